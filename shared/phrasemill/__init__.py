@@ -1,0 +1,1 @@
+"""Parallel text in, a scored phrase table out."""

@@ -1,0 +1,36 @@
+"""Names for the array types, and arithmetic on the offsets that group an array's items."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Bools: TypeAlias = np.ndarray[Any, np.dtype[np.bool_]]
+Bytes: TypeAlias = np.ndarray[Any, np.dtype[np.uint8]]
+Floats: TypeAlias = np.ndarray[Any, np.dtype[np.float32]]
+Doubles: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
+Hashes: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]
+Ints: TypeAlias = np.ndarray[Any, np.dtype[np.int64]]
+Shorts: TypeAlias = np.ndarray[Any, np.dtype[np.uint16]]
+
+
+def offsets(sizes: Array) -> Ints:
+    """Where each group starts, with the total as a last item."""
+    result = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=result[1:])
+    return result
+
+
+def owners(first: Ints) -> Ints:
+    """For each item, the group that it is in."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def runs(*columns: Array) -> Ints:
+    """The offsets of the runs of rows that are equal in every column."""
+    size = len(columns[0])
+    starts = np.zeros(size + 1, np.bool_)
+    starts[0] = starts[size] = True
+    for column in columns:
+        starts[1:size] |= column[1:] != column[:-1]
+    return np.flatnonzero(starts)

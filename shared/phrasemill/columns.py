@@ -1,0 +1,85 @@
+"""What the stages know about a batch, as columns with one item for each link, token or span."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.arrays import Array, Floats, Hashes, Ints, Shorts, offsets, owners
+
+
+class Links(NamedTuple):
+    """Pair p has links `first[p]` up to `first[p + 1]`, sorted by source and then target."""
+
+    first: Ints
+    source: Shorts
+    target: Shorts
+
+    @classmethod
+    def of(cls, pairs: list[list[tuple[int, int]]]) -> "Links":
+        flat = np.array([link for links in pairs for link in sorted(set(links))], np.uint16)
+        source, target = flat.reshape(-1, 2).T.copy()
+        return cls(offsets(np.array([len(set(links)) for links in pairs])), source, target)
+
+    def select(self, which: Array) -> "Links":
+        return Links(offsets(which)[self.first], self.source[which], self.target[which])
+
+    def tokens(self, source_first: Ints, target_first: Ints) -> tuple[Ints, Ints]:
+        """Each link's two tokens, counted from the start of the batch."""
+        pair = owners(self.first)
+        return source_first[pair] + self.source, target_first[pair] + self.target
+
+
+class Beliefs(NamedTuple):
+    """Every link that the aligner thought possible, and what it thought of it.
+
+    Forward generates target words from source words, and backward the reverse.
+    """
+
+    links: Links
+    forward: Floats  # The link's posterior probability.
+    backward: Floats
+    forward_lexical: Floats  # p(target word | source word).
+    backward_lexical: Floats
+
+
+class WordFacts(NamedTuple):
+    """What the word model knows of each token on one side."""
+
+    occurrences: Floats  # How often the word has been seen.
+    linked_share: Floats  # The share of those times that it had a link.
+
+
+class Alignment(NamedTuple):
+    links: Links
+    beliefs: Beliefs
+    source: WordFacts
+    target: WordFacts
+
+
+class Spans(NamedTuple):
+    """Phrase pairs as token positions within a pair, both ends included, in order of pair."""
+
+    pair: Shorts
+    source_start: Shorts
+    source_end: Shorts
+    target_start: Shorts
+    target_end: Shorts
+
+    def source_tokens(self, first: Ints) -> tuple[Ints, Ints]:
+        """Each span's first and last source token, counted from the start of the batch."""
+        base = first[self.pair]
+        return base + self.source_start, base + self.source_end
+
+    def target_tokens(self, first: Ints) -> tuple[Ints, Ints]:
+        base = first[self.pair]
+        return base + self.target_start, base + self.target_end
+
+
+class Candidates(NamedTuple):
+    """Spans with the names under which they are counted."""
+
+    spans: Spans
+    source_id: Hashes
+    target_id: Hashes
+    source_form: Shorts  # Tells apart the ways in which one phrase is written.
+    target_form: Shorts

@@ -1,0 +1,78 @@
+"""Writes a file whole or not at all, gzipped if its name says so."""
+
+import os
+import secrets
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import BinaryIO
+
+from phrasemill.errors import PhrasemillError
+
+_GZIP_WINDOW = 31  # zlib's code for a gzip header, which it writes with no name and no time.
+
+
+def check_writable(path: Path) -> None:
+    """Fail now for an output that could not be written later."""
+    if _is_stream(path):
+        return
+    partial = _partial(path)
+    try:
+        if path.is_dir():
+            raise PhrasemillError(f"{path} is a folder. Give -o the name of a file.")
+        if path.exists():
+            path.open("ab").close()
+        partial.touch()
+        partial.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
+    """None and `-` are standard output."""
+    if path is None or str(path) == "-":
+        _copy(chunks, sys.stdout.buffer, compress=False)
+        return
+    written = path if _is_stream(path) else _partial(path)
+    try:
+        with written.open("wb") as stream:
+            _copy(chunks, stream, compress=path.suffix.lower() == ".gz")
+            if written != path:
+                os.fsync(stream.fileno())
+                written.replace(path.resolve())
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    finally:
+        if written != path:
+            written.unlink(missing_ok=True)
+
+
+def _copy(chunks: Iterable[bytes], stream: BinaryIO, *, compress: bool) -> None:
+    if compress:
+        from isal import isal_zlib  # Five times as fast as zlib, which would outlast the export.
+
+        compressor = isal_zlib.compressobj(wbits=_GZIP_WINDOW)
+        stream.writelines(map(compressor.compress, chunks))
+        stream.write(compressor.flush())
+    else:
+        stream.writelines(chunks)
+    stream.flush()
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, which must be written to and not replaced."""
+    named = str(path) == "-" or str(path).startswith(("/dev/std", "/dev/fd/"))
+    return named or path.is_fifo() or path.is_char_device()
+
+
+def _partial(path: Path) -> Path:
+    return path.resolve().parent / f".phrasemill-{secrets.token_hex(4)}.partial"
+
+
+def _unwritable(path: Path, error: OSError) -> PhrasemillError:
+    return PhrasemillError(
+        f"Cannot write {path}: {error.strerror}. "
+        "Give -o a file in a folder that exists, is yours to write and has room."
+    )

@@ -1,0 +1,73 @@
+"""Decorators for Numba kernels, which keep the function's type for the checker.
+
+A kernel is compiled on first use and cached on disk. It releases the GIL, or a worker's heartbeat
+thread would starve.
+"""
+
+import hashlib
+import re
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching, config
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Floating-point results are exactly those of the code as written."""
+    return _compile(function)
+
+
+def vector_kernel(function: F) -> F:
+    """Sums may be reordered for vector instructions: repeatable on one kind of processor."""
+    return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+def _compile(function: F, **options: Any) -> F:
+    settings = vars(config)
+    usual, settings["CACHE_LOCATOR_CLASSES"] = settings["CACHE_LOCATOR_CLASSES"], _LOCATORS
+    try:
+        # NumPy's error model drops the test before each division, which would stop vectorization.
+        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        return cast(F, compiler(function))
+    finally:
+        settings["CACHE_LOCATOR_CLASSES"] = usual
+
+
+@cache
+def _stamp(file: str) -> str:
+    """Changes when this file does, or any of the project's modules that it imports."""
+    source = Path(file).read_text("utf-8")
+    names = re.findall(r"^from (phrasemill[\w.]*) import", source, re.MULTILINE)
+    stamps = [_stamp(str(sys.modules[name].__file__)) for name in names]
+    return hashlib.sha256("".join([source, *stamps]).encode()).hexdigest()
+
+
+class _WithImports:
+    """Numba watches only a kernel's own file, so it would keep stale copies of the kernels and
+    constants that the kernel takes from other files, even across an upgrade."""
+
+    _py_file: str
+
+    def get_source_stamp(self) -> str:
+        return _stamp(self._py_file)
+
+
+class _Chosen(_WithImports, caching.UserProvidedCacheLocator):
+    """In NUMBA_CACHE_DIR."""
+
+
+class _BesideSource(_WithImports, caching.InTreeCacheLocator):
+    """In `__pycache__`."""
+
+
+class _AtHome(_WithImports, caching.UserWideCacheLocator):
+    """In the user's cache folder, for an installation that is read-only."""
+
+
+_LOCATORS = ",".join(f"{__name__}.{kind.__name__}" for kind in (_Chosen, _BesideSource, _AtHome))

@@ -1,0 +1,1 @@
+"""From a sentence to its tokens, and from tokens to the numbers that stand for them."""

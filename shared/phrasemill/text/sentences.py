@@ -1,0 +1,41 @@
+"""A cut sentence: one string that holds both its tokens and the way it was written.
+
+A space stands between two tokens that were written apart, and `JOINT` between two that were
+written together. Input never holds a tab or a line end inside a sentence, so nothing is escaped.
+"""
+
+import re
+
+JOINT = "\t"
+
+_BOUNDARY = re.compile(f"([ {JOINT}])")
+_VARIANT = re.compile("[’！-～]")
+_FULL_WIDTH_SHIFT = ord("！") - ord("!")
+
+
+def token_count(cut: str) -> int:
+    return cut.count(" ") + cut.count(JOINT) + 1 if cut else 0
+
+
+def keyed(cut: str, *, tokenized: bool) -> str:
+    """The tokens as the table has them: a space between each two, raw text case-folded."""
+    return cut if tokenized else cut.replace(JOINT, " ").casefold()
+
+
+def written(cut: str) -> str:
+    """The text as people read it."""
+    return cut.replace(JOINT, "")
+
+
+def excerpt(cut: str, start: int, end: int) -> str:
+    """Tokens `start` to `end`, both included, still cut."""
+    return "".join(_BOUNDARY.split(cut, end + 1)[2 * start : 2 * end + 1])
+
+
+def folded(text: str) -> str:
+    """Without the differences that never change a word: case, width, the apostrophe's shape."""
+    return _VARIANT.sub(_plain, text.casefold())
+
+
+def _plain(variant: re.Match[str]) -> str:
+    return "'" if variant[0] == "’" else chr(ord(variant[0]) - _FULL_WIDTH_SHIFT)

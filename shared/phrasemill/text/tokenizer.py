@@ -1,0 +1,83 @@
+"""Cuts a sentence into tokens. See `sentences` for the form of the result."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import cache
+
+import regex
+
+from phrasemill.languages import base_language
+from phrasemill.text.sentences import JOINT
+
+# Written without spaces, and with no segmenter here: cut into characters or syllables instead.
+UNSEGMENTED = frozenset({"ja", "th", "km", "lo", "my"})
+
+# Controls, and the zero-width space that marks word ends in scripts without spaces.
+_SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b]+")
+# The soft hyphen, direction marks, the word joiner and a stray byte-order mark.
+_INVISIBLE = re.compile(r"[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+
+_SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Khmer}\p{Lao}\p{Myanmar}"
+_LETTER = rf"[[\p{{L}}\p{{N}}_]--[{_SPACELESS}]]"
+_RUN = rf"{_LETTER}[{_LETTER}\p{{M}}\u200c\u200d]*+"
+_CLITIC = rf"['’](?i:s|re|ve|ll|d|m)(?!{_LETTER})"
+
+# Each language's own tokens, tried first, and the apostrophe that stays inside a word.
+_ELISION = (rf"(?i:[a-z]|qu|\w+qu|un|[a-z]*ll)['’](?={_LETTER})", "['’]")
+_BY_LANGUAGE = {
+    "en": (
+        rf"(?<={_LETTER}){_CLITIC}|(?:Mr|Mrs|Ms|Dr|Prof|St|Jr|Sr|vs)\.",
+        rf"(?!{_CLITIC})['’]",
+    ),
+    "fr": _ELISION,
+    "it": _ELISION,
+    "ca": _ELISION,
+    "zh": (r"[\p{Han}&&\p{L}]+", "['’]"),
+}
+
+
+def tidy(text: str) -> str:
+    """Raw text with accents composed, invisible marks gone, and single spaces between words."""
+    return _SPACE.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
+
+
+def split_at_spaces(text: str) -> str:
+    """Text that is already tokenized: only runs of U+0020 separate, and nothing else changes."""
+    return " ".join(filter(None, text.split(" "))) if "  " in text else text.strip(" ")
+
+
+@cache
+def tokenizer(language: str, *, tokenized: bool = False) -> Callable[[str], str]:
+    """A function from a sentence to the same sentence, cut."""
+    if tokenized:
+        return split_at_spaces
+    base = base_language(language)
+    tokens = _token_pattern(base).findall
+
+    def cut(text: str) -> str:
+        # Spaces are matched as tokens, and then stand in for the joints on both sides.
+        return JOINT.join(tokens(tidy(text))).replace(f"{JOINT} {JOINT}", " ")
+
+    if base != "zh":
+        return cut
+
+    from phrasemill.text.chinese import segment  # Loads a 30 MB dictionary.
+
+    han_runs = regex.compile(r"[\p{Han}&&\p{L}]{2,}", regex.V1)
+    return lambda text: han_runs.sub(lambda run: JOINT.join(segment(run[0])), cut(text))
+
+
+def _token_pattern(language: str) -> regex.Pattern[str]:
+    own, apostrophe = _BY_LANGUAGE.get(language, ("(?!)", "['’]"))
+    kinds = [
+        " ",
+        own,
+        r"https?://[!#-&*-;=?-Z_a-z~]*[0-9A-Za-z/]",
+        r"(?:[\p{Latin}\p{Cyrillic}]\.){2,}",  # U.S., e.g.
+        rf"{_RUN}(?:(?:[-‐‑]|{apostrophe}|(?<=\d)[.,:](?=\d)){_RUN})*+",
+        r"[\p{Katakana}ー]+",
+        r"\.{2,}|…+|-{2,}|—+",
+        r"[^ ]\p{M}*+(?:\u200d[^ ]\p{M}*+|\p{Emoji_Modifier})*+",
+    ]
+    return regex.compile("|".join(kinds), regex.V1)

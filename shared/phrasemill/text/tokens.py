@@ -1,0 +1,29 @@
+"""The tokens of many sentences as columns, so that kernels need no Python object for each."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.arrays import Bytes, Ints
+from phrasemill.text.sentences import JOINT
+
+
+class Tokens(NamedTuple):
+    """Token t is `text[start[t] : start[t + 1] - 1]`, and one separator byte follows it.
+
+    Sentence s has tokens `first[s]` up to `first[s + 1]`.
+    """
+
+    text: Bytes
+    start: Ints
+    first: Ints
+
+    @classmethod
+    def of(cls, sentences: Sequence[str], spell: Callable[[str], str] = str) -> "Tokens":
+        """Index cut sentences, none empty. `spell` may change tokens, but not their number."""
+        joined = spell("\n".join([*sentences, ""]))
+        text = np.frombuffer(joined.encode(), np.uint8)
+        separators = np.flatnonzero((text == ord(" ")) | (text == ord(JOINT)) | (text == ord("\n")))
+        last_tokens = np.flatnonzero(text[separators] == ord("\n"))
+        return cls(text, np.append(0, separators + 1), np.append(0, last_tokens + 1))

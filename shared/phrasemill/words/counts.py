@@ -1,0 +1,209 @@
+"""A sparse table of integer counts over pairs of word hashes.
+
+One type serves a batch's contribution, the model that is their sum, and the difference between
+two models. Integers make the sum independent of order, and subtraction exact.
+"""
+
+import io
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.arrays import Array, Bools, Hashes, Ints, offsets, owners, runs
+from phrasemill.kernels import kernel
+
+
+class Counts(NamedTuple):
+    """Compressed sparse rows. Row `rows[r]` has items `first[r]` up to `first[r + 1]`.
+
+    Item k is the count `value[k]` in column `columns[column[k]]`. Rows, columns and each row's
+    items are sorted, and none is empty or zero, so equal tables have equal arrays.
+    """
+
+    rows: Hashes
+    first: Ints
+    columns: Hashes
+    column: Array  # uint32
+    value: Ints
+
+    @classmethod
+    def empty(cls) -> "Counts":
+        return cls.of_row(0, np.empty(0, np.uint64), np.empty(0, np.int64))
+
+    @classmethod
+    def of_row(cls, row: int, columns: Hashes, values: Ints) -> "Counts":
+        """`columns` must be sorted."""
+        size = len(columns)
+        rows, first = np.array([row], np.uint64), np.array([0, size])
+        return cls(rows, first, columns, np.arange(size, dtype=np.uint32), values).keep(values != 0)
+
+    @classmethod
+    def of_items(
+        cls, rows: Hashes, columns: Hashes, row: Ints, column: Ints, values: Ints
+    ) -> "Counts":
+        """Sum `values` by their positions in `rows` and `columns`, which must be sorted."""
+        keys = row * len(columns) + column
+        order = np.argsort(keys)
+        starts = runs(keys[order])[:-1]
+        sums = np.add.reduceat(values[order], starts)
+        first = offsets(np.bincount(row[order[starts]], minlength=len(rows)))
+        table = cls(rows, first, columns, column[order[starts]].astype(np.uint32), sums)
+        return table.keep(sums != 0)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Counts":
+        stream = io.BytesIO(data)
+        rows, first, columns, column, value = (np.load(stream) for _ in cls._fields)
+        return cls(rows, first, columns, column.astype(np.uint32), value.astype(np.int64))
+
+    def to_bytes(self) -> bytes:
+        """The arrays one after another in NumPy's format, the long two as narrow as they fit."""
+        column = self.column.astype(np.min_scalar_type(len(self.columns)))
+        value = self.value.astype(np.min_scalar_type(-1 - np.abs(self.value).max(initial=0)))
+        stream = io.BytesIO()
+        for array in (self.rows, self.first, self.columns, column, value):
+            np.save(stream, array)
+        return stream.getvalue()
+
+    @property
+    def size(self) -> int:
+        return len(self.value)
+
+    def item_rows(self) -> Hashes:
+        return self.rows[owners(self.first)]
+
+    def keep(self, items: Bools) -> "Counts":
+        first = offsets(items)[self.first]
+        return _trim(Counts(self.rows, first, self.columns, self.column[items], self.value[items]))
+
+    def at(self, rows: Hashes | int, columns: Hashes) -> Ints:
+        """The count under each key, or 0."""
+        row = np.full(len(columns), positions(self.rows, np.atleast_1d(np.uint64(rows))))
+        return _find(self, row, positions(self.columns, columns))
+
+    def plus(self, other: "Counts") -> "Counts":
+        return _trim(_merge(self, other, 1))
+
+    def minus(self, other: "Counts") -> "Counts":
+        return _trim(_merge(self, other, -1))
+
+
+class Sum:
+    """Adds many tables, merging those of like size so that each count is moved log n times."""
+
+    def __init__(self, tables: Iterable[Counts] = ()) -> None:
+        self._parts: list[Counts] = []
+        for table in tables:
+            self.add(table)
+
+    def add(self, table: Counts) -> None:
+        while self._parts and self._parts[-1].size <= 1.5 * table.size:
+            table = self._parts.pop().plus(table)
+        self._parts.append(table)
+
+    def total(self) -> Counts:
+        result = self._parts.pop() if self._parts else Counts.empty()
+        while self._parts:
+            result = self._parts.pop().plus(result)
+        self._parts.append(result)
+        return result
+
+
+def positions(known: Hashes, wanted: Hashes) -> Ints:
+    """Where each wanted hash is in the sorted `known`, or -1."""
+    if not len(known):
+        return np.full(len(wanted), -1)
+    places = known.searchsorted(wanted).clip(max=len(known) - 1)
+    return np.where(known[places] == wanted, places, -1)
+
+
+def _trim(table: Counts) -> Counts:
+    """Without the rows and columns that have no item."""
+    filled = np.diff(table.first) > 0
+    used = _renumber(table.column, len(table.columns))
+    first = np.append(0, table.first[1:][filled])
+    return Counts(table.rows[filled], first, table.columns[used], table.column, table.value)
+
+
+@kernel
+def _renumber(column: Array, columns: int) -> Bools:
+    """Close the gaps in the numbering of `column`, in place. Returns which numbers were in use."""
+    used = np.zeros(columns, np.bool_)
+    for k in range(len(column)):
+        used[column[k]] = True
+    number = np.empty(columns, np.uint32)
+    count = 0
+    for c in range(columns):
+        number[c] = count
+        count += used[c]
+    if count < columns:
+        for k in range(len(column)):
+            column[k] = number[column[k]]
+    return used
+
+
+@kernel
+def _union(a: Hashes, b: Hashes) -> tuple[Hashes, Ints, Ints]:
+    """The sorted union, and where each item of `a` and of `b` is in it."""
+    union = np.empty(len(a) + len(b), np.uint64)
+    a_at, b_at = np.empty(len(a), np.int64), np.empty(len(b), np.int64)
+    i = j = size = 0
+    while i < len(a) or j < len(b):
+        union[size] = a[i] if j == len(b) or (i < len(a) and a[i] < b[j]) else b[j]
+        if i < len(a) and a[i] == union[size]:
+            a_at[i] = size
+            i += 1
+        if j < len(b) and b[j] == union[size]:
+            b_at[j] = size
+            j += 1
+        size += 1
+    return union[:size], a_at, b_at
+
+
+@kernel
+def _merge(a: Counts, b: Counts, sign: int) -> Counts:
+    """a + sign * b, not yet trimmed."""
+    rows, a_rows, b_rows = _union(a.rows, b.rows)
+    columns, a_columns, b_columns = _union(a.columns, b.columns)
+    first = np.zeros(len(rows) + 1, np.int64)
+    column = np.empty(len(a.value) + len(b.value), np.uint32)
+    value = np.empty(len(column), np.int64)
+    a_row = b_row = i = j = size = 0
+    for row in range(len(rows)):
+        a_row += a_row < len(a_rows) and a_rows[a_row] == row
+        b_row += b_row < len(b_rows) and b_rows[b_row] == row
+        a_end, b_end = a.first[a_row], b.first[b_row]
+        while i < a_end or j < b_end:
+            a_column = a_columns[a.column[i]] if i < a_end else len(columns)
+            b_column = b_columns[b.column[j]] if j < b_end else len(columns)
+            total = 0
+            if a_column <= b_column:
+                total += a.value[i]
+                i += 1
+            if b_column <= a_column:
+                total += sign * b.value[j]
+                j += 1
+            column[size], value[size] = min(a_column, b_column), total
+            size += total != 0
+        first[row + 1] = size
+    return Counts(rows, first, columns, column[:size], value[:size])
+
+
+@kernel
+def _find(table: Counts, row: Ints, column: Ints) -> Ints:
+    found = np.zeros(len(row), np.int64)
+    for k in range(len(row)):
+        if row[k] < 0:
+            continue
+        low, end = table.first[row[k]], table.first[row[k] + 1]
+        high = end
+        while low < high:
+            middle = (low + high) // 2
+            if table.column[middle] < column[k]:
+                low = middle + 1
+            else:
+                high = middle
+        if low < end and table.column[low] == column[k]:
+            found[k] = table.value[low]
+    return found

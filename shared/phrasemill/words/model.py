@@ -1,0 +1,33 @@
+"""How the word model is laid out in a table of counts.
+
+A row is a source word's hash and its columns are target words' hashes: the expected number of
+links between the two. Every word hash has its top bit set, so small rows are free for the rest.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from phrasemill.words.counts import Counts
+
+# One count in fixed point. The smallest count kept is 0.03, so rounding moves it by under 2%.
+UNIT = 1024
+
+WORD_BIT = np.uint64(1 << 63)
+
+
+class Row(IntEnum):
+    """Rows that are not words. Each comes twice, as `row + side`: source is 0 and target 1."""
+
+    TOTALS = 0  # Column 0 is the number of tokens, and column 1 the expected number of links.
+    JUMPS = 2  # Columns are jump widths over this side's positions, numbered from 0.
+    OCCURRENCES = 4  # Columns are words.
+    LINKED = 6  # Columns are words: the expected number of links that each has.
+
+
+def capped(model: Counts, cap: int) -> Counts:
+    """At most `cap` counts of words and word pairs: the smallest are left out."""
+    if model.size <= cap:
+        return model
+    floor = np.partition(model.value, model.size - cap - 1)[model.size - cap - 1]
+    return model.keep((model.value > floor) | (model.item_rows() < Row.OCCURRENCES))
