@@ -1,0 +1,1 @@
+"""Text in; tokens, word links and word counts out."""

@@ -1,0 +1,139 @@
+"""A cell for every source and target token that share a pair, and counts moved in and out.
+
+Both moves go one source word at a time through a dense row over the batch's target words. That
+row stays in the processor's cache, which a hash table of word pairs would not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.arrays import Array, Floats, Ints, offsets, owners
+from phrasemill.columns import Links
+from phrasemill.kernels import kernel
+from phrasemill.words.counts import Counts, positions
+from phrasemill.words.model import UNIT
+from phrasemill_aligner.views import Vocabulary
+
+# A count c is read as c * c / (c + DISCOUNT), which stops a rare word from learning its own
+# mistakes. On the gold sets, 0 costs up to 3 points of error rate, and 1 to 1.5 are level.
+DISCOUNT = 1.0
+
+# Extra count for two identical strings: names, numbers and punctuation.
+TWIN_BONUS = 1.0
+
+
+class Grid(NamedTuple):
+    """Pair p has an I by J block of cells from `cell_first[p]`, one row for each source token."""
+
+    source_first: Ints
+    target_first: Ints
+    cell_first: Ints
+    row_first: Ints  # Where each source token's row starts.
+    row_target: Ints  # The target token of that row's first cell.
+
+    @classmethod
+    def of(cls, source_first: Ints, target_first: Ints) -> "Grid":
+        pair = owners(source_first)
+        rows = offsets(np.diff(target_first)[pair])
+        return cls(source_first, target_first, rows[source_first], rows, target_first[pair])
+
+    @property
+    def cells(self) -> int:
+        return int(self.cell_first[-1])
+
+    def cells_of(self, links: Links) -> Ints:
+        source, _ = links.tokens(self.source_first, self.target_first)
+        return self.row_first[source] + links.target
+
+    def links_of(self, cells: Ints) -> Links:
+        """`cells` must be sorted."""
+        first = cells.searchsorted(self.cell_first)
+        pair = owners(first)
+        source, target = np.divmod(cells - self.cell_first[pair], np.diff(self.target_first)[pair])
+        return Links(first, source.astype(np.uint16), target.astype(np.uint16))
+
+
+class View(NamedTuple):
+    """Both sides under one view. Source word w is at `tokens[first[w] : first[w + 1]]`."""
+
+    source: Vocabulary
+    target: Vocabulary
+    tokens: Ints
+    first: Ints
+    target_word: Array  # `target.word` as uint32, which indexes with no test for a negative.
+
+    @classmethod
+    def of(cls, source: Vocabulary, target: Vocabulary) -> "View":
+        tokens, first = np.argsort(source.word, kind="stable"), offsets(np.bincount(source.word))
+        return cls(source, target, tokens, first, target.word.astype(np.uint32))
+
+
+def gather(model: Counts, view: View, grid: Grid, cells: Floats) -> None:
+    """Fill each cell with the model's discounted count for its two words."""
+    # A word that the batch lacks goes to one spare place at the end of the dense row.
+    spare = len(view.target.words)
+    place = np.full(len(model.columns) + 1, spare, np.uint32)
+    place[positions(model.columns, view.target.words)] = np.arange(spare)
+    twins = positions(view.target.words, view.source.words)
+    _gather(model, positions(model.rows, view.source.words), place, twins, view, grid, cells)
+
+
+def collect(cells: Floats, view: View, grid: Grid, floor: float) -> Counts:
+    """Sum the cells by word pair, leaving out the sums under `floor`."""
+    room = min(grid.cells, int(2 * cells.sum() / floor)) + 1
+    row, column, value = _collect(cells, view, grid, floor, room)
+    return Counts.of_items(view.source.words, view.target.words, row, column, value)
+
+
+@kernel
+def _gather(
+    model: Counts, rows: Ints, place: Array, twins: Ints, view: View, grid: Grid, cells: Floats
+) -> None:
+    dense = np.zeros(len(view.target.words) + 1, np.float32)
+    for w in range(len(rows)):
+        start, end = (model.first[rows[w]], model.first[rows[w] + 1]) if rows[w] >= 0 else (0, 0)
+        columns, values = model.column[start:end], model.value[start:end]
+        for k in range(len(columns)):
+            count = np.float32(values[k]) * np.float32(1 / UNIT)
+            dense[place[columns[k]]] = count * count / (count + np.float32(DISCOUNT))
+        dense[twins[w]] += TWIN_BONUS
+        for token in view.tokens[view.first[w] : view.first[w + 1]]:
+            cell, target, width = _row(grid, token)
+            for j in range(width):
+                cells[cell + j] = dense[view.target_word[target + j]]
+        for k in range(len(columns)):
+            dense[place[columns[k]]] = 0
+        dense[twins[w]] = 0
+
+
+@kernel
+def _collect(
+    cells: Floats, view: View, grid: Grid, floor: float, room: int
+) -> tuple[Ints, Ints, Ints]:
+    row, column = np.empty(room, np.int64), np.empty(room, np.int64)
+    value = np.empty(room, np.float32)
+    dense = np.zeros(len(view.target.words), np.float32)
+    size = 0
+    for w in range(len(view.source.words)):
+        tokens = view.tokens[view.first[w] : view.first[w + 1]]
+        for token in tokens:
+            cell, target, width = _row(grid, token)
+            for j in range(width):
+                dense[view.target_word[target + j]] += cells[cell + j]
+        for token in tokens:
+            cell, target, width = _row(grid, token)
+            for j in range(width):
+                word = view.target_word[target + j]
+                # Written every time and kept only sometimes, which is faster than a branch.
+                row[size], column[size], value[size] = w, word, dense[word]
+                size += dense[word] >= floor
+                dense[word] = 0
+    return row[:size], column[:size], (value[:size] * UNIT + 0.5).astype(np.int64)
+
+
+@kernel
+def _row(grid: Grid, token: int) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """A source token's first cell, the target token of that cell, and the number of cells."""
+    start, end = grid.row_first[token], grid.row_first[token + 1]
+    return np.uint64(start), np.uint64(grid.row_target[token]), np.uint64(end - start)

@@ -1,0 +1,1 @@
+"""Owns the workspace, schedules the workers and answers questions about the table."""

@@ -1,0 +1,1 @@
+"""The workspace on disk, and every way in which it changes."""

@@ -1,0 +1,1 @@
+"""The phrase table, computed from the stored occurrences when it is read."""

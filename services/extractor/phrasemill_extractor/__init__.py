@@ -1,0 +1,1 @@
+"""Word links in; candidate phrase pairs out."""

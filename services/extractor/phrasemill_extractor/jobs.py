@@ -1,0 +1,20 @@
+"""Joins the extractor to its queue."""
+
+from phrasemill.queues.broker import Broker
+from phrasemill.queues.messages import ExtractRequest, FilterRequest
+from phrasemill.queues.worker import Handler
+from phrasemill_extractor.candidates import extract
+
+
+def handler(_: Broker) -> Handler:
+    def find_candidates(request: ExtractRequest) -> FilterRequest:
+        return FilterRequest(
+            ticket=request.ticket,
+            text=request.text,
+            filter_model=request.filter_model,
+            learnt=request.learnt,
+            alignment=request.alignment,
+            candidates=extract(request.text, request.alignment.links, request.settings),
+        )
+
+    return find_candidates

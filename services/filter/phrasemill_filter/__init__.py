@@ -1,0 +1,1 @@
+"""Candidates in; the probability that each is a translation out."""
