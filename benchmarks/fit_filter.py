@@ -37,8 +37,7 @@ from phrasemill_filter.network import predict
 FOLDS = 5
 UNITS = 16
 PENALTY = 0.3  # On the squared weights: the gold sets have only some 900 sentences between them.
-# Trades precision for recall. Half the entries scored 0.5 are wrong, which is too many to show.
-THRESHOLD = 0.6
+THRESHOLD = 0.5  # An entry is shown when it is more likely right than wrong.
 
 
 class Sample(NamedTuple):

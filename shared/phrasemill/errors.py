@@ -7,3 +7,7 @@ class PhrasemillError(Exception):
 
 class UsageError(PhrasemillError):
     """The request itself is wrong, whatever the data. Commands exit with 2."""
+
+
+class UnreachableError(PhrasemillError):
+    """A coordinator did not begin to answer, so asking again is safe."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, config
+from numba.core import caching, config, event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,6 +26,20 @@ def kernel(function: F) -> F:
 def vector_kernel(function: F) -> F:
     """Sums may be reordered for vector instructions: repeatable on one kind of processor."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+def on_first_compile(notify: Callable[[], object]) -> None:
+    """Call `notify` once, as soon as a kernel turns out not to be in the cache."""
+    once = cache(notify)
+
+    class Listener(event.Listener):
+        def on_start(self, event: object) -> None:
+            once()
+
+        def on_end(self, event: object) -> None:
+            return
+
+    event.register("numba:compile", Listener())
 
 
 def _compile(function: F, **options: Any) -> F:

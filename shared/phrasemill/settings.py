@@ -6,6 +6,12 @@ from typing import Any, NamedTuple
 from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
 
+MAX_LENGTH = 7  # Tokens on each side of a phrase pair, as in Moses.
+MAX_TOKENS = 250  # Tokens on each side of a sentence pair.
+
+# Counts in the word model that workers get: about 120 MB in each aligner.
+MODEL_CAP = 10_000_000
+
 # A pair costs memory in the product of its lengths: 80 MB at this length on both sides.
 MOST_TOKENS = 2000
 
@@ -22,8 +28,8 @@ class Settings(NamedTuple):
     pair: LanguagePair
     tokenized: bool = False
     extract: Extraction = Extraction.TREE
-    max_length: int = 7  # Tokens on each side of a phrase pair, as in Moses.
-    max_tokens: int = 250  # Tokens on each side of a sentence pair.
+    max_length: int = MAX_LENGTH
+    max_tokens: int = MAX_TOKENS
 
 
 def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:

@@ -4,7 +4,6 @@ from phrasemill.queues.broker import Broker
 from phrasemill.queues.messages import AlignRequest, ExtractRequest, Learnt, Message, Result
 from phrasemill.queues.models import WordModelCache
 from phrasemill.queues.worker import Handler
-from phrasemill.text.cutting import cut_batch
 from phrasemill.words.schedule import Step
 from phrasemill_aligner.align import BatchAlignment
 
@@ -14,8 +13,8 @@ def handler(broker: Broker) -> Handler:
 
     def align(request: AlignRequest) -> Message:
         step = request.ticket.task.step
-        cut = None if request.is_cut else cut_batch(request.text, request.settings)
-        text = cut.text if cut else request.text
+        cut = None if request.is_cut else request.text.cut(request.settings)
+        text = cut or request.text
         aligned = BatchAlignment(text, models.get(request.word_model), step)
         learnt = Learnt(aligned.word_counts().to_bytes(), cut)
         if step is not Step.FINAL:

@@ -146,7 +146,7 @@ class TextFile:
     def _check_is_text(self, text: str) -> None:
         if len(_CONTROL.findall(text)) > max(2, len(text) // 50):
             raise PhrasemillError(
-                f"{self.name} is a binary file, not text. Give tab-separated text, plain or gzipped."
+                f"{self.name} is a binary file. Give tab-separated text, plain or gzipped."
             )
         if re.match(r"\ufeff?\s*<(\?xml|tmx|xliff)\b", text):
             raise PhrasemillError(f"{self.name} is XML. Export its pairs as tab-separated text.")

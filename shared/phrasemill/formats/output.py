@@ -28,9 +28,13 @@ def check_writable(path: Path) -> None:
         raise _unwritable(path, error) from error
 
 
+def is_standard_output(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdout", "/dev/fd/1")
+
+
 def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
     """None and `-` are standard output."""
-    if path is None or str(path) == "-":
+    if path is None or is_standard_output(path):
         _copy(chunks, sys.stdout.buffer, compress=False)
         return
     written = path if _is_stream(path) else _partial(path)

@@ -1,7 +1,8 @@
 """Everything that phrasemill keeps in Redis. All of it expires, and all can be made again."""
 
 from collections.abc import Collection, Iterable
-from typing import Any, cast
+from itertools import product
+from typing import Any, NamedTuple, cast
 from urllib.parse import urlsplit
 
 import msgpack
@@ -33,6 +34,13 @@ RedisTrouble = (redis.ConnectionError, redis.TimeoutError)
 
 class GoneError(Exception):
     """A key has expired or was flushed. The coordinator will send the work again."""
+
+
+class Whereabouts(NamedTuple):
+    """Where tickets were at one instant."""
+
+    stages: dict[Ticket, Stage]  # Those in a stage's queue or in its worker's hands.
+    unread: int  # Results that wait for the coordinator. Any other ticket may be among them.
 
 
 class Msgpack:
@@ -132,8 +140,7 @@ class Broker:
     def hold_lease(self, job_id: str) -> None:
         self.redis.set(key("lease", job_id), b"", ex=LEASE_SECONDS)
 
-    def unseen(self, owner: str, tickets: Collection[Ticket]) -> list[Ticket]:
-        """The tickets that are in no queue and no worker's hands, at one instant."""
+    def locate(self, owner: str, tickets: Collection[Ticket]) -> Whereabouts:
         with self.redis.pipeline() as pipeline:
             pipeline.llen(_results_key(owner))
             for ticket in tickets:
@@ -141,14 +148,9 @@ class Broker:
                     pipeline.lpos(queue.key, ticket.job_id(stage))
                     pipeline.get(key("lease", ticket.job_id(stage)))
             unread, *signs = pipeline.execute()
-        if unread:  # Any of them may be among the results.
-            return []
-        each = 2 * len(Stage)
-        return [
-            ticket
-            for k, ticket in enumerate(tickets)
-            if all(sign is None for sign in signs[k * each : (k + 1) * each])
-        ]
+        places = zip(product(tickets, Stage), signs[::2], signs[1::2], strict=True)
+        found = dict(place for place, queued, leased in places if (queued, leased) != (None, None))
+        return Whereabouts(found, unread)
 
     def withdraw(self, owner: str, tickets: Iterable[Ticket]) -> None:
         """Take a coordinator's unfinished jobs and unread results off the server."""

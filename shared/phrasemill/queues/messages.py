@@ -12,7 +12,6 @@ from phrasemill.columns import Alignment, Candidates, Links
 from phrasemill.errors import PhrasemillError
 from phrasemill.settings import Settings
 from phrasemill.text.batch import Text
-from phrasemill.text.cutting import Cut
 from phrasemill.words.schedule import Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
@@ -42,7 +41,7 @@ class Learnt(NamedTuple):
     """The aligner's part of a batch's contribution."""
 
     word_counts: bytes
-    cut: Cut | None  # Only from the pass that tokenized the batch.
+    cut: Text | None  # Only from the pass that tokenized the batch.
 
 
 class Phrases(NamedTuple):

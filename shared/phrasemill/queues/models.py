@@ -13,25 +13,26 @@ class Publisher:
         self.word_model: list[str] = []
         self.filter_model = key("filter", owner)
         self._broker, self._owner, self._filter, self._cap = broker, owner, filter_model, cap
-        self._published = Counts.empty()
+        self._published = self._staged = Counts.empty()
         self._delta_size = self._writes = 0
 
-    def publish(self, model: Counts, *, mostly_changed: bool) -> None:
-        """Replace the published word model. No job may still need the one before."""
-        model = capped(model, self._cap)
-        delta = model if mostly_changed or not self.word_model else model.minus(self._published)
-        self._published = model
-        # Past this point, a worker that joins reads more in deltas than a new base would cost.
-        if self._delta_size + delta.size >= model.size:
-            self._write_base()
-        else:
-            self._delta_size += delta.size
-            self._write(delta)
+    def stage(self, model: Counts) -> None:
+        """Choose the word model to publish next. No job may still need the one before."""
+        self._staged = capped(model, self._cap)
 
-    def renew(self) -> None:
-        """Keep the models from expiring, and publish them again if the server lost them."""
-        if not self._broker.renew([self.filter_model, *self.word_model]):
+    def publish(self) -> None:
+        """Make sure that the server has the staged model, whatever it has lost or missed."""
+        keys = [self.filter_model, *self.word_model]
+        if not self.word_model or not self._broker.renew(keys):
             self._write_base()
+        elif self._staged is not self._published:
+            delta = self._staged.minus(self._published)
+            # Past this point, a worker that joins reads more in deltas than in a new base.
+            if self._delta_size + delta.size >= self._staged.size:
+                self._write_base()
+            else:
+                self._write(delta)
+                self._delta_size += delta.size
 
     def withdraw(self) -> None:
         self._broker.delete([self.filter_model, *self.word_model])
@@ -39,14 +40,14 @@ class Publisher:
     def _write_base(self) -> None:
         self._broker.delete(self.word_model)
         self.word_model, self._delta_size = [], 0
-        self._write(self._published)
         self._broker.write(self.filter_model, self._filter.model_dump_json().encode())
+        self._write(self._staged)
 
     def _write(self, counts: Counts) -> None:
-        # Listed first: if the write fails, `renew` finds the key missing and starts afresh.
         self._writes += 1
-        self.word_model = [*self.word_model, key("words", self._owner, self._writes)]
-        self._broker.write(self.word_model[-1], counts.to_bytes())
+        name = key("words", self._owner, self._writes)
+        self._broker.write(name, counts.to_bytes())
+        self.word_model, self._published = [*self.word_model, name], self._staged
 
 
 class WordModelCache:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from phrasemill.formats.pairs import Pair
+from phrasemill.settings import Settings
+from phrasemill.text.tokenizer import tokenizer
 
 # Large enough that a job's overhead vanishes, small enough to share a corpus among workers.
 BATCH_PAIRS = 2000
@@ -18,6 +20,10 @@ class Text(NamedTuple):
     source: list[str]
     target: list[str]
     links: list[str] | None = None
+
+    def cut(self, settings: Settings) -> "Text":
+        source, target = (tokenizer(code, tokenized=settings.tokenized) for code in settings.pair)
+        return Text(list(map(source, self.source)), list(map(target, self.target)), self.links)
 
 
 def batches(pairs: Iterable[Pair], max_tokens: int) -> Iterator[list[Pair]]:

@@ -4,6 +4,8 @@ The upper half hashes the phrase's folded text with no separators, and the lower
 tokens. So the phrases that differ only in case or segmentation make one range of ids.
 """
 
+import re
+
 from phrasemill.text.sentences import JOINT, folded
 
 # FNV-1a (Fowler, Noll and Vo), whose weak low bits are stirred by one more multiplication.
@@ -14,10 +16,19 @@ MIX = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio.
 EXACT_BITS = (1 << 32) - 1
 _ALL_BITS = (1 << 64) - 1
 
+# A letter or digit, but not of Thai, Lao, Myanmar, Khmer or the scripts of East Asia.
+_SPACED = r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\U0010ffff]"
+_OPTIONAL_SPACE = re.compile(f"(?<!{_SPACED}) | (?!{_SPACED})")
+
 
 def spelling(text: str) -> str:
     """What is left of a phrase when case and segmentation are ignored."""
     return folded(text).replace(" ", "").replace(JOINT, "")
+
+
+def wording(text: str) -> str:
+    """Like `spelling`, but with the spaces that stand between two words of a spaced script."""
+    return _OPTIONAL_SPACE.sub("", folded(text))
 
 
 def id_range(text: str) -> tuple[int, int]:

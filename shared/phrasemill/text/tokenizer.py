@@ -24,7 +24,7 @@ _RUN = rf"{_LETTER}[{_LETTER}\p{{M}}\u200c\u200d]*+"
 _CLITIC = rf"['’](?i:s|re|ve|ll|d|m)(?!{_LETTER})"
 
 # Each language's own tokens, tried first, and the apostrophe that stays inside a word.
-_ELISION = (rf"(?i:[a-z]|qu|\w+qu|un|[a-z]*ll)['’](?={_LETTER})", "['’]")
+_ELISION = (rf"(?i:[a-z]|un|[a-z]{{0,6}}(?:qu|ll))['’](?={_LETTER})", "['’]")
 _BY_LANGUAGE = {
     "en": (
         rf"(?<={_LETTER}){_CLITIC}|(?:Mr|Mrs|Ms|Dr|Prof|St|Jr|Sr|vs)\.",
@@ -43,7 +43,11 @@ def tidy(text: str) -> str:
 
 
 def split_at_spaces(text: str) -> str:
-    """Text that is already tokenized: only runs of U+0020 separate, and nothing else changes."""
+    """Text that is already tokenized: only runs of U+0020 separate, and nothing else changes.
+
+    A tab or line end counts as a space, since no output could hold one inside a token.
+    """
+    text = text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
     return " ".join(filter(None, text.split(" "))) if "  " in text else text.strip(" ")
 
 

@@ -77,10 +77,14 @@ class Counts(NamedTuple):
         first = offsets(items)[self.first]
         return _trim(Counts(self.rows, first, self.columns, self.column[items], self.value[items]))
 
-    def at(self, rows: Hashes | int, columns: Hashes) -> Ints:
-        """The count under each key, or 0."""
-        row = np.full(len(columns), positions(self.rows, np.atleast_1d(np.uint64(rows))))
-        return _find(self, row, positions(self.columns, columns))
+    def at(self, row: int, columns: Hashes) -> Ints:
+        """One row's count in each of these columns, or 0."""
+        place = positions(self.rows, np.array([row], np.uint64))
+        return self.at_positions(place.repeat(len(columns)), positions(self.columns, columns))
+
+    def at_positions(self, row: Ints, column: Ints) -> Ints:
+        """The count at each place in `rows` and `columns`. A place of -1 gives 0."""
+        return _find(self, row, column)
 
     def plus(self, other: "Counts") -> "Counts":
         return _trim(_merge(self, other, 1))

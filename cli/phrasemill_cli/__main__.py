@@ -1,0 +1,3 @@
+from phrasemill_cli.main import main
+
+main()

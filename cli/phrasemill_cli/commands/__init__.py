@@ -1,0 +1,1 @@
+"""One module for each command. Heavy libraries load inside them, so `--help` is quick."""

@@ -1,0 +1,82 @@
+import json as json_module
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from phrasemill.errors import UsageError
+from phrasemill.selection import Selection
+from phrasemill_cli import options
+from phrasemill_cli.terminal import counted, printable, table, tell
+
+if TYPE_CHECKING:
+    from phrasemill.answers import Entry
+    from phrasemill_coordinator.answering import Answers
+
+# What fits a screen. `--top`, `--all` and `--json` show more.
+SHOWN = 10
+SHOWN_WITH_EXAMPLE = 5
+
+LONGEST_TEXT = 4000
+
+
+def lookup(
+    text: Annotated[list[str], typer.Argument(metavar="TEXT", help="A word or phrase.")],
+    reverse: Annotated[
+        bool, typer.Option("--reverse", "-r", help="TEXT is in the target language.")
+    ] = False,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    all: options.All = False,
+    min_score: options.MinScore = None,
+    min_count: options.MinCount = 1,
+    top: options.Top = None,
+    json: options.Json = False,
+    config: options.Config = None,
+) -> None:
+    """Show a phrase's translations, best first, with example sentences.
+
+    Case and word segmentation do not matter.
+    """
+    from phrasemill_coordinator.asking import ask
+    from phrasemill_coordinator.store.workspace import Workspace
+
+    selection = Selection(all, min_score, min_count, top)
+    phrase = " ".join(text).encode(errors="replace").decode()
+    if len(phrase) > LONGEST_TEXT:
+        raise UsageError(f"TEXT has over {LONGEST_TEXT} characters. Give a word or a phrase.")
+
+    def question(answers: "Answers") -> tuple[list["Entry"], str]:
+        found = answers.lookup(phrase, selection, reverse=reverse)
+        return found, "" if found or json else _hint(answers, phrase, reverse=reverse)
+
+    entries, hint = ask(Workspace(workspace), question)
+    if json:
+        print(json_module.dumps([e.model_dump() for e in entries], ensure_ascii=False, indent=2))
+    elif not entries:
+        tell(f"No entry for {phrase!r}. {hint}")
+    else:
+        shown = entries if all or top else entries[:SHOWN]
+        print("\n".join(_lines(shown, reverse=reverse)))
+        if more := len(entries) - len(shown):
+            print(f"... and {more:,} more: add --top {len(entries)}")
+
+
+def _hint(answers: "Answers", phrase: str, *, reverse: bool) -> str:
+    if hidden := answers.lookup(phrase, Selection(all=True), reverse=reverse):
+        return f"--all shows {counted(len(hidden), 'hidden entry', 'hidden entries')}."
+    if answers.lookup(phrase, Selection(all=True, top=1), reverse=not reverse):
+        return f"It is in the other language: {'leave out' if reverse else 'add'} --reverse."
+    if pending := answers.status().pending:
+        return f"{counted(pending, 'pair is', 'pairs are')} not yet searchable."
+    return "Only whole phrases match: try a shorter one."
+
+
+def _lines(entries: list["Entry"], *, reverse: bool) -> list[str]:
+    way = -1 if reverse else 1
+    rows = [(*(e.source, e.target)[::way], f"{e.count:,}", f"{e.score:.2f}") for e in entries]
+    header, *body = table([("Phrase", "Translation", "Count", "Score"), *rows], "<<>>")
+    lines = [header]
+    for place, (entry, line) in enumerate(zip(entries, body, strict=True)):
+        lines.append(line)
+        for example in entry.examples[: 1 if place < SHOWN_WITH_EXAMPLE else 0]:
+            lines += [f"    {printable(side)}" for side in (example.source, example.target)[::way]]
+    return lines

@@ -1,0 +1,40 @@
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from phrasemill.formats.moses import escape as moses_escape
+from phrasemill.formats.output import write_output
+from phrasemill.languages import language_code
+from phrasemill_cli import options
+from phrasemill_cli.terminal import tell
+
+
+def tokenize(
+    language: Annotated[str, typer.Option(metavar="CODE", help="The text's language: zh, en...")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A sentence on each line.")] = "-",
+    escape: Annotated[
+        bool, typer.Option(help="Write & | < > ' \" [ ] as a Moses table has them.")
+    ] = True,
+    encoding: options.Encoding = None,
+    config: options.Config = None,
+) -> None:
+    """Print text of one language as the table has it, so that a decoder's input matches.
+
+    Every line in gives one line out.
+    """
+    from phrasemill.formats.lines import TextFile
+    from phrasemill.text.sentences import keyed
+    from phrasemill.text.tokenizer import tokenizer
+
+    cut = tokenizer(language_code(language))
+    text = TextFile(file, encoding)
+
+    def lines() -> Iterator[bytes]:
+        for number, line, fault in text.lines():
+            if fault:
+                tell(f"Left empty {text.name}, line {number}: {fault}.")
+            tokens = "" if fault else keyed(cut(line), tokenized=False)
+            yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
+
+    write_output(None, lines())

@@ -1,0 +1,46 @@
+"""Settings from a TOML file. They give way to `PHRASEMILL_*` variables, and those to flags."""
+
+import tomllib
+from pathlib import Path
+
+import typer
+
+from phrasemill.errors import UsageError
+
+DEFAULT_FILE = Path("phrasemill.toml")
+
+# Each is a flag, a key in the file, and in capitals a variable.
+KEYS = (
+    "pair",
+    "workspace",
+    "tokenized",
+    "extract",
+    "max-length",
+    "max-tokens",
+    "encoding",
+    "workers",
+    "redis",
+    "model-cap",
+)
+
+
+def variable(key: str) -> str:
+    return f"PHRASEMILL_{key.upper().replace('-', '_')}"
+
+
+def load(context: typer.Context, path: Path | None) -> None:
+    if path is None and not DEFAULT_FILE.is_file():
+        return
+    path = path or DEFAULT_FILE
+    try:
+        values = tomllib.loads(path.read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise UsageError(
+            f'Cannot read settings from {path}: {error}. Give lines such as pair = "zh-en".'
+        ) from error
+    for key, value in values.items():
+        if key.replace("_", "-") not in KEYS:
+            raise UsageError(f"{path}: {key!r} is not a setting. They are {', '.join(KEYS)}.")
+        if not isinstance(value, str | int):
+            raise UsageError(f"{path}: give {key} one string, whole number, true or false.")
+    context.default_map = {key.replace("-", "_"): str(value) for key, value in values.items()}

@@ -1,0 +1,133 @@
+"""The flags that commands share, each spelled and explained once."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from phrasemill.errors import UsageError
+from phrasemill.settings import LONGEST_PHRASE, MAX_LENGTH, MAX_TOKENS, MOST_TOKENS, Extraction
+from phrasemill_cli import config
+
+DEFAULT_WORKSPACE = Path("phrasemill-workspace")
+
+
+def _setting(key: str, *flags: str, **details: Any) -> Any:
+    """A flag that a variable or the settings file can give too."""
+    if key not in config.KEYS:
+        raise KeyError(key)
+    flags = flags or (f"--{key}",)
+    return typer.Option(*flags, envvar=config.variable(key), show_envvar=False, **details)
+
+
+Config = Annotated[
+    Path | None,
+    typer.Option(
+        "--config",
+        envvar=config.variable("config"),
+        show_envvar=False,
+        metavar="FILE",
+        callback=config.load,
+        is_eager=True,
+        readable=False,
+        help=f"Read settings from this TOML file.  [default: {config.DEFAULT_FILE}, if it exists]",
+    ),
+]
+WorkspaceDir = Annotated[
+    Path,
+    _setting("workspace", "-w", "--workspace", metavar="DIR", help="The workspace's folder."),
+]
+Pair = Annotated[
+    str | None,
+    _setting("pair", metavar="PAIR", help="Source and target language: zh-en, or en-US:zh-TW."),
+]
+Tokenized = Annotated[
+    bool | None,
+    _setting("tokenized", help="Split at spaces only, and keep tokens exactly as they are."),
+]
+Extract = Annotated[
+    Extraction | None,
+    _setting(
+        "extract",
+        help="tree: phrase pairs whose edge words are linked. consistent: every pair that Moses "
+        "would extract.  [default: tree]",
+    ),
+]
+MaxLength = Annotated[
+    int | None,
+    _setting(
+        "max-length",
+        min=1,
+        max=LONGEST_PHRASE,
+        metavar="N",
+        help=f"The most tokens in a phrase.  [default: {MAX_LENGTH}]",
+    ),
+]
+MaxTokens = Annotated[
+    int | None,
+    _setting(
+        "max-tokens",
+        min=1,
+        max=MOST_TOKENS,
+        metavar="N",
+        help=f"Reject a pair with more tokens than this on a side.  [default: {MAX_TOKENS}]",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    _setting("encoding", metavar="NAME", help="Of files that are not Unicode: gb18030, cp1252..."),
+]
+Workers = Annotated[
+    int | None,
+    _setting("workers", min=1, metavar="N", help="Processes for each stage.  [default: by cores]"),
+]
+Redis = Annotated[
+    str | None,
+    _setting("redis", metavar="URL", help="Use this Redis or Valkey, not an embedded server."),
+]
+ModelCap = Annotated[
+    int,
+    _setting("model-cap", min=1000, metavar="N", help="The most counts in an aligner's model."),
+]
+
+Aligned = Annotated[
+    bool,
+    typer.Option("--aligned", help="A third column has your own links. Implies --tokenized."),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="S,T", help="The source's and the target's column, counted from 1."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        readable=False,
+        help="Write here; .gz compresses. Moses format, unless the extension names another.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+All = Annotated[bool, typer.Option("--all", help="Turn the filter off: show every entry.")]
+MinScore = Annotated[
+    float | None,
+    typer.Option(metavar="P", help="Hide entries that score under this.  [default: 0.5]"),
+]
+MinCount = Annotated[
+    int, typer.Option(min=1, metavar="N", help="Hide entries seen fewer times than this.")
+]
+Top = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Only each phrase's N best translations.")
+]
+
+
+def parse_columns(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    numbers = re.fullmatch(r"([1-9][0-9]{0,3}), ?([1-9][0-9]{0,3})", text)
+    if not numbers or numbers[1] == numbers[2]:
+        raise UsageError("--columns takes two different numbers from 1, as in --columns 2,3.")
+    return int(numbers[1]) - 1, int(numbers[2]) - 1

@@ -1,0 +1,75 @@
+"""Progress by stage: bars on a terminal, and a plain line for each step anywhere else."""
+
+import sys
+import time
+from typing import TYPE_CHECKING, Self
+
+from rich import progress as bars
+from rich.console import Console
+
+from phrasemill_cli.terminal import counted, printable, tell
+
+if TYPE_CHECKING:
+    from phrasemill_coordinator.dispatch import Progress
+
+# A log gets a line at least this often, so that a long step is seen to be moving.
+LOG_SECONDS = 30
+
+_FINAL_LABELS = {"aligner": "Aligning", "extractor": "Extracting", "filter": "Filtering"}
+
+
+class Display:
+    def __init__(self) -> None:
+        self._bars = bars.Progress(
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(),
+            bars.TextColumn("{task.fields[detail]}"),
+            bars.TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=4,
+        )
+        self._is_terminal = sys.stderr.isatty()
+        self._tasks: dict[str, bars.TaskID] = {}
+        self._done: dict[str, int] = {}
+        self._last_line = time.monotonic()
+
+    def __enter__(self) -> Self:
+        if self._is_terminal:
+            self._bars.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_terminal:
+            self._bars.stop()
+
+    def wait(self, label: str) -> None:
+        """A step whose length is not known."""
+        self._bars.add_task(printable(label), total=None, detail="")
+        if not self._is_terminal:
+            tell(f"{label}...")
+
+    def advance(self, label: str, pairs: int, total: int) -> None:
+        self._show(label, self._done.get(label, 0) + pairs, total)
+
+    def wave(self, progress: "Progress") -> None:
+        for stage, pairs in progress.passed.items():
+            if progress.is_final:
+                self._show(_FINAL_LABELS[stage], pairs, progress.total)
+            elif stage == "aligner":
+                label = f"Learning, pass {progress.wave} of {progress.waves - 1}"
+                self._show(label, pairs, progress.total)
+
+    def _show(self, label: str, done: int, total: int) -> None:
+        if self._done.get(label) == done:
+            return
+        self._done[label] = done
+        detail = f"{done:,} of {counted(total, 'pair')}"
+        if label not in self._tasks:
+            self._tasks[label] = self._bars.add_task(label, detail=detail)
+        self._bars.update(self._tasks[label], completed=done, total=total, detail=detail)
+        is_due = done == total or time.monotonic() - self._last_line > LOG_SECONDS
+        if is_due and not self._is_terminal:
+            tell(f"{label}: {detail}")
+            self._last_line = time.monotonic()

@@ -1,0 +1,1 @@
+"""The processes that a command starts for itself: a Redis server and the workers."""

@@ -1,0 +1,37 @@
+"""The three kinds of worker."""
+
+from phrasemill.languages import LanguagePair
+from phrasemill.queues import worker
+from phrasemill.queues.broker import Broker
+from phrasemill.queues.messages import Stage
+from phrasemill.scoring import built_in_model
+from phrasemill.settings import Settings
+from phrasemill.text.batch import Text
+from phrasemill.words.counts import Counts
+from phrasemill.words.schedule import Step
+from phrasemill_aligner import jobs as aligner_jobs
+from phrasemill_aligner.align import BatchAlignment
+from phrasemill_extractor import jobs as extractor_jobs
+from phrasemill_extractor.candidates import extract
+from phrasemill_filter import jobs as filter_jobs
+from phrasemill_filter.network import score
+
+_HANDLERS = {
+    Stage.ALIGNER: aligner_jobs.handler,
+    Stage.EXTRACTOR: extractor_jobs.handler,
+    Stage.FILTER: filter_jobs.handler,
+}
+
+
+def work(stage: str, url: str) -> None:
+    broker = Broker(url)
+    worker.work(Stage(stage), broker, _HANDLERS[Stage(stage)](broker))
+
+
+def warm_up() -> None:
+    """Load every worker's kernels, or compile them, by taking one pair through all the stages."""
+    text = Text(["a b"], ["a b"])
+    model = BatchAlignment(text, Counts.empty(), Step.DIAGONAL).word_counts()
+    alignment = BatchAlignment(text, model, Step.FINAL).alignment()
+    candidates = extract(text, alignment.links, Settings(LanguagePair("en", "en")))
+    score(text, alignment, candidates.spans, built_in_model().occurrence)

@@ -1,0 +1,44 @@
+"""The questions that can be put to a workspace, and the answers from an open database."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from phrasemill.answers import Entry, Status
+from phrasemill.selection import ExportFormat, Selection
+from phrasemill_coordinator.lookup import lookup
+from phrasemill_coordinator.status import status
+from phrasemill_coordinator.store.database import Database
+
+
+class Answers(Protocol):
+    """Each answer comes from whole commits only."""
+
+    def status(self) -> Status: ...
+
+    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]: ...
+
+    def export(self, kind: ExportFormat, selection: Selection) -> Iterator[bytes]: ...
+
+    def close(self) -> None: ...
+
+
+class Local:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def status(self) -> Status:
+        with self._database.transaction() as store:
+            return status(store)
+
+    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+        with self._database.transaction() as store:
+            return lookup(store, text, selection, reverse=reverse)
+
+    def export(self, kind: ExportFormat, selection: Selection) -> Iterator[bytes]:
+        from phrasemill_coordinator.table.export import export  # Loads Numba and Arrow.
+
+        with self._database.transaction() as store:
+            yield from export(store, kind, selection)
+
+    def close(self) -> None:
+        self._database.close()

@@ -1,0 +1,151 @@
+"""Finds a phrase's entries. It loads neither Numba nor Arrow, so that it starts quickly."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.answers import Entry, Example
+from phrasemill.arrays import Array, Hashes, Ints, runs
+from phrasemill.scoring import SCORE_DIGITS, Evidence
+from phrasemill.selection import Selection
+from phrasemill.text.phrase_ids import id_range, spelling, wording
+from phrasemill.text.sentences import excerpt, written
+from phrasemill.text.tokenizer import split_at_spaces, tidy
+from phrasemill_coordinator import choice
+from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.workspace import stored_filter, stored_settings
+
+EXAMPLES = 3
+# An entry's examples are the shortest among this many of its best-scored occurrences.
+_EXAMPLE_CHOICE = 12
+
+_SIDES = ("source", "target")
+_PAIR_BITS = 16
+
+
+class _Found(NamedTuple):
+    """Occurrences, entry by entry, the best-scored of each entry first."""
+
+    columns: dict[str, Array]
+    first: Ints
+
+    @classmethod
+    def where(cls, store: Transaction, condition: str, *values: object) -> "_Found":
+        columns = store.columns(
+            f"SELECT *, batch::BIGINT << {_PAIR_BITS} | pair AS place FROM occurrences "
+            f"WHERE {condition} ORDER BY source_id, target_id, score DESC, place",
+            *values,
+        )
+        return cls(columns, runs(columns["source_id"], columns["target_id"]))
+
+    def ids(self, side: str) -> Hashes:
+        return self.columns[f"{side}_id"][self.first[:-1]]
+
+    def evidence(self, store: Transaction) -> Evidence:
+        sums = np.add.reduceat(self.columns["score"], self.first[:-1], dtype=np.int64)
+        totals = (_totals(store, side, self.ids(side)) for side in _SIDES)
+        return Evidence(np.diff(self.first), sums, *totals)
+
+
+def lookup(store: Transaction, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+    """The entries of every phrase that is `text` but for case and segmentation, best first."""
+    text = split_at_spaces(text) if stored_settings(store).tokenized else tidy(text)
+    side, other = reversed(_SIDES) if reverse else _SIDES
+    found = _Found.where(store, f"{side}_id BETWEEN ? AND ?", *id_range(text))
+    entries = _entries(store, found, other, selection)
+    # Half an id is too few bits to trust alone.
+    entries = [entry for entry in entries if spelling(getattr(entry, side)) == spelling(text)]
+    # "a part" should not be answered by "apart" while it has answers of its own.
+    closer = [entry for entry in entries if wording(getattr(entry, side)) == wording(text)]
+    return _merged(closer or entries)[: selection.top]
+
+
+def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[Entry]:
+    """The entries with these source and target ids, best first."""
+    sources, targets = np.array(list(ids), np.uint64).reshape(-1, 2).T.tolist()
+    condition = "(source_id, target_id) IN (SELECT (unnest(?::UBIGINT[]), unnest(?::UBIGINT[])))"
+    found = _Found.where(store, condition, sources, targets)
+    return _entries(store, found, "target", Selection(all=True))
+
+
+def _entries(store: Transaction, found: _Found, other: str, selection: Selection) -> list[Entry]:
+    if len(found.first) == 1:
+        return []
+    model, evidence = stored_filter(store), found.evidence(store)
+    scores, counts = model.entry_scores(evidence), evidence.together
+    one_phrase = np.array([0, len(counts)])
+    order = choice.ranking(one_phrase, counts, scores, found.ids(other))
+    untrimmed = Selection(selection.all, selection.min_score, selection.min_count)
+    kept = choice.kept(untrimmed, model.threshold, one_phrase, counts, scores, found.ids(other))
+    bounds = list(pairwise(found.first.tolist()))
+    wanted = {e: _wanted_rows(found, *bounds[e]) for e in order[kept[order]].tolist()}
+    rows = [row for kinds in wanted.values() for kind in kinds for row in kind]
+    sentences = _sentences(store, found.columns["place"][rows])
+
+    def sides(row: int) -> tuple[str, str]:
+        return sentences[int(found.columns["place"][row])]
+
+    def phrase(row: int, side: int) -> str:
+        start, end = (int(found.columns[f"{_SIDES[side]}_{e}"][row]) for e in ("start", "end"))
+        return written(excerpt(sides(row)[side], start, end))
+
+    return [
+        Entry(
+            source=min(phrase(row, 0) for row in source_forms),
+            target=min(phrase(row, 1) for row in target_forms),
+            count=counts[e],
+            score=scores[e],
+            examples=_examples(map(sides, best)),
+        )
+        for e, (source_forms, target_forms, best) in wanted.items()
+    ]
+
+
+def _wanted_rows(found: _Found, start: int, end: int) -> list[list[int]]:
+    """Rows that have each side's most frequent forms, and rows to choose examples from."""
+    wanted = []
+    for side in _SIDES:
+        forms = found.columns[f"{side}_form"][start:end].tolist()
+        counts = Counter(forms)
+        most = max(counts.values())
+        wanted.append([start + forms.index(form) for form in counts if counts[form] == most])
+    return [*wanted, list(range(start, min(end, start + _EXAMPLE_CHOICE)))]
+
+
+def _examples(pairs: Iterable[tuple[str, str]]) -> list[Example]:
+    distinct = dict.fromkeys((written(source), written(target)) for source, target in pairs)
+    shortest = sorted(distinct, key=lambda pair: len(pair[0]) + len(pair[1]))[:EXAMPLES]
+    return [Example(source=source, target=target) for source, target in shortest]
+
+
+def _totals(store: Transaction, side: str, ids: Hashes) -> Ints:
+    known, counts = store.columns(
+        f"SELECT {side}_id, count(*) FROM occurrences "
+        f"WHERE {side}_id IN (SELECT unnest(?::UBIGINT[])) GROUP BY 1 ORDER BY 1",
+        np.unique(ids).tolist(),
+    ).values()
+    return counts[known.searchsorted(ids)]
+
+
+def _sentences(store: Transaction, places: Ints) -> dict[int, tuple[str, str]]:
+    rows = store.rows(
+        f"SELECT batch::BIGINT << {_PAIR_BITS} | pair AS place, source, target FROM sentences "
+        "WHERE place IN (SELECT unnest(?::BIGINT[]))",
+        np.unique(places).tolist(),
+    )
+    return {place: (source, target) for place, source, target in rows}
+
+
+def _merged(entries: list[Entry]) -> list[Entry]:
+    """Entries that differ only in segmentation read alike, so people get them as one."""
+    by_text: dict[tuple[str, str], Entry] = {}
+    for entry in entries:
+        same = by_text.setdefault((entry.source, entry.target), entry)
+        if same is not entry:
+            right = same.score * same.count + entry.score * entry.count
+            same.count += entry.count
+            same.score = round(right / same.count, SCORE_DIGITS)
+    return sorted(by_text.values(), key=lambda entry: -entry.count * entry.score)

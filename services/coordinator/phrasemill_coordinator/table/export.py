@@ -1,0 +1,37 @@
+"""From a format's name to its bytes."""
+
+from collections import deque
+from collections.abc import Generator
+
+from phrasemill.selection import ExportFormat, Selection
+from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.table import per_pair, phrase_table
+from phrasemill_coordinator.table.entries import entries
+from phrasemill_coordinator.table.tally import Tally
+
+
+def export(
+    store: Transaction, kind: ExportFormat, selection: Selection, tally: Tally | None = None
+) -> Generator[bytes]:
+    """A `tally` is told of every entry, whatever the format."""
+    watched = tally.watching if tally else iter
+    match kind:
+        case ExportFormat.MOSES:
+            parts = phrase_table.described_entries(store, selection, written=False)
+            yield from map(phrase_table.moses_lines, watched(parts))
+        case ExportFormat.TSV:
+            yield phrase_table.TSV_HEADER
+            parts = phrase_table.described_entries(store, selection, written=True)
+            yield from map(phrase_table.tsv_lines, watched(parts))
+        case ExportFormat.SPANS:
+            parts = entries(store, selection, per_pair.places)
+            yield from per_pair.spans_lines(store, watched(parts))
+        case ExportFormat.LINKS | ExportFormat.REJECTS:
+            lines = per_pair.links_lines if kind is ExportFormat.LINKS else per_pair.rejects_lines
+            yield from lines(store)
+            if tally:
+                count(store, selection, tally)
+
+
+def count(store: Transaction, selection: Selection, tally: Tally) -> None:
+    deque(tally.watching(entries(store, selection)), maxlen=0)

@@ -1,0 +1,86 @@
+"""The exports that have a line for each line of input: links, spans and rejects."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from phrasemill.arrays import Ints, runs
+from phrasemill.columns import Candidates, Spans
+from phrasemill.formats.spreadsheet import guarded
+from phrasemill.text.batch import Text
+from phrasemill.text.sentences import keyed
+from phrasemill_coordinator.store import batches
+from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.workspace import stored_settings
+from phrasemill_coordinator.table import sorting
+from phrasemill_coordinator.table.entries import Entries
+from phrasemill_coordinator.table.numbers import general
+from phrasemill_coordinator.table.strings import Strings, joined
+
+_PLACE = ["batch", *Spans._fields]
+_REJECTS_AT_ONCE = 100  # Each may hold a megabyte.
+
+
+def links_lines(store: Transaction) -> Iterator[bytes]:
+    for batch in batches.searchable(store):
+        text, links = batches.aligned(store, batch)
+        items = joined(general(links.source), "-", general(links.target), " ")
+        yield _lines(store, text, items, links.first)
+
+
+def places(batch: int, candidates: Candidates) -> dict[str, Any]:
+    """What `spans_lines` needs to know of each occurrence."""
+    return {"batch": np.full(len(candidates.source_id), batch), **candidates.spans._asdict()}
+
+
+def spans_lines(store: Transaction, parts: Iterable[Entries]) -> Iterator[bytes]:
+    nothing = pa.record_batch({name: np.empty(0, np.int64) for name in _PLACE})
+    kept = (p.rows.select(_PLACE).filter(p.kept.repeat(p.evidence.together)) for p in parts)
+    chunks = sorting.query(store.folder, "FROM kept ORDER BY ALL", kept=chain([nothing], kept))
+    by_batch = _by_batch(chunks)
+    number, rows = next(by_batch, (None, nothing))
+    for batch in batches.searchable(store):
+        pair, *ends = (
+            column.to_numpy() for column in (rows if number == batch else nothing).columns[1:]
+        )
+        a, b, c, d = map(general, ends)
+        text = batches.sentences(store, batch)
+        first = pair.searchsorted(np.arange(len(text.source) + 1))
+        yield _lines(store, text, joined(a, "-", b, ":", c, "-", d, " "), first)
+        if number == batch:
+            number, rows = next(by_batch, (None, nothing))
+
+
+def rejects_lines(store: Transaction) -> Iterator[bytes]:
+    """File, line and reason, and then the line's own columns."""
+    result = store.cursor.execute(
+        "SELECT file, line, reason, text FROM rejects ORDER BY input, line"
+    )
+    while rows := result.fetchmany(_REJECTS_AT_ONCE):
+        for file, line, reason, text in rows:
+            cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
+            yield ("\t".join(map(guarded, cells)) + "\n").encode()
+
+
+def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa.RecordBatch]]:
+    def pieces() -> Iterator[pa.RecordBatch]:
+        for chunk in chunks:
+            first = runs(chunk["batch"].to_numpy())
+            yield from map(chunk.slice, first[:-1], np.diff(first))
+
+    for batch, group in groupby(pieces(), lambda piece: piece["batch"][0].as_py()):
+        yield batch, pa.concat_batches(list(group))
+
+
+def _lines(store: Transaction, text: Text, items: pa.Array, first: Ints) -> bytes:
+    """Pair p has `items[first[p] : first[p + 1]]`, each of which ends in a space."""
+    tokenized = stored_settings(store).tokenized
+    data, starts = Strings.of(items)
+    cells = Strings(data, starts[first]).arrow().to_pylist()
+    return "".join(
+        f"{keyed(source, tokenized=tokenized)}\t{keyed(target, tokenized=tokenized)}\t{cell[:-1]}\n"
+        for source, target, cell in zip(text.source, text.target, cells, strict=True)
+    ).encode()

@@ -1,0 +1,44 @@
+"""What a caller asks of the table: which entries, in which format."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import PurePath
+
+from phrasemill.errors import UsageError
+
+
+@dataclass(frozen=True)
+class Selection:
+    all: bool = False  # Turns the filter off.
+    min_score: float | None = None  # In place of the filter's own threshold.
+    min_count: int = 1
+    top: int | None = None  # For each phrase, only its best translations.
+
+    def __post_init__(self) -> None:
+        if self.all and self.min_score is not None:
+            raise UsageError("--all turns off the filter that --min-score sets. Give one of them.")
+        if self.min_score is not None and not 0 <= self.min_score <= 1:
+            raise UsageError("--min-score is a probability. Give a number from 0 to 1.")
+
+
+class ExportFormat(StrEnum):
+    MOSES = "moses"
+    TSV = "tsv"
+    LINKS = "links"
+    SPANS = "spans"
+    REJECTS = "rejects"
+
+
+# A file with one of these names would be opened by a program that cannot read a Moses table.
+_FOREIGN_EXTENSIONS = {"csv", "json", "jsonl", "parquet", "tbx", "tmx", "xls", "xlsx"}
+
+
+def format_of(path: PurePath | None) -> ExportFormat:
+    """The format that a file's extension names, or else Moses's."""
+    extension = PurePath(path.name.lower().removesuffix(".gz")).suffix[1:] if path else ""
+    if extension in _FOREIGN_EXTENSIONS:
+        raise UsageError(
+            f"There is no {extension} export. End the name in .tsv for a spreadsheet, "
+            "or leave the extension out for a Moses table."
+        )
+    return {kind.value: kind for kind in ExportFormat}.get(extension, ExportFormat.MOSES)
