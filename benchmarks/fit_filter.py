@@ -37,7 +37,8 @@ from phrasemill_filter.network import predict
 FOLDS = 5
 UNITS = 16
 PENALTY = 0.3  # On the squared weights: the gold sets have only some 900 sentences between them.
-THRESHOLD = 0.5  # An entry is shown when it is more likely right than wrong.
+# Raising this by 0.1 buys about 2 points of precision on the news gold set for 4 of recall.
+THRESHOLD = 0.4
 
 
 class Sample(NamedTuple):

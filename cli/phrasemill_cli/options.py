@@ -114,7 +114,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 All = Annotated[bool, typer.Option("--all", help="Turn the filter off: show every entry.")]
 MinScore = Annotated[
     float | None,
-    typer.Option(metavar="P", help="Hide entries that score under this.  [default: 0.5]"),
+    typer.Option(metavar="P", help="Hide entries that score under this.  [default: 0.4]"),
 ]
 MinCount = Annotated[
     int, typer.Option(min=1, metavar="N", help="Hide entries seen fewer times than this.")

@@ -20,7 +20,8 @@ def summary(store: Transaction, tally: Tally, workspace: Path, output: Path | No
     lines = [
         f"{counted(found.pairs, 'pair')}, {found.rejected:,} rejected.",
         *(f"  {printable(str(reject))}" for reject in latest_rejects(store, REJECTS)),
-        f"{counted(tally.kept, 'entry', 'entries')} kept, {tally.hidden:,} hidden (--all shows them).",
+        f"{counted(tally.kept, 'entry', 'entries')} kept, {tally.hidden:,} hidden"
+        + (" (--all shows them)." if tally.hidden else "."),
     ]
     if output:
         lines.append(f"Wrote {printable(str(output))}.")

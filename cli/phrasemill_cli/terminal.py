@@ -32,6 +32,17 @@ def table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
     ]
 
 
+def around(sentence: str, phrase: str, columns: int) -> str:
+    """About as much of the sentence as fits, with the phrase in the middle."""
+    size = max(len(sentence) * columns // max(_width(sentence), 1), len(phrase))
+    if size >= len(sentence):
+        return sentence
+    found = re.search(re.escape(phrase), sentence, re.IGNORECASE)
+    middle = sum(found.span()) // 2 if found else 0
+    start = min(max(middle - size // 2, 0), len(sentence) - size)
+    return "…" * (start > 0) + sentence[start : start + size] + "…" * (start + size < len(sentence))
+
+
 def _width(text: str) -> int:
     from rich.cells import cell_len
 

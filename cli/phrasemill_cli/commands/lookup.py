@@ -6,7 +6,7 @@ import typer
 from phrasemill.errors import UsageError
 from phrasemill.selection import Selection
 from phrasemill_cli import options
-from phrasemill_cli.terminal import counted, printable, table, tell
+from phrasemill_cli.terminal import around, counted, printable, table, tell
 
 if TYPE_CHECKING:
     from phrasemill.answers import Entry
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # What fits a screen. `--top`, `--all` and `--json` show more.
 SHOWN = 10
 SHOWN_WITH_EXAMPLE = 5
+EXAMPLE_COLUMNS = 90
 
 LONGEST_TEXT = 4000
 
@@ -78,5 +79,6 @@ def _lines(entries: list["Entry"], *, reverse: bool) -> list[str]:
     for place, (entry, line) in enumerate(zip(entries, body, strict=True)):
         lines.append(line)
         for example in entry.examples[: 1 if place < SHOWN_WITH_EXAMPLE else 0]:
-            lines += [f"    {printable(side)}" for side in (example.source, example.target)[::way]]
+            sides = [(example.source, entry.source), (example.target, entry.target)][::way]
+            lines += [f"    {printable(around(*side, EXAMPLE_COLUMNS))}" for side in sides]
     return lines

@@ -71,7 +71,8 @@ class Stack:
             env={**_KEEP_FREED_MEMORY, **os.environ},
             start_new_session=True,  # Ctrl-C is for the command, which then stops these in order.
         )
-        assert self._process.stdin and self._process.stdout
+        assert self._process.stdin
+        assert self._process.stdout
         os.set_blocking(self._process.stdout.fileno(), False)
         orders = Orders(str(self._url), self._workers, program, folder)
         self._process.stdin.write(json.dumps(orders).encode() + b"\n")
@@ -82,7 +83,8 @@ class Stack:
         return Broker(str(self._url))
 
     def check(self, tell: Callable[[str], None]) -> None:
-        assert self._process and self._process.stdout
+        assert self._process
+        assert self._process.stdout
         if self._process.stdout.read(1) == COMPILING:
             tell("Compiling for this machine. That takes a minute, the first time only.")
         if self._process.poll() is not None:

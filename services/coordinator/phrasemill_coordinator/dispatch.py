@@ -83,7 +83,7 @@ class Dispatcher:
         while wave.unfinished:
             try:
                 if time.monotonic() - last_patrol >= PATROL_SECONDS:
-                    passed = self._patrol(wave)
+                    passed = {s: max(n, passed[s]) for s, n in self._patrol(wave).items()}
                     last_patrol = time.monotonic()
                 while wave.unsent and len(self._flights.tickets) < self._most_in_flight:
                     self._send(wave.unsent.popleft(), wave)

@@ -2,6 +2,8 @@
 
 import re
 
+BARS = " ||| "  # Between the fields of a line.
+
 # The ampersand goes first, or it would be escaped twice.
 _ESCAPES = {
     "&": "&amp;",

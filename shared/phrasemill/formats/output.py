@@ -3,13 +3,14 @@
 import os
 import secrets
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from phrasemill.errors import PhrasemillError
 
 _GZIP_WINDOW = 31  # zlib's code for a gzip header, which it writes with no name and no time.
+_BLOCK = 1 << 20
 
 
 def check_writable(path: Path) -> None:
@@ -57,12 +58,23 @@ def _copy(chunks: Iterable[bytes], stream: BinaryIO, *, compress: bool) -> None:
     if compress:
         from isal import isal_zlib  # Five times as fast as zlib, which would outlast the export.
 
-        compressor = isal_zlib.compressobj(wbits=_GZIP_WINDOW)
-        stream.writelines(map(compressor.compress, chunks))
+        compressor = isal_zlib.compressobj(1, wbits=_GZIP_WINDOW)
+        stream.writelines(map(compressor.compress, _even_blocks(chunks)))
         stream.write(compressor.flush())
     else:
         stream.writelines(chunks)
     stream.flush()
+
+
+def _even_blocks(chunks: Iterable[bytes]) -> Iterator[bytearray]:
+    """The compressor's output depends on where its input was cut, and a file's bytes must not."""
+    held = bytearray()
+    for chunk in chunks:
+        held += chunk
+        whole = len(held) - len(held) % _BLOCK
+        yield from (held[start : start + _BLOCK] for start in range(0, whole, _BLOCK))
+        del held[:whole]
+    yield held
 
 
 def _is_stream(path: Path) -> bool:

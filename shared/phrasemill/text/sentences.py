@@ -18,8 +18,9 @@ def token_count(cut: str) -> int:
 
 
 def keyed(cut: str, *, tokenized: bool) -> str:
-    """The tokens as the table has them: a space between each two, raw text case-folded."""
-    return cut if tokenized else cut.replace(JOINT, " ").casefold()
+    """The tokens as the table has them: a space between each two, and raw text case-folded, with
+    one shape of apostrophe."""
+    return cut if tokenized else cut.replace(JOINT, " ").replace("’", "'").casefold()
 
 
 def written(cut: str) -> str:

@@ -17,7 +17,7 @@ from phrasemill.errors import PhrasemillError
 SPILL_PREFIX = "phrasemill.spill-"
 
 # Beyond this DuckDB spills to disk. The workspace has this much, and so has an export's sort.
-MEMORY_LIMIT = "900MB"
+MEMORY_LIMIT = "700MB"
 # Each thread needs memory of its own in a sort, so more would need a higher limit.
 _MOST_THREADS = 4
 

@@ -25,9 +25,8 @@ _REPEATED_TARGETS = """
     HAVING target_count > 1
 """
 _SORTED = """
-    WITH repeated AS ({repeated})
-    SELECT occurrences.*, coalesce(target_count, 1) AS target_count
-    FROM occurrences LEFT JOIN repeated USING (target_id) ORDER BY {order}
+    SELECT stream.*, coalesce(target_count, 1) AS target_count
+    FROM stream LEFT JOIN repeated USING (target_id) ORDER BY {order}
 """
 
 
@@ -58,12 +57,11 @@ def entries(
     order: str = "source_id, target_id",
 ) -> Iterator[Entries]:
     """`order` must keep each entry's rows together, and each source's."""
-    if not (numbers := batches.searchable(store)):
-        return
-    model = stored_filter(store)
-    sql = _SORTED.format(repeated=_REPEATED_TARGETS, order=order)
+    model, numbers = stored_filter(store), batches.searchable(store)
     described = (_occurrences(store, batch, describe) for batch in numbers)
-    for rows in _whole_sources(sorting.query(store.folder, sql, occurrences=described)):
+    repeated = store.cursor.sql(_REPEATED_TARGETS).to_arrow_reader()
+    chunks = sorting.query(store.folder, _SORTED.format(order=order), described, repeated=repeated)
+    for rows in _whole_sources(chunks):
         yield _fold(rows, model, selection)
 
 

@@ -6,8 +6,10 @@ from collections.abc import Generator
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.table import per_pair, phrase_table
+from phrasemill_coordinator.table.described import described_entries
 from phrasemill_coordinator.table.entries import entries
 from phrasemill_coordinator.table.tally import Tally
+from phrasemill_coordinator.table.threads import ordered_map
 
 
 def export(
@@ -17,12 +19,12 @@ def export(
     watched = tally.watching if tally else iter
     match kind:
         case ExportFormat.MOSES:
-            parts = phrase_table.described_entries(store, selection, written=False)
-            yield from map(phrase_table.moses_lines, watched(parts))
+            parts = described_entries(store, selection, written=False)
+            yield from ordered_map(phrase_table.moses_lines, watched(parts))
         case ExportFormat.TSV:
             yield phrase_table.TSV_HEADER
-            parts = phrase_table.described_entries(store, selection, written=True)
-            yield from map(phrase_table.tsv_lines, watched(parts))
+            parts = described_entries(store, selection, written=True)
+            yield from ordered_map(phrase_table.tsv_lines, watched(parts))
         case ExportFormat.SPANS:
             parts = entries(store, selection, per_pair.places)
             yield from per_pair.spans_lines(store, watched(parts))

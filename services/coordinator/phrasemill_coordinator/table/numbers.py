@@ -1,7 +1,6 @@
 """Numbers as text, a column at a time. A large table has tens of millions of them."""
 
 import numpy as np
-import pyarrow as pa
 
 from phrasemill.arrays import Array, Bytes, Floats
 from phrasemill.kernels import kernel
@@ -10,14 +9,15 @@ from phrasemill_coordinator.table.strings import Strings
 _DIGITS = 6
 _LONGEST = len("1.23457e-38")
 _ZERO, _POINT, _E, _PLUS, _MINUS = b"0.e+-"
+_TEN = np.uint64(10)
 
 # Enough for every float32, from 1e-45 to 3e38.
 _POWERS = np.array([float(10**k) for k in range(60)])
 
 
-def general(values: Array) -> pa.Array:
+def general(values: Array) -> Strings:
     """Numbers of 0 or more, narrowed to float32 and printed like C's `%g`, as in Moses."""
-    return _general(values.astype(np.float32)).arrow()
+    return _general(values.astype(np.float32))
 
 
 @kernel
@@ -26,9 +26,10 @@ def write_digits(out: Bytes, at: int, number: int, width: int) -> int:
     size, limit = 1, 10
     while size < width or limit <= number:
         size, limit = size + 1, limit * 10
+    rest = np.uint64(number)  # Python's rules for dividing signed numbers cost twice as much.
     for k in range(size):
-        out[at + size - 1 - k] = _ZERO + number % 10
-        number //= 10
+        out[np.uint64(at + size - 1 - k)] = np.uint64(_ZERO) + rest % _TEN
+        rest //= _TEN
     return at + size
 
 
@@ -65,9 +66,9 @@ def _write_decimal(out: Bytes, at: int, digits: int, places: int) -> int:
     """`digits` over ten to the `places`, with no zeros at the end."""
     while places and digits % 10 == 0:
         digits, places = digits // 10, places - 1
-    unit = int(_POWERS[places])
-    at = write_digits(out, at, digits // unit, 1)
+    whole = int(digits / _POWERS[places])
+    at = write_digits(out, at, whole, 1)
     if not places:
         return at
     out[at] = _POINT
-    return write_digits(out, at + 1, digits % unit, places)
+    return write_digits(out, at + 1, digits - whole * int(_POWERS[places]), places)

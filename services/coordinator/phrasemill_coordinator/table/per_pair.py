@@ -1,7 +1,7 @@
 """The exports that have a line for each line of input: links, spans and rejects."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain, groupby
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ _REJECTS_AT_ONCE = 100  # Each may hold a megabyte.
 def links_lines(store: Transaction) -> Iterator[bytes]:
     for batch in batches.searchable(store):
         text, links = batches.aligned(store, batch)
-        items = joined(general(links.source), "-", general(links.target), " ")
+        items = joined((general(links.source), "-"), (general(links.target), " "))
         yield _lines(store, text, items, links.first)
 
 
@@ -39,17 +39,17 @@ def places(batch: int, candidates: Candidates) -> dict[str, Any]:
 def spans_lines(store: Transaction, parts: Iterable[Entries]) -> Iterator[bytes]:
     nothing = pa.record_batch({name: np.empty(0, np.int64) for name in _PLACE})
     kept = (p.rows.select(_PLACE).filter(p.kept.repeat(p.evidence.together)) for p in parts)
-    chunks = sorting.query(store.folder, "FROM kept ORDER BY ALL", kept=chain([nothing], kept))
+    chunks = sorting.query(store.folder, "FROM stream ORDER BY ALL", kept)
     by_batch = _by_batch(chunks)
     number, rows = next(by_batch, (None, nothing))
     for batch in batches.searchable(store):
         pair, *ends = (
             column.to_numpy() for column in (rows if number == batch else nothing).columns[1:]
         )
-        a, b, c, d = map(general, ends)
+        items = joined(*zip(map(general, ends), "-:- ", strict=True))
         text = batches.sentences(store, batch)
         first = pair.searchsorted(np.arange(len(text.source) + 1))
-        yield _lines(store, text, joined(a, "-", b, ":", c, "-", d, " "), first)
+        yield _lines(store, text, items, first)
         if number == batch:
             number, rows = next(by_batch, (None, nothing))
 
@@ -75,11 +75,10 @@ def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa
         yield batch, pa.concat_batches(list(group))
 
 
-def _lines(store: Transaction, text: Text, items: pa.Array, first: Ints) -> bytes:
+def _lines(store: Transaction, text: Text, items: Strings, first: Ints) -> bytes:
     """Pair p has `items[first[p] : first[p + 1]]`, each of which ends in a space."""
     tokenized = stored_settings(store).tokenized
-    data, starts = Strings.of(items)
-    cells = Strings(data, starts[first]).arrow().to_pylist()
+    cells = Strings(items.data, items.first[first]).arrow().to_pylist()
     return "".join(
         f"{keyed(source, tokenized=tokenized)}\t{keyed(target, tokenized=tokenized)}\t{cell[:-1]}\n"
         for source, target, cell in zip(text.source, text.target, cells, strict=True)

@@ -2,26 +2,49 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
+import duckdb
 import pyarrow as pa
 
 from phrasemill_coordinator.store.database import Database
 
 # Rows in one chunk of a result: enough that the Python between kernels costs nothing.
-CHUNK_ROWS = 100_000
+CHUNK_ROWS = 50_000
 
 
-def query(folder: Path, sql: str, **tables: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """The result of `sql` over the named tables, each of which needs at least one chunk."""
+def query(
+    folder: Path, sql: str, stream: Iterable[pa.RecordBatch], **tables: pa.RecordBatchReader
+) -> Iterator[pa.RecordBatch]:
+    """The result of `sql`, which may read `stream` once, and the other tables at will.
+
+    Sorting the stream as it comes takes half the time of storing it first.
+    """
+    failures: list[BaseException] = []
+
+    def watched(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        try:
+            yield from chunks
+        except (Exception, KeyboardInterrupt) as error:  # DuckDB would keep only its text.
+            failures.append(error)
+            raise
+
     with closing(Database(folder, None)) as scratch, scratch.transaction() as work:
         work.run("SET preserve_insertion_order = false")
-        for name, chunks in tables.items():
-            for number, chunk in enumerate(chunks):
-                work.cursor.register("chunk", pa.table(chunk))
-                work.run(
-                    f"INSERT INTO {name} FROM chunk"
-                    if number
-                    else f"CREATE TEMP TABLE {name} AS FROM chunk"
-                )
-        yield from work.cursor.sql(sql).to_arrow_reader(CHUNK_ROWS)
+        # The stream's size is unknown, and it must not be taken for the small side of a join.
+        work.run("SET disabled_optimizers = 'join_order,build_side_probe_side'")
+        for name, reader in tables.items():
+            work.cursor.register("given", reader.__arrow_c_stream__())
+            work.run(f"CREATE TABLE {name} AS FROM given")
+        chunks = iter(stream)
+        if (first := next(chunks, None)) is None:
+            return
+        reader = pa.RecordBatchReader.from_batches(first.schema, watched(chain([first], chunks)))
+        work.cursor.register("stream", reader.__arrow_c_stream__())
+        try:
+            yield from work.cursor.sql(sql).to_arrow_reader(CHUNK_ROWS)
+        except (duckdb.Error, OSError):
+            if failures:
+                raise failures[0] from None
+            raise

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from phrasemill.arrays import Bytes, Ints, offsets
 from phrasemill.kernels import kernel
@@ -28,32 +27,52 @@ class Strings(NamedTuple):
         buffers = [None, pa.py_buffer(self.first), pa.py_buffer(self.data)]
         return pa.Array.from_buffers(pa.large_string(), len(self.first) - 1, buffers)
 
-
-def joined(*parts: pa.Array | str) -> pa.Array:
-    """Each row's parts, one after another."""
-    typed = [pa.scalar(p, pa.large_string()) if isinstance(p, str) else p for p in (*parts, "")]
-    return pc.binary_join_element_wise(*typed)
+    def take(self, rows: Ints) -> "Strings":
+        return _slices(self.data, self.first[rows], self.first[rows + 1])
 
 
-def as_bytes(lines: pa.Array) -> bytes:
-    return Strings.of(lines).data.tobytes()
-
-
-def excerpts(tokens: Tokens, starts: Ints, ends: Ints) -> pa.Array:
+def excerpts(tokens: Tokens, starts: Ints, ends: Ints) -> Strings:
     """For each run of tokens, both ends included, its text."""
-    begins = tokens.start[starts]
-    first = offsets(tokens.start[ends + 1] - 1 - begins)
-    return Strings(_gather(tokens.text, begins, first), first).arrow()
+    return _slices(tokens.text, tokens.start[starts], tokens.start[ends + 1] - 1)
+
+
+def joined(*parts: tuple[Strings, str]) -> Strings:
+    """For each row: its string from each column in turn, followed by that column's ending."""
+    sizes = sum(np.diff(column.first) + len(ending) for column, ending in parts)
+    first = offsets(np.asarray(sizes))
+    data, at = np.empty(first[-1], np.uint8), first[:-1].copy()
+    for column, ending in parts:
+        _append(data, at, column, np.frombuffer(ending.encode("ascii"), np.uint8))
+    return Strings(data, first)
+
+
+def _slices(data: Bytes, starts: Ints, ends: Ints) -> Strings:
+    first = offsets(ends - starts)
+    return Strings(_gather(data, starts, first), first)
 
 
 @kernel
-def _gather(text: Bytes, begins: Ints, first: Ints) -> Bytes:
-    data = np.empty(first[-1], np.uint8)
-    for k in range(len(begins)):
-        into, out_of = np.uint64(first[k]), np.uint64(begins[k])
-        for position in range(np.uint64(first[k + 1] - first[k])):
-            data[into + position] = text[out_of + position]
-    return data
+def _gather(data: Bytes, starts: Ints, first: Ints) -> Bytes:
+    out = np.empty(first[-1], np.uint8)
+    for k in range(len(starts)):
+        _copy(out, first[k], data, starts[k], first[k + 1] - first[k])
+    return out
+
+
+@kernel
+def _append(out: Bytes, at: Ints, column: Strings, ending: Bytes) -> None:
+    for k in range(len(at)):
+        size = column.first[k + 1] - column.first[k]
+        _copy(out, at[k], column.data, column.first[k], size)
+        _copy(out, at[k] + size, ending, 0, len(ending))
+        at[k] += size + len(ending)
+
+
+@kernel
+def _copy(out: Bytes, at: int, data: Bytes, start: int, size: int) -> None:
+    # Unsigned, so that no index is tested for being negative.
+    for k in range(np.uint64(size)):
+        out[np.uint64(at) + k] = data[np.uint64(start) + k]
 
 
 @kernel
