@@ -28,7 +28,7 @@ from phrasemill.settings import Extraction, Settings
 from phrasemill.text.batch import Text, batches
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import PASSES
+from phrasemill.words.schedule import passes
 from phrasemill_aligner.align import BatchAlignment
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.features import FEATURES, features
@@ -75,9 +75,10 @@ def align(corpus: Path, gold: Path, settings: Settings) -> list[tuple[Text, Alig
         for batch in batches(pairs, settings.max_tokens)
     ]
     model = Counts.empty()
-    for step in PASSES[:-1]:
+    *learning, last = passes(len(pairs))
+    for step in learning:
         model = Sum([BatchAlignment(text, model, step).word_counts() for text in texts]).total()
-    return [(text, BatchAlignment(text, model, PASSES[-1]).alignment()) for text in texts]
+    return [(text, BatchAlignment(text, model, last).alignment()) for text in texts]
 
 
 def sample(

@@ -39,7 +39,7 @@ def on_first_compile(notify: Callable[[], object]) -> None:
         def on_end(self, event: object) -> None:
             return
 
-    event.register("numba:compile", Listener())
+    event.register("numba:compile", Listener())  # type: ignore[no-untyped-call]
 
 
 def _compile(function: F, **options: Any) -> F:

@@ -13,6 +13,8 @@ from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.hmm import BAND, LANES, diagonal_posteriors, hmm_posteriors
 from phrasemill_aligner.parameters import Side
 
+LEARNT_JUMPS = -1.0
+
 
 class Expectation(NamedTuple):
     forward: Floats  # (cells): the posterior that the target word came from the source word.
@@ -41,9 +43,10 @@ class Block(NamedTuple):
 
 @vector_kernel
 def expect(
-    counts: Floats, grid: Grid, source: Side, target: Side, diagonal: bool, out: Expectation
+    counts: Floats, grid: Grid, source: Side, target: Side, pull: float, out: Expectation
 ) -> None:
-    """`counts` is (views, cells). With `diagonal`, a fixed prior stands in for the jumps."""
+    """`counts` is (views, cells). `pull` is towards the diagonal, or else is LEARNT_JUMPS."""
+    diagonal = pull != LEARNT_JUMPS
     for pair in range(len(grid.cell_first) - 1):
         s, t = grid.source_first[pair], grid.target_first[pair]
         rows, columns = grid.source_first[pair + 1] - s, grid.target_first[pair + 1] - t
@@ -51,8 +54,8 @@ def expect(
         forward, backward = _emissions(counts, block, source, target)
         source_null, target_null = source.null[s : s + rows], target.null[t : t + columns]
         if diagonal:
-            forward = diagonal_posteriors(forward, target_null, rows)
-            backward = diagonal_posteriors(backward, source_null, columns)
+            forward = diagonal_posteriors(forward, target_null, rows, pull)
+            backward = diagonal_posteriors(backward, source_null, columns, pull)
         else:
             forward = hmm_posteriors(forward, target_null, rows, source.jumps, out.jumps[0])
             backward = hmm_posteriors(backward, source_null, columns, target.jumps, out.jumps[1])

@@ -10,7 +10,8 @@ from phrasemill.text.sentences import folded
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Step
-from phrasemill_aligner.agreement import Expectation, expect
+from phrasemill_aligner.agreement import LEARNT_JUMPS, Expectation, expect
+from phrasemill_aligner.decoding import decode
 from phrasemill_aligner.grid import Grid, View, collect, gather
 from phrasemill_aligner.parameters import Side, read_side, side_counts
 from phrasemill_aligner.views import vocabularies
@@ -19,8 +20,9 @@ from phrasemill_aligner.views import vocabularies
 # words of long sentences, which costs half a point of error rate on news.
 COUNT_FLOOR = 0.03
 
-# A link is kept when its two posteriors have a mean and a product above these.
-LINK_MEAN, LINK_PRODUCT = 0.45, 0.003
+# Towards the diagonal. A pull of 6 in both passes fixes wrong word order before the words have had
+# their say, which costs 1 to 5 points of error rate on the small gold sets.
+PULLS = {Step.LEXICAL: 0.0, Step.DIAGONAL: 3.0}
 
 # The filter hears of every link whose mean posterior is above this.
 BELIEF_MEAN = 0.02
@@ -40,8 +42,8 @@ class BatchAlignment:
             gather(model, view, grid, cells)
         self._expected = Expectation.blank(grid)
         if text.links is None:
-            diagonal = step is Step.DIAGONAL
-            expect(self._counts, grid, self._source, self._target, diagonal, self._expected)
+            pull = PULLS.get(step, LEARNT_JUMPS)
+            expect(self._counts, grid, self._source, self._target, pull, self._expected)
         else:
             self._take_as_given(Links.of([parse_links(links) for links in text.links]))
 
@@ -69,7 +71,7 @@ class BatchAlignment:
             _lexical(counts, self._target, target, self._source, source),
             _lexical(counts, self._source, source, self._target, target),
         )
-        kept = (forward + backward > 2 * LINK_MEAN) & (forward * backward > LINK_PRODUCT)
+        kept = decode(source, target, forward, backward, self._grid)
         return Alignment(possible.select(kept), beliefs, self._source.facts, self._target.facts)
 
     def _take_as_given(self, links: Links) -> None:

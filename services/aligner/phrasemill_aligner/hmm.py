@@ -21,9 +21,6 @@ LANES = 8
 
 NULL = np.float32(0.2)  # The probability of emitting from NULL; 0.1 and 0.3 score alike.
 
-# The prior that stands in for jumps at first is (1 + DIAGONAL_PULL * |i/I - j/J|) ** -2.
-DIAGONAL_PULL = np.float32(6)
-
 
 class Jumps(NamedTuple):
     """A jump of width d has weight `far + near[d + WINDOW]`, or `far` outside the window."""
@@ -66,8 +63,11 @@ def hmm_posteriors(
 
 
 @vector_kernel
-def diagonal_posteriors(emission: Floats, null_emission: Floats, words: int) -> Floats:
-    """As `hmm_posteriors`, but each word chooses alone, near the diagonal (Dyer et al. 2013)."""
+def diagonal_posteriors(emission: Floats, null_emission: Floats, words: int, pull: float) -> Floats:
+    """As `hmm_posteriors`, but each word chooses alone, near the diagonal (Dyer et al. 2013).
+
+    The prior is (1 + pull * |i/I - j/J|) ** -2, so with no pull this is IBM Model 1.
+    """
     steps, states = emission.shape
     posterior = np.empty((steps, states), np.float32)
     place, is_word = np.empty(states, np.float32), np.empty(states, np.float32)
@@ -77,7 +77,7 @@ def diagonal_posteriors(emission: Floats, null_emission: Floats, words: int) -> 
         here = np.float32((j + 0.5) / steps)
         priors = total = np.float32(0)
         for i in range(states):
-            distance = np.float32(1) + DIAGONAL_PULL * abs(place[i] - here)
+            distance = np.float32(1) + np.float32(pull) * abs(place[i] - here)
             prior = is_word[i] / (distance * distance)
             posterior[j, i] = emission[j, i] * prior
             priors += prior

@@ -100,7 +100,8 @@ class Broker:
         with self.redis.pipeline() as pipeline:
             if message.stage is None:
                 results = _results_key(message.ticket.owner)
-                pipeline.rpush(results, pack(message)).expire(results, KEY_SECONDS)
+                pipeline.rpush(results, pack(message))
+                pipeline.expire(results, KEY_SECONDS)
             else:
                 job_id = message.ticket.job_id(message.stage)
                 self.queues[message.stage].enqueue_call(
@@ -160,7 +161,8 @@ class Broker:
                     job_id = ticket.job_id(stage)
                     pipeline.lrem(queue.key, 0, job_id)
                     pipeline.unlink(key("payload", job_id), Job.key_for(job_id))
-            pipeline.unlink(_results_key(owner)).execute()
+            pipeline.unlink(_results_key(owner))
+            pipeline.execute()
 
 
 def key(*parts: object) -> str:

@@ -8,16 +8,17 @@ from typing import NamedTuple
 class Step(StrEnum):
     """What the aligner does with a batch. Every step replaces the batch's word counts."""
 
-    DIAGONAL = "diagonal"  # A fixed prior on position, which needs no model to start from.
+    LEXICAL = "lexical"  # Position plays no part.
+    DIAGONAL = "diagonal"  # A fixed prior on position.
     HMM = "hmm"
     FINAL = "final"  # The HMM, whose links then go on to the extractor.
 
 
-# A fifth pass gains 0.2 to 0.5 points of error rate on the gold sets, for a quarter more time.
-PASSES = (Step.DIAGONAL, Step.DIAGONAL, Step.HMM, Step.FINAL)
+# Under this many pairs, one more pass gains up to 4 points of error rate. On news it loses 0.4.
+SMALL_CORPUS = 5000
 
-# The user's own links need no learning, but the filter needs a model that has seen their words.
-PASSES_FOR_GIVEN_LINKS = (Step.HMM, Step.FINAL)
+_PASSES = (Step.LEXICAL, Step.LEXICAL, Step.DIAGONAL, Step.HMM, Step.FINAL)
+MOST_PASSES = len(_PASSES)
 
 
 class Standing(NamedTuple):
@@ -36,12 +37,17 @@ class Task(NamedTuple):
     step: Step
 
 
+def passes(pairs: int, *, given_links: bool = False) -> tuple[Step, ...]:
+    """The user's own links need no learning, but the filter needs their words in the model."""
+    return _PASSES[-2:] if given_links else _PASSES[pairs >= SMALL_CORPUS :]
+
+
 def plan(batches: Iterable[Standing], pairs: int, first_wave: int) -> list[Task]:
     """Train on the new batches, and again on those whose model has since doubled its data."""
     tasks = []
     for standing in batches:
         if pairs >= 2 * standing.aligned_at:
-            steps = PASSES_FOR_GIVEN_LINKS if standing.given_links else PASSES
-            start = first_wave + len(PASSES) - len(steps)
+            steps = passes(pairs, given_links=standing.given_links)
+            start = first_wave + MOST_PASSES - len(steps)
             tasks += [Task(standing.batch, wave, step) for wave, step in enumerate(steps, start)]
     return tasks

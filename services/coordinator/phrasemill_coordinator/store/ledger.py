@@ -2,7 +2,7 @@
 
 from phrasemill.queues.messages import Learnt, Phrases
 from phrasemill.words import schedule
-from phrasemill.words.schedule import PASSES, Standing, Step, Task
+from phrasemill.words.schedule import MOST_PASSES, Standing, Step, Task
 from phrasemill_coordinator.store import batches, word_counts
 from phrasemill_coordinator.store.database import Transaction
 
@@ -11,7 +11,7 @@ def plan(store: Transaction) -> None:
     """Enter every task that the new batches call for. The ledger must be empty."""
     pairs = store.value("SELECT sum(pairs) FROM batches") or 0
     standings = store.rows("SELECT batch, given_links, aligned_at FROM batches ORDER BY batch")
-    first_wave = store.take_numbers("waves", len(PASSES))
+    first_wave = store.take_numbers("waves", MOST_PASSES)
     if tasks := schedule.plan(map(Standing._make, standings), pairs, first_wave):
         store.insert("tasks", dict(zip(Task._fields, zip(*tasks, strict=True), strict=True)))
         store.run(

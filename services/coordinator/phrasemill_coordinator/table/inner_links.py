@@ -75,7 +75,7 @@ def as_text(by_target: Strings, rows: Ints) -> Strings:
             if at > first[k]:
                 out[at] = _SPACE
                 at += 1
-            at = write_digits(out, at, np.int64(by_target.data[position]) - 1, 1)
+            at = write_digits(out, at, int(by_target.data[position]) - 1, 1)
             out[at] = _DASH
             at = write_digits(out, at + 1, target, 1)
         first[k + 1] = at
