@@ -8,8 +8,8 @@ from phrasemill_aligner.grid import Grid
 # A link is kept when its two posteriors have a mean and a product above these.
 LINK_MEAN, LINK_PRODUCT = 0.45, 0.003
 
-# Each direction gives a word one link, so the two cannot agree on 火车站 and "train station". A word
-# left without a link therefore joins its neighbour's, if its own direction gives that this much.
+# Each direction gives a word one link, so the two cannot agree on 火车站 and "train station". So a
+# word left without a link joins its neighbour's, if its own direction gives that this much.
 # That gains 0.6 points of error rate on news, and changes nothing between European languages.
 JOIN_POSTERIOR = 0.35
 JOIN_ROUNDS = 3

@@ -154,7 +154,10 @@ class TextFile:
         lines = [line for line in re.split("[\r\n]", text)[:-1] or [text] if line.strip()]
         bad = [line for line in lines if _UNDECODED in line]
         beyond_ascii = sum(not line.isascii() for line in lines)
-        if 2 * len(bad) > (beyond_ascii if len(bad) > 2 else len(lines)):
+        # Two-byte characters decode by chance, so they do not vouch for a very short file.
+        good = "".join(line for line in lines if _UNDECODED not in line)
+        by_chance = "\x80" <= max(good, default="") < "\u0800"
+        if bad and 2 * len(bad) + by_chance > (beyond_ascii if len(bad) > 2 else len(lines)):
             number = len(re.findall("\r\n?|\n", text[: text.index(_UNDECODED)])) + 1
             raise PhrasemillError(
                 f"{self.name}, line {number}: the file is not {self._encoding}; {_ENCODING_REMEDY}."

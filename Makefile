@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
+
+.PHONY: demo test test-reference test-packaging lint install lock
+
+demo: $(READY)
+	rm -rf demo
+	mkdir demo
+	$(BIN)/phrasemill run examples/travel.zh-en.tsv --pair zh-en -w demo -o demo/phrase-table.gz
+	$(BIN)/phrasemill lookup 火车站 -w demo
+
+test: $(READY)
+	$(BIN)/pytest -q
+
+# Needs the corpora and gold sets: in ../shared, or where PHRASEMILL_REFERENCE says.
+test-reference: $(READY)
+	$(BIN)/pytest -q -m reference
+
+# Needs git and a package index.
+test-packaging: $(READY)
+	$(BIN)/pytest -q -m packaging
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+install: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"phrasemill needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+# Needs uv.
+lock:
+	uv pip compile pyproject.toml --group dev --universal --python-version 3.11 --quiet \
+		--no-annotate --no-header --output-file requirements.lock
+	{ echo '$(LOCK_HEADER)'; cat requirements.lock; } > requirements.lock.new
+	mv requirements.lock.new requirements.lock

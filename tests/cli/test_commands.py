@@ -1,0 +1,144 @@
+import gzip
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from phrasemill.scoring import built_in_model
+from phrasemill_cli.terminal import around, printable, table
+from tests.corpora import write
+from tests.processes import COMMAND, EXAMPLE, as_json, phrasemill
+
+
+@pytest.fixture(scope="module")
+def travel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a folder")
+    result = phrasemill("run", EXAMPLE, "--pair", "zh-en", "-w", folder, "-o", folder / "table.gz")
+    return folder, result
+
+
+def test_the_main_job_writes_a_table_and_sums_up(travel):
+    folder, result = travel
+    lines = gzip.decompress((folder / "table.gz").read_bytes()).decode().splitlines()
+    assert any(line.startswith("火车站 ||| train station ||| ") for line in lines)
+    assert lines == sorted(lines, key=str.encode)
+    assert lines == phrasemill("export", "--format", "moses", "-w", folder).stdout.splitlines()
+    status = as_json("status", "-w", folder)
+    hidden = status["phrases"] - len(lines)
+    assert f"{status['pairs']} pairs, 0 rejected." in result.stdout
+    assert f"{len(lines):,} entries kept, {hidden:,} hidden" in result.stdout
+    assert all(stage in result.stderr for stage in ("Aligning", "Extracting", "Filtering"))
+
+
+def test_the_commands_that_the_summary_suggests_work(travel):
+    lookup, export = map(shlex.split, travel[1].stdout.split("Next:\n")[1].splitlines())
+    assert lookup[2] in phrasemill(*lookup[1:]).stdout
+    phrasemill(*export[1:])
+    assert Path("phrases.tsv").read_text("utf-8").startswith("source\ttarget\tcount\tscore")
+
+
+def test_lookup_in_both_directions(travel):
+    best = as_json("lookup", "信用卡", "-w", travel[0])[0]
+    assert best["target"] == "credit card"
+    assert "信用卡" in best["examples"][0]["source"]
+    assert as_json("lookup", "Credit", "Card", "--reverse", "-w", travel[0])[0] == best
+    assert as_json("lookup", "没有这个词", "-w", travel[0]) == []
+
+
+def test_an_empty_lookup_says_what_to_try(travel):
+    assert "add --reverse" in phrasemill("lookup", "passport", "-w", travel[0]).stderr
+    assert "--all shows" in phrasemill("lookup", "护照", "--min-score", 1, "-w", travel[0]).stderr
+
+
+def test_the_same_content_again_changes_nothing_and_says_so(travel):
+    folder, _ = travel
+    result = phrasemill("run", EXAMPLE, "-w", folder, "-o", "again.gz")
+    assert "already has these pairs" in result.stderr
+    assert Path("again.gz").read_bytes() == (folder / "table.gz").read_bytes()
+
+
+def test_a_conflicting_setting_is_refused(travel):
+    result = phrasemill("run", EXAMPLE, "-w", travel[0], "--extract", "consistent", code=2)
+    assert "--extract tree" in result.stderr
+
+
+def test_a_reader_that_stops_early_is_no_error_to_report(travel):
+    command = shlex.join([*COMMAND, "export", "--all", "-w", str(travel[0])])
+    result = subprocess.run(f"{command} | head -1", shell=True, capture_output=True, check=True)
+    assert (result.stdout.count(b"\n"), result.stderr) == (1, b"")
+
+
+def test_flags_outrank_variables_which_outrank_the_file(travel):
+    Path("phrasemill.toml").write_text('workspace = "from-file"')
+    variable = {"PHRASEMILL_WORKSPACE": "from-variable"}
+    assert "from-file" in phrasemill("status", code=1).stderr
+    assert "from-variable" in phrasemill("status", code=1, env=variable).stderr
+    assert "travel.zh-en" in phrasemill("status", "-w", travel[0], env=variable).stdout
+    Path("other.toml").write_text("wrokers = 2")
+    assert (
+        "'wrokers' is not a setting"
+        in phrasemill("status", "--config", "other.toml", code=2).stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ("missing.tsv --pair zh-en", 1, "Cannot read missing.tsv"),
+        ("good.tsv binary --pair zh-en", 1, "binary file"),
+        ("good.tsv --pair zh-en -o nowhere/table", 1, "Cannot write nowhere/table"),
+        ("good.tsv --pair zh-en -w binary/w", 1, "as a workspace"),
+        ("good.tsv --pair zh-en --redis unix:///no/such.sock", 1, "Cannot use Redis"),
+        ("good.tsv --pair zh-en --redis localhost", 2, "--redis takes a URL"),
+        ("good.tsv --pair zh-en -o good.tsv", 2, "would overwrite"),
+        ("good.tsv --pair cn-en", 2, "Did you mean zh?"),
+        ("good.tsv --pair zh-en --workers 0", 2, "--workers"),
+        ("good.tsv", 2, "--pair zh-en"),
+        ("--pair zh-en", 2, "Name a file"),
+    ],
+)
+def test_a_bad_request_fails_before_any_work(arguments, code, message):
+    write("good.tsv", [("你好", "hello")])
+    Path("binary").write_bytes(bytes(range(256)))
+    assert message in phrasemill("run", *arguments.split(), code=code).stderr
+    assert sorted(path.name for path in Path().iterdir()) == ["binary", "good.tsv"]
+
+
+def test_standard_input_appends_and_rejects_are_no_failure():
+    for _ in range(2):
+        result = phrasemill(
+            "run", "-", "--pair", "zh-en", "--all", "-o", "-", stdin="好\tgood\n坏\t\n"
+        )
+    assert result.stdout == "好 ||| good ||| 1 1 1 1 ||| 0-0 ||| 2 2 2 ||| |||\n"
+    assert "2 pairs, 2 rejected" in result.stderr
+    assert "line 2: the target is empty" in result.stderr
+
+
+def test_read_shows_pairs_and_changes_nothing():
+    result = phrasemill("read", "-", "--pair", "zh-en", stdin="你好 ||| Hello  there\n|||x\n")
+    assert result.stdout == "你好\tHello there\n"
+    assert "line 2: the source is empty" in result.stderr
+    assert not any(Path().iterdir())
+
+
+def test_tokenize_gives_a_line_for_each_line_as_the_table_has_it():
+    result = phrasemill("tokenize", "-", "--language", "zh", stdin="去火车站\n\nA&B|\n")
+    assert result.stdout == "去 火车站\n\na &amp; b &#124;\n"
+
+
+def test_help_states_the_filters_real_threshold():
+    text = " ".join(phrasemill("export", "--help").stdout.split())
+    assert f"[default: {built_in_model().threshold}]" in text
+
+
+def test_users_text_cannot_drive_the_terminal():
+    assert printable("a\x1b[2Jb\x9b") == r"a\x1b[2Jb\x9b"
+
+
+def test_columns_line_up_around_wide_characters():
+    assert table([("火车", "1"), ("a", "10")], "<>") == ["火车   1", "a     10"]
+
+
+def test_a_long_example_is_cut_around_the_phrase():
+    assert around("a" * 50 + "Phrase" + "b" * 50, "phrase", 10) == "…aaPhrasebb…"

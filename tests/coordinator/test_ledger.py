@@ -1,0 +1,84 @@
+import pytest
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.text import batch
+from phrasemill.words.counts import Counts, Sum
+from phrasemill_coordinator.intake import Mode
+from phrasemill_coordinator.store import word_counts
+from tests.corpora import invented
+from tests.workspaces import Bench
+
+A, B = list(invented(8, seed=1, words=9)), list(invented(12, seed=2, words=9))
+
+
+@pytest.fixture(autouse=True)
+def _small_batches(monkeypatch):
+    monkeypatch.setattr(batch, "BATCH_PAIRS", 4)
+
+
+def test_order_duplicates_and_stale_results_change_nothing():
+    bench, done = Bench().offer(A), []
+    while tasks := bench.next_tasks():
+        for task in reversed(tasks):
+            done.append((task, bench.work(task)))
+            assert bench.commit(*done[-1])
+            assert not any(bench.commit(*again) for again in done)
+    assert bench.export("tsv", all=True) == Bench().add(A).export("tsv", all=True)
+
+
+def test_a_commit_that_is_cut_short_leaves_no_trace():
+    bench = Bench().offer(A)
+    task = bench.next_tasks()[0]
+    learnt, _ = bench.work(task)
+    with pytest.raises(AttributeError):
+        bench.commit(task, (learnt, (None, None, None)))
+    assert task in bench.next_tasks()
+    assert bench.settle().export(all=True) == Bench().add(A).export(all=True)
+
+
+def test_the_model_is_always_the_sum_of_the_live_contributions():
+    def check():
+        with bench.database.transaction() as store:
+            wave = store.fact("waves")
+            live = store.rows("SELECT counts FROM word_counts WHERE retired IS NULL")
+            assert len(live) == store.value("SELECT count(*) FROM batches")
+            word_counts.drop_unread(store, wave)
+            model = word_counts.model(store, wave)
+            assert model.to_bytes() == Sum(Counts.from_bytes(c) for (c,) in live).total().to_bytes()
+            word_counts.save(store, wave, model)
+
+    bench = Bench()
+    for rows, corpus, mode in [(A, "a", Mode.NEW), (B, "b", Mode.NEW), (A[:3], "b", Mode.REPLACE)]:
+        bench.add(rows, corpus, mode)
+        check()
+
+
+def test_status_tells_new_work_from_work_that_is_redone():
+    bench = Bench().add(A, "a").offer([*B, ("", "no source")], "b")
+    status = bench.answers.status()
+    assert (status.pairs, status.rejected, status.pending, status.background) == (20, 1, 12, 8)
+    status = bench.settle().answers.status()
+    assert (status.pending, status.background) == (0, 0)
+    assert status.phrases == len(bench.export(all=True))
+    assert [(c.name, c.pairs, c.rejected) for c in status.corpora] == [("a", 8, 0), ("b", 12, 1)]
+
+
+def test_content_that_is_held_is_skipped_unless_it_is_appended():
+    bench = Bench().add(A, "a").add(A, "copy")
+    assert "already has these pairs, as corpus 'a'" in bench.told[0]
+    assert bench.answers.status().pairs == 8
+    assert bench.add(A, "a", Mode.APPEND).add(A, "a", Mode.APPEND).answers.status().pairs == 24
+
+
+def test_an_append_that_was_interrupted_is_not_made_twice():
+    bench = Bench().add(A).offer(A, mode=Mode.APPEND).add(A, mode=Mode.APPEND)
+    assert bench.answers.status().pairs == 16
+
+
+def test_other_content_under_a_used_name_is_refused_unless_it_replaces():
+    bench = Bench().add([*A, ("", "no source")])
+    with pytest.raises(PhrasemillError, match=r"--append.*--replace.*--corpus"):
+        bench.add(B)
+    bench.add(B, mode=Mode.REPLACE)
+    assert bench.export("tsv", all=True) == Bench().add(B).export("tsv", all=True)
+    assert bench.export("rejects") == []

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.selection import Selection
+from phrasemill.settings import Extraction
+from phrasemill.text import batch
+from phrasemill_coordinator.table import sorting
+from phrasemill_coordinator.table.entries import entries
+from phrasemill_coordinator.table.numbers import general
+from tests import textbook
+from tests.corpora import as_row, invented, linked_pairs
+from tests.workspaces import Bench
+
+# Words that sort on either side of the separator, need escaping, or look like the empty word.
+AWKWARD = ["a", "A", "a!", "~", "|||", "&", "NULL", "两", "\x01"]
+
+
+@pytest.fixture(autouse=True)
+def _small_pieces(monkeypatch):
+    monkeypatch.setattr(batch, "BATCH_PAIRS", 3)
+    monkeypatch.setattr(sorting, "CHUNK_ROWS", 4)
+
+
+@given(st.floats(0, 2.0**100, width=32) | st.floats(0, 1, width=32) | st.integers(0, 10**8))
+def test_numbers_are_printed_as_c_does(value):
+    values = np.array([value, 999999.5, 0.0001, 9.9999996e-5, 1e6, 0.5**20, 1e-45], np.float32)
+    assert general(values).arrow().to_pylist() == [f"{v:g}" for v in values.tolist()]
+
+
+@settings(max_examples=15)
+@given(st.lists(linked_pairs("ab", 3) | linked_pairs(AWKWARD, 4), min_size=4, max_size=9))
+def test_the_table_is_that_of_moses(pairs):
+    rows = [as_row(*pair) for pair in [(["a"] * 200, ["b"], []), *pairs]]
+    pairs = [(["a"] * 200, ["b"], []), *pairs]
+    lines = Bench(extract=Extraction.CONSISTENT, max_length=3).add(rows).export(all=True)
+    expected = textbook.moses_table(pairs, 3)
+    assert len(lines) == len(expected)
+    for line, (start, scores, links, counts) in zip(lines, expected, strict=True):
+        assert line.startswith(start)
+        found, *rest = line.removeprefix(start).split(" ||| ")
+        assert list(map(float, found.split())) == pytest.approx(scores, rel=1e-5)
+        assert rest == [links, counts, "|||"]
+
+
+@pytest.fixture
+def counted():
+    rows = [("a", "x", "0-0")] * 3 + [("a", "y", "0-0")] * 2 + [("a b", "z w", "0-0 1-1")]
+    return Bench().add([*rows, ("c", "v", "")])
+
+
+def test_selection_hides_entries_but_leaves_them_in_the_totals(counted):
+    def targets(**selection):
+        return [line.split(" ||| ")[1] for line in counted.export(**selection)]
+
+    assert targets(all=True) == ["z w", "x", "y", "z", "w"]
+    assert targets(all=True, min_count=2) == ["x", "y"]
+    assert targets(all=True, top=1) == ["z w", "x", "w"]
+    assert targets(min_score=1) == []
+    assert counted.export(all=True, min_count=3) == [
+        "a ||| x ||| 1 1 0.5 0.5 ||| 0-0 ||| 3 6 3 ||| |||"
+    ]
+
+
+def test_links_and_spans_have_three_columns_for_every_pair(counted):
+    assert counted.export("links")[-2:] == ["a b\tz w\t0-0 1-1", "c\tv\t"]
+    assert counted.export("spans", all=True)[-2:] == ["a b\tz w\t0-0:0-0 0-1:0-1 1-1:1-1", "c\tv\t"]
+    kept = [line.split("\t")[2] for line in counted.export("spans", all=True, min_count=3)]
+    assert kept == ["0-0:0-0"] * 3 + [""] * 4
+
+
+@pytest.mark.parametrize("kind", ["moses", "tsv", "spans"])
+def test_a_workspace_with_no_entries_exports_none(kind):
+    lines = Bench().add([("a", "b", "")]).export(kind, all=True)
+    assert len(lines) == (kind != "moses")
+
+
+def test_lookup_and_every_export_agree_on_what_is_kept():
+    bench = Bench().add(invented(15, words=12))
+    rows = [line.split("\t") for line in bench.export("tsv", min_score=0.8)[1:]]
+    assert 0 < len(rows) < len(bench.export(all=True))
+    assert len(rows) == len(bench.export(min_score=0.8))
+    spans = [line.split("\t")[2].split() for line in bench.export("spans", min_score=0.8)]
+    assert sum(map(len, spans)) == sum(int(row[2]) for row in rows)
+    for source in sorted({row[0] for row in rows})[:8]:
+        found = [(e.target, e.count, e.score) for e in bench.lookup(source, min_score=0.8)]
+        assert found == [(r[1], int(r[2]), float(r[3])) for r in rows if r[0] == source]
+
+
+def test_users_text_is_no_formula_in_a_spreadsheet():
+    bench = Bench().add([("=1+1", '"@x"', "0-0"), ("=SUM(A1)", "", "")])
+    assert bench.export("tsv", all=True)[1].startswith("'=1+1\t'\"@x\"\t1\t")
+    (reject,) = bench.export("rejects")
+    assert reject.split("\t")[:2] == ["corpus.tsv", "2"]
+    assert reject.split("\t")[3] == "'=SUM(A1)"
+
+
+def test_an_error_while_sorting_keeps_its_message(counted):
+    def describe(number, candidates):
+        if number:
+            raise PhrasemillError("the second batch")
+        return {}
+
+    with counted.database.transaction() as store, pytest.raises(PhrasemillError, match="second"):
+        list(entries(store, Selection(), describe))

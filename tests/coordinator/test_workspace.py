@@ -1,0 +1,75 @@
+from pathlib import Path
+
+import pytest
+
+from phrasemill.client import Remote
+from phrasemill.errors import PhrasemillError
+from phrasemill.selection import ExportFormat, Selection
+from phrasemill_coordinator.asking import ask
+from phrasemill_coordinator.owner import own
+from phrasemill_coordinator.store.workspace import DATABASE_FILE, FORMAT_FILE, Workspace
+from tests.corpora import invented
+from tests.workspaces import Bench
+
+
+@pytest.fixture
+def workspace():
+    bench = Bench().add(
+        [
+            *invented(10, words=6),
+            (
+                "a&b=c #",
+                "x",
+            ),
+        ]
+    )
+    bench.database.close()
+    return bench.workspace
+
+
+def everything(answers):
+    every = Selection(all=True)
+    exports = [b"".join(answers.export(kind, Selection(top=1))) for kind in ExportFormat]
+    found = [answers.lookup(text, every, reverse=text == "t1") for text in ("s1", "t1", "a&b=c #")]
+    return answers.status(), found, exports
+
+
+def test_the_owners_socket_and_the_file_give_the_same_answers(workspace):
+    from_file = ask(workspace, everything)
+    assert all(from_file[1][:2])
+    with own(workspace, None, print):
+        assert ask(workspace, type) is Remote
+        assert ask(workspace, everything) == from_file
+        socket = Path(workspace.owner_socket())
+        assert socket.parent.stat().st_mode & 0o777 == 0o700
+    assert not socket.parent.exists()
+
+
+def test_a_workspace_has_one_owner(workspace):
+    with own(workspace, None, print):
+        with (
+            pytest.raises(PhrasemillError, match="Another phrasemill"),
+            own(workspace, None, print),
+        ):
+            pass
+        assert ask(workspace, type) is Remote
+
+
+def test_a_later_format_is_refused_untouched(workspace):
+    (workspace.folder / FORMAT_FILE).write_text("99\n")
+    before = {path: path.read_bytes() for path in workspace.folder.iterdir()}
+    with pytest.raises(PhrasemillError, match=r"format '99'.*Upgrade"):
+        ask(workspace, everything)
+    assert {path: path.read_bytes() for path in workspace.folder.iterdir()} == before
+
+
+def test_a_damaged_database_gets_a_message(workspace):
+    (workspace.folder / DATABASE_FILE).write_bytes(b"not a database" * 1000)
+    with pytest.raises(PhrasemillError, match="files are whole"):
+        ask(workspace, everything)
+
+
+def test_asking_makes_no_workspace():
+    with pytest.raises(PhrasemillError, match="no workspace at nowhere"):
+        ask(Workspace(Path("nowhere")), everything)
+    assert not Path("nowhere").exists()

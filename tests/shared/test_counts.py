@@ -1,0 +1,50 @@
+from collections import Counter
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phrasemill.words.counts import Counts, Sum
+from phrasemill.words.model import capped
+from phrasemill.words.schedule import SMALL_CORPUS, Standing, Step, plan
+
+WORDS = np.array([0, 3, 9, 2**63, 2**64 - 1], np.uint64)
+places = st.integers(0, len(WORDS) - 1)
+items = st.lists(st.tuples(places, places, st.integers(-3, 3) | st.integers(-(2**40), 2**40)))
+
+
+def table(triples):
+    return Counts.of_items(WORDS, WORDS, *np.array(triples, np.int64).reshape(-1, 3).T.copy())
+
+
+def as_dict(counts):
+    keys = zip(counts.item_rows().tolist(), counts.columns[counts.column].tolist(), strict=True)
+    return dict(zip(keys, counts.value.tolist(), strict=True))
+
+
+@given(st.lists(items, max_size=5))
+def test_a_sum_is_that_of_plain_dictionaries(tables):
+    expected = Counter()
+    for row, column, value in (triple for triples in tables for triple in triples):
+        expected[int(WORDS[row]), int(WORDS[column])] += value
+    total = Sum(map(table, tables)).total()
+    assert as_dict(total) == {key: value for key, value in expected.items() if value}
+    assert total.at(3, WORDS).tolist() == [expected[3, word] for word in WORDS.tolist()]
+
+
+@given(items, items)
+def test_subtracting_is_exact_to_the_byte(a, b):
+    restored = Counts.from_bytes(table(a).plus(table(b)).to_bytes()).minus(table(b))
+    assert restored.to_bytes() == table(a).to_bytes()
+
+
+def test_a_cap_drops_the_smallest_word_counts_but_never_the_totals():
+    model = table([(0, 0, 1), (3, 3, 5), (3, 4, 2), (4, 4, 9)])
+    assert sorted(capped(model, 2).value) == [1, 5, 9]
+
+
+def test_a_batch_is_aligned_again_once_the_data_has_doubled():
+    old, recent = Standing(0, False, SMALL_CORPUS), Standing(1, False, SMALL_CORPUS + 1)
+    tasks = plan([old, recent, Standing(2, True, 0)], 2 * SMALL_CORPUS, 10)
+    assert [(t.batch, t.revision) for t in tasks if t.step is Step.FINAL] == [(0, 14), (2, 14)]
+    assert Counter(task.batch for task in tasks) == {0: 4, 2: 2}

@@ -1,0 +1,102 @@
+import multiprocessing
+from pathlib import Path
+
+import msgpack
+import numpy as np
+import pytest
+from rq import Callback
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.languages import LanguagePair
+from phrasemill.queues.broker import Broker
+from phrasemill.queues.messages import AlignRequest, Failure, Stage, Ticket, pack, unpack
+from phrasemill.queues.models import Publisher, WordModelCache
+from phrasemill.queues.worker import work
+from phrasemill.scoring import built_in_model
+from phrasemill.settings import Settings
+from phrasemill.text.batch import Text
+from phrasemill.words.counts import Counts
+from phrasemill.words.schedule import Step, Task
+
+TICKET = Ticket("owner", Task(1, 2, Step.FINAL), 1)
+REQUEST = AlignRequest(
+    ticket=TICKET,
+    settings=Settings(LanguagePair("zh", "en")),
+    text=Text(["你好"], ["hello"]),
+    is_cut=False,
+    word_model=[],
+    filter_model="",
+)
+
+
+def work_off(broker, handle):
+    """In a process of its own, since a worker takes over the signal handlers."""
+    process = multiprocessing.get_context("fork").Process(
+        target=work, args=(Stage.ALIGNER, broker, handle), kwargs={"burst": True}
+    )
+    process.start()
+    process.join()
+
+
+def test_a_message_survives_packing():
+    assert unpack(pack(REQUEST)) == REQUEST
+
+
+def test_a_message_of_another_protocol_is_refused():
+    with pytest.raises(PhrasemillError, match="one version of phrasemill"):
+        unpack(msgpack.packb([999, "AlignRequest", {}]))
+
+
+def test_a_job_can_be_found_while_it_waits_and_while_it_runs(broker):
+    def where():
+        return broker.locate("owner", [TICKET])
+
+    broker.send(REQUEST)
+    assert where() == ({TICKET: Stage.ALIGNER}, 0)
+    work_off(broker, lambda request: Failure(ticket=request.ticket, error=where().stages[TICKET]))
+    assert where() == ({}, 1)
+    assert broker.receive("owner", 1).error == "aligner"
+    assert broker.redis.keys("phrasemill:*") == []
+
+
+def test_an_error_in_a_worker_reaches_the_coordinator(broker):
+    broker.send(REQUEST)
+    work_off(broker, lambda request: 1 / 0)
+    assert "the aligner raised ZeroDivisionError" in broker.receive("owner", 1).error
+
+
+def test_a_worker_runs_no_function_but_its_own(broker):
+    queue = broker.queues[Stage.ALIGNER]
+    queue.enqueue("os.mkdir", "made", on_failure=Callback("os.abort"))
+    broker.send(REQUEST)
+    work_off(broker, lambda request: Failure(ticket=request.ticket, error="still here"))
+    assert not Path("made").exists()
+    assert broker.receive("owner", 1).error == "still here"
+
+
+def test_withdrawing_leaves_no_job_or_payload(broker):
+    broker.send(REQUEST)
+    broker.withdraw("owner", [TICKET])
+    assert broker.redis.keys("*owner*") == []
+    assert broker.queues[Stage.ALIGNER].count == 0
+
+
+def test_a_model_travels_as_deltas_and_is_published_again_after_a_flush(broker):
+    def publish(last):
+        values = np.append(np.arange(1, 50), last)
+        publisher.stage(Counts.of_row(9, np.arange(50, dtype=np.uint64), values))
+        publisher.publish()
+        assert cache.get(publisher.word_model).value.tolist() == values.tolist()
+        return len(publisher.word_model)
+
+    publisher, cache = Publisher(broker, "owner", built_in_model(), 1000), WordModelCache(broker)
+    assert [publish(1), publish(2), publish(3)] == [1, 2, 3]
+    broker.redis.flushall()
+    assert publish(4) == 1
+    assert broker.read(publisher.filter_model)
+
+
+def test_an_unreachable_server_is_named_without_its_password(tmp_path):
+    with pytest.raises(PhrasemillError, match="Check that it is running") as caught:
+        Broker("unix://:secret@/no/such.sock?password=secret").check()
+    assert "secret" not in str(caught.value)

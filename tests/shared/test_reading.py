@@ -1,0 +1,171 @@
+import gzip
+import tracemalloc
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.inputs import corpus_name, open_inputs, survey
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.languages import LanguagePair
+
+CLEAN = "你好\thello\n谢谢\tthank you\n"
+PAIRS = [("你好", "hello"), ("谢谢", "thank you")]
+
+
+def opened(files, **options):
+    for name, content in files.items():
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return open_inputs(list(files), ReadOptions(LanguagePair("zh", "en"), **options))
+
+
+def read(content, **options):
+    (source,) = opened(content if isinstance(content, dict) else {"in.tsv": content}, **options)
+    items = list(source.read())
+    pairs = [(item.source, item.target) for item in items if isinstance(item, Pair)]
+    return pairs, [item for item in items if isinstance(item, Reject)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.rstrip(),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\n\n \n\t\n"),
+        CLEAN.replace("\t", " ||| "),
+        CLEAN.replace("\t", "|||"),
+        CLEAN.replace("\n", "\t\t\n"),
+        CLEAN.replace(" ", "\u00a0 \u3000"),
+        *(
+            CLEAN.encode(name)
+            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ),
+        gzip.compress(CLEAN.encode()),
+        "zh\ten\n" + CLEAN,
+        "Source\tTarget\n" + CLEAN,
+        "English\t中文\nhello\t你好\nthank you\t谢谢\n",
+        "1\t你好\thello\t0.9\n2\t谢谢\tthank you\t0.8\n",
+        '"你好"\t"hello"\n谢谢\t"thank you"\n',
+    ],
+)
+def test_the_same_pairs_however_they_were_saved(content):
+    assert read(content) == (PAIRS, [])
+    assert survey(*opened({"a": content})) == survey(*opened({"b": CLEAN}))
+
+
+def test_a_legacy_encoding_is_refused_until_it_is_named():
+    with pytest.raises(PhrasemillError, match=r"in\.tsv, line 1.*--encoding"):
+        read(CLEAN.encode("gb18030"))
+    assert read(CLEAN.encode("gb18030"), encoding="gb18030") == (PAIRS, [])
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("\tonly a target", "source is empty"),
+        ("只有\t ", "target is empty"),
+        ("no separator", "no tab"),
+        ("一\ttwo\tthree", "3 columns, not 2"),
+        ("长\t" + "word " * 251, "251 tokens, over the limit of 250"),
+        ("，" * 251 + "\tlong", "source has 251 tokens"),
+        (b"\xff\xfe\tbroken", "not valid utf-8"),
+    ],
+)
+def test_a_bad_line_is_rejected_and_the_rest_goes_on(line, reason):
+    line = line if isinstance(line, bytes) else line.encode()
+    pairs, (reject,) = read(CLEAN.encode() + line + b"\n" + CLEAN.encode())
+    assert pairs == PAIRS * 2
+    assert (reject.file, reject.line) == ("in.tsv", 3)
+    assert reason in reject.reason
+
+
+def test_a_side_may_hold_exactly_the_limit():
+    assert read("长\t" + "word " * 250)[1] == []
+
+
+def test_a_huge_line_is_refused_without_being_held():
+    Path("huge.tsv").write_bytes(CLEAN.encode() + b"x" * 40_000_000 + b"\ty\n" + CLEAN.encode())
+    options = ReadOptions(LanguagePair("zh", "en"))
+    tracemalloc.start()
+    items = list(open_inputs(["huge.tsv"], options)[0].read())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert [item.line for item in items] == [1, 2, 3, 4, 5]
+    assert "over 1 MB" in items[2].reason
+    assert peak < 20_000_000
+
+
+def test_bars_and_quotes_in_a_cell_are_text():
+    pairs, _ = read('"你好\t"hello" he said\n甲 ||| 乙\ta ||| b\n')
+    assert pairs == [('"你好', '"hello" he said'), ("甲 ||| 乙", "a ||| b")]
+
+
+def test_unquoting_is_announced():
+    (source,) = opened({"in.tsv": '你好\t"say ""hello"""\n'})
+    assert next(source.read()).target == 'say "hello"'
+    assert "unquoted" in source.notes[0]
+
+
+@pytest.mark.parametrize("mark", ["\u2028", "\x85", "\f", "\v", "\x1c"])
+def test_only_a_line_feed_ends_a_line(mark):
+    pairs, _ = read({"c.zh": f"你{mark}好\n谢谢\n", "c.en": "hello\nthank you\n"})
+    assert pairs == [("你 好", "hello"), PAIRS[1]]
+
+
+def test_tokenized_text_is_split_only_at_spaces():
+    assert read(" a\u00a0B  c \td\u3000e\n", tokenized=True)[0] == [("a\u00a0B c", "d\u3000e")]
+
+
+@pytest.mark.parametrize("names", [("c.zh", "c.en"), ("c.en", "c.zh"), ("c.en.gz", "c.zh.gz")])
+def test_extensions_say_which_file_is_the_source(names):
+    sides = {"zh": "你好\n谢谢\n", "en": "hello\nthank you\n"}
+    files = {name: sides[name.split(".")[1]] for name in names}
+    assert read(files) == (PAIRS, [])
+    assert corpus_name(*opened(files)) == "c"
+
+
+def test_two_files_of_pairs_are_two_inputs():
+    assert len(opened({"a.zh": CLEAN, "a.en": CLEAN})) == 2
+
+
+def test_two_files_of_unequal_length_are_refused_with_both_counts():
+    with pytest.raises(PhrasemillError, match="one has 3 lines but two has 2"):
+        survey(*opened({"one": "一\n二\n三\n", "two": "a\nb\n"}))
+
+
+@pytest.mark.parametrize(
+    ("links", "reason"), [("0-0 2-0", "link 2-0 is out of range"), ("0:0", "'0:0' is not a link")]
+)
+def test_a_bad_link_is_named(links, reason):
+    pairs, (reject,) = read(f"a b\tc\t{links}\nd\te\t0-0\nf\tg\t\n", tokenized=True, aligned=True)
+    assert pairs == [("d", "e"), ("f", "g")]
+    assert reason in reject.reason
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no usable pair"),
+        ("one column\nonly\n", "no usable pair. Line 1: no tab"),
+        ("长\t" + "word " * 300, "no usable pair.*--max-tokens"),
+        (bytes(range(256)) * 10, "binary"),
+        (b"PK\x03\x04 and more", "zip archive"),
+        (gzip.compress(CLEAN.encode() * 100)[:-20], "cut-short gzip"),
+    ],
+)
+def test_an_unusable_file_is_refused(content, message):
+    with pytest.raises(PhrasemillError, match=message):
+        survey(*opened({"in.tsv": content}))
+
+
+@given(st.one_of(st.binary(max_size=200), st.text('a你 \t\n\r|"\x00', max_size=60)))
+def test_any_bytes_give_pairs_rejects_or_a_message(content):
+    try:
+        pairs, _ = read(content)
+    except PhrasemillError as error:
+        pairs = [("in.tsv" in str(error) and "named", "the file")]
+    assert all(side and not set(side) & set("\t\r\n") for pair in pairs for side in pair)

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phrasemill.formats.moses import escape
+from phrasemill.formats.pairs import Pair
+from phrasemill.text import batch
+from phrasemill.text.hashing import spelling_hashes
+from phrasemill.text.phrase_ids import id_range, wording
+from phrasemill.text.sentences import excerpt, folded, keyed, token_count, written
+from phrasemill.text.tokenizer import tidy, tokenizer
+from phrasemill.text.tokens import Tokens
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "tokens"),
+    [
+        ("en", "Mr. Li's co-workers don’t, OK?", "mr. li 's co-workers don't , ok ?"),
+        ("en", "The U.S. paid $1,200.50 at 9:30...", "the u.s. paid $ 1,200.50 at 9:30 ..."),
+        ("en", "See https://example.org/a?b=1.", "see https://example.org/a?b=1 ."),
+        ("fr", "Jusqu'à l'hôtel aujourd'hui", "jusqu' à l' hôtel aujourd'hui"),
+        ("de", "Große Cafe\u0301s", "grosse cafés"),
+        ("hi", "मुझे हिन्दी पसंद है।", "मुझे हिन्दी पसंद है ।"),
+        ("ug", "رەھمەت، دوستۇم", "رەھمەت ، دوستۇم"),
+        ("zh", "我想去火车站。", "我 想 去 火车站 。"),
+        ("zh-TW", "我想去火車站。", "我 想 去 火車站 。"),
+        ("zh", "2018年的iPhone手机", "2018 年 的 iphone 手机"),
+        ("zh", "我爱你", "我 爱 你"),
+        ("zh", "人工智能和生成器", "人工 智能 和 生成器"),
+        ("zh", "对不起，一心一意", "对不起 ， 一心一意"),
+    ],
+)
+def test_tokens(language, text, tokens):
+    assert keyed(tokenizer(language)(text), tokenized=False) == tokens
+
+
+@given(st.sampled_from(["en", "fr", "zh", "th"]), st.text() | st.text("我们火車站 a'.-1，\u0301"))
+def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
+    cut = tokenizer(language)(text)
+    assert written(cut) == tidy(text)
+    if cut:
+        for spelt in (keyed(cut, tokenized=False), folded(cut), escape(cut)):
+            tokens = Tokens.of([spelt])
+            assert tokens.first[-1] == token_count(cut)
+            assert np.diff(tokens.start).min() > 1
+
+
+def test_an_excerpt_keeps_the_spacing_that_it_had():
+    cut = tokenizer("en")("Well, Tom's here.")
+    assert written(excerpt(cut, 0, 3)) == "Well, Tom's"
+    assert written(excerpt(cut, 5, 5)) == "."
+
+
+@given(st.lists(st.text("aÄß两Ａ’", min_size=1, max_size=3), min_size=1, max_size=5))
+def test_the_kernel_and_plain_python_agree_on_a_spelling(words):
+    runs = [(a, b) for a in range(len(words)) for b in range(a, len(words))]
+    hashes = spelling_hashes(Tokens.of([" ".join(words)], folded), *np.array(runs).T.copy())
+    for (a, b), found in zip(runs, hashes.tolist(), strict=True):
+        low, high = id_range("".join(words[a : b + 1]).upper())
+        assert low <= found <= high
+
+
+def test_spaces_matter_to_wording_only_between_spaced_words():
+    assert wording("两 国 , A part") == wording("两国,a part") != wording("两国,apart")
+
+
+def test_escaping_is_that_of_moses():
+    assert escape("&amp; ||| <a> '\" []") == (
+        "&amp;amp; &#124;&#124;&#124; &lt;a&gt; &apos;&quot; &#91;&#93;"
+    )
+
+
+def test_long_pairs_make_smaller_batches(monkeypatch):
+    monkeypatch.setattr(batch, "BATCH_PAIRS", 4)
+    monkeypatch.setattr(batch, "BATCH_CELLS", 200)
+    pairs = [Pair(0, "a", "b")] * 5 + [Pair(0, "a" * 10, "b" * 10)] * 3
+    assert [len(one) for one in batch.batches(pairs, 250)] == [4, 3, 1]

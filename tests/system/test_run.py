@@ -1,0 +1,129 @@
+"""`run` as real processes: determinism, interruptions, and what is left behind."""
+
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from phrasemill.private_folder import make_private_folder
+from tests.corpora import invented, write
+from tests.processes import as_json, is_running, phrasemill, read_until, start, wait_until
+
+PAIRS = 9000
+
+
+@pytest.fixture(scope="module")
+def job(tmp_path_factory):
+    corpus = write(tmp_path_factory.mktemp("corpus") / "invented.tsv", invented(PAIRS))
+    return ["run", corpus, "--pair", "en-fr", "-o", "table.tsv.gz"]
+
+
+@pytest.fixture(scope="module")
+def undisturbed(job, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    phrasemill(*job, "--workers", 1, "-w", folder, "-o", folder / "table.tsv.gz")
+    return (folder / "table.tsv.gz").read_bytes()
+
+
+@pytest.fixture
+def temporary():
+    folder = make_private_folder()
+    yield {"TMPDIR": str(folder)}
+    shutil.rmtree(folder)
+
+
+def table():
+    return Path("table.tsv.gz").read_bytes()
+
+
+def finish(process):
+    _, messages = process.communicate()
+    assert "Traceback" not in messages
+    return process.wait(), messages
+
+
+def test_three_workers_give_the_bytes_of_one_and_leave_nothing(job, undisturbed, temporary):
+    process = start(*job, "--workers", 3, env=temporary)
+    read_until(process, "pass 2")
+    family = process.children(recursive=True)
+    assert len(family) == 2 + 3 * 3  # The supervisor and the server, and three of each worker.
+    assert finish(process)[0] == 0
+    assert table() == undisturbed
+    assert not any(map(is_running, family))
+    assert not any(Path(temporary["TMPDIR"]).iterdir())
+
+
+@pytest.mark.parametrize(
+    ("number", "after"),
+    [(signal.SIGINT, "pass 1"), (signal.SIGTERM, "Reading"), (signal.SIGKILL, "pass 3")],
+)
+def test_an_interrupted_run_leaves_no_process_and_resumes(
+    job, undisturbed, temporary, number, after
+):
+    process = start(*job, env=temporary)
+    read_until(process, after)
+    family = process.children(recursive=True)
+    os.killpg(process.pid, number)
+    code, messages = finish(process)
+    if number != signal.SIGKILL:
+        assert (code, "Run the same command again" in messages) == (1, True)
+    wait_until(lambda: not any(map(is_running, family)))
+    assert not Path("table.tsv.gz").exists()
+    phrasemill(*job, env=temporary)
+    assert table() == undisturbed
+    assert not any(Path(temporary["TMPDIR"]).iterdir())
+
+
+def test_killing_the_supervisor_takes_the_workers_along(job):
+    process = start(*job)
+    read_until(process, "pass 1")
+    family = process.children(recursive=True)
+    process.children()[0].kill()
+    code, messages = finish(process)
+    assert (code, "Run the same command again" in messages) == (1, True)
+    wait_until(lambda: not any(map(is_running, family)))
+    assert as_json("status")["pending"] == PAIRS
+    phrasemill("run")
+    assert as_json("status")["pending"] == 0
+
+
+def test_a_run_outlives_its_server_and_its_workers(job, undisturbed):
+    process = start(*job)
+    read_until(process, "pass 1")
+    for child in process.children()[0].children():
+        child.kill()
+    assert finish(process)[0] == 0
+    assert table() == undisturbed
+
+
+def test_other_commands_work_while_it_runs(job, undisturbed):
+    phrasemill("run", write("first.tsv", [("chat", "cat")] * 3), "--pair", "en-fr")
+    process = start(*job)
+    read_until(process, "pass 1")
+    workers = process.children()[0].children()[1:]
+    for worker in workers:
+        worker.suspend()
+    status = as_json("status")
+    found = as_json("lookup", "chat", "--all")
+    refusal = phrasemill(*job, code=1).stderr
+    for worker in filter(is_running, workers):
+        worker.resume()
+    assert finish(process)[0] == 0
+    assert (status["pairs"], status["pending"], status["background"]) == (PAIRS + 3, PAIRS, 3)
+    assert [(entry["target"], entry["count"]) for entry in found] == [("cat", 3)]
+    assert "Another phrasemill is writing" in refusal
+    assert as_json("lookup", "s7")[0]["target"] == "t7"
+
+
+def test_a_server_of_ones_own_gives_the_same_bytes_and_keeps_nothing(
+    job, undisturbed, broker, redis_url
+):
+    process = start(*job, "--redis", redis_url)
+    read_until(process, "pass 1")
+    assert not any("valkey" in child.name() for child in process.children(recursive=True))
+    assert finish(process)[0] == 0
+    assert table() == undisturbed
+    assert broker.redis.keys("phrasemill:*") == []
+    assert broker.redis.keys("rq:job:*") == []
