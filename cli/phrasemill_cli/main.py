@@ -1,15 +1,15 @@
 """The `phrasemill` command, and how its failures become messages and exit codes."""
 
 import os
-import signal
 import sys
 import traceback
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.version import __version__
+from phrasemill_cli import signals
 from phrasemill_cli.commands import export, lookup, read, run, status, tokenize
 from phrasemill_cli.terminal import tell
 
@@ -50,18 +50,26 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) == signal.SIG_DFL:  # `nohup` has set its own.
-            signal.signal(number, signal.default_int_handler)
+    signals.install()
     try:
         app(prog_name="phrasemill")
-    except PhrasemillError as error:
+    except SystemExit as ending:
+        if ending.code and signals.was_interrupted():  # Typer has caught it.
+            _fail(ending)
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        _fail(error)
+
+
+def _fail(error: BaseException) -> NoReturn:
+    if signals.was_interrupted():
+        tell("Interrupted. Run the same command again to go on.")
+    elif isinstance(error, PhrasemillError):
         tell(f"Error: {error}")
-        sys.exit(2 if isinstance(error, UsageError) else 1)
-    except Exception as error:
+    else:
         if os.environ.get("PHRASEMILL_DEBUG"):
-            traceback.print_exc()
+            traceback.print_exception(error)
         tell(f"Error: {type(error).__name__}: {error}")
         if not isinstance(error, OSError | MemoryError):
             tell("This is a bug. Run again with PHRASEMILL_DEBUG=1, and report what that prints.")
-        sys.exit(1)
+    sys.exit(2 if isinstance(error, UsageError) else 1)

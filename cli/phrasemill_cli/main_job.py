@@ -15,6 +15,7 @@ from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import Settings, settle
 from phrasemill.text.tokenizer import UNSEGMENTED
 from phrasemill_cli.progress import Display
+from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_cli.terminal import tell
 from phrasemill_coordinator import intake
@@ -105,6 +106,8 @@ def _learn(job: Job, database: Database, offers: list[Offer], stack: Stack) -> N
     with Display() as display:
 
         def watch(progress: Progress) -> None:
+            if was_interrupted():
+                raise KeyboardInterrupt
             stack.check(tell)
             display.wave(progress)
 

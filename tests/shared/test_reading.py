@@ -33,6 +33,7 @@ def read(content, **options):
     [
         CLEAN,
         CLEAN.rstrip(),
+        CLEAN.replace("hello", "\x1b[32mhello\x1b[0m"),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", "\n\n \n\t\n"),
@@ -104,6 +105,12 @@ def test_bars_and_quotes_in_a_cell_are_text():
     assert pairs == [('"你好', '"hello" he said'), ("甲 ||| 乙", "a ||| b")]
 
 
+def test_sides_that_are_the_wrong_way_round_draw_a_warning():
+    backwards = {"in.tsv": "hello\t你好\nthanks, Tom\t谢谢Tom\n"}
+    assert "wrong way round" in opened(backwards)[0].notes[0]
+    assert opened(backwards, columns=(1, 0))[0].notes == []
+
+
 def test_unquoting_is_announced():
     (source,) = opened({"in.tsv": '你好\t"say ""hello"""\n'})
     assert next(source.read()).target == 'say "hello"'
@@ -153,6 +160,7 @@ def test_a_bad_link_is_named(links, reason):
         ("one column\nonly\n", "no usable pair. Line 1: no tab"),
         ("长\t" + "word " * 300, "no usable pair.*--max-tokens"),
         (bytes(range(256)) * 10, "binary"),
+        (CLEAN.replace("\t", ";"), "If it is CSV, with ';'"),
         (b"PK\x03\x04 and more", "zip archive"),
         (gzip.compress(CLEAN.encode() * 100)[:-20], "cut-short gzip"),
     ],

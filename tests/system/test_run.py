@@ -3,6 +3,8 @@
 import os
 import shutil
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -127,3 +129,15 @@ def test_a_server_of_ones_own_gives_the_same_bytes_and_keeps_nothing(
     assert table() == undisturbed
     assert broker.redis.keys("phrasemill:*") == []
     assert broker.redis.keys("rq:job:*") == []
+
+
+def test_an_interruption_inside_the_database_is_not_called_a_bug():
+    script = (
+        "import duckdb, os, signal, threading; from phrasemill_cli import main\n"
+        "def query(**_):\n"
+        "    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGTERM]).start()\n"
+        "    duckdb.execute('SELECT sum(hash(range)) FROM range(1e15::BIGINT)')\n"
+        "main.app = query; main.main()"
+    )
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (result.returncode, result.stderr.split()[0]) == (1, b"Interrupted.")

@@ -12,7 +12,7 @@ from phrasemill_cli.terminal import tell
 
 
 def read(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="As for `run`.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="As for `run`.")],
     pair: options.Pair = None,
     tokenized: options.Tokenized = None,
     aligned: options.Aligned = False,

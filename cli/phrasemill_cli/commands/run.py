@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.selection import Selection, format_of
 from phrasemill.settings import MODEL_CAP
@@ -15,7 +15,7 @@ def run(
     files: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="FILE...",
+            metavar="FILE",
             help="Tab-separated pairs, `source ||| target` lines, or two files whose lines "
             "translate each other; plain or gzipped. - is standard input.",
         ),
@@ -89,7 +89,4 @@ def run(
     )
     if output:
         check_output(output, [*map(Path, job.files), *job.workspace.own_files()])
-    try:
-        main_job.perform(job)
-    except KeyboardInterrupt:
-        raise PhrasemillError("Interrupted. Run the same command again to go on.") from None
+    main_job.perform(job)

@@ -41,7 +41,13 @@ class DelimitedFile:
         self.notes: list[str] = []
         self._file, self._options = file, options
         lines = sample(file)
-        self._separator, _ = find_separator(lines)
+        self._separator, divided = find_separator(lines)
+        if not divided and (mark := _csv_separator(lines)):
+            raise PhrasemillError(
+                f"{self.name} has no tab or ||| between source and target. If it is CSV, with "
+                f"{mark!r} between them, save it as tab-separated text. If it is one side of a "
+                "corpus, name the other side's file too."
+            )
         self._unquote = False
         if self._separator == TAB and not options.tokenized and self._is_quoted():
             self._unquote = True
@@ -139,6 +145,10 @@ class DelimitedFile:
                 "Name the source and the target, as in --columns 1,2."
             )
         return worded[0], worded[1]
+
+
+def _csv_separator(lines: list[Line]) -> str | None:
+    return next((m for m in ";," if lines and all(m in line.text for line in lines)), None)
 
 
 def _filled(cells: list[str]) -> int:

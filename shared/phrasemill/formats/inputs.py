@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Generator, Sequence
+from itertools import islice
 from pathlib import PurePath
 from typing import NamedTuple, Protocol
 
@@ -9,7 +10,10 @@ from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.delimited import DelimitedFile, find_separator, sample
 from phrasemill.formats.lines import TextFile
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.formats.scripts import look_swapped
 from phrasemill.formats.two_files import TwoFiles
+
+_PREVIEW = 200  # Lines whose scripts are looked at.
 
 
 class Input(Protocol):
@@ -43,6 +47,12 @@ def open_inputs(names: Sequence[str], options: ReadOptions) -> list[Input]:
         else:
             inputs.append(DelimitedFile(files[0], options))
             del files[0], single[0]
+        pairs = [item for item in islice(inputs[-1].read(), _PREVIEW) if isinstance(item, Pair)]
+        if look_swapped(pairs, options.pair):
+            inputs[-1].notes.append(
+                f"warning: by their scripts, its sides are the wrong way round for {options.pair}; "
+                "reverse --pair, or the sides (--columns 2,1)"
+            )
     return inputs
 
 

@@ -15,8 +15,8 @@ UNSEGMENTED = frozenset({"ja", "th", "km", "lo", "my"})
 
 # Controls, and the zero-width space that marks word ends in scripts without spaces.
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b]+")
-# The soft hyphen, direction marks, the word joiner and a stray byte-order mark.
-_INVISIBLE = re.compile(r"[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+# A terminal's colours, the soft hyphen, direction marks, the word joiner and a byte-order mark.
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 
 _SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Khmer}\p{Lao}\p{Myanmar}"
 _LETTER = rf"[[\p{{L}}\p{{N}}_]--[{_SPACELESS}]]"

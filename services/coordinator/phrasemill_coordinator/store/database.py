@@ -119,7 +119,3 @@ class Database:
                 f"Cannot use the workspace {self._folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."
             ) from error
-        except RuntimeError as error:
-            if isinstance(error.__cause__, KeyboardInterrupt):  # DuckDB wraps Ctrl-C.
-                raise error.__cause__ from None
-            raise

@@ -1,0 +1,49 @@
+"""Time and memory of a command, with all the processes that it starts."""
+
+import resource
+import subprocess
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import psutil
+
+SAMPLE_SECONDS = 0.2
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    memory: int  # The peak of the summed resident sizes, which counts shared pages many times.
+
+    def __str__(self) -> str:
+        return f"{self.wall:6.1f} s wall {self.cpu:6.1f} s CPU {self.memory / 1e9:5.2f} GB"
+
+
+def measure(command: Sequence[object]) -> Cost:
+    started, cpu_before, peak = time.monotonic(), _children_cpu(), 0
+    words = list(map(str, command))
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, resident(process.pid))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(SAMPLE_SECONDS)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, words)
+    return Cost(time.monotonic() - started, _children_cpu() - cpu_before, peak)
+
+
+def resident(pid: int) -> int:
+    total = 0
+    with suppress(psutil.Error):
+        parent = psutil.Process(pid)
+        for process in [parent, *parent.children(recursive=True)]:
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+    return total
+
+
+def _children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime

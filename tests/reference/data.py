@@ -1,0 +1,17 @@
+"""The reference corpora, gold sets and independent scorer, which are kept outside the project."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.processes import ROOT
+
+REFERENCE = Path(os.environ.get("PHRASEMILL_REFERENCE", ROOT.parent / "shared")).absolute()
+DATA = REFERENCE / "data"
+
+
+def score(kind, gold, output):
+    command = [sys.executable, REFERENCE / "tools" / "score.py", kind, gold, output]
+    return json.loads(subprocess.check_output(command))
