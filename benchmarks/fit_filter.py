@@ -28,8 +28,8 @@ from phrasemill.settings import Extraction, Settings
 from phrasemill.text.batch import Text, batches
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import passes
-from phrasemill_aligner.align import BatchAlignment
+from phrasemill.words.schedule import WAVES, Layer
+from phrasemill_aligner.passes import perform
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.features import FEATURES, features
 from phrasemill_filter.network import predict
@@ -74,11 +74,12 @@ def align(corpus: Path, gold: Path, settings: Settings) -> list[tuple[Text, Alig
         Text([pair.source for pair in batch], [pair.target for pair in batch])
         for batch in batches(pairs, settings.max_tokens)
     ]
-    model = Counts.empty()
-    *learning, last = passes(len(pairs))
-    for step in learning:
-        model = Sum([BatchAlignment(text, model, step).word_counts() for text in texts]).total()
-    return [(text, BatchAlignment(text, model, last).alignment()) for text in texts]
+    model: dict[Layer, list[Counts]] = {}
+    for step in WAVES:
+        outcomes = [perform(text, step, model, {}) for text in texts]
+        for layer in step.writes:
+            model[layer] = [Sum(outcome.counts[layer] for outcome in outcomes).total()]
+    return [(text, o.alignment) for text, o in zip(texts, outcomes, strict=True) if o.alignment]
 
 
 def sample(

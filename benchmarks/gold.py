@@ -30,6 +30,14 @@ def read_gold(path: Path) -> list[GoldPair]:
     return pairs
 
 
+def error_rate(gold: list[GoldPair], export: Path) -> float:
+    """Of a `links` export that has the gold sentences, in percent (Och and Ney 2003)."""
+    found = {(pair.source, pair.target): pair.sure for pair in read_gold(export)}
+    links = [(found[pair.source, pair.target], pair) for pair in gold]
+    right = sum(len(ours & pair.sure) + len(ours & pair.possible) for ours, pair in links)
+    return 100 - 100 * right / sum(len(ours) + len(pair.sure) for ours, pair in links)
+
+
 def append_gold(corpus: Path, gold: Path, joined: Path) -> None:
     """Write the corpus followed by the gold sentences, without their links."""
     sentences = "".join(f"{pair.source}\t{pair.target}\n" for pair in read_gold(gold))

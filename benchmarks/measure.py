@@ -22,7 +22,7 @@ class Cost(NamedTuple):
 
 
 def measure(command: Sequence[object]) -> Cost:
-    started, cpu_before, peak = time.monotonic(), _children_cpu(), 0
+    started, cpu_before, peak = time.monotonic(), children_cpu(), 0
     words = list(map(str, command))
     with subprocess.Popen(words, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
@@ -31,7 +31,7 @@ def measure(command: Sequence[object]) -> Cost:
                 process.wait(SAMPLE_SECONDS)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, words)
-    return Cost(time.monotonic() - started, _children_cpu() - cpu_before, peak)
+    return Cost(time.monotonic() - started, children_cpu() - cpu_before, peak)
 
 
 def resident(pid: int) -> int:
@@ -44,6 +44,6 @@ def resident(pid: int) -> int:
     return total
 
 
-def _children_cpu() -> float:
+def children_cpu() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime

@@ -6,19 +6,26 @@ from pathlib import Path
 from phrasemill.formats.inputs import open_inputs, survey
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.languages import LanguagePair
-from phrasemill.queues.messages import Learnt, Phrases
+from phrasemill.offers import Mode, Offer
+from phrasemill.queues.messages import ExtractRequest, Ticket
+from phrasemill.scoring import built_in_model
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import Settings
-from phrasemill.words.schedule import Step
-from phrasemill_aligner.align import BatchAlignment
+from phrasemill_aligner.jobs import align
 from phrasemill_coordinator import intake
 from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.intake import Mode, Offer
-from phrasemill_coordinator.store import batches, ledger, word_counts
-from phrasemill_coordinator.store.workspace import Workspace, stored_filter
-from phrasemill_extractor.candidates import extract
-from phrasemill_filter.network import score
+from phrasemill_coordinator.store import corpora, ledger, word_counts
+from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill_extractor.jobs import find_candidates
+from phrasemill_filter.jobs import score_candidates
 from tests.corpora import write
+
+
+def through_the_stages(request, model):
+    answer = align(request, model)
+    if isinstance(answer, ExtractRequest):
+        return score_candidates(find_candidates(answer), built_in_model())
+    return answer
 
 
 class Bench:
@@ -35,10 +42,13 @@ class Bench:
         rows = list(rows)
         options = ReadOptions(self.settings.pair, self.settings.tokenized, len(rows[0]) == 3)
         (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options)
-        offers = [Offer(source, survey(source), corpus, mode)]
+        offer = Offer(corpus, source.name, survey(source).digest, mode)
         with self.database.transaction() as store:
-            if admitted := intake.admit(store, offers, self.told.append):
-                intake.take(store, offers, admitted, lambda pairs: None)
+            if intake.choose(store, [offer], self.told.append) == [True]:
+                number = corpora.open_input(store, *offer[:3])
+                corpora.add(store, number, source.read(), self.settings.max_tokens)
+                intake.admit(store, [(offer, number)])
+                ledger.plan_waves(store)
         return self
 
     def next_tasks(self):
@@ -47,31 +57,18 @@ class Bench:
 
     def work(self, task):
         with self.database.transaction() as store:
-            text, is_cut = batches.text_to_align(store, task.batch)
-            model, network = (
-                word_counts.model(store, task.revision),
-                stored_filter(store).occurrence,
-            )
-        cut = None if is_cut else text.cut(self.settings)
-        aligned = BatchAlignment(cut or text, model, task.step)
-        learnt = Learnt(aligned.word_counts().to_bytes(), cut)
-        if task.step is not Step.FINAL:
-            return learnt, None
-        alignment = aligned.alignment()
-        candidates = extract(text, alignment.links, self.settings)
-        scores = score(text, alignment, candidates.spans, network)
-        return learnt, Phrases(alignment.links, candidates, scores)
+            request = ledger.request(store, Ticket("owner", task, 1), self.settings)
+            model = {layer: [word_counts.model(store, layer)] for layer in task.step.reads}
+        return through_the_stages(request, model)
 
-    def commit(self, task, result):
+    def commit(self, result):
         with self.database.transaction() as store:
-            return ledger.commit(store, task, *result)
+            return ledger.commit(store, result)
 
     def settle(self):
         while tasks := self.next_tasks():
             for task in tasks:
-                assert self.commit(task, self.work(task))
-        with self.database.transaction() as store:
-            intake.finish(store)
+                assert self.commit(self.work(task))
         return self
 
     def add(self, *arguments, **named):

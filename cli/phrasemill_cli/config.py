@@ -21,6 +21,11 @@ KEYS = (
     "workers",
     "redis",
     "model-cap",
+    "url",
+    "host",
+    "port",
+    "allow-host",
+    "log-format",
 )
 
 

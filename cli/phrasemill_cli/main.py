@@ -10,7 +10,18 @@ import typer
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.version import __version__
 from phrasemill_cli import signals
-from phrasemill_cli.commands import export, lookup, read, run, status, tokenize
+from phrasemill_cli.commands import (
+    export,
+    forget,
+    ingest,
+    lookup,
+    read,
+    rebuild,
+    run,
+    serve,
+    status,
+    tokenize,
+)
 from phrasemill_cli.terminal import tell
 
 app = typer.Typer(
@@ -20,8 +31,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (run.run, lookup.lookup, export.export, status.status, read.read, tokenize.tokenize):
+for command in (
+    run.run,
+    serve.serve,
+    ingest.ingest,
+    lookup.lookup,
+    export.export,
+    status.status,
+    forget.forget,
+    rebuild.rebuild,
+    read.read,
+    tokenize.tokenize,
+    serve.worker,
+):
     app.command()(command)
+app.command("coordinator", help=serve.COORDINATOR_HELP)(serve.serve)
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,7 +74,6 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
-    signals.install()
     try:
         app(prog_name="phrasemill")
     except SystemExit as ending:
@@ -63,7 +86,7 @@ def main() -> None:
 
 def _fail(error: BaseException) -> NoReturn:
     if signals.was_interrupted():
-        tell("Interrupted. Run the same command again to go on.")
+        tell(signals.MESSAGE)
     elif isinstance(error, PhrasemillError):
         tell(f"Error: {error}")
     else:

@@ -1,127 +1,116 @@
 """What `run` does: read, learn, write and sum up."""
 
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from phrasemill.errors import UsageError
-from phrasemill.formats.inputs import corpus_name, open_inputs, survey
 from phrasemill.formats.output import is_standard_output, write_output
-from phrasemill.formats.pairs import ReadOptions
-from phrasemill.languages import base_language
 from phrasemill.selection import ExportFormat, Selection
-from phrasemill.settings import Settings, settle
-from phrasemill.text.tokenizer import UNSEGMENTED
+from phrasemill.settings import MODEL_CAP, settle
+from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_cli.terminal import tell
-from phrasemill_coordinator import intake
-from phrasemill_coordinator.intake import Mode, Offer
-from phrasemill_coordinator.owner import own
 from phrasemill_coordinator.store.database import Database
-from phrasemill_coordinator.store.workspace import Workspace, stored_settings
+from phrasemill_coordinator.store.workspace import Workspace
+
+# The fact that holds the offers of a run until it has ended. The same command is then a resumption,
+# even with --append.
+_UNFINISHED = "unfinished"
 
 
 @dataclass(frozen=True)
 class Job:
-    files: list[str]
-    workspace: Workspace
+    files: Files
+    workspace: Path
     given: dict[str, Any]  # Settings; None where they were left out.
-    aligned: bool
-    encoding: str | None
-    columns: tuple[int, int] | None
-    corpus: str | None
-    mode: Mode
-    output: Path | None
-    kind: ExportFormat
-    selection: Selection
-    workers: int | None
-    redis: str | None
-    model_cap: int
+    output: Path | None = None
+    kind: ExportFormat = ExportFormat.MOSES
+    selection: Selection = Selection()  # noqa: RUF009 (it is frozen)
+    workers: int | None = None
+    redis: str | None = None
+    model_cap: int = MODEL_CAP
 
 
 def perform(job: Job) -> None:
+    workspace, surveyed = Workspace(job.workspace), None
     with ExitStack() as owned:
-        # A new workspace is made only once everything that could refuse the job has had its say.
-        database = None
-        if job.workspace.exists():
-            database = owned.enter_context(own(job.workspace, None, tell))
-        elif not job.files:
-            raise UsageError("Name a file of sentence pairs: phrasemill run FILE --pair zh-en")
-        settings = _settled(database, job.given)
-        offers = _offers(job, settings)
         with Stack(job.redis, job.workers) as stack:
-            if database is None:
+            # A new workspace is made only once nothing can refuse the job any more.
+            settings = None
+            if not workspace.exists():
+                if not job.files.names:
+                    raise UsageError(
+                        "Name a file of sentence pairs: phrasemill run FILE --pair zh-en"
+                    )
+                settings = settle(None, job.given)
+                surveyed = job.files.survey(settings)
                 stack.start()
-                database = owned.enter_context(own(job.workspace, settings, tell))
-                _settled(database, settings._asdict())  # Another run may have made it meanwhile.
-            _learn(job, database, offers, stack)
-        _conclude(job, database)
+            from phrasemill_coordinator.owner import own  # Slow, so the workers load meanwhile.
+
+            owner = owned.enter_context(own(workspace, settings, tell))
+            server = owned.enter_context(owner.listening())
+            settings = owner.settings(settings._asdict() if settings else job.given)
+            _learn(job, owner.database, surveyed or job.files.survey(settings), stack)
+        _conclude(job, owner.database)
+        with suppress(KeyboardInterrupt):  # The run is complete, whatever becomes of others.
+            if not server.wait_until_idle(1):
+                tell("Done. Waiting for an export by another command; Ctrl-C cuts it short.")
+                server.wait_until_idle(float("inf"))
 
 
-def _settled(database: Database | None, given: dict[str, Any]) -> Settings:
-    if database is None:
-        return settle(None, given)
+def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack) -> None:
+    from phrasemill_coordinator import intake, waves
+    from phrasemill_coordinator.courier import Courier
+    from phrasemill_coordinator.store import corpora, ledger
+    from phrasemill_coordinator.store.workspace import stored_settings
+
+    offers = [one.offer for one in surveyed]
     with database.transaction() as store:
-        return settle(stored_settings(store), given)
-
-
-def _offers(job: Job, settings: Settings) -> list[Offer]:
-    reading = ReadOptions(
-        settings.pair,
-        settings.tokenized,
-        job.aligned,
-        job.encoding,
-        job.columns,
-        settings.max_tokens,
-    )
-    offers = []
-    for source in open_inputs(job.files, reading):
-        for note in source.notes:
-            tell(f"{source.name}: {note}.")
-        mode = Mode.APPEND if source.name == "-" and job.mode is Mode.NEW else job.mode
-        offers.append(Offer(source, survey(source), job.corpus or corpus_name(source), mode))
-    for language in settings.pair:
-        if offers and not settings.tokenized and base_language(language) in UNSEGMENTED:
-            tell(
-                f"There is no word segmenter for {language}, so it is cut into characters. "
-                "For better phrases, segment it yourself and add --tokenized."
-            )
-    return offers
-
-
-def _learn(job: Job, database: Database, offers: list[Offer], stack: Stack) -> None:
-    from phrasemill_coordinator.dispatch import Dispatcher, Progress
-    from phrasemill_coordinator.store import ledger
-
-    with database.transaction() as store:
-        admitted = intake.admit(store, offers, tell)
-        resuming = bool(ledger.waves(store))
-    if not admitted and not resuming:
+        is_repeat = store.fact(_UNFINISHED) == list(map(list, offers))
+        wanted = [False] * len(offers) if is_repeat else intake.choose(store, offers, tell)
+        if not offers and not ledger.waves(store):
+            ledger.plan_waves(store)  # A service may have left batches that are due.
+        has_tasks = bool(ledger.waves(store))
+    chosen = [one for one, is_wanted in zip(surveyed, wanted, strict=True) if is_wanted]
+    if not chosen and not has_tasks:
         return
     stack.start()
-    with Display() as display:
 
-        def watch(progress: Progress) -> None:
+    def drain(display: Display) -> None:
+        def watch(progress: waves.Progress) -> None:
             if was_interrupted():
                 raise KeyboardInterrupt
             stack.check(tell)
             display.wave(progress)
 
-        def drain() -> None:
-            Dispatcher(database, stack.broker(), stack.capacity, job.model_cap).drain(watch)
+        waves.drain(
+            database, Courier(database, stack.broker(), job.model_cap), stack.capacity, watch
+        )
 
-        if resuming:
-            tell("Going on with the run that was interrupted.")
-            drain()
-        if admitted:
-            total = sum(offer.survey.pairs for offer in admitted)
+    if has_tasks:
+        tell("Going on with the work that the workspace has in hand.")
+        with Display() as display:
+            drain(display)
+    if chosen:
+        total, stored = sum(one.pairs for one in chosen), []
+        with Display() as display:
             with database.transaction() as store:
-                intake.take(store, offers, admitted, lambda n: display.advance("Reading", n, total))
-            drain()
+                limit = stored_settings(store).max_tokens
+                for offer, source, _ in chosen:
+                    stored.append((offer, corpora.open_input(store, *offer[:3])))
+                    read = source.read()
+                    corpora.add(
+                        store, stored[-1][1], read, limit, display.counter("Reading", total)
+                    )
+                intake.admit(store, stored)
+                ledger.plan_waves(store)
+                store.set_fact(_UNFINISHED, offers)
+            drain(display)
 
 
 def _conclude(job: Job, database: Database) -> None:
@@ -138,7 +127,7 @@ def _conclude(job: Job, database: Database) -> None:
             else:
                 count(store, job.selection, tally)
         store.set_fact("phrases", tally.kept + tally.hidden)
-        lines = summary(store, tally, job.workspace.folder, job.output)
-        intake.finish(store)
+        store.set_fact(_UNFINISHED, None)
+        lines = summary(store, tally, job.workspace, job.output)
     table_is_shown = job.output and is_standard_output(job.output)
-    print("\n".join(lines), file=sys.stderr if table_is_shown else sys.stdout)
+    print("\n".join(lines), file=sys.stderr if table_is_shown else sys.stdout, flush=True)

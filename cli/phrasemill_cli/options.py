@@ -7,6 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from phrasemill.errors import UsageError
+from phrasemill.languages import LanguagePair
+from phrasemill.logs import LogFormat
+from phrasemill.offers import checked_name
 from phrasemill.settings import LONGEST_PHRASE, MAX_LENGTH, MAX_TOKENS, MOST_TOKENS, Extraction
 from phrasemill_cli import config
 
@@ -44,7 +47,9 @@ Pair = Annotated[
 ]
 Tokenized = Annotated[
     bool | None,
-    _setting("tokenized", help="Split at spaces only, and keep tokens exactly as they are."),
+    _setting(
+        "tokenized", "--tokenized/--raw", help="Split at spaces only, keeping tokens exactly."
+    ),
 ]
 Extract = Annotated[
     Extraction | None,
@@ -90,7 +95,39 @@ ModelCap = Annotated[
     int,
     _setting("model-cap", min=1000, metavar="N", help="The most counts in an aligner's model."),
 ]
+Url = Annotated[
+    str | None,
+    _setting(
+        "url", metavar="URL", help="Ask the service there, with PHRASEMILL_TOKEN if it is set."
+    ),
+]
+Host = Annotated[
+    str,
+    _setting("host", metavar="ADDRESS", help="Listen here. Beyond loopback, set PHRASEMILL_TOKEN."),
+]
+Port = Annotated[int, _setting("port", min=0, max=65535, metavar="N", help="0 takes a free one.")]
+AllowHost = Annotated[
+    str,
+    _setting(
+        "allow-host",
+        metavar="NAMES",
+        show_default=False,
+        help="The names by which it is reached, as through a proxy, with commas between.",
+    ),
+]
+LogStyle = Annotated[LogFormat, _setting("log-format", help="Of the log on standard error.")]
 
+Corpus = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Store under this name, not the file's.")
+]
+Append = Annotated[
+    bool, typer.Option("--append", help="Add to a corpus, even pairs that it has already.")
+]
+Replace = Annotated[bool, typer.Option("--replace", help="Take the place of the corpus's pairs.")]
+Corpora = Annotated[
+    list[str] | None,
+    typer.Option("--corpus", metavar="NAME", help="Count only this corpus. It may be repeated."),
+]
 Aligned = Annotated[
     bool,
     typer.Option("--aligned", help="A third column has your own links. Implies --tokenized."),
@@ -131,3 +168,24 @@ def parse_columns(text: str | None) -> tuple[int, int] | None:
     if not numbers or numbers[1] == numbers[2]:
         raise UsageError("--columns takes two different numbers from 1, as in --columns 2,3.")
     return int(numbers[1]) - 1, int(numbers[2]) - 1
+
+
+def given_settings(
+    pair: str | None,
+    tokenized: bool | None,
+    extract: Extraction | None = None,
+    max_length: int | None = None,
+    max_tokens: int | None = None,
+) -> dict[str, Any]:
+    """None stands for a setting that was left out."""
+    return {
+        "pair": None if pair is None else LanguagePair.parse(pair),
+        "tokenized": tokenized,
+        "extract": extract,
+        "max_length": max_length,
+        "max_tokens": max_tokens,
+    }
+
+
+def corpus_names(given: list[str] | None) -> tuple[str, ...]:
+    return tuple(map(checked_name, given or ()))

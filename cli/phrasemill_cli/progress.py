@@ -2,15 +2,17 @@
 
 import sys
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
 from rich import progress as bars
 from rich.console import Console
 
+from phrasemill.words.schedule import WAVES
 from phrasemill_cli.terminal import counted, printable, tell
 
 if TYPE_CHECKING:
-    from phrasemill_coordinator.dispatch import Progress
+    from phrasemill_coordinator.waves import Progress
 
 # A log gets a line at least this often, so that a long step is seen to be moving.
 LOG_SECONDS = 30
@@ -50,18 +52,19 @@ class Display:
         if not self._is_terminal:
             tell(f"{label}...")
 
-    def advance(self, label: str, pairs: int, total: int) -> None:
-        self._show(label, self._done.get(label, 0) + pairs, total)
+    def counter(self, label: str, total: int) -> Callable[[int], None]:
+        """A function that takes the number of pairs done since it was last called."""
+        return lambda pairs: self.show(label, self._done.get(label, 0) + pairs, total)
 
     def wave(self, progress: "Progress") -> None:
         for stage, pairs in progress.passed.items():
-            if progress.is_final:
-                self._show(_FINAL_LABELS[stage], pairs, progress.total)
+            if progress.step.links:
+                self.show(_FINAL_LABELS[stage], pairs, progress.total)
             elif stage == "aligner":
-                label = f"Learning, pass {progress.wave} of {progress.waves - 1}"
-                self._show(label, pairs, progress.total)
+                label = f"Learning, pass {WAVES.index(progress.step) + 1} of {len(WAVES) - 1}"
+                self.show(label, pairs, progress.total)
 
-    def _show(self, label: str, done: int, total: int) -> None:
+    def show(self, label: str, done: int, total: int) -> None:
         if self._done.get(label) == done:
             return
         self._done[label] = done

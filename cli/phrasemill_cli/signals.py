@@ -3,6 +3,8 @@
 import signal
 from types import FrameType
 
+MESSAGE = "Interrupted. Run the same command again to go on."
+
 _received: list[int] = []
 
 

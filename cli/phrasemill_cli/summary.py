@@ -6,7 +6,7 @@ from pathlib import Path
 from phrasemill.answers import Entry
 from phrasemill_cli.options import DEFAULT_WORKSPACE
 from phrasemill_cli.terminal import counted, printable, table
-from phrasemill_coordinator.lookup import entries_by_id
+from phrasemill_coordinator.search.lookup import entries_by_id
 from phrasemill_coordinator.status import latest_rejects, status
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.table.tally import Tally

@@ -24,6 +24,7 @@ class Corpus(BaseModel):
     name: str
     pairs: int
     rejected: int
+    pending: int
 
 
 class Status(BaseModel):
@@ -32,5 +33,33 @@ class Status(BaseModel):
     rejected: int
     pending: int = Field(description="Accepted pairs that are not yet searchable.")
     background: int = Field(description="Searchable pairs that are due to be aligned again.")
-    phrases: int = Field(description="Entries in the table, the hidden ones included.")
+    phrases: int = Field(description="Entries, hidden ones too. It trails while work goes on.")
     corpora: list[Corpus]
+    lag: float = Field(description="Seconds that the oldest pending pair has waited.")
+    disk: int = Field(description="Bytes in the workspace's files.")
+    throughput: float = Field(default=0, description="Pairs a second, over the last minute.")
+    queues: dict[str, int] = Field(default={}, description="Batches waiting, by stage.")
+    workers: dict[str, int] = Field(default={}, description="Live workers, by stage.")
+
+
+class Rejection(BaseModel):
+    index: int = Field(description="The pair's place among those sent, from 0.")
+    reason: str
+
+
+class Receipt(BaseModel):
+    """What became of some pairs. The accepted ones are on disk."""
+
+    accepted: int
+    rejected: list[Rejection]
+    batch: int | None = Field(description="The last that they are in: see the `pending` route.")
+
+
+class Pending(BaseModel):
+    pending: int
+    stages_without_workers: list[str]
+
+
+class Forgotten(BaseModel):
+    corpus: str
+    pairs: int

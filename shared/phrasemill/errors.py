@@ -4,10 +4,36 @@
 class PhrasemillError(Exception):
     """Something went wrong that is not a fault in phrasemill. Commands exit with 1."""
 
+    http_status = 503
+
 
 class UsageError(PhrasemillError):
     """The request itself is wrong, whatever the data. Commands exit with 2."""
 
+    http_status = 422
+
 
 class UnreachableError(PhrasemillError):
-    """A coordinator did not begin to answer, so asking again is safe."""
+    """A coordinator did not begin to answer."""
+
+
+class ConflictError(PhrasemillError):
+    """The request does not fit what the workspace holds, or what is being done with it."""
+
+    http_status = 409
+
+
+class NotFoundError(PhrasemillError):
+    """The request names a corpus that the workspace does not have."""
+
+    http_status = 404
+
+
+class DiskFullError(PhrasemillError):
+    """The workspace cannot be written, so nothing was stored."""
+
+    http_status = 507
+
+
+class LockedError(PhrasemillError):
+    """Another process has the workspace open."""

@@ -18,6 +18,9 @@ class LanguagePair(NamedTuple):
     def parse(cls, text: str) -> "LanguagePair":
         """Read `zh-en`, or `en-US:zh-TW` where a code has a variant."""
         codes = text.split(":" if ":" in text else "-")
+        is_variant = ":" not in text and len(codes) == 2 and codes[0].islower()
+        if is_variant and (codes[1].isupper() or codes[1].istitle()) and not _standard(codes[1]):
+            raise UsageError(f"{text!r} names one language. Add the other, as in --pair {text}:en.")
         if len(codes) != 2:
             raise UsageError(
                 f"{text!r} is not a language pair. Give two ISO 639 codes, as in --pair zh-en, "

@@ -6,6 +6,8 @@ from pathlib import PurePath
 
 from phrasemill.errors import UsageError
 
+LONGEST_QUERY = 4000  # Characters.
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -13,6 +15,7 @@ class Selection:
     min_score: float | None = None  # In place of the filter's own threshold.
     min_count: int = 1
     top: int | None = None  # For each phrase, only its best translations.
+    corpora: tuple[str, ...] = ()  # As if the workspace had no others.
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:

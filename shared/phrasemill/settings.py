@@ -44,7 +44,7 @@ def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:
             raise UsageError(
                 f"The workspace was made with {_flag(name, getattr(stored, name))}, which "
                 f"conflicts with {_flag(name, value)}. Leave that out to keep the workspace's "
-                "setting, or start another workspace with -w DIR."
+                "setting, or change it with `phrasemill rebuild`."
             )
     return stored
 

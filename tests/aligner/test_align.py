@@ -3,12 +3,13 @@ import pytest
 
 from phrasemill.columns import Links
 from phrasemill.text.batch import Text
-from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Step, passes
-from phrasemill_aligner.align import BatchAlignment
+from phrasemill.words.schedule import Layer, Step
 from phrasemill_aligner.decoding import decode
 from phrasemill_aligner.grid import Grid
+from phrasemill_aligner.passes import perform
 from tests.corpora import invented
+
+NO_MODEL = {layer: [] for layer in Layer}
 
 
 def listed(links):
@@ -17,11 +18,8 @@ def listed(links):
 
 
 def trained(pairs):
-    text, model = Text(*map(list, zip(*pairs, strict=True))), Counts.empty()
-    for step in passes(len(pairs)):
-        aligned = BatchAlignment(text, model, step)
-        model = aligned.word_counts()
-    return aligned.alignment()
+    text = Text(*map(list, zip(*pairs, strict=True)))
+    return perform(text, Step.AT_ONCE, NO_MODEL, {}).alignment
 
 
 @pytest.mark.parametrize("order", [1, -1], ids=["similar order", "opposite order"])
@@ -46,7 +44,7 @@ def test_extreme_shapes_give_probabilities(rows, columns):
 
 def test_given_links_are_kept_exactly():
     text = Text(["a b c", "d"], ["x y", "z"], ["2-0 0-1 0-0 0-0", ""])
-    links = BatchAlignment(text, Counts.empty(), Step.FINAL).alignment().links
+    links = perform(text, Step.AT_ONCE, NO_MODEL, {}).alignment.links
     assert listed(links) == [[(0, 0), (0, 1), (2, 0)], []]
 
 
@@ -57,3 +55,18 @@ def test_an_unlinked_word_joins_its_neighbours_link_and_no_other():
     backward = np.array([0.9, 0, 0, 0, 0.9], np.float32)
     kept = decode(*links.tokens(grid.source_first, grid.target_first), forward, backward, grid)
     assert kept.tolist() == [True, True, True, False, True]
+
+
+def test_all_passes_at_once_give_what_they_give_one_by_one():
+    text, model = Text(*map(list, zip(*invented(30), strict=True))), {}
+    for step in (Step.SEED, Step.HMM):
+        model |= {
+            layer: [counts] for layer, counts in perform(text, step, model, {}).counts.items()
+        }
+    expected = perform(text, Step.FINAL, model, {}).alignment.beliefs.forward.tolist()
+    own = {layer: counts for layer, (counts,) in model.items()}
+    for outcome in (
+        perform(text, Step.AT_ONCE, NO_MODEL, {}),
+        perform(text, Step.AT_ONCE, model, own),
+    ):
+        assert outcome.alignment.beliefs.forward.tolist() == expected

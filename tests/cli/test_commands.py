@@ -13,7 +13,7 @@ from tests.processes import COMMAND, EXAMPLE, as_json, phrasemill
 
 @pytest.fixture(scope="module")
 def travel(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("a folder")
+    folder = tmp_path_factory.mktemp("travel") / "a new folder"
     result = phrasemill("run", EXAMPLE, "--pair", "zh-en", "-w", folder, "-o", folder / "table.gz")
     return folder, result
 
@@ -92,6 +92,8 @@ def test_flags_outrank_variables_which_outrank_the_file(travel):
         ("good.tsv --pair zh-en --redis unix:///no/such.sock", 1, "Cannot use Redis"),
         ("good.tsv --pair zh-en --redis localhost", 2, "--redis takes a URL"),
         ("good.tsv --pair zh-en -o good.tsv", 2, "would overwrite"),
+        ("good.tsv --pair zh-en -w w -o w", 2, "would overwrite"),
+        ("good.tsv --pair zh-en --corpus a/b", 2, "cannot be a corpus's name"),
         ("good.tsv --pair cn-en", 2, "Did you mean zh?"),
         ("good.tsv --pair zh-en --workers 0", 2, "--workers"),
         ("good.tsv", 2, "--pair zh-en"),

@@ -1,9 +1,10 @@
 import pytest
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.offers import Mode
 from phrasemill.text import batch
 from phrasemill.words.counts import Counts, Sum
-from phrasemill_coordinator.intake import Mode
+from phrasemill.words.schedule import Layer
 from phrasemill_coordinator.store import word_counts
 from tests.corpora import invented
 from tests.workspaces import Bench
@@ -20,37 +21,37 @@ def test_order_duplicates_and_stale_results_change_nothing():
     bench, done = Bench().offer(A), []
     while tasks := bench.next_tasks():
         for task in reversed(tasks):
-            done.append((task, bench.work(task)))
-            assert bench.commit(*done[-1])
-            assert not any(bench.commit(*again) for again in done)
+            done.append(bench.work(task))
+            assert bench.commit(done[-1])
+            assert not any(bench.commit(again) for again in done)
     assert bench.export("tsv", all=True) == Bench().add(A).export("tsv", all=True)
 
 
 def test_a_commit_that_is_cut_short_leaves_no_trace():
     bench = Bench().offer(A)
     task = bench.next_tasks()[0]
-    learnt, _ = bench.work(task)
+    broken = bench.work(task).model_copy(update={"phrases": (None, None, None)})
     with pytest.raises(AttributeError):
-        bench.commit(task, (learnt, (None, None, None)))
+        bench.commit(broken)
     assert task in bench.next_tasks()
     assert bench.settle().export(all=True) == Bench().add(A).export(all=True)
 
 
 def test_the_model_is_always_the_sum_of_the_live_contributions():
-    def check():
+    def check(layer):
         with bench.database.transaction() as store:
-            wave = store.fact("waves")
-            live = store.rows("SELECT counts FROM word_counts WHERE retired IS NULL")
+            live = store.rows(
+                "SELECT counts FROM word_counts WHERE live AND layer = ?", layer.value
+            )
             assert len(live) == store.value("SELECT count(*) FROM batches")
-            word_counts.drop_unread(store, wave)
-            model = word_counts.model(store, wave)
-            assert model.to_bytes() == Sum(Counts.from_bytes(c) for (c,) in live).total().to_bytes()
-            word_counts.save(store, wave, model)
+            total = Sum(Counts.from_bytes(counts) for (counts,) in live).total()
+            assert word_counts.fold(store, layer).to_bytes() == total.to_bytes()
 
     bench = Bench()
     for rows, corpus, mode in [(A, "a", Mode.NEW), (B, "b", Mode.NEW), (A[:3], "b", Mode.REPLACE)]:
         bench.add(rows, corpus, mode)
-        check()
+        for layer in Layer:
+            check(layer)
 
 
 def test_status_tells_new_work_from_work_that_is_redone():
@@ -70,14 +71,29 @@ def test_content_that_is_held_is_skipped_unless_it_is_appended():
     assert bench.add(A, "a", Mode.APPEND).add(A, "a", Mode.APPEND).answers.status().pairs == 24
 
 
-def test_an_append_that_was_interrupted_is_not_made_twice():
-    bench = Bench().add(A).offer(A, mode=Mode.APPEND).add(A, mode=Mode.APPEND)
-    assert bench.answers.status().pairs == 16
+def test_replacing_says_what_it_does():
+    bench = Bench().add(A, "a").add(A, "typo", Mode.REPLACE).add(B, "a", Mode.REPLACE)
+    assert "no corpus 'typo' to replace" in bench.told[0]
+    assert "now count twice" in bench.told[0]
+    assert "Replacing corpus 'a', and its 8 pairs" in bench.told[1]
+
+
+def test_a_selection_of_corpora_counts_as_if_there_were_no_others():
+    rows = [("a b", "x y", "0-0 1-1"), ("a", "z", "0-0"), ("", "", "0-0")]
+    both = (
+        Bench().add(rows, "one").add([("a", "x", "0-0"), ("c", "x", "0-0"), ("c", "", "")], "two")
+    )
+    alone = Bench().add(rows, "one")
+    for kind in ("moses", "links", "spans", "rejects"):
+        assert both.export(kind, all=True, corpora=("one",)) == alone.export(kind, all=True)
+    assert [(e.target, e.count) for e in both.lookup("a", all=True, corpora=("two",))] == [("x", 1)]
+    with pytest.raises(PhrasemillError, match=r"no corpus named 'three'.*'one', 'two'"):
+        both.export("tsv", corpora=("three",))
 
 
 def test_other_content_under_a_used_name_is_refused_unless_it_replaces():
     bench = Bench().add([*A, ("", "no source")])
-    with pytest.raises(PhrasemillError, match=r"--append.*--replace.*--corpus"):
+    with pytest.raises(PhrasemillError, match=r"--replace.*--append.*--corpus"):
         bench.add(B)
     bench.add(B, mode=Mode.REPLACE)
     assert bench.export("tsv", all=True) == Bench().add(B).export("tsv", all=True)

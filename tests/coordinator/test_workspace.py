@@ -2,12 +2,13 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.client import Remote
 from phrasemill.errors import PhrasemillError
+from phrasemill.remote import Remote
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill_coordinator.asking import ask
 from phrasemill_coordinator.owner import own
-from phrasemill_coordinator.store.workspace import DATABASE_FILE, FORMAT_FILE, Workspace
+from phrasemill_coordinator.store.folder import DATABASE_FILE, FORMAT_FILE
+from phrasemill_coordinator.store.workspace import Workspace
 from tests.corpora import invented
 from tests.workspaces import Bench
 
@@ -31,13 +32,13 @@ def everything(answers):
     every = Selection(all=True)
     exports = [b"".join(answers.export(kind, Selection(top=1))) for kind in ExportFormat]
     found = [answers.lookup(text, every, reverse=text == "t1") for text in ("s1", "t1", "a&b=c #")]
-    return answers.status(), found, exports
+    return answers.status().model_dump(exclude={"disk"}), found, exports
 
 
 def test_the_owners_socket_and_the_file_give_the_same_answers(workspace):
     from_file = ask(workspace, everything)
     assert all(from_file[1][:2])
-    with own(workspace, None, print):
+    with own(workspace, None, print) as owner, owner.listening():
         assert ask(workspace, type) is Remote
         assert ask(workspace, everything) == from_file
         socket = Path(workspace.owner_socket())
@@ -46,7 +47,7 @@ def test_the_owners_socket_and_the_file_give_the_same_answers(workspace):
 
 
 def test_a_workspace_has_one_owner(workspace):
-    with own(workspace, None, print):
+    with own(workspace, None, print) as owner, owner.listening():
         with (
             pytest.raises(PhrasemillError, match="Another phrasemill"),
             own(workspace, None, print),

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.model import capped
-from phrasemill.words.schedule import SMALL_CORPUS, Standing, Step, plan
+from phrasemill.words.schedule import Standing, plan
 
 WORDS = np.array([0, 3, 9, 2**63, 2**64 - 1], np.uint64)
 places = st.integers(0, len(WORDS) - 1)
@@ -43,8 +43,13 @@ def test_a_cap_drops_the_smallest_word_counts_but_never_the_totals():
     assert sorted(capped(model, 2).value) == [1, 5, 9]
 
 
+@given(items, st.sets(places), st.sets(places))
+def test_a_part_has_just_the_rows_and_columns_asked_for(triples, rows, columns):
+    part = table(triples).within(WORDS[sorted(rows)], WORDS[sorted(columns)])
+    expected = table([t for t in triples if t[0] in rows and t[1] in columns])
+    assert part.to_bytes() == expected.to_bytes()
+
+
 def test_a_batch_is_aligned_again_once_the_data_has_doubled():
-    old, recent = Standing(0, False, SMALL_CORPUS), Standing(1, False, SMALL_CORPUS + 1)
-    tasks = plan([old, recent, Standing(2, True, 0)], 2 * SMALL_CORPUS, 10)
-    assert [(t.batch, t.revision) for t in tasks if t.step is Step.FINAL] == [(0, 14), (2, 14)]
-    assert Counter(task.batch for task in tasks) == {0: 4, 2: 2}
+    tasks = plan([Standing(0, False, 50), Standing(1, False, 51), Standing(2, True, 0)], 100, 10)
+    assert [task[:2] for task in tasks] == [(0, 11), (0, 12), (2, 10), (2, 11), (2, 12)]

@@ -1,5 +1,7 @@
 import gzip
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,3 +33,17 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else():
 def test_an_unwritable_output_is_found_early(name, message):
     with pytest.raises(PhrasemillError, match=message):
         check_writable(Path(name))
+
+
+def test_a_new_version_keeps_the_old_ones_mode_and_clears_what_a_killed_writer_left():
+    script = (
+        "import os, pathlib; from phrasemill.formats.output import write_output\n"
+        "write_output(pathlib.Path('table'), (os._exit(9) for _ in 'x'))"
+    )
+    Path("table").touch(0o600)
+    subprocess.call([sys.executable, "-c", script])
+    assert len(list(Path().iterdir())) == 2
+    write_output(Path("table"), [b"new"])
+    assert [(path.name, path.stat().st_mode & 0o777) for path in Path().iterdir()] == [
+        ("table", 0o600)
+    ]

@@ -10,13 +10,13 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.languages import LanguagePair
 from phrasemill.queues.broker import Broker
 from phrasemill.queues.messages import AlignRequest, Failure, Stage, Ticket, pack, unpack
-from phrasemill.queues.models import Publisher, WordModelCache
+from phrasemill.queues.models import Publisher, WordModelCache, read_filter_model
 from phrasemill.queues.worker import work
 from phrasemill.scoring import built_in_model
 from phrasemill.settings import Settings
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Step, Task
+from phrasemill.words.schedule import Layer, Step, Task
 
 TICKET = Ticket("owner", Task(1, 2, Step.FINAL), 1)
 REQUEST = AlignRequest(
@@ -24,8 +24,7 @@ REQUEST = AlignRequest(
     settings=Settings(LanguagePair("zh", "en")),
     text=Text(["你好"], ["hello"]),
     is_cut=False,
-    word_model=[],
-    filter_model="",
+    superseded={},
 )
 
 
@@ -81,19 +80,27 @@ def test_withdrawing_leaves_no_job_or_payload(broker):
     assert broker.queues[Stage.ALIGNER].count == 0
 
 
-def test_a_model_travels_as_deltas_and_is_published_again_after_a_flush(broker):
-    def publish(last):
-        values = np.append(np.arange(1, 50), last)
-        publisher.stage(Counts.of_row(9, np.arange(50, dtype=np.uint64), values))
-        publisher.publish()
-        assert cache.get(publisher.word_model).value.tolist() == values.tolist()
-        return len(publisher.word_model)
+def test_only_a_models_new_parts_travel_until_a_flush(broker):
+    def publish(*parts):
+        publisher.publish({Layer.HMM: parts})
+        received = cache.get("owner")[Layer.HMM]
+        assert [part.to_bytes() for part in received] == [part.to_bytes() for part in parts]
+        assert len(broker.redis.keys("phrasemill:words:owner:*")) == len(parts)
+        return received[0]
 
+    base, one, two = (Counts.of_row(9, np.arange(n, dtype="u8"), -np.arange(n)) for n in (9, 2, 3))
     publisher, cache = Publisher(broker, "owner", built_in_model(), 1000), WordModelCache(broker)
-    assert [publish(1), publish(2), publish(3)] == [1, 2, 3]
+    assert publish(base) is publish(base, one) is publish(base, two)
     broker.redis.flushall()
-    assert publish(4) == 1
-    assert broker.read(publisher.filter_model)
+    publish(base, two)
+    assert read_filter_model(broker, "owner") == built_in_model()
+
+
+def test_an_urgent_job_goes_first(broker):
+    broker.send(REQUEST)
+    broker.send(REQUEST.model_copy(update={"ticket": TICKET._replace(attempt=2, urgent=True)}))
+    work_off(broker, lambda request: Failure(ticket=request.ticket, error=""))
+    assert [broker.receive("owner", 1).ticket.attempt for _ in range(2)] == [2, 1]
 
 
 def test_an_unreachable_server_is_named_without_its_password(tmp_path):

@@ -132,7 +132,17 @@ def test_extensions_say_which_file_is_the_source(names):
     sides = {"zh": "你好\n谢谢\n", "en": "hello\nthank you\n"}
     files = {name: sides[name.split(".")[1]] for name in names}
     assert read(files) == (PAIRS, [])
-    assert corpus_name(*opened(files)) == "c"
+    assert corpus_name(opened(files)[0].name) == "c"
+
+
+def test_two_files_are_not_taken_for_two_sides_in_silence():
+    (source,) = opened({"a.txt": "你好\n", "b.txt": "猫\n"})
+    assert "with b.txt as its translation" in source.notes[0]
+    assert "target is not in the usual script of en" in source.notes[1]
+    with pytest.raises(PhrasemillError, match="If it is CSV"):
+        opened({"jan.csv": "你好,hello\n", "feb.csv": "猫,cat\n"})
+    with pytest.raises(PhrasemillError, match="--columns does not apply"):
+        opened({"a.txt": "你好\n", "b.txt": "hello\n"}, columns=(1, 0))
 
 
 def test_two_files_of_pairs_are_two_inputs():

@@ -23,6 +23,7 @@ def test_language_pairs(text, pair):
     [
         ("zh", "--pair zh-en"),
         ("en-US-zh", "with a colon"),
+        ("zh-CN", "zh-CN:en"),
         ("cn-en", "Did you mean zh"),
         ("chinese-english", "ISO 639"),
         ("xx-en", "ISO 639"),

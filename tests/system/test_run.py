@@ -59,7 +59,7 @@ def test_three_workers_give_the_bytes_of_one_and_leave_nothing(job, undisturbed,
 
 @pytest.mark.parametrize(
     ("number", "after"),
-    [(signal.SIGINT, "pass 1"), (signal.SIGTERM, "Reading"), (signal.SIGKILL, "pass 3")],
+    [(signal.SIGINT, "pass 1"), (signal.SIGTERM, "Reading"), (signal.SIGKILL, "pass 2")],
 )
 def test_an_interrupted_run_leaves_no_process_and_resumes(
     job, undisturbed, temporary, number, after
@@ -78,6 +78,31 @@ def test_an_interrupted_run_leaves_no_process_and_resumes(
     assert not any(Path(temporary["TMPDIR"]).iterdir())
 
 
+def test_an_append_that_was_interrupted_is_not_made_twice(job):
+    process = start(*job, "--append")
+    read_until(process, "pass 1")
+    process.kill()
+    finish(process)
+    assert f"{PAIRS:,} pairs" in phrasemill(*job, "--append").stdout
+
+
+def test_a_run_that_waits_for_anothers_export_says_so_and_still_answers(job):
+    phrasemill(*job)
+    process = start("run", write("more.tsv", [("chat", "cat")]))
+    read_until(process, "Reading")
+    workers = process.children()[0]
+    workers.suspend()
+    export = start("export", "--all")
+    assert export.stdout.readline()  # And then reads no more, like a pager.
+    workers.resume()
+    read_until(process, "Waiting for an export")
+    assert as_json("status")["pairs"] == PAIRS + 1
+    process.send_signal(signal.SIGINT)
+    assert finish(process)[0] == 0
+    code, messages = finish(export)
+    assert (code, "broke off" in messages) == (1, True)
+
+
 def test_killing_the_supervisor_takes_the_workers_along(job):
     process = start(*job)
     read_until(process, "pass 1")
@@ -87,6 +112,8 @@ def test_killing_the_supervisor_takes_the_workers_along(job):
     assert (code, "Run the same command again" in messages) == (1, True)
     wait_until(lambda: not any(map(is_running, family)))
     assert as_json("status")["pending"] == PAIRS
+    Path("old").write_text("a good table")
+    assert "left as it is" in phrasemill("export", "-o", "old", code=1).stderr
     phrasemill("run")
     assert as_json("status")["pending"] == 0
 
@@ -137,7 +164,7 @@ def test_an_interruption_inside_the_database_is_not_called_a_bug():
         "def query(**_):\n"
         "    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGTERM]).start()\n"
         "    duckdb.execute('SELECT sum(hash(range)) FROM range(1e15::BIGINT)')\n"
-        "main.app = query; main.main()"
+        "main.app = query; main.signals.install(); main.main()"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
     assert (result.returncode, result.stderr.split()[0]) == (1, b"Interrupted.")

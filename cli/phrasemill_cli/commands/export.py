@@ -1,16 +1,23 @@
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phrasemill.errors import UsageError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.output import check_writable, write_output
 from phrasemill.selection import ExportFormat, Selection, format_of
 from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import counted, tell
+from phrasemill_coordinator.store.folder import Folder
+
+if TYPE_CHECKING:
+    from phrasemill_coordinator.answering import Answers
 
 
 def export(
+    context: typer.Context,
     format: Annotated[
         ExportFormat | None,
         typer.Option(
@@ -20,6 +27,8 @@ def export(
     ] = None,
     output: options.Output = None,
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    corpus: options.Corpora = None,
     all: options.All = False,
     min_score: options.MinScore = None,
     min_count: options.MinCount = 1,
@@ -27,25 +36,30 @@ def export(
     config: options.Config = None,
 ) -> None:
     """Write the phrase table, or the work behind it, to a file or to standard output."""
-    from phrasemill_coordinator.answering import Answers
-    from phrasemill_coordinator.asking import ask
-    from phrasemill_coordinator.store.workspace import Workspace
-
-    selection, kind = Selection(all, min_score, min_count, top), format or format_of(output)
+    selection = Selection(all, min_score, min_count, top, options.corpus_names(corpus))
+    kind, destination = format or format_of(output), Destination(context, workspace, url)
     if output:
-        check_output(output, Workspace(workspace).own_files())
+        check_output(output, destination.folder)
 
-    def question(answers: Answers) -> None:
-        if pending := answers.status().pending:
-            tell(f"Left out: {counted(pending, 'pair')} that `run` has not finished with.")
+    def question(answers: "Answers") -> None:
+        found = answers.status()
+        if found.pending and kind is not ExportFormat.REJECTS:
+            if found.pending == found.pairs and output and output.is_file():
+                raise PhrasemillError(
+                    f"No pair is searchable yet, so {output} was left as it is. Wait for the work "
+                    "to end or, if it was interrupted, finish it with `phrasemill run`."
+                )
+            tell(f"Left out: {counted(found.pending, 'pair')} not yet searchable.")
         write_output(output, answers.export(kind, selection))
 
-    ask(Workspace(workspace), question)
+    destination.ask(question)
 
 
-def check_output(output: Path, precious: list[Path]) -> None:
+def check_output(output: Path, workspace: Folder, inputs: Sequence[str] = ()) -> None:
     """Fail before any work if the output cannot be written, or would replace what is needed."""
-    for path in precious:
+    for path in (*workspace.own_files(), *map(Path, inputs)):
         if str(output) != "-" and output.resolve() == path.resolve():
             raise UsageError(f"-o {output} would overwrite {path}. Give the output another name.")
-    check_writable(output)
+    is_in_new_workspace = output.resolve().parent == workspace.folder.resolve()
+    if output.parent.exists() or not is_in_new_workspace:
+        check_writable(output)

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phrasemill.errors import UsageError
-from phrasemill.selection import Selection
+from phrasemill.selection import LONGEST_QUERY, Selection
 from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import around, counted, printable, table, tell
 
 if TYPE_CHECKING:
@@ -17,15 +18,16 @@ SHOWN = 10
 SHOWN_WITH_EXAMPLE = 5
 EXAMPLE_COLUMNS = 90
 
-LONGEST_TEXT = 4000
-
 
 def lookup(
+    context: typer.Context,
     text: Annotated[list[str], typer.Argument(metavar="TEXT", help="A word or phrase.")],
     reverse: Annotated[
         bool, typer.Option("--reverse", "-r", help="TEXT is in the target language.")
     ] = False,
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    corpus: options.Corpora = None,
     all: options.All = False,
     min_score: options.MinScore = None,
     min_count: options.MinCount = 1,
@@ -37,19 +39,18 @@ def lookup(
 
     Case and word segmentation do not matter.
     """
-    from phrasemill_coordinator.asking import ask
-    from phrasemill_coordinator.store.workspace import Workspace
-
-    selection = Selection(all, min_score, min_count, top)
+    selection = Selection(all, min_score, min_count, top, options.corpus_names(corpus))
     phrase = " ".join(text).encode(errors="replace").decode()
-    if len(phrase) > LONGEST_TEXT:
-        raise UsageError(f"TEXT has over {LONGEST_TEXT} characters. Give a word or a phrase.")
+    if len(phrase) > LONGEST_QUERY:
+        raise UsageError(f"TEXT has over {LONGEST_QUERY} characters. Give a word or a phrase.")
 
     def question(answers: "Answers") -> tuple[list["Entry"], str]:
         found = answers.lookup(phrase, selection, reverse=reverse)
-        return found, "" if found or json else _hint(answers, phrase, reverse=reverse)
+        return found, "" if found or json else _hint(
+            answers, phrase, selection.corpora, reverse=reverse
+        )
 
-    entries, hint = ask(Workspace(workspace), question)
+    entries, hint = Destination(context, workspace, url).ask(question)
     if json:
         print(json_module.dumps([e.model_dump() for e in entries], ensure_ascii=False, indent=2))
     elif not entries:
@@ -61,10 +62,11 @@ def lookup(
             print(f"... and {more:,} more: add --top {len(entries)}")
 
 
-def _hint(answers: "Answers", phrase: str, *, reverse: bool) -> str:
-    if hidden := answers.lookup(phrase, Selection(all=True), reverse=reverse):
+def _hint(answers: "Answers", phrase: str, corpora: tuple[str, ...], *, reverse: bool) -> str:
+    every = Selection(all=True, corpora=corpora)
+    if hidden := answers.lookup(phrase, every, reverse=reverse):
         return f"--all shows {counted(len(hidden), 'hidden entry', 'hidden entries')}."
-    if answers.lookup(phrase, Selection(all=True, top=1), reverse=not reverse):
+    if answers.lookup(phrase, every, reverse=not reverse):
         return f"It is in the other language: {'leave out' if reverse else 'add'} --reverse."
     if pending := answers.status().pending:
         return f"{counted(pending, 'pair is', 'pairs are')} not yet searchable."

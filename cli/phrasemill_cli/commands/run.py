@@ -1,14 +1,13 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from phrasemill.errors import UsageError
-from phrasemill.languages import LanguagePair
+from phrasemill.offers import Mode
 from phrasemill.selection import Selection, format_of
 from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options
 from phrasemill_cli.commands.export import check_output
+from phrasemill_coordinator.store.folder import Folder
 
 
 def run(
@@ -27,15 +26,9 @@ def run(
     aligned: options.Aligned = False,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
-    corpus: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Store under this name, not the file's.")
-    ] = None,
-    append: Annotated[
-        bool, typer.Option("--append", help="Add to a corpus, even pairs that it has already.")
-    ] = False,
-    replace: Annotated[
-        bool, typer.Option("--replace", help="Take out the corpus of the same name first.")
-    ] = False,
+    corpus: options.Corpus = None,
+    append: options.Append = False,
+    replace: options.Replace = False,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -58,35 +51,14 @@ def run(
       phrasemill run corpus.zh corpus.en --pair zh-en -o phrases.tsv
     """
     from phrasemill_cli import main_job
-    from phrasemill_coordinator.intake import Mode
-    from phrasemill_coordinator.store.workspace import Workspace
+    from phrasemill_cli.offering import Files
 
-    if append and replace:
-        raise UsageError("--append keeps a corpus and --replace takes it out. Give one of them.")
-    if corpus is not None and not (corpus.strip() and corpus.isprintable()):
-        raise UsageError("--corpus needs a name of printable characters.")
-    job = main_job.Job(
-        files=files or [],
-        workspace=Workspace(workspace),
-        given={
-            "pair": None if pair is None else LanguagePair.parse(pair),
-            "tokenized": aligned or tokenized,
-            "extract": extract,
-            "max_length": max_length,
-            "max_tokens": max_tokens,
-        },
-        aligned=aligned,
-        encoding=encoding,
-        columns=options.parse_columns(columns),
-        corpus=corpus,
-        mode=Mode.APPEND if append else Mode.REPLACE if replace else Mode.NEW,
-        output=output,
-        kind=format_of(output),
-        selection=Selection(all, min_score, min_count, top),
-        workers=workers,
-        redis=redis,
-        model_cap=model_cap,
-    )
+    mode = Mode.of(append=append, replace=replace)
+    named = Files(files or [], aligned, encoding, options.parse_columns(columns), corpus, mode)
+    given = options.given_settings(pair, aligned or tokenized, extract, max_length, max_tokens)
+    kind, selection = format_of(output), Selection(all, min_score, min_count, top)
     if output:
-        check_output(output, [*map(Path, job.files), *job.workspace.own_files()])
-    main_job.perform(job)
+        check_output(output, Folder(workspace), named.names)
+    main_job.perform(
+        main_job.Job(named, workspace, given, output, kind, selection, workers, redis, model_cap)
+    )

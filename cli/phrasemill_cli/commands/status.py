@@ -1,20 +1,28 @@
+from typing import TYPE_CHECKING
+
+import typer
+
 from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import table
+
+if TYPE_CHECKING:
+    from phrasemill.answers import Status
 
 
 def status(
+    context: typer.Context,
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
     """Show what a workspace holds, and what it has still to do."""
-    from phrasemill_coordinator.asking import ask
-    from phrasemill_coordinator.store.workspace import Workspace
+    found = Destination(context, workspace, url).ask(lambda answers: answers.status())
+    print(found.model_dump_json(indent=2) if json else "\n".join(_lines(found)))
 
-    found = ask(Workspace(workspace), lambda answers: answers.status())
-    if json:
-        print(found.model_dump_json(indent=2))
-        return
+
+def _lines(found: "Status") -> list[str]:
     totals = [
         ("Languages", found.pair, ""),
         ("Pairs", f"{found.pairs:,}", ""),
@@ -22,7 +30,19 @@ def status(
         ("Pending", f"{found.pending:,}", "pairs not yet searchable"),
         ("Background", f"{found.background:,}", "pairs due to be aligned again"),
         ("Phrases", f"{found.phrases:,}", "entries, kept and hidden"),
+        ("Disk", f"{found.disk / 1e6:,.1f}", "MB"),
     ]
-    corpora = [(one.name, f"{one.pairs:,}", f"{one.rejected:,}") for one in found.corpora]
-    lines = [*table(totals, "<><"), "", *table([("Corpus", "Pairs", "Rejected"), *corpora], "<>>")]
-    print("\n".join(lines))
+    stages = []
+    if found.workers:
+        totals += [
+            ("Throughput", f"{found.throughput:,.1f}", "pairs a second, over the last minute"),
+            ("Lag", f"{found.lag:,.1f}", "seconds that the oldest pending pair has waited"),
+        ]
+        rows = [
+            (stage, str(count), str(found.queues[stage]), "" if count else "no worker: start one")
+            for stage, count in found.workers.items()
+        ]
+        stages = ["", *table([("Stage", "Workers", "Queued", ""), *rows], "<>><")]
+    corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in found.corpora]
+    header = ("Corpus", "Pairs", "Rejected", "Pending")
+    return [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]

@@ -8,9 +8,9 @@ from phrasemill.scoring import built_in_model
 from phrasemill.settings import Settings
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Step
+from phrasemill.words.schedule import Layer, Step
 from phrasemill_aligner import jobs as aligner_jobs
-from phrasemill_aligner.align import BatchAlignment
+from phrasemill_aligner.passes import perform
 from phrasemill_extractor import jobs as extractor_jobs
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter import jobs as filter_jobs
@@ -31,7 +31,8 @@ def work(stage: str, url: str) -> None:
 def warm_up() -> None:
     """Load every worker's kernels, or compile them, by taking one pair through all the stages."""
     text = Text(["a b"], ["a b"])
-    model = BatchAlignment(text, Counts.empty(), Step.DIAGONAL).word_counts()
-    alignment = BatchAlignment(text, model, Step.FINAL).alignment()
+    model = {layer: [Counts.empty()] for layer in Layer}
+    alignment = perform(text, Step.AT_ONCE, model, {}).alignment
+    assert alignment
     candidates = extract(text, alignment.links, Settings(LanguagePair("en", "en")))
     score(text, alignment, candidates.spans, built_in_model().occurrence)

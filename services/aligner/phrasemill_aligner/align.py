@@ -1,51 +1,65 @@
 """Aligns one batch on one version of the word model."""
 
+from functools import cached_property
+
 import numpy as np
 
-from phrasemill.arrays import Floats, Ints
+from phrasemill.arrays import Floats, Hashes, Ints
 from phrasemill.columns import Alignment, Beliefs, Links
 from phrasemill.formats.pharaoh import parse_links
 from phrasemill.text.batch import Text
 from phrasemill.text.sentences import folded
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import Step
+from phrasemill.words.model import NUMBERED
 from phrasemill_aligner.agreement import LEARNT_JUMPS, Expectation, expect
 from phrasemill_aligner.decoding import decode
 from phrasemill_aligner.grid import Grid, View, collect, gather
 from phrasemill_aligner.parameters import Side, read_side, side_counts
 from phrasemill_aligner.views import vocabularies
 
-# A batch's count for a word pair is dropped under this. At 0.05, the first pass forgets the rare
+# A batch's count for a word pair is dropped under this. At 0.1, the seed pass forgets the rare
 # words of long sentences, which costs half a point of error rate on news.
 COUNT_FLOOR = 0.03
-
-# Towards the diagonal. A pull of 6 in both passes fixes wrong word order before the words have had
-# their say, which costs 1 to 5 points of error rate on the small gold sets.
-PULLS = {Step.LEXICAL: 0.0, Step.DIAGONAL: 3.0}
 
 # The filter hears of every link whose mean posterior is above this.
 BELIEF_MEAN = 0.02
 
 
-class BatchAlignment:
-    """The expectation step over cut text. The user's own links, if given, are taken as certain."""
+class PreparedBatch:
+    """Cut text as columns, ready for any number of passes."""
 
-    def __init__(self, text: Text, model: Counts, step: Step) -> None:
+    def __init__(self, text: Text) -> None:
         source, target = Tokens.of(text.source, folded), Tokens.of(text.target, folded)
-        self._grid = grid = Grid.of(source.first, target.first)
-        self._words = vocabularies(source), vocabularies(target)
-        self._views = [View.of(*sides) for sides in zip(*self._words, strict=True)]
+        self.grid = Grid.of(source.first, target.first)
+        self.words = vocabularies(source), vocabularies(target)
+        self.views = [View.of(*sides) for sides in zip(*self.words, strict=True)]
+        self.given = None if text.links is None else Links.of(list(map(parse_links, text.links)))
+
+    def own_part(self, model: Counts) -> Counts:
+        """The counts that aligning this batch can read."""
+        return model.within(self._keys, self._keys)
+
+    @cached_property
+    def _keys(self) -> Hashes:
+        words = [view.words for side in self.words for view in side]
+        return np.unique(np.concatenate([np.arange(NUMBERED, dtype=np.uint64), *words]))
+
+
+class BatchAlignment:
+    """One expectation step. The user's own links, if given, are taken as certain."""
+
+    def __init__(self, batch: PreparedBatch, model: Counts, pull: float = LEARNT_JUMPS) -> None:
+        self._grid, self._words, self._views = batch.grid, batch.words, batch.views
         self._source, self._target = (read_side(model, k, self._words[k]) for k in (0, 1))
-        self._counts = np.empty((len(self._views), grid.cells), np.float32)
+        self._counts = np.empty((len(self._views), self._grid.cells), np.float32)
         for view, cells in zip(self._views, self._counts, strict=True):
-            gather(model, view, grid, cells)
-        self._expected = Expectation.blank(grid)
-        if text.links is None:
-            pull = PULLS.get(step, LEARNT_JUMPS)
-            expect(self._counts, grid, self._source, self._target, pull, self._expected)
+            gather(model, view, self._grid, cells)
+        self._expected = Expectation.blank(self._grid)
+        if batch.given is None:
+            expect(self._counts, self._grid, self._source, self._target, pull, self._expected)
         else:
-            self._take_as_given(Links.of([parse_links(links) for links in text.links]))
+            self._take_as_given(batch.given)
 
     def word_counts(self) -> Counts:
         """The batch's contribution to the word model."""

@@ -1,11 +1,12 @@
 """The questions that can be put to a workspace, and the answers from an open database."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import Protocol
 
 from phrasemill.answers import Entry, Status
 from phrasemill.selection import ExportFormat, Selection
-from phrasemill_coordinator.lookup import lookup
+from phrasemill_coordinator.search.lookup import Rules, lookup
+from phrasemill_coordinator.search.occurrences import Scan
 from phrasemill_coordinator.status import status
 from phrasemill_coordinator.store.database import Database
 
@@ -17,7 +18,7 @@ class Answers(Protocol):
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]: ...
 
-    def export(self, kind: ExportFormat, selection: Selection) -> Iterator[bytes]: ...
+    def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]: ...
 
     def close(self) -> None: ...
 
@@ -25,6 +26,8 @@ class Answers(Protocol):
 class Local:
     def __init__(self, database: Database) -> None:
         self._database = database
+        with database.transaction() as store:
+            self.rules = Rules.of(store)
 
     def status(self) -> Status:
         with self._database.transaction() as store:
@@ -32,9 +35,11 @@ class Local:
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         with self._database.transaction() as store:
-            return lookup(store, text, selection, reverse=reverse)
+            return lookup(
+                Scan(store, selection.corpora), self.rules, text, selection, reverse=reverse
+            )
 
-    def export(self, kind: ExportFormat, selection: Selection) -> Iterator[bytes]:
+    def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         from phrasemill_coordinator.table.export import export  # Loads Numba and Arrow.
 
         with self._database.transaction() as store:

@@ -4,25 +4,27 @@ import socket
 import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from phrasemill.errors import UnreachableError
-from phrasemill_coordinator.answering import Answers, Local
-from phrasemill_coordinator.store.database import LockedError
-from phrasemill_coordinator.store.workspace import RETRY_SECONDS, Workspace
+from phrasemill.errors import LockedError, UnreachableError
+from phrasemill_coordinator.store.folder import RETRY_SECONDS, Folder
+
+if TYPE_CHECKING:
+    from phrasemill.remote import Remote
+    from phrasemill_coordinator.answering import Answers
 
 T = TypeVar("T")
 
-# An owner has the file open without listening while it replays its log, and while it closes.
+# An owner has the file open without listening while it starts, and while it closes.
 PATIENCE_SECONDS = 60
 
 
-def ask(workspace: Workspace, question: Callable[[Answers], T]) -> T:
+def ask(workspace: Folder, question: Callable[["Answers"], T]) -> T:
     """`question` is put again if the owner leaves before it has begun to answer."""
     deadline = time.monotonic() + PATIENCE_SECONDS
     while True:
         try:
-            with closing(_connect(workspace)) as answers:
+            with closing(reach_owner(workspace) or _open(workspace)) as answers:
                 return question(answers)
         except (LockedError, UnreachableError):
             if time.monotonic() > deadline:
@@ -30,13 +32,23 @@ def ask(workspace: Workspace, question: Callable[[Answers], T]) -> T:
             time.sleep(RETRY_SECONDS)
 
 
-def _connect(workspace: Workspace) -> Answers:
+def reach_owner(workspace: Folder) -> "Remote | None":
     path = workspace.owner_socket()
     with socket.socket(socket.AF_UNIX) as probe:
+        probe.settimeout(PATIENCE_SECONDS)
         try:
             probe.connect(path)
         except OSError:
-            return Local(workspace.open_to_read())
-    from phrasemill.client import Remote  # Loads an HTTP library.
+            return None
+    # Each route loads only its own libraries, since either takes longer than the answer.
+    from phrasemill.connection import Connection
+    from phrasemill.remote import Remote
 
-    return Remote(path)
+    return Remote(Connection(socket=path, timeout=PATIENCE_SECONDS, retries=0))
+
+
+def _open(workspace: Folder) -> "Answers":
+    from phrasemill_coordinator.answering import Local
+    from phrasemill_coordinator.store.workspace import Workspace
+
+    return Local(Workspace(workspace.folder).open_to_read())

@@ -24,19 +24,24 @@ class Flights:
         self._attempts: Counter[Task] = Counter()
         self._failures: Counter[Task] = Counter()
 
-    def start(self, task: Task) -> Ticket:
+    def start(self, task: Task, *, urgent: bool = False) -> Ticket:
         self._attempts[task] += 1
         if self._attempts[task] > MOST_ATTEMPTS:
             raise PhrasemillError(
                 f"Batch {task.batch} was lost {MOST_ATTEMPTS} times. Its workers may be running "
                 "out of memory: run again with fewer --workers to go on from here."
             )
-        self.tickets[task] = Ticket(self._owner, task, self._attempts[task])
+        self.tickets[task] = Ticket(self._owner, task, self._attempts[task], urgent)
         return self.tickets[task]
 
     def end(self, task: Task) -> None:
         self._ground(task)
         del self._attempts[task], self._failures[task]
+
+    def abort(self, task: Task) -> None:
+        """The attempt never left, so it does not count."""
+        self._ground(task)
+        self._attempts[task] -= 1
 
     def fail(self, ticket: Ticket, error: str) -> bool:
         """Whether the task needs sending again. It does not if a later attempt is under way."""

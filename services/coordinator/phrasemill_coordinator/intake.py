@@ -1,69 +1,53 @@
-"""Decides what becomes of each input that a command names, and stores those that are new."""
+"""Decides what becomes of each input that a command names."""
 
-from collections.abc import Callable
-from enum import StrEnum
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
-from phrasemill.errors import PhrasemillError
-from phrasemill.formats.inputs import Input, Survey
-from phrasemill_coordinator.store import corpora, ledger
+from phrasemill.errors import ConflictError
+from phrasemill.offers import Mode, Offer
+from phrasemill_coordinator.store import corpora, names
 from phrasemill_coordinator.store.database import Transaction
 
-
-class Mode(StrEnum):
-    NEW = "new"  # Skips content that is held already, and refuses a name that is in use.
-    APPEND = "append"
-    REPLACE = "replace"
+Tell = Callable[[str], None]
 
 
-class Offer(NamedTuple):
-    source: Input
-    survey: Survey
-    corpus: str
-    mode: Mode
-
-
-def admit(store: Transaction, offers: list[Offer], tell: Callable[[str], None]) -> list[Offer]:
-    """The offers to store. Raises, having changed nothing, if one must be refused."""
-    if store.fact("unfinished") == _signature(offers):
-        return []  # The same command again: appending a second time would not be resuming.
-    held, used = corpora.digests(store), corpora.names(store)
-    admitted = []
-    for offer in offers:
-        digest = offer.survey.digest
-        if offer.mode is Mode.NEW and digest in held:
+def choose(store: Transaction, offers: Sequence[Offer], tell: Tell) -> list[bool]:
+    """Which offers to store. Raises if one must be refused."""
+    held, sizes = names.digests(store), names.sizes(store)
+    chosen: list[bool] = []
+    first_file: dict[str, str] = {}
+    for corpus, file, digest, mode in offers:
+        holder = held.get(digest) if digest else None
+        chosen.append(mode is not Mode.NEW or holder is None)
+        if not chosen[-1]:
             tell(
-                f"Skipped {offer.source.name}: the workspace already has these pairs, as corpus "
-                f"{held[digest]!r}. (--append would count them again.)"
+                f"Skipped {file}: the workspace already has these pairs, as corpus {holder!r}. "
+                "(--append would count them again.)"
             )
-        elif offer.mode is Mode.NEW and offer.corpus in used:
-            raise PhrasemillError(
-                f"The workspace already has a corpus named {offer.corpus!r}, with other content "
-                f"than {offer.source.name}. Add --append to add to it, --replace to replace it, "
-                "or --corpus NAME to keep both."
+            continue
+        if mode is Mode.NEW and corpus in sizes:
+            raise ConflictError(
+                f"The workspace already has a corpus named {corpus!r}, with other content than "
+                f"{file}. Add --replace if this is a newer version of it, --append if these are "
+                "further pairs, or --corpus NAME to keep the two apart."
             )
-        else:
-            held.setdefault(digest, offer.corpus)
-            admitted.append(offer)
-    return admitted
+        if corpus in first_file:
+            tell(f"{file} goes into corpus {corpus!r} with {first_file[corpus]}.")
+        elif mode is Mode.REPLACE and corpus in sizes:
+            tell(f"Replacing corpus {corpus!r}, and its {sizes[corpus]:,} pairs.")
+        elif mode is Mode.REPLACE:
+            twice = (
+                f" Corpus {holder!r} has the same pairs, which now count twice." if holder else ""
+            )
+            tell(f"There is no corpus {corpus!r} to replace, so {file} is added.{twice}")
+        first_file.setdefault(corpus, file)
+        if digest:
+            held.setdefault(digest, corpus)
+    return chosen
 
 
-def take(
-    store: Transaction, offers: list[Offer], admitted: list[Offer], advance: Callable[[int], None]
-) -> None:
-    """Store the pairs together with all the work that they call for."""
-    for corpus in sorted({offer.corpus for offer in admitted if offer.mode is Mode.REPLACE}):
+def admit(store: Transaction, stored: Sequence[tuple[Offer, int]]) -> None:
+    """Let offers count, in place of what they replace. Each comes with its input's number."""
+    for corpus in sorted({offer.corpus for offer, _ in stored if offer.mode is Mode.REPLACE}):
         corpora.forget(store, corpus)
-    for source, survey, corpus, _ in admitted:
-        corpora.add(store, corpus, source.name, survey.digest, source.read(), advance)
-    ledger.plan(store)
-    store.set_fact("unfinished", _signature(offers))
-
-
-def finish(store: Transaction) -> None:
-    """From now on, the same command is a new one."""
-    store.set_fact("unfinished", None)
-
-
-def _signature(offers: list[Offer]) -> list[list[str]]:
-    return [[offer.corpus, offer.survey.digest, offer.mode] for offer in offers]
+    for offer, number in stored:
+        corpora.admit(store, number, offer.corpus)

@@ -4,94 +4,69 @@ While one process writes a DuckDB file no other can open it, so the owner listen
 socket, whose path it leaves in the workspace.
 """
 
-import select
 import socket
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, TextIO
 
 from phrasemill.private_folder import make_private_folder
-from phrasemill.settings import Settings
-from phrasemill_coordinator.answering import Answers, Local
+from phrasemill.settings import Settings, settle
+from phrasemill_coordinator.answering import Local
+from phrasemill_coordinator.http.server import Server
+from phrasemill_coordinator.store import corpora
 from phrasemill_coordinator.store.database import Database
-from phrasemill_coordinator.store.workspace import Workspace
-
-if TYPE_CHECKING:
-    import uvicorn
+from phrasemill_coordinator.store.workspace import Workspace, stored_settings
 
 _SOCKET_NAME = "phrasemill-owner.sock"
+
+
+class Owner:
+    def __init__(self, database: Database, owner_file: TextIO) -> None:
+        self.database, self._file = database, owner_file
+
+    def settings(self, given: dict[str, Any]) -> Settings:
+        """The workspace's own, unless those that are given conflict with them."""
+        with self.database.transaction() as store:
+            return settle(stored_settings(store), given)
+
+    @contextmanager
+    def listening(self, make_app: Callable[[], Any] | None = None) -> Iterator[Server]:
+        """By default it answers questions, and turns away changes."""
+        path = make_private_folder() / _SOCKET_NAME
+        listener = socket.socket(socket.AF_UNIX)
+        listener.bind(str(path))
+        listener.listen()
+        server = Server(listener, make_app or self._reading_app)
+        try:
+            self._file.truncate(0)
+            print(path, end="", file=self._file, flush=True)
+            yield server
+        finally:
+            _remove_socket(path)
+            server.stop()
+
+    def _reading_app(self) -> Any:
+        from phrasemill_coordinator.http.app import reading_app
+
+        return reading_app(Local(self.database))
 
 
 @contextmanager
 def own(
     workspace: Workspace, settings: Settings | None, tell: Callable[[str], None]
-) -> Iterator[Database]:
+) -> Iterator[Owner]:
     """`settings` are for making the workspace, if it is not there."""
+    if settings is None:
+        workspace.require()
     with workspace.lock() as owner_file:
         _remove_socket(Path(workspace.owner_socket()))  # Its owner was killed.
         if settings and not workspace.exists():
             workspace.create(settings)
-        with (
-            closing(workspace.open_to_write(tell)) as database,
-            _listening(Local(database)) as path,
-        ):
-            owner_file.truncate(0)
-            print(path, end="", file=owner_file, flush=True)
-            yield database
-
-
-@contextmanager
-def _listening(answers: Answers) -> Iterator[Path]:
-    path = make_private_folder() / _SOCKET_NAME
-    server = _Server(path, answers)
-    finished = False
-    try:
-        yield path
-        finished = True
-    finally:
-        _remove_socket(path)
-        server.stop(patiently=finished)
-
-
-class _Server:
-    """Loads the HTTP libraries only when someone connects, which in most runs nobody does."""
-
-    def __init__(self, path: Path, answers: Answers) -> None:
-        self._answers = answers
-        self._listener = socket.socket(socket.AF_UNIX)
-        self._listener.bind(str(path))
-        self._listener.listen()
-        self._stopping, self._stop = socket.socketpair()
-        self._lock = threading.Lock()
-        self._server: uvicorn.Server | None = None
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._thread.start()
-
-    def stop(self, *, patiently: bool) -> None:
-        """Stopping `patiently` lets the answers that have begun reach their end."""
-        with self._lock:
-            self._stop.close()
-            if self._server:
-                self._server.should_exit, self._server.force_exit = True, not patiently
-        self._thread.join()
-        self._listener.close()
-        self._stopping.close()
-
-    def _serve(self) -> None:
-        if self._stopping in select.select([self._listener, self._stopping], [], [])[0]:
-            return
-        import uvicorn
-
-        from phrasemill_coordinator.api import application
-
-        config = uvicorn.Config(application(self._answers), log_level="critical", lifespan="off")
-        with self._lock:
-            if self._stop.fileno() < 0:
-                return
-            self._server = uvicorn.Server(config)
-        self._server.run([self._listener])
+        with closing(workspace.open_to_write(tell)) as database:
+            with database.transaction() as store:
+                corpora.drop_unadmitted(store)
+            yield Owner(database, owner_file)
 
 
 def _remove_socket(path: Path) -> None:

@@ -1,39 +1,65 @@
 """How much a workspace holds, and how much it has still to do."""
 
+import time
+from contextlib import suppress
+
 from phrasemill.answers import Corpus, Status
 from phrasemill.formats.pairs import Reject
+from phrasemill.words.schedule import GROWTH
 from phrasemill_coordinator.store.database import Transaction
-from phrasemill_coordinator.store.workspace import stored_settings
+from phrasemill_coordinator.store.workspace import Workspace, stored_settings
 
 _CORPORA = """
-    SELECT corpus, coalesce(sum(pairs), 0), coalesce(sum(rejected), 0) FROM inputs
-    LEFT JOIN (SELECT input, sum(pairs) AS pairs FROM batches GROUP BY input) USING (input)
-    LEFT JOIN (SELECT input, count(*) AS rejected FROM rejects GROUP BY input) USING (input)
-    GROUP BY corpus ORDER BY min(input)
+    SELECT corpus, coalesce(pairs, 0), rejected, coalesce(pending, 0), oldest
+    FROM (
+        SELECT corpus, min(input) AS first, coalesce(sum(rejected), 0) AS rejected FROM inputs
+        LEFT JOIN (SELECT input, count(*) AS rejected FROM rejects GROUP BY input) USING (input)
+        WHERE admitted GROUP BY corpus
+    ) LEFT JOIN (
+        SELECT corpus, sum(pairs) AS pairs, sum(pairs) FILTER (revision IS NULL) AS pending,
+               min(received) FILTER (revision IS NULL) AS oldest
+        FROM batches GROUP BY corpus
+    ) USING (corpus) ORDER BY first
 """
-_WORK = """
-    SELECT coalesce(sum(pairs) FILTER (revision IS NULL), 0),
-           coalesce(sum(pairs) FILTER (revision IS NOT NULL), 0)
-    FROM batches WHERE batch IN (SELECT batch FROM tasks)
+_BACKGROUND = f"""
+    SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NOT NULL
+    AND (batch IN (SELECT batch FROM tasks) OR {GROWTH} * aligned_at <= ?)
 """
-_PHRASES = "SELECT count(*) FROM (SELECT DISTINCT source_id, target_id FROM occurrences)"
 
 
-def status(store: Transaction) -> Status:
-    corpora = [Corpus(name=n, pairs=p, rejected=r) for n, p, r in store.rows(_CORPORA)]
-    ((pending, background),) = store.rows(_WORK)
+def status(store: Transaction, phrases: int | None = None) -> Status:
+    """Counting the entries reads the whole table, so a caller that knows `phrases` says."""
+    rows = store.rows(_CORPORA)
+    corpora = [Corpus(name=n, pairs=p, rejected=r, pending=w) for n, p, r, w, _ in rows]
+    pairs, pending = sum(c.pairs for c in corpora), sum(c.pending for c in corpora)
+    now = time.time()
     return Status(
         pair=str(stored_settings(store).pair),
-        pairs=sum(corpus.pairs for corpus in corpora),
+        pairs=pairs,
         rejected=sum(corpus.rejected for corpus in corpora),
         pending=pending,
-        background=background,
-        phrases=store.fact("phrases") or store.value(_PHRASES),
+        background=store.value(_BACKGROUND, pairs - pending),
+        phrases=count_phrases(store) if phrases is None else phrases,
         corpora=corpora,
+        lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),
+        disk=_disk(Workspace(store.folder)),
     )
+
+
+def count_phrases(store: Transaction) -> int:
+    sql = "SELECT count(*) FROM (SELECT DISTINCT source_id, target_id FROM occurrences)"
+    return int(store.fact("phrases") or store.value(sql))
 
 
 def latest_rejects(store: Transaction, count: int) -> list[Reject]:
     """The first few of the newest inputs."""
-    sql = "SELECT file, line, reason, text FROM rejects ORDER BY input DESC, line LIMIT ?"
+    sql = "SELECT * EXCLUDE (input) FROM rejects ORDER BY input DESC, line LIMIT ?"
     return list(map(Reject._make, store.rows(sql, count)))
+
+
+def _disk(workspace: Workspace) -> int:
+    total = 0
+    for path in workspace.own_files():
+        with suppress(OSError):  # The log comes and goes.
+            total += path.stat().st_size if path.is_file() else 0
+    return total

@@ -7,14 +7,14 @@ from phrasemill_extractor.candidates import extract
 
 
 def handler(_: Broker) -> Handler:
-    def find_candidates(request: ExtractRequest) -> FilterRequest:
-        return FilterRequest(
-            ticket=request.ticket,
-            text=request.text,
-            filter_model=request.filter_model,
-            learnt=request.learnt,
-            alignment=request.alignment,
-            candidates=extract(request.text, request.alignment.links, request.settings),
-        )
-
     return find_candidates
+
+
+def find_candidates(request: ExtractRequest) -> FilterRequest:
+    return FilterRequest(
+        ticket=request.ticket,
+        text=request.text,
+        learnt=request.learnt,
+        alignment=request.alignment,
+        candidates=extract(request.text, request.alignment.links, request.settings),
+    )

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from itertools import islice
 
 from phrasemill.errors import PhrasemillError
@@ -69,7 +69,10 @@ class DelimitedFile:
             )
 
     def read(self) -> Generator[Pair | Reject]:
-        for number, text, fault in self._file.lines():
+        return self.parse(self._file.lines())
+
+    def parse(self, lines: Iterable[Line]) -> Generator[Pair | Reject]:
+        for number, text, fault in lines:
             if fault:
                 yield Reject(self.name, number, fault, text)
             elif text.strip() and number != self._header:
@@ -98,7 +101,7 @@ class DelimitedFile:
     def _cells(self, text: str) -> list[str]:
         cells = text.split(self._separator)
         if self._unquote and '"' in text:
-            return [c[1:-1].replace('""', '"') if c.startswith('"') else c for c in cells]
+            return [c[1:-1].replace('""', '"') if _QUOTED.fullmatch(c) else c for c in cells]
         return cells
 
     def _is_quoted(self) -> bool:

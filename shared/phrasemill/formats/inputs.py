@@ -10,7 +10,7 @@ from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.delimited import DelimitedFile, find_separator, sample
 from phrasemill.formats.lines import TextFile
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
-from phrasemill.formats.scripts import look_swapped
+from phrasemill.formats.scripts import doubt_of_scripts
 from phrasemill.formats.two_files import TwoFiles
 
 _PREVIEW = 200  # Lines whose scripts are looked at.
@@ -42,17 +42,19 @@ def open_inputs(names: Sequence[str], options: ReadOptions) -> list[Input]:
                     "--aligned reads one file of three columns: source, target and links. "
                     f"Join {files[0].name}, {files[1].name} and the links with `paste`."
                 )
+            if options.columns:
+                raise UsageError(
+                    f"--columns does not apply to {files[0].name} and {files[1].name}, which have "
+                    "one column each. Name the source's file first."
+                )
             inputs.append(TwoFiles(files[0], files[1], options))
             del files[:2], single[:2]
         else:
             inputs.append(DelimitedFile(files[0], options))
             del files[0], single[0]
         pairs = [item for item in islice(inputs[-1].read(), _PREVIEW) if isinstance(item, Pair)]
-        if look_swapped(pairs, options.pair):
-            inputs[-1].notes.append(
-                f"warning: by their scripts, its sides are the wrong way round for {options.pair}; "
-                "reverse --pair, or the sides (--columns 2,1)"
-            )
+        if doubt := doubt_of_scripts(pairs, options.pair):
+            inputs[-1].notes.append(f"warning: {doubt}")
     return inputs
 
 
@@ -62,7 +64,7 @@ def survey(source: Input) -> Survey:
     for item in source.read():
         if isinstance(item, Pair):
             pairs += 1
-            digest.update(f"{item.source}\t{item.target}\t{item.links}\n".encode())
+            digest.update(digest_line(item))
         else:
             first_reject = first_reject or item
     if not pairs:
@@ -74,11 +76,17 @@ def survey(source: Input) -> Survey:
     return Survey(pairs, digest.hexdigest())
 
 
-def corpus_name(source: Input) -> str:
+def digest_line(pair: Pair) -> bytes:
+    return f"{pair.source}\t{pair.target}\t{pair.links}\n".encode()
+
+
+def corpus_name(file: str) -> str:
     """The file's stem."""
-    return "stdin" if source.name == "-" else PurePath(source.name.removesuffix(".gz")).stem
+    return "stdin" if file == "-" else PurePath(file.removesuffix(".gz")).stem
 
 
 def _has_one_column(file: TextFile) -> bool:
+    if file.name.lower().removesuffix(".gz").endswith((".csv", ".tsv")):
+        return False
     lines = sample(file)
     return 2 * find_separator(lines)[1] <= len(lines)

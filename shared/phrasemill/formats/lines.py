@@ -78,10 +78,22 @@ class TextFile:
                 rest = line
                 while rest and not rest.endswith(self._newline):
                     rest = text.readline(LONGEST_LINE)
-                # Files that were joined with `cat` have a byte-order mark at each seam.
-                yield self._checked(number, line.strip("\r\n").lstrip("\ufeff").replace("\r", " "))
+                yield self._checked(number, line)
 
-    def _checked(self, number: int, text: str) -> Line:
+    def is_plain(self) -> bool:
+        """Whether its lines can be found by looking for line feeds among its bytes."""
+        with self._errors(), self._open() as stream:
+            is_compressed = isinstance(stream, gzip.GzipFile)
+        is_wide = self._encoding.startswith(("utf-16", "utf-32"))
+        return self._newline == "\n" and not is_compressed and not is_wide
+
+    def decode(self, number: int, data: bytes) -> Line:
+        """One line of a plain file."""
+        return self._checked(number, data.decode(self._encoding, "phrasemill"))
+
+    def _checked(self, number: int, line: str) -> Line:
+        # Files that were joined with `cat` have a byte-order mark at each seam.
+        text = line.strip("\r\n").lstrip("\ufeff").replace("\r", " ")
         if len(text) > LONGEST_LINE // 4 and len(text.encode(errors="replace")) > LONGEST_LINE:
             start = text[:100].replace(_UNDECODED, "\ufffd")
             return Line(number, f"{start}…", "the line is over 1 MB; split it into sentences")

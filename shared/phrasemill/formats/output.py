@@ -1,9 +1,12 @@
 """Writes a file whole or not at all, gzipped if its name says so."""
 
+import glob
 import os
-import secrets
+import shutil
 import sys
+import threading
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -41,6 +44,8 @@ def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
     written = path if _is_stream(path) else _partial(path)
     try:
         with written.open("wb") as stream:
+            if written != path and path.exists():
+                shutil.copymode(path, written)
             _copy(chunks, stream, compress=path.suffix.lower() == ".gz")
             if written != path:
                 os.fsync(stream.fileno())
@@ -84,7 +89,15 @@ def _is_stream(path: Path) -> bool:
 
 
 def _partial(path: Path) -> Path:
-    return path.resolve().parent / f".phrasemill-{secrets.token_hex(4)}.partial"
+    """A name to write under, after removing what killed processes left under theirs."""
+    folder, prefix = path.resolve().parent, f".phrasemill-{os.uname().nodename}-"
+    for left in folder.glob(f"{glob.escape(prefix)}*.partial"):
+        with suppress(OSError, ValueError):
+            try:
+                os.kill(int(left.stem.removeprefix(prefix).split("-")[0]), 0)
+            except ProcessLookupError:
+                left.unlink()
+    return folder / f"{prefix}{os.getpid()}-{threading.get_native_id()}.partial"
 
 
 def _unwritable(path: Path, error: OSError) -> PhrasemillError:

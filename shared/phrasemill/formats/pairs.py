@@ -1,12 +1,17 @@
 """A sentence pair as read, or the reason that a line is not one."""
 
+import re
 from typing import NamedTuple
 
+from phrasemill.formats.lines import LONGEST_LINE
 from phrasemill.formats.pharaoh import check_links
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import MAX_TOKENS
+from phrasemill.settings import MAX_TOKENS, Settings
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import split_at_spaces, tidy, tokenizer
+
+_BREAK = re.compile(r"[\t\r\n]")
+_SHOWN_BYTES = 300
 
 
 class Pair(NamedTuple):
@@ -21,6 +26,7 @@ class Reject(NamedTuple):
     line: int
     reason: str
     text: str
+    is_pair: bool = False  # The text is two sides and any links, which other settings may accept.
 
     def __str__(self) -> str:
         return f"{self.file}, line {self.line}: {self.reason}"
@@ -33,6 +39,10 @@ class ReadOptions(NamedTuple):
     encoding: str | None = None
     columns: tuple[int, int] | None = None  # Of the source and the target, from 0.
     max_tokens: int = MAX_TOKENS
+
+    @classmethod
+    def of(cls, settings: Settings) -> "ReadOptions":
+        return cls(settings.pair, settings.tokenized, max_tokens=settings.max_tokens)
 
     def clean(self, side: str) -> str:
         return split_at_spaces(side) if self.tokenized else tidy(side)
@@ -49,8 +59,24 @@ def make_pair(
             check_links(links, token_count(pair.source), token_count(pair.target))
     except ValueError as error:
         cells = (source, target) if links is None else (source, target, links)
-        return Reject(file, line, str(error), "\t".join(cells))
+        text = "\t".join(_BREAK.sub(" ", cell) for cell in cells)
+        return Reject(file, line, str(error), text, is_pair=True)
     return pair
+
+
+def checked_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
+    """For a pair that did not come as a line of a file, so has had none of a line's checks."""
+    text = "\t".join(_BREAK.sub(" ", cell) for cell in pair[1:] if isinstance(cell, str))
+    data = text.encode(errors="replace")
+    if len(data) > LONGEST_LINE:
+        reason, data = "the pair is over 1 MB; split it into sentences", data[:_SHOWN_BYTES]
+    elif data.decode() != text:
+        reason = "the text has half a surrogate pair; send whole characters"
+    elif pair.links is not None and not options.tokenized:
+        reason = "links need a workspace that was made with --tokenized"
+    else:
+        return make_pair(file, *pair, options)
+    return Reject(file, pair.line, reason, data.decode(errors="ignore"))
 
 
 def _check_side(name: str, side: str, language: str, options: ReadOptions) -> None:
@@ -62,5 +88,5 @@ def _check_side(name: str, side: str, language: str, options: ReadOptions) -> No
     if tokens > options.max_tokens:
         raise ValueError(
             f"the {name} has {tokens} tokens, over the limit of {options.max_tokens}; "
-            "split it into sentences, or raise --max-tokens"
+            "split it, or raise --max-tokens (for a workspace that exists, with `rebuild`)"
         )

@@ -23,3 +23,8 @@ def check_links(text: str, source_length: int, target_length: int) -> None:
                 f"link {i}-{j} is out of range for {source_length} source and {target_length} "
                 "target tokens; positions count from 0, source first"
             )
+
+
+def swap_links(text: str) -> str:
+    """For the same pair with its sides exchanged."""
+    return _LINK.sub(r"\2-\1", text)

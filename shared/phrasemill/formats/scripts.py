@@ -1,4 +1,4 @@
-"""Notices, by their scripts, two sides that are the wrong way round for the language pair."""
+"""Notices, by their scripts, sides that do not fit the language pair."""
 
 from collections.abc import Sequence
 
@@ -12,17 +12,26 @@ from phrasemill.languages import LanguagePair
 _MIXTURES = {"Hans": "Hani", "Hant": "Hani", "Jpan": "Hani Hira Kana", "Kore": "Hang Hani"}
 
 
-def look_swapped(pairs: Sequence[Pair], languages: LanguagePair) -> bool:
+def doubt_of_scripts(pairs: Sequence[Pair], languages: LanguagePair) -> str | None:
     try:
-        source, target = map(_letters, languages)
+        scripts = list(map(_letters, languages))
     except regex.error:  # A script that Unicode does not have.
-        return False
+        return None
 
-    def fit(first: str, second: str) -> int:
-        return bool(source.search(first)) + bool(target.search(second))
+    def fits(side: int, language: int) -> bool:
+        found = (scripts[language].search((pair.source, pair.target)[side]) for pair in pairs)
+        return 2 * sum(map(bool, found)) >= len(pairs)
 
-    swapped = sum(fit(p.target, p.source) > fit(p.source, p.target) for p in pairs)
-    return 2 * swapped > len(pairs)
+    wrong = [side for side in (0, 1) if not fits(side, side)]
+    if not wrong:
+        return None
+    if fits(0, 1) and fits(1, 0):
+        return (
+            f"by their scripts, the sides are the wrong way round for {languages}; reverse --pair, "
+            "the columns (--columns 2,1) or the two files"
+        )
+    side = ("source", "target")[wrong[0]]
+    return f"the {side} is not in the usual script of {languages[wrong[0]]}; check it with `read`"
 
 
 def _letters(language: str) -> regex.Pattern[str]:

@@ -25,6 +25,8 @@ class TwoFiles:
         self._options = options
         self.name = self._source.name
         self.notes: list[str] = []
+        if sides == [None, None]:
+            self.notes.append(f"read as the source side, with {second.name} as its translation")
 
     def read(self) -> Generator[Pair | Reject]:
         for source, target in zip_longest(self._source.lines(), self._target.lines()):

@@ -73,7 +73,7 @@ class Broker:
         try:
             self.redis = redis.Redis.from_url(url, socket_timeout=_SOCKET_SECONDS)
             parts = urlsplit(url)
-        except ValueError as error:
+        except (ValueError, TypeError) as error:
             raise UsageError(
                 "--redis takes a URL such as redis://host:6379, rediss://host or unix:///path."
             ) from error
@@ -86,7 +86,7 @@ class Broker:
     def check(self) -> None:
         try:
             self.redis.ping()
-        except redis.RedisError as error:
+        except (redis.RedisError, TypeError, OSError) as error:  # Or a bad option in the URL.
             raise self.unusable(error) from error
 
     def unusable(self, error: Exception) -> PhrasemillError:
@@ -113,6 +113,7 @@ class Broker:
                     result_ttl=0,
                     failure_ttl=KEY_SECONDS,
                     pipeline=pipeline,
+                    at_front=message.ticket.urgent,
                 )
                 pipeline.set(key("payload", job_id), pack(message), ex=KEY_SECONDS)
             pipeline.execute()
@@ -132,7 +133,10 @@ class Broker:
 
     def renew(self, names: Iterable[str]) -> bool:
         """Keep these keys from expiring. False if one has gone already."""
-        return all(self.redis.expire(name, KEY_SECONDS) for name in names)
+        with self.redis.pipeline() as pipeline:
+            for name in names:
+                pipeline.expire(name, KEY_SECONDS)
+            return all(pipeline.execute())
 
     def delete(self, names: Collection[str]) -> None:
         if names:
@@ -140,6 +144,29 @@ class Broker:
 
     def hold_lease(self, job_id: str) -> None:
         self.redis.set(key("lease", job_id), b"", ex=LEASE_SECONDS)
+
+    def sign_in(self, stage: Stage, worker: str) -> None:
+        """Count a worker as live for the length of a lease. RQ's own list misses both the dead,
+        for minutes, and the live, after a flush."""
+        now, name = self.redis.time()[0], key("workers", stage)
+        with self.redis.pipeline() as pipeline:
+            pipeline.zadd(name, {worker: now + LEASE_SECONDS})
+            pipeline.zremrangebyscore(name, 0, now)
+            pipeline.expire(name, LEASE_SECONDS)
+            pipeline.execute()
+
+    def sign_out(self, stage: Stage, worker: str) -> None:
+        self.redis.zrem(key("workers", stage), worker)
+
+    def workers(self) -> dict[Stage, int]:
+        now = self.redis.time()[0]  # The server's clock, which all hosts share.
+        with self.redis.pipeline() as pipeline:
+            for stage in Stage:
+                pipeline.zcount(key("workers", stage), now, "+inf")
+            return dict(zip(Stage, pipeline.execute(), strict=True))
+
+    def depths(self) -> dict[Stage, int]:
+        return {stage: queue.count for stage, queue in self.queues.items()}
 
     def locate(self, owner: str, tickets: Collection[Ticket]) -> Whereabouts:
         with self.redis.pipeline() as pipeline:

@@ -12,7 +12,7 @@ from phrasemill.columns import Alignment, Candidates, Links
 from phrasemill.errors import PhrasemillError
 from phrasemill.settings import Settings
 from phrasemill.text.batch import Text
-from phrasemill.words.schedule import Task
+from phrasemill.words.schedule import Layer, Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
 PROTOCOL = 1
@@ -32,6 +32,7 @@ class Ticket(NamedTuple):
     owner: str  # Names the coordinator's keys, so that several can share a server.
     task: Task
     attempt: int
+    urgent: bool = False  # Goes to the front of each queue.
 
     def job_id(self, stage: Stage) -> str:
         return f"{self.owner}-{self.task.batch}-{self.task.revision}-{self.attempt}-{stage}"
@@ -40,7 +41,7 @@ class Ticket(NamedTuple):
 class Learnt(NamedTuple):
     """The aligner's part of a batch's contribution."""
 
-    word_counts: bytes
+    word_counts: dict[Layer, bytes]
     cut: Text | None  # Only from the pass that tokenized the batch.
 
 
@@ -64,15 +65,13 @@ class AlignRequest(Message):
     settings: Settings
     text: Text
     is_cut: bool
-    word_model: list[str]  # The keys of a base and its deltas.
-    filter_model: str
+    superseded: dict[Layer, bytes]  # The batch's own counts in the model, which it will replace.
 
 
 class ExtractRequest(Message):
     stage = Stage.EXTRACTOR
     settings: Settings
     text: Text
-    filter_model: str
     learnt: Learnt
     alignment: Alignment
 
@@ -80,7 +79,6 @@ class ExtractRequest(Message):
 class FilterRequest(Message):
     stage = Stage.FILTER
     text: Text
-    filter_model: str
     learnt: Learnt
     alignment: Alignment
     candidates: Candidates

@@ -1,68 +1,97 @@
-"""Models on their way through Redis. The word model travels as a base and its deltas."""
+"""Models on their way through Redis.
 
-from phrasemill.queues.broker import Broker, key
+A layer of the word model travels as parts whose sum it is: a large base and ever smaller changes.
+A manifest lists their keys, so a worker fetches only the parts that it has not seen.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+
+from phrasemill.queues.broker import Broker, GoneError, key
 from phrasemill.scoring import FilterModel
 from phrasemill.words.counts import Counts
 from phrasemill.words.model import capped
+from phrasemill.words.schedule import Layer
+
+Model = Mapping[Layer, Sequence[Counts]]
 
 
 class Publisher:
-    """The coordinator's end. `word_model` and `filter_model` are the keys that jobs carry."""
+    """The coordinator's end."""
 
     def __init__(self, broker: Broker, owner: str, filter_model: FilterModel, cap: int) -> None:
-        self.word_model: list[str] = []
-        self.filter_model = key("filter", owner)
         self._broker, self._owner, self._filter, self._cap = broker, owner, filter_model, cap
-        self._published = self._staged = Counts.empty()
-        self._delta_size = self._writes = 0
+        self._parts: dict[str, Counts] = {}  # What the server should have, by key.
+        self._manifest: str | None = None
+        self._writes = 0
 
-    def stage(self, model: Counts) -> None:
-        """Choose the word model to publish next. No job may still need the one before."""
-        self._staged = capped(model, self._cap)
-
-    def publish(self) -> None:
-        """Make sure that the server has the staged model, whatever it has lost or missed."""
-        keys = [self.filter_model, *self.word_model]
-        if not self.word_model or not self._broker.renew(keys):
-            self._write_base()
-        elif self._staged is not self._published:
-            delta = self._staged.minus(self._published)
-            # Past this point, a worker that joins reads more in deltas than in a new base.
-            if self._delta_size + delta.size >= self._staged.size:
-                self._write_base()
-            else:
-                self._write(delta)
-                self._delta_size += delta.size
+    def publish(self, model: Model) -> None:
+        """Make the server have this model, whatever it has lost or missed."""
+        if not self._broker.renew(self._keys()):
+            self.withdraw()
+            self._broker.write(_filter_key(self._owner), self._filter.model_dump_json().encode())
+        keys = {layer: list(map(self._key, parts)) for layer, parts in model.items()}
+        if (manifest := json.dumps(keys)) != self._manifest:
+            self._broker.write(_manifest_key(self._owner), manifest.encode())
+            self._manifest = manifest
+            unused = set(self._parts).difference(*keys.values())
+            self._parts = {name: part for name, part in self._parts.items() if name not in unused}
+            self._broker.delete(unused)
 
     def withdraw(self) -> None:
-        self._broker.delete([self.filter_model, *self.word_model])
+        self._broker.delete(self._keys())
+        self._parts, self._manifest = {}, None
 
-    def _write_base(self) -> None:
-        self._broker.delete(self.word_model)
-        self.word_model, self._delta_size = [], 0
-        self._broker.write(self.filter_model, self._filter.model_dump_json().encode())
-        self._write(self._staged)
+    def _keys(self) -> list[str]:
+        return [_filter_key(self._owner), _manifest_key(self._owner), *self._parts]
 
-    def _write(self, counts: Counts) -> None:
+    def _key(self, part: Counts) -> str:
+        for name, published in self._parts.items():
+            if published is part:
+                return name
         self._writes += 1
         name = key("words", self._owner, self._writes)
-        self._broker.write(name, counts.to_bytes())
-        self.word_model, self._published = [*self.word_model, name], self._staged
+        self._broker.write(name, capped(part, self._cap).to_bytes())
+        self._parts[name] = part
+        return name
 
 
 class WordModelCache:
-    """A worker's end: the last model that it used, which the next is usually one delta from."""
+    """A worker's end."""
 
     def __init__(self, broker: Broker) -> None:
         self._broker = broker
-        self._keys: list[str] = []
-        self._model = Counts.empty()
+        self._parts: dict[str, Counts] = {}
 
-    def get(self, keys: list[str]) -> Counts:
-        if keys[: len(self._keys)] != self._keys:
-            self._keys, self._model = [], Counts.empty()
-        for name in keys[len(self._keys) :]:
-            part = Counts.from_bytes(self._broker.read(name))
-            self._model = self._model.plus(part) if self._keys else part
-            self._keys.append(name)
-        return self._model
+    def get(self, owner: str) -> Model:
+        """The newest model."""
+        manifest = self._broker.read(_manifest_key(owner))
+        while True:
+            try:
+                return self._fetch(json.loads(manifest))
+            except GoneError:  # Either a newer model has replaced it, or the server has lost it.
+                tried, manifest = manifest, self._broker.read(_manifest_key(owner))
+                if manifest == tried:
+                    raise
+
+    def _fetch(self, keys: dict[str, list[str]]) -> Model:
+        wanted = [name for names in keys.values() for name in names]
+        self._parts = {name: part for name, part in self._parts.items() if name in wanted}
+        for name in wanted:
+            if name not in self._parts:
+                self._parts[name] = Counts.from_bytes(self._broker.read(name))
+        return {
+            Layer(layer): [self._parts[name] for name in names] for layer, names in keys.items()
+        }
+
+
+def read_filter_model(broker: Broker, owner: str) -> FilterModel:
+    return FilterModel.model_validate_json(broker.read(_filter_key(owner)))
+
+
+def _manifest_key(owner: str) -> str:
+    return key("words", owner)
+
+
+def _filter_key(owner: str) -> str:
+    return key("filter", owner)

@@ -1,13 +1,18 @@
 """An RQ worker for one stage. It needs a Redis URL and nothing else."""
 
-import logging
+import secrets
 import threading
+import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from redis import RedisError
 from rq import SimpleWorker
+from rq.exceptions import StopRequested
 
+from phrasemill.logs import log_event
 from phrasemill.queues.broker import (
     JOB_FUNCTION,
     LEASE_SECONDS,
@@ -22,7 +27,7 @@ from phrasemill.queues.messages import Failure, Message, Stage, unpack
 
 Handler = Callable[[Any], Message]
 
-log = logging.getLogger(__name__)
+_RETRY_SECONDS = 1.0
 
 
 class _Worker(SimpleWorker):
@@ -30,6 +35,13 @@ class _Worker(SimpleWorker):
 
     def subscribe(self) -> None:
         """RQ's remote commands are not used, and their thread can stall a shutdown for 60 s."""
+
+    was_told_to_stop = False
+
+    def request_stop(self, signum: int, frame: Any) -> None:
+        """RQ finishes the job in hand. It would not say why it stopped."""
+        _Worker.was_told_to_stop = True
+        super().request_stop(signum, frame)  # type: ignore[no-untyped-call]
 
 
 def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) -> None:
@@ -51,37 +63,67 @@ def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) 
                 broker.send(_answer(stage, handle, unpack(broker.read(payload))))
                 broker.delete([payload])
 
-    queue = broker.queues[stage]
-    worker = _Worker([queue], connection=broker.redis, job_class=StageJob, serializer=Msgpack)
-    worker.work(burst=burst, logging_level="WARNING")
+    name, queues = secrets.token_hex(8), [broker.queues[stage]]
+    with _repeating(lambda: broker.sign_in(stage, name)):
+        while True:
+            try:
+                worker = _Worker(
+                    queues, connection=broker.redis, job_class=StageJob, serializer=Msgpack
+                )
+                worker.work(burst=burst, logging_level="WARNING")
+            except StopRequested:  # The signal came while RQ was starting or leaving.
+                break
+            except RedisError as error:
+                log_event("trouble", "error", error=str(broker.unusable(error)))
+            with suppress(StopRequested):
+                time.sleep(0 if burst or _Worker.was_told_to_stop else _RETRY_SECONDS)
+            if burst or _Worker.was_told_to_stop:
+                break
+    with suppress(RedisError):
+        broker.sign_out(stage, name)
 
 
 def _answer(stage: Stage, handle: Handler, request: Message) -> Message:
+    batch, started = request.ticket.task.batch, time.monotonic()
     try:
-        return handle(request)
+        answer = handle(request)
     except (GoneError, *RedisTrouble):
         raise
     except Exception as error:
-        log.exception("the %s failed on batch %d", stage, request.ticket.task.batch)
+        log_event("job failed", "error", batch=batch, error=traceback.format_exc())
         return Failure(ticket=request.ticket, error=f"the {stage} raised {error!r}")
+    log_event("job done", stage=stage, batch=batch, seconds=round(time.monotonic() - started, 3))
+    return answer
 
 
 @contextmanager
 def _lease(broker: Broker, job_id: str) -> Iterator[None]:
     """Tell the coordinator, for as long as the block runs, that this job is being worked on."""
+    try:
+        with _repeating(lambda: broker.hold_lease(job_id)):
+            yield
+    finally:
+        broker.delete([key("lease", job_id)])
+
+
+@contextmanager
+def _repeating(renew: Callable[[], None]) -> Iterator[None]:
+    """Call `renew` now, and then often enough that what lasts a lease never runs out."""
     done = threading.Event()
 
-    def renew() -> None:
-        while not done.wait(LEASE_SECONDS / 3):
-            with suppress(*RedisTrouble):
-                broker.hold_lease(job_id)
+    def once() -> None:
+        with suppress(RedisError):
+            renew()
 
-    broker.hold_lease(job_id)
-    thread = threading.Thread(target=renew, daemon=True)
+    def repeat() -> None:
+        while not done.wait(LEASE_SECONDS / 3):
+            once()
+
+    once()
+    thread = threading.Thread(target=repeat, daemon=True)
     thread.start()
     try:
         yield
     finally:
         done.set()
         thread.join()
-        broker.delete([key("lease", job_id)])

@@ -1,6 +1,6 @@
 """A batch's text, and how a stream of pairs is divided into batches."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from phrasemill.formats.pairs import Pair
@@ -31,10 +31,27 @@ def batches(pairs: Iterable[Pair], max_tokens: int) -> Iterator[list[Pair]]:
     characters = cells = 0
     for pair in pairs:
         batch.append(pair)
-        characters += len(pair.source) + len(pair.target)
-        cells += min(len(pair.source), max_tokens) * min(len(pair.target), max_tokens)
-        if len(batch) == BATCH_PAIRS or characters >= BATCH_CHARACTERS or cells >= BATCH_CELLS:
+        characters, cells = characters + _characters(pair), cells + _cells(pair, max_tokens)
+        if _load(len(batch), characters, cells) >= 1:
             yield batch
             batch, characters, cells = [], 0, 0
     if batch:
         yield batch
+
+
+def load(pairs: Sequence[Pair], max_tokens: int) -> float:
+    """The share of a batch that these pairs fill."""
+    cells = sum(_cells(pair, max_tokens) for pair in pairs)
+    return _load(len(pairs), sum(map(_characters, pairs)), cells)
+
+
+def _load(pairs: int, characters: int, cells: int) -> float:
+    return max(pairs / BATCH_PAIRS, characters / BATCH_CHARACTERS, cells / BATCH_CELLS)
+
+
+def _characters(pair: Pair) -> int:
+    return len(pair.source) + len(pair.target)
+
+
+def _cells(pair: Pair, max_tokens: int) -> int:
+    return min(len(pair.source), max_tokens) * min(len(pair.target), max_tokens)

@@ -86,6 +86,12 @@ class Counts(NamedTuple):
         """The count at each place in `rows` and `columns`. A place of -1 gives 0."""
         return _find(self, row, column)
 
+    def within(self, rows: Hashes, columns: Hashes) -> "Counts":
+        """Only these rows and columns, which must be sorted. The other rows are never read."""
+        place = np.full(len(self.columns) + 1, -1)
+        place[positions(self.columns, columns)] = np.arange(len(columns))
+        return _trim(_within(self, rows, positions(self.rows, rows), columns, place))
+
     def plus(self, other: "Counts") -> "Counts":
         return _trim(_merge(self, other, 1))
 
@@ -97,20 +103,20 @@ class Sum:
     """Adds many tables, merging those of like size so that each count is moved log n times."""
 
     def __init__(self, tables: Iterable[Counts] = ()) -> None:
-        self._parts: list[Counts] = []
+        self.parts: list[Counts] = []  # The largest first.
         for table in tables:
             self.add(table)
 
     def add(self, table: Counts) -> None:
-        while self._parts and self._parts[-1].size <= 1.5 * table.size:
-            table = self._parts.pop().plus(table)
-        self._parts.append(table)
+        while self.parts and self.parts[-1].size <= 1.5 * table.size:
+            table = self.parts.pop().plus(table)
+        self.parts.append(table)
 
     def total(self) -> Counts:
-        result = self._parts.pop() if self._parts else Counts.empty()
-        while self._parts:
-            result = self._parts.pop().plus(result)
-        self._parts.append(result)
+        result = self.parts.pop() if self.parts else Counts.empty()
+        while self.parts:
+            result = self.parts.pop().plus(result)
+        self.parts.append(result)
         return result
 
 
@@ -191,6 +197,22 @@ def _merge(a: Counts, b: Counts, sign: int) -> Counts:
             column[size], value[size] = min(a_column, b_column), total
             size += total != 0
         first[row + 1] = size
+    return Counts(rows, first, columns, column[:size], value[:size])
+
+
+@kernel
+def _within(table: Counts, rows: Hashes, found: Ints, columns: Hashes, place: Ints) -> Counts:
+    room = 0
+    for row in found:
+        room += table.first[row + 1] - table.first[row] if row >= 0 else 0
+    column, value = np.empty(room, np.uint32), np.empty(room, np.int64)
+    first, size = np.zeros(len(rows) + 1, np.int64), 0
+    for r in range(len(rows)):
+        if found[r] >= 0:
+            for k in range(table.first[found[r]], table.first[found[r] + 1]):
+                column[size], value[size] = place[table.column[k]], table.value[k]
+                size += place[table.column[k]] >= 0
+        first[r + 1] = size
     return Counts(rows, first, columns, column[:size], value[:size])
 
 

@@ -14,6 +14,7 @@ from phrasemill.words.counts import Counts
 UNIT = 1024
 
 WORD_BIT = np.uint64(1 << 63)
+NUMBERED = 64  # Rows and columns that are not words have numbers under this.
 
 
 class Row(IntEnum):
@@ -29,5 +30,6 @@ def capped(model: Counts, cap: int) -> Counts:
     """At most `cap` counts of words and word pairs: the smallest are left out."""
     if model.size <= cap:
         return model
-    floor = np.partition(model.value, model.size - cap - 1)[model.size - cap - 1]
-    return model.keep((model.value > floor) | (model.item_rows() < Row.OCCURRENCES))
+    sizes = np.abs(model.value)  # A change to a model has negative counts too.
+    floor = np.partition(sizes, model.size - cap - 1)[model.size - cap - 1]
+    return model.keep((sizes > floor) | (model.item_rows() < Row.OCCURRENCES))

@@ -1,53 +1,80 @@
-"""The order in which batches train the word model. It depends on the data, never on timing."""
+"""How batches train the word model.
+
+The model has two layers, each the sum of one table from every batch. A batch learns its seed counts
+from itself alone, its HMM counts from the seed layer, and its links from the HMM layer. No pass
+reads the layer that it writes, which has two consequences:
+
+- A pass gives the same result whichever batches have been through it already.
+- A batch that comes late is aligned as well as the first. Given only the HMM layer, where rare
+  words have already been forced to choose, it loses 5 points of error rate on news.
+"""
 
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
 
-class Step(StrEnum):
-    """What the aligner does with a batch. Every step replaces the batch's word counts."""
-
-    LEXICAL = "lexical"  # Position plays no part.
-    DIAGONAL = "diagonal"  # A fixed prior on position.
+class Layer(StrEnum):
+    SEED = "seed"
     HMM = "hmm"
-    FINAL = "final"  # The HMM, whose links then go on to the extractor.
 
 
-# Under this many pairs, one more pass gains up to 4 points of error rate. On news it loses 0.4.
-SMALL_CORPUS = 5000
+class Step(StrEnum):
+    """Which of the three passes a task makes."""
 
-_PASSES = (Step.LEXICAL, Step.LEXICAL, Step.DIAGONAL, Step.HMM, Step.FINAL)
-MOST_PASSES = len(_PASSES)
+    SEED = "seed"
+    HMM = "hmm"
+    FINAL = "final"
+    AT_ONCE = "at once"  # All three.
+    AGAIN = "again"  # The last two: seed counts never go out of date.
+
+    @property
+    def writes(self) -> tuple[Layer, ...]:
+        return _WRITES[self]
+
+    @property
+    def links(self) -> bool:
+        """Whether it ends in links, which go on to the extractor."""
+        return self not in (Step.SEED, Step.HMM)
+
+    @property
+    def reads(self) -> tuple[Layer, ...]:
+        return (Layer.SEED,) * (Layer.HMM in self.writes) + (Layer.HMM,) * self.links
+
+
+_WRITES = {
+    Step.SEED: (Layer.SEED,),
+    Step.HMM: (Layer.HMM,),
+    Step.FINAL: (),
+    Step.AT_ONCE: (Layer.SEED, Layer.HMM),
+    Step.AGAIN: (Layer.HMM,),
+}
+
+# `run` takes all its batches through one pass, a wave, before it starts the next.
+WAVES = (Step.SEED, Step.HMM, Step.FINAL)
+
+# A batch is aligned again when the data has grown by this factor, which at most doubles the work.
+GROWTH = 2
 
 
 class Standing(NamedTuple):
-    """What the schedule needs to know of a batch."""
-
     batch: int
-    given_links: bool
-    aligned_at: int  # The pairs behind the model when it was last aligned; 0 for a new batch.
+    is_new: bool
+    aligned_at: int  # The pairs behind the model when it was last aligned.
 
 
 class Task(NamedTuple):
-    """One batch in one wave. A wave's tasks all read the model that the waves before it left."""
-
     batch: int
-    revision: int  # The wave's number, which is also that of the model version it reads.
+    revision: int  # Never used twice for one batch. The tasks of a wave share theirs.
     step: Step
 
 
-def passes(pairs: int, *, given_links: bool = False) -> tuple[Step, ...]:
-    """The user's own links need no learning, but the filter needs their words in the model."""
-    return _PASSES[-2:] if given_links else _PASSES[pairs >= SMALL_CORPUS :]
-
-
-def plan(batches: Iterable[Standing], pairs: int, first_wave: int) -> list[Task]:
-    """Train on the new batches, and again on those whose model has since doubled its data."""
-    tasks = []
-    for standing in batches:
-        if pairs >= 2 * standing.aligned_at:
-            steps = passes(pairs, given_links=standing.given_links)
-            start = first_wave + MOST_PASSES - len(steps)
-            tasks += [Task(standing.batch, wave, step) for wave, step in enumerate(steps, start)]
-    return tasks
+def plan(batches: Iterable[Standing], pairs: int, first_revision: int) -> list[Task]:
+    """The waves for the new batches, and for those that the data has outgrown."""
+    return [
+        Task(standing.batch, revision, step)
+        for standing in batches
+        if pairs >= GROWTH * standing.aligned_at
+        for revision, step in enumerate(WAVES, first_revision)
+        if standing.is_new or step is not Step.SEED
+    ]

@@ -1,5 +1,6 @@
 """One batch's text, links and occurrences, in and out of their tables."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from phrasemill.arrays import Shorts, owners
 from phrasemill.columns import Candidates, Links, Spans
 from phrasemill.text.batch import Text
-from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.database import Transaction, among
+from phrasemill_coordinator.store.names import no_such_corpus, sizes
 
 
 class Aligned(NamedTuple):
@@ -15,22 +17,29 @@ class Aligned(NamedTuple):
     links: Links
 
 
-def searchable(store: Transaction) -> list[int]:
-    rows = store.rows("SELECT batch FROM batches WHERE revision IS NOT NULL ORDER BY batch")
-    return [batch for (batch,) in rows]
+def searchable(store: Transaction, corpora: Sequence[str] = ()) -> list[int]:
+    """In these corpora, or else in all."""
+    sql = "SELECT batch FROM batches WHERE revision IS NOT NULL {} ORDER BY batch"
+    if not corpora:
+        return store.numbers(sql.format(""))
+    known = sizes(store)
+    for corpus in corpora:
+        if corpus not in known:
+            raise no_such_corpus(corpus, known)
+    return store.numbers(sql.format("AND corpus IN ?"), list(corpora))
 
 
-def text_to_align(store: Transaction, batch: int) -> tuple[Text, bool]:
-    """The batch's text with the user's links, and whether it has been cut yet."""
-    cut = sentences(store, batch)
-    text = cut if cut.source else _text(store, "pairs", batch)
-    sql = "SELECT links FROM pairs WHERE batch = ? AND links IS NOT NULL ORDER BY pair"
-    given = [links for (links,) in store.rows(sql, batch)]
-    return text._replace(links=given or None), text is cut
+def text_to_align(store: Transaction, batches: Sequence[int]) -> tuple[Text, bool]:
+    """The batches' text with the user's links, and whether it has been cut yet."""
+    cut = _text(store, "sentences", batches)
+    text = cut if cut.source else _text(store, "pairs", batches)
+    theirs = f"{among('batch', batches)} AND links IS NOT NULL"
+    given = store.rows(f"SELECT links FROM pairs WHERE {theirs} ORDER BY batch, pair")
+    return text._replace(links=[links for (links,) in given] or None), text is cut
 
 
 def sentences(store: Transaction, batch: int) -> Text:
-    return _text(store, "sentences", batch)
+    return _text(store, "sentences", [batch])
 
 
 def aligned(store: Transaction, batch: int) -> Aligned:
@@ -64,6 +73,23 @@ def replace_phrases(
     store.set_fact("phrases", None)
 
 
-def _text(store: Transaction, table: str, batch: int) -> Text:
-    rows = store.rows(f"SELECT source, target FROM {table} WHERE batch = ? ORDER BY pair", batch)
+def absorb(store: Transaction, batch: int, others: Sequence[int]) -> None:
+    """Move later batches' pairs to the end of this one, and drop their links and occurrences."""
+    theirs, every = among("batch", others), among("batch", [batch, *others])
+    start = "sum(pairs) OVER (ORDER BY batch) - pairs AS start"
+    starts = f"SELECT batch, {start} FROM batches WHERE {every}"
+    for table in ("pairs", "sentences"):
+        moved = f"SELECT {table}.* REPLACE (? AS batch, pair + start AS pair) FROM {table}"
+        store.run(
+            f"INSERT INTO {table} {moved} JOIN ({starts}) USING (batch) WHERE {theirs}", batch
+        )
+    ((pairs, load),) = store.rows(f"SELECT sum(pairs), sum(load) FROM batches WHERE {every}")
+    store.run("UPDATE batches SET pairs = ?, load = ? WHERE batch = ?", pairs, load, batch)
+    for table in ("pairs", "sentences", "links", "occurrences", "batches"):
+        store.run(f"DELETE FROM {table} WHERE {theirs}")
+
+
+def _text(store: Transaction, table: str, batches: Sequence[int]) -> Text:
+    sql = f"SELECT source, target FROM {table} WHERE {among('batch', batches)} ORDER BY batch, pair"
+    rows = store.rows(sql)
     return Text([source for source, _ in rows], [target for _, target in rows])

@@ -1,55 +1,134 @@
 """Puts inputs into corpora, and takes corpora out."""
 
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 
 from phrasemill.formats.pairs import Pair, Reject
-from phrasemill.text.batch import batches
-from phrasemill_coordinator.store import word_counts
-from phrasemill_coordinator.store.database import Transaction
-from phrasemill_coordinator.store.workspace import stored_settings
+from phrasemill.text.batch import batches, load
+from phrasemill.words.schedule import Layer
+from phrasemill_coordinator.store import names, word_counts
+from phrasemill_coordinator.store.database import Transaction, among, by_name
 
 # Rejects are written once they hold this many characters, or are this many.
 _REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
 
 
-def digests(store: Transaction) -> dict[str, str]:
-    """For each content that the workspace holds, the first corpus that has it."""
-    return dict(store.rows("SELECT digest, min_by(corpus, input) FROM inputs GROUP BY digest"))
+def open_input(store: Transaction, corpus: str, file: str, digest: str | None) -> int:
+    """What is added to it counts nowhere until it is admitted."""
+    number = store.take_numbers("inputs")
+    store.run("INSERT INTO inputs VALUES (?, ?, ?, ?, false)", number, corpus, file, digest)
+    return number
 
 
-def names(store: Transaction) -> set[str]:
-    return {name for (name,) in store.rows("SELECT DISTINCT corpus FROM inputs")}
+def stream_input(store: Transaction, corpus: str, origin: str) -> int:
+    """The one input that takes all of a corpus's posts from one origin."""
+    sql = "SELECT input FROM inputs WHERE corpus = ? AND file = ? AND digest IS NULL AND admitted"
+    if (number := store.value(sql, corpus, origin)) is None:
+        number = open_input(store, corpus, origin, None)
+        admit(store, number, corpus)
+    return int(number)
+
+
+def whole_files(store: Transaction, corpus: str) -> list[str]:
+    sql = "SELECT DISTINCT file FROM inputs WHERE corpus = ? AND digest IS NOT NULL AND admitted"
+    return [file for (file,) in store.rows(sql, corpus)]
+
+
+def admit(store: Transaction, number: int, corpus: str) -> None:
+    store.run("UPDATE inputs SET admitted = true WHERE input = ? AND NOT admitted", number)
+    sql = "UPDATE batches SET corpus = ?, received = ? WHERE input = ? AND corpus IS NULL"
+    store.run(sql, corpus, time.time(), number)
 
 
 def add(
     store: Transaction,
-    corpus: str,
-    file: str,
-    digest: str,
+    number: int,
     items: Iterable[Pair | Reject],
-    advance: Callable[[int], None],
-) -> None:
-    number = store.take_numbers("inputs")
-    store.run("INSERT INTO inputs VALUES (?, ?, ?, ?)", number, corpus, file, digest)
-    for pairs in batches(_store_rejects(store, number, items), stored_settings(store).max_tokens):
-        batch = store.take_numbers("batches")
-        row = (batch, number, len(pairs), pairs[0].links is not None)
-        store.run("INSERT INTO batches VALUES (?, ?, ?, ?, 0, NULL)", *row)
-        columns = dict(zip(Pair._fields, zip(*pairs, strict=True), strict=True))
-        store.insert("pairs", {"pair": range(len(pairs)), **columns}, batch=batch)
-        advance(len(pairs))
+    max_tokens: int,
+    advance: Callable[[int], None] = lambda pairs: None,
+) -> list[int]:
+    """Store an input's pairs, in new batches whose numbers are returned, and its rejects."""
+    made = []
+    for given_links, alike in groupby(
+        _store_rejects(store, number, items), lambda pair: pair.links is not None
+    ):
+        for pairs in batches(alike, max_tokens):
+            made.append(store.take_numbers("batches"))
+            row = (made[-1], number, len(pairs), load(pairs, max_tokens), given_links)
+            store.run("INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL)", *row)
+            _insert_pairs(store, made[-1], 0, number, pairs)
+            advance(len(pairs))
+    return made
+
+
+def extend(
+    store: Transaction, batch: int, number: int, pairs: Sequence[Pair], max_tokens: int
+) -> bool:
+    """Add to a batch of this input that no worker has seen. False if it has no room."""
+    sql = """
+        UPDATE batches SET pairs = pairs + $3, load = load + $4
+        WHERE batch = $1 AND input = $2 AND load + $4 <= 1 AND given_links = $5
+    """
+    kinds = {pair.links is not None for pair in pairs}
+    size = store.value("SELECT pairs FROM batches WHERE batch = ?", batch)
+    if len(kinds) > 1 or not store.value(
+        sql, batch, number, len(pairs), load(pairs, max_tokens), *kinds
+    ):
+        return False
+    _insert_pairs(store, batch, size, number, pairs)
+    return True
+
+
+def add_rejects(store: Transaction, number: int, rejects: Sequence[Reject]) -> None:
+    if rejects:
+        store.insert("rejects", by_name(rejects), input=number)
+
+
+def forget_existing(store: Transaction, corpus: str) -> int:
+    """Returns the number of pairs that it had."""
+    if corpus not in (sizes := names.sizes(store)):
+        raise names.no_such_corpus(corpus, sizes)
+    forget(store, corpus)
+    return sizes[corpus]
 
 
 def forget(store: Transaction, corpus: str) -> None:
-    its_inputs = "input IN (SELECT input FROM inputs WHERE corpus = ?)"
-    its_batches = f"SELECT batch FROM batches WHERE {its_inputs}"
-    wave = store.take_numbers("waves")  # One with no tasks, so that the next reads a new model.
-    word_counts.retire(store, [batch for (batch,) in store.rows(its_batches, corpus)], wave)
-    for table in ("pairs", "tasks", "sentences", "links", "occurrences"):
-        store.run(f"DELETE FROM {table} WHERE batch IN ({its_batches})", corpus)
-    for table in ("batches", "rejects", "inputs"):
-        store.run(f"DELETE FROM {table} WHERE {its_inputs}", corpus)
-    store.set_fact("phrases", None)
+    inputs = store.numbers("SELECT input FROM inputs WHERE corpus = ? AND admitted", corpus)
+    drop_inputs(store, inputs)
+    store.run("DELETE FROM receipts WHERE corpus = ?", corpus)
+    store.run("DELETE FROM facts WHERE starts_with(name, ?)", position_fact(corpus, ""))
+    for fact in ("phrases", "unfinished"):
+        store.set_fact(fact, None)
+
+
+def drop_inputs(store: Transaction, inputs: Sequence[int]) -> None:
+    theirs = among("input", inputs)
+    numbers = store.numbers(f"SELECT batch FROM batches WHERE {theirs}")
+    for layer in Layer:
+        word_counts.retire(store, numbers, layer)
+    for table in ("pairs", "tasks", "sentences", "links", "occurrences", "batches"):
+        store.run(f"DELETE FROM {table} WHERE {among('batch', numbers)}")
+    for table in ("rejects", "inputs"):
+        store.run(f"DELETE FROM {table} WHERE {theirs}")
+
+
+def drop_unadmitted(store: Transaction) -> None:
+    """Take out what arrived of the uploads that an earlier owner never saw to their end."""
+    if inputs := store.numbers("SELECT input FROM inputs WHERE NOT admitted"):
+        drop_inputs(store, inputs)
+
+
+def position_fact(corpus: str, file: str) -> str:
+    """The fact that says how far a followed file has been read into a corpus."""
+    return f"position/{corpus}/{file}"
+
+
+def _insert_pairs(
+    store: Transaction, batch: int, start: int, number: int, pairs: Sequence[Pair]
+) -> None:
+    places = range(start, start + len(pairs))
+    store.insert("pairs", {"pair": places, **by_name(pairs)}, batch=batch, input=number)
 
 
 def _store_rejects(
@@ -58,11 +137,6 @@ def _store_rejects(
     """Passes the pairs on."""
     rejects: list[Reject] = []
     characters = 0
-
-    def write() -> None:
-        columns = dict(zip(Reject._fields, zip(*rejects, strict=True), strict=True))
-        store.insert("rejects", columns, input=number)
-
     for item in items:
         if isinstance(item, Pair):
             yield item
@@ -70,7 +144,6 @@ def _store_rejects(
         rejects.append(item)
         characters += len(item.text)
         if characters >= _REJECT_CHARACTERS or len(rejects) >= _REJECT_LINES:
-            write()
+            add_rejects(store, number, rejects)
             rejects, characters = [], 0
-    if rejects:
-        write()
+    add_rejects(store, number, rejects)

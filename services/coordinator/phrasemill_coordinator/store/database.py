@@ -1,10 +1,11 @@
 """DuckDB: how it is opened, and the few kinds of statement that the store makes."""
 
+import errno
 import json
 import os
 import secrets
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import duckdb
 
 from phrasemill.arrays import Array
-from phrasemill.errors import PhrasemillError
+from phrasemill.errors import DiskFullError, LockedError, PhrasemillError
 
 SPILL_PREFIX = "phrasemill.spill-"
 
@@ -21,9 +22,8 @@ MEMORY_LIMIT = "700MB"
 # Each thread needs memory of its own in a sort, so more would need a higher limit.
 _MOST_THREADS = 4
 
-
-class LockedError(PhrasemillError):
-    """Another process has the database open."""
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_ROWS_AT_ONCE = 100  # A reject may hold a megabyte.
 
 
 class Transaction:
@@ -43,6 +43,15 @@ class Transaction:
         """The first column of the first row, or None."""
         rows = self.rows(sql, *values)
         return rows[0][0] if rows else None
+
+    def stream(self, sql: str, *values: Any) -> Iterator[tuple[Any, ...]]:
+        """No other statement may be made until the last row has been taken."""
+        result = self.cursor.execute(sql, values)
+        while rows := result.fetchmany(_ROWS_AT_ONCE):
+            yield from rows
+
+    def numbers(self, sql: str, *values: Any) -> list[int]:
+        return [number for (number,) in self.rows(sql, *values)]
 
     def columns(self, sql: str, *values: Any) -> dict[str, Array]:
         columns: dict[str, Any] = self.cursor.execute(sql, values).fetchnumpy()
@@ -67,9 +76,8 @@ class Transaction:
 
     def take_numbers(self, counter: str, count: int = 1) -> int:
         """The first of `count` numbers that this counter has never given."""
-        first: int = self.fact(counter) or 0
-        self.set_fact(counter, first + count)
-        return first
+        self.run("UPDATE counters SET next = next + ? WHERE name = ?", count, counter)
+        return int(self.value("SELECT next FROM counters WHERE name = ?", counter)) - count
 
 
 class Database:
@@ -77,7 +85,7 @@ class Database:
 
     def __init__(self, folder: Path, file: str | None, *, read_only: bool = False) -> None:
         """With no `file`, a scratch database that is in `folder` only when memory runs out."""
-        self._folder = folder
+        self.folder = folder
         spill = folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
         config: dict[str, Any] = {
             "memory_limit": MEMORY_LIMIT,
@@ -97,8 +105,13 @@ class Database:
     def transaction(self) -> Iterator[Transaction]:
         with self._errors(), self._connection.cursor() as cursor:
             cursor.execute("SET enable_progress_bar = false").begin()
-            yield Transaction(cursor, self._folder)
+            yield Transaction(cursor, self.folder)
             cursor.commit()
+
+    def checkpoint(self) -> None:
+        """Move what the log holds into the file."""
+        with self._errors():
+            self._connection.execute("FORCE CHECKPOINT")
 
     def close(self) -> None:
         # What a failed checkpoint leaves out of the file is still in its log.
@@ -113,9 +126,20 @@ class Database:
             cause = str(error).splitlines()[0]
             if "Could not set lock" in cause:
                 raise LockedError(
-                    f"Another process has the workspace {self._folder} open. Stop it, or wait."
+                    f"Another process has the workspace {self.folder} open. Stop it, or wait."
                 ) from error
-            raise PhrasemillError(
-                f"Cannot use the workspace {self._folder} ({cause}). Check that its disk has "
+            is_full = any(os.strerror(code) in cause for code in _NO_ROOM)
+            raise (DiskFullError if is_full else PhrasemillError)(
+                f"Cannot use the workspace {self.folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."
             ) from error
+
+
+def among(column: str, numbers: Sequence[int]) -> str:
+    """A condition with the numbers written out, so that DuckDB can skip blocks by them."""
+    return f"{column} IN ({', '.join(str(int(n)) for n in numbers)})" if numbers else "false"
+
+
+def by_name(records: Sequence[Any]) -> dict[str, Any]:
+    """Named tuples of one kind, at least one, as columns."""
+    return dict(zip(records[0]._fields, zip(*records, strict=True), strict=True))

@@ -1,26 +1,49 @@
 """The tasks that are still to do, and the one transaction that settles each."""
 
-from phrasemill.queues.messages import Learnt, Phrases
+from collections.abc import Sequence
+
+from phrasemill.queues.messages import AlignRequest, Result, Ticket
+from phrasemill.settings import Settings
 from phrasemill.words import schedule
-from phrasemill.words.schedule import MOST_PASSES, Standing, Step, Task
+from phrasemill.words.schedule import WAVES, Standing, Step, Task
 from phrasemill_coordinator.store import batches, word_counts
-from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.database import Transaction, among, by_name
 
 
-def plan(store: Transaction) -> None:
-    """Enter every task that the new batches call for. The ledger must be empty."""
+def plan_waves(store: Transaction) -> None:
+    """Replace the ledger by the waves that `run` makes."""
+    _reopen(store)
     pairs = store.value("SELECT sum(pairs) FROM batches") or 0
-    standings = store.rows("SELECT batch, given_links, aligned_at FROM batches ORDER BY batch")
-    first_wave = store.take_numbers("waves", MOST_PASSES)
-    if tasks := schedule.plan(map(Standing._make, standings), pairs, first_wave):
-        store.insert("tasks", dict(zip(Task._fields, zip(*tasks, strict=True), strict=True)))
+    rows = store.rows("SELECT batch, revision IS NULL, aligned_at FROM batches ORDER BY batch")
+    first = store.take_numbers("revisions", len(WAVES))
+    if tasks := schedule.plan(map(Standing._make, rows), pairs, first):
+        store.insert("tasks", by_name(tasks))
         store.run(
             "UPDATE batches SET aligned_at = ? WHERE batch IN (FROM tasks SELECT batch)", pairs
         )
 
 
+def plan_at_once(store: Transaction) -> None:
+    """Replace the ledger by what a service starts from: one task for each new batch."""
+    _reopen(store)
+    enter(store, store.numbers("SELECT batch FROM batches WHERE revision IS NULL"), Step.AT_ONCE)
+
+
+def enter(store: Transaction, numbers: Sequence[int], step: Step) -> int:
+    """Add a task for each of these batches. Returns their revision."""
+    revision = store.take_numbers("revisions")
+    sql = f"INSERT INTO tasks SELECT batch, ?, ? FROM batches WHERE {among('batch', numbers)}"
+    store.run(sql, revision, step.value)
+    return revision
+
+
+def is_in_waves(store: Transaction) -> bool:
+    """False if a service left tasks of its own."""
+    return all(step in WAVES for (step,) in store.rows("SELECT DISTINCT step FROM tasks"))
+
+
 def waves(store: Transaction) -> list[int]:
-    return [wave for (wave,) in store.rows("SELECT DISTINCT revision FROM tasks ORDER BY 1")]
+    return store.numbers("SELECT DISTINCT revision FROM tasks ORDER BY 1")
 
 
 def tasks(store: Transaction, wave: int) -> dict[Task, int]:
@@ -33,15 +56,53 @@ def tasks(store: Transaction, wave: int) -> dict[Task, int]:
     return {Task(batch, wave, Step(step)): pairs for batch, step, pairs in rows}
 
 
-def commit(store: Transaction, task: Task, learnt: Learnt, phrases: Phrases | None) -> bool:
+def pairs_behind(store: Transaction, batch: int) -> tuple[int, int]:
+    """The pairs in a batch, and those behind the model if the batch is aligned now."""
+    sql = """
+        SELECT coalesce(sum(pairs) FILTER (batch = $1), 0), coalesce(sum(pairs), 0) FROM batches
+        WHERE revision IS NOT NULL OR batch = $1
+    """
+    ((own, behind),) = store.rows(sql, batch)
+    return own, behind
+
+
+def request(
+    store: Transaction, ticket: Ticket, settings: Settings, absorbed: Sequence[int] = ()
+) -> AlignRequest:
+    """The pairs of the `absorbed` batches follow the task's own."""
+    task = ticket.task
+    members = [task.batch, *absorbed]
+    text, is_cut = batches.text_to_align(store, members)
+    superseded = {
+        layer: word_counts.of_batches(store, members, layer).to_bytes()
+        for layer in task.step.writes
+        if is_cut and layer in task.step.reads
+    }
+    return AlignRequest(
+        ticket=ticket, settings=settings, text=text, is_cut=is_cut, superseded=superseded
+    )
+
+
+def commit(store: Transaction, result: Result, absorbed: Sequence[int] = ()) -> bool:
     """Replace the batch's contribution. False, with no change, for a duplicate or stale result."""
-    sql = "DELETE FROM tasks WHERE batch = ? AND revision = ?"
-    if not store.value(sql, task.batch, task.revision):
+    batch, revision, _ = result.ticket.task
+    if not store.value("DELETE FROM tasks WHERE batch = ? AND revision = ?", batch, revision):
         return False
-    word_counts.replace(store, task.batch, task.revision, learnt.word_counts)
-    if learnt.cut:
-        batches.write_sentences(store, task.batch, learnt.cut)
-    if phrases:
-        batches.replace_phrases(store, task.batch, *phrases)
-        store.run("UPDATE batches SET revision = ? WHERE batch = ?", task.revision, task.batch)
+    if result.learnt.cut:
+        batches.write_sentences(store, batch, result.learnt.cut)
+    for layer, counts in result.learnt.word_counts.items():
+        if not result.learnt.cut:  # A batch has no counts before it is cut.
+            word_counts.retire(store, [batch, *absorbed], layer)
+        word_counts.add(store, batch, layer, counts)
+    if absorbed:
+        batches.absorb(store, batch, absorbed)
+    if result.phrases:
+        batches.replace_phrases(store, batch, *result.phrases)
+        store.run("UPDATE batches SET revision = ? WHERE batch = ?", revision, batch)
     return True
+
+
+def _reopen(store: Transaction) -> None:
+    """Empty the ledger, leaving the batches that had tasks in it due for alignment."""
+    store.run("UPDATE batches SET aligned_at = 0 WHERE batch IN (SELECT batch FROM tasks)")
+    store.run("DELETE FROM tasks")

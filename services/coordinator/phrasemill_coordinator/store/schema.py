@@ -8,38 +8,55 @@ each block already find a batch, whose rows are appended together.
 FORMAT = 1
 
 TABLES = """
--- Single values, as JSON: the settings, the filter model and counters.
+-- Single values, as JSON: the settings, the filter model, and how far followed sources have come.
 CREATE TABLE facts (name VARCHAR, value VARCHAR);
+CREATE TABLE counters (name VARCHAR, next BIGINT);
+INSERT INTO counters VALUES ('inputs', 0), ('batches', 0), ('revisions', 0);
 
--- What was given. Everything after `rejects` can be made again from these.
-CREATE TABLE inputs (input INTEGER, corpus VARCHAR, file VARCHAR, digest VARCHAR);
-CREATE TABLE batches (
-    batch INTEGER, input INTEGER, pairs INTEGER, given_links BOOLEAN,
-    aligned_at BIGINT,  -- The pairs behind the model in its last planned alignment.
-    revision INTEGER    -- Of its links and occurrences; NULL until it is searchable.
+-- A file, or a stream of posts. One that is not yet admitted is still arriving, and counts nowhere.
+CREATE TABLE inputs (
+    input BIGINT, corpus VARCHAR, file VARCHAR, digest VARCHAR, admitted BOOLEAN
 );
 CREATE TABLE pairs (
-    batch INTEGER, pair USMALLINT, line BIGINT, source VARCHAR, target VARCHAR, links VARCHAR
+    batch BIGINT, pair USMALLINT, input BIGINT, line BIGINT,
+    source VARCHAR, target VARCHAR, links VARCHAR
 );
-CREATE TABLE rejects (input INTEGER, file VARCHAR, line BIGINT, reason VARCHAR, text VARCHAR);
+-- With `is_pair`, the text is the two sides and any links, which other settings might accept.
+CREATE TABLE rejects (
+    input BIGINT, file VARCHAR, line BIGINT, reason VARCHAR, text VARCHAR, is_pair BOOLEAN
+);
+-- What a post with an Idempotency-Key was told.
+CREATE TABLE receipts (key BIGINT, corpus VARCHAR, digest BIGINT, reply VARCHAR, received DOUBLE);
+
+-- Everything from here on can be made again from the tables above.
+CREATE TABLE batches (
+    batch BIGINT, input BIGINT,
+    corpus VARCHAR,     -- NULL until its input is admitted.
+    pairs INTEGER,
+    load DOUBLE,        -- Its share of what a batch may hold.
+    given_links BOOLEAN,
+    received DOUBLE,
+    aligned_at BIGINT,  -- The pairs behind the model in its last alignment.
+    revision BIGINT     -- Of its links and occurrences; NULL until it is searchable.
+);
 
 -- The ledger: every task that is not yet committed.
-CREATE TABLE tasks (batch INTEGER, revision INTEGER, step VARCHAR);
+CREATE TABLE tasks (batch BIGINT, revision BIGINT, step VARCHAR);
 
 -- The pairs cut into tokens, once.
-CREATE TABLE sentences (batch INTEGER, pair USMALLINT, source VARCHAR, target VARCHAR);
+CREATE TABLE sentences (batch BIGINT, pair USMALLINT, source VARCHAR, target VARCHAR);
 
 -- A batch's contribution. An occurrence has no text of its own: it points into its sentence.
-CREATE TABLE links (batch INTEGER, pair USMALLINT, source USMALLINT, target USMALLINT);
+CREATE TABLE links (batch BIGINT, pair USMALLINT, source USMALLINT, target USMALLINT);
 CREATE TABLE occurrences (
-    batch INTEGER, pair USMALLINT,
+    batch BIGINT, pair USMALLINT,
     source_start USMALLINT, source_end USMALLINT, target_start USMALLINT, target_end USMALLINT,
     source_id UBIGINT, target_id UBIGINT, source_form USMALLINT, target_form USMALLINT,
     score USMALLINT
 );
--- These count in the models of the waves after `added`, up to and including `retired`.
-CREATE TABLE word_counts (batch INTEGER, added INTEGER, retired INTEGER, counts BLOB);
+-- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
+CREATE TABLE word_counts (batch BIGINT, layer VARCHAR, live BOOLEAN, saved BOOLEAN, counts BLOB);
 
--- One row: the model that `wave` reads, saved so that it need not be summed from every batch.
-CREATE TABLE word_model (wave INTEGER, counts BLOB);
+-- The sum of each layer's `saved` counts, so that it need not be made from every batch.
+CREATE TABLE word_model (layer VARCHAR, counts BLOB);
 """

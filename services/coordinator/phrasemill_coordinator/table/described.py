@@ -28,14 +28,15 @@ def described_entries(
     Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
     asked for, `_written`.
     """
-    return entries(store, selection, _Describer(store, written=written), "key")
+    return entries(store, selection, _Describer(store, selection, written=written), "key")
 
 
 class _Describer:
-    def __init__(self, store: Transaction, *, written: bool) -> None:
+    def __init__(self, store: Transaction, selection: Selection, *, written: bool) -> None:
         self._store, self._written = store, written
         self._tokenized = stored_settings(store).tokenized
-        every = (batches.aligned(store, batch) for batch in batches.searchable(store))
+        numbers = batches.searchable(store, selection.corpora)
+        every = (batches.aligned(store, batch) for batch in numbers)
         self._lexicon = Lexicon(LinkedWords.of(*self._tokens(one), one.links) for one in every)
 
     def __call__(self, batch: int, candidates: Candidates) -> dict[str, Any]:

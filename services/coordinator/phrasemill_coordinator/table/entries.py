@@ -12,7 +12,7 @@ from phrasemill.scoring import Evidence, FilterModel
 from phrasemill.selection import Selection
 from phrasemill_coordinator import choice
 from phrasemill_coordinator.store import batches
-from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.database import Transaction, among
 from phrasemill_coordinator.store.workspace import stored_filter
 from phrasemill_coordinator.table import sorting
 
@@ -21,8 +21,8 @@ Describe = Callable[[int, Candidates], dict[str, Any]]
 
 # Most targets occur once, so leaving those out makes the join several times smaller.
 _REPEATED_TARGETS = """
-    SELECT target_id, count(*) AS target_count FROM occurrences GROUP BY target_id
-    HAVING target_count > 1
+    SELECT target_id, count(*) AS target_count FROM occurrences WHERE {scope}
+    GROUP BY target_id HAVING target_count > 1
 """
 _SORTED = """
     SELECT stream.*, coalesce(target_count, 1) AS target_count
@@ -57,9 +57,10 @@ def entries(
     order: str = "source_id, target_id",
 ) -> Iterator[Entries]:
     """`order` must keep each entry's rows together, and each source's."""
-    model, numbers = stored_filter(store), batches.searchable(store)
+    model, numbers = stored_filter(store), batches.searchable(store, selection.corpora)
     described = (_occurrences(store, batch, describe) for batch in numbers)
-    repeated = store.cursor.sql(_REPEATED_TARGETS).to_arrow_reader()
+    scope = among("batch", numbers) if selection.corpora else "true"
+    repeated = store.cursor.sql(_REPEATED_TARGETS.format(scope=scope)).to_arrow_reader()
     chunks = sorting.query(store.folder, _SORTED.format(order=order), described, repeated=repeated)
     for rows in _whole_sources(chunks):
         yield _fold(rows, model, selection)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Generator
 
 from phrasemill.selection import ExportFormat, Selection
+from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.table import per_pair, phrase_table
 from phrasemill_coordinator.table.described import described_entries
@@ -17,6 +18,7 @@ def export(
 ) -> Generator[bytes]:
     """A `tally` is told of every entry, whatever the format."""
     watched = tally.watching if tally else iter
+    numbers = batches.searchable(store, selection.corpora)
     match kind:
         case ExportFormat.MOSES:
             parts = described_entries(store, selection, written=False)
@@ -27,12 +29,13 @@ def export(
             yield from ordered_map(phrase_table.tsv_lines, watched(parts))
         case ExportFormat.SPANS:
             parts = entries(store, selection, per_pair.places)
-            yield from per_pair.spans_lines(store, watched(parts))
-        case ExportFormat.LINKS | ExportFormat.REJECTS:
-            lines = per_pair.links_lines if kind is ExportFormat.LINKS else per_pair.rejects_lines
-            yield from lines(store)
-            if tally:
-                count(store, selection, tally)
+            yield from per_pair.spans_lines(store, numbers, watched(parts))
+        case ExportFormat.LINKS:
+            yield from per_pair.links_lines(store, numbers)
+        case ExportFormat.REJECTS:
+            yield from per_pair.rejects_lines(store, selection.corpora)
+    if tally and kind in (ExportFormat.LINKS, ExportFormat.REJECTS):
+        count(store, selection, tally)
 
 
 def count(store: Transaction, selection: Selection, tally: Tally) -> None:

@@ -1,6 +1,6 @@
 """The exports that have a line for each line of input: links, spans and rejects."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -21,11 +21,10 @@ from phrasemill_coordinator.table.numbers import general
 from phrasemill_coordinator.table.strings import Strings, joined
 
 _PLACE = ["batch", *Spans._fields]
-_REJECTS_AT_ONCE = 100  # Each may hold a megabyte.
 
 
-def links_lines(store: Transaction) -> Iterator[bytes]:
-    for batch in batches.searchable(store):
+def links_lines(store: Transaction, numbers: list[int]) -> Iterator[bytes]:
+    for batch in numbers:
         text, links = batches.aligned(store, batch)
         items = joined((general(links.source), "-"), (general(links.target), " "))
         yield _lines(store, text, items, links.first)
@@ -36,13 +35,15 @@ def places(batch: int, candidates: Candidates) -> dict[str, Any]:
     return {"batch": np.full(len(candidates.source_id), batch), **candidates.spans._asdict()}
 
 
-def spans_lines(store: Transaction, parts: Iterable[Entries]) -> Iterator[bytes]:
+def spans_lines(
+    store: Transaction, numbers: list[int], parts: Iterable[Entries]
+) -> Iterator[bytes]:
     nothing = pa.record_batch({name: np.empty(0, np.int64) for name in _PLACE})
     kept = (p.rows.select(_PLACE).filter(p.kept.repeat(p.evidence.together)) for p in parts)
     chunks = sorting.query(store.folder, "FROM stream ORDER BY ALL", kept)
     by_batch = _by_batch(chunks)
     number, rows = next(by_batch, (None, nothing))
-    for batch in batches.searchable(store):
+    for batch in numbers:
         pair, *ends = (
             column.to_numpy() for column in (rows if number == batch else nothing).columns[1:]
         )
@@ -54,15 +55,16 @@ def spans_lines(store: Transaction, parts: Iterable[Entries]) -> Iterator[bytes]
             number, rows = next(by_batch, (None, nothing))
 
 
-def rejects_lines(store: Transaction) -> Iterator[bytes]:
+def rejects_lines(store: Transaction, corpora: Sequence[str]) -> Iterator[bytes]:
     """File, line and reason, and then the line's own columns."""
-    result = store.cursor.execute(
-        "SELECT file, line, reason, text FROM rejects ORDER BY input, line"
-    )
-    while rows := result.fetchmany(_REJECTS_AT_ONCE):
-        for file, line, reason, text in rows:
-            cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
-            yield ("\t".join(map(guarded, cells)) + "\n").encode()
+    sql = """
+        SELECT rejects.file, line, reason, text FROM rejects JOIN inputs USING (input)
+        WHERE admitted AND (len($1::VARCHAR[]) = 0 OR corpus IN $1::VARCHAR[])
+        ORDER BY input, rejects.rowid
+    """
+    for file, line, reason, text in store.stream(sql, list(corpora)):
+        cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
+        yield ("\t".join(map(guarded, cells)) + "\n").encode()
 
 
 def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa.RecordBatch]]:

@@ -1,4 +1,4 @@
-"""Finds a phrase's entries. It loads neither Numba nor Arrow, so that it starts quickly."""
+"""Finds a phrase's entries."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.answers import Entry, Example
-from phrasemill.arrays import Array, Hashes, Ints, runs
-from phrasemill.scoring import SCORE_DIGITS, Evidence
+from phrasemill.arrays import Hashes, Ints, runs
+from phrasemill.scoring import SCORE_DIGITS, Evidence, FilterModel
 from phrasemill.selection import Selection
 from phrasemill.text.phrase_ids import id_range, spelling, wording
 from phrasemill.text.sentences import excerpt, written
 from phrasemill.text.tokenizer import split_at_spaces, tidy
 from phrasemill_coordinator import choice
+from phrasemill_coordinator.search.occurrences import Columns, Occurrences, Scan
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_filter, stored_settings
 
@@ -23,39 +24,51 @@ EXAMPLES = 3
 _EXAMPLE_CHOICE = 12
 
 _SIDES = ("source", "target")
-_PAIR_BITS = 16
+
+
+class Rules(NamedTuple):
+    """What a look-up needs to know of the workspace. Neither ever changes while it is open."""
+
+    tokenized: bool
+    model: FilterModel
+
+    @classmethod
+    def of(cls, store: Transaction) -> "Rules":
+        return cls(stored_settings(store).tokenized, stored_filter(store))
 
 
 class _Found(NamedTuple):
     """Occurrences, entry by entry, the best-scored of each entry first."""
 
-    columns: dict[str, Array]
+    columns: Columns
     first: Ints
 
     @classmethod
-    def where(cls, store: Transaction, condition: str, *values: object) -> "_Found":
-        columns = store.columns(
-            f"SELECT *, batch::BIGINT << {_PAIR_BITS} | pair AS place FROM occurrences "
-            f"WHERE {condition} ORDER BY source_id, target_id, score DESC, place",
-            *values,
-        )
+    def of(cls, columns: Columns) -> "_Found":
+        keys = (columns["place"], ~columns["score"], columns["target_id"], columns["source_id"])
+        order = np.lexsort(keys)
+        columns = {name: column[order] for name, column in columns.items()}
         return cls(columns, runs(columns["source_id"], columns["target_id"]))
 
     def ids(self, side: str) -> Hashes:
         return self.columns[f"{side}_id"][self.first[:-1]]
 
-    def evidence(self, store: Transaction) -> Evidence:
+    def evidence(self, stored: Occurrences) -> Evidence:
         sums = np.add.reduceat(self.columns["score"], self.first[:-1], dtype=np.int64)
-        totals = (_totals(store, side, self.ids(side)) for side in _SIDES)
+        totals = []
+        for side in _SIDES:
+            distinct, which = np.unique(self.ids(side), return_inverse=True)
+            totals.append(stored.totals(side, distinct)[which])
         return Evidence(np.diff(self.first), sums, *totals)
 
 
-def lookup(store: Transaction, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+def lookup(
+    stored: Occurrences, rules: Rules, text: str, selection: Selection, *, reverse: bool
+) -> list[Entry]:
     """The entries of every phrase that is `text` but for case and segmentation, best first."""
-    text = split_at_spaces(text) if stored_settings(store).tokenized else tidy(text)
+    text = split_at_spaces(text) if rules.tokenized else tidy(text)
     side, other = reversed(_SIDES) if reverse else _SIDES
-    found = _Found.where(store, f"{side}_id BETWEEN ? AND ?", *id_range(text))
-    entries = _entries(store, found, other, selection)
+    entries = _entries(stored, rules.model, stored.between(side, *id_range(text)), other, selection)
     # Half an id is too few bits to trust alone.
     entries = [entry for entry in entries if spelling(getattr(entry, side)) == spelling(text)]
     # "a part" should not be answered by "apart" while it has answers of its own.
@@ -67,14 +80,18 @@ def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[En
     """The entries with these source and target ids, best first."""
     sources, targets = np.array(list(ids), np.uint64).reshape(-1, 2).T.tolist()
     condition = "(source_id, target_id) IN (SELECT (unnest(?::UBIGINT[]), unnest(?::UBIGINT[])))"
-    found = _Found.where(store, condition, sources, targets)
-    return _entries(store, found, "target", Selection(all=True))
+    scan = Scan(store)
+    columns = scan.where(condition, sources, targets)
+    return _entries(scan, stored_filter(store), columns, "target", Selection(all=True))
 
 
-def _entries(store: Transaction, found: _Found, other: str, selection: Selection) -> list[Entry]:
-    if len(found.first) == 1:
+def _entries(
+    stored: Occurrences, model: FilterModel, columns: Columns, other: str, selection: Selection
+) -> list[Entry]:
+    if not len(columns.get("place", ())):
         return []
-    model, evidence = stored_filter(store), found.evidence(store)
+    found = _Found.of(columns)
+    evidence = found.evidence(stored)
     scores, counts = model.entry_scores(evidence), evidence.together
     one_phrase = np.array([0, len(counts)])
     order = choice.ranking(one_phrase, counts, scores, found.ids(other))
@@ -83,7 +100,7 @@ def _entries(store: Transaction, found: _Found, other: str, selection: Selection
     bounds = list(pairwise(found.first.tolist()))
     wanted = {e: _wanted_rows(found, *bounds[e]) for e in order[kept[order]].tolist()}
     rows = [row for kinds in wanted.values() for kind in kinds for row in kind]
-    sentences = _sentences(store, found.columns["place"][rows])
+    sentences = stored.sentences(found.columns["place"][rows])
 
     def sides(row: int) -> tuple[str, str]:
         return sentences[int(found.columns["place"][row])]
@@ -119,24 +136,6 @@ def _examples(pairs: Iterable[tuple[str, str]]) -> list[Example]:
     distinct = dict.fromkeys((written(source), written(target)) for source, target in pairs)
     shortest = sorted(distinct, key=lambda pair: len(pair[0]) + len(pair[1]))[:EXAMPLES]
     return [Example(source=source, target=target) for source, target in shortest]
-
-
-def _totals(store: Transaction, side: str, ids: Hashes) -> Ints:
-    known, counts = store.columns(
-        f"SELECT {side}_id, count(*) FROM occurrences "
-        f"WHERE {side}_id IN (SELECT unnest(?::UBIGINT[])) GROUP BY 1 ORDER BY 1",
-        np.unique(ids).tolist(),
-    ).values()
-    return counts[known.searchsorted(ids)]
-
-
-def _sentences(store: Transaction, places: Ints) -> dict[int, tuple[str, str]]:
-    rows = store.rows(
-        f"SELECT batch::BIGINT << {_PAIR_BITS} | pair AS place, source, target FROM sentences "
-        "WHERE place IN (SELECT unnest(?::BIGINT[]))",
-        np.unique(places).tolist(),
-    )
-    return {place: (source, target) for place, source, target in rows}
 
 
 def _merged(entries: list[Entry]) -> list[Entry]:

@@ -1,0 +1,173 @@
+"""The live service: how soon it answers, how well it learns, and whether it wears.
+
+    python -m benchmarks.live latency|pieces|posts CORPUS --pair zh-en [--gold GOLD]
+
+CORPUS is tokenized and tab-separated. For `pieces` it must hold GOLD's sentences. Exits with 1 if a
+target is missed.
+"""
+
+import argparse
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.gold import error_rate, read_gold
+from benchmarks.measure import children_cpu, measure, resident
+from benchmarks.serving import COMMAND, Served, serving
+from phrasemill import Client
+
+PROBES, QUERIES = 100, 500
+PIECES = 40
+POSTS, FIRST_POSTS, CLIENTS = 20_000, 2_000, 8
+BACKLOG_COPIES = 3
+
+Pairs = list[tuple[str, str]]
+
+
+def latency(corpus: Path, pair: str, folder: Path) -> bool:
+    pairs, generator = _read(corpus), random.Random(0)
+    queries = _queries(pairs)
+    with serving(folder, pair) as served:
+        served.ingest(corpus, "--wait")
+        served.settle()
+        probe = partial(_probe, served.client, pairs, generator)
+        fresh = _p95([probe() for _ in range(PROBES)])
+        answer = _p95([_timed(partial(served.client.lookup, query)) for query in queries])
+        print(f"idle: searchable in {fresh:.3f} s (target 1), look-up {answer:.4f} s (target 0.05)")
+        served.ingest(*[corpus] * BACKLOG_COPIES, "--corpus", "backlog", "--append")
+        probes, answers = [], []
+        while served.client.status().pending and len(probes) < PROBES:
+            probes.append(probe())
+            answers += [
+                _timed(partial(served.client.lookup, q)) for q in generator.sample(queries, 10)
+            ]
+        print(
+            f"under a backlog: searchable in {_p95(probes):.3f} s ({len(probes)} posts), "
+            f"look-up {_p95(answers):.4f} s"
+        )
+    return fresh <= 1 and answer <= 0.05
+
+
+def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
+    links, lines = folder / "out.links", corpus.read_bytes().splitlines(keepends=True)
+    run = [*COMMAND, "run", corpus, "--pair", pair, "--tokenized", "-w", folder / "run"]
+    run_cpu = measure(run).cpu
+    measure([*COMMAND, "export", "-w", folder / "run", "-o", links])
+    run_error, before = error_rate(read_gold(gold), links), children_cpu()
+    with serving(folder, pair) as served:
+        for number in range(PIECES):
+            start, end = (len(lines) * n // PIECES for n in (number, number + 1))
+            (folder / "piece").write_bytes(b"".join(lines[start:end]))
+            served.ingest(folder / "piece", "--append", "--wait")
+        served.settle()
+        senders_cpu = children_cpu() - before
+    cpu = children_cpu() - before
+    measure([*COMMAND, "export", "-w", folder / "served", "-o", links])
+    error = error_rate(read_gold(gold), links)
+    print(f"run: error rate {run_error:.1f}, {run_cpu:.0f} s CPU")
+    print(
+        f"{PIECES} pieces: error rate {error:.1f}, {cpu:.0f} s CPU ({senders_cpu:.0f} in `ingest`)"
+    )
+    print(f"{error - run_error:+.1f} points (target 1.5), {cpu / run_cpu:.2f} times (target 3)")
+    return error - run_error <= 1.5 and cpu <= 3 * run_cpu
+
+
+def posts(corpus: Path, pair: str, folder: Path) -> bool:
+    pairs = _read(corpus)[:POSTS]
+    queries = _queries(pairs[:FIRST_POSTS])
+    with serving(folder, pair) as served:
+        early = _after_posting(served, pairs[:FIRST_POSTS], queries)
+        late = _after_posting(served, pairs[FIRST_POSTS:], queries)
+        served.client.export(folder / "out.links")
+    is_exact = Counter(_read(folder / "out.links")) == Counter(pairs)
+    memory, answer = np.divide(late, early)
+    print(f"each counted once: {is_exact}; memory {memory:.2f} times, look-up {answer:.2f} times")
+    return bool(is_exact and max(memory, answer) <= 1.5)
+
+
+def _after_posting(served: Served, pairs: Pairs, queries: list[str]) -> tuple[float, float]:
+    """Memory of all the service's processes, and the median look-up. Any error is raised."""
+
+    def post(share: Pairs) -> None:
+        with Client(served.url, retries=0) as client:
+            for one in share:
+                client.add("posted", [one])
+
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        seconds = _timed(lambda: list(pool.map(post, (pairs[k::CLIENTS] for k in range(CLIENTS)))))
+    served.settle()
+    times = [_timed(partial(served.client.lookup, query)) for query in queries * 3]
+    memory, median = resident(served.pid), float(np.median(times))
+    print(
+        f"{len(pairs):,} posts in {seconds:.0f} s: {memory / 1e6:.0f} MB, "
+        f"look-up {median:.4f} s (95th percentile {_p95(times):.4f} s)"
+    )
+    return memory, median
+
+
+def _probe(client: Client, pairs: Pairs, generator: random.Random) -> float:
+    """From posting a sentence pair with a new word in it until a look-up finds that word."""
+    source, target = generator.choice(pairs)
+    word = "".join(generator.choices("bcdfghjklmnpqrstvwxz", k=9))
+    started = time.monotonic()
+    client.add("probes", [(f"{word} {source}", f"{word} {target}")], wait=True)
+    if not client.lookup(word, all=True):
+        sys.exit(f"{word} was called searchable, and is not found")
+    return time.monotonic() - started
+
+
+def _queries(pairs: Pairs) -> list[str]:
+    """One to three words from anywhere in the text, so frequent phrases are asked most."""
+    generator, queries = random.Random(1), []
+    for source, _ in generator.choices(pairs, k=QUERIES):
+        words = source.split(" ")
+        start = generator.randrange(len(words))
+        queries.append(" ".join(words[start : start + generator.choice([1, 1, 2, 3])]))
+    return queries
+
+
+def _read(path: Path) -> Pairs:
+    rows = (line.decode().split("\t") for line in path.read_bytes().splitlines())
+    return [(row[0], row[1]) for row in rows]
+
+
+def _timed(action: Callable[[], object]) -> float:
+    started = time.monotonic()
+    action()
+    return time.monotonic() - started
+
+
+def _p95(values: list[float]) -> float:
+    return float(np.percentile(values, 95))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("what", choices=["latency", "pieces", "posts"])
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--pair", required=True)
+    parser.add_argument("--gold", type=Path)
+    given = parser.parse_args()
+    if given.what == "pieces" and not given.gold:
+        parser.error("pieces needs --gold")
+    benchmarks: dict[str, Callable[[Path, str, Path], bool]] = {
+        "latency": latency,
+        "pieces": partial(pieces, gold=given.gold),
+        "posts": posts,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(not benchmarks[given.what](given.corpus, given.pair, Path(folder)))
+
+
+if __name__ == "__main__":
+    main()

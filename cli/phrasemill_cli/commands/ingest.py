@@ -1,0 +1,73 @@
+from contextlib import ExitStack, closing, suppress
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from phrasemill.errors import UnreachableError, UsageError
+from phrasemill.offers import Mode
+from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
+
+if TYPE_CHECKING:
+    from phrasemill_cli.offering import Files
+
+
+def ingest(
+    context: typer.Context,
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="As for `run`.")],
+    wait: Annotated[bool, typer.Option("--wait", help="Return once they are searchable.")] = False,
+    follow: Annotated[
+        bool, typer.Option("--follow", help="Keep reading one file as it grows, until stopped.")
+    ] = False,
+    corpus: options.Corpus = None,
+    append: options.Append = False,
+    replace: options.Replace = False,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    pair: options.Pair = None,
+    tokenized: options.Tokenized = None,
+    aligned: options.Aligned = False,
+    encoding: options.Encoding = None,
+    columns: options.Columns = None,
+    config: options.Config = None,
+) -> None:
+    """Send pairs to a service. With none on the workspace, do the work here.
+
+    \b
+      phrasemill ingest new.tsv --wait
+      phrasemill ingest translations.log --follow --url http://127.0.0.1:8470
+    """
+    from phrasemill_cli.offering import Files
+
+    mode = Mode.of(append=append, replace=replace)
+    named = Files(files, aligned, encoding, options.parse_columns(columns), corpus, mode)
+    given = options.given_settings(pair, aligned or tokenized)
+    destination = Destination(context, workspace, url)
+    if follow:
+        if len(files) > 1:
+            raise UsageError("--follow reads one file of pairs. Run it once for each.")
+        with suppress(KeyboardInterrupt):  # The only way that it ends.
+            _follow(destination, named, given)
+    elif remote := destination.owner():
+        from phrasemill_cli.sending import send
+
+        with closing(remote):
+            send(remote, named, given, wait=wait)
+    else:
+        from phrasemill_cli import main_job
+
+        main_job.perform(main_job.Job(named, workspace, given))
+
+
+def _follow(destination: Destination, files: "Files", given: dict[str, Any]) -> None:
+    from phrasemill_cli.following import Follower
+
+    with ExitStack() as held:
+        check: Any = lambda: None  # noqa: E731
+        if not (remote := destination.owner()):
+            from phrasemill_cli.serving import Plan, live
+
+            check = held.enter_context(live(Plan(destination.folder.folder, given, None)))
+            if not (remote := destination.owner()):
+                raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")
+        Follower(remote, files, given).run(destination.owner, check)

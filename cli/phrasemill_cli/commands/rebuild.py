@@ -1,0 +1,42 @@
+from functools import partial
+
+from phrasemill.settings import MODEL_CAP
+from phrasemill_cli import options
+from phrasemill_cli.terminal import tell
+
+
+def rebuild(
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    pair: options.Pair = None,
+    tokenized: options.Tokenized = None,
+    extract: options.Extract = None,
+    max_length: options.MaxLength = None,
+    max_tokens: options.MaxTokens = None,
+    workers: options.Workers = None,
+    redis: options.Redis = None,
+    model_cap: options.ModelCap = MODEL_CAP,
+    config: options.Config = None,
+) -> None:
+    """Redo a workspace from its pairs, in a new file, changing any settings that are given.
+
+    Stop `serve` first. Reversing --pair exchanges the two sides.
+    """
+    from phrasemill_cli import main_job
+    from phrasemill_cli.offering import Files
+    from phrasemill_coordinator.owner import own
+    from phrasemill_coordinator.rebuild import copy_raw
+    from phrasemill_coordinator.store.workspace import Workspace
+
+    given = options.given_settings(pair, tokenized, extract, max_length, max_tokens)
+    folder = Workspace(workspace)
+    with own(folder, None, tell) as owner:
+        settings = owner.settings({})._replace(**{k: v for k, v in given.items() if v is not None})
+        tell("Copying the pairs...")
+        with owner.listening():
+            folder.prepare(settings, partial(copy_raw, owner.database))
+        owner.database.checkpoint()
+        owner.database.close()
+        folder.install()
+    main_job.perform(
+        main_job.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap)
+    )

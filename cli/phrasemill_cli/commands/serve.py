@@ -1,0 +1,83 @@
+"""The whole stack in one command, and its parts one by one."""
+
+from contextlib import suppress
+from enum import StrEnum
+
+import typer
+
+from phrasemill.access import DEFAULT_HOST, DEFAULT_PORT, Access, checked_token
+from phrasemill.errors import UsageError
+from phrasemill.logs import LogFormat, log_event, start_logging
+from phrasemill.settings import MODEL_CAP
+from phrasemill_cli import options
+
+
+class Kind(StrEnum):
+    ALIGNER = "aligner"
+    EXTRACTOR = "extractor"
+    FILTER = "filter"
+
+
+def serve(
+    context: typer.Context,
+    pair: options.Pair = None,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    host: options.Host = DEFAULT_HOST,
+    port: options.Port = DEFAULT_PORT,
+    allow_host: options.AllowHost = "",
+    tokenized: options.Tokenized = None,
+    extract: options.Extract = None,
+    max_length: options.MaxLength = None,
+    max_tokens: options.MaxTokens = None,
+    workers: options.Workers = None,
+    redis: options.Redis = None,
+    model_cap: options.ModelCap = MODEL_CAP,
+    log_format: options.LogStyle = LogFormat.TEXT,
+    config: options.Config = None,
+) -> None:
+    """Keep the table current as pairs arrive: the coordinator, its workers and the HTTP API."""
+    from phrasemill_cli import serving
+
+    starts_workers = context.info_name == "serve"
+    if not starts_workers:
+        _need(redis)
+        if context.get_parameter_source("workers").name == "COMMANDLINE":  # type: ignore[union-attr]
+            raise UsageError("`coordinator` starts no workers. Run `phrasemill worker` for each.")
+    names = tuple(allow_host.lower().replace(",", " ").split())
+    access = Access(host, port, checked_token(), names)
+    given = options.given_settings(pair, tokenized, extract, max_length, max_tokens)
+    start_logging(log_format)
+    serving.serve(serving.Plan(workspace, given, access, redis, workers, starts_workers, model_cap))
+
+
+COORDINATOR_HELP = """As `serve`, but start no workers and no Redis.
+
+It needs --redis, and at least one `worker` of each kind on the same server.
+"""
+
+
+def worker(
+    kind: Kind,
+    redis: options.Redis = None,
+    log_format: options.LogStyle = LogFormat.TEXT,
+    config: options.Config = None,
+) -> None:
+    """Take one stage's jobs from a Redis server. SIGTERM lets the job in hand finish."""
+    url = _need(redis)
+    start_logging(log_format)
+    with suppress(KeyboardInterrupt):
+        from phrasemill.queues.broker import Broker
+        from phrasemill_cli.stack import workers
+
+        broker = Broker(url)
+        broker.check()
+        workers.warm_up()
+        log_event("working", stage=kind, redis=broker.address)
+        workers.work(kind, url)
+    log_event("stopped")
+
+
+def _need(redis: str | None) -> str:
+    if not redis:
+        raise UsageError("Name the server that the parts share, as in --redis redis://host:6379.")
+    return redis

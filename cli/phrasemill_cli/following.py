@@ -1,0 +1,92 @@
+"""What `ingest --follow` does. The workspace keeps the position, so no line counts twice."""
+
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from phrasemill.answers import Receipt
+from phrasemill.errors import ConflictError, DiskFullError, NotFoundError, UnreachableError
+from phrasemill.formats.growing import GrowingFile
+from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.offers import Mode
+from phrasemill.remote import Remote
+from phrasemill.uploads import Following, Part, Tail
+from phrasemill_cli.offering import Files
+from phrasemill_cli.sending import service_settings
+from phrasemill_cli.terminal import counted, tell
+
+POLL_SECONDS = 0.1
+_RETRY_SECONDS = 1.0
+
+
+class Follower:
+    def __init__(self, remote: Remote, files: Files, given: dict[str, Any]) -> None:
+        (self._name,) = files.names
+        self._remote, self._corpus = remote, files.corpus_of(self._name)
+        self._path = str(Path(self._name).absolute()).encode(errors="replace").decode()
+        self._file = GrowingFile(
+            self._name, files.options(service_settings(remote.connection, given))
+        )
+        self._file.check()
+        if files.mode is Mode.REPLACE:
+            with suppress(NotFoundError):
+                remote.forget(self._corpus)
+        self._position, whole = (found := self._ask()).position, found.files
+        is_held = Path(self._name).name in (Path(name).name for name in whole)
+        if self._position is None and is_held and files.mode is Mode.NEW:
+            raise ConflictError(
+                f"Corpus {self._corpus!r} already has {self._name} as a whole file, and --follow "
+                "would read it from the top. Add --replace, or --append to count its lines again."
+            )
+
+    def run(self, reconnect: Callable[[], Remote | None], check: Callable[[], None]) -> None:
+        """For ever. `reconnect` finds the service again, since a restart moves its socket."""
+        line = self._position.line if self._position else 0
+        tell(f"Following {self._name} from line {line + 1:,}, into corpus {self._corpus!r}.")
+        is_sure, said = True, ""
+        while True:
+            check()
+            try:
+                if not is_sure:  # The last lines may have been stored, though no reply came.
+                    self._position = self._ask().position
+                is_sure = False
+                if not self._send_next():
+                    time.sleep(POLL_SECONDS)
+                is_sure, said = True, ""
+            except (UnreachableError, DiskFullError) as error:
+                if not said:
+                    tell(said := f"{error} Trying again until it works.")
+                time.sleep(_RETRY_SECONDS)
+                if remote := reconnect():
+                    self._remote.close()
+                    self._remote = remote
+
+    def _ask(self) -> Following:
+        where = {"corpus": self._corpus, "path": self._path}
+        return self._remote.connection.call(Following, "GET", "/internal/following", **where)
+
+    def _send_next(self) -> bool:
+        if (growth := self._file.read(self._position)) is None:
+            return False
+        if growth.is_new_file:
+            tell(f"{self._name} was replaced or cut short, so it is read from the top.")
+        pairs = [item for item in growth.items if isinstance(item, Pair)]
+        rejects = [item for item in growth.items if isinstance(item, Reject)]
+        part = Part(file=self._path, pairs=pairs, rejects=rejects)
+        tail = Tail(
+            corpus=self._corpus,
+            path=self._path,
+            before=self._position,
+            after=growth.position,
+            part=part,
+        )
+        key = secrets.token_hex(16)
+        self._remote.connection.call(Receipt, "POST", "/internal/following", tail, key=key)
+        self._position = growth.position
+        for reject in rejects:
+            tell(f"Rejected {reject}.")
+        tell(f"Sent {counted(len(pairs), 'pair')}, up to line {growth.position.line:,}.")
+        return True

@@ -1,0 +1,53 @@
+"""From the files that a command names to what it offers a workspace."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from phrasemill.formats.inputs import Input, corpus_name, open_inputs, survey
+from phrasemill.formats.pairs import ReadOptions
+from phrasemill.languages import base_language
+from phrasemill.offers import Mode, Offer, checked_name
+from phrasemill.settings import Settings
+from phrasemill.text.tokenizer import UNSEGMENTED
+from phrasemill_cli.terminal import tell
+
+
+class Surveyed(NamedTuple):
+    offer: Offer
+    source: Input
+    pairs: int
+
+
+@dataclass(frozen=True)
+class Files:
+    names: list[str]
+    aligned: bool = False
+    encoding: str | None = None
+    columns: tuple[int, int] | None = None
+    corpus: str | None = None
+    mode: Mode = Mode.NEW
+
+    def options(self, settings: Settings) -> ReadOptions:
+        how = (self.aligned, self.encoding, self.columns)
+        return ReadOptions(settings.pair, settings.tokenized, *how, settings.max_tokens)
+
+    def corpus_of(self, file: str) -> str:
+        return checked_name(corpus_name(file) if self.corpus is None else self.corpus)
+
+    def survey(self, settings: Settings) -> list[Surveyed]:
+        """Read every file to its end, so that whatever is wrong shows before anything is stored."""
+        found = []
+        for source in open_inputs(self.names, self.options(settings)):
+            for note in source.notes:
+                tell(f"{source.name}: {note}.")
+            mode = Mode.APPEND if source.name == "-" and self.mode is Mode.NEW else self.mode
+            pairs, digest = survey(source)
+            offer = Offer(self.corpus_of(source.name), source.name, digest, mode)
+            found.append(Surveyed(offer, source, pairs))
+        for language in settings.pair:
+            if found and not settings.tokenized and base_language(language) in UNSEGMENTED:
+                tell(
+                    f"There is no word segmenter for {language}, so it is cut into characters. "
+                    "For better phrases, segment it yourself and add --tokenized."
+                )
+        return found

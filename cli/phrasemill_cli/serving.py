@@ -1,0 +1,86 @@
+"""What `serve` and `coordinator` do: hold a workspace open as a live service."""
+
+import resource
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from phrasemill.access import Access
+from phrasemill.logs import log_event
+from phrasemill.settings import MODEL_CAP, settle
+from phrasemill_cli.signals import was_interrupted
+from phrasemill_cli.stack.handle import Stack
+from phrasemill_coordinator.store.workspace import Workspace
+
+_POLL_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Plan:
+    workspace: Path
+    given: dict[str, Any]  # Settings; None where they were left out.
+    access: Access | None  # With none, it listens on its private socket alone.
+    redis: str | None = None
+    workers: int | None = None
+    starts_workers: bool = True
+    model_cap: int = MODEL_CAP
+
+
+def serve(plan: Plan) -> None:
+    """Until a signal asks it to stop, which is then no failure."""
+    try:
+        with live(plan) as check:
+            while not was_interrupted():
+                check()
+                time.sleep(_POLL_SECONDS)
+    except KeyboardInterrupt:
+        log_event("stopped")
+
+
+@contextmanager
+def live(plan: Plan) -> Iterator[Callable[[], None]]:
+    """Gives a function to call now and then, which raises if the workers have gone."""
+    from phrasemill_coordinator.http.server import Server, listen
+
+    workspace = Workspace(plan.workspace)
+    settings = None if workspace.exists() else settle(None, plan.given)
+    _allow_many_files()
+    with ExitStack() as held:
+        stack = held.enter_context(Stack(plan.redis, plan.workers))
+        listener = plan.access and held.enter_context(
+            closing(listen(plan.access.host, plan.access.port))
+        )
+        if plan.starts_workers:
+            stack.start()
+        from phrasemill_coordinator.http.app import service_app  # Slow: the workers load meanwhile.
+        from phrasemill_coordinator.live.service import Service
+        from phrasemill_coordinator.owner import own
+
+        owner = held.enter_context(own(workspace, settings, _note))
+        settings = owner.settings(settings._asdict() if settings else plan.given)
+        broker = stack.broker()
+        service = Service(owner.database, broker, plan.model_cap)
+        held.enter_context(service.running())
+        held.enter_context(owner.listening(partial(service_app, service, None)))
+        if listener:
+            held.callback(Server(listener, partial(service_app, service, plan.access)).stop)
+            host, port = listener.getsockname()[:2]
+            url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+            log_event("serving", url=url, pair=str(settings.pair), redis=broker.address)
+        held.callback(service.stopping.set)  # First, so that those who wait get their answers.
+        yield partial(stack.check, _note) if plan.starts_workers else lambda: None
+
+
+def _note(message: str) -> None:
+    log_event("note", text=message)
+
+
+def _allow_many_files() -> None:
+    """The index holds a file open for every few batches."""
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):  # macOS calls its limit infinite, and refuses that.
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

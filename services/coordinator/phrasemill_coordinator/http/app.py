@@ -1,0 +1,80 @@
+"""Puts the routes together, and turns failures into replies."""
+
+from typing import TYPE_CHECKING
+
+from fastapi import Depends, FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.security import HTTPBearer
+
+from phrasemill.access import Access
+from phrasemill.errors import ConflictError, PhrasemillError
+from phrasemill.logs import log_event
+from phrasemill.posted import explain
+from phrasemill.version import __version__
+from phrasemill_coordinator.answering import Local
+from phrasemill_coordinator.http import reading
+from phrasemill_coordinator.http.guard import Guard
+
+if TYPE_CHECKING:
+    from phrasemill_coordinator.live.service import Service
+
+
+def reading_app(answers: Local) -> FastAPI:
+    """For the private socket of a command that owns the workspace but takes no input."""
+    app = _app(answers, None)
+
+    @app.api_route("/{path:path}", methods=["GET", "POST", "PUT", "DELETE"])
+    def busy() -> None:
+        raise ConflictError("Another phrasemill is writing to the workspace. Wait for it to end.")
+
+    return app
+
+
+def service_app(service: "Service", access: Access | None) -> FastAPI:
+    """With no `access`, for the private socket, which only its owner can reach."""
+    from phrasemill_coordinator.http import watching, writing
+
+    app = _app(service, access)
+    for routes in (writing.routes, writing.ingest_routes, watching.routes):
+        app.include_router(routes(service))
+    return app
+
+
+def _app(answers: Local, access: Access | None) -> FastAPI:
+    # Only so that the OpenAPI document tells of the token. The guard checks it.
+    declared = [Depends(HTTPBearer(auto_error=False))] if access and access.token else []
+    # FastAPI's pages of documentation would load scripts from other hosts.
+    app = FastAPI(
+        title="phrasemill",
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        dependencies=declared,
+    )
+    app.include_router(reading.routes(answers))
+    if access:
+        app.add_middleware(Guard, access=access)
+
+    @app.exception_handler(PhrasemillError)
+    async def refuse(_: Request, error: PhrasemillError) -> JSONResponse:
+        return _reply(str(error), error.http_status)
+
+    @app.exception_handler(RequestValidationError)
+    async def name_the_field(request: Request, error: RequestValidationError) -> JSONResponse:
+        is_other = request.method == "POST" and "json" not in request.headers.get(
+            "content-type", ""
+        )
+        hint = " Send JSON, with Content-Type: application/json." if is_other else ""
+        return _reply(f"{explain(error.errors())}.{hint}", 422)
+
+    @app.exception_handler(Exception)
+    async def apologize(request: Request, error: Exception) -> JSONResponse:
+        log_event("request failed", "error", path=request.url.path, error=repr(error))
+        return _reply(f"The service failed with {type(error).__name__}. Its log has more.", 500)
+
+    return app
+
+
+def _reply(detail: str, status: int) -> JSONResponse:
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

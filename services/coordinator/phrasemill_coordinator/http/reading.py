@@ -1,0 +1,84 @@
+"""The routes that only ask."""
+
+import threading
+from collections.abc import Generator
+from contextlib import closing
+from itertools import chain
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from phrasemill.answers import Entry, Status
+from phrasemill.errors import PhrasemillError
+from phrasemill.selection import LONGEST_QUERY, ExportFormat, Selection
+from phrasemill_coordinator.answering import Local
+
+# Each export has memory of its own for sorting.
+MOST_EXPORTS = 3
+
+
+def _selection(
+    all: Annotated[bool, Query(description="Turn the filter off.")] = False,
+    min_score: Annotated[float | None, Query(ge=0, le=1)] = None,
+    min_count: Annotated[int, Query(ge=1, lt=1 << 62)] = 1,
+    top: Annotated[int | None, Query(ge=1, lt=1 << 62)] = None,
+    corpus: Annotated[list[str] | None, Query(description="Count only these corpora.")] = None,
+) -> Selection:
+    return Selection(all, min_score, min_count, top, tuple(corpus or ()))
+
+
+Selected = Annotated[Selection, Depends(_selection)]
+
+
+def routes(answers: Local) -> APIRouter:
+    router, exports = APIRouter(prefix="/v1"), threading.Semaphore(MOST_EXPORTS)
+
+    @router.get("/status")
+    def status() -> Status:
+        """What the workspace holds, and what is being done with it."""
+        return answers.status()
+
+    @router.get("/phrases")
+    def phrases(
+        q: Annotated[str, Query(max_length=LONGEST_QUERY)],
+        selection: Selected,
+        reverse: bool = False,
+    ) -> list[Entry]:
+        """A whole phrase's translations, best first, whatever its case and segmentation."""
+        return answers.lookup(q, selection, reverse=reverse)
+
+    @router.get("/export", response_class=StreamingResponse)
+    def export(selection: Selected, format: ExportFormat = ExportFormat.MOSES) -> StreamingResponse:
+        """The table, or the work behind it, as it was when the request came."""
+
+        def lines() -> Generator[bytes]:
+            if not exports.acquire(blocking=False):
+                raise PhrasemillError(f"{MOST_EXPORTS} exports are under way. Try again after one.")
+            try:
+                with closing(answers.export(format, selection)) as chunks:
+                    yield from chunks
+            finally:
+                exports.release()
+
+        rest = lines()
+        first = next(rest, b"")  # Before the headers, so that an error can still be an answer.
+        return _Download(first, rest)
+
+    return router
+
+
+class _Download(StreamingResponse):
+    """Ends its export at once when the client goes away."""
+
+    def __init__(self, first: bytes, rest: Generator[bytes]) -> None:
+        super().__init__(chain([first], rest), media_type="text/plain")
+        self._rest = rest
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            await run_in_threadpool(self._rest.close)

@@ -1,0 +1,116 @@
+"""The routes that change the workspace, which only a live service has."""
+
+import asyncio
+import time
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query
+from fastapi.concurrency import run_in_threadpool
+
+from phrasemill.answers import Forgotten, Pending, Receipt
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.logs import log_event
+from phrasemill.offers import checked_name
+from phrasemill.posted import PairList
+from phrasemill.settings import Settings
+from phrasemill.uploads import Begun, Finished, Following, Offers, Part, Position, Tail
+from phrasemill_coordinator.live.posts import Move, Post
+from phrasemill_coordinator.live.service import Service
+from phrasemill_coordinator.store import corpora
+
+ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
+LONGEST_WAIT = 60
+_POLL_SECONDS = 0.01
+
+Key = Annotated[
+    str | None,
+    Header(min_length=1, max_length=255, description="Makes a repeated post count once."),
+]
+
+
+def routes(service: Service) -> APIRouter:
+    router, options = APIRouter(prefix="/v1"), ReadOptions.of(service.books.settings)
+
+    @router.post("/corpora/{name}/pairs")
+    def add_pairs(name: str, body: PairList, idempotency_key: Key = None) -> Receipt:
+        """Add pairs to a corpus, making it if need be. The reply comes once they are on disk."""
+        items = [
+            checked_pair(ORIGIN, Pair(line, pair.source, pair.target), options)
+            for line, pair in enumerate(body.pairs, 1)
+        ]
+        return service.posts.take(Post(checked_name(name), ORIGIN, items, idempotency_key))[0]
+
+    @router.get("/corpora/{name}/pending")
+    async def pending(
+        name: str,
+        batch: Annotated[int | None, Query(ge=0, lt=1 << 62, description="From a receipt.")] = None,
+        wait: Annotated[float, Query(ge=0, le=LONGEST_WAIT, description="Seconds.")] = 0,
+    ) -> Pending:
+        """The corpus's pairs, up to a receipt's, that are not yet searchable.
+
+        With `wait`, the reply comes as soon as there are none, or when the time is up.
+        """
+        deadline, seen, count = time.monotonic() + wait, None, 0
+        while True:
+            if service.books.version != seen:
+                seen = service.books.version
+                count = await run_in_threadpool(service.pending, name, batch)
+            if not count or time.monotonic() >= deadline or service.stopping.is_set():
+                return Pending(pending=count, stages_without_workers=service.idle_stages())
+            await asyncio.sleep(_POLL_SECONDS)
+
+    @router.delete("/corpora/{name}")
+    def forget(name: str) -> Forgotten:
+        """Take out a corpus. The reply comes once no look-up or export shows it."""
+        pairs = service.books.forget(name)
+        log_event("corpus forgotten", corpus=name, pairs=pairs)
+        return Forgotten(corpus=name, pairs=pairs)
+
+    return router
+
+
+def ingest_routes(service: Service) -> APIRouter:
+    """For `phrasemill ingest` alone. They are not part of the API."""
+    router = APIRouter(prefix="/internal", include_in_schema=False)
+    options = ReadOptions.of(service.books.settings)
+
+    def items(part: Part) -> list[Pair | Reject]:
+        return [*(checked_pair(part.file, pair, options) for pair in part.pairs), *part.rejects]
+
+    @router.get("/settings")
+    def settings() -> Settings:
+        return service.books.settings
+
+    @router.post("/uploads")
+    def begin(body: Offers) -> Begun:
+        return service.uploads.begin(body.offers)
+
+    @router.put("/uploads/{upload}/{number}")
+    def add(upload: str, number: int, offer: int, part: Part) -> None:
+        service.uploads.add(upload, number, offer, items(part))
+
+    @router.post("/uploads/{upload}")
+    def finish(upload: str) -> Finished:
+        finished = service.uploads.finish(upload)
+        log_event("upload stored", accepted=finished.accepted, rejected=finished.rejected)
+        return finished
+
+    @router.delete("/uploads/{upload}")
+    def abandon(upload: str) -> None:
+        service.uploads.abandon(upload)
+
+    @router.get("/following")
+    def following(corpus: str, path: str) -> Following:
+        with service.books.database.transaction() as store:
+            position = store.fact(corpora.position_fact(corpus, path))
+            files = corpora.whole_files(store, corpus)
+        return Following(position=position and Position(*position), files=files)
+
+    @router.post("/following")
+    def follow(tail: Tail, idempotency_key: Key = None) -> Receipt:
+        fact = corpora.position_fact(checked_name(tail.corpus), tail.path)
+        move = Move(fact, tail.before and list(tail.before), list(tail.after))
+        post = Post(tail.corpus, tail.part.file, items(tail.part), idempotency_key, move)
+        return service.posts.take(post)[0]
+
+    return router

@@ -1,0 +1,124 @@
+"""A service's workspace, with the word model and the index that are kept in step with it."""
+
+import shutil
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from phrasemill.errors import DiskFullError
+from phrasemill.queues.messages import Result
+from phrasemill.queues.models import Model
+from phrasemill.words.counts import Counts, Sum
+from phrasemill.words.schedule import Layer
+from phrasemill_coordinator.search.index import Index
+from phrasemill_coordinator.store import batches, corpora, ledger, word_counts
+from phrasemill_coordinator.store.database import Database, Transaction
+from phrasemill_coordinator.store.workspace import stored_settings
+
+# Input is refused with less than this free, so that what has been accepted can be finished.
+RESERVE_BYTES, RESERVE_SHARE = 256 << 20, 0.1
+
+# The model is saved after this many commits, and one more for each so many of its counts. That
+# bounds the work of a restart, and keeps saving a small part of the cost of each commit.
+SAVE_COMMITS, SAVE_COUNTS = 200, 20_000
+
+
+class Books:
+    def __init__(self, database: Database, model_cap: int) -> None:
+        self.database, self._cap = database, model_cap
+        self.changed = threading.Event()  # Set after every write.
+        self.version = 0
+        self.trouble: str | None = None  # Why the last write failed, if it did.
+        self.model: Model = {}
+        self.index = Index()
+        self._sums: dict[Layer, Sum] = {}
+        self._unsaved = 0
+        self._lock = threading.RLock()
+        self._afterwards: list[Callable[[], None]] = []
+        with self.writing() as store:
+            self.settings = stored_settings(store)
+            ledger.plan_at_once(store)
+            self._reload(store, batches.searchable(store))
+
+    @contextmanager
+    def exclusively(self) -> Iterator[None]:
+        """No write is under way inside this, and memory shows every one that has been made."""
+        with self._lock:
+            yield
+
+    @contextmanager
+    def writing(self) -> Iterator[Transaction]:
+        """One writer at a time, since DuckDB would fail one of two that touch the same row."""
+        with self._lock:
+            self._afterwards = []
+            try:
+                with self.database.transaction() as store:
+                    yield store
+            except (DiskFullError, OSError) as error:
+                self.trouble = f"the last write to the workspace failed: {error}"
+                raise
+            for action in self._afterwards:
+                action()
+            self.trouble, self.version = None, self.version + 1
+        self.changed.set()
+
+    def check_room(self) -> None:
+        disk = shutil.disk_usage(self.database.folder)
+        if disk.free < (reserve := min(RESERVE_BYTES, int(disk.total * RESERVE_SHARE))):
+            raise DiskFullError(
+                f"The workspace's disk is full: {disk.free >> 20} MB are free, and it needs "
+                f"{reserve >> 20}. Nothing was stored. Make room, and send the pairs again."
+            )
+
+    def commit(self, result: Result, absorbed: Sequence[int], aligned_at: int) -> bool:
+        """As `ledger.commit`. `aligned_at` counts the pairs behind the model that was used."""
+        batch, learnt = result.ticket.task.batch, result.learnt
+        members = [batch, *absorbed]
+        with self.writing() as store:
+            changes = {layer: Counts.from_bytes(data) for layer, data in learnt.word_counts.items()}
+            for layer in () if learnt.cut else changes:
+                changes[layer] = changes[layer].minus(word_counts.of_batches(store, members, layer))
+            if not ledger.commit(store, result, absorbed):
+                return False
+            store.run("UPDATE batches SET aligned_at = ? WHERE batch = ?", aligned_at, batch)
+            index = self.index.updated(store, members)
+            self._afterwards.append(lambda: self._advance(changes, index))
+        return True
+
+    def forget(self, corpus: str) -> int:
+        """Returns the number of pairs that it had."""
+        with self.writing() as store, self.removing(store):
+            return corpora.forget_existing(store, corpus)
+
+    @contextmanager
+    def removing(self, store: Transaction) -> Iterator[None]:
+        """Around changes that may take out searchable batches."""
+        before = set(batches.searchable(store))
+        yield
+        self._reload(store, sorted(before.difference(batches.searchable(store))))
+
+    def save_model(self, *, if_due: bool = False) -> None:
+        size = sum(part.size for parts in self.model.values() for part in parts)
+        if self._unsaved > (SAVE_COMMITS + size // SAVE_COUNTS if if_due else 0):
+            with self.writing() as store:
+                for layer, total in self._sums.items():
+                    word_counts.save(store, layer, total.total())
+                self._afterwards.append(lambda: self._install(self._sums, self.index, 0))
+
+    def _reload(self, store: Transaction, changed: list[int]) -> None:
+        sums = {layer: Sum([word_counts.fold(store, layer)]) for layer in Layer}
+        index = self.index.updated(store, changed)
+        self._afterwards.append(lambda: self._install(sums, index, 0))
+
+    def _advance(self, changes: dict[Layer, Counts], index: Index) -> None:
+        for layer, change in changes.items():
+            total = self._sums[layer]
+            total.add(change)
+            # Each part is capped on its own, so the later ones must stay small beside the cap.
+            if sum(part.size for part in total.parts[1:]) > self._cap // 4:
+                total.total()
+        self._install(self._sums, index, self._unsaved + 1)
+
+    def _install(self, sums: dict[Layer, Sum], index: Index, unsaved: int) -> None:
+        self._sums, self.index, self._unsaved = sums, index, unsaved
+        self.model = {layer: tuple(total.parts) for layer, total in sums.items()}

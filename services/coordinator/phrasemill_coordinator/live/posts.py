@@ -1,0 +1,166 @@
+"""Takes pairs that trickle in: from HTTP, the Redis list and followed files."""
+
+import hashlib
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import Future
+from typing import Any, NamedTuple
+
+from phrasemill.answers import Receipt, Rejection
+from phrasemill.errors import ConflictError
+from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.words.schedule import Step
+from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.store import corpora, ledger
+from phrasemill_coordinator.store.database import Transaction, among, by_name
+
+# How long an Idempotency-Key is remembered.
+KEY_SECONDS = 7 * 24 * 3600
+_PRUNE_SECONDS = 3600
+
+
+class Move(NamedTuple):
+    """A fact that says how far a source has been read. It changes together with the pairs."""
+
+    fact: str
+    before: Any
+    after: Any
+
+
+class Post(NamedTuple):
+    corpus: str
+    origin: str  # Stands for a file's name.
+    items: Sequence[Pair | Reject]
+    key: str | None = None
+    move: Move | None = None
+
+
+class _Kept(NamedTuple):
+    key: int
+    corpus: str
+    digest: int
+    reply: str
+    received: float
+
+
+class Posts:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self._waiting: list[tuple[Post, Future[Receipt]]] = []
+        self._waiting_lock = threading.Lock()
+        self._open: dict[int, int] = {}  # By input: a batch that no worker has seen, so may grow.
+        self._pruned = 0.0
+
+    def take(self, *posts: Post) -> list[Receipt]:
+        """Returns once the posts are on disk, all together.
+
+        Whoever gets to write takes along the posts that came while it waited, so that many clients
+        share one transaction.
+        """
+        self._books.check_room()
+        futures = [Future[Receipt]() for _ in posts]
+        with self._waiting_lock:
+            self._waiting += zip(posts, futures, strict=True)
+        with self._books.exclusively():
+            if not futures[0].done():
+                with self._waiting_lock:
+                    group, self._waiting = self._waiting, []
+                self._write(group)
+        return [future.result() for future in futures]
+
+    def seal(self, batch: int) -> None:
+        """From now on, nothing is added to this batch."""
+        with self._books.exclusively():
+            self._open = {number: one for number, one in self._open.items() if one != batch}
+
+    def _write(self, group: list[tuple[Post, Future[Receipt]]]) -> None:
+        outcomes: Sequence[Receipt | Exception]
+        try:
+            with self._books.writing() as store:
+                outcomes = self._store(store, [post for post, _ in group])
+        except Exception as error:
+            self._open, outcomes = {}, [error] * len(group)
+        for (_, future), outcome in zip(group, outcomes, strict=True):
+            if isinstance(outcome, Exception):
+                future.set_exception(outcome)
+            else:
+                future.set_result(outcome)
+
+    def _store(self, store: Transaction, posts: list[Post]) -> list[Receipt | Exception]:
+        keys = [None if p.key is None else _fingerprint((p.corpus, p.key)) for p in posts]
+        theirs = among("key", list(filter(None, keys)))
+        sql = f"SELECT key, digest, reply FROM receipts WHERE {theirs}"
+        known = {key: (d, Receipt.model_validate_json(reply)) for key, d, reply in store.rows(sql)}
+        outcomes: list[Receipt | Exception] = []
+        streams = defaultdict(list)
+        for post, key in zip(posts, keys, strict=True):
+            receipt, digest = _receipt(post), _fingerprint(post.items) if key else 0
+            if key in known:
+                outcomes.append(known[key][1] if known[key][0] == digest else _reused(post))
+            elif post.move and store.fact(post.move.fact) != post.move.before:
+                outcomes.append(
+                    ConflictError(f"Something else is reading {post.origin}. Stop one.")
+                )
+            else:
+                outcomes.append(receipt)
+                streams[post.corpus, post.origin].append((post, receipt, key, digest))
+                if key:
+                    known[key] = digest, receipt
+                if post.move:
+                    store.set_fact(post.move.fact, post.move.after)
+        kept = []
+        for (corpus, origin), members in streams.items():
+            batch = self._add(store, corpus, origin, [i for m in members for i in m[0].items])
+            for _, receipt, key, digest in members:
+                receipt.batch = batch if receipt.accepted else None
+                if key:
+                    kept.append(_Kept(key, corpus, digest, receipt.model_dump_json(), time.time()))
+        self._keep(store, kept)
+        return outcomes
+
+    def _add(
+        self, store: Transaction, corpus: str, origin: str, items: list[Pair | Reject]
+    ) -> int | None:
+        """Returns the last batch that got any of the pairs."""
+        number, limit = corpora.stream_input(store, corpus, origin), self._books.settings.max_tokens
+        pairs = [item for item in items if isinstance(item, Pair)]
+        corpora.add_rejects(store, number, [item for item in items if isinstance(item, Reject)])
+        if not pairs:
+            return None
+        if number not in self._open or not corpora.extend(
+            store, self._open[number], number, pairs, limit
+        ):
+            made = corpora.add(store, number, pairs, limit)
+            corpora.admit(store, number, corpus)
+            ledger.enter(store, made, Step.AT_ONCE)
+            self._open[number] = made[-1]
+        return self._open[number]
+
+    def _keep(self, store: Transaction, receipts: list[_Kept]) -> None:
+        if receipts:
+            store.insert("receipts", by_name(receipts))
+        if time.time() - self._pruned > _PRUNE_SECONDS:
+            self._pruned = time.time()
+            store.run("DELETE FROM receipts WHERE received < ?", self._pruned - KEY_SECONDS)
+
+
+def _receipt(post: Post) -> Receipt:
+    rejected = [
+        Rejection(index=index, reason=item.reason)
+        for index, item in enumerate(post.items)
+        if isinstance(item, Reject)
+    ]
+    return Receipt(accepted=len(post.items) - len(rejected), rejected=rejected, batch=None)
+
+
+def _reused(post: Post) -> ConflictError:
+    return ConflictError(
+        f"Idempotency-Key {post.key!r} was used for other pairs. Give each new post a new key."
+    )
+
+
+def _fingerprint(value: object) -> int:
+    """63 bits, never 0."""
+    return int.from_bytes(hashlib.sha256(ascii(value).encode()).digest()[:8]) >> 1 or 1

@@ -1,0 +1,168 @@
+"""Keeps a service's workers supplied, and commits what they send back."""
+
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.logs import log_event
+from phrasemill.queues.messages import Failure, Result, Stage
+from phrasemill.words.schedule import Step, Task
+from phrasemill_coordinator.courier import PATROL_SECONDS, Courier
+from phrasemill_coordinator.live import agenda
+from phrasemill_coordinator.live.agenda import Job, Lane
+from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.live.posts import Posts
+from phrasemill_coordinator.store import ledger
+
+# How long a batch that keeps failing is left alone, and one whose commit failed.
+FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
+THROUGHPUT_SECONDS = 60.0
+
+
+@dataclass
+class _Taken:
+    """A job that is in flight, being committed, or waiting to be sent again."""
+
+    job: Job
+    pairs: int = 0
+    aligned_at: int = 0
+    resend_at: float | None = 0.0
+
+
+class Scheduler:
+    """`send` and `receive` are each called over and over, by a thread of their own."""
+
+    def __init__(self, books: Books, posts: Posts, courier: Courier) -> None:
+        self._books, self._posts, self._courier = books, posts, courier
+        self.workers = dict.fromkeys(Stage, 0)
+        self._taken: dict[Task, _Taken] = {}
+        self._lock = threading.Lock()  # Of `_taken` and the flights.
+        self._recent: deque[tuple[float, int]] = deque()
+        self._patrolled = 0.0
+        self._seen: object = None
+
+    def throughput(self) -> float:
+        """New pairs made searchable in each second of the last minute."""
+        since = time.monotonic() - THROUGHPUT_SECONDS
+        return sum(pairs for at, pairs in tuple(self._recent) if at > since) / THROUGHPUT_SECONDS
+
+    def send(self) -> None:
+        self._books.changed.wait(PATROL_SECONDS)
+        self._books.changed.clear()
+        if time.monotonic() - self._patrolled >= PATROL_SECONDS:
+            self._patrol()
+        if (state := (self._books.version, self.workers, len(self._taken))) != self._seen:
+            self._choose()
+            self._seen = state
+        with self._lock:
+            now = time.monotonic()
+            due = [
+                t for t in self._taken.values() if t.resend_at is not None and t.resend_at <= now
+            ]
+        for taken in due:
+            self._dispatch(taken)
+
+    def receive(self) -> None:
+        match self._courier.receive():
+            case Failure(ticket=ticket, error=error):
+                log_event("batch failed", "warning", batch=ticket.task.batch, error=error)
+                with self._lock:
+                    try:
+                        if self._courier.flights.fail(ticket, error):
+                            self._taken[ticket.task].resend_at = 0.0
+                    except PhrasemillError as trouble:
+                        self._postpone(ticket.task, FAILURE_SECONDS, trouble)
+            case Result() as result:
+                self._commit(result)
+
+    def _patrol(self) -> None:
+        self._courier.models.publish(self._books.model)
+        self.workers = self._courier.broker.workers()
+        with self._lock:
+            for task in self._courier.flights.lost(self._courier.locate()):
+                log_event("batch lost", "warning", batch=task.batch)
+                self._taken[task].resend_at = 0.0
+        self._patrolled = time.monotonic()
+
+    def _choose(self) -> None:
+        aligners = max(self.workers[Stage.ALIGNER], 1)
+        room = aligners + max(self.workers[Stage.EXTRACTOR], self.workers[Stage.FILTER], 1)
+        with self._lock:
+            # Before the ledger is read, or a job that ended between the two would seem new.
+            taken = [one.job for one in self._taken.values()]
+            flying = [one.job for one in self._taken.values() if not one.resend_at]
+        busy = {batch for job in taken for batch in (job.task.batch, *job.absorbed)}
+        with self._books.database.transaction() as store:
+            new = agenda.new_jobs(store, room + len(taken))
+        jobs = agenda.fair_share((job for job in new if job.task.batch not in busy), flying, room)
+        if all(job.lane is not Lane.BULK for job in (*flying, *jobs)):
+            # One aligner is left free for whatever comes next.
+            spare = max(aligners - 1, 1) - sum(job.lane is Lane.BACKGROUND for job in flying)
+            jobs += self._background(busy, spare) if spare > 0 else []
+        with self._lock:
+            self._taken.update((job.task, _Taken(job)) for job in jobs)
+
+    def _background(self, busy: set[int], spare: int) -> list[Job]:
+        with self._books.database.transaction() as store:
+            groups = agenda.overdue(agenda.stored_batches(store))
+        jobs = []
+        for first, *rest in [g for g in groups if busy.isdisjoint(b.batch for b in g)][:spare]:
+            step = Step.AT_ONCE if rest else Step.AGAIN
+            with self._books.writing() as store:
+                task = Task(first.batch, ledger.enter(store, [first.batch], step), step)
+            jobs.append(Job(task, first.corpus, Lane.BACKGROUND, tuple(one.batch for one in rest)))
+        return jobs
+
+    def _dispatch(self, taken: _Taken) -> None:
+        task, _, lane, absorbed = taken.job
+        self._posts.seal(task.batch)  # Also waits for a commit, so that the model is up to date.
+        self._courier.models.publish(self._books.model)
+        with self._books.database.transaction() as store:
+            taken.pairs, taken.aligned_at = ledger.pairs_behind(store, task.batch)
+        with self._lock:
+            if task not in self._taken or taken.resend_at is None:  # Answered after all.
+                return
+            try:
+                if self._courier.send(task, absorbed, urgent=lane is Lane.EXPRESS):
+                    taken.resend_at = None
+                else:  # Its corpus has been forgotten.
+                    del self._taken[task]
+            except PhrasemillError as trouble:
+                self._postpone(task, FAILURE_SECONDS, trouble)
+
+    def _commit(self, result: Result) -> None:
+        task = result.ticket.task
+        with self._lock:
+            if (taken := self._taken.get(task)) is None:
+                return
+            taken.resend_at = None
+            self._courier.flights.end(task)
+        try:
+            is_news = self._books.commit(result, taken.job.absorbed, taken.aligned_at)
+        except Exception as trouble:
+            with self._lock:
+                self._postpone(task, COMMIT_SECONDS, trouble)
+            raise
+        with self._lock:
+            del self._taken[task]
+        self._books.changed.set()
+        if is_news:
+            self._record(taken)
+        self._books.save_model(if_due=True)
+
+    def _record(self, taken: _Taken) -> None:
+        task, corpus, lane, absorbed = taken.job
+        if lane is Lane.BACKGROUND:
+            log_event("batch aligned again", corpus=corpus, batch=task.batch, merged=len(absorbed))
+            return
+        log_event("batch searchable", corpus=corpus, batch=task.batch, pairs=taken.pairs)
+        self._recent.append((time.monotonic(), taken.pairs))
+        while self._recent[0][0] < time.monotonic() - THROUGHPUT_SECONDS:
+            self._recent.popleft()
+
+    def _postpone(self, task: Task, seconds: float, trouble: Exception) -> None:
+        log_event("batch postponed", "error", batch=task.batch, seconds=seconds, error=str(trouble))
+        self._courier.flights.end(task)
+        self._taken[task].resend_at = time.monotonic() + seconds

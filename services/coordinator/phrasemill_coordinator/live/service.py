@@ -1,0 +1,139 @@
+"""The live coordinator: its threads, and what it can be asked."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from redis import RedisError
+
+from phrasemill.answers import Entry, Status
+from phrasemill.errors import DiskFullError
+from phrasemill.logs import log_event
+from phrasemill.queues.broker import Broker
+from phrasemill.selection import Selection
+from phrasemill_coordinator.answering import Local
+from phrasemill_coordinator.courier import PATROL_SECONDS, Courier
+from phrasemill_coordinator.live import agenda
+from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.live.posts import Posts
+from phrasemill_coordinator.live.redis_list import RedisList
+from phrasemill_coordinator.live.scheduler import Scheduler
+from phrasemill_coordinator.live.uploads import Uploads
+from phrasemill_coordinator.search.lookup import lookup
+from phrasemill_coordinator.status import count_phrases, status
+from phrasemill_coordinator.store.database import Database
+
+_RETRY_SECONDS = 0.5
+# A loop that has not come round for this long is stuck. A large `forget` can hold them all up.
+_STUCK_SECONDS = 300
+# While work goes on, counting the entries may take this share of the time.
+_COUNTING_SHARE = 0.02
+
+
+class Service(Local):
+    def __init__(self, database: Database, broker: Broker, model_cap: int) -> None:
+        super().__init__(database)
+        self.books = Books(database, model_cap)
+        self.posts, self.uploads = Posts(self.books), Uploads(self.books)
+        self.stopping = threading.Event()
+        self._courier = Courier(database, broker, model_cap)
+        self._scheduler = Scheduler(self.books, self.posts, self._courier)
+        self._troubles: dict[str, str] = {}  # By loop.
+        self._came_round: dict[str, float] = {}
+        self._phrases, self._counted_version, self._count_again_at = 0, -1, 0.0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """On leaving, a commit that has begun is finished, and other work stays in the ledger."""
+        redis_list = RedisList(self._courier.broker, self.books, self.posts)
+        loops: dict[str, Callable[[], object]] = {
+            "sending": self._scheduler.send,
+            "committing": self._scheduler.receive,
+            "reading the list": lambda: redis_list.take(PATROL_SECONDS),
+        }
+        threads = [
+            threading.Thread(target=self._repeat, args=i, daemon=True) for i in loops.items()
+        ]
+        for thread in threads:
+            thread.start()
+        try:
+            yield
+        finally:
+            self.stopping.set()
+            for thread in threads:
+                thread.join()
+            self._courier.withdraw()
+            self.books.save_model()
+
+    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+        if selection.corpora:
+            return super().lookup(text, selection, reverse=reverse)
+        return lookup(self.books.index, self.rules, text, selection, reverse=reverse)
+
+    def status(self) -> Status:
+        version = self.books.version
+        with self._database.transaction() as store:
+            found = status(store, self._phrases)
+            due = agenda.overdue(agenda.stored_batches(store))
+            found.background = max(found.background, sum(b.pairs for group in due for b in group))
+            is_busy = found.pending or found.background
+            if version != self._counted_version and not (is_busy and self._counted_lately()):
+                started = time.monotonic()
+                found.phrases = self._phrases = count_phrases(store)
+                self._counted_version = version
+                self._count_again_at = started + (time.monotonic() - started) / _COUNTING_SHARE
+        found.throughput = round(self._scheduler.throughput(), 2)
+        with suppress(RedisError):  # The rest is still worth having, and /healthz tells of this.
+            found.queues = {stage.value: n for stage, n in self._courier.broker.depths().items()}
+            found.workers = {stage.value: n for stage, n in self._courier.broker.workers().items()}
+        with self.books.exclusively():  # What this calls searchable must be in the index.
+            return found
+
+    def pending(self, corpus: str | None = None, through: int | None = None) -> int:
+        """The pairs that are not yet searchable, of one corpus and up to one batch if given."""
+        sql = """
+            SELECT coalesce(sum(pairs), 0) FROM batches
+            WHERE revision IS NULL AND corpus = coalesce(?, corpus) AND batch <= coalesce(?, batch)
+        """
+        with self.books.exclusively(), self._database.transaction() as store:
+            return int(store.value(sql, corpus, through))
+
+    def idle_stages(self) -> list[str]:
+        return [stage for stage, count in self._scheduler.workers.items() if not count]
+
+    def problems(self) -> list[str]:
+        """What keeps the service from doing its job."""
+        problems = list(dict.fromkeys(self._troubles.copy().values()))
+        since = time.monotonic() - _STUCK_SECONDS
+        problems += [
+            f"{name} is stuck" for name, at in self._came_round.copy().items() if at < since
+        ]
+        try:
+            self.books.check_room()
+        except DiskFullError as error:
+            problems.append(str(error))
+        if self.books.trouble:
+            problems.append(self.books.trouble)
+        if not problems and (idle := self.idle_stages()) and self.pending():
+            problems.append(f"pairs are waiting, and there is no {' or '.join(idle)} worker")
+        return problems
+
+    def _counted_lately(self) -> bool:
+        return time.monotonic() < self._count_again_at
+
+    def _repeat(self, name: str, step: Callable[[], object]) -> None:
+        while not self.stopping.is_set():
+            self._came_round[name] = time.monotonic()
+            try:
+                step()
+            except Exception as error:
+                is_redis = isinstance(error, RedisError)
+                trouble = str(self._courier.broker.unusable(error)) if is_redis else repr(error)
+                if self._troubles.get(name) != trouble:
+                    log_event("trouble", "error", doing=name, error=trouble)
+                self._troubles[name] = trouble
+                self.stopping.wait(_RETRY_SECONDS)
+            else:
+                if self._troubles.pop(name, None):
+                    log_event("recovered", doing=name)

@@ -1,0 +1,106 @@
+"""Takes whole files, which `ingest` sends in parts. Nothing of one counts until all has come."""
+
+import secrets
+import time
+from dataclasses import dataclass, field
+
+from phrasemill.errors import ConflictError, UsageError
+from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.offers import Mode, Offer, checked_name
+from phrasemill.uploads import Begun, Finished
+from phrasemill.words.schedule import Step
+from phrasemill_coordinator import intake
+from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.store import corpora, ledger
+from phrasemill_coordinator.store.database import Transaction
+
+# After this long with no word from its sender, an upload is dropped.
+IDLE_SECONDS = 3600
+
+
+@dataclass
+class _Upload:
+    stored: dict[int, tuple[Offer, int]]  # By place among the offers, with each one's input.
+    parts: set[int] = field(default_factory=set)
+    finished: Finished | None = None
+    touched: float = field(default_factory=time.monotonic)
+
+
+class Uploads:
+    """Each request may be repeated without harm."""
+
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self._uploads: dict[str, _Upload] = {}
+
+    def begin(self, offers: list[Offer]) -> Begun:
+        self._books.check_room()
+        for token, upload in list(self._uploads.items()):
+            if time.monotonic() - upload.touched > IDLE_SECONDS:
+                self.abandon(token)
+        messages: list[str] = []
+        with self._books.writing() as store:
+            wanted = intake.choose(store, offers, messages.append)
+            stored = {
+                place: (offer, corpora.open_input(store, checked_name(offer.corpus), *offer[1:3]))
+                for place, offer in enumerate(offers)
+                if wanted[place]
+            }
+        token = secrets.token_hex(16)
+        self._uploads[token] = _Upload(stored)
+        return Begun(upload=token, wanted=wanted, messages=messages)
+
+    def add(self, token: str, part: int, place: int, items: list[Pair | Reject]) -> None:
+        self._books.check_room()
+        with self._books.exclusively():
+            upload = self._find(token)
+            if place not in upload.stored:
+                raise UsageError(f"offer: {place} is not one that this upload wants.")
+            if part not in upload.parts and not upload.finished:
+                with self._books.writing() as store:
+                    corpora.add(
+                        store, upload.stored[place][1], items, self._books.settings.max_tokens
+                    )
+                upload.parts.add(part)
+
+    def finish(self, token: str) -> Finished:
+        with self._books.exclusively():
+            upload = self._find(token)
+            if upload.finished is None:
+                with self._books.writing() as store:
+                    finished = self._admit(store, list(upload.stored.values()))
+                upload.finished = finished
+            return upload.finished
+
+    def abandon(self, token: str) -> None:
+        with self._books.writing() as store:
+            if (upload := self._uploads.pop(token, None)) and not upload.finished:
+                corpora.drop_inputs(store, [number for _, number in upload.stored.values()])
+
+    def _admit(self, store: Transaction, stored: list[tuple[Offer, int]]) -> Finished:
+        # Asked again, since another upload may have brought the same pairs or name meanwhile.
+        wanted = intake.choose(store, [offer for offer, _ in stored], lambda message: None)
+        corpora.drop_inputs(store, [n for (_, n), w in zip(stored, wanted, strict=True) if not w])
+        stored = [one for one, is_wanted in zip(stored, wanted, strict=True) if is_wanted]
+        if any(offer.mode is Mode.REPLACE for offer, _ in stored):
+            with self._books.removing(store):
+                intake.admit(store, stored)
+        else:
+            intake.admit(store, stored)
+        finished = Finished(accepted=0, rejected=0)
+        for _, number in stored:
+            rows = store.rows("SELECT batch, pairs FROM batches WHERE input = ?", number)
+            ledger.enter(store, [batch for batch, _ in rows], Step.AT_ONCE)
+            finished.accepted += sum(pairs for _, pairs in rows)
+            finished.rejected += store.value("SELECT count(*) FROM rejects WHERE input = ?", number)
+        finished.batch = store.value("SELECT max(batch) FROM batches WHERE corpus IS NOT NULL")
+        return finished
+
+    def _find(self, token: str) -> _Upload:
+        if token not in self._uploads:
+            raise ConflictError(
+                "The service was restarted during the upload, and has kept none of it that was "
+                "unfinished. Run the same command again."
+            )
+        self._uploads[token].touched = time.monotonic()
+        return self._uploads[token]

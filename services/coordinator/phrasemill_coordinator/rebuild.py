@@ -1,0 +1,86 @@
+"""Makes a workspace's database afresh from its raw pairs, under other settings."""
+
+import hashlib
+import heapq
+from collections.abc import Iterator
+
+from phrasemill.errors import UsageError
+from phrasemill.formats.inputs import digest_line
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pharaoh import swap_links
+from phrasemill.settings import Settings
+from phrasemill_coordinator.store import corpora, ledger
+from phrasemill_coordinator.store.database import Database, Transaction
+from phrasemill_coordinator.store.workspace import stored_settings
+
+
+def copy_raw(old: Database, new: Transaction) -> None:
+    """Copy all that was given, judge each pair again, and plan the work."""
+    settings = stored_settings(new)
+    with old.transaction() as store, old.transaction() as second:
+        _check(store, settings)
+        was = stored_settings(store).pair
+        swap = was != settings.pair and was == settings.pair[::-1]
+        inputs = store.rows(
+            "SELECT input, corpus, file, digest FROM inputs WHERE admitted ORDER BY 1"
+        )
+        for number, corpus, file, digest in inputs:
+            copy = corpora.open_input(new, corpus, file, digest)
+            items = _as_given(store, second, number, by_line=digest is not None)
+            content = hashlib.sha256()
+            corpora.add(
+                new, copy, _judged(items, file, settings, swap, content), settings.max_tokens
+            )
+            corpora.admit(new, copy, corpus)
+            if digest:  # The file would now be understood differently, and must still be known.
+                new.run("UPDATE inputs SET digest = ? WHERE input = ?", content.hexdigest(), copy)
+        for name, value in store.rows("FROM facts WHERE name NOT IN ('settings', 'filter')"):
+            if name not in ("phrases", "unfinished"):
+                new.run("INSERT INTO facts VALUES (?, ?)", name, value)
+        if store.value("SELECT count(*) FROM receipts"):
+            new.insert("receipts", store.columns("FROM receipts"))
+    ledger.plan_waves(new)
+
+
+def _check(store: Transaction, settings: Settings) -> None:
+    linked = store.value("SELECT min(corpus) FROM batches WHERE given_links")
+    if linked and not settings.tokenized:
+        raise UsageError(
+            f"Corpus {linked!r} came with links between its own tokens, which --raw would cut "
+            "differently. Keep --tokenized, or forget that corpus first."
+        )
+
+
+def _as_given(
+    store: Transaction, second: Transaction, number: int, *, by_line: bool
+) -> Iterator[Pair | Reject]:
+    """In the file's order. The lines of posts are not one sequence, so their rejects come last."""
+    pairs = "SELECT line, source, target, links FROM pairs WHERE input = ? ORDER BY batch, pair"
+    rejects = "SELECT * EXCLUDE (input) FROM rejects WHERE input = ? ORDER BY line, rowid"
+    streams: list[Iterator[Pair | Reject]] = [
+        map(Pair._make, store.stream(pairs, number)),
+        map(Reject._make, second.stream(rejects, number)),
+    ]
+    return heapq.merge(*streams, key=lambda item: item.line if by_line else 0)
+
+
+def _judged(
+    items: Iterator[Pair | Reject],
+    file: str,
+    settings: Settings,
+    swap: bool,
+    content: "hashlib._Hash",
+) -> Iterator[Pair | Reject]:
+    options = ReadOptions.of(settings)
+    for item in items:
+        if isinstance(item, Reject) and not item.is_pair:
+            yield item
+            continue
+        pair = item if isinstance(item, Pair) else Pair(item.line, *item.text.split("\t"))
+        if swap:
+            links = None if pair.links is None else swap_links(pair.links)
+            pair = Pair(pair.line, pair.target, pair.source, links)
+        judged = checked_pair(item.file if isinstance(item, Reject) else file, pair, options)
+        if isinstance(judged, Pair):
+            content.update(digest_line(judged))
+        yield judged

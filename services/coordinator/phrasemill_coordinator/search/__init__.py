@@ -1,0 +1,1 @@
+"""Look-ups. They load neither Numba nor Arrow, so that the command starts quickly."""

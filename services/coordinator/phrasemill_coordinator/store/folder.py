@@ -1,0 +1,83 @@
+"""A workspace's folder: its format, its lock and its owner. This loads no database."""
+
+import fcntl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from phrasemill.errors import LockedError, PhrasemillError
+from phrasemill_coordinator.store.schema import FORMAT
+
+DATABASE_FILE = "phrasemill.duckdb"
+# Outside the database, so that a later format is recognised without opening anything.
+FORMAT_FILE = "phrasemill.format"
+# Locked by the one process that may write, and holds the path of that process's socket.
+OWNER_FILE = "phrasemill.owner"
+
+RETRY_SECONDS = 0.05
+
+
+class Folder:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def exists(self) -> bool:
+        """Raises for a workspace that this version cannot read."""
+        with self._errors():
+            if not (self.folder / DATABASE_FILE).exists():
+                return False
+            found = (self.folder / FORMAT_FILE).read_text("ascii", "replace").strip()
+        if found != str(FORMAT):
+            raise PhrasemillError(
+                f"The workspace {self.folder} has format {found[:20]!r}, and this phrasemill reads "
+                f"format {FORMAT}. Upgrade phrasemill to open it."
+            )
+        return True
+
+    def own_files(self) -> list[Path]:
+        names = (DATABASE_FILE, f"{DATABASE_FILE}.wal", FORMAT_FILE, OWNER_FILE)
+        return [self.folder, *(self.folder / name for name in names)]
+
+    def require(self) -> None:
+        if not self.exists():
+            raise PhrasemillError(
+                f"There is no workspace at {self.folder}. Make one with "
+                "`phrasemill run FILE --pair zh-en`, or name another with -w DIR."
+            )
+
+    def owner_socket(self) -> str:
+        """What the last owner listened on. It may have died since."""
+        try:
+            return (self.folder / OWNER_FILE).read_text("utf-8", "replace")
+        except OSError:
+            return ""
+
+    @contextmanager
+    def lock(self) -> Iterator[TextIO]:
+        """Become the owner, and get the file in which to name a socket."""
+        with self._errors():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            file = (self.folder / OWNER_FILE).open("a", encoding="utf-8")
+        with file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise LockedError(
+                    f"Another phrasemill is writing to the workspace {self.folder}. Wait for it to "
+                    "end, or stop it. If it is `serve`, `phrasemill ingest` gives it more pairs."
+                ) from None
+            try:
+                yield file
+            finally:
+                file.truncate(0)
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise PhrasemillError(
+                f"Cannot use {self.folder} as a workspace: {error.strerror} ({error.filename}). "
+                "Give -w a folder that is yours to write."
+            ) from error

@@ -1,0 +1,83 @@
+"""Reads a file of pairs that is still being written."""
+
+import hashlib
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.delimited import DelimitedFile
+from phrasemill.formats.lines import LONGEST_LINE, TextFile
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.text.batch import BATCH_CHARACTERS, BATCH_PAIRS
+from phrasemill.uploads import Position
+
+# A file is known by this many bytes from its start, and as many from just before the position.
+_MARK_BYTES = 4096
+
+
+class Growth(NamedTuple):
+    items: list[Pair | Reject]
+    position: Position  # After them.
+    is_new_file: bool  # What was there before has been replaced or cut, so this is from the top.
+
+
+class GrowingFile:
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self._name, self._options = name, options
+        self._reader: tuple[TextFile, DelimitedFile] | None = None
+
+    def read(self, position: Position | None) -> Growth | None:
+        """Up to a batch of the whole lines after a position, if there are any."""
+        try:
+            with Path(self._name).open("rb") as stream:
+                is_new = position is not None and _mark(stream, position.offset) != position.digest
+                start, first = (0, 0) if is_new or position is None else position[:2]
+                lines, end = _whole_lines(stream, start)
+                after = Position(end, first + len(lines), _mark(stream, end))
+        except FileNotFoundError:  # Between being moved away and being made again.
+            return None
+        if not lines:
+            return None
+        if is_new or self._reader is None:
+            self._reader = None
+            if not any(map(bytes.strip, lines)):  # Too soon to tell what kind of file it is.
+                return Growth([], after, is_new)
+            file = self.check()
+            self._reader = file, DelimitedFile(file, self._options)
+        file, layout = self._reader
+        decoded = (file.decode(number, line) for number, line in enumerate(lines, first + 1))
+        return Growth(list(layout.parse(decoded)), after, is_new)
+
+    def check(self) -> TextFile:
+        path = Path(self._name)
+        is_stream = self._name == "-" or (path.exists() and not path.is_file())
+        if is_stream or not (file := TextFile(self._name, self._options.encoding)).is_plain():
+            raise PhrasemillError(
+                f"Cannot follow {self._name}: it must be a file on disk, not compressed, not in "
+                "UTF-16 or UTF-32, with lines that end in a line feed. Leave out --follow."
+            )
+        return file
+
+
+def _whole_lines(stream: BinaryIO, start: int) -> tuple[list[bytes], int]:
+    """A line that is too long is cut short, but stays too long. Also returns where they end."""
+    stream.seek(start)
+    lines: list[bytes] = []
+    end = start
+    while len(lines) < BATCH_PAIRS and end - start < BATCH_CHARACTERS:
+        rest = line = stream.readline(LONGEST_LINE + 8)
+        while rest and not rest.endswith(b"\n"):
+            rest = stream.readline(LONGEST_LINE) if len(rest) >= LONGEST_LINE else b""
+        if not rest:
+            break
+        lines.append(line)
+        end = stream.tell()
+    return lines, end
+
+
+def _mark(stream: BinaryIO, offset: int) -> str:
+    size, digest = min(offset, _MARK_BYTES), hashlib.sha256()
+    for start in (0, offset - size):
+        stream.seek(start)
+        digest.update(stream.read(size))
+    return digest.hexdigest()

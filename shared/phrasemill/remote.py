@@ -1,0 +1,64 @@
+"""A coordinator's public routes, as methods."""
+
+import json
+import secrets
+from collections.abc import Generator, Iterator, Sequence
+from typing import Any
+from urllib.parse import quote
+
+from phrasemill.answers import Entry, Forgotten, Pending, Receipt, Status
+from phrasemill.connection import Connection
+from phrasemill.offers import checked_name
+from phrasemill.selection import ExportFormat, Selection
+
+# How long one request waits for pairs to be searchable, before it reports and asks again.
+WAIT_SECONDS = 1.0
+
+
+class Remote:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+    def status(self) -> Status:
+        return self.connection.call(Status, "GET", "/v1/status")
+
+    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+        query = _query(selection)
+        return self.connection.call(
+            list[Entry], "GET", "/v1/phrases", q=text, reverse=reverse, **query
+        )
+
+    def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
+        query = {"format": kind.value, **_query(selection)}
+        with self.connection.stream("GET", "/v1/export", patient=True, **query) as response:
+            yield from response.iter_bytes()
+
+    def add(self, corpus: str, pairs: Sequence[tuple[str, str]]) -> Receipt:
+        body = json.dumps({"pairs": [{"source": s, "target": t} for s, t in pairs]}).encode()
+        route = f"{_route(corpus)}/pairs"
+        return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
+
+    def waiting(self, corpus: str, batch: int | None) -> Iterator[Pending]:
+        """Reports now and then, until the pairs up to this batch are searchable."""
+        route = f"{_route(corpus)}/pending"
+        while True:
+            found = self.connection.call(Pending, "GET", route, batch=batch, wait=WAIT_SECONDS)
+            if not found.pending:
+                return
+            yield found
+
+    def forget(self, corpus: str) -> int:
+        return self.connection.call(Forgotten, "DELETE", _route(corpus), patient=True).pairs
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+def _route(corpus: str) -> str:
+    return f"/v1/corpora/{quote(checked_name(corpus), safe='')}"
+
+
+def _query(selection: Selection) -> dict[str, Any]:
+    query = vars(selection).copy()
+    query["corpus"] = query.pop("corpora")
+    return query

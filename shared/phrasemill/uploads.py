@@ -1,0 +1,70 @@
+"""What `phrasemill ingest` and a service say to each other about files."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.offers import Offer
+from phrasemill.text.batch import BATCH_CHARACTERS, BATCH_PAIRS
+
+
+class Offers(BaseModel):
+    offers: list[Offer]
+
+
+class Begun(BaseModel):
+    upload: str
+    wanted: list[bool]  # For each offer.
+    messages: list[str]
+
+
+class Part(BaseModel):
+    file: str
+    pairs: list[Pair] = []
+    rejects: list[Reject] = []
+
+
+class Finished(BaseModel):
+    accepted: int
+    rejected: int
+    batch: int | None = None  # As in a receipt.
+
+
+class Position(NamedTuple):
+    """How far a growing file has been read."""
+
+    offset: int
+    line: int
+    digest: str  # Of some of the bytes before it, which tells whether it is still the same file.
+
+
+class Following(BaseModel):
+    position: Position | None
+    files: list[str]  # Those that the corpus has as whole files.
+
+
+class Tail(BaseModel):
+    corpus: str
+    path: str
+    before: Position | None
+    after: Position
+    part: Part
+
+
+def parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[Part]:
+    """Each fills about one batch, and fits in a request."""
+    part, characters = Part(file=file), 0
+    for item in items:
+        if isinstance(item, Pair):
+            part.pairs.append(item)
+            characters += len(item.source) + len(item.target) + len(item.links or "")
+        else:
+            part.rejects.append(item)
+            characters += len(item.text) + len(item.reason)
+        if len(part.pairs) >= BATCH_PAIRS or characters >= BATCH_CHARACTERS:
+            yield part
+            part, characters = Part(file=file), 0
+    if characters:
+        yield part
