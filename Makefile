@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo test test-reference test-packaging lint install lock
+.PHONY: demo test test-reference test-packaging test-debian lint install lock
 
 demo: $(READY)
 	rm -rf demo
@@ -21,6 +21,10 @@ test-reference: $(READY)
 # Needs git and a package index.
 test-packaging: $(READY)
 	$(BIN)/pytest -q -m packaging
+
+# Needs redis-server and openssl.
+test-debian: $(READY)
+	$(BIN)/pytest -q -m debian
 
 lint: $(READY)
 	$(BIN)/ruff check .

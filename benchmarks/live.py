@@ -43,7 +43,8 @@ def latency(corpus: Path, pair: str, folder: Path) -> bool:
         answer = _p95([_timed(partial(served.client.lookup, query)) for query in queries])
         print(f"idle: searchable in {fresh:.3f} s (target 1), look-up {answer:.4f} s (target 0.05)")
         served.ingest(*[corpus] * BACKLOG_COPIES, "--corpus", "backlog", "--append")
-        probes, answers = [], []
+        probes: list[float] = []
+        answers: list[float] = []
         while served.client.status().pending and len(probes) < PROBES:
             probes.append(probe())
             answers += [

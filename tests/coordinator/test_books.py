@@ -1,0 +1,216 @@
+"""A service's books under any order of events, against a plain model of what they should hold."""
+
+from collections import Counter
+from itertools import count
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+
+from phrasemill.errors import NotFoundError
+from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.offers import Mode, Offer
+from phrasemill.queues.messages import Ticket
+from phrasemill.selection import Selection
+from phrasemill.settings import Extraction
+from phrasemill.text import batch
+from phrasemill.words.counts import Counts, Sum
+from phrasemill.words.model import UNIT, Row
+from phrasemill.words.schedule import Layer, Step, Task
+from phrasemill_coordinator.answering import Local
+from phrasemill_coordinator.live import agenda, books
+from phrasemill_coordinator.live.posts import Post, Posts
+from phrasemill_coordinator.live.uploads import Uploads
+from phrasemill_coordinator.search import index
+from phrasemill_coordinator.search.lookup import lookup
+from phrasemill_coordinator.store import corpora, ledger
+from tests import textbook
+from tests.corpora import as_row, linked_pairs
+from tests.workspaces import Bench, through_the_stages
+
+EVERY = Selection(all=True)
+SEEN = Counter()
+
+names = st.sampled_from(["x", "y"])
+some_pairs = st.lists(linked_pairs("ab", 2), min_size=1, max_size=3)
+
+
+class Service(RuleBasedStateMachine):
+    """The pairs bring their own links, so that the model can tell what the table must be."""
+
+    def __init__(self):
+        super().__init__()
+        self.bench = Bench(extract=Extraction.CONSISTENT, max_length=2)
+        self.expected, self.rejects = {}, Counter()
+        self.lines, self.answered = count(1), []
+        self.start()
+
+    def start(self):
+        self.books = books.Books(self.bench.database, model_cap=10**6)
+        self.posts, self.uploads, self.flying = Posts(self.books), Uploads(self.books), {}
+
+    def teardown(self):
+        try:
+            while self.send() or self.flying:
+                self.commit(0)
+            self.the_table_is_that_of_the_searchable_pairs()
+            assert self.bench.answers.status().pending == 0
+        finally:
+            self.bench.database.close()
+
+    def items(self, pairs):
+        return [*(Pair(next(self.lines), *as_row(*p)) for p in pairs), Reject("f", 1, "bad", "")]
+
+    def accept(self, corpus, items):
+        self.expected.setdefault(corpus, []).extend(items[:-1])
+        self.rejects[corpus] += 1
+
+    def drop(self, corpus):
+        self.expected.pop(corpus, None)
+        self.rejects[corpus] = 0
+
+    @rule(corpus=names, pairs=some_pairs, times=st.integers(1, 2))
+    def post(self, corpus, pairs, times):
+        items = self.items(pairs)
+        for _ in range(times):
+            self.posts.take(Post(corpus, "posts", items, key=str(items[0].line)))
+        self.accept(corpus, items)
+
+    @rule(corpus=names, pairs=some_pairs, mode=st.sampled_from([Mode.APPEND, Mode.REPLACE, None]))
+    def upload(self, corpus, pairs, mode):
+        """With no mode, its sender dies before the end."""
+        items = self.items(pairs)
+        token = self.uploads.begin([Offer(corpus, "file", "digest", mode or Mode.REPLACE)]).upload
+        for _ in range(2):
+            self.uploads.add(token, 0, 0, items)
+        if mode:
+            assert self.uploads.finish(token) == self.uploads.finish(token)
+            if mode is Mode.REPLACE:
+                SEEN["replaced"] += corpus in self.expected
+                self.drop(corpus)
+            self.accept(corpus, items)
+
+    @rule(corpus=names)
+    def forget(self, corpus):
+        if corpus in self.expected:
+            assert self.books.forget(corpus) == len(self.expected[corpus])
+            SEEN["forgotten"] += 1
+            self.drop(corpus)
+        else:
+            with pytest.raises(NotFoundError):
+                self.books.forget(corpus)
+
+    @rule()
+    def restart(self):
+        self.answered += self.flying.values()
+        self.bench.database.close()
+        self.bench.database = self.bench.workspace.open_to_write(print)
+        self.bench.answers = Local(self.bench.database)
+        with self.bench.database.transaction() as store:
+            corpora.drop_unadmitted(store)
+        self.start()
+
+    def send(self):
+        """Have the workers do all that the agenda holds. Their results are then on their way."""
+        busy = {
+            b for task, (_, absorbed, _) in self.flying.items() for b in (task.batch, *absorbed)
+        }
+        with self.books.writing() as store:
+            jobs = [(j.task, ()) for j in agenda.new_jobs(store, 99) if j.task.batch not in busy]
+            for group in agenda.overdue(agenda.stored_batches(store)):
+                first, *rest = numbers = [one.batch for one in group]
+                if busy.isdisjoint(numbers):
+                    step = Step.AT_ONCE if rest else Step.AGAIN
+                    jobs.append((Task(first, ledger.enter(store, [first], step), step), rest))
+        for task, absorbed in jobs:
+            self.posts.seal(task.batch)
+            with self.bench.database.transaction() as store:
+                request = ledger.request(store, Ticket("", task, 1), self.bench.settings, absorbed)
+                behind = ledger.pairs_behind(store, task.batch)[1]
+            self.flying[task] = through_the_stages(request, self.books.model), absorbed, behind
+        return jobs
+
+    def commit(self, which):
+        answer = self.flying.pop(list(self.flying)[which % len(self.flying)])
+        is_news = self.books.commit(*answer)
+        SEEN["merged" if is_news and answer[1] else "committed" if is_news else "stale"] += 1
+        self.books.save_model(if_due=True)
+        self.answered.append(answer)
+
+    @rule(order=st.lists(st.integers(0, 5), max_size=4))
+    def work(self, order):
+        self.send()
+        for which in order[: len(self.flying)]:
+            self.commit(which)
+
+    @rule(corpus=names, pairs=some_pairs)
+    def post_and_wait(self, corpus, pairs):
+        self.post(corpus, pairs, 1)
+        self.work([0] * 9)
+
+    @precondition(lambda self: self.answered)
+    @rule(which=st.integers(0, 20))
+    def deliver_an_old_result(self, which):
+        assert not self.books.commit(*self.answered[which % len(self.answered)])
+        SEEN["repeated"] += 1
+
+    @invariant()
+    def the_table_is_that_of_the_searchable_pairs(self):
+        status = self.bench.answers.status()
+        assert {c.name: (c.pairs, c.rejected) for c in status.corpora} == {
+            corpus: (len(pairs), self.rejects[corpus]) for corpus, pairs in self.expected.items()
+        }
+        with self.bench.database.transaction() as store:
+            stored = store.rows(
+                "SELECT corpus, revision, line, source, target, links FROM pairs "
+                "JOIN batches USING (batch) WHERE corpus IS NOT NULL ORDER BY batch, pair"
+            )
+            live = store.rows("SELECT layer, counts FROM word_counts WHERE live")
+        for corpus, pairs in self.expected.items():
+            assert [row[2:] for row in stored if row[0] == corpus] == pairs
+        searchable = [Pair(*row[2:]) for row in stored if row[1] is not None]
+        assert status.pending == len(stored) - len(searchable)
+        entries = entries_of(searchable)
+        assert status.phrases == len(entries)
+        for phrase in ("a", "b", "a b"):
+            found = lookup(self.books.index, self.bench.answers.rules, phrase, EVERY, reverse=False)
+            assert {e.target: e.count for e in found} == {
+                target: n for (source, target), n in entries.items() if source == phrase
+            }
+            assert found == self.bench.answers.lookup(phrase, EVERY, reverse=False)
+        for layer in Layer:
+            model = Sum(self.books.model[layer]).total()
+            parts = (Counts.from_bytes(counts) for name, counts in live if name == layer)
+            assert model.to_bytes() == Sum(parts).total().to_bytes()
+            tokens = sum(len(pair.source.split()) for pair in searchable)
+            assert model.at(Row.TOTALS, model.columns[:1]).sum() == tokens * UNIT
+
+
+def entries_of(pairs):
+    entries = Counter()
+    for _, source, target, links in pairs:
+        s, t = source.split(), target.split()
+        parsed = [tuple(map(int, link.split("-"))) for link in links.split()]
+        for a, b, c, d in textbook.spans(len(s), len(t), parsed, 2, tight=False):
+            entries[" ".join(s[a : b + 1]), " ".join(t[c : d + 1])] += 1
+    return entries
+
+
+def test_the_books_match_the_model_after_any_events(monkeypatch):
+    for module, name, value in [
+        (batch, "BATCH_PAIRS", 6),
+        (agenda, "CROWD", 2),
+        (books, "SAVE_COMMITS", 2),
+        (index, "RUN_LOAD", 1.0),
+        (index, "IN_MEMORY_BYTES", 400),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    run_state_machine_as_test(Service, settings=settings(max_examples=12, stateful_step_count=16))
+    assert set(+SEEN) == {"committed", "merged", "stale", "repeated", "replaced", "forgotten"}

@@ -1,0 +1,27 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """
+import logging, sys
+from phrasemill.logs import LogFormat, log_event, start_logging
+start_logging(LogFormat(sys.argv[1]))
+log_event("stored", corpus="two\\nlines \\x1b[2J", pairs=3)
+try:
+    1 / 0
+except ZeroDivisionError:
+    logging.getLogger("library").exception("failed")
+"""
+
+
+@pytest.mark.parametrize("style", ["text", "json"])
+def test_each_event_is_one_line(style):
+    result = subprocess.run([sys.executable, "-c", SCRIPT, style], capture_output=True, check=True)
+    ours, theirs = result.stderr.decode().splitlines()
+    assert "ZeroDivisionError" in theirs
+    if style == "json":
+        assert json.loads(ours)["corpus"] == "two\nlines \x1b[2J"
+    else:
+        assert ours.endswith(' info stored corpus="two\\nlines \\u001b[2J" pairs=3')
