@@ -5,13 +5,12 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
-from rich import progress as bars
-from rich.console import Console
-
 from phrasemill.words.schedule import WAVES
 from phrasemill_cli.terminal import counted, printable, tell
 
 if TYPE_CHECKING:
+    from rich import progress as bars
+
     from phrasemill_coordinator.waves import Progress
 
 # A log gets a line at least this often, so that a long step is seen to be moving.
@@ -22,34 +21,25 @@ _FINAL_LABELS = {"aligner": "Aligning", "extractor": "Extracting", "filter": "Fi
 
 class Display:
     def __init__(self) -> None:
-        self._bars = bars.Progress(
-            bars.TextColumn("{task.description}", markup=False),
-            bars.BarColumn(),
-            bars.TextColumn("{task.fields[detail]}"),
-            bars.TimeElapsedColumn(),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            refresh_per_second=4,
-        )
-        self._is_terminal = sys.stderr.isatty()
+        self._bars = _make_bars() if sys.stderr.isatty() else None
         self._tasks: dict[str, bars.TaskID] = {}
         self._done: dict[str, int] = {}
         self._last_line = time.monotonic()
 
     def __enter__(self) -> Self:
-        if self._is_terminal:
+        if self._bars:
             self._bars.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._is_terminal:
+        if self._bars:
             self._bars.stop()
 
     def wait(self, label: str) -> None:
         """A step whose length is not known."""
-        self._bars.add_task(printable(label), total=None, detail="")
-        if not self._is_terminal:
+        if self._bars:
+            self._bars.add_task(printable(label), total=None, detail="")
+        else:
             tell(f"{label}...")
 
     def counter(self, label: str, total: int) -> Callable[[int], None]:
@@ -69,10 +59,26 @@ class Display:
             return
         self._done[label] = done
         detail = f"{done:,} of {counted(total, 'pair')}"
-        if label not in self._tasks:
-            self._tasks[label] = self._bars.add_task(label, detail=detail)
-        self._bars.update(self._tasks[label], completed=done, total=total, detail=detail)
-        is_due = done == total or time.monotonic() - self._last_line > LOG_SECONDS
-        if is_due and not self._is_terminal:
+        if self._bars:
+            if label not in self._tasks:
+                self._tasks[label] = self._bars.add_task(label, detail=detail)
+            self._bars.update(self._tasks[label], completed=done, total=total, detail=detail)
+        elif done == total or time.monotonic() - self._last_line > LOG_SECONDS:
             tell(f"{label}: {detail}")
             self._last_line = time.monotonic()
+
+
+def _make_bars() -> "bars.Progress":
+    from rich import progress as bars  # Only a terminal needs it.
+    from rich.console import Console
+
+    return bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TextColumn("{task.fields[detail]}"),
+        bars.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+    )

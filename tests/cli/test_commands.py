@@ -1,6 +1,9 @@
 import gzip
+import os
+import pty
 import shlex
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -127,6 +130,23 @@ def test_read_shows_pairs_and_changes_nothing():
 def test_tokenize_gives_a_line_for_each_line_as_the_table_has_it():
     result = phrasemill("tokenize", "-", "--language", "zh", stdin="去火车站\n\nA&B|\n")
     assert result.stdout == "去 火车站\n\na &amp; b &#124;\n"
+
+
+def test_a_terminal_gets_bars_and_then_the_summary():
+    ours, theirs = pty.openpty()
+    command = [*COMMAND, "run", write("a.tsv", [("a", "b")]), "--pair", "en-fr"]
+    with subprocess.Popen(
+        command, stdout=theirs, stderr=theirs, env={**os.environ, "TERM": "xterm"}
+    ) as process:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # How Linux says that the other end has closed.
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+    os.close(ours)
+    assert process.returncode == 0
+    assert b"\x1b[" in shown
+    assert shown.index(b"Filtering") < shown.index(b"1 pair, 0 rejected")
 
 
 def test_help_states_the_filters_real_threshold():

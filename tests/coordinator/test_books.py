@@ -155,6 +155,12 @@ class Service(RuleBasedStateMachine):
         self.post(corpus, pairs, 1)
         self.work([0] * 9)
 
+    @rule(corpus=names, pairs=some_pairs)
+    def forget_while_the_workers_have_it(self, corpus, pairs):
+        self.post(corpus, pairs, 1)
+        self.send()
+        self.forget(corpus)
+
     @precondition(lambda self: self.answered)
     @rule(which=st.integers(0, 20))
     def deliver_an_old_result(self, which):

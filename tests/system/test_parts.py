@@ -36,7 +36,9 @@ def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(red
         assert (health.status_code, "no aligner or" in health.text) == (503, True)
         wait_until(lambda: served.client.status().queues["aligner"] == 4)
         assert served.client.status().lag > 0
-        first, *_ = (parts.enter_context(Part("worker", s, "--redis", redis_url)) for s in STAGES)
+        first, other, _ = (
+            parts.enter_context(Part("worker", s, "--redis", redis_url)) for s in STAGES
+        )
         first.wait_for("job done")
         assert first.stop() == 0
         assert broker.workers()["aligner"] == 0
@@ -51,7 +53,7 @@ def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(red
         redis.Redis.from_url(redis_url).shutdown(nosave=True)
         wait_until(lambda: "Cannot use Redis" in served.http.get("/healthz").text)
         assert served.client.add("offline", [("still", "encore")]).accepted == 1
-        assert served.stop() == 0
+        assert (other.stop(), served.stop()) == (0, 0)
 
 
 def test_what_was_acknowledged_outlives_a_kill_and_the_client_waits_for_the_restart():

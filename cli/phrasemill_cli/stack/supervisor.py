@@ -24,8 +24,8 @@ from phrasemill_cli.stack.orders import COMPILING, Orders
 _POLL_SECONDS = 0.1
 # A child that dies at once is not started again sooner than this.
 _RESTART_SECONDS = 1.0
-# An idle worker signs off from a shared server well within this time.
-_SIGN_OFF_SECONDS = 1.0
+# An idle worker signs off from a shared server within this time.
+_SIGN_OFF_SECONDS = 2.0
 
 _PR_SET_PDEATHSIG = 1
 

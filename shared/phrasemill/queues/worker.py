@@ -27,7 +27,7 @@ from phrasemill.queues.messages import Failure, Message, Stage, unpack
 
 Handler = Callable[[Any], Message]
 
-_RETRY_SECONDS = 1.0
+_POLL_SECONDS = 1
 
 
 class _Worker(SimpleWorker):
@@ -37,11 +37,29 @@ class _Worker(SimpleWorker):
         """RQ's remote commands are not used, and their thread can stall a shutdown for 60 s."""
 
     was_told_to_stop = False
+    max_connection_wait_time = _POLL_SECONDS
 
     def request_stop(self, signum: int, frame: Any) -> None:
-        """RQ finishes the job in hand. It would not say why it stopped."""
+        """Only takes note. RQ would raise at once, and drop a job that it had just taken."""
         _Worker.was_told_to_stop = True
-        super().request_stop(signum, frame)  # type: ignore[no-untyped-call]
+
+    def dequeue_job_and_maintain_ttl(
+        self, timeout: int | None, max_idle_time: int | None = None
+    ) -> Any:
+        while not self.was_told_to_stop:
+            if (
+                found := super().dequeue_job_and_maintain_ttl(timeout, _POLL_SECONDS)
+            ) or not timeout:
+                return found
+        return None
+
+    def heartbeat(self, *args: Any, **kwargs: Any) -> None:
+        try:
+            super().heartbeat(*args, **kwargs)
+        except RedisTrouble:
+            if self.was_told_to_stop:  # RQ would go on trying to connect.
+                raise StopRequested from None
+            raise
 
 
 def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) -> None:
@@ -71,14 +89,11 @@ def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) 
                     queues, connection=broker.redis, job_class=StageJob, serializer=Msgpack
                 )
                 worker.work(burst=burst, logging_level="WARNING")
-            except StopRequested:  # The signal came while RQ was starting or leaving.
-                break
-            except RedisError as error:
+            except (RedisError, StopRequested) as error:
                 log_event("trouble", "error", error=str(broker.unusable(error)))
-            with suppress(StopRequested):
-                time.sleep(0 if burst or _Worker.was_told_to_stop else _RETRY_SECONDS)
             if burst or _Worker.was_told_to_stop:
                 break
+            time.sleep(_POLL_SECONDS)
     with suppress(RedisError):
         broker.sign_out(stage, name)
 

@@ -19,6 +19,8 @@ from phrasemill_coordinator.store.database import Transaction, among, by_name
 # How long an Idempotency-Key is remembered.
 KEY_SECONDS = 7 * 24 * 3600
 _PRUNE_SECONDS = 3600
+# With several clients at work, about the time that they need to come back with their next posts.
+_GATHER_SECONDS = 0.01
 
 
 class Move(NamedTuple):
@@ -49,7 +51,8 @@ class Posts:
     def __init__(self, books: Books) -> None:
         self._books = books
         self._waiting: list[tuple[Post, Future[Receipt]]] = []
-        self._waiting_lock = threading.Lock()
+        self._turn = threading.Condition()
+        self._is_writing = self._was_crowded = False
         self._open: dict[int, int] = {}  # By input: a batch that no worker has seen, so may grow.
         self._pruned = 0.0
 
@@ -61,13 +64,23 @@ class Posts:
         """
         self._books.check_room()
         futures = [Future[Receipt]() for _ in posts]
-        with self._waiting_lock:
+        with self._turn:
             self._waiting += zip(posts, futures, strict=True)
-        with self._books.exclusively():
-            if not futures[0].done():
-                with self._waiting_lock:
-                    group, self._waiting = self._waiting, []
-                self._write(group)
+            self._turn.wait_for(lambda: futures[-1].done() or not self._is_writing)
+            is_writer = not futures[-1].done()
+            self._is_writing |= is_writer
+        if is_writer:
+            try:
+                time.sleep(_GATHER_SECONDS if self._was_crowded else 0)
+                with self._books.exclusively():
+                    with self._turn:
+                        group, self._waiting = self._waiting, []
+                    self._write(group)
+                    self._was_crowded = len(group) + len(self._waiting) > len(posts)
+            finally:
+                with self._turn:
+                    self._is_writing = False
+                    self._turn.notify_all()
         return [future.result() for future in futures]
 
     def seal(self, batch: int) -> None:

@@ -20,6 +20,10 @@ from phrasemill_coordinator.store import ledger
 FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
 THROUGHPUT_SECONDS = 60.0
 
+# After a round that saw this many writes, posts are left to gather for a moment. A batch costs as
+# much to commit as fifty posts do to store, so sending each few alone would slow them all.
+BUSY_WRITES, GATHER_SECONDS = 2, 0.3
+
 
 @dataclass
 class _Taken:
@@ -42,6 +46,7 @@ class Scheduler:
         self._recent: deque[tuple[float, int]] = deque()
         self._patrolled = 0.0
         self._seen: object = None
+        self._last_version = 0
 
     def throughput(self) -> float:
         """New pairs made searchable in each second of the last minute."""
@@ -50,7 +55,10 @@ class Scheduler:
 
     def send(self) -> None:
         self._books.changed.wait(PATROL_SECONDS)
+        if self._books.version - self._last_version >= BUSY_WRITES:
+            time.sleep(GATHER_SECONDS)
         self._books.changed.clear()
+        self._last_version = self._books.version
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
             self._patrol()
         if (state := (self._books.version, self.workers, len(self._taken))) != self._seen:

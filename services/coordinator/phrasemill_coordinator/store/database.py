@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
 
 from phrasemill.arrays import Array
 from phrasemill.errors import DiskFullError, LockedError, PhrasemillError
@@ -23,6 +24,7 @@ MEMORY_LIMIT = "700MB"
 _MOST_THREADS = 4
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FEW_ROWS = 16  # Up to here, Python's own values go in three times as fast as Arrow's.
 _ROWS_AT_ONCE = 100  # A reject may hold a megabyte.
 
 
@@ -59,10 +61,17 @@ class Transaction:
 
     def insert(self, table: str, columns: Mapping[str, Any], **constants: Any) -> None:
         """Add a row for each item of `columns`, all with the same `constants`."""
+        shared = "".join(f", ? AS {name}" for name in constants)
+        if len(next(iter(columns.values()))) <= _FEW_ROWS:
+            lists = [c.tolist() if isinstance(c, np.ndarray) else list(c) for c in columns.values()]
+            own = ", ".join(f"unnest(?) AS {name}" for name in columns)
+            self.run(
+                f"INSERT INTO {table} BY NAME SELECT {own}{shared}", *lists, *constants.values()
+            )
+            return
         import pyarrow as pa  # Slow to import, and readers never get here.
 
         self.cursor.register("new_rows", pa.table(dict(columns)))
-        shared = "".join(f", ? AS {name}" for name in constants)
         self.run(f"INSERT INTO {table} BY NAME SELECT *{shared} FROM new_rows", *constants.values())
         self.cursor.unregister("new_rows")
 
@@ -104,7 +113,7 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
         with self._errors(), self._connection.cursor() as cursor:
-            cursor.execute("SET enable_progress_bar = false").begin()
+            cursor.begin()
             yield Transaction(cursor, self.folder)
             cursor.commit()
 
