@@ -26,7 +26,12 @@ class Follower:
     def __init__(self, remote: Remote, files: Files, given: dict[str, Any]) -> None:
         (self._name,) = files.names
         self._remote, self._corpus = remote, files.corpus_of(self._name)
-        self._path = str(Path(self._name).absolute()).encode(errors="replace").decode()
+        # The name itself is not resolved, since it may be a link that moves from file to file.
+        self._path = (
+            str(Path(self._name).parent.resolve() / Path(self._name).name)
+            .encode(errors="replace")
+            .decode()
+        )
         self._file = GrowingFile(
             self._name, files.options(service_settings(remote.connection, given))
         )
@@ -34,12 +39,12 @@ class Follower:
         if files.mode is Mode.REPLACE:
             with suppress(NotFoundError):
                 remote.forget(self._corpus)
-        self._position, whole = (found := self._ask()).position, found.files
-        is_held = Path(self._name).name in (Path(name).name for name in whole)
+        self._position, held = (found := self._ask()).position, found.files
+        is_held = Path(self._name).name in (Path(name).name for name in held)
         if self._position is None and is_held and files.mode is Mode.NEW:
             raise ConflictError(
-                f"Corpus {self._corpus!r} already has {self._name} as a whole file, and --follow "
-                "would read it from the top. Add --replace, or --append to count its lines again."
+                f"Corpus {self._corpus!r} already has a file of this name, and --follow would read "
+                f"{self._name} from the top. Add --replace, or --append to add its lines."
             )
 
     def run(self, reconnect: Callable[[], Remote | None], check: Callable[[], None]) -> None:

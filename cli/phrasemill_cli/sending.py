@@ -45,16 +45,19 @@ def send(remote: Remote, files: Files, given: dict[str, Any], *, wait: bool) -> 
                 connection.call(type(None), "DELETE", route, once=True)
             raise
         for corpus in dict.fromkeys(offer.corpus for offer in offers.offers) if wait else ():
-            _wait(remote, corpus, finished, display)
+            _wait(remote, corpus, finished, all(begun.wanted), display)
     state = "searchable" if wait else "accepted"
     print(f"{counted(finished.accepted, 'pair')} {state}, {finished.rejected:,} rejected.")
     for reject in rejects:
         tell(f"Rejected {reject}.")
 
 
-def _wait(remote: Remote, corpus: str, finished: Finished, display: Display) -> None:
+def _wait(
+    remote: Remote, corpus: str, finished: Finished, is_all_new: bool, display: Display
+) -> None:
+    """A file that was skipped may be anywhere in the corpus, and still be pending."""
     total, without_workers = finished.accepted, 0
-    for report in remote.waiting(corpus, finished.batch):
+    for report in remote.waiting(corpus, finished.batches if is_all_new else None):
         total = max(total, report.pending)
         display.show("Learning", total - report.pending, total)
         without_workers = without_workers + 1 if report.stages_without_workers else 0

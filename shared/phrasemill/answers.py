@@ -52,7 +52,9 @@ class Receipt(BaseModel):
 
     accepted: int
     rejected: list[Rejection]
-    batch: int | None = Field(description="The last that they are in: see the `pending` route.")
+    batches: tuple[int, int] | None = Field(
+        default=None, description="The first and last that they are in, for the `pending` route."
+    )
 
 
 class Pending(BaseModel):

@@ -42,16 +42,17 @@ class Client:
         Returns when they are on disk, or with `wait` when they are searchable. They go in posts of
         2,000, so after a failure the earlier posts have been stored.
         """
-        total = Receipt(accepted=0, rejected=[], batch=None)
+        total = Receipt(accepted=0, rejected=[])
         for post in _posts(pairs):
             receipt, start = self._remote.add(corpus, post), total.accepted + len(total.rejected)
             total.accepted += receipt.accepted
             total.rejected += [
                 Rejection(index=start + r.index, reason=r.reason) for r in receipt.rejected
             ]
-            total.batch = receipt.batch if receipt.accepted else total.batch
+            if receipt.batches:
+                total.batches = (total.batches or receipt.batches)[0], receipt.batches[1]
         if wait and total.accepted:
-            for _ in self._remote.waiting(corpus, total.batch):
+            for _ in self._remote.waiting(corpus, total.batches):
                 pass
         return total
 

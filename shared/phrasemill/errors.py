@@ -29,8 +29,12 @@ class NotFoundError(PhrasemillError):
     http_status = 404
 
 
-class DiskFullError(PhrasemillError):
-    """The workspace cannot be written, so nothing was stored."""
+class StorageError(PhrasemillError):
+    """The workspace's files cannot be read or written."""
+
+
+class DiskFullError(StorageError):
+    """There is no room, so nothing was stored."""
 
     http_status = 507
 

@@ -38,11 +38,14 @@ class Remote:
         route = f"{_route(corpus)}/pairs"
         return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
 
-    def waiting(self, corpus: str, batch: int | None) -> Iterator[Pending]:
-        """Reports now and then, until the pairs up to this batch are searchable."""
-        route = f"{_route(corpus)}/pending"
+    def waiting(self, corpus: str, batches: tuple[int, int] | None) -> Iterator[Pending]:
+        """Reports now and then, until these batches of the corpus, or else all, are searchable."""
+        route, query = (
+            f"{_route(corpus)}/pending",
+            dict(zip(("first", "last"), batches or (), strict=False)),
+        )
         while True:
-            found = self.connection.call(Pending, "GET", route, batch=batch, wait=WAIT_SECONDS)
+            found = self.connection.call(Pending, "GET", route, wait=WAIT_SECONDS, **query)
             if not found.pending:
                 return
             yield found

@@ -29,7 +29,7 @@ class Part(BaseModel):
 class Finished(BaseModel):
     accepted: int
     rejected: int
-    batch: int | None = None  # As in a receipt.
+    batches: tuple[int, int] | None = None  # As in a receipt.
 
 
 class Position(NamedTuple):
@@ -42,7 +42,7 @@ class Position(NamedTuple):
 
 class Following(BaseModel):
     position: Position | None
-    files: list[str]  # Those that the corpus has as whole files.
+    files: list[str]  # All that the corpus has.
 
 
 class Tail(BaseModel):

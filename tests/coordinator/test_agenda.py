@@ -16,13 +16,19 @@ def groups(*batches):
 
 
 def test_corpora_take_turns():
-    chosen = fair_share([*jobs("a", range(5)), *jobs("b", range(5, 9))], [], room=4)
+    chosen = fair_share([*jobs("a", range(5)), *jobs("b", range(5, 9))], [], 4, {})
     assert [job.task.batch for job in chosen] == [0, 5, 1, 6]
+
+
+def test_with_more_corpora_than_room_the_one_that_has_waited_longest_goes_next():
+    flying = [*jobs("b", [1]), *jobs("c", [2]), *jobs("d", [3])]
+    chosen = fair_share([*jobs("a", [4]), *jobs("e", [9])], flying, 2, {"a": 1.0})
+    assert [job.corpus for job in chosen] == ["e"]
 
 
 def test_a_full_lane_still_lets_in_another_corpus_and_small_batches():
     waiting = [*jobs("a", [3]), *jobs("b", [4, 5]), *jobs("a", [6, 7, 8], Lane.EXPRESS)]
-    assert [job.task.batch for job in fair_share(waiting, jobs("a", range(3)), 3)] == [4, 6, 7]
+    assert [job.task.batch for job in fair_share(waiting, jobs("a", range(3)), 3, {})] == [4, 6, 7]
 
 
 def test_outgrown_batches_are_redone_and_merged_as_far_as_they_fit():

@@ -140,6 +140,7 @@ class Service(RuleBasedStateMachine):
     def commit(self, which):
         answer = self.flying.pop(list(self.flying)[which % len(self.flying)])
         is_news = self.books.commit(*answer)
+        SEEN["paged"] += self.books.index.paged_bytes()
         SEEN["merged" if is_news and answer[1] else "committed" if is_news else "stale"] += 1
         self.books.save_model(if_due=True)
         self.answered.append(answer)
@@ -219,4 +220,12 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
     ]:
         monkeypatch.setattr(module, name, value)
     run_state_machine_as_test(Service, settings=settings(max_examples=12, stateful_step_count=16))
-    assert set(+SEEN) == {"committed", "merged", "stale", "repeated", "replaced", "forgotten"}
+    assert sorted(+SEEN) == [
+        "committed",
+        "forgotten",
+        "merged",
+        "paged",
+        "repeated",
+        "replaced",
+        "stale",
+    ]

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from phrasemill.errors import ConflictError, DiskFullError
+from phrasemill.errors import ConflictError, DiskFullError, StorageError
 from phrasemill.formats.pairs import Pair
 from phrasemill.offers import Mode, Offer
 from phrasemill_coordinator.live import books as books_module
@@ -12,6 +12,7 @@ from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Move, Post, Posts
 from phrasemill_coordinator.live.redis_list import LIST, RedisList
 from phrasemill_coordinator.live.uploads import Uploads
+from phrasemill_coordinator.store.corpora import position_fact
 from tests.workspaces import Bench
 
 ITEM = '{"source": "a", "target": "b"}'
@@ -57,11 +58,17 @@ def test_with_a_full_disk_an_item_stays_in_the_list(bench, books, broker, monkey
 
 
 def test_two_followers_of_one_file_cannot_both_send_its_lines(bench, books):
-    posts, post = Posts(books), Post("c", "log", PAIRS, move=Move("position", None, [4]))
+    posts, post = (
+        Posts(books),
+        Post("c", "log", PAIRS, move=Move(position_fact("c", "log"), None, [4])),
+    )
     posts.take(post)
     with pytest.raises(ConflictError, match="Something else is reading log"):
         posts.take(post)
     assert bench.answers.status().pairs == 1
+    books.forget("c")
+    with pytest.raises(ConflictError, match="'c' was forgotten"):
+        posts.take(post._replace(move=post.move._replace(before=[4])))
 
 
 def test_one_file_sent_twice_at_once_is_stored_once(bench, books):
@@ -72,3 +79,11 @@ def test_one_file_sent_twice_at_once_is_stored_once(bench, books):
     assert bench.answers.status().corpora == []
     assert [uploads.finish(token).accepted for token in tokens] == [1, 0]
     assert bench.answers.status().pairs == 1
+
+
+def test_any_failure_of_the_disk_is_remembered_until_a_write_works(books):
+    with pytest.raises(StorageError), books.writing() as store:
+        store.run("COPY facts TO 'no/such/folder'")
+    assert "last write to the workspace failed" in books.trouble
+    Posts(books).take(Post("c", "posts", PAIRS))
+    assert books.trouble is None

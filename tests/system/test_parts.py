@@ -31,7 +31,9 @@ def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(red
         served = parts.enter_context(Served("--redis", redis_url, command="coordinator"))
         served.client.add("backlog", invented(12_000))
         served.client.add("other", invented(1000, seed=1))
-        served.client.add("backlog", [("urgent", "pressé")])
+        first, last = served.client.add("backlog", [("urgent", "pressé")]).batches
+        own = served.http.get("/v1/corpora/backlog/pending", params={"first": first, "last": last})
+        assert own.json()["pending"] == 1
         health = served.http.get("/healthz")
         assert (health.status_code, "no aligner or" in health.text) == (503, True)
         wait_until(lambda: served.client.status().queues["aligner"] == 4)
@@ -120,7 +122,7 @@ def test_a_write_that_fails_is_refused_and_not_acknowledged(redis_url):
 
 def test_with_no_service_ingest_does_the_work_itself():
     phrasemill("ingest", write("a.tsv", [("dog", "chien")]), "--pair", "en-fr")
-    assert "as a whole file" in phrasemill("ingest", "a.tsv", "--follow", code=1).stderr
+    assert "a file of this name" in phrasemill("ingest", "a.tsv", "--follow", code=1).stderr
     with Part("ingest", write("b.tsv", [("cat", "chat")]), "--follow") as follower:
         follower.wait_for("Sent 1 pair")
         wait_until(lambda: as_json("lookup", "cat", "--all"))

@@ -33,7 +33,7 @@ def test_a_post_is_answered_pair_by_pair_and_becomes_searchable(served):
     reply = served.post("posted", [("Cheese", "fromage"), ("", "vide"), ("a\tb\nc", "d")]).json()
     assert (reply["accepted"], [one["index"] for one in reply["rejected"]]) == (2, [1])
     assert "source is empty" in reply["rejected"][0]["reason"]
-    query = {"batch": reply["batch"], "wait": 60}
+    query = {"first": reply["batches"][0], "last": reply["batches"][1], "wait": 60}
     wait_until(
         lambda: not served.http.get("/v1/corpora/posted/pending", params=query).json()["pending"]
     )
@@ -189,16 +189,16 @@ def test_the_redis_list_takes_json_and_msgpack_and_rejects_the_rest(served):
 
 
 def test_follow_reads_whole_lines_once_across_a_restart_and_a_new_file(served):
-    def follow():
-        return Part("ingest", log, "--follow", "--url", served.url)
+    def follow(path):
+        return Part("ingest", path, "--follow", "--url", served.url)
 
     log = write("growing.tsv", [("first", "premier")])
-    with follow() as follower, log.open("a") as writer:
+    with follow(log) as follower, log.open("a") as writer:
         print("second\tdeuxième\nthird\ttrois", end="", file=writer, flush=True)
         follower.wait_for("up to line 2")
         follower.process.kill()
         print("ième\nbad line", file=writer)
-    with follow() as follower:
+    with follow(f"../{Path.cwd().name}/{log}") as follower:
         follower.wait_for("line 4: no tab")
         write("rotated", [("anew", "à nouveau")]).replace(log)
         follower.wait_for("up to line 1.")

@@ -32,10 +32,12 @@ def perform(
     def read(layer: Layer) -> Counts:
         if len(model[layer]) == 1 and layer not in counts:
             return model[layer][0]
-        total = Sum(map(batch.own_part, model[layer])).total()
+        parts = [batch.own_part(part) for part in model[layer]]
         if layer in counts:
-            total = total.minus(superseded.get(layer, Counts.empty())).plus(counts[layer])
-        return total.keep(total.value > 0)  # A cap may have left out what was subtracted.
+            parts.append(counts[layer].minus(superseded.get(layer, Counts.empty())))
+        total = Sum(sorted(parts, key=lambda part: -part.size)).total()
+        # A cap may have left out of one part what another subtracts.
+        return total if total.value.min(initial=0) >= 0 else total.keep(total.value > 0)
 
     if Layer.SEED in step.writes:
         counts[Layer.SEED] = Counts.empty()

@@ -43,10 +43,11 @@ def routes(service: Service) -> APIRouter:
     @router.get("/corpora/{name}/pending")
     async def pending(
         name: str,
-        batch: Annotated[int | None, Query(ge=0, lt=1 << 62, description="From a receipt.")] = None,
+        first: Annotated[int, Query(ge=0, lt=1 << 62)] = 0,
+        last: Annotated[int | None, Query(ge=0, lt=1 << 62)] = None,
         wait: Annotated[float, Query(ge=0, le=LONGEST_WAIT, description="Seconds.")] = 0,
     ) -> Pending:
-        """The corpus's pairs, up to a receipt's, that are not yet searchable.
+        """The corpus's pairs that are not yet searchable, in a receipt's batches or in all.
 
         With `wait`, the reply comes as soon as there are none, or when the time is up.
         """
@@ -54,7 +55,7 @@ def routes(service: Service) -> APIRouter:
         while True:
             if service.books.version != seen:
                 seen = service.books.version
-                count = await run_in_threadpool(service.pending, name, batch)
+                count = await run_in_threadpool(service.pending, name, first, last)
             if not count or time.monotonic() >= deadline or service.stopping.is_set():
                 return Pending(pending=count, stages_without_workers=service.idle_stages())
             await asyncio.sleep(_POLL_SECONDS)
@@ -103,7 +104,7 @@ def ingest_routes(service: Service) -> APIRouter:
     def following(corpus: str, path: str) -> Following:
         with service.books.database.transaction() as store:
             position = store.fact(corpora.position_fact(corpus, path))
-            files = corpora.whole_files(store, corpus)
+            files = corpora.files(store, corpus)
         return Following(position=position and Position(*position), files=files)
 
     @router.post("/following")

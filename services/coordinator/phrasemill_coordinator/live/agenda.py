@@ -1,7 +1,7 @@
 """Which batches a service should align next."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple
@@ -56,8 +56,10 @@ def new_jobs(store: Transaction, each: int) -> list[Job]:
     ]
 
 
-def fair_share(waiting: Iterable[Job], flying: Collection[Job], room: int) -> list[Job]:
-    """The jobs to send so that each lane has `room` in flight, shared evenly among the corpora."""
+def fair_share(
+    waiting: Iterable[Job], flying: Collection[Job], room: int, last_served: Mapping[str, float]
+) -> list[Job]:
+    """The jobs to send so that each lane has `room` in flight, with the corpora taking turns."""
     by_lane = Counter(job.lane for job in flying)
     by_corpus = Counter((job.lane, job.corpus) for job in flying)
     turns = []
@@ -67,7 +69,7 @@ def fair_share(waiting: Iterable[Job], flying: Collection[Job], room: int) -> li
         if job.lane is Lane.BULK or turn < SMALL_PER_CORPUS:
             turns.append((turn, job))
     chosen = []
-    for turn, job in sorted(turns, key=lambda item: item[0]):
+    for turn, job in sorted(turns, key=lambda item: (item[0], last_served.get(item[1].corpus, 0))):
         # A corpus with nothing in flight may overfill a lane, rather than wait for another's batch.
         if by_lane[job.lane] < (room if turn else 2 * room):
             by_lane[job.lane] += 1

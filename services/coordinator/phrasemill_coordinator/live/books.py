@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from phrasemill.errors import DiskFullError
+from phrasemill.errors import DiskFullError, StorageError
 from phrasemill.queues.messages import Result
 from phrasemill.queues.models import Model
 from phrasemill.words.counts import Counts, Sum
@@ -54,7 +54,7 @@ class Books:
             try:
                 with self.database.transaction() as store:
                     yield store
-            except (DiskFullError, OSError) as error:
+            except (StorageError, OSError) as error:
                 self.trouble = f"the last write to the workspace failed: {error}"
                 raise
             for action in self._afterwards:

@@ -112,10 +112,8 @@ class Posts:
             receipt, digest = _receipt(post), _fingerprint(post.items) if key else 0
             if key in known:
                 outcomes.append(known[key][1] if known[key][0] == digest else _reused(post))
-            elif post.move and store.fact(post.move.fact) != post.move.before:
-                outcomes.append(
-                    ConflictError(f"Something else is reading {post.origin}. Stop one.")
-                )
+            elif post.move and (now := store.fact(post.move.fact)) != post.move.before:
+                outcomes.append(_moved(post, now))
             else:
                 outcomes.append(receipt)
                 streams[post.corpus, post.origin].append((post, receipt, key, digest))
@@ -125,9 +123,9 @@ class Posts:
                     store.set_fact(post.move.fact, post.move.after)
         kept = []
         for (corpus, origin), members in streams.items():
-            batch = self._add(store, corpus, origin, [i for m in members for i in m[0].items])
+            batches = self._add(store, corpus, origin, [i for m in members for i in m[0].items])
             for _, receipt, key, digest in members:
-                receipt.batch = batch if receipt.accepted else None
+                receipt.batches = batches if receipt.accepted else None
                 if key:
                     kept.append(_Kept(key, corpus, digest, receipt.model_dump_json(), time.time()))
         self._keep(store, kept)
@@ -135,8 +133,8 @@ class Posts:
 
     def _add(
         self, store: Transaction, corpus: str, origin: str, items: list[Pair | Reject]
-    ) -> int | None:
-        """Returns the last batch that got any of the pairs."""
+    ) -> tuple[int, int] | None:
+        """Returns the first and last batch that got any of the pairs."""
         number, limit = corpora.stream_input(store, corpus, origin), self._books.settings.max_tokens
         pairs = [item for item in items if isinstance(item, Pair)]
         corpora.add_rejects(store, number, [item for item in items if isinstance(item, Reject)])
@@ -149,7 +147,8 @@ class Posts:
             corpora.admit(store, number, corpus)
             ledger.enter(store, made, Step.AT_ONCE)
             self._open[number] = made[-1]
-        return self._open[number]
+            return made[0], made[-1]
+        return self._open[number], self._open[number]
 
     def _keep(self, store: Transaction, receipts: list[_Kept]) -> None:
         if receipts:
@@ -165,13 +164,22 @@ def _receipt(post: Post) -> Receipt:
         for index, item in enumerate(post.items)
         if isinstance(item, Reject)
     ]
-    return Receipt(accepted=len(post.items) - len(rejected), rejected=rejected, batch=None)
+    return Receipt(accepted=len(post.items) - len(rejected), rejected=rejected)
 
 
 def _reused(post: Post) -> ConflictError:
     return ConflictError(
         f"Idempotency-Key {post.key!r} was used for other pairs. Give each new post a new key."
     )
+
+
+def _moved(post: Post, position: object) -> ConflictError:
+    if position is None:
+        return ConflictError(
+            f"Corpus {post.corpus!r} was forgotten or replaced. "
+            f"Following {post.origin} again would read it from the top."
+        )
+    return ConflictError(f"Something else is reading {post.origin}. Stop one of the two.")
 
 
 def _fingerprint(value: object) -> int:

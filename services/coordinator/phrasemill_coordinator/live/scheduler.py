@@ -33,6 +33,7 @@ class _Taken:
     pairs: int = 0
     aligned_at: int = 0
     resend_at: float | None = 0.0
+    trouble: str | None = None  # Why it was last postponed.
 
 
 class Scheduler:
@@ -47,11 +48,15 @@ class Scheduler:
         self._patrolled = 0.0
         self._seen: object = None
         self._last_version = 0
+        self._last_served: dict[str, float] = {}  # By corpus, while it has new batches.
 
     def throughput(self) -> float:
         """New pairs made searchable in each second of the last minute."""
         since = time.monotonic() - THROUGHPUT_SECONDS
         return sum(pairs for at, pairs in tuple(self._recent) if at > since) / THROUGHPUT_SECONDS
+
+    def troubles(self) -> list[str]:
+        return [taken.trouble for taken in self._taken.copy().values() if taken.trouble]
 
     def send(self) -> None:
         self._books.changed.wait(PATROL_SECONDS)
@@ -104,7 +109,11 @@ class Scheduler:
         busy = {batch for job in taken for batch in (job.task.batch, *job.absorbed)}
         with self._books.database.transaction() as store:
             new = agenda.new_jobs(store, room + len(taken))
-        jobs = agenda.fair_share((job for job in new if job.task.batch not in busy), flying, room)
+        waiting = (job for job in new if job.task.batch not in busy)
+        jobs = agenda.fair_share(waiting, flying, room, self._last_served)
+        self._last_served = {j.corpus: self._last_served.get(j.corpus, 0) for j in new} | {
+            job.corpus: time.monotonic() for job in jobs
+        }
         if all(job.lane is not Lane.BULK for job in (*flying, *jobs)):
             # One aligner is left free for whatever comes next.
             spare = max(aligners - 1, 1) - sum(job.lane is Lane.BACKGROUND for job in flying)
@@ -174,3 +183,4 @@ class Scheduler:
         log_event("batch postponed", "error", batch=task.batch, seconds=seconds, error=str(trouble))
         self._courier.flights.end(task)
         self._taken[task].resend_at = time.monotonic() + seconds
+        self._taken[task].trouble = f"batch {task.batch} cannot be finished: {trouble}"

@@ -72,9 +72,11 @@ class Service(Local):
         return lookup(self.books.index, self.rules, text, selection, reverse=reverse)
 
     def status(self) -> Status:
-        version = self.books.version
         with self._database.transaction() as store:
-            found = status(store, self._phrases)
+            # So that the index has all that this calls searchable, and the version is the view's.
+            with self.books.exclusively():
+                version, found = self.books.version, status(store, self._phrases)
+            found.disk += self.books.index.paged_bytes()
             due = agenda.overdue(agenda.stored_batches(store))
             found.background = max(found.background, sum(b.pairs for group in due for b in group))
             is_busy = found.pending or found.background
@@ -87,24 +89,23 @@ class Service(Local):
         with suppress(RedisError):  # The rest is still worth having, and /healthz tells of this.
             found.queues = {stage.value: n for stage, n in self._courier.broker.depths().items()}
             found.workers = {stage.value: n for stage, n in self._courier.broker.workers().items()}
-        with self.books.exclusively():  # What this calls searchable must be in the index.
-            return found
+        return found
 
-    def pending(self, corpus: str | None = None, through: int | None = None) -> int:
-        """The pairs that are not yet searchable, of one corpus and up to one batch if given."""
+    def pending(self, corpus: str | None = None, first: int = 0, last: int | None = None) -> int:
+        """The pairs that are not yet searchable, in one corpus and a range of batches if given."""
         sql = """
-            SELECT coalesce(sum(pairs), 0) FROM batches
-            WHERE revision IS NULL AND corpus = coalesce(?, corpus) AND batch <= coalesce(?, batch)
+            SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NULL
+            AND corpus = coalesce(?, corpus) AND batch BETWEEN ? AND coalesce(?, batch)
         """
         with self.books.exclusively(), self._database.transaction() as store:
-            return int(store.value(sql, corpus, through))
+            return int(store.value(sql, corpus, first, last))
 
     def idle_stages(self) -> list[str]:
         return [stage for stage, count in self._scheduler.workers.items() if not count]
 
     def problems(self) -> list[str]:
         """What keeps the service from doing its job."""
-        problems = list(dict.fromkeys(self._troubles.copy().values()))
+        problems = list(dict.fromkeys(self._troubles.copy().values())) + self._scheduler.troubles()
         since = time.monotonic() - _STUCK_SECONDS
         problems += [
             f"{name} is stuck" for name, at in self._came_round.copy().items() if at < since

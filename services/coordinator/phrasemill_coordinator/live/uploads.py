@@ -12,7 +12,7 @@ from phrasemill.words.schedule import Step
 from phrasemill_coordinator import intake
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.store import corpora, ledger
-from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.database import Transaction, among
 
 # After this long with no word from its sender, an upload is dropped.
 IDLE_SECONDS = 3600
@@ -93,7 +93,9 @@ class Uploads:
             ledger.enter(store, [batch for batch, _ in rows], Step.AT_ONCE)
             finished.accepted += sum(pairs for _, pairs in rows)
             finished.rejected += store.value("SELECT count(*) FROM rejects WHERE input = ?", number)
-        finished.batch = store.value("SELECT max(batch) FROM batches WHERE corpus IS NOT NULL")
+        theirs = among("input", [number for _, number in stored])
+        ((first, last),) = store.rows(f"SELECT min(batch), max(batch) FROM batches WHERE {theirs}")
+        finished.batches = None if first is None else (first, last)
         return finished
 
     def _find(self, token: str) -> _Upload:

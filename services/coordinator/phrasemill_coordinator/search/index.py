@@ -85,6 +85,12 @@ class Index:
         loads = loads if stale <= set(loads) else _loads(store, stale)
         return Index([*kept, *(Run.read(store, group) for group in _grouped(loads))])
 
+    def paged_bytes(self) -> int:
+        sizes = (
+            sum(part.nbytes for part in run if isinstance(part, np.ndarray)) for run in self.runs
+        )
+        return sum(size for size in sizes if size > IN_MEMORY_BYTES)
+
     def between(self, side: str, low: int, high: int) -> Columns:
         found = []
         for run in self.runs:

@@ -30,8 +30,8 @@ def stream_input(store: Transaction, corpus: str, origin: str) -> int:
     return int(number)
 
 
-def whole_files(store: Transaction, corpus: str) -> list[str]:
-    sql = "SELECT DISTINCT file FROM inputs WHERE corpus = ? AND digest IS NOT NULL AND admitted"
+def files(store: Transaction, corpus: str) -> list[str]:
+    sql = "SELECT DISTINCT file FROM inputs WHERE corpus = ? AND admitted"
     return [file for (file,) in store.rows(sql, corpus)]
 
 

@@ -14,7 +14,7 @@ import duckdb
 import numpy as np
 
 from phrasemill.arrays import Array
-from phrasemill.errors import DiskFullError, LockedError, PhrasemillError
+from phrasemill.errors import DiskFullError, LockedError, StorageError
 
 SPILL_PREFIX = "phrasemill.spill-"
 
@@ -138,7 +138,7 @@ class Database:
                     f"Another process has the workspace {self.folder} open. Stop it, or wait."
                 ) from error
             is_full = any(os.strerror(code) in cause for code in _NO_ROOM)
-            raise (DiskFullError if is_full else PhrasemillError)(
+            raise (DiskFullError if is_full else StorageError)(
                 f"Cannot use the workspace {self.folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."
             ) from error
