@@ -158,13 +158,30 @@ def test_a_server_of_ones_own_gives_the_same_bytes_and_keeps_nothing(
     assert broker.redis.keys("rq:job:*") == []
 
 
+# On one thread: with more, DuckDB often sees no signal until its query has ended.
+ENDLESS_QUERY = """
+import duckdb, os, signal, threading
+from phrasemill_cli import main
+
+def signal_until(ended):
+    while not ended.wait(1):
+        os.kill(os.getpid(), signal.SIGTERM)
+
+def query(**_):
+    duckdb.execute("SET threads = 1")
+    threading.Thread(target=signal_until, args=[ended := threading.Event()]).start()
+    try:
+        duckdb.execute("SELECT sum(hash(range)) FROM range(1e15::BIGINT)")
+    finally:
+        ended.set()
+
+main.app = query
+main.signals.install()
+main.main()
+"""
+
+
 def test_an_interruption_inside_the_database_is_not_called_a_bug():
-    script = (
-        "import duckdb, os, signal, threading; from phrasemill_cli import main\n"
-        "def query(**_):\n"
-        "    threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGTERM]).start()\n"
-        "    duckdb.execute('SELECT sum(hash(range)) FROM range(1e15::BIGINT)')\n"
-        "main.app = query; main.signals.install(); main.main()"
-    )
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    command = [sys.executable, "-c", ENDLESS_QUERY]
+    result = subprocess.run(command, capture_output=True, check=False, timeout=60)
     assert (result.returncode, result.stderr.split()[0]) == (1, b"Interrupted.")
