@@ -1,12 +1,11 @@
 """The live service: how soon it answers, how well it learns, and whether it wears.
 
-    python -m benchmarks.live latency|pieces|posts CORPUS --pair zh-en [--gold GOLD]
+    python -m benchmarks.live CORPUS latency|pieces|posts --pair zh-en [--gold GOLD]
 
 CORPUS is tokenized and tab-separated. For `pieces` it must hold GOLD's sentences. Exits with 1 if a
 target is missed.
 """
 
-import argparse
 import random
 import sys
 import tempfile
@@ -21,7 +20,7 @@ import numpy as np
 
 from benchmarks.gold import error_rate, read_gold
 from benchmarks.measure import children_cpu, measure, resident
-from benchmarks.serving import COMMAND, Served, serving
+from benchmarks.serving import COMMAND, Pairs, Served, corpus_parser, read_pairs, serving
 from phrasemill import Client
 
 PROBES, QUERIES = 100, 500
@@ -29,11 +28,9 @@ PIECES = 40
 POSTS, FIRST_POSTS, CLIENTS = 20_000, 2_000, 8
 BACKLOG_COPIES = 3
 
-Pairs = list[tuple[str, str]]
-
 
 def latency(corpus: Path, pair: str, folder: Path) -> bool:
-    pairs, generator = _read(corpus), random.Random(0)
+    pairs, generator = read_pairs(corpus), random.Random(0)
     queries = _queries(pairs)
     with serving(folder, pair) as served:
         served.ingest(corpus, "--wait")
@@ -82,13 +79,13 @@ def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
 
 
 def posts(corpus: Path, pair: str, folder: Path) -> bool:
-    pairs = _read(corpus)[:POSTS]
+    pairs = read_pairs(corpus)[:POSTS]
     queries = _queries(pairs[:FIRST_POSTS])
     with serving(folder, pair) as served:
         early = _after_posting(served, pairs[:FIRST_POSTS], queries)
         late = _after_posting(served, pairs[FIRST_POSTS:], queries)
         served.client.export(folder / "out.links")
-    is_exact = Counter(_read(folder / "out.links")) == Counter(pairs)
+    is_exact = Counter(read_pairs(folder / "out.links")) == Counter(pairs)
     memory, answer = np.divide(late, early)
     print(f"each counted once: {is_exact}; memory {memory:.2f} times, look-up {answer:.2f} times")
     return bool(is_exact and max(memory, answer) <= 1.5)
@@ -135,11 +132,6 @@ def _queries(pairs: Pairs) -> list[str]:
     return queries
 
 
-def _read(path: Path) -> Pairs:
-    rows = (line.decode().split("\t") for line in path.read_bytes().splitlines())
-    return [(row[0], row[1]) for row in rows]
-
-
 def _timed(action: Callable[[], object]) -> float:
     started = time.monotonic()
     action()
@@ -151,12 +143,8 @@ def _p95(values: list[float]) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = corpus_parser(__doc__)
     parser.add_argument("what", choices=["latency", "pieces", "posts"])
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--pair", required=True)
     parser.add_argument("--gold", type=Path)
     given = parser.parse_args()
     if given.what == "pieces" and not given.gold:

@@ -1,5 +1,6 @@
 """Starts `phrasemill serve` for a benchmark."""
 
+import argparse
 import json
 import subprocess
 import sys
@@ -13,6 +14,8 @@ from phrasemill import Client
 
 COMMAND = [sys.executable, "-m", "phrasemill_cli"]
 POLL_SECONDS = 0.25
+
+Pairs = list[tuple[str, str]]
 
 
 class Served(NamedTuple):
@@ -48,3 +51,17 @@ def serving(folder: Path, pair: str) -> Iterator[Served]:
                 yield Served(url, client, process.pid)
         finally:
             process.terminate()
+
+
+def read_pairs(path: Path) -> Pairs:
+    rows = (line.decode().split("\t") for line in path.read_bytes().splitlines())
+    return [(row[0], row[1]) for row in rows]
+
+
+def corpus_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--pair", required=True)
+    return parser

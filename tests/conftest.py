@@ -1,15 +1,12 @@
 import os
-import shutil
-import subprocess
+import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from phrasemill.private_folder import make_private_folder
+from benchmarks.parts import Server
 from phrasemill.queues.broker import Broker
-from phrasemill_cli.stack import server
-from phrasemill_cli.stack.orders import SERVER_SOCKET
-from tests.processes import wait_until
+from tests.processes import EXAMPLE, phrasemill
 
 # No deadline, since the first example may compile a kernel.
 settings.register_profile(
@@ -27,21 +24,28 @@ for name in [name for name in os.environ if name.startswith("PHRASEMILL_")]:
         del os.environ[name]
 
 
+def pytest_sessionstart(session):
+    """Compile once, rather than in each of the processes that share the tests."""
+    if session.config.getoption("numprocesses", None):
+        with tempfile.TemporaryDirectory() as folder:
+            phrasemill("run", EXAMPLE, "--pair", "zh-en", "-w", folder, "-o", "-")
+
+
 @pytest.fixture(autouse=True)
 def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
-def redis_url():
-    """A real server, started for this test."""
-    folder = make_private_folder()
-    command = server.command(server.find_program(), folder)
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        wait_until((folder / SERVER_SOCKET).exists)
-        yield f"unix://{folder / SERVER_SOCKET}"
-        process.kill()
-    shutil.rmtree(folder)
+def redis_server():
+    """A real one, started for this test."""
+    with Server() as server:
+        yield server
+
+
+@pytest.fixture
+def redis_url(redis_server):
+    return redis_server.url
 
 
 @pytest.fixture

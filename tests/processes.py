@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -47,6 +48,12 @@ def start(*arguments, env=None):
     )
 
 
+def finish(process):
+    _, messages = process.communicate(timeout=PATIENCE)
+    assert "Traceback" not in messages
+    return process.wait(), messages
+
+
 def read_until(process, text):
     """Read a started command's messages up to the first that has this text."""
     for line in process.stderr:
@@ -55,11 +62,16 @@ def read_until(process, text):
     raise AssertionError(f"the command ended without saying {text!r}")
 
 
-def wait_until(condition):
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition, pause=0.02):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 

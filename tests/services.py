@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
@@ -76,3 +77,9 @@ class Served(Part):
     def export(self, kind, **query):
         reply = self.http.get("/v1/export", params={"format": kind, "all": True, **query})
         return reply.raise_for_status().text.splitlines()
+
+
+def exported_pairs(client):
+    """How often each searchable pair is in the workspace."""
+    client.export(path := Path(f"{uuid4().hex}.links"))
+    return Counter(tuple(line.split("\t")[:2]) for line in path.read_text("utf-8").splitlines())

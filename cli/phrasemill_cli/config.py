@@ -26,6 +26,7 @@ KEYS = (
     "port",
     "allow-host",
     "log-format",
+    "health-file",
 )
 
 

@@ -11,6 +11,8 @@ from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.version import __version__
 from phrasemill_cli import signals
 from phrasemill_cli.commands import (
+    backup,
+    check,
     export,
     forget,
     ingest,
@@ -40,6 +42,8 @@ for command in (
     status.status,
     forget.forget,
     rebuild.rebuild,
+    check.check,
+    backup.backup,
     read.read,
     tokenize.tokenize,
     serve.worker,

@@ -15,12 +15,9 @@ from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_cli.terminal import tell
+from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import Database
 from phrasemill_coordinator.store.workspace import Workspace
-
-# The fact that holds the offers of a run until it has ended. The same command is then a resumption,
-# even with --append.
-_UNFINISHED = "unfinished"
 
 
 @dataclass(frozen=True)
@@ -65,13 +62,13 @@ def perform(job: Job) -> None:
 
 def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack) -> None:
     from phrasemill_coordinator import intake, waves
-    from phrasemill_coordinator.courier import Courier
+    from phrasemill_coordinator.delivery.courier import Courier
     from phrasemill_coordinator.store import corpora, ledger
     from phrasemill_coordinator.store.workspace import stored_settings
 
     offers = [one.offer for one in surveyed]
     with database.transaction() as store:
-        is_repeat = store.fact(_UNFINISHED) == list(map(list, offers))
+        is_repeat = store.fact(facts.UNFINISHED) == list(map(list, offers))
         wanted = [False] * len(offers) if is_repeat else intake.choose(store, offers, tell)
         if not offers and not ledger.waves(store):
             ledger.plan_waves(store)  # A service may have left batches that are due.
@@ -88,9 +85,8 @@ def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack)
             stack.check(tell)
             display.wave(progress)
 
-        waves.drain(
-            database, Courier(database, stack.broker(), job.model_cap), stack.capacity, watch
-        )
+        courier = Courier(database, stack.broker(), job.model_cap)
+        waves.drain(database, courier, stack.capacity, waves.Audience(watch, tell))
 
     if has_tasks:
         tell("Going on with the work that the workspace has in hand.")
@@ -109,7 +105,7 @@ def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack)
                     )
                 intake.admit(store, stored)
                 ledger.plan_waves(store)
-                store.set_fact(_UNFINISHED, offers)
+                store.set_fact(facts.UNFINISHED, offers)
             drain(display)
 
 
@@ -126,8 +122,8 @@ def _conclude(job: Job, database: Database) -> None:
                 write_output(job.output, export(store, job.kind, job.selection, tally))
             else:
                 count(store, job.selection, tally)
-        store.set_fact("phrases", tally.kept + tally.hidden)
-        store.set_fact(_UNFINISHED, None)
+        store.set_fact(facts.PHRASES, tally.kept + tally.hidden)
+        store.set_fact(facts.UNFINISHED, None)
         lines = summary(store, tally, job.workspace, job.output)
     table_is_shown = job.output and is_standard_output(job.output)
     print("\n".join(lines), file=sys.stderr if table_is_shown else sys.stdout, flush=True)

@@ -115,6 +115,12 @@ AllowHost = Annotated[
         help="The names by which it is reached, as through a proxy, with commas between.",
     ),
 ]
+HealthFile = Annotated[
+    Path | None,
+    _setting(
+        "health-file", metavar="FILE", help="Touch this every 2 s while able to work, for a probe."
+    ),
+]
 LogStyle = Annotated[LogFormat, _setting("log-format", help="Of the log on standard error.")]
 
 Corpus = Annotated[

@@ -1,19 +1,26 @@
 """What `ingest` does when a service has the workspace: send it whole files."""
 
+import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from phrasemill.connection import Connection
-from phrasemill.errors import PhrasemillError
+from phrasemill.errors import LostUploadError, PhrasemillError, UnreachableError
 from phrasemill.remote import Remote
 from phrasemill.settings import Settings, settle
 from phrasemill.uploads import Begun, Finished, Offers, parts
-from phrasemill_cli.offering import Files
+from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.terminal import counted, tell
 
-# Workers that are starting get this many reports of waiting before their absence is mentioned.
-_PATIENT_REPORTS = 8
+T = TypeVar("T")
+
+# How long a service that has stopped answering gets to come back.
+RESTART_SECONDS = 60
+_RETRY_SECONDS = 1.0
+_MOST_UPLOADS = 3
 _REJECTS_SHOWN = 3
 
 
@@ -21,46 +28,90 @@ def service_settings(connection: Connection, given: dict[str, Any]) -> Settings:
     return settle(connection.call(Settings, "GET", "/internal/settings"), given)
 
 
-def send(remote: Remote, files: Files, given: dict[str, Any], *, wait: bool) -> None:
-    connection = remote.connection
-    surveyed = files.survey(service_settings(connection, given))
-    offers = Offers(offers=[one.offer for one in surveyed])
-    begun = connection.call(Begun, "POST", "/internal/uploads", offers)
-    for message in begun.messages:
-        tell(message)
-    route, number = f"/internal/uploads/{begun.upload}", 0
-    total = sum(one.pairs for one, wanted in zip(surveyed, begun.wanted, strict=True) if wanted)
-    rejects: list[str] = []
-    with Display() as display:
+class Sender:
+    """Goes on through a restart of the service. `reconnect` finds it again, if its socket moved."""
+
+    def __init__(self, remote: Remote, reconnect: Callable[[], Remote | None]) -> None:
+        self._remote, self._reconnect = remote, reconnect
+        self._rejects: list[str] = []
+
+    def send(self, files: Files, given: dict[str, Any], *, wait: bool) -> None:
+        surveyed = files.survey(service_settings(self._remote.connection, given))
+        for tries in range(1, _MOST_UPLOADS + 1):
+            try:
+                begun, finished = self._upload(surveyed)
+                break
+            except LostUploadError:
+                if tries == _MOST_UPLOADS:
+                    raise
+                tell("The service was restarted, and kept none of the upload. Sending it again.")
+        if wait:
+            # A file that was skipped may be anywhere in its corpus, and still be pending.
+            batches = finished.batches if all(begun.wanted) else None
+            for corpus in dict.fromkeys(one.offer.corpus for one in surveyed):
+                self._patiently(partial(self._wait, corpus, batches, finished.accepted))
+            with suppress(LostUploadError):  # Workers may have failed on some of the pairs.
+                finished = self._finish(begun)
+        state = "searchable" if wait else "accepted"
+        print(f"{counted(finished.accepted, 'pair')} {state}, {finished.rejected:,} rejected.")
+        for reject in self._rejects:
+            tell(f"Rejected {reject}.")
+        if finished.rejected > len(self._rejects):
+            tell("`phrasemill export --format rejects` lists them all.")
+
+    def _upload(self, surveyed: list[Surveyed]) -> tuple[Begun, Finished]:
+        begun = self._call(Begun, "POST", "", Offers(offers=[one.offer for one in surveyed]))
+        for message in begun.messages:
+            tell(message)
+        total = sum(one.pairs for one, wanted in zip(surveyed, begun.wanted, strict=True) if wanted)
+        number, self._rejects = 0, []
         try:
-            for place, (_, source, _) in enumerate(surveyed):
-                for part in parts(source.name, source.read() if begun.wanted[place] else ()):
-                    connection.call(type(None), "PUT", f"{route}/{number}", part, offer=place)
-                    number += 1
-                    display.counter("Sending", total)(len(part.pairs))
-                    rejects += map(str, part.rejects[: _REJECTS_SHOWN - len(rejects)])
-            finished = connection.call(Finished, "POST", route, patient=True)
+            with Display() as display:
+                for place, (_, source, _) in enumerate(surveyed):
+                    for part in parts(source.name, source.read() if begun.wanted[place] else ()):
+                        route, number = f"/{begun.upload}/{number}", number + 1
+                        self._call(type(None), "PUT", route, part, offer=place)
+                        display.counter("Sending", total)(len(part.pairs))
+                        room = _REJECTS_SHOWN - len(self._rejects)
+                        self._rejects += map(str, part.rejects[:room])
+            return begun, self._finish(begun)
         except BaseException:
             with suppress(PhrasemillError):  # The service drops it by itself in time.
-                connection.call(type(None), "DELETE", route, once=True)
+                route = f"/internal/uploads/{begun.upload}"
+                self._remote.connection.call(type(None), "DELETE", route, once=True)
             raise
-        for corpus in dict.fromkeys(offer.corpus for offer in offers.offers) if wait else ():
-            _wait(remote, corpus, finished, all(begun.wanted), display)
-    state = "searchable" if wait else "accepted"
-    print(f"{counted(finished.accepted, 'pair')} {state}, {finished.rejected:,} rejected.")
-    for reject in rejects:
-        tell(f"Rejected {reject}.")
 
+    def _finish(self, begun: Begun) -> Finished:
+        return self._call(Finished, "POST", f"/{begun.upload}", patient=True)
 
-def _wait(
-    remote: Remote, corpus: str, finished: Finished, is_all_new: bool, display: Display
-) -> None:
-    """A file that was skipped may be anywhere in the corpus, and still be pending."""
-    total, without_workers = finished.accepted, 0
-    for report in remote.waiting(corpus, finished.batches if is_all_new else None):
-        total = max(total, report.pending)
-        display.show("Learning", total - report.pending, total)
-        without_workers = without_workers + 1 if report.stages_without_workers else 0
-        if without_workers == _PATIENT_REPORTS:
-            stages = " or ".join(report.stages_without_workers)
-            tell(f"No {stages} worker is running yet. The pairs are safe, and will wait for one.")
+    def _wait(self, corpus: str, batches: tuple[int, int] | None, total: int) -> None:
+        with Display() as display:
+            for pending in self._remote.waiting(corpus, batches, tell):
+                total = max(total, pending)
+                display.show("Learning", total - pending, total)
+
+    def _call(self, reply: type[T], method: str, route: str, body: Any = None, **more: Any) -> T:
+        route = f"/internal/uploads{route}"
+        return self._patiently(
+            lambda: self._remote.connection.call(reply, method, route, body, **more)
+        )
+
+    def _patiently(self, action: Callable[[], T]) -> T:
+        while True:
+            try:
+                return action()
+            except UnreachableError as error:
+                tell(f"The service does not answer. Waiting {RESTART_SECONDS} s for it to start.")
+                self._find_again(error)
+
+    def _find_again(self, error: UnreachableError) -> None:
+        deadline = time.monotonic() + RESTART_SECONDS
+        while time.monotonic() < deadline:
+            time.sleep(_RETRY_SECONDS)
+            if remote := self._reconnect():
+                self._remote.close()
+                self._remote = remote
+                with suppress(UnreachableError):
+                    remote.connection.call(Settings, "GET", "/internal/settings", once=True)
+                    return
+        raise error

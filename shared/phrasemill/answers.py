@@ -40,6 +40,7 @@ class Status(BaseModel):
     throughput: float = Field(default=0, description="Pairs a second, over the last minute.")
     queues: dict[str, int] = Field(default={}, description="Batches waiting, by stage.")
     workers: dict[str, int] = Field(default={}, description="Live workers, by stage.")
+    problems: list[str] = Field(default=[], description="What holds the service up.")
 
 
 class Rejection(BaseModel):
@@ -60,8 +61,17 @@ class Receipt(BaseModel):
 class Pending(BaseModel):
     pending: int
     stages_without_workers: list[str]
+    problems: list[str] = Field(default=[], description="What holds the pending pairs up.")
 
 
 class Forgotten(BaseModel):
     corpus: str
     pairs: int
+
+
+class Findings(BaseModel):
+    """What `check` went through, and all in it that does not add up."""
+
+    batches: int
+    pairs: int
+    differences: list[str]

@@ -1,6 +1,7 @@
 """The Python interface to a running service."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Self
@@ -39,8 +40,8 @@ class Client:
     def add(self, corpus: str, pairs: Iterable[tuple[str, str]], *, wait: bool = False) -> Receipt:
         """Add any number of (source, target) pairs, each counted once however often it is retried.
 
-        Returns when they are on disk, or with `wait` when they are searchable. They go in posts of
-        2,000, so after a failure the earlier posts have been stored.
+        Returns when they are on disk, or with `wait` when they are searchable; whatever holds that
+        up gets a warning. They go in posts of 2,000, so after a failure the earlier are stored.
         """
         total = Receipt(accepted=0, rejected=[])
         for post in _posts(pairs):
@@ -52,7 +53,7 @@ class Client:
             if receipt.batches:
                 total.batches = (total.batches or receipt.batches)[0], receipt.batches[1]
         if wait and total.accepted:
-            for _ in self._remote.waiting(corpus, total.batches):
+            for _ in self._remote.waiting(corpus, total.batches, _warn):
                 pass
         return total
 
@@ -121,6 +122,10 @@ def _posts(pairs: Iterable[tuple[str, str]]) -> Iterator[list[tuple[str, str]]]:
         characters += size
     if post:
         yield post
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=4)  # At the caller of `add`.
 
 
 def _names(corpora: Sequence[str]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from phrasemill.access import checked_token, is_loopback
 from phrasemill.errors import (
     ConflictError,
     DiskFullError,
+    LostUploadError,
     NotFoundError,
     PhrasemillError,
     UnreachableError,
@@ -28,7 +29,10 @@ RETRIES = 5
 FIRST_PAUSE, LONGEST_PAUSE = 0.25, 8.0
 
 _PASSING = {502, 503, 504}
-_ERRORS = {e.http_status: e for e in (ConflictError, DiskFullError, NotFoundError, UsageError)}
+_ERRORS = {
+    error.http_status: error
+    for error in (ConflictError, DiskFullError, LostUploadError, NotFoundError, UsageError)
+}
 
 
 class Connection:

@@ -23,6 +23,12 @@ class ConflictError(PhrasemillError):
     http_status = 409
 
 
+class LostUploadError(PhrasemillError):
+    """The service has nothing of an upload that was under way, so it can be made again."""
+
+    http_status = 410
+
+
 class NotFoundError(PhrasemillError):
     """The request names a corpus that the workspace does not have."""
 

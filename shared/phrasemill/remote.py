@@ -1,18 +1,20 @@
-"""A coordinator's public routes, as methods."""
+"""A coordinator's routes, as methods."""
 
 import json
 import secrets
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any
 from urllib.parse import quote
 
-from phrasemill.answers import Entry, Forgotten, Pending, Receipt, Status
+from phrasemill.answers import Entry, Findings, Forgotten, Pending, Receipt, Status
 from phrasemill.connection import Connection
 from phrasemill.offers import checked_name
 from phrasemill.selection import ExportFormat, Selection
 
 # How long one request waits for pairs to be searchable, before it reports and asks again.
 WAIT_SECONDS = 1.0
+# A problem is mentioned once it has lasted this many reports, since workers may just be starting.
+_PATIENT_REPORTS = 5
 
 
 class Remote:
@@ -21,6 +23,9 @@ class Remote:
 
     def status(self) -> Status:
         return self.connection.call(Status, "GET", "/v1/status")
+
+    def backlog(self) -> tuple[int, int]:
+        return self.connection.call(tuple[int, int], "GET", "/internal/backlog")
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         query = _query(selection)
@@ -33,22 +38,34 @@ class Remote:
         with self.connection.stream("GET", "/v1/export", patient=True, **query) as response:
             yield from response.iter_bytes()
 
+    def check(self) -> Findings:
+        return self.connection.call(Findings, "GET", "/internal/check", patient=True)
+
+    def dump(self) -> Generator[bytes]:
+        with self.connection.stream("GET", "/internal/dump", patient=True) as response:
+            yield from response.iter_bytes()
+
     def add(self, corpus: str, pairs: Sequence[tuple[str, str]]) -> Receipt:
         body = json.dumps({"pairs": [{"source": s, "target": t} for s, t in pairs]}).encode()
         route = f"{_route(corpus)}/pairs"
         return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
 
-    def waiting(self, corpus: str, batches: tuple[int, int] | None) -> Iterator[Pending]:
-        """Reports now and then, until these batches of the corpus, or else all, are searchable."""
-        route, query = (
-            f"{_route(corpus)}/pending",
-            dict(zip(("first", "last"), batches or (), strict=False)),
-        )
+    def waiting(
+        self, corpus: str, batches: tuple[int, int] | None, warn: Callable[[str], None]
+    ) -> Iterator[int]:
+        """How many are left, now and then, until these batches of the corpus, or else all, are
+        searchable. `warn` is told once of each problem that lasts."""
+        route = f"{_route(corpus)}/pending"
+        query = dict(zip(("first", "last"), batches or (), strict=False))
+        reports: dict[str, int] = {}
         while True:
             found = self.connection.call(Pending, "GET", route, wait=WAIT_SECONDS, **query)
             if not found.pending:
                 return
-            yield found
+            reports = {problem: reports.get(problem, 0) + 1 for problem in found.problems}
+            for problem in (p for p, times in reports.items() if times == _PATIENT_REPORTS):
+                warn(f"Still waiting: {problem.rstrip('.')}. The pairs are safe in the workspace.")
+            yield found.pending
 
     def forget(self, corpus: str) -> int:
         return self.connection.call(Forgotten, "DELETE", _route(corpus), patient=True).pairs

@@ -31,6 +31,10 @@ def test_a_full_lane_still_lets_in_another_corpus_and_small_batches():
     assert [job.task.batch for job in fair_share(waiting, jobs("a", range(3)), 3, {})] == [4, 6, 7]
 
 
+def test_while_a_stage_has_no_worker_more_corpora_put_no_more_in_flight():
+    assert fair_share(jobs("b", [4]), jobs("a", range(3)), 3, {}, may_overfill=False) == []
+
+
 def test_outgrown_batches_are_redone_and_merged_as_far_as_they_fit():
     assert groups((900, 900), (900, 1800), (900, 2700), (2000, 4700), (2000, 6700)) == [[0, 1], [2]]
 

@@ -25,6 +25,7 @@ from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.model import UNIT, Row
 from phrasemill.words.schedule import Layer, Step, Task
 from phrasemill_coordinator.answering import Local
+from phrasemill_coordinator.care.check import InMemory, check
 from phrasemill_coordinator.live import agenda, books
 from phrasemill_coordinator.live.posts import Post, Posts
 from phrasemill_coordinator.live.uploads import Uploads
@@ -133,7 +134,7 @@ class Service(RuleBasedStateMachine):
             self.posts.seal(task.batch)
             with self.bench.database.transaction() as store:
                 request = ledger.request(store, Ticket("", task, 1), self.bench.settings, absorbed)
-                behind = ledger.pairs_behind(store, task.batch)[1]
+                behind = ledger.pairs_behind(store, [task.batch, *absorbed])[1]
             self.flying[task] = through_the_stages(request, self.books.model), absorbed, behind
         return jobs
 
@@ -162,6 +163,25 @@ class Service(RuleBasedStateMachine):
         self.send()
         self.forget(corpus)
 
+    @rule(
+        corpus=names,
+        pairs=some_pairs,
+        which=st.integers(0, 5),
+        places=st.sets(st.integers(0, 5), min_size=1),
+    )
+    def workers_fail_on_some_pairs(self, corpus, pairs, which, places):
+        self.post(corpus, pairs, 1)
+        self.send()
+        task = list(self.flying)[which % len(self.flying)]
+        self.answered.append(answer := self.flying.pop(task))
+        for reject in self.books.set_aside(task, dict.fromkeys(places, "error"), answer[1]):
+            (holder,) = (
+                c for c, held in self.expected.items() if reject.line in (p.line for p in held)
+            )
+            self.expected[holder] = [p for p in self.expected[holder] if p.line != reject.line]
+            self.rejects[holder] += 1
+            SEEN["set aside"] += 1
+
     @precondition(lambda self: self.answered)
     @rule(which=st.integers(0, 20))
     def deliver_an_old_result(self, which):
@@ -179,6 +199,7 @@ class Service(RuleBasedStateMachine):
                 "SELECT corpus, revision, line, source, target, links FROM pairs "
                 "JOIN batches USING (batch) WHERE corpus IS NOT NULL ORDER BY batch, pair"
             )
+            assert check(store, InMemory(self.books.model, self.books.index)).differences == []
             live = store.rows("SELECT layer, counts FROM word_counts WHERE live")
         for corpus, pairs in self.expected.items():
             assert [row[2:] for row in stored if row[0] == corpus] == pairs
@@ -227,5 +248,6 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
         "paged",
         "repeated",
         "replaced",
+        "set aside",
         "stale",
     ]

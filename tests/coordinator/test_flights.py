@@ -1,36 +1,97 @@
-import pytest
+from itertools import count
 
-from phrasemill.errors import PhrasemillError
+from hypothesis import given
+from hypothesis import strategies as st
+
 from phrasemill.queues.broker import Whereabouts
-from phrasemill.queues.messages import Stage
+from phrasemill.queues.messages import Cleared, Failure
+from phrasemill.stages import Stage
 from phrasemill.words.schedule import Step, Task
-from phrasemill_coordinator.flights import GRACE_SECONDS, MOST_ATTEMPTS, Flights
+from phrasemill_coordinator.delivery.flights import GRACE_SECONDS, MOST_LOSSES, Conviction, Flights
+from phrasemill_coordinator.delivery.inquiry import WAYS
 
 TASK = Task(7, 0, Step.FINAL)
-NOWHERE = Whereabouts({}, 0)
+NOWHERE = Whereabouts({}, {})
 
 
-def test_a_job_is_lost_only_when_it_stays_nowhere():
-    flights = Flights("owner", iter(range(0, 1000, int(GRACE_SECONDS))).__next__)
-    held = Whereabouts({flights.start(TASK): Stage.FILTER}, 0)
-    sightings = [NOWHERE, held, NOWHERE, Whereabouts({}, unread=1), NOWHERE, NOWHERE]
-    assert [flights.lost(seen) for seen in sightings] == [[], [], [], [], [TASK], []]
+def flying(pairs=100):
+    flights = Flights("owner", count(0, GRACE_SECONDS).__next__)
+    flights.add(TASK, pairs)
+    return flights
 
 
-def test_a_third_failure_ends_the_run_and_a_stale_one_does_not_count():
-    flights = Flights("owner")
-    first = flights.start(TASK)
-    assert flights.fail(first, "error")
-    second = flights.start(TASK)
-    assert not flights.fail(first, "error")
-    assert flights.fail(second, "error")
-    with pytest.raises(PhrasemillError, match="Batch 7 failed 3 times: the cause"):
-        flights.fail(flights.start(TASK), "the cause")
+def verdict(pairs, fails, is_own=False):
+    """`fails` is given each attempt's places. Returns None if the whole batch gets through."""
+    flights = flying(pairs)
+    while not flights.verdicts:
+        attempts = list(iter(flights.next_attempt, None))
+        assert 1 <= len(attempts) <= WAYS
+        for ticket, part in attempts:
+            if fails(part or range(pairs)):
+                own = is_own and part is not None
+                flights.hear(Failure(ticket=ticket, error="the cause", is_workers_own=own))
+            elif part:
+                flights.hear(Cleared(ticket=ticket))
+            else:
+                return None
+    assert (len(flights), flights.next_attempt()) == (0, None)
+    return flights.verdicts[0]
+
+
+def test_a_job_is_lost_only_when_it_stays_nowhere_and_then_goes_first():
+    flights = flying()
+    first = flights.next_attempt().ticket
+    held, answered = (Whereabouts({first: place}, {}) for place in (Stage.FILTER, None))
+    sightings = [NOWHERE, held, NOWHERE, answered, NOWHERE, NOWHERE, NOWHERE]
+    assert [flights.lost(seen) for seen in sightings] == [[], [], [], [], [], [first], []]
+    second = flights.next_attempt().ticket
+    assert (first.urgent, second.urgent, second.attempt != first.attempt) == (False, True, True)
+
+
+def test_deaths_lead_to_trials_while_other_losses_and_stale_failures_do_not():
+    flights = flying()
+
+    def lose(dies):
+        ticket, part = flights.next_attempt()
+        failure = Failure(ticket=ticket, error="the filter died")
+        for _ in range(2):
+            flights.lost(Whereabouts({}, {ticket: failure} if dies else {}))
+        flights.hear(failure)
+        return part
+
+    assert [lose(dies) for dies in (False, False, False, True, True)] == [None] * 5
+    assert lose(True) == range(13)
+
+
+@given(
+    st.integers(1, 2000).flatmap(
+        lambda n: st.tuples(st.just(n), st.sets(st.integers(0, n - 1), min_size=1, max_size=20))
+    )
+)
+def test_exactly_the_guilty_pairs_are_found(case):
+    pairs, guilty = case
+    found = verdict(pairs, lambda part: any(place in part for place in guilty))
+    assert found == Conviction(TASK, dict.fromkeys(guilty, "the cause"))
+
+
+def test_many_guilty_pairs_among_innocent_ones_are_all_found():
+    assert len(verdict(400, lambda part: any(p % 2 for p in part)).guilty) == 200
+
+
+def test_a_pair_that_fails_alone_only_once_is_not_guilty():
+    outcomes = iter([True, True, True, False, False])
+    assert verdict(1, lambda part: next(outcomes)) is None
+
+
+def test_no_pair_is_blamed_for_what_is_not_its_fault():
+    assert "more memory" in verdict(2000, lambda part: len(part) > 1000).reason
+    assert "every pair tried alone" in verdict(2000, lambda part: True).reason
+    assert "harmless pair" in verdict(3, lambda part: True, is_own=True).reason
 
 
 def test_a_batch_is_not_sent_for_ever():
-    flights = Flights("owner")
-    for _ in range(MOST_ATTEMPTS):
-        flights.start(TASK)
-    with pytest.raises(PhrasemillError, match="fewer --workers"):
-        flights.start(TASK)
+    flights, sent = flying(), 0
+    while flights.next_attempt():
+        sent += 1
+        assert flights.lost(NOWHERE) + flights.lost(NOWHERE)
+    assert (sent, "vanished from Redis" in flights.verdicts[0].reason) == (MOST_LOSSES, True)

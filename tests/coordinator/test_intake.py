@@ -1,18 +1,20 @@
 """Pairs are taken once, or not at all, when something fails on the way."""
 
 import shutil
+from functools import partial
 
 import pytest
 
-from phrasemill.errors import ConflictError, DiskFullError, StorageError
+from phrasemill.errors import ConflictError, DiskFullError, LostUploadError, StorageError
 from phrasemill.formats.pairs import Pair
 from phrasemill.offers import Mode, Offer
+from phrasemill_coordinator.care.rebuild import copy_raw
 from phrasemill_coordinator.live import books as books_module
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Move, Post, Posts
-from phrasemill_coordinator.live.redis_list import LIST, RedisList
+from phrasemill_coordinator.live.redis_list import LIST, READER, RedisList
 from phrasemill_coordinator.live.uploads import Uploads
-from phrasemill_coordinator.store.corpora import position_fact
+from phrasemill_coordinator.store import facts
 from tests.workspaces import Bench
 
 ITEM = '{"source": "a", "target": "b"}'
@@ -29,20 +31,80 @@ def books(bench):
     return Books(bench.database, 1000)
 
 
-def test_items_stored_just_before_a_crash_leave_the_list_without_counting_again(
-    bench, books, broker
-):
-    def crash(items):
-        raise SystemExit
+def crash(books, broker, *, is_stored):
+    """A reader that dies with a claim. Its lease then runs out."""
 
-    broker.redis.rpush(LIST, ITEM, ITEM)
-    dying = RedisList(broker, books, Posts(books))
-    dying._release = crash
+    class Dying(Posts):
+        def take(self, *posts):
+            if is_stored:
+                super().take(*posts)
+            raise SystemExit
+
     with pytest.raises(SystemExit):
-        dying.take(1)
+        RedisList(broker, books, Dying(books)).take(1)
+    broker.redis.delete(READER)
+
+
+@pytest.mark.parametrize("is_stored", [True, False])
+def test_items_in_hand_at_a_crash_count_once(bench, books, broker, is_stored):
+    broker.redis.rpush(LIST, ITEM, ITEM)
+    crash(books, broker, is_stored=is_stored)
     broker.redis.rpush(LIST, ITEM)
-    assert RedisList(broker, books, Posts(books)).take(1) == 1
+    assert RedisList(broker, books, Posts(books)).take(1) == (1 if is_stored else 3)
     assert (bench.answers.status().pairs, broker.redis.llen(LIST)) == (3, 0)
+
+
+def test_another_workspace_does_not_take_items_that_were_in_hand_at_a_crash(books, broker):
+    broker.redis.rpush(LIST, ITEM)
+    crash(books, broker, is_stored=True)
+    other = Books(Bench().database, 1000)
+    with pytest.raises(ConflictError, match="Another workspace was stopped"):
+        RedisList(broker, other, Posts(other)).take(1)
+    assert broker.redis.llen(LIST) == 1
+
+
+def test_a_second_reader_leaves_the_list_alone_even_when_the_first_has_gone(books, broker):
+    other = Books(Bench().database, 1000)
+    first, second = (RedisList(broker, one, Posts(one)) for one in (books, other))
+    for reader in (first, second, first, second):
+        reader.take(0.01)
+    first.let_go()
+    broker.redis.rpush(LIST, ITEM)
+    assert (second.take(0.01), RedisList(broker, books, Posts(books)).take(1)) == (0, 1)
+
+
+def test_an_item_pushed_after_a_flush_is_not_taken_for_one_that_was_stored(books, broker):
+    class Flushed(Posts):
+        def take(self, *posts):
+            broker.redis.flushall()
+            broker.redis.rpush(LIST, ITEM)
+            return super().take(*posts)
+
+    broker.redis.rpush(LIST, ITEM)
+    RedisList(broker, books, Flushed(books)).take(1)
+    assert broker.redis.llen(LIST) == 1
+
+
+def test_after_a_restart_an_upload_is_known_to_be_whole_or_lost(books):
+    uploads = Uploads(books)
+    whole, cut = (uploads.begin([Offer("c", "f", "digest", Mode.APPEND)]).upload for _ in range(2))
+    for token in (whole, cut):
+        uploads.add(token, 0, 0, PAIRS)
+    assert uploads.finish(whole) == Uploads(books).finish(whole)
+    with pytest.raises(LostUploadError):
+        Uploads(books).finish(cut)
+
+
+def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(bench, books):
+    posts, post = Posts(books), Post("c", "posts", PAIRS, key="k")
+    posts.take(Post("gone", "posts", PAIRS))
+    assert posts.take(post)[0].batches == (1, 1)
+    books.forget("gone")
+    bench.workspace.prepare(bench.settings, partial(copy_raw, bench.database))
+    bench.database.close()
+    bench.workspace.install()
+    rebuilt = Books(bench.workspace.open_to_write(print), 1000)
+    assert Posts(rebuilt).take(post)[0].batches == (0, 0)
 
 
 def test_with_a_full_disk_an_item_stays_in_the_list(bench, books, broker, monkeypatch):
@@ -60,7 +122,7 @@ def test_with_a_full_disk_an_item_stays_in_the_list(bench, books, broker, monkey
 def test_two_followers_of_one_file_cannot_both_send_its_lines(bench, books):
     posts, post = (
         Posts(books),
-        Post("c", "log", PAIRS, move=Move(position_fact("c", "log"), None, [4])),
+        Post("c", "log", PAIRS, move=Move(facts.position("c", "log"), None, [4])),
     )
     posts.take(post)
     with pytest.raises(ConflictError, match="Something else is reading log"):

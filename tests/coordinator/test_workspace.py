@@ -9,7 +9,8 @@ from phrasemill_coordinator.asking import ask
 from phrasemill_coordinator.owner import own
 from phrasemill_coordinator.store.folder import DATABASE_FILE, FORMAT_FILE
 from phrasemill_coordinator.store.workspace import Workspace
-from tests.corpora import invented
+from tests.corpora import invented, write
+from tests.processes import phrasemill
 from tests.workspaces import Bench
 
 
@@ -56,11 +57,16 @@ def test_a_workspace_has_one_owner(workspace):
         assert ask(workspace, type) is Remote
 
 
-def test_a_later_format_is_refused_untouched(workspace):
+@pytest.mark.parametrize("file", [DATABASE_FILE, "another-kind-of-file"])
+def test_a_later_format_is_refused_untouched(workspace, file):
     (workspace.folder / FORMAT_FILE).write_text("99\n")
+    (workspace.folder / DATABASE_FILE).rename(workspace.folder / file)
     before = {path: path.read_bytes() for path in workspace.folder.iterdir()}
-    with pytest.raises(PhrasemillError, match=r"format '99'.*Upgrade"):
-        ask(workspace, everything)
+    pairs = write("pairs.tsv", [("a", "b")])
+    new = ["--pair", "en-fr"]
+    for command in (["run", pairs, *new], ["serve", *new], ["forget", "c"], ["backup", "copy"]):
+        refusal = phrasemill(*command, "-w", workspace.folder, code=1).stderr
+        assert ("format '99'" in refusal, "Upgrade" in refusal) == (True, True)
     assert {path: path.read_bytes() for path in workspace.folder.iterdir()} == before
 
 

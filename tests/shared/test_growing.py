@@ -35,7 +35,7 @@ def test_a_huge_line_is_rejected_and_passed():
     assert file.read(first.position).items == [(3, "c", "d", None)]
 
 
-@pytest.mark.parametrize("content", [gzip.compress(b"a\tb\n"), "a\tb\n".encode("utf-16")])
+@pytest.mark.parametrize("content", [gzip.compress(b"a\tb\n", mtime=0), "a\tb\n".encode("utf-16")])
 def test_a_file_whose_bytes_are_not_its_lines_cannot_be_followed(content):
     Path("log").write_bytes(content)
     with pytest.raises(PhrasemillError, match="Cannot follow log"):

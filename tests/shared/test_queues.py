@@ -1,4 +1,6 @@
 import multiprocessing
+import os
+import time
 from pathlib import Path
 
 import msgpack
@@ -8,12 +10,13 @@ from rq import Callback
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.languages import LanguagePair
-from phrasemill.queues.broker import Broker
-from phrasemill.queues.messages import AlignRequest, Failure, Stage, Ticket, pack, unpack
+from phrasemill.queues.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
+from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Ticket, pack, unpack
 from phrasemill.queues.models import Publisher, WordModelCache, read_filter_model
 from phrasemill.queues.worker import work
 from phrasemill.scoring import built_in_model
 from phrasemill.settings import Settings
+from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts
 from phrasemill.words.schedule import Layer, Step, Task
@@ -48,14 +51,42 @@ def test_a_message_of_another_protocol_is_refused():
 
 def test_a_job_can_be_found_while_it_waits_and_while_it_runs(broker):
     def where():
-        return broker.locate("owner", [TICKET])
+        return broker.locate([TICKET])
 
     broker.send(REQUEST)
-    assert where() == ({TICKET: Stage.ALIGNER}, 0)
+    assert where() == ({TICKET: Stage.ALIGNER}, {})
     work_off(broker, lambda request: Failure(ticket=request.ticket, error=where().stages[TICKET]))
-    assert where() == ({}, 1)
+    assert where() == ({TICKET: None}, {})
     assert broker.receive("owner", 1).error == "aligner"
     assert broker.redis.keys("phrasemill:*") == []
+
+
+def test_a_slow_worker_keeps_its_lease(broker):
+    def slowly(request):
+        time.sleep(LEASE_SECONDS + 1)
+        return Failure(ticket=TICKET, error=broker.locate([TICKET]).stages[TICKET])
+
+    broker.send(REQUEST)
+    work_off(broker, slowly)
+    assert broker.receive("owner", 1).error == "aligner"
+
+
+@pytest.mark.parametrize("dies_of", ["你好", "control"])
+def test_a_death_is_told_from_other_losses_and_blamed_on_the_pairs_or_the_worker(broker, dies_of):
+    control = pack(REQUEST.model_copy(update={"text": Text(["control"], ["control"])}))
+    broker.send(REQUEST.model_copy(update={"control": control}))
+    work_off(broker, lambda r: os._exit(1) if dies_of in r.text.source else Cleared(ticket=TICKET))
+    assert broker.redis.delete(*broker.redis.keys("phrasemill:lease:*")) == 1  # As time would.
+    assert broker.locate([TICKET]).deaths[TICKET].is_workers_own == (dies_of == "control")
+    broker.redis.flushall()
+    assert broker.locate([TICKET]) == ({}, {})
+
+
+def test_a_worker_does_not_wait_minutes_on_a_connection_that_has_gone_silent(broker):
+    options = broker.redis.connection_pool.connection_kwargs
+    broker.send(REQUEST)
+    work_off(broker, lambda _: Failure(ticket=TICKET, error=str(options["socket_timeout"])))
+    assert broker.receive("owner", 1).error == str(SOCKET_SECONDS)
 
 
 def test_an_error_in_a_worker_reaches_the_coordinator(broker):
@@ -75,7 +106,7 @@ def test_a_worker_runs_no_function_but_its_own(broker):
 
 def test_withdrawing_leaves_no_job_or_payload(broker):
     broker.send(REQUEST)
-    broker.withdraw("owner", [TICKET])
+    broker.withdraw([TICKET])
     assert broker.redis.keys("*owner*") == []
     assert broker.queues[Stage.ALIGNER].count == 0
 

@@ -45,7 +45,7 @@ def read(content, **options):
             CLEAN.encode(name)
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         "zh\ten\n" + CLEAN,
         "Source\tTarget\n" + CLEAN,
         "English\t中文\nhello\t你好\nthank you\t谢谢\n",
@@ -172,7 +172,7 @@ def test_a_bad_link_is_named(links, reason):
         (bytes(range(256)) * 10, "binary"),
         (CLEAN.replace("\t", ";"), "If it is CSV, with ';'"),
         (b"PK\x03\x04 and more", "zip archive"),
-        (gzip.compress(CLEAN.encode() * 100)[:-20], "cut-short gzip"),
+        (gzip.compress(CLEAN.encode() * 100, mtime=0)[:-20], "cut-short gzip"),
     ],
 )
 def test_an_unusable_file_is_refused(content, message):

@@ -3,10 +3,9 @@
 import resource
 import shutil
 import signal
-import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -15,15 +14,9 @@ import redis
 from phrasemill import Client, PhrasemillError
 from phrasemill.queues.broker import Broker
 from tests.corpora import invented, write
-from tests.processes import as_json, is_running, phrasemill, wait_until
+from tests.faults import STAGES
+from tests.processes import as_json, free_port, is_running, phrasemill, wait_until
 from tests.services import Part, Served
-
-STAGES = ("aligner", "extractor", "filter")
-
-
-def free_port():
-    with closing(socket.create_server(("127.0.0.1", 0))) as listener:
-        return listener.getsockname()[1]
 
 
 def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(redis_url, broker):
@@ -43,7 +36,7 @@ def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(red
         )
         first.wait_for("job done")
         assert first.stop() == 0
-        assert broker.workers()["aligner"] == 0
+        assert b"aligner" not in b"".join(broker.redis.zrange("phrasemill:roll", 0, -1))
         parts.enter_context(Part("worker", "aligner", "--redis", redis_url))
         served.settle()
         order = [(event["corpus"], event["pairs"]) for event in served.events("batch searchable")]

@@ -11,7 +11,7 @@ import pytest
 
 from phrasemill.private_folder import make_private_folder
 from tests.corpora import invented, write
-from tests.processes import as_json, is_running, phrasemill, read_until, start, wait_until
+from tests.processes import as_json, finish, is_running, phrasemill, read_until, start, wait_until
 
 PAIRS = 9000
 
@@ -38,12 +38,6 @@ def temporary():
 
 def table():
     return Path("table.tsv.gz").read_bytes()
-
-
-def finish(process):
-    _, messages = process.communicate()
-    assert "Traceback" not in messages
-    return process.wait(), messages
 
 
 def test_three_workers_give_the_bytes_of_one_and_leave_nothing(job, undisturbed, temporary):
@@ -101,21 +95,6 @@ def test_a_run_that_waits_for_anothers_export_says_so_and_still_answers(job):
     assert finish(process)[0] == 0
     code, messages = finish(export)
     assert (code, "broke off" in messages) == (1, True)
-
-
-def test_killing_the_supervisor_takes_the_workers_along(job):
-    process = start(*job)
-    read_until(process, "pass 1")
-    family = process.children(recursive=True)
-    process.children()[0].kill()
-    code, messages = finish(process)
-    assert (code, "Run the same command again" in messages) == (1, True)
-    wait_until(lambda: not any(map(is_running, family)))
-    assert as_json("status")["pending"] == PAIRS
-    Path("old").write_text("a good table")
-    assert "left as it is" in phrasemill("export", "-o", "old", code=1).stderr
-    phrasemill("run")
-    assert as_json("status")["pending"] == 0
 
 
 def test_a_run_outlives_its_server_and_its_workers(job, undisturbed):

@@ -42,14 +42,14 @@ def export(
         check_output(output, destination.folder)
 
     def question(answers: "Answers") -> None:
-        found = answers.status()
-        if found.pending and kind is not ExportFormat.REJECTS:
-            if found.pending == found.pairs and output and output.is_file():
+        pending, pairs = answers.backlog()
+        if pending and kind is not ExportFormat.REJECTS:
+            if pending == pairs and output and output.is_file():
                 raise PhrasemillError(
                     f"No pair is searchable yet, so {output} was left as it is. Wait for the work "
                     "to end or, if it was interrupted, finish it with `phrasemill run`."
                 )
-            tell(f"Left out: {counted(found.pending, 'pair')} not yet searchable.")
+            tell(f"Left out: {counted(pending, 'pair')} not yet searchable.")
         write_output(output, answers.export(kind, selection))
 
     destination.ask(question)

@@ -49,10 +49,10 @@ def ingest(
         with suppress(KeyboardInterrupt):  # The only way that it ends.
             _follow(destination, named, given)
     elif remote := destination.owner():
-        from phrasemill_cli.sending import send
+        from phrasemill_cli.sending import Sender
 
         with closing(remote):
-            send(remote, named, given, wait=wait)
+            Sender(remote, destination.owner).send(named, given, wait=wait)
     else:
         from phrasemill_cli import main_job
 

@@ -23,8 +23,8 @@ def rebuild(
     """
     from phrasemill_cli import main_job
     from phrasemill_cli.offering import Files
+    from phrasemill_coordinator.care.rebuild import copy_raw
     from phrasemill_coordinator.owner import own
-    from phrasemill_coordinator.rebuild import copy_raw
     from phrasemill_coordinator.store.workspace import Workspace
 
     given = options.given_settings(pair, tokenized, extract, max_length, max_tokens)

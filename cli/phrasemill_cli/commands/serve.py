@@ -1,21 +1,15 @@
 """The whole stack in one command, and its parts one by one."""
 
 from contextlib import suppress
-from enum import StrEnum
 
 import typer
 
-from phrasemill.access import DEFAULT_HOST, DEFAULT_PORT, Access, checked_token
+from phrasemill.access import DEFAULT_HOST, DEFAULT_PORT, Access, service_token
 from phrasemill.errors import UsageError
 from phrasemill.logs import LogFormat, log_event, start_logging
 from phrasemill.settings import MODEL_CAP
+from phrasemill.stages import Stage
 from phrasemill_cli import options
-
-
-class Kind(StrEnum):
-    ALIGNER = "aligner"
-    EXTRACTOR = "extractor"
-    FILTER = "filter"
 
 
 def serve(
@@ -44,9 +38,9 @@ def serve(
         if context.get_parameter_source("workers").name == "COMMANDLINE":  # type: ignore[union-attr]
             raise UsageError("`coordinator` starts no workers. Run `phrasemill worker` for each.")
     names = tuple(allow_host.lower().replace(",", " ").split())
-    access = Access(host, port, checked_token(), names)
     given = options.given_settings(pair, tokenized, extract, max_length, max_tokens)
     start_logging(log_format)
+    access = Access(host, port, service_token(), names)
     serving.serve(serving.Plan(workspace, given, access, redis, workers, starts_workers, model_cap))
 
 
@@ -57,8 +51,9 @@ It needs --redis, and at least one `worker` of each kind on the same server.
 
 
 def worker(
-    kind: Kind,
+    kind: Stage,
     redis: options.Redis = None,
+    health_file: options.HealthFile = None,
     log_format: options.LogStyle = LogFormat.TEXT,
     config: options.Config = None,
 ) -> None:
@@ -73,7 +68,7 @@ def worker(
         broker.check()
         workers.warm_up()
         log_event("working", stage=kind, redis=broker.address)
-        workers.work(kind, url)
+        workers.work(kind, url, health_file)
     log_event("stopped")
 
 

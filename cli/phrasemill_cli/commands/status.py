@@ -4,7 +4,7 @@ import typer
 
 from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import table
+from phrasemill_cli.terminal import printable, table
 
 if TYPE_CHECKING:
     from phrasemill.answers import Status
@@ -45,4 +45,5 @@ def _lines(found: "Status") -> list[str]:
         stages = ["", *table([("Stage", "Workers", "Queued", ""), *rows], "<>><")]
     corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in found.corpora]
     header = ("Corpus", "Pairs", "Rejected", "Pending")
-    return [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]
+    lines = [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]
+    return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in found.problems]

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 # The supervisor writes this once, if it finds that the kernels are not yet compiled.
 COMPILING = b"c"
+# And this once it is about to start the workers.
+READY = b"r"
 
 SERVER_SOCKET = "redis.sock"
 

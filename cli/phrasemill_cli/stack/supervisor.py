@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from phrasemill_cli.stack import server
-from phrasemill_cli.stack.orders import COMPILING, Orders
+from phrasemill_cli.stack.orders import COMPILING, READY, Orders
 
 _POLL_SECONDS = 0.1
 # A child that dies at once is not started again sooner than this.
@@ -81,6 +81,7 @@ class Supervisor:
 
         on_first_compile(partial(os.write, 1, COMPILING))
         workers.warm_up()
+        os.write(1, READY)
         # A failed job reaches the user through the coordinator, and a lost server is started again.
         logging.disable()
         self._adopt(

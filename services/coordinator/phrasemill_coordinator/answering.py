@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import Protocol
 
-from phrasemill.answers import Entry, Status
+from phrasemill.answers import Entry, Findings, Status
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill_coordinator.search.lookup import Rules, lookup
 from phrasemill_coordinator.search.occurrences import Scan
@@ -16,9 +16,16 @@ class Answers(Protocol):
 
     def status(self) -> Status: ...
 
+    def backlog(self) -> tuple[int, int]:
+        """The pairs that are pending, and all. Unlike `status`, it does not read the table."""
+
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]: ...
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]: ...
+
+    def check(self) -> Findings: ...
+
+    def dump(self) -> Generator[bytes]: ...
 
     def close(self) -> None: ...
 
@@ -33,6 +40,11 @@ class Local:
         with self._database.transaction() as store:
             return status(store)
 
+    def backlog(self) -> tuple[int, int]:
+        with self._database.transaction() as store:
+            found = status(store, phrases=0)
+        return found.pending, found.pairs
+
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         with self._database.transaction() as store:
             return lookup(
@@ -44,6 +56,18 @@ class Local:
 
         with self._database.transaction() as store:
             yield from export(store, kind, selection)
+
+    def check(self) -> Findings:
+        from phrasemill_coordinator.care.check import check
+
+        with self._database.transaction() as store:
+            return check(store)
+
+    def dump(self) -> Generator[bytes]:
+        from phrasemill_coordinator.care.backup import dump
+
+        with self._database.transaction() as store:
+            yield from dump(store)
 
     def close(self) -> None:
         self._database.close()

@@ -6,6 +6,7 @@ from contextlib import suppress
 from phrasemill.answers import Corpus, Status
 from phrasemill.formats.pairs import Reject
 from phrasemill.words.schedule import GROWTH
+from phrasemill_coordinator.store import batches, facts
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import Workspace, stored_settings
 
@@ -47,8 +48,7 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
 
 
 def count_phrases(store: Transaction) -> int:
-    sql = "SELECT count(*) FROM (SELECT DISTINCT source_id, target_id FROM occurrences)"
-    return int(store.fact("phrases") or store.value(sql))
+    return int(store.fact(facts.PHRASES) or batches.entries(store))
 
 
 def latest_rejects(store: Transaction, count: int) -> list[Reject]:

@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from redis import RedisError
 
-from phrasemill.queues.messages import Failure, Result, Stage
+from phrasemill.errors import PhrasemillError
 from phrasemill.queues.models import Model
+from phrasemill.stages import Stage
 from phrasemill.words.schedule import Step, Task
-from phrasemill_coordinator.courier import PATROL_SECONDS, Courier
-from phrasemill_coordinator.store import ledger, word_counts
+from phrasemill_coordinator.delivery.courier import PATROL_SECONDS, Courier
+from phrasemill_coordinator.delivery.flights import Impasse
+from phrasemill_coordinator.store import ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database
 
-# How long Redis may be unusable before the run gives up.
-OUTAGE_SECONDS = 60
+# How long Redis may be unusable before the user is told, and before the run gives up.
+QUIET_SECONDS, OUTAGE_SECONDS = 10, 1800
 
 
 class Progress(NamedTuple):
@@ -26,76 +28,105 @@ class Progress(NamedTuple):
     passed: dict[Stage, int]
 
 
-def drain(
-    database: Database, courier: Courier, in_flight: int, watch: Callable[[Progress], None]
-) -> None:
-    """Return when the ledger is empty. `watch` is called often, and may raise to stop."""
+class Audience(NamedTuple):
+    watch: Callable[[Progress], None]  # Called often, and may raise to stop.
+    tell: Callable[[str], None]
+
+
+def drain(database: Database, courier: Courier, in_flight: int, audience: Audience) -> None:
+    """Return when the ledger is empty."""
     with database.transaction() as store:
         if not ledger.is_in_waves(store):
             ledger.plan_waves(store)
-        revisions = ledger.waves(store)
     try:
-        for revision in revisions:
+        while True:
             with database.transaction() as store:
-                tasks = ledger.tasks(store, revision)
+                if not (revisions := ledger.waves(store)):
+                    return
+                tasks = ledger.tasks(store, revisions[0])
                 model = {
                     layer: [word_counts.fold(store, layer)]
                     for layer in next(iter(tasks)).step.reads
                 }
-            _Wave(database, courier, tasks, model).run(in_flight, watch)
+            _Wave(database, courier, tasks, model, audience).run(in_flight)
     finally:
         courier.withdraw()
 
 
 class _Wave:
     def __init__(
-        self, database: Database, courier: Courier, tasks: dict[Task, int], model: Model
+        self,
+        database: Database,
+        courier: Courier,
+        tasks: dict[Task, int],
+        model: Model,
+        audience: Audience,
     ) -> None:
         self._database, self._courier, self._model = database, courier, model
+        self._watch, self._tell = audience
         self._unfinished, self._unsent = dict(tasks), deque(tasks)
+        self._guilty: dict[Task, dict[int, str]] = {}
+        self._patrolled = -PATROL_SECONDS
         self._progress = Progress(
             self._unsent[0].step, sum(tasks.values()), dict.fromkeys(Stage, 0)
         )
 
-    def run(self, in_flight: int, watch: Callable[[Progress], None]) -> None:
-        last_patrol, last_contact = -PATROL_SECONDS, time.monotonic()
+    def run(self, in_flight: int) -> None:
+        last_contact, has_told = time.monotonic(), False
         while self._unfinished:
             try:
-                if time.monotonic() - last_patrol >= PATROL_SECONDS:
-                    self._patrol()
-                    last_patrol = time.monotonic()
-                while self._unsent and len(self._courier.flights.tickets) < in_flight:
-                    # One that was given up for lost may have been answered after all.
-                    if self._unsent[0] in self._unfinished:
-                        self._courier.send(self._unsent[0])
-                    self._unsent.popleft()
-                self._receive()
-                last_contact = time.monotonic()
+                self._advance(in_flight)
+                last_contact, has_told = time.monotonic(), False
             except RedisError as error:
+                trouble = self._courier.broker.unusable(error)
                 if time.monotonic() - last_contact > OUTAGE_SECONDS:
-                    raise self._courier.broker.unusable(error) from error
+                    raise trouble from error
+                if time.monotonic() - last_contact > QUIET_SECONDS and not has_told:
+                    self._tell(f"{trouble} Waiting for it, up to {OUTAGE_SECONDS // 60} minutes.")
+                    has_told = True
                 time.sleep(PATROL_SECONDS)
-            watch(self._progress)
+            self._watch(self._progress)
+        if self._guilty:
+            self._set_aside()
 
-    def _patrol(self) -> None:
-        """Mend what Redis has lost."""
-        self._courier.models.publish(self._model)
-        seen = self._courier.locate()
-        self._unsent.extendleft(self._courier.flights.lost(seen))
-        self._note_progress({ticket.task: stage for ticket, stage in seen.stages.items()})
+    def _advance(self, in_flight: int) -> None:
+        if time.monotonic() - self._patrolled >= PATROL_SECONDS:
+            seen = self._courier.patrol(self._model)
+            self._note_progress({t.task: at or Stage.FILTER for t, at in seen.stages.items()})
+            self._patrolled = time.monotonic()
+        while self._unsent and self._courier.in_flight < in_flight:
+            task = self._unsent.popleft()
+            self._courier.submit(task, self._unfinished[task])
+        self._courier.dispatch()
+        if (result := self._courier.receive()) and result.ticket.task in self._unfinished:
+            with self._database.transaction() as store:
+                ledger.commit(store, result)
+            self._finish(result.ticket.task)
+        for verdict in self._courier.verdicts():
+            if isinstance(verdict, Impasse):
+                raise PhrasemillError(
+                    f"The run has stopped, since {verdict.reason}. Its pairs are safe in the "
+                    "workspace, and the same command will go on from here."
+                )
+            self._guilty[verdict.task] = verdict.guilty
+            self._finish(verdict.task)
 
-    def _receive(self) -> None:
-        match self._courier.receive():
-            case Failure(ticket=ticket, error=error):
-                if self._courier.flights.fail(ticket, error):
-                    self._unsent.appendleft(ticket.task)
-            case Result(ticket=ticket) as result:
-                with self._database.transaction() as store:
-                    is_news = ledger.commit(store, result)
-                if is_news:
-                    self._courier.flights.end(ticket.task)
-                    del self._unfinished[ticket.task]
-                    self._note_progress({})
+    def _finish(self, task: Task) -> None:
+        self._courier.end(task)
+        del self._unfinished[task]
+        self._note_progress({})
+
+    def _set_aside(self) -> None:
+        """Not before the wave's end: a restart in its midst must find the model unchanged."""
+        rejects, afresh = [], []
+        with self._database.transaction() as store:
+            for task, guilty in sorted(self._guilty.items()):
+                found, left = quarantine.set_aside(store, [task.batch], guilty)
+                rejects += found
+                afresh += left
+            ledger.replan_waves(store, afresh)
+        for reject in rejects:
+            self._tell(f"Rejected {reject}.")
 
     def _note_progress(self, reached: dict[Task, Stage]) -> None:
         _, total, passed = self._progress

@@ -58,15 +58,17 @@ def make_pair(
         if links is not None:
             check_links(links, token_count(pair.source), token_count(pair.target))
     except ValueError as error:
-        cells = (source, target) if links is None else (source, target, links)
-        text = "\t".join(_BREAK.sub(" ", cell) for cell in cells)
-        return Reject(file, line, str(error), text, is_pair=True)
+        return rejected(file, Pair(line, source, target, links), str(error))
     return pair
+
+
+def rejected(file: str, pair: Pair, reason: str) -> Reject:
+    return Reject(file, pair.line, reason, _as_line(pair), is_pair=True)
 
 
 def checked_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
     """For a pair that did not come as a line of a file, so has had none of a line's checks."""
-    text = "\t".join(_BREAK.sub(" ", cell) for cell in pair[1:] if isinstance(cell, str))
+    text = _as_line(pair)
     data = text.encode(errors="replace")
     if len(data) > LONGEST_LINE:
         reason, data = "the pair is over 1 MB; split it into sentences", data[:_SHOWN_BYTES]
@@ -77,6 +79,10 @@ def checked_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
     else:
         return make_pair(file, *pair, options)
     return Reject(file, pair.line, reason, data.decode(errors="ignore"))
+
+
+def _as_line(pair: Pair) -> str:
+    return "\t".join(_BREAK.sub(" ", cell) for cell in pair[1:] if isinstance(cell, str))
 
 
 def _check_side(name: str, side: str, language: str, options: ReadOptions) -> None:

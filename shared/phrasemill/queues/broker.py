@@ -1,33 +1,34 @@
-"""Everything that phrasemill keeps in Redis. All of it expires, and all can be made again."""
+"""Messages on their way through Redis. All that is kept there expires, and can be made again."""
 
 from collections.abc import Collection, Iterable
 from itertools import product
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 from urllib.parse import urlsplit
 
-import msgpack
 import redis
 from rq import Queue
 from rq.job import Job
 
 from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.queues.messages import Message, Stage, Ticket, pack, unpack
-
-# The only function that a job may name. Its one argument is the key of its payload.
-JOB_FUNCTION = "phrasemill.take"
+from phrasemill.queues.messages import PROTOCOL, Failure, Message, Ticket, pack, unpack
+from phrasemill.queues.plain_job import JOB_FUNCTION, Msgpack, PlainJob
+from phrasemill.stages import Stage
 
 # A worker renews its lease while it works, so this is how long a dead one goes unnoticed.
 LEASE_SECONDS = 6
 # What a killed coordinator leaves on a shared server is gone after this long.
 KEY_SECONDS = 3600
 # Long enough for a large model to cross a slow network.
-_SOCKET_SECONDS = 30
+SOCKET_SECONDS = 30
 
+# Each protocol has its own, so a worker of another version cannot take a job and spoil it.
 _QUEUE_NAMES = {
-    Stage.ALIGNER: "phrasemill-align",
-    Stage.EXTRACTOR: "phrasemill-extract",
-    Stage.FILTER: "phrasemill-filter",
+    Stage.ALIGNER: f"phrasemill-{PROTOCOL}-align",
+    Stage.EXTRACTOR: f"phrasemill-{PROTOCOL}-extract",
+    Stage.FILTER: f"phrasemill-{PROTOCOL}-filter",
 }
+_CONTROL = b"control"
+_KEYS_AT_ONCE = 1000
 
 RedisTrouble = (redis.ConnectionError, redis.TimeoutError)
 
@@ -39,39 +40,15 @@ class GoneError(Exception):
 class Whereabouts(NamedTuple):
     """Where tickets were at one instant."""
 
-    stages: dict[Ticket, Stage]  # Those in a stage's queue or in its worker's hands.
-    unread: int  # Results that wait for the coordinator. Any other ticket may be among them.
-
-
-class Msgpack:
-    """RQ's serializer, in place of pickle."""
-
-    @staticmethod
-    def dumps(value: Any, /) -> bytes:
-        return bytes(msgpack.packb(value))
-
-    @staticmethod
-    def loads(data: bytes, /) -> Any:
-        return msgpack.unpackb(data)
-
-
-class PlainJob(Job):
-    """A job that cannot name code to run, as RQ's own can through callbacks and webhooks."""
-
-    @property
-    def func(self) -> Any:
-        raise ValueError(f"refused to run {self.func_name!r}: it is not a phrasemill job")
-
-    success_callback = failure_callback = stopped_callback = cast(Any, None)
-
-    def send_webhooks(self, *args: Any, **kwargs: Any) -> None:
-        return
+    # In a stage's queue or its worker's hands, or with None, answered and not yet read.
+    stages: dict[Ticket, Stage | None]
+    deaths: dict[Ticket, Failure]  # Begun by a worker whose lease has run out.
 
 
 class Broker:
     def __init__(self, url: str) -> None:
         try:
-            self.redis = redis.Redis.from_url(url, socket_timeout=_SOCKET_SECONDS)
+            self.redis = redis.Redis.from_url(url, socket_timeout=SOCKET_SECONDS)
             parts = urlsplit(url)
         except (ValueError, TypeError) as error:
             raise UsageError(
@@ -97,13 +74,13 @@ class Broker:
 
     def send(self, message: Message) -> None:
         """Queue a message for the stage that takes it."""
+        job_id = message.ticket.job_id(message.stage)
         with self.redis.pipeline() as pipeline:
             if message.stage is None:
                 results = _results_key(message.ticket.owner)
-                pipeline.rpush(results, pack(message))
+                pipeline.rpush(results, job_id)
                 pipeline.expire(results, KEY_SECONDS)
             else:
-                job_id = message.ticket.job_id(message.stage)
                 self.queues[message.stage].enqueue_call(
                     JOB_FUNCTION,
                     args=[key("payload", job_id)],
@@ -115,13 +92,14 @@ class Broker:
                     pipeline=pipeline,
                     at_front=message.ticket.urgent,
                 )
-                pipeline.set(key("payload", job_id), pack(message), ex=KEY_SECONDS)
+            pipeline.set(key("payload", job_id), pack(message), ex=KEY_SECONDS)
             pipeline.execute()
 
     def receive(self, owner: str, seconds: float) -> Message | None:
         """The next message for this coordinator, if one comes in time."""
         item = cast(tuple[bytes, bytes] | None, self.redis.blpop([_results_key(owner)], seconds))
-        return unpack(item[1]) if item else None
+        data = item and self.redis.getdel(key("payload", item[1].decode()))
+        return unpack(cast(bytes, data)) if data else None
 
     def read(self, name: str) -> bytes:
         if (data := self.redis.get(name)) is None:
@@ -145,51 +123,50 @@ class Broker:
     def hold_lease(self, job_id: str) -> None:
         self.redis.set(key("lease", job_id), b"", ex=LEASE_SECONDS)
 
-    def sign_in(self, stage: Stage, worker: str) -> None:
-        """Count a worker as live for the length of a lease. RQ's own list misses both the dead,
-        for minutes, and the live, after a flush."""
-        now, name = self.redis.time()[0], key("workers", stage)
-        with self.redis.pipeline() as pipeline:
-            pipeline.zadd(name, {worker: now + LEASE_SECONDS})
-            pipeline.zremrangebyscore(name, 0, now)
-            pipeline.expire(name, LEASE_SECONDS)
-            pipeline.execute()
+    def note_begun(self, job_id: str, *, is_control: bool = False) -> None:
+        """This outlasts the lease, and so tells a worker's death from any other loss of its job."""
+        self.write(key("begun", job_id), _CONTROL if is_control else b"")
 
-    def sign_out(self, stage: Stage, worker: str) -> None:
-        self.redis.zrem(key("workers", stage), worker)
-
-    def workers(self) -> dict[Stage, int]:
-        now = self.redis.time()[0]  # The server's clock, which all hosts share.
-        with self.redis.pipeline() as pipeline:
-            for stage in Stage:
-                pipeline.zcount(key("workers", stage), now, "+inf")
-            return dict(zip(Stage, pipeline.execute(), strict=True))
+    def end_lease(self, job_id: str) -> None:
+        self.delete([key("lease", job_id), key("begun", job_id)])
 
     def depths(self) -> dict[Stage, int]:
         return {stage: queue.count for stage, queue in self.queues.items()}
 
-    def locate(self, owner: str, tickets: Collection[Ticket]) -> Whereabouts:
+    def locate(self, tickets: Collection[Ticket]) -> Whereabouts:
+        places = list(product(tickets, [*Stage, None]))
         with self.redis.pipeline() as pipeline:
-            pipeline.llen(_results_key(owner))
-            for ticket in tickets:
-                for stage, queue in self.queues.items():
-                    pipeline.lpos(queue.key, ticket.job_id(stage))
-                    pipeline.get(key("lease", ticket.job_id(stage)))
-            unread, *signs = pipeline.execute()
-        places = zip(product(tickets, Stage), signs[::2], signs[1::2], strict=True)
-        found = dict(place for place, queued, leased in places if (queued, leased) != (None, None))
-        return Whereabouts(found, unread)
+            for ticket, stage in places:
+                waiting = self.queues[stage].key if stage else _results_key(ticket.owner)
+                pipeline.lpos(waiting, job_id := ticket.job_id(stage))
+                pipeline.mget(key("lease", job_id), key("begun", job_id))
+            signs = pipeline.execute()
+        seen = Whereabouts({}, {})
+        for (ticket, stage), queued, (leased, begun) in zip(
+            places, signs[::2], signs[1::2], strict=True
+        ):
+            if queued is not None or leased is not None:
+                seen.stages[ticket] = stage
+            elif begun is not None:
+                error, is_own = f"the {stage} died", begun == _CONTROL
+                seen.deaths[ticket] = Failure(ticket=ticket, error=error, is_workers_own=is_own)
+        return seen
 
-    def withdraw(self, owner: str, tickets: Iterable[Ticket]) -> None:
-        """Take a coordinator's unfinished jobs and unread results off the server."""
+    def withdraw(self, tickets: Iterable[Ticket]) -> None:
+        """Take what is left of these attempts off the server."""
         with self.redis.pipeline() as pipeline:
-            for ticket in tickets:
-                for stage, queue in self.queues.items():
-                    job_id = ticket.job_id(stage)
-                    pipeline.lrem(queue.key, 0, job_id)
-                    pipeline.unlink(key("payload", job_id), Job.key_for(job_id))
-            pipeline.unlink(_results_key(owner))
+            for ticket, (stage, queue) in product(tickets, self.queues.items()):
+                pipeline.lrem(queue.key, 0, job_id := ticket.job_id(stage))
+                pipeline.unlink(key("payload", job_id), key("begun", job_id), Job.key_for(job_id))
             pipeline.execute()
+
+    def sweep(self, owner: str) -> None:
+        """Take all of a coordinator's jobs, answers and models off the server."""
+        for queue in self.queues.values():
+            for job_id in queue.get_job_ids():
+                if job_id.startswith(owner):
+                    queue.remove(job_id)
+        self.delete(list(self.redis.scan_iter(f"*:{owner}*", _KEYS_AT_ONCE)))
 
 
 def key(*parts: object) -> str:

@@ -1,6 +1,5 @@
 """What travels between the coordinator and the workers: small envelopes around columns."""
 
-from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
 
 import msgpack
@@ -11,19 +10,14 @@ from phrasemill.arrays import Shorts
 from phrasemill.columns import Alignment, Candidates, Links
 from phrasemill.errors import PhrasemillError
 from phrasemill.settings import Settings
+from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer, Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 1
+PROTOCOL = 2
 
 _ARRAY = 1  # msgpack extension type: three bytes of NumPy type code, such as `<u2`, then the data.
-
-
-class Stage(StrEnum):
-    ALIGNER = "aligner"
-    EXTRACTOR = "extractor"
-    FILTER = "filter"
 
 
 class Ticket(NamedTuple):
@@ -31,11 +25,12 @@ class Ticket(NamedTuple):
 
     owner: str  # Names the coordinator's keys, so that several can share a server.
     task: Task
-    attempt: int
+    attempt: int  # Never used twice by one owner.
     urgent: bool = False  # Goes to the front of each queue.
 
-    def job_id(self, stage: Stage) -> str:
-        return f"{self.owner}-{self.task.batch}-{self.task.revision}-{self.attempt}-{stage}"
+    def job_id(self, stage: Stage | None) -> str:
+        """With no stage, of the answer that goes back to the coordinator."""
+        return f"{self.owner}-{self.task.batch}-{self.attempt}-{stage or 'answer'}"
 
 
 class Learnt(NamedTuple):
@@ -58,6 +53,9 @@ class Message(BaseModel):
 
     stage: ClassVar[Stage | None] = None  # Who takes it; None is the coordinator.
     ticket: Ticket
+    # Only in a trial of part of a batch: a harmless request, packed, that each worker does first.
+    # One that then fails on the part has shown that the fault is not its own.
+    control: bytes | None = None
 
 
 class AlignRequest(Message):
@@ -89,8 +87,13 @@ class Result(Message):
     phrases: Phrases | None = None
 
 
+class Cleared(Message):
+    """A trial has passed every stage. What it found is of no use, so is left out."""
+
+
 class Failure(Message):
     error: str
+    is_workers_own: bool = False  # It failed on the control, so says nothing of the pairs.
 
 
 _KINDS = {kind.__name__: kind for kind in Message.__subclasses__()}

@@ -28,7 +28,8 @@ class Publisher:
     def publish(self, model: Model) -> None:
         """Make the server have this model, whatever it has lost or missed."""
         if not self._broker.renew(self._keys()):
-            self.withdraw()
+            self._broker.delete(self._keys())
+            self._parts, self._manifest = {}, None
             self._broker.write(_filter_key(self._owner), self._filter.model_dump_json().encode())
         keys = {layer: list(map(self._key, parts)) for layer, parts in model.items()}
         if (manifest := json.dumps(keys)) != self._manifest:
@@ -37,10 +38,6 @@ class Publisher:
             unused = set(self._parts).difference(*keys.values())
             self._parts = {name: part for name, part in self._parts.items() if name not in unused}
             self._broker.delete(unused)
-
-    def withdraw(self) -> None:
-        self._broker.delete(self._keys())
-        self._parts, self._manifest = {}, None
 
     def _keys(self) -> list[str]:
         return [_filter_key(self._owner), _manifest_key(self._owner), *self._parts]

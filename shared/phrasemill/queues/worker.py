@@ -1,11 +1,10 @@
 """An RQ worker for one stage. It needs a Redis URL and nothing else."""
 
-import secrets
-import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from redis import RedisError
@@ -13,21 +12,18 @@ from rq import SimpleWorker
 from rq.exceptions import StopRequested
 
 from phrasemill.logs import log_event
-from phrasemill.queues.broker import (
-    JOB_FUNCTION,
-    LEASE_SECONDS,
-    Broker,
-    GoneError,
-    Msgpack,
-    PlainJob,
-    RedisTrouble,
-    key,
-)
-from phrasemill.queues.messages import Failure, Message, Stage, unpack
+from phrasemill.queues import heartbeat
+from phrasemill.queues.broker import Broker, GoneError, RedisTrouble, key
+from phrasemill.queues.messages import Cleared, Failure, Message, pack, unpack
+from phrasemill.queues.plain_job import JOB_FUNCTION, Msgpack, PlainJob
+from phrasemill.stages import Stage
 
 Handler = Callable[[Any], Message]
 
 _POLL_SECONDS = 1
+# A worker that fails on any job would take most of them, being so quick, unless it stood back.
+_STAND_BACK_SECONDS = 2
+_ERROR_CHARACTERS = 300
 
 
 class _Worker(SimpleWorker):
@@ -38,6 +34,9 @@ class _Worker(SimpleWorker):
 
     was_told_to_stop = False
     max_connection_wait_time = _POLL_SECONDS
+    # RQ makes the socket's timeout longer than this. With its own 405 s, a worker whose network
+    # has come back would go on waiting for minutes on a dead connection.
+    dequeue_timeout = _POLL_SECONDS
 
     def request_stop(self, signum: int, frame: Any) -> None:
         """Only takes note. RQ would raise at once, and drop a job that it had just taken."""
@@ -62,7 +61,14 @@ class _Worker(SimpleWorker):
             raise
 
 
-def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) -> None:
+def work(
+    stage: Stage,
+    broker: Broker,
+    handle: Handler,
+    *,
+    health_file: Path | None = None,
+    burst: bool = False,
+) -> None:
     """Take jobs until stopped, or with `burst` until the queue is empty."""
 
     class StageJob(PlainJob):
@@ -77,12 +83,15 @@ def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) 
             return key("payload", self.id)
 
         def _take(self, payload: str) -> None:
-            with _lease(broker, self.id), suppress(GoneError):
-                broker.send(_answer(stage, handle, unpack(broker.read(payload))))
+            with heartbeat.lease(broker, self.id), suppress(GoneError):
+                answer = _answer(stage, broker, handle, unpack(broker.read(payload)))
+                broker.send(answer)
                 broker.delete([payload])
+                if isinstance(answer, Failure) and answer.is_workers_own:
+                    time.sleep(_STAND_BACK_SECONDS)
 
-    name, queues = secrets.token_hex(8), [broker.queues[stage]]
-    with _repeating(lambda: broker.sign_in(stage, name)):
+    queues = [broker.queues[stage]]
+    with heartbeat.on_the_roll(broker, stage, health_file):
         while True:
             try:
                 worker = _Worker(
@@ -94,51 +103,27 @@ def work(stage: Stage, broker: Broker, handle: Handler, *, burst: bool = False) 
             if burst or _Worker.was_told_to_stop:
                 break
             time.sleep(_POLL_SECONDS)
-    with suppress(RedisError):
-        broker.sign_out(stage, name)
 
 
-def _answer(stage: Stage, handle: Handler, request: Message) -> Message:
-    batch, started = request.ticket.task.batch, time.monotonic()
+def _answer(stage: Stage, broker: Broker, handle: Handler, request: Message) -> Message:
+    ticket, control, started = request.ticket, None, time.monotonic()
     try:
+        if request.control:
+            broker.note_begun(ticket.job_id(stage), is_control=True)
+            control = handle(unpack(request.control))
+        broker.note_begun(ticket.job_id(stage))
         answer = handle(request)
-    except (GoneError, *RedisTrouble):
+    except (GoneError, RedisError):
         raise
     except Exception as error:
-        log_event("job failed", "error", batch=batch, error=traceback.format_exc())
-        return Failure(ticket=request.ticket, error=f"the {stage} raised {error!r}")
-    log_event("job done", stage=stage, batch=batch, seconds=round(time.monotonic() - started, 3))
-    return answer
-
-
-@contextmanager
-def _lease(broker: Broker, job_id: str) -> Iterator[None]:
-    """Tell the coordinator, for as long as the block runs, that this job is being worked on."""
-    try:
-        with _repeating(lambda: broker.hold_lease(job_id)):
-            yield
-    finally:
-        broker.delete([key("lease", job_id)])
-
-
-@contextmanager
-def _repeating(renew: Callable[[], None]) -> Iterator[None]:
-    """Call `renew` now, and then often enough that what lasts a lease never runs out."""
-    done = threading.Event()
-
-    def once() -> None:
-        with suppress(RedisError):
-            renew()
-
-    def repeat() -> None:
-        while not done.wait(LEASE_SECONDS / 3):
-            once()
-
-    once()
-    thread = threading.Thread(target=repeat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
+        log_event("job failed", "error", batch=ticket.task.batch, error=traceback.format_exc())
+        cause = " ".join(repr(error).split())[:_ERROR_CHARACTERS].encode(errors="replace").decode()
+        is_own = request.control is not None and control is None
+        return Failure(ticket=ticket, error=f"the {stage} raised {cause}", is_workers_own=is_own)
+    seconds = round(time.monotonic() - started, 3)
+    log_event("job done", stage=stage, batch=ticket.task.batch, seconds=seconds)
+    if control is None:
+        return answer
+    if answer.stage is None:
+        return Cleared(ticket=ticket)
+    return answer.model_copy(update={"control": pack(control)})

@@ -11,7 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from phrasemill.answers import Entry, Status
+from phrasemill.answers import Entry, Findings, Status
 from phrasemill.errors import PhrasemillError
 from phrasemill.selection import LONGEST_QUERY, ExportFormat, Selection
 from phrasemill_coordinator.answering import Local
@@ -34,14 +34,28 @@ Selected = Annotated[Selection, Depends(_selection)]
 
 
 def routes(answers: Local) -> APIRouter:
-    router, exports = APIRouter(prefix="/v1"), threading.Semaphore(MOST_EXPORTS)
+    router, exports = APIRouter(), threading.Semaphore(MOST_EXPORTS)
 
-    @router.get("/status")
+    def download(chunks: Generator[bytes], kind: str) -> StreamingResponse:
+        def in_turn() -> Generator[bytes]:
+            if not exports.acquire(blocking=False):
+                raise PhrasemillError(f"{MOST_EXPORTS} exports are under way. Try again after one.")
+            try:
+                with closing(chunks):
+                    yield from chunks
+            finally:
+                exports.release()
+
+        rest = in_turn()
+        first = next(rest, b"")  # Before the headers, so that an error can still be an answer.
+        return _Download(first, rest, kind)
+
+    @router.get("/v1/status")
     def status() -> Status:
         """What the workspace holds, and what is being done with it."""
         return answers.status()
 
-    @router.get("/phrases")
+    @router.get("/v1/phrases")
     def phrases(
         q: Annotated[str, Query(max_length=LONGEST_QUERY)],
         selection: Selected,
@@ -50,22 +64,22 @@ def routes(answers: Local) -> APIRouter:
         """A whole phrase's translations, best first, whatever its case and segmentation."""
         return answers.lookup(q, selection, reverse=reverse)
 
-    @router.get("/export", response_class=StreamingResponse)
+    @router.get("/v1/export", response_class=StreamingResponse)
     def export(selection: Selected, format: ExportFormat = ExportFormat.MOSES) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
+        return download(answers.export(format, selection), "text/plain")
 
-        def lines() -> Generator[bytes]:
-            if not exports.acquire(blocking=False):
-                raise PhrasemillError(f"{MOST_EXPORTS} exports are under way. Try again after one.")
-            try:
-                with closing(answers.export(format, selection)) as chunks:
-                    yield from chunks
-            finally:
-                exports.release()
+    @router.get("/internal/backlog", include_in_schema=False)
+    def backlog() -> tuple[int, int]:
+        return answers.backlog()
 
-        rest = lines()
-        first = next(rest, b"")  # Before the headers, so that an error can still be an answer.
-        return _Download(first, rest)
+    @router.get("/internal/check", include_in_schema=False)
+    def check() -> Findings:
+        return answers.check()
+
+    @router.get("/internal/dump", include_in_schema=False)
+    def dump() -> StreamingResponse:
+        return download(answers.dump(), "application/octet-stream")
 
     return router
 
@@ -73,8 +87,8 @@ def routes(answers: Local) -> APIRouter:
 class _Download(StreamingResponse):
     """Ends its export at once when the client goes away."""
 
-    def __init__(self, first: bytes, rest: Generator[bytes]) -> None:
-        super().__init__(chain([first], rest), media_type="text/plain")
+    def __init__(self, first: bytes, rest: Generator[bytes], kind: str) -> None:
+        super().__init__(chain([first], rest), media_type=kind)
         self._rest = rest
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -16,7 +16,7 @@ from phrasemill.settings import Settings
 from phrasemill.uploads import Begun, Finished, Following, Offers, Part, Position, Tail
 from phrasemill_coordinator.live.posts import Move, Post
 from phrasemill_coordinator.live.service import Service
-from phrasemill_coordinator.store import corpora
+from phrasemill_coordinator.store import corpora, facts
 
 ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
 LONGEST_WAIT = 60
@@ -57,7 +57,9 @@ def routes(service: Service) -> APIRouter:
                 seen = service.books.version
                 count = await run_in_threadpool(service.pending, name, first, last)
             if not count or time.monotonic() >= deadline or service.stopping.is_set():
-                return Pending(pending=count, stages_without_workers=service.idle_stages())
+                problems = await run_in_threadpool(service.obstacles) if count else []
+                idle = service.idle_stages()
+                return Pending(pending=count, stages_without_workers=idle, problems=problems)
             await asyncio.sleep(_POLL_SECONDS)
 
     @router.delete("/corpora/{name}")
@@ -103,13 +105,13 @@ def ingest_routes(service: Service) -> APIRouter:
     @router.get("/following")
     def following(corpus: str, path: str) -> Following:
         with service.books.database.transaction() as store:
-            position = store.fact(corpora.position_fact(corpus, path))
+            position = store.fact(facts.position(corpus, path))
             files = corpora.files(store, corpus)
         return Following(position=position and Position(*position), files=files)
 
     @router.post("/following")
     def follow(tail: Tail, idempotency_key: Key = None) -> Receipt:
-        fact = corpora.position_fact(checked_name(tail.corpus), tail.path)
+        fact = facts.position(checked_name(tail.corpus), tail.path)
         move = Move(fact, tail.before and list(tail.before), list(tail.after))
         post = Post(tail.corpus, tail.part.file, items(tail.part), idempotency_key, move)
         return service.posts.take(post)[0]

@@ -57,9 +57,18 @@ def new_jobs(store: Transaction, each: int) -> list[Job]:
 
 
 def fair_share(
-    waiting: Iterable[Job], flying: Collection[Job], room: int, last_served: Mapping[str, float]
+    waiting: Iterable[Job],
+    flying: Collection[Job],
+    room: int,
+    last_served: Mapping[str, float],
+    *,
+    may_overfill: bool = True,
 ) -> list[Job]:
-    """The jobs to send so that each lane has `room` in flight, with the corpora taking turns."""
+    """The jobs to send so that each lane has `room` in flight, with the corpora taking turns.
+
+    A corpus with nothing in flight may overfill a lane, rather than wait for another's batch. While
+    a stage has no worker, that would only fill Redis.
+    """
     by_lane = Counter(job.lane for job in flying)
     by_corpus = Counter((job.lane, job.corpus) for job in flying)
     turns = []
@@ -70,8 +79,7 @@ def fair_share(
             turns.append((turn, job))
     chosen = []
     for turn, job in sorted(turns, key=lambda item: (item[0], last_served.get(item[1].corpus, 0))):
-        # A corpus with nothing in flight may overfill a lane, rather than wait for another's batch.
-        if by_lane[job.lane] < (room if turn else 2 * room):
+        if by_lane[job.lane] < (2 * room if may_overfill and not turn else room):
             by_lane[job.lane] += 1
             chosen.append(job)
     return chosen

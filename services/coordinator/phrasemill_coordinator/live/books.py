@@ -2,16 +2,17 @@
 
 import shutil
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from phrasemill.errors import DiskFullError, StorageError
+from phrasemill.formats.pairs import Reject
 from phrasemill.queues.messages import Result
 from phrasemill.queues.models import Model
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import Layer
+from phrasemill.words.schedule import Layer, Step, Task
 from phrasemill_coordinator.search.index import Index
-from phrasemill_coordinator.store import batches, corpora, ledger, word_counts
+from phrasemill_coordinator.store import batches, corpora, ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database, Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
 
@@ -84,6 +85,18 @@ class Books:
             index = self.index.updated(store, members)
             self._afterwards.append(lambda: self._advance(changes, index))
         return True
+
+    def set_aside(
+        self, task: Task, guilty: Mapping[int, str], absorbed: Sequence[int]
+    ) -> list[Reject]:
+        """End a task by rejecting its guilty pairs. The batches that had them are new again."""
+        with self.writing() as store:
+            if not ledger.cancel(store, task):
+                return []
+            with self.removing(store):
+                rejects, left = quarantine.set_aside(store, [task.batch, *absorbed], guilty)
+                ledger.enter(store, left, Step.AT_ONCE)
+        return rejects
 
     def forget(self, corpus: str) -> int:
         """Returns the number of pairs that it had."""

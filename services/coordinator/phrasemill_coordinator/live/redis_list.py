@@ -1,42 +1,69 @@
 """Takes pairs from a Redis list that any producer can push to. docs/service.md has the format.
 
 Items are claimed, stored, and only then removed. The claim's name is stored with them, so after a
-crash between the last two steps they are removed and not stored again.
+crash between the last two steps they are removed and not stored again. One coordinator reads the
+list, and none reads past a claim of another workspace, which alone can tell what became of it.
 """
 
 import json
 import secrets
+import time
 from collections import defaultdict
+from contextlib import suppress
+from itertools import count
 from typing import Any, cast
 
 import msgpack
 from pydantic import ValidationError
+from redis import RedisError
 
-from phrasemill.errors import UsageError
+from phrasemill.errors import ConflictError, UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.logs import log_event
 from phrasemill.offers import checked_name
 from phrasemill.posted import LARGEST_BODY, PairList, PostedPair, explain
-from phrasemill.queues.broker import Broker, key
+from phrasemill.queues.broker import LEASE_SECONDS, Broker, key
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Move, Post, Posts
+from phrasemill_coordinator.store import facts
 
 LIST = key("pairs")
-CLAIM = key("pairs", "claim")
+CLAIM = key("pairs", "claim")  # A list: the workspace, the claim's name, and then its items.
+READER = key("pairs", "reader")  # A lease: the reader's name, and a number that keeps changing.
 DEFAULT_CORPUS = "redis"
 
-_FACT = "claim"
 _ITEMS_AT_ONCE = 500
 _SHOWN_BYTES = 1 << 20  # Of an unreadable item, in its reject.
 
-# The first items of the list, but no more than fill a body. Redis does this in one step.
-_PEEK = """
-local items, bytes = {}, 0
-while #items < tonumber(ARGV[1]) and bytes < tonumber(ARGV[2]) do
+# Redis runs each of these scripts as one step. Their keys are LIST, CLAIM and READER.
+_IS_READER = "string.sub(redis.call('GET', KEYS[3]) or ARGV[1], 1, #ARGV[1]) == ARGV[1]"
+_HOLD = f"""
+if {_IS_READER} then redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', ARGV[3]) end
+return redis.call('GET', KEYS[3])
+"""
+_LET_GO = f"if {_IS_READER} then redis.call('DEL', KEYS[3]) end"
+# The first items of the list, but no more than fill a body.
+_CLAIM = f"""
+local items, bytes = {{}}, 0
+if not ({_IS_READER}) or redis.call('EXISTS', KEYS[2]) == 1 then return items end
+while #items < tonumber(ARGV[4]) and bytes < tonumber(ARGV[5]) do
     local item = redis.call('LINDEX', KEYS[1], #items)
     if not item then break end
     items[#items + 1], bytes = item, bytes + #item
 end
+if #items > 0 then redis.call('RPUSH', KEYS[2], ARGV[2], ARGV[3], unpack(items)) end
 return items
+"""
+# Items are removed by value, which is right even if a producer pushed on the left. If a flush has
+# taken the claim, any that look the same are new ones.
+_END_CLAIM = """
+if redis.call('LINDEX', KEYS[2], 1) ~= ARGV[1] then return end
+if ARGV[2] == 'stored' then
+    for _, item in ipairs(redis.call('LRANGE', KEYS[2], 2, -1)) do
+        redis.call('LREM', KEYS[1], 1, item)
+    end
+end
+redis.call('DEL', KEYS[2])
 """
 
 
@@ -44,33 +71,63 @@ class RedisList:
     def __init__(self, broker: Broker, books: Books, posts: Posts) -> None:
         self._redis, self._books, self._posts = broker.redis, books, posts
         self._options = ReadOptions.of(books.settings)
+        self._name, self._beats = secrets.token_hex(8), count()
+        self._other_readers: set[bytes] = set()  # Two values show that one is alive.
+        with books.database.transaction() as store:
+            self._workspace: str = store.fact(facts.IDENTITY)
 
     def take(self, seconds: float) -> int:
         """Take the items that are waiting, or that come in time. Returns their number."""
+        if not self._is_reader():
+            time.sleep(seconds)
+            return 0
         with self._books.database.transaction() as store:
-            last = store.fact(_FACT)
-        if claim := self._redis.get(CLAIM):
-            name, items = msgpack.unpackb(claim)
-            if name == last:
-                self._release(items)
+            last = store.fact(facts.CLAIM)
+        self._end_old_claim(last)
         # Moving an item to where it already is waits for one without taking it.
         if self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is None:  # type: ignore[arg-type]
             return 0
-        items = cast(list[bytes], self._redis.eval(_PEEK, 1, LIST, _ITEMS_AT_ONCE, LARGEST_BODY))
+        name = secrets.token_hex(16)
+        items = self._run(_CLAIM, self._name, self._workspace, name, _ITEMS_AT_ONCE, LARGEST_BODY)
         if items:
-            name = secrets.token_hex(16)
-            self._redis.set(CLAIM, msgpack.packb([name, items]))
             first, *others = self._as_posts(items)
-            self._posts.take(first._replace(move=Move(_FACT, last, name)), *others)
-            self._release(items)
+            self._posts.take(first._replace(move=Move(facts.CLAIM, last, name)), *others)
+            self._run(_END_CLAIM, name, "stored")
         return len(items)
 
-    def _release(self, items: list[bytes]) -> None:
-        with self._redis.pipeline() as pipeline:
-            for item in items:  # By value, which is right even if a producer pushed on the left.
-                pipeline.lrem(LIST, 1, item)  # type: ignore[arg-type]
-            pipeline.delete(CLAIM)
-            pipeline.execute()
+    def let_go(self) -> None:
+        with suppress(RedisError):
+            self._run(_LET_GO, self._name)
+
+    def _is_reader(self) -> bool:
+        """Never, once another has been seen alive: its pairs must not come here if it restarts."""
+        if len(self._other_readers) > 1:
+            return False
+        reader = self._run(_HOLD, self._name, next(self._beats), LEASE_SECONDS)
+        if reader.decode().startswith(self._name):
+            self._other_readers.clear()
+            return True
+        self._other_readers.add(reader)
+        if len(self._other_readers) > 1:
+            text = (
+                f"Another coordinator reads {LIST}, so this one will not. To have a list of its "
+                "own, it needs a database of its own, as in redis://host/1."
+            )
+            log_event("list in use", "warning", text=text)
+        return False
+
+    def _end_old_claim(self, last: str | None) -> None:
+        if claim := cast(list[bytes], self._redis.lrange(CLAIM, 0, 1)):
+            workspace, name = (part.decode() for part in claim)
+            if workspace != self._workspace:
+                raise ConflictError(
+                    f"Another workspace was stopped while it took items from {LIST}. Serve that "
+                    f"one for a moment, or delete the key {CLAIM} to have them all come here."
+                )
+            self._run(_END_CLAIM, name, "stored" if name == last else "not stored")
+
+    def _run(self, script: str, *arguments: str | int) -> Any:
+        return self._redis.eval(script, 3, LIST, CLAIM, READER, *arguments)
 
     def _as_posts(self, items: list[bytes]) -> list[Post]:
         by_corpus: dict[str, list[Pair | Reject]] = defaultdict(list)

@@ -3,20 +3,24 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from phrasemill.errors import PhrasemillError
 from phrasemill.logs import log_event
-from phrasemill.queues.messages import Failure, Result, Stage
+from phrasemill.queues import roll
+from phrasemill.queues.messages import Result
+from phrasemill.stages import Stage
 from phrasemill.words.schedule import Step, Task
-from phrasemill_coordinator.courier import PATROL_SECONDS, Courier
+from phrasemill_coordinator.delivery.courier import PATROL_SECONDS, Courier
+from phrasemill_coordinator.delivery.flights import Conviction, Impasse
 from phrasemill_coordinator.live import agenda
 from phrasemill_coordinator.live.agenda import Job, Lane
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Posts
 from phrasemill_coordinator.store import ledger
 
-# How long a batch that keeps failing is left alone, and one whose commit failed.
+# How long a batch that cannot be finished is left alone, and one whose commit failed.
 FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
 THROUGHPUT_SECONDS = 60.0
 
@@ -27,13 +31,18 @@ BUSY_WRITES, GATHER_SECONDS = 2, 0.3
 
 @dataclass
 class _Taken:
-    """A job that is in flight, being committed, or waiting to be sent again."""
+    """A job that is waiting for the courier, in its hands, or being committed."""
 
     job: Job
     pairs: int = 0
     aligned_at: int = 0
-    resend_at: float | None = 0.0
+    is_waiting: bool = True
+    not_before: float = 0.0
     trouble: str | None = None  # Why it was last postponed.
+
+    @property
+    def is_postponed(self) -> bool:
+        return self.is_waiting and self.not_before > time.monotonic()
 
 
 class Scheduler:
@@ -41,14 +50,17 @@ class Scheduler:
 
     def __init__(self, books: Books, posts: Posts, courier: Courier) -> None:
         self._books, self._posts, self._courier = books, posts, courier
-        self.workers = dict.fromkeys(Stage, 0)
         self._taken: dict[Task, _Taken] = {}
-        self._lock = threading.Lock()  # Of `_taken` and the flights.
+        self._lock = threading.Lock()  # Of `_taken`.
         self._recent: deque[tuple[float, int]] = deque()
         self._patrolled = 0.0
         self._seen: object = None
         self._last_version = 0
         self._last_served: dict[str, float] = {}  # By corpus, while it has new batches.
+
+    @property
+    def workers(self) -> dict[Stage, int]:
+        return roll.workers(self._courier.members)
 
     def throughput(self) -> float:
         """New pairs made searchable in each second of the last minute."""
@@ -65,39 +77,25 @@ class Scheduler:
         self._books.changed.clear()
         self._last_version = self._books.version
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
-            self._patrol()
+            self._courier.patrol(self._books.model)
+            self._patrolled = time.monotonic()
         if (state := (self._books.version, self.workers, len(self._taken))) != self._seen:
             self._choose()
             self._seen = state
         with self._lock:
-            now = time.monotonic()
-            due = [
-                t for t in self._taken.values() if t.resend_at is not None and t.resend_at <= now
-            ]
+            due = [one for one in self._taken.values() if one.is_waiting and not one.is_postponed]
         for taken in due:
-            self._dispatch(taken)
+            self._submit(taken)
+        self._courier.dispatch()
 
     def receive(self) -> None:
-        match self._courier.receive():
-            case Failure(ticket=ticket, error=error):
-                log_event("batch failed", "warning", batch=ticket.task.batch, error=error)
-                with self._lock:
-                    try:
-                        if self._courier.flights.fail(ticket, error):
-                            self._taken[ticket.task].resend_at = 0.0
-                    except PhrasemillError as trouble:
-                        self._postpone(ticket.task, FAILURE_SECONDS, trouble)
-            case Result() as result:
-                self._commit(result)
-
-    def _patrol(self) -> None:
-        self._courier.models.publish(self._books.model)
-        self.workers = self._courier.broker.workers()
-        with self._lock:
-            for task in self._courier.flights.lost(self._courier.locate()):
-                log_event("batch lost", "warning", batch=task.batch)
-                self._taken[task].resend_at = 0.0
-        self._patrolled = time.monotonic()
+        if result := self._courier.receive():
+            self._settle(result.ticket.task, partial(self._commit, result))
+        for verdict in self._courier.verdicts():
+            if isinstance(verdict, Impasse):
+                self._postpone(verdict.task, FAILURE_SECONDS, verdict.reason)
+            else:
+                self._settle(verdict.task, partial(self._set_aside, verdict))
 
     def _choose(self) -> None:
         aligners = max(self.workers[Stage.ALIGNER], 1)
@@ -105,12 +103,13 @@ class Scheduler:
         with self._lock:
             # Before the ledger is read, or a job that ended between the two would seem new.
             taken = [one.job for one in self._taken.values()]
-            flying = [one.job for one in self._taken.values() if not one.resend_at]
+            flying = [one.job for one in self._taken.values() if not one.is_postponed]
         busy = {batch for job in taken for batch in (job.task.batch, *job.absorbed)}
         with self._books.database.transaction() as store:
             new = agenda.new_jobs(store, room + len(taken))
         waiting = (job for job in new if job.task.batch not in busy)
-        jobs = agenda.fair_share(waiting, flying, room, self._last_served)
+        is_moving = all(self.workers.values())
+        jobs = agenda.fair_share(waiting, flying, room, self._last_served, may_overfill=is_moving)
         self._last_served = {j.corpus: self._last_served.get(j.corpus, 0) for j in new} | {
             job.corpus: time.monotonic() for job in jobs
         }
@@ -132,42 +131,41 @@ class Scheduler:
             jobs.append(Job(task, first.corpus, Lane.BACKGROUND, tuple(one.batch for one in rest)))
         return jobs
 
-    def _dispatch(self, taken: _Taken) -> None:
+    def _submit(self, taken: _Taken) -> None:
         task, _, lane, absorbed = taken.job
         self._posts.seal(task.batch)  # Also waits for a commit, so that the model is up to date.
         self._courier.models.publish(self._books.model)
         with self._books.database.transaction() as store:
-            taken.pairs, taken.aligned_at = ledger.pairs_behind(store, task.batch)
+            pairs, behind = ledger.pairs_behind(store, [task.batch, *absorbed])
         with self._lock:
-            if task not in self._taken or taken.resend_at is None:  # Answered after all.
-                return
-            try:
-                if self._courier.send(task, absorbed, urgent=lane is Lane.EXPRESS):
-                    taken.resend_at = None
-                else:  # Its corpus has been forgotten.
-                    del self._taken[task]
-            except PhrasemillError as trouble:
-                self._postpone(task, FAILURE_SECONDS, trouble)
+            if taken.is_waiting:  # Or else an earlier attempt has been answered after all.
+                taken.pairs, taken.aligned_at, taken.is_waiting = pairs, behind, False
+                self._courier.submit(task, pairs, absorbed, urgent=lane is Lane.EXPRESS)
 
-    def _commit(self, result: Result) -> None:
-        task = result.ticket.task
+    def _settle(self, task: Task, write: Callable[[_Taken], None]) -> None:
+        """End a job with the write that it calls for."""
         with self._lock:
+            self._courier.end(task)
             if (taken := self._taken.get(task)) is None:
                 return
-            taken.resend_at = None
-            self._courier.flights.end(task)
+            taken.is_waiting = False
         try:
-            is_news = self._books.commit(result, taken.job.absorbed, taken.aligned_at)
-        except Exception as trouble:
-            with self._lock:
-                self._postpone(task, COMMIT_SECONDS, trouble)
+            write(taken)
+        except Exception as error:
+            self._postpone(task, COMMIT_SECONDS, f"batch {task.batch} cannot be stored: {error}")
             raise
         with self._lock:
             del self._taken[task]
         self._books.changed.set()
-        if is_news:
-            self._record(taken)
         self._books.save_model(if_due=True)
+
+    def _commit(self, result: Result, taken: _Taken) -> None:
+        if self._books.commit(result, taken.job.absorbed, taken.aligned_at):
+            self._record(taken)
+
+    def _set_aside(self, conviction: Conviction, taken: _Taken) -> None:
+        for reject in self._books.set_aside(*conviction, taken.job.absorbed):
+            log_event("pair rejected", "warning", corpus=taken.job.corpus, error=str(reject))
 
     def _record(self, taken: _Taken) -> None:
         task, corpus, lane, absorbed = taken.job
@@ -179,8 +177,10 @@ class Scheduler:
         while self._recent[0][0] < time.monotonic() - THROUGHPUT_SECONDS:
             self._recent.popleft()
 
-    def _postpone(self, task: Task, seconds: float, trouble: Exception) -> None:
-        log_event("batch postponed", "error", batch=task.batch, seconds=seconds, error=str(trouble))
-        self._courier.flights.end(task)
-        self._taken[task].resend_at = time.monotonic() + seconds
-        self._taken[task].trouble = f"batch {task.batch} cannot be finished: {trouble}"
+    def _postpone(self, task: Task, seconds: float, trouble: str) -> None:
+        log_event("batch postponed", "error", batch=task.batch, seconds=seconds, error=trouble)
+        with self._lock:
+            self._courier.end(task)
+            taken = self._taken[task]
+            taken.is_waiting, taken.not_before = True, time.monotonic() + seconds
+            taken.trouble = trouble

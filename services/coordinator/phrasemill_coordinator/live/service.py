@@ -7,13 +7,15 @@ from contextlib import contextmanager, suppress
 
 from redis import RedisError
 
-from phrasemill.answers import Entry, Status
-from phrasemill.errors import DiskFullError
+from phrasemill.answers import Entry, Findings, Status
+from phrasemill.errors import DiskFullError, PhrasemillError
 from phrasemill.logs import log_event
+from phrasemill.queues import roll
 from phrasemill.queues.broker import Broker
 from phrasemill.selection import Selection
 from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.courier import PATROL_SECONDS, Courier
+from phrasemill_coordinator.care.check import InMemory, check
+from phrasemill_coordinator.delivery.courier import PATROL_SECONDS, Courier
 from phrasemill_coordinator.live import agenda
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Posts
@@ -22,8 +24,10 @@ from phrasemill_coordinator.live.scheduler import Scheduler
 from phrasemill_coordinator.live.uploads import Uploads
 from phrasemill_coordinator.search.lookup import lookup
 from phrasemill_coordinator.status import count_phrases, status
+from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import Database
 
+_SENDING = "sending"
 _RETRY_SECONDS = 0.5
 # A loop that has not come round for this long is stuck. A large `forget` can hold them all up.
 _STUCK_SECONDS = 300
@@ -48,7 +52,7 @@ class Service(Local):
         """On leaving, a commit that has begun is finished, and other work stays in the ledger."""
         redis_list = RedisList(self._courier.broker, self.books, self.posts)
         loops: dict[str, Callable[[], object]] = {
-            "sending": self._scheduler.send,
+            _SENDING: self._scheduler.send,
             "committing": self._scheduler.receive,
             "reading the list": lambda: redis_list.take(PATROL_SECONDS),
         }
@@ -63,6 +67,7 @@ class Service(Local):
             self.stopping.set()
             for thread in threads:
                 thread.join()
+            redis_list.let_go()
             self._courier.withdraw()
             self.books.save_model()
 
@@ -86,10 +91,18 @@ class Service(Local):
                 self._counted_version = version
                 self._count_again_at = started + (time.monotonic() - started) / _COUNTING_SHARE
         found.throughput = round(self._scheduler.throughput(), 2)
-        with suppress(RedisError):  # The rest is still worth having, and /healthz tells of this.
+        with suppress(RedisError):  # The rest is still worth having, and a problem tells of this.
             found.queues = {stage.value: n for stage, n in self._courier.broker.depths().items()}
-            found.workers = {stage.value: n for stage, n in self._courier.broker.workers().items()}
+            found.workers = {stage.value: n for stage, n in self._scheduler.workers.items()}
+        found.problems = self.obstacles()
         return found
+
+    def check(self) -> Findings:
+        with self._database.transaction() as store:
+            with self.books.exclusively():
+                store.fact(facts.SETTINGS)  # A transaction's view is fixed by its first read.
+                memory = InMemory(self.books.model, self.books.index)
+            return check(store, memory)
 
     def pending(self, corpus: str | None = None, first: int = 0, last: int | None = None) -> int:
         """The pairs that are not yet searchable, in one corpus and a range of batches if given."""
@@ -116,9 +129,15 @@ class Service(Local):
             problems.append(str(error))
         if self.books.trouble:
             problems.append(self.books.trouble)
-        if not problems and (idle := self.idle_stages()) and self.pending():
-            problems.append(f"pairs are waiting, and there is no {' or '.join(idle)} worker")
+        # Without Redis, there is no knowing who is there.
+        if _SENDING not in self._troubles and (idle := self.idle_stages()) and self.pending():
+            stages = " or ".join(idle)
+            problems.append(f"pairs are waiting, and there is no {stages} worker; start one")
         return problems
+
+    def obstacles(self) -> list[str]:
+        """The problems, and what may be behind them."""
+        return self.problems() + roll.refusals(self._courier.members)
 
     def _counted_lately(self) -> bool:
         return time.monotonic() < self._count_again_at
@@ -130,7 +149,8 @@ class Service(Local):
                 step()
             except Exception as error:
                 is_redis = isinstance(error, RedisError)
-                trouble = str(self._courier.broker.unusable(error)) if is_redis else repr(error)
+                known = self._courier.broker.unusable(error) if is_redis else error
+                trouble = str(known) if isinstance(known, PhrasemillError) else repr(error)
                 if self._troubles.get(name) != trouble:
                     log_event("trouble", "error", doing=name, error=trouble)
                 self._troubles[name] = trouble

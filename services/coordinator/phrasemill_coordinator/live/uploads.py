@@ -4,7 +4,7 @@ import secrets
 import time
 from dataclasses import dataclass, field
 
-from phrasemill.errors import ConflictError, UsageError
+from phrasemill.errors import LostUploadError, UsageError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.offers import Mode, Offer, checked_name
 from phrasemill.uploads import Begun, Finished
@@ -22,7 +22,7 @@ IDLE_SECONDS = 3600
 class _Upload:
     stored: dict[int, tuple[Offer, int]]  # By place among the offers, with each one's input.
     parts: set[int] = field(default_factory=set)
-    finished: Finished | None = None
+    is_finished: bool = False
     touched: float = field(default_factory=time.monotonic)
 
 
@@ -39,14 +39,17 @@ class Uploads:
             if time.monotonic() - upload.touched > IDLE_SECONDS:
                 self.abandon(token)
         messages: list[str] = []
+        token = secrets.token_hex(16)
         with self._books.writing() as store:
             wanted = intake.choose(store, offers, messages.append)
             stored = {
-                place: (offer, corpora.open_input(store, checked_name(offer.corpus), *offer[1:3]))
+                place: (
+                    offer,
+                    corpora.open_input(store, checked_name(offer.corpus), *offer[1:3], token),
+                )
                 for place, offer in enumerate(offers)
                 if wanted[place]
             }
-        token = secrets.token_hex(16)
         self._uploads[token] = _Upload(stored)
         return Begun(upload=token, wanted=wanted, messages=messages)
 
@@ -56,7 +59,7 @@ class Uploads:
             upload = self._find(token)
             if place not in upload.stored:
                 raise UsageError(f"offer: {place} is not one that this upload wants.")
-            if part not in upload.parts and not upload.finished:
+            if part not in upload.parts and not upload.is_finished:
                 with self._books.writing() as store:
                     corpora.add(
                         store, upload.stored[place][1], items, self._books.settings.max_tokens
@@ -64,20 +67,29 @@ class Uploads:
                 upload.parts.add(part)
 
     def finish(self, token: str) -> Finished:
+        """What has become of the pairs by now, even if they were admitted before a restart."""
         with self._books.exclusively():
-            upload = self._find(token)
-            if upload.finished is None:
-                with self._books.writing() as store:
-                    finished = self._admit(store, list(upload.stored.values()))
-                upload.finished = finished
-            return upload.finished
+            return self._finish(token)
 
     def abandon(self, token: str) -> None:
         with self._books.writing() as store:
-            if (upload := self._uploads.pop(token, None)) and not upload.finished:
+            if (upload := self._uploads.pop(token, None)) and not upload.is_finished:
                 corpora.drop_inputs(store, [number for _, number in upload.stored.values()])
 
-    def _admit(self, store: Transaction, stored: list[tuple[Offer, int]]) -> Finished:
+    def _finish(self, token: str) -> Finished:
+        with self._books.writing() as store:
+            if not _admitted(store, token) and not (upload := self._find(token)).is_finished:
+                self._admit(store, list(upload.stored.values()))
+            theirs = among("input", _admitted(store, token))
+            sql = f"SELECT count(*), min(batch), max(batch) FROM pairs WHERE {theirs}"
+            ((accepted, first, last),) = store.rows(sql)
+            rejected = store.value(f"SELECT count(*) FROM rejects WHERE {theirs}")
+        if token in self._uploads:
+            self._uploads[token].is_finished = True
+        batches = (first, last) if accepted else None
+        return Finished(accepted=accepted, rejected=rejected, batches=batches)
+
+    def _admit(self, store: Transaction, stored: list[tuple[Offer, int]]) -> None:
         # Asked again, since another upload may have brought the same pairs or name meanwhile.
         wanted = intake.choose(store, [offer for offer, _ in stored], lambda message: None)
         corpora.drop_inputs(store, [n for (_, n), w in zip(stored, wanted, strict=True) if not w])
@@ -87,22 +99,19 @@ class Uploads:
                 intake.admit(store, stored)
         else:
             intake.admit(store, stored)
-        finished = Finished(accepted=0, rejected=0)
-        for _, number in stored:
-            rows = store.rows("SELECT batch, pairs FROM batches WHERE input = ?", number)
-            ledger.enter(store, [batch for batch, _ in rows], Step.AT_ONCE)
-            finished.accepted += sum(pairs for _, pairs in rows)
-            finished.rejected += store.value("SELECT count(*) FROM rejects WHERE input = ?", number)
         theirs = among("input", [number for _, number in stored])
-        ((first, last),) = store.rows(f"SELECT min(batch), max(batch) FROM batches WHERE {theirs}")
-        finished.batches = None if first is None else (first, last)
-        return finished
+        new = store.numbers(f"SELECT batch FROM batches WHERE {theirs}")
+        ledger.enter(store, new, Step.AT_ONCE)
 
     def _find(self, token: str) -> _Upload:
         if token not in self._uploads:
-            raise ConflictError(
-                "The service was restarted during the upload, and has kept none of it that was "
-                "unfinished. Run the same command again."
+            raise LostUploadError(
+                "The service was restarted during the upload, and has kept none of it. "
+                "Run the same command again."
             )
         self._uploads[token].touched = time.monotonic()
         return self._uploads[token]
+
+
+def _admitted(store: Transaction, token: str) -> list[int]:
+    return store.numbers("SELECT input FROM inputs WHERE upload = ? AND admitted", token)

@@ -8,6 +8,8 @@ import numpy as np
 from phrasemill.arrays import Shorts, owners
 from phrasemill.columns import Candidates, Links, Spans
 from phrasemill.text.batch import Text
+from phrasemill.words.schedule import Layer
+from phrasemill_coordinator.store import facts, word_counts
 from phrasemill_coordinator.store.database import Transaction, among
 from phrasemill_coordinator.store.names import no_such_corpus, sizes
 
@@ -27,6 +29,12 @@ def searchable(store: Transaction, corpora: Sequence[str] = ()) -> list[int]:
         if corpus not in known:
             raise no_such_corpus(corpus, known)
     return store.numbers(sql.format("AND corpus IN ?"), list(corpora))
+
+
+def entries(store: Transaction) -> int:
+    """Reads every occurrence."""
+    sql = "SELECT count(*) FROM (SELECT DISTINCT source_id, target_id FROM occurrences)"
+    return int(store.value(sql))
 
 
 def text_to_align(store: Transaction, batches: Sequence[int]) -> tuple[Text, bool]:
@@ -70,7 +78,18 @@ def replace_phrases(
     columns = {**candidates.spans._asdict(), **candidates._asdict(), "score": scores}
     del columns["spans"]
     store.insert("occurrences", columns, batch=batch)
-    store.set_fact("phrases", None)
+    store.set_fact(facts.PHRASES, None)
+
+
+def unlearn(store: Transaction, numbers: Sequence[int]) -> None:
+    """Drop all that was made from these batches' pairs, and all that was to be."""
+    for layer in Layer:
+        word_counts.retire(store, numbers, layer)
+    theirs = among("batch", numbers)
+    for table in ("tasks", "sentences", "links", "occurrences"):
+        store.run(f"DELETE FROM {table} WHERE {theirs}")
+    store.run(f"UPDATE batches SET revision = NULL WHERE {theirs}")
+    store.set_fact(facts.PHRASES, None)
 
 
 def absorb(store: Transaction, batch: int, others: Sequence[int]) -> None:

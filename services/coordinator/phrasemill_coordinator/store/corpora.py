@@ -6,18 +6,21 @@ from itertools import groupby
 
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.text.batch import batches, load
-from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import names, word_counts
+from phrasemill_coordinator.store import batches as stored
+from phrasemill_coordinator.store import facts, names
 from phrasemill_coordinator.store.database import Transaction, among, by_name
 
 # Rejects are written once they hold this many characters, or are this many.
 _REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
 
 
-def open_input(store: Transaction, corpus: str, file: str, digest: str | None) -> int:
+def open_input(
+    store: Transaction, corpus: str, file: str, digest: str | None, upload: str | None = None
+) -> int:
     """What is added to it counts nowhere until it is admitted."""
     number = store.take_numbers("inputs")
-    store.run("INSERT INTO inputs VALUES (?, ?, ?, ?, false)", number, corpus, file, digest)
+    row = (number, corpus, file, digest, upload)
+    store.run("INSERT INTO inputs VALUES (?, ?, ?, ?, ?, false)", *row)
     return number
 
 
@@ -97,17 +100,16 @@ def forget(store: Transaction, corpus: str) -> None:
     inputs = store.numbers("SELECT input FROM inputs WHERE corpus = ? AND admitted", corpus)
     drop_inputs(store, inputs)
     store.run("DELETE FROM receipts WHERE corpus = ?", corpus)
-    store.run("DELETE FROM facts WHERE starts_with(name, ?)", position_fact(corpus, ""))
-    for fact in ("phrases", "unfinished"):
+    store.run("DELETE FROM facts WHERE starts_with(name, ?)", facts.position(corpus, ""))
+    for fact in facts.DERIVED:
         store.set_fact(fact, None)
 
 
 def drop_inputs(store: Transaction, inputs: Sequence[int]) -> None:
     theirs = among("input", inputs)
     numbers = store.numbers(f"SELECT batch FROM batches WHERE {theirs}")
-    for layer in Layer:
-        word_counts.retire(store, numbers, layer)
-    for table in ("pairs", "tasks", "sentences", "links", "occurrences", "batches"):
+    stored.unlearn(store, numbers)
+    for table in ("pairs", "batches"):
         store.run(f"DELETE FROM {table} WHERE {among('batch', numbers)}")
     for table in ("rejects", "inputs"):
         store.run(f"DELETE FROM {table} WHERE {theirs}")
@@ -117,11 +119,6 @@ def drop_unadmitted(store: Transaction) -> None:
     """Take out what arrived of the uploads that an earlier owner never saw to their end."""
     if inputs := store.numbers("SELECT input FROM inputs WHERE NOT admitted"):
         drop_inputs(store, inputs)
-
-
-def position_fact(corpus: str, file: str) -> str:
-    """The fact that says how far a followed file has been read into a corpus."""
-    return f"position/{corpus}/{file}"
 
 
 def _insert_pairs(

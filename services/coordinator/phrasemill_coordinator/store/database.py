@@ -5,7 +5,7 @@ import json
 import os
 import secrets
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import duckdb
 import numpy as np
 
 from phrasemill.arrays import Array
+from phrasemill.cores import cores
 from phrasemill.errors import DiskFullError, LockedError, StorageError
 
 SPILL_PREFIX = "phrasemill.spill-"
@@ -52,6 +53,11 @@ class Transaction:
         while rows := result.fetchmany(_ROWS_AT_ONCE):
             yield from rows
 
+    def arrow(self, sql: str, *values: Any, rows: int) -> Iterator[Any]:
+        """As `stream`, in Arrow's batches of so many rows."""
+        reader: Any = self.cursor.sql(sql, params=values or None).to_arrow_reader(rows)
+        yield from reader
+
     def numbers(self, sql: str, *values: Any) -> list[int]:
         return [number for (number,) in self.rows(sql, *values)]
 
@@ -61,9 +67,9 @@ class Transaction:
 
     def insert(self, table: str, columns: Mapping[str, Any], **constants: Any) -> None:
         """Add a row for each item of `columns`, all with the same `constants`."""
-        shared = "".join(f", ? AS {name}" for name in constants)
         if len(next(iter(columns.values()))) <= _FEW_ROWS:
             lists = [c.tolist() if isinstance(c, np.ndarray) else list(c) for c in columns.values()]
+            shared = _constants(constants)
             own = ", ".join(f"unnest(?) AS {name}" for name in columns)
             self.run(
                 f"INSERT INTO {table} BY NAME SELECT {own}{shared}", *lists, *constants.values()
@@ -71,7 +77,11 @@ class Transaction:
             return
         import pyarrow as pa  # Slow to import, and readers never get here.
 
-        self.cursor.register("new_rows", pa.table(dict(columns)))
+        self.insert_arrow(table, pa.table(dict(columns)), **constants)
+
+    def insert_arrow(self, table: str, rows: Any, **constants: Any) -> None:
+        self.cursor.register("new_rows", rows)
+        shared = _constants(constants)
         self.run(f"INSERT INTO {table} BY NAME SELECT *{shared} FROM new_rows", *constants.values())
         self.cursor.unregister("new_rows")
 
@@ -98,7 +108,7 @@ class Database:
         spill = folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
         config: dict[str, Any] = {
             "memory_limit": MEMORY_LIMIT,
-            "threads": min(os.cpu_count() or 1, _MOST_THREADS),
+            "threads": min(cores(), _MOST_THREADS),
             "temp_directory": str(spill.absolute() / f"{SPILL_PREFIX}{secrets.token_hex(4)}"),
             "storage_compatibility_version": "v1.4.0",
             "checkpoint_threshold": "128MB",
@@ -142,6 +152,10 @@ class Database:
                 f"Cannot use the workspace {self.folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."
             ) from error
+
+
+def _constants(names: Iterable[str]) -> str:
+    return "".join(f", ? AS {name}" for name in names)
 
 
 def among(column: str, numbers: Sequence[int]) -> str:

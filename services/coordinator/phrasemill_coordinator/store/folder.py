@@ -25,7 +25,9 @@ class Folder:
     def exists(self) -> bool:
         """Raises for a workspace that this version cannot read."""
         with self._errors():
-            if not (self.folder / DATABASE_FILE).exists():
+            has_database = (self.folder / DATABASE_FILE).exists()
+            # A later format may keep its data in other files.
+            if not has_database and not (self.folder / FORMAT_FILE).exists():
                 return False
             found = (self.folder / FORMAT_FILE).read_text("ascii", "replace").strip()
         if found != str(FORMAT):
@@ -33,7 +35,7 @@ class Folder:
                 f"The workspace {self.folder} has format {found[:20]!r}, and this phrasemill reads "
                 f"format {FORMAT}. Upgrade phrasemill to open it."
             )
-        return True
+        return has_database
 
     def own_files(self) -> list[Path]:
         names = (DATABASE_FILE, f"{DATABASE_FILE}.wal", FORMAT_FILE, OWNER_FILE)

@@ -23,6 +23,14 @@ def plan_waves(store: Transaction) -> None:
         )
 
 
+def replan_waves(store: Transaction, afresh: Sequence[int]) -> None:
+    """Between two waves, start these batches again. The others wait for them to catch up."""
+    first = store.take_numbers("revisions", len(WAVES))
+    for revision, step in enumerate(WAVES, first):
+        store.run("UPDATE tasks SET revision = ? WHERE step = ?", revision, step.value)
+        _add(store, afresh, revision, step)
+
+
 def plan_at_once(store: Transaction) -> None:
     """Replace the ledger by what a service starts from: one task for each new batch."""
     _reopen(store)
@@ -32,9 +40,14 @@ def plan_at_once(store: Transaction) -> None:
 def enter(store: Transaction, numbers: Sequence[int], step: Step) -> int:
     """Add a task for each of these batches. Returns their revision."""
     revision = store.take_numbers("revisions")
-    sql = f"INSERT INTO tasks SELECT batch, ?, ? FROM batches WHERE {among('batch', numbers)}"
-    store.run(sql, revision, step.value)
+    _add(store, numbers, revision, step)
     return revision
+
+
+def cancel(store: Transaction, task: Task) -> bool:
+    """False if it was not in the ledger."""
+    sql = "DELETE FROM tasks WHERE batch = ? AND revision = ?"
+    return bool(store.value(sql, task.batch, task.revision))
 
 
 def is_in_waves(store: Transaction) -> bool:
@@ -56,13 +69,14 @@ def tasks(store: Transaction, wave: int) -> dict[Task, int]:
     return {Task(batch, wave, Step(step)): pairs for batch, step, pairs in rows}
 
 
-def pairs_behind(store: Transaction, batch: int) -> tuple[int, int]:
-    """The pairs in a batch, and those behind the model if the batch is aligned now."""
-    sql = """
-        SELECT coalesce(sum(pairs) FILTER (batch = $1), 0), coalesce(sum(pairs), 0) FROM batches
-        WHERE revision IS NOT NULL OR batch = $1
+def pairs_behind(store: Transaction, members: Sequence[int]) -> tuple[int, int]:
+    """The pairs in these batches, and those behind the model if they are aligned now."""
+    theirs = among("batch", members)
+    sql = f"""
+        SELECT coalesce(sum(pairs) FILTER ({theirs}), 0), coalesce(sum(pairs), 0) FROM batches
+        WHERE revision IS NOT NULL OR {theirs}
     """
-    ((own, behind),) = store.rows(sql, batch)
+    ((own, behind),) = store.rows(sql)
     return own, behind
 
 
@@ -86,7 +100,7 @@ def request(
 def commit(store: Transaction, result: Result, absorbed: Sequence[int] = ()) -> bool:
     """Replace the batch's contribution. False, with no change, for a duplicate or stale result."""
     batch, revision, _ = result.ticket.task
-    if not store.value("DELETE FROM tasks WHERE batch = ? AND revision = ?", batch, revision):
+    if not cancel(store, result.ticket.task):
         return False
     if result.learnt.cut:
         batches.write_sentences(store, batch, result.learnt.cut)
@@ -100,6 +114,11 @@ def commit(store: Transaction, result: Result, absorbed: Sequence[int] = ()) -> 
         batches.replace_phrases(store, batch, *result.phrases)
         store.run("UPDATE batches SET revision = ? WHERE batch = ?", revision, batch)
     return True
+
+
+def _add(store: Transaction, numbers: Sequence[int], revision: int, step: Step) -> None:
+    sql = f"INSERT INTO tasks SELECT batch, ?, ? FROM batches WHERE {among('batch', numbers)}"
+    store.run(sql, revision, step.value)
 
 
 def _reopen(store: Transaction) -> None:

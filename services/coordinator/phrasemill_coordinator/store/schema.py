@@ -7,15 +7,16 @@ each block already find a batch, whose rows are appended together.
 # Raise this, and add a migration, whenever a released workspace would be read differently.
 FORMAT = 1
 
+COUNTERS = ("inputs", "batches", "revisions")
+
 TABLES = """
--- Single values, as JSON: the settings, the filter model, and how far followed sources have come.
+-- Single values, as JSON. facts.py has their names.
 CREATE TABLE facts (name VARCHAR, value VARCHAR);
 CREATE TABLE counters (name VARCHAR, next BIGINT);
-INSERT INTO counters VALUES ('inputs', 0), ('batches', 0), ('revisions', 0);
 
 -- A file, or a stream of posts. One that is not yet admitted is still arriving, and counts nowhere.
 CREATE TABLE inputs (
-    input BIGINT, corpus VARCHAR, file VARCHAR, digest VARCHAR, admitted BOOLEAN
+    input BIGINT, corpus VARCHAR, file VARCHAR, digest VARCHAR, upload VARCHAR, admitted BOOLEAN
 );
 CREATE TABLE pairs (
     batch BIGINT, pair USMALLINT, input BIGINT, line BIGINT,

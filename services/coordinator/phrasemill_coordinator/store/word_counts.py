@@ -21,6 +21,12 @@ def of_batches(store: Transaction, batches: Sequence[int], layer: Layer) -> Coun
     return _sum(store, layer, f"live AND {among('batch', batches)}")
 
 
+def tables_of(store: Transaction, batch: int, layer: Layer) -> list[Counts]:
+    """At most one, in a sound workspace."""
+    sql = "SELECT counts FROM word_counts WHERE batch = ? AND layer = ? AND live"
+    return [Counts.from_bytes(data) for (data,) in store.rows(sql, batch, layer.value)]
+
+
 def model(store: Transaction, layer: Layer) -> Counts:
     saved = store.value("SELECT counts FROM word_model WHERE layer = ?", layer.value)
     changes = _sum(store, layer, "NOT saved").minus(_sum(store, layer, "NOT live"))

@@ -1,23 +1,39 @@
 """Making and opening a workspace's database."""
 
 import itertools
+import secrets
 import shutil
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 
+from phrasemill.durable import rename_durably, write_durably
 from phrasemill.errors import LockedError
 from phrasemill.languages import LanguagePair
 from phrasemill.scoring import FilterModel, built_in_model
 from phrasemill.settings import Extraction, Settings
+from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import SPILL_PREFIX, Database, Transaction
-from phrasemill_coordinator.store.folder import DATABASE_FILE, FORMAT_FILE, RETRY_SECONDS, Folder
-from phrasemill_coordinator.store.schema import FORMAT, TABLES
+from phrasemill_coordinator.store.folder import (
+    DATABASE_FILE,
+    FORMAT_FILE,
+    OWNER_FILE,
+    RETRY_SECONDS,
+    Folder,
+)
+from phrasemill_coordinator.store.schema import COUNTERS, FORMAT, TABLES
 
 _NEW_FILE = f"{DATABASE_FILE}.new"
 
 
 class Workspace(Folder):
+    def is_vacant(self) -> bool:
+        """Whether the folder has nothing but what a workspace that was never finished leaves."""
+        with self._errors():
+            names = [path.name for path in self.folder.iterdir()] if self.folder.exists() else []
+        ours = (_NEW_FILE, SPILL_PREFIX, FORMAT_FILE, OWNER_FILE, "lost+found")
+        return all(name.startswith(ours) for name in names)
+
     def open_to_read(self) -> Database:
         self.require()
         return Database(self.folder, DATABASE_FILE, read_only=True)
@@ -29,24 +45,40 @@ class Workspace(Folder):
 
     def prepare(self, settings: Settings, fill: Callable[[Transaction], None]) -> None:
         """Make a new database beside any that there is. Call with the lock held."""
+        with self.preparing() as store:
+            store.insert("counters", {"name": COUNTERS}, next=0)
+            store.set_fact(facts.SETTINGS, settings._asdict())
+            store.set_fact(facts.IDENTITY, secrets.token_hex(16))
+            # Stored scores keep the model that made them, whatever a later release ships.
+            store.set_fact(facts.FILTER, built_in_model().model_dump())
+            fill(store)
+
+    @contextmanager
+    def preparing(self) -> Iterator[Transaction]:
+        """As `prepare`, with nothing in the tables."""
         with self._errors():
-            for leftover in self.folder.glob(f"{_NEW_FILE}*"):
-                leftover.unlink()
+            self._drop_prepared()  # Left by a process that was killed.
+        try:
             with closing(Database(self.folder, _NEW_FILE)) as new:
                 with new.transaction() as store:
                     store.run(TABLES)
-                    store.set_fact("settings", settings._asdict())
-                    # Stored scores keep the model that made them, whatever a later release ships.
-                    store.set_fact("filter", built_in_model().model_dump())
-                    fill(store)
+                    yield store
                 new.checkpoint()
+        except BaseException:
+            with suppress(OSError):
+                self._drop_prepared()
+            raise
+
+    def _drop_prepared(self) -> None:
+        for leftover in self.folder.glob(f"{_NEW_FILE}*"):
+            leftover.unlink()
 
     def install(self) -> None:
         """Give the prepared database its name. The old one must be checkpointed and closed."""
         with self._errors():
             if not self.exists():
-                (self.folder / FORMAT_FILE).write_text(f"{FORMAT}\n")
-            (self.folder / _NEW_FILE).replace(self.folder / DATABASE_FILE)
+                write_durably(self.folder / FORMAT_FILE, f"{FORMAT}\n")
+            rename_durably(self.folder / _NEW_FILE, self.folder / DATABASE_FILE)
 
     def open_to_write(self, tell: Callable[[str], None]) -> Database:
         """Call with the lock held. Waits for those who were already reading the file."""
@@ -64,9 +96,9 @@ class Workspace(Folder):
 
 
 def stored_settings(store: Transaction) -> Settings:
-    stored = Settings(**store.fact("settings"))
+    stored = Settings(**store.fact(facts.SETTINGS))
     return stored._replace(pair=LanguagePair(*stored.pair), extract=Extraction(stored.extract))
 
 
 def stored_filter(store: Transaction) -> FilterModel:
-    return FilterModel.model_validate(store.fact("filter"))
+    return FilterModel.model_validate(store.fact(facts.FILTER))

@@ -1,16 +1,17 @@
 """Formats the table's chunks on several cores. Kernels and Arrow release the GIL."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+from phrasemill.cores import cores
+
 A = TypeVar("A")
 B = TypeVar("B")
 
 # More would only wait for the one thread that writes.
-_THREADS = min(os.cpu_count() or 1, 4)
+_THREADS = min(cores(), 4)
 
 
 def ordered_map(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:

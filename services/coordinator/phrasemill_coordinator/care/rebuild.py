@@ -2,6 +2,7 @@
 
 import hashlib
 import heapq
+import json
 from collections.abc import Iterator
 
 from phrasemill.errors import UsageError
@@ -9,7 +10,7 @@ from phrasemill.formats.inputs import digest_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.formats.pharaoh import swap_links
 from phrasemill.settings import Settings
-from phrasemill_coordinator.store import corpora, ledger
+from phrasemill_coordinator.store import corpora, facts, ledger
 from phrasemill_coordinator.store.database import Database, Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
 
@@ -34,12 +35,20 @@ def copy_raw(old: Database, new: Transaction) -> None:
             corpora.admit(new, copy, corpus)
             if digest:  # The file would now be understood differently, and must still be known.
                 new.run("UPDATE inputs SET digest = ? WHERE input = ?", content.hexdigest(), copy)
-        for name, value in store.rows("FROM facts WHERE name NOT IN ('settings', 'filter')"):
-            if name not in ("phrases", "unfinished"):
-                new.run("INSERT INTO facts VALUES (?, ?)", name, value)
-        if store.value("SELECT count(*) FROM receipts"):
-            new.insert("receipts", store.columns("FROM receipts"))
+        for name, value in store.rows("FROM facts"):
+            if name not in (facts.SETTINGS, facts.FILTER, *facts.DERIVED):
+                new.set_fact(name, json.loads(value))
+        _copy_receipts(store, new)
     ledger.plan_waves(new)
+
+
+def _copy_receipts(store: Transaction, new: Transaction) -> None:
+    """Batches have been numbered afresh, so a post's pairs may now be in any."""
+    if store.value("SELECT count(*) FROM receipts"):
+        new.insert("receipts", store.columns("FROM receipts"))
+        every = f'"batches":[0,{new.value("SELECT coalesce(max(batch), 0) FROM batches")}]}}'
+        sql = "UPDATE receipts SET reply = regexp_replace(reply, ?, ?)"
+        new.run(sql, r'"batches":\[\d+,\d+\]\}$', every)
 
 
 def _check(store: Transaction, settings: Settings) -> None:

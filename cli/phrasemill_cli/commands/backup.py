@@ -1,0 +1,44 @@
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from phrasemill.errors import UsageError
+from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
+from phrasemill_cli.terminal import counted, printable
+
+if TYPE_CHECKING:
+    from phrasemill_coordinator.answering import Answers
+
+
+def backup(
+    context: typer.Context,
+    copy: Annotated[
+        Path, typer.Argument(metavar="DIR", readable=False, help="A new folder, on this machine.")
+    ],
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    config: options.Config = None,
+) -> None:
+    """Copy a workspace as it is at one instant, even while a service runs.
+
+    The copy is a workspace, so restoring is serving it, or backing it up to where it is needed.
+
+    \b
+      phrasemill backup backups/monday
+      phrasemill lookup 火车站 -w backups/monday
+    """
+    from phrasemill_coordinator.care.backup import restore
+    from phrasemill_coordinator.store.workspace import Workspace
+
+    source, target = Destination(context, workspace, url), Workspace(copy)
+    if not target.is_vacant():
+        raise UsageError(f"{copy} is in use, and a backup replaces nothing. Name a new folder.")
+
+    def question(answers: "Answers") -> int:
+        with closing(answers.dump()) as chunks:
+            return restore(chunks, target)
+
+    print(printable(f"Copied {counted(source.ask(question), 'pair')} to the workspace {copy}."))

@@ -1,0 +1,28 @@
+import typer
+
+from phrasemill.errors import PhrasemillError
+from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
+from phrasemill_cli.terminal import counted
+
+
+def check(
+    context: typer.Context,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    json: options.Json = False,
+    config: options.Config = None,
+) -> None:
+    """Work out every total again from the stored batches, and report any difference.
+
+    It changes nothing, and works while a service runs. It exits with 1 if it finds one.
+    """
+    found = Destination(context, workspace, url).ask(lambda answers: answers.check())
+    size = f"{counted(found.pairs, 'pair')} in {counted(found.batches, 'batch', 'batches')}"
+    lines = found.differences or [f"No differences: {size}."]
+    print(found.model_dump_json(indent=2) if json else "\n".join(lines), flush=True)
+    if found.differences:
+        raise PhrasemillError(
+            f"Found {counted(len(found.differences), 'difference')}. `phrasemill rebuild` makes "
+            "everything again from the pairs. If pairs are missing, go back to a backup."
+        )

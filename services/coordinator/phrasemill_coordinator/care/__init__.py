@@ -1,0 +1,1 @@
+"""Care of a workspace's data: checking it, copying it, and making it afresh."""

@@ -1,0 +1,36 @@
+"""Turns the pairs that workers fail on into rejects."""
+
+from collections.abc import Mapping, Sequence
+
+from phrasemill.formats.pairs import Pair, Reject, rejected
+from phrasemill_coordinator.store import batches, corpora
+from phrasemill_coordinator.store.database import Transaction, among
+
+_REMEDY = "the rest of its batch was done without it, and `rebuild` would try it again"
+
+
+def set_aside(
+    store: Transaction, members: Sequence[int], guilty: Mapping[int, str]
+) -> tuple[list[Reject], list[int]]:
+    """`guilty` has the error of each, by its place among the pairs of the `members`.
+
+    Returns the new rejects, and the batches that they left, which have to be aligned from nothing.
+    """
+    rows = store.rows(
+        "SELECT batch, pair, input, file, line, source, target, links FROM pairs "
+        f"JOIN inputs USING (input) WHERE {among('batch', members)} ORDER BY batch, pair"
+    )
+    rejects, places = [], []
+    for place, (batch, pair, number, file, *cells) in enumerate(rows):
+        if place in guilty:
+            rejects.append(rejected(file, Pair(*cells), f"{guilty[place]} on this pair; {_REMEDY}"))
+            corpora.add_rejects(store, number, rejects[-1:])
+            places.append((batch, pair))
+    for batch, pair in reversed(places):
+        store.run("DELETE FROM pairs WHERE batch = ? AND pair = ?", batch, pair)
+        store.run("UPDATE pairs SET pair = pair - 1 WHERE batch = ? AND pair > ?", batch, pair)
+        store.run("UPDATE batches SET pairs = pairs - 1 WHERE batch = ?", batch)
+    left = sorted({batch for batch, _ in places})
+    batches.unlearn(store, left)
+    store.run(f"DELETE FROM batches WHERE {among('batch', left)} AND pairs = 0")
+    return rejects, left

@@ -1,0 +1,125 @@
+"""`check` and `backup`."""
+
+from pathlib import Path
+
+import msgpack
+import pytest
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.selection import ExportFormat, Selection
+from phrasemill.text import batch
+from phrasemill.words.schedule import Layer
+from phrasemill_coordinator.answering import Local
+from phrasemill_coordinator.care.backup import restore
+from phrasemill_coordinator.care.check import InMemory, check
+from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.search.index import Index
+from phrasemill_coordinator.store.workspace import Workspace
+from tests.corpora import invented
+from tests.processes import phrasemill
+from tests.workspaces import Bench
+
+
+@pytest.fixture
+def bench(monkeypatch):
+    monkeypatch.setattr(batch, "BATCH_PAIRS", 10)
+    bench = Bench().add([*invented(30, words=20), ("no target", "")])
+    bench.books = Books(bench.database, 1000)  # Which saves the model's sums.
+    return bench
+
+
+def damage(bench, sql):
+    with bench.database.transaction() as store:
+        store.run(sql)
+
+
+@pytest.mark.parametrize(
+    ("sql", "said"),
+    [
+        ("DELETE FROM pairs WHERE batch = 1 AND pair = 3", "batch 1 should have 10 pairs"),
+        ("UPDATE pairs SET pair = 0 WHERE batch = 1 AND pair = 3", "each once"),
+        ("UPDATE pairs SET input = 9 WHERE batch = 2", "batch 2 has pairs that are not of its"),
+        ("DELETE FROM batches WHERE batch = 0", "batch 0 is gone, but still has word counts"),
+        ("INSERT INTO batches FROM batches WHERE batch = 2", "listed more than once"),
+        ("DELETE FROM sentences WHERE batch = 2", "tokens for 0"),
+        ("UPDATE sentences SET source = 'a' WHERE batch = 2", "hmm counts for"),
+        ("UPDATE batches SET revision = NULL WHERE batch = 1", "the ledger has no task"),
+        ("UPDATE batches SET revision = NULL WHERE batch = 1", "not searchable, but has links"),
+        ("INSERT INTO occurrences FROM occurrences LIMIT 2", "2 of its occurrences twice"),
+        ("UPDATE links SET target = target + 12 WHERE batch = 1", "links beyond its tokens"),
+        ("UPDATE occurrences SET pair = 10 WHERE batch = 1", "occurrences beyond its tokens"),
+        ("INSERT INTO word_counts FROM word_counts WHERE batch = 0", "2 tables of seed counts"),
+        ("DELETE FROM word_counts WHERE batch = 0", "stored word model's hmm layer differs"),
+        ("UPDATE word_counts SET saved = false WHERE batch = 0", "seed layer differs"),
+        ("UPDATE word_counts SET counts = 'junk' WHERE batch = 0", "counts that cannot be read"),
+        ("UPDATE word_model SET counts = 'junk'", "layer cannot be read"),
+        ("INSERT INTO facts VALUES ('phrases', '3')", "entries is kept as 3"),
+    ],
+)
+def test_check_names_each_kind_of_damage(bench, sql, said):
+    assert bench.answers.check().differences == []
+    damage(bench, sql)
+    assert said in "\n".join(bench.answers.check().differences)
+
+
+def test_check_compares_what_a_service_holds_in_memory(bench):
+    def differences(model, index):
+        with bench.database.transaction() as store:
+            return "\n".join(check(store, InMemory(model, index)).differences)
+
+    model, index = bench.books.model, bench.books.index
+    assert differences(model, index) == ""
+    assert "service's word model's hmm" in differences({**model, Layer.HMM: ()}, index)
+    assert "each searchable batch once" in differences(model, Index())
+    damage(bench, "UPDATE occurrences SET score = 1 WHERE batch = 1")
+    assert "index differs" in differences(model, index)
+
+
+def test_the_command_fails_on_a_difference_and_its_remedy_works(bench):
+    damage(bench, "INSERT INTO links FROM links LIMIT 1")
+    bench.database.close()
+    where = ["-w", bench.workspace.folder]
+    result = phrasemill("check", *where, code=1)
+    assert (result.stdout, "rebuild" in result.stderr) == (
+        "batch 0 has 1 of its links twice\n",
+        True,
+    )
+    phrasemill("rebuild", *where)
+    assert "No differences" in phrasemill("check", *where).stdout
+
+
+def content(database):
+    with database.transaction() as store:
+        tables = store.rows("SELECT table_name FROM duckdb_tables()")
+        return {table: sorted(store.rows(f"FROM {table}"), key=repr) for (table,) in tables}
+
+
+def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
+    before, exports = content(bench.database), [bench.export(k.value) for k in ExportFormat]
+    chunks = bench.answers.dump()
+    begun = [next(chunks), next(chunks)]
+    bench.books.forget("corpus")
+    copy = Workspace(Path("copy"))
+    assert restore([*begun, *chunks], copy) == 30
+    database = copy.open_to_read()
+    assert content(database) == before
+    copied = (b"".join(Local(database).export(kind, Selection())) for kind in ExportFormat)
+    assert [text.decode().splitlines() for text in copied] == exports
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda c: c[:-1], lambda c: [*c[:3], c[3][:-9]], lambda c: c[:3] + c[4:]]
+)
+def test_a_backup_that_breaks_off_leaves_no_workspace_and_can_be_made_again(bench, spoil):
+    chunks, copy = list(bench.answers.dump()), Workspace(Path("copy"))
+    with pytest.raises(PhrasemillError, match="did not come whole"):
+        restore(spoil(chunks), copy)
+    assert (copy.exists(), copy.is_vacant()) == (False, True)
+    assert restore(chunks, copy) == 30
+    assert not copy.is_vacant()
+
+
+def test_a_backup_of_another_format_is_not_made():
+    with pytest.raises(PhrasemillError, match="service's own version"):
+        restore([msgpack.packb(99)], Workspace(Path("copy")))
+    assert not Path("copy").exists()

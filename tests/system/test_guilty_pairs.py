@@ -1,0 +1,63 @@
+"""Pairs that workers fail on or die of, and workers that fail on everything."""
+
+from collections import Counter
+from pathlib import Path
+
+from tests.corpora import invented, write
+from tests.faults import SABOTAGE
+from tests.processes import as_json, phrasemill
+from tests.services import Served, exported_pairs
+
+RUN = ["run", "--pair", "en-fr", "--all", "-o", "-"]
+
+
+def rejects(*where):
+    lines = phrasemill("export", "--format", "rejects", *where).stdout.splitlines()
+    return [line.split("\t") for line in lines]
+
+
+def test_a_pair_that_kills_its_worker_is_rejected_and_leaves_no_trace_in_the_table():
+    pairs = list(invented(7))
+    write("bad.tsv", [*pairs[:4], ("killaligner", "mort"), *pairs[4:]])
+    result = phrasemill(*RUN, "bad.tsv", env=SABOTAGE)
+    assert "Rejected bad.tsv, line 5: the aligner died on this pair" in result.stderr
+    assert result.stdout == phrasemill(*RUN, write("good.tsv", pairs), "-w", "good").stdout
+    assert [row[3:] for row in rejects()] == [["killaligner", "mort"]]
+    assert "8 pairs, 0 rejected" in phrasemill("rebuild").stdout
+
+
+def test_guilty_pairs_of_every_stage_give_the_same_bytes_with_any_number_of_workers():
+    pairs = list(invented(4500))
+    guilty = {0: "aligner", 1999: "extractor", 2700: "filter", 2701: "filter", 4499: "extractor"}
+    for place, stage in guilty.items():
+        pairs[place] = f"s1 raise{stage}", "t1 mauvais"
+    tables = [
+        phrasemill(*RUN, write("c.tsv", pairs), "-w", n, "--workers", n, env=SABOTAGE).stdout
+        for n in (1, 3)
+    ]
+    assert tables[0] == tables[1]
+    assert ("mauvais" in tables[0], "s1 ||| t1 |||" in tables[0]) == (False, True)
+    assert {int(row[1]) - 1: row[2].split(" on this")[0] for row in rejects("-w", 3)} == {
+        place: f"the {stage} raised ValueError('sabotage')" for place, stage in guilty.items()
+    }
+    assert as_json("check", "-w", 3) == {"batches": 3, "pairs": 4495, "differences": []}
+
+
+def test_a_service_rejects_the_guilty_pair_and_ingest_counts_it():
+    pairs = list(invented(500))
+    with Served(env=SABOTAGE) as served:
+        served.client.add("alone", [("raisealigner", "seul")], wait=True)
+        result = phrasemill("ingest", write("c.tsv", [*pairs, ("raisefilter", "x")]), "--wait")
+        assert result.stdout == "500 pairs searchable, 1 rejected.\n"
+        assert [row[:2] for row in rejects()] == [["HTTP", "1"], ["c.tsv", "501"]]
+        served.settle()
+        assert exported_pairs(served.client) == Counter(pairs)
+        assert as_json("check")["differences"] == []
+
+
+def test_workers_that_fail_on_everything_get_no_pair_rejected():
+    Path("break-extractor").touch()
+    command = [*RUN, write("c.tsv", invented(20)), "--workers", 4]
+    refusal = phrasemill(*command, env=SABOTAGE, code=1).stderr
+    assert "the extractor raised ValueError('sabotage'), even on a harmless pair" in refusal
+    assert "20 pairs, 0 rejected" in phrasemill(*command).stderr
