@@ -1,0 +1,89 @@
+"""A deployment's parts as processes of their own, each of which can be stopped and started."""
+
+import shutil
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import psutil
+
+from benchmarks.serving import COMMAND, POLL_SECONDS, Served
+from phrasemill import Client
+from phrasemill.private_folder import make_private_folder
+from phrasemill.stages import Stage
+from phrasemill_cli.stack import server
+from phrasemill_cli.stack.orders import SERVER_SOCKET
+from phrasemill_coordinator.http.server import listen
+
+
+class Part:
+    def __init__(self, command: Sequence[object], log: Path) -> None:
+        self._command, self.log = list(map(str, command)), log
+
+    def start(self) -> None:
+        with self.log.open("a") as stream:
+            self.process = psutil.Popen(self._command, stdout=stream, stderr=stream)
+
+    def stop(self) -> None:
+        if self.process.poll() is None:
+            self.process.kill()
+        self.process.wait()
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+
+class Server(Part):
+    """Valkey, on a private socket."""
+
+    def __init__(self) -> None:
+        folder = make_private_folder()
+        super().__init__(server.command(server.find_program(), folder), folder / "log")
+        self._socket, self.url = folder / SERVER_SOCKET, f"unix://{folder / SERVER_SOCKET}"
+
+    def start(self) -> None:
+        self._socket.unlink(missing_ok=True)
+        super().start()
+        while not self._socket.exists():
+            if self.process.poll() is not None:
+                raise OSError(self.log.read_text())
+            time.sleep(POLL_SECONDS / 10)
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        shutil.rmtree(self._socket.parent)
+
+
+class Deployment(NamedTuple):
+    server: Server
+    coordinator: Part
+    workers: list[tuple[Stage, Part]]
+    served: Served
+
+
+@contextmanager
+def deployed(folder: Path, pair: str, stages: Sequence[Stage]) -> Iterator[Deployment]:
+    """For tokenized text, with a worker for each of `stages`, all ready."""
+    with listen("127.0.0.1", 0) as listener:
+        port = listener.getsockname()[1]
+    with ExitStack() as held:
+        redis = held.enter_context(Server())
+
+        def part(name: str, *words: object) -> Part:
+            command = [*COMMAND, *words, "--redis", redis.url, "--log-format", "json"]
+            return held.enter_context(Part(command, folder / f"{name}.log"))
+
+        flags = ["--pair", pair, "--tokenized", "-w", folder / "served", "--port", port]
+        coordinator = part("coordinator", "coordinator", *flags)
+        workers = [(s, part(f"{s}{number}", "worker", s)) for number, s in enumerate(stages)]
+        url = f"http://127.0.0.1:{port}"
+        client = held.enter_context(Client(url, retries=20))
+        while sum(client.status().workers.values()) < len(stages):
+            time.sleep(POLL_SECONDS)
+        yield Deployment(redis, coordinator, workers, Served(url, client, coordinator.process.pid))

@@ -1,0 +1,169 @@
+"""Random faults while pairs keep coming: is any lost or counted twice, and how long is the delay?
+
+    python -m benchmarks.soak CORPUS --pair zh-en [--faults 100] [--seed 0]
+
+CORPUS is tokenized and tab-separated. The seed fixes the faults and their order; what each one
+interrupts is up to timing. Exits with 1 if a target is missed.
+"""
+
+import random
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from itertools import count
+from pathlib import Path
+from statistics import median
+
+from benchmarks.parts import Deployment, Part, deployed
+from benchmarks.serving import COMMAND, Pairs, corpus_parser, read_pairs
+from phrasemill.connection import Connection
+from phrasemill.queues.broker import LEASE_SECONDS, Broker, key
+from phrasemill.remote import Remote
+from phrasemill.stages import Stage
+
+WORKERS = [Stage.ALIGNER, Stage.ALIGNER, Stage.EXTRACTOR, Stage.FILTER]
+PAUSE_SECONDS = LEASE_SECONDS + 4
+POST_SECONDS, LARGEST_POST = 0.25, 40
+# A fault waits this long at most for a moment when it has a job to interrupt.
+AIMING_SECONDS = 5
+# Only so that the soak ends if the service never recovers.
+PATIENCE_SECONDS = 180
+
+
+class Feeder:
+    """Posts pairs, each made unique by a number, and remembers those that were acknowledged."""
+
+    def __init__(self, deployment: Deployment, pairs: Pairs, seed: int) -> None:
+        self.acknowledged: Counter[tuple[str, str]] = Counter()
+        self.last_batch = 0
+        self.stopping = threading.Event()
+        self._client, self._pairs = deployment.served.client, pairs
+        self._generator, self._numbers = random.Random(seed), count()
+        self._lock = threading.Lock()
+
+    def post(self) -> None:
+        with self._lock:
+            chosen = self._generator.sample(self._pairs, self._generator.randint(1, LARGEST_POST))
+            pairs = [(f"{source} {next(self._numbers)}", target) for source, target in chosen]
+            receipt = self._client.add("soak", pairs)
+            rejected = {rejection.index for rejection in receipt.rejected}
+            self.acknowledged.update(p for k, p in enumerate(pairs) if k not in rejected)
+            self.last_batch = max(self.last_batch, *(receipt.batches or [0]))
+
+    def run(self) -> None:
+        while not self.stopping.wait(POST_SECONDS):
+            self.post()
+
+
+class Faults:
+    """Each returns the time from which recovery is counted."""
+
+    def __init__(self, deployment: Deployment) -> None:
+        self._deployment, self._broker = deployment, Broker(deployment.server.url)
+        self.all: dict[str, Callable[[], float]] = {
+            **{f"{stage} killed": partial(self._kill_worker, stage) for stage in Stage},
+            "coordinator killed": partial(self._kill, deployment.coordinator),
+            "Redis killed": partial(self._kill, deployment.server),
+            "Redis flushed": self._flush,
+            "Redis paused": partial(self._pause, deployment.server),
+            "coordinator paused": partial(self._pause, deployment.coordinator),
+            "aligner paused": partial(self._pause, deployment.workers[0][1]),
+        }
+
+    def _kill_worker(self, stage: Stage) -> float:
+        self._aim(stage)
+        parts = [part for kind, part in self._deployment.workers if kind is stage]
+        return _restart(parts)
+
+    def _kill(self, part: Part) -> float:
+        self._aim("*")
+        return _restart([part])
+
+    def _flush(self) -> float:
+        self._aim("*")
+        self._broker.redis.flushall()
+        return time.monotonic()
+
+    def _pause(self, part: Part) -> float:
+        self._aim("*")
+        part.process.suspend()
+        time.sleep(PAUSE_SECONDS)
+        part.process.resume()
+        return time.monotonic()
+
+    def _aim(self, stage: str) -> None:
+        deadline = time.monotonic() + AIMING_SECONDS
+        while time.monotonic() < deadline and not self._broker.redis.keys(
+            key("begun", f"*-{stage}")
+        ):
+            time.sleep(0.001)
+
+
+def _restart(parts: list[Part]) -> float:
+    killed = time.monotonic()
+    for part in parts:
+        part.stop()
+    for part in parts:
+        part.start()
+    return killed
+
+
+def _recover(deployment: Deployment, feeder: Feeder) -> None:
+    """Until a new post is searchable, and so is all that was acknowledged before it."""
+    feeder.post()
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    with closing(Remote(Connection(deployment.served.url))) as remote:
+        for _ in remote.waiting("soak", (0, feeder.last_batch), lambda problem: None):
+            if time.monotonic() > deadline:
+                sys.exit(f"No recovery in {PATIENCE_SECONDS} s: {remote.status().problems}")
+
+
+def soak(corpus: Path, pair: str, folder: Path, faults: int, seed: int) -> bool:
+    generator, times = random.Random(seed), defaultdict(list)
+    with deployed(folder, pair, WORKERS) as deployment, ThreadPoolExecutor(1) as pool:
+        feeder, kinds = Feeder(deployment, read_pairs(corpus), seed), Faults(deployment).all
+        feeding = pool.submit(feeder.run)
+        try:
+            for number in range(1, faults + 1):
+                time.sleep(generator.random())
+                since = kinds[name := generator.choice(list(kinds))]()
+                _recover(deployment, feeder)
+                times[name].append(time.monotonic() - since)
+                print(f"{number}: {name}, {times[name][-1]:.1f} s", file=sys.stderr, flush=True)
+        finally:
+            feeder.stopping.set()
+        feeding.result()
+        deployment.served.settle()
+        deployment.served.client.export(folder / "out.links")
+        check = subprocess.run([*COMMAND, "check", "--url", deployment.served.url], check=False)
+        resent = deployment.coordinator.log.read_text().count('"batch lost"')
+    for name, seconds in sorted(times.items()):
+        print(
+            f"{name}: {len(seconds)} times, median {median(seconds):.1f}, most {max(seconds):.1f} s"
+        )
+    found, sent = Counter(read_pairs(folder / "out.links")), feeder.acknowledged
+    print(
+        f"{sent.total():,} pairs acknowledged, {resent} jobs sent again: "
+        f"{(sent - found).total()} pairs lost, {(found - sent).total()} counted twice"
+    )
+    return found == sent and not check.returncode
+
+
+def main() -> None:
+    parser = corpus_parser(__doc__)
+    parser.add_argument("--faults", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(not soak(given.corpus, given.pair, Path(folder), given.faults, given.seed))
+
+
+if __name__ == "__main__":
+    main()
