@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo test test-reference test-packaging test-debian lint install lock
+.PHONY: demo test test-reference test-packaging test-debian test-containers lint install lock
 
 demo: $(READY)
 	rm -rf demo
@@ -11,8 +11,9 @@ demo: $(READY)
 	$(BIN)/phrasemill run examples/travel.zh-en.tsv --pair zh-en -w demo -o demo/phrase-table.gz
 	$(BIN)/phrasemill lookup 火车站 -w demo
 
+# More processes than cores, since the tests of recovery spend their time waiting for leases.
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 3 --dist loadfile
 
 # Needs the corpora and gold sets: in ../shared, or where PHRASEMILL_REFERENCE says.
 test-reference: $(READY)
@@ -25,6 +26,10 @@ test-packaging: $(READY)
 # Needs redis-server and openssl.
 test-debian: $(READY)
 	$(BIN)/pytest -q -m debian
+
+# Needs root, a Docker engine, Compose and debootstrap. It pulls no image.
+test-containers: $(READY)
+	$(BIN)/pytest -q -x -m containers
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,0 +1,38 @@
+# One image for the coordinator and every kind of worker. It builds with or without BuildKit.
+ARG PYTHON_IMAGE=python:3.11-slim
+
+FROM ${PYTHON_IMAGE} AS build
+ENV PATH=/opt/phrasemill/bin:$PATH NUMBA_CACHE_DIR=/var/cache/phrasemill PIP_NO_CACHE_DIR=1
+WORKDIR /source
+
+# The libraries have a layer of their own, which a change to the code leaves alone.
+COPY pyproject.toml requirements.lock ./
+RUN python3 -m venv /opt/phrasemill \
+    && python -c 'import tomllib; \
+print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' > needed \
+    && pip install --quiet --only-binary :all: --constraint requirements.lock --requirement needed
+
+# Running the example compiles every kernel. Then out goes what only a developer would use.
+COPY . .
+RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
+    && phrasemill run examples/travel.zh-en.tsv --pair zh-en -o table \
+    && for format in tsv links spans; do phrasemill export --format $format -o table || exit; done \
+    && phrasemill check \
+    && pip uninstall --quiet --yes pip setuptools \
+    && cd /opt/phrasemill/lib/python3*/site-packages \
+    && rm -rf pyarrow/include pyarrow/src pyarrow/tests pyarrow/*flight* numba/tests \
+        numba/cuda/tests numpy/*/tests
+
+FROM ${PYTHON_IMAGE}
+RUN useradd --uid 10001 --create-home phrasemill \
+    && install --directory --owner phrasemill --group phrasemill /data
+COPY --from=build /opt/phrasemill /opt/phrasemill
+# Writable, since another kind of processor than the builder's compiles the kernels again.
+COPY --from=build --chown=phrasemill:phrasemill /var/cache/phrasemill /var/cache/phrasemill
+
+ENV PATH=/opt/phrasemill/bin:$PATH \
+    NUMBA_CACHE_DIR=/var/cache/phrasemill \
+    PHRASEMILL_WORKSPACE=/data/workspace
+USER 10001
+WORKDIR /data
+CMD ["phrasemill", "--help"]

@@ -1,0 +1,194 @@
+"""One deployment, taken through its life. Each test goes on from the one before."""
+
+import io
+import signal
+import tarfile
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+import docker
+import httpx
+import psutil
+import pytest
+
+from phrasemill import Client, PhrasemillError
+from tests.containers.bases import stand_in
+from tests.containers.deployment import IMAGE, Deployment, events
+from tests.corpora import invented
+from tests.processes import as_json, free_port, phrasemill, wait_until
+from tests.services import Part, exported_pairs
+
+pytestmark = pytest.mark.containers
+
+SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter")
+
+
+@pytest.fixture(scope="module")
+def deployment():
+    with closing(docker.from_env(timeout=600)) as engine:
+        deployment = Deployment(engine, stand_in(engine))
+        deployment.sent = Counter()
+        try:
+            deployment.compose("up", "--detach", "--build", PHRASEMILL_PAIR="en-fr")
+            yield deployment
+        finally:
+            deployment.compose("down", "--volumes", "--timeout", 1)
+
+
+def send(deployment, client, size):
+    pairs = list(invented(size, seed=deployment.sent.total()))
+    assert client.add("posted", pairs).accepted == size
+    deployment.sent.update(pairs)
+
+
+def assert_whole(deployment, client):
+    wait_until(lambda: not client.status().pending, pause=0.5)
+    assert exported_pairs(client) == deployment.sent
+    assert "No differences" in deployment.inside("phrasemill", "check")
+
+
+def hold_a_job(deployment, client, service):
+    """One of the service's containers, frozen in the middle of a job."""
+    (server,) = deployment.containers("redis")
+    container, *others = deployment.containers(service)
+
+    def has_lease():
+        return server.exec_run(
+            ["redis-cli", "keys", f"phrasemill:lease:*-{service}"]
+        ).output.strip()
+
+    for other in others:
+        other.pause()
+    while True:
+        if not client.status().pending:
+            send(deployment, client, 6000)
+        container.pause()
+        if has_lease():
+            break
+        container.unpause()
+    for other in others:
+        other.unpause()
+    return container
+
+
+def test_it_starts_closed_to_others_and_learns_from_posts(deployment):
+    client = deployment.client()
+    ports = [bound for c in deployment.containers() for bound in c.ports.values() if bound]
+    assert [[one["HostIp"] for one in bound] for bound in ports] == [["127.0.0.1"]]
+    for service in SERVICES:
+        (container,) = deployment.containers(service)
+        assert psutil.Process(container.attrs["State"]["Pid"]).uids().real != 0
+    assert httpx.get(f"{deployment.url}/v1/status", trust_env=False).status_code == 401
+    (coordinator,) = deployment.containers("coordinator")
+    assert "cat /data/token" in events(coordinator, "token")[0]["text"]
+    send(deployment, client, 3000)
+    assert_whole(deployment, client)
+    assert (client.status().pair, client.lookup("s3")[0].target) == ("en-fr", "t3")
+
+
+def test_three_aligners_all_take_work(deployment):
+    deployment.compose("up", "--detach", "--no-recreate", "--scale", "aligner=3")
+    client = deployment.client()
+    wait_until(lambda: client.status().workers["aligner"] == 3)
+    aligners = deployment.containers("aligner")
+    before = [len(events(aligner, "job done")) for aligner in aligners]
+    send(deployment, client, 12_000)
+    assert_whole(deployment, client)
+    after = [len(events(aligner, "job done")) for aligner in aligners]
+    assert [now > then for now, then in zip(after, before, strict=True)] == [True] * 3
+
+
+def test_nothing_is_compiled_once_the_image_is_built(deployment):
+    client = deployment.client()
+    for kind in ("moses", "tsv", "spans"):
+        client.export("table", format=kind)
+    deployment.inside("phrasemill", "ingest", "-", "--wait", stdin="dog\tchien\n")
+    deployment.inside("phrasemill", "forget", "stdin")
+    changed = [change["Path"] for c in deployment.containers() for change in c.diff() or []]
+    assert "/tmp/healthy" in changed
+    assert [path for path in changed if path.endswith((".nbc", ".nbi"))] == []
+
+
+def test_another_aligner_does_the_batch_of_one_that_was_killed(deployment):
+    client, (coordinator,) = deployment.client(), deployment.containers("coordinator")
+    losses = len(events(coordinator, "batch lost"))
+    hold_a_job(deployment, client, "aligner").kill()
+    assert_whole(deployment, client)
+    assert len(events(coordinator, "batch lost")) > losses
+    assert client.status().workers["aligner"] == 2
+
+
+@pytest.mark.parametrize("service", ["coordinator", "redis"])
+def test_a_container_that_dies_is_started_again(deployment, service):
+    client, (container,) = deployment.client(), deployment.containers(service)
+    send(deployment, client, 4000)
+    # From outside Docker, which takes its own `kill` for the user's wish that it stay down.
+    psutil.Process(container.attrs["State"]["Pid"]).send_signal(signal.SIGKILL)
+    wait_until(lambda: deployment.engine.containers.get(container.id).attrs["RestartCount"])
+    send(deployment, client, 100)
+    assert_whole(deployment, client)
+
+
+def test_an_extractor_that_is_cut_off_is_missed_and_comes_back(deployment):
+    client = deployment.client()
+    extractor = hold_a_job(deployment, client, "extractor")
+    network = deployment.engine.networks.get(f"{deployment.name}_default")
+    network.disconnect(extractor)
+    extractor.unpause()
+    send(deployment, client, 100)
+    wait_until(lambda: "no extractor worker" in str(client.status().problems), pause=0.5)
+    wait_until(lambda: deployment.containers("extractor")[0].health == "unhealthy", pause=0.5)
+    network.connect(extractor)
+    assert_whole(deployment, client)
+    assert deployment.containers("extractor")[0].attrs["RestartCount"] == 0
+
+
+def test_the_data_and_the_token_outlive_down_and_up(deployment):
+    client, containers = deployment.client(), deployment.containers()
+    send(deployment, client, 4000)
+    deployment.compose("stop")
+    assert [container.wait()["StatusCode"] for container in containers] == [0] * len(containers)
+    deployment.compose("down")
+    with pytest.raises(PhrasemillError, match="No answer"):
+        Client(deployment.url, retries=0).status()
+    deployment.compose("up", "--detach")  # With no PHRASEMILL_PAIR, this time.
+    assert_whole(deployment, client)
+    assert client.status().pair == "en-fr"
+
+
+def test_a_backup_brings_back_a_volume_that_was_lost(deployment):
+    deployment.inside("phrasemill", "backup", "/tmp/copy")
+    chunks, _ = deployment.containers("coordinator")[0].get_archive("/tmp/copy")
+    with tarfile.open(fileobj=io.BytesIO(b"".join(chunks))) as archive:
+        archive.extractall(filter="data")
+    assert as_json("status", "-w", "copy")["pairs"] == deployment.sent.total()
+    deployment.compose("down", "--volumes")
+    mount = f"{Path('copy').absolute()}:/copy:ro"
+    restore = ["phrasemill", "backup", "workspace", "-w", "/copy"]
+    deployment.compose("run", "-T", "--rm", "--no-deps", "-v", mount, "coordinator", *restore)
+    deployment.compose("up", "--detach")
+    assert_whole(deployment, deployment.client())
+
+
+def test_a_worker_from_outside_joins_with_the_password(deployment):
+    files = ["-f", "docker-compose.yml", "-f", "docker-compose.remote.yml"]
+    address = f"127.0.0.1:{free_port()}"
+    up = [*files, "up", "--detach", "--scale", "aligner=0"]
+    deployment.variables["PHRASEMILL_REDIS_LISTEN"] = address
+    assert "long random string" in deployment.compose(*up, fails=True)
+    deployment.variables["PHRASEMILL_REDIS_PASSWORD"] = "pa55word"
+    deployment.compose(*up)
+    client = deployment.client()
+    refusal = phrasemill("worker", "aligner", "--redis", f"redis://{address}", code=1).stderr
+    assert "password are right" in refusal
+    with Part("worker", "aligner", "--redis", f"redis://:pa55word@{address}") as worker:
+        send(deployment, client, 100)
+        assert_whole(deployment, client)
+        assert worker.events("job done")
+
+
+def test_the_image_has_no_tool_of_development(deployment):
+    found = deployment.engine.containers.run(IMAGE, "ls /opt/phrasemill/bin", remove=True).split()
+    assert b"phrasemill" in found
+    assert not {b"pip", b"pytest", b"mypy", b"ruff"} & set(found)
