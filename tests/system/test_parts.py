@@ -29,7 +29,7 @@ def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(red
         assert own.json()["pending"] == 1
         health = served.http.get("/healthz")
         assert (health.status_code, "no aligner or" in health.text) == (503, True)
-        wait_until(lambda: served.client.status().queues["aligner"] == 4)
+        wait_until(lambda: served.client.status().queues["aligner"] == 3)
         assert served.client.status().lag > 0
         first, other, _ = (
             parts.enter_context(Part("worker", s, "--redis", redis_url)) for s in STAGES
