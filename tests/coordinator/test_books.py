@@ -1,5 +1,6 @@
 """A service's books under any order of events, against a plain model of what they should hold."""
 
+import random
 from collections import Counter
 from itertools import count
 
@@ -236,6 +237,7 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
         (batch, "BATCH_PAIRS", 6),
         (agenda, "CROWD", 2),
         (books, "SAVE_COMMITS", 2),
+        (books, "SHED_BYTES", 40),
         (index, "RUN_LOAD", 1.0),
         (index, "IN_MEMORY_BYTES", 400),
     ]:
@@ -251,3 +253,25 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
         "set aside",
         "stale",
     ]
+
+
+def test_waiting_text_leaves_memory_but_never_under_a_reader(monkeypatch):
+    monkeypatch.setattr(books, "SHED_BYTES", 1)
+    database, generator = Bench().database, random.Random(0)
+    posts = Posts(books.Books(database, model_cap=10**6))
+
+    def post(size):
+        pairs = [Pair(line, generator.randbytes(1000).hex(), "x", None) for line in range(size)]
+        posts.take(Post("c", "posts", pairs))
+        with database.transaction() as store:
+            return store.value("SELECT sum(memory_usage_bytes) FROM duckdb_memory()")
+
+    with database.transaction() as reader:
+        limit = reader.value("SELECT current_setting('memory_limit')")
+        assert reader.value("SELECT count(*) FROM pairs") == 0
+        held = [post(5000), post(5000), post(1)]
+        assert reader.value("SELECT count(*) FROM pairs") == 0
+    assert post(1) < 10_000_000 < 20_000_000 < held[-1]
+    with database.transaction() as store:
+        assert store.value("SELECT current_setting('memory_limit')") == limit
+        assert store.value("SELECT count(DISTINCT source) FROM pairs") == 10_002

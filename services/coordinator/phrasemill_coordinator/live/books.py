@@ -2,11 +2,11 @@
 
 import shutil
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from phrasemill.errors import DiskFullError, StorageError
-from phrasemill.formats.pairs import Reject
+from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.queues.messages import Result
 from phrasemill.queues.models import Model
 from phrasemill.words.counts import Counts, Sum
@@ -23,6 +23,9 @@ RESERVE_BYTES, RESERVE_SHARE = 256 << 20, 0.1
 # bounds the work of a restart, and keeps saving a small part of the cost of each commit.
 SAVE_COMMITS, SAVE_COUNTS = 200, 20_000
 
+# Each time this much text has arrived, it is moved out of memory: it may have long to wait.
+SHED_BYTES = 4 << 20
+
 
 class Books:
     def __init__(self, database: Database, model_cap: int) -> None:
@@ -34,6 +37,7 @@ class Books:
         self.index = Index()
         self._sums: dict[Layer, Sum] = {}
         self._unsaved = 0
+        self._arrived = self._unshed = 0  # Bytes, since the last try and the last success.
         self._lock = threading.RLock()
         self._afterwards: list[Callable[[], None]] = []
         with self.writing() as store:
@@ -62,6 +66,20 @@ class Books:
                 action()
             self.trouble, self.version = None, self.version + 1
         self.changed.set()
+
+    @contextmanager
+    def receiving(self, items: Iterable[Pair | Reject]) -> Iterator[Transaction]:
+        """As `writing`, to store these."""
+        texts = (i.source + i.target if isinstance(i, Pair) else i.text for i in items)
+        size = sum(len(text.encode(errors="replace")) for text in texts)
+        with self._lock:
+            if self._arrived >= SHED_BYTES:
+                self._arrived, self._unshed = 0, self._unshed + self._arrived
+                if self.database.shed(self._unshed):
+                    self._unshed = 0
+            self._arrived += size
+            with self.writing() as store:
+                yield store
 
     def check_room(self) -> None:
         disk = shutil.disk_usage(self.database.folder)

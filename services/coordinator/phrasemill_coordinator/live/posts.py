@@ -91,7 +91,7 @@ class Posts:
     def _write(self, group: list[tuple[Post, Future[Receipt]]]) -> None:
         outcomes: Sequence[Receipt | Exception]
         try:
-            with self._books.writing() as store:
+            with self._books.receiving(i for post, _ in group for i in post.items) as store:
                 outcomes = self._store(store, [post for post, _ in group])
         except Exception as error:
             self._open, outcomes = {}, [error] * len(group)

@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -27,6 +28,8 @@ _MOST_THREADS = 4
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FEW_ROWS = 16  # Up to here, Python's own values go in three times as fast as Arrow's.
 _ROWS_AT_ONCE = 100  # A reject may hold a megabyte.
+_LEAST_BYTES = 8 << 20  # About what DuckDB holds when it is idle.
+_LULL_SECONDS = 0.2  # Longer than a look-up takes.
 
 
 class Transaction:
@@ -105,6 +108,7 @@ class Database:
     def __init__(self, folder: Path, file: str | None, *, read_only: bool = False) -> None:
         """With no `file`, a scratch database that is in `folder` only when memory runs out."""
         self.folder = folder
+        self._open, self._turn = 0, threading.Condition()  # Counts the transactions.
         spill = folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
         config: dict[str, Any] = {
             "memory_limit": MEMORY_LIMIT,
@@ -122,15 +126,53 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
-        with self._errors(), self._connection.cursor() as cursor:
-            cursor.begin()
-            yield Transaction(cursor, self.folder)
-            cursor.commit()
+        with self._turn:
+            self._open += 1
+        try:
+            with self._errors(), self._connection.cursor() as cursor:
+                cursor.begin()
+                yield Transaction(cursor, self.folder)
+                cursor.commit()
+        finally:
+            with self._turn:
+                self._open -= 1
+                self._turn.notify_all()
 
     def checkpoint(self) -> None:
         """Move what the log holds into the file."""
         with self._errors():
             self._connection.execute("FORCE CHECKPOINT")
+
+    def shed(self, size: int) -> bool:
+        """Free so many bytes, those unused for longest. False if readers left no time for it.
+
+        Left alone, DuckDB keeps all that it is given in memory, up to its limit. No write may be
+        under way or begin.
+        """
+        if not self._is_alone():
+            return False
+        with self._errors(), self._connection.cursor() as cursor:
+            # To merge small blocks, it would read them all in again. Its own checkpoints do that.
+            cursor.execute("SET max_vacuum_tasks = 0")
+            try:
+                cursor.execute("CHECKPOINT")
+            finally:
+                cursor.execute("RESET max_vacuum_tasks")
+            with self._turn:  # A query would fail under the lower limit.
+                if not self._is_alone():
+                    return False
+                sql = "SELECT sum(memory_usage_bytes) FROM duckdb_memory()"
+                ((used,),) = cursor.execute(sql).fetchall()
+                try:
+                    with suppress(duckdb.OutOfMemoryException):  # It has freed all that it can.
+                        cursor.execute(f"SET memory_limit = '{max(used - size, _LEAST_BYTES)}B'")
+                finally:
+                    cursor.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
+        return True
+
+    def _is_alone(self) -> bool:
+        with self._turn:
+            return self._turn.wait_for(lambda: not self._open, _LULL_SECONDS)
 
     def close(self) -> None:
         # What a failed checkpoint leaves out of the file is still in its log.
