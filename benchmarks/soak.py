@@ -32,7 +32,8 @@ WORKERS = [Stage.ALIGNER, Stage.ALIGNER, Stage.EXTRACTOR, Stage.FILTER]
 PAUSE_SECONDS = LEASE_SECONDS + 4
 POST_SECONDS, LARGEST_POST = 0.25, 40
 # A fault waits this long at most for a moment when it has a job to interrupt.
-AIMING_SECONDS = 5
+AIMING_SECONDS = 10
+SMALL_JOB_SECONDS = 0.2  # One that outlasts this is taken to be a frozen worker's.
 # Only so that the soak ends if the service never recovers.
 PATIENCE_SECONDS = 180
 
@@ -66,53 +67,56 @@ class Faults:
     """Each returns the time from which recovery is counted."""
 
     def __init__(self, deployment: Deployment) -> None:
-        self._deployment, self._broker = deployment, Broker(deployment.server.url)
+        self._broker = Broker(deployment.server.url)
+        coordinator, server = deployment.coordinator, deployment.server
+        workers = dict(deployment.workers)
         self.all: dict[str, Callable[[], float]] = {
-            **{f"{stage} killed": partial(self._kill_worker, stage) for stage in Stage},
-            "coordinator killed": partial(self._kill, deployment.coordinator),
-            "Redis killed": partial(self._kill, deployment.server),
+            **{f"{s} killed": partial(self._kill, part, s) for s, part in workers.items()},
+            "coordinator killed": partial(self._kill, coordinator),
+            "Redis killed": partial(self._kill, server),
             "Redis flushed": self._flush,
-            "Redis paused": partial(self._pause, deployment.server),
-            "coordinator paused": partial(self._pause, deployment.coordinator),
-            "aligner paused": partial(self._pause, deployment.workers[0][1]),
+            "Redis paused": partial(self._pause, server),
+            "coordinator paused": partial(self._pause, coordinator),
+            "aligner paused": partial(self._pause, workers[Stage.ALIGNER], Stage.ALIGNER),
         }
 
-    def _kill_worker(self, stage: Stage) -> float:
-        self._aim(stage)
-        parts = [part for kind, part in self._deployment.workers if kind is stage]
-        return _restart(parts)
-
-    def _kill(self, part: Part) -> float:
-        self._aim("*")
-        return _restart([part])
+    def _kill(self, part: Part, stage: Stage | None = None) -> float:
+        self._freeze(part, stage)
+        killed = time.monotonic()
+        part.stop()
+        part.start()
+        return killed
 
     def _flush(self) -> float:
-        self._aim("*")
+        self._begun("*", time.monotonic() + AIMING_SECONDS)
         self._broker.redis.flushall()
         return time.monotonic()
 
-    def _pause(self, part: Part) -> float:
-        self._aim("*")
-        part.process.suspend()
+    def _pause(self, part: Part, stage: Stage | None = None) -> float:
+        self._freeze(part, stage)
         time.sleep(PAUSE_SECONDS)
         part.process.resume()
         return time.monotonic()
 
-    def _aim(self, stage: str) -> None:
+    def _freeze(self, part: Part, stage: Stage | None) -> None:
+        """While some job is under way, or with a worker's `stage`, in the middle of its own."""
         deadline = time.monotonic() + AIMING_SECONDS
-        while time.monotonic() < deadline and not self._broker.redis.keys(
-            key("begun", f"*-{stage}")
-        ):
+        while True:
+            jobs = self._begun(stage or "*", deadline)
+            part.process.suspend()
+            if stage is None or not jobs:
+                return
+            time.sleep(SMALL_JOB_SECONDS)
+            if self._broker.redis.exists(*jobs):
+                return
+            part.process.resume()
+
+    def _begun(self, stage: str, deadline: float) -> list[bytes]:
+        while time.monotonic() < deadline:
+            if jobs := list(self._broker.redis.scan_iter(key("begun", f"*-{stage}"), 1000)):
+                return jobs
             time.sleep(0.001)
-
-
-def _restart(parts: list[Part]) -> float:
-    killed = time.monotonic()
-    for part in parts:
-        part.stop()
-    for part in parts:
-        part.start()
-    return killed
+        return []
 
 
 def _recover(deployment: Deployment, feeder: Feeder) -> None:

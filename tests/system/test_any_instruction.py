@@ -1,0 +1,76 @@
+"""Most writes are one transaction. Making and rebuilding a workspace take several steps, so a
+process is killed at each line of theirs in turn."""
+
+import os
+import signal
+import subprocess
+import sys
+from itertools import count
+from pathlib import Path
+
+from phrasemill import durable
+from phrasemill.formats.pairs import Pair
+from phrasemill.languages import LanguagePair
+from phrasemill.settings import Settings
+from phrasemill_cli import main_job
+from phrasemill_cli.commands import rebuild
+from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.live.posts import Post, Posts
+from phrasemill_coordinator.owner import own
+from phrasemill_coordinator.store import workspace
+from tests.processes import PATIENCE, ROOT
+
+SETTINGS = Settings(LanguagePair.parse("en-fr"), True)
+WATCHED = {module.__file__ for module in (durable, workspace, rebuild)}
+
+
+def test_a_workspace_is_as_it_was_or_as_it_should_become():
+    how = {"env": {**os.environ, "PYTHONPATH": str(ROOT)}, "timeout": PATIENCE}
+    subprocess.run([sys.executable, __file__], check=True, **how)
+    states = set()
+    for folder in Path().glob("killed*"):
+        with (
+            own(workspace.Workspace(folder), SETTINGS, print) as owner,
+            owner.database.transaction() as store,
+        ):
+            pairs = tuple(store.rows("SELECT source, target FROM pairs"))
+            states.add(((folder / "acknowledged").exists(), owner.settings({}).pair[0], pairs))
+    assert states == {
+        (False, "en", ()),
+        (True, "en", (("dog", "chien"),)),
+        (True, "fr", (("chien", "dog"),)),
+    }
+
+
+def make_and_rebuild(folder):
+    with own(workspace.Workspace(folder), SETTINGS, print) as owner:
+        Posts(Books(owner.database, 1000)).take(Post("c", "posts", [Pair(1, "dog", "chien")]))
+        (folder / "acknowledged").touch()
+    main_job.perform = lambda job: None  # From here on, it is a run like any other.
+    rebuild.rebuild(folder, pair="fr-en")
+
+
+def die_at(step, folder):
+    seen = set()
+
+    def trace(frame, event, _):
+        if frame.f_code.co_filename not in WATCHED:
+            return None
+        seen.add((frame.f_code.co_filename, frame.f_lineno, (folder / "acknowledged").exists()))
+        if len(seen) == step:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return trace
+
+    sys.settrace(trace)
+
+
+if __name__ == "__main__":  # A process with no threads yet, so that it can fork.
+    import phrasemill_coordinator.http.app  # noqa: F401  Once, and not in each child.
+
+    for step in count(1):
+        if not (child := os.fork()):
+            die_at(step, folder := Path(f"killed{step}"))
+            make_and_rebuild(folder)
+            os._exit(0)
+        if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != -signal.SIGKILL:
+            sys.exit(code)
