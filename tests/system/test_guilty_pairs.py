@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.corpora import invented, write
 from tests.faults import SABOTAGE
-from tests.processes import as_json, phrasemill
+from tests.processes import as_json, phrasemill, wait_until
 from tests.services import Served, exported_pairs
 
 RUN = ["run", "--pair", "en-fr", "--all", "-o", "-"]
@@ -61,3 +61,12 @@ def test_workers_that_fail_on_everything_get_no_pair_rejected():
     refusal = phrasemill(*command, env=SABOTAGE, code=1).stderr
     assert "the extractor raised ValueError('sabotage'), even on a harmless pair" in refusal
     assert "20 pairs, 0 rejected" in phrasemill(*command).stderr
+
+
+def test_a_service_tells_of_broken_workers_and_keeps_their_words_behind_the_token():
+    Path("break-filter").touch()
+    with Served("--workers", 4, env={**SABOTAGE, "PHRASEMILL_TOKEN": "s3cret"}) as served:
+        served.client.add("c", invented(20))
+        wait_until(lambda: "ValueError('sabotage')" in " ".join(served.client.status().problems))
+        assert served.http.get("/healthz").json()["problems"] == ["batch 0 cannot be finished"]
+        assert rejects() == []

@@ -55,7 +55,8 @@ def routes(service: Service) -> APIRouter:
     @router.get(HEALTH_ROUTE, responses={503: {"model": Health}})
     def health(response: Response) -> Health:
         """Fails while the service cannot do its job. It needs no token."""
-        problems = service.problems()
+        # What follows a colon is an error's own words, which may quote a pair or a path.
+        problems = [problem.partition(": ")[0] for problem in service.problems()]
         response.status_code = 503 if problems else 200
         return Health(healthy=not problems, problems=problems)
 

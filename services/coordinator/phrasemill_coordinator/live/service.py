@@ -150,7 +150,8 @@ class Service(Local):
             except Exception as error:
                 is_redis = isinstance(error, RedisError)
                 known = self._courier.broker.unusable(error) if is_redis else error
-                trouble = str(known) if isinstance(known, PhrasemillError) else repr(error)
+                is_known = isinstance(known, PhrasemillError)
+                trouble = str(known) if is_known else f"{name} failed: {error!r}"
                 if self._troubles.get(name) != trouble:
                     log_event("trouble", "error", doing=name, error=trouble)
                 self._troubles[name] = trouble
