@@ -20,6 +20,10 @@ from phrasemill_extractor.jobs import find_candidates
 from phrasemill_filter.jobs import score_candidates
 from tests.corpora import write
 
+LIVE_COUNTS = (
+    "SELECT layer, list(data ORDER BY piece) FROM word_counts WHERE live GROUP BY layer, batch"
+)
+
 
 def through_the_stages(request, model):
     answer = align(request, model)

@@ -35,7 +35,7 @@ from phrasemill_coordinator.search.lookup import lookup
 from phrasemill_coordinator.store import corpora, ledger
 from tests import textbook
 from tests.corpora import as_row, linked_pairs
-from tests.workspaces import Bench, through_the_stages
+from tests.workspaces import LIVE_COUNTS, Bench, through_the_stages
 
 EVERY = Selection(all=True)
 SEEN = Counter()
@@ -201,7 +201,7 @@ class Service(RuleBasedStateMachine):
                 "JOIN batches USING (batch) WHERE corpus IS NOT NULL ORDER BY batch, pair"
             )
             assert check(store, InMemory(self.books.model, self.books.index)).differences == []
-            live = store.rows("SELECT layer, counts FROM word_counts WHERE live")
+            live = [(layer, b"".join(data)) for layer, data in store.rows(LIVE_COUNTS)]
         for corpus, pairs in self.expected.items():
             assert [row[2:] for row in stored if row[0] == corpus] == pairs
         searchable = [Pair(*row[2:]) for row in stored if row[1] is not None]

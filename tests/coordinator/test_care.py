@@ -1,5 +1,6 @@
 """`check` and `backup`."""
 
+import random
 from pathlib import Path
 
 import msgpack
@@ -14,6 +15,7 @@ from phrasemill_coordinator.care.backup import restore
 from phrasemill_coordinator.care.check import InMemory, check
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.search.index import Index
+from phrasemill_coordinator.store import database, pieces, word_counts
 from phrasemill_coordinator.store.workspace import Workspace
 from tests.corpora import invented
 from tests.processes import phrasemill
@@ -48,11 +50,16 @@ def damage(bench, sql):
         ("INSERT INTO occurrences FROM occurrences LIMIT 2", "2 of its occurrences twice"),
         ("UPDATE links SET target = target + 12 WHERE batch = 1", "links beyond its tokens"),
         ("UPDATE occurrences SET pair = 10 WHERE batch = 1", "occurrences beyond its tokens"),
-        ("INSERT INTO word_counts FROM word_counts WHERE batch = 0", "2 tables of seed counts"),
+        (
+            "INSERT INTO word_counts FROM word_counts WHERE batch = 0",
+            "seed counts that cannot be read",
+        ),
         ("DELETE FROM word_counts WHERE batch = 0", "stored word model's hmm layer differs"),
+        ("DELETE FROM word_counts WHERE batch = 0", "and seed counts for (0, 0)"),
+        ("DELETE FROM word_counts WHERE piece = 1", "counts that cannot be read"),
         ("UPDATE word_counts SET saved = false WHERE batch = 0", "seed layer differs"),
-        ("UPDATE word_counts SET counts = 'junk' WHERE batch = 0", "counts that cannot be read"),
-        ("UPDATE word_model SET counts = 'junk'", "layer cannot be read"),
+        ("UPDATE word_counts SET data = 'junk' WHERE batch = 0", "counts that cannot be read"),
+        ("UPDATE word_model SET data = 'junk'", "layer cannot be read"),
         ("INSERT INTO facts VALUES ('phrases', '3')", "entries is kept as 3"),
     ],
 )
@@ -117,6 +124,18 @@ def test_a_backup_that_breaks_off_leaves_no_workspace_and_can_be_made_again(benc
     assert (copy.exists(), copy.is_vacant()) == (False, True)
     assert restore(chunks, copy) == 30
     assert not copy.is_vacant()
+
+
+def test_more_word_counts_than_memory_holds_can_be_read_and_backed_up(monkeypatch):
+    monkeypatch.setattr(database, "MEMORY_LIMIT", "100MB")
+    bench, values = Bench(), lambda number: random.Random(number).randbytes(1 << 20)
+    for number in range(130):
+        with bench.database.transaction() as store:
+            word_counts.add(store, number, Layer.HMM, values(number))
+    bench.database.checkpoint()
+    restore(bench.answers.dump(), copy := Workspace(Path("copy")))
+    with copy.open_to_read().transaction() as store:
+        assert pieces.read(store, "FROM word_counts WHERE batch = 77") == values(77)
 
 
 def test_a_backup_of_another_format_is_not_made():

@@ -7,7 +7,7 @@ from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Layer
 from phrasemill_coordinator.store import word_counts
 from tests.corpora import invented
-from tests.workspaces import Bench
+from tests.workspaces import LIVE_COUNTS, Bench
 
 A, B = list(invented(8, seed=1, words=9)), list(invented(12, seed=2, words=9))
 
@@ -40,11 +40,9 @@ def test_a_commit_that_is_cut_short_leaves_no_trace():
 def test_the_model_is_always_the_sum_of_the_live_contributions():
     def check(layer):
         with bench.database.transaction() as store:
-            live = store.rows(
-                "SELECT counts FROM word_counts WHERE live AND layer = ?", layer.value
-            )
+            live = store.rows(f"{LIVE_COUNTS} HAVING layer = ?", layer.value)
             assert len(live) == store.value("SELECT count(*) FROM batches")
-            total = Sum(Counts.from_bytes(counts) for (counts,) in live).total()
+            total = Sum(Counts.from_bytes(b"".join(data)) for _, data in live).total()
             assert word_counts.fold(store, layer).to_bytes() == total.to_bytes()
 
     bench = Bench()

@@ -16,9 +16,6 @@ from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.schema import FORMAT
 from phrasemill_coordinator.store.workspace import Workspace
 
-# These are read for one value of the column at a time, since DuckDB would hold 2,048 of their
-# large rows at once.
-_READ_BY = {"word_counts": "batch", "word_model": "layer"}
 # The rows in one message: a few megabytes of them. A reject may have one to itself.
 _ROWS = {"links": 200_000, "occurrences": 200_000, "rejects": 100}
 _USUAL_ROWS = 10_000
@@ -28,7 +25,7 @@ def dump(store: Transaction) -> Generator[bytes]:
     yield msgpack.packb(FORMAT)
     sizes = _sizes(store)
     for table in sizes:
-        for rows in _read(store, table):
+        for rows in store.arrow(f"FROM {table}", rows=_ROWS.get(table, _USUAL_ROWS)):
             sink = pa.BufferOutputStream()
             with pa.ipc.new_stream(sink, rows.schema) as writer:
                 writer.write(rows)
@@ -64,16 +61,8 @@ def _sizes(store: Transaction) -> dict[str, int]:
     return {table: store.value(f"SELECT count(*) FROM {table}") for table in tables}
 
 
-def _read(store: Transaction, table: str) -> Iterator[pa.RecordBatch]:
-    if column := _READ_BY.get(table):
-        for (value,) in store.rows(f"SELECT DISTINCT {column} FROM {table} ORDER BY 1"):
-            yield from store.arrow(f"FROM {table} WHERE {column} = ?", value, rows=1)
-    else:
-        yield from store.arrow(f"FROM {table}", rows=_ROWS.get(table, _USUAL_ROWS))
-
-
 def _items(chunks: Iterable[bytes]) -> Iterator[Any]:
-    unpacker = msgpack.Unpacker(max_buffer_size=0)  # A word model may have gigabytes.
+    unpacker = msgpack.Unpacker(max_buffer_size=0)  # No limit: long pairs make a large message.
     for chunk in chunks:
         unpacker.feed(chunk)
         yield from unpacker

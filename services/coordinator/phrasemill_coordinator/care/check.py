@@ -19,7 +19,7 @@ from phrasemill_coordinator.store.database import Transaction
 
 _PER_BATCH = ("pairs", "tasks", "sentences", "links", "occurrences", "word_counts")
 _LAST_TOKENS = {"links": ("source", "target"), "occurrences": ("source_end", "target_end")}
-_UNREADABLE = (ValueError, EOFError)  # What NumPy raises for bytes that are not its own.
+_UNREADABLE = (ValueError, EOFError)  # For pieces out of order, or bytes that are not NumPy's.
 
 
 class InMemory(NamedTuple):
@@ -81,13 +81,11 @@ def _of_batch(
     source, target = (np.array([token_count(side) for side in sides], int) for sides in text[:2])
     for layer in Layer:
         try:
-            tables = word_counts.tables_of(store, batch, layer)
+            table = word_counts.of_batches(store, [batch], layer)
         except _UNREADABLE:
             yield f"has {layer} counts that cannot be read"
             continue
-        if len(tables) > 1 or (is_searchable and not tables):
-            yield f"has {len(tables)} tables of {layer} counts"
-        for table in tables:
+        if table.size or is_searchable:
             sums[layer].add(table)
             if (counted := _tokens(table)) != (there := (int(source.sum()), int(target.sum()))):
                 yield f"has {there} tokens on its two sides, and {layer} counts for {counted}"

@@ -56,8 +56,12 @@ CREATE TABLE occurrences (
     score USMALLINT
 );
 -- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
-CREATE TABLE word_counts (batch BIGINT, layer VARCHAR, live BOOLEAN, saved BOOLEAN, counts BLOB);
+-- They are stored in numbered pieces, for the reason that pieces.py gives.
+CREATE TABLE word_counts (
+    batch BIGINT, layer VARCHAR, live BOOLEAN, saved BOOLEAN,
+    piece INTEGER, data BLOB USING COMPRESSION zstd
+);
 
 -- The sum of each layer's `saved` counts, so that it need not be made from every batch.
-CREATE TABLE word_model (layer VARCHAR, counts BLOB);
+CREATE TABLE word_model (layer VARCHAR, piece INTEGER, data BLOB USING COMPRESSION zstd);
 """

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Layer
+from phrasemill_coordinator.store import pieces
 from phrasemill_coordinator.store.database import Transaction, among
 
 
 def add(store: Transaction, batch: int, layer: Layer, counts: bytes) -> None:
-    store.run("INSERT INTO word_counts VALUES (?, ?, true, false, ?)", batch, layer.value, counts)
+    row = {"batch": batch, "layer": layer.value, "live": True, "saved": False}
+    pieces.write(store, "word_counts", counts, **row)
 
 
 def retire(store: Transaction, batches: Sequence[int], layer: Layer) -> None:
@@ -21,14 +23,8 @@ def of_batches(store: Transaction, batches: Sequence[int], layer: Layer) -> Coun
     return _sum(store, layer, f"live AND {among('batch', batches)}")
 
 
-def tables_of(store: Transaction, batch: int, layer: Layer) -> list[Counts]:
-    """At most one, in a sound workspace."""
-    sql = "SELECT counts FROM word_counts WHERE batch = ? AND layer = ? AND live"
-    return [Counts.from_bytes(data) for (data,) in store.rows(sql, batch, layer.value)]
-
-
 def model(store: Transaction, layer: Layer) -> Counts:
-    saved = store.value("SELECT counts FROM word_model WHERE layer = ?", layer.value)
+    saved = pieces.read(store, "FROM word_model WHERE layer = ?", layer.value)
     changes = _sum(store, layer, "NOT saved").minus(_sum(store, layer, "NOT live"))
     return Counts.from_bytes(saved).plus(changes) if saved else changes
 
@@ -48,12 +44,11 @@ def save(store: Transaction, layer: Layer, total: Counts) -> None:
     store.run("DELETE FROM word_counts WHERE layer = ? AND NOT live", layer.value)
     store.run("UPDATE word_counts SET saved = true WHERE layer = ? AND NOT saved", layer.value)
     store.run("DELETE FROM word_model WHERE layer = ?", layer.value)
-    store.run("INSERT INTO word_model VALUES (?, ?)", layer.value, total.to_bytes())
+    pieces.write(store, "word_model", total.to_bytes(), layer=layer.value)
 
 
 def _sum(store: Transaction, layer: Layer, condition: str) -> Counts:
     rows = f"FROM word_counts WHERE layer = '{layer}' AND {condition}"
-    batches = [batch for (batch,) in store.rows(f"SELECT batch {rows}")]
-    # One at a time, since DuckDB would hold two thousand of these large values at once.
-    tables = (store.value(f"SELECT counts {rows} AND batch = ?", batch) for batch in batches)
+    batches = store.numbers(f"SELECT DISTINCT batch {rows} ORDER BY batch")
+    tables = (pieces.read(store, f"{rows} AND batch = ?", batch) for batch in batches)
     return Sum(map(Counts.from_bytes, tables)).total()
