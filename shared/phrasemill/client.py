@@ -42,6 +42,7 @@ class Client:
 
         Returns when they are on disk, or with `wait` when they are searchable; whatever holds that
         up gets a warning. They go in posts of 2,000, so after a failure the earlier are stored.
+        A pair that the workers later fail on still counts as accepted here.
         """
         total = Receipt(accepted=0, rejected=[])
         for post in _posts(pairs):

@@ -10,9 +10,10 @@ from phrasemill.formats.pairs import Pair
 from phrasemill.offers import Mode, Offer
 from phrasemill_coordinator.care.rebuild import copy_raw
 from phrasemill_coordinator.live import books as books_module
+from phrasemill_coordinator.live.agenda import new_jobs
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Move, Post, Posts
-from phrasemill_coordinator.live.redis_list import LIST, READER, RedisList
+from phrasemill_coordinator.live.redis_list import HOME, LIST, READER, RedisList
 from phrasemill_coordinator.live.uploads import Uploads
 from phrasemill_coordinator.store import facts
 from tests.workspaces import Bench
@@ -57,10 +58,26 @@ def test_items_in_hand_at_a_crash_count_once(bench, books, broker, is_stored):
 def test_another_workspace_does_not_take_items_that_were_in_hand_at_a_crash(books, broker):
     broker.redis.rpush(LIST, ITEM)
     crash(books, broker, is_stored=True)
+    broker.redis.delete(HOME)
     other = Books(Bench().database, 1000)
     with pytest.raises(ConflictError, match="Another workspace was stopped"):
         RedisList(broker, other, Posts(other)).take(1)
     assert broker.redis.llen(LIST) == 1
+
+
+def test_the_list_stays_with_a_workspace_that_pauses_but_not_with_one_that_stops(books, broker):
+    other = Books(Bench().database, 1000)
+    first, second = (RedisList(broker, one, Posts(one)) for one in (books, other))
+    first.take(0.01)
+    broker.redis.delete(READER)
+    broker.redis.rpush(LIST, ITEM)
+    with pytest.raises(ConflictError, match=f"delete the key {HOME}"):
+        second.take(0.01)
+    second.let_go()
+    assert first.take(1) == 1
+    first.let_go()
+    broker.redis.rpush(LIST, ITEM)
+    assert second.take(1) == 1
 
 
 def test_a_second_reader_leaves_the_list_alone_even_when_the_first_has_gone(books, broker):
@@ -141,6 +158,16 @@ def test_one_file_sent_twice_at_once_is_stored_once(bench, books):
     assert bench.answers.status().corpora == []
     assert [uploads.finish(token).accepted for token in tokens] == [1, 0]
     assert bench.answers.status().pairs == 1
+
+
+def test_a_batch_that_is_set_aside_with_no_guilty_pair_is_done_again(bench, books):
+    def jobs():
+        with bench.database.transaction() as store:
+            return new_jobs(store, 9)
+
+    Posts(books).take(Post("c", "posts", PAIRS))
+    assert books.set_aside(jobs()[0].task, {}, ()) == []
+    assert [job.task.batch for job in jobs()] == [0]
 
 
 def test_any_failure_of_the_disk_is_remembered_until_a_write_works(books):

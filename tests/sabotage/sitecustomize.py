@@ -1,8 +1,9 @@
 """Makes real workers go wrong on demand. Python runs this when its folder is on PYTHONPATH.
 
 In the current folder, a file `freeze-STAGE` stops the next such worker in the middle of its job,
-and a file `break-STAGE` makes them fail on every job. A source with the word `raiseSTAGE` or
-`killSTAGE` makes them raise or die. PROTOCOL in the environment makes them of another version.
+`break-STAGE` makes them fail on every job, and `stillborn-STAGE` as they start. A source with the
+word `raiseSTAGE` or `killSTAGE` makes them raise or die. PROTOCOL in the environment makes them of
+another version.
 """
 
 import os
@@ -14,6 +15,8 @@ from pathlib import Path
 
 def sabotaged(stage, make_handler):
     def make(broker):
+        if Path(f"stillborn-{stage}").exists():
+            raise ValueError("sabotage")
         handle = make_handler(broker)
 
         def misbehave(request):
@@ -42,4 +45,8 @@ if {"phrasemill_cli.stack.supervisor", "worker"} & set(sys.orig_argv):
         os._exit(1)
     from phrasemill_cli.stack.workers import _HANDLERS
 
+    if Path("break-segmenter").exists():
+        from phrasemill.text import chinese
+
+        chinese._simplifier = None
     _HANDLERS.update({stage: sabotaged(stage, make) for stage, make in _HANDLERS.items()})

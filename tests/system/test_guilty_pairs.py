@@ -63,6 +63,23 @@ def test_workers_that_fail_on_everything_get_no_pair_rejected():
     assert "20 pairs, 0 rejected" in phrasemill(*command).stderr
 
 
+def test_workers_with_a_broken_segmenter_get_no_chinese_pair_rejected():
+    Path("break-segmenter").touch()
+    command = ["run", write("c.tsv", [("你好", "hello"), ("OK", "okay")]), "--pair", "zh-en"]
+    refusal = phrasemill(*command, "--workers", 4, env=SABOTAGE, code=1).stderr
+    assert "even on a harmless pair" in refusal
+
+
+def test_batches_that_cannot_be_finished_do_not_hold_up_the_next():
+    with Served("--workers", 1, env=SABOTAGE) as served:
+        for posts in (1, 2):
+            served.client.add("c", [(f"raisealigner {posts} {n}", "x") for n in range(40)])
+            served.wait_for(f'"batch split", "batch": {posts - 1}')
+        served.client.add("c", [("good", "bon")], wait=False)
+        wait_until(lambda: served.events("batch searchable"))
+        assert len(served.events("batch postponed")) <= 2
+
+
 def test_a_service_tells_of_broken_workers_and_keeps_their_words_behind_the_token():
     Path("break-filter").touch()
     with Served("--workers", 4, env={**SABOTAGE, "PHRASEMILL_TOKEN": "s3cret"}) as served:

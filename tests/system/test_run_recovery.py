@@ -87,3 +87,18 @@ def test_workers_that_cannot_start_end_the_run_which_can_then_be_finished(corpus
     Path("old").write_text("a good table")
     assert "left as it is" in phrasemill("export", "-o", "old", code=1).stderr
     assert_undisturbed(start("run", *FLAGS), undisturbed)
+
+
+def test_one_kind_of_worker_that_cannot_start_ends_the_run_with_its_error():
+    Path("stillborn-filter").touch()
+    refusal = phrasemill("run", write("c.tsv", invented(5)), *FLAGS, env=SABOTAGE, code=1).stderr
+    assert "died 5 times while starting, with ValueError('sabotage')" in refusal
+
+
+def test_a_run_says_which_stage_has_no_worker(corpus, undisturbed):
+    arm("extractor")
+    process = start("run", corpus, *FLAGS, "--workers", 1, env=SABOTAGE)
+    worker = frozen("extractor")
+    read_until(process, "No extractor")
+    worker.resume()
+    assert_undisturbed(process, undisturbed)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import shutil
 import signal
 import subprocess
@@ -16,7 +17,14 @@ from phrasemill.cores import cores
 from phrasemill.errors import PhrasemillError
 from phrasemill.private_folder import make_private_folder
 from phrasemill_cli.stack import server
-from phrasemill_cli.stack.orders import COMPILING, READY, SERVER_SOCKET, Orders
+from phrasemill_cli.stack.orders import (
+    COMPILING,
+    FAILED,
+    MOST_FALSE_STARTS,
+    READY,
+    SERVER_SOCKET,
+    Orders,
+)
 
 if TYPE_CHECKING:
     from phrasemill.queues.broker import Broker
@@ -27,8 +35,6 @@ _MOST_DEFAULT_ALIGNERS = 8
 _ALIGNERS_PER_LATER_WORKER = 4
 
 _STOP_SECONDS = 5
-# A supervisor that dies this many times in a row before its workers start will never start them.
-_MOST_FALSE_STARTS = 5
 
 
 class Stack:
@@ -88,18 +94,17 @@ class Stack:
         """Call now and then. It starts the supervisor again if that has died."""
         assert self._process
         assert self._process.stdout
-        said = self._process.stdout.read(len(COMPILING + READY)) or b""
+        said = self._process.stdout.read(select.PIPE_BUF) or b""
         if COMPILING in said:
             tell("Compiling for this machine. That takes a minute, the first time only.")
         if READY in said:
             self._false_starts = 0
+        if FAILED in said:
+            raise _cannot_start(said.split(FAILED)[1].decode())
         if self._process.poll() is None:
             return
-        if self._false_starts >= _MOST_FALSE_STARTS:
-            raise PhrasemillError(
-                f"The workers died {_MOST_FALSE_STARTS} times while starting. Check that memory is "
-                "free and the installation is whole, and run the same command again to go on."
-            )
+        if self._false_starts >= MOST_FALSE_STARTS:
+            raise _cannot_start()
         _stop(self._process)
         self._start_supervisor()
 
@@ -108,6 +113,14 @@ class Stack:
             _stop(self._process)
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _cannot_start(error: str = "") -> PhrasemillError:
+    return PhrasemillError(
+        f"The workers or their server died {MOST_FALSE_STARTS} times while starting"
+        f"{error and f', with {error}'}. Check that memory is free and the installation is whole, "
+        "and run the same command again to go on."
+    )
 
 
 def _stop(supervisor: "subprocess.Popen[bytes]") -> None:

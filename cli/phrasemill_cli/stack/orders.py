@@ -3,9 +3,14 @@
 from typing import NamedTuple
 
 # The supervisor writes this once, if it finds that the kernels are not yet compiled.
-COMPILING = b"c"
+COMPILING = b"\x01"
 # And this once it is about to start the workers.
-READY = b"r"
+READY = b"\x02"
+# And this, followed by any error, if a child keeps failing as it starts.
+FAILED = b"\x03"
+
+# A process that fails to start this many times in a row never will.
+MOST_FALSE_STARTS = 5
 
 SERVER_SOCKET = "redis.sock"
 

@@ -7,6 +7,7 @@ forked from it, so they share its imports and compiled kernels.
 import ctypes
 import json
 import logging
+import mmap
 import os
 import shutil
 import signal
@@ -19,11 +20,14 @@ from pathlib import Path
 from typing import NoReturn
 
 from phrasemill_cli.stack import server
-from phrasemill_cli.stack.orders import COMPILING, READY, Orders
+from phrasemill_cli.stack.orders import COMPILING, FAILED, MOST_FALSE_STARTS, READY, Orders
 
 _POLL_SECONDS = 0.1
 # A child that dies at once is not started again sooner than this.
 _RESTART_SECONDS = 1.0
+# One that ends by itself within this time has failed to start. A pair that kills it does not count.
+_START_SECONDS = 5.0
+_ERROR_BYTES = 300
 # An idle worker signs off from a shared server within this time.
 _SIGN_OFF_SECONDS = 2.0
 
@@ -35,10 +39,18 @@ class Child:
         self._body = body
         self._pid = 0
         self._started = -_RESTART_SECONDS
+        self._false_starts = 0
+        self._last_words = mmap.mmap(-1, _ERROR_BYTES)  # Shared with each process that it forks.
 
     def is_alive(self) -> bool:
-        if self._pid and os.waitpid(self._pid, os.WNOHANG)[0]:
+        if self._pid and (ended := os.waitpid(self._pid, os.WNOHANG))[0]:
+            is_early = time.monotonic() - self._started < _START_SECONDS
+            self._false_starts = (
+                self._false_starts + 1 if is_early and os.WIFEXITED(ended[1]) else 0
+            )
             self._pid = 0
+            if self._false_starts == MOST_FALSE_STARTS:
+                os.write(1, FAILED + self._last_words[:].rstrip(b"\0"))
         return bool(self._pid)
 
     def keep_alive(self) -> None:
@@ -59,6 +71,8 @@ class Child:
             os.dup2(nowhere, 1)
             if os.getppid() == parent:
                 self._body()
+        except Exception as error:
+            self._last_words[:] = ascii(error).encode()[:_ERROR_BYTES].ljust(_ERROR_BYTES, b"\0")
         finally:
             os._exit(1)
 

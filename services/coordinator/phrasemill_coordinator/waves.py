@@ -1,5 +1,6 @@
 """Works through the ledger as `run` does: one wave after another, each on one model."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from redis import RedisError
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.queues import roll
 from phrasemill.queues.models import Model
 from phrasemill.stages import Stage
 from phrasemill.words.schedule import Step, Task
@@ -16,7 +18,7 @@ from phrasemill_coordinator.delivery.flights import Impasse
 from phrasemill_coordinator.store import ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database
 
-# How long Redis may be unusable before the user is told, and before the run gives up.
+# How long the work may stand still before the user is told, and Redis be away before it ends.
 QUIET_SECONDS, OUTAGE_SECONDS = 10, 1800
 
 
@@ -67,6 +69,7 @@ class _Wave:
         self._unfinished, self._unsent = dict(tasks), deque(tasks)
         self._guilty: dict[Task, dict[int, str]] = {}
         self._patrolled = -PATROL_SECONDS
+        self._staffed = dict.fromkeys(Stage, time.monotonic())
         self._progress = Progress(
             self._unsent[0].step, sum(tasks.values()), dict.fromkeys(Stage, 0)
         )
@@ -94,6 +97,7 @@ class _Wave:
             seen = self._courier.patrol(self._model)
             self._note_progress({t.task: at or Stage.FILTER for t, at in seen.stages.items()})
             self._patrolled = time.monotonic()
+            self._call_the_roll()
         while self._unsent and self._courier.in_flight < in_flight:
             task = self._unsent.popleft()
             self._courier.submit(task, self._unfinished[task])
@@ -110,6 +114,16 @@ class _Wave:
                 )
             self._guilty[verdict.task] = verdict.guilty
             self._finish(verdict.task)
+
+    def _call_the_roll(self) -> None:
+        """Tell, once, of a stage that stays without workers while others have them."""
+        workers = roll.workers(self._courier.members)
+        for stage, count in workers.items():
+            if count or not any(workers.values()):
+                self._staffed[stage] = time.monotonic()
+            elif time.monotonic() - self._staffed[stage] > QUIET_SECONDS:
+                self._staffed[stage] = math.inf
+                self._tell(f"No {stage} is answering. Waiting for one.")
 
     def _finish(self, task: Task) -> None:
         self._courier.end(task)

@@ -1,4 +1,4 @@
-"""Messages on their way through Redis. All that is kept there expires, and can be made again."""
+"""Messages on their way through Redis. Each expires, and can be made again."""
 
 from collections.abc import Collection, Iterable
 from itertools import product

@@ -21,7 +21,9 @@ from phrasemill_coordinator.store.workspace import stored_filter, stored_setting
 # How often the jobs in flight are looked for.
 PATROL_SECONDS = 0.25
 
-_HARMLESS = Text(["a b"], ["a b"])
+# It has some of each kind of text, so that a worker with a broken segmenter fails on it too.
+_MIXED = "人工智能 的 發展 , in 2 étapes 。"
+_HARMLESS = Text([_MIXED], [_MIXED])
 
 
 class Courier:

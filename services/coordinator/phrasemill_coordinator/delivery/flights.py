@@ -145,8 +145,8 @@ class Flights:
         self.recall(ticket)
         flight.urgent, flight.losses = True, flight.losses + 1
         if flight.losses >= MOST_LOSSES:
-            reason = f"it vanished from Redis {MOST_LOSSES} times. Give that server more memory"
-            self._give_up(ticket.task, reason)
+            remedy = "Give that server more memory, or see the workers' logs"
+            self._give_up(ticket.task, f"it vanished from Redis {MOST_LOSSES} times. {remedy}")
 
     def _inquire(
         self, task: Task, inquiry: Inquiry, part: range, report: Cleared | Failure

@@ -10,7 +10,7 @@ from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.queues.messages import Result
 from phrasemill.queues.models import Model
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import Layer, Step, Task
+from phrasemill.words.schedule import Layer, Task
 from phrasemill_coordinator.search.index import Index
 from phrasemill_coordinator.store import batches, corpora, ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database, Transaction
@@ -112,8 +112,8 @@ class Books:
             if not ledger.cancel(store, task):
                 return []
             with self.removing(store):
-                rejects, left = quarantine.set_aside(store, [task.batch, *absorbed], guilty)
-                ledger.enter(store, left, Step.AT_ONCE)
+                rejects, _ = quarantine.set_aside(store, [task.batch, *absorbed], guilty)
+                ledger.enter_new(store)
         return rejects
 
     def forget(self, corpus: str) -> int:

@@ -22,7 +22,7 @@ from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.logs import log_event
 from phrasemill.offers import checked_name
 from phrasemill.posted import LARGEST_BODY, PairList, PostedPair, explain
-from phrasemill.queues.broker import LEASE_SECONDS, Broker, key
+from phrasemill.queues.broker import KEY_SECONDS, LEASE_SECONDS, Broker, key
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Move, Post, Posts
 from phrasemill_coordinator.store import facts
@@ -30,18 +30,27 @@ from phrasemill_coordinator.store import facts
 LIST = key("pairs")
 CLAIM = key("pairs", "claim")  # A list: the workspace, the claim's name, and then its items.
 READER = key("pairs", "reader")  # A lease: the reader's name, and a number that keeps changing.
+# The workspace that the list is for. It outlasts the lease, so a pause does not give the list away.
+HOME = key("pairs", "home")
 DEFAULT_CORPUS = "redis"
 
 _ITEMS_AT_ONCE = 500
 _SHOWN_BYTES = 1 << 20  # Of an unreadable item, in its reject.
 
-# Redis runs each of these scripts as one step. Their keys are LIST, CLAIM and READER.
+# Redis runs each of these scripts as one step. Their keys are LIST, CLAIM, READER and HOME.
 _IS_READER = "string.sub(redis.call('GET', KEYS[3]) or ARGV[1], 1, #ARGV[1]) == ARGV[1]"
 _HOLD = f"""
-if {_IS_READER} then redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', ARGV[3]) end
+if {_IS_READER} and (redis.call('GET', KEYS[4]) or ARGV[3]) == ARGV[3] then
+    redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', {LEASE_SECONDS})
+    redis.call('SET', KEYS[4], ARGV[3], 'EX', {KEY_SECONDS})
+end
 return redis.call('GET', KEYS[3])
 """
-_LET_GO = f"if {_IS_READER} then redis.call('DEL', KEYS[3]) end"
+_LET_GO = f"""
+if {_IS_READER} and redis.call('GET', KEYS[4]) == ARGV[2] then
+    redis.call('DEL', KEYS[3], KEYS[4])
+end
+"""
 # The first items of the list, but no more than fill a body.
 _CLAIM = f"""
 local items, bytes = {{}}, 0
@@ -97,13 +106,20 @@ class RedisList:
 
     def let_go(self) -> None:
         with suppress(RedisError):
-            self._run(_LET_GO, self._name)
+            self._run(_LET_GO, self._name, self._workspace)
 
     def _is_reader(self) -> bool:
         """Never, once another has been seen alive: its pairs must not come here if it restarts."""
         if len(self._other_readers) > 1:
             return False
-        reader = self._run(_HOLD, self._name, next(self._beats), LEASE_SECONDS)
+        reader = self._run(_HOLD, self._name, next(self._beats), self._workspace)
+        if reader is None:
+            if self._redis.exists(LIST):
+                raise ConflictError(
+                    f"{LIST} is for another workspace, whose coordinator is paused or was killed. "
+                    f"Serve that one, or delete the key {HOME} to have its items come here."
+                )
+            return False
         if reader.decode().startswith(self._name):
             self._other_readers.clear()
             return True
@@ -127,7 +143,7 @@ class RedisList:
             self._run(_END_CLAIM, name, "stored" if name == last else "not stored")
 
     def _run(self, script: str, *arguments: str | int) -> Any:
-        return self._redis.eval(script, 3, LIST, CLAIM, READER, *arguments)
+        return self._redis.eval(script, 4, LIST, CLAIM, READER, HOME, *arguments)
 
     def _as_posts(self, items: list[bytes]) -> list[Post]:
         by_corpus: dict[str, list[Pair | Reject]] = defaultdict(list)

@@ -22,6 +22,8 @@ from phrasemill_coordinator.store import ledger
 
 # How long a batch that cannot be finished is left alone, and one whose commit failed.
 FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
+# Of such batches at one time. They take no place in a lane, so they must not fill the queues.
+MOST_RETRIES = 2
 THROUGHPUT_SECONDS = 60.0
 
 # After a round that saw this many writes, posts are left to gather for a moment. A batch costs as
@@ -42,7 +44,7 @@ class _Taken:
 
     @property
     def is_postponed(self) -> bool:
-        return self.is_waiting and self.not_before > time.monotonic()
+        return self.is_waiting and self.trouble is not None
 
 
 class Scheduler:
@@ -79,12 +81,11 @@ class Scheduler:
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
             self._courier.patrol(self._books.model)
             self._patrolled = time.monotonic()
-        if (state := (self._books.version, self.workers, len(self._taken))) != self._seen:
+        postponed = [one.is_postponed for one in self._taken.copy().values()]
+        if (state := (self._books.version, self.workers, postponed)) != self._seen:
             self._choose()
             self._seen = state
-        with self._lock:
-            due = [one for one in self._taken.values() if one.is_waiting and not one.is_postponed]
-        for taken in due:
+        for taken in self._due():
             self._submit(taken)
         self._courier.dispatch()
 
@@ -97,13 +98,22 @@ class Scheduler:
             else:
                 self._settle(verdict.task, partial(self._set_aside, verdict))
 
+    def _due(self) -> list[_Taken]:
+        with self._lock:
+            waiting = [one for one in self._taken.values() if one.is_waiting]
+            retrying = sum(bool(one.trouble) and not one.is_waiting for one in self._taken.values())
+        again = [one for one in waiting if one.is_postponed and one.not_before <= time.monotonic()]
+        room = max(MOST_RETRIES - retrying, 0)
+        again.sort(key=lambda one: one.not_before)
+        return [one for one in waiting if not one.is_postponed] + again[:room]
+
     def _choose(self) -> None:
         aligners = max(self.workers[Stage.ALIGNER], 1)
         room = aligners + max(self.workers[Stage.EXTRACTOR], self.workers[Stage.FILTER], 1)
         with self._lock:
             # Before the ledger is read, or a job that ended between the two would seem new.
             taken = [one.job for one in self._taken.values()]
-            flying = [one.job for one in self._taken.values() if not one.is_postponed]
+            flying = [one.job for one in self._taken.values() if not one.trouble]
         busy = {batch for job in taken for batch in (job.task.batch, *job.absorbed)}
         with self._books.database.transaction() as store:
             new = agenda.new_jobs(store, room + len(taken))

@@ -193,6 +193,7 @@ class Database:
             raise (DiskFullError if is_full else StorageError)(
                 f"Cannot use the workspace {self.folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."
+                + (" Then start again." if isinstance(error, duckdb.FatalException) else "")
             ) from error
 
 

@@ -34,7 +34,13 @@ def replan_waves(store: Transaction, afresh: Sequence[int]) -> None:
 def plan_at_once(store: Transaction) -> None:
     """Replace the ledger by what a service starts from: one task for each new batch."""
     _reopen(store)
-    enter(store, store.numbers("SELECT batch FROM batches WHERE revision IS NULL"), Step.AT_ONCE)
+    enter_new(store)
+
+
+def enter_new(store: Transaction) -> None:
+    """Add a task for each batch of a corpus that is not searchable, and has none."""
+    sql = "FROM batches ANTI JOIN tasks USING (batch) SELECT batch WHERE revision IS NULL"
+    enter(store, store.numbers(f"{sql} AND corpus IS NOT NULL"), Step.AT_ONCE)
 
 
 def enter(store: Transaction, numbers: Sequence[int], step: Step) -> int:
