@@ -1,6 +1,6 @@
 """Fit the built-in filter on gold word links, and cross-validate it.
 
-    python -m benchmarks.fit_filter --set zh-en CORPUS GOLD [--set ...] --held-out DIR [-o MODEL]
+    python -m benchmarks.fit_filter --set CORPUS GOLD [--set ...] --held-out DIR [-o MODEL]
 
 Each corpus, with its gold sentences appended, is aligned and extracted by the services' own
 functions. An occurrence in a gold sentence is labelled by the gold links. `--held-out` gets, for
@@ -9,27 +9,26 @@ sentence's links.
 """
 
 import argparse
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
-from sklearn.neural_network import MLPClassifier
 
-from benchmarks.gold import GoldPair, append_gold, read_gold
-from phrasemill.arrays import Array, Bools, Doubles, Floats, Ints
+from benchmarks.gold import TOKENIZED, texts_with_gold
+from benchmarks.networks import fit_network, rounded
+from phrasemill.arrays import Array, Bools, Floats, Ints
 from phrasemill.columns import Alignment, Spans
-from phrasemill.formats.inputs import open_inputs
-from phrasemill.formats.pairs import Pair, ReadOptions
-from phrasemill.languages import LanguagePair
-from phrasemill.scoring import Evidence, FilterModel, Network, entry_features
+from phrasemill.cores import cores
+from phrasemill.evaluation.gold import GoldPair, read_gold
+from phrasemill.networks.layers import Network
+from phrasemill.scoring import Evidence, FilterModel, entry_features
 from phrasemill.settings import Extraction, Settings
-from phrasemill.text.batch import Text, batches
+from phrasemill.text.batch import Text
 from phrasemill.text.tokens import Tokens
-from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import WAVES, Layer
-from phrasemill_aligner.passes import perform
+from phrasemill_aligner.align import BatchAlignment
+from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill_aligner.standalone.training import learn
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.features import FEATURES, features
 from phrasemill_filter.network import predict
@@ -63,23 +62,10 @@ class Sample(NamedTuple):
         return labelled
 
 
-def align(corpus: Path, gold: Path, settings: Settings) -> list[tuple[Text, Alignment]]:
-    """The same batches and passes as `phrasemill run` has."""
-    with tempfile.TemporaryDirectory() as folder:
-        joined = Path(folder, "joined.tsv")
-        append_gold(corpus, gold, joined)
-        (source,) = open_inputs([str(joined)], ReadOptions(settings.pair, tokenized=True))
-        pairs = [item for item in source.read() if isinstance(item, Pair)]
-    texts = [
-        Text([pair.source for pair in batch], [pair.target for pair in batch])
-        for batch in batches(pairs, settings.max_tokens)
-    ]
-    model: dict[Layer, list[Counts]] = {}
-    for step in WAVES:
-        outcomes = [perform(text, step, model, {}) for text in texts]
-        for layer in step.writes:
-            model[layer] = [Sum(outcome.counts[layer] for outcome in outcomes).total()]
-    return [(text, o.alignment) for text, o in zip(texts, outcomes, strict=True) if o.alignment]
+def align(corpus: str, gold: list[GoldPair]) -> list[tuple[Text, Alignment]]:
+    texts = texts_with_gold(corpus, gold)
+    model = learn(lambda _: texts, Means(), cores())
+    return [(t, BatchAlignment(PreparedBatch(t, Means()), model).alignment()) for t in texts]
 
 
 def sample(
@@ -122,43 +108,23 @@ def _frequencies(ids: Array) -> Ints:
 
 
 def fit(samples: list[dict[Extraction, Sample]], fold: int | None) -> FilterModel:
-    """Fit on the gold sentences outside `fold`.
-
-    Every example is also used with its sides swapped, so the model favours neither direction.
-    """
+    """Fit on the gold sentences outside `fold`, both ways round."""
     every = [sample for by_method in samples for sample in by_method.values()]
-    right = np.tile(np.concatenate([s.right[s.outside(fold)] for s in every]), 2)
+    right = np.concatenate([s.right[s.outside(fold)] for s in every])
     rows = np.concatenate([s.columns[:, s.outside(fold)] for s in every], axis=1).T
-    network = _fit_network(np.vstack([rows, np.roll(rows, len(FEATURES) // 2, axis=1)]), right)
+    network = fit_network(FEATURES, rows, right, UNITS, PENALTY)
     sums = np.concatenate(
         [np.array(s.evidence(network))[:, s.outside(fold)] for s in every], axis=1
     )
     evidence = Evidence(*np.hstack([sums, sums[[0, 1, 3, 2]]]))
-    entry = LogisticRegression(max_iter=1000).fit(np.transpose(entry_features(evidence)), right)
+    entry = LogisticRegression(max_iter=1000)
+    entry.fit(np.transpose(entry_features(evidence)), np.tile(right, 2))
     return FilterModel(
         occurrence=network,
-        entry_weights=_rounded(entry.coef_[0]).tolist(),
-        entry_bias=_rounded(entry.intercept_)[0],
+        entry_weights=rounded(entry.coef_[0]).tolist(),
+        entry_bias=rounded(entry.intercept_)[0],
         threshold=THRESHOLD,
     )
-
-
-def _fit_network(rows: Floats, right: Bools) -> Network:
-    mean, spread = rows.mean(axis=0), rows.std(axis=0)
-    fitted = MLPClassifier((UNITS,), alpha=PENALTY, batch_size=1024, random_state=0)
-    fitted.fit((rows - mean) / spread, right)
-    weights = fitted.coefs_[0].T / spread
-    return Network(
-        features=list(FEATURES),
-        hidden_weights=_rounded(weights).tolist(),
-        hidden_bias=_rounded(fitted.intercepts_[0] - weights @ mean).tolist(),
-        output_weights=_rounded(fitted.coefs_[1][:, 0]).tolist(),
-        output_bias=_rounded(fitted.intercepts_[1])[0],
-    )
-
-
-def _rounded(values: Array) -> Doubles:
-    return values.astype(np.float64).round(5)
 
 
 def write_held_out(sample: Sample, models: list[FilterModel], path: Path) -> None:
@@ -177,22 +143,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    names = ("PAIR", "CORPUS", "GOLD")
-    parser.add_argument("--set", nargs=3, action="append", required=True, metavar=names)
+    names = ("CORPUS", "GOLD")
+    parser.add_argument("--set", nargs=2, action="append", required=True, metavar=names)
     parser.add_argument("--held-out", type=Path, metavar="DIR")
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
     arguments = parser.parse_args()
     samples = []
-    for pair, corpus, gold in arguments.set:
-        settings = Settings(LanguagePair.parse(pair), tokenized=True)
-        aligned, labels = align(Path(corpus), Path(gold), settings), read_gold(Path(gold))
+    for corpus, gold in arguments.set:
+        labels = read_gold(gold)
+        aligned = align(corpus, labels)
         samples.append(
-            {m: sample(aligned, labels, settings._replace(extract=m)) for m in Extraction}
+            {m: sample(aligned, labels, TOKENIZED._replace(extract=m)) for m in Extraction}
         )
     if arguments.held_out:
         arguments.held_out.mkdir(parents=True, exist_ok=True)
         models = [fit(samples, fold) for fold in range(FOLDS)]
-        for (_, _, gold), by_method in zip(arguments.set, samples, strict=True):
+        for (_, gold), by_method in zip(arguments.set, samples, strict=True):
             write_held_out(by_method[Extraction.TREE], models, arguments.held_out / Path(gold).name)
     if arguments.output:
         arguments.output.write_text(fit(samples, None).model_dump_json() + "\n")

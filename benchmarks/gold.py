@@ -1,44 +1,40 @@
-"""Gold word links, and the phrase pairs that they make right."""
+"""Corpora with gold sentences at their end, and their error rate."""
 
 from pathlib import Path
-from typing import NamedTuple
 
-Link = tuple[int, int]
+from phrasemill.evaluation.gold import GoldPair, read_gold, read_items
+from phrasemill.evaluation.measures import link_scores
+from phrasemill.formats.inputs import open_inputs
+from phrasemill.formats.lines import TextFile
+from phrasemill.formats.pairs import Pair, ReadOptions
+from phrasemill.languages import UNNAMED
+from phrasemill.settings import Settings
+from phrasemill.text.batch import Text
+from phrasemill_aligner.standalone.spool import cut_batches
 
-
-class GoldPair(NamedTuple):
-    source: str
-    target: str
-    sure: set[Link]
-    possible: set[Link]  # The sure links too.
-
-    def allows(self, a: int, b: int, c: int, d: int) -> bool:
-        """Whether source words a to b and target words c to d hold a link, and none leaves."""
-        if any((a <= i <= b) != (c <= j <= d) for i, j in self.sure):
-            return False
-        return any(a <= i <= b and c <= j <= d for i, j in self.possible)
+TOKENIZED = Settings(UNNAMED, tokenized=True)
 
 
-def read_gold(path: Path) -> list[GoldPair]:
-    """Three columns: source tokens, target tokens, and links, sure (`0-1`) or possible (`0?1`)."""
-    pairs = []
-    for line in path.read_text("utf-8").rstrip("\n").split("\n"):
-        source, target, cell = line.split("\t")
-        links = {item: tuple(map(int, item.replace("?", "-").split("-"))) for item in cell.split()}
-        sure = {(i, j) for item, (i, j) in links.items() if "-" in item}
-        pairs.append(GoldPair(source, target, sure, {(i, j) for i, j in links.values()}))
-    return pairs
-
-
-def error_rate(gold: list[GoldPair], export: Path) -> float:
-    """Of a `links` export that has the gold sentences, in percent (Och and Ney 2003)."""
-    found = {(pair.source, pair.target): pair.sure for pair in read_gold(export)}
-    links = [(found[pair.source, pair.target], pair) for pair in gold]
-    right = sum(len(ours & pair.sure) + len(ours & pair.possible) for ours, pair in links)
-    return 100 - 100 * right / sum(len(ours) + len(pair.sure) for ours, pair in links)
+def error_rate(gold: Path, export: Path) -> float:
+    """Of a `links` export that has the gold sentences."""
+    pairs = read_gold(str(gold))
+    made = read_items(export.name, TextFile(str(export)).lines(), pairs)
+    return link_scores(pairs, [links or set() for links in made]).aer
 
 
 def append_gold(corpus: Path, gold: Path, joined: Path) -> None:
     """Write the corpus followed by the gold sentences, without their links."""
-    sentences = "".join(f"{pair.source}\t{pair.target}\n" for pair in read_gold(gold))
+    sentences = "".join(f"{pair.source}\t{pair.target}\n" for pair in read_gold(str(gold)))
     joined.write_bytes(corpus.read_bytes() + sentences.encode())
+
+
+def texts_with_gold(corpus: str | None, gold: list[GoldPair]) -> list[Text]:
+    """The batches that `align` would make of a tokenized corpus and then the gold sentences."""
+    inputs = open_inputs([corpus] if corpus else [], ReadOptions.of(TOKENIZED))
+    pairs = [item for one in inputs for item in one.read() if isinstance(item, Pair)]
+    pairs += [Pair(0, pair.source, pair.target) for pair in gold]
+    return [batch.text for batch in cut_batches(pairs, TOKENIZED)]
+
+
+def gold_text(gold: list[GoldPair]) -> Text:
+    return Text([pair.source for pair in gold], [pair.target for pair in gold])

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.gold import error_rate, read_gold
+from benchmarks.gold import error_rate
 from benchmarks.measure import children_cpu, measure, resident
 from benchmarks.serving import COMMAND, Pairs, Served, corpus_parser, read_pairs, serving
 from phrasemill import Client
@@ -59,7 +59,7 @@ def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
     run = [*COMMAND, "run", corpus, "--pair", pair, "--tokenized", "-w", folder / "run"]
     run_cpu = measure(run).cpu
     measure([*COMMAND, "export", "-w", folder / "run", "-o", links])
-    run_error, before = error_rate(read_gold(gold), links), children_cpu()
+    run_error, before = error_rate(gold, links), children_cpu()
     with serving(folder, pair) as served:
         for number in range(PIECES):
             start, end = (len(lines) * n // PIECES for n in (number, number + 1))
@@ -69,7 +69,7 @@ def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
         senders_cpu = children_cpu() - before
     cpu = children_cpu() - before
     measure([*COMMAND, "export", "-w", folder / "served", "-o", links])
-    error = error_rate(read_gold(gold), links)
+    error = error_rate(gold, links)
     print(f"run: error rate {run_error:.1f}, {run_cpu:.0f} s CPU")
     print(
         f"{PIECES} pieces: error rate {error:.1f}, {cpu:.0f} s CPU ({senders_cpu:.0f} in `ingest`)"

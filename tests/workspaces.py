@@ -11,6 +11,7 @@ from phrasemill.queues.messages import ExtractRequest, Ticket
 from phrasemill.scoring import built_in_model
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import Settings
+from phrasemill_aligner.batch import Means
 from phrasemill_aligner.jobs import align
 from phrasemill_coordinator import intake
 from phrasemill_coordinator.answering import Local
@@ -26,7 +27,7 @@ LIVE_COUNTS = (
 
 
 def through_the_stages(request, model):
-    answer = align(request, model)
+    answer = align(request, model, Means(cascade=request.settings.cascade))
     if isinstance(answer, ExtractRequest):
         return score_candidates(find_candidates(answer), built_in_model())
     return answer

@@ -14,6 +14,10 @@ KEYS = (
     "pair",
     "workspace",
     "tokenized",
+    "aligner",
+    "strategies",
+    "dictionary",
+    "thesaurus",
     "extract",
     "max-length",
     "max-tokens",
@@ -28,6 +32,7 @@ KEYS = (
     "log-format",
     "health-file",
 )
+_REPEATABLE = ("dictionary", "thesaurus")
 
 
 def variable(key: str) -> str:
@@ -47,6 +52,13 @@ def load(context: typer.Context, path: Path | None) -> None:
     for key, value in values.items():
         if key.replace("_", "-") not in KEYS:
             raise UsageError(f"{path}: {key!r} is not a setting. They are {', '.join(KEYS)}.")
-        if not isinstance(value, str | int):
+        if key in _REPEATABLE:
+            values[key] = value if isinstance(value, list) else [value]
+            if not all(isinstance(name, str) for name in values[key]):
+                raise UsageError(f"{path}: give {key} a file's name, or a list of them.")
+        elif not isinstance(value, str | int):
             raise UsageError(f"{path}: give {key} one string, whole number, true or false.")
-    context.default_map = {key.replace("-", "_"): str(value) for key, value in values.items()}
+    context.default_map = {
+        key.replace("-", "_"): value if key in _REPEATABLE else str(value)
+        for key, value in values.items()
+    }

@@ -11,8 +11,10 @@ from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.version import __version__
 from phrasemill_cli import signals
 from phrasemill_cli.commands import (
+    align,
     backup,
     check,
+    evaluate,
     export,
     forget,
     ingest,
@@ -44,6 +46,8 @@ for command in (
     rebuild.rebuild,
     check.check,
     backup.backup,
+    align.align,
+    evaluate.evaluate,
     read.read,
     tokenize.tokenize,
     serve.worker,

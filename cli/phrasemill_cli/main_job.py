@@ -10,6 +10,8 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, settle
+from phrasemill.text.tokenizer import check_segmenters
+from phrasemill_cli.dictionaries import Named, match_warnings
 from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
@@ -17,6 +19,7 @@ from phrasemill_cli.stack.handle import Stack
 from phrasemill_cli.terminal import tell
 from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import Database
+from phrasemill_coordinator.store.wordbooks import Wanted
 from phrasemill_coordinator.store.workspace import Workspace
 
 
@@ -31,10 +34,13 @@ class Job:
     workers: int | None = None
     redis: str | None = None
     model_cap: int = MODEL_CAP
+    books: Named = Named()  # noqa: RUF009 (it is a tuple)
 
 
-def perform(job: Job) -> None:
+def perform(job: Job, wanted: Wanted | None = None) -> None:
+    """`wanted` is the job's books, if they have been read."""
     workspace, surveyed = Workspace(job.workspace), None
+    wanted = job.books.read(tell) if wanted is None else wanted
     with ExitStack() as owned:
         with Stack(job.redis, job.workers) as stack:
             # A new workspace is made only once nothing can refuse the job any more.
@@ -45,6 +51,7 @@ def perform(job: Job) -> None:
                         "Name a file of sentence pairs: phrasemill run FILE --pair zh-en"
                     )
                 settings = settle(None, job.given)
+                check_segmenters(settings)
                 surveyed = job.files.survey(settings)
                 stack.start()
             from phrasemill_coordinator.owner import own  # Slow, so the workers load meanwhile.
@@ -52,7 +59,12 @@ def perform(job: Job) -> None:
             owner = owned.enter_context(own(workspace, settings, tell))
             server = owned.enter_context(owner.listening())
             settings = owner.settings(settings._asdict() if settings else job.given)
-            _learn(job, owner.database, surveyed or job.files.survey(settings), stack)
+            for note in check_segmenters(settings):
+                tell(note)
+            _learn(job, owner.database, surveyed or job.files.survey(settings), wanted, stack)
+        with owner.database.transaction() as store:
+            for warning in match_warnings(store, wanted.books):
+                tell(warning)
         _conclude(job, owner.database)
         with suppress(KeyboardInterrupt):  # The run is complete, whatever becomes of others.
             if not server.wait_until_idle(1):
@@ -60,21 +72,24 @@ def perform(job: Job) -> None:
                 server.wait_until_idle(float("inf"))
 
 
-def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack) -> None:
+def _learn(
+    job: Job, database: Database, surveyed: list[Surveyed], books: Wanted, stack: Stack
+) -> None:
     from phrasemill_coordinator import intake, waves
     from phrasemill_coordinator.delivery.courier import Courier
-    from phrasemill_coordinator.store import corpora, ledger
+    from phrasemill_coordinator.store import corpora, ledger, wordbooks
     from phrasemill_coordinator.store.workspace import stored_settings
 
     offers = [one.offer for one in surveyed]
     with database.transaction() as store:
         is_repeat = store.fact(facts.UNFINISHED) == list(map(list, offers))
         wanted = [False] * len(offers) if is_repeat else intake.choose(store, offers, tell)
-        if not offers and not ledger.waves(store):
+        changes = wordbooks.changes(store, books)
+        if not offers and not changes and not ledger.waves(store):
             ledger.plan_waves(store)  # A service may have left batches that are due.
         has_tasks = bool(ledger.waves(store))
     chosen = [one for one, is_wanted in zip(surveyed, wanted, strict=True) if is_wanted]
-    if not chosen and not has_tasks:
+    if not chosen and not changes and not has_tasks:
         return
     stack.start()
 
@@ -92,7 +107,7 @@ def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack)
         tell("Going on with the work that the workspace has in hand.")
         with Display() as display:
             drain(display)
-    if chosen:
+    if chosen or changes:
         total, stored = sum(one.pairs for one in chosen), []
         with Display() as display:
             with database.transaction() as store:
@@ -104,8 +119,11 @@ def _learn(job: Job, database: Database, surveyed: list[Surveyed], stack: Stack)
                         store, stored[-1][1], read, limit, display.counter("Reading", total)
                     )
                 intake.admit(store, stored)
+                notes = wordbooks.change(store, changes)
                 ledger.plan_waves(store)
                 store.set_fact(facts.UNFINISHED, offers)
+            for note in notes:
+                tell(note)
             drain(display)
 
 

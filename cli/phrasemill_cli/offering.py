@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 from phrasemill.formats.inputs import Input, corpus_name, open_inputs, survey
 from phrasemill.formats.pairs import ReadOptions
-from phrasemill.languages import base_language
 from phrasemill.offers import Mode, Offer, checked_name
 from phrasemill.settings import Settings
-from phrasemill.text.tokenizer import UNSEGMENTED
 from phrasemill_cli.terminal import tell
 
 
@@ -44,10 +42,4 @@ class Files:
             pairs, digest = survey(source)
             offer = Offer(self.corpus_of(source.name), source.name, digest, mode)
             found.append(Surveyed(offer, source, pairs))
-        for language in settings.pair:
-            if found and not settings.tokenized and base_language(language) in UNSEGMENTED:
-                tell(
-                    f"There is no word segmenter for {language}, so it is cut into characters. "
-                    "For better phrases, segment it yourself and add --tokenized."
-                )
         return found

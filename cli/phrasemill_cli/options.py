@@ -10,7 +10,16 @@ from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.logs import LogFormat
 from phrasemill.offers import checked_name
-from phrasemill.settings import LONGEST_PHRASE, MAX_LENGTH, MAX_TOKENS, MOST_TOKENS, Extraction
+from phrasemill.settings import (
+    LONGEST_PHRASE,
+    MAX_LENGTH,
+    MAX_TOKENS,
+    MOST_TOKENS,
+    AlignMethod,
+    Extraction,
+    Strategy,
+    strategies_named,
+)
 from phrasemill_cli import config
 
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
@@ -50,6 +59,36 @@ Tokenized = Annotated[
     _setting(
         "tokenized", "--tokenized/--raw", help="Split at spaces only, keeping tokens exactly."
     ),
+]
+Aligner = Annotated[
+    AlignMethod | None,
+    _setting(
+        "aligner",
+        help="hmm: the most accurate. cascade: dictionary, character overlap, thesaurus and "
+        "chi-square, in turn.  [default: hmm]",
+    ),
+]
+Strategies = Annotated[
+    str | None,
+    _setting(
+        "strategies", metavar="NAMES", help=f"Which of {','.join(Strategy)} the cascade uses."
+    ),
+]
+Dictionaries = Annotated[
+    list[Path] | None,
+    _setting(
+        "dictionary",
+        metavar="FILE",
+        readable=False,
+        help="CC-CEDICT, or two columns in either order. It may be repeated.",
+    ),
+]
+Thesauri = Annotated[
+    list[Path] | None,
+    _setting("thesaurus", metavar="FILE", readable=False, help="Cilin. It extends a dictionary."),
+]
+NoDictionary = Annotated[
+    bool, typer.Option("--no-dictionary", help="Drop the stored dictionaries and thesauri.")
 ]
 Extract = Annotated[
     Extraction | None,
@@ -182,6 +221,8 @@ def given_settings(
     extract: Extraction | None = None,
     max_length: int | None = None,
     max_tokens: int | None = None,
+    aligner: AlignMethod | None = None,
+    strategies: str | None = None,
 ) -> dict[str, Any]:
     """None stands for a setting that was left out."""
     return {
@@ -190,6 +231,10 @@ def given_settings(
         "extract": extract,
         "max_length": max_length,
         "max_tokens": max_tokens,
+        "aligner": aligner,
+        "strategies": None
+        if strategies is None
+        else strategies_named(re.findall(r"[^,\s]+", strategies)),
     }
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
-from phrasemill.words.schedule import WAVES
+from phrasemill.words.schedule import WAVES, Step
 from phrasemill_cli.terminal import counted, printable, tell
 
 if TYPE_CHECKING:
@@ -51,8 +51,7 @@ class Display:
             if progress.step.links:
                 self.show(_FINAL_LABELS[stage], pairs, progress.total)
             elif stage == "aligner":
-                label = f"Learning, pass {WAVES.index(progress.step) + 1} of {len(WAVES) - 1}"
-                self.show(label, pairs, progress.total)
+                self.show(learning_label(progress.step), pairs, progress.total)
 
     def show(self, label: str, done: int, total: int) -> None:
         if self._done.get(label) == done:
@@ -66,6 +65,10 @@ class Display:
         elif done == total or time.monotonic() - self._last_line > LOG_SECONDS:
             tell(f"{label}: {detail}")
             self._last_line = time.monotonic()
+
+
+def learning_label(step: Step) -> str:
+    return f"Learning, pass {WAVES.index(step) + 1} of {len(WAVES) - 1}"
 
 
 def _make_bars() -> "bars.Progress":

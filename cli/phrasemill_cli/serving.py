@@ -12,8 +12,11 @@ from typing import Any
 from phrasemill.access import Access
 from phrasemill.logs import log_event
 from phrasemill.settings import MODEL_CAP, settle
+from phrasemill.text.tokenizer import check_segmenters
+from phrasemill_cli.dictionaries import Named, warnings_when_ready
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
+from phrasemill_coordinator.store import wordbooks
 from phrasemill_coordinator.store.workspace import Workspace
 
 _POLL_SECONDS = 0.2
@@ -28,6 +31,7 @@ class Plan:
     workers: int | None = None
     starts_workers: bool = True
     model_cap: int = MODEL_CAP
+    books: Named = Named()  # noqa: RUF009 (it is a tuple)
 
 
 def serve(plan: Plan) -> None:
@@ -48,6 +52,9 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
 
     workspace = Workspace(plan.workspace)
     settings = None if workspace.exists() else settle(None, plan.given)
+    if settings:
+        check_segmenters(settings)
+    wanted = plan.books.read(_note)
     _allow_many_files()
     with ExitStack() as held:
         stack = held.enter_context(Stack(plan.redis, plan.workers))
@@ -62,7 +69,11 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
 
         owner = held.enter_context(own(workspace, settings, _note))
         settings = owner.settings(settings._asdict() if settings else plan.given)
-        broker = stack.broker()
+        notes, broker = check_segmenters(settings), stack.broker()
+        with owner.database.transaction() as store:
+            notes += wordbooks.change(store, wordbooks.changes(store, wanted))
+        for note in notes:
+            _note(note)
         service = Service(owner.database, broker, plan.model_cap)
         held.enter_context(service.running())
         held.enter_context(owner.listening(partial(service_app, service, None)))
@@ -72,7 +83,16 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
             log_event("serving", url=url, pair=str(settings.pair), redis=broker.address)
         held.callback(service.stopping.set)  # First, so that those who wait get their answers.
-        yield partial(stack.check, _note) if plan.starts_workers else lambda: None
+        untried = dict(wanted.books)
+
+        def check() -> None:
+            if plan.starts_workers:
+                stack.check(_note)
+            if untried:
+                for warning in warnings_when_ready(owner.database, untried):
+                    log_event("dictionary", "warning", text=warning)
+
+        yield check
 
 
 def _note(message: str) -> None:

@@ -4,6 +4,8 @@ import re
 import sys
 from collections.abc import Sequence
 
+COMPILING_NOTE = "Compiling for this machine. That takes a minute, the first time only."
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 

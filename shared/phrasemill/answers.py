@@ -35,6 +35,7 @@ class Status(BaseModel):
     background: int = Field(description="Searchable pairs that are due to be aligned again.")
     phrases: int = Field(description="Entries, hidden ones too. It trails while work goes on.")
     corpora: list[Corpus]
+    dictionaries: list[str] = Field(default=[], description="The names of those, and of thesauri.")
     lag: float = Field(description="Seconds that the oldest pending pair has waited.")
     disk: int = Field(description="Bytes in the workspace's files.")
     throughput: float = Field(default=0, description="Pairs a second, over the last minute.")

@@ -36,7 +36,8 @@ class Beliefs(NamedTuple):
     """
 
     links: Links
-    forward: Floats  # The link's posterior probability.
+    probability: Floats  # That a person would make the link.
+    forward: Floats  # The link's posterior under one HMM.
     backward: Floats
     forward_lexical: Floats  # p(target word | source word).
     backward_lexical: Floats

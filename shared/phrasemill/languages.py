@@ -32,6 +32,10 @@ class LanguagePair(NamedTuple):
         return (":" if "-" in self.source + self.target else "-").join(self)
 
 
+# Of tokenized text whose languages were not given.
+UNNAMED = LanguagePair("und", "und")
+
+
 def language_code(text: str) -> str:
     """The standard spelling of a code, or an error that says what a code looks like."""
     if code := _standard(text):
@@ -49,6 +53,8 @@ def base_language(code: str) -> str:
 
 def named_side(label: str, pair: LanguagePair) -> int | None:
     """Which side a column title or file extension names: 0 for the source, 1 for the target."""
+    if pair == UNNAMED:
+        return None
     label = label.strip().casefold().replace("_", "-")
     sides = [side for side in (0, 1) if label == pair[side].casefold()]
     if not sides:

@@ -7,23 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
-from phrasemill.arrays import Array, Doubles, Ints
+from phrasemill.arrays import Doubles, Ints
+from phrasemill.networks.layers import Network, logistic
 
 # An occurrence's probability in fixed point, so that sums are exact.
 SCORE_UNIT = 10_000
 
 # Scores are rounded to the digits that users see, so a threshold tests the number that is shown.
 SCORE_DIGITS = 4
-
-
-class Network(BaseModel):
-    """Scores one occurrence: a layer of rectified units, then a logistic one."""
-
-    features: list[str]
-    hidden_weights: list[list[float]]  # (units, features)
-    hidden_bias: list[float]
-    output_weights: list[float]
-    output_bias: float
 
 
 class Evidence(NamedTuple):
@@ -70,8 +61,3 @@ def entry_features(evidence: Evidence) -> list[Doubles]:
         repeated * np.sqrt(count / evidence.source_count),
         repeated * np.sqrt(count / evidence.target_count),
     ]
-
-
-def logistic(odds: Array) -> Doubles:
-    probabilities: Doubles = 0.5 + 0.5 * np.tanh(odds / 2)
-    return probabilities

@@ -30,10 +30,17 @@ class ExportFormat(StrEnum):
     LINKS = "links"
     SPANS = "spans"
     REJECTS = "rejects"
+    LEX_F2E = "lex.f2e"
+    LEX_E2F = "lex.e2f"
+    SHORTLIST = "shortlist"
+    MODEL = "model"
 
 
 # A file with one of these names would be opened by a program that cannot read a Moses table.
 _FOREIGN_EXTENSIONS = {"csv", "json", "jsonl", "parquet", "tbx", "tmx", "xls", "xlsx"}
+_BY_EXTENSION = {kind.split(".")[-1]: kind for kind in ExportFormat} | {
+    "s2t": ExportFormat.SHORTLIST
+}
 
 
 def format_of(path: PurePath | None) -> ExportFormat:
@@ -44,4 +51,4 @@ def format_of(path: PurePath | None) -> ExportFormat:
             f"There is no {extension} export. End the name in .tsv for a spreadsheet, "
             "or leave the extension out for a Moses table."
         )
-    return {kind.value: kind for kind in ExportFormat}.get(extension, ExportFormat.MOSES)
+    return _BY_EXTENSION.get(extension, ExportFormat.MOSES)

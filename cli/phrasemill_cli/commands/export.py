@@ -22,7 +22,9 @@ def export(
         ExportFormat | None,
         typer.Option(
             help="moses: for a decoder. tsv: for people. links, spans: each sentence pair's word "
-            "links, or phrase pairs. rejects: the lines that were left out, and why."
+            "links, or phrase pairs. rejects: the lines that were left out, and why. "
+            "lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. model: for `align`.",
+            metavar="FORMAT",
         ),
     ] = None,
     output: options.Output = None,
@@ -55,11 +57,15 @@ def export(
     destination.ask(question)
 
 
-def check_output(output: Path, workspace: Folder, inputs: Sequence[str] = ()) -> None:
+def check_output(
+    output: Path, workspace: Folder, inputs: Sequence[str] = (), flag: str = "-o"
+) -> None:
     """Fail before any work if the output cannot be written, or would replace what is needed."""
     for path in (*workspace.own_files(), *map(Path, inputs)):
         if str(output) != "-" and output.resolve() == path.resolve():
-            raise UsageError(f"-o {output} would overwrite {path}. Give the output another name.")
+            raise UsageError(
+                f"{flag} {output} would overwrite {path}. Give the output another name."
+            )
     is_in_new_workspace = output.resolve().parent == workspace.folder.resolve()
     if output.parent.exists() or not is_in_new_workspace:
         check_writable(output)

@@ -1,7 +1,8 @@
 from functools import partial
 
-from phrasemill.settings import MODEL_CAP
+from phrasemill.settings import MODEL_CAP, checked
 from phrasemill_cli import options
+from phrasemill_cli.dictionaries import Named
 from phrasemill_cli.terminal import tell
 
 
@@ -9,6 +10,11 @@ def rebuild(
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
     pair: options.Pair = None,
     tokenized: options.Tokenized = None,
+    aligner: options.Aligner = None,
+    strategies: options.Strategies = None,
+    dictionary: options.Dictionaries = None,
+    thesaurus: options.Thesauri = None,
+    no_dictionary: options.NoDictionary = False,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -21,22 +27,28 @@ def rebuild(
 
     Stop `serve` first. Reversing --pair exchanges the two sides.
     """
+    from phrasemill.text.tokenizer import check_segmenters
     from phrasemill_cli import main_job
     from phrasemill_cli.offering import Files
     from phrasemill_coordinator.care.rebuild import copy_raw
     from phrasemill_coordinator.owner import own
     from phrasemill_coordinator.store.workspace import Workspace
 
-    given = options.given_settings(pair, tokenized, extract, max_length, max_tokens)
-    folder = Workspace(workspace)
+    given = options.given_settings(
+        pair, tokenized, extract, max_length, max_tokens, aligner, strategies
+    )
+    folder, wanted = Workspace(workspace), Named(dictionary, thesaurus, no_dictionary).read(tell)
     with own(folder, None, tell) as owner:
         settings = owner.settings({})._replace(**{k: v for k, v in given.items() if v is not None})
+        for note in check_segmenters(checked(settings, given)):
+            tell(note)
         tell("Copying the pairs...")
         with owner.listening():
-            folder.prepare(settings, partial(copy_raw, owner.database))
+            folder.prepare(settings, partial(copy_raw, owner.database, wanted=wanted))
         owner.database.checkpoint()
         owner.database.close()
         folder.install()
     main_job.perform(
-        main_job.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap)
+        main_job.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap),
+        wanted,
     )

@@ -7,6 +7,7 @@ from phrasemill.selection import Selection, format_of
 from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options
 from phrasemill_cli.commands.export import check_output
+from phrasemill_cli.dictionaries import Named
 from phrasemill_coordinator.store.folder import Folder
 
 
@@ -29,6 +30,11 @@ def run(
     corpus: options.Corpus = None,
     append: options.Append = False,
     replace: options.Replace = False,
+    aligner: options.Aligner = None,
+    strategies: options.Strategies = None,
+    dictionary: options.Dictionaries = None,
+    thesaurus: options.Thesauri = None,
+    no_dictionary: options.NoDictionary = False,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -55,10 +61,15 @@ def run(
 
     mode = Mode.of(append=append, replace=replace)
     named = Files(files or [], aligned, encoding, options.parse_columns(columns), corpus, mode)
-    given = options.given_settings(pair, aligned or tokenized, extract, max_length, max_tokens)
+    given = options.given_settings(
+        pair, aligned or tokenized, extract, max_length, max_tokens, aligner, strategies
+    )
     kind, selection = format_of(output), Selection(all, min_score, min_count, top)
+    books = Named(dictionary, thesaurus, no_dictionary, encoding)
     if output:
-        check_output(output, Folder(workspace), named.names)
+        check_output(output, Folder(workspace), [*named.names, *books.files])
     main_job.perform(
-        main_job.Job(named, workspace, given, output, kind, selection, workers, redis, model_cap)
+        main_job.Job(
+            named, workspace, given, output, kind, selection, workers, redis, model_cap, books
+        )
     )

@@ -10,6 +10,7 @@ from phrasemill.logs import LogFormat, log_event, start_logging
 from phrasemill.settings import MODEL_CAP
 from phrasemill.stages import Stage
 from phrasemill_cli import options
+from phrasemill_cli.dictionaries import Named
 
 
 def serve(
@@ -20,6 +21,11 @@ def serve(
     port: options.Port = DEFAULT_PORT,
     allow_host: options.AllowHost = "",
     tokenized: options.Tokenized = None,
+    aligner: options.Aligner = None,
+    strategies: options.Strategies = None,
+    dictionary: options.Dictionaries = None,
+    thesaurus: options.Thesauri = None,
+    no_dictionary: options.NoDictionary = False,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -38,10 +44,16 @@ def serve(
         if context.get_parameter_source("workers").name == "COMMANDLINE":  # type: ignore[union-attr]
             raise UsageError("`coordinator` starts no workers. Run `phrasemill worker` for each.")
     names = tuple(allow_host.lower().replace(",", " ").split())
-    given = options.given_settings(pair, tokenized, extract, max_length, max_tokens)
+    given = options.given_settings(
+        pair, tokenized, extract, max_length, max_tokens, aligner, strategies
+    )
     start_logging(log_format)
     access = Access(host, port, service_token(), names)
-    serving.serve(serving.Plan(workspace, given, access, redis, workers, starts_workers, model_cap))
+    how, books = (
+        (redis, workers, starts_workers, model_cap),
+        Named(dictionary, thesaurus, no_dictionary),
+    )
+    serving.serve(serving.Plan(workspace, given, access, *how, books))
 
 
 COORDINATOR_HELP = """As `serve`, but start no workers and no Redis.

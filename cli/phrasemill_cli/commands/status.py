@@ -46,4 +46,6 @@ def _lines(found: "Status") -> list[str]:
     corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in found.corpora]
     header = ("Corpus", "Pairs", "Rejected", "Pending")
     lines = [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]
+    if found.dictionaries:
+        lines.append(printable(f"\nDictionaries: {', '.join(found.dictionaries)}"))
     return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in found.problems]

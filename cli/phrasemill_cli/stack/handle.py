@@ -25,6 +25,7 @@ from phrasemill_cli.stack.orders import (
     SERVER_SOCKET,
     Orders,
 )
+from phrasemill_cli.terminal import COMPILING_NOTE
 
 if TYPE_CHECKING:
     from phrasemill.queues.broker import Broker
@@ -96,7 +97,7 @@ class Stack:
         assert self._process.stdout
         said = self._process.stdout.read(select.PIPE_BUF) or b""
         if COMPILING in said:
-            tell("Compiling for this machine. That takes a minute, the first time only.")
+            tell(COMPILING_NOTE)
         if READY in said:
             self._false_starts = 0
         if FAILED in said:

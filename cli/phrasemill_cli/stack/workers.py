@@ -1,9 +1,8 @@
 """The three kinds of worker."""
 
-import ctypes
-import platform
 from pathlib import Path
 
+from phrasemill.allocator import keep_freed_memory
 from phrasemill.languages import LanguagePair
 from phrasemill.queues import worker
 from phrasemill.queues.broker import Broker
@@ -26,11 +25,9 @@ _HANDLERS = {
     Stage.FILTER: filter_jobs.handler,
 }
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From malloc.h.
-
 
 def work(stage: str, url: str, health_file: Path | None = None) -> None:
-    _keep_freed_memory()
+    keep_freed_memory()
     broker = Broker(url)
     worker.work(Stage(stage), broker, _HANDLERS[Stage(stage)](broker), health_file=health_file)
 
@@ -43,11 +40,3 @@ def warm_up() -> None:
     assert alignment
     candidates = extract(text, alignment.links, Settings(LanguagePair("en", "en")))
     score(text, alignment, candidates.spans, built_in_model().occurrence)
-
-
-def _keep_freed_memory() -> None:
-    """A job allocates and frees arrays of many megabytes. Left to itself, glibc hands each back to
-    the system, and a fifth of a worker's time goes to faulting the same pages in again."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 << 20)
-        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 << 20)

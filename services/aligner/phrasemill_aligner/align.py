@@ -1,92 +1,116 @@
 """Aligns one batch on one version of the word model."""
 
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
-from phrasemill.arrays import Floats, Hashes, Ints
+from phrasemill.arrays import Bools, Floats, Ints
 from phrasemill.columns import Alignment, Beliefs, Links
-from phrasemill.formats.pharaoh import parse_links
-from phrasemill.text.batch import Text
-from phrasemill.text.sentences import folded
-from phrasemill.text.tokens import Tokens
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.model import NUMBERED
-from phrasemill_aligner.agreement import LEARNT_JUMPS, Expectation, expect
-from phrasemill_aligner.decoding import decode
-from phrasemill_aligner.grid import Grid, View, collect, gather
-from phrasemill_aligner.parameters import Side, read_side, side_counts
-from phrasemill_aligner.views import vocabularies
+from phrasemill_aligner.batch import PreparedBatch
+from phrasemill_aligner.cascade.linking import cascade
+from phrasemill_aligner.decoding.decoder import KEPT, built_in_decoder
+from phrasemill_aligner.decoding.features import Words, features, worth_judging
+from phrasemill_aligner.decoding.traits import traits
+from phrasemill_aligner.evidence.similarity import FULL
+from phrasemill_aligner.grid import collect, gather
+from phrasemill_aligner.model.agreement import LEARNT_JUMPS, Expectation, expect
+from phrasemill_aligner.model.parameters import Side, read_side, side_counts
 
 # A batch's count for a word pair is dropped under this. At 0.1, the seed pass forgets the rare
 # words of long sentences, which costs half a point of error rate on news.
 COUNT_FLOOR = 0.03
 
-# The filter hears of every link whose mean posterior is above this.
-BELIEF_MEAN = 0.02
+# The seed reads only the word and its first part, which is faster and no worse.
+SEED_VIEWS = 2
 
-
-class PreparedBatch:
-    """Cut text as columns, ready for any number of passes."""
-
-    def __init__(self, text: Text) -> None:
-        source, target = Tokens.of(text.source, folded), Tokens.of(text.target, folded)
-        self.grid = Grid.of(source.first, target.first)
-        self.words = vocabularies(source), vocabularies(target)
-        self.views = [View.of(*sides) for sides in zip(*self.words, strict=True)]
-        self.given = None if text.links is None else Links.of(list(map(parse_links, text.links)))
-
-    def own_part(self, model: Counts) -> Counts:
-        """The counts that aligning this batch can read."""
-        return model.within(self._keys, self._keys)
-
-    @cached_property
-    def _keys(self) -> Hashes:
-        words = [view.words for side in self.words for view in side]
-        return np.unique(np.concatenate([np.arange(NUMBERED, dtype=np.uint64), *words]))
+# Later stages hear of every link that is this probable, or has this posterior in one direction.
+BELIEF_PROBABILITY, BELIEF_POSTERIOR = 0.03, 0.2
 
 
 class BatchAlignment:
-    """One expectation step. The user's own links, if given, are taken as certain."""
+    """One expectation step. The user's own links, if given, are taken as certain.
+
+    With a `pull` it is a round of the seed pass, which has no jumps and takes no priors: they would
+    teach it the chance likenesses between romanized Chinese and English.
+    """
 
     def __init__(self, batch: PreparedBatch, model: Counts, pull: float = LEARNT_JUMPS) -> None:
-        self._grid, self._words, self._views = batch.grid, batch.words, batch.views
-        self._source, self._target = (read_side(model, k, self._words[k]) for k in (0, 1))
-        self._counts = np.empty((len(self._views), self._grid.cells), np.float32)
-        for view, cells in zip(self._views, self._counts, strict=True):
+        self._batch, self._model, self._grid = batch, model, batch.grid
+        views = batch.views if pull == LEARNT_JUMPS else batch.views[:SEED_VIEWS]
+        self._source, self._target = (
+            read_side(model, k, side.views[: len(views)]) for k, side in enumerate(batch.sides)
+        )
+        self._counts = np.empty((len(views), self._grid.cells), np.float32)
+        for view, cells in zip(views, self._counts, strict=True):
             gather(model, view, self._grid, cells)
         self._expected = Expectation.blank(self._grid)
-        if batch.given is None:
-            expect(self._counts, self._grid, self._source, self._target, pull, self._expected)
-        else:
+        if batch.given is not None:
             self._take_as_given(batch.given)
+            return
+        if pull == LEARNT_JUMPS:
+            batch.evidence.add_priors(self._counts)
+        expect(self._counts, self._grid, self._source, self._target, pull, self._expected)
 
-    def word_counts(self) -> Counts:
-        """The batch's contribution to the word model."""
-        expected = self._expected
-        total = Sum()
-        for side, linked in enumerate((expected.source_linked, expected.target_linked)):
-            for row in side_counts(side, self._words[side], linked, expected.jumps[side]):
+    def word_counts(self, views: int | None = None) -> Counts:
+        """The batch's contribution to the word model, under the first few views or all."""
+        expected, total = self._expected, Sum()
+        for k, linked in enumerate((expected.source_linked, expected.target_linked)):
+            for row in side_counts(
+                k, self._batch.sides[k].views[:views], linked, expected.jumps[k]
+            ):
                 total.add(row)
-        for view in self._views:
+        for view in self._batch.views[:views]:
             total.add(collect(expected.agreed, view, self._grid, COUNT_FLOOR))
         return total.total()
 
     def alignment(self) -> Alignment:
-        cells = np.flatnonzero(self._expected.forward + self._expected.backward > 2 * BELIEF_MEAN)
-        forward, backward = self._expected.forward[cells], self._expected.backward[cells]
-        possible = self._grid.links_of(cells)
-        source, target = possible.tokens(self._grid.source_first, self._grid.target_first)
-        counts = self._counts[:, cells]
-        beliefs = Beliefs(
-            possible,
-            forward,
-            backward,
-            _lexical(counts, self._target, target, self._source, source),
-            _lexical(counts, self._source, source, self._target, target),
+        fixed = self._fixed_links()
+        if self._batch.given is None:
+            links, (source, target), columns = self.judged(fixed)
+            probability = built_in_decoder()(columns).astype(np.float32)
+        else:
+            links, (source, target) = self._batch.given, self._words(self._batch.given)
+            probability = source.posterior
+        kept = probability > KEPT if fixed is None else fixed[self._grid.cells_of(links)]
+        is_favoured = np.maximum(source.posterior, target.posterior) > BELIEF_POSTERIOR
+        told = kept | is_favoured | (probability > BELIEF_PROBABILITY)
+        facts = probability, target.posterior, source.posterior, target.lexical, source.lexical
+        beliefs = Beliefs(links.select(told), *(column[told] for column in facts))
+        return Alignment(links.select(kept), beliefs, self._source.facts, self._target.facts)
+
+    def judged(self, also: Bools | None = None) -> tuple[Links, tuple[Words, Words], Floats]:
+        """The links that the decoder is asked about, and their features."""
+        wanted = worth_judging(self._expected, self._grid)
+        cells = np.flatnonzero(wanted if also is None else wanted | also)
+        links = self._grid.links_of(cells)
+        words, spelling = (
+            self._words(links),
+            self._batch.evidence.spelling[cells],
         )
-        kept = decode(source, target, forward, backward, self._grid)
-        return Alignment(possible.select(kept), beliefs, self._source.facts, self._target.facts)
+        sides = zip(self._batch.sides, (self._source, self._target), strict=True)
+        source, target = (traits(self._model, k, *side) for k, side in enumerate(sides))
+        own = self._counts[0, cells], (spelling / FULL).astype(np.float32)
+        return links, words, features(self._expected, self._grid, words, (source, target), own)
+
+    def _fixed_links(self) -> Bools | None:
+        """The cells of the cascade's links, if it is the cascade that chooses."""
+        batch = self._batch
+        if batch.given is not None or not batch.means.cascade:
+            return None
+        strengths = partial(batch.association.strengths, self._model)
+        return cascade(batch.means.cascade, batch.evidence.listed, strengths, self._grid)
+
+    def _words(self, links: Links) -> tuple[Words, Words]:
+        cells, expected = self._grid.cells_of(links), self._expected
+        source, target = links.tokens(self._grid.source_first, self._grid.target_first)
+        counts = self._counts[:, cells]
+        backward = _lexical(counts, self._source, source, self._target, target)
+        forward = _lexical(counts, self._target, target, self._source, source)
+        return (
+            Words(source, expected.backward[cells], backward),
+            Words(target, expected.forward[cells], forward),
+        )
 
     def _take_as_given(self, links: Links) -> None:
         expected, cells = self._expected, self._grid.cells_of(links)
@@ -100,6 +124,7 @@ class BatchAlignment:
 
 
 def _lexical(counts: Floats, side: Side, words: Ints, given_side: Side, given: Ints) -> Floats:
-    by_view = (counts + side.unigram[:, words]) * given_side.inverse_total[:, given]
-    probabilities: Floats = by_view.sum(axis=0)
+    probabilities = np.zeros(len(words), np.float32)
+    for count, unigram, inverse in zip(counts, side.unigram, given_side.inverse_total, strict=True):
+        probabilities += (count + unigram[words]) * inverse[given]
     return probabilities

@@ -4,14 +4,20 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from phrasemill.columns import Alignment
+from phrasemill.settings import Strategy
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.align import BatchAlignment, PreparedBatch
+from phrasemill_aligner.align import SEED_VIEWS, BatchAlignment
+from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill_aligner.decoding.traits import edge_counts
 
 # Towards the diagonal, in each round of the seed pass. Pulling from the first round fixes wrong
 # word order before the words have had their say, which costs up to 6 points of error rate.
 SEED_PULLS = (0.0, 0.0, 3.0)
+
+
+NO_AIDS = Means()
 
 
 class Outcome(NamedTuple):
@@ -24,9 +30,10 @@ def perform(
     step: Step,
     model: Mapping[Layer, Sequence[Counts]],
     superseded: Mapping[Layer, Counts],
+    means: Means = NO_AIDS,
 ) -> Outcome:
     """A layer of `model` is the sum of its parts, and has the batch's `superseded` counts."""
-    batch = PreparedBatch(text)
+    batch = PreparedBatch(text, means)
     counts: dict[Layer, Counts] = {}
 
     def read(layer: Layer) -> Counts:
@@ -40,11 +47,25 @@ def perform(
         return total if total.value.min(initial=0) >= 0 else total.keep(total.value > 0)
 
     if Layer.SEED in step.writes:
-        counts[Layer.SEED] = Counts.empty()
-        for pull in SEED_PULLS if text.links is None else SEED_PULLS[-1:]:
-            counts[Layer.SEED] = BatchAlignment(batch, counts[Layer.SEED], pull).word_counts()
+        counts[Layer.SEED] = _seed(batch)
     if Layer.HMM in step.writes:
-        counts[Layer.HMM] = BatchAlignment(batch, read(Layer.SEED)).word_counts()
+        counts[Layer.HMM] = _learn(batch, read(Layer.SEED))
     return Outcome(
         counts, BatchAlignment(batch, read(Layer.HMM)).alignment() if step.links else None
     )
+
+
+def _seed(batch: PreparedBatch) -> Counts:
+    counts = Counts.empty()
+    for pull in SEED_PULLS[:-1] if batch.given is None else ():
+        counts = BatchAlignment(batch, counts, pull).word_counts(SEED_VIEWS)
+    return BatchAlignment(batch, counts, SEED_PULLS[-1]).word_counts()
+
+
+def _learn(batch: PreparedBatch, seed: Counts) -> Counts:
+    """All that the last pass reads."""
+    parts = [row for k, side in enumerate(batch.sides) for row in edge_counts(k, side)]
+    parts.append(BatchAlignment(batch, seed).word_counts())
+    if Strategy.CHI_SQUARE in batch.means.cascade:
+        parts += batch.association.counts()
+    return Sum(parts).total()

@@ -1,4 +1,4 @@
-"""The views of a word under which the model counts it: the word itself, and its stem."""
+"""The views of a word under which the model counts it: the word itself, and parts of it."""
 
 from typing import NamedTuple
 
@@ -6,19 +6,15 @@ import numpy as np
 
 from phrasemill.arrays import Hashes, Ints
 from phrasemill.kernels import kernel
-from phrasemill.text.hashing import prefix_hashes, word_hashes
+from phrasemill.text.hashing import part_hashes, word_hashes
+from phrasemill.text.letters import is_syllable
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.model import WORD_BIT
 
-# A stem is this many letters, or this many characters of a script in which each is a syllable.
-# Two characters of Chinese cost 2 points of error rate on the news gold set.
-STEM_LETTERS = 4
-STEM_SYLLABLES = 1
-
-_STEM_SALT = 1  # Keeps the stem "the" apart from the word "the".
-
-# The first UTF-8 bytes of U+3000 to U+DFFF: kana, Han and Hangul.
-_SYLLABIC_FROM, _SYLLABIC_TO = 0xE3, 0xED
+# Each part is so many letters from the start. In a script where a character is a syllable, it is
+# the first character (1) or the last (-1), which is often a compound's head. The second part gains
+# 2 points of error rate on Chinese news and 1 on Russian; a word's last letters gain nothing.
+PARTS = ((4, 1), (6, -1))
 
 
 class Vocabulary(NamedTuple):
@@ -27,25 +23,37 @@ class Vocabulary(NamedTuple):
     words: Hashes  # Sorted.
     word: Ints
 
+    @classmethod
+    def of(cls, hashes: Hashes) -> "Vocabulary":
+        return cls(*np.unique(hashes | WORD_BIT, return_inverse=True))
+
+    def examples(self) -> Ints:
+        """A token of each word."""
+        token = np.empty(len(self.words), np.int64)
+        token[self.word] = np.arange(len(self.word))
+        return token
+
+    def under(self, hashes: Hashes) -> "Vocabulary":
+        """The same tokens, with each word named by one of these."""
+        words, word = Vocabulary.of(hashes)
+        return Vocabulary(words, word[self.word])
+
 
 def vocabularies(tokens: Tokens) -> list[Vocabulary]:
-    """One for each view; the first is the whole word's."""
-    views = word_hashes(tokens), prefix_hashes(tokens, _stem_ends(tokens), _STEM_SALT)
-    return [Vocabulary(*np.unique(hashes | WORD_BIT, return_inverse=True)) for hashes in views]
+    """One for each view; the first is the whole word's. A view's number salts its hashes."""
+    whole = Vocabulary.of(word_hashes(tokens))
+    examples = whole.examples()
+    parts = (_parts(tokens, examples, *sizes) for sizes in PARTS)
+    return [whole, *(whole.under(part_hashes(tokens, *p, k)) for k, p in enumerate(parts, 1))]
 
 
 @kernel
-def _stem_ends(tokens: Tokens) -> Ints:
-    ends = np.empty(len(tokens.start) - 1, np.int64)
-    for t in range(len(ends)):
-        position, end = tokens.start[t], tokens.start[t + 1] - 1
-        syllabic = _SYLLABIC_FROM <= tokens.text[position] <= _SYLLABIC_TO
-        left = STEM_SYLLABLES if syllabic else STEM_LETTERS
-        while position < end:
-            if tokens.text[position] & 0xC0 != 0x80:  # The first byte of a character.
-                if left == 0:
-                    break
-                left -= 1
-            position += 1
-        ends[t] = position
-    return ends
+def _parts(tokens: Tokens, which: Ints, letters: int, syllables: int) -> tuple[Ints, Ints]:
+    starts, ends = tokens.start[which], tokens.start[which + 1] - 1
+    for k in range(len(which)):
+        size = syllables if is_syllable(tokens.text[starts[k]]) else letters
+        if size > 0:
+            ends[k] = min(ends[k], starts[k] + size)
+        else:
+            starts[k] = max(starts[k], ends[k] + size)
+    return starts, ends

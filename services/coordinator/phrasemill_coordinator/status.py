@@ -6,7 +6,7 @@ from contextlib import suppress
 from phrasemill.answers import Corpus, Status
 from phrasemill.formats.pairs import Reject
 from phrasemill.words.schedule import GROWTH
-from phrasemill_coordinator.store import batches, facts
+from phrasemill_coordinator.store import batches, facts, wordbooks
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import Workspace, stored_settings
 
@@ -42,6 +42,7 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
         background=store.value(_BACKGROUND, pairs - pending),
         phrases=count_phrases(store) if phrases is None else phrases,
         corpora=corpora,
+        dictionaries=wordbooks.names(store),
         lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),
         disk=_disk(Workspace(store.folder)),
     )

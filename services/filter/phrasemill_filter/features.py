@@ -11,10 +11,10 @@ from phrasemill.kernels import vector_kernel
 SIDE_FEATURES = (
     "length",  # Its logarithm.
     "single_word",
-    "leaving_mass",  # The summed posteriors of links from this side to outside the pair.
+    "leaving_mass",  # The summed probabilities of links from this side to outside the pair.
     "leaving_risk",  # -log of the probability that no such link is real.
     "lexical",  # Mean log p(word | the other phrase).
-    "weaker_edge",  # The posterior mass that an edge word has inside the pair.
+    "weaker_edge",  # The probability mass that an edge word has inside the pair.
     "stronger_edge",
     "unlinked_edges",
     "missing_links",  # Inside: words that lack a link here, by how often they usually have one.
@@ -40,7 +40,7 @@ class Side(NamedTuple):
     first: Ints
     link_first: Ints
     other: Shorts  # Per link: the position of its other word.
-    mass: Floats  # Per link: the mean of its two posteriors.
+    mass: Floats  # Per link: its probability.
     risk: Floats
     discord: Floats  # Per link: the difference between its two posteriors.
     lexical: Floats  # Per link: p(this word | other word).
@@ -56,10 +56,7 @@ def features(alignment: Alignment, spans: Spans, source_first: Ints, target_firs
     beliefs = alignment.beliefs
     possible = beliefs.links.tokens(source_first, target_first)
     kept = alignment.links.tokens(source_first, target_first)
-    mass, discord = (
-        (beliefs.forward + beliefs.backward) / 2,
-        abs(beliefs.forward - beliefs.backward),
-    )
+    mass, discord = beliefs.probability, abs(beliefs.forward - beliefs.backward)
 
     def side(k: int, first: Ints, other: Shorts, lexical: Floats, facts: WordFacts) -> Side:
         order = np.argsort(possible[k], kind="stable")

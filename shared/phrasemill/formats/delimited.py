@@ -53,9 +53,9 @@ class DelimitedFile:
             self._unquote = True
             self.notes.append("cells in double quotes were unquoted, as a spreadsheet saves them")
         rows = {line.number: self._cells(line.text) for line in lines}
-        rows = {number: cells for number, cells in rows.items() if _filled(cells) > 1}
+        rows = {number: cells for number, cells in rows.items() if filled(cells) > 1}
         self._header, named = self._find_header(rows)
-        widths = Counter(map(_filled, rows.values()))
+        widths = Counter(map(filled, rows.values()))
         usual = min(widths, key=lambda width: (-widths[width], width), default=2)
         self._columns = options.columns or named or self._text_columns(list(rows.values()), usual)
         self._links_column = max(self._columns) + 1
@@ -70,6 +70,9 @@ class DelimitedFile:
 
     def read(self) -> Generator[Pair | Reject]:
         return self.parse(self._file.lines())
+
+    def line_count(self) -> int:
+        return self._file.line_count()
 
     def parse(self, lines: Iterable[Line]) -> Generator[Pair | Reject]:
         for number, text, fault in lines:
@@ -94,8 +97,8 @@ class DelimitedFile:
             return f"there is no column {max(self._columns) + 1}; add it, or check --columns"
         if self._options.aligned and len(cells) <= self._links_column:
             return f"no column of links after the two sides; add a {separator} and the links"
-        if len(cells) > self._width and _filled(cells) > self._width:
-            return f"{_filled(cells)} columns, not {self._width}; remove the extra {separator}"
+        if len(cells) > self._width and filled(cells) > self._width:
+            return f"{filled(cells)} columns, not {self._width}; remove the extra {separator}"
         return None
 
     def _cells(self, text: str) -> list[str]:
@@ -154,6 +157,6 @@ def _csv_separator(lines: list[Line]) -> str | None:
     return next((m for m in ";," if lines and all(m in line.text for line in lines)), None)
 
 
-def _filled(cells: list[str]) -> int:
+def filled(cells: list[str]) -> int:
     """The number of cells up to the last that is not blank."""
     return next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)

@@ -24,6 +24,8 @@ class Input(Protocol):
 
     def read(self) -> Generator[Pair | Reject]: ...
 
+    def line_count(self) -> int: ...
+
 
 class Survey(NamedTuple):
     pairs: int
@@ -68,12 +70,16 @@ def survey(source: Input) -> Survey:
         else:
             first_reject = first_reject or item
     if not pairs:
-        cause = f" Line {first_reject.line}: {first_reject.reason}." if first_reject else ""
-        raise PhrasemillError(
-            f"{source.name} has no usable pair.{cause} Give lines of `source<TAB>target` or "
-            "`source ||| target`, or two files whose lines translate each other."
-        )
+        raise no_usable_pair(source, first_reject)
     return Survey(pairs, digest.hexdigest())
+
+
+def no_usable_pair(source: Input, first_reject: Reject | None) -> PhrasemillError:
+    cause = f" Line {first_reject.line}: {first_reject.reason}." if first_reject else ""
+    return PhrasemillError(
+        f"{source.name} has no usable pair.{cause} Give lines of `source<TAB>target` or "
+        "`source ||| target`, or two files whose lines translate each other."
+    )
 
 
 def digest_line(pair: Pair) -> bytes:

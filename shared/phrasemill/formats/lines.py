@@ -78,7 +78,10 @@ class TextFile:
                 rest = line
                 while rest and not rest.endswith(self._newline):
                     rest = text.readline(LONGEST_LINE)
-                yield self._checked(number, line)
+                yield _checked(number, line, self._encoding)
+
+    def line_count(self) -> int:
+        return sum(1 for _ in self.lines())
 
     def is_plain(self) -> bool:
         """Whether its lines can be found by looking for line feeds among its bytes."""
@@ -89,18 +92,7 @@ class TextFile:
 
     def decode(self, number: int, data: bytes) -> Line:
         """One line of a plain file."""
-        return self._checked(number, data.decode(self._encoding, "phrasemill"))
-
-    def _checked(self, number: int, line: str) -> Line:
-        # Files that were joined with `cat` have a byte-order mark at each seam.
-        text = line.strip("\r\n").lstrip("\ufeff").replace("\r", " ")
-        if len(text) > LONGEST_LINE // 4 and len(text.encode(errors="replace")) > LONGEST_LINE:
-            start = text[:100].replace(_UNDECODED, "\ufffd")
-            return Line(number, f"{start}…", "the line is over 1 MB; split it into sentences")
-        if _UNDECODED in text:
-            fault = f"the line is not valid {self._encoding}; {_ENCODING_REMEDY}"
-            return Line(number, text.replace(_UNDECODED, "\ufffd"), fault)
-        return Line(number, text)
+        return decoded(number, data, self._encoding)
 
     def _spool(self, name: str) -> None:
         with sys.stdin.buffer if name == "-" else self._path.open("rb") as stream:
@@ -141,13 +133,7 @@ class TextFile:
                 return encoding
         order = "le" if sample[1::2].count(0) >= sample[::2].count(0) else "be"
         if given:
-            try:
-                b"\n\n\n\n".decode(given, "replace")
-            except (LookupError, UnicodeError) as error:
-                raise UsageError(
-                    f"{given!r} is not an encoding. Try utf-8, gb18030, big5, shift_jis or cp1252."
-                ) from error
-            name = codecs.lookup(given).name
+            name = encoding_named(given)
             return f"{name}-{order}" if name in ("utf-16", "utf-32") else name
         # UTF-16 with no mark: each tab and line end has a zero byte beside it.
         wide = sample.decode(f"utf-16-{order}", "replace")
@@ -174,3 +160,29 @@ class TextFile:
             raise PhrasemillError(
                 f"{self.name}, line {number}: the file is not {self._encoding}; {_ENCODING_REMEDY}."
             )
+
+
+def encoding_named(given: str) -> str:
+    try:
+        b"\n\n\n\n".decode(given, "replace")
+    except (LookupError, UnicodeError) as error:
+        raise UsageError(
+            f"{given!r} is not an encoding. Try utf-8, gb18030, big5, shift_jis or cp1252."
+        ) from error
+    return codecs.lookup(given).name
+
+
+def decoded(number: int, data: bytes, encoding: str) -> Line:
+    return _checked(number, data.decode(encoding, "phrasemill"), encoding)
+
+
+def _checked(number: int, line: str, encoding: str) -> Line:
+    # Files that were joined with `cat` have a byte-order mark at each seam.
+    text = line.strip("\r\n").lstrip("\ufeff").replace("\r", " ")
+    if len(text) > LONGEST_LINE // 4 and len(text.encode(errors="replace")) > LONGEST_LINE:
+        start = text[:100].replace(_UNDECODED, "\ufffd")
+        return Line(number, f"{start}…", "the line is over 1 MB; split it into sentences")
+    if _UNDECODED in text:
+        fault = f"the line is not valid {encoding}; {_ENCODING_REMEDY}"
+        return Line(number, text.replace(_UNDECODED, "\ufffd"), fault)
+    return Line(number, text)

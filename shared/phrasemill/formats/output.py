@@ -23,7 +23,7 @@ def check_writable(path: Path) -> None:
     partial = _partial(path)
     try:
         if path.is_dir():
-            raise PhrasemillError(f"{path} is a folder. Give -o the name of a file.")
+            raise PhrasemillError(f"{path} is a folder. Give the name of a file.")
         if path.exists():
             path.open("ab").close()
         partial.touch()
@@ -103,5 +103,5 @@ def _partial(path: Path) -> Path:
 def _unwritable(path: Path, error: OSError) -> PhrasemillError:
     return PhrasemillError(
         f"Cannot write {path}: {error.strerror}. "
-        "Give -o a file in a folder that exists, is yours to write and has room."
+        "Give a file in a folder that exists, is yours to write and has room."
     )

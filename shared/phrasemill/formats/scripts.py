@@ -6,13 +6,15 @@ import langcodes
 import regex
 
 from phrasemill.formats.pairs import Pair
-from phrasemill.languages import LanguagePair
+from phrasemill.languages import UNNAMED, LanguagePair
 
 # ISO 15924 codes that stand for a mixture or a variant, and the Unicode scripts in them.
 _MIXTURES = {"Hans": "Hani", "Hant": "Hani", "Jpan": "Hani Hira Kana", "Kore": "Hang Hani"}
 
 
 def doubt_of_scripts(pairs: Sequence[Pair], languages: LanguagePair) -> str | None:
+    if languages == UNNAMED:
+        return None
     try:
         scripts = list(map(_letters, languages))
     except regex.error:  # A script that Unicode does not have.

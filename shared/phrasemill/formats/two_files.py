@@ -44,8 +44,11 @@ class TwoFiles:
                     file.name, source.number, source.text, target.text, None, self._options
                 )
 
+    def line_count(self) -> int:
+        return self._source.line_count()
+
     def _unequal(self) -> PhrasemillError:
-        source, target = (sum(1 for _ in file.lines()) for file in (self._source, self._target))
+        source, target = self._source.line_count(), self._target.line_count()
         return PhrasemillError(
             f"{self._source.name} has {source} lines but {self._target.name} has {target}. "
             "Each line must translate the same line of the other file: find where they drift apart."

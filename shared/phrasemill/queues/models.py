@@ -12,6 +12,7 @@ from phrasemill.scoring import FilterModel
 from phrasemill.words.counts import Counts
 from phrasemill.words.model import capped
 from phrasemill.words.schedule import Layer
+from phrasemill.words.wordbook import Wordbook
 
 Model = Mapping[Layer, Sequence[Counts]]
 
@@ -19,8 +20,14 @@ Model = Mapping[Layer, Sequence[Counts]]
 class Publisher:
     """The coordinator's end."""
 
-    def __init__(self, broker: Broker, owner: str, filter_model: FilterModel, cap: int) -> None:
-        self._broker, self._owner, self._filter, self._cap = broker, owner, filter_model, cap
+    def __init__(
+        self, broker: Broker, owner: str, filter_model: FilterModel, book: Wordbook, cap: int
+    ) -> None:
+        self._broker, self._owner, self._cap = broker, owner, cap
+        self._fixed = {  # For as long as the owner has its name.
+            _filter_key(owner): filter_model.model_dump_json().encode(),
+            _wordbook_key(owner): book.to_bytes(),
+        }
         self._parts: dict[str, Counts] = {}  # What the server should have, by key.
         self._manifest: str | None = None
         self._writes = 0
@@ -30,7 +37,8 @@ class Publisher:
         if not self._broker.renew(self._keys()):
             self._broker.delete(self._keys())
             self._parts, self._manifest = {}, None
-            self._broker.write(_filter_key(self._owner), self._filter.model_dump_json().encode())
+            for name, data in self._fixed.items():
+                self._broker.write(name, data)
         keys = {layer: list(map(self._key, parts)) for layer, parts in model.items()}
         if (manifest := json.dumps(keys)) != self._manifest:
             self._broker.write(_manifest_key(self._owner), manifest.encode())
@@ -40,7 +48,7 @@ class Publisher:
             self._broker.delete(unused)
 
     def _keys(self) -> list[str]:
-        return [_filter_key(self._owner), _manifest_key(self._owner), *self._parts]
+        return [*self._fixed, _manifest_key(self._owner), *self._parts]
 
     def _key(self, part: Counts) -> str:
         for name, published in self._parts.items():
@@ -84,6 +92,14 @@ class WordModelCache:
 
 def read_filter_model(broker: Broker, owner: str) -> FilterModel:
     return FilterModel.model_validate_json(broker.read(_filter_key(owner)))
+
+
+def read_wordbook(broker: Broker, owner: str) -> Wordbook:
+    return Wordbook.from_bytes(broker.read(_wordbook_key(owner)))
+
+
+def _wordbook_key(owner: str) -> str:
+    return key("wordbook", owner)
 
 
 def _manifest_key(owner: str) -> str:

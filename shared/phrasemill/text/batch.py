@@ -1,6 +1,6 @@
 """A batch's text, and how a stream of pairs is divided into batches."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from phrasemill.formats.pairs import Pair
@@ -26,12 +26,15 @@ class Text(NamedTuple):
         return Text(list(map(source, self.source)), list(map(target, self.target)), self.links)
 
 
-def batches(pairs: Iterable[Pair], max_tokens: int) -> Iterator[list[Pair]]:
+def batches(
+    pairs: Iterable[Pair], max_tokens: int, size: Callable[[str], int] = len
+) -> Iterator[list[Pair]]:
+    """`size` gives the most tokens that a side can have."""
     batch: list[Pair] = []
     characters = cells = 0
     for pair in pairs:
         batch.append(pair)
-        characters, cells = characters + _characters(pair), cells + _cells(pair, max_tokens)
+        characters, cells = characters + _characters(pair), cells + _cells(pair, max_tokens, size)
         if _load(len(batch), characters, cells) >= 1:
             yield batch
             batch, characters, cells = [], 0, 0
@@ -53,5 +56,5 @@ def _characters(pair: Pair) -> int:
     return len(pair.source) + len(pair.target)
 
 
-def _cells(pair: Pair, max_tokens: int) -> int:
-    return min(len(pair.source), max_tokens) * min(len(pair.target), max_tokens)
+def _cells(pair: Pair, max_tokens: int, size: Callable[[str], int] = len) -> int:
+    return min(size(pair.source), max_tokens) * min(size(pair.target), max_tokens)

@@ -13,17 +13,15 @@ _HALF = np.uint64(32)
 
 def word_hashes(tokens: Tokens, salt: int = 0) -> Hashes:
     """One hash for each token. Different salts give unrelated hashes."""
-    return prefix_hashes(tokens, tokens.start[1:] - 1, salt)
+    return part_hashes(tokens, tokens.start[:-1], tokens.start[1:] - 1, salt)
 
 
 @kernel
-def prefix_hashes(tokens: Tokens, ends: Ints, salt: int) -> Hashes:
-    """For each token, the hash of its bytes before `ends`."""
+def part_hashes(tokens: Tokens, starts: Ints, ends: Ints, salt: int) -> Hashes:
+    """For each start, the hash of the text from there up to its end."""
     hashes = np.empty(len(ends), np.uint64)
     for t in range(len(ends)):
-        hashes[t] = _finish(
-            _absorb(_OFFSET + np.uint64(salt), tokens.text, tokens.start[t], ends[t])
-        )
+        hashes[t] = _finish(_absorb(_OFFSET + np.uint64(salt), tokens.text, starts[t], ends[t]))
     return hashes
 
 

@@ -8,10 +8,12 @@ from functools import cache
 import regex
 
 from phrasemill.languages import base_language
+from phrasemill.settings import Settings
+from phrasemill.text.segmenters import SEGMENTERS, load_segmenter
 from phrasemill.text.sentences import JOINT
 
 # Written without spaces, and with no segmenter here: cut into characters or syllables instead.
-UNSEGMENTED = frozenset({"ja", "th", "km", "lo", "my"})
+UNSEGMENTED = frozenset({"my"})
 
 # Controls, and the zero-width space that marks word ends in scripts without spaces.
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b]+")
@@ -33,7 +35,11 @@ _BY_LANGUAGE = {
     "fr": _ELISION,
     "it": _ELISION,
     "ca": _ELISION,
-    "zh": (r"[\p{Han}&&\p{L}]+", "['’]"),
+    # A run of letters is one token here, until the segmenter has cut it.
+    **{
+        code: (rf"{one.letters}[{one.letters}\p{{M}}]*+", "['’]")
+        for code, one in SEGMENTERS.items()
+    },
 }
 
 
@@ -63,13 +69,26 @@ def tokenizer(language: str, *, tokenized: bool = False) -> Callable[[str], str]
         # Spaces are matched as tokens, and then stand in for the joints on both sides.
         return JOINT.join(tokens(tidy(text))).replace(f"{JOINT} {JOINT}", " ")
 
-    if base != "zh":
+    if base not in SEGMENTERS:
         return cut
+    segment, runs = (
+        load_segmenter(base),
+        regex.compile(f"{SEGMENTERS[base].letters}{{2,}}", regex.V1),
+    )
+    return lambda text: runs.sub(lambda run: JOINT.join(segment(run[0])), cut(text))
 
-    from phrasemill.text.chinese import segment  # Loads a 30 MB dictionary.
 
-    han_runs = regex.compile(r"[\p{Han}&&\p{L}]{2,}", regex.V1)
-    return lambda text: han_runs.sub(lambda run: JOINT.join(segment(run[0])), cut(text))
+def check_segmenters(settings: Settings) -> list[str]:
+    """Fail now for an extra that is missing. Returns what the user should know."""
+    languages = [] if settings.tokenized else list(map(base_language, settings.pair))
+    for language in (set(languages) & set(SEGMENTERS)) - {"zh"}:
+        tokenizer(language)
+    return [
+        f"There is no word segmenter for {language}, so it is cut into characters. "
+        "For better phrases, segment it yourself and add --tokenized."
+        for language in languages
+        if language in UNSEGMENTED
+    ]
 
 
 def _token_pattern(language: str) -> regex.Pattern[str]:
@@ -81,6 +100,7 @@ def _token_pattern(language: str) -> regex.Pattern[str]:
         r"(?:[\p{Latin}\p{Cyrillic}]\.){2,}",  # U.S., e.g.
         rf"{_RUN}(?:(?:[-‐‑]|{apostrophe}|(?<=\d)[.,:](?=\d)){_RUN})*+",
         r"[\p{Katakana}ー]+",
+        r"\d+",  # Of a script without spaces.
         r"\.{2,}|…+|-{2,}|—+",
         r"[^ ]\p{M}*+(?:\u200d[^ ]\p{M}*+|\p{Emoji_Modifier})*+",
     ]

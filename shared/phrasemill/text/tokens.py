@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Bytes, Ints
+from phrasemill.arrays import Array, Ints
 from phrasemill.text.sentences import JOINT
 
 
 class Tokens(NamedTuple):
-    """Token t is `text[start[t] : start[t + 1] - 1]`, and one separator byte follows it.
+    """Token t is `text[start[t] : start[t + 1] - 1]`, and one separator follows it.
 
     Sentence s has tokens `first[s]` up to `first[s + 1]`.
     """
 
-    text: Bytes
+    text: Array  # Bytes of UTF-8, or else code points.
     start: Ints
     first: Ints
 
@@ -23,7 +23,11 @@ class Tokens(NamedTuple):
     def of(cls, sentences: Sequence[str], spell: Callable[[str], str] = str) -> "Tokens":
         """Index cut sentences, none empty. `spell` may change tokens, but not their number."""
         joined = spell("\n".join([*sentences, ""]))
-        text = np.frombuffer(joined.encode(), np.uint8)
+        return cls.within(np.frombuffer(joined.encode(), np.uint8))
+
+    @classmethod
+    def within(cls, text: Array) -> "Tokens":
+        """Of cut sentences that each end in a line feed."""
         separators = np.flatnonzero((text == ord(" ")) | (text == ord(JOINT)) | (text == ord("\n")))
         last_tokens = np.flatnonzero(text[separators] == ord("\n"))
         return cls(text, np.append(0, separators + 1), np.append(0, last_tokens + 1))

@@ -57,6 +57,18 @@ class Counts(NamedTuple):
         rows, first, columns, column, value = (np.load(stream) for _ in cls._fields)
         return cls(rows, first, columns, column.astype(np.uint32), value.astype(np.int64))
 
+    def is_sound(self) -> bool:
+        """Whether kernels, which test no index, can read it."""
+        kinds = np.uint64, np.int64, np.uint64, np.uint32, np.int64
+        return bool(
+            all(a.ndim == 1 and a.dtype == kind for a, kind in zip(self, kinds, strict=True))
+            and len(self.first) == len(self.rows) + 1
+            and (self.first[0], self.first[-1]) == (0, self.size)
+            and (self.first[1:] > self.first[:-1]).all()
+            and len(self.column) == self.size
+            and (self.column < len(self.columns)).all()
+        )
+
     def to_bytes(self) -> bytes:
         """The arrays one after another in NumPy's format, the long two as narrow as they fit."""
         column = self.column.astype(np.min_scalar_type(len(self.columns)))

@@ -8,6 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from phrasemill.arrays import Array, Doubles, Hashes
 from phrasemill.words.counts import Counts
 
 # One count in fixed point. The smallest count kept is 0.03, so rounding moves it by under 2%.
@@ -24,6 +25,22 @@ class Row(IntEnum):
     JUMPS = 2  # Columns are jump widths over this side's positions, numbered from 0.
     OCCURRENCES = 4  # Columns are words.
     LINKED = 6  # Columns are words: the expected number of links that each has.
+    OPENS = 8  # Columns are words: how often each comes first, or after punctuation.
+    CLOSES = 10  # The same for coming last, or before it. In both, column 0 is the sum.
+    SENTENCES = 12  # Only for the cascade. Columns are words, and column 0 counts all sentences.
+
+
+def numbered(size: int) -> Hashes:
+    return np.arange(size, dtype=np.uint64)
+
+
+def as_row(row: int, columns: Hashes, values: Array) -> Counts:
+    """`columns` must be sorted."""
+    return Counts.of_row(row, columns, np.rint(values * UNIT).astype(np.int64))
+
+
+def read_row(model: Counts, row: int, columns: Hashes) -> Doubles:
+    return model.at(row, columns) / UNIT
 
 
 def capped(model: Counts, cap: int) -> Counts:

@@ -10,12 +10,13 @@ from phrasemill.formats.inputs import digest_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.formats.pharaoh import swap_links
 from phrasemill.settings import Settings
-from phrasemill_coordinator.store import corpora, facts, ledger
+from phrasemill_coordinator.store import corpora, facts, ledger, wordbooks
 from phrasemill_coordinator.store.database import Database, Transaction
+from phrasemill_coordinator.store.wordbooks import Wanted
 from phrasemill_coordinator.store.workspace import stored_settings
 
 
-def copy_raw(old: Database, new: Transaction) -> None:
+def copy_raw(old: Database, new: Transaction, wanted: Wanted) -> None:
     """Copy all that was given, judge each pair again, and plan the work."""
     settings = stored_settings(new)
     with old.transaction() as store, old.transaction() as second:
@@ -39,6 +40,8 @@ def copy_raw(old: Database, new: Transaction) -> None:
             if name not in (facts.SETTINGS, facts.FILTER, *facts.DERIVED):
                 new.set_fact(name, json.loads(value))
         _copy_receipts(store, new)
+        books = {name: wordbooks.read(store, name) for name in wordbooks.names(store)}
+        wordbooks.change(new, books | wordbooks.changes(store, wanted))
     ledger.plan_waves(new)
 
 

@@ -14,7 +14,7 @@ from phrasemill.queues.models import Model, Publisher
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Task
 from phrasemill_coordinator.delivery.flights import Conviction, Flights, Impasse
-from phrasemill_coordinator.store import facts, ledger
+from phrasemill_coordinator.store import facts, ledger, wordbooks
 from phrasemill_coordinator.store.database import Database
 from phrasemill_coordinator.store.workspace import stored_filter, stored_settings
 
@@ -37,7 +37,8 @@ class Courier:
         self._absorbed: dict[Task, Sequence[int]] = {}
         with database.transaction() as store:
             self._settings = stored_settings(store)
-            self.models = Publisher(broker, self._own.name, stored_filter(store), model_cap)
+            fixed = stored_filter(store), wordbooks.whole(store)
+            self.models = Publisher(broker, self._own.name, *fixed, model_cap)
             self._predecessor = store.fact(facts.OWNER)
             store.set_fact(facts.OWNER, self._own.name)
 

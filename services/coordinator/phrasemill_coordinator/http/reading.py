@@ -19,6 +19,8 @@ from phrasemill_coordinator.answering import Local
 # Each export has memory of its own for sorting.
 MOST_EXPORTS = 3
 
+_BINARY = "application/octet-stream"
+
 
 def _selection(
     all: Annotated[bool, Query(description="Turn the filter off.")] = False,
@@ -67,7 +69,8 @@ def routes(answers: Local) -> APIRouter:
     @router.get("/v1/export", response_class=StreamingResponse)
     def export(selection: Selected, format: ExportFormat = ExportFormat.MOSES) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
-        return download(answers.export(format, selection), "text/plain")
+        kind = _BINARY if format is ExportFormat.MODEL else "text/plain"
+        return download(answers.export(format, selection), kind)
 
     @router.get("/internal/backlog", include_in_schema=False)
     def backlog() -> tuple[int, int]:
@@ -79,7 +82,7 @@ def routes(answers: Local) -> APIRouter:
 
     @router.get("/internal/dump", include_in_schema=False)
     def dump() -> StreamingResponse:
-        return download(answers.dump(), "application/octet-stream")
+        return download(answers.dump(), _BINARY)
 
     return router
 

@@ -29,6 +29,9 @@ CREATE TABLE rejects (
 -- What a post with an Idempotency-Key was told.
 CREATE TABLE receipts (key BIGINT, corpus VARCHAR, digest BIGINT, reply VARCHAR, received DOUBLE);
 
+-- The dictionaries and thesauri, each in numbered pieces.
+CREATE TABLE wordbooks (name VARCHAR, piece INTEGER, data BLOB);
+
 -- Everything from here on can be made again from the tables above.
 CREATE TABLE batches (
     batch BIGINT, input BIGINT,

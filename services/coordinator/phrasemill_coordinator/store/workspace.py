@@ -9,9 +9,8 @@ from contextlib import closing, contextmanager, suppress
 
 from phrasemill.durable import rename_durably, write_durably
 from phrasemill.errors import LockedError
-from phrasemill.languages import LanguagePair
 from phrasemill.scoring import FilterModel, built_in_model
-from phrasemill.settings import Extraction, Settings
+from phrasemill.settings import Settings
 from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import SPILL_PREFIX, Database, Transaction
 from phrasemill_coordinator.store.folder import (
@@ -96,8 +95,7 @@ class Workspace(Folder):
 
 
 def stored_settings(store: Transaction) -> Settings:
-    stored = Settings(**store.fact(facts.SETTINGS))
-    return stored._replace(pair=LanguagePair(*stored.pair), extract=Extraction(stored.extract))
+    return Settings.of(store.fact(facts.SETTINGS))
 
 
 def stored_filter(store: Transaction) -> FilterModel:

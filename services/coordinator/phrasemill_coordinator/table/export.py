@@ -3,14 +3,18 @@
 from collections import deque
 from collections.abc import Generator
 
+from phrasemill.errors import ConflictError
 from phrasemill.selection import ExportFormat, Selection
-from phrasemill_coordinator.store import batches
+from phrasemill.threads import ordered_map
+from phrasemill.words.saved import SavedModel
+from phrasemill.words.schedule import Layer
+from phrasemill_coordinator.store import batches, word_counts, wordbooks
 from phrasemill_coordinator.store.database import Transaction
-from phrasemill_coordinator.table import per_pair, phrase_table
+from phrasemill_coordinator.store.workspace import stored_settings
+from phrasemill_coordinator.table import per_pair, phrase_table, word_table
 from phrasemill_coordinator.table.described import described_entries
 from phrasemill_coordinator.table.entries import entries
 from phrasemill_coordinator.table.tally import Tally
-from phrasemill_coordinator.table.threads import ordered_map
 
 
 def export(
@@ -34,9 +38,25 @@ def export(
             yield from per_pair.links_lines(store, numbers)
         case ExportFormat.REJECTS:
             yield from per_pair.rejects_lines(store, selection.corpora)
-    if tally and kind in (ExportFormat.LINKS, ExportFormat.REJECTS):
+        case ExportFormat.MODEL:
+            yield _model(store, numbers, is_whole=not selection.corpora).to_bytes()
+        case _:
+            yield from word_table.lines(store, numbers, kind, selection)
+    if tally and kind not in (ExportFormat.MOSES, ExportFormat.TSV, ExportFormat.SPANS):
         count(store, selection, tally)
 
 
 def count(store: Transaction, selection: Selection, tally: Tally) -> None:
     deque(tally.watching(entries(store, selection)), maxlen=0)
+
+
+def _model(store: Transaction, numbers: list[int], *, is_whole: bool) -> SavedModel:
+    if not numbers:
+        raise ConflictError(
+            "The workspace has no model yet. Add pairs, or wait for its work to end."
+        )
+    hmm = Layer.HMM
+    counts = (
+        word_counts.model(store, hmm) if is_whole else word_counts.of_batches(store, numbers, hmm)
+    )
+    return SavedModel(stored_settings(store), counts, wordbooks.whole(store))

@@ -14,10 +14,10 @@ from phrasemill.words.counts import Counts, Sum, positions
 from phrasemill_coordinator.table.inner_links import LinkedSide, Windows
 
 # The empty word. It is not the hash of "NULL", which is a word like any other.
-_NULL = np.zeros(1, np.uint64)
+NULL = np.zeros(1, np.uint64)
 
 # Moses keeps this many decimals. Where that would leave 0, the last one is kept as 1.
-_DECIMALS = 7
+DECIMALS = 7
 
 
 class LinkedWords(NamedTuple):
@@ -35,8 +35,8 @@ class LinkedWords(NamedTuple):
 
     def counts(self) -> Counts:
         """Each link counts once, and each word without a link once with NULL."""
-        rows, source = np.unique(np.append(_NULL, self.source), return_inverse=True)
-        columns, target = np.unique(np.append(_NULL, self.target), return_inverse=True)
+        rows, source = np.unique(np.append(NULL, self.source), return_inverse=True)
+        columns, target = np.unique(np.append(NULL, self.target), return_inverse=True)
         lone_sources = np.delete(source[1:], self.source_token)
         lone_targets = np.delete(target[1:], self.target_token)
         row = np.concatenate([source[1:][self.source_token], lone_sources, lone_targets * 0])
@@ -53,24 +53,24 @@ class Probabilities(NamedTuple):
 
 class Lexicon:
     def __init__(self, batches: Iterable[LinkedWords]) -> None:
-        self._counts = counts = Sum(words.counts() for words in batches).total()
+        self.counts = counts = Sum(words.counts() for words in batches).total()
         self._row_totals = np.bincount(owners(counts.first), counts.value)
         self._column_totals = np.bincount(counts.column, counts.value)
 
     def probabilities(self, words: LinkedWords) -> tuple[Probabilities, Probabilities]:
         source, target = words.source[words.source_token], words.target[words.target_token]
-        inverse, direct = self._both_ways(source, target)
-        source_null, _ = self._both_ways(words.source, _NULL.repeat(len(words.source)))
-        _, target_null = self._both_ways(_NULL.repeat(len(words.target)), words.target)
+        inverse, direct = self.both_ways(source, target)
+        source_null, _ = self.both_ways(words.source, NULL.repeat(len(words.source)))
+        _, target_null = self.both_ways(NULL.repeat(len(words.target)), words.target)
         return Probabilities(inverse, source_null), Probabilities(direct, target_null)
 
-    def _both_ways(self, source: Hashes, target: Hashes) -> tuple[Doubles, Doubles]:
+    def both_ways(self, source: Hashes, target: Hashes) -> tuple[Doubles, Doubles]:
         """p(source | target) and p(target | source)."""
-        row = positions(self._counts.rows, source)
-        column = positions(self._counts.columns, target)
-        together = self._counts.at_positions(row, column)
+        row = positions(self.counts.rows, source)
+        column = positions(self.counts.columns, target)
+        together = self.counts.at_positions(row, column)
         inverse, direct = (
-            (together / total).round(_DECIMALS).clip(min=10.0**-_DECIMALS)
+            (together / total).round(DECIMALS).clip(min=10.0**-DECIMALS)
             for total in (self._column_totals[column], self._row_totals[row])
         )
         return inverse, direct

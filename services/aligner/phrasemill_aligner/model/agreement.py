@@ -10,8 +10,8 @@ import numpy as np
 from phrasemill.arrays import Doubles, Floats
 from phrasemill.kernels import vector_kernel
 from phrasemill_aligner.grid import Grid
-from phrasemill_aligner.hmm import BAND, LANES, diagonal_posteriors, hmm_posteriors
-from phrasemill_aligner.parameters import Side
+from phrasemill_aligner.model.hmm import BAND, LANES, diagonal_posteriors, hmm_posteriors
+from phrasemill_aligner.model.parameters import Side
 
 LEARNT_JUMPS = -1.0
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Doubles, Floats, Hashes
+from phrasemill.arrays import Array, Doubles, Floats
 from phrasemill.columns import WordFacts
 from phrasemill.words.counts import Counts
-from phrasemill.words.model import UNIT, Row
-from phrasemill_aligner.hmm import BAND, WINDOW, Jumps
+from phrasemill.words.model import Row, as_row, numbered, read_row
+from phrasemill_aligner.model.hmm import BAND, WINDOW, Jumps
 from phrasemill_aligner.views import Vocabulary
 
 # The values below were chosen on all the gold sets together; none is a sharp optimum.
@@ -39,13 +39,14 @@ class Side(NamedTuple):
     null: Floats  # (tokens): p(word | NULL).
     jumps: Jumps  # Over this side's positions.
     facts: WordFacts
+    tokens: float  # In the whole corpus.
 
 
 def read_side(model: Counts, side: int, views: list[Vocabulary]) -> Side:
     def per_token(row: Row) -> Doubles:
-        return np.array([_read(model, row + side, view.words)[view.word] for view in views])
+        return np.array([read_row(model, row + side, view.words)[view.word] for view in views])
 
-    tokens, links = _read(model, Row.TOTALS + side, _numbered(2))
+    tokens, links = read_row(model, Row.TOTALS + side, numbered(2))
     occurrences, linked = per_token(Row.OCCURRENCES), per_token(Row.LINKED)
     seen, all_seen = occurrences + UNSEEN_WORD, tokens + UNSEEN_TOKENS
     unlinked = np.maximum(occurrences - linked, 0) + NULL_SMOOTHING * seen
@@ -56,22 +57,20 @@ def read_side(model: Counts, side: int, views: list[Vocabulary]) -> Side:
         _single(SMOOTHING * seen / all_seen),
         _single(1 / (len(views) * (linked + SMOOTHING))),
         _single(unlinked.mean(axis=0) / all_unlinked),
-        _jumps(_read(model, Row.JUMPS + side, _numbered(BAND + 1))),
+        _jumps(read_row(model, Row.JUMPS + side, numbered(BAND + 1))),
         WordFacts(_single(occurrences[0]), _single(linked_share)),
+        tokens,
     )
 
 
 def side_counts(side: int, views: list[Vocabulary], linked: Floats, jumps: Doubles) -> list[Counts]:
     """The rows that `read_side` reads, from each token's expected links and the expected jumps."""
     totals = np.array([len(linked), linked.sum(dtype=np.float64)])
-    rows = [(Row.TOTALS, _numbered(2), totals), (Row.JUMPS, _numbered(BAND + 1), jumps)]
+    rows = [(Row.TOTALS, numbered(2), totals), (Row.JUMPS, numbered(BAND + 1), jumps)]
     for view in views:
         rows.append((Row.OCCURRENCES, view.words, np.bincount(view.word)))
         rows.append((Row.LINKED, view.words, np.bincount(view.word, linked)))
-    return [
-        Counts.of_row(row + side, columns, np.rint(values * UNIT).astype(np.int64))
-        for row, columns, values in rows
-    ]
+    return [as_row(row + side, columns, values) for row, columns, values in rows]
 
 
 def _jumps(counts: Doubles) -> Jumps:
@@ -81,14 +80,6 @@ def _jumps(counts: Doubles) -> Jumps:
     weights /= weights.sum()
     far = weights[-1] / FAR_POSITIONS
     return Jumps(_single(np.maximum(weights[:-1] - far, 0)), np.float32(far))
-
-
-def _read(model: Counts, row: int, columns: Hashes) -> Doubles:
-    return model.at(row, columns) / UNIT
-
-
-def _numbered(size: int) -> Hashes:
-    return np.arange(size, dtype=np.uint64)
 
 
 def _single(values: Array) -> Floats:

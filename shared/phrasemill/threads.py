@@ -1,4 +1,4 @@
-"""Formats the table's chunks on several cores. Kernels and Arrow release the GIL."""
+"""Work on several cores in one process. Kernels and Arrow release the GIL."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -10,17 +10,20 @@ from phrasemill.cores import cores
 A = TypeVar("A")
 B = TypeVar("B")
 
-# More would only wait for the one thread that writes.
-_THREADS = min(cores(), 4)
+# For formatting, more would only wait for the one thread that writes.
+_USUAL_MOST = 4
 
 
-def ordered_map(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
+def ordered_map(
+    function: Callable[[A], B], items: Iterable[A], threads: int | None = None
+) -> Iterator[B]:
     """Like `Executor.map`, which would take every item before it gave the first result."""
-    with ThreadPoolExecutor(_THREADS) as pool:
+    threads = threads or min(cores(), _USUAL_MOST)
+    with ThreadPoolExecutor(threads) as pool:
         begun: deque[Future[B]] = deque()
         for item in items:
             begun.append(pool.submit(function, item))
-            if len(begun) > _THREADS:
+            if len(begun) > threads:
                 yield begun.popleft().result()
         while begun:
             yield begun.popleft().result()

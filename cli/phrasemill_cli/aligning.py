@@ -1,0 +1,157 @@
+"""What `align` does: train or load, and then answer each line."""
+
+import io
+import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from phrasemill import kernels
+from phrasemill.allocator import keep_freed_memory
+from phrasemill.cores import cores
+from phrasemill.formats import piped
+from phrasemill.formats.inputs import Input, no_usable_pair, open_inputs
+from phrasemill.formats.output import write_output
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.text.batch import Text
+from phrasemill.text.tokenizer import check_segmenters
+from phrasemill.threads import ordered_map
+from phrasemill.words.counts import Counts
+from phrasemill.words.saved import SavedModel
+from phrasemill.words.schedule import Step
+from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner.batch import Means
+from phrasemill_aligner.evidence.matching import warnings
+from phrasemill_aligner.standalone.models import aligning_settings, load_model
+from phrasemill_aligner.standalone.results import AlignedBatch
+from phrasemill_aligner.standalone.spool import Numbered, Spool, cut_batches
+from phrasemill_aligner.standalone.training import learn
+from phrasemill_cli.dictionaries import Named
+from phrasemill_cli.link_lines import LineKeeper, Showing
+from phrasemill_cli.progress import Display, learning_label
+from phrasemill_cli.terminal import COMPILING_NOTE, counted, tell
+
+# Of a file's rejected lines. The rest are counted.
+REJECTS_SHOWN = 20
+
+
+class Reading(NamedTuple):
+    names: list[str]
+    encoding: str | None
+    columns: tuple[int, int] | None
+
+
+@dataclass(frozen=True)
+class Job:
+    reading: Reading
+    given: dict[str, Any]  # Settings; None where they were left out.
+    books: Named
+    model: Path | None
+    save_model: Path | None
+    showing: Showing
+    threads: int | None
+    model_cap: int
+
+
+def perform(job: Job) -> None:
+    keep_freed_memory()
+    kernels.on_first_compile(lambda: tell(COMPILING_NOTE))
+    work = _Work(job)
+    names, encoding, columns = job.reading
+    options = ReadOptions.of(work.settings)._replace(encoding=encoding, columns=columns)
+    stdin = cast(io.BufferedReader, sys.stdin.buffer)
+    if job.model and names == [piped.NAME] and piped.is_plain_pipe(stdin):
+        work.answer(piped.arrivals(stdin, options))
+    else:
+        work.align(open_inputs(names, options))
+
+
+class _Work:
+    def __init__(self, job: Job) -> None:
+        self._job, self._threads = job, job.threads or cores()
+        loaded = load_model(job.model) if job.model else None
+        self.settings = aligning_settings(loaded.settings if loaded else None, job.given)
+        for note in check_segmenters(self.settings):
+            tell(note)
+        self._books = job.books.books(tell)
+        self._book = Wordbook.joined(
+            [*([loaded.wordbook] if loaded else []), *self._books.values()]
+        )
+        self._means = Means.of(self._book, self.settings)
+        self._counts = loaded.counts if loaded else Counts.empty()
+        self._keeper, self._lines = LineKeeper(job.showing), 0
+
+    def answer(self, arrivals: Iterable[tuple[list[Pair | Reject], int]]) -> None:
+        """Each line as soon as it has come."""
+        self._save()
+        for items, last in arrivals:
+            for item in items:
+                if isinstance(item, Reject):
+                    tell(f"Left empty {item}.")
+                    self._keeper.note(item)
+            pairs = (item for item in items if isinstance(item, Pair))
+            made = [line for b in cut_batches(pairs, self.settings) for line in self._aligned(b)]
+            write_output(None, [self._keeper.up_to(last, made)])
+
+    def align(self, sources: list[Input]) -> None:
+        with closing(Spool(cut_batches(self._pairs(sources), self.settings))) as spool:
+            if not self._job.model:
+                with Display() as display:
+                    texts = partial(_watched, spool, display)
+                    self._counts = learn(texts, self._means, self._threads, self._job.model_cap)
+            deque(spool, maxlen=0)  # So that whatever makes a file unusable shows before any link.
+            for warning in warnings(
+                self._books, spool.texts(), has_dictionary=bool(self._book.terms)
+            ):
+                tell(warning)
+            self._save()
+            done = ordered_map(self._aligned, spool, self._threads)
+            write_output(None, (self._keeper.up_to(made[-1][0], made) for made in done))
+        write_output(None, [self._keeper.up_to(self._lines)])
+
+    def _pairs(self, sources: list[Input]) -> Iterator[Pair]:
+        """Numbered as if the files were one."""
+        for source in sources:
+            for note in source.notes:
+                tell(f"{source.name}: {note}.")
+            pairs, rejects, first = 0, 0, None
+            for item in source.read():
+                if isinstance(item, Pair):
+                    pairs += 1
+                    yield Pair(self._lines + item.line, item.source, item.target)
+                    continue
+                self._keeper.note(item._replace(line=self._lines + item.line))
+                first, rejects = first or item, rejects + 1
+                if rejects <= REJECTS_SHOWN:
+                    tell(f"Left empty {item}.")
+            if not pairs and (first or not self._job.model):
+                raise no_usable_pair(source, first)
+            if rejects > REJECTS_SHOWN:
+                more = counted(rejects - REJECTS_SHOWN, "more line")
+                tell(f"Left empty {more} of {source.name}; --json gives each reason.")
+            self._lines += source.line_count()
+
+    def _aligned(self, batch: Numbered) -> list[tuple[int, str]]:
+        showing = self._job.showing
+        aligned = AlignedBatch.of(batch.text, self._counts, self._means, showing.symmetrize)
+        return list(zip(batch.lines, showing.lines(aligned), strict=True))
+
+    def _save(self) -> None:
+        if self._job.save_model:
+            model = SavedModel(self.settings, self._counts, self._book)
+            write_output(self._job.save_model, [model.to_bytes()])
+
+
+def _watched(spool: Spool, display: Display, step: Step) -> Iterator[Text]:
+    """The first pass reads the input, and so does not know its size."""
+    if not spool.pairs:
+        display.wait(learning_label(step))
+    count = display.counter(learning_label(step), spool.pairs) if spool.pairs else None
+    for text in spool.texts():
+        yield text
+        if count:
+            count(len(text.source))

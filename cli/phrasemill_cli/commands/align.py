@@ -1,0 +1,112 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from phrasemill.errors import UsageError
+from phrasemill.formats.output import is_standard_output
+from phrasemill.settings import MODEL_CAP, MOST_TOKENS, Symmetrization
+from phrasemill_cli import options
+from phrasemill_cli.commands.export import check_output
+from phrasemill_cli.dictionaries import Named
+from phrasemill_coordinator.store.folder import Folder
+
+_FAST_ALIGN_FLAGS = (
+    "-d",
+    "-o",
+    "-v",
+    "--favor_diagonal",
+    "--optimize_tension",
+    "--variational_bayes",
+)
+
+
+def align(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE", help="As for `run`. With --model, standard input by default."
+        ),
+    ] = None,
+    pair: options.Pair = None,
+    tokenized: options.Tokenized = None,
+    input: Annotated[
+        str | None,
+        typer.Option("-i", "--input", metavar="FILE", help="FILE, and --tokenized unless --raw."),
+    ] = None,
+    model: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH", readable=False, help="Use a saved model or a workspace; do not train."
+        ),
+    ] = None,
+    save_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", readable=False, help="Keep the model, with its dictionaries."),
+    ] = None,
+    symmetrize: Annotated[
+        Symmetrization | None,
+        typer.Option(
+            metavar="NAME",
+            help=f"One of {', '.join(Symmetrization)}. The default is more accurate than any.",
+        ),
+    ] = None,
+    reverse: Annotated[
+        bool, typer.Option("-r", "--reverse", help="The same as --symmetrize reverse.")
+    ] = False,
+    score: Annotated[
+        bool, typer.Option("-s", "--score", help="End each line with ||| and the pair's score.")
+    ] = False,
+    json: Annotated[
+        bool, typer.Option("--json", help="JSON Lines, with words, probabilities and the score.")
+    ] = False,
+    aligner: options.Aligner = None,
+    strategies: options.Strategies = None,
+    dictionary: options.Dictionaries = None,
+    thesaurus: options.Thesauri = None,
+    encoding: options.Encoding = None,
+    columns: options.Columns = None,
+    max_tokens: Annotated[
+        int,
+        typer.Option(min=1, max=MOST_TOKENS, metavar="N", help="A longer side gets an empty line."),
+    ] = MOST_TOKENS,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Threads.  [default: one for each core]")
+    ] = None,
+    model_cap: options.ModelCap = MODEL_CAP,
+    _: Annotated[bool, typer.Option(*_FAST_ALIGN_FLAGS, hidden=True)] = False,
+    config: options.Config = None,
+) -> None:
+    """Print word links, one line for each line of input. It needs no workspace.
+
+    fast_align's -d, -o and -v are accepted, and change nothing.
+
+    \b
+      phrasemill align -i corpus.tok > corpus.links
+      phrasemill align corpus.tsv --pair zh-en --save-model news.model > corpus.links
+      phrasemill align --model news.model --json < new.tsv
+    """
+    from phrasemill_cli import aligning
+    from phrasemill_cli.link_lines import Showing
+
+    if input and files:
+        raise UsageError(f"Both -i {input} and {files[0]} name the input. Give only one.")
+    if not (names := files or ([input] if input else ["-"] if model else [])):
+        raise UsageError("Name a file of sentence pairs: phrasemill align FILE --pair zh-en")
+    if reverse and symmetrize not in (None, Symmetrization.REVERSE):
+        raise UsageError(
+            f"-r is one direction, and --symmetrize {symmetrize} is not. Give only one."
+        )
+    tokenized = True if input and tokenized is None else tokenized
+    given = options.given_settings(pair, tokenized, None, None, max_tokens, aligner, strategies)
+    books = Named(dictionary, thesaurus, encoding=encoding)
+    if save_model:
+        if is_standard_output(save_model):
+            raise UsageError("Standard output is for the links. Give --save-model a file's name.")
+        workspace = Folder(model if model and model.is_dir() else options.DEFAULT_WORKSPACE)
+        check_output(save_model, workspace, [*names, *books.files], "--save-model")
+    reading = aligning.Reading(names, encoding, options.parse_columns(columns))
+    showing = Showing(Symmetrization.REVERSE if reverse else symmetrize, score, json)
+    aligning.perform(
+        aligning.Job(reading, given, books, model, save_model, showing, workers, model_cap)
+    )

@@ -1,0 +1,57 @@
+"""From the dictionaries that a command names to those that a workspace has."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from phrasemill.words.wordbook import Wordbook
+    from phrasemill_coordinator.store.database import Database, Transaction
+    from phrasemill_coordinator.store.wordbooks import Wanted
+
+_PAIRS_TO_TRY = 100
+
+
+class Named(NamedTuple):
+    dictionaries: list[Path] | None = None
+    thesauri: list[Path] | None = None
+    drops_others: bool = False
+    encoding: str | None = None
+
+    @property
+    def files(self) -> list[str]:
+        return [str(path) for path in (*(self.dictionaries or ()), *(self.thesauri or ()))]
+
+    def books(self, tell: Callable[[str], None]) -> dict[str, "Wordbook"]:
+        from phrasemill.formats.dictionaries import read_wordbooks
+
+        return read_wordbooks(self.dictionaries or (), self.thesauri or (), self.encoding, tell)
+
+    def read(self, tell: Callable[[str], None]) -> "Wanted":
+        from phrasemill_coordinator.store.wordbooks import Wanted
+
+        return Wanted(self.books(tell), self.drops_others)
+
+
+def match_warnings(store: "Transaction", books: Mapping[str, "Wordbook"]) -> list[str]:
+    """For those that match nothing in the workspace's newest pairs."""
+    if not books:
+        return []
+    from phrasemill_aligner.evidence.matching import warnings
+    from phrasemill_coordinator.store import batches, wordbooks
+
+    texts = (batches.sentences(store, batch) for batch in reversed(batches.searchable(store)))
+    return list(warnings(books, texts, has_dictionary=bool(wordbooks.whole(store).terms)))
+
+
+def warnings_when_ready(database: "Database", untried: dict[str, "Wordbook"]) -> list[str]:
+    """Nothing until there are pairs enough to tell. Then `untried` is emptied."""
+    from phrasemill_coordinator.status import status
+
+    with database.transaction() as store:
+        found = status(store, phrases=0)
+        if found.pairs - found.pending < _PAIRS_TO_TRY:
+            return []
+        books = untried.copy()
+        untried.clear()
+        return match_warnings(store, books)

@@ -1,0 +1,1 @@
+"""The multi-strategy cascade of Zhang, Gao, Lu, Sun and Liu."""

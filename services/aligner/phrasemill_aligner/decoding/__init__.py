@@ -1,0 +1,1 @@
+"""From the posteriors of the two directions to one set of links."""

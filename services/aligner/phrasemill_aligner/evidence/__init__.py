@@ -1,0 +1,1 @@
+"""What speaks for a link before any counts do: dictionaries, a thesaurus, and spelling."""

@@ -1,0 +1,44 @@
+"""Tells of a dictionary or thesaurus that is of no use for the text in hand."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+
+from phrasemill.text.batch import Text
+from phrasemill.text.letters import letters
+from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner.evidence.lexicon import Lexicon
+from phrasemill_aligner.evidence.similarity import FULL, Kind, similarities
+from phrasemill_aligner.evidence.terms import find_terms
+from phrasemill_aligner.grid import Grid
+
+MOST_BATCHES = 50
+
+
+def warnings(
+    books: Mapping[str, Wordbook], texts: Iterable[Text], *, has_dictionary: bool
+) -> Iterator[str]:
+    """The texts are cut, and are read only until every book has matched."""
+    unmatched, pairs = {}, 0
+    for name, book in books.items():
+        if has_dictionary:
+            unmatched[name] = Lexicon.of(book)
+        else:
+            yield f"Warning: {name} has no effect without a dictionary. Add --dictionary FILE."
+    for text in islice(texts, MOST_BATCHES if unmatched else 0):
+        pairs += len(text.source)
+        unmatched = {name: one for name, one in unmatched.items() if not _matches(one, text)}
+        if not unmatched:
+            return
+    for name in unmatched if pairs else ():
+        yield (
+            f"Warning: {name} matches nothing in {pairs:,} sentence pair{'s' * (pairs > 1)}. "
+            "Check its languages, its columns and its encoding."
+        )
+
+
+def _matches(lexicon: Lexicon, text: Text) -> bool:
+    source, target = letters(text.source), letters(text.target)
+    if not len(lexicon.translations.item):
+        return any(find_terms(lexicon.stems, side).first[-1] for side in (source, target))
+    found = similarities(lexicon, source, target, Grid.of(source.first, target.first))
+    return bool(found[[Kind.LISTED, Kind.PHRASE]].max() > FULL // 2)

@@ -1,0 +1,1 @@
+"""The two HMMs, one for each direction, that are trained to agree."""

@@ -1,0 +1,1 @@
+"""Aligning in one process, with no queues and no workspace."""

@@ -1,0 +1,1 @@
+"""Links and phrase pairs beside word links that people made."""

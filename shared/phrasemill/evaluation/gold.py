@@ -1,0 +1,114 @@
+"""Reads gold links, and the links or spans that are to be scored."""
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.delimited import BARS, TAB
+from phrasemill.formats.lines import Line, TextFile
+from phrasemill.text.sentences import folded, token_count
+from phrasemill.text.tokenizer import split_at_spaces
+
+Link = tuple[int, int]
+Item = tuple[int, ...]  # A link, or a span: its first and last source and target token.
+
+_NUMBER = "([0-9]{1,9})"
+_LINK = re.compile(f"{_NUMBER}[-?p]{_NUMBER}")
+_SPAN = re.compile(f"{_NUMBER}-{_NUMBER}:{_NUMBER}-{_NUMBER}")
+
+
+class GoldPair(NamedTuple):
+    source: str  # Both are empty if the file has links alone.
+    target: str
+    sure: set[Link]
+    possible: set[Link]  # The sure links too.
+
+    def allows(self, a: int, b: int, c: int, d: int) -> bool:
+        """Whether source words a to b and target words c to d hold a link, and none leaves."""
+        if any((a <= i <= b) != (c <= j <= d) for i, j in self.sure):
+            return False
+        return any(a <= i <= b and c <= j <= d for i, j in self.possible)
+
+
+class _Row(NamedTuple):
+    line: int
+    source: str
+    target: str
+    items: str
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return folded(self.source), folded(self.target)
+
+
+def read_gold(name: str, encoding: str | None = None) -> list[GoldPair]:
+    """Source tokens, target tokens, and links, sure (`0-1`) or possible (`0?1`); or links alone."""
+    file = TextFile(name, encoding)
+    rows = list(_rows(file.name, file.lines()))
+    if any(row.source for row in rows):
+        rows = [row for row in rows if row.source or row.items]
+    pairs = [_gold_pair(file.name, row) for row in rows]
+    if not any(pair.sure for pair in pairs):
+        raise PhrasemillError(
+            f"{file.name} has no sure link. Give lines of `source<TAB>target<TAB>0-0 1-2`."
+        )
+    return pairs
+
+
+def read_items(name: str, lines: Iterable[Line], gold: list[GoldPair]) -> list[set[Item] | None]:
+    """For each gold pair, what was made for it, or None if its sentences are not there.
+
+    Where either file has no sentences, the gold pairs are taken to be the last lines.
+    """
+    keys = [(folded(pair.source), folded(pair.target)) for pair in gold]
+    found: dict[tuple[str, str], _Row | None] = dict.fromkeys(keys)
+    last: deque[_Row] = deque(maxlen=len(gold))
+    has_text = False
+    for row in _rows(name, lines):
+        last.append(row)
+        has_text = has_text or bool(row.source)
+        if (key := row.key) in found:
+            found[key] = row
+    by_text = has_text and all(pair.source for pair in gold)
+    if not by_text and len(last) < len(gold):
+        raise PhrasemillError(
+            f"{name} has {len(last):,} lines, and the gold file has {len(gold):,} pairs. "
+            "Align a file that ends with the gold sentences."
+        )
+    rows: list[_Row | None] = [found[key] for key in keys] if by_text else list(last)
+    return [row and set(_items(name, row, (_LINK, _SPAN))) for row in rows]
+
+
+def _rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
+    for number, text, fault in lines:
+        cells = text.split(TAB if TAB in text else BARS)
+        if fault or (len(cells) == 2 and text.strip()):
+            reason = fault or "give the source, the target and the links, with tabs between them"
+            raise PhrasemillError(f"{name}, line {number}: {reason}.")
+        source, target, items = cells[:3] if len(cells) > 2 else ("", "", text.strip())
+        yield _Row(number, split_at_spaces(source), split_at_spaces(target), items)
+
+
+def _items(name: str, row: _Row, kinds: tuple[re.Pattern[str], ...]) -> Iterator[Item]:
+    for item in row.items.split():
+        if not (match := next(filter(None, (kind.fullmatch(item) for kind in kinds)), None)):
+            raise PhrasemillError(
+                f"{name}, line {row.line}: {item[:40]!r} is not a link; write source-target "
+                "positions, as 0-1."
+            )
+        yield tuple(map(int, match.groups()))
+
+
+def _gold_pair(name: str, row: _Row) -> GoldPair:
+    links = [(i, j) for i, j in _items(name, row, (_LINK,))]
+    sizes = token_count(row.source), token_count(row.target)
+    for i, j in links if row.source else ():
+        if i >= sizes[0] or j >= sizes[1]:
+            raise PhrasemillError(
+                f"{name}, line {row.line}: link {i}-{j} is out of range for {sizes[0]} source and "
+                f"{sizes[1]} target tokens; positions count from 0, source first."
+            )
+    sure = {link for link, item in zip(links, row.items.split(), strict=True) if "-" in item}
+    return GoldPair(row.source, row.target, sure, set(links))

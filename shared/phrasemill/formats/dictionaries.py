@@ -1,0 +1,128 @@
+"""Reads CC-CEDICT, dictionaries of two columns, and the Cilin thesaurus."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from os import PathLike, fspath
+from pathlib import Path
+from typing import TypeVar
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.delimited import BARS, SAMPLE_LINES, TAB
+from phrasemill.formats.lines import TextFile
+from phrasemill.text.tokenizer import tidy
+from phrasemill.words.wordbook import Wordbook
+
+T = TypeVar("T")
+Entry = tuple[str, str]
+
+MOST_REPORTS = 20  # Of one file's malformed lines. The rest are counted.
+
+_CEDICT = re.compile(r"(\S+) (\S+) \[+[^\]]*\]+ /(.+)/")
+_ASIDE = re.compile(r"\([^()]*\)|\[[^\]]*\]")
+# Senses that tell of the word, and do not translate it.
+_REMARK = re.compile(r"CL:|(?:\w+ )?variant of|see |(?:also|Taiwan) pr\.|also written|used in ")
+_FILLER = re.compile(
+    r"^(?:(?:lit\.|fig\.|abbr\. (?:for|to)|surname|to be|to|an?|the) )+"
+    r"|\b(?:sb|sth|one)(?:'s)?(?= |$)(?<!^one)|\betc\b|\S*[^\x00-\u024f]\S*|[.!?~\"]"
+)
+_CILIN = re.compile(r"[A-Z][a-z][0-9]{2}[A-Z][0-9]{2}[=#@] .+")
+
+
+def read_wordbooks(
+    dictionaries: Iterable[str | PathLike[str]],
+    thesauri: Iterable[str | PathLike[str]],
+    encoding: str | None,
+    tell: Callable[[str], None],
+) -> dict[str, Wordbook]:
+    """By the file's name, without its folder. `encoding` is for a file that is not Unicode."""
+    books: dict[str, Wordbook] = {}
+    for paths, read in ((dictionaries, read_dictionary), (thesauri, read_thesaurus)):
+        for path in (fspath(path) for path in paths):
+            try:
+                file = TextFile(path)
+            except PhrasemillError:
+                if encoding is None or not Path(path).is_file():
+                    raise
+                file = TextFile(path, encoding)
+            name = Path(file.name).name
+            books[name] = Wordbook.joined([books.get(name, Wordbook()), read(file, tell)])
+    return books
+
+
+def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
+    sample = [line.text for line in islice(file.lines(), SAMPLE_LINES)]
+    if any(_CILIN.fullmatch(line) for line in sample[:1]):
+        raise PhrasemillError(f"{file.name} is a Cilin thesaurus. Give it to --thesaurus.")
+    layouts = {
+        _cedict: sum(bool(_CEDICT.fullmatch(line.strip())) for line in sample),
+        _divided(TAB): sum(TAB in line for line in sample),
+        _divided(BARS): sum(BARS in line for line in sample),
+        _divided(","): sum(line.count(",") == 1 for line in sample),
+        _divided(None): sum(len(line.split()) == 2 for line in sample),
+    }
+    expected = "CC-CEDICT, or lines of `term<TAB>translation`"
+    lines = _parsed(file, max(layouts, key=layouts.__getitem__), expected, tell)
+    entries = dict.fromkeys(entry for line in lines for entry in line)
+    return Wordbook(*zip(*entries, strict=True))
+
+
+def read_thesaurus(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
+    expected = "Cilin, with lines such as `Aa01A02= 人类 生人`"
+    return Wordbook(classes=tuple(_parsed(file, _cilin, expected, tell)))
+
+
+def _parsed(
+    file: TextFile, parse: Callable[[str], T], expected: str, tell: Callable[[str], None]
+) -> list[T]:
+    found, faults = [], []
+    for number, text, fault in file.lines():
+        try:
+            if fault:
+                raise ValueError(fault)
+            if text.strip() and not re.match(r"#(?!\S*\t)", text):
+                found.append(parse(text))
+        except ValueError as error:
+            faults.append(f"{file.name}, line {number}: {error}.")
+    if not found:
+        raise PhrasemillError(
+            " ".join([f"{file.name} has no entry. Give {expected}.", *faults[:1]])
+        )
+    for fault in faults[:MOST_REPORTS]:
+        tell(f"Skipped {fault}")
+    if len(faults) > MOST_REPORTS:
+        tell(f"Skipped {len(faults) - MOST_REPORTS:,} more malformed lines of {file.name}.")
+    return found
+
+
+def _divided(separator: str | None) -> Callable[[str], Iterable[Entry]]:
+    """Any columns after the first two are left out."""
+
+    def parse(line: str) -> Iterable[Entry]:
+        cells = [tidy(cell).strip('" ') for cell in line.split(separator)]
+        if len(cells) < 2 or not all(cells[:2]) or (separator is None and len(cells) > 2):
+            between = {TAB: "a tab", None: "a space"}.get(separator, separator)
+            raise ValueError(f"write a term and its translation, with {between} between them")
+        return [(cells[0], cells[1])]
+
+    return parse
+
+
+def _cedict(line: str) -> Iterable[Entry]:
+    if not (entry := _CEDICT.fullmatch(line.strip())):
+        raise ValueError("write it as CC-CEDICT does: `傳統 传统 [chuan2 tong3] /tradition/`")
+    return [(entry[2], gloss) for gloss in _glosses(entry[3])]
+
+
+def _glosses(senses: str) -> Iterator[str]:
+    for sense in _ASIDE.sub("", senses).split("/"):
+        if not _REMARK.match(sense.strip()):
+            for part in re.split("[;,] ", sense):
+                if gloss := " ".join(_FILLER.sub("", part.strip()).split()):
+                    yield gloss
+
+
+def _cilin(line: str) -> str:
+    if not _CILIN.fullmatch(line := tidy(line)):
+        raise ValueError("write a code and then its words, as in `Aa01A02= 人类 生人`")
+    return line

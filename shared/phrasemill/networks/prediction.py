@@ -1,0 +1,42 @@
+"""From features to probabilities."""
+
+import numpy as np
+
+from phrasemill.arrays import Doubles, Floats
+from phrasemill.kernels import vector_kernel
+from phrasemill.networks.layers import Network, logistic
+
+# Examples taken at once: few enough that their features stay in the processor's cache.
+_BLOCK = 512
+
+
+class Predictor:
+    def __init__(self, network: Network, features: tuple[str, ...]) -> None:
+        if tuple(network.features) != features:
+            raise ValueError("the model was fitted on other features than this version has")
+        layers = (network.hidden_weights, network.hidden_bias, network.output_weights)
+        self._weights, self._bias, self._output = (np.array(x, np.float32) for x in layers)
+        self._output_bias = network.output_bias
+
+    def __call__(self, columns: Floats) -> Doubles:
+        """`columns` is (features, examples). No example's result depends on the others."""
+        odds = _log_odds(columns, self._weights, self._bias, self._output)
+        return logistic(odds + self._output_bias)
+
+
+@vector_kernel
+def _log_odds(columns: Floats, weights: Floats, bias: Floats, output: Floats) -> Floats:
+    """Written out, since BLAS may sum in another order with another number of threads."""
+    odds = np.zeros(columns.shape[1], np.float32)
+    unit = np.empty(_BLOCK, np.float32)
+    for start in range(0, len(odds), _BLOCK):
+        block = odds[start : start + _BLOCK]
+        for h in range(len(bias)):
+            unit[:] = bias[h]
+            for f in range(len(columns)):
+                column, weight = columns[f][start : start + _BLOCK], weights[h, f]
+                for k in range(len(block)):
+                    unit[k] += weight * column[k]
+            for k in range(len(block)):
+                block[k] += output[h] * max(unit[k], np.float32(0))
+    return odds
