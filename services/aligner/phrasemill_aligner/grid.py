@@ -65,7 +65,8 @@ class View(NamedTuple):
 
     @classmethod
     def of(cls, source: Vocabulary, target: Vocabulary) -> "View":
-        tokens, first = np.argsort(source.word, kind="stable"), offsets(np.bincount(source.word))
+        narrow = source.word.astype(np.min_scalar_type(len(source.words)))  # For a radix sort.
+        tokens, first = np.argsort(narrow, kind="stable"), offsets(np.bincount(source.word))
         return cls(source, target, tokens, first, target.word.astype(np.uint32))
 
 
@@ -82,8 +83,8 @@ def gather(model: Counts, view: View, grid: Grid, cells: Floats) -> None:
 def collect(cells: Floats, view: View, grid: Grid, floor: float) -> Counts:
     """Sum the cells by word pair, leaving out the sums under `floor`."""
     room = min(grid.cells, int(2 * cells.sum() / floor)) + 1
-    row, column, value = _collect(cells, view, grid, floor, room)
-    return Counts.of_items(view.source.words, view.target.words, row, column, value)
+    first, column, value = _collect(cells, view, grid, floor, room)
+    return Counts.of_rows(view.source.words, first, view.target.words, column, value)
 
 
 @kernel
@@ -110,11 +111,11 @@ def _gather(
 @kernel
 def _collect(
     cells: Floats, view: View, grid: Grid, floor: float, room: int
-) -> tuple[Ints, Ints, Ints]:
-    row, column = np.empty(room, np.int64), np.empty(room, np.int64)
+) -> tuple[Ints, Array, Ints]:
+    first, column = np.zeros(len(view.source.words) + 1, np.int64), np.empty(room, np.uint32)
     value = np.empty(room, np.float32)
     dense = np.zeros(len(view.target.words), np.float32)
-    size = 0
+    size, least = np.uint64(0), np.float32(floor)
     for w in range(len(view.source.words)):
         tokens = view.tokens[view.first[w] : view.first[w + 1]]
         for token in tokens:
@@ -126,10 +127,11 @@ def _collect(
             for j in range(width):
                 word = view.target_word[target + j]
                 # Written every time and kept only sometimes, which is faster than a branch.
-                row[size], column[size], value[size] = w, word, dense[word]
-                size += dense[word] >= floor
+                column[size], value[size] = word, dense[word]
+                size += np.uint64(dense[word] >= least)
                 dense[word] = 0
-    return row[:size], column[:size], (value[:size] * UNIT + 0.5).astype(np.int64)
+        first[w + 1] = size
+    return first, column[:size], (value[:size] * UNIT + 0.5).astype(np.int64)
 
 
 @kernel

@@ -7,18 +7,21 @@ import numpy as np
 
 from phrasemill.arrays import Array
 from phrasemill.kernels import kernel
-from phrasemill.text.sentences import folded
+from phrasemill.text.sentences import PLAIN
 from phrasemill.text.tokens import Tokens
 
 _HAN_FROM, _HAN_TO = 0x3400, 0xA000  # The unified ideographs, with their first extension.
-_RARE_HAN = 0x20000
+_PLANE, _RARE_HAN = 0x10000, 0x20000
 _SYLLABIC_FROM, _SYLLABIC_TO = 0x3040, 0xE000  # Kana, Han and Hangul.
 
 
 def letters(sentences: Sequence[str]) -> Tokens:
-    """Of cut sentences. Traditional characters become simplified ones."""
-    joined = folded("\n".join([*sentences, ""]))
-    text = np.frombuffer(joined.encode("utf-32-le"), np.uint32).copy()
+    """Of cut sentences, as `folded` has them, and with traditional characters simplified."""
+    joined = "\n".join([*sentences, ""]).casefold()
+    text = _plain().take(
+        points := np.frombuffer(joined.encode("utf-32-le"), np.uint32), mode="clip"
+    )
+    text = np.where(points < _PLANE, text, points)
     if len(han := np.flatnonzero((text >= _HAN_FROM) & (text < _HAN_TO))):
         text[han] = _simplified()[text[han]]
     return Tokens.within(text)
@@ -32,6 +35,14 @@ def is_han(letter: int) -> bool:
 @kernel
 def is_syllable(letter: int) -> bool:
     return _SYLLABIC_FROM <= letter < _SYLLABIC_TO or letter >= _RARE_HAN
+
+
+@cache
+def _plain() -> Array:
+    """By code point, what `folded` makes of those that have no case."""
+    table = np.arange(_PLANE, dtype=np.uint32)
+    table[list(PLAIN)] = list(PLAIN.values())
+    return table
 
 
 @cache

@@ -9,8 +9,9 @@ import re
 JOINT = "\t"
 
 _BOUNDARY = re.compile(f"([ {JOINT}])")
-_VARIANT = re.compile("[’！-～]")
-_FULL_WIDTH_SHIFT = ord("！") - ord("!")
+# By code point: the curly apostrophe, and the full-width forms of ASCII.
+PLAIN = {ord("’"): ord("'")} | {ord("！") + k: ord("!") + k for k in range(ord("~") - ord(" "))}
+_VARIANT = re.compile(f"[{''.join(map(chr, PLAIN))}]")
 
 
 def token_count(cut: str) -> int:
@@ -35,8 +36,4 @@ def excerpt(cut: str, start: int, end: int) -> str:
 
 def folded(text: str) -> str:
     """Without the differences that never change a word: case, width, the apostrophe's shape."""
-    return _VARIANT.sub(_plain, text.casefold())
-
-
-def _plain(variant: re.Match[str]) -> str:
-    return "'" if variant[0] == "’" else chr(ord(variant[0]) - _FULL_WIDTH_SHIFT)
+    return _VARIANT.sub(lambda variant: variant[0].translate(PLAIN), text.casefold())

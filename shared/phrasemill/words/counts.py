@@ -52,6 +52,13 @@ class Counts(NamedTuple):
         return table.keep(sums != 0)
 
     @classmethod
+    def of_rows(
+        cls, rows: Hashes, first: Ints, columns: Hashes, column: Array, values: Ints
+    ) -> "Counts":
+        """As the fields, but that rows may be empty, and a row's items in any order."""
+        return _trim(_sorted(cls(rows, first, columns, column, values)))
+
+    @classmethod
     def from_bytes(cls, data: bytes) -> "Counts":
         stream = io.BytesIO(data)
         rows, first, columns, column, value = (np.load(stream) for _ in cls._fields)
@@ -163,6 +170,26 @@ def _renumber(column: Array, columns: int) -> Bools:
         for k in range(len(column)):
             column[k] = number[column[k]]
     return used
+
+
+@kernel
+def _sorted(table: Counts) -> Counts:
+    """Each row's items by column, through two counting sorts."""
+    ends = np.zeros(len(table.columns) + 1, np.int64)
+    for c in table.column:
+        ends[c + 1] += 1
+    ends = ends.cumsum()
+    row, by_column = np.empty(len(table.value), np.uint32), np.empty_like(table.value)
+    for r in range(len(table.rows)):
+        for k in range(table.first[r], table.first[r + 1]):
+            place = ends[table.column[k]]
+            row[place], by_column[place], ends[table.column[k]] = r, table.value[k], place + 1
+    column, value, free = np.empty_like(row), np.empty_like(by_column), table.first.copy()
+    for c in range(len(table.columns)):
+        for k in range(ends[c - 1] if c else 0, ends[c]):
+            column[free[row[k]]], value[free[row[k]]] = c, by_column[k]
+            free[row[k]] += 1
+    return Counts(table.rows, table.first, table.columns, column, value)
 
 
 @kernel
