@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.gold import TOKENIZED, gold_text, texts_with_gold
-from benchmarks.networks import fit_network
+from benchmarks.networks import Recipe, fit_network
 from phrasemill.arrays import Bools, Doubles, Floats, Ints, owners
 from phrasemill.columns import Links
 from phrasemill.cores import cores
@@ -31,11 +31,14 @@ from phrasemill_aligner.align import BatchAlignment
 from phrasemill_aligner.batch import Means, PreparedBatch
 from phrasemill_aligner.decoding.decoder import KEPT
 from phrasemill_aligner.decoding.features import FEATURES
+from phrasemill_aligner.decoding.traits import TRAITS
 from phrasemill_aligner.standalone.training import learn
 
 FOLDS = 5
-# A larger or longer-trained network gains on the fitted languages, and loses on the others.
-UNITS, PENALTY, EPOCHS, RATE = 24, 1.0, 20, 0.003
+# Words' traits differ most between languages, so they are blurred. With less noise or a smaller
+# penalty, the network gains on the fitted languages and loses on the others.
+_IS_TRAIT = np.array([name.split("_", 1)[-1] in TRAITS for name in FEATURES], np.float32)
+RECIPE = Recipe(units=24, penalty=0.3, epochs=14, noise=0.4 * _IS_TRAIT)
 
 
 class Sample(NamedTuple):
@@ -89,8 +92,7 @@ def fit(every: list[Sample], fold: int | None = None, name: str | None = None) -
     chosen = [(s, (s.fold != fold) & (s.sure == s.possible)) for s in used]
     rows = np.concatenate([s.columns[:, which] for s, which in chosen], axis=1).T
     right = np.concatenate([s.sure[which] for s, which in chosen])
-    how = {"max_iter": EPOCHS, "learning_rate_init": RATE}
-    return fit_network(FEATURES, rows, right, UNITS, PENALTY, **how)
+    return fit_network(FEATURES, rows, right, RECIPE)
 
 
 def report(every: list[Sample]) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from benchmarks.gold import TOKENIZED, texts_with_gold
-from benchmarks.networks import fit_network, rounded
+from benchmarks.networks import Recipe, fit_network, rounded
 from phrasemill.arrays import Array, Bools, Floats, Ints
 from phrasemill.columns import Alignment, Spans
 from phrasemill.cores import cores
@@ -34,8 +34,8 @@ from phrasemill_filter.features import FEATURES, features
 from phrasemill_filter.network import predict
 
 FOLDS = 5
-UNITS = 16
-PENALTY = 0.3  # On the squared weights: the gold sets have only some 900 sentences between them.
+# Small and penalized: the gold sets have only some 900 sentences between them.
+RECIPE = Recipe(units=16, penalty=0.3, epochs=20)
 # Raising this by 0.1 buys about 2 points of precision on the news gold set for 4 of recall.
 THRESHOLD = 0.4
 
@@ -112,7 +112,7 @@ def fit(samples: list[dict[Extraction, Sample]], fold: int | None) -> FilterMode
     every = [sample for by_method in samples for sample in by_method.values()]
     right = np.concatenate([s.right[s.outside(fold)] for s in every])
     rows = np.concatenate([s.columns[:, s.outside(fold)] for s in every], axis=1).T
-    network = fit_network(FEATURES, rows, right, UNITS, PENALTY)
+    network = fit_network(FEATURES, rows, right, RECIPE)
     sums = np.concatenate(
         [np.array(s.evidence(network))[:, s.outside(fold)] for s in every], axis=1
     )

@@ -104,7 +104,7 @@ def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:
                 f"conflicts with {flag(name, value)}. Leave that out to keep the workspace's "
                 "setting, or change it with `phrasemill rebuild`."
             )
-    return checked(stored, given)
+    return stored
 
 
 def flag(name: str, value: Any) -> str:

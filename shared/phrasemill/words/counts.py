@@ -139,12 +139,18 @@ class Sum:
         return result
 
 
+@kernel
 def positions(known: Hashes, wanted: Hashes) -> Ints:
     """Where each wanted hash is in the sorted `known`, or -1."""
-    if not len(known):
-        return np.full(len(wanted), -1)
-    places = known.searchsorted(wanted).clip(max=len(known) - 1)
-    return np.where(known[places] == wanted, places, -1)
+    places = np.empty(len(wanted), np.int64)
+    for k in range(len(wanted)):
+        low, size = 0, len(known)
+        while size > 1:  # With no branch to mispredict.
+            half = size >> 1
+            low += half * (known[np.uint64(low + half)] <= wanted[k])
+            size -= half
+        places[k] = low if size and known[low] == wanted[k] else -1
+    return places
 
 
 def _trim(table: Counts) -> Counts:

@@ -13,12 +13,12 @@ from phrasemill_aligner.grid import Grid
 # The paper gives no thresholds. These are the best on the two Chinese gold sets together.
 LEAST = {
     Strategy.DICTIONARY: 0.3,
-    Strategy.OVERLAP: 0.4,
-    Strategy.THESAURUS: 0.5,
+    Strategy.OVERLAP: 0.3,
+    Strategy.THESAURUS: 0.7,
     Strategy.CHI_SQUARE: 0.1,
 }
-# Nor has it a rule for ties. A score loses this share of its distance from the diagonal.
-DISTANCE_COST = 0.5
+# Nor has it a rule for ties. A score is scaled by 1 - cost * its distance from the diagonal.
+DISTANCE_COST = 1.0
 
 
 def cascade(
