@@ -7,17 +7,24 @@ WORKDIR /source
 
 # The libraries have a layer of their own, which a change to the code leaves alone.
 COPY pyproject.toml requirements.lock ./
+# Segmenters, such as ja,th.
+ARG EXTRAS=
 RUN python3 -m venv /opt/phrasemill \
-    && python -c 'import tomllib; \
-print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' > needed \
+    && python -c 'import sys, tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+extras = [project["optional-dependencies"][name] for name in sys.argv[1:]]; \
+print(*sum(extras, project["dependencies"]), sep="\n")' $(echo "$EXTRAS" | tr , " ") > needed \
     && pip install --quiet --only-binary :all: --constraint requirements.lock --requirement needed
 
 # Running the example compiles every kernel. Then out goes what only a developer would use.
 COPY . .
 RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
-    && phrasemill run examples/travel.zh-en.tsv --pair zh-en -o table \
-    && for format in tsv links spans; do phrasemill export --format $format -o table || exit; done \
+    && printf '火车站\ttrain station\n' > words \
+    && phrasemill run examples/travel.zh-en.tsv --pair zh-en --dictionary words -o table \
+    && for format in tsv links spans shortlist; do \
+        phrasemill export --format $format -o table || exit; done \
     && phrasemill check \
+    && phrasemill align examples/travel.zh-en.tsv --pair zh-en --dictionary words \
+        --aligner cascade --symmetrize grow-diag > table \
     && pip uninstall --quiet --yes pip setuptools \
     && cd /opt/phrasemill/lib/python3*/site-packages \
     && rm -rf pyarrow/include pyarrow/src pyarrow/tests pyarrow/*flight* numba/tests \

@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+EXTRAS := .venv/.extras
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo test test-reference test-packaging test-debian test-containers lint install lock
+.PHONY: demo test test-extras test-reference test-packaging test-debian test-containers lint install lock
 
 demo: $(READY)
 	rm -rf demo
@@ -15,8 +16,11 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q --numprocesses 3 --dist loadfile
 
+test-extras: $(EXTRAS)
+	$(BIN)/pytest -q -m 'extras and not reference'
+
 # Needs the corpora and gold sets: in ../shared, or where PHRASEMILL_REFERENCE says.
-test-reference: $(READY)
+test-reference: $(EXTRAS)
 	$(BIN)/pytest -q -m reference
 
 # Needs git and a package index.
@@ -45,6 +49,12 @@ $(READY): requirements.lock pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+# The segmenters take 250 MB, so only the tests that need them install them.
+$(EXTRAS): $(READY)
+	$(BIN)/python -m pip install --quiet --no-build-isolation --constraint requirements.lock \
+		--editable '.[ja,th]'
 	touch $@
 
 # Needs uv.

@@ -58,6 +58,7 @@ services:
       context: .
       args:
         PYTHON_IMAGE: ${PHRASEMILL_PYTHON_IMAGE:-python:3.11-slim}
+        EXTRAS: ${PHRASEMILL_EXTRAS:-}
     depends_on:
       redis: {condition: service_healthy}
     # A workspace that exists has its languages, so only a new one gets the default.
@@ -71,6 +72,8 @@ services:
       <<: *environment
       PHRASEMILL_PAIR:
       PHRASEMILL_TOKENIZED:
+      PHRASEMILL_ALIGNER:
+      PHRASEMILL_STRATEGIES:
       PHRASEMILL_EXTRACT:
       PHRASEMILL_MAX_LENGTH:
       PHRASEMILL_MAX_TOKENS:

@@ -1,11 +1,13 @@
 import os
 import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from benchmarks.parts import Server
 from phrasemill.queues.broker import Broker
+from tests.corpora import write
 from tests.processes import EXAMPLE, phrasemill
 
 # No deadline, since the first example may compile a kernel.
@@ -28,7 +30,9 @@ def pytest_sessionstart(session):
     """Compile once, rather than in each of the processes that share the tests."""
     if session.config.getoption("numprocesses", None):
         with tempfile.TemporaryDirectory() as folder:
-            phrasemill("run", EXAMPLE, "--pair", "zh-en", "-w", folder, "-o", "-")
+            words = write(Path(folder, "words"), [("火车站", "train station")])
+            flags = [EXAMPLE, "--pair", "zh-en", "--dictionary", words]
+            phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-")
 
 
 @pytest.fixture(autouse=True)

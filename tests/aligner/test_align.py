@@ -1,11 +1,7 @@
-import numpy as np
 import pytest
 
-from phrasemill.columns import Links
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.decoding import decode
-from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.passes import perform
 from tests.corpora import invented
 
@@ -48,13 +44,14 @@ def test_given_links_are_kept_exactly():
     assert listed(links) == [[(0, 0), (0, 1), (2, 0)], []]
 
 
-def test_an_unlinked_word_joins_its_neighbours_link_and_no_other():
-    grid = Grid.of(np.array([0, 1, 2]), np.array([0, 5, 6]))
-    links = Links.of([[(0, 0), (0, 1), (0, 2), (0, 4)], [(0, 0)]])
-    forward = np.array([0.9, 0.5, 0.5, 0.5, 0.9], np.float32)
-    backward = np.array([0.9, 0, 0, 0, 0.9], np.float32)
-    kept = decode(*links.tokens(grid.source_first, grid.target_first), forward, backward, grid)
-    assert kept.tolist() == [True, True, True, False, True]
+def test_two_words_that_stand_for_one_both_get_its_link():
+    pairs = [(s, s.replace("s", "t").replace("t3 ", "x y ")) for s, _ in invented(400)]
+    whole = [
+        {(s.split().index("s3"), t.split().index(word)) for word in "xy"} <= set(links)
+        for (s, t), links in zip(pairs, listed(trained(pairs).links), strict=True)
+        if "x y" in t
+    ]
+    assert sum(whole) > 0.9 * len(whole) > 20
 
 
 def test_all_passes_at_once_give_what_they_give_one_by_one():

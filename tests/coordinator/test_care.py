@@ -102,7 +102,10 @@ def content(database):
 
 
 def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
-    before, exports = content(bench.database), [bench.export(k.value) for k in ExportFormat]
+    def exports(answers):
+        return [b"".join(answers.export(kind, Selection())) for kind in ExportFormat]
+
+    before, exported = content(bench.database), exports(bench.answers)
     chunks = bench.answers.dump()
     begun = [next(chunks), next(chunks)]
     bench.books.forget("corpus")
@@ -110,8 +113,7 @@ def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
     assert restore([*begun, *chunks], copy) == 30
     database = copy.open_to_read()
     assert content(database) == before
-    copied = (b"".join(Local(database).export(kind, Selection())) for kind in ExportFormat)
-    assert [text.decode().splitlines() for text in copied] == exports
+    assert exports(Local(database)) == exported
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from phrasemill_coordinator.live.posts import Move, Post, Posts
 from phrasemill_coordinator.live.redis_list import HOME, LIST, READER, RedisList
 from phrasemill_coordinator.live.uploads import Uploads
 from phrasemill_coordinator.store import facts
+from phrasemill_coordinator.store.wordbooks import Wanted
 from tests.workspaces import Bench
 
 ITEM = '{"source": "a", "target": "b"}'
@@ -117,7 +118,7 @@ def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(bench
     posts.take(Post("gone", "posts", PAIRS))
     assert posts.take(post)[0].batches == (1, 1)
     books.forget("gone")
-    bench.workspace.prepare(bench.settings, partial(copy_raw, bench.database))
+    bench.workspace.prepare(bench.settings, partial(copy_raw, bench.database, wanted=Wanted()))
     bench.database.close()
     bench.workspace.install()
     rebuilt = Books(bench.workspace.open_to_write(print), 1000)

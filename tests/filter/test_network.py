@@ -16,7 +16,7 @@ def described(span, doubt):
     possible = Links.of([[(0, 0), (1, 0), (1, 1), (2, 2)]])
     mass = np.array([1, doubt, 1 - doubt, 1], np.float32)
     facts = WordFacts(np.full(3, 50, np.float32), np.full(3, 0.9, np.float32))
-    beliefs = Beliefs(possible, mass, mass, mass / 2, mass / 2)
+    beliefs = Beliefs(possible, mass, mass, mass, mass / 2, mass / 2)
     alignment = Alignment(possible.select(mass > 0.5), beliefs, facts, facts)
     columns = np.array([(0, *span)], np.uint16).T.copy()
     return features(alignment, Spans(*columns), np.array([0, 3]), np.array([0, 3]))

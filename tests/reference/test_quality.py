@@ -1,4 +1,5 @@
 import gzip
+import os
 from pathlib import Path
 
 import pytest
@@ -10,24 +11,47 @@ from tests.reference.data import DATA, score
 pytestmark = pytest.mark.reference
 
 
-def run_with_gold(corpus, gold, pair):
-    append_gold(DATA / "corpora" / corpus, DATA / "gold" / gold, Path("joined.tsv"))
-    phrasemill("run", "joined.tsv", "--pair", pair, "--tokenized", "-o", "out.links")
+BOOKS = (
+    *("--dictionary", DATA / "dictionaries" / "cedict_ts.u8.gz"),
+    *("--thesaurus", DATA / "dictionaries" / "cilin_ex.txt"),
+)
+
+
+def run_with_gold(corpus, gold, pair, *flags):
+    """The built-in networks have seen these gold links. The benchmarks that fit them hold the links
+    out, so the floors here only guard against a change for the worse."""
+    before = DATA / "corpora" / corpus if corpus else Path(os.devnull)
+    append_gold(before, DATA / "gold" / gold, Path("joined.tsv"))
+    phrasemill("run", "joined.tsv", "--pair", pair, "--tokenized", "-o", "out.links", *flags)
     return score("links", DATA / "gold" / gold, "out.links")
 
 
 def test_news_links_and_phrase_pairs():
-    """The built-in filter has seen these gold links: `benchmarks.fit_filter` holds them out."""
-    assert run_with_gold("news.zh-en.tok.tsv", "news.zh-en.tsv", "zh-en")["aer"] <= 21.5
+    assert run_with_gold("news.zh-en.tok.tsv", "news.zh-en.tsv", "zh-en")["aer"] <= 15.5
     phrasemill("export", "-o", "out.spans")
     spans = score("spans", DATA / "gold" / "news.zh-en.tsv", "out.spans")
-    assert spans["precision"] >= 78
-    assert spans["recall"] >= 58
+    assert spans["precision"] >= 84
+    assert spans["recall"] >= 70
 
 
-@pytest.mark.parametrize(("pair", "eflomal"), [("en-es", 19.8), ("en-hu", 36.5), ("en-ru", 22.0)])
-def test_small_corpora_beat_eflomal_with_prefixes(pair, eflomal):
-    assert run_with_gold(f"xlwa.{pair}.tok.tsv", f"xlwa.{pair}.tsv", pair)["aer"] < eflomal
+@pytest.mark.parametrize(
+    ("corpus", "aligner", "most"),
+    [("news.zh-en.tok.tsv", "hmm", 12.5), (None, "hmm", 14), ("news.zh-en.tok.tsv", "cascade", 30)],
+)
+def test_news_links_with_dictionaries(corpus, aligner, most):
+    found = run_with_gold(corpus, "news.zh-en.tsv", "zh-en", "--aligner", aligner, *BOOKS)
+    assert found["aer"] <= most
+
+
+@pytest.mark.parametrize(("pair", "most"), [("en-es", 14.5), ("en-hu", 28), ("en-ru", 16)])
+def test_small_corpora_and_their_scores(pair, most):
+    gold = DATA / "gold" / f"xlwa.{pair}.tsv"
+    links = run_with_gold(f"xlwa.{pair}.tok.tsv", gold.name, pair)
+    assert links["aer"] <= most
+    phrasemill("export", "-o", "out.spans")
+    own, spans = as_json("evaluate", gold), score("spans", gold, "out.spans")
+    assert own["links"] == {name: links[name] for name in own["links"]}
+    assert own["spans"] == {name: spans[name] for name in own["spans"]}
 
 
 def test_given_links_give_the_bytes_that_moses_writes():
@@ -35,6 +59,10 @@ def test_given_links_give_the_bytes_that_moses_writes():
     phrasemill("run", DATA / "moses" / "phrases.input.tsv", *flags)
     expected = gzip.decompress((DATA / "moses" / "phrase-table.gz").read_bytes())
     assert Path("table").read_bytes().splitlines() == expected.splitlines()
+    for kind in ("lex.f2e", "lex.e2f"):
+        expected = gzip.decompress((DATA / "moses" / f"{kind}.gz").read_bytes()).decode()
+        found = phrasemill("export", "--format", kind).stdout
+        assert sorted(found.splitlines()) == sorted(expected.splitlines())
 
 
 @pytest.mark.parametrize(
@@ -42,6 +70,7 @@ def test_given_links_give_the_bytes_that_moses_writes():
     [
         ("news.zh-en", {"两国": "two countries", "人工智能": "artificial intelligence"}),
         ("tatoeba.zh-en", {"我爱你": "I love you", "咖啡": "coffee", "我不知道": "I don't know"}),
+        pytest.param("wmt.ja-en", {"政府": "government"}, marks=pytest.mark.extras),
         ("mixed.ug-zh", {"ھۆججەت": "文件", "رەھمەت": "谢谢"}),
     ],
 )

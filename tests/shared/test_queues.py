@@ -20,6 +20,7 @@ from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts
 from phrasemill.words.schedule import Layer, Step, Task
+from phrasemill.words.wordbook import Wordbook
 
 TICKET = Ticket("owner", Task(1, 2, Step.FINAL), 1)
 REQUEST = AlignRequest(
@@ -120,7 +121,8 @@ def test_only_a_models_new_parts_travel_until_a_flush(broker):
         return received[0]
 
     base, one, two = (Counts.of_row(9, np.arange(n, dtype="u8"), -np.arange(n)) for n in (9, 2, 3))
-    publisher, cache = Publisher(broker, "owner", built_in_model(), 1000), WordModelCache(broker)
+    publisher = Publisher(broker, "owner", built_in_model(), Wordbook(), 1000)
+    cache = WordModelCache(broker)
     assert publish(base) is publish(base, one) is publish(base, two)
     broker.redis.flushall()
     publish(base, two)

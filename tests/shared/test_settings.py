@@ -44,6 +44,11 @@ def test_settings_left_out_are_inherited_and_others_conflict():
         settle(None, {"pair": None})
 
 
+def test_a_workspaces_own_settings_are_never_refused():
+    stored = Settings(ZH_EN)
+    assert settle(stored, stored._asdict()) == stored
+
+
 @pytest.mark.parametrize(
     ("name", "kind"),
     [("table.gz", "moses"), ("t.txt", "moses"), ("t.TSV", "tsv"), ("t.links.gz", "links")],

@@ -46,7 +46,7 @@ def make_and_rebuild(folder):
     with own(workspace.Workspace(folder), SETTINGS, print) as owner:
         Posts(Books(owner.database, 1000)).take(Post("c", "posts", [Pair(1, "dog", "chien")]))
         (folder / "acknowledged").touch()
-    main_job.perform = lambda job: None  # From here on, it is a run like any other.
+    main_job.perform = lambda *_: None  # From here on, it is a run like any other.
     rebuild.rebuild(folder, pair="fr-en")
 
 

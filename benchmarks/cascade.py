@@ -1,0 +1,59 @@
+"""The cascade's links as each strategy is added, beside the default aligner's.
+
+    python -m benchmarks.cascade CORPUS GOLD DICTIONARY THESAURUS
+
+CORPUS is tokenized and tab-separated. The gold sentences are appended to it without their links.
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+from phrasemill.evaluation.gold import Item, read_gold
+from phrasemill.evaluation.measures import link_scores
+from phrasemill.settings import Strategy
+from phrasemill_aligner import Aligner
+
+Pairs = list[tuple[str, str]]
+
+
+def aligners(pairs: Pairs, dictionary: Path, thesaurus: Path) -> Iterator[tuple[str, Aligner]]:
+    def train(method: str, strategies: list[Strategy] | None = None) -> Aligner:
+        return Aligner.train(
+            pairs,
+            tokenized=True,
+            dictionaries=[dictionary],
+            thesauri=[thesaurus],
+            aligner=method,
+            strategies=strategies,
+        )
+
+    for k, strategy in enumerate(Strategy):
+        yield f"{'+ ' * bool(k)}{strategy}", train("cascade", list(Strategy)[: k + 1])
+    yield "chi-square alone", train("cascade", [Strategy.CHI_SQUARE])
+    yield "hmm", Aligner.train(pairs, tokenized=True)
+    yield "hmm, dictionaries", train("hmm")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    for name in ("corpus", "gold", "dictionary", "thesaurus"):
+        parser.add_argument(name, type=Path)
+    given = parser.parse_args()
+    gold = read_gold(str(given.gold))
+    asked = [(pair.source, pair.target) for pair in gold]
+    lines = given.corpus.read_text("utf-8").rstrip("\n").split("\n")
+    pairs = [(source, target) for source, target in (line.split("\t") for line in lines)]
+    print(f"{'':20}{'precision':>12}{'recall':>12}{'error rate':>12}")
+    for name, aligner in aligners(pairs + asked, given.dictionary, given.thesaurus):
+        made: list[set[Item]] = [
+            {(link.source, link.target) for link in pair.links} for pair in aligner.align_all(asked)
+        ]
+        aer, precision, recall = link_scores(gold, made)
+        print(f"{name:20}{precision:12}{recall:12}{aer:12}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phrasemill.text.batch import Text
+from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill_aligner.evidence import spelling
+from phrasemill_aligner.evidence.lexicon import Lexicon
+from phrasemill_aligner.evidence.matching import warnings
+from phrasemill_aligner.evidence.priors import SPELLING
+from phrasemill_aligner.evidence.similarity import FULL, Kind
+
+
+def book(*entries, classes=()):
+    return Wordbook(*zip(*(entry.split("=") for entry in entries), strict=True), tuple(classes))
+
+
+def similarity(kind, source, target, words):
+    """A row for each source word."""
+    batch = PreparedBatch(Text([source], [target]), Means(Lexicon.of(words)))
+    cells = batch.evidence.listed[kind].reshape(len(source.split()), -1)
+    return (cells / FULL).round(2).tolist()
+
+
+def resemblance(source, target):
+    return PreparedBatch(Text([source], [target]), Means()).evidence.spelling.item()
+
+
+@pytest.mark.parametrize("entry", ["国家=country", "country=国家", "國家=Country"])
+@pytest.mark.parametrize("word", ["国家", "國家"])
+def test_an_entry_matches_in_either_direction_script_and_case(entry, word):
+    assert similarity(Kind.LISTED, f"我 {word}", "COUNTRY my", book(entry)) == [[0, 0], [1, 0]]
+    assert similarity(Kind.LISTED, "my country", word, book(entry)) == [[0], [1]]
+
+
+@pytest.mark.parametrize(
+    ("term", "form", "matches"),
+    [
+        ("study", "studies", True),
+        ("run", "running", True),
+        ("книга", "книгами", True),
+        ("in", "into", False),
+        ("car", "carpenter", False),
+        ("中国", "中国人", False),
+    ],
+)
+def test_inflected_forms_match_less_surely(term, form, matches):
+    ((found,),) = similarity(Kind.LISTED, "xyz", form, book(f"xyz={term}"))
+    assert (0.3 < found < 1) if matches else found == 0
+
+
+def test_a_term_of_several_words_matches_however_it_is_cut():
+    words = book("信用卡=credit card")
+    assert similarity(Kind.PHRASE, "信用 卡 丢", "a credit card", words) == [
+        [0, 1, 1],
+        [0, 1, 1],
+        [0, 0, 0],
+    ]
+    assert similarity(Kind.LISTED, "信用卡", "credit-card", words) == [[1]]
+
+
+def test_overlap_is_the_dice_coefficient_of_characters():
+    found = similarity(Kind.OVERLAP, "帮忙 帮 忙碌", "help", book("帮助=help"))
+    assert found == [[0.5], [0.67], [0]]
+
+
+def test_synonymy_falls_with_each_level_climbed_and_related_words_are_no_synonyms():
+    classes = ["Aa01A01= 高兴 愉快", "Aa01A02= 得意", "Aa01B01= 舒服", "Aa02A01= 难过"]
+    words = book("高兴=glad", "桌子=table", classes=[*classes, "Bb01A01# 桌子 椅子"])
+    found = similarity(Kind.SYNONYM, "愉快 得意 舒服 难过", "glad", words)
+    assert found == [[1], [0.5], [0.33], [0]]
+    assert similarity(Kind.SYNONYM, "椅子", "table", words) == [[0.5]]
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "is_alike"),
+    [
+        ("президент", "president", True),
+        ("información", "information", True),
+        ("北京", "Beijing", True),
+        ("4.6亿", "460", True),
+        ("２００８年", "2008", True),
+        ("2008", "2009", False),
+        ("casa", "house", False),
+    ],
+)
+def test_spelling(source, target, is_alike):
+    assert (resemblance(source, target) > FULL * SPELLING[1]) == is_alike
+
+
+def longest_common(one, other):
+    if not one or not other:
+        return 0
+    if one[0] == other[0]:
+        return 1 + longest_common(one[1:], other[1:])
+    return max(longest_common(one[1:], other), longest_common(one, other[1:]))
+
+
+ENDINGS = st.lists(st.sampled_from(["ba", "de", "fo", "bo"]), max_size=4).map("".join)
+
+
+@given(ENDINGS, ENDINGS)
+def test_resemblance_is_the_share_of_letters_in_common(one, other):
+    one, other = "mul" + one, "mul" + other
+    letters = len(one) + len(other) + 2 * spelling.DOUBT
+    assert resemblance(one, other) == FULL * 2 * longest_common(one, other) // letters
+
+
+def test_only_a_book_that_matches_nothing_draws_a_warning():
+    books = {
+        "used": book("猫=cat"),
+        "one side": book("猫=Katze"),
+        "synonyms": Wordbook(classes=("Aa01A01= 猫 猫咪",)),
+    }
+    texts = [Text(["狗"], ["dog"]), Text(["猫"], ["cat"])]
+    (warning,) = warnings(books, texts, has_dictionary=True)
+    assert "one side matches nothing in 2 sentence pairs" in warning
+    (warning,) = warnings({"synonyms": books["synonyms"]}, texts, has_dictionary=False)
+    assert "Add --dictionary" in warning
