@@ -15,7 +15,7 @@ import pytest
 from phrasemill import Client, PhrasemillError
 from tests.containers.bases import stand_in
 from tests.containers.deployment import IMAGE, Deployment, events
-from tests.corpora import invented
+from tests.corpora import invented, write
 from tests.processes import as_json, free_port, phrasemill, wait_until
 from tests.services import Part, exported_pairs
 
@@ -155,6 +155,25 @@ def test_the_data_and_the_token_outlive_down_and_up(deployment):
     deployment.compose("up", "--detach")  # With no PHRASEMILL_PAIR, this time.
     assert_whole(deployment, client)
     assert client.status().pair == "en-fr"
+
+
+def test_a_dictionary_reaches_workers_that_have_no_file(deployment):
+    write(Path("terms.tsv"), [("dog", "chien"), ("cat", "chat")]).chmod(0o644)
+    mount = f"{Path('terms.tsv').absolute()}:/terms.tsv:ro"
+    rebuild = ["phrasemill", "rebuild", "--dictionary", "/terms.tsv"]
+    deployment.compose("stop", "coordinator")
+    deployment.compose("run", "-T", "--rm", "--no-deps", "-v", mount, "coordinator", *rebuild)
+    deployment.compose("up", "--detach")
+    client = deployment.client()
+    client.add("pets", [("dog cat", "chat chien")], wait=True)
+    assert client.lookup("dog")[0].target == "chien"
+    client.forget("pets")
+    assert_whole(deployment, client)
+
+
+def test_the_image_has_the_extras_that_were_named(deployment):
+    cut = deployment.inside("phrasemill", "tokenize", "-", "--language", "th", stdin="ฉันกินข้าว\n")
+    assert cut.split() == ["ฉัน", "กิน", "ข้าว"]
 
 
 def test_a_backup_brings_back_a_volume_that_was_lost(deployment):
