@@ -51,10 +51,10 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
 
-# The segmenters take 250 MB, so only the tests that need them install them.
+# The segmenters and parsers take 400 MB, so only the tests that need them install them.
 $(EXTRAS): $(READY)
 	$(BIN)/python -m pip install --quiet --no-build-isolation --constraint requirements.lock \
-		--editable '.[ja,th]'
+		--editable '.[ja,th,spacy,udpipe]'
 	touch $@
 
 # Needs uv.

@@ -22,7 +22,7 @@ from phrasemill.columns import Alignment, Spans
 from phrasemill.cores import cores
 from phrasemill.evaluation.gold import GoldPair, read_gold
 from phrasemill.networks.layers import Network
-from phrasemill.scoring import Evidence, FilterModel, entry_features
+from phrasemill.scoring import Evidence, FilterModel, built_in_model, entry_features
 from phrasemill.settings import Extraction, Settings
 from phrasemill.text.batch import Text
 from phrasemill.text.tokens import Tokens
@@ -34,6 +34,7 @@ from phrasemill_filter.features import FEATURES, features
 from phrasemill_filter.network import predict
 
 FOLDS = 5
+METHODS = (Extraction.TREE, Extraction.CONSISTENT)
 # Small and penalized: the gold sets have only some 900 sentences between them.
 RECIPE = Recipe(units=16, penalty=0.3, epochs=20)
 # Raising this by 0.1 buys about 2 points of precision on the news gold set for 4 of recall.
@@ -71,7 +72,7 @@ def align(corpus: str, gold: list[GoldPair]) -> list[tuple[Text, Alignment]]:
 def sample(
     aligned: list[tuple[Text, Alignment]], gold: list[GoldPair], settings: Settings
 ) -> Sample:
-    found = [extract(text, alignment.links, settings) for text, alignment in aligned]
+    found = [extract(text, alignment, settings) for text, alignment in aligned]
     starts = np.cumsum([0] + [len(text.source) for text, _ in aligned])
     sentence = np.concatenate([c.spans.pair + s for c, s in zip(found, starts, strict=False)])
     sentence -= starts[-1] - len(gold)
@@ -121,6 +122,8 @@ def fit(samples: list[dict[Extraction, Sample]], fold: int | None) -> FilterMode
     entry.fit(np.transpose(entry_features(evidence)), np.tile(right, 2))
     return FilterModel(
         occurrence=network,
+        syntax_weights=built_in_model().syntax_weights,  # `benchmarks.trees` fits these.
+        syntax_bias=built_in_model().syntax_bias,
         entry_weights=rounded(entry.coef_[0]).tolist(),
         entry_bias=rounded(entry.intercept_)[0],
         threshold=THRESHOLD,
@@ -152,9 +155,7 @@ def main() -> None:
     for corpus, gold in arguments.set:
         labels = read_gold(gold)
         aligned = align(corpus, labels)
-        samples.append(
-            {m: sample(aligned, labels, TOKENIZED._replace(extract=m)) for m in Extraction}
-        )
+        samples.append({m: sample(aligned, labels, TOKENIZED._replace(extract=m)) for m in METHODS})
     if arguments.held_out:
         arguments.held_out.mkdir(parents=True, exist_ok=True)
         models = [fit(samples, fold) for fold in range(FOLDS)]

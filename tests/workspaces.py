@@ -11,7 +11,9 @@ from phrasemill.queues.messages import ExtractRequest, Ticket
 from phrasemill.scoring import built_in_model
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import Settings
-from phrasemill_aligner.batch import Means
+from phrasemill.words.counts import Counts
+from phrasemill_aligner.align import BatchAlignment
+from phrasemill_aligner.batch import Means, PreparedBatch
 from phrasemill_aligner.jobs import align
 from phrasemill_coordinator import intake
 from phrasemill_coordinator.answering import Local
@@ -51,7 +53,7 @@ class Bench:
         with self.database.transaction() as store:
             if intake.choose(store, [offer], self.told.append) == [True]:
                 number = corpora.open_input(store, *offer[:3])
-                corpora.add(store, number, source.read(), self.settings.max_tokens)
+                corpora.add(store, number, source.read(), self.settings)
                 intake.admit(store, [(offer, number)])
                 ledger.plan_waves(store)
         return self
@@ -85,3 +87,10 @@ class Bench:
 
     def lookup(self, text, reverse=False, **selection):
         return self.answers.lookup(text, Selection(**selection), reverse=reverse)
+
+
+def given_alignment(text, links):
+    """Of cut text whose links, a list for each pair, are certain."""
+    lines = [" ".join(f"{i}-{j}" for i, j in own) for own in links]
+    batch = PreparedBatch(text._replace(links=lines), Means())
+    return BatchAlignment(batch, Counts.empty()).alignment()

@@ -14,9 +14,9 @@ from phrasemill import kernels
 from phrasemill.allocator import keep_freed_memory
 from phrasemill.cores import cores
 from phrasemill.formats import piped
-from phrasemill.formats.inputs import Input, no_usable_pair, open_inputs
+from phrasemill.formats.inputs import no_usable_pair, open_inputs
 from phrasemill.formats.output import write_output
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject
 from phrasemill.text.batch import Text
 from phrasemill.text.tokenizer import check_segmenters
 from phrasemill.threads import ordered_map

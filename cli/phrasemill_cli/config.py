@@ -18,6 +18,8 @@ KEYS = (
     "strategies",
     "dictionary",
     "thesaurus",
+    "source-parser",
+    "target-parser",
     "extract",
     "max-length",
     "max-tokens",

@@ -25,6 +25,7 @@ from phrasemill_cli.commands import (
     serve,
     status,
     tokenize,
+    train,
 )
 from phrasemill_cli.terminal import tell
 
@@ -53,6 +54,7 @@ for command in (
     serve.worker,
 ):
     app.command()(command)
+app.add_typer(train.app, name="train")
 app.command("coordinator", help=serve.COORDINATOR_HELP)(serve.serve)
 
 

@@ -10,13 +10,14 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, settle
-from phrasemill.text.tokenizer import check_segmenters
+from phrasemill_cli import prerequisites
 from phrasemill_cli.dictionaries import Named, match_warnings
 from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_cli.terminal import tell
+from phrasemill_coordinator.status import status
 from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import Database
 from phrasemill_coordinator.store.wordbooks import Wanted
@@ -46,12 +47,12 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
             # A new workspace is made only once nothing can refuse the job any more.
             settings = None
             if not workspace.exists():
-                if not job.files.names:
+                if not job.files.every:
                     raise UsageError(
                         "Name a file of sentence pairs: phrasemill run FILE --pair zh-en"
                     )
-                settings = settle(None, job.given)
-                check_segmenters(settings)
+                settings = settle(None, job.files.implied(job.given))
+                prerequisites.check(settings)
                 surveyed = job.files.survey(settings)
                 stack.start()
             from phrasemill_coordinator.owner import own  # Slow, so the workers load meanwhile.
@@ -59,11 +60,15 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
             owner = owned.enter_context(own(workspace, settings, tell))
             server = owned.enter_context(owner.listening())
             settings = owner.settings(settings._asdict() if settings else job.given)
-            for note in check_segmenters(settings):
+            for note in prerequisites.check(settings):
                 tell(note)
-            _learn(job, owner.database, surveyed or job.files.survey(settings), wanted, stack)
+            surveyed = surveyed or job.files.survey(settings)
+            for note in owner.keep_parsers(settings):
+                tell(note)
+            _learn(job, owner.database, surveyed, wanted, stack)
         with owner.database.transaction() as store:
-            for warning in match_warnings(store, wanted.books):
+            lacking = prerequisites.tree_warnings(settings, status(store, phrases=0))
+            for warning in (*match_warnings(store, wanted.books), *lacking):
                 tell(warning)
         _conclude(job, owner.database)
         with suppress(KeyboardInterrupt):  # The run is complete, whatever becomes of others.
@@ -111,12 +116,12 @@ def _learn(
         total, stored = sum(one.pairs for one in chosen), []
         with Display() as display:
             with database.transaction() as store:
-                limit = stored_settings(store).max_tokens
+                settings = stored_settings(store)
                 for offer, source, _ in chosen:
                     stored.append((offer, corpora.open_input(store, *offer[:3])))
                     read = source.read()
                     corpora.add(
-                        store, stored[-1][1], read, limit, display.counter("Reading", total)
+                        store, stored[-1][1], read, settings, display.counter("Reading", total)
                     )
                 intake.admit(store, stored)
                 notes = wordbooks.change(store, changes)

@@ -1,10 +1,10 @@
 """From the files that a command names to what it offers a workspace."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from phrasemill.formats.inputs import Input, corpus_name, open_inputs, survey
-from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.inputs import corpus_name, open_inputs, survey
+from phrasemill.formats.pairs import Input, ReadOptions
 from phrasemill.offers import Mode, Offer, checked_name
 from phrasemill.settings import Settings
 from phrasemill_cli.terminal import tell
@@ -24,6 +24,16 @@ class Files:
     columns: tuple[int, int] | None = None
     corpus: str | None = None
     mode: Mode = Mode.NEW
+    trees: tuple[str | None, str | None] = (None, None)
+
+    @property
+    def every(self) -> list[str]:
+        return [*self.names, *filter(None, self.trees)]
+
+    def implied(self, given: dict[str, Any]) -> dict[str, Any]:
+        """The settings for a new workspace. Trees alone are tokenized text."""
+        is_open = not self.names and given.get("tokenized") is None
+        return {**given, "tokenized": True} if is_open else given
 
     def options(self, settings: Settings) -> ReadOptions:
         how = (self.aligned, self.encoding, self.columns)
@@ -35,7 +45,7 @@ class Files:
     def survey(self, settings: Settings) -> list[Surveyed]:
         """Read every file to its end, so that whatever is wrong shows before anything is stored."""
         found = []
-        for source in open_inputs(self.names, self.options(settings)):
+        for source in open_inputs(self.names, self.options(settings), self.trees):
             for note in source.notes:
                 tell(f"{source.name}: {note}.")
             mode = Mode.APPEND if source.name == "-" and self.mode is Mode.NEW else self.mode

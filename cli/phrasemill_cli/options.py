@@ -15,6 +15,7 @@ from phrasemill.settings import (
     MAX_LENGTH,
     MAX_TOKENS,
     MOST_TOKENS,
+    RULE_SPAN,
     AlignMethod,
     Extraction,
     Strategy,
@@ -23,6 +24,7 @@ from phrasemill.settings import (
 from phrasemill_cli import config
 
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
+NO_PARSER = "none"
 
 
 def _setting(key: str, *flags: str, **details: Any) -> Any:
@@ -90,12 +92,26 @@ Thesauri = Annotated[
 NoDictionary = Annotated[
     bool, typer.Option("--no-dictionary", help="Drop the stored dictionaries and thesauri.")
 ]
+SourceParser = Annotated[
+    str | None,
+    _setting(
+        "source-parser",
+        metavar="MODEL",
+        help="Parse the source: a UDPipe model's file, a spaCy model's name or folder, or `none`.",
+    ),
+]
+TargetParser = Annotated[
+    str | None, _setting("target-parser", metavar="MODEL", help="The same for the target.")
+]
 Extract = Annotated[
     Extraction | None,
     _setting(
         "extract",
-        help="tree: phrase pairs whose edge words are linked. consistent: every pair that Moses "
-        "would extract.  [default: tree]",
+        metavar="METHOD",
+        help="tree: nodes of the trees that a pair has, or else phrase pairs whose edge words are "
+        "linked. tree-to-string, tree-to-tree: nodes of one tree, or of both; paper- before either "
+        "gives the published method. consistent: every pair that Moses would extract. "
+        "hierarchical: its rules with gaps.  [default: tree]",
     ),
 ]
 MaxLength = Annotated[
@@ -105,7 +121,7 @@ MaxLength = Annotated[
         min=1,
         max=LONGEST_PHRASE,
         metavar="N",
-        help=f"The most tokens in a phrase.  [default: {MAX_LENGTH}]",
+        help=f"The most tokens in a phrase.  [default: {MAX_LENGTH}, or {RULE_SPAN} for rules]",
     ),
 ]
 MaxTokens = Annotated[
@@ -177,6 +193,17 @@ Aligned = Annotated[
     bool,
     typer.Option("--aligned", help="A third column has your own links. Implies --tokenized."),
 ]
+SourceTrees = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help="A parse of each source, in CoNLL-U or brackets. Its leaves are the tokens.",
+    ),
+]
+TargetTrees = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="The same for the target. With both, FILE may be left out."),
+]
 Columns = Annotated[
     str | None,
     typer.Option(metavar="S,T", help="The source's and the target's column, counted from 1."),
@@ -204,6 +231,16 @@ MinCount = Annotated[
 Top = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Only each phrase's N best translations.")
 ]
+Labels = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--label", metavar="LABEL", help="Only entries with this label, such as NP, on a side."
+    ),
+]
+Heads = Annotated[
+    list[str] | None,
+    typer.Option("--head", metavar="WORD", help="Only entries with this head word on a side."),
+]
 
 
 def parse_columns(text: str | None) -> tuple[int, int] | None:
@@ -223,6 +260,8 @@ def given_settings(
     max_tokens: int | None = None,
     aligner: AlignMethod | None = None,
     strategies: str | None = None,
+    source_parser: str | None = None,
+    target_parser: str | None = None,
 ) -> dict[str, Any]:
     """None stands for a setting that was left out."""
     return {
@@ -232,10 +271,23 @@ def given_settings(
         "max_length": max_length,
         "max_tokens": max_tokens,
         "aligner": aligner,
+        "source_parser": _parser(source_parser),
+        "target_parser": _parser(target_parser),
         "strategies": None
         if strategies is None
         else strategies_named(re.findall(r"[^,\s]+", strategies)),
     }
+
+
+def _parser(name: str | None) -> str | None:
+    """A workspace keeps it, so it must mean the same in any folder."""
+    if name and name != NO_PARSER and Path(name).exists():
+        return str(Path(name).absolute())
+    return "" if name == NO_PARSER else name or None
+
+
+def words(given: list[str] | None) -> tuple[str, ...]:
+    return tuple(word.encode(errors="replace").decode() for word in given or ())
 
 
 def corpus_names(given: list[str] | None) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from typing import Any
 from phrasemill.access import Access
 from phrasemill.logs import log_event
 from phrasemill.settings import MODEL_CAP, settle
-from phrasemill.text.tokenizer import check_segmenters
+from phrasemill_cli import prerequisites
 from phrasemill_cli.dictionaries import Named, warnings_when_ready
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
@@ -53,7 +53,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
     workspace = Workspace(plan.workspace)
     settings = None if workspace.exists() else settle(None, plan.given)
     if settings:
-        check_segmenters(settings)
+        prerequisites.check(settings)
     wanted = plan.books.read(_note)
     _allow_many_files()
     with ExitStack() as held:
@@ -69,7 +69,8 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
 
         owner = held.enter_context(own(workspace, settings, _note))
         settings = owner.settings(settings._asdict() if settings else plan.given)
-        notes, broker = check_segmenters(settings), stack.broker()
+        notes, broker = prerequisites.check(settings), stack.broker()
+        notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:
             notes += wordbooks.change(store, wordbooks.changes(store, wanted))
         for note in notes:
@@ -83,11 +84,13 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
             log_event("serving", url=url, pair=str(settings.pair), redis=broker.address)
         held.callback(service.stopping.set)  # First, so that those who wait get their answers.
-        untried = dict(wanted.books)
+        untried, watch = dict(wanted.books), prerequisites.TreeWatch(settings, owner.database)
 
         def check() -> None:
             if plan.starts_workers:
                 stack.check(_note)
+            for warning in watch.warnings():
+                log_event("trees", "warning", text=warning)
             if untried:
                 for warning in warnings_when_ready(owner.database, untried):
                     log_event("dictionary", "warning", text=warning)

@@ -2,6 +2,9 @@
 
 from pydantic import BaseModel, Field
 
+_LABEL = "Its most frequent one in parse trees, such as NP."
+_HEAD = "Its head word under that label."
+
 
 class Example(BaseModel):
     """A sentence pair in which an entry occurs."""
@@ -18,6 +21,10 @@ class Entry(BaseModel):
     count: int
     score: float = Field(description="The probability that the two are a translation.")
     examples: list[Example]
+    source_label: str | None = Field(default=None, description=_LABEL)
+    source_head: str | None = Field(default=None, description=_HEAD)
+    target_label: str | None = Field(default=None, description=_LABEL)
+    target_head: str | None = Field(default=None, description=_HEAD)
 
 
 class Corpus(BaseModel):
@@ -34,6 +41,7 @@ class Status(BaseModel):
     pending: int = Field(description="Accepted pairs that are not yet searchable.")
     background: int = Field(description="Searchable pairs that are due to be aligned again.")
     phrases: int = Field(description="Entries, hidden ones too. It trails while work goes on.")
+    unparsed: int = Field(default=0, description="Pairs that fell back on their links' own tree.")
     corpora: list[Corpus]
     dictionaries: list[str] = Field(default=[], description="The names of those, and of thesauri.")
     lag: float = Field(description="Seconds that the oldest pending pair has waited.")

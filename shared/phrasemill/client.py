@@ -18,6 +18,8 @@ POST_PAIRS = 2000
 # JSON may take 12 bytes for a character, and a body may have 32 MB.
 POST_CHARACTERS = 2_000_000
 
+Posted = tuple[str, str] | tuple[str, str, str | None, str | None]
+
 
 class Client:
     """Safe to share between threads. Every failure is a `PhrasemillError`.
@@ -37,11 +39,12 @@ class Client:
         url = url or os.environ.get("PHRASEMILL_URL") or f"http://{DEFAULT_HOST}:{DEFAULT_PORT}"
         self._remote = Remote(Connection(url, token=token, timeout=timeout, retries=retries))
 
-    def add(self, corpus: str, pairs: Iterable[tuple[str, str]], *, wait: bool = False) -> Receipt:
+    def add(self, corpus: str, pairs: Iterable[Posted], *, wait: bool = False) -> Receipt:
         """Add any number of (source, target) pairs, each counted once however often it is retried.
 
         Returns when they are on disk, or with `wait` when they are searchable; whatever holds that
         up gets a warning. They go in posts of 2,000, so after a failure the earlier are stored.
+        A pair may also be (source, target, source tree, target tree), with None for no tree.
         A pair that the workers later fail on still counts as accepted here.
         """
         total = Receipt(accepted=0, rejected=[])
@@ -68,9 +71,13 @@ class Client:
         min_count: int = 1,
         top: int | None = None,
         corpora: Sequence[str] = (),
+        labels: Sequence[str] = (),
+        heads: Sequence[str] = (),
     ) -> list[Entry]:
         """A whole phrase's translations, best first."""
-        selection = Selection(all, min_score, min_count, top, _names(corpora))
+        selection = Selection(
+            all, min_score, min_count, top, *map(_names, (corpora, labels, heads))
+        )
         return self._remote.lookup(text, selection, reverse=reverse)
 
     def export(
@@ -83,12 +90,16 @@ class Client:
         min_count: int = 1,
         top: int | None = None,
         corpora: Sequence[str] = (),
+        labels: Sequence[str] = (),
+        heads: Sequence[str] = (),
     ) -> None:
         """Write a file, whole or not at all, as `phrasemill export -o` does."""
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
         kind = ExportFormat(format) if format else format_of(Path(path))
-        selection = Selection(all, min_score, min_count, top, _names(corpora))
+        selection = Selection(
+            all, min_score, min_count, top, *map(_names, (corpora, labels, heads))
+        )
         write_output(Path(path), self._remote.export(kind, selection))
 
     def status(self) -> Status:
@@ -108,14 +119,13 @@ class Client:
         self.close()
 
 
-def _posts(pairs: Iterable[tuple[str, str]]) -> Iterator[list[tuple[str, str]]]:
-    post: list[tuple[str, str]] = []
+def _posts(pairs: Iterable[Posted]) -> Iterator[list[Posted]]:
+    post: list[Posted] = []
     characters = 0
     for index, pair in enumerate(pairs):
-        # A dict or a string of two would unpack too, and be stored as nonsense.
-        if not isinstance(pair, tuple | list) or [isinstance(s, str) for s in pair] != [True, True]:
+        if not _is_pair(pair):
             raise UsageError(f"Pair {index} is not two strings. Give (source, target) tuples.")
-        size = len(pair[0]) + len(pair[1])
+        size = sum(len(cell or "") for cell in pair)
         if post and (len(post) == POST_PAIRS or characters + size > POST_CHARACTERS):
             yield post
             post, characters = [], 0
@@ -125,9 +135,16 @@ def _posts(pairs: Iterable[tuple[str, str]]) -> Iterator[list[tuple[str, str]]]:
         yield post
 
 
+def _is_pair(pair: object) -> bool:
+    """A dict or a string of two would unpack too, and be stored as nonsense."""
+    if not isinstance(pair, tuple | list) or len(pair) not in (2, 4):
+        return False
+    return all(isinstance(cell, str | None if k > 1 else str) for k, cell in enumerate(pair))
+
+
 def _warn(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=4)  # At the caller of `add`.
 
 
-def _names(corpora: Sequence[str]) -> tuple[str, ...]:
-    return (corpora,) if isinstance(corpora, str) else tuple(corpora)
+def _names(names: Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)

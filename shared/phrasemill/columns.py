@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Floats, Hashes, Ints, Shorts, offsets, owners
+from phrasemill.arrays import Array, Bytes, Floats, Hashes, Ints, Shorts, offsets, owners
 
 
 class Links(NamedTuple):
@@ -66,6 +66,12 @@ class Spans(NamedTuple):
     target_start: Shorts
     target_end: Shorts
 
+    def select(self, which: Array) -> "Spans":
+        return Spans._make(column[which] for column in self)
+
+    def mirrored(self) -> "Spans":
+        return Spans(self.pair, *self[3:], *self[1:3])
+
     def source_tokens(self, first: Ints) -> tuple[Ints, Ints]:
         """Each span's first and last source token, counted from the start of the batch."""
         base = first[self.pair]
@@ -76,6 +82,23 @@ class Spans(NamedTuple):
         return base + self.target_start, base + self.target_end
 
 
+class Syntax(NamedTuple):
+    """What each span is in its sentence's trees."""
+
+    names: list[str]  # Of the labels. The first is empty, for a span that is no node.
+    source_label: Shorts
+    target_label: Shorts
+    source_head: Bytes  # Counted from the span's start.
+    target_head: Bytes
+
+
+class Gaps(NamedTuple):
+    """What makes each span a rule. See `phrasemill.rules`."""
+
+    places: Hashes
+    share: Array  # Among how many rules its span's count is divided.
+
+
 class Candidates(NamedTuple):
     """Spans with the names under which they are counted."""
 
@@ -84,3 +107,6 @@ class Candidates(NamedTuple):
     target_id: Hashes
     source_form: Shorts  # Tells apart the ways in which one phrase is written.
     target_form: Shorts
+    syntax: Syntax | None = None
+    gaps: Gaps | None = None
+    unparsed: int = 0  # The pairs that lacked a tree which the method would have used.

@@ -2,6 +2,9 @@
 
 A kernel is compiled on first use and cached on disk. It releases the GIL, or a worker's heartbeat
 thread would starve.
+
+A kernel must have no comprehension or inner function. Numba then prunes code that it takes for
+unused, and that includes writes to the arrays of a named tuple.
 """
 
 import hashlib

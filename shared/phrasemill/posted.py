@@ -3,16 +3,33 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
+
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair, refused
+from phrasemill.formats.trees.joining import with_tree
+from phrasemill.formats.trees.notations import NOTATIONS, parse_tree
+from phrasemill.trees.tree import TreeError
 
 LARGEST_BODY = 32 << 20
 
 _ERRORS_SHOWN = 3
+_TREE = f"In {NOTATIONS}. Its leaves make the sentence, if that is empty."
 
 
 class PostedPair(BaseModel):
     source: str
     target: str
+    source_tree: str | None = Field(default=None, description=_TREE)
+    target_tree: str | None = Field(default=None, description=_TREE)
+
+    def checked(self, origin: str, line: int, options: ReadOptions) -> Pair | Reject:
+        try:
+            source, source_tree = _side("source", self.source, self.source_tree, options)
+            target, target_tree = _side("target", self.target, self.target_tree, options)
+        except TreeError as error:
+            return refused(origin, Pair(line, self.source, self.target), str(error))
+        pair = Pair(line, source, target, None, source_tree, target_tree)
+        return checked_pair(origin, pair, options)
 
 
 class PairList(BaseModel):
@@ -24,3 +41,12 @@ def explain(errors: Sequence[Mapping[str, Any]]) -> str:
     found = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_ERRORS_SHOWN]]
     more = [f"and {len(errors) - len(found)} more"] if len(errors) > len(found) else []
     return "; ".join(found + more)
+
+
+def _side(name: str, text: str, tree: str | None, options: ReadOptions) -> tuple[str, str | None]:
+    if not tree or tree.isspace():
+        return text, None
+    try:
+        return with_tree(text if text.strip() else None, parse_tree(tree), options)
+    except TreeError as error:
+        raise TreeError(f"{name}_tree, line {error.line + 1}: {error}") from None

@@ -45,8 +45,9 @@ class Remote:
         with self.connection.stream("GET", "/internal/dump", patient=True) as response:
             yield from response.iter_bytes()
 
-    def add(self, corpus: str, pairs: Sequence[tuple[str, str]]) -> Receipt:
-        body = json.dumps({"pairs": [{"source": s, "target": t} for s, t in pairs]}).encode()
+    def add(self, corpus: str, pairs: Sequence[Sequence[str | None]]) -> Receipt:
+        fields = ("source", "target", "source_tree", "target_tree")
+        body = json.dumps({"pairs": [dict(zip(fields, p, strict=False)) for p in pairs]}).encode()
         route = f"{_route(corpus)}/pairs"
         return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
 
@@ -80,5 +81,6 @@ def _route(corpus: str) -> str:
 
 def _query(selection: Selection) -> dict[str, Any]:
     query = vars(selection).copy()
-    query["corpus"] = query.pop("corpora")
+    for plural, name in {"corpora": "corpus", "labels": "label", "heads": "head"}.items():
+        query[name] = query.pop(plural)
     return query

@@ -30,6 +30,8 @@ class FilterModel(BaseModel):
     """Only numbers, so it holds no text of the data that it was fitted on."""
 
     occurrence: Network
+    syntax_weights: dict[str, float]  # What labels and head words add to an occurrence's log odds.
+    syntax_bias: float
     entry_weights: list[float]  # One for each of `entry_features`.
     entry_bias: float
     threshold: float

@@ -16,6 +16,8 @@ class Selection:
     min_count: int = 1
     top: int | None = None  # For each phrase, only its best translations.
     corpora: tuple[str, ...] = ()  # As if the workspace had no others.
+    labels: tuple[str, ...] = ()  # Only entries that have one of these, on either side.
+    heads: tuple[str, ...] = ()  # The same for head words.
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:
@@ -23,12 +25,17 @@ class Selection:
         if self.min_score is not None and not 0 <= self.min_score <= 1:
             raise UsageError("--min-score is a probability. Give a number from 0 to 1.")
 
+    @property
+    def is_syntactic(self) -> bool:
+        return bool(self.labels or self.heads)
+
 
 class ExportFormat(StrEnum):
     MOSES = "moses"
     TSV = "tsv"
     LINKS = "links"
     SPANS = "spans"
+    TEMPLATES = "templates"
     REJECTS = "rejects"
     LEX_F2E = "lex.f2e"
     LEX_E2F = "lex.e2f"

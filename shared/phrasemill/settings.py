@@ -8,6 +8,8 @@ from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
 
 MAX_LENGTH = 7  # Tokens on each side of a phrase pair, as in Moses.
+RULE_SPAN = 10  # The same for a rule, with the tokens under its gaps.
+LONGEST_RULE_SPAN = 20  # The number of rules grows with its sixth power.
 MAX_TOKENS = 250  # Tokens on each side of a sentence pair.
 
 # Counts in the word model that workers get: about 120 MB in each aligner.
@@ -19,10 +21,25 @@ MOST_TOKENS = 2000
 # An alignment inside a phrase is written with one byte for each position.
 LONGEST_PHRASE = 100
 
+PARSERS = ("source_parser", "target_parser")
+
 
 class Extraction(StrEnum):
     TREE = "tree"
     CONSISTENT = "consistent"
+    TREE_TO_STRING = "tree-to-string"
+    TREE_TO_TREE = "tree-to-tree"
+    HIERARCHICAL = "hierarchical"
+    PAPER_TREE_TO_STRING = "paper-tree-to-string"
+    PAPER_TREE_TO_TREE = "paper-tree-to-tree"
+
+    @property
+    def needs_trees(self) -> bool:
+        return "tree-to-" in self
+
+    @property
+    def usual_length(self) -> int:
+        return RULE_SPAN if self is Extraction.HIERARCHICAL else MAX_LENGTH
 
 
 class AlignMethod(StrEnum):
@@ -59,6 +76,9 @@ class Settings(NamedTuple):
     max_tokens: int = MAX_TOKENS
     aligner: AlignMethod = AlignMethod.HMM
     strategies: tuple[Strategy, ...] = tuple(Strategy)
+    # These two alone may change at any time. They then apply to the pairs that come later.
+    source_parser: str = ""
+    target_parser: str = ""
 
     @classmethod
     def of(cls, plain: dict[str, Any]) -> "Settings":
@@ -70,6 +90,13 @@ class Settings(NamedTuple):
             aligner=AlignMethod(stored.aligner),
             strategies=tuple(map(Strategy, stored.strategies)),
         )
+
+    def changed(self, given: dict[str, Any]) -> "Settings":
+        """A value of None was left out. A length that was the method's own follows the method."""
+        given = {name: value for name, value in given.items() if value is not None}
+        if self.max_length == self.extract.usual_length:
+            given = {"max_length": given.get("extract", self.extract).usual_length, **given}
+        return checked(self._replace(**given), given)
 
     @property
     def cascade(self) -> tuple[Strategy, ...]:
@@ -87,6 +114,8 @@ def strategies_named(names: Iterable[str]) -> tuple[Strategy, ...]:
 def checked(settings: Settings, given: dict[str, Any]) -> Settings:
     if given.get("strategies") and not settings.cascade:
         raise UsageError("--strategies are those of the cascade. Add --aligner cascade.")
+    if settings.extract is Extraction.HIERARCHICAL and settings.max_length > LONGEST_RULE_SPAN:
+        raise UsageError(f"A rule spans at most {LONGEST_RULE_SPAN} tokens. Lower --max-length.")
     return settings
 
 
@@ -96,15 +125,15 @@ def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:
     if stored is None:
         if "pair" not in given:
             raise UsageError("A new workspace needs its languages. Add, for example, --pair zh-en.")
-        return checked(Settings(**given), given)
+        return Settings(given["pair"]).changed(given)
     for name, value in given.items():
-        if value != getattr(stored, name):
+        if name not in PARSERS and value != getattr(stored, name):
             raise UsageError(
                 f"The workspace was made with {flag(name, getattr(stored, name))}, which "
                 f"conflicts with {flag(name, value)}. Leave that out to keep the workspace's "
                 "setting, or change it with `phrasemill rebuild`."
             )
-    return stored
+    return stored._replace(**given)
 
 
 def flag(name: str, value: Any) -> str:

@@ -59,7 +59,7 @@ def parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[Part]:
     for item in items:
         if isinstance(item, Pair):
             part.pairs.append(item)
-            characters += len(item.source) + len(item.target) + len(item.links or "")
+            characters += item.characters
         else:
             part.rejects.append(item)
             characters += len(item.text) + len(item.reason)

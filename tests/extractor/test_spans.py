@@ -1,13 +1,13 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.columns import Links
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction, Settings
 from phrasemill.text.batch import Text
 from phrasemill_extractor.candidates import extract
 from tests import textbook
 from tests.corpora import linked_pairs
+from tests.workspaces import given_alignment
 
 PAIR = LanguagePair("en", "fr")
 
@@ -16,7 +16,7 @@ PAIR = LanguagePair("en", "fr")
 def test_spans_are_those_of_the_definition(pairs, longest, tight):
     text = Text([" ".join(s) for s, _, _ in pairs], [" ".join(t) for _, t, _ in pairs])
     settings = Settings(PAIR, True, Extraction.TREE if tight else Extraction.CONSISTENT, longest)
-    spans = extract(text, Links.of([links for _, _, links in pairs]), settings).spans
+    spans = extract(text, given_alignment(text, [links for _, _, links in pairs]), settings).spans
     assert list(zip(*spans, strict=True)) == [
         (number, *span)
         for number, (source, target, links) in enumerate(pairs)
@@ -26,8 +26,8 @@ def test_spans_are_those_of_the_definition(pairs, longest, tight):
 
 def test_raw_phrases_share_an_id_across_case_and_spacing_but_not_a_form():
     text = Text(["Oh\t!", "oh !", "Oh\t!", "o h\t!"], ["x"] * 4)
-    links = Links.of([[(0, 0), (1, 0)]] * 3 + [[(0, 0), (2, 0)]])
-    found = extract(text, links, Settings(PAIR))
+    links = [[(0, 0), (1, 0)]] * 3 + [[(0, 0), (2, 0)]]
+    found = extract(text, given_alignment(text, links), Settings(PAIR))
     ids, forms = found.source_id.tolist(), found.source_form.tolist()
     assert ids[0] == ids[1] != ids[3]
     assert ids[0] >> 32 == ids[3] >> 32

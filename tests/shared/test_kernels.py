@@ -1,6 +1,9 @@
+import ast
 import subprocess
 import sys
 from pathlib import Path
+
+from tests.processes import ROOT
 
 USER = """
 from phrasemill.kernels import kernel, on_first_compile
@@ -22,3 +25,16 @@ def test_a_kernel_is_cached_until_a_module_that_it_imports_changes():
 
     Path("user.py").write_text(USER)
     assert [run(1), run(1), run(2)] == [["compiled", "1"], ["1"], ["compiled", "2"]]
+
+
+def test_no_kernel_has_what_makes_numba_drop_writes():
+    kernels = [
+        node
+        for folder in ("shared", "services")
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if any("kernel" in ast.unparse(mark) for mark in getattr(node, "decorator_list", ()))
+    ]
+    inner = (ast.comprehension, ast.Lambda, ast.FunctionDef)
+    found = [k.name for k in kernels for n in ast.walk(k) if n is not k and isinstance(n, inner)]
+    assert (len(kernels) > 50, found) == (True, [])

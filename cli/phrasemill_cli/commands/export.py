@@ -22,7 +22,8 @@ def export(
         ExportFormat | None,
         typer.Option(
             help="moses: for a decoder. tsv: for people. links, spans: each sentence pair's word "
-            "links, or phrase pairs. rejects: the lines that were left out, and why. "
+            "links, or phrase pairs. templates: how matched nodes reorder their children. "
+            "rejects: the lines that were left out, and why. "
             "lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. model: for `align`.",
             metavar="FORMAT",
         ),
@@ -35,10 +36,13 @@ def export(
     min_score: options.MinScore = None,
     min_count: options.MinCount = 1,
     top: options.Top = None,
+    label: options.Labels = None,
+    head: options.Heads = None,
     config: options.Config = None,
 ) -> None:
     """Write the phrase table, or the work behind it, to a file or to standard output."""
-    selection = Selection(all, min_score, min_count, top, options.corpus_names(corpus))
+    lists = options.corpus_names(corpus), options.words(label), options.words(head)
+    selection = Selection(all, min_score, min_count, top, *lists)
     kind, destination = format or format_of(output), Destination(context, workspace, url)
     if output:
         check_output(output, destination.folder)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def ingest(
     context: typer.Context,
-    files: Annotated[list[str], typer.Argument(metavar="FILE", help="As for `run`.")],
+    files: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="As for `run`.")] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Return once they are searchable.")] = False,
     follow: Annotated[
         bool, typer.Option("--follow", help="Keep reading one file as it grows, until stopped.")
@@ -27,6 +27,8 @@ def ingest(
     pair: options.Pair = None,
     tokenized: options.Tokenized = None,
     aligned: options.Aligned = False,
+    source_trees: options.SourceTrees = None,
+    target_trees: options.TargetTrees = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
     config: options.Config = None,
@@ -40,12 +42,17 @@ def ingest(
     from phrasemill_cli.offering import Files
 
     mode = Mode.of(append=append, replace=replace)
-    named = Files(files, aligned, encoding, options.parse_columns(columns), corpus, mode)
+    how = aligned, encoding, options.parse_columns(columns), corpus, mode
+    named = Files(files or [], *how, (source_trees, target_trees))
+    if not named.every:
+        raise UsageError("Name a file of sentence pairs: phrasemill ingest FILE")
     given = options.given_settings(pair, aligned or tokenized)
     destination = Destination(context, workspace, url)
     if follow:
-        if len(files) > 1:
-            raise UsageError("--follow reads one file of pairs. Run it once for each.")
+        if len(named.every) > 1 or not files:
+            raise UsageError(
+                "--follow reads one file of pairs, with no trees. Run it once for each."
+            )
         with suppress(KeyboardInterrupt):  # The only way that it ends.
             _follow(destination, named, given)
     elif remote := destination.owner():

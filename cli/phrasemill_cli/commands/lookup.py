@@ -32,6 +32,8 @@ def lookup(
     min_score: options.MinScore = None,
     min_count: options.MinCount = 1,
     top: options.Top = None,
+    label: options.Labels = None,
+    head: options.Heads = None,
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
@@ -39,16 +41,15 @@ def lookup(
 
     Case and word segmentation do not matter.
     """
-    selection = Selection(all, min_score, min_count, top, options.corpus_names(corpus))
+    lists = options.corpus_names(corpus), options.words(label), options.words(head)
+    selection = Selection(all, min_score, min_count, top, *lists)
     phrase = " ".join(text).encode(errors="replace").decode()
     if len(phrase) > LONGEST_QUERY:
         raise UsageError(f"TEXT has over {LONGEST_QUERY} characters. Give a word or a phrase.")
 
     def question(answers: "Answers") -> tuple[list["Entry"], str]:
         found = answers.lookup(phrase, selection, reverse=reverse)
-        return found, "" if found or json else _hint(
-            answers, phrase, selection.corpora, reverse=reverse
-        )
+        return found, "" if found or json else _hint(answers, phrase, selection, reverse=reverse)
 
     entries, hint = Destination(context, workspace, url).ask(question)
     if json:
@@ -62,9 +63,11 @@ def lookup(
             print(f"... and {more:,} more: add --top {len(entries)}")
 
 
-def _hint(answers: "Answers", phrase: str, corpora: tuple[str, ...], *, reverse: bool) -> str:
-    every = Selection(all=True, corpora=corpora)
+def _hint(answers: "Answers", phrase: str, selection: Selection, *, reverse: bool) -> str:
+    every = Selection(all=True, corpora=selection.corpora)
     if hidden := answers.lookup(phrase, every, reverse=reverse):
+        if selection.is_syntactic:
+            return "Leave out --label and --head, and add --all, to see what its entries have."
         return f"--all shows {counted(len(hidden), 'hidden entry', 'hidden entries')}."
     if answers.lookup(phrase, every, reverse=not reverse):
         return f"It is in the other language: {'leave out' if reverse else 'add'} --reverse."
@@ -76,7 +79,11 @@ def _hint(answers: "Answers", phrase: str, corpora: tuple[str, ...], *, reverse:
 def _lines(entries: list["Entry"], *, reverse: bool) -> list[str]:
     way = -1 if reverse else 1
     rows = [(*(e.source, e.target)[::way], f"{e.count:,}", f"{e.score:.2f}") for e in entries]
-    header, *body = table([("Phrase", "Translation", "Count", "Score"), *rows], "<<>>")
+    titles: tuple[str, ...] = ("Phrase", "Translation", "Count", "Score")
+    if any(e.source_label or e.target_label for e in entries):
+        titles += ("Label", "Head")
+        rows = [(*row, *_syntax(e, way)) for row, e in zip(rows, entries, strict=True)]
+    header, *body = table([titles, *rows], "<<>><<"[: len(titles)])
     lines = [header]
     for place, (entry, line) in enumerate(zip(entries, body, strict=True)):
         lines.append(line)
@@ -84,3 +91,8 @@ def _lines(entries: list["Entry"], *, reverse: bool) -> list[str]:
             sides = [(example.source, entry.source), (example.target, entry.target)][::way]
             lines += [f"    {printable(around(*side, EXAMPLE_COLUMNS))}" for side in sides]
     return lines
+
+
+def _syntax(entry: "Entry", way: int) -> list[str]:
+    kinds = (entry.source_label, entry.target_label), (entry.source_head, entry.target_head)
+    return [" / ".join(side or "-" for side in sides[::way]) * any(sides) for sides in kinds]

@@ -12,10 +12,12 @@ from phrasemill_cli.terminal import tell
 
 
 def read(
-    files: Annotated[list[str], typer.Argument(metavar="FILE", help="As for `run`.")],
+    files: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="As for `run`.")] = None,
     pair: options.Pair = None,
     tokenized: options.Tokenized = None,
     aligned: options.Aligned = False,
+    source_trees: options.SourceTrees = None,
+    target_trees: options.TargetTrees = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
     max_tokens: options.MaxTokens = None,
@@ -25,17 +27,19 @@ def read(
     from phrasemill.formats.inputs import open_inputs, survey
     from phrasemill.formats.pairs import Pair, ReadOptions
 
+    if not (files or source_trees or target_trees):
+        raise UsageError("Name a file of sentence pairs: phrasemill read FILE --pair zh-en")
     if pair is None:
         raise UsageError("Name the languages, as in --pair zh-en.")
     reading = ReadOptions(
         LanguagePair.parse(pair),
-        tokenized or aligned,
+        aligned or (not files if tokenized is None else tokenized),
         aligned,
         encoding,
         options.parse_columns(columns),
         max_tokens or MAX_TOKENS,
     )
-    sources = open_inputs(files, reading)
+    sources = open_inputs(files or [], reading, (source_trees, target_trees))
     for source in sources:
         survey(source)
 

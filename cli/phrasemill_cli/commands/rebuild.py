@@ -1,6 +1,6 @@
 from functools import partial
 
-from phrasemill.settings import MODEL_CAP, checked
+from phrasemill.settings import MODEL_CAP, PARSERS
 from phrasemill_cli import options
 from phrasemill_cli.dictionaries import Named
 from phrasemill_cli.terminal import tell
@@ -15,6 +15,8 @@ def rebuild(
     dictionary: options.Dictionaries = None,
     thesaurus: options.Thesauri = None,
     no_dictionary: options.NoDictionary = False,
+    source_parser: options.SourceParser = None,
+    target_parser: options.TargetParser = None,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -27,20 +29,31 @@ def rebuild(
 
     Stop `serve` first. Reversing --pair exchanges the two sides.
     """
-    from phrasemill.text.tokenizer import check_segmenters
-    from phrasemill_cli import main_job
+    from phrasemill_cli import main_job, prerequisites
     from phrasemill_cli.offering import Files
     from phrasemill_coordinator.care.rebuild import copy_raw
     from phrasemill_coordinator.owner import own
     from phrasemill_coordinator.store.workspace import Workspace
 
     given = options.given_settings(
-        pair, tokenized, extract, max_length, max_tokens, aligner, strategies
+        pair,
+        tokenized,
+        extract,
+        max_length,
+        max_tokens,
+        aligner,
+        strategies,
+        source_parser,
+        target_parser,
     )
     folder, wanted = Workspace(workspace), Named(dictionary, thesaurus, no_dictionary).read(tell)
     with own(folder, None, tell) as owner:
-        settings = owner.settings({})._replace(**{k: v for k, v in given.items() if v is not None})
-        for note in check_segmenters(checked(settings, given)):
+        settings = owner.settings({})
+        if given["pair"] == settings.pair[::-1] != settings.pair:
+            parsers = reversed([settings.source_parser, settings.target_parser])
+            settings = settings.changed(dict(zip(PARSERS, parsers, strict=True)))
+        settings = settings.changed(given)
+        for note in prerequisites.check(settings):
             tell(note)
         tell("Copying the pairs...")
         with owner.listening():

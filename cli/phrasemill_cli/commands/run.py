@@ -25,6 +25,8 @@ def run(
     output: options.Output = None,
     tokenized: options.Tokenized = None,
     aligned: options.Aligned = False,
+    source_trees: options.SourceTrees = None,
+    target_trees: options.TargetTrees = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
     corpus: options.Corpus = None,
@@ -35,6 +37,8 @@ def run(
     dictionary: options.Dictionaries = None,
     thesaurus: options.Thesauri = None,
     no_dictionary: options.NoDictionary = False,
+    source_parser: options.SourceParser = None,
+    target_parser: options.TargetParser = None,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -55,19 +59,29 @@ def run(
     \b
       phrasemill run corpus.tsv --pair zh-en -o phrase-table.gz
       phrasemill run corpus.zh corpus.en --pair zh-en -o phrases.tsv
+      phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
     """
     from phrasemill_cli import main_job
     from phrasemill_cli.offering import Files
 
     mode = Mode.of(append=append, replace=replace)
-    named = Files(files or [], aligned, encoding, options.parse_columns(columns), corpus, mode)
+    how = aligned, encoding, options.parse_columns(columns), corpus, mode
+    named = Files(files or [], *how, (source_trees, target_trees))
     given = options.given_settings(
-        pair, aligned or tokenized, extract, max_length, max_tokens, aligner, strategies
+        pair,
+        aligned or tokenized,
+        extract,
+        max_length,
+        max_tokens,
+        aligner,
+        strategies,
+        source_parser,
+        target_parser,
     )
     kind, selection = format_of(output), Selection(all, min_score, min_count, top)
     books = Named(dictionary, thesaurus, no_dictionary, encoding)
     if output:
-        check_output(output, Folder(workspace), [*named.names, *books.files])
+        check_output(output, Folder(workspace), [*named.every, *books.files])
     main_job.perform(
         main_job.Job(
             named, workspace, given, output, kind, selection, workers, redis, model_cap, books

@@ -26,6 +26,8 @@ def serve(
     dictionary: options.Dictionaries = None,
     thesaurus: options.Thesauri = None,
     no_dictionary: options.NoDictionary = False,
+    source_parser: options.SourceParser = None,
+    target_parser: options.TargetParser = None,
     extract: options.Extract = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
@@ -45,7 +47,15 @@ def serve(
             raise UsageError("`coordinator` starts no workers. Run `phrasemill worker` for each.")
     names = tuple(allow_host.lower().replace(",", " ").split())
     given = options.given_settings(
-        pair, tokenized, extract, max_length, max_tokens, aligner, strategies
+        pair,
+        tokenized,
+        extract,
+        max_length,
+        max_tokens,
+        aligner,
+        strategies,
+        source_parser,
+        target_parser,
     )
     start_logging(log_format)
     access = Access(host, port, service_token(), names)

@@ -29,6 +29,7 @@ def _lines(found: "Status") -> list[str]:
         ("Rejected", f"{found.rejected:,}", ""),
         ("Pending", f"{found.pending:,}", "pairs not yet searchable"),
         ("Background", f"{found.background:,}", "pairs due to be aligned again"),
+        ("Unparsed", f"{found.unparsed:,}", "pairs with no parse, so cut by their links alone"),
         ("Phrases", f"{found.phrases:,}", "entries, kept and hidden"),
         ("Disk", f"{found.disk / 1e6:,.1f}", "MB"),
     ]

@@ -38,5 +38,5 @@ def warm_up() -> None:
     model = {layer: [Counts.empty()] for layer in Layer}
     alignment = perform(text, Step.AT_ONCE, model, {}).alignment
     assert alignment
-    candidates = extract(text, alignment.links, Settings(LanguagePair("en", "en")))
-    score(text, alignment, candidates.spans, built_in_model().occurrence)
+    candidates = extract(text, alignment, Settings(LanguagePair("en", "en")))
+    score(text, alignment, candidates, built_in_model())

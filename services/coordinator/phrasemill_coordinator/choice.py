@@ -22,9 +22,10 @@ def kept(
     counts: Ints,
     scores: Doubles,
     ids: Hashes,
+    allowed: Bools | bool = True,
 ) -> Bools:
     floor = threshold if selection.min_score is None else selection.min_score
-    keep: Bools = (counts >= selection.min_count) & (selection.all | (scores >= floor))
+    keep: Bools = (counts >= selection.min_count) & (selection.all | (scores >= floor)) & allowed
     if selection.top is not None:
         order = ranking(phrase_first, counts, scores, ids)
         before = np.append(0, np.cumsum(keep[order]))

@@ -14,7 +14,7 @@ from phrasemill.private_folder import make_private_folder
 from phrasemill.settings import Settings, settle
 from phrasemill_coordinator.answering import Local
 from phrasemill_coordinator.http.server import Server
-from phrasemill_coordinator.store import corpora
+from phrasemill_coordinator.store import corpora, facts
 from phrasemill_coordinator.store.database import Database
 from phrasemill_coordinator.store.workspace import Workspace, stored_settings
 
@@ -29,6 +29,18 @@ class Owner:
         """The workspace's own, unless those that are given conflict with them."""
         with self.database.transaction() as store:
             return settle(stored_settings(store), given)
+
+    def keep_parsers(self, settings: Settings) -> list[str]:
+        """Store what `settings` gave, where only parsers can be new. Returns what to tell."""
+        with self.database.transaction() as store:
+            if stored_settings(store) == settings:
+                return []
+            store.set_fact(facts.SETTINGS, settings._asdict())
+            has_earlier = store.value("SELECT 1 FROM sentences LIMIT 1")
+        note = (
+            "The change of parser is for new pairs. `phrasemill rebuild` redoes the earlier ones."
+        )
+        return [note] if has_earlier else []
 
     @contextmanager
     def listening(self, make_app: Callable[[], Any] | None = None) -> Iterator[Server]:

@@ -26,6 +26,7 @@ _BACKGROUND = f"""
     SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NOT NULL
     AND (batch IN (SELECT batch FROM tasks) OR {GROWTH} * aligned_at <= ?)
 """
+_UNPARSED = "SELECT coalesce(sum(unparsed), 0) FROM batches WHERE revision IS NOT NULL"
 
 
 def status(store: Transaction, phrases: int | None = None) -> Status:
@@ -41,6 +42,7 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
         pending=pending,
         background=store.value(_BACKGROUND, pairs - pending),
         phrases=count_phrases(store) if phrases is None else phrases,
+        unparsed=store.value(_UNPARSED),
         corpora=corpora,
         dictionaries=wordbooks.names(store),
         lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),

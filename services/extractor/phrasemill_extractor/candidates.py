@@ -5,43 +5,59 @@ from functools import partial
 import numpy as np
 
 from phrasemill.arrays import Hashes, Ints, Shorts
-from phrasemill.columns import Candidates, Links
-from phrasemill.settings import Extraction, Settings
+from phrasemill.columns import Alignment, Candidates, Gaps, Spans
+from phrasemill.rules import MOST_GAPS, SWAPPED, Symbols, is_swapped
+from phrasemill.settings import Settings
 from phrasemill.text.batch import Text
 from phrasemill.text.hashing import phrase_hashes, spelling_hashes, word_hashes
-from phrasemill.text.phrase_ids import EXACT_BITS
+from phrasemill.text.phrase_ids import EXACT_BITS, GAP
 from phrasemill.text.sentences import JOINT, folded, keyed
 from phrasemill.text.tokens import Tokens
-from phrasemill_extractor.spans import consistent_spans, tight_spans
+from phrasemill.trees.forest import Forest
+from phrasemill_extractor.methods import find_spans
+from phrasemill_extractor.syntax.labels import syntax_of
 
-METHODS = {Extraction.TREE: tight_spans, Extraction.CONSISTENT: consistent_spans}
 
-
-def extract(text: Text, links: Links, settings: Settings) -> Candidates:
-    source, target = Tokens.of(text.source), Tokens.of(text.target)
-    spans = METHODS[settings.extract](links, source.first, target.first, settings.max_length)
-    source_runs, target_runs = spans.source_tokens(source.first), spans.target_tokens(target.first)
-    return Candidates(
-        spans,
-        _ids(text.source, *source_runs, settings.tokenized),
-        _ids(text.target, *target_runs, settings.tokenized),
-        _forms(source, *source_runs, settings.tokenized),
-        _forms(target, *target_runs, settings.tokenized),
+def extract(text: Text, alignment: Alignment, settings: Settings) -> Candidates:
+    tokens, forests = (Tokens.of(text.source), Tokens.of(text.target)), None
+    if text.source_trees or text.target_trees:
+        none = [""] * len(text.source)
+        forests = Forest.of(text.source_trees or none), Forest.of(text.target_trees or none)
+    firsts = tokens[0].first, tokens[1].first
+    spans, gaps, unparsed = find_spans(alignment, firsts, forests, settings)
+    (source_id, source_form), (target_id, target_form) = (
+        _names(sentences, tokens[side], spans, gaps, side, settings.tokenized)
+        for side, sentences in enumerate((text.source, text.target))
     )
+    if gaps:
+        target_id = target_id & ~SWAPPED | is_swapped(gaps.places)
+    syntax = syntax_of(spans, *forests) if forests else None
+    if syntax and gaps:  # The head word may be in a gap.
+        syntax.source_label[gaps.places > 0] = syntax.target_label[gaps.places > 0] = 0
+    return Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps, unparsed)
 
 
-def _ids(sentences: list[str], starts: Ints, ends: Ints, tokenized: bool) -> Hashes:
-    """See `phrase_ids`."""
-    spelling = spelling_hashes(Tokens.of(sentences, folded), starts, ends)
-    keys = Tokens.of(sentences, partial(keyed, tokenized=tokenized))
-    exact = phrase_hashes(word_hashes(keys), starts, ends)
-    return spelling & ~np.uint64(EXACT_BITS) | exact & np.uint64(EXACT_BITS)
+def _names(
+    sentences: list[str], written: Tokens, spans: Spans, gaps: Gaps | None, side: int, exact: bool
+) -> tuple[Hashes, Shorts]:
+    """The ids, for which see `phrase_ids`, and the forms. Tokenized text has only one form."""
+    plain = Tokens.of(sentences, folded)
+    words = word_hashes(Tokens.of(sentences, partial(keyed, tokenized=exact)))
+    if gaps:
+        symbols = Symbols.of(spans, gaps.places, side, written.first)
+        plain = symbols.spelt(plain, (folded(GAP),) * MOST_GAPS)
+        written = written if exact else symbols.spelt(written, (GAP,) * MOST_GAPS)
+        words = np.append(words, np.zeros(MOST_GAPS, np.uint64))[symbols.token]
+        starts, ends = symbols.first[:-1], symbols.first[1:] - 1
+    else:
+        starts, ends = (spans.mirrored() if side else spans).source_tokens(written.first)
+    low = np.uint64(EXACT_BITS)
+    ids = spelling_hashes(plain, starts, ends) & ~low | phrase_hashes(words, starts, ends) & low
+    return ids, np.zeros(len(ids), np.uint16) if exact else _forms(written, starts, ends)
 
 
-def _forms(written: Tokens, starts: Ints, ends: Ints, tokenized: bool) -> Shorts:
-    """A short hash of each phrase's case and spacing. Tokenized text has only one form."""
-    if tokenized:
-        return np.zeros(len(starts), np.uint16)
+def _forms(written: Tokens, starts: Ints, ends: Ints) -> Shorts:
+    """A short hash of each phrase's case and spacing."""
     words = word_hashes(written)
     joined = written.text[written.start[1:] - 1] == ord(JOINT)
     # What follows the last word is no part of the phrase.

@@ -3,6 +3,7 @@
 from phrasemill.queues.broker import Broker
 from phrasemill.queues.messages import ExtractRequest, FilterRequest
 from phrasemill.queues.worker import Handler
+from phrasemill.text.batch import Text
 from phrasemill_extractor.candidates import extract
 
 
@@ -13,8 +14,8 @@ def handler(_: Broker) -> Handler:
 def find_candidates(request: ExtractRequest) -> FilterRequest:
     return FilterRequest(
         ticket=request.ticket,
-        text=request.text,
+        text=Text(request.text.source, request.text.target),
         learnt=request.learnt,
         alignment=request.alignment,
-        candidates=extract(request.text, request.alignment.links, request.settings),
+        candidates=extract(request.text, request.alignment, request.settings),
     )

@@ -79,10 +79,9 @@ def features(alignment: Alignment, spans: Spans, source_first: Ints, target_firs
 
     source = side(0, source_first, beliefs.links.target, beliefs.backward_lexical, alignment.source)
     target = side(1, target_first, beliefs.links.source, beliefs.forward_lexical, alignment.target)
-    mirrored = Spans(spans.pair, *spans[3:], *spans[1:3])
     out = np.empty((len(FEATURES), len(spans.pair)), np.float32)
     _describe(source, spans, out[: len(SIDE_FEATURES)])
-    _describe(target, mirrored, out[len(SIDE_FEATURES) :])
+    _describe(target, spans.mirrored(), out[len(SIDE_FEATURES) :])
     return out
 
 

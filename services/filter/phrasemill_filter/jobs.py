@@ -15,6 +15,6 @@ def handler(broker: Broker) -> Handler:
 
 
 def score_candidates(request: FilterRequest, model: FilterModel) -> Result:
-    scores = score(request.text, request.alignment, request.candidates.spans, model.occurrence)
+    scores = score(request.text, request.alignment, request.candidates, model)
     phrases = Phrases(request.alignment.links, request.candidates, scores)
     return Result(ticket=request.ticket, learnt=request.learnt, phrases=phrases)

@@ -87,7 +87,7 @@ class DelimitedFile:
             return Reject(self.name, number, reason, text)
         source, target = (cells[column] for column in self._columns)
         links = cells[self._links_column].strip() if self._options.aligned else None
-        return make_pair(self.name, number, source, target, links, self._options)
+        return make_pair(self.name, Pair(number, source, target, links), self._options)
 
     def _wrong_shape(self, cells: list[str]) -> str | None:
         separator = "tab" if self._separator == TAB else BARS

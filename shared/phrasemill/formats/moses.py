@@ -2,6 +2,7 @@
 
 import re
 
+RULE_GAP, RULE_ENDING = "[X][X]", " [X]"
 BARS = " ||| "  # Between the fields of a line.
 
 # The ampersand goes first, or it would be escaped twice.

@@ -44,4 +44,4 @@ def _pair(line: Line, options: ReadOptions) -> Pair | Reject:
         fault = fault or f"{filled(cells)} columns, not 2; name the sides, as in --columns 1,2"
     if fault:
         return Reject(NAME, number, fault, text)
-    return make_pair(NAME, number, cells[source], cells[target], None, options)
+    return make_pair(NAME, Pair(number, cells[source], cells[target]), options)

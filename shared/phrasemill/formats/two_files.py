@@ -41,7 +41,7 @@ class TwoFiles:
             elif text.strip():
                 file = self._target if source.text.strip() else self._source
                 yield make_pair(
-                    file.name, source.number, source.text, target.text, None, self._options
+                    file.name, Pair(source.number, source.text, target.text), self._options
                 )
 
     def line_count(self) -> int:

@@ -15,7 +15,7 @@ from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer, Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 3
+PROTOCOL = 4
 
 _ARRAY = 1  # msgpack extension type: three bytes of NumPy type code, such as `<u2`, then the data.
 

@@ -20,6 +20,10 @@ _ALL_BITS = (1 << 64) - 1
 _SPACED = r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\U0010ffff]"
 _OPTIONAL_SPACE = re.compile(f"(?<!{_SPACED}) | (?!{_SPACED})")
 
+GAP = "[X]"
+NUMBERED_GAPS = ("[X1]", "[X2]")  # As people see them.
+_ANY_GAP = re.compile(r"\[X\]\[X\]|\[X[12]?\]", re.IGNORECASE)
+
 
 def spelling(text: str) -> str:
     """What is left of a phrase when case and segmentation are ignored."""
@@ -38,3 +42,8 @@ def id_range(text: str) -> tuple[int, int]:
         state = (state ^ byte) * FNV_PRIME & _ALL_BITS
     state = (state ^ state >> 32) * MIX & _ALL_BITS
     return state & ~EXACT_BITS, state | EXACT_BITS
+
+
+def with_plain_gaps(text: str) -> str:
+    """A rule as its id has it, however its gaps were written."""
+    return _ANY_GAP.sub(GAP, text)

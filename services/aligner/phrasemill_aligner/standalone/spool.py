@@ -7,7 +7,7 @@ from typing import NamedTuple
 import msgpack
 
 from phrasemill.formats.pairs import Pair
-from phrasemill.settings import Settings
+from phrasemill.settings import Extraction, Settings
 from phrasemill.text.batch import Text, batches
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import tokenizer
@@ -23,8 +23,8 @@ def cut_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Numbered]
     if not settings.tokenized:
         source, target = map(tokenizer, settings.pair)
         pairs = (Pair(pair.line, source(pair.source), target(pair.target)) for pair in pairs)
-    for batch in batches(pairs, settings.max_tokens, token_count):
-        lines, sources, targets, _ = map(list, zip(*batch, strict=True))
+    for batch in batches(pairs, settings._replace(extract=Extraction.TREE), token_count):
+        lines, sources, targets, *_ = map(list, zip(*batch, strict=True))
         yield Numbered(lines, Text(sources, targets))
 
 

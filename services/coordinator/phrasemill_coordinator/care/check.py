@@ -7,7 +7,6 @@ import numpy as np
 
 from phrasemill.answers import Findings
 from phrasemill.arrays import Array, Ints
-from phrasemill.columns import Spans
 from phrasemill.queues.models import Model
 from phrasemill.text.sentences import token_count
 from phrasemill.words.counts import Counts, Sum
@@ -143,5 +142,5 @@ def _of_index(store: Transaction, index: Index) -> Iterator[str]:
 
 def _content(run: Run) -> list[Array]:
     """Whatever the order of rows with the same id."""
-    order = np.lexsort([run.rows[name] for name in ("place", *Spans._fields[1:])])
+    order = np.lexsort([run.rows[name] for name in run.rows.dtype.names or ()])
     return [run.rows[order], run.source_id, run.target_id, run.places, run.starts, run.text]

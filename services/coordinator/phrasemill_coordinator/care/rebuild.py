@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from phrasemill.errors import UsageError
 from phrasemill.formats.inputs import digest_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
-from phrasemill.formats.pharaoh import swap_links
 from phrasemill.settings import Settings
 from phrasemill_coordinator.store import corpora, facts, ledger, wordbooks
 from phrasemill_coordinator.store.database import Database, Transaction
@@ -30,9 +29,7 @@ def copy_raw(old: Database, new: Transaction, wanted: Wanted) -> None:
             copy = corpora.open_input(new, corpus, file, digest)
             items = _as_given(store, second, number, by_line=digest is not None)
             content = hashlib.sha256()
-            corpora.add(
-                new, copy, _judged(items, file, settings, swap, content), settings.max_tokens
-            )
+            corpora.add(new, copy, _judged(items, file, settings, swap, content), settings)
             corpora.admit(new, copy, corpus)
             if digest:  # The file would now be understood differently, and must still be known.
                 new.run("UPDATE inputs SET digest = ? WHERE input = ?", content.hexdigest(), copy)
@@ -67,7 +64,7 @@ def _as_given(
     store: Transaction, second: Transaction, number: int, *, by_line: bool
 ) -> Iterator[Pair | Reject]:
     """In the file's order. The lines of posts are not one sequence, so their rejects come last."""
-    pairs = "SELECT line, source, target, links FROM pairs WHERE input = ? ORDER BY batch, pair"
+    pairs = f"SELECT {corpora.PAIR} FROM pairs WHERE input = ? ORDER BY batch, pair"
     rejects = "SELECT * EXCLUDE (input) FROM rejects WHERE input = ? ORDER BY line, rowid"
     streams: list[Iterator[Pair | Reject]] = [
         map(Pair._make, store.stream(pairs, number)),
@@ -88,10 +85,8 @@ def _judged(
         if isinstance(item, Reject) and not item.is_pair:
             yield item
             continue
-        pair = item if isinstance(item, Pair) else Pair(item.line, *item.text.split("\t"))
-        if swap:
-            links = None if pair.links is None else swap_links(pair.links)
-            pair = Pair(pair.line, pair.target, pair.source, links)
+        pair = item if isinstance(item, Pair) else Pair.of_reject(item)
+        pair = pair.swapped() if swap else pair
         judged = checked_pair(item.file if isinstance(item, Reject) else file, pair, options)
         if isinstance(judged, Pair):
             content.update(digest_line(judged))

@@ -108,7 +108,6 @@ class Courier:
 
 
 def _trial(request: AlignRequest, part: range) -> AlignRequest:
-    (source, target, links), places = request.text, slice(part.start, part.stop)
-    text = Text(source[places], target[places], links and links[places])
+    text = request.text.part(slice(part.start, part.stop))
     control = request.model_copy(update={"text": _HARMLESS, "is_cut": False, "superseded": {}})
     return request.model_copy(update={"text": text, "superseded": {}, "control": pack(control)})

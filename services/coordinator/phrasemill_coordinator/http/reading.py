@@ -28,8 +28,11 @@ def _selection(
     min_count: Annotated[int, Query(ge=1, lt=1 << 62)] = 1,
     top: Annotated[int | None, Query(ge=1, lt=1 << 62)] = None,
     corpus: Annotated[list[str] | None, Query(description="Count only these corpora.")] = None,
+    label: Annotated[list[str] | None, Query(description="Only entries so labelled.")] = None,
+    head: Annotated[list[str] | None, Query(description="Only entries with such a head.")] = None,
 ) -> Selection:
-    return Selection(all, min_score, min_count, top, tuple(corpus or ()))
+    lists = (tuple(names or ()) for names in (corpus, label, head))
+    return Selection(all, min_score, min_count, top, *lists)
 
 
 Selected = Annotated[Selection, Depends(_selection)]

@@ -34,10 +34,7 @@ def routes(service: Service) -> APIRouter:
     @router.post("/corpora/{name}/pairs")
     def add_pairs(name: str, body: PairList, idempotency_key: Key = None) -> Receipt:
         """Add pairs to a corpus, making it if need be. The reply comes once they are on disk."""
-        items = [
-            checked_pair(ORIGIN, Pair(line, pair.source, pair.target), options)
-            for line, pair in enumerate(body.pairs, 1)
-        ]
+        items = [pair.checked(ORIGIN, line, options) for line, pair in enumerate(body.pairs, 1)]
         return service.posts.take(Post(checked_name(name), ORIGIN, items, idempotency_key))[0]
 
     @router.get("/corpora/{name}/pending")

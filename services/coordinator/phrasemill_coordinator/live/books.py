@@ -70,7 +70,12 @@ class Books:
     @contextmanager
     def receiving(self, items: Iterable[Pair | Reject]) -> Iterator[Transaction]:
         """As `writing`, to store these."""
-        texts = (i.source + i.target if isinstance(i, Pair) else i.text for i in items)
+        texts = (
+            i.source + i.target + (i.source_tree or "") + (i.target_tree or "")
+            if isinstance(i, Pair)
+            else i.text
+            for i in items
+        )
         size = sum(len(text.encode(errors="replace")) for text in texts)
         with self._lock:
             if self._arrived >= SHED_BYTES:

@@ -135,15 +135,15 @@ class Posts:
         self, store: Transaction, corpus: str, origin: str, items: list[Pair | Reject]
     ) -> tuple[int, int] | None:
         """Returns the first and last batch that got any of the pairs."""
-        number, limit = corpora.stream_input(store, corpus, origin), self._books.settings.max_tokens
+        number, settings = corpora.stream_input(store, corpus, origin), self._books.settings
         pairs = [item for item in items if isinstance(item, Pair)]
         corpora.add_rejects(store, number, [item for item in items if isinstance(item, Reject)])
         if not pairs:
             return None
         if number not in self._open or not corpora.extend(
-            store, self._open[number], number, pairs, limit
+            store, self._open[number], number, pairs, settings
         ):
-            made = corpora.add(store, number, pairs, limit)
+            made = corpora.add(store, number, pairs, settings)
             corpora.admit(store, number, corpus)
             ledger.enter(store, made, Step.AT_ONCE)
             self._open[number] = made[-1]

@@ -18,7 +18,7 @@ from pydantic import ValidationError
 from redis import RedisError
 
 from phrasemill.errors import ConflictError, UsageError
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.logs import log_event
 from phrasemill.offers import checked_name
 from phrasemill.posted import LARGEST_BODY, PairList, PostedPair, explain
@@ -156,8 +156,7 @@ class RedisList:
                 by_corpus[DEFAULT_CORPUS].append(Reject(LIST, 1, str(error).rstrip("."), text))
                 continue
             by_corpus[corpus] += [
-                checked_pair(LIST, Pair(line, pair.source, pair.target), self._options)
-                for line, pair in enumerate(pairs, 1)
+                pair.checked(LIST, line, self._options) for line, pair in enumerate(pairs, 1)
             ]
         return [Post(corpus, LIST, found) for corpus, found in by_corpus.items()]
 

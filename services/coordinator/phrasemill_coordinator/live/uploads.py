@@ -61,9 +61,7 @@ class Uploads:
                 raise UsageError(f"offer: {place} is not one that this upload wants.")
             if part not in upload.parts and not upload.is_finished:
                 with self._books.receiving(items) as store:
-                    corpora.add(
-                        store, upload.stored[place][1], items, self._books.settings.max_tokens
-                    )
+                    corpora.add(store, upload.stored[place][1], items, self._books.settings)
                 upload.parts.add(part)
 
     def finish(self, token: str) -> Finished:

@@ -14,6 +14,7 @@ import numpy as np
 
 from phrasemill.arrays import Array, Bytes, Hashes, Ints, offsets
 from phrasemill_coordinator.search.occurrences import PLACE, Columns, Scan
+from phrasemill_coordinator.store import labels
 from phrasemill_coordinator.store.database import Transaction, among
 
 # In full batches. A look-up visits every run, and a commit may rebuild a whole one.
@@ -66,8 +67,8 @@ class Run(NamedTuple):
 class Index:
     """Never changes, so look-ups need no lock."""
 
-    def __init__(self, runs: Sequence[Run] = ()) -> None:
-        self.runs = runs
+    def __init__(self, runs: Sequence[Run] = (), names: Sequence[str] = ("",)) -> None:
+        self.runs, self._names = runs, list(names)
 
     def updated(self, store: Transaction, changed: Collection[int]) -> "Index":
         """With these batches as the database now has them: new, replaced or gone."""
@@ -83,7 +84,11 @@ class Index:
             total += kept[-1].load
             stale |= kept.pop().batches
         loads = loads if stale <= set(loads) else _loads(store, stale)
-        return Index([*kept, *(Run.read(store, group) for group in _grouped(loads))])
+        new = (Run.read(store, group) for group in _grouped(loads))
+        return Index([*kept, *new], labels.names(store))
+
+    def label_names(self) -> list[str]:
+        return self._names
 
     def paged_bytes(self) -> int:
         sizes = (

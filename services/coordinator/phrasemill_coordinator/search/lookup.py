@@ -1,9 +1,9 @@
 """Finds a phrase's entries."""
 
 from collections import Counter
-from collections.abc import Iterable
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from itertools import chain, compress, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from phrasemill.answers import Entry, Example
 from phrasemill.arrays import Hashes, Ints, runs
 from phrasemill.scoring import SCORE_DIGITS, Evidence, FilterModel
 from phrasemill.selection import Selection
-from phrasemill.text.phrase_ids import id_range, spelling, wording
-from phrasemill.text.sentences import excerpt, written
+from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, wording
+from phrasemill.text.sentences import written
 from phrasemill.text.tokenizer import split_at_spaces, tidy
-from phrasemill_coordinator import choice
+from phrasemill_coordinator import choice, labelling
+from phrasemill_coordinator.labelling import SIDES
+from phrasemill_coordinator.search import reading
 from phrasemill_coordinator.search.occurrences import Columns, Occurrences, Scan
+from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_filter, stored_settings
 
@@ -23,18 +26,17 @@ EXAMPLES = 3
 # An entry's examples are the shortest among this many of its best-scored occurrences.
 _EXAMPLE_CHOICE = 12
 
-_SIDES = ("source", "target")
-
 
 class Rules(NamedTuple):
-    """What a look-up needs to know of the workspace. Neither ever changes while it is open."""
+    """What a look-up needs to know of the workspace. None of it changes while it is open."""
 
     tokenized: bool
     model: FilterModel
+    has_gaps: bool
 
     @classmethod
     def of(cls, store: Transaction) -> "Rules":
-        return cls(stored_settings(store).tokenized, stored_filter(store))
+        return cls(stored_settings(store).tokenized, stored_filter(store), batches.has_rules(store))
 
 
 class _Found(NamedTuple):
@@ -56,7 +58,7 @@ class _Found(NamedTuple):
     def evidence(self, stored: Occurrences) -> Evidence:
         sums = np.add.reduceat(self.columns["score"], self.first[:-1], dtype=np.int64)
         totals = []
-        for side in _SIDES:
+        for side in SIDES:
             distinct, which = np.unique(self.ids(side), return_inverse=True)
             totals.append(stored.totals(side, distinct)[which])
         return Evidence(np.diff(self.first), sums, *totals)
@@ -66,13 +68,14 @@ def lookup(
     stored: Occurrences, rules: Rules, text: str, selection: Selection, *, reverse: bool
 ) -> list[Entry]:
     """The entries of every phrase that is `text` but for case and segmentation, best first."""
-    text = split_at_spaces(text) if rules.tokenized else tidy(text)
-    side, other = reversed(_SIDES) if reverse else _SIDES
+    plain: Callable[[str], str] = with_plain_gaps if rules.has_gaps else str
+    text = plain(split_at_spaces(text) if rules.tokenized else tidy(text))
+    side, other = reversed(SIDES) if reverse else SIDES
     entries = _entries(stored, rules.model, stored.between(side, *id_range(text)), other, selection)
     # Half an id is too few bits to trust alone.
-    entries = [entry for entry in entries if spelling(getattr(entry, side)) == spelling(text)]
+    entries = [e for e in entries if spelling(plain(getattr(e, side))) == spelling(text)]
     # "a part" should not be answered by "apart" while it has answers of its own.
-    closer = [entry for entry in entries if wording(getattr(entry, side)) == wording(text)]
+    closer = [e for e in entries if wording(plain(getattr(e, side))) == wording(text)]
     return _merged(closer or entries)[: selection.top]
 
 
@@ -99,32 +102,50 @@ def _entries(
     kept = choice.kept(untrimmed, model.threshold, one_phrase, counts, scores, found.ids(other))
     bounds = list(pairwise(found.first.tolist()))
     wanted = {e: _wanted_rows(found, *bounds[e]) for e in order[kept[order]].tolist()}
-    rows = [row for kinds in wanted.values() for kind in kinds for row in kind]
-    sentences = stored.sentences(found.columns["place"][rows])
+    names, columns = stored.label_names(), found.columns
+    usual = [
+        labelling.usual_rows(found.first, columns[f"{side}_label"], columns[f"{side}_head"], names)
+        for side in SIDES
+    ]
+    rows = [row for e, kinds in wanted.items() for row in chain(*kinds, (u[e] for u in usual))]
+    sentences = stored.sentences(columns["place"][rows])
 
     def sides(row: int) -> tuple[str, str]:
-        return sentences[int(found.columns["place"][row])]
+        return sentences[int(columns["place"][row])]
 
-    def phrase(row: int, side: int) -> str:
-        start, end = (int(found.columns[f"{_SIDES[side]}_{e}"][row]) for e in ("start", "end"))
-        return written(excerpt(sides(row)[side], start, end))
+    def described(e: int, k: int) -> dict[str, Any]:
+        side, row = SIDES[k], usual[k][e]
+        return {
+            side: min(reading.phrase(columns, r, k, sides(r)[k]) for r in wanted[e][k]),
+            f"{side}_label": names[columns[f"{side}_label"][row]] or None,
+            f"{side}_head": reading.head_word(columns, row, k, sides(row)[k]) or None,
+        }
 
-    return [
+    entries = [
         Entry(
-            source=min(phrase(row, 0) for row in source_forms),
-            target=min(phrase(row, 1) for row in target_forms),
+            **described(e, 0),
+            **described(e, 1),
             count=counts[e],
             score=scores[e],
             examples=_examples(map(sides, best)),
         )
-        for e, (source_forms, target_forms, best) in wanted.items()
+        for e, (_, _, best) in wanted.items()
     ]
+    return _of_wanted_syntax(entries, selection) if selection.is_syntactic else entries
+
+
+def _of_wanted_syntax(entries: list[Entry], selection: Selection) -> list[Entry]:
+    labels, heads = (
+        [np.array([getattr(e, f"{side}_{kind}") or "" for e in entries], object) for side in SIDES]
+        for kind in ("label", "head")
+    )
+    return list(compress(entries, labelling.allowed(selection, labels, heads)))
 
 
 def _wanted_rows(found: _Found, start: int, end: int) -> list[list[int]]:
     """Rows that have each side's most frequent forms, and rows to choose examples from."""
     wanted = []
-    for side in _SIDES:
+    for side in SIDES:
         forms = found.columns[f"{side}_form"][start:end].tolist()
         counts = Counter(forms)
         most = max(counts.values())

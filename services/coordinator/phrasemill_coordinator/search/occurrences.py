@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from phrasemill.arrays import Array, Hashes, Ints
-from phrasemill_coordinator.store import batches
+from phrasemill_coordinator.store import batches, labels
 from phrasemill_coordinator.store.database import Transaction, among
 
 # A sentence pair's place in the workspace, as one number.
@@ -25,14 +25,19 @@ class Occurrences(Protocol):
     def sentences(self, places: Ints) -> dict[int, tuple[str, str]]:
         """The cut source and target at each place."""
 
+    def label_names(self) -> list[str]: ...
+
 
 class Scan:
     def __init__(self, store: Transaction, corpora: Sequence[str] = ()) -> None:
         self._store = store
         self._scope = among("batch", batches.searchable(store, corpora)) if corpora else "true"
+        self._unwanted = (
+            "batch, pair, share" if batches.has_rules(store) else "batch, pair, share, gaps"
+        )
 
     def where(self, condition: str, *values: object) -> Columns:
-        sql = f"SELECT * EXCLUDE (batch, pair), {PLACE} AS place FROM occurrences"
+        sql = f"SELECT * EXCLUDE ({self._unwanted}), {PLACE} AS place FROM occurrences"
         return self._store.columns(f"{sql} WHERE {self._scope} AND {condition}", *values)
 
     def between(self, side: str, low: int, high: int) -> Columns:
@@ -52,3 +57,6 @@ class Scan:
             np.unique(places).tolist(),
         )
         return {place: (source, target) for place, source, target in rows}
+
+    def label_names(self) -> list[str]:
+        return labels.names(self._store)

@@ -1,17 +1,21 @@
 """One batch's text, links and occurrences, in and out of their tables."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from phrasemill.arrays import Shorts, owners
-from phrasemill.columns import Candidates, Links, Spans
+from phrasemill.columns import Candidates, Gaps, Links, Spans, Syntax
+from phrasemill.settings import Extraction
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import facts, word_counts
+from phrasemill_coordinator.store import facts, labels, word_counts
 from phrasemill_coordinator.store.database import Transaction, among
 from phrasemill_coordinator.store.names import no_such_corpus, sizes
+from phrasemill_coordinator.store.workspace import stored_settings
+
+_NAMES = ("source_id", "target_id", "source_form", "target_form")
 
 
 class Aligned(NamedTuple):
@@ -38,12 +42,23 @@ def entries(store: Transaction) -> int:
 
 
 def text_to_align(store: Transaction, batches: Sequence[int]) -> tuple[Text, bool]:
-    """The batches' text with the user's links, and whether it has been cut yet."""
+    """The batches' text with its trees and the user's links, and whether it has been cut yet."""
     cut = _text(store, "sentences", batches)
     text = cut if cut.source else _text(store, "pairs", batches)
     theirs = f"{among('batch', batches)} AND links IS NOT NULL"
     given = store.rows(f"SELECT links FROM pairs WHERE {theirs} ORDER BY batch, pair")
-    return text._replace(links=[links for (links,) in given] or None), text is cut
+    trees = _trees(store, "sentences" if text is cut else "pairs", batches)
+    return Text(
+        text.source, text.target, [links for (links,) in given] or None, *trees
+    ), text is cut
+
+
+def trees(store: Transaction, batch: int) -> tuple[list[str] | None, list[str] | None]:
+    return _trees(store, "sentences", [batch])
+
+
+def has_rules(store: Transaction) -> bool:
+    return stored_settings(store).extract is Extraction.HIERARCHICAL
 
 
 def sentences(store: Transaction, batch: int) -> Text:
@@ -58,13 +73,27 @@ def aligned(store: Transaction, batch: int) -> Aligned:
 
 
 def occurrences(store: Transaction, batch: int) -> tuple[Candidates, Shorts]:
-    columns = store.columns("SELECT * EXCLUDE (batch) FROM occurrences WHERE batch = ?", batch)
+    names, is_of_rules = labels.names(store), has_rules(store)
+    wanted = [*Spans._fields, *_NAMES, "score"]
+    wanted += Syntax._fields[1:] * (len(names) > 1) + ("gaps", "share") * is_of_rules
+    columns = store.columns(f"SELECT {', '.join(wanted)} FROM occurrences WHERE batch = ?", batch)
+    syntax = Syntax(names, *map(columns.__getitem__, Syntax._fields[1:])) if names[1:] else None
+    gaps = Gaps(columns["gaps"], columns["share"]) if is_of_rules else None
+    source_id, target_id, source_form, target_form = (columns[name] for name in _NAMES)
     spans = Spans(*(columns[name] for name in Spans._fields))
-    return Candidates(spans, *(columns[name] for name in Candidates._fields[1:])), columns["score"]
+    found = Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps)
+    return found, columns["score"]
 
 
 def write_sentences(store: Transaction, batch: int, cut: Text) -> None:
-    columns = {"pair": range(len(cut.source)), "source": cut.source, "target": cut.target}
+    columns: dict[str, Any] = {
+        "pair": range(len(cut.source)),
+        "source": cut.source,
+        "target": cut.target,
+    }
+    for name, packed in (("source_tree", cut.source_trees), ("target_tree", cut.target_trees)):
+        if packed:
+            columns[name] = [tree or None for tree in packed]
     store.insert("sentences", columns, batch=batch)
 
 
@@ -75,9 +104,16 @@ def replace_phrases(
         store.run(f"DELETE FROM {table} WHERE batch = ?", batch)
     columns = {"pair": owners(links.first), "source": links.source, "target": links.target}
     store.insert("links", columns, batch=batch)
-    columns = {**candidates.spans._asdict(), **candidates._asdict(), "score": scores}
-    del columns["spans"]
+    columns = {**candidates.spans._asdict(), "score": scores}
+    columns |= {name: getattr(candidates, name) for name in _NAMES}
+    if syntax := candidates.syntax:
+        number = labels.numbered(store, syntax.names)
+        columns |= {"source_label": number[syntax.source_label], "source_head": syntax.source_head}
+        columns |= {"target_label": number[syntax.target_label], "target_head": syntax.target_head}
+    if candidates.gaps:
+        columns |= {"gaps": candidates.gaps.places, "share": candidates.gaps.share}
     store.insert("occurrences", columns, batch=batch)
+    store.run("UPDATE batches SET unparsed = ? WHERE batch = ?", candidates.unparsed, batch)
     store.set_fact(facts.PHRASES, None)
 
 
@@ -112,3 +148,14 @@ def _text(store: Transaction, table: str, batches: Sequence[int]) -> Text:
     sql = f"SELECT source, target FROM {table} WHERE {among('batch', batches)} ORDER BY batch, pair"
     rows = store.rows(sql)
     return Text([source for source, _ in rows], [target for _, target in rows])
+
+
+def _trees(
+    store: Transaction, table: str, batches: Sequence[int]
+) -> tuple[list[str] | None, list[str] | None]:
+    rows = store.rows(
+        f"SELECT coalesce(source_tree, ''), coalesce(target_tree, '') FROM {table} "
+        f"WHERE {among('batch', batches)} ORDER BY batch, pair"
+    )
+    source, target = ([row[side] for row in rows] for side in (0, 1))
+    return source if any(source) else None, target if any(target) else None

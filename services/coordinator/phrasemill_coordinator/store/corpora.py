@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.settings import Settings
 from phrasemill.text.batch import batches, load
 from phrasemill_coordinator.store import batches as stored
 from phrasemill_coordinator.store import facts, names
 from phrasemill_coordinator.store.database import Transaction, among, by_name
+
+PAIR = ", ".join(Pair._fields)  # The columns that make one.
 
 # Rejects are written once they hold this many characters, or are this many.
 _REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
@@ -48,7 +51,7 @@ def add(
     store: Transaction,
     number: int,
     items: Iterable[Pair | Reject],
-    max_tokens: int,
+    settings: Settings,
     advance: Callable[[int], None] = lambda pairs: None,
 ) -> list[int]:
     """Store an input's pairs, in new batches whose numbers are returned, and its rejects."""
@@ -56,17 +59,17 @@ def add(
     for given_links, alike in groupby(
         _store_rejects(store, number, items), lambda pair: pair.links is not None
     ):
-        for pairs in batches(alike, max_tokens):
+        for pairs in batches(alike, settings):
             made.append(store.take_numbers("batches"))
-            row = (made[-1], number, len(pairs), load(pairs, max_tokens), given_links)
-            store.run("INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL)", *row)
+            row = (made[-1], number, len(pairs), load(pairs, settings), given_links)
+            store.run("INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0)", *row)
             _insert_pairs(store, made[-1], 0, number, pairs)
             advance(len(pairs))
     return made
 
 
 def extend(
-    store: Transaction, batch: int, number: int, pairs: Sequence[Pair], max_tokens: int
+    store: Transaction, batch: int, number: int, pairs: Sequence[Pair], settings: Settings
 ) -> bool:
     """Add to a batch of this input that no worker has seen. False if it has no room."""
     sql = """
@@ -76,7 +79,7 @@ def extend(
     kinds = {pair.links is not None for pair in pairs}
     size = store.value("SELECT pairs FROM batches WHERE batch = ?", batch)
     if len(kinds) > 1 or not store.value(
-        sql, batch, number, len(pairs), load(pairs, max_tokens), *kinds
+        sql, batch, number, len(pairs), load(pairs, settings), *kinds
     ):
         return False
     _insert_pairs(store, batch, size, number, pairs)

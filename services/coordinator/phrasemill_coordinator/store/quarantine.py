@@ -17,7 +17,7 @@ def set_aside(
     Returns the new rejects, and the batches that they left, which have to be aligned from nothing.
     """
     rows = store.rows(
-        "SELECT batch, pair, input, file, line, source, target, links FROM pairs "
+        f"SELECT batch, pair, input, file, {corpora.PAIR} FROM pairs "
         f"JOIN inputs USING (input) WHERE {among('batch', members)} ORDER BY batch, pair"
     )
     rejects, places = [], []

@@ -20,9 +20,10 @@ CREATE TABLE inputs (
 );
 CREATE TABLE pairs (
     batch BIGINT, pair USMALLINT, input BIGINT, line BIGINT,
-    source VARCHAR, target VARCHAR, links VARCHAR
+    source VARCHAR, target VARCHAR, links VARCHAR,
+    source_tree VARCHAR, target_tree VARCHAR  -- As `phrasemill.trees.tree` packs them.
 );
--- With `is_pair`, the text is the two sides and any links, which other settings might accept.
+-- With `is_pair`, the text is a whole pair, which other settings might accept.
 CREATE TABLE rejects (
     input BIGINT, file VARCHAR, line BIGINT, reason VARCHAR, text VARCHAR, is_pair BOOLEAN
 );
@@ -41,14 +42,20 @@ CREATE TABLE batches (
     given_links BOOLEAN,
     received DOUBLE,
     aligned_at BIGINT,  -- The pairs behind the model in its last alignment.
-    revision BIGINT     -- Of its links and occurrences; NULL until it is searchable.
+    revision BIGINT,    -- Of its links and occurrences; NULL until it is searchable.
+    unparsed INTEGER    -- Its pairs that lacked a tree when those were made.
 );
 
 -- The ledger: every task that is not yet committed.
 CREATE TABLE tasks (batch BIGINT, revision BIGINT, step VARCHAR);
 
--- The pairs cut into tokens, once.
-CREATE TABLE sentences (batch BIGINT, pair USMALLINT, source VARCHAR, target VARCHAR);
+-- The pairs cut into tokens and parsed, once.
+CREATE TABLE sentences (
+    batch BIGINT, pair USMALLINT, source VARCHAR, target VARCHAR,
+    source_tree VARCHAR, target_tree VARCHAR
+);
+-- Numbered from 1, as they are first met.
+CREATE TABLE labels (label USMALLINT, name VARCHAR);
 
 -- A batch's contribution. An occurrence has no text of its own: it points into its sentence.
 CREATE TABLE links (batch BIGINT, pair USMALLINT, source USMALLINT, target USMALLINT);
@@ -56,7 +63,10 @@ CREATE TABLE occurrences (
     batch BIGINT, pair USMALLINT,
     source_start USMALLINT, source_end USMALLINT, target_start USMALLINT, target_end USMALLINT,
     source_id UBIGINT, target_id UBIGINT, source_form USMALLINT, target_form USMALLINT,
-    score USMALLINT
+    score USMALLINT,
+    source_label USMALLINT DEFAULT 0, target_label USMALLINT DEFAULT 0,
+    source_head UTINYINT DEFAULT 0, target_head UTINYINT DEFAULT 0,
+    gaps UBIGINT DEFAULT 0, share UINTEGER DEFAULT 1  -- See `phrasemill.rules`.
 );
 -- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
 -- They are stored in numbered pieces, for the reason that pieces.py gives.

@@ -6,10 +6,12 @@ from typing import Any
 import pyarrow.compute as pc
 
 from phrasemill.columns import Candidates
-from phrasemill.formats.moses import BARS, escape
+from phrasemill.formats.moses import BARS, RULE_ENDING, RULE_GAP, escape
 from phrasemill.selection import Selection
+from phrasemill.text.phrase_ids import NUMBERED_GAPS
 from phrasemill.text.sentences import JOINT, keyed
 from phrasemill.text.tokens import Tokens
+from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
@@ -17,7 +19,8 @@ from phrasemill_coordinator.table import inner_links, lexical
 from phrasemill_coordinator.table.entries import Entries, entries
 from phrasemill_coordinator.table.inner_links import LinkedSide, Windows
 from phrasemill_coordinator.table.lexical import Lexicon, LinkedWords
-from phrasemill_coordinator.table.strings import excerpts, joined
+from phrasemill_coordinator.table.sides import Side
+from phrasemill_coordinator.table.strings import joined
 
 
 def described_entries(
@@ -28,7 +31,8 @@ def described_entries(
     Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
     asked for, `_written`.
     """
-    return entries(store, selection, _Describer(store, selection, written=written), "key")
+    describe = _Describer(store, selection, written=written)
+    return entries(store, selection, describe, "key", labelled=written)
 
 
 class _Describer:
@@ -43,24 +47,22 @@ class _Describer:
         aligned, spans = batches.aligned(self._store, batch), candidates.spans
         (text, links), tokens = aligned, self._tokens(aligned)
         words = LinkedWords.of(*tokens, links)
-        sides = (
-            LinkedSide.of(words.source_token, links.target, len(words.source)),
-            LinkedSide.of(words.target_token, links.source, len(words.target)),
-        )
-        windows = (
-            Windows(*spans.source_tokens(tokens[0].first), spans.target_start, spans.target_end),
-            Windows(*spans.target_tokens(tokens[1].first), spans.source_start, spans.source_end),
-        )
-        probabilities = self._lexicon.probabilities(words)
-        phrases = (excerpts(tokens[k], windows[k].start, windows[k].end) for k in (0, 1))
-        columns = {"key": joined(*((phrase, BARS) for phrase in phrases)).arrow()}
-        for k, (name, sentences) in enumerate((("source", text.source), ("target", text.target))):
-            columns[f"{name}_links"] = inner_links.encode(sides[k], windows[k]).arrow()
-            columns[f"{name}_weight"] = lexical.weights(sides[k], probabilities[k], windows[k])
+        ends = (words.source_token, links.target), (words.target_token, links.source)
+        keys, columns = [], {}
+        for k, probabilities in enumerate(self._lexicon.probabilities(words)):
+            name, own, first = SIDES[k], spans.mirrored() if k else spans, tokens[k].first
+            windows = Windows(*own.source_tokens(first), own.target_start, own.target_end)
+            side = Side(LinkedSide.of(*ends[k], first[-1]), probabilities, windows)
+            if candidates.gaps:
+                side = side.of_rules(spans, candidates.gaps.places, k, first)
+            ending = RULE_ENDING + BARS if candidates.gaps else BARS
+            keys.append((side.text(tokens[k], (RULE_GAP, RULE_GAP)), ending))
+            columns[f"{name}_links"] = inner_links.encode(side.linked, side.windows).arrow()
+            columns[f"{name}_weight"] = lexical.weights(*side[:3])
             if self._written:
-                cut = excerpts(Tokens.of(sentences), windows[k].start, windows[k].end)
+                cut = side.text(Tokens.of(text.target if k else text.source), NUMBERED_GAPS)
                 columns[f"{name}_written"] = pc.replace_substring(cut.arrow(), JOINT, "")
-        return columns
+        return {"key": joined(*keys).arrow(), **columns}
 
     def _tokens(self, aligned: batches.Aligned) -> tuple[Tokens, Tokens]:
         def spell(cut: str) -> str:

@@ -6,18 +6,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.arrays import Bools, Doubles, Hashes, Ints, owners, runs
+from phrasemill.arrays import Array, Bools, Doubles, Hashes, Ints, owners, runs
 from phrasemill.columns import Candidates
 from phrasemill.scoring import Evidence, FilterModel
 from phrasemill.selection import Selection
-from phrasemill_coordinator import choice
-from phrasemill_coordinator.store import batches
+from phrasemill_coordinator import choice, labelling
+from phrasemill_coordinator.store import batches, labels
 from phrasemill_coordinator.store.database import Transaction, among
 from phrasemill_coordinator.store.workspace import stored_filter
 from phrasemill_coordinator.table import sorting
+from phrasemill_coordinator.table.syntax import Labels, labels_of, syntax_columns
 
 # From a batch's number and its candidates to the further columns that a format needs of them.
 Describe = Callable[[int, Candidates], dict[str, Any]]
+
+# A count of 1, in the fixed point in which rules share it.
+PARTS = 1 << 32
 
 # Most targets occur once, so leaving those out makes the join several times smaller.
 _REPEATED_TARGETS = """
@@ -27,6 +31,17 @@ _REPEATED_TARGETS = """
 _SORTED = """
     SELECT stream.*, coalesce(target_count, 1) AS target_count
     FROM stream LEFT JOIN repeated USING (target_id) ORDER BY {order}
+"""
+# For rules, a target is the same whichever way round its gaps are.
+_TARGETS_OF_RULES = f"""
+    SELECT target_id >> 1 AS target, count(*) AS target_count,
+           sum({PARTS} // share)::BIGINT AS target_parts
+    FROM occurrences WHERE {{scope}} GROUP BY 1 HAVING target_count > 1
+"""
+_SORTED_RULES = """
+    SELECT stream.*, coalesce(target_count, 1) AS target_count,
+           coalesce(target_parts, parts) AS target_parts
+    FROM stream LEFT JOIN repeated ON target_id >> 1 = target ORDER BY {order}, target_id
 """
 
 
@@ -41,6 +56,20 @@ class Entries(NamedTuple):
     evidence: Evidence
     scores: Doubles
     kept: Bools
+    labels: Labels | None  # If they were asked for, and the workspace has any.
+
+    @property
+    def has_rules(self) -> bool:
+        return "parts" in self.rows.schema.names
+
+    def moses_counts(self) -> tuple[Array, Array, Array]:
+        """Of each entry, its source and its target. A rule has only a share of each occurrence."""
+        if not self.has_rules:
+            return self.evidence.together, self.evidence.source_count, self.evidence.target_count
+        together = np.add.reduceat(self.rows["parts"].to_numpy(), self.first[:-1])
+        source = np.add.reduceat(together, self.source_first[:-1])[owners(self.source_first)]
+        target = self.rows["target_parts"].to_numpy()[self.first[:-1]]
+        return together / PARTS, source / PARTS, target / PARTS
 
     def best_first(self) -> Ints:
         """The kept entries, with each source's in the order that people want."""
@@ -55,21 +84,38 @@ def entries(
     selection: Selection,
     describe: Describe = lambda batch, candidates: {},
     order: str = "source_id, target_id",
+    *,
+    labelled: bool = False,
 ) -> Iterator[Entries]:
     """`order` must keep each entry's rows together, and each source's."""
     model, numbers = stored_filter(store), batches.searchable(store, selection.corpora)
-    described = (_occurrences(store, batch, describe) for batch in numbers)
+    names = labels.names(store) if labelled or selection.is_syntactic else [""]
+    described = (_occurrences(store, batch, describe, len(names) > 1) for batch in numbers)
+    is_of_rules = batches.has_rules(store)
+    totals, whole = (
+        (_TARGETS_OF_RULES, _SORTED_RULES) if is_of_rules else (_REPEATED_TARGETS, _SORTED)
+    )
     scope = among("batch", numbers) if selection.corpora else "true"
-    repeated = store.cursor.sql(_REPEATED_TARGETS.format(scope=scope)).to_arrow_reader()
-    chunks = sorting.query(store.folder, _SORTED.format(order=order), described, repeated=repeated)
+    repeated = store.cursor.sql(totals.format(scope=scope)).to_arrow_reader()
+    chunks = sorting.query(store.folder, whole.format(order=order), described, repeated=repeated)
     for rows in _whole_sources(chunks):
-        yield _fold(rows, model, selection)
+        yield _fold(rows, model, selection, names)
 
 
-def _occurrences(store: Transaction, batch: int, describe: Describe) -> pa.RecordBatch:
+def _occurrences(
+    store: Transaction, batch: int, describe: Describe, labelled: bool
+) -> pa.RecordBatch:
     candidates, scores = batches.occurrences(store, batch)
-    ids = {"source_id": candidates.source_id, "target_id": candidates.target_id}
-    return pa.record_batch({**ids, "score": scores, **describe(batch, candidates)})
+    columns = {
+        "source_id": candidates.source_id,
+        "target_id": candidates.target_id,
+        "score": scores,
+    }
+    if candidates.gaps:
+        columns["parts"] = PARTS // candidates.gaps.share.astype(np.int64)
+    if labelled:
+        columns |= syntax_columns(batches.sentences(store, batch), candidates)
+    return pa.record_batch({**columns, **describe(batch, candidates)})
 
 
 def _whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -84,7 +130,9 @@ def _whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]
         yield pa.concat_batches(held)
 
 
-def _fold(rows: pa.RecordBatch, model: FilterModel, selection: Selection) -> Entries:
+def _fold(
+    rows: pa.RecordBatch, model: FilterModel, selection: Selection, names: list[str]
+) -> Entries:
     source_id, target_id, score, target_count = (
         rows[name].to_numpy() for name in ("source_id", "target_id", "score", "target_count")
     )
@@ -98,5 +146,11 @@ def _fold(rows: pa.RecordBatch, model: FilterModel, selection: Selection) -> Ent
         target_count[heads],
     )
     scores, ids = model.entry_scores(evidence), target_id[heads]
-    kept = choice.kept(selection, model.threshold, source_first, evidence.together, scores, ids)
-    return Entries(rows, first, source_first, source_id[heads], ids, evidence, scores, kept)
+    found = labels_of(rows, first, names) if len(names) > 1 else None
+    allowed: Bools | bool = not selection.is_syntactic
+    if found and selection.is_syntactic:
+        allowed = labelling.allowed(selection, *found)
+    kept = choice.kept(
+        selection, model.threshold, source_first, evidence.together, scores, ids, allowed
+    )
+    return Entries(rows, first, source_first, source_id[heads], ids, evidence, scores, kept, found)

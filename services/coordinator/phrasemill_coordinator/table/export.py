@@ -2,16 +2,18 @@
 
 from collections import deque
 from collections.abc import Generator
+from dataclasses import replace
 
 from phrasemill.errors import ConflictError
 from phrasemill.selection import ExportFormat, Selection
+from phrasemill.settings import PARSERS
 from phrasemill.threads import ordered_map
 from phrasemill.words.saved import SavedModel
 from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import batches, word_counts, wordbooks
+from phrasemill_coordinator.store import batches, labels, word_counts, wordbooks
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
-from phrasemill_coordinator.table import per_pair, phrase_table, word_table
+from phrasemill_coordinator.table import per_pair, phrase_table, templates, word_table
 from phrasemill_coordinator.table.described import described_entries
 from phrasemill_coordinator.table.entries import entries
 from phrasemill_coordinator.table.tally import Tally
@@ -28,12 +30,18 @@ def export(
             parts = described_entries(store, selection, written=False)
             yield from ordered_map(phrase_table.moses_lines, watched(parts))
         case ExportFormat.TSV:
-            yield phrase_table.TSV_HEADER
+            yield phrase_table.tsv_header(labelled=len(labels.names(store)) > 1)
             parts = described_entries(store, selection, written=True)
             yield from ordered_map(phrase_table.tsv_lines, watched(parts))
         case ExportFormat.SPANS:
             parts = entries(store, selection, per_pair.places)
-            yield from per_pair.spans_lines(store, numbers, watched(parts))
+            yield from per_pair.spans_lines(
+                store, per_pair.kept_spans(store, numbers, watched(parts))
+            )
+        case ExportFormat.TEMPLATES:
+            # A template is counted over all its entries, so these limits are its own.
+            parts = entries(store, replace(selection, min_count=1, top=None), per_pair.places)
+            yield from templates.lines(store, per_pair.kept_spans(store, numbers, parts), selection)
         case ExportFormat.LINKS:
             yield from per_pair.links_lines(store, numbers)
         case ExportFormat.REJECTS:
@@ -59,4 +67,5 @@ def _model(store: Transaction, numbers: list[int], *, is_whole: bool) -> SavedMo
     counts = (
         word_counts.model(store, hmm) if is_whole else word_counts.of_batches(store, numbers, hmm)
     )
-    return SavedModel(stored_settings(store), counts, wordbooks.whole(store))
+    settings = stored_settings(store).changed(dict.fromkeys(PARSERS, ""))  # They may be paths.
+    return SavedModel(settings, counts, wordbooks.whole(store))

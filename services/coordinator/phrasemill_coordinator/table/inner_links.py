@@ -60,8 +60,9 @@ def encode(side: LinkedSide, windows: Windows) -> Strings:
 
 
 @kernel
-def as_text(by_target: Strings, rows: Ints) -> Strings:
-    """`0-0 2-1`: source position first, in order of target position."""
+def as_text(by_target: Strings, rows: Ints, mirrored: bool) -> Strings:
+    """`0-0 2-1`: source position first, in order of target position. If `mirrored`, the strings
+    and the order are the source's."""
     room = 0
     for row in rows:
         room += (by_target.first[row + 1] - by_target.first[row]) * _LONGEST_LINK
@@ -75,8 +76,9 @@ def as_text(by_target: Strings, rows: Ints) -> Strings:
             if at > first[k]:
                 out[at] = _SPACE
                 at += 1
-            at = write_digits(out, at, int(by_target.data[position]) - 1, 1)
+            other = np.int64(by_target.data[position]) - 1
+            at = write_digits(out, at, target if mirrored else int(other), 1)
             out[at] = _DASH
-            at = write_digits(out, at + 1, target, 1)
+            at = write_digits(out, at + 1, int(other) if mirrored else target, 1)
         first[k + 1] = at
     return Strings(out[:at], first)

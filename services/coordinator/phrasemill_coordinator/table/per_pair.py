@@ -31,28 +31,36 @@ def links_lines(store: Transaction, numbers: list[int]) -> Iterator[bytes]:
 
 
 def places(batch: int, candidates: Candidates) -> dict[str, Any]:
-    """What `spans_lines` needs to know of each occurrence."""
-    return {"batch": np.full(len(candidates.source_id), batch), **candidates.spans._asdict()}
+    """What `kept_spans` needs to know of each occurrence."""
+    size = len(candidates.source_id)
+    is_whole = candidates.gaps.places == 0 if candidates.gaps else np.ones(size, np.bool_)
+    return {"batch": np.full(size, batch), **candidates.spans._asdict(), "is_whole": is_whole}
 
 
-def spans_lines(
+def kept_spans(
     store: Transaction, numbers: list[int], parts: Iterable[Entries]
-) -> Iterator[bytes]:
-    nothing = pa.record_batch({name: np.empty(0, np.int64) for name in _PLACE})
-    kept = (p.rows.select(_PLACE).filter(p.kept.repeat(p.evidence.together)) for p in parts)
-    chunks = sorting.query(store.folder, "FROM stream ORDER BY ALL", kept)
-    by_batch = _by_batch(chunks)
+) -> Iterator[tuple[int, Spans]]:
+    """Each batch, with the occurrences in it of the kept entries that have no gaps."""
+
+    def kept(part: Entries) -> pa.RecordBatch:
+        is_whole = part.rows["is_whole"].to_numpy(zero_copy_only=False)
+        return part.rows.select(_PLACE).filter(part.kept.repeat(part.evidence.together) & is_whole)
+
+    nothing = pa.record_batch({name: np.empty(0, np.uint16) for name in _PLACE})
+    by_batch = _by_batch(sorting.query(store.folder, "FROM stream ORDER BY ALL", map(kept, parts)))
     number, rows = next(by_batch, (None, nothing))
     for batch in numbers:
-        pair, *ends = (
-            column.to_numpy() for column in (rows if number == batch else nothing).columns[1:]
-        )
-        items = joined(*zip(map(general, ends), "-:- ", strict=True))
-        text = batches.sentences(store, batch)
-        first = pair.searchsorted(np.arange(len(text.source) + 1))
-        yield _lines(store, text, items, first)
+        columns = (rows if number == batch else nothing).columns[1:]
+        yield batch, Spans._make(column.to_numpy() for column in columns)
         if number == batch:
             number, rows = next(by_batch, (None, nothing))
+
+
+def spans_lines(store: Transaction, kept: Iterable[tuple[int, Spans]]) -> Iterator[bytes]:
+    for batch, (pair, *ends) in kept:
+        items = joined(*zip(map(general, ends), "-:- ", strict=True))
+        text = batches.sentences(store, batch)
+        yield _lines(store, text, items, pair.searchsorted(np.arange(len(text.source) + 1)))
 
 
 def rejects_lines(store: Transaction, corpora: Sequence[str]) -> Iterator[bytes]:

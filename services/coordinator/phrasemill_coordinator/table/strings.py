@@ -76,8 +76,8 @@ def _copy(out: Bytes, at: int, data: Bytes, start: int, size: int) -> None:
 
 
 @kernel
-def most_frequent(strings: Strings, groups: Ints, greatest: bool) -> Ints:
-    """For each group of rows, one that has its most frequent string.
+def most_frequent(strings: Strings, groups: Ints, weights: Ints, greatest: bool) -> Ints:
+    """For each group of rows, one that has its most frequent string. A row counts its weight.
 
     Ties go to the least string in byte order, or to the `greatest`.
     """
@@ -92,7 +92,7 @@ def most_frequent(strings: Strings, groups: Ints, greatest: bool) -> Ints:
             if kind == size:
                 kinds[size], counts[size] = row, 0
                 size += 1
-            counts[kind] += 1
+            counts[kind] += weights[row]
         best = 0
         for kind in range(1, size):
             wins_tie = (_compare(strings, kinds[kind], kinds[best]) > 0) == greatest

@@ -1,0 +1,81 @@
+"""Fit what labels and head words add to the built-in filter, and score it on an unseen set.
+
+    python -m benchmarks.fit_syntax --set CORPUS GOLD SOURCE_TREES TARGET_TREES --set ... [-o MODEL]
+
+Such gold links content words only, so it calls more pairs right than full gold would. The weights
+are therefore centred: they reorder the occurrences, and leave their mean odds as they were.
+"""
+
+import argparse
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
+
+from benchmarks.gold import TOKENIZED
+from benchmarks.networks import rounded
+from benchmarks.parsed import FILES, Parsed
+from phrasemill.arrays import Bools, Doubles, Floats
+from phrasemill.scoring import built_in_model
+from phrasemill_aligner.batch import Means
+from phrasemill_extractor.candidates import extract
+from phrasemill_filter.network import log_odds, score
+from phrasemill_filter.syntax import SYNTAX_FEATURES, constituents, syntax_features
+
+
+class Sample(NamedTuple):
+    odds: Doubles  # Without syntax.
+    rows: Floats
+    right: Bools
+
+
+def samples(parsed: Parsed) -> dict[str, Sample]:
+    text, alignment, found = parsed.text, parsed.aligned(Means()), {}
+    for trees, given in {
+        "both trees": text,
+        "source tree": text._replace(target_trees=None),
+        "target tree": text._replace(source_trees=None),
+    }.items():
+        candidates = extract(given, alignment, TOKENIZED)
+        assert candidates.syntax
+        which = constituents(candidates.spans, candidates.syntax)
+        scores = score(text, alignment, candidates._replace(syntax=None), built_in_model())
+        rows = syntax_features(alignment.beliefs, candidates.spans, candidates.syntax, which).T
+        right = parsed.are_right(candidates.spans.select(which))
+        found[trees] = Sample(log_odds(scores[which]), rows, right)
+    return found
+
+
+def fit(sets: list[dict[str, Sample]]) -> tuple[Doubles, float]:
+    every = (sample for one in sets for sample in one.values())
+    odds, rows, right = map(np.concatenate, zip(*every, strict=True))
+    own, *others = LogisticRegression().fit(np.column_stack([odds, rows]), right).coef_[0]
+    weights = rounded(np.array(others) / own)
+    return weights, float(rounded(-rows.mean(axis=0) @ weights))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--set", nargs=4, action="append", required=True, metavar=FILES)
+    parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
+    arguments = parser.parse_args()
+    sets = {one.name: samples(one) for one in (Parsed.read(*files) for files in arguments.set)}
+    print(f"{'AUC, set held out':32}{'without':>10}{'with':>10}")
+    for name, own in sets.items() if len(sets) > 1 else ():
+        weights, _ = fit([other for other in sets.values() if other is not own])
+        for trees, (odds, rows, right) in own.items():
+            before, after = (roc_auc_score(right, x) for x in (odds, odds + rows @ weights))
+            print(f"{name:18}{trees:14}{before:10.3f}{after:10.3f}")
+    if arguments.output:
+        weights, bias = fit(list(sets.values()))
+        named = dict(zip(SYNTAX_FEATURES, weights.tolist(), strict=True))
+        model = built_in_model().model_copy(update={"syntax_weights": named, "syntax_bias": bias})
+        arguments.output.write_text(model.model_dump_json() + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""Gold sets that have a tree on each side."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.gold import TOKENIZED, texts_with_gold
+from phrasemill.arrays import Bools
+from phrasemill.columns import Alignment, Spans
+from phrasemill.cores import cores
+from phrasemill.evaluation.gold import GoldPair, read_gold
+from phrasemill.formats.inputs import open_inputs
+from phrasemill.formats.pairs import Pair, ReadOptions
+from phrasemill.settings import MAX_LENGTH
+from phrasemill.text.batch import Text
+from phrasemill.trees.forest import Forest, is_phrase
+from phrasemill_aligner.align import BatchAlignment
+from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill_aligner.standalone.training import learn
+
+FILES = ("CORPUS", "GOLD", "SOURCE_TREES", "TARGET_TREES")
+
+
+class Parsed(NamedTuple):
+    name: str
+    corpus: str
+    gold: list[GoldPair]
+    text: Text
+
+    @classmethod
+    def read(cls, corpus: str, gold: str, *trees: str) -> "Parsed":
+        (one,) = open_inputs([], ReadOptions.of(TOKENIZED), trees)
+        pairs = [item for item in one.read() if isinstance(item, Pair)]
+        _, source, target, _, source_trees, target_trees = map(list, zip(*pairs, strict=True))
+        text, labels = Text(source, target, None, source_trees, target_trees), read_gold(gold)
+        if source != [pair.source for pair in labels]:
+            raise SystemExit(f"The trees are not those of {gold}.")
+        return cls(Path(gold).name, corpus, labels, text)
+
+    def aligned(self, means: Means) -> Alignment:
+        """After the corpus."""
+        texts = texts_with_gold(self.corpus, self.gold)
+        model = learn(lambda _: texts, means, cores())
+        return BatchAlignment(PreparedBatch(self.text, means), model).alignment()
+
+    def are_right(self, spans: Spans) -> Bools:
+        rows = zip(*(column.tolist() for column in spans), strict=True)
+        return np.array([self.gold[pair].allows(*span) for pair, *span in rows], np.bool_)
+
+    def of_nodes(self, spans: Spans) -> Spans:
+        """Those whose source is a node of two or more words, and that the scorer would count."""
+        forest = Forest.of(self.text.source_trees or [])
+        nodes = {
+            (pair, forest.start[node], forest.end[node])
+            for pair in range(len(self.gold))
+            for node in range(forest.first[pair], forest.first[pair + 1])
+            if is_phrase(forest, node) and 1 < forest.size[node] <= MAX_LENGTH
+        }
+        is_node = np.array([row in nodes for row in zip(*spans[:3], strict=True)], np.bool_)
+        return spans.select(is_node & (spans.target_end - spans.target_start < MAX_LENGTH))

@@ -1,0 +1,112 @@
+"""The tree methods on a parsed gold set: their precision, the paper's experiment, and their speed.
+
+    python -m benchmarks.tree_methods CORPUS GOLD SOURCE_TREES TARGET_TREES DICTIONARY THESAURUS
+
+Only pairs whose source is a node of two or more words are counted. Exits with 1 if extraction from
+given trees takes over twice as long as from the links alone.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import timeit
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.gold import TOKENIZED
+from benchmarks.parsed import FILES, Parsed
+from phrasemill.columns import Alignment, Spans
+from phrasemill.evaluation.gold import read_items
+from phrasemill.formats.dictionaries import read_wordbooks
+from phrasemill.formats.lines import TextFile
+from phrasemill.settings import MAX_LENGTH, Extraction, Strategy
+from phrasemill.text.batch import Text
+from phrasemill.text.tokens import Tokens
+from phrasemill.trees.forest import Forest
+from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner.batch import Means
+from phrasemill_aligner.evidence.lexicon import Lexicon
+from phrasemill_extractor.candidates import extract
+from phrasemill_extractor.methods import as_spans
+from phrasemill_extractor.syntax.matching import best_nodes, settle_conflicts
+from phrasemill_extractor.syntax.projection import Ties
+
+METHODS = [method for method in Extraction if method.needs_trees]
+MOST_TIME = 2.0  # Of the induced tree's.
+REPEATS = 20
+
+
+def in_a_workspace(parsed: Parsed, trees: list[str], method: Extraction) -> tuple[Spans, Spans]:
+    """The pairs that `run` finds, and those that it keeps, given the corpus and then the trees."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def phrasemill(*words: str) -> None:
+            command = [sys.executable, "-m", "phrasemill_cli", *words, "-w", f"{folder}/workspace"]
+            subprocess.run(command, check=True, capture_output=True)
+
+        def spans(*flags: str) -> Spans:
+            phrasemill("export", "-o", path := f"{folder}/out.spans", *flags)
+            made = read_items(path, TextFile(path).lines(), parsed.gold)
+            rows = [(pair, *span) for pair, own in enumerate(made) for span in own or ()]
+            return parsed.of_nodes(Spans(*np.array(rows, np.uint16).T))
+
+        phrasemill("run", parsed.corpus, "--pair", "zh-en", "--tokenized", "--extract", method)
+        phrasemill("run", "--source-trees", trees[0], "--target-trees", trees[1])
+        return spans("--all"), spans()
+
+
+def by_the_paper(parsed: Parsed, alignment: Alignment) -> tuple[Spans, Spans]:
+    """Its matching, before and after conflicts are settled."""
+    text, links = parsed.text, alignment.links
+    source, target = (Forest.of(trees or []) for trees in text[3:])
+    firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
+    ties = Ties.of(links, np.ones(len(links.source), np.float32), firsts, 0)
+    matches = best_nodes(source, target, ties, np.ones(len(text.source), np.bool_))
+    before = as_spans(source, matches, MAX_LENGTH)
+    settle_conflicts(source, matches)
+    return parsed.of_nodes(before), parsed.of_nodes(as_spans(source, matches, MAX_LENGTH))
+
+
+def time_ratios(parsed: Parsed, alignment: Alignment) -> dict[Extraction, float]:
+    def seconds(method: Extraction) -> float:
+        text = parsed.text if method.needs_trees else Text(parsed.text.source, parsed.text.target)
+        work = partial(extract, text, alignment, TOKENIZED._replace(extract=method))
+        return min(timeit.repeat(work, number=1, repeat=REPEATS))
+
+    induced = seconds(Extraction.TREE)
+    return {method: seconds(method) / induced for method in METHODS}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    for name in (*FILES, "DICTIONARY", "THESAURUS"):
+        parser.add_argument(name, type=Path)
+    corpus, gold, *trees, dictionary, thesaurus = map(str, vars(parser.parse_args()).values())
+    parsed = Parsed.read(corpus, gold, *trees)
+
+    def show(name: str, both: tuple[Spans, Spans]) -> None:
+        cells = (f"{len(s.pair):8,} at {100 * parsed.are_right(s).mean():.1f}" for s in both)
+        print(f"{name:24}", *cells, flush=True)
+
+    print(f"{'':24}{'found':>17}{'kept':>17}")
+    for method in METHODS:
+        show(method, in_a_workspace(parsed, trees, method))
+    book = Wordbook.joined(read_wordbooks([dictionary], [thesaurus], None, print).values())
+    lexicon, hmm = Lexicon.of(book), parsed.aligned(Means())
+    print(f"{'links from':24}{'matched':>17}{'no conflicts':>17}")
+    for name, strategies in (("dictionary", (Strategy.DICTIONARY,)), ("cascade", tuple(Strategy))):
+        show(name, by_the_paper(parsed, parsed.aligned(Means(lexicon, strategies))))
+    show("hmm", by_the_paper(parsed, hmm))
+    ratios = time_ratios(parsed, hmm)
+    for method, ratio in ratios.items():
+        print(f"{method:24} {ratio:.2f} of the induced tree's time (target {MOST_TIME})")
+    sys.exit(max(ratios.values()) > MOST_TIME)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Phrase pairs that are nodes of a parse tree."""

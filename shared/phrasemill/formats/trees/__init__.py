@@ -1,0 +1,1 @@
+"""Parse trees as treebanks and parsers write them."""

@@ -1,0 +1,1 @@
+"""Parse trees: one type for constituents and dependencies, and the parsers that make them."""

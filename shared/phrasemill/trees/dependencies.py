@@ -1,0 +1,89 @@
+"""From words and their heads to a tree of phrases, and back."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from phrasemill.trees.categories import UNKNOWN_PHRASE, phrase_label
+from phrasemill.trees.tree import BLANK, DEEPEST, HEAD, ROOT, TOO_DEEP, Tree, TreeError, as_cell
+
+NO_HEAD = -1
+
+_SUBJECTS = ("nsubj", "csubj", "expl")
+_OF_NOMINALS = ("nsubj", "obj", "dobj", "iobj", "pobj", "obl", "nmod", "appos")
+
+
+class Word(NamedTuple):
+    form: str
+    tag: str
+    head: int  # Counted from 0, or NO_HEAD.
+    relation: str
+
+
+def from_dependencies(words: Sequence[Word]) -> Tree:
+    """An error's `line` is the word at fault."""
+    dependents: list[list[int]] = [[] for _ in words]
+    for k, word in enumerate(words):
+        if not NO_HEAD <= word.head < len(words):
+            raise TreeError(f"word {k + 1} has head {word.head + 1}, which is no word; mend it", k)
+        if word.head != NO_HEAD:
+            dependents[word.head].append(k)
+    size = len(words)
+    heads = [k for k in reversed(_top_down(words, dependents)) if dependents[k]]
+    whole = list(range(size))  # For each word, the node that has all that depends on it.
+    for node, k in enumerate(heads, size):
+        whole[k] = node
+    parents, roles = whole + [ROOT] * len(heads), [HEAD] * (size + len(heads))
+    for k, word in enumerate(words):
+        parents[whole[k]] = ROOT if word.head == NO_HEAD else whole[word.head]
+        roles[whole[k]] = "dep" if word.relation == HEAD else as_cell(word.relation)
+    labels = [as_cell(word.tag) for word in words]
+    labels += [_label(words[k], [words[d] for d in dependents[k]]) for k in heads]
+    return Tree([as_cell(word.form) for word in words], parents, labels, roles)
+
+
+def as_dependencies(tree: Tree) -> list[Word]:
+    """A phrase of constituents has its label for a relation, if it has no function tag."""
+    size = len(tree.words)
+    head = list(range(len(tree.parents)))
+    for node, parent in enumerate(tree.parents[:-1]):
+        head[parent] = head[node] if tree.roles[node] == HEAD else head[parent]
+    words = [
+        Word(form, tag, NO_HEAD, "root")
+        for form, tag in zip(tree.words, tree.labels[:size], strict=True)
+    ]
+    for node, parent in enumerate(tree.parents[:-1]):
+        if (role := tree.roles[node]) != HEAD:
+            relation = tree.labels[node] if role == BLANK else role
+            words[head[node]] = words[head[node]]._replace(head=head[parent], relation=relation)
+    return words
+
+
+def _top_down(words: Sequence[Word], dependents: list[list[int]]) -> list[int]:
+    level = [k for k, word in enumerate(words) if word.head == NO_HEAD]
+    if len(level) > 1:
+        first, second = (k + 1 for k in level[:2])
+        raise TreeError(f"words {first} and {second} are both roots; give one a head", level[1])
+    order: list[int] = []
+    for _ in range(DEEPEST + 1):
+        order += level
+        if not (level := [d for k in level for d in dependents[k]]):
+            break
+    else:
+        raise TreeError(TOO_DEEP)
+    if len(order) < len(words):
+        k = min(set(range(len(words))).difference(order))
+        for _ in words:  # From a word that hangs on the cycle to one that is in it.
+            k = words[k].head
+        raise TreeError(f"word {k + 1} is in a cycle of heads; make them lead to one root", k)
+    return order
+
+
+def _label(head: Word, dependents: list[Word]) -> str:
+    if any(word.relation.startswith(_SUBJECTS) for word in dependents):
+        return "S"
+    if any(word.relation == "cop" for word in dependents):
+        return "VP"
+    if any(w.relation.startswith("case") and w.tag in ("ADP", "IN", "P") for w in dependents):
+        return "PP"
+    label = phrase_label(head.tag)
+    return "NP" if label == UNKNOWN_PHRASE and head.relation.startswith(_OF_NOMINALS) else label

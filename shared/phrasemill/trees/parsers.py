@@ -1,0 +1,113 @@
+"""spaCy and UDPipe, as functions from a sentence's tokens to its tree.
+
+They are given phrasemill's own tokens, so that a phrase is cut alike with a parser and without.
+"""
+
+import re
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.text.sentences import JOINT
+from phrasemill.trees.dependencies import NO_HEAD, Word, from_dependencies
+from phrasemill.trees.tree import TreeError
+
+# For each sentence's tokens, its words with their heads; or none, if the parser failed on it.
+Parser = Callable[[Sequence[list[str]]], Iterator[list[Word]]]
+
+_MODULES = {"udpipe": "ufal.udpipe", "spacy": "spacy"}
+_UNUSED_BY_A_PARSE = ["tokenizer", "ner", "lemmatizer", "senter", "textcat"]
+_SENTENCES_AT_ONCE = 64
+
+
+def parse_all(name: str, sentences: Sequence[str], given: Sequence[str] | None) -> list[str]:
+    """Packed trees of cut sentences. Those that are given stay, and one that fails is empty."""
+    trees = list(given or [""] * len(sentences))
+    wanted = [k for k, tree in enumerate(trees) if not tree]
+    tokens = [sentences[k].replace(JOINT, " ").split(" ") for k in wanted]
+    for k, words in zip(wanted, load_parser(name)(tokens), strict=True):
+        try:
+            trees[k] = from_dependencies(words).pack() if words else ""
+        except TreeError:
+            continue
+    return trees
+
+
+@lru_cache(4)
+def load_parser(name: str) -> Parser:
+    """A file is a UDPipe model. A folder, or a package's name, is a spaCy pipeline."""
+    if Path(name).is_file():
+        return _udpipe(name)
+    if not Path(name).is_dir() and not re.fullmatch(r"\w+", name):
+        raise PhrasemillError(
+            f"There is no parser model {name}. Check the path, or make one with: "
+            f"phrasemill train parser TREEBANK.conllu -o {shlex.quote(name)}"
+        )
+    return _spacy(name)
+
+
+def library(extra: str, purpose: str) -> Any:
+    try:
+        return import_module(_MODULES[extra])
+    except ImportError as error:
+        raise PhrasemillError(
+            f"{purpose} needs an extra. Install it with: pip install 'phrasemill[{extra}]'"
+        ) from error
+
+
+def _udpipe(path: str) -> Parser:
+    udpipe = library("udpipe", f"The UDPipe model {path}")
+    if not (model := udpipe.Model.load(path)):
+        raise PhrasemillError(
+            f"{path} is not a UDPipe 1 model. Give one, or make one with `phrasemill train parser`."
+        )
+
+    def parse(tokens: list[str]) -> list[Word]:
+        sentence = udpipe.Sentence()
+        for token in tokens:
+            sentence.addWord(token)
+        if not (model.tag(sentence, model.DEFAULT) and model.parse(sentence, model.DEFAULT)):
+            return []
+        found = zip(tokens, sentence.words[1:], strict=True)
+        return [Word(token, w.upostag or w.xpostag, w.head - 1, w.deprel) for token, w in found]
+
+    if not parse(["."]):
+        raise PhrasemillError(f"{path} lacks a tagger or a parser. Give a model that has both.")
+    return lambda sentences: map(parse, sentences)
+
+
+def _spacy(name: str) -> Parser:
+    spacy = library("spacy", f"The spaCy model {name}")
+    try:
+        pipeline = spacy.load(name, exclude=_UNUSED_BY_A_PARSE)
+    except Exception as error:
+        if Path(name).is_dir() or spacy.util.is_package(name):
+            raise PhrasemillError(
+                f"spaCy cannot load {name}: {' '.join(str(error).split())[:300]} "
+                "Give a pipeline that this version of spaCy has made."
+            ) from error
+        raise PhrasemillError(
+            f"There is no file or spaCy model named {name}. Install the model with: "
+            f"python -m spacy download {name}"
+        ) from error
+    if not any("token.dep" in pipeline.get_pipe_meta(n).assigns for n in pipeline.pipe_names):
+        raise PhrasemillError(f"The spaCy pipeline {name} has no parser. Give one that has.")
+
+    def document(tokens: list[str]) -> Any:
+        is_start = [k == 0 for k in range(len(tokens))]  # Or it would cut a sentence into several.
+        return spacy.tokens.Doc(pipeline.vocab, tokens, sent_starts=is_start)
+
+    def parse(sentences: Sequence[list[str]]) -> Iterator[list[Word]]:
+        parsed = pipeline.pipe(map(document, sentences), batch_size=_SENTENCES_AT_ONCE)
+        for tokens, found in zip(sentences, parsed, strict=True):
+            words = [
+                Word(t.text, t.pos_ or t.tag_, NO_HEAD if t.head.i == t.i else t.head.i, t.dep_)
+                for t in found
+            ]
+            yield words if [word.form for word in words] == tokens else []
+
+    return parse
