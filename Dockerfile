@@ -7,7 +7,7 @@ WORKDIR /source
 
 # The libraries have a layer of their own, which a change to the code leaves alone.
 COPY pyproject.toml requirements.lock ./
-# Segmenters, such as ja,th.
+# Segmenters and parsers, such as ja,udpipe.
 ARG EXTRAS=
 RUN python3 -m venv /opt/phrasemill \
     && python -c 'import sys, tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
@@ -25,6 +25,10 @@ RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
     && phrasemill check \
     && phrasemill align examples/travel.zh-en.tsv --pair zh-en --dictionary words \
         --aligner cascade --symmetrize grow-diag > table \
+    && echo '(NP (JJ red) (NN car))' > tree \
+    && phrasemill run --source-trees tree --target-trees tree --pair en-fr -w parsed \
+    && phrasemill export --format templates -w parsed -o table \
+    && mkdir -p parsers \
     && pip uninstall --quiet --yes pip setuptools \
     && cd /opt/phrasemill/lib/python3*/site-packages \
     && rm -rf pyarrow/include pyarrow/src pyarrow/tests pyarrow/*flight* numba/tests \
@@ -34,6 +38,7 @@ FROM ${PYTHON_IMAGE}
 RUN useradd --uid 10001 --create-home phrasemill \
     && install --directory --owner phrasemill --group phrasemill /data
 COPY --from=build /opt/phrasemill /opt/phrasemill
+COPY --from=build --chown=phrasemill:phrasemill /source/parsers /parsers
 # Writable, since another kind of processor than the builder's compiles the kernels again.
 COPY --from=build --chown=phrasemill:phrasemill /var/cache/phrasemill /var/cache/phrasemill
 

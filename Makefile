@@ -32,7 +32,7 @@ test-debian: $(READY)
 	$(BIN)/pytest -q -m debian
 
 # Needs root, a Docker engine, Compose and debootstrap. It pulls no image.
-test-containers: $(READY)
+test-containers: $(EXTRAS)
 	$(BIN)/pytest -q -x -m containers
 
 lint: $(READY)

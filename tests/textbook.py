@@ -1,7 +1,7 @@
 """Slow and obvious twins of phrase extraction and of Moses's scoring."""
 
 from collections import Counter, defaultdict
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, product
 from math import prod
 from statistics import fmean
 
@@ -71,3 +71,37 @@ def _weight(probability, source, target, links):
         fmean(probability(s, word) for s in [source[i] for i, k in links if k == j] or [None])
         for j, word in enumerate(target)
     )
+
+
+def rule_counts(pairs, longest):
+    """By source, target and whether the gaps change places, within Moses's limits."""
+    counts = Counter()
+    for source, target, links in pairs:
+        initial = list(spans(len(source), len(target), links, longest, tight=False))
+        for outer in initial:
+            inner = [gap for gap in initial if gap[1] > gap[0]]
+            choices = [gaps for size in (0, 1, 2) for gaps in combinations(inner, size)]
+            found = [
+                rule for gaps in choices if (rule := _rule(source, target, links, outer, gaps))
+            ]
+            for rule in found:
+                counts[rule] += 1 / len(found)
+    return counts
+
+
+def _rule(source, target, links, outer, gaps):
+    sides = []
+    for words, at in ((source, 0), (target, 2)):
+        whole, *holes = (range(span[at], span[at + 1] + 1) for span in (outer, *gaps))
+        taken = [k for hole in holes for k in hole]
+        if len(set(taken)) < len(taken) or not set(taken) <= set(whole):
+            return None
+        left = [k for k in whole if k not in taken]
+        if not any(link[at // 2] in left for link in links):
+            return None
+        starts = [hole[0] for hole in holes]
+        sides.append([words[k] if k in left else "[X][X]" for k in sorted(left + starts)])
+    if len(sides[0]) > 5 or "[X][X] [X][X]" in " ".join(sides[0]):
+        return None
+    swapped = len(gaps) == 2 and (gaps[0][0] < gaps[1][0]) != (gaps[0][2] < gaps[1][2])
+    return *(" ".join([*side, "[X]"]) for side in sides), swapped

@@ -44,11 +44,12 @@ class Bench:
         self.answers = Local(self.database)
         self.told = []
 
-    def offer(self, rows, corpus="corpus", mode=Mode.NEW):
-        """Rows of three columns bring their own links."""
+    def offer(self, rows, corpus="corpus", mode=Mode.NEW, trees=(None, None)):
+        """Rows of three columns bring their own links. `trees` has a list for each side."""
         rows = list(rows)
         options = ReadOptions(self.settings.pair, self.settings.tokenized, len(rows[0]) == 3)
-        (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options)
+        names = [own and str(write(f"trees{k}", zip(own))) for k, own in enumerate(trees)]
+        (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options, names)
         offer = Offer(corpus, source.name, survey(source).digest, mode)
         with self.database.transaction() as store:
             if intake.choose(store, [offer], self.told.append) == [True]:

@@ -44,6 +44,17 @@ def match_warnings(store: "Transaction", books: Mapping[str, "Wordbook"]) -> lis
     return list(warnings(books, texts, has_dictionary=bool(wordbooks.whole(store).terms)))
 
 
+def cascade_warnings(store: "Transaction") -> list[str]:
+    from phrasemill_coordinator.store import wordbooks
+    from phrasemill_coordinator.store.workspace import stored_settings
+
+    if not (cascade := stored_settings(store).cascade):
+        return []
+    from phrasemill_aligner.evidence.matching import idle_strategies
+
+    return idle_strategies(cascade, wordbooks.whole(store))
+
+
 def warnings_when_ready(database: "Database", untried: dict[str, "Wordbook"]) -> list[str]:
     """Nothing until there are pairs enough to tell. Then `untried` is emptied."""
     from phrasemill_coordinator.status import status

@@ -26,7 +26,9 @@ class Showing(NamedTuple):
         return batch.pharaoh()
 
     def nothing(self, error: str | None) -> str:
-        return _as_json(AlignedPair(error=error)) if self.json else ""
+        if self.json:
+            return _as_json(AlignedPair(error=error))
+        return f"{BARS}{0:.4f}" if self.score else ""
 
 
 class LineKeeper:

@@ -11,7 +11,7 @@ from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, settle
 from phrasemill_cli import prerequisites
-from phrasemill_cli.dictionaries import Named, match_warnings
+from phrasemill_cli.dictionaries import Named, cascade_warnings, match_warnings
 from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
@@ -68,7 +68,11 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
             _learn(job, owner.database, surveyed, wanted, stack)
         with owner.database.transaction() as store:
             lacking = prerequisites.tree_warnings(settings, status(store, phrases=0))
-            for warning in (*match_warnings(store, wanted.books), *lacking):
+            for warning in (
+                *match_warnings(store, wanted.books),
+                *cascade_warnings(store),
+                *lacking,
+            ):
                 tell(warning)
         _conclude(job, owner.database)
         with suppress(KeyboardInterrupt):  # The run is complete, whatever becomes of others.

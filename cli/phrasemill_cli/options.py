@@ -273,9 +273,7 @@ def given_settings(
         "aligner": aligner,
         "source_parser": _parser(source_parser),
         "target_parser": _parser(target_parser),
-        "strategies": None
-        if strategies is None
-        else strategies_named(re.findall(r"[^,\s]+", strategies)),
+        "strategies": None if strategies is None else strategies_named([strategies]),
     }
 
 

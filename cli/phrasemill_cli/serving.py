@@ -13,7 +13,7 @@ from phrasemill.access import Access
 from phrasemill.logs import log_event
 from phrasemill.settings import MODEL_CAP, settle
 from phrasemill_cli import prerequisites
-from phrasemill_cli.dictionaries import Named, warnings_when_ready
+from phrasemill_cli.dictionaries import Named, cascade_warnings, warnings_when_ready
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_coordinator.store import wordbooks
@@ -73,6 +73,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
         notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:
             notes += wordbooks.change(store, wordbooks.changes(store, wanted))
+            notes += cascade_warnings(store)
         for note in notes:
             _note(note)
         service = Service(owner.database, broker, plan.model_cap)

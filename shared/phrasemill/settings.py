@@ -105,7 +105,8 @@ class Settings(NamedTuple):
 
 
 def strategies_named(names: Iterable[str]) -> tuple[Strategy, ...]:
-    wanted = set(names)
+    """Each may be several, with commas between."""
+    wanted = {name for text in names for name in str(text).replace(",", " ").split()}
     if not wanted or wanted - set(Strategy):
         raise UsageError(f"Give --strategies one or more of {','.join(Strategy)}.")
     return tuple(strategy for strategy in Strategy if strategy in wanted)

@@ -39,7 +39,9 @@ def test_a_pairs_result_does_not_depend_on_its_company_or_on_threads(aligner):
 def test_a_reloaded_model_gives_the_same_results_without_its_dictionarys_file(method, name):
     pairs = [*PAIRS, ("s1 猫 狗", "t1 dog cat")]
     words = write("words", [("猫", "cat"), ("狗", "dog")])
-    trained = Aligner.train(pairs, tokenized=True, dictionaries=[words], aligner=method)
+    strategies = ["dictionary", "chi-square"] if method == "cascade" else None
+    how = {"dictionaries": [words], "aligner": method, "strategies": strategies}
+    trained = Aligner.train(pairs, tokenized=True, **how)
     trained.save(name)
     words.unlink()
     found = list(Aligner.load(name).align_all(pairs))
@@ -109,3 +111,17 @@ def test_a_damaged_or_foreign_model_is_refused(aligner, spoil, message):
     Path("model").write_bytes(spoil(Path("model").read_bytes()))
     with pytest.raises(PhrasemillError, match=message):
         Aligner.load("model")
+
+
+@pytest.mark.parametrize("row", [{"zh": "猫", "en": "cat"}, {"猫", "cat"}, 7])
+def test_a_row_with_no_order_is_no_pair(aligner, row):
+    with pytest.raises(PhrasemillError, match="A pair is two strings"):
+        list(aligner.align_all([row]))
+
+
+def test_strategies_may_be_written_as_the_flag_has_them():
+    with pytest.warns(UserWarning, match="nothing by overlap"):
+        cascade = Aligner.train(
+            PAIRS, tokenized=True, aligner="cascade", strategies="overlap,chi-square"
+        )
+    assert str(cascade.align("s1", "t1")) == "0-0"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.corpora import invented, write
-from tests.processes import COMMAND, EXAMPLE, PATIENCE, phrasemill
+from tests.processes import COMMAND, EXAMPLE, PATIENCE, as_json, phrasemill
 
 PAIRS = list(invented(300))
 
@@ -128,3 +128,36 @@ def test_a_setting_that_conflicts_with_the_model_is_refused(trained):
     corpus, model, _ = trained
     done = phrasemill("align", corpus, "--model", model, "--aligner", "cascade", code=2)
     assert "trained with --aligner hmm" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "text", ["s1 ||| t1\ns1\ts2 ||| t2 t1\ns3 ||| t3\n", "target\tsource\nt2 t1 t3\ts1 s3 s2\n"]
+)
+def test_a_pipe_is_read_as_a_file_is(trained, text):
+    Path("in").write_text(text)
+    flags = ["--model", trained[1], "--json"]
+    assert (
+        phrasemill("align", *flags, stdin=text).stdout == phrasemill("align", "in", *flags).stdout
+    )
+
+
+def test_every_scored_line_has_a_score_and_can_be_evaluated(trained):
+    made = phrasemill("align", "--model", trained[1], "-s", stdin="junk\ns1 ||| t1\n").stdout
+    assert made.startswith(" ||| 0.0000\n0-0 ||| ")
+    Path("made").write_text(made)
+    write("gold", [("s1", "t1", "0-0")])
+    assert as_json("evaluate", "gold", "made")["links"]["aer"] == 0
+
+
+def test_a_cascade_with_nothing_to_read_names_the_flag(trained):
+    flags = ["--aligner", "cascade", "--strategies", "thesaurus,chi-square"]
+    words = write("words", [("s1", "t1")])
+    told = phrasemill("align", "-i", trained[0], *flags, "--dictionary", words).stderr
+    assert "can link nothing by thesaurus. Add --thesaurus." in told
+
+
+def test_remedies_name_only_what_align_can_do(trained):
+    Path("empty").mkdir()
+    assert "-w" not in phrasemill("align", "--model", "empty", stdin="", code=1).stderr
+    told = phrasemill("align", "--model", trained[1], stdin=f"{'a ' * 2001}||| b\n").stderr
+    assert told.endswith("over the limit of 2000; split it.\n")

@@ -64,3 +64,9 @@ def test_bad_files_get_the_place_and_a_remedy(gold, made, message):
     Path("gold").write_text(gold)
     Path("made").write_text(made)
     assert message in phrasemill("evaluate", "gold", "made", code=1).stderr
+
+
+def test_links_that_cannot_be_the_gold_sentences_are_refused():
+    write("made", [*([line] for line in reversed(MADE))])
+    told = phrasemill("evaluate", "gold", "made", code=1).stderr
+    assert "made, line 2: a position is beyond the gold pair's 2 source and 2 target" in told

@@ -28,7 +28,7 @@ class Deployment:
             "PHRASEMILL_PYTHON_IMAGE": base,
             "PHRASEMILL_REDIS_IMAGE": base,
             "PHRASEMILL_IMAGE": IMAGE,
-            "PHRASEMILL_EXTRAS": "th,km",
+            "PHRASEMILL_EXTRAS": "th,udpipe",
             "PHRASEMILL_PORT": str(port),
             "PHRASEMILL_LOG_FORMAT": "json",
             "DOCKER_BUILDKIT": "0",

@@ -4,7 +4,7 @@ import io
 import signal
 import tarfile
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import docker
@@ -16,16 +16,29 @@ from phrasemill import Client, PhrasemillError
 from tests.containers.bases import stand_in
 from tests.containers.deployment import IMAGE, Deployment, events
 from tests.corpora import invented, write
-from tests.processes import as_json, free_port, phrasemill, wait_until
+from tests.processes import ROOT, as_json, free_port, phrasemill, wait_until
 from tests.services import Part, exported_pairs
 
 pytestmark = pytest.mark.containers
 
 SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter")
+PARSER = ROOT / "parsers" / "tested.udpipe"
 
 
 @pytest.fixture(scope="module")
-def deployment():
+def parser(tmp_path_factory):
+    phrase = "(NP (NN s1) (NN s2))"
+    treebank = write(tmp_path_factory.mktemp("parser") / "treebank", [[phrase]] * 40)
+    PARSER.parent.mkdir(exist_ok=True)
+    phrasemill("train", "parser", treebank, "-o", PARSER)
+    yield
+    PARSER.unlink()
+    with suppress(OSError):  # It has the user's own.
+        PARSER.parent.rmdir()
+
+
+@pytest.fixture(scope="module")
+def deployment(parser):
     with closing(docker.from_env(timeout=600)) as engine:
         deployment = Deployment(engine, stand_in(engine))
         deployment.sent = Counter()
@@ -174,6 +187,17 @@ def test_a_dictionary_reaches_workers_that_have_no_file(deployment):
 def test_the_image_has_the_extras_that_were_named(deployment):
     cut = deployment.inside("phrasemill", "tokenize", "-", "--language", "th", stdin="ฉันกินข้าว\n")
     assert cut.split() == ["ฉัน", "กิน", "ข้าว"]
+
+
+def test_a_parser_in_the_clones_folder_reaches_the_workers(deployment):
+    variable = {"PHRASEMILL_SOURCE_PARSER": f"/parsers/{PARSER.name}"}
+    deployment.compose("up", "--detach", **variable)
+    client = deployment.client()
+    client.add("parsed", [("s1 s2", "t1 t2")], wait=True)
+    assert client.lookup("s1 s2", corpora="parsed", all=True)[0].source_label == "NP"
+    client.forget("parsed")
+    deployment.compose("up", "--detach", PHRASEMILL_SOURCE_PARSER="none")
+    assert_whole(deployment, deployment.client())
 
 
 def test_a_backup_brings_back_a_volume_that_was_lost(deployment):

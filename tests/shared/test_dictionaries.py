@@ -25,6 +25,9 @@ def entries(book):
     [
         "猫\tcat\n信用卡\tcredit card\n",
         "猫\tcat\tnoun\r\n\r\n# A comment\r\n信用卡\tcredit  card\tnoun",
+        "猫,cat,,\n信用卡,credit card,,\n",
+        "0,猫,cat\n1,信用卡,credit card\n",
+        '猫;cat\n信用卡;credit card;"a; b"\n',
         "猫 ||| cat\n信用卡 ||| credit card\n",
         '猫,cat\n"信用卡","credit card"\n',
         "猫\tcat\n信用卡\tcredit card\n猫\tcat\n".encode("utf-16"),
@@ -91,3 +94,8 @@ def test_a_file_of_another_kind_is_refused(content, as_thesaurus, remedy):
 )
 def test_a_wordbook_survives_storage(book):
     assert Wordbook.from_bytes(book.to_bytes()) == book
+
+
+def test_a_term_of_several_words_among_spaces_is_told_to_use_a_tab():
+    book, told = read("猫 cat\n狗 dog\n信用卡 credit card\n")
+    assert (len(book.terms), "line 3" in told[0], "put a tab" in told[0]) == (2, True, True)

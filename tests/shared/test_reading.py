@@ -187,3 +187,7 @@ def test_any_bytes_give_pairs_rejects_or_a_message(content):
     except PhrasemillError as error:
         pairs = [("in.tsv" in str(error) and "named", "the file")]
     assert all(side and not set(side) & set("\t\r\n") for pair in pairs for side in pair)
+
+
+def test_an_encoding_that_is_named_for_another_file_leaves_utf8_alone():
+    assert read(CLEAN * 4, encoding="gb18030") == (PAIRS * 4, [])

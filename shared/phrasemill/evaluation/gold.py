@@ -17,6 +17,7 @@ Item = tuple[int, ...]  # A link, or a span: its first and last source and targe
 _NUMBER = "([0-9]{1,9})"
 _LINK = re.compile(f"{_NUMBER}[-?p]{_NUMBER}")
 _SPAN = re.compile(f"{_NUMBER}-{_NUMBER}:{_NUMBER}-{_NUMBER}")
+_SCORED = re.compile(r"^([-0-9 ]*)\|\|\| [0-9.]+$")  # As `align --score` writes a line.
 
 
 class GoldPair(NamedTuple):
@@ -78,11 +79,24 @@ def read_items(name: str, lines: Iterable[Line], gold: list[GoldPair]) -> list[s
             "Align a file that ends with the gold sentences."
         )
     rows: list[_Row | None] = [found[key] for key in keys] if by_text else list(last)
-    return [row and set(_items(name, row, (_LINK, _SPAN))) for row in rows]
+    return [row and _made(name, row, pair) for row, pair in zip(rows, gold, strict=True)]
+
+
+def _made(name: str, row: _Row, gold: GoldPair) -> set[Item]:
+    items = set(_items(name, row, (_LINK, _SPAN)))
+    sources, targets = token_count(gold.source), token_count(gold.target)
+    if gold.source and any(i[len(i) // 2 - 1] >= sources or i[-1] >= targets for i in items):
+        raise PhrasemillError(
+            f"{name}, line {row.line}: a position is beyond the gold pair's {sources} source and "
+            f"{targets} target tokens. Check that the file ends with the gold sentences and with "
+            "no further line, that it has their tokens, and that the source comes first."
+        )
+    return items
 
 
 def _rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
-    for number, text, fault in lines:
+    for number, whole, fault in lines:
+        text = _SCORED.sub(r"\1", whole)
         cells = text.split(TAB if TAB in text else BARS)
         if fault or (len(cells) == 2 and text.strip()):
             reason = fault or "give the source, the target and the links, with tabs between them"

@@ -8,7 +8,7 @@ from itertools import islice
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.lines import Line, TextFile
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, make_pair
-from phrasemill.languages import named_side
+from phrasemill.languages import LanguagePair, named_side
 
 TAB, BARS = "\t", "|||"
 
@@ -124,17 +124,10 @@ class DelimitedFile:
     def _find_header(self, rows: dict[int, list[str]]) -> tuple[int, tuple[int, int] | None]:
         """The line of a first row that names both columns, and those columns; else 0 and None."""
         for number, cells in islice(rows.items(), 1):
-            sides = [self._titled_side(cell) for cell in cells]
-            if 0 in sides and 1 in sides:
+            if columns := titled_columns(cells, self._options.pair):
                 self.notes.append(f"line {number} names the columns, so it is not a pair")
-                return number, (sides.index(0), sides.index(1))
+                return number, columns
         return 0, None
-
-    def _titled_side(self, title: str) -> int | None:
-        title = title.strip().casefold()
-        if len(title) > 40:
-            return None
-        return _COLUMN_TITLES.get(title.replace("_", " "), named_side(title, self._options.pair))
 
     def _text_columns(self, rows: list[list[str]], width: int) -> tuple[int, int]:
         """The first two columns that hold words."""
@@ -151,6 +144,18 @@ class DelimitedFile:
                 "Name the source and the target, as in --columns 1,2."
             )
         return worded[0], worded[1]
+
+
+def titled_columns(cells: list[str], pair: LanguagePair) -> tuple[int, int] | None:
+    """The source's and the target's, if this row names both."""
+    titles = (cell.strip().casefold() for cell in cells)
+    sides = [
+        _COLUMN_TITLES.get(title.replace("_", " "), named_side(title, pair))
+        if len(title) <= 40
+        else None
+        for title in titles
+    ]
+    return (sides.index(0), sides.index(1)) if 0 in sides and 1 in sides else None
 
 
 def _csv_separator(lines: list[Line]) -> str | None:

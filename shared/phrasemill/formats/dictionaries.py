@@ -1,7 +1,9 @@
 """Reads CC-CEDICT, dictionaries of two columns, and the Cilin thesaurus."""
 
+import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from os import PathLike, fspath
 from pathlib import Path
@@ -18,6 +20,8 @@ Entry = tuple[str, str]
 
 MOST_REPORTS = 20  # Of one file's malformed lines. The rest are counted.
 
+_SEPARATORS = {TAB: "a tab", BARS: BARS, ",": "a comma", ";": "a semicolon", " ": "a space"}
+_COMMENT = re.compile(r"#(?!\S*\t)")
 _CEDICT = re.compile(r"(\S+) (\S+) \[+[^\]]*\]+ /(.+)/")
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\]]*\]")
 # Senses that tell of the word, and do not translate it.
@@ -54,13 +58,14 @@ def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
     sample = [line.text for line in islice(file.lines(), SAMPLE_LINES)]
     if any(_CILIN.fullmatch(line) for line in sample[:1]):
         raise PhrasemillError(f"{file.name} is a Cilin thesaurus. Give it to --thesaurus.")
-    layouts = {
-        _cedict: sum(bool(_CEDICT.fullmatch(line.strip())) for line in sample),
-        _divided(TAB): sum(TAB in line for line in sample),
-        _divided(BARS): sum(BARS in line for line in sample),
-        _divided(","): sum(line.count(",") == 1 for line in sample),
-        _divided(None): sum(len(line.split()) == 2 for line in sample),
-    }
+    sample = [line for line in sample if line.strip() and not _COMMENT.match(line)]
+    layouts: dict[Callable[[str], Iterable[Entry]], int] = {}
+    layouts[_cedict] = sum(bool(_CEDICT.fullmatch(line.strip())) for line in sample)
+    for separator in _SEPARATORS:
+        rows = [cells for line in sample if len(cells := _cells(line, separator)) > 1]
+        rows = [cells for cells in rows if separator != " " or len(cells) == 2]
+        is_numbered = all(len(c) > 2 and (c[0].isdigit() or c is rows[0]) for c in rows)
+        layouts[_divided(separator, int(is_numbered and len(rows) > 1))] = len(rows)
     expected = "CC-CEDICT, or lines of `term<TAB>translation`"
     lines = _parsed(file, max(layouts, key=layouts.__getitem__), expected, tell)
     entries = dict.fromkeys(entry for line in lines for entry in line)
@@ -80,7 +85,7 @@ def _parsed(
         try:
             if fault:
                 raise ValueError(fault)
-            if text.strip() and not re.match(r"#(?!\S*\t)", text):
+            if text.strip() and not _COMMENT.match(text):
                 found.append(parse(text))
         except ValueError as error:
             faults.append(f"{file.name}, line {number}: {error}.")
@@ -95,17 +100,26 @@ def _parsed(
     return found
 
 
-def _divided(separator: str | None) -> Callable[[str], Iterable[Entry]]:
-    """Any columns after the first two are left out."""
+def _divided(separator: str, first: int) -> Callable[[str], Iterable[Entry]]:
+    """Of the two columns from `first`. Any others are left out."""
 
     def parse(line: str) -> Iterable[Entry]:
-        cells = [tidy(cell).strip('" ') for cell in line.split(separator)]
-        if len(cells) < 2 or not all(cells[:2]) or (separator is None and len(cells) > 2):
-            between = {TAB: "a tab", None: "a space"}.get(separator, separator)
+        cells = [tidy(cell).strip('" ') for cell in _cells(line, separator)[first:]]
+        if separator == " " and len(cells) > 2:
+            raise ValueError("with a term of several words, put a tab between the columns")
+        if len(cells) < 2 or not all(cells[:2]):
+            between = _SEPARATORS[separator]
             raise ValueError(f"write a term and its translation, with {between} between them")
         return [(cells[0], cells[1])]
 
     return parse
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator in ",;" and '"' in line:
+        with suppress(csv.Error):
+            return next(csv.reader([line], delimiter=separator))
+    return line.split(None if separator == " " else separator)
 
 
 def _cedict(line: str) -> Iterable[Entry]:

@@ -19,6 +19,8 @@ LONGEST_LINE = 1 << 20  # Bytes of UTF-8.
 
 # How much of a file's start decides its encoding and its line ends.
 _SAMPLE = 1 << 16
+# No legacy text is valid UTF-8 by chance, with this many continuation bytes.
+_BEYOND_CHANCE = 24
 
 # Stands for bytes that do not decode. No decoder gives a lone surrogate for real text.
 _UNDECODED = "\udcff"
@@ -134,6 +136,8 @@ class TextFile:
         order = "le" if sample[1::2].count(0) >= sample[::2].count(0) else "be"
         if given:
             name = encoding_named(given)
+            if _is_plainly_utf8(sample):  # One flag serves all of a command's files.
+                return "utf-8"
             return f"{name}-{order}" if name in ("utf-16", "utf-32") else name
         # UTF-16 with no mark: each tab and line end has a zero byte beside it.
         wide = sample.decode(f"utf-16-{order}", "replace")
@@ -160,6 +164,14 @@ class TextFile:
             raise PhrasemillError(
                 f"{self.name}, line {number}: the file is not {self._encoding}; {_ENCODING_REMEDY}."
             )
+
+
+def _is_plainly_utf8(sample: bytes) -> bool:
+    try:
+        text = codecs.getincrementaldecoder("utf-8")().decode(sample)
+    except UnicodeDecodeError:
+        return False
+    return len(sample) - len(text) >= _BEYOND_CHANCE
 
 
 def encoding_named(given: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from phrasemill.formats.lines import LONGEST_LINE
 from phrasemill.formats.pharaoh import check_links, swap_links
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import MAX_TOKENS, Settings
+from phrasemill.settings import MAX_TOKENS, MOST_TOKENS, Settings
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import split_at_spaces, tidy, tokenizer
 from phrasemill.trees.leaves import fitted
@@ -139,8 +139,9 @@ def _checked_side(
     elif (tokens := len(side)) > options.max_tokens:  # Spares nearly every side the tokenizer.
         tokens = token_count(tokenizer(language, tokenized=options.tokenized)(side))
     if tokens > options.max_tokens:
+        remedy = ", or raise --max-tokens (for a workspace that exists, with `rebuild`)"
         raise ValueError(
-            f"the {name} has {tokens} tokens, over the limit of {options.max_tokens}; "
-            "split it, or raise --max-tokens (for a workspace that exists, with `rebuild`)"
+            f"the {name} has {tokens} tokens, over the limit of {options.max_tokens}; split it"
+            + remedy * (options.max_tokens < MOST_TOKENS)
         )
     return packed

@@ -1,9 +1,9 @@
-"""Pairs from a pipe, each understood by itself, since its sender may be waiting for an answer."""
+"""Pairs from a pipe, each understood as it comes, since its sender may be waiting for an answer."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from phrasemill.formats.delimited import BARS, TAB, filled
+from phrasemill.formats.delimited import BARS, TAB, filled, titled_columns
 from phrasemill.formats.lines import LONGEST_LINE, Line, decoded, encoding_named
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, make_pair
 
@@ -24,24 +24,44 @@ def arrivals(
 ) -> Iterator[tuple[list[Pair | Reject], int]]:
     """The lines that have come since last time, and the number of the last. Blanks give no item."""
     encoding, number, rest = encoding_named(options.encoding or "utf-8"), 0, b""
+    layout = _Layout(options)
     while (chunk := stream.read1(_CHUNK)) or rest:
         *whole, rest = (rest + (chunk or b"\n")).split(b"\n")
         rest = rest[: 2 * LONGEST_LINE]  # Enough to be rejected.
         lines = [decoded(k, data, encoding) for k, data in enumerate(whole, number + 1)]
         number += len(lines)
-        yield [_pair(line, options) for line in lines if line.text.strip()], number
+        yield list(layout.items(lines)), number
 
 
-def _pair(line: Line, options: ReadOptions) -> Pair | Reject:
-    number, text, fault = line
-    cells = text.split(TAB if TAB in text.strip() or BARS not in text else BARS)
-    source, target = options.columns or (0, 1)
-    if len(cells) <= max(source, target):
-        fault = (
-            fault or f"there is no column {len(cells) + 1}; put a tab or {BARS} between the sides"
-        )
-    elif filled(cells) > 2 and not options.columns:
-        fault = fault or f"{filled(cells)} columns, not 2; name the sides, as in --columns 1,2"
-    if fault:
-        return Reject(NAME, number, fault, text)
-    return make_pair(NAME, Pair(number, cells[source], cells[target]), options)
+class _Layout:
+    """A file's is found from its first thousand lines, and a pipe's from its first pair."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self._options, self._columns = options, options.columns
+        self._separator: str | None = None
+
+    def items(self, lines: Iterable[Line]) -> Iterator[Pair | Reject]:
+        for line in lines:
+            if not line.text.strip():
+                continue
+            present = [
+                mark for mark in (self._separator, TAB, BARS) if mark and mark in line.text.strip()
+            ]
+            cells = line.text.split(present[0] if present else TAB)
+            if present and not self._separator:
+                self._separator = present[0]
+                if titled := titled_columns(cells, self._options.pair):
+                    self._columns = self._columns or titled
+                    continue
+            yield self._pair(line, cells)
+
+    def _pair(self, line: Line, cells: list[str]) -> Pair | Reject:
+        (number, text, fault), (source, target) = line, self._columns or (0, 1)
+        if len(cells) <= max(source, target):
+            missing = f"there is no column {len(cells) + 1}"
+            fault = fault or f"{missing}; put a tab or {BARS} between the sides"
+        elif filled(cells) > 2 and not self._columns:
+            fault = fault or f"{filled(cells)} columns, not 2; name the sides, as in --columns 1,2"
+        if fault:
+            return Reject(NAME, number, fault, text)
+        return make_pair(NAME, Pair(number, cells[source], cells[target]), self._options)

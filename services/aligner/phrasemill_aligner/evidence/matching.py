@@ -1,8 +1,9 @@
-"""Tells of a dictionary or thesaurus that is of no use for the text in hand."""
+"""Tells of a dictionary or thesaurus that is of no use for the text in hand, or is missing."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 
+from phrasemill.settings import Strategy
 from phrasemill.text.batch import Text
 from phrasemill.text.letters import letters
 from phrasemill.words.wordbook import Wordbook
@@ -34,6 +35,19 @@ def warnings(
             f"Warning: {name} matches nothing in {pairs:,} sentence pair{'s' * (pairs > 1)}. "
             "Check its languages, its columns and its encoding."
         )
+
+
+def idle_strategies(cascade: Collection[Strategy], book: Wordbook) -> list[str]:
+    """A warning for those of the cascade's strategies that have nothing to read."""
+    lacks = dict.fromkeys((Strategy.DICTIONARY, Strategy.OVERLAP), not book.terms)
+    lacks[Strategy.THESAURUS] = not (book.terms and book.classes)
+    if not (idle := [strategy for strategy in cascade if lacks.get(strategy)]):
+        return []
+    flags = ["--dictionary"] * (not book.terms)
+    flags += ["--thesaurus"] * (Strategy.THESAURUS in idle and not book.classes)
+    return [
+        f"Warning: the cascade can link nothing by {', '.join(idle)}. Add {' and '.join(flags)}."
+    ]
 
 
 def _matches(lexicon: Lexicon, text: Text) -> bool:

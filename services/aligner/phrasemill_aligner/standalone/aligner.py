@@ -1,7 +1,7 @@
 """The public class."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import closing
 from itertools import islice
 from os import PathLike
@@ -68,7 +68,8 @@ class Aligner:
             counts = learn(lambda _: spool.texts(), means, cores())
             if not spool.pairs:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
-            for message in matching.warnings(books, spool.texts(), has_dictionary=bool(book.terms)):
+            unmatched = matching.warnings(books, spool.texts(), has_dictionary=bool(book.terms))
+            for message in (*unmatched, *matching.idle_strategies(settings.cascade, book)):
                 _warn(message.removeprefix("Warning: "))
         return cls(SavedModel(settings, counts, book), means)
 
@@ -109,7 +110,8 @@ class Aligner:
 
 def _checked(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator[Pair | Reject]:
     for index, sides in enumerate(pairs):
-        if isinstance(sides, str) or [isinstance(side, str) for side in sides] != [True, True]:
+        is_sequence = isinstance(sides, Iterable) and not isinstance(sides, str | Mapping | Set)
+        if not is_sequence or [isinstance(side, str) for side in sides] != [True, True]:
             raise UsageError(f"A pair is two strings, source and target, and not {sides!r:.80}.")
         yield checked_pair("", Pair(index, *sides), options)
 

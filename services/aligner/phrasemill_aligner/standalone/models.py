@@ -55,5 +55,6 @@ def _exported(workspace: Path) -> bytes:
         [sys.executable, *words], stdin=subprocess.DEVNULL, capture_output=True, check=False
     )
     if done.returncode:
-        raise PhrasemillError(done.stderr.decode(errors="replace").split("Error: ", 1)[-1].strip())
+        message = done.stderr.decode(errors="replace").split("Error: ", 1)[-1].strip()
+        raise PhrasemillError(message.replace("-w DIR", "--model"))
     return done.stdout

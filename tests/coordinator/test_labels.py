@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from phrasemill.errors import PhrasemillError
+from phrasemill_coordinator.labelling import usual_rows
+from tests import trees
+from tests.workspaces import Bench
+
+
+@pytest.fixture
+def bench():
+    """The paper's example, once with its trees and once with none."""
+    parsed = [trees.TABLE_ZH], [trees.TABLE_EN]
+    return Bench("zh-en").add([trees.TABLE], trees=parsed).add([trees.TABLE], "plain")
+
+
+def syntax(entry):
+    return entry.source_label, entry.source_head, entry.target_label, entry.target_head
+
+
+def test_an_entry_has_the_labels_of_the_occurrences_that_have_any(bench):
+    (entry,) = bench.lookup("靠 窗户", all=True)
+    assert (entry.count, *syntax(entry)) == (2, "VO", "靠", "PP", "near")
+    assert bench.answers.status().unparsed == 1
+    header, *rows = (line.split("\t") for line in bench.export("tsv", all=True))
+    assert header[8:] == ["source label", "source head", "target label", "target head"]
+    for source, target, *cells in rows:
+        (entry,) = (e for e in bench.lookup(source, all=True) if e.target == target)
+        assert cells[6:] == [cell or "" for cell in syntax(entry)]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "sources"),
+    [
+        ({"labels": ("NP",)}, {"张 靠 窗户 的 桌子", "靠 窗户 的 桌子"}),
+        ({"labels": ("PP", "r")}, {"靠 窗户", "我们"}),
+        ({"heads": ("NEAR",)}, {"靠 窗户", "靠"}),
+        ({"labels": ("NN",), "heads": ("table",)}, {"桌子"}),
+        ({"labels": ("VO",), "heads": ("near",)}, set()),
+        ({"labels": ("", "none")}, set()),
+    ],
+)
+def test_look_ups_and_exports_select_alike(bench, wanted, sources):
+    every = {line.split(" ||| ")[0] for line in bench.export(all=True)}
+    assert {line.split(" ||| ")[0] for line in bench.export(all=True, **wanted)} == sources
+    assert {source for source in every if bench.lookup(source, all=True, **wanted)} == sources
+
+
+def test_the_most_frequent_label_wins_and_then_the_first_by_name():
+    first, label = np.array([0, 4, 6, 7]), np.array([0, 1, 1, 2, 1, 2, 0], np.uint16)
+    rows = usual_rows(first, label, np.zeros(7, np.uint8), ["", "VP", "NP"])
+    assert label[rows].tolist() == [1, 2, 0]
+
+
+def test_templates_are_the_papers_with_counts_and_the_shortest_example(bench):
+    def shorter(text):
+        return text.replace("window", "door").replace("窗户", "门")
+
+    parsed = [shorter(trees.TABLE_ZH)], [shorter(trees.TABLE_EN)]
+    bench.add([tuple(map(shorter, trees.TABLE))], "door", trees=parsed)
+    header, *rows = (line.split("\t") for line in bench.export("templates", all=True))
+    assert header[:2] == ["template", "count"]
+    example = ["靠 门 的 桌子", "a table near the door"]
+    assert ["VO+的+ng->BNP+PP", "2", "NP->NP", "0-1 2-0", *example] in rows
+    assert {row[0] for row in rows} >= {"vg+ng->IN+BNP", "张+NP->BNP+PP"}
+    assert len(bench.export("templates", all=True, labels=("PP",))) == 2
+    assert len(bench.export("templates", all=True, min_count=3)) == 1
+
+
+def test_labels_and_heads_stay_text_in_a_spreadsheet():
+    parsed = ["(@X (N =a) (V +b))"]
+    bench = Bench().add([("=a +b", "=a +b", "0-0 1-1")], trees=(parsed, parsed))
+    cells = "\t".join(bench.export("tsv", all=True) + bench.export("templates", all=True)).split(
+        "\t"
+    )
+    assert {"'@X", "'=a", "'@X->@X"} < set(cells)
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "@"))]
+
+
+def test_with_no_trees_there_are_no_labels_and_templates_say_what_they_need():
+    bench = Bench().add([trees.TABLE])
+    assert bench.export(all=True, labels=("NP",)) == []
+    assert len(bench.export("tsv")[0].split("\t")) == 8
+    with pytest.raises(PhrasemillError, match="--source-trees and --target-trees"):
+        bench.export("templates")
+
+
+def test_the_filter_prefers_two_phrases_of_one_kind():
+    def score(label):
+        parsed = ["(NP (N a) (N b))"], [f"({label} (N x) (N y))"]
+        bench = Bench().add([("a b", "x y", "0-0 1-1")], trees=parsed)
+        return bench.lookup("a b", all=True)[0].score
+
+    assert score("NP") > score("VP")

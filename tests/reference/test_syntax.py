@@ -1,0 +1,56 @@
+import gzip
+from pathlib import Path
+
+import pytest
+
+from benchmarks.parsed import Parsed
+from benchmarks.tree_methods import in_a_workspace
+from phrasemill.formats.lines import TextFile
+from phrasemill.formats.trees.notations import TreeFile
+from phrasemill.settings import Extraction
+from phrasemill.trees.tree import is_sound
+from tests.processes import phrasemill
+from tests.reference.data import DATA
+
+pytestmark = pytest.mark.reference
+
+
+@pytest.mark.parametrize(
+    ("method", "least"), [(Extraction.TREE_TO_STRING, 3800), (Extraction.TREE_TO_TREE, 3500)]
+)
+def test_nodes_of_given_trees_after_the_news(method, least):
+    corpus, gold = DATA / "corpora" / "news.zh-en.tok.tsv", DATA / "gold" / "pud.zh-en.tsv"
+    trees = [str(gold.with_suffix(f".{language}.conllu")) for language in ("zh", "en")]
+    parsed = Parsed.read(str(corpus), str(gold), *trees)
+    _, kept = in_a_workspace(parsed, trees, method)
+    assert len(kept.pair) >= least
+    assert parsed.are_right(kept).mean() >= 0.82
+
+
+def test_the_rule_table_is_that_of_moses():
+    def table(text):
+        rows = (line.split(" ||| ") for line in text.splitlines())
+        return {
+            (s, t, links): list(map(float, f"{p} {n}".split())) for s, t, p, links, n, _ in rows
+        }
+
+    flags = ["--pair", "zh-en", "--aligned", "--extract", "hierarchical", "--all", "-o", "table"]
+    phrasemill("run", DATA / "moses" / "rules.input.tsv", *flags)
+    made = table(Path("table").read_text("utf-8"))
+    expected = table(gzip.decompress((DATA / "moses" / "rule-table.gz").read_bytes()).decode())
+    assert made.keys() == expected.keys()
+    assert [key for key in made if made[key] != pytest.approx(expected[key], 1e-4)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        ("formats/conllu/en_ewt_mwt_empty.conllu", 23),
+        ("formats/conllu/fr_pud_mwt.conllu", 30),
+        ("treebanks/en_gum_news.ptb", 765),
+        ("treebanks/zh_gsd_v1-train.conllu.gz", 3997),
+    ],
+)
+def test_real_treebanks_are_read_whole(name, count):
+    file = TreeFile(TextFile(str(DATA / name)))
+    assert [is_sound(file.parse(record).tree.pack()) for record in file.records()] == [True] * count

@@ -1,0 +1,151 @@
+"""Raw text through real parsers, which are trained here on a made-up language."""
+
+import random
+import sys
+from pathlib import Path
+
+import pytest
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.trees.dependencies import NO_HEAD, Word
+from phrasemill.trees.parsers import load_parser, parse_all
+from tests.corpora import write
+from tests.processes import as_json, phrasemill
+from tests.trees import as_conllu
+
+NOUNS = {"cat": "猫", "dog": "狗", "teacher": "老师", "doctor": "医生", "student": "学生"}
+ADJECTIVES = {"clever": "聪明", "happy": "快乐", "young": "年轻"}
+VERBS = {"sees": "看见", "likes": "喜欢", "helps": "帮助"}
+CHINESE = NOUNS | ADJECTIVES | VERBS | {".": "。"}
+
+
+def sentences(count):
+    """The words of each, in English. Each noun may have an adjective."""
+    generator = random.Random(0)
+
+    def noun_phrase(start, head, relation):
+        size = generator.randint(0, 1)
+        adjectives = [Word(generator.choice(list(ADJECTIVES)), "ADJ", start + 1, "amod")] * size
+        return [*adjectives, Word(generator.choice(list(NOUNS)), "NOUN", head, relation)]
+
+    for _ in range(count):
+        *before, subject = noun_phrase(0, None, "nsubj")
+        verb = len(before) + 1
+        words = [*before, subject._replace(head=verb)]
+        words.append(Word(generator.choice(list(VERBS)), "VERB", NO_HEAD, "root"))
+        yield [*words, *noun_phrase(verb + 1, verb, "obj"), Word(".", "PUNCT", verb, "punct")]
+
+
+def raw_corpus(name, count):
+    forms = ([word.form for word in words] for words in sentences(count))
+    return write(
+        name, (("".join(map(CHINESE.get, own)), " ".join(own[:-1]) + ".") for own in forms)
+    )
+
+
+@pytest.fixture(scope="module")
+def udpipe_model(tmp_path_factory):
+    treebank = tmp_path_factory.mktemp("udpipe") / "zh.conllu"
+    chinese = ([w._replace(form=CHINESE[w.form]) for w in words] for words in sentences(200))
+    treebank.write_text("\n".join([*map(as_conllu, chinese), "1\tbroken"]), "utf-8")
+    model = treebank.with_suffix(".udpipe")
+    told = phrasemill("train", "parser", treebank, "-o", model, "--iterations", 3).stderr
+    assert "from 190 sentences" in told
+    assert "Heads and relations  100.0%" in told
+    assert f"Skipped {treebank}, line" in told
+    return model
+
+
+@pytest.fixture(scope="module")
+def spacy_model(tmp_path_factory):
+    import spacy
+    from spacy.tokens import Doc
+    from spacy.training import Example
+
+    spacy.util.fix_random_seed(0)
+    pipeline, examples = spacy.blank("en"), []
+    pipeline.add_pipe("morphologizer")
+    pipeline.add_pipe("parser", config={"min_action_freq": 1})
+    for words in sentences(100):
+        forms, tags, heads, relations = map(list, zip(*words, strict=True))
+        heads = [k if head == NO_HEAD else head for k, head in enumerate(heads)]
+        gold = {"pos": tags, "heads": heads, "deps": [r.replace("root", "ROOT") for r in relations]}
+        examples.append(Example.from_dict(Doc(pipeline.vocab, forms), gold))
+    optimizer = pipeline.initialize(lambda: examples)
+    for batch in spacy.util.minibatch(examples * 3, 10):
+        pipeline.update(batch, sgd=optimizer)
+    pipeline.to_disk(folder := tmp_path_factory.mktemp("spacy"))
+    return folder
+
+
+@pytest.mark.extras
+def test_raw_text_gets_labels_from_a_parser_of_each_kind(udpipe_model, spacy_model):
+    parsers = ["--source-parser", udpipe_model, "--target-parser", spacy_model]
+    phrasemill(
+        "run", raw_corpus("a.tsv", 300), "--pair", "zh-en", *parsers, "--extract", "tree-to-tree"
+    )
+    entry = as_json("lookup", "聪明老师", "--label", "NP")[0]
+    heads = entry["source_head"], entry["target_head"]
+    assert (entry["target"], entry["target_label"], *heads) == (
+        "clever teacher",
+        "NP",
+        "老师",
+        "teacher",
+    )
+    assert as_json("status")["unparsed"] == 0
+    assert "ADJ+NOUN->ADJ+NOUN" in phrasemill("export", "--format", "templates").stdout
+    phrasemill("export", "-o", "saved.model")
+    assert bytes(udpipe_model) not in Path("saved.model").read_bytes()
+
+
+@pytest.mark.extras
+def test_a_parser_may_come_later_and_is_remembered_in_any_folder(udpipe_model, monkeypatch):
+    workspace, corpora = (
+        Path("w").absolute(),
+        [raw_corpus(f"{n}.tsv", n).absolute() for n in (50, 6, 7)],
+    )
+    phrasemill("run", corpora[0], "--pair", "zh-en", "-w", workspace)
+    monkeypatch.chdir(udpipe_model.parent)
+    told = phrasemill("run", corpora[1], "--source-parser", udpipe_model.name, "-w", workspace)
+    assert "`phrasemill rebuild` redoes the earlier ones" in told.stderr
+    monkeypatch.chdir(workspace.parent)
+    phrasemill("run", corpora[2], "-w", workspace)
+    assert as_json("status", "-w", workspace)["unparsed"] == 50
+    phrasemill("rebuild", "--pair", "en-zh", "-w", workspace)
+    assert as_json("status", "-w", workspace)["unparsed"] == 0
+    assert as_json("lookup", "dog", "-w", workspace)[0]["target_label"] == "NOUN"
+    phrasemill("rebuild", "--target-parser", "none", "-w", workspace)
+    assert as_json("status", "-w", workspace)["unparsed"] == 63
+
+
+@pytest.mark.extras
+def test_a_given_tree_stays_and_a_long_sentence_is_one_tree(udpipe_model, spacy_model):
+    for model in (udpipe_model, spacy_model):
+        trees = parse_all(str(model), ["cat", "cat sees dog\t. " * 5 + "x"], ["given", ""])
+        assert (trees[0], trees[1].split()[0]) == ("given", "21")
+
+
+@pytest.mark.extras
+def test_what_is_no_parser_is_refused_with_a_remedy():
+    import spacy
+
+    spacy.blank("en").to_disk("blank")
+    Path("empty").mkdir()
+    for name, message in {
+        str(write("text", [["a"]])): "not a UDPipe 1 model",
+        "xx_core_web_sm": "python -m spacy download xx_core_web_sm",
+        "blank": "has no parser",
+        "empty": "spaCy cannot load empty",
+    }.items():
+        with pytest.raises(PhrasemillError, match=message):
+            load_parser(name)
+    write("few.ptb", [["(NP (NN a))"]])
+    assert "needs at least 40" in phrasemill("train", "parser", "few.ptb", code=1).stderr
+
+
+@pytest.mark.parametrize(("name", "module"), [("model", "ufal.udpipe"), ("en_sm", "spacy")])
+def test_without_the_extra_the_message_gives_the_install_command(name, module, monkeypatch):
+    write("model", [["a"]])
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(PhrasemillError, match=rf"'phrasemill\[{module.split('.')[-1]}\]'"):
+        load_parser(name)
