@@ -17,6 +17,7 @@ def best_nodes(forest: Forest, other: Forest, ties: Ties, wanted: Bools) -> Matc
     """Formula 3: the most links for the words in both nodes. Of equals, the lowest."""
     out = unmatched(forest)
     own = np.zeros(np.diff(ties.other_first).max(), np.float32)
+    before = np.zeros(len(own) + 1)  # The node's links to the words before each.
     for sentence in range(len(wanted)):
         if not wanted[sentence]:
             continue
@@ -24,13 +25,15 @@ def best_nodes(forest: Forest, other: Forest, ties: Ties, wanted: Bools) -> Matc
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
             if not is_phrase(forest, node) or spread(forest, node, ties, sentence, own)[1] == NONE:
                 continue
-            through, most = np.cumsum(own[:words]), 0.0
+            for j in range(words):
+                before[j + 1], own[j] = before[j] + own[j], 0
+            most = 0.0
             for rival in range(other.first[sentence], other.first[sentence + 1]):
                 c, d = other.start[rival], other.end[rival]
-                merit = (through[d] - through[c] + own[c]) / (forest.size[node] + d - c + 1)
-                if merit > most and is_phrase(other, rival):
-                    out.start[node], out.end[node], most = c, d, merit
-            own[:words] = 0
+                if links := before[d + 1] - before[c]:
+                    merit = links / (forest.size[node] + d - c + 1)
+                    if merit > most and is_phrase(other, rival):
+                        out.start[node], out.end[node], most = c, d, merit
     return out
 
 
@@ -45,7 +48,7 @@ def settle_conflicts(forest: Forest, matches: Matches) -> None:
         nodes = nodes[(forest.size[nodes] > 1) & (matches.end[nodes] != NONE)]
         for level in range(depth[nodes].max() + 1 if len(nodes) else 0):
             peers = nodes[depth[nodes] == level]
-            for _ in range(len(peers)):
+            for _ in range(len(peers) - 1):
                 worst = _most_in_conflict(peers[matches.end[peers] != NONE], matches)
                 if worst == NONE:
                     break
