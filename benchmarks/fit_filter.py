@@ -1,145 +1,100 @@
-"""Fit the built-in filter on gold word links, and cross-validate it.
+"""Fit the three built-in filters on gold word links, and score them on links they have not seen.
 
-    python -m benchmarks.fit_filter --set CORPUS GOLD [--set ...] --held-out DIR [-o MODEL]
+    python -m benchmarks.fit_filter --set CORPUS GOLD [--set ...] [--held-out DIR] [-o FOLDER]
 
 Each corpus, with its gold sentences appended, is aligned and extracted by the services' own
-functions. An occurrence in a gold sentence is labelled by the gold links. `--held-out` gets, for
-each set, a file in the `spans` format whose every line comes from a model that never saw that
-sentence's links.
+functions. Figures come from five-fold cross-validation by sentence, and from leaving a whole set
+out of the fitting of both the filter and the aligner's decoder. `--held-out` gets the first kind in
+the `spans` format, at the default threshold and at a stricter one.
 """
 
 import argparse
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from benchmarks.gold import TOKENIZED, texts_with_gold
+from benchmarks import fit_decoder
+from benchmarks.labelled import METHODS, GoldSet, Sample
 from benchmarks.networks import Recipe, fit_network, rounded
-from phrasemill.arrays import Array, Bools, Floats, Ints
-from phrasemill.columns import Alignment, Spans
-from phrasemill.cores import cores
-from phrasemill.evaluation.gold import GoldPair, read_gold
-from phrasemill.networks.layers import Network
-from phrasemill.scoring import Evidence, FilterModel, built_in_model, entry_features
-from phrasemill.settings import Extraction, Settings
-from phrasemill.text.batch import Text
-from phrasemill.text.tokens import Tokens
-from phrasemill_aligner.align import BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
-from phrasemill_aligner.standalone.training import learn
-from phrasemill_extractor.candidates import extract
-from phrasemill_filter.features import FEATURES, features
-from phrasemill_filter.network import predict
+from phrasemill.arrays import Bools, Doubles
+from phrasemill.networks.prediction import Predictor
+from phrasemill.scoring.entries import Evidence, entry_features
+from phrasemill.scoring.models import FilterModel, NetworkFilter, built_in_network
+from phrasemill.settings import FilterKind
+from phrasemill_filter.classifiers.naive_bayes import NaiveBayes
+from phrasemill_filter.classifiers.network import FEATURES
+from phrasemill_filter.classifiers.regression import Regression
+from phrasemill_filter.training import quality
 
-FOLDS = 5
-METHODS = (Extraction.TREE, Extraction.CONSISTENT)
+FOLDS, BINS = 5, 10
 # Small and penalized: the gold sets have only some 900 sentences between them.
 RECIPE = Recipe(units=16, penalty=0.3, epochs=20)
-# Raising this by 0.1 buys about 2 points of precision on the news gold set for 4 of recall.
-THRESHOLD = 0.4
+# On each XL-WA set, this gains over 5 points of precision and keeps over 80% of the right pairs.
+THRESHOLD, STRICT = 0.6, 0.75
 
 
-class Sample(NamedTuple):
-    """Every occurrence of the entries that occur in a gold sentence, under one method."""
-
-    gold: list[GoldPair]
-    spans: Spans
-    columns: Floats  # (features, occurrences)
-    sentence: Ints  # The gold sentence, or a negative number.
-    right: Bools
-    entry: Ints
-    source_count: Ints
-    target_count: Ints
-
-    def evidence(self, network: Network) -> Evidence:
-        sums = np.bincount(self.entry, predict(self.columns, network)).astype(np.int64)
-        together = np.bincount(self.entry)[self.entry]
-        return Evidence(together, sums[self.entry], self.source_count, self.target_count)
-
-    def outside(self, fold: int | None) -> Bools:
-        labelled: Bools = (self.sentence >= 0) & (self.sentence % FOLDS != fold)
-        return labelled
-
-
-def align(corpus: str, gold: list[GoldPair]) -> list[tuple[Text, Alignment]]:
-    texts = texts_with_gold(corpus, gold)
-    model = learn(lambda _: texts, Means(), cores())
-    return [(t, BatchAlignment(PreparedBatch(t, Means()), model).alignment()) for t in texts]
-
-
-def sample(
-    aligned: list[tuple[Text, Alignment]], gold: list[GoldPair], settings: Settings
-) -> Sample:
-    found = [extract(text, alignment, settings) for text, alignment in aligned]
-    starts = np.cumsum([0] + [len(text.source) for text, _ in aligned])
-    sentence = np.concatenate([c.spans.pair + s for c, s in zip(found, starts, strict=False)])
-    sentence -= starts[-1] - len(gold)
-    source_id = np.concatenate([candidates.source_id for candidates in found])
-    target_id = np.concatenate([candidates.target_id for candidates in found])
-    entry_id = source_id * np.uint64(3) + target_id
-    wanted = np.isin(entry_id, entry_id[sentence >= 0])
-    by_batch = np.split(wanted, np.cumsum([len(candidates.source_id) for candidates in found]))
-    spans, columns = [], []
-    for (text, alignment), candidates, keep in zip(aligned, found, by_batch, strict=False):
-        spans.append(Spans(*(column[keep] for column in candidates.spans)))
-        firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
-        columns.append(features(alignment, spans[-1], *firsts))
-    joined = Spans(*np.concatenate(spans, axis=1))
-    right = [
-        s >= 0 and gold[s].allows(*span)
-        for s, *span in zip(sentence[wanted], *(c.tolist() for c in joined[1:]), strict=True)
-    ]
-    return Sample(
-        gold,
-        joined,
-        np.concatenate(columns, axis=1),
-        sentence[wanted],
-        np.array(right),
-        np.unique(entry_id[wanted], return_inverse=True)[1],
-        _frequencies(source_id)[wanted],
-        _frequencies(target_id)[wanted],
-    )
-
-
-def _frequencies(ids: Array) -> Ints:
-    _, index, counts = np.unique(ids, return_inverse=True, return_counts=True)
-    return counts[index]
-
-
-def fit(samples: list[dict[Extraction, Sample]], fold: int | None) -> FilterModel:
-    """Fit on the gold sentences outside `fold`, both ways round."""
-    every = [sample for by_method in samples for sample in by_method.values()]
-    right = np.concatenate([s.right[s.outside(fold)] for s in every])
-    rows = np.concatenate([s.columns[:, s.outside(fold)] for s in every], axis=1).T
-    network = fit_network(FEATURES, rows, right, RECIPE)
-    sums = np.concatenate(
-        [np.array(s.evidence(network))[:, s.outside(fold)] for s in every], axis=1
-    )
-    evidence = Evidence(*np.hstack([sums, sums[[0, 1, 3, 2]]]))
-    entry = LogisticRegression(max_iter=1000)
-    entry.fit(np.transpose(entry_features(evidence)), np.tile(right, 2))
-    return FilterModel(
-        occurrence=network,
-        syntax_weights=built_in_model().syntax_weights,  # `benchmarks.trees` fits these.
-        syntax_bias=built_in_model().syntax_bias,
-        entry_weights=rounded(entry.coef_[0]).tolist(),
-        entry_bias=rounded(entry.intercept_)[0],
+def fit(kind: FilterKind, samples: list[Sample], fold: int | None = None) -> FilterModel:
+    """On the gold sentences outside `fold`."""
+    chosen = [(s, (s.sentence >= 0) & (s.sentence % FOLDS != fold)) for s in samples]
+    right = np.concatenate([s.right[rows] for s, rows in chosen])
+    columns = np.hstack([s.columns[kind][:, rows] for s, rows in chosen])
+    if kind is not FilterKind.DEFAULT:
+        classifier = Regression if kind is FilterKind.REGRESSION else NaiveBayes
+        return classifier.refitted(columns, right, np.ones(len(right)))
+    model = NetworkFilter(
         threshold=THRESHOLD,
+        typical=rounded(columns.mean(axis=1)).tolist(),
+        occurrence=fit_network(FEATURES, columns.T, right, RECIPE),
+        syntax_weights=built_in_network().syntax_weights,  # `benchmarks.fit_syntax` fits these.
+        syntax_bias=built_in_network().syntax_bias,
+        entry_weights=[],
+        entry_bias=0,
     )
+    sums = np.hstack([np.array(s.evidence(model))[:, rows] for s, rows in chosen])
+    both_ways = Evidence(*np.hstack([sums, sums[[0, 1, 3, 2]]]))
+    entry = LogisticRegression(max_iter=1000)
+    entry.fit(np.transpose(entry_features(both_ways)), np.tile(right, 2))
+    weights, (bias,) = rounded(entry.coef_[0]).tolist(), rounded(entry.intercept_).tolist()
+    return model.model_copy(update={"entry_weights": weights, "entry_bias": bias})
 
 
-def write_held_out(sample: Sample, models: list[FilterModel], path: Path) -> None:
-    scores = np.array([m.entry_scores(sample.evidence(m.occurrence)) for m in models])
-    held_out = scores[sample.sentence % FOLDS, np.arange(len(sample.sentence))]
+def calibration_error(scores: Doubles, right: Bools) -> float:
+    bins = (scores * BINS).astype(int).clip(max=BINS - 1)
+    return float(abs(np.bincount(bins, scores - right)).sum() / len(scores))
+
+
+def report(sample: Sample, kind: str, scores: Doubles, kept: Bools) -> None:
+    """Recall is here the share of the sample's right occurrences that are kept."""
+    rows = sample.sentence >= 0
+    scores, kept, right = scores[rows], kept[rows], sample.right[rows]
+    found = quality(scores, kept, right, np.ones(len(right)))
+    shares = "".join(f"{100 * x:10.1f}" for x in (found.precision, found.recall, found.f1))
+    name = f"{sample.name:18}{sample.method:12}{kind:12}"
+    print(f"{name}{found.auc:7.3f}{shares}{calibration_error(scores, right):8.3f}", flush=True)
+
+
+def compare(sample: Sample, models: dict[FilterKind, list[FilterModel]]) -> Doubles:
+    """Each kind has a model for each fold, or one for all. Returns the default's scores."""
+    every, found = np.ones(len(sample.right)), {}
+    report(sample, "keep all", every, every > 0)
+    for kind, own in models.items():
+        fold = sample.sentence % len(own)
+        found[kind] = np.choose(fold, [sample.scores(model) for model in own])
+        report(sample, kind, found[kind], found[kind] >= np.take([m.threshold for m in own], fold))
+    return found[FilterKind.DEFAULT]
+
+
+def write_spans(sample: Sample, kept: Bools, path: Path) -> None:
     with path.open("w", encoding="utf-8") as out:
         for number, pair in enumerate(sample.gold):
-            kept = np.array(sample.spans[1:]).T[
-                (sample.sentence == number) & (held_out >= THRESHOLD)
-            ]
-            spans = " ".join(f"{a}-{b}:{c}-{d}" for a, b, c, d in kept)
+            own = np.array(sample.spans[1:]).T[(sample.sentence == number) & kept]
+            spans = " ".join(f"{a}-{b}:{c}-{d}" for a, b, c, d in own)
             out.write(f"{pair.source}\t{pair.target}\t{spans}\n")
+
+
+def _heading(title: str) -> None:
+    print(f"{title:42}{'AUC':>7}{'precision':>10}{'recall':>10}{'F1':>10}{'ECE':>8}")
 
 
 def main() -> None:
@@ -149,20 +104,27 @@ def main() -> None:
     names = ("CORPUS", "GOLD")
     parser.add_argument("--set", nargs=2, action="append", required=True, metavar=names)
     parser.add_argument("--held-out", type=Path, metavar="DIR")
-    parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
+    parser.add_argument("-o", "--output", type=Path, metavar="FOLDER")
     arguments = parser.parse_args()
-    samples = []
-    for corpus, gold in arguments.set:
-        labels = read_gold(gold)
-        aligned = align(corpus, labels)
-        samples.append({m: sample(aligned, labels, TOKENIZED._replace(extract=m)) for m in METHODS})
-    if arguments.held_out:
-        arguments.held_out.mkdir(parents=True, exist_ok=True)
-        models = [fit(samples, fold) for fold in range(FOLDS)]
-        for (_, gold), by_method in zip(arguments.set, samples, strict=True):
-            write_held_out(by_method[Extraction.TREE], models, arguments.held_out / Path(gold).name)
-    if arguments.output:
-        arguments.output.write_text(fit(samples, None).model_dump_json() + "\n")
+    sets = [GoldSet.read(*files) for files in arguments.set]
+    samples = [sample for one in sets for sample in one.samples()]
+    for kind in FilterKind if arguments.output else ():
+        (arguments.output / f"{kind}.json").write_text(fit(kind, samples).model_dump_json() + "\n")
+    _heading("Sentences held out")
+    crossed = {kind: [fit(kind, samples, fold) for fold in range(FOLDS)] for kind in FilterKind}
+    for sample in samples:
+        scores = compare(sample, crossed)
+        if arguments.held_out and sample.method is METHODS[0]:
+            arguments.held_out.mkdir(parents=True, exist_ok=True)
+            write_spans(sample, scores >= THRESHOLD, arguments.held_out / sample.name)
+            write_spans(sample, scores >= STRICT, arguments.held_out / f"strict.{sample.name}")
+    _heading("Set held out")
+    links = [s for files in arguments.set for s in fit_decoder.samples(files, is_partial=False)]
+    for one in sets if len(sets) > 1 else ():
+        others = [sample for sample in samples if sample.name != one.name]
+        decoder = fit_decoder.fit(links, name=one.name)
+        sample, _ = one.samples(Predictor(decoder, tuple(decoder.features)))
+        compare(sample, {kind: [fit(kind, others)] for kind in FilterKind})
 
 
 if __name__ == "__main__":

@@ -18,11 +18,12 @@ from benchmarks.gold import TOKENIZED
 from benchmarks.networks import rounded
 from benchmarks.parsed import FILES, Parsed
 from phrasemill.arrays import Bools, Doubles, Floats
-from phrasemill.scoring import built_in_model
+from phrasemill.scoring.entries import log_odds
+from phrasemill.scoring.models import built_in_network
 from phrasemill_aligner.batch import Means
 from phrasemill_extractor.candidates import extract
-from phrasemill_filter.network import log_odds, score
-from phrasemill_filter.syntax import SYNTAX_FEATURES, constituents, syntax_features
+from phrasemill_filter.evidence.syntax import SYNTAX_FEATURES, constituents, syntax_features
+from phrasemill_filter.scoring import batch_of, plain_scores
 
 
 class Sample(NamedTuple):
@@ -41,7 +42,7 @@ def samples(parsed: Parsed) -> dict[str, Sample]:
         candidates = extract(given, alignment, TOKENIZED)
         assert candidates.syntax
         which = constituents(candidates.spans, candidates.syntax)
-        scores = score(text, alignment, candidates._replace(syntax=None), built_in_model())
+        scores = plain_scores(batch_of(text, alignment), candidates, built_in_network())
         rows = syntax_features(alignment.beliefs, candidates.spans, candidates.syntax, which).T
         right = parsed.are_right(candidates.spans.select(which))
         found[trees] = Sample(log_odds(scores[which]), rows, right)
@@ -73,7 +74,7 @@ def main() -> None:
     if arguments.output:
         weights, bias = fit(list(sets.values()))
         named = dict(zip(SYNTAX_FEATURES, weights.tolist(), strict=True))
-        model = built_in_model().model_copy(update={"syntax_weights": named, "syntax_bias": bias})
+        model = built_in_network().model_copy(update={"syntax_weights": named, "syntax_bias": bias})
         arguments.output.write_text(model.model_dump_json() + "\n")
 
 

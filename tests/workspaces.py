@@ -7,31 +7,39 @@ from phrasemill.formats.inputs import open_inputs, survey
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.languages import LanguagePair
 from phrasemill.offers import Mode, Offer
-from phrasemill.queues.messages import ExtractRequest, Ticket
-from phrasemill.scoring import built_in_model
+from phrasemill.queues.messages import ExtractRequest, FilterRequest, Ticket
+from phrasemill.scoring.models import built_in_model
 from phrasemill.selection import ExportFormat, Selection
-from phrasemill.settings import Settings
+from phrasemill.settings import FilterKind, Settings
+from phrasemill.verdicts import Judgement
 from phrasemill.words.counts import Counts
+from phrasemill.words.schedule import Layer, Step
 from phrasemill_aligner.align import BatchAlignment
 from phrasemill_aligner.batch import Means, PreparedBatch
 from phrasemill_aligner.jobs import align
 from phrasemill_coordinator import intake
 from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.store import corpora, ledger, word_counts
+from phrasemill_coordinator.store import corpora, filters, ledger, verdicts, word_counts
 from phrasemill_coordinator.store.workspace import Workspace
 from phrasemill_extractor.jobs import find_candidates
+from phrasemill_filter.evidence.words import Knowledge
 from phrasemill_filter.jobs import score_candidates
 from tests.corpora import write
 
+# The others are refused when the workspace has no trees, or no terms.
+ALWAYS_THERE = [kind for kind in ExportFormat if not kind.startswith(("templates", "tbx"))]
 LIVE_COUNTS = (
     "SELECT layer, list(data ORDER BY piece) FROM word_counts WHERE live GROUP BY layer, batch"
 )
 
 
-def through_the_stages(request, model):
+def through_the_stages(request, model, scorer=None):
+    scorer, knowledge = scorer or built_in_model(), Knowledge(model.get(Layer.HMM, ()))
+    if isinstance(request, FilterRequest):
+        return score_candidates(request, scorer, knowledge)
     answer = align(request, model, Means(cascade=request.settings.cascade))
     if isinstance(answer, ExtractRequest):
-        return score_candidates(find_candidates(answer), built_in_model())
+        return score_candidates(find_candidates(answer), scorer, knowledge)
     return answer
 
 
@@ -65,9 +73,13 @@ class Bench:
 
     def work(self, task):
         with self.database.transaction() as store:
-            request = ledger.request(store, Ticket("owner", task, 1), self.settings)
+            ticket, scorer = Ticket("owner", task, 1), filters.in_use(store)
+            if task.step is Step.SCORE:
+                request = ledger.request_to_score(store, ticket)
+            else:
+                request = ledger.request(store, ticket, self.settings)
             model = {layer: [word_counts.model(store, layer)] for layer in task.step.reads}
-        return through_the_stages(request, model)
+        return through_the_stages(request, model, scorer)
 
     def commit(self, result):
         with self.database.transaction() as store:
@@ -81,6 +93,18 @@ class Bench:
 
     def add(self, *arguments, **named):
         return self.offer(*arguments, **named).settle()
+
+    def choose(self, kind):
+        with self.database.transaction() as store:
+            filters.choose(store, FilterKind(kind))
+            ledger.plan_waves(store)
+        return self
+
+    def judge(self, *rows):
+        """Each is a source, a target and a verdict."""
+        given = [Judgement(source=s, target=t, verdict=verdict) for s, t, verdict in rows]
+        with self.database.transaction() as store:
+            return verdicts.record(store, given)
 
     def export(self, kind="moses", **selection):
         chunks = self.answers.export(ExportFormat(kind), Selection(**selection))

@@ -21,6 +21,7 @@ KEYS = (
     "source-parser",
     "target-parser",
     "extract",
+    "filter",
     "max-length",
     "max-tokens",
     "encoding",

@@ -28,6 +28,7 @@ class Destination:
         if of_workspace == of_url == 0:
             raise UsageError("-w names a workspace and --url a service. Give only one.")
         self.folder = Folder(workspace)
+        self.is_named = min(of_workspace, of_url) < _STRONGEST_FIRST.index("DEFAULT")
         self.url = url if of_url <= of_workspace else None
 
     def owner(self) -> "Remote | None":

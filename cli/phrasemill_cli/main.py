@@ -16,6 +16,7 @@ from phrasemill_cli.commands import (
     check,
     evaluate,
     export,
+    filter,
     forget,
     ingest,
     lookup,
@@ -26,6 +27,7 @@ from phrasemill_cli.commands import (
     status,
     tokenize,
     train,
+    verdict,
 )
 from phrasemill_cli.terminal import tell
 
@@ -43,6 +45,7 @@ for command in (
     lookup.lookup,
     export.export,
     status.status,
+    filter.filter,
     forget.forget,
     rebuild.rebuild,
     check.check,
@@ -54,6 +57,7 @@ for command in (
     serve.worker,
 ):
     app.command()(command)
+app.add_typer(verdict.app, name="verdict")
 app.add_typer(train.app, name="train")
 app.command("coordinator", help=serve.COORDINATOR_HELP)(serve.serve)
 

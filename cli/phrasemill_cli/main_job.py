@@ -9,7 +9,7 @@ from typing import Any
 from phrasemill.errors import UsageError
 from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection
-from phrasemill.settings import MODEL_CAP, settle
+from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
 from phrasemill_cli.dictionaries import Named, cascade_warnings, match_warnings
 from phrasemill_cli.offering import Files, Surveyed
@@ -36,6 +36,7 @@ class Job:
     redis: str | None = None
     model_cap: int = MODEL_CAP
     books: Named = Named()  # noqa: RUF009 (it is a tuple)
+    filter: FilterKind | None = None
 
 
 def perform(job: Job, wanted: Wanted | None = None) -> None:
@@ -84,9 +85,8 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
 def _learn(
     job: Job, database: Database, surveyed: list[Surveyed], books: Wanted, stack: Stack
 ) -> None:
-    from phrasemill_coordinator import intake, waves
-    from phrasemill_coordinator.delivery.courier import Courier
-    from phrasemill_coordinator.store import corpora, ledger, wordbooks
+    from phrasemill_coordinator import intake
+    from phrasemill_coordinator.store import corpora, filters, ledger, wordbooks
     from phrasemill_coordinator.store.workspace import stored_settings
 
     offers = [one.offer for one in surveyed]
@@ -97,26 +97,17 @@ def _learn(
         if not offers and not changes and not ledger.waves(store):
             ledger.plan_waves(store)  # A service may have left batches that are due.
         has_tasks = bool(ledger.waves(store))
+        has_changes = changes or job.filter not in (None, filters.in_use(store).kind)
     chosen = [one for one, is_wanted in zip(surveyed, wanted, strict=True) if is_wanted]
-    if not chosen and not changes and not has_tasks:
+    if not chosen and not has_changes and not has_tasks:
         return
     stack.start()
-
-    def drain(display: Display) -> None:
-        def watch(progress: waves.Progress) -> None:
-            if was_interrupted():
-                raise KeyboardInterrupt
-            stack.check(tell)
-            display.wave(progress)
-
-        courier = Courier(database, stack.broker(), job.model_cap)
-        waves.drain(database, courier, stack.capacity, waves.Audience(watch, tell))
 
     if has_tasks:
         tell("Going on with the work that the workspace has in hand.")
         with Display() as display:
-            drain(display)
-    if chosen or changes:
+            drain(database, stack, job.model_cap, display)
+    if chosen or has_changes:
         total, stored = sum(one.pairs for one in chosen), []
         with Display() as display:
             with database.transaction() as store:
@@ -128,12 +119,27 @@ def _learn(
                         store, stored[-1][1], read, settings, display.counter("Reading", total)
                     )
                 intake.admit(store, stored)
-                notes = wordbooks.change(store, changes)
+                notes = wordbooks.change(store, changes) + filters.choose(store, job.filter)
                 ledger.plan_waves(store)
                 store.set_fact(facts.UNFINISHED, offers)
             for note in notes:
                 tell(note)
-            drain(display)
+            drain(database, stack, job.model_cap, display)
+
+
+def drain(database: Database, stack: Stack, model_cap: int, display: Display) -> None:
+    """Work through the ledger, on a stack that has been started."""
+    from phrasemill_coordinator import waves
+    from phrasemill_coordinator.delivery.courier import Courier
+
+    def watch(progress: waves.Progress) -> None:
+        if was_interrupted():
+            raise KeyboardInterrupt
+        stack.check(tell)
+        display.wave(progress)
+
+    courier = Courier(database, stack.broker(), model_cap)
+    waves.drain(database, courier, stack.capacity, waves.Audience(watch, tell))
 
 
 def _conclude(job: Job, database: Database) -> None:

@@ -18,6 +18,7 @@ from phrasemill.settings import (
     RULE_SPAN,
     AlignMethod,
     Extraction,
+    FilterKind,
     Strategy,
     strategies_named,
 )
@@ -112,6 +113,14 @@ Extract = Annotated[
         "linked. tree-to-string, tree-to-tree: nodes of one tree, or of both; paper- before either "
         "gives the published method. consistent: every pair that Moses would extract. "
         "hierarchical: its rules with gaps.  [default: tree]",
+    ),
+]
+Filter = Annotated[
+    FilterKind | None,
+    _setting(
+        "filter",
+        help="default: the most accurate. regression, naive-bayes: published ones. The workspace "
+        "remembers it, and is scored again when it changes.",
     ),
 ]
 MaxLength = Annotated[
@@ -223,10 +232,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 All = Annotated[bool, typer.Option("--all", help="Turn the filter off: show every entry.")]
 MinScore = Annotated[
     float | None,
-    typer.Option(metavar="P", help="Hide entries that score under this.  [default: 0.4]"),
+    typer.Option(
+        metavar="P", help="Hide entries that score under this.  [default: the filter's own]"
+    ),
 ]
 MinCount = Annotated[
-    int, typer.Option(min=1, metavar="N", help="Hide entries seen fewer times than this.")
+    int | None, typer.Option(min=1, metavar="N", help="Hide entries seen fewer times than this.")
 ]
 Top = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Only each phrase's N best translations.")

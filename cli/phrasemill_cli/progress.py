@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
 
+from phrasemill.stages import Stage
 from phrasemill.words.schedule import WAVES, Step
 from phrasemill_cli.terminal import counted, printable, tell
 
@@ -48,7 +49,9 @@ class Display:
 
     def wave(self, progress: "Progress") -> None:
         for stage, pairs in progress.passed.items():
-            if progress.step.links:
+            if progress.step is Step.SCORE:
+                self.show("Scoring again", progress.passed[Stage.FILTER], progress.total)
+            elif progress.step.links:
                 self.show(_FINAL_LABELS[stage], pairs, progress.total)
             elif stage == "aligner":
                 self.show(learning_label(progress.step), pairs, progress.total)

@@ -11,12 +11,12 @@ from typing import Any
 
 from phrasemill.access import Access
 from phrasemill.logs import log_event
-from phrasemill.settings import MODEL_CAP, settle
+from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
 from phrasemill_cli.dictionaries import Named, cascade_warnings, warnings_when_ready
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
-from phrasemill_coordinator.store import wordbooks
+from phrasemill_coordinator.store import filters, wordbooks
 from phrasemill_coordinator.store.workspace import Workspace
 
 _POLL_SECONDS = 0.2
@@ -32,6 +32,7 @@ class Plan:
     starts_workers: bool = True
     model_cap: int = MODEL_CAP
     books: Named = Named()  # noqa: RUF009 (it is a tuple)
+    filter: FilterKind | None = None
 
 
 def serve(plan: Plan) -> None:
@@ -73,7 +74,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
         notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:
             notes += wordbooks.change(store, wordbooks.changes(store, wanted))
-            notes += cascade_warnings(store)
+            notes += filters.choose(store, plan.filter) + cascade_warnings(store)
         for note in notes:
             _note(note)
         service = Service(owner.database, broker, plan.model_cap)

@@ -1,5 +1,7 @@
 """What a workspace answers with, the same in Python, over HTTP and under `--json`."""
 
+from typing import Literal
+
 from pydantic import BaseModel, Field
 
 _LABEL = "Its most frequent one in parse trees, such as NP."
@@ -21,6 +23,9 @@ class Entry(BaseModel):
     count: int
     score: float = Field(description="The probability that the two are a translation.")
     examples: list[Example]
+    verdict: Literal["accept", "reject", "pin"] | None = Field(
+        default=None, description="A person's. The score is then 1 or 0."
+    )
     source_label: str | None = Field(default=None, description=_LABEL)
     source_head: str | None = Field(default=None, description=_HEAD)
     target_label: str | None = Field(default=None, description=_LABEL)
@@ -39,11 +44,16 @@ class Status(BaseModel):
     pairs: int = Field(description="Sentence pairs accepted.")
     rejected: int
     pending: int = Field(description="Accepted pairs that are not yet searchable.")
-    background: int = Field(description="Searchable pairs that are due to be aligned again.")
+    background: int = Field(
+        description="Searchable pairs that are due to be aligned or scored again."
+    )
     phrases: int = Field(description="Entries, hidden ones too. It trails while work goes on.")
     unparsed: int = Field(default=0, description="Pairs that fell back on their links' own tree.")
     corpora: list[Corpus]
     dictionaries: list[str] = Field(default=[], description="The names of those, and of thesauri.")
+    filter: str = Field(default="default", description="The classifier in use.")
+    filter_labels: int = Field(default=0, description="Of your own, that it was trained on.")
+    verdicts: int = 0
     lag: float = Field(description="Seconds that the oldest pending pair has waited.")
     disk: int = Field(description="Bytes in the workspace's files.")
     throughput: float = Field(default=0, description="Pairs a second, over the last minute.")

@@ -6,13 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
+from pydantic import ValidationError
+
 from phrasemill.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.answers import Entry, Receipt, Rejection, Status
 from phrasemill.connection import RETRIES, TIMEOUT_SECONDS, Connection
-from phrasemill.errors import UsageError
+from phrasemill.errors import UsageError, explain
 from phrasemill.formats.output import write_output
 from phrasemill.remote import Remote
 from phrasemill.selection import ExportFormat, Selection, format_of
+from phrasemill.verdicts import Judgement
 
 POST_PAIRS = 2000
 # JSON may take 12 bytes for a character, and a body may have 32 MB.
@@ -68,7 +71,7 @@ class Client:
         reverse: bool = False,
         all: bool = False,
         min_score: float | None = None,
-        min_count: int = 1,
+        min_count: int | None = None,
         top: int | None = None,
         corpora: Sequence[str] = (),
         labels: Sequence[str] = (),
@@ -87,20 +90,30 @@ class Client:
         format: str | None = None,
         all: bool = False,
         min_score: float | None = None,
-        min_count: int = 1,
+        min_count: int | None = None,
         top: int | None = None,
         corpora: Sequence[str] = (),
         labels: Sequence[str] = (),
         heads: Sequence[str] = (),
+        terms: Sequence[str] | None = None,
+        exclude: Sequence[str] = (),
     ) -> None:
         """Write a file, whole or not at all, as `phrasemill export -o` does."""
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
         kind = ExportFormat(format) if format else format_of(Path(path))
-        selection = Selection(
-            all, min_score, min_count, top, *map(_names, (corpora, labels, heads))
-        )
+        lists = _names(corpora), _names(labels), _names(heads)
+        own = None if terms is None else _names(terms)
+        selection = Selection(all, min_score, min_count, top, *lists, own, _names(exclude))
         write_output(Path(path), self._remote.export(kind, selection))
+
+    def judge(self, source: str, target: str, verdict: str) -> None:
+        """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""
+        try:
+            one = Judgement.model_validate({"source": source, "target": target, "verdict": verdict})
+        except ValidationError as error:
+            raise UsageError(f"{explain(error.errors())}.") from None
+        self._remote.judge([one])
 
     def status(self) -> Status:
         return self._remote.status()

@@ -69,6 +69,11 @@ class Spans(NamedTuple):
     def select(self, which: Array) -> "Spans":
         return Spans._make(column[which] for column in self)
 
+    def lengths(self) -> tuple[Ints, Ints]:
+        """In tokens, of the source and of the target."""
+        one = np.ones(len(self.pair), np.int64)
+        return one + self.source_end - self.source_start, one + self.target_end - self.target_start
+
     def mirrored(self) -> "Spans":
         return Spans(self.pair, *self[3:], *self[1:3])
 

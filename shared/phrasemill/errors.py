@@ -1,5 +1,10 @@
 """Failures that a user can mend. Each message names the place and the remedy."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_ERRORS_SHOWN = 3
+
 
 class PhrasemillError(Exception):
     """Something went wrong that is not a fault in phrasemill. Commands exit with 1."""
@@ -47,3 +52,10 @@ class DiskFullError(StorageError):
 
 class LockedError(PhrasemillError):
     """Another process has the workspace open."""
+
+
+def explain(errors: Sequence[Mapping[str, Any]]) -> str:
+    """Pydantic's findings as one line that names each field, and repeats none of the input."""
+    found = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_ERRORS_SHOWN]]
+    more = [f"and {len(errors) - len(found)} more"] if len(errors) > len(found) else []
+    return "; ".join(found + more)

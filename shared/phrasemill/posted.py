@@ -1,8 +1,5 @@
 """Pairs as programs send them, over HTTP or through the Redis list."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 from pydantic import BaseModel, Field
 
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair, refused
@@ -12,7 +9,6 @@ from phrasemill.trees.tree import TreeError
 
 LARGEST_BODY = 32 << 20
 
-_ERRORS_SHOWN = 3
 _TREE = f"In {NOTATIONS}. Its leaves make the sentence, if that is empty."
 
 
@@ -34,13 +30,6 @@ class PostedPair(BaseModel):
 
 class PairList(BaseModel):
     pairs: list[PostedPair]
-
-
-def explain(errors: Sequence[Mapping[str, Any]]) -> str:
-    """Pydantic's findings as one line that names each field, and repeats none of the input."""
-    found = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_ERRORS_SHOWN]]
-    more = [f"and {len(errors) - len(found)} more"] if len(errors) > len(found) else []
-    return "; ".join(found + more)
 
 
 def _side(name: str, text: str, tree: str | None, options: ReadOptions) -> tuple[str, str | None]:

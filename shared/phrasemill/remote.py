@@ -3,13 +3,19 @@
 import json
 import secrets
 from collections.abc import Callable, Generator, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from phrasemill.answers import Entry, Findings, Forgotten, Pending, Receipt, Status
 from phrasemill.connection import Connection
 from phrasemill.offers import checked_name
 from phrasemill.selection import ExportFormat, Selection
+from phrasemill.settings import FilterKind
+from phrasemill.verdicts import Judged, Judgement, Judgements
+
+if TYPE_CHECKING:
+    from phrasemill.scoring.dossier import Dossier
+    from phrasemill.scoring.models import FilterModel
 
 # How long one request waits for pairs to be searchable, before it reports and asks again.
 WAIT_SECONDS = 1.0
@@ -35,8 +41,31 @@ class Remote:
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         query = {"format": kind.value, **_query(selection)}
-        with self.connection.stream("GET", "/v1/export", patient=True, **query) as response:
+        method, body = "GET", None
+        if selection.lists_terms:
+            lists = {"terms": selection.terms, "exclude": selection.exclude}
+            method, body = "POST", json.dumps(lists).encode()
+        with self.connection.stream(method, "/v1/export", body, patient=True, **query) as response:
             yield from response.iter_bytes()
+
+    def dossier(self, text: str, selection: Selection, *, reverse: bool) -> "Dossier":
+        from phrasemill.scoring.dossier import Dossier  # Loads NumPy, which a client does not need.
+
+        query = {"q": text, "reverse": reverse, **_query(selection)}
+        with self.connection.stream("GET", "/internal/dossier", patient=True, **query) as response:
+            return Dossier.from_bytes(response.read())
+
+    def filter(self, kind: FilterKind | None) -> "FilterModel":
+        from phrasemill.scoring.models import model_of
+
+        return model_of(self.connection.call(dict[str, Any], "GET", "/internal/filter", kind=kind))
+
+    def verdicts(self) -> list[Judgement]:
+        return self.connection.call(list[Judgement], "GET", "/v1/verdicts")
+
+    def judge(self, given: Sequence[Judgement]) -> int:
+        body = Judgements(verdicts=list(given))
+        return self.connection.call(Judged, "POST", "/v1/verdicts", body).changed
 
     def check(self) -> Findings:
         return self.connection.call(Findings, "GET", "/internal/check", patient=True)
@@ -81,6 +110,7 @@ def _route(corpus: str) -> str:
 
 def _query(selection: Selection) -> dict[str, Any]:
     query = vars(selection).copy()
+    del query["terms"], query["exclude"]
     for plural, name in {"corpora": "corpus", "labels": "label", "heads": "head"}.items():
         query[name] = query.pop(plural)
     return query

@@ -13,11 +13,13 @@ LONGEST_QUERY = 4000  # Characters.
 class Selection:
     all: bool = False  # Turns the filter off.
     min_score: float | None = None  # In place of the filter's own threshold.
-    min_count: int = 1
+    min_count: int | None = None  # 1, but for the glossary.
     top: int | None = None  # For each phrase, only its best translations.
     corpora: tuple[str, ...] = ()  # As if the workspace had no others.
     labels: tuple[str, ...] = ()  # Only entries that have one of these, on either side.
     heads: tuple[str, ...] = ()  # The same for head words.
+    terms: tuple[str, ...] | None = None  # A glossary of these, in place of the corpus's own.
+    exclude: tuple[str, ...] = ()  # A glossary without these.
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:
@@ -28,6 +30,10 @@ class Selection:
     @property
     def is_syntactic(self) -> bool:
         return bool(self.labels or self.heads)
+
+    @property
+    def lists_terms(self) -> bool:
+        return self.terms is not None or bool(self.exclude)
 
 
 class ExportFormat(StrEnum):
@@ -41,10 +47,27 @@ class ExportFormat(StrEnum):
     LEX_E2F = "lex.e2f"
     SHORTLIST = "shortlist"
     MODEL = "model"
+    GLOSSARY = "glossary"
+    DEEPL = "deepl"
+    TBX = "tbx"
+    TBX_2008 = "tbx-2008"
+    INCONSISTENT = "inconsistent"
+    PAIR_SCORES = "pair-scores"
+    CORPUS = "corpus"
+    VERDICTS = "verdicts"
+
+
+OF_TERMS = (
+    ExportFormat.GLOSSARY,
+    ExportFormat.DEEPL,
+    ExportFormat.TBX,
+    ExportFormat.TBX_2008,
+    ExportFormat.INCONSISTENT,
+)
 
 
 # A file with one of these names would be opened by a program that cannot read a Moses table.
-_FOREIGN_EXTENSIONS = {"csv", "json", "jsonl", "parquet", "tbx", "tmx", "xls", "xlsx"}
+_FOREIGN_EXTENSIONS = {"csv", "json", "jsonl", "parquet", "tmx", "xls", "xlsx"}
 _BY_EXTENSION = {kind.split(".")[-1]: kind for kind in ExportFormat} | {
     "s2t": ExportFormat.SHORTLIST
 }
@@ -59,3 +82,8 @@ def format_of(path: PurePath | None) -> ExportFormat:
             "or leave the extension out for a Moses table."
         )
     return _BY_EXTENSION.get(extension, ExportFormat.MOSES)
+
+
+def check_fit(kind: ExportFormat, selection: Selection) -> None:
+    if selection.lists_terms and kind not in OF_TERMS:
+        raise UsageError(f"--terms and --exclude need one of the formats {', '.join(OF_TERMS)}.")

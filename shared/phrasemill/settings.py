@@ -56,6 +56,12 @@ class Strategy(StrEnum):
     CHI_SQUARE = "chi-square"
 
 
+class FilterKind(StrEnum):
+    DEFAULT = "default"
+    REGRESSION = "regression"
+    NAIVE_BAYES = "naive-bayes"
+
+
 class Symmetrization(StrEnum):
     """Other ways to get links from the two directions than the default."""
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.scoring import built_in_model
+from phrasemill.scoring.models import built_in_model
 from phrasemill_cli.terminal import around, printable, table
 from tests.corpora import write
 from tests.processes import COMMAND, EXAMPLE, as_json, phrasemill

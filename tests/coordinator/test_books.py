@@ -203,13 +203,14 @@ class Service(RuleBasedStateMachine):
             assert check(store, InMemory(self.books.model, self.books.index)).differences == []
             live = [(layer, b"".join(data)) for layer, data in store.rows(LIVE_COUNTS)]
         for corpus, pairs in self.expected.items():
-            assert [row[2:] for row in stored if row[0] == corpus] == pairs
+            assert [Pair(*row[2:]) for row in stored if row[0] == corpus] == pairs
         searchable = [Pair(*row[2:]) for row in stored if row[1] is not None]
         assert status.pending == len(stored) - len(searchable)
         entries = entries_of(searchable)
         assert status.phrases == len(entries)
         for phrase in ("a", "b", "a b"):
-            found = lookup(self.books.index, self.bench.answers.rules, phrase, EVERY, reverse=False)
+            found = lookup(self.books.index, self.books.rules, phrase, EVERY, reverse=False)
+            found = [hit.entry for hit in found]
             assert {e.target: e.count for e in found} == {
                 target: n for (source, target), n in entries.items() if source == phrase
             }

@@ -7,7 +7,7 @@ import msgpack
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.selection import ExportFormat, Selection
+from phrasemill.selection import Selection
 from phrasemill.text import batch
 from phrasemill.words.schedule import Layer
 from phrasemill_coordinator.answering import Local
@@ -19,7 +19,7 @@ from phrasemill_coordinator.store import database, pieces, word_counts
 from phrasemill_coordinator.store.workspace import Workspace
 from tests.corpora import invented
 from tests.processes import phrasemill
-from tests.workspaces import Bench
+from tests.workspaces import ALWAYS_THERE, Bench
 
 
 @pytest.fixture
@@ -103,7 +103,7 @@ def content(database):
 
 def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
     def exports(answers):
-        return [b"".join(answers.export(kind, Selection())) for kind in ExportFormat]
+        return [b"".join(answers.export(kind, Selection())) for kind in ALWAYS_THERE]
 
     before, exported = content(bench.database), exports(bench.answers)
     chunks = bench.answers.dump()

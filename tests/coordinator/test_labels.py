@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.settings import Extraction
 from phrasemill_coordinator.labelling import usual_rows
 from tests import trees
 from tests.workspaces import Bench
@@ -65,6 +66,14 @@ def test_templates_are_the_papers_with_counts_and_the_shortest_example(bench):
     assert {row[0] for row in rows} >= {"vg+ng->IN+BNP", "张+NP->BNP+PP"}
     assert len(bench.export("templates", all=True, labels=("PP",))) == 2
     assert len(bench.export("templates", all=True, min_count=3)) == 1
+
+
+def test_a_template_has_a_node_under_any_method():
+    parsed = ["(NP (DT a) (JJ b) (NN c))"]
+    bench = Bench(extract=Extraction.CONSISTENT)
+    bench.add([("a b c", "a b c", "0-0 1-1 2-2")], trees=(parsed, parsed))
+    labels = {line.split("\t")[2] for line in bench.export("templates", all=True)[1:]}
+    assert labels == {"NP->NP", "NP'->NP'"}
 
 
 def test_labels_and_heads_stay_text_in_a_spreadsheet():

@@ -4,14 +4,14 @@ import pytest
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.remote import Remote
-from phrasemill.selection import ExportFormat, Selection
+from phrasemill.selection import Selection
 from phrasemill_coordinator.asking import ask
 from phrasemill_coordinator.owner import own
 from phrasemill_coordinator.store.folder import DATABASE_FILE, FORMAT_FILE
 from phrasemill_coordinator.store.workspace import Workspace
 from tests.corpora import invented, write
 from tests.processes import phrasemill
-from tests.workspaces import Bench
+from tests.workspaces import ALWAYS_THERE, Bench
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def workspace():
 
 def everything(answers):
     every = Selection(all=True)
-    exports = [b"".join(answers.export(kind, Selection(top=1))) for kind in ExportFormat]
+    exports = [b"".join(answers.export(kind, Selection(top=1))) for kind in ALWAYS_THERE]
     found = [answers.lookup(text, every, reverse=text == "t1") for text in ("s1", "t1", "a&b=c #")]
     return answers.status().model_dump(exclude={"disk"}), found, exports
 

@@ -2,11 +2,11 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
+from phrasemill_filter.features import FEATURES, features
+from phrasemill_filter.network import predict
 
 from phrasemill.columns import Alignment, Beliefs, Links, Spans, WordFacts
 from phrasemill.scoring import SCORE_UNIT, Evidence, built_in_model
-from phrasemill_filter.features import FEATURES, features
-from phrasemill_filter.network import predict
 
 NETWORK = built_in_model().occurrence
 

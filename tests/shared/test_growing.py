@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.growing import GrowingFile
 from phrasemill.formats.inputs import open_inputs
-from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.pairs import Pair, ReadOptions
 from phrasemill.languages import LanguagePair
 
 OPTIONS = ReadOptions(LanguagePair("zh", "en"))
@@ -32,7 +32,7 @@ def test_a_huge_line_is_rejected_and_passed():
     file = GrowingFile("log", OPTIONS)
     first = file.read(None)
     assert "over 1 MB" in first.items[1].reason
-    assert file.read(first.position).items == [(3, "c", "d", None)]
+    assert file.read(first.position).items == [Pair(3, "c", "d")]
 
 
 @pytest.mark.parametrize("content", [gzip.compress(b"a\tb\n", mtime=0), "a\tb\n".encode("utf-16")])

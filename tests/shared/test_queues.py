@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import os
 import time
@@ -14,7 +15,7 @@ from phrasemill.queues.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
 from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Ticket, pack, unpack
 from phrasemill.queues.models import Publisher, WordModelCache, read_filter_model
 from phrasemill.queues.worker import work
-from phrasemill.scoring import built_in_model
+from phrasemill.scoring.models import built_in_model
 from phrasemill.settings import Settings
 from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
@@ -34,6 +35,7 @@ REQUEST = AlignRequest(
 
 def work_off(broker, handle):
     """In a process of its own, since a worker takes over the signal handlers."""
+    gc.collect()  # Or the child would free other tests' databases, whose threads it lacks.
     process = multiprocessing.get_context("fork").Process(
         target=work, args=(Stage.ALIGNER, broker, handle), kwargs={"burst": True}
     )

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 
 from phrasemill.formats.moses import escape
 from phrasemill.formats.pairs import Pair
+from phrasemill.languages import UNNAMED
+from phrasemill.settings import Settings
 from phrasemill.text import batch
 from phrasemill.text.hashing import spelling_hashes
 from phrasemill.text.phrase_ids import id_range, wording
@@ -35,7 +37,7 @@ def test_tokens(language, text, tokens):
     assert keyed(tokenizer(language)(text), tokenized=False) == tokens
 
 
-@given(st.sampled_from(["en", "fr", "zh", "th"]), st.text() | st.text("我们火車站 a'.-1，\u0301"))
+@given(st.sampled_from(["en", "fr", "zh", "my"]), st.text() | st.text("我们火車站 a'.-1，\u0301"))
 def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
     cut = tokenizer(language)(text)
     assert written(cut) == tidy(text)
@@ -75,4 +77,4 @@ def test_long_pairs_make_smaller_batches(monkeypatch):
     monkeypatch.setattr(batch, "BATCH_PAIRS", 4)
     monkeypatch.setattr(batch, "BATCH_CELLS", 200)
     pairs = [Pair(0, "a", "b")] * 5 + [Pair(0, "a" * 10, "b" * 10)] * 3
-    assert [len(one) for one in batch.batches(pairs, 250)] == [4, 3, 1]
+    assert [len(one) for one in batch.batches(pairs, Settings(UNNAMED))] == [4, 3, 1]

@@ -40,7 +40,7 @@ def leaves(source):
         "\n\n".join(tree.replace(" (", "\n  (") for tree in TREES),
         "\n".join(tree.replace(" (", "\n(") for tree in TREES),
         "\n".join(f"  {tree[:-1]}\n  )" for tree in TREES),
-        "".join(f"<S ID={k}>\n# A remark\n{tree}\n</S>\n" for k, tree in enumerate(TREES)),
+        "".join(f"<S ID={k}>\n# A remark (news)\n{tree}\n</S>\n" for k, tree in enumerate(TREES)),
         "\r\n".join(TREES).encode("utf-16"),
         gzip.compress(b"NP[a/n b/n]\nNP[c/n]\nNP[d/n/1 e/n/2]\n"),
         "# newdoc\n\n"
@@ -86,6 +86,25 @@ def test_rejected_lines_keep_their_trees_place_and_blank_ones_may_have_a_line():
     assert (found[2], "target is empty" in found[1]) == (["d", "e"], True)
     assert leaves(opened(TEXT, f"{TREES[0]}\n\n{TREES[2]}\n")) == [["a", "b"], None, ["d", "e"]]
     assert leaves(opened(TEXT, f"{TREES[0]}\n(())\n{TREES[2]}\n"))[1] is None
+
+
+@pytest.mark.parametrize("other", ["x\ny\n\nz\n", "(N x)\n(N y)\n\n(N z)\n"])
+def test_blank_lines_in_different_places_do_not_shift_the_pairs_between(other):
+    trees = f"{TREES[0]}\n\n{TREES[1]}\n{TREES[2]}\n"
+    items = list((opened(None, trees, other) if "(" in other else opened(other, trees)).read())
+    assert [item[1:3] for item in items if isinstance(item, Pair)] == [("a b", "x"), ("d e", "z")]
+    assert [item.line for item in items if isinstance(item, Reject)] == [2, 3]
+
+
+def test_a_tree_beside_a_blank_sentence_is_rejected():
+    first, reject, last = leaves(opened("x\n\nz\n", "\n".join(TREES)))
+    assert (first, last) == (["a", "b"], ["d", "e"])
+    assert reject.startswith("source, line 2: this line of text is blank")
+
+
+@pytest.mark.parametrize("tree", [TREES[2], "NP[d/n e/n]", rows("1|d|X|0|root", "2|e|X|1|dep")])
+def test_a_parse_may_fail_in_any_notation(tree):
+    assert leaves(opened(TEXT, f"(())\n\n(())\n\n{tree}")) == [None, None, ["d", "e"]]
 
 
 def test_trees_make_the_sides_that_no_file_has():

@@ -84,6 +84,7 @@ def test_traces_go_with_what_held_them_and_escapes_are_undone():
         ("(FOO (, ,) (BAR a) (BAZ b))", "a"),
         (trees.TABLE_ZH, "想要"),
         ("NP[VO[靠/vg 窗户/ng]的/usde 桌子/ng]", "桌子"),
+        ("(NP (NP (DT the) (NN table)) (PRN (-LRB- -LRB-) (NP (NN oak)) (-RRB- -RRB-)))", "table"),
     ],
 )
 def test_head_rules(text, head):

@@ -13,10 +13,10 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from phrasemill import PhrasemillError, client
 from phrasemill.posted import LARGEST_BODY
-from phrasemill.selection import ExportFormat
 from tests.corpora import invented, write
 from tests.processes import as_json, phrasemill, wait_until
 from tests.services import Part, Served
+from tests.workspaces import ALWAYS_THERE
 
 
 @pytest.fixture(scope="module")
@@ -162,7 +162,7 @@ def test_after_forgetting_none_of_a_corpus_is_anywhere(served):
     assert "its 1 pair" in phrasemill("forget", "gone", "-w", served.workspace).stdout
     assert served.client.lookup("secret", all=True) == []
     assert "secret" not in str(served.client.lookup("commun", reverse=True, all=True))
-    assert not any("secret" in line for kind in ExportFormat for line in served.export(kind.value))
+    assert not any("secret" in line for kind in ALWAYS_THERE for line in served.export(kind.value))
     assert (
         "no corpus named 'gone'" in phrasemill("forget", "gone", "--url", served.url, code=1).stderr
     )

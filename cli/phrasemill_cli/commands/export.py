@@ -6,7 +6,7 @@ import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.output import check_writable, write_output
-from phrasemill.selection import ExportFormat, Selection, format_of
+from phrasemill.selection import ExportFormat, Selection, check_fit, format_of
 from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import counted, tell
@@ -24,7 +24,10 @@ def export(
             help="moses: for a decoder. tsv: for people. links, spans: each sentence pair's word "
             "links, or phrase pairs. templates: how matched nodes reorder their children. "
             "rejects: the lines that were left out, and why. "
-            "lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. model: for `align`.",
+            "lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. model: for `align`. "
+            "glossary, deepl, tbx, tbx-2008: the corpus's terms. inconsistent: those with rival "
+            "translations. pair-scores: each sentence pair's. corpus: the pairs that pass. "
+            "verdicts: all in force.",
             metavar="FORMAT",
         ),
     ] = None,
@@ -34,22 +37,34 @@ def export(
     corpus: options.Corpora = None,
     all: options.All = False,
     min_score: options.MinScore = None,
-    min_count: options.MinCount = 1,
+    min_count: options.MinCount = None,
     top: options.Top = None,
     label: options.Labels = None,
     head: options.Heads = None,
+    terms: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Make the glossary of these terms, one to a line."),
+    ] = None,
+    exclude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Leave these terms out of it. It may be repeated."),
+    ] = None,
+    encoding: options.Encoding = None,
     config: options.Config = None,
 ) -> None:
-    """Write the phrase table, or the work behind it, to a file or to standard output."""
+    """Write the phrase table, the glossary or the work behind them."""
     lists = options.corpus_names(corpus), options.words(label), options.words(head)
-    selection = Selection(all, min_score, min_count, top, *lists)
+    files = [*filter(None, [terms]), *(exclude or ())]
+    own, known = _term_lists(terms, exclude or [], encoding) if files else (None, ())
+    selection = Selection(all, min_score, min_count, top, *lists, own, known)
     kind, destination = format or format_of(output), Destination(context, workspace, url)
+    check_fit(kind, selection)
     if output:
-        check_output(output, destination.folder)
+        check_output(output, destination.folder, files)
 
     def question(answers: "Answers") -> None:
         pending, pairs = answers.backlog()
-        if pending and kind is not ExportFormat.REJECTS:
+        if pending and kind not in (ExportFormat.REJECTS, ExportFormat.VERDICTS):
             if pending == pairs and output and output.is_file():
                 raise PhrasemillError(
                     f"No pair is searchable yet, so {output} was left as it is. Wait for the work "
@@ -59,6 +74,18 @@ def export(
         write_output(output, answers.export(kind, selection))
 
     destination.ask(question)
+
+
+def _term_lists(
+    terms: str | None, exclude: list[str], encoding: str | None
+) -> tuple[tuple[str, ...] | None, tuple[str, ...]]:
+    from phrasemill.formats.lines import TextFile
+    from phrasemill.formats.lists import read_terms
+
+    own = read_terms(TextFile(terms, encoding)) if terms else None
+    if own == ():
+        raise PhrasemillError(f"{terms} has no term. Write one on each line.")
+    return own, tuple(term for name in exclude for term in read_terms(TextFile(name, encoding)))
 
 
 def check_output(

@@ -1,5 +1,6 @@
 import json as json_module
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +12,7 @@ from phrasemill_cli.terminal import around, counted, printable, table, tell
 
 if TYPE_CHECKING:
     from phrasemill.answers import Entry
+    from phrasemill.scoring.dossier import Dossier
     from phrasemill_coordinator.answering import Answers
 
 # What fits a screen. `--top`, `--all` and `--json` show more.
@@ -30,10 +32,13 @@ def lookup(
     corpus: options.Corpora = None,
     all: options.All = False,
     min_score: options.MinScore = None,
-    min_count: options.MinCount = 1,
+    min_count: options.MinCount = None,
     top: options.Top = None,
     label: options.Labels = None,
     head: options.Heads = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show why each of the first few has its score.")
+    ] = False,
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
@@ -51,9 +56,13 @@ def lookup(
         found = answers.lookup(phrase, selection, reverse=reverse)
         return found, "" if found or json else _hint(answers, phrase, selection, reverse=reverse)
 
-    entries, hint = Destination(context, workspace, url).ask(question)
-    if json:
-        print(json_module.dumps([e.model_dump() for e in entries], ensure_ascii=False, indent=2))
+    destination = Destination(context, workspace, url)
+    entries, hint = destination.ask(question)
+    if explain and entries:
+        few = replace(selection, top=top or SHOWN_WITH_EXAMPLE)
+        _explain(destination.ask(lambda a: a.dossier(phrase, few, reverse=reverse)), json=json)
+    elif json:
+        _print_json([entry.model_dump() for entry in entries])
     elif not entries:
         tell(f"No entry for {phrase!r}. {hint}")
     else:
@@ -61,6 +70,20 @@ def lookup(
         print("\n".join(_lines(shown, reverse=reverse)))
         if more := len(entries) - len(shown):
             print(f"... and {more:,} more: add --top {len(entries)}")
+
+
+def _print_json(entries: list[dict[str, Any]]) -> None:
+    print(json_module.dumps(entries, ensure_ascii=False, indent=2))
+
+
+def _explain(dossier: "Dossier", *, json: bool) -> None:
+    from phrasemill_cli import explanations  # Loads the filter.
+
+    if json:
+        both = zip(dossier.entries, explanations.reasons(dossier), strict=True)
+        _print_json([e.model_dump() | {"reasons": [r._asdict() for r in own]} for e, own in both])
+    else:
+        print("\n".join(explanations.lines(dossier)))
 
 
 def _hint(answers: "Answers", phrase: str, selection: Selection, *, reverse: bool) -> str:
@@ -83,7 +106,10 @@ def _lines(entries: list["Entry"], *, reverse: bool) -> list[str]:
     if any(e.source_label or e.target_label for e in entries):
         titles += ("Label", "Head")
         rows = [(*row, *_syntax(e, way)) for row, e in zip(rows, entries, strict=True)]
-    header, *body = table([titles, *rows], "<<>><<"[: len(titles)])
+    if any(e.verdict for e in entries):
+        titles += ("Verdict",)
+        rows = [(*row, e.verdict or "") for row, e in zip(rows, entries, strict=True)]
+    header, *body = table([titles, *rows], "<<>><<<"[: len(titles)])
     lines = [header]
     for place, (entry, line) in enumerate(zip(entries, body, strict=True)):
         lines.append(line)

@@ -18,6 +18,7 @@ def rebuild(
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
     extract: options.Extract = None,
+    filter: options.Filter = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
     workers: options.Workers = None,
@@ -57,11 +58,9 @@ def rebuild(
             tell(note)
         tell("Copying the pairs...")
         with owner.listening():
-            folder.prepare(settings, partial(copy_raw, owner.database, wanted=wanted))
+            folder.prepare(settings, partial(copy_raw, owner.database, wanted=wanted, kind=filter))
         owner.database.checkpoint()
         owner.database.close()
         folder.install()
-    main_job.perform(
-        main_job.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap),
-        wanted,
-    )
+    job = main_job.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap)
+    main_job.perform(job, wanted)

@@ -40,11 +40,12 @@ def run(
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
     extract: options.Extract = None,
+    filter: options.Filter = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
     all: options.All = False,
     min_score: options.MinScore = None,
-    min_count: options.MinCount = 1,
+    min_count: options.MinCount = None,
     top: options.Top = None,
     workers: options.Workers = None,
     redis: options.Redis = None,
@@ -84,6 +85,16 @@ def run(
         check_output(output, Folder(workspace), [*named.every, *books.files])
     main_job.perform(
         main_job.Job(
-            named, workspace, given, output, kind, selection, workers, redis, model_cap, books
+            named,
+            workspace,
+            given,
+            output,
+            kind,
+            selection,
+            workers,
+            redis,
+            model_cap,
+            books,
+            filter,
         )
     )

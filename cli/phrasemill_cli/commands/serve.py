@@ -29,6 +29,7 @@ def serve(
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
     extract: options.Extract = None,
+    filter: options.Filter = None,
     max_length: options.MaxLength = None,
     max_tokens: options.MaxTokens = None,
     workers: options.Workers = None,
@@ -63,7 +64,7 @@ def serve(
         (redis, workers, starts_workers, model_cap),
         Named(dictionary, thesaurus, no_dictionary),
     )
-    serving.serve(serving.Plan(workspace, given, access, *how, books))
+    serving.serve(serving.Plan(workspace, given, access, *how, books, filter))
 
 
 COORDINATOR_HELP = """As `serve`, but start no workers and no Redis.

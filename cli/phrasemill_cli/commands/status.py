@@ -4,7 +4,7 @@ import typer
 
 from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import printable, table
+from phrasemill_cli.terminal import counted, printable, table
 
 if TYPE_CHECKING:
     from phrasemill.answers import Status
@@ -28,9 +28,10 @@ def _lines(found: "Status") -> list[str]:
         ("Pairs", f"{found.pairs:,}", ""),
         ("Rejected", f"{found.rejected:,}", ""),
         ("Pending", f"{found.pending:,}", "pairs not yet searchable"),
-        ("Background", f"{found.background:,}", "pairs due to be aligned again"),
+        ("Background", f"{found.background:,}", "pairs due to be aligned or scored again"),
         ("Unparsed", f"{found.unparsed:,}", "pairs with no parse, so cut by their links alone"),
         ("Phrases", f"{found.phrases:,}", "entries, kept and hidden"),
+        ("Verdicts", f"{found.verdicts:,}", ""),
         ("Disk", f"{found.disk / 1e6:,.1f}", "MB"),
     ]
     stages = []
@@ -47,6 +48,8 @@ def _lines(found: "Status") -> list[str]:
     corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in found.corpora]
     header = ("Corpus", "Pairs", "Rejected", "Pending")
     lines = [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]
+    trained = f", trained on {counted(found.filter_labels, 'label')}" * bool(found.filter_labels)
+    lines.append(f"\nFilter: {found.filter}{trained}")
     if found.dictionaries:
-        lines.append(printable(f"\nDictionaries: {', '.join(found.dictionaries)}"))
+        lines.append(printable(f"Dictionaries: {', '.join(found.dictionaries)}"))
     return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in found.problems]

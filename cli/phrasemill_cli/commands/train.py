@@ -3,9 +3,12 @@ from typing import Annotated
 
 import typer
 
+from phrasemill.errors import UsageError
 from phrasemill.formats.output import write_output
+from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options, signals
 from phrasemill_cli.commands.export import check_output
+from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import counted, printable, table, tell
 from phrasemill_coordinator.store.folder import Folder
 
@@ -55,3 +58,42 @@ def parser(
     tell(f"Right, in {counted(found.held_out, 'sentence')} that it has not seen:")
     for line in table([(name, f"{share}%") for name, share in rows], "<>"):
         tell(f"  {line}")
+
+
+@app.command()
+def filter(
+    context: typer.Context,
+    gold: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Word links of pairs in the workspace, as for `evaluate`."
+        ),
+    ] = None,
+    filter: options.Filter = None,
+    reset: Annotated[bool, typer.Option("--reset", help="Go back to the built-in model.")] = False,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    encoding: options.Encoding = None,
+    workers: options.Workers = None,
+    redis: options.Redis = None,
+    model_cap: options.ModelCap = MODEL_CAP,
+    json: options.Json = False,
+    config: options.Config = None,
+) -> None:
+    """Fit the filter to the workspace's verdicts, and to any gold links.
+
+    The new model takes over only if it beats the one in use, in cross-validation.
+    """
+    from phrasemill.evaluation.gold import read_gold
+    from phrasemill.scoring.trial import Training
+    from phrasemill_cli.filter_training import Trainer, report_lines
+
+    trainer = Trainer(Destination(context, workspace, url), redis, workers, model_cap)
+    if reset:
+        if gold:
+            raise UsageError("--reset drops what was learnt, and --gold learns. Give one of them.")
+        trainer.reset(filter)
+        tell("The built-in model is in use.")
+        return
+    report = trainer.train(Training(kind=filter, gold=read_gold(gold, encoding) if gold else []))
+    print(report.as_json() if json else "\n".join(report_lines(report)))

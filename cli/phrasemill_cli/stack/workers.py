@@ -6,7 +6,7 @@ from phrasemill.allocator import keep_freed_memory
 from phrasemill.languages import LanguagePair
 from phrasemill.queues import worker
 from phrasemill.queues.broker import Broker
-from phrasemill.scoring import built_in_model
+from phrasemill.scoring.models import built_in_model
 from phrasemill.settings import Settings
 from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
@@ -17,7 +17,7 @@ from phrasemill_aligner.passes import perform
 from phrasemill_extractor import jobs as extractor_jobs
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter import jobs as filter_jobs
-from phrasemill_filter.network import score
+from phrasemill_filter.scoring import batch_of, score
 
 _HANDLERS = {
     Stage.ALIGNER: aligner_jobs.handler,
@@ -39,4 +39,4 @@ def warm_up() -> None:
     alignment = perform(text, Step.AT_ONCE, model, {}).alignment
     assert alignment
     candidates = extract(text, alignment, Settings(LanguagePair("en", "en")))
-    score(text, alignment, candidates, built_in_model())
+    score(batch_of(text, alignment), candidates, built_in_model())

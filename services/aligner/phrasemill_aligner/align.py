@@ -6,6 +6,7 @@ import numpy as np
 
 from phrasemill.arrays import Bools, Floats, Ints
 from phrasemill.columns import Alignment, Beliefs, Links
+from phrasemill.networks.prediction import Predictor
 from phrasemill.words.counts import Counts, Sum
 from phrasemill_aligner.batch import PreparedBatch
 from phrasemill_aligner.cascade.linking import cascade
@@ -64,11 +65,11 @@ class BatchAlignment:
             total.add(collect(expected.agreed, view, self._grid, COUNT_FLOOR))
         return total.total()
 
-    def alignment(self) -> Alignment:
+    def alignment(self, decoder: Predictor | None = None) -> Alignment:
         fixed = self._fixed_links()
         if self._batch.given is None:
             links, (source, target), columns = self.judged(fixed)
-            probability = built_in_decoder()(columns).astype(np.float32)
+            probability = (decoder or built_in_decoder())(columns).astype(np.float32)
         else:
             links, (source, target) = self._batch.given, self._words(self._batch.given)
             probability = source.posterior

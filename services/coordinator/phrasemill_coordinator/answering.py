@@ -1,14 +1,21 @@
 """The questions that can be put to a workspace, and the answers from an open database."""
 
 from collections.abc import Generator
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from phrasemill.answers import Entry, Findings, Status
+from phrasemill.scoring.models import FilterModel
 from phrasemill.selection import ExportFormat, Selection
+from phrasemill.settings import FilterKind
+from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.search.lookup import Rules, lookup
 from phrasemill_coordinator.search.occurrences import Scan
 from phrasemill_coordinator.status import status
+from phrasemill_coordinator.store import filters, verdicts
 from phrasemill_coordinator.store.database import Database
+
+if TYPE_CHECKING:
+    from phrasemill.scoring.dossier import Dossier
 
 
 class Answers(Protocol):
@@ -21,7 +28,14 @@ class Answers(Protocol):
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]: ...
 
+    def dossier(self, text: str, selection: Selection, *, reverse: bool) -> "Dossier": ...
+
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]: ...
+
+    def filter(self, kind: FilterKind | None) -> FilterModel:
+        """The workspace's own of that kind, or with None, the one in use."""
+
+    def verdicts(self) -> list[Judgement]: ...
 
     def check(self) -> Findings: ...
 
@@ -33,8 +47,6 @@ class Answers(Protocol):
 class Local:
     def __init__(self, database: Database) -> None:
         self._database = database
-        with database.transaction() as store:
-            self.rules = Rules.of(store)
 
     def status(self) -> Status:
         with self._database.transaction() as store:
@@ -47,9 +59,26 @@ class Local:
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         with self._database.transaction() as store:
-            return lookup(
-                Scan(store, selection.corpora), self.rules, text, selection, reverse=reverse
-            )
+            stored = Scan(store, selection.corpora)
+            found = lookup(stored, Rules.of(store), text, selection, reverse=reverse)
+        return [hit.entry for hit in found]
+
+    def dossier(self, text: str, selection: Selection, *, reverse: bool) -> "Dossier":
+        from phrasemill_coordinator.cases.dossiers import dossier  # Loads Numba.
+
+        with self._database.transaction() as store:
+            stored = Scan(store, selection.corpora)
+            found = lookup(stored, Rules.of(store), text, selection, reverse=reverse)
+            return dossier(store, found, selection)
+
+    def filter(self, kind: FilterKind | None) -> FilterModel:
+        with self._database.transaction() as store:
+            used = filters.in_use(store)
+            return filters.best_of(store, kind) if kind and kind != used.kind else used
+
+    def verdicts(self) -> list[Judgement]:
+        with self._database.transaction() as store:
+            return verdicts.every(store)
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         from phrasemill_coordinator.table.export import export  # Loads Numba and Arrow.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from phrasemill.answers import Corpus, Status
 from phrasemill.formats.pairs import Reject
 from phrasemill.words.schedule import GROWTH
-from phrasemill_coordinator.store import batches, facts, wordbooks
+from phrasemill_coordinator.store import batches, facts, filters, wordbooks
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import Workspace, stored_settings
 
@@ -24,7 +24,7 @@ _CORPORA = """
 """
 _BACKGROUND = f"""
     SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NOT NULL
-    AND (batch IN (SELECT batch FROM tasks) OR {GROWTH} * aligned_at <= ?)
+    AND (batch IN (SELECT batch FROM tasks) OR {GROWTH} * aligned_at <= ? OR scored_by != ?)
 """
 _UNPARSED = "SELECT coalesce(sum(unparsed), 0) FROM batches WHERE revision IS NOT NULL"
 
@@ -34,17 +34,20 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
     rows = store.rows(_CORPORA)
     corpora = [Corpus(name=n, pairs=p, rejected=r, pending=w) for n, p, r, w, _ in rows]
     pairs, pending = sum(c.pairs for c in corpora), sum(c.pending for c in corpora)
-    now = time.time()
+    now, model = time.time(), filters.in_use(store)
     return Status(
         pair=str(stored_settings(store).pair),
         pairs=pairs,
         rejected=sum(corpus.rejected for corpus in corpora),
         pending=pending,
-        background=store.value(_BACKGROUND, pairs - pending),
+        background=store.value(_BACKGROUND, pairs - pending, model.id),
         phrases=count_phrases(store) if phrases is None else phrases,
         unparsed=store.value(_UNPARSED),
         corpora=corpora,
         dictionaries=wordbooks.names(store),
+        filter=model.kind,
+        filter_labels=model.labels,
+        verdicts=store.value("SELECT count(*) FROM verdicts"),
         lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),
         disk=_disk(Workspace(store.folder)),
     )

@@ -10,6 +10,7 @@ from redis import RedisError
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.queues import roll
+from phrasemill.queues.messages import Message, Ticket
 from phrasemill.queues.models import Model
 from phrasemill.stages import Stage
 from phrasemill.words.schedule import Step, Task
@@ -53,6 +54,29 @@ def drain(database: Database, courier: Courier, in_flight: int, audience: Audien
             _Wave(database, courier, tasks, model, audience).run(in_flight)
     finally:
         courier.withdraw()
+
+
+def fetch(
+    courier: Courier, request: Callable[[Ticket], Message], check: Callable[[], None]
+) -> Message:
+    """The answer to one errand. `check` is called often, and may raise to stop."""
+    answer, last_contact = courier.errand(request), time.monotonic()
+    try:
+        while not answer.done():
+            try:
+                courier.patrol({})
+                courier.dispatch()
+                courier.receive()
+                courier.verdicts()
+                last_contact = time.monotonic()
+            except RedisError as error:
+                if time.monotonic() - last_contact > QUIET_SECONDS:
+                    raise courier.broker.unusable(error) from error
+                time.sleep(PATROL_SECONDS)
+            check()
+    finally:
+        courier.withdraw()
+    return answer.result()
 
 
 class _Wave:

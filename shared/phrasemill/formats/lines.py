@@ -16,6 +16,7 @@ from typing import IO, NamedTuple, cast
 from phrasemill.errors import PhrasemillError, UsageError
 
 LONGEST_LINE = 1 << 20  # Bytes of UTF-8.
+GZIP_MARK = b"\x1f\x8b"
 
 # How much of a file's start decides its encoding and its line ends.
 _SAMPLE = 1 << 16
@@ -59,7 +60,7 @@ class TextFile:
     def __init__(self, name: str, encoding: str | None = None) -> None:
         self.name = name.encode(errors="replace").decode()
         self._path = Path(name)
-        with self._errors():
+        with reading_errors(self.name):
             if name == "-" or not self._path.is_file():
                 self._spool(name)
             with self._open() as stream:
@@ -74,7 +75,7 @@ class TextFile:
     def lines(self) -> Generator[Line]:
         """Every line, blank ones too. Only a line feed ends one, or a carriage return in a file
         that ends its lines so."""
-        with self._errors(), self._open() as stream:
+        with reading_errors(self.name), self._open() as stream:
             text = io.TextIOWrapper(stream, self._encoding, "phrasemill", self._newline)
             for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 3), ""), 1):
                 rest = line
@@ -87,7 +88,7 @@ class TextFile:
 
     def is_plain(self) -> bool:
         """Whether its lines can be found by looking for line feeds among its bytes."""
-        with self._errors(), self._open() as stream:
+        with reading_errors(self.name), self._open() as stream:
             is_compressed = isinstance(stream, gzip.GzipFile)
         is_wide = self._encoding.startswith(("utf-16", "utf-32"))
         return self._newline == "\n" and not is_compressed and not is_wide
@@ -106,23 +107,8 @@ class TextFile:
     @contextmanager
     def _open(self) -> Iterator[IO[bytes]]:
         with self._path.open("rb") as stream:
-            is_gzip = stream.peek(2).startswith(b"\x1f\x8b")
+            is_gzip = stream.peek(2).startswith(GZIP_MARK)
             yield cast(IO[bytes], gzip.open(stream)) if is_gzip else stream  # noqa: SIM115
-
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise PhrasemillError(
-                f"{self.name} is a damaged or cut-short gzip file ({error}). Copy it again."
-            ) from error
-        except IsADirectoryError as error:
-            raise PhrasemillError(f"{self.name} is a folder. Name the files in it.") from error
-        except OSError as error:
-            raise PhrasemillError(
-                f"Cannot read {self.name}: {error.strerror}. Check its path and permissions."
-            ) from error
 
     def _find_encoding(self, sample: bytes, given: str | None) -> str:
         for signature, kind in _OTHER_FORMATS.items():
@@ -164,6 +150,22 @@ class TextFile:
             raise PhrasemillError(
                 f"{self.name}, line {number}: the file is not {self._encoding}; {_ENCODING_REMEDY}."
             )
+
+
+@contextmanager
+def reading_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise PhrasemillError(
+            f"{name} is a damaged or cut-short gzip file ({error}). Copy it again."
+        ) from error
+    except IsADirectoryError as error:
+        raise PhrasemillError(f"{name} is a folder. Name the files in it.") from error
+    except OSError as error:
+        raise PhrasemillError(
+            f"Cannot read {name}: {error.strerror}. Check its path and permissions."
+        ) from error
 
 
 def _is_plainly_utf8(sample: bytes) -> bool:

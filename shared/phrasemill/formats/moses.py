@@ -16,6 +16,8 @@ _ESCAPES = {
     "[": "&#91;",
     "]": "&#93;",
 }
+_CHARACTERS = {reference: character for character, reference in _ESCAPES.items()}
+_REFERENCE = re.compile("|".join(_CHARACTERS))
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
 
@@ -28,3 +30,8 @@ def escape(text: str) -> str:
     for character, reference in _ESCAPES.items():
         text = text.replace(character, reference)
     return _CONTROL.sub(lambda control: f"&#{ord(control[0])};", text)
+
+
+def unescape(text: str) -> str:
+    """The references that Moses writes."""
+    return _REFERENCE.sub(lambda found: _CHARACTERS[found[0]], text) if "&" in text else text

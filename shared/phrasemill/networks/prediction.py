@@ -1,5 +1,8 @@
 """From features to probabilities."""
 
+import json
+from importlib.resources import files
+
 import numpy as np
 
 from phrasemill.arrays import Doubles, Floats
@@ -18,10 +21,16 @@ class Predictor:
         self._weights, self._bias, self._output = (np.array(x, np.float32) for x in layers)
         self._output_bias = network.output_bias
 
+    @classmethod
+    def shipped(cls, package: str, file: str, features: tuple[str, ...]) -> "Predictor":
+        return cls(Network(**json.loads((files(package) / file).read_bytes())), features)
+
     def __call__(self, columns: Floats) -> Doubles:
         """`columns` is (features, examples). No example's result depends on the others."""
-        odds = _log_odds(columns, self._weights, self._bias, self._output)
-        return logistic(odds + self._output_bias)
+        return logistic(self.log_odds(columns))
+
+    def log_odds(self, columns: Floats) -> Floats:
+        return _log_odds(columns, self._weights, self._bias, self._output) + self._output_bias
 
 
 @vector_kernel

@@ -1,23 +1,22 @@
 """What travels between the coordinator and the workers: small envelopes around columns."""
 
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
-import msgpack
-import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from phrasemill.arrays import Shorts
 from phrasemill.columns import Alignment, Candidates, Links
 from phrasemill.errors import PhrasemillError
+from phrasemill.packing import packed, unpacked
+from phrasemill.scoring.cases import Cases, Labels
+from phrasemill.scoring.trial import Trial
 from phrasemill.settings import Settings
 from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer, Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 4
-
-_ARRAY = 1  # msgpack extension type: three bytes of NumPy type code, such as `<u2`, then the data.
+PROTOCOL = 5
 
 
 class Ticket(NamedTuple):
@@ -46,6 +45,9 @@ class Phrases(NamedTuple):
     links: Links
     candidates: Candidates
     scores: Shorts
+    pair_scores: Shorts
+    scored_by: int  # The filter's id.
+    alignment: bytes  # See `phrasemill.scoring.kept_alignment`.
 
 
 class Message(BaseModel):
@@ -87,6 +89,19 @@ class Result(Message):
     phrases: Phrases | None = None
 
 
+class TrainRequest(Message):
+    stage = Stage.FILTER
+    cases: Cases
+    labels: Labels
+    learner: bytes  # The model to fit again, as JSON.
+    rival: bytes  # The one in use.
+
+
+class Trained(Message):
+    model: bytes
+    trial: Trial
+
+
 class Cleared(Message):
     """A trial has passed every stage. What it found is of no use, so is left out."""
 
@@ -100,26 +115,14 @@ _KINDS = {kind.__name__: kind for kind in Message.__subclasses__()}
 
 
 def pack(message: Message) -> bytes:
-    envelope = [PROTOCOL, type(message).__name__, dict(message)]
-    return bytes(msgpack.packb(envelope, default=_pack_array))
+    return packed([PROTOCOL, type(message).__name__, dict(message)])
 
 
 def unpack(data: bytes) -> Message:
-    protocol, kind, fields = msgpack.unpackb(data, ext_hook=_unpack_array)
+    protocol, kind, fields = unpacked(data)
     if protocol != PROTOCOL:
         raise PhrasemillError(
             f"A message of protocol {protocol} reached a process of protocol {PROTOCOL}. "
             "Run one version of phrasemill on this Redis server."
         )
     return _KINDS[kind].model_validate(fields)
-
-
-def _pack_array(value: object) -> Any:
-    if not isinstance(value, np.ndarray) or value.ndim != 1 or value.dtype.kind not in "uif":
-        raise TypeError(f"a message cannot carry {type(value).__name__}, only columns of numbers")
-    return msgpack.ExtType(_ARRAY, value.dtype.str.encode() + value.tobytes())
-
-
-def _unpack_array(_: int, data: bytes) -> Any:
-    # Copied, since Numba would compile every kernel again for arrays that are read-only.
-    return np.frombuffer(data, data[:3].decode(), offset=3).copy()

@@ -8,7 +8,7 @@ import json
 from collections.abc import Mapping, Sequence
 
 from phrasemill.queues.broker import Broker, GoneError, key
-from phrasemill.scoring import FilterModel
+from phrasemill.scoring.models import FilterModel, model_of
 from phrasemill.words.counts import Counts
 from phrasemill.words.model import capped
 from phrasemill.words.schedule import Layer
@@ -24,10 +24,9 @@ class Publisher:
         self, broker: Broker, owner: str, filter_model: FilterModel, book: Wordbook, cap: int
     ) -> None:
         self._broker, self._owner, self._cap = broker, owner, cap
-        self._fixed = {  # For as long as the owner has its name.
-            _filter_key(owner): filter_model.model_dump_json().encode(),
-            _wordbook_key(owner): book.to_bytes(),
-        }
+        self.filter = filter_model  # It may be replaced.
+        self._published_filter: FilterModel | None = None
+        self._book = book.to_bytes()  # The same for as long as the owner has its name.
         self._parts: dict[str, Counts] = {}  # What the server should have, by key.
         self._manifest: str | None = None
         self._writes = 0
@@ -36,9 +35,11 @@ class Publisher:
         """Make the server have this model, whatever it has lost or missed."""
         if not self._broker.renew(self._keys()):
             self._broker.delete(self._keys())
-            self._parts, self._manifest = {}, None
-            for name, data in self._fixed.items():
-                self._broker.write(name, data)
+            self._parts, self._manifest, self._published_filter = {}, None, None
+            self._broker.write(_wordbook_key(self._owner), self._book)
+        if self.filter is not self._published_filter:
+            self._broker.write(_filter_key(self._owner), self.filter.model_dump_json().encode())
+            self._published_filter = self.filter
         keys = {layer: list(map(self._key, parts)) for layer, parts in model.items()}
         if (manifest := json.dumps(keys)) != self._manifest:
             self._broker.write(_manifest_key(self._owner), manifest.encode())
@@ -48,7 +49,8 @@ class Publisher:
             self._broker.delete(unused)
 
     def _keys(self) -> list[str]:
-        return [*self._fixed, _manifest_key(self._owner), *self._parts]
+        named = (name(self._owner) for name in (_filter_key, _wordbook_key, _manifest_key))
+        return [*named, *self._parts]
 
     def _key(self, part: Counts) -> str:
         for name, published in self._parts.items():
@@ -91,7 +93,7 @@ class WordModelCache:
 
 
 def read_filter_model(broker: Broker, owner: str) -> FilterModel:
-    return FilterModel.model_validate_json(broker.read(_filter_key(owner)))
+    return model_of(broker.read(_filter_key(owner)))
 
 
 def read_wordbook(broker: Broker, owner: str) -> Wordbook:

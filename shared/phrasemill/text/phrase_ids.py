@@ -47,3 +47,8 @@ def id_range(text: str) -> tuple[int, int]:
 def with_plain_gaps(text: str) -> str:
     """A rule as its id has it, however its gaps were written."""
     return _ANY_GAP.sub(GAP, text)
+
+
+def has_swapped_gaps(text: str) -> bool:
+    first, second = (text.upper().find(gap) for gap in NUMBERED_GAPS)
+    return 0 <= second < first

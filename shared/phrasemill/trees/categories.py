@@ -13,7 +13,7 @@ from functools import lru_cache
 class Category(Enum):
     """Each value matches its labels."""
 
-    NOUN = r"NN\w*|N[RTX]|NML|PR?N|PRP|PRON|PROPN|NOUN|WP|[nrt][a-z]*"
+    NOUN = r"NN\w*|N[RTX]|NML|PN|PRP|PRON|PROPN|NOUN|WP|[nrt][a-z]*"
     NOUN_PHRASE = r"(?:WH|B)?NP|B?N[ST]|NAC|NDE"
     NUMBER = r"CD|OD|M|NUM|QP|CLP|B?MP|[mq][a-z]*"
     VERB = r"VB[A-Z]?|V[ACEV]|VERB|v[a-z]*"

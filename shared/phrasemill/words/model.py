@@ -9,6 +9,8 @@ from enum import IntEnum
 import numpy as np
 
 from phrasemill.arrays import Array, Doubles, Hashes
+from phrasemill.text.hashing import word_hashes
+from phrasemill.text.letters import letters
 from phrasemill.words.counts import Counts
 
 # One count in fixed point. The smallest count kept is 0.03, so rounding moves it by under 2%.
@@ -32,6 +34,11 @@ class Row(IntEnum):
 
 def numbered(size: int) -> Hashes:
     return np.arange(size, dtype=np.uint64)
+
+
+def word_keys(sentences: list[str]) -> Hashes:
+    """The row or column of each token of cut text, as a whole word."""
+    return word_hashes(letters(sentences)) | WORD_BIT
 
 
 def as_row(row: int, columns: Hashes, values: Array) -> Counts:

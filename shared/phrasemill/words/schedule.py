@@ -27,6 +27,8 @@ class Step(StrEnum):
     FINAL = "final"
     AT_ONCE = "at once"  # All three.
     AGAIN = "again"  # The last two: seed counts never go out of date.
+    SCORE = "score"  # None: another filter scores what the batch has.
+    TRAIN = "train"  # Of no batch, and never in the ledger: the filter learns from labels.
 
     @property
     def writes(self) -> tuple[Layer, ...]:
@@ -34,7 +36,7 @@ class Step(StrEnum):
 
     @property
     def links(self) -> bool:
-        """Whether it ends in links, which go on to the extractor."""
+        """Whether it ends in links and phrases."""
         return self not in (Step.SEED, Step.HMM)
 
     @property
@@ -48,10 +50,13 @@ _WRITES = {
     Step.FINAL: (),
     Step.AT_ONCE: (Layer.SEED, Layer.HMM),
     Step.AGAIN: (Layer.HMM,),
+    Step.SCORE: (),
 }
 
 # `run` takes all its batches through one pass, a wave, before it starts the next.
 WAVES = (Step.SEED, Step.HMM, Step.FINAL)
+# The batches that need none of those may still need this last.
+EVERY_WAVE = (*WAVES, Step.SCORE)
 
 # A batch is aligned again when the data has grown by this factor, which at most doubles the work.
 GROWTH = 2
@@ -61,6 +66,7 @@ class Standing(NamedTuple):
     batch: int
     is_new: bool
     aligned_at: int  # The pairs behind the model when it was last aligned.
+    is_scored: bool = True  # By the filter in use.
 
 
 class Task(NamedTuple):
@@ -70,11 +76,16 @@ class Task(NamedTuple):
 
 
 def plan(batches: Iterable[Standing], pairs: int, first_revision: int) -> list[Task]:
-    """The waves for the new batches, and for those that the data has outgrown."""
+    """The waves for the new batches, and for those that the data or the filter has outgrown."""
     return [
         Task(standing.batch, revision, step)
         for standing in batches
-        if pairs >= GROWTH * standing.aligned_at
-        for revision, step in enumerate(WAVES, first_revision)
-        if standing.is_new or step is not Step.SEED
+        for revision, step in enumerate(EVERY_WAVE, first_revision)
+        if step in _due(standing, pairs)
     ]
+
+
+def _due(standing: Standing, pairs: int) -> tuple[Step, ...]:
+    if pairs >= GROWTH * standing.aligned_at:
+        return WAVES if standing.is_new else WAVES[1:]
+    return () if standing.is_scored else (Step.SCORE,)

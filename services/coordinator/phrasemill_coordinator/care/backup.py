@@ -17,7 +17,7 @@ from phrasemill_coordinator.store.schema import FORMAT
 from phrasemill_coordinator.store.workspace import Workspace
 
 # The rows in one message: a few megabytes of them. A reject may have one to itself.
-_ROWS = {"links": 200_000, "occurrences": 200_000, "rejects": 100}
+_ROWS = {"links": 200_000, "occurrences": 200_000, "rejects": 100, "alignments": 2000}
 _USUAL_ROWS = 10_000
 
 

@@ -16,7 +16,7 @@ from phrasemill_coordinator.search.index import Index, Run
 from phrasemill_coordinator.store import batches, facts, word_counts
 from phrasemill_coordinator.store.database import Transaction
 
-_PER_BATCH = ("pairs", "tasks", "sentences", "links", "occurrences", "word_counts")
+_PER_BATCH = ("pairs", "tasks", "sentences", "word_counts", *batches.PHRASE_TABLES)
 _LAST_TOKENS = {"links": ("source", "target"), "occurrences": ("source_end", "target_end")}
 _UNREADABLE = (ValueError, EOFError)  # For pieces out of order, or bytes that are not NumPy's.
 
@@ -90,6 +90,22 @@ def _of_batch(
                 yield f"has {there} tokens on its two sides, and {layer} counts for {counted}"
     yield from _of_rows(store, batch, "links", (source, target), is_searchable)
     yield from _of_rows(store, batch, "occurrences", (source, target), is_searchable)
+    if is_searchable:
+        yield from _of_scoring(store, batch, (source, target))
+
+
+def _of_scoring(store: Transaction, batch: int, sizes: tuple[Ints, Ints]) -> Iterator[str]:
+    scored = store.numbers("SELECT pair FROM pair_scores WHERE batch = ? ORDER BY 1", batch)
+    if scored != list(range(len(sizes[0]))):
+        yield "does not have one score for each pair"
+    try:
+        links, _, *words = batches.alignment(store, batch)
+    except _UNREADABLE:
+        yield "has link probabilities that cannot be read"
+        return
+    kept = [len(links.first) - 1, *(len(side.occurrences) for side in words)]
+    if kept != [len(sizes[0]), *map(sum, sizes)]:
+        yield "has link probabilities that are not of its pairs"
 
 
 def _of_rows(

@@ -8,14 +8,16 @@ from collections.abc import Iterator
 from phrasemill.errors import UsageError
 from phrasemill.formats.inputs import digest_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
-from phrasemill.settings import Settings
-from phrasemill_coordinator.store import corpora, facts, ledger, wordbooks
+from phrasemill.settings import FilterKind, Settings
+from phrasemill_coordinator.store import corpora, facts, filters, ledger, verdicts, wordbooks
 from phrasemill_coordinator.store.database import Database, Transaction
 from phrasemill_coordinator.store.wordbooks import Wanted
 from phrasemill_coordinator.store.workspace import stored_settings
 
 
-def copy_raw(old: Database, new: Transaction, wanted: Wanted) -> None:
+def copy_raw(
+    old: Database, new: Transaction, wanted: Wanted, kind: FilterKind | None = None
+) -> None:
     """Copy all that was given, judge each pair again, and plan the work."""
     settings = stored_settings(new)
     with old.transaction() as store, old.transaction() as second:
@@ -36,6 +38,9 @@ def copy_raw(old: Database, new: Transaction, wanted: Wanted) -> None:
         for name, value in store.rows("FROM facts"):
             if name not in (facts.SETTINGS, facts.FILTER, *facts.DERIVED):
                 new.set_fact(name, json.loads(value))
+        filters.use(new, filters.best_of(store, kind or filters.in_use(store).kind))
+        judged = verdicts.every(store)
+        verdicts.record(new, (one.swapped() if swap else one for one in judged))
         _copy_receipts(store, new)
         books = {name: wordbooks.read(store, name) for name in wordbooks.names(store)}
         wordbooks.change(new, books | wordbooks.changes(store, wanted))

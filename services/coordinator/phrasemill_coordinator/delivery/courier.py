@@ -2,21 +2,24 @@
 
 import secrets
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from contextlib import suppress
+from itertools import count
 
 from redis import RedisError
 
+from phrasemill.errors import PhrasemillError
 from phrasemill.queues import roll
 from phrasemill.queues.broker import Broker, Whereabouts
-from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Result, pack
+from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Message, Result, Ticket, pack
 from phrasemill.queues.models import Model, Publisher
 from phrasemill.text.batch import Text
-from phrasemill.words.schedule import Task
+from phrasemill.words.schedule import Step, Task
 from phrasemill_coordinator.delivery.flights import Conviction, Flights, Impasse
-from phrasemill_coordinator.store import facts, ledger, wordbooks
+from phrasemill_coordinator.store import facts, filters, ledger, wordbooks
 from phrasemill_coordinator.store.database import Database
-from phrasemill_coordinator.store.workspace import stored_filter, stored_settings
+from phrasemill_coordinator.store.workspace import stored_settings
 
 # How often the jobs in flight are looked for.
 PATROL_SECONDS = 0.25
@@ -35,9 +38,11 @@ class Courier:
         self._own = roll.Member(roll.COORDINATOR, secrets.token_hex(8))
         self._flights, self._lock = Flights(self._own.name), threading.RLock()
         self._absorbed: dict[Task, Sequence[int]] = {}
+        self._errands: dict[Task, tuple[Callable[[Ticket], Message], Future[Message]]] = {}
+        self._errand_numbers = count(1)
         with database.transaction() as store:
             self._settings = stored_settings(store)
-            fixed = stored_filter(store), wordbooks.whole(store)
+            fixed = filters.in_use(store), wordbooks.whole(store)
             self.models = Publisher(broker, self._own.name, *fixed, model_cap)
             self._predecessor = store.fact(facts.OWNER)
             store.set_fact(facts.OWNER, self._own.name)
@@ -54,6 +59,16 @@ class Courier:
             self._flights.add(task, pairs, urgent=urgent)
             self._absorbed[task] = absorbed
 
+    def errand(self, request: Callable[[Ticket], Message]) -> Future[Message]:
+        """A job of no batch. It too is sent again when it is lost, until it is cancelled."""
+        with self._lock:
+            task = Task(-next(self._errand_numbers), 0, Step.TRAIN)
+            self._flights.add(task, 1, urgent=True)
+            answer: Future[Message] = Future()
+            answer.add_done_callback(lambda _: self._end_errand(task, "it was cancelled"))
+            self._errands[task] = request, answer
+            return answer
+
     def end(self, task: Task) -> None:
         with self._lock:
             self._flights.end(task)
@@ -62,6 +77,8 @@ class Courier:
     def verdicts(self) -> list[Conviction | Impasse]:
         """Each stays until its task is ended."""
         with self._lock:
+            for verdict in self._flights.verdicts:
+                self._end_errand(verdict.task, "its workers keep dying or losing it")
             return self._flights.verdicts.copy()
 
     def dispatch(self) -> None:
@@ -70,11 +87,8 @@ class Courier:
             while attempt := self._flights.next_attempt():
                 ticket, part = attempt
                 try:
-                    with self._database.transaction() as store:
-                        absorbed = self._absorbed[ticket.task]
-                        request = ledger.request(store, ticket, self._settings, absorbed)
-                    if request.text.source:
-                        self.broker.send(_trial(request, part) if part else request)
+                    if request := self._request(ticket, part):
+                        self.broker.send(request)
                     else:  # Its corpus has been forgotten.
                         self._flights.convict(ticket.task, {})
                 except BaseException:
@@ -83,7 +97,10 @@ class Courier:
 
     def receive(self, seconds: float = PATROL_SECONDS) -> Result | None:
         message = self.broker.receive(self._own.name, seconds)
-        if isinstance(message, Cleared | Failure):
+        if message and message.ticket.task.step is Step.TRAIN:
+            outcome = message.error if isinstance(message, Failure) else message
+            self._end_errand(message.ticket.task, outcome)
+        elif isinstance(message, Cleared | Failure):
             with self._lock:
                 self._flights.hear(message)
         return message if isinstance(message, Result) else None
@@ -105,6 +122,30 @@ class Courier:
         with suppress(RedisError):  # Whatever is left there expires.
             self.broker.sweep(self._own.name)
             roll.sign_out(self.broker, self._own)
+
+    def _request(self, ticket: Ticket, part: range | None) -> Message | None:
+        if errand := self._errands.get(ticket.task):
+            return errand[0](ticket)
+        with self._database.transaction() as store:
+            if ticket.task.step is Step.SCORE and not part:
+                return ledger.request_to_score(store, ticket)
+            request = ledger.request(store, ticket, self._settings, self._absorbed[ticket.task])
+        if not request.text.source:
+            return None
+        return _trial(request, part) if part else request
+
+    def _end_errand(self, task: Task, outcome: Message | str) -> None:
+        """With its answer, or with why there is none."""
+        with self._lock:
+            if not (errand := self._errands.pop(task, None)):
+                return
+            self._flights.end(task)
+        if not errand[1].set_running_or_notify_cancel():
+            return
+        if isinstance(outcome, str):
+            errand[1].set_exception(PhrasemillError(f"The job failed: {outcome}. See the logs."))
+        else:
+            errand[1].set_result(outcome)
 
 
 def _trial(request: AlignRequest, part: range) -> AlignRequest:

@@ -8,9 +8,8 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 
 from phrasemill.access import Access
-from phrasemill.errors import ConflictError, PhrasemillError
+from phrasemill.errors import ConflictError, PhrasemillError, explain
 from phrasemill.logs import log_event
-from phrasemill.posted import explain
 from phrasemill.version import __version__
 from phrasemill_coordinator.answering import Local
 from phrasemill_coordinator.http import reading
@@ -36,7 +35,7 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
     from phrasemill_coordinator.http import watching, writing
 
     app = _app(service, access)
-    for routes in (writing.routes, writing.ingest_routes, watching.routes):
+    for routes in (writing.routes, writing.internal_routes, watching.routes):
         app.include_router(routes(service))
     return app
 

@@ -3,17 +3,20 @@
 import threading
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import StreamingResponse
+from fastapi.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from phrasemill.answers import Entry, Findings, Status
 from phrasemill.errors import PhrasemillError
 from phrasemill.selection import LONGEST_QUERY, ExportFormat, Selection
+from phrasemill.settings import FilterKind
+from phrasemill.verdicts import Judgement, TermLists
 from phrasemill_coordinator.answering import Local
 
 # Each export has memory of its own for sorting.
@@ -25,7 +28,7 @@ _BINARY = "application/octet-stream"
 def _selection(
     all: Annotated[bool, Query(description="Turn the filter off.")] = False,
     min_score: Annotated[float | None, Query(ge=0, le=1)] = None,
-    min_count: Annotated[int, Query(ge=1, lt=1 << 62)] = 1,
+    min_count: Annotated[int | None, Query(ge=1, lt=1 << 62)] = None,
     top: Annotated[int | None, Query(ge=1, lt=1 << 62)] = None,
     corpus: Annotated[list[str] | None, Query(description="Count only these corpora.")] = None,
     label: Annotated[list[str] | None, Query(description="Only entries so labelled.")] = None,
@@ -74,6 +77,29 @@ def routes(answers: Local) -> APIRouter:
         """The table, or the work behind it, as it was when the request came."""
         kind = _BINARY if format is ExportFormat.MODEL else "text/plain"
         return download(answers.export(format, selection), kind)
+
+    @router.post("/v1/export", response_class=StreamingResponse)
+    def export_terms(
+        body: TermLists, selection: Selected, format: ExportFormat
+    ) -> StreamingResponse:
+        """A glossary of the terms that you list, or without those that you have."""
+        terms = None if body.terms is None else tuple(body.terms)
+        return export(replace(selection, terms=terms, exclude=tuple(body.exclude)), format)
+
+    @router.get("/v1/verdicts")
+    def verdicts() -> list[Judgement]:
+        """All that are in force."""
+        return answers.verdicts()
+
+    @router.get("/internal/dossier", include_in_schema=False)
+    def dossier(q: str, selection: Selected, reverse: bool = False) -> Response:
+        return Response(
+            answers.dossier(q, selection, reverse=reverse).to_bytes(), media_type=_BINARY
+        )
+
+    @router.get("/internal/filter", include_in_schema=False)
+    def filter_model(kind: FilterKind | None = None) -> Response:
+        return Response(answers.filter(kind).model_dump_json(), media_type="application/json")
 
     @router.get("/internal/backlog", include_in_schema=False)
     def backlog() -> tuple[int, int]:

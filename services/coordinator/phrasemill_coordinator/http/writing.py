@@ -12,11 +12,13 @@ from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.logs import log_event
 from phrasemill.offers import checked_name
 from phrasemill.posted import PairList
-from phrasemill.settings import Settings
+from phrasemill.scoring.trial import Report, Training
+from phrasemill.settings import FilterKind, Settings
 from phrasemill.uploads import Begun, Finished, Following, Offers, Part, Position, Tail
+from phrasemill.verdicts import Judged, Judgements
 from phrasemill_coordinator.live.posts import Move, Post
 from phrasemill_coordinator.live.service import Service
-from phrasemill_coordinator.store import corpora, facts
+from phrasemill_coordinator.store import corpora, facts, filters, verdicts
 
 ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
 LONGEST_WAIT = 60
@@ -66,11 +68,19 @@ def routes(service: Service) -> APIRouter:
         log_event("corpus forgotten", corpus=name, pairs=pairs)
         return Forgotten(corpus=name, pairs=pairs)
 
+    @router.post("/verdicts")
+    def judge(body: Judgements) -> Judged:
+        """Accept, reject or pin translations. The reply comes once every answer shows it."""
+        with service.books.judging() as store:
+            changed = verdicts.record(store, body.verdicts)
+        log_event("verdicts stored", changed=changed)
+        return Judged(changed=changed)
+
     return router
 
 
-def ingest_routes(service: Service) -> APIRouter:
-    """For `phrasemill ingest` alone. They are not part of the API."""
+def internal_routes(service: Service) -> APIRouter:
+    """For the commands alone. They are not part of the API."""
     router = APIRouter(prefix="/internal", include_in_schema=False)
     options = ReadOptions.of(service.books.settings)
 
@@ -80,6 +90,15 @@ def ingest_routes(service: Service) -> APIRouter:
     @router.get("/settings")
     def settings() -> Settings:
         return service.books.settings
+
+    @router.post("/filter")
+    def train(training: Training) -> Report:
+        return service.train(training)
+
+    @router.delete("/filter")
+    def reset(kind: FilterKind | None = None) -> None:
+        with service.books.judging() as store:
+            filters.reset(store, kind)
 
     @router.post("/uploads")
     def begin(body: Offers) -> Begun:

@@ -4,14 +4,16 @@ import shutil
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from phrasemill.errors import DiskFullError, StorageError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.queues.messages import Result
 from phrasemill.queues.models import Model
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import Layer, Task
+from phrasemill.words.schedule import Layer, Step, Task
 from phrasemill_coordinator.search.index import Index
+from phrasemill_coordinator.search.lookup import Rules
 from phrasemill_coordinator.store import batches, corpora, ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database, Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
@@ -42,6 +44,7 @@ class Books:
         self._afterwards: list[Callable[[], None]] = []
         with self.writing() as store:
             self.settings = stored_settings(store)
+            self.rules = Rules.of(store)
             ledger.plan_at_once(store)
             self._reload(store, batches.searchable(store))
 
@@ -86,6 +89,13 @@ class Books:
             with self.writing() as store:
                 yield store
 
+    @contextmanager
+    def judging(self) -> Iterator[Transaction]:
+        """As `writing`, to change the verdicts or the filter."""
+        with self.writing() as store:
+            yield store
+            self._afterwards.append(partial(setattr, self, "rules", Rules.of(store)))
+
     def check_room(self) -> None:
         disk = shutil.disk_usage(self.database.folder)
         if disk.free < (reserve := min(RESERVE_BYTES, int(disk.total * RESERVE_SHARE))):
@@ -104,7 +114,8 @@ class Books:
                 changes[layer] = changes[layer].minus(word_counts.of_batches(store, members, layer))
             if not ledger.commit(store, result, absorbed):
                 return False
-            store.run("UPDATE batches SET aligned_at = ? WHERE batch = ?", aligned_at, batch)
+            if result.ticket.task.step is not Step.SCORE:
+                store.run("UPDATE batches SET aligned_at = ? WHERE batch = ?", aligned_at, batch)
             index = self.index.updated(store, members)
             self._afterwards.append(lambda: self._advance(changes, index))
         return True

@@ -17,11 +17,11 @@ import msgpack
 from pydantic import ValidationError
 from redis import RedisError
 
-from phrasemill.errors import ConflictError, UsageError
+from phrasemill.errors import ConflictError, UsageError, explain
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.logs import log_event
 from phrasemill.offers import checked_name
-from phrasemill.posted import LARGEST_BODY, PairList, PostedPair, explain
+from phrasemill.posted import LARGEST_BODY, PairList, PostedPair
 from phrasemill.queues.broker import KEY_SECONDS, LEASE_SECONDS, Broker, key
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Move, Post, Posts

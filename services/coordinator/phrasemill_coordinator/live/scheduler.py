@@ -18,7 +18,7 @@ from phrasemill_coordinator.live import agenda
 from phrasemill_coordinator.live.agenda import Job, Lane
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Posts
-from phrasemill_coordinator.store import ledger
+from phrasemill_coordinator.store import filters, ledger
 
 # How long a batch that cannot be finished is left alone, and one whose commit failed.
 FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
@@ -78,6 +78,7 @@ class Scheduler:
             time.sleep(GATHER_SECONDS)
         self._books.changed.clear()
         self._last_version = self._books.version
+        self._courier.models.filter = self._books.rules.judges.model
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
             self._courier.patrol(self._books.model)
             self._patrolled = time.monotonic()
@@ -133,12 +134,22 @@ class Scheduler:
     def _background(self, busy: set[int], spare: int) -> list[Job]:
         with self._books.database.transaction() as store:
             groups = agenda.overdue(agenda.stored_batches(store))
+            unscored = filters.unscored(store)
+        due = [
+            (
+                [one.batch for one in group],
+                group[0].corpus,
+                Step.AT_ONCE if group[1:] else Step.AGAIN,
+            )
+            for group in groups
+        ]
+        grouped = {one.batch for group in groups for one in group}
+        due += [([batch], corpus, Step.SCORE) for batch, corpus in unscored if batch not in grouped]
         jobs = []
-        for first, *rest in [g for g in groups if busy.isdisjoint(b.batch for b in g)][:spare]:
-            step = Step.AT_ONCE if rest else Step.AGAIN
+        for (first, *rest), corpus, step in [one for one in due if busy.isdisjoint(one[0])][:spare]:
             with self._books.writing() as store:
-                task = Task(first.batch, ledger.enter(store, [first.batch], step), step)
-            jobs.append(Job(task, first.corpus, Lane.BACKGROUND, tuple(one.batch for one in rest)))
+                task = Task(first, ledger.enter(store, [first], step), step)
+            jobs.append(Job(task, corpus, Lane.BACKGROUND, tuple(rest)))
         return jobs
 
     def _submit(self, taken: _Taken) -> None:
@@ -180,7 +191,8 @@ class Scheduler:
     def _record(self, taken: _Taken) -> None:
         task, corpus, lane, absorbed = taken.job
         if lane is Lane.BACKGROUND:
-            log_event("batch aligned again", corpus=corpus, batch=task.batch, merged=len(absorbed))
+            done = "scored" if task.step is Step.SCORE else "aligned"
+            log_event(f"batch {done} again", corpus=corpus, batch=task.batch, merged=len(absorbed))
             return
         log_event("batch searchable", corpus=corpus, batch=task.batch, pairs=taken.pairs)
         self._recent.append((time.monotonic(), taken.pairs))

@@ -3,18 +3,22 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 
 from redis import RedisError
 
 from phrasemill.answers import Entry, Findings, Status
-from phrasemill.errors import DiskFullError, PhrasemillError
+from phrasemill.errors import ConflictError, DiskFullError, PhrasemillError
 from phrasemill.logs import log_event
 from phrasemill.queues import roll
 from phrasemill.queues.broker import Broker
+from phrasemill.scoring.trial import Report, Training
 from phrasemill.selection import Selection
+from phrasemill.stages import Stage
 from phrasemill_coordinator.answering import Local
 from phrasemill_coordinator.care.check import InMemory, check
+from phrasemill_coordinator.cases import lessons
 from phrasemill_coordinator.delivery.courier import PATROL_SECONDS, Courier
 from phrasemill_coordinator.live import agenda
 from phrasemill_coordinator.live.books import Books
@@ -31,6 +35,8 @@ _SENDING = "sending"
 _RETRY_SECONDS = 0.5
 # A loop that has not come round for this long is stuck. A large `forget` can hold them all up.
 _STUCK_SECONDS = 300
+# How long training waits for a worker to appear.
+_UNSTAFFED_SECONDS = 20
 # While work goes on, counting the entries may take this share of the time.
 _COUNTING_SHARE = 0.02
 
@@ -74,7 +80,25 @@ class Service(Local):
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         if selection.corpora:
             return super().lookup(text, selection, reverse=reverse)
-        return lookup(self.books.index, self.rules, text, selection, reverse=reverse)
+        found = lookup(self.books.index, self.books.rules, text, selection, reverse=reverse)
+        return [hit.entry for hit in found]
+
+    def train(self, training: Training) -> Report:
+        with self._database.transaction() as store:
+            lesson = lessons.prepare(store, training)
+        answer, staffed = self._courier.errand(lesson.request), time.monotonic()
+        try:
+            while not wait([answer], PATROL_SECONDS).done:
+                if Stage.FILTER not in self.idle_stages():
+                    staffed = time.monotonic()
+                if self.stopping.is_set() or time.monotonic() - staffed > _UNSTAFFED_SECONDS:
+                    raise ConflictError(
+                        "No filter worker is running, so the filter is unchanged. Start one."
+                    )
+        finally:
+            answer.cancel()
+        with self.books.judging() as store:
+            return lesson.conclude(store, answer.result())
 
     def status(self) -> Status:
         with self._database.transaction() as store:

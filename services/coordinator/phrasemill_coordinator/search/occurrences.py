@@ -10,7 +10,8 @@ from phrasemill_coordinator.store import batches, labels
 from phrasemill_coordinator.store.database import Transaction, among
 
 # A sentence pair's place in the workspace, as one number.
-PLACE = "(batch << 16 | pair)"
+PAIR_BITS = 16
+PLACE = f"(batch << {PAIR_BITS} | pair)"
 
 Columns = dict[str, Array]
 
@@ -31,21 +32,21 @@ class Occurrences(Protocol):
 class Scan:
     def __init__(self, store: Transaction, corpora: Sequence[str] = ()) -> None:
         self._store = store
-        self._scope = among("batch", batches.searchable(store, corpora)) if corpora else "true"
+        self.scope = among("batch", batches.searchable(store, corpora)) if corpora else "true"
         self._unwanted = (
             "batch, pair, share" if batches.has_rules(store) else "batch, pair, share, gaps"
         )
 
     def where(self, condition: str, *values: object) -> Columns:
         sql = f"SELECT * EXCLUDE ({self._unwanted}), {PLACE} AS place FROM occurrences"
-        return self._store.columns(f"{sql} WHERE {self._scope} AND {condition}", *values)
+        return self._store.columns(f"{sql} WHERE {self.scope} AND {condition}", *values)
 
     def between(self, side: str, low: int, high: int) -> Columns:
         return self.where(f"{side}_id BETWEEN ?::UBIGINT AND ?::UBIGINT", low, high)
 
     def totals(self, side: str, ids: Hashes) -> Ints:
         return self._store.columns(
-            f"SELECT {side}_id, count(*) AS total FROM occurrences WHERE {self._scope} "
+            f"SELECT {side}_id, count(*) AS total FROM occurrences WHERE {self.scope} "
             f"AND {side}_id IN (SELECT unnest(?::UBIGINT[])) GROUP BY 1 ORDER BY 1",
             ids.tolist(),
         )["total"]

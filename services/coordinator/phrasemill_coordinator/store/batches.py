@@ -1,19 +1,26 @@
 """One batch's text, links and occurrences, in and out of their tables."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from phrasemill.arrays import Shorts, owners
-from phrasemill.columns import Candidates, Gaps, Links, Spans, Syntax
+from phrasemill.columns import Alignment, Candidates, Gaps, Links, Spans, Syntax
+from phrasemill.scoring import kept_alignment
 from phrasemill.settings import Extraction
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import facts, labels, word_counts
+from phrasemill_coordinator.store import facts, labels, pieces, word_counts
 from phrasemill_coordinator.store.database import Transaction, among
 from phrasemill_coordinator.store.names import no_such_corpus, sizes
 from phrasemill_coordinator.store.workspace import stored_settings
+
+if TYPE_CHECKING:
+    from phrasemill.queues.messages import Phrases
+
+# The tables that the last pass fills.
+PHRASE_TABLES = ("links", "occurrences", "pair_scores", "alignments")
 
 _NAMES = ("source_id", "target_id", "source_form", "target_form")
 
@@ -72,6 +79,10 @@ def aligned(store: Transaction, batch: int) -> Aligned:
     return Aligned(text, Links(pair.searchsorted(np.arange(len(text.source) + 1)), source, target))
 
 
+def alignment(store: Transaction, batch: int) -> Alignment:
+    return kept_alignment.from_bytes(pieces.read(store, "FROM alignments WHERE batch = ?", batch))
+
+
 def occurrences(store: Transaction, batch: int) -> tuple[Candidates, Shorts]:
     names, is_of_rules = labels.names(store), has_rules(store)
     wanted = [*Spans._fields, *_NAMES, "score"]
@@ -81,8 +92,9 @@ def occurrences(store: Transaction, batch: int) -> tuple[Candidates, Shorts]:
     gaps = Gaps(columns["gaps"], columns["share"]) if is_of_rules else None
     source_id, target_id, source_form, target_form = (columns[name] for name in _NAMES)
     spans = Spans(*(columns[name] for name in Spans._fields))
-    found = Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps)
-    return found, columns["score"]
+    unparsed = store.value("SELECT unparsed FROM batches WHERE batch = ?", batch)
+    ids = source_id, target_id, source_form, target_form
+    return Candidates(spans, *ids, syntax, gaps, unparsed), columns["score"]
 
 
 def write_sentences(store: Transaction, batch: int, cut: Text) -> None:
@@ -97,11 +109,14 @@ def write_sentences(store: Transaction, batch: int, cut: Text) -> None:
     store.insert("sentences", columns, batch=batch)
 
 
-def replace_phrases(
-    store: Transaction, batch: int, links: Links, candidates: Candidates, scores: Shorts
-) -> None:
-    for table in ("links", "occurrences"):
+def replace_phrases(store: Transaction, batch: int, phrases: "Phrases") -> None:
+    links, candidates, scores, pair_scores, scored_by, kept = phrases
+    for table in PHRASE_TABLES:
         store.run(f"DELETE FROM {table} WHERE batch = ?", batch)
+    pieces.write(store, "alignments", kept, batch=batch)
+    store.insert(
+        "pair_scores", {"pair": range(len(pair_scores)), "score": pair_scores}, batch=batch
+    )
     columns = {"pair": owners(links.first), "source": links.source, "target": links.target}
     store.insert("links", columns, batch=batch)
     columns = {**candidates.spans._asdict(), "score": scores}
@@ -113,7 +128,8 @@ def replace_phrases(
     if candidates.gaps:
         columns |= {"gaps": candidates.gaps.places, "share": candidates.gaps.share}
     store.insert("occurrences", columns, batch=batch)
-    store.run("UPDATE batches SET unparsed = ? WHERE batch = ?", candidates.unparsed, batch)
+    sql = "UPDATE batches SET unparsed = ?, scored_by = ? WHERE batch = ?"
+    store.run(sql, candidates.unparsed, scored_by, batch)
     store.set_fact(facts.PHRASES, None)
 
 
@@ -122,7 +138,7 @@ def unlearn(store: Transaction, numbers: Sequence[int]) -> None:
     for layer in Layer:
         word_counts.retire(store, numbers, layer)
     theirs = among("batch", numbers)
-    for table in ("tasks", "sentences", "links", "occurrences"):
+    for table in ("tasks", "sentences", *PHRASE_TABLES):
         store.run(f"DELETE FROM {table} WHERE {theirs}")
     store.run(f"UPDATE batches SET revision = NULL WHERE {theirs}")
     store.set_fact(facts.PHRASES, None)
@@ -140,7 +156,7 @@ def absorb(store: Transaction, batch: int, others: Sequence[int]) -> None:
         )
     ((pairs, load),) = store.rows(f"SELECT sum(pairs), sum(load) FROM batches WHERE {every}")
     store.run("UPDATE batches SET pairs = ?, load = ? WHERE batch = ?", pairs, load, batch)
-    for table in ("pairs", "sentences", "links", "occurrences", "batches"):
+    for table in ("pairs", "sentences", "batches", *PHRASE_TABLES):
         store.run(f"DELETE FROM {table} WHERE {theirs}")
 
 

@@ -13,6 +13,8 @@ from phrasemill_coordinator.store.database import Transaction, among, by_name
 
 PAIR = ", ".join(Pair._fields)  # The columns that make one.
 
+_NEW_BATCH = "INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0, NULL)"
+
 # Rejects are written once they hold this many characters, or are this many.
 _REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
 
@@ -62,7 +64,7 @@ def add(
         for pairs in batches(alike, settings):
             made.append(store.take_numbers("batches"))
             row = (made[-1], number, len(pairs), load(pairs, settings), given_links)
-            store.run("INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0)", *row)
+            store.run(_NEW_BATCH, *row)
             _insert_pairs(store, made[-1], 0, number, pairs)
             advance(len(pairs))
     return made

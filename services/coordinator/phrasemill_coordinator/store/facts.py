@@ -16,3 +16,7 @@ DERIVED = (PHRASES, UNFINISHED)
 def position(corpus: str, file: str) -> str:
     """How far a followed file has been read into a corpus."""
     return f"position/{corpus}/{file}"
+
+
+def trained_filter(kind: str) -> str:
+    return f"trained/{kind}"

@@ -2,33 +2,36 @@
 
 from collections.abc import Sequence
 
-from phrasemill.queues.messages import AlignRequest, Result, Ticket
+from phrasemill.queues.messages import AlignRequest, FilterRequest, Learnt, Result, Ticket
 from phrasemill.settings import Settings
 from phrasemill.words import schedule
-from phrasemill.words.schedule import WAVES, Standing, Step, Task
-from phrasemill_coordinator.store import batches, word_counts
+from phrasemill.words.schedule import EVERY_WAVE, WAVES, Standing, Step, Task
+from phrasemill_coordinator.store import batches, filters, word_counts
 from phrasemill_coordinator.store.database import Transaction, among, by_name
+
+_TO_ALIGN = f"batch IN (SELECT batch FROM tasks WHERE step != '{Step.SCORE}')"
 
 
 def plan_waves(store: Transaction) -> None:
     """Replace the ledger by the waves that `run` makes."""
     _reopen(store)
     pairs = store.value("SELECT sum(pairs) FROM batches") or 0
-    rows = store.rows("SELECT batch, revision IS NULL, aligned_at FROM batches ORDER BY batch")
-    first = store.take_numbers("revisions", len(WAVES))
+    rows = store.rows(
+        "SELECT batch, revision IS NULL, aligned_at, scored_by = ? FROM batches ORDER BY batch",
+        filters.in_use(store).id,
+    )
+    first = store.take_numbers("revisions", len(EVERY_WAVE))
     if tasks := schedule.plan(map(Standing._make, rows), pairs, first):
         store.insert("tasks", by_name(tasks))
-        store.run(
-            "UPDATE batches SET aligned_at = ? WHERE batch IN (FROM tasks SELECT batch)", pairs
-        )
+        store.run(f"UPDATE batches SET aligned_at = ? WHERE {_TO_ALIGN}", pairs)
 
 
 def replan_waves(store: Transaction, afresh: Sequence[int]) -> None:
     """Between two waves, start these batches again. The others wait for them to catch up."""
-    first = store.take_numbers("revisions", len(WAVES))
-    for revision, step in enumerate(WAVES, first):
+    first = store.take_numbers("revisions", len(EVERY_WAVE))
+    for revision, step in enumerate(EVERY_WAVE, first):
         store.run("UPDATE tasks SET revision = ? WHERE step = ?", revision, step.value)
-        _add(store, afresh, revision, step)
+        _add(store, afresh if step in WAVES else (), revision, step)
 
 
 def plan_at_once(store: Transaction) -> None:
@@ -58,7 +61,7 @@ def cancel(store: Transaction, task: Task) -> bool:
 
 def is_in_waves(store: Transaction) -> bool:
     """False if a service left tasks of its own."""
-    return all(step in WAVES for (step,) in store.rows("SELECT DISTINCT step FROM tasks"))
+    return all(step in EVERY_WAVE for (step,) in store.rows("SELECT DISTINCT step FROM tasks"))
 
 
 def waves(store: Transaction) -> list[int]:
@@ -103,6 +106,20 @@ def request(
     )
 
 
+def request_to_score(store: Transaction, ticket: Ticket) -> FilterRequest | None:
+    """None if the batch has gone."""
+    batch = ticket.task.batch
+    if not (text := batches.sentences(store, batch)).source:
+        return None
+    return FilterRequest(
+        ticket=ticket,
+        text=text,
+        learnt=Learnt({}, None),
+        alignment=batches.alignment(store, batch),
+        candidates=batches.occurrences(store, batch)[0],
+    )
+
+
 def commit(store: Transaction, result: Result, absorbed: Sequence[int] = ()) -> bool:
     """Replace the batch's contribution. False, with no change, for a duplicate or stale result."""
     batch, revision, _ = result.ticket.task
@@ -117,7 +134,7 @@ def commit(store: Transaction, result: Result, absorbed: Sequence[int] = ()) -> 
     if absorbed:
         batches.absorb(store, batch, absorbed)
     if result.phrases:
-        batches.replace_phrases(store, batch, *result.phrases)
+        batches.replace_phrases(store, batch, result.phrases)
         store.run("UPDATE batches SET revision = ? WHERE batch = ?", revision, batch)
     return True
 
@@ -129,5 +146,5 @@ def _add(store: Transaction, numbers: Sequence[int], revision: int, step: Step) 
 
 def _reopen(store: Transaction) -> None:
     """Empty the ledger, leaving the batches that had tasks in it due for alignment."""
-    store.run("UPDATE batches SET aligned_at = 0 WHERE batch IN (SELECT batch FROM tasks)")
+    store.run(f"UPDATE batches SET aligned_at = 0 WHERE {_TO_ALIGN}")
     store.run("DELETE FROM tasks")

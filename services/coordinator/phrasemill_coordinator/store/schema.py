@@ -33,6 +33,9 @@ CREATE TABLE receipts (key BIGINT, corpus VARCHAR, digest BIGINT, reply VARCHAR,
 -- The dictionaries and thesauri, each in numbered pieces.
 CREATE TABLE wordbooks (name VARCHAR, piece INTEGER, data BLOB);
 
+-- People's verdicts, by text. `verdicts.py` makes the key from that.
+CREATE TABLE verdicts (key UBIGINT, source VARCHAR, target VARCHAR, verdict VARCHAR);
+
 -- Everything from here on can be made again from the tables above.
 CREATE TABLE batches (
     batch BIGINT, input BIGINT,
@@ -43,7 +46,8 @@ CREATE TABLE batches (
     received DOUBLE,
     aligned_at BIGINT,  -- The pairs behind the model in its last alignment.
     revision BIGINT,    -- Of its links and occurrences; NULL until it is searchable.
-    unparsed INTEGER    -- Its pairs that lacked a tree when those were made.
+    unparsed INTEGER,   -- Its pairs that lacked a tree when those were made.
+    scored_by BIGINT    -- The id of the filter that scored them.
 );
 
 -- The ledger: every task that is not yet committed.
@@ -68,6 +72,9 @@ CREATE TABLE occurrences (
     source_head UTINYINT DEFAULT 0, target_head UTINYINT DEFAULT 0,
     gaps UBIGINT DEFAULT 0, share UINTEGER DEFAULT 1  -- See `phrasemill.rules`.
 );
+CREATE TABLE pair_scores (batch BIGINT, pair USMALLINT, score USMALLINT);
+-- What the filter was given, as `phrasemill.scoring.kept_alignment` has it, in numbered pieces.
+CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB);
 -- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
 -- They are stored in numbered pieces, for the reason that pieces.py gives.
 CREATE TABLE word_counts (

@@ -9,9 +9,9 @@ from contextlib import closing, contextmanager, suppress
 
 from phrasemill.durable import rename_durably, write_durably
 from phrasemill.errors import LockedError
-from phrasemill.scoring import FilterModel, built_in_model
+from phrasemill.scoring.models import built_in_model
 from phrasemill.settings import Settings
-from phrasemill_coordinator.store import facts
+from phrasemill_coordinator.store import facts, filters
 from phrasemill_coordinator.store.database import SPILL_PREFIX, Database, Transaction
 from phrasemill_coordinator.store.folder import (
     DATABASE_FILE,
@@ -48,8 +48,7 @@ class Workspace(Folder):
             store.insert("counters", {"name": COUNTERS}, next=0)
             store.set_fact(facts.SETTINGS, settings._asdict())
             store.set_fact(facts.IDENTITY, secrets.token_hex(16))
-            # Stored scores keep the model that made them, whatever a later release ships.
-            store.set_fact(facts.FILTER, built_in_model().model_dump())
+            filters.use(store, built_in_model())
             fill(store)
 
     @contextmanager
@@ -96,7 +95,3 @@ class Workspace(Folder):
 
 def stored_settings(store: Transaction) -> Settings:
     return Settings.of(store.fact(facts.SETTINGS))
-
-
-def stored_filter(store: Transaction) -> FilterModel:
-    return FilterModel.model_validate(store.fact(facts.FILTER))

@@ -8,12 +8,12 @@ import pyarrow as pa
 
 from phrasemill.arrays import Array, Bools, Doubles, Hashes, Ints, owners, runs
 from phrasemill.columns import Candidates
-from phrasemill.scoring import Evidence, FilterModel
+from phrasemill.scoring.entries import Evidence
 from phrasemill.selection import Selection
-from phrasemill_coordinator import choice, labelling
+from phrasemill_coordinator import labelling
+from phrasemill_coordinator.choice import Judges, Rated
 from phrasemill_coordinator.store import batches, labels
 from phrasemill_coordinator.store.database import Transaction, among
-from phrasemill_coordinator.store.workspace import stored_filter
 from phrasemill_coordinator.table import sorting
 from phrasemill_coordinator.table.syntax import Labels, labels_of, syntax_columns
 
@@ -54,9 +54,13 @@ class Entries(NamedTuple):
     source_id: Hashes
     target_id: Hashes
     evidence: Evidence
-    scores: Doubles
+    rated: Rated
     kept: Bools
     labels: Labels | None  # If they were asked for, and the workspace has any.
+
+    @property
+    def scores(self) -> Doubles:
+        return self.rated.scores
 
     @property
     def has_rules(self) -> bool:
@@ -73,9 +77,7 @@ class Entries(NamedTuple):
 
     def best_first(self) -> Ints:
         """The kept entries, with each source's in the order that people want."""
-        order = choice.ranking(
-            self.source_first, self.evidence.together, self.scores, self.target_id
-        )
+        order = self.rated.ranking()
         return order[self.kept[order]]
 
 
@@ -88,7 +90,7 @@ def entries(
     labelled: bool = False,
 ) -> Iterator[Entries]:
     """`order` must keep each entry's rows together, and each source's."""
-    model, numbers = stored_filter(store), batches.searchable(store, selection.corpora)
+    judges, numbers = Judges.of(store), batches.searchable(store, selection.corpora)
     names = labels.names(store) if labelled or selection.is_syntactic else [""]
     described = (_occurrences(store, batch, describe, len(names) > 1) for batch in numbers)
     is_of_rules = batches.has_rules(store)
@@ -98,8 +100,8 @@ def entries(
     scope = among("batch", numbers) if selection.corpora else "true"
     repeated = store.cursor.sql(totals.format(scope=scope)).to_arrow_reader()
     chunks = sorting.query(store.folder, whole.format(order=order), described, repeated=repeated)
-    for rows in _whole_sources(chunks):
-        yield _fold(rows, model, selection, names)
+    for rows in whole_sources(chunks):
+        yield _fold(rows, judges, selection, names)
 
 
 def _occurrences(
@@ -118,7 +120,7 @@ def _occurrences(
     return pa.record_batch({**columns, **describe(batch, candidates)})
 
 
-def _whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+def whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     """The same rows, cut only between one source and the next."""
     held: list[pa.RecordBatch] = []
     for chunk in chunks:
@@ -130,9 +132,7 @@ def _whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]
         yield pa.concat_batches(held)
 
 
-def _fold(
-    rows: pa.RecordBatch, model: FilterModel, selection: Selection, names: list[str]
-) -> Entries:
+def _fold(rows: pa.RecordBatch, judges: Judges, selection: Selection, names: list[str]) -> Entries:
     source_id, target_id, score, target_count = (
         rows[name].to_numpy() for name in ("source_id", "target_id", "score", "target_count")
     )
@@ -145,12 +145,11 @@ def _fold(
         np.diff(first[source_first])[owners(source_first)],
         target_count[heads],
     )
-    scores, ids = model.entry_scores(evidence), target_id[heads]
+    ids = source_id[heads], target_id[heads]
+    rated = judges.rate(source_first, evidence, *ids)
     found = labels_of(rows, first, names) if len(names) > 1 else None
     allowed: Bools | bool = not selection.is_syntactic
     if found and selection.is_syntactic:
         allowed = labelling.allowed(selection, *found)
-    kept = choice.kept(
-        selection, model.threshold, source_first, evidence.together, scores, ids, allowed
-    )
-    return Entries(rows, first, source_first, source_id[heads], ids, evidence, scores, kept, found)
+    kept = rated.kept(selection, allowed)
+    return Entries(rows, first, source_first, *ids, evidence, rated, kept, found)

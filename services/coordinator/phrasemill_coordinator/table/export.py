@@ -5,15 +5,17 @@ from collections.abc import Generator
 from dataclasses import replace
 
 from phrasemill.errors import ConflictError
-from phrasemill.selection import ExportFormat, Selection
+from phrasemill.formats.spreadsheet import rows_as_text
+from phrasemill.selection import OF_TERMS, ExportFormat, Selection, check_fit
 from phrasemill.settings import PARSERS
 from phrasemill.threads import ordered_map
 from phrasemill.words.saved import SavedModel
 from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import batches, labels, word_counts, wordbooks
+from phrasemill_coordinator.glossary.formats import glossary_lines
+from phrasemill_coordinator.store import batches, labels, verdicts, word_counts, wordbooks
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
-from phrasemill_coordinator.table import per_pair, phrase_table, templates, word_table
+from phrasemill_coordinator.table import pair_scores, per_pair, phrase_table, templates, word_table
 from phrasemill_coordinator.table.described import described_entries
 from phrasemill_coordinator.table.entries import entries
 from phrasemill_coordinator.table.tally import Tally
@@ -23,6 +25,7 @@ def export(
     store: Transaction, kind: ExportFormat, selection: Selection, tally: Tally | None = None
 ) -> Generator[bytes]:
     """A `tally` is told of every entry, whatever the format."""
+    check_fit(kind, selection)
     watched = tally.watching if tally else iter
     numbers = batches.searchable(store, selection.corpora)
     match kind:
@@ -46,6 +49,15 @@ def export(
             yield from per_pair.links_lines(store, numbers)
         case ExportFormat.REJECTS:
             yield from per_pair.rejects_lines(store, selection.corpora)
+        case ExportFormat.PAIR_SCORES:
+            yield from pair_scores.scored_lines(store, numbers, selection)
+        case ExportFormat.CORPUS:
+            yield from pair_scores.corpus_lines(store, numbers, selection)
+        case ExportFormat.VERDICTS:
+            rows = ((one.source, one.target, one.verdict) for one in verdicts.every(store))
+            yield rows_as_text([("source", "target", "verdict"), *rows])
+        case _ if kind in OF_TERMS:
+            yield from glossary_lines(store, kind, selection)
         case ExportFormat.MODEL:
             yield _model(store, numbers, is_whole=not selection.corpora).to_bytes()
         case _:

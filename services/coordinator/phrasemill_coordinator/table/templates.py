@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from phrasemill.columns import Spans
 from phrasemill.errors import ConflictError
-from phrasemill.formats.spreadsheet import guarded
+from phrasemill.formats.spreadsheet import rows_as_text
 from phrasemill.selection import Selection
 from phrasemill.text.sentences import excerpt, keyed, written
 from phrasemill.trees.categories import phrase_label
@@ -67,11 +67,10 @@ def lines(
         )
     found = (list(_instances(store, batch, spans)) for batch, spans in kept)
     stream = (pa.record_batch(by_name(instances)) for instances in found if instances)
-    sql = _COUNTED.format(least=selection.min_count, top=selection.top or _NO_LIMIT)
+    sql = _COUNTED.format(least=selection.min_count or 1, top=selection.top or _NO_LIMIT)
     yield HEADER
     for chunk in sorting.query(store.folder, sql, stream):
-        rows = zip(*(column.to_pylist() for column in chunk.columns), strict=True)
-        yield "".join("\t".join(map(guarded, row)) + "\n" for row in rows).encode()
+        yield rows_as_text(zip(*(column.to_pylist() for column in chunk.columns), strict=True))
 
 
 def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instance]:
@@ -89,7 +88,7 @@ def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instan
         target_tree = _Reader(target_trees[pair], set(targets), tokenized)
         for _, a, b, c, d in own:
             source, target = source_tree.part(a, b), target_tree.part(c, d)
-            if not source or not target:
+            if not source or not target or source.label == target.label == BLANK:
                 continue
             order = {
                 (source.child_at[i], target.child_at[j])

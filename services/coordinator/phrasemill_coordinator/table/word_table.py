@@ -45,7 +45,9 @@ def lines(
     probability = inverse if kind is ExportFormat.LEX_E2F else direct
     given_rank, word_rank = (n.argsort().argsort()[k] for n, k in ((givens, given), (words, word)))
     order = np.lexsort((word_rank, -probability, given_rank))
-    is_wanted = (givens != "")[given] & (words != "")[word] & (counts.value >= selection.min_count)
+    is_wanted = (
+        (givens != "")[given] & (words != "")[word] & (counts.value >= (selection.min_count or 1))
+    )
     order = order[is_wanted[order]]
     if selection.top:
         ranks = given_rank[order]

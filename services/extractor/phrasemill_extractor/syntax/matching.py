@@ -48,7 +48,7 @@ def settle_conflicts(forest: Forest, matches: Matches) -> None:
         nodes = nodes[(forest.size[nodes] > 1) & (matches.end[nodes] != NONE)]
         for level in range(depth[nodes].max() + 1 if len(nodes) else 0):
             peers = nodes[depth[nodes] == level]
-            for _ in range(len(peers) - 1):
+            for _ in range(1, len(peers)):
                 worst = _most_in_conflict(peers[matches.end[peers] != NONE], matches)
                 if worst == NONE:
                     break

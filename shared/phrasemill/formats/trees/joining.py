@@ -1,7 +1,9 @@
 """Gives sentence pairs their trees, or makes pairs of trees alone."""
 
+import heapq
+import sys
 from collections.abc import Generator, Iterable, Iterator
-from itertools import repeat
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 from phrasemill.errors import PhrasemillError
@@ -55,8 +57,13 @@ class WithTrees:
 
     def read(self) -> Generator[Pair | Reject]:
         sources, targets = (self._records(file) for file in self._trees)
-        for item, *records in zip(self._items(), sources, targets, strict=False):
-            yield item if isinstance(item, Reject) else self._pair(item, records)
+        pairs = (
+            (item.line, item if isinstance(item, Reject) else self._pair(item, records))
+            for item, *records in zip(self._items(), sources, targets, strict=False)
+        )
+        strays = (self._strays(file) for file in self._files if file in self._by_line)
+        for _, item in heapq.merge(pairs, *strays, key=lambda numbered: numbered[0]):
+            yield item
 
     def line_count(self) -> int:
         return self._text.line_count() if self._text else _length(self._files[0].lines())
@@ -65,17 +72,31 @@ class WithTrees:
         """Refuses files that do not go together. Returns those that are matched line by line."""
         sentences, by_line = _length(self._items()), set()
         for file in self._files:
-            if (trees := _length(file.records())) == sentences:
-                continue
-            if self._text and _is_a_tree_a_line(file, trees, self._text.line_count()):
+            trees = _length(file.records())
+            is_alike = all(map(self._is_a_tree_a_line, {file} if self._text else self._files))
+            if is_alike and (trees != sentences or _has_blank_inside(file)):
                 by_line.add(file)
-                continue
-            raise PhrasemillError(
-                f"{self.name} has {sentences} {'sentences' if self._text else 'trees'} but "
-                f"{file.name} has {trees} trees. Give one for each, in the same order: find where "
-                "they drift apart. In brackets, write (()) for a parse that failed."
-            )
+            elif trees != sentences:
+                raise PhrasemillError(
+                    f"{self.name} has {sentences} {'sentences' if self._text else 'trees'} but "
+                    f"{file.name} has {trees} trees. Give one for each, in the same order: find "
+                    "where they drift apart. Write (()) for a parse that failed."
+                )
         return by_line
+
+    def _is_a_tree_a_line(self, file: TreeFile) -> bool:
+        filled = list(map(_is_filled, file.lines()))
+        return len(filled) == self.line_count() and sum(filled) == _length(file.records())
+
+    def _strays(self, file: TreeFile) -> Iterator[tuple[int, Pair | Reject]]:
+        """Of a file that is matched line by line, the trees that are beside no sentence."""
+        lines, line = (item.line for item in self._items()), 0
+        reason = f"this line of {self.name} is blank; give the tree its sentence, or take it out"
+        for record in filter(_is_filled, file.lines()):
+            while line < record.line:
+                line = next(lines, sys.maxsize)
+            if line != record.line:
+                yield record.line, Reject(file.name, record.line, reason, record.text)
 
     def _items(self) -> Iterator[_Unread | Reject]:
         if self._text is None:
@@ -117,9 +138,12 @@ class WithTrees:
         return checked_pair(self.name, pair, self._options)
 
 
-def _is_a_tree_a_line(file: TreeFile, trees: int, lines: int) -> bool:
-    filled = [bool(record.text.strip() or record.fault) for record in file.lines()]
-    return (len(filled), sum(filled)) == (lines, trees)
+def _is_filled(record: Record) -> bool:
+    return bool(record.text.strip() or record.fault)
+
+
+def _has_blank_inside(file: TreeFile) -> bool:
+    return any(b > a for a, b in pairwise(map(_is_filled, file.lines())))
 
 
 def _length(items: Iterable[object]) -> int:

@@ -1,7 +1,7 @@
 """Tells the notations apart, and divides a file into its trees."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -21,6 +21,7 @@ _PARSERS: dict[str, Callable[[str], Parse]] = {
 }
 # Comments, and the markup between the trees of a treebank.
 _REMARK = re.compile(r"#|;;|\*x\*|</?[A-Za-z][^<>]*>\s*$")
+_FAILED = re.compile(r"\s*(?:\(\s*\(\s*\)\s*\)\s*)?")  # In any notation.
 
 
 class Record(NamedTuple):
@@ -64,11 +65,15 @@ class TreeFile:
     def parse(self, record: Record) -> Parse:
         if record.fault:
             raise record.fault
-        return self._parse(record.text) if record.text.strip() else Parse(None, "", "")
+        return Parse(None, "", "") if _FAILED.fullmatch(record.text) else self._parse(record.text)
 
 
 def _parser_for(lines: Iterable[str]) -> Callable[[str], Parse] | None:
-    votes = Counter(p for line in lines for sign, p in _PARSERS.items() if re.match(sign, line))
+    votes: dict[Callable[[str], Parse], int] = defaultdict(int)
+    for line in lines:
+        for sign, parse in _PARSERS.items():
+            if re.match(sign, line):
+                votes[parse] += 0 if _FAILED.fullmatch(line) else 1
     return max(votes, key=votes.__getitem__, default=None)
 
 
@@ -139,7 +144,8 @@ def _too_long() -> TreeError:
 
 
 def _is_remark(line: Line) -> bool:
-    return bool(_REMARK.match(line.text)) and not line.text.rstrip().endswith((")", "]"))
+    closes = line.text.rstrip().endswith((")", "]")) and not line.text.startswith(("# ", ";; "))
+    return bool(_REMARK.match(line.text)) and not closes
 
 
 def _indent(line: Line) -> int:

@@ -1,4 +1,4 @@
-"""What the filter sees of one occurrence. No feature names a word, so any languages will do."""
+"""What the links say of one occurrence. No feature names a word, so any languages will do."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ SIDE_FEATURES = (
     "sentence_edges",  # How many of the phrase's two ends are the sentence's.
     "sentence_linked",  # The share of the sentence that is linked.
 )
-FEATURES = tuple(f"{side}_{name}" for side in ("source", "target") for name in SIDE_FEATURES)
+LINK_FEATURES = tuple(f"{side}_{name}" for side in ("source", "target") for name in SIDE_FEATURES)
 
 # Keeps logarithms finite: about the probability of a word drawn at random.
 _LEXICAL_FLOOR = 1e-4
@@ -51,8 +51,10 @@ class Side(NamedTuple):
     sentence_linked: Floats  # Per sentence.
 
 
-def features(alignment: Alignment, spans: Spans, source_first: Ints, target_first: Ints) -> Floats:
-    """(len(FEATURES), spans)."""
+def link_features(
+    alignment: Alignment, spans: Spans, source_first: Ints, target_first: Ints
+) -> Floats:
+    """(len(LINK_FEATURES), spans)."""
     beliefs = alignment.beliefs
     possible = beliefs.links.tokens(source_first, target_first)
     kept = alignment.links.tokens(source_first, target_first)
@@ -79,7 +81,7 @@ def features(alignment: Alignment, spans: Spans, source_first: Ints, target_firs
 
     source = side(0, source_first, beliefs.links.target, beliefs.backward_lexical, alignment.source)
     target = side(1, target_first, beliefs.links.source, beliefs.forward_lexical, alignment.target)
-    out = np.empty((len(FEATURES), len(spans.pair)), np.float32)
+    out = np.empty((len(LINK_FEATURES), len(spans.pair)), np.float32)
     _describe(source, spans, out[: len(SIDE_FEATURES)])
     _describe(target, spans.mirrored(), out[len(SIDE_FEATURES) :])
     return out

@@ -1,0 +1,157 @@
+"""Fit the network behind `phrasemill filter TABLE`, and score it on a set that it has not seen.
+
+    python -m benchmarks.fit_tables --set CORPUS GOLD [DICTIONARY] [--set ...] [-o MODEL]
+
+Each table is made as other tools make theirs: from grow-diag-final-and links, by Moses's
+extraction. A line is labelled once for each of its occurrences in a gold sentence. With no
+dictionary, half of the learnt word table stands in for one in fitting.
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.gold import append_gold
+from benchmarks.networks import Recipe, fit_network
+from phrasemill.arrays import Bools, Floats
+from phrasemill.evaluation.gold import read_gold, read_items
+from phrasemill.formats.dictionaries import read_dictionary
+from phrasemill.formats.lines import TextFile
+from phrasemill.formats.moses import BARS, unescape
+from phrasemill.networks.layers import Network
+from phrasemill.networks.prediction import Predictor
+from phrasemill.scoring.models import built_in_model
+from phrasemill.words.saved import SavedModel
+from phrasemill.words.wordbook import Wordbook
+from phrasemill_filter.evidence.dictionary import Dictionary
+from phrasemill_filter.evidence.words import Knowledge
+from phrasemill_filter.tables.block import BLOCK_LINES, Block
+from phrasemill_filter.tables.features import TABLE_FEATURES, table_features
+from phrasemill_filter.tables.lines import NO_COUNTS, NO_SCORES, TableLine, parse_line
+from phrasemill_filter.training import quality
+
+RECIPE = Recipe(units=16, penalty=0.3, epochs=10)
+# The share of the lines fitted on that lack their scores; and so for links, and for counts.
+LACKING = 0.15
+
+
+class Table(NamedTuple):
+    name: str
+    lines: list[TableLine]
+    right: Bools
+    evidence: dict[str, Knowledge]
+    has_dictionary: bool
+
+
+def phrasemill(*arguments: object) -> str:
+    command = [sys.executable, "-m", "phrasemill_cli", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+
+
+def make_table(files: list[str], folder: Path) -> Table:
+    corpus, gold_file, *dictionary = files
+    joined, aligned, model, workspace = (folder / name for name in ("j", "a", "model", "w"))
+    append_gold(Path(corpus), Path(gold_file), joined)
+    how = "--tokenized", "--symmetrize", "grow-diag-final-and", "--save-model", model
+    rows = zip(
+        joined.read_text("utf-8").split("\n"),
+        phrasemill("align", joined, *how).split("\n"),
+        strict=True,
+    )
+    aligned.write_text("".join(f"{pair}\t{links}\n" for pair, links in rows if pair), "utf-8")
+    how = "--pair", "en-de", "--aligned", "--extract", "consistent", "--all"
+    phrasemill("run", aligned, *how, "-w", workspace, "-o", folder / "table")
+    phrasemill("export", "-w", workspace, "--all", "-o", folder / "all.spans")
+    gold, labels = read_gold(gold_file), defaultdict(list)
+    found = read_items("spans", TextFile(str(folder / "all.spans")).lines(), gold)
+    for pair, spans in zip(gold, found, strict=True):
+        source, target = pair.source.split(" "), pair.target.split(" ")
+        for a, b, c, d in sorted(spans or ()):
+            labels[" ".join(source[a : b + 1]), " ".join(target[c : d + 1])].append(
+                pair.allows(a, b, c, d)
+            )
+    lines, right = [], []
+    for _, text, _ in TextFile(str(folder / "table")).lines():
+        first, second, _ = text.split(BARS, 2)
+        for label in labels.get((unescape(first), unescape(second)), ()):
+            lines.append(parse_line(text))
+            right.append(label)
+    book = read_dictionary(TextFile(dictionary[0]), print) if dictionary else _learnt(workspace)
+    counts, listed = [SavedModel.from_bytes(model.read_bytes(), "").counts], Dictionary(book)
+    evidence = {
+        "the table alone": Knowledge(),
+        "dictionary": Knowledge((), listed),
+        "workspace": Knowledge(counts),
+        "both": Knowledge(counts, listed),
+    }
+    return Table(Path(gold_file).name, lines, np.array(right), evidence, bool(dictionary))
+
+
+def _learnt(workspace: Path) -> Wordbook:
+    how = "--format", "shortlist", "--top", 1, "--min-count", 2
+    rows = [
+        line.split(" ") for line in phrasemill("export", "-w", workspace, *how).split("\n")[:-1:2]
+    ]
+    return Wordbook(tuple(row[1] for row in rows), tuple(row[0] for row in rows))
+
+
+def columns(lines: list[TableLine], knowledge: Knowledge) -> Floats:
+    blocks = (lines[start : start + BLOCK_LINES] for start in range(0, len(lines), BLOCK_LINES))
+    return np.hstack([table_features(Block.of(block, knowledge)) for block in blocks])
+
+
+def examples(table: Table) -> tuple[Floats, Bools]:
+    """Each line under every kind of evidence."""
+    generator, parts = np.random.default_rng(0), []
+    for knowledge in table.evidence.values():
+        lines = table.lines
+        for lack in ({"scores": NO_SCORES}, {"links": ()}, {"counts": NO_COUNTS}):
+            lines = [one._replace(**lack) if generator.random() < LACKING else one for one in lines]
+        parts.append(columns(lines, knowledge))
+    return np.hstack(parts).T, np.tile(table.right, len(parts))
+
+
+def fit(parts: list[tuple[Floats, Bools]]) -> Network:
+    rows, right = map(np.concatenate, zip(*parts, strict=True))
+    return fit_network(TABLE_FEATURES, rows, right, RECIPE)
+
+
+def report(table: Table, network: Network) -> None:
+    ones = np.ones(len(table.right))
+    print(f"{table.name:18}{'keep all':18}{0.5:7.3f}{100 * table.right.mean():10.1f}{100:10.1f}")
+    for name, knowledge in table.evidence.items():
+        if table.has_dictionary or not knowledge.dictionary:
+            scores = Predictor(network, TABLE_FEATURES)(columns(table.lines, knowledge))
+            auc, *shares = quality(scores, scores >= built_in_model().threshold, table.right, ones)
+            print(
+                f"{table.name:18}{name:18}{auc:7.3f}" + "".join(f"{100 * x:10.1f}" for x in shares)
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--set", nargs="+", action="append", required=True, metavar="FILE")
+    parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
+    arguments, tables = parser.parse_args(), []
+    for files in arguments.set:
+        with tempfile.TemporaryDirectory() as folder:
+            tables.append(make_table(files, Path(folder)))
+    parts = list(map(examples, tables))
+    if arguments.output:
+        arguments.output.write_text(json.dumps(fit(parts)._asdict(), separators=(",", ":")) + "\n")
+    print(f"{'Set held out':36}{'AUC':>7}{'precision':>10}{'recall':>10}")
+    for k, table in enumerate(tables if len(tables) > 1 else ()):
+        report(table, fit(parts[:k] + parts[k + 1 :]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from phrasemill.formats.output import write_output
+from phrasemill.selection import ExportFormat, Selection
+from phrasemill.settings import FilterKind
+from phrasemill_cli import options
+from phrasemill_cli.commands.export import check_output
+from phrasemill_cli.destination import Destination
+from phrasemill_cli.dictionaries import Named
+from phrasemill_cli.terminal import counted, tell
+
+if TYPE_CHECKING:
+    from phrasemill.scoring.models import FilterModel
+    from phrasemill.verdicts import Judgement
+    from phrasemill_coordinator.answering import Answers
+
+
+def filter(
+    context: typer.Context,
+    table: Annotated[
+        str,
+        typer.Argument(help="A Moses phrase or rule table, plain or gzipped. - is standard input."),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", readable=False, help="Write here; .gz compresses."
+        ),
+    ] = None,
+    filter: options.Filter = None,
+    min_score: options.MinScore = None,
+    dictionary: options.Dictionaries = None,
+    encoding: options.Encoding = None,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    config: options.Config = None,
+) -> None:
+    """Keep the good lines of another tool's table, unchanged.
+
+    The evidence is the table's own scores and links, any --dictionary, and, if one is named, a
+    workspace's word model, dictionaries and verdicts.
+
+    \b
+      phrasemill filter phrase-table.gz -o smaller.gz
+      phrasemill filter rule-table.gz -w phrasemill-workspace --filter naive-bayes
+    """
+    from phrasemill.formats.raw_lines import raw_lines
+    from phrasemill.scoring.models import built_in_model
+    from phrasemill.words.saved import SavedModel
+    from phrasemill.words.wordbook import Wordbook
+    from phrasemill_filter.evidence.dictionary import Dictionary
+    from phrasemill_filter.evidence.words import Knowledge
+    from phrasemill_filter.tables.filtering import TableFilter
+
+    floor, named = Selection(min_score=min_score).min_score, Named(dictionary, encoding=encoding)
+    destination = Destination(context, workspace, url)
+    if output:
+        check_output(output, destination.folder, [table, *named.files])
+
+    def question(answers: "Answers") -> tuple["FilterModel", list["Judgement"], bytes]:
+        words = b"".join(answers.export(ExportFormat.MODEL, Selection()))
+        return answers.filter(filter), answers.verdicts(), words
+
+    books, counts = list(named.books(tell).values()), []
+    model = built_in_model(filter or FilterKind.DEFAULT)
+    verdicts: list[Judgement] = []
+    if destination.is_named:
+        model, verdicts, words = destination.ask(question)
+        saved = SavedModel.from_bytes(words, "The workspace's model")
+        books, counts = [*books, saved.wordbook], [saved.counts]
+    knowledge = Knowledge(counts, Dictionary.of(Wordbook.joined(books)))
+    sieve = TableFilter(model, knowledge, verdicts, model.threshold if floor is None else floor)
+    write_output(output, sieve.run(table.encode(errors="replace").decode(), raw_lines(table), tell))
+    lines = sieve.kept + sieve.dropped
+    tell(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")
+    if sieve.malformed:
+        tell(f"Left out {counted(sieve.malformed, 'malformed line')} as well.")

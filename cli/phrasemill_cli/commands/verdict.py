@@ -1,0 +1,91 @@
+from contextlib import closing
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from phrasemill.errors import UsageError
+from phrasemill_cli import options
+from phrasemill_cli.destination import Destination
+from phrasemill_cli.terminal import counted, printable, tell
+
+if TYPE_CHECKING:
+    from phrasemill.verdicts import Judgement
+
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Accept, reject or pin translations. A verdict outranks any score, and lasts.",
+)
+
+# Each command's help, and what it says when it is done.
+_COMMANDS = {
+    "accept": ("Always show a translation, before those that nobody has judged.", "Accepted"),
+    "reject": ("Hide a translation.", "Rejected"),
+    "pin": ("Make a translation its phrase's first, in place of any pinned before.", "Pinned"),
+    "clear": ("Take back the verdict on a translation.", "Cleared"),
+}
+# A post may have 32 MB.
+_AT_ONCE = 20_000
+
+
+def one(
+    context: typer.Context,
+    source: Annotated[str, typer.Argument(help="The phrase, in quotes if it has spaces.")],
+    target: Annotated[str, typer.Argument(help="Its translation.")],
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    config: options.Config = None,
+) -> None:
+    from phrasemill.selection import Selection
+    from phrasemill.verdicts import Judgement, Verdict, checked_phrase
+
+    for name, text in (("SOURCE", source), ("TARGET", target)):
+        try:
+            checked_phrase(text)
+        except ValueError as error:
+            raise UsageError(f"{name}: {error}.") from None
+    verdict, destination = Verdict(str(context.info_name)), Destination(context, workspace, url)
+    changed = _store(destination, [Judgement(source=source, target=target, verdict=verdict)])
+    if verdict is Verdict.CLEAR and not changed:
+        tell(f"There was no verdict on {source} → {target}.")
+        return
+    print(printable(f"{_COMMANDS[verdict][1]} {source} → {target}."))
+    every = destination.ask(lambda a: a.lookup(source, Selection(all=True), reverse=False))
+    if any(not entry.count and entry.target == target for entry in every):
+        tell("The corpus does not have this translation. Check that the source comes first.")
+
+
+for _name, (_help, _) in _COMMANDS.items():
+    app.command(_name, help=_help)(one)
+
+
+@app.command()
+def load(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(help="Source, target and verdict. - is standard input.")],
+    encoding: options.Encoding = None,
+    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
+    url: options.Url = None,
+    config: options.Config = None,
+) -> None:
+    """Read verdicts from a file, such as a glossary whose last column has been filled in."""
+    from phrasemill.formats.lines import TextFile
+    from phrasemill.formats.lists import read_verdicts
+
+    given = read_verdicts(TextFile(file, encoding))
+    changed = _store(Destination(context, workspace, url), given)
+    print(f"Read {counted(len(given), 'verdict')}, of which {changed:,} changed something.")
+
+
+def _store(destination: Destination, given: list["Judgement"]) -> int:
+    if remote := destination.owner():
+        with closing(remote):
+            starts = range(0, len(given), _AT_ONCE)
+            return sum(remote.judge(given[start : start + _AT_ONCE]) for start in starts)
+    from phrasemill_coordinator.owner import own
+    from phrasemill_coordinator.store import verdicts
+    from phrasemill_coordinator.store.workspace import Workspace
+
+    workspace = Workspace(destination.folder.folder)
+    with own(workspace, None, tell) as owner, owner.database.transaction() as store:
+        return verdicts.record(store, given)

@@ -1,0 +1,107 @@
+"""What `train filter` does: through the workspace's service, or else with workers of its own."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import NamedTuple
+
+from phrasemill.scoring.trial import Report, Training
+from phrasemill.settings import FilterKind
+from phrasemill_cli import main_job
+from phrasemill_cli.destination import Destination
+from phrasemill_cli.progress import Display
+from phrasemill_cli.signals import was_interrupted
+from phrasemill_cli.stack.handle import Stack
+from phrasemill_cli.terminal import counted, table, tell
+from phrasemill_coordinator.store import filters
+from phrasemill_coordinator.store.database import Database
+from phrasemill_coordinator.store.workspace import Workspace
+
+_ROUTE = "/internal/filter"
+_IN_BACKGROUND = "The service is scoring its batches again. `status` counts them as background."
+
+
+class Trainer(NamedTuple):
+    destination: Destination
+    redis: str | None
+    workers: int | None
+    model_cap: int
+
+    def train(self, training: Training) -> Report:
+        if remote := self.destination.owner():
+            with closing(remote):
+                call = remote.connection.call
+                report = call(Report, "POST", _ROUTE, training, patient=True, once=True)
+            if report.trial.is_won:
+                tell(_IN_BACKGROUND)
+            return report
+        with self._owned() as (database, stack):
+            return self._train_here(database, stack, training)
+
+    def reset(self, kind: FilterKind | None) -> None:
+        if remote := self.destination.owner():
+            with closing(remote):
+                remote.connection.call(type(None), "DELETE", _ROUTE, kind=kind)
+            return
+        with self._owned() as (database, _), database.transaction() as store:
+            filters.reset(store, kind)
+
+    def _train_here(self, database: Database, stack: Stack, training: Training) -> Report:
+        from phrasemill_coordinator import waves
+        from phrasemill_coordinator.cases import lessons
+        from phrasemill_coordinator.delivery.courier import Courier
+
+        def check() -> None:
+            if was_interrupted():
+                raise KeyboardInterrupt
+            stack.check(tell)
+
+        with database.transaction() as store:
+            lesson = lessons.prepare(store, training)
+        stack.start()
+        with Display() as display:
+            display.wait("Training")
+            answer = waves.fetch(
+                Courier(database, stack.broker(), self.model_cap), lesson.request, check
+            )
+        with database.transaction() as store:
+            return lesson.conclude(store, answer)
+
+    @contextmanager
+    def _owned(self) -> Iterator[tuple[Database, Stack]]:
+        """On leaving, every batch is scored by the filter that is then in use."""
+        from phrasemill_coordinator.owner import own
+        from phrasemill_coordinator.store import ledger
+
+        workspace = Workspace(self.destination.folder.folder)
+        with (
+            Stack(self.redis, self.workers) as stack,
+            own(workspace, None, tell) as owner,
+            owner.listening(),
+        ):
+            yield owner.database, stack
+            with owner.database.transaction() as store:
+                if not filters.unscored(store):
+                    return
+                ledger.plan_waves(store)
+            stack.start()
+            with Display() as display:
+                main_job.drain(owner.database, stack, self.model_cap, display)
+
+
+def report_lines(report: Report) -> list[str]:
+    lines = [f"Labels: {report.right:,} right, {report.wrong:,} wrong."]
+    if report.unused_verdicts:
+        lines.append(f"Not in the table: {counted(report.unused_verdicts, 'verdict')}.")
+    if report.unused_gold:
+        lines.append(
+            f"Not in the workspace, or repeated: {counted(report.unused_gold, 'gold pair')}."
+        )
+    titles = "Keep all", "In use", f"New {report.kind}, cross-validated"
+    rows = [
+        (title, f"{q.auc:.3f}", *(f"{100 * share:.1f}" for share in (q.precision, q.recall, q.f1)))
+        for title, q in zip(titles, report.trial, strict=True)
+    ]
+    lines += ["", *table([("", "AUC", "Precision", "Recall", "F1"), *rows], "<>>>>"), ""]
+    if report.trial.is_won:
+        return [*lines, "The new model has taken over. `train filter --reset` undoes that."]
+    return [*lines, "The new model's AUC is no better, so the filter is unchanged."]

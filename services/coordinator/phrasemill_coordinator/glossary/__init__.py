@@ -1,0 +1,1 @@
+"""From the table's entries to the terms of a corpus."""

@@ -1,0 +1,76 @@
+"""The glossary for spreadsheets and for DeepL, and the report of rival translations."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from phrasemill.formats.spreadsheet import rows_as_text
+from phrasemill.scoring.entries import SCORE_DIGITS
+from phrasemill.selection import ExportFormat, Selection
+from phrasemill.text.sentences import written
+from phrasemill_coordinator.glossary import tbx
+from phrasemill_coordinator.glossary.choosing import glossary
+from phrasemill_coordinator.glossary.renderings import Rendering, key
+from phrasemill_coordinator.glossary.rows import HEADER, Row
+from phrasemill_coordinator.glossary.terms import Term
+from phrasemill_coordinator.search.occurrences import Scan
+from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.store.verdicts import VERDICTS
+from phrasemill_coordinator.store.workspace import stored_settings
+
+# DeepL's limits, in bytes: on a term, and on all of them.
+DEEPL_TERM, DEEPL_GLOSSARY = 1024, 10_000_000
+_NOT_FOR_DEEPL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+
+
+def glossary_lines(store: Transaction, kind: ExportFormat, selection: Selection) -> Iterator[bytes]:
+    terms = glossary(store, selection)
+    if kind is ExportFormat.INCONSISTENT:
+        chosen = [rivals for rivals in map(Term.rivals, terms) if len(rivals) > 1]
+    else:
+        chosen = [term.translations[: selection.top or 1] for term in terms]
+    groups = _rows(store, chosen)
+    if kind is ExportFormat.DEEPL:
+        yield from _deepl_lines(own[0] for own in groups)
+    elif kind in (ExportFormat.TBX, ExportFormat.TBX_2008):
+        translated = [own for own in groups if own[0].target]
+        yield tbx.document(translated, stored_settings(store).pair, is_old=kind != ExportFormat.TBX)
+    else:
+        yield rows_as_text([HEADER, *(row for own in groups for row in own)])
+
+
+def _rows(store: Transaction, chosen: list[list[Rendering]]) -> list[list[Row]]:
+    places = [one.example for own in chosen for one in own if one.example is not None]
+    sentences = Scan(store).sentences(np.array(places, np.int64))
+
+    def row(one: Rendering, source: str) -> Row:
+        example = ("", "") if one.example is None else sentences[one.example]
+        forms = [written(side) for v in (one, *one.variants) for side in (v.source, v.target)]
+        shown = {key(source), key(one.target)}
+        return Row(
+            written(source),
+            written(one.target),
+            one.count,
+            round(one.score, SCORE_DIGITS),
+            written(example[0]),
+            written(example[1]),
+            "; ".join(dict.fromkeys(form for form in forms if key(form) not in shown)),
+            VERDICTS[one.standing] or "",
+        )
+
+    return [[row(one, own[0].source) for one in own] for own in chosen]
+
+
+def _deepl_lines(rows: Iterable[Row]) -> Iterator[bytes]:
+    """Each source once, whatever its case, and as many of the best as DeepL takes."""
+    seen, size = set(), 0
+    for row in rows:
+        source, target = (_NOT_FOR_DEEPL.sub(" ", side).strip() for side in row[:2])
+        sides = source.encode(), target.encode()
+        if source.casefold() in seen or not all(0 < len(side) <= DEEPL_TERM for side in sides):
+            continue
+        seen.add(source.casefold())
+        if (size := size + len(line := b"%b\t%b\n" % sides)) > DEEPL_GLOSSARY:
+            return
+        yield line

@@ -1,0 +1,67 @@
+"""Which terms belong in the glossary, and how much each is a term of this corpus."""
+
+import math
+from collections.abc import Sequence
+
+from phrasemill.verdicts import Verdict
+from phrasemill_coordinator.glossary.inflections import words_of
+from phrasemill_coordinator.glossary.shapes import Shapes
+from phrasemill_coordinator.glossary.terms import Term
+from phrasemill_coordinator.store.verdicts import STANDINGS
+
+# A term's first translation has at least this share of its occurrences.
+LEAST_SHARE = 0.25
+# Keyness is a ratio of frequencies, here and at large (Kilgarriff 2009). Both get this much added,
+# so that a word which is rare everywhere does not come first.
+SMOOTHING = 2e-5
+# At large, a phrase is taken to be its rarest word, times this for each further one.
+PER_WORD = 0.05
+# With a word this common at an end of both sides, a phrase is a term only if it is one word, and so
+# many times more frequent here.
+EVERYDAY_WORD, EVERYDAY_KEYNESS = 7e-4, 4
+
+
+def ranked(terms: Sequence[Term], shapes: Shapes, least: int) -> list[Term]:
+    """Those that belong, the most typical first."""
+    scored = [
+        (-_strength(term, shapes), term.best.source, term.best.target, k)
+        for k, term in enumerate(terms)
+        if term.translations and _belongs(term, shapes, least)
+    ]
+    return [terms[k] for *_, k in sorted(scored)]
+
+
+def _belongs(term: Term, shapes: Shapes, least: int) -> bool:
+    best = term.best
+    if best.standing == STANDINGS[Verdict.PIN]:
+        return True
+    if best.standing:  # It may have been accepted as a phrase pair, and be no term.
+        sides = zip(shapes.usages, (best.source, best.target), strict=True)
+        return all(usage.is_term(text) for usage, text in sides)
+    if best.count < max(least, LEAST_SHARE * term.total) or best.is_bound[0]:
+        return False
+    if any(other.is_copy and other.count > best.count for other in term.others):
+        return False
+    shares = _shares(term, shapes)
+    if shares and all(max(own[0], own[-1]) >= EVERYDAY_WORD for own in shares):
+        return min(map(len, shares)) == 1 and _keyness(term, shapes) >= EVERYDAY_KEYNESS
+    return True
+
+
+def _strength(term: Term, shapes: Shapes) -> float:
+    share = min(term.best.count / max(term.total, 1), 1)
+    return _keyness(term, shapes) * term.best.score * math.sqrt(share)
+
+
+def _keyness(term: Term, shapes: Shapes) -> float:
+    """On the side where it is less. With no list for either language, longer phrases gain."""
+    here = term.best.count * shapes.sampled / max(usage.tokens for usage in shapes.usages)
+    shares = _shares(term, shapes) or [[EVERYDAY_WORD] * len(words_of(term.best.source))]
+    at_large = max(min(own) * PER_WORD ** (len(own) - 1) for own in shares)
+    return (here + SMOOTHING) / (at_large + SMOOTHING)
+
+
+def _shares(term: Term, shapes: Shapes) -> list[list[float]]:
+    """For each side that has a list, its words' shares of all text."""
+    sides = zip(shapes.usages, (term.best.source, term.best.target), strict=True)
+    return [usage.everyday(words_of(text)) for usage, text in sides if usage.is_listed]

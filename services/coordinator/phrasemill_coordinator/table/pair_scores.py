@@ -1,0 +1,31 @@
+"""The sentence pairs with their scores for being translations, or only those that pass."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from phrasemill.formats.spreadsheet import rows_as_text
+from phrasemill.scoring.entries import SCORE_UNIT, SOUND_PAIR
+from phrasemill.selection import Selection
+from phrasemill_coordinator.store.database import Transaction
+
+_PAIRS = """
+    SELECT source, target, score / $2, corpus, file, line
+    FROM (FROM pairs WHERE batch = $1) JOIN (FROM pair_scores WHERE batch = $1) USING (pair)
+    JOIN inputs USING (input) WHERE score / $2 >= $3 ORDER BY pair
+"""
+
+
+def scored_lines(store: Transaction, numbers: list[int], selection: Selection) -> Iterator[bytes]:
+    yield rows_as_text([("source", "target", "score", "corpus", "file", "line")])
+    yield from map(rows_as_text, _rows(store, numbers, selection.min_score or 0))
+
+
+def corpus_lines(store: Transaction, numbers: list[int], selection: Selection) -> Iterator[bytes]:
+    """For programs, so nothing is added to the text."""
+    floor = SOUND_PAIR * (not selection.all) if selection.min_score is None else selection.min_score
+    for rows in _rows(store, numbers, floor):
+        yield "".join(f"{source}\t{target}\n" for source, target, *_ in rows).encode()
+
+
+def _rows(store: Transaction, numbers: list[int], floor: float) -> Iterator[list[tuple[Any, ...]]]:
+    return (store.rows(_PAIRS, batch, SCORE_UNIT, floor) for batch in numbers)

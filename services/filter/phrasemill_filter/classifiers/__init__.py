@@ -1,0 +1,1 @@
+"""From an occurrence's features to its score, in three ways."""

@@ -1,0 +1,73 @@
+"""The default: a network of one hidden layer, over the link posteriors above all."""
+
+import numpy as np
+
+from phrasemill.arrays import Array, Bools, Doubles, Floats
+from phrasemill.columns import Spans
+from phrasemill.networks.layers import logistic
+from phrasemill.networks.prediction import Predictor
+from phrasemill.scoring.models import Correction, NetworkFilter
+from phrasemill_filter.classifiers.interface import Batch
+from phrasemill_filter.evidence.links import LINK_FEATURES, link_features
+from phrasemill_filter.evidence.shape import SHAPE_FEATURES, shape_features
+
+FEATURES = (*LINK_FEATURES, *SHAPE_FEATURES)
+_TOPICS = {
+    "Probability in links that leave it": ("leaving_mass", "leaving_risk"),
+    "Probability that its weaker edge is linked": (
+        *("weaker_edge", "stronger_edge", "unlinked_edges", "shared_edges", "edge_linked_share"),
+    ),
+    "Log word translation probability": ("lexical",),
+    "Words that lack their usual link": ("missing_links", "missing_beside"),
+    "Log length": ("length", "single_word", "length_difference"),
+    "Log frequency of its rarest word": ("rarest", "rarer_edge"),
+    "Unlike symbols": ("unlike_symbols", "symbols", "symbol_edges"),
+    "Share of the sentence that is linked": ("sentence_linked", "sentence_edges"),
+}
+
+# A user has few labels beside those behind the network, so each is worth little: the inverse of the
+# penalty on a weight, and how many times less the network's own say is held back.
+_TRUST, _FREEDOM = 0.02, 10
+
+
+class NetworkClassifier:
+    names = FEATURES
+
+    def __init__(self, model: NetworkFilter) -> None:
+        self._model, self._network = model, Predictor(model.occurrence, FEATURES)
+
+    @property
+    def topics(self) -> dict[str, tuple[str, ...]]:
+        return _TOPICS
+
+    @classmethod
+    def features(cls, batch: Batch, spans: Spans) -> Floats:
+        assert batch.alignment
+        firsts = batch.words.source.first, batch.words.target.first
+        columns = link_features(batch.alignment, spans, *firsts), shape_features(batch.words, spans)
+        return np.concatenate(columns)
+
+    def predict(self, columns: Floats) -> Doubles:
+        correction = self._model.correction
+        odds = correction.scale * self._network.log_odds(columns) + correction.bias
+        for weight, column in zip(correction.weights, columns, strict=False):
+            odds += weight * column
+        return logistic(odds)
+
+    def refitted(self, columns: Floats, right: Bools, weights: Array) -> NetworkFilter:
+        """The network stays, and gets a correction."""
+        correction = corrected(self._network.log_odds(columns), columns, right, weights)
+        return self._model.model_copy(update={"correction": correction})
+
+
+def corrected(odds: Array, columns: Array, right: Bools, weights: Array) -> Correction:
+    """Logistic regression on log odds and on features, which leans towards the odds alone."""
+    from sklearn.linear_model import LogisticRegression
+
+    mean, spread = columns.mean(axis=1, dtype=float), columns.std(axis=1, dtype=float) + 0.01
+    rows = np.column_stack([_FREEDOM * odds, (columns.T - mean) / spread])
+    fitted = LogisticRegression(C=_TRUST, max_iter=1000).fit(rows, right, weights)
+    scale, slopes = _FREEDOM * fitted.coef_[0, 0], fitted.coef_[0, 1:] / spread
+    return Correction(
+        scale=scale, weights=slopes.tolist(), bias=fitted.intercept_[0] - slopes @ mean
+    )

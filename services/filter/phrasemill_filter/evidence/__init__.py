@@ -1,0 +1,1 @@
+"""What the classifiers can see of a phrase pair."""

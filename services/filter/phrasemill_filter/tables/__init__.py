@@ -1,0 +1,1 @@
+"""Filters a Moses phrase or rule table that another tool has made."""

@@ -1,0 +1,28 @@
+"""msgpack, with columns of numbers."""
+
+from typing import Any
+
+import msgpack
+import numpy as np
+
+_ARRAY = 1  # msgpack extension type: three bytes of NumPy type code, such as `<u2`, then the data.
+
+
+def packed(value: object) -> bytes:
+    return bytes(msgpack.packb(value, default=_pack_array))
+
+
+def unpacked(data: bytes) -> Any:
+    """Tuples come back as lists."""
+    return msgpack.unpackb(data, ext_hook=_unpack_array)
+
+
+def _pack_array(value: object) -> Any:
+    if not isinstance(value, np.ndarray) or value.ndim != 1 or value.dtype.kind not in "uif":
+        raise TypeError(f"a message cannot carry {type(value).__name__}, only columns of numbers")
+    return msgpack.ExtType(_ARRAY, value.dtype.str.encode() + value.tobytes())
+
+
+def _unpack_array(_: int, data: bytes) -> Any:
+    # Copied, since Numba would compile every kernel again for arrays that are read-only.
+    return np.frombuffer(data, data[:3].decode(), offset=3).copy()

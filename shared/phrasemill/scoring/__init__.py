@@ -1,0 +1,1 @@
+"""The filters' models, and what a score is made from."""

@@ -1,0 +1,55 @@
+"""The sums in the table from which an entry gets its score."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.arrays import Array, Doubles, Ints, Shorts
+
+# An occurrence's probability in fixed point, so that sums are exact.
+SCORE_UNIT = 10_000
+
+# Scores are rounded to the digits that users see, so a threshold tests the number that is shown.
+SCORE_DIGITS = 4
+
+# A sentence pair that scores this is taken for a translation. Under it, its phrases lose in step.
+SOUND_PAIR = 0.5
+
+
+class Evidence(NamedTuple):
+    """The table's sums for some entries."""
+
+    together: Ints  # The entry's count.
+    score_sum: Ints
+    source_count: Ints
+    target_count: Ints
+
+    def select(self, which: Array) -> "Evidence":
+        return Evidence._make(column[which] for column in self)
+
+
+def fixed_point(probabilities: Array) -> Shorts:
+    scores: Shorts = np.rint(probabilities * SCORE_UNIT).astype(np.uint16)
+    return scores
+
+
+def log_odds(scores: Array) -> Doubles:
+    """Of scores in fixed point."""
+    odds: Doubles = np.log((scores + 1.0) / (SCORE_UNIT + 1.0 - scores))
+    return odds
+
+
+def entry_features(evidence: Evidence) -> list[Doubles]:
+    """The occurrences' own odds, how far the entry is repeated, and both conditional
+    probabilities. Every term levels off, so a larger corpus than the fitted one does no harm."""
+    count = evidence.together.astype(np.float64)
+    odds, repeated = log_odds(evidence.score_sum / count), 1 - count**-0.5
+    return [
+        odds,
+        repeated,
+        odds * repeated,
+        np.sqrt(count / evidence.source_count),
+        np.sqrt(count / evidence.target_count),
+        repeated * np.sqrt(count / evidence.source_count),
+        repeated * np.sqrt(count / evidence.target_count),
+    ]

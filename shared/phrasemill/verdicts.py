@@ -1,0 +1,53 @@
+"""People's verdicts on translations, and their lists of terms."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, Field
+
+from phrasemill.selection import LONGEST_QUERY
+from phrasemill.text.tokenizer import tidy
+
+
+class Verdict(StrEnum):
+    ACCEPT = "accept"
+    REJECT = "reject"
+    PIN = "pin"  # Accepted, and its source's first translation.
+    CLEAR = "clear"  # Takes an earlier verdict back.
+
+
+def checked_phrase(text: str) -> str:
+    if not tidy(text):
+        raise ValueError("it is empty; give a word or a phrase")
+    if len(text) > LONGEST_QUERY:
+        raise ValueError(f"it has over {LONGEST_QUERY} characters; give a word or a phrase")
+    if text.encode(errors="replace").decode() != text:
+        raise ValueError("it is not valid Unicode; send it as UTF-8")
+    return text
+
+
+Phrase = Annotated[str, AfterValidator(checked_phrase)]
+
+
+class Judgement(BaseModel):
+    """It holds for every entry that reads so, whatever its case and segmentation."""
+
+    source: Phrase
+    target: Phrase
+    verdict: Verdict
+
+    def swapped(self) -> "Judgement":
+        return Judgement(source=self.target, target=self.source, verdict=self.verdict)
+
+
+class Judgements(BaseModel):
+    verdicts: list[Judgement]
+
+
+class Judged(BaseModel):
+    changed: int = Field(description="How many were not in force already.")
+
+
+class TermLists(BaseModel):
+    terms: list[Phrase] | None = Field(default=None, description="Translate these, in this order.")
+    exclude: list[Phrase] = Field(default=[], description="Leave these out.")
