@@ -3,7 +3,7 @@
     python -m benchmarks.fit_syntax --set CORPUS GOLD SOURCE_TREES TARGET_TREES --set ... [-o MODEL]
 
 Such gold links content words only, so it calls more pairs right than full gold would. The weights
-are therefore centred: they reorder the occurrences, and leave their mean odds as they were.
+are therefore what a node has over a pair that was extracted with no tree, under the same gold.
 """
 
 import argparse
@@ -24,6 +24,8 @@ from phrasemill_aligner.batch import Means
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.evidence.syntax import SYNTAX_FEATURES, constituents, syntax_features
 from phrasemill_filter.scoring import batch_of, plain_scores
+
+NO_TREE = "no tree"
 
 
 class Sample(NamedTuple):
@@ -46,15 +48,25 @@ def samples(parsed: Parsed) -> dict[str, Sample]:
         rows = syntax_features(alignment.beliefs, candidates.spans, candidates.syntax, which).T
         right = parsed.are_right(candidates.spans.select(which))
         found[trees] = Sample(log_odds(scores[which]), rows, right)
+    plain = extract(text._replace(source_trees=None, target_trees=None), alignment, TOKENIZED)
+    which = np.flatnonzero(np.maximum(*plain.spans.lengths()) > 1)
+    scores = plain_scores(batch_of(text, alignment), plain, built_in_network())
+    rows = np.zeros((len(which), len(SYNTAX_FEATURES)), np.float32)
+    found[NO_TREE] = Sample(
+        log_odds(scores[which]), rows, parsed.are_right(plain.spans.select(which))
+    )
     return found
 
 
 def fit(sets: list[dict[str, Sample]]) -> tuple[Doubles, float]:
     every = (sample for one in sets for sample in one.values())
     odds, rows, right = map(np.concatenate, zip(*every, strict=True))
-    own, *others = LogisticRegression().fit(np.column_stack([odds, rows]), right).coef_[0]
+    is_node = np.concatenate(
+        [np.full(len(s.odds), k != NO_TREE) for one in sets for k, s in one.items()]
+    )
+    own, *others = LogisticRegression().fit(np.column_stack([odds, is_node, rows]), right).coef_[0]
     weights = rounded(np.array(others) / own)
-    return weights, float(rounded(-rows.mean(axis=0) @ weights))
+    return weights[1:], float(weights[0])
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Fit the network behind `phrasemill filter TABLE`, and score it on a set that it has not seen.
+"""Fit the network behind `phrasemill filter TABLE`, and score it on gold that it has not seen.
 
     python -m benchmarks.fit_tables --set CORPUS GOLD [DICTIONARY] [--set ...] [-o MODEL]
 
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,20 +21,20 @@ import numpy as np
 
 from benchmarks.gold import append_gold
 from benchmarks.networks import Recipe, fit_network
-from phrasemill.arrays import Bools, Floats
+from phrasemill.arrays import Bools, Floats, Ints
 from phrasemill.evaluation.gold import read_gold, read_items
 from phrasemill.formats.dictionaries import read_dictionary
 from phrasemill.formats.lines import TextFile
 from phrasemill.formats.moses import BARS, unescape
 from phrasemill.networks.layers import Network
 from phrasemill.networks.prediction import Predictor
-from phrasemill.scoring.models import built_in_model
 from phrasemill.words.saved import SavedModel
 from phrasemill.words.wordbook import Wordbook
 from phrasemill_filter.evidence.dictionary import Dictionary
 from phrasemill_filter.evidence.words import Knowledge
 from phrasemill_filter.tables.block import BLOCK_LINES, Block
 from phrasemill_filter.tables.features import TABLE_FEATURES, table_features
+from phrasemill_filter.tables.filtering import THRESHOLD
 from phrasemill_filter.tables.lines import NO_COUNTS, NO_SCORES, TableLine, parse_line
 from phrasemill_filter.training import quality
 
@@ -48,6 +49,12 @@ class Table(NamedTuple):
     right: Bools
     evidence: dict[str, Knowledge]
     has_dictionary: bool
+    sentence: Ints
+
+    def half(self, k: int) -> "Table":
+        own = self.sentence % 2 == k
+        lines = list(compress(self.lines, own))
+        return self._replace(lines=lines, right=self.right[own], sentence=self.sentence[own])
 
 
 def phrasemill(*arguments: object) -> str:
@@ -66,23 +73,24 @@ def make_table(files: list[str], folder: Path) -> Table:
         strict=True,
     )
     aligned.write_text("".join(f"{pair}\t{links}\n" for pair, links in rows if pair), "utf-8")
-    how = "--pair", "en-de", "--aligned", "--extract", "consistent", "--all"
-    phrasemill("run", aligned, *how, "-w", workspace, "-o", folder / "table")
+    as_moses = "--pair", "en-de", "--aligned", "--extract", "consistent", "--all"
+    phrasemill("run", aligned, *as_moses, "-w", workspace, "-o", folder / "table")
     phrasemill("export", "-w", workspace, "--all", "-o", folder / "all.spans")
     gold, labels = read_gold(gold_file), defaultdict(list)
     found = read_items("spans", TextFile(str(folder / "all.spans")).lines(), gold)
-    for pair, spans in zip(gold, found, strict=True):
+    for number, (pair, spans) in enumerate(zip(gold, found, strict=True)):
         source, target = pair.source.split(" "), pair.target.split(" ")
         for a, b, c, d in sorted(spans or ()):
             labels[" ".join(source[a : b + 1]), " ".join(target[c : d + 1])].append(
-                pair.allows(a, b, c, d)
+                (pair.allows(a, b, c, d), number)
             )
-    lines, right = [], []
+    lines, right, sentence = [], [], []
     for _, text, _ in TextFile(str(folder / "table")).lines():
         first, second, _ = text.split(BARS, 2)
-        for label in labels.get((unescape(first), unescape(second)), ()):
+        for label, number in labels.get((unescape(first), unescape(second)), ()):
             lines.append(parse_line(text))
             right.append(label)
+            sentence.append(number)
     book = read_dictionary(TextFile(dictionary[0]), print) if dictionary else _learnt(workspace)
     counts, listed = [SavedModel.from_bytes(model.read_bytes(), "").counts], Dictionary(book)
     evidence = {
@@ -91,7 +99,9 @@ def make_table(files: list[str], folder: Path) -> Table:
         "workspace": Knowledge(counts),
         "both": Knowledge(counts, listed),
     }
-    return Table(Path(gold_file).name, lines, np.array(right), evidence, bool(dictionary))
+    return Table(
+        Path(gold_file).name, lines, np.array(right), evidence, bool(dictionary), np.array(sentence)
+    )
 
 
 def _learnt(workspace: Path) -> Wordbook:
@@ -129,7 +139,7 @@ def report(table: Table, network: Network) -> None:
     for name, knowledge in table.evidence.items():
         if table.has_dictionary or not knowledge.dictionary:
             scores = Predictor(network, TABLE_FEATURES)(columns(table.lines, knowledge))
-            auc, *shares = quality(scores, scores >= built_in_model().threshold, table.right, ones)
+            auc, *shares = quality(scores, scores >= THRESHOLD, table.right, ones)
             print(
                 f"{table.name:18}{name:18}{auc:7.3f}" + "".join(f"{100 * x:10.1f}" for x in shares)
             )
@@ -148,7 +158,12 @@ def main() -> None:
     parts = list(map(examples, tables))
     if arguments.output:
         arguments.output.write_text(json.dumps(fit(parts)._asdict(), separators=(",", ":")) + "\n")
-    print(f"{'Set held out':36}{'AUC':>7}{'precision':>10}{'recall':>10}")
+    heading = f"{'AUC':>7}{'precision':>10}{'recall':>10}"
+    print(f"{'Half of the sentences held out':36}{heading}")
+    network = fit([examples(table.half(0)) for table in tables])
+    for table in tables:
+        report(table.half(1), network)
+    print(f"{'Set held out':36}{heading}")
     for k, table in enumerate(tables if len(tables) > 1 else ()):
         report(table, fit(parts[:k] + parts[k + 1 :]))
 

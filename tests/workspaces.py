@@ -106,9 +106,11 @@ class Bench:
         with self.database.transaction() as store:
             return verdicts.record(store, given)
 
+    def exported(self, kind, **selection):
+        return b"".join(self.answers.export(ExportFormat(kind), Selection(**selection)))
+
     def export(self, kind="moses", **selection):
-        chunks = self.answers.export(ExportFormat(kind), Selection(**selection))
-        return b"".join(chunks).decode().split("\n")[:-1]
+        return self.exported(kind, **selection).decode().split("\n")[:-1]
 
     def lookup(self, text, reverse=False, **selection):
         return self.answers.lookup(text, Selection(**selection), reverse=reverse)

@@ -233,7 +233,8 @@ All = Annotated[bool, typer.Option("--all", help="Turn the filter off: show ever
 MinScore = Annotated[
     float | None,
     typer.Option(
-        metavar="P", help="Hide entries that score under this.  [default: the filter's own]"
+        metavar="P",
+        help="Hide entries that score under this.  [default: 0.6, or the published filter's own]",
     ),
 ]
 MinCount = Annotated[

@@ -151,7 +151,7 @@ def test_a_terminal_gets_bars_and_then_the_summary():
 
 def test_help_states_the_filters_real_threshold():
     text = " ".join(phrasemill("export", "--help").stdout.split())
-    assert f"[default: {built_in_model().threshold}]" in text
+    assert f"[default: {built_in_model().threshold}," in text
 
 
 def test_users_text_cannot_drive_the_terminal():

@@ -2,13 +2,16 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from phrasemill_filter.features import FEATURES, features
-from phrasemill_filter.network import predict
 
 from phrasemill.columns import Alignment, Beliefs, Links, Spans, WordFacts
-from phrasemill.scoring import SCORE_UNIT, Evidence, built_in_model
+from phrasemill.scoring.entries import Evidence
+from phrasemill.scoring.models import built_in_model
+from phrasemill.text.batch import Text
+from phrasemill_filter.classifiers.network import FEATURES, NetworkClassifier
+from phrasemill_filter.scoring import batch_of
 
 NETWORK = built_in_model().occurrence
+CLASSIFIER = NetworkClassifier(built_in_model())
 
 
 def described(span, doubt):
@@ -19,7 +22,7 @@ def described(span, doubt):
     beliefs = Beliefs(possible, mass, mass, mass, mass / 2, mass / 2)
     alignment = Alignment(possible.select(mass > 0.5), beliefs, facts, facts)
     columns = np.array([(0, *span)], np.uint16).T.copy()
-    return features(alignment, Spans(*columns), np.array([0, 3]), np.array([0, 3]))
+    return CLASSIFIER.features(batch_of(Text(["a b ，"], ["x y ."]), alignment), Spans(*columns))
 
 
 def test_features_of_one_span():
@@ -30,10 +33,20 @@ def test_features_of_one_span():
     assert found["source_lexical"] == pytest.approx(np.log(0.3 * 0.5) / 2)
     assert (found["source_weaker_edge"], found["source_stronger_edge"]) == pytest.approx((0.6, 1))
     assert (found["target_unlinked_edges"], found["target_sentence_edges"]) == (0, 1)
+    assert (found["unlike_symbols"], found["source_symbols"], found["length_difference"]) == (
+        1,
+        1,
+        0,
+    )
+
+
+def test_every_feature_is_under_one_heading_of_an_explanation():
+    named = sorted(name for names in CLASSIFIER.topics.values() for name in names)
+    assert named == sorted({n.removeprefix("source_").removeprefix("target_") for n in FEATURES})
 
 
 def test_a_span_that_a_likely_link_leaves_scores_lower():
-    sure, doubtful = (predict(described((1, 1, 1, 1), doubt), NETWORK) for doubt in (0, 0.45))
+    sure, doubtful = (CLASSIFIER.predict(described((1, 1, 1, 1), doubt)) for doubt in (0, 0.45))
     assert sure > doubtful
 
 
@@ -41,7 +54,7 @@ def test_the_kernel_is_the_network():
     columns = np.random.default_rng(0).normal(0, 0.3, (len(FEATURES), 1300)).astype(np.float32)
     hidden = np.maximum(columns.T @ np.array(NETWORK.hidden_weights).T + NETWORK.hidden_bias, 0)
     expected = 1 / (1 + np.exp(-hidden @ NETWORK.output_weights - NETWORK.output_bias))
-    assert predict(columns, NETWORK) / SCORE_UNIT == pytest.approx(expected, abs=2e-4)
+    assert CLASSIFIER.predict(columns) == pytest.approx(expected, abs=2e-4)
 
 
 def test_an_entry_that_is_its_phrases_only_translation_outscores_a_stray_one():
@@ -52,5 +65,10 @@ def test_an_entry_that_is_its_phrases_only_translation_outscores_a_stray_one():
     assert 1 > usual > stray > 0
 
 
-def test_the_built_in_model_is_small():
-    assert len((files("phrasemill") / "filter_model.json").read_bytes()) < 50_000
+def test_the_built_in_models_are_small():
+    folders = map(files, ("phrasemill.scoring", "phrasemill_filter", "phrasemill_filter.tables"))
+    models = [
+        file for folder in folders for file in folder.iterdir() if file.name.endswith(".json")
+    ]
+    assert len(models) == 5
+    assert sum(len(file.read_bytes()) for file in models) < 50_000

@@ -30,8 +30,8 @@ def test_news_links_and_phrase_pairs():
     assert run_with_gold("news.zh-en.tok.tsv", "news.zh-en.tsv", "zh-en")["aer"] <= 15.5
     phrasemill("export", "-o", "out.spans")
     spans = score("spans", DATA / "gold" / "news.zh-en.tsv", "out.spans")
-    assert spans["precision"] >= 84
-    assert spans["recall"] >= 70
+    assert spans["precision"] >= 88
+    assert spans["recall"] >= 62
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,12 @@ def filter(
         ),
     ] = None,
     filter: options.Filter = None,
-    min_score: options.MinScore = None,
+    min_score: Annotated[
+        float | None,
+        typer.Option(
+            metavar="P", help="Drop lines under this.  [default: 0.5, or the regression's cut]"
+        ),
+    ] = None,
     dictionary: options.Dictionaries = None,
     encoding: options.Encoding = None,
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
@@ -72,7 +77,7 @@ def filter(
         saved = SavedModel.from_bytes(words, "The workspace's model")
         books, counts = [*books, saved.wordbook], [saved.counts]
     knowledge = Knowledge(counts, Dictionary.of(Wordbook.joined(books)))
-    sieve = TableFilter(model, knowledge, verdicts, model.threshold if floor is None else floor)
+    sieve = TableFilter(model, knowledge, verdicts, floor)
     write_output(output, sieve.run(table.encode(errors="replace").decode(), raw_lines(table), tell))
     lines = sieve.kept + sieve.dropped
     tell(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")

@@ -26,7 +26,10 @@ _MOSTLY = 10  # Times as often as it is translated.
 
 def glossary(store: Transaction, selection: Selection) -> list[Term]:
     """A listed term that has no translation gets one that is empty."""
-    listed = list({key(term): term for term in map(tidy, selection.terms or ())}.values())
+    first_forms: dict[str, str] = {}
+    for text in map(tidy, selection.terms or ()):
+        first_forms.setdefault(key(text), text)
+    listed = list(first_forms.values())
     ids = np.array([id_range(term)[0] for term in listed], np.uint64)
     shapes = Shapes(store, batches.searchable(store, selection.corpora), ids)
     least = selection.min_count or LEAST_COUNT

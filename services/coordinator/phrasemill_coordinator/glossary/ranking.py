@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 from phrasemill.verdicts import Verdict
 from phrasemill_coordinator.glossary.inflections import words_of
@@ -19,6 +20,9 @@ PER_WORD = 0.05
 # With a word this common at an end of both sides, a phrase is a term only if it is one word, and so
 # many times more frequent here.
 EVERYDAY_WORD, EVERYDAY_KEYNESS = 7e-4, 4
+# A word this common that leans on the next may be "each" or "high". It dangles if the other side has
+# a common word at an end as well, and so is no compound.
+MODIFIER = 4.5e-4
 
 
 def ranked(terms: Sequence[Term], shapes: Shapes, least: int) -> list[Term]:
@@ -43,9 +47,20 @@ def _belongs(term: Term, shapes: Shapes, least: int) -> bool:
     if any(other.is_copy and other.count > best.count for other in term.others):
         return False
     shares = _shares(term, shapes)
+    if _has_modifier(term, shapes) and all(max(own[0], own[-1]) >= MODIFIER / 3 for own in shares):
+        return False
     if shares and all(max(own[0], own[-1]) >= EVERYDAY_WORD for own in shares):
         return min(map(len, shares)) == 1 and _keyness(term, shapes) >= EVERYDAY_KEYNESS
     return True
+
+
+def _has_modifier(term: Term, shapes: Shapes) -> bool:
+    for usage, text in zip(shapes.usages, (term.best.source, term.best.target), strict=True):
+        ends = [words_of(text)[k] for k in (0, -1)]
+        common = compress(ends, (share >= MODIFIER for share in usage.everyday(ends)))
+        if any(map(usage.is_seldom_last, common)) and not text.istitle():
+            return True
+    return False
 
 
 def _strength(term: Term, shapes: Shapes) -> float:

@@ -21,8 +21,8 @@ from phrasemill_coordinator.glossary.markup import in_markup
 # In any language, the few words that join the parts of a term have this share of all text.
 CONNECTOR = 0.015
 # A word this common is a function word too, if it seldom comes before punctuation: under this share
-# of what chance gives, where that is at least so many times. Such are "each" and "between".
-COMMON_WORD, SELDOM_LAST, TELLING_CHANCES = 3e-4, 0.25, 3
+# of what chance gives, where that is at least so many times. Such are "other" and "into".
+COMMON_WORD, SELDOM_LAST, TELLING_CHANCES = 8e-4, 0.25, 3
 # With no list for the language, a function word is this frequent in the corpus, and this short.
 FREQUENT_WORD, FREQUENT_COUNT, SHORT_WORD = 4e-3, 20, 3
 # A list that has fewer of the corpus's tokens is of another language or script.
@@ -87,7 +87,9 @@ class Usage:
         tokens, (words, word) = Tokens.of(sentences), vocabulary(sentences)
         shares = self.everyday(words)
         role = np.array(list(map(self._role, words, shares)), np.uint8)[word]
-        leans = np.array(list(map(self._leans, words, shares)))[word]
+        leans = (
+            np.array(list(map(self.is_seldom_last, words))) & (np.array(shares) >= COMMON_WORD)
+        )[word]
         capital = _capitals(sentences)
         is_name = capital & np.roll(capital, -1)  # As in "New York".
         is_name[tokens.first[1:] - 1] = False
@@ -112,10 +114,9 @@ class Usage:
             return Role.CONNECTOR
         return Role.FUNCTION if share >= FUNCTION_WORD or "n't" in word else Role.CONTENT
 
-    def _leans(self, word: str, share: float) -> bool:
+    def is_seldom_last(self, word: str) -> bool:
         chances = self._counts[word] * self._last_share
-        is_seldom_last = chances >= TELLING_CHANCES and self._last[word] < SELDOM_LAST * chances
-        return share >= COMMON_WORD and is_seldom_last
+        return chances >= TELLING_CHANCES and self._last[word] < SELDOM_LAST * chances
 
 
 def hashed(word: str) -> int:

@@ -21,6 +21,8 @@ from phrasemill_filter.tables.block import BLOCK_LINES, Block
 from phrasemill_filter.tables.features import TABLE_FEATURES, table_features
 from phrasemill_filter.tables.lines import GAP_MARK, TableLine, parse_line
 
+# Of the default filter: a line stays if it is more likely right than wrong.
+THRESHOLD = 0.5
 MOST_REPORTS = 20  # Of malformed lines. The rest are counted.
 # Bounds a block's memory when its phrases are long.
 _BLOCK_CELLS = 2_000_000
@@ -30,10 +32,16 @@ _LEAST_KNOWN = 0.3
 
 class TableFilter:
     def __init__(
-        self, model: FilterModel, knowledge: Knowledge, verdicts: Iterable[Judgement], floor: float
+        self,
+        model: FilterModel,
+        knowledge: Knowledge,
+        verdicts: Iterable[Judgement],
+        floor: float | None,
     ) -> None:
         self.kept = self.dropped = self.malformed = 0
-        self._model, self._knowledge, self._floor = model, knowledge, floor
+        self._model, self._knowledge = model, knowledge
+        usual = THRESHOLD if isinstance(model, NetworkFilter) else model.threshold
+        self._floor = usual if floor is None else floor
         self._verdicts = {_key_of_verdict(one): one.verdict != Verdict.REJECT for one in verdicts}
         self._known = np.zeros((2, 2), np.int64)  # By side: tokens that the model knows, and all.
 

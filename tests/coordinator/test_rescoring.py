@@ -1,0 +1,183 @@
+"""Changing the filter, explaining it, training it, and the scores of sentence pairs."""
+
+import random
+
+import pytest
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.evaluation.gold import GoldPair
+from phrasemill.queues.messages import Ticket, pack, unpack
+from phrasemill.scoring.dossier import Dossier
+from phrasemill.scoring.trial import Training
+from phrasemill.selection import Selection
+from phrasemill.settings import Extraction, FilterKind
+from phrasemill.words.schedule import Step, Task
+from phrasemill_cli import explanations
+from phrasemill_coordinator.care.check import check
+from phrasemill_coordinator.cases import gathering, lessons
+from phrasemill_coordinator.store import filters, ledger
+from phrasemill_filter import jobs
+from tests import trees
+from tests.corpora import invented
+from tests.workspaces import Bench
+
+ROWS = list(invented(150, words=60))
+
+
+def two_batches(**settings):
+    return Bench(**settings).add(ROWS[:100], "one").add(ROWS[100:], "two")
+
+
+def train(bench, **training):
+    with bench.database.transaction() as store:
+        lesson = lessons.prepare(store, Training(**training))
+        request = unpack(pack(lesson.request(Ticket("owner", Task(-1, 0, Step.TRAIN), 1))))
+        report = lesson.conclude(store, unpack(pack(jobs.train(request))))
+        ledger.plan_waves(store)
+    return report
+
+
+def odd_gold():
+    """By these links, a phrase pair at one end of its sentence is mostly wrong."""
+    sizes = ((source, target, source.count(" ")) for source, target in ROWS)
+    return [
+        GoldPair(source, target, links := _true_links(source, target) | {(0, n)}, links)
+        for source, target, n in sizes
+    ]
+
+
+def _true_links(source, target):
+    return {(i, target.split().index(f"t{word[1:]}")) for i, word in enumerate(source.split())}
+
+
+@pytest.mark.parametrize("extract", [Extraction.TREE, Extraction.HIERARCHICAL])
+@pytest.mark.parametrize("kind", ["regression", "naive-bayes"])
+def test_another_filter_scores_again_without_aligning(kind, extract):
+    rows = ROWS[: 150 if extract is Extraction.TREE else 15]
+    bench = Bench(extract=extract).add(rows)
+    before = bench.export("tsv", all=True)
+    assert {task.step for task in bench.choose(kind).next_tasks()} == {Step.SCORE}
+    assert bench.answers.status().background == len(rows)
+    after = bench.settle().export("tsv", all=True)
+    assert before != after == Bench(extract=extract).choose(kind).add(rows).export("tsv", all=True)
+    assert bench.choose("default").settle().export("tsv", all=True) == before
+    assert bench.answers.status().background == 0
+
+
+def test_scoring_again_keeps_labels_and_the_count_of_unparsed_pairs():
+    parsed = [trees.TABLE_ZH, "(())"], [trees.TABLE_EN, "(())"]
+    bench = Bench().add([trees.TABLE] * 2, trees=parsed)
+    before = bench.export("tsv", all=True), bench.answers.status().unparsed
+    bench.choose("regression").settle().choose("default").settle()
+    assert (bench.export("tsv", all=True), 1) == before
+    assert bench.answers.status().unparsed == 1
+
+
+def test_a_result_from_the_last_filter_leaves_its_batch_due():
+    bench = two_batches().choose("regression")
+    late = bench.work(bench.next_tasks()[0])
+    with bench.database.transaction() as store:
+        filters.choose(store, FilterKind.NAIVE_BAYES)
+        assert ledger.commit(store, late)
+        assert len(filters.unscored(store)) == 2
+
+
+@pytest.mark.parametrize(
+    ("damage", "finding"),
+    [
+        ("DELETE FROM pair_scores WHERE pair = 3", "does not have one score for each pair"),
+        ("DELETE FROM alignments WHERE piece = 1", "has link probabilities that cannot be read"),
+        ("UPDATE alignments SET batch = 1 - batch", "has link probabilities that are not of its"),
+    ],
+)
+def test_check_sees_what_scoring_again_would_need(damage, finding):
+    with two_batches().database.transaction() as store:
+        assert check(store).differences == []
+        store.run(damage)
+        assert check(store).differences[0].startswith(f"batch 0 {finding}")
+
+
+@pytest.mark.parametrize("extract", [Extraction.TREE, Extraction.HIERARCHICAL])
+@pytest.mark.parametrize("kind", list(FilterKind))
+def test_an_explanation_adds_up_to_the_score(kind, extract):
+    bench = Bench(extract=extract).choose(kind).add(ROWS[:30], "one").add(ROWS[30:40], "two")
+    bench.judge(("s0", "unseen", "pin"))
+    for text in ("s0", "s30", "s0 [X]" if extract is Extraction.HIERARCHICAL else "s1"):
+        dossier = bench.answers.dossier(text, Selection(all=True), reverse=False)
+        dossier = Dossier.from_bytes(dossier.to_bytes())
+        assert dossier.entries == bench.lookup(text, all=True) != []
+        for entry, reasons in zip(dossier.entries, explanations.reasons(dossier), strict=True):
+            assert sum(reason.effect for reason in reasons) == pytest.approx(entry.score, abs=0.01)
+            rest = [r.name for r in reasons if r.name.startswith("Its other")]
+            assert not rest or entry.count > 20 or kind != "default"
+
+
+@pytest.mark.parametrize("kind", ["default", "regression"])
+def test_a_model_that_wins_takes_over_and_is_kept_for_its_kind(kind):
+    bench = two_batches().choose("naive-bayes").settle()
+    before, report = bench.export("tsv", all=True), train(bench, gold=odd_gold(), kind=kind)
+    assert report.trial.new.auc > report.trial.in_use.auc + 0.01
+    assert report.trial.keep_all.precision == pytest.approx(
+        report.right / (report.right + report.wrong)
+    )
+    assert bench.answers.status().filter_labels == report.right + report.wrong
+    after = bench.settle().export("tsv", all=True)
+    other = "regression" if kind == "default" else "default"
+    assert (
+        bench.choose(other).settle().choose(kind).settle().export("tsv", all=True)
+        == after
+        != before
+    )
+    assert not train(bench, gold=odd_gold()).trial.is_won
+    assert bench.next_tasks() == []
+
+
+def test_verdicts_teach_the_filter_about_entries_that_nobody_judged(monkeypatch):
+    monkeypatch.setattr(gathering, "MOST_PAIRS", 120)
+    bench = two_batches()
+    rows = [line.split("\t")[:2] for line in bench.export("tsv", all=True)[1:]]
+    judged = random.Random(0).sample(rows, 300)
+    bench.judge(
+        *((s, t, "accept" if s.count(" ") > 2 else "reject") for s, t in judged), ("q", "r", "pin")
+    )
+    report = train(bench)
+    assert report.right + report.wrong + report.unused_verdicts == 301
+    assert report.trial.is_won
+    kept = [line.split("\t")[0].count(" ") > 2 for line in bench.settle().export("tsv")[1:]]
+    assert len(kept) > 600
+    assert sum(kept) > 0.9 * len(kept)
+
+
+@pytest.mark.parametrize(("right", "wrong"), [(0, 0), (30, 0), (0, 30), (30, 9)])
+def test_too_few_labels_or_one_class_leave_the_model_alone(right, wrong):
+    bench = two_batches()
+    rows = [line.split("\t")[:2] for line in bench.export("tsv", all=True)[1 : 1 + right + wrong]]
+    bench.judge(*((*row, "accept" if k < right else "reject") for k, row in enumerate(rows)))
+    with pytest.raises(
+        PhrasemillError, match=f"call {right} .* right and {wrong} wrong.* unchanged"
+    ):
+        train(bench)
+    assert bench.answers.status().filter_labels == 0
+
+
+def test_gold_sentences_must_be_in_the_workspace():
+    with pytest.raises(PhrasemillError, match="None of the gold sentences"):
+        train(two_batches(), gold=[GoldPair("a", "b", {(0, 0)}, {(0, 0)})])
+
+
+def test_misaligned_pairs_score_low_and_their_phrases_count_for_less():
+    rows = list(invented(600))
+    wrong = [(rows[k][0], rows[k + 1][1]) for k in range(20)]
+    bench = Bench().add(rows[20:] + wrong)
+    header, *scored = (line.split("\t") for line in bench.export("pair-scores"))
+    assert header == ["source", "target", "score", "corpus", "file", "line"]
+    assert scored[-1][3:] == ["corpus", "corpus.tsv", "600"]
+    low = [tuple(row[:2]) for row in scored if float(row[2]) < 0.5]
+    assert len(set(low) & set(wrong)) >= 17
+    assert len(low) <= 23
+    kept = [tuple(line.split("\t")) for line in bench.export("corpus")]
+    assert kept == [row for row in rows[20:] + wrong if row not in low]
+    assert len(bench.export("corpus", all=True)) == 600
+    source, target = min(scored, key=lambda row: float(row[2]))[:2]
+    spans = {tuple(line.split("\t")[:2]): line.split("\t")[2] for line in bench.export("spans")}
+    assert len(spans[source, target].split()) <= 2

@@ -1,0 +1,126 @@
+"""Other tools' tables."""
+
+import gzip
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.raw_lines import raw_lines
+from phrasemill.scoring.models import built_in_model
+from phrasemill.settings import FilterKind
+from phrasemill.verdicts import Judgement
+from phrasemill.words.saved import SavedModel
+from phrasemill.words.wordbook import Wordbook
+from phrasemill_filter.evidence.dictionary import Dictionary
+from phrasemill_filter.evidence.words import Knowledge
+from phrasemill_filter.tables import filtering
+from phrasemill_filter.tables.block import Block
+from phrasemill_filter.tables.filtering import TableFilter, line_scores
+from phrasemill_filter.tables.lines import parse_line
+from tests.corpora import invented
+from tests.workspaces import Bench
+
+GOOD = b"house  ||| maison ||| 0.9 0.9 0.9 0.9 ||| 0-0 ||| 50 50 45 ||| |||\r\n"
+BAD = b"house ||| , de la maison \xff qui ||| 0.001 1e-5 0.001 1e-14 ||| 0-3 ||| 900 900 1\n"
+NOTHING = Knowledge()
+
+
+def filtered(lines, kind="default", knowledge=NOTHING, verdicts=(), floor=None):
+    model, told = built_in_model(FilterKind(kind)), []
+    sieve = TableFilter(model, knowledge, verdicts, floor)
+    return b"".join(sieve.run("table", lines, told.append)), told
+
+
+def scores(lines, kind, knowledge):
+    return line_scores(Block.of(list(map(parse_line, lines)), knowledge), built_in_model(kind))
+
+
+@pytest.mark.parametrize("kind", list(FilterKind))
+def test_kept_lines_come_out_byte_for_byte_across_blocks(kind, monkeypatch):
+    monkeypatch.setattr(filtering, "BLOCK_LINES", 2)
+    lines = [GOOD, BAD, b"\n", GOOD, BAD, GOOD.rstrip()]
+    assert filtered(lines, kind) == (GOOD + GOOD + GOOD.rstrip(), [])
+    assert filtered(lines, kind, floor=0)[0] == b"".join(filter(bytes.strip, lines))
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("a ||| b", "2 of the three fields"),
+        (" ||| b ||| 1", "a phrase is empty"),
+        ("a ||| b ||| ", "no score"),
+        ("a ||| b ||| 0.5 x", "are not numbers"),
+        ("a ||| b ||| nan", "are not numbers"),
+        ("a ||| b ||| 1 ||| 0-1", "link 0-1 is beyond"),
+        ("a ||| b ||| 1 ||| (0)", "is not a link"),
+        ("a " * 300 + "||| b ||| 1", "over 250 tokens"),
+    ],
+)
+def test_a_malformed_line_is_reported_with_its_number(line, reason):
+    kept, (message,) = filtered([GOOD, line.encode() + b"\n", GOOD])
+    assert kept == GOOD * 2
+    assert message.startswith("Left out table, line 2: ")
+    assert reason in message
+
+
+@pytest.mark.parametrize("lines", [[], [b"a\tb\n"] * 100])
+def test_a_file_that_is_no_table_is_refused(lines):
+    with pytest.raises(PhrasemillError, match="no line of a Moses table"):
+        filtered(lines)
+
+
+@given(
+    st.lists(
+        st.sampled_from([*"a 01-.\t[]\u2028ß", "|||", " ||| ", "[X]", "&amp;", "1 1 1 1"]),
+        max_size=20,
+    )
+)
+def test_any_line_is_scored_or_refused(pieces):
+    with suppress(ValueError):
+        line = parse_line("".join(pieces))
+        pieces = None
+    if pieces is None:
+        block = Block.of([line], Knowledge((), Dictionary(Wordbook(("a",), ("a",)))))
+        assert all(0 <= line_scores(block, built_in_model(kind))[0] <= 1 for kind in FilterKind)
+
+
+def test_a_rule_loses_its_parent_and_its_escapes():
+    line = parse_line("[X][X] &apos;s [X][X] [X] ||| [NP][NP] de [X][X] [S] ||| 1 ||| 0-2 2-0")
+    assert (line.source, line.target, line.links) == ("□ 's □", "□ de □", ((0, 2), (2, 0)))
+
+
+def test_verdicts_outrank_the_scores_and_tell_a_rules_two_orders_apart():
+    rule = "[X][X] de [X][X] [X] ||| [X][X] of [X][X] [X] ||| 1 1 1 1 ||| {}\n"
+    straight, swapped = (rule.format(links).encode() for links in ("0-0 1-1 2-2", "0-2 1-1 2-0"))
+    rows = [("House", "maison", "reject"), ("[X1] de [X2]", "[X2] of [X1]", "reject")]
+    verdicts = [Judgement(source=s, target=t, verdict=verdict) for s, t, verdict in rows]
+    assert filtered([GOOD, straight, swapped], verdicts=verdicts, floor=0)[0] == straight
+    accepted = [verdicts[0].model_copy(update={"verdict": "accept"})]
+    assert filtered([GOOD, straight], verdicts=accepted, floor=1)[0] == GOOD
+
+
+@pytest.mark.parametrize("kind", list(FilterKind))
+def test_a_workspace_or_a_dictionary_tells_two_like_lines_apart(kind):
+    lines = [f"s1 s2 ||| {target} ||| 1 ||| 0-0 1-1" for target in ("t1 t2", "t3 t4")]
+    saved = SavedModel.from_bytes(Bench().add(invented(300, words=30)).exported("model"), "")
+    book = Wordbook(("s1", "s2", "s3", "s4"), ("t1", "t2", "t3", "t4"))
+    right, wrong = scores(lines, kind, NOTHING)
+    assert right == wrong
+    for knowledge in [Knowledge([saved.counts]), Knowledge((), Dictionary(book))][
+        : 2 - (kind == "regression")
+    ]:
+        right, wrong = scores(lines, kind, knowledge)
+        assert right > wrong + 0.05
+    assert "knows few of the words" in filtered([GOOD], kind, Knowledge([saved.counts]))[1][0]
+
+
+def test_lines_are_read_through_gzip_and_a_damaged_file_is_named():
+    Path("table").write_bytes(packed := gzip.compress(GOOD + BAD))
+    assert list(raw_lines("table")) == [GOOD, BAD]
+    Path("table").write_bytes(packed[:-9])
+    with pytest.raises(PhrasemillError, match="table is a damaged or cut-short gzip"):
+        list(raw_lines("table"))
