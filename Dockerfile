@@ -20,9 +20,11 @@ COPY . .
 RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
     && printf '火车站\ttrain station\n' > words \
     && phrasemill run examples/travel.zh-en.tsv --pair zh-en --dictionary words -o table \
-    && for format in tsv links spans shortlist; do \
+    && for format in tsv links spans shortlist glossary; do \
         phrasemill export --format $format -o table || exit; done \
     && phrasemill check \
+    && phrasemill lookup 火车站 --explain > table \
+    && phrasemill run --filter regression \
     && phrasemill align examples/travel.zh-en.tsv --pair zh-en --dictionary words \
         --aligner cascade --symmetrize grow-diag > table \
     && echo '(NP (JJ red) (NN car))' > tree \

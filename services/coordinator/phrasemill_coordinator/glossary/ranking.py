@@ -20,8 +20,8 @@ PER_WORD = 0.05
 # With a word this common at an end of both sides, a phrase is a term only if it is one word, and so
 # many times more frequent here.
 EVERYDAY_WORD, EVERYDAY_KEYNESS = 7e-4, 4
-# A word this common that leans on the next may be "each" or "high". It dangles if the other side has
-# a common word at an end as well, and so is no compound.
+# A word this common that leans on the next may be "each" or "high". It dangles if the other side
+# has a common word at an end as well, and so is no compound.
 MODIFIER = 4.5e-4
 
 
