@@ -8,7 +8,7 @@ from phrasemill.formats.pairs import Pair
 from phrasemill.languages import UNNAMED
 from phrasemill.settings import Settings
 from phrasemill.text import batch
-from phrasemill.text.hashing import spelling_hashes
+from phrasemill.text.hashing import spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import id_range, wording
 from phrasemill.text.sentences import excerpt, folded, keyed, token_count, written
 from phrasemill.text.tokenizer import tidy, tokenizer
@@ -78,3 +78,10 @@ def test_long_pairs_make_smaller_batches(monkeypatch):
     monkeypatch.setattr(batch, "BATCH_CELLS", 200)
     pairs = [Pair(0, "a", "b")] * 5 + [Pair(0, "a" * 10, "b" * 10)] * 3
     assert [len(one) for one in batch.batches(pairs, Settings(UNNAMED))] == [4, 3, 1]
+
+
+def test_a_word_under_one_salt_is_no_other_word_under_another():
+    words = [f"{first}at" for first in "abcdefghijklmnopqrstuvwxyz"] + list("中席渭縭")
+    tokens = Tokens.of([" ".join(words)])
+    hashes = [one for salt in range(4) for one in word_hashes(tokens, salt).tolist()]
+    assert len(set(hashes)) == 4 * len(words)

@@ -20,8 +20,10 @@ def word_hashes(tokens: Tokens, salt: int = 0) -> Hashes:
 def part_hashes(tokens: Tokens, starts: Ints, ends: Ints, salt: int) -> Hashes:
     """For each start, the hash of the text from there up to its end."""
     hashes = np.empty(len(ends), np.uint64)
+    # The salt is spread over all bits, or a change in the text's first byte could cancel it.
+    state = _OFFSET ^ _finish(np.uint64(salt))
     for t in range(len(ends)):
-        hashes[t] = _finish(_absorb(_OFFSET + np.uint64(salt), tokens.text, starts[t], ends[t]))
+        hashes[t] = _finish(_absorb(state, tokens.text, starts[t], ends[t]))
     return hashes
 
 
