@@ -27,7 +27,7 @@ test-reference: $(EXTRAS)
 test-packaging: $(READY)
 	$(BIN)/pytest -q -m packaging
 
-# Needs redis-server and openssl.
+# Needs redis-server, openssl and LibreOffice.
 test-debian: $(READY)
 	$(BIN)/pytest -q -m debian
 

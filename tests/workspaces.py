@@ -3,8 +3,9 @@
 import tempfile
 from pathlib import Path
 
-from phrasemill.formats.inputs import open_inputs, survey
+from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.survey import survey
 from phrasemill.languages import LanguagePair
 from phrasemill.offers import Mode, Offer
 from phrasemill.queues.messages import ExtractRequest, FilterRequest, Ticket

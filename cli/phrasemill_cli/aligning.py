@@ -13,10 +13,13 @@ from typing import Any, NamedTuple, cast
 from phrasemill import kernels
 from phrasemill.allocator import keep_freed_memory
 from phrasemill.cores import cores
+from phrasemill.errors import UsageError
 from phrasemill.formats import piped
-from phrasemill.formats.inputs import no_usable_pair, open_inputs
+from phrasemill.formats.inputs import open_inputs
+from phrasemill.formats.kinds import Columns, InputFormat
 from phrasemill.formats.output import write_output
 from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject
+from phrasemill.formats.survey import no_usable_pair
 from phrasemill.text.batch import Text
 from phrasemill.text.tokenizer import check_segmenters
 from phrasemill.threads import ordered_map
@@ -42,7 +45,8 @@ REJECTS_SHOWN = 20
 class Reading(NamedTuple):
     names: list[str]
     encoding: str | None
-    columns: tuple[int, int] | None
+    columns: Columns | None
+    format: InputFormat | None
 
 
 @dataclass(frozen=True)
@@ -61,10 +65,14 @@ def perform(job: Job) -> None:
     keep_freed_memory()
     kernels.on_first_compile(lambda: tell(COMPILING_NOTE))
     work = _Work(job)
-    names, encoding, columns = job.reading
-    options = ReadOptions.of(work.settings)._replace(encoding=encoding, columns=columns)
+    names, encoding, columns, kind = job.reading
+    # Whoever reads the links takes the first column for the source.
+    options = ReadOptions.of(work.settings)._replace(
+        encoding=encoding, columns=columns, format=kind, keeps_order=True
+    )
     stdin = cast(io.BufferedReader, sys.stdin.buffer)
-    if job.model and names == [piped.NAME] and piped.is_plain_pipe(stdin):
+    is_piped = job.model and names == [piped.NAME] and kind in (None, InputFormat.TSV)
+    if is_piped and piped.is_plain_pipe(stdin):
         work.answer(piped.arrivals(stdin, options))
     else:
         work.align(open_inputs(names, options))
@@ -77,7 +85,7 @@ class _Work:
         self.settings = aligning_settings(loaded.settings if loaded else None, job.given)
         for note in check_segmenters(self.settings):
             tell(note)
-        self._books = job.books.books(tell)
+        self._books = job.books.books(tell, self.settings.pair)
         self._book = Wordbook.joined(
             [*([loaded.wordbook] if loaded else []), *self._books.values()]
         )
@@ -118,6 +126,11 @@ class _Work:
     def _pairs(self, sources: list[Input]) -> Iterator[Pair]:
         """Numbered as if the files were one."""
         for source in sources:
+            if (lines := source.line_count()) is None:
+                raise UsageError(
+                    f"`align` answers line for line, and {source.name} has no pair on each line. "
+                    "Give it what `phrasemill read` prints."
+                )
             for note in source.notes:
                 tell(f"{source.name}: {note}.")
             pairs, rejects, first = 0, 0, None
@@ -135,7 +148,7 @@ class _Work:
             if rejects > REJECTS_SHOWN:
                 more = counted(rejects - REJECTS_SHOWN, "more line")
                 tell(f"Left empty {more} of {source.name}; --json gives each reason.")
-            self._lines += source.line_count()
+            self._lines += lines
 
     def _aligned(self, batch: Numbered) -> list[tuple[int, str]]:
         showing = self._job.showing

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from phrasemill.languages import LanguagePair
+
 if TYPE_CHECKING:
     from phrasemill.words.wordbook import Wordbook
     from phrasemill_coordinator.store.database import Database, Transaction
@@ -22,15 +24,18 @@ class Named(NamedTuple):
     def files(self) -> list[str]:
         return [str(path) for path in (*(self.dictionaries or ()), *(self.thesauri or ()))]
 
-    def books(self, tell: Callable[[str], None]) -> dict[str, "Wordbook"]:
+    def books(self, tell: Callable[[str], None], pair: LanguagePair) -> dict[str, "Wordbook"]:
+        if not self.files:
+            return {}
         from phrasemill.formats.dictionaries import read_wordbooks
 
-        return read_wordbooks(self.dictionaries or (), self.thesauri or (), self.encoding, tell)
+        files = self.dictionaries or (), self.thesauri or ()
+        return read_wordbooks(*files, self.encoding, tell, pair)
 
-    def read(self, tell: Callable[[str], None]) -> "Wanted":
+    def read(self, tell: Callable[[str], None], pair: LanguagePair) -> "Wanted":
         from phrasemill_coordinator.store.wordbooks import Wanted
 
-        return Wanted(self.books(tell), self.drops_others)
+        return Wanted(self.books(tell, pair), self.drops_others)
 
 
 def match_warnings(store: "Transaction", books: Mapping[str, "Wordbook"]) -> list[str]:

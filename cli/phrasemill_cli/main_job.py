@@ -42,7 +42,6 @@ class Job:
 def perform(job: Job, wanted: Wanted | None = None) -> None:
     """`wanted` is the job's books, if they have been read."""
     workspace, surveyed = Workspace(job.workspace), None
-    wanted = job.books.read(tell) if wanted is None else wanted
     with ExitStack() as owned:
         with Stack(job.redis, job.workers) as stack:
             # A new workspace is made only once nothing can refuse the job any more.
@@ -54,6 +53,7 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
                     )
                 settings = settle(None, job.files.implied(job.given))
                 prerequisites.check(settings)
+                wanted = wanted or job.books.read(tell, settings.pair)
                 surveyed = job.files.survey(settings)
                 stack.start()
             from phrasemill_coordinator.owner import own  # Slow, so the workers load meanwhile.
@@ -63,6 +63,7 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
             settings = owner.settings(settings._asdict() if settings else job.given)
             for note in prerequisites.check(settings):
                 tell(note)
+            wanted = wanted or job.books.read(tell, settings.pair)
             surveyed = surveyed or job.files.survey(settings)
             for note in owner.keep_parsers(settings):
                 tell(note)

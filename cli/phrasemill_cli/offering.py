@@ -1,10 +1,15 @@
 """From the files that a command names to what it offers a workspace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from phrasemill.formats.inputs import corpus_name, open_inputs, survey
+from phrasemill.formats.declared import declared_pair
+from phrasemill.formats.gathering import Named, gather
+from phrasemill.formats.inputs import Opened, corpus_name, open_gathered
+from phrasemill.formats.kinds import Columns, InputFormat
 from phrasemill.formats.pairs import Input, ReadOptions
+from phrasemill.formats.survey import survey
+from phrasemill.languages import UNNAMED
 from phrasemill.offers import Mode, Offer, checked_name
 from phrasemill.settings import Settings
 from phrasemill_cli.terminal import tell
@@ -21,10 +26,14 @@ class Files:
     names: list[str]
     aligned: bool = False
     encoding: str | None = None
-    columns: tuple[int, int] | None = None
+    columns: Columns | None = None
+    format: InputFormat | None = None
     corpus: str | None = None
     mode: Mode = Mode.NEW
     trees: tuple[str | None, str | None] = (None, None)
+    _gathered: list[Named] = field(
+        default_factory=list
+    )  # Once, since a pipe can be read only once.
 
     @property
     def every(self) -> list[str]:
@@ -33,11 +42,18 @@ class Files:
     def implied(self, given: dict[str, Any]) -> dict[str, Any]:
         """The settings for a new workspace. Trees alone are tokenized text."""
         is_open = not self.names and given.get("tokenized") is None
-        return {**given, "tokenized": True} if is_open else given
+        given = {**given, "tokenized": True} if is_open else given
+        if given.get("pair") is None and self.names:
+            options = self.options(Settings(UNNAMED, bool(given.get("tokenized"))))
+            given = {**given, "pair": declared_pair(self._contents(options), options)}
+            tell(f"The languages are taken from the input: --pair {given['pair']}.")
+        return given
 
     def options(self, settings: Settings) -> ReadOptions:
         how = (self.aligned, self.encoding, self.columns)
-        return ReadOptions(settings.pair, settings.tokenized, *how, settings.max_tokens)
+        return ReadOptions(
+            settings.pair, settings.tokenized, *how, settings.max_tokens, self.format
+        )
 
     def corpus_of(self, file: str) -> str:
         return checked_name(corpus_name(file) if self.corpus is None else self.corpus)
@@ -45,11 +61,21 @@ class Files:
     def survey(self, settings: Settings) -> list[Surveyed]:
         """Read every file to its end, so that whatever is wrong shows before anything is stored."""
         found = []
-        for source in open_inputs(self.names, self.options(settings), self.trees):
-            for note in source.notes:
-                tell(f"{source.name}: {note}.")
-            mode = Mode.APPEND if source.name == "-" and self.mode is Mode.NEW else self.mode
+        for source, origin in self.open(settings):
+            mode = Mode.APPEND if origin == "-" and self.mode is Mode.NEW else self.mode
             pairs, digest = survey(source)
-            offer = Offer(self.corpus_of(source.name), source.name, digest, mode)
+            offer = Offer(self.corpus_of(origin), source.name, digest, mode)
             found.append(Surveyed(offer, source, pairs))
         return found
+
+    def open(self, settings: Settings) -> list[Opened]:
+        options = self.options(settings)
+        opened = open_gathered(self._contents(options), options, self.trees)
+        for source, _ in opened:
+            for note in source.notes:
+                tell(f"{source.name}: {note}.")
+        return opened
+
+    def _contents(self, options: ReadOptions) -> list[Named]:
+        self._gathered[:] = self._gathered or gather(self.names, options)
+        return self._gathered

@@ -1,15 +1,15 @@
 """The flags that commands share, each spelled and explained once."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from phrasemill.errors import UsageError
+from phrasemill.formats.kinds import FileType, InputFormat
 from phrasemill.languages import LanguagePair
 from phrasemill.logs import LogFormat
 from phrasemill.offers import checked_name
+from phrasemill.selection import ExportFormat
 from phrasemill.settings import (
     LONGEST_PHRASE,
     MAX_LENGTH,
@@ -83,7 +83,7 @@ Dictionaries = Annotated[
         "dictionary",
         metavar="FILE",
         readable=False,
-        help="CC-CEDICT, or two columns in either order. It may be repeated.",
+        help="CC-CEDICT, TBX, or two columns in either order. It may be repeated.",
     ),
 ]
 Thesauri = Annotated[
@@ -145,7 +145,7 @@ MaxTokens = Annotated[
 ]
 Encoding = Annotated[
     str | None,
-    _setting("encoding", metavar="NAME", help="Of files that are not Unicode: gb18030, cp1252..."),
+    _setting("encoding", metavar="NAME", help="Such as gb18030 or cp1252.  [default: found]"),
 ]
 Workers = Annotated[
     int | None,
@@ -215,7 +215,39 @@ TargetTrees = Annotated[
 ]
 Columns = Annotated[
     str | None,
-    typer.Option(metavar="S,T", help="The source's and the target's column, counted from 1."),
+    typer.Option(
+        metavar="S,T",
+        help="The source's and the target's column: by number from 1, title or language.",
+    ),
+]
+ReadAs = Annotated[
+    InputFormat | None,
+    typer.Option(
+        "--input-format",
+        metavar="FORMAT",
+        case_sensitive=False,
+        help=f"One of {', '.join(InputFormat)}.  [default: found from the content]",
+    ),
+]
+Format = Annotated[
+    ExportFormat | None,
+    typer.Option(
+        "--format",
+        metavar="FORMAT",
+        help="moses: for a decoder. tsv, csv, xlsx, jsonl, parquet, tmx: the entries, for people. "
+        "glossary, deepl, tbx, tbx-2008: the corpus's terms. inconsistent: those with rival "
+        "translations. links, spans: each sentence pair's word links, or phrase pairs. "
+        "pair-scores: each sentence pair's score. corpus: the pairs that pass. "
+        "templates: how matched nodes reorder their children. rejects: the lines that were left "
+        "out, and why. lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. "
+        "model: for `align`. verdicts: all in force.",
+    ),
+]
+SavedAs = Annotated[
+    FileType | None,
+    typer.Option(
+        "--file-type", help="Of a glossary or another table.  [default: by the extension, or tabs]"
+    ),
 ]
 Output = Annotated[
     Path | None,
@@ -253,15 +285,6 @@ Heads = Annotated[
     list[str] | None,
     typer.Option("--head", metavar="WORD", help="Only entries with this head word on a side."),
 ]
-
-
-def parse_columns(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    numbers = re.fullmatch(r"([1-9][0-9]{0,3}), ?([1-9][0-9]{0,3})", text)
-    if not numbers or numbers[1] == numbers[2]:
-        raise UsageError("--columns takes two different numbers from 1, as in --columns 2,3.")
-    return int(numbers[1]) - 1, int(numbers[2]) - 1
 
 
 def given_settings(

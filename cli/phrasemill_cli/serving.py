@@ -55,7 +55,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
     settings = None if workspace.exists() else settle(None, plan.given)
     if settings:
         prerequisites.check(settings)
-    wanted = plan.books.read(_note)
+    wanted = settings and plan.books.read(_note, settings.pair)
     _allow_many_files()
     with ExitStack() as held:
         stack = held.enter_context(Stack(plan.redis, plan.workers))
@@ -70,6 +70,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
 
         owner = held.enter_context(own(workspace, settings, _note))
         settings = owner.settings(settings._asdict() if settings else plan.given)
+        wanted = wanted or plan.books.read(_note, settings.pair)
         notes, broker = prerequisites.check(settings), stack.broker()
         notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:

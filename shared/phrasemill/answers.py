@@ -77,6 +77,23 @@ class Receipt(BaseModel):
     )
 
 
+class Unusable(BaseModel):
+    file: str
+    line: int
+    reason: str
+
+
+class Uploaded(BaseModel):
+    """What became of a file's pairs or, in a preview, what would."""
+
+    accepted: int
+    rejected: int
+    notes: list[str] = Field(description="What was decided about the file, and what was skipped.")
+    first_pairs: list[Example]
+    first_rejects: list[Unusable]
+    batches: tuple[int, int] | None = Field(default=None, description="As in a receipt.")
+
+
 class Pending(BaseModel):
     pending: int
     stages_without_workers: list[str]

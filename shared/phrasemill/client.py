@@ -14,7 +14,7 @@ from phrasemill.connection import RETRIES, TIMEOUT_SECONDS, Connection
 from phrasemill.errors import UsageError, explain
 from phrasemill.formats.output import write_output
 from phrasemill.remote import Remote
-from phrasemill.selection import ExportFormat, Selection, format_of
+from phrasemill.selection import ExportFormat, Selection, saved_as
 from phrasemill.verdicts import Judgement
 
 POST_PAIRS = 2000
@@ -78,9 +78,8 @@ class Client:
         heads: Sequence[str] = (),
     ) -> list[Entry]:
         """A whole phrase's translations, best first."""
-        selection = Selection(
-            all, min_score, min_count, top, *map(_names, (corpora, labels, heads))
-        )
+        lists = _names(corpora), _names(labels), _names(heads)
+        selection = Selection(all, min_score, min_count, top, *lists)
         return self._remote.lookup(text, selection, reverse=reverse)
 
     def export(
@@ -101,11 +100,11 @@ class Client:
         """Write a file, whole or not at all, as `phrasemill export -o` does."""
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
-        kind = ExportFormat(format) if format else format_of(Path(path))
         lists = _names(corpora), _names(labels), _names(heads)
         own = None if terms is None else _names(terms)
         selection = Selection(all, min_score, min_count, top, *lists, own, _names(exclude))
-        write_output(Path(path), self._remote.export(kind, selection))
+        kind = ExportFormat(format) if format else None
+        write_output(Path(path), self._remote.export(*saved_as(Path(path), kind, None, selection)))
 
     def judge(self, source: str, target: str, verdict: str) -> None:
         """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""

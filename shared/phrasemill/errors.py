@@ -18,6 +18,10 @@ class UsageError(PhrasemillError):
     http_status = 422
 
 
+class NothingToReadError(PhrasemillError):
+    """A file is sound, but has no pairs for us. Among the files of a folder, it is passed over."""
+
+
 class UnreachableError(PhrasemillError):
     """A coordinator did not begin to answer."""
 

@@ -1,12 +1,13 @@
 """Language codes, and the pair of them that a workspace is made for."""
 
-from functools import cache
+import re
 from typing import NamedTuple
 
 from phrasemill.errors import UsageError
 
 # Country codes that people type for a language. Some are valid codes of small languages.
 _MISTAKES = {"cn": "zh", "jp": "ja", "cz": "cs", "dk": "da", "gr": "el", "ua": "uk", "vn": "vi"}
+PSEUDO = "xx"  # Translation tools use it for a language that is made up for testing.
 _CHINESE = {"zh", "cmn", "yue", "wuu", "hak", "nan", "gan", "hsn", "lzh"}
 
 
@@ -28,6 +29,10 @@ class LanguagePair(NamedTuple):
             )
         return cls(*map(language_code, codes))
 
+    def covers(self, other: "LanguagePair") -> bool:
+        """Whether the other is this, but perhaps for the variants that this leaves open."""
+        return all(own in (code, code.split("-")[0]) for own, code in zip(self, other, strict=True))
+
     def __str__(self) -> str:
         return (":" if "-" in self.source + self.target else "-").join(self)
 
@@ -45,49 +50,27 @@ def language_code(text: str) -> str:
     raise UsageError(f"{text!r} is not a language code. {hint}")
 
 
+def declared_code(label: str) -> str | None:
+    """The standard code in a file's label, such as `zh_CN`, `CS-01`, `sr@latin` or `jp`."""
+    parts = re.sub(r"\..*", "", label.strip()[:40].replace("@latin", "-Latn")).replace("_", "-")
+    first, *rest = parts.partition("@")[0].split("-")
+    first = _MISTAKES.get(first.lower(), first)
+    tries = ("-".join([first, *rest[:size]]) for size in range(len(rest), -1, -1))
+    return next(filter(None, map(_standard, tries)), None)
+
+
 def base_language(code: str) -> str:
     """The code without its variant. The Chinese languages, written alike, are all `zh`."""
     base = code.split("-")[0]
     return "zh" if base in _CHINESE else base
 
 
-def named_side(label: str, pair: LanguagePair) -> int | None:
-    """Which side a column title or file extension names: 0 for the source, 1 for the target."""
-    if pair == UNNAMED:
-        return None
-    label = label.strip().casefold().replace("_", "-")
-    sides = [side for side in (0, 1) if label == pair[side].casefold()]
-    if not sides:
-        code = _standard(label)
-        base = base_language(code) if code else None
-        name = label.split("(")[0].strip()
-        sides = [
-            side
-            for side in (0, 1)
-            if base == base_language(pair[side]) or name in _names(pair[side], pair)
-        ]
-    return sides[0] if len(sides) == 1 else None
-
-
 def _standard(text: str) -> str | None:
     import langcodes  # Slow to import, and most commands never get here.
 
+    if text.lower() == PSEUDO:
+        return PSEUDO
     if text.lower() in _MISTAKES or not text.isascii() or not langcodes.tag_is_valid(text):
         return None
     code = langcodes.standardize_tag(text)
     return code if code.split("-")[0] not in ("und", "x") else None
-
-
-@cache
-def _names(code: str, pair: LanguagePair) -> frozenset[str]:
-    """The language's name in English and in both languages of the pair."""
-    import babel
-
-    base = base_language(code)
-    names = {"zh": {"汉语", "漢語", "简体中文", "繁體中文"}, "en": {"英文"}}.get(base, set())
-    for reader in ("en", *pair):
-        try:
-            names.add(babel.Locale.parse(base_language(reader)).languages.get(base, base))
-        except (babel.UnknownLocaleError, ValueError):
-            continue
-    return frozenset(name.casefold() for name in names)

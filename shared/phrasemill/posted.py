@@ -7,6 +7,7 @@ from phrasemill.formats.trees.joining import with_tree
 from phrasemill.formats.trees.notations import NOTATIONS, parse_tree
 from phrasemill.trees.tree import TreeError
 
+LARGEST_UPLOAD = 4 << 30
 LARGEST_BODY = 32 << 20
 
 _TREE = f"In {NOTATIONS}. Its leaves make the sentence, if that is empty."

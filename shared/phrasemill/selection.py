@@ -1,10 +1,11 @@
 """What a caller asks of the table: which entries, in which format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import PurePath
 
 from phrasemill.errors import UsageError
+from phrasemill.formats.kinds import FileType
 
 LONGEST_QUERY = 4000  # Characters.
 
@@ -20,6 +21,7 @@ class Selection:
     heads: tuple[str, ...] = ()  # The same for head words.
     terms: tuple[str, ...] | None = None  # A glossary of these, in place of the corpus's own.
     exclude: tuple[str, ...] = ()  # A glossary without these.
+    file_type: FileType | None = None  # In place of tab-separated text.
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:
@@ -39,6 +41,11 @@ class Selection:
 class ExportFormat(StrEnum):
     MOSES = "moses"
     TSV = "tsv"
+    CSV = "csv"
+    XLSX = "xlsx"
+    JSONL = "jsonl"
+    PARQUET = "parquet"
+    TMX = "tmx"
     LINKS = "links"
     SPANS = "spans"
     TEMPLATES = "templates"
@@ -66,24 +73,56 @@ OF_TERMS = (
 )
 
 
+# Those that can be saved in any type of file, and of them, those whose rows are translations.
+_OF_PAIRS = (
+    ExportFormat.GLOSSARY,
+    ExportFormat.INCONSISTENT,
+    ExportFormat.PAIR_SCORES,
+    ExportFormat.CORPUS,
+)
+_OF_ROWS = (*_OF_PAIRS, ExportFormat.VERDICTS, ExportFormat.TEMPLATES)
+
 # A file with one of these names would be opened by a program that cannot read a Moses table.
-_FOREIGN_EXTENSIONS = {"csv", "json", "jsonl", "parquet", "tmx", "xls", "xlsx"}
+_FOREIGN_EXTENSIONS = {"json", "ods", "po", "xlf", "xliff", "xls", "xml", "zip", "bz2", "xz"}
 _BY_EXTENSION = {kind.split(".")[-1]: kind for kind in ExportFormat} | {
     "s2t": ExportFormat.SHORTLIST
 }
 
 
-def format_of(path: PurePath | None) -> ExportFormat:
-    """The format that a file's extension names, or else Moses's."""
+def saved_as(
+    path: PurePath | None,
+    kind: ExportFormat | None,
+    file_type: FileType | None,
+    selection: Selection,
+) -> tuple[ExportFormat, Selection]:
+    """Lets a file's extension say what was left open. With no extension, it is Moses's format."""
     extension = PurePath(path.name.lower().removesuffix(".gz")).suffix[1:] if path else ""
-    if extension in _FOREIGN_EXTENSIONS:
+    if extension in _FOREIGN_EXTENSIONS and not (kind and extension in ("json", "xml")):
         raise UsageError(
-            f"There is no {extension} export. End the name in .tsv for a spreadsheet, "
-            "or leave the extension out for a Moses table."
+            f"There is no {extension} export. End the name in .tsv, .{', .'.join(FileType)} or "
+            ".tbx, or leave the extension out for a Moses table. Add .gz to compress."
         )
-    return _BY_EXTENSION.get(extension, ExportFormat.MOSES)
+    if kind is ExportFormat.GLOSSARY and extension == ExportFormat.TBX and not file_type:
+        kind = ExportFormat.TBX
+    elif kind is None:
+        kind = _BY_EXTENSION.get(file_type or extension, ExportFormat.MOSES)
+    elif extension in list(FileType) and kind not in (ExportFormat.TSV, *FileType):
+        file_type = file_type or FileType(extension)
+    check_fit(kind, selection := replace(selection, file_type=file_type))
+    return kind, selection
+
+
+def file_type_of(kind: ExportFormat, selection: Selection) -> FileType | None:
+    return FileType(kind) if kind.value in list(FileType) else selection.file_type
 
 
 def check_fit(kind: ExportFormat, selection: Selection) -> None:
     if selection.lists_terms and kind not in OF_TERMS:
         raise UsageError(f"--terms and --exclude need one of the formats {', '.join(OF_TERMS)}.")
+    if (wanted := selection.file_type) and kind not in (wanted, ExportFormat.TSV):
+        fitting = _OF_PAIRS if wanted is FileType.TMX else _OF_ROWS
+        if kind not in (*fitting, *[ExportFormat.DEEPL] * (wanted is FileType.CSV)):
+            raise UsageError(
+                f"The format {kind} cannot be saved as {wanted}. Give the file another extension, "
+                f"or choose one of {', '.join([wanted, *fitting])}."
+            )

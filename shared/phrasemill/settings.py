@@ -133,6 +133,8 @@ def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:
         if "pair" not in given:
             raise UsageError("A new workspace needs its languages. Add, for example, --pair zh-en.")
         return Settings(given["pair"]).changed(given)
+    if "pair" in given and given["pair"].covers(stored.pair):
+        del given["pair"]
     for name, value in given.items():
         if name not in PARSERS and value != getattr(stored, name):
             raise UsageError(

@@ -1,7 +1,6 @@
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.lines import TextFile
 from phrasemill.formats.lists import read_terms, read_verdicts
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction
@@ -95,14 +94,14 @@ def test_a_rules_two_orders_are_judged_apart():
 )
 def test_a_file_of_verdicts_as_people_save_it(content):
     write("file", []).write_text(content, "utf-8")
-    found = [(one.source, one.target, one.verdict) for one in read_verdicts(TextFile("file"))]
+    found = [(one.source, one.target, one.verdict) for one in read_verdicts("file")]
     assert found == [("=a", "x y", "accept"), ("b", "z", "reject")]
 
 
 def test_a_bad_file_of_verdicts_names_each_line():
     write("file", [("a", "x", "accept"), ("a", "x", "maybe"), ("a", "x"), (" ", "x", "pin")])
     with pytest.raises(PhrasemillError) as refusal:
-        read_verdicts(TextFile("file"))
+        read_verdicts("file")
     for part in ("line 2: 'maybe' is not", "line 3: there is no", "line 4: source: it is empty"):
         assert f"file, {part}" in str(refusal.value)
 
@@ -110,5 +109,5 @@ def test_a_bad_file_of_verdicts_names_each_line():
 def test_a_list_of_terms_is_its_first_column():
     write("plain", [("source",), ("ice, dry",), ("",)])
     write("table.csv", [("Source,Target",), ('"ice, dry",glace',)])
-    assert read_terms(TextFile("plain")) == ("source", "ice, dry")
-    assert read_terms(TextFile("table.csv")) == ("ice, dry",)
+    assert read_terms("plain") == ("source", "ice, dry")
+    assert read_terms("table.csv") == ("ice, dry",)

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.inputs import corpus_name, open_inputs, survey
+from phrasemill.formats.inputs import corpus_name, open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.formats.survey import survey
 from phrasemill.languages import LanguagePair
 
 CLEAN = "你好\thello\n谢谢\tthank you\n"
@@ -58,12 +59,6 @@ def test_the_same_pairs_however_they_were_saved(content):
     assert survey(*opened({"a": content})) == survey(*opened({"b": CLEAN}))
 
 
-def test_a_legacy_encoding_is_refused_until_it_is_named():
-    with pytest.raises(PhrasemillError, match=r"in\.tsv, line 1.*--encoding"):
-        read(CLEAN.encode("gb18030"))
-    assert read(CLEAN.encode("gb18030"), encoding="gb18030") == (PAIRS, [])
-
-
 @pytest.mark.parametrize(
     ("line", "reason"),
     [
@@ -105,9 +100,15 @@ def test_bars_and_quotes_in_a_cell_are_text():
     assert pairs == [('"你好', '"hello" he said'), ("甲 ||| 乙", "a ||| b")]
 
 
-def test_sides_that_are_the_wrong_way_round_draw_a_warning():
+def test_sides_that_are_the_wrong_way_round_are_turned_unless_their_order_is_fixed():
     backwards = {"in.tsv": "hello\t你好\nthanks, Tom\t谢谢Tom\n"}
-    assert "wrong way round" in opened(backwards)[0].notes[0]
+    for options, first in (
+        ({}, "你好"),
+        ({"keeps_order": True}, "hello"),
+        ({"columns": (0, 1)}, "hello"),
+    ):
+        (source,) = opened(backwards, **options)
+        assert ("wrong way round" in source.notes[0], next(source.read()).source) == (True, first)
     assert opened(backwards, columns=(1, 0))[0].notes == []
 
 
@@ -139,8 +140,7 @@ def test_two_files_are_not_taken_for_two_sides_in_silence():
     (source,) = opened({"a.txt": "你好\n", "b.txt": "猫\n"})
     assert "with b.txt as its translation" in source.notes[0]
     assert "target is not in the usual script of en" in source.notes[1]
-    with pytest.raises(PhrasemillError, match="If it is CSV"):
-        opened({"jan.csv": "你好,hello\n", "feb.csv": "猫,cat\n"})
+    assert len(opened({"jan.csv": "你好,hello\n", "feb.csv": "猫,cat\n"})) == 2
     with pytest.raises(PhrasemillError, match="--columns does not apply"):
         opened({"a.txt": "你好\n", "b.txt": "hello\n"}, columns=(1, 0))
 
@@ -170,8 +170,10 @@ def test_a_bad_link_is_named(links, reason):
         ("one column\nonly\n", "no usable pair. Line 1: no tab"),
         ("长\t" + "word " * 300, "no usable pair.*--max-tokens"),
         (bytes(range(256)) * 10, "binary"),
-        (CLEAN.replace("\t", ";"), "If it is CSV, with ';'"),
-        (b"PK\x03\x04 and more", "zip archive"),
+        (b"PK\x03\x04 and more", "damaged or cut short"),
+        (b"\xd0\xcf\x11\xe0 and more", "Save it as xlsx"),
+        ("<?xml version='1.0'?><html/>", "XML of another kind"),
+        ('[\n {\n  "zh": "猫"\n }\n]', "no usable pair"),
         (gzip.compress(CLEAN.encode() * 100, mtime=0)[:-20], "cut-short gzip"),
     ],
 )

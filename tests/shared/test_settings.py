@@ -4,7 +4,7 @@ import pytest
 
 from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
-from phrasemill.selection import Selection, format_of
+from phrasemill.selection import Selection, saved_as
 from phrasemill.settings import Settings, settle
 
 ZH_EN = LanguagePair("zh", "en")
@@ -26,7 +26,7 @@ def test_language_pairs(text, pair):
         ("zh-CN", "zh-CN:en"),
         ("cn-en", "Did you mean zh"),
         ("chinese-english", "ISO 639"),
-        ("xx-en", "ISO 639"),
+        ("qq-en", "ISO 639"),
         ("-en", "ISO 639"),
     ],
 )
@@ -54,12 +54,12 @@ def test_a_workspaces_own_settings_are_never_refused():
     [("table.gz", "moses"), ("t.txt", "moses"), ("t.TSV", "tsv"), ("t.links.gz", "links")],
 )
 def test_an_extension_names_the_format(name, kind):
-    assert format_of(PurePath(name)) == kind
+    assert saved_as(PurePath(name), None, None, Selection())[0] == kind
 
 
 def test_a_moses_table_is_not_written_under_a_spreadsheets_name():
     with pytest.raises(UsageError, match=r"\.tsv"):
-        format_of(PurePath("terms.xlsx"))
+        saved_as(PurePath("terms.xls"), None, None, Selection())
 
 
 @pytest.mark.parametrize(

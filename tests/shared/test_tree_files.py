@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.inputs import open_inputs, survey
+from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.survey import survey
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
 from phrasemill.text.batch import Text

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from phrasemill.errors import UsageError
+from phrasemill.formats.kinds import parse_columns
 from phrasemill.formats.output import is_standard_output
 from phrasemill.settings import MODEL_CAP, MOST_TOKENS, Symmetrization
 from phrasemill_cli import options
@@ -64,6 +65,7 @@ def align(
     strategies: options.Strategies = None,
     dictionary: options.Dictionaries = None,
     thesaurus: options.Thesauri = None,
+    input_format: options.ReadAs = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
     max_tokens: Annotated[
@@ -105,7 +107,7 @@ def align(
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")
         workspace = Folder(model if model and model.is_dir() else options.DEFAULT_WORKSPACE)
         check_output(save_model, workspace, [*names, *books.files], "--save-model")
-    reading = aligning.Reading(names, encoding, options.parse_columns(columns))
+    reading = aligning.Reading(names, encoding, parse_columns(columns), input_format)
     showing = Showing(Symmetrization.REVERSE if reverse else symmetrize, score, json)
     aligning.perform(
         aligning.Job(reading, given, books, model, save_model, showing, workers, model_cap)

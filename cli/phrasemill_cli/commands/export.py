@@ -6,7 +6,7 @@ import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.output import check_writable, write_output
-from phrasemill.selection import ExportFormat, Selection, check_fit, format_of
+from phrasemill.selection import ExportFormat, Selection, saved_as
 from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import counted, tell
@@ -18,19 +18,8 @@ if TYPE_CHECKING:
 
 def export(
     context: typer.Context,
-    format: Annotated[
-        ExportFormat | None,
-        typer.Option(
-            help="moses: for a decoder. tsv: for people. links, spans: each sentence pair's word "
-            "links, or phrase pairs. templates: how matched nodes reorder their children. "
-            "rejects: the lines that were left out, and why. "
-            "lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. model: for `align`. "
-            "glossary, deepl, tbx, tbx-2008: the corpus's terms. inconsistent: those with rival "
-            "translations. pair-scores: each sentence pair's. corpus: the pairs that pass. "
-            "verdicts: all in force.",
-            metavar="FORMAT",
-        ),
-    ] = None,
+    format: options.Format = None,
+    file_type: options.SavedAs = None,
     output: options.Output = None,
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
     url: options.Url = None,
@@ -57,8 +46,8 @@ def export(
     files = [*filter(None, [terms]), *(exclude or ())]
     own, known = _term_lists(terms, exclude or [], encoding) if files else (None, ())
     selection = Selection(all, min_score, min_count, top, *lists, own, known)
-    kind, destination = format or format_of(output), Destination(context, workspace, url)
-    check_fit(kind, selection)
+    kind, selection = saved_as(output, format, file_type, selection)
+    destination = Destination(context, workspace, url)
     if output:
         check_output(output, destination.folder, files)
 
@@ -79,13 +68,12 @@ def export(
 def _term_lists(
     terms: str | None, exclude: list[str], encoding: str | None
 ) -> tuple[tuple[str, ...] | None, tuple[str, ...]]:
-    from phrasemill.formats.lines import TextFile
     from phrasemill.formats.lists import read_terms
 
-    own = read_terms(TextFile(terms, encoding)) if terms else None
+    own = read_terms(terms, encoding) if terms else None
     if own == ():
         raise PhrasemillError(f"{terms} has no term. Write one on each line.")
-    return own, tuple(term for name in exclude for term in read_terms(TextFile(name, encoding)))
+    return own, tuple(term for name in exclude for term in read_terms(name, encoding))
 
 
 def check_output(

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phrasemill.formats.output import write_output
+from phrasemill.languages import UNNAMED
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import FilterKind
 from phrasemill_cli import options
@@ -22,7 +23,9 @@ def filter(
     context: typer.Context,
     table: Annotated[
         str,
-        typer.Argument(help="A Moses phrase or rule table, plain or gzipped. - is standard input."),
+        typer.Argument(
+            help="A Moses phrase or rule table, plain or compressed. - is standard input."
+        ),
     ],
     output: Annotated[
         Path | None,
@@ -69,13 +72,14 @@ def filter(
         words = b"".join(answers.export(ExportFormat.MODEL, Selection()))
         return answers.filter(filter), answers.verdicts(), words
 
-    books, counts = list(named.books(tell).values()), []
+    books, counts, pair = [], [], UNNAMED
     model = built_in_model(filter or FilterKind.DEFAULT)
     verdicts: list[Judgement] = []
     if destination.is_named:
         model, verdicts, words = destination.ask(question)
         saved = SavedModel.from_bytes(words, "The workspace's model")
-        books, counts = [*books, saved.wordbook], [saved.counts]
+        books, counts, pair = [saved.wordbook], [saved.counts], saved.settings.pair
+    books = [*named.books(tell, pair).values(), *books]
     knowledge = Knowledge(counts, Dictionary.of(Wordbook.joined(books)))
     sieve = TableFilter(model, knowledge, verdicts, floor)
     write_output(output, sieve.run(table.encode(errors="replace").decode(), raw_lines(table), tell))

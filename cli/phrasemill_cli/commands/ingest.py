@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from phrasemill.errors import UnreachableError, UsageError
+from phrasemill.formats.kinds import parse_columns
 from phrasemill.offers import Mode
 from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
@@ -29,6 +30,7 @@ def ingest(
     aligned: options.Aligned = False,
     source_trees: options.SourceTrees = None,
     target_trees: options.TargetTrees = None,
+    input_format: options.ReadAs = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
     config: options.Config = None,
@@ -42,7 +44,7 @@ def ingest(
     from phrasemill_cli.offering import Files
 
     mode = Mode.of(append=append, replace=replace)
-    how = aligned, encoding, options.parse_columns(columns), corpus, mode
+    how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
     named = Files(files or [], *how, (source_trees, target_trees))
     if not named.every:
         raise UsageError("Name a file of sentence pairs: phrasemill ingest FILE")

@@ -1,14 +1,18 @@
-from collections.abc import Iterator
+import sys
+import tempfile
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from phrasemill.errors import UsageError
+from phrasemill.formats.kinds import parse_columns
 from phrasemill.formats.output import write_output
-from phrasemill.languages import LanguagePair
-from phrasemill.settings import MAX_TOKENS
+from phrasemill.settings import settle
 from phrasemill_cli import options
 from phrasemill_cli.terminal import tell
+
+_HELD_BYTES = 1 << 22
 
 
 def read(
@@ -18,39 +22,32 @@ def read(
     aligned: options.Aligned = False,
     source_trees: options.SourceTrees = None,
     target_trees: options.TargetTrees = None,
+    input_format: options.ReadAs = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
-    max_tokens: options.MaxTokens = None,
     config: options.Config = None,
 ) -> None:
     """Print the pairs as they are understood, in two columns. Changes nothing."""
-    from phrasemill.formats.inputs import open_inputs, survey
-    from phrasemill.formats.pairs import Pair, ReadOptions
+    from phrasemill.formats.pairs import Pair
+    from phrasemill.formats.survey import usable
+    from phrasemill_cli.offering import Files
 
-    if not (files or source_trees or target_trees):
+    how = aligned, encoding, parse_columns(columns), input_format
+    named = Files(files or [], *how, trees=(source_trees, target_trees))
+    if not named.every:
         raise UsageError("Name a file of sentence pairs: phrasemill read FILE --pair zh-en")
-    if pair is None:
+    if pair is None and not files:
         raise UsageError("Name the languages, as in --pair zh-en.")
-    reading = ReadOptions(
-        LanguagePair.parse(pair),
-        aligned or (not files if tokenized is None else tokenized),
-        aligned,
-        encoding,
-        options.parse_columns(columns),
-        max_tokens or MAX_TOKENS,
+    given = named.implied(
+        options.given_settings(pair, aligned or tokenized, max_tokens=sys.maxsize)
     )
-    sources = open_inputs(files or [], reading, (source_trees, target_trees))
-    for source in sources:
-        survey(source)
-
-    def lines() -> Iterator[bytes]:
-        for source in sources:
-            for note in source.notes:
-                tell(f"{source.name}: {note}.")
-            for item in source.read():
+    # Nothing is printed of a file that turns out to be damaged.
+    with tempfile.SpooledTemporaryFile(_HELD_BYTES) as lines:
+        for source, _ in named.open(settle(None, given)):
+            for item in usable(source):
                 if isinstance(item, Pair):
-                    yield f"{item.source}\t{item.target}\n".encode()
+                    lines.write(f"{item.source}\t{item.target}\n".encode())
                 else:
                     tell(f"Rejected {item}.")
-
-    write_output(None, lines())
+        lines.seek(0)
+        write_output(None, iter(partial(lines.read, _HELD_BYTES), b""))

@@ -47,7 +47,7 @@ def rebuild(
         source_parser,
         target_parser,
     )
-    folder, wanted = Workspace(workspace), Named(dictionary, thesaurus, no_dictionary).read(tell)
+    folder = Workspace(workspace)
     with own(folder, None, tell) as owner:
         settings = owner.settings({})
         if given["pair"] == settings.pair[::-1] != settings.pair:
@@ -56,6 +56,7 @@ def rebuild(
         settings = settings.changed(given)
         for note in prerequisites.check(settings):
             tell(note)
+        wanted = Named(dictionary, thesaurus, no_dictionary).read(tell, settings.pair)
         tell("Copying the pairs...")
         with owner.listening():
             folder.prepare(settings, partial(copy_raw, owner.database, wanted=wanted, kind=filter))

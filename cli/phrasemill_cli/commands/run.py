@@ -2,8 +2,10 @@ from typing import Annotated
 
 import typer
 
+from phrasemill.errors import UsageError
+from phrasemill.formats.kinds import parse_columns
 from phrasemill.offers import Mode
-from phrasemill.selection import Selection, format_of
+from phrasemill.selection import Selection, saved_as
 from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options
 from phrasemill_cli.commands.export import check_output
@@ -16,17 +18,19 @@ def run(
         list[str] | None,
         typer.Argument(
             metavar="FILE",
-            help="Tab-separated pairs, `source ||| target` lines, or two files whose lines "
-            "translate each other; plain or gzipped. - is standard input.",
+            help="A table, a translation memory or catalog, two files whose lines translate each "
+            "other, an archive or a folder. - is standard input.",
         ),
     ] = None,
     pair: options.Pair = None,
     workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
     output: options.Output = None,
+    format: options.Format = None,
     tokenized: options.Tokenized = None,
     aligned: options.Aligned = False,
     source_trees: options.SourceTrees = None,
     target_trees: options.TargetTrees = None,
+    input_format: options.ReadAs = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
     corpus: options.Corpus = None,
@@ -59,14 +63,15 @@ def run(
 
     \b
       phrasemill run corpus.tsv --pair zh-en -o phrase-table.gz
-      phrasemill run corpus.zh corpus.en --pair zh-en -o phrases.tsv
+      phrasemill run corpus.zh corpus.en -o phrases.tsv
+      phrasemill run memory.tmx --format glossary -o terms.xlsx
       phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
     """
     from phrasemill_cli import main_job
     from phrasemill_cli.offering import Files
 
     mode = Mode.of(append=append, replace=replace)
-    how = aligned, encoding, options.parse_columns(columns), corpus, mode
+    how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
     named = Files(files or [], *how, (source_trees, target_trees))
     given = options.given_settings(
         pair,
@@ -79,7 +84,11 @@ def run(
         source_parser,
         target_parser,
     )
-    kind, selection = format_of(output), Selection(all, min_score, min_count, top)
+    if format and not output:
+        raise UsageError(
+            "--format is that of the output. Name it with -o FILE, or -o - to print it."
+        )
+    kind, selection = saved_as(output, format, None, Selection(all, min_score, min_count, top))
     books = Named(dictionary, thesaurus, no_dictionary, encoding)
     if output:
         check_output(output, Folder(workspace), [*named.every, *books.files])

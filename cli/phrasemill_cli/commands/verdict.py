@@ -69,10 +69,9 @@ def load(
     config: options.Config = None,
 ) -> None:
     """Read verdicts from a file, such as a glossary whose last column has been filled in."""
-    from phrasemill.formats.lines import TextFile
     from phrasemill.formats.lists import read_verdicts
 
-    given = read_verdicts(TextFile(file, encoding))
+    given = read_verdicts(file, encoding)
     changed = _store(Destination(context, workspace, url), given)
     print(f"Read {counted(len(given), 'verdict')}, of which {changed:,} changed something.")
 

@@ -1,17 +1,26 @@
-"""Reads CC-CEDICT, dictionaries of two columns, and the Cilin thesaurus."""
+"""Reads CC-CEDICT, termbases, dictionaries of two columns, and the Cilin thesaurus."""
 
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, product
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TypeVar
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.delimited import BARS, SAMPLE_LINES, TAB
+from phrasemill.formats.declared import declared_pair
+from phrasemill.formats.documents.reader import Document, DocumentInput
+from phrasemill.formats.files.stored import StoredFile
+from phrasemill.formats.gathering import Named
 from phrasemill.formats.lines import TextFile
+from phrasemill.formats.opening import inputs_of
+from phrasemill.formats.pairs import Pair, ReadOptions
+from phrasemill.formats.recognition import is_plain_text, recognize
+from phrasemill.formats.tables.delimited import BARS, TAB
+from phrasemill.formats.tables.rows import SAMPLE_ROWS
+from phrasemill.languages import UNNAMED, LanguagePair
 from phrasemill.text.tokenizer import tidy
 from phrasemill.words.wordbook import Wordbook
 
@@ -38,24 +47,51 @@ def read_wordbooks(
     thesauri: Iterable[str | PathLike[str]],
     encoding: str | None,
     tell: Callable[[str], None],
+    pair: LanguagePair = UNNAMED,
 ) -> dict[str, Wordbook]:
     """By the file's name, without its folder. `encoding` is for a file that is not Unicode."""
     books: dict[str, Wordbook] = {}
     for paths, read in ((dictionaries, read_dictionary), (thesauri, read_thesaurus)):
         for path in (fspath(path) for path in paths):
-            try:
-                file = TextFile(path)
-            except PhrasemillError:
-                if encoding is None or not Path(path).is_file():
-                    raise
-                file = TextFile(path, encoding)
+            file, options = StoredFile.named(path), ReadOptions(pair, encoding=encoding)
+            if is_plain_text(file, options):
+                book = read(_text(file, options), tell)
+            else:
+                book = _termbase(Named(file.name, [recognize(file, options)]), options, tell)
             name = Path(file.name).name
-            books[name] = Wordbook.joined([books.get(name, Wordbook()), read(file, tell)])
+            books[name] = Wordbook.joined([books.get(name, Wordbook()), book])
     return books
 
 
+def _text(file: StoredFile, options: ReadOptions) -> TextFile:
+    """--encoding may be meant for the corpus alone."""
+    with suppress(PhrasemillError):
+        text = TextFile(file, None, options.languages)
+        if text.encoding.startswith("utf") or not options.encoding:
+            return text
+    return TextFile(file, options.encoding, options.languages)
+
+
+def _termbase(named: Named, options: ReadOptions, tell: Callable[[str], None]) -> Wordbook:
+    """TBX above all, but any file of pairs will do. Every synonym counts."""
+    if options.pair == UNNAMED and isinstance(named.contents[0], Document):
+        options = options._replace(pair=declared_pair([named], options))
+    entries: list[Entry] = []
+    for source in inputs_of(named.contents[0], options):
+        for note in source.notes:
+            tell(f"{source.name}: {note}.")
+        if isinstance(source, DocumentInput):
+            for _, sources, targets in source.synonyms():
+                entries += product(map(tidy, sources), map(tidy, targets))
+        else:
+            entries += (item[1:3] for item in source.read() if isinstance(item, Pair))
+    if not (entries := list(dict.fromkeys(filter(all, entries)))):
+        raise PhrasemillError(f"{named.name} has no entry. Give a term and its translation.")
+    return Wordbook(*zip(*entries, strict=True))
+
+
 def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
-    sample = [line.text for line in islice(file.lines(), SAMPLE_LINES)]
+    sample = [line.text for line in islice(file.lines(), SAMPLE_ROWS)]
     if any(_CILIN.fullmatch(line) for line in sample[:1]):
         raise PhrasemillError(f"{file.name} is a Cilin thesaurus. Give it to --thesaurus.")
     sample = [line for line in sample if line.strip() and not _COMMENT.match(line)]

@@ -5,9 +5,12 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.delimited import DelimitedFile
-from phrasemill.formats.lines import LONGEST_LINE, TextFile
+from phrasemill.formats.lines import LONGEST_LINE, TextFile, decoded
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.formats.recognition import plain_table, recognize
+from phrasemill.formats.tables.delimited import Delimited
+from phrasemill.formats.tables.json_lines import JsonLines
+from phrasemill.formats.tables.reader import TableInput
 from phrasemill.text.batch import BATCH_CHARACTERS, BATCH_PAIRS
 from phrasemill.uploads import Position
 
@@ -24,7 +27,7 @@ class Growth(NamedTuple):
 class GrowingFile:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self._name, self._options = name, options
-        self._reader: tuple[TextFile, DelimitedFile] | None = None
+        self._reader: tuple[TextFile, Delimited | JsonLines, TableInput] | None = None
 
     def read(self, position: Position | None) -> Growth | None:
         """Up to a batch of the whole lines after a position, if there are any."""
@@ -42,21 +45,28 @@ class GrowingFile:
             self._reader = None
             if not any(map(bytes.strip, lines)):  # Too soon to tell what kind of file it is.
                 return Growth([], after, is_new)
-            file = self.check()
-            self._reader = file, DelimitedFile(file, self._options)
-        file, layout = self._reader
-        decoded = (file.decode(number, line) for number, line in enumerate(lines, first + 1))
-        return Growth(list(layout.parse(decoded)), after, is_new)
+            file, table = self.check()
+            self._reader = file, table, TableInput(table, self._options)
+        file, table, layout = self._reader
+        texts = (decoded(k, line, file.encoding) for k, line in enumerate(lines, first + 1))
+        return Growth(list(layout.parse(table.parse(texts))), after, is_new)
 
-    def check(self) -> TextFile:
-        path = Path(self._name)
+    def check(self) -> tuple[TextFile, Delimited | JsonLines]:
+        path, options = Path(self._name), self._options
         is_stream = self._name == "-" or (path.exists() and not path.is_file())
-        if is_stream or not (file := TextFile(self._name, self._options.encoding)).is_plain():
-            raise PhrasemillError(
-                f"Cannot follow {self._name}: it must be a file on disk, not compressed, not in "
-                "UTF-16 or UTF-32, with lines that end in a line feed. Leave out --follow."
-            )
-        return file
+        if not is_stream:
+            file = TextFile(self._name, options.encoding, options.languages)
+            content = recognize(file.stored, options)
+            tables = [plain_table(file, options)] if isinstance(content, TextFile) else content
+            table = tables[0] if isinstance(tables, list) else None
+            if isinstance(table, Delimited | JsonLines) and file.is_plain():
+                table.is_whole = False
+                return file, table
+        raise PhrasemillError(
+            f"Cannot follow {self._name}: it must be a file on disk with a pair on each line, not "
+            "compressed, not in UTF-16 or UTF-32, with lines that end in a line feed. "
+            "Leave out --follow."
+        )
 
 
 def _whole_lines(stream: BinaryIO, start: int) -> tuple[list[bytes], int]:

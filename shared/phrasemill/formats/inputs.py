@@ -1,122 +1,84 @@
 """From the files that a user names to streams of pairs."""
 
-import hashlib
-from collections.abc import Sequence
-from itertools import islice
-from pathlib import PurePath
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.formats.delimited import DelimitedFile, find_separator, sample
+from phrasemill.errors import UsageError
+from phrasemill.formats.files.stored import STANDARD_INPUT, plain_name
+from phrasemill.formats.gathering import Named, gather
 from phrasemill.formats.lines import TextFile
-from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject
-from phrasemill.formats.scripts import doubt_of_scripts
+from phrasemill.formats.opening import doubt_of, inputs_in, inputs_of, two_sides
+from phrasemill.formats.pairs import Input, ReadOptions
 from phrasemill.formats.trees.joining import WithTrees
 from phrasemill.formats.trees.notations import TreeFile
-from phrasemill.formats.two_files import TwoFiles
 
-_PREVIEW = 200  # Lines whose scripts are looked at.
-
-
-class Survey(NamedTuple):
-    pairs: int
-    digest: str  # Of the pairs as understood: the same however the file was saved.
+Trees = Sequence[str | None]  # The file of the source's, and that of the target's.
 
 
-def open_inputs(
-    names: Sequence[str], options: ReadOptions, trees: Sequence[str | None] = (None, None)
-) -> list[Input]:
-    """`trees` names the file of the source's trees, and that of the target's."""
-    files = [TextFile(name, options.encoding) for name in names]
-    inputs = [_with_trees(files, trees, options)] if any(trees) else _as_inputs(files, options)
-    for one in inputs:
-        pairs = [item for item in islice(one.read(), _PREVIEW) if isinstance(item, Pair)]
-        if doubt := doubt_of_scripts(pairs, options.pair):
-            one.notes.append(f"warning: {doubt}")
-    return inputs
+class Opened(NamedTuple):
+    source: Input
+    origin: str  # The name that the user gave, which may be its folder's.
 
 
-def _with_trees(files: list[TextFile], trees: Sequence[str | None], options: ReadOptions) -> Input:
+def open_inputs(names: Sequence[str], options: ReadOptions, trees: Trees = ()) -> list[Input]:
+    return [one.source for one in open_gathered(gather(names, options), options, trees)]
+
+
+def open_gathered(given: Sequence[Named], options: ReadOptions, trees: Trees = ()) -> list[Opened]:
+    if any(trees):
+        opened = [_with_trees(given, trees, options._replace(keeps_order=True))]
+    else:
+        opened = list(_as_inputs(given, options))
+    for source, _ in opened:
+        if doubt := doubt_of(source, options):
+            source.notes.append(f"warning: {doubt}")
+    return opened
+
+
+def corpus_name(file: str) -> str:
+    """The stem of a file, or the name of a folder."""
+    if file != STANDARD_INPUT and Path(file).is_dir():
+        return Path(file).resolve().name
+    return "stdin" if file == STANDARD_INPUT else plain_name(file).stem
+
+
+def _with_trees(given: Sequence[Named], trees: Trees, options: ReadOptions) -> Opened:
     source, target = (
-        TreeFile(TextFile(name, options.encoding)) if name else None for name in trees
+        TreeFile(TextFile(name, options.encoding, options.languages)) if name else None
+        for name in trees
     )
-    is_one_side = len(files) == 1 and not (source and target) and _has_one_column(files[0])
-    if options.aligned and (is_one_side or not files):
+    text = _one_column(given[0]) if len(given) == 1 and not (source and target) else None
+    if options.aligned and (text or not given):
         raise UsageError("--aligned reads a file of three columns: source, target and links.")
-    if is_one_side:
-        return WithTrees(files[0], (source, target), options)
-    inputs = _as_inputs(files, options)
+    inputs = [] if text else list(_as_inputs(given, options))
     if len(inputs) > 1:
         raise UsageError(
             "A file of trees belongs to one file of pairs. Give one of each at a time."
         )
-    if not inputs and not (source and target):
+    if not (text or inputs or (source and target)):
         raise UsageError(
             "One side's trees are not enough. Name the file of pairs too, or give both "
             "--source-trees and --target-trees."
         )
-    return WithTrees(inputs[0] if inputs else None, (source, target), options)
+    joined = WithTrees(inputs[0].source if inputs else text, (source, target), options)
+    return Opened(joined, inputs[0].origin if inputs else joined.name)
 
 
-def _as_inputs(files: list[TextFile], options: ReadOptions) -> list[Input]:
+def _as_inputs(given: Sequence[Named], options: ReadOptions) -> Iterator[Opened]:
     """Neighbouring files that each have one column are the two sides of one input."""
-    single = [_has_one_column(file) for file in files]
-    inputs: list[Input] = []
-    while files:
-        if single[:2] == [True, True]:
-            if options.aligned:
-                raise UsageError(
-                    "--aligned reads one file of three columns: source, target and links. "
-                    f"Join {files[0].name}, {files[1].name} and the links with `paste`."
-                )
-            if options.columns:
-                raise UsageError(
-                    f"--columns does not apply to {files[0].name} and {files[1].name}, which have "
-                    "one column each. Name the source's file first."
-                )
-            inputs.append(TwoFiles(files[0], files[1], options))
-            del files[:2], single[:2]
+    rest = list(given)
+    while rest:
+        named = rest.pop(0)
+        if (first := _one_column(named)) and rest and (second := _one_column(rest[0])):
+            rest.pop(0)
+            yield Opened(both := two_sides(first, second, options), both.name)
+        elif named.passed_over is None:
+            yield from (Opened(one, named.name) for one in inputs_of(named.contents[0], options))
         else:
-            inputs.append(DelimitedFile(files[0], options))
-            del files[0], single[0]
-    return inputs
+            yield from (Opened(one, named.name) for one in inputs_in(named, options))
 
 
-def survey(source: Input) -> Survey:
-    """Read an input to its end, so that whatever makes it unusable shows before any work."""
-    digest, pairs, first_reject = hashlib.sha256(), 0, None
-    for item in source.read():
-        if isinstance(item, Pair):
-            pairs += 1
-            digest.update(digest_line(item))
-        else:
-            first_reject = first_reject or item
-    if not pairs:
-        raise no_usable_pair(source, first_reject)
-    return Survey(pairs, digest.hexdigest())
-
-
-def no_usable_pair(source: Input, first_reject: Reject | None) -> PhrasemillError:
-    if first_reject and isinstance(source, WithTrees):
-        return PhrasemillError(f"{source.name} has no usable pair. {first_reject}.")
-    cause = f" Line {first_reject.line}: {first_reject.reason}." if first_reject else ""
-    return PhrasemillError(
-        f"{source.name} has no usable pair.{cause} Give lines of `source<TAB>target` or "
-        "`source ||| target`, or two files whose lines translate each other."
-    )
-
-
-def digest_line(pair: Pair) -> bytes:
-    return "\t".join([*map(str, pair[1:]), "\n"]).encode()
-
-
-def corpus_name(file: str) -> str:
-    """The file's stem."""
-    return "stdin" if file == "-" else PurePath(file.removesuffix(".gz")).stem
-
-
-def _has_one_column(file: TextFile) -> bool:
-    if file.name.lower().removesuffix(".gz").endswith((".csv", ".tsv")):
-        return False
-    lines = sample(file)
-    return 2 * find_separator(lines)[1] <= len(lines)
+def _one_column(named: Named) -> TextFile | None:
+    content = named.contents[0] if named.passed_over is None else None
+    return content if isinstance(content, TextFile) else None

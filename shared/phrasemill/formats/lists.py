@@ -1,15 +1,19 @@
 """Reads people's lists, of verdicts or of terms, as an editor or a spreadsheet saves them."""
 
-import csv
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 
 from pydantic import ValidationError
 
 from phrasemill.errors import PhrasemillError, explain
-from phrasemill.formats.delimited import BARS, TAB
+from phrasemill.formats.documents.reader import Document
+from phrasemill.formats.documents.units import Unit
+from phrasemill.formats.files.stored import StoredFile
 from phrasemill.formats.lines import TextFile
+from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.recognition import Content, is_plain_text, plain_table, recognize
 from phrasemill.formats.spreadsheet import unguarded
+from phrasemill.formats.tables.delimited import BARS, TAB, Delimited, hinted_separator, sample
+from phrasemill.languages import UNNAMED
 from phrasemill.text.tokenizer import tidy
 from phrasemill.verdicts import Judgement, Verdict, checked_phrase
 
@@ -23,12 +27,12 @@ _WORDS = {
 }
 _VERDICTS = {word: verdict for verdict, words in _WORDS.items() for word in words.split()}
 _TITLES = (("source", "term", "terms"), ("target", "translation"), ("verdict", "label"))
-_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 
-def read_verdicts(file: TextFile) -> list[Judgement]:
+def read_verdicts(name: str, encoding: str | None = None) -> list[Judgement]:
     """All of them, or an error. Under a header, a row with no verdict has not been judged yet."""
-    rows, found, faults = list(_rows(file, (TAB, BARS, ";", ","))), [], []
+    file, found, faults = StoredFile.named(name), [], []
+    rows = _rows(file, encoding, (TAB, BARS, ";", ","))
     titles = [cell.casefold() for _, cells in rows[:1] for cell in cells]
     named = [next((k for k, title in enumerate(titles) if title in own), None) for own in _TITLES]
     has_header = named[2] is not None
@@ -55,10 +59,10 @@ def read_verdicts(file: TextFile) -> list[Judgement]:
     return found
 
 
-def read_terms(file: TextFile) -> tuple[str, ...]:
-    """The first column."""
-    is_csv = file.name.lower().removesuffix(".gz").endswith(".csv")
-    rows = list(_rows(file, (TAB, ";", ",") if is_csv else (TAB,)))
+def read_terms(name: str, encoding: str | None = None) -> tuple[str, ...]:
+    """The first column, or a termbase's first language."""
+    file = StoredFile.named(name)
+    rows = _rows(file, encoding, (TAB, ";", ",") if file.extension == "csv" else (TAB,))
     if rows and rows[0][1][0].casefold() in _TITLES[0] and _is_header(rows[0][1]):
         del rows[0]
     terms = []
@@ -75,26 +79,32 @@ def _is_header(cells: list[str]) -> bool:
     return any(cell.casefold() in _TITLES[1] for cell in cells[1:])
 
 
-def _rows(file: TextFile, separators: tuple[str, ...]) -> Iterator[tuple[int, list[str]]]:
-    """By the first of the separators that most lines have."""
-    lines = [line for line in file.lines() if line.text.strip() or line.fault]
-    usual = (mark for mark in separators if 2 * sum(mark in one.text for one in lines) > len(lines))
-    separator = next(usual, TAB)
-    for number, text, fault in lines:
+def _rows(
+    file: StoredFile, encoding: str | None, marks: Sequence[str]
+) -> list[tuple[int, list[str]]]:
+    """Text is divided by the first of the marks that most lines have."""
+    options = ReadOptions(UNNAMED, encoding=encoding)
+    if is_plain_text(file, options):
+        text = TextFile(file, encoding)
+        lines = sample(text)
+        usual = (mark for mark in marks if 2 * sum(mark in one.text for one in lines) > len(lines))
+        mark = hinted_separator(lines) or next(usual, TAB)
+        content: Content = [Delimited(text, mark, is_quoted=mark != BARS)]
+        if mark == TAB:
+            content = [plain_table(text, options)] if TAB in text.start else content
+    else:
+        content = recognize(file, options)
+    if not isinstance(content, list):
+        return [(line, [tidy(text) for _, text in texts]) for line, texts, _ in _units(content)]
+    table = content[0]
+    found = [(0, list(table.titles))] if table.titles else []
+    for number, cells, _, fault in table.rows():
         if fault:
             raise PhrasemillError(f"{file.name}, line {number}: {fault}.")
-        try:
-            cells = _cells(text, separator)
-        except csv.Error as error:
-            raise PhrasemillError(
-                f"{file.name}, line {number}: {error}. Mend its quotes."
-            ) from None
-        if any(cells := [unguarded(cell.strip()) if tidy(cell) else "" for cell in cells]):
-            yield number, cells
+        bare = (unguarded(cell.strip()) if table.separator else cell.strip() for cell in cells)
+        found.append((number, [cell if tidy(cell) else "" for cell in bare]))
+    return [row for row in found if any(row[1])]
 
 
-def _cells(text: str, separator: str) -> list[str]:
-    if separator in ";,":
-        return next(csv.reader([text], delimiter=separator))
-    cells = ((cell, _QUOTED.fullmatch(cell)) for cell in text.split(separator))
-    return [quoted[1].replace('""', '"') if quoted else cell for cell, quoted in cells]
+def _units(content: Document | TextFile) -> Iterable[Unit]:
+    return (unit for unit in content.units() if unit.texts) if isinstance(content, Document) else ()

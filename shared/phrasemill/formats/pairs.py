@@ -4,9 +4,10 @@ import re
 from collections.abc import Generator
 from typing import NamedTuple, Protocol
 
+from phrasemill.formats.kinds import Columns, InputFormat
 from phrasemill.formats.lines import LONGEST_LINE
 from phrasemill.formats.pharaoh import check_links, swap_links
-from phrasemill.languages import LanguagePair
+from phrasemill.languages import UNNAMED, LanguagePair
 from phrasemill.settings import MAX_TOKENS, MOST_TOKENS, Settings
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import split_at_spaces, tidy, tokenizer
@@ -62,7 +63,8 @@ class Input(Protocol):
 
     def read(self) -> Generator[Pair | Reject]: ...
 
-    def line_count(self) -> int: ...
+    def line_count(self) -> int | None:
+        """None if its pairs are not one to a line."""
 
 
 class ReadOptions(NamedTuple):
@@ -70,12 +72,18 @@ class ReadOptions(NamedTuple):
     tokenized: bool = False
     aligned: bool = False
     encoding: str | None = None
-    columns: tuple[int, int] | None = None  # Of the source and the target, from 0.
+    columns: Columns | None = None
     max_tokens: int = MAX_TOKENS
+    format: InputFormat | None = None
+    keeps_order: bool = False  # Sides that look reversed draw a warning, and are not swapped.
 
     @classmethod
     def of(cls, settings: Settings) -> "ReadOptions":
         return cls(settings.pair, settings.tokenized, max_tokens=settings.max_tokens)
+
+    @property
+    def languages(self) -> tuple[str, ...]:
+        return () if self.pair == UNNAMED else self.pair
 
     def clean(self, side: str) -> str:
         return split_at_spaces(side) if self.tokenized else tidy(side)

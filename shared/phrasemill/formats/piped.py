@@ -3,9 +3,13 @@
 import io
 from collections.abc import Iterable, Iterator
 
-from phrasemill.formats.delimited import BARS, TAB, filled, titled_columns
-from phrasemill.formats.lines import LONGEST_LINE, Line, decoded, encoding_named
+from phrasemill.formats.files.compression import compression_of
+from phrasemill.formats.files.encodings import encoding_named
+from phrasemill.formats.lines import LONGEST_LINE, Line, decoded
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, make_pair
+from phrasemill.formats.tables.delimited import BARS, TAB
+from phrasemill.formats.tables.rows import Row, filled
+from phrasemill.formats.tables.titles import Header, find_header
 
 NAME = "-"
 _CHUNK = 1 << 18
@@ -16,7 +20,8 @@ def is_plain_pipe(stream: io.BufferedReader) -> bool:
     if stream.seekable():
         return False
     start = stream.peek(2)
-    return not start.startswith((b"\x1f\x8b", b"\xff\xfe", b"\xfe\xff")) and 0 not in start[:4]
+    is_wide = start.startswith((b"\xff\xfe", b"\xfe\xff")) or 0 in start[:4]
+    return not is_wide and not compression_of(start)
 
 
 def arrivals(
@@ -37,7 +42,8 @@ class _Layout:
     """A file's is found from its first thousand lines, and a pipe's from its first pair."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._options, self._columns = options, options.columns
+        self._options = options
+        self._columns: tuple[int, int] | None = None
         self._separator: str | None = None
 
     def items(self, lines: Iterable[Line]) -> Iterator[Pair | Reject]:
@@ -50,10 +56,19 @@ class _Layout:
             cells = line.text.split(present[0] if present else TAB)
             if present and not self._separator:
                 self._separator = present[0]
-                if titled := titled_columns(cells, self._options.pair):
-                    self._columns = self._columns or titled
+                if self._takes_as_header(Row(line.number, cells, line.text)):
                     continue
             yield self._pair(line, cells)
+
+    def _takes_as_header(self, row: Row) -> bool:
+        pair, columns = self._options.pair, self._options.columns
+        header = find_header([row], pair, columns)
+        if columns:
+            self._columns = (header or Header(0, row.cells, [])).places(NAME, columns, pair)
+        elif header:
+            self._columns = header.by_language(NAME, pair) if self._options.languages else None
+            self._columns = self._columns or header.roles
+        return header is not None
 
     def _pair(self, line: Line, cells: list[str]) -> Pair | Reject:
         (number, text, fault), (source, target) = line, self._columns or (0, 1)

@@ -1,6 +1,5 @@
-"""The lines of a file or a pipe as they come, untouched but for gzip."""
+"""The lines of a file or a pipe as they come, untouched but for compression."""
 
-import gzip
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -9,7 +8,9 @@ from pathlib import Path
 from typing import cast
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.lines import GZIP_MARK, LONGEST_LINE, reading_errors
+from phrasemill.formats.files.compression import unpacked
+from phrasemill.formats.files.stored import reading_errors
+from phrasemill.formats.lines import LONGEST_LINE
 
 
 def raw_lines(name: str) -> Iterator[bytes]:
@@ -19,7 +20,7 @@ def raw_lines(name: str) -> Iterator[bytes]:
         reading_errors(name),
         nullcontext(standard) if name == "-" else Path(name).open("rb") as file,
     ):
-        stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(GZIP_MARK) else file
+        stream = unpacked(name, file)
         for number, line in enumerate(iter(lambda: stream.readline(LONGEST_LINE + 1), b""), 1):
             if len(line) > LONGEST_LINE:
                 raise PhrasemillError(

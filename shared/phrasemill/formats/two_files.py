@@ -1,32 +1,44 @@
 """Two files whose lines translate each other."""
 
+import re
 from collections.abc import Generator
 from itertools import zip_longest
-from pathlib import PurePath
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.formats import labels
+from phrasemill.formats.files.stored import plain_name
 from phrasemill.formats.lines import TextFile
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, make_pair
-from phrasemill.languages import named_side
+from phrasemill.formats.scripts import find_sides
+from phrasemill.formats.tables.delimited import sample
+from phrasemill.languages import UNNAMED, LanguagePair
 
 
 class TwoFiles:
-    """The extensions say which file is the source, or else the order does."""
+    """The extensions say which file is the source, or else their text does, or else their order."""
 
     def __init__(self, first: TextFile, second: TextFile, options: ReadOptions) -> None:
-        sides = [_named_side(file.name, options) for file in (first, second)]
+        sides = [named_side(file.name, options.pair)[0] for file in (first, second)]
         if sides[0] is not None and sides[0] == sides[1]:
             raise PhrasemillError(
                 f"{first.name} and {second.name} are both named as {options.pair[sides[0]]}. "
                 "Give each file next to its translation."
             )
         swapped = sides[0] == 1 or sides[1] == 0
+        if sides == [None, None] and not options.keeps_order:
+            texts = [[line.text for line in sample(file)] for file in (first, second)]
+            swapped = find_sides(texts, options.pair) == (1, 0)
         self._source, self._target = (second, first) if swapped else (first, second)
         self._options = options
         self.name = self._source.name
-        self.notes: list[str] = []
+        self.notes = [
+            *self._source.notes,
+            *(f"{self._target.name} is {n}" for n in self._target.notes),
+        ]
         if sides == [None, None]:
-            self.notes.append(f"read as the source side, with {second.name} as its translation")
+            self.notes.append(
+                f"read as the source side, with {self._target.name} as its translation"
+            )
 
     def read(self) -> Generator[Pair | Reject]:
         for source, target in zip_longest(self._source.lines(), self._target.lines()):
@@ -55,12 +67,28 @@ class TwoFiles:
         )
 
 
-def _named_side(name: str, options: ReadOptions) -> int | None:
-    """From `corpus.zh`, `corpus.zh.tok.gz`, `corpus.zh-en.en` or `zh.txt`."""
-    for part in reversed(PurePath(name).name.split(".")):
-        is_pair = part.casefold().replace("_", "-") in map(
-            "-".join, (options.pair, options.pair[::-1])
-        )
-        if not is_pair and (side := named_side(part, options.pair)) is not None:
-            return side
-    return None
+def named_side(name: str, pair: LanguagePair) -> tuple[int | None, str]:
+    """From `corpus.zh`, `corpus.zh-en.en.gz`, `corpus_zh.txt`, `zh.txt` or `zh/corpus.txt`.
+
+    Also returns the rest of the name, which the other side's file shares.
+    """
+    path = str(plain_name(name))
+    both = {"-".join(codes).casefold() for codes in (pair, pair[::-1])}
+    start = len("/".join(path.split("/")[:-2]))
+    parts = [*re.finditer(r"(?<=[-_])[A-Za-z]{2}(?=\.\w+$)", path), *re.finditer(r"[^./]+", path)]
+    for part in reversed(parts):
+        whole = re.split("[./]", path[: part.end()])[-1].casefold().replace("_", "-")
+        is_pair = any(whole.endswith(codes) for codes in both)
+        side = None if is_pair or part.start() < start else labels.side_named(part[0], pair)
+        if side is not None:
+            return side, path[: part.start()] + path[part.end() :]
+    return None, path
+
+
+def named_languages(names: list[str]) -> list[str]:
+    """By their extensions. In a name such as OPUS's `Tatoeba.de-en.en`, the source comes first."""
+    paths = list(map(plain_name, names))
+    found = {p.suffix[1:]: labels.language_of(p.suffix[1:], UNNAMED) for p in paths if p.suffix}
+    codes = {extension: code for extension, code in found.items() if code and extension != "md"}
+    order = sorted(codes, key=lambda extension: not any(f".{extension}-" in n for n in names))
+    return list(dict.fromkeys(codes[extension] for extension in order))

@@ -14,6 +14,10 @@ def _simplifier() -> opencc.OpenCC:
     return opencc.OpenCC("t2s")
 
 
+def simplified(text: str) -> str:
+    return str(_simplifier().convert(text))
+
+
 def segment(han: str) -> list[str]:
     """Cut a run of Han characters into words, each as it was written.
 
@@ -21,11 +25,9 @@ def segment(han: str) -> list[str]:
     Its guessing of unknown words is off: it joins common neighbours (我要, 他是), and costs a
     point of error rate on news.
     """
-    simplified = _simplifier().convert(han)
-    if len(simplified) != len(han):
-        simplified = han
+    copy = simplified(han)
     words, start = [], 0
-    for word in rjieba.cut(simplified, False):
+    for word in rjieba.cut(copy if len(copy) == len(han) else han, False):
         for part in _parts(word) if len(word) > 2 else (word,):
             words.append(han[start : start + len(part)])
             start += len(part)

@@ -61,7 +61,7 @@ class Aligner:
             "strategies": None if strategies is None else strategies_named(_many(strategies)),
         }
         settings = aligning_settings(None, given)
-        books = read_wordbooks(_many(dictionaries), _many(thesauri), None, _warn)
+        books = read_wordbooks(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
         book = Wordbook.joined(books.values())
         means, usable = Means.of(book, settings), _usable(pairs, ReadOptions.of(settings))
         with closing(Spool(cut_batches(usable, settings))) as spool:

@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterator
 
 from phrasemill.errors import UsageError
-from phrasemill.formats.inputs import digest_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.survey import digest_line
 from phrasemill.settings import FilterKind, Settings
 from phrasemill_coordinator.store import corpora, facts, filters, ledger, verdicts, wordbooks
 from phrasemill_coordinator.store.database import Database, Transaction

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from phrasemill.formats.spreadsheet import rows_as_text
+from phrasemill.formats.writers.text import csv_lines
 from phrasemill.scoring.entries import SCORE_DIGITS
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.text.sentences import written
@@ -32,7 +33,7 @@ def glossary_lines(store: Transaction, kind: ExportFormat, selection: Selection)
         chosen = [term.translations[: selection.top or 1] for term in terms]
     groups = _rows(store, chosen)
     if kind is ExportFormat.DEEPL:
-        yield from _deepl_lines(own[0] for own in groups)
+        yield from _deepl_lines((own[0] for own in groups), is_csv=bool(selection.file_type))
     elif kind in (ExportFormat.TBX, ExportFormat.TBX_2008):
         translated = [own for own in groups if own[0].target]
         yield tbx.document(translated, stored_settings(store).pair, is_old=kind != ExportFormat.TBX)
@@ -62,7 +63,7 @@ def _rows(store: Transaction, chosen: list[list[Rendering]]) -> list[list[Row]]:
     return [[row(one, own[0].source) for one in own] for own in chosen]
 
 
-def _deepl_lines(rows: Iterable[Row]) -> Iterator[bytes]:
+def _deepl_lines(rows: Iterable[Row], *, is_csv: bool) -> Iterator[bytes]:
     """Each source once, whatever its case, and as many of the best as DeepL takes."""
     seen, size = set(), 0
     for row in rows:
@@ -71,6 +72,7 @@ def _deepl_lines(rows: Iterable[Row]) -> Iterator[bytes]:
         if source.casefold() in seen or not all(0 < len(side) <= DEEPL_TERM for side in sides):
             continue
         seen.add(source.casefold())
-        if (size := size + len(line := b"%b\t%b\n" % sides)) > DEEPL_GLOSSARY:
+        line = csv_lines([(source, target)]) if is_csv else b"%b\t%b\n" % sides
+        if (size := size + len(line)) > DEEPL_GLOSSARY:
             return
         yield line

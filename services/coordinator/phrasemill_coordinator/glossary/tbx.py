@@ -1,15 +1,13 @@
 """TBX-Basic, as ISO 30042:2019 spells it and as its 2008 edition does."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from phrasemill.errors import ConflictError
+from phrasemill.formats.writers.tmx import NOT_XML
 from phrasemill.languages import LanguagePair
 from phrasemill_coordinator.glossary.rows import Row
-
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class _Names(NamedTuple):
@@ -56,4 +54,4 @@ def document(terms: Sequence[Sequence[Row]], pair: LanguagePair, *, is_old: bool
 
 def _add(parent: Element, tag: str, text: str, **attributes: str) -> None:
     if text:
-        SubElement(parent, tag, attributes).text = _NOT_XML.sub(" ", text)
+        SubElement(parent, tag, attributes).text = NOT_XML.sub(" ", text)

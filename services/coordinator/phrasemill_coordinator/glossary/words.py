@@ -10,12 +10,12 @@ import numpy as np
 import regex
 
 from phrasemill.arrays import Array, Bools, Ints
+from phrasemill.text.everyday import FUNCTION_WORD, frequencies
 from phrasemill.text.letters import letters
 from phrasemill.text.sentences import JOINT, written
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
-from phrasemill_coordinator.everyday import FUNCTION_WORD, frequencies
 from phrasemill_coordinator.glossary.markup import in_markup
 
 # In any language, the few words that join the parts of a term have this share of all text.

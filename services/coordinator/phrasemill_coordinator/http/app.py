@@ -32,10 +32,10 @@ def reading_app(answers: Local) -> FastAPI:
 
 def service_app(service: "Service", access: Access | None) -> FastAPI:
     """With no `access`, for the private socket, which only its owner can reach."""
-    from phrasemill_coordinator.http import watching, writing
+    from phrasemill_coordinator.http import uploading, watching, writing
 
     app = _app(service, access)
-    for routes in (writing.routes, writing.internal_routes, watching.routes):
+    for routes in (writing.routes, writing.internal_routes, uploading.routes, watching.routes):
         app.include_router(routes(service))
     return app
 

@@ -1,6 +1,7 @@
 """Turns away a request before any route sees it: for its host, origin, token or size."""
 
 import hmac
+import re
 from urllib.parse import urlsplit
 
 from fastapi import HTTPException
@@ -9,11 +10,11 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from phrasemill.access import Access, is_loopback
-from phrasemill.posted import LARGEST_BODY
+from phrasemill.posted import LARGEST_BODY, LARGEST_UPLOAD
 
 HEALTH_ROUTE = "/healthz"
 
-_TOO_LARGE = f"The body is over {LARGEST_BODY >> 20} MB. Send the pairs in several posts."
+_UPLOAD_ROUTE = re.compile(r"/v1/corpora/[^/]+/files")
 
 
 class Guard:
@@ -32,8 +33,8 @@ class Guard:
             nonlocal size
             message = await receive()
             size += len(message.get("body", b""))
-            if size > LARGEST_BODY:
-                raise HTTPException(413, _TOO_LARGE)
+            if excess := _excess(size, scope["path"]):
+                raise HTTPException(413, excess)
             return message
 
         await self._app(scope, bounded, send)
@@ -54,9 +55,18 @@ class Guard:
             is_right = hmac.compare_digest(token.strip().encode(), access.token.encode())
             if scheme.lower() != "bearer" or not is_right:
                 return 401, "Authorization: send `Bearer` and the service's PHRASEMILL_TOKEN."
-        if int(headers.get("content-length", 0)) > LARGEST_BODY:
-            return 413, _TOO_LARGE
-        return None
+        excess = _excess(int(headers.get("content-length", 0)), path)
+        return (413, excess) if excess else None
+
+
+def _excess(size: int, path: str) -> str | None:
+    if size > LARGEST_BODY and not _UPLOAD_ROUTE.fullmatch(path):
+        return f"The body is over {LARGEST_BODY >> 20} MB. Send the pairs in several posts."
+    if size > LARGEST_UPLOAD:
+        return (
+            f"The file is over {LARGEST_UPLOAD >> 30} GB. Compress it, or use `phrasemill ingest`."
+        )
+    return None
 
 
 def _host_name(url: str) -> str:

@@ -14,7 +14,8 @@ from starlette.types import Receive, Scope, Send
 
 from phrasemill.answers import Entry, Findings, Status
 from phrasemill.errors import PhrasemillError
-from phrasemill.selection import LONGEST_QUERY, ExportFormat, Selection
+from phrasemill.formats.kinds import FileType
+from phrasemill.selection import LONGEST_QUERY, ExportFormat, Selection, file_type_of
 from phrasemill.settings import FilterKind
 from phrasemill.verdicts import Judgement, TermLists
 from phrasemill_coordinator.answering import Local
@@ -23,6 +24,14 @@ from phrasemill_coordinator.answering import Local
 MOST_EXPORTS = 3
 
 _BINARY = "application/octet-stream"
+# XML is sent as plain text, since a browser would run what it found in a document.
+_MEDIA: dict[str, str] = {
+    ExportFormat.MODEL: _BINARY,
+    FileType.CSV: "text/csv",
+    FileType.JSONL: "application/jsonl",
+    FileType.PARQUET: "application/vnd.apache.parquet",
+    FileType.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def _selection(
@@ -34,7 +43,7 @@ def _selection(
     label: Annotated[list[str] | None, Query(description="Only entries so labelled.")] = None,
     head: Annotated[list[str] | None, Query(description="Only entries with such a head.")] = None,
 ) -> Selection:
-    lists = (tuple(names or ()) for names in (corpus, label, head))
+    lists = tuple(corpus or ()), tuple(label or ()), tuple(head or ())
     return Selection(all, min_score, min_count, top, *lists)
 
 
@@ -73,18 +82,27 @@ def routes(answers: Local) -> APIRouter:
         return answers.lookup(q, selection, reverse=reverse)
 
     @router.get("/v1/export", response_class=StreamingResponse)
-    def export(selection: Selected, format: ExportFormat = ExportFormat.MOSES) -> StreamingResponse:
+    def export(
+        selection: Selected,
+        format: ExportFormat = ExportFormat.MOSES,
+        file_type: FileType | None = None,
+    ) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
-        kind = _BINARY if format is ExportFormat.MODEL else "text/plain"
+        selection = replace(selection, file_type=file_type)
+        kind = _MEDIA.get(file_type_of(format, selection) or format, "text/plain")
         return download(answers.export(format, selection), kind)
 
     @router.post("/v1/export", response_class=StreamingResponse)
     def export_terms(
-        body: TermLists, selection: Selected, format: ExportFormat
+        body: TermLists,
+        selection: Selected,
+        format: ExportFormat,
+        file_type: FileType | None = None,
     ) -> StreamingResponse:
         """A glossary of the terms that you list, or without those that you have."""
         terms = None if body.terms is None else tuple(body.terms)
-        return export(replace(selection, terms=terms, exclude=tuple(body.exclude)), format)
+        lists = replace(selection, terms=terms, exclude=tuple(body.exclude))
+        return export(lists, format, file_type)
 
     @router.get("/v1/verdicts")
     def verdicts() -> list[Judgement]:

@@ -1,10 +1,11 @@
 """Takes whole files, which `ingest` sends in parts. Nothing of one counts until all has come."""
 
+import hashlib
 import secrets
 import time
 from dataclasses import dataclass, field
 
-from phrasemill.errors import LostUploadError, UsageError
+from phrasemill.errors import LostUploadError, PhrasemillError, UsageError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.offers import Mode, Offer, checked_name
 from phrasemill.uploads import Begun, Finished
@@ -33,14 +34,19 @@ class Uploads:
         self._books = books
         self._uploads: dict[str, _Upload] = {}
 
-    def begin(self, offers: list[Offer]) -> Begun:
+    def begin(self, offers: list[Offer], key: str | None = None) -> Begun:
+        """The same offers under the same `key` are the same upload."""
         self._books.check_room()
         for token, upload in list(self._uploads.items()):
             if time.monotonic() - upload.touched > IDLE_SECONDS:
                 self.abandon(token)
         messages: list[str] = []
-        token = secrets.token_hex(16)
+        token = hashlib.sha256(ascii([key or secrets.token_hex(16), offers]).encode()).hexdigest()
         with self._books.writing() as store:
+            if _admitted(store, token):
+                return Begun(upload=token, wanted=[False] * len(offers), messages=[])
+            if token in self._uploads and not self._uploads[token].is_finished:
+                raise PhrasemillError("That upload is still being stored. Try again after it.")
             wanted = intake.choose(store, offers, messages.append)
             stored = {
                 place: (
@@ -50,7 +56,7 @@ class Uploads:
                 for place, offer in enumerate(offers)
                 if wanted[place]
             }
-        self._uploads[token] = _Upload(stored)
+            self._uploads[token] = _Upload(stored)
         return Begun(upload=token, wanted=wanted, messages=messages)
 
     def add(self, token: str, part: int, place: int, items: list[Pair | Reject]) -> None:

@@ -2,11 +2,13 @@
 
 from collections import deque
 from collections.abc import Generator
+from contextlib import closing
 from dataclasses import replace
 
 from phrasemill.errors import ConflictError
 from phrasemill.formats.spreadsheet import rows_as_text
-from phrasemill.selection import OF_TERMS, ExportFormat, Selection, check_fit
+from phrasemill.formats.writers.sheet import Sheet
+from phrasemill.selection import OF_TERMS, ExportFormat, Selection, check_fit, file_type_of
 from phrasemill.settings import PARSERS
 from phrasemill.threads import ordered_map
 from phrasemill.words.saved import SavedModel
@@ -26,6 +28,21 @@ def export(
 ) -> Generator[bytes]:
     """A `tally` is told of every entry, whatever the format."""
     check_fit(kind, selection)
+    file_type = file_type_of(kind, selection)
+    if not file_type or kind is ExportFormat.DEEPL:
+        yield from _as_text(store, kind, selection, tally)
+        return
+    from phrasemill.formats.writers.saving import saved
+
+    rows = ExportFormat.TSV if kind.value == file_type else kind
+    unit = "sentence" if kind in (ExportFormat.CORPUS, ExportFormat.PAIR_SCORES) else "phrase"
+    with closing(_as_text(store, rows, selection, tally)) as text:
+        yield from saved(Sheet.of(text), file_type, stored_settings(store).pair, unit)
+
+
+def _as_text(
+    store: Transaction, kind: ExportFormat, selection: Selection, tally: Tally | None
+) -> Generator[bytes]:
     watched = tally.watching if tally else iter
     numbers = batches.searchable(store, selection.corpora)
     match kind:

@@ -21,8 +21,11 @@ def scored_lines(store: Transaction, numbers: list[int], selection: Selection) -
 
 
 def corpus_lines(store: Transaction, numbers: list[int], selection: Selection) -> Iterator[bytes]:
-    """For programs, so nothing is added to the text."""
+    """As text it is for programs, so nothing is added."""
     floor = SOUND_PAIR * (not selection.all) if selection.min_score is None else selection.min_score
+    if selection.file_type:
+        yield from scored_lines(store, numbers, Selection(min_score=floor))
+        return
     for rows in _rows(store, numbers, floor):
         yield "".join(f"{source}\t{target}\n" for source, target, *_ in rows).encode()
 

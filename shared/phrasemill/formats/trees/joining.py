@@ -65,7 +65,7 @@ class WithTrees:
         for _, item in heapq.merge(pairs, *strays, key=lambda numbered: numbered[0]):
             yield item
 
-    def line_count(self) -> int:
+    def line_count(self) -> int | None:
         return self._text.line_count() if self._text else _length(self._files[0].lines())
 
     def _count(self) -> set[TreeFile]:

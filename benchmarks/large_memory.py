@@ -1,0 +1,58 @@
+"""The time and memory of `read` on a TMX file of 1 GB, and on a quarter of it.
+
+    python -m benchmarks.large_memory CORPUS --pair zh-en
+
+CORPUS is tab-separated, and is repeated as need be. Exits with 1 if a target is missed.
+"""
+
+import argparse
+import sys
+import tempfile
+from itertools import cycle
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+from benchmarks.measure import Cost, measure
+from benchmarks.serving import COMMAND
+from phrasemill.languages import LanguagePair
+
+SIZE, MOST_MEMORY = 1e9, 300e6
+MOST_SLOWING = 1.25  # In time for each byte.
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--pair", type=LanguagePair.parse, required=True)
+    arguments = parser.parse_args()
+    lines = arguments.corpus.read_text("utf-8").split("\n")[:-1]
+    units = [unit(line.split("\t"), arguments.pair) for line in lines]
+    quarter, whole = (cost_of_reading(units, size) for size in (SIZE / 4, SIZE))
+    slowing = whole.cpu / quarter.cpu / 4
+    print(f"250 MB {quarter}\n1 GB   {whole}\ntime for each byte {slowing:.2f} times as much")
+    sys.exit(whole.memory > MOST_MEMORY or slowing > MOST_SLOWING)
+
+
+def unit(sides: list[str], pair: LanguagePair) -> bytes:
+    texts = (
+        f'<tuv xml:lang="{language}"><seg><ph x="1">&lt;b&gt;</ph>{escape(side)}</seg></tuv>\n'
+        for language, side in zip(pair, sides, strict=False)
+    )
+    return f'<tu creationdate="20240101T000000Z">\n{"".join(texts)}</tu>\n'.encode()
+
+
+def cost_of_reading(units: list[bytes], size: float) -> Cost:
+    with tempfile.NamedTemporaryFile(suffix=".tmx") as file:
+        file.write(b'<tmx version="1.4"><header/><body>\n')
+        for one in cycle(units):
+            if file.write(one) and file.tell() >= size:
+                break
+        file.write(b"</body></tmx>\n")
+        file.flush()
+        return measure([*COMMAND, "read", file.name])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Reads the files that come over HTTP, as `ingest` reads its own."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+
+from phrasemill.answers import Example, Unusable, Uploaded
+from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.formats.files.stored import StoredFile
+from phrasemill.formats.gathering import gather
+from phrasemill.formats.inputs import open_gathered
+from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject
+from phrasemill.formats.survey import surveyed, usable
+from phrasemill.offers import Mode, Offer
+from phrasemill.uploads import parts
+from phrasemill_coordinator.live.uploads import Uploads
+
+SHOWN = 20
+
+
+class Received:
+    """Read to their ends, so that whatever is wrong shows before anything is stored."""
+
+    def __init__(self, files: Sequence[StoredFile], options: ReadOptions) -> None:
+        self.summary = Uploaded(accepted=0, rejected=0, notes=[], first_pairs=[], first_rejects=[])
+        self._inputs: list[tuple[Input, str]] = []
+        try:
+            for source, _ in open_gathered(gather(files, options), options):
+                self.summary.notes += (f"{source.name}: {note}." for note in source.notes)
+                self._inputs.append((source, surveyed(self._noted(usable(source))).digest))
+        except PhrasemillError as error:  # The sender's to mend, and no reason to try again.
+            raise UsageError(str(error)) from error
+
+    def store(self, uploads: Uploads, corpus: str, mode: Mode, key: str | None) -> Uploaded:
+        offers = [Offer(corpus, source.name, digest, mode) for source, digest in self._inputs]
+        begun, numbers = uploads.begin(offers, key), count()
+        try:
+            for place, (source, _) in enumerate(self._inputs):
+                for part in parts(source.name, source.read() if begun.wanted[place] else ()):
+                    uploads.add(begun.upload, next(numbers), place, [*part.pairs, *part.rejects])
+            finished = uploads.finish(begun.upload)
+        except BaseException:
+            uploads.abandon(begun.upload)
+            raise
+        notes = self.summary.notes + begun.messages
+        return self.summary.model_copy(update={**finished.model_dump(), "notes": notes})
+
+    def _noted(self, items: Iterable[Pair | Reject]) -> Iterator[Pair | Reject]:
+        summary = self.summary
+        for item in items:
+            if isinstance(item, Pair):
+                summary.accepted += 1
+                if summary.accepted <= SHOWN:
+                    summary.first_pairs.append(Example(source=item.source, target=item.target))
+            else:
+                summary.rejected += 1
+                if summary.rejected <= SHOWN:
+                    shown = Unusable(file=item.file, line=item.line, reason=item.reason)
+                    summary.first_rejects.append(shown)
+            yield item

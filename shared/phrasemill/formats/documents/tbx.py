@@ -1,0 +1,22 @@
+"""TBX, in the spellings of 2008 and of 2019."""
+
+from collections.abc import Iterator
+
+from phrasemill.formats.documents.inline import text_of
+from phrasemill.formats.documents.units import ORIGINAL, TRANSLATION, Unit, language
+from phrasemill.formats.documents.xml_stream import elements
+from phrasemill.formats.lines import TextFile
+
+
+def units(file: TextFile) -> Iterator[Unit]:
+    """A concept's terms, its synonyms too."""
+    found = elements(file, {"termEntry", "conceptEntry"})
+    original = language(next(found).element.get("xml:lang"), ORIGINAL)
+    for line, concept in found:
+        sections = (one for one in concept if one.tag in ("langSet", "langSec"))
+        texts = [
+            (language(one.get("xml:lang") or one.get("lang"), TRANSLATION), text_of(term))
+            for one in sections
+            for term in one.iter("term")
+        ]
+        yield Unit(line, sorted(texts, key=lambda text: text[0] != original))

@@ -1,0 +1,41 @@
+"""XLIFF 1.x and 2.x, which is also what Trados and memoQ keep their bilingual files in."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from phrasemill.formats.documents.inline import text_of
+from phrasemill.formats.documents.units import ORIGINAL, TRANSLATION, Unit, language
+from phrasemill.formats.documents.xml_stream import elements
+from phrasemill.formats.lines import TextFile
+
+
+def units(file: TextFile) -> Iterator[Unit]:
+    declared: dict[str, str] = {}
+    for line, element in elements(file, {"trans-unit", "segment"}, {"file"}):
+        if element.tag not in ("trans-unit", "segment"):
+            declared = {name: declared[name] for name in ("srcLang", "trgLang") if name in declared}
+            declared |= element.attrib
+            continue
+        source, target = element.find("source"), element.find("target")
+        languages = (
+            _language(declared.get("source-language") or declared.get("srcLang"), source, ORIGINAL),
+            _language(
+                declared.get("target-language") or declared.get("trgLang"), target, TRANSLATION
+            ),
+        )
+        sources, targets = _segments(element.find("seg-source")), _segments(target)
+        if sources.keys() & targets.keys():
+            sides = [(one, targets.get(name)) for name, one in sources.items()]
+        else:
+            sides = [(element.find("seg-source") if source is None else source, target)]
+        for both in sides:
+            yield Unit(line, list(zip(languages, map(text_of, both), strict=True)))
+
+
+def _language(of_file: str | None, side: Element | None, otherwise: str) -> str:
+    return language(of_file, language(None if side is None else side.get("xml:lang"), otherwise))
+
+
+def _segments(side: Element | None) -> dict[str, Element | None]:
+    marks = () if side is None else [m for m in side.iter("mrk") if m.get("mtype") == "seg"]
+    return {mark.get("mid") or f"#{place}": mark for place, mark in enumerate(marks)}

@@ -1,0 +1,58 @@
+"""From the names that a user gives to recognized files, with those in folders and archives."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from phrasemill.errors import NothingToReadError
+from phrasemill.formats.files import bundles
+from phrasemill.formats.files.stored import StoredFile
+from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.recognition import Content, recognize
+
+# An archive may be in a folder, and hold archives, as a project package does.
+DEEPEST_ARCHIVE = 2
+
+
+class Named(NamedTuple):
+    """One name that the user gave."""
+
+    name: str
+    contents: list[Content]
+    passed_over: list[str] | None = None  # The reasons. Only a folder or an archive has the list.
+
+
+def gather(files: Sequence[str | StoredFile], options: ReadOptions) -> list[Named]:
+    return [_named(file, options) for file in files]
+
+
+def _named(given: str | StoredFile, options: ReadOptions) -> Named:
+    passed_over: list[str] = []
+    if isinstance(given, str) and given != "-" and Path(given).is_dir():
+        contents = list(_members(bundles.in_folder(given), options, passed_over, 0))
+        return Named(given.encode(errors="replace").decode(), contents, passed_over)
+    file = StoredFile.named(given) if isinstance(given, str) else given
+    if not _is_archive(file):
+        return Named(file.name, [recognize(file, options)])
+    return Named(
+        file.name, list(_members(bundles.in_zip(file), options, passed_over, 1)), passed_over
+    )
+
+
+def _members(
+    files: Iterable[StoredFile], options: ReadOptions, passed_over: list[str], depth: int
+) -> Iterator[Content]:
+    for file in files:
+        try:
+            if not _is_archive(file):
+                yield recognize(file, options)
+            elif depth < DEEPEST_ARCHIVE:
+                yield from _members(bundles.in_zip(file), options, passed_over, depth + 1)
+            else:
+                passed_over.append(f"{file.name} is an archive inside others. Unpack it first.")
+        except NothingToReadError as error:
+            passed_over.append(str(error))
+
+
+def _is_archive(file: StoredFile) -> bool:
+    return bundles.is_zip(file) and not bundles.is_workbook(file)

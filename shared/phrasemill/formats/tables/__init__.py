@@ -1,0 +1,1 @@
+"""Files of rows and columns: tab-separated text, CSV, xlsx, JSON Lines and Parquet."""

@@ -1,0 +1,1 @@
+"""Saves an export that has rows and columns as CSV, xlsx, JSON Lines, Parquet or TMX."""

@@ -1,0 +1,150 @@
+"""The same pairs in every format, as other programs would write them."""
+
+import csv
+import io
+import json
+import zipfile
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import openpyxl
+import polib
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from phrasemill.formats.inputs import open_inputs
+from phrasemill.formats.pairs import Pair, ReadOptions
+from phrasemill.formats.survey import usable
+from phrasemill.languages import LanguagePair
+
+ZH = [
+    ("你好，世界", "Hello, world"),
+    ("请保存文件", 'Save the "file"; now'),
+    ("谢谢", "R&D <thanks>"),
+]
+
+
+def xml(body, encoding):
+    return f'<?xml version="1.0" encoding="{encoding}"?>\n{body}\n'
+
+
+def tmx(rows, codes=("zh", "en"), encoding="UTF-8", text=escape):
+    sides = '<tuv xml:lang="{}"><seg>{}</seg></tuv>'.format
+    units = "".join(f"<tu>{''.join(map(sides, codes, map(text, row)))}</tu>\n" for row in rows)
+    head = f'<header srclang="{codes[0]}"/>'
+    return xml(f'<tmx version="1.4">{head}<body>\n{units}</body></tmx>', encoding)
+
+
+def xliff(rows, codes=("zh", "en"), encoding="UTF-8", text=escape):
+    unit = '<trans-unit id="u"><source>{}</source><target>{}</target></trans-unit>\n'.format
+    units = "".join(unit(*map(text, row)) for row in rows)
+    file = '<file source-language="{}" target-language="{}">'.format(*codes)
+    return xml(f'<xliff version="1.2">{file}<body>\n{units}</body></file></xliff>', encoding)
+
+
+def xliff2(rows, codes=("zh", "en"), encoding="UTF-8", text=escape):
+    unit = "<unit><segment><source>{}</source><target>{}</target></segment></unit>\n".format
+    units = "".join(unit(*map(text, row)) for row in rows)
+    root = '<xliff version="2.1" srcLang="{}" trgLang="{}">'.format(*codes)
+    return xml(f'{root}<file id="f">\n{units}</file></xliff>', encoding)
+
+
+def tbx(rows, codes=("zh", "en"), encoding="UTF-8"):
+    side = '<langSet xml:lang="{}"><tig><term>{}</term></tig></langSet>'.format
+    entries = (
+        f"<termEntry>{''.join(map(side, codes, map(escape, r)))}</termEntry>\n" for r in rows
+    )
+    body = f"<text><body>\n{''.join(entries)}</body></text>"
+    return xml(f'<martif xml:lang="{codes[0]}">{body}</martif>', encoding)
+
+
+def po(rows, codes=("zh", "en"), encoding="UTF-8"):
+    catalog = polib.POFile(wrapwidth=30)
+    catalog.metadata = {"Content-Type": f"text/plain; charset={encoding}", "Language": codes[1]}
+    catalog.metadata["X-Source-Language"] = codes[0]
+    catalog.extend(polib.POEntry(msgid=source, msgstr=target) for source, target in rows)
+    return str(catalog)
+
+
+def delimited(rows, mark=","):
+    csv.writer(text := io.StringIO(), delimiter=mark, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def jsonl(rows, codes=("zh", "en"), encoding=None, wrap=dict):
+    records = (wrap(dict(zip(codes, row, strict=True))) for row in rows)
+    return "".join(f"{json.dumps(record, ensure_ascii=False)}\n" for record in records)
+
+
+def xlsx(rows, **other_sheets):
+    book = openpyxl.Workbook()
+    for title, own in {"Sheet": rows, **other_sheets}.items():
+        sheet = book[title] if title in book else book.create_sheet(title)
+        for row in own:
+            sheet.append(list(row))
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def parquet(rows, codes=("zh", "en"), wrap=dict):
+    records = [wrap(dict(zip(codes, row, strict=True))) for row in rows]
+    pq.write_table(pa.Table.from_pylist(records), data := io.BytesIO())
+    return data.getvalue()
+
+
+def zipped(files):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def hugging_face(record):
+    return {"id": "7", "translation": record}
+
+
+def _table(mark):
+    return lambda rows, codes=("zh", "en"), encoding=None: delimited([codes, *rows], mark)
+
+
+# By the file's name. Each takes rows, their two languages and the encoding to declare.
+TEXT_FORMATS = {
+    "memory.tmx": tmx,
+    "job.xlf": xliff,
+    "job2.xliff": xliff2,
+    "terms.tbx": tbx,
+    "messages.po": po,
+    "commas.csv": _table(","),
+    "semicolons.csv": _table(";"),
+    "tabs.tsv": _table("\t"),
+    "flat.jsonl": jsonl,
+    "nested.jsonl": lambda *how: jsonl(*how, wrap=hugging_face),
+}
+BINARY_FORMATS = {
+    "book.xlsx": lambda rows, codes=("zh", "en"): xlsx([codes, *rows]),
+    "flat.parquet": parquet,
+    "nested.parquet": lambda *how: parquet(*how, wrap=hugging_face),
+}
+FORMATS = TEXT_FORMATS | BINARY_FORMATS
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def save(name, content):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_bytes(as_bytes(content))
+    return name
+
+
+class Read:
+    """All that comes of reading one name, which is first given any content."""
+
+    def __init__(self, name, content=None, pair="zh-en", **options):
+        name = name if content is None else save(name, content)
+        inputs = open_inputs([name], ReadOptions(LanguagePair.parse(pair), **options))
+        items = [item for source in inputs for item in usable(source)]
+        self.pairs = [item[1:3] for item in items if isinstance(item, Pair)]
+        self.rejects = [str(item) for item in items if not isinstance(item, Pair)]
+        self.notes = "\n".join(note for source in inputs for note in source.notes)

@@ -1,0 +1,122 @@
+"""Exports as files for other programs, read back by us and by them."""
+
+import csv
+import io
+import json
+from pathlib import PurePath
+
+import deepl
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from translate.storage import tbx, tmx
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.kinds import FileType
+from phrasemill.formats.spreadsheet import rows_as_text
+from phrasemill.formats.writers import binary
+from phrasemill.formats.writers.saving import saved
+from phrasemill.formats.writers.sheet import Sheet
+from phrasemill.languages import LanguagePair
+from phrasemill.selection import ExportFormat, Selection, saved_as
+from phrasemill.text.tokenizer import tidy
+from phrasemill.verdicts import Judgement
+from phrasemill_coordinator.glossary.rows import Row
+from phrasemill_coordinator.glossary.tbx import document
+from phrasemill_coordinator.store import verdicts
+from tests.formats.samples import Read
+from tests.workspaces import Bench
+
+PAIR = LanguagePair("en", "fr")
+AWKWARD = ["=1+1", "'=a", "@b", "-c", '"d"', "e;=2+2", "<r>f</r>", "_x0041_", "007", "1/2", "猫,&<"]
+_PIECES = st.sampled_from([*AWKWARD, " ", "'", "\\", "]]>", "#N/A", "_x000D_"])
+_CHARACTERS = st.characters(codec="utf-8", exclude_characters="\ufffe\uffff")
+SIDES = st.lists(_PIECES | _CHARACTERS, min_size=1, max_size=5).map("".join).map(tidy).filter(bool)
+ROWS = st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=5)
+
+
+def written(kind, rows):
+    text = rows_as_text([("source", "target", "count", "score"), *((*r, 2, 0.5) for r in rows)])
+    return text if kind == "tsv" else b"".join(saved(Sheet.of([text]), kind, PAIR))
+
+
+@pytest.fixture
+def bench():
+    """Its glossary has each awkward text for a term."""
+    bench = Bench().add([("cat", "chat", "0-0")] * 3)
+    with bench.database.transaction() as store:
+        verdicts.record(store, [Judgement(source=t, target=t, verdict="pin") for t in AWKWARD])
+    return bench
+
+
+@pytest.mark.parametrize("kind", ["tsv", *FileType])
+@given(ROWS)
+def test_what_is_written_is_read_back(kind, rows):
+    assert Read("out", written(kind, rows), "en-fr", keeps_order=True).pairs == rows
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+@given(ROWS)
+def test_a_termbase_is_read_back(is_old, rows):
+    terms = [[Row(*row, 1, 1, "", "", "", "")] for row in rows]
+    assert Read("out", document(terms, PAIR, is_old=is_old), "en-fr").pairs == rows
+
+
+@pytest.mark.parametrize("kind", FileType)
+def test_the_entries_and_the_glossary_in_each_type_of_file(bench, kind):
+    assert Read("a", bench.exported(kind, all=True), "en-fr").pairs == [("cat", "chat")]
+    terms = Read("b", bench.exported("glossary", file_type=kind), "en-fr").pairs
+    assert set(terms) >= {(text, text) for text in AWKWARD}
+    assert len(Read("c", bench.exported("corpus", file_type=kind, all=True), "en-fr").pairs) == 3
+
+
+def test_numbers_are_numbers_and_text_is_text(bench):
+    (record,) = map(json.loads, bench.export("jsonl", all=True))
+    assert (record["count"], record["p_target_given_source"]) == (3, 1.0)
+    sheet = openpyxl.load_workbook(io.BytesIO(written(FileType.XLSX, [("=1+1", "007")]))).active
+    assert [cell.data_type for cell in sheet[2]] == ["s", "s", "n", "n"]
+    assert written(FileType.CSV, [("=1+1", "猫")]).decode().startswith("\ufeffsource,target")
+
+
+def test_the_toolkit_reads_tmx_and_tbx(bench):
+    wanted = {(text, text) for text in AWKWARD}
+    memory = tmx.tmxfile.parsestring(bench.exported("glossary", file_type=FileType.TMX))
+    assert {(unit.source, unit.target) for unit in memory.units} >= wanted
+    termbase = tbx.tbxfile.parsestring(bench.exported("tbx-2008"))
+    assert {(unit.source, unit.target) for unit in termbase.units} >= wanted
+
+
+def test_deepls_own_client_takes_the_glossary(bench):
+    entries = deepl.convert_tsv_to_dict(bench.exported("deepl").decode(), skip_checks=False)
+    assert entries.items() >= {(text, text) for text in AWKWARD}
+    as_csv = bench.exported("deepl", file_type=FileType.CSV).decode().splitlines()
+    assert dict(csv.reader(as_csv)) == entries
+
+
+def test_a_table_past_excels_limit_is_refused_with_the_remedy(monkeypatch):
+    monkeypatch.setattr(binary, "EXCEL_ROWS", 4)
+    assert len(Read("out", written(FileType.XLSX, [("a", "b")] * 3), "en-fr").pairs) == 3
+    with pytest.raises(PhrasemillError, match=r"Excel's 4 rows.*--min-count.*\.csv"):
+        written(FileType.XLSX, [("a", "b")] * 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "kind", "file_type"),
+    [
+        ("a.XLSX", None, "xlsx", None),
+        ("a.jsonl.gz", None, "jsonl", None),
+        ("a.csv", "glossary", "glossary", "csv"),
+        ("a.tbx", "glossary", "tbx", None),
+        ("a.tsv", "glossary", "glossary", None),
+        ("a.csv", "tsv", "tsv", None),
+    ],
+)
+def test_the_extension_says_what_is_left_open(name, given, kind, file_type):
+    found, selection = saved_as(PurePath(name), given and ExportFormat(given), None, Selection())
+    assert (found, selection.file_type) == (kind, file_type)
+
+
+def test_a_format_that_has_no_columns_is_no_spreadsheet():
+    with pytest.raises(PhrasemillError, match="moses cannot be saved as xlsx"):
+        saved_as(PurePath("a.xlsx"), ExportFormat.MOSES, None, Selection())
