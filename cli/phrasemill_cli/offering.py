@@ -1,10 +1,12 @@
 """From the files that a command names to what it offers a workspace."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from phrasemill.formats.declared import declared_pair
-from phrasemill.formats.gathering import Named, gather
+from phrasemill.formats.files.stored import StoredFile
+from phrasemill.formats.gathering import gather, held
 from phrasemill.formats.inputs import Opened, corpus_name, open_gathered
 from phrasemill.formats.kinds import Columns, InputFormat
 from phrasemill.formats.pairs import Input, ReadOptions
@@ -31,9 +33,6 @@ class Files:
     corpus: str | None = None
     mode: Mode = Mode.NEW
     trees: tuple[str | None, str | None] = (None, None)
-    _gathered: list[Named] = field(
-        default_factory=list
-    )  # Once, since a pipe can be read only once.
 
     @property
     def every(self) -> list[str]:
@@ -45,7 +44,7 @@ class Files:
         given = {**given, "tokenized": True} if is_open else given
         if given.get("pair") is None and self.names:
             options = self.options(Settings(UNNAMED, bool(given.get("tokenized"))))
-            given = {**given, "pair": declared_pair(self._contents(options), options)}
+            given = {**given, "pair": declared_pair(gather(self._held, options), options)}
             tell(f"The languages are taken from the input: --pair {given['pair']}.")
         return given
 
@@ -70,12 +69,13 @@ class Files:
 
     def open(self, settings: Settings) -> list[Opened]:
         options = self.options(settings)
-        opened = open_gathered(self._contents(options), options, self.trees)
+        opened = open_gathered(gather(self._held, options), options, self.trees)
         for source, _ in opened:
             for note in source.notes:
                 tell(f"{source.name}: {note}.")
         return opened
 
-    def _contents(self, options: ReadOptions) -> list[Named]:
-        self._gathered[:] = self._gathered or gather(self.names, options)
-        return self._gathered
+    @cached_property
+    def _held(self) -> list[str | StoredFile]:
+        """They are recognized anew once the languages are known, which help with the encoding."""
+        return [held(name) for name in self.names]

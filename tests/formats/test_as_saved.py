@@ -69,6 +69,20 @@ def test_bytes_that_no_encoding_explains_are_refused():
         Read("in", b"\x81\x8d\x90\x9d\x81\tone\n\x8f\xff\x81\ttwo\n")
 
 
+@pytest.mark.parametrize("lines", [1, 3, 40])
+@pytest.mark.parametrize(
+    ("pair", "encoding", "text"),
+    [
+        ("en-es", "cp1252", "La información más práctica está aquí, en el país"),
+        ("en-hu", "cp1250", "A kávéház már bezárt, és én hazamegyek"),
+        ("en-fr", "cp1252", "Le député a été élu à Montréal"),
+    ],
+)
+def test_accents_are_not_taken_for_another_alphabet(pair, encoding, text, lines):
+    read = Read("in", f"It is here\t{text}\n".encode(encoding) * lines, pair)
+    assert read.pairs == [("It is here", text)] * lines
+
+
 def test_the_first_accent_may_come_late():
     text = "oui\tyes\n" * 20_000 + "été\tsummer\n"
     assert Read("in", text.encode("cp1252"), "fr-en").pairs[-1] == ("été", "summer")

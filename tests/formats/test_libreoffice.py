@@ -15,15 +15,15 @@ pytestmark = pytest.mark.debian
 ROWS = [(text, "火车站") for text in AWKWARD]
 
 
-def converted(name, kind):
+def converted(name, kind, *flags):
     profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", "out", name]
-    subprocess.run(command, check=True, capture_output=True, timeout=120)
+    command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", "out"]
+    subprocess.run([*command, *flags, name], check=True, capture_output=True, timeout=120)
     return Path("out", name).with_suffix(f".{kind.partition(':')[0]}")
 
 
-def cells(name):
-    return list(openpyxl.load_workbook(converted(name, "xlsx")).active.iter_rows(min_row=2))
+def cells(name, *flags):
+    return list(openpyxl.load_workbook(converted(name, "xlsx", *flags)).active.iter_rows(min_row=2))
 
 
 def test_a_workbook_keeps_every_cell_as_it_is():
@@ -33,7 +33,8 @@ def test_a_workbook_keeps_every_cell_as_it_is():
 
 
 def test_csv_shows_chinese_and_holds_no_formula():
-    rows = cells(save("in.csv", written(FileType.CSV, ROWS)))
+    """With no dialog to find the encoding, LibreOffice has to be told that it is UTF-8."""
+    rows = cells(save("in.csv", written(FileType.CSV, ROWS)), "--infilter=CSV:44,34,76")
     assert [[cell.value for cell in row[1:]] for row in rows] == [["火车站", 2, 0.5]] * len(ROWS)
     assert all(cell.data_type != "f" for row in rows for cell in row)
     assert rows[0][0].value == "'=1+1"

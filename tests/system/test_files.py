@@ -32,6 +32,14 @@ def test_read_has_no_limit_and_prints_nothing_of_a_damaged_file():
     assert "phrasemill read" in phrasemill("align", "in", "--pair", "en-fr", code=2).stderr
 
 
+def test_languages_from_the_header_help_to_find_the_encoding():
+    rows = "Here is the child\tAquí está el niño, detrás de María y su tía\n" * 9
+    data = f"en\tes\n{rows}".encode("cp1252")
+    assert phrasemill("read", save("in", data)).stdout == rows
+    piped = subprocess.run([*COMMAND, "read", "-"], input=data, capture_output=True, check=True)
+    assert piped.stdout.decode() == rows
+
+
 def test_a_closed_pipe_is_no_error():
     command = [*COMMAND, "read", save("in", "a\tb\n" * 10**5), "--pair", "en-fr"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

@@ -26,9 +26,18 @@ def gather(files: Sequence[str | StoredFile], options: ReadOptions) -> list[Name
     return [_named(file, options) for file in files]
 
 
+def held(name: str) -> str | StoredFile:
+    """In a form that can be gathered again, though it be a pipe."""
+    return name if _is_folder(name) else StoredFile.named(name)
+
+
+def _is_folder(name: str) -> bool:
+    return name != "-" and Path(name).is_dir()
+
+
 def _named(given: str | StoredFile, options: ReadOptions) -> Named:
     passed_over: list[str] = []
-    if isinstance(given, str) and given != "-" and Path(given).is_dir():
+    if isinstance(given, str) and _is_folder(given):
         contents = list(_members(bundles.in_folder(given), options, passed_over, 0))
         return Named(given.encode(errors="replace").decode(), contents, passed_over)
     file = StoredFile.named(given) if isinstance(given, str) else given

@@ -5,6 +5,7 @@ saying so. Costs are negative log probabilities.
 """
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
@@ -46,9 +47,15 @@ _FOREIGN, _SECOND = 8.0, 3.0
 _ASCII, _USUAL_SIGN, _UNHEARD_OF, _BROKEN = 3.0, 6.5, 14.0, 20.0
 _IN_SCRIPT = 4.5  # A letter of a language that has no word list.
 _NOT_ITS_OWN, _CAPITAL = 2.0, 2.5  # Added for another language's letter, and for a capital.
+# Added where another alphabet's letter touches a Latin one. Taken singly, the accented letters of
+# Spanish are likelier as Greek.
+_MIXED, _MIXTURE = 7.0, re.compile(r"[A-Za-z](?=[\u0386-\u0e7f])|(?<=[\u0386-\u0e7f])[A-Za-z]")
 # A guess is sure if it is this much likelier than any other reading, and no worse than this for
 # each character beyond ASCII.
 _MARGIN, _MOST_COST = 3.0, 11.0
+# A few random bytes are likely text in some alphabet or other. So an encoding that is not the usual
+# one for either language needs this many bytes beyond ASCII.
+_ENOUGH_FOR_UNUSUAL = 12
 
 _SIGNS = frozenset("\xa0\u3000‘’‚“”„«»‹›–—―…•·°©®™€£¥§×±¿¡№、。「」『』《》〈〉【】・〜،؛؟")
 _SAMPLE_BYTES, _WORDS = 8000, 5000
@@ -58,9 +65,11 @@ def guess(sample: bytes, languages: Sequence[str]) -> tuple[str, bool]:
     """The likeliest encoding, and whether it is beyond doubt."""
     sample = sample[:_SAMPLE_BYTES]
     readings: dict[str, tuple[float, float, str]] = {}
+    usual = set()
     for family in _FAMILIES:
         is_native = any(_is_native(family, language) for language in languages or ["en"])
         tried = family.encodings.split()[: None if is_native or not languages else 1]
+        usual.update(tried[:1] if is_native or not languages else [])
         for place, encoding in enumerate(tried):
             text = sample.decode(encoding, MARKING)
             cost, size = _cost(text, family, languages)
@@ -68,7 +77,9 @@ def guess(sample: bytes, languages: Sequence[str]) -> tuple[str, bool]:
             found = (total + _FOREIGN * (not is_native), cost / max(size, 1), encoding)
             readings[text] = min(found, readings.get(text, found))
     (least, mean, encoding), *others = sorted(readings.values())
-    return encoding, bool(others) and mean <= _MOST_COST and others[0][0] - least >= _MARGIN
+    is_ahead = bool(others) and others[0][0] - least >= _MARGIN
+    is_enough = encoding in usual or sum(byte > 0x7F for byte in sample) >= _ENOUGH_FOR_UNUSUAL
+    return encoding, is_ahead and is_enough and mean <= _MOST_COST
 
 
 def _is_native(family: _Family, language: str) -> bool:
@@ -82,12 +93,13 @@ def _cost(text: str, family: _Family, languages: Sequence[str]) -> tuple[float, 
         from phrasemill.text.chinese import simplified  # The list has no traditional characters.
 
         counts = Counter(simplified("".join(counts.elements()).replace(UNDECODED, "\x80")))
-    total = 0.0
-    for character, count in counts.items():
-        own = (_letter_cost(character, language) for language in languages)
-        other = (_letter_cost(character, one) + _NOT_ITS_OWN for one in family.typical.split())
-        total += count * min(_sign_cost(character), *own, *other)
-    return total, counts.total()
+    own = {c: min([_sign_cost(c), *(_letter_cost(c, one) for one in languages)]) for c in counts}
+    # One language at a time, or Spanish would pass for Czech with a Polish ń.
+    least = min(
+        sum(n * min(own[c], _letter_cost(c, other) + _NOT_ITS_OWN) for c, n in counts.items())
+        for other in family.typical.split()
+    )
+    return least + _MIXED * len(_MIXTURE.findall(text)), counts.total()
 
 
 def _sign_cost(character: str) -> float:
