@@ -4,7 +4,8 @@ A kernel is compiled on first use and cached on disk. It releases the GIL, or a 
 thread would starve.
 
 A kernel must have no comprehension or inner function. Numba then prunes code that it takes for
-unused, and that includes writes to the arrays of a named tuple.
+unused, and that includes writes to the arrays of a named tuple. Nor may it have `:=`, whose type
+Numba sometimes fails to find.
 """
 
 import hashlib

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import count
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -225,7 +225,7 @@ class Service(RuleBasedStateMachine):
 
 def entries_of(pairs):
     entries = Counter()
-    for _, source, target, links in pairs:
+    for _, source, target, links, *_ in pairs:
         s, t = source.split(), target.split()
         parsed = [tuple(map(int, link.split("-"))) for link in links.split()]
         for a, b, c, d in textbook.spans(len(s), len(t), parsed, 2, tight=False):
@@ -243,7 +243,9 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
         (index, "IN_MEMORY_BYTES", 400),
     ]:
         monkeypatch.setattr(module, name, value)
-    run_state_machine_as_test(Service, settings=settings(max_examples=12, stateful_step_count=16))
+    # Shrinking a failure would take a quarter of an hour.
+    how = settings(max_examples=12, stateful_step_count=16, phases=[Phase.generate])
+    run_state_machine_as_test(Service, settings=how)
     assert sorted(+SEEN) == [
         "committed",
         "forgotten",

@@ -2,6 +2,7 @@ import pytest
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.offers import Mode
+from phrasemill.queues.messages import Phrases
 from phrasemill.text import batch
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Layer
@@ -30,7 +31,8 @@ def test_order_duplicates_and_stale_results_change_nothing():
 def test_a_commit_that_is_cut_short_leaves_no_trace():
     bench = Bench().offer(A)
     task = bench.next_tasks()[0]
-    broken = bench.work(task).model_copy(update={"phrases": (None, None, None)})
+    result = bench.work(task)
+    broken = result.model_copy(update={"phrases": Phrases(None, None, [], [0], 0, b"kept")})
     with pytest.raises(AttributeError):
         bench.commit(broken)
     assert task in bench.next_tasks()

@@ -79,13 +79,15 @@ def test_a_workspace_with_no_entries_exports_none(kind):
 
 def test_lookup_and_every_export_agree_on_what_is_kept():
     bench = Bench().add(invented(15, words=12))
-    rows = [line.split("\t") for line in bench.export("tsv", min_score=0.8)[1:]]
+    scores = sorted(float(line.split("\t")[3]) for line in bench.export("tsv", all=True)[1:])
+    middle = scores[len(scores) // 2]
+    rows = [line.split("\t") for line in bench.export("tsv", min_score=middle)[1:]]
     assert 0 < len(rows) < len(bench.export(all=True))
-    assert len(rows) == len(bench.export(min_score=0.8))
-    spans = [line.split("\t")[2].split() for line in bench.export("spans", min_score=0.8)]
+    assert len(rows) == len(bench.export(min_score=middle))
+    spans = [line.split("\t")[2].split() for line in bench.export("spans", min_score=middle)]
     assert sum(map(len, spans)) == sum(int(row[2]) for row in rows)
     for source in sorted({row[0] for row in rows})[:8]:
-        found = [(e.target, e.count, e.score) for e in bench.lookup(source, min_score=0.8)]
+        found = [(e.target, e.count, e.score) for e in bench.lookup(source, min_score=middle)]
         assert found == [(r[1], int(r[2]), float(r[3])) for r in rows if r[0] == source]
 
 

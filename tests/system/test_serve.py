@@ -101,7 +101,7 @@ def test_the_client_sends_in_batches_and_numbers_rejects_across_them(served, mon
         ({"url": "/v1/corpora/%0A/pairs", "json": {"pairs": []}}, 422, "corpus's name"),
         ({"url": "/v1/phrases"}, 422, "query.q"),
         ({"url": "/v1/phrases?q=a&min_score=2"}, 422, "min_score"),
-        ({"url": "/v1/export?format=xlsx"}, 422, "format"),
+        ({"url": "/v1/export?format=docx"}, 422, "format"),
         ({"url": "/v1/export?format=tsv&corpus=nothing"}, 404, "'nothing'"),
         ({"url": "/v1/status", "headers": {"Host": "rebound.example"}}, 403, "Host"),
         ({"url": "/v1/status", "headers": {"Origin": "http://localhost:1"}}, 403, "Origin"),

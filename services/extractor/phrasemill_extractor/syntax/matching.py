@@ -30,7 +30,8 @@ def best_nodes(forest: Forest, other: Forest, ties: Ties, wanted: Bools) -> Matc
             most = 0.0
             for rival in range(other.first[sentence], other.first[sentence + 1]):
                 c, d = other.start[rival], other.end[rival]
-                if links := before[d + 1] - before[c]:
+                links = before[d + 1] - before[c]
+                if links > 0:
                     merit = links / (forest.size[node] + d - c + 1)
                     if merit > most and is_phrase(other, rival):
                         out.start[node], out.end[node], most = c, d, merit
