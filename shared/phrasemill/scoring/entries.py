@@ -41,15 +41,14 @@ def log_odds(scores: Array) -> Doubles:
 
 def entry_features(evidence: Evidence) -> list[Doubles]:
     """The occurrences' own odds, how far the entry is repeated, and both conditional
-    probabilities. Every term levels off, so a larger corpus than the fitted one does no harm."""
+    probabilities. Every term levels off, so a larger corpus than the fitted one does no harm.
+
+    Products of these gain nothing on the gold sets, and let a stray entry outscore a steady one.
+    """
     count = evidence.together.astype(np.float64)
-    odds, repeated = log_odds(evidence.score_sum / count), 1 - count**-0.5
     return [
-        odds,
-        repeated,
-        odds * repeated,
+        log_odds(evidence.score_sum / count),
+        1 - count**-0.5,
         np.sqrt(count / evidence.source_count),
         np.sqrt(count / evidence.target_count),
-        repeated * np.sqrt(count / evidence.source_count),
-        repeated * np.sqrt(count / evidence.target_count),
     ]
