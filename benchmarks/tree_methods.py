@@ -36,7 +36,7 @@ from phrasemill_extractor.syntax.projection import Ties
 
 METHODS = [method for method in Extraction if method.needs_trees]
 MOST_TIME = 2.0  # Of the induced tree's.
-REPEATS = 20
+REPEATS = 100
 
 
 def in_a_workspace(parsed: Parsed, trees: list[str], method: Extraction) -> tuple[Spans, Spans]:
@@ -74,10 +74,12 @@ def time_ratios(parsed: Parsed, alignment: Alignment) -> dict[Extraction, float]
     def seconds(method: Extraction) -> float:
         text = parsed.text if method.needs_trees else Text(parsed.text.source, parsed.text.target)
         work = partial(extract, text, alignment, TOKENIZED._replace(extract=method))
-        return min(timeit.repeat(work, number=1, repeat=REPEATS))
+        return timeit.timeit(work, number=1)
 
-    induced = seconds(Extraction.TREE)
-    return {method: seconds(method) / induced for method in METHODS}
+    # They take turns, so that a busy moment falls on all alike.
+    rounds = [list(map(seconds, [Extraction.TREE, *METHODS])) for _ in range(REPEATS)]
+    induced, *others = np.min(rounds, axis=0).tolist()
+    return {method: own / induced for method, own in zip(METHODS, others, strict=True)}
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ a node may also match a run of sibling nodes.
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Floats, Ints
+from phrasemill.arrays import Bools, Doubles, Floats, Ints
 from phrasemill.kernels import kernel
 from phrasemill.trees.forest import NONE, Forest, covering, is_phrase, widened
 from phrasemill_extractor.syntax.projection import Matches, Ties, spread, unmatched
@@ -21,38 +21,61 @@ def best_nodes(forest: Forest, other: Forest, ties: Ties, wanted: Bools) -> Matc
     for sentence in range(len(wanted)):
         if not wanted[sentence]:
             continue
-        words = ties.other_first[sentence + 1] - ties.other_first[sentence]
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
-            if not is_phrase(forest, node) or spread(forest, node, ties, sentence, own)[1] == NONE:
+            if not is_phrase(forest, node):
                 continue
-            for j in range(words):
+            low, high = spread(forest, node, ties, sentence, own)
+            if high == NONE:
+                continue
+            before[low] = 0
+            for j in range(low, high + 1):
                 before[j + 1], own[j] = before[j] + own[j], 0
-            most = 0.0
-            for rival in range(other.first[sentence], other.first[sentence + 1]):
-                c, d = other.start[rival], other.end[rival]
-                links = before[d + 1] - before[c]
-                if links > 0:
-                    merit = links / (forest.size[node] + d - c + 1)
-                    if merit > most and is_phrase(other, rival):
-                        out.start[node], out.end[node], most = c, d, merit
+            best = _densest_node(other, sentence, forest.size[node], before, low, high)
+            if best != NONE:
+                out.start[node], out.end[node] = other.start[best], other.end[best]
     return out
+
+
+@kernel
+def _densest_node(
+    other: Forest, sentence: int, size: int, before: Doubles, low: int, high: int
+) -> int:
+    """Climbs from each linked word, until no node above could win even with every link."""
+    best, most = NONE, 0.0
+    for j in range(low, high + 1):
+        rival = other.first[sentence] + j if before[j + 1] > before[j] else NONE
+        while rival != NONE and before[high + 1] / (size + other.size[rival]) >= most:
+            if is_phrase(other, rival):
+                c, d = max(other.start[rival], low), min(other.end[rival], high)
+                if before[c] < before[j]:  # It was reached from an earlier word.
+                    break
+                merit = (before[d + 1] - before[c]) / (size + other.size[rival])
+                if merit > most or (merit == most and rival < best):
+                    best, most = rival, merit
+            rival = other.parent[rival]
+    return best
 
 
 @kernel
 def settle_conflicts(forest: Forest, matches: Matches) -> None:
     """Unmatch phrases until none at one depth overlap on the other side (formulas 4 and 5)."""
     depth = np.zeros(len(forest.parent), np.int64)
+    peers = np.empty(np.diff(forest.first).max(), np.int64)
     for sentence in range(len(forest.first) - 1):
-        nodes = np.arange(forest.first[sentence], forest.first[sentence + 1])
-        for node in nodes[::-1][1:]:
+        first, end, deepest = forest.first[sentence], forest.first[sentence + 1], 0
+        for node in range(end - 2, first - 1, -1):
             depth[node] = depth[forest.parent[node]] + 1
-        nodes = nodes[(forest.size[nodes] > 1) & (matches.end[nodes] != NONE)]
-        for level in range(depth[nodes].max() + 1 if len(nodes) else 0):
-            peers = nodes[depth[nodes] == level]
-            for _ in range(1, len(peers)):
-                worst = _most_in_conflict(peers[matches.end[peers] != NONE], matches)
-                if worst == NONE:
-                    break
+            deepest = max(deepest, depth[node])
+        level = 1
+        while level < deepest:
+            size = 0
+            for node in range(first, end):
+                if forest.size[node] > 1 and depth[node] == level and matches.end[node] != NONE:
+                    peers[size], size = node, size + 1
+            worst = _most_in_conflict(peers[:size], matches)
+            if worst == NONE:
+                level += 1
+            else:
                 matches.start[worst] = matches.end[worst] = NONE
 
 
