@@ -86,6 +86,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             host, port = listener.getsockname()[:2]
             url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
             log_event("serving", url=url, pair=str(settings.pair), redis=broker.address)
+            log_event("page", text=f"Open {url}/ in a browser to search, review and add files.")
         held.callback(service.stopping.set)  # First, so that those who wait get their answers.
         untried, watch = dict(wanted.books), prerequisites.TreeWatch(settings, owner.database)
 

@@ -1,18 +1,29 @@
 """What a workspace answers with, the same in Python, over HTTP and under `--json`."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, Field
 
+if TYPE_CHECKING:
+    from phrasemill.formats.pairs import Reject
+
+_SHOWN_CHARACTERS = 300
 _LABEL = "Its most frequent one in parse trees, such as NP."
 _HEAD = "Its head word under that label."
+_MARKS = "Where it was found: slices of the text, in code points."
 
 
-class Example(BaseModel):
-    """A sentence pair in which an entry occurs."""
-
+class Sides(BaseModel):
     source: str
     target: str
+
+
+class Example(Sides):
+    """A sentence pair in which something was found."""
+
+    id: str = Field(description="Of the pair, for the `pairs` route.")
+    source_marks: list[tuple[int, int]] = Field(description=_MARKS)
+    target_marks: list[tuple[int, int]] = Field(description=_MARKS)
 
 
 class Entry(BaseModel):
@@ -52,11 +63,15 @@ class Status(BaseModel):
     corpora: list[Corpus]
     dictionaries: list[str] = Field(default=[], description="The names of those, and of thesauri.")
     filter: str = Field(default="default", description="The classifier in use.")
+    threshold: float = Field(default=0, description="Under which that hides an entry.")
     filter_labels: int = Field(default=0, description="Of your own, that it was trained on.")
     verdicts: int = 0
     lag: float = Field(description="Seconds that the oldest pending pair has waited.")
     disk: int = Field(description="Bytes in the workspace's files.")
     throughput: float = Field(default=0, description="Pairs a second, over the last minute.")
+    stage_throughput: dict[str, float] = Field(
+        default={}, description="Pairs a second through each stage, over the last ten seconds."
+    )
     queues: dict[str, int] = Field(default={}, description="Batches waiting, by stage.")
     workers: dict[str, int] = Field(default={}, description="Live workers, by stage.")
     problems: list[str] = Field(default=[], description="What holds the service up.")
@@ -81,6 +96,12 @@ class Unusable(BaseModel):
     file: str
     line: int
     reason: str
+    text: str = Field(description="The start of the line.")
+
+    @classmethod
+    def of(cls, reject: "Reject") -> "Unusable":
+        file, line, reason, text, _ = reject
+        return cls(file=file, line=line, reason=reason, text=text[:_SHOWN_CHARACTERS])
 
 
 class Uploaded(BaseModel):
@@ -89,7 +110,7 @@ class Uploaded(BaseModel):
     accepted: int
     rejected: int
     notes: list[str] = Field(description="What was decided about the file, and what was skipped.")
-    first_pairs: list[Example]
+    first_pairs: list[Sides]
     first_rejects: list[Unusable]
     batches: tuple[int, int] | None = Field(default=None, description="As in a receipt.")
 

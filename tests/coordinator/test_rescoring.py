@@ -31,7 +31,7 @@ def two_batches(**settings):
 def train(bench, **training):
     with bench.database.transaction() as store:
         lesson = lessons.prepare(store, Training(**training))
-        request = unpack(pack(lesson.request(Ticket("owner", Task(-1, 0, Step.TRAIN), 1))))
+        request = unpack(pack(lesson.request(Ticket("owner", Task(-1, 0, Step.ASK), 1))))
         report = lesson.conclude(store, unpack(pack(jobs.train(request))))
         ledger.plan_waves(store)
     return report

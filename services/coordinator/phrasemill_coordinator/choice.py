@@ -31,9 +31,11 @@ class Rated(NamedTuple):
         expected = self.counts * self.scores
         return np.lexsort((self.ids, -expected, -self.standings, owners(self.phrase_first)))
 
+    def floor(self, selection: Selection) -> float:
+        return self.threshold if selection.min_score is None else selection.min_score
+
     def kept(self, selection: Selection, allowed: Bools | bool = True) -> Bools:
-        floor = self.threshold if selection.min_score is None else selection.min_score
-        is_good = selection.all | (self.scores >= floor) & (self.standings >= 0)
+        is_good = selection.all | (self.scores >= self.floor(selection)) & (self.standings >= 0)
         is_frequent = (self.counts >= (selection.min_count or 1)) | (self.standings == _PINNED)
         keep: Bools = is_good & is_frequent & allowed
         if selection.top is not None:

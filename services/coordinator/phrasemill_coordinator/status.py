@@ -46,6 +46,7 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
         corpora=corpora,
         dictionaries=wordbooks.names(store),
         filter=model.kind,
+        threshold=model.threshold,
         filter_labels=model.labels,
         verdicts=store.value("SELECT count(*) FROM verdicts"),
         lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),

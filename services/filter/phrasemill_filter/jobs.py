@@ -4,6 +4,8 @@ from functools import lru_cache
 
 from phrasemill.queues.broker import Broker
 from phrasemill.queues.messages import (
+    Explained,
+    ExplainRequest,
     FilterRequest,
     Message,
     Phrases,
@@ -20,6 +22,7 @@ from phrasemill.words.schedule import Layer
 from phrasemill_filter import training
 from phrasemill_filter.evidence.dictionary import Dictionary
 from phrasemill_filter.evidence.words import Knowledge
+from phrasemill_filter.explaining import explain
 from phrasemill_filter.scoring import NO_KNOWLEDGE, batch_of, score
 
 # A dictionary takes a second to prepare, and coordinators may share a worker.
@@ -33,7 +36,10 @@ def handler(broker: Broker) -> Handler:
     def dictionary(owner: str) -> Dictionary | None:
         return Dictionary.of(read_wordbook(broker, owner))
 
-    def handle(request: FilterRequest | TrainRequest) -> Message:
+    def handle(request: FilterRequest | TrainRequest | ExplainRequest) -> Message:
+        if isinstance(request, ExplainRequest):
+            reasons = explain(request.cases, model_of(request.model))
+            return Explained(ticket=request.ticket, reasons=[list(own) for own in reasons])
         if isinstance(request, TrainRequest):
             return train(request)
         owner = request.ticket.owner

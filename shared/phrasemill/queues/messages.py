@@ -16,7 +16,7 @@ from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer, Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 5
+PROTOCOL = 6
 
 
 class Ticket(NamedTuple):
@@ -100,6 +100,16 @@ class TrainRequest(Message):
 class Trained(Message):
     model: bytes
     trial: Trial
+
+
+class ExplainRequest(Message):
+    stage = Stage.FILTER
+    cases: Cases
+    model: bytes  # As JSON.
+
+
+class Explained(Message):
+    reasons: list[list[tuple[str, float | None, float]]]  # For each entry: name, value and effect.
 
 
 class Cleared(Message):

@@ -17,8 +17,8 @@ EXACT_BITS = (1 << 32) - 1
 _ALL_BITS = (1 << 64) - 1
 
 # A letter or digit, but not of Thai, Lao, Myanmar, Khmer or the scripts of East Asia.
-_SPACED = r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\U0010ffff]"
-_OPTIONAL_SPACE = re.compile(f"(?<!{_SPACED}) | (?!{_SPACED})")
+SPACED = r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\U0010ffff]"
+_OPTIONAL_SPACE = re.compile(f"(?<!{SPACED}) | (?!{SPACED})")
 
 GAP = "[X]"
 NUMBERED_GAPS = ("[X1]", "[X2]")  # As people see them.

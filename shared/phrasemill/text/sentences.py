@@ -37,3 +37,14 @@ def excerpt(cut: str, start: int, end: int) -> str:
 def folded(text: str) -> str:
     """Without the differences that never change a word: case, width, the apostrophe's shape."""
     return _VARIANT.sub(lambda variant: variant[0].translate(PLAIN), text.casefold())
+
+
+def pieces(cut: str) -> list[str]:
+    """The tokens, with what stands between each two."""
+    return _BOUNDARY.split(cut)
+
+
+def written_slice(cut: str, start: int, end: int) -> tuple[int, int]:
+    """Where tokens `start` to `end` are in the written text."""
+    stop = len(written(excerpt(cut, 0, end)))
+    return stop - len(written(excerpt(cut, start, end))), stop

@@ -28,7 +28,7 @@ class Step(StrEnum):
     AT_ONCE = "at once"  # All three.
     AGAIN = "again"  # The last two: seed counts never go out of date.
     SCORE = "score"  # None: another filter scores what the batch has.
-    TRAIN = "train"  # Of no batch, and never in the ledger: the filter learns from labels.
+    ASK = "ask"  # Of no batch, and never in the ledger: the filter learns or explains.
 
     @property
     def writes(self) -> tuple[Layer, ...]:

@@ -59,10 +59,12 @@ class Courier:
             self._flights.add(task, pairs, urgent=urgent)
             self._absorbed[task] = absorbed
 
-    def errand(self, request: Callable[[Ticket], Message]) -> Future[Message]:
-        """A job of no batch. It too is sent again when it is lost, until it is cancelled."""
+    def errand(
+        self, request: Callable[[Ticket], Message], step: Step = Step.ASK
+    ) -> Future[Message]:
+        """A job of no batch, with a negative number. It too is sent again, until cancelled."""
         with self._lock:
-            task = Task(-next(self._errand_numbers), 0, Step.TRAIN)
+            task = Task(-next(self._errand_numbers), 0, step)
             self._flights.add(task, 1, urgent=True)
             answer: Future[Message] = Future()
             answer.add_done_callback(lambda _: self._end_errand(task, "it was cancelled"))
@@ -97,10 +99,11 @@ class Courier:
 
     def receive(self, seconds: float = PATROL_SECONDS) -> Result | None:
         message = self.broker.receive(self._own.name, seconds)
-        if message and message.ticket.task.step is Step.TRAIN:
+        if message and message.ticket.task.batch < 0:
             outcome = message.error if isinstance(message, Failure) else message
             self._end_errand(message.ticket.task, outcome)
-        elif isinstance(message, Cleared | Failure):
+            return None
+        if isinstance(message, Cleared | Failure):
             with self._lock:
                 self._flights.hear(message)
         return message if isinstance(message, Result) else None

@@ -31,7 +31,7 @@ def glossary_lines(store: Transaction, kind: ExportFormat, selection: Selection)
         chosen = [rivals for rivals in map(Term.rivals, terms) if len(rivals) > 1]
     else:
         chosen = [term.translations[: selection.top or 1] for term in terms]
-    groups = _rows(store, chosen)
+    groups = rows_of(store, chosen)
     if kind is ExportFormat.DEEPL:
         yield from _deepl_lines((own[0] for own in groups), is_csv=bool(selection.file_type))
     elif kind in (ExportFormat.TBX, ExportFormat.TBX_2008):
@@ -41,7 +41,7 @@ def glossary_lines(store: Transaction, kind: ExportFormat, selection: Selection)
         yield rows_as_text([HEADER, *(row for own in groups for row in own)])
 
 
-def _rows(store: Transaction, chosen: list[list[Rendering]]) -> list[list[Row]]:
+def rows_of(store: Transaction, chosen: list[list[Rendering]]) -> list[list[Row]]:
     places = [one.example for own in chosen for one in own if one.example is not None]
     sentences = Scan(store).sentences(np.array(places, np.int64))
 

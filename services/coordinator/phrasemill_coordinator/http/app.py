@@ -32,11 +32,15 @@ def reading_app(answers: Local) -> FastAPI:
 
 def service_app(service: "Service", access: Access | None) -> FastAPI:
     """With no `access`, for the private socket, which only its owner can reach."""
-    from phrasemill_coordinator.http import uploading, watching, writing
+    from phrasemill_coordinator.http import browsing, page, uploading, watching, writing
 
     app = _app(service, access)
-    for routes in (writing.routes, writing.internal_routes, uploading.routes, watching.routes):
+    for routes in (
+        *(writing.routes, writing.internal_routes, uploading.routes, watching.routes),
+        *(browsing.searching_routes, browsing.overview_routes),
+    ):
         app.include_router(routes(service))
+    app.include_router(page.routes())
     return app
 
 

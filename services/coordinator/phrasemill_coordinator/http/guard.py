@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from phrasemill.access import Access, is_loopback
 from phrasemill.posted import LARGEST_BODY, LARGEST_UPLOAD
+from phrasemill_coordinator.http.page import is_of_page
 
 HEALTH_ROUTE = "/healthz"
 
@@ -50,7 +51,7 @@ class Guard:
         is_own_page = origin in (None, f"http://{host}", f"https://{host}")
         if not is_own_page and _host_name(origin or "") not in access.names:
             return 403, "Origin: pages on another origin may not use this service."
-        if access.token and path != HEALTH_ROUTE:
+        if access.token and path != HEALTH_ROUTE and not is_of_page(path):
             scheme, _, token = headers.get("authorization", "").partition(" ")
             is_right = hmac.compare_digest(token.strip().encode(), access.token.encode())
             if scheme.lower() != "bearer" or not is_right:

@@ -40,6 +40,7 @@ class _Metrics(Collector):
             yield GaugeMetricFamily(f"phrasemill_{name}", meaning, float(value))
         for name, meaning, label, values in (
             ("queue_depth", "Batches waiting for a worker", "stage", found.queues),
+            ("stage_pairs_per_second", "Over ten seconds", "stage", found.stage_throughput),
             ("workers", "Live workers", "stage", found.workers),
             ("corpus_pairs", "Pairs accepted", "corpus", {c.name: c.pairs for c in found.corpora}),
         ):

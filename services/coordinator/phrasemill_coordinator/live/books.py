@@ -34,6 +34,8 @@ class Books:
         self.database, self._cap = database, model_cap
         self.changed = threading.Event()  # Set after every write.
         self.version = 0
+        self.edition = 0  # Counts the writes that changed the table or its verdicts.
+        self.removals = 0  # And those that took searchable pairs out.
         self.trouble: str | None = None  # Why the last write failed, if it did.
         self.model: Model = {}
         self.index = Index()
@@ -94,7 +96,7 @@ class Books:
         """As `writing`, to change the verdicts or the filter."""
         with self.writing() as store:
             yield store
-            self._afterwards.append(partial(setattr, self, "rules", Rules.of(store)))
+            self._afterwards.append(partial(self._adopt, Rules.of(store)))
 
     def check_room(self) -> None:
         disk = shutil.disk_usage(self.database.folder)
@@ -142,7 +144,8 @@ class Books:
         """Around changes that may take out searchable batches."""
         before = set(batches.searchable(store))
         yield
-        self._reload(store, sorted(before.difference(batches.searchable(store))))
+        self._reload(store, gone := sorted(before.difference(batches.searchable(store))))
+        self._afterwards.append(partial(setattr, self, "removals", self.removals + bool(gone)))
 
     def save_model(self, *, if_due: bool = False) -> None:
         size = sum(part.size for parts in self.model.values() for part in parts)
@@ -151,6 +154,9 @@ class Books:
                 for layer, total in self._sums.items():
                     word_counts.save(store, layer, total.total())
                 self._afterwards.append(lambda: self._install(self._sums, self.index, 0))
+
+    def _adopt(self, rules: Rules) -> None:
+        self.rules, self.edition = rules, self.edition + 1
 
     def _reload(self, store: Transaction, changed: list[int]) -> None:
         sums = {layer: Sum([word_counts.fold(store, layer)]) for layer in Layer}
@@ -167,5 +173,6 @@ class Books:
         self._install(self._sums, index, self._unsaved + 1)
 
     def _install(self, sums: dict[Layer, Sum], index: Index, unsaved: int) -> None:
+        self.edition += index is not self.index
         self._sums, self.index, self._unsaved = sums, index, unsaved
         self.model = {layer: tuple(total.parts) for layer, total in sums.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from phrasemill.answers import Example, Unusable, Uploaded
+from phrasemill.answers import Sides, Unusable, Uploaded
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.files.stored import StoredFile
 from phrasemill.formats.gathering import gather
@@ -50,10 +50,9 @@ class Received:
             if isinstance(item, Pair):
                 summary.accepted += 1
                 if summary.accepted <= SHOWN:
-                    summary.first_pairs.append(Example(source=item.source, target=item.target))
+                    summary.first_pairs.append(Sides(source=item.source, target=item.target))
             else:
                 summary.rejected += 1
                 if summary.rejected <= SHOWN:
-                    shown = Unusable(file=item.file, line=item.line, reason=item.reason)
-                    summary.first_rejects.append(shown)
+                    summary.first_rejects.append(Unusable.of(item))
             yield item

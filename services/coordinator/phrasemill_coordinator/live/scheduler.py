@@ -2,7 +2,6 @@
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +16,7 @@ from phrasemill_coordinator.delivery.flights import Conviction, Impasse
 from phrasemill_coordinator.live import agenda
 from phrasemill_coordinator.live.agenda import Job, Lane
 from phrasemill_coordinator.live.books import Books
+from phrasemill_coordinator.live.meter import Meter
 from phrasemill_coordinator.live.posts import Posts
 from phrasemill_coordinator.store import filters, ledger
 
@@ -24,7 +24,7 @@ from phrasemill_coordinator.store import filters, ledger
 FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
 # Of such batches at one time. They take no place in a lane, so they must not fill the queues.
 MOST_RETRIES = 2
-THROUGHPUT_SECONDS = 60.0
+THROUGHPUT_SECONDS, STAGE_SECONDS = 60.0, 10.0
 
 # After a round that saw this many writes, posts are left to gather for a moment. A batch costs as
 # much to commit as fifty posts do to store, so sending each few alone would slow them all.
@@ -38,6 +38,7 @@ class _Taken:
     job: Job
     pairs: int = 0
     aligned_at: int = 0
+    stages_passed: int = 0
     is_waiting: bool = True
     not_before: float = 0.0
     trouble: str | None = None  # Why it was last postponed.
@@ -54,7 +55,8 @@ class Scheduler:
         self._books, self._posts, self._courier = books, posts, courier
         self._taken: dict[Task, _Taken] = {}
         self._lock = threading.Lock()  # Of `_taken`.
-        self._recent: deque[tuple[float, int]] = deque()
+        self.searchable = Meter(THROUGHPUT_SECONDS)  # Of new pairs.
+        self.passed = {stage: Meter(STAGE_SECONDS) for stage in Stage}  # Of any.
         self._patrolled = 0.0
         self._seen: object = None
         self._last_version = 0
@@ -63,11 +65,6 @@ class Scheduler:
     @property
     def workers(self) -> dict[Stage, int]:
         return roll.workers(self._courier.members)
-
-    def throughput(self) -> float:
-        """New pairs made searchable in each second of the last minute."""
-        since = time.monotonic() - THROUGHPUT_SECONDS
-        return sum(pairs for at, pairs in tuple(self._recent) if at > since) / THROUGHPUT_SECONDS
 
     def troubles(self) -> list[str]:
         return [taken.trouble for taken in self._taken.copy().values() if taken.trouble]
@@ -80,7 +77,8 @@ class Scheduler:
         self._last_version = self._books.version
         self._courier.models.filter = self._books.rules.judges.model
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
-            self._courier.patrol(self._books.model)
+            for ticket, stage in self._courier.patrol(self._books.model).stages.items():
+                self._note_arrival(ticket.task, stage)
             self._patrolled = time.monotonic()
         postponed = [one.is_postponed for one in self._taken.copy().values()]
         if (state := (self._books.version, self.workers, postponed)) != self._seen:
@@ -92,12 +90,23 @@ class Scheduler:
 
     def receive(self) -> None:
         if result := self._courier.receive():
+            self._note_arrival(result.ticket.task, None)
             self._settle(result.ticket.task, partial(self._commit, result))
         for verdict in self._courier.verdicts():
             if isinstance(verdict, Impasse):
                 self._postpone(verdict.task, FAILURE_SECONDS, verdict.reason)
             else:
                 self._settle(verdict.task, partial(self._set_aside, verdict))
+
+    def _note_arrival(self, task: Task, stage: Stage | None) -> None:
+        """At a stage, or with None, back here. The job has been through those before."""
+        stages = [Stage.FILTER] if task.step is Step.SCORE else list(Stage)
+        with self._lock:
+            if taken := self._taken.get(task):
+                reached = stages.index(stage) if stage in stages else len(stages)
+                for passed in stages[taken.stages_passed : reached]:
+                    self.passed[passed].add(taken.pairs)
+                taken.stages_passed = max(taken.stages_passed, reached)
 
     def _due(self) -> list[_Taken]:
         with self._lock:
@@ -195,9 +204,7 @@ class Scheduler:
             log_event(f"batch {done} again", corpus=corpus, batch=task.batch, merged=len(absorbed))
             return
         log_event("batch searchable", corpus=corpus, batch=task.batch, pairs=taken.pairs)
-        self._recent.append((time.monotonic(), taken.pairs))
-        while self._recent[0][0] < time.monotonic() - THROUGHPUT_SECONDS:
-            self._recent.popleft()
+        self.searchable.add(taken.pairs)
 
     def _postpone(self, task: Task, seconds: float, trouble: str) -> None:
         log_event("batch postponed", "error", batch=task.batch, seconds=seconds, error=trouble)

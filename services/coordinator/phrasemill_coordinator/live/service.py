@@ -1,8 +1,9 @@
 """The live coordinator: its threads, and what it can be asked."""
 
+import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 
@@ -13,9 +14,11 @@ from phrasemill.errors import ConflictError, DiskFullError, PhrasemillError
 from phrasemill.logs import log_event
 from phrasemill.queues import roll
 from phrasemill.queues.broker import Broker
+from phrasemill.queues.messages import Message, Ticket
 from phrasemill.scoring.trial import Report, Training
 from phrasemill.selection import Selection
 from phrasemill.stages import Stage
+from phrasemill.words.schedule import Step
 from phrasemill_coordinator.answering import Local
 from phrasemill_coordinator.care.check import InMemory, check
 from phrasemill_coordinator.cases import lessons
@@ -35,7 +38,7 @@ _SENDING = "sending"
 _RETRY_SECONDS = 0.5
 # A loop that has not come round for this long is stuck. A large `forget` can hold them all up.
 _STUCK_SECONDS = 300
-# How long training waits for a worker to appear.
+# How long an errand waits for a worker to appear.
 _UNSTAFFED_SECONDS = 20
 # While work goes on, counting the entries may take this share of the time.
 _COUNTING_SHARE = 0.02
@@ -86,19 +89,34 @@ class Service(Local):
     def train(self, training: Training) -> Report:
         with self._database.transaction() as store:
             lesson = lessons.prepare(store, training)
-        answer, staffed = self._courier.errand(lesson.request), time.monotonic()
+        answer = self.errand(lesson.request, Step.ASK, [Stage.FILTER])
+        with self.books.judging() as store:
+            return lesson.conclude(store, answer)
+
+    def errand(
+        self,
+        request: Callable[[Ticket], Message],
+        step: Step,
+        stages: Sequence[Stage],
+        seconds: float = math.inf,
+    ) -> Message:
+        """The answer to a job that needs these stages, and that changes nothing by itself."""
+        answer = self._courier.errand(request, step)
+        started = staffed = time.monotonic()
+        self.books.changed.set()
         try:
             while not wait([answer], PATROL_SECONDS).done:
-                if Stage.FILTER not in self.idle_stages():
+                if not (idle := [stage for stage in stages if stage in self.idle_stages()]):
                     staffed = time.monotonic()
-                if self.stopping.is_set() or time.monotonic() - staffed > _UNSTAFFED_SECONDS:
+                if self.stopping.is_set() or time.monotonic() - started > seconds:
+                    raise PhrasemillError("The workers did not answer in time. Try again.")
+                if time.monotonic() - staffed > _UNSTAFFED_SECONDS:
                     raise ConflictError(
-                        "No filter worker is running, so the filter is unchanged. Start one."
+                        f"No {idle[0]} worker is running, so nothing was done. Start one."
                     )
         finally:
             answer.cancel()
-        with self.books.judging() as store:
-            return lesson.conclude(store, answer.result())
+        return answer.result()
 
     def status(self) -> Status:
         with self._database.transaction() as store:
@@ -114,7 +132,8 @@ class Service(Local):
                 found.phrases = self._phrases = count_phrases(store)
                 self._counted_version = version
                 self._count_again_at = started + (time.monotonic() - started) / _COUNTING_SHARE
-        found.throughput = round(self._scheduler.throughput(), 2)
+        found.throughput = round(self._scheduler.searchable.rate(), 2)
+        found.stage_throughput = {s.value: m.rate() for s, m in self._scheduler.passed.items()}
         with suppress(RedisError):  # The rest is still worth having, and a problem tells of this.
             found.queues = {stage.value: n for stage, n in self._courier.broker.depths().items()}
             found.workers = {stage.value: n for stage, n in self._scheduler.workers.items()}

@@ -1,22 +1,21 @@
 """From some occurrences to their entries, as people read them."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain, compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.answers import Entry, Example
+from phrasemill.answers import Entry
 from phrasemill.arrays import Hashes, Ints, runs
 from phrasemill.scoring.entries import Evidence
 from phrasemill.selection import Selection
-from phrasemill.text.sentences import written
 from phrasemill_coordinator import labelling
 from phrasemill_coordinator.choice import Judges
 from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search import reading
+from phrasemill_coordinator.search.examples import shortest_examples
 from phrasemill_coordinator.search.occurrences import Columns, Occurrences
 from phrasemill_coordinator.store.verdicts import VERDICTS
 
@@ -95,7 +94,7 @@ def hits(stored: Occurrences, judges: Judges, columns: Columns, selection: Selec
                 **described(e, 1),
                 count=rated.counts[e],
                 score=rated.scores[e],
-                examples=_examples(map(sides, best)),
+                examples=shortest_examples(columns, best, sentences, EXAMPLES),
                 verdict=VERDICTS[rated.standings[e]],
             ),
             int(rated.standings[e]),
@@ -127,9 +126,3 @@ def _wanted_rows(found: _Found, start: int, end: int) -> list[list[int]]:
         most = max(counts.values())
         wanted.append([start + forms.index(form) for form in counts if counts[form] == most])
     return [*wanted, list(range(start, min(end, start + _EXAMPLE_CHOICE)))]
-
-
-def _examples(pairs: Iterable[tuple[str, str]]) -> list[Example]:
-    distinct = dict.fromkeys((written(source), written(target)) for source, target in pairs)
-    shortest = sorted(distinct, key=lambda pair: len(pair[0]) + len(pair[1]))[:EXAMPLES]
-    return [Example(source=source, target=target) for source, target in shortest]

@@ -63,6 +63,11 @@ class Run(NamedTuple):
     def ids(self, side: str) -> Hashes:
         return self.source_id if side == "source" else self.target_id
 
+    def pair(self, k: int) -> tuple[str, str]:
+        text = self.text[self.starts[k] : self.starts[k + 1]]
+        source, target = text.tobytes().decode().split("\n")
+        return source, target
+
 
 class Index:
     """Never changes, so look-ups need no lock."""
@@ -108,20 +113,21 @@ class Index:
         return {name: rows[name] for name in rows.dtype.names or ()}
 
     def totals(self, side: str, ids: Hashes) -> Ints:
-        totals = np.zeros(len(ids), np.int64)
+        return self.totals_between(side, ids, ids)
+
+    def totals_between(self, side: str, lows: Hashes, highs: Hashes) -> Ints:
+        totals = np.zeros(len(lows), np.int64)
         for run in self.runs:
-            totals += run.ids(side).searchsorted(ids, "right") - run.ids(side).searchsorted(ids)
+            totals += run.ids(side).searchsorted(highs, "right") - run.ids(side).searchsorted(lows)
         return totals
 
     def sentences(self, places: Ints) -> dict[int, tuple[str, str]]:
-        wanted, found = np.unique(places), {}
+        wanted = np.unique(places)
+        found: dict[int, tuple[str, str]] = {}
         for run in self.runs:
             at = run.places.searchsorted(wanted).clip(max=len(run.places) - 1)
             at = at[run.places[at] == wanted]
-            bounds = (run.places[at], run.starts[at], run.starts[at + 1])
-            for place, start, end in zip(*(column.tolist() for column in bounds), strict=True):
-                source, target = run.text[start:end].tobytes().decode().split("\n")
-                found[place] = source, target
+            found.update(zip(run.places[at].tolist(), map(run.pair, at.tolist()), strict=True))
         return found
 
 

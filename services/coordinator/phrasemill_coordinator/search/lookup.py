@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.answers import Entry
+from phrasemill.answers import Entry, Example, Sides
 from phrasemill.scoring.entries import SCORE_DIGITS
 from phrasemill.selection import Selection
 from phrasemill.settings import Settings
@@ -13,12 +13,15 @@ from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, word
 from phrasemill.text.tokenizer import split_at_spaces, tidy
 from phrasemill_coordinator.choice import Judges
 from phrasemill_coordinator.labelling import SIDES
+from phrasemill_coordinator.search.examples import shortest_examples
 from phrasemill_coordinator.search.hits import Hit, hits
 from phrasemill_coordinator.search.occurrences import Occurrences, Scan
 from phrasemill_coordinator.search.preference import best_first
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.verdicts import VERDICTS
 from phrasemill_coordinator.store.workspace import stored_settings
+
+_CHOICE = 4  # Occurrences that are looked at for each example.
 
 
 class Rules(NamedTuple):
@@ -31,13 +34,16 @@ class Rules(NamedTuple):
     def of(cls, store: Transaction) -> "Rules":
         return cls(stored_settings(store), Judges.of(store))
 
+    def clean(self, text: str) -> str:
+        text = split_at_spaces(text) if self.settings.tokenized else tidy(text)
+        return with_plain_gaps(text) if self.judges.verdicts.has_rules else text
+
 
 def lookup(
     stored: Occurrences, rules: Rules, text: str, selection: Selection, *, reverse: bool
 ) -> list[Hit]:
     """The entries of every phrase that is `text` but for case and segmentation, best first."""
-    plain = with_plain_gaps if rules.judges.verdicts.has_rules else str
-    text = plain(split_at_spaces(text) if rules.settings.tokenized else tidy(text))
+    plain, text = with_plain_gaps if rules.judges.verdicts.has_rules else str, rules.clean(text)
     side, (low, high) = SIDES[reverse], id_range(text)
     columns = stored.between(side, low, high)
     found = hits(stored, rules.judges, columns, selection)
@@ -53,6 +59,16 @@ def lookup(
     unseen = (h for h in unseen if spelling(plain(getattr(h.entry, side))) == spelling(text))
     every = [*_merged(closer or found), *unseen]
     return best_first(every, rules.settings.pair, reverse=reverse)[: selection.top]
+
+
+def examples_of(stored: Occurrences, rules: Rules, sides: Sides, limit: int) -> list[Example]:
+    """Of the entries that read so: the shortest among their best-scored occurrences."""
+    source, (low, high) = (id_range(rules.clean(text)) for text in (sides.source, sides.target))
+    if not (columns := stored.between("source", *source)):
+        return []
+    rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))
+    rows = rows[np.lexsort((columns["place"][rows], ~columns["score"][rows]))][: _CHOICE * limit]
+    return shortest_examples(columns, rows, stored.sentences(columns["place"][rows]), limit)
 
 
 def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[Entry]:

@@ -13,7 +13,7 @@ from phrasemill_coordinator.store.database import Transaction, among, by_name
 
 PAIR = ", ".join(Pair._fields)  # The columns that make one.
 
-_NEW_BATCH = "INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0, NULL)"
+_NEW_BATCH = "INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0, NULL, NULL)"
 
 # Rejects are written once they hold this many characters, or are this many.
 _REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
@@ -91,6 +91,16 @@ def extend(
 def add_rejects(store: Transaction, number: int, rejects: Sequence[Reject]) -> None:
     if rejects:
         store.insert("rejects", by_name(rejects), input=number)
+
+
+def rejects(store: Transaction, corpus: str, offset: int, limit: int) -> tuple[int, list[Reject]]:
+    """How many it has, and some of them."""
+    if corpus not in (sizes := names.sizes(store)):
+        raise names.no_such_corpus(corpus, sizes)
+    own = "FROM rejects WHERE input IN (SELECT input FROM inputs WHERE admitted AND corpus = ?)"
+    sql = f"SELECT * EXCLUDE (input) {own} ORDER BY input, rowid LIMIT ? OFFSET ?"
+    found = map(Reject._make, store.rows(sql, corpus, limit, offset))
+    return store.value(f"SELECT count(*) {own}", corpus), list(found)
 
 
 def forget_existing(store: Transaction, corpus: str) -> int:

@@ -1,5 +1,6 @@
 """The tasks that are still to do, and the one transaction that settles each."""
 
+import time
 from collections.abc import Sequence
 
 from phrasemill.queues.messages import AlignRequest, FilterRequest, Learnt, Result, Ticket
@@ -135,7 +136,8 @@ def commit(store: Transaction, result: Result, absorbed: Sequence[int] = ()) -> 
         batches.absorb(store, batch, absorbed)
     if result.phrases:
         batches.replace_phrases(store, batch, result.phrases)
-        store.run("UPDATE batches SET revision = ? WHERE batch = ?", revision, batch)
+        sql = "UPDATE batches SET revision = ?, finished = coalesce(finished, ?) WHERE batch = ?"
+        store.run(sql, revision, time.time(), batch)
     return True
 
 

@@ -47,7 +47,8 @@ CREATE TABLE batches (
     aligned_at BIGINT,  -- The pairs behind the model in its last alignment.
     revision BIGINT,    -- Of its links and occurrences; NULL until it is searchable.
     unparsed INTEGER,   -- Its pairs that lacked a tree when those were made.
-    scored_by BIGINT    -- The id of the filter that scored them.
+    scored_by BIGINT,   -- The id of the filter that scored them.
+    finished DOUBLE     -- When it first became searchable.
 );
 
 -- The ledger: every task that is not yet committed.

@@ -58,6 +58,11 @@ class Verdicts(NamedTuple):
     def standings(self, source_id: Hashes, target_id: Hashes) -> Ints:
         return np.append(self.standing, 0)[self.places(source_id, target_id)]
 
+    def on(self, source: str, target: str) -> Any:
+        """The name of the verdict on a text as a workspace has it, or None."""
+        key = np.uint64(_key(source, target, self.has_rules))
+        return VERDICTS[int(self.standing[self.keys == key].sum())]
+
     def about(self, side: int, low_id: int) -> Ints:
         """The places of those that have, on this side, the spelling whose ids start there."""
         if side:

@@ -1,0 +1,62 @@
+"""Serves the web page's own files. They hold no data, so they need no token."""
+
+import hashlib
+from functools import cache
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Response
+
+from phrasemill.errors import NotFoundError
+
+PREFIX = "/page/"
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'; trusted-types 'none'"
+)
+
+_MEDIA = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_HEADERS = {
+    "Content-Security-Policy": POLICY,
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-cache",
+}
+
+Known = Annotated[str | None, Header()]
+
+
+def is_of_page(path: str) -> bool:
+    return path == "/" or path.startswith(PREFIX)
+
+
+def routes() -> APIRouter:
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/")
+    async def index(if_none_match: Known = None) -> Response:
+        return await asset("index.html", if_none_match)
+
+    @router.get(PREFIX + "{name}")
+    async def asset(name: str, if_none_match: Known = None) -> Response:
+        if (content := _contents().get(name)) is None:
+            raise NotFoundError("The page has no such file. Reload it.")
+        headers = _HEADERS | {"ETag": f'"{hashlib.sha256(content).hexdigest()[:16]}"'}
+        if if_none_match == headers["ETag"]:
+            return Response(None, 304, headers)
+        return Response(content, 200, headers, _MEDIA[PurePath(name).suffix])
+
+    return router
+
+
+@cache
+def _contents() -> dict[str, bytes]:
+    folder = files("phrasemill_coordinator") / "page"
+    return {f.name: f.read_bytes() for f in folder.iterdir() if PurePath(f.name).suffix in _MEDIA}

@@ -1,0 +1,140 @@
+// Takes files, shows their pairs as the service understands them, and then sends them.
+
+import { Refusal, corpusRoute, request } from "./api.js";
+import { button, choice, field, h, show, table, waiting } from "./dom.js";
+import { load } from "./notices.js";
+import { SIDES, counted, inLanguage, languageName, number } from "./text.js";
+import { refresh, watch, workspace } from "./workspace.js";
+
+const FORMATS = ["tmx", "xliff", "po", "tbx", "csv", "xlsx", "tsv", "jsonl", "parquet", "text"];
+const PREVIEWED = 8;
+
+export function rejectTable(rejects) {
+  const row = ({ file, line, reason, text }) =>
+    h("tr", null, h("td", null, h("bdi", null, file), `, line ${line}`), h("td", null, reason), h("td", { dir: "auto" }, text));
+  return table(["Place", "Reason", "Text"], h("tbody", null, rejects.map(row)));
+}
+
+export function uploader(signal) {
+  const place = h("div", { id: "upload" });
+  const take = (files) => files.length && show(place, offer([...files], place, signal));
+  const picker = h("input", { type: "file", multiple: true, class: "unseen", onchange: () => (take(picker.files), (picker.value = "")) });
+  const zone = h(
+    "label",
+    { class: "drop" },
+    picker,
+    h("b", null, "Drop a file here, or choose one"),
+    h("span", { class: "muted" }, "TMX, XLIFF, PO, TBX, Excel, CSV, JSON Lines, Parquet, text or zip. You will see its pairs before anything is stored."),
+  );
+  // Anywhere on the page, or the browser would open a file that missed the zone.
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    const listener = (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      zone.classList.toggle("over", type === "dragover");
+      if (type === "drop") take(event.dataTransfer.files);
+    };
+    document.addEventListener(type, listener, { signal });
+  }
+  return [zone, place];
+}
+
+/** To a browser, a file that it cannot read fails just as a lost connection does. */
+async function checkReadable(files) {
+  for (const file of files) {
+    await file.slice(0, 1).arrayBuffer().catch(() => {
+      throw new Refusal(`${file.name} is a folder, or has changed. Choose it again; zip a folder first.`);
+    });
+  }
+}
+
+function send(files, corpus, how, place) {
+  const [body, bar] = [new FormData(), h("progress", { "aria-label": "Sending" })];
+  for (const file of files) body.append("file", file);
+  show(place, h("div", { class: "line" }, bar, waiting(how.query.preview ? "Reading…" : "Storing…")));
+  const progress = ({ loaded, total }) => (loaded < total ? (bar.value = loaded / total) : bar.removeAttribute("value"));
+  return request("POST", corpusRoute(corpus, "/files"), { ...how, body, progress, check: () => checkReadable(files) });
+}
+
+function offer(files, place, signal) {
+  const found = h("div");
+  const controls = {
+    input_format: choice([["", "Found from the content"], ...FORMATS.map((name) => [name, name])]),
+    encoding: h("input", { placeholder: "Such as gb18030" }),
+    columns: h("input", { placeholder: "Such as 2,3 or Chinese,English" }),
+  };
+  const options = () => Object.fromEntries(Object.entries(controls).map(([name, control]) => [name, control.value.trim()]));
+
+  function preview(event) {
+    event?.preventDefault();
+    const query = options();
+    load(found, async () => {
+      const reply = await send(files, "preview", { query: { ...query, preview: true }, signal }, found);
+      return [understood(reply), confirmation(files, reply, query, place, signal)];
+    });
+  }
+
+  const fields = [field("Format", controls.input_format), field("Encoding", controls.encoding), field("Columns", controls.columns)];
+  const again = h("form", { class: "fields", onsubmit: preview }, fields, h("button", null, "Read again"));
+  preview();
+  return [
+    h("h3", null, h("bdi", null, files.map((file) => file.name).join(", "))),
+    found,
+    h("details", null, h("summary", null, "Not read as you expected?"), again),
+  ];
+}
+
+const notesOf = (notes) => h("ul", { class: "notes muted" }, notes.map((text) => h("li", null, text)));
+
+function understood({ accepted, rejected, notes, first_pairs: pairs, first_rejects: rejects }) {
+  const row = (pair) => h("tr", null, SIDES.map((side) => h("td", inLanguage(side), pair[side])));
+  const shown = table(SIDES.map(languageName), h("tbody", null, pairs.slice(0, PREVIEWED).map(row)));
+  shown.classList.add("preview");
+  return [
+    h("p", { role: "status" }, h("b", null, counted(accepted, "pair")), accepted > PREVIEWED ? ". These are the first:" : ":"),
+    shown,
+    notesOf(notes),
+    rejected > 0 && h("details", null, h("summary", null, `${counted(rejected, "line")} will be left out`), rejectTable(rejects)),
+  ];
+}
+
+function confirmation(files, { accepted }, options, place, signal) {
+  const stem = files[0].name.replace(/\.(gz|bz2|xz)$/i, "").replace(/(.)\.[^.]*$/, "$1");
+  const mode = choice([["append", "Add to it"], ["replace", "Replace it"]]);
+  const [whenUsed, outcome] = [field("That name is in use", mode), h("div")];
+  const compare = () => (whenUsed.hidden = !workspace.status.corpora.some((corpus) => corpus.name === name.value.trim()));
+  const name = h("input", { value: stem, required: true, dir: "auto", pattern: "(?![. ]*$)[^\\/]+", title: "A name with no slash", oninput: compare });
+  const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
+
+  // It goes on if the view is left.
+  async function store() {
+    const [corpus, query] = [name.value.trim(), { ...options, mode: whenUsed.hidden ? "new" : mode.value }];
+    form.inert = true;
+    const reply = await send(files, corpus, { query, headers }, outcome).finally(() => (form.inert = false));
+    await refresh();
+    if (form.isConnected) show(place, arrival(corpus, reply, signal));
+  }
+
+  const onsubmit = (event) => {
+    event.preventDefault();
+    load(outcome, store);
+  };
+  const add = h("button", { class: "primary" }, `Add ${counted(accepted, "pair")}`);
+  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", () => show(place)));
+  compare();
+  return [form, outcome];
+}
+
+function arrival(name, { accepted, notes }, signal) {
+  if (!accepted) return [h("p", { role: "status" }, "Nothing was added."), notesOf(notes)];
+  const [bar, text] = [h("progress", { max: accepted, "aria-label": "Pairs that are searchable" }), h("p", { role: "status" })];
+  const done = new AbortController();
+  watch(({ corpora }) => {
+    const pending = corpora.find((corpus) => corpus.name === name)?.pending ?? 0;
+    bar.value = Math.max(accepted - pending, 0);
+    if (pending) return show(text, `Stored. Aligning: ${number(bar.value)} of ${counted(accepted, "pair")}…`);
+    show(text, `Done: ${counted(accepted, "pair")} searchable. `, h("a", { href: "./" }, "Search"), " or ", h("a", { href: "?view=review" }, "review the glossary"), ".");
+    done.abort();
+  }, AbortSignal.any([signal, done.signal]));
+  return h("div", { class: "arrival" }, bar, text);
+}
