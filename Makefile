@@ -4,7 +4,7 @@ READY := .venv/.ready
 EXTRAS := .venv/.extras
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo test test-extras test-reference test-packaging test-debian test-containers lint install lock
+.PHONY: demo test test-extras test-reference test-packaging test-debian test-browser test-containers lint install lock
 
 demo: $(READY)
 	rm -rf demo
@@ -30,6 +30,10 @@ test-packaging: $(READY)
 # Needs redis-server, openssl and LibreOffice.
 test-debian: $(READY)
 	$(BIN)/pytest -q -m debian
+
+# Needs chromium.
+test-browser: $(READY)
+	$(BIN)/pytest -q -m browser
 
 # Needs root, a Docker engine, Compose and debootstrap. It pulls no image.
 test-containers: $(EXTRAS)

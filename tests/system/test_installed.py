@@ -41,4 +41,5 @@ def test_the_main_job_from_a_wheel_and_from_a_git_url(source):
         run = ["run", EXAMPLE, "--pair", "zh-en", "-w", f"w{number}", "-o", f"table{number}"]
         assert "0 rejected" in call("env/bin/phrasemill", *run)
         assert "火车站 ||| train station |||" in Path(f"table{number}").read_text("utf-8")
+        assert list(Path("env").glob("lib/*/site-packages/phrasemill_coordinator/page/index.html"))
         call(*pip, "uninstall", "--yes", "phrasemill")

@@ -25,7 +25,7 @@ let token = remembered();
 let asking = null;
 
 async function askForToken() {
-  const input = h("input", { type: "password", required: true, pattern: "[ -~]+", autofocus: true });
+  const input = h("input", { type: "password", required: true, pattern: "[ -~]+", autocomplete: "off", autofocus: true });
   const why = token ? "That token was not accepted." : "This service needs a token.";
   const content = [note(`${why} It is the PHRASEMILL_TOKEN of whoever started it.`), field("Token", input)];
   await ask({ title: "Sign in", content, confirm: "Continue" });
