@@ -8,11 +8,12 @@ import numpy as np
 from phrasemill.answers import Sides
 from phrasemill.scoring.entries import SCORE_UNIT
 from phrasemill.selection import Selection
-from phrasemill.text.everyday import is_function_word
+from phrasemill.text.everyday import frequencies
 from phrasemill.text.sentences import folded
 from phrasemill_coordinator.browsing.replies import Item, Point, Scores
 from phrasemill_coordinator.glossary.choosing import glossary
 from phrasemill_coordinator.glossary.formats import rows_of
+from phrasemill_coordinator.glossary.words import COMMON_WORD
 from phrasemill_coordinator.search.lookup import entries_by_id
 from phrasemill_coordinator.store import filters
 from phrasemill_coordinator.store.database import Transaction
@@ -88,12 +89,12 @@ def _doubt(counts: Any, scores: Any, threshold: float) -> Any:
 
 
 def _described(store: Transaction, ids: list[tuple[int, int]]) -> list[Item]:
-    """Nobody can judge a comma, or "the", without its sentence."""
+    """Nobody can judge a comma, or "been", without its sentence."""
     pair, threshold = stored_settings(store).pair, filters.in_use(store).threshold
 
     def has_sense(text: str, language: str) -> bool:
-        words = folded(text).split()
-        return any(w.strip("'").isalpha() and not is_function_word(w, language) for w in words)
+        words, shares = folded(text).split(), frequencies(language)
+        return any(word[0].isalpha() and shares.get(word, 0) < COMMON_WORD for word in words)
 
     items = {
         (one.source, one.target): Item(**one.model_dump(), example=one.examples[0])

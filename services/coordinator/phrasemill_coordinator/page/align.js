@@ -52,7 +52,7 @@ function typing(align, hasFocus) {
 
 function picture(pair, signal) {
   const diagram = linkDiagram(pair);
-  const origin = pair.corpus != null && [" · from ", h("bdi", null, pair.corpus), " (", h("bdi", null, pair.file), `, line ${pair.line})`];
+  const origin = pair.corpus != null && [" · from ", h("bdi", null, pair.corpus), " (", h("bdi", null, pair.file.split("/").at(-1)), `, line ${pair.line})`];
   const trees = SIDES.filter((side) => pair[`${side}_tree`]).map((side) => treeDiagram(pair, side));
   const legend = note("A stronger line is a surer link. A dashed one is under 50%.");
   const lists = [true, false].map((isKept) => phraseList(pair, isKept, diagram.highlight, signal));

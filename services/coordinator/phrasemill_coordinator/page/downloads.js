@@ -40,7 +40,7 @@ function save(blob, name) {
 }
 
 export function downloads(signal) {
-  const [type, corpus, entries] = [choice([]), choice([]), choice([["", `Score at least ${twoDigits(workspace.threshold)}`], ["all", "Hidden ones too"]])];
+  const [type, corpus, entries] = [choice([]), choice([]), choice([["", `Score ≥ ${twoDigits(workspace.threshold)}`], ["all", "Hidden ones too"]])];
   const kind = choice(EXPORTS.map((own) => own.slice(0, 2)), { onchange: fit });
   const [typeField, entriesField, outcome] = [field("File type", type), field("Entries", entries), h("div")];
 

@@ -41,7 +41,7 @@ async function results({ q, all, more }, signal) {
     all ? "Hidden translations are shown too. " : `Translations that score under ${twoDigits(workspace.threshold)} are hidden. `,
     h("a", { href: address({ q, all: !all }) }, all ? "Hide them" : "Show them"),
   );
-  if (!found.flat().length) return [await sentences(q, signal), hidden];
+  if (!found.flat().length) return sentences(q, hidden, signal);
   // A name or a number may be on both sides. The side on which it is more frequent comes first.
   const weight = (k) => found[k].reduce((sum, entry) => sum + entry.count, 0);
   const sections = (weight(0) >= weight(1) ? [0, 1] : [1, 0]).map(
@@ -76,7 +76,7 @@ function translation(entry, side, place, signal) {
   return item;
 }
 
-async function sentences(q, signal) {
+async function sentences(q, hidden, signal) {
   const found = await get("sentences", { q, limit: 2 * MORE_EXAMPLES }, signal);
   const heading = (text) => h("h2", null, h("span", null, text, " “", h("bdi", null, q), "”"));
   if (!found.examples.length) {
@@ -89,6 +89,7 @@ async function sentences(q, signal) {
     { class: "translations" },
     heading("No exact entry for"),
     h("div", { class: "card sentences" }, note(`${how} with these words:`), examples(found.examples)),
+    hidden,
   );
 }
 
