@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 import typer
 
 from phrasemill.errors import UsageError
+from phrasemill.languages import LanguagePair
 from phrasemill_coordinator.asking import ask, reach_owner
 from phrasemill_coordinator.store.folder import Folder
 
@@ -45,3 +46,6 @@ class Destination:
             with closing(remote):
                 return question(remote)
         return ask(self.folder, question)
+
+    def pair(self) -> LanguagePair:
+        return LanguagePair.parse(self.ask(lambda answers: answers.status().pair))

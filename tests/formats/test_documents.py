@@ -151,3 +151,42 @@ def test_a_termbase_as_a_dictionary_gives_every_synonym():
     (book,) = read_wordbooks(["in"], [], None, print, LanguagePair("zh", "en")).values()
     assert list(zip(*book[:2], strict=True)) == [("猫", "cat"), ("猫", "puss")]
     assert Read("in").pairs == [("猫", "cat")]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "why"),
+    [
+        ("<target>", '<target state="needs-translation">', "untranslated"),
+        ("<target>chat", '<target state="new">cat', "untranslated"),
+        ('id="u"', 'translate="no"', "not to be translated"),
+        ("<target>", '<target state="needs-l10n" state-qualifier="fuzzy-match">', "fuzzy"),
+    ],
+)
+def test_xliff_units_that_are_not_done_are_skipped(old, new, why):
+    text = xliff([("cat", "chat"), ("dog", "chien")], ("en", "fr")).replace(old, new, 1)
+    read = Read("in", text.replace("<target>chien", '<target state="new">chien'), "en-fr")
+    assert (read.pairs, read.notes) == ([("dog", "chien")], f"skipped 1 {why}")
+
+
+def test_codes_that_part_words_leave_a_space():
+    text = tmx([("a<ph>&lt;/li&gt;&lt;li&gt;</ph>b", "c<ph>&lt;b&gt;</ph>d")], text=str)
+    assert Read("in", text).pairs == [("a b", "cd")]
+    data = '<unit><originalData><data id="1">&lt;br/&gt;</data><data id="2">*</data></originalData>'
+    text = xliff2([('a<ph dataRef="1"/>b', 'c<ph dataRef="2"/>d')], text=str)
+    assert Read("in", text.replace("<unit>", data)).pairs == [("a b", "cd")]
+
+
+def test_a_termbase_gives_its_preferred_term():
+    note = (
+        '</term><termNote type="administrativeStatus">{}Term-admn-sts</termNote></tig><tig><term>'
+    )
+    terms = f"old{note.format('deprecated')}best{note.format('preferred')}other"
+    assert Read("in", tbx([("猫", "?")]).replace("<term>?", f"<term>{terms}")).pairs == [
+        ("猫", "best")
+    ]
+
+
+def test_a_web_page_in_a_folder_is_passed_over():
+    save("all/index.html", "<!DOCTYPE html>\n<html><meta charset=utf-8><p>Hello")
+    save("all/memory.tmx", tmx([("猫", "cat")]))
+    assert "index.html is a web page" in Read("all").notes

@@ -121,3 +121,15 @@ def test_verdicts_and_terms_come_in_any_table():
     assert (
         read_terms("in") == read_terms(save("t", tbx([("猫", "a"), ("狗", "b")]))) == ("猫", "狗")
     )
+
+
+def test_of_two_columns_with_one_role_the_text_is_taken():
+    text = "源语言,目标语言,原文,译文\nzh,en,小猫咪,cat\nzh,en,狗,dog\n"
+    assert Read("in.csv", text).pairs == [("小猫咪", "cat"), ("狗", "dog")]
+
+
+def test_names_of_languages_may_be_a_pair_or_a_title():
+    text = "Open,Öffnen\nSave,Speichern\nClose,Schließen\nEnglish,Deutsch\nHelp,Hilfe\n"
+    assert len(Read("in.csv", text, "en-de").pairs) == 5
+    book = xlsx([("English", "German"), ("ID", "Source", "Target"), (1, "Open", "Öffnen")])
+    assert Read("in", book, "en-de").pairs == [("Open", "Öffnen")]

@@ -44,10 +44,10 @@ def export(
     """Write the phrase table, the glossary or the work behind them."""
     lists = options.corpus_names(corpus), options.words(label), options.words(head)
     files = [*filter(None, [terms]), *(exclude or ())]
-    own, known = _term_lists(terms, exclude or [], encoding) if files else (None, ())
+    destination = Destination(context, workspace, url)
+    own, known = _term_lists(terms, exclude or [], encoding, destination) if files else (None, ())
     selection = Selection(all, min_score, min_count, top, *lists, own, known)
     kind, selection = saved_as(output, format, file_type, selection)
-    destination = Destination(context, workspace, url)
     if output:
         check_output(output, destination.folder, files)
 
@@ -66,14 +66,15 @@ def export(
 
 
 def _term_lists(
-    terms: str | None, exclude: list[str], encoding: str | None
+    terms: str | None, exclude: list[str], encoding: str | None, destination: Destination
 ) -> tuple[tuple[str, ...] | None, tuple[str, ...]]:
     from phrasemill.formats.lists import read_terms
 
-    own = read_terms(terms, encoding) if terms else None
+    pair = destination.pair()
+    own = read_terms(terms, encoding, pair) if terms else None
     if own == ():
         raise PhrasemillError(f"{terms} has no term. Write one on each line.")
-    return own, tuple(term for name in exclude for term in read_terms(name, encoding))
+    return own, tuple(term for name in exclude for term in read_terms(name, encoding, pair))
 
 
 def check_output(

@@ -3,6 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from phrasemill.errors import UsageError
+from phrasemill.formats.kinds import FileType
 from phrasemill.formats.output import write_output
 from phrasemill.languages import UNNAMED
 from phrasemill.selection import ExportFormat, Selection
@@ -66,6 +68,8 @@ def filter(
     floor, named = Selection(min_score=min_score).min_score, Named(dictionary, encoding=encoding)
     destination = Destination(context, workspace, url)
     if output:
+        if output.suffix[1:].lower() in list(FileType):
+            raise UsageError(f"-o {output}: the lines stay in Moses's format. Give another name.")
         check_output(output, destination.folder, [table, *named.files])
 
     def question(answers: "Answers") -> tuple["FilterModel", list["Judgement"], bytes]:

@@ -71,8 +71,9 @@ def load(
     """Read verdicts from a file, such as a glossary whose last column has been filled in."""
     from phrasemill.formats.lists import read_verdicts
 
-    given = read_verdicts(file, encoding)
-    changed = _store(Destination(context, workspace, url), given)
+    destination = Destination(context, workspace, url)
+    given = read_verdicts(file, encoding, destination.pair())
+    changed = _store(destination, given)
     print(f"Read {counted(len(given), 'verdict')}, of which {changed:,} changed something.")
 
 

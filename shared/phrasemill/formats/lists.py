@@ -1,19 +1,24 @@
 """Reads people's lists, of verdicts or of terms, as an editor or a spreadsheet saves them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pydantic import ValidationError
 
 from phrasemill.errors import PhrasemillError, explain
+from phrasemill.formats import labels
 from phrasemill.formats.documents.reader import Document
-from phrasemill.formats.documents.units import Unit
+from phrasemill.formats.documents.units import ORIGINAL
 from phrasemill.formats.files.stored import StoredFile
 from phrasemill.formats.lines import TextFile
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.recognition import Content, is_plain_text, plain_table, recognize
+from phrasemill.formats.scripts import find_sides
 from phrasemill.formats.spreadsheet import unguarded
 from phrasemill.formats.tables.delimited import BARS, TAB, Delimited, hinted_separator, sample
-from phrasemill.languages import UNNAMED
+from phrasemill.formats.tables.rows import Row, Table
+from phrasemill.formats.tables.titles import MOST_ABOVE, Header, find_header
+from phrasemill.languages import UNNAMED, LanguagePair
 from phrasemill.text.tokenizer import tidy
 from phrasemill.verdicts import Judgement, Verdict, checked_phrase
 
@@ -26,47 +31,67 @@ _WORDS = {
     Verdict.CLEAR: "clear",
 }
 _VERDICTS = {word: verdict for verdict, words in _WORDS.items() for word in words.split()}
-_TITLES = (("source", "term", "terms"), ("target", "translation"), ("verdict", "label"))
+_VERDICT_TITLES, _TERM_TITLES = ("verdict", "label"), ("term", "terms")
 
 
-def read_verdicts(name: str, encoding: str | None = None) -> list[Judgement]:
+class _Sheet(NamedTuple):
+    name: str
+    rows: list[Row]
+
+    def below(self, header: Header | None) -> list[Row]:
+        return [row for row in self.rows if not header or row.number > header.number]
+
+    def sides(self, header: Header | None, among: list[int], pair: LanguagePair) -> tuple[int, int]:
+        """The source's column and the target's, by the header or else by their text."""
+        if header and pair != UNNAMED and (named := header.by_language(self.name, pair)):
+            return named
+        if header and header.roles:
+            return header.roles
+        source, target = find_sides(
+            [[_cell(r, k) for r in self.below(header)] for k in among], pair
+        )
+        return among[source], among[target]
+
+
+def read_verdicts(
+    name: str, encoding: str | None = None, pair: LanguagePair = UNNAMED
+) -> list[Judgement]:
     """All of them, or an error. Under a header, a row with no verdict has not been judged yet."""
     file, found, faults = StoredFile.named(name), [], []
-    rows = _rows(file, encoding, (TAB, BARS, ";", ","))
-    titles = [cell.casefold() for _, cells in rows[:1] for cell in cells]
-    named = [next((k for k, title in enumerate(titles) if title in own), None) for own in _TITLES]
-    has_header = named[2] is not None
-    columns = [own if has_header and own is not None else k for k, own in enumerate(named)]
-    for number, cells in rows[has_header:]:
-        source, target, word = (cells[k] if k < len(cells) else "" for k in columns)
-        if has_header and not word:
-            continue
-        if not (verdict := _VERDICTS.get(word.casefold())):
-            what = f"{word[:40]!r} is not a verdict" if word else "there is no verdict"
-            faults.append(f"line {number}: {what}; write accept, reject, pin or clear")
-            continue
-        try:
-            found.append(Judgement(source=source, target=target, verdict=verdict))
-        except ValidationError as error:
-            faults.append(f"line {number}: {explain(error.errors()).replace('Value error, ', '')}")
+    content = _content(file, encoding, (TAB, BARS, ";", ","), pair)
+    sheets = list(map(_sheet, content)) if isinstance(content, list) else []
+    titled = [sheet for sheet in sheets if _verdict_header(sheet, pair)]
+    for sheet in titled or sheets:  # Beside those that have a header, others are notes.
+        for number, source, target, word in _judged_rows(sheet, pair):
+            place = f"{sheet.name}, line {number}"
+            if not (verdict := _VERDICTS.get(word.casefold())):
+                what = f"{word[:40]!r} is not a verdict" if word else "there is no verdict"
+                faults.append(f"{place}: {what}; write accept, reject, pin or clear.")
+                continue
+            try:
+                found.append(Judgement(source=source, target=target, verdict=verdict))
+            except ValidationError as error:
+                faults.append(f"{place}: {explain(error.errors()).replace('Value error, ', '')}.")
     if faults or not found:
         more = [f"And {len(faults) - MOST_REPORTS:,} more."] * (len(faults) > MOST_REPORTS)
-        lines = [f"{file.name}, {fault}." for fault in faults[:MOST_REPORTS]]
         remedy = "Nothing was stored. Give lines of `source<TAB>target<TAB>verdict`."
-        raise PhrasemillError(
-            "\n".join([*(lines or [f"{file.name} has no verdict."]), *more, remedy])
-        )
+        lines = faults[:MOST_REPORTS] or [f"{file.name} has no verdict."]
+        raise PhrasemillError("\n".join([*lines, *more, remedy]))
     return found
 
 
-def read_terms(name: str, encoding: str | None = None) -> tuple[str, ...]:
-    """The first column, or a termbase's first language."""
-    file = StoredFile.named(name)
-    rows = _rows(file, encoding, (TAB, ";", ",") if file.extension == "csv" else (TAB,))
-    if rows and rows[0][1][0].casefold() in _TITLES[0] and _is_header(rows[0][1]):
-        del rows[0]
-    terms = []
-    for number, (term, *_) in rows:
+def read_terms(
+    name: str, encoding: str | None = None, pair: LanguagePair = UNNAMED
+) -> tuple[str, ...]:
+    """Those of the source language, with their synonyms."""
+    file, terms = StoredFile.named(name), []
+    content = _content(file, encoding, (TAB, ";", ",") if file.extension == "csv" else (TAB,), pair)
+    if isinstance(content, Document):
+        found = list(_termbase_terms(content, pair))
+    else:
+        tables = content if isinstance(content, list) else []
+        found = [term for table in tables for term in _table_terms(table, pair)]
+    for number, term in found:
         try:
             terms += [checked_phrase(term)] if term else []
         except ValueError as error:
@@ -74,37 +99,89 @@ def read_terms(name: str, encoding: str | None = None) -> tuple[str, ...]:
     return tuple(terms)
 
 
-def _is_header(cells: list[str]) -> bool:
-    """Alone, "source" may be a term."""
-    return any(cell.casefold() in _TITLES[1] for cell in cells[1:])
+def _verdict_header(sheet: _Sheet, pair: LanguagePair) -> tuple[Header, int] | None:
+    for row in sheet.rows[: MOST_ABOVE + 1]:
+        titles = [cell.casefold() for cell in row.cells]
+        if any(title in _VERDICTS for title in titles[2:]):  # The header would have come by now.
+            break
+        if titles[2:] and (title := next((t for t in _VERDICT_TITLES if t in titles), None)):
+            return Header.of(row.number, row.cells, pair), titles.index(title)
+    return None
 
 
-def _rows(
-    file: StoredFile, encoding: str | None, marks: Sequence[str]
-) -> list[tuple[int, list[str]]]:
+def _judged_rows(sheet: _Sheet, pair: LanguagePair) -> Iterator[tuple[int, str, str, str]]:
+    header, column = _verdict_header(sheet, pair) or (None, 2)
+    other = None if header else find_header(sheet.rows, pair, None)
+    if other and _VERDICTS.keys().isdisjoint(cell.casefold() for cell in other.cells[2:]):
+        raise PhrasemillError(
+            f"{sheet.name}, line {other.number}: no column is titled `verdict`. Give that title "
+            "to the one that has them."
+        )
+    among = [k for k in range(len(header.cells) if header else 2) if k != column]
+    if len(among) > 2 and header and not (header.roles or header.languages):
+        raise PhrasemillError(
+            f"{sheet.name}, line {header.number}: title two columns `source` and `target`."
+        )
+    source, target = sheet.sides(header, among, pair)
+    for row in sheet.below(header):
+        if _cell(row, column) or not header:
+            yield row.number, _cell(row, source), _cell(row, target), _cell(row, column)
+
+
+def _table_terms(table: Table, pair: LanguagePair) -> Iterator[tuple[int, str]]:
+    sheet = _sheet(table)
+    header = find_header(sheet.rows, pair, None)
+    among = sorted({k for row in sheet.rows for k, cell in enumerate(row.cells) if cell})
+    if len(among) > 1:
+        column, rows = sheet.sides(header, among[:2], pair)[0], sheet.below(header)
+    else:  # In a plain list, a first line of "term" or "English" is a term like any other.
+        column, rows = sum(among), sheet.rows
+        first = _cell(rows[0], column) if rows and not table.separator else ""
+        rows = rows[first.casefold() in _TERM_TITLES or labels.side_named(first, pair) == 0 :]
+    return ((row.number, _cell(row, column)) for row in rows)
+
+
+def _termbase_terms(document: Document, pair: LanguagePair) -> Iterator[tuple[int, str]]:
+    held = document.languages
+    wanted = (
+        held[:1] if pair == UNNAMED else labels.matches(document.name, document.declared(), pair)[0]
+    )
+    if not set(wanted) & set(held):
+        wanted = [one for one in held if one == ORIGINAL]
+    if held and not wanted:
+        raise PhrasemillError(
+            f"{document.name} has no {pair.source}: its languages are {', '.join(held)}. Give "
+            "terms of the workspace's source language."
+        )
+    for line, texts, _ in document.units():
+        yield from ((line, tidy(text)) for language, text in texts if language in wanted)
+
+
+def _content(
+    file: StoredFile, encoding: str | None, marks: Sequence[str], pair: LanguagePair
+) -> Content:
     """Text is divided by the first of the marks that most lines have."""
-    options = ReadOptions(UNNAMED, encoding=encoding)
-    if is_plain_text(file, options):
-        text = TextFile(file, encoding)
-        lines = sample(text)
-        usual = (mark for mark in marks if 2 * sum(mark in one.text for one in lines) > len(lines))
-        mark = hinted_separator(lines) or next(usual, TAB)
-        content: Content = [Delimited(text, mark, is_quoted=mark != BARS)]
-        if mark == TAB:
-            content = [plain_table(text, options)] if TAB in text.start else content
-    else:
-        content = recognize(file, options)
-    if not isinstance(content, list):
-        return [(line, [tidy(text) for _, text in texts]) for line, texts, _ in _units(content)]
-    table = content[0]
-    found = [(0, list(table.titles))] if table.titles else []
+    options = ReadOptions(pair, encoding=encoding)
+    if not is_plain_text(file, options):
+        return recognize(file, options)
+    text = TextFile(file, encoding, options.languages)
+    lines = sample(text)
+    usual = (mark for mark in marks if 2 * sum(mark in one.text for one in lines) > len(lines))
+    mark = hinted_separator(lines) or next(usual, TAB)
+    if mark == TAB and TAB in text.start:
+        return [plain_table(text, options)]
+    return [Delimited(text, mark, is_quoted=mark != BARS)]
+
+
+def _sheet(table: Table) -> _Sheet:
+    rows = [Row(0, table.titles, "")] if table.titles else []
     for number, cells, _, fault in table.rows():
         if fault:
-            raise PhrasemillError(f"{file.name}, line {number}: {fault}.")
+            raise PhrasemillError(f"{table.name}, line {number}: {fault}.")
         bare = (unguarded(cell.strip()) if table.separator else cell.strip() for cell in cells)
-        found.append((number, [cell if tidy(cell) else "" for cell in bare]))
-    return [row for row in found if any(row[1])]
+        rows.append(Row(number, [cell if tidy(cell) else "" for cell in bare], ""))
+    return _Sheet(table.name, [row for row in rows if any(row.cells)])
 
 
-def _units(content: Document | TextFile) -> Iterable[Unit]:
-    return (unit for unit in content.units() if unit.texts) if isinstance(content, Document) else ()
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""

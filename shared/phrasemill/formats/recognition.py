@@ -97,6 +97,8 @@ def _document_kind(file: TextFile) -> InputFormat | None:
         return InputFormat.PO if po.is_catalog(file) else None
     if re.match(r"[^\r\n\t]*\t[^<\s]", file.start.lstrip()):  # A pair that starts with markup.
         return None
+    if re.match(r"(?i)\s*<!DOCTYPE\s+html", file.start):  # It need not be well-formed.
+        raise NothingToReadError(f"{file.name} is a web page. Give pairs, as in a TMX file.")
     with closing(elements(file, ())) as found:
         root = next(found).element.tag
     if root.lower() not in _ROOTS:

@@ -8,6 +8,7 @@ _CODES = frozenset({"bpt", "ept", "ph", "it", "ut", "x", "bx", "ex", "sc", "ec",
 # A code that stands for white space, without which two words would run together.
 _BREAK = re.compile(
     r"(?i)(?:^|<|&lt;|\\|:|x-)(?:w:|mq:)?(?:br|lb|pb|tab|line|par|n|t|nbsp)\b|^\s+$"
+    r"|</?(?:p|li|div|t[dhr]|h[1-6]|[uod]l|d[td]|hr)[\s/>]"
 )
 _KINDS = ("ctype", "type", "subType", "equiv-text", "equiv")
 

@@ -120,6 +120,7 @@ class DocumentInput:
             if not own:
                 own += [role for role in free if any(role in languages for languages in beside)]
         if missing := [code for code, own in zip(wanted, (source, target), strict=True) if not own]:
+            missing = [one for one in missing if one not in self._document.declared()] or missing
             raise NothingToReadError(
                 f"{self.name} has no {' and no '.join(missing)}: its languages are "
                 f"{', '.join(self._document.declared()) or 'not declared'}. Check --pair. "

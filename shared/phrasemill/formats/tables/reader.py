@@ -104,7 +104,8 @@ class TableInput:
         if options.languages and (named := header.by_language(self.name, options.pair)):
             return named
         columns = [[cells[k] for cells in rows if k < len(cells)] for k in range(width)]
-        among = header.roles or ((0, 1) if width == 2 or options.aligned else self._worded(columns))
+        among: Sequence[int] = [_richest(columns, header.alike(k)) for k in header.roles or ()]
+        among = among or ((0, 1) if width == 2 or options.aligned else self._worded(columns))
         if len(among) == 2 and (options.keeps_order or options.aligned):
             return among[0], among[1]
         source, target = find_sides([columns[k] for k in among], options.pair)
@@ -135,6 +136,12 @@ class TableInput:
     def _called(self, column: int) -> str:
         cells = self.header.cells if self.header else ()
         return repr(cells[column].strip()) if column < len(cells) else str(column + 1)
+
+
+def _richest(columns: list[list[str]], among: list[int]) -> int:
+    """A second "source" may name the language, or where the text is from."""
+    held = [k for k in among if k < len(columns)] or among[:1]
+    return max(held, key=lambda k: sum(map(len, set(columns[k]))) if held[1:] else 0)
 
 
 def _sample(table: Table) -> list[Row]:

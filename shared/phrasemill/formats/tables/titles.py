@@ -7,7 +7,7 @@ from typing import NamedTuple
 from phrasemill.errors import NothingToReadError, UsageError
 from phrasemill.formats import labels
 from phrasemill.formats.kinds import Columns
-from phrasemill.formats.tables.rows import Row
+from phrasemill.formats.tables.rows import Row, filled
 from phrasemill.languages import UNNAMED, LanguagePair
 
 # A header may have this many rows of title above it.
@@ -62,6 +62,10 @@ class Header(NamedTuple):
             return None
         return roles.index(0) if 0 in roles else plain[0], roles.index(1)
 
+    def alike(self, column: int) -> list[int]:
+        """The columns whose titles say the same as this one's."""
+        return [k for k, title in enumerate(self.titles) if title == self.titles[column]]
+
     def by_language(self, file: str, pair: Sequence[str]) -> tuple[int, int] | None:
         held = [title.language for title in self.titles]
         found = labels.matches(file, self.languages, pair)
@@ -99,12 +103,22 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[Row], pair: LanguagePair, columns: Columns | None) -> Header | None:
     wanted = {_folded(name) for name in columns or () if isinstance(name, str)}
-    for place, row in enumerate(rows[: MOST_ABOVE + 1]):
-        header = Header.of(row.number, row.cells, pair)
-        is_named = wanted and wanted <= set(map(_folded, row.cells))
-        if is_named or _names_both(header, pair, is_first=not place):
+    headers = [Header.of(row.number, row.cells, pair) for row in rows[: MOST_ABOVE + 2]]
+    for place, header in enumerate(headers[: MOST_ABOVE + 1]):
+        if wanted and wanted <= set(map(_folded, header.cells)):
             return header
+        if _names_both(header, pair, is_first=not place) and not _is_amid_pairs(rows, place):
+            # A title may itself name the two languages.
+            below = [one for one in headers[place + 1 : place + 2] if one.roles]
+            return next((one for one in below if not header.roles), header)
     return None
+
+
+def _is_amid_pairs(rows: Sequence[Row], place: int) -> bool:
+    """As is "English, Deutsch" among a program's strings. A title has fewer cells, or a colon."""
+    above, width = [row.cells for row in rows[:place]], filled(rows[place].cells)
+    is_full = (sum(map(bool, c)) >= width and not c[0].strip().endswith((":", "：")) for c in above)
+    return place > 2 and all(is_full)
 
 
 def _names_both(header: Header, pair: LanguagePair, *, is_first: bool) -> bool:

@@ -1,0 +1,70 @@
+"""People's lists of verdicts and terms."""
+
+import pytest
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.lists import read_terms, read_verdicts
+from phrasemill.languages import LanguagePair
+from tests.formats.samples import save, tbx, xlsx
+
+PAIR = LanguagePair.parse("zh-en")
+
+
+def verdicts(*rows, **sheets):
+    found = read_verdicts(save("in", xlsx(rows, **sheets)), None, PAIR)
+    return [(one.source, one.target, one.verdict) for one in found]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("ID", "Chinese", "English", "Verdict"), (1, "邮局", "post office", "reject")],
+        [("English", "Chinese", "verdict"), ("post office", "邮局", "reject")],
+        [
+            ("Reviewed in May",),
+            ("source", "target", "count", "verdict"),
+            ("邮局", "post office", 2, "no"),
+        ],
+        [("post office", "邮局", "reject")],
+    ],
+)
+def test_the_columns_of_verdicts_are_found(rows):
+    assert verdicts(*rows) == [("邮局", "post office", "reject")]
+
+
+def test_every_sheet_of_verdicts_is_read():
+    header = ("source", "target", "verdict")
+    sheets = {"More": [header, ("狗", "dog", "pin")], "Notes": [("Thanks!",)]}
+    assert [row[0] for row in verdicts(header, ("猫", "cat", "pin"), **sheets)] == ["猫", "狗"]
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        (("source", "target", "count", "Review"), "titled `verdict`"),
+        (("a", "b", "c", "verdict"), "`source` and `target`"),
+    ],
+)
+def test_an_unclear_header_is_refused(header, message):
+    with pytest.raises(PhrasemillError, match=f"line 1: .*{message}"):
+        verdicts(header, ("猫", "cat", 1, "accept"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        xlsx([("English", "Chinese"), ("cat", "猫"), ("dog", "狗")]),
+        xlsx([("cat", "猫")], More=[("dog", "狗")]),
+        xlsx([(None, "Chinese"), (None, "猫"), (None, "狗")]),
+        tbx([("cat", "猫"), ("dog", "狗")], ("en", "zh-CN")),
+        tbx([("pet", "猫", "狗")], ("en", "zh", "zh")),
+    ],
+    ids=range(5),
+)
+def test_terms_are_those_of_the_source_language(content):
+    assert read_terms(save("in", content), None, PAIR) == ("猫", "狗")
+
+
+def test_a_termbase_of_other_languages_is_refused():
+    with pytest.raises(PhrasemillError, match="has no zh"):
+        read_terms(save("in", tbx([("cat", "chat")], ("en", "fr"))), None, PAIR)
