@@ -1,5 +1,6 @@
 """What `serve` and `coordinator` do: hold a workspace open as a live service."""
 
+import os
 import resource
 import time
 from collections.abc import Callable, Iterator
@@ -44,6 +45,10 @@ def serve(plan: Plan) -> None:
                 time.sleep(_POLL_SECONDS)
     except KeyboardInterrupt:
         log_event("stopped")
+    from phrasemill_coordinator.browsing.digest import is_any_being_made
+
+    if is_any_being_made():  # Python would end its thread inside native code, which aborts.
+        os._exit(0)
 
 
 @contextmanager

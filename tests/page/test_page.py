@@ -163,6 +163,10 @@ def test_trees_and_a_typed_pair(page, travel):
     expect(item).to_contain_text("A typical phrase pair")
     expect(page.locator(".links li.lit > bdi")).to_have_text(["护照", "passport"])
     assert travel.client.status().pairs == before
+    item.get_by_role("button", name="Reject").click()
+    expect(page.get_by_label(re.compile("^Hidden"))).to_contain_text("Rejected by a reviewer")
+    expect(item.locator("summary")).to_be_focused()
+    travel.client.judge("护照", "passport", "clear")
 
 
 def test_review_and_undo_from_the_keyboard(page, travel):
@@ -181,6 +185,12 @@ def test_review_and_undo_from_the_keyboard(page, travel):
     expect(rows.first).to_be_focused()
     assert verdicts(travel) == earlier
     travel.client.judge(terms[3][0], "earlier", "clear")
+    page.keyboard.type("ru")
+    rows.first.dispatch_event("keydown", {"key": "ھ", "code": "KeyA"})
+    expect(rows.first.locator(".badge")).to_have_text("Accepted")
+    assert verdicts(travel) == {terms[0]: "accept"}
+    page.keyboard.press("Control+z")
+    expect(rows.first.locator(".badge")).to_be_hidden()
     page.keyboard.type("j" * 45)
     expect(rows.nth(60)).to_be_attached()
     page.get_by_role("link", name="Least certain").click()
@@ -193,6 +203,12 @@ def test_the_threshold_counts_what_a_download_has(page, travel):
     kept = len(travel.export("moses", all=False, min_score=0.9))
     expect(page.locator(".threshold output b")).to_have_text(f"{kept:,}")
     assert download(page, "All phrase pairs", "JSON Lines")[1].count("\n") == kept
+    expect(page.get_by_role("button", name="Download")).to_be_focused()
+    open_view(page, "Review")
+    expect(page.locator(".threshold output b")).to_have_text(f"{kept:,}")
+    travel.client.judge("。", ".", "reject")
+    expect(page.locator(".threshold output b")).to_have_text(f"{kept - 1:,}")
+    travel.client.judge("。", ".", "clear")
 
 
 @pytest.mark.parametrize("view", VIEWS)
@@ -264,3 +280,5 @@ def test_a_token_a_refusal_and_a_restart(page):
     with serve("en-fr", **how):
         expect(page.locator("#results mark").first).to_have_text("cat")
         expect(page.locator("#trouble")).to_be_empty()
+    with serve("en-de", "-w", "another", **how):
+        expect(page.locator("#languages")).to_have_text("English → German")

@@ -2,12 +2,13 @@
 
 import re
 
+import httpx
 import pytest
 
 from phrasemill.selection import ExportFormat
 from phrasemill_coordinator.http.page import POLICY
 from tests.corpora import invented
-from tests.processes import ROOT
+from tests.processes import ROOT, wait_until
 from tests.services import Served
 
 PAGE = ROOT / "services" / "coordinator" / "phrasemill_coordinator" / "page"
@@ -23,7 +24,7 @@ def test_a_typed_pair_is_aligned_and_explained_but_not_stored(flags):
             )
 
         assert align("a", "b").json()["source_tokens"] == ["a"]
-        served.client.add("c", invented(150, words=20), wait=True)
+        served.client.add("c", [*invented(150, words=20), *[("station", "gare")] * 3], wait=True)
         served.settle()
         before = served.export("moses"), served.export("lex.f2e")
         pair = align("s3 s1 new", "", target_tree="(S (A t1) (B t3) (C new))").json()
@@ -38,6 +39,16 @@ def test_a_typed_pair_is_aligned_and_explained_but_not_stored(flags):
             assert effects == pytest.approx(one["score"], abs=0.01)
         refused = align("a", " ")
         assert (refused.status_code, "target is empty" in refused.text) == (422, True)
+        terms = wait_until(lambda: served.http.get("/v1/review/glossary").json()["result"])
+        assert ("station", "gare") in {(one["source"], one["target"]) for one in terms["items"]}
+
+
+def test_a_service_stops_cleanly_while_lists_are_being_made():
+    with Served("--workers", 1) as served:
+        served.client.add("c", invented(3000), wait=True)
+        for kind in ("glossary", "uncertain"):
+            with pytest.raises(httpx.ReadTimeout):
+                served.http.get(f"/v1/review/{kind}", timeout=httpx.Timeout(60, read=0.001))
         assert served.stop() == 0
 
 

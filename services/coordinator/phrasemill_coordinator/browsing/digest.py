@@ -15,6 +15,11 @@ T = TypeVar("T")
 PATIENCE_SECONDS = 1.0
 # Making one again may take this share of the time, beyond a moment for a small table.
 _SHARE, _MOMENT_SECONDS = 0.1, 0.3
+_NAME = "digest"
+
+
+def is_any_being_made() -> bool:
+    return any(thread.name == _NAME for thread in threading.enumerate())
 
 
 class _Made(NamedTuple, Generic[T]):
@@ -41,7 +46,9 @@ class Digest(Generic[T]):
             is_due = not made or (is_old and time.monotonic() >= made.rest_until)
             if not self._making and is_due:
                 self._making = Future()
-                threading.Thread(target=self._renew, args=[self._making], daemon=True).start()
+                threading.Thread(
+                    target=self._renew, name=_NAME, args=[self._making], daemon=True
+                ).start()
             making = self._making
         if making and wait([making], PATIENCE_SECONDS).done:
             with self._lock:

@@ -6,7 +6,7 @@ import { card, field, h, note, show, waiting } from "./dom.js";
 import { load } from "./notices.js";
 import { address } from "./router.js";
 import { SIDES, count, inLanguage, labels, languageName, phrase, score, sentence, twoDigits } from "./text.js";
-import { verdictControls } from "./verdicts.js";
+import { onVerdict, verdictControls } from "./verdicts.js";
 import { workspace } from "./workspace.js";
 
 const NEGLIGIBLE = 0.005; // An effect on the score that rounds to nothing.
@@ -14,10 +14,26 @@ const NEGLIGIBLE = 0.005; // An effect on the score that rounds to nothing.
 export function alignView(values, signal) {
   const [id, shown] = [values.get("pair"), h("div", { id: "pair" })];
   const threshold = { min_score: workspace.minScore };
-  const display = (ask) => {
+  let [redraw, drawn] = [null, new AbortController()];
+  const display = async (ask) => {
+    redraw = () =>
+      load(shown, async () => {
+        const pair = await ask();
+        drawn.abort();
+        drawn = new AbortController();
+        return picture(pair, AbortSignal.any([signal, drawn.signal]));
+      });
     show(shown, waiting("Aligning…"));
-    load(shown, async () => picture(await ask(), signal));
+    await redraw();
+    shown.querySelector(".sides")?.focus({ preventScroll: true });
   };
+  // A verdict changes what is kept, and why.
+  onVerdict(async () => {
+    const name = shown.querySelector(".phrases li:focus-within")?.dataset.spans;
+    await redraw?.();
+    const item = name && shown.querySelector(`[data-spans="${name}"] details`);
+    if (item) Object.assign(item, { open: true }).firstChild.focus();
+  }, signal);
   const form = typing((sides) => {
     history.replaceState(null, "", address({ view: "align" }));
     display(() => post("alignments", sides, threshold, signal));
@@ -55,11 +71,11 @@ function picture(pair, signal) {
   const origin = pair.corpus != null && [" · from ", h("bdi", null, pair.corpus), " (", h("bdi", null, pair.file.split("/").at(-1)), `, line ${pair.line})`];
   const trees = SIDES.filter((side) => pair[`${side}_tree`]).map((side) => treeDiagram(pair, side));
   const legend = note("A stronger line is a surer link. A dashed one is under 50%.");
-  const lists = [true, false].map((isKept) => phraseList(pair, isKept, diagram.highlight, signal));
+  const lists = phraseLists(pair, diagram.highlight, signal);
   return [
     h(
       "div",
-      { class: "card sides" },
+      { class: "card sides", tabindex: -1 },
       h("div", { class: "halves" }, SIDES.map((side) => sentence(side, pair[side]))),
       note(`Scores ${twoDigits(pair.score)} as a translation`, origin),
     ),
@@ -68,18 +84,20 @@ function picture(pair, signal) {
   ];
 }
 
-function phraseList(pair, isKept, highlight, signal) {
+function phraseLists({ phrases }, highlight, signal) {
   const size = ({ source_span: [start, end] }) => end - start;
-  const own = pair.phrases.filter((one) => one.kept === isKept);
-  own.sort((one, two) => one.source_span[0] - two.source_span[0] || size(one) - size(two));
-  const title = `${isKept ? "Kept" : "Hidden"} (${own.length})`;
-  const items = own.map((one) => phraseItem(one, highlight, signal));
-  return [h("h3", null, title), h("ul", { class: isKept ? "phrases" : "phrases hidden", "aria-label": title }, items)];
+  const ordered = phrases.toSorted((one, two) => one.source_span[0] - two.source_span[0] || size(one) - size(two));
+  return [true, false].map((isKept) => {
+    const items = ordered.filter((one) => one.kept === isKept).map((one) => phraseItem(one, highlight, signal));
+    const title = `${isKept ? "Kept" : "Hidden"} (${items.length})`;
+    return [h("h3", null, title), h("ul", { class: isKept ? "phrases" : "phrases hidden", "aria-label": title }, items)];
+  });
 }
 
 function phraseItem(entry, highlight, signal) {
   const [on, off] = [() => highlight(entry), () => highlight(null)];
-  const item = h("li", { onpointerenter: on, onpointerleave: off, onfocusin: on, onfocusout: off });
+  const spans = `${entry.source_span} ${entry.target_span}`;
+  const item = h("li", { "data-spans": spans, onpointerenter: on, onpointerleave: off, onfocusin: on, onfocusout: off });
   const { badge, buttons } = verdictControls(entry, item, signal);
   const factors = entry.factors.filter(({ effect }) => Math.abs(effect) >= NEGLIGIBLE);
   const [worst] = factors.toSorted((one, two) => one.effect - two.effect);

@@ -70,4 +70,5 @@ async function forget({ name, pairs }) {
   if (!(await ask({ title: "Forget this corpus?", content: h("p", null, what), confirm: "Forget", cancel: "Cancel", isGrave: true }))) return;
   if (await attempt(() => request("DELETE", corpusRoute(name)))) toast(h("span", null, "Forgot ", h("bdi", null, name)));
   await refresh();
+  if (document.activeElement === document.body) document.getElementById("main").focus({ preventScroll: true });
 }

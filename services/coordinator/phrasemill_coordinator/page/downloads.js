@@ -58,9 +58,9 @@ export function downloads(signal) {
     const query = { format, file_type: type.value !== "tsv" && type.value, corpus: corpus.value, ...(isFiltered && selection) };
     const news = waiting(`Making ${name}…`);
     show(outcome, news);
-    start.disabled = true;
+    start.ariaDisabled = "true";
     const progress = ({ loaded }) => show(news, `Making ${name}: ${bytes(loaded)}…`);
-    const blob = await request("GET", "export", { query, type: "blob", progress }).finally(() => (start.disabled = false));
+    const blob = await request("GET", "export", { query, type: "blob", progress }).finally(() => (start.ariaDisabled = null));
     save(blob, name);
     return h("div", { role: "status" }, note(`Saved ${name} (${bytes(blob.size)}).`));
   }
@@ -74,7 +74,7 @@ export function downloads(signal) {
 
   const onsubmit = (event) => {
     event.preventDefault();
-    load(outcome, download);
+    if (!start.ariaDisabled) load(outcome, download);
   };
   const start = h("button", { class: "primary" }, "Download");
   fit();

@@ -8,7 +8,8 @@ import { reviewView } from "./review.js";
 import { go, onNavigation } from "./router.js";
 import { searchView } from "./search.js";
 import { languageName } from "./text.js";
-import { connect } from "./workspace.js";
+import { undo } from "./verdicts.js";
+import { connect, watch, workspace } from "./workspace.js";
 
 const VIEWS = new Map([
   ["search", searchView],
@@ -35,6 +36,8 @@ function visit(values) {
 }
 
 document.addEventListener("keydown", (event) => {
+  const isUndo = (event.ctrlKey || event.metaKey) && !event.shiftKey && event.key === "z";
+  if (isUndo && !event.target.closest("input, textarea")) undo();
   if (event.key !== "/" || isTyping(event)) return;
   event.preventDefault();
   if (!main.querySelector("[role=search]")) go("./");
@@ -44,3 +47,6 @@ document.addEventListener("keydown", (event) => {
 await connect();
 show(document.getElementById("languages"), `${languageName("source")} → ${languageName("target")}`);
 onNavigation(visit);
+// The service may come back with another workspace.
+const { pair } = workspace.status;
+watch((status) => status.pair !== pair && location.reload());

@@ -1,6 +1,7 @@
 // The review view: lists to go through from the keyboard.
 
 import { digest, get } from "./api.js";
+import { LONGEST } from "./box.js";
 import { button, card, h, isTyping, note, show, waiting } from "./dom.js";
 import { attempt, load } from "./notices.js";
 import { address } from "./router.js";
@@ -56,7 +57,7 @@ async function reviewList(kind, signal) {
   const [pageFrom, entries, list] = [pages(kind, signal), [], h("ol", { class: "card rows review", "aria-label": title })];
   const [progress, more] = [h("span", { class: "muted" }), button("Show more", () => attempt(extend))];
   const seen = new Set();
-  let [current, extending] = [0, null];
+  let [current, extending, pressed] = [0, null, Promise.resolve()];
 
   // The service may make the list again between two pages, without the entries just judged. So
   // each page overlaps the one before.
@@ -95,7 +96,9 @@ async function reviewList(kind, signal) {
     show(uses, examples(example ? [example] : []));
     load(uses, async () => {
       const found = await get("examples", { source, target, limit: EXAMPLES }, signal);
-      return examples(found.length || !example ? found : [example]);
+      if (found.length || !example) return examples(found);
+      // The corpus may have a term only with an article, and so no entry for it.
+      return examples((await get("sentences", { q: `${source} ${target}`.slice(0, LONGEST), limit: EXAMPLES }, signal)).examples);
     });
   }
 
@@ -107,16 +110,23 @@ async function reviewList(kind, signal) {
 
   const move = (step) => moveTo(current + step);
 
-  async function press(event) {
-    const key = event.key.toLowerCase();
-    if (isTyping(event) || !(key === "u" || Object.hasOwn(VERDICT_KEYS, key) || Object.hasOwn(STEP_KEYS, key))) return;
+  // A key that follows an undo is meant for the entry that comes back.
+  function press(event) {
+    const isLatin = /^[ -~]+$/.test(event.key);
+    const key = (isLatin ? event.key : event.code.replace("Key", "")).toLowerCase();
+    const isOurs = key === "u" || Object.hasOwn(VERDICT_KEYS, key) || Object.hasOwn(STEP_KEYS, key);
+    if (!isOurs || isTyping(event) || !(list.contains(event.target) || event.target.matches("main, body"))) return;
     event.preventDefault();
+    if (!event.repeat || STEP_KEYS[key]) pressed = pressed.then(() => obey(key));
+  }
+
+  async function obey(key) {
     if (key === "u") {
       const restored = await undo();
       if (restored) moveTo(entries.findIndex((entry) => isAbout(entry, restored)));
     } else if (STEP_KEYS[key]) {
       move(STEP_KEYS[key]);
-    } else if (!event.repeat) {
+    } else {
       judge(entries[current], VERDICT_KEYS[key]);
       move(1);
     }

@@ -4,13 +4,12 @@ import { digest } from "./api.js";
 import { button, card, h, note, pause, show, svg, waiting } from "./dom.js";
 import { attempt, load } from "./notices.js";
 import { counted, number, twoDigits } from "./text.js";
-import { onVerdict } from "./verdicts.js";
 import { workspace } from "./workspace.js";
 
 const STEPS = 100;
 const BAR = 2; // Steps.
 const HEIGHT = 40;
-const RECOUNT_MILLISECONDS = 1500;
+const RECOUNT_MILLISECONDS = 2000;
 
 export function thresholdControl(signal) {
   const place = h("div", { class: "threshold" }, waiting("Counting…"));
@@ -18,10 +17,10 @@ export function thresholdControl(signal) {
   return card("Threshold", place);
 }
 
-function control({ result, current }, signal) {
+function control({ result }, signal) {
   const drawing = svg("svg", { viewBox: `0 0 ${STEPS} ${HEIGHT}`, preserveAspectRatio: "none", role: "img", "aria-label": "Histogram of scores" });
   const slider = h("input", { type: "range", min: 0, max: STEPS, "aria-label": "Lowest score to keep", oninput: () => choose(slider.value / STEPS) });
-  const [remaining, value] = [h("output"), h("b")];
+  const [remaining, value] = [h("output", { "aria-live": "off" }), h("b")];
   const reset = button("Reset", () => (choose(null), slider.focus()), { class: "quiet" });
 
   function choose(minScore) {
@@ -41,21 +40,19 @@ function control({ result, current }, signal) {
     reset.hidden = minScore == null;
   }
 
+  async function recount() {
+    ({ result } = await digest("scores", {}, signal));
+    choose(workspace.minScore);
+  }
+
   async function keepCurrent() {
-    while (!signal.aborted) {
-      await pause(RECOUNT_MILLISECONDS);
-      if (current) continue;
-      const before = verdicts;
-      ({ result, current } = await digest("scores", {}, signal));
-      current &&= before === verdicts;
-      choose(workspace.minScore);
+    for (await pause(RECOUNT_MILLISECONDS); !signal.aborted; await pause(RECOUNT_MILLISECONDS)) {
+      if (!document.hidden) await attempt(recount);
     }
   }
 
-  let verdicts = 0;
-  onVerdict(() => ([current, verdicts] = [false, verdicts + 1]), signal);
   choose(workspace.minScore);
-  attempt(keepCurrent);
+  keepCurrent();
   const scale = h("div", { class: "scale muted" }, h("span", null, "0"), h("span", null, value, reset), h("span", null, "1"));
   return [remaining, drawing, slider, scale, note("It applies to your searches and downloads, until you reload the page.")];
 }

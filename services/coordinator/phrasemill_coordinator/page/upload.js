@@ -16,7 +16,7 @@ export function rejectTable(rejects) {
 }
 
 export function uploader(signal) {
-  const place = h("div", { id: "upload" });
+  const place = h("div", { id: "upload", tabindex: -1 });
   const take = (files) => files.length && show(place, offer([...files], place, signal));
   const picker = h("input", { type: "file", multiple: true, class: "unseen", onchange: () => (take(picker.files), (picker.value = "")) });
   const zone = h(
@@ -110,9 +110,11 @@ function confirmation(files, { accepted }, options, place, signal) {
   async function store() {
     const [corpus, query] = [name.value.trim(), { ...options, mode: whenUsed.hidden ? "new" : mode.value }];
     form.inert = true;
+    place.focus();
     const reply = await send(files, corpus, { query, headers }, outcome).finally(() => (form.inert = false));
     await refresh();
-    if (form.isConnected) show(place, arrival(corpus, reply, signal));
+    if (!form.isConnected) return;
+    show(place, arrival(corpus, reply, signal));
   }
 
   const onsubmit = (event) => {
@@ -120,7 +122,7 @@ function confirmation(files, { accepted }, options, place, signal) {
     load(outcome, store);
   };
   const add = h("button", { class: "primary" }, `Add ${counted(accepted, "pair")}`);
-  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", () => show(place)));
+  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", () => (show(place), place.focus())));
   compare();
   return [form, outcome];
 }

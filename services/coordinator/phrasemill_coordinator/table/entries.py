@@ -34,14 +34,14 @@ _SORTED = """
 """
 # For rules, a target is the same whichever way round its gaps are.
 _TARGETS_OF_RULES = f"""
-    SELECT target_id >> 1 AS target, count(*) AS target_count,
+    SELECT target_id >> 1 AS either_way, count(*) AS target_count,
            sum({PARTS} // share)::BIGINT AS target_parts
     FROM occurrences WHERE {{scope}} GROUP BY 1 HAVING target_count > 1
 """
 _SORTED_RULES = """
     SELECT stream.*, coalesce(target_count, 1) AS target_count,
            coalesce(target_parts, parts) AS target_parts
-    FROM stream LEFT JOIN repeated ON target_id >> 1 = target ORDER BY {order}, target_id
+    FROM stream LEFT JOIN repeated ON target_id >> 1 = either_way ORDER BY {order}, target_id
 """
 
 
