@@ -15,7 +15,8 @@ extras = [project["optional-dependencies"][name] for name in sys.argv[1:]]; \
 print(*sum(extras, project["dependencies"]), sep="\n")' $(echo "$EXTRAS" | tr , " ") > needed \
     && pip install --quiet --only-binary :all: --constraint requirements.lock --requirement needed
 
-# Running the example compiles every kernel. Then out goes what only a developer would use.
+# Running the example compiles the kernels, but for those of the dependency model and of chunking,
+# which a worker compiles when it first needs them. Then out goes what only a developer would use.
 COPY . .
 RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
     && printf '火车站\ttrain station\n' > words \

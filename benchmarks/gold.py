@@ -1,7 +1,15 @@
 """Corpora with gold sentences at their end, and their error rate."""
 
+import subprocess
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
+from benchmarks.measure import PHRASEMILL
+from phrasemill.arrays import Bools
+from phrasemill.columns import Spans
 from phrasemill.evaluation.gold import GoldPair, read_gold, read_items
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.formats.inputs import open_inputs
@@ -20,6 +28,30 @@ def error_rate(gold: Path, export: Path) -> float:
     pairs = read_gold(str(gold))
     made = read_items(export.name, TextFile(str(export)).lines(), pairs)
     return link_scores(pairs, [links or set() for links in made]).aer
+
+
+def gold_spans(gold: list[GoldPair], *runs: Sequence[object]) -> tuple[Spans, Spans]:
+    """What a new workspace has found in the gold sentences after these runs, and what it keeps."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def phrasemill(*words: object) -> None:
+            command = [*PHRASEMILL, *map(str, words), "-w", f"{folder}/workspace"]
+            subprocess.run(command, check=True, capture_output=True)
+
+        def spans(*flags: str) -> Spans:
+            phrasemill("export", "-o", path := f"{folder}/out.spans", *flags)
+            made = read_items(path, TextFile(path).lines(), gold)
+            rows = [(pair, *span) for pair, own in enumerate(made) for span in own or ()]
+            return Spans(*np.array(rows, np.uint16).T)
+
+        for arguments in runs:
+            phrasemill("run", *arguments)
+        return spans("--all"), spans()
+
+
+def are_right(gold: list[GoldPair], spans: Spans) -> Bools:
+    rows = zip(*(column.tolist() for column in spans), strict=True)
+    return np.array([gold[pair].allows(*span) for pair, *span in rows], np.bool_)
 
 
 def append_gold(corpus: Path, gold: Path, joined: Path) -> None:

@@ -2,13 +2,16 @@
 
 import resource
 import subprocess
+import sys
 import time
-from collections.abc import Sequence
+import timeit
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 import psutil
 
+PHRASEMILL = (sys.executable, "-m", "phrasemill_cli")
 SAMPLE_SECONDS = 0.2
 
 
@@ -47,3 +50,9 @@ def resident(pid: int) -> int:
 def children_cpu() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
+
+
+def least_seconds(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """They take turns, so that a busy moment falls on all alike."""
+    rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]

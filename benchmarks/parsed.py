@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.gold import TOKENIZED, texts_with_gold
+from benchmarks.gold import TOKENIZED, are_right, texts_with_gold
 from phrasemill.arrays import Bools
 from phrasemill.columns import Alignment, Spans
 from phrasemill.cores import cores
@@ -39,14 +39,18 @@ class Parsed(NamedTuple):
         return cls(Path(gold).name, corpus, labels, text)
 
     def aligned(self, means: Means) -> Alignment:
+        return self.expected(means)[1].alignment()
+
+    def expected(self, means: Means) -> tuple[PreparedBatch, BatchAlignment]:
         """After the corpus."""
-        texts = texts_with_gold(self.corpus, self.gold)
-        model = learn(lambda _: texts, means, cores())
-        return BatchAlignment(PreparedBatch(self.text, means), model).alignment()
+        texts, batch = (
+            [*texts_with_gold(self.corpus, []), self.text],
+            PreparedBatch(self.text, means),
+        )
+        return batch, BatchAlignment(batch, learn(lambda _: texts, means, cores()))
 
     def are_right(self, spans: Spans) -> Bools:
-        rows = zip(*(column.tolist() for column in spans), strict=True)
-        return np.array([self.gold[pair].allows(*span) for pair, *span in rows], np.bool_)
+        return are_right(self.gold, spans)
 
     def of_nodes(self, spans: Spans) -> Spans:
         """Those whose source is a node of two or more words, and that the scorer would count."""

@@ -7,21 +7,17 @@ given trees takes over twice as long as from the links alone.
 """
 
 import argparse
-import subprocess
 import sys
-import tempfile
-import timeit
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.gold import TOKENIZED
+from benchmarks.gold import TOKENIZED, gold_spans
+from benchmarks.measure import least_seconds
 from benchmarks.parsed import FILES, Parsed
-from phrasemill.columns import Alignment, Spans
-from phrasemill.evaluation.gold import read_items
+from phrasemill.columns import Alignment, Candidates, Spans
 from phrasemill.formats.dictionaries import read_wordbooks
-from phrasemill.formats.lines import TextFile
 from phrasemill.settings import MAX_LENGTH, Extraction, Strategy
 from phrasemill.text.batch import Text
 from phrasemill.text.tokens import Tokens
@@ -41,21 +37,12 @@ REPEATS = 100
 
 def in_a_workspace(parsed: Parsed, trees: list[str], method: Extraction) -> tuple[Spans, Spans]:
     """The pairs that `run` finds, and those that it keeps, given the corpus and then the trees."""
-    with tempfile.TemporaryDirectory() as folder:
-
-        def phrasemill(*words: str) -> None:
-            command = [sys.executable, "-m", "phrasemill_cli", *words, "-w", f"{folder}/workspace"]
-            subprocess.run(command, check=True, capture_output=True)
-
-        def spans(*flags: str) -> Spans:
-            phrasemill("export", "-o", path := f"{folder}/out.spans", *flags)
-            made = read_items(path, TextFile(path).lines(), parsed.gold)
-            rows = [(pair, *span) for pair, own in enumerate(made) for span in own or ()]
-            return parsed.of_nodes(Spans(*np.array(rows, np.uint16).T))
-
-        phrasemill("run", parsed.corpus, "--pair", "zh-en", "--tokenized", "--extract", method)
-        phrasemill("run", "--source-trees", trees[0], "--target-trees", trees[1])
-        return spans("--all"), spans()
+    found, kept = gold_spans(
+        parsed.gold,
+        [parsed.corpus, "--pair", "zh-en", "--tokenized", "--extract", method],
+        ["--source-trees", trees[0], "--target-trees", trees[1]],
+    )
+    return parsed.of_nodes(found), parsed.of_nodes(kept)
 
 
 def by_the_paper(parsed: Parsed, alignment: Alignment) -> tuple[Spans, Spans]:
@@ -71,14 +58,11 @@ def by_the_paper(parsed: Parsed, alignment: Alignment) -> tuple[Spans, Spans]:
 
 
 def time_ratios(parsed: Parsed, alignment: Alignment) -> dict[Extraction, float]:
-    def seconds(method: Extraction) -> float:
+    def work(method: Extraction) -> partial[Candidates]:
         text = parsed.text if method.needs_trees else Text(parsed.text.source, parsed.text.target)
-        work = partial(extract, text, alignment, TOKENIZED._replace(extract=method))
-        return timeit.timeit(work, number=1)
+        return partial(extract, text, alignment, TOKENIZED._replace(extract=method))
 
-    # They take turns, so that a busy moment falls on all alike.
-    rounds = [list(map(seconds, [Extraction.TREE, *METHODS])) for _ in range(REPEATS)]
-    induced, *others = np.min(rounds, axis=0).tolist()
+    induced, *others = least_seconds(list(map(work, [Extraction.TREE, *METHODS])), REPEATS)
     return {method: own / induced for method, own in zip(METHODS, others, strict=True)}
 
 

@@ -1,9 +1,12 @@
 """Trees for tests: random ones, the papers' two examples, and ways to write them."""
 
+import random
+
 from hypothesis import strategies as st
 
 from phrasemill.trees.dependencies import NO_HEAD, Word
 from phrasemill.trees.leaves import PENN_ESCAPES
+from tests.corpora import invented
 
 # Zhang, Gao, Lu, Sun and Liu.
 TABLE_ZH = (
@@ -53,6 +56,33 @@ def dependencies(draw, size=None):
         Word(draw(_FORMS), draw(tags), heads[k], "root" if k == order[0] else draw(relations))
         for k in range(len(order))
     ]
+
+
+def random_heads(generator, size):
+    order = generator.sample(range(size), size)
+    heads = {k: generator.choice(order[:place] or [NO_HEAD]) for place, k in enumerate(order)}
+    return [heads[k] for k in range(size)]
+
+
+def parsed_pairs(pairs, seed=0, twins=False):
+    """Two sentences and their words, in one tree but two orders. Twins are two equal leaves."""
+    generator = random.Random(seed)
+    for sentence, _ in invented(pairs, seed):
+        forms = sentence.split()
+        heads = random_heads(generator, len(forms))
+        if twins and len(forms) > 1:
+            heads, forms = heads + generator.sample(range(len(forms)), 2), [*forms, "twin", "twin"]
+        sides = []
+        for letter in "st":
+            order = generator.sample(range(len(forms)), len(forms))
+            places = {k: place for place, k in enumerate(order)} | {NO_HEAD: NO_HEAD}
+            sides.append(
+                [
+                    Word(forms[k].replace("s", letter), "NOUN", places[heads[k]], "obj")
+                    for k in order
+                ]
+            )
+        yield *(" ".join(word.form for word in words) for words in sides), *sides
 
 
 def as_conllu(words):

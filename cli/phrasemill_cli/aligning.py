@@ -28,7 +28,7 @@ from phrasemill.words.saved import SavedModel
 from phrasemill.words.schedule import Step
 from phrasemill.words.wordbook import Wordbook
 from phrasemill_aligner.batch import Means
-from phrasemill_aligner.evidence.matching import idle_strategies, warnings
+from phrasemill_aligner.evidence.matching import idle_strategies, idle_without_trees, warnings
 from phrasemill_aligner.standalone.models import aligning_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch
 from phrasemill_aligner.standalone.spool import Numbered, Spool, cut_batches
@@ -89,7 +89,10 @@ class _Work:
         self._book = Wordbook.joined(
             [*([loaded.wordbook] if loaded else []), *self._books.values()]
         )
-        for warning in idle_strategies(self.settings.cascade, self._book):
+        for warning in (
+            *idle_strategies(self.settings.cascade, self._book),
+            *idle_without_trees(self.settings.aligner),
+        ):
             tell(warning)
         self._means = Means.of(self._book, self.settings)
         self._counts = loaded.counts if loaded else Counts.empty()

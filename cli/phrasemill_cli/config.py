@@ -20,6 +20,8 @@ KEYS = (
     "thesaurus",
     "source-parser",
     "target-parser",
+    "source-chunker",
+    "target-chunker",
     "extract",
     "filter",
     "max-length",

@@ -11,13 +11,13 @@ from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
+from phrasemill_cli.chunkers import Chunkers, require_chunks
 from phrasemill_cli.dictionaries import Named, cascade_warnings, match_warnings
 from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_cli.terminal import tell
-from phrasemill_coordinator.status import status
 from phrasemill_coordinator.store import facts
 from phrasemill_coordinator.store.database import Database
 from phrasemill_coordinator.store.wordbooks import Wanted
@@ -37,11 +37,13 @@ class Job:
     model_cap: int = MODEL_CAP
     books: Named = Named()  # noqa: RUF009 (it is a tuple)
     filter: FilterKind | None = None
+    chunkers: Chunkers = Chunkers()  # noqa: RUF009
 
 
 def perform(job: Job, wanted: Wanted | None = None) -> None:
     """`wanted` is the job's books, if they have been read."""
-    workspace, surveyed = Workspace(job.workspace), None
+    workspace, surveyed, models = Workspace(job.workspace), None, None
+    has_trees = any(job.files.trees)
     with ExitStack() as owned:
         with Stack(job.redis, job.workers) as stack:
             # A new workspace is made only once nothing can refuse the job any more.
@@ -53,6 +55,8 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
                     )
                 settings = settle(None, job.files.implied(job.given))
                 prerequisites.check(settings)
+                models = job.chunkers.read(settings, tell)
+                require_chunks(settings, models, None, has_trees=has_trees)
                 wanted = wanted or job.books.read(tell, settings.pair)
                 surveyed = job.files.survey(settings)
                 stack.start()
@@ -63,17 +67,19 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
             settings = owner.settings(settings._asdict() if settings else job.given)
             for note in prerequisites.check(settings):
                 tell(note)
+            models = models or job.chunkers.read(settings, tell)
+            with owner.database.transaction() as store:
+                require_chunks(settings, models, store, has_trees=has_trees)
             wanted = wanted or job.books.read(tell, settings.pair)
             surveyed = surveyed or job.files.survey(settings)
             for note in owner.keep_parsers(settings):
                 tell(note)
-            _learn(job, owner.database, surveyed, wanted, stack)
+            _learn(job, owner.database, surveyed, wanted, models, stack)
         with owner.database.transaction() as store:
-            lacking = prerequisites.tree_warnings(settings, status(store, phrases=0))
             for warning in (
                 *match_warnings(store, wanted.books),
                 *cascade_warnings(store),
-                *lacking,
+                *prerequisites.tree_warnings(settings, store),
             ):
                 tell(warning)
         _conclude(job, owner.database)
@@ -84,21 +90,26 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
 
 
 def _learn(
-    job: Job, database: Database, surveyed: list[Surveyed], books: Wanted, stack: Stack
+    job: Job,
+    database: Database,
+    surveyed: list[Surveyed],
+    books: Wanted,
+    models: dict[int, bytes],
+    stack: Stack,
 ) -> None:
     from phrasemill_coordinator import intake
-    from phrasemill_coordinator.store import corpora, filters, ledger, wordbooks
+    from phrasemill_coordinator.store import chunkers, corpora, filters, ledger, wordbooks
     from phrasemill_coordinator.store.workspace import stored_settings
 
     offers = [one.offer for one in surveyed]
     with database.transaction() as store:
         is_repeat = store.fact(facts.UNFINISHED) == list(map(list, offers))
         wanted = [False] * len(offers) if is_repeat else intake.choose(store, offers, tell)
-        changes = wordbooks.changes(store, books)
-        if not offers and not changes and not ledger.waves(store):
+        changes, new_models = wordbooks.changes(store, books), chunkers.changes(store, models)
+        if not offers and not changes and not new_models and not ledger.waves(store):
             ledger.plan_waves(store)  # A service may have left batches that are due.
         has_tasks = bool(ledger.waves(store))
-        has_changes = changes or job.filter not in (None, filters.in_use(store).kind)
+        has_changes = changes or new_models or job.filter not in (None, filters.in_use(store).kind)
     chosen = [one for one, is_wanted in zip(surveyed, wanted, strict=True) if is_wanted]
     if not chosen and not has_changes and not has_tasks:
         return
@@ -121,6 +132,7 @@ def _learn(
                     )
                 intake.admit(store, stored)
                 notes = wordbooks.change(store, changes) + filters.choose(store, job.filter)
+                notes += chunkers.change(store, new_models)
                 ledger.plan_waves(store)
                 store.set_fact(facts.UNFINISHED, offers)
             for note in notes:

@@ -15,6 +15,7 @@ from phrasemill.settings import (
     MAX_LENGTH,
     MAX_TOKENS,
     MOST_TOKENS,
+    NO_MODEL,
     RULE_SPAN,
     AlignMethod,
     Extraction,
@@ -25,7 +26,6 @@ from phrasemill.settings import (
 from phrasemill_cli import config
 
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
-NO_PARSER = "none"
 
 
 def _setting(key: str, *flags: str, **details: Any) -> Any:
@@ -67,8 +67,10 @@ Aligner = Annotated[
     AlignMethod | None,
     _setting(
         "aligner",
-        help="hmm: the most accurate. cascade: dictionary, character overlap, thesaurus and "
-        "chi-square, in turn.  [default: hmm]",
+        metavar="METHOD",
+        help="hmm: needs nothing. dependency: more accurate, with trees on both sides; "
+        "paper-dependency is the published model alone. cascade: dictionary, character overlap, "
+        "thesaurus and chi-square, in turn.  [default: hmm]",
     ),
 ]
 Strategies = Annotated[
@@ -104,6 +106,17 @@ SourceParser = Annotated[
 TargetParser = Annotated[
     str | None, _setting("target-parser", metavar="MODEL", help="The same for the target.")
 ]
+SourceChunker = Annotated[
+    str | None,
+    _setting(
+        "source-chunker",
+        metavar="FILE",
+        help="From `train chunker`, for --extract chunk. The workspace keeps it; `none` drops it.",
+    ),
+]
+TargetChunker = Annotated[
+    str | None, _setting("target-chunker", metavar="FILE", help="The same for the target.")
+]
 Extract = Annotated[
     Extraction | None,
     _setting(
@@ -112,7 +125,8 @@ Extract = Annotated[
         help="tree: nodes of the trees that a pair has, or else phrase pairs whose edge words are "
         "linked. tree-to-string, tree-to-tree: nodes of one tree, or of both; paper- before either "
         "gives the published method. consistent: every pair that Moses would extract. "
-        "hierarchical: its rules with gaps.  [default: tree]",
+        "hierarchical: its rules with gaps. chunk: both sides' chunks, found together; "
+        "chunk-constrained and chunk-isolated find them apart.  [default: tree]",
     ),
 ]
 Filter = Annotated[
@@ -314,9 +328,9 @@ def given_settings(
 
 def _parser(name: str | None) -> str | None:
     """A workspace keeps it, so it must mean the same in any folder."""
-    if name and name != NO_PARSER and Path(name).exists():
+    if name and name != NO_MODEL and Path(name).exists():
         return str(Path(name).absolute())
-    return "" if name == NO_PARSER else name or None
+    return "" if name == NO_MODEL else name or None
 
 
 def words(given: list[str] | None) -> tuple[str, ...]:

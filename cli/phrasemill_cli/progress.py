@@ -56,11 +56,11 @@ class Display:
             elif stage == "aligner":
                 self.show(learning_label(progress.step), pairs, progress.total)
 
-    def show(self, label: str, done: int, total: int) -> None:
+    def show(self, label: str, done: int, total: int, unit: str = "pair") -> None:
         if self._done.get(label) == done:
             return
         self._done[label] = done
-        detail = f"{done:,} of {counted(total, 'pair')}"
+        detail = f"{done:,} of {counted(total, unit)}"
         if self._bars:
             if label not in self._tasks:
                 self._tasks[label] = self._bars.add_task(label, detail=detail)

@@ -14,10 +14,11 @@ from phrasemill.access import Access
 from phrasemill.logs import log_event
 from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
+from phrasemill_cli.chunkers import Chunkers, require_chunks
 from phrasemill_cli.dictionaries import Named, cascade_warnings, warnings_when_ready
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
-from phrasemill_coordinator.store import filters, wordbooks
+from phrasemill_coordinator.store import chunkers, filters, wordbooks
 from phrasemill_coordinator.store.workspace import Workspace
 
 _POLL_SECONDS = 0.2
@@ -34,6 +35,7 @@ class Plan:
     model_cap: int = MODEL_CAP
     books: Named = Named()  # noqa: RUF009 (it is a tuple)
     filter: FilterKind | None = None
+    chunkers: Chunkers = Chunkers()  # noqa: RUF009
 
 
 def serve(plan: Plan) -> None:
@@ -58,8 +60,10 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
 
     workspace = Workspace(plan.workspace)
     settings = None if workspace.exists() else settle(None, plan.given)
+    models = plan.chunkers.read(settings, _note) if settings else None
     if settings:
         prerequisites.check(settings)
+        require_chunks(settings, models or {}, None)
     wanted = settings and plan.books.read(_note, settings.pair)
     _allow_many_files()
     with ExitStack() as held:
@@ -77,8 +81,12 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
         settings = owner.settings(settings._asdict() if settings else plan.given)
         wanted = wanted or plan.books.read(_note, settings.pair)
         notes, broker = prerequisites.check(settings), stack.broker()
+        models = models or plan.chunkers.read(settings, _note)
+        with owner.database.transaction() as store:
+            require_chunks(settings, models, store)
         notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:
+            notes += chunkers.change(store, chunkers.changes(store, models))
             notes += wordbooks.change(store, wordbooks.changes(store, wanted))
             notes += filters.choose(store, plan.filter) + cascade_warnings(store)
         for note in notes:

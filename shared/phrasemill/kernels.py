@@ -27,6 +27,11 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
+def inlined(function: F) -> F:
+    """A small kernel that is written into each caller, which spares counting its references."""
+    return _compile(function, inline="always")
+
+
 def vector_kernel(function: F) -> F:
     """Sums may be reordered for vector instructions: repeatable on one kind of processor."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz", "arcp"})

@@ -10,6 +10,8 @@ _MISTAKES = {"cn": "zh", "jp": "ja", "cz": "cs", "dk": "da", "gr": "el", "ua": "
 PSEUDO = "xx"  # Translation tools use it for a language that is made up for testing.
 _CHINESE = {"zh", "cmn", "yue", "wuu", "hak", "nan", "gan", "hsn", "lzh"}
 
+SIDES = ("source", "target")
+
 
 class LanguagePair(NamedTuple):
     source: str

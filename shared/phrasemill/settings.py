@@ -22,6 +22,7 @@ MOST_TOKENS = 2000
 LONGEST_PHRASE = 100
 
 PARSERS = ("source_parser", "target_parser")
+NO_MODEL = "none"  # In place of a parser or a chunker.
 
 
 class Extraction(StrEnum):
@@ -30,12 +31,19 @@ class Extraction(StrEnum):
     TREE_TO_STRING = "tree-to-string"
     TREE_TO_TREE = "tree-to-tree"
     HIERARCHICAL = "hierarchical"
+    CHUNK = "chunk"
+    CHUNK_CONSTRAINED = "chunk-constrained"
+    CHUNK_ISOLATED = "chunk-isolated"
     PAPER_TREE_TO_STRING = "paper-tree-to-string"
     PAPER_TREE_TO_TREE = "paper-tree-to-tree"
 
     @property
     def needs_trees(self) -> bool:
         return "tree-to-" in self
+
+    @property
+    def is_chunking(self) -> bool:
+        return self.startswith(Extraction.CHUNK)
 
     @property
     def usual_length(self) -> int:
@@ -45,6 +53,12 @@ class Extraction(StrEnum):
 class AlignMethod(StrEnum):
     HMM = "hmm"
     CASCADE = "cascade"
+    DEPENDENCY = "dependency"
+    PAPER_DEPENDENCY = "paper-dependency"
+
+    @property
+    def needs_trees(self) -> bool:
+        return self.endswith(AlignMethod.DEPENDENCY)
 
 
 class Strategy(StrEnum):

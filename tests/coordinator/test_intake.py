@@ -1,7 +1,6 @@
 """Pairs are taken once, or not at all, when something fails on the way."""
 
 import shutil
-from functools import partial
 
 import pytest
 
@@ -118,7 +117,7 @@ def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(bench
     posts.take(Post("gone", "posts", PAIRS))
     assert posts.take(post)[0].batches == (1, 1)
     books.forget("gone")
-    bench.workspace.prepare(bench.settings, partial(copy_raw, bench.database, wanted=Wanted()))
+    bench.workspace.prepare(bench.settings, lambda new: copy_raw(bench.database, new, Wanted(), {}))
     bench.database.close()
     bench.workspace.install()
     rebuilt = Books(bench.workspace.open_to_write(print), 1000)

@@ -65,7 +65,7 @@ def test_verdicts_survive_their_corpus_another_filter_and_a_reversed_rebuild(ben
     bench.add(ROWS).choose("regression").settle()
     assert ("x", "reject") in shown(bench, all=True)
     settings = bench.settings._replace(pair=LanguagePair("fr", "en"))
-    bench.workspace.prepare(settings, lambda new: copy_raw(bench.database, new, Wanted()))
+    bench.workspace.prepare(settings, lambda new: copy_raw(bench.database, new, Wanted(), {}))
     bench.database.close()
     bench.workspace.install()
     answers = Local(bench.workspace.open_to_read())

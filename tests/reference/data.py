@@ -12,6 +12,6 @@ REFERENCE = Path(os.environ.get("PHRASEMILL_REFERENCE", ROOT.parent / "shared"))
 DATA = REFERENCE / "data"
 
 
-def score(kind, gold, output):
-    command = [sys.executable, REFERENCE / "tools" / "score.py", kind, gold, output]
+def score(kind, gold, output, *flags):
+    command = [sys.executable, REFERENCE / "tools" / "score.py", kind, gold, output, *flags]
     return json.loads(subprocess.check_output(command))

@@ -1,4 +1,5 @@
 import gzip
+import re
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from phrasemill.formats.trees.notations import TreeFile
 from phrasemill.settings import Extraction
 from phrasemill.trees.tree import is_sound
 from tests.processes import phrasemill
-from tests.reference.data import DATA
+from tests.reference.data import DATA, score
 
 pytestmark = pytest.mark.reference
 
@@ -25,6 +26,23 @@ def test_nodes_of_given_trees_after_the_news(method, least):
     _, kept = in_a_workspace(parsed, trees, method)
     assert len(kept.pair) >= least
     assert parsed.are_right(kept).mean() >= 0.82
+
+
+def test_trees_make_better_links():
+    gold, rates = DATA / "gold" / "pud.zh-en.tsv", {}
+    trees = ["--source-trees", gold.with_suffix(".zh.conllu")]
+    trees += ["--target-trees", gold.with_suffix(".en.conllu")]
+    for aligner in ("hmm", "dependency"):
+        flags = ["--pair", "zh-en", "--aligner", aligner, "-w", aligner, "-o", "out.links"]
+        phrasemill("run", *trees, *flags)
+        rates[aligner] = score("links", gold, "out.links", "--partial")["aer"]
+    assert rates["dependency"] < rates["hmm"] - 1.7
+
+
+def test_the_english_chunker():
+    train, test = (DATA / "treebanks" / f"conll2000-{part}.txt.gz" for part in ("train", "test"))
+    told = phrasemill("train", "chunker", train, "--test", test, "--iterations", 3).stderr
+    assert float(re.search(r"F1 +([\d.]+)%", told)[1]) >= 92
 
 
 def test_the_rule_table_is_that_of_moses():

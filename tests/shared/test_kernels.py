@@ -33,7 +33,10 @@ def test_no_kernel_has_what_makes_numba_drop_writes():
         for folder in ("shared", "services")
         for path in (ROOT / folder).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if any("kernel" in ast.unparse(mark) for mark in getattr(node, "decorator_list", ()))
+        if any(
+            ast.unparse(mark).endswith(("kernel", "inlined"))
+            for mark in getattr(node, "decorator_list", ())
+        )
     ]
     inner = (ast.comprehension, ast.Lambda, ast.FunctionDef, ast.NamedExpr)
     found = [k.name for k in kernels for n in ast.walk(k) if n is not k and isinstance(n, inner)]

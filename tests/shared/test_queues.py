@@ -13,7 +13,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.languages import LanguagePair
 from phrasemill.queues.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
 from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Ticket, pack, unpack
-from phrasemill.queues.models import Publisher, WordModelCache, read_filter_model
+from phrasemill.queues.models import Aids, Publisher, WordModelCache, read_filter_model
 from phrasemill.queues.worker import work
 from phrasemill.scoring.models import built_in_model
 from phrasemill.settings import Settings
@@ -21,7 +21,6 @@ from phrasemill.stages import Stage
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts
 from phrasemill.words.schedule import Layer, Step, Task
-from phrasemill.words.wordbook import Wordbook
 
 TICKET = Ticket("owner", Task(1, 2, Step.FINAL), 1)
 REQUEST = AlignRequest(
@@ -123,7 +122,7 @@ def test_only_a_models_new_parts_travel_until_a_flush(broker):
         return received[0]
 
     base, one, two = (Counts.of_row(9, np.arange(n, dtype="u8"), -np.arange(n)) for n in (9, 2, 3))
-    publisher = Publisher(broker, "owner", built_in_model(), Wordbook(), 1000)
+    publisher = Publisher(broker, "owner", built_in_model(), Aids(), 1000)
     cache = WordModelCache(broker)
     assert publish(base) is publish(base, one) is publish(base, two)
     broker.redis.flushall()

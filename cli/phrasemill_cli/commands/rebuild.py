@@ -1,7 +1,6 @@
-from functools import partial
-
 from phrasemill.settings import MODEL_CAP, PARSERS
 from phrasemill_cli import options
+from phrasemill_cli.chunkers import Chunkers, require_chunks
 from phrasemill_cli.dictionaries import Named
 from phrasemill_cli.terminal import tell
 
@@ -17,6 +16,8 @@ def rebuild(
     no_dictionary: options.NoDictionary = False,
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
+    source_chunker: options.SourceChunker = None,
+    target_chunker: options.TargetChunker = None,
     extract: options.Extract = None,
     filter: options.Filter = None,
     max_length: options.MaxLength = None,
@@ -57,9 +58,14 @@ def rebuild(
         for note in prerequisites.check(settings):
             tell(note)
         wanted = Named(dictionary, thesaurus, no_dictionary).read(tell, settings.pair)
+        chunkers = Chunkers(source_chunker, target_chunker).read(settings, tell)
+        with owner.database.transaction() as store:
+            require_chunks(settings, chunkers, store)
         tell("Copying the pairs...")
         with owner.listening():
-            folder.prepare(settings, partial(copy_raw, owner.database, wanted=wanted, kind=filter))
+            folder.prepare(
+                settings, lambda new: copy_raw(owner.database, new, wanted, chunkers, filter)
+            )
         owner.database.checkpoint()
         owner.database.close()
         folder.install()

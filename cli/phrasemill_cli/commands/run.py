@@ -8,6 +8,7 @@ from phrasemill.offers import Mode
 from phrasemill.selection import Selection, saved_as
 from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options
+from phrasemill_cli.chunkers import Chunkers
 from phrasemill_cli.commands.export import check_output
 from phrasemill_cli.dictionaries import Named
 from phrasemill_coordinator.store.folder import Folder
@@ -43,6 +44,8 @@ def run(
     no_dictionary: options.NoDictionary = False,
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
+    source_chunker: options.SourceChunker = None,
+    target_chunker: options.TargetChunker = None,
     extract: options.Extract = None,
     filter: options.Filter = None,
     max_length: options.MaxLength = None,
@@ -90,8 +93,9 @@ def run(
         )
     kind, selection = saved_as(output, format, None, Selection(all, min_score, min_count, top))
     books = Named(dictionary, thesaurus, no_dictionary, encoding)
+    chunkers = Chunkers(source_chunker, target_chunker)
     if output:
-        check_output(output, Folder(workspace), [*named.every, *books.files])
+        check_output(output, Folder(workspace), [*named.every, *books.files, *chunkers.files])
     main_job.perform(
         main_job.Job(
             named,
@@ -105,5 +109,6 @@ def run(
             model_cap,
             books,
             filter,
+            chunkers,
         )
     )

@@ -10,6 +10,7 @@ from phrasemill.logs import LogFormat, log_event, start_logging
 from phrasemill.settings import MODEL_CAP
 from phrasemill.stages import Stage
 from phrasemill_cli import options
+from phrasemill_cli.chunkers import Chunkers
 from phrasemill_cli.dictionaries import Named
 
 
@@ -28,6 +29,8 @@ def serve(
     no_dictionary: options.NoDictionary = False,
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
+    source_chunker: options.SourceChunker = None,
+    target_chunker: options.TargetChunker = None,
     extract: options.Extract = None,
     filter: options.Filter = None,
     max_length: options.MaxLength = None,
@@ -60,11 +63,10 @@ def serve(
     )
     start_logging(log_format)
     access = Access(host, port, service_token(), names)
-    how, books = (
-        (redis, workers, starts_workers, model_cap),
-        Named(dictionary, thesaurus, no_dictionary),
-    )
-    serving.serve(serving.Plan(workspace, given, access, *how, books, filter))
+    how = redis, workers, starts_workers, model_cap
+    books = Named(dictionary, thesaurus, no_dictionary)
+    chunkers = Chunkers(source_chunker, target_chunker)
+    serving.serve(serving.Plan(workspace, given, access, *how, books, filter, chunkers))
 
 
 COORDINATOR_HELP = """As `serve`, but start no workers and no Redis.

@@ -1,9 +1,10 @@
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from phrasemill.errors import UsageError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.output import write_output
 from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options, signals
@@ -15,49 +16,93 @@ from phrasemill_coordinator.store.folder import Folder
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Learn a model from your data.")
 
 
+_Treebanks = Annotated[
+    list[str], typer.Argument(metavar="TREEBANK", help="One file or several, plain or compressed.")
+]
+_Model = Annotated[
+    Path | None,
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        readable=False,
+        help="The model.  [default: named after the treebank]",
+    ),
+]
+_Iterations = Annotated[
+    int, typer.Option(min=1, max=100, metavar="N", help="Passes over the treebank.")
+]
+
+
 @app.command()
 def parser(
-    treebanks: Annotated[
-        list[str], typer.Argument(metavar="TREEBANK", help="CoNLL-U or brackets, plain or gzipped.")
-    ],
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            readable=False,
-            help="The model.  [default: the treebank's name, ending in .udpipe]",
-        ),
-    ] = None,
-    iterations: Annotated[
-        int, typer.Option(min=1, max=100, metavar="N", help="Passes over the treebank.")
-    ] = 10,
+    treebanks: _Treebanks,
+    output: _Model = None,
+    iterations: _Iterations = 10,
     encoding: options.Encoding = None,
     config: options.Config = None,
 ) -> None:
-    """Make a UDPipe model for --source-parser or --target-parser, and score it.
+    """Make a UDPipe model for --source-parser or --target-parser, from CoNLL-U or brackets.
 
     \b
       phrasemill train parser en_ewt-ud-train.conllu -o en.udpipe
     """
-    from phrasemill.formats.inputs import corpus_name
     from phrasemill.formats.lines import TextFile
-    from phrasemill.formats.trees.notations import TreeFile
+    from phrasemill.formats.trees.treebanks import divided, read_trees
     from phrasemill.trees import parsers, training
 
     parsers.library("udpipe", "Training a parser")
-    output = output or Path(f"{corpus_name(treebanks[0])}.udpipe")
-    check_output(output, Folder(options.DEFAULT_WORKSPACE), treebanks)
-    sentences = training.read_treebank([TreeFile(TextFile(n, encoding)) for n in treebanks], tell)
+    output = _checked_output(output, treebanks, "udpipe")
+    sentences = read_trees([TextFile(name, encoding) for name in treebanks], tell)
+    learnt, held_out = divided(sentences, treebanks[0])
     with signals.ending_at_once():
-        found = training.train(sentences, iterations)
-    write_output(output, [found.model])
-    tell(printable(f"Wrote {output}, from {counted(found.sentences, 'sentence')}."))
-    rows = [("Tags", found.tags), ("Heads", found.heads), ("Heads and relations", found.relations)]
-    tell(f"Right, in {counted(found.held_out, 'sentence')} that it has not seen:")
-    for line in table([(name, f"{share}%") for name, share in rows], "<>"):
-        tell(f"  {line}")
+        model, *scores = training.train(learnt, held_out, iterations)
+    write_output(output, [model])
+    names = "Tags", "Heads", "Heads and relations"
+    _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
+
+
+@app.command()
+def chunker(
+    treebanks: _Treebanks,
+    output: _Model = None,
+    test: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Score it on this.  [default: every 20th sentence]"),
+    ] = None,
+    iterations: _Iterations = 10,
+    encoding: options.Encoding = None,
+    config: options.Config = None,
+) -> None:
+    """Make a tagger and chunker for --extract chunk, from CoNLL-2000, CoNLL-U or brackets.
+
+    \b
+      phrasemill train chunker zh_gsdsimp-ud-train.conllu -o zh.chunker
+      phrasemill train chunker train.txt --test test.txt -o en.chunker
+    """
+    from phrasemill.formats.lines import TextFile
+    from phrasemill.formats.trees.treebanks import divided, read_chunks
+    from phrasemill.trees.chunkers import Chunker
+    from phrasemill_cli.progress import Display
+    from phrasemill_extractor.chunking import training
+
+    output = _checked_output(output, [*treebanks, test] if test else treebanks, "chunker")
+    sentences = read_chunks([TextFile(name, encoding) for name in treebanks], tell)
+    learnt, held_out = divided(sentences, treebanks[0])
+    if test:
+        learnt, held_out = sentences, read_chunks([TextFile(test, encoding)], tell)
+        if not held_out:
+            raise PhrasemillError(f"{test} has no usable sentence. Mend it, or leave out --test.")
+    with Display() as display:
+
+        def show(what: str, done: int) -> None:
+            display.show(f"Learning {what}", done, iterations, "iteration")
+
+        model = training.train(learnt, iterations, show).to_bytes()
+    write_output(output, [model])
+    scores = training.score(Chunker.from_bytes(model), held_out)
+    names = "Tags", "Chunks: precision", "Chunks: recall", "Chunks: F1"
+    _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
 
 
 @app.command()
@@ -97,3 +142,18 @@ def filter(
         return
     report = trainer.train(Training(kind=filter, gold=read_gold(gold, encoding) if gold else []))
     print(report.as_json() if json else "\n".join(report_lines(report)))
+
+
+def _checked_output(output: Path | None, inputs: list[str], extension: str) -> Path:
+    from phrasemill.formats.inputs import corpus_name
+
+    output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
+    check_output(output, Folder(options.DEFAULT_WORKSPACE), inputs)
+    return output
+
+
+def _report(output: Path, learnt: int, held_out: int, scores: Iterable[tuple[str, float]]) -> None:
+    tell(printable(f"Wrote {output}, from {counted(learnt, 'sentence')}."))
+    tell(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
+    for line in table([(name, f"{share}%") for name, share in scores], "<>"):
+        tell(f"  {line}")

@@ -4,15 +4,19 @@ from functools import partial
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Floats, Ints
+from phrasemill.arrays import Bools, Floats, Ints, owners
 from phrasemill.columns import Alignment, Beliefs, Links
+from phrasemill.networks.layers import logistic
 from phrasemill.networks.prediction import Predictor
+from phrasemill.settings import AlignMethod
 from phrasemill.words.counts import Counts, Sum
 from phrasemill_aligner.batch import PreparedBatch
 from phrasemill_aligner.cascade.linking import cascade
 from phrasemill_aligner.decoding.decoder import KEPT, built_in_decoder
 from phrasemill_aligner.decoding.features import Words, features, worth_judging
 from phrasemill_aligner.decoding.traits import traits
+from phrasemill_aligner.dependency.model import Found, Seeds
+from phrasemill_aligner.dependency.refining import built_in_refiner, refiner_features
 from phrasemill_aligner.evidence.similarity import FULL
 from phrasemill_aligner.grid import collect, gather
 from phrasemill_aligner.model.agreement import LEARNT_JUMPS, Expectation, expect
@@ -66,10 +70,14 @@ class BatchAlignment:
         return total.total()
 
     def alignment(self, decoder: Predictor | None = None) -> Alignment:
+        found = self.by_dependencies() if self._batch.dependencies else None
         fixed = self._fixed_links()
         if self._batch.given is None:
-            links, (source, target), columns = self.judged(fixed)
-            probability = (decoder or built_in_decoder())(columns).astype(np.float32)
+            links, (source, target), columns = self.judged(found.proposed if found else fixed)
+            odds = (decoder or built_in_decoder()).log_odds(columns)
+            probability = logistic(odds).astype(np.float32)
+            if found:
+                fixed = self._weigh_trees(found, links, odds, probability)
         else:
             links, (source, target) = self._batch.given, self._words(self._batch.given)
             probability = source.posterior
@@ -93,6 +101,32 @@ class BatchAlignment:
         source, target = (traits(self._model, k, *side) for k, side in enumerate(sides))
         own = self._counts[0, cells], (spelling / FULL).astype(np.float32)
         return links, words, features(self._expected, self._grid, words, (source, target), own)
+
+    def by_dependencies(self) -> Found:
+        """The batch must have them."""
+        grid, source, target = self._grid, self._source, self._target
+        assert self._batch.dependencies
+        i, j = grid.links_of(np.arange(grid.cells)).tokens(grid.source_first, grid.target_first)
+        lexical = (
+            _lexical(self._counts, source, i, target, j),
+            _lexical(self._counts, target, j, source, i),
+        )
+        seeds = Seeds(np.array(lexical), (source.null, target.null))
+        return self._batch.dependencies.search(self._model, seeds)
+
+    def _weigh_trees(
+        self, found: Found, links: Links, odds: Floats, probability: Floats
+    ) -> Bools | None:
+        """Either changes `probability`, or gives the cells that are linked whatever that is."""
+        trees, cells = self._batch.dependencies, self._grid.cells_of(links)
+        assert trees
+        if self._batch.means.method is AlignMethod.PAPER_DEPENDENCY:
+            fixed = found.best.copy()
+            fixed[cells] |= ~trees.is_parsed[owners(links.first)] & (probability > KEPT)
+            return fixed
+        which, columns = refiner_features(trees, found, self._grid, cells, odds)
+        probability[which] = built_in_refiner()(columns)
+        return None
 
     def _fixed_links(self) -> Bools | None:
         """The cells of the cascade's links, if it is the cascade that chooses."""

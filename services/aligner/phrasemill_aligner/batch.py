@@ -8,12 +8,13 @@ import numpy as np
 from phrasemill.arrays import Hashes
 from phrasemill.columns import Links
 from phrasemill.formats.pharaoh import parse_links
-from phrasemill.settings import Settings, Strategy
+from phrasemill.settings import AlignMethod, Settings, Strategy
 from phrasemill.text.batch import Text
 from phrasemill.words.counts import Counts
 from phrasemill.words.model import NUMBERED, numbered
 from phrasemill.words.wordbook import Wordbook
 from phrasemill_aligner.cascade.association import Association
+from phrasemill_aligner.dependency.model import Dependencies
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.priors import Evidence
 from phrasemill_aligner.evidence.similarity import similarities
@@ -27,10 +28,11 @@ class Means(NamedTuple):
 
     lexicon: Lexicon | None = None
     cascade: tuple[Strategy, ...] = ()  # With no strategy, the decoder chooses the links.
+    method: AlignMethod = AlignMethod.HMM
 
     @classmethod
     def of(cls, book: Wordbook, settings: Settings) -> "Means":
-        return cls(Lexicon.of(book) if book.terms else None, settings.cascade)
+        return cls(Lexicon.of(book) if book.terms else None, settings.cascade, settings.aligner)
 
 
 class PreparedBatch:
@@ -41,6 +43,9 @@ class PreparedBatch:
         self.grid = Grid.of(source.tokens.first, target.tokens.first)
         self.views = [View.of(*sides) for sides in zip(source.views, target.views, strict=True)]
         self.given = None if text.links is None else Links.of(list(map(parse_links, text.links)))
+        is_parsed = text.source_trees and text.target_trees and text.links is None
+        wanted = means.method.needs_trees and is_parsed
+        self.dependencies = Dependencies(text, self.sides, self.grid) if wanted else None
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -63,4 +68,5 @@ class PreparedBatch:
     def _keys(self) -> Hashes:
         views = [*self.views, self.association.view] if self.means.cascade else self.views
         words = [side.words for view in views for side in (view.source, view.target)]
+        words += self.dependencies.keys if self.dependencies else []
         return np.unique(np.concatenate([numbered(NUMBERED), *words]))

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from phrasemill.queues.broker import Broker
 from phrasemill.queues.messages import AlignRequest, ExtractRequest, Learnt, Message, Result
-from phrasemill.queues.models import WordModelCache, read_wordbook
+from phrasemill.queues.models import OWNERS_REMEMBERED, WordModelCache, read_wordbook
 from phrasemill.queues.worker import Handler
 from phrasemill.settings import Settings
 from phrasemill.words.counts import Counts
@@ -13,14 +13,11 @@ from phrasemill.words.schedule import Layer
 from phrasemill_aligner.batch import Means
 from phrasemill_aligner.passes import perform
 
-# A dictionary takes a second to prepare, and coordinators may share a worker.
-_OWNERS_REMEMBERED = 4
-
 
 def handler(broker: Broker) -> Handler:
     models = WordModelCache(broker)
 
-    @lru_cache(_OWNERS_REMEMBERED)
+    @lru_cache(OWNERS_REMEMBERED)
     def means(owner: str, settings: Settings) -> Means:
         return Means.of(read_wordbook(broker, owner), settings)
 

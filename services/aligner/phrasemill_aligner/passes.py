@@ -65,7 +65,9 @@ def _seed(batch: PreparedBatch) -> Counts:
 def _learn(batch: PreparedBatch, seed: Counts) -> Counts:
     """All that the last pass reads."""
     parts = [row for k, side in enumerate(batch.sides) for row in edge_counts(k, side)]
-    parts.append(BatchAlignment(batch, seed).word_counts())
+    parts.append((aligned := BatchAlignment(batch, seed)).word_counts())
+    if batch.dependencies:
+        parts += batch.dependencies.counts(aligned.by_dependencies())
     if Strategy.CHI_SQUARE in batch.means.cascade:
         parts += batch.association.counts()
     return Sum(parts).total()

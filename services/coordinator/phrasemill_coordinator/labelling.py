@@ -8,8 +8,6 @@ from phrasemill.arrays import Array, Bools, Ints, owners, runs
 from phrasemill.selection import Selection
 from phrasemill.text.sentences import folded
 
-SIDES = ("source", "target")
-
 _HEAD_BITS = 8
 
 

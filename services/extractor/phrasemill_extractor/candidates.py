@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from phrasemill.arrays import Hashes, Ints, Shorts
-from phrasemill.columns import Alignment, Candidates, Gaps, Spans
+from phrasemill.columns import Alignment, Candidates, Gaps, Spans, Syntax
 from phrasemill.rules import MOST_GAPS, SWAPPED, Symbols, is_swapped
 from phrasemill.settings import Settings
 from phrasemill.text.batch import Text
@@ -14,27 +14,41 @@ from phrasemill.text.phrase_ids import EXACT_BITS, GAP
 from phrasemill.text.sentences import JOINT, folded, keyed
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
-from phrasemill_extractor.methods import find_spans
+from phrasemill_extractor.chunking.pairs import Readers, chunk_pairs
+from phrasemill_extractor.methods import Firsts, find_spans
 from phrasemill_extractor.syntax.labels import syntax_of
 
 
-def extract(text: Text, alignment: Alignment, settings: Settings) -> Candidates:
-    tokens, forests = (Tokens.of(text.source), Tokens.of(text.target)), None
-    if text.source_trees or text.target_trees:
-        none = [""] * len(text.source)
-        forests = Forest.of(text.source_trees or none), Forest.of(text.target_trees or none)
+def extract(
+    text: Text, alignment: Alignment, settings: Settings, readers: Readers = (None, None)
+) -> Candidates:
+    tokens = Tokens.of(text.source), Tokens.of(text.target)
     firsts = tokens[0].first, tokens[1].first
-    spans, gaps, unparsed = find_spans(alignment, firsts, forests, settings)
+    spans, gaps, syntax, unparsed = _labelled(text, alignment, firsts, settings, readers)
     (source_id, source_form), (target_id, target_form) = (
         _names(sentences, tokens[side], spans, gaps, side, settings.tokenized)
         for side, sentences in enumerate((text.source, text.target))
     )
     if gaps:
         target_id = target_id & ~SWAPPED | is_swapped(gaps.places)
+    return Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps, unparsed)
+
+
+def _labelled(
+    text: Text, alignment: Alignment, firsts: Firsts, settings: Settings, readers: Readers
+) -> tuple[Spans, Gaps | None, Syntax | None, int]:
+    if settings.extract.is_chunking:
+        how = settings.extract, settings.max_length
+        found = chunk_pairs(text, alignment.links, firsts, readers, *how)
+        return found.spans, None, found.syntax, found.unparsed
+    none, forests = [""] * len(text.source), None
+    if text.source_trees or text.target_trees:
+        forests = Forest.of(text.source_trees or none), Forest.of(text.target_trees or none)
+    spans, gaps, unparsed = find_spans(alignment, firsts, forests, settings)
     syntax = syntax_of(spans, *forests) if forests else None
     if syntax and gaps:  # The head word may be in a gap.
         syntax.source_label[gaps.places > 0] = syntax.target_label[gaps.places > 0] = 0
-    return Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps, unparsed)
+    return spans, gaps, syntax, unparsed
 
 
 def _names(

@@ -7,7 +7,7 @@ from functools import cache
 import langcodes
 import regex
 
-from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.languages import SIDES, UNNAMED, LanguagePair
 from phrasemill.text.everyday import frequencies
 
 # ISO 15924 codes that stand for a mixture or a variant, and the Unicode scripts in them.
@@ -69,7 +69,7 @@ def doubt_of_scripts(sources: Texts, targets: Texts, pair: LanguagePair) -> str 
             f"by their scripts, the sides are the wrong way round for {pair}; reverse --pair, "
             "the columns (--columns 2,1) or the two files"
         )
-    side = ("source", "target")[wrong[0]]
+    side = SIDES[wrong[0]]
     return f"the {side} is not in the usual script of {pair[wrong[0]]}; check it with `read`"
 
 

@@ -16,7 +16,7 @@ from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Layer, Task
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 6
+PROTOCOL = 7
 
 
 class Ticket(NamedTuple):

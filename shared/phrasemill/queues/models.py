@@ -6,7 +6,9 @@ A manifest lists their keys, so a worker fetches only the parts that it has not 
 
 import json
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+from phrasemill.packing import packed, unpacked
 from phrasemill.queues.broker import Broker, GoneError, key
 from phrasemill.scoring.models import FilterModel, model_of
 from phrasemill.words.counts import Counts
@@ -16,17 +18,30 @@ from phrasemill.words.wordbook import Wordbook
 
 Model = Mapping[Layer, Sequence[Counts]]
 
+# A dictionary or a chunker takes a second to prepare, and coordinators may share a worker.
+OWNERS_REMEMBERED = 4
+
+
+class Aids(NamedTuple):
+    """These stay the same for as long as an owner has its name."""
+
+    book: Wordbook = Wordbook()
+    chunkers: Sequence[bytes] = (b"", b"")  # Each side's file, if it has one.
+
 
 class Publisher:
     """The coordinator's end."""
 
     def __init__(
-        self, broker: Broker, owner: str, filter_model: FilterModel, book: Wordbook, cap: int
+        self, broker: Broker, owner: str, filter_model: FilterModel, aids: Aids, cap: int
     ) -> None:
         self._broker, self._owner, self._cap = broker, owner, cap
         self.filter = filter_model  # It may be replaced.
         self._published_filter: FilterModel | None = None
-        self._book = book.to_bytes()  # The same for as long as the owner has its name.
+        self._aids = {
+            _wordbook_key(owner): aids.book.to_bytes(),
+            _chunkers_key(owner): packed(aids.chunkers),
+        }
         self._parts: dict[str, Counts] = {}  # What the server should have, by key.
         self._manifest: str | None = None
         self._writes = 0
@@ -36,7 +51,8 @@ class Publisher:
         if not self._broker.renew(self._keys()):
             self._broker.delete(self._keys())
             self._parts, self._manifest, self._published_filter = {}, None, None
-            self._broker.write(_wordbook_key(self._owner), self._book)
+            for name, data in self._aids.items():
+                self._broker.write(name, data)
         if self.filter is not self._published_filter:
             self._broker.write(_filter_key(self._owner), self.filter.model_dump_json().encode())
             self._published_filter = self.filter
@@ -49,8 +65,7 @@ class Publisher:
             self._broker.delete(unused)
 
     def _keys(self) -> list[str]:
-        named = (name(self._owner) for name in (_filter_key, _wordbook_key, _manifest_key))
-        return [*named, *self._parts]
+        return [_filter_key(self._owner), _manifest_key(self._owner), *self._aids, *self._parts]
 
     def _key(self, part: Counts) -> str:
         for name, published in self._parts.items():
@@ -98,6 +113,14 @@ def read_filter_model(broker: Broker, owner: str) -> FilterModel:
 
 def read_wordbook(broker: Broker, owner: str) -> Wordbook:
     return Wordbook.from_bytes(broker.read(_wordbook_key(owner)))
+
+
+def read_chunkers(broker: Broker, owner: str) -> list[bytes]:
+    return list(unpacked(broker.read(_chunkers_key(owner))))
+
+
+def _chunkers_key(owner: str) -> str:
+    return key("chunkers", owner)
 
 
 def _wordbook_key(owner: str) -> str:

@@ -1,21 +1,14 @@
 """Trains a UDPipe tagger and parser on a treebank."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.trees.notations import TreeFile
-from phrasemill.trees.dependencies import Word, as_dependencies
+from phrasemill.trees.dependencies import Word
 from phrasemill.trees.parsers import library, load_parser
-from phrasemill.trees.tree import TreeError
 
-# Every so many sentences, one is kept out of training, to be scored.
-HELD_OUT_EVERY = 20
-FEWEST_SENTENCES = 2 * HELD_OUT_EVERY
-
-_SKIPS_SHOWN = 20
 # No lemmas and no features: they take most of UDPipe's time, and nothing here reads them.
 _TAGGER = "models=1;use_lemma=0;provide_lemma=0;use_xpostag=0;provide_xpostag=0;use_feats=0"
 _TAGGER += ";provide_feats=0;guesser_suffix_rules=8;guesser_enrich_dictionary=4"
@@ -26,39 +19,14 @@ Sentences = Sequence[list[Word]]
 
 class Trained(NamedTuple):
     model: bytes
-    sentences: int
-    held_out: int
     tags: float  # The percentage of held-out words that got the right one.
     heads: float
     relations: float  # The right head and the right relation.
 
 
-def read_treebank(files: Sequence[TreeFile], tell: Callable[[str], None]) -> list[list[Word]]:
-    """Brackets become dependencies by the head rules."""
-    sentences, skipped = [], 0
-    for file in files:
-        for record in file.records():
-            try:
-                if tree := file.parse(record).tree:
-                    sentences.append(as_dependencies(tree))
-            except TreeError as error:
-                if (skipped := skipped + 1) <= _SKIPS_SHOWN:
-                    tell(f"Skipped {file.name}, line {record.line + error.line}: {error}.")
-    if skipped > _SKIPS_SHOWN:
-        tell(f"Skipped {skipped - _SKIPS_SHOWN:,} more broken trees.")
-    if len(sentences) < FEWEST_SENTENCES:
-        raise PhrasemillError(
-            f"{files[0].name} has {len(sentences)} usable trees, and training needs at least "
-            f"{FEWEST_SENTENCES}. Give a treebank, such as one of Universal Dependencies."
-        )
-    return sentences
-
-
-def train(sentences: Sentences, iterations: int) -> Trained:
+def train(learnt: Sentences, held_out: Sentences, iterations: int) -> Trained:
     """UDPipe writes its own progress to standard error."""
     udpipe = library("udpipe", "Training a parser")
-    held_out = sentences[HELD_OUT_EVERY - 1 :: HELD_OUT_EVERY]
-    learnt = [words for k, words in enumerate(sentences, 1) if k % HELD_OUT_EVERY]
     error, passes = udpipe.ProcessingError(), f";iterations={iterations}"
     data = _converted(udpipe, learnt), udpipe.Sentences()
     model = udpipe.Trainer.train(
@@ -66,7 +34,7 @@ def train(sentences: Sentences, iterations: int) -> Trained:
     )
     if error.occurred():
         raise PhrasemillError(f"UDPipe cannot train on this treebank: {error.message} Mend that.")
-    return Trained(model, len(learnt), len(held_out), *_scores(model, held_out))
+    return Trained(model, *_scores(model, held_out))
 
 
 def _converted(udpipe: Any, sentences: Sentences) -> Any:

@@ -30,6 +30,10 @@ class Row(IntEnum):
     OPENS = 8  # Columns are words: how often each comes first, or after punctuation.
     CLOSES = 10  # The same for coming last, or before it. In both, column 0 is the sum.
     SENTENCES = 12  # Only for the cascade. Columns are words, and column 0 counts all sentences.
+    # The rest are only for the dependency model, whose phrases are rows and columns as words are.
+    PHRASES = 14  # Columns are phrases: how often each occurs.
+    NULLS = 16  # Columns are phrases of one word: how often it is unaligned. Column 0 is the sum.
+    RELATIONS = 18  # Columns are numbered relations.
 
 
 def numbered(size: int) -> Hashes:
@@ -54,6 +58,9 @@ def capped(model: Counts, cap: int) -> Counts:
     """At most `cap` counts of words and word pairs: the smallest are left out."""
     if model.size <= cap:
         return model
-    sizes = np.abs(model.value)  # A change to a model has negative counts too.
+    rows, sizes = (
+        model.item_rows(),
+        np.abs(model.value),
+    )  # A change to a model has negative counts too.
     floor = np.partition(sizes, model.size - cap - 1)[model.size - cap - 1]
-    return model.keep((sizes > floor) | (model.item_rows() < Row.OCCURRENCES))
+    return model.keep((sizes > floor) | (rows < Row.OCCURRENCES) | (rows // 2 * 2 == Row.RELATIONS))

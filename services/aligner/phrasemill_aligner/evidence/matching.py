@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 
-from phrasemill.settings import Strategy
+from phrasemill.settings import AlignMethod, Strategy
 from phrasemill.text.batch import Text
 from phrasemill.text.letters import letters
 from phrasemill.words.wordbook import Wordbook
@@ -35,6 +35,15 @@ def warnings(
             f"Warning: {name} matches nothing in {pairs:,} sentence pair{'s' * (pairs > 1)}. "
             "Check its languages, its columns and its encoding."
         )
+
+
+def idle_without_trees(method: AlignMethod) -> list[str]:
+    """For aligning outside a workspace."""
+    warning = (
+        f"Warning: --aligner {method} needs trees, and aligning alone reads no trees, so these are "
+        "the HMM's links. Give trees to `phrasemill run`, and export `links`."
+    )
+    return [warning] * method.needs_trees
 
 
 def idle_strategies(cascade: Collection[Strategy], book: Wordbook) -> list[str]:

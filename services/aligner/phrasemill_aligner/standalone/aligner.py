@@ -69,7 +69,8 @@ class Aligner:
             if not spool.pairs:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
             unmatched = matching.warnings(books, spool.texts(), has_dictionary=bool(book.terms))
-            for message in (*unmatched, *matching.idle_strategies(settings.cascade, book)):
+            idle = matching.idle_strategies(settings.cascade, book)
+            for message in (*unmatched, *idle, *matching.idle_without_trees(settings.aligner)):
                 _warn(message.removeprefix("Warning: "))
         return cls(SavedModel(settings, counts, book), means)
 

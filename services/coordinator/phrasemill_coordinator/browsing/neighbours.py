@@ -11,13 +11,13 @@ from typing import cast
 
 import numpy as np
 
+from phrasemill.languages import SIDES
 from phrasemill.selection import Selection
 from phrasemill.text.everyday import is_function_word
 from phrasemill.text.phrase_ids import id_range, wording
 from phrasemill.text.sentences import folded, pieces, token_count, written
 from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, readings
 from phrasemill_coordinator.browsing.replies import Related, Side, Suggestion
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search.index import Index
 from phrasemill_coordinator.search.lookup import Rules, lookup
 

@@ -9,14 +9,26 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.formats.survey import digest_line
 from phrasemill.settings import FilterKind, Settings
-from phrasemill_coordinator.store import corpora, facts, filters, ledger, verdicts, wordbooks
+from phrasemill_coordinator.store import (
+    chunkers,
+    corpora,
+    facts,
+    filters,
+    ledger,
+    verdicts,
+    wordbooks,
+)
 from phrasemill_coordinator.store.database import Database, Transaction
 from phrasemill_coordinator.store.wordbooks import Wanted
 from phrasemill_coordinator.store.workspace import stored_settings
 
 
 def copy_raw(
-    old: Database, new: Transaction, wanted: Wanted, kind: FilterKind | None = None
+    old: Database,
+    new: Transaction,
+    wanted: Wanted,
+    new_chunkers: chunkers.BySide,
+    kind: FilterKind | None = None,
 ) -> None:
     """Copy all that was given, judge each pair again, and plan the work."""
     settings = stored_settings(new)
@@ -44,6 +56,8 @@ def copy_raw(
         _copy_receipts(store, new)
         books = {name: wordbooks.read(store, name) for name in wordbooks.names(store)}
         wordbooks.change(new, books | wordbooks.changes(store, wanted))
+        kept = chunkers.read(store)[:: -1 if swap else 1]
+        chunkers.change(new, {**dict(enumerate(kept)), **new_chunkers})
     ledger.plan_waves(new)
 
 

@@ -13,11 +13,11 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.queues import roll
 from phrasemill.queues.broker import Broker, Whereabouts
 from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Message, Result, Ticket, pack
-from phrasemill.queues.models import Model, Publisher
+from phrasemill.queues.models import Aids, Model, Publisher
 from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Step, Task
 from phrasemill_coordinator.delivery.flights import Conviction, Flights, Impasse
-from phrasemill_coordinator.store import facts, filters, ledger, wordbooks
+from phrasemill_coordinator.store import chunkers, facts, filters, ledger, wordbooks
 from phrasemill_coordinator.store.database import Database
 from phrasemill_coordinator.store.workspace import stored_settings
 
@@ -42,7 +42,7 @@ class Courier:
         self._errand_numbers = count(1)
         with database.transaction() as store:
             self._settings = stored_settings(store)
-            fixed = filters.in_use(store), wordbooks.whole(store)
+            fixed = filters.in_use(store), Aids(wordbooks.whole(store), chunkers.read(store))
             self.models = Publisher(broker, self._own.name, *fixed, model_cap)
             self._predecessor = store.fact(facts.OWNER)
             store.set_fact(facts.OWNER, self._own.name)

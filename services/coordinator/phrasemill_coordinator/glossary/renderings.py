@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.arrays import owners, runs
+from phrasemill.languages import SIDES
 from phrasemill.selection import Selection
 from phrasemill.text.phrase_ids import spelling
 from phrasemill.text.sentences import token_count
 from phrasemill_coordinator.glossary.shapes import Shapes
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.table import sorting
 from phrasemill_coordinator.table.entries import Entries, entries, whole_sources

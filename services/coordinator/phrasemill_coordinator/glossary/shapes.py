@@ -8,9 +8,9 @@ import numpy as np
 
 from phrasemill.arrays import Bools, Hashes, Ints, offsets
 from phrasemill.columns import Candidates, Spans
+from phrasemill.languages import SIDES
 from phrasemill.text.phrase_ids import EXACT_BITS
 from phrasemill_coordinator.glossary.words import Marked, Role, Usage
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search.occurrences import PAIR_BITS
 from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction, among

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from phrasemill.answers import Example
 from phrasemill.errors import NotFoundError
+from phrasemill.languages import SIDES
 from phrasemill.text.sentences import written, written_slice
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search.occurrences import PAIR_BITS, PLACE, Columns
 from phrasemill_coordinator.store.database import Transaction
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from phrasemill.answers import Entry
 from phrasemill.arrays import Hashes, Ints, runs
+from phrasemill.languages import SIDES
 from phrasemill.scoring.entries import Evidence
 from phrasemill.selection import Selection
 from phrasemill_coordinator import labelling
 from phrasemill_coordinator.choice import Judges
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search import reading
 from phrasemill_coordinator.search.examples import shortest_examples
 from phrasemill_coordinator.search.occurrences import Columns, Occurrences

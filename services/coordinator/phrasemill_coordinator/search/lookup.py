@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.answers import Entry, Example, Sides
+from phrasemill.languages import SIDES
 from phrasemill.scoring.entries import SCORE_DIGITS
 from phrasemill.selection import Selection
 from phrasemill.settings import Settings
 from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, wording
 from phrasemill.text.tokenizer import split_at_spaces, tidy
 from phrasemill_coordinator.choice import Judges
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search.examples import shortest_examples
 from phrasemill_coordinator.search.hits import Hit, hits
 from phrasemill_coordinator.search.occurrences import Occurrences, Scan

@@ -3,11 +3,10 @@
 import unicodedata
 from itertools import permutations
 
-from phrasemill.languages import LanguagePair
+from phrasemill.languages import SIDES, LanguagePair
 from phrasemill.text.everyday import is_function_word
 from phrasemill.text.phrase_ids import spelling, wording
 from phrasemill.text.sentences import folded
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search.hits import Hit
 
 # What an untranslated copy counts for. Within one script it may well be the right word.

@@ -1,8 +1,8 @@
 """The text of an occurrence, as people read it."""
 
+from phrasemill.languages import SIDES
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
 from phrasemill.text.sentences import excerpt, written
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.search.occurrences import Columns
 
 

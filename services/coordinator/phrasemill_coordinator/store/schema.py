@@ -32,6 +32,8 @@ CREATE TABLE receipts (key BIGINT, corpus VARCHAR, digest BIGINT, reply VARCHAR,
 
 -- The dictionaries and thesauri, each in numbered pieces.
 CREATE TABLE wordbooks (name VARCHAR, piece INTEGER, data BLOB);
+-- The chunkers' files, in the same way. The source is side 0.
+CREATE TABLE chunkers (side UTINYINT, piece INTEGER, data BLOB);
 
 -- People's verdicts, by text. `verdicts.py` makes the key from that.
 CREATE TABLE verdicts (key UBIGINT, source VARCHAR, target VARCHAR, verdict VARCHAR);

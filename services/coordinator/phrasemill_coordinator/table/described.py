@@ -7,11 +7,11 @@ import pyarrow.compute as pc
 
 from phrasemill.columns import Candidates
 from phrasemill.formats.moses import BARS, RULE_ENDING, RULE_GAP, escape
+from phrasemill.languages import SIDES
 from phrasemill.selection import Selection
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
 from phrasemill.text.sentences import JOINT, keyed
 from phrasemill.text.tokens import Tokens
-from phrasemill_coordinator.labelling import SIDES
 from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_settings

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from phrasemill.arrays import Array, Ints
 from phrasemill.formats.moses import BARS
 from phrasemill.formats.spreadsheet import FORMULA_START, GUARD
-from phrasemill_coordinator.labelling import SIDES
+from phrasemill.languages import SIDES
 from phrasemill_coordinator.table import inner_links
 from phrasemill_coordinator.table.entries import Entries
 from phrasemill_coordinator.table.numbers import general

@@ -8,9 +8,10 @@ import pyarrow as pa
 
 from phrasemill.arrays import Array, Ints
 from phrasemill.columns import Candidates
+from phrasemill.languages import SIDES
 from phrasemill.text.batch import Text
 from phrasemill.text.tokens import Tokens
-from phrasemill_coordinator.labelling import SIDES, usual_rows
+from phrasemill_coordinator.labelling import usual_rows
 from phrasemill_coordinator.table.strings import excerpts
 
 

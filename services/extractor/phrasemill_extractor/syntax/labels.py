@@ -36,7 +36,7 @@ def _side(spans: Spans, forest: Forest, numbers: dict[str, int]) -> tuple[Shorts
     example[kind] = np.arange(len(kind))
     names = (_name(forest.label(node[k]), is_part[k]) for k in example)
     label, head = np.zeros(len(spans.pair), np.uint16), np.zeros(len(spans.pair), np.uint8)
-    label[found] = np.array([_number(name, numbers) for name in names], np.uint16)[kind]
+    label[found] = np.array([label_number(name, numbers) for name in names], np.uint16)[kind]
     head[found] = head_word - spans.source_start[found]
     return label, head
 
@@ -45,7 +45,8 @@ def _name(label: str, is_part: bool) -> str:
     return phrase_label(label) + PART if is_part else label
 
 
-def _number(name: str, numbers: dict[str, int]) -> int:
+def label_number(name: str, numbers: dict[str, int]) -> int:
+    """Adds a new label to `numbers`."""
     if name == BLANK or (name not in numbers and len(numbers) > MOST_LABELS):
         return 0
     return numbers.setdefault(name, len(numbers))

@@ -1,0 +1,44 @@
+"""One worker's rate through all three passes, with the dependency model and without.
+
+    python -m benchmarks.dependency_speed CORPUS GOLD SOURCE_TREES TARGET_TREES
+
+Exits with 1 if it is under a sixth of the HMM's rate, and under 300 pairs a second.
+"""
+
+import argparse
+import sys
+from functools import partial
+
+from benchmarks.gold import texts_with_gold
+from benchmarks.measure import least_seconds
+from benchmarks.parsed import FILES, Parsed
+from phrasemill.cores import cores
+from phrasemill.settings import AlignMethod
+from phrasemill.words.schedule import Layer, Step
+from phrasemill_aligner.batch import Means
+from phrasemill_aligner.passes import perform
+from phrasemill_aligner.standalone.training import learn
+
+LEAST_RATE, LEAST_SHARE_OF_HMM = 300, 1 / 6
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    for name in FILES:
+        parser.add_argument(name)
+    parsed = Parsed.read(*vars(parser.parse_args()).values())
+    texts = texts_with_gold(parsed.corpus, [])
+    model = dict.fromkeys(Layer, (learn(lambda _: texts, Means(), cores()),))
+    methods = AlignMethod.DEPENDENCY, AlignMethod.HMM
+    works = [
+        partial(perform, parsed.text, Step.AT_ONCE, model, {}, Means(method=m)) for m in methods
+    ]
+    rate, hmm = (len(parsed.gold) / seconds for seconds in least_seconds(works, 5))
+    print(f"dependency: {rate:,.0f} pairs a second, {rate / hmm:.2f} of the HMM's {hmm:,.0f}")
+    sys.exit(rate < min(LEAST_RATE, hmm * LEAST_SHARE_OF_HMM))
+
+
+if __name__ == "__main__":
+    main()

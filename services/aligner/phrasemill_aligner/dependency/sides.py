@@ -1,0 +1,61 @@
+"""One side of a batch as dependencies, with every phrase that it could have."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.arrays import Bools, Hashes, Ints, owners
+from phrasemill.text.hashing import phrase_hashes
+from phrasemill.trees.categories import Category, category
+from phrasemill.trees.dependencies import NO_HEAD, Word, as_dependencies
+from phrasemill.trees.tree import Tree
+from phrasemill.words.model import WORD_BIT
+from phrasemill_aligner.dependency.climbing import LONGEST
+from phrasemill_aligner.sides import Sentences
+
+KINDS = {kind: number for number, kind in enumerate(Category)}
+
+_UNPARSED = Word("", "", NO_HEAD, "")
+
+
+class Parsed(NamedTuple):
+    """For each token."""
+
+    head: Ints  # Its position in the sentence, or NO_HEAD.
+    kind: Ints  # Of its tag.
+    relation: Ints  # A number for its name, without any subtype. Both sides share them.
+    is_leaf: Bools
+    keys: Hashes  # (token, size): of the phrase that starts there, or 0.
+
+    @classmethod
+    def of(cls, side: Sentences, trees: list[str], relations: dict[str, int]) -> "Parsed":
+        """A sentence whose tree is empty has no phrase."""
+        first = side.tokens.first
+        words = [
+            word
+            for tree, size in zip(trees, np.diff(first).tolist(), strict=True)
+            for word in (as_dependencies(Tree.unpack(tree)) if tree else [_UNPARSED] * size)
+        ]
+        head = np.array([word.head for word in words], np.int64)
+        kind = np.array([KINDS[category(word.tag)] for word in words], np.int64)
+        names = (word.relation.partition(":")[0] for word in words)
+        relation = np.array([relations.setdefault(n, len(relations)) for n in names], np.int64)
+        has_tree = np.array(list(map(bool, trees)))[owners(first)]
+        is_leaf = np.ones(len(head), np.bool_)
+        is_leaf[(first[owners(first)] + head)[head != NO_HEAD]] = False
+        return cls(
+            head, kind, relation, is_leaf, _phrase_keys(side, head, np.flatnonzero(has_tree))
+        )
+
+
+def _phrase_keys(side: Sentences, head: Ints, tokens: Ints) -> Hashes:
+    """Words hang together if all but one have their heads among them."""
+    first, words = side.tokens.first, side.whole.words[side.whole.word]
+    sentence, keys = owners(first), np.zeros((len(head), LONGEST + 1), np.uint64)
+    for size in range(1, LONGEST + 1):
+        starts = tokens[tokens + size <= first[sentence[tokens] + 1]]
+        position = starts - first[sentence[starts]]
+        heads = head[starts + np.arange(size)[:, None]] - position
+        starts = starts[((heads >= 0) & (heads < size)).sum(axis=0) == size - 1]
+        keys[starts, size] = phrase_hashes(words, starts, starts + size - 1) | WORD_BIT
+    return keys

@@ -1,0 +1,1 @@
+"""Bilingual chunking, after Wang, Huang, Zhou and Huang (2002)."""

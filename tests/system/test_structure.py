@@ -1,0 +1,82 @@
+"""The dependency model and chunking, through the real commands."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.chunks import chunked, chunker, linked, write_columns
+from tests.corpora import write
+from tests.processes import as_json, phrasemill
+from tests.services import Served
+from tests.trees import as_conllu, parsed_pairs
+
+PAIRS = [row[:2] for row in linked(150)]
+
+
+def test_the_dependency_model_waits_for_trees_and_forgets_them_exactly():
+    def model():
+        phrasemill("export", "--format", "model", "-o", "model")
+        return Path("model").read_bytes()
+
+    rows = list(parsed_pairs(100))
+    plain = write("plain.tsv", [row[:2] for row in rows])
+    told = phrasemill("run", plain, "--pair", "en-fr", "--tokenized", "--aligner", "dependency")
+    assert "Warning: no pair has the trees that --aligner dependency needs" in told.stderr
+    before, trees = model(), []
+    for side, name in enumerate(("source", "target"), 2):
+        trees += [f"--{name}-trees", write(name, [[as_conllu(row[side])] for row in rows[:50]])]
+    assert "Warning" not in phrasemill("run", *trees).stderr
+    assert model() != before
+    phrasemill("forget", "source")
+    assert model() == before
+    assert "reads no trees" in phrasemill("align", "--model", "model", plain).stderr
+
+
+def test_from_a_treebank_to_labelled_chunk_pairs():
+    def labels(phrase):
+        return [
+            (e["source_label"], e["target_label"]) for e in as_json("lookup", phrase, "--all")[:1]
+        ]
+
+    with Path(write_columns("en.txt", chunked(100, "s"))).open("a") as file:
+        file.write("\nbroken B-NP\n")
+    told = phrasemill("train", "chunker", "en.txt", "--iterations", 4).stderr
+    assert "Skipped en.txt, line " in told
+    assert "Learning chunks: 4 of 4" in told
+    assert "in 5 sentences that it has not seen" in told
+    flags = ["--pair", "en-fr", "--tokenized", "--extract", "chunk"]
+    phrasemill("run", write("in.tsv", PAIRS), *flags, "--source-chunker", "en.chunker")
+    Path("en.chunker").unlink()
+    Path("fr.chunker").write_bytes(chunker("t").to_bytes())
+    assert [source for source, _ in labels("sauxa sverba")] == ["VP"]
+    phrasemill("run", "--target-chunker", "fr.chunker")
+    assert labels("sauxa sverba") == [("VP", "VP")]
+    phrasemill("rebuild", "--pair", "fr-en")
+    assert labels("tauxa tverba") == [("VP", "VP")]
+    dropped = ["--source-chunker", "none", "--target-chunker", "none"]
+    assert "needs a chunker or trees" in phrasemill("run", *dropped, code=2).stderr
+
+
+def test_a_service_sends_chunkers_to_its_workers():
+    Path("fr.chunker").write_bytes(chunker("t").to_bytes())
+    with Served("--extract", "chunk", "--target-chunker", "fr.chunker") as served:
+        served.client.add("a", PAIRS, wait=True)
+        found = served.client.lookup("tauxa tverba", reverse=True, all=True)
+        assert [entry.target_label for entry in found[:1]] == ["VP"]
+        assert served.client.status().unparsed == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "message", "code"),
+    [
+        ("run in.tsv --extract chunk", "phrasemill train chunker TREEBANK", 2),
+        ("serve --extract chunk-isolated", "phrasemill train chunker TREEBANK", 2),
+        ("run in.tsv --source-chunker in.tsv", "Give --extract chunk", 2),
+        ("run in.tsv --extract chunk --source-chunker in.tsv", "is not a phrasemill chunker", 1),
+        ("run in.tsv --extract chunk --target-chunker gone", "Cannot read gone", 1),
+    ],
+)
+def test_chunking_with_nothing_to_go_on_fails_at_the_start(words, message, code):
+    write("in.tsv", PAIRS)
+    assert message in phrasemill(*words.split(), "--pair", "en-fr", code=code).stderr
+    assert not Path("phrasemill-workspace").exists()
