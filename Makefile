@@ -4,13 +4,28 @@ READY := .venv/.ready
 EXTRAS := .venv/.extras
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo test test-extras test-reference test-packaging test-debian test-browser test-containers lint install lock
+.PHONY: demo bench test test-extras test-reference test-packaging test-debian test-browser test-containers lint install lock
 
 demo: $(READY)
 	rm -rf demo
 	mkdir demo
 	$(BIN)/phrasemill run examples/travel.zh-en.tsv --pair zh-en -w demo -o demo/phrase-table.gz
 	$(BIN)/phrasemill lookup 火车站 -w demo
+
+# make bench CORPUS=tokenized.tsv PAIR=zh-en GOLD=gold.tsv PEERS='folders of their programs'
+# With no CORPUS it takes the news of the reference data, or else the example.
+PAIR ?= zh-en
+ifndef CORPUS
+DATA := $(or $(PHRASEMILL_REFERENCE),../shared)/data
+CORPUS := $(or $(wildcard $(DATA)/corpora/news.zh-en.tok.tsv),.venv/example.tsv)
+GOLD := $(wildcard $(DATA)/gold/news.zh-en.tsv)
+endif
+bench: $(READY) $(CORPUS)
+	$(BIN)/python -m benchmarks.compare $(CORPUS) --pair $(PAIR) $(GOLD:%=--gold %) --peers $(PEERS)
+
+.venv/example.tsv: examples/travel.zh-en.tsv $(READY)
+	cut -f1 $< | $(BIN)/phrasemill tokenize --language zh --no-escape >$@.zh
+	cut -f2 $< | $(BIN)/phrasemill tokenize --language en --no-escape | paste $@.zh - >$@
 
 # More processes than cores, since the tests of recovery spend their time waiting for leases.
 test: $(READY)

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import measure
+from benchmarks.measure import PHRASEMILL, measure
 from phrasemill_aligner import Aligner
 
 MOST_TIME = 0.25  # Of fast_align's.
@@ -32,7 +32,7 @@ _BOTH_WAYS = {
 def whole_corpus(lines: list[str], fast_align: str, folder: Path) -> bool:
     for name, part in (("start", lines[:WARM_UP_PAIRS]), ("whole", lines)):
         (folder / name).write_text("".join(x.replace("\t", " ||| ") + "\n" for x in part), "utf-8")
-    align = [sys.executable, "-m", "phrasemill_cli", "align", "-d", "-o", "-v", "-i"]
+    align = [*PHRASEMILL, "align", "-d", "-o", "-v", "-i"]
     measure([*align, folder / "start"])
     ours = measure([*align, folder / "whole"])
     print(f"phrasemill align         {ours}")

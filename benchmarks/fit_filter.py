@@ -16,11 +16,11 @@ from sklearn.linear_model import LogisticRegression
 
 from benchmarks import fit_decoder
 from benchmarks.labelled import METHODS, GoldSet, Sample
-from benchmarks.networks import Recipe, fit_network, rounded
+from benchmarks.networks import Recipe, built_in_network, fit_network, rounded
 from phrasemill.arrays import Bools, Doubles
 from phrasemill.networks.prediction import Predictor
 from phrasemill.scoring.entries import Evidence, entry_features
-from phrasemill.scoring.models import FilterModel, NetworkFilter, built_in_network
+from phrasemill.scoring.models import FilterModel, NetworkFilter
 from phrasemill.settings import FilterKind
 from phrasemill_filter.classifiers.naive_bayes import NaiveBayes
 from phrasemill_filter.classifiers.network import FEATURES

@@ -15,11 +15,10 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
 from benchmarks.gold import TOKENIZED
-from benchmarks.networks import rounded
+from benchmarks.networks import built_in_network, rounded
 from benchmarks.parsed import FILES, Parsed
 from phrasemill.arrays import Bools, Doubles, Floats
 from phrasemill.scoring.entries import log_odds
-from phrasemill.scoring.models import built_in_network
 from phrasemill_aligner.batch import Means
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.evidence.syntax import SYNTAX_FEATURES, constituents, syntax_features

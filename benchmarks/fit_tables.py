@@ -10,7 +10,6 @@ dictionary, half of the learnt word table stands in for one in fitting.
 import argparse
 import json
 import subprocess
-import sys
 import tempfile
 from collections import defaultdict
 from itertools import compress
@@ -20,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.gold import append_gold
+from benchmarks.measure import PHRASEMILL
 from benchmarks.networks import Recipe, fit_network
 from phrasemill.arrays import Bools, Floats, Ints
 from phrasemill.evaluation.gold import read_gold, read_items
@@ -58,7 +58,7 @@ class Table(NamedTuple):
 
 
 def phrasemill(*arguments: object) -> str:
-    command = [sys.executable, "-m", "phrasemill_cli", *map(str, arguments)]
+    command = [*PHRASEMILL, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
 
 

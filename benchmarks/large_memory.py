@@ -12,8 +12,7 @@ from itertools import cycle
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from benchmarks.measure import Cost, measure
-from benchmarks.serving import COMMAND
+from benchmarks.measure import PHRASEMILL, Cost, measure
 from phrasemill.languages import LanguagePair
 
 SIZE, MOST_MEMORY = 1e9, 300e6
@@ -51,7 +50,7 @@ def cost_of_reading(units: list[bytes], size: float) -> Cost:
                 break
         file.write(b"</body></tmx>\n")
         file.flush()
-        return measure([*COMMAND, "read", file.name])
+        return measure([*PHRASEMILL, "read", file.name])
 
 
 if __name__ == "__main__":

@@ -19,11 +19,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.gold import error_rate
-from benchmarks.measure import children_cpu, measure, resident
-from benchmarks.serving import COMMAND, Pairs, Served, corpus_parser, read_pairs, serving
+from benchmarks.measure import PHRASEMILL, children_cpu, measure, resident, seconds_of
+from benchmarks.serving import Pairs, Served, corpus_parser, queries_from, read_pairs, serving
 from phrasemill import Client
 
-PROBES, QUERIES = 100, 500
+PROBES = 100
 PIECES = 40
 POSTS, FIRST_POSTS, CLIENTS = 20_000, 2_000, 8
 BACKLOG_COPIES = 3
@@ -31,13 +31,13 @@ BACKLOG_COPIES = 3
 
 def latency(corpus: Path, pair: str, folder: Path) -> bool:
     pairs, generator = read_pairs(corpus), random.Random(0)
-    queries = _queries(pairs)
+    queries = queries_from(pairs)
     with serving(folder, pair) as served:
         served.ingest(corpus, "--wait")
         served.settle()
         probe = partial(_probe, served.client, pairs, generator)
         fresh = _p95([probe() for _ in range(PROBES)])
-        answer = _p95([_timed(partial(served.client.lookup, query)) for query in queries])
+        answer = _p95([seconds_of(partial(served.client.lookup, query)) for query in queries])
         print(f"idle: searchable in {fresh:.3f} s (target 1), look-up {answer:.4f} s (target 0.05)")
         served.ingest(*[corpus] * BACKLOG_COPIES, "--corpus", "backlog", "--append")
         probes: list[float] = []
@@ -45,7 +45,7 @@ def latency(corpus: Path, pair: str, folder: Path) -> bool:
         while served.client.status().pending and len(probes) < PROBES:
             probes.append(probe())
             answers += [
-                _timed(partial(served.client.lookup, q)) for q in generator.sample(queries, 10)
+                seconds_of(partial(served.client.lookup, q)) for q in generator.sample(queries, 10)
             ]
         print(
             f"under a backlog: searchable in {_p95(probes):.3f} s ({len(probes)} posts), "
@@ -56,9 +56,9 @@ def latency(corpus: Path, pair: str, folder: Path) -> bool:
 
 def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
     links, lines = folder / "out.links", corpus.read_bytes().splitlines(keepends=True)
-    run = [*COMMAND, "run", corpus, "--pair", pair, "--tokenized", "-w", folder / "run"]
+    run = [*PHRASEMILL, "run", corpus, "--pair", pair, "--tokenized", "-w", folder / "run"]
     run_cpu = measure(run).cpu
-    measure([*COMMAND, "export", "-w", folder / "run", "-o", links])
+    measure([*PHRASEMILL, "export", "-w", folder / "run", "-o", links])
     run_error, before = error_rate(gold, links), children_cpu()
     with serving(folder, pair) as served:
         for number in range(PIECES):
@@ -68,7 +68,7 @@ def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
         served.settle()
         senders_cpu = children_cpu() - before
     cpu = children_cpu() - before
-    measure([*COMMAND, "export", "-w", folder / "served", "-o", links])
+    measure([*PHRASEMILL, "export", "-w", folder / "served", "-o", links])
     error = error_rate(gold, links)
     print(f"run: error rate {run_error:.1f}, {run_cpu:.0f} s CPU")
     print(
@@ -80,7 +80,7 @@ def pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:
 
 def posts(corpus: Path, pair: str, folder: Path) -> bool:
     pairs = read_pairs(corpus)[:POSTS]
-    queries = _queries(pairs[:FIRST_POSTS])
+    queries = queries_from(pairs[:FIRST_POSTS])
     with serving(folder, pair) as served:
         early = _after_posting(served, pairs[:FIRST_POSTS], queries)
         late = _after_posting(served, pairs[FIRST_POSTS:], queries)
@@ -100,9 +100,11 @@ def _after_posting(served: Served, pairs: Pairs, queries: list[str]) -> tuple[fl
                 client.add("posted", [one])
 
     with ThreadPoolExecutor(CLIENTS) as pool:
-        seconds = _timed(lambda: list(pool.map(post, (pairs[k::CLIENTS] for k in range(CLIENTS)))))
+        seconds = seconds_of(
+            lambda: list(pool.map(post, (pairs[k::CLIENTS] for k in range(CLIENTS))))
+        )
     served.settle()
-    times = [_timed(partial(served.client.lookup, query)) for query in queries * 3]
+    times = [seconds_of(partial(served.client.lookup, query)) for query in queries * 3]
     memory, median = resident(served.pid), float(np.median(times))
     print(
         f"{len(pairs):,} posts in {seconds:.0f} s: {memory / 1e6:.0f} MB, "
@@ -119,22 +121,6 @@ def _probe(client: Client, pairs: Pairs, generator: random.Random) -> float:
     client.add("probes", [(f"{word} {source}", f"{word} {target}")], wait=True)
     if not client.lookup(word, all=True):
         sys.exit(f"{word} was called searchable, and is not found")
-    return time.monotonic() - started
-
-
-def _queries(pairs: Pairs) -> list[str]:
-    """One to three words from anywhere in the text, so frequent phrases are asked most."""
-    generator, queries = random.Random(1), []
-    for source, _ in generator.choices(pairs, k=QUERIES):
-        words = source.split(" ")
-        start = generator.randrange(len(words))
-        queries.append(" ".join(words[start : start + generator.choice([1, 1, 2, 3])]))
-    return queries
-
-
-def _timed(action: Callable[[], object]) -> float:
-    started = time.monotonic()
-    action()
     return time.monotonic() - started
 
 

@@ -3,8 +3,8 @@
 import resource
 import subprocess
 import sys
+import tempfile
 import time
-import timeit
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -23,17 +23,25 @@ class Cost(NamedTuple):
     def __str__(self) -> str:
         return f"{self.wall:6.1f} s wall {self.cpu:6.1f} s CPU {self.memory / 1e9:5.2f} GB"
 
+    def then(self, other: "Cost") -> "Cost":
+        return Cost(self.wall + other.wall, self.cpu + other.cpu, max(self.memory, other.memory))
 
-def measure(command: Sequence[object]) -> Cost:
+
+def measure(command: Sequence[object], *, quiet: bool = False) -> Cost:
+    """A `quiet` command's messages are shown only if it fails."""
     started, cpu_before, peak = time.monotonic(), children_cpu(), 0
     words = list(map(str, command))
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            peak = max(peak, resident(process.pid))
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(SAMPLE_SECONDS)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, words)
+    with tempfile.TemporaryFile() as said:
+        errors = said if quiet else None
+        with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors) as process:
+            while process.poll() is None:
+                peak = max(peak, resident(process.pid))
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(SAMPLE_SECONDS)
+        if process.returncode:
+            said.seek(0)
+            sys.stderr.buffer.write(said.read())
+            raise subprocess.CalledProcessError(process.returncode, words)
     return Cost(time.monotonic() - started, children_cpu() - cpu_before, peak)
 
 
@@ -52,7 +60,13 @@ def children_cpu() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
+def seconds_of(work: Callable[[], object]) -> float:
+    started = time.monotonic()
+    work()
+    return time.monotonic() - started
+
+
 def least_seconds(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
     """They take turns, so that a busy moment falls on all alike."""
-    rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(repeats)]
+    rounds = [[seconds_of(work) for work in works] for _ in range(repeats)]
     return [min(times) for times in zip(*rounds, strict=True)]

@@ -1,12 +1,13 @@
 """Fits a network of one hidden layer, and turns it into plain numbers."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from sklearn.neural_network import MLPClassifier
 
 from phrasemill.arrays import Array, Bools, Doubles, Floats
 from phrasemill.networks.layers import Network
+from phrasemill.scoring.models import NetworkFilter, built_in_model
 
 RATE, BATCH = 0.004, 1024
 
@@ -54,3 +55,7 @@ def _weights(rows: Floats, right: Bools, recipe: Recipe) -> list[Array]:
 
 def rounded(values: Array) -> Doubles:
     return values.astype(np.float64).round(5)
+
+
+def built_in_network() -> NetworkFilter:
+    return cast(NetworkFilter, built_in_model())

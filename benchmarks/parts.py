@@ -9,7 +9,8 @@ from typing import NamedTuple, Self
 
 import psutil
 
-from benchmarks.serving import COMMAND, POLL_SECONDS, Served
+from benchmarks.measure import PHRASEMILL
+from benchmarks.serving import POLL_SECONDS, Served
 from phrasemill import Client
 from phrasemill.private_folder import make_private_folder
 from phrasemill.stages import Stage
@@ -67,23 +68,42 @@ class Deployment(NamedTuple):
     served: Served
 
 
+def _part(folder: Path, redis: Server, name: str, *words: object) -> Part:
+    command = [*PHRASEMILL, *words, "--redis", redis.url, "--log-format", "json"]
+    return Part(command, folder / f"{name}.log")
+
+
+@contextmanager
+def working(
+    folder: Path, redis: Server, stages: Sequence[Stage]
+) -> Iterator[list[tuple[Stage, Part]]]:
+    """A worker for each of `stages`, all ready."""
+    with ExitStack() as held:
+        workers = [
+            (stage, held.enter_context(_part(folder, redis, f"{stage}{number}", "worker", stage)))
+            for number, stage in enumerate(stages)
+        ]
+        for _, worker in workers:
+            while '"working"' not in worker.log.read_text():
+                if worker.process.poll() is not None:
+                    raise OSError(worker.log.read_text())
+                time.sleep(POLL_SECONDS)
+        yield workers
+
+
 @contextmanager
 def deployed(folder: Path, pair: str, stages: Sequence[Stage]) -> Iterator[Deployment]:
     """For tokenized text, with a worker for each of `stages`, all ready."""
     with listen("127.0.0.1", 0) as listener:
         port = listener.getsockname()[1]
-    with ExitStack() as held:
-        redis = held.enter_context(Server())
-
-        def part(name: str, *words: object) -> Part:
-            command = [*COMMAND, *words, "--redis", redis.url, "--log-format", "json"]
-            return held.enter_context(Part(command, folder / f"{name}.log"))
-
-        flags = ["--pair", pair, "--tokenized", "-w", folder / "served", "--port", port]
-        coordinator = part("coordinator", "coordinator", *flags)
-        workers = [(s, part(f"{s}{number}", "worker", s)) for number, s in enumerate(stages)]
-        url = f"http://127.0.0.1:{port}"
-        client = held.enter_context(Client(url, retries=20))
+    flags = ["--pair", pair, "--tokenized", "-w", folder / "served", "--port", port]
+    with (
+        Server() as redis,
+        _part(folder, redis, "coordinator", "coordinator", *flags) as coordinator,
+        working(folder, redis, stages) as workers,
+        Client(url := f"http://127.0.0.1:{port}", retries=20) as client,
+    ):
         while sum(client.status().workers.values()) < len(stages):
             time.sleep(POLL_SECONDS)
-        yield Deployment(redis, coordinator, workers, Served(url, client, coordinator.process.pid))
+        served = Served(url, client, coordinator.process.pid, coordinator.log)
+        yield Deployment(redis, coordinator, workers, served)

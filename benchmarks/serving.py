@@ -1,19 +1,21 @@
 """Starts `phrasemill serve` for a benchmark."""
 
 import argparse
+import gzip
 import json
+import random
 import subprocess
-import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.measure import PHRASEMILL
 from phrasemill import Client
 
-COMMAND = [sys.executable, "-m", "phrasemill_cli"]
 POLL_SECONDS = 0.25
+QUERIES = 500
 
 Pairs = list[tuple[str, str]]
 
@@ -22,9 +24,10 @@ class Served(NamedTuple):
     url: str
     client: Client
     pid: int
+    log: Path
 
     def ingest(self, *arguments: object) -> None:
-        words = [*COMMAND, "ingest", "--url", self.url, *map(str, arguments)]
+        words = [*PHRASEMILL, "ingest", "--url", self.url, *map(str, arguments)]
         subprocess.run(words, check=True, capture_output=True)
 
     def settle(self) -> None:
@@ -33,10 +36,10 @@ class Served(NamedTuple):
 
 
 @contextmanager
-def serving(folder: Path, pair: str) -> Iterator[Served]:
+def serving(folder: Path, pair: str, workspace: Path | None = None) -> Iterator[Served]:
     """A service for tokenized text, whose workers are ready."""
-    log = folder / "serve.log"
-    words = [*COMMAND, "serve", "--pair", pair, "--tokenized", "-w", str(folder / "served")]
+    log, workspace = folder / "serve.log", workspace or folder / "served"
+    words = [*PHRASEMILL, "serve", "--pair", pair, "--tokenized", "-w", str(workspace)]
     with (
         log.open("w") as stream,
         subprocess.Popen([*words, "--port", "0", "--log-format", "json"], stderr=stream) as process,
@@ -48,14 +51,30 @@ def serving(folder: Path, pair: str) -> Iterator[Served]:
             with Client(url, retries=0) as client:
                 while not all(client.status().workers.values() or [0]):
                     time.sleep(POLL_SECONDS)
-                yield Served(url, client, process.pid)
+                yield Served(url, client, process.pid, log)
         finally:
             process.terminate()
 
 
 def read_pairs(path: Path) -> Pairs:
-    rows = (line.decode().split("\t") for line in path.read_bytes().splitlines())
+    data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    rows = (line.decode().split("\t") for line in data.splitlines())
     return [(row[0], row[1]) for row in rows]
+
+
+def write_rows(path: Path, rows: Iterable[Sequence[str]]) -> Path:
+    path.write_text("".join("\t".join(row) + "\n" for row in rows), "utf-8")
+    return path
+
+
+def queries_from(pairs: Pairs) -> list[str]:
+    """One to three words from anywhere in the text, so frequent phrases are asked most."""
+    generator, queries = random.Random(1), []
+    for source, _ in generator.choices(pairs, k=QUERIES):
+        words = source.split(" ")
+        start = generator.randrange(len(words))
+        queries.append(" ".join(words[start : start + generator.choice([1, 1, 2, 3])]))
+    return queries
 
 
 def corpus_parser(description: str | None) -> argparse.ArgumentParser:

@@ -21,8 +21,9 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
+from benchmarks.measure import PHRASEMILL
 from benchmarks.parts import Deployment, Part, deployed
-from benchmarks.serving import COMMAND, Pairs, corpus_parser, read_pairs
+from benchmarks.serving import Pairs, corpus_parser, read_pairs
 from phrasemill.connection import Connection
 from phrasemill.queues.broker import LEASE_SECONDS, Broker, key
 from phrasemill.remote import Remote
@@ -146,7 +147,7 @@ def soak(corpus: Path, pair: str, folder: Path, faults: int, seed: int) -> bool:
         feeding.result()
         deployment.served.settle()
         deployment.served.client.export(folder / "out.links")
-        check = subprocess.run([*COMMAND, "check", "--url", deployment.served.url], check=False)
+        check = subprocess.run([*PHRASEMILL, "check", "--url", deployment.served.url], check=False)
         resent = deployment.coordinator.log.read_text().count('"batch lost"')
     for name, seconds in sorted(times.items()):
         print(

@@ -27,13 +27,13 @@ from phrasemill.words.counts import Counts
 from phrasemill.words.saved import SavedModel
 from phrasemill.words.schedule import Step
 from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner.advice import idle_strategies, idle_without_trees, warnings
 from phrasemill_aligner.batch import Means
-from phrasemill_aligner.evidence.matching import idle_strategies, idle_without_trees, warnings
 from phrasemill_aligner.standalone.models import aligning_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch
 from phrasemill_aligner.standalone.spool import Numbered, Spool, cut_batches
 from phrasemill_aligner.standalone.training import learn
-from phrasemill_cli.dictionaries import Named
+from phrasemill_cli.dictionaries import NamedBooks
 from phrasemill_cli.link_lines import LineKeeper, Showing
 from phrasemill_cli.progress import Display, learning_label
 from phrasemill_cli.terminal import COMPILING_NOTE, counted, tell
@@ -53,7 +53,7 @@ class Reading(NamedTuple):
 class Job:
     reading: Reading
     given: dict[str, Any]  # Settings; None where they were left out.
-    books: Named
+    books: NamedBooks
     model: Path | None
     save_model: Path | None
     showing: Showing

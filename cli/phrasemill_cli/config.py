@@ -1,6 +1,8 @@
 """Settings from a TOML file. They give way to `PHRASEMILL_*` variables, and those to flags."""
 
+import os
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 
 import typer
@@ -37,6 +39,8 @@ KEYS = (
     "log-format",
     "health-file",
 )
+# A new workspace is made with these.
+METHODS = KEYS[KEYS.index("aligner") : KEYS.index("max-tokens") + 1]
 _REPEATABLE = ("dictionary", "thesaurus")
 
 
@@ -44,8 +48,17 @@ def variable(key: str) -> str:
     return f"PHRASEMILL_{key.upper().replace('-', '_')}"
 
 
+def given(context: typer.Context, keys: Iterable[str]) -> list[str]:
+    """Those that a variable or the file sets, even if the command has no such flag."""
+    in_file = context.default_map or {}
+    return [
+        key for key in keys if os.environ.get(variable(key)) or key.replace("-", "_") in in_file
+    ]
+
+
 def load(context: typer.Context, path: Path | None) -> None:
-    if path is None and not DEFAULT_FILE.is_file():
+    is_completing = context.resilient_parsing
+    if is_completing or (path is None and not DEFAULT_FILE.is_file()):
         return
     path = path or DEFAULT_FILE
     try:

@@ -24,8 +24,10 @@ _HEADERS = {
 
 def from_file(gold: list[GoldPair], file: TextFile) -> dict[str, Made]:
     made = read_items(file.name, file.lines(), gold)
-    has_spans = any(len(item) > 2 for items in made for item in items or ())
-    return {"spans" if has_spans else "links": made}
+    kinds = {"spans" if len(item) > 2 else "links" for items in made for item in items or ()}
+    if len(kinds) > 1:
+        raise PhrasemillError(f"{file.name} has both links and spans. Give a file of one kind.")
+    return {max(kinds, default="links"): made}
 
 
 def from_workspace(

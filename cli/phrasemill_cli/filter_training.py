@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from phrasemill.scoring.trial import Report, Training
 from phrasemill.settings import FilterKind
-from phrasemill_cli import main_job
+from phrasemill_cli import running
 from phrasemill_cli.destination import Destination
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
@@ -46,8 +46,8 @@ class Trainer(NamedTuple):
             filters.reset(store, kind)
 
     def _train_here(self, database: Database, stack: Stack, training: Training) -> Report:
-        from phrasemill_coordinator import waves
         from phrasemill_coordinator.cases import lessons
+        from phrasemill_coordinator.delivery import errands
         from phrasemill_coordinator.delivery.courier import Courier
 
         def check() -> None:
@@ -60,7 +60,7 @@ class Trainer(NamedTuple):
         stack.start()
         with Display() as display:
             display.wait("Training")
-            answer = waves.fetch(
+            answer = errands.fetch(
                 Courier(database, stack.broker(), self.model_cap), lesson.request, check
             )
         with database.transaction() as store:
@@ -85,7 +85,7 @@ class Trainer(NamedTuple):
                 ledger.plan_waves(store)
             stack.start()
             with Display() as display:
-                main_job.drain(owner.database, stack, self.model_cap, display)
+                running.drain(owner.database, stack, self.model_cap, display)
 
 
 def report_lines(report: Report) -> list[str]:

@@ -3,7 +3,7 @@
 import os
 import sys
 import traceback
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -29,37 +29,31 @@ from phrasemill_cli.commands import (
     train,
     verdict,
 )
+from phrasemill_cli.help_pages import CARE, IMPROVING, LIVE, MAKING, TOOLS, Command, Commands
 from phrasemill_cli.terminal import tell
 
 app = typer.Typer(
+    cls=Commands,
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    run.run,
-    serve.serve,
-    ingest.ingest,
-    lookup.lookup,
-    export.export,
-    status.status,
-    filter.filter,
-    forget.forget,
-    rebuild.rebuild,
-    check.check,
-    backup.backup,
-    align.align,
-    evaluate.evaluate,
-    read.read,
-    tokenize.tokenize,
-    serve.worker,
-):
-    app.command()(command)
-app.add_typer(verdict.app, name="verdict")
-app.add_typer(train.app, name="train")
-app.command("coordinator", help=serve.COORDINATOR_HELP)(serve.serve)
+_SECTIONS: dict[str, list[Any]] = {
+    MAKING: [run.run, lookup.lookup, export.export, status.status],
+    LIVE: [serve.serve, ingest.ingest, serve.worker],
+    IMPROVING: [evaluate.evaluate],
+    TOOLS: [align.align, filter.filter, read.read, tokenize.tokenize],
+    CARE: [forget.forget, rebuild.rebuild, check.check, backup.backup],
+}
+for section, commands in _SECTIONS.items():
+    for command in commands:
+        app.command(cls=Command, rich_help_panel=section)(command)
+app.command(
+    "coordinator", cls=serve.Coordinator, help=serve.COORDINATOR_HELP, rich_help_panel=LIVE
+)(serve.serve)
+app.add_typer(verdict.app, name="verdict", rich_help_panel=IMPROVING)
+app.add_typer(train.app, name="train", rich_help_panel=IMPROVING)
 
 
 def _show_version(wanted: bool) -> None:
@@ -75,17 +69,20 @@ def _phrasemill(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Parallel text in, a scored phrase table out.
+    """Parallel text in, a scored phrase table and a glossary out.
 
     \b
       phrasemill run corpus.tsv --pair zh-en -o phrase-table.gz
       phrasemill lookup 火车站
+      phrasemill export --format glossary -o terms.xlsx
     """
 
 
 def main() -> None:
     # No kernel uses BLAS, and its idle threads would take time from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator hands memory back at once. See `phrasemill.allocator`.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:

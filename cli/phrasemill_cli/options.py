@@ -6,29 +6,25 @@ from typing import Annotated, Any
 import typer
 
 from phrasemill.formats.kinds import FileType, InputFormat
-from phrasemill.languages import LanguagePair
 from phrasemill.logs import LogFormat
-from phrasemill.offers import checked_name
 from phrasemill.selection import ExportFormat
 from phrasemill.settings import (
     LONGEST_PHRASE,
     MAX_LENGTH,
     MAX_TOKENS,
     MOST_TOKENS,
-    NO_MODEL,
     RULE_SPAN,
     AlignMethod,
     Extraction,
     FilterKind,
     Strategy,
-    strategies_named,
 )
 from phrasemill_cli import config
 
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
 
 
-def _setting(key: str, *flags: str, **details: Any) -> Any:
+def setting(key: str, *flags: str, **details: Any) -> Any:
     """A flag that a variable or the settings file can give too."""
     if key not in config.KEYS:
         raise KeyError(key)
@@ -51,21 +47,19 @@ Config = Annotated[
 ]
 WorkspaceDir = Annotated[
     Path,
-    _setting("workspace", "-w", "--workspace", metavar="DIR", help="The workspace's folder."),
+    setting("workspace", "-w", "--workspace", metavar="DIR", help="The workspace's folder."),
 ]
 Pair = Annotated[
     str | None,
-    _setting("pair", metavar="PAIR", help="Source and target language: zh-en, or en-US:zh-TW."),
+    setting("pair", metavar="PAIR", help="Source and target language: zh-en, or en-US:zh-TW."),
 ]
 Tokenized = Annotated[
     bool | None,
-    _setting(
-        "tokenized", "--tokenized/--raw", help="Split at spaces only, keeping tokens exactly."
-    ),
+    setting("tokenized", "--tokenized/--raw", help="Split at spaces only, keeping tokens exactly."),
 ]
 Aligner = Annotated[
     AlignMethod | None,
-    _setting(
+    setting(
         "aligner",
         metavar="METHOD",
         help="hmm: needs nothing. dependency: more accurate, with trees on both sides; "
@@ -75,13 +69,11 @@ Aligner = Annotated[
 ]
 Strategies = Annotated[
     str | None,
-    _setting(
-        "strategies", metavar="NAMES", help=f"Which of {','.join(Strategy)} the cascade uses."
-    ),
+    setting("strategies", metavar="NAMES", help=f"Which of {','.join(Strategy)} the cascade uses."),
 ]
 Dictionaries = Annotated[
     list[Path] | None,
-    _setting(
+    setting(
         "dictionary",
         metavar="FILE",
         readable=False,
@@ -90,36 +82,36 @@ Dictionaries = Annotated[
 ]
 Thesauri = Annotated[
     list[Path] | None,
-    _setting("thesaurus", metavar="FILE", readable=False, help="Cilin. It extends a dictionary."),
+    setting("thesaurus", metavar="FILE", readable=False, help="Cilin. It extends a dictionary."),
 ]
 NoDictionary = Annotated[
     bool, typer.Option("--no-dictionary", help="Drop the stored dictionaries and thesauri.")
 ]
 SourceParser = Annotated[
     str | None,
-    _setting(
+    setting(
         "source-parser",
         metavar="MODEL",
         help="Parse the source: a UDPipe model's file, a spaCy model's name or folder, or `none`.",
     ),
 ]
 TargetParser = Annotated[
-    str | None, _setting("target-parser", metavar="MODEL", help="The same for the target.")
+    str | None, setting("target-parser", metavar="MODEL", help="The same for the target.")
 ]
 SourceChunker = Annotated[
     str | None,
-    _setting(
+    setting(
         "source-chunker",
         metavar="FILE",
         help="From `train chunker`, for --extract chunk. The workspace keeps it; `none` drops it.",
     ),
 ]
 TargetChunker = Annotated[
-    str | None, _setting("target-chunker", metavar="FILE", help="The same for the target.")
+    str | None, setting("target-chunker", metavar="FILE", help="The same for the target.")
 ]
 Extract = Annotated[
     Extraction | None,
-    _setting(
+    setting(
         "extract",
         metavar="METHOD",
         help="tree: nodes of the trees that a pair has, or else phrase pairs whose edge words are "
@@ -131,15 +123,16 @@ Extract = Annotated[
 ]
 Filter = Annotated[
     FilterKind | None,
-    _setting(
+    setting(
         "filter",
+        metavar="NAME",
         help="default: the most accurate. regression, naive-bayes: published ones. The workspace "
         "remembers it, and is scored again when it changes.",
     ),
 ]
 MaxLength = Annotated[
     int | None,
-    _setting(
+    setting(
         "max-length",
         min=1,
         max=LONGEST_PHRASE,
@@ -149,7 +142,7 @@ MaxLength = Annotated[
 ]
 MaxTokens = Annotated[
     int | None,
-    _setting(
+    setting(
         "max-tokens",
         min=1,
         max=MOST_TOKENS,
@@ -159,34 +152,34 @@ MaxTokens = Annotated[
 ]
 Encoding = Annotated[
     str | None,
-    _setting("encoding", metavar="NAME", help="Such as gb18030 or cp1252.  [default: found]"),
+    setting("encoding", metavar="NAME", help="Such as gb18030 or cp1252.  [default: found]"),
 ]
 Workers = Annotated[
     int | None,
-    _setting("workers", min=1, metavar="N", help="Processes for each stage.  [default: by cores]"),
+    setting("workers", min=1, metavar="N", help="Processes for each stage.  [default: by cores]"),
 ]
 Redis = Annotated[
     str | None,
-    _setting("redis", metavar="URL", help="Use this Redis or Valkey, not an embedded server."),
+    setting("redis", metavar="URL", help="Use this Redis or Valkey, not an embedded server."),
 ]
 ModelCap = Annotated[
     int,
-    _setting("model-cap", min=1000, metavar="N", help="The most counts in an aligner's model."),
+    setting("model-cap", min=1000, metavar="N", help="The most counts in an aligner's model."),
 ]
 Url = Annotated[
     str | None,
-    _setting(
+    setting(
         "url", metavar="URL", help="Ask the service there, with PHRASEMILL_TOKEN if it is set."
     ),
 ]
 Host = Annotated[
     str,
-    _setting("host", metavar="ADDRESS", help="Listen here. Beyond loopback, set PHRASEMILL_TOKEN."),
+    setting("host", metavar="ADDRESS", help="Listen here. Beyond loopback, set PHRASEMILL_TOKEN."),
 ]
-Port = Annotated[int, _setting("port", min=0, max=65535, metavar="N", help="0 takes a free one.")]
+Port = Annotated[int, setting("port", min=0, max=65535, metavar="N", help="0 takes a free one.")]
 AllowHost = Annotated[
     str,
-    _setting(
+    setting(
         "allow-host",
         metavar="NAMES",
         show_default=False,
@@ -195,11 +188,11 @@ AllowHost = Annotated[
 ]
 HealthFile = Annotated[
     Path | None,
-    _setting(
+    setting(
         "health-file", metavar="FILE", help="Touch this every 2 s while able to work, for a probe."
     ),
 ]
-LogStyle = Annotated[LogFormat, _setting("log-format", help="Of the log on standard error.")]
+LogStyle = Annotated[LogFormat, setting("log-format", help="Of the log on standard error.")]
 
 Corpus = Annotated[
     str | None, typer.Option(metavar="NAME", help="Store under this name, not the file's.")
@@ -299,43 +292,3 @@ Heads = Annotated[
     list[str] | None,
     typer.Option("--head", metavar="WORD", help="Only entries with this head word on a side."),
 ]
-
-
-def given_settings(
-    pair: str | None,
-    tokenized: bool | None,
-    extract: Extraction | None = None,
-    max_length: int | None = None,
-    max_tokens: int | None = None,
-    aligner: AlignMethod | None = None,
-    strategies: str | None = None,
-    source_parser: str | None = None,
-    target_parser: str | None = None,
-) -> dict[str, Any]:
-    """None stands for a setting that was left out."""
-    return {
-        "pair": None if pair is None else LanguagePair.parse(pair),
-        "tokenized": tokenized,
-        "extract": extract,
-        "max_length": max_length,
-        "max_tokens": max_tokens,
-        "aligner": aligner,
-        "source_parser": _parser(source_parser),
-        "target_parser": _parser(target_parser),
-        "strategies": None if strategies is None else strategies_named([strategies]),
-    }
-
-
-def _parser(name: str | None) -> str | None:
-    """A workspace keeps it, so it must mean the same in any folder."""
-    if name and name != NO_MODEL and Path(name).exists():
-        return str(Path(name).absolute())
-    return "" if name == NO_MODEL else name or None
-
-
-def words(given: list[str] | None) -> tuple[str, ...]:
-    return tuple(word.encode(errors="replace").decode() for word in given or ())
-
-
-def corpus_names(given: list[str] | None) -> tuple[str, ...]:
-    return tuple(map(checked_name, given or ()))

@@ -1,13 +1,13 @@
-"""Fails at the start for an extra or a model that the settings need, and warns of missing trees."""
+"""Fails at the start for an extra, a model or trees that the settings need."""
 
-from phrasemill.errors import PhrasemillError
+from collections.abc import Mapping
+
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.settings import Settings
 from phrasemill.text.tokenizer import check_segmenters
 from phrasemill.trees.parsers import load_parser
-from phrasemill_coordinator.status import status
-from phrasemill_coordinator.store.database import Database, Transaction
-
-_ANY_PARSED = "SELECT 1 FROM sentences WHERE source_tree != '' AND target_tree != '' LIMIT 1"
+from phrasemill_coordinator.store import batches, chunkers
+from phrasemill_coordinator.store.database import Transaction
 
 
 def check(settings: Settings) -> list[str]:
@@ -21,32 +21,24 @@ def check(settings: Settings) -> list[str]:
     return check_segmenters(settings)
 
 
-def tree_warnings(settings: Settings, store: Transaction) -> list[str]:
-    found, lacking = status(store, phrases=0), []
-    if found.pairs == found.pending:
-        return []
-    if settings.aligner.needs_trees and not store.value(_ANY_PARSED):
-        lacking.append(f"--aligner {settings.aligner} needs, so each has the HMM's links")
-    if settings.extract.needs_trees and found.pairs - found.pending == found.unparsed:
-        lacking.append(f"--extract {settings.extract} needs, so each was cut by its links alone")
-    return [
-        f"Warning: no pair has the trees that {need}. Give --source-trees and --target-trees, or "
-        "--source-parser and --target-parser."
-        for need in lacking
-    ]
-
-
-class TreeWatch:
-    """For a service. It warns at most once, when the first pairs have become searchable."""
-
-    def __init__(self, settings: Settings, database: Database) -> None:
-        self._settings, self._database = settings, database
-        self._is_waiting = settings.extract.needs_trees or settings.aligner.needs_trees
-
-    def warnings(self) -> list[str]:
-        if not self._is_waiting:
-            return []
-        with self._database.transaction() as store:
-            found = status(store, phrases=0)
-            self._is_waiting = found.pairs == found.pending
-            return tree_warnings(self._settings, store)
+def require_chunks(
+    settings: Settings,
+    named: Mapping[int, bytes],
+    store: Transaction | None,
+    *,
+    has_trees: bool = False,
+) -> None:
+    """`store` is the workspace, if there is one yet. `has_trees` is said of new input."""
+    is_parsed = has_trees or settings.source_parser or settings.target_parser
+    if not settings.extract.is_chunking or is_parsed or any(named.values()):
+        return
+    if store:
+        kept = (data for side, data in enumerate(chunkers.read(store)) if side not in named)
+        if any(kept) or batches.has_given_trees(store):
+            return
+    raise UsageError(
+        f"--extract {settings.extract} needs a chunker or trees, on one side or better on both. "
+        "Make a chunker with `phrasemill train chunker TREEBANK -o FILE`, and give it as "
+        "--source-chunker or --target-chunker. Or give --source-trees or --source-parser, or the "
+        "same for the target."
+    )

@@ -13,9 +13,9 @@ from typing import Any
 from phrasemill.access import Access
 from phrasemill.logs import log_event
 from phrasemill.settings import MODEL_CAP, FilterKind, settle
-from phrasemill_cli import prerequisites
-from phrasemill_cli.chunkers import Chunkers, require_chunks
-from phrasemill_cli.dictionaries import Named, cascade_warnings, warnings_when_ready
+from phrasemill_cli import cautions, prerequisites
+from phrasemill_cli.chunkers import Chunkers
+from phrasemill_cli.dictionaries import NamedBooks
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack.handle import Stack
 from phrasemill_coordinator.store import chunkers, filters, wordbooks
@@ -33,7 +33,7 @@ class Plan:
     workers: int | None = None
     starts_workers: bool = True
     model_cap: int = MODEL_CAP
-    books: Named = Named()  # noqa: RUF009 (it is a tuple)
+    books: NamedBooks = NamedBooks()  # noqa: RUF009 (it is a tuple)
     filter: FilterKind | None = None
     chunkers: Chunkers = Chunkers()  # noqa: RUF009
 
@@ -63,7 +63,6 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
     models = plan.chunkers.read(settings, _note) if settings else None
     if settings:
         prerequisites.check(settings)
-        require_chunks(settings, models or {}, None)
     wanted = settings and plan.books.read(_note, settings.pair)
     _allow_many_files()
     with ExitStack() as held:
@@ -82,13 +81,11 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
         wanted = wanted or plan.books.read(_note, settings.pair)
         notes, broker = prerequisites.check(settings), stack.broker()
         models = models or plan.chunkers.read(settings, _note)
-        with owner.database.transaction() as store:
-            require_chunks(settings, models, store)
         notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:
             notes += chunkers.change(store, chunkers.changes(store, models))
             notes += wordbooks.change(store, wordbooks.changes(store, wanted))
-            notes += filters.choose(store, plan.filter) + cascade_warnings(store)
+            notes += filters.choose(store, plan.filter) + cautions.cascade_warnings(store)
         for note in notes:
             _note(note)
         service = Service(owner.database, broker, plan.model_cap)
@@ -101,7 +98,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             log_event("serving", url=url, pair=str(settings.pair), redis=broker.address)
             log_event("page", text=f"Open {url}/ in a browser to search, review and add files.")
         held.callback(service.stopping.set)  # First, so that those who wait get their answers.
-        untried, watch = dict(wanted.books), prerequisites.TreeWatch(settings, owner.database)
+        untried, watch = dict(wanted.books), cautions.TreeWatch(settings, owner.database)
 
         def check() -> None:
             if plan.starts_workers:
@@ -109,7 +106,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             for warning in watch.warnings():
                 log_event("trees", "warning", text=warning)
             if untried:
-                for warning in warnings_when_ready(owner.database, untried):
+                for warning in cautions.warnings_when_ready(owner.database, untried):
                     log_event("dictionary", "warning", text=warning)
 
         yield check

@@ -45,7 +45,7 @@ def _samples(entries: list[Entry]) -> list[Entry]:
     def interest(entry: Entry) -> tuple[bool, int]:
         sides = entry.source, entry.target
         is_words = all(side.replace(" ", "").isalpha() for side in sides) and sides[0] != sides[1]
-        shorter = min(max(map(len, side.encode().split())) for side in sides)
+        shorter = min(max(map(len, side.encode().split()), default=0) for side in sides)
         return is_words, min(shorter, 6)
 
     return sorted(entries, key=interest, reverse=True)[:SAMPLES]

@@ -117,7 +117,6 @@ class Uploaded(BaseModel):
 
 class Pending(BaseModel):
     pending: int
-    stages_without_workers: list[str]
     problems: list[str] = Field(default=[], description="What holds the pending pairs up.")
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bytes, Floats, Hashes, Ints, Shorts, offsets, owners
+from phrasemill.arrays import Array, Bools, Bytes, Floats, Hashes, Ints, Shorts, offsets, owners
 
 
 class Links(NamedTuple):
@@ -115,3 +115,7 @@ class Candidates(NamedTuple):
     syntax: Syntax | None = None
     gaps: Gaps | None = None
     unparsed: int = 0  # The pairs that lacked a tree which the method would have used.
+
+    def is_whole(self) -> Bools:
+        """Which have no gap."""
+        return self.gaps.places == 0 if self.gaps else np.ones(len(self.source_id), np.bool_)

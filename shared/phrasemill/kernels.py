@@ -11,15 +11,19 @@ Numba sometimes fails to find.
 import hashlib
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, config, event
+from numba.core.runtime.nrt import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_BLAS = "scipy.linalg.cython_blas"  # Numba looks for it, and does without.
 
 
 def kernel(function: F) -> F:
@@ -56,10 +60,32 @@ def _compile(function: F, **options: Any) -> F:
     usual, settings["CACHE_LOCATOR_CLASSES"] = settings["CACHE_LOCATOR_CLASSES"], _LOCATORS
     try:
         # NumPy's error model drops the test before each division, which would stop vectorization.
-        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-        return cast(F, compiler(function))
+        compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
+        return cast(F, compiled)
     finally:
         settings["CACHE_LOCATOR_CLASSES"] = usual
+
+
+class _Cache(caching.FunctionCache):
+    """Numba's own imports its whole compiler, and SciPy, before it loads a cached kernel. That is a
+    third of a short command's time, and the kernel needs only the memory allocator."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors(), _without(_BLAS):
+            return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+
+
+@contextmanager
+def _without(module: str) -> Iterator[None]:
+    """Importing it fails meanwhile, unless it has been imported."""
+    is_hidden = sys.modules.setdefault(module, None) is None  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if is_hidden:
+            del sys.modules[module]
 
 
 @cache

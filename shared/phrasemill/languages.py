@@ -21,9 +21,13 @@ class LanguagePair(NamedTuple):
     def parse(cls, text: str) -> "LanguagePair":
         """Read `zh-en`, or `en-US:zh-TW` where a code has a variant."""
         codes = text.split(":" if ":" in text else "-")
+        # zh-TW is Chinese of Taiwan, although `tw` is also the code of Twi.
         is_variant = ":" not in text and len(codes) == 2 and codes[0].islower()
-        if is_variant and (codes[1].isupper() or codes[1].istitle()) and not _standard(codes[1]):
-            raise UsageError(f"{text!r} names one language. Add the other, as in --pair {text}:en.")
+        if is_variant and not codes[1].islower() and (_standard(text) or not _standard(codes[1])):
+            both = f" For two, write {text.lower()}." * bool(_standard(codes[1]))
+            raise UsageError(
+                f"{text!r} names one language. Add the other, as in --pair {text}:en.{both}"
+            )
         if len(codes) != 2:
             raise UsageError(
                 f"{text!r} is not a language pair. Give two ISO 639 codes, as in --pair zh-en, "
@@ -34,6 +38,11 @@ class LanguagePair(NamedTuple):
     def covers(self, other: "LanguagePair") -> bool:
         """Whether the other is this, but perhaps for the variants that this leaves open."""
         return all(own in (code, code.split("-")[0]) for own, code in zip(self, other, strict=True))
+
+    def within(self, stored: "LanguagePair") -> "LanguagePair":
+        """With the variants that `stored` has, if it is this pair in either order."""
+        either = stored, LanguagePair(*stored[::-1])
+        return next((pair for pair in either if self.covers(pair)), self)
 
     def __str__(self) -> str:
         return (":" if "-" in self.source + self.target else "-").join(self)

@@ -20,7 +20,9 @@ def unpacked(data: bytes) -> Any:
 def _pack_array(value: object) -> Any:
     if not isinstance(value, np.ndarray) or value.ndim != 1 or value.dtype.kind not in "uif":
         raise TypeError(f"a message cannot carry {type(value).__name__}, only columns of numbers")
-    return msgpack.ExtType(_ARRAY, value.dtype.str.encode() + value.tobytes())
+    return msgpack.ExtType(
+        _ARRAY, b"".join((value.dtype.str.encode(), np.ascontiguousarray(value).data))
+    )
 
 
 def _unpack_array(_: int, data: bytes) -> Any:

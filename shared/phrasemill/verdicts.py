@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, Field
 
 from phrasemill.selection import LONGEST_QUERY
+from phrasemill.text.surrogates import without_surrogates
 from phrasemill.text.tokenizer import tidy
 
 
@@ -21,7 +22,7 @@ def checked_phrase(text: str) -> str:
         raise ValueError("it is empty; give a word or a phrase")
     if len(text) > LONGEST_QUERY:
         raise ValueError(f"it has over {LONGEST_QUERY} characters; give a word or a phrase")
-    if text.encode(errors="replace").decode() != text:
+    if without_surrogates(text) != text:
         raise ValueError("it is not valid Unicode; send it as UTF-8")
     return text
 

@@ -7,7 +7,7 @@ import pytest
 from phrasemill.settings import AlignMethod
 from phrasemill.text.batch import Text
 from phrasemill.trees.dependencies import Word, from_dependencies
-from phrasemill.words.model import Row, numbered, read_row
+from phrasemill.words.model import NUMBERED, Row, numbered, read_row
 from phrasemill.words.schedule import Layer, Step
 from phrasemill_aligner.batch import Means
 from phrasemill_aligner.dependency import climbing, relations
@@ -233,3 +233,7 @@ def test_batches_with_next_to_nothing(method):
     word = [Word("a", "NOUN", -1, "root")]
     for rows in ([("a", "a", word, word)], [("a", "a", word, None), ("a", "a", None, word)]):
         assert listed(outcome(text_of(rows), method).alignment.links) == [[(0, 0)]] * len(rows)
+
+
+def test_the_relations_fit_in_the_numbered_columns():
+    assert relations.REACHES * relations.RELATIONS <= NUMBERED

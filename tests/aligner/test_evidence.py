@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 
 from phrasemill.text.batch import Text
 from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner.advice import warnings
 from phrasemill_aligner.batch import Means, PreparedBatch
 from phrasemill_aligner.evidence import spelling
 from phrasemill_aligner.evidence.lexicon import Lexicon
-from phrasemill_aligner.evidence.matching import warnings
 from phrasemill_aligner.evidence.priors import SPELLING
 from phrasemill_aligner.evidence.similarity import FULL, Kind
 

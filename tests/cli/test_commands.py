@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 
 from phrasemill.scoring.models import built_in_model
+from phrasemill_cli.config import KEYS
 from phrasemill_cli.terminal import around, printable, table
 from tests.corpora import write
 from tests.processes import COMMAND, EXAMPLE, as_json, phrasemill
+from tests.public.surface import commands
 
 
 @pytest.fixture(scope="module")
@@ -108,6 +110,25 @@ def test_a_bad_request_fails_before_any_work(arguments, code, message):
     Path("binary").write_bytes(bytes(range(256)))
     assert message in phrasemill("run", *arguments.split(), code=code).stderr
     assert sorted(path.name for path in Path().iterdir()) == ["binary", "good.tsv"]
+
+
+def test_ingest_makes_no_workspace_that_would_ignore_a_setting():
+    words = ["ingest", write("a.tsv", [("a", "b")]), "--pair", "en-fr"]
+    refusal = phrasemill(*words, env={"PHRASEMILL_EXTRACT": "consistent"}, code=2).stderr
+    assert "ignores extract" in refusal
+    assert not Path("phrasemill-workspace").exists()
+
+
+def test_a_setting_is_a_variable_for_every_command_that_has_its_flag():
+    flags = ((name, p) for name, command in commands() for p in command.params)
+    assert [
+        (n, p.name) for n, p in flags if p.name.replace("_", "-") in KEYS and not p.envvar
+    ] == []
+
+
+def test_every_command_that_reads_dictionaries_can_be_told_their_encoding():
+    every = ({p.name for p in command.params} for _, command in commands())
+    assert all("encoding" in names for names in every if "dictionary" in names)
 
 
 def test_standard_input_appends_and_rejects_are_no_failure():

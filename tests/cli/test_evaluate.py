@@ -70,3 +70,8 @@ def test_links_that_cannot_be_the_gold_sentences_are_refused():
     write("made", [*([line] for line in reversed(MADE))])
     told = phrasemill("evaluate", "gold", "made", code=1).stderr
     assert "made, line 2: a position is beyond the gold pair's 2 source and 2 target" in told
+
+
+def test_links_and_spans_in_one_file_are_refused():
+    write("made", [["0-0"], ["0-0:0-0"]])
+    assert "both links and spans" in phrasemill("evaluate", "gold", "made", code=1).stderr

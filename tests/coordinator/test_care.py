@@ -144,3 +144,11 @@ def test_a_backup_of_another_format_is_not_made():
     with pytest.raises(PhrasemillError, match="service's own version"):
         restore([msgpack.packb(99)], Workspace(Path("copy")))
     assert not Path("copy").exists()
+
+
+def test_a_rebuild_remembers_the_keys_of_uploads(bench):
+    damage(bench, "UPDATE inputs SET upload = 'its key'")
+    bench.database.close()
+    phrasemill("rebuild", "-w", bench.workspace.folder)
+    with bench.workspace.open_to_read().transaction() as store:
+        assert store.rows("SELECT upload FROM inputs") == [("its key",)]

@@ -23,7 +23,7 @@ def flying(pairs=100):
 def verdict(pairs, fails, is_own=False):
     """`fails` is given each attempt's places. Returns None if the whole batch gets through."""
     flights = flying(pairs)
-    while not flights.verdicts:
+    while not flights.setbacks:
         attempts = list(iter(flights.next_attempt, None))
         assert 1 <= len(attempts) <= WAYS
         for ticket, part in attempts:
@@ -35,7 +35,7 @@ def verdict(pairs, fails, is_own=False):
             else:
                 return None
     assert (len(flights), flights.next_attempt()) == (0, None)
-    return flights.verdicts[0]
+    return flights.setbacks[0]
 
 
 def test_a_job_is_lost_only_when_it_stays_nowhere_and_then_goes_first():
@@ -94,4 +94,4 @@ def test_a_batch_is_not_sent_for_ever():
     while flights.next_attempt():
         sent += 1
         assert flights.lost(NOWHERE) + flights.lost(NOWHERE)
-    assert (sent, "vanished from Redis" in flights.verdicts[0].reason) == (MOST_LOSSES, True)
+    assert (sent, "vanished from Redis" in flights.setbacks[0].reason) == (MOST_LOSSES, True)

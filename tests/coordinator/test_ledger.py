@@ -6,7 +6,7 @@ from phrasemill.queues.messages import Phrases
 from phrasemill.text import batch
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import word_counts
+from phrasemill_coordinator.store import corpora, word_counts
 from tests.corpora import invented
 from tests.workspaces import LIVE_COUNTS, Bench
 
@@ -98,3 +98,10 @@ def test_other_content_under_a_used_name_is_refused_unless_it_replaces():
     bench.add(B, mode=Mode.REPLACE)
     assert bench.export("tsv", all=True) == Bench().add(B).export("tsv", all=True)
     assert bench.export("rejects") == []
+
+
+def test_after_forgetting_a_batch_is_redone_when_what_is_left_has_doubled():
+    bench = Bench().add(invented(100), "wrong").add(invented(10, 1), "small")
+    with bench.database.transaction() as store:
+        corpora.forget(store, "wrong")
+    assert bench.offer(invented(10, 2), "more").answers.status().background == 10

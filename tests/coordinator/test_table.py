@@ -1,4 +1,5 @@
 import numpy as np
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,9 +8,11 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.selection import Selection
 from phrasemill.settings import Extraction
 from phrasemill.text import batch
-from phrasemill_coordinator.table import sorting
+from phrasemill_coordinator.table import parts, sorting
+from phrasemill_coordinator.table.byte_order import in_byte_order
 from phrasemill_coordinator.table.entries import entries
 from phrasemill_coordinator.table.numbers import general
+from phrasemill_coordinator.table.strings import Strings
 from tests import textbook
 from tests.corpora import as_row, invented, linked_pairs
 from tests.workspaces import Bench
@@ -22,12 +25,31 @@ AWKWARD = ["a", "A", "a!", "~", "|||", "&", "NULL", "两", "\x01"]
 def _small_pieces(monkeypatch):
     monkeypatch.setattr(batch, "BATCH_PAIRS", 3)
     monkeypatch.setattr(sorting, "CHUNK_ROWS", 4)
+    monkeypatch.setattr(parts, "LEAST_ROWS", 20)
+    monkeypatch.setattr(parts, "SLICE_ROWS", 1)
 
 
 @given(st.floats(0, 2.0**100, width=32) | st.floats(0, 1, width=32) | st.integers(0, 10**8))
 def test_numbers_are_printed_as_c_does(value):
     values = np.array([value, 999999.5, 0.0001, 9.9999996e-5, 1e6, 0.5**20, 1e-45], np.float32)
+    values = np.append(values, np.float32(0.9999994 * 10.0 ** np.arange(-40, 9)))
     assert general(values).arrow().to_pylist() == [f"{v:g}" for v in values.tolist()]
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.lists(st.sampled_from(["a", "b", "eight by", "两"]), max_size=5), st.integers(0, 2)
+        ),
+        max_size=40,
+    )
+)
+def test_strings_are_sorted_as_python_sorts_their_bytes(items):
+    rows = [("".join(words).encode(), tie) for words, tie in items] * 3
+    strings = Strings.of(pa.array([text for text, _ in rows], pa.large_binary()))
+    order = in_byte_order(strings, np.array([tie for _, tie in rows], np.uint64))
+    assert sorted(order) == list(range(len(rows)))
+    assert [rows[k] for k in order] == sorted(rows)
 
 
 @settings(max_examples=15)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.model import capped
+from phrasemill.words.model import Row, as_row, capped
 from phrasemill.words.schedule import Standing, plan
 
 WORDS = np.array([0, 3, 9, 2**63, 2**64 - 1], np.uint64)
@@ -53,3 +53,9 @@ def test_a_part_has_just_the_rows_and_columns_asked_for(triples, rows, columns):
 def test_a_batch_is_aligned_again_once_the_data_has_doubled():
     tasks = plan([Standing(0, False, 50), Standing(1, False, 51), Standing(2, True, 0)], 100, 10)
     assert [task[:2] for task in tasks] == [(0, 11), (0, 12), (2, 10), (2, 11), (2, 12)]
+
+
+def test_a_cap_drops_a_phrase_that_occurs_once_before_any_pair_of_words():
+    words = table([(3, 3, 5), (3, 4, 2)])
+    once = as_row(Row.PHRASES, WORDS[3:], np.ones(2))
+    assert capped(words.plus(once), 2).to_bytes() == words.to_bytes()

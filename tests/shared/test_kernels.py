@@ -41,3 +41,12 @@ def test_no_kernel_has_what_makes_numba_drop_writes():
     inner = (ast.comprehension, ast.Lambda, ast.FunctionDef, ast.NamedExpr)
     found = [k.name for k in kernels for n in ast.walk(k) if n is not k and isinstance(n, inner)]
     assert (len(kernels) > 50, found) == (True, [])
+
+
+def test_cached_kernels_load_without_scipys_linear_algebra_which_stays_usable():
+    script = (
+        "import sys; from phrasemill_cli.stack import workers; workers.warm_up();"
+        "print('scipy.linalg' in sys.modules); import scipy.linalg.cython_blas"
+    )
+    said = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert said[1] == "False\n"

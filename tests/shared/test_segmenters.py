@@ -66,4 +66,4 @@ def test_workers_cut_japanese():
     frames = {"私は{}が好きです。": "I like {}.", "{}はどこですか。": "Where to find {}?"}
     rows = [(a.format(c), b.format(d)) for a, b in frames.items() for c, d in things.items()]
     phrasemill("run", write("corpus", rows * 3), "--pair", "ja-en")
-    assert as_json("lookup", "紅茶")[0]["target"] == "tea"
+    assert as_json("lookup", "紅茶", "--all")[0]["target"] == "tea"

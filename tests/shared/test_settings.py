@@ -12,7 +12,13 @@ ZH_EN = LanguagePair("zh", "en")
 
 @pytest.mark.parametrize(
     ("text", "pair"),
-    [("zh-en", "zh-en"), ("ZH-eng", "zh-en"), ("ug-zh", "ug-zh"), ("en-us:zh_TW", "en-US:zh-TW")],
+    [
+        ("zh-en", "zh-en"),
+        ("ZH-eng", "zh-en"),
+        ("zh-EN", "zh-en"),
+        ("ug-zh", "ug-zh"),
+        ("en-us:zh_TW", "en-US:zh-TW"),
+    ],
 )
 def test_language_pairs(text, pair):
     assert str(LanguagePair.parse(text)) == pair
@@ -24,6 +30,8 @@ def test_language_pairs(text, pair):
         ("zh", "--pair zh-en"),
         ("en-US-zh", "with a colon"),
         ("zh-CN", "zh-CN:en"),
+        ("zh-TW", "zh-TW:en"),
+        ("en-FR", "For two, write en-fr"),
         ("cn-en", "Did you mean zh"),
         ("chinese-english", "ISO 639"),
         ("qq-en", "ISO 639"),
@@ -68,3 +76,10 @@ def test_a_moses_table_is_not_written_under_a_spreadsheets_name():
 def test_a_selection_that_makes_no_sense_is_refused(given):
     with pytest.raises(UsageError, match="--min-score"):
         Selection(**given)
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"), [("en-zh", "en-US:zh-CN"), ("zh-en", "zh-CN:en-US"), ("en-ja", "en-ja")]
+)
+def test_a_pair_takes_the_variants_of_the_stored_one(given, meant):
+    assert str(LanguagePair.parse(given).within(LanguagePair("en-US", "zh-CN"))) == meant

@@ -68,3 +68,13 @@ def test_trees_become_chunks_and_other_files_are_refused():
     assert told[0].startswith("Skipped in, line 2:")
     with pytest.raises(PhrasemillError, match="in has no chunks and no trees"):
         read("just\ttext\n")
+
+
+def test_to_before_a_noun_is_a_preposition():
+    (sentence,), _ = read("(VP (TO to) (VP (VB go) (PP (TO to) (NP (NN town)))))\n")
+    assert sentence.states == ["B-VP", "I-VP", "B-PP", "B-NP"]
+
+
+def test_a_sentence_with_no_tree_is_named():
+    _, told = read("(S (NN a))\n(())\n")
+    assert told[0].startswith("Skipped in, line 2: it has no tree")

@@ -12,7 +12,7 @@ from phrasemill import durable
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
-from phrasemill_cli import main_job
+from phrasemill_cli import running
 from phrasemill_cli.commands import rebuild
 from phrasemill_coordinator.live.books import Books
 from phrasemill_coordinator.live.posts import Post, Posts
@@ -46,7 +46,7 @@ def make_and_rebuild(folder):
     with own(workspace.Workspace(folder), SETTINGS, print) as owner:
         Posts(Books(owner.database, 1000)).take(Post("c", "posts", [Pair(1, "dog", "chien")]))
         (folder / "acknowledged").touch()
-    main_job.perform = lambda *_: None  # From here on, it is a run like any other.
+    running.perform = lambda *_: None  # From here on, it is a run like any other.
     rebuild.rebuild(folder, pair="fr-en")
 
 

@@ -29,6 +29,7 @@ def test_the_dependency_model_waits_for_trees_and_forgets_them_exactly():
     assert model() != before
     phrasemill("forget", "source")
     assert model() == before
+    assert "label" not in phrasemill("export", "--format", "tsv").stdout.splitlines()[0]
     assert "reads no trees" in phrasemill("align", "--model", "model", plain).stderr
 
 
@@ -49,6 +50,8 @@ def test_from_a_treebank_to_labelled_chunk_pairs():
     Path("en.chunker").unlink()
     Path("fr.chunker").write_bytes(chunker("t").to_bytes())
     assert [source for source, _ in labels("sauxa sverba")] == ["VP"]
+    dropping_the_only_one = ["rebuild", "--pair", "fr-en", "--target-chunker", "none"]
+    assert "needs a chunker or trees" in phrasemill(*dropping_the_only_one, code=2).stderr
     phrasemill("run", "--target-chunker", "fr.chunker")
     assert labels("sauxa sverba") == [("VP", "VP")]
     phrasemill("rebuild", "--pair", "fr-en")
@@ -66,11 +69,18 @@ def test_a_service_sends_chunkers_to_its_workers():
         assert served.client.status().unparsed == 0
 
 
+def test_a_service_with_no_chunker_warns_and_takes_trees():
+    with Served("--extract", "chunk", "--tokenized") as served:
+        served.client.add("plain", PAIRS[:5], wait=True)
+        served.wait_for("--source-chunker and --target-chunker")
+        served.client.add("parsed", [("", "chat", "(NP (NN cat))", None)], wait=True)
+        assert served.client.lookup("cat", all=True)[0].source_label == "NP"
+
+
 @pytest.mark.parametrize(
     ("words", "message", "code"),
     [
         ("run in.tsv --extract chunk", "phrasemill train chunker TREEBANK", 2),
-        ("serve --extract chunk-isolated", "phrasemill train chunker TREEBANK", 2),
         ("run in.tsv --source-chunker in.tsv", "Give --extract chunk", 2),
         ("run in.tsv --extract chunk --source-chunker in.tsv", "is not a phrasemill chunker", 1),
         ("run in.tsv --extract chunk --target-chunker gone", "Cannot read gone", 1),

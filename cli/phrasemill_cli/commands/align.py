@@ -7,19 +7,12 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.kinds import parse_columns
 from phrasemill.formats.output import is_standard_output
 from phrasemill.settings import MODEL_CAP, MOST_TOKENS, Symmetrization
-from phrasemill_cli import options
-from phrasemill_cli.commands.export import check_output
-from phrasemill_cli.dictionaries import Named
+from phrasemill_cli import flag_values, options
+from phrasemill_cli.dictionaries import NamedBooks
+from phrasemill_cli.outputs import check_output
 from phrasemill_coordinator.store.folder import Folder
 
-_FAST_ALIGN_FLAGS = (
-    "-d",
-    "-o",
-    "-v",
-    "--favor_diagonal",
-    "--optimize_tension",
-    "--variational_bayes",
-)
+_FAST_ALIGN_FLAGS = ("--favor_diagonal", "--optimize_tension", "--variational_bayes")
 
 
 def align(
@@ -70,13 +63,23 @@ def align(
     columns: options.Columns = None,
     max_tokens: Annotated[
         int,
-        typer.Option(min=1, max=MOST_TOKENS, metavar="N", help="A longer side gets an empty line."),
+        options.setting(
+            "max-tokens",
+            min=1,
+            max=MOST_TOKENS,
+            metavar="N",
+            help="A longer side gets an empty line.",
+        ),
     ] = MOST_TOKENS,
     workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Threads.  [default: one for each core]")
+        int | None,
+        options.setting(
+            "workers", min=1, metavar="N", help="Threads.  [default: one for each core]"
+        ),
     ] = None,
     model_cap: options.ModelCap = MODEL_CAP,
-    _: Annotated[bool, typer.Option(*_FAST_ALIGN_FLAGS, hidden=True)] = False,
+    _: Annotated[bool, typer.Option("-d", "-v", *_FAST_ALIGN_FLAGS, hidden=True)] = False,
+    tension: Annotated[bool, typer.Option("-o", hidden=True)] = False,
     config: options.Config = None,
 ) -> None:
     """Print word links, one line for each line of input. It needs no workspace.
@@ -91,6 +94,8 @@ def align(
     from phrasemill_cli import aligning
     from phrasemill_cli.link_lines import Showing
 
+    if tension and files:
+        raise UsageError("Here -o is fast_align's, and names no file. Save the links with > FILE.")
     if input and files:
         raise UsageError(f"Both -i {input} and {files[0]} name the input. Give only one.")
     if not (names := files or ([input] if input else ["-"] if model else [])):
@@ -100,8 +105,8 @@ def align(
             f"-r is one direction, and --symmetrize {symmetrize} is not. Give only one."
         )
     tokenized = True if input and tokenized is None else tokenized
-    given = options.given_settings(pair, tokenized, None, None, max_tokens, aligner, strategies)
-    books = Named(dictionary, thesaurus, encoding=encoding)
+    given = flag_values.given_settings(pair, tokenized, None, None, max_tokens, aligner, strategies)
+    books = NamedBooks(dictionary, thesaurus, encoding=encoding)
     if save_model:
         if is_standard_output(save_model):
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")

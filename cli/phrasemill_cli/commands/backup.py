@@ -22,7 +22,7 @@ def backup(
     url: options.Url = None,
     config: options.Config = None,
 ) -> None:
-    """Copy a workspace as it is at one instant, even while a service runs.
+    """Copy a workspace at one instant, even while it is served.
 
     The copy is a workspace, so restoring is serving it, or backing it up to where it is needed.
 

@@ -13,9 +13,12 @@ def check(
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
-    """Work out every total again from the stored batches, and report any difference.
+    """Report any total that differs from the stored batches.
 
     It changes nothing, and works while a service runs. It exits with 1 if it finds one.
+
+    \b
+      phrasemill check -w backups/monday
     """
     found = Destination(context, workspace, url).ask(lambda answers: answers.check())
     size = f"{counted(found.pairs, 'pair')} in {counted(found.batches, 'batch', 'batches')}"

@@ -37,7 +37,7 @@ def evaluate(
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
-    """Score links and phrase pairs against word links that people made.
+    """Score links and phrase pairs against gold word links.
 
     \b
       phrasemill evaluate gold.tsv corpus.links

@@ -1,16 +1,15 @@
-from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.formats.output import check_writable, write_output
+from phrasemill.allocator import keep_freed_memory
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.output import write_output
 from phrasemill.selection import ExportFormat, Selection, saved_as
-from phrasemill_cli import options
+from phrasemill_cli import flag_values, options
 from phrasemill_cli.destination import Destination
+from phrasemill_cli.outputs import check_output
 from phrasemill_cli.terminal import counted, tell
-from phrasemill_coordinator.store.folder import Folder
 
 if TYPE_CHECKING:
     from phrasemill_coordinator.answering import Answers
@@ -41,8 +40,14 @@ def export(
     encoding: options.Encoding = None,
     config: options.Config = None,
 ) -> None:
-    """Write the phrase table, the glossary or the work behind them."""
-    lists = options.corpus_names(corpus), options.words(label), options.words(head)
+    """Write the phrase table, the glossary or the work behind them.
+
+    \b
+      phrasemill export -o phrase-table.gz
+      phrasemill export --format glossary -o terms.xlsx
+      phrasemill export --min-count 2 --top 3 -o phrases.tsv
+    """
+    lists = flag_values.corpus_names(corpus), flag_values.words(label), flag_values.words(head)
     files = [*filter(None, [terms]), *(exclude or ())]
     destination = Destination(context, workspace, url)
     own, known = _term_lists(terms, exclude or [], encoding, destination) if files else (None, ())
@@ -62,6 +67,7 @@ def export(
             tell(f"Left out: {counted(pending, 'pair')} not yet searchable.")
         write_output(output, answers.export(kind, selection))
 
+    keep_freed_memory()
     destination.ask(question)
 
 
@@ -75,17 +81,3 @@ def _term_lists(
     if own == ():
         raise PhrasemillError(f"{terms} has no term. Write one on each line.")
     return own, tuple(term for name in exclude for term in read_terms(name, encoding, pair))
-
-
-def check_output(
-    output: Path, workspace: Folder, inputs: Sequence[str] = (), flag: str = "-o"
-) -> None:
-    """Fail before any work if the output cannot be written, or would replace what is needed."""
-    for path in (*workspace.own_files(), *map(Path, inputs)):
-        if str(output) != "-" and output.resolve() == path.resolve():
-            raise UsageError(
-                f"{flag} {output} would overwrite {path}. Give the output another name."
-            )
-    is_in_new_workspace = output.resolve().parent == workspace.folder.resolve()
-    if output.parent.exists() or not is_in_new_workspace:
-        check_writable(output)

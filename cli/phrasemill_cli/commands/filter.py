@@ -9,10 +9,11 @@ from phrasemill.formats.output import write_output
 from phrasemill.languages import UNNAMED
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import FilterKind
+from phrasemill.text.surrogates import without_surrogates
 from phrasemill_cli import options
-from phrasemill_cli.commands.export import check_output
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.dictionaries import Named
+from phrasemill_cli.dictionaries import NamedBooks
+from phrasemill_cli.outputs import check_output
 from phrasemill_cli.terminal import counted, tell
 
 if TYPE_CHECKING:
@@ -65,7 +66,10 @@ def filter(
     from phrasemill_filter.evidence.words import Knowledge
     from phrasemill_filter.tables.filtering import TableFilter
 
-    floor, named = Selection(min_score=min_score).min_score, Named(dictionary, encoding=encoding)
+    floor, named = (
+        Selection(min_score=min_score).min_score,
+        NamedBooks(dictionary, encoding=encoding),
+    )
     destination = Destination(context, workspace, url)
     if output:
         if output.suffix[1:].lower() in list(FileType):
@@ -86,7 +90,7 @@ def filter(
     books = [*named.books(tell, pair).values(), *books]
     knowledge = Knowledge(counts, Dictionary.of(Wordbook.joined(books)))
     sieve = TableFilter(model, knowledge, verdicts, floor)
-    write_output(output, sieve.run(table.encode(errors="replace").decode(), raw_lines(table), tell))
+    write_output(output, sieve.run(without_surrogates(table), raw_lines(table), tell))
     lines = sieve.kept + sieve.dropped
     tell(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")
     if sieve.malformed:

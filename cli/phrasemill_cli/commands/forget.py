@@ -19,6 +19,9 @@ def forget(
     """Take a corpus out: its pairs, phrases, word counts and rejects.
 
     Its text may stay in unused parts of the database's file until `rebuild`.
+
+    \b
+      phrasemill forget old-manuals
     """
     checked_name(corpus)
     if remote := Destination(context, workspace, url).owner():

@@ -6,7 +6,8 @@ import typer
 from phrasemill.errors import UnreachableError, UsageError
 from phrasemill.formats.kinds import parse_columns
 from phrasemill.offers import Mode
-from phrasemill_cli import options
+from phrasemill_cli import config as settings_file
+from phrasemill_cli import flag_values, options
 from phrasemill_cli.destination import Destination
 
 if TYPE_CHECKING:
@@ -48,8 +49,10 @@ def ingest(
     named = Files(files or [], *how, (source_trees, target_trees))
     if not named.every:
         raise UsageError("Name a file of sentence pairs: phrasemill ingest FILE")
-    given = options.given_settings(pair, aligned or tokenized)
+    given = flag_values.given_settings(pair, aligned or tokenized)
     destination = Destination(context, workspace, url)
+    if not url and not destination.folder.exists():
+        _refuse_to_drop_settings(context)
     if follow:
         if len(named.every) > 1 or not files:
             raise UsageError(
@@ -63,9 +66,17 @@ def ingest(
         with closing(remote):
             Sender(remote, destination.owner).send(named, given, wait=wait)
     else:
-        from phrasemill_cli import main_job
+        from phrasemill_cli import running
 
-        main_job.perform(main_job.Job(named, workspace, given))
+        running.perform(running.Job(named, workspace, given))
+
+
+def _refuse_to_drop_settings(context: typer.Context) -> None:
+    if keys := settings_file.given(context, settings_file.METHODS):
+        raise UsageError(
+            f"There is no workspace yet, and `ingest` would make one that ignores {keys[0]}. "
+            "Begin with `phrasemill run FILE` or `phrasemill serve`."
+        )
 
 
 def _follow(destination: Destination, files: "Files", given: dict[str, Any]) -> None:

@@ -6,7 +6,8 @@ import typer
 
 from phrasemill.errors import UsageError
 from phrasemill.selection import LONGEST_QUERY, Selection
-from phrasemill_cli import options
+from phrasemill.text.surrogates import without_surrogates
+from phrasemill_cli import flag_values, options
 from phrasemill_cli.destination import Destination
 from phrasemill_cli.terminal import around, counted, printable, table, tell
 
@@ -42,13 +43,17 @@ def lookup(
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
-    """Show a phrase's translations, best first, with example sentences.
+    """Show a phrase's translations, best first, with examples.
 
     Case and word segmentation do not matter.
+
+    \b
+      phrasemill lookup 火车站
+      phrasemill lookup "credit card" --reverse --explain
     """
-    lists = options.corpus_names(corpus), options.words(label), options.words(head)
+    lists = flag_values.corpus_names(corpus), flag_values.words(label), flag_values.words(head)
     selection = Selection(all, min_score, min_count, top, *lists)
-    phrase = " ".join(text).encode(errors="replace").decode()
+    phrase = without_surrogates(" ".join(text))
     if len(phrase) > LONGEST_QUERY:
         raise UsageError(f"TEXT has over {LONGEST_QUERY} characters. Give a word or a phrase.")
 

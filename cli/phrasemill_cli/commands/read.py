@@ -9,7 +9,7 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.kinds import parse_columns
 from phrasemill.formats.output import write_output
 from phrasemill.settings import settle
-from phrasemill_cli import options
+from phrasemill_cli import flag_values, options
 from phrasemill_cli.terminal import tell
 
 _HELD_BYTES = 1 << 22
@@ -27,7 +27,14 @@ def read(
     columns: options.Columns = None,
     config: options.Config = None,
 ) -> None:
-    """Print the pairs as they are understood, in two columns. Changes nothing."""
+    """Print the pairs as they are understood, in two columns.
+
+    It changes nothing.
+
+    \b
+      phrasemill read memory.tmx --pair zh-en
+      phrasemill read sheet.xlsx --pair zh-en --columns 2,3
+    """
     from phrasemill.formats.pairs import Pair
     from phrasemill.formats.survey import usable
     from phrasemill_cli.offering import Files
@@ -39,7 +46,7 @@ def read(
     if pair is None and not files:
         raise UsageError("Name the languages, as in --pair zh-en.")
     given = named.implied(
-        options.given_settings(pair, aligned or tokenized, max_tokens=sys.maxsize)
+        flag_values.given_settings(pair, aligned or tokenized, max_tokens=sys.maxsize)
     )
     # Nothing is printed of a file that turns out to be damaged.
     with tempfile.SpooledTemporaryFile(_HELD_BYTES) as lines:

@@ -1,7 +1,7 @@
 from phrasemill.settings import MODEL_CAP, PARSERS
-from phrasemill_cli import options
-from phrasemill_cli.chunkers import Chunkers, require_chunks
-from phrasemill_cli.dictionaries import Named
+from phrasemill_cli import flag_values, options
+from phrasemill_cli.chunkers import Chunkers
+from phrasemill_cli.dictionaries import NamedBooks
 from phrasemill_cli.terminal import tell
 
 
@@ -14,6 +14,7 @@ def rebuild(
     dictionary: options.Dictionaries = None,
     thesaurus: options.Thesauri = None,
     no_dictionary: options.NoDictionary = False,
+    encoding: options.Encoding = None,
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
     source_chunker: options.SourceChunker = None,
@@ -27,17 +28,20 @@ def rebuild(
     model_cap: options.ModelCap = MODEL_CAP,
     config: options.Config = None,
 ) -> None:
-    """Redo a workspace from its pairs, in a new file, changing any settings that are given.
+    """Redo a workspace from its pairs, under any new settings.
 
     Stop `serve` first. Reversing --pair exchanges the two sides.
+
+    \b
+      phrasemill rebuild --extract consistent
     """
-    from phrasemill_cli import main_job, prerequisites
+    from phrasemill_cli import prerequisites, running
     from phrasemill_cli.offering import Files
     from phrasemill_coordinator.care.rebuild import copy_raw
     from phrasemill_coordinator.owner import own
     from phrasemill_coordinator.store.workspace import Workspace
 
-    given = options.given_settings(
+    given = flag_values.given_settings(
         pair,
         tokenized,
         extract,
@@ -51,16 +55,20 @@ def rebuild(
     folder = Workspace(workspace)
     with own(folder, None, tell) as owner:
         settings = owner.settings({})
-        if given["pair"] == settings.pair[::-1] != settings.pair:
+        given["pair"] = given["pair"] and given["pair"].within(settings.pair)
+        if is_swapped := given["pair"] == settings.pair[::-1] != settings.pair:
             parsers = reversed([settings.source_parser, settings.target_parser])
             settings = settings.changed(dict(zip(PARSERS, parsers, strict=True)))
         settings = settings.changed(given)
         for note in prerequisites.check(settings):
             tell(note)
-        wanted = Named(dictionary, thesaurus, no_dictionary).read(tell, settings.pair)
+        wanted = NamedBooks(dictionary, thesaurus, no_dictionary, encoding).read(
+            tell, settings.pair
+        )
         chunkers = Chunkers(source_chunker, target_chunker).read(settings, tell)
         with owner.database.transaction() as store:
-            require_chunks(settings, chunkers, store)
+            by_stored_side = {side ^ is_swapped: data for side, data in chunkers.items()}
+            prerequisites.require_chunks(settings, by_stored_side, store)
         tell("Copying the pairs...")
         with owner.listening():
             folder.prepare(
@@ -69,5 +77,5 @@ def rebuild(
         owner.database.checkpoint()
         owner.database.close()
         folder.install()
-    job = main_job.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap)
-    main_job.perform(job, wanted)
+    job = running.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap)
+    running.perform(job, wanted)

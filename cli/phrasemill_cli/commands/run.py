@@ -7,10 +7,10 @@ from phrasemill.formats.kinds import parse_columns
 from phrasemill.offers import Mode
 from phrasemill.selection import Selection, saved_as
 from phrasemill.settings import MODEL_CAP
-from phrasemill_cli import options
+from phrasemill_cli import flag_values, options
 from phrasemill_cli.chunkers import Chunkers
-from phrasemill_cli.commands.export import check_output
-from phrasemill_cli.dictionaries import Named
+from phrasemill_cli.dictionaries import NamedBooks
+from phrasemill_cli.outputs import check_output
 from phrasemill_coordinator.store.folder import Folder
 
 
@@ -70,13 +70,13 @@ def run(
       phrasemill run memory.tmx --format glossary -o terms.xlsx
       phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
     """
-    from phrasemill_cli import main_job
+    from phrasemill_cli import running
     from phrasemill_cli.offering import Files
 
     mode = Mode.of(append=append, replace=replace)
     how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
     named = Files(files or [], *how, (source_trees, target_trees))
-    given = options.given_settings(
+    given = flag_values.given_settings(
         pair,
         aligned or tokenized,
         extract,
@@ -92,12 +92,13 @@ def run(
             "--format is that of the output. Name it with -o FILE, or -o - to print it."
         )
     kind, selection = saved_as(output, format, None, Selection(all, min_score, min_count, top))
-    books = Named(dictionary, thesaurus, no_dictionary, encoding)
+    books = NamedBooks(dictionary, thesaurus, no_dictionary, encoding)
     chunkers = Chunkers(source_chunker, target_chunker)
     if output:
-        check_output(output, Folder(workspace), [*named.every, *books.files, *chunkers.files])
-    main_job.perform(
-        main_job.Job(
+        inputs = [*named.every, *books.files, *chunkers.files]
+        check_output(output, Folder(workspace), inputs, makes_workspace=True)
+    running.perform(
+        running.Job(
             named,
             workspace,
             given,

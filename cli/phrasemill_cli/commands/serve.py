@@ -1,6 +1,7 @@
 """The whole stack in one command, and its parts one by one."""
 
 from contextlib import suppress
+from typing import Annotated, Any
 
 import typer
 
@@ -9,9 +10,10 @@ from phrasemill.errors import UsageError
 from phrasemill.logs import LogFormat, log_event, start_logging
 from phrasemill.settings import MODEL_CAP
 from phrasemill.stages import Stage
-from phrasemill_cli import options
+from phrasemill_cli import flag_values, options
 from phrasemill_cli.chunkers import Chunkers
-from phrasemill_cli.dictionaries import Named
+from phrasemill_cli.dictionaries import NamedBooks
+from phrasemill_cli.help_pages import Command
 
 
 def serve(
@@ -27,6 +29,7 @@ def serve(
     dictionary: options.Dictionaries = None,
     thesaurus: options.Thesauri = None,
     no_dictionary: options.NoDictionary = False,
+    encoding: options.Encoding = None,
     source_parser: options.SourceParser = None,
     target_parser: options.TargetParser = None,
     source_chunker: options.SourceChunker = None,
@@ -41,16 +44,21 @@ def serve(
     log_format: options.LogStyle = LogFormat.TEXT,
     config: options.Config = None,
 ) -> None:
-    """Keep the table current as pairs arrive: the coordinator, its workers and the HTTP API."""
+    """Run the service: its workers, web page and HTTP API.
+
+    The table stays current as pairs arrive.
+
+    \b
+      phrasemill serve --pair zh-en
+      phrasemill serve -w my-workspace --port 8000
+    """
     from phrasemill_cli import serving
 
     starts_workers = context.info_name == "serve"
     if not starts_workers:
         _need(redis)
-        if context.get_parameter_source("workers").name == "COMMANDLINE":  # type: ignore[union-attr]
-            raise UsageError("`coordinator` starts no workers. Run `phrasemill worker` for each.")
     names = tuple(allow_host.lower().replace(",", " ").split())
-    given = options.given_settings(
+    given = flag_values.given_settings(
         pair,
         tokenized,
         extract,
@@ -64,25 +72,41 @@ def serve(
     start_logging(log_format)
     access = Access(host, port, service_token(), names)
     how = redis, workers, starts_workers, model_cap
-    books = Named(dictionary, thesaurus, no_dictionary)
+    books = NamedBooks(dictionary, thesaurus, no_dictionary, encoding)
     chunkers = Chunkers(source_chunker, target_chunker)
     serving.serve(serving.Plan(workspace, given, access, *how, books, filter, chunkers))
+
+
+class Coordinator(Command):
+    """Has the flags of `serve`, but for --workers."""
+
+    def __init__(self, *arguments: Any, params: list[Any], **named: Any) -> None:
+        super().__init__(*arguments, params=[p for p in params if p.name != "workers"], **named)
 
 
 COORDINATOR_HELP = """As `serve`, but start no workers and no Redis.
 
 It needs --redis, and at least one `worker` of each kind on the same server.
+
+\b
+  phrasemill coordinator --pair zh-en --redis redis://host:6379
 """
 
 
 def worker(
-    kind: Stage,
+    kind: Annotated[Stage, typer.Argument(metavar="KIND", help=f"One of {', '.join(Stage)}.")],
     redis: options.Redis = None,
     health_file: options.HealthFile = None,
     log_format: options.LogStyle = LogFormat.TEXT,
     config: options.Config = None,
 ) -> None:
-    """Take one stage's jobs from a Redis server. SIGTERM lets the job in hand finish."""
+    """Take one stage's jobs from a Redis server.
+
+    SIGTERM lets the job in hand finish.
+
+    \b
+      phrasemill worker aligner --redis redis://host:6379
+    """
     url = _need(redis)
     start_logging(log_format)
     with suppress(KeyboardInterrupt):

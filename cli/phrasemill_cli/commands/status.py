@@ -17,7 +17,12 @@ def status(
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
-    """Show what a workspace holds, and what it has still to do."""
+    """Show what a workspace holds, and what it has still to do.
+
+    \b
+      phrasemill status
+      phrasemill status --json --url http://127.0.0.1:8470
+    """
     found = Destination(context, workspace, url).ask(lambda answers: answers.status())
     print(found.model_dump_json(indent=2) if json else "\n".join(_lines(found)))
 

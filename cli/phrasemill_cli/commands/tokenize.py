@@ -19,16 +19,19 @@ def tokenize(
     encoding: options.Encoding = None,
     config: options.Config = None,
 ) -> None:
-    """Print text of one language as the table has it, so that a decoder's input matches.
+    """Print text of one language as the table has it.
 
-    Every line in gives one line out.
+    A decoder's input then matches. Every line in gives one line out.
+
+    \b
+      phrasemill tokenize input.txt --language zh > input.tok
     """
     from phrasemill.formats.lines import TextFile
     from phrasemill.text.sentences import keyed
     from phrasemill.text.tokenizer import tokenizer
 
-    cut = tokenizer(language_code(language))
-    text = TextFile(file, encoding)
+    cut = tokenizer(code := language_code(language))
+    text = TextFile(file, encoding, [code])
 
     def lines() -> Iterator[bytes]:
         for number, line, fault in text.lines():

@@ -8,12 +8,17 @@ from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.output import write_output
 from phrasemill.settings import MODEL_CAP
 from phrasemill_cli import options, signals
-from phrasemill_cli.commands.export import check_output
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import counted, printable, table, tell
+from phrasemill_cli.help_pages import Command
+from phrasemill_cli.outputs import check_output
+from phrasemill_cli.terminal import counted, table, tell
 from phrasemill_coordinator.store.folder import Folder
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Learn a model from your data.")
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Make a parser, a chunker or a filter from your data.",
+)
 
 
 _Treebanks = Annotated[
@@ -34,7 +39,7 @@ _Iterations = Annotated[
 ]
 
 
-@app.command()
+@app.command(cls=Command)
 def parser(
     treebanks: _Treebanks,
     output: _Model = None,
@@ -42,27 +47,29 @@ def parser(
     encoding: options.Encoding = None,
     config: options.Config = None,
 ) -> None:
-    """Make a UDPipe model for --source-parser or --target-parser, from CoNLL-U or brackets.
+    """Make a UDPipe model for --source-parser or --target-parser.
+
+    It learns from CoNLL-U or brackets.
 
     \b
       phrasemill train parser en_ewt-ud-train.conllu -o en.udpipe
     """
     from phrasemill.formats.lines import TextFile
     from phrasemill.formats.trees.treebanks import divided, read_trees
-    from phrasemill.trees import parsers, training
+    from phrasemill.trees import parser_training, parsers
 
     parsers.library("udpipe", "Training a parser")
     output = _checked_output(output, treebanks, "udpipe")
     sentences = read_trees([TextFile(name, encoding) for name in treebanks], tell)
     learnt, held_out = divided(sentences, treebanks[0])
     with signals.ending_at_once():
-        model, *scores = training.train(learnt, held_out, iterations)
+        model, *scores = parser_training.train(learnt, held_out, iterations)
     write_output(output, [model])
     names = "Tags", "Heads", "Heads and relations"
     _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
 
 
-@app.command()
+@app.command(cls=Command)
 def chunker(
     treebanks: _Treebanks,
     output: _Model = None,
@@ -74,7 +81,9 @@ def chunker(
     encoding: options.Encoding = None,
     config: options.Config = None,
 ) -> None:
-    """Make a tagger and chunker for --extract chunk, from CoNLL-2000, CoNLL-U or brackets.
+    """Make a tagger and chunker for --extract chunk.
+
+    It learns from CoNLL-2000, CoNLL-U or brackets.
 
     \b
       phrasemill train chunker zh_gsdsimp-ud-train.conllu -o zh.chunker
@@ -105,7 +114,7 @@ def chunker(
     _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
 
 
-@app.command()
+@app.command(cls=Command)
 def filter(
     context: typer.Context,
     gold: Annotated[
@@ -125,9 +134,12 @@ def filter(
     json: options.Json = False,
     config: options.Config = None,
 ) -> None:
-    """Fit the filter to the workspace's verdicts, and to any gold links.
+    """Fit the filter to verdicts, and to any gold links.
 
     The new model takes over only if it beats the one in use, in cross-validation.
+
+    \b
+      phrasemill train filter --gold gold.tsv
     """
     from phrasemill.evaluation.gold import read_gold
     from phrasemill.scoring.trial import Training
@@ -153,7 +165,7 @@ def _checked_output(output: Path | None, inputs: list[str], extension: str) -> P
 
 
 def _report(output: Path, learnt: int, held_out: int, scores: Iterable[tuple[str, float]]) -> None:
-    tell(printable(f"Wrote {output}, from {counted(learnt, 'sentence')}."))
+    tell(f"Wrote {output}, from {counted(learnt, 'sentence')}.")
     tell(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
     for line in table([(name, f"{share}%") for name, share in scores], "<>"):
         tell(f"  {line}")

@@ -6,6 +6,7 @@ import typer
 from phrasemill.errors import UsageError
 from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
+from phrasemill_cli.help_pages import Command
 from phrasemill_cli.terminal import counted, printable, tell
 
 if TYPE_CHECKING:
@@ -14,7 +15,14 @@ if TYPE_CHECKING:
 app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Accept, reject or pin translations. A verdict outranks any score, and lasts.",
+    help="""Accept, reject or pin translations.
+
+    A verdict outranks any score, and lasts.
+
+    \b
+      phrasemill verdict pin 火车站 "railway station"
+      phrasemill verdict load reviewed.xlsx
+    """,
 )
 
 # Each command's help, and what it says when it is done.
@@ -56,10 +64,10 @@ def one(
 
 
 for _name, (_help, _) in _COMMANDS.items():
-    app.command(_name, help=_help)(one)
+    app.command(_name, cls=Command, help=_help)(one)
 
 
-@app.command()
+@app.command(cls=Command)
 def load(
     context: typer.Context,
     file: Annotated[str, typer.Argument(help="Source, target and verdict. - is standard input.")],

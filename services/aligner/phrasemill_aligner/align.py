@@ -106,12 +106,12 @@ class BatchAlignment:
         """The batch must have them."""
         grid, source, target = self._grid, self._source, self._target
         assert self._batch.dependencies
-        i, j = grid.links_of(np.arange(grid.cells)).tokens(grid.source_first, grid.target_first)
-        lexical = (
-            _lexical(self._counts, source, i, target, j),
-            _lexical(self._counts, target, j, source, i),
-        )
-        seeds = Seeds(np.array(lexical), (source.null, target.null))
+        cells = np.flatnonzero(self._batch.dependencies.is_parsed.repeat(np.diff(grid.cell_first)))
+        i, j = grid.links_of(cells).tokens(grid.source_first, grid.target_first)
+        counts, lexical = self._counts[:, cells], np.zeros((2, grid.cells), np.float32)
+        lexical[0, cells] = _lexical(counts, source, i, target, j)
+        lexical[1, cells] = _lexical(counts, target, j, source, i)
+        seeds = Seeds(lexical, (source.null, target.null))
         return self._batch.dependencies.search(self._model, seeds)
 
     def _weigh_trees(

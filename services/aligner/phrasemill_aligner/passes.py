@@ -17,7 +17,7 @@ from phrasemill_aligner.decoding.traits import edge_counts
 SEED_PULLS = (0.0, 0.0, 3.0)
 
 
-NO_AIDS = Means()
+NO_MEANS = Means()
 
 
 class Outcome(NamedTuple):
@@ -30,7 +30,7 @@ def perform(
     step: Step,
     model: Mapping[Layer, Sequence[Counts]],
     superseded: Mapping[Layer, Counts],
-    means: Means = NO_AIDS,
+    means: Means = NO_MEANS,
 ) -> Outcome:
     """A layer of `model` is the sum of its parts, and has the batch's `superseded` counts."""
     batch = PreparedBatch(text, means)

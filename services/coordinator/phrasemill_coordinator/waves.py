@@ -2,25 +2,25 @@
 
 import math
 import time
-from collections import deque
-from collections.abc import Callable
+from collections import defaultdict, deque
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from redis import RedisError
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.queues import roll
-from phrasemill.queues.messages import Message, Ticket
 from phrasemill.queues.models import Model
 from phrasemill.stages import Stage
-from phrasemill.words.schedule import Step, Task
-from phrasemill_coordinator.delivery.courier import PATROL_SECONDS, Courier
+from phrasemill.words.schedule import Layer, Step, Task
+from phrasemill_coordinator.delivery.courier import PATROL_SECONDS, QUIET_SECONDS, Courier
 from phrasemill_coordinator.delivery.flights import Impasse
 from phrasemill_coordinator.store import ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database
+from phrasemill_coordinator.store.word_counts import Fresh
 
-# How long the work may stand still before the user is told, and Redis be away before it ends.
-QUIET_SECONDS, OUTAGE_SECONDS = 10, 1800
+# How long Redis may be away before the run ends.
+OUTAGE_SECONDS = 1800
 
 
 class Progress(NamedTuple):
@@ -41,6 +41,7 @@ def drain(database: Database, courier: Courier, in_flight: int, audience: Audien
     with database.transaction() as store:
         if not ledger.is_in_waves(store):
             ledger.plan_waves(store)
+    fresh: Mapping[Layer, Fresh] = {}
     try:
         while True:
             with database.transaction() as store:
@@ -48,35 +49,12 @@ def drain(database: Database, courier: Courier, in_flight: int, audience: Audien
                     return
                 tasks = ledger.tasks(store, revisions[0])
                 model = {
-                    layer: [word_counts.fold(store, layer)]
+                    layer: [word_counts.fold(store, layer, fresh.get(layer))]
                     for layer in next(iter(tasks)).step.reads
                 }
-            _Wave(database, courier, tasks, model, audience).run(in_flight)
+            fresh = _Wave(database, courier, tasks, model, audience).run(in_flight)
     finally:
         courier.withdraw()
-
-
-def fetch(
-    courier: Courier, request: Callable[[Ticket], Message], check: Callable[[], None]
-) -> Message:
-    """The answer to one errand. `check` is called often, and may raise to stop."""
-    answer, last_contact = courier.errand(request), time.monotonic()
-    try:
-        while not answer.done():
-            try:
-                courier.patrol({})
-                courier.dispatch()
-                courier.receive()
-                courier.verdicts()
-                last_contact = time.monotonic()
-            except RedisError as error:
-                if time.monotonic() - last_contact > QUIET_SECONDS:
-                    raise courier.broker.unusable(error) from error
-                time.sleep(PATROL_SECONDS)
-            check()
-    finally:
-        courier.withdraw()
-    return answer.result()
 
 
 class _Wave:
@@ -92,13 +70,15 @@ class _Wave:
         self._watch, self._tell = audience
         self._unfinished, self._unsent = dict(tasks), deque(tasks)
         self._guilty: dict[Task, dict[int, str]] = {}
+        self._fresh: dict[Layer, Fresh] = defaultdict(Fresh)
         self._patrolled = -PATROL_SECONDS
         self._staffed = dict.fromkeys(Stage, time.monotonic())
         self._progress = Progress(
             self._unsent[0].step, sum(tasks.values()), dict.fromkeys(Stage, 0)
         )
 
-    def run(self, in_flight: int) -> None:
+    def run(self, in_flight: int) -> Mapping[Layer, Fresh]:
+        """Returns what it added to the word model, which was summed while the workers worked."""
         last_contact, has_told = time.monotonic(), False
         while self._unfinished:
             try:
@@ -115,6 +95,7 @@ class _Wave:
             self._watch(self._progress)
         if self._guilty:
             self._set_aside()
+        return self._fresh
 
     def _advance(self, in_flight: int) -> None:
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
@@ -129,15 +110,17 @@ class _Wave:
         if (result := self._courier.receive()) and result.ticket.task in self._unfinished:
             with self._database.transaction() as store:
                 ledger.commit(store, result)
+            for layer, counts in result.learnt.word_counts.items():
+                self._fresh[layer].add(result.ticket.task.batch, counts)
             self._finish(result.ticket.task)
-        for verdict in self._courier.verdicts():
-            if isinstance(verdict, Impasse):
+        for setback in self._courier.setbacks():
+            if isinstance(setback, Impasse):
                 raise PhrasemillError(
-                    f"The run has stopped, since {verdict.reason}. Its pairs are safe in the "
+                    f"The run has stopped, since {setback.reason}. Its pairs are safe in the "
                     "workspace, and the same command will go on from here."
                 )
-            self._guilty[verdict.task] = verdict.guilty
-            self._finish(verdict.task)
+            self._guilty[setback.task] = setback.guilty
+            self._finish(setback.task)
 
     def _call_the_roll(self) -> None:
         """Tell, once, of a stage that stays without workers while others have them."""

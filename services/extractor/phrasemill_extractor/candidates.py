@@ -14,13 +14,13 @@ from phrasemill.text.phrase_ids import EXACT_BITS, GAP
 from phrasemill.text.sentences import JOINT, folded, keyed
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
-from phrasemill_extractor.chunking.pairs import Readers, chunk_pairs
+from phrasemill_extractor.chunking.pairs import NO_READERS, Readers, chunk_pairs
 from phrasemill_extractor.methods import Firsts, find_spans
 from phrasemill_extractor.syntax.labels import syntax_of
 
 
 def extract(
-    text: Text, alignment: Alignment, settings: Settings, readers: Readers = (None, None)
+    text: Text, alignment: Alignment, settings: Settings, readers: Readers = NO_READERS
 ) -> Candidates:
     tokens = Tokens.of(text.source), Tokens.of(text.target)
     firsts = tokens[0].first, tokens[1].first

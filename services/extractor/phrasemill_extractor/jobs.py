@@ -9,10 +9,8 @@ from phrasemill.queues.worker import Handler
 from phrasemill.text.batch import Text
 from phrasemill.trees.chunkers import Chunker
 from phrasemill_extractor.candidates import extract
-from phrasemill_extractor.chunking.pairs import Readers
+from phrasemill_extractor.chunking.pairs import NO_READERS, Readers
 from phrasemill_extractor.chunking.readings import Reader
-
-_NO_READERS = None, None
 
 
 def handler(broker: Broker) -> Handler:
@@ -27,13 +25,13 @@ def handler(broker: Broker) -> Handler:
     def handle(request: ExtractRequest) -> FilterRequest:
         is_chunking = request.settings.extract.is_chunking
         return find_candidates(
-            request, readers(request.ticket.owner) if is_chunking else _NO_READERS
+            request, readers(request.ticket.owner) if is_chunking else NO_READERS
         )
 
     return handle
 
 
-def find_candidates(request: ExtractRequest, readers: Readers = _NO_READERS) -> FilterRequest:
+def find_candidates(request: ExtractRequest, readers: Readers = NO_READERS) -> FilterRequest:
     return FilterRequest(
         ticket=request.ticket,
         text=Text(request.text.source, request.text.target),

@@ -1,4 +1,4 @@
-"""From a method's name, and the trees that each pair has, to its spans."""
+"""From a method's name, and the trees that each pair has, to its spans. Chunks are apart."""
 
 from typing import NamedTuple
 

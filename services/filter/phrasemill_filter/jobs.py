@@ -13,7 +13,12 @@ from phrasemill.queues.messages import (
     Trained,
     TrainRequest,
 )
-from phrasemill.queues.models import WordModelCache, read_filter_model, read_wordbook
+from phrasemill.queues.models import (
+    OWNERS_REMEMBERED,
+    WordModelCache,
+    read_filter_model,
+    read_wordbook,
+)
 from phrasemill.queues.worker import Handler
 from phrasemill.scoring import kept_alignment
 from phrasemill.scoring.models import BayesFilter, FilterModel, model_of
@@ -25,14 +30,11 @@ from phrasemill_filter.evidence.words import Knowledge
 from phrasemill_filter.explaining import explain
 from phrasemill_filter.scoring import NO_KNOWLEDGE, batch_of, score
 
-# A dictionary takes a second to prepare, and coordinators may share a worker.
-_OWNERS_REMEMBERED = 4
-
 
 def handler(broker: Broker) -> Handler:
     words = WordModelCache(broker)
 
-    @lru_cache(_OWNERS_REMEMBERED)
+    @lru_cache(OWNERS_REMEMBERED)
     def dictionary(owner: str) -> Dictionary | None:
         return Dictionary.of(read_wordbook(broker, owner))
 

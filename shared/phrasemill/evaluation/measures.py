@@ -36,26 +36,24 @@ def link_scores(
     )
 
 
-def span_scores(
-    gold: Sequence[GoldPair], made: Sequence[set[Item]], longest: int = MAX_LENGTH
-) -> SpanScores:
+def span_scores(gold: Sequence[GoldPair], made: Sequence[set[Item]]) -> SpanScores:
     """Recall is over the gold links' tight pairs. Longer phrases are left out of both."""
     spans = right = wanted = found = 0
     for pair, own in zip(gold, made, strict=True):
-        short = {(a, b, c, d) for a, b, c, d in own if max(b - a, d - c) < longest}
-        tight = set(_tight_spans(pair, longest))
+        short = {(a, b, c, d) for a, b, c, d in own if max(b - a, d - c) < MAX_LENGTH}
+        tight = set(_tight_spans(pair))
         spans, right = spans + len(short), right + sum(pair.allows(*span) for span in short)
         wanted, found = wanted + len(tight), found + len(tight & short)
     return SpanScores(spans, _percent(right, spans), _percent(found, wanted))
 
 
-def _tight_spans(pair: GoldPair, longest: int) -> Iterator[Item]:
+def _tight_spans(pair: GoldPair) -> Iterator[Item]:
     links = sorted(pair.sure)
     for start, (a, first) in enumerate(links):
         c = d = first
         for b, j in links[start:]:
             c, d = min(c, j), max(d, j)
-            if max(b - a, d - c) >= longest:
+            if max(b - a, d - c) >= MAX_LENGTH:
                 break
             if pair.allows(a, b, c, d):
                 yield a, b, c, d

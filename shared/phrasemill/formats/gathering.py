@@ -9,6 +9,7 @@ from phrasemill.formats.files import bundles
 from phrasemill.formats.files.stored import StoredFile
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.recognition import Content, recognize
+from phrasemill.text.surrogates import without_surrogates
 
 # An archive may be in a folder, and hold archives, as a project package does.
 DEEPEST_ARCHIVE = 2
@@ -39,7 +40,7 @@ def _named(given: str | StoredFile, options: ReadOptions) -> Named:
     passed_over: list[str] = []
     if isinstance(given, str) and _is_folder(given):
         contents = list(_members(bundles.in_folder(given), options, passed_over, 0))
-        return Named(given.encode(errors="replace").decode(), contents, passed_over)
+        return Named(without_surrogates(given), contents, passed_over)
     file = StoredFile.named(given) if isinstance(given, str) else given
     if not _is_archive(file):
         return Named(file.name, [recognize(file, options)])

@@ -4,6 +4,7 @@ import re
 from enum import StrEnum
 
 from phrasemill.errors import UsageError
+from phrasemill.text.surrogates import without_surrogates
 
 # The source's and the target's: a place counted from 0, a title, or a language.
 Columns = tuple[int | str, int | str]
@@ -35,7 +36,7 @@ class FileType(StrEnum):
 def parse_columns(text: str | None) -> Columns | None:
     if text is None:
         return None
-    names = [name.strip() for name in text.encode(errors="replace").decode().split(",")]
+    names = [name.strip() for name in without_surrogates(text).split(",")]
     if len(names) != 2 or names[0] == names[1] or not all(name.strip("0-") for name in names):
         raise UsageError(
             "--columns takes two different numbers from 1, titles or languages, as in "

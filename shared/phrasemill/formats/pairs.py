@@ -10,7 +10,7 @@ from phrasemill.formats.pharaoh import check_links, swap_links
 from phrasemill.languages import UNNAMED, LanguagePair
 from phrasemill.settings import MAX_TOKENS, MOST_TOKENS, Settings
 from phrasemill.text.sentences import token_count
-from phrasemill.text.tokenizer import split_at_spaces, tidy, tokenizer
+from phrasemill.text.tokenizer import cleaned, tokenizer
 from phrasemill.trees.leaves import fitted
 from phrasemill.trees.tree import Tree, is_sound
 
@@ -86,7 +86,7 @@ class ReadOptions(NamedTuple):
         return () if self.pair == UNNAMED else self.pair
 
     def clean(self, side: str) -> str:
-        return split_at_spaces(side) if self.tokenized else tidy(side)
+        return cleaned(side, tokenized=self.tokenized)
 
 
 def make_pair(file: str, given: Pair, options: ReadOptions) -> Pair | Reject:

@@ -160,13 +160,14 @@ class Broker:
                 pipeline.unlink(key("payload", job_id), key("begun", job_id), Job.key_for(job_id))
             pipeline.execute()
 
-    def sweep(self, owner: str) -> None:
-        """Take all of a coordinator's jobs, answers and models off the server."""
+    def sweep(self, owner: str) -> bool:
+        """Take a coordinator's jobs, answers and models off the server. False if it had none."""
         for queue in self.queues.values():
             for job_id in queue.get_job_ids():
                 if job_id.startswith(owner):
                     queue.remove(job_id)
-        self.delete(list(self.redis.scan_iter(f"*:{owner}*", _KEYS_AT_ONCE)))
+        self.delete(found := list(self.redis.scan_iter(f"*:{owner}*", _KEYS_AT_ONCE)))
+        return bool(found)
 
 
 def key(*parts: object) -> str:

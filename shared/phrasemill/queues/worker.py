@@ -17,6 +17,7 @@ from phrasemill.queues.broker import Broker, GoneError, RedisTrouble, key
 from phrasemill.queues.messages import Cleared, Failure, Message, pack, unpack
 from phrasemill.queues.plain_job import JOB_FUNCTION, Msgpack, PlainJob
 from phrasemill.stages import Stage
+from phrasemill.text.surrogates import without_surrogates
 
 Handler = Callable[[Any], Message]
 
@@ -117,7 +118,7 @@ def _answer(stage: Stage, broker: Broker, handle: Handler, request: Message) -> 
         raise
     except Exception as error:
         log_event("job failed", "error", batch=ticket.task.batch, error=traceback.format_exc())
-        cause = " ".join(repr(error).split())[:_ERROR_CHARACTERS].encode(errors="replace").decode()
+        cause = without_surrogates(" ".join(repr(error).split())[:_ERROR_CHARACTERS])
         is_own = request.control is not None and control is None
         return Failure(ticket=ticket, error=f"the {stage} raised {cause}", is_workers_own=is_own)
     seconds = round(time.monotonic() - started, 3)

@@ -3,7 +3,7 @@
 import hashlib
 from functools import cache
 from importlib.resources import files
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, Field, TypeAdapter
@@ -85,10 +85,6 @@ def model_of(plain: bytes | dict[str, Any]) -> FilterModel:
 @cache
 def built_in_model(kind: FilterKind = FilterKind.DEFAULT) -> FilterModel:
     return model_of((files("phrasemill.scoring") / f"{kind}.json").read_bytes())
-
-
-def built_in_network() -> NetworkFilter:
-    return cast(NetworkFilter, built_in_model())
 
 
 @cache

@@ -18,6 +18,10 @@ def token_count(cut: str) -> int:
     return cut.count(" ") + cut.count(JOINT) + 1 if cut else 0
 
 
+def tokens_of(cut: str) -> list[str]:
+    return cut.replace(JOINT, " ").split(" ")
+
+
 def keyed(cut: str, *, tokenized: bool) -> str:
     """The tokens as the table has them: a space between each two, and raw text case-folded, with
     one shape of apostrophe."""
@@ -36,7 +40,10 @@ def excerpt(cut: str, start: int, end: int) -> str:
 
 def folded(text: str) -> str:
     """Without the differences that never change a word: case, width, the apostrophe's shape."""
-    return _VARIANT.sub(lambda variant: variant[0].translate(PLAIN), text.casefold())
+    text = text.casefold()
+    for variant in set(_VARIANT.findall(text)):  # Many times as fast as `translate`.
+        text = text.replace(variant, variant.translate(PLAIN))
+    return text
 
 
 def pieces(cut: str) -> list[str]:

@@ -48,6 +48,11 @@ def tidy(text: str) -> str:
     return _SPACE.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
 
 
+def cleaned(text: str, *, tokenized: bool) -> str:
+    """As a workspace stores it, and so as look-ups and verdicts must match it."""
+    return split_at_spaces(text) if tokenized else tidy(text)
+
+
 def split_at_spaces(text: str) -> str:
     """Text that is already tokenized: only runs of U+0020 separate, and nothing else changes.
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from phrasemill.arrays import Array, Floats
 from phrasemill.sealed import Seal
+from phrasemill.trees.chunks import OUTSIDE
 
 # Raise this, and keep reading the old one, whenever a released chunker would be read differently.
 # That includes its features and their hashes.
 CHUNKER_FORMAT = 1
 
 BUCKETS = 1 << 22  # Features are hashed into these.
-MOST_NAMES = 255  # Of tags, and of chunks' labels. The time for each word grows with the square.
+MOST_NAMES = 255  # Of tags, and of chunks' states. The time for each word grows with the square.
 STEP = 1 / 16  # Weights are kept as whole multiples of this, in a byte.
 
 _SEAL = Seal("chunker", CHUNKER_FORMAT, "Give a file that `phrasemill train chunker` wrote.")
@@ -67,7 +68,7 @@ class Chunker(NamedTuple):
 
 def states_of(labels: list[str]) -> list[str]:
     """Outside any chunk, and then for each label its first word and its other words."""
-    return ["O", *(f"{place}-{label}" for label in labels for place in "BI")]
+    return [OUTSIDE, *(f"{place}-{label}" for label in labels for place in "BI")]
 
 
 def labels_of(states: list[str]) -> list[str]:

@@ -41,6 +41,8 @@ def chunk_states(words: Sequence[Word]) -> list[str]:
     states = []
     for (start, head), (end, _) in zip(chunks, [*chunks[1:], (len(words), NO_HEAD)], strict=True):
         label = phrase_label(words[head].tag)
+        if words[head].tag == "TO" and any(word.head == head for word in words):
+            label = "PP"  # Penn has one tag for this and for the "to" of an infinitive.
         if label == UNKNOWN_PHRASE and end - start == 1:
             states.append(OUTSIDE)
             continue

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import tokens_of
 from phrasemill.trees.dependencies import NO_HEAD, Word, from_dependencies
 from phrasemill.trees.tree import TreeError
 
@@ -28,7 +28,7 @@ def parse_all(name: str, sentences: Sequence[str], given: Sequence[str] | None) 
     """Packed trees of cut sentences. Those that are given stay, and one that fails is empty."""
     trees = list(given or [""] * len(sentences))
     wanted = [k for k, tree in enumerate(trees) if not tree]
-    tokens = [sentences[k].replace(JOINT, " ").split(" ") for k in wanted]
+    tokens = [tokens_of(sentences[k]) for k in wanted]
     for k, words in zip(wanted, load_parser(name)(tokens), strict=True):
         try:
             trees[k] = from_dependencies(words).pack() if words else ""

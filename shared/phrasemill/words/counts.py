@@ -13,6 +13,8 @@ import numpy as np
 from phrasemill.arrays import Array, Bools, Hashes, Ints, offsets, owners, runs
 from phrasemill.kernels import kernel
 
+_SEARCHES = 64
+
 
 class Counts(NamedTuple):
     """Compressed sparse rows. Row `rows[r]` has items `first[r]` up to `first[r + 1]`.
@@ -142,14 +144,17 @@ class Sum:
 @kernel
 def positions(known: Hashes, wanted: Hashes) -> Ints:
     """Where each wanted hash is in the sorted `known`, or -1."""
-    places = np.empty(len(wanted), np.int64)
-    for k in range(len(wanted)):
-        low, size = 0, len(known)
-        while size > 1:  # With no branch to mispredict.
+    places = np.zeros(len(wanted), np.int64)
+    # Many searches take each step together, so that none waits for another's memory.
+    for start in range(0, len(wanted), _SEARCHES):
+        low, keys, size = places[start : start + _SEARCHES], wanted[start:], len(known)
+        while size > 1:
             half = size >> 1
-            low += half * (known[np.uint64(low + half)] <= wanted[k])
+            for k in range(len(low)):  # With no branch to mispredict.
+                low[k] += half * (known[np.uint64(low[k] + half)] <= keys[k])
             size -= half
-        places[k] = low if size and known[low] == wanted[k] else -1
+        for k in range(len(low)):
+            low[k] = low[k] if size and known[low[k]] == keys[k] else -1
     return places
 
 

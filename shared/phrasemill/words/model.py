@@ -58,9 +58,8 @@ def capped(model: Counts, cap: int) -> Counts:
     """At most `cap` counts of words and word pairs: the smallest are left out."""
     if model.size <= cap:
         return model
-    rows, sizes = (
-        model.item_rows(),
-        np.abs(model.value),
-    )  # A change to a model has negative counts too.
+    rows = model.item_rows()
+    # A change to a model has negative counts too. A phrase that occurs once teaches nothing.
+    sizes = np.abs(model.value) - UNIT * ((rows >= Row.PHRASES) & (rows < Row.RELATIONS))
     floor = np.partition(sizes, model.size - cap - 1)[model.size - cap - 1]
     return model.keep((sizes > floor) | (rows < Row.OCCURRENCES) | (rows // 2 * 2 == Row.RELATIONS))

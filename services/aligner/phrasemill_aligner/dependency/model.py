@@ -34,6 +34,8 @@ from phrasemill_aligner.sides import Sentences
 LONGEST_SENTENCE = 128
 # A batch's count for a match is dropped under this.
 COUNT_FLOOR = 0.1
+# The decoder is asked about each cell whose posterior is over this.
+LEAST_PROPOSED = 0.1
 # Before any are counted, each step of a path makes it this much less likely. That prior is worth
 # so many counts, and the HMM's p(word | NULL) so many.
 STEP_PRIOR, PRIOR_RELATIONS, PRIOR_NULLS = 0.4, 20.0, 1000.0
@@ -61,14 +63,14 @@ class Found(NamedTuple):
     @property
     def proposed(self) -> Bools:
         """The cells that are worth the decoder's look."""
-        return self.best | (self.posterior > COUNT_FLOOR)
+        return self.best | (self.posterior > LEAST_PROPOSED)
 
 
 class Dependencies:
     def __init__(self, text: Text, sides: tuple[Sentences, Sentences], grid: Grid) -> None:
         self._grid = grid
-        none, longer = [""] * len(text.source), np.maximum(*map(np.diff, grid[:2]))
-        both = zip(text.source_trees or none, text.target_trees or none, longer, strict=True)
+        longer = np.maximum(*map(np.diff, grid[:2]))
+        both = zip(text.source_trees or (), text.target_trees or (), longer, strict=True)
         trees = [(s, t) if s and t and n <= LONGEST_SENTENCE else ("", "") for s, t, n in both]
         self.is_parsed = np.array([bool(source) for source, _ in trees])
         relations: dict[str, int] = {}
@@ -150,8 +152,8 @@ def _relation_logs(counts: Doubles) -> Doubles:
 
 def _null_logs(model: Counts, side: int, parsed: Parsed, seeded: Floats) -> Floats:
     """Equation 14. Column 0 has the sum."""
-    total, *counts = read_row(model, Row.NULLS + side, np.append(np.uint64(0), parsed.keys[:, 1]))
-    others = np.maximum(np.array(counts) - 1, 0)
+    counts = read_row(model, Row.NULLS + side, np.append(np.uint64(0), parsed.keys[:, 1]))
+    total, others = counts[0], np.maximum(counts[1:] - 1, 0)
     logs: Floats = np.log((others + PRIOR_NULLS * seeded) / (total + PRIOR_NULLS), dtype=np.float32)
     return logs
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from phrasemill.arrays import Doubles, Ints
 from phrasemill.kernels import inlined, kernel
+from phrasemill.trees.dependencies import NO_HEAD
 
 Match = tuple[int, int, int, int]
 
-NONE = -1
+NONE = NO_HEAD  # Also for no partner.
 # A path is its steps to a parent and then to a child, each counted up to here.
 FARTHEST = 4
-SAME = 0
 NULL_PARENT, NULL_CHILD, NULL_BOTH = ((FARTHEST + 1) ** 2 + k for k in range(3))
 RELATIONS = NULL_BOTH + 1
 REACHES = 2  # From a word's parent, and from its grandparent.

@@ -19,8 +19,8 @@ from phrasemill.text.batch import BATCH_PAIRS
 from phrasemill.threads import ordered_map
 from phrasemill.words.saved import SavedModel
 from phrasemill.words.wordbook import Wordbook
+from phrasemill_aligner import advice
 from phrasemill_aligner.batch import Means
-from phrasemill_aligner.evidence import matching
 from phrasemill_aligner.standalone.models import aligning_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair
 from phrasemill_aligner.standalone.spool import Spool, cut_batches
@@ -68,9 +68,9 @@ class Aligner:
             counts = learn(lambda _: spool.texts(), means, cores())
             if not spool.pairs:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
-            unmatched = matching.warnings(books, spool.texts(), has_dictionary=bool(book.terms))
-            idle = matching.idle_strategies(settings.cascade, book)
-            for message in (*unmatched, *idle, *matching.idle_without_trees(settings.aligner)):
+            unmatched = advice.warnings(books, spool.texts(), has_dictionary=bool(book.terms))
+            idle = advice.idle_strategies(settings.cascade, book)
+            for message in (*unmatched, *idle, *advice.idle_without_trees(settings.aligner)):
                 _warn(message.removeprefix("Warning: "))
         return cls(SavedModel(settings, counts, book), means)
 
@@ -79,6 +79,8 @@ class Aligner:
         """From a saved model or a workspace. Text is cut as it was in training, unless told."""
         model = load_model(Path(path))
         settings = aligning_settings(model.settings, {"tokenized": tokenized})
+        for message in advice.idle_without_trees(settings.aligner):
+            _warn(message.removeprefix("Warning: "))
         return cls(model._replace(settings=settings), Means.of(model.wordbook, settings))
 
     def save(self, path: File) -> None:

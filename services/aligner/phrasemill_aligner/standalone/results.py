@@ -11,7 +11,7 @@ from phrasemill.arrays import Doubles, Floats, owners
 from phrasemill.columns import Links
 from phrasemill.settings import Symmetrization
 from phrasemill.text.batch import Text
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import tokens_of
 from phrasemill.words.counts import Counts
 from phrasemill_aligner.align import BatchAlignment
 from phrasemill_aligner.batch import Means, PreparedBatch
@@ -82,7 +82,7 @@ class AlignedBatch(NamedTuple):
         columns = (column.tolist() for column in (*self.links[1:], probability))
         links = list(zip(*columns, strict=True))
         for k, sides in enumerate(zip(self.text.source, self.text.target, strict=True)):
-            source, target = (tuple(side.replace(JOINT, " ").split(" ")) for side in sides)
+            source, target = (tuple(tokens_of(side)) for side in sides)
             own = (
                 Link(i, j, source[i], target[j], p) for i, j, p in links[first[k] : first[k + 1]]
             )

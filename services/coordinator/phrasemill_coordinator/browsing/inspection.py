@@ -15,7 +15,7 @@ from phrasemill.text.batch import Text
 from phrasemill.words.schedule import Step
 from phrasemill_coordinator.browsing.pictures import Subject, picture
 from phrasemill_coordinator.browsing.replies import AlignedPair, Factor
-from phrasemill_coordinator.cases.gathering import words_of
+from phrasemill_coordinator.cases.gathering import knowledge_of
 from phrasemill_coordinator.live.service import Service
 from phrasemill_coordinator.search.examples import place_of
 
@@ -57,7 +57,7 @@ def _explained(service: Service, subject: Subject, selection: Selection) -> Alig
         return reply
     if judges.model.reads_words:
         with books.database.transaction() as store:
-            words = words_of(store, occurrences)
+            words = knowledge_of(store, occurrences)
     cases = Cases(occurrences, np.arange(len(reply.phrases)), evidence, *words)
     model = judges.model.model_dump_json().encode()
     with suppress(PhrasemillError):

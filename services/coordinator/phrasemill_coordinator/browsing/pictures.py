@@ -99,7 +99,7 @@ def picture(subject: Subject, index: Index, judges: Judges, selection: Selection
 
 def _rows(subject: Subject) -> Ints:
     found = subject.batch.candidates
-    is_whole = found.gaps.places == 0 if found.gaps else True
+    is_whole = found.is_whole()
     rows = np.flatnonzero((found.spans.pair == subject.pair) & is_whole)
     return np.sort(rows[np.argsort(~subject.scores[rows], kind="stable")[:MOST_PHRASES]])
 
@@ -147,13 +147,12 @@ def _phrases(
 
 
 def _links(alignment: Alignment, pair: int) -> list[Link]:
-    """One that came with the pair, or from the cascade, may have no probability of its own."""
     (made, (possible, probabilities, *_), *_) = alignment
     own, others = (slice(*links.first[pair : pair + 2]) for links in (made, possible))
     cells = zip(possible.source[others].tolist(), possible.target[others].tolist(), strict=True)
     known = dict(zip(cells, probabilities[others].tolist(), strict=True))
     return [
-        Link(source=i, target=j, probability=round(known.get((i, j), 1), 3))
+        Link(source=i, target=j, probability=round(known[i, j], 3))
         for i, j in zip(made.source[own].tolist(), made.target[own].tolist(), strict=True)
     ]
 

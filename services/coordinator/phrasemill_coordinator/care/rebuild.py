@@ -37,10 +37,10 @@ def copy_raw(
         was = stored_settings(store).pair
         swap = was != settings.pair and was == settings.pair[::-1]
         inputs = store.rows(
-            "SELECT input, corpus, file, digest FROM inputs WHERE admitted ORDER BY 1"
+            "SELECT input, corpus, file, digest, upload FROM inputs WHERE admitted ORDER BY 1"
         )
-        for number, corpus, file, digest in inputs:
-            copy = corpora.open_input(new, corpus, file, digest)
+        for number, corpus, file, digest, upload in inputs:
+            copy = corpora.open_input(new, corpus, file, digest, upload)
             items = _as_given(store, second, number, by_line=digest is not None)
             content = hashlib.sha256()
             corpora.add(new, copy, _judged(items, file, settings, swap, content), settings)

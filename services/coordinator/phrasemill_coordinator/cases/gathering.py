@@ -65,11 +65,11 @@ def gather(store: Transaction, wanted: Wanted, *, with_words: bool) -> tuple[Cas
         totals_of(scan, "source", ids[0][example]),
         totals_of(scan, "target", ids[1][example]),
     )
-    words = words_of(store, excerpt) if with_words else (b"", b"")
+    words = knowledge_of(store, excerpt) if with_words else (b"", b"")
     return Cases(excerpt, entry, evidence, *words), places[excerpt.candidates.spans.pair]
 
 
-def words_of(store: Transaction, excerpt: Excerpt) -> tuple[bytes, bytes]:
+def knowledge_of(store: Transaction, excerpt: Excerpt) -> tuple[bytes, bytes]:
     """The last two fields of its cases."""
     keys = np.union1d(numbered(NUMBERED), word_keys(excerpt.text.source + excerpt.text.target))
     counts = word_counts.model(store, Layer.HMM).within(keys, keys)

@@ -93,7 +93,7 @@ def _labels(
     """A verdict outranks the gold links."""
     found, size = cases.excerpt.candidates, len(places)
     labels = Labels(np.zeros(size, np.uint8), np.zeros(size, np.float32), places.copy())
-    has_no_gap = found.gaps.places == 0 if found.gaps else True
+    has_no_gap = found.is_whole()
     rows = np.flatnonzero(np.isin(places, list(gold)) & has_no_gap)
     each = zip(*(column[rows].tolist() for column in (places, *found.spans[1:])), strict=True)
     labels.right[rows], labels.weight[rows] = [gold[p].allows(*span) for p, *span in each], 1

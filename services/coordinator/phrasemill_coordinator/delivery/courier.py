@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
@@ -11,7 +12,7 @@ from redis import RedisError
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.queues import roll
-from phrasemill.queues.broker import Broker, Whereabouts
+from phrasemill.queues.broker import LEASE_SECONDS, Broker, Whereabouts
 from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Message, Result, Ticket, pack
 from phrasemill.queues.models import Aids, Model, Publisher
 from phrasemill.text.batch import Text
@@ -23,6 +24,10 @@ from phrasemill_coordinator.store.workspace import stored_settings
 
 # How often the jobs in flight are looked for.
 PATROL_SECONDS = 0.25
+# How long the work may stand still before the user is told.
+QUIET_SECONDS = 10
+# Longer than a worker takes to renew a lease, which shows that it still has a job.
+SWEEP_SECONDS = LEASE_SECONDS / 2
 
 # It has some of each kind of text, so that a worker with a broken segmenter fails on it too.
 _MIXED = "人工智能 的 發展 , in 2 étapes 。"
@@ -39,7 +44,7 @@ class Courier:
         self._flights, self._lock = Flights(self._own.name), threading.RLock()
         self._absorbed: dict[Task, Sequence[int]] = {}
         self._errands: dict[Task, tuple[Callable[[Ticket], Message], Future[Message]]] = {}
-        self._errand_numbers = count(1)
+        self._errand_numbers, self._next_sweep = count(1), 0.0
         with database.transaction() as store:
             self._settings = stored_settings(store)
             fixed = filters.in_use(store), Aids(wordbooks.whole(store), chunkers.read(store))
@@ -54,7 +59,7 @@ class Courier:
     def submit(
         self, task: Task, pairs: int, absorbed: Sequence[int] = (), *, urgent: bool = False
     ) -> None:
-        """`dispatch` sends it until it is ended or has a verdict. `pairs` counts the absorbed."""
+        """`dispatch` sends it until it is ended or has a setback. `pairs` counts the absorbed."""
         with self._lock:
             self._flights.add(task, pairs, urgent=urgent)
             self._absorbed[task] = absorbed
@@ -76,12 +81,12 @@ class Courier:
             self._flights.end(task)
             self._absorbed.pop(task, None)
 
-    def verdicts(self) -> list[Conviction | Impasse]:
+    def setbacks(self) -> list[Conviction | Impasse]:
         """Each stays until its task is ended."""
         with self._lock:
-            for verdict in self._flights.verdicts:
-                self._end_errand(verdict.task, "its workers keep dying or losing it")
-            return self._flights.verdicts.copy()
+            for setback in self._flights.setbacks:
+                self._end_errand(setback.task, "its workers keep dying or losing it")
+            return self._flights.setbacks.copy()
 
     def dispatch(self) -> None:
         """Send all that is due."""
@@ -112,10 +117,7 @@ class Courier:
         """Mend what Redis has lost, and note what it or a worker has."""
         self.models.publish(model)
         self.members = roll.sign_in(self.broker, self._own)
-        # While it is on the roll, it may be alive and serving a copy of this workspace.
-        if self._predecessor and all(one.name != self._predecessor for one in self.members):
-            self.broker.sweep(self._predecessor)
-            self._predecessor = None
+        self._clear_up()
         with self._lock:
             seen = self.broker.locate(self._flights.tickets())
             self.broker.withdraw(self._flights.lost(seen))
@@ -125,6 +127,15 @@ class Courier:
         with suppress(RedisError):  # Whatever is left there expires.
             self.broker.sweep(self._own.name)
             roll.sign_out(self.broker, self._own)
+
+    def _clear_up(self) -> None:
+        """After the last owner. A worker may pass on one of its jobs later, so once is too few."""
+        # While it is on the roll, it may be alive and serving a copy of this workspace.
+        is_gone = self._predecessor and all(one.name != self._predecessor for one in self.members)
+        if is_gone and time.monotonic() >= self._next_sweep:
+            self._next_sweep = time.monotonic() + SWEEP_SECONDS
+            if not self.broker.sweep(self._predecessor):
+                self._predecessor = None
 
     def _request(self, ticket: Ticket, part: range | None) -> Message | None:
         if errand := self._errands.get(ticket.task):

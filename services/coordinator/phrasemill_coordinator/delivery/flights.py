@@ -57,10 +57,10 @@ class _Flight:
 
 
 class Flights:
-    """A task stays here until it is ended, or has a verdict."""
+    """A task stays here until it is ended, or has a setback."""
 
     def __init__(self, owner: str, clock: Callable[[], float] = time.monotonic) -> None:
-        self.verdicts: list[Conviction | Impasse] = []
+        self.setbacks: list[Conviction | Impasse] = []
         self._owner, self._clock, self._attempts = owner, clock, count(1)
         self._flights: dict[Task, _Flight] = {}
 
@@ -75,11 +75,11 @@ class Flights:
 
     def end(self, task: Task) -> None:
         self._flights.pop(task, None)
-        self.verdicts = [verdict for verdict in self.verdicts if verdict.task != task]
+        self.setbacks = [setback for setback in self.setbacks if setback.task != task]
 
     def convict(self, task: Task, guilty: dict[int, str]) -> None:
         self.end(task)
-        self.verdicts.append(Conviction(task, guilty))
+        self.setbacks.append(Conviction(task, guilty))
 
     def next_attempt(self) -> Attempt | None:
         """One that is due. It counts as sent, unless it is recalled."""
@@ -170,4 +170,4 @@ class Flights:
 
     def _give_up(self, task: Task, reason: str) -> None:
         self.end(task)
-        self.verdicts.append(Impasse(task, f"batch {task.batch} cannot be finished: {reason}"))
+        self.setbacks.append(Impasse(task, f"batch {task.batch} cannot be finished: {reason}"))

@@ -5,7 +5,7 @@ Two words that start alike may be unrelated, so callers also ask that the transl
 
 from os.path import commonprefix
 
-from phrasemill.text.sentences import JOINT, folded
+from phrasemill.text.sentences import folded, tokens_of
 
 # "key" and "keys" share 3 letters. Where both have an ending, as in "entry" and "entries", it is 4.
 SHORTEST_STEM = 3
@@ -14,7 +14,7 @@ _SYLLABIC = "\u3040"  # From here on, a character is a syllable or a word.
 
 
 def words_of(cut: str) -> list[str]:
-    return folded(cut).replace(JOINT, " ").split(" ")
+    return tokens_of(folded(cut))
 
 
 def stem_key(cut: str) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from phrasemill.text.sentences import token_count
 from phrasemill_coordinator.glossary.shapes import Shapes
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.table import sorting
-from phrasemill_coordinator.table.entries import Entries, entries, whole_sources
+from phrasemill_coordinator.table.entries import Entries, entries
 
 # Forms and neighbours are judged from so many occurrences.
 _SAMPLE = 24
@@ -74,7 +74,7 @@ def renderings(
 ) -> Iterator[Rendering]:
     """Those with at least this count, and any that is listed or has a verdict."""
     parts = entries(store, replace(selection, min_count=None, top=None), shapes)
-    for rows in whole_sources(sorting.query(store.folder, _SORTED, map(_wanted, parts))):
+    for rows in sorting.whole_sources(sorting.query(store.folder, _SORTED, map(_wanted, parts))):
         yield from _summed(rows, least)
 
 

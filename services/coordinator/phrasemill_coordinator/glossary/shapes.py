@@ -102,7 +102,7 @@ class Shapes:
         is_plain = source.is_clean()
         target = self._bare(target, 1, is_plain)
         is_wanted = is_listed | is_plain & ~target.has(Role.MARKUP)
-        is_wanted &= found.gaps.places == 0 if found.gaps else True
+        is_wanted &= found.is_whole()
         columns = {
             "is_wanted": is_wanted,
             "is_listed": is_listed,

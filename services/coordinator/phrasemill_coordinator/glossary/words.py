@@ -12,7 +12,7 @@ import regex
 from phrasemill.arrays import Array, Bools, Ints
 from phrasemill.text.everyday import FUNCTION_WORD, frequencies
 from phrasemill.text.letters import letters
-from phrasemill.text.sentences import JOINT, written
+from phrasemill.text.sentences import tokens_of, written
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
@@ -125,5 +125,5 @@ def hashed(word: str) -> int:
 
 
 def _capitals(sentences: list[str]) -> Bools:
-    tokens = " ".join(sentences).replace(JOINT, " ").split(" ")
+    tokens = tokens_of(" ".join(sentences))
     return np.fromiter(map(str.istitle, tokens), np.bool_, len(tokens))

@@ -10,6 +10,7 @@ from fastapi.security import HTTPBearer
 from phrasemill.access import Access
 from phrasemill.errors import ConflictError, PhrasemillError, explain
 from phrasemill.logs import log_event
+from phrasemill.text.surrogates import without_surrogates
 from phrasemill.version import __version__
 from phrasemill_coordinator.answering import Local
 from phrasemill_coordinator.http import reading
@@ -80,4 +81,4 @@ def _app(answers: Local, access: Access | None) -> FastAPI:
 
 
 def _reply(detail: str, status: int) -> JSONResponse:
-    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)
+    return JSONResponse({"detail": without_surrogates(detail)}, status)

@@ -57,8 +57,7 @@ def routes(service: Service) -> APIRouter:
                 count = await run_in_threadpool(service.pending, name, first, last)
             if not count or time.monotonic() >= deadline or service.stopping.is_set():
                 problems = await run_in_threadpool(service.obstacles) if count else []
-                idle = service.idle_stages()
-                return Pending(pending=count, stages_without_workers=idle, problems=problems)
+                return Pending(pending=count, problems=problems)
             await asyncio.sleep(_POLL_SECONDS)
 
     @router.delete("/corpora/{name}")

@@ -92,11 +92,11 @@ class Scheduler:
         if result := self._courier.receive():
             self._note_arrival(result.ticket.task, None)
             self._settle(result.ticket.task, partial(self._commit, result))
-        for verdict in self._courier.verdicts():
-            if isinstance(verdict, Impasse):
-                self._postpone(verdict.task, FAILURE_SECONDS, verdict.reason)
+        for setback in self._courier.setbacks():
+            if isinstance(setback, Impasse):
+                self._postpone(setback.task, FAILURE_SECONDS, setback.reason)
             else:
-                self._settle(verdict.task, partial(self._set_aside, verdict))
+                self._settle(setback.task, partial(self._set_aside, setback))
 
     def _note_arrival(self, task: Task, stage: Stage | None) -> None:
         """At a stage, or with None, back here. The job has been through those before."""
@@ -190,20 +190,27 @@ class Scheduler:
         self._books.save_model(if_due=True)
 
     def _commit(self, result: Result, taken: _Taken) -> None:
+        started = time.monotonic()
         if self._books.commit(result, taken.job.absorbed, taken.aligned_at):
-            self._record(taken)
+            self._record(taken, round(time.monotonic() - started, 3))
 
     def _set_aside(self, conviction: Conviction, taken: _Taken) -> None:
         for reject in self._books.set_aside(*conviction, taken.job.absorbed):
             log_event("pair rejected", "warning", corpus=taken.job.corpus, error=str(reject))
 
-    def _record(self, taken: _Taken) -> None:
+    def _record(self, taken: _Taken, seconds: float) -> None:
         task, corpus, lane, absorbed = taken.job
         if lane is Lane.BACKGROUND:
             done = "scored" if task.step is Step.SCORE else "aligned"
             log_event(f"batch {done} again", corpus=corpus, batch=task.batch, merged=len(absorbed))
             return
-        log_event("batch searchable", corpus=corpus, batch=task.batch, pairs=taken.pairs)
+        log_event(
+            "batch searchable",
+            corpus=corpus,
+            batch=task.batch,
+            pairs=taken.pairs,
+            commit_seconds=seconds,
+        )
         self.searchable.add(taken.pairs)
 
     def _postpone(self, task: Task, seconds: float, trouble: str) -> None:

@@ -11,14 +11,15 @@ from phrasemill.scoring.entries import SCORE_DIGITS
 from phrasemill.selection import Selection
 from phrasemill.settings import Settings
 from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, wording
-from phrasemill.text.tokenizer import split_at_spaces, tidy
+from phrasemill.text.tokenizer import cleaned
+from phrasemill.verdicts import Verdict
 from phrasemill_coordinator.choice import Judges
 from phrasemill_coordinator.search.examples import shortest_examples
 from phrasemill_coordinator.search.hits import Hit, hits
 from phrasemill_coordinator.search.occurrences import Occurrences, Scan
 from phrasemill_coordinator.search.preference import best_first
 from phrasemill_coordinator.store.database import Transaction
-from phrasemill_coordinator.store.verdicts import VERDICTS
+from phrasemill_coordinator.store.verdicts import STANDINGS, VERDICTS
 from phrasemill_coordinator.store.workspace import stored_settings
 
 _CHOICE = 4  # Occurrences that are looked at for each example.
@@ -35,7 +36,7 @@ class Rules(NamedTuple):
         return cls(stored_settings(store), Judges.of(store))
 
     def clean(self, text: str) -> str:
-        text = split_at_spaces(text) if self.settings.tokenized else tidy(text)
+        text = cleaned(text, tokenized=self.settings.tokenized)
         return with_plain_gaps(text) if self.judges.verdicts.has_rules else text
 
 
@@ -86,7 +87,11 @@ def _only_in_verdicts(judges: Judges, places: list[int], selection: Selection) -
     for place in () if selection.is_syntactic else places:
         standing = verdicts.standing[place]
         sides = {"source": verdicts.source[place], "target": verdicts.target[place]}
-        if selection.all if standing < 0 else (selection.min_count or 1) == 1 or standing > 1:
+        if (
+            selection.all
+            if standing < 0
+            else (selection.min_count or 1) == 1 or standing == STANDINGS[Verdict.PIN]
+        ):
             about = {"count": 0, "score": float(standing > 0), "verdict": VERDICTS[standing]}
             yield Hit(Entry(**sides, **about, examples=[]), standing)
 

@@ -42,6 +42,12 @@ def searchable(store: Transaction, corpora: Sequence[str] = ()) -> list[int]:
     return store.numbers(sql.format("AND corpus IN ?"), list(corpora))
 
 
+def occurrence_counts(store: Transaction, corpora: Sequence[str] = ()) -> dict[int, int]:
+    """For each searchable batch that has any."""
+    found = dict(store.rows("SELECT batch, count(*) FROM occurrences GROUP BY batch"))
+    return {batch: found[batch] for batch in searchable(store, corpora) if batch in found}
+
+
 def entries(store: Transaction) -> int:
     """Reads every occurrence."""
     sql = "SELECT count(*) FROM (SELECT DISTINCT source_id, target_id FROM occurrences)"
@@ -50,18 +56,31 @@ def entries(store: Transaction) -> int:
 
 def text_to_align(store: Transaction, batches: Sequence[int]) -> tuple[Text, bool]:
     """The batches' text with its trees and the user's links, and whether it has been cut yet."""
-    cut = _text(store, "sentences", batches)
-    text = cut if cut.source else _text(store, "pairs", batches)
-    theirs = f"{among('batch', batches)} AND links IS NOT NULL"
-    given = store.rows(f"SELECT links FROM pairs WHERE {theirs} ORDER BY batch, pair")
-    trees = _trees(store, "sentences" if text is cut else "pairs", batches)
-    return Text(
-        text.source, text.target, [links for (links,) in given] or None, *trees
-    ), text is cut
+    theirs = among("batch", batches)
+    cut = _text(store, "sentences", batches, with_trees=True)
+    text = cut if cut.source else _text(store, "pairs", batches, with_trees=True)
+    if store.value(f"SELECT 1 FROM batches WHERE {theirs} AND given_links"):
+        given = store.rows(f"SELECT links FROM pairs WHERE {theirs} ORDER BY batch, pair")
+        return text._replace(links=[links for (links,) in given]), text is cut
+    return text, text is cut
 
 
 def trees(store: Transaction, batch: int) -> tuple[list[str] | None, list[str] | None]:
-    return _trees(store, "sentences", [batch])
+    text = _text(store, "sentences", [batch], with_trees=True)
+    return text.source_trees, text.target_trees
+
+
+def has_given_trees(store: Transaction) -> bool:
+    return bool(
+        store.value("FROM pairs SELECT 1 WHERE source_tree != '' OR target_tree != '' LIMIT 1")
+    )
+
+
+def has_both_trees(store: Transaction) -> bool:
+    """For any one pair, given or parsed."""
+    return bool(
+        store.value("FROM sentences SELECT 1 WHERE source_tree || target_tree IS NOT NULL LIMIT 1")
+    )
 
 
 def has_rules(store: Transaction) -> bool:
@@ -160,18 +179,13 @@ def absorb(store: Transaction, batch: int, others: Sequence[int]) -> None:
         store.run(f"DELETE FROM {table} WHERE {theirs}")
 
 
-def _text(store: Transaction, table: str, batches: Sequence[int]) -> Text:
-    sql = f"SELECT source, target FROM {table} WHERE {among('batch', batches)} ORDER BY batch, pair"
-    rows = store.rows(sql)
-    return Text([source for source, _ in rows], [target for _, target in rows])
-
-
-def _trees(
-    store: Transaction, table: str, batches: Sequence[int]
-) -> tuple[list[str] | None, list[str] | None]:
-    rows = store.rows(
-        f"SELECT coalesce(source_tree, ''), coalesce(target_tree, '') FROM {table} "
-        f"WHERE {among('batch', batches)} ORDER BY batch, pair"
-    )
-    source, target = ([row[side] for row in rows] for side in (0, 1))
-    return source if any(source) else None, target if any(target) else None
+def _text(
+    store: Transaction, table: str, batches: Sequence[int], *, with_trees: bool = False
+) -> Text:
+    wanted = "source, target" + ", source_tree, target_tree" * with_trees
+    sql = f"SELECT batch, pair, {wanted} FROM {table} WHERE {among('batch', batches)}"
+    if not (rows := sorted(store.rows(sql))):  # They are in order already, or nearly.
+        return Text([], [])
+    _, _, source, target, *both = map(list, zip(*rows, strict=True))
+    trees = ([tree or "" for tree in own] if any(own) else None for own in both)
+    return Text(source, target, None, *trees)

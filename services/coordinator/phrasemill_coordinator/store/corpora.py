@@ -8,7 +8,7 @@ from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.settings import Settings
 from phrasemill.text.batch import batches, load
 from phrasemill_coordinator.store import batches as stored
-from phrasemill_coordinator.store import facts, names
+from phrasemill_coordinator.store import facts, labels, names
 from phrasemill_coordinator.store.database import Transaction, among, by_name
 
 PAIR = ", ".join(Pair._fields)  # The columns that make one.
@@ -114,6 +114,10 @@ def forget_existing(store: Transaction, corpus: str) -> int:
 def forget(store: Transaction, corpus: str) -> None:
     inputs = store.numbers("SELECT input FROM inputs WHERE corpus = ? AND admitted", corpus)
     drop_inputs(store, inputs)
+    # Or else the others would wait for the workspace to double its former size.
+    left = store.value("SELECT coalesce(sum(pairs), 0) FROM batches")
+    store.run("UPDATE batches SET aligned_at = $1 WHERE aligned_at > $1", left)
+    labels.drop_unused(store)
     store.run("DELETE FROM receipts WHERE corpus = ?", corpus)
     store.run("DELETE FROM facts WHERE starts_with(name, ?)", facts.position(corpus, ""))
     for fact in facts.DERIVED:

@@ -1,10 +1,8 @@
 """DuckDB: how it is opened, and the few kinds of statement that the store makes."""
 
-import errno
 import json
 import os
 import secrets
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -17,6 +15,7 @@ import numpy as np
 from phrasemill.arrays import Array
 from phrasemill.cores import cores
 from phrasemill.errors import DiskFullError, LockedError, StorageError
+from phrasemill_coordinator.store.scratch import NO_ROOM, scratch_folder
 
 SPILL_PREFIX = "phrasemill.spill-"
 
@@ -25,7 +24,6 @@ MEMORY_LIMIT = "700MB"
 # Each thread needs memory of its own in a sort, so more would need a higher limit.
 _MOST_THREADS = 4
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FEW_ROWS = 16  # Up to here, Python's own values go in three times as fast as Arrow's.
 _ROWS_AT_ONCE = 100  # A reject may hold a megabyte.
 _LEAST_BYTES = 8 << 20  # About what DuckDB holds when it is idle.
@@ -33,17 +31,22 @@ _LULL_SECONDS = 0.2  # Longer than a look-up takes.
 
 
 class Transaction:
-    """One view of the database. Its changes take effect together or not at all."""
+    """One view of the database. Its changes take effect together or not at all.
+
+    Threads may share it for `rows`, `columns` and what is built on those.
+    """
 
     def __init__(self, cursor: duckdb.DuckDBPyConnection, folder: Path) -> None:
         self.cursor = cursor
         self.folder = folder
+        self._reading = threading.Lock()
 
     def run(self, sql: str, *values: Any) -> None:
         self.cursor.execute(sql, values)
 
     def rows(self, sql: str, *values: Any) -> list[tuple[Any, ...]]:
-        return self.cursor.execute(sql, values).fetchall()
+        with self._reading:
+            return self.cursor.execute(sql, values).fetchall()
 
     def value(self, sql: str, *values: Any) -> Any:
         """The first column of the first row, or None."""
@@ -56,16 +59,17 @@ class Transaction:
         while rows := result.fetchmany(_ROWS_AT_ONCE):
             yield from rows
 
-    def arrow(self, sql: str, *values: Any, rows: int) -> Iterator[Any]:
+    def arrow(self, sql: str, *, rows: int) -> Iterator[Any]:
         """As `stream`, in Arrow's batches of so many rows."""
-        reader: Any = self.cursor.sql(sql, params=values or None).to_arrow_reader(rows)
+        reader: Any = self.cursor.sql(sql).to_arrow_reader(rows)
         yield from reader
 
     def numbers(self, sql: str, *values: Any) -> list[int]:
         return [number for (number,) in self.rows(sql, *values)]
 
     def columns(self, sql: str, *values: Any) -> dict[str, Array]:
-        columns: dict[str, Any] = self.cursor.execute(sql, values).fetchnumpy()
+        with self._reading:
+            columns: dict[str, Any] = self.cursor.execute(sql, values).fetchnumpy()
         return columns
 
     def insert(self, table: str, columns: Mapping[str, Any], **constants: Any) -> None:
@@ -109,7 +113,7 @@ class Database:
         """With no `file`, a scratch database that is in `folder` only when memory runs out."""
         self.folder = folder
         self._open, self._turn = 0, threading.Condition()  # Counts the transactions.
-        spill = folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
+        spill = scratch_folder(folder)
         config: dict[str, Any] = {
             "memory_limit": MEMORY_LIMIT,
             "threads": min(cores(), _MOST_THREADS),
@@ -189,7 +193,7 @@ class Database:
                 raise LockedError(
                     f"Another process has the workspace {self.folder} open. Stop it, or wait."
                 ) from error
-            is_full = any(os.strerror(code) in cause for code in _NO_ROOM)
+            is_full = any(os.strerror(code) in cause for code in NO_ROOM)
             raise (DiskFullError if is_full else StorageError)(
                 f"Cannot use the workspace {self.folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."

@@ -22,3 +22,10 @@ def numbered(store: Transaction, wanted: Sequence[str]) -> Shorts:
         store.insert("labels", {"label": labels, "name": new})
         numbers.update(zip(new, labels, strict=True))
     return np.array([numbers.get(name, 0) for name in wanted], np.uint16)
+
+
+def drop_unused(store: Transaction) -> None:
+    """All or none, so that their numbers have no gaps."""
+    in_use = "FROM occurrences SELECT 1 WHERE source_label > 0 OR target_label > 0 LIMIT 1"
+    if names(store)[1:] and not store.value(in_use):
+        store.run("DELETE FROM labels")

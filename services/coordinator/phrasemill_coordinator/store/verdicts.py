@@ -1,13 +1,14 @@
 """A workspace's verdicts. They are kept by text, so no change to a batch can touch them."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from phrasemill.arrays import Array, Hashes, Ints
 from phrasemill.text.phrase_ids import EXACT_BITS, has_swapped_gaps, id_range, with_plain_gaps
-from phrasemill.text.tokenizer import split_at_spaces, tidy
+from phrasemill.text.tokenizer import cleaned
 from phrasemill.verdicts import Judgement, Verdict
 from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction
@@ -72,7 +73,7 @@ class Verdicts(NamedTuple):
 
 def record(store: Transaction, given: Iterable[Judgement]) -> int:
     """Later ones overrule earlier. Returns how many entries' verdicts have changed."""
-    clean = split_at_spaces if stored_settings(store).tokenized else tidy
+    clean = partial(cleaned, tokenized=stored_settings(store).tokenized)
     has_rules = batches.has_rules(store)
     new = [(clean(one.source), clean(one.target), one.verdict) for one in given]
     keys = [_key(source, target, has_rules) for source, target, _ in new]

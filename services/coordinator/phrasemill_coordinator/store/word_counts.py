@@ -23,15 +23,27 @@ def of_batches(store: Transaction, batches: Sequence[int], layer: Layer) -> Coun
     return _sum(store, layer, f"live AND {among('batch', batches)}")
 
 
-def model(store: Transaction, layer: Layer) -> Counts:
+class Fresh:
+    """The sum of some batches' counts as they were stored, which spares reading them again."""
+
+    def __init__(self) -> None:
+        self.batches: set[int] = set()
+        self.sum = Sum()
+
+    def add(self, batch: int, counts: bytes) -> None:
+        self.batches.add(batch)
+        self.sum.add(Counts.from_bytes(counts))
+
+
+def model(store: Transaction, layer: Layer, fresh: Fresh | None = None) -> Counts:
     saved = pieces.read(store, "FROM word_model WHERE layer = ?", layer.value)
-    changes = _sum(store, layer, "NOT saved").minus(_sum(store, layer, "NOT live"))
+    changes = _sum(store, layer, "NOT saved", fresh).minus(_sum(store, layer, "NOT live"))
     return Counts.from_bytes(saved).plus(changes) if saved else changes
 
 
-def fold(store: Transaction, layer: Layer) -> Counts:
+def fold(store: Transaction, layer: Layer, fresh: Fresh | None = None) -> Counts:
     """As `model`, saving the result, and so dropping the counts that are no longer in it."""
-    total = model(store, layer)
+    total = model(store, layer, fresh)
     if store.value(
         "SELECT count(*) FROM word_counts WHERE layer = ? AND live != saved", layer.value
     ):
@@ -47,8 +59,10 @@ def save(store: Transaction, layer: Layer, total: Counts) -> None:
     pieces.write(store, "word_model", total.to_bytes(), layer=layer.value)
 
 
-def _sum(store: Transaction, layer: Layer, condition: str) -> Counts:
+def _sum(store: Transaction, layer: Layer, condition: str, fresh: Fresh | None = None) -> Counts:
     rows = f"FROM word_counts WHERE layer = '{layer}' AND {condition}"
     batches = store.numbers(f"SELECT DISTINCT batch {rows} ORDER BY batch")
+    if fresh and fresh.batches == set(batches):
+        return fresh.sum.total()
     tables = (pieces.read(store, f"{rows} AND batch = ?", batch) for batch in batches)
     return Sum(map(Counts.from_bytes, tables)).total()

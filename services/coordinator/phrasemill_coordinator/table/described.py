@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pyarrow.compute as pc
 
 from phrasemill.columns import Candidates
@@ -12,13 +13,17 @@ from phrasemill.selection import Selection
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
 from phrasemill.text.sentences import JOINT, keyed
 from phrasemill.text.tokens import Tokens
+from phrasemill.threads import ordered_map
+from phrasemill.words.counts import Counts
 from phrasemill_coordinator.store import batches
 from phrasemill_coordinator.store.database import Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
 from phrasemill_coordinator.table import inner_links, lexical
+from phrasemill_coordinator.table.byte_order import leads
 from phrasemill_coordinator.table.entries import Entries, entries
 from phrasemill_coordinator.table.inner_links import LinkedSide, Windows
 from phrasemill_coordinator.table.lexical import Lexicon, LinkedWords
+from phrasemill_coordinator.table.parts import LEAD
 from phrasemill_coordinator.table.sides import Side
 from phrasemill_coordinator.table.strings import joined
 
@@ -32,7 +37,7 @@ def described_entries(
     asked for, `_written`.
     """
     describe = _Describer(store, selection, written=written)
-    return entries(store, selection, describe, "key", labelled=written)
+    return entries(store, selection, describe, by_key=True, labelled=written)
 
 
 class _Describer:
@@ -40,8 +45,7 @@ class _Describer:
         self._store, self._written = store, written
         self._tokenized = stored_settings(store).tokenized
         numbers = batches.searchable(store, selection.corpora)
-        every = (batches.aligned(store, batch) for batch in numbers)
-        self._lexicon = Lexicon(LinkedWords.of(*self._tokens(one), one.links) for one in every)
+        self._lexicon = Lexicon(ordered_map(self._link_counts, numbers))
 
     def __call__(self, batch: int, candidates: Candidates) -> dict[str, Any]:
         aligned, spans = batches.aligned(self._store, batch), candidates.spans
@@ -62,7 +66,16 @@ class _Describer:
             if self._written:
                 cut = side.text(Tokens.of(text.target if k else text.source), NUMBERED_GAPS)
                 columns[f"{name}_written"] = pc.replace_substring(cut.arrow(), JOINT, "")
-        return {"key": joined(*keys).arrow(), **columns}
+        key, (source, ending) = joined(*keys), keys[0]
+        return {
+            "key": key.arrow(),
+            LEAD: leads(key, np.diff(source.first) + len(ending)),
+            **columns,
+        }
+
+    def _link_counts(self, batch: int) -> Counts:
+        aligned = batches.aligned(self._store, batch)
+        return LinkedWords.of(*self._tokens(aligned), aligned.links).counts()
 
     def _tokens(self, aligned: batches.Aligned) -> tuple[Tokens, Tokens]:
         def spell(cut: str) -> str:

@@ -1,6 +1,6 @@
 """Sums the occurrences into entries, and scores them, in one sorted pass."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,36 +13,15 @@ from phrasemill.selection import Selection
 from phrasemill_coordinator import labelling
 from phrasemill_coordinator.choice import Judges, Rated
 from phrasemill_coordinator.store import batches, labels
-from phrasemill_coordinator.store.database import Transaction, among
-from phrasemill_coordinator.table import sorting
+from phrasemill_coordinator.store.database import Transaction
+from phrasemill_coordinator.table.byte_order import in_byte_order
+from phrasemill_coordinator.table.parts import LEAD, in_parts
+from phrasemill_coordinator.table.strings import Strings
 from phrasemill_coordinator.table.syntax import Labels, labels_of, syntax_columns
+from phrasemill_coordinator.table.targets import PARTS, Targets
 
 # From a batch's number and its candidates to the further columns that a format needs of them.
 Describe = Callable[[int, Candidates], dict[str, Any]]
-
-# A count of 1, in the fixed point in which rules share it.
-PARTS = 1 << 32
-
-# Most targets occur once, so leaving those out makes the join several times smaller.
-_REPEATED_TARGETS = """
-    SELECT target_id, count(*) AS target_count FROM occurrences WHERE {scope}
-    GROUP BY target_id HAVING target_count > 1
-"""
-_SORTED = """
-    SELECT stream.*, coalesce(target_count, 1) AS target_count
-    FROM stream LEFT JOIN repeated USING (target_id) ORDER BY {order}
-"""
-# For rules, a target is the same whichever way round its gaps are.
-_TARGETS_OF_RULES = f"""
-    SELECT target_id >> 1 AS either_way, count(*) AS target_count,
-           sum({PARTS} // share)::BIGINT AS target_parts
-    FROM occurrences WHERE {{scope}} GROUP BY 1 HAVING target_count > 1
-"""
-_SORTED_RULES = """
-    SELECT stream.*, coalesce(target_count, 1) AS target_count,
-           coalesce(target_parts, parts) AS target_parts
-    FROM stream LEFT JOIN repeated ON target_id >> 1 = either_way ORDER BY {order}, target_id
-"""
 
 
 class Entries(NamedTuple):
@@ -57,6 +36,7 @@ class Entries(NamedTuple):
     rated: Rated
     kept: Bools
     labels: Labels | None  # If they were asked for, and the workspace has any.
+    target_parts: Ints | None  # For rules.
 
     @property
     def scores(self) -> Doubles:
@@ -64,16 +44,15 @@ class Entries(NamedTuple):
 
     @property
     def has_rules(self) -> bool:
-        return "parts" in self.rows.schema.names
+        return self.target_parts is not None
 
     def moses_counts(self) -> tuple[Array, Array, Array]:
         """Of each entry, its source and its target. A rule has only a share of each occurrence."""
-        if not self.has_rules:
+        if self.target_parts is None:
             return self.evidence.together, self.evidence.source_count, self.evidence.target_count
         together = np.add.reduceat(self.rows["parts"].to_numpy(), self.first[:-1])
         source = np.add.reduceat(together, self.source_first[:-1])[owners(self.source_first)]
-        target = self.rows["target_parts"].to_numpy()[self.first[:-1]]
-        return together / PARTS, source / PARTS, target / PARTS
+        return together / PARTS, source / PARTS, self.target_parts / PARTS
 
     def best_first(self) -> Ints:
         """The kept entries, with each source's in the order that people want."""
@@ -85,23 +64,26 @@ def entries(
     store: Transaction,
     selection: Selection,
     describe: Describe = lambda batch, candidates: {},
-    order: str = "source_id, target_id",
     *,
+    by_key: bool = False,
     labelled: bool = False,
 ) -> Iterator[Entries]:
-    """`order` must keep each entry's rows together, and each source's."""
-    judges, numbers = Judges.of(store), batches.searchable(store, selection.corpora)
+    """In the order of their ids, or else of a `key` column that `describe` gives with its `LEAD`.
+
+    Only with `by_key` is `describe` called for several batches at once.
+    """
+    judges, sizes = Judges.of(store), batches.occurrence_counts(store, selection.corpora)
     names = labels.names(store) if labelled or selection.is_syntactic else [""]
-    described = (_occurrences(store, batch, describe, len(names) > 1) for batch in numbers)
-    is_of_rules = batches.has_rules(store)
-    totals, whole = (
-        (_TARGETS_OF_RULES, _SORTED_RULES) if is_of_rules else (_REPEATED_TARGETS, _SORTED)
-    )
-    scope = among("batch", numbers) if selection.corpora else "true"
-    repeated = store.cursor.sql(totals.format(scope=scope)).to_arrow_reader()
-    chunks = sorting.query(store.folder, whole.format(order=order), described, repeated=repeated)
-    for rows in whole_sources(chunks):
-        yield _fold(rows, judges, selection, names)
+    targets = Targets.of(store, sizes, is_of_rules=batches.has_rules(store))
+
+    def rows_of(batch: int) -> pa.RecordBatch:
+        return _occurrences(store, batch, describe, len(names) > 1)
+
+    def finish(rows: pa.RecordBatch) -> Entries:
+        ordered = rows.drop_columns(LEAD).take(_order(rows, by_key))
+        return _fold(ordered, targets, judges, selection, names)
+
+    return in_parts(store.folder, sizes, rows_of, finish, None if by_key else 1)
 
 
 def _occurrences(
@@ -109,6 +91,7 @@ def _occurrences(
 ) -> pa.RecordBatch:
     candidates, scores = batches.occurrences(store, batch)
     columns = {
+        LEAD: candidates.source_id,
         "source_id": candidates.source_id,
         "target_id": candidates.target_id,
         "score": scores,
@@ -120,30 +103,28 @@ def _occurrences(
     return pa.record_batch({**columns, **describe(batch, candidates)})
 
 
-def whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """The same rows, cut only between one source and the next."""
-    held: list[pa.RecordBatch] = []
-    for chunk in chunks:
-        if cut := runs(chunk["source_id"].to_numpy())[-2]:
-            yield pa.concat_batches([*held, chunk[:cut]])
-            held = []
-        held.append(chunk[cut:])
-    if held:
-        yield pa.concat_batches(held)
+def _order(rows: pa.RecordBatch, by_key: bool) -> Ints:
+    ids = rows["target_id"].to_numpy(), rows["source_id"].to_numpy()
+    if not by_key:
+        return np.lexsort(ids)
+    # Two rules that differ only in which gap goes where have one key.
+    return in_byte_order(Strings.of(rows["key"]), ids[0].copy())
 
 
-def _fold(rows: pa.RecordBatch, judges: Judges, selection: Selection, names: list[str]) -> Entries:
-    source_id, target_id, score, target_count = (
-        rows[name].to_numpy() for name in ("source_id", "target_id", "score", "target_count")
-    )
+def _fold(
+    rows: pa.RecordBatch, targets: Targets, judges: Judges, selection: Selection, names: list[str]
+) -> Entries:
+    source_id, target_id, score = (rows[n].to_numpy() for n in ("source_id", "target_id", "score"))
     first = runs(source_id, target_id)
     heads = first[:-1]
     source_first = runs(source_id[heads])
+    own_parts = rows["parts"].to_numpy()[heads] if targets.is_of_rules else None
+    target_count, target_parts = targets.totals(target_id[heads], own_parts)
     evidence = Evidence(
         np.diff(first),
         np.add.reduceat(score, heads, dtype=np.int64),
         np.diff(first[source_first])[owners(source_first)],
-        target_count[heads],
+        target_count,
     )
     ids = source_id[heads], target_id[heads]
     rated = judges.rate(source_first, evidence, *ids)
@@ -152,4 +133,4 @@ def _fold(rows: pa.RecordBatch, judges: Judges, selection: Selection, names: lis
     if found and selection.is_syntactic:
         allowed = labelling.allowed(selection, *found)
     kept = rated.kept(selection, allowed)
-    return Entries(rows, first, source_first, *ids, evidence, rated, kept, found)
+    return Entries(rows, first, source_first, *ids, evidence, rated, kept, found, target_parts)

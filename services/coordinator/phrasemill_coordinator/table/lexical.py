@@ -52,8 +52,8 @@ class Probabilities(NamedTuple):
 
 
 class Lexicon:
-    def __init__(self, batches: Iterable[LinkedWords]) -> None:
-        self.counts = counts = Sum(words.counts() for words in batches).total()
+    def __init__(self, link_counts: Iterable[Counts]) -> None:
+        self.counts = counts = Sum(link_counts).total()
         self._row_totals = np.bincount(owners(counts.first), counts.value)
         self._column_totals = np.bincount(counts.column, counts.value)
 

@@ -13,6 +13,10 @@ _TEN = np.uint64(10)
 
 # Enough for every float32, from 1e-45 to 3e38.
 _POWERS = np.array([float(10**k) for k in range(60)])
+_LEAST_EXPONENT, _MANTISSA_BITS = -46, 23
+_DECADES = np.array([float(f"1e{k}") for k in range(_LEAST_EXPONENT, 40)])
+# By a float32's binary exponent, its decimal one or one less.
+_EXPONENTS = np.floor((np.arange(256) - 127) * np.log10(2)).astype(np.int64)
 
 
 def general(values: Array) -> Strings:
@@ -36,12 +40,13 @@ def write_digits(out: Bytes, at: int, number: int, width: int) -> int:
 @kernel
 def _general(values: Floats) -> Strings:
     out, first = np.empty(len(values) * _LONGEST, np.uint8), np.zeros(len(values) + 1, np.int64)
+    bits = values.view(np.int32)
     for k in range(len(values)):
         value, at = float(values[k]), first[k]
         if value < _POWERS[_DIGITS] and value == int(value):
             first[k + 1] = write_digits(out, at, int(value), 1)
             continue
-        digits, exponent = _significant(value)
+        digits, exponent = _significant(value, bits[k])
         if -4 <= exponent < _DIGITS:
             at = _write_decimal(out, at, digits, _DIGITS - 1 - exponent)
         else:
@@ -53,9 +58,12 @@ def _general(values: Floats) -> Strings:
 
 
 @kernel
-def _significant(value: float) -> tuple[int, int]:
+def _significant(value: float, bits: int) -> tuple[int, int]:
     """The first six digits as an integer, and the power of ten that the first one stands for."""
-    exponent = int(np.floor(np.log10(value)))
+    exponent = _EXPONENTS[bits >> _MANTISSA_BITS]
+    exponent += value >= _DECADES[exponent + 1 - _LEAST_EXPONENT]
+    while value < _DECADES[exponent - _LEAST_EXPONENT]:  # Only for a subnormal number.
+        exponent -= 1
     shift = _DIGITS - 1 - exponent
     digits = int(np.rint(value * _POWERS[shift] if shift >= 0 else value / _POWERS[-shift]))
     return (digits // 10, exponent + 1) if digits >= _POWERS[_DIGITS] else (digits, exponent)

@@ -33,7 +33,7 @@ def links_lines(store: Transaction, numbers: list[int]) -> Iterator[bytes]:
 def places(batch: int, candidates: Candidates) -> dict[str, Any]:
     """What `kept_spans` needs to know of each occurrence."""
     size = len(candidates.source_id)
-    is_whole = candidates.gaps.places == 0 if candidates.gaps else np.ones(size, np.bool_)
+    is_whole = candidates.is_whole()
     return {"batch": np.full(size, batch), **candidates.spans._asdict(), "is_whole": is_whole}
 
 

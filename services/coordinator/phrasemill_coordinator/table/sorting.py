@@ -1,4 +1,4 @@
-"""Sorts more rows than memory holds, in a scratch database beside the workspace's own."""
+"""SQL over more rows than memory holds, in a scratch database beside the workspace's own."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -8,16 +8,15 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
+from phrasemill.arrays import runs
 from phrasemill_coordinator.store.database import Database
 
 # Rows in one chunk of a result: enough that the Python between kernels costs nothing.
 CHUNK_ROWS = 50_000
 
 
-def query(
-    folder: Path, sql: str, stream: Iterable[pa.RecordBatch], **tables: pa.RecordBatchReader
-) -> Iterator[pa.RecordBatch]:
-    """The result of `sql`, which may read `stream` once, and the other tables at will.
+def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The result of `sql`, which may read `stream` once.
 
     Sorting the stream as it comes takes half the time of storing it first.
     """
@@ -32,11 +31,6 @@ def query(
 
     with closing(Database(folder, None)) as scratch, scratch.transaction() as work:
         work.run("SET preserve_insertion_order = false")
-        # The stream's size is unknown, and it must not be taken for the small side of a join.
-        work.run("SET disabled_optimizers = 'join_order,build_side_probe_side'")
-        for name, reader in tables.items():
-            work.cursor.register("given", reader.__arrow_c_stream__())
-            work.run(f"CREATE TABLE {name} AS FROM given")
         chunks = iter(stream)
         if (first := next(chunks, None)) is None:
             return
@@ -48,3 +42,15 @@ def query(
             if failures:
                 raise failures[0] from None
             raise
+
+
+def whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The same rows, cut only between one source and the next."""
+    held: list[pa.RecordBatch] = []
+    for chunk in chunks:
+        if cut := runs(chunk["source_id"].to_numpy())[-2]:
+            yield pa.concat_batches([*held, chunk[:cut]])
+            held = []
+        held.append(chunk[cut:])
+    if held:
+        yield pa.concat_batches(held)

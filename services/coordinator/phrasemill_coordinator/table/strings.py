@@ -21,7 +21,9 @@ class Strings(NamedTuple):
         """From large strings with no nulls."""
         _, bounds, data = array.buffers()
         first = np.frombuffer(bounds, np.int64)[array.offset : array.offset + len(array) + 1]
-        return cls(np.frombuffer(data, np.uint8)[first[0] : first[-1]].copy(), first - first[0])
+        text = np.frombuffer(data, np.uint8)[first[0] : first[-1]]
+        # Numba would compile every kernel again for an array that is read-only.
+        return cls(text if text.flags.writeable else text.copy(), first - first[0])
 
     def arrow(self) -> pa.Array:
         buffers = [None, pa.py_buffer(self.first), pa.py_buffer(self.data)]

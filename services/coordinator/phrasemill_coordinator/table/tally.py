@@ -22,9 +22,12 @@ class Tally:
             self.kept += len(kept)
             self.hidden += len(part.kept) - len(kept)
             strength = part.evidence.together * part.scores
-            best = kept[np.argsort(-strength[kept], kind="stable")[:STRONGEST]]
+            if len(self.strongest) == STRONGEST:
+                kept = kept[strength[kept] >= self.strongest[-1][0]]
+            best = kept[np.lexsort((part.target_id[kept], part.source_id[kept], strength[kept]))]
             columns = (
-                column[best].tolist() for column in (strength, part.source_id, part.target_id)
+                column[best[-STRONGEST:]].tolist()
+                for column in (strength, part.source_id, part.target_id)
             )
             self.strongest = heapq.nlargest(
                 STRONGEST, [*self.strongest, *zip(*columns, strict=True)]

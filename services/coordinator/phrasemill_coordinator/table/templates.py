@@ -24,7 +24,6 @@ from phrasemill_coordinator.table import sorting
 
 HEADER = b"template\tcount\tlabels\torder\tsource example\ttarget example\n"
 
-_ANY_PARSED = "FROM sentences SELECT 1 WHERE source_tree || target_tree IS NOT NULL LIMIT 1"
 # The example is the shortest. `top` is among the templates of one source.
 _COUNTED = """
     SELECT source || '->' || target AS template, count::VARCHAR, labels, links,
@@ -60,7 +59,7 @@ class _Part(NamedTuple):
 def lines(
     store: Transaction, kept: Iterable[tuple[int, Spans]], selection: Selection
 ) -> Iterator[bytes]:
-    if not store.value(_ANY_PARSED):
+    if not batches.has_both_trees(store):
         raise ConflictError(
             "Templates need trees on both sides, and no pair has them. Add pairs with "
             "--source-trees and --target-trees, or name parsers to `phrasemill rebuild`."

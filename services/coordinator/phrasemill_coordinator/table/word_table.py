@@ -28,7 +28,7 @@ def lines(
 ) -> Iterator[bytes]:
     """`word given p(word | given)`, by given word and then the likeliest first."""
     names: dict[int, str] = {}
-    lexicon = Lexicon(_linked_words(store, batch, names) for batch in numbers)
+    lexicon = Lexicon(_linked_words(store, batch, names).counts() for batch in numbers)
     if not lexicon.counts.size:
         return
     counts, is_shortlist = lexicon.counts, kind is ExportFormat.SHORTLIST

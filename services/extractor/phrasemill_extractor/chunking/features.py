@@ -11,7 +11,7 @@ import numpy as np
 from phrasemill.arrays import Array, Hashes, Ints, offsets, owners
 from phrasemill.kernels import kernel
 from phrasemill.text.phrase_ids import MIX
-from phrasemill.text.sentences import JOINT, folded
+from phrasemill.text.sentences import folded, tokens_of
 from phrasemill.trees.chunkers import BUCKETS
 
 
@@ -72,7 +72,7 @@ class Sentences:
     """The traits of cut sentences' words."""
 
     def __init__(self, sentences: Sequence[str]) -> None:
-        words = [sentence.replace(JOINT, " ").split(" ") for sentence in sentences]
+        words = [tokens_of(sentence) for sentence in sentences]
         self.first = offsets(np.array(list(map(len, words))))
         sentence = owners(self.first)
         self._places = np.arange(len(sentence)) + _REACH * (sentence + 1)

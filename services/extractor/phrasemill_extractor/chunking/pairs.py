@@ -16,6 +16,7 @@ from phrasemill_extractor.spans import tight_spans
 from phrasemill_extractor.syntax.labels import label_number
 
 Readers = tuple[Reader | None, Reader | None]
+NO_READERS = None, None
 
 # Rows of a table of chunk pairs: the fields of `Spans`, and then each side's label.
 _SPAN = len(Spans._fields)
@@ -55,9 +56,8 @@ def chunk_pairs(
     fits = np.flatnonzero(np.maximum(*Spans(*table[:_SPAN]).lengths()) <= longest)
     table = np.ascontiguousarray(table[:, fits[table[0, fits].argsort(kind="stable")]])
     spans = Spans(*table[:_SPAN])
-    heads = (
-        (length - 1).astype(np.uint8) for length in spans.lengths()
-    )  # A chunk ends in its head.
+    # A chunk's last word stands for its head.
+    heads = ((length - 1).astype(np.uint8) for length in spans.lengths())
     return ChunkPairs(spans, Syntax(list(numbers), *table[_SPAN:], *heads), unparsed, chunks)
 
 

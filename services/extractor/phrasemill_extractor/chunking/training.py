@@ -83,10 +83,10 @@ def _check(tags: list[str], states: list[str]) -> None:
             "These sentences have no chunk. Give trees with Universal Dependencies or Penn tags, "
             "or chunks in the columns of CoNLL-2000."
         )
-    for what, names in (("tags", tags), ("kinds of chunk", states)):
+    for what, names, each in (("tags", tags, 1), ("kinds of chunk", states, 2)):
         if len(names) > MOST_NAMES:
             raise PhrasemillError(
-                f"These sentences have too many {what}: {len(names):,}. Give coarser ones."
+                f"These sentences have too many {what}: {len(names) // each:,}. Give coarser ones."
             )
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from phrasemill.arrays import Bools, Doubles, Floats, Hashes, Ints
 from phrasemill.text.batch import Text
+from phrasemill.text.hashing import word_hashes
+from phrasemill.text.sentences import folded, tokens_of
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
 from phrasemill.words.counts import Counts, positions
@@ -29,7 +31,8 @@ class Knowledge(NamedTuple):
 
 class Side:
     def __init__(self, sentences: list[str]) -> None:
-        self.sentences, self.first = sentences, Tokens.of(sentences).first
+        self.sentences, self._tokens = sentences, Tokens.of(sentences)
+        self.first = self._tokens.first
 
     @cached_property
     def vocabulary(self) -> tuple[list[str], Ints]:
@@ -37,7 +40,12 @@ class Side:
 
     @cached_property
     def symbols(self) -> Ints:
-        words, word = self.vocabulary
+        text, start, _ = self._tokens
+        hashes, word = np.unique(word_hashes(self._tokens), return_inverse=True)
+        example, data = np.empty(len(hashes), np.int64), text.tobytes()
+        example[word] = np.arange(len(word))
+        slices = map(slice, start[example].tolist(), (start[example + 1] - 1).tolist())
+        words = tokens_of(folded(b" ".join(map(data.__getitem__, slices)).decode()))
         return symbol_ids(words)[word]
 
     @cached_property

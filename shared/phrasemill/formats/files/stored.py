@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.compression import EXTENSIONS, FREE_BYTES, compression_of, unpacked
+from phrasemill.text.surrogates import without_surrogates
 
 STANDARD_INPUT = "-"
 START_BYTES = 1 << 16
@@ -25,7 +26,7 @@ _CHUNK = 1 << 20
 class StoredFile:
     def __init__(self, name: str, opener: Callable[[], Any], path: Path | None = None) -> None:
         """`path` is given if the bytes are a file of their own on disk."""
-        self.name = name.encode(errors="replace").decode()
+        self.name = without_surrogates(name)
         self._opener, self._path = opener, path
         self._copies: list[IO[bytes]] = []  # They last as long as this does.
 
@@ -86,7 +87,7 @@ def plain_name(name: str) -> PurePath:
 
 @contextmanager
 def reading_errors(name: str) -> Iterator[None]:
-    name = name.encode(errors="replace").decode()
+    name = without_surrogates(name)
     try:
         yield
     except IsADirectoryError as error:

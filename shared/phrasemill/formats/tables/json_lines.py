@@ -9,6 +9,7 @@ from typing import Any
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.lines import Line, TextFile
 from phrasemill.formats.tables.rows import SAMPLE_ROWS, Row, as_text
+from phrasemill.text.surrogates import without_surrogates
 
 _DECIDING_LINES = 20
 
@@ -46,7 +47,7 @@ class JsonLines:
                 "`jq -c '.[]'` makes that of an array."
             )
         self._keys = list(dict.fromkeys(key for record in records for key in record))
-        self.titles = [key.encode(errors="replace").decode() for key in self._keys]
+        self.titles = [without_surrogates(key) for key in self._keys]
 
     def rows(self) -> Iterator[Row]:
         last = None

@@ -73,6 +73,10 @@ def _trees(file: TreeFile) -> Iterator[list[Word] | _Broken]:
         try:
             if tree := file.parse(record).tree:
                 yield as_dependencies(tree)
+            else:
+                yield _Broken(
+                    file.name, record.line, "it has no tree; parse it, or fill in its heads"
+                )
         except TreeError as error:
             yield _Broken(file.name, record.line + error.line, str(error))
 

@@ -1,4 +1,4 @@
-"""What `run` does: read, learn, write and sum up."""
+"""The work of `run`, and of other commands where no service is: read, learn, write and sum up."""
 
 import sys
 from contextlib import ExitStack, suppress
@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from phrasemill.allocator import keep_freed_memory
 from phrasemill.errors import UsageError
 from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
-from phrasemill_cli.chunkers import Chunkers, require_chunks
-from phrasemill_cli.dictionaries import Named, cascade_warnings, match_warnings
+from phrasemill_cli.chunkers import Chunkers
+from phrasemill_cli.dictionaries import NamedBooks
 from phrasemill_cli.offering import Files, Surveyed
 from phrasemill_cli.progress import Display
 from phrasemill_cli.signals import was_interrupted
@@ -35,7 +36,7 @@ class Job:
     workers: int | None = None
     redis: str | None = None
     model_cap: int = MODEL_CAP
-    books: Named = Named()  # noqa: RUF009 (it is a tuple)
+    books: NamedBooks = NamedBooks()  # noqa: RUF009 (it is a tuple)
     filter: FilterKind | None = None
     chunkers: Chunkers = Chunkers()  # noqa: RUF009
 
@@ -44,6 +45,7 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
     """`wanted` is the job's books, if they have been read."""
     workspace, surveyed, models = Workspace(job.workspace), None, None
     has_trees = any(job.files.trees)
+    keep_freed_memory()
     with ExitStack() as owned:
         with Stack(job.redis, job.workers) as stack:
             # A new workspace is made only once nothing can refuse the job any more.
@@ -56,7 +58,7 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
                 settings = settle(None, job.files.implied(job.given))
                 prerequisites.check(settings)
                 models = job.chunkers.read(settings, tell)
-                require_chunks(settings, models, None, has_trees=has_trees)
+                prerequisites.require_chunks(settings, models, None, has_trees=has_trees)
                 wanted = wanted or job.books.read(tell, settings.pair)
                 surveyed = job.files.survey(settings)
                 stack.start()
@@ -69,17 +71,19 @@ def perform(job: Job, wanted: Wanted | None = None) -> None:
                 tell(note)
             models = models or job.chunkers.read(settings, tell)
             with owner.database.transaction() as store:
-                require_chunks(settings, models, store, has_trees=has_trees)
+                prerequisites.require_chunks(settings, models, store, has_trees=has_trees)
             wanted = wanted or job.books.read(tell, settings.pair)
             surveyed = surveyed or job.files.survey(settings)
             for note in owner.keep_parsers(settings):
                 tell(note)
             _learn(job, owner.database, surveyed, wanted, models, stack)
+        from phrasemill_cli import cautions
+
         with owner.database.transaction() as store:
             for warning in (
-                *match_warnings(store, wanted.books),
-                *cascade_warnings(store),
-                *prerequisites.tree_warnings(settings, store),
+                *cautions.match_warnings(store, wanted.books),
+                *cautions.cascade_warnings(store),
+                *cautions.tree_warnings(settings, store),
             ):
                 tell(warning)
         _conclude(job, owner.database)
