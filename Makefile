@@ -4,7 +4,7 @@ READY := .venv/.ready
 EXTRAS := .venv/.extras
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo bench test test-extras test-reference test-packaging test-debian test-browser test-containers lint install lock
+.PHONY: demo bench test test-recovery test-extras test-reference test-packaging test-debian test-browser test-containers lint install lock
 
 demo: $(READY)
 	rm -rf demo
@@ -27,12 +27,15 @@ bench: $(READY) $(CORPUS)
 	cut -f1 $< | $(BIN)/phrasemill tokenize --language zh --no-escape >$@.zh
 	cut -f2 $< | $(BIN)/phrasemill tokenize --language en --no-escape | paste $@.zh - >$@
 
-# More processes than cores, since the tests of recovery spend their time waiting for leases.
+# More processes than cores, since tests of real processes spend time waiting.
 test: $(READY)
 	$(BIN)/pytest -q --numprocesses 3 --dist loadfile
 
+test-recovery: $(READY)
+	$(BIN)/pytest -q --numprocesses 4 -m recovery
+
 test-extras: $(EXTRAS)
-	$(BIN)/pytest -q -m 'extras and not reference'
+	$(BIN)/pytest -q --numprocesses 2 -m 'extras and not reference'
 
 # Needs the corpora and gold sets: in ../shared, or where PHRASEMILL_REFERENCE says.
 test-reference: $(EXTRAS)

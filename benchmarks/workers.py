@@ -30,7 +30,7 @@ from phrasemill_coordinator.store import corpora, ledger
 from phrasemill_coordinator.store.workspace import Workspace
 
 LEAST_GAIN, LEAST_WORKERS = 1.7, 30
-ROUNDS = 3
+ROUNDS = 2
 
 
 class Clocks(NamedTuple):

@@ -41,13 +41,13 @@ class Job:
     chunkers: Chunkers = Chunkers()  # noqa: RUF009
 
 
-def perform(job: Job, wanted: Wanted | None = None) -> None:
-    """`wanted` is the job's books, if they have been read."""
+def perform(job: Job, wanted: Wanted | None = None, stack: Stack | None = None) -> None:
+    """`wanted` is the job's books, if they have been read. `stack` may have been started."""
     workspace, surveyed, models = Workspace(job.workspace), None, None
     has_trees = any(job.files.trees)
     keep_freed_memory()
     with ExitStack() as owned:
-        with Stack(job.redis, job.workers) as stack:
+        with stack or Stack(job.redis, job.workers) as stack:
             # A new workspace is made only once nothing can refuse the job any more.
             settings = None
             if not workspace.exists():

@@ -217,7 +217,7 @@ class Service(RuleBasedStateMachine):
             assert found == self.bench.answers.lookup(phrase, EVERY, reverse=False)
         for layer in Layer:
             model = Sum(self.books.model[layer]).total()
-            parts = (Counts.from_bytes(counts) for name, counts in live if name == layer)
+            parts = (Counts.inflated(counts) for name, counts in live if name == layer)
             assert model.to_bytes() == Sum(parts).total().to_bytes()
             tokens = sum(len(pair.source.split()) for pair in searchable)
             assert model.at(Row.TOTALS, model.columns[:1]).sum() == tokens * UNIT

@@ -44,7 +44,7 @@ def test_the_model_is_always_the_sum_of_the_live_contributions():
         with bench.database.transaction() as store:
             live = store.rows(f"{LIVE_COUNTS} HAVING layer = ?", layer.value)
             assert len(live) == store.value("SELECT count(*) FROM batches")
-            total = Sum(Counts.from_bytes(b"".join(data)) for _, data in live).total()
+            total = Sum(Counts.inflated(b"".join(data)) for _, data in live).total()
             assert word_counts.fold(store, layer).to_bytes() == total.to_bytes()
 
     bench = Bench()

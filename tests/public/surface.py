@@ -31,7 +31,7 @@ def _flags():
             flags = [*p.opts, *p.secondary_opts] if p.param_type_name == "option" else []
             yield from (f"{name} {flag}" for flag in flags)
             choices |= {f"variable {p.envvar}"} if p.envvar else set()
-            choices |= {f"choice {p.opts[-1]} {c}" for c in getattr(p.type, "choices", ())}
+            choices |= {f"choice {p.opts[-1]} {c}" for c in p.type_descriptor.choices or ()}
     yield from choices
 
 

@@ -8,6 +8,8 @@ import sys
 from itertools import count
 from pathlib import Path
 
+import pytest
+
 from phrasemill import durable
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
@@ -19,6 +21,8 @@ from phrasemill_coordinator.live.posts import Post, Posts
 from phrasemill_coordinator.owner import own
 from phrasemill_coordinator.store import workspace
 from tests.processes import PATIENCE, ROOT
+
+pytestmark = pytest.mark.recovery
 
 SETTINGS = Settings(LanguagePair.parse("en-fr"), True)
 WATCHED = {module.__file__ for module in (durable, workspace, rebuild)}

@@ -3,10 +3,14 @@
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from tests.corpora import invented, write
 from tests.faults import SABOTAGE
 from tests.processes import as_json, phrasemill, wait_until
 from tests.services import Served, exported_pairs
+
+pytestmark = pytest.mark.recovery
 
 RUN = ["run", "--pair", "en-fr", "--all", "-o", "-"]
 

@@ -10,6 +10,8 @@ from tests.corpora import invented, write
 from tests.faults import CASES, FAULTS, SABOTAGE, arm, frozen
 from tests.processes import as_json, finish, phrasemill, read_until, start, wait_until
 
+pytestmark = pytest.mark.recovery
+
 FLAGS = ["--pair", "en-fr", "--all", "-o", "table"]
 
 

@@ -14,6 +14,8 @@ from tests.faults import CASES, FAULTS, SABOTAGE, STAGES, arm, frozen
 from tests.processes import as_json, finish, free_port, phrasemill, read_until, start, wait_until
 from tests.services import Part, Served, exported_pairs
 
+pytestmark = pytest.mark.recovery
+
 
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):

@@ -70,8 +70,8 @@ def run(
       phrasemill run memory.tmx --format glossary -o terms.xlsx
       phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
     """
-    from phrasemill_cli import running
     from phrasemill_cli.offering import Files
+    from phrasemill_cli.stack.handle import Stack
 
     mode = Mode.of(append=append, replace=replace)
     how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
@@ -97,6 +97,11 @@ def run(
     if output:
         inputs = [*named.every, *books.files, *chunkers.files]
         check_output(output, Folder(workspace), inputs, makes_workspace=True)
+    stack = Stack(redis, workers)
+    if named.every and not redis and not Folder(workspace).exists():
+        stack.start()  # The workers load while this process does.
+    from phrasemill_cli import running
+
     running.perform(
         running.Job(
             named,
@@ -111,5 +116,6 @@ def run(
             books,
             filter,
             chunkers,
-        )
+        ),
+        stack=stack,
     )

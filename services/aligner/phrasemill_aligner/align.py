@@ -65,8 +65,9 @@ class BatchAlignment:
                 k, self._batch.sides[k].views[:views], linked, expected.jumps[k]
             ):
                 total.add(row)
+        mass = float(expected.source_linked.sum())
         for view in self._batch.views[:views]:
-            total.add(collect(expected.agreed, view, self._grid, COUNT_FLOOR))
+            total.add(collect(expected.agreed, mass, view, self._grid, COUNT_FLOOR))
         return total.total()
 
     def alignment(self, decoder: Predictor | None = None) -> Alignment:
@@ -152,6 +153,7 @@ class BatchAlignment:
         source, target = links.tokens(self._grid.source_first, self._grid.target_first)
         # A word with several links shares one count among them, as a posterior would.
         share = 1 / np.maximum(np.bincount(source)[source], np.bincount(target)[target])
+        expected.forward[:] = expected.backward[:] = expected.agreed[:] = 0
         expected.forward[cells] = expected.backward[cells] = 1
         expected.agreed[cells] = share
         np.add.at(expected.source_linked, source, share)

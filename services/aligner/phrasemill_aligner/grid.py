@@ -80,9 +80,9 @@ def gather(model: Counts, view: View, grid: Grid, cells: Floats) -> None:
     _gather(model, positions(model.rows, view.source.words), place, twins, view, grid, cells)
 
 
-def collect(cells: Floats, view: View, grid: Grid, floor: float) -> Counts:
-    """Sum the cells by word pair, leaving out the sums under `floor`."""
-    room = min(grid.cells, int(2 * cells.sum() / floor)) + 1
+def collect(cells: Floats, total: float, view: View, grid: Grid, floor: float) -> Counts:
+    """Sum the cells, which add up to `total`, by word pair. Sums under `floor` are left out."""
+    room = min(grid.cells, int(2 * total / floor)) + 1
     first, column, value = _collect(cells, view, grid, floor, room)
     return Counts.of_rows(view.source.words, first, view.target.words, column, value)
 

@@ -33,7 +33,7 @@ def align(request: AlignRequest, model: Mapping[Layer, Sequence[Counts]], means:
     text = cut or request.text
     superseded = {layer: Counts.from_bytes(data) for layer, data in request.superseded.items()}
     counts, alignment = perform(text, request.ticket.task.step, model, superseded, means)
-    learnt = Learnt({layer: table.to_bytes() for layer, table in counts.items()}, cut)
+    learnt = Learnt({layer: table.deflated() for layer, table in counts.items()}, cut)
     if alignment is None:
         return Result(ticket=request.ticket, learnt=learnt)
     return ExtractRequest(

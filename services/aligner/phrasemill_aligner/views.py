@@ -6,7 +6,7 @@ import numpy as np
 
 from phrasemill.arrays import Hashes, Ints
 from phrasemill.kernels import kernel
-from phrasemill.text.hashing import part_hashes, word_hashes
+from phrasemill.text.hashing import distinct, part_hashes, word_hashes
 from phrasemill.text.letters import is_syllable
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.model import WORD_BIT
@@ -25,7 +25,7 @@ class Vocabulary(NamedTuple):
 
     @classmethod
     def of(cls, hashes: Hashes) -> "Vocabulary":
-        return cls(*np.unique(hashes | WORD_BIT, return_inverse=True))
+        return cls(*distinct(hashes | WORD_BIT))
 
     def examples(self) -> Ints:
         """A token of each word."""

@@ -59,7 +59,7 @@ def score_candidates(
 ) -> Result:
     learnt, candidates = request.learnt, request.candidates
     if learnt.cut and model.reads_words:  # The published model has yet to learn from this batch.
-        own = Counts.from_bytes(learnt.word_counts[Layer.HMM])
+        own = Counts.inflated(learnt.word_counts[Layer.HMM])
         knowledge = knowledge._replace(model=[*knowledge.model, own])
     # Rounded first, so that scoring it again from the workspace gives the same.
     kept = kept_alignment.to_bytes(request.alignment)

@@ -13,7 +13,7 @@ from typing import BinaryIO
 from phrasemill.errors import PhrasemillError
 
 _GZIP_WINDOW = 31  # zlib's code for a gzip header, which it writes with no name and no time.
-_BLOCK = 1 << 20
+_BLOCK, _UNSENT_BYTES = 1 << 20, 32 << 20
 
 
 def check_writable(path: Path) -> None:
@@ -46,7 +46,8 @@ def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
         with written.open("wb") as stream:
             if written != path and path.exists():
                 shutil.copymode(path, written)
-            _copy(chunks, stream, compress=path.suffix.lower() == ".gz")
+            steadily = chunks if written == path else _sent_to_disk(chunks, stream)
+            _copy(steadily, stream, compress=path.suffix.lower() == ".gz")
             if written != path:
                 os.fsync(stream.fileno())
                 written.replace(path.resolve())
@@ -69,6 +70,15 @@ def _copy(chunks: Iterable[bytes], stream: BinaryIO, *, compress: bool) -> None:
     else:
         stream.writelines(chunks)
     stream.flush()
+
+
+def _sent_to_disk(chunks: Iterable[bytes], stream: BinaryIO) -> Iterator[bytes]:
+    """Has the disk start on what has been written, or the last `fsync` would wait for it all."""
+    sent = 0
+    for chunk in chunks:
+        yield chunk
+        if hasattr(os, "posix_fadvise") and stream.tell() - sent >= _UNSENT_BYTES:
+            os.posix_fadvise(stream.fileno(), 0, sent := stream.tell(), os.POSIX_FADV_DONTNEED)
 
 
 def _even_blocks(chunks: Iterable[bytes]) -> Iterator[bytearray]:

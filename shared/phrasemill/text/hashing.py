@@ -16,6 +16,30 @@ def word_hashes(tokens: Tokens, salt: int = 0) -> Hashes:
     return part_hashes(tokens, tokens.start[:-1], tokens.start[1:] - 1, salt)
 
 
+def distinct(hashes: Hashes) -> tuple[Hashes, Ints]:
+    """As `np.unique` with `return_inverse`, but sorting only the distinct ones."""
+    found, which = _as_they_come(hashes)
+    order, rank = found.argsort(), np.empty(len(found), np.int64)
+    rank[order] = np.arange(len(found))
+    return found[order], rank[which]
+
+
+@kernel
+def _as_they_come(hashes: Hashes) -> tuple[Hashes, Ints]:
+    slots = np.full(2 << int(np.log2(len(hashes) + 1) + 1), -1, np.int32)
+    found, which = np.empty_like(hashes), np.empty(len(hashes), np.int64)
+    mask, size = np.uint64(len(slots) - 1), 0
+    for k in range(len(hashes)):
+        slot = hashes[k] & mask
+        while slots[slot] >= 0 and found[slots[slot]] != hashes[k]:
+            slot = (slot + np.uint64(1)) & mask
+        if slots[slot] < 0:
+            slots[slot], found[size] = size, hashes[k]
+            size += 1
+        which[k] = slots[slot]
+    return found[:size], which
+
+
 @kernel
 def part_hashes(tokens: Tokens, starts: Ints, ends: Ints, salt: int) -> Hashes:
     """For each start, the hash of the text from there up to its end."""

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from isal import igzip_lib, isal_zlib
 
 from phrasemill.arrays import Array, Bools, Hashes, Ints, offsets, owners, runs
 from phrasemill.kernels import kernel
@@ -65,6 +66,17 @@ class Counts(NamedTuple):
         stream = io.BytesIO(data)
         rows, first, columns, column, value = (np.load(stream) for _ in cls._fields)
         return cls(rows, first, columns, column.astype(np.uint32), value.astype(np.int64))
+
+    @classmethod
+    def inflated(cls, data: bytes) -> "Counts":
+        try:
+            return cls.from_bytes(isal_zlib.decompress(data))
+        except igzip_lib.IsalError as error:  # type: ignore[misc]
+            raise ValueError(f"damaged counts: {error}") from error
+
+    def deflated(self) -> bytes:
+        """As a batch's counts travel and are stored. The workers compress, being many."""
+        return isal_zlib.compress(self.to_bytes(), 1)
 
     def is_sound(self) -> bool:
         """Whether kernels, which test no index, can read it."""

@@ -31,7 +31,10 @@ class Association:
             rows.append(as_row(Row.SENTENCES + k, side.tallied, values))
         source, target = self._tokens
         together = (firsts[0][source] & firsts[1][target]) * np.float32(_TOGETHER)
-        return [*rows, collect(together, self.view, self._grid, _TOGETHER / 2)]
+        return [
+            *rows,
+            collect(together, float(together.sum()), self.view, self._grid, _TOGETHER / 2),
+        ]
 
     def strengths(self, model: Counts) -> Floats:
         """For each cell, the root of chi-square over the number of pairs. It is 0 unless the two

@@ -26,8 +26,9 @@ class Expectation(NamedTuple):
 
     @classmethod
     def blank(cls, grid: Grid) -> "Expectation":
-        sizes = [grid.cells] * 3 + [grid.source_first[-1], grid.target_first[-1]]
-        forward, backward, agreed, source, target = (np.zeros(n, np.float32) for n in sizes)
+        """Its cells are not even zero, since `expect` writes them all."""
+        forward, backward, agreed = (np.empty(grid.cells, np.float32) for _ in range(3))
+        source, target = (np.zeros(first[-1], np.float32) for first in grid[:2])
         return cls(forward, backward, agreed, source, target, np.zeros((2, BAND + 1)))
 
 

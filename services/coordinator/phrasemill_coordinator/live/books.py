@@ -111,7 +111,7 @@ class Books:
         batch, learnt = result.ticket.task.batch, result.learnt
         members = [batch, *absorbed]
         with self.writing() as store:
-            changes = {layer: Counts.from_bytes(data) for layer, data in learnt.word_counts.items()}
+            changes = {layer: Counts.inflated(data) for layer, data in learnt.word_counts.items()}
             for layer in () if learnt.cut else changes:
                 changes[layer] = changes[layer].minus(word_counts.of_batches(store, members, layer))
             if not ledger.commit(store, result, absorbed):

@@ -130,11 +130,12 @@ def write_sentences(store: Transaction, batch: int, cut: Text) -> None:
 
 def replace_phrases(store: Transaction, batch: int, phrases: "Phrases") -> None:
     links, candidates, scores, pair_scores, scored_by, kept = phrases
-    for table in PHRASE_TABLES:
+    is_redone = store.value("SELECT revision IS NOT NULL FROM batches WHERE batch = ?", batch)
+    for table in PHRASE_TABLES if is_redone else ():
         store.run(f"DELETE FROM {table} WHERE batch = ?", batch)
     pieces.write(store, "alignments", kept, batch=batch)
     store.insert(
-        "pair_scores", {"pair": range(len(pair_scores)), "score": pair_scores}, batch=batch
+        "pair_scores", {"pair": np.arange(len(pair_scores)), "score": pair_scores}, batch=batch
     )
     columns = {"pair": owners(links.first), "source": links.source, "target": links.target}
     store.insert("links", columns, batch=batch)

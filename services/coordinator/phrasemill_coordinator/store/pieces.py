@@ -6,14 +6,20 @@ would take seconds, and in a large workspace more memory than it has.
 
 from typing import Any
 
+import numpy as np
+
 from phrasemill_coordinator.store.database import Transaction
 
 _PIECE_BYTES = 2048
 
 
 def write(store: Transaction, table: str, value: bytes, **constants: Any) -> None:
-    data = [value[start : start + _PIECE_BYTES] for start in range(0, len(value), _PIECE_BYTES)]
-    store.insert(table, {"piece": range(len(data)), "data": data}, **constants)
+    import pyarrow as pa  # Slow to import, and readers never get here.
+
+    bounds = np.append(np.arange(0, len(value), _PIECE_BYTES), len(value))
+    buffers = [None, pa.py_buffer(bounds), pa.py_buffer(value)]
+    data = pa.Array.from_buffers(pa.large_binary(), len(bounds) - 1, buffers)
+    store.insert_arrow(table, pa.table({"piece": np.arange(len(data)), "data": data}), **constants)
 
 
 def read(store: Transaction, rows: str, *values: Any) -> bytes:

@@ -9,7 +9,10 @@ FORMAT = 1
 
 COUNTERS = ("inputs", "batches", "revisions")
 
-TABLES = """
+# Left to choose, DuckDB tries every method on every block.
+_RUNS, _RANDOM = "USING COMPRESSION rle", "USING COMPRESSION uncompressed"
+
+TABLES = f"""
 -- Single values, as JSON. facts.py has their names.
 CREATE TABLE facts (name VARCHAR, value VARCHAR);
 CREATE TABLE counters (name VARCHAR, next BIGINT);
@@ -67,24 +70,24 @@ CREATE TABLE labels (label USMALLINT, name VARCHAR);
 -- A batch's contribution. An occurrence has no text of its own: it points into its sentence.
 CREATE TABLE links (batch BIGINT, pair USMALLINT, source USMALLINT, target USMALLINT);
 CREATE TABLE occurrences (
-    batch BIGINT, pair USMALLINT,
+    batch BIGINT {_RUNS}, pair USMALLINT {_RUNS},
     source_start USMALLINT, source_end USMALLINT, target_start USMALLINT, target_end USMALLINT,
-    source_id UBIGINT, target_id UBIGINT, source_form USMALLINT, target_form USMALLINT,
-    score USMALLINT,
-    source_label USMALLINT DEFAULT 0, target_label USMALLINT DEFAULT 0,
-    source_head UTINYINT DEFAULT 0, target_head UTINYINT DEFAULT 0,
-    gaps UBIGINT DEFAULT 0, share UINTEGER DEFAULT 1  -- See `phrasemill.rules`.
+    source_id UBIGINT, target_id UBIGINT {_RANDOM},
+    source_form USMALLINT, target_form USMALLINT, score USMALLINT {_RANDOM},
+    source_label USMALLINT DEFAULT 0 {_RUNS}, target_label USMALLINT DEFAULT 0 {_RUNS},
+    source_head UTINYINT DEFAULT 0 {_RUNS}, target_head UTINYINT DEFAULT 0 {_RUNS},
+    gaps UBIGINT DEFAULT 0 {_RUNS}, share UINTEGER DEFAULT 1 {_RUNS}  -- See `phrasemill.rules`.
 );
 CREATE TABLE pair_scores (batch BIGINT, pair USMALLINT, score USMALLINT);
 -- What the filter was given, as `phrasemill.scoring.kept_alignment` has it, in numbered pieces.
-CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB);
+CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB {_RANDOM});
 -- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
--- They are stored in numbered pieces, for the reason that pieces.py gives.
+-- They are deflated, and in numbered pieces, for the reason that pieces.py gives.
 CREATE TABLE word_counts (
     batch BIGINT, layer VARCHAR, live BOOLEAN, saved BOOLEAN,
-    piece INTEGER, data BLOB USING COMPRESSION zstd
+    piece INTEGER, data BLOB {_RANDOM}
 );
 
 -- The sum of each layer's `saved` counts, so that it need not be made from every batch.
-CREATE TABLE word_model (layer VARCHAR, piece INTEGER, data BLOB USING COMPRESSION zstd);
+CREATE TABLE word_model (layer VARCHAR, piece INTEGER, data BLOB {_RANDOM});
 """

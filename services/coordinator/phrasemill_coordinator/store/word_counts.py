@@ -32,7 +32,7 @@ class Fresh:
 
     def add(self, batch: int, counts: bytes) -> None:
         self.batches.add(batch)
-        self.sum.add(Counts.from_bytes(counts))
+        self.sum.add(Counts.inflated(counts))
 
 
 def model(store: Transaction, layer: Layer, fresh: Fresh | None = None) -> Counts:
@@ -65,4 +65,4 @@ def _sum(store: Transaction, layer: Layer, condition: str, fresh: Fresh | None =
     if fresh and fresh.batches == set(batches):
         return fresh.sum.total()
     tables = (pieces.read(store, f"{rows} AND batch = ?", batch) for batch in batches)
-    return Sum(map(Counts.from_bytes, tables)).total()
+    return Sum(map(Counts.inflated, tables)).total()

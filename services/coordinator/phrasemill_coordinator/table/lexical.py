@@ -8,7 +8,7 @@ import numpy as np
 from phrasemill.arrays import Doubles, Floats, Hashes, Ints, owners
 from phrasemill.columns import Links
 from phrasemill.kernels import kernel
-from phrasemill.text.hashing import word_hashes
+from phrasemill.text.hashing import distinct, word_hashes
 from phrasemill.text.tokens import Tokens
 from phrasemill.words.counts import Counts, Sum, positions
 from phrasemill_coordinator.table.inner_links import LinkedSide, Windows
@@ -35,8 +35,8 @@ class LinkedWords(NamedTuple):
 
     def counts(self) -> Counts:
         """Each link counts once, and each word without a link once with NULL."""
-        rows, source = np.unique(np.append(NULL, self.source), return_inverse=True)
-        columns, target = np.unique(np.append(NULL, self.target), return_inverse=True)
+        rows, source = distinct(np.append(NULL, self.source))
+        columns, target = distinct(np.append(NULL, self.target))
         lone_sources = np.delete(source[1:], self.source_token)
         lone_targets = np.delete(target[1:], self.target_token)
         row = np.concatenate([source[1:][self.source_token], lone_sources, lone_targets * 0])

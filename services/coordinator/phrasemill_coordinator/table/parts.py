@@ -14,7 +14,8 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.arrays import Hashes
+from phrasemill import arrays
+from phrasemill.arrays import Hashes, Ints
 from phrasemill.threads import ordered_map
 from phrasemill_coordinator.store.scratch import scratch_file
 
@@ -45,7 +46,9 @@ def in_parts(
     def run(numbers: list[int]) -> pa.RecordBatch:
         every = list(map(rows_of, numbers))
         rows = pa.concat_batches(every) if every[1:] else every[0]
-        return rows.take(rows[LEAD].to_numpy().argsort())
+        if rows.num_columns == 1:  # Many times as fast as finding their order.
+            return pa.record_batch({LEAD: np.sort(rows[LEAD].to_numpy())})
+        return rows.take(_by_lead(rows[LEAD].to_numpy()))
 
     step, samples, ends = max(size // _SAMPLES, 1), [], [0]
     with scratch_file(folder) as file:
@@ -72,6 +75,14 @@ def in_parts(
         return finish(rows)
 
     yield from ordered_map(part, np.flatnonzero(np.diff(cuts, axis=0).any(axis=1)).tolist())
+
+
+def _by_lead(leads: Hashes) -> Ints:
+    """Neighbours mostly share theirs, and are moved together."""
+    first = arrays.runs(leads)
+    order = leads[first[:-1]].argsort()
+    sizes = np.diff(first)[order]
+    return np.arange(len(leads)) + (first[order] - arrays.offsets(sizes)[:-1]).repeat(sizes)
 
 
 def _grouped(sizes: Mapping[int, int], least: int) -> Iterator[list[int]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from phrasemill.arrays import Bools, Doubles, Floats, Hashes, Ints
 from phrasemill.text.batch import Text
-from phrasemill.text.hashing import word_hashes
+from phrasemill.text.hashing import distinct, word_hashes
 from phrasemill.text.sentences import folded, tokens_of
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
@@ -41,7 +41,7 @@ class Side:
     @cached_property
     def symbols(self) -> Ints:
         text, start, _ = self._tokens
-        hashes, word = np.unique(word_hashes(self._tokens), return_inverse=True)
+        hashes, word = distinct(word_hashes(self._tokens))
         example, data = np.empty(len(hashes), np.int64), text.tobytes()
         example[word] = np.arange(len(word))
         slices = map(slice, start[example].tolist(), (start[example + 1] - 1).tolist())
