@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from phrasemill import kernels
 from phrasemill.allocator import keep_freed_memory
+from phrasemill.compiling.dispatch import on_first_compile
 from phrasemill.cores import cores
 from phrasemill.errors import UsageError
 from phrasemill.formats import piped
@@ -63,7 +63,7 @@ class Job:
 
 def perform(job: Job) -> None:
     keep_freed_memory()
-    kernels.on_first_compile(lambda: tell(COMPILING_NOTE))
+    on_first_compile(lambda: tell(COMPILING_NOTE))
     work = _Work(job)
     names, encoding, columns, kind = job.reading
     # Whoever reads the links takes the first column for the source.

@@ -146,6 +146,7 @@ def _learn(
 
 def drain(database: Database, stack: Stack, model_cap: int, display: Display) -> None:
     """Work through the ledger, on a stack that has been started."""
+    import phrasemill.compiling.dispatch  # noqa: F401 (slow, so now, while the workers load)
     from phrasemill_coordinator import waves
     from phrasemill_coordinator.delivery.courier import Courier
 

@@ -3,10 +3,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.processes import ROOT
+from tests.processes import EXAMPLE, ROOT, phrasemill
 
 USER = """
-from phrasemill.kernels import kernel, on_first_compile
+from phrasemill.compiling.dispatch import on_first_compile
+from phrasemill.kernels import kernel
 from phrasemill_constants import VALUE
 
 @kernel
@@ -50,3 +51,10 @@ def test_cached_kernels_load_without_scipys_linear_algebra_which_stays_usable():
     )
     said = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
     assert said[1] == "False\n"
+
+
+def test_a_look_up_and_a_status_load_no_numba():
+    phrasemill("run", EXAMPLE, "--pair", "zh-en")
+    for command in (["lookup", "火车站"], ["status"]):
+        imported = phrasemill(*command, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.split()
+        assert ("duckdb" in imported, "numba" in imported) == (True, False)

@@ -51,6 +51,7 @@ def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(red
         assert (other.stop(), served.stop()) == (0, 0)
 
 
+@pytest.mark.recovery
 def test_what_was_acknowledged_outlives_a_kill_and_the_client_waits_for_the_restart():
     port = free_port()
     with Served(port=port) as first:

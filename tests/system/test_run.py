@@ -51,6 +51,7 @@ def test_three_workers_give_the_bytes_of_one_and_leave_nothing(job, undisturbed,
     assert not any(Path(temporary["TMPDIR"]).iterdir())
 
 
+@pytest.mark.recovery
 @pytest.mark.parametrize(
     ("number", "after"),
     [(signal.SIGINT, "pass 1"), (signal.SIGTERM, "Reading"), (signal.SIGKILL, "pass 2")],
@@ -72,6 +73,7 @@ def test_an_interrupted_run_leaves_no_process_and_resumes(
     assert not any(Path(temporary["TMPDIR"]).iterdir())
 
 
+@pytest.mark.recovery
 def test_an_append_that_was_interrupted_is_not_made_twice(job):
     process = start(*job, "--append")
     read_until(process, "pass 1")
@@ -97,6 +99,7 @@ def test_a_run_that_waits_for_anothers_export_says_so_and_still_answers(job):
     assert (code, "broke off" in messages) == (1, True)
 
 
+@pytest.mark.recovery
 def test_a_run_outlives_its_server_and_its_workers(job, undisturbed):
     process = start(*job)
     read_until(process, "pass 1")

@@ -90,7 +90,7 @@ class Supervisor:
             command = server.command(self._orders.server, Path(self._orders.folder))
             self._adopt([Child(partial(os.execv, command[0], command))])
 
-        from phrasemill.kernels import on_first_compile
+        from phrasemill.compiling.dispatch import on_first_compile
         from phrasemill_cli.stack import workers
 
         on_first_compile(partial(os.write, 1, COMPILING))
