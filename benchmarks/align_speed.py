@@ -7,7 +7,6 @@ then side by side, and the faster counts. Its symmetrization is not timed. The s
 fortieth pair, which a second model was trained without. Exits with 1 if a target is missed.
 """
 
-import argparse
 import sys
 import tempfile
 import time
@@ -15,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.arguments import script_parser
 from benchmarks.measure import PHRASEMILL, measure
 from phrasemill_aligner import Aligner
 
@@ -66,9 +66,7 @@ def one_sentence(lines: list[str], books: dict[str, list[str]], folder: Path) ->
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--fast-align", default="fast_align")
     parser.add_argument("--dictionary", action="append", default=[])

@@ -14,8 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.parts import Part, deployed
-from benchmarks.serving import POLL_SECONDS, corpus_parser
+from benchmarks.serving import POLL_SECONDS
 from phrasemill.queues.broker import Broker
 from phrasemill.stages import Stage
 

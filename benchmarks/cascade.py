@@ -5,10 +5,10 @@
 CORPUS is tokenized and tab-separated. The gold sentences are appended to it without their links.
 """
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.arguments import script_parser
 from phrasemill.evaluation.gold import Item, read_gold
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.settings import Strategy
@@ -36,9 +36,7 @@ def aligners(pairs: Pairs, dictionary: Path, thesaurus: Path) -> Iterator[tuple[
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     for name in ("corpus", "gold", "dictionary", "thesaurus"):
         parser.add_argument(name, type=Path)
     given = parser.parse_args()

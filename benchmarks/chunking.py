@@ -6,12 +6,12 @@ The corpus is tokenized Chinese and English. Shares are of the chunks on both si
 sentences. Exits with 1 if chunking has under both 500 pairs a second and a sixth of the HMM's rate.
 """
 
-import argparse
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
+from benchmarks.arguments import script_parser
 from benchmarks.gold import append_gold, are_right, gold_spans, gold_text, texts_with_gold
 from benchmarks.measure import least_seconds
 from phrasemill.columns import Spans
@@ -33,9 +33,7 @@ LEAST_RATE, LEAST_SHARE_OF_HMM = 500, 1 / 6
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     for name in ("CORPUS", "GOLD", "SOURCE_CHUNKER", "TARGET_CHUNKER"):
         parser.add_argument(name, type=Path)
     corpus, gold_file, *files = vars(parser.parse_args()).values()

@@ -13,10 +13,11 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.gold import append_gold
 from benchmarks.measure import PHRASEMILL, Cost, measure
 from benchmarks.peers import NEEDS, Peers
-from benchmarks.serving import Pairs, corpus_parser, read_pairs, serving, write_rows
+from benchmarks.serving import Pairs, read_pairs, serving, write_rows
 from phrasemill.evaluation.gold import GoldPair, Item, read_gold, read_items
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.lines import TextFile

@@ -5,10 +5,10 @@
 Exits with 1 if it is under a sixth of the HMM's rate, and under 300 pairs a second.
 """
 
-import argparse
 import sys
 from functools import partial
 
+from benchmarks.arguments import script_parser
 from benchmarks.gold import texts_with_gold
 from benchmarks.measure import least_seconds
 from benchmarks.parsed import FILES, Parsed
@@ -23,9 +23,7 @@ LEAST_RATE, LEAST_SHARE_OF_HMM = 300, 1 / 6
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     for name in FILES:
         parser.add_argument(name)
     parsed = Parsed.read(*vars(parser.parse_args()).values())

@@ -8,7 +8,6 @@ seen no gold link of that set. `--partial-set` is as `--set`, for gold that link
 only. It is scored, and never fitted on.
 """
 
-import argparse
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.arguments import script_parser
 from benchmarks.gold import TOKENIZED, gold_text, texts_with_gold
 from benchmarks.networks import Recipe, fit_network
 from phrasemill.arrays import Bools, Doubles, Floats, Ints, owners
@@ -106,9 +106,7 @@ def report(every: list[Sample]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("--set", nargs="+", action="append", required=True, metavar="FILE")
     parser.add_argument("--partial-set", nargs="+", action="append", default=[], metavar="FILE")
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")

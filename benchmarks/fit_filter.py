@@ -8,13 +8,13 @@ out of the fitting of both the filter and the aligner's decoder. `--held-out` ge
 the `spans` format, at the default threshold and at a stricter one.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from benchmarks import fit_decoder
+from benchmarks.arguments import script_parser
 from benchmarks.labelled import METHODS, GoldSet, Sample
 from benchmarks.networks import Recipe, built_in_network, fit_network, rounded
 from phrasemill.arrays import Bools, Doubles
@@ -98,9 +98,7 @@ def _heading(title: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     names = ("CORPUS", "GOLD")
     parser.add_argument("--set", nargs=2, action="append", required=True, metavar=names)
     parser.add_argument("--held-out", type=Path, metavar="DIR")

@@ -6,7 +6,6 @@ Each corpus is used at several sizes, and its targets are shuffled before it is 
 from a network that has not seen that corpus. A file with `.tok.` in its name is tokenized.
 """
 
-import argparse
 import json
 from collections.abc import Iterator
 from itertools import islice
@@ -16,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
+from benchmarks.arguments import script_parser
 from benchmarks.networks import Recipe, fit_network
 from phrasemill.arrays import Bools, Floats
 from phrasemill.cores import cores
@@ -92,9 +92,7 @@ def report(every: list[Sample]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     names = ("FILE", "PAIR")
     parser.add_argument("--corpus", nargs=2, action="append", required=True, metavar=names)
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")

@@ -7,7 +7,6 @@ control is the same network without the features that need trees: it shows how m
 comes only from learning these sets' habits.
 """
 
-import argparse
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.arguments import script_parser
 from benchmarks.networks import Recipe, fit_network
 from benchmarks.parsed import FILES, Parsed
 from phrasemill.arrays import Bools, Floats, owners
@@ -106,9 +106,7 @@ def report(samples: list[Sample], network: Network) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("--set", nargs=len(FILES), action="append", required=True, metavar=FILES)
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
     arguments = parser.parse_args()

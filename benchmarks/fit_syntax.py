@@ -6,7 +6,6 @@ Such gold links content words only, so it calls more pairs right than full gold 
 are therefore what a node has over a pair that was extracted with no tree, under the same gold.
 """
 
-import argparse
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
+from benchmarks.arguments import script_parser
 from benchmarks.gold import TOKENIZED
 from benchmarks.networks import built_in_network, rounded
 from benchmarks.parsed import FILES, Parsed
@@ -69,9 +69,7 @@ def fit(sets: list[dict[str, Sample]]) -> tuple[Doubles, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("--set", nargs=4, action="append", required=True, metavar=FILES)
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
     arguments = parser.parse_args()

@@ -7,7 +7,6 @@ extraction. A line is labelled once for each of its occurrences in a gold senten
 dictionary, half of the learnt word table stands in for one in fitting.
 """
 
-import argparse
 import json
 import subprocess
 import tempfile
@@ -18,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.arguments import script_parser
 from benchmarks.gold import append_gold
 from benchmarks.measure import PHRASEMILL
 from benchmarks.networks import Recipe, fit_network
@@ -146,9 +146,7 @@ def report(table: Table, network: Network) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("--set", nargs="+", action="append", required=True, metavar="FILE")
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
     arguments, tables = parser.parse_args(), []

@@ -15,8 +15,9 @@ from statistics import median
 
 import numpy as np
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.measure import PHRASEMILL, measure, resident, seconds_of
-from benchmarks.serving import Pairs, corpus_parser, queries_from, read_pairs, serving, write_rows
+from benchmarks.serving import Pairs, queries_from, read_pairs, serving, write_rows
 
 BATCH, COMMITS, WARM_UP_PAIRS = 2000, 8, 100
 MOST_GROWTH = {

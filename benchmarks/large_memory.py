@@ -5,13 +5,13 @@
 CORPUS is tab-separated, and is repeated as need be. Exits with 1 if a target is missed.
 """
 
-import argparse
 import sys
 import tempfile
 from itertools import cycle
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from benchmarks.arguments import script_parser
 from benchmarks.measure import PHRASEMILL, Cost, measure
 from phrasemill.languages import LanguagePair
 
@@ -20,9 +20,7 @@ MOST_SLOWING = 1.25  # In time for each byte.
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--pair", type=LanguagePair.parse, required=True)
     arguments = parser.parse_args()

@@ -18,9 +18,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.gold import error_rate
 from benchmarks.measure import PHRASEMILL, children_cpu, measure, resident, seconds_of
-from benchmarks.serving import Pairs, Served, corpus_parser, queries_from, read_pairs, serving
+from benchmarks.serving import Pairs, Served, queries_from, read_pairs, serving
 from phrasemill import Client
 
 PROBES = 100

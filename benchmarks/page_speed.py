@@ -16,7 +16,8 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.serving import corpus_parser, read_pairs, serving
+from benchmarks.arguments import corpus_parser
+from benchmarks.serving import read_pairs, serving
 
 MOST_SECONDS = 0.2
 SEARCHES, REPEATS = 100, 20

@@ -1,6 +1,5 @@
 """Starts `phrasemill serve` for a benchmark."""
 
-import argparse
 import gzip
 import json
 import random
@@ -75,12 +74,3 @@ def queries_from(pairs: Pairs) -> list[str]:
         start = generator.randrange(len(words))
         queries.append(" ".join(words[start : start + generator.choice([1, 1, 2, 3])]))
     return queries
-
-
-def corpus_parser(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--pair", required=True)
-    return parser

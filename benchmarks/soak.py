@@ -21,9 +21,10 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.measure import PHRASEMILL
 from benchmarks.parts import Deployment, Part, deployed
-from benchmarks.serving import Pairs, corpus_parser, read_pairs
+from benchmarks.serving import Pairs, read_pairs
 from phrasemill.connection import Connection
 from phrasemill.queues.broker import LEASE_SECONDS, Broker, key
 from phrasemill.remote import Remote

@@ -15,8 +15,9 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.measure import PHRASEMILL, seconds_of
-from benchmarks.serving import corpus_parser, queries_from, read_pairs
+from benchmarks.serving import queries_from, read_pairs
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "travel.zh-en.tsv"
 MOST_SECONDS = {"--help": 0.3, "lookup": 1.0, "the example": 5.0}

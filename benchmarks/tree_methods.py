@@ -6,13 +6,13 @@ Only pairs whose source is a node of two or more words are counted. Exits with 1
 given trees takes over twice as long as from the links alone.
 """
 
-import argparse
 import sys
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.arguments import script_parser
 from benchmarks.gold import TOKENIZED, gold_spans
 from benchmarks.measure import least_seconds
 from benchmarks.parsed import FILES, Parsed
@@ -67,9 +67,7 @@ def time_ratios(parsed: Parsed, alignment: Alignment) -> dict[Extraction, float]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = script_parser(__doc__)
     for name in (*FILES, "DICTIONARY", "THESAURUS"):
         parser.add_argument(name, type=Path)
     corpus, gold, *trees, dictionary, thesaurus = map(str, vars(parser.parse_args()).values())

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import psutil
 
+from benchmarks.arguments import corpus_parser
 from benchmarks.parts import Server, working
-from benchmarks.serving import corpus_parser, read_pairs
+from benchmarks.serving import read_pairs
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
 from phrasemill.queues.broker import Broker

@@ -209,7 +209,7 @@ class Service(RuleBasedStateMachine):
         entries = entries_of(searchable)
         assert status.phrases == len(entries)
         for phrase in ("a", "b", "a b"):
-            found = lookup(self.books.index, self.books.rules, phrase, EVERY, reverse=False)
+            found = lookup(self.books.index, self.books.context, phrase, EVERY, reverse=False)
             found = [hit.entry for hit in found]
             assert {e.target: e.count for e in found} == {
                 target: n for (source, target), n in entries.items() if source == phrase

@@ -55,7 +55,7 @@ def test_kept_lines_come_out_byte_for_byte_across_blocks(kind, monkeypatch):
         ("a ||| b ||| ", "no score"),
         ("a ||| b ||| 0.5 x", "are not numbers"),
         ("a ||| b ||| nan", "are not numbers"),
-        ("a ||| b ||| 1 ||| 0-1", "link 0-1 is beyond"),
+        ("a ||| b ||| 1 ||| 0-1", "link 0-1 is out of range"),
         ("a ||| b ||| 1 ||| (0)", "is not a link"),
         ("a " * 300 + "||| b ||| 1", "over 250 tokens"),
     ],

@@ -8,7 +8,7 @@ from phrasemill.scoring.models import FilterModel
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import FilterKind
 from phrasemill.verdicts import Judgement
-from phrasemill_coordinator.search.lookup import Rules, lookup
+from phrasemill_coordinator.search.lookup import Context, lookup
 from phrasemill_coordinator.search.occurrences import Scan
 from phrasemill_coordinator.status import status
 from phrasemill_coordinator.store import filters, verdicts
@@ -60,7 +60,7 @@ class Local:
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         with self._database.transaction() as store:
             stored = Scan(store, selection.corpora)
-            found = lookup(stored, Rules.of(store), text, selection, reverse=reverse)
+            found = lookup(stored, Context.of(store), text, selection, reverse=reverse)
         return [hit.entry for hit in found]
 
     def dossier(self, text: str, selection: Selection, *, reverse: bool) -> "Dossier":
@@ -68,7 +68,7 @@ class Local:
 
         with self._database.transaction() as store:
             stored = Scan(store, selection.corpora)
-            found = lookup(stored, Rules.of(store), text, selection, reverse=reverse)
+            found = lookup(stored, Context.of(store), text, selection, reverse=reverse)
             return dossier(store, found, selection)
 
     def filter(self, kind: FilterKind | None) -> FilterModel:

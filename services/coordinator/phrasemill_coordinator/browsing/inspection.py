@@ -51,7 +51,7 @@ def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> Al
 
 def _explained(service: Service, subject: Subject, selection: Selection) -> AlignedPair:
     books = service.books
-    judges, words = books.rules.judges, (b"", b"")
+    judges, words = books.context.judges, (b"", b"")
     reply, occurrences, evidence = picture(subject, books.index, judges, selection)
     if not reply.phrases or Stage.FILTER in service.idle_stages():
         return reply

@@ -19,7 +19,7 @@ from phrasemill.text.sentences import folded, pieces, token_count, written
 from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, readings
 from phrasemill_coordinator.browsing.replies import Related, Side, Suggestion
 from phrasemill_coordinator.search.index import Index
-from phrasemill_coordinator.search.lookup import Rules, lookup
+from phrasemill_coordinator.search.lookup import Context, lookup
 
 # Suggestions that come later than this are of no use to someone who is typing.
 SUGGESTING_SECONDS = 0.15
@@ -28,45 +28,45 @@ _ADDED = 2  # Tokens, beyond those that have the text.
 _TRIES = 3  # Look-ups for each phrase wanted, since some have only hidden entries.
 
 
-def suggestions(index: Index, rules: Rules, text: str, limit: int) -> list[Suggestion]:
+def suggestions(index: Index, context: Context, text: str, limit: int) -> list[Suggestion]:
     """The most frequent first."""
     if not text:
         return []
     pattern = Pattern.of(text)._replace(starts_token=True, ends_token=False)
     widths = [(0, after) for after in range(_ADDED + 1)]
-    return _phrases(index, rules, [pattern], widths, SUGGESTING_SECONDS)[:limit]
+    return _phrases(index, context, [pattern], widths, SUGGESTING_SECONDS)[:limit]
 
 
 def related(
-    index: Index, rules: Rules, text: str, selection: Selection, limit: int
+    index: Index, context: Context, text: str, selection: Selection, limit: int
 ) -> list[Related]:
     widths = [
         (before, added - before) for added in range(_ADDED + 1) for before in range(added + 1)
     ]
     every = (
-        _phrases(index, rules, patterns, widths, SCAN_SECONDS)
-        for patterns in readings(text, rules.settings)
+        _phrases(index, context, patterns, widths, SCAN_SECONDS)
+        for patterns in readings(text, context.settings)
     )
     phrases = [one for one in next(filter(None, every), []) if wording(one.text) != wording(text)]
     best = replace(selection, top=1)
     found = (
         Related(side=one.side, entry=hit.entry)
         for one in phrases[: _TRIES * limit]
-        for hit in lookup(index, rules, one.text, best, reverse=one.side == "target")
+        for hit in lookup(index, context, one.text, best, reverse=one.side == "target")
     )
     return list(islice(found, limit))
 
 
 def _phrases(
     index: Index,
-    rules: Rules,
+    context: Context,
     patterns: Sequence[Pattern],
     widths: Sequence[tuple[int, int]],
     seconds: float,
 ) -> list[Suggestion]:
     compiled, found = [pattern.compiled() for pattern in patterns], []
     pairs = [cut for _, cut in islice(Search(index, patterns, seconds), _SENTENCES)]
-    for k, language in enumerate(rules.settings.pair):
+    for k, language in enumerate(context.settings.pair):
         forms: dict[str, Counter[str]] = defaultdict(Counter)
         for sentence in (pair[k] for pair in pairs):
             if all(matches := [pattern.search(sentence) for pattern in compiled]):

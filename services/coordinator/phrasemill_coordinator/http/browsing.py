@@ -38,13 +38,13 @@ def searching_routes(service: Service) -> APIRouter:
     @router.get("/suggestions")
     def suggestions(q: Words, limit: Limit = 8) -> list[Suggestion]:
         """Frequent phrases of either language that begin so."""
-        return neighbours.suggestions(books.index, books.rules, tidy(q), limit)
+        return neighbours.suggestions(books.index, books.context, tidy(q), limit)
 
     @router.get("/related")
     def related(q: Words, min_score: Threshold = None, limit: Limit = 12) -> list[Related]:
         """Frequent phrases of either language that contain the words."""
         selection = Selection(min_score=min_score)
-        return neighbours.related(books.index, books.rules, tidy(q), selection, limit)
+        return neighbours.related(books.index, books.context, tidy(q), selection, limit)
 
     @router.get("/sentences")
     def sentences(q: Words, limit: Limit = 20) -> Concordance:
@@ -54,7 +54,7 @@ def searching_routes(service: Service) -> APIRouter:
     @router.get("/examples")
     def examples(source: Phrase, target: Phrase, limit: Limit = 20) -> list[Example]:
         """More of an entry's examples than a look-up gives."""
-        return examples_of(books.index, books.rules, Sides(source=source, target=target), limit)
+        return examples_of(books.index, books.context, Sides(source=source, target=target), limit)
 
     @router.get("/pairs/{id}")
     def pair(id: str, min_score: Threshold = None) -> AlignedPair:
@@ -84,7 +84,7 @@ def overview_routes(service: Service) -> APIRouter:
             return Digested(result=None, current=False)
         every, on = (
             found if isinstance(found, list) else found.doubts,
-            books.rules.judges.verdicts.on,
+            books.context.judges.verdicts.on,
         )
         items = [
             one.model_copy(update={"verdict": on(one.source, one.target)})

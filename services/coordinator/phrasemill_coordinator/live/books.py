@@ -13,7 +13,7 @@ from phrasemill.queues.models import Model
 from phrasemill.words.counts import Counts, Sum
 from phrasemill.words.schedule import Layer, Step, Task
 from phrasemill_coordinator.search.index import Index
-from phrasemill_coordinator.search.lookup import Rules
+from phrasemill_coordinator.search.lookup import Context
 from phrasemill_coordinator.store import batches, corpora, ledger, quarantine, word_counts
 from phrasemill_coordinator.store.database import Database, Transaction
 from phrasemill_coordinator.store.workspace import stored_settings
@@ -46,7 +46,7 @@ class Books:
         self._afterwards: list[Callable[[], None]] = []
         with self.writing() as store:
             self.settings = stored_settings(store)
-            self.rules = Rules.of(store)
+            self.context = Context.of(store)
             ledger.plan_at_once(store)
             self._reload(store, batches.searchable(store))
 
@@ -96,7 +96,7 @@ class Books:
         """As `writing`, to change the verdicts or the filter."""
         with self.writing() as store:
             yield store
-            self._afterwards.append(partial(self._adopt, Rules.of(store)))
+            self._afterwards.append(partial(self._adopt, Context.of(store)))
 
     def check_room(self) -> None:
         disk = shutil.disk_usage(self.database.folder)
@@ -155,8 +155,8 @@ class Books:
                     word_counts.save(store, layer, total.total())
                 self._afterwards.append(lambda: self._install(self._sums, self.index, 0))
 
-    def _adopt(self, rules: Rules) -> None:
-        self.rules, self.edition = rules, self.edition + 1
+    def _adopt(self, context: Context) -> None:
+        self.context, self.edition = context, self.edition + 1
 
     def _reload(self, store: Transaction, changed: list[int]) -> None:
         sums = {layer: Sum([word_counts.fold(store, layer)]) for layer in Layer}

@@ -75,7 +75,7 @@ class Scheduler:
             time.sleep(GATHER_SECONDS)
         self._books.changed.clear()
         self._last_version = self._books.version
-        self._courier.models.filter = self._books.rules.judges.model
+        self._courier.models.filter = self._books.context.judges.model
         if time.monotonic() - self._patrolled >= PATROL_SECONDS:
             for ticket, stage in self._courier.patrol(self._books.model).stages.items():
                 self._note_arrival(ticket.task, stage)

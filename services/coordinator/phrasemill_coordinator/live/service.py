@@ -83,7 +83,7 @@ class Service(Local):
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         if selection.corpora:
             return super().lookup(text, selection, reverse=reverse)
-        found = lookup(self.books.index, self.books.rules, text, selection, reverse=reverse)
+        found = lookup(self.books.index, self.books.context, text, selection, reverse=reverse)
         return [hit.entry for hit in found]
 
     def train(self, training: Training) -> Report:

@@ -25,14 +25,14 @@ from phrasemill_coordinator.store.workspace import stored_settings
 _CHOICE = 4  # Occurrences that are looked at for each example.
 
 
-class Rules(NamedTuple):
+class Context(NamedTuple):
     """What a look-up needs to know of the workspace, beside its occurrences."""
 
     settings: Settings
     judges: Judges
 
     @classmethod
-    def of(cls, store: Transaction) -> "Rules":
+    def of(cls, store: Transaction) -> "Context":
         return cls(stored_settings(store), Judges.of(store))
 
     def clean(self, text: str) -> str:
@@ -41,30 +41,30 @@ class Rules(NamedTuple):
 
 
 def lookup(
-    stored: Occurrences, rules: Rules, text: str, selection: Selection, *, reverse: bool
+    stored: Occurrences, context: Context, text: str, selection: Selection, *, reverse: bool
 ) -> list[Hit]:
     """The entries of every phrase that is `text` but for case and segmentation, best first."""
-    plain, text = with_plain_gaps if rules.judges.verdicts.has_rules else str, rules.clean(text)
+    plain, text = with_plain_gaps if context.judges.verdicts.has_rules else str, context.clean(text)
     side, (low, high) = SIDES[reverse], id_range(text)
     columns = stored.between(side, low, high)
-    found = hits(stored, rules.judges, columns, selection)
+    found = hits(stored, context.judges, columns, selection)
     # Half an id is too few bits to trust alone.
     found = [h for h in found if spelling(plain(getattr(h.entry, side))) == spelling(text)]
     # "a part" should not be answered by "apart" while it has answers of its own.
     closer = [h for h in found if wording(plain(getattr(h.entry, side))) == wording(text)]
-    judged = rules.judges.verdicts.about(reverse, low)
+    judged = context.judges.verdicts.about(reverse, low)
     if len(judged) and len(columns.get("place", ())):
-        seen = rules.judges.verdicts.places(columns["source_id"], columns["target_id"])
+        seen = context.judges.verdicts.places(columns["source_id"], columns["target_id"])
         judged = np.setdiff1d(judged, seen)
-    unseen = _only_in_verdicts(rules.judges, judged.tolist(), selection)
+    unseen = _only_in_verdicts(context.judges, judged.tolist(), selection)
     unseen = (h for h in unseen if spelling(plain(getattr(h.entry, side))) == spelling(text))
     every = [*_merged(closer or found), *unseen]
-    return best_first(every, rules.settings.pair, reverse=reverse)[: selection.top]
+    return best_first(every, context.settings.pair, reverse=reverse)[: selection.top]
 
 
-def examples_of(stored: Occurrences, rules: Rules, sides: Sides, limit: int) -> list[Example]:
+def examples_of(stored: Occurrences, context: Context, sides: Sides, limit: int) -> list[Example]:
     """Of the entries that read so: the shortest among their best-scored occurrences."""
-    source, (low, high) = (id_range(rules.clean(text)) for text in (sides.source, sides.target))
+    source, (low, high) = (id_range(context.clean(text)) for text in (sides.source, sides.target))
     if not (columns := stored.between("source", *source)):
         return []
     rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))

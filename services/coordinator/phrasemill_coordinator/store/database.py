@@ -19,9 +19,9 @@ from phrasemill_coordinator.store.scratch import NO_ROOM, scratch_folder
 
 SPILL_PREFIX = "phrasemill.spill-"
 
-# Beyond this DuckDB spills to disk. The workspace has this much, and so has an export's sort.
-MEMORY_LIMIT = "700MB"
-# Each thread needs memory of its own in a sort, so more would need a higher limit.
+# Beyond this DuckDB spills to disk. The workspace has this much, and so has a scratch database.
+MEMORY_LIMIT = "500MB"
+# Each thread needs about 125 MB of its own in a sort, so more would need a higher limit.
 _MOST_THREADS = 4
 
 _FEW_ROWS = 16  # Up to here, Python's own values go in three times as fast as Arrow's.

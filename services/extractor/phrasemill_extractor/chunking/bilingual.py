@@ -7,7 +7,7 @@ import numpy as np
 
 from phrasemill.arrays import Floats, Ints, owners, runs
 from phrasemill.settings import Extraction
-from phrasemill_extractor.chunking.crossing import UNKNOWN, Chunks, Reach, crossing_costs
+from phrasemill_extractor.chunking.crossing import UNKNOWN, Chunks, Extent, crossing_costs
 from phrasemill_extractor.chunking.readings import (
     N_BEST,
     Reader,
@@ -51,8 +51,8 @@ def chunk_both(source: Side, target: Side, condition: Extraction) -> tuple[Chunk
     is_integrated = condition is Extraction.CHUNK
     follow = _reading(two, lead.tags[one.linked] if is_integrated else None)
     reaches = (
-        Reach.of(one.linked, two.linked, lead.first[-1]),
-        Reach.of(two.linked, one.linked, follow.first[-1]),
+        Extent.of(one.linked, two.linked, lead.first[-1]),
+        Extent.of(two.linked, one.linked, follow.first[-1]),
     )
     if is_integrated or not two.training:
         states = _integrated(lead, follow, *reaches)
@@ -94,14 +94,14 @@ def _hints(tagging: Tagging, tokens: Ints, aligned_tags: Ints) -> Floats:
     return hints
 
 
-def _alone(reading: Reading, own: Reach, other: Reach) -> Ints:
+def _alone(reading: Reading, own: Extent, other: Extent) -> Ints:
     states: Ints = reading.chunkings(crossing_costs(reading.first, own, other, UNKNOWN), 1).states[
         0
     ]
     return states
 
 
-def _integrated(lead: Reading, follow: Reading, own: Reach, other: Reach) -> tuple[Ints, Ints]:
+def _integrated(lead: Reading, follow: Reading, own: Extent, other: Extent) -> tuple[Ints, Ints]:
     """Equation 3: of the first side's n best, the one that the second side can best follow."""
     leads = lead.chunkings(crossing_costs(lead.first, own, other, UNKNOWN), N_BEST)
     totals, follows = leads.scores.copy(), []

@@ -13,14 +13,14 @@ BROKEN = 6.0
 _FAR = 1 << 40
 
 
-class Reach(NamedTuple):
+class Extent(NamedTuple):
     """For each token, the first and last token of the other side that it is linked to."""
 
     low: Ints
     high: Ints  # Below `low` for a word with no link.
 
     @classmethod
-    def of(cls, tokens: Ints, others: Ints, size: int) -> "Reach":
+    def of(cls, tokens: Ints, others: Ints, size: int) -> "Extent":
         low, high = np.full(size, _FAR), np.full(size, -1)
         np.minimum.at(low, tokens, others)
         np.maximum.at(high, tokens, others)
@@ -45,7 +45,7 @@ UNKNOWN = Chunks(*np.empty((3, 0), np.int64))
 
 
 @kernel
-def crossing_costs(first: Ints, own: Reach, other: Reach, theirs: Chunks) -> Floats:
+def crossing_costs(first: Ints, own: Extent, other: Extent, theirs: Chunks) -> Floats:
     """For `Lattice`. The other side's chunks may be UNKNOWN: any run of words might then be one."""
     costs = np.full((first[-1], LONGEST_CHUNK), np.inf, np.float32)
     costs[:, 0] = BROKEN
@@ -65,8 +65,8 @@ def crossing_costs(first: Ints, own: Reach, other: Reach, theirs: Chunks) -> Flo
 
 
 @kernel
-def _links_only_to(reach: Reach, low: int, high: int, start: int, end: int) -> bool:
+def _links_only_to(extent: Extent, low: int, high: int, start: int, end: int) -> bool:
     token = low
-    while token <= high and reach.low[token] >= start and reach.high[token] <= end:
+    while token <= high and extent.low[token] >= start and extent.high[token] <= end:
         token += 1
     return token > high

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from phrasemill.formats.moses import unescape
+from phrasemill.formats.pharaoh import check_links, parse_links
 from phrasemill.settings import MAX_TOKENS
 from phrasemill.text.tokenizer import split_at_spaces
 
@@ -15,7 +16,6 @@ NO_SCORES, NO_COUNTS = (math.nan,) * 4, (math.nan,) * 3
 
 _PARENT = re.compile(r" \[[^\[\] ]+\]$")
 _GAP = re.compile(r"(?<!\S)\[[^\[\] ]+\]\[[^\[\] ]+\](?!\S)")
-_LINK = re.compile(r"([0-9]{1,4})-([0-9]{1,4})")
 _SHAPE = "write source ||| target ||| scores, and then any ||| links ||| counts"
 
 
@@ -69,11 +69,5 @@ def _numbers(field: str, name: str) -> tuple[float, ...]:
 
 @lru_cache(1 << 16)
 def _links(field: str, sources: int, targets: int) -> tuple[tuple[int, int], ...]:
-    links = set()
-    for item in field.split():
-        if not (link := _LINK.fullmatch(item)):
-            raise ValueError(f"{item[:40]!r} is not a link; write source-target positions, as 0-1")
-        if int(link[1]) >= sources or int(link[2]) >= targets:
-            raise ValueError(f"link {item} is beyond its phrases; positions count from 0")
-        links.add((int(link[1]), int(link[2])))
-    return tuple(sorted(links))
+    check_links(field, sources, targets)
+    return tuple(sorted(set(parse_links(field))))
