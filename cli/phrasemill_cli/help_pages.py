@@ -5,6 +5,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from phrasemill_cli import guesses
+
 # A flag that is not listed is one of its command's own, and those come first.
 _OWN = "Options"
 _FLAG_SECTIONS = {
@@ -21,6 +23,11 @@ _MANY_FLAGS = 10
 
 
 class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:  # As it is in completion.
+            guesses.check_flags(self.name or "", args)
+        return super().parse_args(ctx, args)
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         shown = [(p, row) for p in self.get_params(ctx) if (row := p.get_help_record(ctx))]
         sections: dict[str, list[tuple[str, str]]] = {
@@ -38,6 +45,11 @@ class Command(TyperCommand):
 
 class Commands(TyperGroup):
     """A command's section is its `rich_help_panel`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            guesses.check_command(args)
+        return super().parse_args(ctx, args)
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}

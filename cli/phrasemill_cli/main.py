@@ -1,6 +1,7 @@
 """The `phrasemill` command, and how its failures become messages and exit codes."""
 
 import os
+import select
 import sys
 import traceback
 from typing import Annotated, Any, NoReturn
@@ -31,6 +32,8 @@ from phrasemill_cli.commands import (
 )
 from phrasemill_cli.help_pages import CARE, IMPROVING, LIVE, MAKING, TOOLS, Command, Commands
 from phrasemill_cli.terminal import tell
+
+_OUTPUT, _ERRORS = 1, 2
 
 app = typer.Typer(
     cls=Commands,
@@ -90,9 +93,20 @@ def main() -> None:
     except SystemExit as ending:
         if ending.code and signals.was_interrupted():  # Typer has caught it.
             _fail(ending)
+        # If the messages' reader has gone too, the work may have been cut short.
+        if isinstance(ending.__context__, BrokenPipeError) and _unread() == [_OUTPUT]:
+            sys.exit(0)
         raise
     except (Exception, KeyboardInterrupt) as error:
         _fail(error)
+
+
+def _unread() -> list[int]:
+    """Which of standard output and standard error have lost their reader."""
+    poll = select.poll()
+    for descriptor in (_OUTPUT, _ERRORS):
+        poll.register(descriptor, select.POLLERR)
+    return [descriptor for descriptor, _ in poll.poll(0)]
 
 
 def _fail(error: BaseException) -> NoReturn:

@@ -268,7 +268,9 @@ Output = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
-All = Annotated[bool, typer.Option("--all", help="Turn the filter off: show every entry.")]
+All = Annotated[
+    bool, typer.Option("--all", help="Turn the filter off: show every entry that was extracted.")
+]
 MinScore = Annotated[
     float | None,
     typer.Option(

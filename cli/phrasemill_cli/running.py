@@ -102,7 +102,14 @@ def _learn(
     stack: Stack,
 ) -> None:
     from phrasemill_coordinator import intake
-    from phrasemill_coordinator.store import chunkers, corpora, filters, ledger, wordbooks
+    from phrasemill_coordinator.store import (
+        chunkers,
+        corpora,
+        filters,
+        ledger,
+        second_looks,
+        wordbooks,
+    )
     from phrasemill_coordinator.store.workspace import stored_settings
 
     offers = [one.offer for one in surveyed]
@@ -135,7 +142,8 @@ def _learn(
                         store, stored[-1][1], read, settings, display.counter("Reading", total)
                     )
                 intake.admit(store, stored)
-                notes = wordbooks.change(store, changes) + filters.choose(store, job.filter)
+                notes = [note for one in stored for note in second_looks.warnings(store, *one)]
+                notes += wordbooks.change(store, changes) + filters.choose(store, job.filter)
                 notes += chunkers.change(store, new_models)
                 ledger.plan_waves(store)
                 store.set_fact(facts.UNFINISHED, offers)

@@ -23,6 +23,7 @@ def summary(store: Transaction, tally: Tally, workspace: Path, output: Path | No
         f"{counted(tally.kept, 'entry', 'entries')} kept, {tally.hidden:,} hidden"
         + (" (--all shows them)." if tally.hidden else "."),
     ]
+    lines.append(f"The workspace, which has all of it, is {printable(str(workspace))}.")
     if output:
         lines.append(f"Wrote {printable(str(output))}.")
     samples = _samples(entries_by_id(store, (best[1:] for best in tally.strongest)))
@@ -32,6 +33,7 @@ def summary(store: Transaction, tally: Tally, workspace: Path, output: Path | No
         lines += ["", *(f"  {line}" for line in table([header, *rows], "<<>>"))]
     commands = [["lookup", sample.source] for sample in samples[:1] if sample.source[0] != "-"]
     commands.append(["export", "--format", "tsv", "-o", "phrases.tsv"])
+    commands.append(["export", "--format", "glossary", "-o", "terms.xlsx"])
     if found.rejected:
         commands.append(["export", "--format", "rejects"])
     where = [] if workspace == DEFAULT_WORKSPACE else ["-w", str(workspace)]

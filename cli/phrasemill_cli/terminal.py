@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-COMPILING_NOTE = "Compiling for this machine. That takes a minute, the first time only."
+COMPILING_NOTE = "Compiling for this machine. That takes up to a minute, once for each method."
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -1,6 +1,6 @@
 """Pairs as programs send them, over HTTP or through the Redis list."""
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair, refused
 from phrasemill.formats.trees.joining import with_tree
@@ -18,6 +18,14 @@ class PostedPair(BaseModel):
     target: str
     source_tree: str | None = Field(default=None, description=_TREE)
     target_tree: str | None = Field(default=None, description=_TREE)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_links(cls, given: object) -> object:
+        """Any other field is the sender's own, and is ignored."""
+        if isinstance(given, dict) and given.keys() & {"links", "alignment"}:
+            raise ValueError("links cannot be posted; send a file with `ingest --aligned`")
+        return given
 
     def checked(self, origin: str, line: int, options: ReadOptions) -> Pair | Reject:
         try:

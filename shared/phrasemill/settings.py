@@ -149,6 +149,11 @@ def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:
         return Settings(given["pair"]).changed(given)
     if "pair" in given and given["pair"].covers(stored.pair):
         del given["pair"]
+    if "pair" in given and LanguagePair(*reversed(given["pair"])).covers(stored.pair):
+        raise UsageError(
+            f"The workspace has these languages the other way round: --pair {stored.pair}. Leave "
+            f"--pair out, or turn it round with `phrasemill rebuild --pair {given['pair']}`."
+        )
     for name, value in given.items():
         if name not in PARSERS and value != getattr(stored, name):
             raise UsageError(

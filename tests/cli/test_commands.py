@@ -37,10 +37,43 @@ def test_the_main_job_writes_a_table_and_sums_up(travel):
 
 
 def test_the_commands_that_the_summary_suggests_work(travel):
-    lookup, export = map(shlex.split, travel[1].stdout.split("Next:\n")[1].splitlines())
+    lookup, export, glossary = map(shlex.split, travel[1].stdout.split("Next:\n")[1].splitlines())
     assert lookup[2] in phrasemill(*lookup[1:]).stdout
     phrasemill(*export[1:])
     assert Path("phrases.tsv").read_text("utf-8").startswith("source\ttarget\tcount\tscore")
+    assert phrasemill(*glossary[1:]).stderr == "Wrote terms.xlsx.\n"
+
+
+@pytest.mark.parametrize("command", ["export", "status", "read"])
+def test_a_closed_pipe_is_no_error(travel, command):
+    words = [EXAMPLE, "--pair", "zh-en"] if command == "read" else ["-w", travel[0]]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "wb") as pipe:
+        done = subprocess.run(
+            [*COMMAND, command, *words], stdout=pipe, stderr=subprocess.PIPE, check=False
+        )
+    assert (done.stderr, done.returncode) == (b"", 0)
+
+
+@pytest.mark.parametrize(
+    ("words", "advice", "code"),
+    [
+        ("glossary", "export --format glossary", 2),
+        ("align -i corpus -d -p params", "--save-model", 2),
+        ("export --format glossary --reverse", "rebuild --pair", 2),
+        ("read My memory.tmx --pair zh-en", "in quotes", 1),
+        ("status -w PARENT", "There is one inside it: -w '", 1),
+        ("run --pair en-zh -w TRAVEL", "the other way round", 2),
+    ],
+)
+def test_a_natural_mistake_is_told_its_remedy(travel, words, advice, code):
+    named = {"TRAVEL": travel[0], "PARENT": travel[0].parent}
+    assert advice in phrasemill(*(named.get(w, w) for w in words.split()), code=code).stderr
+
+
+def test_status_speaks_of_parses_only_where_there_are_some(travel):
+    assert "Unparsed" not in phrasemill("status", "-w", travel[0]).stdout
 
 
 def test_lookup_in_both_directions(travel):

@@ -83,6 +83,13 @@ def test_verdicts_rule_the_glossary():
     }
 
 
+def test_a_corrected_term_keeps_its_place():
+    bench = Bench("en-zh").add(ROWS)
+    first = pairs(bench)[0][0]
+    bench.judge((first, "抽水机", "accept"))
+    assert pairs(bench)[0] == (first, "抽水机")
+
+
 def test_deepl_gets_each_source_once_and_nothing_that_it_refuses(monkeypatch):
     bench = Bench("en-zh").add(ROWS)
     bench.judge(("a\x85b\u2028", "=甲", "pin"), ("long" * 300, "长", "pin"))

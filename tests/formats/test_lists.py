@@ -68,3 +68,17 @@ def test_terms_are_those_of_the_source_language(content):
 def test_a_termbase_of_other_languages_is_refused():
     with pytest.raises(PhrasemillError, match="has no zh"):
         read_terms(save("in", tbx([("cat", "chat")], ("en", "fr"))), None, PAIR)
+
+
+def test_a_retyped_translation_with_no_verdict_is_pointed_out():
+    rows = [
+        ("source", "target", "target example", "verdict"),
+        ("邮局", "post office", "Where is the Post-Office?", ""),
+        ("车站", "depot", "The station is near.", ""),
+        ("护照", "travel pass", "My passport.", "pin"),
+    ]
+    told = []
+    assert len(read_verdicts(save("in", xlsx(rows)), None, PAIR, told.append)) == 1
+    assert [note.split(": ")[0][-6:] for note in told] == ["line 3"]
+    with pytest.raises(PhrasemillError, match="in the `verdict` column"):
+        verdicts(*rows[:3])

@@ -99,6 +99,11 @@ def test_the_client_sends_in_batches_and_numbers_rejects_across_them(served, mon
         ),
         ({"url": "/v1/corpora/c/pairs", "data": {"pairs": "x"}}, 422, "Content-Type"),
         ({"url": "/v1/corpora/%0A/pairs", "json": {"pairs": []}}, 422, "corpus's name"),
+        (
+            {"url": "/v1/corpora/c/pairs", "json": {"pairs": [{"source": "a", "links": "0-0"}]}},
+            422,
+            "--aligned",
+        ),
         ({"url": "/v1/phrases"}, 422, "query.q"),
         ({"url": "/v1/phrases?q=a&min_score=2"}, 422, "min_score"),
         ({"url": "/v1/export?format=docx"}, 422, "format"),

@@ -42,7 +42,7 @@ def align(
         Symmetrization | None,
         typer.Option(
             metavar="NAME",
-            help=f"One of {', '.join(Symmetrization)}. The default is more accurate than any.",
+            help=f"One of {', '.join(Symmetrization)}. By default, a trained decoder.",
         ),
     ] = None,
     reverse: Annotated[

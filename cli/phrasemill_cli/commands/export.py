@@ -4,7 +4,7 @@ import typer
 
 from phrasemill.allocator import keep_freed_memory
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.output import write_output
+from phrasemill.formats.output import is_standard_output, write_output
 from phrasemill.selection import ExportFormat, Selection, saved_as
 from phrasemill_cli import flag_values, options
 from phrasemill_cli.destination import Destination
@@ -69,6 +69,8 @@ def export(
 
     keep_freed_memory()
     destination.ask(question)
+    if output and not is_standard_output(output):
+        tell(f"Wrote {output}.")
 
 
 def _term_lists(

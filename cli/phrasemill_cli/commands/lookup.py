@@ -101,7 +101,7 @@ def _hint(answers: "Answers", phrase: str, selection: Selection, *, reverse: boo
         return f"It is in the other language: {'leave out' if reverse else 'add'} --reverse."
     if pending := answers.status().pending:
         return f"{counted(pending, 'pair is', 'pairs are')} not yet searchable."
-    return "Only whole phrases match: try a shorter one."
+    return "Check the spelling, or try a shorter phrase: only whole ones match."
 
 
 def _lines(entries: list["Entry"], *, reverse: bool) -> list[str]:

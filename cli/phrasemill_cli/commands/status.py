@@ -28,13 +28,14 @@ def status(
 
 
 def _lines(found: "Status") -> list[str]:
+    unparsed = "Unparsed", f"{found.unparsed:,}", "pairs with no parse, so cut by their links alone"
     totals = [
         ("Languages", found.pair, ""),
         ("Pairs", f"{found.pairs:,}", ""),
         ("Rejected", f"{found.rejected:,}", ""),
         ("Pending", f"{found.pending:,}", "pairs not yet searchable"),
         ("Background", f"{found.background:,}", "pairs due to be aligned or scored again"),
-        ("Unparsed", f"{found.unparsed:,}", "pairs with no parse, so cut by their links alone"),
+        *[unparsed] * (found.unparsed < found.pairs - found.pending),  # Only if others have trees.
         ("Phrases", f"{found.phrases:,}", "entries, kept and hidden"),
         ("Verdicts", f"{found.verdicts:,}", ""),
         ("Disk", f"{found.disk / 1e6:,.1f}", "MB"),

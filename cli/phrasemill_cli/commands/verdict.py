@@ -60,7 +60,10 @@ def one(
     print(printable(f"{_COMMANDS[verdict][1]} {source} → {target}."))
     every = destination.ask(lambda a: a.lookup(source, Selection(all=True), reverse=False))
     if any(not entry.count and entry.target == target for entry in every):
-        tell("The corpus does not have this translation. Check that the source comes first.")
+        tell(
+            "The corpus does not have this translation. Check that the source comes first; "
+            "`phrasemill verdict clear` with the same two phrases takes the verdict back."
+        )
 
 
 for _name, (_help, _) in _COMMANDS.items():
@@ -80,7 +83,7 @@ def load(
     from phrasemill.formats.lists import read_verdicts
 
     destination = Destination(context, workspace, url)
-    given = read_verdicts(file, encoding, destination.pair())
+    given = read_verdicts(file, encoding, destination.pair(), tell)
     changed = _store(destination, given)
     print(f"Read {counted(len(given), 'verdict')}, of which {changed:,} changed something.")
 

@@ -1,6 +1,6 @@
 """Reads people's lists, of verdicts or of terms, as an editor or a spreadsheet saves them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from pydantic import ValidationError
@@ -54,7 +54,10 @@ class _Sheet(NamedTuple):
 
 
 def read_verdicts(
-    name: str, encoding: str | None = None, pair: LanguagePair = UNNAMED
+    name: str,
+    encoding: str | None = None,
+    pair: LanguagePair = UNNAMED,
+    tell: Callable[[str], object] = lambda _: None,
 ) -> list[Judgement]:
     """All of them, or an error. Under a header, a row with no verdict has not been judged yet."""
     file, found, faults = StoredFile.named(name), [], []
@@ -72,9 +75,13 @@ def read_verdicts(
                 found.append(Judgement(source=source, target=target, verdict=verdict))
             except ValidationError as error:
                 faults.append(f"{place}: {explain(error.errors()).replace('Value error, ', '')}.")
+    for note in filter(None, (_retyped_note(sheet, pair) for sheet in titled)):
+        tell(note)
     if faults or not found:
         more = [f"And {len(faults) - MOST_REPORTS:,} more."] * (len(faults) > MOST_REPORTS)
-        remedy = "Nothing was stored. Give lines of `source<TAB>target<TAB>verdict`."
+        layout = "Give lines of `source<TAB>target<TAB>verdict`."
+        column = "Write accept, reject or pin in the `verdict` column of each row that you judge."
+        remedy = f"Nothing was stored. {column if titled else layout}"
         lines = faults[:MOST_REPORTS] or [f"{file.name} has no verdict."]
         raise PhrasemillError("\n".join([*lines, *more, remedy]))
     return found
@@ -126,6 +133,32 @@ def _judged_rows(sheet: _Sheet, pair: LanguagePair) -> Iterator[tuple[int, str, 
     for row in sheet.below(header):
         if _cell(row, column) or not header:
             yield row.number, _cell(row, source), _cell(row, target), _cell(row, column)
+
+
+def _retyped_note(sheet: _Sheet, pair: LanguagePair) -> str | None:
+    """Of a glossary's rows with no verdict, whose translation is not the one in their example."""
+    titled = _verdict_header(sheet, pair)
+    titles = [cell.casefold() for cell in titled[0].cells] if titled else []
+    if not titled or not {"target", "target example"} <= set(titles):
+        return None
+    target, example = titles.index("target"), titles.index("target example")
+    numbers = [
+        str(row.number)
+        for row in sheet.below(titled[0])
+        if not _cell(row, titled[1])
+        and _letters(_cell(row, target)) not in _letters(_cell(row, example))
+    ]
+    if not numbers:
+        return None
+    more = f" and {len(numbers) - MOST_REPORTS:,} more" * (len(numbers) > MOST_REPORTS)
+    return (
+        f"{sheet.name}, line{'s' * (len(numbers) > 1)} {', '.join(numbers[:MOST_REPORTS])}{more}: "
+        "a new translation with no verdict is not stored. Write accept or pin in its row."
+    )
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
 
 
 def _table_terms(table: Table, pair: LanguagePair) -> Iterator[tuple[int, str]]:

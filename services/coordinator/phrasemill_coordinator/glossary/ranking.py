@@ -64,13 +64,18 @@ def _has_modifier(term: Term, shapes: Shapes) -> bool:
 
 
 def _strength(term: Term, shapes: Shapes) -> float:
-    share = min(term.best.count / max(term.total, 1), 1)
+    share = min(_count(term) / max(term.total, 1), 1)
     return _keyness(term, shapes) * term.best.score * math.sqrt(share)
+
+
+def _count(term: Term) -> int:
+    """A person's translation stands for the whole term, so a correction does not sink it."""
+    return max(term.best.count, term.total) if term.best.standing else term.best.count
 
 
 def _keyness(term: Term, shapes: Shapes) -> float:
     """On the side where it is less. With no list for either language, longer phrases gain."""
-    here = term.best.count * shapes.sampled / max(usage.tokens for usage in shapes.usages)
+    here = _count(term) * shapes.sampled / max(usage.tokens for usage in shapes.usages)
     shares = _shares(term, shapes) or [[EVERYDAY_WORD] * len(words_of(term.best.source))]
     at_large = max(min(own) * PER_WORD ** (len(own) - 1) for own in shares)
     return (here + SMOOTHING) / (at_large + SMOOTHING)

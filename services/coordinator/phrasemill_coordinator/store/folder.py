@@ -1,6 +1,7 @@
 """A workspace's folder: its format, its lock and its owner. This loads no database."""
 
 import fcntl
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -42,11 +43,16 @@ class Folder:
         return [self.folder, *(self.folder / name for name in names)]
 
     def require(self) -> None:
-        if not self.exists():
-            raise PhrasemillError(
-                f"There is no workspace at {self.folder}. Make one with "
-                "`phrasemill run FILE --pair zh-en`, or name another with -w DIR."
-            )
+        if self.exists():
+            return
+        remedy = (
+            "Go to the folder where you made it, name it with -w DIR, or make one with "
+            "`phrasemill run FILE --pair zh-en`."
+        )
+        with self._errors():
+            if inside := min(self.folder.glob(f"*/{FORMAT_FILE}"), default=None):
+                remedy = f"There is one inside it: -w {shlex.quote(str(inside.parent))}"
+        raise PhrasemillError(f"There is no workspace at {self.folder}. {remedy}")
 
     def owner_socket(self) -> str:
         """What the last owner listened on. It may have died since."""

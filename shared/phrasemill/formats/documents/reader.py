@@ -130,7 +130,7 @@ class DocumentInput:
             own[0] not in (code, *_ROLES) and "-" in code
             for code, own in zip(wanted, (source, target), strict=True)
         ):
-            self.notes.append(f"of {', '.join(held)}, read {source[0]} and {target[0]}")
+            self.notes.append(f"it has {', '.join(held)}; reading {source[0]} and {target[0]}")
         return source, target
 
     def _wanted(self) -> Sequence[str]:

@@ -97,8 +97,10 @@ def reading_errors(name: str) -> Iterator[None]:
             f"{name} is damaged or cut short ({error}). Copy it again."
         ) from error
     except OSError as error:
+        is_missing = isinstance(error, FileNotFoundError)
+        remedy = ", and put a name with spaces in quotes" if is_missing else " and permissions"
         raise PhrasemillError(
-            f"Cannot read {name}: {error.strerror or error}. Check its path and permissions."
+            f"Cannot read {name}: {error.strerror or error}. Check its path{remedy}."
         ) from error
 
 

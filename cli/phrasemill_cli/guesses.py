@@ -1,0 +1,34 @@
+"""What people try from habit, or from other tools, and what to type instead."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+from phrasemill.errors import UsageError
+
+_GLOSSARY = "For a glossary: phrasemill export --format glossary -o terms.xlsx"
+_COMMANDS = {"glossary": _GLOSSARY, "terms": _GLOSSARY}
+_FLAGS = {
+    "align": {
+        "-p": "Keep the model with --save-model FILE.",
+        "-f": "Use a saved model with --model FILE.",
+        **dict.fromkeys(
+            ["-I", "-N", "-T", "-a", "-q", "-m", "-t"],
+            "fast_align's model has that setting, and phrasemill's does not. Leave it out.",
+        ),
+    },
+    "export": {
+        "--reverse": "Turn the workspace round first, with `phrasemill rebuild --pair` and its "
+        "languages the other way."
+    },
+}
+
+
+def check_command(words: Sequence[str]) -> None:
+    if words and (advice := _COMMANDS.get(words[0])):
+        raise UsageError(f"There is no command {words[0]!r}. {advice}")
+
+
+def check_flags(command: str, words: Sequence[str]) -> None:
+    for word in takewhile("--".__ne__, words):
+        if advice := _FLAGS.get(command, {}).get(word):
+            raise UsageError(f"`{command}` has no {word}. {advice}")
