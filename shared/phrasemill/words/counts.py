@@ -64,8 +64,10 @@ class Counts(NamedTuple):
     @classmethod
     def from_bytes(cls, data: bytes) -> "Counts":
         stream = io.BytesIO(data)
-        rows, first, columns, column, value = (np.load(stream) for _ in cls._fields)
-        return cls(rows, first, columns, column.astype(np.uint32), value.astype(np.int64))
+        rows, first, columns = (np.load(stream) for _ in range(3))
+        # One at a time and with no spare copy, since a model's arrival is an aligner's peak.
+        column = np.load(stream).astype(np.uint32, copy=False)
+        return cls(rows, first, columns, column, np.load(stream).astype(np.int64, copy=False))
 
     @classmethod
     def inflated(cls, data: bytes) -> "Counts":

@@ -102,14 +102,15 @@ class Index:
         return sum(size for size in sizes if size > IN_MEMORY_BYTES)
 
     def between(self, side: str, low: int, high: int) -> Columns:
-        found = []
+        found, least, most = [], np.uint64(low), np.uint64(high)
         for run in self.runs:
             ids = run.ids(side)
-            at = slice(ids.searchsorted(np.uint64(low)), ids.searchsorted(np.uint64(high), "right"))
+            at = slice(ids.searchsorted(least), ids.searchsorted(most, "right"))
             found.append(run.rows[at if side == "source" else run.target_row[at]])
         if not found:
             return {}
-        rows = np.concatenate(found)
+        # As bytes, since NumPy would compare the fields of every two runs' types, in Python.
+        rows = np.frombuffer(b"".join(own.tobytes() for own in found), found[0].dtype)
         return {name: rows[name] for name in rows.dtype.names or ()}
 
     def totals(self, side: str, ids: Hashes) -> Ints:
@@ -125,7 +126,7 @@ class Index:
         wanted = np.unique(places)
         found: dict[int, tuple[str, str]] = {}
         for run in self.runs:
-            at = run.places.searchsorted(wanted).clip(max=len(run.places) - 1)
+            at = run.places[:-1].searchsorted(wanted)
             at = at[run.places[at] == wanted]
             found.update(zip(run.places[at].tolist(), map(run.pair, at.tolist()), strict=True))
         return found
