@@ -16,7 +16,10 @@ def start() -> None:
         from phrasemill_cli.main import main
     except KeyboardInterrupt:
         sys.exit(signals.MESSAGE)
-    main()
+    try:
+        main()
+    finally:
+        gc.freeze()  # Or Python would spend a fifth of a short command in its last collections.
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ forked from it, so they share its imports and compiled kernels.
 """
 
 import ctypes
+import gc
 import json
 import logging
 import mmap
@@ -90,11 +91,13 @@ class Supervisor:
             command = server.command(self._orders.server, Path(self._orders.folder))
             self._adopt([Child(partial(os.execv, command[0], command))])
 
+        gc.set_threshold(20_000)  # As in `__main__`.
         from phrasemill.compiling.dispatch import on_first_compile
         from phrasemill_cli.stack import workers
 
         on_first_compile(partial(os.write, 1, COMPILING))
         workers.warm_up()
+        gc.freeze()  # A worker's collections would copy every page that it shares.
         os.write(1, READY)
         # A failed job reaches the user through the coordinator, and a lost server is started again.
         logging.disable()

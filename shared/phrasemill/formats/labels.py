@@ -22,6 +22,7 @@ _NAMES = {
 # Whose names for languages are always known, besides those of the pair.
 _READERS = ("en", "zh", "ja", "fr", "de", "es", "ru", "pt", "it", "ko")
 _ASIDE = re.compile(r"(.+?)\s*(?:[(（\[,]|\s[-–]\s)\s*(.+?)[)）\]]?")
+_NO_NAME = re.compile(r"[0-9?!？！。]|\.$")
 _CODE = re.compile(r"[a-z]{2,3}([-_@][a-z0-9]{2,8})*")
 
 
@@ -30,7 +31,8 @@ def language_of(label: str, pair: LanguagePair = UNNAMED) -> str | None:
     """Of a code or a name. Most words of three letters are some language's code, so those count
     only for the pair's languages."""
     label = " ".join(label.casefold().split())
-    if code := _names(pair).get(label):
+    # Loading the names takes a quarter of a second, and most cells are plain text.
+    if not _NO_NAME.search(label) and (code := _names(pair).get(label)):
         return code
     if _CODE.fullmatch(label):
         code = declared_code(label) or UNNAMED.source
