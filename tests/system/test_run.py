@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from phrasemill.private_folder import make_private_folder
+from phrasemill_cli.stack.handle import Stack
+from phrasemill_cli.stack.orders import SERVER_SOCKET
 from tests.corpora import invented, write
 from tests.processes import as_json, finish, is_running, phrasemill, read_until, start, wait_until
 
@@ -167,3 +169,10 @@ def test_an_interruption_inside_the_database_is_not_called_a_bug():
     command = [sys.executable, "-c", ENDLESS_QUERY]
     result = subprocess.run(command, capture_output=True, check=False, timeout=60)
     assert (result.returncode, result.stderr.split()[0]) == (1, b"Interrupted.")
+
+
+def test_a_stack_that_was_started_early_is_not_taken_for_a_server_that_is_down():
+    stack = Stack(None, 1)
+    stack.start()
+    with stack:
+        assert wait_until(lambda: stack.check(print) or Path(stack._folder, SERVER_SOCKET).exists())

@@ -55,7 +55,7 @@ class Stack:
         return sum(self._workers.values()) + self._workers["aligner"]
 
     def __enter__(self) -> Self:
-        if self._url:
+        if self._url and not self._folder:  # Its own server may be starting still.
             self.broker().check()
         return self
 
