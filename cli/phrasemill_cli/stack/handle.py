@@ -30,7 +30,7 @@ from phrasemill_cli.terminal import COMPILING_NOTE
 if TYPE_CHECKING:
     from phrasemill.queues.broker import Broker
 
-# Beyond this many, the coordinator cannot keep aligners busy, and each holds the word model.
+# Beyond this many, the coordinator cannot keep even slow aligners busy, and each holds the model.
 _MOST_DEFAULT_ALIGNERS = 8
 # The later stages together cost about a fifth of what the aligner does.
 _ALIGNERS_PER_LATER_WORKER = 4
