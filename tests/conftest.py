@@ -39,6 +39,11 @@ def pytest_sessionstart(session):
             phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """An archive's bytes hold the time, and every process must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True)
 def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
