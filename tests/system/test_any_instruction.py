@@ -14,6 +14,7 @@ from phrasemill import durable
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
+from phrasemill.words.counts import Counts, Sum
 from phrasemill_cli import running
 from phrasemill_cli.commands import rebuild
 from phrasemill_coordinator.live.books import Books
@@ -29,7 +30,7 @@ WATCHED = {module.__file__ for module in (durable, workspace, rebuild)}
 
 
 def test_a_workspace_is_as_it_was_or_as_it_should_become():
-    how = {"env": {**os.environ, "PYTHONPATH": str(ROOT)}, "timeout": PATIENCE}
+    how = {"env": {**os.environ, "PYTHONPATH": str(ROOT)}, "timeout": 3 * PATIENCE}
     subprocess.run([sys.executable, __file__], check=True, **how)
     states = set()
     for folder in Path().glob("killed*"):
@@ -71,6 +72,7 @@ def die_at(step, folder):
 if __name__ == "__main__":  # A process with no threads yet, so that it can fork.
     import phrasemill_coordinator.http.app  # noqa: F401  Once, and not in each child.
 
+    Sum([Counts.empty()]).total()  # So are Numba and these kernels.
     for step in count(1):
         if not (child := os.fork()):
             die_at(step, folder := Path(f"killed{step}"))
