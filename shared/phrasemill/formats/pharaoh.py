@@ -15,14 +15,16 @@ def parse_links(text: str) -> list[tuple[int, int]]:
     return links
 
 
-def check_links(text: str, source_length: int, target_length: int) -> None:
-    """Raises ValueError, naming the link, unless all are links between existing tokens."""
-    for i, j in parse_links(text):
+def check_links(text: str, source_length: int, target_length: int) -> list[tuple[int, int]]:
+    """As `parse_links`, and it also refuses a link that is not between existing tokens."""
+    links = parse_links(text)
+    for i, j in links:
         if i >= source_length or j >= target_length:
             raise ValueError(
                 f"link {i}-{j} is out of range for {source_length} source and {target_length} "
                 "target tokens; positions count from 0, source first"
             )
+    return links
 
 
 def swap_links(text: str) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from phrasemill.formats.moses import unescape
-from phrasemill.formats.pharaoh import check_links, parse_links
+from phrasemill.formats.pharaoh import check_links
 from phrasemill.settings import MAX_TOKENS
 from phrasemill.text.tokenizer import split_at_spaces
 
@@ -69,5 +69,4 @@ def _numbers(field: str, name: str) -> tuple[float, ...]:
 
 @lru_cache(1 << 16)
 def _links(field: str, sources: int, targets: int) -> tuple[tuple[int, int], ...]:
-    check_links(field, sources, targets)
-    return tuple(sorted(set(parse_links(field))))
+    return tuple(sorted(set(check_links(field, sources, targets))))
