@@ -40,6 +40,14 @@ def test_languages_from_the_header_help_to_find_the_encoding():
     assert piped.stdout.decode() == rows
 
 
+def test_a_pipe_that_closes_midway_is_no_error():
+    command = [*COMMAND, "read", save("in", "a\tb\n" * 10**5), "--pair", "en-fr"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
 def test_uploads():
     with Served() as served:
 

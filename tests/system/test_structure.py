@@ -25,7 +25,8 @@ def test_the_dependency_model_waits_for_trees_and_forgets_them_exactly():
     before, trees = model(), []
     for side, name in enumerate(("source", "target"), 2):
         trees += [f"--{name}-trees", write(name, [[as_conllu(row[side])] for row in rows[:50]])]
-    assert "no pair has the trees" not in phrasemill("run", *trees).stderr
+    (warning,) = phrasemill("run", *trees).stderr.split("Warning")[1:]
+    assert warning.startswith(": 50 pairs of source were already in corpus 'plain'")
     assert model() != before
     phrasemill("forget", "source")
     assert model() == before
