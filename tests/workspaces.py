@@ -59,7 +59,7 @@ class Bench:
         options = ReadOptions(self.settings.pair, self.settings.tokenized, len(rows[0]) == 3)
         names = [own and str(write(f"trees{k}", zip(own))) for k, own in enumerate(trees)]
         (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options, names)
-        offer = Offer(corpus, source.name, survey(source).digest, mode)
+        offer = Offer(corpus, source.name, survey(source.read()).digest, mode)
         with self.database.transaction() as store:
             if intake.choose(store, [offer], self.told.append) == [True]:
                 number = corpora.open_input(store, *offer[:3])

@@ -1,7 +1,8 @@
 """From the files that a command names to what it offers a workspace."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from phrasemill.formats.declared import declared_pair
@@ -9,8 +10,8 @@ from phrasemill.formats.files.stored import StoredFile
 from phrasemill.formats.gathering import gather, held
 from phrasemill.formats.inputs import Opened, corpus_name, open_gathered
 from phrasemill.formats.kinds import Columns, InputFormat
-from phrasemill.formats.pairs import Input, ReadOptions
-from phrasemill.formats.survey import survey
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.formats.survey import Surveyor, survey
 from phrasemill.languages import UNNAMED
 from phrasemill.offers import Mode, Offer, checked_name
 from phrasemill.settings import Settings
@@ -19,7 +20,7 @@ from phrasemill_cli.terminal import tell
 
 class Surveyed(NamedTuple):
     offer: Offer
-    source: Input
+    read: Callable[[], Iterable[Pair | Reject]]
     pairs: int
 
 
@@ -59,12 +60,12 @@ class Files:
 
     def survey(self, settings: Settings) -> list[Surveyed]:
         """Read every file to its end, so that whatever is wrong shows before anything is stored."""
-        found = []
+        found, surveyor = [], Surveyor()
         for source, origin in self.open(settings):
             mode = Mode.APPEND if origin == "-" and self.mode is Mode.NEW else self.mode
-            pairs, digest = survey(source)
+            pairs, digest = survey(surveyor.read(source))
             offer = Offer(self.corpus_of(origin), source.name, digest, mode)
-            found.append(Surveyed(offer, source, pairs))
+            found.append(Surveyed(offer, partial(surveyor.read_again, source), pairs))
         return found
 
     def open(self, settings: Settings) -> list[Opened]:

@@ -1,6 +1,7 @@
 """The work of `run`, and of other commands where no service is: read, learn, write and sum up."""
 
 import sys
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -135,14 +136,12 @@ def _learn(
         with Display() as display:
             with database.transaction() as store:
                 settings = stored_settings(store)
-                for offer, source, _ in chosen:
-                    stored.append((offer, corpora.open_input(store, *offer[:3])))
-                    read = source.read()
-                    corpora.add(
-                        store, stored[-1][1], read, settings, display.counter("Reading", total)
-                    )
+                for offer, read, _ in chosen:
+                    number = corpora.open_input(store, *offer[:3])
+                    corpora.add(store, number, read(), settings, display.counter("Reading", total))
+                    stored.append((offer, number))
                 intake.admit(store, stored)
-                notes = [note for one in stored for note in second_looks.warnings(store, *one)]
+                notes = list(second_looks.warnings(store, stored))
                 notes += wordbooks.change(store, changes) + filters.choose(store, job.filter)
                 notes += chunkers.change(store, new_models)
                 ledger.plan_waves(store)
@@ -154,11 +153,12 @@ def _learn(
 
 def drain(database: Database, stack: Stack, model_cap: int, display: Display) -> None:
     """Work through the ledger, on a stack that has been started."""
-    import phrasemill.compiling.dispatch  # noqa: F401 (slow, so now, while the workers load)
     from phrasemill_coordinator import waves
     from phrasemill_coordinator.delivery.courier import Courier
 
     def watch(progress: waves.Progress) -> None:
+        import phrasemill.compiling.dispatch  # noqa: F401 (slow, so once the workers have jobs)
+
         if was_interrupted():
             raise KeyboardInterrupt
         stack.check(tell)
@@ -174,15 +174,23 @@ def _conclude(job: Job, database: Database) -> None:
     from phrasemill_coordinator.table.tally import Tally
 
     tally = Tally()
-    with database.transaction() as store:
-        with Display() as display:
-            display.wait(f"Writing {job.output}" if job.output else "Scoring the table")
-            if job.output:
-                write_output(job.output, export(store, job.kind, job.selection, tally))
-            else:
-                count(store, job.selection, tally)
+    lines: list[str] = []
+
+    def sum_up() -> None:
         store.set_fact(facts.PHRASES, tally.kept + tally.hidden)
         store.set_fact(facts.UNFINISHED, None)
-        lines = summary(store, tally, job.workspace, job.output)
+        lines.extend(summary(store, tally, job.workspace, job.output))
+
+    def table() -> Iterator[bytes]:
+        yield from export(store, job.kind, job.selection, tally)
+        sum_up()  # While the disk takes the table's end.
+
+    with database.transaction() as store, Display() as display:
+        display.wait(f"Writing {job.output}" if job.output else "Scoring the table")
+        if job.output:
+            write_output(job.output, table())
+        else:
+            count(store, job.selection, tally)
+            sum_up()
     table_is_shown = job.output and is_standard_output(job.output)
     print("\n".join(lines), file=sys.stderr if table_is_shown else sys.stdout, flush=True)

@@ -67,8 +67,8 @@ class Sender:
         number, self._rejects = 0, []
         try:
             with Display() as display:
-                for place, (_, source, _) in enumerate(surveyed):
-                    for part in parts(source.name, source.read() if begun.wanted[place] else ()):
+                for place, (offer, read, _) in enumerate(surveyed):
+                    for part in parts(offer.file, read() if begun.wanted[place] else ()):
                         route, number = f"/{begun.upload}/{number}", number + 1
                         self._call(type(None), "PUT", route, part, offer=place)
                         display.counter("Sending", total)(len(part.pairs))

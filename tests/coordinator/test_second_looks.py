@@ -11,7 +11,7 @@ PAIRS = list(invented(200))
 def warnings(bench, corpus):
     with bench.database.transaction() as store:
         number = store.value("SELECT max(input) FROM inputs")
-        return " ".join(second_looks.warnings(store, Offer(corpus, "f", "", Mode.NEW), number))
+        return " ".join(second_looks.warnings(store, [(Offer(corpus, "f", "", Mode.NEW), number)]))
 
 
 @pytest.mark.parametrize(
@@ -26,6 +26,22 @@ def warnings(bench, corpus):
 def test_a_file_that_has_grown_is_recognised(rows, corpus, mode, remedy):
     said = warnings(Bench().offer(PAIRS[:100], "old").offer(rows, corpus, mode), corpus)
     assert (remedy in said and "100 pairs of f" in said) if remedy else said == ""
+
+
+def test_the_files_of_one_run_are_each_compared_with_those_before_in_one_reading(monkeypatch):
+    bench, spans = Bench(), {"a": (0, 50), "b": (50, 150), "c": (40, 120), "d": (150, 200)}
+    for name, (start, end) in {**spans, "e": (0, 30)}.items():
+        bench.offer(PAIRS[start:end], name)
+    with bench.database.transaction() as store:
+        rows, asked = store.rows, []
+        monkeypatch.setattr(store, "rows", lambda *query: asked.append(query[0]) or rows(*query))
+        stored = [(Offer(name, name, "", Mode.NEW), k) for k, name in enumerate("bcde", 1)]
+        said = [note.partition(", and")[0] for note in second_looks.warnings(store, stored)]
+    assert said == [
+        "Warning: 70 pairs of c were already in corpus 'b'",
+        "Warning: 30 pairs of e were already in corpus 'a'",
+    ]
+    assert sum("FROM pairs" in sql for sql in asked) == 1
 
 
 @pytest.mark.parametrize(

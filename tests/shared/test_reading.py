@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.formats import survey as surveys
 from phrasemill.formats.inputs import corpus_name, open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
-from phrasemill.formats.survey import survey
+from phrasemill.formats.survey import Surveyor
 from phrasemill.languages import LanguagePair
 
 CLEAN = "你好\thello\n谢谢\tthank you\n"
@@ -20,6 +21,10 @@ def opened(files, **options):
     for name, content in files.items():
         Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     return open_inputs(list(files), ReadOptions(LanguagePair("zh", "en"), **options))
+
+
+def survey(source):
+    return surveys.survey(Surveyor().read(source))
 
 
 def read(content, **options):
@@ -193,3 +198,16 @@ def test_any_bytes_give_pairs_rejects_or_a_message(content):
 
 def test_an_encoding_that_is_named_for_another_file_leaves_utf8_alone():
     assert read(CLEAN * 4, encoding="gb18030") == (PAIRS * 4, [])
+
+
+@pytest.mark.parametrize(("room", "parsed_once"), [(10**6, "ab"), (1000, "a"), (400, "")])
+def test_the_inputs_that_fit_in_memory_are_parsed_once(monkeypatch, room, parsed_once):
+    monkeypatch.setattr(surveys, "KEPT_BYTES", room)
+    surveyor, sources = Surveyor(), opened(dict.fromkeys("ab", CLEAN + "再见\t\n"))
+    first = [list(surveyor.read(source)) for source in sources]
+    for name in parsed_once:
+        Path(name).unlink()
+    assert [list(surveyor.read_again(source)) for source in sources] == first
+    for source in sources:  # Nothing is held beyond the second reading.
+        Path(source.name).write_text("一\tone\n", "utf-8")
+        assert [pair.target for pair in surveyor.read_again(source)] == ["one"]

@@ -137,7 +137,7 @@ def test_a_long_pair_is_judged_by_its_leaves_and_keeps_its_tree_for_other_settin
 
 
 def test_other_trees_are_other_content():
-    one, other = (survey(opened("c\ty\n", tree)).digest for tree in ("(N c)", "(V c)"))
+    one, other = (survey(opened("c\ty\n", tree).read()).digest for tree in ("(N c)", "(V c)"))
     assert one != other
 
 

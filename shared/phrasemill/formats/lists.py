@@ -63,9 +63,10 @@ def read_verdicts(
     file, found, faults = StoredFile.named(name), [], []
     content = _content(file, encoding, (TAB, BARS, ";", ","), pair)
     sheets = list(map(_sheet, content)) if isinstance(content, list) else []
-    titled = [sheet for sheet in sheets if _verdict_header(sheet, pair)]
-    for sheet in titled or sheets:  # Beside those that have a header, others are notes.
-        for number, source, target, word in _judged_rows(sheet, pair):
+    titled = [(sheet, *head) for sheet in sheets if (head := _verdict_header(sheet, pair))]
+    bare = [(sheet, None, 2) for sheet in sheets]  # Beside sheets with a header, these are notes.
+    for sheet, header, place_of_verdict in titled or bare:
+        for number, source, target, word in _judged_rows(sheet, header, place_of_verdict, pair):
             place = f"{sheet.name}, line {number}"
             if not (verdict := _VERDICTS.get(word.casefold())):
                 what = f"{word[:40]!r} is not a verdict" if word else "there is no verdict"
@@ -75,7 +76,7 @@ def read_verdicts(
                 found.append(Judgement(source=source, target=target, verdict=verdict))
             except ValidationError as error:
                 faults.append(f"{place}: {explain(error.errors()).replace('Value error, ', '')}.")
-    for note in filter(None, (_retyped_note(sheet, pair) for sheet in titled)):
+    for note in filter(None, (_retyped_note(*one) for one in titled)):
         tell(note)
     if faults or not found:
         more = [f"And {len(faults) - MOST_REPORTS:,} more."] * (len(faults) > MOST_REPORTS)
@@ -116,8 +117,9 @@ def _verdict_header(sheet: _Sheet, pair: LanguagePair) -> tuple[Header, int] | N
     return None
 
 
-def _judged_rows(sheet: _Sheet, pair: LanguagePair) -> Iterator[tuple[int, str, str, str]]:
-    header, column = _verdict_header(sheet, pair) or (None, 2)
+def _judged_rows(
+    sheet: _Sheet, header: Header | None, column: int, pair: LanguagePair
+) -> Iterator[tuple[int, str, str, str]]:
     other = None if header else find_header(sheet.rows, pair, None)
     if other and _VERDICTS.keys().isdisjoint(cell.casefold() for cell in other.cells[2:]):
         raise PhrasemillError(
@@ -135,17 +137,16 @@ def _judged_rows(sheet: _Sheet, pair: LanguagePair) -> Iterator[tuple[int, str, 
             yield row.number, _cell(row, source), _cell(row, target), _cell(row, column)
 
 
-def _retyped_note(sheet: _Sheet, pair: LanguagePair) -> str | None:
+def _retyped_note(sheet: _Sheet, header: Header, column: int) -> str | None:
     """Of a glossary's rows with no verdict, whose translation is not the one in their example."""
-    titled = _verdict_header(sheet, pair)
-    titles = [cell.casefold() for cell in titled[0].cells] if titled else []
-    if not titled or not {"target", "target example"} <= set(titles):
+    titles = [cell.casefold() for cell in header.cells]
+    if not {"target", "target example"} <= set(titles):
         return None
     target, example = titles.index("target"), titles.index("target example")
     numbers = [
         str(row.number)
-        for row in sheet.below(titled[0])
-        if not _cell(row, titled[1])
+        for row in sheet.below(header)
+        if not _cell(row, column)
         and _letters(_cell(row, target)) not in _letters(_cell(row, example))
     ]
     if not numbers:

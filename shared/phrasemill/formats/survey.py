@@ -8,18 +8,41 @@ from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.pairs import Input, Pair, Reject
 from phrasemill.formats.trees.joining import WithTrees
 
+# How much of what it has read a `Surveyor` keeps: some 70,000 pairs of news.
+KEPT_BYTES = 48 << 20
+_ITEM_BYTES = 260  # A tuple, a number and two empty strings.
+
 
 class Survey(NamedTuple):
     pairs: int
     digest: str  # Of the pairs as understood: the same however the file was saved.
 
 
-def survey(source: Input) -> Survey:
-    """Read an input to its end, so that whatever makes it unusable shows before any work."""
-    return surveyed(usable(source))
+class Surveyor:
+    """Inputs are read to their ends, so that whatever makes one unusable shows before any work, and
+    then again to be stored. Those that fit in memory are parsed only the first time."""
+
+    def __init__(self) -> None:
+        self._room = KEPT_BYTES
+        self._kept: dict[Input, list[Pair | Reject]] = {}
+
+    def read(self, source: Input) -> Iterator[Pair | Reject]:
+        """As `usable`."""
+        kept = []
+        for item in usable(source):
+            if self._room > 0:
+                characters = item.characters if isinstance(item, Pair) else len(item.text)
+                self._room -= _ITEM_BYTES + 2 * characters
+                kept.append(item)
+            yield item
+        if self._room > 0:
+            self._kept[source] = kept
+
+    def read_again(self, source: Input) -> Iterable[Pair | Reject]:
+        return self._kept.pop(source, None) or source.read()
 
 
-def surveyed(items: Iterable[Pair | Reject]) -> Survey:
+def survey(items: Iterable[Pair | Reject]) -> Survey:
     digest, pairs = hashlib.sha256(), 0
     for item in items:
         if isinstance(item, Pair):

@@ -9,7 +9,7 @@ from phrasemill.formats.files.stored import StoredFile
 from phrasemill.formats.gathering import gather
 from phrasemill.formats.inputs import open_gathered
 from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject
-from phrasemill.formats.survey import surveyed, usable
+from phrasemill.formats.survey import Surveyor, survey
 from phrasemill.offers import Mode, Offer
 from phrasemill.uploads import parts
 from phrasemill_coordinator.live.uploads import Uploads
@@ -23,10 +23,12 @@ class Received:
     def __init__(self, files: Sequence[StoredFile], options: ReadOptions) -> None:
         self.summary = Uploaded(accepted=0, rejected=0, notes=[], first_pairs=[], first_rejects=[])
         self._inputs: list[tuple[Input, str]] = []
+        self._surveyor = Surveyor()
         try:
             for source, _ in open_gathered(gather(files, options), options):
                 self.summary.notes += (f"{source.name}: {note}." for note in source.notes)
-                self._inputs.append((source, surveyed(self._noted(usable(source))).digest))
+                items = self._noted(self._surveyor.read(source))
+                self._inputs.append((source, survey(items).digest))
         except PhrasemillError as error:  # The sender's to mend, and no reason to try again.
             raise UsageError(str(error)) from error
 
@@ -35,7 +37,8 @@ class Received:
         begun, numbers = uploads.begin(offers, key), count()
         try:
             for place, (source, _) in enumerate(self._inputs):
-                for part in parts(source.name, source.read() if begun.wanted[place] else ()):
+                items = self._surveyor.read_again(source) if begun.wanted[place] else ()
+                for part in parts(source.name, items):
                     uploads.add(begun.upload, next(numbers), place, [*part.pairs, *part.rejects])
             finished = uploads.finish(begun.upload)
         except BaseException:

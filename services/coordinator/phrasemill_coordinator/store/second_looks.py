@@ -1,8 +1,8 @@
-"""Notices mistakes in an input that has just been stored, which no single line of it shows."""
+"""Notices mistakes in inputs that have just been stored, which no single line shows."""
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from phrasemill.offers import Offer
 from phrasemill_coordinator.store.database import Transaction
@@ -13,34 +13,47 @@ LEAST_PAIRS = 20
 _SAMPLE = 500
 _LOOSE_STOP = re.compile(r"\s[.,。，](\s|$)")  # Not ? or !, which French sets off.
 
+# For each input from $1 on, the corpus that already had most of its pairs, if half of either's.
 _SHARED = """
-    WITH new AS (SELECT DISTINCT hash(source, target) AS pair FROM pairs WHERE input = $1),
+    WITH new AS (SELECT DISTINCT input, hash(source, target) AS pair FROM pairs WHERE input >= $1),
     old AS (
-        SELECT DISTINCT corpus, hash(source, target) AS pair FROM pairs JOIN inputs USING (input)
-        WHERE admitted AND input < $1
+        SELECT corpus, hash(source, target) AS pair, min(input) AS since
+        FROM pairs JOIN inputs USING (input) WHERE admitted GROUP BY ALL
+    ),
+    meetings AS (
+        SELECT input, corpus, count(*) AS shared FROM new JOIN old USING (pair)
+        WHERE since < input GROUP BY ALL HAVING shared >= $2
+    ),
+    sizes AS (SELECT input, count(*) AS size FROM new GROUP BY ALL),
+    growth AS (SELECT corpus, since, count(*) AS added FROM old GROUP BY ALL),
+    halves AS (
+        SELECT input, corpus, shared
+        FROM meetings JOIN sizes USING (input) JOIN growth USING (corpus) WHERE since < input
+        GROUP BY input, corpus, shared, size HAVING 2 * shared >= least(size, sum(added))
     )
-    SELECT corpus, count(new.pair) AS shared FROM old LEFT JOIN new USING (pair) GROUP BY corpus
-    HAVING shared >= $2 AND 2 * shared >= least(count(*), (SELECT count(*) FROM new))
-    ORDER BY shared DESC, corpus LIMIT 1
+    SELECT DISTINCT ON (input) * FROM halves ORDER BY input, shared DESC, corpus
 """
 
 
-def warnings(store: Transaction, offer: Offer, number: int) -> Iterator[str]:
-    """This reads every pair of the workspace, so a service does not ask."""
-    if not stored_settings(store).tokenized and _looks_tokenized(store, number):
-        yield (
-            f"Warning: {offer.file} looks tokenized, and is being cut again. To keep its tokens, "
-            "give a new workspace --tokenized, or use `phrasemill rebuild --tokenized`."
-        )
-    if not store.value("SELECT count(*) FROM inputs WHERE admitted AND input < ?", number):
-        return
-    for corpus, shared in store.rows(_SHARED, number, LEAST_PAIRS):
-        is_own = corpus == offer.corpus
-        remedy = "give it again with --replace" if is_own else _forgetting(corpus)
-        yield (
-            f"Warning: {shared:,} pairs of {offer.file} were already in corpus {corpus!r}, and now "
-            f"count twice. If it is a newer version of that corpus, {remedy}."
-        )
+def warnings(store: Transaction, stored: Sequence[tuple[Offer, int]]) -> Iterator[str]:
+    """Of the latest inputs, with their numbers. It reads every pair, so a service does not ask."""
+    is_raw, repeats = not stored_settings(store).tokenized, {}
+    if stored and store.value("SELECT count(*) > 1 FROM inputs WHERE admitted"):
+        repeats = {row[0]: row[1:] for row in store.rows(_SHARED, stored[0][1], LEAST_PAIRS)}
+    for offer, number in stored:
+        if is_raw and _looks_tokenized(store, number):
+            yield (
+                f"Warning: {offer.file} looks tokenized, and is being cut again. To keep its "
+                "tokens, give a new workspace --tokenized, or use `phrasemill rebuild --tokenized`."
+            )
+        if number in repeats:
+            corpus, shared = repeats[number]
+            is_own = corpus == offer.corpus
+            remedy = "give it again with --replace" if is_own else _forgetting(corpus)
+            yield (
+                f"Warning: {shared:,} pairs of {offer.file} were already in corpus {corpus!r}, and "
+                f"now count twice. If it is a newer version of that corpus, {remedy}."
+            )
 
 
 def _forgetting(corpus: str) -> str:
