@@ -12,7 +12,7 @@ from phrasemill_coordinator.table import parts, sorting
 from phrasemill_coordinator.table.byte_order import in_byte_order
 from phrasemill_coordinator.table.entries import entries
 from phrasemill_coordinator.table.numbers import general
-from phrasemill_coordinator.table.strings import Strings
+from phrasemill_coordinator.table.strings import Strings, joined
 from tests import textbook
 from tests.corpora import as_row, invented, linked_pairs
 from tests.workspaces import Bench
@@ -34,6 +34,23 @@ def test_numbers_are_printed_as_c_does(value):
     values = np.array([value, 999999.5, 0.0001, 9.9999996e-5, 1e6, 0.5**20, 1e-45], np.float32)
     values = np.append(values, np.float32(0.9999994 * 10.0 ** np.arange(-40, 9)))
     assert general(values).arrow().to_pylist() == [f"{v:g}" for v in values.tolist()]
+
+
+def test_numbers_of_every_size_and_length_are_printed_as_c_does():
+    any_bits = np.random.default_rng(0).integers(0, 0x7F800000, 20_000, np.uint32)
+    short = np.outer([1, 12, 123, 1001, 12345, 100001, 123000], 10.0 ** np.arange(-12, 12))
+    values = np.concatenate([any_bits.view(np.float32), short.ravel(), range(12)], dtype=np.float32)
+    assert general(values).arrow().to_pylist() == [f"{v:g}" for v in values.tolist()]
+
+
+@given(st.lists(st.tuples(*[st.binary(max_size=3) | st.binary(min_size=14, max_size=50)] * 2)))
+def test_strings_are_moved_whole_whatever_their_length(rows):
+    def as_list(strings):
+        return strings.arrow().view(pa.large_binary()).to_pylist()
+
+    a, b = (Strings.of(pa.array([row[k] for row in rows], pa.large_binary())) for k in (0, 1))
+    assert as_list(joined((a, ""), (b, " ||| |||\n"))) == [x + y + b" ||| |||\n" for x, y in rows]
+    assert as_list(a.take(np.arange(len(rows))[::-1].copy())) == [x for x, _ in reversed(rows)]
 
 
 @given(

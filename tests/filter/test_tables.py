@@ -47,6 +47,10 @@ def test_kept_lines_come_out_byte_for_byte_across_blocks(kind, monkeypatch):
     assert filtered(lines, kind, floor=0)[0] == b"".join(filter(bytes.strip, lines))
 
 
+def test_links_are_read_as_those_of_aligned_input():
+    assert parse_line("a b ||| c ||| 1 ||| 1?0 0-0 0-0").links == ((0, 0), (1, 0))
+
+
 @pytest.mark.parametrize(
     ("line", "reason"),
     [

@@ -37,12 +37,18 @@ class Predictor:
 def _log_odds(columns: Floats, weights: Floats, bias: Floats, output: Floats) -> Floats:
     """Written out, since BLAS may sum in another order with another number of threads."""
     odds = np.zeros(columns.shape[1], np.float32)
-    unit = np.empty(_BLOCK, np.float32)
+    unit, in_fours = np.empty(_BLOCK, np.float32), len(columns) // 4 * 4
     for start in range(0, len(odds), _BLOCK):
         block = odds[start : start + _BLOCK]
         for h in range(len(bias)):
             unit[:] = bias[h]
-            for f in range(len(columns)):
+            for f in range(0, in_fours, 4):  # Storing a sum takes longer than adding to it.
+                a, b = columns[f][start:], columns[f + 1][start:]
+                c, d = columns[f + 2][start:], columns[f + 3][start:]
+                wa, wb, wc, wd = weights[h, f : f + 4]
+                for k in range(len(block)):
+                    unit[k] = unit[k] + wa * a[k] + wb * b[k] + wc * c[k] + wd * d[k]
+            for f in range(in_fours, len(columns)):
                 column, weight = columns[f][start : start + _BLOCK], weights[h, f]
                 for k in range(len(block)):
                     unit[k] += weight * column[k]

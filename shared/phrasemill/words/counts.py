@@ -128,10 +128,10 @@ class Counts(NamedTuple):
         return _trim(_within(self, rows, positions(self.rows, rows), columns, place))
 
     def plus(self, other: "Counts") -> "Counts":
-        return _trim(_merge(self, other, 1))
+        return _trim(_merge(self, other, 1)) if other.size else self
 
     def minus(self, other: "Counts") -> "Counts":
-        return _trim(_merge(self, other, -1))
+        return _trim(_merge(self, other, -1)) if other.size else self
 
 
 class Sum:

@@ -4,12 +4,16 @@ import numpy as np
 
 from phrasemill.arrays import Array, Bytes, Floats
 from phrasemill.kernels import kernel
-from phrasemill_coordinator.table.strings import Strings
+from phrasemill_coordinator.table.strings import SLACK, Strings, write_word
 
 _DIGITS = 6
 _LONGEST = len("1.23457e-38")
 _ZERO, _POINT, _E, _PLUS, _MINUS = b"0.e+-"
-_TEN = np.uint64(10)
+_TEN, _THOUSAND = np.uint64(10), np.uint64(1000)
+_ZEROS = np.uint64(int.from_bytes(b"0.000000", "little"))
+# For each number under 1,000: its three digits as a word, and how many zeros end them.
+_TRIPLES = np.array([int.from_bytes(b"%03d" % k, "little") for k in range(1000)], np.uint64)
+_LAST_ZEROS = np.array([3 - len((b"%03d" % k).rstrip(b"0")) for k in range(1000)], np.int8)
 
 # Enough for every float32, from 1e-45 to 3e38.
 _POWERS = np.array([float(10**k) for k in range(60)])
@@ -39,22 +43,38 @@ def write_digits(out: Bytes, at: int, number: int, width: int) -> int:
 
 @kernel
 def _general(values: Floats) -> Strings:
-    out, first = np.empty(len(values) * _LONGEST, np.uint8), np.zeros(len(values) + 1, np.int64)
-    bits = values.view(np.int32)
+    out = np.empty(len(values) * _LONGEST + SLACK, np.uint8)
+    first, bits, at = np.zeros(len(values) + 1, np.int64), values.view(np.int32), 0
     for k in range(len(values)):
-        value, at = float(values[k]), first[k]
-        if value < _POWERS[_DIGITS] and value == int(value):
-            first[k + 1] = write_digits(out, at, int(value), 1)
-            continue
-        digits, exponent = _significant(value, bits[k])
-        if -4 <= exponent < _DIGITS:
-            at = _write_decimal(out, at, digits, _DIGITS - 1 - exponent)
+        value = float(values[k])
+        if value < 10 and value == int(value):
+            out[at], at = _ZERO + int(value), at + 1
         else:
-            at = _write_decimal(out, at, digits, _DIGITS - 1)
-            out[at], out[at + 1] = _E, _MINUS if exponent < 0 else _PLUS
-            at = write_digits(out, at + 2, abs(exponent), 2)
+            at = _write_general(out, at, value, bits[k])
         first[k + 1] = at
-    return Strings(out[: first[-1]], first)
+    return Strings(out[:at], first)
+
+
+@kernel
+def _write_general(out: Bytes, at: int, value: float, bits: int) -> int:
+    digits, exponent = _significant(value, bits)
+    high, low = np.uint64(digits) // _THOUSAND, np.uint64(digits) % _THOUSAND
+    word = _TRIPLES[high] | _TRIPLES[low] << np.uint64(24)
+    size = _DIGITS - int(_LAST_ZEROS[low] + (low == 0) * _LAST_ZEROS[high])
+    if -4 <= exponent < 0:
+        write_word(out, at, _ZEROS)
+        write_word(out, at + 1 - exponent, word)
+        return at + 1 - exponent + size
+    is_plain = 0 <= exponent < _DIGITS
+    whole = exponent + 1 if is_plain else 1
+    write_word(out, at, word)
+    write_word(out, at + whole, word >> np.uint64(8 * whole) << np.uint64(8) | np.uint64(_POINT))
+    at += size + 1 if size > whole else whole
+    if is_plain:
+        return at
+    out[at], out[at + 1] = _E, _MINUS if exponent < 0 else _PLUS
+    write_word(out, at + 2, _TRIPLES[abs(exponent)] >> np.uint64(8))
+    return at + 4
 
 
 @kernel
@@ -67,16 +87,3 @@ def _significant(value: float, bits: int) -> tuple[int, int]:
     shift = _DIGITS - 1 - exponent
     digits = int(np.rint(value * _POWERS[shift] if shift >= 0 else value / _POWERS[-shift]))
     return (digits // 10, exponent + 1) if digits >= _POWERS[_DIGITS] else (digits, exponent)
-
-
-@kernel
-def _write_decimal(out: Bytes, at: int, digits: int, places: int) -> int:
-    """`digits` over ten to the `places`, with no zeros at the end."""
-    while places and digits % 10 == 0:
-        digits, places = digits // 10, places - 1
-    whole = int(digits / _POWERS[places])
-    at = write_digits(out, at, whole, 1)
-    if not places:
-        return at
-    out[at] = _POINT
-    return write_digits(out, at + 1, digits - whole * int(_POWERS[places]), places)

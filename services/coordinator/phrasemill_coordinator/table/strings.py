@@ -9,6 +9,10 @@ from phrasemill.arrays import Bytes, Ints, offsets
 from phrasemill.kernels import kernel
 from phrasemill.text.tokens import Tokens
 
+# Kernels move text in words of eight bytes, and may write this far beyond a string's end.
+SLACK = 16
+_WORD = np.uint64(8)
+
 
 class Strings(NamedTuple):
     """String k is `data[first[k] : first[k + 1]]`."""
@@ -39,13 +43,16 @@ def excerpts(tokens: Tokens, starts: Ints, ends: Ints) -> Strings:
 
 
 def joined(*parts: tuple[Strings, str]) -> Strings:
-    """For each row: its string from each column in turn, followed by that column's ending."""
-    sizes = sum(np.diff(column.first) + len(ending) for column, ending in parts)
-    first = offsets(np.asarray(sizes))
-    data, at = np.empty(first[-1], np.uint8), first[:-1].copy()
-    for column, ending in parts:
-        _append(data, at, column, np.frombuffer(ending.encode("ascii"), np.uint8))
-    return Strings(data, first)
+    """For each row: its string from each column in turn, followed by that column's short ending."""
+    texts = [column.data for column, _ in parts]
+    endings = np.array([ending for _, ending in parts], f"S{SLACK}").view(np.uint8)
+    return _joined(
+        np.concatenate([*texts, np.empty(SLACK, np.uint8)]),
+        offsets(np.array([len(text) for text in texts])),
+        np.array([column.first for column, _ in parts]),
+        endings,
+        np.array([len(ending) for _, ending in parts]),
+    )
 
 
 def _slices(data: Bytes, starts: Ints, ends: Ints) -> Strings:
@@ -55,26 +62,56 @@ def _slices(data: Bytes, starts: Ints, ends: Ints) -> Strings:
 
 @kernel
 def _gather(data: Bytes, starts: Ints, first: Ints) -> Bytes:
-    out = np.empty(first[-1], np.uint8)
+    out = np.empty(first[-1] + SLACK, np.uint8)
     for k in range(len(starts)):
-        _copy(out, first[k], data, starts[k], first[k + 1] - first[k])
-    return out
+        size = first[k + 1] - first[k]
+        if starts[k] + size + SLACK <= len(data):
+            _copy(out, first[k], data, starts[k], size)
+        else:
+            for byte in range(size):
+                out[first[k] + byte] = data[starts[k] + byte]
+    return out[: first[-1]]
 
 
 @kernel
-def _append(out: Bytes, at: Ints, column: Strings, ending: Bytes) -> None:
-    for k in range(len(at)):
-        size = column.first[k + 1] - column.first[k]
-        _copy(out, at[k], column.data, column.first[k], size)
-        _copy(out, at[k] + size, ending, 0, len(ending))
-        at[k] += size + len(ending)
+def _joined(data: Bytes, bases: Ints, firsts: Ints, endings: Bytes, ending_sizes: Ints) -> Strings:
+    """Column c's text starts at `bases[c]`, and has the bounds `firsts[c]`."""
+    rows, at = firsts.shape[1] - 1, 0
+    out = np.empty(bases[-1] + rows * ending_sizes.sum() + SLACK, np.uint8)
+    first = np.zeros(rows + 1, np.int64)
+    for k in range(rows):
+        for c in range(len(firsts)):
+            at = _copy(out, at, data, bases[c] + firsts[c, k], firsts[c, k + 1] - firsts[c, k])
+            at = _copy(out, at, endings, c * SLACK, ending_sizes[c])
+        first[k + 1] = at
+    return Strings(out[:at], first)
 
 
 @kernel
-def _copy(out: Bytes, at: int, data: Bytes, start: int, size: int) -> None:
-    # Unsigned, so that no index is tested for being negative.
-    for k in range(np.uint64(size)):
-        out[np.uint64(at) + k] = data[np.uint64(start) + k]
+def _copy(out: Bytes, at: int, data: Bytes, start: int, size: int) -> int:
+    """Both arrays need their slack. Most strings take one round, so no branch is mispredicted."""
+    done = 0
+    while True:
+        for half in (done, done + 8):
+            write_word(out, at + half, _read_word(data, start + half))
+        done += SLACK
+        if done >= size:
+            return at + size
+
+
+@kernel
+def _read_word(data: Bytes, start: int) -> np.uint64:
+    word = np.uint64(0)
+    for k in range(_WORD):  # The compiler makes this one load, since no index can be negative.
+        word |= np.uint64(data[np.uint64(start) + k]) << _WORD * k
+    return word
+
+
+@kernel
+def write_word(out: Bytes, at: int, word: np.uint64) -> None:
+    """Its lowest byte first."""
+    for k in range(_WORD):
+        out[np.uint64(at) + k] = word >> _WORD * k
 
 
 @kernel
