@@ -12,7 +12,7 @@ demo: $(READY)
 	$(BIN)/phrasemill run examples/travel.zh-en.tsv --pair zh-en -w demo -o demo/phrase-table.gz
 	$(BIN)/phrasemill lookup 火车站 -w demo
 
-# make bench CORPUS=tokenized.tsv PAIR=zh-en GOLD=gold.tsv PEERS='folders of their programs'
+# make bench CORPUS=tokenized.tsv PAIR=zh-en GOLD=gold.tsv ROUNDS=3 PEERS='folders of their programs'
 # With no CORPUS it takes the news of the reference data, or else the example.
 PAIR ?= zh-en
 ifndef CORPUS
@@ -21,7 +21,8 @@ CORPUS := $(or $(wildcard $(DATA)/corpora/news.zh-en.tok.tsv),.venv/example.tsv)
 GOLD := $(wildcard $(DATA)/gold/news.zh-en.tsv)
 endif
 bench: $(READY) $(CORPUS)
-	$(BIN)/python -m benchmarks.compare $(CORPUS) --pair $(PAIR) $(GOLD:%=--gold %) --peers $(PEERS)
+	$(BIN)/python -m benchmarks.compare $(CORPUS) --pair $(PAIR) $(GOLD:%=--gold %) \
+		$(ROUNDS:%=--rounds %) --peers $(PEERS)
 
 .venv/example.tsv: examples/travel.zh-en.tsv $(READY)
 	cut -f1 $< | $(BIN)/phrasemill tokenize --language zh --no-escape >$@.zh

@@ -3,8 +3,9 @@
     python -m benchmarks.compare CORPUS --pair zh-en [--gold GOLD] [--peers FOLDER ...]
 
 CORPUS is tokenized and tab-separated. GOLD's sentences are added to it without their links, and
-give the quality. The folders hold the peers' programs. The targets are for the news corpus, and
-with --check it exits with 1 if one is missed.
+give the quality. The folders hold the peers' programs. With --rounds the tools take turns so many
+times, and the ratios are those of their median times. The targets are for the news corpus, and with
+--check it exits with 1 if one is missed.
 """
 
 import statistics
@@ -23,7 +24,11 @@ from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.lines import TextFile
 
 # phrasemill is to be at least so many times as fast.
-OVER_MOSES, OVER_EFLOMAL, OVER_REBUILDING = 4.0, 1 / 0.3, 50.0
+TARGETS = (
+    ("Against fast_align + Moses", "Moses", "whole", 4.0),
+    ("Adding, against its rebuilding", "Moses", "added", 50.0),
+    ("Against eflomal's links alone", "eflomal", "whole", 1 / 0.3),
+)
 ADDED_PAIRS, ADDITIONS = 100, 9
 WARM_UP_PAIRS = 100
 AS_MOSES = ("--extract", "consistent", "--all")
@@ -91,40 +96,50 @@ def _show(name: str, cost: Cost, table: Path | None, quality: str) -> None:
     print(f"{name:28}{times}{entries:>12}{quality}", flush=True)
 
 
-def compare(corpus: Path, trial: Trial, peers: Peers, folder: Path) -> bool:
-    pairs, verdicts = read_pairs(corpus), []
-    trial.run(write_rows(folder / "start.tsv", pairs[:WARM_UP_PAIRS]), *AS_MOSES)
+def one_round(corpus: Path, trial: Trial, peers: Peers) -> dict[str, float]:
+    """Prints a table, and returns its wall times."""
+    pairs = read_pairs(corpus)
     print(f"{len(pairs):,} pairs".ljust(28) + _TITLES)
     cost, usual = trial.run(corpus)
     _show("phrasemill", cost, usual / "table", trial.quality(usual))
-    ours, whole = trial.run(corpus, *AS_MOSES)
-    _show("phrasemill, the whole table", ours, whole / "table", trial.quality(whole, "--all"))
-    added = trial.addition(usual, pairs)
+    cost, whole = trial.run(corpus, *AS_MOSES)
+    _show("phrasemill, the whole table", cost, whole / "table", trial.quality(whole, "--all"))
+    seconds = {"whole": cost.wall, "added": trial.addition(usual, pairs)}
     if not peers.lacks("fast_align"):
         cost, links = peers.fast_align()
         _show("fast_align", cost, None, quality := trial.peers_quality(links))
         if not peers.lacks("Moses"):
             rest, table = peers.moses(links)
             _show("fast_align + Moses", cost := cost.then(rest), table, quality)
-            verdicts.append(("Against fast_align + Moses", cost.wall / ours.wall, OVER_MOSES))
-            verdicts.append(("Adding, against its rebuilding", cost.wall / added, OVER_REBUILDING))
+            seconds["Moses"] = cost.wall
     if not peers.lacks("eflomal"):
         cost, symmetrized = peers.eflomal()
         _show("eflomal", cost, None, trial.peers_quality(symmetrized))
-        verdicts.append(("Against eflomal's links alone", cost.wall / ours.wall, OVER_EFLOMAL))
-    print(f"\n{ADDED_PAIRS} more pairs are searchable in {added:.2f} s.")
-    for name, ratio, target in verdicts:
-        print(f"{name}: {ratio:.2f} times as fast (target {target:.2f})")
+        seconds["eflomal"] = cost.wall
+    print(f"{ADDED_PAIRS} more pairs are searchable in {seconds['added']:.2f} s.\n")
+    return seconds
+
+
+def conclude(rounds: list[dict[str, float]], peers: Peers) -> bool:
+    """Whether no target is missed."""
+    median = {name: statistics.median(one[name] for one in rounds) for name in rounds[0]}
+    verdicts = []
+    for name, theirs, ours, target in TARGETS:
+        if theirs in median:
+            ratio = median[theirs] / median[ours]
+            print(f"{name}: {ratio:.2f} times as fast (target {target:.2f})")
+            verdicts.append(ratio >= target)
     for peer in NEEDS:
         if missing := peers.lacks(peer):
             print(f"Not run: {peer}. Name a folder that has {', '.join(missing)}.")
-    return all(ratio >= target for _, ratio, target in verdicts)
+    return all(verdicts)
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--gold", type=Path)
     parser.add_argument("--peers", type=Path, nargs="*", default=[], metavar="FOLDER")
+    parser.add_argument("--rounds", type=int, default=1)
     parser.add_argument("--check", action="store_true")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -133,8 +148,10 @@ def main() -> None:
             append_gold(given.corpus, given.gold, corpus := folder / "corpus.tsv")
         trial = Trial(folder, given.pair, read_gold(str(given.gold)) if given.gold else [])
         places = [*given.peers, Path(sys.executable).parent]
-        peers = Peers(folder / "peers", read_pairs(corpus), places)
-        sys.exit(not compare(corpus, trial, peers, folder) and given.check)
+        peers = Peers(folder / "peers", pairs := read_pairs(corpus), places)
+        trial.run(write_rows(folder / "start.tsv", pairs[:WARM_UP_PAIRS]), *AS_MOSES)
+        rounds = [one_round(corpus, trial, peers) for _ in range(max(given.rounds, 1))]
+        sys.exit(not conclude(rounds, peers) and given.check)
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ from phrasemill_coordinator.store import corpora, ledger
 from phrasemill_coordinator.store.workspace import Workspace
 
 LEAST_GAIN, LEAST_WORKERS = 1.7, 30
-ROUNDS = 2
+ROUNDS = 3
 
 
 class Clocks(NamedTuple):

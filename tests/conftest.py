@@ -36,7 +36,7 @@ def pytest_sessionstart(session):
         with tempfile.TemporaryDirectory() as folder:
             words = write(Path(folder, "words"), [("火车站", "train station")])
             flags = [EXAMPLE, "--pair", "zh-en", "--dictionary", words]
-            phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-")
+            phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-", env={})
 
 
 def pytest_make_parametrize_id(val, argname):

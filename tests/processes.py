@@ -1,10 +1,12 @@
 """Runs the real command."""
 
+import atexit
 import json
 import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -17,20 +19,48 @@ COMMAND = [sys.executable, "-m", "phrasemill_cli"]
 # Only so that a hang ends: a first run compiles every kernel.
 PATIENCE = 300
 
+_idle_servers = []
+
 
 def phrasemill(*arguments, code=0, stdin=None, env=None):
-    result = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        input=stdin,
-        capture_output=True,
-        encoding="utf-8",
-        env={**os.environ, **(env or {})},
-        timeout=PATIENCE,
-        check=False,
-    )
+    """With `stdin` or `env`, even an empty one, it starts a new Python. Or else it is forked."""
+    words = list(map(str, arguments))
+    result = _forked(words) if stdin is None and env is None else _started(words, stdin, env or {})
     assert result.returncode == code, result.stderr
     assert "Traceback" not in result.stderr
     return result
+
+
+def _started(words, stdin, env):
+    return subprocess.run(
+        [*COMMAND, *words],
+        input=stdin,
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, **env},
+        timeout=PATIENCE,
+        check=False,
+    )
+
+
+def _forked(words):
+    try:
+        server = _idle_servers.pop()
+    except IndexError:
+        command = [sys.executable, "-P", ROOT / "tests" / "fork_server.py"]
+        server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        atexit.register(server.communicate)
+    with _text_file() as output, _text_file() as messages:
+        order = [words, str(Path.cwd()), dict(os.environ), [output.name, messages.name], PATIENCE]
+        server.stdin.write(json.dumps(order).encode() + b"\n")
+        server.stdin.flush()
+        code = int(server.stdout.readline())
+        _idle_servers.append(server)
+        return subprocess.CompletedProcess(words, code, output.read(), messages.read())
+
+
+def _text_file():
+    return tempfile.NamedTemporaryFile("r", encoding="utf-8")
 
 
 def as_json(*arguments):

@@ -1,6 +1,7 @@
 """Workspaces filled in this process, by the same functions that the workers call."""
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from phrasemill.formats.inputs import open_inputs
@@ -20,7 +21,7 @@ from phrasemill_aligner.batch import Means, PreparedBatch
 from phrasemill_aligner.jobs import align
 from phrasemill_coordinator import intake
 from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.store import corpora, filters, ledger, verdicts, word_counts
+from phrasemill_coordinator.store import corpora, facts, filters, ledger, verdicts, word_counts
 from phrasemill_coordinator.store.workspace import Workspace
 from phrasemill_extractor.jobs import find_candidates
 from phrasemill_filter.evidence.words import Knowledge
@@ -44,12 +45,41 @@ def through_the_stages(request, model, scorer=None):
     return answer
 
 
+def _new_workspace():
+    return Workspace(Path(tempfile.mkdtemp(dir=".")).absolute())
+
+
+@cache
+def _empty(settings):
+    (workspace := _new_workspace()).create(settings)
+    return _files(workspace)
+
+
+def _files(workspace):
+    return {path.name: path.read_bytes() for path in workspace.folder.iterdir()}
+
+
+def made_once(make):
+    """For a function that fills a bench. Each call gets a copy of what the first one made."""
+
+    @cache
+    def original():
+        (bench := make()).database.close()
+        return bench.settings, _files(bench.workspace)
+
+    return lambda: Bench(copy_of=original())
+
+
 class Bench:
-    def __init__(self, pair="en-fr", tokenized=True, **settings):
-        self.settings = Settings(LanguagePair.parse(pair), tokenized, **settings)
-        self.workspace = Workspace(Path(tempfile.mkdtemp(dir=".")).absolute())
-        self.workspace.create(self.settings)
+    def __init__(self, pair="en-fr", tokenized=True, copy_of=None, **settings):
+        settings = Settings(LanguagePair.parse(pair), tokenized, **settings)
+        self.settings, files = copy_of or (settings, _empty(settings))
+        self.workspace = _new_workspace()
+        for name, content in files.items():
+            (self.workspace.folder / name).write_bytes(content)
         self.database = self.workspace.open_to_write(print)
+        with self.database.transaction() as store:
+            store.set_fact(facts.IDENTITY, self.workspace.folder.name)
         self.answers = Local(self.database)
         self.told = []
 

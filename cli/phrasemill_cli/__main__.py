@@ -3,15 +3,12 @@
 import gc
 import sys
 
-from phrasemill_cli import signals
+from phrasemill_cli import libraries, signals
 
 
 def start() -> None:
     signals.install()
-    # Imports make many objects and no garbage. Collecting less often saves a tenth of their time.
-    gc.set_threshold(20_000)
-    # httpx would load its own command line, with three libraries, and does without if it cannot.
-    sys.modules["httpx._main"] = None  # type: ignore[assignment]
+    libraries.tune()
     try:
         from phrasemill_cli.main import main
     except KeyboardInterrupt:

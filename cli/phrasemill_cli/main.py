@@ -82,10 +82,6 @@ def _phrasemill(
 
 
 def main() -> None:
-    # No kernel uses BLAS, and its idle threads would take time from the workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Arrow's own allocator hands memory back at once. See `phrasemill.allocator`.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:

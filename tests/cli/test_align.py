@@ -38,7 +38,9 @@ def test_a_saved_model_gives_the_same_links_from_a_file_or_a_pipe(trained):
 
 def test_the_number_of_threads_changes_nothing():
     write("corpus", invented(4500))
-    one, three = (phrasemill("align", "-i", "corpus", "-s", "--workers", n).stdout for n in (1, 3))
+    one, three = (
+        phrasemill("align", "-i", "corpus", "-s", "--workers", n, env={}).stdout for n in (1, 3)
+    )
     assert one == three
     assert one.count(" ||| ") == 4500
 

@@ -19,13 +19,18 @@ from phrasemill_coordinator.store import database, pieces, word_counts
 from phrasemill_coordinator.store.workspace import Workspace
 from tests.corpora import invented
 from tests.processes import phrasemill
-from tests.workspaces import ALWAYS_THERE, Bench
+from tests.workspaces import ALWAYS_THERE, Bench, made_once
+
+
+@made_once
+def three_batches():
+    return Bench().add([*invented(30, words=20), ("no target", "")])
 
 
 @pytest.fixture
 def bench(monkeypatch):
     monkeypatch.setattr(batch, "BATCH_PAIRS", 10)
-    bench = Bench().add([*invented(30, words=20), ("no target", "")])
+    bench = three_batches()
     bench.books = Books(bench.database, 1000)  # Which saves the model's sums.
     return bench
 

@@ -101,7 +101,7 @@ def test_other_content_under_a_used_name_is_refused_unless_it_replaces():
 
 
 def test_after_forgetting_a_batch_is_redone_when_what_is_left_has_doubled():
-    bench = Bench().add(invented(100), "wrong").add(invented(10, 1), "small")
+    bench = Bench().add(invented(20), "wrong").add(invented(10, 1), "small")
     with bench.database.transaction() as store:
         corpora.forget(store, "wrong")
     assert bench.offer(invented(10, 2), "more").answers.status().background == 10

@@ -19,13 +19,14 @@ from phrasemill_coordinator.store import filters, ledger
 from phrasemill_filter import jobs
 from tests import trees
 from tests.corpora import invented
-from tests.workspaces import Bench
+from tests.workspaces import Bench, made_once
 
 ROWS = list(invented(150, words=60))
 
 
-def two_batches(**settings):
-    return Bench(**settings).add(ROWS[:100], "one").add(ROWS[100:], "two")
+@made_once
+def two_batches():
+    return Bench().add(ROWS[:100], "one").add(ROWS[100:], "two")
 
 
 def train(bench, **training):

@@ -20,6 +20,7 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
+from phrasemill_cli import libraries
 from phrasemill_cli.stack import server
 from phrasemill_cli.stack.orders import COMPILING, FAILED, MOST_FALSE_STARTS, READY, Orders
 
@@ -91,7 +92,7 @@ class Supervisor:
             command = server.command(self._orders.server, Path(self._orders.folder))
             self._adopt([Child(partial(os.execv, command[0], command))])
 
-        gc.set_threshold(20_000)  # As in `__main__`.
+        libraries.tune()
         from phrasemill.compiling.dispatch import on_first_compile
         from phrasemill_cli.stack import workers
 
