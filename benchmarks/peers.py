@@ -19,7 +19,9 @@ NEEDS = {
 }
 
 _SYMMETRIZE = "atools -i forward -j reverse -c grow-diag-final-and >{links}"
+# Each direction has half of the cores, since more threads than cores slow it down.
 _FAST_ALIGN = f"""
+    export OMP_NUM_THREADS=$(( ({{cores}} + 1) / 2 ))
     fast_align -i both -d -o -v >forward & one=$!
     fast_align -i both -d -o -v -r >reverse
     wait $one
