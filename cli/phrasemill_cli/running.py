@@ -4,12 +4,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from phrasemill.allocator import keep_freed_memory
 from phrasemill.errors import UsageError
 from phrasemill.formats.output import is_standard_output, write_output
+from phrasemill.formats.reviews import keep_review
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
@@ -185,12 +187,15 @@ def _conclude(job: Job, database: Database) -> None:
         yield from export(store, job.kind, job.selection, tally)
         sum_up()  # While the disk takes the table's end.
 
-    with database.transaction() as store, Display() as display:
-        display.wait(f"Writing {job.output}" if job.output else "Scoring the table")
-        if job.output:
-            write_output(job.output, table())
-        else:
-            count(store, job.selection, tally)
-            sum_up()
+    with database.transaction() as store:
+        for note in keep_review(job.output, job.kind, partial(export, store)):
+            tell(note)
+        with Display() as display:
+            display.wait(f"Writing {job.output}" if job.output else "Scoring the table")
+            if job.output:
+                write_output(job.output, table())
+            else:
+                count(store, job.selection, tally)
+                sum_up()
     table_is_shown = job.output and is_standard_output(job.output)
     print("\n".join(lines), file=sys.stderr if table_is_shown else sys.stdout, flush=True)

@@ -5,14 +5,19 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.settings import Extraction
 from phrasemill_coordinator.labelling import usual_rows
 from tests import trees
-from tests.workspaces import Bench
+from tests.workspaces import Bench, made_once
+
+
+@made_once
+def twice():
+    """The paper's example, once with its trees and once with none."""
+    parsed = [trees.TABLE_ZH], [trees.TABLE_EN]
+    return Bench("zh-en").add([trees.TABLE], trees=parsed).add([trees.TABLE], "plain")
 
 
 @pytest.fixture
 def bench():
-    """The paper's example, once with its trees and once with none."""
-    parsed = [trees.TABLE_ZH], [trees.TABLE_EN]
-    return Bench("zh-en").add([trees.TABLE], trees=parsed).add([trees.TABLE], "plain")
+    return twice()
 
 
 def syntax(entry):

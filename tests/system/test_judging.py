@@ -26,7 +26,13 @@ def test_a_glossary_is_reviewed_in_a_spreadsheet_and_read_back():
     )
     assert ["信用卡", "credit card"] in [row[:2] for row in rows[:60]]
     write("reviewed", [header, *([*row[:-1], "no" * (row[0] == "信用卡")] for row in rows)])
-    assert "1 verdict, of which 1" in phrasemill("verdict", "load", "reviewed").stdout
+    for number, command in enumerate(("export", "run"), 1):
+        Path("terms").write_bytes(Path("reviewed").read_bytes())
+        told = phrasemill(command, "--format", "glossary", "-o", "terms").stderr
+        assert f"kept as reviewed-{number}-terms" in told
+    assert "1 verdict, of which 1" in phrasemill("verdict", "load", "reviewed-2-terms").stdout
+    told = phrasemill("export", "--format", "glossary", "-o", "reviewed").stderr
+    assert told == "Wrote reviewed.\n"
     assert "does not have" in phrasemill("verdict", "pin", "火车站", "rail depot").stderr
     write("wanted", [("火车站",), ("护照",)])
     found = phrasemill("export", "--format", "deepl", "--terms", "wanted").stdout
@@ -74,7 +80,9 @@ def test_a_service_takes_verdicts_at_once_and_trains_on_its_filter_queue(redis_u
         body = {"verdicts": [{"source": "s2", "target": t, "verdict": "pin"} for t in ("x", " ")]}
         assert "verdicts.1.target" in served.http.post("/v1/verdicts", json=body).json()["detail"]
         assert len(served.http.get("/v1/verdicts").json()) == 1
-        client.export("own.tsv", format="glossary", terms=["s3"], min_score=0)
+        write("own.tsv", [("source", "target", "verdict"), ("s3", "t3", "pin")])
+        with pytest.warns(UserWarning, match="kept as reviewed-1-own.tsv"):
+            client.export("own.tsv", format="glossary", terms=["s3"], min_score=0)
         assert Path("own.tsv").read_text("utf-8").split("\n")[1].startswith("s3\tt3\t")
         (first, *_) = as_json("lookup", "s3", "--all", "--explain", "--url", served.url)
         assert "Share of words translated" in [reason["name"] for reason in first["reasons"]]

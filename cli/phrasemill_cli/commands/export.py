@@ -47,6 +47,8 @@ def export(
       phrasemill export --format glossary -o terms.xlsx
       phrasemill export --min-count 2 --top 3 -o phrases.tsv
     """
+    from phrasemill.formats.reviews import keep_review
+
     lists = flag_values.corpus_names(corpus), flag_values.words(label), flag_values.words(head)
     files = [*filter(None, [terms]), *(exclude or ())]
     destination = Destination(context, workspace, url)
@@ -65,6 +67,8 @@ def export(
                     "to end or, if it was interrupted, finish it with `phrasemill run`."
                 )
             tell(f"Left out: {counted(pending, 'pair')} not yet searchable.")
+        for note in keep_review(output, kind, answers.export):
+            tell(note)
         write_output(output, answers.export(kind, selection))
 
     keep_freed_memory()

@@ -88,6 +88,20 @@ def read_verdicts(
     return found
 
 
+def written_verdicts(name: str) -> list[tuple[str, str, str]]:
+    """Under a header: each source, target and verdict, even a misspelt one. Else there are none."""
+    try:
+        content = _content(StoredFile.named(name), None, (TAB, ";", ","), UNNAMED)
+        return [
+            (source, target, _VERDICTS.get(word.casefold(), word))
+            for sheet in map(_sheet, content if isinstance(content, list) else ())
+            if (head := _verdict_header(sheet, UNNAMED))
+            for _, source, target, word in _judged_rows(sheet, *head, UNNAMED)
+        ]
+    except PhrasemillError:
+        return []
+
+
 def read_terms(
     name: str, encoding: str | None = None, pair: LanguagePair = UNNAMED
 ) -> tuple[str, ...]:
