@@ -11,7 +11,7 @@ from typing import Any
 from phrasemill.allocator import keep_freed_memory
 from phrasemill.errors import UsageError
 from phrasemill.formats.output import is_standard_output, write_output
-from phrasemill.formats.reviews import keep_review
+from phrasemill.formats.reviews import keeping_review
 from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import MODEL_CAP, FilterKind, settle
 from phrasemill_cli import prerequisites
@@ -188,9 +188,8 @@ def _conclude(job: Job, database: Database) -> None:
         sum_up()  # While the disk takes the table's end.
 
     with database.transaction() as store:
-        for note in keep_review(job.output, job.kind, partial(export, store)):
-            tell(note)
-        with Display() as display:
+        keeping = keeping_review(job.output, job.kind, partial(export, store), tell)
+        with keeping, Display() as display:
             display.wait(f"Writing {job.output}" if job.output else "Scoring the table")
             if job.output:
                 write_output(job.output, table())

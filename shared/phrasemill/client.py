@@ -13,7 +13,7 @@ from phrasemill.answers import Entry, Receipt, Rejection, Status
 from phrasemill.connection import RETRIES, TIMEOUT_SECONDS, Connection
 from phrasemill.errors import UsageError, explain
 from phrasemill.formats.output import write_output
-from phrasemill.formats.reviews import keep_review
+from phrasemill.formats.reviews import keeping_review
 from phrasemill.remote import Remote
 from phrasemill.selection import ExportFormat, Selection, saved_as
 from phrasemill.verdicts import Judgement
@@ -106,9 +106,8 @@ class Client:
         selection = Selection(all, min_score, min_count, top, *lists, own, _names(exclude))
         named = ExportFormat(format) if format else None
         kind, selection = saved_as(Path(path), named, None, selection)
-        for note in keep_review(Path(path), kind, self._remote.export):
-            warnings.warn(note, stacklevel=2)
-        write_output(Path(path), self._remote.export(kind, selection))
+        with keeping_review(Path(path), kind, self._remote.export, warnings.warn):
+            write_output(Path(path), self._remote.export(kind, selection))
 
     def judge(self, source: str, target: str, verdict: str) -> None:
         """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""

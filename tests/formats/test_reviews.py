@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.formats.reviews import keep_review
-from phrasemill.selection import ExportFormat
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.output import write_output
+from phrasemill.formats.reviews import keeping_review
+from phrasemill.selection import ExportFormat, Selection, saved_as
 from tests.formats.samples import xlsx
 from tests.workspaces import Bench, made_once
 
@@ -24,8 +26,17 @@ def judged():
     return bench
 
 
-def copies():
-    return sorted(path.name for path in Path().glob("reviewed-*"))
+def export_over(name, kind="glossary", bench=None, **selection):
+    """Returns what each copy has that it told of."""
+    export, told, before = (bench or judged()).answers.export, [], set(Path().glob("reviewed-*"))
+    kind, selection = saved_as(
+        Path(name), kind and ExportFormat(kind), None, Selection(**selection)
+    )
+    with keeping_review(Path(name), kind, export, told.append):
+        write_output(Path(name), export(kind, selection))
+    copies = set(Path().glob("reviewed-*")) - before
+    assert all(f"kept as {copy}." in note for copy, note in zip(copies, told, strict=True))
+    return [copy.read_bytes() for copy in copies]
 
 
 @pytest.mark.parametrize("name", SAVED)
@@ -33,7 +44,7 @@ def copies():
     ("rows", "is_kept"),
     [
         ([("bird", "oiseau", "")], False),
-        ([("Cat", "Chat", "accept"), ("-dog", "chien", "no"), ("a", "un", "clear")], False),
+        ([("C\xa0at", "Chat", "accept"), ("-dog", "chien", "no"), ("a", "un", "clear")], False),
         ([("cat", "chat", "accept"), ("bird", "oiseau", "pin")], True),
         ([("cat", "chat", "clear")], True),
         ([("cat", "matou", "accept")], True),
@@ -43,21 +54,46 @@ def copies():
 def test_a_file_is_kept_if_it_has_verdicts_that_the_workspace_lacks(name, rows, is_kept):
     content = SAVED[name]([HEADER, *((s, t, "2", verdict) for s, t, verdict in rows)])
     Path(name).write_bytes(content)
-    notes = keep_review(Path(name), ExportFormat.GLOSSARY, judged().answers.export)
-    assert copies() == [f"reviewed-1-{name}"] * is_kept
-    assert [copy in note for copy, note in zip(copies(), notes, strict=True)] == [True] * is_kept
-    assert all(Path(copy).read_bytes() == content for copy in copies())
+    assert export_over(name) == [content] * is_kept
 
 
-def test_an_earlier_copy_stays():
-    export, path = judged().answers.export, Path("terms")
-    for word in ("pin", "reject"):
-        path.write_text(f"source\ttarget\tverdict\nbird\toiseau\t{word}\n")
-        keep_review(path, ExportFormat.VERDICTS, export)
-    assert [Path(copy).read_text().split()[-1] for copy in copies()] == ["pin", "reject"]
+@pytest.mark.parametrize(
+    "content",
+    [
+        "source,target,verdict\nyellow,żółty,accept\nbook,książka,reject\n".encode("cp1250"),
+        b'source,target,verdict\ncat,chat,accept\n"bird,oiseau,pin\n',
+        b"Term,Rendering,count,verdict\nbird,oiseau,2,pin\n",
+        b"source,target,count,my view\nbird,oiseau,2,pin\n",
+        b"bird\toiseau\tpin\n",
+        b"source,target,target example,verdict\ncat,matou,Le chat dort,\n",
+        xlsx([HEADER])[:200],
+    ],
+)
+def test_a_review_that_needs_mending_is_kept_and_so_is_an_earlier_copy(content):
+    for _ in range(2):
+        Path("terms.csv").write_bytes(content)
+        assert export_over("terms.csv") == [content]
 
 
-@pytest.mark.parametrize("content", [b"", bytes(range(256)), b"a\tb\tc\n", xlsx([HEADER])[:200]])
-def test_any_other_file_is_simply_replaced(content):
-    Path("terms.xlsx").write_bytes(content)
-    assert keep_review(Path("terms.xlsx"), ExportFormat.GLOSSARY, judged().answers.export) == []
+@pytest.mark.parametrize("name", ["terms.xlsx", "terms.csv"])
+def test_a_review_is_kept_when_the_format_is_forgotten_and_a_table_is_not(name):
+    Path(name).write_bytes(content := SAVED[name]([HEADER, ("bird", "oiseau", "2", "pin")]))
+    assert [export_over(name, None), export_over(name, None)] == [[content], []]
+
+
+@pytest.mark.parametrize("ending", ["", ".xlsx", ".csv", ".jsonl", ".parquet", ".tmx", ".tsv.gz"])
+def test_an_export_that_nobody_touched_is_not_kept(ending):
+    rows = [("e-mail", "courriel"), ("museum", "musée"), ("museums", "musées"), ("cat", "chat")]
+    bench = Bench().add([(*row, "0-0") for row in rows * 3])
+    bench.judge(("email", "courriel", "accept"), ("museum", "musée", "accept"))
+    for terms in (None, ("museums", "e-mail", "unheard of")):
+        for _ in range(2):
+            assert export_over(f"terms{ending}", bench=bench, terms=terms, top=2) == []
+        Path(f"terms{ending}").unlink()
+
+
+def test_a_review_that_cannot_be_copied_is_left_as_it_is():
+    (path := Path("x" * 250)).write_text("bird\toiseau\tpin\n")
+    with pytest.raises(PhrasemillError, match="Give the output another name"):
+        export_over(path.name)
+    assert path.read_text() == "bird\toiseau\tpin\n"

@@ -138,7 +138,7 @@ def test_rebuild_gives_what_a_new_run_would_and_clears_forgotten_text_from_the_d
     settings = ["--extract", "consistent", "--max-tokens", 20, "--tokenized", "--pair", "fr-en"]
     assert "300 pairs, 0 rejected" in phrasemill("rebuild", *settings).stdout
     assert not any(text in on_disk() for text in (b"secret.tsv", b"Zq7Xj"))
-    fresh = phrasemill("run", kept, "--columns", "2,1", *settings, "-w", "fresh", "-o", "-")
+    fresh = phrasemill("run", kept, "--columns", "2,1", *settings, "-w", "fresh", "-o", "-", env={})
     again = phrasemill("run", kept, "--columns", "2,1", "-o", "-")
     assert "already has these pairs" in again.stderr
     assert again.stdout == fresh.stdout != ""

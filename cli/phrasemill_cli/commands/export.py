@@ -47,7 +47,7 @@ def export(
       phrasemill export --format glossary -o terms.xlsx
       phrasemill export --min-count 2 --top 3 -o phrases.tsv
     """
-    from phrasemill.formats.reviews import keep_review
+    from phrasemill.formats.reviews import keeping_review
 
     lists = flag_values.corpus_names(corpus), flag_values.words(label), flag_values.words(head)
     files = [*filter(None, [terms]), *(exclude or ())]
@@ -67,9 +67,8 @@ def export(
                     "to end or, if it was interrupted, finish it with `phrasemill run`."
                 )
             tell(f"Left out: {counted(pending, 'pair')} not yet searchable.")
-        for note in keep_review(output, kind, answers.export):
-            tell(note)
-        write_output(output, answers.export(kind, selection))
+        with keeping_review(output, kind, answers.export, tell):
+            write_output(output, answers.export(kind, selection))
 
     keep_freed_memory()
     destination.ask(question)

@@ -1,6 +1,8 @@
 """Reads people's lists, of verdicts or of terms, as an editor or a spreadsheet saves them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from pydantic import ValidationError
@@ -61,11 +63,8 @@ def read_verdicts(
 ) -> list[Judgement]:
     """All of them, or an error. Under a header, a row with no verdict has not been judged yet."""
     file, found, faults = StoredFile.named(name), [], []
-    content = _content(file, encoding, (TAB, BARS, ";", ","), pair)
-    sheets = list(map(_sheet, content)) if isinstance(content, list) else []
-    titled = [(sheet, *head) for sheet in sheets if (head := _verdict_header(sheet, pair))]
-    bare = [(sheet, None, 2) for sheet in sheets]  # Beside sheets with a header, these are notes.
-    for sheet, header, place_of_verdict in titled or bare:
+    sheets = _judged_sheets(file, encoding, pair)
+    for sheet, header, place_of_verdict in sheets:
         for number, source, target, word in _judged_rows(sheet, header, place_of_verdict, pair):
             place = f"{sheet.name}, line {number}"
             if not (verdict := _VERDICTS.get(word.casefold())):
@@ -76,30 +75,33 @@ def read_verdicts(
                 found.append(Judgement(source=source, target=target, verdict=verdict))
             except ValidationError as error:
                 faults.append(f"{place}: {explain(error.errors()).replace('Value error, ', '')}.")
-    for note in filter(None, (_retyped_note(*one) for one in titled)):
+    for note in filter(None, (_retyped_note(one[0].name, _retyped(*one)) for one in sheets)):
         tell(note)
     if faults or not found:
         more = [f"And {len(faults) - MOST_REPORTS:,} more."] * (len(faults) > MOST_REPORTS)
         layout = "Give lines of `source<TAB>target<TAB>verdict`."
         column = "Write accept, reject or pin in the `verdict` column of each row that you judge."
-        remedy = f"Nothing was stored. {column if titled else layout}"
+        remedy = f"Nothing was stored. {column if sheets and sheets[0][1] else layout}"
         lines = faults[:MOST_REPORTS] or [f"{file.name} has no verdict."]
         raise PhrasemillError("\n".join([*lines, *more, remedy]))
     return found
 
 
-def written_verdicts(name: str) -> list[tuple[str, str, str]]:
-    """Under a header: each source, target and verdict, even a misspelt one. Else there are none."""
-    try:
-        content = _content(StoredFile.named(name), None, (TAB, ";", ","), UNNAMED)
-        return [
-            (source, target, _VERDICTS.get(word.casefold(), word))
-            for sheet in map(_sheet, content if isinstance(content, list) else ())
-            if (head := _verdict_header(sheet, UNNAMED))
-            for _, source, target, word in _judged_rows(sheet, *head, UNNAMED)
-        ]
-    except PhrasemillError:
-        return []
+def marked_rows(name: str) -> Iterator[tuple[str, str, str]]:
+    """Each source, target and verdict, even one that is misspelt, or left out of a retyped row."""
+    for sheet, header, column in _judged_sheets(StoredFile.named(name), None, UNNAMED):
+        for _, source, target, word in _judged_rows(sheet, header, column, UNNAMED):
+            yield source, target, _VERDICTS.get(word.casefold(), word)
+        for row in _retyped(sheet, header, column):
+            yield _cell(row, 0), _cell(row, 1), ""
+
+
+def has_verdict_column(name: str) -> bool:
+    """It reads only the first rows."""
+    with suppress(PhrasemillError):
+        tables = _tables(StoredFile.named(name), None, UNNAMED)
+        return any(_verdict_header(_sheet(table, MOST_ABOVE + 1), UNNAMED) for table in tables)
+    return False
 
 
 def read_terms(
@@ -119,6 +121,20 @@ def read_terms(
         except ValueError as error:
             raise PhrasemillError(f"{file.name}, line {number}: {error}.") from None
     return tuple(terms)
+
+
+def _tables(file: StoredFile, encoding: str | None, pair: LanguagePair) -> list[Table]:
+    content = _content(file, encoding, (TAB, BARS, ";", ","), pair)
+    return content if isinstance(content, list) else []
+
+
+def _judged_sheets(
+    file: StoredFile, encoding: str | None, pair: LanguagePair
+) -> Sequence[tuple[_Sheet, Header | None, int]]:
+    """With the header and the verdicts' column. Beside those with a header, others are notes."""
+    sheets = list(map(_sheet, _tables(file, encoding, pair)))
+    titled = [(sheet, *head) for sheet in sheets if (head := _verdict_header(sheet, pair))]
+    return titled or [(sheet, None, 2) for sheet in sheets]
 
 
 def _verdict_header(sheet: _Sheet, pair: LanguagePair) -> tuple[Header, int] | None:
@@ -151,23 +167,27 @@ def _judged_rows(
             yield row.number, _cell(row, source), _cell(row, target), _cell(row, column)
 
 
-def _retyped_note(sheet: _Sheet, header: Header, column: int) -> str | None:
-    """Of a glossary's rows with no verdict, whose translation is not the one in their example."""
-    titles = [cell.casefold() for cell in header.cells]
+def _retyped(sheet: _Sheet, header: Header | None, column: int) -> list[Row]:
+    """A glossary's rows with no verdict, whose translation is not the one in their example."""
+    titles = [cell.casefold() for cell in header.cells] if header else []
     if not {"target", "target example"} <= set(titles):
-        return None
+        return []
     target, example = titles.index("target"), titles.index("target example")
-    numbers = [
-        str(row.number)
+    return [
+        row
         for row in sheet.below(header)
         if not _cell(row, column)
         and _letters(_cell(row, target)) not in _letters(_cell(row, example))
     ]
+
+
+def _retyped_note(name: str, rows: list[Row]) -> str | None:
+    numbers = [str(row.number) for row in rows]
     if not numbers:
         return None
     more = f" and {len(numbers) - MOST_REPORTS:,} more" * (len(numbers) > MOST_REPORTS)
     return (
-        f"{sheet.name}, line{'s' * (len(numbers) > 1)} {', '.join(numbers[:MOST_REPORTS])}{more}: "
+        f"{name}, line{'s' * (len(numbers) > 1)} {', '.join(numbers[:MOST_REPORTS])}{more}: "
         "a new translation with no verdict is not stored. Write accept or pin in its row."
     )
 
@@ -221,9 +241,9 @@ def _content(
     return [Delimited(text, mark, is_quoted=mark != BARS)]
 
 
-def _sheet(table: Table) -> _Sheet:
+def _sheet(table: Table, most: int | None = None) -> _Sheet:
     rows = [Row(0, table.titles, "")] if table.titles else []
-    for number, cells, _, fault in table.rows():
+    for number, cells, _, fault in islice(table.rows(), most):
         if fault:
             raise PhrasemillError(f"{table.name}, line {number}: {fault}.")
         bare = (unguarded(cell.strip()) if table.separator else cell.strip() for cell in cells)

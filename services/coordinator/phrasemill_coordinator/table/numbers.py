@@ -24,7 +24,7 @@ _EXPONENTS = np.floor((np.arange(256) - 127) * np.log10(2)).astype(np.int64)
 
 
 def general(values: Array) -> Strings:
-    """Numbers of 0 or more, narrowed to float32 and printed like C's `%g`, as in Moses."""
+    """Finite numbers of 0 or more, narrowed to float32 and printed like C's `%g`, as in Moses."""
     return _general(values.astype(np.float32))
 
 

@@ -43,7 +43,7 @@ def excerpts(tokens: Tokens, starts: Ints, ends: Ints) -> Strings:
 
 
 def joined(*parts: tuple[Strings, str]) -> Strings:
-    """For each row: its string from each column in turn, followed by that column's short ending."""
+    """For each row: each column's string in turn, and its ending of up to SLACK bytes."""
     texts = [column.data for column, _ in parts]
     endings = np.array([ending for _, ending in parts], f"S{SLACK}").view(np.uint8)
     return _joined(
