@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import docker
 from docker.errors import ImageNotFound
 
 STAND_IN = "phrasemill-stand-in:1"
@@ -44,3 +45,7 @@ def _share_package_index(root):
 def _call(*command):
     result = subprocess.run(command, capture_output=True, text=True, check=False, timeout=900)
     assert result.returncode == 0, result.stdout + result.stderr
+
+
+if __name__ == "__main__":  # To have it ready before the tests need it.
+    stand_in(docker.from_env(timeout=600))

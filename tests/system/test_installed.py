@@ -30,14 +30,15 @@ def source():
     return copy
 
 
-def test_the_main_job_from_a_wheel_and_from_a_git_url(source):
+def test_the_main_job_from_a_wheel_and_from_a_git_url(source, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("kernels").absolute()))  # To compile only once.
     pip = ["env/bin/python", "-m", "pip", "--quiet"]
     call(sys.executable, "-m", "venv", "env")
     call(*pip, "wheel", "--no-deps", "--wheel-dir", "dist", source)
     requirements = [*Path("dist").glob("*.whl"), f"git+{source.as_uri()}"]
     assert len(requirements) == 2
     for number, requirement in enumerate(requirements):
-        call(*pip, "install", "--only-binary", ":all:", requirement)
+        call(*pip, "install", "--no-compile", "--only-binary", ":all:", requirement)
         run = ["run", EXAMPLE, "--pair", "zh-en", "-w", f"w{number}", "-o", f"table{number}"]
         assert "0 rejected" in call("env/bin/phrasemill", *run)
         assert "火车站 ||| train station |||" in Path(f"table{number}").read_text("utf-8")
