@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from typer import BadParameter
 from typer.core import TyperCommand, TyperGroup
 
 from phrasemill_cli import guesses
@@ -26,7 +27,11 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if not ctx.resilient_parsing:  # As it is in completion.
             guesses.check_flags(self.name or "", args)
-        return super().parse_args(ctx, args)
+        try:
+            return super().parse_args(ctx, args)
+        except BadParameter as error:  # Typer passes pydantic's wording on.
+            error.message = error.message.removeprefix("Value error, ")
+            raise
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         shown = [(p, row) for p in self.get_params(ctx) if (row := p.get_help_record(ctx))]

@@ -61,6 +61,7 @@ def test_a_closed_pipe_is_no_error(travel, command):
     [
         ("glossary", "export --format glossary", 2),
         ("align -i corpus -d -p params", "--save-model", 2),
+        ("export --format excel", "'--format': 'excel' is not one of 'moses', ", 2),
         ("export --format glossary --reverse", "rebuild --pair", 2),
         ("read My memory.tmx --pair zh-en", "in quotes", 1),
         ("status -w PARENT", "There is one inside it: -w '", 1),
