@@ -30,7 +30,7 @@ bench: $(READY) $(CORPUS)
 
 # More processes than cores, since tests of real processes spend time waiting.
 test: $(READY)
-	$(BIN)/pytest -q --numprocesses 3 --dist loadfile
+	$(BIN)/pytest -q --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 test-recovery: $(READY)
 	$(BIN)/pytest -q --numprocesses 4 -m recovery

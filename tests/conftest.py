@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import tempfile
@@ -8,8 +9,11 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.parts import Server
 from phrasemill.queues.broker import Broker
+from phrasemill_cli import libraries
 from tests.corpora import write
 from tests.processes import EXAMPLE, phrasemill
+
+libraries.tune()
 
 # No deadline, since the first example may compile a kernel.
 settings.register_profile(
@@ -37,6 +41,12 @@ def pytest_sessionstart(session):
             words = write(Path(folder, "words"), [("火车站", "train station")])
             flags = [EXAMPLE, "--pair", "zh-en", "--dictionary", words]
             phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-", env={})
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no core is idle at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "system")
+    gc.freeze()  # Or every full collection would visit all that has been imported.
 
 
 def pytest_make_parametrize_id(val, argname):

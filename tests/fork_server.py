@@ -1,6 +1,6 @@
-"""Imports what the commands need, once, and then forks a process for each line of its input.
+"""Loads what the commands need, once, and then forks a process for each line of its input.
 
-Imports are most of what a command costs on a test's few pairs. multiprocessing has such a server,
+That is most of what a command costs on a test's few pairs. multiprocessing has such a server,
 but its children skip Python's own way of ending, which is under test too.
 """
 
@@ -24,16 +24,20 @@ SLOW_TO_IMPORT = (
     "phrasemill_coordinator.waves",
     "phrasemill_coordinator.table.export",
     "phrasemill_coordinator.asking",
-    "wordfreq",
+    "phrasemill.remote",
+    "phrasemill.formats.lists",
 )
 
 
-def become(arguments, folder, variables, outputs, seconds):
+def become(arguments, folder, variables, text, outputs, seconds):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)
-    for descriptor, path in enumerate([os.devnull, *outputs]):
-        os.dup2(opened := os.open(path, os.O_RDWR), descriptor)
+    reader, writer = os.pipe()
+    os.write(writer, text.encode())
+    os.close(writer)
+    for descriptor, opened in enumerate([reader, *(os.open(o, os.O_WRONLY) for o in outputs)]):
+        os.dup2(opened, descriptor)
         os.close(opened)
     signal.alarm(seconds)
     sys.argv[1:] = arguments
@@ -46,6 +50,9 @@ if __name__ == "__main__":
     for name in SLOW_TO_IMPORT:
         import_module(name)
     import_module("phrasemill_cli.stack.workers").warm_up()
+    import_module("phrasemill.formats.labels").language_of("English")
+    for language in ("en", "fr"):
+        import_module("phrasemill.text.everyday").frequencies(language)
     gc.freeze()
     while line := sys.stdin.buffer.raw.readline():
         child = os.fork() or become(*json.loads(line))

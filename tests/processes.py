@@ -19,13 +19,15 @@ COMMAND = [sys.executable, "-m", "phrasemill_cli"]
 # Only so that a hang ends: a first run compiles every kernel.
 PATIENCE = 300
 
+_PIPE_BYTES = 4096  # Any pipe holds this much with no reader.
 _idle_servers = []
 
 
-def phrasemill(*arguments, code=0, stdin=None, env=None):
-    """With `stdin` or `env`, even an empty one, it starts a new Python. Or else it is forked."""
+def phrasemill(*arguments, code=0, stdin="", env=None):
+    """With an `env`, even an empty one, or much input, it starts a new Python, and else forks."""
     words = list(map(str, arguments))
-    result = _forked(words) if stdin is None and env is None else _started(words, stdin, env or {})
+    is_plain = env is None and len(stdin.encode()) <= _PIPE_BYTES
+    result = _forked(words, stdin) if is_plain else _started(words, stdin, env or {})
     assert result.returncode == code, result.stderr
     assert "Traceback" not in result.stderr
     return result
@@ -43,7 +45,7 @@ def _started(words, stdin, env):
     )
 
 
-def _forked(words):
+def _forked(words, stdin):
     try:
         server = _idle_servers.pop()
     except IndexError:
@@ -51,7 +53,8 @@ def _forked(words):
         server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         atexit.register(server.communicate)
     with _text_file() as output, _text_file() as messages:
-        order = [words, str(Path.cwd()), dict(os.environ), [output.name, messages.name], PATIENCE]
+        outputs = output.name, messages.name
+        order = words, str(Path.cwd()), dict(os.environ), stdin, outputs, PATIENCE
         server.stdin.write(json.dumps(order).encode() + b"\n")
         server.stdin.flush()
         code = int(server.stdout.readline())
