@@ -96,9 +96,8 @@ def _show(name: str, cost: Cost, table: Path | None, quality: str) -> None:
     print(f"{name:28}{times}{entries:>12}{quality}", flush=True)
 
 
-def one_round(corpus: Path, trial: Trial, peers: Peers) -> dict[str, float]:
+def one_round(corpus: Path, pairs: Pairs, trial: Trial, peers: Peers) -> dict[str, float]:
     """Prints a table, and returns its wall times."""
-    pairs = read_pairs(corpus)
     print(f"{len(pairs):,} pairs".ljust(28) + _TITLES)
     cost, usual = trial.run(corpus)
     _show("phrasemill", cost, usual / "table", trial.quality(usual))
@@ -150,7 +149,7 @@ def main() -> None:
         places = [*given.peers, Path(sys.executable).parent]
         peers = Peers(folder / "peers", pairs := read_pairs(corpus), places)
         trial.run(write_rows(folder / "start.tsv", pairs[:WARM_UP_PAIRS]), *AS_MOSES)
-        rounds = [one_round(corpus, trial, peers) for _ in range(max(given.rounds, 1))]
+        rounds = [one_round(corpus, pairs, trial, peers) for _ in range(max(given.rounds, 1))]
         sys.exit(not conclude(rounds, peers) and given.check)
 
 

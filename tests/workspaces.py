@@ -6,7 +6,7 @@ from pathlib import Path
 
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import ReadOptions
-from phrasemill.formats.survey import survey
+from phrasemill.formats.survey import survey, usable
 from phrasemill.languages import LanguagePair
 from phrasemill.offers import Mode, Offer
 from phrasemill.queues.messages import ExtractRequest, FilterRequest, Ticket
@@ -89,7 +89,7 @@ class Bench:
         options = ReadOptions(self.settings.pair, self.settings.tokenized, len(rows[0]) == 3)
         names = [own and str(write(f"trees{k}", zip(own))) for k, own in enumerate(trees)]
         (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options, names)
-        offer = Offer(corpus, source.name, survey(source.read()).digest, mode)
+        offer = Offer(corpus, source.name, survey(usable(source)).digest, mode)
         with self.database.transaction() as store:
             if intake.choose(store, [offer], self.told.append) == [True]:
                 number = corpora.open_input(store, *offer[:3])

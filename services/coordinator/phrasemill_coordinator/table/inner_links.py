@@ -77,8 +77,8 @@ def as_text(by_target: Strings, rows: Ints, mirrored: bool) -> Strings:
                 out[at] = _SPACE
                 at += 1
             other = np.int64(by_target.data[position]) - 1
-            at = write_digits(out, at, target if mirrored else int(other), 1)
+            at = write_digits(out, at, target if mirrored else int(other))
             out[at] = _DASH
-            at = write_digits(out, at + 1, int(other) if mirrored else target, 1)
+            at = write_digits(out, at + 1, int(other) if mirrored else target)
         first[k + 1] = at
     return Strings(out[:at], first)

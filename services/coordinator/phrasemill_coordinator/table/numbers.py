@@ -29,10 +29,10 @@ def general(values: Array) -> Strings:
 
 
 @kernel
-def write_digits(out: Bytes, at: int, number: int, width: int) -> int:
-    """Write at least `width` digits, and return the position after them."""
+def write_digits(out: Bytes, at: int, number: int) -> int:
+    """Write its digits, and return the position after them."""
     size, limit = 1, 10
-    while size < width or limit <= number:
+    while limit <= number:
         size, limit = size + 1, limit * 10
     rest = np.uint64(number)  # Python's rules for dividing signed numbers cost twice as much.
     for k in range(size):
