@@ -14,20 +14,20 @@ from pathlib import Path
 from benchmarks.arguments import script_parser
 from benchmarks.gold import append_gold, are_right, gold_spans, gold_text, texts_with_gold
 from benchmarks.measure import least_seconds
-from phrasemill.columns import Spans
-from phrasemill.cores import cores
+from phrasemill.batch.columns import Spans
+from phrasemill.batch.text import Text
 from phrasemill.evaluation.gold import read_gold
 from phrasemill.settings import MAX_LENGTH, Extraction
-from phrasemill.text.batch import Text
+from phrasemill.system.cores import cores
 from phrasemill.text.tokens import Tokens
-from phrasemill.trees.chunkers import Chunker
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.align import BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
-from phrasemill_aligner.passes import perform
+from phrasemill.trees.chunker_model import Chunker
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.batch_alignment import BatchAlignment
+from phrasemill_aligner.passes import run_passes
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_aligner.standalone.training import learn
+from phrasemill_extractor.chunking.monolingual import Reader
 from phrasemill_extractor.chunking.pairs import ChunkPairs, chunk_pairs
-from phrasemill_extractor.chunking.readings import Reader
 
 LEAST_RATE, LEAST_SHARE_OF_HMM = 500, 1 / 6
 
@@ -39,11 +39,11 @@ def main() -> None:
     corpus, gold_file, *files = vars(parser.parse_args()).values()
     gold = read_gold(str(gold_file))
     texts = texts_with_gold(str(corpus), gold)
-    model = learn(lambda _: texts, Means(), cores())
+    model = learn(lambda _: texts, AlignerResources(), cores())
     source, target = (Reader(Chunker.from_bytes(file.read_bytes())) for file in files)
 
     def chunking(text: Text) -> partial[ChunkPairs]:
-        links = BatchAlignment(PreparedBatch(text, Means()), model).alignment().links
+        links = BatchAlignment(PreparedBatch(text, AlignerResources()), model).alignment().links
         firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
         return partial(chunk_pairs, text, links, firsts, (source, target), longest=MAX_LENGTH)
 
@@ -61,7 +61,7 @@ def main() -> None:
             chunks = chunking(gold_text(gold))(how).chunks
             print(f"{how:18}", *(described(spans, chunks) for spans in both), flush=True)
     work = partial(chunking(texts[0]), Extraction.CHUNK)
-    aligning = partial(perform, texts[0], Step.FINAL, {Layer.HMM: [model]}, {})
+    aligning = partial(run_passes, texts[0], Pass.FINAL, {Layer.HMM: [model]}, {})
     rate, hmm = (len(texts[0].source) / seconds for seconds in least_seconds([work, aligning], 5))
     print(f"chunk: {rate:,.0f} pairs a second, {rate / hmm:.2f} of the HMM's last pass")
     sys.exit(rate < min(LEAST_RATE, hmm * LEAST_SHARE_OF_HMM))

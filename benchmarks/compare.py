@@ -21,7 +21,7 @@ from benchmarks.peers import NEEDS, Peers
 from benchmarks.serving import Pairs, read_pairs, serving, write_rows
 from phrasemill.evaluation.gold import GoldPair, Item, read_gold, read_items
 from phrasemill.evaluation.measures import link_scores, span_scores
-from phrasemill.formats.lines import TextFile
+from phrasemill.formats.files.text_file import TextFile
 
 # phrasemill is to be at least so many times as fast.
 TARGETS = (

@@ -12,11 +12,11 @@ from benchmarks.arguments import script_parser
 from benchmarks.gold import texts_with_gold
 from benchmarks.measure import least_seconds
 from benchmarks.parsed import FILES, Parsed
-from phrasemill.cores import cores
 from phrasemill.settings import AlignMethod
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.batch import Means
-from phrasemill_aligner.passes import perform
+from phrasemill.system.cores import cores
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.passes import run_passes
+from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_aligner.standalone.training import learn
 
 LEAST_RATE, LEAST_SHARE_OF_HMM = 300, 1 / 6
@@ -28,10 +28,11 @@ def main() -> None:
         parser.add_argument(name)
     parsed = Parsed.read(*vars(parser.parse_args()).values())
     texts = texts_with_gold(parsed.corpus, [])
-    model = dict.fromkeys(Layer, (learn(lambda _: texts, Means(), cores()),))
+    model = dict.fromkeys(Layer, (learn(lambda _: texts, AlignerResources(), cores()),))
     methods = AlignMethod.DEPENDENCY, AlignMethod.HMM
     works = [
-        partial(perform, parsed.text, Step.AT_ONCE, model, {}, Means(method=m)) for m in methods
+        partial(run_passes, parsed.text, Pass.AT_ONCE, model, {}, AlignerResources(method=m))
+        for m in methods
     ]
     rate, hmm = (len(parsed.gold) / seconds for seconds in least_seconds(works, 5))
     print(f"dependency: {rate:,.0f} pairs a second, {rate / hmm:.2f} of the HMM's {hmm:,.0f}")

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import PHRASEMILL
-from phrasemill.arrays import Bools
-from phrasemill.columns import Spans
+from phrasemill.batch.columns import Spans
+from phrasemill.batch.text import Text
 from phrasemill.evaluation.gold import GoldPair, read_gold, read_items
 from phrasemill.evaluation.measures import link_scores
+from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.inputs import open_inputs
-from phrasemill.formats.lines import TextFile
 from phrasemill.formats.pairs import Pair, ReadOptions
 from phrasemill.languages import UNNAMED
+from phrasemill.numeric.arrays import Bools
 from phrasemill.settings import Settings
-from phrasemill.text.batch import Text
-from phrasemill_aligner.standalone.spool import cut_batches
+from phrasemill_aligner.standalone.spool import tokenized_batches
 
 TOKENIZED = Settings(UNNAMED, tokenized=True)
 
@@ -65,7 +65,7 @@ def texts_with_gold(corpus: str | None, gold: list[GoldPair]) -> list[Text]:
     inputs = open_inputs([corpus] if corpus else [], ReadOptions.of(TOKENIZED))
     pairs = [item for one in inputs for item in one.read() if isinstance(item, Pair)]
     pairs += [Pair(0, pair.source, pair.target) for pair in gold]
-    return [batch.text for batch in cut_batches(pairs, TOKENIZED)]
+    return [batch.text for batch in tokenized_batches(pairs, TOKENIZED)]
 
 
 def gold_text(gold: list[GoldPair]) -> Text:

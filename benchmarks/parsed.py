@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.gold import TOKENIZED, are_right, texts_with_gold
-from phrasemill.arrays import Bools
-from phrasemill.columns import Alignment, Spans
-from phrasemill.cores import cores
+from phrasemill.batch.columns import Alignment, Spans
+from phrasemill.batch.text import Text
 from phrasemill.evaluation.gold import GoldPair, read_gold
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions
+from phrasemill.numeric.arrays import Bools
 from phrasemill.settings import MAX_LENGTH
-from phrasemill.text.batch import Text
+from phrasemill.system.cores import cores
 from phrasemill.trees.forest import Forest, is_phrase
-from phrasemill_aligner.align import BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill_aligner.batch_alignment import BatchAlignment
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_aligner.standalone.training import learn
 
 FILES = ("CORPUS", "GOLD", "SOURCE_TREES", "TARGET_TREES")
@@ -38,10 +38,10 @@ class Parsed(NamedTuple):
             raise SystemExit(f"The trees are not those of {gold}.")
         return cls(Path(gold).name, corpus, labels, text)
 
-    def aligned(self, means: Means) -> Alignment:
+    def aligned(self, means: AlignerResources) -> Alignment:
         return self.expected(means)[1].alignment()
 
-    def expected(self, means: Means) -> tuple[PreparedBatch, BatchAlignment]:
+    def expected(self, means: AlignerResources) -> tuple[PreparedBatch, BatchAlignment]:
         """After the corpus."""
         texts, batch = (
             [*texts_with_gold(self.corpus, []), self.text],

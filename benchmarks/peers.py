@@ -7,9 +7,9 @@ from shutil import which
 
 from benchmarks.measure import Cost, measure
 from benchmarks.serving import Pairs
-from phrasemill.cores import cores
 from phrasemill.formats.moses import BARS, escape
 from phrasemill.settings import MAX_LENGTH
+from phrasemill.system.cores import cores
 
 # The programs that each needs. eflomal's links are symmetrized by atools, if that is there.
 NEEDS = {

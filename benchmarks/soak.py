@@ -23,12 +23,12 @@ from statistics import median
 
 from benchmarks.arguments import corpus_parser
 from benchmarks.measure import PHRASEMILL
-from benchmarks.parts import Deployment, Part, deployed
+from benchmarks.processes import Deployment, Part, deployed
 from benchmarks.serving import Pairs, read_pairs
-from phrasemill.connection import Connection
-from phrasemill.queues.broker import LEASE_SECONDS, Broker, key
-from phrasemill.remote import Remote
-from phrasemill.stages import Stage
+from phrasemill.api.connection import Connection
+from phrasemill.api.remote_workspace import RemoteWorkspace
+from phrasemill.runtime.broker import LEASE_SECONDS, Broker, key
+from phrasemill.runtime.worker_kinds import Stage
 
 WORKERS = [Stage.ALIGNER, Stage.ALIGNER, Stage.EXTRACTOR, Stage.FILTER]
 PAUSE_SECONDS = LEASE_SECONDS + 4
@@ -125,8 +125,8 @@ def _recover(deployment: Deployment, feeder: Feeder) -> None:
     """Until a new post is searchable, and so is all that was acknowledged before it."""
     feeder.post()
     deadline = time.monotonic() + PATIENCE_SECONDS
-    with closing(Remote(Connection(deployment.served.url))) as remote:
-        for _ in remote.waiting("soak", (0, feeder.last_batch), lambda problem: None):
+    with closing(RemoteWorkspace(Connection(deployment.served.url))) as remote:
+        for _ in remote.poll_pending("soak", (0, feeder.last_batch), lambda problem: None):
             if time.monotonic() > deadline:
                 sys.exit(f"No recovery in {PATIENCE_SECONDS} s: {remote.status().problems}")
 

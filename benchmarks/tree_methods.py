@@ -16,19 +16,19 @@ from benchmarks.arguments import script_parser
 from benchmarks.gold import TOKENIZED, gold_spans
 from benchmarks.measure import least_seconds
 from benchmarks.parsed import FILES, Parsed
-from phrasemill.columns import Alignment, Candidates, Spans
-from phrasemill.formats.dictionaries import read_wordbooks
+from phrasemill.batch.columns import Alignment, Candidates, Spans
+from phrasemill.batch.text import Text
+from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.settings import MAX_LENGTH, Extraction, Strategy
-from phrasemill.text.batch import Text
+from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
-from phrasemill.words.wordbook import Wordbook
-from phrasemill_aligner.batch import Means
 from phrasemill_aligner.evidence.lexicon import Lexicon
+from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_extractor.candidates import extract
 from phrasemill_extractor.methods import as_spans
-from phrasemill_extractor.syntax.matching import best_nodes, settle_conflicts
-from phrasemill_extractor.syntax.projection import Ties
+from phrasemill_extractor.syntax.tree_to_string import Ties
+from phrasemill_extractor.syntax.tree_to_tree import best_nodes, settle_conflicts
 
 METHODS = [method for method in Extraction if method.needs_trees]
 MOST_TIME = 2.0  # Of the induced tree's.
@@ -80,11 +80,11 @@ def main() -> None:
     print(f"{'':24}{'found':>17}{'kept':>17}")
     for method in METHODS:
         show(method, in_a_workspace(parsed, trees, method))
-    book = Wordbook.joined(read_wordbooks([dictionary], [thesaurus], None, print).values())
-    lexicon, hmm = Lexicon.of(book), parsed.aligned(Means())
+    book = Dictionary.joined(read_dictionaries([dictionary], [thesaurus], None, print).values())
+    lexicon, hmm = Lexicon.of(book), parsed.aligned(AlignerResources())
     print(f"{'links from':24}{'matched':>17}{'no conflicts':>17}")
     for name, strategies in (("dictionary", (Strategy.DICTIONARY,)), ("cascade", tuple(Strategy))):
-        show(name, by_the_paper(parsed, parsed.aligned(Means(lexicon, strategies))))
+        show(name, by_the_paper(parsed, parsed.aligned(AlignerResources(lexicon, strategies))))
     show("hmm", by_the_paper(parsed, hmm))
     ratios = time_ratios(parsed, hmm)
     for method, ratio in ratios.items():

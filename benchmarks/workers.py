@@ -16,19 +16,19 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.arguments import corpus_parser
-from benchmarks.parts import Server, working
+from benchmarks.processes import Server, working
 from benchmarks.serving import read_pairs
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
-from phrasemill.queues.broker import Broker
+from phrasemill.runtime.broker import Broker
+from phrasemill.runtime.worker_kinds import Stage
 from phrasemill.settings import MODEL_CAP, Settings
-from phrasemill.stages import Stage
-from phrasemill.words.schedule import Step
-from phrasemill_coordinator import waves
-from phrasemill_coordinator.delivery.courier import Courier
+from phrasemill.word_model.passes import Pass
+from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
 from phrasemill_coordinator.owner import own
-from phrasemill_coordinator.store import corpora, ledger
-from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill_coordinator.scheduling import batch_policy
 
 LEAST_GAIN, LEAST_WORKERS = 1.7, 30
 ROUNDS = 3
@@ -62,25 +62,27 @@ def run(pairs: list[Pair], settings: Settings, aligners: int) -> Run:
         tempfile.TemporaryDirectory() as name,
         Server() as server,
         working(Path(name), server, stages) as workers,
-        own(Workspace(Path(name, "workspace")), settings, print) as owner,
+        own(DatabaseFile(Path(name, "workspace")), settings, print) as owner,
     ):
         with owner.database.transaction() as store:
             number = corpora.open_input(store, "corpus", "corpus", None)
             batches = corpora.add(store, number, pairs, settings)
             corpora.admit(store, number, "corpus")
-            ledger.plan_waves(store)
+            ledger.plan_passes(store)
 
         def clocks() -> Clocks:
             spent = (sum(_cpu(w.process) for s, w in workers if s is stage) for stage in Stage)
             return Clocks(time.monotonic(), time.process_time(), _cpu(server.process), *spent)
 
-        def watch(progress: waves.Progress) -> None:
-            if progress.step is not Step.FINAL:
+        def watch(progress: batch_policy.Progress) -> None:
+            if progress.step is not Pass.FINAL:
                 learnt[:] = [clocks()]
 
         learnt = [start := clocks()]
-        courier = Courier(owner.database, Broker(server.url), MODEL_CAP)
-        waves.drain(owner.database, courier, len(stages) + aligners, waves.Audience(watch, print))
+        courier = Dispatcher(owner.database, Broker(server.url), MODEL_CAP)
+        batch_policy.drain(
+            owner.database, courier, len(stages) + aligners, batch_policy.Audience(watch, print)
+        )
         return Run(len(batches), learnt[0].since(start), clocks().since(start))
 
 

@@ -4,7 +4,7 @@ import random
 from functools import cache
 from pathlib import Path
 
-from phrasemill.formats.trees.treebanks import Chunked
+from phrasemill.formats.treebanks.training_data import Chunked
 from phrasemill_extractor.chunking.training import train
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.parts import Server
-from phrasemill.queues.broker import Broker
-from phrasemill_cli import libraries
+from benchmarks.processes import Server
+from phrasemill.runtime.broker import Broker
+from phrasemill_cli import startup
 from tests.corpora import write
 from tests.processes import EXAMPLE, phrasemill
 
-libraries.tune()
+startup.tune()
 
 # No deadline, since the first example may compile a kernel.
 settings.register_profile(

@@ -12,20 +12,20 @@ import signal
 import sys
 from importlib import import_module
 
-from phrasemill_cli import libraries
+from phrasemill_cli import startup
 
 SLOW_TO_IMPORT = (
     "phrasemill_cli.main",
     "phrasemill_cli.running",
-    "phrasemill_cli.aligning",
-    "phrasemill_cli.summary",
-    "phrasemill.compiling.dispatch",
+    "phrasemill_cli.align.align_lines",
+    "phrasemill_cli.display.run_summary",
+    "phrasemill.numeric.kernel_cache",
     "phrasemill_coordinator.owner",
-    "phrasemill_coordinator.waves",
-    "phrasemill_coordinator.table.export",
-    "phrasemill_coordinator.asking",
-    "phrasemill.remote",
-    "phrasemill.formats.lists",
+    "phrasemill_coordinator.scheduling.batch_policy",
+    "phrasemill_coordinator.exports.export",
+    "phrasemill.storage.connect",
+    "phrasemill.api.remote_workspace",
+    "phrasemill.formats.review_lists",
 )
 
 
@@ -46,13 +46,13 @@ def become(arguments, folder, variables, text, outputs, seconds):
 
 
 if __name__ == "__main__":
-    libraries.tune()
+    startup.tune()
     for name in SLOW_TO_IMPORT:
         import_module(name)
     import_module("phrasemill_cli.stack.workers").warm_up()
-    import_module("phrasemill.formats.labels").language_of("English")
+    import_module("phrasemill.formats.languages.language_names").language_of("English")
     for language in ("en", "fr"):
-        import_module("phrasemill.text.everyday").frequencies(language)
+        import_module("phrasemill.text.word_frequency").frequencies(language)
     gc.freeze()
     while line := sys.stdin.buffer.raw.readline():
         child = os.fork() or become(*json.loads(line))

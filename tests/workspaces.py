@@ -4,27 +4,29 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+from phrasemill.api.ingest.input_specs import InputSpec, Mode
+from phrasemill.api.selection import ExportFormat, Selection
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import ReadOptions
-from phrasemill.formats.survey import survey, usable
+from phrasemill.formats.validation import usable, validate
 from phrasemill.languages import LanguagePair
-from phrasemill.offers import Mode, Offer
-from phrasemill.queues.messages import ExtractRequest, FilterRequest, Ticket
-from phrasemill.scoring.models import built_in_model
-from phrasemill.selection import ExportFormat, Selection
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.runtime.message import ExtractRequest, FilterRequest, Ticket
+from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import FilterKind, Settings
+from phrasemill.storage import metadata, verdicts, word_counts
+from phrasemill.storage.resources import filters
 from phrasemill.verdicts import Judgement
-from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.align import BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.jobs import align
-from phrasemill_coordinator import intake
-from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.store import corpora, facts, filters, ledger, verdicts, word_counts
-from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
+from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.ingest import admission
+from phrasemill_coordinator.queries import Local
 from phrasemill_extractor.jobs import find_candidates
-from phrasemill_filter.evidence.words import Knowledge
+from phrasemill_filter.features.words import Knowledge
 from phrasemill_filter.jobs import score_candidates
 from tests.corpora import write
 
@@ -39,14 +41,14 @@ def through_the_stages(request, model, scorer=None):
     scorer, knowledge = scorer or built_in_model(), Knowledge(model.get(Layer.HMM, ()))
     if isinstance(request, FilterRequest):
         return score_candidates(request, scorer, knowledge)
-    answer = align(request, model, Means(cascade=request.settings.cascade))
+    answer = align(request, model, AlignerResources(cascade=request.settings.cascade))
     if isinstance(answer, ExtractRequest):
         return score_candidates(find_candidates(answer), scorer, knowledge)
     return answer
 
 
 def _new_workspace():
-    return Workspace(Path(tempfile.mkdtemp(dir=".")).absolute())
+    return DatabaseFile(Path(tempfile.mkdtemp(dir=".")).absolute())
 
 
 @cache
@@ -76,10 +78,10 @@ class Bench:
         self.settings, files = copy_of or (settings, _empty(settings))
         self.workspace = _new_workspace()
         for name, content in files.items():
-            (self.workspace.folder / name).write_bytes(content)
+            (self.workspace.path / name).write_bytes(content)
         self.database = self.workspace.open_to_write(print)
         with self.database.transaction() as store:
-            store.set_fact(facts.IDENTITY, self.workspace.folder.name)
+            store.set_metadata(metadata.IDENTITY, self.workspace.path.name)
         self.answers = Local(self.database)
         self.told = []
 
@@ -89,23 +91,25 @@ class Bench:
         options = ReadOptions(self.settings.pair, self.settings.tokenized, len(rows[0]) == 3)
         names = [own and str(write(f"trees{k}", zip(own))) for k, own in enumerate(trees)]
         (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options, names)
-        offer = Offer(corpus, source.name, survey(usable(source)).digest, mode)
+        offer = InputSpec(corpus, source.name, validate(usable(source)).digest, mode)
         with self.database.transaction() as store:
-            if intake.choose(store, [offer], self.told.append) == [True]:
+            if admission.choose(store, [offer], self.told.append) == [True]:
                 number = corpora.open_input(store, *offer[:3])
                 corpora.add(store, number, source.read(), self.settings)
-                intake.admit(store, [(offer, number)])
-                ledger.plan_waves(store)
+                admission.admit(store, [(offer, number)])
+                ledger.plan_passes(store)
         return self
 
     def next_tasks(self):
         with self.database.transaction() as store:
-            return [task for wave in ledger.waves(store)[:1] for task in ledger.tasks(store, wave)]
+            return [
+                task for wave in ledger.revisions(store)[:1] for task in ledger.tasks(store, wave)
+            ]
 
     def work(self, task):
         with self.database.transaction() as store:
             ticket, scorer = Ticket("owner", task, 1), filters.in_use(store)
-            if task.step is Step.SCORE:
+            if task.step is Pass.SCORE:
                 request = ledger.request_to_score(store, ticket)
             else:
                 request = ledger.request(store, ticket, self.settings)
@@ -128,7 +132,7 @@ class Bench:
     def choose(self, kind):
         with self.database.transaction() as store:
             filters.choose(store, FilterKind(kind))
-            ledger.plan_waves(store)
+            ledger.plan_passes(store)
         return self
 
     def judge(self, *rows):
@@ -150,5 +154,5 @@ class Bench:
 def given_alignment(text, links):
     """Of cut text whose links, a list for each pair, are certain."""
     lines = [" ".join(f"{i}-{j}" for i, j in own) for own in links]
-    batch = PreparedBatch(text._replace(links=lines), Means())
+    batch = PreparedBatch(text._replace(links=lines), AlignerResources())
     return BatchAlignment(batch, Counts.empty()).alignment()

@@ -3,12 +3,12 @@
 import gc
 import sys
 
-from phrasemill_cli import libraries, signals
+from phrasemill_cli import signals, startup
 
 
 def start() -> None:
     signals.install()
-    libraries.tune()
+    startup.tune()
     try:
         from phrasemill_cli.main import main
     except KeyboardInterrupt:

@@ -29,8 +29,8 @@ class Chunkers(NamedTuple):
 
 
 def _read(name: str, side: int, language: str, tell: Callable[[str], None]) -> bytes:
-    from phrasemill.formats.scripts import is_in_script
-    from phrasemill.trees.chunkers import Chunker
+    from phrasemill.formats.languages.identification import is_in_script
+    from phrasemill.trees.chunker_model import Chunker
 
     try:
         data = Path(name).read_bytes()

@@ -9,12 +9,12 @@ import typer
 
 from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
-from phrasemill_coordinator.asking import ask, reach_owner
-from phrasemill_coordinator.store.folder import Folder
+from phrasemill.storage.connect import ask, reach_owner
+from phrasemill.storage.folder import WorkspaceFolder
 
 if TYPE_CHECKING:
-    from phrasemill.remote import Remote
-    from phrasemill_coordinator.answering import Answers
+    from phrasemill.api.remote_workspace import RemoteWorkspace
+    from phrasemill_coordinator.queries import Answers
 
 T = TypeVar("T")
 
@@ -28,18 +28,18 @@ class Destination:
         of_workspace, of_url = (_STRONGEST_FIRST.index(s.name if s else "DEFAULT") for s in sources)
         if of_workspace == of_url == 0:
             raise UsageError("-w names a workspace and --url a service. Give only one.")
-        self.folder = Folder(workspace)
+        self.folder = WorkspaceFolder(workspace)
         self.is_named = min(of_workspace, of_url) < _STRONGEST_FIRST.index("DEFAULT")
         self.url = url if of_url <= of_workspace else None
 
-    def owner(self) -> "Remote | None":
+    def owner(self) -> "RemoteWorkspace | None":
         """The process to send changes to, if one has the workspace."""
         if not self.url:
             return reach_owner(self.folder)
-        from phrasemill.connection import Connection
-        from phrasemill.remote import Remote
+        from phrasemill.api.connection import Connection
+        from phrasemill.api.remote_workspace import RemoteWorkspace
 
-        return Remote(Connection(self.url))
+        return RemoteWorkspace(Connection(self.url))
 
     def ask(self, question: Callable[["Answers"], T]) -> T:
         if self.url and (remote := self.owner()):

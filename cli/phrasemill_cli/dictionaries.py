@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from phrasemill.languages import LanguagePair
 
 if TYPE_CHECKING:
-    from phrasemill.words.wordbook import Wordbook
-    from phrasemill_coordinator.store.wordbooks import Wanted
+    from phrasemill.storage.resources.dictionaries import Wanted
+    from phrasemill.text.dictionary import Dictionary
 
 
 class NamedBooks(NamedTuple):
@@ -21,15 +21,15 @@ class NamedBooks(NamedTuple):
     def files(self) -> list[str]:
         return [str(path) for path in (*(self.dictionaries or ()), *(self.thesauri or ()))]
 
-    def books(self, tell: Callable[[str], None], pair: LanguagePair) -> dict[str, "Wordbook"]:
+    def books(self, tell: Callable[[str], None], pair: LanguagePair) -> dict[str, "Dictionary"]:
         if not self.files:
             return {}
-        from phrasemill.formats.dictionaries import read_wordbooks
+        from phrasemill.formats.dictionaries import read_dictionaries
 
         files = self.dictionaries or (), self.thesauri or ()
-        return read_wordbooks(*files, self.encoding, tell, pair)
+        return read_dictionaries(*files, self.encoding, tell, pair)
 
     def read(self, tell: Callable[[str], None], pair: LanguagePair) -> "Wanted":
-        from phrasemill_coordinator.store.wordbooks import Wanted
+        from phrasemill.storage.resources.dictionaries import Wanted
 
         return Wanted(self.books(tell, pair), self.drops_others)

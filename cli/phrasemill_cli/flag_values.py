@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from phrasemill.api.ingest.input_specs import checked_name
 from phrasemill.languages import LanguagePair
-from phrasemill.offers import checked_name
 from phrasemill.settings import NO_MODEL, AlignMethod, Extraction, strategies_named
-from phrasemill.text.surrogates import without_surrogates
+from phrasemill.system.surrogates import without_surrogates
 
 
 def given_settings(

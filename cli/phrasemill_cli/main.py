@@ -30,8 +30,16 @@ from phrasemill_cli.commands import (
     train,
     verdict,
 )
-from phrasemill_cli.help_pages import CARE, IMPROVING, LIVE, MAKING, TOOLS, Command, Commands
-from phrasemill_cli.terminal import tell
+from phrasemill_cli.display.help_pages import (
+    CARE,
+    IMPROVING,
+    LIVE,
+    MAKING,
+    TOOLS,
+    Command,
+    Commands,
+)
+from phrasemill_cli.display.terminal import notify
 
 _OUTPUT, _ERRORS = 1, 2
 
@@ -107,13 +115,13 @@ def _unread() -> list[int]:
 
 def _fail(error: BaseException) -> NoReturn:
     if signals.was_interrupted():
-        tell(signals.MESSAGE)
+        notify(signals.MESSAGE)
     elif isinstance(error, PhrasemillError):
-        tell(f"Error: {error}")
+        notify(f"Error: {error}")
     else:
         if os.environ.get("PHRASEMILL_DEBUG"):
             traceback.print_exception(error)
-        tell(f"Error: {type(error).__name__}: {error}")
+        notify(f"Error: {type(error).__name__}: {error}")
         if not isinstance(error, OSError | MemoryError):
-            tell("This is a bug. Run again with PHRASEMILL_DEBUG=1, and report what that prints.")
+            notify("This is a bug. Run again with PHRASEMILL_DEBUG=1, and report what that prints.")
     sys.exit(2 if isinstance(error, UsageError) else 1)

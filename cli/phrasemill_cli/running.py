@@ -8,24 +8,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from phrasemill.allocator import keep_freed_memory
+from phrasemill.api import configuration
+from phrasemill.api.export_files import keeping_review
+from phrasemill.api.ingest.input_files import Files, Surveyed
+from phrasemill.api.selection import ExportFormat, Selection
 from phrasemill.errors import UsageError
-from phrasemill.formats.output import is_standard_output, write_output
-from phrasemill.formats.reviews import keeping_review
-from phrasemill.selection import ExportFormat, Selection
-from phrasemill.settings import MODEL_CAP, FilterKind, settle
-from phrasemill_cli import prerequisites
+from phrasemill.formats.files.output import is_standard_output, write_output
+from phrasemill.settings import MODEL_CAP, FilterKind, resolve_settings
+from phrasemill.storage import metadata
+from phrasemill.storage.database import Database
+from phrasemill.storage.resources.dictionaries import Wanted
+from phrasemill.system.allocator import keep_freed_memory
 from phrasemill_cli.chunkers import Chunkers
 from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.offering import Files, Surveyed
-from phrasemill_cli.progress import Display
+from phrasemill_cli.display.progress import Display
+from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.signals import was_interrupted
-from phrasemill_cli.stack.handle import Stack
-from phrasemill_cli.terminal import tell
-from phrasemill_coordinator.store import facts
-from phrasemill_coordinator.store.database import Database
-from phrasemill_coordinator.store.wordbooks import Wanted
-from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill_cli.stack.embedded_stack import Stack
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Job:
 
 def perform(job: Job, wanted: Wanted | None = None, stack: Stack | None = None) -> None:
     """`wanted` is the job's books, if they have been read. `stack` may have been started."""
-    workspace, surveyed, models = Workspace(job.workspace), None, None
+    workspace, surveyed, models = DatabaseFile(job.workspace), None, None
     has_trees = any(job.files.trees)
     keep_freed_memory()
     with ExitStack() as owned:
@@ -58,41 +58,41 @@ def perform(job: Job, wanted: Wanted | None = None, stack: Stack | None = None) 
                     raise UsageError(
                         "Name a file of sentence pairs: phrasemill run FILE --pair zh-en"
                     )
-                settings = settle(None, job.files.implied(job.given))
-                prerequisites.check(settings)
-                models = job.chunkers.read(settings, tell)
-                prerequisites.require_chunks(settings, models, None, has_trees=has_trees)
-                wanted = wanted or job.books.read(tell, settings.pair)
+                settings = resolve_settings(None, job.files.implied(job.given))
+                configuration.check(settings)
+                models = job.chunkers.read(settings, notify)
+                configuration.require_chunks(settings, models, None, has_trees=has_trees)
+                wanted = wanted or job.books.read(notify, settings.pair)
                 surveyed = job.files.survey(settings)
                 stack.start()
             from phrasemill_coordinator.owner import own  # Slow, so the workers load meanwhile.
 
-            owner = owned.enter_context(own(workspace, settings, tell))
+            owner = owned.enter_context(own(workspace, settings, notify))
             server = owned.enter_context(owner.listening())
             settings = owner.settings(settings._asdict() if settings else job.given)
-            for note in prerequisites.check(settings):
-                tell(note)
-            models = models or job.chunkers.read(settings, tell)
+            for note in configuration.check(settings):
+                notify(note)
+            models = models or job.chunkers.read(settings, notify)
             with owner.database.transaction() as store:
-                prerequisites.require_chunks(settings, models, store, has_trees=has_trees)
-            wanted = wanted or job.books.read(tell, settings.pair)
+                configuration.require_chunks(settings, models, store, has_trees=has_trees)
+            wanted = wanted or job.books.read(notify, settings.pair)
             surveyed = surveyed or job.files.survey(settings)
             for note in owner.keep_parsers(settings):
-                tell(note)
+                notify(note)
             _learn(job, owner.database, surveyed, wanted, models, stack)
-        from phrasemill_cli import cautions
+        from phrasemill_coordinator.ingest import resource_warnings
 
         with owner.database.transaction() as store:
             for warning in (
-                *cautions.match_warnings(store, wanted.books),
-                *cautions.cascade_warnings(store),
-                *cautions.tree_warnings(settings, store),
+                *resource_warnings.match_warnings(store, wanted.books),
+                *resource_warnings.cascade_warnings(store),
+                *resource_warnings.tree_warnings(settings, store),
             ):
-                tell(warning)
+                notify(warning)
         _conclude(job, owner.database)
         with suppress(KeyboardInterrupt):  # The run is complete, whatever becomes of others.
             if not server.wait_until_idle(1):
-                tell("Done. Waiting for an export by another command; Ctrl-C cuts it short.")
+                notify("Done. Waiting for an export by another command; Ctrl-C cuts it short.")
                 server.wait_until_idle(float("inf"))
 
 
@@ -104,25 +104,19 @@ def _learn(
     models: dict[int, bytes],
     stack: Stack,
 ) -> None:
-    from phrasemill_coordinator import intake
-    from phrasemill_coordinator.store import (
-        chunkers,
-        corpora,
-        filters,
-        ledger,
-        second_looks,
-        wordbooks,
-    )
-    from phrasemill_coordinator.store.workspace import stored_settings
+    from phrasemill.storage.resources import chunkers, dictionaries, filters
+    from phrasemill_coordinator.catalog import corpora, input_warnings, ledger
+    from phrasemill_coordinator.catalog.database_file import stored_settings
+    from phrasemill_coordinator.ingest import admission
 
     offers = [one.offer for one in surveyed]
     with database.transaction() as store:
-        is_repeat = store.fact(facts.UNFINISHED) == list(map(list, offers))
-        wanted = [False] * len(offers) if is_repeat else intake.choose(store, offers, tell)
-        changes, new_models = wordbooks.changes(store, books), chunkers.changes(store, models)
-        if not offers and not changes and not new_models and not ledger.waves(store):
-            ledger.plan_waves(store)  # A service may have left batches that are due.
-        has_tasks = bool(ledger.waves(store))
+        is_repeat = store.get_metadata(metadata.UNFINISHED) == list(map(list, offers))
+        wanted = [False] * len(offers) if is_repeat else admission.choose(store, offers, notify)
+        changes, new_models = dictionaries.changes(store, books), chunkers.changes(store, models)
+        if not offers and not changes and not new_models and not ledger.revisions(store):
+            ledger.plan_passes(store)  # A service may have left batches that are due.
+        has_tasks = bool(ledger.revisions(store))
         has_changes = changes or new_models or job.filter not in (None, filters.in_use(store).kind)
     chosen = [one for one, is_wanted in zip(surveyed, wanted, strict=True) if is_wanted]
     if not chosen and not has_changes and not has_tasks:
@@ -130,7 +124,7 @@ def _learn(
     stack.start()
 
     if has_tasks:
-        tell("Going on with the work that the workspace has in hand.")
+        notify("Going on with the work that the workspace has in hand.")
         with Display() as display:
             drain(database, stack, job.model_cap, display)
     if chosen or has_changes:
@@ -142,45 +136,45 @@ def _learn(
                     number = corpora.open_input(store, *offer[:3])
                     corpora.add(store, number, read(), settings, display.counter("Reading", total))
                     stored.append((offer, number))
-                intake.admit(store, stored)
-                notes = list(second_looks.warnings(store, stored))
-                notes += wordbooks.change(store, changes) + filters.choose(store, job.filter)
+                admission.admit(store, stored)
+                notes = list(input_warnings.warnings(store, stored))
+                notes += dictionaries.change(store, changes) + filters.choose(store, job.filter)
                 notes += chunkers.change(store, new_models)
-                ledger.plan_waves(store)
-                store.set_fact(facts.UNFINISHED, offers)
+                ledger.plan_passes(store)
+                store.set_metadata(metadata.UNFINISHED, offers)
             for note in notes:
-                tell(note)
+                notify(note)
             drain(database, stack, job.model_cap, display)
 
 
 def drain(database: Database, stack: Stack, model_cap: int, display: Display) -> None:
     """Work through the ledger, on a stack that has been started."""
-    from phrasemill_coordinator import waves
-    from phrasemill_coordinator.delivery.courier import Courier
+    from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
+    from phrasemill_coordinator.scheduling import batch_policy
 
-    def watch(progress: waves.Progress) -> None:
-        import phrasemill.compiling.dispatch  # noqa: F401 (slow, so once the workers have jobs)
+    def watch(progress: batch_policy.Progress) -> None:
+        import phrasemill.numeric.kernel_cache  # noqa: F401 (slow, so once the workers have jobs)
 
         if was_interrupted():
             raise KeyboardInterrupt
-        stack.check(tell)
+        stack.check(notify)
         display.wave(progress)
 
-    courier = Courier(database, stack.broker(), model_cap)
-    waves.drain(database, courier, stack.capacity, waves.Audience(watch, tell))
+    courier = Dispatcher(database, stack.broker(), model_cap)
+    batch_policy.drain(database, courier, stack.capacity, batch_policy.Audience(watch, notify))
 
 
 def _conclude(job: Job, database: Database) -> None:
-    from phrasemill_cli.summary import summary
-    from phrasemill_coordinator.table.export import count, export
-    from phrasemill_coordinator.table.tally import Tally
+    from phrasemill_cli.display.run_summary import summary
+    from phrasemill_coordinator.exports.entry_tally import Tally
+    from phrasemill_coordinator.exports.export import count, export
 
     tally = Tally()
     lines: list[str] = []
 
     def sum_up() -> None:
-        store.set_fact(facts.PHRASES, tally.kept + tally.hidden)
-        store.set_fact(facts.UNFINISHED, None)
+        store.set_metadata(metadata.PHRASES, tally.kept + tally.hidden)
+        store.set_metadata(metadata.UNFINISHED, None)
         lines.extend(summary(store, tally, job.workspace, job.output))
 
     def table() -> Iterator[bytes]:
@@ -188,7 +182,7 @@ def _conclude(job: Job, database: Database) -> None:
         sum_up()  # While the disk takes the table's end.
 
     with database.transaction() as store:
-        keeping = keeping_review(job.output, job.kind, partial(export, store), tell)
+        keeping = keeping_review(job.output, job.kind, partial(export, store), notify)
         with keeping, Display() as display:
             display.wait(f"Writing {job.output}" if job.output else "Scoring the table")
             if job.output:

@@ -10,16 +10,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from phrasemill.access import Access
-from phrasemill.logs import log_event
-from phrasemill.settings import MODEL_CAP, FilterKind, settle
-from phrasemill_cli import cautions, prerequisites
+from phrasemill.api import configuration
+from phrasemill.api.access import Access
+from phrasemill.settings import MODEL_CAP, FilterKind, resolve_settings
+from phrasemill.storage.resources import chunkers, dictionaries, filters
+from phrasemill.system.logs import log_event
 from phrasemill_cli.chunkers import Chunkers
 from phrasemill_cli.dictionaries import NamedBooks
 from phrasemill_cli.signals import was_interrupted
-from phrasemill_cli.stack.handle import Stack
-from phrasemill_coordinator.store import chunkers, filters, wordbooks
-from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill_cli.stack.embedded_stack import Stack
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.ingest import resource_warnings
 
 _POLL_SECONDS = 0.2
 
@@ -47,7 +48,7 @@ def serve(plan: Plan) -> None:
                 time.sleep(_POLL_SECONDS)
     except KeyboardInterrupt:
         log_event("stopped")
-    from phrasemill_coordinator.browsing.digest import is_any_being_made
+    from phrasemill_coordinator.browsing.background_cache import is_any_being_made
 
     if is_any_being_made():  # Python would end its thread inside native code, which aborts.
         os._exit(0)
@@ -58,11 +59,11 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
     """Gives a function to call now and then, which raises if the workers have gone."""
     from phrasemill_coordinator.http.server import Server, listen
 
-    workspace = Workspace(plan.workspace)
-    settings = None if workspace.exists() else settle(None, plan.given)
+    workspace = DatabaseFile(plan.workspace)
+    settings = None if workspace.exists() else resolve_settings(None, plan.given)
     models = plan.chunkers.read(settings, _note) if settings else None
     if settings:
-        prerequisites.check(settings)
+        configuration.check(settings)
     wanted = settings and plan.books.read(_note, settings.pair)
     _allow_many_files()
     with ExitStack() as held:
@@ -73,19 +74,19 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
         if plan.starts_workers:
             stack.start()
         from phrasemill_coordinator.http.app import service_app  # Slow: the workers load meanwhile.
-        from phrasemill_coordinator.live.service import Service
         from phrasemill_coordinator.owner import own
+        from phrasemill_coordinator.service import Service
 
         owner = held.enter_context(own(workspace, settings, _note))
         settings = owner.settings(settings._asdict() if settings else plan.given)
         wanted = wanted or plan.books.read(_note, settings.pair)
-        notes, broker = prerequisites.check(settings), stack.broker()
+        notes, broker = configuration.check(settings), stack.broker()
         models = models or plan.chunkers.read(settings, _note)
         notes += owner.keep_parsers(settings)
         with owner.database.transaction() as store:
             notes += chunkers.change(store, chunkers.changes(store, models))
-            notes += wordbooks.change(store, wordbooks.changes(store, wanted))
-            notes += filters.choose(store, plan.filter) + cautions.cascade_warnings(store)
+            notes += dictionaries.change(store, dictionaries.changes(store, wanted))
+            notes += filters.choose(store, plan.filter) + resource_warnings.cascade_warnings(store)
         for note in notes:
             _note(note)
         service = Service(owner.database, broker, plan.model_cap)
@@ -98,7 +99,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             log_event("serving", url=url, pair=str(settings.pair), redis=broker.address)
             log_event("page", text=f"Open {url}/ in a browser to search, review and add files.")
         held.callback(service.stopping.set)  # First, so that those who wait get their answers.
-        untried, watch = dict(wanted.books), cautions.TreeWatch(settings, owner.database)
+        untried, watch = dict(wanted.books), resource_warnings.TreeWatch(settings, owner.database)
 
         def check() -> None:
             if plan.starts_workers:
@@ -106,7 +107,7 @@ def live(plan: Plan) -> Iterator[Callable[[], None]]:
             for warning in watch.warnings():
                 log_event("trees", "warning", text=warning)
             if untried:
-                for warning in cautions.warnings_when_ready(owner.database, untried):
+                for warning in resource_warnings.warnings_when_ready(owner.database, untried):
                     log_event("dictionary", "warning", text=warning)
 
         yield check

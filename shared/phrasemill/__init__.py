@@ -7,8 +7,8 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.version import __version__
 
 if TYPE_CHECKING:
-    from phrasemill.answers import Corpus, Entry, Example, Receipt, Rejection, Status
-    from phrasemill.client import Client
+    from phrasemill.api.client import Client
+    from phrasemill.api.replies import Corpus, Entry, Example, Receipt, Rejection, Status
 
 __all__ = [
     "Client",
@@ -27,4 +27,5 @@ def __getattr__(name: str) -> object:
     """These load on first use, since every command imports this package and most need none."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{'client' if name == 'Client' else 'answers'}"), name)
+    module = "client" if name == "Client" else "replies"
+    return getattr(import_module(f"{__name__}.api.{module}"), name)

@@ -20,6 +20,7 @@ MOST_TOKENS = 2000
 
 # An alignment inside a phrase is written with one byte for each position.
 LONGEST_PHRASE = 100
+LONGEST_QUERY = 4000  # Characters in a phrase that is looked up or judged.
 
 PARSERS = ("source_parser", "target_parser")
 NO_MODEL = "none"  # In place of a parser or a chunker.
@@ -140,7 +141,7 @@ def checked(settings: Settings, given: dict[str, Any]) -> Settings:
     return settings
 
 
-def settle(stored: Settings | None, given: dict[str, Any]) -> Settings:
+def resolve_settings(stored: Settings | None, given: dict[str, Any]) -> Settings:
     """The settings to work under. A value of None in `given` means that it was left out."""
     given = {name: value for name, value in given.items() if value is not None}
     if stored is None:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from phrasemill.selection import LONGEST_QUERY
-from phrasemill.text.surrogates import without_surrogates
+from phrasemill.settings import LONGEST_QUERY
+from phrasemill.system.surrogates import without_surrogates
 from phrasemill.text.tokenizer import tidy
 
 

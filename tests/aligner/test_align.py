@@ -1,8 +1,8 @@
 import pytest
 
-from phrasemill.text.batch import Text
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.passes import perform
+from phrasemill.batch.text import Text
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.passes import run_passes
 from tests.corpora import invented
 
 NO_MODEL = {layer: [] for layer in Layer}
@@ -15,7 +15,7 @@ def listed(links):
 
 def trained(pairs):
     text = Text(*map(list, zip(*pairs, strict=True)))
-    return perform(text, Step.AT_ONCE, NO_MODEL, {}).alignment
+    return run_passes(text, Pass.AT_ONCE, NO_MODEL, {}).alignment
 
 
 @pytest.mark.parametrize("order", [1, -1], ids=["similar order", "opposite order"])
@@ -32,7 +32,7 @@ def test_the_true_links_are_found(order):
 @pytest.mark.parametrize(("rows", "columns"), [(1, 1), (1, 250), (250, 1), (250, 250)])
 def test_extreme_shapes_give_probabilities(rows, columns):
     source = " ".join(f"s{k % 7}" for k in range(rows))
-    beliefs = trained([(source, "NULL " * (columns - 1) + "t"), ("a", "b")]).beliefs
+    beliefs = trained([(source, "NULL " * (columns - 1) + "t"), ("a", "b")]).posteriors
     for posterior in (beliefs.forward, beliefs.backward):
         assert len(posterior)
         assert ((posterior >= 0) & (posterior < 1.001)).all()
@@ -40,7 +40,7 @@ def test_extreme_shapes_give_probabilities(rows, columns):
 
 def test_given_links_are_kept_exactly():
     text = Text(["a b c", "d"], ["x y", "z"], ["2-0 0-1 0-0 0-0", ""])
-    links = perform(text, Step.AT_ONCE, NO_MODEL, {}).alignment.links
+    links = run_passes(text, Pass.AT_ONCE, NO_MODEL, {}).alignment.links
     assert listed(links) == [[(0, 0), (0, 1), (2, 0)], []]
 
 
@@ -56,14 +56,14 @@ def test_two_words_that_stand_for_one_both_get_its_link():
 
 def test_all_passes_at_once_give_what_they_give_one_by_one():
     text, model = Text(*map(list, zip(*invented(30), strict=True))), {}
-    for step in (Step.SEED, Step.HMM):
+    for step in (Pass.SEED, Pass.HMM):
         model |= {
-            layer: [counts] for layer, counts in perform(text, step, model, {}).counts.items()
+            layer: [counts] for layer, counts in run_passes(text, step, model, {}).counts.items()
         }
-    expected = perform(text, Step.FINAL, model, {}).alignment.beliefs.forward.tolist()
+    expected = run_passes(text, Pass.FINAL, model, {}).alignment.posteriors.forward.tolist()
     own = {layer: counts for layer, (counts,) in model.items()}
     for outcome in (
-        perform(text, Step.AT_ONCE, NO_MODEL, {}),
-        perform(text, Step.AT_ONCE, model, own),
+        run_passes(text, Pass.AT_ONCE, NO_MODEL, {}),
+        run_passes(text, Pass.AT_ONCE, model, own),
     ):
-        assert outcome.alignment.beliefs.forward.tolist() == expected
+        assert outcome.alignment.posteriors.forward.tolist() == expected

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phrasemill.batch.text import Text
+from phrasemill.numeric.sparse_counts import Sum
 from phrasemill.settings import Strategy
-from phrasemill.text.batch import Text
-from phrasemill.words.counts import Sum
 from phrasemill_aligner import Aligner
-from phrasemill_aligner.batch import Means, PreparedBatch
 from phrasemill_aligner.cascade.association import SIGNIFICANT
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from tests.corpora import invented, write
 
 # One word for each strategy, in their order.
@@ -61,7 +61,7 @@ SIDE = st.lists(st.sampled_from("abc"), min_size=1, max_size=3)
 def test_streamed_counts_give_the_textbooks_chi_square(pairs, repeats):
     def prepared(part):
         text = Text(*([" ".join(pair[k]) for pair in part] for k in (0, 1)))
-        return PreparedBatch(text, Means(cascade=(Strategy.CHI_SQUARE,))).association
+        return PreparedBatch(text, AlignerResources(cascade=(Strategy.CHI_SQUARE,))).association
 
     def phi(word, other):
         a, b, c, d = (

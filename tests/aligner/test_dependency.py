@@ -4,17 +4,17 @@ from itertools import product
 import numpy as np
 import pytest
 
+from phrasemill.batch.text import Text
 from phrasemill.settings import AlignMethod
-from phrasemill.text.batch import Text
 from phrasemill.trees.dependencies import Word, from_dependencies
-from phrasemill.words.model import NUMBERED, Row, numbered, read_row
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.batch import Means
-from phrasemill_aligner.dependency import climbing, relations
-from phrasemill_aligner.dependency.climbing import LONGEST, Scores
-from phrasemill_aligner.dependency.refining import KIN, _kin_masses
+from phrasemill.word_model.layout import NUMBERED, Row, numbered, read_row
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.dependency import hill_climbing, relations
+from phrasemill_aligner.dependency.hill_climbing import LONGEST, Scores
+from phrasemill_aligner.dependency.link_refiner import KIN, _kin_masses
 from phrasemill_aligner.grid import Grid
-from phrasemill_aligner.passes import perform
+from phrasemill_aligner.passes import run_passes
+from phrasemill_aligner.prepared_batch import AlignerResources
 from tests.aligner.test_align import NO_MODEL, listed
 from tests.trees import parsed_pairs, random_heads
 
@@ -117,18 +117,18 @@ def test_each_move_changes_the_score_by_its_gain_and_no_step_lowers_it():
         state = aligned(heads, [])
         while True:
             before = score_of(heads, matches_of(state), scores)
-            around = climbing.neighbours(state, scores)
+            around = hill_climbing.neighbours(state, scores)
             for k, gain in enumerate(around.gains):
-                climbing.make(state.words, around.moves, k, 0)
+                hill_climbing.make(state.words, around.moves, k, 0)
                 assert score_of(heads, matches_of(state), scores) == pytest.approx(
                     before + gain, abs=1e-3
                 )
-                climbing.make(state.words, around.moves, k, 2)
+                hill_climbing.make(state.words, around.moves, k, 2)
             if around.gains.max(initial=0) < 1e-6:
                 break
-            climbing.make(state.words, around.moves, around.gains.argmax(), 0)
+            hill_climbing.make(state.words, around.moves, around.gains.argmax(), 0)
             steps += 1
-        climbing.climb(again := aligned(heads, []), scores)
+        hill_climbing.climb(again := aligned(heads, []), scores)
         assert matches_of(again) == matches_of(state)
     assert steps > 120
 
@@ -136,9 +136,9 @@ def test_each_move_changes_the_score_by_its_gain_and_no_step_lowers_it():
 def share_of_optima(cases):
     found = 0
     for heads, scores in map(tiny_case, range(cases)):
-        climbing.align_greedily(state := aligned(heads, []), scores)
+        hill_climbing.align_greedily(state := aligned(heads, []), scores)
         greedy = score_of(heads, matches_of(state), scores)
-        climbing.climb(state, scores)
+        hill_climbing.climb(state, scores)
         summit = score_of(heads, matches_of(state), scores)
         best = max(score_of(heads, matches, scores) for matches in every_alignment(scores))
         assert greedy - 1e-3 <= summit <= best + 1e-3
@@ -152,9 +152,9 @@ def test_climbing_finds_the_best_alignment_of_most_tiny_cases():
 
 def test_fractional_counts_give_each_word_at_most_one():
     for heads, scores in map(tiny_case, range(30)):
-        climbing.align_greedily(state := aligned(heads, []), scores)
+        hill_climbing.align_greedily(state := aligned(heads, []), scores)
         weights, counted = np.zeros_like(scores.matches), np.zeros_like(scores.relations)
-        climbing.expect(state, climbing.climb(state, scores), counted, weights)
+        hill_climbing.expect(state, hill_climbing.climb(state, scores), counted, weights)
         shares = np.zeros(len(heads[0]))
         for a, m, c, n in np.argwhere(weights):
             shares[a : a + m] += weights[a, m, c, n]
@@ -169,7 +169,7 @@ def test_an_unaligned_word_is_tried_in_the_phrase_beside_it():
     weights = np.zeros_like(matches)
     weights[tuple(zip(*MATCHES, strict=True))] = 1
     scores = Scores(matches, np.zeros((2, 9), np.float32), np.zeros((2, 2, relations.RELATIONS)))
-    climbing.generate(aligned(HEADS, MATCHES), scores, weights)
+    hill_climbing.generate(aligned(HEADS, MATCHES), scores, weights)
     assert set(map(tuple, np.argwhere(weights).tolist())) == {*MATCHES, (0, 3, 5, 2)}
 
 
@@ -192,7 +192,7 @@ def text_of(rows):
 
 
 def outcome(text, method):
-    return perform(text, Step.AT_ONCE, NO_MODEL, {}, Means(method=method))
+    return run_passes(text, Pass.AT_ONCE, NO_MODEL, {}, AlignerResources(method=method))
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -2,29 +2,29 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.text.batch import Text
-from phrasemill.words.wordbook import Wordbook
-from phrasemill_aligner.advice import warnings
-from phrasemill_aligner.batch import Means, PreparedBatch
+from phrasemill.batch.text import Text
+from phrasemill.text.dictionary import Dictionary
+from phrasemill_aligner.dictionary_coverage import coverage_warnings
 from phrasemill_aligner.evidence import spelling
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.priors import SPELLING
 from phrasemill_aligner.evidence.similarity import FULL, Kind
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 
 
 def book(*entries, classes=()):
-    return Wordbook(*zip(*(entry.split("=") for entry in entries), strict=True), tuple(classes))
+    return Dictionary(*zip(*(entry.split("=") for entry in entries), strict=True), tuple(classes))
 
 
 def similarity(kind, source, target, words):
     """A row for each source word."""
-    batch = PreparedBatch(Text([source], [target]), Means(Lexicon.of(words)))
+    batch = PreparedBatch(Text([source], [target]), AlignerResources(Lexicon.of(words)))
     cells = batch.evidence.listed[kind].reshape(len(source.split()), -1)
     return (cells / FULL).round(2).tolist()
 
 
 def resemblance(source, target):
-    return PreparedBatch(Text([source], [target]), Means()).evidence.spelling.item()
+    return PreparedBatch(Text([source], [target]), AlignerResources()).evidence.spelling.item()
 
 
 @pytest.mark.parametrize("entry", ["国家=country", "country=国家", "國家=Country"])
@@ -111,10 +111,10 @@ def test_only_a_book_that_matches_nothing_draws_a_warning():
     books = {
         "used": book("猫=cat"),
         "one side": book("猫=Katze"),
-        "synonyms": Wordbook(classes=("Aa01A01= 猫 猫咪",)),
+        "synonyms": Dictionary(classes=("Aa01A01= 猫 猫咪",)),
     }
     texts = [Text(["狗"], ["dog"]), Text(["猫"], ["cat"])]
-    (warning,) = warnings(books, texts, has_dictionary=True)
+    (warning,) = coverage_warnings(books, texts, has_dictionary=True)
     assert "one side matches nothing in 2 sentence pairs" in warning
-    (warning,) = warnings({"synonyms": books["synonyms"]}, texts, has_dictionary=False)
+    (warning,) = coverage_warnings({"synonyms": books["synonyms"]}, texts, has_dictionary=False)
     assert "Add --dictionary" in warning

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from phrasemill.columns import Links
+from phrasemill.batch.columns import Links
 from phrasemill.settings import Symmetrization
-from phrasemill_aligner.decoding.heuristics import joined
+from phrasemill_aligner.symmetrization import joined
 
 FORWARD = {(0, 0), (1, 1), (1, 2), (1, 3), (0, 5), (6, 7)}
 REVERSE = {(0, 0), (1, 1), (2, 1), (4, 7)}

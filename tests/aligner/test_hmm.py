@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill_aligner.model.hmm import (
+from phrasemill_aligner.hmm.forward_backward import (
     BAND,
     LANES,
     NULL,

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.scoring.models import built_in_model
-from phrasemill_cli.config import KEYS
-from phrasemill_cli.terminal import around, printable, table
+from phrasemill.scoring.filter_models import built_in_model
+from phrasemill_cli.display.terminal import around, printable, table
+from phrasemill_cli.options.settings_file import KEYS
 from tests.corpora import write
 from tests.processes import COMMAND, EXAMPLE, as_json, phrasemill
 from tests.public.surface import commands

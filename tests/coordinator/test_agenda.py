@@ -1,9 +1,16 @@
-from phrasemill.words.schedule import Step, Task
-from phrasemill_coordinator.live.agenda import CROWD, Job, Lane, Stored, fair_share, overdue
+from phrasemill.word_model.passes import Pass, Task
+from phrasemill_coordinator.scheduling.priorities import (
+    CROWD,
+    Job,
+    Lane,
+    Stored,
+    fair_share,
+    overdue,
+)
 
 
 def jobs(corpus, numbers, lane=Lane.BULK):
-    return [Job(Task(number, 0, Step.AT_ONCE), corpus, lane) for number in numbers]
+    return [Job(Task(number, 0, Pass.AT_ONCE), corpus, lane) for number in numbers]
 
 
 def groups(*batches):

@@ -15,25 +15,26 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from phrasemill import batch
+from phrasemill.api.ingest.input_specs import InputSpec, Mode
+from phrasemill.api.selection import Selection
 from phrasemill.errors import NotFoundError
 from phrasemill.formats.pairs import Pair, Reject
-from phrasemill.offers import Mode, Offer
-from phrasemill.queues.messages import Ticket
-from phrasemill.selection import Selection
+from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.runtime.message import Ticket
 from phrasemill.settings import Extraction
-from phrasemill.text import batch
-from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.model import UNIT, Row
-from phrasemill.words.schedule import Layer, Step, Task
-from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.care.check import InMemory, check
-from phrasemill_coordinator.live import agenda, books
-from phrasemill_coordinator.live.posts import Post, Posts
-from phrasemill_coordinator.live.uploads import Uploads
-from phrasemill_coordinator.search import index
-from phrasemill_coordinator.search.lookup import lookup
-from phrasemill_coordinator.store import corpora, ledger
+from phrasemill.table.lookup.search import lookup
+from phrasemill.word_model.layout import UNIT, Row
+from phrasemill.word_model.passes import Layer, Pass, Task
+from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill_coordinator.ingest.posts import Post, Posts
+from phrasemill_coordinator.ingest.uploads import Uploads
+from phrasemill_coordinator.live import index, live_workspace
+from phrasemill_coordinator.maintenance.check import InMemory, check
+from phrasemill_coordinator.queries import Local
+from phrasemill_coordinator.scheduling import priorities
 from tests import textbook
+from tests.coordinator.test_intake import books
 from tests.corpora import as_row, linked_pairs
 from tests.workspaces import LIVE_COUNTS, Bench, through_the_stages
 
@@ -55,7 +56,7 @@ class Service(RuleBasedStateMachine):
         self.start()
 
     def start(self):
-        self.books = books.Books(self.bench.database, model_cap=10**6)
+        self.books = live_workspace.LiveWorkspace(self.bench.database, model_cap=10**6)
         self.posts, self.uploads, self.flying = Posts(self.books), Uploads(self.books), {}
 
     def teardown(self):
@@ -89,7 +90,9 @@ class Service(RuleBasedStateMachine):
     def upload(self, corpus, pairs, mode):
         """With no mode, its sender dies before the end."""
         items = self.items(pairs)
-        token = self.uploads.begin([Offer(corpus, "file", "digest", mode or Mode.REPLACE)]).upload
+        token = self.uploads.begin(
+            [InputSpec(corpus, "file", "digest", mode or Mode.REPLACE)]
+        ).upload
         for _ in range(2):
             self.uploads.add(token, 0, 0, items)
         if mode:
@@ -125,17 +128,19 @@ class Service(RuleBasedStateMachine):
             b for task, (_, absorbed, _) in self.flying.items() for b in (task.batch, *absorbed)
         }
         with self.books.writing() as store:
-            jobs = [(j.task, ()) for j in agenda.new_jobs(store, 99) if j.task.batch not in busy]
-            for group in agenda.overdue(agenda.stored_batches(store)):
+            jobs = [
+                (j.task, ()) for j in priorities.new_jobs(store, 99) if j.task.batch not in busy
+            ]
+            for group in priorities.overdue(priorities.stored_batches(store)):
                 first, *rest = numbers = [one.batch for one in group]
                 if busy.isdisjoint(numbers):
-                    step = Step.AT_ONCE if rest else Step.AGAIN
-                    jobs.append((Task(first, ledger.enter(store, [first], step), step), rest))
+                    step = Pass.AT_ONCE if rest else Pass.AGAIN
+                    jobs.append((Task(first, ledger.add_tasks(store, [first], step), step), rest))
         for task, absorbed in jobs:
             self.posts.seal(task.batch)
             with self.bench.database.transaction() as store:
                 request = ledger.request(store, Ticket("", task, 1), self.bench.settings, absorbed)
-                behind = ledger.pairs_behind(store, [task.batch, *absorbed])[1]
+                behind = ledger.pair_counts(store, [task.batch, *absorbed])[1]
             self.flying[task] = through_the_stages(request, self.books.model), absorbed, behind
         return jobs
 
@@ -175,7 +180,9 @@ class Service(RuleBasedStateMachine):
         self.send()
         task = list(self.flying)[which % len(self.flying)]
         self.answered.append(answer := self.flying.pop(task))
-        for reject in self.books.set_aside(task, dict.fromkeys(places, "error"), answer[1]):
+        for reject in self.books.reject_poison_pairs(
+            task, dict.fromkeys(places, "error"), answer[1]
+        ):
             (holder,) = (
                 c for c, held in self.expected.items() if reject.line in (p.line for p in held)
             )
@@ -209,7 +216,9 @@ class Service(RuleBasedStateMachine):
         entries = entries_of(searchable)
         assert status.phrases == len(entries)
         for phrase in ("a", "b", "a b"):
-            found = lookup(self.books.index, self.books.context, phrase, EVERY, reverse=False)
+            found = lookup(
+                self.books.index, self.books.lookup_context, phrase, EVERY, reverse=False
+            )
             found = [hit.entry for hit in found]
             assert {e.target: e.count for e in found} == {
                 target: n for (source, target), n in entries.items() if source == phrase
@@ -236,7 +245,7 @@ def entries_of(pairs):
 def test_the_books_match_the_model_after_any_events(monkeypatch):
     for module, name, value in [
         (batch, "BATCH_PAIRS", 6),
-        (agenda, "CROWD", 2),
+        (priorities, "CROWD", 2),
         (books, "SAVE_COMMITS", 2),
         (books, "SHED_BYTES", 40),
         (index, "RUN_LOAD", 1.0),
@@ -259,9 +268,9 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
 
 
 def test_waiting_text_leaves_memory_but_never_under_a_reader(monkeypatch):
-    monkeypatch.setattr(books, "SHED_BYTES", 1)
+    monkeypatch.setattr(live_workspace, "SHED_BYTES", 1)
     database, generator = Bench().database, random.Random(0)
-    posts = Posts(books.Books(database, model_cap=10**6))
+    posts = Posts(live_workspace.LiveWorkspace(database, model_cap=10**6))
 
     def post(size):
         pairs = [Pair(line, generator.randbytes(1000).hex(), "x", None) for line in range(size)]

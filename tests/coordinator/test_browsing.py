@@ -4,17 +4,17 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from phrasemill.answers import Sides
+from phrasemill.api.replies import Sides
+from phrasemill.api.selection import Selection
+from phrasemill.batch import text as batch_text
 from phrasemill.errors import NotFoundError
-from phrasemill.selection import Selection
-from phrasemill.text import batch
+from phrasemill.storage import batches
+from phrasemill.table.lookup.examples import place_of
+from phrasemill.table.lookup.search import examples_of
 from phrasemill.text.sentences import JOINT, written
-from phrasemill_coordinator.browsing import concordance, digest, neighbours, overviews
-from phrasemill_coordinator.browsing.pictures import Subject, picture
-from phrasemill_coordinator.live.books import Books
-from phrasemill_coordinator.search.examples import place_of
-from phrasemill_coordinator.search.lookup import examples_of
-from phrasemill_coordinator.store import batches
+from phrasemill_coordinator.browsing import background_cache, concordance, overviews, suggestions
+from phrasemill_coordinator.browsing.pair_details import Subject, picture
+from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from tests.corpora import invented
 from tests.processes import EXAMPLE
 from tests.workspaces import Bench
@@ -28,7 +28,7 @@ def travel(tmp_path_factory):
         patch.chdir(tmp_path_factory.mktemp("travel"))
         rows = [line.split("\t") for line in EXAMPLE.read_text("utf-8").splitlines()]
         bench = Bench("zh-en", tokenized=False).add(rows + ODD)
-    bench.books, bench.rows = Books(bench.database, 10**6), rows + ODD
+    bench.books, bench.rows = LiveWorkspace(bench.database, 10**6), rows + ODD
     return bench
 
 
@@ -94,7 +94,7 @@ def test_a_concordance_says_when_there_are_more(travel, monkeypatch):
 def test_any_text_can_be_searched_for(travel, words):
     books, text = travel.books, " ".join(words)
     assert all(one.source_marks or one.target_marks for one in found(travel, text, 3).examples)
-    assert all(one.count for one in neighbours.suggestions(books.index, books.context, text, 3))
+    assert all(one.count for one in suggestions.suggestions(books.index, books.context, text, 3))
     if text:
         cut = f"x {JOINT.join(text).replace(f'{JOINT} {JOINT}', ' ')} y"
         assert written(concordance.Pattern.of(text).compiled().search(cut, 2)[0]) == text
@@ -103,14 +103,14 @@ def test_any_text_can_be_searched_for(travel, words):
 def test_suggestions_and_related_phrases_are_entries(travel):
     index, context = travel.books.index, travel.books.context
     for start, whole, side in (("credit c", "credit card", "target"), ("火车", "火车站", "source")):
-        suggested = {one.text: one for one in neighbours.suggestions(index, context, start, 8)}
+        suggested = {one.text: one for one in suggestions.suggestions(index, context, start, 8)}
         entries = travel.lookup(whole, reverse=side == "target", all=True)
         assert (suggested[whole].side, suggested[whole].count) == (
             side,
             sum(e.count for e in entries),
         )
         assert all(text.lower().startswith(start) for text in suggested)
-    related = neighbours.related(index, context, "station", Selection(), 12)
+    related = suggestions.related(index, context, "station", Selection(), 12)
     assert ("火车站", "train station") in {(one.entry.source, one.entry.target) for one in related}
     assert all("station" in one.entry.target != "station" for one in related)
 
@@ -138,12 +138,12 @@ def test_a_picture_agrees_with_the_exports(travel):
 
 
 def test_a_pair_is_found_again_after_its_batch_is_merged(monkeypatch):
-    monkeypatch.setattr(batch, "BATCH_PAIRS", 1)
+    monkeypatch.setattr(batch_text, "BATCH_PAIRS", 1)
     bench = Bench().add([("a", "x", "0-0"), ("b", "y", "0-0")])
     name = bench.lookup("b", all=True)[0].examples[0].id
     with bench.database.transaction() as store:
         assert place_of(store, name) == 1 << 16
-        batches.absorb(store, 0, [1])
+        batches.merge(store, 0, [1])
         assert place_of(store, name) == 1
         for wrong in ("1-" + "0" * 12, "9" * 30 + name, "'"):
             with pytest.raises(NotFoundError):
@@ -166,8 +166,11 @@ def test_the_histogram_counts_what_an_export_would_keep():
 
 
 def test_a_digest_may_be_old_but_never_has_forgotten_text(monkeypatch):
-    monkeypatch.setattr(digest, "PATIENCE_SECONDS", 0.05)
-    books, may_end = Books(Bench().add([("a", "x")], "secret").database, 100), threading.Event()
+    monkeypatch.setattr(background_cache, "PATIENCE_SECONDS", 0.05)
+    books, may_end = (
+        LiveWorkspace(Bench().add([("a", "x")], "secret").database, 100),
+        threading.Event(),
+    )
 
     def make(store):
         may_end.wait()
@@ -176,12 +179,12 @@ def test_a_digest_may_be_old_but_never_has_forgotten_text(monkeypatch):
     def settled():
         may_end.set()
         with monkeypatch.context() as patch:
-            patch.setattr(digest, "PATIENCE_SECONDS", 60)
+            patch.setattr(background_cache, "PATIENCE_SECONDS", 60)
             return own.get(), may_end.clear()
 
-    own = digest.Digest(books, make)
+    own = background_cache.BackgroundCache(books, make)
     assert (own.get(), settled()[0]) == ((None, False), (1, True))
-    with books.judging():
+    with books.changing_scores():
         assert own.get() == (1, True)
     assert own.get() == (1, False)
     books.forget("secret")

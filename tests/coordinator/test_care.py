@@ -6,17 +6,17 @@ from pathlib import Path
 import msgpack
 import pytest
 
+from phrasemill.api.selection import Selection
+from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
-from phrasemill.selection import Selection
-from phrasemill.text import batch
-from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.care.backup import restore
-from phrasemill_coordinator.care.check import InMemory, check
-from phrasemill_coordinator.live.books import Books
-from phrasemill_coordinator.search.index import Index
-from phrasemill_coordinator.store import database, pieces, word_counts
-from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill.storage import blobs, database, word_counts
+from phrasemill.word_model.passes import Layer
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.live.index import Index
+from phrasemill_coordinator.live.live_workspace import LiveWorkspace
+from phrasemill_coordinator.maintenance.backup import restore
+from phrasemill_coordinator.maintenance.check import InMemory, check
+from phrasemill_coordinator.queries import Local
 from tests.corpora import invented
 from tests.processes import phrasemill
 from tests.workspaces import ALWAYS_THERE, Bench, made_once
@@ -29,9 +29,9 @@ def three_batches():
 
 @pytest.fixture
 def bench(monkeypatch):
-    monkeypatch.setattr(batch, "BATCH_PAIRS", 10)
+    monkeypatch.setattr(text, "BATCH_PAIRS", 10)
     bench = three_batches()
-    bench.books = Books(bench.database, 1000)  # Which saves the model's sums.
+    bench.books = LiveWorkspace(bench.database, 1000)  # Which saves the model's sums.
     return bench
 
 
@@ -114,7 +114,7 @@ def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
     chunks = bench.answers.dump()
     begun = [next(chunks), next(chunks)]
     bench.books.forget("corpus")
-    copy = Workspace(Path("copy"))
+    copy = DatabaseFile(Path("copy"))
     assert restore([*begun, *chunks], copy) == 30
     database = copy.open_to_read()
     assert content(database) == before
@@ -125,7 +125,7 @@ def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
     "spoil", [lambda c: c[:-1], lambda c: [*c[:3], c[3][:-9]], lambda c: c[:3] + c[4:]]
 )
 def test_a_backup_that_breaks_off_leaves_no_workspace_and_can_be_made_again(bench, spoil):
-    chunks, copy = list(bench.answers.dump()), Workspace(Path("copy"))
+    chunks, copy = list(bench.answers.dump()), DatabaseFile(Path("copy"))
     with pytest.raises(PhrasemillError, match="did not come whole"):
         restore(spoil(chunks), copy)
     assert (copy.exists(), copy.is_vacant()) == (False, True)
@@ -140,14 +140,14 @@ def test_more_word_counts_than_memory_holds_can_be_read_and_backed_up(monkeypatc
         with bench.database.transaction() as store:
             word_counts.add(store, number, Layer.HMM, values(number))
     bench.database.checkpoint()
-    restore(bench.answers.dump(), copy := Workspace(Path("copy")))
+    restore(bench.answers.dump(), copy := DatabaseFile(Path("copy")))
     with copy.open_to_read().transaction() as store:
-        assert pieces.read(store, "FROM word_counts WHERE batch = 77") == values(77)
+        assert blobs.read(store, "FROM word_counts WHERE batch = 77") == values(77)
 
 
 def test_a_backup_of_another_format_is_not_made():
     with pytest.raises(PhrasemillError, match="service's own version"):
-        restore([msgpack.packb(99)], Workspace(Path("copy")))
+        restore([msgpack.packb(99)], DatabaseFile(Path("copy")))
     assert not Path("copy").exists()
 
 

@@ -3,19 +3,24 @@ from itertools import count
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.queues.broker import Whereabouts
-from phrasemill.queues.messages import Cleared, Failure
-from phrasemill.stages import Stage
-from phrasemill.words.schedule import Step, Task
-from phrasemill_coordinator.delivery.flights import GRACE_SECONDS, MOST_LOSSES, Conviction, Flights
-from phrasemill_coordinator.delivery.inquiry import WAYS
+from phrasemill.runtime.broker import JobLocations
+from phrasemill.runtime.message import Failure, ProbePassed
+from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.word_model.passes import Pass, Task
+from phrasemill_coordinator.dispatch.bisection import FAN_OUT
+from phrasemill_coordinator.dispatch.retries import (
+    GRACE_SECONDS,
+    MOST_LOSSES,
+    InFlightTasks,
+    PoisonPairs,
+)
 
-TASK = Task(7, 0, Step.FINAL)
-NOWHERE = Whereabouts({}, {})
+TASK = Task(7, 0, Pass.FINAL)
+NOWHERE = JobLocations({}, {})
 
 
 def flying(pairs=100):
-    flights = Flights("owner", count(0, GRACE_SECONDS).__next__)
+    flights = InFlightTasks("owner", count(0, GRACE_SECONDS).__next__)
     flights.add(TASK, pairs)
     return flights
 
@@ -25,13 +30,13 @@ def verdict(pairs, fails, is_own=False):
     flights = flying(pairs)
     while not flights.setbacks:
         attempts = list(iter(flights.next_attempt, None))
-        assert 1 <= len(attempts) <= WAYS
+        assert 1 <= len(attempts) <= FAN_OUT
         for ticket, part in attempts:
             if fails(part or range(pairs)):
                 own = is_own and part is not None
-                flights.hear(Failure(ticket=ticket, error="the cause", is_workers_own=own))
+                flights.hear(Failure(ticket=ticket, error="the cause", is_worker_fault=own))
             elif part:
-                flights.hear(Cleared(ticket=ticket))
+                flights.hear(ProbePassed(ticket=ticket))
             else:
                 return None
     assert (len(flights), flights.next_attempt()) == (0, None)
@@ -41,7 +46,7 @@ def verdict(pairs, fails, is_own=False):
 def test_a_job_is_lost_only_when_it_stays_nowhere_and_then_goes_first():
     flights = flying()
     first = flights.next_attempt().ticket
-    held, answered = (Whereabouts({first: place}, {}) for place in (Stage.FILTER, None))
+    held, answered = (JobLocations({first: place}, {}) for place in (Stage.FILTER, None))
     sightings = [NOWHERE, held, NOWHERE, answered, NOWHERE, NOWHERE, NOWHERE]
     assert [flights.lost(seen) for seen in sightings] == [[], [], [], [], [], [first], []]
     second = flights.next_attempt().ticket
@@ -55,7 +60,7 @@ def test_deaths_lead_to_trials_while_other_losses_and_stale_failures_do_not():
         ticket, part = flights.next_attempt()
         failure = Failure(ticket=ticket, error="the filter died")
         for _ in range(2):
-            flights.lost(Whereabouts({}, {ticket: failure} if dies else {}))
+            flights.lost(JobLocations({}, {ticket: failure} if dies else {}))
         flights.hear(failure)
         return part
 
@@ -71,11 +76,11 @@ def test_deaths_lead_to_trials_while_other_losses_and_stale_failures_do_not():
 def test_exactly_the_guilty_pairs_are_found(case):
     pairs, guilty = case
     found = verdict(pairs, lambda part: any(place in part for place in guilty))
-    assert found == Conviction(TASK, dict.fromkeys(guilty, "the cause"))
+    assert found == PoisonPairs(TASK, dict.fromkeys(guilty, "the cause"))
 
 
 def test_many_guilty_pairs_among_innocent_ones_are_all_found():
-    assert len(verdict(400, lambda part: any(p % 2 for p in part)).guilty) == 200
+    assert len(verdict(400, lambda part: any(p % 2 for p in part)).errors) == 200
 
 
 def test_a_pair_that_fails_alone_only_once_is_not_guilty():

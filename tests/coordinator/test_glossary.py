@@ -4,7 +4,7 @@ import pytest
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.text.tokenizer import tokenizer
-from phrasemill_coordinator.glossary import formats
+from phrasemill_coordinator.exports import glossary_formats
 from phrasemill_coordinator.glossary.inflections import are_alike
 from phrasemill_coordinator.glossary.markup import in_markup
 from tests.workspaces import Bench
@@ -95,7 +95,7 @@ def test_deepl_gets_each_source_once_and_nothing_that_it_refuses(monkeypatch):
     bench.judge(("a\x85b\u2028", "=甲", "pin"), ("long" * 300, "长", "pin"))
     lines = bench.export("deepl", min_score=0, top=3)
     assert lines == ["water pump\t水泵", "valve\t阀门", "gasket\t垫圈", "a b\t=甲"]
-    monkeypatch.setattr(formats, "DEEPL_GLOSSARY", 31)
+    monkeypatch.setattr(glossary_formats, "DEEPL_GLOSSARY", 31)
     assert bench.export("deepl", min_score=0) == lines[:2]
 
 

@@ -4,18 +4,18 @@ import shutil
 
 import pytest
 
+from phrasemill.api.ingest.input_specs import InputSpec, Mode
 from phrasemill.errors import ConflictError, DiskFullError, LostUploadError, StorageError
 from phrasemill.formats.pairs import Pair
-from phrasemill.offers import Mode, Offer
-from phrasemill_coordinator.care.rebuild import copy_raw
-from phrasemill_coordinator.live import books as books_module
-from phrasemill_coordinator.live.agenda import new_jobs
-from phrasemill_coordinator.live.books import Books
-from phrasemill_coordinator.live.posts import Move, Post, Posts
-from phrasemill_coordinator.live.redis_list import HOME, LIST, READER, RedisList
-from phrasemill_coordinator.live.uploads import Uploads
-from phrasemill_coordinator.store import facts
-from phrasemill_coordinator.store.wordbooks import Wanted
+from phrasemill.storage import metadata
+from phrasemill.storage.resources.dictionaries import Wanted
+from phrasemill_coordinator.ingest.posts import Move, Post, Posts
+from phrasemill_coordinator.ingest.redis_list import HOME, LIST, READER, RedisList
+from phrasemill_coordinator.ingest.uploads import Uploads
+from phrasemill_coordinator.live import live_workspace as books_module
+from phrasemill_coordinator.live.live_workspace import LiveWorkspace
+from phrasemill_coordinator.maintenance.rebuild import copy_raw
+from phrasemill_coordinator.scheduling.priorities import new_jobs
 from tests.workspaces import Bench
 
 ITEM = '{"source": "a", "target": "b"}'
@@ -29,7 +29,7 @@ def bench():
 
 @pytest.fixture
 def books(bench):
-    return Books(bench.database, 1000)
+    return LiveWorkspace(bench.database, 1000)
 
 
 def crash(books, broker, *, is_stored):
@@ -59,14 +59,14 @@ def test_another_workspace_does_not_take_items_that_were_in_hand_at_a_crash(book
     broker.redis.rpush(LIST, ITEM)
     crash(books, broker, is_stored=True)
     broker.redis.delete(HOME)
-    other = Books(Bench().database, 1000)
+    other = LiveWorkspace(Bench().database, 1000)
     with pytest.raises(ConflictError, match="Another workspace was stopped"):
         RedisList(broker, other, Posts(other)).take(1)
     assert broker.redis.llen(LIST) == 1
 
 
 def test_the_list_stays_with_a_workspace_that_pauses_but_not_with_one_that_stops(books, broker):
-    other = Books(Bench().database, 1000)
+    other = LiveWorkspace(Bench().database, 1000)
     first, second = (RedisList(broker, one, Posts(one)) for one in (books, other))
     first.take(0.01)
     broker.redis.delete(READER)
@@ -81,7 +81,7 @@ def test_the_list_stays_with_a_workspace_that_pauses_but_not_with_one_that_stops
 
 
 def test_a_second_reader_leaves_the_list_alone_even_when_the_first_has_gone(books, broker):
-    other = Books(Bench().database, 1000)
+    other = LiveWorkspace(Bench().database, 1000)
     first, second = (RedisList(broker, one, Posts(one)) for one in (books, other))
     for reader in (first, second, first, second):
         reader.take(0.01)
@@ -104,7 +104,9 @@ def test_an_item_pushed_after_a_flush_is_not_taken_for_one_that_was_stored(books
 
 def test_after_a_restart_an_upload_is_known_to_be_whole_or_lost(books):
     uploads = Uploads(books)
-    whole, cut = (uploads.begin([Offer("c", "f", "digest", Mode.APPEND)]).upload for _ in range(2))
+    whole, cut = (
+        uploads.begin([InputSpec("c", "f", "digest", Mode.APPEND)]).upload for _ in range(2)
+    )
     for token in (whole, cut):
         uploads.add(token, 0, 0, PAIRS)
     assert uploads.finish(whole) == Uploads(books).finish(whole)
@@ -120,7 +122,7 @@ def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(bench
     bench.workspace.prepare(bench.settings, lambda new: copy_raw(bench.database, new, Wanted(), {}))
     bench.database.close()
     bench.workspace.install()
-    rebuilt = Books(bench.workspace.open_to_write(print), 1000)
+    rebuilt = LiveWorkspace(bench.workspace.open_to_write(print), 1000)
     assert Posts(rebuilt).take(post)[0].batches == (0, 0)
 
 
@@ -139,7 +141,7 @@ def test_with_a_full_disk_an_item_stays_in_the_list(bench, books, broker, monkey
 def test_two_followers_of_one_file_cannot_both_send_its_lines(bench, books):
     posts, post = (
         Posts(books),
-        Post("c", "log", PAIRS, move=Move(facts.position("c", "log"), None, [4])),
+        Post("c", "log", PAIRS, move=Move(metadata.position("c", "log"), None, [4])),
     )
     posts.take(post)
     with pytest.raises(ConflictError, match="Something else is reading log"):
@@ -152,7 +154,7 @@ def test_two_followers_of_one_file_cannot_both_send_its_lines(bench, books):
 
 def test_one_file_sent_twice_at_once_is_stored_once(bench, books):
     uploads = Uploads(books)
-    tokens = [uploads.begin([Offer("c", "f", "digest", Mode.NEW)]).upload for _ in range(2)]
+    tokens = [uploads.begin([InputSpec("c", "f", "digest", Mode.NEW)]).upload for _ in range(2)]
     for token in tokens:
         uploads.add(token, 0, 0, PAIRS)
     assert bench.answers.status().corpora == []

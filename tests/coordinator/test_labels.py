@@ -3,7 +3,7 @@ import pytest
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.settings import Extraction
-from phrasemill_coordinator.labelling import usual_rows
+from phrasemill.table.entry_labels import usual_rows
 from tests import trees
 from tests.workspaces import Bench, made_once
 

@@ -1,12 +1,13 @@
 import pytest
 
+from phrasemill.api.ingest.input_specs import Mode
+from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
-from phrasemill.offers import Mode
-from phrasemill.queues.messages import Phrases
-from phrasemill.text import batch
-from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import Layer
-from phrasemill_coordinator.store import corpora, word_counts
+from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.runtime.message import ScoredPhrases
+from phrasemill.storage import word_counts
+from phrasemill.word_model.passes import Layer
+from phrasemill_coordinator.catalog import corpora
 from tests.corpora import invented
 from tests.workspaces import LIVE_COUNTS, Bench
 
@@ -15,7 +16,7 @@ A, B = list(invented(8, seed=1, words=9)), list(invented(12, seed=2, words=9))
 
 @pytest.fixture(autouse=True)
 def _small_batches(monkeypatch):
-    monkeypatch.setattr(batch, "BATCH_PAIRS", 4)
+    monkeypatch.setattr(text, "BATCH_PAIRS", 4)
 
 
 def test_order_duplicates_and_stale_results_change_nothing():
@@ -32,7 +33,7 @@ def test_a_commit_that_is_cut_short_leaves_no_trace():
     bench = Bench().offer(A)
     task = bench.next_tasks()[0]
     result = bench.work(task)
-    broken = result.model_copy(update={"phrases": Phrases(None, None, [], [0], 0, b"kept")})
+    broken = result.model_copy(update={"phrases": ScoredPhrases(None, None, [], [0], 0, b"kept")})
     with pytest.raises(AttributeError):
         bench.commit(broken)
     assert task in bench.next_tasks()
@@ -45,7 +46,7 @@ def test_the_model_is_always_the_sum_of_the_live_contributions():
             live = store.rows(f"{LIVE_COUNTS} HAVING layer = ?", layer.value)
             assert len(live) == store.value("SELECT count(*) FROM batches")
             total = Sum(Counts.inflated(b"".join(data)) for _, data in live).total()
-            assert word_counts.fold(store, layer).to_bytes() == total.to_bytes()
+            assert word_counts.fold_and_save(store, layer).to_bytes() == total.to_bytes()
 
     bench = Bench()
     for rows, corpus, mode in [(A, "a", Mode.NEW), (B, "b", Mode.NEW), (A[:3], "b", Mode.REPLACE)]:

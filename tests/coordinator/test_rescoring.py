@@ -4,18 +4,19 @@ import random
 
 import pytest
 
+from phrasemill.api.explanation_input import ExplanationInput
+from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.evaluation.gold import GoldPair
-from phrasemill.queues.messages import Ticket, pack, unpack
-from phrasemill.scoring.dossier import Dossier
-from phrasemill.scoring.trial import Training
-from phrasemill.selection import Selection
+from phrasemill.runtime.message import Ticket, pack, unpack
+from phrasemill.scoring.training_report import TrainingOptions
 from phrasemill.settings import Extraction, FilterKind
-from phrasemill.words.schedule import Step, Task
-from phrasemill_cli import explanations
-from phrasemill_coordinator.care.check import check
-from phrasemill_coordinator.cases import gathering, lessons
-from phrasemill_coordinator.store import filters, ledger
+from phrasemill.storage.resources import filters
+from phrasemill.word_model.passes import Pass, Task
+from phrasemill_cli.display import explanations
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.maintenance.check import check
+from phrasemill_coordinator.samples import occurrence_sample, training_set
 from phrasemill_filter import jobs
 from tests import trees
 from tests.corpora import invented
@@ -31,10 +32,10 @@ def two_batches():
 
 def train(bench, **training):
     with bench.database.transaction() as store:
-        lesson = lessons.prepare(store, Training(**training))
-        request = unpack(pack(lesson.request(Ticket("owner", Task(-1, 0, Step.ASK), 1))))
+        lesson = training_set.prepare(store, TrainingOptions(**training))
+        request = unpack(pack(lesson.request(Ticket("owner", Task(-1, 0, Pass.ASK), 1))))
         report = lesson.conclude(store, unpack(pack(jobs.train(request))))
-        ledger.plan_waves(store)
+        ledger.plan_passes(store)
     return report
 
 
@@ -57,7 +58,7 @@ def test_another_filter_scores_again_without_aligning(kind, extract):
     rows = ROWS[: 150 if extract is Extraction.TREE else 15]
     bench = Bench(extract=extract).add(rows)
     before = bench.export("tsv", all=True)
-    assert {task.step for task in bench.choose(kind).next_tasks()} == {Step.SCORE}
+    assert {task.pass_ for task in bench.choose(kind).next_tasks()} == {Pass.SCORE}
     assert bench.answers.status().background == len(rows)
     after = bench.settle().export("tsv", all=True)
     assert before != after == Bench(extract=extract).choose(kind).add(rows).export("tsv", all=True)
@@ -94,7 +95,7 @@ def test_a_result_from_the_last_filter_leaves_its_batch_due():
 def test_check_sees_what_scoring_again_would_need(damage, finding):
     with two_batches().database.transaction() as store:
         assert check(store).differences == []
-        store.run(damage)
+        store.execute(damage)
         assert check(store).differences[0].startswith(f"batch 0 {finding}")
 
 
@@ -104,8 +105,8 @@ def test_an_explanation_adds_up_to_the_score(kind, extract):
     bench = Bench(extract=extract).choose(kind).add(ROWS[:30], "one").add(ROWS[30:40], "two")
     bench.judge(("s0", "unseen", "pin"))
     for text in ("s0", "s30", "s0 [X]" if extract is Extraction.HIERARCHICAL else "s1"):
-        dossier = bench.answers.dossier(text, Selection(all=True), reverse=False)
-        dossier = Dossier.from_bytes(dossier.to_bytes())
+        dossier = bench.answers.explanation_input(text, Selection(all=True), reverse=False)
+        dossier = ExplanationInput.from_bytes(dossier.to_bytes())
         assert dossier.entries == bench.lookup(text, all=True) != []
         for entry, reasons in zip(dossier.entries, explanations.reasons(dossier), strict=True):
             assert sum(reason.effect for reason in reasons) == pytest.approx(entry.score, abs=0.01)
@@ -117,8 +118,8 @@ def test_an_explanation_adds_up_to_the_score(kind, extract):
 def test_a_model_that_wins_takes_over_and_is_kept_for_its_kind(kind):
     bench = two_batches().choose("naive-bayes").settle()
     before, report = bench.export("tsv", all=True), train(bench, gold=odd_gold(), kind=kind)
-    assert report.trial.new.auc > report.trial.in_use.auc + 0.01
-    assert report.trial.keep_all.precision == pytest.approx(
+    assert report.cross_validation.new.auc > report.cross_validation.in_use.auc + 0.01
+    assert report.cross_validation.keep_all.precision == pytest.approx(
         report.right / (report.right + report.wrong)
     )
     assert bench.answers.status().filter_labels == report.right + report.wrong
@@ -129,12 +130,12 @@ def test_a_model_that_wins_takes_over_and_is_kept_for_its_kind(kind):
         == after
         != before
     )
-    assert not train(bench, gold=odd_gold()).trial.is_won
+    assert not train(bench, gold=odd_gold()).cross_validation.is_improvement
     assert bench.next_tasks() == []
 
 
 def test_verdicts_teach_the_filter_about_entries_that_nobody_judged(monkeypatch):
-    monkeypatch.setattr(gathering, "MOST_PAIRS", 120)
+    monkeypatch.setattr(occurrence_sample, "MOST_PAIRS", 120)
     bench = two_batches()
     rows = [line.split("\t")[:2] for line in bench.export("tsv", all=True)[1:]]
     judged = random.Random(0).sample(rows, 300)
@@ -143,7 +144,7 @@ def test_verdicts_teach_the_filter_about_entries_that_nobody_judged(monkeypatch)
     )
     report = train(bench)
     assert report.right + report.wrong + report.unused_verdicts == 301
-    assert report.trial.is_won
+    assert report.cross_validation.is_improvement
     kept = [line.split("\t")[0].count(" ") > 2 for line in bench.settle().export("tsv")[1:]]
     assert len(kept) > 600
     assert sum(kept) > 0.9 * len(kept)

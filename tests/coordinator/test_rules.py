@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phrasemill.settings import Extraction
-from phrasemill_extractor.rules import MOST_RULES
+from phrasemill_extractor.hierarchical import MOST_RULES
 from tests import textbook
 from tests.corpora import as_row
 from tests.workspaces import Bench

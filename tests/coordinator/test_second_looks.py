@@ -1,7 +1,7 @@
 import pytest
 
-from phrasemill.offers import Mode, Offer
-from phrasemill_coordinator.store import second_looks
+from phrasemill.api.ingest.input_specs import InputSpec, Mode
+from phrasemill_coordinator.catalog import input_warnings
 from tests.corpora import invented
 from tests.workspaces import Bench
 
@@ -11,7 +11,9 @@ PAIRS = list(invented(200))
 def warnings(bench, corpus):
     with bench.database.transaction() as store:
         number = store.value("SELECT max(input) FROM inputs")
-        return " ".join(second_looks.warnings(store, [(Offer(corpus, "f", "", Mode.NEW), number)]))
+        return " ".join(
+            input_warnings.warnings(store, [(InputSpec(corpus, "f", "", Mode.NEW), number)])
+        )
 
 
 @pytest.mark.parametrize(
@@ -35,8 +37,8 @@ def test_the_files_of_one_run_are_each_compared_with_those_before_in_one_reading
     with bench.database.transaction() as store:
         rows, asked = store.rows, []
         monkeypatch.setattr(store, "rows", lambda *query: asked.append(query[0]) or rows(*query))
-        stored = [(Offer(name, name, "", Mode.NEW), k) for k, name in enumerate("bcde", 1)]
-        said = [note.partition(", and")[0] for note in second_looks.warnings(store, stored)]
+        stored = [(InputSpec(name, name, "", Mode.NEW), k) for k, name in enumerate("bcde", 1)]
+        said = [note.partition(", and")[0] for note in input_warnings.warnings(store, stored)]
     assert said == [
         "Warning: 70 pairs of c were already in corpus 'b'",
         "Warning: 30 pairs of e were already in corpus 'a'",

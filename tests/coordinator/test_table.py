@@ -4,15 +4,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from phrasemill.api.selection import Selection
+from phrasemill.batch import text as batch_text
 from phrasemill.errors import PhrasemillError
-from phrasemill.selection import Selection
+from phrasemill.numeric import external_sort
+from phrasemill.numeric.number_format import general
+from phrasemill.numeric.string_sort import in_byte_order
+from phrasemill.numeric.strings import Strings, joined
 from phrasemill.settings import Extraction
-from phrasemill.text import batch
-from phrasemill_coordinator.table import parts, sorting
-from phrasemill_coordinator.table.byte_order import in_byte_order
-from phrasemill_coordinator.table.entries import entries
-from phrasemill_coordinator.table.numbers import general
-from phrasemill_coordinator.table.strings import Strings, joined
+from phrasemill.table import scratch_sql
+from phrasemill.table.entries import entries
 from tests import textbook
 from tests.corpora import as_row, invented, linked_pairs
 from tests.workspaces import Bench
@@ -23,10 +24,10 @@ AWKWARD = ["a", "A", "a!", "~", "|||", "&", "NULL", "两", "\x01"]
 
 @pytest.fixture(autouse=True)
 def _small_pieces(monkeypatch):
-    monkeypatch.setattr(batch, "BATCH_PAIRS", 3)
-    monkeypatch.setattr(sorting, "CHUNK_ROWS", 4)
-    monkeypatch.setattr(parts, "LEAST_ROWS", 20)
-    monkeypatch.setattr(parts, "SLICE_ROWS", 1)
+    monkeypatch.setattr(batch_text, "BATCH_PAIRS", 3)
+    monkeypatch.setattr(scratch_sql, "CHUNK_ROWS", 4)
+    monkeypatch.setattr(external_sort, "LEAST_ROWS", 20)
+    monkeypatch.setattr(external_sort, "SLICE_ROWS", 1)
 
 
 @given(st.floats(0, 2.0**100, width=32) | st.floats(0, 1, width=32) | st.integers(0, 10**8))

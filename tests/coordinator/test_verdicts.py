@@ -1,13 +1,13 @@
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.lists import read_terms, read_verdicts
+from phrasemill.formats.review_lists import read_terms, read_verdicts
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction
-from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.care.rebuild import copy_raw
-from phrasemill_coordinator.store import corpora
-from phrasemill_coordinator.store.wordbooks import Wanted
+from phrasemill.storage.resources.dictionaries import Wanted
+from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.maintenance.rebuild import copy_raw
+from phrasemill_coordinator.queries import Local
 from tests.corpora import write
 from tests.workspaces import Bench
 

@@ -2,13 +2,13 @@ from pathlib import Path
 
 import pytest
 
+from phrasemill.api.remote_workspace import RemoteWorkspace
+from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
-from phrasemill.remote import Remote
-from phrasemill.selection import Selection
-from phrasemill_coordinator.asking import ask
+from phrasemill.storage.connect import ask
+from phrasemill.storage.folder import DATABASE_FILE, FORMAT_FILE
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
 from phrasemill_coordinator.owner import own
-from phrasemill_coordinator.store.folder import DATABASE_FILE, FORMAT_FILE
-from phrasemill_coordinator.store.workspace import Workspace
 from tests.corpora import invented, write
 from tests.processes import phrasemill
 from tests.workspaces import ALWAYS_THERE, Bench
@@ -40,7 +40,7 @@ def test_the_owners_socket_and_the_file_give_the_same_answers(workspace):
     from_file = ask(workspace, everything)
     assert all(from_file[1][:2])
     with own(workspace, None, print) as owner, owner.listening():
-        assert ask(workspace, type) is Remote
+        assert ask(workspace, type) is RemoteWorkspace
         assert ask(workspace, everything) == from_file
         socket = Path(workspace.owner_socket())
         assert socket.parent.stat().st_mode & 0o777 == 0o700
@@ -54,7 +54,7 @@ def test_a_workspace_has_one_owner(workspace):
             own(workspace, None, print),
         ):
             pass
-        assert ask(workspace, type) is Remote
+        assert ask(workspace, type) is RemoteWorkspace
 
 
 @pytest.mark.parametrize("file", [DATABASE_FILE, "another-kind-of-file"])
@@ -78,5 +78,5 @@ def test_a_damaged_database_gets_a_message(workspace):
 
 def test_asking_makes_no_workspace():
     with pytest.raises(PhrasemillError, match="no workspace at nowhere"):
-        ask(Workspace(Path("nowhere")), everything)
+        ask(DatabaseFile(Path("nowhere")), everything)
     assert not Path("nowhere").exists()

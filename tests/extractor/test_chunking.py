@@ -3,18 +3,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.columns import Links
+from phrasemill.batch.columns import Links
+from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.trees.notations import parse_tree
-from phrasemill.formats.trees.treebanks import Chunked
+from phrasemill.formats.treebanks.notations import parse_tree
+from phrasemill.formats.treebanks.training_data import Chunked
 from phrasemill.settings import Extraction
-from phrasemill.text.batch import Text
 from phrasemill.text.tokens import Tokens
-from phrasemill.trees.chunkers import Chunker
+from phrasemill.trees.chunker_model import Chunker
 from phrasemill_extractor.chunking.bilingual import _hints
 from phrasemill_extractor.chunking.features import FOR_TAGS, Sentences
+from phrasemill_extractor.chunking.monolingual import Reader, Tagging
 from phrasemill_extractor.chunking.pairs import chunk_pairs
-from phrasemill_extractor.chunking.readings import Reader, Tagging
 from phrasemill_extractor.chunking.training import score, train
 from tests.chunks import chunked, chunker, linked
 from tests.corpora import linked_pairs

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill_extractor.chunking.crf import gradients, log_partitions
+from phrasemill.ml.crf import gradients, log_partitions
 from phrasemill_extractor.chunking.crossing import Chunks
-from phrasemill_extractor.chunking.paths import Lattice, best_paths, chunk_roles
+from phrasemill_extractor.chunking.n_best import Lattice, best_paths, chunk_roles
 
 STATES = 5
 CASES = given(st.integers(1, 4), st.integers(0, 1000))

@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phrasemill.batch.text import Text
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction, Settings
-from phrasemill.text.batch import Text
 from phrasemill_extractor.candidates import extract
 from tests import textbook
 from tests.corpora import linked_pairs

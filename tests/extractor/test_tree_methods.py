@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phrasemill.batch.text import Text
 from phrasemill.formats.pharaoh import parse_links
-from phrasemill.formats.trees.notations import parse_tree
+from phrasemill.formats.treebanks.notations import parse_tree
 from phrasemill.languages import UNNAMED
 from phrasemill.settings import Extraction, Settings
-from phrasemill.text.batch import Text
 from phrasemill.trees.dependencies import from_dependencies
 from phrasemill.trees.forest import NONE, Forest
 from phrasemill_extractor.candidates import extract
-from phrasemill_extractor.syntax.matching import settle_conflicts
-from phrasemill_extractor.syntax.projection import unmatched
+from phrasemill_extractor.syntax.tree_to_string import unmatched
+from phrasemill_extractor.syntax.tree_to_tree import settle_conflicts
 from tests import textbook, trees
 from tests.workspaces import given_alignment
 

@@ -3,10 +3,10 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
-from phrasemill.columns import Alignment, Beliefs, Links, Spans, WordFacts
-from phrasemill.scoring.entries import Evidence
-from phrasemill.scoring.models import built_in_model
-from phrasemill.text.batch import Text
+from phrasemill.batch.columns import Alignment, LinkPosteriors, Links, Spans, WordStatistics
+from phrasemill.batch.text import Text
+from phrasemill.scoring.entry_counts import EntryCounts
+from phrasemill.scoring.filter_models import built_in_model
 from phrasemill_filter.classifiers.network import FEATURES, NetworkClassifier
 from phrasemill_filter.scoring import batch_of
 
@@ -18,8 +18,8 @@ def described(span, doubt):
     """Three words a side, linked in order, but the middle source word may go with the first."""
     possible = Links.of([[(0, 0), (1, 0), (1, 1), (2, 2)]])
     mass = np.array([1, doubt, 1 - doubt, 1], np.float32)
-    facts = WordFacts(np.full(3, 50, np.float32), np.full(3, 0.9, np.float32))
-    beliefs = Beliefs(possible, mass, mass, mass, mass / 2, mass / 2)
+    facts = WordStatistics(np.full(3, 50, np.float32), np.full(3, 0.9, np.float32))
+    beliefs = LinkPosteriors(possible, mass, mass, mass, mass / 2, mass / 2)
     alignment = Alignment(possible.select(mass > 0.5), beliefs, facts, facts)
     columns = np.array([(0, *span)], np.uint16).T.copy()
     return CLASSIFIER.features(batch_of(Text(["a b ，"], ["x y ."]), alignment), Spans(*columns))
@@ -60,13 +60,15 @@ def test_the_kernel_is_the_network():
 def test_an_entry_that_is_its_phrases_only_translation_outscores_a_stray_one():
     together, totals = np.array([20, 1]), np.array([20, 500])
     usual, stray = built_in_model().entry_scores(
-        Evidence(together, together * 6000, totals, totals)
+        EntryCounts(together, together * 6000, totals, totals)
     )
     assert 1 > usual > stray > 0
 
 
 def test_the_built_in_models_are_small():
-    folders = map(files, ("phrasemill.scoring", "phrasemill_filter", "phrasemill_filter.tables"))
+    folders = map(
+        files, ("phrasemill.scoring", "phrasemill_filter", "phrasemill_filter.moses_tables")
+    )
     models = [
         file for folder in folders for file in folder.iterdir() if file.name.endswith(".json")
     ]

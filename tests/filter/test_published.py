@@ -4,22 +4,22 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from phrasemill.columns import Links, Spans
-from phrasemill.scoring.models import built_in_model
+from phrasemill.batch.columns import Links, Spans
+from phrasemill.batch.text import Text
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import FilterKind
-from phrasemill.text.batch import Text
-from phrasemill.words.counts import Counts
-from phrasemill.words.wordbook import Wordbook
-from phrasemill_aligner.align import BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
-from phrasemill_filter.classifiers.choosing import classifier_of
+from phrasemill.text.dictionary import Dictionary
+from phrasemill_aligner.batch_alignment import BatchAlignment
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
+from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.interface import Batch
 from phrasemill_filter.classifiers.naive_bayes import NaiveBayes
 from phrasemill_filter.classifiers.regression import Regression, log_model_1
-from phrasemill_filter.evidence.cells import Cells
-from phrasemill_filter.evidence.dictionary import Dictionary
-from phrasemill_filter.evidence.symbols import symbol_ids
-from phrasemill_filter.evidence.words import Knowledge, Words
+from phrasemill_filter.features.cells import Cells
+from phrasemill_filter.features.dictionary import DictionaryTrie
+from phrasemill_filter.features.symbols import symbol_ids
+from phrasemill_filter.features.words import Knowledge, Words
 from tests.corpora import linked_pairs
 
 
@@ -62,7 +62,7 @@ def test_a_rectangle_of_cells_has_the_links_inside_it(first, second):
 
 def test_the_features_come_from_the_word_models_counts():
     text = Text(["a b"] * 3 + ["a"], ["x y"] * 3 + ["z"], ["0-0 1-1"] * 3 + ["0-0"])
-    model = BatchAlignment(PreparedBatch(text, Means()), Counts.empty()).word_counts()
+    model = BatchAlignment(PreparedBatch(text, AlignerResources()), Counts.empty()).word_counts()
     found = described(Regression, "A b", "x y z", [(0, 0), (1, 1)], Knowledge([model]))
     assert found["literality"] == pytest.approx(2 / 5)
     assert found["model_1"] == pytest.approx(np.log(2 * 1 / 4**2) / 2)
@@ -86,8 +86,8 @@ def test_the_features_come_from_the_word_models_counts():
     ],
 )
 def test_a_dictionary_finds_words_under_their_suffixes(word, other, share):
-    book = Wordbook(("ئۈرۈمچى", "مەكتەپ", "on"), ("乌鲁木齐", "学校", "在"))
-    found = described(NaiveBayes, word, other, knowledge=Knowledge((), Dictionary(book)))
+    book = Dictionary(("ئۈرۈمچى", "مەكتەپ", "on"), ("乌鲁木齐", "学校", "在"))
+    found = described(NaiveBayes, word, other, knowledge=Knowledge((), DictionaryTrie(book)))
     assert found["translated"] == share
     assert np.isnan(found["co_occurrence"])
 

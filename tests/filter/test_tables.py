@@ -9,18 +9,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.raw_lines import raw_lines
-from phrasemill.scoring.models import built_in_model
+from phrasemill.formats.files.raw_lines import raw_lines
+from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import FilterKind
+from phrasemill.text.dictionary import Dictionary
 from phrasemill.verdicts import Judgement
-from phrasemill.words.saved import SavedModel
-from phrasemill.words.wordbook import Wordbook
-from phrasemill_filter.evidence.dictionary import Dictionary
-from phrasemill_filter.evidence.words import Knowledge
-from phrasemill_filter.tables import filtering
-from phrasemill_filter.tables.block import Block
-from phrasemill_filter.tables.filtering import TableFilter, line_scores
-from phrasemill_filter.tables.lines import parse_line
+from phrasemill.word_model.saved_model import SavedModel
+from phrasemill_filter.features.dictionary import DictionaryTrie
+from phrasemill_filter.features.words import Knowledge
+from phrasemill_filter.moses_tables import table_filter
+from phrasemill_filter.moses_tables.block import Block
+from phrasemill_filter.moses_tables.lines import parse_line
+from phrasemill_filter.moses_tables.table_filter import TableFilter, line_scores
 from tests.corpora import invented
 from tests.workspaces import Bench
 
@@ -41,7 +41,7 @@ def scores(lines, kind, knowledge):
 
 @pytest.mark.parametrize("kind", list(FilterKind))
 def test_kept_lines_come_out_byte_for_byte_across_blocks(kind, monkeypatch):
-    monkeypatch.setattr(filtering, "BLOCK_LINES", 2)
+    monkeypatch.setattr(table_filter, "BLOCK_LINES", 2)
     lines = [GOOD, BAD, b"\n", GOOD, BAD, GOOD.rstrip()]
     assert filtered(lines, kind) == (GOOD + GOOD + GOOD.rstrip(), [])
     assert filtered(lines, kind, floor=0)[0] == b"".join(filter(bytes.strip, lines))
@@ -88,7 +88,7 @@ def test_any_line_is_scored_or_refused(pieces):
         line = parse_line("".join(pieces))
         pieces = None
     if pieces is None:
-        block = Block.of([line], Knowledge((), Dictionary(Wordbook(("a",), ("a",)))))
+        block = Block.of([line], Knowledge((), DictionaryTrie(Dictionary(("a",), ("a",)))))
         assert all(0 <= line_scores(block, built_in_model(kind))[0] <= 1 for kind in FilterKind)
 
 
@@ -111,10 +111,10 @@ def test_verdicts_outrank_the_scores_and_tell_a_rules_two_orders_apart():
 def test_a_workspace_or_a_dictionary_tells_two_like_lines_apart(kind):
     lines = [f"s1 s2 ||| {target} ||| 1 ||| 0-0 1-1" for target in ("t1 t2", "t3 t4")]
     saved = SavedModel.from_bytes(Bench().add(invented(300, words=30)).exported("model"), "")
-    book = Wordbook(("s1", "s2", "s3", "s4"), ("t1", "t2", "t3", "t4"))
+    book = Dictionary(("s1", "s2", "s3", "s4"), ("t1", "t2", "t3", "t4"))
     right, wrong = scores(lines, kind, NOTHING)
     assert right == wrong
-    for knowledge in [Knowledge([saved.counts]), Knowledge((), Dictionary(book))][
+    for knowledge in [Knowledge([saved.counts]), Knowledge((), DictionaryTrie(book))][
         : 2 - (kind == "regression")
     ]:
         right, wrong = scores(lines, kind, knowledge)

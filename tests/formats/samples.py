@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions
-from phrasemill.formats.survey import usable
+from phrasemill.formats.validation import usable
 from phrasemill.languages import LanguagePair
 
 ZH = [

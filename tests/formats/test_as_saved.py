@@ -8,7 +8,7 @@ import unicodedata
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.kinds import InputFormat
+from phrasemill.formats.file_types import InputFormat
 from tests.formats.samples import (
     FORMATS,
     TEXT_FORMATS,

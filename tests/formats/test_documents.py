@@ -3,9 +3,9 @@
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.declared import declared_pair
-from phrasemill.formats.dictionaries import read_wordbooks
-from phrasemill.formats.gathering import gather
+from phrasemill.formats.detection.declared_languages import declared_pair
+from phrasemill.formats.detection.file_discovery import discover_files
+from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.languages import UNNAMED, LanguagePair
 from tests.formats.samples import (
@@ -25,7 +25,7 @@ from tests.formats.samples import (
 
 def declared(*names):
     options = ReadOptions(UNNAMED)
-    return str(declared_pair(gather(names, options), options))
+    return str(declared_pair(discover_files(names, options), options))
 
 
 @pytest.mark.parametrize("make", [tmx, xliff, xliff2])
@@ -148,7 +148,7 @@ def test_a_file_with_no_translation_says_so():
 def test_a_termbase_as_a_dictionary_gives_every_synonym():
     text = tbx([("猫", "cat", "chat")], ("zh", "en", "fr"))
     save("in", text.replace("<term>cat</term>", "<term>cat</term></tig><tig><term>puss</term>"))
-    (book,) = read_wordbooks(["in"], [], None, print, LanguagePair("zh", "en")).values()
+    (book,) = read_dictionaries(["in"], [], None, print, LanguagePair("zh", "en")).values()
     assert list(zip(*book[:2], strict=True)) == [("猫", "cat"), ("猫", "puss")]
     assert Read("in").pairs == [("猫", "cat")]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from phrasemill.formats.kinds import FileType
+from phrasemill.formats.file_types import FileType
 from tests.formats.samples import ZH, Read, save, xlsx
 from tests.formats.test_writers import AWKWARD, written
 

@@ -3,7 +3,7 @@
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.lists import read_terms, read_verdicts
+from phrasemill.formats.review_lists import read_terms, read_verdicts
 from phrasemill.languages import LanguagePair
 from tests.formats.samples import save, tbx, xlsx
 

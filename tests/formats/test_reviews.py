@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from phrasemill.api.export_files import keeping_review
+from phrasemill.api.selection import ExportFormat, Selection, saved_as
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.output import write_output
-from phrasemill.formats.reviews import keeping_review
-from phrasemill.selection import ExportFormat, Selection, saved_as
+from phrasemill.formats.files.output import write_output
 from tests.formats.samples import xlsx
 from tests.workspaces import Bench, made_once
 

@@ -3,10 +3,10 @@
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.growing import GrowingFile
-from phrasemill.formats.kinds import parse_columns
-from phrasemill.formats.lists import read_terms, read_verdicts
+from phrasemill.formats.file_types import parse_columns
 from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.review_lists import read_terms, read_verdicts
+from phrasemill.formats.streams.growing_file import GrowingFile
 from phrasemill.languages import LanguagePair
 from tests.formats.samples import ZH, Read, delimited, jsonl, po, save, tbx, tmx, xlsx, zipped
 

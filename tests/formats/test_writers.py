@@ -12,19 +12,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from translate.storage import tbx, tmx
 
+from phrasemill.api.selection import ExportFormat, Selection, saved_as
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.kinds import FileType
-from phrasemill.formats.spreadsheet import rows_as_text
+from phrasemill.formats.file_types import FileType
+from phrasemill.formats.formula_guard import rows_as_text
 from phrasemill.formats.writers import binary
+from phrasemill.formats.writers.rows import Sheet
 from phrasemill.formats.writers.saving import saved
-from phrasemill.formats.writers.sheet import Sheet
 from phrasemill.languages import LanguagePair
-from phrasemill.selection import ExportFormat, Selection, saved_as
+from phrasemill.storage import verdicts
 from phrasemill.text.tokenizer import tidy
 from phrasemill.verdicts import Judgement
+from phrasemill_coordinator.exports.tbx import document
 from phrasemill_coordinator.glossary.rows import Row
-from phrasemill_coordinator.glossary.tbx import document
-from phrasemill_coordinator.store import verdicts
 from tests.formats.samples import Read
 from tests.workspaces import Bench
 

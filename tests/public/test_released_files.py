@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.words.saved import MODEL_FORMAT
+from phrasemill.storage.schema import FORMAT
+from phrasemill.word_model.saved_model import MODEL_FORMAT
 from phrasemill_aligner import Aligner
-from phrasemill_coordinator.store.schema import FORMAT
 from tests.corpora import write
 from tests.processes import as_json, phrasemill
 

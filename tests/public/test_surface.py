@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill_cli.config import KEYS
+from phrasemill_cli.options.settings_file import KEYS
 from tests.processes import ROOT, phrasemill
 from tests.public.surface import commands, surface
 

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.parsed import Parsed
 from benchmarks.tree_methods import in_a_workspace
-from phrasemill.formats.lines import TextFile
-from phrasemill.formats.trees.notations import TreeFile
+from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.treebanks.notations import TreeFile
 from phrasemill.settings import Extraction
 from phrasemill.trees.tree import is_sound
 from tests.processes import phrasemill

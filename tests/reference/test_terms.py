@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from phrasemill.selection import Selection
+from phrasemill.api.selection import Selection
 from phrasemill.text.phrase_ids import spelling
-from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.store.workspace import Workspace
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.queries import Local
 from tests.corpora import write
 from tests.processes import phrasemill
 from tests.reference.data import DATA
@@ -20,7 +20,7 @@ def rows_of(text):
 def test_the_terms_of_pythons_glossary(tmp_path):
     phrasemill("run", DATA / "corpora" / "pydocs.en-zh.tsv", "--pair", "en-zh", "-w", "w")
     gold = rows_of((DATA / "gold" / "terms.en-zh.tsv").read_text("utf-8"))
-    answers = Local(Workspace(tmp_path / "w").open_to_read())
+    answers = Local(DatabaseFile(tmp_path / "w").open_to_read())
     firsts = (answers.lookup(term, Selection(), reverse=False)[0].target for term, _ in gold)
     assert sum(spelling(a) == spelling(b) for a, (_, b) in zip(firsts, gold, strict=True)) >= 42
     best = rows_of(phrasemill("export", "--format", "glossary", "-w", "w").stdout)[1:201]

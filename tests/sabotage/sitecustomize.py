@@ -38,9 +38,9 @@ def sabotaged(stage, make_handler):
 
 if {"phrasemill_cli.stack.supervisor", "worker"} & set(sys.orig_argv):
     if "PROTOCOL" in os.environ:
-        from phrasemill.queues import messages
+        from phrasemill.runtime import message
 
-        messages.PROTOCOL = int(os.environ["PROTOCOL"])
+        message.PROTOCOL = int(os.environ["PROTOCOL"])
     if Path("break-supervisor").exists():
         os._exit(1)
     from phrasemill_cli.stack.workers import _HANDLERS

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.access import checked_token, service_token
+from phrasemill.api.access import checked_token, service_token
 from phrasemill.errors import PhrasemillError
 
 

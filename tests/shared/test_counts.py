@@ -4,9 +4,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.model import Row, as_row, capped
-from phrasemill.words.schedule import Standing, plan
+from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.word_model.layout import Row, as_row, capped
+from phrasemill.word_model.passes import Standing, plan
 
 WORDS = np.array([0, 3, 9, 2**63, 2**64 - 1], np.uint64)
 places = st.integers(0, len(WORDS) - 1)

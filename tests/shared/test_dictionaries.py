@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.dictionaries import MOST_REPORTS, read_wordbooks
-from phrasemill.words.wordbook import Wordbook
+from phrasemill.formats.dictionaries import MOST_REPORTS, read_dictionaries
+from phrasemill.text.dictionary import Dictionary
 
 CILIN = "Aa01A02= 人类 生人\nAa01A03# 人手 人员\n"
 
@@ -13,7 +13,7 @@ CILIN = "Aa01A02= 人类 生人\nAa01A03# 人手 人员\n"
 def read(content, *, as_thesaurus=False, encoding=None, name="words"):
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
     files, told = ([], [name]) if as_thesaurus else ([name], []), []
-    return read_wordbooks(*files, encoding, told.append)[name], told
+    return read_dictionaries(*files, encoding, told.append)[name], told
 
 
 def entries(book):
@@ -90,10 +90,10 @@ def test_a_file_of_another_kind_is_refused(content, as_thesaurus, remedy):
 
 
 @pytest.mark.parametrize(
-    "book", [Wordbook(), Wordbook(("a b", "猫"), ("c", "d"), ("Aa01A01= 人",))]
+    "book", [Dictionary(), Dictionary(("a b", "猫"), ("c", "d"), ("Aa01A01= 人",))]
 )
 def test_a_wordbook_survives_storage(book):
-    assert Wordbook.from_bytes(book.to_bytes()) == book
+    assert Dictionary.from_bytes(book.to_bytes()) == book
 
 
 def test_a_term_of_several_words_among_spaces_is_told_to_use_a_tab():

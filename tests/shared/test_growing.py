@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.growing import GrowingFile
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions
+from phrasemill.formats.streams.growing_file import GrowingFile
 from phrasemill.languages import LanguagePair
 
 OPTIONS = ReadOptions(LanguagePair("zh", "en"))

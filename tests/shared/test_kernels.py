@@ -6,8 +6,8 @@ from pathlib import Path
 from tests.processes import EXAMPLE, ROOT, phrasemill
 
 USER = """
-from phrasemill.compiling.dispatch import on_first_compile
-from phrasemill.kernels import kernel
+from phrasemill.numeric.kernel_cache import on_first_compile
+from phrasemill.numeric.kernels import kernel
 from phrasemill_constants import VALUE
 
 @kernel

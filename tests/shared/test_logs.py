@@ -6,7 +6,7 @@ import pytest
 
 SCRIPT = """
 import logging, sys
-from phrasemill.logs import LogFormat, log_event, start_logging
+from phrasemill.system.logs import LogFormat, log_event, start_logging
 start_logging(LogFormat(sys.argv[1]))
 log_event("stored", corpus="two\\nlines \\x1b[2J", pairs=3)
 try:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.output import check_writable, write_output
+from phrasemill.formats.files.output import check_writable, write_output
 
 
 def test_gzipped_bytes_do_not_depend_on_how_the_text_arrived():
@@ -37,7 +37,7 @@ def test_an_unwritable_output_is_found_early(name, message):
 
 def test_a_new_version_keeps_the_old_ones_mode_and_clears_what_a_killed_writer_left():
     script = (
-        "import os, pathlib; from phrasemill.formats.output import write_output\n"
+        "import os, pathlib; from phrasemill.formats.files.output import write_output\n"
         "write_output(pathlib.Path('table'), (os._exit(9) for _ in 'x'))"
     )
     Path("table").touch(0o600)

@@ -9,25 +9,30 @@ import numpy as np
 import pytest
 from rq import Callback
 
+from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.languages import LanguagePair
-from phrasemill.queues.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
-from phrasemill.queues.messages import AlignRequest, Cleared, Failure, Ticket, pack, unpack
-from phrasemill.queues.models import Aids, Publisher, WordModelCache, read_filter_model
-from phrasemill.queues.worker import work
-from phrasemill.scoring.models import built_in_model
+from phrasemill.messages.published_models import (
+    ModelPublisher,
+    Resources,
+    WordModelCache,
+    read_filter_model,
+)
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.runtime.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
+from phrasemill.runtime.message import AlignRequest, Failure, ProbePassed, Ticket, pack, unpack
+from phrasemill.runtime.worker import work
+from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
-from phrasemill.stages import Stage
-from phrasemill.text.batch import Text
-from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Layer, Step, Task
+from phrasemill.word_model.passes import Layer, Pass, Task
 
-TICKET = Ticket("owner", Task(1, 2, Step.FINAL), 1)
+TICKET = Ticket("owner", Task(1, 2, Pass.FINAL), 1)
 REQUEST = AlignRequest(
     ticket=TICKET,
     settings=Settings(LanguagePair("zh", "en")),
     text=Text(["你好"], ["hello"]),
-    is_cut=False,
+    is_tokenized=False,
     superseded={},
 )
 
@@ -77,7 +82,9 @@ def test_a_slow_worker_keeps_its_lease(broker):
 def test_a_death_is_told_from_other_losses_and_blamed_on_the_pairs_or_the_worker(broker, dies_of):
     control = pack(REQUEST.model_copy(update={"text": Text(["control"], ["control"])}))
     broker.send(REQUEST.model_copy(update={"control": control}))
-    work_off(broker, lambda r: os._exit(1) if dies_of in r.text.source else Cleared(ticket=TICKET))
+    work_off(
+        broker, lambda r: os._exit(1) if dies_of in r.text.source else ProbePassed(ticket=TICKET)
+    )
     assert broker.redis.delete(*broker.redis.keys("phrasemill:lease:*")) == 1  # As time would.
     assert broker.locate([TICKET]).deaths[TICKET].is_workers_own == (dies_of == "control")
     broker.redis.flushall()
@@ -122,7 +129,7 @@ def test_only_a_models_new_parts_travel_until_a_flush(broker):
         return received[0]
 
     base, one, two = (Counts.of_row(9, np.arange(n, dtype="u8"), -np.arange(n)) for n in (9, 2, 3))
-    publisher = Publisher(broker, "owner", built_in_model(), Aids(), 1000)
+    publisher = ModelPublisher(broker, "owner", built_in_model(), Resources(), 1000)
     cache = WordModelCache(broker)
     assert publish(base) is publish(base, one) is publish(base, two)
     broker.redis.flushall()

@@ -2,10 +2,10 @@ from pathlib import PurePath
 
 import pytest
 
+from phrasemill.api.selection import Selection, saved_as
 from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
-from phrasemill.selection import Selection, saved_as
-from phrasemill.settings import Settings, settle
+from phrasemill.settings import Settings, resolve_settings
 
 ZH_EN = LanguagePair("zh", "en")
 
@@ -45,16 +45,16 @@ def test_a_bad_language_code_gets_a_remedy(text, remedy):
 
 def test_settings_left_out_are_inherited_and_others_conflict():
     stored = Settings(ZH_EN, max_length=4)
-    assert settle(stored, {"pair": None, "max_length": 4, "tokenized": None}) == stored
+    assert resolve_settings(stored, {"pair": None, "max_length": 4, "tokenized": None}) == stored
     with pytest.raises(UsageError, match="--max-length 4, which conflicts with --max-length 7"):
-        settle(stored, {"max_length": 7})
+        resolve_settings(stored, {"max_length": 7})
     with pytest.raises(UsageError, match="--pair"):
-        settle(None, {"pair": None})
+        resolve_settings(None, {"pair": None})
 
 
 def test_a_workspaces_own_settings_are_never_refused():
     stored = Settings(ZH_EN)
-    assert settle(stored, stored._asdict()) == stored
+    assert resolve_settings(stored, stored._asdict()) == stored
 
 
 @pytest.mark.parametrize(

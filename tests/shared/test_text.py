@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phrasemill.batch import text
+from phrasemill.batch import text as batch_text
 from phrasemill.formats.moses import escape
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import UNNAMED
 from phrasemill.settings import Settings
-from phrasemill.text import batch
 from phrasemill.text.hashing import spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import id_range, wording
 from phrasemill.text.sentences import excerpt, folded, keyed, token_count, written
@@ -74,10 +75,10 @@ def test_escaping_is_that_of_moses():
 
 
 def test_long_pairs_make_smaller_batches(monkeypatch):
-    monkeypatch.setattr(batch, "BATCH_PAIRS", 4)
-    monkeypatch.setattr(batch, "BATCH_CELLS", 200)
+    monkeypatch.setattr(batch_text, "BATCH_PAIRS", 4)
+    monkeypatch.setattr(batch_text, "BATCH_CELLS", 200)
     pairs = [Pair(0, "a", "b")] * 5 + [Pair(0, "a" * 10, "b" * 10)] * 3
-    assert [len(one) for one in batch.batches(pairs, Settings(UNNAMED))] == [4, 3, 1]
+    assert [len(one) for one in text.batches(pairs, Settings(UNNAMED))] == [4, 3, 1]
 
 
 def test_a_word_under_one_salt_is_no_other_word_under_another():

@@ -3,13 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
-from phrasemill.formats.survey import survey
+from phrasemill.formats.validation import validate
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
-from phrasemill.text.batch import Text
 from phrasemill.trees.tree import words_of
 from tests.shared.test_tree_notations import rows
 
@@ -124,7 +124,7 @@ def test_raw_text_is_cut_where_its_leaves_are():
     tree = rows("1|Ca|X|0|root", "2|n't|X|1|dep", "3-4|du|_|_|_", "3|de|X|1|dep", "4|le|X|1|dep")
     tree = tree.replace("root\t_\t_", "root\t_\tSpaceAfter=No")
     (pair,) = opened("Can't  du\tx.\n", tree, tokenized=False).read()
-    text = Text([pair.source], [pair.target], None, [pair.source_tree]).cut(Settings(PAIR))
+    text = Text([pair.source], [pair.target], None, [pair.source_tree]).tokenize(Settings(PAIR))
     assert text[:2] == (["Ca\tn't de le"], ["x\t."])
 
 
@@ -137,7 +137,7 @@ def test_a_long_pair_is_judged_by_its_leaves_and_keeps_its_tree_for_other_settin
 
 
 def test_other_trees_are_other_content():
-    one, other = (survey(opened("c\ty\n", tree).read()).digest for tree in ("(N c)", "(V c)"))
+    one, other = (validate(opened("c\ty\n", tree).read()).digest for tree in ("(N c)", "(V c)"))
     assert one != other
 
 

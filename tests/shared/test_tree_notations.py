@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from phrasemill.formats.trees import brackets, conllu
-from phrasemill.formats.trees.notations import parse_tree
+from phrasemill.formats.treebanks import brackets, conllu
+from phrasemill.formats.treebanks.notations import parse_tree
 from phrasemill.trees.dependencies import Word, as_dependencies
 from phrasemill.trees.forest import Forest
 from phrasemill.trees.tree import DEEPEST, Tree, TreeError, is_sound

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.lines import TextFile
-from phrasemill.formats.trees.treebanks import read_chunks
+from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.treebanks.training_data import read_chunks
 from phrasemill.trees.chunks import chunk_states
 from phrasemill.trees.dependencies import Word
 from tests.trees import dependencies

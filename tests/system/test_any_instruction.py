@@ -10,23 +10,23 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill import durable
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
+from phrasemill.numeric.sparse_counts import Counts, Sum
 from phrasemill.settings import Settings
-from phrasemill.words.counts import Counts, Sum
+from phrasemill.system import atomic_files
 from phrasemill_cli import running
 from phrasemill_cli.commands import rebuild
-from phrasemill_coordinator.live.books import Books
-from phrasemill_coordinator.live.posts import Post, Posts
+from phrasemill_coordinator.catalog import database_file
+from phrasemill_coordinator.ingest.posts import Post, Posts
+from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.owner import own
-from phrasemill_coordinator.store import workspace
 from tests.processes import PATIENCE, ROOT
 
 pytestmark = pytest.mark.recovery
 
 SETTINGS = Settings(LanguagePair.parse("en-fr"), True)
-WATCHED = {module.__file__ for module in (durable, workspace, rebuild)}
+WATCHED = {module.__file__ for module in (atomic_files, database_file, rebuild)}
 
 
 def test_a_workspace_is_as_it_was_or_as_it_should_become():
@@ -35,7 +35,7 @@ def test_a_workspace_is_as_it_was_or_as_it_should_become():
     states = set()
     for folder in Path().glob("killed*"):
         with (
-            own(workspace.Workspace(folder), SETTINGS, print) as owner,
+            own(database_file.DatabaseFile(folder), SETTINGS, print) as owner,
             owner.database.transaction() as store,
         ):
             pairs = tuple(store.rows("SELECT source, target FROM pairs"))
@@ -48,8 +48,10 @@ def test_a_workspace_is_as_it_was_or_as_it_should_become():
 
 
 def make_and_rebuild(folder):
-    with own(workspace.Workspace(folder), SETTINGS, print) as owner:
-        Posts(Books(owner.database, 1000)).take(Post("c", "posts", [Pair(1, "dog", "chien")]))
+    with own(database_file.DatabaseFile(folder), SETTINGS, print) as owner:
+        Posts(LiveWorkspace(owner.database, 1000)).take(
+            Post("c", "posts", [Pair(1, "dog", "chien")])
+        )
         (folder / "acknowledged").touch()
     running.perform = lambda *_: None  # From here on, it is a run like any other.
     rebuild.rebuild(folder, pair="fr-en")

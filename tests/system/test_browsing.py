@@ -5,8 +5,8 @@ import re
 import httpx
 import pytest
 
-from phrasemill.selection import ExportFormat
-from phrasemill_coordinator.http.page import POLICY
+from phrasemill.api.selection import ExportFormat
+from phrasemill_coordinator.http.page_routes import POLICY
 from tests.corpora import invented
 from tests.processes import ROOT, wait_until
 from tests.services import Served

@@ -12,7 +12,7 @@ import pytest
 import redis
 
 from phrasemill import Client, PhrasemillError
-from phrasemill.queues.broker import Broker
+from phrasemill.runtime.broker import Broker
 from tests.corpora import invented, write
 from tests.faults import STAGES
 from tests.processes import as_json, free_port, is_running, phrasemill, wait_until

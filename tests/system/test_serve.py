@@ -11,8 +11,9 @@ import pytest
 import redis
 from prometheus_client.parser import text_string_to_metric_families
 
-from phrasemill import PhrasemillError, client
-from phrasemill.posted import LARGEST_BODY
+from phrasemill import PhrasemillError
+from phrasemill.api import client
+from phrasemill.api.ingest.posted_pairs import LARGEST_BODY
 from tests.corpora import invented, write
 from tests.processes import as_json, phrasemill, wait_until
 from tests.services import Part, Served

@@ -4,13 +4,14 @@ from typing import Annotated
 import typer
 
 from phrasemill.errors import UsageError
-from phrasemill.formats.kinds import parse_columns
-from phrasemill.formats.output import is_standard_output
+from phrasemill.formats.file_types import parse_columns
+from phrasemill.formats.files.output import is_standard_output
 from phrasemill.settings import MODEL_CAP, MOST_TOKENS, Symmetrization
-from phrasemill_cli import flag_values, options
+from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill_cli import flag_values
 from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.outputs import check_output
-from phrasemill_coordinator.store.folder import Folder
+from phrasemill_cli.options import flags
+from phrasemill_cli.options.output_check import check_output
 
 _FAST_ALIGN_FLAGS = ("--favor_diagonal", "--optimize_tension", "--variational_bayes")
 
@@ -22,8 +23,8 @@ def align(
             metavar="FILE", help="As for `run`. With --model, standard input by default."
         ),
     ] = None,
-    pair: options.Pair = None,
-    tokenized: options.Tokenized = None,
+    pair: flags.Pair = None,
+    tokenized: flags.Tokenized = None,
     input: Annotated[
         str | None,
         typer.Option("-i", "--input", metavar="FILE", help="FILE, and --tokenized unless --raw."),
@@ -54,16 +55,16 @@ def align(
     json: Annotated[
         bool, typer.Option("--json", help="JSON Lines, with words, probabilities and the score.")
     ] = False,
-    aligner: options.Aligner = None,
-    strategies: options.Strategies = None,
-    dictionary: options.Dictionaries = None,
-    thesaurus: options.Thesauri = None,
-    input_format: options.ReadAs = None,
-    encoding: options.Encoding = None,
-    columns: options.Columns = None,
+    aligner: flags.Aligner = None,
+    strategies: flags.Strategies = None,
+    dictionary: flags.Dictionaries = None,
+    thesaurus: flags.Thesauri = None,
+    input_format: flags.ReadAs = None,
+    encoding: flags.Encoding = None,
+    columns: flags.Columns = None,
     max_tokens: Annotated[
         int,
-        options.setting(
+        flags.setting(
             "max-tokens",
             min=1,
             max=MOST_TOKENS,
@@ -73,14 +74,12 @@ def align(
     ] = MOST_TOKENS,
     workers: Annotated[
         int | None,
-        options.setting(
-            "workers", min=1, metavar="N", help="Threads.  [default: one for each core]"
-        ),
+        flags.setting("workers", min=1, metavar="N", help="Threads.  [default: one for each core]"),
     ] = None,
-    model_cap: options.ModelCap = MODEL_CAP,
+    model_cap: flags.ModelCap = MODEL_CAP,
     _: Annotated[bool, typer.Option("-d", "-v", *_FAST_ALIGN_FLAGS, hidden=True)] = False,
     tension: Annotated[bool, typer.Option("-o", hidden=True)] = False,
-    config: options.Config = None,
+    config: flags.Config = None,
 ) -> None:
     """Print word links, one line for each line of input. It needs no workspace.
 
@@ -91,8 +90,8 @@ def align(
       phrasemill align corpus.tsv --pair zh-en --save-model news.model > corpus.links
       phrasemill align --model news.model --json < new.tsv
     """
-    from phrasemill_cli import aligning
-    from phrasemill_cli.link_lines import Showing
+    from phrasemill_cli.align import align_lines
+    from phrasemill_cli.align.link_output import Showing
 
     if tension and files:
         raise UsageError("Here -o is fast_align's, and names no file. Save the links with > FILE.")
@@ -110,10 +109,10 @@ def align(
     if save_model:
         if is_standard_output(save_model):
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")
-        workspace = Folder(model if model and model.is_dir() else options.DEFAULT_WORKSPACE)
+        workspace = WorkspaceFolder(model if model and model.is_dir() else flags.DEFAULT_WORKSPACE)
         check_output(save_model, workspace, [*names, *books.files], "--save-model")
-    reading = aligning.Reading(names, encoding, parse_columns(columns), input_format)
+    reading = align_lines.Reading(names, encoding, parse_columns(columns), input_format)
     showing = Showing(Symmetrization.REVERSE if reverse else symmetrize, score, json)
-    aligning.perform(
-        aligning.Job(reading, given, books, model, save_model, showing, workers, model_cap)
+    align_lines.perform(
+        align_lines.Job(reading, given, books, model, save_model, showing, workers, model_cap)
     )

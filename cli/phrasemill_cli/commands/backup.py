@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phrasemill.errors import UsageError
-from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import counted, printable
+from phrasemill_cli.display.terminal import counted, printable
+from phrasemill_cli.options import flags
 
 if TYPE_CHECKING:
-    from phrasemill_coordinator.answering import Answers
+    from phrasemill_coordinator.queries import Answers
 
 
 def backup(
@@ -18,9 +18,9 @@ def backup(
     copy: Annotated[
         Path, typer.Argument(metavar="DIR", readable=False, help="A new folder, on this machine.")
     ],
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    config: flags.Config = None,
 ) -> None:
     """Copy a workspace at one instant, even while it is served.
 
@@ -30,10 +30,10 @@ def backup(
       phrasemill backup backups/monday
       phrasemill lookup 火车站 -w backups/monday
     """
-    from phrasemill_coordinator.care.backup import restore
-    from phrasemill_coordinator.store.workspace import Workspace
+    from phrasemill_coordinator.catalog.database_file import DatabaseFile
+    from phrasemill_coordinator.maintenance.backup import restore
 
-    source, target = Destination(context, workspace, url), Workspace(copy)
+    source, target = Destination(context, workspace, url), DatabaseFile(copy)
     if not target.is_vacant():
         raise UsageError(f"{copy} is in use, and a backup replaces nothing. Name a new folder.")
 

@@ -1,17 +1,17 @@
 import typer
 
 from phrasemill.errors import PhrasemillError
-from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import counted
+from phrasemill_cli.display.terminal import counted
+from phrasemill_cli.options import flags
 
 
 def check(
     context: typer.Context,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    json: options.Json = False,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    json: flags.Json = False,
+    config: flags.Config = None,
 ) -> None:
     """Report any total that differs from the stored batches.
 

@@ -2,9 +2,9 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.selection import Selection
-from phrasemill_cli import options
+from phrasemill.api.selection import Selection
 from phrasemill_cli.destination import Destination
+from phrasemill_cli.options import flags
 
 
 def evaluate(
@@ -29,13 +29,13 @@ def evaluate(
         bool,
         typer.Option("--partial", help="Ignore a link if GOLD links neither of its two words."),
     ] = False,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    all: options.All = False,
-    min_score: options.MinScore = None,
-    encoding: options.Encoding = None,
-    json: options.Json = False,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    all: flags.All = False,
+    min_score: flags.MinScore = None,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+    config: flags.Config = None,
 ) -> None:
     """Score links and phrase pairs against gold word links.
 
@@ -44,8 +44,8 @@ def evaluate(
       phrasemill evaluate gold.tsv -w phrasemill-workspace
     """
     from phrasemill.evaluation.gold import read_gold
-    from phrasemill.formats.lines import TextFile
-    from phrasemill_cli.evaluating import from_file, from_workspace, report
+    from phrasemill.formats.files.text_file import TextFile
+    from phrasemill_cli.display.evaluation_report import from_file, from_workspace, report
 
     pairs, selection = read_gold(gold, encoding), Selection(all, min_score)
     if file:

@@ -2,33 +2,34 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phrasemill.allocator import keep_freed_memory
+from phrasemill.api.selection import ExportFormat, Selection, saved_as
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.output import is_standard_output, write_output
-from phrasemill.selection import ExportFormat, Selection, saved_as
-from phrasemill_cli import flag_values, options
+from phrasemill.formats.files.output import is_standard_output, write_output
+from phrasemill.system.allocator import keep_freed_memory
+from phrasemill_cli import flag_values
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.outputs import check_output
-from phrasemill_cli.terminal import counted, tell
+from phrasemill_cli.display.terminal import counted, notify
+from phrasemill_cli.options import flags
+from phrasemill_cli.options.output_check import check_output
 
 if TYPE_CHECKING:
-    from phrasemill_coordinator.answering import Answers
+    from phrasemill_coordinator.queries import Answers
 
 
 def export(
     context: typer.Context,
-    format: options.Format = None,
-    file_type: options.SavedAs = None,
-    output: options.Output = None,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    corpus: options.Corpora = None,
-    all: options.All = False,
-    min_score: options.MinScore = None,
-    min_count: options.MinCount = None,
-    top: options.Top = None,
-    label: options.Labels = None,
-    head: options.Heads = None,
+    format: flags.Format = None,
+    file_type: flags.SavedAs = None,
+    output: flags.Output = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    corpus: flags.Corpora = None,
+    all: flags.All = False,
+    min_score: flags.MinScore = None,
+    min_count: flags.MinCount = None,
+    top: flags.Top = None,
+    label: flags.Labels = None,
+    head: flags.Heads = None,
     terms: Annotated[
         str | None,
         typer.Option(metavar="FILE", help="Make the glossary of these terms, one to a line."),
@@ -37,8 +38,8 @@ def export(
         list[str] | None,
         typer.Option(metavar="FILE", help="Leave these terms out of it. It may be repeated."),
     ] = None,
-    encoding: options.Encoding = None,
-    config: options.Config = None,
+    encoding: flags.Encoding = None,
+    config: flags.Config = None,
 ) -> None:
     """Write the phrase table, the glossary or the work behind them.
 
@@ -47,7 +48,7 @@ def export(
       phrasemill export --format glossary -o terms.xlsx
       phrasemill export --min-count 2 --top 3 -o phrases.tsv
     """
-    from phrasemill.formats.reviews import keeping_review
+    from phrasemill.api.export_files import keeping_review
 
     lists = flag_values.corpus_names(corpus), flag_values.words(label), flag_values.words(head)
     files = [*filter(None, [terms]), *(exclude or ())]
@@ -66,20 +67,20 @@ def export(
                     f"No pair is searchable yet, so {output} was left as it is. Wait for the work "
                     "to end or, if it was interrupted, finish it with `phrasemill run`."
                 )
-            tell(f"Left out: {counted(pending, 'pair')} not yet searchable.")
-        with keeping_review(output, kind, answers.export, tell):
+            notify(f"Left out: {counted(pending, 'pair')} not yet searchable.")
+        with keeping_review(output, kind, answers.export, notify):
             write_output(output, answers.export(kind, selection))
 
     keep_freed_memory()
     destination.ask(question)
     if output and not is_standard_output(output):
-        tell(f"Wrote {output}.")
+        notify(f"Wrote {output}.")
 
 
 def _term_lists(
     terms: str | None, exclude: list[str], encoding: str | None, destination: Destination
 ) -> tuple[tuple[str, ...] | None, tuple[str, ...]]:
-    from phrasemill.formats.lists import read_terms
+    from phrasemill.formats.review_lists import read_terms
 
     pair = destination.pair()
     own = read_terms(terms, encoding, pair) if terms else None

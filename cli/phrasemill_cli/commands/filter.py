@@ -3,23 +3,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from phrasemill.api.selection import ExportFormat, Selection
 from phrasemill.errors import UsageError
-from phrasemill.formats.kinds import FileType
-from phrasemill.formats.output import write_output
+from phrasemill.formats.file_types import FileType
+from phrasemill.formats.files.output import write_output
 from phrasemill.languages import UNNAMED
-from phrasemill.selection import ExportFormat, Selection
 from phrasemill.settings import FilterKind
-from phrasemill.text.surrogates import without_surrogates
-from phrasemill_cli import options
+from phrasemill.system.surrogates import without_surrogates
 from phrasemill_cli.destination import Destination
 from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.outputs import check_output
-from phrasemill_cli.terminal import counted, tell
+from phrasemill_cli.display.terminal import counted, notify
+from phrasemill_cli.options import flags
+from phrasemill_cli.options.output_check import check_output
 
 if TYPE_CHECKING:
-    from phrasemill.scoring.models import FilterModel
+    from phrasemill.scoring.filter_models import FilterModel
     from phrasemill.verdicts import Judgement
-    from phrasemill_coordinator.answering import Answers
+    from phrasemill_coordinator.queries import Answers
 
 
 def filter(
@@ -36,18 +36,18 @@ def filter(
             "-o", "--output", metavar="FILE", readable=False, help="Write here; .gz compresses."
         ),
     ] = None,
-    filter: options.Filter = None,
+    filter: flags.Filter = None,
     min_score: Annotated[
         float | None,
         typer.Option(
             metavar="P", help="Drop lines under this.  [default: 0.5, or the regression's cut]"
         ),
     ] = None,
-    dictionary: options.Dictionaries = None,
-    encoding: options.Encoding = None,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    config: options.Config = None,
+    dictionary: flags.Dictionaries = None,
+    encoding: flags.Encoding = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    config: flags.Config = None,
 ) -> None:
     """Keep the good lines of another tool's table, unchanged.
 
@@ -58,13 +58,13 @@ def filter(
       phrasemill filter phrase-table.gz -o smaller.gz
       phrasemill filter rule-table.gz -w phrasemill-workspace --filter naive-bayes
     """
-    from phrasemill.formats.raw_lines import raw_lines
-    from phrasemill.scoring.models import built_in_model
-    from phrasemill.words.saved import SavedModel
-    from phrasemill.words.wordbook import Wordbook
-    from phrasemill_filter.evidence.dictionary import Dictionary
-    from phrasemill_filter.evidence.words import Knowledge
-    from phrasemill_filter.tables.filtering import TableFilter
+    from phrasemill.formats.files.raw_lines import raw_lines
+    from phrasemill.scoring.filter_models import built_in_model
+    from phrasemill.text.dictionary import Dictionary
+    from phrasemill.word_model.saved_model import SavedModel
+    from phrasemill_filter.features.dictionary import DictionaryTrie
+    from phrasemill_filter.features.words import Knowledge
+    from phrasemill_filter.moses_tables.table_filter import TableFilter
 
     floor, named = (
         Selection(min_score=min_score).min_score,
@@ -86,12 +86,12 @@ def filter(
     if destination.is_named:
         model, verdicts, words = destination.ask(question)
         saved = SavedModel.from_bytes(words, "The workspace's model")
-        books, counts, pair = [saved.wordbook], [saved.counts], saved.settings.pair
-    books = [*named.books(tell, pair).values(), *books]
-    knowledge = Knowledge(counts, Dictionary.of(Wordbook.joined(books)))
+        books, counts, pair = [saved.dictionary], [saved.counts], saved.settings.pair
+    books = [*named.books(notify, pair).values(), *books]
+    knowledge = Knowledge(counts, DictionaryTrie.of(Dictionary.joined(books)))
     sieve = TableFilter(model, knowledge, verdicts, floor)
-    write_output(output, sieve.run(without_surrogates(table), raw_lines(table), tell))
+    write_output(output, sieve.run(without_surrogates(table), raw_lines(table), notify))
     lines = sieve.kept + sieve.dropped
-    tell(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")
+    notify(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")
     if sieve.malformed:
-        tell(f"Left out {counted(sieve.malformed, 'malformed line')} as well.")
+        notify(f"Left out {counted(sieve.malformed, 'malformed line')} as well.")

@@ -3,18 +3,18 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.offers import checked_name
-from phrasemill_cli import options
+from phrasemill.api.ingest.input_specs import checked_name
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import counted, printable, tell
+from phrasemill_cli.display.terminal import counted, notify, printable
+from phrasemill_cli.options import flags
 
 
 def forget(
     context: typer.Context,
     corpus: Annotated[str, typer.Argument(help="Its name, as `status` shows it.")],
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    config: flags.Config = None,
 ) -> None:
     """Take a corpus out: its pairs, phrases, word counts and rejects.
 
@@ -28,13 +28,17 @@ def forget(
         with closing(remote):
             pairs = remote.forget(corpus)
     else:
-        from phrasemill.words.schedule import Layer
+        from phrasemill.storage import word_counts
+        from phrasemill.word_model.passes import Layer
+        from phrasemill_coordinator.catalog import corpora
+        from phrasemill_coordinator.catalog.database_file import DatabaseFile
         from phrasemill_coordinator.owner import own
-        from phrasemill_coordinator.store import corpora, word_counts
-        from phrasemill_coordinator.store.workspace import Workspace
 
-        with own(Workspace(workspace), None, tell) as owner, owner.database.transaction() as store:
+        with (
+            own(DatabaseFile(workspace), None, notify) as owner,
+            owner.database.transaction() as store,
+        ):
             pairs = corpora.forget_existing(store, corpus)
             for layer in Layer:
-                word_counts.fold(store, layer)
+                word_counts.fold_and_save(store, layer)
     print(printable(f"Forgot corpus {corpus!r} and its {counted(pairs, 'pair')}."))

@@ -3,15 +3,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.errors import UnreachableError, UsageError
-from phrasemill.formats.kinds import parse_columns
-from phrasemill.offers import Mode
-from phrasemill_cli import config as settings_file
-from phrasemill_cli import flag_values, options
+from phrasemill.formats.file_types import parse_columns
+from phrasemill_cli import flag_values
 from phrasemill_cli.destination import Destination
+from phrasemill_cli.options import flags
+from phrasemill_cli.options import settings_file as settings_file
 
 if TYPE_CHECKING:
-    from phrasemill_cli.offering import Files
+    from phrasemill.api.ingest.input_files import Files
 
 
 def ingest(
@@ -21,20 +22,20 @@ def ingest(
     follow: Annotated[
         bool, typer.Option("--follow", help="Keep reading one file as it grows, until stopped.")
     ] = False,
-    corpus: options.Corpus = None,
-    append: options.Append = False,
-    replace: options.Replace = False,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    pair: options.Pair = None,
-    tokenized: options.Tokenized = None,
-    aligned: options.Aligned = False,
-    source_trees: options.SourceTrees = None,
-    target_trees: options.TargetTrees = None,
-    input_format: options.ReadAs = None,
-    encoding: options.Encoding = None,
-    columns: options.Columns = None,
-    config: options.Config = None,
+    corpus: flags.Corpus = None,
+    append: flags.Append = False,
+    replace: flags.Replace = False,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    pair: flags.Pair = None,
+    tokenized: flags.Tokenized = None,
+    aligned: flags.Aligned = False,
+    source_trees: flags.SourceTrees = None,
+    target_trees: flags.TargetTrees = None,
+    input_format: flags.ReadAs = None,
+    encoding: flags.Encoding = None,
+    columns: flags.Columns = None,
+    config: flags.Config = None,
 ) -> None:
     """Send pairs to a service. With none on the workspace, do the work here.
 
@@ -42,7 +43,7 @@ def ingest(
       phrasemill ingest new.tsv --wait
       phrasemill ingest translations.log --follow --url http://127.0.0.1:8470
     """
-    from phrasemill_cli.offering import Files
+    from phrasemill.api.ingest.input_files import Files
 
     mode = Mode.of(append=append, replace=replace)
     how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
@@ -61,7 +62,7 @@ def ingest(
         with suppress(KeyboardInterrupt):  # The only way that it ends.
             _follow(destination, named, given)
     elif remote := destination.owner():
-        from phrasemill_cli.sending import Sender
+        from phrasemill.api.ingest.uploader import Sender
 
         with closing(remote):
             Sender(remote, destination.owner).send(named, given, wait=wait)
@@ -80,14 +81,14 @@ def _refuse_to_drop_settings(context: typer.Context) -> None:
 
 
 def _follow(destination: Destination, files: "Files", given: dict[str, Any]) -> None:
-    from phrasemill_cli.following import Follower
+    from phrasemill.api.ingest.follower import Follower
 
     with ExitStack() as held:
         check: Any = lambda: None  # noqa: E731
         if not (remote := destination.owner()):
             from phrasemill_cli.serving import Plan, live
 
-            check = held.enter_context(live(Plan(destination.folder.folder, given, None)))
+            check = held.enter_context(live(Plan(destination.folder.path, given, None)))
             if not (remote := destination.owner()):
                 raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")
         Follower(remote, files, given).run(destination.owner, check)

@@ -4,17 +4,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
-from phrasemill.selection import LONGEST_QUERY, Selection
-from phrasemill.text.surrogates import without_surrogates
-from phrasemill_cli import flag_values, options
+from phrasemill.settings import LONGEST_QUERY
+from phrasemill.system.surrogates import without_surrogates
+from phrasemill_cli import flag_values
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import around, counted, printable, table, tell
+from phrasemill_cli.display.terminal import around, counted, notify, printable, table
+from phrasemill_cli.options import flags
 
 if TYPE_CHECKING:
-    from phrasemill.answers import Entry
-    from phrasemill.scoring.dossier import Dossier
-    from phrasemill_coordinator.answering import Answers
+    from phrasemill.api.explanation_input import ExplanationInput
+    from phrasemill.api.replies import Entry
+    from phrasemill_coordinator.queries import Answers
 
 # What fits a screen. `--top`, `--all` and `--json` show more.
 SHOWN = 10
@@ -28,20 +30,20 @@ def lookup(
     reverse: Annotated[
         bool, typer.Option("--reverse", "-r", help="TEXT is in the target language.")
     ] = False,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    corpus: options.Corpora = None,
-    all: options.All = False,
-    min_score: options.MinScore = None,
-    min_count: options.MinCount = None,
-    top: options.Top = None,
-    label: options.Labels = None,
-    head: options.Heads = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    corpus: flags.Corpora = None,
+    all: flags.All = False,
+    min_score: flags.MinScore = None,
+    min_count: flags.MinCount = None,
+    top: flags.Top = None,
+    label: flags.Labels = None,
+    head: flags.Heads = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show why each of the first few has its score.")
     ] = False,
-    json: options.Json = False,
-    config: options.Config = None,
+    json: flags.Json = False,
+    config: flags.Config = None,
 ) -> None:
     """Show a phrase's translations, best first, with examples.
 
@@ -65,11 +67,13 @@ def lookup(
     entries, hint = destination.ask(question)
     if explain and entries:
         few = replace(selection, top=top or SHOWN_WITH_EXAMPLE)
-        _explain(destination.ask(lambda a: a.dossier(phrase, few, reverse=reverse)), json=json)
+        _explain(
+            destination.ask(lambda a: a.explanation_input(phrase, few, reverse=reverse)), json=json
+        )
     elif json:
         _print_json([entry.model_dump() for entry in entries])
     elif not entries:
-        tell(f"No entry for {phrase!r}. {hint}")
+        notify(f"No entry for {phrase!r}. {hint}")
     else:
         shown = entries if all or top else entries[:SHOWN]
         print("\n".join(_lines(shown, reverse=reverse)))
@@ -81,8 +85,8 @@ def _print_json(entries: list[dict[str, Any]]) -> None:
     print(json_module.dumps(entries, ensure_ascii=False, indent=2))
 
 
-def _explain(dossier: "Dossier", *, json: bool) -> None:
-    from phrasemill_cli import explanations  # Loads the filter.
+def _explain(dossier: "ExplanationInput", *, json: bool) -> None:
+    from phrasemill_cli.display import explanations  # Loads the filter.
 
     if json:
         both = zip(dossier.entries, explanations.reasons(dossier), strict=True)

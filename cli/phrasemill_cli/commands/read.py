@@ -6,26 +6,27 @@ from typing import Annotated
 import typer
 
 from phrasemill.errors import UsageError
-from phrasemill.formats.kinds import parse_columns
-from phrasemill.formats.output import write_output
-from phrasemill.settings import settle
-from phrasemill_cli import flag_values, options
-from phrasemill_cli.terminal import tell
+from phrasemill.formats.file_types import parse_columns
+from phrasemill.formats.files.output import write_output
+from phrasemill.settings import resolve_settings
+from phrasemill_cli import flag_values
+from phrasemill_cli.display.terminal import notify
+from phrasemill_cli.options import flags
 
 _HELD_BYTES = 1 << 22
 
 
 def read(
     files: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="As for `run`.")] = None,
-    pair: options.Pair = None,
-    tokenized: options.Tokenized = None,
-    aligned: options.Aligned = False,
-    source_trees: options.SourceTrees = None,
-    target_trees: options.TargetTrees = None,
-    input_format: options.ReadAs = None,
-    encoding: options.Encoding = None,
-    columns: options.Columns = None,
-    config: options.Config = None,
+    pair: flags.Pair = None,
+    tokenized: flags.Tokenized = None,
+    aligned: flags.Aligned = False,
+    source_trees: flags.SourceTrees = None,
+    target_trees: flags.TargetTrees = None,
+    input_format: flags.ReadAs = None,
+    encoding: flags.Encoding = None,
+    columns: flags.Columns = None,
+    config: flags.Config = None,
 ) -> None:
     """Print the pairs as they are understood, in two columns.
 
@@ -35,9 +36,9 @@ def read(
       phrasemill read memory.tmx --pair zh-en
       phrasemill read sheet.xlsx --pair zh-en --columns 2,3
     """
+    from phrasemill.api.ingest.input_files import Files
     from phrasemill.formats.pairs import Pair
-    from phrasemill.formats.survey import usable
-    from phrasemill_cli.offering import Files
+    from phrasemill.formats.validation import usable
 
     how = aligned, encoding, parse_columns(columns), input_format
     named = Files(files or [], *how, trees=(source_trees, target_trees))
@@ -50,11 +51,11 @@ def read(
     )
     # Nothing is printed of a file that turns out to be damaged.
     with tempfile.SpooledTemporaryFile(_HELD_BYTES) as lines:
-        for source, _ in named.open(settle(None, given)):
+        for source, _ in named.open(resolve_settings(None, given)):
             for item in usable(source):
                 if isinstance(item, Pair):
                     lines.write(f"{item.source}\t{item.target}\n".encode())
                 else:
-                    tell(f"Rejected {item}.")
+                    notify(f"Rejected {item}.")
         lines.seek(0)
         write_output(None, iter(partial(lines.read, _HELD_BYTES), b""))

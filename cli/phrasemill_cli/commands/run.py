@@ -2,16 +2,17 @@ from typing import Annotated
 
 import typer
 
+from phrasemill.api.ingest.input_specs import Mode
+from phrasemill.api.selection import Selection, saved_as
 from phrasemill.errors import UsageError
-from phrasemill.formats.kinds import parse_columns
-from phrasemill.offers import Mode
-from phrasemill.selection import Selection, saved_as
+from phrasemill.formats.file_types import parse_columns
 from phrasemill.settings import MODEL_CAP
-from phrasemill_cli import flag_values, options
+from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill_cli import flag_values
 from phrasemill_cli.chunkers import Chunkers
 from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.outputs import check_output
-from phrasemill_coordinator.store.folder import Folder
+from phrasemill_cli.options import flags
+from phrasemill_cli.options.output_check import check_output
 
 
 def run(
@@ -23,41 +24,41 @@ def run(
             "other, an archive or a folder. - is standard input.",
         ),
     ] = None,
-    pair: options.Pair = None,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    output: options.Output = None,
-    format: options.Format = None,
-    tokenized: options.Tokenized = None,
-    aligned: options.Aligned = False,
-    source_trees: options.SourceTrees = None,
-    target_trees: options.TargetTrees = None,
-    input_format: options.ReadAs = None,
-    encoding: options.Encoding = None,
-    columns: options.Columns = None,
-    corpus: options.Corpus = None,
-    append: options.Append = False,
-    replace: options.Replace = False,
-    aligner: options.Aligner = None,
-    strategies: options.Strategies = None,
-    dictionary: options.Dictionaries = None,
-    thesaurus: options.Thesauri = None,
-    no_dictionary: options.NoDictionary = False,
-    source_parser: options.SourceParser = None,
-    target_parser: options.TargetParser = None,
-    source_chunker: options.SourceChunker = None,
-    target_chunker: options.TargetChunker = None,
-    extract: options.Extract = None,
-    filter: options.Filter = None,
-    max_length: options.MaxLength = None,
-    max_tokens: options.MaxTokens = None,
-    all: options.All = False,
-    min_score: options.MinScore = None,
-    min_count: options.MinCount = None,
-    top: options.Top = None,
-    workers: options.Workers = None,
-    redis: options.Redis = None,
-    model_cap: options.ModelCap = MODEL_CAP,
-    config: options.Config = None,
+    pair: flags.Pair = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    output: flags.Output = None,
+    format: flags.Format = None,
+    tokenized: flags.Tokenized = None,
+    aligned: flags.Aligned = False,
+    source_trees: flags.SourceTrees = None,
+    target_trees: flags.TargetTrees = None,
+    input_format: flags.ReadAs = None,
+    encoding: flags.Encoding = None,
+    columns: flags.Columns = None,
+    corpus: flags.Corpus = None,
+    append: flags.Append = False,
+    replace: flags.Replace = False,
+    aligner: flags.Aligner = None,
+    strategies: flags.Strategies = None,
+    dictionary: flags.Dictionaries = None,
+    thesaurus: flags.Thesauri = None,
+    no_dictionary: flags.NoDictionary = False,
+    source_parser: flags.SourceParser = None,
+    target_parser: flags.TargetParser = None,
+    source_chunker: flags.SourceChunker = None,
+    target_chunker: flags.TargetChunker = None,
+    extract: flags.Extract = None,
+    filter: flags.Filter = None,
+    max_length: flags.MaxLength = None,
+    max_tokens: flags.MaxTokens = None,
+    all: flags.All = False,
+    min_score: flags.MinScore = None,
+    min_count: flags.MinCount = None,
+    top: flags.Top = None,
+    workers: flags.Workers = None,
+    redis: flags.Redis = None,
+    model_cap: flags.ModelCap = MODEL_CAP,
+    config: flags.Config = None,
 ) -> None:
     """Turn parallel text into a scored phrase table.
 
@@ -70,8 +71,8 @@ def run(
       phrasemill run memory.tmx --format glossary -o terms.xlsx
       phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
     """
-    from phrasemill_cli.offering import Files
-    from phrasemill_cli.stack.handle import Stack
+    from phrasemill.api.ingest.input_files import Files
+    from phrasemill_cli.stack.embedded_stack import Stack
 
     mode = Mode.of(append=append, replace=replace)
     how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
@@ -96,9 +97,9 @@ def run(
     chunkers = Chunkers(source_chunker, target_chunker)
     if output:
         inputs = [*named.every, *books.files, *chunkers.files]
-        check_output(output, Folder(workspace), inputs, makes_workspace=True)
+        check_output(output, WorkspaceFolder(workspace), inputs, makes_workspace=True)
     stack = Stack(redis, workers)
-    if named.every and not redis and not Folder(workspace).exists():
+    if named.every and not redis and not WorkspaceFolder(workspace).exists():
         stack.start()  # The workers load while this process does.
     from phrasemill_cli import running
 

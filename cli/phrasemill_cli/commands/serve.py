@@ -5,44 +5,45 @@ from typing import Annotated, Any
 
 import typer
 
-from phrasemill.access import DEFAULT_HOST, DEFAULT_PORT, Access, service_token
+from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT, Access, service_token
 from phrasemill.errors import UsageError
-from phrasemill.logs import LogFormat, log_event, start_logging
+from phrasemill.runtime.worker_kinds import Stage
 from phrasemill.settings import MODEL_CAP
-from phrasemill.stages import Stage
-from phrasemill_cli import flag_values, options
+from phrasemill.system.logs import LogFormat, log_event, start_logging
+from phrasemill_cli import flag_values
 from phrasemill_cli.chunkers import Chunkers
 from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.help_pages import Command
+from phrasemill_cli.display.help_pages import Command
+from phrasemill_cli.options import flags
 
 
 def serve(
     context: typer.Context,
-    pair: options.Pair = None,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    host: options.Host = DEFAULT_HOST,
-    port: options.Port = DEFAULT_PORT,
-    allow_host: options.AllowHost = "",
-    tokenized: options.Tokenized = None,
-    aligner: options.Aligner = None,
-    strategies: options.Strategies = None,
-    dictionary: options.Dictionaries = None,
-    thesaurus: options.Thesauri = None,
-    no_dictionary: options.NoDictionary = False,
-    encoding: options.Encoding = None,
-    source_parser: options.SourceParser = None,
-    target_parser: options.TargetParser = None,
-    source_chunker: options.SourceChunker = None,
-    target_chunker: options.TargetChunker = None,
-    extract: options.Extract = None,
-    filter: options.Filter = None,
-    max_length: options.MaxLength = None,
-    max_tokens: options.MaxTokens = None,
-    workers: options.Workers = None,
-    redis: options.Redis = None,
-    model_cap: options.ModelCap = MODEL_CAP,
-    log_format: options.LogStyle = LogFormat.TEXT,
-    config: options.Config = None,
+    pair: flags.Pair = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    host: flags.Host = DEFAULT_HOST,
+    port: flags.Port = DEFAULT_PORT,
+    allow_host: flags.AllowHost = "",
+    tokenized: flags.Tokenized = None,
+    aligner: flags.Aligner = None,
+    strategies: flags.Strategies = None,
+    dictionary: flags.Dictionaries = None,
+    thesaurus: flags.Thesauri = None,
+    no_dictionary: flags.NoDictionary = False,
+    encoding: flags.Encoding = None,
+    source_parser: flags.SourceParser = None,
+    target_parser: flags.TargetParser = None,
+    source_chunker: flags.SourceChunker = None,
+    target_chunker: flags.TargetChunker = None,
+    extract: flags.Extract = None,
+    filter: flags.Filter = None,
+    max_length: flags.MaxLength = None,
+    max_tokens: flags.MaxTokens = None,
+    workers: flags.Workers = None,
+    redis: flags.Redis = None,
+    model_cap: flags.ModelCap = MODEL_CAP,
+    log_format: flags.LogStyle = LogFormat.TEXT,
+    config: flags.Config = None,
 ) -> None:
     """Run the service: its workers, web page and HTTP API.
 
@@ -95,10 +96,10 @@ It needs --redis, and at least one `worker` of each kind on the same server.
 
 def worker(
     kind: Annotated[Stage, typer.Argument(metavar="KIND", help=f"One of {', '.join(Stage)}.")],
-    redis: options.Redis = None,
-    health_file: options.HealthFile = None,
-    log_format: options.LogStyle = LogFormat.TEXT,
-    config: options.Config = None,
+    redis: flags.Redis = None,
+    health_file: flags.HealthFile = None,
+    log_format: flags.LogStyle = LogFormat.TEXT,
+    config: flags.Config = None,
 ) -> None:
     """Take one stage's jobs from a Redis server.
 
@@ -110,7 +111,7 @@ def worker(
     url = _need(redis)
     start_logging(log_format)
     with suppress(KeyboardInterrupt):
-        from phrasemill.queues.broker import Broker
+        from phrasemill.runtime.broker import Broker
         from phrasemill_cli.stack import workers
 
         broker = Broker(url)

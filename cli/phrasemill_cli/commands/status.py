@@ -2,20 +2,20 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.terminal import counted, printable, table
+from phrasemill_cli.display.terminal import counted, printable, table
+from phrasemill_cli.options import flags
 
 if TYPE_CHECKING:
-    from phrasemill.answers import Status
+    from phrasemill.api.replies import Status
 
 
 def status(
     context: typer.Context,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    json: options.Json = False,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    json: flags.Json = False,
+    config: flags.Config = None,
 ) -> None:
     """Show what a workspace holds, and what it has still to do.
 

@@ -3,11 +3,11 @@ from typing import Annotated
 
 import typer
 
+from phrasemill.formats.files.output import write_output
 from phrasemill.formats.moses import escape as moses_escape
-from phrasemill.formats.output import write_output
 from phrasemill.languages import language_code
-from phrasemill_cli import options
-from phrasemill_cli.terminal import tell
+from phrasemill_cli.display.terminal import notify
+from phrasemill_cli.options import flags
 
 
 def tokenize(
@@ -16,8 +16,8 @@ def tokenize(
     escape: Annotated[
         bool, typer.Option(help="Write & | < > ' \" [ ] as a Moses table has them.")
     ] = True,
-    encoding: options.Encoding = None,
-    config: options.Config = None,
+    encoding: flags.Encoding = None,
+    config: flags.Config = None,
 ) -> None:
     """Print text of one language as the table has it.
 
@@ -26,7 +26,7 @@ def tokenize(
     \b
       phrasemill tokenize input.txt --language zh > input.tok
     """
-    from phrasemill.formats.lines import TextFile
+    from phrasemill.formats.files.text_file import TextFile
     from phrasemill.text.sentences import keyed
     from phrasemill.text.tokenizer import tokenizer
 
@@ -36,7 +36,7 @@ def tokenize(
     def lines() -> Iterator[bytes]:
         for number, line, fault in text.lines():
             if fault:
-                tell(f"Left empty {text.name}, line {number}: {fault}.")
+                notify(f"Left empty {text.name}, line {number}: {fault}.")
             tokens = "" if fault else keyed(cut(line), tokenized=False)
             yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 

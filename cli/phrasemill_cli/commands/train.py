@@ -5,14 +5,15 @@ from typing import Annotated
 import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.formats.output import write_output
+from phrasemill.formats.files.output import write_output
 from phrasemill.settings import MODEL_CAP
-from phrasemill_cli import options, signals
+from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill_cli import signals
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.help_pages import Command
-from phrasemill_cli.outputs import check_output
-from phrasemill_cli.terminal import counted, table, tell
-from phrasemill_coordinator.store.folder import Folder
+from phrasemill_cli.display.help_pages import Command
+from phrasemill_cli.display.terminal import counted, notify, table
+from phrasemill_cli.options import flags
+from phrasemill_cli.options.output_check import check_output
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,8 +45,8 @@ def parser(
     treebanks: _Treebanks,
     output: _Model = None,
     iterations: _Iterations = 10,
-    encoding: options.Encoding = None,
-    config: options.Config = None,
+    encoding: flags.Encoding = None,
+    config: flags.Config = None,
 ) -> None:
     """Make a UDPipe model for --source-parser or --target-parser.
 
@@ -54,13 +55,13 @@ def parser(
     \b
       phrasemill train parser en_ewt-ud-train.conllu -o en.udpipe
     """
-    from phrasemill.formats.lines import TextFile
-    from phrasemill.formats.trees.treebanks import divided, read_trees
+    from phrasemill.formats.files.text_file import TextFile
+    from phrasemill.formats.treebanks.training_data import divided, read_trees
     from phrasemill.trees import parser_training, parsers
 
     parsers.library("udpipe", "Training a parser")
     output = _checked_output(output, treebanks, "udpipe")
-    sentences = read_trees([TextFile(name, encoding) for name in treebanks], tell)
+    sentences = read_trees([TextFile(name, encoding) for name in treebanks], notify)
     learnt, held_out = divided(sentences, treebanks[0])
     with signals.ending_at_once():
         model, *scores = parser_training.train(learnt, held_out, iterations)
@@ -78,8 +79,8 @@ def chunker(
         typer.Option(metavar="FILE", help="Score it on this.  [default: every 20th sentence]"),
     ] = None,
     iterations: _Iterations = 10,
-    encoding: options.Encoding = None,
-    config: options.Config = None,
+    encoding: flags.Encoding = None,
+    config: flags.Config = None,
 ) -> None:
     """Make a tagger and chunker for --extract chunk.
 
@@ -89,17 +90,17 @@ def chunker(
       phrasemill train chunker zh_gsdsimp-ud-train.conllu -o zh.chunker
       phrasemill train chunker train.txt --test test.txt -o en.chunker
     """
-    from phrasemill.formats.lines import TextFile
-    from phrasemill.formats.trees.treebanks import divided, read_chunks
-    from phrasemill.trees.chunkers import Chunker
-    from phrasemill_cli.progress import Display
+    from phrasemill.formats.files.text_file import TextFile
+    from phrasemill.formats.treebanks.training_data import divided, read_chunks
+    from phrasemill.trees.chunker_model import Chunker
+    from phrasemill_cli.display.progress import Display
     from phrasemill_extractor.chunking import training
 
     output = _checked_output(output, [*treebanks, test] if test else treebanks, "chunker")
-    sentences = read_chunks([TextFile(name, encoding) for name in treebanks], tell)
+    sentences = read_chunks([TextFile(name, encoding) for name in treebanks], notify)
     learnt, held_out = divided(sentences, treebanks[0])
     if test:
-        learnt, held_out = sentences, read_chunks([TextFile(test, encoding)], tell)
+        learnt, held_out = sentences, read_chunks([TextFile(test, encoding)], notify)
         if not held_out:
             raise PhrasemillError(f"{test} has no usable sentence. Mend it, or leave out --test.")
     with Display() as display:
@@ -123,16 +124,16 @@ def filter(
             metavar="FILE", help="Word links of pairs in the workspace, as for `evaluate`."
         ),
     ] = None,
-    filter: options.Filter = None,
+    filter: flags.Filter = None,
     reset: Annotated[bool, typer.Option("--reset", help="Go back to the built-in model.")] = False,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    encoding: options.Encoding = None,
-    workers: options.Workers = None,
-    redis: options.Redis = None,
-    model_cap: options.ModelCap = MODEL_CAP,
-    json: options.Json = False,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    encoding: flags.Encoding = None,
+    workers: flags.Workers = None,
+    redis: flags.Redis = None,
+    model_cap: flags.ModelCap = MODEL_CAP,
+    json: flags.Json = False,
+    config: flags.Config = None,
 ) -> None:
     """Fit the filter to verdicts, and to any gold links.
 
@@ -142,17 +143,19 @@ def filter(
       phrasemill train filter --gold gold.tsv
     """
     from phrasemill.evaluation.gold import read_gold
-    from phrasemill.scoring.trial import Training
-    from phrasemill_cli.filter_training import Trainer, report_lines
+    from phrasemill.scoring.training_report import TrainingOptions
+    from phrasemill_cli.display.training_report import Trainer, report_lines
 
     trainer = Trainer(Destination(context, workspace, url), redis, workers, model_cap)
     if reset:
         if gold:
             raise UsageError("--reset drops what was learnt, and --gold learns. Give one of them.")
         trainer.reset(filter)
-        tell("The built-in model is in use.")
+        notify("The built-in model is in use.")
         return
-    report = trainer.train(Training(kind=filter, gold=read_gold(gold, encoding) if gold else []))
+    report = trainer.train(
+        TrainingOptions(kind=filter, gold=read_gold(gold, encoding) if gold else [])
+    )
     print(report.as_json() if json else "\n".join(report_lines(report)))
 
 
@@ -160,12 +163,12 @@ def _checked_output(output: Path | None, inputs: list[str], extension: str) -> P
     from phrasemill.formats.inputs import corpus_name
 
     output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
-    check_output(output, Folder(options.DEFAULT_WORKSPACE), inputs)
+    check_output(output, WorkspaceFolder(flags.DEFAULT_WORKSPACE), inputs)
     return output
 
 
 def _report(output: Path, learnt: int, held_out: int, scores: Iterable[tuple[str, float]]) -> None:
-    tell(f"Wrote {output}, from {counted(learnt, 'sentence')}.")
-    tell(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
+    notify(f"Wrote {output}, from {counted(learnt, 'sentence')}.")
+    notify(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
     for line in table([(name, f"{share}%") for name, share in scores], "<>"):
-        tell(f"  {line}")
+        notify(f"  {line}")

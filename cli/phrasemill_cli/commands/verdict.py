@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phrasemill.errors import UsageError
-from phrasemill_cli import options
 from phrasemill_cli.destination import Destination
-from phrasemill_cli.help_pages import Command
-from phrasemill_cli.terminal import counted, printable, tell
+from phrasemill_cli.display.help_pages import Command
+from phrasemill_cli.display.terminal import counted, notify, printable
+from phrasemill_cli.options import flags
 
 if TYPE_CHECKING:
     from phrasemill.verdicts import Judgement
@@ -40,11 +40,11 @@ def one(
     context: typer.Context,
     source: Annotated[str, typer.Argument(help="The phrase, in quotes if it has spaces.")],
     target: Annotated[str, typer.Argument(help="Its translation.")],
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    config: options.Config = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    config: flags.Config = None,
 ) -> None:
-    from phrasemill.selection import Selection
+    from phrasemill.api.selection import Selection
     from phrasemill.verdicts import Judgement, Verdict, checked_phrase
 
     for name, text in (("SOURCE", source), ("TARGET", target)):
@@ -55,12 +55,12 @@ def one(
     verdict, destination = Verdict(str(context.info_name)), Destination(context, workspace, url)
     changed = _store(destination, [Judgement(source=source, target=target, verdict=verdict)])
     if verdict is Verdict.CLEAR and not changed:
-        tell(f"There was no verdict on {source} → {target}.")
+        notify(f"There was no verdict on {source} → {target}.")
         return
     print(printable(f"{_COMMANDS[verdict][1]} {source} → {target}."))
     every = destination.ask(lambda a: a.lookup(source, Selection(all=True), reverse=False))
     if any(not entry.count and entry.target == target for entry in every):
-        tell(
+        notify(
             "The corpus does not have this translation. Check that the source comes first; "
             "`phrasemill verdict clear` with the same two phrases takes the verdict back."
         )
@@ -74,16 +74,16 @@ for _name, (_help, _) in _COMMANDS.items():
 def load(
     context: typer.Context,
     file: Annotated[str, typer.Argument(help="Source, target and verdict. - is standard input.")],
-    encoding: options.Encoding = None,
-    workspace: options.WorkspaceDir = options.DEFAULT_WORKSPACE,
-    url: options.Url = None,
-    config: options.Config = None,
+    encoding: flags.Encoding = None,
+    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    url: flags.Url = None,
+    config: flags.Config = None,
 ) -> None:
     """Read verdicts from a file, such as a glossary whose last column has been filled in."""
-    from phrasemill.formats.lists import read_verdicts
+    from phrasemill.formats.review_lists import read_verdicts
 
     destination = Destination(context, workspace, url)
-    given = read_verdicts(file, encoding, destination.pair(), tell)
+    given = read_verdicts(file, encoding, destination.pair(), notify)
     changed = _store(destination, given)
     print(f"Read {counted(len(given), 'verdict')}, of which {changed:,} changed something.")
 
@@ -93,10 +93,10 @@ def _store(destination: Destination, given: list["Judgement"]) -> int:
         with closing(remote):
             starts = range(0, len(given), _AT_ONCE)
             return sum(remote.judge(given[start : start + _AT_ONCE]) for start in starts)
+    from phrasemill.storage import verdicts
+    from phrasemill_coordinator.catalog.database_file import DatabaseFile
     from phrasemill_coordinator.owner import own
-    from phrasemill_coordinator.store import verdicts
-    from phrasemill_coordinator.store.workspace import Workspace
 
-    workspace = Workspace(destination.folder.folder)
-    with own(workspace, None, tell) as owner, owner.database.transaction() as store:
+    workspace = DatabaseFile(destination.folder.path)
+    with own(workspace, None, notify) as owner, owner.database.transaction() as store:
         return verdicts.record(store, given)

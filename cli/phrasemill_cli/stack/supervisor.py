@@ -20,9 +20,15 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from phrasemill_cli import libraries
-from phrasemill_cli.stack import server
-from phrasemill_cli.stack.orders import COMPILING, FAILED, MOST_FALSE_STARTS, READY, Orders
+from phrasemill_cli import startup
+from phrasemill_cli.stack import redis_server
+from phrasemill_cli.stack.supervisor_protocol import (
+    COMPILING,
+    FAILED,
+    MOST_FALSE_STARTS,
+    READY,
+    Orders,
+)
 
 _POLL_SECONDS = 0.1
 # A child that dies at once is not started again sooner than this.
@@ -89,11 +95,11 @@ class Supervisor:
         # A thread, since the main one may be a minute inside the compiler.
         threading.Thread(target=self._stop_at_end_of_input, daemon=True).start()
         if self._orders.server and self._orders.folder:
-            command = server.command(self._orders.server, Path(self._orders.folder))
+            command = redis_server.command(self._orders.server, Path(self._orders.folder))
             self._adopt([Child(partial(os.execv, command[0], command))])
 
-        libraries.tune()
-        from phrasemill.compiling.dispatch import on_first_compile
+        startup.tune()
+        from phrasemill.numeric.kernel_cache import on_first_compile
         from phrasemill_cli.stack import workers
 
         on_first_compile(partial(os.write, 1, COMPILING))

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Floats, Ints, offsets, owners
-from phrasemill.columns import Links
-from phrasemill.kernels import kernel
-from phrasemill.words.counts import Counts, positions
-from phrasemill.words.model import UNIT
+from phrasemill.batch.columns import Links
+from phrasemill.numeric.arrays import Array, Floats, Ints, offsets, owners
+from phrasemill.numeric.kernels import kernel
+from phrasemill.numeric.sparse_counts import Counts, positions
+from phrasemill.word_model.layout import UNIT
 from phrasemill_aligner.views import Vocabulary
 
 # A count c is read as c * c / (c + DISCOUNT), which stops a rare word from learning its own

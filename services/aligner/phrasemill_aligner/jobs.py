@@ -3,23 +3,33 @@
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from phrasemill.queues.broker import Broker
-from phrasemill.queues.messages import AlignRequest, ExtractRequest, Learnt, Message, Result
-from phrasemill.queues.models import OWNERS_REMEMBERED, WordModelCache, read_wordbook
-from phrasemill.queues.worker import Handler
+from phrasemill.messages.published_models import (
+    OWNERS_REMEMBERED,
+    WordModelCache,
+    read_published_dictionary,
+)
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.runtime.broker import Broker
+from phrasemill.runtime.message import (
+    AlignRequest,
+    BatchResult,
+    ExpectedCounts,
+    ExtractRequest,
+    Message,
+)
+from phrasemill.runtime.worker import Handler
 from phrasemill.settings import Settings
-from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Layer
-from phrasemill_aligner.batch import Means
-from phrasemill_aligner.passes import perform
+from phrasemill.word_model.passes import Layer
+from phrasemill_aligner.passes import run_passes
+from phrasemill_aligner.prepared_batch import AlignerResources
 
 
 def handler(broker: Broker) -> Handler:
     models = WordModelCache(broker)
 
     @lru_cache(OWNERS_REMEMBERED)
-    def means(owner: str, settings: Settings) -> Means:
-        return Means.of(read_wordbook(broker, owner), settings)
+    def means(owner: str, settings: Settings) -> AlignerResources:
+        return AlignerResources.of(read_published_dictionary(broker, owner), settings)
 
     def handle(request: AlignRequest) -> Message:
         owner = request.ticket.owner
@@ -28,18 +38,20 @@ def handler(broker: Broker) -> Handler:
     return handle
 
 
-def align(request: AlignRequest, model: Mapping[Layer, Sequence[Counts]], means: Means) -> Message:
-    cut = None if request.is_cut else request.text.cut(request.settings)
+def align(
+    request: AlignRequest, model: Mapping[Layer, Sequence[Counts]], means: AlignerResources
+) -> Message:
+    cut = None if request.is_tokenized else request.text.tokenize(request.settings)
     text = cut or request.text
     superseded = {layer: Counts.from_bytes(data) for layer, data in request.superseded.items()}
-    counts, alignment = perform(text, request.ticket.task.step, model, superseded, means)
-    learnt = Learnt({layer: table.deflated() for layer, table in counts.items()}, cut)
+    counts, alignment = run_passes(text, request.ticket.task.pass_, model, superseded, means)
+    learnt = ExpectedCounts({layer: table.deflated() for layer, table in counts.items()}, cut)
     if alignment is None:
-        return Result(ticket=request.ticket, learnt=learnt)
+        return BatchResult(ticket=request.ticket, expected_counts=learnt)
     return ExtractRequest(
         ticket=request.ticket,
         settings=request.settings,
         text=text,
-        learnt=learnt,
+        expected_counts=learnt,
         alignment=alignment,
     )

@@ -1,23 +1,23 @@
-"""Takes a batch through the passes that its task asks for. See `phrasemill.words.schedule`."""
+"""Takes a batch through the passes that its task asks for. See `phrasemill.word_model.passes`."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from phrasemill.columns import Alignment
+from phrasemill.batch.columns import Alignment
+from phrasemill.batch.text import Text
+from phrasemill.numeric.sparse_counts import Counts, Sum
 from phrasemill.settings import Strategy
-from phrasemill.text.batch import Text
-from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.align import SEED_VIEWS, BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
-from phrasemill_aligner.decoding.traits import edge_counts
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.batch_alignment import SEED_VIEWS, BatchAlignment
+from phrasemill_aligner.link_classifier.word_features import edge_counts
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 
 # Towards the diagonal, in each round of the seed pass. Pulling from the first round fixes wrong
 # word order before the words have had their say, which costs up to 6 points of error rate.
 SEED_PULLS = (0.0, 0.0, 3.0)
 
 
-NO_MEANS = Means()
+NO_RESOURCES = AlignerResources()
 
 
 class Outcome(NamedTuple):
@@ -25,12 +25,12 @@ class Outcome(NamedTuple):
     alignment: Alignment | None
 
 
-def perform(
+def run_passes(
     text: Text,
-    step: Step,
+    step: Pass,
     model: Mapping[Layer, Sequence[Counts]],
     superseded: Mapping[Layer, Counts],
-    means: Means = NO_MEANS,
+    means: AlignerResources = NO_RESOURCES,
 ) -> Outcome:
     """A layer of `model` is the sum of its parts, and has the batch's `superseded` counts."""
     batch = PreparedBatch(text, means)
@@ -51,7 +51,7 @@ def perform(
     if Layer.HMM in step.writes:
         counts[Layer.HMM] = _learn(batch, read(Layer.SEED))
     return Outcome(
-        counts, BatchAlignment(batch, read(Layer.HMM)).alignment() if step.links else None
+        counts, BatchAlignment(batch, read(Layer.HMM)).alignment() if step.makes_links else None
     )
 
 
@@ -68,6 +68,6 @@ def _learn(batch: PreparedBatch, seed: Counts) -> Counts:
     parts.append((aligned := BatchAlignment(batch, seed)).word_counts())
     if batch.dependencies:
         parts += batch.dependencies.counts(aligned.by_dependencies())
-    if Strategy.CHI_SQUARE in batch.means.cascade:
+    if Strategy.CHI_SQUARE in batch.resources.cascade:
         parts += batch.association.counts()
     return Sum(parts).total()

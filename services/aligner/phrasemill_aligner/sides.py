@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Hashes
-from phrasemill.text.letters import letters
+from phrasemill.numeric.arrays import Bools, Hashes
+from phrasemill.text.normalization import letters
 from phrasemill_aligner.evidence.spelling import Spelt, spelt
 from phrasemill_aligner.views import vocabularies
 

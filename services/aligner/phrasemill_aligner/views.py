@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Hashes, Ints
-from phrasemill.kernels import kernel
+from phrasemill.numeric.arrays import Hashes, Ints
+from phrasemill.numeric.kernels import kernel
 from phrasemill.text.hashing import distinct, part_hashes, word_hashes
-from phrasemill.text.letters import is_syllable
+from phrasemill.text.normalization import is_syllable
 from phrasemill.text.tokens import Tokens
-from phrasemill.words.model import WORD_BIT
+from phrasemill.word_model.layout import WORD_BIT
 
 # Each part is so many letters from the start. In a script where a character is a syllable, it is
 # the first character (1) or the last (-1), which is often a compound's head. The second part gains

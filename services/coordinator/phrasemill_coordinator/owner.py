@@ -10,13 +10,14 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from phrasemill.private_folder import make_private_folder
-from phrasemill.settings import Settings, settle
-from phrasemill_coordinator.answering import Local
+from phrasemill.settings import Settings, resolve_settings
+from phrasemill.storage import metadata
+from phrasemill.storage.database import Database
+from phrasemill.system.socket_folder import make_private_folder
+from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.catalog.database_file import DatabaseFile, stored_settings
 from phrasemill_coordinator.http.server import Server
-from phrasemill_coordinator.store import corpora, facts
-from phrasemill_coordinator.store.database import Database
-from phrasemill_coordinator.store.workspace import Workspace, stored_settings
+from phrasemill_coordinator.queries import Local
 
 _SOCKET_NAME = "phrasemill-owner.sock"
 
@@ -28,14 +29,14 @@ class Owner:
     def settings(self, given: dict[str, Any]) -> Settings:
         """The workspace's own, unless those that are given conflict with them."""
         with self.database.transaction() as store:
-            return settle(stored_settings(store), given)
+            return resolve_settings(stored_settings(store), given)
 
     def keep_parsers(self, settings: Settings) -> list[str]:
         """Store what `settings` gave, where only parsers can be new. Returns what to tell."""
         with self.database.transaction() as store:
             if stored_settings(store) == settings:
                 return []
-            store.set_fact(facts.SETTINGS, settings._asdict())
+            store.set_metadata(metadata.SETTINGS, settings._asdict())
             has_earlier = store.value("SELECT 1 FROM sentences LIMIT 1")
         note = (
             "The change of parser is for new pairs. `phrasemill rebuild` redoes the earlier ones."
@@ -66,7 +67,7 @@ class Owner:
 
 @contextmanager
 def own(
-    workspace: Workspace, settings: Settings | None, tell: Callable[[str], None]
+    workspace: DatabaseFile, settings: Settings | None, tell: Callable[[str], None]
 ) -> Iterator[Owner]:
     """`settings` are for making the workspace, if it is not there."""
     if settings is None:

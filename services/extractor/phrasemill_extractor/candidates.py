@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from phrasemill.arrays import Hashes, Ints, Shorts
-from phrasemill.columns import Alignment, Candidates, Gaps, Spans, Syntax
-from phrasemill.rules import MOST_GAPS, SWAPPED, Symbols, is_swapped
+from phrasemill.batch.columns import Alignment, Candidates, Gaps, Spans, Syntax
+from phrasemill.batch.rules import MOST_GAPS, SWAPPED, Symbols, is_swapped
+from phrasemill.batch.text import Text
+from phrasemill.numeric.arrays import Hashes, Ints, Shorts
 from phrasemill.settings import Settings
-from phrasemill.text.batch import Text
 from phrasemill.text.hashing import phrase_hashes, spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS, GAP
 from phrasemill.text.sentences import JOINT, folded, keyed

@@ -2,15 +2,15 @@
 
 from functools import lru_cache
 
-from phrasemill.queues.broker import Broker
-from phrasemill.queues.messages import ExtractRequest, FilterRequest
-from phrasemill.queues.models import OWNERS_REMEMBERED, read_chunkers
-from phrasemill.queues.worker import Handler
-from phrasemill.text.batch import Text
-from phrasemill.trees.chunkers import Chunker
+from phrasemill.batch.text import Text
+from phrasemill.messages.published_models import OWNERS_REMEMBERED, read_chunkers
+from phrasemill.runtime.broker import Broker
+from phrasemill.runtime.message import ExtractRequest, FilterRequest
+from phrasemill.runtime.worker import Handler
+from phrasemill.trees.chunker_model import Chunker
 from phrasemill_extractor.candidates import extract
+from phrasemill_extractor.chunking.monolingual import Reader
 from phrasemill_extractor.chunking.pairs import NO_READERS, Readers
-from phrasemill_extractor.chunking.readings import Reader
 
 
 def handler(broker: Broker) -> Handler:
@@ -35,7 +35,7 @@ def find_candidates(request: ExtractRequest, readers: Readers = NO_READERS) -> F
     return FilterRequest(
         ticket=request.ticket,
         text=Text(request.text.source, request.text.target),
-        learnt=request.learnt,
+        expected_counts=request.expected_counts,
         alignment=request.alignment,
         candidates=extract(request.text, request.alignment, request.settings, readers),
     )

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Floats, Ints, owners
-from phrasemill.columns import Alignment, Gaps, Links, Spans
+from phrasemill.batch.columns import Alignment, Gaps, Links, Spans
+from phrasemill.numeric.arrays import Bools, Floats, Ints, owners
 from phrasemill.settings import Extraction, Settings
 from phrasemill.trees.forest import NONE, Forest
-from phrasemill_extractor.rules import rules
-from phrasemill_extractor.spans import consistent_spans, tight_spans
-from phrasemill_extractor.syntax import matching
-from phrasemill_extractor.syntax.projection import Matches, Ties, project
+from phrasemill_extractor.consistent import consistent_spans, tight_spans
+from phrasemill_extractor.hierarchical import rules
+from phrasemill_extractor.syntax import tree_to_tree
+from phrasemill_extractor.syntax.tree_to_string import Matches, Ties, project
 
 Firsts = tuple[Ints, Ints]
 
@@ -81,11 +81,11 @@ def _match_trees(
     forests: tuple[Forest, Forest], ties: Ties, wanted: Bools, longest: int, *, is_paper: bool
 ) -> Matches:
     if is_paper:
-        matches = matching.best_nodes(*forests, ties, wanted)
-        matching.settle_conflicts(forests[0], matches)
+        matches = tree_to_tree.best_nodes(*forests, ties, wanted)
+        tree_to_tree.settle_conflicts(forests[0], matches)
     else:
         matches = project(forests[0], ties, wanted, longest, True)
-        matching.widen_to_nodes(*forests, ties, matches)
+        tree_to_tree.widen_to_nodes(*forests, ties, matches)
     return matches
 
 
@@ -95,5 +95,5 @@ def _weights(alignment: Alignment, firsts: Firsts) -> Floats:
     def keys(links: Links) -> Ints:
         return links.tokens(*firsts)[0] << 16 | links.target
 
-    beliefs = alignment.beliefs
+    beliefs = alignment.posteriors
     return beliefs.probability[keys(beliefs.links).searchsorted(keys(alignment.links))]

@@ -2,32 +2,32 @@
 
 from functools import lru_cache
 
-from phrasemill.queues.broker import Broker
-from phrasemill.queues.messages import (
-    Explained,
-    ExplainRequest,
-    FilterRequest,
-    Message,
-    Phrases,
-    Result,
-    Trained,
-    TrainRequest,
-)
-from phrasemill.queues.models import (
+from phrasemill.batch import stored_alignment
+from phrasemill.messages.published_models import (
     OWNERS_REMEMBERED,
     WordModelCache,
     read_filter_model,
-    read_wordbook,
+    read_published_dictionary,
 )
-from phrasemill.queues.worker import Handler
-from phrasemill.scoring import kept_alignment
-from phrasemill.scoring.models import BayesFilter, FilterModel, model_of
-from phrasemill.words.counts import Counts
-from phrasemill.words.schedule import Layer
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.runtime.broker import Broker
+from phrasemill.runtime.message import (
+    BatchResult,
+    ExplainRequest,
+    ExplainResult,
+    FilterRequest,
+    Message,
+    ScoredPhrases,
+    TrainRequest,
+    TrainResult,
+)
+from phrasemill.runtime.worker import Handler
+from phrasemill.scoring.filter_models import BayesFilter, FilterModel, model_of
+from phrasemill.word_model.passes import Layer
 from phrasemill_filter import training
-from phrasemill_filter.evidence.dictionary import Dictionary
-from phrasemill_filter.evidence.words import Knowledge
-from phrasemill_filter.explaining import explain
+from phrasemill_filter.explanation import explain
+from phrasemill_filter.features.dictionary import DictionaryTrie
+from phrasemill_filter.features.words import Knowledge
 from phrasemill_filter.scoring import NO_KNOWLEDGE, batch_of, score
 
 
@@ -35,13 +35,13 @@ def handler(broker: Broker) -> Handler:
     words = WordModelCache(broker)
 
     @lru_cache(OWNERS_REMEMBERED)
-    def dictionary(owner: str) -> Dictionary | None:
-        return Dictionary.of(read_wordbook(broker, owner))
+    def dictionary(owner: str) -> DictionaryTrie | None:
+        return DictionaryTrie.of(read_published_dictionary(broker, owner))
 
     def handle(request: FilterRequest | TrainRequest | ExplainRequest) -> Message:
         if isinstance(request, ExplainRequest):
-            reasons = explain(request.cases, model_of(request.model))
-            return Explained(ticket=request.ticket, reasons=[list(own) for own in reasons])
+            reasons = explain(request.sample, model_of(request.model))
+            return ExplainResult(ticket=request.ticket, reasons=[list(own) for own in reasons])
         if isinstance(request, TrainRequest):
             return train(request)
         owner = request.ticket.owner
@@ -56,19 +56,25 @@ def handler(broker: Broker) -> Handler:
 
 def score_candidates(
     request: FilterRequest, model: FilterModel, knowledge: Knowledge = NO_KNOWLEDGE
-) -> Result:
-    learnt, candidates = request.learnt, request.candidates
-    if learnt.cut and model.reads_words:  # The published model has yet to learn from this batch.
+) -> BatchResult:
+    learnt, candidates = request.expected_counts, request.candidates
+    if (
+        learnt.tokenized_text and model.reads_words
+    ):  # The published model has yet to learn from this batch.
         own = Counts.inflated(learnt.word_counts[Layer.HMM])
         knowledge = knowledge._replace(model=[*knowledge.model, own])
     # Rounded first, so that scoring it again from the workspace gives the same.
-    kept = kept_alignment.to_bytes(request.alignment)
-    batch = batch_of(request.text, kept_alignment.from_bytes(kept), knowledge)
-    phrases = Phrases(batch.links, candidates, *score(batch, candidates, model), model.id, kept)
-    return Result(ticket=request.ticket, learnt=learnt, phrases=phrases)
+    kept = stored_alignment.to_bytes(request.alignment)
+    batch = batch_of(request.text, stored_alignment.from_bytes(kept), knowledge)
+    phrases = ScoredPhrases(
+        batch.links, candidates, *score(batch, candidates, model), model.id, kept
+    )
+    return BatchResult(ticket=request.ticket, expected_counts=learnt, phrases=phrases)
 
 
-def train(request: TrainRequest) -> Trained:
-    models = model_of(request.learner), model_of(request.rival)
-    model, trial = training.train(request.cases, request.labels, *models)
-    return Trained(ticket=request.ticket, model=model.model_dump_json().encode(), trial=trial)
+def train(request: TrainRequest) -> TrainResult:
+    models = model_of(request.learner), model_of(request.baseline)
+    model, trial = training.train(request.sample, request.labels, *models)
+    return TrainResult(
+        ticket=request.ticket, model=model.model_dump_json().encode(), cross_validation=trial
+    )

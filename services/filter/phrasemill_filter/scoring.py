@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Doubles, Shorts
-from phrasemill.columns import Alignment, Candidates, Gaps, Spans
-from phrasemill.networks.layers import logistic
-from phrasemill.rules import MOST_GAPS, gap_spans
-from phrasemill.scoring.entries import SCORE_UNIT, SOUND_PAIR, fixed_point, log_odds
-from phrasemill.scoring.models import FilterModel, NetworkFilter
+from phrasemill.batch.columns import Alignment, Candidates, Gaps, Spans
+from phrasemill.batch.rules import MOST_GAPS, gap_spans
+from phrasemill.batch.text import Text
+from phrasemill.ml.network import logistic
+from phrasemill.numeric.arrays import Doubles, Shorts
+from phrasemill.scoring.entry_counts import SCORE_UNIT, TRANSLATION_THRESHOLD, fixed_point, log_odds
+from phrasemill.scoring.filter_models import FilterModel, NetworkFilter
 from phrasemill.settings import MOST_TOKENS
-from phrasemill.text.batch import Text
-from phrasemill_filter.classifiers.choosing import classifier_of
+from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.interface import Batch
-from phrasemill_filter.evidence.syntax import SYNTAX_FEATURES, constituents, syntax_features
-from phrasemill_filter.evidence.words import Knowledge, Words
-from phrasemill_filter.pairs import pair_scores
+from phrasemill_filter.features.syntax import SYNTAX_FEATURES, constituents, syntax_features
+from phrasemill_filter.features.words import Knowledge, Words
+from phrasemill_filter.pair_scores import pair_scores
 
 NO_KNOWLEDGE = Knowledge()
 
@@ -42,7 +42,7 @@ def score(batch: Batch, candidates: Candidates, model: FilterModel) -> Scores:
 
 
 def discount(pairs: Doubles) -> Doubles:
-    return np.minimum(pairs / SOUND_PAIR, 1)
+    return np.minimum(pairs / TRANSLATION_THRESHOLD, 1)
 
 
 def plain_scores(batch: Batch, candidates: Candidates, model: FilterModel) -> Shorts:
@@ -61,7 +61,7 @@ def with_syntax(scores: Shorts, batch: Batch, candidates: Candidates, model: Fil
         return scores
     which, scores = constituents(spans, syntax), scores.copy()
     odds = log_odds(scores[which]) + model.syntax_bias
-    columns = syntax_features(batch.alignment.beliefs, spans, syntax, which)
+    columns = syntax_features(batch.alignment.posteriors, spans, syntax, which)
     for name, column in zip(SYNTAX_FEATURES, columns, strict=True):
         odds += model.syntax_weights[name] * column
     scores[which] = fixed_point(logistic(odds))

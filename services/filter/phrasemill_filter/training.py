@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bools, Doubles, Ints
-from phrasemill.scoring.cases import Cases, Labels
-from phrasemill.scoring.entries import Evidence, entry_features
-from phrasemill.scoring.models import FilterModel, NetworkFilter
-from phrasemill.scoring.trial import Quality, Trial
-from phrasemill_filter.cases import batch_of_cases, evidence_of
-from phrasemill_filter.classifiers.choosing import classifier_of
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Ints
+from phrasemill.scoring.entry_counts import EntryCounts, entry_features
+from phrasemill.scoring.filter_models import FilterModel, NetworkFilter
+from phrasemill.scoring.samples import Sample, TrainingLabels
+from phrasemill.scoring.training_report import CrossValidation, Quality
+from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.network import corrected
+from phrasemill_filter.samples import batch_of_cases, evidence_of
 from phrasemill_filter.scoring import score
 
 FOLDS = 5
 
 
 def train(
-    cases: Cases, labels: Labels, learner: FilterModel, rival: FilterModel
-) -> tuple[FilterModel, Trial]:
+    cases: Sample, labels: TrainingLabels, learner: FilterModel, rival: FilterModel
+) -> tuple[FilterModel, CrossValidation]:
     batch, candidates = batch_of_cases(cases), cases.excerpt.candidates
     classifier, right, weight = classifier_of(learner), labels.right > 0, labels.weight
     columns, known = classifier.features(batch, candidates.spans), weight > 0
 
-    def evidence(model: FilterModel) -> Evidence:
+    def evidence(model: FilterModel) -> EntryCounts:
         return evidence_of(cases, score(batch, candidates, model).occurrences)
 
     def fit(rows: Bools) -> FilterModel:
@@ -41,7 +41,7 @@ def train(
         model, own = fit(known & (folds != fold)), folds == fold
         crossed[own], thresholds[own] = model.entry_scores(evidence(model))[own], model.threshold
     in_use = judged(rival.entry_scores(evidence(rival)), rival.threshold)
-    trial = Trial(judged(np.ones(len(right)), 0), in_use, judged(crossed, thresholds))
+    trial = CrossValidation(judged(np.ones(len(right)), 0), in_use, judged(crossed, thresholds))
     return fit(known).model_copy(update={"labels": round(float(weight.sum()))}), trial
 
 
@@ -56,7 +56,7 @@ def quality(scores: Array, kept: Bools, right: Bools, weight: Array) -> Quality:
     )
 
 
-def _folds(labels: Labels) -> Ints:
+def _folds(labels: TrainingLabels) -> Ints:
     """Dealt in order of each group's share of right labels, so that the folds are alike."""
     _, group = np.unique(labels.group, return_inverse=True)
     weight = np.bincount(group, labels.weight)
@@ -65,7 +65,7 @@ def _folds(labels: Labels) -> Ints:
 
 
 def _with_entries(
-    model: NetworkFilter, evidence: Evidence, right: Bools, weight: Array
+    model: NetworkFilter, evidence: EntryCounts, right: Bools, weight: Array
 ) -> NetworkFilter:
     """The entry's odds are linear in its features, so a correction folds into the weights."""
     fix = corrected(model.entry_odds(evidence), np.array(entry_features(evidence)), right, weight)

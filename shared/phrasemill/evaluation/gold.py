@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.lines import Line, TextFile
-from phrasemill.formats.tables.delimited import BARS, TAB
+from phrasemill.formats.files.text_file import Line, TextFile
+from phrasemill.formats.tabular.delimited import BARS, TAB
 from phrasemill.text.sentences import folded, token_count
 from phrasemill.text.tokenizer import split_at_spaces
 

@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import TypeVar
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.declared import declared_pair
-from phrasemill.formats.documents.reader import Document, DocumentInput
-from phrasemill.formats.files.stored import StoredFile
-from phrasemill.formats.gathering import Named
-from phrasemill.formats.lines import TextFile
-from phrasemill.formats.opening import inputs_of
+from phrasemill.formats.detection.declared_languages import declared_pair
+from phrasemill.formats.detection.file_discovery import NamedFiles
+from phrasemill.formats.detection.file_format import is_plain_text, recognize
+from phrasemill.formats.detection.input_selection import inputs_of
+from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.localization.reader import Document, DocumentInput
 from phrasemill.formats.pairs import Pair, ReadOptions
-from phrasemill.formats.recognition import is_plain_text, recognize
-from phrasemill.formats.tables.delimited import BARS, TAB
-from phrasemill.formats.tables.rows import SAMPLE_ROWS
+from phrasemill.formats.tabular.delimited import BARS, TAB
+from phrasemill.formats.tabular.rows import SAMPLE_ROWS
 from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.tokenizer import tidy
-from phrasemill.words.wordbook import Wordbook
 
 T = TypeVar("T")
 Entry = tuple[str, str]
@@ -42,24 +42,24 @@ _FILLER = re.compile(
 _CILIN = re.compile(r"[A-Z][a-z][0-9]{2}[A-Z][0-9]{2}[=#@] .+")
 
 
-def read_wordbooks(
+def read_dictionaries(
     dictionaries: Iterable[str | PathLike[str]],
     thesauri: Iterable[str | PathLike[str]],
     encoding: str | None,
     tell: Callable[[str], None],
     pair: LanguagePair = UNNAMED,
-) -> dict[str, Wordbook]:
+) -> dict[str, Dictionary]:
     """By the file's name, without its folder. `encoding` is for a file that is not Unicode."""
-    books: dict[str, Wordbook] = {}
+    books: dict[str, Dictionary] = {}
     for paths, read in ((dictionaries, read_dictionary), (thesauri, read_thesaurus)):
         for path in (fspath(path) for path in paths):
             file, options = StoredFile.named(path), ReadOptions(pair, encoding=encoding)
             if is_plain_text(file, options):
                 book = read(_text(file, options), tell)
             else:
-                book = _termbase(Named(file.name, [recognize(file, options)]), options, tell)
+                book = _termbase(NamedFiles(file.name, [recognize(file, options)]), options, tell)
             name = Path(file.name).name
-            books[name] = Wordbook.joined([books.get(name, Wordbook()), book])
+            books[name] = Dictionary.joined([books.get(name, Dictionary()), book])
     return books
 
 
@@ -72,7 +72,7 @@ def _text(file: StoredFile, options: ReadOptions) -> TextFile:
     return TextFile(file, options.encoding, options.languages)
 
 
-def _termbase(named: Named, options: ReadOptions, tell: Callable[[str], None]) -> Wordbook:
+def _termbase(named: NamedFiles, options: ReadOptions, tell: Callable[[str], None]) -> Dictionary:
     """TBX above all, but any file of pairs will do. Every synonym counts."""
     if options.pair == UNNAMED and isinstance(named.contents[0], Document):
         options = options._replace(pair=declared_pair([named], options))
@@ -87,10 +87,10 @@ def _termbase(named: Named, options: ReadOptions, tell: Callable[[str], None]) -
             entries += (item[1:3] for item in source.read() if isinstance(item, Pair))
     if not (entries := list(dict.fromkeys(filter(all, entries)))):
         raise PhrasemillError(f"{named.name} has no entry. Give a term and its translation.")
-    return Wordbook(*zip(*entries, strict=True))
+    return Dictionary(*zip(*entries, strict=True))
 
 
-def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
+def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Dictionary:
     sample = [line.text for line in islice(file.lines(), SAMPLE_ROWS)]
     if any(_CILIN.fullmatch(line) for line in sample[:1]):
         raise PhrasemillError(f"{file.name} is a Cilin thesaurus. Give it to --thesaurus.")
@@ -105,12 +105,12 @@ def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
     expected = "CC-CEDICT, or lines of `term<TAB>translation`"
     lines = _parsed(file, max(layouts, key=layouts.__getitem__), expected, tell)
     entries = dict.fromkeys(entry for line in lines for entry in line)
-    return Wordbook(*zip(*entries, strict=True))
+    return Dictionary(*zip(*entries, strict=True))
 
 
-def read_thesaurus(file: TextFile, tell: Callable[[str], None]) -> Wordbook:
+def read_thesaurus(file: TextFile, tell: Callable[[str], None]) -> Dictionary:
     expected = "Cilin, with lines such as `Aa01A02= 人类 生人`"
-    return Wordbook(classes=tuple(_parsed(file, _cilin, expected, tell)))
+    return Dictionary(classes=tuple(_parsed(file, _cilin, expected, tell)))
 
 
 def _parsed(

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phrasemill.errors import UsageError
-from phrasemill.formats.files.stored import STANDARD_INPUT, plain_name
-from phrasemill.formats.gathering import Named, gather
-from phrasemill.formats.lines import TextFile
-from phrasemill.formats.opening import doubt_of, inputs_in, inputs_of, two_sides
+from phrasemill.formats.detection.file_discovery import NamedFiles, discover_files
+from phrasemill.formats.detection.input_selection import doubt_of, inputs_in, inputs_of, two_sides
+from phrasemill.formats.files.input_file import STANDARD_INPUT, plain_name
+from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.pairs import Input, ReadOptions
-from phrasemill.formats.trees.joining import WithTrees
-from phrasemill.formats.trees.notations import TreeFile
+from phrasemill.formats.treebanks.notations import TreeFile
+from phrasemill.formats.treebanks.parsed_pairs import WithTrees
 
 Trees = Sequence[str | None]  # The file of the source's, and that of the target's.
 
@@ -22,10 +22,12 @@ class Opened(NamedTuple):
 
 
 def open_inputs(names: Sequence[str], options: ReadOptions, trees: Trees = ()) -> list[Input]:
-    return [one.source for one in open_gathered(gather(names, options), options, trees)]
+    return [one.source for one in open_discovered(discover_files(names, options), options, trees)]
 
 
-def open_gathered(given: Sequence[Named], options: ReadOptions, trees: Trees = ()) -> list[Opened]:
+def open_discovered(
+    given: Sequence[NamedFiles], options: ReadOptions, trees: Trees = ()
+) -> list[Opened]:
     if any(trees):
         opened = [_with_trees(given, trees, options._replace(keeps_order=True))]
     else:
@@ -43,7 +45,7 @@ def corpus_name(file: str) -> str:
     return "stdin" if file == STANDARD_INPUT else plain_name(file).stem
 
 
-def _with_trees(given: Sequence[Named], trees: Trees, options: ReadOptions) -> Opened:
+def _with_trees(given: Sequence[NamedFiles], trees: Trees, options: ReadOptions) -> Opened:
     source, target = (
         TreeFile(TextFile(name, options.encoding, options.languages)) if name else None
         for name in trees
@@ -65,7 +67,7 @@ def _with_trees(given: Sequence[Named], trees: Trees, options: ReadOptions) -> O
     return Opened(joined, inputs[0].origin if inputs else joined.name)
 
 
-def _as_inputs(given: Sequence[Named], options: ReadOptions) -> Iterator[Opened]:
+def _as_inputs(given: Sequence[NamedFiles], options: ReadOptions) -> Iterator[Opened]:
     """Neighbouring files that each have one column are the two sides of one input."""
     rest = list(given)
     while rest:
@@ -79,6 +81,6 @@ def _as_inputs(given: Sequence[Named], options: ReadOptions) -> Iterator[Opened]
             yield from (Opened(one, named.name) for one in inputs_in(named, options))
 
 
-def _one_column(named: Named) -> TextFile | None:
+def _one_column(named: NamedFiles) -> TextFile | None:
     content = named.contents[0] if named.passed_over is None else None
     return content if isinstance(content, TextFile) else None

@@ -4,8 +4,8 @@ import re
 from collections.abc import Generator
 from typing import NamedTuple, Protocol
 
-from phrasemill.formats.kinds import Columns, InputFormat
-from phrasemill.formats.lines import LONGEST_LINE
+from phrasemill.formats.file_types import Columns, InputFormat
+from phrasemill.formats.files.text_file import LONGEST_LINE
 from phrasemill.formats.pharaoh import check_links, swap_links
 from phrasemill.languages import UNNAMED, LanguagePair
 from phrasemill.settings import MAX_TOKENS, MOST_TOKENS, Settings

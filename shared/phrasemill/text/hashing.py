@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from phrasemill.arrays import Bytes, Hashes, Ints
-from phrasemill.kernels import kernel
+from phrasemill.numeric.arrays import Bytes, Hashes, Ints
+from phrasemill.numeric.kernels import kernel
 from phrasemill.text.phrase_ids import FNV_OFFSET, FNV_PRIME, MIX
 from phrasemill.text.tokens import Tokens
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Ints
+from phrasemill.numeric.arrays import Array, Ints
 from phrasemill.text.sentences import JOINT
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phrasemill.arrays import Ints
+from phrasemill.numeric.arrays import Ints
 from phrasemill.text.sentences import folded, tokens_of
 
 

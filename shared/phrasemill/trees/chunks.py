@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from phrasemill.trees.categories import UNKNOWN_PHRASE, Category, category, phrase_label
 from phrasemill.trees.dependencies import NO_HEAD, Word
+from phrasemill.trees.head_rules import UNKNOWN_PHRASE, Category, category, phrase_label
 
 OUTSIDE = "O"
 

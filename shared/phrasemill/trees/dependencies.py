@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from phrasemill.trees.categories import UNKNOWN_PHRASE, phrase_label
+from phrasemill.trees.head_rules import UNKNOWN_PHRASE, phrase_label
 from phrasemill.trees.tree import BLANK, DEEPEST, HEAD, ROOT, TOO_DEEP, Tree, TreeError, as_cell
 
 NO_HEAD = -1

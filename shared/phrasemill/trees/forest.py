@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bytes, Ints
-from phrasemill.kernels import kernel
+from phrasemill.numeric.arrays import Array, Bytes, Ints
+from phrasemill.numeric.kernels import kernel
 from phrasemill.trees.tree import HEAD
 
 NONE = -1

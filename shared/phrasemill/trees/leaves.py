@@ -36,7 +36,7 @@ def fitted(tree: Tree, sentence: str, *, tokenized: bool) -> Tree:
     return tree._replace(words=words)
 
 
-def cut_at(words: list[str], sentence: str) -> str:
+def tokenize_as(words: list[str], sentence: str) -> str:
     """The sentence that these words were fitted to, cut into them."""
     pieces, at = [], 0
     for word in words:

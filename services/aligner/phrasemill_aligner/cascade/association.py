@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Doubles, Floats, Ints, owners
-from phrasemill.words.counts import Counts, positions
-from phrasemill.words.model import UNIT, Row, as_row, read_row
+from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, owners
+from phrasemill.numeric.sparse_counts import Counts, positions
+from phrasemill.word_model.layout import UNIT, Row, as_row, read_row
 from phrasemill_aligner.grid import Grid, View, collect
 from phrasemill_aligner.sides import Sentences
 

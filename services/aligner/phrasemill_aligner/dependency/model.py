@@ -9,12 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Doubles, Floats, Hashes, Ints
-from phrasemill.kernels import kernel
-from phrasemill.text.batch import Text
-from phrasemill.words.counts import Counts
-from phrasemill.words.model import UNIT, Row, as_row, numbered, read_row
-from phrasemill_aligner.dependency.climbing import Scores, align_greedily, climb, expect, generate
+from phrasemill.batch.text import Text
+from phrasemill.numeric.arrays import Bools, Doubles, Floats, Hashes, Ints
+from phrasemill.numeric.kernels import kernel
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.word_model.layout import UNIT, Row, as_row, numbered, read_row
+from phrasemill_aligner.dependency.hill_climbing import (
+    Scores,
+    align_greedily,
+    climb,
+    expect,
+    generate,
+)
 from phrasemill_aligner.dependency.phrases import Phrases, match_scores
 from phrasemill_aligner.dependency.relations import (
     FARTHEST,

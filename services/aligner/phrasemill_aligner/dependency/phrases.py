@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Floats, Hashes, Ints
-from phrasemill.kernels import inlined, kernel
-from phrasemill.words.counts import Counts, positions
-from phrasemill.words.model import UNIT, Row, read_row
-from phrasemill_aligner.dependency.climbing import LONGEST
+from phrasemill.numeric.arrays import Floats, Hashes, Ints
+from phrasemill.numeric.kernels import inlined, kernel
+from phrasemill.numeric.sparse_counts import Counts, positions
+from phrasemill.word_model.layout import UNIT, Row, read_row
+from phrasemill_aligner.dependency.hill_climbing import LONGEST
 
 # A phrase pair's own estimate has half of the say at this count. Its words' have the rest.
 HALF_TRUST = 2.0

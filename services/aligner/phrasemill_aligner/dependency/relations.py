@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Doubles, Ints
-from phrasemill.kernels import inlined, kernel
+from phrasemill.numeric.arrays import Doubles, Ints
+from phrasemill.numeric.kernels import inlined, kernel
 from phrasemill.trees.dependencies import NO_HEAD
 
 Match = tuple[int, int, int, int]

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Hashes, Ints, owners
+from phrasemill.numeric.arrays import Bools, Hashes, Ints, owners
 from phrasemill.text.hashing import phrase_hashes
-from phrasemill.trees.categories import Category, category
 from phrasemill.trees.dependencies import NO_HEAD, Word, as_dependencies
+from phrasemill.trees.head_rules import Category, category
 from phrasemill.trees.tree import Tree
-from phrasemill.words.model import WORD_BIT
-from phrasemill_aligner.dependency.climbing import LONGEST
+from phrasemill.word_model.layout import WORD_BIT
+from phrasemill_aligner.dependency.hill_climbing import LONGEST
 from phrasemill_aligner.sides import Sentences
 
 KINDS = {kind: number for number, kind in enumerate(Category)}

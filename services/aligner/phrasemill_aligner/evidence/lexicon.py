@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Doubles, Floats, Ints, offsets, owners, runs
-from phrasemill.kernels import kernel
-from phrasemill.text.letters import is_han, letters
+from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, offsets, owners, runs
+from phrasemill.numeric.kernels import kernel
+from phrasemill.text.dictionary import Dictionary
+from phrasemill.text.normalization import is_han, letters
 from phrasemill.text.tokens import Tokens
-from phrasemill.words.wordbook import Wordbook
 from phrasemill_aligner.evidence.terms import Stems, spellings
 
 # A word of a longer term translates the other side too, unless its share is under this.
@@ -42,7 +42,7 @@ class Lexicon(NamedTuple):
     classes: Lists  # The weight is 1 / SDist between two words that meet in that class.
 
     @classmethod
-    def of(cls, book: Wordbook) -> "Lexicon":
+    def of(cls, book: Dictionary) -> "Lexicon":
         entries, classes = len(book.terms), [line.split(" ") for line in book.classes]
         members = [word for line in classes for word in line[1:]]
         text = letters([*book.terms, *book.translations, *members])

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Bytes, Floats
-from phrasemill.kernels import kernel
+from phrasemill.numeric.arrays import Bytes, Floats
+from phrasemill.numeric.kernels import kernel
 from phrasemill_aligner.evidence.similarity import FULL, Kind
 
 # A similarity s is worth weight * ((s - floor) / (1 - floor)) ** power counts. The values were

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bytes, Ints
-from phrasemill.kernels import kernel
-from phrasemill.text.letters import is_han
+from phrasemill.numeric.arrays import Array, Bytes, Ints
+from phrasemill.numeric.kernels import kernel
+from phrasemill.text.normalization import is_han
 from phrasemill.text.tokens import Tokens
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.terms import Matches, find_terms

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from anyascii import anyascii
 
-from phrasemill.arrays import Array, Bytes, Hashes, Ints, offsets
-from phrasemill.kernels import kernel
+from phrasemill.numeric.arrays import Array, Bytes, Hashes, Ints, offsets
+from phrasemill.numeric.kernels import kernel
 from phrasemill.text.tokens import Tokens
 from phrasemill_aligner.evidence.similarity import FULL
 from phrasemill_aligner.grid import Grid

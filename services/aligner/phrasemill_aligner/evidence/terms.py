@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Array, Floats, Hashes, Ints, offsets
-from phrasemill.kernels import kernel
-from phrasemill.text.letters import is_syllable
+from phrasemill.numeric.arrays import Array, Floats, Hashes, Ints, offsets
+from phrasemill.numeric.kernels import kernel
+from phrasemill.text.normalization import is_syllable
 from phrasemill.text.tokens import Tokens
 
 MOST_TOKENS = 5  # In a term's occurrence.

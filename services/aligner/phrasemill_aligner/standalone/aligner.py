@@ -8,22 +8,22 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
-from phrasemill.cores import cores
+from phrasemill.batch.text import BATCH_PAIRS
 from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.formats.dictionaries import read_wordbooks
-from phrasemill.formats.output import write_output
+from phrasemill.formats.dictionaries import read_dictionaries
+from phrasemill.formats.files.output import write_output
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import AlignMethod, Symmetrization, strategies_named
-from phrasemill.text.batch import BATCH_PAIRS
-from phrasemill.threads import ordered_map
-from phrasemill.words.saved import SavedModel
-from phrasemill.words.wordbook import Wordbook
-from phrasemill_aligner import advice
-from phrasemill_aligner.batch import Means
-from phrasemill_aligner.standalone.models import aligning_settings, load_model
+from phrasemill.system.cores import cores
+from phrasemill.system.threads import ordered_map
+from phrasemill.text.dictionary import Dictionary
+from phrasemill.word_model.saved_model import SavedModel
+from phrasemill_aligner import dictionary_coverage
+from phrasemill_aligner.prepared_batch import AlignerResources
+from phrasemill_aligner.standalone.model_loading import aligner_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair
-from phrasemill_aligner.standalone.spool import Spool, cut_batches
+from phrasemill_aligner.standalone.spool import Spool, tokenized_batches
 from phrasemill_aligner.standalone.training import learn
 
 File = str | PathLike[str]
@@ -37,7 +37,7 @@ class Aligner:
     A pair's result depends only on the pair and the model, and is the same after saving.
     """
 
-    def __init__(self, _model: SavedModel, _means: Means, /) -> None:
+    def __init__(self, _model: SavedModel, _means: AlignerResources, /) -> None:
         self._model, self._means = _model, _means
         self._options = ReadOptions.of(_model.settings)
 
@@ -60,17 +60,26 @@ class Aligner:
             "aligner": _chosen(AlignMethod, aligner, "aligner"),
             "strategies": None if strategies is None else strategies_named(_many(strategies)),
         }
-        settings = aligning_settings(None, given)
-        books = read_wordbooks(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
-        book = Wordbook.joined(books.values())
-        means, usable = Means.of(book, settings), _usable(pairs, ReadOptions.of(settings))
-        with closing(Spool(cut_batches(usable, settings))) as spool:
+        settings = aligner_settings(None, given)
+        books = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
+        book = Dictionary.joined(books.values())
+        means, usable = (
+            AlignerResources.of(book, settings),
+            _usable(pairs, ReadOptions.of(settings)),
+        )
+        with closing(Spool(tokenized_batches(usable, settings))) as spool:
             counts = learn(lambda _: spool.texts(), means, cores())
             if not spool.pairs:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
-            unmatched = advice.warnings(books, spool.texts(), has_dictionary=bool(book.terms))
-            idle = advice.idle_strategies(settings.cascade, book)
-            for message in (*unmatched, *idle, *advice.idle_without_trees(settings.aligner)):
+            unmatched = dictionary_coverage.coverage_warnings(
+                books, spool.texts(), has_dictionary=bool(book.terms)
+            )
+            idle = dictionary_coverage.unused_strategy_warnings(settings.cascade, book)
+            for message in (
+                *unmatched,
+                *idle,
+                *dictionary_coverage.missing_tree_warnings(settings.aligner),
+            ):
                 _warn(message.removeprefix("Warning: "))
         return cls(SavedModel(settings, counts, book), means)
 
@@ -78,10 +87,12 @@ class Aligner:
     def load(cls, path: File, *, tokenized: bool | None = None) -> "Aligner":
         """From a saved model or a workspace. Text is cut as it was in training, unless told."""
         model = load_model(Path(path))
-        settings = aligning_settings(model.settings, {"tokenized": tokenized})
-        for message in advice.idle_without_trees(settings.aligner):
+        settings = aligner_settings(model.settings, {"tokenized": tokenized})
+        for message in dictionary_coverage.missing_tree_warnings(settings.aligner):
             _warn(message.removeprefix("Warning: "))
-        return cls(model._replace(settings=settings), Means.of(model.wordbook, settings))
+        return cls(
+            model._replace(settings=settings), AlignerResources.of(model.dictionary, settings)
+        )
 
     def save(self, path: File) -> None:
         """With its dictionaries, whole or not at all."""
@@ -105,7 +116,7 @@ class Aligner:
         items = list(_checked(pairs, self._options))
         found = {i.line: AlignedPair(error=i.reason) for i in items if isinstance(i, Reject)}
         usable = (item for item in items if isinstance(item, Pair))
-        for lines, text in cut_batches(usable, self._model.settings):
+        for lines, text in tokenized_batches(usable, self._model.settings):
             batch = AlignedBatch.of(text, self._model.counts, self._means, how)
             found.update(zip(lines, batch.pairs(), strict=True))
         return [found[line] for line in range(len(items))]

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Doubles, Floats, owners
-from phrasemill.columns import Links
+from phrasemill.batch.columns import Links
+from phrasemill.batch.text import Text
+from phrasemill.numeric.arrays import Doubles, Floats, owners
+from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import Symmetrization
-from phrasemill.text.batch import Text
 from phrasemill.text.sentences import tokens_of
-from phrasemill.words.counts import Counts
-from phrasemill_aligner.align import BatchAlignment
-from phrasemill_aligner.batch import Means, PreparedBatch
-from phrasemill_aligner.decoding.heuristics import symmetrized
+from phrasemill_aligner.batch_alignment import BatchAlignment
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
+from phrasemill_aligner.symmetrization import symmetrized
 
 DIGITS = 4
 
@@ -56,7 +56,7 @@ class AlignedBatch(NamedTuple):
 
     @classmethod
     def of(
-        cls, text: Text, model: Counts, means: Means, how: Symmetrization | None
+        cls, text: Text, model: Counts, means: AlignerResources, how: Symmetrization | None
     ) -> "AlignedBatch":
         batch = PreparedBatch(text, means)
         links, beliefs, _, _ = BatchAlignment(batch, model).alignment()

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import msgpack
 
+from phrasemill.batch.text import Text, batches
 from phrasemill.formats.pairs import Pair
 from phrasemill.settings import Extraction, Settings
-from phrasemill.text.batch import Text, batches
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import tokenizer
 
@@ -18,7 +18,7 @@ class Numbered(NamedTuple):
     text: Text
 
 
-def cut_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Numbered]:
+def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Numbered]:
     """The pairs must have been checked, which has also made tokenized ones ready."""
     if not settings.tokenized:
         source, target = map(tokenizer, settings.pair)

@@ -3,24 +3,27 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from phrasemill.batch.text import Text
+from phrasemill.numeric.sparse_counts import Counts, Sum
 from phrasemill.settings import MODEL_CAP
-from phrasemill.text.batch import Text
-from phrasemill.threads import ordered_map
-from phrasemill.words.counts import Counts, Sum
-from phrasemill.words.model import capped
-from phrasemill.words.schedule import Layer, Step
-from phrasemill_aligner.batch import Means
-from phrasemill_aligner.passes import perform
+from phrasemill.system.threads import ordered_map
+from phrasemill.word_model.layout import capped
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.passes import run_passes
+from phrasemill_aligner.prepared_batch import AlignerResources
 
 
 def learn(
-    texts: Callable[[Step], Iterable[Text]], means: Means, threads: int, cap: int = MODEL_CAP
+    texts: Callable[[Pass], Iterable[Text]],
+    means: AlignerResources,
+    threads: int,
+    cap: int = MODEL_CAP,
 ) -> Counts:
     """The HMM layer. `texts` gives the same cut batches for each pass."""
     model: dict[Layer, list[Counts]] = {}
-    for step in (Step.SEED, Step.HMM):
+    for step in (Pass.SEED, Pass.HMM):
         (layer,) = step.writes
-        one = partial(perform, step=step, model=model, superseded={}, means=means)
+        one = partial(run_passes, step=step, model=model, superseded={}, means=means)
         outcomes = ordered_map(one, texts(step), threads)
         model = {layer: [capped(Sum(outcome.counts[layer] for outcome in outcomes).total(), cap)]}
     return model[Layer.HMM][0]

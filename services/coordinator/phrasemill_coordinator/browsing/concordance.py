@@ -10,15 +10,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.answers import Example
-from phrasemill.formats.scripts import letters_of
+from phrasemill.api.replies import Example
+from phrasemill.formats.languages.identification import letters_of
 from phrasemill.settings import Settings
+from phrasemill.table.lookup.examples import Marks, example
 from phrasemill.text.phrase_ids import SPACED
 from phrasemill.text.sentences import JOINT, pieces, written
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_coordinator.browsing.replies import Concordance
-from phrasemill_coordinator.search.examples import Marks, example
-from phrasemill_coordinator.search.index import Index, Run
+from phrasemill_coordinator.live.index import Index, Run
 
 # A scan for words that are rare ends after this long, whatever the size of the corpus.
 SCAN_SECONDS = 2.0

@@ -5,20 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.answers import Sides
-from phrasemill.scoring.entries import SCORE_UNIT
-from phrasemill.selection import Selection
-from phrasemill.text.everyday import frequencies
+from phrasemill.api.replies import Sides
+from phrasemill.api.selection import Selection
+from phrasemill.scoring.entry_counts import SCORE_UNIT
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.resources import filters
+from phrasemill.table.entries import entries
+from phrasemill.table.lookup.search import entries_by_id
 from phrasemill.text.sentences import folded
+from phrasemill.text.word_frequency import frequencies
 from phrasemill_coordinator.browsing.replies import Item, Point, Scores
-from phrasemill_coordinator.glossary.choosing import glossary
-from phrasemill_coordinator.glossary.formats import rows_of
-from phrasemill_coordinator.glossary.words import COMMON_WORD
-from phrasemill_coordinator.search.lookup import entries_by_id
-from phrasemill_coordinator.store import filters
-from phrasemill_coordinator.store.database import Transaction
-from phrasemill_coordinator.store.workspace import stored_settings
-from phrasemill_coordinator.table.entries import entries
+from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill_coordinator.exports.glossary_formats import rows_of
+from phrasemill_coordinator.glossary.term_selection import glossary
+from phrasemill_coordinator.glossary.word_classes import COMMON_WORD
 
 # They are held in memory, and nobody reviews more on a page.
 MOST_TERMS, MOST_DOUBTS = 20_000, 1000
@@ -48,11 +48,11 @@ def survey(store: Transaction) -> Survey:
     bins, rejected = np.zeros(STEPS + 1, np.int64), 0
     doubts: list[tuple[float, int, int]] = []
     for part in entries(store, Selection(all=True)):
-        rated = part.rated
+        rated = part.scored
         steps = np.rint(rated.scores * SCORE_UNIT).astype(np.int64) * STEPS // SCORE_UNIT
-        bins += np.bincount(steps[rated.standings >= 0], minlength=STEPS + 1)
-        rejected += int((rated.standings < 0).sum())
-        which = np.flatnonzero((rated.counts > 1) & (rated.standings == 0))
+        bins += np.bincount(steps[rated.verdict_ranks >= 0], minlength=STEPS + 1)
+        rejected += int((rated.verdict_ranks < 0).sum())
+        which = np.flatnonzero((rated.counts > 1) & (rated.verdict_ranks == 0))
         weights = _doubt(rated.counts[which], rated.scores[which], rated.threshold)
         columns = (c.tolist() for c in (weights, part.source_id[which], part.target_id[which]))
         doubts = heapq.nlargest(MOST_DOUBTS, [*doubts, *zip(*columns, strict=True)])

@@ -4,7 +4,7 @@ from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
-from phrasemill.answers import Entry, Example, Sides
+from phrasemill.api.replies import Entry, Example, Sides
 
 T = TypeVar("T")
 Side = Literal["source", "target"]

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from phrasemill.arrays import Bools
+from phrasemill.numeric.arrays import Bools
 from phrasemill.text.sentences import JOINT
 
 # Over cut text, where JOINT stands between tokens that were written together.

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from itertools import compress
 
+from phrasemill.storage.verdicts import VERDICT_RANKS
 from phrasemill.verdicts import Verdict
 from phrasemill_coordinator.glossary.inflections import words_of
-from phrasemill_coordinator.glossary.shapes import Shapes
+from phrasemill_coordinator.glossary.term_candidates import Shapes
 from phrasemill_coordinator.glossary.terms import Term
-from phrasemill_coordinator.store.verdicts import STANDINGS
 
 # A term's first translation has at least this share of its occurrences.
 LEAST_SHARE = 0.25
@@ -37,9 +37,9 @@ def ranked(terms: Sequence[Term], shapes: Shapes, least: int) -> list[Term]:
 
 def _belongs(term: Term, shapes: Shapes, least: int) -> bool:
     best = term.best
-    if best.standing == STANDINGS[Verdict.PIN]:
+    if best.verdict_rank == VERDICT_RANKS[Verdict.PIN]:
         return True
-    if best.standing:  # It may have been accepted as a phrase pair, and be no term.
+    if best.verdict_rank:  # It may have been accepted as a phrase pair, and be no term.
         sides = zip(shapes.usages, (best.source, best.target), strict=True)
         return all(usage.is_term(text) for usage, text in sides)
     if best.count < max(least, LEAST_SHARE * term.total) or best.is_bound[0]:
@@ -70,7 +70,7 @@ def _strength(term: Term, shapes: Shapes) -> float:
 
 def _count(term: Term) -> int:
     """A person's translation stands for the whole term, so a correction does not sink it."""
-    return max(term.best.count, term.total) if term.best.standing else term.best.count
+    return max(term.best.count, term.total) if term.best.verdict_rank else term.best.count
 
 
 def _keyness(term: Term, shapes: Shapes) -> float:

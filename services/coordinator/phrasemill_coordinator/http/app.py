@@ -7,17 +7,17 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 
-from phrasemill.access import Access
+from phrasemill.api.access import Access
 from phrasemill.errors import ConflictError, PhrasemillError, explain
-from phrasemill.logs import log_event
-from phrasemill.text.surrogates import without_surrogates
+from phrasemill.system.logs import log_event
+from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
-from phrasemill_coordinator.answering import Local
-from phrasemill_coordinator.http import reading
-from phrasemill_coordinator.http.guard import Guard
+from phrasemill_coordinator.http import read_routes
+from phrasemill_coordinator.http.access_control import Guard
+from phrasemill_coordinator.queries import Local
 
 if TYPE_CHECKING:
-    from phrasemill_coordinator.live.service import Service
+    from phrasemill_coordinator.service import Service
 
 
 def reading_app(answers: Local) -> FastAPI:
@@ -33,15 +33,26 @@ def reading_app(answers: Local) -> FastAPI:
 
 def service_app(service: "Service", access: Access | None) -> FastAPI:
     """With no `access`, for the private socket, which only its owner can reach."""
-    from phrasemill_coordinator.http import browsing, page, uploading, watching, writing
+    from phrasemill_coordinator.http import (
+        browse_routes,
+        health_routes,
+        page_routes,
+        upload_routes,
+        write_routes,
+    )
 
     app = _app(service, access)
     for routes in (
-        *(writing.routes, writing.internal_routes, uploading.routes, watching.routes),
-        *(browsing.searching_routes, browsing.overview_routes),
+        *(
+            write_routes.routes,
+            write_routes.internal_routes,
+            upload_routes.routes,
+            health_routes.routes,
+        ),
+        *(browse_routes.searching_routes, browse_routes.overview_routes),
     ):
         app.include_router(routes(service))
-    app.include_router(page.routes())
+    app.include_router(page_routes.routes())
     return app
 
 
@@ -56,7 +67,7 @@ def _app(answers: Local, access: Access | None) -> FastAPI:
         redoc_url=None,
         dependencies=declared,
     )
-    app.include_router(reading.routes(answers))
+    app.include_router(read_routes.routes(answers))
     if access:
         app.add_middleware(Guard, access=access)
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Floats, Ints, owners, runs
+from phrasemill.numeric.arrays import Floats, Ints, owners, runs
 from phrasemill.settings import Extraction
 from phrasemill_extractor.chunking.crossing import UNKNOWN, Chunks, Extent, crossing_costs
-from phrasemill_extractor.chunking.readings import (
+from phrasemill_extractor.chunking.monolingual import (
     N_BEST,
     Reader,
     Reading,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Floats, Ints
-from phrasemill.kernels import kernel
-from phrasemill_extractor.chunking.readings import LONGEST_CHUNK
+from phrasemill.numeric.arrays import Floats, Ints
+from phrasemill.numeric.kernels import kernel
+from phrasemill_extractor.chunking.monolingual import LONGEST_CHUNK
 
 # In nats. A longer chunk may not break the constraint, but a word must be free to stand alone.
 BROKEN = 6.0

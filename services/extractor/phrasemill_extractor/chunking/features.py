@@ -8,11 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from phrasemill.arrays import Array, Hashes, Ints, offsets, owners
-from phrasemill.kernels import kernel
+from phrasemill.ml.crf_weights import BUCKETS
+from phrasemill.numeric.arrays import Array, Hashes, Ints, offsets, owners
+from phrasemill.numeric.kernels import kernel
 from phrasemill.text.phrase_ids import MIX
 from phrasemill.text.sentences import folded, tokens_of
-from phrasemill.trees.chunkers import BUCKETS
 
 
 class Trait(IntEnum):

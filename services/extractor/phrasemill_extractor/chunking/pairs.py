@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Ints, offsets, owners
-from phrasemill.columns import Links, Spans, Syntax
+from phrasemill.batch.columns import Links, Spans, Syntax
+from phrasemill.batch.text import Text
+from phrasemill.numeric.arrays import Bools, Ints, offsets, owners
 from phrasemill.settings import Extraction
-from phrasemill.text.batch import Text
 from phrasemill_extractor.chunking.bilingual import Chunked, Side, chunk_both
-from phrasemill_extractor.chunking.readings import Reader
-from phrasemill_extractor.spans import tight_spans
+from phrasemill_extractor.chunking.monolingual import Reader
+from phrasemill_extractor.consistent import tight_spans
 from phrasemill_extractor.syntax.labels import label_number
 
 Readers = tuple[Reader | None, Reader | None]

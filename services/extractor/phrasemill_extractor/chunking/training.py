@@ -7,19 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.arrays import Ints
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.trees.treebanks import Chunked
-from phrasemill.trees.chunkers import MOST_NAMES, Chunker, states_of
+from phrasemill.formats.treebanks.training_data import Chunked
+from phrasemill.ml.crf import fit
+from phrasemill.ml.crf_weights import MOST_NAMES
+from phrasemill.numeric.arrays import Ints
+from phrasemill.trees.chunker_model import Chunker, states_of
 from phrasemill.trees.chunks import OUTSIDE
-from phrasemill_extractor.chunking.crf import fit
 from phrasemill_extractor.chunking.features import (
     FOR_CHUNKS,
     FOR_TAGGED_CHUNKS,
     FOR_TAGS,
     Sentences,
 )
-from phrasemill_extractor.chunking.readings import Reader, Tagging
+from phrasemill_extractor.chunking.monolingual import Reader, Tagging
 
 # Every so many sentences, one is also learnt in lower case, as corpora for MT often are.
 LOWERED_EVERY = 3

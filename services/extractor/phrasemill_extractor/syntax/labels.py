@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from phrasemill.arrays import Bools, Bytes, Ints, Shorts
-from phrasemill.columns import Spans, Syntax
-from phrasemill.kernels import kernel
+from phrasemill.batch.columns import Spans, Syntax
+from phrasemill.numeric.arrays import Bools, Bytes, Ints, Shorts
+from phrasemill.numeric.kernels import kernel
 from phrasemill.text.hashing import part_hashes
 from phrasemill.text.tokens import Tokens
-from phrasemill.trees.categories import phrase_label
 from phrasemill.trees.forest import NONE, Forest, covering, widened
+from phrasemill.trees.head_rules import phrase_label
 from phrasemill.trees.tree import BLANK, MOST_LABELS, PART
 
 

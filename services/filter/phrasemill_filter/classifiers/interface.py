@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-from phrasemill.arrays import Array, Bools, Doubles, Floats
-from phrasemill.columns import Alignment, Links, Spans
-from phrasemill.scoring.models import FilterModel
-from phrasemill_filter.evidence.words import Words
+from phrasemill.batch.columns import Alignment, Links, Spans
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats
+from phrasemill.scoring.filter_models import FilterModel
+from phrasemill_filter.features.words import Words
 
 
 class Batch(NamedTuple):

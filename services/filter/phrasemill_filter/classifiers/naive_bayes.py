@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bools, Doubles, Floats, Ints
-from phrasemill.columns import Spans
-from phrasemill.networks.layers import logistic
-from phrasemill.scoring.models import BayesFilter
+from phrasemill.batch.columns import Spans
+from phrasemill.ml.network import logistic
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats, Ints
+from phrasemill.scoring.filter_models import BayesFilter
 from phrasemill_filter.classifiers.interface import Batch
 
 # Where each feature's bins meet. None of the four is near a normal distribution.

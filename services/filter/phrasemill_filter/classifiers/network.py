@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bools, Doubles, Floats
-from phrasemill.columns import Spans
-from phrasemill.networks.layers import logistic
-from phrasemill.networks.prediction import Predictor
-from phrasemill.scoring.models import Correction, NetworkFilter
+from phrasemill.batch.columns import Spans
+from phrasemill.ml.network import logistic
+from phrasemill.ml.prediction import Predictor
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats
+from phrasemill.scoring.filter_models import Correction, NetworkFilter
 from phrasemill_filter.classifiers.interface import Batch
-from phrasemill_filter.evidence.links import LINK_FEATURES, link_features
-from phrasemill_filter.evidence.shape import SHAPE_FEATURES, shape_features
+from phrasemill_filter.features.links import LINK_FEATURES, link_features
+from phrasemill_filter.features.shape import SHAPE_FEATURES, shape_features
 
 FEATURES = (*LINK_FEATURES, *SHAPE_FEATURES)
 _TOPICS = {

@@ -5,12 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from phrasemill.arrays import Array, Bools, Doubles, Floats
-from phrasemill.columns import Spans
-from phrasemill.scoring.entries import SCORE_DIGITS
-from phrasemill.scoring.models import RegressionFilter
+from phrasemill.batch.columns import Spans
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats
+from phrasemill.scoring.entry_counts import SCORE_DIGITS
+from phrasemill.scoring.filter_models import RegressionFilter
 from phrasemill_filter.classifiers.interface import Batch
-from phrasemill_filter.evidence.cells import Cells
+from phrasemill_filter.features.cells import Cells
 
 # Keeps logarithms finite, for a word that nothing in the other phrase translates.
 MODEL_1_FLOOR = 1e-5

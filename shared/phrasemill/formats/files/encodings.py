@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple, cast
 
 from phrasemill.errors import NothingToReadError, PhrasemillError, UsageError
-from phrasemill.formats.files.stored import START_BYTES, StoredFile
+from phrasemill.formats.files.input_file import START_BYTES, StoredFile
 
 # Stands for bytes that do not decode. No decoder gives a lone surrogate for real text.
 UNDECODED, MARKING = "\udcff", "phrasemill"
@@ -115,7 +115,7 @@ def _unmarked(file: StoredFile, languages: Sequence[str]) -> Encoding:
     sample = b"\n".join(lines)
     if declared and sample.decode(declared, MARKING).count(UNDECODED) <= len(lines) // 20:
         return Encoding(declared)
-    from phrasemill.formats.files.legacy import guess  # Slow to load, and seldom needed.
+    from phrasemill.formats.files.legacy_encodings import guess  # Slow to load, and seldom needed.
 
     likeliest, is_sure = guess(sample, languages)
     if not is_sure:

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from phrasemill.errors import ConflictError
-from phrasemill.formats.writers.sheet import Cell, Sheet
+from phrasemill.formats.writers.rows import Cell, Sheet
 
 EXCEL_ROWS, EXCEL_CELL = 1_048_576, 32_767
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from phrasemill.formats.kinds import FileType
+from phrasemill.formats.file_types import FileType
 from phrasemill.formats.writers.binary import parquet_chunks, xlsx_chunks
-from phrasemill.formats.writers.sheet import Sheet
+from phrasemill.formats.writers.rows import Sheet
 from phrasemill.formats.writers.text import csv_chunks, json_chunks
 from phrasemill.formats.writers.tmx import tmx_chunks
 from phrasemill.languages import LanguagePair

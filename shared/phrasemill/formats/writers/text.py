@@ -6,8 +6,8 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 
-from phrasemill.formats.spreadsheet import guarded
-from phrasemill.formats.writers.sheet import Cell, Sheet
+from phrasemill.formats.formula_guard import guarded
+from phrasemill.formats.writers.rows import Cell, Sheet
 
 
 def csv_chunks(sheet: Sheet) -> Iterator[bytes]:

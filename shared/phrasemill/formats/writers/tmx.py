@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
-from phrasemill.formats.writers.sheet import Cell, Sheet
+from phrasemill.formats.writers.rows import Cell, Sheet
 from phrasemill.languages import LanguagePair
 from phrasemill.version import __version__
 

@@ -1,0 +1,31 @@
+"""Refuses an output before any work is done for it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from phrasemill.errors import UsageError
+from phrasemill.formats.files.output import check_writable
+from phrasemill.storage.folder import WorkspaceFolder
+
+_NOT_WRITTEN = (".xz", ".bz2", ".zip")
+
+
+def check_output(
+    output: Path,
+    workspace: WorkspaceFolder,
+    inputs: Sequence[str] = (),
+    flag: str = "-o",
+    *,
+    makes_workspace: bool = False,
+) -> None:
+    """Fail if it cannot be written, or would replace what is needed."""
+    if output.suffix.lower() in _NOT_WRITTEN:
+        raise UsageError(f"{flag} {output}: only gzip is written. End the name in .gz, or in none.")
+    for path in (*workspace.own_files(), *map(Path, inputs)):
+        if str(output) != "-" and output.resolve() == path.resolve():
+            raise UsageError(
+                f"{flag} {output} would overwrite {path}. Give the output another name."
+            )
+    is_in_new_workspace = makes_workspace and output.resolve().parent == workspace.path.resolve()
+    if output.parent.exists() or not is_in_new_workspace:
+        check_writable(output)

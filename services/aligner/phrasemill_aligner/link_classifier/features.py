@@ -1,0 +1,133 @@
+"""The links that are worth judging, and what the decoder sees of each.
+
+A cell's mass is the mean of its two posteriors. Each HMM gives a word one link, so neither has
+much for "the" with 火车站. The cells beside a likely link are therefore judged too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.numeric.arrays import Bools, Floats, Ints
+from phrasemill.numeric.kernels import kernel
+from phrasemill_aligner.grid import Grid
+from phrasemill_aligner.hmm.agreement import Expectation
+from phrasemill_aligner.link_classifier.word_features import TRAITS
+
+# A cell is judged if it has this mass, or if it is beside a likely one and its word is still free.
+LEAST_MASS, LIKELY_MASS, TAKEN_MASS = 0.02, 0.3, 0.8
+
+_AROUND = (
+    "rest",  # The mass of the word's other cells.
+    "unlinked",  # The posterior of NULL.
+    "best",  # The greatest mass of any of its cells.
+    "previous",  # The mass of the previous word with the same partner.
+    "next",
+    "crossing",  # Of the previous word with the partner's next.
+    "sentence_linked",
+)
+SIDE_FEATURES = ("posterior", "log_posterior", "lexical", *_AROUND, *TRAITS)
+_SHARED = ("both_previous", "both_next", "distance", "agreement", "count", "spelling")
+FEATURES = (*(f"{side}_{x}" for side in ("source", "target") for x in SIDE_FEATURES), *_SHARED)
+
+_SIDE, _FIRST_AROUND = len(SIDE_FEATURES), SIDE_FEATURES.index(_AROUND[0])
+# These keep logarithms in the range that was fitted.
+_LEAST_POSTERIOR, _LEAST_LEXICAL, _MOST_COUNT = 1e-3, 1e-4, 50
+
+
+class Words(NamedTuple):
+    """One side's part in each link."""
+
+    token: Ints
+    posterior: Floats  # That this word came from the other.
+    lexical: Floats  # p(this word | the other).
+
+
+class _Sums(NamedTuple):
+    """For each word on one side of a pair."""
+
+    mass: Floats
+    best: Floats
+    posterior: Floats
+
+
+@kernel
+def worth_judging(expected: Expectation, grid: Grid) -> Bools:
+    judged = np.empty(grid.cell_first[-1], np.bool_)
+    for pair in range(len(grid.cell_first) - 1):
+        mass, source, target = _masses(expected, grid, pair)
+        rows, columns = len(source.mass), len(target.mass)
+        out = judged[grid.cell_first[pair] : grid.cell_first[pair + 1]].reshape(rows, columns)
+        for i in range(rows):
+            for j in range(columns):
+                above_or_below = max(mass[i, j + 1], mass[i + 2, j + 1]) > LIKELY_MASS
+                left_or_right = max(mass[i + 1, j], mass[i + 1, j + 2]) > LIKELY_MASS
+                out[i, j] = (
+                    (mass[i + 1, j + 1] > LEAST_MASS)
+                    | above_or_below & (source.mass[i] < TAKEN_MASS)
+                    | left_or_right & (target.mass[j] < TAKEN_MASS)
+                )
+    return judged
+
+
+def features(
+    expected: Expectation,
+    grid: Grid,
+    sides: tuple[Words, Words],
+    traits: tuple[Floats, Floats],
+    of_links: tuple[Floats, Floats],
+) -> Floats:
+    """(len(FEATURES), links), in order of pair. `of_links` is their counts and their spelling."""
+    (source, target), (count, spelling) = sides, of_links
+    out = np.empty((len(FEATURES), len(count)), np.float32)
+    for side, words in enumerate(sides):
+        own = out[side * _SIDE : (side + 1) * _SIDE]
+        own[0], own[1] = words.posterior, np.log(words.posterior + _LEAST_POSTERIOR)
+        own[2] = np.log(words.lexical + _LEAST_LEXICAL)
+        traits[side].take(words.token, axis=1, out=own[-len(TRAITS) :], mode="clip")
+    _look_around(expected, grid, source.token, target.token, out)
+    out[-3] = np.sqrt(source.posterior * target.posterior)
+    out[-2], out[-1] = np.log1p(count.clip(max=_MOST_COUNT)), spelling
+    return out
+
+
+@kernel
+def _look_around(expected: Expectation, grid: Grid, one: Ints, other: Ints, out: Floats) -> None:
+    k = 0
+    for pair in range(len(grid.cell_first) - 1):
+        mass, source, target = _masses(expected, grid, pair)
+        linked = np.minimum(source.mass, 1).mean(), np.minimum(target.mass, 1).mean()
+        while k < len(one) and one[k] < grid.source_first[pair + 1]:
+            i, j = one[k] - grid.source_first[pair], other[k] - grid.target_first[pair]
+            for side, sums, word in ((0, source, i), (1, target, j)):
+                f, down, right = side * _SIDE + _FIRST_AROUND, 1 - side, side
+                out[f, k] = min(sums.mass[word] - mass[i + 1, j + 1], 2)
+                out[f + 1, k], out[f + 2, k] = 1 - sums.posterior[word], sums.best[word]
+                out[f + 3, k] = mass[i + 1 - down, j + 1 - right]
+                out[f + 4, k] = mass[i + 1 + down, j + 1 + right]
+                out[f + 5, k], out[f + 6, k] = mass[i + 2 * right, j + 2 * down], linked[side]
+            out[2 * _SIDE, k], out[2 * _SIDE + 1, k] = mass[i, j], mass[i + 2, j + 2]
+            distance = (i + 0.5) / len(source.mass) - (j + 0.5) / len(target.mass)
+            out[2 * _SIDE + 2, k] = abs(distance)
+            k += 1
+
+
+@kernel
+def _masses(expected: Expectation, grid: Grid, pair: int) -> tuple[Floats, _Sums, _Sums]:
+    """One pair's, inside a border of zeros."""
+    rows = grid.source_first[pair + 1] - grid.source_first[pair]
+    columns = grid.target_first[pair + 1] - grid.target_first[pair]
+    start, end = grid.cell_first[pair], grid.cell_first[pair + 1]
+    forward = expected.forward[start:end].reshape(rows, columns)
+    backward = expected.backward[start:end].reshape(rows, columns)
+    mass = np.zeros((rows + 2, columns + 2), np.float32)
+    down, across = np.zeros((3, rows), np.float32), np.zeros((3, columns), np.float32)
+    for i in range(rows):
+        total = best = posterior = np.float32(0)
+        for j in range(columns):
+            mass[i + 1, j + 1] = here = (forward[i, j] + backward[i, j]) * np.float32(0.5)
+            total, best, posterior = total + here, max(best, here), posterior + backward[i, j]
+            across[0, j], across[1, j] = across[0, j] + here, max(across[1, j], here)
+            across[2, j] += forward[i, j]
+        down[0, i], down[1, i], down[2, i] = total, best, posterior
+    return mass, _Sums(down[0], down[1], down[2]), _Sums(across[0], across[1], across[2])

@@ -1,0 +1,14 @@
+"""The built-in network that gives each link its probability. `training.fit_link_classifier` fits it."""
+
+from functools import cache
+
+from phrasemill.ml.prediction import Predictor
+from phrasemill_aligner.link_classifier.features import FEATURES
+
+# A link is kept above this. The F-measure is greatest where the threshold is half of it.
+KEPT = 0.4
+
+
+@cache
+def built_in_link_classifier() -> Predictor:
+    return Predictor.shipped("phrasemill_aligner.link_classifier", "network.json", FEATURES)

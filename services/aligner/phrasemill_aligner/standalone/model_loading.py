@@ -1,0 +1,60 @@
+"""Gets a saved model from a file or a workspace, and says what settings it is used under."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.languages import UNNAMED
+from phrasemill.settings import MOST_TOKENS, Settings, checked, flag
+from phrasemill.word_model.saved_model import SavedModel
+
+_FIXED_BY_TRAINING = ("pair", "aligner", "strategies")
+
+
+def load_model(path: Path) -> SavedModel:
+    try:
+        data = _exported(path) if path.is_dir() else path.read_bytes()
+    except OSError as error:
+        raise PhrasemillError(
+            f"Cannot read {path}: {error.strerror}. Check its path and permissions."
+        ) from error
+    return SavedModel.from_bytes(data, str(path))
+
+
+def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Settings:
+    """A value of None in `given` was left out. With no table to fill, long pairs do no harm."""
+    given = {name: value for name, value in given.items() if value is not None}
+    for name in _FIXED_BY_TRAINING if trained else ():
+        if (was := getattr(trained, name)) not in (UNNAMED, given.get(name, was)):
+            raise UsageError(
+                f"The model was trained with {flag(name, was)}, which conflicts with "
+                f"{flag(name, given[name])}. Leave that out, or train another model."
+            )
+    settings = (trained or Settings(UNNAMED))._replace(**{"max_tokens": MOST_TOKENS, **given})
+    if settings.pair == UNNAMED and not settings.tokenized:
+        raise UsageError(
+            "Name the languages, as in --pair zh-en, or add --tokenized to split at spaces."
+        )
+    return checked(settings, given)
+
+
+def _exported(workspace: Path) -> bytes:
+    """By the command, which knows how to reach a workspace whether or not it has an owner."""
+    words = [
+        "-P",
+        "-m",
+        "phrasemill_cli",
+        "export",
+        "--format",
+        "model",
+        f"--workspace={workspace}",
+    ]
+    done = subprocess.run(
+        [sys.executable, *words], stdin=subprocess.DEVNULL, capture_output=True, check=False
+    )
+    if done.returncode:
+        message = done.stderr.decode(errors="replace").split("Error: ", 1)[-1].strip()
+        raise PhrasemillError(message.replace("-w DIR", "--model"))
+    return done.stdout

@@ -1,0 +1,73 @@
+"""Shows a stored pair, or has the workers align one that is only typed."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from phrasemill.api.ingest.posted_pairs import PostedPair
+from phrasemill.api.selection import Selection
+from phrasemill.batch.text import Text
+from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.formats.pairs import ReadOptions, Reject
+from phrasemill.runtime.message import AlignRequest, BatchResult, ExplainRequest, ExplainResult
+from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.scoring.samples import Sample
+from phrasemill.table.lookup.examples import place_of
+from phrasemill.word_model.passes import Pass
+from phrasemill_coordinator.browsing.pair_details import Subject, picture
+from phrasemill_coordinator.browsing.replies import AlignedPair, Factor
+from phrasemill_coordinator.samples.occurrence_sample import word_resources_for
+from phrasemill_coordinator.service import Service
+
+# A pair is worth seeing without its factors, so they get little time. A worker's first job may
+# have to compile its kernels.
+EXPLAINING_SECONDS, ALIGNING_SECONDS = 2.0, 120.0
+
+
+def stored_pair(service: Service, pair_id: str, selection: Selection) -> AlignedPair:
+    with service.live.database.transaction() as store:
+        subject = Subject.stored(store, place_of(store, pair_id))
+    return _explained(service, subject, selection)
+
+
+def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> AlignedPair:
+    """It goes the way of a posted pair, but its result is never committed."""
+    settings = service.live.settings
+    if isinstance(pair := posted.checked("", 1, ReadOptions.of(settings)), Reject):
+        raise UsageError(f"This pair cannot be aligned: {pair.reason.split('; fill')[0]}.")
+    trees = ([tree] if tree else None for tree in (pair.source_tree, pair.target_tree))
+    text = Text([pair.source], [pair.target], None, *trees)
+    result = service.call(
+        lambda ticket: AlignRequest(
+            ticket=ticket, settings=settings, text=text, is_tokenized=False, superseded={}
+        ),
+        Pass.AT_ONCE,
+        list(Stage),
+        ALIGNING_SECONDS,
+    )
+    assert isinstance(result, BatchResult)
+    return _explained(service, Subject.alone(result), selection)
+
+
+def _explained(service: Service, subject: Subject, selection: Selection) -> AlignedPair:
+    books = service.live
+    judges, words = books.lookup_context.scorer, (b"", b"")
+    reply, occurrences, evidence = picture(subject, books.index, judges, selection)
+    if not reply.phrases or Stage.FILTER in service.idle_stages():
+        return reply
+    if judges.model.reads_words:
+        with books.database.transaction() as store:
+            words = word_resources_for(store, occurrences)
+    cases = Sample(occurrences, np.arange(len(reply.phrases)), evidence, *words)
+    model = judges.model.model_dump_json().encode()
+    with suppress(PhrasemillError):
+        answer = service.call(
+            lambda ticket: ExplainRequest(ticket=ticket, sample=cases, model=model),
+            Pass.ASK,
+            [Stage.FILTER],
+            EXPLAINING_SECONDS,
+        )
+        assert isinstance(answer, ExplainResult)
+        for phrase, reasons in zip(reply.phrases, answer.reasons, strict=True):
+            phrase.factors = [Factor(name=n, value=v, effect=e) for n, v, e in reasons]
+    return reply

@@ -1,0 +1,73 @@
+"""How much a workspace holds, and how much it has still to do."""
+
+import time
+from contextlib import suppress
+
+from phrasemill.api.replies import Corpus, Status
+from phrasemill.formats.pairs import Reject
+from phrasemill.storage import batches, metadata
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.resources import dictionaries, filters
+from phrasemill.word_model.passes import GROWTH
+from phrasemill_coordinator.catalog.database_file import DatabaseFile, stored_settings
+
+_CORPORA = """
+    SELECT corpus, coalesce(pairs, 0), rejected, coalesce(pending, 0), oldest
+    FROM (
+        SELECT corpus, min(input) AS first, coalesce(sum(rejected), 0) AS rejected FROM inputs
+        LEFT JOIN (SELECT input, count(*) AS rejected FROM rejects GROUP BY input) USING (input)
+        WHERE admitted GROUP BY corpus
+    ) LEFT JOIN (
+        SELECT corpus, sum(pairs) AS pairs, sum(pairs) FILTER (revision IS NULL) AS pending,
+               min(received) FILTER (revision IS NULL) AS oldest
+        FROM batches GROUP BY corpus
+    ) USING (corpus) ORDER BY first
+"""
+_BACKGROUND = f"""
+    SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NOT NULL
+    AND (batch IN (SELECT batch FROM tasks) OR {GROWTH} * aligned_at <= ? OR scored_by != ?)
+"""
+_UNPARSED = "SELECT coalesce(sum(unparsed), 0) FROM batches WHERE revision IS NOT NULL"
+
+
+def status(store: Transaction, phrases: int | None = None) -> Status:
+    """Counting the entries reads the whole table, so a caller that knows `phrases` says."""
+    rows = store.rows(_CORPORA)
+    corpora = [Corpus(name=n, pairs=p, rejected=r, pending=w) for n, p, r, w, _ in rows]
+    pairs, pending = sum(c.pairs for c in corpora), sum(c.pending for c in corpora)
+    now, model = time.time(), filters.in_use(store)
+    return Status(
+        pair=str(stored_settings(store).pair),
+        pairs=pairs,
+        rejected=sum(corpus.rejected for corpus in corpora),
+        pending=pending,
+        background=store.value(_BACKGROUND, pairs - pending, model.id),
+        phrases=count_phrases(store) if phrases is None else phrases,
+        unparsed=store.value(_UNPARSED),
+        corpora=corpora,
+        dictionaries=dictionaries.names(store),
+        filter=model.kind,
+        threshold=model.threshold,
+        filter_labels=model.labels,
+        verdicts=store.value("SELECT count(*) FROM verdicts"),
+        lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),
+        disk=_disk(DatabaseFile(store.folder)),
+    )
+
+
+def count_phrases(store: Transaction) -> int:
+    return int(store.get_metadata(metadata.PHRASES) or batches.entries(store))
+
+
+def latest_rejects(store: Transaction, count: int) -> list[Reject]:
+    """The first few of the newest inputs."""
+    sql = "SELECT * EXCLUDE (input) FROM rejects ORDER BY input DESC, line LIMIT ?"
+    return list(map(Reject._make, store.rows(sql, count)))
+
+
+def _disk(workspace: DatabaseFile) -> int:
+    total = 0
+    for path in workspace.own_files():
+        with suppress(OSError):  # The log comes and goes.
+            total += path.stat().st_size if path.is_file() else 0
+    return total

@@ -1,0 +1,138 @@
+"""Reordering templates (Zhang, Gao, Lu, Sun and Liu): the children of two matched nodes.
+
+A phrase stands as its label, a linked word as its tag, and any other word as itself:
+`VO+的+ng->BNP+PP`.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from phrasemill.api.selection import Selection
+from phrasemill.batch.columns import Spans
+from phrasemill.errors import ConflictError
+from phrasemill.formats.formula_guard import rows_as_text
+from phrasemill.storage import batches
+from phrasemill.storage.database import Transaction, as_columns
+from phrasemill.table import scratch_sql
+from phrasemill.text.sentences import excerpt, keyed, written
+from phrasemill.trees.head_rules import phrase_label
+from phrasemill.trees.tree import BLANK, HEAD, PART, Tree
+from phrasemill_coordinator.catalog.database_file import stored_settings
+
+HEADER = b"template\tcount\tlabels\torder\tsource example\ttarget example\n"
+
+# The example is the shortest. `top` is among the templates of one source.
+_COUNTED = """
+    SELECT source || '->' || target AS template, count::VARCHAR, labels, links,
+           example[2], example[3]
+    FROM (
+        SELECT source, target, labels, links, count(*) AS count,
+               min((length(source_text || target_text), source_text, target_text)) AS example
+        FROM stream GROUP BY ALL HAVING count >= {least}
+    )
+    QUALIFY row_number() OVER (PARTITION BY source ORDER BY -count, target, labels, links) <= {top}
+    ORDER BY -count, source, target, labels, links
+"""
+_NO_LIMIT = 1 << 62
+
+
+class _Instance(NamedTuple):
+    source: str
+    target: str
+    labels: str
+    links: str  # Between the children, counted from 0.
+    source_text: str
+    target_text: str
+
+
+class _Part(NamedTuple):
+    """A phrase, or a run of its children."""
+
+    label: str
+    symbols: list[str]
+    child_at: dict[int, int]  # By word.
+
+
+def lines(
+    store: Transaction, kept: Iterable[tuple[int, Spans]], selection: Selection
+) -> Iterator[bytes]:
+    if not batches.has_both_trees(store):
+        raise ConflictError(
+            "Templates need trees on both sides, and no pair has them. Add pairs with "
+            "--source-trees and --target-trees, or name parsers to `phrasemill rebuild`."
+        )
+    found = (list(_instances(store, batch, spans)) for batch, spans in kept)
+    stream = (pa.record_batch(as_columns(instances)) for instances in found if instances)
+    sql = _COUNTED.format(least=selection.min_count or 1, top=selection.top or _NO_LIMIT)
+    yield HEADER
+    for chunk in scratch_sql.query(store.folder, sql, stream):
+        yield rows_as_text(zip(*(column.to_pylist() for column in chunk.columns), strict=True))
+
+
+def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instance]:
+    source_trees, target_trees = batches.trees(store, batch)
+    if not source_trees or not target_trees:
+        return
+    (text, links), tokenized = batches.aligned(store, batch), stored_settings(store).tokenized
+    rows = zip(*(column.tolist() for column in spans), strict=True)
+    for pair, own in groupby(rows, lambda row: row[0]):
+        if not source_trees[pair] or not target_trees[pair]:
+            continue
+        places = slice(links.first[pair], links.first[pair + 1])
+        sources, targets = links.source[places].tolist(), links.target[places].tolist()
+        source_tree = _Reader(source_trees[pair], set(sources), tokenized)
+        target_tree = _Reader(target_trees[pair], set(targets), tokenized)
+        for _, a, b, c, d in own:
+            source, target = source_tree.part(a, b), target_tree.part(c, d)
+            if not source or not target or source.label == target.label == BLANK:
+                continue
+            order = {
+                (source.child_at[i], target.child_at[j])
+                for i, j in zip(sources, targets, strict=True)
+                if a <= i <= b and c <= j <= d
+            }
+            yield _Instance(
+                "+".join(source.symbols),
+                "+".join(target.symbols),
+                f"{source.label}->{target.label}",
+                " ".join(f"{i}-{j}" for i, j in sorted(order)),
+                written(excerpt(text.source[pair], a, b)),
+                written(excerpt(text.target[pair], c, d)),
+            )
+
+
+class _Reader:
+    def __init__(self, packed: str, linked: set[int], tokenized: bool) -> None:
+        self._tree = tree = Tree.unpack(packed)
+        self._children = tree.children()
+        self._words = [[k] if k < len(tree.words) else [] for k in range(len(tree.parents))]
+        for node, parent in enumerate(tree.parents[:-1]):
+            self._words[parent] += self._words[node]
+        self._symbols = tree.labels.copy()
+        for k, word in enumerate(tree.words):
+            if k not in linked or tree.labels[k] == BLANK:
+                self._symbols[k] = keyed(word, tokenized=tokenized)
+
+    def part(self, a: int, b: int) -> _Part | None:
+        """None unless the words are two or more children of one node."""
+        node = a
+        while max(self._words[node]) < b:
+            node = self._tree.parents[node]
+        inside = [c for c in self._children[node] if any(a <= k <= b for k in self._words[c])]
+        child_at = {k: place for place, child in enumerate(inside) for k in self._words[child]}
+        if len(inside) < 2 or sorted(child_at) != list(range(a, b + 1)):
+            return None
+        return _Part(self._label(node, inside), [self._symbols[c] for c in inside], child_at)
+
+    def _label(self, node: int, inside: list[int]) -> str:
+        """As an entry has it."""
+        if inside == self._children[node]:
+            return self._tree.labels[node]
+        while inside:
+            if not (heads := [child for child in inside if self._tree.roles[child] == HEAD]):
+                return BLANK
+            node, inside = heads[0], self._children[heads[0]]
+        return phrase_label(self._tree.labels[node]) + PART

@@ -1,0 +1,129 @@
+"""Which of a corpus's words a term may hold, and may start or end with."""
+
+import zlib
+from collections import Counter
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+import regex
+
+from phrasemill.numeric.arrays import Array, Bools, Ints
+from phrasemill.text.normalization import letters
+from phrasemill.text.sentences import tokens_of, written
+from phrasemill.text.tokenizer import tokenizer
+from phrasemill.text.tokens import Tokens
+from phrasemill.text.vocabulary import vocabulary
+from phrasemill.text.word_frequency import FUNCTION_WORD, frequencies
+from phrasemill_coordinator.glossary.markup import in_markup
+
+# In any language, the few words that join the parts of a term have this share of all text.
+CONNECTOR = 0.015
+# A word this common is a function word too, if it seldom comes before punctuation: under this share
+# of what chance gives, where that is at least so many times. Such are "other" and "into".
+COMMON_WORD, SELDOM_LAST, TELLING_CHANCES = 8e-4, 0.25, 3
+# With no list for the language, a function word is this frequent in the corpus, and this short.
+FREQUENT_WORD, FREQUENT_COUNT, SHORT_WORD = 4e-3, 20, 3
+# A list that has fewer of the corpus's tokens is of another language or script.
+_LEAST_LISTED = 0.3
+
+_WORD = regex.compile(r"[\p{L}\p{N}][\p{L}\p{N}\p{M}\u200c\u200d'’.‐‑-]*+")
+_LETTER = regex.compile(r"\p{L}")
+_PAUSE = regex.compile(r"[\p{Terminal_Punctuation}\p{Pe}\p{Pf}]")
+_JOINER = regex.compile(r"[-‐‑·・/]|@-@|['’]\p{L}{1,2}")
+
+
+class Role(IntEnum):
+    CONTENT = 0
+    CONNECTOR = 1  # Such as "of", a number or a hyphen: fine inside a term, but not at its ends.
+    FUNCTION = 2  # Such as "was": inside a phrase, it makes that a clause.
+    SYMBOL = 3
+    MARKUP = 4
+
+
+class Marked(NamedTuple):
+    """One side of a batch."""
+
+    tokens: Tokens
+    role: Array
+    word: Ints  # A hash of each token's folded text.
+    is_capital: Bools
+
+
+class Usage:
+    """One language, as some of the corpus's cut sentences use it."""
+
+    def __init__(self, language: str, tokenized: bool, samples: Iterable[list[str]]) -> None:
+        self._language, self._tokenized = language, tokenized
+        self._counts: Counter[str] = Counter()
+        self._last: Counter[str] = Counter()  # Before punctuation, or at a sentence's end.
+        for sentences in samples:
+            words, word = vocabulary(sentences)
+            is_last = np.roll(np.array([bool(_PAUSE.match(one)) for one in words])[word], -1)
+            is_text = ~in_markup(sentences)
+            is_last &= np.roll(is_text, -1)
+            is_last[Tokens.of(sentences).first[1:] - 1] = True
+            for counter, which in ((self._counts, is_text), (self._last, is_text & is_last)):
+                counts = np.bincount(word[which], minlength=len(words)).tolist()
+                counter.update({w: n for w, n in zip(words, counts, strict=True) if _WORD.match(w)})
+        self.tokens = max(self._counts.total(), 1)
+        self._last_share = self._last.total() / self.tokens
+        self._everyday = frequencies(language)
+        known = zip(self._counts.values(), self.everyday(list(self._counts)), strict=True)
+        if sum(count for count, share in known if share) < _LEAST_LISTED * self.tokens:
+            self._everyday = {}
+
+    @property
+    def is_listed(self) -> bool:
+        return bool(self._everyday)
+
+    def everyday(self, words: list[str]) -> list[float]:
+        """Each one's share of all text in the language, or 0."""
+        plain = letters(words).text.tobytes().decode("utf-32-le").split("\n")[:-1]  # Simplified.
+        return [self._everyday.get(word.rstrip("'"), 0.0) for word in plain]
+
+    def marked(self, sentences: list[str]) -> Marked:
+        tokens, (words, word) = Tokens.of(sentences), vocabulary(sentences)
+        shares = self.everyday(words)
+        role = np.array(list(map(self._role, words, shares)), np.uint8)[word]
+        leans = (
+            np.array(list(map(self.is_seldom_last, words))) & (np.array(shares) >= COMMON_WORD)
+        )[word]
+        capital = _capitals(sentences)
+        is_name = capital & np.roll(capital, -1)  # As in "New York".
+        is_name[tokens.first[1:] - 1] = False
+        role[leans & (role == Role.CONTENT) & ~is_name] = Role.FUNCTION
+        role[in_markup(sentences)] = Role.MARKUP
+        return Marked(
+            tokens, role, np.array([hashed(one) for one in words], np.int64)[word], capital
+        )
+
+    def is_term(self, text: str) -> bool:
+        """Of text that is written or cut."""
+        cut = tokenizer(self._language, tokenized=self._tokenized)(written(text))
+        role = self.marked([cut]).role
+        return bool(role[0] == role[-1] == Role.CONTENT and role.max() < Role.FUNCTION)
+
+    def _role(self, word: str, share: float) -> Role:
+        if not _WORD.fullmatch(word):
+            return Role.CONNECTOR if _JOINER.fullmatch(word) else Role.SYMBOL
+        is_frequent = self._counts[word] >= max(FREQUENT_WORD * self.tokens, FREQUENT_COUNT)
+        is_short = is_frequent and len(word) <= SHORT_WORD and not self._everyday
+        if share >= CONNECTOR or is_short or word.endswith("'") or not _LETTER.search(word):
+            return Role.CONNECTOR
+        return Role.FUNCTION if share >= FUNCTION_WORD or "n't" in word else Role.CONTENT
+
+    def is_seldom_last(self, word: str) -> bool:
+        chances = self._counts[word] * self._last_share
+        return chances >= TELLING_CHANCES and self._last[word] < SELDOM_LAST * chances
+
+
+def hashed(word: str) -> int:
+    """Never 0."""
+    return 1 + zlib.crc32(word.encode())
+
+
+def _capitals(sentences: list[str]) -> Bools:
+    tokens = tokens_of(" ".join(sentences))
+    return np.fromiter(map(str.istitle, tokens), np.bool_, len(tokens))

@@ -1,0 +1,148 @@
+"""The routes that only ask."""
+
+import threading
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from itertools import chain
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import Response, StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from phrasemill.api.replies import CheckReport, Entry, Status
+from phrasemill.api.selection import ExportFormat, Selection, file_type_of
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.file_types import FileType
+from phrasemill.settings import LONGEST_QUERY, FilterKind
+from phrasemill.verdicts import Judgement, TermLists
+from phrasemill_coordinator.queries import Local
+
+# Each export has memory of its own for sorting.
+MOST_EXPORTS = 3
+
+_BINARY = "application/octet-stream"
+# XML is sent as plain text, since a browser would run what it found in a document.
+_MEDIA: dict[str, str] = {
+    ExportFormat.MODEL: _BINARY,
+    FileType.CSV: "text/csv",
+    FileType.JSONL: "application/jsonl",
+    FileType.PARQUET: "application/vnd.apache.parquet",
+    FileType.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def _selection(
+    all: Annotated[bool, Query(description="Turn the filter off.")] = False,
+    min_score: Annotated[float | None, Query(ge=0, le=1)] = None,
+    min_count: Annotated[int | None, Query(ge=1, lt=1 << 62)] = None,
+    top: Annotated[int | None, Query(ge=1, lt=1 << 62)] = None,
+    corpus: Annotated[list[str] | None, Query(description="Count only these corpora.")] = None,
+    label: Annotated[list[str] | None, Query(description="Only entries so labelled.")] = None,
+    head: Annotated[list[str] | None, Query(description="Only entries with such a head.")] = None,
+) -> Selection:
+    lists = tuple(corpus or ()), tuple(label or ()), tuple(head or ())
+    return Selection(all, min_score, min_count, top, *lists)
+
+
+Selected = Annotated[Selection, Depends(_selection)]
+
+
+def routes(answers: Local) -> APIRouter:
+    router, exports = APIRouter(), threading.Semaphore(MOST_EXPORTS)
+
+    def download(chunks: Generator[bytes], kind: str) -> StreamingResponse:
+        def in_turn() -> Generator[bytes]:
+            if not exports.acquire(blocking=False):
+                raise PhrasemillError(f"{MOST_EXPORTS} exports are under way. Try again after one.")
+            try:
+                with closing(chunks):
+                    yield from chunks
+            finally:
+                exports.release()
+
+        rest = in_turn()
+        first = next(rest, b"")  # Before the headers, so that an error can still be an answer.
+        return _Download(first, rest, kind)
+
+    @router.get("/v1/status")
+    def status() -> Status:
+        """What the workspace holds, and what is being done with it."""
+        return answers.status()
+
+    @router.get("/v1/phrases")
+    def phrases(
+        q: Annotated[str, Query(max_length=LONGEST_QUERY)],
+        selection: Selected,
+        reverse: bool = False,
+    ) -> list[Entry]:
+        """A whole phrase's translations, best first, whatever its case and segmentation."""
+        return answers.lookup(q, selection, reverse=reverse)
+
+    @router.get("/v1/export", response_class=StreamingResponse)
+    def export(
+        selection: Selected,
+        format: ExportFormat = ExportFormat.MOSES,
+        file_type: FileType | None = None,
+    ) -> StreamingResponse:
+        """The table, or the work behind it, as it was when the request came."""
+        selection = replace(selection, file_type=file_type)
+        kind = _MEDIA.get(file_type_of(format, selection) or format, "text/plain")
+        return download(answers.export(format, selection), kind)
+
+    @router.post("/v1/export", response_class=StreamingResponse)
+    def export_terms(
+        body: TermLists,
+        selection: Selected,
+        format: ExportFormat,
+        file_type: FileType | None = None,
+    ) -> StreamingResponse:
+        """A glossary of the terms that you list, or without those that you have."""
+        terms = None if body.terms is None else tuple(body.terms)
+        lists = replace(selection, terms=terms, exclude=tuple(body.exclude))
+        return export(lists, format, file_type)
+
+    @router.get("/v1/verdicts")
+    def verdicts() -> list[Judgement]:
+        """All that are in force."""
+        return answers.verdicts()
+
+    @router.get("/internal/dossier", include_in_schema=False)
+    def dossier(q: str, selection: Selected, reverse: bool = False) -> Response:
+        return Response(
+            answers.explanation_input(q, selection, reverse=reverse).to_bytes(), media_type=_BINARY
+        )
+
+    @router.get("/internal/filter", include_in_schema=False)
+    def filter_model(kind: FilterKind | None = None) -> Response:
+        return Response(answers.filter(kind).model_dump_json(), media_type="application/json")
+
+    @router.get("/internal/backlog", include_in_schema=False)
+    def backlog() -> tuple[int, int]:
+        return answers.backlog()
+
+    @router.get("/internal/check", include_in_schema=False)
+    def check() -> CheckReport:
+        return answers.check()
+
+    @router.get("/internal/dump", include_in_schema=False)
+    def dump() -> StreamingResponse:
+        return download(answers.dump(), _BINARY)
+
+    return router
+
+
+class _Download(StreamingResponse):
+    """Ends its export at once when the client goes away."""
+
+    def __init__(self, first: bytes, rest: Generator[bytes], kind: str) -> None:
+        super().__init__(chain([first], rest), media_type=kind)
+        self._rest = rest
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            await run_in_threadpool(self._rest.close)

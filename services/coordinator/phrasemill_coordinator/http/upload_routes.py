@@ -1,0 +1,89 @@
+"""The route that takes a file as it is."""
+
+import asyncio
+import shutil
+import tempfile
+from pathlib import Path, PureWindowsPath
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from fastapi.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from phrasemill.api.ingest.input_specs import LONGEST_NAME, Mode, checked_name
+from phrasemill.api.replies import Uploaded
+from phrasemill.errors import DiskFullError, UsageError
+from phrasemill.formats.file_types import InputFormat, parse_columns
+from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.formats.pairs import ReadOptions
+from phrasemill_coordinator.http.write_routes import Key
+from phrasemill_coordinator.ingest.files import Received
+from phrasemill_coordinator.service import Service
+
+# Each has a thread while it is read, and look-ups need some too.
+MOST_AT_ONCE = 2
+
+_BINARY = {"schema": {"type": "string", "format": "binary"}}
+_FORM = {"schema": {"type": "object", "properties": {"file": _BINARY["schema"]}}}
+_BODY = {"content": {"application/octet-stream": _BINARY, "multipart/form-data": _FORM}}
+
+
+def routes(service: Service) -> APIRouter:
+    router, turns = APIRouter(prefix="/v1"), asyncio.Semaphore(MOST_AT_ONCE)
+
+    @router.post("/corpora/{name}/files", openapi_extra={"requestBody": _BODY})
+    async def add_file(
+        name: str,
+        request: Request,
+        filename: Annotated[str, Query(max_length=LONGEST_NAME)] = "upload",
+        input_format: InputFormat | None = None,
+        encoding: str | None = None,
+        columns: str | None = None,
+        mode: Mode = Mode.APPEND,
+        preview: Annotated[bool, Query(description="Read it, and store nothing.")] = False,
+        idempotency_key: Key = None,
+    ) -> Uploaded:
+        """Add the pairs of a file of any format: all of them or, after an error, none."""
+        corpus = checked_name(name)
+        options = ReadOptions.of(service.live.settings)._replace(
+            encoding=encoding or None, columns=parse_columns(columns or None), format=input_format
+        )
+        with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
+            try:
+                files = await _kept(request, Path(folder), filename)
+            except OSError as error:
+                raise DiskFullError(
+                    f"Cannot keep the file: {error.strerror}. Make room in the service's TMPDIR."
+                ) from error
+            async with turns:
+                received = await run_in_threadpool(Received, files, options)
+                if preview:
+                    return received.summary
+                how = service.uploads, corpus, mode, idempotency_key
+                return await run_in_threadpool(received.store, *how)
+
+    return router
+
+
+async def _kept(request: Request, folder: Path, filename: str) -> list[StoredFile]:
+    """The body, or each file of a form. A sender's name for a file is never a path here."""
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        with (path := folder / "body").open("wb") as stream:
+            async for chunk in request.stream():
+                stream.write(chunk)
+        return [StoredFile.at(path, _shown(filename))]
+    files = []
+    async with request.form() as form:
+        for place, (field, part) in enumerate(form.multi_items()):
+            if not isinstance(part, UploadFile):
+                raise UsageError(f"{field[:40]}: a form holds only files. Put options in the URL.")
+            with (path := folder / str(place)).open("wb") as stream:
+                await run_in_threadpool(shutil.copyfileobj, part.file, stream)
+            files.append(StoredFile.at(path, _shown(part.filename or filename)))
+    if not files:
+        raise UsageError("The form has no file. Send one, as in `curl -F file=@memory.tmx`.")
+    return files
+
+
+def _shown(filename: str) -> str:
+    return " ".join(PureWindowsPath(filename).name.split())[:LONGEST_NAME] or "upload"

@@ -1,0 +1,144 @@
+"""The routes that change the workspace, which only a live service has."""
+
+import asyncio
+import time
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query
+from fastapi.concurrency import run_in_threadpool
+
+from phrasemill.api.ingest.input_specs import checked_name
+from phrasemill.api.ingest.posted_pairs import PairList
+from phrasemill.api.ingest.upload_messages import (
+    FollowState,
+    NewLines,
+    Position,
+    UploadPart,
+    UploadRequest,
+    UploadResult,
+    UploadStarted,
+)
+from phrasemill.api.replies import Forgotten, Pending, Receipt
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
+from phrasemill.settings import FilterKind, Settings
+from phrasemill.storage import metadata, verdicts
+from phrasemill.storage.resources import filters
+from phrasemill.system.logs import log_event
+from phrasemill.verdicts import Judged, Judgements
+from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.ingest.posts import Move, Post
+from phrasemill_coordinator.service import Service
+
+ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
+LONGEST_WAIT = 60
+_POLL_SECONDS = 0.01
+
+Key = Annotated[
+    str | None,
+    Header(min_length=1, max_length=255, description="Makes a repeated post count once."),
+]
+
+
+def routes(service: Service) -> APIRouter:
+    router, options = APIRouter(prefix="/v1"), ReadOptions.of(service.live.settings)
+
+    @router.post("/corpora/{name}/pairs")
+    def add_pairs(name: str, body: PairList, idempotency_key: Key = None) -> Receipt:
+        """Add pairs to a corpus, making it if need be. The reply comes once they are on disk."""
+        items = [pair.checked(ORIGIN, line, options) for line, pair in enumerate(body.pairs, 1)]
+        return service.posts.take(Post(checked_name(name), ORIGIN, items, idempotency_key))[0]
+
+    @router.get("/corpora/{name}/pending")
+    async def pending(
+        name: str,
+        first: Annotated[int, Query(ge=0, lt=1 << 62)] = 0,
+        last: Annotated[int | None, Query(ge=0, lt=1 << 62)] = None,
+        wait: Annotated[float, Query(ge=0, le=LONGEST_WAIT, description="Seconds.")] = 0,
+    ) -> Pending:
+        """The corpus's pairs that are not yet searchable, in a receipt's batches or in all.
+
+        With `wait`, the reply comes as soon as there are none, or when the time is up.
+        """
+        deadline, seen, count = time.monotonic() + wait, None, 0
+        while True:
+            if service.live.version != seen:
+                seen = service.live.version
+                count = await run_in_threadpool(service.pending, name, first, last)
+            if not count or time.monotonic() >= deadline or service.stopping.is_set():
+                problems = await run_in_threadpool(service.obstacles) if count else []
+                return Pending(pending=count, problems=problems)
+            await asyncio.sleep(_POLL_SECONDS)
+
+    @router.delete("/corpora/{name}")
+    def forget(name: str) -> Forgotten:
+        """Take out a corpus. The reply comes once no look-up or export shows it."""
+        pairs = service.live.forget(name)
+        log_event("corpus forgotten", corpus=name, pairs=pairs)
+        return Forgotten(corpus=name, pairs=pairs)
+
+    @router.post("/verdicts")
+    def judge(body: Judgements) -> Judged:
+        """Accept, reject or pin translations. The reply comes once every answer shows it."""
+        with service.live.changing_scores() as store:
+            changed = verdicts.record(store, body.verdicts)
+        log_event("verdicts stored", changed=changed)
+        return Judged(changed=changed)
+
+    return router
+
+
+def internal_routes(service: Service) -> APIRouter:
+    """For the commands alone. They are not part of the API."""
+    router = APIRouter(prefix="/internal", include_in_schema=False)
+    options = ReadOptions.of(service.live.settings)
+
+    def items(part: UploadPart) -> list[Pair | Reject]:
+        return [*(checked_pair(part.file, pair, options) for pair in part.pairs), *part.rejects]
+
+    @router.get("/settings")
+    def settings() -> Settings:
+        return service.live.settings
+
+    @router.post("/filter")
+    def train(training: TrainingOptions) -> TrainingReport:
+        return service.train(training)
+
+    @router.delete("/filter")
+    def reset(kind: FilterKind | None = None) -> None:
+        with service.live.changing_scores() as store:
+            filters.reset(store, kind)
+
+    @router.post("/uploads")
+    def begin(body: UploadRequest) -> UploadStarted:
+        return service.uploads.begin(body.inputs)
+
+    @router.put("/uploads/{upload}/{number}")
+    def add(upload: str, number: int, offer: int, part: UploadPart) -> None:
+        service.uploads.add(upload, number, offer, items(part))
+
+    @router.post("/uploads/{upload}")
+    def finish(upload: str) -> UploadResult:
+        finished = service.uploads.finish(upload)
+        log_event("upload stored", accepted=finished.accepted, rejected=finished.rejected)
+        return finished
+
+    @router.delete("/uploads/{upload}")
+    def abandon(upload: str) -> None:
+        service.uploads.abandon(upload)
+
+    @router.get("/following")
+    def following(corpus: str, path: str) -> FollowState:
+        with service.live.database.transaction() as store:
+            position = store.get_metadata(metadata.position(corpus, path))
+            files = corpora.files(store, corpus)
+        return FollowState(position=position and Position(*position), files=files)
+
+    @router.post("/following")
+    def follow(tail: NewLines, idempotency_key: Key = None) -> Receipt:
+        fact = metadata.position(checked_name(tail.corpus), tail.path)
+        move = Move(fact, tail.before and list(tail.before), list(tail.after))
+        post = Post(tail.corpus, tail.part.file, items(tail.part), idempotency_key, move)
+        return service.posts.take(post)[0]
+
+    return router

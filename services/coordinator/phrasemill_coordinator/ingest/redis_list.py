@@ -1,0 +1,184 @@
+"""Takes pairs from a Redis list that any producer can push to. docs/service.md has the format.
+
+Items are claimed, stored, and only then removed. The claim's name is stored with them, so after a
+crash between the last two steps they are removed and not stored again. One coordinator reads the
+list, and none reads past a claim of another workspace, which alone can tell what became of it.
+"""
+
+import json
+import secrets
+import time
+from collections import defaultdict
+from contextlib import suppress
+from itertools import count
+from typing import Any, cast
+
+import msgpack
+from pydantic import ValidationError
+from redis import RedisError
+
+from phrasemill.api.ingest.input_specs import checked_name
+from phrasemill.api.ingest.posted_pairs import LARGEST_BODY, PairList, PostedPair
+from phrasemill.errors import ConflictError, UsageError, explain
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
+from phrasemill.runtime.broker import KEY_SECONDS, LEASE_SECONDS, Broker, key
+from phrasemill.storage import metadata
+from phrasemill.system.logs import log_event
+from phrasemill_coordinator.ingest.posts import Move, Post, Posts
+from phrasemill_coordinator.live.live_workspace import LiveWorkspace
+
+LIST = key("pairs")
+CLAIM = key("pairs", "claim")  # A list: the workspace, the claim's name, and then its items.
+READER = key("pairs", "reader")  # A lease: the reader's name, and a number that keeps changing.
+# The workspace that the list is for. It outlasts the lease, so a pause does not give the list away.
+HOME = key("pairs", "home")
+DEFAULT_CORPUS = "redis"
+
+_ITEMS_AT_ONCE = 500
+_SHOWN_BYTES = 1 << 20  # Of an unreadable item, in its reject.
+
+# Redis runs each of these scripts as one step. Their keys are LIST, CLAIM, READER and HOME.
+_IS_READER = "string.sub(redis.call('GET', KEYS[3]) or ARGV[1], 1, #ARGV[1]) == ARGV[1]"
+_HOLD = f"""
+if {_IS_READER} and (redis.call('GET', KEYS[4]) or ARGV[3]) == ARGV[3] then
+    redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', {LEASE_SECONDS})
+    redis.call('SET', KEYS[4], ARGV[3], 'EX', {KEY_SECONDS})
+end
+return redis.call('GET', KEYS[3])
+"""
+_LET_GO = f"""
+if {_IS_READER} and redis.call('GET', KEYS[4]) == ARGV[2] then
+    redis.call('DEL', KEYS[3], KEYS[4])
+end
+"""
+# The first items of the list, but no more than fill a body.
+_CLAIM = f"""
+local items, bytes = {{}}, 0
+if not ({_IS_READER}) or redis.call('EXISTS', KEYS[2]) == 1 then return items end
+while #items < tonumber(ARGV[4]) and bytes < tonumber(ARGV[5]) do
+    local item = redis.call('LINDEX', KEYS[1], #items)
+    if not item then break end
+    items[#items + 1], bytes = item, bytes + #item
+end
+if #items > 0 then redis.call('RPUSH', KEYS[2], ARGV[2], ARGV[3], unpack(items)) end
+return items
+"""
+# Items are removed by value, which is right even if a producer pushed on the left. If a flush has
+# taken the claim, any that look the same are new ones.
+_END_CLAIM = """
+if redis.call('LINDEX', KEYS[2], 1) ~= ARGV[1] then return end
+if ARGV[2] == 'stored' then
+    for _, item in ipairs(redis.call('LRANGE', KEYS[2], 2, -1)) do
+        redis.call('LREM', KEYS[1], 1, item)
+    end
+end
+redis.call('DEL', KEYS[2])
+"""
+
+
+class RedisList:
+    def __init__(self, broker: Broker, books: LiveWorkspace, posts: Posts) -> None:
+        self._redis, self._books, self._posts = broker.redis, books, posts
+        self._options = ReadOptions.of(books.settings)
+        self._name, self._beats = secrets.token_hex(8), count()
+        self._other_readers: set[bytes] = set()  # Two values show that one is alive.
+        with books.database.transaction() as store:
+            self._workspace: str = store.get_metadata(metadata.IDENTITY)
+
+    def take(self, seconds: float) -> int:
+        """Take the items that are waiting, or that come in time. Returns their number."""
+        if not self._is_reader():
+            time.sleep(seconds)
+            return 0
+        with self._books.database.transaction() as store:
+            last = store.get_metadata(metadata.CLAIM)
+        self._end_old_claim(last)
+        # Moving an item to where it already is waits for one without taking it.
+        if self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is None:  # type: ignore[arg-type]
+            return 0
+        name = secrets.token_hex(16)
+        items = self._run(_CLAIM, self._name, self._workspace, name, _ITEMS_AT_ONCE, LARGEST_BODY)
+        if items:
+            first, *others = self._as_posts(items)
+            self._posts.take(first._replace(move=Move(metadata.CLAIM, last, name)), *others)
+            self._run(_END_CLAIM, name, "stored")
+        return len(items)
+
+    def let_go(self) -> None:
+        with suppress(RedisError):
+            self._run(_LET_GO, self._name, self._workspace)
+
+    def _is_reader(self) -> bool:
+        """Never, once another has been seen alive: its pairs must not come here if it restarts."""
+        if len(self._other_readers) > 1:
+            return False
+        reader = self._run(_HOLD, self._name, next(self._beats), self._workspace)
+        if reader is None:
+            if self._redis.exists(LIST):
+                raise ConflictError(
+                    f"{LIST} is for another workspace, whose coordinator is paused or was killed. "
+                    f"Serve that one, or delete the key {HOME} to have its items come here."
+                )
+            return False
+        if reader.decode().startswith(self._name):
+            self._other_readers.clear()
+            return True
+        self._other_readers.add(reader)
+        if len(self._other_readers) > 1:
+            text = (
+                f"Another coordinator reads {LIST}, so this one will not. To have a list of its "
+                "own, it needs a database of its own, as in redis://host/1."
+            )
+            log_event("list in use", "warning", text=text)
+        return False
+
+    def _end_old_claim(self, last: str | None) -> None:
+        if claim := cast(list[bytes], self._redis.lrange(CLAIM, 0, 1)):
+            workspace, name = (part.decode() for part in claim)
+            if workspace != self._workspace:
+                raise ConflictError(
+                    f"Another workspace was stopped while it took items from {LIST}. Serve that "
+                    f"one for a moment, or delete the key {CLAIM} to have them all come here."
+                )
+            self._run(_END_CLAIM, name, "stored" if name == last else "not stored")
+
+    def _run(self, script: str, *arguments: str | int) -> Any:
+        return self._redis.eval(script, 4, LIST, CLAIM, READER, HOME, *arguments)
+
+    def _as_posts(self, items: list[bytes]) -> list[Post]:
+        by_corpus: dict[str, list[Pair | Reject]] = defaultdict(list)
+        for item in items:
+            try:
+                corpus, pairs = _parse(item)
+            except (ValueError, UsageError) as error:
+                text = item[:_SHOWN_BYTES].decode(errors="backslashreplace")
+                text = " ".join(text.splitlines())
+                by_corpus[DEFAULT_CORPUS].append(Reject(LIST, 1, str(error).rstrip("."), text))
+                continue
+            by_corpus[corpus] += [
+                pair.checked(LIST, line, self._options) for line, pair in enumerate(pairs, 1)
+            ]
+        return [Post(corpus, LIST, found) for corpus, found in by_corpus.items()]
+
+
+def _parse(item: bytes) -> tuple[str, list[PostedPair]]:
+    if len(item) > LARGEST_BODY:
+        raise ValueError(f"the item is over {LARGEST_BODY >> 20} MB; push fewer pairs in each")
+    value = _decode(item)
+    if not isinstance(value, dict) or not isinstance(value.get("corpus", ""), str):
+        raise ValueError("the item is not an object of source, target and a corpus's name")
+    corpus = checked_name(value.get("corpus", DEFAULT_CORPUS))
+    try:
+        if "pairs" in value:
+            return corpus, PairList.model_validate(value).pairs
+        return corpus, [PostedPair.model_validate(value)]
+    except ValidationError as error:
+        raise ValueError(explain(error.errors())) from None
+
+
+def _decode(item: bytes) -> Any:
+    try:
+        is_json = item.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
+        return json.loads(item) if is_json else msgpack.unpackb(item)
+    except (ValueError, TypeError, RecursionError, msgpack.UnpackException):
+        raise ValueError("the item is neither a JSON nor a msgpack object, in UTF-8") from None

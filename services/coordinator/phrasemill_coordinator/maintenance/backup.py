@@ -1,0 +1,68 @@
+"""A workspace as a stream of bytes, and a new workspace from that stream.
+
+The copy is built where it is wanted, so a service needs no room for it and cannot be harmed by it.
+The stream is msgpack: the format, then a table's name and some of its rows as Arrow, over and over,
+and last the number of rows in every table. It is never stored, so only its two ends must agree.
+"""
+
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any
+
+import msgpack
+import pyarrow as pa
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.schema import FORMAT
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+
+# The rows in one message: a few megabytes of them. A reject may have one to itself.
+_ROWS = {"links": 200_000, "occurrences": 200_000, "rejects": 100, "alignments": 2000}
+_USUAL_ROWS = 10_000
+
+
+def dump(store: Transaction) -> Generator[bytes]:
+    yield msgpack.packb(FORMAT)
+    sizes = _sizes(store)
+    for table in sizes:
+        for rows in store.arrow(f"FROM {table}", rows=_ROWS.get(table, _USUAL_ROWS)):
+            sink = pa.BufferOutputStream()
+            with pa.ipc.new_stream(sink, rows.schema) as writer:
+                writer.write(rows)
+            yield msgpack.packb([table, memoryview(sink.getvalue())])
+    yield msgpack.packb(sizes)
+
+
+def restore(chunks: Iterable[bytes], copy: DatabaseFile) -> int:
+    """Make a workspace where there is none, whole or not at all. Returns its number of pairs."""
+    items = _items(chunks)
+    if (found := next(items, None)) != FORMAT:
+        raise PhrasemillError(
+            f"The service has workspace format {found!r}, and this phrasemill has {FORMAT}. "
+            "Make the backup with the service's own version."
+        )
+    with copy.lock():
+        if copy.exists():
+            raise PhrasemillError(f"{copy.path} has just become a workspace. Name another.")
+        with copy.preparing() as store:
+            tables, item = _sizes(store), None
+            for item in items:
+                if isinstance(item, list) and item[0] in tables:
+                    store.insert_arrow(item[0], pa.ipc.open_stream(item[1]).read_all())
+            if item != _sizes(store):
+                raise PhrasemillError("The copy did not come whole, so none was kept. Try again.")
+            pairs = store.value("SELECT sum(pairs) FROM batches WHERE corpus IS NOT NULL")
+        copy.install()
+    return pairs or 0
+
+
+def _sizes(store: Transaction) -> dict[str, int]:
+    tables = [name for (name,) in store.rows("SELECT table_name FROM duckdb_tables() ORDER BY 1")]
+    return {table: store.value(f"SELECT count(*) FROM {table}") for table in tables}
+
+
+def _items(chunks: Iterable[bytes]) -> Iterator[Any]:
+    unpacker = msgpack.Unpacker(max_buffer_size=0)  # No limit: long pairs make a large message.
+    for chunk in chunks:
+        unpacker.feed(chunk)
+        yield from unpacker

@@ -1,0 +1,77 @@
+"""Where a service listens, and who may use it."""
+
+import ipaddress
+import os
+import secrets
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.system.atomic_files import write_durably
+from phrasemill.system.logs import log_event
+
+DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8470
+TOKEN_VARIABLE, TOKEN_FILE_VARIABLE = "PHRASEMILL_TOKEN", "PHRASEMILL_TOKEN_FILE"
+
+
+@dataclass(frozen=True)
+class Access:
+    host: str = DEFAULT_HOST
+    port: int = DEFAULT_PORT
+    token: str | None = field(default=None, repr=False)
+    names: tuple[str, ...] = ()  # Besides loopback's, in lower case.
+
+    def __post_init__(self) -> None:
+        if not self.token and (not is_loopback(self.host) or self.names):
+            raise UsageError(
+                "Other machines could reach this service, so it needs a token. Set "
+                f"{TOKEN_VARIABLE} to a long random string, such as `openssl rand -hex 24` prints."
+            )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def checked_token(token: str | None = None) -> str | None:
+    """The one given, or else the environment's. It is never a flag, which other users could see."""
+    token = (token or os.environ.get(TOKEN_VARIABLE, "")).strip()
+    if not token and (path := _token_file()):
+        try:
+            token = path.read_text("utf-8-sig", "replace").strip()
+        except OSError as error:
+            raise _unusable(path, error.strerror) from error
+        if not token:
+            raise _unusable(path, "it is empty")
+    if not (token.isascii() and token.isprintable()):
+        raise UsageError(f"{TOKEN_VARIABLE} must be printable ASCII, to stand in an HTTP header.")
+    return token or None
+
+
+def service_token() -> str | None:
+    """As `checked_token`, but a token file that is not there yet is made."""
+    if path := _token_file():
+        if not path.exists():
+            try:
+                write_durably(path, f"{secrets.token_hex(24)}\n", mode=0o600)
+            except OSError as error:
+                raise _unusable(path, error.strerror) from error
+        log_event(
+            "token", text=f"Requests need the token that `cat {path}` prints where this runs."
+        )
+    return checked_token()
+
+
+def _token_file() -> Path | None:
+    name = os.environ.get(TOKEN_FILE_VARIABLE)
+    return Path(name) if name and not os.environ.get(TOKEN_VARIABLE, "").strip() else None
+
+
+def _unusable(path: Path, cause: str | None) -> PhrasemillError:
+    return PhrasemillError(
+        f"Cannot use the token file {path}: {cause}. Give {TOKEN_FILE_VARIABLE} another, or set "
+        f"{TOKEN_VARIABLE}."
+    )

@@ -1,0 +1,167 @@
+"""The Python interface to a running service."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Self
+
+from pydantic import ValidationError
+
+from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
+from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
+from phrasemill.api.export_files import keeping_review
+from phrasemill.api.remote_workspace import RemoteWorkspace
+from phrasemill.api.replies import Entry, Receipt, Rejection, Status
+from phrasemill.api.selection import ExportFormat, Selection, saved_as
+from phrasemill.errors import UsageError, explain
+from phrasemill.formats.files.output import write_output
+from phrasemill.verdicts import Judgement
+
+POST_PAIRS = 2000
+# JSON may take 12 bytes for a character, and a body may have 32 MB.
+POST_CHARACTERS = 2_000_000
+
+Posted = tuple[str, str] | tuple[str, str, str | None, str | None]
+
+
+class Client:
+    """Safe to share between threads. Every failure is a `PhrasemillError`.
+
+    `url` and `token` default to PHRASEMILL_URL and PHRASEMILL_TOKEN. A request that gets no answer
+    within `timeout` seconds, or finds the service away, is sent up to `retries` times more.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        token: str | None = None,
+        timeout: float = TIMEOUT_SECONDS,
+        retries: int = RETRIES,
+    ) -> None:
+        url = url or os.environ.get("PHRASEMILL_URL") or f"http://{DEFAULT_HOST}:{DEFAULT_PORT}"
+        self._remote = RemoteWorkspace(
+            Connection(url, token=token, timeout=timeout, retries=retries)
+        )
+
+    def add(self, corpus: str, pairs: Iterable[Posted], *, wait: bool = False) -> Receipt:
+        """Add any number of (source, target) pairs, each counted once however often it is retried.
+
+        Returns when they are on disk, or with `wait` when they are searchable; whatever holds that
+        up gets a warning. They go in posts of 2,000, so after a failure the earlier are stored.
+        A pair may also be (source, target, source tree, target tree), with None for no tree.
+        A pair that the workers later fail on still counts as accepted here.
+        """
+        total = Receipt(accepted=0, rejected=[])
+        for post in _posts(pairs):
+            receipt, start = self._remote.add(corpus, post), total.accepted + len(total.rejected)
+            total.accepted += receipt.accepted
+            total.rejected += [
+                Rejection(index=start + r.index, reason=r.reason) for r in receipt.rejected
+            ]
+            if receipt.batches:
+                total.batches = (total.batches or receipt.batches)[0], receipt.batches[1]
+        if wait and total.accepted:
+            for _ in self._remote.poll_pending(corpus, total.batches, _warn):
+                pass
+        return total
+
+    def lookup(
+        self,
+        text: str,
+        *,
+        reverse: bool = False,
+        all: bool = False,
+        min_score: float | None = None,
+        min_count: int | None = None,
+        top: int | None = None,
+        corpora: Sequence[str] = (),
+        labels: Sequence[str] = (),
+        heads: Sequence[str] = (),
+    ) -> list[Entry]:
+        """A whole phrase's translations, best first."""
+        lists = _names(corpora), _names(labels), _names(heads)
+        selection = Selection(all, min_score, min_count, top, *lists)
+        return self._remote.lookup(text, selection, reverse=reverse)
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        all: bool = False,
+        min_score: float | None = None,
+        min_count: int | None = None,
+        top: int | None = None,
+        corpora: Sequence[str] = (),
+        labels: Sequence[str] = (),
+        heads: Sequence[str] = (),
+        terms: Sequence[str] | None = None,
+        exclude: Sequence[str] = (),
+    ) -> None:
+        """Write a file, whole or not at all, as `phrasemill export -o` does."""
+        if format not in (None, *ExportFormat):
+            raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
+        lists = _names(corpora), _names(labels), _names(heads)
+        own = None if terms is None else _names(terms)
+        selection = Selection(all, min_score, min_count, top, *lists, own, _names(exclude))
+        named = ExportFormat(format) if format else None
+        kind, selection = saved_as(Path(path), named, None, selection)
+        with keeping_review(Path(path), kind, self._remote.export, warnings.warn):
+            write_output(Path(path), self._remote.export(kind, selection))
+
+    def judge(self, source: str, target: str, verdict: str) -> None:
+        """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""
+        try:
+            one = Judgement.model_validate({"source": source, "target": target, "verdict": verdict})
+        except ValidationError as error:
+            raise UsageError(f"{explain(error.errors())}.") from None
+        self._remote.judge([one])
+
+    def status(self) -> Status:
+        return self._remote.status()
+
+    def forget(self, corpus: str) -> int:
+        """Take out a corpus, and return the number of pairs that it had."""
+        return self._remote.forget(corpus)
+
+    def close(self) -> None:
+        self._remote.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _posts(pairs: Iterable[Posted]) -> Iterator[list[Posted]]:
+    post: list[Posted] = []
+    characters = 0
+    for index, pair in enumerate(pairs):
+        if not _is_pair(pair):
+            raise UsageError(f"Pair {index} is not two strings. Give (source, target) tuples.")
+        size = sum(len(cell or "") for cell in pair)
+        if post and (len(post) == POST_PAIRS or characters + size > POST_CHARACTERS):
+            yield post
+            post, characters = [], 0
+        post.append(pair)
+        characters += size
+    if post:
+        yield post
+
+
+def _is_pair(pair: object) -> bool:
+    """A dict or a string of two would unpack too, and be stored as nonsense."""
+    if not isinstance(pair, tuple | list) or len(pair) not in (2, 4):
+        return False
+    return all(isinstance(cell, str | None if k > 1 else str) for k, cell in enumerate(pair))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=4)  # At the caller of `add`.
+
+
+def _names(names: Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)

@@ -1,0 +1,50 @@
+"""Pairs as programs send them, over HTTP or through the Redis list."""
+
+from pydantic import BaseModel, Field, model_validator
+
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair, refused
+from phrasemill.formats.treebanks.notations import NOTATIONS, parse_tree
+from phrasemill.formats.treebanks.parsed_pairs import with_tree
+from phrasemill.trees.tree import TreeError
+
+LARGEST_UPLOAD = 4 << 30
+LARGEST_BODY = 32 << 20
+
+_TREE = f"In {NOTATIONS}. Its leaves make the sentence, if that is empty."
+
+
+class PostedPair(BaseModel):
+    source: str
+    target: str
+    source_tree: str | None = Field(default=None, description=_TREE)
+    target_tree: str | None = Field(default=None, description=_TREE)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_links(cls, given: object) -> object:
+        """Any other field is the sender's own, and is ignored."""
+        if isinstance(given, dict) and given.keys() & {"links", "alignment"}:
+            raise ValueError("links cannot be posted; send a file with `ingest --aligned`")
+        return given
+
+    def checked(self, origin: str, line: int, options: ReadOptions) -> Pair | Reject:
+        try:
+            source, source_tree = _side("source", self.source, self.source_tree, options)
+            target, target_tree = _side("target", self.target, self.target_tree, options)
+        except TreeError as error:
+            return refused(origin, Pair(line, self.source, self.target), str(error))
+        pair = Pair(line, source, target, None, source_tree, target_tree)
+        return checked_pair(origin, pair, options)
+
+
+class PairList(BaseModel):
+    pairs: list[PostedPair]
+
+
+def _side(name: str, text: str, tree: str | None, options: ReadOptions) -> tuple[str, str | None]:
+    if not tree or tree.isspace():
+        return text, None
+    try:
+        return with_tree(text if text.strip() else None, parse_tree(tree), options)
+    except TreeError as error:
+        raise TreeError(f"{name}_tree, line {error.line + 1}: {error}") from None

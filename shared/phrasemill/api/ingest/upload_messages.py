@@ -1,0 +1,70 @@
+"""What `phrasemill ingest` and a service say to each other about files."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from phrasemill.api.ingest.input_specs import InputSpec
+from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
+from phrasemill.formats.pairs import Pair, Reject
+
+
+class UploadRequest(BaseModel):
+    inputs: list[InputSpec]
+
+
+class UploadStarted(BaseModel):
+    upload: str
+    wanted: list[bool]  # For each offer.
+    messages: list[str]
+
+
+class UploadPart(BaseModel):
+    file: str
+    pairs: list[Pair] = []
+    rejects: list[Reject] = []
+
+
+class UploadResult(BaseModel):
+    accepted: int
+    rejected: int
+    batches: tuple[int, int] | None = None  # As in a receipt.
+
+
+class Position(NamedTuple):
+    """How far a growing file has been read."""
+
+    offset: int
+    line: int
+    digest: str  # Of some of the bytes before it, which tells whether it is still the same file.
+
+
+class FollowState(BaseModel):
+    position: Position | None
+    files: list[str]  # All that the corpus has.
+
+
+class NewLines(BaseModel):
+    corpus: str
+    path: str
+    before: Position | None
+    after: Position
+    part: UploadPart
+
+
+def parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[UploadPart]:
+    """Each fills about one batch, and fits in a request."""
+    part, characters = UploadPart(file=file), 0
+    for item in items:
+        if isinstance(item, Pair):
+            part.pairs.append(item)
+            characters += item.characters
+        else:
+            part.rejects.append(item)
+            characters += len(item.text) + len(item.reason)
+        if len(part.pairs) >= BATCH_PAIRS or characters >= BATCH_CHARACTERS:
+            yield part
+            part, characters = UploadPart(file=file), 0
+    if characters:
+        yield part

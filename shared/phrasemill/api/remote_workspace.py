@@ -1,0 +1,118 @@
+"""A coordinator's routes, as methods."""
+
+import json
+import secrets
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+from phrasemill.api.connection import Connection
+from phrasemill.api.ingest.input_specs import checked_name
+from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Receipt, Status
+from phrasemill.api.selection import ExportFormat, Selection
+from phrasemill.settings import FilterKind
+from phrasemill.verdicts import Judged, Judgement, Judgements
+
+if TYPE_CHECKING:
+    from phrasemill.api.explanation_input import ExplanationInput
+    from phrasemill.scoring.filter_models import FilterModel
+
+# How long one request waits for pairs to be searchable, before it reports and asks again.
+WAIT_SECONDS = 1.0
+# A problem is mentioned once it has lasted this many reports, since workers may just be starting.
+_PATIENT_REPORTS = 5
+
+
+class RemoteWorkspace:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+    def status(self) -> Status:
+        return self.connection.call(Status, "GET", "/v1/status")
+
+    def backlog(self) -> tuple[int, int]:
+        return self.connection.call(tuple[int, int], "GET", "/internal/backlog")
+
+    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+        query = _query(selection)
+        return self.connection.call(
+            list[Entry], "GET", "/v1/phrases", q=text, reverse=reverse, **query
+        )
+
+    def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
+        query = {"format": kind.value, **_query(selection)}
+        method, body = "GET", None
+        if selection.lists_terms:
+            lists = {"terms": selection.terms, "exclude": selection.exclude}
+            method, body = "POST", json.dumps(lists).encode()
+        with self.connection.stream(method, "/v1/export", body, patient=True, **query) as response:
+            yield from response.iter_bytes()
+
+    def explanation_input(
+        self, text: str, selection: Selection, *, reverse: bool
+    ) -> "ExplanationInput":
+        from phrasemill.api.explanation_input import ExplanationInput
+
+        query = {"q": text, "reverse": reverse, **_query(selection)}
+        with self.connection.stream("GET", "/internal/dossier", patient=True, **query) as response:
+            return ExplanationInput.from_bytes(response.read())
+
+    def filter(self, kind: FilterKind | None) -> "FilterModel":
+        from phrasemill.scoring.filter_models import model_of
+
+        return model_of(self.connection.call(dict[str, Any], "GET", "/internal/filter", kind=kind))
+
+    def verdicts(self) -> list[Judgement]:
+        return self.connection.call(list[Judgement], "GET", "/v1/verdicts")
+
+    def judge(self, given: Sequence[Judgement]) -> int:
+        body = Judgements(verdicts=list(given))
+        return self.connection.call(Judged, "POST", "/v1/verdicts", body).changed
+
+    def check(self) -> CheckReport:
+        return self.connection.call(CheckReport, "GET", "/internal/check", patient=True)
+
+    def dump(self) -> Generator[bytes]:
+        with self.connection.stream("GET", "/internal/dump", patient=True) as response:
+            yield from response.iter_bytes()
+
+    def add(self, corpus: str, pairs: Sequence[Sequence[str | None]]) -> Receipt:
+        fields = ("source", "target", "source_tree", "target_tree")
+        body = json.dumps({"pairs": [dict(zip(fields, p, strict=False)) for p in pairs]}).encode()
+        route = f"{_route(corpus)}/pairs"
+        return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
+
+    def poll_pending(
+        self, corpus: str, batches: tuple[int, int] | None, warn: Callable[[str], None]
+    ) -> Iterator[int]:
+        """How many are left, now and then, until these batches of the corpus, or else all, are
+        searchable. `warn` is told once of each problem that lasts."""
+        route = f"{_route(corpus)}/pending"
+        query = dict(zip(("first", "last"), batches or (), strict=False))
+        reports: dict[str, int] = {}
+        while True:
+            found = self.connection.call(Pending, "GET", route, wait=WAIT_SECONDS, **query)
+            if not found.pending:
+                return
+            reports = {problem: reports.get(problem, 0) + 1 for problem in found.problems}
+            for problem in (p for p, times in reports.items() if times == _PATIENT_REPORTS):
+                warn(f"Still waiting: {problem.rstrip('.')}. The pairs are safe in the workspace.")
+            yield found.pending
+
+    def forget(self, corpus: str) -> int:
+        return self.connection.call(Forgotten, "DELETE", _route(corpus), patient=True).pairs
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+def _route(corpus: str) -> str:
+    return f"/v1/corpora/{quote(checked_name(corpus), safe='')}"
+
+
+def _query(selection: Selection) -> dict[str, Any]:
+    query = vars(selection).copy()
+    del query["terms"], query["exclude"]
+    for plural, name in {"corpora": "corpus", "labels": "label", "heads": "head"}.items():
+        query[name] = query.pop(plural)
+    return query

@@ -1,0 +1,111 @@
+"""A file's bytes, unpacked, as often as they are wanted."""
+
+import io
+import lzma
+import shutil
+import sys
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial
+from pathlib import Path, PurePath
+from typing import IO, Any
+
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats.files.compression import EXTENSIONS, FREE_BYTES, compression_of, unpacked
+from phrasemill.system.surrogates import without_surrogates
+
+STANDARD_INPUT = "-"
+START_BYTES = 1 << 16
+
+_CHUNK = 1 << 20
+
+
+class StoredFile:
+    def __init__(self, name: str, opener: Callable[[], Any], path: Path | None = None) -> None:
+        """`path` is given if the bytes are a file of their own on disk."""
+        self.name = without_surrogates(name)
+        self._opener, self._path = opener, path
+        self._copies: list[IO[bytes]] = []  # They last as long as this does.
+
+    @classmethod
+    def at(cls, path: Path, name: str | None = None) -> "StoredFile":
+        return cls(name or str(path), partial(path.open, "rb"), path)
+
+    @classmethod
+    def named(cls, name: str) -> "StoredFile":
+        """A pipe or `-` is first copied to disk."""
+        with reading_errors(name):
+            if name != STANDARD_INPUT and Path(name).is_file():
+                return cls.at(Path(name), name)
+            with sys.stdin.buffer if name == STANDARD_INPUT else Path(name).open("rb") as stream:
+                copy = _copied(stream)
+        file = cls.at(Path(copy.name), name)
+        file._copies.append(copy)
+        return file
+
+    @contextmanager
+    def open(self) -> Iterator[io.BufferedReader]:
+        with reading_errors(self.name), self._opener() as stream:
+            yield unpacked(self.name, stream)
+
+    @cached_property
+    def start(self) -> bytes:
+        """Of a compressed file, reads far enough to meet the limit before anything slower does."""
+        with self.open() as stream:
+            start = stream.read(START_BYTES)
+            for _ in range(FREE_BYTES // _CHUNK + 1 if self.is_compressed else 0):
+                stream.read(_CHUNK)
+        return start
+
+    @cached_property
+    def is_compressed(self) -> bool:
+        with reading_errors(self.name), self._opener() as stream:
+            return compression_of(stream.read(8)) is not None
+
+    @cached_property
+    def path(self) -> Path:
+        """For formats that are not read from front to back."""
+        if self._path and not self.is_compressed:
+            return self._path
+        with self.open() as stream:
+            self._copies.append(_copied(stream))
+        return Path(self._copies[-1].name)
+
+    @property
+    def extension(self) -> str:
+        return plain_name(self.name).suffix[1:].lower()
+
+
+def plain_name(name: str) -> PurePath:
+    """Without the extension of any compression."""
+    path = PurePath(name)
+    return path.with_name(path.stem) if path.suffix.lower() in EXTENSIONS else path
+
+
+@contextmanager
+def reading_errors(name: str) -> Iterator[None]:
+    name = without_surrogates(name)
+    try:
+        yield
+    except IsADirectoryError as error:
+        raise PhrasemillError(f"{name} is a folder. Name the files in it.") from error
+    except (zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise PhrasemillError(
+            f"{name} is damaged or cut short ({error}). Copy it again."
+        ) from error
+    except OSError as error:
+        is_missing = isinstance(error, FileNotFoundError)
+        remedy = ", and put a name with spaces in quotes" if is_missing else " and permissions"
+        raise PhrasemillError(
+            f"Cannot read {name}: {error.strerror or error}. Check its path{remedy}."
+        ) from error
+
+
+def _copied(stream: IO[bytes]) -> IO[bytes]:
+    copy = tempfile.NamedTemporaryFile(prefix="phrasemill-")  # noqa: SIM115
+    shutil.copyfileobj(stream, copy)
+    copy.flush()
+    return copy

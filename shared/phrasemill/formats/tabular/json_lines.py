@@ -1,0 +1,91 @@
+"""JSON Lines: flat objects, Hugging Face's `translation` objects, or arrays."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from phrasemill.errors import NothingToReadError, PhrasemillError
+from phrasemill.formats.files.text_file import Line, TextFile
+from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, as_text
+from phrasemill.system.surrogates import without_surrogates
+
+_DECIDING_LINES = 20
+
+
+def is_json_lines(lines: list[Line]) -> bool:
+    start = lines[:_DECIDING_LINES]
+    return bool(start) and 2 * sum(_record(line.text) is not None for line in start) >= len(start)
+
+
+def flattened(record: dict[str, Any]) -> dict[str, Any]:
+    """An inner object's fields are columns too."""
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        if not isinstance(value, dict):
+            flat[name] = value
+        elif isinstance(value.get("language"), list) and isinstance(value.get("translation"), list):
+            flat.update(zip(map(str, value["language"]), value["translation"], strict=False))
+        else:
+            prefix = "" if name == "translation" else f"{name}."
+            flat.update((f"{prefix}{inner}", own) for inner, own in value.items())
+    return flat
+
+
+class JsonLines:
+    separator = None
+    is_whole = True  # A file that is still being written may end anywhere.
+
+    def __init__(self, file: TextFile) -> None:
+        self.name, self.notes, self._file = file.name, list(file.notes), file
+        lines = islice((line for line in file.lines() if line.text.strip()), SAMPLE_ROWS)
+        records = [record for line in lines if (record := _record(line.text)) is not None]
+        if not records:
+            raise NothingToReadError(
+                f"{self.name} is not JSON Lines, which has one object on each line. "
+                "`jq -c '.[]'` makes that of an array."
+            )
+        self._keys = list(dict.fromkeys(key for record in records for key in record))
+        self.titles = [without_surrogates(key) for key in self._keys]
+
+    def rows(self) -> Iterator[Row]:
+        last = None
+        for last in self.parse(self._file.lines()):
+            yield last
+        is_open = last and last.text.startswith(("{", "[")) and last.text[-1] not in "}]…"
+        if last and last.fault and is_open and self.is_whole:
+            raise PhrasemillError(
+                f"{self.name}, line {last.number}: the file is cut short. Copy it again, "
+                "or remove that line."
+            )
+
+    def line_count(self) -> int:
+        return self._file.line_count()
+
+    def parse(self, lines: Iterable[Line]) -> Iterator[Row]:
+        for number, text, fault in lines:
+            if not text.strip():
+                continue
+            if fault or (record := _record(text)) is None:
+                yield Row(number, (), text.strip(), fault or "the line is no JSON object; mend it")
+            else:
+                yield Row(number, [cell(record.get(key)) for key in self._keys], text)
+
+
+def cell(value: object) -> str:
+    """A list of words is a sentence that has been tokenized."""
+    if isinstance(value, list) and all(isinstance(word, str) for word in value):
+        return " ".join(value)
+    return "" if isinstance(value, list | dict | bool | bytes) else as_text(value)
+
+
+def _record(text: str) -> dict[str, Any] | None:
+    if text.lstrip().startswith(("{", "[")):
+        with suppress(ValueError, RecursionError):
+            found = json.loads(text, strict=False)
+            if isinstance(found, dict):
+                return flattened(found)
+            if len(found) > 1 and not any(isinstance(one, dict) for one in found):
+                return {str(place): one for place, one in enumerate(found, 1)}
+    return None

@@ -1,0 +1,137 @@
+"""Models on their way through Redis.
+
+A layer of the word model travels as parts whose sum it is: a large base and ever smaller changes.
+A manifest lists their keys, so a worker fetches only the parts that it has not seen.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from phrasemill.numeric.serialization import packed, unpacked
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.runtime.broker import Broker, KeyExpiredError, key
+from phrasemill.scoring.filter_models import FilterModel, model_of
+from phrasemill.text.dictionary import Dictionary
+from phrasemill.word_model.layout import capped
+from phrasemill.word_model.passes import Layer
+
+WordModel = Mapping[Layer, Sequence[Counts]]
+
+# A dictionary or a chunker takes a second to prepare, and coordinators may share a worker.
+OWNERS_REMEMBERED = 4
+
+
+class Resources(NamedTuple):
+    """These stay the same for as long as an owner has its name."""
+
+    dictionary: Dictionary = Dictionary()
+    chunkers: Sequence[bytes] = (b"", b"")  # Each side's file, if it has one.
+
+
+class ModelPublisher:
+    """The coordinator's end."""
+
+    def __init__(
+        self, broker: Broker, owner: str, filter_model: FilterModel, aids: Resources, cap: int
+    ) -> None:
+        self._broker, self._owner, self._cap = broker, owner, cap
+        self.filter = filter_model  # It may be replaced.
+        self._published_filter: FilterModel | None = None
+        self._aids = {
+            _dictionary_key(owner): aids.dictionary.to_bytes(),
+            _chunkers_key(owner): packed(aids.chunkers),
+        }
+        self._parts: dict[str, Counts] = {}  # What the server should have, by key.
+        self._manifest: str | None = None
+        self._writes = 0
+
+    def publish(self, model: WordModel) -> None:
+        """Make the server have this model, whatever it has lost or missed."""
+        if not self._broker.renew(self._keys()):
+            self._broker.delete(self._keys())
+            self._parts, self._manifest, self._published_filter = {}, None, None
+            for name, data in self._aids.items():
+                self._broker.write(name, data)
+        if self.filter is not self._published_filter:
+            self._broker.write(_filter_key(self._owner), self.filter.model_dump_json().encode())
+            self._published_filter = self.filter
+        keys = {layer: list(map(self._key, parts)) for layer, parts in model.items()}
+        if (manifest := json.dumps(keys)) != self._manifest:
+            self._broker.write(_manifest_key(self._owner), manifest.encode())
+            self._manifest = manifest
+            unused = set(self._parts).difference(*keys.values())
+            self._parts = {name: part for name, part in self._parts.items() if name not in unused}
+            self._broker.delete(unused)
+
+    def _keys(self) -> list[str]:
+        return [_filter_key(self._owner), _manifest_key(self._owner), *self._aids, *self._parts]
+
+    def _key(self, part: Counts) -> str:
+        for name, published in self._parts.items():
+            if published is part:
+                return name
+        self._writes += 1
+        name = key("words", self._owner, self._writes)
+        self._broker.write(name, capped(part, self._cap).to_bytes())
+        self._parts[name] = part
+        return name
+
+
+class WordModelCache:
+    """A worker's end."""
+
+    def __init__(self, broker: Broker) -> None:
+        self._broker = broker
+        self._parts: dict[str, Counts] = {}
+
+    def get(self, owner: str) -> WordModel:
+        """The newest model."""
+        manifest = self._broker.read(_manifest_key(owner))
+        while True:
+            try:
+                return self._fetch(json.loads(manifest))
+            except (
+                KeyExpiredError
+            ):  # Either a newer model has replaced it, or the server has lost it.
+                tried, manifest = manifest, self._broker.read(_manifest_key(owner))
+                if manifest == tried:
+                    raise
+
+    def _fetch(self, keys: dict[str, list[str]]) -> WordModel:
+        wanted = [name for names in keys.values() for name in names]
+        self._parts = {name: part for name, part in self._parts.items() if name in wanted}
+        for name in wanted:
+            if name not in self._parts:
+                self._parts[name] = Counts.from_bytes(self._broker.read(name))
+        return {
+            Layer(layer): [self._parts[name] for name in names] for layer, names in keys.items()
+        }
+
+
+def read_filter_model(broker: Broker, owner: str) -> FilterModel:
+    return model_of(broker.read(_filter_key(owner)))
+
+
+def read_published_dictionary(broker: Broker, owner: str) -> Dictionary:
+    return Dictionary.from_bytes(broker.read(_dictionary_key(owner)))
+
+
+def read_chunkers(broker: Broker, owner: str) -> list[bytes]:
+    return list(unpacked(broker.read(_chunkers_key(owner))))
+
+
+def _chunkers_key(owner: str) -> str:
+    return key("chunkers", owner)
+
+
+def _dictionary_key(owner: str) -> str:
+    return key("wordbook", owner)
+
+
+def _manifest_key(owner: str) -> str:
+    return key("words", owner)
+
+
+def _filter_key(owner: str) -> str:
+    return key("filter", owner)

@@ -1,0 +1,178 @@
+"""Messages on their way through Redis. Each expires, and can be made again."""
+
+from collections.abc import Collection, Iterable
+from itertools import product
+from typing import NamedTuple, cast
+from urllib.parse import urlsplit
+
+import redis
+from rq import Queue
+from rq.job import Job
+
+from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.runtime.message import PROTOCOL, Failure, Message, Ticket, pack, unpack
+from phrasemill.runtime.rq_job import JOB_FUNCTION, Msgpack, PlainJob
+from phrasemill.runtime.worker_kinds import Stage
+
+# A worker renews its lease while it works, so this is how long a dead one goes unnoticed.
+LEASE_SECONDS = 6
+# What a killed coordinator leaves on a shared server is gone after this long.
+KEY_SECONDS = 3600
+# Long enough for a large model to cross a slow network.
+SOCKET_SECONDS = 30
+
+# Each protocol has its own, so a worker of another version cannot take a job and spoil it.
+_QUEUE_NAMES = {
+    Stage.ALIGNER: f"phrasemill-{PROTOCOL}-align",
+    Stage.EXTRACTOR: f"phrasemill-{PROTOCOL}-extract",
+    Stage.FILTER: f"phrasemill-{PROTOCOL}-filter",
+}
+_CONTROL = b"control"
+_KEYS_AT_ONCE = 1000
+
+CONNECTION_ERRORS = (redis.ConnectionError, redis.TimeoutError)
+
+
+class KeyExpiredError(Exception):
+    """A key has expired or was flushed. The coordinator will send the work again."""
+
+
+class JobLocations(NamedTuple):
+    """Where tickets were at one instant."""
+
+    # In a stage's queue or its worker's hands, or with None, answered and not yet read.
+    stages: dict[Ticket, Stage | None]
+    deaths: dict[Ticket, Failure]  # Begun by a worker whose lease has run out.
+
+
+class Broker:
+    def __init__(self, url: str) -> None:
+        try:
+            self.redis = redis.Redis.from_url(url, socket_timeout=SOCKET_SECONDS)
+            parts = urlsplit(url)
+        except (ValueError, TypeError) as error:
+            raise UsageError(
+                "--redis takes a URL such as redis://host:6379, rediss://host or unix:///path."
+            ) from error
+        self.address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+        self.queues = {
+            stage: Queue(name, self.redis, job_class=PlainJob, serializer=Msgpack)
+            for stage, name in _QUEUE_NAMES.items()
+        }
+
+    def check(self) -> None:
+        try:
+            self.redis.ping()
+        except (redis.RedisError, TypeError, OSError) as error:  # Or a bad option in the URL.
+            raise self.explain_error(error) from error
+
+    def explain_error(self, error: Exception) -> PhrasemillError:
+        return PhrasemillError(
+            f"Cannot use Redis at {self.address}: {str(error).rstrip('.')}. "
+            "Check that it is running, and that the URL and password are right."
+        )
+
+    def send(self, message: Message) -> None:
+        """Queue a message for the stage that takes it."""
+        job_id = message.ticket.job_id(message.stage)
+        with self.redis.pipeline() as pipeline:
+            if message.stage is None:
+                results = _results_key(message.ticket.owner)
+                pipeline.rpush(results, job_id)
+                pipeline.expire(results, KEY_SECONDS)
+            else:
+                self.queues[message.stage].enqueue_call(
+                    JOB_FUNCTION,
+                    args=[key("payload", job_id)],
+                    job_id=job_id,
+                    timeout=-1,  # It could not interrupt a kernel; the lease does that job.
+                    ttl=KEY_SECONDS,
+                    result_ttl=0,
+                    failure_ttl=KEY_SECONDS,
+                    pipeline=pipeline,
+                    at_front=message.ticket.urgent,
+                )
+            pipeline.set(key("payload", job_id), pack(message), ex=KEY_SECONDS)
+            pipeline.execute()
+
+    def receive(self, owner: str, seconds: float) -> Message | None:
+        """The next message for this coordinator, if one comes in time."""
+        item = cast(tuple[bytes, bytes] | None, self.redis.blpop([_results_key(owner)], seconds))
+        data = item and self.redis.getdel(key("payload", item[1].decode()))
+        return unpack(cast(bytes, data)) if data else None
+
+    def read(self, name: str) -> bytes:
+        if (data := self.redis.get(name)) is None:
+            raise KeyExpiredError(name)
+        return cast(bytes, data)
+
+    def write(self, name: str, data: bytes) -> None:
+        self.redis.set(name, data, ex=KEY_SECONDS)
+
+    def renew(self, names: Iterable[str]) -> bool:
+        """Keep these keys from expiring. False if one has gone already."""
+        with self.redis.pipeline() as pipeline:
+            for name in names:
+                pipeline.expire(name, KEY_SECONDS)
+            return all(pipeline.execute())
+
+    def delete(self, names: Collection[str]) -> None:
+        if names:
+            self.redis.unlink(*names)
+
+    def hold_lease(self, job_id: str) -> None:
+        self.redis.set(key("lease", job_id), b"", ex=LEASE_SECONDS)
+
+    def mark_started(self, job_id: str, *, is_control: bool = False) -> None:
+        """This outlasts the lease, and so tells a worker's death from any other loss of its job."""
+        self.write(key("begun", job_id), _CONTROL if is_control else b"")
+
+    def end_lease(self, job_id: str) -> None:
+        self.delete([key("lease", job_id), key("begun", job_id)])
+
+    def depths(self) -> dict[Stage, int]:
+        return {stage: queue.count for stage, queue in self.queues.items()}
+
+    def locate(self, tickets: Collection[Ticket]) -> JobLocations:
+        places = list(product(tickets, [*Stage, None]))
+        with self.redis.pipeline() as pipeline:
+            for ticket, stage in places:
+                waiting = self.queues[stage].key if stage else _results_key(ticket.owner)
+                pipeline.lpos(waiting, job_id := ticket.job_id(stage))
+                pipeline.mget(key("lease", job_id), key("begun", job_id))
+            signs = pipeline.execute()
+        seen = JobLocations({}, {})
+        for (ticket, stage), queued, (leased, begun) in zip(
+            places, signs[::2], signs[1::2], strict=True
+        ):
+            if queued is not None or leased is not None:
+                seen.stages[ticket] = stage
+            elif begun is not None:
+                error, is_own = f"the {stage} died", begun == _CONTROL
+                seen.deaths[ticket] = Failure(ticket=ticket, error=error, is_worker_fault=is_own)
+        return seen
+
+    def withdraw(self, tickets: Iterable[Ticket]) -> None:
+        """Take what is left of these attempts off the server."""
+        with self.redis.pipeline() as pipeline:
+            for ticket, (stage, queue) in product(tickets, self.queues.items()):
+                pipeline.lrem(queue.key, 0, job_id := ticket.job_id(stage))
+                pipeline.unlink(key("payload", job_id), key("begun", job_id), Job.key_for(job_id))
+            pipeline.execute()
+
+    def delete_owner_keys(self, owner: str) -> bool:
+        """Take a coordinator's jobs, answers and models off the server. False if it had none."""
+        for queue in self.queues.values():
+            for job_id in queue.get_job_ids():
+                if job_id.startswith(owner):
+                    queue.remove(job_id)
+        self.delete(found := list(self.redis.scan_iter(f"*:{owner}*", _KEYS_AT_ONCE)))
+        return bool(found)
+
+
+def key(*parts: object) -> str:
+    return ":".join(map(str, ("phrasemill", *parts)))
+
+
+def _results_key(owner: str) -> str:
+    return key("results", owner)

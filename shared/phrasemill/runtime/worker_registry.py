@@ -1,0 +1,71 @@
+"""Who is on a server: each worker and coordinator, with its version.
+
+RQ's own list misses both the dead, for minutes, and the live, after a flush. The key and the form
+of its members must never change: they are how processes of different versions know of each other.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from phrasemill.runtime.broker import LEASE_SECONDS, Broker, key
+from phrasemill.runtime.message import PROTOCOL
+from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.version import __version__
+
+COORDINATOR = "coordinator"
+
+_ROLL = key("roll")
+
+
+class Member(NamedTuple):
+    role: str  # A stage, or COORDINATOR.
+    name: str
+    protocol: str = str(PROTOCOL)
+    version: str = __version__
+
+    @property
+    def is_compatible(self) -> bool:
+        return self.protocol == str(PROTOCOL)
+
+    @property
+    def release(self) -> str:
+        return f"phrasemill {self.version} (protocol {self.protocol})"
+
+
+def register(broker: Broker, member: Member) -> list[Member]:
+    """Count as live for the length of a lease. Returns all who are."""
+    now = broker.redis.time()[0]  # The server's clock, which all hosts share.
+    with broker.redis.pipeline() as pipeline:
+        pipeline.zadd(_ROLL, {" ".join(member): now + LEASE_SECONDS})
+        pipeline.zremrangebyscore(_ROLL, 0, now - 1)
+        pipeline.expire(_ROLL, LEASE_SECONDS)
+        pipeline.zrange(_ROLL, 0, -1)
+        return [Member(*text.decode().split(" ")) for text in pipeline.execute()[-1]]
+
+
+def unregister(broker: Broker, member: Member) -> None:
+    broker.redis.zrem(_ROLL, " ".join(member))
+
+
+def count_workers(members: Iterable[Member]) -> dict[Stage, int]:
+    """Those that can take this version's jobs."""
+    roles = [member.role for member in members if member.is_compatible]
+    return {stage: roles.count(stage) for stage in Stage}
+
+
+def version_conflicts(members: Iterable[Member]) -> list[str]:
+    """Why some workers take no jobs from a coordinator of this version."""
+    return sorted(
+        {
+            mismatch(member, Member(COORDINATOR, ""))
+            for member in members
+            if member.role != COORDINATOR and not member.is_compatible
+        }
+    )
+
+
+def mismatch(worker: Member, coordinator: Member) -> str:
+    return (
+        f"the {worker.role} of {worker.release} refuses work from a coordinator of "
+        f"{coordinator.release}; install the same version for both"
+    )

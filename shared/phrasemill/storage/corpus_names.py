@@ -1,0 +1,30 @@
+"""The corpora that a workspace has."""
+
+from collections.abc import Collection
+
+from phrasemill.errors import NotFoundError
+from phrasemill.storage.database import Transaction
+
+_NAMES_SHOWN = 20
+
+
+def digests(store: Transaction) -> dict[str, str]:
+    """For each content that the workspace holds, the first corpus that has it."""
+    sql = "SELECT digest, min_by(corpus, input) FROM inputs WHERE admitted GROUP BY digest"
+    return dict(store.rows(sql))
+
+
+def sizes(store: Transaction) -> dict[str, int]:
+    """The pairs in each corpus, oldest corpus first."""
+    sql = """
+        SELECT corpus, coalesce(pairs, 0)
+        FROM (SELECT corpus, min(input) AS first FROM inputs WHERE admitted GROUP BY corpus)
+        LEFT JOIN (SELECT corpus, sum(pairs) AS pairs FROM batches GROUP BY corpus) USING (corpus)
+        ORDER BY first
+    """
+    return dict(store.rows(sql))
+
+
+def no_such_corpus(corpus: str, known: Collection[str]) -> NotFoundError:
+    names = ", ".join(map(repr, list(known)[:_NAMES_SHOWN])) or "none"
+    return NotFoundError(f"There is no corpus named {corpus!r}. The workspace has: {names}.")

@@ -1,0 +1,91 @@
+"""A workspace's folder: its format, its lock and its owner. This loads no database."""
+
+import fcntl
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from phrasemill.errors import LockedError, PhrasemillError
+from phrasemill.storage.schema import FORMAT
+
+DATABASE_FILE = "phrasemill.duckdb"
+# Outside the database, so that a later format is recognised without opening anything.
+FORMAT_FILE = "phrasemill.format"
+# Locked by the one process that may write, and holds the path of that process's socket.
+OWNER_FILE = "phrasemill.owner"
+
+RETRY_SECONDS = 0.05
+
+
+class WorkspaceFolder:
+    def __init__(self, folder: Path) -> None:
+        self.path = folder
+
+    def exists(self) -> bool:
+        """Raises for a workspace that this version cannot read."""
+        with self._errors():
+            has_database = (self.path / DATABASE_FILE).exists()
+            # A later format may keep its data in other files.
+            if not has_database and not (self.path / FORMAT_FILE).exists():
+                return False
+            found = (self.path / FORMAT_FILE).read_text("ascii", "replace").strip()
+        if found != str(FORMAT):
+            raise PhrasemillError(
+                f"The workspace {self.path} has format {found[:20]!r}, and this phrasemill reads "
+                f"format {FORMAT}. Upgrade phrasemill to open it."
+            )
+        return has_database
+
+    def own_files(self) -> list[Path]:
+        names = (DATABASE_FILE, f"{DATABASE_FILE}.wal", FORMAT_FILE, OWNER_FILE)
+        return [self.path, *(self.path / name for name in names)]
+
+    def require(self) -> None:
+        if self.exists():
+            return
+        remedy = (
+            "Go to the folder where you made it, name it with -w DIR, or make one with "
+            "`phrasemill run FILE --pair zh-en`."
+        )
+        with self._errors():
+            if inside := min(self.path.glob(f"*/{FORMAT_FILE}"), default=None):
+                remedy = f"There is one inside it: -w {shlex.quote(str(inside.parent))}"
+        raise PhrasemillError(f"There is no workspace at {self.path}. {remedy}")
+
+    def owner_socket(self) -> str:
+        """What the last owner listened on. It may have died since."""
+        try:
+            return (self.path / OWNER_FILE).read_text("utf-8", "replace")
+        except OSError:
+            return ""
+
+    @contextmanager
+    def lock(self) -> Iterator[TextIO]:
+        """Become the owner, and get the file in which to name a socket."""
+        with self._errors():
+            self.path.mkdir(parents=True, exist_ok=True)
+            file = (self.path / OWNER_FILE).open("a", encoding="utf-8")
+        with file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise LockedError(
+                    f"Another phrasemill is writing to the workspace {self.path}. Wait for it to "
+                    "end, or stop it. If it is `serve`, `phrasemill ingest` gives it more pairs."
+                ) from None
+            try:
+                yield file
+            finally:
+                file.truncate(0)
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise PhrasemillError(
+                f"Cannot use {self.path} as a workspace: {error.strerror} ({error.filename}). "
+                "Give -w a folder that is yours to write."
+            ) from error

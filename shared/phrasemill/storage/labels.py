@@ -1,0 +1,31 @@
+"""The numbers under which a workspace keeps syntactic labels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phrasemill.numeric.arrays import Shorts
+from phrasemill.storage.database import Transaction
+from phrasemill.trees.tree import MOST_LABELS
+
+
+def names(store: Transaction) -> list[str]:
+    """By number. The first is empty: no label."""
+    return ["", *(name for (name,) in store.rows("SELECT name FROM labels ORDER BY label"))]
+
+
+def numbered(store: Transaction, wanted: Sequence[str]) -> Shorts:
+    """Gives numbers to those that have none, while there are any left."""
+    numbers = {name: k for k, name in enumerate(names(store))}
+    if new := [name for name in wanted if name not in numbers][: MOST_LABELS + 1 - len(numbers)]:
+        labels = range(len(numbers), len(numbers) + len(new))
+        store.insert("labels", {"label": labels, "name": new})
+        numbers.update(zip(new, labels, strict=True))
+    return np.array([numbers.get(name, 0) for name in wanted], np.uint16)
+
+
+def drop_unused(store: Transaction) -> None:
+    """All or none, so that their numbers have no gaps."""
+    in_use = "FROM occurrences SELECT 1 WHERE source_label > 0 OR target_label > 0 LIMIT 1"
+    if names(store)[1:] and not store.value(in_use):
+        store.execute("DELETE FROM labels")

@@ -1,0 +1,43 @@
+"""A workspace's filter in use, and those that it has trained."""
+
+from phrasemill.scoring.filter_models import FilterModel, built_in_model, model_of
+from phrasemill.settings import FilterKind
+from phrasemill.storage import metadata
+from phrasemill.storage.database import Transaction
+
+
+def in_use(store: Transaction) -> FilterModel:
+    """Stored scores keep the model that made them, whatever a later release ships."""
+    return model_of(store.get_metadata(metadata.FILTER))
+
+
+def of_kind(store: Transaction, kind: FilterKind) -> FilterModel:
+    trained = store.get_metadata(metadata.trained_filter(kind))
+    return model_of(trained) if trained else built_in_model(kind)
+
+
+def choose(store: Transaction, kind: FilterKind | None) -> list[str]:
+    """Every batch is then due to be scored, if the kind is another. Returns what to tell."""
+    if kind is None or kind == in_use(store).kind:
+        return []
+    use(store, of_kind(store, kind))
+    return [f"The filter is now {kind}."] if store.value("SELECT 1 FROM sentences LIMIT 1") else []
+
+
+def use(store: Transaction, model: FilterModel) -> None:
+    """It is also the one that its kind stands for from now on."""
+    store.set_metadata(metadata.FILTER, model.model_dump())
+    store.set_metadata(
+        metadata.trained_filter(model.kind), model.model_dump() if model.labels else None
+    )
+
+
+def reset(store: Transaction, kind: FilterKind | None) -> None:
+    """Use the built-in filter of that kind, or with None, of the kind in use."""
+    use(store, built_in_model(kind or in_use(store).kind))
+
+
+def unscored(store: Transaction) -> list[tuple[int, str]]:
+    """The searchable batches that another filter scored, and their corpora."""
+    sql = "SELECT batch, corpus FROM batches WHERE revision IS NOT NULL AND scored_by != ?"
+    return store.rows(f"{sql} ORDER BY batch", in_use(store).id)

@@ -1,0 +1,93 @@
+"""The tables of a workspace.
+
+None has a key or an index: DuckDB keeps those in memory, and its own least and greatest values for
+each block already find a batch, whose rows are appended together.
+"""
+
+# Raise this, and add a migration, whenever a released workspace would be read differently.
+FORMAT = 1
+
+COUNTERS = ("inputs", "batches", "revisions")
+
+# Left to choose, DuckDB tries every method on every block.
+_RUNS, _RANDOM = "USING COMPRESSION rle", "USING COMPRESSION uncompressed"
+
+TABLES = f"""
+-- Single values, as JSON. facts.py has their names.
+CREATE TABLE facts (name VARCHAR, value VARCHAR);
+CREATE TABLE counters (name VARCHAR, next BIGINT);
+
+-- A file, or a stream of posts. One that is not yet admitted is still arriving, and counts nowhere.
+CREATE TABLE inputs (
+    input BIGINT, corpus VARCHAR, file VARCHAR, digest VARCHAR, upload VARCHAR, admitted BOOLEAN
+);
+CREATE TABLE pairs (
+    batch BIGINT, pair USMALLINT, input BIGINT, line BIGINT,
+    source VARCHAR, target VARCHAR, links VARCHAR,
+    source_tree VARCHAR, target_tree VARCHAR  -- As `phrasemill.trees.tree` packs them.
+);
+-- With `is_pair`, the text is a whole pair, which other settings might accept.
+CREATE TABLE rejects (
+    input BIGINT, file VARCHAR, line BIGINT, reason VARCHAR, text VARCHAR, is_pair BOOLEAN
+);
+-- What a post with an Idempotency-Key was told.
+CREATE TABLE receipts (key BIGINT, corpus VARCHAR, digest BIGINT, reply VARCHAR, received DOUBLE);
+
+-- The dictionaries and thesauri, each in numbered pieces.
+CREATE TABLE wordbooks (name VARCHAR, piece INTEGER, data BLOB);
+-- The chunkers' files, in the same way. The source is side 0.
+CREATE TABLE chunkers (side UTINYINT, piece INTEGER, data BLOB);
+
+-- People's verdicts, by text. `verdicts.py` makes the key from that.
+CREATE TABLE verdicts (key UBIGINT, source VARCHAR, target VARCHAR, verdict VARCHAR);
+
+-- Everything from here on can be made again from the tables above.
+CREATE TABLE batches (
+    batch BIGINT, input BIGINT,
+    corpus VARCHAR,     -- NULL until its input is admitted.
+    pairs INTEGER,
+    load DOUBLE,        -- Its share of what a batch may hold.
+    given_links BOOLEAN,
+    received DOUBLE,
+    aligned_at BIGINT,  -- The pairs behind the model in its last alignment.
+    revision BIGINT,    -- Of its links and occurrences; NULL until it is searchable.
+    unparsed INTEGER,   -- Its pairs that lacked a tree when those were made.
+    scored_by BIGINT,   -- The id of the filter that scored them.
+    finished DOUBLE     -- When it first became searchable.
+);
+
+-- The ledger: every task that is not yet committed.
+CREATE TABLE tasks (batch BIGINT, revision BIGINT, step VARCHAR);
+
+-- The pairs cut into tokens and parsed, once.
+CREATE TABLE sentences (
+    batch BIGINT, pair USMALLINT, source VARCHAR, target VARCHAR,
+    source_tree VARCHAR, target_tree VARCHAR
+);
+-- Numbered from 1, as they are first met.
+CREATE TABLE labels (label USMALLINT, name VARCHAR);
+
+-- A batch's contribution. An occurrence has no text of its own: it points into its sentence.
+CREATE TABLE links (batch BIGINT, pair USMALLINT, source USMALLINT, target USMALLINT);
+CREATE TABLE occurrences (
+    batch BIGINT {_RUNS}, pair USMALLINT {_RUNS},
+    source_start USMALLINT, source_end USMALLINT, target_start USMALLINT, target_end USMALLINT,
+    source_id UBIGINT, target_id UBIGINT {_RANDOM},
+    source_form USMALLINT, target_form USMALLINT, score USMALLINT {_RANDOM},
+    source_label USMALLINT DEFAULT 0 {_RUNS}, target_label USMALLINT DEFAULT 0 {_RUNS},
+    source_head UTINYINT DEFAULT 0 {_RUNS}, target_head UTINYINT DEFAULT 0 {_RUNS},
+    gaps UBIGINT DEFAULT 0 {_RUNS}, share UINTEGER DEFAULT 1 {_RUNS}  -- See `phrasemill.batch.rules`.
+);
+CREATE TABLE pair_scores (batch BIGINT, pair USMALLINT, score USMALLINT);
+-- What the filter was given, as `phrasemill.batch.stored_alignment` has it, in numbered pieces.
+CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB {_RANDOM});
+-- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
+-- They are deflated, and in numbered pieces, for the reason that pieces.py gives.
+CREATE TABLE word_counts (
+    batch BIGINT, layer VARCHAR, live BOOLEAN, saved BOOLEAN,
+    piece INTEGER, data BLOB {_RANDOM}
+);
+
+-- The sum of each layer's `saved` counts, so that it need not be made from every batch.
+CREATE TABLE word_model (layer VARCHAR, piece INTEGER, data BLOB {_RANDOM});
+"""

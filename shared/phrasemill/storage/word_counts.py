@@ -1,0 +1,70 @@
+"""Each batch's word counts, and the layers of the word model that are their sums."""
+
+from collections.abc import Sequence
+
+from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.storage import blobs
+from phrasemill.storage.database import Transaction, sql_in
+from phrasemill.word_model.passes import Layer
+
+
+def add(store: Transaction, batch: int, layer: Layer, counts: bytes) -> None:
+    row = {"batch": batch, "layer": layer.value, "live": True, "saved": False}
+    blobs.write(store, "word_counts", counts, **row)
+
+
+def retire(store: Transaction, batches: Sequence[int], layer: Layer) -> None:
+    theirs = f"layer = ? AND {sql_in('batch', batches)}"
+    store.execute(f"DELETE FROM word_counts WHERE {theirs} AND NOT saved", layer.value)
+    store.execute(f"UPDATE word_counts SET live = false WHERE {theirs}", layer.value)
+
+
+def of_batches(store: Transaction, batches: Sequence[int], layer: Layer) -> Counts:
+    return _sum(store, layer, f"live AND {sql_in('batch', batches)}")
+
+
+class PartialSum:
+    """The sum of some batches' counts as they were stored, which spares reading them again."""
+
+    def __init__(self) -> None:
+        self.batches: set[int] = set()
+        self.sum = Sum()
+
+    def add(self, batch: int, counts: bytes) -> None:
+        self.batches.add(batch)
+        self.sum.add(Counts.inflated(counts))
+
+
+def model(store: Transaction, layer: Layer, fresh: PartialSum | None = None) -> Counts:
+    saved = blobs.read(store, "FROM word_model WHERE layer = ?", layer.value)
+    changes = _sum(store, layer, "NOT saved", fresh).minus(_sum(store, layer, "NOT live"))
+    return Counts.from_bytes(saved).plus(changes) if saved else changes
+
+
+def fold_and_save(store: Transaction, layer: Layer, fresh: PartialSum | None = None) -> Counts:
+    """As `model`, saving the result, and so dropping the counts that are no longer in it."""
+    total = model(store, layer, fresh)
+    if store.value(
+        "SELECT count(*) FROM word_counts WHERE layer = ? AND live != saved", layer.value
+    ):
+        save(store, layer, total)
+    return total
+
+
+def save(store: Transaction, layer: Layer, total: Counts) -> None:
+    """`total` must be the layer as it now is."""
+    store.execute("DELETE FROM word_counts WHERE layer = ? AND NOT live", layer.value)
+    store.execute("UPDATE word_counts SET saved = true WHERE layer = ? AND NOT saved", layer.value)
+    store.execute("DELETE FROM word_model WHERE layer = ?", layer.value)
+    blobs.write(store, "word_model", total.to_bytes(), layer=layer.value)
+
+
+def _sum(
+    store: Transaction, layer: Layer, condition: str, fresh: PartialSum | None = None
+) -> Counts:
+    rows = f"FROM word_counts WHERE layer = '{layer}' AND {condition}"
+    batches = store.numbers(f"SELECT DISTINCT batch {rows} ORDER BY batch")
+    if fresh and fresh.batches == set(batches):
+        return fresh.sum.total()
+    tables = (blobs.read(store, f"{rows} AND batch = ?", batch) for batch in batches)
+    return Sum(map(Counts.inflated, tables)).total()

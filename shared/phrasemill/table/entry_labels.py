@@ -1,0 +1,40 @@
+"""An entry's label and head word, from those of its occurrences."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phrasemill.api.selection import Selection
+from phrasemill.numeric.arrays import Array, Bools, Ints, owners, runs
+from phrasemill.text.sentences import folded
+
+_HEAD_BITS = 8
+
+
+def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> Ints:
+    """For each entry, a row with the most frequent label and head among those that have a label.
+
+    Ties go by the label's name, since its number depends on the order of commits.
+    """
+    chosen, rows = first[:-1].copy(), np.flatnonzero(label)
+    rank = np.argsort(np.argsort(np.array(names, object)))
+    entry, kind = owners(first)[rows], rank[label[rows]] << _HEAD_BITS | head[rows]
+    order = np.lexsort((kind, entry))
+    groups = runs(entry[order], kind[order])
+    examples = order[groups[:-1]]
+    examples = examples[np.lexsort((-np.diff(groups), entry[examples]))]
+    best = examples[runs(entry[examples])[:-1]]
+    chosen[entry[best]] = rows[best]
+    return chosen
+
+
+def allowed(selection: Selection, labels: Sequence[Array], heads: Sequence[Array]) -> Bools:
+    """`labels` and `heads` have each side's strings, which are empty where there is none."""
+    wanted_heads = set(map(folded, selection.heads)) - {""}
+    found = np.zeros(len(labels[0]), np.bool_)
+    for label, head in zip(labels, heads, strict=True):
+        fits = np.isin(label, selection.labels) & (label != "") if selection.labels else label != ""
+        if selection.heads:
+            fits[fits] = [folded(word) in wanted_heads for word in head[fits]]
+        found |= fits
+    return found

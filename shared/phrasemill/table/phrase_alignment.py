@@ -1,0 +1,84 @@
+"""The links inside a phrase pair, as a string that sorts the way Moses breaks ties.
+
+For each word of one side in turn, the string has the positions that the word links to, counted
+from 1, and then a zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phrasemill.numeric.arrays import Ints, Shorts, offsets
+from phrasemill.numeric.kernels import kernel
+from phrasemill.numeric.number_format import write_digits
+from phrasemill.numeric.strings import Strings
+from phrasemill.settings import LONGEST_PHRASE
+
+_SPACE, _DASH = b" -"
+_LONGEST_LINK = len(f" {LONGEST_PHRASE}-{LONGEST_PHRASE}")
+
+
+class LinkedSide(NamedTuple):
+    """Token t of a batch links to the positions `other[first[t] : first[t + 1]]`, in order."""
+
+    first: Ints
+    other: Shorts
+    order: Ints  # Which of the batch's links each of those is.
+
+    @classmethod
+    def of(cls, tokens: Ints, other: Shorts, size: int) -> "LinkedSide":
+        order = np.argsort(tokens, kind="stable")
+        return cls(offsets(np.bincount(tokens, minlength=size)), other[order], order)
+
+
+class Windows(NamedTuple):
+    """Each occurrence's tokens on one side, and its positions on the other. Ends are included."""
+
+    start: Ints
+    end: Ints
+    other_start: Shorts
+    other_end: Shorts
+
+
+@kernel
+def encode(side: LinkedSide, windows: Windows) -> Strings:
+    start, end, other_start, other_end = windows
+    room = 0
+    for k in range(len(start)):
+        room += end[k] + 1 - start[k] + side.first[end[k] + 1] - side.first[start[k]]
+    data, first, at = np.empty(room, np.uint8), np.zeros(len(start) + 1, np.int64), 0
+    for k in range(len(start)):
+        for token in range(start[k], end[k] + 1):
+            for link in range(side.first[token], side.first[token + 1]):
+                if other_start[k] <= side.other[link] <= other_end[k]:
+                    data[at] = side.other[link] - other_start[k] + 1
+                    at += 1
+            data[at] = 0
+            at += 1
+        first[k + 1] = at
+    return Strings(data[:at], first)
+
+
+@kernel
+def as_text(by_target: Strings, rows: Ints, mirrored: bool) -> Strings:
+    """`0-0 2-1`: source position first, in order of target position. If `mirrored`, the strings
+    and the order are the source's."""
+    room = 0
+    for row in rows:
+        room += (by_target.first[row + 1] - by_target.first[row]) * _LONGEST_LINK
+    out, first, at = np.empty(room, np.uint8), np.zeros(len(rows) + 1, np.int64), 0
+    for k in range(len(rows)):
+        target = 0
+        for position in range(by_target.first[rows[k]], by_target.first[rows[k] + 1]):
+            if by_target.data[position] == 0:
+                target += 1
+                continue
+            if at > first[k]:
+                out[at] = _SPACE
+                at += 1
+            other = np.int64(by_target.data[position]) - 1
+            at = write_digits(out, at, target if mirrored else int(other))
+            out[at] = _DASH
+            at = write_digits(out, at + 1, int(other) if mirrored else target)
+        first[k + 1] = at
+    return Strings(out[:at], first)

@@ -1,0 +1,57 @@
+"""Tokens as the aligner reads them: code points, without the differences that change no word."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from phrasemill.numeric.arrays import Array
+from phrasemill.numeric.kernels import kernel
+from phrasemill.text.sentences import PLAIN
+from phrasemill.text.tokens import Tokens
+
+_HAN_FROM, _HAN_TO = 0x3400, 0xA000  # The unified ideographs, with their first extension.
+_PLANE, _RARE_HAN = 0x10000, 0x20000
+_SYLLABIC_FROM, _SYLLABIC_TO = 0x3040, 0xE000  # Kana, Han and Hangul.
+
+
+def letters(sentences: Sequence[str]) -> Tokens:
+    """Of cut sentences, as `folded` has them, and with traditional characters simplified."""
+    joined = "\n".join([*sentences, ""]).casefold()
+    text = _plain().take(
+        points := np.frombuffer(joined.encode("utf-32-le"), np.uint32), mode="clip"
+    )
+    text = np.where(points < _PLANE, text, points)
+    if len(han := np.flatnonzero((text >= _HAN_FROM) & (text < _HAN_TO))):
+        text[han] = _simplified()[text[han]]
+    return Tokens.within(text)
+
+
+@kernel
+def is_han(letter: int) -> bool:
+    return _HAN_FROM <= letter < _HAN_TO or letter >= _RARE_HAN
+
+
+@kernel
+def is_syllable(letter: int) -> bool:
+    return _SYLLABIC_FROM <= letter < _SYLLABIC_TO or letter >= _RARE_HAN
+
+
+@cache
+def _plain() -> Array:
+    """By code point, what `folded` makes of those that have no case."""
+    table = np.arange(_PLANE, dtype=np.uint32)
+    table[list(PLAIN)] = list(PLAIN.values())
+    return table
+
+
+@cache
+def _simplified() -> Array:
+    """By code point. One character at a time, so that a word is the same in any context."""
+    import opencc
+
+    table = np.arange(_HAN_TO, dtype=np.uint32)
+    lines = "\n".join(map(chr, range(_HAN_FROM, _HAN_TO)))
+    simple = np.array([ord(line[0]) for line in opencc.OpenCC("tw2s").convert(lines).split("\n")])
+    table[_HAN_FROM:] = np.where(simple < _HAN_TO, simple, table[_HAN_FROM:])
+    return table[table]  # 麼 is simplified to 么, which Taiwan uses for another character.

@@ -1,0 +1,65 @@
+"""How the word model is laid out in a table of counts.
+
+A row is a source word's hash and its columns are target words' hashes: the expected number of
+links between the two. Every word hash has its top bit set, so small rows are free for the rest.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from phrasemill.numeric.arrays import Array, Doubles, Hashes
+from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.text.hashing import word_hashes
+from phrasemill.text.normalization import letters
+
+# One count in fixed point. The smallest count kept is 0.03, so rounding moves it by under 2%.
+UNIT = 1024
+
+WORD_BIT = np.uint64(1 << 63)
+NUMBERED = 64  # Rows and columns that are not words have numbers under this.
+
+
+class Row(IntEnum):
+    """Rows that are not words. Each comes twice, as `row + side`: source is 0 and target 1."""
+
+    TOTALS = 0  # Column 0 is the number of tokens, and column 1 the expected number of links.
+    JUMPS = 2  # Columns are jump widths over this side's positions, numbered from 0.
+    OCCURRENCES = 4  # Columns are words.
+    LINKED = 6  # Columns are words: the expected number of links that each has.
+    OPENS = 8  # Columns are words: how often each comes first, or after punctuation.
+    CLOSES = 10  # The same for coming last, or before it. In both, column 0 is the sum.
+    SENTENCES = 12  # Only for the cascade. Columns are words, and column 0 counts all sentences.
+    # The rest are only for the dependency model, whose phrases are rows and columns as words are.
+    PHRASES = 14  # Columns are phrases: how often each occurs.
+    NULLS = 16  # Columns are phrases of one word: how often it is unaligned. Column 0 is the sum.
+    RELATIONS = 18  # Columns are numbered relations.
+
+
+def numbered(size: int) -> Hashes:
+    return np.arange(size, dtype=np.uint64)
+
+
+def word_keys(sentences: list[str]) -> Hashes:
+    """The row or column of each token of cut text, as a whole word."""
+    return word_hashes(letters(sentences)) | WORD_BIT
+
+
+def as_row(row: int, columns: Hashes, values: Array) -> Counts:
+    """`columns` must be sorted."""
+    return Counts.of_row(row, columns, np.rint(values * UNIT).astype(np.int64))
+
+
+def read_row(model: Counts, row: int, columns: Hashes) -> Doubles:
+    return model.at(row, columns) / UNIT
+
+
+def capped(model: Counts, cap: int) -> Counts:
+    """At most `cap` counts of words and word pairs: the smallest are left out."""
+    if model.size <= cap:
+        return model
+    rows = model.item_rows()
+    # A change to a model has negative counts too. A phrase that occurs once teaches nothing.
+    sizes = np.abs(model.value) - UNIT * ((rows >= Row.PHRASES) & (rows < Row.RELATIONS))
+    floor = np.partition(sizes, model.size - cap - 1)[model.size - cap - 1]
+    return model.keep((sizes > floor) | (rows < Row.OCCURRENCES) | (rows // 2 * 2 == Row.RELATIONS))

@@ -1,0 +1,121 @@
+"""Fit the network that `--aligner dependency` adds, on the odd sentences of parsed gold sets.
+
+    python -m training.fit_refiner --set CORPUS GOLD SOURCE_TREES TARGET_TREES [...] [-o MODEL]
+
+Prints the error rate, as with `--partial`, on the half that it is fitted on and on the other. The
+control is the same network without the features that need trees: it shows how much of the gain
+comes only from learning these sets' habits.
+"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.arguments import script_parser
+from benchmarks.parsed import FILES, Parsed
+from phrasemill.batch.columns import Links
+from phrasemill.evaluation.gold import Item
+from phrasemill.evaluation.measures import link_scores
+from phrasemill.ml.network import Network, logistic
+from phrasemill.ml.prediction import Predictor
+from phrasemill.numeric.arrays import Bools, Floats, owners
+from phrasemill.settings import AlignMethod
+from phrasemill_aligner.dependency.link_refiner import FEATURES, refiner_features
+from phrasemill_aligner.link_classifier.network import KEPT, built_in_link_classifier
+from phrasemill_aligner.prepared_batch import AlignerResources
+from training.networks import Recipe, fit_network
+
+RECIPE = Recipe(units=12, penalty=0.3, epochs=40, noise=0.1)
+CONTROL = ("odds", "both_self")
+
+
+class Sample(NamedTuple):
+    parsed: Parsed
+    links: Links
+    odds: Floats
+    best: Bools  # The dependency model's own links.
+    which: Bools
+    columns: Floats
+
+    @classmethod
+    def of(cls, parsed: Parsed) -> "Sample":
+        batch, aligned = parsed.expected(AlignerResources(method=AlignMethod.DEPENDENCY))
+        assert batch.dependencies
+        found = aligned.by_dependencies()
+        links, _, columns = aligned.judged(found.proposed)
+        odds, cells = built_in_link_classifier().log_odds(columns), batch.grid.cells_of(links)
+        own = refiner_features(batch.dependencies, found, batch.grid, cells, odds)
+        return cls(parsed, links, odds, found.best[cells], *own)
+
+    def lessons(self) -> tuple[Floats, Bools]:
+        """A link is left out if the gold has neither of its words."""
+        sources, targets = (
+            {(p, link[side]) for p, pair in enumerate(self.parsed.gold) for link in pair.possible}
+            for side in (0, 1)
+        )
+        each = list(_each(self.links.select(self.which)))
+        used = np.array(
+            [p % 2 == 0 and ((p, i) in sources or (p, j) in targets) for p, i, j in each]
+        )
+        right = np.array([(i, j) in self.parsed.gold[p].possible for p, i, j in each])
+        return self.columns[:, used].T, right[used]
+
+    def refined(self, network: Network) -> Bools:
+        features, probability = tuple(network.features), logistic(self.odds)
+        columns = self.columns[list(map(FEATURES.index, features))]
+        probability[self.which] = Predictor(network, features)(columns)
+        return probability > KEPT
+
+    def error_rates(self, kept: Bools) -> list[float]:
+        gold = self.parsed.gold
+        made: list[set[Item]] = [set() for _ in gold]
+        for pair, i, j in _each(self.links.select(kept)):
+            made[pair].add((i, j))
+        halves = slice(0, None, 2), slice(1, None, 2), slice(None)
+        return [link_scores(gold[half], made[half], partial=True).aer for half in halves]
+
+
+def _each(links: Links) -> Iterator[tuple[int, int, int]]:
+    return zip(
+        owners(links.first).tolist(), links.source.tolist(), links.target.tolist(), strict=True
+    )
+
+
+def fit(samples: list[Sample], features: tuple[str, ...] = FEATURES) -> Network:
+    rows, right = (np.concatenate(part) for part in zip(*map(Sample.lessons, samples), strict=True))
+    return fit_network(features, rows[:, list(map(FEATURES.index, features))], right, RECIPE)
+
+
+def report(samples: list[Sample], network: Network) -> None:
+    control = fit(samples, CONTROL)
+    for s in samples:
+        print(f"{s.parsed.name:36}  fitted half  other half     all")
+        rows = {
+            "hmm": logistic(s.odds) > KEPT,
+            "paper-dependency": s.best,
+            "control": s.refined(control),
+            "dependency": s.refined(network),
+        }
+        if others := [other for other in samples if other is not s]:
+            rows["dependency, fitted on the other sets"] = s.refined(fit(others))
+        for name, kept in rows.items():
+            print("{:36}{:13}{:12}{:8}".format(name, *s.error_rates(kept)))
+
+
+def main() -> None:
+    parser = script_parser(__doc__)
+    parser.add_argument("--set", nargs=len(FILES), action="append", required=True, metavar=FILES)
+    parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
+    arguments = parser.parse_args()
+    samples = [Sample.of(Parsed.read(*files)) for files in arguments.set]
+    network = fit(samples)
+    if arguments.output:
+        arguments.output.write_text(json.dumps(network._asdict(), separators=(",", ":")) + "\n")
+    report(samples, network)
+
+
+if __name__ == "__main__":
+    main()

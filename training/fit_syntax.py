@@ -1,0 +1,91 @@
+"""Fit what labels and head words add to the built-in filter, and score it on an unseen set.
+
+    python -m training.fit_syntax --set CORPUS GOLD SOURCE_TREES TARGET_TREES --set ... [-o MODEL]
+
+Such gold links content words only, so it calls more pairs right than full gold would. The weights
+are therefore what a node has over a pair that was extracted with no tree, under the same gold.
+"""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
+
+from benchmarks.arguments import script_parser
+from benchmarks.gold import TOKENIZED
+from benchmarks.parsed import FILES, Parsed
+from phrasemill.numeric.arrays import Bools, Doubles, Floats
+from phrasemill.scoring.entry_counts import log_odds
+from phrasemill_aligner.prepared_batch import AlignerResources
+from phrasemill_extractor.candidates import extract
+from phrasemill_filter.features.syntax import SYNTAX_FEATURES, constituents, syntax_features
+from phrasemill_filter.scoring import batch_of, plain_scores
+from training.networks import built_in_network, rounded
+
+NO_TREE = "no tree"
+
+
+class Sample(NamedTuple):
+    odds: Doubles  # Without syntax.
+    rows: Floats
+    right: Bools
+
+
+def samples(parsed: Parsed) -> dict[str, Sample]:
+    text, alignment, found = parsed.text, parsed.aligned(AlignerResources()), {}
+    for trees, given in {
+        "both trees": text,
+        "source tree": text._replace(target_trees=None),
+        "target tree": text._replace(source_trees=None),
+    }.items():
+        candidates = extract(given, alignment, TOKENIZED)
+        assert candidates.syntax
+        which = constituents(candidates.spans, candidates.syntax)
+        scores = plain_scores(batch_of(text, alignment), candidates, built_in_network())
+        rows = syntax_features(alignment.posteriors, candidates.spans, candidates.syntax, which).T
+        right = parsed.are_right(candidates.spans.select(which))
+        found[trees] = Sample(log_odds(scores[which]), rows, right)
+    plain = extract(text._replace(source_trees=None, target_trees=None), alignment, TOKENIZED)
+    which = np.flatnonzero(np.maximum(*plain.spans.lengths()) > 1)
+    scores = plain_scores(batch_of(text, alignment), plain, built_in_network())
+    rows = np.zeros((len(which), len(SYNTAX_FEATURES)), np.float32)
+    found[NO_TREE] = Sample(
+        log_odds(scores[which]), rows, parsed.are_right(plain.spans.select(which))
+    )
+    return found
+
+
+def fit(sets: list[dict[str, Sample]]) -> tuple[Doubles, float]:
+    every = (sample for one in sets for sample in one.values())
+    odds, rows, right = map(np.concatenate, zip(*every, strict=True))
+    is_node = np.concatenate(
+        [np.full(len(s.odds), k != NO_TREE) for one in sets for k, s in one.items()]
+    )
+    own, *others = LogisticRegression().fit(np.column_stack([odds, is_node, rows]), right).coef_[0]
+    weights = rounded(np.array(others) / own)
+    return weights[1:], float(weights[0])
+
+
+def main() -> None:
+    parser = script_parser(__doc__)
+    parser.add_argument("--set", nargs=4, action="append", required=True, metavar=FILES)
+    parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
+    arguments = parser.parse_args()
+    sets = {one.name: samples(one) for one in (Parsed.read(*files) for files in arguments.set)}
+    print(f"{'AUC, set held out':32}{'without':>10}{'with':>10}")
+    for name, own in sets.items() if len(sets) > 1 else ():
+        weights, _ = fit([other for other in sets.values() if other is not own])
+        for trees, (odds, rows, right) in own.items():
+            before, after = (roc_auc_score(right, x) for x in (odds, odds + rows @ weights))
+            print(f"{name:18}{trees:14}{before:10.3f}{after:10.3f}")
+    if arguments.output:
+        weights, bias = fit(list(sets.values()))
+        named = dict(zip(SYNTAX_FEATURES, weights.tolist(), strict=True))
+        model = built_in_network().model_copy(update={"syntax_weights": named, "syntax_bias": bias})
+        arguments.output.write_text(model.model_dump_json() + "\n")
+
+
+if __name__ == "__main__":
+    main()

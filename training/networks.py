@@ -1,0 +1,61 @@
+"""Fits a network of one hidden layer, and turns it into plain numbers."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+from sklearn.neural_network import MLPClassifier
+
+from phrasemill.ml.network import Network
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats
+from phrasemill.scoring.filter_models import NetworkFilter, built_in_model
+
+RATE, BATCH = 0.004, 1024
+
+
+class Recipe(NamedTuple):
+    units: int
+    penalty: float  # On the squared weights.
+    epochs: int  # The weights are the mean of those after each of the later half.
+    noise: float | Floats = 0.0  # Added to each feature afresh in every epoch, in its deviations.
+
+
+def fit_network(features: tuple[str, ...], rows: Floats, right: Bools, recipe: Recipe) -> Network:
+    """Every example is also used with its sides swapped, so the model favours neither direction."""
+    opposite = {"source": "target", "target": "source"}
+    swapped = ["_".join(opposite.get(word, word) for word in name.split("_")) for name in features]
+    rows = np.vstack([rows, rows[:, list(map(features.index, swapped))]])
+    mean, spread = rows.mean(axis=0, dtype=np.float64), rows.std(axis=0, dtype=np.float64)
+    scaled = ((rows - mean) / spread).astype(np.float32)
+    hidden, output, hidden_bias, output_bias = _weights(scaled, np.tile(right, 2), recipe)
+    return Network(
+        features=list(features),
+        hidden_weights=rounded(hidden.T / spread).tolist(),
+        hidden_bias=rounded(hidden_bias - hidden.T / spread @ mean).tolist(),
+        output_weights=rounded(output[:, 0]).tolist(),
+        output_bias=rounded(output_bias)[0],
+    )
+
+
+def _weights(rows: Floats, right: Bools, recipe: Recipe) -> list[Array]:
+    network = MLPClassifier(
+        (recipe.units,),
+        alpha=recipe.penalty,
+        batch_size=BATCH,
+        learning_rate_init=RATE,
+        random_state=np.random.RandomState(0),
+    )
+    generator, history = np.random.default_rng(0), []
+    for _ in range(recipe.epochs):
+        noise = recipe.noise * generator.standard_normal(rows.shape, np.float32)
+        network.partial_fit(rows + noise, right, classes=[False, True])
+        history.append([array.copy() for array in (*network.coefs_, *network.intercepts_)])
+    later = history[recipe.epochs // 2 :]
+    return [np.mean(versions, axis=0) for versions in zip(*later, strict=True)]
+
+
+def rounded(values: Array) -> Doubles:
+    return values.astype(np.float64).round(5)
+
+
+def built_in_network() -> NetworkFilter:
+    return cast(NetworkFilter, built_in_model())
