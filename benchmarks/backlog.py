@@ -17,8 +17,8 @@ import numpy as np
 from benchmarks.arguments import corpus_parser
 from benchmarks.processes import Part, deployed
 from benchmarks.serving import POLL_SECONDS
+from phrasemill.messages.pipeline import Stage
 from phrasemill.runtime.broker import Broker
-from phrasemill.runtime.worker_kinds import Stage
 
 COPIES, TARGET = 10, 1.2
 # Long enough for the coordinator to send more, if it were going to.

@@ -12,7 +12,7 @@ import psutil
 from benchmarks.measure import PHRASEMILL
 from benchmarks.serving import POLL_SECONDS, Served
 from phrasemill import Client
-from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.messages.pipeline import Stage
 from phrasemill.system.socket_folder import make_private_folder
 from phrasemill_cli.stack import redis_server
 from phrasemill_cli.stack.supervisor_protocol import SERVER_SOCKET

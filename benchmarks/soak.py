@@ -27,8 +27,8 @@ from benchmarks.processes import Deployment, Part, deployed
 from benchmarks.serving import Pairs, read_pairs
 from phrasemill.api.connection import Connection
 from phrasemill.api.remote_workspace import RemoteWorkspace
+from phrasemill.messages.pipeline import Stage
 from phrasemill.runtime.broker import LEASE_SECONDS, Broker, key
-from phrasemill.runtime.worker_kinds import Stage
 
 WORKERS = [Stage.ALIGNER, Stage.ALIGNER, Stage.EXTRACTOR, Stage.FILTER]
 PAUSE_SECONDS = LEASE_SECONDS + 4

@@ -10,6 +10,7 @@ if a target is missed.
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,18 +18,14 @@ import psutil
 
 from benchmarks.arguments import corpus_parser
 from benchmarks.processes import Server, working
-from benchmarks.serving import read_pairs
-from phrasemill.formats.pairs import Pair
+from phrasemill.api.ingest.input_files import InputFiles
+from phrasemill.api.reporter import Reporter
 from phrasemill.languages import LanguagePair
-from phrasemill.runtime.broker import Broker
-from phrasemill.runtime.worker_kinds import Stage
-from phrasemill.settings import MODEL_CAP, Settings
-from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, ledger
-from phrasemill_coordinator.catalog.database_file import DatabaseFile
-from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
-from phrasemill_coordinator.owner import own
-from phrasemill_coordinator.scheduling import batch_policy
+from phrasemill.messages.pipeline import Stage
+from phrasemill.settings import Settings
+from phrasemill.word_model.passes import LEARNING_LABELS
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
+from phrasemill_coordinator.workspace import Location
 
 LEAST_GAIN, LEAST_WORKERS = 1.7, 30
 ROUNDS = 3
@@ -56,34 +53,38 @@ class Run(NamedTuple):
     whole: Clocks
 
 
-def run(pairs: list[Pair], settings: Settings, aligners: int) -> Run:
+def run(corpus: Path, settings: Settings, aligners: int) -> Run:
     stages = [*[Stage.ALIGNER] * aligners, Stage.EXTRACTOR, Stage.FILTER]
     with (
         tempfile.TemporaryDirectory() as name,
         Server() as server,
         working(Path(name), server, stages) as workers,
-        own(DatabaseFile(Path(name, "workspace")), settings, print) as owner,
+        Location(Path(name, "workspace"), reporter=(timer := _LearningTimer())).own(
+            stack := EmbeddedStack(server.url, 0), settings
+        ) as workspace,
     ):
-        with owner.database.transaction() as store:
-            number = corpora.open_input(store, "corpus", "corpus", None)
-            batches = corpora.add(store, number, pairs, settings)
-            corpora.admit(store, number, "corpus")
-            ledger.plan_passes(store)
+        stack.capacity = len(stages) + aligners
+        workspace.ingest(InputFiles([str(corpus)]).validate(settings, print), wait=False)
 
         def clocks() -> Clocks:
             spent = (sum(_cpu(w.process) for s, w in workers if s is stage) for stage in Stage)
             return Clocks(time.monotonic(), time.process_time(), _cpu(server.process), *spent)
 
-        def watch(progress: batch_policy.Progress) -> None:
-            if progress.step is not Pass.FINAL:
-                learnt[:] = [clocks()]
+        timer.clocks, start = clocks, clocks()
+        workspace.process()
+        whole = clocks().since(start)
+        return Run(workspace.check().batches, timer.end.since(start), whole)
 
-        learnt = [start := clocks()]
-        courier = Dispatcher(owner.database, Broker(server.url), MODEL_CAP)
-        batch_policy.drain(
-            owner.database, courier, len(stages) + aligners, batch_policy.Audience(watch, print)
-        )
-        return Run(len(batches), learnt[0].since(start), clocks().since(start))
+
+class _LearningTimer(Reporter):
+    """Reads the clocks after each round of a learning pass, and so knows when those ended."""
+
+    clocks: Callable[[], Clocks]
+    end: Clocks
+
+    def show(self, label: str, done: int, total: int, unit: str = "pair") -> None:
+        if label in LEARNING_LABELS.values():
+            self.end = self.clocks()
 
 
 def _cpu(process: psutil.Process) -> float:
@@ -94,9 +95,8 @@ def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--raw", action="store_true")
     given = parser.parse_args()
-    pairs = [Pair(line, *sides) for line, sides in enumerate(read_pairs(given.corpus), 1)]
     settings = Settings(LanguagePair.parse(given.pair), tokenized=not given.raw)
-    rounds = [[run(pairs, settings, aligners) for aligners in (1, 2)] for _ in range(ROUNDS)]
+    rounds = [[run(given.corpus, settings, aligners) for aligners in (1, 2)] for _ in range(ROUNDS)]
     one, two = (min(runs, key=lambda r: r.learning.wall) for runs in zip(*rounds, strict=True))
     gain = one.learning.wall / two.learning.wall
     print(f"Learning takes one aligner {one.learning.wall:.1f} s, and two {two.learning.wall:.1f}")

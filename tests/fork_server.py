@@ -16,13 +16,16 @@ from phrasemill_cli import startup
 
 SLOW_TO_IMPORT = (
     "phrasemill_cli.main",
-    "phrasemill_cli.running",
+    "phrasemill_coordinator.local_workspace",
+    "phrasemill.api.ingest.input_files",
     "phrasemill_cli.align.align_lines",
     "phrasemill_cli.display.run_summary",
     "phrasemill.numeric.kernel_cache",
     "phrasemill_coordinator.owner",
     "phrasemill_coordinator.scheduling.batch_policy",
-    "phrasemill_coordinator.exports.export",
+    "phrasemill_coordinator.exports.run_output",
+    "phrasemill_coordinator.exports.phrase_table",
+    "phrasemill_coordinator.exports.glossary_formats",
     "phrasemill.storage.connect",
     "phrasemill.api.remote_workspace",
     "phrasemill.formats.review_lists",

@@ -1,33 +1,28 @@
-"""Workspaces filled in this process, by the same functions that the workers call."""
+"""Workspaces that tests own, filled through the product's interface by real workers."""
 
+import atexit
 import tempfile
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
-from phrasemill.api.ingest.input_specs import InputSpec, Mode
-from phrasemill.api.selection import ExportFormat, Selection
-from phrasemill.formats.inputs import open_inputs
-from phrasemill.formats.pairs import ReadOptions
-from phrasemill.formats.validation import usable, validate
+from phrasemill.api.configuration import Configuration
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.ingest.input_files import InputFiles
+from phrasemill.api.ingest.input_specs import Mode
+from phrasemill.api.reporter import Reporter
+from phrasemill.api.selection import Selection
 from phrasemill.languages import LanguagePair
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.runtime.message import ExtractRequest, FilterRequest, Ticket
-from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import FilterKind, Settings
-from phrasemill.storage import metadata, verdicts, word_counts
-from phrasemill.storage.resources import filters
+from phrasemill.storage import metadata
 from phrasemill.verdicts import Judgement
-from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.batch_alignment import BatchAlignment
-from phrasemill_aligner.jobs import align
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from phrasemill_coordinator.catalog import corpora, ledger
-from phrasemill_coordinator.catalog.database_file import DatabaseFile
-from phrasemill_coordinator.ingest import admission
-from phrasemill_coordinator.queries import Local
-from phrasemill_extractor.jobs import find_candidates
-from phrasemill_filter.features.words import Knowledge
-from phrasemill_filter.jobs import score_candidates
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
+from phrasemill_coordinator.local_workspace import LocalWorkspace
+from phrasemill_coordinator.owner import own
+from phrasemill_coordinator.workspace import Location
 from tests.corpora import write
 
 # The others are refused when the workspace has no trees, or no terms.
@@ -37,28 +32,28 @@ LIVE_COUNTS = (
 )
 
 
-def through_the_stages(request, model, scorer=None):
-    scorer, knowledge = scorer or built_in_model(), Knowledge(model.get(Layer.HMM, ()))
-    if isinstance(request, FilterRequest):
-        return score_candidates(request, scorer, knowledge)
-    answer = align(request, model, AlignerResources(cascade=request.settings.cascade))
-    if isinstance(answer, ExtractRequest):
-        return score_candidates(find_candidates(answer), scorer, knowledge)
-    return answer
+class SharedStack(EmbeddedStack):
+    """One server and its workers for all the workspaces of this process."""
+
+    def close(self):
+        pass
 
 
-def _new_workspace():
-    return DatabaseFile(Path(tempfile.mkdtemp(dir=".")).absolute())
+@cache
+def shared_stack():
+    atexit.register(EmbeddedStack.close, stack := SharedStack(workers=1))
+    return stack
 
 
 @cache
 def _empty(settings):
-    (workspace := _new_workspace()).create(settings)
-    return _files(workspace)
+    with Location(folder := Path(tempfile.mkdtemp(dir="."))).own(new=settings):
+        pass
+    return _files(folder)
 
 
-def _files(workspace):
-    return {path.name: path.read_bytes() for path in workspace.folder.iterdir()}
+def _files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def made_once(make):
@@ -66,89 +61,74 @@ def made_once(make):
 
     @cache
     def original():
-        (bench := make()).database.close()
-        return bench.settings, _files(bench.workspace)
+        (bench := make()).close()
+        return bench.settings, _files(bench.folder)
 
     return lambda: Bench(copy_of=original())
 
 
 class Bench:
+    """A `LocalWorkspace`, with short ways to call it."""
+
     def __init__(self, pair="en-fr", tokenized=True, copy_of=None, **settings):
         settings = Settings(LanguagePair.parse(pair), tokenized, **settings)
         self.settings, files = copy_of or (settings, _empty(settings))
-        self.workspace = _new_workspace()
+        self.folder, self.notes = Path(tempfile.mkdtemp(dir=".")).absolute(), []
         for name, content in files.items():
-            (self.workspace.path / name).write_bytes(content)
-        self.database = self.workspace.open_to_write(print)
+            (self.folder / name).write_bytes(content)
+        self.open()
         with self.database.transaction() as store:
-            store.set_metadata(metadata.IDENTITY, self.workspace.path.name)
-        self.answers = Local(self.database)
-        self.told = []
+            store.set_metadata(metadata.IDENTITY, self.folder.name)
 
-    def offer(self, rows, corpus="corpus", mode=Mode.NEW, trees=(None, None)):
+    def open(self):
+        self._held = ExitStack()
+        owner = self._held.enter_context(own(self.folder, None, print))
+        self.workspace = LocalWorkspace(owner, Reporter(self.notes.append), shared_stack())
+
+    def close(self):
+        self._held.close()
+
+    @property
+    def database(self):
+        return self.workspace.database
+
+    def ingest(self, rows, corpus="corpus", mode=Mode.NEW, trees=(None, None)):
         """Rows of three columns bring their own links. `trees` has a list for each side."""
         rows = list(rows)
-        options = ReadOptions(self.settings.pair, self.settings.tokenized, len(rows[0]) == 3)
-        names = [own and str(write(f"trees{k}", zip(own))) for k, own in enumerate(trees)]
-        (source,) = open_inputs([str(write(f"{corpus}.tsv", rows))], options, names)
-        offer = InputSpec(corpus, source.name, validate(usable(source)).digest, mode)
-        with self.database.transaction() as store:
-            if admission.choose(store, [offer], self.told.append) == [True]:
-                number = corpora.open_input(store, *offer[:3])
-                corpora.add(store, number, source.read(), self.settings)
-                admission.admit(store, [(offer, number)])
-                ledger.plan_passes(store)
+        files = InputFiles(
+            [str(write(f"{corpus}.tsv", rows))],
+            tuple(side and str(write(f"trees{k}", zip(side))) for k, side in enumerate(trees)),
+            aligned=len(rows[0]) == 3,
+            corpus=corpus,
+            mode=mode,
+        )
+        self.workspace.ingest(files.validate(self.settings, print), wait=False)
         return self
 
-    def next_tasks(self):
-        with self.database.transaction() as store:
-            return [
-                task for wave in ledger.revisions(store)[:1] for task in ledger.tasks(store, wave)
-            ]
-
-    def work(self, task):
-        with self.database.transaction() as store:
-            ticket, scorer = Ticket("owner", task, 1), filters.in_use(store)
-            if task.step is Pass.SCORE:
-                request = ledger.request_to_score(store, ticket)
-            else:
-                request = ledger.request(store, ticket, self.settings)
-            model = {layer: [word_counts.model(store, layer)] for layer in task.step.reads}
-        return through_the_stages(request, model, scorer)
-
-    def commit(self, result):
-        with self.database.transaction() as store:
-            return ledger.commit(store, result)
-
-    def settle(self):
-        while tasks := self.next_tasks():
-            for task in tasks:
-                assert self.commit(self.work(task))
+    def process(self):
+        self.workspace.process()
         return self
 
     def add(self, *arguments, **named):
-        return self.offer(*arguments, **named).settle()
+        return self.ingest(*arguments, **named).process()
 
     def choose(self, kind):
-        with self.database.transaction() as store:
-            filters.choose(store, FilterKind(kind))
-            ledger.plan_passes(store)
+        configuration = Configuration(self.settings, filter=FilterKind(kind))
+        self.workspace.ingest([], wait=False, configuration=configuration)
         return self
 
     def judge(self, *rows):
         """Each is a source, a target and a verdict."""
-        given = [Judgement(source=s, target=t, verdict=verdict) for s, t, verdict in rows]
-        with self.database.transaction() as store:
-            return verdicts.record(store, given)
+        return self.workspace.judge([Judgement(source=s, target=t, verdict=v) for s, t, v in rows])
 
     def exported(self, kind, **selection):
-        return b"".join(self.answers.export(ExportFormat(kind), Selection(**selection)))
+        return b"".join(self.workspace.export(ExportFormat(kind), Selection(**selection)))
 
     def export(self, kind="moses", **selection):
         return self.exported(kind, **selection).decode().split("\n")[:-1]
 
     def lookup(self, text, reverse=False, **selection):
-        return self.answers.lookup(text, Selection(**selection), reverse=reverse)
+        return self.workspace.lookup(text, Selection(**selection), reverse=reverse)
 
 
 def given_alignment(text, links):

@@ -36,10 +36,10 @@ from phrasemill_cli.display.help_pages import (
     LIVE,
     MAKING,
     TOOLS,
-    Command,
     Commands,
 )
 from phrasemill_cli.display.terminal import notify
+from phrasemill_cli.options.expansion import add_command
 
 _OUTPUT, _ERRORS = 1, 2
 
@@ -52,17 +52,14 @@ app = typer.Typer(
 )
 _SECTIONS: dict[str, list[Any]] = {
     MAKING: [run.run, lookup.lookup, export.export, status.status],
-    LIVE: [serve.serve, ingest.ingest, serve.worker],
+    LIVE: [serve.serve, ingest.ingest, serve.worker, serve.coordinator],
     IMPROVING: [evaluate.evaluate],
     TOOLS: [align.align, filter.filter, read.read, tokenize.tokenize],
     CARE: [forget.forget, rebuild.rebuild, check.check, backup.backup],
 }
 for section, commands in _SECTIONS.items():
     for command in commands:
-        app.command(cls=Command, rich_help_panel=section)(command)
-app.command(
-    "coordinator", cls=serve.Coordinator, help=serve.COORDINATOR_HELP, rich_help_panel=LIVE
-)(serve.serve)
+        add_command(app, command, rich_help_panel=section)
 app.add_typer(verdict.app, name="verdict", rich_help_panel=IMPROVING)
 app.add_typer(train.app, name="train", rich_help_panel=IMPROVING)
 

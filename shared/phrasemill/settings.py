@@ -1,8 +1,14 @@
-"""The settings that a workspace fixes when it is made."""
+"""The settings that a workspace fixes when it is made.
 
-from collections.abc import Iterable
+Each is declared once, as a field of `Settings`. That gives `run`, `serve`, `coordinator` and
+`rebuild` its flag, and gives it a `PHRASEMILL_*` variable, a key in the settings file and its help.
+"""
+
+from collections.abc import Callable, Iterable
 from enum import StrEnum
-from typing import Any, NamedTuple
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
 
 from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
@@ -89,28 +95,96 @@ class Symmetrization(StrEnum):
     GROW_DIAG_FINAL_AND = "grow-diag-final-and"
 
 
+class Flag(NamedTuple):
+    """How a user gives a setting. The flag, the variable and the key are named after its field."""
+
+    section: str  # Of `--help`.
+    metavar: str | None
+    help: str
+    parse: Callable[[str], object] | None = None  # For a value that is no number or choice.
+    maximum: int | None = None  # For a whole number, which is at least 1.
+    negation: str | None = None  # For a switch, the flag that turns it off.
+
+
+def strategies_named(names: Iterable[str]) -> tuple[Strategy, ...]:
+    """Return the strategies that are named. Each name may be several, with commas between."""
+    wanted = {name for text in names for name in str(text).replace(",", " ").split()}
+    if not wanted or wanted - set(Strategy):
+        raise UsageError(f"Give --strategies one or more of {','.join(Strategy)}.")
+    return tuple(strategy for strategy in Strategy if strategy in wanted)
+
+
+def _parser_name(name: str) -> str | None:
+    """Return a parser's name as a workspace keeps it, so that it means the same in any folder."""
+    if name == NO_MODEL:
+        return ""
+    return str(Path(name).absolute()) if name and Path(name).exists() else name or None
+
+
+_PAIR = Flag(
+    "Options", "PAIR", "Source and target language: zh-en, or en-US:zh-TW.", LanguagePair.parse
+)
+_TOKENIZED = Flag("Words", None, "Split at spaces only, keeping tokens exactly.", negation="--raw")
+_EXTRACT = Flag(
+    "Phrases",
+    "METHOD",
+    "tree: nodes of the trees that a pair has, or else phrase pairs whose edge words are "
+    "linked. tree-to-string, tree-to-tree: nodes of one tree, or of both; paper- before either "
+    "gives the published method. consistent: every pair that Moses would extract. "
+    "hierarchical: its rules with gaps. chunk: both sides' chunks, found together; "
+    "chunk-constrained and chunk-isolated find them apart.  [default: tree]",
+)
+_MAX_LENGTH = Flag(
+    "Phrases",
+    "N",
+    f"The most tokens in a phrase.  [default: {MAX_LENGTH}, or {RULE_SPAN} for rules]",
+    maximum=LONGEST_PHRASE,
+)
+_MAX_TOKENS = Flag(
+    "Words",
+    "N",
+    f"Reject a pair with more tokens than this on a side.  [default: {MAX_TOKENS}]",
+    maximum=MOST_TOKENS,
+)
+_ALIGNER = Flag(
+    "Words",
+    "METHOD",
+    "hmm: needs nothing. dependency: more accurate, with trees on both sides; "
+    "paper-dependency is the published model alone. cascade: dictionary, character overlap, "
+    "thesaurus and chi-square, in turn.  [default: hmm]",
+)
+_STRATEGIES = Flag(
+    "Words",
+    "NAMES",
+    f"Which of {','.join(Strategy)} the cascade uses.",
+    lambda names: strategies_named([names]),
+)
+_PARSER = Flag(
+    "Syntax",
+    "MODEL",
+    "Parse the source: a UDPipe model's file, a spaCy model's name or folder, or `none`.",
+    _parser_name,
+)
+
+
 class Settings(NamedTuple):
-    pair: LanguagePair
-    tokenized: bool = False
-    extract: Extraction = Extraction.TREE
-    max_length: int = MAX_LENGTH
-    max_tokens: int = MAX_TOKENS
-    aligner: AlignMethod = AlignMethod.HMM
-    strategies: tuple[Strategy, ...] = tuple(Strategy)
+    """A workspace's settings. One that was stored without a field gets that field's default."""
+
+    pair: Annotated[LanguagePair, _PAIR]
+    tokenized: Annotated[bool, _TOKENIZED] = False
+    extract: Annotated[Extraction, _EXTRACT] = Extraction.TREE
+    max_length: Annotated[int, _MAX_LENGTH] = MAX_LENGTH
+    max_tokens: Annotated[int, _MAX_TOKENS] = MAX_TOKENS
+    aligner: Annotated[AlignMethod, _ALIGNER] = AlignMethod.HMM
+    strategies: Annotated[tuple[Strategy, ...], _STRATEGIES] = tuple(Strategy)
     # These two alone may change at any time. They then apply to the pairs that come later.
-    source_parser: str = ""
-    target_parser: str = ""
+    source_parser: Annotated[str, _PARSER] = ""
+    target_parser: Annotated[str, _PARSER._replace(help="The same for the target.")] = ""
 
     @classmethod
     def of(cls, plain: dict[str, Any]) -> "Settings":
-        """From `_asdict`, after a trip through JSON or msgpack."""
-        stored = cls(**plain)
-        return stored._replace(
-            pair=LanguagePair(*stored.pair),
-            extract=Extraction(stored.extract),
-            aligner=AlignMethod(stored.aligner),
-            strategies=tuple(map(Strategy, stored.strategies)),
-        )
+        """Restore settings from `_asdict`, after a trip through JSON or msgpack."""
+        return _validator()(plain)
 
     def changed(self, given: dict[str, Any]) -> "Settings":
         """A value of None was left out. A length that was the method's own follows the method."""
@@ -123,14 +197,6 @@ class Settings(NamedTuple):
     def cascade(self) -> tuple[Strategy, ...]:
         """The strategies in use."""
         return self.strategies if self.aligner is AlignMethod.CASCADE else ()
-
-
-def strategies_named(names: Iterable[str]) -> tuple[Strategy, ...]:
-    """Each may be several, with commas between."""
-    wanted = {name for text in names for name in str(text).replace(",", " ").split()}
-    if not wanted or wanted - set(Strategy):
-        raise UsageError(f"Give --strategies one or more of {','.join(Strategy)}.")
-    return tuple(strategy for strategy in Strategy if strategy in wanted)
 
 
 def checked(settings: Settings, given: dict[str, Any]) -> Settings:
@@ -171,3 +237,10 @@ def flag(name: str, value: Any) -> str:
     if name == "strategies":
         return f"--strategies {','.join(value)}"
     return f"--{name.replace('_', '-')} {value}"
+
+
+@cache
+def _validator() -> Callable[[object], Settings]:
+    from pydantic import TypeAdapter  # `--help` does without it.
+
+    return TypeAdapter(Settings).validate_python

@@ -15,28 +15,29 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from phrasemill import batch
 from phrasemill.api.ingest.input_specs import InputSpec, Mode
+from phrasemill.api.ingest.upload_messages import UploadPart
 from phrasemill.api.selection import Selection
+from phrasemill.batch import text
 from phrasemill.errors import NotFoundError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.numeric.sparse_counts import Counts, Sum
-from phrasemill.runtime.message import Ticket
+from phrasemill.runtime.message import Attempt, Task
 from phrasemill.settings import Extraction
 from phrasemill.table.lookup.search import lookup
 from phrasemill.word_model.layout import UNIT, Row
-from phrasemill.word_model.passes import Layer, Pass, Task
-from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_coordinator.catalog import ledger, realignment
+from phrasemill_coordinator.dispatch.requests import batch_request
 from phrasemill_coordinator.ingest.posts import Post, Posts
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live import index, live_workspace
 from phrasemill_coordinator.maintenance.check import InMemory, check
-from phrasemill_coordinator.queries import Local
 from phrasemill_coordinator.scheduling import priorities
 from tests import textbook
-from tests.coordinator.test_intake import books
+from tests.coordinator.single_tasks import through_the_stages
 from tests.corpora import as_row, linked_pairs
-from tests.workspaces import LIVE_COUNTS, Bench, through_the_stages
+from tests.workspaces import LIVE_COUNTS, Bench
 
 EVERY = Selection(all=True)
 SEEN = Counter()
@@ -64,9 +65,9 @@ class Service(RuleBasedStateMachine):
             while self.send() or self.flying:
                 self.commit(0)
             self.the_table_is_that_of_the_searchable_pairs()
-            assert self.bench.answers.status().pending == 0
+            assert self.bench.workspace.status().pending == 0
         finally:
-            self.bench.database.close()
+            self.bench.close()
 
     def items(self, pairs):
         return [*(Pair(next(self.lines), *as_row(*p)) for p in pairs), Reject("f", 1, "bad", "")]
@@ -94,7 +95,9 @@ class Service(RuleBasedStateMachine):
             [InputSpec(corpus, "file", "digest", mode or Mode.REPLACE)]
         ).upload
         for _ in range(2):
-            self.uploads.add(token, 0, 0, items)
+            self.uploads.add(
+                token, 0, 0, UploadPart(file="file", pairs=items[:-1], rejects=items[-1:])
+            )
         if mode:
             assert self.uploads.finish(token) == self.uploads.finish(token)
             if mode is Mode.REPLACE:
@@ -115,11 +118,8 @@ class Service(RuleBasedStateMachine):
     @rule()
     def restart(self):
         self.answered += self.flying.values()
-        self.bench.database.close()
-        self.bench.database = self.bench.workspace.open_to_write(print)
-        self.bench.answers = Local(self.bench.database)
-        with self.bench.database.transaction() as store:
-            corpora.drop_unadmitted(store)
+        self.bench.close()
+        self.bench.open()
         self.start()
 
     def send(self):
@@ -129,9 +129,9 @@ class Service(RuleBasedStateMachine):
         }
         with self.books.writing() as store:
             jobs = [
-                (j.task, ()) for j in priorities.new_jobs(store, 99) if j.task.batch not in busy
+                (j.task, ()) for j in priorities.new_tasks(store, 99) if j.task.batch not in busy
             ]
-            for group in priorities.overdue(priorities.stored_batches(store)):
+            for group in realignment.groups_to_realign(realignment.stored_batches(store)):
                 first, *rest = numbers = [one.batch for one in group]
                 if busy.isdisjoint(numbers):
                     step = Pass.AT_ONCE if rest else Pass.AGAIN
@@ -139,7 +139,7 @@ class Service(RuleBasedStateMachine):
         for task, absorbed in jobs:
             self.posts.seal(task.batch)
             with self.bench.database.transaction() as store:
-                request = ledger.request(store, Ticket("", task, 1), self.bench.settings, absorbed)
+                request = batch_request(store, Attempt("", task, 1), absorbed)
                 behind = ledger.pair_counts(store, [task.batch, *absorbed])[1]
             self.flying[task] = through_the_stages(request, self.books.model), absorbed, behind
         return jobs
@@ -198,7 +198,7 @@ class Service(RuleBasedStateMachine):
 
     @invariant()
     def the_table_is_that_of_the_searchable_pairs(self):
-        status = self.bench.answers.status()
+        status = self.bench.workspace.status()
         assert {c.name: (c.pairs, c.rejected) for c in status.corpora} == {
             corpus: (len(pairs), self.rejects[corpus]) for corpus, pairs in self.expected.items()
         }
@@ -223,7 +223,7 @@ class Service(RuleBasedStateMachine):
             assert {e.target: e.count for e in found} == {
                 target: n for (source, target), n in entries.items() if source == phrase
             }
-            assert found == self.bench.answers.lookup(phrase, EVERY, reverse=False)
+            assert found == self.bench.workspace.lookup(phrase, EVERY, reverse=False)
         for layer in Layer:
             model = Sum(self.books.model[layer]).total()
             parts = (Counts.inflated(counts) for name, counts in live if name == layer)
@@ -244,10 +244,10 @@ def entries_of(pairs):
 
 def test_the_books_match_the_model_after_any_events(monkeypatch):
     for module, name, value in [
-        (batch, "BATCH_PAIRS", 6),
-        (priorities, "CROWD", 2),
-        (books, "SAVE_COMMITS", 2),
-        (books, "SHED_BYTES", 40),
+        (text, "BATCH_PAIRS", 6),
+        (realignment, "MERGE_COUNT", 2),
+        (live_workspace, "SAVE_COMMITS", 2),
+        (live_workspace, "SHED_BYTES", 40),
         (index, "RUN_LOAD", 1.0),
         (index, "IN_MEMORY_BYTES", 400),
     ]:
@@ -269,7 +269,7 @@ def test_the_books_match_the_model_after_any_events(monkeypatch):
 
 def test_waiting_text_leaves_memory_but_never_under_a_reader(monkeypatch):
     monkeypatch.setattr(live_workspace, "SHED_BYTES", 1)
-    database, generator = Bench().database, random.Random(0)
+    database, generator = (_bench := Bench()).database, random.Random(0)
     posts = Posts(live_workspace.LiveWorkspace(database, model_cap=10**6))
 
     def post(size):

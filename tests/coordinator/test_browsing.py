@@ -47,7 +47,7 @@ def test_an_example_marks_both_phrases(travel):
     assert {"火车站", "北"} <= {entry.source for entry in entries}
     for entry in entries:
         sides = Sides(source=entry.source, target=entry.target.upper())
-        more = examples_of(travel.books.index, travel.books.context, sides, 200)
+        more = examples_of(travel.books.index, travel.books.lookup_context, sides, 200)
         assert {one.id for one in entry.examples} <= {one.id for one in more}
         for one in (*entry.examples, *more):
             assert marked(one, "source") == [entry.source]
@@ -94,14 +94,16 @@ def test_a_concordance_says_when_there_are_more(travel, monkeypatch):
 def test_any_text_can_be_searched_for(travel, words):
     books, text = travel.books, " ".join(words)
     assert all(one.source_marks or one.target_marks for one in found(travel, text, 3).examples)
-    assert all(one.count for one in suggestions.suggestions(books.index, books.context, text, 3))
+    assert all(
+        one.count for one in suggestions.suggestions(books.index, books.lookup_context, text, 3)
+    )
     if text:
         cut = f"x {JOINT.join(text).replace(f'{JOINT} {JOINT}', ' ')} y"
         assert written(concordance.Pattern.of(text).compiled().search(cut, 2)[0]) == text
 
 
 def test_suggestions_and_related_phrases_are_entries(travel):
-    index, context = travel.books.index, travel.books.context
+    index, context = travel.books.index, travel.books.lookup_context
     for start, whole, side in (("credit c", "credit card", "target"), ("火车", "火车站", "source")):
         suggested = {one.text: one for one in suggestions.suggestions(index, context, start, 8)}
         entries = travel.lookup(whole, reverse=side == "target", all=True)
@@ -121,7 +123,7 @@ def test_a_picture_agrees_with_the_exports(travel):
     for place in range(0, len(links), 40):
         with travel.database.transaction() as store:
             subject = Subject.stored(store, place)
-        shown = picture(subject, books.index, books.context.judges, selection).reply
+        shown = picture(subject, books.index, books.lookup_context.judges, selection).reply
         assert (shown.corpus, shown.line, shown.target) == (
             "corpus",
             place + 1,

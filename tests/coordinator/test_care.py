@@ -10,13 +10,15 @@ from phrasemill.api.selection import Selection
 from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
 from phrasemill.storage import blobs, database, word_counts
+from phrasemill.storage.connect import open_to_read
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.catalog.database_file import DatabaseFile
 from phrasemill_coordinator.live.index import Index
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance.backup import restore
 from phrasemill_coordinator.maintenance.check import InMemory, check
-from phrasemill_coordinator.queries import Local
+from phrasemill_coordinator.queries import Queries
+from phrasemill_coordinator.workspace import Location
 from tests.corpora import invented
 from tests.processes import phrasemill
 from tests.workspaces import ALWAYS_THERE, Bench, made_once
@@ -37,7 +39,7 @@ def bench(monkeypatch):
 
 def damage(bench, sql):
     with bench.database.transaction() as store:
-        store.run(sql)
+        store.execute(sql)
 
 
 @pytest.mark.parametrize(
@@ -69,9 +71,9 @@ def damage(bench, sql):
     ],
 )
 def test_check_names_each_kind_of_damage(bench, sql, said):
-    assert bench.answers.check().differences == []
+    assert bench.workspace.check().differences == []
     damage(bench, sql)
-    assert said in "\n".join(bench.answers.check().differences)
+    assert said in "\n".join(bench.workspace.check().differences)
 
 
 def test_check_compares_what_a_service_holds_in_memory(bench):
@@ -89,8 +91,8 @@ def test_check_compares_what_a_service_holds_in_memory(bench):
 
 def test_the_command_fails_on_a_difference_and_its_remedy_works(bench):
     damage(bench, "INSERT INTO links FROM links LIMIT 1")
-    bench.database.close()
-    where = ["-w", bench.workspace.folder]
+    bench.close()
+    where = ["-w", bench.folder]
     result = phrasemill("check", *where, code=1)
     assert (result.stdout, "rebuild" in result.stderr) == (
         "batch 0 has 1 of its links twice\n",
@@ -110,26 +112,25 @@ def test_a_backup_has_every_row_as_it_was_when_it_began(bench):
     def exports(answers):
         return [b"".join(answers.export(kind, Selection())) for kind in ALWAYS_THERE]
 
-    before, exported = content(bench.database), exports(bench.answers)
-    chunks = bench.answers.dump()
+    before, exported = content(bench.database), exports(bench.workspace)
+    chunks = bench.workspace.dump()
     begun = [next(chunks), next(chunks)]
     bench.books.forget("corpus")
-    copy = DatabaseFile(Path("copy"))
-    assert restore([*begun, *chunks], copy) == 30
-    database = copy.open_to_read()
+    assert restore([*begun, *chunks], Path("copy")) == 30
+    database = open_to_read(Location(Path("copy")))
     assert content(database) == before
-    assert exports(Local(database)) == exported
+    assert exports(Queries(database)) == exported
 
 
 @pytest.mark.parametrize(
     "spoil", [lambda c: c[:-1], lambda c: [*c[:3], c[3][:-9]], lambda c: c[:3] + c[4:]]
 )
 def test_a_backup_that_breaks_off_leaves_no_workspace_and_can_be_made_again(bench, spoil):
-    chunks, copy = list(bench.answers.dump()), DatabaseFile(Path("copy"))
+    chunks, copy = list(bench.workspace.dump()), DatabaseFile(Path("copy"))
     with pytest.raises(PhrasemillError, match="did not come whole"):
-        restore(spoil(chunks), copy)
+        restore(spoil(chunks), copy.path)
     assert (copy.exists(), copy.is_vacant()) == (False, True)
-    assert restore(chunks, copy) == 30
+    assert restore(chunks, copy.path) == 30
     assert not copy.is_vacant()
 
 
@@ -140,20 +141,20 @@ def test_more_word_counts_than_memory_holds_can_be_read_and_backed_up(monkeypatc
         with bench.database.transaction() as store:
             word_counts.add(store, number, Layer.HMM, values(number))
     bench.database.checkpoint()
-    restore(bench.answers.dump(), copy := DatabaseFile(Path("copy")))
-    with copy.open_to_read().transaction() as store:
+    restore(bench.workspace.dump(), Path("copy"))
+    with open_to_read(Location(Path("copy"))).transaction() as store:
         assert blobs.read(store, "FROM word_counts WHERE batch = 77") == values(77)
 
 
 def test_a_backup_of_another_format_is_not_made():
     with pytest.raises(PhrasemillError, match="service's own version"):
-        restore([msgpack.packb(99)], DatabaseFile(Path("copy")))
+        restore([msgpack.packb(99)], Path("copy"))
     assert not Path("copy").exists()
 
 
 def test_a_rebuild_remembers_the_keys_of_uploads(bench):
     damage(bench, "UPDATE inputs SET upload = 'its key'")
-    bench.database.close()
-    phrasemill("rebuild", "-w", bench.workspace.folder)
-    with bench.workspace.open_to_read().transaction() as store:
+    bench.close()
+    phrasemill("rebuild", "-w", bench.folder)
+    with open_to_read(Location(bench.folder)).transaction() as store:
         assert store.rows("SELECT upload FROM inputs") == [("its key",)]

@@ -3,10 +3,10 @@ from itertools import count
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phrasemill.messages.pipeline import Stage
 from phrasemill.runtime.broker import JobLocations
-from phrasemill.runtime.message import Failure, ProbePassed
-from phrasemill.runtime.worker_kinds import Stage
-from phrasemill.word_model.passes import Pass, Task
+from phrasemill.runtime.message import Failure, ProbePassed, Task
+from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.dispatch.bisection import FAN_OUT
 from phrasemill_coordinator.dispatch.retries import (
     GRACE_SECONDS,
@@ -28,40 +28,40 @@ def flying(pairs=100):
 def verdict(pairs, fails, is_own=False):
     """`fails` is given each attempt's places. Returns None if the whole batch gets through."""
     flights = flying(pairs)
-    while not flights.setbacks:
+    while not flights.failures:
         attempts = list(iter(flights.next_attempt, None))
         assert 1 <= len(attempts) <= FAN_OUT
-        for ticket, part in attempts:
+        for attempt, part in attempts:
             if fails(part or range(pairs)):
                 own = is_own and part is not None
-                flights.hear(Failure(ticket=ticket, error="the cause", is_worker_fault=own))
+                flights.record(Failure(attempt=attempt, error="the cause", is_worker_fault=own))
             elif part:
-                flights.hear(ProbePassed(ticket=ticket))
+                flights.record(ProbePassed(attempt=attempt))
             else:
                 return None
     assert (len(flights), flights.next_attempt()) == (0, None)
-    return flights.setbacks[0]
+    return flights.failures[0]
 
 
 def test_a_job_is_lost_only_when_it_stays_nowhere_and_then_goes_first():
     flights = flying()
-    first = flights.next_attempt().ticket
+    first = flights.next_attempt().attempt
     held, answered = (JobLocations({first: place}, {}) for place in (Stage.FILTER, None))
     sightings = [NOWHERE, held, NOWHERE, answered, NOWHERE, NOWHERE, NOWHERE]
     assert [flights.lost(seen) for seen in sightings] == [[], [], [], [], [], [first], []]
-    second = flights.next_attempt().ticket
-    assert (first.urgent, second.urgent, second.attempt != first.attempt) == (False, True, True)
+    second = flights.next_attempt().attempt
+    assert (first.urgent, second.urgent, second.number != first.number) == (False, True, True)
 
 
 def test_deaths_lead_to_trials_while_other_losses_and_stale_failures_do_not():
     flights = flying()
 
     def lose(dies):
-        ticket, part = flights.next_attempt()
-        failure = Failure(ticket=ticket, error="the filter died")
+        attempt, part = flights.next_attempt()
+        failure = Failure(attempt=attempt, error="the filter died")
         for _ in range(2):
-            flights.lost(JobLocations({}, {ticket: failure} if dies else {}))
-        flights.hear(failure)
+            flights.lost(JobLocations({}, {attempt: failure} if dies else {}))
+        flights.record(failure)
         return part
 
     assert [lose(dies) for dies in (False, False, False, True, True)] == [None] * 5
@@ -99,4 +99,4 @@ def test_a_batch_is_not_sent_for_ever():
     while flights.next_attempt():
         sent += 1
         assert flights.lost(NOWHERE) + flights.lost(NOWHERE)
-    assert (sent, "vanished from Redis" in flights.setbacks[0].reason) == (MOST_LOSSES, True)
+    assert (sent, "vanished from Redis" in flights.failures[0].reason) == (MOST_LOSSES, True)

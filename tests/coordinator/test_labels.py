@@ -27,7 +27,7 @@ def syntax(entry):
 def test_an_entry_has_the_labels_of_the_occurrences_that_have_any(bench):
     (entry,) = bench.lookup("靠 窗户", all=True)
     assert (entry.count, *syntax(entry)) == (2, "VO", "靠", "PP", "near")
-    assert bench.answers.status().unparsed == 1
+    assert bench.workspace.status().unparsed == 1
     header, *rows = (line.split("\t") for line in bench.export("tsv", all=True))
     assert header[8:] == ["source label", "source head", "target label", "target head"]
     for source, target, *cells in rows:

@@ -3,11 +3,12 @@ import pytest
 from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
+from phrasemill.messages.pipeline import ScoredPhrases
 from phrasemill.numeric.sparse_counts import Counts, Sum
-from phrasemill.runtime.message import ScoredPhrases
 from phrasemill.storage import word_counts
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.catalog import corpora, ledger
+from tests.coordinator.single_tasks import commit, next_tasks, result_of
 from tests.corpora import invented
 from tests.workspaces import LIVE_COUNTS, Bench
 
@@ -20,24 +21,24 @@ def _small_batches(monkeypatch):
 
 
 def test_order_duplicates_and_stale_results_change_nothing():
-    bench, done = Bench().offer(A), []
-    while tasks := bench.next_tasks():
+    bench, done = Bench().ingest(A), []
+    while tasks := next_tasks(bench):
         for task in reversed(tasks):
-            done.append(bench.work(task))
-            assert bench.commit(done[-1])
-            assert not any(bench.commit(again) for again in done)
+            done.append(result_of(bench, task))
+            assert commit(bench, done[-1])
+            assert not any(commit(bench, again) for again in done)
     assert bench.export("tsv", all=True) == Bench().add(A).export("tsv", all=True)
 
 
 def test_a_commit_that_is_cut_short_leaves_no_trace():
-    bench = Bench().offer(A)
-    task = bench.next_tasks()[0]
-    result = bench.work(task)
+    bench = Bench().ingest(A)
+    task = next_tasks(bench)[0]
+    result = result_of(bench, task)
     broken = result.model_copy(update={"phrases": ScoredPhrases(None, None, [], [0], 0, b"kept")})
     with pytest.raises(AttributeError):
-        bench.commit(broken)
-    assert task in bench.next_tasks()
-    assert bench.settle().export(all=True) == Bench().add(A).export(all=True)
+        commit(bench, broken)
+    assert task in next_tasks(bench)
+    assert bench.process().export(all=True) == Bench().add(A).export(all=True)
 
 
 def test_the_model_is_always_the_sum_of_the_live_contributions():
@@ -56,10 +57,10 @@ def test_the_model_is_always_the_sum_of_the_live_contributions():
 
 
 def test_status_tells_new_work_from_work_that_is_redone():
-    bench = Bench().add(A, "a").offer([*B, ("", "no source")], "b")
-    status = bench.answers.status()
+    bench = Bench().add(A, "a").ingest([*B, ("", "no source")], "b")
+    status = bench.workspace.status()
     assert (status.pairs, status.rejected, status.pending, status.background) == (20, 1, 12, 8)
-    status = bench.settle().answers.status()
+    status = bench.process().workspace.status()
     assert (status.pending, status.background) == (0, 0)
     assert status.phrases == len(bench.export(all=True))
     assert [(c.name, c.pairs, c.rejected) for c in status.corpora] == [("a", 8, 0), ("b", 12, 1)]
@@ -67,16 +68,16 @@ def test_status_tells_new_work_from_work_that_is_redone():
 
 def test_content_that_is_held_is_skipped_unless_it_is_appended():
     bench = Bench().add(A, "a").add(A, "copy")
-    assert "already has these pairs, as corpus 'a'" in bench.told[0]
-    assert bench.answers.status().pairs == 8
-    assert bench.add(A, "a", Mode.APPEND).add(A, "a", Mode.APPEND).answers.status().pairs == 24
+    assert "already has these pairs, as corpus 'a'" in bench.notes[0]
+    assert bench.workspace.status().pairs == 8
+    assert bench.add(A, "a", Mode.APPEND).add(A, "a", Mode.APPEND).workspace.status().pairs == 24
 
 
 def test_replacing_says_what_it_does():
     bench = Bench().add(A, "a").add(A, "typo", Mode.REPLACE).add(B, "a", Mode.REPLACE)
-    assert "no corpus 'typo' to replace" in bench.told[0]
-    assert "now count twice" in bench.told[0]
-    assert "Replacing corpus 'a', and its 8 pairs" in bench.told[1]
+    assert "no corpus 'typo' to replace" in bench.notes[0]
+    assert "now count twice" in bench.notes[0]
+    assert "Replacing corpus 'a', and its 8 pairs" in bench.notes[1]
 
 
 def test_a_selection_of_corpora_counts_as_if_there_were_no_others():
@@ -105,4 +106,14 @@ def test_after_forgetting_a_batch_is_redone_when_what_is_left_has_doubled():
     bench = Bench().add(invented(20), "wrong").add(invented(10, 1), "small")
     with bench.database.transaction() as store:
         corpora.forget(store, "wrong")
-    assert bench.offer(invented(10, 2), "more").answers.status().background == 10
+    assert bench.ingest(invented(10, 2), "more").workspace.status().background == 10
+
+
+def test_a_batch_is_aligned_again_once_the_data_has_doubled():
+    bench = Bench().add(A, "two batches").ingest(B[:4], "new")
+    with bench.database.transaction() as store:
+        store.execute("UPDATE batches SET aligned_at = [6, 7, 0][batch + 1]")
+        store.execute("DELETE FROM tasks")
+        ledger.plan_passes(store)
+        tasks = store.rows("SELECT batch, step FROM tasks ORDER BY batch, revision")
+    assert tasks == [(0, "hmm"), (0, "final"), (2, "seed"), (2, "hmm"), (2, "final")]

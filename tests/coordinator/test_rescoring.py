@@ -8,17 +8,16 @@ from phrasemill.api.explanation_input import ExplanationInput
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.evaluation.gold import GoldPair
-from phrasemill.runtime.message import Ticket, pack, unpack
 from phrasemill.scoring.training_report import TrainingOptions
 from phrasemill.settings import Extraction, FilterKind
 from phrasemill.storage.resources import filters
-from phrasemill.word_model.passes import Pass, Task
+from phrasemill.word_model.passes import Pass
 from phrasemill_cli.display import explanations
 from phrasemill_coordinator.catalog import ledger
 from phrasemill_coordinator.maintenance.check import check
-from phrasemill_coordinator.samples import occurrence_sample, training_set
-from phrasemill_filter import jobs
+from phrasemill_coordinator.samples import occurrence_sample
 from tests import trees
+from tests.coordinator.single_tasks import next_tasks, result_of
 from tests.corpora import invented
 from tests.workspaces import Bench, made_once
 
@@ -30,13 +29,8 @@ def two_batches():
     return Bench().add(ROWS[:100], "one").add(ROWS[100:], "two")
 
 
-def train(bench, **training):
-    with bench.database.transaction() as store:
-        lesson = training_set.prepare(store, TrainingOptions(**training))
-        request = unpack(pack(lesson.request(Ticket("owner", Task(-1, 0, Pass.ASK), 1))))
-        report = lesson.conclude(store, unpack(pack(jobs.train(request))))
-        ledger.plan_passes(store)
-    return report
+def train(bench, **options):
+    return bench.workspace.train(TrainingOptions(**options))
 
 
 def odd_gold():
@@ -58,26 +52,26 @@ def test_another_filter_scores_again_without_aligning(kind, extract):
     rows = ROWS[: 150 if extract is Extraction.TREE else 15]
     bench = Bench(extract=extract).add(rows)
     before = bench.export("tsv", all=True)
-    assert {task.pass_ for task in bench.choose(kind).next_tasks()} == {Pass.SCORE}
-    assert bench.answers.status().background == len(rows)
-    after = bench.settle().export("tsv", all=True)
+    assert {task.operation for task in next_tasks(bench.choose(kind))} == {Pass.SCORE}
+    assert bench.workspace.status().background == len(rows)
+    after = bench.process().export("tsv", all=True)
     assert before != after == Bench(extract=extract).choose(kind).add(rows).export("tsv", all=True)
-    assert bench.choose("default").settle().export("tsv", all=True) == before
-    assert bench.answers.status().background == 0
+    assert bench.choose("default").process().export("tsv", all=True) == before
+    assert bench.workspace.status().background == 0
 
 
 def test_scoring_again_keeps_labels_and_the_count_of_unparsed_pairs():
     parsed = [trees.TABLE_ZH, "(())"], [trees.TABLE_EN, "(())"]
     bench = Bench().add([trees.TABLE] * 2, trees=parsed)
-    before = bench.export("tsv", all=True), bench.answers.status().unparsed
-    bench.choose("regression").settle().choose("default").settle()
+    before = bench.export("tsv", all=True), bench.workspace.status().unparsed
+    bench.choose("regression").process().choose("default").process()
     assert (bench.export("tsv", all=True), 1) == before
-    assert bench.answers.status().unparsed == 1
+    assert bench.workspace.status().unparsed == 1
 
 
 def test_a_result_from_the_last_filter_leaves_its_batch_due():
     bench = two_batches().choose("regression")
-    late = bench.work(bench.next_tasks()[0])
+    late = result_of(bench, next_tasks(bench)[0])
     with bench.database.transaction() as store:
         filters.choose(store, FilterKind.NAIVE_BAYES)
         assert ledger.commit(store, late)
@@ -93,7 +87,8 @@ def test_a_result_from_the_last_filter_leaves_its_batch_due():
     ],
 )
 def test_check_sees_what_scoring_again_would_need(damage, finding):
-    with two_batches().database.transaction() as store:
+    bench = two_batches()
+    with bench.database.transaction() as store:
         assert check(store).differences == []
         store.execute(damage)
         assert check(store).differences[0].startswith(f"batch 0 {finding}")
@@ -105,7 +100,7 @@ def test_an_explanation_adds_up_to_the_score(kind, extract):
     bench = Bench(extract=extract).choose(kind).add(ROWS[:30], "one").add(ROWS[30:40], "two")
     bench.judge(("s0", "unseen", "pin"))
     for text in ("s0", "s30", "s0 [X]" if extract is Extraction.HIERARCHICAL else "s1"):
-        dossier = bench.answers.explanation_input(text, Selection(all=True), reverse=False)
+        dossier = bench.workspace.explanation_input(text, Selection(all=True), reverse=False)
         dossier = ExplanationInput.from_bytes(dossier.to_bytes())
         assert dossier.entries == bench.lookup(text, all=True) != []
         for entry, reasons in zip(dossier.entries, explanations.reasons(dossier), strict=True):
@@ -116,22 +111,22 @@ def test_an_explanation_adds_up_to_the_score(kind, extract):
 
 @pytest.mark.parametrize("kind", ["default", "regression"])
 def test_a_model_that_wins_takes_over_and_is_kept_for_its_kind(kind):
-    bench = two_batches().choose("naive-bayes").settle()
+    bench = two_batches().choose("naive-bayes").process()
     before, report = bench.export("tsv", all=True), train(bench, gold=odd_gold(), kind=kind)
     assert report.cross_validation.new.auc > report.cross_validation.in_use.auc + 0.01
     assert report.cross_validation.keep_all.precision == pytest.approx(
         report.right / (report.right + report.wrong)
     )
-    assert bench.answers.status().filter_labels == report.right + report.wrong
-    after = bench.settle().export("tsv", all=True)
+    assert bench.workspace.status().filter_labels == report.right + report.wrong
+    after = bench.process().export("tsv", all=True)
     other = "regression" if kind == "default" else "default"
     assert (
-        bench.choose(other).settle().choose(kind).settle().export("tsv", all=True)
+        bench.choose(other).process().choose(kind).process().export("tsv", all=True)
         == after
         != before
     )
     assert not train(bench, gold=odd_gold()).cross_validation.is_improvement
-    assert bench.next_tasks() == []
+    assert next_tasks(bench) == []
 
 
 def test_verdicts_teach_the_filter_about_entries_that_nobody_judged(monkeypatch):
@@ -145,7 +140,7 @@ def test_verdicts_teach_the_filter_about_entries_that_nobody_judged(monkeypatch)
     report = train(bench)
     assert report.right + report.wrong + report.unused_verdicts == 301
     assert report.cross_validation.is_improvement
-    kept = [line.split("\t")[0].count(" ") > 2 for line in bench.settle().export("tsv")[1:]]
+    kept = [line.split("\t")[0].count(" ") > 2 for line in bench.process().export("tsv")[1:]]
     assert len(kept) > 600
     assert sum(kept) > 0.9 * len(kept)
 
@@ -159,7 +154,7 @@ def test_too_few_labels_or_one_class_leave_the_model_alone(right, wrong):
         PhrasemillError, match=f"call {right} .* right and {wrong} wrong.* unchanged"
     ):
         train(bench)
-    assert bench.answers.status().filter_labels == 0
+    assert bench.workspace.status().filter_labels == 0
 
 
 def test_gold_sentences_must_be_in_the_workspace():

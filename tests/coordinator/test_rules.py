@@ -61,7 +61,7 @@ def test_people_see_numbered_gaps_and_may_ask_with_any(query):
     assert {(e.source, e.target) for e in bench.lookup(query, all=True)} == expected
     assert len(bench.lookup("[X] of [X]", reverse=True, all=True)) == 2
     assert expected < {tuple(line.split("\t")[:2]) for line in bench.export("tsv", all=True)}
-    assert bench.answers.check().differences == []
+    assert bench.workspace.check().differences == []
 
 
 def test_a_word_that_looks_like_a_gap_is_a_word():

@@ -26,14 +26,14 @@ def warnings(bench, corpus):
     ],
 )
 def test_a_file_that_has_grown_is_recognised(rows, corpus, mode, remedy):
-    said = warnings(Bench().offer(PAIRS[:100], "old").offer(rows, corpus, mode), corpus)
+    said = warnings(Bench().ingest(PAIRS[:100], "old").ingest(rows, corpus, mode), corpus)
     assert (remedy in said and "100 pairs of f" in said) if remedy else said == ""
 
 
 def test_the_files_of_one_run_are_each_compared_with_those_before_in_one_reading(monkeypatch):
     bench, spans = Bench(), {"a": (0, 50), "b": (50, 150), "c": (40, 120), "d": (150, 200)}
     for name, (start, end) in {**spans, "e": (0, 30)}.items():
-        bench.offer(PAIRS[start:end], name)
+        bench.ingest(PAIRS[start:end], name)
     with bench.database.transaction() as store:
         rows, asked = store.rows, []
         monkeypatch.setattr(store, "rows", lambda *query: asked.append(query[0]) or rows(*query))
@@ -51,5 +51,5 @@ def test_the_files_of_one_run_are_each_compared_with_those_before_in_one_reading
     [(" .", False, True), (" .", True, False), (".", False, False), (" ?", False, False)],
 )
 def test_tokenized_text_is_not_cut_again_in_silence(end, tokenized, is_warned):
-    bench = Bench(tokenized=tokenized).offer((s + end, t + end) for s, t in PAIRS)
+    bench = Bench(tokenized=tokenized).ingest((s + end, t + end) for s, t in PAIRS)
     assert ("looks tokenized" in warnings(bench, "corpus")) == is_warned

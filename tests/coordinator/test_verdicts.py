@@ -1,13 +1,11 @@
 import pytest
 
+from phrasemill.api.configuration import ConfigSpec
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.review_lists import read_terms, read_verdicts
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction
-from phrasemill.storage.resources.dictionaries import Wanted
 from phrasemill_coordinator.catalog import corpora
-from phrasemill_coordinator.maintenance.rebuild import copy_raw
-from phrasemill_coordinator.queries import Local
 from tests.corpora import write
 from tests.workspaces import Bench
 
@@ -62,15 +60,11 @@ def test_verdicts_survive_their_corpus_another_filter_and_a_reversed_rebuild(ben
     bench.judge(("a", "x", "reject"))
     with bench.database.transaction() as store:
         corpora.forget(store, "corpus")
-    bench.add(ROWS).choose("regression").settle()
+    bench.add(ROWS).choose("regression").process()
     assert ("x", "reject") in shown(bench, all=True)
-    settings = bench.settings._replace(pair=LanguagePair("fr", "en"))
-    bench.workspace.prepare(settings, lambda new: copy_raw(bench.database, new, Wanted(), {}))
-    bench.database.close()
-    bench.workspace.install()
-    answers = Local(bench.workspace.open_to_read())
-    assert [(one.source, one.target) for one in answers.verdicts()] == [("x", "a")]
-    assert answers.status().filter == "regression"
+    bench.workspace.rebuild(ConfigSpec({"pair": LanguagePair("fr", "en")}))
+    assert [(one.source, one.target) for one in bench.workspace.verdicts()] == [("x", "a")]
+    assert bench.workspace.status().filter == "regression"
 
 
 def test_a_rules_two_orders_are_judged_apart():

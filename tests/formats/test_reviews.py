@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.api.export_files import keeping_review
-from phrasemill.api.selection import ExportFormat, Selection, saved_as
+from phrasemill.api.export_files import save_export
+from phrasemill.api.export_formats import ExportFormat, resolve_format
+from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.output import write_output
 from tests.formats.samples import xlsx
 from tests.workspaces import Bench, made_once
 
@@ -28,12 +28,12 @@ def judged():
 
 def export_over(name, kind="glossary", bench=None, **selection):
     """Returns what each copy has that it told of."""
-    export, told, before = (bench or judged()).answers.export, [], set(Path().glob("reviewed-*"))
-    kind, selection = saved_as(
-        Path(name), kind and ExportFormat(kind), None, Selection(**selection)
+    bench, told, before = bench or judged(), [], set(Path().glob("reviewed-*"))
+    kind, selection = resolve_format(
+        Path(name), kind and ExportFormat(kind), Selection(**selection)
     )
-    with keeping_review(Path(name), kind, export, told.append):
-        write_output(Path(name), export(kind, selection))
+    chunks = bench.workspace.export(kind, selection)
+    save_export(Path(name), kind, chunks, bench.workspace.verdicts, told.append)
     copies = set(Path().glob("reviewed-*")) - before
     assert all(f"kept as {copy}." in note for copy, note in zip(copies, told, strict=True))
     return [copy.read_bytes() for copy in copies]

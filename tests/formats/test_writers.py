@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from functools import partial
 from pathlib import PurePath
 
 import deepl
@@ -12,17 +13,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from translate.storage import tbx, tmx
 
-from phrasemill.api.selection import ExportFormat, Selection, saved_as
+from phrasemill.api.export_formats import ExportFormat, resolve_format
+from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
-from phrasemill.formats.formula_guard import rows_as_text
-from phrasemill.formats.writers import binary
-from phrasemill.formats.writers.rows import Sheet
-from phrasemill.formats.writers.saving import saved
+from phrasemill.formats.writers import xlsx_and_parquet
+from phrasemill.formats.writers.delimited import csv_chunks, tsv_chunks
+from phrasemill.formats.writers.json_lines import json_chunks
+from phrasemill.formats.writers.rows import Rows
+from phrasemill.formats.writers.tmx import tmx_chunks
+from phrasemill.formats.writers.xlsx_and_parquet import parquet_chunks, xlsx_chunks
 from phrasemill.languages import LanguagePair
-from phrasemill.storage import verdicts
 from phrasemill.text.tokenizer import tidy
-from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.exports.tbx import document
 from phrasemill_coordinator.glossary.rows import Row
 from tests.formats.samples import Read
@@ -37,16 +39,17 @@ ROWS = st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=5)
 
 
 def written(kind, rows):
-    text = rows_as_text([("source", "target", "count", "score"), *((*r, 2, 0.5) for r in rows)])
-    return text if kind == "tsv" else b"".join(saved(Sheet.of([text]), kind, PAIR))
+    columns = {"source": str, "target": str, "count": int, "score": float}
+    writers = {"tsv": tsv_chunks, "csv": csv_chunks, "xlsx": xlsx_chunks, "jsonl": json_chunks}
+    writers |= {"parquet": parquet_chunks, "tmx": partial(tmx_chunks, pair=PAIR)}
+    return b"".join(writers[kind](Rows.of(columns, [[(*row, 2, 0.5) for row in rows]])))
 
 
 @pytest.fixture
 def bench():
     """Its glossary has each awkward text for a term."""
     bench = Bench().add([("cat", "chat", "0-0")] * 3)
-    with bench.database.transaction() as store:
-        verdicts.record(store, [Judgement(source=t, target=t, verdict="pin") for t in AWKWARD])
+    bench.judge(*((text, text, "pin") for text in AWKWARD))
     return bench
 
 
@@ -95,7 +98,7 @@ def test_deepls_own_client_takes_the_glossary(bench):
 
 
 def test_a_table_past_excels_limit_is_refused_with_the_remedy(monkeypatch):
-    monkeypatch.setattr(binary, "EXCEL_ROWS", 4)
+    monkeypatch.setattr(xlsx_and_parquet, "EXCEL_ROWS", 4)
     assert len(Read("out", written(FileType.XLSX, [("a", "b")] * 3), "en-fr").pairs) == 3
     with pytest.raises(PhrasemillError, match=r"Excel's 4 rows.*--min-count.*\.csv"):
         written(FileType.XLSX, [("a", "b")] * 4)
@@ -113,10 +116,10 @@ def test_a_table_past_excels_limit_is_refused_with_the_remedy(monkeypatch):
     ],
 )
 def test_the_extension_says_what_is_left_open(name, given, kind, file_type):
-    found, selection = saved_as(PurePath(name), given and ExportFormat(given), None, Selection())
+    found, selection = resolve_format(PurePath(name), given and ExportFormat(given), Selection())
     assert (found, selection.file_type) == (kind, file_type)
 
 
 def test_a_format_that_has_no_columns_is_no_spreadsheet():
     with pytest.raises(PhrasemillError, match="moses cannot be saved as xlsx"):
-        saved_as(PurePath("a.xlsx"), ExportFormat.MOSES, None, Selection())
+        resolve_format(PurePath("a.xlsx"), ExportFormat.MOSES, Selection())

@@ -4,8 +4,7 @@ from sklearn.metrics import roc_auc_score
 
 from phrasemill.api.selection import Selection
 from phrasemill.text.phrase_ids import spelling
-from phrasemill_coordinator.catalog.database_file import DatabaseFile
-from phrasemill_coordinator.queries import Local
+from phrasemill_coordinator.workspace import Location
 from tests.corpora import write
 from tests.processes import phrasemill
 from tests.reference.data import DATA
@@ -20,8 +19,8 @@ def rows_of(text):
 def test_the_terms_of_pythons_glossary(tmp_path):
     phrasemill("run", DATA / "corpora" / "pydocs.en-zh.tsv", "--pair", "en-zh", "-w", "w")
     gold = rows_of((DATA / "gold" / "terms.en-zh.tsv").read_text("utf-8"))
-    answers = Local(DatabaseFile(tmp_path / "w").open_to_read())
-    firsts = (answers.lookup(term, Selection(), reverse=False)[0].target for term, _ in gold)
+    with Location(tmp_path / "w").open() as workspace:
+        firsts = [workspace.lookup(term, Selection(), reverse=False)[0].target for term, _ in gold]
     assert sum(spelling(a) == spelling(b) for a, (_, b) in zip(firsts, gold, strict=True)) >= 42
     best = rows_of(phrasemill("export", "--format", "glossary", "-w", "w").stdout)[1:201]
     assert len({tuple(row[:2]) for row in best} & set(map(tuple, gold))) >= 15

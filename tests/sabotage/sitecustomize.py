@@ -10,6 +10,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 
@@ -43,10 +44,11 @@ if {"phrasemill_cli.stack.supervisor", "worker"} & set(sys.orig_argv):
         message.PROTOCOL = int(os.environ["PROTOCOL"])
     if Path("break-supervisor").exists():
         os._exit(1)
-    from phrasemill_cli.stack.workers import _HANDLERS
 
     if Path("break-segmenter").exists():
         from phrasemill.text import chinese
 
         chinese._simplifier = None
-    _HANDLERS.update({stage: sabotaged(stage, make) for stage, make in _HANDLERS.items()})
+    for kind in ("aligner", "extractor", "filter"):
+        jobs = import_module(f"phrasemill_{kind}.jobs")
+        jobs.handler = sabotaged(kind, jobs.handler)

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from phrasemill.numeric.sparse_counts import Counts, Sum
 from phrasemill.word_model.layout import Row, as_row, capped
-from phrasemill.word_model.passes import Standing, plan
 
 WORDS = np.array([0, 3, 9, 2**63, 2**64 - 1], np.uint64)
 places = st.integers(0, len(WORDS) - 1)
@@ -48,11 +47,6 @@ def test_a_part_has_just_the_rows_and_columns_asked_for(triples, rows, columns):
     part = table(triples).within(WORDS[sorted(rows)], WORDS[sorted(columns)])
     expected = table([t for t in triples if t[0] in rows and t[1] in columns])
     assert part.to_bytes() == expected.to_bytes()
-
-
-def test_a_batch_is_aligned_again_once_the_data_has_doubled():
-    tasks = plan([Standing(0, False, 50), Standing(1, False, 51), Standing(2, True, 0)], 100, 10)
-    assert [task[:2] for task in tasks] == [(0, 11), (0, 12), (2, 10), (2, 11), (2, 12)]
 
 
 def test_a_cap_drops_a_phrase_that_occurs_once_before_any_pair_of_words():

@@ -12,6 +12,7 @@ from rq import Callback
 from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.languages import LanguagePair
+from phrasemill.messages.pipeline import AlignRequest, Stage
 from phrasemill.messages.published_models import (
     ModelPublisher,
     Resources,
@@ -20,16 +21,16 @@ from phrasemill.messages.published_models import (
 )
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
-from phrasemill.runtime.message import AlignRequest, Failure, ProbePassed, Ticket, pack, unpack
+from phrasemill.runtime.message import Attempt, Failure, ProbePassed, Task, pack, unpack
 from phrasemill.runtime.worker import work
-from phrasemill.runtime.worker_kinds import Stage
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
-from phrasemill.word_model.passes import Layer, Pass, Task
+from phrasemill.word_model.passes import Layer, Pass
 
-TICKET = Ticket("owner", Task(1, 2, Pass.FINAL), 1)
+ATTEMPT = Attempt("owner", Task(1, 2, Pass.FINAL), 1)
 REQUEST = AlignRequest(
-    ticket=TICKET,
+    attempt=ATTEMPT,
+    pass_=Pass.FINAL,
     settings=Settings(LanguagePair("zh", "en")),
     text=Text(["你好"], ["hello"]),
     is_tokenized=False,
@@ -58,12 +59,12 @@ def test_a_message_of_another_protocol_is_refused():
 
 def test_a_job_can_be_found_while_it_waits_and_while_it_runs(broker):
     def where():
-        return broker.locate([TICKET])
+        return broker.locate([ATTEMPT])
 
     broker.send(REQUEST)
-    assert where() == ({TICKET: Stage.ALIGNER}, {})
-    work_off(broker, lambda request: Failure(ticket=request.ticket, error=where().stages[TICKET]))
-    assert where() == ({TICKET: None}, {})
+    assert where() == ({ATTEMPT: Stage.ALIGNER}, {})
+    work_off(broker, lambda request: Failure(attempt=request.attempt, error=where().kinds[ATTEMPT]))
+    assert where() == ({ATTEMPT: None}, {})
     assert broker.receive("owner", 1).error == "aligner"
     assert broker.redis.keys("phrasemill:*") == []
 
@@ -71,7 +72,7 @@ def test_a_job_can_be_found_while_it_waits_and_while_it_runs(broker):
 def test_a_slow_worker_keeps_its_lease(broker):
     def slowly(request):
         time.sleep(LEASE_SECONDS + 1)
-        return Failure(ticket=TICKET, error=broker.locate([TICKET]).stages[TICKET])
+        return Failure(attempt=ATTEMPT, error=broker.locate([ATTEMPT]).kinds[ATTEMPT])
 
     broker.send(REQUEST)
     work_off(broker, slowly)
@@ -83,18 +84,18 @@ def test_a_death_is_told_from_other_losses_and_blamed_on_the_pairs_or_the_worker
     control = pack(REQUEST.model_copy(update={"text": Text(["control"], ["control"])}))
     broker.send(REQUEST.model_copy(update={"control": control}))
     work_off(
-        broker, lambda r: os._exit(1) if dies_of in r.text.source else ProbePassed(ticket=TICKET)
+        broker, lambda r: os._exit(1) if dies_of in r.text.source else ProbePassed(attempt=ATTEMPT)
     )
     assert broker.redis.delete(*broker.redis.keys("phrasemill:lease:*")) == 1  # As time would.
-    assert broker.locate([TICKET]).deaths[TICKET].is_workers_own == (dies_of == "control")
+    assert broker.locate([ATTEMPT]).deaths[ATTEMPT].is_worker_fault == (dies_of == "control")
     broker.redis.flushall()
-    assert broker.locate([TICKET]) == ({}, {})
+    assert broker.locate([ATTEMPT]) == ({}, {})
 
 
 def test_a_worker_does_not_wait_minutes_on_a_connection_that_has_gone_silent(broker):
     options = broker.redis.connection_pool.connection_kwargs
     broker.send(REQUEST)
-    work_off(broker, lambda _: Failure(ticket=TICKET, error=str(options["socket_timeout"])))
+    work_off(broker, lambda _: Failure(attempt=ATTEMPT, error=str(options["socket_timeout"])))
     assert broker.receive("owner", 1).error == str(SOCKET_SECONDS)
 
 
@@ -108,14 +109,14 @@ def test_a_worker_runs_no_function_but_its_own(broker):
     queue = broker.queues[Stage.ALIGNER]
     queue.enqueue("os.mkdir", "made", on_failure=Callback("os.abort"))
     broker.send(REQUEST)
-    work_off(broker, lambda request: Failure(ticket=request.ticket, error="still here"))
+    work_off(broker, lambda request: Failure(attempt=request.attempt, error="still here"))
     assert not Path("made").exists()
     assert broker.receive("owner", 1).error == "still here"
 
 
 def test_withdrawing_leaves_no_job_or_payload(broker):
     broker.send(REQUEST)
-    broker.withdraw([TICKET])
+    broker.withdraw([ATTEMPT])
     assert broker.redis.keys("*owner*") == []
     assert broker.queues[Stage.ALIGNER].count == 0
 
@@ -139,9 +140,9 @@ def test_only_a_models_new_parts_travel_until_a_flush(broker):
 
 def test_an_urgent_job_goes_first(broker):
     broker.send(REQUEST)
-    broker.send(REQUEST.model_copy(update={"ticket": TICKET._replace(attempt=2, urgent=True)}))
-    work_off(broker, lambda request: Failure(ticket=request.ticket, error=""))
-    assert [broker.receive("owner", 1).ticket.attempt for _ in range(2)] == [2, 1]
+    broker.send(REQUEST.model_copy(update={"attempt": ATTEMPT._replace(number=2, urgent=True)}))
+    work_off(broker, lambda request: Failure(attempt=request.attempt, error=""))
+    assert [broker.receive("owner", 1).attempt.number for _ in range(2)] == [2, 1]
 
 
 def test_an_unreachable_server_is_named_without_its_password(tmp_path):

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats import validation as surveys
+from phrasemill.formats import validation
 from phrasemill.formats.inputs import corpus_name, open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
-from phrasemill.formats.validation import InputCache
+from phrasemill.formats.validation import Validator
 from phrasemill.languages import LanguagePair
 
 CLEAN = "你好\thello\n谢谢\tthank you\n"
@@ -24,7 +24,7 @@ def opened(files, **options):
 
 
 def survey(source):
-    return surveys.validate(InputCache().read(source))
+    return Validator().validate(source)
 
 
 def read(content, **options):
@@ -202,12 +202,12 @@ def test_an_encoding_that_is_named_for_another_file_leaves_utf8_alone():
 
 @pytest.mark.parametrize(("room", "parsed_once"), [(10**6, "ab"), (1000, "a"), (400, "")])
 def test_the_inputs_that_fit_in_memory_are_parsed_once(monkeypatch, room, parsed_once):
-    monkeypatch.setattr(surveys, "KEPT_BYTES", room)
-    surveyor, sources = InputCache(), opened(dict.fromkeys("ab", CLEAN + "再见\t\n"))
-    first = [list(surveyor.read(source)) for source in sources]
+    monkeypatch.setattr(validation, "KEPT_BYTES", room)
+    validator, sources = Validator(), opened(dict.fromkeys("ab", CLEAN + "再见\t\n"))
+    items, validated = [list(one.read()) for one in sources], list(map(validator.validate, sources))
     for name in parsed_once:
         Path(name).unlink()
-    assert [list(surveyor.read_again(source)) for source in sources] == first
-    for source in sources:  # Nothing is held beyond the second reading.
-        Path(source.name).write_text("一\tone\n", "utf-8")
-        assert [pair.target for pair in surveyor.read_again(source)] == ["one"]
+    assert [list(one.read_again()) for one in validated] == items
+    for one in validated:  # Nothing is held beyond the second reading.
+        Path(one.source.name).write_text("一\tone\n", "utf-8")
+        assert [pair.target for pair in one.read_again()] == ["one"]

@@ -2,7 +2,8 @@ from pathlib import PurePath
 
 import pytest
 
-from phrasemill.api.selection import Selection, saved_as
+from phrasemill.api.export_formats import resolve_format
+from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings, resolve_settings
@@ -62,12 +63,12 @@ def test_a_workspaces_own_settings_are_never_refused():
     [("table.gz", "moses"), ("t.txt", "moses"), ("t.TSV", "tsv"), ("t.links.gz", "links")],
 )
 def test_an_extension_names_the_format(name, kind):
-    assert saved_as(PurePath(name), None, None, Selection())[0] == kind
+    assert resolve_format(PurePath(name), None, Selection())[0] == kind
 
 
 def test_a_moses_table_is_not_written_under_a_spreadsheets_name():
     with pytest.raises(UsageError, match=r"\.tsv"):
-        saved_as(PurePath("terms.xls"), None, None, Selection())
+        resolve_format(PurePath("terms.xls"), None, Selection())
 
 
 @pytest.mark.parametrize(

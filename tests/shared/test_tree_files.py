@@ -7,7 +7,7 @@ from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
-from phrasemill.formats.validation import validate
+from phrasemill.formats.validation import Validator
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
 from phrasemill.trees.tree import words_of
@@ -137,7 +137,9 @@ def test_a_long_pair_is_judged_by_its_leaves_and_keeps_its_tree_for_other_settin
 
 
 def test_other_trees_are_other_content():
-    one, other = (validate(opened("c\ty\n", tree).read()).digest for tree in ("(N c)", "(V c)"))
+    one, other = (
+        Validator().validate(opened("c\ty\n", tree)).digest for tree in ("(N c)", "(V c)")
+    )
     assert one != other
 
 

@@ -10,23 +10,24 @@ from pathlib import Path
 
 import pytest
 
+from phrasemill.api.configuration import ConfigSpec
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
 from phrasemill.numeric.sparse_counts import Counts, Sum
 from phrasemill.settings import Settings
 from phrasemill.system import atomic_files
-from phrasemill_cli import running
-from phrasemill_cli.commands import rebuild
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
+from phrasemill_coordinator import local_workspace, owner
 from phrasemill_coordinator.catalog import database_file
 from phrasemill_coordinator.ingest.posts import Post, Posts
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
-from phrasemill_coordinator.owner import own
+from phrasemill_coordinator.workspace import Location
 from tests.processes import PATIENCE, ROOT
 
 pytestmark = pytest.mark.recovery
 
 SETTINGS = Settings(LanguagePair.parse("en-fr"), True)
-WATCHED = {module.__file__ for module in (atomic_files, database_file, rebuild)}
+WATCHED = {module.__file__ for module in (atomic_files, database_file, owner, local_workspace)}
 
 
 def test_a_workspace_is_as_it_was_or_as_it_should_become():
@@ -35,11 +36,11 @@ def test_a_workspace_is_as_it_was_or_as_it_should_become():
     states = set()
     for folder in Path().glob("killed*"):
         with (
-            own(database_file.DatabaseFile(folder), SETTINGS, print) as owner,
-            owner.database.transaction() as store,
+            Location(folder).own(new=SETTINGS) as workspace,
+            workspace.database.transaction() as store,
         ):
             pairs = tuple(store.rows("SELECT source, target FROM pairs"))
-            states.add(((folder / "acknowledged").exists(), owner.settings({}).pair[0], pairs))
+            states.add(((folder / "acknowledged").exists(), workspace.settings().pair[0], pairs))
     assert states == {
         (False, "en", ()),
         (True, "en", (("dog", "chien"),)),
@@ -48,13 +49,14 @@ def test_a_workspace_is_as_it_was_or_as_it_should_become():
 
 
 def make_and_rebuild(folder):
-    with own(database_file.DatabaseFile(folder), SETTINGS, print) as owner:
-        Posts(LiveWorkspace(owner.database, 1000)).take(
+    with Location(folder).own(new=SETTINGS) as workspace:
+        Posts(LiveWorkspace(workspace.database, 1000)).take(
             Post("c", "posts", [Pair(1, "dog", "chien")])
         )
         (folder / "acknowledged").touch()
-    running.perform = lambda *_: None  # From here on, it is a run like any other.
-    rebuild.rebuild(folder, pair="fr-en")
+    with Location(folder).own(EmbeddedStack()) as workspace:
+        workspace.process = lambda: None  # From there on, it is a run like any other.
+        workspace.rebuild(ConfigSpec({"pair": LanguagePair("fr", "en")}))
 
 
 def die_at(step, folder):

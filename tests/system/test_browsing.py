@@ -5,7 +5,7 @@ import re
 import httpx
 import pytest
 
-from phrasemill.api.selection import ExportFormat
+from phrasemill.api.export_formats import ExportFormat
 from phrasemill_coordinator.http.page_routes import POLICY
 from tests.corpora import invented
 from tests.processes import ROOT, wait_until

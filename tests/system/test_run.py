@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill.system.socket_folder import make_private_folder
-from phrasemill_cli.stack.embedded_stack import Stack
+from phrasemill_cli.options.groups import Stack
 from phrasemill_cli.stack.supervisor_protocol import SERVER_SOCKET
 from tests.corpora import invented, write
 from tests.processes import as_json, finish, is_running, phrasemill, read_until, start, wait_until

@@ -1,0 +1,1 @@
+"""The work of `align`, which needs no workspace and no workers."""

@@ -8,8 +8,9 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
+from phrasemill.api.configuration import ConfigSpec
 from phrasemill.batch.text import Text
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import Columns, InputFormat
@@ -24,8 +25,9 @@ from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary
+from phrasemill.text.plurals import counted
 from phrasemill.text.tokenizer import check_segmenters
-from phrasemill.word_model.passes import Pass
+from phrasemill.word_model.passes import LEARNING_LABELS, Pass
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_aligner.dictionary_coverage import (
     coverage_warnings,
@@ -38,9 +40,8 @@ from phrasemill_aligner.standalone.results import AlignedBatch
 from phrasemill_aligner.standalone.spool import Numbered, Spool, tokenized_batches
 from phrasemill_aligner.standalone.training import learn
 from phrasemill_cli.align.link_output import LineKeeper, Showing
-from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.display.progress import Display, learning_label
-from phrasemill_cli.display.terminal import COMPILING_NOTE, counted, notify
+from phrasemill_cli.display.progress import Display
+from phrasemill_cli.display.terminal import COMPILING_NOTE, notify
 
 # Of a file's rejected lines. The rest are counted.
 REJECTS_SHOWN = 20
@@ -56,8 +57,7 @@ class Reading(NamedTuple):
 @dataclass(frozen=True)
 class Job:
     reading: Reading
-    given: dict[str, Any]  # Settings; None where they were left out.
-    books: NamedBooks
+    spec: ConfigSpec
     model: Path | None
     save_model: Path | None
     showing: Showing
@@ -86,10 +86,10 @@ class _Work:
     def __init__(self, job: Job) -> None:
         self._job, self._threads = job, job.threads or cores()
         loaded = load_model(job.model) if job.model else None
-        self.settings = aligner_settings(loaded.settings if loaded else None, job.given)
+        self.settings = aligner_settings(loaded.settings if loaded else None, job.spec.settings)
         for note in check_segmenters(self.settings):
             notify(note)
-        self._books = job.books.books(notify, self.settings.pair)
+        self._books = job.spec.read_dictionaries(self.settings.pair, notify)
         self._book = Dictionary.joined(
             [*([loaded.dictionary] if loaded else []), *self._books.values()]
         )
@@ -119,7 +119,8 @@ class _Work:
     def align(self, sources: list[Input]) -> None:
         with closing(Spool(tokenized_batches(self._pairs(sources), self.settings))) as spool:
             if not self._job.model:
-                with Display() as display:
+                display = Display()
+                with display.progress():
                     texts = partial(_watched, spool, display)
                     self._counts = learn(texts, self._means, self._threads, self._job.model_cap)
             deque(spool, maxlen=0)  # So that whatever makes a file unusable shows before any link.
@@ -172,10 +173,9 @@ class _Work:
 
 def _watched(spool: Spool, display: Display, step: Pass) -> Iterator[Text]:
     """The first pass reads the input, and so does not know its size."""
-    if not spool.pairs:
-        display.wait(learning_label(step))
-    count = display.counter(learning_label(step), spool.pairs) if spool.pairs else None
+    if not (total := spool.pairs):
+        display.wait(LEARNING_LABELS[step])
     for text in spool.texts():
         yield text
-        if count:
-            count(len(text.source))
+        if total:
+            display.advance(LEARNING_LABELS[step], total, len(text.source))

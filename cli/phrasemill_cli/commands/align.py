@@ -1,30 +1,33 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from phrasemill.api.configuration import ConfigSpec
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.formats.files.output import is_standard_output
 from phrasemill.settings import MODEL_CAP, MOST_TOKENS, Symmetrization
-from phrasemill.storage.folder import WorkspaceFolder
-from phrasemill_cli import flag_values
-from phrasemill_cli.dictionaries import NamedBooks
 from phrasemill_cli.options import flags
+from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.output_check import check_output
+from phrasemill_cli.options.settings_file import setting
+from phrasemill_coordinator.workspace import Location
 
 _FAST_ALIGN_FLAGS = ("--favor_diagonal", "--optimize_tension", "--variational_bayes")
 
 
 def align(
+    *,
     files: Annotated[
         list[str] | None,
         typer.Argument(
             metavar="FILE", help="As for `run`. With --model, standard input by default."
         ),
     ] = None,
-    pair: flags.Pair = None,
-    tokenized: flags.Tokenized = None,
+    settings: Annotated[
+        dict[str, Any], settings_group("pair", "tokenized", "aligner", "strategies")
+    ],
     input: Annotated[
         str | None,
         typer.Option("-i", "--input", metavar="FILE", help="FILE, and --tokenized unless --raw."),
@@ -43,7 +46,7 @@ def align(
         Symmetrization | None,
         typer.Option(
             metavar="NAME",
-            help=f"One of {', '.join(Symmetrization)}. By default, a trained decoder.",
+            help=f"One of {', '.join(Symmetrization)}. By default, a trained classifier.",
         ),
     ] = None,
     reverse: Annotated[
@@ -55,8 +58,6 @@ def align(
     json: Annotated[
         bool, typer.Option("--json", help="JSON Lines, with words, probabilities and the score.")
     ] = False,
-    aligner: flags.Aligner = None,
-    strategies: flags.Strategies = None,
     dictionary: flags.Dictionaries = None,
     thesaurus: flags.Thesauri = None,
     input_format: flags.ReadAs = None,
@@ -64,7 +65,7 @@ def align(
     columns: flags.Columns = None,
     max_tokens: Annotated[
         int,
-        flags.setting(
+        setting(
             "max-tokens",
             min=1,
             max=MOST_TOKENS,
@@ -74,12 +75,11 @@ def align(
     ] = MOST_TOKENS,
     workers: Annotated[
         int | None,
-        flags.setting("workers", min=1, metavar="N", help="Threads.  [default: one for each core]"),
+        setting("workers", min=1, metavar="N", help="Threads.  [default: one for each core]"),
     ] = None,
     model_cap: flags.ModelCap = MODEL_CAP,
     _: Annotated[bool, typer.Option("-d", "-v", *_FAST_ALIGN_FLAGS, hidden=True)] = False,
     tension: Annotated[bool, typer.Option("-o", hidden=True)] = False,
-    config: flags.Config = None,
 ) -> None:
     """Print word links, one line for each line of input. It needs no workspace.
 
@@ -103,16 +103,16 @@ def align(
         raise UsageError(
             f"-r is one direction, and --symmetrize {symmetrize} is not. Give only one."
         )
-    tokenized = True if input and tokenized is None else tokenized
-    given = flag_values.given_settings(pair, tokenized, None, None, max_tokens, aligner, strategies)
-    books = NamedBooks(dictionary, thesaurus, encoding=encoding)
+    implied = {"tokenized": True} if input else {}
+    given = implied | settings | {"max_tokens": max_tokens}
+    spec = ConfigSpec(given, dictionary or (), thesaurus or (), encoding=encoding)
     if save_model:
         if is_standard_output(save_model):
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")
-        workspace = WorkspaceFolder(model if model and model.is_dir() else flags.DEFAULT_WORKSPACE)
-        check_output(save_model, workspace, [*names, *books.files], "--save-model")
+        workspace = Location(model if model and model.is_dir() else flags.DEFAULT_WORKSPACE)
+        check_output(save_model, workspace, [*names, *spec.files], "--save-model")
     reading = align_lines.Reading(names, encoding, parse_columns(columns), input_format)
     showing = Showing(Symmetrization.REVERSE if reverse else symmetrize, score, json)
     align_lines.perform(
-        align_lines.Job(reading, given, books, model, save_model, showing, workers, model_cap)
+        align_lines.Job(reading, spec, model, save_model, showing, workers, model_cap)
     )

@@ -1,26 +1,21 @@
-from contextlib import closing
+"""The `backup` command."""
+
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from phrasemill.errors import UsageError
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.display.terminal import counted, printable
-from phrasemill_cli.options import flags
-
-if TYPE_CHECKING:
-    from phrasemill_coordinator.queries import Answers
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import printable
+from phrasemill_cli.options import groups
+from phrasemill_coordinator.workspace import Location
 
 
 def backup(
-    context: typer.Context,
     copy: Annotated[
         Path, typer.Argument(metavar="DIR", readable=False, help="A new folder, on this machine.")
     ],
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
-    config: flags.Config = None,
+    location: groups.FolderOrUrl,
 ) -> None:
     """Copy a workspace at one instant, even while it is served.
 
@@ -30,15 +25,5 @@ def backup(
       phrasemill backup backups/monday
       phrasemill lookup 火车站 -w backups/monday
     """
-    from phrasemill_coordinator.catalog.database_file import DatabaseFile
-    from phrasemill_coordinator.maintenance.backup import restore
-
-    source, target = Destination(context, workspace, url), DatabaseFile(copy)
-    if not target.is_vacant():
-        raise UsageError(f"{copy} is in use, and a backup replaces nothing. Name a new folder.")
-
-    def question(answers: "Answers") -> int:
-        with closing(answers.dump()) as chunks:
-            return restore(chunks, target)
-
-    print(printable(f"Copied {counted(source.ask(question), 'pair')} to the workspace {copy}."))
+    pairs = location.read(lambda workspace: Location(copy).restore(workspace.dump()))
+    print(printable(f"Copied {counted(pairs, 'pair')} to the workspace {copy}."))

@@ -1,14 +1,15 @@
+"""The `evaluate` command."""
+
 from typing import Annotated
 
 import typer
 
 from phrasemill.api.selection import Selection
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.options import flags
+from phrasemill_cli.options import flags, groups
 
 
 def evaluate(
-    context: typer.Context,
+    *,
     gold: Annotated[
         str,
         typer.Argument(
@@ -29,13 +30,11 @@ def evaluate(
         bool,
         typer.Option("--partial", help="Ignore a link if GOLD links neither of its two words."),
     ] = False,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
+    location: groups.FolderOrUrl,
     all: flags.All = False,
     min_score: flags.MinScore = None,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
-    config: flags.Config = None,
 ) -> None:
     """Score links and phrase pairs against gold word links.
 
@@ -51,6 +50,5 @@ def evaluate(
     if file:
         found = from_file(pairs, TextFile(file, encoding))
     else:
-        destination = Destination(context, workspace, url)
-        found = destination.ask(lambda answers: from_workspace(pairs, selection, answers))
+        found = location.read(lambda workspace: from_workspace(pairs, selection, workspace))
     print(report(pairs, found, file or "the workspace", partial=partial, as_json=json))

@@ -3,27 +3,29 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phrasemill.api.selection import ExportFormat, Selection
+from phrasemill.api.configuration import ConfigSpec
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import write_output
 from phrasemill.languages import UNNAMED
 from phrasemill.settings import FilterKind
 from phrasemill.system.surrogates import without_surrogates
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.display.terminal import counted, notify
-from phrasemill_cli.options import flags
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import notify
+from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.output_check import check_output
+from phrasemill_coordinator.workspace import WorkspaceReader
 
 if TYPE_CHECKING:
     from phrasemill.scoring.filter_models import FilterModel
     from phrasemill.verdicts import Judgement
-    from phrasemill_coordinator.queries import Answers
 
 
 def filter(
     context: typer.Context,
+    *,
     table: Annotated[
         str,
         typer.Argument(
@@ -45,9 +47,7 @@ def filter(
     ] = None,
     dictionary: flags.Dictionaries = None,
     encoding: flags.Encoding = None,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
-    config: flags.Config = None,
+    location: groups.FolderOrUrl,
 ) -> None:
     """Keep the good lines of another tool's table, unchanged.
 
@@ -66,28 +66,25 @@ def filter(
     from phrasemill_filter.features.words import Knowledge
     from phrasemill_filter.moses_tables.table_filter import TableFilter
 
-    floor, named = (
-        Selection(min_score=min_score).min_score,
-        NamedBooks(dictionary, encoding=encoding),
-    )
-    destination = Destination(context, workspace, url)
+    floor = Selection(min_score=min_score).min_score
+    named = ConfigSpec(dictionaries=dictionary or (), encoding=encoding)
     if output:
         if output.suffix[1:].lower() in list(FileType):
             raise UsageError(f"-o {output}: the lines stay in Moses's format. Give another name.")
-        check_output(output, destination.folder, [table, *named.files])
+        check_output(output, location, [table, *named.files])
 
-    def question(answers: "Answers") -> tuple["FilterModel", list["Judgement"], bytes]:
-        words = b"".join(answers.export(ExportFormat.MODEL, Selection()))
-        return answers.filter(filter), answers.verdicts(), words
+    def query(workspace: WorkspaceReader) -> tuple["FilterModel", list["Judgement"], bytes]:
+        words = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
+        return workspace.filter(filter), workspace.verdicts(), words
 
     books, counts, pair = [], [], UNNAMED
     model = built_in_model(filter or FilterKind.DEFAULT)
     verdicts: list[Judgement] = []
-    if destination.is_named:
-        model, verdicts, words = destination.ask(question)
+    if groups.is_location_given(context):
+        model, verdicts, words = location.read(query)
         saved = SavedModel.from_bytes(words, "The workspace's model")
         books, counts, pair = [saved.dictionary], [saved.counts], saved.settings.pair
-    books = [*named.books(notify, pair).values(), *books]
+    books = [*named.read_dictionaries(pair, notify).values(), *books]
     knowledge = Knowledge(counts, DictionaryTrie.of(Dictionary.joined(books)))
     sieve = TableFilter(model, knowledge, verdicts, floor)
     write_output(output, sieve.run(without_surrogates(table), raw_lines(table), notify))

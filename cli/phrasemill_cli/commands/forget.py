@@ -1,20 +1,18 @@
-from contextlib import closing
+"""The `forget` command."""
+
 from typing import Annotated
 
 import typer
 
 from phrasemill.api.ingest.input_specs import checked_name
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.display.terminal import counted, notify, printable
-from phrasemill_cli.options import flags
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import printable
+from phrasemill_cli.options import groups
 
 
 def forget(
-    context: typer.Context,
     corpus: Annotated[str, typer.Argument(help="Its name, as `status` shows it.")],
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
-    config: flags.Config = None,
+    location: groups.FolderOrUrl,
 ) -> None:
     """Take a corpus out: its pairs, phrases, word counts and rejects.
 
@@ -24,21 +22,6 @@ def forget(
       phrasemill forget old-manuals
     """
     checked_name(corpus)
-    if remote := Destination(context, workspace, url).owner():
-        with closing(remote):
-            pairs = remote.forget(corpus)
-    else:
-        from phrasemill.storage import word_counts
-        from phrasemill.word_model.passes import Layer
-        from phrasemill_coordinator.catalog import corpora
-        from phrasemill_coordinator.catalog.database_file import DatabaseFile
-        from phrasemill_coordinator.owner import own
-
-        with (
-            own(DatabaseFile(workspace), None, notify) as owner,
-            owner.database.transaction() as store,
-        ):
-            pairs = corpora.forget_existing(store, corpus)
-            for layer in Layer:
-                word_counts.fold_and_save(store, layer)
+    with location.open() as workspace:
+        pairs = workspace.forget(corpus)
     print(printable(f"Forgot corpus {corpus!r} and its {counted(pairs, 'pair')}."))

@@ -1,41 +1,44 @@
-from contextlib import ExitStack, closing, suppress
-from typing import TYPE_CHECKING, Annotated, Any
+"""The `ingest` command."""
+
+from contextlib import closing, suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from phrasemill.api.ingest.input_specs import Mode
-from phrasemill.errors import UnreachableError, UsageError
-from phrasemill.formats.file_types import parse_columns
-from phrasemill_cli import flag_values
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.options import flags
-from phrasemill_cli.options import settings_file as settings_file
+from phrasemill.api.configuration import ConfigSpec
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.selection import Selection
+from phrasemill.errors import UsageError
+from phrasemill.settings import Settings
+from phrasemill.system.allocator import keep_freed_memory
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.run_summary import print_summary
+from phrasemill_cli.display.terminal import notify
+from phrasemill_cli.options import flags, groups, settings_file
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 
 if TYPE_CHECKING:
-    from phrasemill.api.ingest.input_files import Files
+    from phrasemill.api.replies import Uploaded
+
+
+_REJECTS_SHOWN = 3
+# A new workspace is made with these, and `ingest` has no flag for them.
+_OTHER_SETTINGS = [name for name in Settings._fields if name not in ("pair", "tokenized")]
+_RESOURCES = ["dictionary", "thesaurus", "source_chunker", "target_chunker", "filter"]
 
 
 def ingest(
     context: typer.Context,
-    files: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="As for `run`.")] = None,
+    *,
+    files: flags.Files = None,
     wait: Annotated[bool, typer.Option("--wait", help="Return once they are searchable.")] = False,
     follow: Annotated[
         bool, typer.Option("--follow", help="Keep reading one file as it grows, until stopped.")
     ] = False,
-    corpus: flags.Corpus = None,
-    append: flags.Append = False,
-    replace: flags.Replace = False,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
-    pair: flags.Pair = None,
-    tokenized: flags.Tokenized = None,
-    aligned: flags.Aligned = False,
-    source_trees: flags.SourceTrees = None,
-    target_trees: flags.TargetTrees = None,
-    input_format: flags.ReadAs = None,
-    encoding: flags.Encoding = None,
-    columns: flags.Columns = None,
-    config: flags.Config = None,
+    location: groups.FolderOrUrl,
+    settings: groups.ReadingSettings,
+    storing: groups.Storing,
 ) -> None:
     """Send pairs to a service. With none on the workspace, do the work here.
 
@@ -43,52 +46,39 @@ def ingest(
       phrasemill ingest new.tsv --wait
       phrasemill ingest translations.log --follow --url http://127.0.0.1:8470
     """
-    from phrasemill.api.ingest.input_files import Files
-
-    mode = Mode.of(append=append, replace=replace)
-    how = aligned, encoding, parse_columns(columns), input_format, corpus, mode
-    named = Files(files or [], *how, (source_trees, target_trees))
-    if not named.every:
+    inputs, spec = replace(storing, names=files or ()), ConfigSpec(settings)
+    if not inputs.all_names:
         raise UsageError("Name a file of sentence pairs: phrasemill ingest FILE")
-    given = flag_values.given_settings(pair, aligned or tokenized)
-    destination = Destination(context, workspace, url)
-    if not url and not destination.folder.exists():
-        _refuse_to_drop_settings(context)
+    ignored = settings_file.given(context, _OTHER_SETTINGS + _RESOURCES)
+    if ignored and not location.url and not location.exists():
+        raise UsageError(
+            f"There is no workspace yet, and `ingest` would make one that ignores {ignored[0]}. "
+            "Begin with `phrasemill run FILE` or `phrasemill serve`."
+        )
     if follow:
-        if len(named.every) > 1 or not files:
+        if len(inputs.all_names) > 1 or not files:
             raise UsageError(
                 "--follow reads one file of pairs, with no trees. Run it once for each."
             )
         with suppress(KeyboardInterrupt):  # The only way that it ends.
-            _follow(destination, named, given)
-    elif remote := destination.owner():
-        from phrasemill.api.ingest.uploader import Sender
-
+            location.follow(inputs, spec, EmbeddedStack())
+    elif remote := location.remote():
         with closing(remote):
-            Sender(remote, destination.owner).send(named, given, wait=wait)
+            ready = inputs.validate(
+                inputs.settings_for(remote.settings(), settings, notify), notify
+            )
+            _print_result(remote.ingest(ready, wait=wait), "searchable" if wait else "accepted")
     else:
-        from phrasemill_cli import running
-
-        running.perform(running.Job(named, workspace, given))
-
-
-def _refuse_to_drop_settings(context: typer.Context) -> None:
-    if keys := settings_file.given(context, settings_file.METHODS):
-        raise UsageError(
-            f"There is no workspace yet, and `ingest` would make one that ignores {keys[0]}. "
-            "Begin with `phrasemill run FILE` or `phrasemill serve`."
-        )
+        keep_freed_memory()
+        with location.run(inputs, spec, EmbeddedStack()) as workspace:
+            print_summary(
+                workspace.finish_run(None, ExportFormat.MOSES, Selection()), location.path
+            )
 
 
-def _follow(destination: Destination, files: "Files", given: dict[str, Any]) -> None:
-    from phrasemill.api.ingest.follower import Follower
-
-    with ExitStack() as held:
-        check: Any = lambda: None  # noqa: E731
-        if not (remote := destination.owner()):
-            from phrasemill_cli.serving import Plan, live
-
-            check = held.enter_context(live(Plan(destination.folder.path, given, None)))
-            if not (remote := destination.owner()):
-                raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")
-        Follower(remote, files, given).run(destination.owner, check)
+def _print_result(result: "Uploaded", state: str) -> None:
+    print(f"{counted(result.accepted, 'pair')} {state}, {result.rejected:,} rejected.")
+    for reject in (shown := result.first_rejects[:_REJECTS_SHOWN]):
+        notify(f"Rejected {reject.file}, line {reject.line}: {reject.reason}.")
+    if result.rejected > len(shown):
+        notify("`phrasemill export --format rejects` lists them all.")

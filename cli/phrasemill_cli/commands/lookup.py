@@ -8,15 +8,15 @@ from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.settings import LONGEST_QUERY
 from phrasemill.system.surrogates import without_surrogates
-from phrasemill_cli import flag_values
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.display.terminal import around, counted, notify, printable, table
-from phrasemill_cli.options import flags
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import around, notify, printable, table
+from phrasemill_cli.options import flags, groups
+from phrasemill_coordinator.workspace import WorkspaceReader
 
 if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
     from phrasemill.api.replies import Entry
-    from phrasemill_coordinator.queries import Answers
+
 
 # What fits a screen. `--top`, `--all` and `--json` show more.
 SHOWN = 10
@@ -25,25 +25,17 @@ EXAMPLE_COLUMNS = 90
 
 
 def lookup(
-    context: typer.Context,
+    *,
     text: Annotated[list[str], typer.Argument(metavar="TEXT", help="A word or phrase.")],
     reverse: Annotated[
         bool, typer.Option("--reverse", "-r", help="TEXT is in the target language.")
     ] = False,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
-    corpus: flags.Corpora = None,
-    all: flags.All = False,
-    min_score: flags.MinScore = None,
-    min_count: flags.MinCount = None,
-    top: flags.Top = None,
-    label: flags.Labels = None,
-    head: flags.Heads = None,
+    location: groups.FolderOrUrl,
+    selection: groups.EntrySelection,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show why each of the first few has its score.")
     ] = False,
     json: flags.Json = False,
-    config: flags.Config = None,
 ) -> None:
     """Show a phrase's translations, best first, with examples.
 
@@ -53,29 +45,26 @@ def lookup(
       phrasemill lookup 火车站
       phrasemill lookup "credit card" --reverse --explain
     """
-    lists = flag_values.corpus_names(corpus), flag_values.words(label), flag_values.words(head)
-    selection = Selection(all, min_score, min_count, top, *lists)
     phrase = without_surrogates(" ".join(text))
     if len(phrase) > LONGEST_QUERY:
         raise UsageError(f"TEXT has over {LONGEST_QUERY} characters. Give a word or a phrase.")
 
-    def question(answers: "Answers") -> tuple[list["Entry"], str]:
-        found = answers.lookup(phrase, selection, reverse=reverse)
-        return found, "" if found or json else _hint(answers, phrase, selection, reverse=reverse)
+    def query(workspace: WorkspaceReader) -> tuple[list["Entry"], str]:
+        found = workspace.lookup(phrase, selection, reverse=reverse)
+        return found, "" if found or json else _hint(workspace, phrase, selection, reverse=reverse)
 
-    destination = Destination(context, workspace, url)
-    entries, hint = destination.ask(question)
+    entries, hint = location.read(query)
     if explain and entries:
-        few = replace(selection, top=top or SHOWN_WITH_EXAMPLE)
+        few = replace(selection, top=selection.top or SHOWN_WITH_EXAMPLE)
         _explain(
-            destination.ask(lambda a: a.explanation_input(phrase, few, reverse=reverse)), json=json
+            location.read(lambda a: a.explanation_input(phrase, few, reverse=reverse)), json=json
         )
     elif json:
         _print_json([entry.model_dump() for entry in entries])
     elif not entries:
         notify(f"No entry for {phrase!r}. {hint}")
     else:
-        shown = entries if all or top else entries[:SHOWN]
+        shown = entries if selection.all or selection.top else entries[:SHOWN]
         print("\n".join(_lines(shown, reverse=reverse)))
         if more := len(entries) - len(shown):
             print(f"... and {more:,} more: add --top {len(entries)}")
@@ -95,15 +84,15 @@ def _explain(dossier: "ExplanationInput", *, json: bool) -> None:
         print("\n".join(explanations.lines(dossier)))
 
 
-def _hint(answers: "Answers", phrase: str, selection: Selection, *, reverse: bool) -> str:
+def _hint(workspace: WorkspaceReader, phrase: str, selection: Selection, *, reverse: bool) -> str:
     every = Selection(all=True, corpora=selection.corpora)
-    if hidden := answers.lookup(phrase, every, reverse=reverse):
+    if hidden := workspace.lookup(phrase, every, reverse=reverse):
         if selection.is_syntactic:
             return "Leave out --label and --head, and add --all, to see what its entries have."
         return f"--all shows {counted(len(hidden), 'hidden entry', 'hidden entries')}."
-    if answers.lookup(phrase, every, reverse=not reverse):
+    if workspace.lookup(phrase, every, reverse=not reverse):
         return f"It is in the other language: {'leave out' if reverse else 'add'} --reverse."
-    if pending := answers.status().pending:
+    if pending := workspace.status().pending:
         return f"{counted(pending, 'pair is', 'pairs are')} not yet searchable."
     return "Check the spelling, or try a shorter phrase: only whole ones match."
 

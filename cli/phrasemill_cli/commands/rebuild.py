@@ -1,33 +1,14 @@
-from phrasemill.settings import MODEL_CAP, PARSERS
-from phrasemill_cli import flag_values
-from phrasemill_cli.chunkers import Chunkers
-from phrasemill_cli.dictionaries import NamedBooks
-from phrasemill_cli.display.terminal import notify
-from phrasemill_cli.options import flags
+"""The `rebuild` command."""
+
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.selection import Selection
+from phrasemill.system.allocator import keep_freed_memory
+from phrasemill_cli.display.run_summary import print_summary
+from phrasemill_cli.options import groups
 
 
 def rebuild(
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    pair: flags.Pair = None,
-    tokenized: flags.Tokenized = None,
-    aligner: flags.Aligner = None,
-    strategies: flags.Strategies = None,
-    dictionary: flags.Dictionaries = None,
-    thesaurus: flags.Thesauri = None,
-    no_dictionary: flags.NoDictionary = False,
-    encoding: flags.Encoding = None,
-    source_parser: flags.SourceParser = None,
-    target_parser: flags.TargetParser = None,
-    source_chunker: flags.SourceChunker = None,
-    target_chunker: flags.TargetChunker = None,
-    extract: flags.Extract = None,
-    filter: flags.Filter = None,
-    max_length: flags.MaxLength = None,
-    max_tokens: flags.MaxTokens = None,
-    workers: flags.Workers = None,
-    redis: flags.Redis = None,
-    model_cap: flags.ModelCap = MODEL_CAP,
-    config: flags.Config = None,
+    location: groups.Folder, configuration: groups.Configuration, stack: groups.Stack
 ) -> None:
     """Redo a workspace from its pairs, under any new settings.
 
@@ -36,48 +17,7 @@ def rebuild(
     \b
       phrasemill rebuild --extract consistent
     """
-    from phrasemill.api import configuration
-    from phrasemill.api.ingest.input_files import Files
-    from phrasemill_cli import running
-    from phrasemill_coordinator.catalog.database_file import DatabaseFile
-    from phrasemill_coordinator.maintenance.rebuild import copy_raw
-    from phrasemill_coordinator.owner import own
-
-    given = flag_values.given_settings(
-        pair,
-        tokenized,
-        extract,
-        max_length,
-        max_tokens,
-        aligner,
-        strategies,
-        source_parser,
-        target_parser,
-    )
-    folder = DatabaseFile(workspace)
-    with own(folder, None, notify) as owner:
-        settings = owner.settings({})
-        given["pair"] = given["pair"] and given["pair"].within(settings.pair)
-        if is_swapped := given["pair"] == settings.pair[::-1] != settings.pair:
-            parsers = reversed([settings.source_parser, settings.target_parser])
-            settings = settings.changed(dict(zip(PARSERS, parsers, strict=True)))
-        settings = settings.changed(given)
-        for note in configuration.check(settings):
-            notify(note)
-        wanted = NamedBooks(dictionary, thesaurus, no_dictionary, encoding).read(
-            notify, settings.pair
-        )
-        chunkers = Chunkers(source_chunker, target_chunker).read(settings, notify)
-        with owner.database.transaction() as store:
-            by_stored_side = {side ^ is_swapped: data for side, data in chunkers.items()}
-            configuration.require_chunks(settings, by_stored_side, store)
-        notify("Copying the pairs...")
-        with owner.listening():
-            folder.prepare(
-                settings, lambda new: copy_raw(owner.database, new, wanted, chunkers, filter)
-            )
-        owner.database.checkpoint()
-        owner.database.close()
-        folder.install()
-    job = running.Job(Files([]), workspace, {}, workers=workers, redis=redis, model_cap=model_cap)
-    running.perform(job, wanted)
+    keep_freed_memory()
+    with location.own(stack) as workspace:
+        workspace.rebuild(configuration)
+        print_summary(workspace.finish_run(None, ExportFormat.MOSES, Selection()), location.path)

@@ -1,29 +1,23 @@
+"""The `status` command."""
+
 from typing import TYPE_CHECKING
 
-import typer
-
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.display.terminal import counted, printable, table
-from phrasemill_cli.options import flags
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import printable, table
+from phrasemill_cli.options import flags, groups
 
 if TYPE_CHECKING:
     from phrasemill.api.replies import Status
 
 
-def status(
-    context: typer.Context,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
-    json: flags.Json = False,
-    config: flags.Config = None,
-) -> None:
+def status(location: groups.FolderOrUrl, json: flags.Json = False) -> None:
     """Show what a workspace holds, and what it has still to do.
 
     \b
       phrasemill status
       phrasemill status --json --url http://127.0.0.1:8470
     """
-    found = Destination(context, workspace, url).ask(lambda answers: answers.status())
+    found = location.read(lambda workspace: workspace.status())
     print(found.model_dump_json(indent=2) if json else "\n".join(_lines(found)))
 
 

@@ -17,7 +17,6 @@ def tokenize(
         bool, typer.Option(help="Write & | < > ' \" [ ] as a Moses table has them.")
     ] = True,
     encoding: flags.Encoding = None,
-    config: flags.Config = None,
 ) -> None:
     """Print text of one language as the table has it.
 

@@ -6,14 +6,13 @@ import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.files.output import write_output
-from phrasemill.settings import MODEL_CAP
-from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.text.plurals import counted
 from phrasemill_cli import signals
-from phrasemill_cli.destination import Destination
-from phrasemill_cli.display.help_pages import Command
-from phrasemill_cli.display.terminal import counted, notify, table
-from phrasemill_cli.options import flags
+from phrasemill_cli.display.terminal import notify, table
+from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.expansion import add_command
 from phrasemill_cli.options.output_check import check_output
+from phrasemill_coordinator.workspace import Location
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -40,13 +39,11 @@ _Iterations = Annotated[
 ]
 
 
-@app.command(cls=Command)
 def parser(
     treebanks: _Treebanks,
     output: _Model = None,
     iterations: _Iterations = 10,
     encoding: flags.Encoding = None,
-    config: flags.Config = None,
 ) -> None:
     """Make a UDPipe model for --source-parser or --target-parser.
 
@@ -70,7 +67,6 @@ def parser(
     _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
 
 
-@app.command(cls=Command)
 def chunker(
     treebanks: _Treebanks,
     output: _Model = None,
@@ -80,7 +76,6 @@ def chunker(
     ] = None,
     iterations: _Iterations = 10,
     encoding: flags.Encoding = None,
-    config: flags.Config = None,
 ) -> None:
     """Make a tagger and chunker for --extract chunk.
 
@@ -103,7 +98,8 @@ def chunker(
         learnt, held_out = sentences, read_chunks([TextFile(test, encoding)], notify)
         if not held_out:
             raise PhrasemillError(f"{test} has no usable sentence. Mend it, or leave out --test.")
-    with Display() as display:
+    display = Display()
+    with display.progress():
 
         def show(what: str, done: int) -> None:
             display.show(f"Learning {what}", done, iterations, "iteration")
@@ -115,9 +111,8 @@ def chunker(
     _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
 
 
-@app.command(cls=Command)
 def filter(
-    context: typer.Context,
+    *,
     gold: Annotated[
         str | None,
         typer.Option(
@@ -126,14 +121,10 @@ def filter(
     ] = None,
     filter: flags.Filter = None,
     reset: Annotated[bool, typer.Option("--reset", help="Go back to the built-in model.")] = False,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
-    url: flags.Url = None,
+    location: groups.FolderOrUrl,
     encoding: flags.Encoding = None,
-    workers: flags.Workers = None,
-    redis: flags.Redis = None,
-    model_cap: flags.ModelCap = MODEL_CAP,
+    stack: groups.Stack,
     json: flags.Json = False,
-    config: flags.Config = None,
 ) -> None:
     """Fit the filter to verdicts, and to any gold links.
 
@@ -144,18 +135,18 @@ def filter(
     """
     from phrasemill.evaluation.gold import read_gold
     from phrasemill.scoring.training_report import TrainingOptions
-    from phrasemill_cli.display.training_report import Trainer, report_lines
+    from phrasemill_cli.display.training_report import report_lines
 
-    trainer = Trainer(Destination(context, workspace, url), redis, workers, model_cap)
     if reset:
         if gold:
             raise UsageError("--reset drops what was learnt, and --gold learns. Give one of them.")
-        trainer.reset(filter)
+        with location.open(stack) as workspace:
+            workspace.reset_filter(filter)
         notify("The built-in model is in use.")
         return
-    report = trainer.train(
-        TrainingOptions(kind=filter, gold=read_gold(gold, encoding) if gold else [])
-    )
+    options = TrainingOptions(kind=filter, gold=read_gold(gold, encoding) if gold else [])
+    with location.open(stack) as workspace:
+        report = workspace.train(options)
     print(report.as_json() if json else "\n".join(report_lines(report)))
 
 
@@ -163,7 +154,7 @@ def _checked_output(output: Path | None, inputs: list[str], extension: str) -> P
     from phrasemill.formats.inputs import corpus_name
 
     output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
-    check_output(output, WorkspaceFolder(flags.DEFAULT_WORKSPACE), inputs)
+    check_output(output, Location(flags.DEFAULT_WORKSPACE), inputs)
     return output
 
 
@@ -172,3 +163,7 @@ def _report(output: Path, learnt: int, held_out: int, scores: Iterable[tuple[str
     notify(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
     for line in table([(name, f"{share}%") for name, share in scores], "<>"):
         notify(f"  {line}")
+
+
+for _command in (parser, chunker, filter):
+    add_command(app, _command)

@@ -4,15 +4,17 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from phrasemill.api.selection import ExportFormat, Selection
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.evaluation.gold import GoldPair, Item, read_items
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import Line, TextFile
-from phrasemill_cli.display.terminal import counted, notify, table
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import notify, table
 
 if TYPE_CHECKING:
-    from phrasemill_coordinator.queries import Answers
+    from phrasemill_coordinator.workspace import WorkspaceReader
 
 Made = list[set[Item] | None]
 
@@ -31,11 +33,11 @@ def from_file(gold: list[GoldPair], file: TextFile) -> dict[str, Made]:
 
 
 def from_workspace(
-    gold: list[GoldPair], selection: Selection, answers: "Answers"
+    gold: list[GoldPair], selection: Selection, workspace: "WorkspaceReader"
 ) -> dict[str, Made]:
     kinds = (ExportFormat.LINKS, ExportFormat.SPANS)
     return {
-        kind.value: read_items("The workspace", _lines(answers.export(kind, selection)), gold)
+        kind.value: read_items("The workspace", _lines(workspace.export(kind, selection)), gold)
         for kind in kinds
     }
 

@@ -8,13 +8,14 @@ from typer.core import TyperCommand, TyperGroup
 
 from phrasemill_cli.options import mistyped
 
-# A flag that is not listed is one of its command's own, and those come first.
+# A workspace's setting names its own section. Any other flag that is not listed is one of its
+# command's own, and those come first.
 _OWN = "Options"
 _FLAG_SECTIONS = {
     "Reading files": "input_format encoding columns aligned source_trees target_trees",
-    "Words": "tokenized max_tokens aligner strategies dictionary thesaurus no_dictionary",
-    "Phrases": "extract max_length filter",
-    "Syntax": "source_parser target_parser source_chunker target_chunker",
+    "Words": "max_tokens dictionary thesaurus no_dictionary",
+    "Phrases": "filter",
+    "Syntax": "source_chunker target_chunker",
     "Which entries": "all min_score min_count top label head",
     "Running": "workspace url workers redis model_cap log_format config help",
 }
@@ -42,9 +43,11 @@ class Command(TyperCommand):
             if parameter.param_type_name == "argument":
                 # Typer would add the Python type.
                 sections["Arguments"].append((row[0].split(" <")[0], row[1]))
+            elif len(shown) >= _MANY_FLAGS:
+                declared = getattr(parameter, "rich_help_panel", None)
+                sections[declared or _SECTION_OF.get(parameter.name or "", _OWN)].append(row)
             else:
-                known = _SECTION_OF if len(shown) >= _MANY_FLAGS else {}
-                sections[known.get(parameter.name or "", _OWN)].append(row)
+                sections[_OWN].append(row)
         _write(formatter, sections.items())
 
 

@@ -1,32 +1,41 @@
 """The few lines with which `run` ends."""
 
 import shlex
+import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from phrasemill.api.replies import Entry
-from phrasemill.storage.database import Transaction
-from phrasemill.table.lookup.search import entries_by_id
-from phrasemill_cli.display.terminal import counted, printable, table
+from phrasemill.formats.files.output import is_standard_output
+from phrasemill.text.plurals import counted
+from phrasemill_cli.display.terminal import printable
 from phrasemill_cli.options.flags import DEFAULT_WORKSPACE
-from phrasemill_coordinator.catalog.status import latest_rejects, status
-from phrasemill_coordinator.exports.entry_tally import Tally
+
+if TYPE_CHECKING:
+    from phrasemill.api.replies import Entry, RunSummary
+
+from phrasemill_cli.display.terminal import table
 
 SAMPLES = 5
-REJECTS = 3
 
 
-def summary(store: Transaction, tally: Tally, workspace: Path, output: Path | None) -> list[str]:
-    found = status(store)
+def print_summary(summary: "RunSummary", workspace: Path, output: Path | None = None) -> None:
+    """Print it on standard output, unless the table itself went there."""
+    stream = sys.stderr if output and is_standard_output(output) else sys.stdout
+    print("\n".join(_lines(summary, workspace, output)), file=stream, flush=True)
+
+
+def _lines(summary: "RunSummary", workspace: Path, output: Path | None) -> list[str]:
+    found = summary.status
     lines = [
         f"{counted(found.pairs, 'pair')}, {found.rejected:,} rejected.",
-        *(f"  {printable(str(reject))}" for reject in latest_rejects(store, REJECTS)),
-        f"{counted(tally.kept, 'entry', 'entries')} kept, {tally.hidden:,} hidden"
-        + (" (--all shows them)." if tally.hidden else "."),
+        *(f"  {printable(str(reject))}" for reject in summary.first_rejects),
+        f"{counted(summary.kept, 'entry', 'entries')} kept, {summary.hidden:,} hidden"
+        + (" (--all shows them)." if summary.hidden else "."),
     ]
     lines.append(f"The workspace, which has all of it, is {printable(str(workspace))}.")
     if output:
         lines.append(f"Wrote {printable(str(output))}.")
-    samples = _samples(entries_by_id(store, (best[1:] for best in tally.strongest)))
+    samples = _samples(summary.strongest)
     if samples:
         rows = [(e.source, e.target, f"{e.count:,}", f"{e.score:.2f}") for e in samples]
         header = ("Source", "Target", "Count", "Score")
@@ -41,10 +50,10 @@ def summary(store: Transaction, tally: Tally, workspace: Path, output: Path | No
     return [*lines, "", "Next:", *(f"  {printable(command)}" for command in typed)]
 
 
-def _samples(entries: list[Entry]) -> list[Entry]:
+def _samples(entries: list["Entry"]) -> list["Entry"]:
     """The most frequent entries are punctuation and function words, so long words go first."""
 
-    def interest(entry: Entry) -> tuple[bool, int]:
+    def interest(entry: "Entry") -> tuple[bool, int]:
         sides = entry.source, entry.target
         is_words = all(side.replace(" ", "").isalpha() for side in sides) and sides[0] != sides[1]
         shorter = min(max(map(len, side.encode().split()), default=0) for side in sides)

@@ -17,10 +17,6 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
-def counted(number: int, one: str, many: str | None = None) -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
 def table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
     """Lines whose columns line up. `alignment` has `<` or `>` for each column."""
     cells = [[printable(cell) for cell in row] for row in rows]

@@ -1,35 +1,19 @@
 """The flags that commands share, each spelled and explained once."""
 
+from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from phrasemill.api.selection import ExportFormat
+from phrasemill.api.export_formats import ExportFormat
 from phrasemill.formats.file_types import FileType, InputFormat
-from phrasemill.settings import (
-    LONGEST_PHRASE,
-    MAX_LENGTH,
-    MAX_TOKENS,
-    MOST_TOKENS,
-    RULE_SPAN,
-    AlignMethod,
-    Extraction,
-    FilterKind,
-    Strategy,
-)
+from phrasemill.settings import FilterKind
 from phrasemill.system.logs import LogFormat
 from phrasemill_cli.options import settings_file
+from phrasemill_cli.options.settings_file import DEFAULT_FILE, setting
 
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
-
-
-def setting(key: str, *flags: str, **details: Any) -> Any:
-    """A flag that a variable or the settings file can give too."""
-    if key not in settings_file.KEYS:
-        raise KeyError(key)
-    flags = flags or (f"--{key}",)
-    return typer.Option(*flags, envvar=settings_file.variable(key), show_envvar=False, **details)
 
 
 Config = Annotated[
@@ -42,39 +26,18 @@ Config = Annotated[
         callback=settings_file.load,
         is_eager=True,
         readable=False,
-        help=f"Read settings from this TOML file.  [default: {settings_file.DEFAULT_FILE}, if it exists]",
+        help=f"Read settings from this TOML file.  [default: {DEFAULT_FILE}, if it exists]",
     ),
 ]
 WorkspaceDir = Annotated[
     Path,
     setting("workspace", "-w", "--workspace", metavar="DIR", help="The workspace's folder."),
 ]
-Pair = Annotated[
-    str | None,
-    setting("pair", metavar="PAIR", help="Source and target language: zh-en, or en-US:zh-TW."),
-]
-Tokenized = Annotated[
-    bool | None,
-    setting("tokenized", "--tokenized/--raw", help="Split at spaces only, keeping tokens exactly."),
-]
-Aligner = Annotated[
-    AlignMethod | None,
-    setting(
-        "aligner",
-        metavar="METHOD",
-        help="hmm: needs nothing. dependency: more accurate, with trees on both sides; "
-        "paper-dependency is the published model alone. cascade: dictionary, character overlap, "
-        "thesaurus and chi-square, in turn.  [default: hmm]",
-    ),
-]
-Strategies = Annotated[
-    str | None,
-    setting("strategies", metavar="NAMES", help=f"Which of {','.join(Strategy)} the cascade uses."),
-]
 Dictionaries = Annotated[
     list[Path] | None,
     setting(
         "dictionary",
+        is_list=True,
         metavar="FILE",
         readable=False,
         help="CC-CEDICT, TBX, or two columns in either order. It may be repeated.",
@@ -82,21 +45,16 @@ Dictionaries = Annotated[
 ]
 Thesauri = Annotated[
     list[Path] | None,
-    setting("thesaurus", metavar="FILE", readable=False, help="Cilin. It extends a dictionary."),
+    setting(
+        "thesaurus",
+        is_list=True,
+        metavar="FILE",
+        readable=False,
+        help="Cilin. It extends a dictionary.",
+    ),
 ]
 NoDictionary = Annotated[
     bool, typer.Option("--no-dictionary", help="Drop the stored dictionaries and thesauri.")
-]
-SourceParser = Annotated[
-    str | None,
-    setting(
-        "source-parser",
-        metavar="MODEL",
-        help="Parse the source: a UDPipe model's file, a spaCy model's name or folder, or `none`.",
-    ),
-]
-TargetParser = Annotated[
-    str | None, setting("target-parser", metavar="MODEL", help="The same for the target.")
 ]
 SourceChunker = Annotated[
     str | None,
@@ -109,18 +67,6 @@ SourceChunker = Annotated[
 TargetChunker = Annotated[
     str | None, setting("target-chunker", metavar="FILE", help="The same for the target.")
 ]
-Extract = Annotated[
-    Extraction | None,
-    setting(
-        "extract",
-        metavar="METHOD",
-        help="tree: nodes of the trees that a pair has, or else phrase pairs whose edge words are "
-        "linked. tree-to-string, tree-to-tree: nodes of one tree, or of both; paper- before either "
-        "gives the published method. consistent: every pair that Moses would extract. "
-        "hierarchical: its rules with gaps. chunk: both sides' chunks, found together; "
-        "chunk-constrained and chunk-isolated find them apart.  [default: tree]",
-    ),
-]
 Filter = Annotated[
     FilterKind | None,
     setting(
@@ -128,26 +74,6 @@ Filter = Annotated[
         metavar="NAME",
         help="default: the most accurate. regression, naive-bayes: published ones. The workspace "
         "remembers it, and is scored again when it changes.",
-    ),
-]
-MaxLength = Annotated[
-    int | None,
-    setting(
-        "max-length",
-        min=1,
-        max=LONGEST_PHRASE,
-        metavar="N",
-        help=f"The most tokens in a phrase.  [default: {MAX_LENGTH}, or {RULE_SPAN} for rules]",
-    ),
-]
-MaxTokens = Annotated[
-    int | None,
-    setting(
-        "max-tokens",
-        min=1,
-        max=MOST_TOKENS,
-        metavar="N",
-        help=f"Reject a pair with more tokens than this on a side.  [default: {MAX_TOKENS}]",
     ),
 ]
 Encoding = Annotated[
@@ -236,19 +162,16 @@ ReadAs = Annotated[
         help=f"One of {', '.join(InputFormat)}.  [default: found from the content]",
     ),
 ]
+
+
+def _formats_help() -> str:
+    """Describe the export formats, each run of those that share their help at once."""
+    groups = groupby(ExportFormat, lambda one: one.help)
+    return " ".join(f"{', '.join(formats)}: {text}." for text, formats in groups)
+
+
 Format = Annotated[
-    ExportFormat | None,
-    typer.Option(
-        "--format",
-        metavar="FORMAT",
-        help="moses: for a decoder. tsv, csv, xlsx, jsonl, parquet, tmx: the entries, for people. "
-        "glossary, deepl, tbx, tbx-2008: the corpus's terms. inconsistent: those with rival "
-        "translations. links, spans: each sentence pair's word links, or phrase pairs. "
-        "pair-scores: each sentence pair's score. corpus: the pairs that pass. "
-        "templates: how matched nodes reorder their children. rejects: the lines that were left "
-        "out, and why. lex.f2e, lex.e2f: Moses's word tables. shortlist: Marian's. "
-        "model: for `align`. verdicts: all in force.",
-    ),
+    ExportFormat | None, typer.Option("--format", metavar="FORMAT", help=_formats_help())
 ]
 SavedAs = Annotated[
     FileType | None,
@@ -294,3 +217,6 @@ Heads = Annotated[
     list[str] | None,
     typer.Option("--head", metavar="WORD", help="Only entries with this head word on a side."),
 ]
+
+
+Files = Annotated[list[str] | None, typer.Argument(metavar="FILE", help="As for `run`.")]

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from phrasemill.errors import UsageError
 from phrasemill.formats.files.output import check_writable
-from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill_coordinator.workspace import Location
 
 _NOT_WRITTEN = (".xz", ".bz2", ".zip")
 
 
 def check_output(
     output: Path,
-    workspace: WorkspaceFolder,
+    workspace: Location,
     inputs: Sequence[str] = (),
     flag: str = "-o",
     *,

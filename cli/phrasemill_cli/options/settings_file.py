@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -11,49 +12,25 @@ from phrasemill.errors import UsageError
 
 DEFAULT_FILE = Path("phrasemill.toml")
 
-# Each is a flag, a key in the file, and in capitals a variable.
-KEYS = (
-    "pair",
-    "workspace",
-    "tokenized",
-    "aligner",
-    "strategies",
-    "dictionary",
-    "thesaurus",
-    "source-parser",
-    "target-parser",
-    "source-chunker",
-    "target-chunker",
-    "extract",
-    "filter",
-    "max-length",
-    "max-tokens",
-    "encoding",
-    "workers",
-    "redis",
-    "model-cap",
-    "url",
-    "host",
-    "port",
-    "allow-host",
-    "log-format",
-    "health-file",
-)
-# A new workspace is made with these.
-METHODS = KEYS[KEYS.index("aligner") : KEYS.index("max-tokens") + 1]
-_REPEATABLE = ("dictionary", "thesaurus")
+# The key of every flag that `setting` has declared, and whether it may be repeated.
+KEYS: dict[str, bool] = {}
+
+
+def setting(key: str, *flags: str, is_list: bool = False, **details: Any) -> Any:
+    """Declare a flag that a variable or the settings file can give too."""
+    KEYS[key] = is_list
+    return typer.Option(*flags or [f"--{key}"], envvar=variable(key), show_envvar=False, **details)
 
 
 def variable(key: str) -> str:
     return f"PHRASEMILL_{key.upper().replace('-', '_')}"
 
 
-def given(context: typer.Context, keys: Iterable[str]) -> list[str]:
-    """Those that a variable or the file sets, even if the command has no such flag."""
+def given(context: typer.Context, names: Iterable[str]) -> list[str]:
+    """Return the keys of those parameters that a variable or the file sets, for any command."""
     in_file = context.default_map or {}
-    return [
-        key for key in keys if os.environ.get(variable(key)) or key.replace("-", "_") in in_file
-    ]
+    found = (name for name in names if os.environ.get(variable(name)) or name in in_file)
+    return [name.replace("_", "-") for name in found]
 
 
 def load(context: typer.Context, path: Path | None) -> None:
@@ -70,13 +47,13 @@ def load(context: typer.Context, path: Path | None) -> None:
     for key, value in values.items():
         if key.replace("_", "-") not in KEYS:
             raise UsageError(f"{path}: {key!r} is not a setting. They are {', '.join(KEYS)}.")
-        if key in _REPEATABLE:
+        if KEYS.get(key):
             values[key] = value if isinstance(value, list) else [value]
             if not all(isinstance(name, str) for name in values[key]):
                 raise UsageError(f"{path}: give {key} a file's name, or a list of them.")
         elif not isinstance(value, str | int):
             raise UsageError(f"{path}: give {key} one string, whole number, true or false.")
     context.default_map = {
-        key.replace("-", "_"): value if key in _REPEATABLE else str(value)
+        key.replace("-", "_"): value if KEYS.get(key) else str(value)
         for key, value in values.items()
     }

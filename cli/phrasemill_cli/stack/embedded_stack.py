@@ -7,16 +7,20 @@ import shutil
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
+from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
+from phrasemill.runtime.worker_kinds import WORKER_KINDS
+from phrasemill.settings import MODEL_CAP
 from phrasemill.system.cores import cores
 from phrasemill.system.socket_folder import make_private_folder
 from phrasemill_cli.display.terminal import COMPILING_NOTE
+from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack import redis_server
 from phrasemill_cli.stack.supervisor_protocol import (
     COMPILING,
@@ -28,42 +32,46 @@ from phrasemill_cli.stack.supervisor_protocol import (
 )
 
 if TYPE_CHECKING:
+    from phrasemill.batch.text import Text
     from phrasemill.runtime.broker import Broker
-
-# Beyond this many, the coordinator cannot keep even slow aligners busy, and each holds the model.
-_MOST_DEFAULT_ALIGNERS = 8
-# The later stages together cost about a fifth of what the aligner does.
-_ALIGNERS_PER_LATER_WORKER = 4
+    from phrasemill.text.dictionary import Dictionary
 
 _STOP_SECONDS = 5
 
 
-class Stack:
-    def __init__(self, url: str | None, workers: int | None) -> None:
-        aligners = workers or min(cores(), _MOST_DEFAULT_ALIGNERS)
-        later = workers or -(-aligners // _ALIGNERS_PER_LATER_WORKER)
-        self._workers = {"aligner": aligners, "extractor": later, "filter": later}
+class EmbeddedStack:
+    """Implements the coordinator's `WorkerPool`.
+
+    It runs `workers` of each kind, or by default as many as suit the cores. With 0, it runs
+    nothing, and stands for the workers that others have started on the server at `url`.
+    """
+
+    def __init__(
+        self, url: str | None = None, workers: int | None = None, model_cap: int = MODEL_CAP
+    ) -> None:
+        self._workers = {
+            name: kind.default_count(cores()) if workers is None else workers
+            for name, kind in WORKER_KINDS.items()
+        }
+        self.model_cap, self.is_embedded = model_cap, not url
+        # One for each worker that is always there, and one more waiting for each aligner.
+        self.capacity = self._workers["aligner"] + sum(
+            self._workers[name] for name, kind in WORKER_KINDS.items() if kind.is_required
+        )
         self._url = url
         self._folder: Path | None = None
         self._program: str | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._false_starts = 0
 
-    @property
-    def capacity(self) -> int:
-        """How many batches in flight keep every worker busy."""
-        return sum(self._workers.values()) + self._workers["aligner"]
-
-    def __enter__(self) -> Self:
-        if self._url and not self._folder:  # Its own server may be starting still.
+    def check_server(self) -> None:
+        if not self.is_embedded:
             self.broker().check()
-        return self
 
     def start(self) -> None:
-        """Returns at once: jobs can be queued while the workers load."""
-        if self._process:
+        if self._process or not any(self._workers.values()):
             return
-        if not self._url:
+        if self.is_embedded:
             self._program = redis_server.find_program()
             self._folder = make_private_folder()
             self._url = f"unix://{quote(str(self._folder / SERVER_SOCKET))}"
@@ -91,13 +99,16 @@ class Stack:
 
         return Broker(str(self._url))
 
-    def check(self, tell: Callable[[str], None]) -> None:
-        """Call now and then. It starts the supervisor again if that has died."""
-        assert self._process
+    def check(self, notify: Notify) -> None:
+        """Raise if the user has interrupted, and start the supervisor again if it has died."""
+        if was_interrupted():
+            raise KeyboardInterrupt
+        if not self._process:
+            return
         assert self._process.stdout
         said = self._process.stdout.read(select.PIPE_BUF) or b""
         if COMPILING in said:
-            tell(COMPILING_NOTE)
+            notify(COMPILING_NOTE)
         if READY in said:
             self._false_starts = 0
         if FAILED in said:
@@ -109,11 +120,19 @@ class Stack:
         _stop(self._process)
         self._start_supervisor()
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         if self._process:
             _stop(self._process)
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
+        self._process = self._folder = None
+
+    def coverage_warnings(
+        self, dictionaries: Mapping[str, "Dictionary"], texts: Iterable["Text"], *, has_terms: bool
+    ) -> Iterable[str]:
+        from phrasemill_aligner.dictionary_coverage import coverage_warnings
+
+        return coverage_warnings(dictionaries, texts, has_dictionary=has_terms)
 
 
 def _cannot_start(error: str = "") -> PhrasemillError:

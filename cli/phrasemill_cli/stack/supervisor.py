@@ -100,6 +100,7 @@ class Supervisor:
 
         startup.tune()
         from phrasemill.numeric.kernel_cache import on_first_compile
+        from phrasemill.runtime.broker import Broker
         from phrasemill_cli.stack import workers
 
         on_first_compile(partial(os.write, 1, COMPILING))
@@ -108,16 +109,14 @@ class Supervisor:
         os.write(1, READY)
         # A failed job reaches the user through the coordinator, and a lost server is started again.
         logging.disable()
-        self._adopt(
-            [
-                Child(partial(workers.work, stage, self._orders.url))
-                for stage, count in self._orders.workers.items()
-                for _ in range(count)
-            ]
-        )
+        unstarted, broker = dict(self._orders.workers), Broker(self._orders.url)
         while True:
+            due = [kind for kind in unstarted if workers.is_needed(kind, broker)]
+            work = partial(workers.work, url=self._orders.url)
+            self._adopt(
+                [Child(partial(work, kind)) for kind in due for _ in range(unstarted.pop(kind))]
+            )
             time.sleep(_POLL_SECONDS)
-            self._adopt([])
 
     def _adopt(self, children: list[Child]) -> None:
         """Add these, and start whichever are not running."""

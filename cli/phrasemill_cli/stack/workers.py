@@ -1,42 +1,53 @@
-"""The three kinds of worker."""
+"""Runs a worker of any kind in the registry."""
 
+import pkgutil
 from pathlib import Path
+
+from redis import RedisError
 
 from phrasemill.batch.text import Text
 from phrasemill.languages import LanguagePair
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime import worker
 from phrasemill.runtime.broker import Broker
-from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.word_model.passes import Layer, Pass
-from phrasemill_aligner import jobs as aligner_jobs
 from phrasemill_aligner.passes import run_passes
-from phrasemill_extractor import jobs as extractor_jobs
 from phrasemill_extractor.candidates import extract
-from phrasemill_filter import jobs as filter_jobs
 from phrasemill_filter.scoring import batch_of, score
 
-_HANDLERS = {
-    Stage.ALIGNER: aligner_jobs.handler,
-    Stage.EXTRACTOR: extractor_jobs.handler,
-    Stage.FILTER: filter_jobs.handler,
-}
 
-
-def work(stage: str, url: str, health_file: Path | None = None) -> None:
+def work(kind: str, url: str, health_file: Path | None = None) -> None:
+    """Take the jobs of one kind of worker until stopped."""
     keep_freed_memory()
     broker = Broker(url)
-    worker.work(Stage(stage), broker, _HANDLERS[Stage(stage)](broker), health_file=health_file)
+    worker.work(
+        kind,
+        broker,
+        pkgutil.resolve_name(WORKER_KINDS[kind].handler)(broker),
+        health_file=health_file,
+    )
 
 
 def warm_up() -> None:
-    """Load every worker's kernels, or compile them, by taking one pair through all the stages."""
+    """Load the required kinds' handlers, and take one pair through the pipeline for its kernels."""
+    for kind in WORKER_KINDS.values():
+        if kind.is_required:
+            pkgutil.resolve_name(kind.handler)
     text = Text(["a b"], ["a b"])
     model = {layer: [Counts.empty()] for layer in Layer}
     alignment = run_passes(text, Pass.AT_ONCE, model, {}).alignment
     assert alignment
     candidates = extract(text, alignment, Settings(LanguagePair("en", "en")))
     score(batch_of(text, alignment), candidates, built_in_model())
+
+
+def is_needed(kind: str, broker: Broker) -> bool:
+    """Return whether a kind should be running: an optional one, once a job is waiting for it."""
+    try:
+        return WORKER_KINDS[kind].is_required or broker.queues[kind].count > 0
+    except RedisError:  # The server is starting, or away. The next call will tell.
+        return False

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
+from phrasemill.messages.pipeline import AlignRequest, BatchResult, ExpectedCounts, ExtractRequest
 from phrasemill.messages.published_models import (
     OWNERS_REMEMBERED,
     WordModelCache,
@@ -10,13 +11,7 @@ from phrasemill.messages.published_models import (
 )
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import Broker
-from phrasemill.runtime.message import (
-    AlignRequest,
-    BatchResult,
-    ExpectedCounts,
-    ExtractRequest,
-    Message,
-)
+from phrasemill.runtime.message import Message
 from phrasemill.runtime.worker import Handler
 from phrasemill.settings import Settings
 from phrasemill.word_model.passes import Layer
@@ -32,7 +27,7 @@ def handler(broker: Broker) -> Handler:
         return AlignerResources.of(read_published_dictionary(broker, owner), settings)
 
     def handle(request: AlignRequest) -> Message:
-        owner = request.ticket.owner
+        owner = request.attempt.owner
         return align(request, models.get(owner), means(owner, request.settings))
 
     return handle
@@ -44,12 +39,12 @@ def align(
     cut = None if request.is_tokenized else request.text.tokenize(request.settings)
     text = cut or request.text
     superseded = {layer: Counts.from_bytes(data) for layer, data in request.superseded.items()}
-    counts, alignment = run_passes(text, request.ticket.task.pass_, model, superseded, means)
+    counts, alignment = run_passes(text, request.pass_, model, superseded, means)
     learnt = ExpectedCounts({layer: table.deflated() for layer, table in counts.items()}, cut)
     if alignment is None:
-        return BatchResult(ticket=request.ticket, expected_counts=learnt)
+        return BatchResult(attempt=request.attempt, expected_counts=learnt)
     return ExtractRequest(
-        ticket=request.ticket,
+        attempt=request.attempt,
         settings=request.settings,
         text=text,
         expected_counts=learnt,

@@ -1,10 +1,11 @@
-"""The questions that can be put to a workspace, and the answers from an open database."""
+"""Answers questions about a workspace from its open database."""
 
 from collections.abc import Generator
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
+from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
-from phrasemill.api.selection import ExportFormat, Selection
+from phrasemill.api.selection import Selection
 from phrasemill.scoring.filter_models import FilterModel
 from phrasemill.settings import FilterKind
 from phrasemill.storage import verdicts
@@ -19,49 +20,23 @@ if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
 
 
-class Answers(Protocol):
-    """Each answer comes from whole commits only."""
+class Queries:
+    """Implements `WorkspaceReader`, with one transaction for each answer."""
 
-    def status(self) -> Status: ...
-
-    def backlog(self) -> tuple[int, int]:
-        """The pairs that are pending, and all. Unlike `status`, it does not read the table."""
-
-    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]: ...
-
-    def explanation_input(
-        self, text: str, selection: Selection, *, reverse: bool
-    ) -> "ExplanationInput": ...
-
-    def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]: ...
-
-    def filter(self, kind: FilterKind | None) -> FilterModel:
-        """The workspace's own of that kind, or with None, the one in use."""
-
-    def verdicts(self) -> list[Judgement]: ...
-
-    def check(self) -> CheckReport: ...
-
-    def dump(self) -> Generator[bytes]: ...
-
-    def close(self) -> None: ...
-
-
-class Local:
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self.database = database
 
     def status(self) -> Status:
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             return status(store)
 
     def backlog(self) -> tuple[int, int]:
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             found = status(store, phrases=0)
         return found.pending, found.pairs
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             stored = Scan(store, selection.corpora)
             found = lookup(stored, LookupContext.of(store), text, selection, reverse=reverse)
         return [hit.entry for hit in found]
@@ -71,37 +46,34 @@ class Local:
     ) -> "ExplanationInput":
         from phrasemill_coordinator.samples.explanation import explanation_input  # Loads Numba.
 
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             stored = Scan(store, selection.corpora)
             found = lookup(stored, LookupContext.of(store), text, selection, reverse=reverse)
             return explanation_input(store, found, selection)
 
     def filter(self, kind: FilterKind | None) -> FilterModel:
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             used = filters.in_use(store)
             return filters.of_kind(store, kind) if kind and kind != used.kind else used
 
     def verdicts(self) -> list[Judgement]:
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             return verdicts.every(store)
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
-        from phrasemill_coordinator.exports.export import export  # Loads Numba and Arrow.
+        from phrasemill_coordinator.exports.export import Export  # Loads Numba and Arrow.
 
-        with self._database.transaction() as store:
-            yield from export(store, kind, selection)
+        with self.database.transaction() as store:
+            yield from Export(store, kind, selection).chunks()
 
     def check(self) -> CheckReport:
         from phrasemill_coordinator.maintenance.check import check
 
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             return check(store)
 
     def dump(self) -> Generator[bytes]:
         from phrasemill_coordinator.maintenance.backup import dump
 
-        with self._database.transaction() as store:
+        with self.database.transaction() as store:
             yield from dump(store)
-
-    def close(self) -> None:
-        self._database.close()

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 from phrasemill.batch.text import Text
+from phrasemill.messages.pipeline import ExtractRequest, FilterRequest
 from phrasemill.messages.published_models import OWNERS_REMEMBERED, read_chunkers
 from phrasemill.runtime.broker import Broker
-from phrasemill.runtime.message import ExtractRequest, FilterRequest
 from phrasemill.runtime.worker import Handler
 from phrasemill.trees.chunker_model import Chunker
 from phrasemill_extractor.candidates import extract
@@ -25,7 +25,7 @@ def handler(broker: Broker) -> Handler:
     def handle(request: ExtractRequest) -> FilterRequest:
         is_chunking = request.settings.extract.is_chunking
         return find_candidates(
-            request, readers(request.ticket.owner) if is_chunking else NO_READERS
+            request, readers(request.attempt.owner) if is_chunking else NO_READERS
         )
 
     return handle
@@ -33,7 +33,7 @@ def handler(broker: Broker) -> Handler:
 
 def find_candidates(request: ExtractRequest, readers: Readers = NO_READERS) -> FilterRequest:
     return FilterRequest(
-        ticket=request.ticket,
+        attempt=request.attempt,
         text=Text(request.text.source, request.text.target),
         expected_counts=request.expected_counts,
         alignment=request.alignment,

@@ -3,24 +3,18 @@
 from functools import lru_cache
 
 from phrasemill.batch import stored_alignment
+from phrasemill.messages.explain import ExplainRequest, ExplainResult
+from phrasemill.messages.pipeline import BatchResult, FilterRequest, ScoredPhrases
 from phrasemill.messages.published_models import (
     OWNERS_REMEMBERED,
     WordModelCache,
     read_filter_model,
     read_published_dictionary,
 )
+from phrasemill.messages.train_filter import TrainRequest, TrainResult
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import Broker
-from phrasemill.runtime.message import (
-    BatchResult,
-    ExplainRequest,
-    ExplainResult,
-    FilterRequest,
-    Message,
-    ScoredPhrases,
-    TrainRequest,
-    TrainResult,
-)
+from phrasemill.runtime.message import Message
 from phrasemill.runtime.worker import Handler
 from phrasemill.scoring.filter_models import BayesFilter, FilterModel, model_of
 from phrasemill.word_model.passes import Layer
@@ -41,10 +35,10 @@ def handler(broker: Broker) -> Handler:
     def handle(request: FilterRequest | TrainRequest | ExplainRequest) -> Message:
         if isinstance(request, ExplainRequest):
             reasons = explain(request.sample, model_of(request.model))
-            return ExplainResult(ticket=request.ticket, reasons=[list(own) for own in reasons])
+            return ExplainResult(attempt=request.attempt, reasons=[list(own) for own in reasons])
         if isinstance(request, TrainRequest):
             return train(request)
-        owner = request.ticket.owner
+        owner = request.attempt.owner
         model, knowledge = read_filter_model(broker, owner), NO_KNOWLEDGE
         if model.reads_words:
             listed = dictionary(owner) if isinstance(model, BayesFilter) else None
@@ -69,12 +63,12 @@ def score_candidates(
     phrases = ScoredPhrases(
         batch.links, candidates, *score(batch, candidates, model), model.id, kept
     )
-    return BatchResult(ticket=request.ticket, expected_counts=learnt, phrases=phrases)
+    return BatchResult(attempt=request.attempt, expected_counts=learnt, phrases=phrases)
 
 
 def train(request: TrainRequest) -> TrainResult:
     models = model_of(request.learner), model_of(request.baseline)
     model, trial = training.train(request.sample, request.labels, *models)
     return TrainResult(
-        ticket=request.ticket, model=model.model_dump_json().encode(), cross_validation=trial
+        attempt=request.attempt, model=model.model_dump_json().encode(), cross_validation=trial
     )

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
@@ -10,12 +11,12 @@ from pydantic import ValidationError
 
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
-from phrasemill.api.export_files import keeping_review
+from phrasemill.api.export_files import save_export
+from phrasemill.api.export_formats import ExportFormat, resolve_format
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
-from phrasemill.api.selection import ExportFormat, Selection, saved_as
+from phrasemill.api.selection import Selection, as_tuple
 from phrasemill.errors import UsageError, explain
-from phrasemill.formats.files.output import write_output
 from phrasemill.verdicts import Judgement
 
 POST_PAIRS = 2000
@@ -81,8 +82,7 @@ class Client:
         heads: Sequence[str] = (),
     ) -> list[Entry]:
         """A whole phrase's translations, best first."""
-        lists = _names(corpora), _names(labels), _names(heads)
-        selection = Selection(all, min_score, min_count, top, *lists)
+        selection = Selection.of(all, min_score, min_count, top, corpora, labels, heads)
         return self._remote.lookup(text, selection, reverse=reverse)
 
     def export(
@@ -103,13 +103,16 @@ class Client:
         """Write a file, whole or not at all, as `phrasemill export -o` does."""
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
-        lists = _names(corpora), _names(labels), _names(heads)
-        own = None if terms is None else _names(terms)
-        selection = Selection(all, min_score, min_count, top, *lists, own, _names(exclude))
-        named = ExportFormat(format) if format else None
-        kind, selection = saved_as(Path(path), named, None, selection)
-        with keeping_review(Path(path), kind, self._remote.export, warnings.warn):
-            write_output(Path(path), self._remote.export(kind, selection))
+        selection = replace(
+            Selection.of(all, min_score, min_count, top, corpora, labels, heads),
+            terms=None if terms is None else as_tuple(terms),
+            exclude=as_tuple(exclude),
+        )
+        kind, selection = resolve_format(
+            Path(path), ExportFormat(format) if format else None, selection
+        )
+        chunks = self._remote.export(kind, selection)
+        save_export(Path(path), kind, chunks, self._remote.verdicts, warnings.warn)
 
     def judge(self, source: str, target: str, verdict: str) -> None:
         """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""
@@ -161,7 +164,3 @@ def _is_pair(pair: object) -> bool:
 
 def _warn(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=4)  # At the caller of `add`.
-
-
-def _names(names: Sequence[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)

@@ -1,45 +1,116 @@
-"""Fails at the start for an extra, a model or trees that the settings need."""
+"""What a command asks a workspace to use: settings, dictionaries, chunkers and a filter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.settings import Settings
-from phrasemill.storage import batches
-from phrasemill.storage.database import Transaction
-from phrasemill.storage.resources import chunkers
-from phrasemill.text.tokenizer import check_segmenters
-from phrasemill.trees.parsers import load_parser
+from phrasemill.languages import SIDES, LanguagePair
+from phrasemill.settings import NO_MODEL, FilterKind, Settings
+
+if TYPE_CHECKING:
+    from phrasemill.text.dictionary import Dictionary
 
 
-def check(settings: Settings) -> list[str]:
-    """Returns what the user should know."""
+@dataclass(frozen=True)
+class Configuration:
+    """Checked settings, and the resources to store. What it does not name stays as it is."""
+
+    settings: Settings
+    dictionaries: Mapping[str, "Dictionary"] = field(default_factory=dict)  # By file name.
+    drops_dictionaries: bool = False  # All the stored ones that it does not name.
+    chunkers: Mapping[int, bytes] = field(default_factory=dict)  # By side. An empty one is dropped.
+    filter: FilterKind | None = None
+
+    def require_chunks(self, *, has_source: bool) -> None:
+        """Refuse a method that chunks if it has nothing to go on.
+
+        `has_source` says that the input or the workspace has trees, or a chunker that stays.
+        """
+        settings = self.settings
+        is_parsed = has_source or settings.source_parser or settings.target_parser
+        if settings.extract.is_chunking and not is_parsed and not any(self.chunkers.values()):
+            raise UsageError(
+                f"--extract {settings.extract} needs a chunker or trees, on one side or better on "
+                "both. Make a chunker with `phrasemill train chunker TREEBANK -o FILE`, and give "
+                "it as --source-chunker or --target-chunker. Or give --source-trees or "
+                "--source-parser, or the same for the target."
+            )
+
+
+@dataclass(frozen=True)
+class ConfigSpec:
+    """A configuration as a user names it, before any file is read."""
+
+    settings: dict[str, Any] = field(default_factory=dict)  # Only those that were given.
+    dictionaries: Sequence[Path] = ()
+    thesauri: Sequence[Path] = ()
+    drops_dictionaries: bool = False
+    encoding: str | None = None
+    chunkers: tuple[str | None, str | None] = (None, None)
+    filter: FilterKind | None = None
+
+    @property
+    def files(self) -> list[str]:
+        """The names of all the files that it reads."""
+        return [*map(str, (*self.dictionaries, *self.thesauri)), *self._chunker_files]
+
+    @property
+    def _chunker_files(self) -> list[str]:
+        return [name for name in self.chunkers if name and name != NO_MODEL]
+
+    def load(self, settings: Settings, notify: Notify) -> Configuration:
+        """Read the files, and fail now for an extra or a model that the settings need."""
+        _check_models(settings, notify)
+        if self._chunker_files and not settings.extract.is_chunking:
+            raise UsageError(f"--extract {settings.extract} uses no chunker. Give --extract chunk.")
+        chunkers = {
+            side: b"" if name == NO_MODEL else _read_chunker(name, side, settings.pair, notify)
+            for side, name in enumerate(self.chunkers)
+            if name
+        }
+        dictionaries = self.read_dictionaries(settings.pair, notify)
+        return Configuration(settings, dictionaries, self.drops_dictionaries, chunkers, self.filter)
+
+    def read_dictionaries(self, pair: LanguagePair, notify: Notify) -> dict[str, "Dictionary"]:
+        """Return the dictionaries and thesauri, by the names of their files."""
+        if not self.dictionaries and not self.thesauri:
+            return {}
+        from phrasemill.formats.dictionaries import read_dictionaries
+
+        return read_dictionaries(self.dictionaries, self.thesauri, self.encoding, notify, pair)
+
+
+def _check_models(settings: Settings, notify: Notify) -> None:
+    from phrasemill.text.tokenizer import check_segmenters
+    from phrasemill.trees.parsers import load_parser
+
     for side, name in (("source", settings.source_parser), ("target", settings.target_parser)):
         try:
             if name:
                 load_parser(name)
         except PhrasemillError as error:
             raise PhrasemillError(f"{error} (Or do without, by --{side}-parser none.)") from error
-    return check_segmenters(settings)
+    for note in check_segmenters(settings):
+        notify(note)
 
 
-def require_chunks(
-    settings: Settings,
-    named: Mapping[int, bytes],
-    store: Transaction | None,
-    *,
-    has_trees: bool = False,
-) -> None:
-    """`store` is the workspace, if there is one yet. `has_trees` is said of new input."""
-    is_parsed = has_trees or settings.source_parser or settings.target_parser
-    if not settings.extract.is_chunking or is_parsed or any(named.values()):
-        return
-    if store:
-        kept = (data for side, data in enumerate(chunkers.read(store)) if side not in named)
-        if any(kept) or batches.has_given_trees(store):
-            return
-    raise UsageError(
-        f"--extract {settings.extract} needs a chunker or trees, on one side or better on both. "
-        "Make a chunker with `phrasemill train chunker TREEBANK -o FILE`, and give it as "
-        "--source-chunker or --target-chunker. Or give --source-trees or --source-parser, or the "
-        "same for the target."
-    )
+def _read_chunker(name: str, side: int, pair: LanguagePair, notify: Notify) -> bytes:
+    from phrasemill.formats.languages.identification import is_in_script
+    from phrasemill.trees.chunker_model import Chunker
+
+    try:
+        data = Path(name).read_bytes()
+    except OSError as error:
+        raise PhrasemillError(
+            f"Cannot read {name}: {error.strerror}. Give --{SIDES[side]}-chunker a file that "
+            "`phrasemill train chunker` wrote."
+        ) from error
+    if not is_in_script(Chunker.from_bytes(data, name).words, pair[side]):
+        notify(
+            f"Warning: {name} was not trained on the usual script of {pair[side]}. Check that it "
+            f"is the {SIDES[side]}'s chunker."
+        )
+    return data

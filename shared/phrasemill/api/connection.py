@@ -1,8 +1,9 @@
 """Requests to a coordinator, with retries, and its refusals as exceptions."""
 
+import os
 import ssl
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from itertools import count
 from typing import Any, TypeVar
@@ -40,26 +41,37 @@ class Connection:
         self,
         url: str = "http://localhost",
         *,
-        socket: str | None = None,
+        find_socket: Callable[[], str] | None = None,
         token: str | None = None,
         timeout: float = TIMEOUT_SECONDS,
         retries: int = RETRIES,
     ) -> None:
         base = _parsed(url)
-        self._name = "the process that has the workspace open" if socket else base.netloc.decode()
-        self._retries = retries
-        token = None if socket else checked_token(token)
+        self._name = (
+            "the process that has the workspace open" if find_socket else base.netloc.decode()
+        )
+        self._retries, self._find_socket = retries, find_socket
+        token = None if find_socket else checked_token(token)
         # Loading the authorities' certificates takes longer than a look-up, so a connection that
         # will never use TLS gets a context that trusts nobody.
         verify = True if base.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        self._http = httpx.Client(
+        # An owner that has stopped names no socket, and httpx would then use TCP.
+        self._new_client: Callable[[], httpx.Client] = lambda: httpx.Client(
             base_url=base,
             headers={"Authorization": f"Bearer {token}"} if token else {},
-            transport=httpx.HTTPTransport(uds=socket, verify=verify) if socket else None,
+            transport=httpx.HTTPTransport(uds=find_socket() or os.devnull, verify=verify)
+            if find_socket
+            else None,
             verify=verify,
             timeout=timeout,
             trust_env=base.scheme == "https" or not is_loopback(base.host),  # No proxy to oneself.
         )
+        self._http = self._new_client()
+
+    def reconnect(self) -> None:
+        """Connect afresh. An owner's private socket moves when it is restarted."""
+        self._http.close()
+        self._http = self._new_client()
 
     def call(self, reply: type[T], method: str, route: str, body: Any = None, **more: Any) -> T:
         """Every route can be asked twice without harm, if a post has a `key`."""

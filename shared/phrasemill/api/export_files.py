@@ -1,42 +1,44 @@
-"""Saves a reviewer's work from the next export to the same file."""
+"""Saves an export to a file, without destroying a review that the file holds."""
 
 import os
 import shutil
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
 
-from phrasemill.api.selection import ExportFormat, Selection
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.output import is_standard_output
-from phrasemill.formats.formula_guard import unguarded
+from phrasemill.formats.files.output import is_standard_output, write_output
 from phrasemill.text.phrase_ids import spelling
 from phrasemill.text.tokenizer import tidy
+from phrasemill.verdicts import Judgement
 
 _WITH_VERDICTS = (ExportFormat.GLOSSARY, ExportFormat.INCONSISTENT, ExportFormat.VERDICTS)
 _SHEETS = (".xlsx", ".csv", ".tsv")  # Such a name may be given again with its format forgotten.
 
-Export = Callable[[ExportFormat, Selection], Iterable[bytes]]
 Marks = set[tuple[str, str, str]]  # A source's spelling, a target's, and a verdict.
 
 
-@contextmanager
-def keeping_review(
-    path: Path | None, kind: ExportFormat, export: Export, tell: Callable[[str], object]
-) -> Iterator[None]:
-    """Around the writing of `path`. What it had is copied, unless nothing of a review is lost."""
-    new = _new_marks(path, export) if path and _may_be_reviewed(path, kind) else set()
+def save_export(
+    path: Path | None,
+    kind: ExportFormat,
+    chunks: Iterable[bytes],
+    read_verdicts: Callable[[], list[Judgement]],
+    notify: Notify,
+) -> None:
+    """Write an export. The file that it replaces is kept if it has verdicts that are not stored."""
+    new = _new_marks(path, read_verdicts) if path and _may_be_reviewed(path, kind) else set()
     if not path or new == set():
-        yield
+        write_output(path, chunks)
         return
     copy = _copy(path)
-    yield
+    write_output(path, chunks)
     # A glossary may show a verdict beside another form of its term than the one that was judged.
     if new and kind in _WITH_VERDICTS and new <= (_marks(path) or set()):
         copy.unlink()
     else:
-        tell(
+        notify(
             f"{path} differed from the workspace's verdicts, so it is kept as {copy}. If it has a "
             "review of yours that is not yet stored, give it to `phrasemill verdict load`."
         )
@@ -51,12 +53,11 @@ def _may_be_reviewed(path: Path, kind: ExportFormat) -> bool:
     return kind in _WITH_VERDICTS or (is_sheet and has_verdict_column(str(path)))
 
 
-def _new_marks(path: Path, export: Export) -> Marks | None:
+def _new_marks(path: Path, read_verdicts: Callable[[], list[Judgement]]) -> Marks | None:
     """Those that the workspace lacks. None if there is no telling."""
     if not (marks := _marks(path)):
         return marks
-    lines = b"".join(export(ExportFormat.VERDICTS, Selection())).decode().split("\n")[1:-1]
-    rows = _spelt(map(unguarded, line.split("\t")) for line in lines)
+    rows = _spelt((one.source, one.target, one.verdict) for one in read_verdicts())
     stored = {(source, target): verdict for source, target, verdict in rows}
     return {mark for mark in marks if stored.get(mark[:2], "clear") != mark[2]}
 

@@ -3,29 +3,44 @@
 import json
 import secrets
 from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from phrasemill.api.connection import Connection
+from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.ingest.input_specs import checked_name
-from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Receipt, Status
-from phrasemill.api.selection import ExportFormat, Selection
-from phrasemill.settings import FilterKind
+from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Receipt, Status, Uploaded
+from phrasemill.api.reporter import Reporter
+from phrasemill.api.selection import Selection
+from phrasemill.errors import LostUploadError
+from phrasemill.settings import FilterKind, Settings
 from phrasemill.verdicts import Judged, Judgement, Judgements
 
 if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
+    from phrasemill.api.ingest.input_files import ReadyInput
     from phrasemill.scoring.filter_models import FilterModel
+    from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 
 # How long one request waits for pairs to be searchable, before it reports and asks again.
 WAIT_SECONDS = 1.0
 # A problem is mentioned once it has lasted this many reports, since workers may just be starting.
 _PATIENT_REPORTS = 5
+_VERDICTS_AT_ONCE = 20_000  # A post may have 32 MB.
+_MAX_UPLOADS = 3
 
 
 class RemoteWorkspace:
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
+    """Implements the coordinator's `Workspace` interface for one that another process owns."""
+
+    def __init__(self, connection: Connection, reporter: Reporter | None = None) -> None:
+        self.connection, self._reporter = connection, reporter or Reporter()
+
+    def settings(self) -> Settings:
+        return self.connection.call(Settings, "GET", "/internal/settings")
 
     def status(self) -> Status:
         return self.connection.call(Status, "GET", "/v1/status")
@@ -54,7 +69,9 @@ class RemoteWorkspace:
         from phrasemill.api.explanation_input import ExplanationInput
 
         query = {"q": text, "reverse": reverse, **_query(selection)}
-        with self.connection.stream("GET", "/internal/dossier", patient=True, **query) as response:
+        with self.connection.stream(
+            "GET", "/internal/explanation", patient=True, **query
+        ) as response:
             return ExplanationInput.from_bytes(response.read())
 
     def filter(self, kind: FilterKind | None) -> "FilterModel":
@@ -65,9 +82,57 @@ class RemoteWorkspace:
     def verdicts(self) -> list[Judgement]:
         return self.connection.call(list[Judgement], "GET", "/v1/verdicts")
 
-    def judge(self, given: Sequence[Judgement]) -> int:
-        body = Judgements(verdicts=list(given))
-        return self.connection.call(Judged, "POST", "/v1/verdicts", body).changed
+    def judge(self, verdicts: Sequence[Judgement]) -> int:
+        changed = 0
+        for start in range(0, len(verdicts), _VERDICTS_AT_ONCE):
+            body = Judgements(verdicts=list(verdicts[start : start + _VERDICTS_AT_ONCE]))
+            changed += self.connection.call(Judged, "POST", "/v1/verdicts", body).changed
+        return changed
+
+    def train(self, options: "TrainingOptions") -> "TrainingReport":
+        from phrasemill.scoring.training_report import TrainingReport
+
+        call = partial(self.connection.call, patient=True, once=True)
+        report = call(TrainingReport, "POST", "/internal/filter", options)
+        if report.cross_validation.is_improvement:
+            self._reporter.notify(
+                "The service is scoring its batches again. `status` counts them as background."
+            )
+        return report
+
+    def reset_filter(self, kind: FilterKind | None) -> None:
+        self.connection.call(type(None), "DELETE", "/internal/filter", kind=kind)
+
+    def ingest(self, inputs: Sequence["ReadyInput"], *, wait: bool) -> Uploaded:
+        from phrasemill.api.ingest.input_files import preview  # These load the readers.
+        from phrasemill.api.ingest.uploader import RemoteUploads, send_parts
+
+        uploads = RemoteUploads(self.connection, self._reporter.notify)
+        for tries in range(1, _MAX_UPLOADS + 1):
+            try:
+                started = uploads.begin([spec for spec, _ in inputs])
+                result = send_parts(uploads, started, inputs, self._reporter)
+                break
+            except LostUploadError:
+                if tries == _MAX_UPLOADS:
+                    raise
+                self._reporter.notify(
+                    "The service was restarted, and kept none of the upload. Sending it again."
+                )
+        if wait:
+            # A file that was skipped may be anywhere in its corpus, and still be pending.
+            batches = result.batches if all(started.wanted) else None
+            for corpus in dict.fromkeys(spec.corpus for spec, _ in inputs):
+                uploads.retry_across_restart(partial(self._wait, corpus, batches, result.accepted))
+            with suppress(LostUploadError):  # Workers may have failed on some of the pairs.
+                result = uploads.finish(started.upload)
+        return preview(list(compress(inputs, started.wanted))).model_copy(update=dict(result))
+
+    def _wait(self, corpus: str, batches: tuple[int, int] | None, total: int) -> None:
+        with self._reporter.progress():
+            for pending in self.poll_pending(corpus, batches, self._reporter.notify):
+                total = max(total, pending)
+                self._reporter.show("Learning", total - pending, total)
 
     def check(self) -> CheckReport:
         return self.connection.call(CheckReport, "GET", "/internal/check", patient=True)

@@ -1,6 +1,6 @@
 """What a workspace answers with, the same in Python, over HTTP and under `--json`."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
@@ -131,3 +131,13 @@ class CheckReport(BaseModel):
     batches: int
     pairs: int
     differences: list[str]
+
+
+class RunSummary(NamedTuple):
+    """What a workspace holds at the end of a run."""
+
+    status: Status
+    first_rejects: list["Reject"]  # Of the newest inputs.
+    kept: int  # Entries.
+    hidden: int
+    strongest: list[Entry]

@@ -1,7 +1,7 @@
 """Keeps users' text from being read as a formula when a spreadsheet opens an export."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 # A quote is here because a spreadsheet takes it off tab-separated text, and would then see what
 # follows it. A cell that looks guarded is guarded again, so that the guard can be taken off.
@@ -20,9 +20,3 @@ def unguarded(cell: str) -> str:
 def is_own_header(cells: Sequence[str]) -> bool:
     """Only an export's guards are taken off. Others' text may well start with `'-'`."""
     return list(cells[:2]) == ["source", "target"] and "score" in cells
-
-
-def rows_as_text(rows: Iterable[Iterable[object]]) -> bytes:
-    """Tab-separated, with every cell guarded."""
-    lines = ("\t".join(guarded(re.sub("[\t\r\n]", " ", str(cell))) for cell in row) for row in rows)
-    return "".join(f"{line}\n" for line in lines).encode()

@@ -1,62 +1,71 @@
-"""Reads an input to its end before anything is done with it."""
+"""Reads an input to its end, so that whatever makes it unusable shows before anything is stored."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.pairs import Input, Pair, Reject
 from phrasemill.formats.treebanks.parsed_pairs import WithTrees
 
-# How much of what it has read a `Surveyor` keeps: some 70,000 pairs of news.
+# How much of what it has read a `Validator` keeps: some 70,000 pairs of news.
 KEPT_BYTES = 48 << 20
 _ITEM_BYTES = 260  # A tuple, a number and two empty strings.
+PREVIEW_ITEMS = 20
 
 
-class InputSummary(NamedTuple):
-    pairs: int
-    digest: str  # Of the pairs as understood: the same however the file was saved.
+@dataclass
+class ValidatedInput:
+    """An input that has been read to its end, and what was found in it."""
+
+    source: Input
+    digest: str = ""  # Of the pairs as understood: the same however the file was saved.
+    pairs: int = 0
+    rejects: int = 0
+    first_pairs: list[Pair] = field(default_factory=list)
+    first_rejects: list[Reject] = field(default_factory=list)
+    items: list[Pair | Reject] = field(default_factory=list)  # All of them, or else none.
+
+    def read_again(self) -> Iterable[Pair | Reject]:
+        """Return its items. Those that were kept are handed over, and so not parsed twice."""
+        items, self.items = self.items, []
+        return items or self.source.read()
 
 
-class InputCache:
-    """Inputs are read to their ends, so that whatever makes one unusable shows before any work, and
-    then again to be stored. Those that fit in memory are parsed only the first time."""
+class Validator:
+    """Validates some inputs, and keeps the items of those that fit in memory together."""
 
     def __init__(self) -> None:
         self._room = KEPT_BYTES
-        self._kept: dict[Input, list[Pair | Reject]] = {}
 
-    def read(self, source: Input) -> Iterator[Pair | Reject]:
-        """As `usable`."""
-        kept = []
+    def validate(self, source: Input) -> ValidatedInput:
+        """Read an input to its end. Raises if it is damaged, or has no usable pair."""
+        found, digest = ValidatedInput(source), hashlib.sha256()
         for item in usable(source):
+            if isinstance(item, Pair):
+                found.pairs += 1
+                digest.update(digest_line(item))
+                if found.pairs <= PREVIEW_ITEMS:
+                    found.first_pairs.append(item)
+            else:
+                found.rejects += 1
+                if found.rejects <= PREVIEW_ITEMS:
+                    found.first_rejects.append(item)
             if self._room > 0:
                 characters = item.characters if isinstance(item, Pair) else len(item.text)
                 self._room -= _ITEM_BYTES + 2 * characters
-                kept.append(item)
-            yield item
-        if self._room > 0:
-            self._kept[source] = kept
-
-    def read_again(self, source: Input) -> Iterable[Pair | Reject]:
-        return self._kept.pop(source, None) or source.read()
-
-
-def validate(items: Iterable[Pair | Reject]) -> InputSummary:
-    digest, pairs = hashlib.sha256(), 0
-    for item in items:
-        if isinstance(item, Pair):
-            pairs += 1
-            digest.update(digest_line(item))
-    return InputSummary(pairs, digest.hexdigest())
+                found.items.append(item)
+        found.digest, found.items = digest.hexdigest(), found.items if self._room > 0 else []
+        return found
 
 
 def digest_line(pair: Pair) -> bytes:
+    """Return the bytes that a pair adds to its input's digest: all but its line's number."""
     return "\t".join([*map(str, pair[1:]), "\n"]).encode()
 
 
 def usable(source: Input) -> Iterator[Pair | Reject]:
-    """Its items, and then an error if none was a pair."""
+    """Yield an input's items, and then raise if none was a pair."""
     has_pair, first_reject = False, None
     for item in source.read():
         if isinstance(item, Pair):

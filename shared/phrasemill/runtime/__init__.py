@@ -1,1 +1,1 @@
-"""The queue runtime: messages, their route through Redis, and the worker that takes them."""
+"""The queue runtime: the broker, the workers and their leases. It reads no message's content."""

@@ -1,6 +1,7 @@
 """Messages on their way through Redis. Each expires, and can be made again."""
 
 from collections.abc import Collection, Iterable
+from functools import partial
 from itertools import product
 from typing import NamedTuple, cast
 from urllib.parse import urlsplit
@@ -10,9 +11,9 @@ from rq import Queue
 from rq.job import Job
 
 from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.runtime.message import PROTOCOL, Failure, Message, Ticket, pack, unpack
+from phrasemill.runtime.message import PROTOCOL, Attempt, Failure, Message, pack, unpack
 from phrasemill.runtime.rq_job import JOB_FUNCTION, Msgpack, PlainJob
-from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.runtime.worker_kinds import WORKER_KINDS
 
 # A worker renews its lease while it works, so this is how long a dead one goes unnoticed.
 LEASE_SECONDS = 6
@@ -21,12 +22,6 @@ KEY_SECONDS = 3600
 # Long enough for a large model to cross a slow network.
 SOCKET_SECONDS = 30
 
-# Each protocol has its own, so a worker of another version cannot take a job and spoil it.
-_QUEUE_NAMES = {
-    Stage.ALIGNER: f"phrasemill-{PROTOCOL}-align",
-    Stage.EXTRACTOR: f"phrasemill-{PROTOCOL}-extract",
-    Stage.FILTER: f"phrasemill-{PROTOCOL}-filter",
-}
 _CONTROL = b"control"
 _KEYS_AT_ONCE = 1000
 
@@ -38,11 +33,11 @@ class KeyExpiredError(Exception):
 
 
 class JobLocations(NamedTuple):
-    """Where tickets were at one instant."""
+    """Where attempts were at one instant."""
 
-    # In a stage's queue or its worker's hands, or with None, answered and not yet read.
-    stages: dict[Ticket, Stage | None]
-    deaths: dict[Ticket, Failure]  # Begun by a worker whose lease has run out.
+    # In a kind's queue or its worker's hands, or with None, answered and not yet read.
+    kinds: dict[Attempt, str | None]
+    deaths: dict[Attempt, Failure]  # Begun by a worker whose lease has run out.
 
 
 class Broker:
@@ -55,9 +50,11 @@ class Broker:
                 "--redis takes a URL such as redis://host:6379, rediss://host or unix:///path."
             ) from error
         self.address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+        # Each protocol has its own queues, so a worker of another version cannot spoil a job.
+        queue = partial(Queue, connection=self.redis, job_class=PlainJob, serializer=Msgpack)
         self.queues = {
-            stage: Queue(name, self.redis, job_class=PlainJob, serializer=Msgpack)
-            for stage, name in _QUEUE_NAMES.items()
+            name: queue(f"phrasemill-{PROTOCOL}-{kind.queue}")
+            for name, kind in WORKER_KINDS.items()
         }
 
     def check(self) -> None:
@@ -73,15 +70,15 @@ class Broker:
         )
 
     def send(self, message: Message) -> None:
-        """Queue a message for the stage that takes it."""
-        job_id = message.ticket.job_id(message.stage)
+        """Queue a message for the kind that takes it."""
+        job_id = message.attempt.job_id(message.recipient)
         with self.redis.pipeline() as pipeline:
-            if message.stage is None:
-                results = _results_key(message.ticket.owner)
+            if message.recipient is None:
+                results = _results_key(message.attempt.owner)
                 pipeline.rpush(results, job_id)
                 pipeline.expire(results, KEY_SECONDS)
             else:
-                self.queues[message.stage].enqueue_call(
+                self.queues[message.recipient].enqueue_call(
                     JOB_FUNCTION,
                     args=[key("payload", job_id)],
                     job_id=job_id,
@@ -90,7 +87,7 @@ class Broker:
                     result_ttl=0,
                     failure_ttl=KEY_SECONDS,
                     pipeline=pipeline,
-                    at_front=message.ticket.urgent,
+                    at_front=message.attempt.urgent,
                 )
             pipeline.set(key("payload", job_id), pack(message), ex=KEY_SECONDS)
             pipeline.execute()
@@ -130,33 +127,33 @@ class Broker:
     def end_lease(self, job_id: str) -> None:
         self.delete([key("lease", job_id), key("begun", job_id)])
 
-    def depths(self) -> dict[Stage, int]:
-        return {stage: queue.count for stage, queue in self.queues.items()}
+    def depths(self) -> dict[str, int]:
+        return {kind: queue.count for kind, queue in self.queues.items()}
 
-    def locate(self, tickets: Collection[Ticket]) -> JobLocations:
-        places = list(product(tickets, [*Stage, None]))
+    def locate(self, attempts: Collection[Attempt]) -> JobLocations:
+        places = list(product(attempts, [*WORKER_KINDS, None]))
         with self.redis.pipeline() as pipeline:
-            for ticket, stage in places:
-                waiting = self.queues[stage].key if stage else _results_key(ticket.owner)
-                pipeline.lpos(waiting, job_id := ticket.job_id(stage))
+            for attempt, kind in places:
+                waiting = self.queues[kind].key if kind else _results_key(attempt.owner)
+                pipeline.lpos(waiting, job_id := attempt.job_id(kind))
                 pipeline.mget(key("lease", job_id), key("begun", job_id))
             signs = pipeline.execute()
         seen = JobLocations({}, {})
-        for (ticket, stage), queued, (leased, begun) in zip(
+        for (attempt, kind), queued, (leased, begun) in zip(
             places, signs[::2], signs[1::2], strict=True
         ):
             if queued is not None or leased is not None:
-                seen.stages[ticket] = stage
+                seen.kinds[attempt] = kind
             elif begun is not None:
-                error, is_own = f"the {stage} died", begun == _CONTROL
-                seen.deaths[ticket] = Failure(ticket=ticket, error=error, is_worker_fault=is_own)
+                error, is_own = f"the {kind} died", begun == _CONTROL
+                seen.deaths[attempt] = Failure(attempt=attempt, error=error, is_worker_fault=is_own)
         return seen
 
-    def withdraw(self, tickets: Iterable[Ticket]) -> None:
+    def withdraw(self, attempts: Iterable[Attempt]) -> None:
         """Take what is left of these attempts off the server."""
         with self.redis.pipeline() as pipeline:
-            for ticket, (stage, queue) in product(tickets, self.queues.items()):
-                pipeline.lrem(queue.key, 0, job_id := ticket.job_id(stage))
+            for attempt, (kind, queue) in product(attempts, self.queues.items()):
+                pipeline.lrem(queue.key, 0, job_id := attempt.job_id(kind))
                 pipeline.unlink(key("payload", job_id), key("begun", job_id), Job.key_for(job_id))
             pipeline.execute()
 

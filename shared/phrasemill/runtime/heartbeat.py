@@ -10,7 +10,6 @@ from redis import RedisError
 
 from phrasemill.runtime import worker_registry
 from phrasemill.runtime.broker import LEASE_SECONDS, Broker
-from phrasemill.runtime.worker_kinds import Stage
 from phrasemill.system.logs import log_event
 
 
@@ -25,9 +24,9 @@ def lease(broker: Broker, job_id: str) -> Iterator[None]:
 
 
 @contextmanager
-def registered(broker: Broker, stage: Stage, health_file: Path | None) -> Iterator[None]:
+def registered(broker: Broker, kind: str, health_file: Path | None) -> Iterator[None]:
     """`health_file` is touched at each beat that reaches Redis, unless work is being refused."""
-    own, said = worker_registry.Member(stage, secrets.token_hex(8)), None
+    own, said = worker_registry.Member(kind, secrets.token_hex(8)), None
 
     def beat() -> None:
         nonlocal said

@@ -1,4 +1,4 @@
-"""An RQ worker for one stage. It needs a Redis URL and nothing else."""
+"""An RQ worker of any kind. It needs a Redis URL and nothing else."""
 
 import time
 import traceback
@@ -15,7 +15,6 @@ from phrasemill.runtime import heartbeat
 from phrasemill.runtime.broker import CONNECTION_ERRORS, Broker, KeyExpiredError, key
 from phrasemill.runtime.message import Failure, Message, ProbePassed, pack, unpack
 from phrasemill.runtime.rq_job import JOB_FUNCTION, Msgpack, PlainJob
-from phrasemill.runtime.worker_kinds import Stage
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
 
@@ -63,7 +62,7 @@ class _Worker(SimpleWorker):
 
 
 def work(
-    stage: Stage,
+    kind: str,
     broker: Broker,
     handle: Handler,
     *,
@@ -72,7 +71,7 @@ def work(
 ) -> None:
     """Take jobs until stopped, or with `burst` until the queue is empty."""
 
-    class StageJob(PlainJob):
+    class HandledJob(PlainJob):
         @property
         def func(self) -> Any:
             if self.func_name != JOB_FUNCTION or self.instance or self.args != [self._payload]:
@@ -85,18 +84,18 @@ def work(
 
         def _take(self, payload: str) -> None:
             with heartbeat.lease(broker, self.id), suppress(KeyExpiredError):
-                answer = _answer(stage, broker, handle, unpack(broker.read(payload)))
+                answer = _answer(kind, broker, handle, unpack(broker.read(payload)))
                 broker.send(answer)
                 broker.delete([payload])
                 if isinstance(answer, Failure) and answer.is_worker_fault:
                     time.sleep(_STAND_BACK_SECONDS)
 
-    queues = [broker.queues[stage]]
-    with heartbeat.registered(broker, stage, health_file):
+    queues = [broker.queues[kind]]
+    with heartbeat.registered(broker, kind, health_file):
         while True:
             try:
                 worker = _Worker(
-                    queues, connection=broker.redis, job_class=StageJob, serializer=Msgpack
+                    queues, connection=broker.redis, job_class=HandledJob, serializer=Msgpack
                 )
                 worker.work(burst=burst, logging_level="WARNING")
             except (RedisError, StopRequested) as error:
@@ -106,25 +105,25 @@ def work(
             time.sleep(_POLL_SECONDS)
 
 
-def _answer(stage: Stage, broker: Broker, handle: Handler, request: Message) -> Message:
-    ticket, control, started = request.ticket, None, time.monotonic()
+def _answer(kind: str, broker: Broker, handle: Handler, request: Message) -> Message:
+    attempt, control, started = request.attempt, None, time.monotonic()
     try:
         if request.control:
-            broker.mark_started(ticket.job_id(stage), is_control=True)
+            broker.mark_started(attempt.job_id(kind), is_control=True)
             control = handle(unpack(request.control))
-        broker.mark_started(ticket.job_id(stage))
+        broker.mark_started(attempt.job_id(kind))
         answer = handle(request)
     except (KeyExpiredError, RedisError):
         raise
     except Exception as error:
-        log_event("job failed", "error", batch=ticket.task.batch, error=traceback.format_exc())
+        log_event("job failed", "error", batch=attempt.task.batch, error=traceback.format_exc())
         cause = without_surrogates(" ".join(repr(error).split())[:_ERROR_CHARACTERS])
         is_own = request.control is not None and control is None
-        return Failure(ticket=ticket, error=f"the {stage} raised {cause}", is_worker_fault=is_own)
+        return Failure(attempt=attempt, error=f"the {kind} raised {cause}", is_worker_fault=is_own)
     seconds = round(time.monotonic() - started, 3)
-    log_event("job done", stage=stage, batch=ticket.task.batch, seconds=seconds)
+    log_event("job done", stage=kind, batch=attempt.task.batch, seconds=seconds)
     if control is None:
         return answer
-    if answer.stage is None:
-        return ProbePassed(ticket=ticket)
+    if answer.recipient is None:
+        return ProbePassed(attempt=attempt)
     return answer.model_copy(update={"control": pack(control)})

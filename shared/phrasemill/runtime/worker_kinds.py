@@ -1,9 +1,37 @@
-"""The kinds of worker, in the order in which a batch meets them."""
+"""The registry of worker kinds.
 
-from enum import StrEnum
+The queues, `phrasemill worker`, the embedded stack, `status`, the health check and the page all
+read it, so a new kind needs only an entry here, its messages and its handler.
+"""
+
+import math
+from typing import NamedTuple
+
+# Beyond this many aligners, the coordinator cannot keep them busy, and each holds the model.
+_MAX_DEFAULT_CORES = 8
 
 
-class Stage(StrEnum):
-    ALIGNER = "aligner"
-    EXTRACTOR = "extractor"
-    FILTER = "filter"
+class WorkerKind(NamedTuple):
+    """A kind of worker, which takes its jobs from a queue of its own."""
+
+    queue: str
+    handler: str  # `module:function`. The function takes a `Broker` and returns a `Handler`.
+    summary: str  # What it does, for the page.
+    activity: str  # The same, for a progress bar.
+    cores_per_worker: int  # Gives the embedded stack's default number.
+    # The embedded stack starts an optional kind at its first job, and its absence is no fault.
+    is_required: bool = True
+
+    def default_count(self, cores: int) -> int:
+        """Return how many of this kind the embedded stack runs on so many cores."""
+        return math.ceil(min(cores, _MAX_DEFAULT_CORES) / self.cores_per_worker)
+
+
+# The extractor and the filter together cost about a fifth of what the aligner does.
+WORKER_KINDS = {
+    "aligner": WorkerKind("align", "phrasemill_aligner.jobs:handler", "Links words", "Aligning", 1),
+    "extractor": WorkerKind(
+        "extract", "phrasemill_extractor.jobs:handler", "Extracts phrase pairs", "Extracting", 4
+    ),
+    "filter": WorkerKind("filter", "phrasemill_filter.jobs:handler", "Scores them", "Filtering", 4),
+}

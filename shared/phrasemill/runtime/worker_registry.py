@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from phrasemill.runtime.broker import LEASE_SECONDS, Broker, key
 from phrasemill.runtime.message import PROTOCOL
-from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.version import __version__
 
 COORDINATOR = "coordinator"
@@ -18,7 +18,7 @@ _ROLL = key("roll")
 
 
 class Member(NamedTuple):
-    role: str  # A stage, or COORDINATOR.
+    role: str  # A kind of worker, or COORDINATOR.
     name: str
     protocol: str = str(PROTOCOL)
     version: str = __version__
@@ -47,10 +47,16 @@ def unregister(broker: Broker, member: Member) -> None:
     broker.redis.zrem(_ROLL, " ".join(member))
 
 
-def count_workers(members: Iterable[Member]) -> dict[Stage, int]:
+def count_workers(members: Iterable[Member]) -> dict[str, int]:
     """Those that can take this version's jobs."""
     roles = [member.role for member in members if member.is_compatible]
-    return {stage: roles.count(stage) for stage in Stage}
+    return {kind: roles.count(kind) for kind in WORKER_KINDS}
+
+
+def missing_kinds(members: Iterable[Member]) -> list[str]:
+    """Return the required kinds that have no live worker."""
+    counts = count_workers(members)
+    return [name for name, kind in WORKER_KINDS.items() if kind.is_required and not counts[name]]
 
 
 def version_conflicts(members: Iterable[Member]) -> list[str]:

@@ -1,0 +1,1 @@
+"""A workspace on disk: its folder, its database, and the tables that other services may read."""

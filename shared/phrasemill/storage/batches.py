@@ -13,11 +13,11 @@ from phrasemill.settings import Extraction
 from phrasemill.storage import blobs, labels, metadata, word_counts
 from phrasemill.storage.corpus_names import no_such_corpus, sizes
 from phrasemill.storage.database import Transaction, sql_in
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.catalog.database_file import stored_settings
 
 if TYPE_CHECKING:
-    from phrasemill.runtime.message import ScoredPhrases
+    from phrasemill.messages.pipeline import ScoredPhrases
 
 # The tables that the last pass fills.
 PHRASE_TABLES = ("links", "occurrences", "pair_scores", "alignments")

@@ -1,54 +1,68 @@
-"""Puts a question to a workspace: through its owner if it has one, or else to its file."""
+"""Reads a workspace through the process that owns it, or from its file if none does."""
 
 import socket
+import threading
 import time
 from collections.abc import Callable
 from contextlib import closing
 from typing import TYPE_CHECKING, TypeVar
 
+from phrasemill.api.reporter import Reporter
 from phrasemill.errors import LockedError, UnreachableError
-from phrasemill.storage.folder import RETRY_SECONDS, WorkspaceFolder
+from phrasemill.storage.folder import DATABASE_FILE, RETRY_SECONDS, WorkspaceFolder
 
 if TYPE_CHECKING:
     from phrasemill.api.remote_workspace import RemoteWorkspace
-    from phrasemill_coordinator.queries import Answers
+    from phrasemill.storage.database import Database
 
 T = TypeVar("T")
 
 # An owner has the file open without listening while it starts, and while it closes.
-PATIENCE_SECONDS = 60
+OWNER_WAIT_SECONDS = 60
+# DuckDB would refuse a second thread the same file, since each opening has its own spill folder.
+_FILE_LOCK = threading.RLock()
 
 
-def ask(workspace: WorkspaceFolder, question: Callable[["Answers"], T]) -> T:
-    """`question` is put again if the owner leaves before it has begun to answer."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+def read_workspace(
+    folder: WorkspaceFolder,
+    from_owner: Callable[["RemoteWorkspace"], T],
+    from_file: Callable[["Database"], T],
+) -> T:
+    """Call whichever function applies, and again if the owner leaves before it has answered."""
+    deadline = time.monotonic() + OWNER_WAIT_SECONDS
     while True:
         try:
-            with closing(reach_owner(workspace) or _open(workspace)) as answers:
-                return question(answers)
+            if remote := connect_to_owner(folder):
+                with closing(remote):
+                    return from_owner(remote)
+            with _FILE_LOCK, closing(open_to_read(folder)) as database:
+                return from_file(database)
         except (LockedError, UnreachableError):
             if time.monotonic() > deadline:
                 raise
             time.sleep(RETRY_SECONDS)
 
 
-def reach_owner(workspace: WorkspaceFolder) -> "RemoteWorkspace | None":
-    path = workspace.owner_socket()
+def connect_to_owner(
+    folder: WorkspaceFolder, reporter: Reporter | None = None
+) -> "RemoteWorkspace | None":
+    """Return the workspace as its owner serves it, if one is listening."""
     with socket.socket(socket.AF_UNIX) as probe:
-        probe.settimeout(PATIENCE_SECONDS)
+        probe.settimeout(OWNER_WAIT_SECONDS)
         try:
-            probe.connect(path)
+            probe.connect(folder.owner_socket())
         except OSError:
             return None
-    # Each route loads only its own libraries, since either takes longer than the answer.
+    # Each way loads only its own libraries, since either takes longer than the answer.
     from phrasemill.api.connection import Connection
     from phrasemill.api.remote_workspace import RemoteWorkspace
 
-    return RemoteWorkspace(Connection(socket=path, timeout=PATIENCE_SECONDS, retries=0))
+    connection = Connection(find_socket=folder.owner_socket, timeout=OWNER_WAIT_SECONDS, retries=0)
+    return RemoteWorkspace(connection, reporter)
 
 
-def _open(workspace: WorkspaceFolder) -> "Answers":
-    from phrasemill_coordinator.catalog.database_file import DatabaseFile
-    from phrasemill_coordinator.queries import Local
+def open_to_read(folder: WorkspaceFolder) -> "Database":
+    from phrasemill.storage.database import Database
 
-    return Local(DatabaseFile(workspace.path).open_to_read())
+    folder.require()
+    return Database(folder.path, DATABASE_FILE, read_only=True)

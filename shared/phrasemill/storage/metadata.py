@@ -1,5 +1,8 @@
 """The names in a workspace's table of single values."""
 
+from phrasemill.settings import Settings
+from phrasemill.storage.database import Transaction
+
 SETTINGS = "settings"
 FILTER = "filter"
 IDENTITY = "identity"  # Random, and the same in every copy of the workspace.
@@ -20,3 +23,8 @@ def position(corpus: str, file: str) -> str:
 
 def trained_filter(kind: str) -> str:
     return f"trained/{kind}"
+
+
+def stored_settings(store: Transaction) -> Settings:
+    """Return the workspace's settings."""
+    return Settings.of(store.get_metadata(SETTINGS))

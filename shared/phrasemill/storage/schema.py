@@ -79,7 +79,7 @@ CREATE TABLE occurrences (
     gaps UBIGINT DEFAULT 0 {_RUNS}, share UINTEGER DEFAULT 1 {_RUNS}  -- See `phrasemill.batch.rules`.
 );
 CREATE TABLE pair_scores (batch BIGINT, pair USMALLINT, score USMALLINT);
--- What the filter was given, as `phrasemill.batch.stored_alignment` has it, in numbered pieces.
+-- What the filter was given, in numbered pieces. See `phrasemill.batch.stored_alignment`.
 CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB {_RANDOM});
 -- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
 -- They are deflated, and in numbered pieces, for the reason that pieces.py gives.

@@ -9,10 +9,10 @@ import numpy as np
 from phrasemill.numeric.arrays import Array, Hashes, Ints
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.text.phrase_ids import EXACT_BITS, has_swapped_gaps, id_range, with_plain_gaps
 from phrasemill.text.tokenizer import cleaned
 from phrasemill.verdicts import Judgement, Verdict
-from phrasemill_coordinator.catalog.database_file import stored_settings
 
 # Entries are ordered by this before anything else. It is 0 with no verdict.
 VERDICT_RANKS = {Verdict.PIN: 2, Verdict.ACCEPT: 1, Verdict.REJECT: -1}

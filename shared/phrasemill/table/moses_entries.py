@@ -16,6 +16,7 @@ from phrasemill.numeric.string_sort import leads
 from phrasemill.numeric.strings import joined
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.system.threads import ordered_map
 from phrasemill.table import lexical_weights, phrase_alignment
 from phrasemill.table.entries import Entries, entries
@@ -25,7 +26,6 @@ from phrasemill.table.phrase_sides import Side
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
 from phrasemill.text.sentences import JOINT, keyed
 from phrasemill.text.tokens import Tokens
-from phrasemill_coordinator.catalog.database_file import stored_settings
 
 
 def described_entries(

@@ -1,4 +1,4 @@
-"""How batches train the word model.
+"""The passes in which batches train the word model.
 
 The model has two layers, each the sum of one table from every batch. A batch learns its seed counts
 from itself alone, its HMM counts from the seed layer, and its links from the HMM layer. No pass
@@ -9,9 +9,7 @@ reads the layer that it writes, which has two consequences:
   words have already been forced to choose, it loses 5 points of error rate on news.
 """
 
-from collections.abc import Iterable
 from enum import StrEnum
-from typing import NamedTuple
 
 
 class Layer(StrEnum):
@@ -20,7 +18,7 @@ class Layer(StrEnum):
 
 
 class Pass(StrEnum):
-    """Which of the three passes a task makes."""
+    """What a task does to its batch: one of the three passes, several of them, or only scoring."""
 
     SEED = "seed"
     HMM = "hmm"
@@ -28,64 +26,29 @@ class Pass(StrEnum):
     AT_ONCE = "at once"  # All three.
     AGAIN = "again"  # The last two: seed counts never go out of date.
     SCORE = "score"  # None: another filter scores what the batch has.
-    ASK = "ask"  # Of no batch, and never in the ledger: the filter learns or explains.
+
+    @property
+    def reads(self) -> tuple[Layer, ...]:
+        """The layers of the model that it needs."""
+        return _READS_AND_WRITES[self][0]
 
     @property
     def writes(self) -> tuple[Layer, ...]:
-        return _WRITES[self]
+        """The layers to which it contributes counts."""
+        return _READS_AND_WRITES[self][1]
 
     @property
     def makes_links(self) -> bool:
         """Whether it ends in links and phrases."""
         return self not in (Pass.SEED, Pass.HMM)
 
-    @property
-    def reads(self) -> tuple[Layer, ...]:
-        return (Layer.SEED,) * (Layer.HMM in self.writes) + (Layer.HMM,) * self.makes_links
 
-
-_WRITES = {
-    Pass.SEED: (Layer.SEED,),
-    Pass.HMM: (Layer.HMM,),
-    Pass.FINAL: (),
-    Pass.AT_ONCE: (Layer.SEED, Layer.HMM),
-    Pass.AGAIN: (Layer.HMM,),
-    Pass.SCORE: (),
+_READS_AND_WRITES = {
+    Pass.SEED: ((), (Layer.SEED,)),
+    Pass.HMM: ((Layer.SEED,), (Layer.HMM,)),
+    Pass.FINAL: ((Layer.HMM,), ()),
+    Pass.AT_ONCE: ((Layer.SEED, Layer.HMM), (Layer.SEED, Layer.HMM)),
+    Pass.AGAIN: ((Layer.SEED, Layer.HMM), (Layer.HMM,)),
+    Pass.SCORE: ((Layer.HMM,), ()),
 }
-
-# `run` takes all its batches through one pass, a wave, before it starts the next.
-WAVES = (Pass.SEED, Pass.HMM, Pass.FINAL)
-# The batches that need none of those may still need this last.
-EVERY_WAVE = (*WAVES, Pass.SCORE)
-
-# A batch is aligned again when the data has grown by this factor, which at most doubles the work.
-GROWTH = 2
-
-
-class Standing(NamedTuple):
-    batch: int
-    is_new: bool
-    aligned_at: int  # The pairs behind the model when it was last aligned.
-    is_scored: bool = True  # By the filter in use.
-
-
-class Task(NamedTuple):
-    batch: int
-    revision: int  # Never used twice for one batch. The tasks of a wave share theirs.
-    pass_: Pass
-
-
-def plan(batches: Iterable[Standing], pairs: int, first_revision: int) -> list[Task]:
-    """The waves for the new batches, and for those that the data or the filter has outgrown."""
-    return [
-        Task(standing.batch, revision, step)
-        for standing in batches
-        for revision, step in enumerate(EVERY_WAVE, first_revision)
-        if step in _due(standing, pairs)
-    ]
-
-
-def _due(standing: Standing, pairs: int) -> tuple[Pass, ...]:
-    if pairs >= GROWTH * standing.aligned_at:
-        return WAVES if standing.is_new else WAVES[1:]
-    return () if standing.is_scored else (Pass.SCORE,)
+LEARNING_LABELS = {Pass.SEED: "Learning, pass 1 of 2", Pass.HMM: "Learning, pass 2 of 2"}

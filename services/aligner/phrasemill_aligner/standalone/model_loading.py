@@ -1,7 +1,5 @@
 """Gets a saved model from a file or a workspace, and says what settings it is used under."""
 
-import subprocess
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +12,11 @@ _FIXED_BY_TRAINING = ("pair", "aligner", "strategies")
 
 
 def load_model(path: Path) -> SavedModel:
+    """Read a saved model's file, or the model of the workspace in a folder."""
     try:
-        data = _exported(path) if path.is_dir() else path.read_bytes()
+        if path.is_dir():
+            return _load_from_workspace(path)
+        data = path.read_bytes()
     except OSError as error:
         raise PhrasemillError(
             f"Cannot read {path}: {error.strerror}. Check its path and permissions."
@@ -40,21 +41,10 @@ def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Setting
     return checked(settings, given)
 
 
-def _exported(workspace: Path) -> bytes:
-    """By the command, which knows how to reach a workspace whether or not it has an owner."""
-    words = [
-        "-P",
-        "-m",
-        "phrasemill_cli",
-        "export",
-        "--format",
-        "model",
-        f"--workspace={workspace}",
-    ]
-    done = subprocess.run(
-        [sys.executable, *words], stdin=subprocess.DEVNULL, capture_output=True, check=False
-    )
-    if done.returncode:
-        message = done.stderr.decode(errors="replace").split("Error: ", 1)[-1].strip()
-        raise PhrasemillError(message.replace("-w DIR", "--model"))
-    return done.stdout
+def _load_from_workspace(folder: Path) -> SavedModel:
+    from phrasemill.storage.resources.aligner_model import read_workspace_model  # Loads DuckDB.
+
+    try:
+        return read_workspace_model(folder)
+    except PhrasemillError as error:
+        raise PhrasemillError(str(error).replace("-w DIR", "--model")) from error

@@ -9,13 +9,13 @@ from phrasemill.api.replies import Sides
 from phrasemill.api.selection import Selection
 from phrasemill.scoring.entry_counts import SCORE_UNIT
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import filters
 from phrasemill.table.entries import entries
 from phrasemill.table.lookup.search import entries_by_id
 from phrasemill.text.sentences import folded
 from phrasemill.text.word_frequency import frequencies
 from phrasemill_coordinator.browsing.replies import Item, Point, Scores
-from phrasemill_coordinator.catalog.database_file import stored_settings
 from phrasemill_coordinator.exports.glossary_formats import rows_of
 from phrasemill_coordinator.glossary.term_selection import glossary
 from phrasemill_coordinator.glossary.word_classes import COMMON_WORD

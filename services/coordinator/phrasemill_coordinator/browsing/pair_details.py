@@ -8,8 +8,8 @@ from phrasemill.api.selection import Selection
 from phrasemill.batch import stored_alignment
 from phrasemill.batch.columns import Alignment, Candidates
 from phrasemill.batch.text import Text
+from phrasemill.messages.pipeline import BatchResult
 from phrasemill.numeric.arrays import Ints, Shorts
-from phrasemill.runtime.message import BatchResult
 from phrasemill.scoring.entry_counts import SCORE_UNIT, EntryCounts
 from phrasemill.scoring.samples import BatchExcerpt
 from phrasemill.storage import batches

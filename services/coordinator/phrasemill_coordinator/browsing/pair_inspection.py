@@ -9,8 +9,8 @@ from phrasemill.api.selection import Selection
 from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.pairs import ReadOptions, Reject
-from phrasemill.runtime.message import AlignRequest, BatchResult, ExplainRequest, ExplainResult
-from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.messages.explain import ExplainRequest, ExplainResult
+from phrasemill.messages.pipeline import AlignRequest, BatchResult, Stage
 from phrasemill.scoring.samples import Sample
 from phrasemill.table.lookup.examples import place_of
 from phrasemill.word_model.passes import Pass
@@ -38,10 +38,9 @@ def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> Al
     trees = ([tree] if tree else None for tree in (pair.source_tree, pair.target_tree))
     text = Text([pair.source], [pair.target], None, *trees)
     result = service.call(
-        lambda ticket: AlignRequest(
-            ticket=ticket, settings=settings, text=text, is_tokenized=False, superseded={}
+        lambda attempt: AlignRequest(
+            attempt=attempt, pass_=Pass.AT_ONCE, settings=settings, text=text
         ),
-        Pass.AT_ONCE,
         list(Stage),
         ALIGNING_SECONDS,
     )
@@ -53,7 +52,7 @@ def _explained(service: Service, subject: Subject, selection: Selection) -> Alig
     books = service.live
     judges, words = books.lookup_context.scorer, (b"", b"")
     reply, occurrences, evidence = picture(subject, books.index, judges, selection)
-    if not reply.phrases or Stage.FILTER in service.idle_stages():
+    if not reply.phrases or not service.workers()[Stage.FILTER]:
         return reply
     if judges.model.reads_words:
         with books.database.transaction() as store:
@@ -62,8 +61,7 @@ def _explained(service: Service, subject: Subject, selection: Selection) -> Alig
     model = judges.model.model_dump_json().encode()
     with suppress(PhrasemillError):
         answer = service.call(
-            lambda ticket: ExplainRequest(ticket=ticket, sample=cases, model=model),
-            Pass.ASK,
+            lambda attempt: ExplainRequest(attempt=attempt, sample=cases, model=model),
             [Stage.FILTER],
             EXPLAINING_SECONDS,
         )

@@ -1,1 +1,1 @@
-"""The workspace on disk, and every way in which it changes."""
+"""Every change to a workspace's records: inputs, batches, tasks, receipts and settings."""

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
+from phrasemill.api.ingest.input_specs import InputSpec
+from phrasemill.api.ingest.upload_messages import UploadResult
 from phrasemill.batch.text import batches, load
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.settings import Settings
@@ -19,12 +21,10 @@ _NEW_BATCH = "INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0,
 _REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
 
 
-def open_input(
-    store: Transaction, corpus: str, file: str, digest: str | None, upload: str | None = None
-) -> int:
+def open_input(store: Transaction, spec: InputSpec, upload: str | None = None) -> int:
     """What is added to it counts nowhere until it is admitted."""
     number = store.take_numbers("inputs")
-    row = (number, corpus, file, digest, upload)
+    row = (number, spec.corpus, spec.file, spec.digest, upload)
     store.execute("INSERT INTO inputs VALUES (?, ?, ?, ?, ?, false)", *row)
     return number
 
@@ -33,7 +33,7 @@ def stream_input(store: Transaction, corpus: str, origin: str) -> int:
     """The one input that takes all of a corpus's posts from one origin."""
     sql = "SELECT input FROM inputs WHERE corpus = ? AND file = ? AND digest IS NULL AND admitted"
     if (number := store.value(sql, corpus, origin)) is None:
-        number = open_input(store, corpus, origin, None)
+        number = open_input(store, InputSpec(corpus, origin, None))
         admit(store, number, corpus)
     return int(number)
 
@@ -126,7 +126,7 @@ def forget(store: Transaction, corpus: str) -> None:
 
 def drop_inputs(store: Transaction, inputs: Sequence[int]) -> None:
     theirs = sql_in("input", inputs)
-    numbers = store.numbers(f"SELECT batch FROM batches WHERE {theirs}")
+    numbers = batches_of(store, inputs)
     stored.drop_derived_data(store, numbers)
     for table in ("pairs", "batches"):
         store.execute(f"DELETE FROM {table} WHERE {sql_in('batch', numbers)}")
@@ -163,3 +163,32 @@ def _store_rejects(
             add_rejects(store, number, rejects)
             rejects, characters = [], 0
     add_rejects(store, number, rejects)
+
+
+def admitted_inputs(store: Transaction, upload: str) -> list[int]:
+    """Return the inputs that an upload has brought, once it has been finished."""
+    return store.numbers("SELECT input FROM inputs WHERE upload = ? AND admitted", upload)
+
+
+def batches_of(store: Transaction, inputs: Sequence[int]) -> list[int]:
+    return store.numbers(f"SELECT batch FROM batches WHERE {sql_in('input', inputs)}")
+
+
+def outcome_of(store: Transaction, inputs: Sequence[int]) -> UploadResult:
+    """Count the pairs and rejects that these inputs have now."""
+    where = f"WHERE {sql_in('input', inputs)}"
+    sql = f"SELECT count(*), min(batch), max(batch) FROM pairs {where}"
+    ((accepted, first, last),) = store.rows(sql)
+    rejected = store.value(f"SELECT count(*) FROM rejects {where}")
+    bounds = (first, last) if accepted else None
+    return UploadResult(accepted=accepted, rejected=rejected, batches=bounds)
+
+
+def all_rejects(store: Transaction, corpora: Sequence[str]) -> Iterator[tuple[str, int, str, str]]:
+    """Stream the file, line, reason and text of these corpora's rejects, or else of all."""
+    sql = """
+        SELECT rejects.file, line, reason, text FROM rejects JOIN inputs USING (input)
+        WHERE admitted AND (len($1::VARCHAR[]) = 0 OR corpus IN $1::VARCHAR[])
+        ORDER BY input, rejects.rowid
+    """
+    return store.stream(sql, list(corpora))

@@ -34,10 +34,6 @@ class DatabaseFile(WorkspaceFolder):
         ours = (_NEW_FILE, SPILL_PREFIX, FORMAT_FILE, OWNER_FILE, "lost+found")
         return all(name.startswith(ours) for name in names)
 
-    def open_to_read(self) -> Database:
-        self.require()
-        return Database(self.path, DATABASE_FILE, read_only=True)
-
     def create(self, settings: Settings) -> None:
         """Call with the lock held."""
         self.prepare(settings, lambda store: None)
@@ -92,7 +88,3 @@ class DatabaseFile(WorkspaceFolder):
         for spill in self.path.glob(f"{SPILL_PREFIX}*"):  # Left by a process that was killed.
             shutil.rmtree(spill, ignore_errors=True)
         return database
-
-
-def stored_settings(store: Transaction) -> Settings:
-    return Settings.of(store.get_metadata(metadata.SETTINGS))

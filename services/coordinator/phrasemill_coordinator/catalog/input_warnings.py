@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.storage.database import Transaction
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill.storage.metadata import stored_settings
 
 # Below this, shared pairs may be "Yes" and "Cancel", and spaces before full stops a slip.
 LEAST_PAIRS = 20

@@ -3,45 +3,49 @@
 import time
 from collections.abc import Sequence
 
-from phrasemill.runtime.message import (
-    AlignRequest,
-    BatchResult,
-    ExpectedCounts,
-    FilterRequest,
-    Ticket,
-)
-from phrasemill.settings import Settings
+from phrasemill.messages.pipeline import BatchResult
+from phrasemill.runtime.message import Task
 from phrasemill.storage import batches, word_counts
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.storage.resources import filters
-from phrasemill.word_model import passes
-from phrasemill.word_model.passes import EVERY_WAVE, WAVES, Pass, Standing, Task
+from phrasemill.word_model.passes import Pass
+from phrasemill_coordinator.catalog.realignment import realignment_limit
+
+# `run` takes all its batches through one of these before it starts the next.
+_ALIGNMENT_PASSES = (Pass.SEED, Pass.HMM, Pass.FINAL)
+# The batches that need none of those may still need this last.
+_RUN_PASSES = (*_ALIGNMENT_PASSES, Pass.SCORE)
 
 _TO_ALIGN = f"batch IN (SELECT batch FROM tasks WHERE step != '{Pass.SCORE}')"
 
 
 def plan_passes(store: Transaction) -> None:
-    """Replace the ledger by the waves that `run` makes."""
+    """Replace the ledger by the tasks of a `run`, with one revision for each pass.
+
+    They are for the new batches, and for those that the data or the filter has outgrown.
+    """
     _reopen(store)
     pairs = store.value("SELECT sum(pairs) FROM batches") or 0
-    rows = store.rows(
-        "SELECT batch, revision IS NULL, aligned_at, scored_by = ? FROM batches ORDER BY batch",
-        filters.in_use(store).id,
-    )
-    first = store.take_numbers("revisions", len(EVERY_WAVE))
-    if tasks := passes.plan(map(Standing._make, rows), pairs, first):
-        store.insert(
-            "tasks", dict(zip(("batch", "revision", "step"), zip(*tasks, strict=True), strict=True))
-        )
-        store.execute(f"UPDATE batches SET aligned_at = ? WHERE {_TO_ALIGN}", pairs)
+    is_due = f"aligned_at <= {realignment_limit(pairs)}"
+    conditions = {
+        Pass.SEED: f"{is_due} AND revision IS NULL",
+        Pass.HMM: is_due,
+        Pass.FINAL: is_due,
+        Pass.SCORE: f"NOT {is_due} AND scored_by IS DISTINCT FROM {filters.in_use(store).id}",
+    }
+    first = store.take_numbers("revisions", len(_RUN_PASSES))
+    for revision, pass_ in enumerate(_RUN_PASSES, first):
+        _add(store, conditions[pass_], revision, pass_)
+    store.execute(f"UPDATE batches SET aligned_at = ? WHERE {_TO_ALIGN}", pairs)
 
 
 def replan_passes(store: Transaction, afresh: Sequence[int]) -> None:
     """Between two waves, start these batches again. The others wait for them to catch up."""
-    first = store.take_numbers("revisions", len(EVERY_WAVE))
-    for revision, step in enumerate(EVERY_WAVE, first):
+    first = store.take_numbers("revisions", len(_RUN_PASSES))
+    for revision, step in enumerate(_RUN_PASSES, first):
         store.execute("UPDATE tasks SET revision = ? WHERE step = ?", revision, step.value)
-        _add(store, afresh if step in WAVES else (), revision, step)
+        if step in _ALIGNMENT_PASSES:
+            _add(store, sql_in("batch", afresh), revision, step)
 
 
 def plan_streaming(store: Transaction) -> None:
@@ -59,7 +63,7 @@ def add_tasks_for_new_batches(store: Transaction) -> None:
 def add_tasks(store: Transaction, numbers: Sequence[int], step: Pass) -> int:
     """Add a task for each of these batches. Returns their revision."""
     revision = store.take_numbers("revisions")
-    _add(store, numbers, revision, step)
+    _add(store, sql_in("batch", numbers), revision, step)
     return revision
 
 
@@ -71,21 +75,16 @@ def cancel(store: Transaction, task: Task) -> bool:
 
 def is_planned_in_passes(store: Transaction) -> bool:
     """False if a service left tasks of its own."""
-    return all(step in EVERY_WAVE for (step,) in store.rows("SELECT DISTINCT step FROM tasks"))
+    return all(step in _RUN_PASSES for (step,) in store.rows("SELECT DISTINCT step FROM tasks"))
 
 
-def revisions(store: Transaction) -> list[int]:
-    return store.numbers("SELECT DISTINCT revision FROM tasks ORDER BY 1")
-
-
-def tasks(store: Transaction, wave: int) -> dict[Task, int]:
-    """A wave's unfinished tasks, and the number of pairs in each."""
+def next_pass(store: Transaction) -> dict[Task, int]:
+    """Return the tasks of the oldest revision, with the number of pairs in each."""
     rows = store.rows(
-        "SELECT batch, step, pairs FROM tasks JOIN batches USING (batch) "
-        "WHERE tasks.revision = ? ORDER BY batch",
-        wave,
+        "SELECT batch, tasks.revision, step, pairs FROM tasks JOIN batches USING (batch) "
+        "WHERE tasks.revision = (SELECT min(revision) FROM tasks) ORDER BY batch"
     )
-    return {Task(batch, wave, Pass(step)): pairs for batch, step, pairs in rows}
+    return {Task(batch, revision, step): pairs for batch, revision, step, pairs in rows}
 
 
 def pair_counts(store: Transaction, members: Sequence[int]) -> tuple[int, int]:
@@ -99,41 +98,44 @@ def pair_counts(store: Transaction, members: Sequence[int]) -> tuple[int, int]:
     return own, behind
 
 
-def request(
-    store: Transaction, ticket: Ticket, settings: Settings, absorbed: Sequence[int] = ()
-) -> AlignRequest:
-    """The pairs of the `absorbed` batches follow the task's own."""
-    task = ticket.task
-    members = [task.batch, *absorbed]
-    text, is_cut = batches.text_to_align(store, members)
-    superseded = {
-        layer: word_counts.of_batches(store, members, layer).to_bytes()
-        for layer in task.pass_.writes
-        if is_cut and layer in task.pass_.reads
-    }
-    return AlignRequest(
-        ticket=ticket, settings=settings, text=text, is_tokenized=is_cut, superseded=superseded
-    )
+def pending_pairs(
+    store: Transaction, corpus: str | None = None, first: int = 0, last: int | None = None
+) -> int:
+    """Count the pairs that are not yet searchable, in any given corpus and range of batches."""
+    sql = """
+        SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NULL
+        AND corpus = coalesce(?, corpus) AND batch BETWEEN ? AND coalesce(?, batch)
+    """
+    return int(store.value(sql, corpus, first, last))
 
 
-def request_to_score(store: Transaction, ticket: Ticket) -> FilterRequest | None:
-    """None if the batch has gone."""
-    batch = ticket.task.batch
-    if not (text := batches.sentences(store, batch)).source:
-        return None
-    return FilterRequest(
-        ticket=ticket,
-        text=text,
-        expected_counts=ExpectedCounts({}, None),
-        alignment=batches.alignment(store, batch),
-        candidates=batches.occurrences(store, batch)[0],
-    )
+def oldest_new_tasks(
+    store: Transaction, small_load: float, each: int
+) -> list[tuple[Task, str, bool]]:
+    """Return tasks of batches that are not yet searchable, with the corpus and whether it is small.
+
+    They are the oldest `each` of every corpus's small batches, and as many of its large ones.
+    """
+    sql = """
+        SELECT batch, tasks.revision, corpus, load <= ? AS is_small
+        FROM tasks JOIN batches USING (batch) WHERE batches.revision IS NULL
+        QUALIFY row_number() OVER (PARTITION BY corpus, is_small ORDER BY batch) <= ? ORDER BY batch
+    """
+    return [
+        (Task(batch, revision, Pass.AT_ONCE), corpus, is_small)
+        for batch, revision, corpus, is_small in store.rows(sql, small_load, each)
+    ]
+
+
+def record_alignment(store: Transaction, batch: int, pairs_at_alignment: int) -> None:
+    """Record how many pairs were behind the model that a batch was aligned with."""
+    store.execute("UPDATE batches SET aligned_at = ? WHERE batch = ?", pairs_at_alignment, batch)
 
 
 def commit(store: Transaction, result: BatchResult, absorbed: Sequence[int] = ()) -> bool:
     """Replace the batch's contribution. False, with no change, for a duplicate or stale result."""
-    batch, revision, _ = result.ticket.task
-    if not cancel(store, result.ticket.task):
+    batch, revision, _ = result.attempt.task
+    if not cancel(store, result.attempt.task):
         return False
     if result.expected_counts.tokenized_text:
         batches.write_sentences(store, batch, result.expected_counts.tokenized_text)
@@ -150,8 +152,8 @@ def commit(store: Transaction, result: BatchResult, absorbed: Sequence[int] = ()
     return True
 
 
-def _add(store: Transaction, numbers: Sequence[int], revision: int, step: Pass) -> None:
-    sql = f"INSERT INTO tasks SELECT batch, ?, ? FROM batches WHERE {sql_in('batch', numbers)}"
+def _add(store: Transaction, condition: str, revision: int, step: Pass) -> None:
+    sql = f"INSERT INTO tasks SELECT batch, ?, ? FROM batches WHERE {condition}"
     store.execute(sql, revision, step.value)
 
 

@@ -7,9 +7,10 @@ from phrasemill.api.replies import Corpus, Status
 from phrasemill.formats.pairs import Reject
 from phrasemill.storage import batches, metadata
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries, filters
-from phrasemill.word_model.passes import GROWTH
-from phrasemill_coordinator.catalog.database_file import DatabaseFile, stored_settings
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.catalog.realignment import realignment_limit
 
 _CORPORA = """
     SELECT corpus, coalesce(pairs, 0), rejected, coalesce(pending, 0), oldest
@@ -23,9 +24,9 @@ _CORPORA = """
         FROM batches GROUP BY corpus
     ) USING (corpus) ORDER BY first
 """
-_BACKGROUND = f"""
+_BACKGROUND = """
     SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NOT NULL
-    AND (batch IN (SELECT batch FROM tasks) OR {GROWTH} * aligned_at <= ? OR scored_by != ?)
+    AND (batch IN (SELECT batch FROM tasks) OR aligned_at <= ? OR scored_by != ?)
 """
 _UNPARSED = "SELECT coalesce(sum(unparsed), 0) FROM batches WHERE revision IS NOT NULL"
 
@@ -41,7 +42,7 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
         pairs=pairs,
         rejected=sum(corpus.rejected for corpus in corpora),
         pending=pending,
-        background=store.value(_BACKGROUND, pairs - pending, model.id),
+        background=store.value(_BACKGROUND, realignment_limit(pairs - pending), model.id),
         phrases=count_phrases(store) if phrases is None else phrases,
         unparsed=store.value(_UNPARSED),
         corpora=corpora,

@@ -1,4 +1,4 @@
-"""The coordinator's dealings with the queues."""
+"""Sends attempts to the queues, receives their replies, and finds those that have been lost."""
 
 import secrets
 import threading
@@ -10,172 +10,149 @@ from itertools import count
 
 from redis import RedisError
 
-from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
+from phrasemill.messages.pipeline import BatchResult
 from phrasemill.messages.published_models import ModelPublisher, Resources, WordModel
 from phrasemill.runtime import worker_registry
-from phrasemill.runtime.broker import LEASE_SECONDS, Broker, JobLocations
-from phrasemill.runtime.message import (
-    AlignRequest,
-    BatchResult,
-    Failure,
-    Message,
-    ProbePassed,
-    Ticket,
-    pack,
-)
+from phrasemill.runtime.broker import LEASE_SECONDS, Broker
+from phrasemill.runtime.message import Attempt, Failure, Message, ProbePassed, Task
+from phrasemill.runtime.worker_registry import Member
 from phrasemill.storage import metadata
 from phrasemill.storage.database import Database
 from phrasemill.storage.resources import chunkers, dictionaries, filters
-from phrasemill.word_model.passes import Pass, Task
-from phrasemill_coordinator.catalog import ledger
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill_coordinator.dispatch.requests import batch_request
 from phrasemill_coordinator.dispatch.retries import InFlightTasks, PoisonPairs, TaskFailed
 
-# How often the jobs in flight are looked for.
+# How often the attempts in flight are looked for.
 RECONCILE_SECONDS = 0.25
-# How long the work may stand still before the user is told.
-QUIET_SECONDS = 10
 # Longer than a worker takes to renew a lease, which shows that it still has a job.
-SWEEP_SECONDS = LEASE_SECONDS / 2
+CLEAN_UP_SECONDS = LEASE_SECONDS / 2
 
-# It has some of each kind of text, so that a worker with a broken segmenter fails on it too.
-_MIXED = "人工智能 的 發展 , in 2 étapes 。"
-_HARMLESS = Text([_MIXED], [_MIXED])
+RequestBuilder = Callable[[Attempt], Message]
 
 
 class Dispatcher:
-    """One thread may `receive` and `end` while another does the rest."""
+    """The coordinator's end of the queues.
+
+    One thread may `receive` and `end` while another does the rest.
+    """
 
     def __init__(self, database: Database, broker: Broker, model_cap: int) -> None:
         self.broker, self._database = broker, database
-        self.members: list[worker_registry.Member] = []  # As of the last patrol.
-        self._own = worker_registry.Member(worker_registry.COORDINATOR, secrets.token_hex(8))
-        self._flights, self._lock = InFlightTasks(self._own.name), threading.RLock()
-        self._absorbed: dict[Task, Sequence[int]] = {}
-        self._errands: dict[Task, tuple[Callable[[Ticket], Message], Future[Message]]] = {}
-        self._errand_numbers, self._next_sweep = count(1), 0.0
+        self.members: list[Member] = []  # As of the last `reconcile`.
+        self._member = Member(worker_registry.COORDINATOR, secrets.token_hex(8))
+        self.in_flight, self._lock = InFlightTasks(self._member.name), threading.RLock()
+        self._merged: dict[Task, Sequence[int]] = {}
+        self._calls: dict[Task, tuple[RequestBuilder, Future[Message]]] = {}
+        self._call_numbers, self._next_clean_up = count(1), 0.0
         with database.transaction() as store:
-            self._settings = stored_settings(store)
-            fixed = (
-                filters.in_use(store),
-                Resources(dictionaries.merged(store), chunkers.read(store)),
-            )
-            self.models = ModelPublisher(broker, self._own.name, *fixed, model_cap)
+            resources = Resources(dictionaries.merged(store), chunkers.read(store))
+            model = filters.in_use(store)
+            self.models = ModelPublisher(broker, self._member.name, model, resources, model_cap)
             self._predecessor = store.get_metadata(metadata.OWNER)
-            store.set_metadata(metadata.OWNER, self._own.name)
-
-    @property
-    def in_flight(self) -> int:
-        return len(self._flights)
+            store.set_metadata(metadata.OWNER, self._member.name)
 
     def submit(
-        self, task: Task, pairs: int, absorbed: Sequence[int] = (), *, urgent: bool = False
+        self, task: Task, pairs: int, merged: Sequence[int] = (), *, urgent: bool = False
     ) -> None:
-        """`dispatch` sends it until it is ended or has a setback. `pairs` counts the absorbed."""
+        """Have `dispatch` send a task until it is ended or fails. `pairs` counts the merged."""
         with self._lock:
-            self._flights.add(task, pairs, urgent=urgent)
-            self._absorbed[task] = absorbed
+            self.in_flight.add(task, pairs, urgent=urgent)
+            self._merged[task] = merged
 
-    def call(self, request: Callable[[Ticket], Message], step: Pass = Pass.ASK) -> Future[Message]:
-        """A job of no batch, with a negative number. It too is sent again, until cancelled."""
+    def call(self, build_request: RequestBuilder) -> Future[Message]:
+        """Submit a task that is not in the ledger. It is sent until answered or cancelled."""
         with self._lock:
-            task = Task(-next(self._errand_numbers), 0, step)
-            self._flights.add(task, 1, urgent=True)
-            answer: Future[Message] = Future()
-            answer.add_done_callback(lambda _: self._end_errand(task, "it was cancelled"))
-            self._errands[task] = request, answer
-            return answer
+            task = Task(-next(self._call_numbers), 0, "call")
+            self.in_flight.add(task, 1, urgent=True)
+            reply: Future[Message] = Future()
+            reply.add_done_callback(lambda _: self._end_call(task, "it was cancelled"))
+            self._calls[task] = build_request, reply
+            return reply
 
     def end(self, task: Task) -> None:
+        """Stop sending a task, and forget any failure of it."""
         with self._lock:
-            self._flights.end(task)
-            self._absorbed.pop(task, None)
+            self.in_flight.end(task)
+            self._merged.pop(task, None)
 
-    def setbacks(self) -> list[PoisonPairs | TaskFailed]:
-        """Each stays until its task is ended."""
+    def failures(self) -> list[PoisonPairs | TaskFailed]:
+        """Return the tasks that are no longer retried. Each stays until it is ended."""
         with self._lock:
-            for setback in self._flights.setbacks:
-                self._end_errand(setback.task, "its workers keep dying or losing it")
-            return self._flights.setbacks.copy()
+            for failure in self.in_flight.failures:
+                self._end_call(failure.task, "its workers keep dying or losing it")
+            return self.in_flight.failures.copy()
 
     def dispatch(self) -> None:
-        """Send all that is due."""
+        """Send every attempt that is due."""
         with self._lock:
-            while attempt := self._flights.next_attempt():
-                ticket, part = attempt
+            while due := self.in_flight.next_attempt():
                 try:
-                    if request := self._request(ticket, part):
+                    if request := self._request(due.attempt, due.part):
                         self.broker.send(request)
                     else:  # Its corpus has been forgotten.
-                        self._flights.convict(ticket.task, {})
+                        self.in_flight.reject_pairs(due.attempt.task, {})
                 except BaseException:
-                    self._flights.recall(ticket)
+                    self.in_flight.make_due(due.attempt)
                     raise
 
-    def receive(self, seconds: float = RECONCILE_SECONDS) -> BatchResult | None:
-        message = self.broker.receive(self._own.name, seconds)
-        if message and message.ticket.task.batch < 0:
+    def receive(self) -> BatchResult | None:
+        """Wait briefly for one reply, and return it if it is a batch's result."""
+        message = self.broker.receive(self._member.name, RECONCILE_SECONDS)
+        if message and message.attempt.task.batch < 0:
             outcome = message.error if isinstance(message, Failure) else message
-            self._end_errand(message.ticket.task, outcome)
+            self._end_call(message.attempt.task, outcome)
             return None
         if isinstance(message, ProbePassed | Failure):
             with self._lock:
-                self._flights.hear(message)
+                self.in_flight.record(message)
         return message if isinstance(message, BatchResult) else None
 
-    def reconcile(self, model: WordModel) -> JobLocations:
-        """Mend what Redis has lost, and note what it or a worker has."""
+    def reconcile(self, model: WordModel) -> dict[Task, str | None]:
+        """Restore what Redis has lost, and make lost attempts due again.
+
+        Returns the kind of worker that each other task has reached, or None if it is answered.
+        """
         self.models.publish(model)
-        self.members = worker_registry.register(self.broker, self._own)
-        self._clear_up()
+        self.members = worker_registry.register(self.broker, self._member)
+        self._clean_up_predecessor()
         with self._lock:
-            seen = self.broker.locate(self._flights.tickets())
-            self.broker.withdraw(self._flights.lost(seen))
-        return seen
+            locations = self.broker.locate(self.in_flight.attempts())
+            self.broker.withdraw(self.in_flight.lost(locations))
+        return {attempt.task: kind for attempt, kind in locations.kinds.items()}
 
-    def withdraw(self) -> None:
+    def close(self) -> None:
+        """Take this coordinator's jobs and models off the server."""
         with suppress(RedisError):  # Whatever is left there expires.
-            self.broker.delete_owner_keys(self._own.name)
-            worker_registry.unregister(self.broker, self._own)
+            self.broker.delete_owner_keys(self._member.name)
+            worker_registry.unregister(self.broker, self._member)
 
-    def _clear_up(self) -> None:
-        """After the last owner. A worker may pass on one of its jobs later, so once is too few."""
-        # While it is on the roll, it may be alive and serving a copy of this workspace.
+    def _clean_up_predecessor(self) -> None:
+        """Delete the last owner's keys, repeatedly, since a worker may pass its jobs on later."""
+        # While it is registered, it may be alive and serving a copy of this workspace.
         is_gone = self._predecessor and all(one.name != self._predecessor for one in self.members)
-        if is_gone and time.monotonic() >= self._next_sweep:
-            self._next_sweep = time.monotonic() + SWEEP_SECONDS
+        if is_gone and time.monotonic() >= self._next_clean_up:
+            self._next_clean_up = time.monotonic() + CLEAN_UP_SECONDS
             if not self.broker.delete_owner_keys(self._predecessor):
                 self._predecessor = None
 
-    def _request(self, ticket: Ticket, part: range | None) -> Message | None:
-        if errand := self._errands.get(ticket.task):
-            return errand[0](ticket)
+    def _request(self, attempt: Attempt, part: range | None) -> Message | None:
+        if attempt.task in self._calls:
+            build_request, _ = self._calls[attempt.task]
+            return build_request(attempt)
         with self._database.transaction() as store:
-            if ticket.task.pass_ is Pass.SCORE and not part:
-                return ledger.request_to_score(store, ticket)
-            request = ledger.request(store, ticket, self._settings, self._absorbed[ticket.task])
-        if not request.text.source:
-            return None
-        return _trial(request, part) if part else request
+            return batch_request(store, attempt, self._merged[attempt.task], part)
 
-    def _end_errand(self, task: Task, outcome: Message | str) -> None:
-        """With its answer, or with why there is none."""
+    def _end_call(self, task: Task, outcome: Message | str) -> None:
+        """End a call with its reply, or with the reason that there is none."""
         with self._lock:
-            if not (errand := self._errands.pop(task, None)):
+            if task not in self._calls:
                 return
-            self._flights.end(task)
-        if not errand[1].set_running_or_notify_cancel():
+            _, reply = self._calls.pop(task)
+            self.in_flight.end(task)
+        if not reply.set_running_or_notify_cancel():
             return
         if isinstance(outcome, str):
-            errand[1].set_exception(PhrasemillError(f"The job failed: {outcome}. See the logs."))
+            reply.set_exception(PhrasemillError(f"The job failed: {outcome}. See the logs."))
         else:
-            errand[1].set_result(outcome)
-
-
-def _trial(request: AlignRequest, part: range) -> AlignRequest:
-    text = request.text.part(slice(part.start, part.stop))
-    control = request.model_copy(
-        update={"text": _HARMLESS, "is_tokenized": False, "superseded": {}}
-    )
-    return request.model_copy(update={"text": text, "superseded": {}, "control": pack(control)})
+            reply.set_result(outcome)

@@ -1,0 +1,1 @@
+"""The writer of each export format. `phrasemill.api.export_formats` declares them."""

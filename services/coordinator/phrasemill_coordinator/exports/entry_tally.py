@@ -14,9 +14,10 @@ STRONGEST = 150
 class Tally:
     def __init__(self) -> None:
         self.kept = self.hidden = 0
+        self.is_complete = False
         self.strongest: list[tuple[float, int, int]] = []  # Strength, source id and target id.
 
-    def watching(self, parts: Iterable[Entries]) -> Iterator[Entries]:
+    def counting(self, parts: Iterable[Entries]) -> Iterator[Entries]:
         for part in parts:
             kept = np.flatnonzero(part.kept)
             self.kept += len(kept)
@@ -33,3 +34,4 @@ class Tally:
                 STRONGEST, [*self.strongest, *zip(*columns, strict=True)]
             )
             yield part
+        self.is_complete = True

@@ -1,111 +1,62 @@
-"""From a format's name to its bytes."""
+"""Runs an export: calls its format's writer, and saves any rows in the wanted type of file."""
 
-from collections import deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass
+from importlib import import_module
 
-from phrasemill.api.selection import OF_TERMS, ExportFormat, Selection, check_fit, file_type_of
-from phrasemill.errors import ConflictError
-from phrasemill.formats.formula_guard import rows_as_text
-from phrasemill.formats.writers.rows import Sheet
-from phrasemill.settings import PARSERS
-from phrasemill.storage import batches, labels, verdicts, word_counts
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.selection import Selection
+from phrasemill.formats.file_types import FileType
+from phrasemill.formats.writers.delimited import csv_chunks, tsv_chunks
+from phrasemill.formats.writers.json_lines import json_chunks
+from phrasemill.formats.writers.rows import Rows
+from phrasemill.formats.writers.tmx import tmx_chunks
+from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.resources import dictionaries
-from phrasemill.system.threads import ordered_map
-from phrasemill.table.entries import entries
-from phrasemill.table.moses_entries import described_entries
-from phrasemill.word_model.passes import Layer
-from phrasemill.word_model.saved_model import SavedModel
-from phrasemill_coordinator.catalog.database_file import stored_settings
-from phrasemill_coordinator.exports import (
-    lexical_tables,
-    links_and_spans,
-    pair_scores,
-    phrase_table,
-    reordering_templates,
-)
+from phrasemill.storage.metadata import stored_settings
+from phrasemill.table.entries import Entries
 from phrasemill_coordinator.exports.entry_tally import Tally
-from phrasemill_coordinator.exports.glossary_formats import glossary_lines
 
 
-def export(
-    store: Transaction, kind: ExportFormat, selection: Selection, tally: Tally | None = None
-) -> Generator[bytes]:
-    """A `tally` is told of every entry, whatever the format."""
-    check_fit(kind, selection)
-    file_type = file_type_of(kind, selection)
-    if not file_type or kind is ExportFormat.DEEPL:
-        yield from _as_text(store, kind, selection, tally)
-        return
-    from phrasemill.formats.writers.saving import saved
+@dataclass
+class Export:
+    """What a format's writer is given."""
 
-    rows = ExportFormat.TSV if kind.value == file_type else kind
-    unit = "sentence" if kind in (ExportFormat.CORPUS, ExportFormat.PAIR_SCORES) else "phrase"
-    with closing(_as_text(store, rows, selection, tally)) as text:
-        yield from saved(Sheet.of(text), file_type, stored_settings(store).pair, unit)
+    store: Transaction
+    format: ExportFormat
+    selection: Selection
+    tally: Tally | None = None
 
+    def __post_init__(self) -> None:
+        self.format.check(self.selection)
+        self.batches = batches.searchable(self.store, self.selection.corpora)
 
-def _as_text(
-    store: Transaction, kind: ExportFormat, selection: Selection, tally: Tally | None
-) -> Generator[bytes]:
-    watched = tally.watching if tally else iter
-    numbers = batches.searchable(store, selection.corpora)
-    match kind:
-        case ExportFormat.MOSES:
-            parts = described_entries(store, selection, written=False)
-            yield from ordered_map(phrase_table.moses_lines, watched(parts))
-        case ExportFormat.TSV:
-            yield phrase_table.tsv_header(labelled=len(labels.names(store)) > 1)
-            parts = described_entries(store, selection, written=True)
-            yield from ordered_map(phrase_table.tsv_lines, watched(parts))
-        case ExportFormat.SPANS:
-            parts = entries(store, selection, links_and_spans.places)
-            yield from links_and_spans.spans_lines(
-                store, links_and_spans.kept_spans(store, numbers, watched(parts))
-            )
-        case ExportFormat.TEMPLATES:
-            # A template is counted over all its entries, so these limits are its own.
-            parts = entries(
-                store, replace(selection, min_count=1, top=None), links_and_spans.places
-            )
-            yield from reordering_templates.lines(
-                store, links_and_spans.kept_spans(store, numbers, parts), selection
-            )
-        case ExportFormat.LINKS:
-            yield from links_and_spans.links_lines(store, numbers)
-        case ExportFormat.REJECTS:
-            yield from links_and_spans.rejects_lines(store, selection.corpora)
-        case ExportFormat.PAIR_SCORES:
-            yield from pair_scores.scored_lines(store, numbers, selection)
-        case ExportFormat.CORPUS:
-            yield from pair_scores.corpus_lines(store, numbers, selection)
-        case ExportFormat.VERDICTS:
-            rows = ((one.source, one.target, one.verdict) for one in verdicts.every(store))
-            yield rows_as_text([("source", "target", "verdict"), *rows])
-        case _ if kind in OF_TERMS:
-            yield from glossary_lines(store, kind, selection)
-        case ExportFormat.MODEL:
-            yield _model(store, numbers, is_whole=not selection.corpora).to_bytes()
-        case _:
-            yield from lexical_tables.lines(store, numbers, kind, selection)
-    if tally and kind not in (ExportFormat.MOSES, ExportFormat.TSV, ExportFormat.SPANS):
-        count(store, selection, tally)
+    def chunks(self) -> Generator[bytes]:
+        """Yield the export's bytes."""
+        module, function = self.format.writer.split(":")
+        written = getattr(import_module(f"{__package__}.{module}"), function)(self)
+        if isinstance(written, Rows):
+            with closing(written.batches):
+                yield from self._save(written)
+        else:
+            yield from written
 
+    def counting(self, parts: Iterator[Entries]) -> Iterator[Entries]:
+        """Pass on the selection's entries. Any tally counts them, which spares it a second pass."""
+        return self.tally.counting(parts) if self.tally else parts
 
-def count(store: Transaction, selection: Selection, tally: Tally) -> None:
-    deque(tally.watching(entries(store, selection)), maxlen=0)
+    def _save(self, rows: Rows) -> Iterator[bytes]:
+        match self.format.file_type(self.selection):
+            case None:
+                return tsv_chunks(rows)
+            case FileType.CSV:
+                return csv_chunks(rows)
+            case FileType.JSONL:
+                return json_chunks(rows)
+            case FileType.TMX:
+                return tmx_chunks(rows, stored_settings(self.store).pair)
+            case file_type:  # Their libraries are slow to import.
+                from phrasemill.formats.writers.xlsx_and_parquet import parquet_chunks, xlsx_chunks
 
-
-def _model(store: Transaction, numbers: list[int], *, is_whole: bool) -> SavedModel:
-    if not numbers:
-        raise ConflictError(
-            "The workspace has no model yet. Add pairs, or wait for its work to end."
-        )
-    hmm = Layer.HMM
-    counts = (
-        word_counts.model(store, hmm) if is_whole else word_counts.of_batches(store, numbers, hmm)
-    )
-    settings = stored_settings(store).changed(dict.fromkeys(PARSERS, ""))  # They may be paths.
-    return SavedModel(settings, counts, dictionaries.merged(store))
+                return xlsx_chunks(rows) if file_type is FileType.XLSX else parquet_chunks(rows)

@@ -1,20 +1,21 @@
 """The glossary for spreadsheets and for DeepL, and the report of rival translations."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from phrasemill.api.selection import ExportFormat, Selection
-from phrasemill.formats.formula_guard import rows_as_text
-from phrasemill.formats.writers.text import csv_lines
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.formats.writers.delimited import csv_lines
+from phrasemill.formats.writers.rows import Rows
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import Scan
 from phrasemill.storage.verdicts import VERDICTS
 from phrasemill.text.sentences import written
-from phrasemill_coordinator.catalog.database_file import stored_settings
 from phrasemill_coordinator.exports import tbx
+from phrasemill_coordinator.exports.export import Export
 from phrasemill_coordinator.glossary.rows import HEADER, Row
 from phrasemill_coordinator.glossary.term_selection import glossary
 from phrasemill_coordinator.glossary.terms import Term
@@ -25,20 +26,32 @@ DEEPL_TERM, DEEPL_GLOSSARY = 1024, 10_000_000
 _NOT_FOR_DEEPL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
-def glossary_lines(store: Transaction, kind: ExportFormat, selection: Selection) -> Iterator[bytes]:
-    terms = glossary(store, selection)
-    if kind is ExportFormat.INCONSISTENT:
-        chosen = [rivals for rivals in map(Term.rivals, terms) if len(rivals) > 1]
-    else:
-        chosen = [term.translations[: selection.top or 1] for term in terms]
-    groups = rows_of(store, chosen)
-    if kind is ExportFormat.DEEPL:
-        yield from _deepl_lines((own[0] for own in groups), is_csv=bool(selection.file_type))
-    elif kind in (ExportFormat.TBX, ExportFormat.TBX_2008):
-        translated = [own for own in groups if own[0].target]
-        yield tbx.document(translated, stored_settings(store).pair, is_old=kind != ExportFormat.TBX)
-    else:
-        yield rows_as_text([HEADER, *(row for own in groups for row in own)])
+def term_rows(export: Export) -> Rows:
+    """Write each term's best translation, or its `top` best."""
+    return _as_rows(_best_translations(export))
+
+
+def inconsistent_rows(export: Export) -> Rows:
+    """Write the terms that have several well-attested translations, with each of those."""
+    competing = map(Term.rivals, glossary(export.store, export.selection))
+    return _as_rows(rows_of(export.store, [group for group in competing if len(group) > 1]))
+
+
+def termbase(export: Export) -> list[bytes]:
+    """Write the terms that have a translation, as TBX."""
+    terms = [rows for rows in _best_translations(export) if rows[0].target]
+    is_old = export.format is ExportFormat.TBX_2008
+    return [tbx.document(terms, stored_settings(export.store).pair, is_old=is_old)]
+
+
+def _best_translations(export: Export) -> list[list[Row]]:
+    terms, top = glossary(export.store, export.selection), export.selection.top or 1
+    return rows_of(export.store, [term.translations[:top] for term in terms])
+
+
+def _as_rows(terms: list[list[Row]]) -> Rows:
+    columns = dict(zip(HEADER, Row.__annotations__.values(), strict=True))
+    return Rows.of(columns, [[row for rows in terms for row in rows]])
 
 
 def rows_of(store: Transaction, chosen: list[list[Translation]]) -> list[list[Row]]:
@@ -63,10 +76,10 @@ def rows_of(store: Transaction, chosen: list[list[Translation]]) -> list[list[Ro
     return [[row(one, own[0].source) for one in own] for own in chosen]
 
 
-def _deepl_lines(rows: Iterable[Row], *, is_csv: bool) -> Iterator[bytes]:
-    """Each source once, whatever its case, and as many of the best as DeepL takes."""
-    seen, size = set(), 0
-    for row in rows:
+def deepl_lines(export: Export) -> Iterator[bytes]:
+    """Write each source once, whatever its case, and as many of the best as DeepL takes."""
+    seen, size, is_csv = set(), 0, bool(export.selection.file_type)
+    for row, *_ in _best_translations(export):
         source, target = (_NOT_FOR_DEEPL.sub(" ", side).strip() for side in row[:2])
         sides = source.encode(), target.encode()
         if source.casefold() in seen or not all(0 < len(side) <= DEEPL_TERM for side in sides):

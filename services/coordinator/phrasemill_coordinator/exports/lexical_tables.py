@@ -5,15 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from phrasemill.api.selection import ExportFormat, Selection
+from phrasemill.api.export_formats import ExportFormat
 from phrasemill.formats.moses import escape
 from phrasemill.numeric.arrays import owners
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.table.lexical_weights import DECIMALS, NULL, Lexicon, LinkedWords
 from phrasemill.text.sentences import keyed
 from phrasemill.text.tokens import Tokens
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill_coordinator.exports.export import Export
 
 _LINES_AT_ONCE = 50_000
 _EMPTY_WORD = "NULL"
@@ -23,12 +24,11 @@ _ESCAPED_NULL = "&#78;ULL"
 _SPLITTERS = frozenset("\v\f")
 
 
-def lines(
-    store: Transaction, numbers: list[int], kind: ExportFormat, selection: Selection
-) -> Iterator[bytes]:
+def lines(export: Export) -> Iterator[bytes]:
     """`word given p(word | given)`, by given word and then the likeliest first."""
+    store, kind, selection = export.store, export.format, export.selection
     names: dict[int, str] = {}
-    lexicon = Lexicon(_linked_words(store, batch, names).counts() for batch in numbers)
+    lexicon = Lexicon(_linked_words(store, batch, names).counts() for batch in export.batches)
     if not lexicon.counts.size:
         return
     counts, is_shortlist = lexicon.counts, kind is ExportFormat.SHORTLIST

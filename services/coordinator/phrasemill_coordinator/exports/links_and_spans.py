@@ -1,6 +1,6 @@
-"""The exports that have a line for each line of input: links, spans and rejects."""
+"""Writes each sentence pair with its word links, or with its phrase pairs' spans."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
@@ -9,25 +9,25 @@ import pyarrow as pa
 
 from phrasemill.batch.columns import Candidates, Spans
 from phrasemill.batch.text import Text
-from phrasemill.formats.formula_guard import guarded
 from phrasemill.numeric.arrays import Ints, runs
 from phrasemill.numeric.number_format import general
 from phrasemill.numeric.strings import Strings, joined
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.table import scratch_sql
-from phrasemill.table.entries import Entries
+from phrasemill.table.entries import Entries, entries
 from phrasemill.text.sentences import keyed
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill_coordinator.exports.export import Export
 
 _PLACE = ["batch", *Spans._fields]
 
 
-def links_lines(store: Transaction, numbers: list[int]) -> Iterator[bytes]:
-    for batch in numbers:
-        text, links = batches.aligned(store, batch)
+def links_lines(export: Export) -> Iterator[bytes]:
+    for batch in export.batches:
+        text, links = batches.aligned(export.store, batch)
         items = joined((general(links.source), "-"), (general(links.target), " "))
-        yield _lines(store, text, items, links.first)
+        yield _lines(export.store, text, items, links.first)
 
 
 def places(batch: int, candidates: Candidates) -> dict[str, Any]:
@@ -58,23 +58,12 @@ def kept_spans(
             number, rows = next(by_batch, (None, nothing))
 
 
-def spans_lines(store: Transaction, kept: Iterable[tuple[int, Spans]]) -> Iterator[bytes]:
-    for batch, (pair, *ends) in kept:
+def spans_lines(export: Export) -> Iterator[bytes]:
+    store, parts = export.store, export.counting(entries(export.store, export.selection, places))
+    for batch, (pair, *ends) in kept_spans(store, export.batches, parts):
         items = joined(*zip(map(general, ends), "-:- ", strict=True))
         text = batches.sentences(store, batch)
         yield _lines(store, text, items, pair.searchsorted(np.arange(len(text.source) + 1)))
-
-
-def rejects_lines(store: Transaction, corpora: Sequence[str]) -> Iterator[bytes]:
-    """File, line and reason, and then the line's own columns."""
-    sql = """
-        SELECT rejects.file, line, reason, text FROM rejects JOIN inputs USING (input)
-        WHERE admitted AND (len($1::VARCHAR[]) = 0 OR corpus IN $1::VARCHAR[])
-        ORDER BY input, rejects.rowid
-    """
-    for file, line, reason, text in store.stream(sql, list(corpora)):
-        cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
-        yield ("\t".join(map(guarded, cells)) + "\n").encode()
 
 
 def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa.RecordBatch]]:

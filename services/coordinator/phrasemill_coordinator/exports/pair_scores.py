@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from phrasemill.api.selection import Selection
-from phrasemill.formats.formula_guard import rows_as_text
+from phrasemill.formats.writers.rows import Cell, Rows
 from phrasemill.scoring.entry_counts import SCORE_UNIT, TRANSLATION_THRESHOLD
-from phrasemill.storage.database import Transaction
+from phrasemill_coordinator.exports.export import Export
 
 _PAIRS = """
     SELECT source, target, score / $2, corpus, file, line
@@ -15,24 +14,35 @@ _PAIRS = """
 """
 
 
-def scored_lines(store: Transaction, numbers: list[int], selection: Selection) -> Iterator[bytes]:
-    yield rows_as_text([("source", "target", "score", "corpus", "file", "line")])
-    yield from map(rows_as_text, _rows(store, numbers, selection.min_score or 0))
+_COLUMNS: dict[str, type[Cell]] = {
+    "source": str,
+    "target": str,
+    "score": float,
+    "corpus": str,
+    "file": str,
+    "line": int,
+}
 
 
-def corpus_lines(store: Transaction, numbers: list[int], selection: Selection) -> Iterator[bytes]:
-    """As text it is for programs, so nothing is added."""
-    floor = (
-        TRANSLATION_THRESHOLD * (not selection.all)
-        if selection.min_score is None
-        else selection.min_score
-    )
-    if selection.file_type:
-        yield from scored_lines(store, numbers, Selection(min_score=floor))
-        return
-    for rows in _rows(store, numbers, floor):
-        yield "".join(f"{source}\t{target}\n" for source, target, *_ in rows).encode()
+def score_rows(export: Export) -> Rows:
+    """Write every sentence pair with its score and its origin."""
+    return _as_rows(_pairs(export, export.selection.min_score or 0))
 
 
-def _rows(store: Transaction, numbers: list[int], floor: float) -> Iterator[list[tuple[Any, ...]]]:
-    return (store.rows(_PAIRS, batch, SCORE_UNIT, floor) for batch in numbers)
+def passing_pairs(export: Export) -> Rows | Iterator[bytes]:
+    """Write the pairs that pass. As text they are for programs, so nothing is added."""
+    min_score = export.selection.min_score
+    if min_score is None:
+        min_score = 0 if export.selection.all else TRANSLATION_THRESHOLD
+    blocks = _pairs(export, min_score)
+    if export.selection.file_type:
+        return _as_rows(blocks)
+    return ("".join(f"{s}\t{t}\n" for s, t, *_ in block).encode() for block in blocks)
+
+
+def _as_rows(blocks: Iterator[list[tuple[Any, ...]]]) -> Rows:
+    return Rows.of(_COLUMNS, blocks)._replace(segment_type="sentence")
+
+
+def _pairs(export: Export, min_score: float) -> Iterator[list[tuple[Any, ...]]]:
+    return (export.store.rows(_PAIRS, batch, SCORE_UNIT, min_score) for batch in export.batches)

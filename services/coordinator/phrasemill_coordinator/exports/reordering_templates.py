@@ -4,29 +4,33 @@ A phrase stands as its label, a linked word as its tag, and any other word as it
 `VO+的+ng->BNP+PP`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Spans
 from phrasemill.errors import ConflictError
-from phrasemill.formats.formula_guard import rows_as_text
+from phrasemill.formats.writers.rows import Cell, Rows, as_tuples
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction, as_columns
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.table import scratch_sql
+from phrasemill.table.entries import entries
 from phrasemill.text.sentences import excerpt, keyed, written
 from phrasemill.trees.head_rules import phrase_label
 from phrasemill.trees.tree import BLANK, HEAD, PART, Tree
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill_coordinator.exports.export import Export
+from phrasemill_coordinator.exports.links_and_spans import kept_spans, places
 
-HEADER = b"template\tcount\tlabels\torder\tsource example\ttarget example\n"
+_COLUMNS: dict[str, type[Cell]] = {"template": str, "count": int, "labels": str, "order": str}
+_COLUMNS |= {"source example": str, "target example": str}
 
 # The example is the shortest. `top` is among the templates of one source.
 _COUNTED = """
-    SELECT source || '->' || target AS template, count::VARCHAR, labels, links,
+    SELECT source || '->' || target AS template, count, labels, links,
            example[2], example[3]
     FROM (
         SELECT source, target, labels, links, count(*) AS count,
@@ -56,20 +60,22 @@ class _Part(NamedTuple):
     child_at: dict[int, int]  # By word.
 
 
-def lines(
-    store: Transaction, kept: Iterable[tuple[int, Spans]], selection: Selection
-) -> Iterator[bytes]:
+def template_rows(export: Export) -> Rows:
+    """Write each template with its count and its shortest example, the most frequent first."""
+    store, selection = export.store, export.selection
     if not batches.has_both_trees(store):
         raise ConflictError(
             "Templates need trees on both sides, and no pair has them. Add pairs with "
             "--source-trees and --target-trees, or name parsers to `phrasemill rebuild`."
         )
+    # A template is counted over all its entries, so these limits are its own.
+    parts = entries(store, replace(selection, min_count=1, top=None), places)
+    kept = kept_spans(store, export.batches, parts)
     found = (list(_instances(store, batch, spans)) for batch, spans in kept)
     stream = (pa.record_batch(as_columns(instances)) for instances in found if instances)
     sql = _COUNTED.format(least=selection.min_count or 1, top=selection.top or _NO_LIMIT)
-    yield HEADER
-    for chunk in scratch_sql.query(store.folder, sql, stream):
-        yield rows_as_text(zip(*(column.to_pylist() for column in chunk.columns), strict=True))
+    chunks = scratch_sql.query(store.folder, sql, stream)
+    return Rows.of(_COLUMNS, (list(as_tuples(chunk.columns)) for chunk in chunks))
 
 
 def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instance]:

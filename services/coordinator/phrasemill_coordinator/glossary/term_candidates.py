@@ -11,10 +11,10 @@ from phrasemill.languages import SIDES
 from phrasemill.numeric.arrays import Bools, Hashes, Ints, offsets
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction, sql_in
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import PAIR_BITS
 from phrasemill.table.phrase_text import excerpts
 from phrasemill.text.phrase_ids import EXACT_BITS
-from phrasemill_coordinator.catalog.database_file import stored_settings
 from phrasemill_coordinator.glossary.word_classes import Marked, Role, Usage
 
 MOST_TOKENS = 5  # On a side. "基于 路径 的 查找 器" has as many.

@@ -14,15 +14,15 @@ from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
 from phrasemill_coordinator.http import read_routes
 from phrasemill_coordinator.http.access_control import Guard
-from phrasemill_coordinator.queries import Local
+from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
     from phrasemill_coordinator.service import Service
 
 
-def reading_app(answers: Local) -> FastAPI:
+def reading_app(queries: Queries) -> FastAPI:
     """For the private socket of a command that owns the workspace but takes no input."""
-    app = _app(answers, None)
+    app = _app(queries, None)
 
     @app.api_route("/{path:path}", methods=["GET", "POST", "PUT", "DELETE"])
     def busy() -> None:
@@ -56,7 +56,7 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
     return app
 
 
-def _app(answers: Local, access: Access | None) -> FastAPI:
+def _app(queries: Queries, access: Access | None) -> FastAPI:
     # Only so that the OpenAPI document tells of the token. The guard checks it.
     declared = [Depends(HTTPBearer(auto_error=False))] if access and access.token else []
     # FastAPI's pages of documentation would load scripts from other hosts.
@@ -67,7 +67,7 @@ def _app(answers: Local, access: Access | None) -> FastAPI:
         redoc_url=None,
         dependencies=declared,
     )
-    app.include_router(read_routes.routes(answers))
+    app.include_router(read_routes.routes(queries))
     if access:
         app.add_middleware(Guard, access=access)
 

@@ -1,6 +1,7 @@
 """Serves the web page's own files. They hold no data, so they need no token."""
 
 import hashlib
+import json
 from functools import cache
 from importlib.resources import files
 from pathlib import PurePath
@@ -9,6 +10,7 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Response
 
 from phrasemill.errors import NotFoundError
+from phrasemill.runtime.worker_kinds import WORKER_KINDS
 
 PREFIX = "/page/"
 POLICY = (
@@ -58,5 +60,10 @@ def routes() -> APIRouter:
 
 @cache
 def _contents() -> dict[str, bytes]:
+    """Return the page's files by name, with one module that is made from the registry."""
     folder = files("phrasemill_coordinator") / "page"
-    return {f.name: f.read_bytes() for f in folder.iterdir() if PurePath(f.name).suffix in _MEDIA}
+    contents = {
+        f.name: f.read_bytes() for f in folder.iterdir() if PurePath(f.name).suffix in _MEDIA
+    }
+    summaries = json.dumps({name: kind.summary for name, kind in WORKER_KINDS.items()})
+    return contents | {"worker_kinds.js": f"export const WORKER_KINDS = {summaries};\n".encode()}

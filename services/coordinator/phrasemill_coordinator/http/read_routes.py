@@ -12,26 +12,19 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
-from phrasemill.api.selection import ExportFormat, Selection, file_type_of
+from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
 from phrasemill.settings import LONGEST_QUERY, FilterKind
 from phrasemill.verdicts import Judgement, TermLists
-from phrasemill_coordinator.queries import Local
+from phrasemill_coordinator.queries import Queries
 
 # Each export has memory of its own for sorting.
 MOST_EXPORTS = 3
 
 _BINARY = "application/octet-stream"
-# XML is sent as plain text, since a browser would run what it found in a document.
-_MEDIA: dict[str, str] = {
-    ExportFormat.MODEL: _BINARY,
-    FileType.CSV: "text/csv",
-    FileType.JSONL: "application/jsonl",
-    FileType.PARQUET: "application/vnd.apache.parquet",
-    FileType.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 
 def _selection(
@@ -43,14 +36,13 @@ def _selection(
     label: Annotated[list[str] | None, Query(description="Only entries so labelled.")] = None,
     head: Annotated[list[str] | None, Query(description="Only entries with such a head.")] = None,
 ) -> Selection:
-    lists = tuple(corpus or ()), tuple(label or ()), tuple(head or ())
-    return Selection(all, min_score, min_count, top, *lists)
+    return Selection.of(all, min_score, min_count, top, corpus, label, head)
 
 
 Selected = Annotated[Selection, Depends(_selection)]
 
 
-def routes(answers: Local) -> APIRouter:
+def routes(queries: Queries) -> APIRouter:
     router, exports = APIRouter(), threading.Semaphore(MOST_EXPORTS)
 
     def download(chunks: Generator[bytes], kind: str) -> StreamingResponse:
@@ -70,7 +62,7 @@ def routes(answers: Local) -> APIRouter:
     @router.get("/v1/status")
     def status() -> Status:
         """What the workspace holds, and what is being done with it."""
-        return answers.status()
+        return queries.status()
 
     @router.get("/v1/phrases")
     def phrases(
@@ -79,7 +71,7 @@ def routes(answers: Local) -> APIRouter:
         reverse: bool = False,
     ) -> list[Entry]:
         """A whole phrase's translations, best first, whatever its case and segmentation."""
-        return answers.lookup(q, selection, reverse=reverse)
+        return queries.lookup(q, selection, reverse=reverse)
 
     @router.get("/v1/export", response_class=StreamingResponse)
     def export(
@@ -89,8 +81,7 @@ def routes(answers: Local) -> APIRouter:
     ) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
         selection = replace(selection, file_type=file_type)
-        kind = _MEDIA.get(file_type_of(format, selection) or format, "text/plain")
-        return download(answers.export(format, selection), kind)
+        return download(queries.export(format, selection), format.media_type(selection))
 
     @router.post("/v1/export", response_class=StreamingResponse)
     def export_terms(
@@ -107,29 +98,29 @@ def routes(answers: Local) -> APIRouter:
     @router.get("/v1/verdicts")
     def verdicts() -> list[Judgement]:
         """All that are in force."""
-        return answers.verdicts()
+        return queries.verdicts()
 
-    @router.get("/internal/dossier", include_in_schema=False)
-    def dossier(q: str, selection: Selected, reverse: bool = False) -> Response:
+    @router.get("/internal/explanation", include_in_schema=False)
+    def explanation(q: str, selection: Selected, reverse: bool = False) -> Response:
         return Response(
-            answers.explanation_input(q, selection, reverse=reverse).to_bytes(), media_type=_BINARY
+            queries.explanation_input(q, selection, reverse=reverse).to_bytes(), media_type=_BINARY
         )
 
     @router.get("/internal/filter", include_in_schema=False)
     def filter_model(kind: FilterKind | None = None) -> Response:
-        return Response(answers.filter(kind).model_dump_json(), media_type="application/json")
+        return Response(queries.filter(kind).model_dump_json(), media_type="application/json")
 
     @router.get("/internal/backlog", include_in_schema=False)
     def backlog() -> tuple[int, int]:
-        return answers.backlog()
+        return queries.backlog()
 
     @router.get("/internal/check", include_in_schema=False)
     def check() -> CheckReport:
-        return answers.check()
+        return queries.check()
 
     @router.get("/internal/dump", include_in_schema=False)
     def dump() -> StreamingResponse:
-        return download(answers.dump(), _BINARY)
+        return download(queries.dump(), _BINARY)
 
     return router
 

@@ -3,6 +3,7 @@
 import asyncio
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Annotated
 
@@ -10,14 +11,15 @@ from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
+from phrasemill.api.ingest import input_files
+from phrasemill.api.ingest.input_files import InputFiles
 from phrasemill.api.ingest.input_specs import LONGEST_NAME, Mode, checked_name
 from phrasemill.api.replies import Uploaded
-from phrasemill.errors import DiskFullError, UsageError
+from phrasemill.api.reporter import Reporter
+from phrasemill.errors import DiskFullError, PhrasemillError, UsageError
 from phrasemill.formats.file_types import InputFormat, parse_columns
 from phrasemill.formats.files.input_file import StoredFile
-from phrasemill.formats.pairs import ReadOptions
 from phrasemill_coordinator.http.write_routes import Key
-from phrasemill_coordinator.ingest.files import Received
 from phrasemill_coordinator.service import Service
 
 # Each has a thread while it is read, and look-ups need some too.
@@ -44,9 +46,13 @@ def routes(service: Service) -> APIRouter:
         idempotency_key: Key = None,
     ) -> Uploaded:
         """Add the pairs of a file of any format: all of them or, after an error, none."""
-        corpus = checked_name(name)
-        options = ReadOptions.of(service.live.settings)._replace(
-            encoding=encoding or None, columns=parse_columns(columns or None), format=input_format
+
+        named = InputFiles(
+            encoding=encoding or None,
+            columns=parse_columns(columns or None),
+            format=input_format,
+            corpus=checked_name(name),
+            mode=mode,
         )
         with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
             try:
@@ -56,11 +62,20 @@ def routes(service: Service) -> APIRouter:
                     f"Cannot keep the file: {error.strerror}. Make room in the service's TMPDIR."
                 ) from error
             async with turns:
-                received = await run_in_threadpool(Received, files, options)
-                if preview:
-                    return received.summary
-                how = service.uploads, corpus, mode, idempotency_key
-                return await run_in_threadpool(received.store, *how)
+                uploaded = replace(named, uploaded=files)
+                return await run_in_threadpool(ingest, uploaded, idempotency_key, preview)
+
+    def ingest(files: InputFiles, key: str | None, is_preview: bool) -> Uploaded:
+        notes: list[str] = []
+        try:
+            inputs = files.validate(service.live.settings, notes.append)
+        except PhrasemillError as error:  # The sender's to mend, and no reason to try again.
+            raise UsageError(str(error)) from error
+        if is_preview:
+            return input_files.preview(inputs).model_copy(update={"notes": notes})
+        return service.ingest(inputs, Reporter(notes.append), key).model_copy(
+            update={"notes": notes}
+        )
 
     return router
 

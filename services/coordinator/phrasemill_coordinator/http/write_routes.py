@@ -19,11 +19,10 @@ from phrasemill.api.ingest.upload_messages import (
     UploadStarted,
 )
 from phrasemill.api.replies import Forgotten, Pending, Receipt
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import ReadOptions
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 from phrasemill.settings import FilterKind, Settings
-from phrasemill.storage import metadata, verdicts
-from phrasemill.storage.resources import filters
+from phrasemill.storage import metadata
 from phrasemill.system.logs import log_event
 from phrasemill.verdicts import Judged, Judgements
 from phrasemill_coordinator.catalog import corpora
@@ -73,15 +72,14 @@ def routes(service: Service) -> APIRouter:
     @router.delete("/corpora/{name}")
     def forget(name: str) -> Forgotten:
         """Take out a corpus. The reply comes once no look-up or export shows it."""
-        pairs = service.live.forget(name)
+        pairs = service.forget(name)
         log_event("corpus forgotten", corpus=name, pairs=pairs)
         return Forgotten(corpus=name, pairs=pairs)
 
     @router.post("/verdicts")
     def judge(body: Judgements) -> Judged:
         """Accept, reject or pin translations. The reply comes once every answer shows it."""
-        with service.live.changing_scores() as store:
-            changed = verdicts.record(store, body.verdicts)
+        changed = service.judge(body.verdicts)
         log_event("verdicts stored", changed=changed)
         return Judged(changed=changed)
 
@@ -93,9 +91,6 @@ def internal_routes(service: Service) -> APIRouter:
     router = APIRouter(prefix="/internal", include_in_schema=False)
     options = ReadOptions.of(service.live.settings)
 
-    def items(part: UploadPart) -> list[Pair | Reject]:
-        return [*(checked_pair(part.file, pair, options) for pair in part.pairs), *part.rejects]
-
     @router.get("/settings")
     def settings() -> Settings:
         return service.live.settings
@@ -106,16 +101,15 @@ def internal_routes(service: Service) -> APIRouter:
 
     @router.delete("/filter")
     def reset(kind: FilterKind | None = None) -> None:
-        with service.live.changing_scores() as store:
-            filters.reset(store, kind)
+        service.reset_filter(kind)
 
     @router.post("/uploads")
     def begin(body: UploadRequest) -> UploadStarted:
         return service.uploads.begin(body.inputs)
 
     @router.put("/uploads/{upload}/{number}")
-    def add(upload: str, number: int, offer: int, part: UploadPart) -> None:
-        service.uploads.add(upload, number, offer, items(part))
+    def add(upload: str, number: int, index: int, part: UploadPart) -> None:
+        service.uploads.add(upload, number, index, part.checked(options))
 
     @router.post("/uploads/{upload}")
     def finish(upload: str) -> UploadResult:
@@ -138,7 +132,9 @@ def internal_routes(service: Service) -> APIRouter:
     def follow(tail: NewLines, idempotency_key: Key = None) -> Receipt:
         fact = metadata.position(checked_name(tail.corpus), tail.path)
         move = Move(fact, tail.before and list(tail.before), list(tail.after))
-        post = Post(tail.corpus, tail.part.file, items(tail.part), idempotency_key, move)
+        post = Post(
+            tail.corpus, tail.part.file, tail.part.checked(options).items, idempotency_key, move
+        )
         return service.posts.take(post)[0]
 
     return router

@@ -1,0 +1,1 @@
+"""Takes pairs in: from files, posts, uploads and the Redis list."""

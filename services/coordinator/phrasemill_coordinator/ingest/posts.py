@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 from phrasemill.api.replies import Receipt, Rejection
 from phrasemill.errors import ConflictError
 from phrasemill.formats.pairs import Pair, Reject
-from phrasemill.storage.database import Transaction, as_columns, sql_in
+from phrasemill.storage.database import Transaction
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill_coordinator.catalog import corpora, ledger, receipts
+from phrasemill_coordinator.catalog.receipts import StoredReceipt
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
-# How long an Idempotency-Key is remembered.
-KEY_SECONDS = 7 * 24 * 3600
 _PRUNE_SECONDS = 3600
 # With several clients at work, about the time that they need to come back with their next posts.
 _GATHER_SECONDS = 0.01
@@ -37,14 +36,6 @@ class Post(NamedTuple):
     items: Sequence[Pair | Reject]
     key: str | None = None
     move: Move | None = None
-
-
-class _Kept(NamedTuple):
-    key: int
-    corpus: str
-    digest: int
-    reply: str
-    received: float
 
 
 class Posts:
@@ -103,9 +94,7 @@ class Posts:
 
     def _store(self, store: Transaction, posts: list[Post]) -> list[Receipt | Exception]:
         keys = [None if p.key is None else _fingerprint((p.corpus, p.key)) for p in posts]
-        theirs = sql_in("key", list(filter(None, keys)))
-        sql = f"SELECT key, digest, reply FROM receipts WHERE {theirs}"
-        known = {key: (d, Receipt.model_validate_json(reply)) for key, d, reply in store.rows(sql)}
+        known = receipts.find(store, list(filter(None, keys)))
         outcomes: list[Receipt | Exception] = []
         streams = defaultdict(list)
         for post, key in zip(posts, keys, strict=True):
@@ -127,8 +116,13 @@ class Posts:
             for _, receipt, key, digest in members:
                 receipt.batches = batches if receipt.accepted else None
                 if key:
-                    kept.append(_Kept(key, corpus, digest, receipt.model_dump_json(), time.time()))
-        self._keep(store, kept)
+                    kept.append(
+                        StoredReceipt(key, corpus, digest, receipt.model_dump_json(), time.time())
+                    )
+        receipts.add(store, kept)
+        if time.time() - self._pruned > _PRUNE_SECONDS:
+            self._pruned = time.time()
+            receipts.drop_expired(store)
         return outcomes
 
     def _add(
@@ -149,13 +143,6 @@ class Posts:
             self._open[number] = made[-1]
             return made[0], made[-1]
         return self._open[number], self._open[number]
-
-    def _keep(self, store: Transaction, receipts: list[_Kept]) -> None:
-        if receipts:
-            store.insert("receipts", as_columns(receipts))
-        if time.time() - self._pruned > _PRUNE_SECONDS:
-            self._pruned = time.time()
-            store.execute("DELETE FROM receipts WHERE received < ?", self._pruned - KEY_SECONDS)
 
 
 def _receipt(post: Post) -> Receipt:

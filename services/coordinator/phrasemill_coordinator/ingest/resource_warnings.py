@@ -1,27 +1,29 @@
 """Warns of trees and dictionaries that the settings want and that a workspace turns out to lack."""
 
-from collections.abc import Mapping
-
-from phrasemill.settings import Extraction, Settings
+from phrasemill.api.configuration import Configuration
 from phrasemill.storage import batches
 from phrasemill.storage.database import Database, Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries
-from phrasemill.text.dictionary import Dictionary
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill.system.logs import log_event
 from phrasemill_coordinator.catalog.status import status
+from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 
+# A service waits for this many searchable pairs before it says that a dictionary matches none.
 _PAIRS_TO_TRY = 100
 
 
-def tree_warnings(settings: Settings, store: Transaction) -> list[str]:
-    found, lacking = status(store, phrases=0), []
-    if found.pairs == found.pending:
+def of_trees(store: Transaction) -> list[str]:
+    """Warn of each method that needs trees, if no searchable pair has them."""
+    settings, found, lacking = stored_settings(store), status(store, phrases=0), []
+    if not (searchable := found.pairs - found.pending):
         return []
     if settings.aligner.needs_trees and not batches.has_both_trees(store):
         lacking.append(f"--aligner {settings.aligner} needs, so each has the HMM's links")
-    if _wants_trees(settings.extract) and found.pairs - found.pending == found.unparsed:
-        lacking.append(f"--extract {settings.extract} needs, so each was cut by its links alone")
-    chunker = ", or --source-chunker and --target-chunker" * settings.extract.is_chunking
+    extract = settings.extract
+    if (extract.needs_trees or extract.is_chunking) and searchable == found.unparsed:
+        lacking.append(f"--extract {extract} needs, so each was cut by its links alone")
+    chunker = ", or --source-chunker and --target-chunker" if extract.is_chunking else ""
     return [
         f"Warning: no pair has the trees that {need}. Give --source-trees and --target-trees, or "
         f"--source-parser and --target-parser{chunker}."
@@ -29,54 +31,50 @@ def tree_warnings(settings: Settings, store: Transaction) -> list[str]:
     ]
 
 
-class TreeWatch:
-    """For a service. It warns at most once, when the first pairs have become searchable."""
-
-    def __init__(self, settings: Settings, database: Database) -> None:
-        self._settings, self._database = settings, database
-        self._is_waiting = _wants_trees(settings.extract) or settings.aligner.needs_trees
-
-    def warnings(self) -> list[str]:
-        if not self._is_waiting:
-            return []
-        with self._database.transaction() as store:
-            found = status(store, phrases=0)
-            self._is_waiting = found.pairs == found.pending
-            return tree_warnings(self._settings, store)
-
-
-def _wants_trees(method: Extraction) -> bool:
-    return method.needs_trees or method.is_chunking
-
-
-def match_warnings(store: Transaction, books: Mapping[str, Dictionary]) -> list[str]:
-    """For those that match nothing in the workspace's newest pairs."""
-    if not books:
+def of_dictionaries(
+    store: Transaction, configuration: Configuration, workers: WorkerPool
+) -> list[str]:
+    """Warn of each of its dictionaries that matches nothing in the workspace's newest pairs."""
+    if not configuration.dictionaries:
         return []
-    from phrasemill_aligner.dictionary_coverage import coverage_warnings
-
     texts = (batches.sentences(store, batch) for batch in reversed(batches.searchable(store)))
-    return list(
-        coverage_warnings(books, texts, has_dictionary=bool(dictionaries.merged(store).terms))
-    )
+    has_terms = bool(dictionaries.merged(store).terms)
+    return list(workers.coverage_warnings(configuration.dictionaries, texts, has_terms=has_terms))
 
 
-def cascade_warnings(store: Transaction) -> list[str]:
-
-    if not (cascade := stored_settings(store).cascade):
-        return []
+def of_cascade(store: Transaction) -> list[str]:
+    """Warn of the cascade's strategies that have no dictionary or thesaurus to read."""
+    cascade = stored_settings(store).cascade
     from phrasemill_aligner.dictionary_coverage import unused_strategy_warnings
 
-    return unused_strategy_warnings(cascade, dictionaries.merged(store))
+    return unused_strategy_warnings(cascade, dictionaries.merged(store)) if cascade else []
 
 
-def warnings_when_ready(database: Database, untried: dict[str, Dictionary]) -> list[str]:
-    """Nothing until there are pairs enough to tell. Then `untried` is emptied."""
+class ResourceWatcher:
+    """Logs a service's warnings, each once, as soon as it has pairs enough to tell."""
 
-    with database.transaction() as store:
-        found = status(store, phrases=0)
-        if found.pairs - found.pending < _PAIRS_TO_TRY:
-            return []
-        books = untried.copy()
-        untried.clear()
-        return match_warnings(store, books)
+    def __init__(
+        self, database: Database, configuration: Configuration, workers: WorkerPool
+    ) -> None:
+        self._database, self._configuration, self._workers = database, configuration, workers
+        settings = configuration.settings
+        self._awaits_trees = (
+            settings.extract.needs_trees
+            or settings.extract.is_chunking
+            or settings.aligner.needs_trees
+        )
+        self._awaits_matches = bool(configuration.dictionaries)
+
+    def poll(self) -> None:
+        if not self._awaits_trees and not self._awaits_matches:
+            return
+        with self._database.transaction() as store:
+            found = status(store, phrases=0)
+            if self._awaits_trees and found.pairs > found.pending:
+                self._awaits_trees = False
+                for warning in of_trees(store):
+                    log_event("trees", "warning", text=warning)
+            if self._awaits_matches and found.pairs - found.pending >= _PAIRS_TO_TRY:
+                self._awaits_matches = False
+                for warning in of_dictionaries(store, self._configuration, self._workers):
+                    log_event("dictionary", "warning", text=warning)

@@ -6,10 +6,9 @@ import time
 from dataclasses import dataclass, field
 
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, checked_name
-from phrasemill.api.ingest.upload_messages import UploadResult, UploadStarted
+from phrasemill.api.ingest.upload_messages import UploadPart, UploadResult, UploadStarted
 from phrasemill.errors import LostUploadError, PhrasemillError, UsageError
-from phrasemill.formats.pairs import Pair, Reject
-from phrasemill.storage.database import Transaction, sql_in
+from phrasemill.storage.database import Transaction
 from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.catalog import corpora, ledger
 from phrasemill_coordinator.ingest import admission
@@ -21,7 +20,7 @@ IDLE_SECONDS = 3600
 
 @dataclass
 class _Upload:
-    stored: dict[int, tuple[InputSpec, int]]  # By place among the offers, with each one's input.
+    stored: dict[int, tuple[InputSpec, int]]  # By index among the specs, with each one's input.
     parts: set[int] = field(default_factory=set)
     is_finished: bool = False
     touched: float = field(default_factory=time.monotonic)
@@ -34,41 +33,43 @@ class Uploads:
         self._books = books
         self._uploads: dict[str, _Upload] = {}
 
-    def begin(self, offers: list[InputSpec], key: str | None = None) -> UploadStarted:
-        """The same offers under the same `key` are the same upload."""
+    def begin(self, specs: list[InputSpec], key: str | None = None) -> UploadStarted:
+        """The same specs under the same `key` are the same upload."""
         self._books.check_room()
         for token, upload in list(self._uploads.items()):
             if time.monotonic() - upload.touched > IDLE_SECONDS:
                 self.abandon(token)
+        for spec in specs:
+            checked_name(spec.corpus)
         messages: list[str] = []
-        token = hashlib.sha256(ascii([key or secrets.token_hex(16), offers]).encode()).hexdigest()
+        token = hashlib.sha256(ascii([key or secrets.token_hex(16), specs]).encode()).hexdigest()
         with self._books.writing() as store:
-            if _admitted(store, token):
-                return UploadStarted(upload=token, wanted=[False] * len(offers), messages=[])
+            if corpora.admitted_inputs(store, token):
+                return UploadStarted(upload=token, wanted=[False] * len(specs), messages=[])
             if token in self._uploads and not self._uploads[token].is_finished:
                 raise PhrasemillError("That upload is still being stored. Try again after it.")
-            wanted = admission.choose(store, offers, messages.append)
+            wanted = admission.choose(store, specs, messages.append)
             stored = {
-                place: (
-                    offer,
-                    corpora.open_input(store, checked_name(offer.corpus), *offer[1:3], token),
+                index: (
+                    spec,
+                    corpora.open_input(store, spec, token),
                 )
-                for place, offer in enumerate(offers)
-                if wanted[place]
+                for index, spec in enumerate(specs)
+                if wanted[index]
             }
             self._uploads[token] = _Upload(stored)
         return UploadStarted(upload=token, wanted=wanted, messages=messages)
 
-    def add(self, token: str, part: int, place: int, items: list[Pair | Reject]) -> None:
+    def add(self, token: str, number: int, index: int, part: UploadPart) -> None:
         self._books.check_room()
         with self._books.exclusively():
             upload = self._find(token)
-            if place not in upload.stored:
-                raise UsageError(f"offer: {place} is not one that this upload wants.")
-            if part not in upload.parts and not upload.is_finished:
-                with self._books.receiving(items) as store:
-                    corpora.add(store, upload.stored[place][1], items, self._books.settings)
-                upload.parts.add(part)
+            if index not in upload.stored:
+                raise UsageError(f"index: {index} is not one that this upload wants.")
+            if number not in upload.parts and not upload.is_finished:
+                with self._books.receiving(part.items) as store:
+                    corpora.add(store, upload.stored[index][1], part.items, self._books.settings)
+                upload.parts.add(number)
 
     def finish(self, token: str) -> UploadResult:
         """What has become of the pairs by now, even if they were admitted before a restart."""
@@ -82,29 +83,27 @@ class Uploads:
 
     def _finish(self, token: str) -> UploadResult:
         with self._books.writing() as store:
-            if not _admitted(store, token) and not (upload := self._find(token)).is_finished:
+            if (
+                not corpora.admitted_inputs(store, token)
+                and not (upload := self._find(token)).is_finished
+            ):
                 self._admit(store, list(upload.stored.values()))
-            theirs = sql_in("input", _admitted(store, token))
-            sql = f"SELECT count(*), min(batch), max(batch) FROM pairs WHERE {theirs}"
-            ((accepted, first, last),) = store.rows(sql)
-            rejected = store.value(f"SELECT count(*) FROM rejects WHERE {theirs}")
+            result = corpora.outcome_of(store, corpora.admitted_inputs(store, token))
         if token in self._uploads:
             self._uploads[token].is_finished = True
-        batches = (first, last) if accepted else None
-        return UploadResult(accepted=accepted, rejected=rejected, batches=batches)
+        return result
 
     def _admit(self, store: Transaction, stored: list[tuple[InputSpec, int]]) -> None:
         # Asked again, since another upload may have brought the same pairs or name meanwhile.
-        wanted = admission.choose(store, [offer for offer, _ in stored], lambda message: None)
+        wanted = admission.choose(store, [spec for spec, _ in stored], lambda message: None)
         corpora.drop_inputs(store, [n for (_, n), w in zip(stored, wanted, strict=True) if not w])
         stored = [one for one, is_wanted in zip(stored, wanted, strict=True) if is_wanted]
-        if any(offer.mode is Mode.REPLACE for offer, _ in stored):
+        if any(spec.mode is Mode.REPLACE for spec, _ in stored):
             with self._books.removing(store):
                 admission.admit(store, stored)
         else:
             admission.admit(store, stored)
-        theirs = sql_in("input", [number for _, number in stored])
-        new = store.numbers(f"SELECT batch FROM batches WHERE {theirs}")
+        new = corpora.batches_of(store, [number for _, number in stored])
         ledger.add_tasks(store, new, Pass.AT_ONCE)
 
     def _find(self, token: str) -> _Upload:
@@ -115,7 +114,3 @@ class Uploads:
             )
         self._uploads[token].touched = time.monotonic()
         return self._uploads[token]
-
-
-def _admitted(store: Transaction, token: str) -> list[int]:
-    return store.numbers("SELECT input FROM inputs WHERE upload = ? AND admitted", token)

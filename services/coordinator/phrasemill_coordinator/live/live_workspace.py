@@ -8,15 +8,16 @@ from functools import partial
 
 from phrasemill.errors import DiskFullError, StorageError
 from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.messages.pipeline import BatchResult
 from phrasemill.messages.published_models import WordModel
 from phrasemill.numeric.sparse_counts import Counts, Sum
-from phrasemill.runtime.message import BatchResult
+from phrasemill.runtime.message import Task
 from phrasemill.storage import batches, word_counts
 from phrasemill.storage.database import Database, Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.table.lookup.search import LookupContext
-from phrasemill.word_model.passes import Layer, Pass, Task
+from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_coordinator.catalog import corpora, ledger, quarantine
-from phrasemill_coordinator.catalog.database_file import stored_settings
 from phrasemill_coordinator.live.index import Index
 
 # Input is refused with less than this free, so that what has been accepted can be finished.
@@ -107,9 +108,9 @@ class LiveWorkspace:
                 f"{reserve >> 20}. Nothing was stored. Make room, and send the pairs again."
             )
 
-    def commit(self, result: BatchResult, absorbed: Sequence[int], aligned_at: int) -> bool:
-        """As `ledger.commit`. `aligned_at` counts the pairs behind the model that was used."""
-        batch, learnt = result.ticket.task.batch, result.expected_counts
+    def commit(self, result: BatchResult, absorbed: Sequence[int], pairs_at_alignment: int) -> bool:
+        """Commit a result as `ledger.commit` does, with the size of the model that aligned it."""
+        batch, learnt = result.attempt.task.batch, result.expected_counts
         members = [batch, *absorbed]
         with self.writing() as store:
             changes = {layer: Counts.inflated(data) for layer, data in learnt.word_counts.items()}
@@ -117,10 +118,8 @@ class LiveWorkspace:
                 changes[layer] = changes[layer].minus(word_counts.of_batches(store, members, layer))
             if not ledger.commit(store, result, absorbed):
                 return False
-            if result.ticket.task.pass_ is not Pass.SCORE:
-                store.execute(
-                    "UPDATE batches SET aligned_at = ? WHERE batch = ?", aligned_at, batch
-                )
+            if result.attempt.task.operation != Pass.SCORE:
+                ledger.record_alignment(store, batch, pairs_at_alignment)
             index = self.index.updated(store, members)
             self._afterwards.append(lambda: self._advance(changes, index))
         return True

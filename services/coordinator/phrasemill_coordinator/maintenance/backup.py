@@ -6,12 +6,13 @@ and last the number of rows in every table. It is never stored, so only its two 
 """
 
 from collections.abc import Generator, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import msgpack
 import pyarrow as pa
 
-from phrasemill.errors import PhrasemillError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.schema import FORMAT
 from phrasemill_coordinator.catalog.database_file import DatabaseFile
@@ -33,8 +34,10 @@ def dump(store: Transaction) -> Generator[bytes]:
     yield msgpack.packb(sizes)
 
 
-def restore(chunks: Iterable[bytes], copy: DatabaseFile) -> int:
+def restore(chunks: Iterable[bytes], path: Path) -> int:
     """Make a workspace where there is none, whole or not at all. Returns its number of pairs."""
+    if not (copy := DatabaseFile(path)).is_vacant():
+        raise UsageError(f"{path} is in use, and a backup replaces nothing. Name a new folder.")
     items = _items(chunks)
     if (found := next(items, None)) != FORMAT:
         raise PhrasemillError(

@@ -4,26 +4,33 @@ import hashlib
 import heapq
 import json
 from collections.abc import Iterator
+from typing import Any
 
+from phrasemill.api.configuration import Configuration
+from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.errors import UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.formats.validation import digest_line
-from phrasemill.settings import FilterKind, Settings
+from phrasemill.settings import Settings
 from phrasemill.storage import metadata, verdicts
 from phrasemill.storage.database import Database, Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import chunkers, dictionaries, filters
-from phrasemill.storage.resources.dictionaries import Wanted
 from phrasemill_coordinator.catalog import corpora, ledger
-from phrasemill_coordinator.catalog.database_file import stored_settings
+from phrasemill_coordinator.catalog.configure import changed_dictionaries
 
 
-def copy_raw(
-    old: Database,
-    new: Transaction,
-    wanted: Wanted,
-    new_chunkers: chunkers.BySide,
-    kind: FilterKind | None = None,
-) -> None:
+def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings, bool]:
+    """Return the settings after a rebuild, and whether it exchanges the two sides."""
+    pair = given.get("pair", stored.pair).within(stored.pair)
+    if is_swapped := pair == stored.pair[::-1] != stored.pair:
+        stored = stored._replace(
+            source_parser=stored.target_parser, target_parser=stored.source_parser
+        )
+    return stored.changed(given | {"pair": pair}), is_swapped
+
+
+def copy_raw(old: Database, new: Transaction, configuration: Configuration) -> None:
     """Copy all that was given, judge each pair again, and plan the work."""
     settings = stored_settings(new)
     with old.transaction() as store, old.transaction() as second:
@@ -34,7 +41,7 @@ def copy_raw(
             "SELECT input, corpus, file, digest, upload FROM inputs WHERE admitted ORDER BY 1"
         )
         for number, corpus, file, digest, upload in inputs:
-            copy = corpora.open_input(new, corpus, file, digest, upload)
+            copy = corpora.open_input(new, InputSpec(corpus, file, digest), upload)
             items = _as_given(store, second, number, by_line=digest is not None)
             content = hashlib.sha256()
             corpora.add(new, copy, _judged(items, file, settings, swap, content), settings)
@@ -46,14 +53,14 @@ def copy_raw(
         for name, value in store.rows("FROM facts"):
             if name not in (metadata.SETTINGS, metadata.FILTER, *metadata.DERIVED):
                 new.set_metadata(name, json.loads(value))
-        filters.use(new, filters.of_kind(store, kind or filters.in_use(store).kind))
+        filters.use(new, filters.of_kind(store, configuration.filter or filters.in_use(store).kind))
         judged = verdicts.every(store)
         verdicts.record(new, (one.swapped() if swap else one for one in judged))
         _copy_receipts(store, new)
         books = {name: dictionaries.read(store, name) for name in dictionaries.names(store)}
-        dictionaries.change(new, books | dictionaries.changes(store, wanted))
+        dictionaries.change(new, books | changed_dictionaries(store, configuration))
         kept = chunkers.read(store)[:: -1 if swap else 1]
-        chunkers.change(new, {**dict(enumerate(kept)), **new_chunkers})
+        chunkers.change(new, {**dict(enumerate(kept)), **configuration.chunkers})
     ledger.plan_passes(new)
 
 

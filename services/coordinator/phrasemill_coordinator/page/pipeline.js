@@ -4,13 +4,9 @@ import { digest } from "./api.js";
 import { card, h, note, pause, show, svg, waiting } from "./dom.js";
 import { load } from "./notices.js";
 import { bytes, counted, number } from "./text.js";
+import { WORKER_KINDS } from "./worker_kinds.js";
 import { watch } from "./workspace.js";
 
-const STAGES = [
-  ["aligner", "Aligner", "Links words"],
-  ["extractor", "Extractor", "Cuts phrase pairs"],
-  ["filter", "Filter", "Scores them"],
-];
 const REDRAW_MILLISECONDS = 2000;
 const DAY = 86_400;
 
@@ -30,19 +26,22 @@ export function pipelineView(_, signal) {
       figure("Entries", number(status.phrases)),
       figure("On disk", bytes(status.disk)),
     );
-    show(stages, STAGES.map((stage) => stageCard(stage, status)));
+    // An optional kind is in the status only while it has workers or jobs.
+    const names = Object.keys(status.workers).length ? Object.keys(status.workers) : Object.keys(status.stage_throughput);
+    show(stages, names.map((name) => kindCard(name, status)));
   }, signal);
   keepDrawn(chart, signal);
   return [h("h1", null, "Pipeline"), stages, totals, card("Growth of the table", chart)];
 }
 
-function stageCard([name, title, job], { queues, workers, stage_throughput: rates }) {
+function kindCard(name, { queues, workers, stage_throughput: rates }) {
+  const title = name[0].toUpperCase() + name.slice(1);
   const figures = [
     figure("Batches queued", number(queues[name] ?? 0)),
     figure("Workers", number(workers[name] ?? 0), !workers[name]),
     figure("Pairs a second", rate(rates[name])),
   ];
-  const heading = h("h2", null, title, " ", h("span", { class: "muted" }, job));
+  const heading = h("h2", null, title, " ", h("span", { class: "muted" }, WORKER_KINDS[name]));
   return h("li", { class: rates[name] ? "card busy" : "card", "aria-label": title }, heading, h("dl", null, figures));
 }
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from phrasemill.errors import ConflictError
 from phrasemill.evaluation.gold import GoldPair
+from phrasemill.messages.train_filter import TrainRequest, TrainResult
 from phrasemill.numeric.arrays import Ints
-from phrasemill.runtime.message import Message, Ticket, TrainRequest, TrainResult
+from phrasemill.runtime.message import Attempt, Message
 from phrasemill.scoring.filter_models import FilterModel, built_in_model, model_of
 from phrasemill.scoring.samples import Sample, TrainingLabels
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
@@ -32,12 +33,12 @@ class TrainingSet(NamedTuple):
     unused_verdicts: int
     unused_gold: int
 
-    def request(self, ticket: Ticket) -> TrainRequest:
+    def request(self, attempt: Attempt) -> TrainRequest:
         learner, rival = (
             model.model_dump_json().encode() for model in (self.learner, self.baseline)
         )
         return TrainRequest(
-            ticket=ticket, sample=self.sample, labels=self.labels, learner=learner, baseline=rival
+            attempt=attempt, sample=self.sample, labels=self.labels, learner=learner, baseline=rival
         )
 
     def conclude(self, store: Transaction, answer: Message) -> TrainingReport:

@@ -1,158 +1,153 @@
-"""Works through the ledger as `run` does: one wave after another, each on one model."""
+"""How `run` schedules: every batch goes through one pass, on one model, before the next pass."""
 
 import math
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
 
-from redis import RedisError
-
+from phrasemill.api.reporter import Reporter
 from phrasemill.errors import PhrasemillError
+from phrasemill.messages.pipeline import BatchResult, Stage
 from phrasemill.messages.published_models import WordModel
 from phrasemill.runtime import worker_registry
-from phrasemill.runtime.worker_kinds import Stage
+from phrasemill.runtime.message import Task
+from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.storage import word_counts
 from phrasemill.storage.database import Database
 from phrasemill.storage.word_counts import PartialSum
-from phrasemill.word_model.passes import Layer, Pass, Task
+from phrasemill.word_model.passes import LEARNING_LABELS, Layer, Pass
 from phrasemill_coordinator.catalog import ledger, quarantine
-from phrasemill_coordinator.dispatch.dispatcher import QUIET_SECONDS, RECONCILE_SECONDS, Dispatcher
-from phrasemill_coordinator.dispatch.retries import TaskFailed
+from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
+from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS, DispatchLoop, Policy
+from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
+from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 
 # How long Redis may be away before the run ends.
 OUTAGE_SECONDS = 1800
 
 
-class Progress(NamedTuple):
-    """Of one wave, in pairs."""
-
-    step: Pass
-    total: int
-    passed: dict[Stage, int]
-
-
-class Audience(NamedTuple):
-    watch: Callable[[Progress], None]  # Called often, and may raise to stop.
-    tell: Callable[[str], None]
-
-
-def drain(database: Database, courier: Dispatcher, in_flight: int, audience: Audience) -> None:
-    """Return when the ledger is empty."""
+def run_passes(database: Database, workers: WorkerPool, reporter: Reporter) -> None:
+    """Do the ledger's tasks or, if it has none, those that are due. Returns when it is empty."""
     with database.transaction() as store:
-        if not ledger.is_planned_in_passes(store):
+        if not ledger.next_pass(store) or not ledger.is_planned_in_passes(store):
             ledger.plan_passes(store)
-    fresh: Mapping[Layer, PartialSum] = {}
-    try:
+    new_counts: Mapping[Layer, PartialSum] = {}
+    with closing(Dispatcher(database, workers.broker(), workers.model_cap)) as dispatcher:
         while True:
             with database.transaction() as store:
-                if not (revisions := ledger.revisions(store)):
+                if not (tasks := ledger.next_pass(store)):
                     return
-                tasks = ledger.tasks(store, revisions[0])
+                pass_ = Pass(next(iter(tasks)).operation)
                 model = {
-                    layer: [word_counts.fold_and_save(store, layer, fresh.get(layer))]
-                    for layer in next(iter(tasks)).pass_.reads
+                    layer: [word_counts.fold_and_save(store, layer, new_counts.get(layer))]
+                    for layer in pass_.reads
                 }
-            fresh = _Wave(database, courier, tasks, model, audience).run(in_flight)
-    finally:
-        courier.withdraw()
+            policy = BatchPolicy(database, dispatcher, workers, reporter, pass_, tasks, model)
+            new_counts = policy.run()
 
 
-class _Wave:
-    def __init__(
-        self,
-        database: Database,
-        courier: Dispatcher,
-        tasks: dict[Task, int],
-        model: WordModel,
-        audience: Audience,
-    ) -> None:
-        self._database, self._courier, self._model = database, courier, model
-        self._watch, self._tell = audience
-        self._unfinished, self._unsent = dict(tasks), deque(tasks)
-        self._guilty: dict[Task, dict[int, str]] = {}
-        self._fresh: dict[Layer, PartialSum] = defaultdict(PartialSum)
-        self._patrolled = -RECONCILE_SECONDS
-        self._staffed = dict.fromkeys(Stage, time.monotonic())
-        self._progress = Progress(
-            self._unsent[0].pass_, sum(tasks.values()), dict.fromkeys(Stage, 0)
-        )
+@dataclass
+class BatchPolicy(Policy):
+    """Sends the tasks of one pass in order, keeping just enough in flight for the workers."""
 
-    def run(self, in_flight: int) -> Mapping[Layer, PartialSum]:
-        """Returns what it added to the word model, which was summed while the workers worked."""
-        last_contact, has_told = time.monotonic(), False
-        while self._unfinished:
-            try:
-                self._advance(in_flight)
-                last_contact, has_told = time.monotonic(), False
-            except RedisError as error:
-                trouble = self._courier.broker.explain_error(error)
-                if time.monotonic() - last_contact > OUTAGE_SECONDS:
-                    raise trouble from error
-                if time.monotonic() - last_contact > QUIET_SECONDS and not has_told:
-                    self._tell(f"{trouble} Waiting for it, up to {OUTAGE_SECONDS // 60} minutes.")
-                    has_told = True
-                time.sleep(RECONCILE_SECONDS)
-            self._watch(self._progress)
-        if self._guilty:
-            self._set_aside()
-        return self._fresh
+    database: Database
+    dispatcher: Dispatcher
+    workers: WorkerPool
+    reporter: Reporter
+    pass_: Pass
+    unfinished: dict[Task, int]  # With the number of pairs in each.
+    model: WordModel
 
-    def _advance(self, in_flight: int) -> None:
-        if time.monotonic() - self._patrolled >= RECONCILE_SECONDS:
-            seen = self._courier.reconcile(self._model)
-            self._note_progress({t.task: at or Stage.FILTER for t, at in seen.stages.items()})
-            self._patrolled = time.monotonic()
-            self._call_the_roll()
-        while self._unsent and self._courier.in_flight < in_flight:
+    def __post_init__(self) -> None:
+        self._unsent, self._total = deque(self.unfinished), sum(self.unfinished.values())
+        self._passed = dict.fromkeys(Stage, 0)  # The pairs that have been through each stage.
+        self._poison: dict[Task, dict[int, str]] = {}
+        self._new_counts: dict[Layer, PartialSum] = defaultdict(PartialSum)
+        self._last_seen = dict.fromkeys(WORKER_KINDS, time.monotonic())
+
+    def run(self) -> Mapping[Layer, PartialSum]:
+        """Do the pass. Returns what it added to the model, summed while the workers worked."""
+        loop, notify = DispatchLoop(self.dispatcher, self), self.reporter.notify
+        loop.run_until(lambda: not self.unfinished, self._check, notify, OUTAGE_SECONDS)
+        if self._poison:
+            self._reject_poison_pairs()
+        return self._new_counts
+
+    def prepare(self) -> WordModel:
+        return self.model
+
+    def observe(self, locations: Mapping[Task, str | None]) -> None:
+        self._count_progress(locations)
+        missing = worker_registry.missing_kinds(self.dispatcher.members)
+        # While no kind has a worker, they are all still starting.
+        has_any = any(worker_registry.count_workers(self.dispatcher.members).values())
+        for kind, last_seen in self._last_seen.items():
+            if kind not in missing or not has_any:
+                self._last_seen[kind] = time.monotonic()
+            elif time.monotonic() - last_seen > QUIET_SECONDS:
+                self._last_seen[kind] = math.inf  # So that it is said once.
+                self.reporter.notify(f"No {kind} is answering. Waiting for one.")
+
+    def submit_due(self) -> None:
+        while self._unsent and len(self.dispatcher.in_flight) < self.workers.capacity:
             task = self._unsent.popleft()
-            self._courier.submit(task, self._unfinished[task])
-        self._courier.dispatch()
-        if (result := self._courier.receive()) and result.ticket.task in self._unfinished:
-            with self._database.transaction() as store:
+            self.dispatcher.submit(task, self.unfinished[task])
+
+    def on_result(self, result: BatchResult) -> None:
+        if (task := result.attempt.task) in self.unfinished:
+            with self.database.transaction() as store:
                 ledger.commit(store, result)
             for layer, counts in result.expected_counts.word_counts.items():
-                self._fresh[layer].add(result.ticket.task.batch, counts)
-            self._finish(result.ticket.task)
-        for setback in self._courier.setbacks():
-            if isinstance(setback, TaskFailed):
-                raise PhrasemillError(
-                    f"The run has stopped, since {setback.reason}. Its pairs are safe in the "
-                    "workspace, and the same command will go on from here."
-                )
-            self._guilty[setback.task] = setback.errors
-            self._finish(setback.task)
+                self._new_counts[layer].add(task.batch, counts)
+            self._end(task)
 
-    def _call_the_roll(self) -> None:
-        """Tell, once, of a stage that stays without workers while others have them."""
-        workers = worker_registry.count_workers(self._courier.members)
-        for stage, count in workers.items():
-            if count or not any(workers.values()):
-                self._staffed[stage] = time.monotonic()
-            elif time.monotonic() - self._staffed[stage] > QUIET_SECONDS:
-                self._staffed[stage] = math.inf
-                self._tell(f"No {stage} is answering. Waiting for one.")
+    def on_poison_pairs(self, failure: PoisonPairs) -> None:
+        self._poison[failure.task] = failure.errors
+        self._end(failure.task)
 
-    def _finish(self, task: Task) -> None:
-        self._courier.end(task)
-        del self._unfinished[task]
-        self._note_progress({})
+    def on_task_failed(self, failure: TaskFailed) -> None:
+        raise PhrasemillError(
+            f"The run has stopped, since {failure.reason}. Its pairs are safe in the "
+            "workspace, and the same command will go on from here."
+        )
 
-    def _set_aside(self) -> None:
-        """Not before the wave's end: a restart in its midst must find the model unchanged."""
-        rejects, afresh = [], []
-        with self._database.transaction() as store:
-            for task, guilty in sorted(self._guilty.items()):
-                found, left = quarantine.reject_poison_pairs(store, [task.batch], guilty)
-                rejects += found
-                afresh += left
-            ledger.replan_passes(store, afresh)
+    def _end(self, task: Task) -> None:
+        self.dispatcher.end(task)
+        del self.unfinished[task]
+        self._count_progress({})
+
+    def _reject_poison_pairs(self) -> None:
+        """Reject them only now, since a restart within the pass must find the model unchanged."""
+        rejects, changed = [], []
+        with self.database.transaction() as store:
+            for task, errors in sorted(self._poison.items()):
+                rejected, left = quarantine.reject_poison_pairs(store, [task.batch], errors)
+                rejects += rejected
+                changed += left
+            ledger.replan_passes(store, changed)
         for reject in rejects:
-            self._tell(f"Rejected {reject}.")
+            self.reporter.notify(f"Rejected {reject}.")
 
-    def _note_progress(self, reached: dict[Task, Stage]) -> None:
-        _, total, passed = self._progress
-        done, order = total - sum(self._unfinished.values()), list(Stage)
-        for place, stage in enumerate(order):
-            beyond = (task for task, at in reached.items() if order.index(at) > place)
-            passed[stage] = max(passed[stage], done + sum(self._unfinished[t] for t in beyond))
+    def _count_progress(self, locations: Mapping[Task, str | None]) -> None:
+        """Count the pairs through each stage. A reply that is not yet read is still at the last."""
+        done, stages = self._total - sum(self.unfinished.values()), list(Stage)
+        for index, stage in enumerate(stages):
+            later = stages[index + 1 :]
+            beyond = (task for task, kind in locations.items() if (kind or Stage.FILTER) in later)
+            self._passed[stage] = max(
+                self._passed[stage], done + sum(self.unfinished[task] for task in beyond)
+            )
+
+    def _check(self) -> None:
+        import phrasemill.numeric.kernel_cache  # noqa: F401 (slow, so once the workers have jobs)
+
+        self.workers.check(self.reporter.notify)
+        labels = {stage: WORKER_KINDS[stage].activity for stage in Stage}
+        if self.pass_ is Pass.SCORE:
+            labels = {Stage.FILTER: "Scoring again"}
+        elif self.pass_ in LEARNING_LABELS:
+            labels = {Stage.ALIGNER: LEARNING_LABELS[self.pass_]}
+        for stage, label in labels.items():
+            self.reporter.show(label, self._passed[stage], self._total)

@@ -1,20 +1,18 @@
 """Which batches a service should align next."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import groupby
-from typing import NamedTuple
 
+from phrasemill.runtime.message import Task
 from phrasemill.storage.database import Transaction
-from phrasemill.word_model.passes import GROWTH, Pass, Task
+from phrasemill_coordinator.catalog import ledger
 
 # A batch with at most this load takes a worker very little time, so it jumps the queues.
 SMALL_LOAD = 0.1
 # With more small batches of one corpus in flight, fewer posts would share each.
 SMALL_PER_CORPUS = 2
-# This many small batches in a row are merged, even if none is due to be aligned again.
-CROWD = 8
 
 
 class Lane(Enum):
@@ -23,109 +21,58 @@ class Lane(Enum):
     BACKGROUND = auto()
 
 
-class Job(NamedTuple):
+@dataclass
+class ScheduledTask:
+    """A task that a service has chosen. It is waiting, with the workers, or being committed."""
+
     task: Task
     corpus: str
     lane: Lane
-    absorbed: tuple[int, ...] = ()
+    merged: tuple[int, ...] = ()  # Later batches that become part of the task's own.
+    pairs: int = 0
+    pairs_at_alignment: int = 0
+    stages_passed: int = 0
+    is_waiting: bool = True
+    not_before: float = 0.0
+    error: str | None = None  # Why it was last postponed.
+
+    @property
+    def is_postponed(self) -> bool:
+        return self.is_waiting and self.error is not None
 
 
-class Stored(NamedTuple):
-    batch: int
-    corpus: str
-    pairs: int
-    load: float
-    given_links: bool
-    aligned_at: int
-    is_searchable: bool
-
-
-def new_jobs(store: Transaction, each: int) -> list[Job]:
-    """The oldest batches that are not yet searchable: `each` for every corpus and lane."""
-    rows = store.rows(
-        f"""
-        SELECT batch, tasks.revision, corpus, load <= {SMALL_LOAD} AS is_small
-        FROM tasks JOIN batches USING (batch) WHERE batches.revision IS NULL
-        QUALIFY row_number() OVER (PARTITION BY corpus, is_small ORDER BY batch) <= ? ORDER BY batch
-        """,
-        each,
-    )
+def new_tasks(store: Transaction, each: int) -> list[ScheduledTask]:
+    """Return the tasks of the oldest batches not yet searchable: `each` for a corpus and lane."""
     return [
-        Job(Task(batch, revision, Pass.AT_ONCE), corpus, Lane.EXPRESS if is_small else Lane.BULK)
-        for batch, revision, corpus, is_small in rows
+        ScheduledTask(task, corpus, Lane.EXPRESS if is_small else Lane.BULK)
+        for task, corpus, is_small in ledger.oldest_new_tasks(store, SMALL_LOAD, each)
     ]
 
 
 def fair_share(
-    waiting: Iterable[Job],
-    flying: Collection[Job],
+    waiting: Iterable[ScheduledTask],
+    in_flight: Collection[ScheduledTask],
     room: int,
     last_served: Mapping[str, float],
     *,
     may_overfill: bool = True,
-) -> list[Job]:
-    """The jobs to send so that each lane has `room` in flight, with the corpora taking turns.
+) -> list[ScheduledTask]:
+    """The tasks to send so that each lane has `room` in flight, with the corpora taking turns.
 
     A corpus with nothing in flight may overfill a lane, rather than wait for another's batch. While
     a stage has no worker, that would only fill Redis.
     """
-    by_lane = Counter(job.lane for job in flying)
-    by_corpus = Counter((job.lane, job.corpus) for job in flying)
+    by_lane = Counter(task.lane for task in in_flight)
+    by_corpus = Counter((task.lane, task.corpus) for task in in_flight)
     turns = []
-    for job in waiting:
-        turn = by_corpus[job.lane, job.corpus]
-        by_corpus[job.lane, job.corpus] += 1
-        if job.lane is Lane.BULK or turn < SMALL_PER_CORPUS:
-            turns.append((turn, job))
+    for task in waiting:
+        turn = by_corpus[task.lane, task.corpus]
+        by_corpus[task.lane, task.corpus] += 1
+        if task.lane is Lane.BULK or turn < SMALL_PER_CORPUS:
+            turns.append((turn, task))
     chosen = []
-    for turn, job in sorted(turns, key=lambda item: (item[0], last_served.get(item[1].corpus, 0))):
-        if by_lane[job.lane] < (2 * room if may_overfill and not turn else room):
-            by_lane[job.lane] += 1
-            chosen.append(job)
+    for turn, task in sorted(turns, key=lambda item: (item[0], last_served.get(item[1].corpus, 0))):
+        if by_lane[task.lane] < (2 * room if may_overfill and not turn else room):
+            by_lane[task.lane] += 1
+            chosen.append(task)
     return chosen
-
-
-def stored_batches(store: Transaction) -> list[Stored]:
-    sql = """
-        SELECT batch, corpus, pairs, load, given_links, aligned_at, revision IS NOT NULL
-        FROM batches WHERE corpus IS NOT NULL ORDER BY batch
-    """
-    return list(map(Stored._make, store.rows(sql)))
-
-
-def overdue(batches: list[Stored]) -> list[list[Stored]]:
-    """The groups to align again, each as one batch, starting with those aligned on least data."""
-    pairs = sum(batch.pairs for batch in batches if batch.is_searchable)
-    groups = []
-    for chain in _chains(batches):
-        # A batch is merged only with at least as much again, or it would be redone for every post.
-        start, rest = 0, sum(batch.pairs for batch in chain)
-        while start < len(chain) and 2 * chain[start].pairs > rest:
-            start, rest = start + 1, rest - chain[start].pairs
-        if len(chain) - start >= CROWD:
-            groups.append(chain[start:])
-            del chain[start:]
-        alike = groupby(chain, lambda batch: pairs >= GROWTH * batch.aligned_at)
-        groups += [list(group) for is_outgrown, group in alike if is_outgrown]
-    return sorted(groups, key=lambda group: group[0].aligned_at)
-
-
-def _chains(batches: list[Stored]) -> Iterator[list[Stored]]:
-    """Searchable batches that follow one another in their corpus, and would fit in one."""
-    by_corpus = defaultdict(list)
-    for batch in batches:
-        by_corpus[batch.corpus].append(batch)
-    for members in by_corpus.values():
-        for (is_searchable, _), alike in groupby(
-            members, lambda b: (b.is_searchable, b.given_links)
-        ):
-            chain: list[Stored] = []
-            load = 0.0
-            for batch in alike if is_searchable else ():
-                if chain and load + batch.load > 1:
-                    yield chain
-                    chain, load = [], 0.0
-                chain.append(batch)
-                load += batch.load
-            if chain:
-                yield chain

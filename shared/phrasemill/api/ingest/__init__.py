@@ -1,0 +1,1 @@
+"""The caller's side of adding pairs: naming and validating files, and sending them."""

@@ -5,36 +5,36 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from phrasemill.api.ingest.input_files import Files
+from phrasemill.api.ingest.input_files import InputFiles
 from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.api.ingest.upload_messages import FollowState, NewLines, UploadPart
-from phrasemill.api.ingest.uploader import service_settings
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Receipt
+from phrasemill.api.reporter import Notify
 from phrasemill.errors import ConflictError, DiskFullError, NotFoundError, UnreachableError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.formats.streams.growing_file import GrowingFile
-from phrasemill_cli.display.terminal import counted, notify
+from phrasemill.settings import Settings
+from phrasemill.system.surrogates import without_surrogates
+from phrasemill.text.plurals import counted
 
 POLL_SECONDS = 0.1
 _RETRY_SECONDS = 1.0
 
 
 class Follower:
-    def __init__(self, remote: RemoteWorkspace, files: Files, given: dict[str, Any]) -> None:
+    """Sends a service each line that is added to one file."""
+
+    def __init__(
+        self, remote: RemoteWorkspace, files: InputFiles, settings: Settings, notify: Notify
+    ) -> None:
         (self._name,) = files.names
-        self._remote, self._corpus = remote, files.corpus_of(self._name)
+        self._remote, self._corpus, self._notify = remote, files.corpus_of(self._name), notify
         # The name itself is not resolved, since it may be a link that moves from file to file.
-        self._path = (
-            str(Path(self._name).parent.resolve() / Path(self._name).name)
-            .encode(errors="replace")
-            .decode()
-        )
-        self._file = GrowingFile(
-            self._name, files.options(service_settings(remote.connection, given))
-        )
+        path = Path(self._name)
+        self._path = without_surrogates(str(path.parent.resolve() / path.name))
+        self._file = GrowingFile(self._name, files.options(settings))
         self._file.check()
         if files.mode is Mode.REPLACE:
             with suppress(NotFoundError):
@@ -47,12 +47,12 @@ class Follower:
                 f"{self._name} from the top. Add --replace, or --append to add its lines."
             )
 
-    def run(
-        self, reconnect: Callable[[], RemoteWorkspace | None], check: Callable[[], None]
-    ) -> None:
-        """For ever. `reconnect` finds the service again, since a restart moves its socket."""
+    def run(self, check: Callable[[], None]) -> None:
+        """Follow the file for ever. `check` is called often, and may raise to stop."""
         line = self._position.line if self._position else 0
-        notify(f"Following {self._name} from line {line + 1:,}, into corpus {self._corpus!r}.")
+        self._notify(
+            f"Following {self._name} from line {line + 1:,}, into corpus {self._corpus!r}."
+        )
         is_sure, said = True, ""
         while True:
             check()
@@ -65,11 +65,9 @@ class Follower:
                 is_sure, said = True, ""
             except (UnreachableError, DiskFullError) as error:
                 if not said:
-                    notify(said := f"{error} Trying again until it works.")
+                    self._notify(said := f"{error} Trying again until it works.")
                 time.sleep(_RETRY_SECONDS)
-                if remote := reconnect():
-                    self._remote.close()
-                    self._remote = remote
+                self._remote.connection.reconnect()
 
     def _ask(self) -> FollowState:
         where = {"corpus": self._corpus, "path": self._path}
@@ -79,7 +77,7 @@ class Follower:
         if (growth := self._file.read(self._position)) is None:
             return False
         if growth.is_new_file:
-            notify(f"{self._name} was replaced or cut short, so it is read from the top.")
+            self._notify(f"{self._name} was replaced or cut short, so it is read from the top.")
         pairs = [item for item in growth.items if isinstance(item, Pair)]
         rejects = [item for item in growth.items if isinstance(item, Reject)]
         part = UploadPart(file=self._path, pairs=pairs, rejects=rejects)
@@ -94,6 +92,6 @@ class Follower:
         self._remote.connection.call(Receipt, "POST", "/internal/following", tail, key=key)
         self._position = growth.position
         for reject in rejects:
-            notify(f"Rejected {reject}.")
-        notify(f"Sent {counted(len(pairs), 'pair')}, up to line {growth.position.line:,}.")
+            self._notify(f"Rejected {reject}.")
+        self._notify(f"Sent {counted(len(pairs), 'pair')}, up to line {growth.position.line:,}.")
         return True

@@ -1,82 +1,109 @@
-"""From the files that a command names to what it offers a workspace."""
+"""The files of pairs that a command or a request names, and how they are to be read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, checked_name
+from phrasemill.api.replies import Sides, Unusable, Uploaded
+from phrasemill.api.reporter import Notify
 from phrasemill.formats.detection.declared_languages import declared_pair
 from phrasemill.formats.detection.file_discovery import buffer_if_stream, discover_files
 from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.inputs import Opened, corpus_name, open_discovered
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject
-from phrasemill.formats.validation import InputCache, validate
+from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.validation import PREVIEW_ITEMS, ValidatedInput, Validator
 from phrasemill.languages import UNNAMED
-from phrasemill.settings import Settings
-from phrasemill_cli.display.terminal import notify
+from phrasemill.settings import Settings, resolve_settings
 
-
-class Surveyed(NamedTuple):
-    offer: InputSpec
-    read: Callable[[], Iterable[Pair | Reject]]
-    pairs: int
+# An input that is ready to be stored: where it goes, and what it has.
+ReadyInput = tuple[InputSpec, ValidatedInput]
 
 
 @dataclass(frozen=True)
-class Files:
-    names: list[str]
+class InputFiles:
+    """Files of pairs and of trees, with the flags that say how to read and store them."""
+
+    names: Sequence[str] = ()
+    trees: tuple[str | None, str | None] = (None, None)
+    uploaded: Sequence[StoredFile] = ()
     aligned: bool = False
     encoding: str | None = None
     columns: Columns | None = None
     format: InputFormat | None = None
     corpus: str | None = None
     mode: Mode = Mode.NEW
-    trees: tuple[str | None, str | None] = (None, None)
 
     @property
-    def every(self) -> list[str]:
+    def all_names(self) -> list[str]:
         return [*self.names, *filter(None, self.trees)]
 
     def implied(self, given: dict[str, Any]) -> dict[str, Any]:
-        """The settings for a new workspace. Trees alone are tokenized text."""
-        is_open = not self.names and given.get("tokenized") is None
-        given = {**given, "tokenized": True} if is_open else given
-        if given.get("pair") is None and self.names:
-            options = self.options(Settings(UNNAMED, bool(given.get("tokenized"))))
-            given = {**given, "pair": declared_pair(discover_files(self._held, options), options)}
+        """Add to the given settings that the text is tokenized, if it comes with links."""
+        return given | {"tokenized": True} if self.aligned else given
+
+    def settings_for(
+        self, stored: Settings | None, given: dict[str, Any], notify: Notify
+    ) -> Settings:
+        """Resolve the settings to read them under, adding what the files themselves imply.
+
+        For a new workspace, trees alone are tokenized text, and files may declare the languages.
+        """
+        given = self.implied(given)
+        if not stored and not self.names:
+            given = {"tokenized": True} | given
+        if not stored and self.names and "pair" not in given:
+            options = self.options(Settings(UNNAMED, given.get("tokenized", False)))
+            given = given | {"pair": declared_pair(discover_files(self._files, options), options)}
             notify(f"The languages are taken from the input: --pair {given['pair']}.")
-        return given
+        return resolve_settings(stored, given)
 
     def options(self, settings: Settings) -> ReadOptions:
-        how = (self.aligned, self.encoding, self.columns)
-        return ReadOptions(
-            settings.pair, settings.tokenized, *how, settings.max_tokens, self.format
+        return ReadOptions.of(settings)._replace(
+            aligned=self.aligned, encoding=self.encoding, columns=self.columns, format=self.format
         )
 
     def corpus_of(self, file: str) -> str:
+        """Return the name of the corpus that a file goes into."""
         return checked_name(corpus_name(file) if self.corpus is None else self.corpus)
 
-    def survey(self, settings: Settings) -> list[Surveyed]:
+    def validate(self, settings: Settings, notify: Notify) -> list[ReadyInput]:
         """Read every file to its end, so that whatever is wrong shows before anything is stored."""
-        found, surveyor = [], InputCache()
-        for source, origin in self.open(settings):
-            mode = Mode.APPEND if origin == "-" and self.mode is Mode.NEW else self.mode
-            pairs, digest = validate(surveyor.read(source))
-            offer = InputSpec(self.corpus_of(origin), source.name, digest, mode)
-            found.append(Surveyed(offer, partial(surveyor.read_again, source), pairs))
-        return found
+        inputs, validator = [], Validator()
+        for source, origin in self.open(settings, notify):
+            is_stdin = origin == "-" and not self.uploaded
+            mode = Mode.APPEND if is_stdin and self.mode is Mode.NEW else self.mode
+            content = validator.validate(source)
+            spec = InputSpec(self.corpus_of(origin), source.name, content.digest, mode)
+            inputs.append((spec, content))
+        return inputs
 
-    def open(self, settings: Settings) -> list[Opened]:
+    def open(self, settings: Settings, notify: Notify) -> list[Opened]:
+        """Detect each file's format and open it, with a note of what was decided."""
         options = self.options(settings)
-        opened = open_discovered(discover_files(self._held, options), options, self.trees)
+        opened = open_discovered(discover_files(self._files, options), options, self.trees)
         for source, _ in opened:
             for note in source.notes:
                 notify(f"{source.name}: {note}.")
         return opened
 
     @cached_property
-    def _held(self) -> list[str | StoredFile]:
-        """They are recognized anew once the languages are known, which help with the encoding."""
-        return [buffer_if_stream(name) for name in self.names]
+    def _files(self) -> list[str | StoredFile]:
+        """Buffer any pipes, since formats are detected again once the languages are known."""
+        return [*map(buffer_if_stream, self.names), *self.uploaded]
+
+
+def preview(inputs: Sequence[ReadyInput]) -> Uploaded:
+    """Describe what storing these inputs would add."""
+    contents = [content for _, content in inputs]
+    pairs = [pair for content in contents for pair in content.first_pairs][:PREVIEW_ITEMS]
+    rejects = [reject for content in contents for reject in content.first_rejects][:PREVIEW_ITEMS]
+    return Uploaded(
+        accepted=sum(content.pairs for content in contents),
+        rejected=sum(content.rejects for content in contents),
+        notes=[],
+        first_pairs=[Sides(source=pair.source, target=pair.target) for pair in pairs],
+        first_rejects=[Unusable.of(reject) for reject in rejects],
+    )

@@ -24,7 +24,7 @@ class InputSpec(NamedTuple):
     corpus: str
     file: str
     digest: str | None  # None for a part of a file that is still growing.
-    mode: Mode
+    mode: Mode = Mode.NEW
 
 
 def checked_name(corpus: str) -> str:

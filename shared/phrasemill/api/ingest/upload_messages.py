@@ -1,13 +1,13 @@
 """What `phrasemill ingest` and a service say to each other about files."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from pydantic import BaseModel
 
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
-from phrasemill.formats.pairs import Pair, Reject
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 
 
 class UploadRequest(BaseModel):
@@ -24,6 +24,17 @@ class UploadPart(BaseModel):
     file: str
     pairs: list[Pair] = []
     rejects: list[Reject] = []
+
+    @property
+    def items(self) -> list[Pair | Reject]:
+        return [*self.pairs, *self.rejects]
+
+    def checked(self, options: ReadOptions) -> Self:
+        """Return it with any pair that the sender should have rejected among the rejects."""
+        items = [checked_pair(self.file, pair, options) for pair in self.pairs] + self.rejects
+        pairs = [item for item in items if isinstance(item, Pair)]
+        rejects = [item for item in items if isinstance(item, Reject)]
+        return self.model_copy(update={"pairs": pairs, "rejects": rejects})
 
 
 class UploadResult(BaseModel):

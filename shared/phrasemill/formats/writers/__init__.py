@@ -1,1 +1,1 @@
-"""Saves an export that has rows and columns as CSV, xlsx, JSON Lines, Parquet or TMX."""
+"""Saves an export's rows as tab-separated text, CSV, xlsx, JSON Lines, Parquet or TMX."""

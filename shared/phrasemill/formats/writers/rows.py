@@ -1,44 +1,61 @@
-"""The rows of an export, from the tab-separated text that is its first form."""
+"""The rows of an export, in Arrow, before they are saved in any type of file."""
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+import re
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from phrasemill.formats.formula_guard import GUARD, unguarded
+import pyarrow as pa
+
+from phrasemill.numeric.number_format import general
 
 Cell = str | int | float
-BLOCK_ROWS = 10_000
 
-_WHOLE_NUMBERS = ("count", "line")
+ARROW_TYPES = {str: pa.large_string(), int: pa.int64(), float: pa.float64()}
 
 
-class Sheet(NamedTuple):
-    titles: list[str]
-    types: list[type[Cell]]
-    blocks: Iterator[list[list[Cell]]]
+class Rows(NamedTuple):
+    """A stream of rows with titled columns.
+
+    A float32 column holds numbers that are shown to six significant digits, as Moses shows them.
+    """
+
+    schema: pa.Schema
+    batches: Generator[pa.RecordBatch]
+    segment_type: str = "phrase"  # What the first two columns are, for TMX: or `sentence`.
 
     @classmethod
-    def of(cls, chunks: Iterable[bytes]) -> "Sheet":
-        """Each chunk is whole lines, and the first line is the header."""
-        lines = chain.from_iterable(chunk.decode().split("\n")[:-1] for chunk in chunks)
-        titles = next(lines).split("\t")
-        types = list(map(_type_of, titles))
-        readers: list[Callable[[str], Cell]] = [_text if own is str else own for own in types]
-        rows = ([read(c) for read, c in zip(readers, x.split("\t"), strict=True)] for x in lines)
-        return cls(titles, types, iter(lambda: list(islice(rows, BLOCK_ROWS)), []))
+    def of(
+        cls, columns: Mapping[str, type[Cell]], blocks: Iterable[Sequence[Sequence[Cell]]]
+    ) -> "Rows":
+        """Make rows from blocks of Python tuples. A tab or a line end in a cell becomes a space."""
+        schema = pa.schema({title: ARROW_TYPES[kind] for title, kind in columns.items()})
+        cells = ([_one_line(column) for column in zip(*block, strict=True)] for block in blocks)
+        return cls(schema, (pa.record_batch(block, schema=schema) for block in cells if block))
 
     @property
     def names(self) -> list[str]:
         """The titles as programs like them: `p(source|target)` is `p_source_given_target`."""
         marks = str.maketrans({" ": "_", "(": "_", "|": "_given_", ")": ""})
-        return [title.translate(marks) for title in self.titles]
+        return [title.translate(marks) for title in self.schema.names]
+
+    def rounded(self) -> Iterator[list[pa.Array]]:
+        """Yield each batch's columns, with every float32 as the float64 that is shown for it."""
+        for batch in self.batches:
+            yield [
+                general(column.to_numpy()).arrow().cast(pa.float64())
+                if column.type == pa.float32()
+                else column
+                for column in batch.columns
+            ]
+
+    def blocks(self) -> Iterator[Iterable[tuple[Cell, ...]]]:
+        """Yield each batch as Python tuples."""
+        return map(as_tuples, self.rounded())
 
 
-def _type_of(title: str) -> type[Cell]:
-    if title in _WHOLE_NUMBERS:
-        return int
-    return float if title == "score" or title.startswith(("p(", "lex(")) else str
+def as_tuples(columns: Iterable[pa.Array]) -> Iterable[tuple[Cell, ...]]:
+    return zip(*(column.to_pylist() for column in columns), strict=True)
 
 
-def _text(cell: str) -> str:
-    return unguarded(cell) if cell.startswith(GUARD) else cell
+def _one_line(column: Iterable[Cell]) -> list[Cell]:
+    return [re.sub("[\t\r\n]", " ", cell) if isinstance(cell, str) else cell for cell in column]

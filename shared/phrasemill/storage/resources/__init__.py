@@ -1,0 +1,1 @@
+"""The models and dictionaries that a workspace keeps."""

@@ -1,18 +1,10 @@
 """A workspace's dictionaries and thesauri, by the names of their files."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from phrasemill.storage import blobs
 from phrasemill.storage.database import Transaction
 from phrasemill.text.dictionary import Dictionary
-
-
-class Wanted(NamedTuple):
-    """Books to add, each in place of any of its name."""
-
-    books: Mapping[str, Dictionary] = {}
-    drops_others: bool = False
 
 
 def names(store: Transaction) -> list[str]:
@@ -28,10 +20,12 @@ def merged(store: Transaction) -> Dictionary:
     return Dictionary.joined(read(store, name) for name in names(store))
 
 
-def changes(store: Transaction, wanted: Wanted) -> dict[str, Dictionary]:
-    """The books that differ from the stored ones. An empty one is to be dropped."""
-    dropped = dict.fromkeys(names(store) if wanted.drops_others else (), Dictionary())
-    return {n: book for n, book in {**dropped, **wanted.books}.items() if book != read(store, n)}
+def changes(
+    store: Transaction, wanted: Mapping[str, Dictionary], *, drop_others: bool
+) -> dict[str, Dictionary]:
+    """Return the dictionaries that differ from the stored ones. An empty one is to be dropped."""
+    dropped = dict.fromkeys(names(store) if drop_others else (), Dictionary())
+    return {name: one for name, one in {**dropped, **wanted}.items() if one != read(store, name)}
 
 
 def change(store: Transaction, books: Mapping[str, Dictionary]) -> list[str]:

@@ -11,6 +11,7 @@ from phrasemill.languages import SIDES
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.settings import Settings
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import Occurrences, Scan
 from phrasemill.storage.verdicts import VERDICT_RANKS, VERDICTS
 from phrasemill.table.entry_scores import EntryScorer
@@ -20,7 +21,6 @@ from phrasemill.table.lookup.ranking import best_first
 from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, wording
 from phrasemill.text.tokenizer import cleaned
 from phrasemill.verdicts import Verdict
-from phrasemill_coordinator.catalog.database_file import stored_settings
 
 _CHOICE = 4  # Occurrences that are looked at for each example.
 

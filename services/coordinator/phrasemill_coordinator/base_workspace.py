@@ -1,0 +1,52 @@
+"""The changes that are made in the same way whether a command or a service owns the workspace."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
+
+from phrasemill.runtime.message import Message
+from phrasemill.settings import FilterKind, Settings
+from phrasemill.storage import verdicts as stored_verdicts
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.metadata import stored_settings
+from phrasemill.storage.resources import filters
+from phrasemill.verdicts import Judgement
+from phrasemill_coordinator.queries import Queries
+
+if TYPE_CHECKING:
+    from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
+    from phrasemill_coordinator.dispatch.dispatcher import RequestBuilder
+
+
+class BaseWorkspace(Queries, ABC):
+    """Implements the part of `Workspace` that changes verdicts and the filter."""
+
+    def settings(self) -> Settings:
+        with self.database.transaction() as store:
+            return stored_settings(store)
+
+    def judge(self, verdicts: Sequence[Judgement]) -> int:
+        with self._changing_scores() as store:
+            return stored_verdicts.record(store, verdicts)
+
+    def train(self, options: "TrainingOptions") -> "TrainingReport":
+        from phrasemill_coordinator.samples import training_set  # Loads the kernels.
+
+        with self.database.transaction() as store:
+            labelled = training_set.prepare(store, options)
+        reply = self.call(labelled.request, ["filter"])
+        with self._changing_scores() as store:
+            return labelled.conclude(store, reply)
+
+    def reset_filter(self, kind: FilterKind | None) -> None:
+        with self._changing_scores() as store:
+            filters.reset(store, kind)
+
+    @abstractmethod
+    def call(self, build_request: "RequestBuilder", kinds: Sequence[str]) -> Message:
+        """Return the reply to a request that these kinds of worker do, and that stores nothing."""
+
+    @abstractmethod
+    def _changing_scores(self) -> AbstractContextManager[Transaction]:
+        """Return a transaction in which the verdicts or the filter may be changed."""

@@ -1,0 +1,36 @@
+"""Remembers what each post with an Idempotency-Key was told, so that a repeat counts once."""
+
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from phrasemill.api.replies import Receipt
+from phrasemill.storage.database import Transaction, as_columns, sql_in
+
+# How long a key is remembered.
+KEY_SECONDS = 7 * 24 * 3600
+
+
+class StoredReceipt(NamedTuple):
+    """A row of the table of receipts."""
+
+    key: int
+    corpus: str
+    digest: int  # Of the post's pairs.
+    reply: str
+    received: float
+
+
+def find(store: Transaction, keys: Sequence[int]) -> dict[int, tuple[int, Receipt]]:
+    """Return the digest and the receipt for each of these keys that has been used."""
+    rows = store.rows(f"SELECT key, digest, reply FROM receipts WHERE {sql_in('key', keys)}")
+    return {key: (digest, Receipt.model_validate_json(reply)) for key, digest, reply in rows}
+
+
+def add(store: Transaction, receipts: Sequence[StoredReceipt]) -> None:
+    if receipts:
+        store.insert("receipts", as_columns(receipts))
+
+
+def drop_expired(store: Transaction) -> None:
+    store.execute("DELETE FROM receipts WHERE received < ?", time.time() - KEY_SECONDS)

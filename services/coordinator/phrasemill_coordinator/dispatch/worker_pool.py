@@ -1,0 +1,38 @@
+"""What the coordinator needs from whoever runs the workers."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Protocol
+
+from phrasemill.api.reporter import Notify
+
+if TYPE_CHECKING:
+    from phrasemill.batch.text import Text
+    from phrasemill.runtime.broker import Broker
+    from phrasemill.text.dictionary import Dictionary
+
+
+class WorkerPool(Protocol):
+    """A Redis server and its workers. The CLI supplies one, since no service imports another."""
+
+    model_cap: int  # The most counts in the word model that workers get.
+    capacity: int  # How many batches in flight keep every worker busy.
+    is_embedded: bool  # Whether the server is its own.
+
+    def check_server(self) -> None:
+        """Raise if the server is not its own, and cannot be reached."""
+
+    def start(self) -> None:
+        """Start the processes unless they are running, and return while they still load."""
+
+    def broker(self) -> "Broker": ...
+
+    def check(self, notify: Notify) -> None:
+        """Raise if the workers cannot be kept running, or the user has interrupted."""
+
+    def close(self) -> None:
+        """Stop the processes, if they are running."""
+
+    def coverage_warnings(
+        self, dictionaries: Mapping[str, "Dictionary"], texts: Iterable["Text"], *, has_terms: bool
+    ) -> Iterable[str]:
+        """Have the aligner's code, in this process, warn of dictionaries that match nothing."""

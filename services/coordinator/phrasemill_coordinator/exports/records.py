@@ -1,0 +1,26 @@
+"""Writes what a workspace keeps beside its table: its rejects, verdicts and word model."""
+
+from collections.abc import Iterator
+
+from phrasemill.formats.formula_guard import guarded
+from phrasemill.formats.writers.rows import Rows
+from phrasemill.storage import verdicts
+from phrasemill.storage.resources.aligner_model import stored_model
+from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.exports.export import Export
+
+
+def rejects_lines(export: Export) -> Iterator[bytes]:
+    """Write each reject's file, line and reason, and then the line's own columns."""
+    for file, line, reason, text in corpora.all_rejects(export.store, export.selection.corpora):
+        cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
+        yield ("\t".join(map(guarded, cells)) + "\n").encode()
+
+
+def verdict_rows(export: Export) -> Rows:
+    rows = [(one.source, one.target, one.verdict) for one in verdicts.every(export.store)]
+    return Rows.of({"source": str, "target": str, "verdict": str}, [rows])
+
+
+def model_file(export: Export) -> list[bytes]:
+    return [stored_model(export.store, export.selection.corpora).to_bytes()]

@@ -1,0 +1,100 @@
+"""Starts and stops a service: its workers, its workspace, its threads and its HTTP servers."""
+
+import os
+import resource
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+from phrasemill.api.access import Access
+from phrasemill.api.configuration import ConfigSpec
+from phrasemill.api.reporter import Reporter
+from phrasemill.settings import resolve_settings
+from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.system.logs import log_event
+from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
+from phrasemill_coordinator.http.server import Server, listen
+
+_POLL_SECONDS = 0.2
+
+
+def serve(path: Path, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
+    """Serve a workspace until a signal asks it to stop, which is then no failure."""
+    try:
+        with running_service(path, spec, workers, access) as check:
+            while True:
+                check()
+                time.sleep(_POLL_SECONDS)
+    except KeyboardInterrupt:
+        log_event("stopped")
+    from phrasemill_coordinator.browsing.background_cache import is_any_being_made
+
+    if is_any_being_made():  # Python would end its thread inside native code, which aborts.
+        os._exit(0)
+
+
+@contextmanager
+def running_service(
+    path: Path, spec: ConfigSpec, workers: WorkerPool, access: Access | None
+) -> Iterator[Callable[[], None]]:
+    """Serve a workspace, on its private socket alone if there is no `access`.
+
+    Yields a function to call now and then, which raises if the workers have gone.
+    """
+    configuration = None
+    if not WorkspaceFolder(path).exists():  # It is made only once nothing can refuse that.
+        configuration = spec.load(resolve_settings(None, spec.settings), _note)
+    _allow_many_files()
+    workers.check_server()
+    with closing(workers), ExitStack() as held:
+        listener = access and held.enter_context(closing(listen(access.host, access.port)))
+        workers.start()
+        # These are slow to import, so the workers load meanwhile.
+        from phrasemill_coordinator.http.app import service_app
+        from phrasemill_coordinator.ingest import resource_warnings
+        from phrasemill_coordinator.local_workspace import LocalWorkspace
+        from phrasemill_coordinator.owner import own
+        from phrasemill_coordinator.service import Service
+
+        new = configuration.settings if configuration else None
+        owner = held.enter_context(own(path, new, _note))
+        local = LocalWorkspace(owner, Reporter(_note), workers)
+        if not configuration:
+            configuration = spec.load(resolve_settings(local.settings(), spec.settings), _note)
+        local.configure(configuration)
+        with owner.database.transaction() as store:
+            for warning in resource_warnings.of_cascade(store):
+                _note(warning)
+        service = Service(owner.database, broker := workers.broker(), workers.model_cap)
+        held.enter_context(service.running())
+        held.callback(owner.stop_listening)
+        owner.listen(partial(service_app, service, None))
+        if listener:
+            held.callback(Server(listener, partial(service_app, service, access)).stop)
+            host, port = listener.getsockname()[:2]
+            url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+            log_event(
+                "serving", url=url, pair=str(configuration.settings.pair), redis=broker.address
+            )
+            log_event("page", text=f"Open {url}/ in a browser to search, review and add files.")
+        held.callback(service.stopping.set)  # First, so that those who wait get their answers.
+        watcher = resource_warnings.ResourceWatcher(owner.database, configuration, workers)
+
+        def check() -> None:
+            workers.check(_note)
+            watcher.poll()
+
+        yield check
+
+
+def _note(message: str) -> None:
+    log_event("note", text=message)
+
+
+def _allow_many_files() -> None:
+    """The index holds a file open for every few batches."""
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):  # macOS calls its limit infinite, and refuses that.
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

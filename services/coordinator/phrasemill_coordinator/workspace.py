@@ -1,0 +1,226 @@
+"""The one interface to a workspace, and the ways to reach it. The CLI uses nothing else of ours.
+
+`RemoteWorkspace` implements `Workspace` over HTTP, and `LocalWorkspace` all of `OwnedWorkspace`.
+This module loads neither until it is needed, since each takes longer to import than a look-up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol, TypeVar
+
+from phrasemill.api.reporter import Reporter
+from phrasemill.errors import UnreachableError, UsageError
+from phrasemill.languages import LanguagePair
+from phrasemill.storage import connect
+from phrasemill.storage.folder import WorkspaceFolder
+
+if TYPE_CHECKING:
+    from phrasemill.api.access import Access
+    from phrasemill.api.configuration import ConfigSpec, Configuration
+    from phrasemill.api.explanation_input import ExplanationInput
+    from phrasemill.api.export_formats import ExportFormat
+    from phrasemill.api.ingest.input_files import InputFiles, ReadyInput
+    from phrasemill.api.remote_workspace import RemoteWorkspace
+    from phrasemill.api.replies import CheckReport, Entry, RunSummary, Status, Uploaded
+    from phrasemill.api.selection import Selection
+    from phrasemill.scoring.filter_models import FilterModel
+    from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
+    from phrasemill.settings import FilterKind, Settings
+    from phrasemill.storage.database import Database
+    from phrasemill.verdicts import Judgement
+    from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
+    from phrasemill_coordinator.local_workspace import LocalWorkspace
+
+T = TypeVar("T")
+
+
+class WorkspaceReader(Protocol):
+    """What any workspace can be asked. Each answer comes from whole commits only."""
+
+    def status(self) -> Status:
+        """Return what it holds, and what it has still to do."""
+
+    def backlog(self) -> tuple[int, int]:
+        """Return the number of pending pairs and of all pairs, without reading the table."""
+
+    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
+        """Return a phrase's translations, best first."""
+
+    def explanation_input(
+        self, text: str, selection: Selection, *, reverse: bool
+    ) -> ExplanationInput:
+        """Return a look-up's entries, with what the filter needs to explain their scores."""
+
+    def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
+        """Yield the bytes of an export."""
+
+    def filter(self, kind: FilterKind | None) -> FilterModel:
+        """Return its filter of that kind or, with None, the one in use."""
+
+    def verdicts(self) -> list[Judgement]:
+        """Return all the verdicts in force."""
+
+    def check(self) -> CheckReport:
+        """Compare its totals with the batches that they come from."""
+
+    def dump(self) -> Generator[bytes]:
+        """Yield a backup, for `Location.restore`."""
+
+
+class Workspace(WorkspaceReader, Protocol):
+    """A workspace that can be changed, whether this process or a service owns it."""
+
+    def settings(self) -> Settings:
+        """Return the settings that its inputs must be read under."""
+
+    def ingest(self, inputs: Sequence[ReadyInput], *, wait: bool) -> Uploaded:
+        """Store all of the inputs or none. With `wait`, return once they are searchable."""
+
+    def forget(self, corpus: str) -> int:
+        """Take a corpus out, and return the number of pairs that it had."""
+
+    def judge(self, verdicts: Sequence[Judgement]) -> int:
+        """Store verdicts, and return how many were not in force already."""
+
+    def train(self, options: TrainingOptions) -> TrainingReport:
+        """Fit the filter to verdicts and gold links, and adopt the new model if it is better."""
+
+    def reset_filter(self, kind: FilterKind | None) -> None:
+        """Use the built-in filter of that kind or, with None, of the kind in use."""
+
+
+class OwnedWorkspace(Workspace, Protocol):
+    """A workspace that this process owns. No route does these."""
+
+    def configure(self, configuration: Configuration) -> None:
+        """Store new parsers and resources. The batches that they affect become due."""
+
+    def process(self) -> None:
+        """Finish the ledger's tasks or, if it has none, do whatever is due."""
+
+    def rebuild(self, spec: ConfigSpec) -> None:
+        """Make everything again from the stored pairs, under any new settings."""
+
+    def finish_run(
+        self, output: Path | None, kind: ExportFormat, selection: Selection
+    ) -> RunSummary:
+        """Stop the workers, write any output, count the table, and mark the run as ended."""
+
+
+class Location(WorkspaceFolder):
+    """Where a workspace is: in a folder or, given a URL, behind a service."""
+
+    def __init__(
+        self, path: Path, url: str | None = None, reporter: Reporter | None = None
+    ) -> None:
+        super().__init__(path)
+        self.url, self.reporter = url, reporter or Reporter()
+
+    def remote(self) -> RemoteWorkspace | None:
+        """Connect to the service at the URL, or to any process that owns the folder."""
+        if not self.url:
+            return connect.connect_to_owner(self, self.reporter)
+        from phrasemill.api.connection import Connection
+        from phrasemill.api.remote_workspace import RemoteWorkspace
+
+        return RemoteWorkspace(Connection(self.url), self.reporter)
+
+    def read(self, query: Callable[[WorkspaceReader], T]) -> T:
+        """Call `query` on the workspace, and again if its owner leaves before answering."""
+
+        def from_file(database: Database) -> T:
+            from phrasemill_coordinator.queries import Queries
+
+            return query(Queries(database))
+
+        if self.url and (remote := self.remote()):
+            with closing(remote):
+                return query(remote)
+        return connect.read_workspace(self, query, from_file)
+
+    def language_pair(self) -> LanguagePair:
+        return LanguagePair.parse(self.read(lambda workspace: workspace.status().pair))
+
+    def open(self, workers: WorkerPool | None = None) -> AbstractContextManager[Workspace]:
+        """Open the workspace for changes: through its owner, or else as its owner."""
+        remote = self.remote()
+        return closing(remote) if remote else self.own(workers)
+
+    def own(
+        self, workers: WorkerPool | None = None, new: Settings | None = None
+    ) -> AbstractContextManager[LocalWorkspace]:
+        """Become the workspace's one writer, making it under the `new` settings if need be.
+
+        A caller that brings workers may keep it for long, so answers other commands meanwhile.
+        """
+        from phrasemill_coordinator.local_workspace import open_local
+
+        return open_local(self.path, self.reporter, workers, new)
+
+    @contextmanager
+    def run(
+        self, files: InputFiles, spec: ConfigSpec, workers: WorkerPool
+    ) -> Iterator[OwnedWorkspace]:
+        """Own the workspace, and make the files' pairs searchable under the configuration.
+
+        A new workspace is made only once nothing can refuse the run any more.
+        """
+        notify = self.reporter.notify
+
+        def prepare(old: LocalWorkspace | None) -> tuple[Configuration, list[ReadyInput]]:
+            stored = old.settings() if old else None
+            configuration = spec.load(files.settings_for(stored, spec.settings, notify), notify)
+            has_source = old is not None and old.has_chunk_source(configuration)
+            configuration.require_chunks(has_source=has_source or any(files.trees))
+            return configuration, files.validate(configuration.settings, notify)
+
+        workers.check_server()
+        with closing(workers):
+            prepared = None
+            if not self.exists():
+                if not files.all_names:
+                    raise UsageError(
+                        "Name a file of sentence pairs: phrasemill run FILE --pair zh-en"
+                    )
+                if workers.is_embedded:
+                    workers.start()  # They load while the files are read.
+                prepared = prepare(None)
+                workers.start()
+            with self.own(workers, prepared[0].settings if prepared else None) as workspace:
+                configuration, inputs = prepared or prepare(workspace)
+                workspace.ingest(inputs, wait=True, configuration=configuration)
+                yield workspace
+
+    def serve(self, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
+        """Run the workspace as a service until the user interrupts it."""
+        from phrasemill_coordinator.serve import serve
+
+        serve(self.path, spec, workers, access)
+
+    def follow(self, files: InputFiles, spec: ConfigSpec, workers: WorkerPool) -> None:
+        """Send a growing file's lines to the service for ever, starting one if there is none."""
+        from phrasemill.api.ingest.follower import Follower
+
+        notify = self.reporter.notify
+        with ExitStack() as held:
+            check: Callable[[], None] = lambda: None  # noqa: E731
+            if not (remote := self.remote()):
+                from phrasemill_coordinator.serve import running_service
+
+                spec = replace(spec, settings=files.implied(spec.settings))
+                check = held.enter_context(running_service(self.path, spec, workers, None))
+                if not (remote := self.remote()):
+                    raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")
+            settings = files.settings_for(remote.settings(), spec.settings, notify)
+            Follower(remote, files, settings, notify).run(check)
+
+    def restore(self, chunks: Generator[bytes]) -> int:
+        """Make a workspace here from a backup, and return its number of pairs."""
+        from phrasemill_coordinator.maintenance.backup import restore
+
+        with closing(chunks):
+            return restore(chunks, self.path)

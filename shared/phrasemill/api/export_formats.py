@@ -1,0 +1,127 @@
+"""The registry of export formats, and the rules by which a file's name chooses one."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import PurePath
+from typing import Self
+
+from phrasemill.api.selection import Selection
+from phrasemill.errors import UsageError
+from phrasemill.formats.file_types import FileType
+
+_ANY_TYPE = tuple(FileType)
+# TMX can hold only rows that are translations.
+_NOT_TMX = tuple(file_type for file_type in FileType if file_type is not FileType.TMX)
+
+_ENTRIES = "phrase_table:entry_rows", "the entries, for people"
+_TERMS = "the corpus's terms"
+_PER_PAIR = "each sentence pair's word links, or phrase pairs"
+_WORD_TABLE = "lexical_tables:lines"
+
+
+class ExportFormat(StrEnum):
+    """Each format is declared by its name, its writer, its help and its types of file.
+
+    A writer is `module:function` within `phrasemill_coordinator.exports`. It takes an `Export`, and
+    returns either bytes or `Rows`. Rows are saved as tab-separated text, or in one of those types.
+    """
+
+    writer: str
+    help: str
+    file_types: tuple[FileType, ...]
+
+    def __new__(
+        cls, name: str, writer: str = "", help: str = "", file_types: tuple[FileType, ...] = ()
+    ) -> Self:
+        member = str.__new__(cls, name)
+        member._value_ = name
+        member.writer, member.help, member.file_types = writer, help, file_types
+        return member
+
+    MOSES = "moses", "phrase_table:moses_table", "for a decoder"
+    TSV = "tsv", *_ENTRIES, _ANY_TYPE
+    CSV = "csv", *_ENTRIES, (FileType.CSV,)
+    XLSX = "xlsx", *_ENTRIES, (FileType.XLSX,)
+    JSONL = "jsonl", *_ENTRIES, (FileType.JSONL,)
+    PARQUET = "parquet", *_ENTRIES, (FileType.PARQUET,)
+    TMX = "tmx", *_ENTRIES, (FileType.TMX,)
+    GLOSSARY = "glossary", "glossary_formats:term_rows", _TERMS, _ANY_TYPE
+    DEEPL = "deepl", "glossary_formats:deepl_lines", _TERMS, (FileType.CSV,)
+    TBX = "tbx", "glossary_formats:termbase", _TERMS
+    TBX_2008 = "tbx-2008", "glossary_formats:termbase", _TERMS
+    INCONSISTENT = (
+        "inconsistent",
+        "glossary_formats:inconsistent_rows",
+        "those with rival translations",
+        _ANY_TYPE,
+    )
+    LINKS = "links", "links_and_spans:links_lines", _PER_PAIR
+    SPANS = "spans", "links_and_spans:spans_lines", _PER_PAIR
+    PAIR_SCORES = "pair-scores", "pair_scores:score_rows", "each sentence pair's score", _ANY_TYPE
+    CORPUS = "corpus", "pair_scores:passing_pairs", "the pairs that pass", _ANY_TYPE
+    TEMPLATES = (
+        "templates",
+        "reordering_templates:template_rows",
+        "how matched nodes reorder their children",
+        _NOT_TMX,
+    )
+    REJECTS = "rejects", "records:rejects_lines", "the lines that were left out, and why"
+    LEX_F2E = "lex.f2e", _WORD_TABLE, "Moses's word tables"
+    LEX_E2F = "lex.e2f", _WORD_TABLE, "Moses's word tables"
+    SHORTLIST = "shortlist", _WORD_TABLE, "Marian's"
+    MODEL = "model", "records:model_file", "for `align`"
+    VERDICTS = "verdicts", "records:verdict_rows", "all in force", _NOT_TMX
+
+    def file_type(self, selection: Selection) -> FileType | None:
+        """Return the type of file to save it as, or None for its own text."""
+        return FileType(self) if self.value in _ANY_TYPE else selection.file_type
+
+    def media_type(self, selection: Selection) -> str:
+        """Return its Content-Type. XML is plain text, since a browser would run its scripts."""
+        return _MEDIA_TYPES.get(self.file_type(selection) or self, "text/plain")
+
+    def check(self, selection: Selection) -> None:
+        """Refuse a selection that does not apply to this format."""
+        if selection.lists_terms and self not in _OF_TERMS:
+            raise UsageError(
+                f"--terms and --exclude need one of the formats {', '.join(_OF_TERMS)}."
+            )
+        if (wanted := selection.file_type) and wanted not in self.file_types:
+            fitting = [one for one in ExportFormat if wanted in one.file_types]
+            raise UsageError(
+                f"The format {self} cannot be saved as {wanted}. Give the file another extension, "
+                f"or choose one of {', '.join(fitting)}."
+            )
+
+
+_OF_TERMS = [one for one in ExportFormat if one.writer.startswith("glossary_formats:")]
+_MEDIA_TYPES: dict[str, str] = {
+    ExportFormat.MODEL: "application/octet-stream",
+    FileType.CSV: "text/csv",
+    FileType.JSONL: "application/jsonl",
+    FileType.PARQUET: "application/vnd.apache.parquet",
+    FileType.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+# A file with one of these names would be opened by a program that cannot read a Moses table.
+_FOREIGN_EXTENSIONS = {"json", "ods", "po", "xlf", "xliff", "xls", "xml", "zip", "bz2", "xz"}
+_BY_EXTENSION = {one.split(".")[-1]: one for one in ExportFormat} | {"s2t": ExportFormat.SHORTLIST}
+
+
+def resolve_format(
+    path: PurePath | None, kind: ExportFormat | None, selection: Selection
+) -> tuple[ExportFormat, Selection]:
+    """Let a file's extension give the format or the type of file. With none, it is Moses's."""
+    extension = PurePath(path.name.lower().removesuffix(".gz")).suffix[1:] if path else ""
+    if extension in _FOREIGN_EXTENSIONS and not (kind and extension in ("json", "xml")):
+        raise UsageError(
+            f"There is no {extension} export. End the name in .tsv, .{', .'.join(FileType)} or "
+            ".tbx, or leave the extension out for a Moses table. Add .gz to compress."
+        )
+    if kind is ExportFormat.GLOSSARY and extension == ExportFormat.TBX and not selection.file_type:
+        kind = ExportFormat.TBX
+    elif kind is None:
+        kind = _BY_EXTENSION.get(selection.file_type or extension, ExportFormat.MOSES)
+    elif extension in _ANY_TYPE and kind not in (ExportFormat.TSV, *FileType):
+        selection = replace(selection, file_type=selection.file_type or FileType(extension))
+    kind.check(selection)
+    return kind, selection

@@ -1,0 +1,12 @@
+"""Writes rows as JSON Lines."""
+
+import json
+from collections.abc import Iterator
+
+from phrasemill.formats.writers.rows import Rows
+
+
+def json_chunks(rows: Rows) -> Iterator[bytes]:
+    names, encode = rows.names, json.JSONEncoder(ensure_ascii=False).encode
+    for block in rows.blocks():
+        yield "".join(f"{encode(dict(zip(names, row, strict=True)))}\n" for row in block).encode()
