@@ -10,8 +10,8 @@ from phrasemill.trees.dependencies import Word, from_dependencies
 from phrasemill.word_model.layout import NUMBERED, Row, numbered, read_row
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.dependency import hill_climbing, relations
-from phrasemill_aligner.dependency.hill_climbing import LONGEST, Scores
-from phrasemill_aligner.dependency.link_refiner import KIN, _kin_masses
+from phrasemill_aligner.dependency.hill_climbing import APPLY, MAX_PHRASE, UNDO, Scores
+from phrasemill_aligner.dependency.link_refiner import RELATIVES, _relative_masses
 from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
@@ -30,13 +30,13 @@ METHODS = [method for method in AlignMethod if method.needs_trees]
 
 
 def aligned(heads, matches):
-    state = relations.unaligned(*map(np.array, heads))
+    state = relations.empty_state(*map(np.array, heads))
     for match in matches:
-        relations.join(state.words, match)
+        relations.add_match(state.words, match)
     return state
 
 
-def written(ups, downs):
+def path_name(ups, downs):
     return ";".join("p" * ups + "c" * downs) or "SAME"
 
 
@@ -46,7 +46,7 @@ def written(ups, downs):
 )
 def test_the_papers_paths(start, end, path):
     ends = map(WORDS[1].index, (start, end))
-    assert written(*relations.path(aligned(HEADS, MATCHES).words, 1, *ends)) == path
+    assert path_name(*relations.path(aligned(HEADS, MATCHES).words, 1, *ends)) == path
 
 
 @pytest.mark.parametrize(
@@ -55,28 +55,31 @@ def test_the_papers_paths(start, end, path):
 )
 def test_the_papers_table_of_relations(side, column):
     words = aligned(HEADS, MATCHES).words
-    found = [relations.relation(words, side, p, c) for c, p in enumerate(HEADS[side]) if p >= 0]
+    actual = [relations.relation(words, side, p, c) for c, p in enumerate(HEADS[side]) if p >= 0]
     names = [
-        "NULL_c" if k == relations.NULL_CHILD else written(*divmod(k, relations.FARTHEST + 1))
-        for k in found
+        "NULL_c" if k == relations.NULL_CHILD else path_name(*divmod(k, relations.MAX_STEPS + 1))
+        for k in actual
     ]
     assert names == column.split()
 
 
-def hangs_together(heads, start, size):
+def is_connected(heads, start, size):
     inside = range(start, start + size)
     return 0 < size <= len(heads) - start and sum(heads[k] not in inside for k in inside) == 1
 
 
 def tiny_case(seed):
-    """Three or four words a side. Each word has a few likely translations, as in a real model."""
+    """Return the heads and scores of a pair with three or four words a side.
+
+    Each word has a few likely translations, as in a real model.
+    """
     generator, numbers = random.Random(seed), np.random.default_rng(seed)
     heads = [random_heads(generator, generator.randint(3, 4)) for _ in range(2)]
     rows, columns = map(len, heads)
     lexical = numbers.dirichlet([0.3] * (columns + 1), rows) + 1e-4
-    matches = np.full((rows, LONGEST + 1, columns, LONGEST + 1), -np.inf, np.float32)
+    matches = np.full((rows, MAX_PHRASE + 1, columns, MAX_PHRASE + 1), -np.inf, np.float32)
     for a, m, c, n in np.ndindex(matches.shape):
-        if hangs_together(heads[0], a, m) and hangs_together(heads[1], c, n):
+        if is_connected(heads[0], a, m) and is_connected(heads[1], c, n):
             block = lexical[a : a + m, c : c + n]
             matches[a, m, c, n] = (
                 np.log(block.mean(axis=0)).sum() + np.log(block.mean(axis=1)).sum()
@@ -87,12 +90,12 @@ def tiny_case(seed):
 
 
 def matches_of(state):
-    found = (relations.match_at(state.words, word) for word in range(state.sizes[0]))
-    return [match for match in found if match[1]]
+    actual = (relations.match_at(state.words, word) for word in range(state.sizes[0]))
+    return [match for match in actual if match[1]]
 
 
 def score_of(heads, matches, scores):
-    """Equations 9 and 11, from nothing."""
+    """Compute equations 9 and 11 from scratch."""
     total = sum(float(scores.matches[match]) for match in matches)
     for side in (0, 1):
         taken = {k for m in matches for k in range(m[2 * side], m[2 * side] + m[2 * side + 1])}
@@ -117,16 +120,16 @@ def test_each_move_changes_the_score_by_its_gain_and_no_step_lowers_it():
         state = aligned(heads, [])
         while True:
             before = score_of(heads, matches_of(state), scores)
-            around = hill_climbing.neighbours(state, scores)
-            for k, gain in enumerate(around.gains):
-                hill_climbing.make(state.words, around.moves, k, 0)
+            nearby = hill_climbing.neighbours(state, scores)
+            for k, gain in enumerate(nearby.gains):
+                hill_climbing.apply_move(state.words, nearby.moves, k, APPLY)
                 assert score_of(heads, matches_of(state), scores) == pytest.approx(
                     before + gain, abs=1e-3
                 )
-                hill_climbing.make(state.words, around.moves, k, 2)
-            if around.gains.max(initial=0) < 1e-6:
+                hill_climbing.apply_move(state.words, nearby.moves, k, UNDO)
+            if nearby.gains.max(initial=0) < 1e-6:
                 break
-            hill_climbing.make(state.words, around.moves, around.gains.argmax(), 0)
+            hill_climbing.apply_move(state.words, nearby.moves, nearby.gains.argmax(), APPLY)
             steps += 1
         hill_climbing.climb(again := aligned(heads, []), scores)
         assert matches_of(again) == matches_of(state)
@@ -134,16 +137,17 @@ def test_each_move_changes_the_score_by_its_gain_and_no_step_lowers_it():
 
 
 def share_of_optima(cases):
-    found = 0
+    """Return the share of tiny pairs for which hill climbing finds the best alignment."""
+    optima = 0
     for heads, scores in map(tiny_case, range(cases)):
         hill_climbing.align_greedily(state := aligned(heads, []), scores)
         greedy = score_of(heads, matches_of(state), scores)
         hill_climbing.climb(state, scores)
-        summit = score_of(heads, matches_of(state), scores)
+        climbed = score_of(heads, matches_of(state), scores)
         best = max(score_of(heads, matches, scores) for matches in every_alignment(scores))
-        assert greedy - 1e-3 <= summit <= best + 1e-3
-        found += summit > best - 1e-3
-    return found / cases
+        assert greedy - 1e-3 <= climbed <= best + 1e-3
+        optima += climbed > best - 1e-3
+    return optima / cases
 
 
 def test_climbing_finds_the_best_alignment_of_most_tiny_cases():
@@ -154,44 +158,48 @@ def test_fractional_counts_give_each_word_at_most_one():
     for heads, scores in map(tiny_case, range(30)):
         hill_climbing.align_greedily(state := aligned(heads, []), scores)
         weights, counted = np.zeros_like(scores.matches), np.zeros_like(scores.relations)
-        hill_climbing.expect(state, hill_climbing.climb(state, scores), counted, weights)
+        hill_climbing.add_counts(state, hill_climbing.climb(state, scores), counted, weights)
         shares = np.zeros(len(heads[0]))
         for a, m, c, n in np.argwhere(weights):
             shares[a : a + m] += weights[a, m, c, n]
         assert weights.min() > -1e-6
         assert shares.max() < 1.0001
-        assert counted[:, 0].sum(axis=1) == pytest.approx([len(own) - 1 for own in heads])
+        assert counted[:, 0].sum(axis=1) == pytest.approx([len(side) - 1 for side in heads])
 
 
 def test_an_unaligned_word_is_tried_in_the_phrase_beside_it():
-    matches = np.zeros((9, LONGEST + 1, 7, LONGEST + 1), np.float32)
-    matches[3, 2, 4, 2] = -np.inf  # "for the" does not hang together.
+    matches = np.zeros((9, MAX_PHRASE + 1, 7, MAX_PHRASE + 1), np.float32)
+    matches[3, 2, 4, 2] = -np.inf  # "for the" is not connected.
     weights = np.zeros_like(matches)
     weights[tuple(zip(*MATCHES, strict=True))] = 1
     scores = Scores(matches, np.zeros((2, 9), np.float32), np.zeros((2, 2, relations.RELATIONS)))
-    hill_climbing.generate(aligned(HEADS, MATCHES), scores, weights)
+    hill_climbing.propose_phrases(aligned(HEADS, MATCHES), scores, weights)
     assert set(map(tuple, np.argwhere(weights).tolist())) == {*MATCHES, (0, 3, 5, 2)}
 
 
-def test_the_masses_of_a_links_kin():
+def test_the_masses_of_a_links_relatives():
     mass = np.random.default_rng(0).random((9, 7), np.float32)
     grid, heads = Grid.of(np.array([0, 9]), np.array([0, 7])), tuple(map(np.array, HEADS))
-    (found,) = _kin_masses(mass.ravel(), grid, heads, np.array([4]), np.array([1]))
+    (masses,) = _relative_masses(mass.ravel(), grid, heads, np.array([4]), np.array([1]))
     source = {"self": [4], "head": [8], "grandparent": [], "children": [3], "siblings": [7]}
     target = {"self": [1], "head": [2], "grandparent": [], "children": [0], "siblings": [3]}
     for (a, rows), (b, columns) in product(source.items(), target.items()):
-        assert found[KIN.index(a), KIN.index(b)] == pytest.approx(mass[rows][:, columns].sum())
-    assert found[0].sum() == pytest.approx(mass[4].sum())
-    assert found[:, 0].sum() == pytest.approx(mass[:, 1].sum())
+        assert masses[RELATIVES.index(a), RELATIVES.index(b)] == pytest.approx(
+            mass[rows][:, columns].sum()
+        )
+    assert masses[0].sum() == pytest.approx(mass[4].sum())
+    assert masses[:, 0].sum() == pytest.approx(mass[:, 1].sum())
 
 
 def text_of(rows):
     source, target, *trees = map(list, zip(*rows, strict=True))
-    packed = [[from_dependencies(words).pack() if words else "" for words in own] for own in trees]
+    packed = [
+        [from_dependencies(words).pack() if words else "" for words in side] for side in trees
+    ]
     return Text(source, target, None, *packed)
 
 
-def outcome(text, method):
+def run_all_passes(text, method):
     return run_passes(text, Pass.AT_ONCE, NO_MODEL, {}, AlignerResources(method=method))
 
 
@@ -200,17 +208,17 @@ def test_trees_tell_which_of_two_equal_words_is_meant(method):
     """The words' order is random, so the HMM has to guess."""
     rows = list(parsed_pairs(300, twins=True))
 
-    def right(method):
-        links = listed(outcome(text_of(rows), method).alignment.links)
+    def correct_links(method):
+        links = listed(run_all_passes(text_of(rows), method).alignment.links)
         return sum(
-            (i, j) in own and not any(a == i and b != j for a, b in own)
-            for (_, _, source, target), own in zip(rows, links, strict=True)
+            (i, j) in pair_links and not any(a == i and b != j for a, b in pair_links)
+            for (_, _, source, target), pair_links in zip(rows, links, strict=True)
             for (i, one), (j, other) in product(enumerate(source), enumerate(target))
             if one.form == "twin" == other.form
             and source[one.head].form[1:] == target[other.head].form[1:]
         )
 
-    assert right(method) > right(AlignMethod.HMM) + 100
+    assert correct_links(method) > correct_links(AlignMethod.HMM) + 100
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -222,9 +230,9 @@ def test_a_pair_without_both_trees_keeps_the_hmms_links(method):
         (*rows[1][:2], None, None),
         (" ".join(word.form for word in long), rows[2][1], long, rows[2][3]),
     ]
-    found, plain = (outcome(text_of(rows), one) for one in (method, AlignMethod.HMM))
-    assert listed(found.alignment.links)[:3] == listed(plain.alignment.links)[:3]
-    counted = read_row(found.counts[Layer.HMM], Row.RELATIONS, numbered(relations.RELATIONS))
+    actual, plain = (run_all_passes(text_of(rows), one) for one in (method, AlignMethod.HMM))
+    assert listed(actual.alignment.links)[:3] == listed(plain.alignment.links)[:3]
+    counted = read_row(actual.counts[Layer.HMM], Row.RELATIONS, numbered(relations.RELATIONS))
     assert counted.sum() == pytest.approx(sum(len(row[2]) - 1 for row in rows[3:]), abs=0.1)
 
 
@@ -232,7 +240,9 @@ def test_a_pair_without_both_trees_keeps_the_hmms_links(method):
 def test_batches_with_next_to_nothing(method):
     word = [Word("a", "NOUN", -1, "root")]
     for rows in ([("a", "a", word, word)], [("a", "a", word, None), ("a", "a", None, word)]):
-        assert listed(outcome(text_of(rows), method).alignment.links) == [[(0, 0)]] * len(rows)
+        assert listed(run_all_passes(text_of(rows), method).alignment.links) == [[(0, 0)]] * len(
+            rows
+        )
 
 
 def test_the_relations_fit_in_the_numbered_columns():

@@ -1,4 +1,4 @@
-"""The kernels against a sum over every alignment."""
+"""Tests of the HMM kernels against a sum over every alignment."""
 
 from itertools import product
 
@@ -25,7 +25,7 @@ def random_emissions(words, steps, seed):
     return emission, generator.uniform(0.01, 1, steps).astype(np.float32)
 
 
-def enumerated(emission, null_emission, words, jumps):
+def brute_force(emission, null_emission, words, jumps):
     def weight(width):
         return jumps.far + (jumps.near[width + WINDOW] if abs(width) <= WINDOW else 0)
 
@@ -54,18 +54,18 @@ def test_posteriors_and_jump_counts(shape, seed):
     emission, null_emission = random_emissions(*shape, seed)
     jumps = Jumps(np.random.default_rng(seed).random(BAND, np.float32), np.float32(0.05))
     counts = np.zeros(BAND + 1)
-    found = hmm_posteriors(emission, null_emission, shape[0], jumps, counts)
-    posterior, expected_counts = enumerated(emission, null_emission, shape[0], jumps)
-    assert found == pytest.approx(posterior, abs=1e-4)
+    actual = hmm_posteriors(emission, null_emission, shape[0], jumps, counts)
+    posterior, expected_counts = brute_force(emission, null_emission, shape[0], jumps)
+    assert actual == pytest.approx(posterior, abs=1e-4)
     assert counts == pytest.approx(expected_counts, abs=1e-4)
 
 
-@pytest.mark.parametrize("pull", [0.0, 3.0])
-def test_diagonal_posteriors(pull):
+@pytest.mark.parametrize("tension", [0.0, 3.0])
+def test_diagonal_posteriors(tension):
     emission, null_emission = random_emissions(5, 4, 0)
     distance = abs((np.arange(5) + 0.5) / 5 - (np.arange(4)[:, None] + 0.5) / 4)
-    prior = (1 + pull * distance) ** -2
+    prior = (1 + tension * distance) ** -2
     joint = (1 - NULL) * prior / prior.sum(axis=1, keepdims=True) * emission[:, 1:6]
     expected = joint / (joint.sum(axis=1) + NULL * null_emission)[:, None]
-    found = diagonal_posteriors(emission, null_emission, 5, pull)
-    assert found[:, 1:6] == pytest.approx(expected, abs=1e-5)
+    actual = diagonal_posteriors(emission, null_emission, 5, tension)
+    assert actual[:, 1:6] == pytest.approx(expected, abs=1e-5)

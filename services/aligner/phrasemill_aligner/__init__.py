@@ -1,4 +1,7 @@
-"""Text in; tokens, word links and word counts out. Only the names in `__all__` are public."""
+"""The aligner, which turns text into tokens, word links and word counts.
+
+Only the names in `__all__` are public.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -11,7 +14,7 @@ __all__ = ["AlignedPair", "Aligner", "Link"]
 
 
 def __getattr__(name: str) -> object:
-    """These load on first use, since a worker needs none of them."""
+    """Import the public classes on first use, since a worker needs none of them."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module = "aligner" if name == "Aligner" else "results"

@@ -1,4 +1,4 @@
-"""Aligns one batch on one version of the word model."""
+"""The alignment of one batch under one version of the word model."""
 
 from functools import partial
 
@@ -12,143 +12,161 @@ from phrasemill.numeric.sparse_counts import Counts, Sum
 from phrasemill.settings import AlignMethod
 from phrasemill_aligner.cascade.greedy_linking import cascade
 from phrasemill_aligner.dependency.link_refiner import built_in_refiner, refiner_features
-from phrasemill_aligner.dependency.model import Found, Seeds
-from phrasemill_aligner.evidence.similarity import FULL
-from phrasemill_aligner.grid import collect, gather
-from phrasemill_aligner.hmm.agreement import LEARNT_JUMPS, Expectation, expect
-from phrasemill_aligner.hmm.parameters import Side, read_side, side_counts
-from phrasemill_aligner.link_classifier.features import Words, features, worth_judging
+from phrasemill_aligner.dependency.model import Priors, TreeLinks
+from phrasemill_aligner.evidence.similarity import MAX_SIMILARITY
+from phrasemill_aligner.grid import collect_counts, gather_counts
+from phrasemill_aligner.hmm.agreement import USE_JUMPS, Expectation, e_step
+from phrasemill_aligner.hmm.parameters import HmmSide, read_params, side_counts
+from phrasemill_aligner.link_classifier.features import LinkWords, candidate_cells, link_features
 from phrasemill_aligner.link_classifier.network import KEPT, built_in_link_classifier
-from phrasemill_aligner.link_classifier.word_features import traits
+from phrasemill_aligner.link_classifier.word_features import word_features
 from phrasemill_aligner.prepared_batch import PreparedBatch
 
 # A batch's count for a word pair is dropped under this. At 0.1, the seed pass forgets the rare
 # words of long sentences, which costs half a point of error rate on news.
 COUNT_FLOOR = 0.03
 
-# The seed reads only the word and its first part, which is faster and no worse.
+# The seed pass reads only the word and its first part, which is faster and no worse.
 SEED_VIEWS = 2
 
-# Later stages hear of every link that is this probable, or has this posterior in one direction.
-BELIEF_PROBABILITY, BELIEF_POSTERIOR = 0.03, 0.2
+# Later stages receive every link that is this probable, or has this posterior in one direction.
+MIN_PROBABILITY, MIN_POSTERIOR = 0.03, 0.2
 
 
 class BatchAlignment:
-    """One expectation step. The user's own links, if given, are taken as certain.
+    """One expectation step over a batch. User-supplied links, if any, are taken as certain.
 
-    With a `pull` it is a round of the seed pass, which has no jumps and takes no priors: they would
-    teach it the chance likenesses between romanized Chinese and English.
+    With a diagonal `tension` it is a round of the seed pass, which has no jumps and takes no
+    priors: they would teach it the chance likenesses between romanized Chinese and English.
     """
 
-    def __init__(self, batch: PreparedBatch, model: Counts, pull: float = LEARNT_JUMPS) -> None:
+    def __init__(self, batch: PreparedBatch, model: Counts, tension: float = USE_JUMPS) -> None:
         self._batch, self._model, self._grid = batch, model, batch.grid
-        views = batch.views if pull == LEARNT_JUMPS else batch.views[:SEED_VIEWS]
+        views = batch.views if tension == USE_JUMPS else batch.views[:SEED_VIEWS]
         self._source, self._target = (
-            read_side(model, k, side.views[: len(views)]) for k, side in enumerate(batch.sides)
+            read_params(model, k, side.views[: len(views)]) for k, side in enumerate(batch.sides)
         )
         self._counts = np.empty((len(views), self._grid.cells), np.float32)
         for view, cells in zip(views, self._counts, strict=True):
-            gather(model, view, self._grid, cells)
-        self._expected = Expectation.blank(self._grid)
+            gather_counts(model, view, self._grid, cells)
+        self._expected = Expectation.allocate(self._grid)
         if batch.given is not None:
-            self._take_as_given(batch.given)
+            self._use_given_links(batch.given)
             return
-        if pull == LEARNT_JUMPS:
+        if tension == USE_JUMPS:
             batch.evidence.add_priors(self._counts)
-        expect(self._counts, self._grid, self._source, self._target, pull, self._expected)
+        e_step(self._counts, self._grid, self._source, self._target, tension, self._expected)
 
     def word_counts(self, views: int | None = None) -> Counts:
-        """The batch's contribution to the word model, under the first few views or all."""
+        """Return the batch's contribution to the word model, under the first `views` or all."""
         expected, total = self._expected, Sum()
         for k, linked in enumerate((expected.source_linked, expected.target_linked)):
-            for row in side_counts(
-                k, self._batch.sides[k].views[:views], linked, expected.jumps[k]
-            ):
+            vocabularies = self._batch.sides[k].views[:views]
+            for row in side_counts(k, vocabularies, linked, expected.jumps[k]):
                 total.add(row)
         mass = float(expected.source_linked.sum())
         for view in self._batch.views[:views]:
-            total.add(collect(expected.agreed, mass, view, self._grid, COUNT_FLOOR))
+            total.add(collect_counts(expected.agreed, mass, view, self._grid, COUNT_FLOOR))
         return total.total()
 
-    def alignment(self, decoder: Predictor | None = None) -> Alignment:
-        found = self.by_dependencies() if self._batch.dependencies else None
-        fixed = self._fixed_links()
+    def alignment(self, classifier: Predictor | None = None) -> Alignment:
+        """Choose the batch's links. `classifier` replaces the built-in link classifier."""
+        tree_links = self.by_dependencies() if self._batch.dependencies else None
+        fixed = self._cascade_cells()
         if self._batch.given is None:
-            links, (source, target), columns = self.judged(found.proposed if found else fixed)
-            odds = (decoder or built_in_link_classifier()).log_odds(columns)
-            probability = logistic(odds).astype(np.float32)
-            if found:
-                fixed = self._weigh_trees(found, links, odds, probability)
+            extra_cells = tree_links.proposed if tree_links else fixed
+            links, (source, target), columns = self.judged(extra_cells)
+            log_odds = (classifier or built_in_link_classifier()).log_odds(columns)
+            probability = logistic(log_odds).astype(np.float32)
+            if tree_links:
+                fixed = self._apply_dependencies(tree_links, links, log_odds, probability)
         else:
-            links, (source, target) = self._batch.given, self._words(self._batch.given)
+            links = self._batch.given
+            source, target = self._link_words(links)
             probability = source.posterior
         kept = probability > KEPT if fixed is None else fixed[self._grid.cells_of(links)]
-        is_favoured = np.maximum(source.posterior, target.posterior) > BELIEF_POSTERIOR
-        told = kept | is_favoured | (probability > BELIEF_PROBABILITY)
-        facts = probability, target.posterior, source.posterior, target.lexical, source.lexical
-        beliefs = LinkPosteriors(links.select(told), *(column[told] for column in facts))
-        return Alignment(links.select(kept), beliefs, self._source.facts, self._target.facts)
-
-    def judged(self, also: Bools | None = None) -> tuple[Links, tuple[Words, Words], Floats]:
-        """The links that the decoder is asked about, and their features."""
-        wanted = worth_judging(self._expected, self._grid)
-        cells = np.flatnonzero(wanted if also is None else wanted | also)
-        links = self._grid.links_of(cells)
-        words, spelling = (
-            self._words(links),
-            self._batch.evidence.spelling[cells],
+        is_favoured = np.maximum(source.posterior, target.posterior) > MIN_POSTERIOR
+        possible = kept | is_favoured | (probability > MIN_PROBABILITY)
+        posteriors = LinkPosteriors(
+            links=links.select(possible),
+            probability=probability[possible],
+            forward=target.posterior[possible],
+            backward=source.posterior[possible],
+            forward_lexical=target.lexical[possible],
+            backward_lexical=source.lexical[possible],
         )
-        sides = zip(self._batch.sides, (self._source, self._target), strict=True)
-        source, target = (traits(self._model, k, *side) for k, side in enumerate(sides))
-        own = self._counts[0, cells], (spelling / FULL).astype(np.float32)
-        return links, words, features(self._expected, self._grid, words, (source, target), own)
+        return Alignment(links.select(kept), posteriors, self._source.stats, self._target.stats)
 
-    def by_dependencies(self) -> Found:
-        """The batch must have them."""
+    def judged(
+        self, extra_cells: Bools | None = None
+    ) -> tuple[Links, tuple[LinkWords, LinkWords], Floats]:
+        """Return the candidate links, their source and target words, and their features.
+
+        The candidates are those that the HMMs suggest, and the cells in the mask `extra_cells`.
+        """
+        candidates = candidate_cells(self._expected, self._grid)
+        cells = np.flatnonzero(candidates if extra_cells is None else candidates | extra_cells)
+        links = self._grid.links_of(cells)
+        words = self._link_words(links)
+        spelling = (self._batch.evidence.spelling[cells] / MAX_SIMILARITY).astype(np.float32)
+        sides = zip(self._batch.sides, (self._source, self._target), strict=True)
+        per_word = [word_features(self._model, k, *side) for k, side in enumerate(sides)]
+        counts = self._counts[0, cells]
+        columns = link_features(self._expected, self._grid, words, per_word, counts, spelling)
+        return links, words, columns
+
+    def by_dependencies(self) -> TreeLinks:
+        """Align with the dependency model, seeded by the HMMs. The batch must have trees."""
         grid, source, target = self._grid, self._source, self._target
-        assert self._batch.dependencies
-        cells = np.flatnonzero(self._batch.dependencies.is_parsed.repeat(np.diff(grid.cell_first)))
+        trees = self._batch.dependencies
+        assert trees
+        cells = np.flatnonzero(trees.is_parsed.repeat(np.diff(grid.cell_first)))
         i, j = grid.links_of(cells).tokens(grid.source_first, grid.target_first)
         counts, lexical = self._counts[:, cells], np.zeros((2, grid.cells), np.float32)
-        lexical[0, cells] = _lexical(counts, source, i, target, j)
-        lexical[1, cells] = _lexical(counts, target, j, source, i)
-        seeds = Seeds(lexical, (source.null, target.null))
-        return self._batch.dependencies.search(self._model, seeds)
+        lexical[0, cells] = _word_probs(counts, source, i, target, j)
+        lexical[1, cells] = _word_probs(counts, target, j, source, i)
+        return trees.search(self._model, Priors(lexical, (source.null, target.null)))
 
-    def _weigh_trees(
-        self, found: Found, links: Links, odds: Floats, probability: Floats
+    def _apply_dependencies(
+        self, tree_links: TreeLinks, links: Links, log_odds: Floats, probability: Floats
     ) -> Bools | None:
-        """Either changes `probability`, or gives the cells that are linked whatever that is."""
+        """Apply the dependency model's result to the link classifier's.
+
+        The paper's method returns a mask of the cells to link, whatever their probability. The
+        other refines `probability` in place and returns None.
+        """
         trees, cells = self._batch.dependencies, self._grid.cells_of(links)
         assert trees
         if self._batch.resources.method is AlignMethod.PAPER_DEPENDENCY:
-            fixed = found.best.copy()
+            fixed = tree_links.best.copy()
             fixed[cells] |= ~trees.is_parsed[owners(links.first)] & (probability > KEPT)
             return fixed
-        which, columns = refiner_features(trees, found, self._grid, cells, odds)
-        probability[which] = built_in_refiner()(columns)
+        refined, columns = refiner_features(trees, tree_links, self._grid, cells, log_odds)
+        probability[refined] = built_in_refiner()(columns)
         return None
 
-    def _fixed_links(self) -> Bools | None:
-        """The cells of the cascade's links, if it is the cascade that chooses."""
+    def _cascade_cells(self) -> Bools | None:
+        """Return a mask of the cells that the cascade links, or None if it is not in use."""
         batch = self._batch
         if batch.given is not None or not batch.resources.cascade:
             return None
         strengths = partial(batch.association.strengths, self._model)
-        return cascade(batch.resources.cascade, batch.evidence.listed, strengths, self._grid)
+        return cascade(batch.resources.cascade, batch.evidence.dictionary, strengths, self._grid)
 
-    def _words(self, links: Links) -> tuple[Words, Words]:
+    def _link_words(self, links: Links) -> tuple[LinkWords, LinkWords]:
+        """Return each link's source word and target word, with their probabilities."""
         cells, expected = self._grid.cells_of(links), self._expected
         source, target = links.tokens(self._grid.source_first, self._grid.target_first)
         counts = self._counts[:, cells]
-        backward = _lexical(counts, self._source, source, self._target, target)
-        forward = _lexical(counts, self._target, target, self._source, source)
+        backward = _word_probs(counts, self._source, source, self._target, target)
+        forward = _word_probs(counts, self._target, target, self._source, source)
         return (
-            Words(source, expected.backward[cells], backward),
-            Words(target, expected.forward[cells], forward),
+            LinkWords(source, expected.backward[cells], backward),
+            LinkWords(target, expected.forward[cells], forward),
         )
 
-    def _take_as_given(self, links: Links) -> None:
+    def _use_given_links(self, links: Links) -> None:
+        """Set the posteriors and the expected counts from links that are certain."""
         expected, cells = self._expected, self._grid.cells_of(links)
         source, target = links.tokens(self._grid.source_first, self._grid.target_first)
         # A word with several links shares one count among them, as a posterior would.
@@ -160,8 +178,12 @@ class BatchAlignment:
         np.add.at(expected.target_linked, target, share)
 
 
-def _lexical(counts: Floats, side: Side, words: Ints, given_side: Side, given: Ints) -> Floats:
+def _word_probs(counts: Floats, side: HmmSide, words: Ints, other: HmmSide, given: Ints) -> Floats:
+    """Return p(word
+
+    given word) for each link, from its counts under every view.
+    """
     probabilities = np.zeros(len(words), np.float32)
-    for count, unigram, inverse in zip(counts, side.unigram, given_side.inverse_total, strict=True):
+    for count, unigram, inverse in zip(counts, side.unigram, other.inverse_total, strict=True):
         probabilities += (count + unigram[words]) * inverse[given]
     return probabilities

@@ -1,4 +1,4 @@
-"""A batch, made ready for any number of passes."""
+"""The preparation of a batch, which is done once for any number of passes."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,60 +13,66 @@ from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import AlignMethod, Settings, Strategy
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.word_model.layout import NUMBERED, numbered
+from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.cascade.association import Association
-from phrasemill_aligner.dependency.model import Dependencies
+from phrasemill_aligner.dependency.model import DependencyModel
 from phrasemill_aligner.evidence.lexicon import Lexicon
-from phrasemill_aligner.evidence.priors import Evidence
+from phrasemill_aligner.evidence.priors import LinkEvidence
 from phrasemill_aligner.evidence.similarity import similarities
-from phrasemill_aligner.evidence.spelling import resemblances
+from phrasemill_aligner.evidence.spelling import spelling_scores
 from phrasemill_aligner.grid import Grid, View
-from phrasemill_aligner.sides import Sentences
 
 
 class AlignerResources(NamedTuple):
-    """What a batch is aligned with, besides the word model."""
+    """The lexicon and the choice of method that aligning needs besides the word model."""
 
     lexicon: Lexicon | None = None
-    cascade: tuple[Strategy, ...] = ()  # With no strategy, the decoder chooses the links.
+    cascade: tuple[Strategy, ...] = ()  # With no strategy, the link classifier chooses the links.
     method: AlignMethod = AlignMethod.HMM
 
     @classmethod
-    def of(cls, book: Dictionary, settings: Settings) -> "AlignerResources":
-        return cls(Lexicon.of(book) if book.terms else None, settings.cascade, settings.aligner)
+    def of(cls, dictionary: Dictionary, settings: Settings) -> "AlignerResources":
+        lexicon = Lexicon.of(dictionary) if dictionary.terms else None
+        return cls(lexicon, settings.cascade, settings.aligner)
 
 
 class PreparedBatch:
-    def __init__(self, text: Text, means: AlignerResources) -> None:
-        """The text must be cut."""
-        self.resources = means
-        self.sides = source, target = Sentences(text.source), Sentences(text.target)
+    """A batch of tokenized text, with all that can be computed from it without the word model."""
+
+    def __init__(self, text: Text, resources: AlignerResources) -> None:
+        self.resources = resources
+        self.sides = source, target = BatchSide(text.source), BatchSide(text.target)
         self.grid = Grid.of(source.tokens.first, target.tokens.first)
         self.views = [View.of(*sides) for sides in zip(source.views, target.views, strict=True)]
         self.given = None if text.links is None else Links.of(list(map(parse_links, text.links)))
         is_parsed = text.source_trees and text.target_trees and text.links is None
-        wanted = means.method.needs_trees and is_parsed
-        self.dependencies = Dependencies(text, self.sides, self.grid) if wanted else None
+        uses_trees = resources.method.needs_trees and is_parsed
+        self.dependencies = DependencyModel(text, self.sides, self.grid) if uses_trees else None
 
     @cached_property
-    def evidence(self) -> Evidence:
-        (source, target), lexicon = self.sides, self.resources.lexicon
-        words = source.whole.word, target.whole.word
-        spelling = resemblances(source.spelt, target.spelt, words, self.grid)
-        if lexicon is None:
-            return Evidence(spelling, np.empty((0, self.grid.cells), np.uint8))
-        return Evidence(spelling, similarities(lexicon, source.tokens, target.tokens, self.grid))
+    def evidence(self) -> LinkEvidence:
+        """The spelling and dictionary similarities of each cell."""
+        source, target = self.sides
+        words = source.vocab.word, target.vocab.word
+        spelling = spelling_scores(source.spellings, target.spellings, words, self.grid)
+        dictionary = np.empty((0, self.grid.cells), np.uint8)
+        if lexicon := self.resources.lexicon:
+            dictionary = similarities(lexicon, source.tokens, target.tokens, self.grid)
+        return LinkEvidence(spelling, dictionary)
 
     @cached_property
     def association(self) -> Association:
         return Association(self.sides, self.grid)
 
-    def own_part(self, model: Counts) -> Counts:
-        """The counts that aligning this batch can read."""
+    def relevant_counts(self, model: Counts) -> Counts:
+        """Return only those of the model's counts that aligning this batch can read."""
         return model.within(self._keys, self._keys)
 
     @cached_property
     def _keys(self) -> Hashes:
+        """The sorted keys of every row and column that aligning this batch can read."""
         views = [*self.views, self.association.view] if self.resources.cascade else self.views
         words = [side.words for view in views for side in (view.source, view.target)]
-        words += self.dependencies.keys if self.dependencies else []
+        if self.dependencies:
+            words += self.dependencies.keys
         return np.unique(np.concatenate([numbered(NUMBERED), *words]))

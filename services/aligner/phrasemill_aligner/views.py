@@ -18,39 +18,44 @@ PARTS = ((4, 1), (6, -1))
 
 
 class Vocabulary(NamedTuple):
-    """One side of a batch under one view. Token t is the word `words[word[t]]`."""
+    """The distinct words of one side under one view. Token t is the word `words[word[t]]`."""
 
     words: Hashes  # Sorted.
     word: Ints
 
     @classmethod
     def of(cls, hashes: Hashes) -> "Vocabulary":
+        """Build the vocabulary from each token's hash."""
         return cls(*distinct(hashes | WORD_BIT))
 
-    def examples(self) -> Ints:
-        """A token of each word."""
+    def example_tokens(self) -> Ints:
+        """Return the index of one token of each word."""
         token = np.empty(len(self.words), np.int64)
         token[self.word] = np.arange(len(self.word))
         return token
 
-    def under(self, hashes: Hashes) -> "Vocabulary":
-        """The same tokens, with each word named by one of these."""
+    def rekey(self, hashes: Hashes) -> "Vocabulary":
+        """Return the vocabulary of the same tokens, given a new hash for each word."""
         words, word = Vocabulary.of(hashes)
         return Vocabulary(words, word[self.word])
 
 
 def vocabularies(tokens: Tokens) -> list[Vocabulary]:
-    """One for each view; the first is the whole word's. A view's number salts its hashes."""
-    whole = Vocabulary.of(word_hashes(tokens))
-    examples = whole.examples()
-    parts = (_parts(tokens, examples, *sizes) for sizes in PARTS)
-    return [whole, *(whole.under(part_hashes(tokens, *p, k)) for k, p in enumerate(parts, 1))]
+    """Return a vocabulary for each view, whole words first. A view's number salts its hashes."""
+    whole_words = Vocabulary.of(word_hashes(tokens))
+    examples = whole_words.example_tokens()
+    views = [whole_words]
+    for salt, (letters, syllables) in enumerate(PARTS, 1):
+        starts, ends = _part_bounds(tokens, examples, letters, syllables)
+        views.append(whole_words.rekey(part_hashes(tokens, starts, ends, salt)))
+    return views
 
 
 @kernel
-def _parts(tokens: Tokens, which: Ints, letters: int, syllables: int) -> tuple[Ints, Ints]:
-    starts, ends = tokens.start[which], tokens.start[which + 1] - 1
-    for k in range(len(which)):
+def _part_bounds(tokens: Tokens, examples: Ints, letters: int, syllables: int) -> tuple[Ints, Ints]:
+    """Return where in the text the part of each example token starts and ends. See `PARTS`."""
+    starts, ends = tokens.start[examples], tokens.start[examples + 1] - 1
+    for k in range(len(examples)):
         size = syllables if is_syllable(tokens.text[starts[k]]) else letters
         if size > 0:
             ends[k] = min(ends[k], starts[k] + size)

@@ -1,0 +1,1 @@
+"""The data that the stages exchange about a batch: its text, links, spans and rules."""

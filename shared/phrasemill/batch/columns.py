@@ -1,4 +1,4 @@
-"""What the stages know about a batch, as columns with one item for each link, token or span."""
+"""A batch's links, spans and candidates, as columns with one item for each link, token or span."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,10 @@ from phrasemill.numeric.arrays import (
 
 
 class Links(NamedTuple):
-    """Pair p has links `first[p]` up to `first[p + 1]`, sorted by source and then target."""
+    """The word links of a batch, as token positions within each pair.
+
+    Pair p has links `first[p]` up to `first[p + 1]`, sorted by source and then target.
+    """
 
     first: Ints
     source: Shorts
@@ -26,41 +29,45 @@ class Links(NamedTuple):
 
     @classmethod
     def of(cls, pairs: list[list[tuple[int, int]]]) -> "Links":
+        """Build the columns from each pair's (source, target) positions, dropping duplicates."""
         flat = np.array([link for links in pairs for link in sorted(set(links))], np.uint16)
         source, target = flat.reshape(-1, 2).T.copy()
         return cls(offsets(np.array([len(set(links)) for links in pairs])), source, target)
 
-    def select(self, which: Array) -> "Links":
-        return Links(offsets(which)[self.first], self.source[which], self.target[which])
+    def select(self, mask: Array) -> "Links":
+        """Return the links for which `mask` is true."""
+        return Links(offsets(mask)[self.first], self.source[mask], self.target[mask])
 
     def tokens(self, source_first: Ints, target_first: Ints) -> tuple[Ints, Ints]:
-        """Each link's two tokens, counted from the start of the batch."""
+        """Return each link's source and target token, counted from the start of the batch."""
         pair = owners(self.first)
         return source_first[pair] + self.source, target_first[pair] + self.target
 
 
 class LinkPosteriors(NamedTuple):
-    """Every link that the aligner thought possible, and what it thought of it.
+    """Every link that the aligner considered possible, with its probabilities.
 
     Forward generates target words from source words, and backward the reverse.
     """
 
     links: Links
-    probability: Floats  # That a person would make the link.
-    forward: Floats  # The link's posterior under one HMM.
+    probability: Floats  # The probability that a person would make the link.
+    forward: Floats  # The link's posterior under the forward HMM.
     backward: Floats
     forward_lexical: Floats  # p(target word | source word).
     backward_lexical: Floats
 
 
 class WordStatistics(NamedTuple):
-    """What the word model knows of each token on one side."""
+    """The word model's statistics for each token on one side."""
 
     occurrences: Floats  # How often the word has been seen.
     linked_share: Floats  # The share of those times that it had a link.
 
 
 class Alignment(NamedTuple):
+    """The aligner's result for a batch: the chosen links and the statistics behind them."""
+
     links: Links
     posteriors: LinkPosteriors
     source: WordStatistics
@@ -76,31 +83,36 @@ class Spans(NamedTuple):
     target_start: Shorts
     target_end: Shorts
 
-    def select(self, which: Array) -> "Spans":
-        return Spans._make(column[which] for column in self)
+    def select(self, rows: Array) -> "Spans":
+        """Return the spans that a mask or an array of indexes picks."""
+        return Spans._make(column[rows] for column in self)
 
     def lengths(self) -> tuple[Ints, Ints]:
-        """In tokens, of the source and of the target."""
-        one = np.ones(len(self.pair), np.int64)
+        """Return each span's source length and target length, in tokens."""
+        one = np.ones(len(self.pair), np.int64)  # Widens the positions before the subtraction.
         return one + self.source_end - self.source_start, one + self.target_end - self.target_start
 
     def mirrored(self) -> "Spans":
-        return Spans(self.pair, *self[3:], *self[1:3])
+        """Return the same spans with source and target exchanged."""
+        return Spans(
+            self.pair, self.target_start, self.target_end, self.source_start, self.source_end
+        )
 
     def source_tokens(self, first: Ints) -> tuple[Ints, Ints]:
-        """Each span's first and last source token, counted from the start of the batch."""
+        """Return each span's first and last source token, counted from the start of the batch."""
         base = first[self.pair]
         return base + self.source_start, base + self.source_end
 
     def target_tokens(self, first: Ints) -> tuple[Ints, Ints]:
+        """Return each span's first and last target token, counted from the start of the batch."""
         base = first[self.pair]
         return base + self.target_start, base + self.target_end
 
 
 class Syntax(NamedTuple):
-    """What each span is in its sentence's trees."""
+    """Each span's syntactic label and head word, in the source tree and in the target tree."""
 
-    names: list[str]  # Of the labels. The first is empty, for a span that is no node.
+    names: list[str]  # The labels' names. The first is empty, for a span that is no node.
     source_label: Shorts
     target_label: Shorts
     source_head: Bytes  # Counted from the span's start.
@@ -108,24 +120,24 @@ class Syntax(NamedTuple):
 
 
 class Gaps(NamedTuple):
-    """What makes each span a rule. See `phrasemill.batch.rules`."""
+    """The gaps that turn each span into a rule. `phrasemill.batch.rules` gives their encoding."""
 
     places: Hashes
-    share: Array  # Among how many rules its span's count is divided.
+    share: Array  # The number of rules that divide the span's count among them.
 
 
 class Candidates(NamedTuple):
-    """Spans with the names under which they are counted."""
+    """Candidate phrase pairs: spans, with the phrase ids under which they are counted."""
 
     spans: Spans
     source_id: Hashes
     target_id: Hashes
-    source_form: Shorts  # Tells apart the ways in which one phrase is written.
+    source_form: Shorts  # Distinguishes the ways in which one phrase is written.
     target_form: Shorts
     syntax: Syntax | None = None
     gaps: Gaps | None = None
     unparsed: int = 0  # The pairs that lacked a tree which the method would have used.
 
     def is_whole(self) -> Bools:
-        """Which have no gap."""
+        """Return a mask of the candidates that have no gap."""
         return self.gaps.places == 0 if self.gaps else np.ones(len(self.source_id), np.bool_)

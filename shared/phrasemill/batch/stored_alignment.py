@@ -1,4 +1,4 @@
-"""An alignment as a workspace keeps it, so that another filter needs no aligner."""
+"""The format in which a workspace stores an alignment, so that rescoring needs no aligner."""
 
 import io
 
@@ -7,27 +7,28 @@ import numpy as np
 from phrasemill.batch.columns import Alignment, LinkPosteriors, Links, WordStatistics
 from phrasemill.numeric.arrays import Array
 
-_GREATEST_HALF = np.finfo(np.float16).max  # The filter sees only a count's logarithm.
+_MAX_FLOAT16 = np.finfo(np.float16).max  # The filter sees only a count's logarithm.
 
 
 def to_bytes(alignment: Alignment) -> bytes:
-    """The arrays one after another in NumPy's format, with floats in half precision."""
-    links, (possible, *beliefs), source, target = alignment
+    """Write the arrays one after another in NumPy's format, with floats in half precision."""
+    possible, *probabilities = alignment.posteriors
     stream = io.BytesIO()
-    for array in (*links, *possible):
+    for array in (*alignment.links, *possible):
         np.save(stream, array)
-    for floats in (*beliefs, *source, *target):
-        np.save(stream, floats.clip(max=_GREATEST_HALF).astype(np.float16))
+    for floats in (*probabilities, *alignment.source, *alignment.target):
+        np.save(stream, floats.clip(max=_MAX_FLOAT16).astype(np.float16))
     return stream.getvalue()
 
 
 def from_bytes(data: bytes) -> Alignment:
+    """Read an alignment that `to_bytes` wrote, widening its floats to single precision."""
     stream = io.BytesIO(data)
 
     def floats(count: int) -> list[Array]:
         return [np.load(stream).astype(np.float32) for _ in range(count)]
 
     links, possible = (Links._make(np.load(stream) for _ in Links._fields) for _ in range(2))
-    beliefs = LinkPosteriors(possible, *floats(len(LinkPosteriors._fields) - 1))
+    posteriors = LinkPosteriors(possible, *floats(len(LinkPosteriors._fields) - 1))
     source, target = (WordStatistics._make(floats(len(WordStatistics._fields))) for _ in range(2))
-    return Alignment(links, beliefs, source, target)
+    return Alignment(links, posteriors, source, target)

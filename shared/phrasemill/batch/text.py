@@ -1,4 +1,4 @@
-"""A batch's text, and how a stream of pairs is divided into batches."""
+"""A batch's text, and the division of a stream of pairs into batches."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -10,18 +10,18 @@ from phrasemill.trees.leaves import tokenize_as
 from phrasemill.trees.parsers import parse_all
 from phrasemill.trees.tree import words_of
 
-# Large enough that a job's overhead vanishes, small enough to share a corpus among workers.
+# Large enough that a task's overhead vanishes, small enough to share a corpus among workers.
 BATCH_PAIRS = 2000
-# These two bound a job's memory when pairs are long. A cell is a source and a target token.
+# These two bound a task's memory when pairs are long. A cell is a source and a target token.
 BATCH_CHARACTERS = 2_000_000
 BATCH_CELLS = 24_000_000
 # A sentence has some 100 times as many rules as phrase pairs, so a batch of rules is made smaller.
-RULE_LOAD = 8
+RULE_COST = 8
 _TREE_DISCOUNT = 4  # A tree's characters are only carried, where a sentence's are worked on.
 
 
 class Text(NamedTuple):
-    """The two sides of each pair, raw or cut, with any links of the user's own, and any trees."""
+    """Both sides of a batch's pairs, raw or tokenized, with any trees and user-supplied links."""
 
     source: list[str]
     target: list[str]
@@ -30,42 +30,43 @@ class Text(NamedTuple):
     target_trees: list[str] | None = None
 
     def tokenize(self, settings: Settings) -> "Text":
-        """And parsed, on each side that has a parser."""
+        """Return the text tokenized, and also parsed on each side that has a parser."""
         source = _tokenize(self.source, self.source_trees, settings.pair.source, settings.tokenized)
         target = _tokenize(self.target, self.target_trees, settings.pair.target, settings.tokenized)
-        source_trees, target_trees = (
-            parse_all(parser, sentences, given) if parser else given
-            for parser, sentences, given in (
-                (settings.source_parser, source, self.source_trees),
-                (settings.target_parser, target, self.target_trees),
-            )
-        )
+        source_trees, target_trees = self.source_trees, self.target_trees
+        if settings.source_parser:
+            source_trees = parse_all(settings.source_parser, source, source_trees)
+        if settings.target_parser:
+            target_trees = parse_all(settings.target_parser, target, target_trees)
         return Text(source, target, self.links, source_trees, target_trees)
 
-    def part(self, places: slice) -> "Text":
-        return Text._make(column and column[places] for column in self)
+    def part(self, pairs: slice) -> "Text":
+        """Return the text of a slice of the pairs."""
+        return Text._make(column and column[pairs] for column in self)
 
 
 def _tokenize(
-    sentences: list[str], trees: list[str] | None, code: str, tokenized: bool
+    sentences: list[str], trees: list[str] | None, language: str, tokenized: bool
 ) -> list[str]:
-    cut = tokenizer(code, tokenized=tokenized)
+    """Tokenize one side. A raw sentence that has a tree is split into that tree's words."""
+    tokenize = tokenizer(language, tokenized=tokenized)
     if tokenized or not trees:
-        return list(map(cut, sentences))
-    both = zip(sentences, trees, strict=True)
-    return [tokenize_as(words_of(tree), text) if tree else cut(text) for text, tree in both]
+        return list(map(tokenize, sentences))
+    parsed = zip(sentences, trees, strict=True)
+    return [tokenize_as(words_of(tree), text) if tree else tokenize(text) for text, tree in parsed]
 
 
 def batches(
     pairs: Iterable[Pair], settings: Settings, size: Callable[[str], int] = len
 ) -> Iterator[list[Pair]]:
-    """`size` gives the most tokens that a side can have."""
+    """Group pairs into batches. `size` gives an upper bound on the tokens in a sentence."""
     batch: list[Pair] = []
     characters = cells = 0
     for pair in pairs:
         batch.append(pair)
-        characters, cells = characters + _characters(pair), cells + _cells(pair, settings, size)
-        if _load(len(batch), characters, cells, settings) >= 1:
+        characters += _characters(pair)
+        cells += _cells(pair, settings, size)
+        if _fraction_filled(len(batch), characters, cells, settings) >= 1:
             yield batch
             batch, characters, cells = [], 0, 0
     if batch:
@@ -73,20 +74,23 @@ def batches(
 
 
 def load(pairs: Sequence[Pair], settings: Settings) -> float:
-    """The share of a batch that these pairs fill."""
+    """Return the fraction of a batch that these pairs fill."""
     cells = sum(_cells(pair, settings) for pair in pairs)
-    return _load(len(pairs), sum(map(_characters, pairs)), cells, settings)
+    return _fraction_filled(len(pairs), sum(map(_characters, pairs)), cells, settings)
 
 
-def _load(pairs: int, characters: int, cells: int, settings: Settings) -> float:
-    share = max(pairs / BATCH_PAIRS, characters / BATCH_CHARACTERS, cells / BATCH_CELLS)
-    return share * (RULE_LOAD if settings.extract is Extraction.HIERARCHICAL else 1)
+def _fraction_filled(pairs: int, characters: int, cells: int, settings: Settings) -> float:
+    """Return the fraction of a batch that is filled, by whichever limit is nearest."""
+    fraction = max(pairs / BATCH_PAIRS, characters / BATCH_CHARACTERS, cells / BATCH_CELLS)
+    return fraction * (RULE_COST if settings.extract is Extraction.HIERARCHICAL else 1)
 
 
 def _characters(pair: Pair) -> int:
+    """Count a pair's characters, with those of its trees at a discount."""
     trees = len(pair.source_tree or "") + len(pair.target_tree or "")
     return len(pair.source) + len(pair.target) + trees // _TREE_DISCOUNT
 
 
 def _cells(pair: Pair, settings: Settings, size: Callable[[str], int] = len) -> int:
+    """Return an upper bound on a pair's source tokens times its target tokens."""
     return min(size(pair.source), settings.max_tokens) * min(size(pair.target), settings.max_tokens)

@@ -1,1 +1,1 @@
-"""The word model: its counts, how they travel, and the schedule that trains them."""
+"""The word model: the layout of its counts, its file format, and the passes that train it."""

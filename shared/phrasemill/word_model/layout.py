@@ -1,4 +1,4 @@
-"""How the word model is laid out in a table of counts.
+"""The layout of the word model in a sparse table of counts.
 
 A row is a source word's hash and its columns are target words' hashes: the expected number of
 links between the two. Every word hash has its top bit set, so small rows are free for the rest.
@@ -21,14 +21,14 @@ NUMBERED = 64  # Rows and columns that are not words have numbers under this.
 
 
 class Row(IntEnum):
-    """Rows that are not words. Each comes twice, as `row + side`: source is 0 and target 1."""
+    """The rows that are not words. Each comes twice, as `row + side`: source is 0, target 1."""
 
     TOTALS = 0  # Column 0 is the number of tokens, and column 1 the expected number of links.
     JUMPS = 2  # Columns are jump widths over this side's positions, numbered from 0.
     OCCURRENCES = 4  # Columns are words.
     LINKED = 6  # Columns are words: the expected number of links that each has.
     OPENS = 8  # Columns are words: how often each comes first, or after punctuation.
-    CLOSES = 10  # The same for coming last, or before it. In both, column 0 is the sum.
+    CLOSES = 10  # The same for last, or before punctuation. In both, column 0 is the sum.
     SENTENCES = 12  # Only for the cascade. Columns are words, and column 0 counts all sentences.
     # The rest are only for the dependency model, whose phrases are rows and columns as words are.
     PHRASES = 14  # Columns are phrases: how often each occurs.
@@ -37,25 +37,27 @@ class Row(IntEnum):
 
 
 def numbered(size: int) -> Hashes:
+    """Return the keys 0 to `size - 1`, which name rows or columns that are not words."""
     return np.arange(size, dtype=np.uint64)
 
 
 def word_keys(sentences: list[str]) -> Hashes:
-    """The row or column of each token of cut text, as a whole word."""
+    """Return the row or column key of each token of tokenized text, as a whole word."""
     return word_hashes(letters(sentences)) | WORD_BIT
 
 
 def as_row(row: int, columns: Hashes, values: Array) -> Counts:
-    """`columns` must be sorted."""
+    """Return a table of one row, with `values` in fixed point. `columns` must be sorted."""
     return Counts.of_row(row, columns, np.rint(values * UNIT).astype(np.int64))
 
 
 def read_row(model: Counts, row: int, columns: Hashes) -> Doubles:
+    """Return one row's counts in these columns, converted from fixed point."""
     return model.at(row, columns) / UNIT
 
 
 def capped(model: Counts, cap: int) -> Counts:
-    """At most `cap` counts of words and word pairs: the smallest are left out."""
+    """Drop the smallest counts of words and word pairs, so that at most `cap` of them remain."""
     if model.size <= cap:
         return model
     rows = model.item_rows()

@@ -1,4 +1,4 @@
-"""A saved model: all that aligning needs, in one file of plain data."""
+"""The file format of a saved model, which holds all that aligning needs as plain data."""
 
 from typing import Any, NamedTuple
 
@@ -10,31 +10,35 @@ from phrasemill.settings import Settings
 from phrasemill.text.dictionary import Dictionary
 
 # Raise this, and keep reading the old one, whenever a released model would be read differently.
-# That includes the views of a word, their hashes and the rows in `model.py`.
+# That includes the views of a word, their hashes and the rows in `layout.py`.
 MODEL_FORMAT = 1
 
-_SEAL = ModelFile(
+_FILE = ModelFile(
     "model", MODEL_FORMAT, "Give a file that `align --save-model` wrote, or a workspace's folder."
 )
 
 
 class SavedModel(NamedTuple):
+    """A trained word model, with the settings and the dictionary that it was trained with."""
+
     settings: Settings
     counts: Counts  # The HMM layer.
     dictionary: Dictionary
 
     def to_bytes(self) -> bytes:
         parts = {"settings": self.settings._asdict(), "counts": self.counts.to_bytes()}
-        return _SEAL.encode(parts | {"wordbook": self.dictionary.to_bytes()})
+        return _FILE.encode(parts | {"wordbook": self.dictionary.to_bytes()})
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "SavedModel":
-        return _SEAL.decode(data, name, cls._of)
+        """Read and validate a model file. Error messages call the file `name`."""
+        return _FILE.decode(data, name, cls._from_parts)
 
     @classmethod
-    def _of(cls, parts: dict[str, Any]) -> "SavedModel":
+    def _from_parts(cls, parts: dict[str, Any]) -> "SavedModel":
         settings = TypeAdapter(Settings).validate_python(parts["settings"])
-        counts, book = Counts.from_bytes(parts["counts"]), Dictionary.from_bytes(parts["wordbook"])
-        if not counts.is_sound() or len(book.terms) != len(book.translations):
+        counts = Counts.from_bytes(parts["counts"])
+        dictionary = Dictionary.from_bytes(parts["wordbook"])
+        if not counts.is_sound() or len(dictionary.terms) != len(dictionary.translations):
             raise ValueError("the parts do not fit together")
-        return cls(settings, counts, book)
+        return cls(settings, counts, dictionary)

@@ -1,4 +1,7 @@
-"""The search for a pair's best alignment (sections 3.2.1 to 3.2.3)."""
+"""The hill-climbing search for a pair's best alignment (sections 3.2.1 to 3.2.3).
+
+A match is written (a, m, c, n): m source words from position a, and n target words from c.
+"""
 
 from typing import NamedTuple
 
@@ -11,22 +14,25 @@ from phrasemill_aligner.dependency.relations import (
     PARTNER,
     Match,
     State,
+    add_match,
     count_relations,
-    join,
     match_at,
-    part,
     relation_score,
+    remove_match,
 )
 
-LONGEST = 3  # Words in a phrase.
+MAX_PHRASE = 3  # Words in a phrase.
 # A move that loses this much log translation probability is not tried: relations seldom repay it.
-HOPELESS = -12.0
-_LEAST_GAIN = 1e-6
+MIN_MOVE_GAIN = -12.0
+_MIN_CLIMB_GAIN = 1e-6
 _NO_MATCH = (0, 0, 0, 0)
+APPLY, UNDO = 0, 2  # The first of the two slots of a move whose matches are taken out.
+
+Move = tuple[Match, Match, Match, Match]  # Two to take out, and two to put in.
 
 
 class Scores(NamedTuple):
-    """Log probabilities."""
+    """The log probabilities of one pair's matches, unaligned words and relations."""
 
     matches: Floats  # (source start, size, target start, size): equation 9, or -inf for no phrase.
     nulls: Floats  # (side, word)
@@ -42,90 +48,89 @@ class Neighbours(NamedTuple):
 
 @kernel
 def align_greedily(state: State, scores: Scores) -> None:
-    """In the order of the geometric mean. A word whose NULL comes first stays unaligned."""
-    rows, columns = state.sizes
-    found, means, size = (
-        np.empty((scores.matches.size, 4), np.int64),
-        np.empty(scores.matches.size),
-        0,
-    )
-    for a, m, c, n in np.ndindex(rows, LONGEST + 1, columns, LONGEST + 1):
+    """Make the initial alignment, adding matches in order of their geometric mean per word.
+
+    A match is skipped if one of its words is likelier to come from NULL.
+    """
+    words, (rows, columns) = state
+    nulls = scores.nulls
+    candidates, costs = np.empty((scores.matches.size, 4), np.int64), np.empty(scores.matches.size)
+    size = 0
+    for a, m, c, n in np.ndindex(rows, MAX_PHRASE + 1, columns, MAX_PHRASE + 1):
         mean = scores.matches[a, m, c, n] / (m + n)
-        if (
-            m
-            and n
-            and mean > max(scores.nulls[0, a : a + m].max(), scores.nulls[1, c : c + n].max())
-        ):
-            found[size], means[size], size = (a, m, c, n), -mean, size + 1
-    for k in np.argsort(means[:size], kind="mergesort"):
-        a, m, c, n = found[k, 0], found[k, 1], found[k, 2], found[k, 3]
-        partners = (
-            state.words[0, PARTNER, a : a + m].max(),
-            state.words[1, PARTNER, c : c + n].max(),
-        )
-        if max(partners) == NONE:
-            join(state.words, (a, m, c, n))
+        if m and n and mean > max(nulls[0, a : a + m].max(), nulls[1, c : c + n].max()):
+            candidates[size], costs[size] = (a, m, c, n), -mean
+            size += 1
+    for k in np.argsort(costs[:size], kind="mergesort"):
+        a, m, c, n = candidates[k, 0], candidates[k, 1], candidates[k, 2], candidates[k, 3]
+        if max(words[0, PARTNER, a : a + m].max(), words[1, PARTNER, c : c + n].max()) == NONE:
+            add_match(words, (a, m, c, n))
 
 
 @kernel
 def climb(state: State, scores: Scores) -> Neighbours:
-    """Make the best move while any gains. Returns the neighbours of the summit."""
+    """Make the best move while any gains, and return the neighbours of the local optimum."""
     while True:
-        around = neighbours(state, scores)
-        if not len(around.gains) or around.gains.max() < _LEAST_GAIN:
-            return around
-        make(state.words, around.moves, int(around.gains.argmax()), 0)
+        nearby = neighbours(state, scores)
+        if not len(nearby.gains) or nearby.gains.max() < _MIN_CLIMB_GAIN:
+            return nearby
+        apply_move(state.words, nearby.moves, int(nearby.gains.argmax()), APPLY)
 
 
 @kernel
 def neighbours(state: State, scores: Scores) -> Neighbours:
+    """Return the moves that add, remove, extend or swap matches, with the gain of each."""
     words, (rows, columns) = state
-    room = rows * (columns + 2 * rows + 5)
-    moves, gains, size = np.empty((room, 4, 4), np.int64), np.empty(room), 0
+    capacity = rows * (columns + 2 * rows + 5)
+    moves, gains, size = np.empty((capacity, 4, 4), np.int64), np.empty(capacity), 0
     matches, nulls = scores.matches, scores.nulls
     for i in range(rows):
-        one = match_at(words, i)
-        a, m, c, n = one
-        for j in range(columns if words[0, PARTNER, i] == NONE else 0):
-            if words[1, PARTNER, j] == NONE:  # Add.
-                move = _NO_MATCH, _NO_MATCH, (i, 1, j, 1), _NO_MATCH
-                size = _offer(move, matches, nulls, moves, gains, size)
+        match = match_at(words, i)
+        a, m, c, n = match
+        if words[0, PARTNER, i] == NONE:
+            for j in range(columns):
+                if words[1, PARTNER, j] == NONE:  # Add.
+                    move = _NO_MATCH, _NO_MATCH, (i, 1, j, 1), _NO_MATCH
+                    size = _add_move(move, matches, nulls, moves, gains, size)
         if not m:
             continue
-        size = _offer((one, _NO_MATCH, _NO_MATCH, _NO_MATCH), matches, nulls, moves, gains, size)
-        for way in range(4):  # Extend.
-            wider = extended(state, one, way)
+        move = match, _NO_MATCH, _NO_MATCH, _NO_MATCH  # Remove.
+        size = _add_move(move, matches, nulls, moves, gains, size)
+        for edge in range(4):  # Extend.
+            wider = extend_match(state, match, edge)
             if wider[1]:
-                size = _offer(
-                    (one, _NO_MATCH, wider, _NO_MATCH), matches, nulls, moves, gains, size
-                )
+                move = match, _NO_MATCH, wider, _NO_MATCH
+                size = _add_move(move, matches, nulls, moves, gains, size)
         for k in range(rows + columns):  # Swap, with a word whose partner is NULL.
             side, word = (0, k) if k < rows else (1, k - rows)
             if words[side, PARTNER, word] == NONE:
                 moved = (a, m, word, 1) if side else (word, 1, c, n)
-                move = one, _NO_MATCH, moved, _NO_MATCH
-                size = _offer(move, matches, nulls, moves, gains, size)
+                move = match, _NO_MATCH, moved, _NO_MATCH
+                size = _add_move(move, matches, nulls, moves, gains, size)
         for later in range(i + 1, rows):
-            two = match_at(words, later)
-            if two[1]:  # Swap.
-                move = one, two, (a, m, two[2], two[3]), (two[0], two[1], c, n)
-                size = _offer(move, matches, nulls, moves, gains, size)
+            other = match_at(words, later)
+            if other[1]:  # Swap.
+                move = match, other, (a, m, other[2], other[3]), (other[0], other[1], c, n)
+                size = _add_move(move, matches, nulls, moves, gains, size)
     before = relation_score(state, scores.relations)
     for k in range(size):
-        make(words, moves, k, 0)
+        apply_move(words, moves, k, APPLY)
         gains[k] += relation_score(state, scores.relations) - before
-        make(words, moves, k, 2)
+        apply_move(words, moves, k, UNDO)
     return Neighbours(moves[:size], gains[:size])
 
 
 @inlined
-def extended(state: State, match: Match, way: int) -> Match:
-    """By the unaligned word before or after one of its phrases, or else no match."""
+def extend_match(state: State, match: Match, edge: int) -> Match:
+    """Return the match extended by one unaligned word, or no match if that is impossible.
+
+    `edge` is 0 or 1 for before or after the source phrase, and 2 or 3 for the target phrase.
+    """
     a, m, c, n = match
-    side, is_after = way // 2, way % 2
+    side, is_after = edge // 2, edge % 2
     start, size = match[2 * side], match[2 * side + 1]
     word = start + size if is_after else start - 1
-    if size == LONGEST or not 0 <= word < state.sizes[side]:
+    if size == MAX_PHRASE or not 0 <= word < state.sizes[side]:
         return _NO_MATCH
     if state.words[side, PARTNER, word] != NONE:
         return _NO_MATCH
@@ -133,73 +138,68 @@ def extended(state: State, match: Match, way: int) -> Match:
 
 
 @kernel
-def make(words: Ints, moves: Ints, k: int, out: int) -> None:
-    """`out` is 0 to make the move, and 2 to take it back."""
-    for place in range(out, out + 2):
-        part(words, _match(moves, k, place))
-    for place in range(2 - out, 4 - out):
-        join(words, _match(moves, k, place))
+def apply_move(words: Ints, moves: Ints, k: int, direction: int) -> None:
+    """Make move k if `direction` is `APPLY`, or take it back if it is `UNDO`."""
+    for slot in range(direction, direction + 2):
+        remove_match(words, _match(moves, k, slot))
+    for slot in range(2 - direction, 4 - direction):
+        add_match(words, _match(moves, k, slot))
 
 
 @kernel
-def expect(state: State, around: Neighbours, relations: Doubles, weights: Floats) -> None:
-    """Add fractional counts, with the summit and its neighbours for the n best alignments.
+def add_counts(state: State, nearby: Neighbours, relations: Doubles, weights: Floats) -> None:
+    """Add fractional counts, taking the local optimum and its neighbours as the n best.
 
     `weights` is shaped as `Scores.matches`.
     """
-    shares = np.exp(around.gains)
+    shares = np.exp(nearby.gains)
     total = 1 + shares.sum()
     count_relations(state, 1 / total, relations)
     for word in range(state.sizes[0]):
         weights[match_at(state.words, word)] = 1
     for k in range(len(shares)):
-        for place in range(4):
-            weights[_match(around.moves, k, place)] += shares[k] / total * (1 if place > 1 else -1)
-        make(state.words, around.moves, k, 0)
+        for slot in range(4):
+            weights[_match(nearby.moves, k, slot)] += shares[k] / total * (1 if slot > 1 else -1)
+        apply_move(state.words, nearby.moves, k, APPLY)
         count_relations(state, shares[k] / total, relations)
-        make(state.words, around.moves, k, 2)
+        apply_move(state.words, nearby.moves, k, UNDO)
     weights[_NO_MATCH] = 0
 
 
 @kernel
-def generate(state: State, scores: Scores, weights: Floats) -> None:
-    """Each unaligned word is tried as part of the phrases beside it, for the next pass to judge."""
+def propose_phrases(state: State, scores: Scores, weights: Floats) -> None:
+    """Add to `weights` each match extended by an unaligned word, for the next pass to score."""
     for word in range(state.sizes[0]):
         match = match_at(state.words, word)
-        for way in range(4 if match[1] else 0):
-            wider = extended(state, match, way)
+        for edge in range(4 if match[1] else 0):
+            wider = extend_match(state, match, edge)
             if wider[1] and scores.matches[wider] > -np.inf:
                 weights[wider] = max(weights[wider], weights[match])
 
 
 @inlined
-def _match(moves: Ints, k: int, place: int) -> Match:
-    return moves[k, place, 0], moves[k, place, 1], moves[k, place, 2], moves[k, place, 3]
+def _match(moves: Ints, k: int, slot: int) -> Match:
+    return moves[k, slot, 0], moves[k, slot, 1], moves[k, slot, 2], moves[k, slot, 3]
 
 
 @kernel
-def _offer(
-    move: tuple[Match, Match, Match, Match],
-    matches: Floats,
-    nulls: Floats,
-    moves: Ints,
-    gains: Doubles,
-    size: int,
+def _add_move(
+    move: Move, matches: Floats, nulls: Floats, moves: Ints, gains: Doubles, size: int
 ) -> int:
-    """Note a move that is worth trying, with its gain in translation. Returns the new size."""
+    """Append a move that is worth trying, with its gain in translation. Return the new size."""
     gain = 0.0
-    for place in range(4):
-        a, m, c, n = move[place]
-        own = float(matches[a, m, c, n]) if m else 0.0
+    for slot in range(4):
+        a, m, c, n = move[slot]
+        score = float(matches[a, m, c, n]) if m else 0.0
         for i in range(a, a + m):
-            own -= nulls[0, i]
+            score -= nulls[0, i]
         for j in range(c, c + n):
-            own -= nulls[1, j]
-        gain += own if place > 1 else -own
-    if gain <= HOPELESS:
+            score -= nulls[1, j]
+        gain += score if slot > 1 else -score
+    if gain <= MIN_MOVE_GAIN:
         return size
-    for place in range(4):
+    for slot in range(4):
         for k in range(4):
-            moves[size, place, k] = move[place][k]
+            moves[size, slot, k] = move[slot][k]
     gains[size] = gain
     return size + 1

@@ -1,7 +1,7 @@
-"""Judges the decoder's links again, in the light of the trees and of the dependency model.
+"""The link refiner, which rescores the link classifier's links using the dependency model.
 
-Only links between two content words are judged. The gold links that have trees leave most function
-words out, so a network fitted on them would learn to drop those.
+Only links between two content words are rescored. The gold links that have trees leave most
+function words out, so a network fitted on them would learn to drop those.
 """
 
 from functools import cache
@@ -15,18 +15,18 @@ from phrasemill.numeric.arrays import Bools, Floats, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill.trees.dependencies import NO_HEAD
 from phrasemill.trees.head_rules import Category
-from phrasemill_aligner.dependency.model import Dependencies, Found
-from phrasemill_aligner.dependency.sides import KINDS
+from phrasemill_aligner.dependency.model import DependencyModel, TreeLinks
+from phrasemill_aligner.dependency.parsed_side import CATEGORIES
 from phrasemill_aligner.grid import Grid
 
-# Sets of words, as seen from one word. A link is likelier if its words' kin are linked alike.
-KIN = ("self", "head", "grandparent", "children", "siblings", "rest")
-_SELF, _HEAD, _GRANDPARENT, _CHILDREN, _SIBLINGS, _REST = range(len(KIN))
-_UNLIKE = [*combinations(range(_REST), 2), (_SELF, _REST), (_HEAD, _REST)]
+# A word's relatives in its tree. A link is likelier if its words' relatives are linked alike.
+RELATIVES = ("self", "head", "grandparent", "children", "siblings", "rest")
+_SELF, _HEAD, _GRANDPARENT, _CHILDREN, _SIBLINGS, _REST = range(len(RELATIVES))
+_MIXED = [*combinations(range(_REST), 2), (_SELF, _REST), (_HEAD, _REST)]
 _PAIRINGS = {
-    **{f"both_{KIN[k]}": (k, k) for k in range(_REST)},
-    **{f"source_{KIN[a]}_with_{KIN[b]}": (a, b) for a, b in _UNLIKE},
-    **{f"target_{KIN[a]}_with_{KIN[b]}": (b, a) for a, b in _UNLIKE},
+    **{f"both_{RELATIVES[k]}": (k, k) for k in range(_REST)},
+    **{f"source_{RELATIVES[a]}_with_{RELATIVES[b]}": (a, b) for a, b in _MIXED},
+    **{f"target_{RELATIVES[a]}_with_{RELATIVES[b]}": (b, a) for a, b in _MIXED},
 }
 FEATURES = (
     "odds",
@@ -40,66 +40,71 @@ FEATURES = (
 )
 
 _CONTENT = (Category.NOUN, Category.NUMBER, Category.VERB, Category.ADJECTIVE, Category.ADVERB)
-_MOST_MASS, _MOST_ODDS = 2.0, 8.0
+_MAX_MASS, _MAX_LOG_ODDS = 2.0, 8.0
 
 
 @cache
 def built_in_refiner() -> Predictor:
-    """`training.fit_refiner` fits it."""
+    """Load the shipped network, which `training.fit_refiner` fits."""
     return Predictor.shipped("phrasemill_aligner.dependency", "refiner.json", FEATURES)
 
 
 def refiner_features(
-    trees: Dependencies, found: Found, grid: Grid, cells: Ints, odds: Floats
+    trees: DependencyModel, tree_links: TreeLinks, grid: Grid, cells: Ints, log_odds: Floats
 ) -> tuple[Bools, Floats]:
-    """Which of the decoder's cells are to be judged again, and (len(FEATURES), those)."""
-    source, target, mass = trees.source, trees.target, np.zeros(grid.cells, np.float32)
-    mass[cells] = logistic(odds)
+    """Return a mask of the `cells` to rescore, and their features as (len(FEATURES), cells)."""
+    source, target = trees.source, trees.target
+    mass = np.zeros(grid.cells, np.float32)
+    mass[cells] = logistic(log_odds)
     i, j = grid.links_of(cells).tokens(grid.source_first, grid.target_first)
-    content = [KINDS[kind] for kind in _CONTENT]
-    which = np.isin(source.kind[i], content) & np.isin(target.kind[j], content)
-    i, j, cells = i[which], j[which], cells[which]
-    kin = _kin_masses(mass, grid, (source.head, target.head), i, j)
+    content = [CATEGORIES[kind] for kind in _CONTENT]
+    is_content = np.isin(source.kind[i], content) & np.isin(target.kind[j], content)
+    i, j, cells = i[is_content], j[is_content], cells[is_content]
+    masses = _relative_masses(mass, grid, (source.head, target.head), i, j)
     columns = [
-        odds[which].clip(-_MOST_ODDS, _MOST_ODDS),
-        found.posterior[cells],
-        found.best[cells],
+        log_odds[is_content].clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS),
+        tree_links.posterior[cells],
+        tree_links.best[cells],
         source.kind[i] == target.kind[j],
         source.relation[i] == target.relation[j],
         source.is_leaf[i],
         target.is_leaf[j],
-        *(kin[:, a, b].clip(max=_MOST_MASS) for a, b in _PAIRINGS.values()),
+        *(masses[:, a, b].clip(max=_MAX_MASS) for a, b in _PAIRINGS.values()),
     ]
-    return which, np.array(columns, np.float32)
+    return is_content, np.array(columns, np.float32)
 
 
 @kernel
-def _kin_masses(
-    mass: Floats, grid: Grid, heads: tuple[Ints, Ints], one: Ints, other: Ints
+def _relative_masses(
+    mass: Floats, grid: Grid, heads: tuple[Ints, Ints], sources: Ints, targets: Ints
 ) -> Floats:
-    """(link, source kin, target kin): the probability of the links between those words."""
-    found, pair = np.zeros((len(one), _REST + 1, _REST + 1), np.float32), 0
-    for k in range(len(one)):
-        while grid.source_first[pair + 1] <= one[k]:
+    """Sum the probabilities of the links between the relatives of each link's two words.
+
+    The result has shape (link, source relative, target relative).
+    """
+    masses, pair = np.zeros((len(sources), _REST + 1, _REST + 1), np.float32), 0
+    for k in range(len(sources)):
+        while grid.source_first[pair + 1] <= sources[k]:
             pair += 1
         source = heads[0][grid.source_first[pair] : grid.source_first[pair + 1]]
         target = heads[1][grid.target_first[pair] : grid.target_first[pair + 1]]
         for i in range(len(source)):
-            a = _kinship(source, one[k] - grid.source_first[pair], i)
+            a = _relative(source, sources[k] - grid.source_first[pair], i)
             for j in range(len(target) if a != _REST else 0):
                 here = mass[grid.cell_first[pair] + i * len(target) + j]
                 if here:
-                    found[k, a, _kinship(target, other[k] - grid.target_first[pair], j)] += here
+                    masses[k, a, _relative(target, targets[k] - grid.target_first[pair], j)] += here
         for j in range(len(target)):
-            b = _kinship(target, other[k] - grid.target_first[pair], j)
+            b = _relative(target, targets[k] - grid.target_first[pair], j)
             for i in range(len(source) if b <= _HEAD else 0):
-                if _kinship(source, one[k] - grid.source_first[pair], i) == _REST:
-                    found[k, _REST, b] += mass[grid.cell_first[pair] + i * len(target) + j]
-    return found
+                if _relative(source, sources[k] - grid.source_first[pair], i) == _REST:
+                    masses[k, _REST, b] += mass[grid.cell_first[pair] + i * len(target) + j]
+    return masses
 
 
 @kernel
-def _kinship(heads: Ints, word: int, other: int) -> int:
+def _relative(heads: Ints, word: int, other: int) -> int:
+    """Return how `other` is related to `word`, as an index into `RELATIVES`."""
     head = heads[word]
     if other in (word, head):
         return _SELF if other == word else _HEAD

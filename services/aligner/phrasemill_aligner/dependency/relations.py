@@ -1,6 +1,6 @@
 """An alignment of two trees' phrases, and the relations that it gives rise to (section 2.3).
 
-Arrays here are indexed by side first. A phrase is a run of words that hang together in their tree,
+Arrays here are indexed by side first. A phrase is a run of words that are connected in their tree,
 and a match is two phrases: (source start, source size, target start, target size).
 """
 
@@ -16,8 +16,8 @@ Match = tuple[int, int, int, int]
 
 NONE = NO_HEAD  # Also for no partner.
 # A path is its steps to a parent and then to a child, each counted up to here.
-FARTHEST = 4
-NULL_PARENT, NULL_CHILD, NULL_BOTH = ((FARTHEST + 1) ** 2 + k for k in range(3))
+MAX_STEPS = 4
+NULL_PARENT, NULL_CHILD, NULL_BOTH = ((MAX_STEPS + 1) ** 2 + k for k in range(3))
 RELATIONS = NULL_BOTH + 1
 REACHES = 2  # From a word's parent, and from its grandparent.
 
@@ -26,20 +26,25 @@ HEAD, DEPTH, TOP, PARTNER, START, SIZE = range(6)
 
 
 class State(NamedTuple):
-    """A word's `TOP` is the highest word of its phrase, and its `PARTNER` that of the other."""
+    """One pair's two trees and their current alignment.
+
+    A word's `TOP` is the highest word of its phrase, and its `PARTNER` is the highest word of the
+    phrase that it is matched with.
+    """
 
     words: Ints
     sizes: tuple[int, int]
 
 
 @kernel
-def unaligned(source_heads: Ints, target_heads: Ints) -> State:
+def empty_state(source_heads: Ints, target_heads: Ints) -> State:
+    """Return the state of two trees with no word aligned."""
     sizes = len(source_heads), len(target_heads)
     words = np.zeros((2, SIZE + 1, max(sizes)), np.int64)
     words[0, HEAD, : sizes[0]], words[1, HEAD, : sizes[1]] = source_heads, target_heads
     for side in range(2):
         for word in range(sizes[side]):
-            _set_free(words, side, word)
+            _set_unaligned(words, side, word)
             above = words[side, HEAD, word]
             while above != NONE:
                 words[side, DEPTH, word] += 1
@@ -48,8 +53,8 @@ def unaligned(source_heads: Ints, target_heads: Ints) -> State:
 
 
 @inlined
-def top_of(words: Ints, side: int, start: int, size: int) -> int:
-    """The one word whose head is outside, or NONE if they do not hang together."""
+def phrase_head(words: Ints, side: int, start: int, size: int) -> int:
+    """Return the one word of a span whose head is outside it, or NONE if it is not connected."""
     top, tops = NONE, 0
     for word in range(start, start + size):
         if not start <= words[side, HEAD, word] < start + size:
@@ -58,9 +63,9 @@ def top_of(words: Ints, side: int, start: int, size: int) -> int:
 
 
 @inlined
-def join(words: Ints, match: Match) -> None:
-    """A match of size 0 is none."""
-    tops = top_of(words, 0, match[0], match[1]), top_of(words, 1, match[2], match[3])
+def add_match(words: Ints, match: Match) -> None:
+    """Align the two phrases of a match. A match of size 0 changes nothing."""
+    tops = phrase_head(words, 0, match[0], match[1]), phrase_head(words, 1, match[2], match[3])
     for side in range(2):
         start, size = match[2 * side], match[2 * side + 1]
         for word in range(start, start + size):
@@ -69,15 +74,16 @@ def join(words: Ints, match: Match) -> None:
 
 
 @inlined
-def part(words: Ints, match: Match) -> None:
+def remove_match(words: Ints, match: Match) -> None:
+    """Make the words of a match unaligned."""
     for side in range(2):
         for word in range(match[2 * side], match[2 * side] + match[2 * side + 1]):
-            _set_free(words, side, word)
+            _set_unaligned(words, side, word)
 
 
 @inlined
 def match_at(words: Ints, word: int) -> Match:
-    """The one that starts at this source word. If none does, it has size 0."""
+    """Return the match that starts at this source word, or one of size 0 if none does."""
     partner = words[0, PARTNER, word]
     if partner == NONE or words[0, START, word] != word:
         return 0, 0, 0, 0
@@ -86,7 +92,7 @@ def match_at(words: Ints, word: int) -> Match:
 
 @inlined
 def path(words: Ints, side: int, start: int, end: int) -> tuple[int, int]:
-    """The steps up and then down between two words, with each phrase as one node."""
+    """Count the steps up and then down between two words, with each phrase as one node."""
     start, end, ups, downs = words[side, TOP, start], words[side, TOP, end], 0, 0
     while start != end:
         if words[side, DEPTH, start] > words[side, DEPTH, end]:
@@ -98,19 +104,19 @@ def path(words: Ints, side: int, start: int, end: int) -> tuple[int, int]:
 
 @inlined
 def relation(words: Ints, side: int, parent: int, child: int) -> int:
-    """How the partners of two of this side's words stand to each other."""
+    """Return the number of the relation between the partners of two of this side's words."""
     start, end = words[side, PARTNER, parent], words[side, PARTNER, child]
     if start == NONE:
         return NULL_BOTH if end == NONE else NULL_PARENT
     if end == NONE:
         return NULL_CHILD
     ups, downs = path(words, 1 - side, start, end)
-    return min(ups, FARTHEST) * (FARTHEST + 1) + min(downs, FARTHEST)
+    return min(ups, MAX_STEPS) * (MAX_STEPS + 1) + min(downs, MAX_STEPS)
 
 
 @kernel
 def relation_score(state: State, logs: Doubles) -> float:
-    """Equation 11, in both directions. `logs` is (side, reach, relation)."""
+    """Return the log of equation 11 in both directions. `logs` is (side, reach, relation)."""
     words, total = state.words, 0.0
     for side in range(2):
         for child in range(state.sizes[side]):
@@ -125,6 +131,7 @@ def relation_score(state: State, logs: Doubles) -> float:
 
 @kernel
 def count_relations(state: State, weight: float, counts: Doubles) -> None:
+    """Add `weight` to the count of each word's relations to its parent and grandparent."""
     words = state.words
     for side in range(2):
         for child in range(state.sizes[side]):
@@ -137,6 +144,6 @@ def count_relations(state: State, weight: float, counts: Doubles) -> None:
 
 
 @inlined
-def _set_free(words: Ints, side: int, word: int) -> None:
+def _set_unaligned(words: Ints, side: int, word: int) -> None:
     words[side, TOP, word], words[side, PARTNER, word] = word, NONE
     words[side, START, word], words[side, SIZE, word] = word, 1

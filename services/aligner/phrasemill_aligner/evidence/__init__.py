@@ -1,1 +1,1 @@
-"""What speaks for a link before any counts do: dictionaries, a thesaurus, and spelling."""
+"""The evidence for a link that needs no counts: dictionaries, a thesaurus and spelling."""

@@ -1,4 +1,4 @@
-"""From the model's counts to the probabilities that one side of a batch needs, and back."""
+"""The HMM's parameters for one side of a batch, and the counts that they are estimated from."""
 
 from typing import NamedTuple
 
@@ -23,13 +23,15 @@ NULL_SMOOTHING = 0.02
 # Jumps start from (1 + |d - 1|) ** -1.5, with this weight beyond the window, as this many counts.
 FAR_PRIOR, PRIOR_JUMPS = 0.2, 50.0
 # Learnt jumps come out too sharp: flattening them by this power gains up to a point.
-JUMP_TEMPER = 0.7
+JUMP_EXPONENT = 0.7
 # The jumps beyond the window share their count among about this many positions.
 FAR_POSITIONS = 20.0
 
 
-class Side(NamedTuple):
-    """What turns the count of two words into p(word | given word).
+class HmmSide(NamedTuple):
+    """The parameters of one side, which turn the count of two words into p(word
+
+    given word).
 
     That is the sum over views of (count + unigram[word]) * inverse_total[given word].
     """
@@ -38,11 +40,13 @@ class Side(NamedTuple):
     inverse_total: Floats  # (views, tokens): 1 / (views * (the word's links + SMOOTHING)).
     null: Floats  # (tokens): p(word | NULL).
     jumps: Jumps  # Over this side's positions.
-    facts: WordStatistics
-    tokens: float  # In the whole corpus.
+    stats: WordStatistics
+    corpus_tokens: float
 
 
-def read_side(model: Counts, side: int, views: list[Vocabulary]) -> Side:
+def read_params(model: Counts, side: int, views: list[Vocabulary]) -> HmmSide:
+    """Estimate the parameters of the source (`side` 0) or the target (1) from the model."""
+
     def per_token(row: Row) -> Doubles:
         return np.array([read_row(model, row + side, view.words)[view.word] for view in views])
 
@@ -53,18 +57,21 @@ def read_side(model: Counts, side: int, views: list[Vocabulary]) -> Side:
     all_unlinked = max(tokens - links, 0) + NULL_SMOOTHING * all_seen
     # Half of two imagined occurrences were linked, so that a rare word's share is not extreme.
     linked_share = np.minimum((linked[0] + 1) / (occurrences[0] + 2), 1)
-    return Side(
-        _single(SMOOTHING * seen / all_seen),
-        _single(1 / (len(views) * (linked + SMOOTHING))),
-        _single(unlinked.mean(axis=0) / all_unlinked),
-        _jumps(read_row(model, Row.JUMPS + side, numbered(BAND + 1))),
-        WordStatistics(_single(occurrences[0]), _single(linked_share)),
+    return HmmSide(
+        _float32(SMOOTHING * seen / all_seen),
+        _float32(1 / (len(views) * (linked + SMOOTHING))),
+        _float32(unlinked.mean(axis=0) / all_unlinked),
+        _jump_weights(read_row(model, Row.JUMPS + side, numbered(BAND + 1))),
+        WordStatistics(_float32(occurrences[0]), _float32(linked_share)),
         tokens,
     )
 
 
 def side_counts(side: int, views: list[Vocabulary], linked: Floats, jumps: Doubles) -> list[Counts]:
-    """The rows that `read_side` reads, from each token's expected links and the expected jumps."""
+    """Return the rows that `read_params` reads, from the expected links and jumps.
+
+    `linked` is each token's expected number of links.
+    """
     totals = np.array([len(linked), linked.sum(dtype=np.float64)])
     rows = [(Row.TOTALS, numbered(2), totals), (Row.JUMPS, numbered(BAND + 1), jumps)]
     for view in views:
@@ -73,14 +80,15 @@ def side_counts(side: int, views: list[Vocabulary], linked: Floats, jumps: Doubl
     return [as_row(row + side, columns, values) for row, columns, values in rows]
 
 
-def _jumps(counts: Doubles) -> Jumps:
+def _jump_weights(counts: Doubles) -> Jumps:
+    """Turn the counts of jumps by width into smoothed and flattened weights."""
     widths = np.arange(-WINDOW, WINDOW + 1)
     prior = np.append((1.0 + abs(widths - 1)) ** -1.5, FAR_PRIOR)
-    weights = (counts + PRIOR_JUMPS * prior) ** JUMP_TEMPER
+    weights = (counts + PRIOR_JUMPS * prior) ** JUMP_EXPONENT
     weights /= weights.sum()
     far = weights[-1] / FAR_POSITIONS
-    return Jumps(_single(np.maximum(weights[:-1] - far, 0)), np.float32(far))
+    return Jumps(_float32(np.maximum(weights[:-1] - far, 0)), np.float32(far))
 
 
-def _single(values: Array) -> Floats:
+def _float32(values: Array) -> Floats:
     return values.astype(np.float32)

@@ -1,1 +1,1 @@
-"""From the posteriors of the two directions to one set of links."""
+"""The link classifier, which turns the posteriors of the two directions into one set of links."""

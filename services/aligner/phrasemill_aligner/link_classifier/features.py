@@ -1,7 +1,7 @@
-"""The links that are worth judging, and what the decoder sees of each.
+"""The candidate links, and the features that the link classifier sees of each.
 
-A cell's mass is the mean of its two posteriors. Each HMM gives a word one link, so neither has
-much for "the" with 火车站. The cells beside a likely link are therefore judged too.
+A cell's mass is the mean of its two posteriors. Each HMM gives a word one link, so neither has much
+for "the" with 火车站. The cells beside a likely link are therefore candidates too.
 """
 
 from typing import NamedTuple
@@ -14,37 +14,37 @@ from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.hmm.agreement import Expectation
 from phrasemill_aligner.link_classifier.word_features import TRAITS
 
-# A cell is judged if it has this mass, or if it is beside a likely one and its word is still free.
-LEAST_MASS, LIKELY_MASS, TAKEN_MASS = 0.02, 0.3, 0.8
+# A cell is a candidate if it has MIN_MASS, or is beside a likely one while its word is not taken.
+MIN_MASS, LIKELY_MASS, TAKEN_MASS = 0.02, 0.3, 0.8
 
-_AROUND = (
+_CONTEXT = (
     "rest",  # The mass of the word's other cells.
     "unlinked",  # The posterior of NULL.
     "best",  # The greatest mass of any of its cells.
     "previous",  # The mass of the previous word with the same partner.
     "next",
-    "crossing",  # Of the previous word with the partner's next.
+    "crossing",  # The mass of the previous word with the partner's next.
     "sentence_linked",
 )
-SIDE_FEATURES = ("posterior", "log_posterior", "lexical", *_AROUND, *TRAITS)
+SIDE_FEATURES = ("posterior", "log_posterior", "lexical", *_CONTEXT, *TRAITS)
 _SHARED = ("both_previous", "both_next", "distance", "agreement", "count", "spelling")
 FEATURES = (*(f"{side}_{x}" for side in ("source", "target") for x in SIDE_FEATURES), *_SHARED)
 
-_SIDE, _FIRST_AROUND = len(SIDE_FEATURES), SIDE_FEATURES.index(_AROUND[0])
+_PER_SIDE, _FIRST_CONTEXT = len(SIDE_FEATURES), SIDE_FEATURES.index(_CONTEXT[0])
 # These keep logarithms in the range that was fitted.
-_LEAST_POSTERIOR, _LEAST_LEXICAL, _MOST_COUNT = 1e-3, 1e-4, 50
+_MIN_POSTERIOR, _MIN_LEXICAL, _MAX_COUNT = 1e-3, 1e-4, 50
 
 
-class Words(NamedTuple):
-    """One side's part in each link."""
+class LinkWords(NamedTuple):
+    """The word on one side of each link, with its probabilities given the other word."""
 
     token: Ints
-    posterior: Floats  # That this word came from the other.
+    posterior: Floats  # The probability that this word came from the other.
     lexical: Floats  # p(this word | the other).
 
 
-class _Sums(NamedTuple):
-    """For each word on one side of a pair."""
+class _Marginals(NamedTuple):
+    """For each word on one side of a pair: its total mass, greatest mass and total posterior."""
 
     mass: Floats
     best: Floats
@@ -52,69 +52,76 @@ class _Sums(NamedTuple):
 
 
 @kernel
-def worth_judging(expected: Expectation, grid: Grid) -> Bools:
-    judged = np.empty(grid.cell_first[-1], np.bool_)
+def candidate_cells(expected: Expectation, grid: Grid) -> Bools:
+    """Return a mask of the cells that the link classifier should score."""
+    is_candidate = np.empty(grid.cell_first[-1], np.bool_)
     for pair in range(len(grid.cell_first) - 1):
         mass, source, target = _masses(expected, grid, pair)
         rows, columns = len(source.mass), len(target.mass)
-        out = judged[grid.cell_first[pair] : grid.cell_first[pair + 1]].reshape(rows, columns)
+        out = is_candidate[grid.cell_first[pair] : grid.cell_first[pair + 1]].reshape(rows, columns)
         for i in range(rows):
             for j in range(columns):
                 above_or_below = max(mass[i, j + 1], mass[i + 2, j + 1]) > LIKELY_MASS
                 left_or_right = max(mass[i + 1, j], mass[i + 1, j + 2]) > LIKELY_MASS
                 out[i, j] = (
-                    (mass[i + 1, j + 1] > LEAST_MASS)
+                    (mass[i + 1, j + 1] > MIN_MASS)
                     | above_or_below & (source.mass[i] < TAKEN_MASS)
                     | left_or_right & (target.mass[j] < TAKEN_MASS)
                 )
-    return judged
+    return is_candidate
 
 
-def features(
+def link_features(
     expected: Expectation,
     grid: Grid,
-    sides: tuple[Words, Words],
-    traits: tuple[Floats, Floats],
-    of_links: tuple[Floats, Floats],
+    sides: tuple[LinkWords, LinkWords],
+    per_word: list[Floats],
+    count: Floats,
+    spelling: Floats,
 ) -> Floats:
-    """(len(FEATURES), links), in order of pair. `of_links` is their counts and their spelling."""
-    (source, target), (count, spelling) = sides, of_links
+    """Return the features of links that are in order of pair, with shape (len(FEATURES), links).
+
+    `per_word` has each side's `word_features`. `count` is the model's count for each link's two
+    words, and `spelling` is their similarity.
+    """
+    source, target = sides
     out = np.empty((len(FEATURES), len(count)), np.float32)
     for side, words in enumerate(sides):
-        own = out[side * _SIDE : (side + 1) * _SIDE]
-        own[0], own[1] = words.posterior, np.log(words.posterior + _LEAST_POSTERIOR)
-        own[2] = np.log(words.lexical + _LEAST_LEXICAL)
-        traits[side].take(words.token, axis=1, out=own[-len(TRAITS) :], mode="clip")
-    _look_around(expected, grid, source.token, target.token, out)
+        rows = out[side * _PER_SIDE : (side + 1) * _PER_SIDE]
+        rows[0], rows[1] = words.posterior, np.log(words.posterior + _MIN_POSTERIOR)
+        rows[2] = np.log(words.lexical + _MIN_LEXICAL)
+        per_word[side].take(words.token, axis=1, out=rows[-len(TRAITS) :], mode="clip")
+    _context(expected, grid, source.token, target.token, out)
     out[-3] = np.sqrt(source.posterior * target.posterior)
-    out[-2], out[-1] = np.log1p(count.clip(max=_MOST_COUNT)), spelling
+    out[-2], out[-1] = np.log1p(count.clip(max=_MAX_COUNT)), spelling
     return out
 
 
 @kernel
-def _look_around(expected: Expectation, grid: Grid, one: Ints, other: Ints, out: Floats) -> None:
+def _context(expected: Expectation, grid: Grid, sources: Ints, targets: Ints, out: Floats) -> None:
+    """Write to `out` the features that depend on the cells around each link."""
     k = 0
     for pair in range(len(grid.cell_first) - 1):
         mass, source, target = _masses(expected, grid, pair)
         linked = np.minimum(source.mass, 1).mean(), np.minimum(target.mass, 1).mean()
-        while k < len(one) and one[k] < grid.source_first[pair + 1]:
-            i, j = one[k] - grid.source_first[pair], other[k] - grid.target_first[pair]
+        while k < len(sources) and sources[k] < grid.source_first[pair + 1]:
+            i, j = sources[k] - grid.source_first[pair], targets[k] - grid.target_first[pair]
             for side, sums, word in ((0, source, i), (1, target, j)):
-                f, down, right = side * _SIDE + _FIRST_AROUND, 1 - side, side
+                f, down, right = side * _PER_SIDE + _FIRST_CONTEXT, 1 - side, side
                 out[f, k] = min(sums.mass[word] - mass[i + 1, j + 1], 2)
                 out[f + 1, k], out[f + 2, k] = 1 - sums.posterior[word], sums.best[word]
                 out[f + 3, k] = mass[i + 1 - down, j + 1 - right]
                 out[f + 4, k] = mass[i + 1 + down, j + 1 + right]
                 out[f + 5, k], out[f + 6, k] = mass[i + 2 * right, j + 2 * down], linked[side]
-            out[2 * _SIDE, k], out[2 * _SIDE + 1, k] = mass[i, j], mass[i + 2, j + 2]
+            out[2 * _PER_SIDE, k], out[2 * _PER_SIDE + 1, k] = mass[i, j], mass[i + 2, j + 2]
             distance = (i + 0.5) / len(source.mass) - (j + 0.5) / len(target.mass)
-            out[2 * _SIDE + 2, k] = abs(distance)
+            out[2 * _PER_SIDE + 2, k] = abs(distance)
             k += 1
 
 
 @kernel
-def _masses(expected: Expectation, grid: Grid, pair: int) -> tuple[Floats, _Sums, _Sums]:
-    """One pair's, inside a border of zeros."""
+def _masses(expected: Expectation, grid: Grid, pair: int) -> tuple[Floats, _Marginals, _Marginals]:
+    """Return one pair's masses inside a border of zeros, and their sums for each side."""
     rows = grid.source_first[pair + 1] - grid.source_first[pair]
     columns = grid.target_first[pair + 1] - grid.target_first[pair]
     start, end = grid.cell_first[pair], grid.cell_first[pair + 1]
@@ -130,4 +137,4 @@ def _masses(expected: Expectation, grid: Grid, pair: int) -> tuple[Floats, _Sums
             across[0, j], across[1, j] = across[0, j] + here, max(across[1, j], here)
             across[2, j] += forward[i, j]
         down[0, i], down[1, i], down[2, i] = total, best, posterior
-    return mass, _Sums(down[0], down[1], down[2]), _Sums(across[0], across[1], across[2])
+    return mass, _Marginals(down[0], down[1], down[2]), _Marginals(across[0], across[1], across[2])

@@ -1,4 +1,4 @@
-"""The built-in network that gives each link its probability. `training.fit_link_classifier` fits it."""
+"""The built-in network that gives each link its probability."""
 
 from functools import cache
 
@@ -11,4 +11,5 @@ KEPT = 0.4
 
 @cache
 def built_in_link_classifier() -> Predictor:
+    """Load the shipped network, which `training.fit_link_classifier` fits."""
     return Predictor.shipped("phrasemill_aligner.link_classifier", "network.json", FEATURES)

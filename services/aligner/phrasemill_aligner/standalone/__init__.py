@@ -1,1 +1,1 @@
-"""Aligning in one process, with no queues and no workspace."""
+"""Alignment in one process, with no queues and no workspace."""

@@ -1,4 +1,4 @@
-"""The public class."""
+"""The public `Aligner` class."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Set
@@ -19,7 +19,11 @@ from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.word_model.saved_model import SavedModel
-from phrasemill_aligner import dictionary_coverage
+from phrasemill_aligner.dictionary_coverage import (
+    coverage_warnings,
+    missing_tree_warnings,
+    unused_strategy_warnings,
+)
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_aligner.standalone.model_loading import aligner_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair
@@ -32,13 +36,13 @@ Choice = TypeVar("Choice", AlignMethod, Symmetrization)
 
 
 class Aligner:
-    """Word links for sentence pairs. Get one from `train` or `load`. Threads may share it.
+    """A word aligner for sentence pairs. Get one from `train` or `load`. Threads may share it.
 
     A pair's result depends only on the pair and the model, and is the same after saving.
     """
 
-    def __init__(self, _model: SavedModel, _means: AlignerResources, /) -> None:
-        self._model, self._means = _model, _means
+    def __init__(self, _model: SavedModel, _resources: AlignerResources, /) -> None:
+        self._model, self._resources = _model, _resources
         self._options = ReadOptions.of(_model.settings)
 
     @classmethod
@@ -53,76 +57,80 @@ class Aligner:
         aligner: str = "hmm",
         strategies: Iterable[str] | None = None,
     ) -> "Aligner":
-        """Reads `pairs` once, and leaves out, with a warning, those that it cannot use."""
-        given = {
+        """Train an aligner on (source, target) strings.
+
+        `pairs` is read once. Those that cannot be used are left out, with a warning.
+        """
+        options = {
             "pair": None if pair is None else LanguagePair.parse(pair),
             "tokenized": tokenized,
-            "aligner": _chosen(AlignMethod, aligner, "aligner"),
+            "aligner": _parse_choice(AlignMethod, aligner, "aligner"),
             "strategies": None if strategies is None else strategies_named(_many(strategies)),
         }
-        settings = aligner_settings(None, given)
-        books = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
-        book = Dictionary.joined(books.values())
-        means, usable = (
-            AlignerResources.of(book, settings),
-            _usable(pairs, ReadOptions.of(settings)),
-        )
+        settings = aligner_settings(None, options)
+        files = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
+        merged = Dictionary.joined(files.values())
+        resources = AlignerResources.of(merged, settings)
+        usable = _usable_pairs(pairs, ReadOptions.of(settings))
         with closing(Spool(tokenized_batches(usable, settings))) as spool:
-            counts = learn(lambda _: spool.texts(), means, cores())
+            counts = learn(lambda _: spool.texts(), resources, cores())
             if not spool.pairs:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
-            unmatched = dictionary_coverage.coverage_warnings(
-                books, spool.texts(), has_dictionary=bool(book.terms)
-            )
-            idle = dictionary_coverage.unused_strategy_warnings(settings.cascade, book)
-            for message in (
-                *unmatched,
-                *idle,
-                *dictionary_coverage.missing_tree_warnings(settings.aligner),
-            ):
+            unmatched = coverage_warnings(files, spool.texts(), has_dictionary=bool(merged.terms))
+            unused = unused_strategy_warnings(settings.cascade, merged)
+            for message in (*unmatched, *unused, *missing_tree_warnings(settings.aligner)):
                 _warn(message.removeprefix("Warning: "))
-        return cls(SavedModel(settings, counts, book), means)
+        return cls(SavedModel(settings, counts, merged), resources)
 
     @classmethod
     def load(cls, path: File, *, tokenized: bool | None = None) -> "Aligner":
-        """From a saved model or a workspace. Text is cut as it was in training, unless told."""
+        """Load an aligner from a saved model or a workspace.
+
+        Text is tokenized as it was in training, unless `tokenized` says otherwise.
+        """
         model = load_model(Path(path))
         settings = aligner_settings(model.settings, {"tokenized": tokenized})
-        for message in dictionary_coverage.missing_tree_warnings(settings.aligner):
+        for message in missing_tree_warnings(settings.aligner):
             _warn(message.removeprefix("Warning: "))
-        return cls(
-            model._replace(settings=settings), AlignerResources.of(model.dictionary, settings)
-        )
+        resources = AlignerResources.of(model.dictionary, settings)
+        return cls(model._replace(settings=settings), resources)
 
     def save(self, path: File) -> None:
-        """With its dictionaries, whole or not at all."""
+        """Write the model and its dictionaries to a file, whole or not at all."""
         write_output(Path(path), [self._model.to_bytes()])
 
     def align(self, source: str, target: str, *, symmetrize: str | None = None) -> AlignedPair:
-        return self._aligned([(source, target)], _heuristic(symmetrize))[0]
+        """Align one sentence pair. `symmetrize` names a heuristic, such as `grow-diag-final`."""
+        return self._align_group([(source, target)], _parse_heuristic(symmetrize))[0]
 
     def align_all(
         self, pairs: Iterable[tuple[str, str]], *, symmetrize: str | None = None
     ) -> Iterator[AlignedPair]:
-        """One result for each pair, in order, on all cores. It reads some thousands ahead."""
-        how, rest = _heuristic(symmetrize), iter(pairs)
-        groups = iter(lambda: list(islice(rest, BATCH_PAIRS)), [])
-        done = ordered_map(lambda group: self._aligned(group, how), groups, cores())
-        return (one for group in done for one in group)
+        """Yield one result for each pair, in order.
 
-    def _aligned(
-        self, pairs: list[tuple[str, str]], how: Symmetrization | None
+        This uses all cores, and reads some thousands of pairs ahead.
+        """
+        heuristic = _parse_heuristic(symmetrize)
+        remaining = iter(pairs)
+        groups = iter(lambda: list(islice(remaining, BATCH_PAIRS)), [])
+        aligned = ordered_map(lambda group: self._align_group(group, heuristic), groups, cores())
+        return (pair for group in aligned for pair in group)
+
+    def _align_group(
+        self, pairs: list[tuple[str, str]], heuristic: Symmetrization | None
     ) -> list[AlignedPair]:
-        items = list(_checked(pairs, self._options))
-        found = {i.line: AlignedPair(error=i.reason) for i in items if isinstance(i, Reject)}
+        """Align a list of pairs. A pair that cannot be used gets a result with an `error`."""
+        items = list(_check_pairs(pairs, self._options))
+        results = {i.line: AlignedPair(error=i.reason) for i in items if isinstance(i, Reject)}
         usable = (item for item in items if isinstance(item, Pair))
         for lines, text in tokenized_batches(usable, self._model.settings):
-            batch = AlignedBatch.of(text, self._model.counts, self._means, how)
-            found.update(zip(lines, batch.pairs(), strict=True))
-        return [found[line] for line in range(len(items))]
+            batch = AlignedBatch.of(text, self._model.counts, self._resources, heuristic)
+            results.update(zip(lines, batch.pairs(), strict=True))
+        return [results[line] for line in range(len(items))]
 
 
-def _checked(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator[Pair | Reject]:
+def _check_pairs(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator[Pair | Reject]:
+    """Yield each pair, numbered from 0, or its rejection. Raise if one is not two strings."""
     for index, sides in enumerate(pairs):
         is_sequence = isinstance(sides, Iterable) and not isinstance(sides, str | Mapping | Set)
         if not is_sequence or [isinstance(side, str) for side in sides] != [True, True]:
@@ -130,29 +138,32 @@ def _checked(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator
         yield checked_pair("", Pair(index, *sides), options)
 
 
-def _usable(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator[Pair]:
+def _usable_pairs(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator[Pair]:
+    """Yield the usable pairs, and then warn once about any others."""
     first, rejected = None, 0
-    for item in _checked(pairs, options):
+    for item in _check_pairs(pairs, options):
         if isinstance(item, Pair):
             yield item
         else:
-            first, rejected = first or item, rejected + 1
+            first = first or item
+            rejected += 1
     if first:
         _warn(f"Left out {rejected:,} of the pairs. The first is at {first.line}: {first.reason}.")
 
 
-def _heuristic(name: str | None) -> Symmetrization | None:
-    return None if name is None else _chosen(Symmetrization, name, "symmetrize")
+def _parse_heuristic(name: str | None) -> Symmetrization | None:
+    return None if name is None else _parse_choice(Symmetrization, name, "symmetrize")
 
 
-def _chosen(kind: type[Choice], name: str, argument: str) -> Choice:
+def _parse_choice(kind: type[Choice], name: str, argument: str) -> Choice:
+    """Return the member of `kind` with this name, or raise an error that lists the choices."""
     if name not in set(kind):
         raise UsageError(f"`{argument}` cannot be {name!r}. Give one of {', '.join(kind)}.")
     return kind(name)
 
 
 def _many(items: Iterable[Item]) -> Iterable[Item]:
-    """One name where several may be given is not its letters."""
+    """Wrap a lone string or path in a list, so that it is not iterated letter by letter."""
     return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
 
 

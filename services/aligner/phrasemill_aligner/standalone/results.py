@@ -1,4 +1,4 @@
-"""What aligning a batch gives, as columns and as objects."""
+"""The results of aligning, as columns for a batch and as public objects for each pair."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,40 +15,44 @@ from phrasemill.settings import Symmetrization
 from phrasemill.text.sentences import tokens_of
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from phrasemill_aligner.symmetrization import symmetrized
+from phrasemill_aligner.symmetrization import symmetrize
 
 DIGITS = 4
 
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """A link between a source word and a target word."""
+
     source: int
     """The word's position among the source's tokens, from 0."""
     target: int
     source_word: str
     target_word: str
     probability: float
-    """That a person would link the two."""
+    """The probability that a person would link the two words."""
 
 
 @dataclass(frozen=True, slots=True)
 class AlignedPair:
-    """`str` gives its links as `0-0 1-2`."""
+    """A sentence pair with its word links. `str` gives the links as `0-0 1-2`."""
 
     source: tuple[str, ...] = ()
     """The tokens, as they were written."""
     target: tuple[str, ...] = ()
     links: tuple[Link, ...] = ()
     score: float = 0.0
-    """From 0 to 1: how much of each side the other accounts for."""
+    """The share of each side that the other accounts for, from 0 to 1."""
     error: str | None = None
-    """Why the pair could not be aligned."""
+    """The reason why the pair could not be aligned, if it could not."""
 
     def __str__(self) -> str:
         return " ".join(f"{link.source}-{link.target}" for link in self.links)
 
 
 class AlignedBatch(NamedTuple):
+    """A batch's text and links, with each link's probability and each pair's score."""
+
     text: Text
     links: Links
     probability: Floats
@@ -56,34 +60,39 @@ class AlignedBatch(NamedTuple):
 
     @classmethod
     def of(
-        cls, text: Text, model: Counts, means: AlignerResources, how: Symmetrization | None
+        cls,
+        text: Text,
+        model: Counts,
+        resources: AlignerResources,
+        heuristic: Symmetrization | None,
     ) -> "AlignedBatch":
-        batch = PreparedBatch(text, means)
-        links, beliefs, _, _ = BatchAlignment(batch, model).alignment()
-        grid, firsts = batch.grid, (batch.grid.source_first, batch.grid.target_first)
-        if how is None:
-            kept = grid.cells_of(beliefs.links).searchsorted(grid.cells_of(links))
+        """Align tokenized text. With a `heuristic`, that chooses among the possible links."""
+        batch = PreparedBatch(text, resources)
+        alignment = BatchAlignment(batch, model).alignment()
+        links, posteriors = alignment.links, alignment.posteriors
+        grid = batch.grid
+        if heuristic is None:
+            kept = grid.cells_of(posteriors.links).searchsorted(grid.cells_of(links))
         else:
-            chosen = symmetrized(beliefs, *firsts, how)
-            links, kept = beliefs.links.select(chosen), np.flatnonzero(chosen)
+            chosen = symmetrize(posteriors, grid.source_first, grid.target_first, heuristic)
+            links, kept = posteriors.links.select(chosen), np.flatnonzero(chosen)
         # Both directions must find a word's partner, so each side's share is of their product.
-        agreed = np.bincount(
-            owners(beliefs.links.first), beliefs.forward * beliefs.backward, len(text.source)
-        )
-        score = 2 * agreed / np.diff(firsts[0] + firsts[1])
-        return cls(text, links, beliefs.probability[kept], score.clip(max=1).round(DIGITS))
+        products = posteriors.forward * posteriors.backward
+        agreed = np.bincount(owners(posteriors.links.first), products, len(text.source))
+        score = 2 * agreed / np.diff(grid.source_first + grid.target_first)
+        return cls(text, links, posteriors.probability[kept], score.clip(max=1).round(DIGITS))
 
     def pharaoh(self) -> list[str]:
+        """Return each pair's links as a line in Pharaoh format, such as `0-0 1-2`."""
         items = list(map("{}-{}".format, self.links.source.tolist(), self.links.target.tolist()))
         return [" ".join(items[start:end]) for start, end in pairwise(self.links.first.tolist())]
 
     def pairs(self) -> Iterator[AlignedPair]:
-        first, probability = self.links.first, self.probability.astype(np.float64).round(DIGITS)
-        columns = (column.tolist() for column in (*self.links[1:], probability))
-        links = list(zip(*columns, strict=True))
+        first, sources, targets = self.links
+        probability = self.probability.astype(np.float64).round(DIGITS)
+        rows = list(zip(sources.tolist(), targets.tolist(), probability.tolist(), strict=True))
         for k, sides in enumerate(zip(self.text.source, self.text.target, strict=True)):
             source, target = (tuple(tokens_of(side)) for side in sides)
-            own = (
-                Link(i, j, source[i], target[j], p) for i, j, p in links[first[k] : first[k + 1]]
-            )
-            yield AlignedPair(source, target, tuple(own), float(self.score[k]))
+            pair_rows = rows[first[k] : first[k + 1]]
+            links = tuple(Link(i, j, source[i], target[j], p) for i, j, p in pair_rows)
+            yield AlignedPair(source, target, links, float(self.score[k]))

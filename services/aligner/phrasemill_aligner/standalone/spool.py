@@ -1,4 +1,4 @@
-"""Cut batches in a temporary file, so that memory does not grow with the corpus."""
+"""Tokenized batches in a temporary file, so that memory does not grow with the corpus."""
 
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -14,31 +14,36 @@ from phrasemill.text.tokenizer import tokenizer
 
 
 class Numbered(NamedTuple):
+    """A batch's text, with the input line number of each pair."""
+
     lines: list[int]
     text: Text
 
 
 def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Numbered]:
-    """The pairs must have been checked, which has also made tokenized ones ready."""
+    """Tokenize pairs and group them into batches.
+
+    The pairs must have been through `checked_pair`, which leaves tokenized input ready to use.
+    """
     if not settings.tokenized:
         source, target = map(tokenizer, settings.pair)
         pairs = (Pair(pair.line, source(pair.source), target(pair.target)) for pair in pairs)
     for batch in batches(pairs, settings._replace(extract=Extraction.TREE), token_count):
-        lines, sources, targets, *_ = map(list, zip(*batch, strict=True))
-        yield Numbered(lines, Text(sources, targets))
+        text = Text([pair.source for pair in batch], [pair.target for pair in batch])
+        yield Numbered([pair.line for pair in batch], text)
 
 
 class Spool:
-    """Reads its batches once, as it is first gone through, and then gives them again."""
+    """A replayable stream of batches, which go to a temporary file as they are first read."""
 
-    def __init__(self, numbered: Iterable[Numbered]) -> None:
+    def __init__(self, unread: Iterable[Numbered]) -> None:
         self.pairs = 0
-        self._unread = iter(numbered)
+        self._unread = iter(unread)
         self._file = tempfile.TemporaryFile(prefix="phrasemill-")  # noqa: SIM115
         self._sizes: list[int] = []
 
     def __iter__(self) -> Iterator[Numbered]:
-        """Only one pass may be under way at a time."""
+        """Yield the stored batches and then the unread ones. Only one iteration may be active."""
         self._file.seek(0)
         for size in self._sizes:
             lines, text = msgpack.unpackb(self._file.read(size))

@@ -1,4 +1,4 @@
-"""The learning passes that `run` makes, on threads."""
+"""Training on threads, by the same seed and HMM passes that `phrasemill run` makes."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -15,15 +15,18 @@ from phrasemill_aligner.prepared_batch import AlignerResources
 
 def learn(
     texts: Callable[[Pass], Iterable[Text]],
-    means: AlignerResources,
+    resources: AlignerResources,
     threads: int,
     cap: int = MODEL_CAP,
 ) -> Counts:
-    """The HMM layer. `texts` gives the same cut batches for each pass."""
+    """Train a word model and return its HMM layer.
+
+    `texts` must give the same tokenized batches for each pass.
+    """
     model: dict[Layer, list[Counts]] = {}
-    for step in (Pass.SEED, Pass.HMM):
-        (layer,) = step.writes
-        one = partial(run_passes, step=step, model=model, superseded={}, means=means)
-        outcomes = ordered_map(one, texts(step), threads)
-        model = {layer: [capped(Sum(outcome.counts[layer] for outcome in outcomes).total(), cap)]}
+    for pass_ in (Pass.SEED, Pass.HMM):
+        (layer,) = pass_.writes
+        train = partial(run_passes, pass_=pass_, model=model, superseded={}, resources=resources)
+        results = ordered_map(train, texts(pass_), threads)
+        model = {layer: [capped(Sum(result.counts[layer] for result in results).total(), cap)]}
     return model[Layer.HMM][0]
