@@ -11,9 +11,9 @@ from phrasemill.formats.treebanks.training_data import Chunked
 from phrasemill.settings import Extraction
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.chunker_model import Chunker
-from phrasemill_extractor.chunking.bilingual import _hints
-from phrasemill_extractor.chunking.features import FOR_TAGS, Sentences
-from phrasemill_extractor.chunking.monolingual import Reader, Tagging
+from phrasemill_extractor.chunking.bilingual import _tag_bias
+from phrasemill_extractor.chunking.features import TAGGER_TEMPLATES, WordAttributes
+from phrasemill_extractor.chunking.monolingual import Reader, TagScores
 from phrasemill_extractor.chunking.pairs import chunk_pairs
 from phrasemill_extractor.chunking.training import score, train
 from tests.chunks import chunked, chunker, linked
@@ -23,22 +23,23 @@ CONDITIONS = [method for method in Extraction if method.is_chunking]
 
 
 @pytest.fixture(scope="module")
-def readers():
+def chunkers():
     return Reader(chunker("s")), Reader(chunker("t"))
 
 
-def found(rows, readers=(None, None), how=Extraction.CHUNK, longest=7):
-    """Each row is two sentences, their links, and perhaps two trees."""
+def extract_chunks(rows, chunkers=(None, None), method=Extraction.CHUNK, max_length=7):
+    """Return the chunk pairs of some rows: two sentences, their links, and perhaps two trees."""
     source, target, links, *trees = map(list, zip(*rows, strict=True))
-    packed = [[tree and parse_tree(tree).tree.pack() for tree in own] for own in trees]
+    packed = [[tree and parse_tree(tree).tree.pack() for tree in side] for side in trees]
     firsts = Tokens.of(source).first, Tokens.of(target).first
     return chunk_pairs(
-        Text(source, target, None, *packed), Links.of(links), firsts, readers, how, longest
+        Text(source, target, None, *packed), Links.of(links), firsts, chunkers, method, max_length
     )
 
 
-def shown(rows, *how, **more):
-    spans, (names, *labels, _, _), _, _ = found(rows, *how, **more)
+def phrase_pairs(rows, *args, **options):
+    """Return each chunk pair's two phrases and two labels."""
+    spans, (names, *labels, _, _), _, _ = extract_chunks(rows, *args, **options)
     return [
         (
             " ".join(rows[p][0].split()[a : b + 1]),
@@ -53,12 +54,8 @@ def shown(rows, *how, **more):
 def test_a_chunker_learns_and_is_the_same_after_saving():
     data = chunker("s").to_bytes()
     assert score(Chunker.from_bytes(data), list(chunked(50, "s", seed=9))) == (100, 100, 100, 100)
-    assert score(chunker("s"), [Chunked(["snouna", "."], ["VERB", "PUNCT"], ["B-VP", "B-NP"])]) == (
-        50,
-        0,
-        0,
-        0,
-    )
+    mislabelled = Chunked(["snouna", "."], ["VERB", "PUNCT"], ["B-VP", "B-NP"])
+    assert score(chunker("s"), [mislabelled]) == (50, 0, 0, 0)
     assert train(list(chunked(100, "s")), 4, lambda *_: None).to_bytes() == data
 
 
@@ -75,12 +72,12 @@ def test_a_chunker_learns_and_is_the_same_after_saving():
         ),
     ],
 )
-def test_a_file_that_is_no_sound_chunker_is_refused(change, message):
+def test_a_damaged_or_foreign_chunker_file_is_refused(change, message):
     with pytest.raises(PhrasemillError, match=message):
         Chunker.from_bytes(change(chunker("s")), "x")
 
 
-def test_sentences_that_cannot_teach_are_refused():
+def test_unusable_training_data_is_refused():
     with pytest.raises(PhrasemillError, match="no chunk"):
         train([Chunked(["a"], ["X"], ["O"])], 1, print)
     with pytest.raises(PhrasemillError, match="too many tags: 300"):
@@ -89,18 +86,25 @@ def test_sentences_that_cannot_teach_are_refused():
 
 def test_punctuation_is_the_same_at_any_width():
     wide, narrow = (
-        Sentences([x]).buckets(FOR_TAGS) for x in ("好 ， （ “ ？ 。", "好 , -LRB- `` ? .")
+        WordAttributes([x]).buckets(TAGGER_TEMPLATES)
+        for x in ("好 ， （ “ ？ 。", "好 , -LRB- `` ? .")
     )
-    is_shape = np.array([any(trait.name == "SHAPE" for trait, _ in own) for own in FOR_TAGS])
+    is_shape = np.array(
+        [
+            any(attribute.name == "SHAPE" for attribute, _ in template)
+            for template in TAGGER_TEMPLATES
+        ]
+    )
     assert (wide == narrow)[:, ~is_shape].all()
     assert (
-        Sentences(["好 ， 。"]).buckets(FOR_TAGS) == Sentences(["好 , ."]).buckets(FOR_TAGS)
+        WordAttributes(["好 ， 。"]).buckets(TAGGER_TEMPLATES)
+        == WordAttributes(["好 , ."]).buckets(TAGGER_TEMPLATES)
     ).all()
 
 
-@pytest.mark.parametrize("how", CONDITIONS)
-def test_chunks_that_translate_each_other_are_paired(readers, how):
-    pairs = shown(list(linked(30)), readers, how)
+@pytest.mark.parametrize("method", CONDITIONS)
+def test_chunks_that_translate_each_other_are_paired(chunkers, method):
+    pairs = phrase_pairs(list(linked(30)), chunkers, method)
     assert [label for *_, label in pairs] == ["NP", "VP", "NP"] * 30
     assert all(s.split() == ["s" + word[1:] for word in t.split()] for s, t, *_ in pairs)
 
@@ -115,37 +119,40 @@ FIGURE_2 = (
 
 
 def test_the_constraint_divides_the_papers_chunk():
-    pairs = [pair[:2] for pair in shown([FIGURE_2])]
+    pairs = [pair[:2] for pair in phrase_pairs([FIGURE_2])]
     assert pairs == [("the first", "第一个"), ("man", "人"), ("came", "来")]
-    assert shown([FIGURE_2], how=Extraction.CHUNK_ISOLATED)[0][0] == "the first man"
+    assert phrase_pairs([FIGURE_2], method=Extraction.CHUNK_ISOLATED)[0][0] == "the first man"
 
 
 def test_only_integrated_chunking_makes_the_second_side_follow_the_first():
     row = "a b", "x y", [(0, 0), (1, 1)], "(NP (JJ a) (NN b))", "(S (NN x) (VP (VB y)))"
-    assert [pair[:2] for pair in shown([row])] in ([("a b", "x y")], [("a", "x"), ("b", "y")])
-    assert shown([row], how=Extraction.CHUNK_CONSTRAINED) == []
+    assert [pair[:2] for pair in phrase_pairs([row])] in (
+        [("a b", "x y")],
+        [("a", "x"), ("b", "y")],
+    )
+    assert phrase_pairs([row], method=Extraction.CHUNK_CONSTRAINED) == []
 
 
-def test_a_tree_outranks_a_chunker_and_a_side_with_neither_follows_the_links(readers):
+def test_a_tree_outranks_a_chunker_and_a_side_with_neither_follows_the_links(chunkers):
     plain = "sadja snouna", "x tnouna tadja", [(0, 2), (1, 1)]
     rows = [(*plain, "", ""), (*plain, "(VP (RB sadja) (VB snouna))", "")]
-    assert shown(rows, (readers[0], None)) == [
+    assert phrase_pairs(rows, (chunkers[0], None)) == [
         ("sadja snouna", "tnouna tadja", label, "") for label in ("NP", "VP")
     ]
-    assert found(rows).unparsed == 1
-    assert len(shown(rows)) == 3 + 1
-    assert shown(rows[1:], longest=1) == []
+    assert extract_chunks(rows).unparsed == 1
+    assert len(phrase_pairs(rows)) == 3 + 1
+    assert phrase_pairs(rows[1:], max_length=1) == []
 
 
-def test_an_unknown_word_takes_its_tag_from_its_translation(readers):
+def test_an_unknown_word_takes_its_tag_from_its_translation(chunkers):
     sentences = [" ".join(s.words) for s in chunked(200, "t", seed=3)]
-    tagging = Tagging(readers[1], [*sentences, "qq"])
-    tags = tagging.best(1).states[0]
-    names = readers[1].tagger.names
+    tagging = TagScores(chunkers[1], [*sentences, "qq"])
+    tags = tagging.best_tags(1).states[0]
+    names = chunkers[1].tag_crf.names
     for wanted in ("VERB", "NOUN"):
         tags[-1] = names.index(wanted)
-        hints = _hints(tagging, np.arange(len(tags)), tags)
-        assert names[tagging.best(1, hints).states[0, -1]] == wanted
+        bias = _tag_bias(tagging, np.arange(len(tags)), tags)
+        assert names[tagging.best_tags(1, bias).states[0, -1]] == wanted
 
 
 @given(
@@ -153,12 +160,14 @@ def test_an_unknown_word_takes_its_tag_from_its_translation(readers):
     st.sampled_from(CONDITIONS[:2]),
     st.sampled_from([(0, 1), (0, None), (None, 1)]),
 )
-def test_no_link_leaves_a_pair_and_no_two_chunks_overlap(readers, pairs, how, which):
+def test_no_link_leaves_a_pair_and_no_two_chunks_overlap(chunkers, pairs, method, which):
     rows = [(" ".join(source), " ".join(target), links) for source, target, links in pairs]
-    spans = found(rows, tuple(None if k is None else readers[k] for k in which), how).spans
-    taken = []
+    spans = extract_chunks(
+        rows, tuple(None if k is None else chunkers[k] for k in which), method
+    ).spans
+    covered = []
     for p, a, b, c, d in zip(*spans, strict=True):
         inside = [(a <= i <= b, c <= j <= d) for i, j in pairs[p][2]]
         assert set(inside) - {(False, False)} == {(True, True)}
-        taken += [(p, 0, i) for i in range(a, b + 1)] + [(p, 1, j) for j in range(c, d + 1)]
-    assert len(taken) == len(set(taken))
+        covered += [(p, 0, i) for i in range(a, b + 1)] + [(p, 1, j) for j in range(c, d + 1)]
+    assert len(covered) == len(set(covered))

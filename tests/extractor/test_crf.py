@@ -10,7 +10,7 @@ from phrasemill_extractor.chunking.crossing import Chunks
 from phrasemill_extractor.chunking.n_best import Lattice, best_paths, chunk_roles
 
 STATES = 5
-CASES = given(st.integers(1, 4), st.integers(0, 1000))
+RANDOM_CHAINS = given(st.integers(1, 4), st.integers(0, 1000))
 
 
 def random_chain(size, seed):
@@ -22,7 +22,7 @@ def score(path, emissions, transitions):
     return emissions[range(len(path)), path].sum() + transitions[path[:-1], path[1:]].sum()
 
 
-@CASES
+@RANDOM_CHAINS
 def test_the_partition_and_the_gradients_are_sums_over_every_path(size, seed):
     chain = emissions, transitions = tuple(random_chain(size, seed))
     paths = np.array(list(product(range(STATES), repeat=size)))
@@ -36,13 +36,13 @@ def test_the_partition_and_the_gradients_are_sums_over_every_path(size, seed):
     for path, weight in zip(paths, weights, strict=True):
         expected[0][range(size), path] += weight
         np.add.at(expected[1], (path[:-1], path[1:]), weight)
-    for found, wanted in zip(
+    for actual, wanted in zip(
         gradients(*chain, paths[seed % len(paths)].copy()), expected, strict=True
     ):
-        assert found == pytest.approx(wanted, abs=1e-4)
+        assert actual == pytest.approx(wanted, abs=1e-4)
 
 
-@CASES
+@RANDOM_CHAINS
 def test_the_best_paths_are_the_best_of_all_that_the_costs_allow(size, seed):
     chain = tuple(random_chain(size, seed))
     costs = np.random.default_rng(seed).choice(np.array([0, 0.5, np.inf], np.float32), (size, 4))
@@ -56,8 +56,8 @@ def test_the_best_paths_are_the_best_of_all_that_the_costs_allow(size, seed):
         first = Chunks.of(path).first
         return score(path, *chain) - costs[first[:-1], np.diff(first) - 1].sum()
 
-    every = sorted(map(total, map(np.array, product(range(STATES), repeat=size))), reverse=True)
+    totals = sorted(map(total, map(np.array, product(range(STATES), repeat=size))), reverse=True)
     lattice = Lattice(np.array([0, size]), *chain, chunk_roles(STATES), costs)
     states, scores = best_paths(lattice, np.array([True]), 4)
-    assert scores[:, 0] == pytest.approx(every[:4], abs=1e-4)
-    assert list(map(total, states[:3])) == pytest.approx(every[:3], abs=1e-4)
+    assert scores[:, 0] == pytest.approx(totals[:4], abs=1e-4)
+    assert list(map(total, states[:3])) == pytest.approx(totals[:3], abs=1e-4)

@@ -13,22 +13,22 @@ PAIR = LanguagePair("en", "fr")
 
 
 @given(st.lists(linked_pairs(), min_size=1, max_size=4), st.integers(1, 7), st.booleans())
-def test_spans_are_those_of_the_definition(pairs, longest, tight):
+def test_spans_are_those_of_the_definition(pairs, max_length, tight):
     text = Text([" ".join(s) for s, _, _ in pairs], [" ".join(t) for _, t, _ in pairs])
-    settings = Settings(PAIR, True, Extraction.TREE if tight else Extraction.CONSISTENT, longest)
+    settings = Settings(PAIR, True, Extraction.TREE if tight else Extraction.CONSISTENT, max_length)
     spans = extract(text, given_alignment(text, [links for _, _, links in pairs]), settings).spans
     assert list(zip(*spans, strict=True)) == [
         (number, *span)
         for number, (source, target, links) in enumerate(pairs)
-        for span in textbook.spans(len(source), len(target), links, longest, tight=tight)
+        for span in textbook.spans(len(source), len(target), links, max_length, tight=tight)
     ]
 
 
 def test_raw_phrases_share_an_id_across_case_and_spacing_but_not_a_form():
     text = Text(["Oh\t!", "oh !", "Oh\t!", "o h\t!"], ["x"] * 4)
     links = [[(0, 0), (1, 0)]] * 3 + [[(0, 0), (2, 0)]]
-    found = extract(text, given_alignment(text, links), Settings(PAIR))
-    ids, forms = found.source_id.tolist(), found.source_form.tolist()
+    candidates = extract(text, given_alignment(text, links), Settings(PAIR))
+    ids, forms = candidates.source_id.tolist(), candidates.source_form.tolist()
     assert ids[0] == ids[1] != ids[3]
     assert ids[0] >> 32 == ids[3] >> 32
     assert forms[0] == forms[2] != forms[1]

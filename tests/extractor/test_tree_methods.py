@@ -13,22 +13,22 @@ from phrasemill.settings import Extraction, Settings
 from phrasemill.trees.dependencies import from_dependencies
 from phrasemill.trees.forest import NONE, Forest
 from phrasemill_extractor.candidates import extract
-from phrasemill_extractor.syntax.tree_to_string import unmatched
+from phrasemill_extractor.syntax.tree_to_string import empty_matches
 from phrasemill_extractor.syntax.tree_to_tree import settle_conflicts
 from tests import textbook, trees
 from tests.workspaces import given_alignment
 
 
-def extracted(method, rows, longest=9):
-    """A row is the two sides, their links, and each side's tree or None."""
+def extract_rows(method, rows, max_length=9):
+    """Return the candidates of some rows: two sentences, their links, and two trees or None."""
     source, target, links, *parsed = map(list, zip(*rows, strict=True))
-    text = Text(source, target, None, *([t.pack() if t else "" for t in own] for own in parsed))
-    settings = Settings(UNNAMED, True, Extraction(method), longest)
+    text = Text(source, target, None, *([t.pack() if t else "" for t in side] for side in parsed))
+    settings = Settings(UNNAMED, True, Extraction(method), max_length)
     return extract(text, given_alignment(text, links), settings)
 
 
 def spans(*arguments):
-    return sorted(zip(*(c.tolist() for c in extracted(*arguments).spans), strict=True))
+    return sorted(zip(*(c.tolist() for c in extract_rows(*arguments).spans), strict=True))
 
 
 def example(pair, source_tree, target_tree=None):
@@ -37,12 +37,12 @@ def example(pair, source_tree, target_tree=None):
 
 
 def inner_pairs(method, row):
-    """As the papers list them: without the root and single words."""
-    found, (source, target) = extracted(method, [row]), (side.split() for side in row[:2])
-    names, source_label, target_label, *_ = found.syntax
+    """Return the pairs as the papers list them, without the root and single words."""
+    candidates, (source, target) = extract_rows(method, [row]), (side.split() for side in row[:2])
+    names, source_label, target_label, *_ = candidates.syntax
     return {
         f"{names[s]} {''.join(source[a : b + 1])} -> {names[t]} {' '.join(target[c : d + 1])}"
-        for _, a, b, c, d, s, t in zip(*found.spans, source_label, target_label, strict=True)
+        for _, a, b, c, d, s, t in zip(*candidates.spans, source_label, target_label, strict=True)
         if 0 < b - a < len(source) - 1
     }
 
@@ -84,32 +84,36 @@ def parsed_pairs(draw):
 
 
 @given(parsed_pairs(), st.integers(1, 7))
-def test_the_papers_target_is_the_hull_of_a_nodes_links(row, longest):
+def test_the_papers_target_is_the_hull_of_a_nodes_links(row, max_length):
     hulls = {(a, b): [j for i, j in row[2] if a <= i <= b] for a, b in trees.phrases(row[3])}
-    expected = [(0, a, b, min(own), max(own)) for (a, b), own in hulls.items() if own]
-    fitting = [(p, a, b, c, d) for p, a, b, c, d in expected if max(b - a, d - c) < longest]
-    assert spans("paper-tree-to-string", [row], longest) == sorted(fitting)
+    expected = [
+        (0, a, b, min(targets), max(targets)) for (a, b), targets in hulls.items() if targets
+    ]
+    fitting = [(p, a, b, c, d) for p, a, b, c, d in expected if max(b - a, d - c) < max_length]
+    assert spans("paper-tree-to-string", [row], max_length) == sorted(fitting)
 
 
 @given(parsed_pairs())
 def test_the_default_target_has_the_most_links_inside_less_those_that_cross(row):
-    def merit(a, b, c, d):
-        places = [(a <= i <= b, c <= j <= d) for i, j in row[2]]
-        return places.count((True, True)) - sum(source != target for source, target in places)
+    def gain(a, b, c, d):
+        inside = [(a <= i <= b, c <= j <= d) for i, j in row[2]]
+        return inside.count((True, True)) - sum(source != target for source, target in inside)
 
-    found = spans("tree-to-string", [row], 20)
-    assert [span[:3] for span in found] == [s[:3] for s in spans("paper-tree-to-string", [row], 20)]
-    for _, a, b, c, d in found:
-        own = [j for i, j in row[2] if a <= i <= b]
-        assert merit(a, b, c, d) == max(merit(a, b, *ends) for ends in product(own, own))
+    actual = spans("tree-to-string", [row], 20)
+    assert [span[:3] for span in actual] == [
+        s[:3] for s in spans("paper-tree-to-string", [row], 20)
+    ]
+    for _, a, b, c, d in actual:
+        targets = [j for i, j in row[2] if a <= i <= b]
+        assert gain(a, b, c, d) == max(gain(a, b, *ends) for ends in product(targets, targets))
 
 
 @given(parsed_pairs(), st.sampled_from(["tree-to-string", "paper-tree-to-string", "tree"]))
 def test_a_tree_may_be_on_either_side(row, method):
     source, target, links, tree, _ = row
-    turned = spans(method, [(target, source, sorted((j, i) for i, j in links), None, tree)])
+    mirrored = spans(method, [(target, source, sorted((j, i) for i, j in links), None, tree)])
     expected = spans(method, [(source, target, links, tree, None)])
-    assert sorted((p, a, b, c, d) for p, c, d, a, b in turned) == expected
+    assert sorted((p, a, b, c, d) for p, c, d, a, b in mirrored) == expected
 
 
 @given(parsed_pairs())
@@ -117,11 +121,11 @@ def test_the_papers_match_is_the_densest_node(row):
     def density(a, b, c, d):
         return sum(a <= i <= b and c <= j <= d for i, j in row[2]) / (b - a + d - c + 2)
 
-    found, rivals = spans("paper-tree-to-tree", [row], 20), trees.phrases(row[4])
-    assert {a for _, a, b, _, _ in found if a == b} == {i for i, _ in row[2]}
-    for _, a, b, c, d in found:
-        assert (c, d) in rivals
-        assert density(a, b, c, d) == max(density(a, b, *rival) for rival in rivals)
+    actual, nodes = spans("paper-tree-to-tree", [row], 20), trees.phrases(row[4])
+    assert {a for _, a, b, _, _ in actual if a == b} == {i for i, _ in row[2]}
+    for _, a, b, c, d in actual:
+        assert (c, d) in nodes
+        assert density(a, b, c, d) == max(density(a, b, *node) for node in nodes)
 
 
 @given(parsed_pairs())
@@ -148,7 +152,7 @@ def test_the_default_match_is_a_node_or_a_run_of_siblings(row):
 )
 def test_conflicts_between_nodes_of_one_depth(bounds, kept):
     forest = Forest.of([parse_tree(f"(S {'(NP (N a) (N b))' * len(bounds)})").tree.pack()])
-    matches, nodes = unmatched(forest), np.flatnonzero(forest.size == 2)
+    matches, nodes = empty_matches(forest), np.flatnonzero(forest.size == 2)
     matches.start[nodes], matches.end[nodes] = np.transpose(bounds)
     settle_conflicts(forest, matches)
     assert [span for span in zip(*matches, strict=True) if span[1] != NONE] == kept
@@ -166,17 +170,21 @@ def test_each_pair_gets_the_method_that_its_trees_allow(method, used, unparsed):
     *pair, source, target = example(trees.TABLE, trees.TABLE_ZH, trees.TABLE_EN)
     rows = [(*pair, *parsed) for parsed in product((source, None), (target, None))]
     induced = [(0, *span) for span in textbook.spans(8, 9, pair[2], 9, tight=True)]
-    alone = [spans(own, [row]) if own else induced for own, row in zip(used, rows, strict=True)]
-    assert spans(method, rows) == [(k, *span[1:]) for k, own in enumerate(alone) for span in own]
-    assert extracted(method, rows).unparsed == unparsed
+    alone = [spans(name, [row]) if name else induced for name, row in zip(used, rows, strict=True)]
+    assert spans(method, rows) == [
+        (k, *span[1:]) for k, one_row in enumerate(alone) for span in one_row
+    ]
+    assert extract_rows(method, rows).unparsed == unparsed
 
 
 def test_any_method_labels_nodes_and_a_head_with_some_of_its_siblings():
     tree = "(S (NP (DT the) (JJ red) (NN car)) (VP (VBZ is)))"
     pair = ("the red car is", "a b c d", "0-0 1-1 2-2 3-3")
-    found = extracted("consistent", [example(pair, tree)])
-    names, labels, _, heads, _ = found.syntax
-    spans = zip(found.spans.source_start, found.spans.source_end, labels, heads, strict=True)
+    candidates = extract_rows("consistent", [example(pair, tree)])
+    names, labels, _, heads, _ = candidates.syntax
+    spans = zip(
+        candidates.spans.source_start, candidates.spans.source_end, labels, heads, strict=True
+    )
     assert {(a, b): (names[label], head) for a, b, label, head in spans if label} == {
         (0, 0): ("DT", 0),
         (1, 1): ("JJ", 0),

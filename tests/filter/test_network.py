@@ -14,39 +14,41 @@ NETWORK = built_in_model().occurrence
 CLASSIFIER = NetworkClassifier(built_in_model())
 
 
-def described(span, doubt):
-    """Three words a side, linked in order, but the middle source word may go with the first."""
+def span_features(span, doubt):
+    """Return a span's features in a pair of three words a side, linked in order.
+
+    The middle source word goes with the first target word instead, with probability `doubt`.
+    """
     possible = Links.of([[(0, 0), (1, 0), (1, 1), (2, 2)]])
     mass = np.array([1, doubt, 1 - doubt, 1], np.float32)
-    facts = WordStatistics(np.full(3, 50, np.float32), np.full(3, 0.9, np.float32))
-    beliefs = LinkPosteriors(possible, mass, mass, mass, mass / 2, mass / 2)
-    alignment = Alignment(possible.select(mass > 0.5), beliefs, facts, facts)
+    stats = WordStatistics(np.full(3, 50, np.float32), np.full(3, 0.9, np.float32))
+    posteriors = LinkPosteriors(possible, mass, mass, mass, mass / 2, mass / 2)
+    alignment = Alignment(possible.select(mass > 0.5), posteriors, stats, stats)
     columns = np.array([(0, *span)], np.uint16).T.copy()
     return CLASSIFIER.features(batch_of(Text(["a b ，"], ["x y ."]), alignment), Spans(*columns))
 
 
 def test_features_of_one_span():
-    found = dict(zip(FEATURES, described((1, 2, 1, 2), 0.4)[:, 0].tolist(), strict=True))
-    assert found["source_leaving_mass"] == pytest.approx(0.4)
-    assert found["target_leaving_mass"] == 0
-    assert found["source_length"] == pytest.approx(np.log(2))
-    assert found["source_lexical"] == pytest.approx(np.log(0.3 * 0.5) / 2)
-    assert (found["source_weaker_edge"], found["source_stronger_edge"]) == pytest.approx((0.6, 1))
-    assert (found["target_unlinked_edges"], found["target_sentence_edges"]) == (0, 1)
-    assert (found["unlike_symbols"], found["source_symbols"], found["length_difference"]) == (
-        1,
-        1,
-        0,
+    features = dict(zip(FEATURES, span_features((1, 2, 1, 2), 0.4)[:, 0].tolist(), strict=True))
+    assert features["source_leaving_mass"] == pytest.approx(0.4)
+    assert features["target_leaving_mass"] == 0
+    assert features["source_length"] == pytest.approx(np.log(2))
+    assert features["source_lexical"] == pytest.approx(np.log(0.3 * 0.5) / 2)
+    assert (features["source_weaker_edge"], features["source_stronger_edge"]) == pytest.approx(
+        (0.6, 1)
     )
+    assert (features["target_unlinked_edges"], features["target_sentence_edges"]) == (0, 1)
+    assert (features["unlike_symbols"], features["source_symbols"]) == (1, 1)
+    assert features["length_difference"] == 0
 
 
 def test_every_feature_is_under_one_heading_of_an_explanation():
-    named = sorted(name for names in CLASSIFIER.topics.values() for name in names)
+    named = sorted(name for names in CLASSIFIER.feature_groups.values() for name in names)
     assert named == sorted({n.removeprefix("source_").removeprefix("target_") for n in FEATURES})
 
 
 def test_a_span_that_a_likely_link_leaves_scores_lower():
-    sure, doubtful = (CLASSIFIER.predict(described((1, 1, 1, 1), doubt)) for doubt in (0, 0.45))
+    sure, doubtful = (CLASSIFIER.predict(span_features((1, 1, 1, 1), doubt)) for doubt in (0, 0.45))
     assert sure > doubtful
 
 
@@ -58,10 +60,8 @@ def test_the_kernel_is_the_network():
 
 
 def test_an_entry_that_is_its_phrases_only_translation_outscores_a_stray_one():
-    together, totals = np.array([20, 1]), np.array([20, 500])
-    usual, stray = built_in_model().entry_scores(
-        EntryCounts(together, together * 6000, totals, totals)
-    )
+    joint, totals = np.array([20, 1]), np.array([20, 500])
+    usual, stray = built_in_model().entry_scores(EntryCounts(joint, joint * 6000, totals, totals))
     assert 1 > usual > stray > 0
 
 

@@ -1,1 +1,1 @@
-"""Word links in; candidate phrase pairs out."""
+"""The extractor, which finds candidate phrase pairs in word-aligned sentence pairs."""

@@ -1,4 +1,4 @@
-"""Extracts a batch's spans by the chosen method, and names the phrases in them."""
+"""Candidate extraction: a batch's spans by the chosen method, with ids for their phrases."""
 
 from functools import partial
 
@@ -15,18 +15,20 @@ from phrasemill.text.sentences import JOINT, folded, keyed
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
 from phrasemill_extractor.chunking.pairs import NO_READERS, Readers, chunk_pairs
-from phrasemill_extractor.methods import Firsts, find_spans
-from phrasemill_extractor.syntax.labels import syntax_of
+from phrasemill_extractor.consistent import Firsts
+from phrasemill_extractor.methods import find_spans
+from phrasemill_extractor.syntax.labels import label_spans
 
 
 def extract(
-    text: Text, alignment: Alignment, settings: Settings, readers: Readers = NO_READERS
+    text: Text, alignment: Alignment, settings: Settings, chunkers: Readers = NO_READERS
 ) -> Candidates:
+    """Return the candidate phrase pairs of an aligned batch."""
     tokens = Tokens.of(text.source), Tokens.of(text.target)
     firsts = tokens[0].first, tokens[1].first
-    spans, gaps, syntax, unparsed = _labelled(text, alignment, firsts, settings, readers)
+    spans, gaps, syntax, unparsed = _spans_with_syntax(text, alignment, firsts, settings, chunkers)
     (source_id, source_form), (target_id, target_form) = (
-        _names(sentences, tokens[side], spans, gaps, side, settings.tokenized)
+        _ids_and_forms(sentences, tokens[side], spans, gaps, side, settings.tokenized)
         for side, sentences in enumerate((text.source, text.target))
     )
     if gaps:
@@ -34,27 +36,33 @@ def extract(
     return Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps, unparsed)
 
 
-def _labelled(
-    text: Text, alignment: Alignment, firsts: Firsts, settings: Settings, readers: Readers
+def _spans_with_syntax(
+    text: Text, alignment: Alignment, firsts: Firsts, settings: Settings, chunkers: Readers
 ) -> tuple[Spans, Gaps | None, Syntax | None, int]:
+    """Return the spans, their gaps, their syntax, and the number of pairs that lack a tree."""
     if settings.extract.is_chunking:
-        how = settings.extract, settings.max_length
-        found = chunk_pairs(text, alignment.links, firsts, readers, *how)
-        return found.spans, None, found.syntax, found.unparsed
-    none, forests = [""] * len(text.source), None
+        method, max_len = settings.extract, settings.max_length
+        chunked = chunk_pairs(text, alignment.links, firsts, chunkers, method, max_len)
+        return chunked.spans, None, chunked.syntax, chunked.unparsed
+    forests = None
     if text.source_trees or text.target_trees:
-        forests = Forest.of(text.source_trees or none), Forest.of(text.target_trees or none)
+        empty = [""] * len(text.source)
+        forests = Forest.of(text.source_trees or empty), Forest.of(text.target_trees or empty)
     spans, gaps, unparsed = find_spans(alignment, firsts, forests, settings)
-    syntax = syntax_of(spans, *forests) if forests else None
+    syntax = label_spans(spans, *forests) if forests else None
     if syntax and gaps:  # The head word may be in a gap.
         syntax.source_label[gaps.places > 0] = syntax.target_label[gaps.places > 0] = 0
     return spans, gaps, syntax, unparsed
 
 
-def _names(
+def _ids_and_forms(
     sentences: list[str], written: Tokens, spans: Spans, gaps: Gaps | None, side: int, exact: bool
 ) -> tuple[Hashes, Shorts]:
-    """The ids, for which see `phrase_ids`, and the forms. Tokenized text has only one form."""
+    """Return the id and the form of each span's phrase on one side.
+
+    `phrasemill.text.phrase_ids` describes the ids. `exact` says that the input came tokenized, so
+    that a phrase has only one form.
+    """
     plain = Tokens.of(sentences, folded)
     words = word_hashes(Tokens.of(sentences, partial(keyed, tokenized=exact)))
     if gaps:
@@ -65,15 +73,15 @@ def _names(
         starts, ends = symbols.first[:-1], symbols.first[1:] - 1
     else:
         starts, ends = (spans.mirrored() if side else spans).source_tokens(written.first)
-    low = np.uint64(EXACT_BITS)
-    ids = spelling_hashes(plain, starts, ends) & ~low | phrase_hashes(words, starts, ends) & low
+    mask = np.uint64(EXACT_BITS)
+    ids = spelling_hashes(plain, starts, ends) & ~mask | phrase_hashes(words, starts, ends) & mask
     return ids, np.zeros(len(ids), np.uint16) if exact else _forms(written, starts, ends)
 
 
 def _forms(written: Tokens, starts: Ints, ends: Ints) -> Shorts:
-    """A short hash of each phrase's case and spacing."""
+    """Return a short hash of each phrase's case and spacing."""
     words = word_hashes(written)
-    joined = written.text[written.start[1:] - 1] == ord(JOINT)
+    is_attached = written.text[written.start[1:] - 1] == ord(JOINT)
     # What follows the last word is no part of the phrase.
-    inner = phrase_hashes(words + joined, starts, ends - 1)
+    inner = phrase_hashes(words + is_attached, starts, ends - 1)
     return (inner ^ words[ends]).astype(np.uint16)

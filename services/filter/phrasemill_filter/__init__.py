@@ -1,1 +1,1 @@
-"""Candidates in; the probability that each is a translation out."""
+"""The filter, which scores each candidate phrase pair for being a translation."""

@@ -1,4 +1,4 @@
-"""Why an entry has its score."""
+"""Explanations of why an entry has its score."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,83 +10,97 @@ from phrasemill.scoring.entry_counts import SCORE_DIGITS, SCORE_UNIT
 from phrasemill.scoring.filter_models import FilterModel, NetworkFilter
 from phrasemill.scoring.samples import Sample
 from phrasemill_filter.classifiers.factory import classifier_of
-from phrasemill_filter.samples import batch_of_cases
-from phrasemill_filter.scoring import plain_scores, score, with_syntax
+from phrasemill_filter.samples import sample_batch
+from phrasemill_filter.scoring import adjust_for_syntax, plain_scores, score
 
 
 class Reason(NamedTuple):
-    """The effects of an entry's reasons add up to its score."""
+    """One part of an explanation. The effects of an entry's reasons add up to its score."""
 
     name: str
     value: float | None
     effect: float
 
 
-def explain(cases: Sample, model: FilterModel) -> list[list[Reason]]:
-    """For each entry. The features are those of its occurrences among the cases, averaged."""
-    entries = len(cases.entry_counts.joint_count)
+def explain(sample: Sample, model: FilterModel) -> list[list[Reason]]:
+    """Return the reasons for each entry's score.
+
+    An entry's features are the means over its occurrences in the sample.
+    """
+    entries = len(sample.entry_counts.joint_count)
 
     def mean(values: Array) -> Array:
-        return np.bincount(cases.entry, values, entries) / np.bincount(cases.entry, None, entries)
+        return np.bincount(sample.entry, values, entries) / np.bincount(sample.entry, None, entries)
 
-    steps = [(n, v if v is None else mean(v), mean(e)) for n, v, e in _of_occurrences(cases, model)]
-    own = cases.entry_counts.score_sum / (cases.entry_counts.joint_count * SCORE_UNIT)
-    steps.append(("Its other occurrences", None, own - sum(effect for *_, effect in steps)))
+    steps = [
+        (name, None if value is None else mean(value), mean(effect))
+        for name, value, effect in _occurrence_effects(sample, model)
+    ]
+    mean_score = sample.entry_counts.score_sum / (sample.entry_counts.joint_count * SCORE_UNIT)
+    steps.append(("Its other occurrences", None, mean_score - sum(effect for *_, effect in steps)))
     if isinstance(model, NetworkFilter):
-        steps += _of_corpus(cases, model, own)
+        steps += _count_effects(sample, model, mean_score)
     return [
         [
-            Reason(name, None if value is None else _rounded(value[e]), _rounded(effect[e]))
+            Reason(name, None if value is None else _round(value[e]), _round(effect[e]))
             for name, value, effect in steps
-            if value is not None or _rounded(effect[e])
+            if value is not None or _round(effect[e])
         ]
         for e in range(entries)
     ]
 
 
-def _of_occurrences(cases: Sample, model: FilterModel) -> Iterator[tuple[str, Array | None, Array]]:
-    batch, candidates = batch_of_cases(cases), cases.excerpt.candidates
+def _occurrence_effects(
+    sample: Sample, model: FilterModel
+) -> Iterator[tuple[str, Array | None, Array]]:
+    """Yield each reason's name, and its value and effect for each occurrence."""
+    batch, candidates = sample_batch(sample), sample.excerpt.candidates
     classifier = classifier_of(model)
     columns = classifier.features(batch, candidates.spans)
     typical = np.array(model.typical, np.float32)[:, None].repeat(columns.shape[1], axis=1)
     start = classifier.predict(typical)
     yield "A typical phrase pair", None, start
-    own = [name.removeprefix("source_").removeprefix("target_") for name in classifier.names]
-    topics = [np.isin(own, names) for names in classifier.topics.values()]
-    # Features interact, so each topic's effect is its mean over two opposite orders of change.
-    effects = np.zeros((len(topics), len(start)))
-    for order in (range(len(topics)), range(len(topics))[::-1]):
+    stems = [n.removeprefix("source_").removeprefix("target_") for n in classifier.feature_names]
+    masks = [np.isin(stems, names) for names in classifier.feature_groups.values()]
+    # Features interact, so each group's effect is its mean over two opposite orders of change.
+    effects = np.zeros((len(masks), len(start)))
+    for order in (range(len(masks)), reversed(range(len(masks)))):
         mixed, before = typical.copy(), start
         for k in order:
-            mixed[topics[k]] = columns[topics[k]]
+            mixed[masks[k]] = columns[masks[k]]
             after = classifier.predict(mixed)
-            effects[k], before = effects[k] + (after - before) / 2, after
-    for (title, names), effect in zip(classifier.topics.items(), effects, strict=True):
-        yield title, columns[np.isin(own, names[0])].mean(axis=0), effect
-    plain = plain_scores(batch, candidates, model)
+            effects[k] += (after - before) / 2
+            before = after
+    for (title, names), effect in zip(classifier.feature_groups.items(), effects, strict=True):
+        yield title, columns[np.isin(stems, names[0])].mean(axis=0), effect
+    base = plain_scores(batch, candidates, model)
     if candidates.gaps:
-        yield "The pairs in its gaps", None, plain / SCORE_UNIT - before
-    labelled = with_syntax(plain, batch, candidates, model) / SCORE_UNIT
-    yield "Labels and head words", None, labelled - plain / SCORE_UNIT
+        yield "The pairs in its gaps", None, base / SCORE_UNIT - before
+    adjusted = adjust_for_syntax(base, batch, candidates, model) / SCORE_UNIT
+    yield "Labels and head words", None, adjusted - base / SCORE_UNIT
     final, pairs = (scores / SCORE_UNIT for scores in score(batch, candidates, model))
-    yield "Score of its sentence pairs", pairs[candidates.spans.pair], final - labelled
+    yield "Score of its sentence pairs", pairs[candidates.spans.pair], final - adjusted
 
 
-def _of_corpus(
-    cases: Sample, model: NetworkFilter, before: Array
+def _count_effects(
+    sample: Sample, model: NetworkFilter, before: Array
 ) -> Iterator[tuple[str, Array, Array]]:
-    """From an entry that is the only one of either phrase, to the counts that it has."""
-    together, _, source, target = evidence = cases.entry_counts
-    alone = evidence._replace(source_count=together, target_count=together)
-    for title, value, step in (
-        ("Count", together, alone),
-        ("p(target | source)", together / source, evidence._replace(target_count=together)),
-        ("p(source | target)", together / target, evidence),
+    """Yield the name, value and effect of each reason that comes from an entry's counts.
+
+    It starts from an entry that is the only one of either phrase, and moves to the real counts.
+    """
+    joint, _, source, target = counts = sample.entry_counts
+    unambiguous = counts._replace(source_count=joint, target_count=joint)
+    for title, value, step_counts in (
+        ("Count", joint, unambiguous),
+        ("p(target | source)", joint / source, counts._replace(target_count=joint)),
+        ("p(source | target)", joint / target, counts),
     ):
-        after = model.entry_scores(step)
+        after = model.entry_scores(step_counts)
         yield title, value, after - before
         before = after
 
 
-def _rounded(value: float) -> float:
+def _round(value: float) -> float:
+    """Round a value for display."""
     return round(float(value), SCORE_DIGITS - 1) + 0.0  # The sum takes the sign off a zero.

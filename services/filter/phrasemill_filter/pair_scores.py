@@ -1,7 +1,8 @@
-"""Scores a sentence pair for being a translation at all. `training.fit_pairs` fits the network.
+"""Scores for whether a sentence pair is a translation at all.
 
 The word model has learnt from the pair itself, so its rare words are linked whatever it says. What
-tells is whether the well-known words find their usual translations.
+matters is whether the well-known words find their usual translations. `training.fit_pairs` fits the
+network.
 """
 
 from functools import cache
@@ -30,36 +31,38 @@ _HALF_KNOWN = 4
 
 
 def pair_scores(alignment: Alignment, source_first: Ints, target_first: Ints) -> Doubles:
-    return _built_in()(pair_features(alignment, source_first, target_first))
+    """Return the probability that each sentence pair is a translation."""
+    return _predictor()(pair_features(alignment, source_first, target_first))
 
 
 def pair_features(alignment: Alignment, source_first: Ints, target_first: Ints) -> Floats:
-    """(len(PAIR_FEATURES), pairs)."""
-    beliefs, columns, usual = alignment.posteriors, [], []
-    affinity = beliefs.probability * np.sqrt(beliefs.forward_lexical * beliefs.backward_lexical)
-    for first, facts, token in zip(
-        (source_first, target_first),
-        (alignment.source, alignment.target),
-        beliefs.links.tokens(source_first, target_first),
-        strict=True,
-    ):
+    """Return the features of each sentence pair, (len(PAIR_FEATURES), pairs)."""
+    posteriors = alignment.posteriors
+    columns, usual_links = [], []
+    lexical = np.sqrt(posteriors.forward_lexical * posteriors.backward_lexical)
+    affinity = posteriors.probability * lexical
+    sides = (source_first, alignment.source), (target_first, alignment.target)
+    tokens = posteriors.links.tokens(source_first, target_first)
+    for (first, stats), token in zip(sides, tokens, strict=True):
         linked, best = np.zeros((2, first[-1]), np.float32)
-        np.maximum.at(linked, token, beliefs.probability)
+        np.maximum.at(linked, token, posteriors.probability)
         np.maximum.at(best, token, affinity.clip(max=1))
-        elsewhere = (facts.occurrences - 1).clip(min=0)
-        known = elsewhere / (elsewhere + _HALF_KNOWN) * facts.linked_share**2
-        length, weight, found = np.diff(first), _sums(known, first), _sums(known * best, first)
+        elsewhere = (stats.occurrences - 1).clip(min=0)
+        known = elsewhere / (elsewhere + _HALF_KNOWN) * stats.linked_share**2
+        length = np.diff(first)
+        weight, matched = _sums(known, first), _sums(known * best, first)
         columns += [np.log(length), _sums(linked, first) / length, np.log1p(weight)]
-        columns += [_sums(known * linked, first) / (weight + 0.1), found / (weight + 0.1)]
-        columns.append(np.log1p(found))
-        usual.append(_sums(facts.linked_share, first) + 1)
-    return np.array([*columns, abs(np.log(usual[0] / usual[1]))], np.float32)
+        columns += [_sums(known * linked, first) / (weight + 0.1), matched / (weight + 0.1)]
+        columns.append(np.log1p(matched))
+        usual_links.append(_sums(stats.linked_share, first) + 1)
+    return np.array([*columns, abs(np.log(usual_links[0] / usual_links[1]))], np.float32)
 
 
 def _sums(values: Array, first: Ints) -> Array:
+    """Sum the tokens' values within each sentence."""
     return np.bincount(owners(first), values, len(first) - 1)
 
 
 @cache
-def _built_in() -> Predictor:
+def _predictor() -> Predictor:
     return Predictor.shipped("phrasemill_filter", "pair_scores.json", PAIR_FEATURES)

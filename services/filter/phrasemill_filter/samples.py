@@ -1,4 +1,4 @@
-"""Scores cases as a workspace would score the entries that they are drawn from."""
+"""Scoring of a sample, as a workspace would score the entries that it is drawn from."""
 
 import numpy as np
 
@@ -7,23 +7,27 @@ from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.scoring.samples import Sample
 from phrasemill.text.dictionary import Dictionary
-from phrasemill_filter.classifiers.interface import Batch
+from phrasemill_filter.classifiers.interface import FilterBatch
 from phrasemill_filter.features.dictionary import DictionaryTrie
 from phrasemill_filter.features.words import Knowledge
 from phrasemill_filter.scoring import batch_of
 
 
-def batch_of_cases(cases: Sample) -> Batch:
-    model = [Counts.from_bytes(cases.word_counts)] if cases.word_counts else []
-    dictionary = (
-        DictionaryTrie.of(Dictionary.from_bytes(cases.dictionary)) if cases.dictionary else None
+def sample_batch(sample: Sample) -> FilterBatch:
+    """Prepare a sample for the classifiers, with the word counts and dictionary that it holds."""
+    model = [Counts.from_bytes(sample.word_counts)] if sample.word_counts else []
+    trie = (
+        DictionaryTrie.of(Dictionary.from_bytes(sample.dictionary)) if sample.dictionary else None
     )
-    return batch_of(cases.excerpt.text, cases.excerpt.alignment, Knowledge(model, dictionary))
+    return batch_of(sample.excerpt.text, sample.excerpt.alignment, Knowledge(model, trie))
 
 
-def evidence_of(cases: Sample, scores: Shorts) -> EntryCounts:
-    """For each occurrence, its entry's, if these scores stand for all of that entry's."""
-    evidence = cases.entry_counts.select(cases.entry)
-    mean = np.bincount(cases.entry, scores) / np.bincount(cases.entry).clip(min=1)
-    sums = np.rint(mean[cases.entry] * evidence.joint_count).astype(np.int64)
-    return evidence._replace(score_sum=sums)
+def rescored_counts(sample: Sample, scores: Shorts) -> EntryCounts:
+    """Return the counts of each occurrence's entry, with sums that follow these scores.
+
+    The mean score of an entry's occurrences in the sample stands for all of its occurrences.
+    """
+    counts = sample.entry_counts.select(sample.entry)
+    mean = np.bincount(sample.entry, scores) / np.bincount(sample.entry).clip(min=1)
+    sums = np.rint(mean[sample.entry] * counts.joint_count).astype(np.int64)
+    return counts._replace(score_sum=sums)

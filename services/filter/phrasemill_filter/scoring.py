@@ -1,4 +1,4 @@
-"""Scores a batch's occurrences with any of the classifiers."""
+"""Scoring of a batch's occurrences with any of the classifiers."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,62 +14,74 @@ from phrasemill.scoring.entry_counts import SCORE_UNIT, TRANSLATION_THRESHOLD, f
 from phrasemill.scoring.filter_models import FilterModel, NetworkFilter
 from phrasemill.settings import MOST_TOKENS
 from phrasemill_filter.classifiers.factory import classifier_of
-from phrasemill_filter.classifiers.interface import Batch
+from phrasemill_filter.classifiers.interface import FilterBatch
 from phrasemill_filter.features.syntax import SYNTAX_FEATURES, constituents, syntax_features
-from phrasemill_filter.features.words import Knowledge, Words
+from phrasemill_filter.features.words import BatchWords, Knowledge
 from phrasemill_filter.pair_scores import pair_scores
 
 NO_KNOWLEDGE = Knowledge()
 
 
 class Scores(NamedTuple):
-    """In units of 1 / SCORE_UNIT."""
+    """The scores of a batch's occurrences and sentence pairs, in units of 1 / SCORE_UNIT."""
 
     occurrences: Shorts
     pairs: Shorts
 
 
-def batch_of(text: Text, alignment: Alignment, knowledge: Knowledge = NO_KNOWLEDGE) -> Batch:
-    return Batch(Words(text, knowledge), alignment.links, alignment)
+def batch_of(text: Text, alignment: Alignment, resources: Knowledge = NO_KNOWLEDGE) -> FilterBatch:
+    """Prepare an aligned batch of tokenized text for the classifiers."""
+    return FilterBatch(BatchWords(text, resources), alignment.links, alignment)
 
 
-def score(batch: Batch, candidates: Candidates, model: FilterModel) -> Scores:
+def score(batch: FilterBatch, candidates: Candidates, model: FilterModel) -> Scores:
+    """Score each occurrence by the classifier, its syntax, and its sentence pair's score."""
     assert batch.alignment
     pairs = pair_scores(batch.alignment, batch.words.source.first, batch.words.target.first)
-    own = with_syntax(plain_scores(batch, candidates, model), batch, candidates, model)
-    discounted = own / SCORE_UNIT * discount(pairs)[candidates.spans.pair]
+    scores = adjust_for_syntax(plain_scores(batch, candidates, model), batch, candidates, model)
+    discounted = scores / SCORE_UNIT * discount(pairs)[candidates.spans.pair]
     return Scores(fixed_point(discounted), fixed_point(pairs))
 
 
 def discount(pairs: Doubles) -> Doubles:
+    """Return the factor by which each sentence pair's score lowers its occurrences' scores."""
     return np.minimum(pairs / TRANSLATION_THRESHOLD, 1)
 
 
-def plain_scores(batch: Batch, candidates: Candidates, model: FilterModel) -> Shorts:
-    """The classifier's own."""
-    classifier, spans = classifier_of(model), candidates.spans
+def plain_scores(batch: FilterBatch, candidates: Candidates, model: FilterModel) -> Shorts:
+    """Return the classifier's scores, before syntax and sentence pairs are considered."""
+    classifier = classifier_of(model)
 
-    def of_spans(spans: Spans) -> Shorts:
+    def score_spans(spans: Spans) -> Shorts:
         return fixed_point(classifier.predict(classifier.features(batch, spans)))
 
-    return _of_rules(spans, candidates.gaps, of_spans) if candidates.gaps else of_spans(spans)
+    if candidates.gaps:
+        return _score_rules(candidates.spans, candidates.gaps, score_spans)
+    return score_spans(candidates.spans)
 
 
-def with_syntax(scores: Shorts, batch: Batch, candidates: Candidates, model: FilterModel) -> Shorts:
+def adjust_for_syntax(
+    scores: Shorts, batch: FilterBatch, candidates: Candidates, model: FilterModel
+) -> Shorts:
+    """Return the scores as adjusted for labels and head words. Only the default filter does so."""
     spans, syntax = candidates.spans, candidates.syntax
     if not (syntax and batch.alignment and isinstance(model, NetworkFilter)):
         return scores
-    which, scores = constituents(spans, syntax), scores.copy()
+    which = constituents(spans, syntax)
     odds = log_odds(scores[which]) + model.syntax_bias
     columns = syntax_features(batch.alignment.posteriors, spans, syntax, which)
     for name, column in zip(SYNTAX_FEATURES, columns, strict=True):
         odds += model.syntax_weights[name] * column
-    scores[which] = fixed_point(logistic(odds))
-    return scores
+    adjusted = scores.copy()
+    adjusted[which] = fixed_point(logistic(odds))
+    return adjusted
 
 
-def _of_rules(spans: Spans, gaps: Gaps, of_spans: Callable[[Spans], Shorts]) -> Shorts:
-    """A rule is as good as the worst of its phrase pair and the pairs in its gaps."""
+def _score_rules(spans: Spans, gaps: Gaps, score_spans: Callable[[Spans], Shorts]) -> Shorts:
+    """Score each rule as the worst of its phrase pair and the pairs in its gaps.
+
+    Rules share many spans, so each distinct span of a part is scored only once.
+    """
     parts = [(np.arange(len(spans.pair)), spans)]
     parts += [gap_spans(spans, gaps.places, gap) for gap in range(MOST_GAPS)]
     scores = np.full(len(spans.pair), SCORE_UNIT, np.uint16)
@@ -78,5 +90,5 @@ def _of_rules(spans: Spans, gaps: Gaps, of_spans: Callable[[Spans], Shorts]) -> 
         for column in part:
             key = key * MOST_TOKENS + column
         _, example, which = np.unique(key, return_index=True, return_inverse=True)
-        scores[rules] = np.minimum(scores[rules], of_spans(part.select(example))[which])
+        scores[rules] = np.minimum(scores[rules], score_spans(part.select(example))[which])
     return scores

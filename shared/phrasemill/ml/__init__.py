@@ -1,1 +1,1 @@
-"""The small neural networks that score links and occurrences. They hold only numbers."""
+"""Small learnt models: neural networks, a conditional random field, and their file format."""

@@ -8,28 +8,33 @@ import numpy as np
 from phrasemill.numeric.arrays import Array, Floats
 
 BUCKETS = 1 << 22  # Features are hashed into these.
-MOST_NAMES = 255  # Of tags, and of chunks' states. The time for each word grows with the square.
-STEP = 1 / 16  # Weights are kept as whole multiples of this, in a byte.
+MAX_STATES = 255  # Tags, or chunk states. The time for each word grows with their square.
+WEIGHT_UNIT = 1 / 16  # Weights are kept as whole multiples of this, in a byte.
 
 
 class CrfWeights(NamedTuple):
-    """A linear-chain conditional random field."""
+    """The weights of a linear-chain conditional random field."""
 
-    names: list[str]  # Of its states.
-    buckets: Array  # Those that have weights.
+    names: list[str]  # The states' names.
+    buckets: Array  # The buckets that have weights, in order.
     weights: Floats  # (bucket, state)
     transitions: Floats  # (state, next state)
 
     def plain(self) -> list[Any]:
-        steps = np.rint(np.vstack([self.transitions, self.weights]) / STEP).clip(-127, 127)
-        arrays = np.diff(self.buckets, prepend=0).astype("<u4"), steps.astype(np.int8)
+        """Return the names, the buckets' differences and the quantized weights, for msgpack."""
+        quantized = np.rint(np.vstack([self.transitions, self.weights]) / WEIGHT_UNIT).clip(
+            -127, 127
+        )
+        arrays = np.diff(self.buckets, prepend=0).astype("<u4"), quantized.astype(np.int8)
         return [self.names, *(zlib.compress(array.tobytes()) for array in arrays)]
 
     @classmethod
-    def of(cls, names: list[str], gaps: bytes, steps: bytes) -> "CrfWeights":
-        size, buckets = len(names), np.frombuffer(zlib.decompress(gaps), "<u4").cumsum()
-        rows = np.frombuffer(zlib.decompress(steps), np.int8).reshape(size + len(buckets), size)
-        if not 0 < size <= MOST_NAMES or buckets.max(initial=0) >= BUCKETS:
+    def of(cls, names: list[str], deltas: bytes, quantized: bytes) -> "CrfWeights":
+        """Rebuild the weights from `to_parts`. Raise ValueError if the parts do not fit."""
+        size = len(names)
+        buckets = np.frombuffer(zlib.decompress(deltas), "<u4").cumsum()
+        rows = np.frombuffer(zlib.decompress(quantized), np.int8).reshape(size + len(buckets), size)
+        if not 0 < size <= MAX_STATES or buckets.max(initial=0) >= BUCKETS:
             raise ValueError("a size is out of range")
-        values = rows * np.float32(STEP)
+        values = rows * np.float32(WEIGHT_UNIT)
         return cls(list(map(str, names)), buckets, values[size:], values[:size])

@@ -1,4 +1,4 @@
-"""A file of plain data: a line that names its kind and format, a SHA-256, and a msgpack map."""
+"""The format of model files: a line with the kind and format, a SHA-256, and a msgpack map."""
 
 import gzip
 import hashlib
@@ -13,7 +13,8 @@ from phrasemill.errors import PhrasemillError
 
 T = TypeVar("T")
 
-_GZIP, _DIGEST = b"\x1f\x8b", hashlib.sha256().digest_size
+_GZIP_MAGIC = b"\x1f\x8b"
+_DIGEST_SIZE = hashlib.sha256().digest_size
 _UNREADABLE = (
     ValueError,
     TypeError,
@@ -27,9 +28,11 @@ _UNREADABLE = (
 
 
 class ModelFile(NamedTuple):
+    """The encoder and decoder for one kind of model file, in one version of its format."""
+
     kind: str
     format: int
-    remedy: str  # For a file of another kind.
+    remedy: str  # What to tell a user who gives a file of another kind.
 
     def encode(self, parts: dict[str, Any]) -> bytes:
         body: bytes = msgpack.packb(parts)
@@ -37,9 +40,13 @@ class ModelFile(NamedTuple):
         return header + hashlib.sha256(body).digest() + body
 
     def decode(self, data: bytes, name: str, build: Callable[[dict[str, Any]], T]) -> T:
-        """`build` raises ValueError for parts that do not fit together."""
+        """Return what `build` makes of a file's parts. The file may be gzipped.
+
+        `build` raises ValueError for parts that do not fit together. Any fault is reported as a
+        PhrasemillError that calls the file `name`.
+        """
         try:
-            data = gzip.decompress(data) if data.startswith(_GZIP) else data
+            data = gzip.decompress(data) if data.startswith(_GZIP_MAGIC) else data
             return build(msgpack.unpackb(self._body(data, name)))
         except _UNREADABLE as error:
             raise PhrasemillError(
@@ -47,6 +54,7 @@ class ModelFile(NamedTuple):
             ) from error
 
     def _body(self, data: bytes, name: str) -> memoryview:
+        """Check the header and the digest, and return what follows them."""
         if not (header := re.match(b"phrasemill %b ([0-9]{1,9})\n" % self.kind.encode(), data)):
             raise PhrasemillError(f"{name} is not a phrasemill {self.kind}. {self.remedy}")
         if int(header[1]) != self.format:
@@ -55,6 +63,6 @@ class ModelFile(NamedTuple):
                 f"{self.format}. Upgrade phrasemill."
             )
         rest = memoryview(data)[header.end() :]
-        if hashlib.sha256(rest[_DIGEST:]).digest() != rest[:_DIGEST]:
+        if hashlib.sha256(rest[_DIGEST_SIZE:]).digest() != rest[:_DIGEST_SIZE]:
             raise ValueError("the digest differs")
-        return rest[_DIGEST:]
+        return rest[_DIGEST_SIZE:]

@@ -1,4 +1,4 @@
-"""A network's weights. Commands that only read them need not load Numba."""
+"""A neural network's weights, kept apart so that reading them does not load Numba."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from phrasemill.numeric.arrays import Array, Doubles
 
 
 class Network(NamedTuple):
-    """A layer of rectified units, then a logistic one."""
+    """A network with one hidden layer of rectified linear units, and a logistic output."""
 
     features: list[str]
     hidden_weights: list[list[float]]  # (units, features)
@@ -18,5 +18,6 @@ class Network(NamedTuple):
 
 
 def logistic(odds: Array) -> Doubles:
+    """Convert log odds to probabilities. The form with tanh cannot overflow."""
     probabilities: Doubles = 0.5 + 0.5 * np.tanh(odds / 2)
     return probabilities

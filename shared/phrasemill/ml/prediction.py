@@ -1,4 +1,4 @@
-"""From features to probabilities."""
+"""The forward pass of a `Network`, which turns features into probabilities."""
 
 import json
 from importlib.resources import files
@@ -10,10 +10,12 @@ from phrasemill.numeric.arrays import Doubles, Floats
 from phrasemill.numeric.kernels import vector_kernel
 
 # Examples taken at once: few enough that their features stay in the processor's cache.
-_BLOCK = 512
+_TILE = 512
 
 
 class Predictor:
+    """A network that is ready to score examples, checked against the features in use."""
+
     def __init__(self, network: Network, features: tuple[str, ...]) -> None:
         if tuple(network.features) != features:
             raise ValueError("the model was fitted on other features than this version has")
@@ -23,10 +25,14 @@ class Predictor:
 
     @classmethod
     def shipped(cls, package: str, file: str, features: tuple[str, ...]) -> "Predictor":
+        """Load a network from a JSON file that is installed with a package."""
         return cls(Network(**json.loads((files(package) / file).read_bytes())), features)
 
     def __call__(self, columns: Floats) -> Doubles:
-        """`columns` is (features, examples). No example's result depends on the others."""
+        """Return each example's probability, which depends on no other example.
+
+        `columns` is (features, examples).
+        """
         return logistic(self.log_odds(columns))
 
     def log_odds(self, columns: Floats) -> Floats:
@@ -35,23 +41,27 @@ class Predictor:
 
 @vector_kernel
 def _log_odds(columns: Floats, weights: Floats, bias: Floats, output: Floats) -> Floats:
-    """Written out, since BLAS may sum in another order with another number of threads."""
+    """Return the network's output before its last bias.
+
+    It is written out, since BLAS may sum in another order with another number of threads.
+    """
     odds = np.zeros(columns.shape[1], np.float32)
-    unit, in_fours = np.empty(_BLOCK, np.float32), len(columns) // 4 * 4
-    for start in range(0, len(odds), _BLOCK):
-        block = odds[start : start + _BLOCK]
+    unit = np.empty(_TILE, np.float32)
+    unrolled = len(columns) // 4 * 4  # Four features at a time: a store takes longer than an add.
+    for start in range(0, len(odds), _TILE):
+        tile = odds[start : start + _TILE]
         for h in range(len(bias)):
             unit[:] = bias[h]
-            for f in range(0, in_fours, 4):  # Storing a sum takes longer than adding to it.
+            for f in range(0, unrolled, 4):
                 a, b = columns[f][start:], columns[f + 1][start:]
                 c, d = columns[f + 2][start:], columns[f + 3][start:]
                 wa, wb, wc, wd = weights[h, f : f + 4]
-                for k in range(len(block)):
+                for k in range(len(tile)):
                     unit[k] = unit[k] + wa * a[k] + wb * b[k] + wc * c[k] + wd * d[k]
-            for f in range(in_fours, len(columns)):
-                column, weight = columns[f][start : start + _BLOCK], weights[h, f]
-                for k in range(len(block)):
+            for f in range(unrolled, len(columns)):
+                column, weight = columns[f][start : start + _TILE], weights[h, f]
+                for k in range(len(tile)):
                     unit[k] += weight * column[k]
-            for k in range(len(block)):
-                block[k] += output[h] * max(unit[k], np.float32(0))
+            for k in range(len(tile)):
+                tile[k] += output[h] * max(unit[k], np.float32(0))
     return odds

@@ -1,1 +1,1 @@
-"""The filters' models, and what a score is made from."""
+"""The filters' models, and the data that scores are computed from."""

@@ -12,15 +12,15 @@ SCORE_UNIT = 10_000
 # Scores are rounded to the digits that users see, so a threshold tests the number that is shown.
 SCORE_DIGITS = 4
 
-# A sentence pair that scores this is taken for a translation. Under it, its phrases lose in step.
+# A sentence pair with this score is a translation. Below it, its phrases lose score in proportion.
 TRANSLATION_THRESHOLD = 0.5
 
 
 class EntryCounts(NamedTuple):
     """The table's sums for some entries."""
 
-    joint_count: Ints  # The entry's count.
-    score_sum: Ints
+    joint_count: Ints  # How often the two phrases were extracted together.
+    score_sum: Ints  # The sum of those occurrences' scores, in fixed point.
     source_count: Ints
     target_count: Ints
 
@@ -29,26 +29,30 @@ class EntryCounts(NamedTuple):
 
 
 def fixed_point(probabilities: Array) -> Shorts:
+    """Convert probabilities to whole units of 1 / SCORE_UNIT."""
     scores: Shorts = np.rint(probabilities * SCORE_UNIT).astype(np.uint16)
     return scores
 
 
 def log_odds(scores: Array) -> Doubles:
-    """Of scores in fixed point."""
+    """Return the log odds of fixed-point scores, smoothed so that they are finite."""
     odds: Doubles = np.log((scores + 1.0) / (SCORE_UNIT + 1.0 - scores))
     return odds
 
 
-def entry_features(evidence: EntryCounts) -> list[Doubles]:
-    """The occurrences' own odds, how far the entry is repeated, and both conditional
-    probabilities. Every term levels off, so a larger corpus than the fitted one does no harm.
+def entry_features(counts: EntryCounts) -> list[Doubles]:
+    """Return the features from which the default filter scores entries.
+
+    They are the log odds of the occurrences' mean score, how far the entry is repeated, and both
+    conditional probabilities. Every term levels off, so a larger corpus than the fitted one does no
+    harm.
 
     Products of these gain nothing on the gold sets, and let a stray entry outscore a steady one.
     """
-    count = evidence.joint_count.astype(np.float64)
+    count = counts.joint_count.astype(np.float64)
     return [
-        log_odds(evidence.score_sum / count),
+        log_odds(counts.score_sum / count),
         1 - count**-0.5,
-        np.sqrt(count / evidence.source_count),
-        np.sqrt(count / evidence.target_count),
+        np.sqrt(count / counts.source_count),
+        np.sqrt(count / counts.target_count),
     ]

@@ -1,4 +1,4 @@
-"""The three filters' numbers. None holds any text of the data that it was fitted on."""
+"""The three filters' parameters. None holds any text of the data that it was fitted on."""
 
 import hashlib
 from functools import cache
@@ -15,22 +15,25 @@ from phrasemill.settings import FilterKind
 
 
 class _Filter(BaseModel):
+    """The fields that every filter model has. Field names are stored, and are part of `id`."""
+
     threshold: float
     typical: list[float]  # Each feature's mean in fitting. An explanation compares with it.
-    labels: int = 0  # How many of the user's own it has learnt from.
+    labels: int = 0  # How many of the user's labels it was trained on.
 
     @property
     def id(self) -> int:
-        """Names the model that a batch was scored by."""
+        """Return a hash of the model, which records what a batch was scored by."""
         return int.from_bytes(hashlib.sha256(self.model_dump_json().encode()).digest()[:7])
 
     @property
     def reads_words(self) -> bool:
-        """Whether it needs the word model, beside the batch's own alignment."""
+        """Return whether the filter needs the word model, beside the batch's own alignment."""
         return not isinstance(self, NetworkFilter)
 
-    def entry_scores(self, evidence: EntryCounts) -> Doubles:
-        mean: Doubles = evidence.score_sum / (evidence.joint_count * SCORE_UNIT)
+    def entry_scores(self, counts: EntryCounts) -> Doubles:
+        """Return each entry's score, which is the mean score of its occurrences."""
+        mean: Doubles = counts.score_sum / (counts.joint_count * SCORE_UNIT)
         return mean.round(SCORE_DIGITS)
 
 
@@ -43,6 +46,8 @@ class Correction(BaseModel):
 
 
 class NetworkFilter(_Filter):
+    """The default filter: a network scores occurrences, and a logistic model scores entries."""
+
     kind: Literal[FilterKind.DEFAULT] = FilterKind.DEFAULT
     occurrence: Network
     correction: Correction = Correction()  # What `train filter` has learnt.
@@ -51,17 +56,21 @@ class NetworkFilter(_Filter):
     entry_weights: list[float]  # One for each of `entry_features`.
     entry_bias: float
 
-    def entry_odds(self, evidence: EntryCounts) -> Doubles:
-        odds = np.full(len(evidence.joint_count), self.entry_bias)
-        for weight, feature in zip(self.entry_weights, entry_features(evidence), strict=True):
+    def entry_odds(self, counts: EntryCounts) -> Doubles:
+        """Return each entry's log odds."""
+        odds = np.full(len(counts.joint_count), self.entry_bias)
+        for weight, feature in zip(self.entry_weights, entry_features(counts), strict=True):
             odds += weight * feature
         return odds
 
-    def entry_scores(self, evidence: EntryCounts) -> Doubles:
-        return logistic(self.entry_odds(evidence)).round(SCORE_DIGITS)
+    def entry_scores(self, counts: EntryCounts) -> Doubles:
+        """Return each entry's score, from its occurrences' scores and its counts."""
+        return logistic(self.entry_odds(counts)).round(SCORE_DIGITS)
 
 
 class RegressionFilter(_Filter):
+    """The parameters of the linear regression filter."""
+
     kind: Literal[FilterKind.REGRESSION] = FilterKind.REGRESSION
     weights: list[float]
     bias: float
@@ -69,6 +78,8 @@ class RegressionFilter(_Filter):
 
 
 class BayesFilter(_Filter):
+    """The parameters of the naive Bayes filter."""
+
     kind: Literal[FilterKind.NAIVE_BAYES] = FilterKind.NAIVE_BAYES
     prior: float  # Log odds.
     log_ratios: list[list[float]]  # For each feature's bins: log p(bin | right) / p(bin | wrong).
@@ -77,13 +88,16 @@ class BayesFilter(_Filter):
 FilterModel = Annotated[NetworkFilter | RegressionFilter | BayesFilter, Field(discriminator="kind")]
 
 
-def model_of(plain: bytes | dict[str, Any]) -> FilterModel:
-    read = _adapter().validate_json if isinstance(plain, bytes) else _adapter().validate_python
-    return read(plain)  # type: ignore[arg-type]
+def model_of(data: bytes | dict[str, Any]) -> FilterModel:
+    """Validate a model of any kind, given as JSON or as a dictionary."""
+    if isinstance(data, bytes):
+        return _adapter().validate_json(data)
+    return _adapter().validate_python(data)
 
 
 @cache
 def built_in_model(kind: FilterKind = FilterKind.DEFAULT) -> FilterModel:
+    """Return the model of this kind that is installed with phrasemill."""
     return model_of((files("phrasemill.scoring") / f"{kind}.json").read_bytes())
 
 

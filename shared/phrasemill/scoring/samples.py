@@ -1,4 +1,4 @@
-"""Chosen occurrences with all that the filter saw of them, to learn from or to explain."""
+"""Samples of occurrences, with all that the filter needs to train on them or explain them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -20,68 +20,79 @@ class BatchExcerpt(NamedTuple):
     candidates: Candidates
 
     def select(self, rows: Ints) -> "BatchExcerpt":
-        """`rows` are sorted."""
-        (source, target, *_), (links, beliefs, *facts), found = self
-        pairs, place = np.unique(found.spans.pair[rows], return_inverse=True)
-        is_wanted = np.isin(np.arange(len(source)), pairs)
-        kept, possible = (_links_of(one, is_wanted) for one in (links, beliefs.links))
-        beliefs = _taken(beliefs, possible[1])._replace(links=possible[0])
-        tokens = (is_wanted[owners(Tokens.of(side).first)] for side in (source, target))
-        found = _taken(found, rows)._replace(
-            spans=found.spans.select(rows)._replace(pair=place.astype(np.uint16)),
-            syntax=found.syntax and _taken(found.syntax, rows),
-            gaps=found.gaps and _taken(found.gaps, rows),
+        """Return the occurrences at these sorted indexes, with only the pairs that they are in."""
+        text, alignment, candidates = self
+        pairs, pair_index = np.unique(candidates.spans.pair[rows], return_inverse=True)
+        is_wanted = np.isin(np.arange(len(text.source)), pairs)
+        links, _ = _select_links(alignment.links, is_wanted)
+        possible, is_kept = _select_links(alignment.posteriors.links, is_wanted)
+        alignment = Alignment(
+            links,
+            _select_rows(alignment.posteriors, is_kept)._replace(links=possible),
+            _select_rows(alignment.source, is_wanted[owners(Tokens.of(text.source).first)]),
+            _select_rows(alignment.target, is_wanted[owners(Tokens.of(text.target).first)]),
         )
-        text = Text([source[pair] for pair in pairs], [target[pair] for pair in pairs])
-        return BatchExcerpt(text, Alignment(kept[0], beliefs, *map(_taken, facts, tokens)), found)
+        candidates = _select_rows(candidates, rows)._replace(
+            spans=candidates.spans.select(rows)._replace(pair=pair_index.astype(np.uint16)),
+            syntax=candidates.syntax and _select_rows(candidates.syntax, rows),
+            gaps=candidates.gaps and _select_rows(candidates.gaps, rows),
+        )
+        text = Text([text.source[pair] for pair in pairs], [text.target[pair] for pair in pairs])
+        return BatchExcerpt(text, alignment, candidates)
 
     @classmethod
     def joined(cls, parts: Sequence["BatchExcerpt"]) -> "BatchExcerpt":
-        """Of one workspace. Together they must have no more pairs than a span can number."""
-        texts, alignments, found = zip(*parts, strict=True)
-        starts = offsets(np.array([len(text.source) for text in texts])).tolist()
-        moved = [
-            one._replace(spans=one.spans._replace(pair=one.spans.pair + start))
-            for one, start in zip(found, starts, strict=False)
-        ]
-        source, target = ([line for text in texts for line in text[side]] for side in (0, 1))
-        return cls(Text(source, target), _joined(alignments), _joined(moved))
+        """Join excerpts of one workspace.
+
+        Together they must have no more pairs than `Spans.pair` can number.
+        """
+        text, candidates = Text([], []), []
+        for part in parts:
+            spans = part.candidates.spans
+            spans = spans._replace(pair=spans.pair + len(text.source))
+            candidates.append(part.candidates._replace(spans=spans))
+            text.source.extend(part.text.source)
+            text.target.extend(part.text.target)
+        return cls(text, _concatenate([part.alignment for part in parts]), _concatenate(candidates))
 
 
 class Sample(NamedTuple):
+    """Some occurrences, with their entries' counts and the resources for scoring them."""
+
     excerpt: BatchExcerpt
-    entry: Ints  # Of each occurrence: its place in `evidence`.
+    entry: Ints  # Each occurrence's index in `entry_counts`.
     entry_counts: EntryCounts
-    word_counts: bytes  # The word model's, for these words. Both are empty if they are not needed.
-    dictionary: bytes
+    word_counts: bytes  # The word model's counts for these words, or empty if none are needed.
+    dictionary: bytes  # Also empty if it is not needed.
 
 
 class TrainingLabels(NamedTuple):
-    """For each occurrence of some cases."""
+    """The label of each occurrence in a sample."""
 
     right: Array  # 1 or 0.
     weight: Floats  # 0 where it is not known. The occurrences of one verdict share a weight of 1.
     group: Ints  # Cross-validation keeps a group together: a gold sentence, or a source phrase.
 
 
-def _links_of(links: Links, pairs: Bools) -> tuple[Links, Bools]:
+def _select_links(links: Links, pairs: Bools) -> tuple[Links, Bools]:
+    """Return the links of the chosen pairs, and a mask that says which links those are."""
     which = pairs[owners(links.first)]
     first = offsets(np.diff(links.first)[pairs])
     return Links(first, links.source[which], links.target[which]), which
 
 
-def _taken(record: Any, which: Array) -> Any:
-    """A named tuple with these rows of its own arrays."""
+def _select_rows(record: Any, which: Array) -> Any:
+    """Return a named tuple with only these rows of each field that is an array."""
     return record._make(c[which] if isinstance(c, np.ndarray) else c for c in record)
 
 
-def _joined(parts: Sequence[Any]) -> Any:
-    """Arrays end to end, through any named tuples. All else is the first part's."""
+def _concatenate(parts: Sequence[Any]) -> Any:
+    """Join arrays end to end, through any named tuples. Other fields are the first part's."""
     if isinstance(parts[0], np.ndarray):
         return np.concatenate(parts)
     if not isinstance(parts[0], tuple):
         return parts[0]
-    whole = type(parts[0])(*map(_joined, zip(*parts, strict=True)))
+    whole = type(parts[0])(*map(_concatenate, zip(*parts, strict=True)))
     if isinstance(whole, Links):
         return whole._replace(first=offsets(np.concatenate([np.diff(p.first) for p in parts])))
     return whole

@@ -1,4 +1,4 @@
-"""What the tagger and the chunker see of each word, hashed into buckets."""
+"""The features of the tagger and the chunker, hashed into buckets."""
 
 import re
 import zlib
@@ -15,109 +15,113 @@ from phrasemill.text.phrase_ids import MIX
 from phrasemill.text.sentences import folded, tokens_of
 
 
-class Trait(IntEnum):
+class Attribute(IntEnum):
+    """A property of a word that a feature template can use."""
+
     WORD = 0
     SHAPE = 1
     LENGTH = 2
-    END_1 = 3
-    END_2 = 4
-    END_3 = 5
-    END_4 = 6
-    START_1 = 7
-    START_2 = 8
-    START_3 = 9
+    SUFFIX_1 = 3
+    SUFFIX_2 = 4
+    SUFFIX_3 = 5
+    SUFFIX_4 = 6
+    PREFIX_1 = 7
+    PREFIX_2 = 8
+    PREFIX_3 = 9
     TAG = 10
 
 
-# Traits, each of the word at a distance, that are seen together.
-Template = tuple[tuple[Trait, int], ...]
+# A feature template joins some attributes, each of the word at some distance from the token.
+Template = tuple[tuple[Attribute, int], ...]
 
 
-def _runs(trait: Trait, size: int, *starts: int) -> list[Template]:
-    return [tuple((trait, start + k) for k in range(size)) for start in starts]
+def _ngrams(attribute: Attribute, size: int, *starts: int) -> list[Template]:
+    """Return templates for one attribute of `size` adjacent words, one from each start."""
+    return [tuple((attribute, start + k) for k in range(size)) for start in starts]
 
 
-_WORDS = (*_runs(Trait.WORD, 1, -2, -1, 0, 1, 2), *_runs(Trait.WORD, 2, -1, 0))
-FOR_TAGS = (
+_WORDS = (*_ngrams(Attribute.WORD, 1, -2, -1, 0, 1, 2), *_ngrams(Attribute.WORD, 2, -1, 0))
+_SPELLING = (Attribute.SHAPE, Attribute.SUFFIX_1, Attribute.SUFFIX_3)
+TAGGER_TEMPLATES = (
     (),
     *_WORDS,
-    *(((trait, 0),) for trait in Trait if Trait.WORD < trait < Trait.TAG),
-    *(((trait, k),) for trait in (Trait.SHAPE, Trait.END_1, Trait.END_3) for k in (-1, 1)),
-    *_runs(Trait.SHAPE, 3, -1),
-    ((Trait.WORD, 0), (Trait.SHAPE, 0)),
+    *(((attribute, 0),) for attribute in Attribute if Attribute.WORD < attribute < Attribute.TAG),
+    *(((a, k),) for a in _SPELLING for k in (-1, 1)),
+    *_ngrams(Attribute.SHAPE, 3, -1),
+    ((Attribute.WORD, 0), (Attribute.SHAPE, 0)),
 )
-FOR_CHUNKS = (
-    (),
-    *_WORDS,
-    *(((trait, k),) for trait in (Trait.SHAPE, Trait.END_1, Trait.END_3) for k in (-1, 0)),
-)
-FOR_TAGGED_CHUNKS = (
-    *_runs(Trait.TAG, 1, -2, -1, 0, 1, 2),
-    *_runs(Trait.TAG, 2, -2, -1, 0, 1),
-    *_runs(Trait.TAG, 3, -2, -1, 0),
-    *(((Trait.WORD, a), (Trait.TAG, b)) for a, b in ((0, -1), (0, 0), (0, 1), (-1, 0), (1, 0))),
+CHUNK_WORD_TEMPLATES = ((), *_WORDS, *(((a, k),) for a in _SPELLING for k in (-1, 0)))
+CHUNK_TAG_TEMPLATES = (
+    *_ngrams(Attribute.TAG, 1, -2, -1, 0, 1, 2),
+    *_ngrams(Attribute.TAG, 2, -2, -1, 0, 1),
+    *_ngrams(Attribute.TAG, 3, -2, -1, 0),
+    *(((Attribute.WORD, 0), (Attribute.TAG, k)) for k in (-1, 0, 1)),
+    *(((Attribute.WORD, k), (Attribute.TAG, 0)) for k in (-1, 1)),
 )
 
-_REACH = 2
+_WINDOW = 2  # The greatest distance in any template. This much padding separates sentences.
 _MIX, _HALF = np.uint64(MIX), np.uint64(32)
 # Treebanks and texts write the same marks in different ways.
 _MARKS = {
     **dict.fromkeys(("``", "''", "“", "”", "「", "」", "«", "»"), '"'),
     **{"。": ".", "、": ",", "-lrb-": "(", "-rrb-": ")", "-lcb-": "(", "-rcb-": ")", "—": "--"},
 }
-_LONGEST_LENGTH = 8
+_MAX_LENGTH = 8
 
 
-class Sentences:
-    """The traits of cut sentences' words."""
+class WordAttributes:
+    """The hashed attributes of each word of some tokenized sentences."""
 
     def __init__(self, sentences: Sequence[str]) -> None:
         words = [tokens_of(sentence) for sentence in sentences]
         self.first = offsets(np.array(list(map(len, words))))
         sentence = owners(self.first)
-        self._places = np.arange(len(sentence)) + _REACH * (sentence + 1)
-        self._traits = np.zeros((len(Trait), self._places[-1] + _REACH + 1), np.uint64)
-        each = b"".join(_traits(word) for own in words for word in own)
-        self._traits[:-1, self._places] = np.frombuffer(each, "<u4").reshape(len(sentence), -1).T
+        self._positions = np.arange(len(sentence)) + _WINDOW * (sentence + 1)
+        self._values = np.zeros((len(Attribute), self._positions[-1] + _WINDOW + 1), np.uint64)
+        packed = b"".join(_hash_attributes(word) for tokens in words for word in tokens)
+        hashes = np.frombuffer(packed, "<u4").reshape(len(sentence), -1)
+        self._values[:-1, self._positions] = hashes.T
         # In text that was put in lower case, a small first letter says nothing.
         is_cased = np.array([text != text.lower() for text in sentences])
-        self._traits[Trait.SHAPE, self._places] += is_cased[sentence]
+        self._values[Attribute.SHAPE, self._positions] += is_cased[sentence]
 
     def buckets(self, templates: Sequence[Template], tags: Ints | None = None) -> Array:
-        """(token, template)"""
+        """Return each feature's bucket, (token, template). Templates with tags need `tags`."""
         if tags is not None:
-            self._traits[Trait.TAG, self._places] = tags + 1
+            self._values[Attribute.TAG, self._positions] = tags + 1
         parts = np.array([part for template in templates for part in template], np.int64)
-        return _buckets(
-            self._traits, self._places, parts, offsets(np.array(list(map(len, templates))))
-        )
+        first = offsets(np.array(list(map(len, templates))))
+        return _buckets(self._values, self._positions, parts, first)
 
 
 @kernel
-def _buckets(traits: Hashes, places: Ints, parts: Ints, first: Ints) -> Array:
-    found = np.empty((len(places), len(first) - 1), np.int32)
-    for token in range(len(places)):
+def _buckets(values: Hashes, positions: Ints, parts: Ints, first: Ints) -> Array:
+    """Hash each template at each token. Template t has `parts[first[t] : first[t + 1]]`."""
+    buckets = np.empty((len(positions), len(first) - 1), np.int32)
+    for token in range(len(positions)):
         for template in range(len(first) - 1):
             state = np.uint64(0)
             for k in range(first[template], first[template + 1]):
-                trait, distance = parts[k, 0], parts[k, 1]
-                name = np.uint64(trait * (2 * _REACH + 1) + distance + _REACH + 1) << _HALF
-                state = (state ^ name ^ traits[trait, places[token] + distance]) * _MIX
+                attribute, distance = parts[k, 0], parts[k, 1]
+                name = np.uint64(attribute * (2 * _WINDOW + 1) + distance + _WINDOW + 1) << _HALF
+                state = (state ^ name ^ values[attribute, positions[token] + distance]) * _MIX
                 state ^= state >> _HALF
-            found[token, template] = state % np.uint64(BUCKETS)
-    return found
+            buckets[token, template] = state % np.uint64(BUCKETS)
+    return buckets
 
 
 @lru_cache(1 << 16)
-def _traits(written: str) -> bytes:
+def _hash_attributes(written: str) -> bytes:
+    """Return the hashes of all of a word's attributes but its tag, four bytes for each."""
     word = re.sub(r"\d", "0", _MARKS.get(plain := folded(written), plain))
-    shape = "".join(map(_kind, written if any(map(str.isalnum, word)) else word))
-    length = str(min(len(word), _LONGEST_LENGTH))
+    shape = "".join(map(_character_class, written if any(map(str.isalnum, word)) else word))
+    length = str(min(len(word), _MAX_LENGTH))
     texts = [word, re.sub(r"(.)\1+", r"\1", shape), length]
     texts += [*(word[-size:] for size in (1, 2, 3, 4)), *(word[:size] for size in (1, 2, 3))]
     return b"".join(zlib.crc32(text.encode()).to_bytes(4, "little") for text in texts)
 
 
-def _kind(character: str) -> str:
+def _character_class(character: str) -> str:
+    """Return a character's symbol in a word shape: A, a, 0, x, or the folded character itself."""
     kinds = {"A": str.isupper, "a": str.islower, "0": str.isdigit, "x": str.isalpha}
     return next((kind for kind, test in kinds.items() if test(character)), folded(character))

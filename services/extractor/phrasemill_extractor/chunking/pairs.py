@@ -1,4 +1,4 @@
-"""A batch's chunk pairs as labelled spans. A side's chunks come from its tree, if it has one."""
+"""A batch's chunk pairs, as labelled spans. A side's chunks come from its tree, if it has one."""
 
 from collections.abc import Iterator
 from itertools import compress
@@ -10,80 +10,79 @@ from phrasemill.batch.columns import Links, Spans, Syntax
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Bools, Ints, offsets, owners
 from phrasemill.settings import Extraction
-from phrasemill_extractor.chunking.bilingual import Chunked, Side, chunk_both
+from phrasemill_extractor.chunking.bilingual import ChunkedSide, ChunkInput, chunk_both, pair_chunks
 from phrasemill_extractor.chunking.monolingual import Reader
-from phrasemill_extractor.consistent import tight_spans
-from phrasemill_extractor.syntax.labels import label_number
+from phrasemill_extractor.consistent import Firsts, consistent_spans
+from phrasemill_extractor.syntax.labels import intern_label
 
 Readers = tuple[Reader | None, Reader | None]
 NO_READERS = None, None
 
-# Rows of a table of chunk pairs: the fields of `Spans`, and then each side's label.
-_SPAN = len(Spans._fields)
+# A table of chunk pairs has a row for each field of `Spans`, and then one for each side's label.
+_SPAN_ROWS = len(Spans._fields)
 
 
 class ChunkPairs(NamedTuple):
+    """The chunk pairs of a batch, with their labels."""
+
     spans: Spans
     syntax: Syntax
-    unparsed: int  # Pairs with no tree and no chunker. They are cut by their links alone.
-    chunks: int  # On both sides, paired or not.
+    unparsed: int  # Pairs with no tree and no chunker. They get their tight spans instead.
+    chunks: int  # How many there are on both sides, paired or not.
 
 
 def chunk_pairs(
-    text: Text,
-    links: Links,
-    firsts: tuple[Ints, Ints],
-    readers: Readers,
-    how: Extraction,
-    longest: int,
+    text: Text, links: Links, firsts: Firsts, chunkers: Readers, method: Extraction, longest: int
 ) -> ChunkPairs:
-    numbers, tables, unparsed, chunks = {"": 0}, [], 0, 0
-    for which, (source, target) in _groups(text, links, firsts, readers):
-        if not source.training and not target.training:
-            spans = tight_spans(links.select(which[owners(links.first)]), *firsts, longest)
+    """Chunk both sides of a batch, and return the chunk pairs that fit in `max_len`."""
+    numbers = {"": 0}
+    tables = []
+    unparsed = chunks = 0
+    for in_group, (source, target) in _group_by_trees(text, links, firsts, chunkers):
+        if not source.training_size and not target.training_size:
+            group_links = links.select(in_group[owners(links.first)])
+            spans = consistent_spans(group_links, firsts, longest, tight=True)
             tables.append(np.vstack([spans, np.zeros((2, len(spans.pair)), np.uint16)]))
-            unparsed = int(which.sum())
+            unparsed = int(in_group.sum())
             continue
-        both = chunk_both(source, target, how)
-        (pair, *sources, source_label), (_, *targets, target_label) = (
-            _rows(c, numbers) for c in both
-        )
-        tables.append(
-            np.array([np.flatnonzero(which)[pair], *sources, *targets, source_label, target_label])
-        )
-        chunks += sum(int((side.chunks.label >= 0).sum()) for side in both)
+        sides = chunk_both(source, target, method)
+        source_chunks, target_chunks = pair_chunks(*sides, method)
+        pair, a, b, source_label = _chunk_rows(sides[0], source_chunks, numbers)
+        _, c, d, target_label = _chunk_rows(sides[1], target_chunks, numbers)
+        pair = np.flatnonzero(in_group)[pair]
+        tables.append(np.array([pair, a, b, c, d, source_label, target_label]))
+        chunks += sum(int((side.chunks.label >= 0).sum()) for side in sides)
     table = np.hstack(tables).astype(np.uint16)
-    fits = np.flatnonzero(np.maximum(*Spans(*table[:_SPAN]).lengths()) <= longest)
+    fits = np.flatnonzero(np.maximum(*Spans(*table[:_SPAN_ROWS]).lengths()) <= longest)
     table = np.ascontiguousarray(table[:, fits[table[0, fits].argsort(kind="stable")]])
-    spans = Spans(*table[:_SPAN])
+    spans = Spans(*table[:_SPAN_ROWS])
     # A chunk's last word stands for its head.
     heads = ((length - 1).astype(np.uint8) for length in spans.lengths())
-    return ChunkPairs(spans, Syntax(list(numbers), *table[_SPAN:], *heads), unparsed, chunks)
+    return ChunkPairs(spans, Syntax(list(numbers), *table[_SPAN_ROWS:], *heads), unparsed, chunks)
 
 
-def _groups(
-    text: Text, links: Links, firsts: tuple[Ints, Ints], readers: Readers
-) -> Iterator[tuple[Bools, list[Side]]]:
-    """The pairs that have trees on the same sides."""
-    trees = [own or [""] * len(text.source) for own in (text.source_trees, text.target_trees)]
-    kinds = np.array(
-        [2 * bool(source) + bool(target) for source, target in zip(*trees, strict=True)]
-    )
+def _group_by_trees(
+    text: Text, links: Links, firsts: Firsts, chunkers: Readers
+) -> Iterator[tuple[Bools, list[ChunkInput]]]:
+    """Yield each group of pairs that have trees on the same sides, as a mask and two inputs."""
+    trees = [side or [""] * len(text.source) for side in (text.source_trees, text.target_trees)]
+    kinds = np.array([2 * bool(s) + bool(t) for s, t in zip(*trees, strict=True)])
     for kind in np.unique(kinds):
-        which = kinds == kind
-        own = links.select(which[owners(links.first)])
-        linked = own.tokens(*(offsets(np.diff(first) * which) for first in firsts))
+        in_group = kinds == kind
+        group_links = links.select(in_group[owners(links.first)])
+        link_tokens = group_links.tokens(*(offsets(np.diff(first) * in_group) for first in firsts))
         sides = []
         for k, sentences in enumerate((text.source, text.target)):
-            given = list(filter(None, compress(trees[k], which)))
-            sides.append(Side(list(compress(sentences, which)), given, readers[k], linked[k]))
-        yield which, sides
+            group_trees = list(filter(None, compress(trees[k], in_group)))
+            group = list(compress(sentences, in_group))
+            sides.append(ChunkInput(group, group_trees, chunkers[k], link_tokens[k]))
+        yield in_group, sides
 
 
-def _rows(side: Chunked, numbers: dict[str, int]) -> tuple[Ints, Ints, Ints, Ints]:
-    """Each paired chunk's sentence, first and last word, and label."""
-    start, end = side.chunks.first[side.paired], side.chunks.first[side.paired + 1] - 1
+def _chunk_rows(side: ChunkedSide, paired: Ints, numbers: dict[str, int]) -> tuple[Ints, ...]:
+    """Return each paired chunk's sentence, first word, last word and label."""
+    start, end = side.chunks.first[paired], side.chunks.first[paired + 1] - 1
     sentence = owners(side.first)[start]
-    labels = np.array([label_number(name, numbers) for name in side.labels], np.int64)
+    labels = np.array([intern_label(name, numbers) for name in side.labels], np.int64)
     base = side.first[sentence]
-    return sentence, start - base, end - base, labels[side.chunks.label[side.paired]]
+    return sentence, start - base, end - base, labels[side.chunks.label[paired]]

@@ -1,1 +1,1 @@
-"""Phrase pairs that are nodes of a parse tree."""
+"""Extraction of the phrase pairs that are nodes of a parse tree."""

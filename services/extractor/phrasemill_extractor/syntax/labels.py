@@ -1,4 +1,4 @@
-"""Gives spans the labels and head words that they have in their sentences' trees."""
+"""The syntactic labels and head words that spans have in their sentences' trees."""
 
 import numpy as np
 
@@ -12,49 +12,56 @@ from phrasemill.trees.head_rules import phrase_label
 from phrasemill.trees.tree import BLANK, MOST_LABELS, PART
 
 
-def syntax_of(spans: Spans, source: Forest, target: Forest) -> Syntax:
+def label_spans(spans: Spans, source: Forest, target: Forest) -> Syntax:
+    """Return each span's label and head word, on both sides."""
     numbers = {"": 0}
-    source_label, source_head = _side(spans, source, numbers)
-    target_label, target_head = _side(spans.mirrored(), target, numbers)
+    source_label, source_head = _label_side(spans, source, numbers)
+    target_label, target_head = _label_side(spans.mirrored(), target, numbers)
     return Syntax(list(numbers), source_label, target_label, source_head, target_head)
 
 
-def _side(spans: Spans, forest: Forest, numbers: dict[str, int]) -> tuple[Shorts, Bytes]:
-    """Adds new labels to `numbers`."""
-    pairs, starts, ends = (column.astype(np.int64) for column in spans[:3])
-    node, is_part = _nodes(pairs, starts, ends, forest)
-    found = np.flatnonzero(node != NONE)
-    head_word, is_part = forest.head[node[found]], is_part[found]
+def _label_side(spans: Spans, forest: Forest, numbers: dict[str, int]) -> tuple[Shorts, Bytes]:
+    """Return the label and head word of each span's source, adding new labels to `numbers`."""
+    pairs, starts, ends, _, _ = (column.astype(np.int64) for column in spans)
+    node, is_part = _find_nodes(pairs, starts, ends, forest)
+    rows = np.flatnonzero(node != NONE)
+    head_word, is_part = forest.head[node[rows]], is_part[rows]
     # A part is named for its head word. Without its preposition, a PP is no PP.
-    node = np.where(is_part, forest.first[pairs[found]] + head_word, node[found])
-    start, end = (
-        column[node].astype(np.int64) for column in (forest.label_start, forest.label_end)
-    )
+    node = np.where(is_part, forest.first[pairs[rows]] + head_word, node[rows])
+    start = forest.label_start[node].astype(np.int64)
+    end = forest.label_end[node].astype(np.int64)
     hashes = part_hashes(Tokens(forest.text, forest.first, forest.first), start, end, 0) + is_part
     distinct = np.unique(hashes)
-    kind, example = distinct.searchsorted(hashes), np.zeros(len(distinct), np.int64)
+    kind = distinct.searchsorted(hashes)
+    example = np.zeros(len(distinct), np.int64)
     example[kind] = np.arange(len(kind))
-    names = (_name(forest.label(node[k]), is_part[k]) for k in example)
+    names = (_label_name(forest.label(node[k]), is_part[k]) for k in example)
     label, head = np.zeros(len(spans.pair), np.uint16), np.zeros(len(spans.pair), np.uint8)
-    label[found] = np.array([label_number(name, numbers) for name in names], np.uint16)[kind]
-    head[found] = head_word - spans.source_start[found]
+    label[rows] = np.array([intern_label(name, numbers) for name in names], np.uint16)[kind]
+    head[rows] = head_word - spans.source_start[rows]
     return label, head
 
 
-def _name(label: str, is_part: bool) -> str:
+def _label_name(label: str, is_part: bool) -> str:
     return phrase_label(label) + PART if is_part else label
 
 
-def label_number(name: str, numbers: dict[str, int]) -> int:
-    """Adds a new label to `numbers`."""
+def intern_label(name: str, numbers: dict[str, int]) -> int:
+    """Return a label's number, adding it to `numbers` if it is new.
+
+    A blank label gets 0, and so does a new one once the table is full.
+    """
     if name == BLANK or (name not in numbers and len(numbers) > MOST_LABELS):
         return 0
     return numbers.setdefault(name, len(numbers))
 
 
 @kernel
-def _nodes(pairs: Ints, starts: Ints, ends: Ints, forest: Forest) -> tuple[Ints, Bools]:
-    """The node that each source is, or is a part of: its head with some of its other children."""
+def _find_nodes(pairs: Ints, starts: Ints, ends: Ints, forest: Forest) -> tuple[Ints, Bools]:
+    """Return each span's node, or NONE, and whether the span is only a part of that node.
+
+    A part is the node's head with some of its other children.
+    """
     nodes, is_part = np.full(len(pairs), NONE), np.zeros(len(pairs), np.bool_)
     for k in range(len(nodes)):
         pair, a, b = pairs[k], starts[k], ends[k]

@@ -1,4 +1,4 @@
-"""Tree-to-string: the words on the other side that each node of a tree corresponds to.
+"""Tree-to-string extraction, which projects each node of a tree onto the other side's words.
 
 In the translation corresponding tree of Zhang, Ren, Lu, Liang, Sun and Liu, they are the hull of
 the node's links. One stray link can stretch that over half a sentence, so by default the span is
@@ -14,23 +14,27 @@ from phrasemill.numeric.arrays import Array, Bools, Floats, Ints, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.trees.forest import NONE, Forest, is_phrase
 
-# What one of the node's own links gains a span, where another's link costs it 1. At 2, the span has
-# the greatest weight of links inside, less the weight of those that cross its edges.
-OWN_GAIN = 2.0
+# A span gains this for each of the node's links in it, and loses 1 for each other link. At 2, the
+# best span has the greatest weight of links inside, less the weight of those that cross its edges.
+LINK_GAIN = 2.0
 
 
 class Ties(NamedTuple):
-    """The links, seen from the side with the tree. Token t has `link_first[t]` up to the next."""
+    """Weighted links, indexed by the tokens of the side that has the tree.
+
+    Token t has the links `link_first[t]` up to `link_first[t + 1]`.
+    """
 
     first: Ints  # Each sentence's first token.
     link_first: Ints
     other: Ints  # The position of the link's other word.
     weight: Floats
     other_first: Ints
-    other_weight: Floats  # For each token of the other side, that of all its links.
+    other_weight: Floats  # For each token of the other side, the weight of all its links.
 
     @classmethod
     def of(cls, links: Links, weight: Floats, firsts: tuple[Ints, Ints], side: int) -> "Ties":
+        """Index the links by their source tokens if `side` is 0, or else by their target tokens."""
         tokens, first, other_first = links.tokens(*firsts), firsts[side], firsts[1 - side]
         order = np.argsort(tokens[side], kind="stable")
         return cls(
@@ -44,56 +48,64 @@ class Ties(NamedTuple):
 
 
 class Matches(NamedTuple):
-    """For each node, its first and last word on the other side, or NONE."""
+    """Each node's first and last word on the other side, or NONE."""
 
     start: Array
     end: Array
 
 
 @kernel
-def project(forest: Forest, ties: Ties, wanted: Bools, longest: int, trims: bool) -> Matches:
-    """Of the phrases of up to `longest` words, in the `wanted` sentences."""
-    out = unmatched(forest)
-    own = np.zeros(np.diff(ties.other_first).max(), np.float32)
+def project(forest: Forest, links: Ties, wanted: Bools, max_len: int, trim: bool) -> Matches:
+    """Match each phrase of up to `max_len` words, in the `wanted` sentences.
+
+    The match is the hull of the phrase's links or, with `trim`, the best span within the hull.
+    """
+    out = empty_matches(forest)
+    mass = np.zeros(np.diff(links.other_first).max(), np.float32)
     for sentence in range(len(wanted)):
         if not wanted[sentence]:
             continue
-        every = ties.other_weight[ties.other_first[sentence] : ties.other_first[sentence + 1]]
+        total = links.other_weight[links.other_first[sentence] : links.other_first[sentence + 1]]
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
-            if is_phrase(forest, node) and forest.size[node] <= longest:
-                low, high = spread(forest, node, ties, sentence, own)
+            if is_phrase(forest, node) and forest.size[node] <= max_len:
+                low, high = add_node_links(forest, node, links, sentence, mass)
                 if high != NONE:
-                    best = _densest(own, every, low, high) if trims else (low, high)
+                    best = _best_span(mass, total, low, high) if trim else (low, high)
                     out.start[node], out.end[node] = best
-                    own[low : high + 1] = 0
+                    mass[low : high + 1] = 0
     return out
 
 
 @kernel
-def unmatched(forest: Forest) -> Matches:
+def empty_matches(forest: Forest) -> Matches:
     size = len(forest.parent)
     return Matches(np.full(size, NONE, np.int32), np.full(size, NONE, np.int32))
 
 
 @kernel
-def spread(forest: Forest, node: int, ties: Ties, sentence: int, own: Floats) -> tuple[int, int]:
-    """Add each of the node's links to `own`, at its other word. Returns their hull."""
-    low, high, base = len(own), NONE, ties.first[sentence]
+def add_node_links(
+    forest: Forest, node: int, links: Ties, sentence: int, mass: Floats
+) -> tuple[int, int]:
+    """Add the weight of each of the node's links to `mass`, at its word on the other side.
+
+    Return the links' hull, whose end is NONE if the node has no link.
+    """
+    low, high, base = len(mass), NONE, links.first[sentence]
     begin, end = base + forest.start[node], base + forest.end[node] + 1
-    for link in range(ties.link_first[begin], ties.link_first[end]):
-        own[ties.other[link]] += ties.weight[link]
-        low, high = min(low, ties.other[link]), max(high, ties.other[link])
+    for link in range(links.link_first[begin], links.link_first[end]):
+        mass[links.other[link]] += links.weight[link]
+        low, high = min(low, links.other[link]), max(high, links.other[link])
     return low, high
 
 
 @kernel
-def _densest(own: Floats, every: Floats, low: int, high: int) -> tuple[int, int]:
-    """The run with the greatest gain (Kadane), among those that start and end on a link."""
-    best, most, start, gain = (low, high), -np.inf, low, -np.inf
+def _best_span(mass: Floats, total: Floats, low: int, high: int) -> tuple[int, int]:
+    """Return the span of greatest gain (Kadane), among those that start and end on a link."""
+    best, best_gain, start, gain = (low, high), -np.inf, low, -np.inf
     for j in range(low, high + 1):
-        if own[j] and gain < 0:
+        if mass[j] and gain < 0:
             start, gain = j, 0.0
-        gain += OWN_GAIN * own[j] - (every[j] - own[j])
-        if own[j] and gain >= most:
-            best, most = (start, j), gain
+        gain += LINK_GAIN * mass[j] - (total[j] - mass[j])
+        if mass[j] and gain >= best_gain:
+            best, best_gain = (start, j), gain
     return best

@@ -1,4 +1,4 @@
-"""Tree-to-tree: the node of the other tree that each node corresponds to.
+"""Tree-to-tree extraction, which matches each node of one tree with a node of the other.
 
 The method is that of Zhang, Gao, Lu, Sun and Liu. Two grammars seldom bracket alike, so by default
 a node may also match a run of sibling nodes.
@@ -9,28 +9,31 @@ import numpy as np
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill.trees.forest import NONE, Forest, covering, is_phrase, widened
-from phrasemill_extractor.syntax.tree_to_string import Matches, Ties, spread, unmatched
+from phrasemill_extractor.syntax.tree_to_string import Matches, Ties, add_node_links, empty_matches
 
 
 @kernel
-def best_nodes(forest: Forest, other: Forest, ties: Ties, wanted: Bools) -> Matches:
-    """Formula 3: the most links for the words in both nodes. Of equals, the lowest."""
-    out = unmatched(forest)
-    own = np.zeros(np.diff(ties.other_first).max(), np.float32)
-    before = np.zeros(len(own) + 1)  # The node's links to the words before each.
+def best_nodes(forest: Forest, other: Forest, links: Ties, wanted: Bools) -> Matches:
+    """Match each phrase with the node that shares most links for the words in both (formula 3).
+
+    Of equal nodes, the lowest wins.
+    """
+    out = empty_matches(forest)
+    mass = np.zeros(np.diff(links.other_first).max(), np.float32)
+    prefix = np.zeros(len(mass) + 1)  # Prefix sums of `mass`.
     for sentence in range(len(wanted)):
         if not wanted[sentence]:
             continue
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
             if not is_phrase(forest, node):
                 continue
-            low, high = spread(forest, node, ties, sentence, own)
+            low, high = add_node_links(forest, node, links, sentence, mass)
             if high == NONE:
                 continue
-            before[low] = 0
+            prefix[low] = 0
             for j in range(low, high + 1):
-                before[j + 1], own[j] = before[j] + own[j], 0
-            best = _densest_node(other, sentence, forest.size[node], before, low, high)
+                prefix[j + 1], mass[j] = prefix[j] + mass[j], 0
+            best = _densest_node(other, sentence, forest.size[node], prefix, low, high)
             if best != NONE:
                 out.start[node], out.end[node] = other.start[best], other.end[best]
     return out
@@ -38,21 +41,24 @@ def best_nodes(forest: Forest, other: Forest, ties: Ties, wanted: Bools) -> Matc
 
 @kernel
 def _densest_node(
-    other: Forest, sentence: int, size: int, before: Doubles, low: int, high: int
+    other: Forest, sentence: int, size: int, prefix: Doubles, low: int, high: int
 ) -> int:
-    """Climbs from each linked word, until no node above could win even with every link."""
-    best, most = NONE, 0.0
+    """Return the node of `other` with the greatest density of links, or NONE.
+
+    The search climbs from each linked word, until no node above could win even with every link.
+    """
+    best, best_density = NONE, 0.0
     for j in range(low, high + 1):
-        rival = other.first[sentence] + j if before[j + 1] > before[j] else NONE
-        while rival != NONE and before[high + 1] / (size + other.size[rival]) >= most:
-            if is_phrase(other, rival):
-                c, d = max(other.start[rival], low), min(other.end[rival], high)
-                if before[c] < before[j]:  # It was reached from an earlier word.
+        node = other.first[sentence] + j if prefix[j + 1] > prefix[j] else NONE
+        while node != NONE and prefix[high + 1] / (size + other.size[node]) >= best_density:
+            if is_phrase(other, node):
+                c, d = max(other.start[node], low), min(other.end[node], high)
+                if prefix[c] < prefix[j]:  # It was already scored, from an earlier word.
                     break
-                merit = (before[d + 1] - before[c]) / (size + other.size[rival])
-                if merit > most or (merit == most and rival < best):
-                    best, most = rival, merit
-            rival = other.parent[rival]
+                density = (prefix[d + 1] - prefix[c]) / (size + other.size[node])
+                if density > best_density or (density == best_density and node < best):
+                    best, best_density = node, density
+            node = other.parent[node]
     return best
 
 
@@ -71,7 +77,8 @@ def settle_conflicts(forest: Forest, matches: Matches) -> None:
             size = 0
             for node in range(first, end):
                 if forest.size[node] > 1 and depth[node] == level and matches.end[node] != NONE:
-                    peers[size], size = node, size + 1
+                    peers[size] = node
+                    size += 1
             worst = _most_in_conflict(peers[:size], matches)
             if worst == NONE:
                 level += 1
@@ -81,25 +88,30 @@ def settle_conflicts(forest: Forest, matches: Matches) -> None:
 
 @kernel
 def _most_in_conflict(nodes: Ints, matches: Matches) -> int:
-    """The one that holds an end of most others, and among those the narrowest; or NONE."""
-    worst, most, narrowest = NONE, 0, 0
+    """Return the node whose match holds an end of the most others, or NONE if none does.
+
+    Of equal nodes, the one with the narrowest match is returned.
+    """
+    worst, max_degree, narrowest = NONE, 0, 0
     for node in nodes:
         c, d, degree = matches.start[node], matches.end[node], -1
         for peer in nodes:
             degree += c <= matches.start[peer] <= d or c <= matches.end[peer] <= d
-        if degree > most or (degree == most and d - c < narrowest):
-            worst, most, narrowest = node, degree, d - c
+        if degree > max_degree or (degree == max_degree and d - c < narrowest):
+            worst, max_degree, narrowest = node, degree, d - c
     return worst
 
 
 @kernel
-def widen_to_nodes(forest: Forest, other: Forest, ties: Ties, matches: Matches) -> None:
-    """Each match becomes the least run of siblings that covers it, or their parent if that adds
-    no linked word."""
+def widen_to_nodes(forest: Forest, other: Forest, links: Ties, matches: Matches) -> None:
+    """Widen each match to the shortest sequence of sibling nodes that covers it.
+
+    It becomes their parent instead, if that adds no linked word.
+    """
     for sentence in range(len(forest.first) - 1):
         if other.first[sentence] == other.first[sentence + 1]:
             continue
-        linked = ties.other_weight[ties.other_first[sentence] : ties.other_first[sentence + 1]]
+        linked = links.other_weight[links.other_first[sentence] : links.other_first[sentence + 1]]
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
             if matches.end[node] != NONE:
                 c, d = matches.start[node], matches.end[node]
@@ -108,6 +120,7 @@ def widen_to_nodes(forest: Forest, other: Forest, ties: Ties, matches: Matches) 
 
 @kernel
 def _cover(other: Forest, sentence: int, c: int, d: int, linked: Floats) -> tuple[int, int]:
+    """Return words c to d widened to nodes, or NONE twice if those nodes are not contiguous."""
     parent = covering(other, sentence, c, d)
     start, end = other.start[parent], other.end[parent]
     if is_phrase(other, parent) and (start, end) == (c, d):

@@ -1,1 +1,1 @@
-"""From an occurrence's features to its score, in three ways."""
+"""The three classifiers, each of which turns an occurrence's features into its score."""

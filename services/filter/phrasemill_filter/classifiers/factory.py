@@ -1,4 +1,4 @@
-"""From a model to the classifier that reads it."""
+"""The choice of classifier for a filter model."""
 
 from phrasemill.scoring.filter_models import FilterModel, NetworkFilter, RegressionFilter
 from phrasemill_filter.classifiers.interface import Classifier

@@ -1,1 +1,1 @@
-"""What the classifiers can see of a phrase pair."""
+"""The features by which the classifiers judge a phrase pair."""

@@ -13,58 +13,68 @@ from phrasemill.text.normalization import is_syllable
 from phrasemill.text.sentences import folded
 
 # A shorter stem would match words that only happen to start with it.
-SHORTEST_STEM = 3
+MIN_STEM = 3
 # A stem this long may also differ by one letter, as a suffix changes Uyghur's last vowel.
-SHORTEST_ALTERED_STEM = 5
+MIN_ALTERED_STEM = 5
 # A longer entry explains its term, and no one word of it is the translation.
-_MOST_WORDS = 3
-_WORDS_REMEMBERED = 1 << 16
+_MAX_WORDS = 3
+_CACHE_SIZE = 1 << 16
 
 
 class DictionaryTrie:
-    def __init__(self, book: Dictionary) -> None:
-        sides = [folded(side).split(" ") for side in (*book.terms, *book.translations)]
+    """A dictionary's entries, each side reduced to its rarest word, in both directions."""
+
+    def __init__(self, dictionary: Dictionary) -> None:
+        sides = [folded(side).split(" ") for side in (*dictionary.terms, *dictionary.translations)]
         frequency = Counter(word for words in sides for word in words)
-        heads = [min(w, key=frequency.__getitem__) if len(w) <= _MOST_WORDS else "" for w in sides]
+        heads = [min(w, key=frequency.__getitem__) if len(w) <= _MAX_WORDS else "" for w in sides]
         self._trie = marisa_trie.Trie(heads)
         self._translations: dict[int, set[int]] = defaultdict(set)
-        for one, other in zip(heads, heads[len(book.terms) :], strict=False):
-            if one and other:
-                self._translations[self._trie[one]].add(self._trie[other])
-                self._translations[self._trie[other]].add(self._trie[one])
-        self.stems = lru_cache(_WORDS_REMEMBERED)(self._stems)
+        for term, translation in zip(heads, heads[len(dictionary.terms) :], strict=False):
+            if term and translation:
+                self._translations[self._trie[term]].add(self._trie[translation])
+                self._translations[self._trie[translation]].add(self._trie[term])
+        self.stems = lru_cache(_CACHE_SIZE)(self._stems)
 
     @classmethod
-    def of(cls, book: Dictionary) -> "DictionaryTrie | None":
-        return cls(book) if book.terms else None
+    def of(cls, dictionary: Dictionary) -> "DictionaryTrie | None":
+        """Return the trie of a dictionary, or None if the dictionary is empty."""
+        return cls(dictionary) if dictionary.terms else None
 
-    def translated(self, sources: list[str], targets: list[str]) -> Ints:
-        """`s * len(targets) + t`, sorted, for the words that are forms of an entry's two sides."""
+    def matching_pairs(self, sources: list[str], targets: list[str]) -> Ints:
+        """Return the pairs of words that are forms of an entry's two sides.
+
+        Each is given as `s * len(targets) + t`, and they are sorted.
+        """
         forms = defaultdict(list)
         for t, word in enumerate(targets):
             for stem in self.stems(word):
                 forms[stem].append(t)
-        found = [
+        pairs = [
             s * len(targets) + t
             for s, word in enumerate(sources)
             for stem in self.stems(word)
             for translation in self._translations.get(stem, ())
             for t in forms.get(translation, ())
         ]
-        return np.unique(np.array(found, np.int64))
+        return np.unique(np.array(pairs, np.int64))
 
     def _stems(self, word: str) -> set[int]:
-        """The word itself, and those from which it differs by suffixes and at most one letter."""
-        trie, least = self._trie, 2 if is_syllable(ord(word[0])) else SHORTEST_STEM
-        found = {key for key in trie.prefixes(word) if key == word or len(key) >= least}
-        if word not in found and len(word) >= SHORTEST_ALTERED_STEM:
-            found.update(
+        """Return the ids of the keys that the word is, or extends by suffixes.
+
+        A long stem may also differ from the word by one letter.
+        """
+        trie = self._trie
+        min_length = 2 if is_syllable(ord(word[0])) else MIN_STEM
+        stems = {key for key in trie.prefixes(word) if key == word or len(key) >= min_length}
+        if word not in stems and len(word) >= MIN_ALTERED_STEM:
+            stems.update(
                 key
-                for key in trie.iterkeys(word[:SHORTEST_STEM])
-                if SHORTEST_ALTERED_STEM <= len(key) <= len(word)
+                for key in trie.iterkeys(word[:MIN_STEM])
+                if MIN_ALTERED_STEM <= len(key) <= len(word)
                 and any(
-                    Levenshtein.distance(key, word[: len(key) + more], score_cutoff=1) <= 1
-                    for more in (-1, 0, 1)
+                    Levenshtein.distance(key, word[: len(key) + extra], score_cutoff=1) <= 1
+                    for extra in (-1, 0, 1)
                 )
             )
-        return {trie[key] for key in found}
+        return {trie[key] for key in stems}

@@ -1,4 +1,4 @@
-"""What the links say of one occurrence. No feature names a word, so any languages will do."""
+"""The features that the links give an occurrence. None names a word, so any languages will do."""
 
 from typing import NamedTuple
 
@@ -31,65 +31,67 @@ LINK_FEATURES = tuple(f"{side}_{name}" for side in ("source", "target") for name
 # Keeps logarithms finite: about the probability of a word drawn at random.
 _LEXICAL_FLOOR = 1e-4
 # However sure the aligner is of a link, people leave it out about this often.
-_DOUBT = 0.05
+_OMISSION_RATE = 0.05
 
 
-class Side(NamedTuple):
-    """One side of a batch. Token t has the possible links `link_first[t]` up to the next."""
+class _SideLinks(NamedTuple):
+    """The possible links of a batch, indexed by one side's tokens.
+
+    Token t has the links `link_first[t]` up to `link_first[t + 1]`.
+    """
 
     first: Ints
     link_first: Ints
     other: Shorts  # Per link: the position of its other word.
     mass: Floats  # Per link: its probability.
-    risk: Floats
+    risk: Floats  # Per link: -log of the probability that it is not real.
     discord: Floats  # Per link: the difference between its two posteriors.
     lexical: Floats  # Per link: p(this word | other word).
     linked: Floats  # Per token: 1 if it has a link that was kept.
-    missing: Floats
-    frequency: Floats
+    missing: Floats  # Per token: how far it lacks a link, by how often it usually has one.
+    frequency: Floats  # Per token: the log of its word's count.
     linked_share: Floats
     sentence_linked: Floats  # Per sentence.
 
 
-def link_features(
-    alignment: Alignment, spans: Spans, source_first: Ints, target_first: Ints
-) -> Floats:
-    """(len(LINK_FEATURES), spans)."""
-    beliefs = alignment.posteriors
-    possible = beliefs.links.tokens(source_first, target_first)
-    kept = alignment.links.tokens(source_first, target_first)
-    mass, discord = beliefs.probability, abs(beliefs.forward - beliefs.backward)
+def link_features(alignment: Alignment, spans: Spans, firsts: tuple[Ints, Ints]) -> Floats:
+    """Return the link features of each span, (len(LINK_FEATURES), spans)."""
+    posteriors = alignment.posteriors
+    possible = posteriors.links.tokens(*firsts)
+    kept = alignment.links.tokens(*firsts)
+    mass, discord = posteriors.probability, abs(posteriors.forward - posteriors.backward)
 
-    def side(k: int, first: Ints, other: Shorts, lexical: Floats, facts: WordStatistics) -> Side:
+    def side(k: int, other: Shorts, lexical: Floats, stats: WordStatistics) -> _SideLinks:
+        first = firsts[k]
         order = np.argsort(possible[k], kind="stable")
         linked = (np.bincount(kept[k], minlength=first[-1]) > 0).astype(np.float32)
         total = np.bincount(possible[k], mass, first[-1])
-        return Side(
+        return _SideLinks(
             first,
             offsets(np.bincount(possible[k], minlength=first[-1])),
             other[order],
             mass[order],
-            -np.log1p(-(1 - _DOUBT) * mass[order].clip(max=1)),
+            -np.log1p(-(1 - _OMISSION_RATE) * mass[order].clip(max=1)),
             discord[order],
             lexical[order],
             linked,
-            ((1 - total).clip(min=0) * facts.linked_share).astype(np.float32),
-            np.log1p(facts.occurrences),
-            facts.linked_share,
+            ((1 - total).clip(min=0) * stats.linked_share).astype(np.float32),
+            np.log1p(stats.occurrences),
+            stats.linked_share,
             (np.bincount(owners(first), linked) / np.diff(first)).astype(np.float32),
         )
 
-    source = side(0, source_first, beliefs.links.target, beliefs.backward_lexical, alignment.source)
-    target = side(1, target_first, beliefs.links.source, beliefs.forward_lexical, alignment.target)
+    source = side(0, posteriors.links.target, posteriors.backward_lexical, alignment.source)
+    target = side(1, posteriors.links.source, posteriors.forward_lexical, alignment.target)
     out = np.empty((len(LINK_FEATURES), len(spans.pair)), np.float32)
-    _describe(source, spans, out[: len(SIDE_FEATURES)])
-    _describe(target, spans.mirrored(), out[len(SIDE_FEATURES) :])
+    _write_features(source, spans, out[: len(SIDE_FEATURES)])
+    _write_features(target, spans.mirrored(), out[len(SIDE_FEATURES) :])
     return out
 
 
 @vector_kernel
-def _describe(side: Side, spans: Spans, out: Floats) -> None:
-    """The features of `spans`' source side, in the order of SIDE_FEATURES."""
+def _write_features(side: _SideLinks, spans: Spans, out: Floats) -> None:
+    """Write the features of the spans' source side to `out`, in the order of SIDE_FEATURES."""
     for k in range(len(spans.pair)):
         pair = spans.pair[k]
         begin, end = side.first[pair], side.first[pair + 1]
@@ -107,7 +109,8 @@ def _describe(side: Side, spans: Spans, out: Floats) -> None:
                 else:
                     leaving += side.mass[link]
                     risk += side.risk[link]
-            left, right = inside if t == a else left, inside
+            left = inside if t == a else left
+            right = inside
             lexical = max(lexical * best, 1e-300)
             missing += side.missing[t]
             rarest = min(rarest, side.frequency[t])

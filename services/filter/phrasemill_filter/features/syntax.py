@@ -1,4 +1,4 @@
-"""What the filter sees of an occurrence's labels and head words."""
+"""The features of an occurrence's syntactic labels and head words."""
 
 import numpy as np
 
@@ -23,56 +23,57 @@ _KINDS = (
 
 
 def constituents(spans: Spans, syntax: Syntax) -> Ints:
-    """The occurrences that have a labelled phrase of two or more words."""
+    """Return the indexes of the occurrences with a labelled phrase of two or more words."""
     source = (syntax.source_label > 0) & (spans.source_end > spans.source_start)
     target = (syntax.target_label > 0) & (spans.target_end > spans.target_start)
     return np.flatnonzero(source | target)
 
 
-def syntax_features(beliefs: LinkPosteriors, spans: Spans, syntax: Syntax, which: Ints) -> Floats:
-    """(len(SYNTAX_FEATURES), len(which))."""
-    spans, links = spans.select(which), beliefs.links
-    labels = syntax.source_label[which], syntax.target_label[which]
-    source_head = spans.source_start + syntax.source_head[which]
-    target_head = spans.target_start + syntax.target_head[which]
-    by_label = np.array(list(map(_traits, syntax.names)), np.float32).T
+def syntax_features(posteriors: LinkPosteriors, spans: Spans, syntax: Syntax, rows: Ints) -> Floats:
+    """Return the syntax features of the chosen spans, (len(SYNTAX_FEATURES), len(rows))."""
+    pair, a, b, c, d = spans.select(rows)
+    labels = syntax.source_label[rows], syntax.target_label[rows]
+    source_head = a + syntax.source_head[rows]
+    target_head = c + syntax.target_head[rows]
+    by_label = np.array(list(map(_label_flags, syntax.names)), np.float32).T
     source, target = (by_label[:, label] for label in labels)
     has_source, has_target = (label > 0 for label in labels)
-    pair = owners(links.first)
-    forward = _Masses(pair, links.source, links.target, beliefs.probability)
-    backward = _Masses(pair, links.target, links.source, beliefs.probability)
-    head_mass = has_source * forward.between(spans.pair, source_head, *spans[3:])
-    head_mass += has_target * backward.between(spans.pair, target_head, *spans[1:3])
+    links, mass = posteriors.links, posteriors.probability
+    forward = _LinkMass(owners(links.first), links.source, links.target, mass)
+    backward = _LinkMass(owners(links.first), links.target, links.source, mass)
+    head_mass = has_source * forward.between(pair, source_head, c, d)
+    head_mass += has_target * backward.between(pair, target_head, a, b)
     both = has_source & has_target
-    return np.vstack(
-        [
-            (source[-1] + target[-1]) / (1 + both),
-            head_mass / (1 + both),
-            both,
-            (source * target)[: len(_KINDS)].sum(axis=0),
-            both * forward.between(spans.pair, source_head, target_head, target_head),
-        ],
-        dtype=np.float32,
-    )
+    columns = [
+        (source[-1] + target[-1]) / (1 + both),
+        head_mass / (1 + both),
+        both,
+        (source * target)[: len(_KINDS)].sum(axis=0),
+        both * forward.between(pair, source_head, target_head, target_head),
+    ]
+    return np.vstack(columns, dtype=np.float32)
 
 
-def _traits(label: str) -> list[bool]:
+def _label_flags(label: str) -> list[bool]:
+    """Return whether a label is of each of _KINDS, and then whether it marks a part."""
     kind = category(label.rstrip(PART))
     return [*(kind in kinds for kinds in _KINDS), label.endswith(PART)]
 
 
-class _Masses:
+class _LinkMass:
+    """Prefix sums of the links' probabilities, in order of pair, word and other word."""
+
     def __init__(self, pair: Ints, word: Shorts, other: Shorts, mass: Floats) -> None:
         keys = _key(pair, word, other)
         order = np.argsort(keys)
         self._keys = keys[order]
-        self._before = np.append(0, np.cumsum(mass[order], dtype=np.float64))
+        self._prefix = np.append(0, np.cumsum(mass[order], dtype=np.float64))
 
     def between(self, pair: Shorts, word: Array, low: Array, high: Array) -> Doubles:
-        """The probability of each word's links to the other side's `low` to `high`, up to 1."""
+        """Return the probability of each word's links to words `low` to `high`, up to 1."""
         start = self._keys.searchsorted(_key(pair, word, low))
         end = self._keys.searchsorted(_key(pair, word, high), "right")
-        mass: Doubles = (self._before[end] - self._before[start]).clip(max=1)
+        mass: Doubles = (self._prefix[end] - self._prefix[start]).clip(max=1)
         return mass
 
 

@@ -1,1 +1,1 @@
-"""Filters a Moses phrase or rule table that another tool has made."""
+"""Filtering of a Moses phrase or rule table that another tool has made."""

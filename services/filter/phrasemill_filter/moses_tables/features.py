@@ -1,6 +1,7 @@
-"""What the default filter sees of a table's line. `training.fit_tables` fits its network.
+"""The default filter's features of a table's line. `training.fit_tables` fits their network.
 
-Any kind of evidence may be missing. Its features are then 0, and so is one that says it is there.
+A line's links, scores or counts may be missing, and so may the word model or the dictionary. Their
+features are then 0, and so is the feature that says that they are there.
 """
 
 from collections.abc import Iterator
@@ -32,65 +33,67 @@ TABLE_FEATURES = (
 )
 
 # Logarithms level off at these, so that a larger table than the fitted ones is nothing new.
-_LEAST_PROBABILITY, _MOST_COUNT = 1e-4, 200
+_MIN_PROBABILITY, _MAX_COUNT = 1e-4, 200
 
 
 def table_features(block: Block) -> Floats:
-    """(len(TABLE_FEATURES), lines)."""
+    """Return the features of each line, (len(TABLE_FEATURES), lines)."""
     words, links, _ = block.batch
     has = [np.diff(links.first) > 0, ~np.isnan(block.scores[0]), ~np.isnan(block.counts[0])]
-    has += [np.full(len(has[0]), bool(one)) for one in words.knowledge]
-    own = [*_of_side(block, 0), *_of_side(block, 1), _log_count(block.counts[2]), *has]
-    return np.concatenate(
-        [np.nan_to_num(own), shape_features(words, block.spans)], dtype=np.float32
-    )
+    has += [np.full(len(has[0]), bool(resource)) for resource in words.resources]
+    columns = [*_side_features(block, 0), *_side_features(block, 1), _log_count(block.counts[2])]
+    shape = shape_features(words, block.spans)
+    return np.concatenate([np.nan_to_num(columns + has), shape], dtype=np.float32)
 
 
-def _of_side(block: Block, k: int) -> Iterator[Array]:
+def _side_features(block: Block, k: int) -> Iterator[Array]:
+    """Yield the features of the source (k = 0) or target, in the order of _SIDE_FEATURES."""
     words, links, _ = block.batch
-    side, (model, dictionary) = (words.source, words.target)[k], words.knowledge
-    first, length, nothing = side.first, np.diff(side.first), np.zeros(len(side.first) - 1)
+    model, dictionary = words.resources
+    side = (words.source, words.target)[k]
+    first, length = side.first, np.diff(side.first)
     token = links.tokens(words.source.first, words.target.first)[k]
     unlinked = (np.bincount(token, minlength=first[-1]) == 0) * 1.0
     unlinked *= (np.diff(links.first) > 0)[owners(first)]
-    yield from (
-        np.log(length),
-        length == 1,
-        _means(unlinked, first),
-        np.add(*_edges(unlinked, first)),
-    )
-    yield np.log(block.scores[2 * k].clip(min=_LEAST_PROBABILITY))
-    yield (np.log(block.scores[2 * k + 1] + 1e-40) / length).clip(min=np.log(_LEAST_PROBABILITY))
+    yield np.log(length)
+    yield length == 1
+    yield _means(unlinked, first)
+    yield np.add(*_edges(unlinked, first))
+    yield np.log(block.scores[2 * k].clip(min=_MIN_PROBABILITY))
+    yield (np.log(block.scores[2 * k + 1] + 1e-40) / length).clip(min=np.log(_MIN_PROBABILITY))
     yield _log_count(block.counts[1 - k])
     if not model and not dictionary:
-        yield from [nothing] * 4
+        yield from np.zeros((4, len(length)))
         return
-    known, word = side.vocabulary
-    is_gap = np.array([one == GAP_MARK for one in known])[word]
+    vocabulary, word = side.vocabulary
+    is_gap = np.array([text == GAP_MARK for text in vocabulary])[word]
 
     def best(values: Array) -> Array:
-        found = is_gap.astype(np.float64)
-        np.maximum.at(found, (words.cells.source, words.cells.target)[k], values)
-        return found
+        """Return the greatest value among each token's cells, which is 1 for a gap."""
+        maxima = is_gap.astype(np.float64)
+        np.maximum.at(maxima, (words.cells.source, words.cells.target)[k], values)
+        return maxima
 
-    yield _means(best((words.translated | words.same_symbol) * 1.0), first)
-    listed = np.array([bool(dictionary and dictionary.stems(one)) for one in known])[word]
+    yield _means(best((words.is_translation | words.same_symbol) * 1.0), first)
+    listed = np.array([bool(dictionary and dictionary.stems(text)) for text in vocabulary])[word]
     yield _means(listed, first)
-    given = words.target_given_source if k else words.source_given_target
-    lexical = np.log(best(given).clip(min=_LEAST_PROBABILITY)) * bool(model)
+    probability = words.target_given_source if k else words.source_given_target
+    lexical = np.log(best(probability).clip(min=_MIN_PROBABILITY)) * bool(model)
     yield from (_means(lexical, first), np.minimum(*_edges(lexical, first)))
 
 
 def _means(values: Array, first: Ints) -> Array:
+    """Return the mean of the tokens' values in each phrase."""
     means: Array = np.bincount(owners(first), values) / np.diff(first)
     return means
 
 
 def _edges(values: Array, first: Ints) -> tuple[Array, Array]:
+    """Return the values of each phrase's first token and last token."""
     return values[first[:-1]], values[first[1:] - 1]
 
 
 def _log_count(counts: Array) -> Array:
-    """A rule's may be a fraction."""
-    logarithm: Array = np.log(counts.clip(1, _MOST_COUNT))
+    """Return the logs of counts, clipped at both ends since a rule's count may be a fraction."""
+    logarithm: Array = np.log(counts.clip(1, _MAX_COUNT))
     return logarithm

@@ -1,4 +1,4 @@
-"""One line of a Moses table."""
+"""A parser for the lines of a Moses phrase or rule table."""
 
 import math
 import re
@@ -20,15 +20,17 @@ _SHAPE = "write source ||| target ||| scores, and then any ||| links ||| counts"
 
 
 class TableLine(NamedTuple):
+    """The fields of one line. A rule has GAP_MARK for each gap, and no parent label."""
+
     source: str  # Tokens with single spaces between, unescaped.
     target: str
-    scores: tuple[float, ...]  # p(s|t), lex(s|t), p(t|s) and lex(t|s); NaN if they are others.
+    scores: tuple[float, ...]  # p(s|t), lex(s|t), p(t|s) and lex(t|s); NaN for other kinds.
     links: tuple[tuple[int, int], ...]
     counts: tuple[float, ...]  # Of the target, the source and both; NaN if there are none.
 
 
 def parse_line(line: str) -> TableLine:
-    """Raises ValueError, with the remedy."""
+    """Parse a line, or raise ValueError with a message that gives the remedy."""
     fields = line.split("|||")
     if len(fields) < 3:
         raise ValueError(f"it has {len(fields)} of the three fields that it needs; {_SHAPE}")
@@ -42,22 +44,23 @@ def parse_line(line: str) -> TableLine:
         raise ValueError(
             f"a phrase has over {MAX_TOKENS} tokens; check that this is a phrase table"
         )
-    scores = _numbers(fields[2], "scores")
+    scores = _parse_numbers(fields[2], "scores")
     if not scores:
         raise ValueError(f"it has no score; {_SHAPE}")
     # Older tables have a fifth, the phrase penalty.
     is_usual = len(scores) in (4, 5) and min(scores[:4]) >= 0 and max(scores[:4]) <= 1
-    counts = _numbers(fields[4], "counts") if len(fields) > 4 else ()
+    counts = _parse_numbers(fields[4], "counts") if len(fields) > 4 else ()
     return TableLine(
         unescape(source),
         unescape(target),
         scores[:4] if is_usual else NO_SCORES,
-        _links(fields[3], *sizes) if len(fields) > 3 else (),
+        _parse_links(fields[3], *sizes) if len(fields) > 3 else (),
         counts if len(counts) == 3 and min(counts) >= 0 else NO_COUNTS,
     )
 
 
-def _numbers(field: str, name: str) -> tuple[float, ...]:
+def _parse_numbers(field: str, name: str) -> tuple[float, ...]:
+    """Parse a field of finite numbers. `name` is what an error calls them."""
     try:
         numbers = tuple(map(float, field.split()))
         if math.isfinite(sum(numbers)):
@@ -68,5 +71,6 @@ def _numbers(field: str, name: str) -> tuple[float, ...]:
 
 
 @lru_cache(1 << 16)
-def _links(field: str, sources: int, targets: int) -> tuple[tuple[int, int], ...]:
+def _parse_links(field: str, sources: int, targets: int) -> tuple[tuple[int, int], ...]:
+    """Parse a field of links, and check them against the two phrases' lengths."""
     return tuple(sorted(set(check_links(field, sources, targets))))

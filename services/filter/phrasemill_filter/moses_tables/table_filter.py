@@ -1,4 +1,4 @@
-"""Streams a table's lines through a filter."""
+"""A streaming filter for the lines of a Moses table."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
@@ -21,34 +21,39 @@ from phrasemill_filter.moses_tables.block import BLOCK_LINES, Block
 from phrasemill_filter.moses_tables.features import TABLE_FEATURES, table_features
 from phrasemill_filter.moses_tables.lines import GAP_MARK, TableLine, parse_line
 
-# Of the default filter: a line stays if it is more likely right than wrong.
+# With the default filter, a line stays if it is more likely right than wrong.
 THRESHOLD = 0.5
-MOST_REPORTS = 20  # Of malformed lines. The rest are counted.
+MAX_REPORTS = 20  # This many malformed lines are reported. The rest are only counted.
 # Bounds a block's memory when its phrases are long.
-_BLOCK_CELLS = 2_000_000
+_MAX_BLOCK_CELLS = 2_000_000
 # A workspace that knows fewer of the table's words is probably of other languages.
-_LEAST_KNOWN = 0.3
+_MIN_KNOWN_SHARE = 0.3
 
 
 class TableFilter:
+    """A filter that keeps the lines that score at least `min_score`, and counts all lines.
+
+    A user's verdict on a line outranks its score.
+    """
+
     def __init__(
         self,
         model: FilterModel,
-        knowledge: Knowledge,
+        resources: Knowledge,
         verdicts: Iterable[Judgement],
-        floor: float | None,
+        min_score: float | None,
     ) -> None:
         self.kept = self.dropped = self.malformed = 0
-        self._model, self._knowledge = model, knowledge
-        usual = THRESHOLD if isinstance(model, NetworkFilter) else model.threshold
-        self._floor = usual if floor is None else floor
-        self._verdicts = {_key_of_verdict(one): one.verdict != Verdict.REJECT for one in verdicts}
+        self._model, self._resources = model, resources
+        default = THRESHOLD if isinstance(model, NetworkFilter) else model.threshold
+        self._min_score = default if min_score is None else min_score
+        self._verdicts = {_verdict_key(v): v.verdict != Verdict.REJECT for v in verdicts}
         self._known = np.zeros((2, 2), np.int64)  # By side: tokens that the model knows, and all.
 
     def run(
-        self, name: str, lines: Iterable[bytes], tell: Callable[[str], None]
+        self, name: str, lines: Iterable[bytes], notify: Callable[[str], None]
     ) -> Iterator[bytes]:
-        """The kept lines, byte for byte. Blank and malformed ones are left out."""
+        """Yield the kept lines, byte for byte. Blank and malformed lines are left out."""
         raw, parsed, cells = [], [], 0
         for number, line in enumerate(lines, 1):
             try:
@@ -58,50 +63,51 @@ class TableFilter:
                     cells += (parsed[-1].source.count(" ") + 1) * (parsed[-1].target.count(" ") + 1)
             except ValueError as error:
                 self.malformed += 1
-                if self.malformed <= MOST_REPORTS:
-                    tell(f"Left out {name}, line {number}: {error}.")
+                if self.malformed <= MAX_REPORTS:
+                    notify(f"Left out {name}, line {number}: {error}.")
                 elif not (parsed or self.kept or self.dropped):
                     break
-            if len(raw) == BLOCK_LINES or cells > _BLOCK_CELLS:
-                yield b"".join(compress(raw, self._keeps(parsed)))
+            if len(raw) == BLOCK_LINES or cells > _MAX_BLOCK_CELLS:
+                yield b"".join(compress(raw, self._decide(parsed)))
                 raw, parsed, cells = [], [], 0
         if raw:
-            yield b"".join(compress(raw, self._keeps(parsed)))
+            yield b"".join(compress(raw, self._decide(parsed)))
         if not self.kept + self.dropped:
             raise PhrasemillError(
                 f"{name} has no line of a Moses table. Name one, plain or gzipped."
             )
-        if (self._known[:, 0] < _LEAST_KNOWN * self._known[:, 1]).any():
-            tell(
+        if (self._known[:, 0] < _MIN_KNOWN_SHARE * self._known[:, 1]).any():
+            notify(
                 f"Warning: the workspace knows few of the words in {name}. Check that both have "
                 "the same languages, in the same order."
             )
 
-    def _keeps(self, lines: Sequence[TableLine]) -> list[bool]:
-        block = Block.of(lines, self._knowledge)
-        keeps: list[bool] = (
-            line_scores(block, self._model).round(SCORE_DIGITS) >= self._floor
-        ).tolist()
+    def _decide(self, lines: Sequence[TableLine]) -> list[bool]:
+        """Return whether to keep each line, and add the lines to the totals."""
+        block = Block.of(lines, self._resources)
+        scores = line_scores(block, self._model).round(SCORE_DIGITS)
+        keeps: list[bool] = (scores >= self._min_score).tolist()
         if self._verdicts:
-            keeps = list(map(self._verdicts.get, map(_key_of_line, lines), keeps))
-        words = block.batch.words
-        for k, side in enumerate((words.source, words.target) if self._knowledge.model else ()):
-            self._known[k] += (
-                np.count_nonzero(words.row(Row.OCCURRENCES + k, side.keys)),
-                side.first[-1],
-            )
-        self.kept, self.dropped = self.kept + sum(keeps), self.dropped + len(keeps) - sum(keeps)
+            keeps = list(map(self._verdicts.get, map(_line_key, lines), keeps))
+        if self._resources.model:
+            words = block.batch.words
+            for k, side in enumerate((words.source, words.target)):
+                occurrences = words.model_row(Row.OCCURRENCES + k, side.keys)
+                self._known[k] += np.count_nonzero(occurrences), side.first[-1]
+        self.kept += sum(keeps)
+        self.dropped += len(keeps) - sum(keeps)
         return keeps
 
 
 def line_scores(block: Block, model: FilterModel) -> Doubles:
+    """Return each line's score. The regression takes a typical value for a missing feature."""
     if isinstance(model, NetworkFilter):
-        return _built_in()(table_features(block))
+        return _predictor()(table_features(block))
     classifier = classifier_of(model)
     columns = classifier.features(block.batch, block.spans)
     if isinstance(model, RegressionFilter):
         columns[0, np.diff(block.batch.links.first) == 0] = np.nan
-        if not block.batch.words.knowledge.model:  # lex(s|t) is Model 1's product over the links.
+        if not block.batch.words.resources.model:  # lex(s|t) is Model 1's product over the links.
             source, target = block.spans.lengths()
             weight = (np.log(block.scores[1] + 1e-300) / source).clip(min=np.log(MODEL_1_FLOOR))
             columns[1] = weight - np.log(target + 1)
@@ -109,18 +115,21 @@ def line_scores(block: Block, model: FilterModel) -> Doubles:
     return classifier.predict(columns)
 
 
-def _key_of_verdict(one: Judgement) -> tuple[str, str, bool]:
-    source, target = (with_plain_gaps(s).replace(GAP, GAP_MARK) for s in (one.source, one.target))
-    is_swapped = has_swapped_gaps(one.source) != has_swapped_gaps(one.target)
+def _verdict_key(judgement: Judgement) -> tuple[str, str, bool]:
+    """Return the two spellings of a verdict's entry, and whether its gaps change places."""
+    phrases = judgement.source, judgement.target
+    source, target = (with_plain_gaps(phrase).replace(GAP, GAP_MARK) for phrase in phrases)
+    is_swapped = has_swapped_gaps(judgement.source) != has_swapped_gaps(judgement.target)
     return spelling(source), spelling(target), is_swapped
 
 
-def _key_of_line(line: TableLine) -> tuple[str, str, bool]:
+def _line_key(line: TableLine) -> tuple[str, str, bool]:
+    """Return the two spellings of a line, and whether its gaps change places."""
     words = line.source.split(" ")
-    places = [j for i, j in line.links if words[i] == GAP_MARK]
-    return spelling(line.source), spelling(line.target), places != sorted(places)
+    gaps = [j for i, j in line.links if words[i] == GAP_MARK]
+    return spelling(line.source), spelling(line.target), gaps != sorted(gaps)
 
 
 @cache
-def _built_in() -> Predictor:
+def _predictor() -> Predictor:
     return Predictor.shipped("phrasemill_filter.moses_tables", "network.json", TABLE_FEATURES)

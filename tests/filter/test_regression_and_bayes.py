@@ -1,4 +1,4 @@
-"""The regression and naive Bayes filters, and the evidence that they read."""
+"""Tests of the regression and naive Bayes filters, and of the features that they read."""
 
 import numpy as np
 import pytest
@@ -13,13 +13,13 @@ from phrasemill.text.dictionary import Dictionary
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_filter.classifiers.factory import classifier_of
-from phrasemill_filter.classifiers.interface import Batch
+from phrasemill_filter.classifiers.interface import FilterBatch
 from phrasemill_filter.classifiers.naive_bayes import NaiveBayes
 from phrasemill_filter.classifiers.regression import Regression, log_model_1
 from phrasemill_filter.features.cells import Cells
 from phrasemill_filter.features.dictionary import DictionaryTrie
 from phrasemill_filter.features.symbols import symbol_ids
-from phrasemill_filter.features.words import Knowledge, Words
+from phrasemill_filter.features.words import BatchWords, Knowledge
 from tests.corpora import linked_pairs
 
 
@@ -27,11 +27,12 @@ def spans(*rows):
     return Spans(*np.array(rows, np.uint16).T.copy())
 
 
-def described(classifier, source, target, links=(), knowledge=Knowledge()):  # noqa: B008
-    batch = Batch(Words(Text([source], [target]), knowledge), Links.of([list(links)]))
+def named_features(classifier, source, target, links=(), resources=Knowledge()):  # noqa: B008
+    """Return the features, by name, of a phrase pair that is a whole sentence pair."""
+    batch = FilterBatch(BatchWords(Text([source], [target]), resources), Links.of([list(links)]))
     whole = spans((0, 0, source.count(" "), 0, target.count(" ")))
     return dict(
-        zip(classifier.names, classifier.features(batch, whole)[:, 0].tolist(), strict=True)
+        zip(classifier.feature_names, classifier.features(batch, whole)[:, 0].tolist(), strict=True)
     )
 
 
@@ -45,8 +46,8 @@ def test_model_1_gives_the_papers_worked_example():
         [0, 0, 0, 0.0653459],
     ]
     cells = Cells.of(np.array([0, 6]), np.array([0, 4]))
-    (found,) = log_model_1(cells, np.ravel(table), spans((0, 0, 5, 0, 3)))
-    assert np.exp(found) == pytest.approx(3.0285e-12, rel=1e-4, abs=0)
+    (log_probability,) = log_model_1(cells, np.ravel(table), spans((0, 0, 5, 0, 3)))
+    assert np.exp(log_probability) == pytest.approx(3.0285e-12, rel=1e-4, abs=0)
 
 
 @given(linked_pairs(), linked_pairs())
@@ -54,23 +55,23 @@ def test_a_rectangle_of_cells_has_the_links_inside_it(first, second):
     source, target, links = second
     firsts = (np.cumsum([0, len(first[k]), len(second[k])]) for k in (0, 1))
     cells, a, d = Cells.of(*firsts), len(source) // 2, len(target) // 2
-    marks, span = cells.marking(Links.of([first[2], links])), spans((1, a, len(source) - 1, 0, d))
+    marks, span = cells.link_mask(Links.of([first[2], links])), spans((1, a, len(source) - 1, 0, d))
     inside = [(i, j) for i, j in links if i >= a and j <= d]
     assert cells.sums(marks, span) == len(inside)
-    assert cells.words_with(marks, span) == len({i for i, _ in inside})
+    assert cells.count_marked_words(marks, span) == len({i for i, _ in inside})
 
 
 def test_the_features_come_from_the_word_models_counts():
     text = Text(["a b"] * 3 + ["a"], ["x y"] * 3 + ["z"], ["0-0 1-1"] * 3 + ["0-0"])
     model = BatchAlignment(PreparedBatch(text, AlignerResources()), Counts.empty()).word_counts()
-    found = described(Regression, "A b", "x y z", [(0, 0), (1, 1)], Knowledge([model]))
-    assert found["literality"] == pytest.approx(2 / 5)
-    assert found["model_1"] == pytest.approx(np.log(2 * 1 / 4**2) / 2)
-    assert found["length_deviation"] == pytest.approx(1 / 3**0.5)
-    found = described(NaiveBayes, "a b ،", "z ，", knowledge=Knowledge([model]))
+    features = named_features(Regression, "A b", "x y z", [(0, 0), (1, 1)], Knowledge([model]))
+    assert features["literality"] == pytest.approx(2 / 5)
+    assert features["model_1"] == pytest.approx(np.log(2 * 1 / 4**2) / 2)
+    assert features["length_deviation"] == pytest.approx(1 / 3**0.5)
+    features = named_features(NaiveBayes, "a b ،", "z ，", resources=Knowledge([model]))
     expected = [1, 0, 1 / 3, np.log1p(1 / 3)]
-    assert list(found.values()) == pytest.approx(expected)
-    assert described(NaiveBayes, "a b", "x", knowledge=Knowledge([model]))["translated"] == 0.5
+    assert list(features.values()) == pytest.approx(expected)
+    assert named_features(NaiveBayes, "a b", "x", resources=Knowledge([model]))["translated"] == 0.5
 
 
 @pytest.mark.parametrize(
@@ -86,10 +87,12 @@ def test_the_features_come_from_the_word_models_counts():
     ],
 )
 def test_a_dictionary_finds_words_under_their_suffixes(word, other, share):
-    book = Dictionary(("ئۈرۈمچى", "مەكتەپ", "on"), ("乌鲁木齐", "学校", "在"))
-    found = described(NaiveBayes, word, other, knowledge=Knowledge((), DictionaryTrie(book)))
-    assert found["translated"] == share
-    assert np.isnan(found["co_occurrence"])
+    dictionary = Dictionary(("ئۈرۈمچى", "مەكتەپ", "on"), ("乌鲁木齐", "学校", "在"))
+    features = named_features(
+        NaiveBayes, word, other, resources=Knowledge((), DictionaryTrie(dictionary))
+    )
+    assert features["translated"] == share
+    assert np.isnan(features["co_occurrence"])
 
 
 def test_symbols_match_across_scripts():
@@ -101,7 +104,7 @@ def test_symbols_match_across_scripts():
         ["a", "1.5"],
     ]
     ids = [set(symbol_ids(group).tolist()) for group in groups]
-    assert ([len(own) for own in ids], len(set.union(*ids)), ids[-1]) == ([1] * 5, 5, {0})
+    assert ([len(group) for group in ids], len(set.union(*ids)), ids[-1]) == ([1] * 5, 5, {0})
 
 
 @pytest.mark.parametrize("kind", list(FilterKind))
@@ -111,15 +114,15 @@ def test_each_classifier_learns_what_its_labels_say(kind):
     typical = np.array(built_in_model(kind).typical, np.float32)[:, None]
     columns = typical + generator.random((len(typical), 2000), np.float32)
     wanted = {"default": "source_leaving_mass", "regression": "literality"}.get(kind, "translated")
-    values = columns[classifier.names.index(wanted)] * (1 if kind == "default" else -1)
+    values = columns[classifier.feature_names.index(wanted)] * (1 if kind == "default" else -1)
     if kind == "naive-bayes":
         columns[1] = values = generator.random(2000)
         values = -values
     right = values > np.quantile(values, 0.3)
     model = classifier.refitted(columns, right, np.ones(2000))
-    cut = 0.5 if kind == "default" else model.threshold
-    assert np.mean((classifier.predict(columns) >= cut) == right) < 0.75
-    assert np.mean((classifier_of(model).predict(columns) >= cut) == right) > 0.9
+    threshold = 0.5 if kind == "default" else model.threshold
+    assert np.mean((classifier.predict(columns) >= threshold) == right) < 0.75
+    assert np.mean((classifier_of(model).predict(columns) >= threshold) == right) > 0.9
 
 
 def test_the_regression_keeps_as_many_as_were_right():
