@@ -66,8 +66,8 @@ def po(rows, codes=("zh", "en"), encoding="UTF-8"):
     return str(catalog)
 
 
-def delimited(rows, mark=","):
-    csv.writer(text := io.StringIO(), delimiter=mark, lineterminator="\n").writerows(rows)
+def delimited(rows, separator=","):
+    csv.writer(text := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 
@@ -77,12 +77,12 @@ def jsonl(rows, codes=("zh", "en"), encoding=None, wrap=dict):
 
 
 def xlsx(rows, **other_sheets):
-    book = openpyxl.Workbook()
-    for title, own in {"Sheet": rows, **other_sheets}.items():
-        sheet = book[title] if title in book else book.create_sheet(title)
-        for row in own:
+    workbook = openpyxl.Workbook()
+    for title, sheet_rows in {"Sheet": rows, **other_sheets}.items():
+        sheet = workbook[title] if title in workbook else workbook.create_sheet(title)
+        for row in sheet_rows:
             sheet.append(list(row))
-    book.save(data := io.BytesIO())
+    workbook.save(data := io.BytesIO())
     return data.getvalue()
 
 
@@ -103,11 +103,11 @@ def hugging_face(record):
     return {"id": "7", "translation": record}
 
 
-def _table(mark):
-    return lambda rows, codes=("zh", "en"), encoding=None: delimited([codes, *rows], mark)
+def _table(separator):
+    return lambda rows, codes=("zh", "en"), encoding=None: delimited([codes, *rows], separator)
 
 
-# By the file's name. Each takes rows, their two languages and the encoding to declare.
+# Writers by file name. Each takes rows, their two languages and the encoding to declare.
 TEXT_FORMATS = {
     "memory.tmx": tmx,
     "job.xlf": xliff,
@@ -118,12 +118,12 @@ TEXT_FORMATS = {
     "semicolons.csv": _table(";"),
     "tabs.tsv": _table("\t"),
     "flat.jsonl": jsonl,
-    "nested.jsonl": lambda *how: jsonl(*how, wrap=hugging_face),
+    "nested.jsonl": lambda *args: jsonl(*args, wrap=hugging_face),
 }
 BINARY_FORMATS = {
     "book.xlsx": lambda rows, codes=("zh", "en"): xlsx([codes, *rows]),
     "flat.parquet": parquet,
-    "nested.parquet": lambda *how: parquet(*how, wrap=hugging_face),
+    "nested.parquet": lambda *args: parquet(*args, wrap=hugging_face),
 }
 FORMATS = TEXT_FORMATS | BINARY_FORMATS
 
@@ -139,12 +139,12 @@ def save(name, content):
 
 
 class Read:
-    """All that comes of reading one name, which is first given any content."""
+    """The pairs, rejects and notes from reading one file, which is first given any content."""
 
     def __init__(self, name, content=None, pair="zh-en", **options):
         name = name if content is None else save(name, content)
         inputs = open_inputs([name], ReadOptions(LanguagePair.parse(pair), **options))
         items = [item for source in inputs for item in usable(source)]
-        self.pairs = [item[1:3] for item in items if isinstance(item, Pair)]
+        self.pairs = [(item.source, item.target) for item in items if isinstance(item, Pair)]
         self.rejects = [str(item) for item in items if not isinstance(item, Pair)]
         self.notes = "\n".join(note for source in inputs for note in source.notes)

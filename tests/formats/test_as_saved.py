@@ -89,7 +89,7 @@ def test_the_first_accent_may_come_late():
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_packed_renamed_or_decomposed(name):
+def test_compressed_renamed_or_decomposed(name):
     data = as_bytes(FORMATS[name](ZH))
     save(f"folder/deep/{name}", data)
     for other, content in {
@@ -103,8 +103,8 @@ def test_packed_renamed_or_decomposed(name):
         "folder": None,
     }.items():
         assert Read(other, content).pairs == ZH, other
-    apart = [tuple(unicodedata.normalize("NFD", side) for side in row) for row in FRENCH]
-    assert Read(name, FORMATS[name](apart, ("fr", "en")), "fr-en").pairs == FRENCH
+    decomposed = [tuple(unicodedata.normalize("NFD", side) for side in row) for row in FRENCH]
+    assert Read(name, FORMATS[name](decomposed, ("fr", "en")), "fr-en").pairs == FRENCH
     assert Read(name, data, "en-zh").pairs == [row[::-1] for row in ZH]
 
 
@@ -129,11 +129,13 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_table_as_people_lay_it_out(layout):
     rows = LAYOUTS[layout]
-    files = [("in.csv", delimited(rows, mark)) for mark in ",;\t"]
-    files += [("in.txt", delimited(rows, mark)) for mark in ";\t"] + [("in.xlsx", xlsx(rows))]
+    files = [("in.csv", delimited(rows, separator)) for separator in ",;\t"]
+    files += [("in.txt", delimited(rows, separator)) for separator in ";\t"] + [
+        ("in.xlsx", xlsx(rows))
+    ]
     for name, content in files:
-        found = Read(name, content)
-        assert (found.pairs, found.rejects) == (ZH, []), content
+        result = Read(name, content)
+        assert (result.pairs, result.rejects) == (ZH, []), content
 
 
 def test_the_format_can_be_named():

@@ -1,4 +1,4 @@
-"""Files that are cut short, damaged, or made to exhaust a reader."""
+"""Files that are truncated, damaged, or made to exhaust a reader."""
 
 import bz2
 import gzip
@@ -18,9 +18,9 @@ from phrasemill.languages import LanguagePair
 from tests.formats.samples import FORMATS, ZH, Read, as_bytes, save, tmx, xlsx, zipped
 
 FILES = {name: as_bytes(make(ZH)) for name, make in FORMATS.items()}
-PACKED = {"in.gz": gzip.compress, "in.bz2": bz2.compress, "in.xz": lzma.compress}
-PACKED["in.zip"] = lambda data: zipped({"a.tmx": data})
-FILES |= {name: pack(FILES["memory.tmx"]) for name, pack in PACKED.items()}
+COMPRESSORS = {"in.gz": gzip.compress, "in.bz2": bz2.compress, "in.xz": lzma.compress}
+COMPRESSORS["in.zip"] = lambda data: zipped({"a.tmx": data})
+FILES |= {name: compress(FILES["memory.tmx"]) for name, compress in COMPRESSORS.items()}
 
 
 def with_entities(declarations, text):
@@ -28,11 +28,11 @@ def with_entities(declarations, text):
 
 
 @pytest.mark.parametrize("name", [name for name in FILES if not name.endswith((".csv", ".tsv"))])
-def test_a_file_that_is_cut_short_is_refused_with_the_place(name):
+def test_a_truncated_file_is_refused_with_the_location(name):
     is_text = name.endswith((".tmx", ".xlf", ".xliff", ".tbx", ".po", ".jsonl"))
-    for cut in (3, 9, 15):
+    for lost_bytes in (3, 9, 15):
         with pytest.raises(PhrasemillError, match=rf"{name}, line \d" if is_text else "cut.short"):
-            Read(name, FILES[name][:-cut])
+            Read(name, FILES[name][:-lost_bytes])
 
 
 def test_csv_that_ends_inside_a_quote_is_refused():
@@ -43,9 +43,9 @@ def test_csv_that_ends_inside_a_quote_is_refused():
 @pytest.mark.parametrize("name", FILES)
 @given(st.floats(0, 1), st.integers(0, 30), st.binary(max_size=4))
 def test_any_damage_gives_pairs_or_a_message_that_names_the_file(name, where, lost, added):
-    place = int(where * len(data := FILES[name]))
+    offset = int(where * len(data := FILES[name]))
     try:
-        pairs = Read(name, data[:place] + added + data[place + lost :]).pairs
+        pairs = Read(name, data[:offset] + added + data[offset + lost :]).pairs
     except PhrasemillError as error:
         pairs = [(name in str(error) and "named", "the file")]
     assert all(side and side.encode() and "\n" not in side for pair in pairs for side in pair)
@@ -88,8 +88,8 @@ def test_a_limit_is_named(make, message):
 
 
 def test_a_workbook_with_a_dtd_is_refused():
-    with zipfile.ZipFile(io.BytesIO(xlsx(ZH))) as book:
-        parts = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(io.BytesIO(xlsx(ZH))) as workbook:
+        parts = {name: workbook.read(name) for name in workbook.namelist()}
     sheet = "xl/worksheets/sheet1.xml"
     parts[sheet] = parts[sheet].replace(b"<worksheet", b"<!DOCTYPE a [<!ENTITY a 'b'>]><worksheet")
     with pytest.raises(PhrasemillError, match="has a DTD"):

@@ -1,4 +1,4 @@
-"""TMX, XLIFF, PO and TBX."""
+"""Reading TMX, XLIFF, PO and TBX."""
 
 import pytest
 
@@ -51,9 +51,9 @@ def test_a_memory_of_several_languages():
         [("cat", "chat", "猫"), ("dog", "chien"), ("hen", "", "鸡"), ("ox", "bœuf", "")],
         ("EN-US", "FR-01", "zh_CN"),
     )
-    found = Read("in", memory.replace("xml:lang", "lang"))
-    assert found.pairs == [("猫", "cat"), ("鸡", "hen")]
-    assert "skipped 1 in another language, 1 untranslated" in found.notes
+    result = Read("in", memory.replace("xml:lang", "lang"))
+    assert result.pairs == [("猫", "cat"), ("鸡", "hen")]
+    assert "skipped 1 in another language, 1 untranslated" in result.notes
     assert Read("in", pair="fr-zh").pairs == [("chat", "猫")]
     with pytest.raises(PhrasemillError, match="has no de: its languages are en-US, fr, zh-CN"):
         Read("in", pair="en-de")
@@ -105,8 +105,8 @@ def test_a_pair_for_each_segment_that_both_sides_mark():
     one, two = '<mrk mtype="seg" mid="1">One.</mrk>', '<mrk mtype="seg" mid="2">Two.</mrk>'
     assert Read("in", unit(two + one)).pairs == [("一。", "One."), ("二。", "Two.")]
     assert Read("in", unit("One. Two.")).pairs == [("一。二。", "One. Two.")]
-    found = Read("in", unit(two))
-    assert (found.pairs, found.notes) == ([("二。", "Two.")], "skipped 1 untranslated")
+    result = Read("in", unit(two))
+    assert (result.pairs, result.notes) == ([("二。", "Two.")], "skipped 1 untranslated")
 
 
 def test_a_catalog():
@@ -135,9 +135,9 @@ msgstr ""
 #~ msgid "gone"
 #~ msgstr "没了"
 """.replace('"开" "放"', '"开"\n"放"')
-    found = Read("in", po([], ("", "zh_CN")) + entries, "en-zh")
-    assert found.pairs == [("Open", "打开"), ("Open", "开放"), ("one file", '一个 "文件" \\n')]
-    assert found.notes == "skipped 1 fuzzy, 1 untranslated, 1 obsolete"
+    result = Read("in", po([], ("", "zh_CN")) + entries, "en-zh")
+    assert result.pairs == [("Open", "打开"), ("Open", "开放"), ("one file", '一个 "文件" \\n')]
+    assert result.notes == "skipped 1 fuzzy, 1 untranslated, 1 obsolete"
 
 
 def test_a_file_with_no_translation_says_so():
@@ -148,8 +148,11 @@ def test_a_file_with_no_translation_says_so():
 def test_a_termbase_as_a_dictionary_gives_every_synonym():
     text = tbx([("猫", "cat", "chat")], ("zh", "en", "fr"))
     save("in", text.replace("<term>cat</term>", "<term>cat</term></tig><tig><term>puss</term>"))
-    (book,) = read_dictionaries(["in"], [], None, print, LanguagePair("zh", "en")).values()
-    assert list(zip(*book[:2], strict=True)) == [("猫", "cat"), ("猫", "puss")]
+    (dictionary,) = read_dictionaries(["in"], [], None, print, LanguagePair("zh", "en")).values()
+    assert list(zip(dictionary.terms, dictionary.translations, strict=True)) == [
+        ("猫", "cat"),
+        ("猫", "puss"),
+    ]
     assert Read("in").pairs == [("猫", "cat")]
 
 
@@ -168,7 +171,7 @@ def test_xliff_units_that_are_not_done_are_skipped(old, new, why):
     assert (read.pairs, read.notes) == ([("dog", "chien")], f"skipped 1 {why}")
 
 
-def test_codes_that_part_words_leave_a_space():
+def test_codes_that_separate_words_leave_a_space():
     text = tmx([("a<ph>&lt;/li&gt;&lt;li&gt;</ph>b", "c<ph>&lt;b&gt;</ph>d")], text=str)
     assert Read("in", text).pairs == [("a b", "cd")]
     data = '<unit><originalData><data id="1">&lt;br/&gt;</data><data id="2">*</data></originalData>'
@@ -186,7 +189,7 @@ def test_a_termbase_gives_its_preferred_term():
     ]
 
 
-def test_a_web_page_in_a_folder_is_passed_over():
+def test_a_web_page_in_a_folder_is_skipped():
     save("all/index.html", "<!DOCTYPE html>\n<html><meta charset=utf-8><p>Hello")
     save("all/memory.tmx", tmx([("猫", "cat")]))
     assert "index.html is a web page" in Read("all").notes

@@ -1,4 +1,4 @@
-"""People's lists of verdicts and terms."""
+"""Reading lists of verdicts and terms."""
 
 import pytest
 
@@ -11,8 +11,8 @@ PAIR = LanguagePair.parse("zh-en")
 
 
 def verdicts(*rows, **sheets):
-    found = read_verdicts(save("in", xlsx(rows, **sheets)), None, PAIR)
-    return [(one.source, one.target, one.verdict) for one in found]
+    judgements = read_verdicts(save("in", xlsx(rows, **sheets)), None, PAIR)
+    return [(judgement.source, judgement.target, judgement.verdict) for judgement in judgements]
 
 
 @pytest.mark.parametrize(
@@ -70,15 +70,15 @@ def test_a_termbase_of_other_languages_is_refused():
         read_terms(save("in", tbx([("cat", "chat")], ("en", "fr"))), None, PAIR)
 
 
-def test_a_retyped_translation_with_no_verdict_is_pointed_out():
+def test_an_edited_translation_with_no_verdict_is_reported():
     rows = [
         ("source", "target", "target example", "verdict"),
         ("邮局", "post office", "Where is the Post-Office?", ""),
         ("车站", "depot", "The station is near.", ""),
         ("护照", "travel pass", "My passport.", "pin"),
     ]
-    told = []
-    assert len(read_verdicts(save("in", xlsx(rows)), None, PAIR, told.append)) == 1
-    assert [note.split(": ")[0][-6:] for note in told] == ["line 3"]
+    notes = []
+    assert len(read_verdicts(save("in", xlsx(rows)), None, PAIR, notes.append)) == 1
+    assert [note.split(": ")[0][-6:] for note in notes] == ["line 3"]
     with pytest.raises(PhrasemillError, match="in the `verdict` column"):
         verdicts(*rows[:3])

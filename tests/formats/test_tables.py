@@ -1,4 +1,4 @@
-"""CSV, workbooks, JSON Lines, folders and archives."""
+"""Reading CSV, workbooks, JSON Lines, folders and archives."""
 
 import pytest
 
@@ -11,10 +11,10 @@ from phrasemill.languages import LanguagePair
 from tests.formats.samples import ZH, Read, delimited, jsonl, po, save, tbx, tmx, xlsx, zipped
 
 
-@pytest.mark.parametrize("mark", ",;\t")
-def test_a_line_break_in_a_quoted_cell_is_a_space(mark):
-    found = Read("in.csv", delimited([("一\n二", "one\r\n\r\ntwo"), *ZH], mark))
-    assert found.pairs == [("一 二", "one two"), *ZH]
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_line_break_in_a_quoted_cell_is_a_space(separator):
+    result = Read("in.csv", delimited([("一\n二", "one\r\n\r\ntwo"), *ZH], separator))
+    assert result.pairs == [("一 二", "one two"), *ZH]
 
 
 def test_stray_quotes_join_nothing():
@@ -23,9 +23,9 @@ def test_stray_quotes_join_nothing():
         ('二"', "two"),
     ]
     assert Read("in.tsv", '"一\tone\n二"\ttwo\n').pairs == [('"一', "one"), ('二"', "two")]
-    found = Read("in.csv", '一,"one\n二,"two" he said\n三,three, four\n五,five\n')
-    assert found.pairs == [("一", '"one'), ("二", '"two" he said'), ("五", "five")]
-    assert "line 3: 3 columns, not 2" in found.rejects[0]
+    result = Read("in.csv", '一,"one\n二,"two" he said\n三,three, four\n五,five\n')
+    assert result.pairs == [("一", '"one'), ("二", '"two" he said'), ("五", "five")]
+    assert "line 3: 3 columns, not 2" in result.rejects[0]
 
 
 def test_excels_line_that_names_the_separator():
@@ -52,23 +52,23 @@ def test_languages_of_one_script_are_told_apart_by_their_words():
     rows = [("It is the end of the day", "C'est la fin de la journée", "Es ist das Ende des Tages")]
     rows += [("We have not been there", "Nous ne sommes pas allés", "Wir sind nicht da gewesen")]
     assert Read("in.tsv", delimited(rows * 2, "\t"), "de-fr").pairs[0] == rows[0][:0:-1]
-    found = Read("in.tsv", delimited([row[:2] for row in rows * 2], "\t"), "fr-en")
-    assert (found.pairs[0], "wrong way round" in found.notes) == (rows[0][1::-1], True)
+    result = Read("in.tsv", delimited([row[:2] for row in rows * 2], "\t"), "fr-en")
+    assert (result.pairs[0], "wrong way round" in result.notes) == (rows[0][1::-1], True)
 
 
 def test_a_workbooks_sheets_and_cells():
     first = [("zh", "en"), ("四十二", 42.0), ("错", "#N/A"), ("一_x000D_\n二", "one two")]
-    book = xlsx(first, Notes=[("作者", "Ann")], More=[("English", "Chinese"), ("cat", "猫")])
-    found = Read("in.xlsx", book)
-    assert found.pairs == [("四十二", "42"), ("一 二", "one two"), ("猫", "cat")]
-    assert found.rejects[0].startswith("in.xlsx [Sheet], line 3: the target is empty")
-    assert "in.xlsx [Notes] has no header" in found.notes
+    workbook = xlsx(first, Notes=[("作者", "Ann")], More=[("English", "Chinese"), ("cat", "猫")])
+    result = Read("in.xlsx", workbook)
+    assert result.pairs == [("四十二", "42"), ("一 二", "one two"), ("猫", "cat")]
+    assert result.rejects[0].startswith("in.xlsx [Sheet], line 3: the target is empty")
+    assert "in.xlsx [Notes] has no header" in result.notes
 
 
 def test_json_lines_that_are_not_pairs():
     bad = ['{"zh": "猫"', '{"zh": null, "en": "a"}', r'{"zh": "\ud83d", "en": "a"}', "[" * 9000]
-    found = Read("in", jsonl(ZH) + "\n".join([*bad, jsonl(ZH)]))
-    assert (found.pairs, [line[:11] for line in found.rejects]) == (
+    result = Read("in", jsonl(ZH) + "\n".join([*bad, jsonl(ZH)]))
+    assert (result.pairs, [line[:11] for line in result.rejects]) == (
         ZH * 2,
         [f"in, line {k}:" for k in (4, 5, 6, 7)],
     )
@@ -95,13 +95,13 @@ def test_an_archives_list_of_ids_is_no_corpus_in_any_script():
     assert Read("in.zip", zipped(files), "en-fr").pairs == [("cat", "chat")]
 
 
-def test_a_folder_passes_over_what_is_not_for_the_pair_and_says_so():
+def test_a_folders_files_of_other_languages_are_skipped_and_reported():
     files = {"a.tmx": tmx(ZH), "fr.po": po([("cat", "chat")], ("en", "fr")), "logo.png": bytes(99)}
     for name, content in {**files, ".git/b.tmx": tmx(ZH), "notes.txt": "Hello\n"}.items():
         save(f"all/{name}", content)
-    found = Read("all")
-    assert found.pairs == ZH
-    assert all(part in found.notes for part in ("fr.po has no zh", "png is a binary", "notes.txt"))
+    result = Read("all")
+    assert result.pairs == ZH
+    assert all(part in result.notes for part in ("fr.po has no zh", "png is a binary", "notes.txt"))
     with pytest.raises(PhrasemillError, match="(?s)all has no usable pair.*a.tmx has no de"):
         Read("all", pair="de-en")
     save("all/cut.tmx", tmx(ZH)[:-30])
@@ -112,12 +112,14 @@ def test_a_folder_passes_over_what_is_not_for_the_pair_and_says_so():
 @pytest.mark.parametrize(("name", "text"), [("log.csv", delimited(ZH)), ("log", jsonl(ZH))])
 def test_a_growing_file_may_be_csv_or_json_lines(name, text):
     growing = GrowingFile(save(name, text + text[:9]), ReadOptions(LanguagePair("zh", "en")))
-    assert [item[1:3] for item in growing.read(None).items] == ZH
+    assert [(item.source, item.target) for item in growing.read(None).items] == ZH
 
 
 def test_verdicts_and_terms_come_in_any_table():
     save("in", xlsx([("source", "target", "verdict"), ("猫", "cat", 1), ("狗", "cat")]))
-    assert [(one.source, one.verdict) for one in read_verdicts("in")] == [("猫", "accept")]
+    assert [(judgement.source, judgement.verdict) for judgement in read_verdicts("in")] == [
+        ("猫", "accept")
+    ]
     assert (
         read_terms("in") == read_terms(save("t", tbx([("猫", "a"), ("狗", "b")]))) == ("猫", "狗")
     )
@@ -131,5 +133,5 @@ def test_of_two_columns_with_one_role_the_text_is_taken():
 def test_names_of_languages_may_be_a_pair_or_a_title():
     text = "Open,Öffnen\nSave,Speichern\nClose,Schließen\nEnglish,Deutsch\nHelp,Hilfe\n"
     assert len(Read("in.csv", text, "en-de").pairs) == 5
-    book = xlsx([("English", "German"), ("ID", "Source", "Target"), (1, "Open", "Öffnen")])
-    assert Read("in", book, "en-de").pairs == [("Open", "Öffnen")]
+    workbook = xlsx([("English", "German"), ("ID", "Source", "Target"), (1, "Open", "Öffnen")])
+    assert Read("in", workbook, "en-de").pairs == [("Open", "Öffnen")]

@@ -1,1 +1,1 @@
-"""Links and phrase pairs beside word links that people made."""
+"""Evaluation of word links and phrase pairs against gold word links."""

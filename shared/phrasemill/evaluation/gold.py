@@ -1,4 +1,4 @@
-"""Reads gold links, and the links or spans that are to be scored."""
+"""Reads gold links, and the predicted links or spans that are to be scored against them."""
 
 import re
 from collections import deque
@@ -17,23 +17,30 @@ Item = tuple[int, ...]  # A link, or a span: its first and last source and targe
 _NUMBER = "([0-9]{1,9})"
 _LINK = re.compile(f"{_NUMBER}[-?p]{_NUMBER}")
 _SPAN = re.compile(f"{_NUMBER}-{_NUMBER}:{_NUMBER}-{_NUMBER}")
-_SCORED = re.compile(r"^([-0-9 ]*)\|\|\| [0-9.]+$")  # As `align --score` writes a line.
+_WITH_SCORE = re.compile(r"^([-0-9 ]*)\|\|\| [0-9.]+$")  # As `align --score` writes a line.
 
 
 class GoldPair(NamedTuple):
+    """A tokenized sentence pair with its sure and possible gold links."""
+
     source: str  # Both are empty if the file has links alone.
     target: str
     sure: set[Link]
-    possible: set[Link]  # The sure links too.
+    possible: set[Link]  # Includes the sure links.
 
     def allows(self, a: int, b: int, c: int, d: int) -> bool:
-        """Whether source words a to b and target words c to d hold a link, and none leaves."""
+        """Return whether source tokens a to b and target tokens c to d fit the gold links.
+
+        They must hold a possible link, and no sure link may have only one end among them.
+        """
         if any((a <= i <= b) != (c <= j <= d) for i, j in self.sure):
             return False
         return any(a <= i <= b and c <= j <= d for i, j in self.possible)
 
 
 class _Row(NamedTuple):
+    """One line of a gold or predicted file, with its links or spans still unparsed."""
+
     line: int
     source: str
     target: str
@@ -41,13 +48,17 @@ class _Row(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str]:
+        """Return the case-folded sentences, by which a row is matched with a gold pair."""
         return folded(self.source), folded(self.target)
 
 
 def read_gold(name: str, encoding: str | None = None) -> list[GoldPair]:
-    """Source tokens, target tokens, and links, sure (`0-1`) or possible (`0?1`); or links alone."""
+    """Read lines of source tokens, target tokens and links, or lines of links alone.
+
+    A link is sure (`0-1`) or possible (`0?1`).
+    """
     file = TextFile(name, encoding)
-    rows = list(_rows(file.name, file.lines()))
+    rows = list(_parse_rows(file.name, file.lines()))
     if any(row.source for row in rows):
         rows = [row for row in rows if row.source or row.items]
     pairs = [_gold_pair(file.name, row) for row in rows]
@@ -59,31 +70,32 @@ def read_gold(name: str, encoding: str | None = None) -> list[GoldPair]:
 
 
 def read_items(name: str, lines: Iterable[Line], gold: list[GoldPair]) -> list[set[Item] | None]:
-    """For each gold pair, what was made for it, or None if its sentences are not there.
+    """Return each gold pair's predicted links or spans, or None if its sentences are missing.
 
     Where either file has no sentences, the gold pairs are taken to be the last lines.
     """
     keys = [(folded(pair.source), folded(pair.target)) for pair in gold]
-    found: dict[tuple[str, str], _Row | None] = dict.fromkeys(keys)
-    last: deque[_Row] = deque(maxlen=len(gold))
+    by_key: dict[tuple[str, str], _Row | None] = dict.fromkeys(keys)
+    last_rows: deque[_Row] = deque(maxlen=len(gold))
     has_text = False
-    for row in _rows(name, lines):
-        last.append(row)
+    for row in _parse_rows(name, lines):
+        last_rows.append(row)
         has_text = has_text or bool(row.source)
-        if (key := row.key) in found:
-            found[key] = row
+        if (key := row.key) in by_key:
+            by_key[key] = row
     by_text = has_text and all(pair.source for pair in gold)
-    if not by_text and len(last) < len(gold):
+    if not by_text and len(last_rows) < len(gold):
         raise PhrasemillError(
-            f"{name} has {len(last):,} lines, and the gold file has {len(gold):,} pairs. "
+            f"{name} has {len(last_rows):,} lines, and the gold file has {len(gold):,} pairs. "
             "Align a file that ends with the gold sentences."
         )
-    rows: list[_Row | None] = [found[key] for key in keys] if by_text else list(last)
-    return [row and _made(name, row, pair) for row, pair in zip(rows, gold, strict=True)]
+    rows: list[_Row | None] = [by_key[key] for key in keys] if by_text else list(last_rows)
+    return [row and _predicted_items(name, row, pair) for row, pair in zip(rows, gold, strict=True)]
 
 
-def _made(name: str, row: _Row, gold: GoldPair) -> set[Item]:
-    items = set(_items(name, row, (_LINK, _SPAN)))
+def _predicted_items(name: str, row: _Row, gold: GoldPair) -> set[Item]:
+    """Parse a row's links or spans, and check that they lie within the gold pair."""
+    items = set(_parse_items(name, row, (_LINK, _SPAN)))
     sources, targets = token_count(gold.source), token_count(gold.target)
     if gold.source and any(i[len(i) // 2 - 1] >= sources or i[-1] >= targets for i in items):
         raise PhrasemillError(
@@ -94,9 +106,9 @@ def _made(name: str, row: _Row, gold: GoldPair) -> set[Item]:
     return items
 
 
-def _rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
-    for number, whole, fault in lines:
-        text = _SCORED.sub(r"\1", whole)
+def _parse_rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
+    for number, raw, fault in lines:
+        text = _WITH_SCORE.sub(r"\1", raw)
         cells = text.split(TAB if TAB in text else BARS)
         if fault or (len(cells) == 2 and text.strip()):
             reason = fault or "give the source, the target and the links, with tabs between them"
@@ -105,9 +117,9 @@ def _rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
         yield _Row(number, split_at_spaces(source), split_at_spaces(target), items)
 
 
-def _items(name: str, row: _Row, kinds: tuple[re.Pattern[str], ...]) -> Iterator[Item]:
+def _parse_items(name: str, row: _Row, patterns: tuple[re.Pattern[str], ...]) -> Iterator[Item]:
     for item in row.items.split():
-        if not (match := next(filter(None, (kind.fullmatch(item) for kind in kinds)), None)):
+        if not (match := next(filter(None, (p.fullmatch(item) for p in patterns)), None)):
             raise PhrasemillError(
                 f"{name}, line {row.line}: {item[:40]!r} is not a link; write source-target "
                 "positions, as 0-1."
@@ -116,13 +128,13 @@ def _items(name: str, row: _Row, kinds: tuple[re.Pattern[str], ...]) -> Iterator
 
 
 def _gold_pair(name: str, row: _Row) -> GoldPair:
-    links = [(i, j) for i, j in _items(name, row, (_LINK,))]
-    sizes = token_count(row.source), token_count(row.target)
-    for i, j in links if row.source else ():
-        if i >= sizes[0] or j >= sizes[1]:
+    links = [(i, j) for i, j in _parse_items(name, row, (_LINK,))]
+    sources, targets = token_count(row.source), token_count(row.target)
+    for i, j in links:
+        if row.source and (i >= sources or j >= targets):
             raise PhrasemillError(
-                f"{name}, line {row.line}: link {i}-{j} is out of range for {sizes[0]} source and "
-                f"{sizes[1]} target tokens; positions count from 0, source first."
+                f"{name}, line {row.line}: link {i}-{j} is out of range for {sources} source and "
+                f"{targets} target tokens; positions count from 0, source first."
             )
     sure = {link for link, item in zip(links, row.items.split(), strict=True) if "-" in item}
     return GoldPair(row.source, row.target, sure, set(links))

@@ -8,26 +8,34 @@ from phrasemill.settings import MAX_LENGTH
 
 
 class LinkScores(NamedTuple):
+    """The alignment error rate, precision and recall of word links."""
+
     aer: float
     precision: float
     recall: float
 
 
 class SpanScores(NamedTuple):
+    """The number of phrase pairs that were scored, and their precision and recall."""
+
     pairs: int
     precision: float
     recall: float
 
 
 def link_scores(
-    gold: Sequence[GoldPair], made: Sequence[set[Item]], *, partial: bool = False
+    gold: Sequence[GoldPair], predicted: Sequence[set[Item]], *, partial: bool = False
 ) -> LinkScores:
-    """With `partial`, a link between two words that have no gold link is not counted."""
+    """Score predicted links against the gold links.
+
+    With `partial`, a link between two words that have no gold link is not counted.
+    """
     links = sure = right_sure = right_possible = 0
-    for pair, own in zip(gold, made, strict=True):
+    for pair, proposed in zip(gold, predicted, strict=True):
         sources, targets = {i for i, _ in pair.possible}, {j for _, j in pair.possible}
-        counted = {(i, j) for i, j in own if not partial or i in sources or j in targets}
-        links, sure = links + len(counted), sure + len(pair.sure)
+        counted = {(i, j) for i, j in proposed if not partial or i in sources or j in targets}
+        links += len(counted)
+        sure += len(pair.sure)
         right_sure += len(counted & pair.sure)
         right_possible += len(counted & pair.possible)
     errors = links + sure - right_sure - right_possible
@@ -36,18 +44,25 @@ def link_scores(
     )
 
 
-def span_scores(gold: Sequence[GoldPair], made: Sequence[set[Item]]) -> SpanScores:
-    """Recall is over the gold links' tight pairs. Longer phrases are left out of both."""
-    spans = right = wanted = found = 0
-    for pair, own in zip(gold, made, strict=True):
-        short = {(a, b, c, d) for a, b, c, d in own if max(b - a, d - c) < MAX_LENGTH}
+def span_scores(gold: Sequence[GoldPair], predicted: Sequence[set[Item]]) -> SpanScores:
+    """Score predicted phrase pairs against the gold links.
+
+    Recall is over the gold links' tight pairs. Phrases of more than `MAX_LENGTH` tokens are left
+    out of both precision and recall.
+    """
+    spans = correct = gold_spans = recalled = 0
+    for pair, proposed in zip(gold, predicted, strict=True):
+        short = {(a, b, c, d) for a, b, c, d in proposed if max(b - a, d - c) < MAX_LENGTH}
         tight = set(_tight_spans(pair))
-        spans, right = spans + len(short), right + sum(pair.allows(*span) for span in short)
-        wanted, found = wanted + len(tight), found + len(tight & short)
-    return SpanScores(spans, _percent(right, spans), _percent(found, wanted))
+        spans += len(short)
+        correct += sum(pair.allows(*span) for span in short)
+        gold_spans += len(tight)
+        recalled += len(tight & short)
+    return SpanScores(spans, _percent(correct, spans), _percent(recalled, gold_spans))
 
 
 def _tight_spans(pair: GoldPair) -> Iterator[Item]:
+    """Yield the spans that fit the gold links and have a sure link at each of their edges."""
     links = sorted(pair.sure)
     for start, (a, first) in enumerate(links):
         c = d = first

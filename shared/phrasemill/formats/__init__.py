@@ -1,1 +1,1 @@
-"""The files that phrasemill reads and writes."""
+"""Readers and writers for every file format that phrasemill supports."""

@@ -1,4 +1,4 @@
-"""Reads CC-CEDICT, termbases, dictionaries of two columns, and the Cilin thesaurus."""
+"""Reads CC-CEDICT, termbases, two-column dictionaries and the Cilin thesaurus."""
 
 import csv
 import re
@@ -11,9 +11,9 @@ from typing import TypeVar
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.detection.declared_languages import declared_pair
-from phrasemill.formats.detection.file_discovery import NamedFiles
+from phrasemill.formats.detection.file_discovery import FileGroup
 from phrasemill.formats.detection.file_format import is_plain_text, recognize
-from phrasemill.formats.detection.input_selection import inputs_of
+from phrasemill.formats.detection.input_selection import open_content
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.localization.reader import Document, DocumentInput
@@ -26,14 +26,15 @@ from phrasemill.text.tokenizer import tidy
 
 T = TypeVar("T")
 Entry = tuple[str, str]
+Notify = Callable[[str], None]
 
-MOST_REPORTS = 20  # Of one file's malformed lines. The rest are counted.
+MOST_REPORTS = 20  # Malformed lines reported for one file. The rest are only counted.
 
 _SEPARATORS = {TAB: "a tab", BARS: BARS, ",": "a comma", ";": "a semicolon", " ": "a space"}
 _COMMENT = re.compile(r"#(?!\S*\t)")
 _CEDICT = re.compile(r"(\S+) (\S+) \[+[^\]]*\]+ /(.+)/")
-_ASIDE = re.compile(r"\([^()]*\)|\[[^\]]*\]")
-# Senses that tell of the word, and do not translate it.
+_PARENTHETICAL = re.compile(r"\([^()]*\)|\[[^\]]*\]")
+# Senses that describe the word and do not translate it.
 _REMARK = re.compile(r"CL:|(?:\w+ )?variant of|see |(?:also|Taiwan) pr\.|also written|used in ")
 _FILLER = re.compile(
     r"^(?:(?:lit\.|fig\.|abbr\. (?:for|to)|surname|to be|to|an?|the) )+"
@@ -46,25 +47,28 @@ def read_dictionaries(
     dictionaries: Iterable[str | PathLike[str]],
     thesauri: Iterable[str | PathLike[str]],
     encoding: str | None,
-    tell: Callable[[str], None],
+    notify: Notify,
     pair: LanguagePair = UNNAMED,
 ) -> dict[str, Dictionary]:
-    """By the file's name, without its folder. `encoding` is for a file that is not Unicode."""
-    books: dict[str, Dictionary] = {}
+    """Read dictionaries and thesauri, and return them by file name, without the folder.
+
+    `encoding` applies only to a file that is not Unicode.
+    """
+    by_name: dict[str, Dictionary] = {}
     for paths, read in ((dictionaries, read_dictionary), (thesauri, read_thesaurus)):
         for path in (fspath(path) for path in paths):
             file, options = StoredFile.named(path), ReadOptions(pair, encoding=encoding)
             if is_plain_text(file, options):
-                book = read(_text(file, options), tell)
+                dictionary = read(_open_text(file, options), notify)
             else:
-                book = _termbase(NamedFiles(file.name, [recognize(file, options)]), options, tell)
+                dictionary = _read_termbase(file, options, notify)
             name = Path(file.name).name
-            books[name] = Dictionary.joined([books.get(name, Dictionary()), book])
-    return books
+            by_name[name] = Dictionary.joined([by_name.get(name, Dictionary()), dictionary])
+    return by_name
 
 
-def _text(file: StoredFile, options: ReadOptions) -> TextFile:
-    """--encoding may be meant for the corpus alone."""
+def _open_text(file: StoredFile, options: ReadOptions) -> TextFile:
+    """Open a text file, trying Unicode first, since --encoding may be meant for the corpus."""
     with suppress(PhrasemillError):
         text = TextFile(file, None, options.languages)
         if text.encoding.startswith("utf") or not options.encoding:
@@ -72,75 +76,78 @@ def _text(file: StoredFile, options: ReadOptions) -> TextFile:
     return TextFile(file, options.encoding, options.languages)
 
 
-def _termbase(named: NamedFiles, options: ReadOptions, tell: Callable[[str], None]) -> Dictionary:
-    """TBX above all, but any file of pairs will do. Every synonym counts."""
-    if options.pair == UNNAMED and isinstance(named.contents[0], Document):
-        options = options._replace(pair=declared_pair([named], options))
+def _read_termbase(file: StoredFile, options: ReadOptions, notify: Notify) -> Dictionary:
+    """Read a TBX termbase, or any other file of pairs, with an entry for every synonym."""
+    content = recognize(file, options)
+    if options.pair == UNNAMED and isinstance(content, Document):
+        options = options._replace(pair=declared_pair([FileGroup(file.name, [content])], options))
     entries: list[Entry] = []
-    for source in inputs_of(named.contents[0], options):
+    for source in open_content(content, options):
         for note in source.notes:
-            tell(f"{source.name}: {note}.")
+            notify(f"{source.name}: {note}.")
         if isinstance(source, DocumentInput):
             for _, sources, targets in source.synonyms():
                 entries += product(map(tidy, sources), map(tidy, targets))
         else:
-            entries += (item[1:3] for item in source.read() if isinstance(item, Pair))
+            entries += ((p.source, p.target) for p in source.read() if isinstance(p, Pair))
     if not (entries := list(dict.fromkeys(filter(all, entries)))):
-        raise PhrasemillError(f"{named.name} has no entry. Give a term and its translation.")
+        raise PhrasemillError(f"{file.name} has no entry. Give a term and its translation.")
     return Dictionary(*zip(*entries, strict=True))
 
 
-def read_dictionary(file: TextFile, tell: Callable[[str], None]) -> Dictionary:
+def read_dictionary(file: TextFile, notify: Notify) -> Dictionary:
+    """Read a text dictionary in the layout that fits the most of its first lines."""
     sample = [line.text for line in islice(file.lines(), SAMPLE_ROWS)]
     if any(_CILIN.fullmatch(line) for line in sample[:1]):
         raise PhrasemillError(f"{file.name} is a Cilin thesaurus. Give it to --thesaurus.")
     sample = [line for line in sample if line.strip() and not _COMMENT.match(line)]
     layouts: dict[Callable[[str], Iterable[Entry]], int] = {}
-    layouts[_cedict] = sum(bool(_CEDICT.fullmatch(line.strip())) for line in sample)
+    layouts[_parse_cedict] = sum(bool(_CEDICT.fullmatch(line.strip())) for line in sample)
     for separator in _SEPARATORS:
-        rows = [cells for line in sample if len(cells := _cells(line, separator)) > 1]
+        rows = [cells for line in sample if len(cells := _split_cells(line, separator)) > 1]
         rows = [cells for cells in rows if separator != " " or len(cells) == 2]
         is_numbered = all(len(c) > 2 and (c[0].isdigit() or c is rows[0]) for c in rows)
-        layouts[_divided(separator, int(is_numbered and len(rows) > 1))] = len(rows)
+        layouts[_column_parser(separator, int(is_numbered and len(rows) > 1))] = len(rows)
     expected = "CC-CEDICT, or lines of `term<TAB>translation`"
-    lines = _parsed(file, max(layouts, key=layouts.__getitem__), expected, tell)
+    lines = _parse_lines(file, max(layouts, key=layouts.__getitem__), expected, notify)
     entries = dict.fromkeys(entry for line in lines for entry in line)
     return Dictionary(*zip(*entries, strict=True))
 
 
-def read_thesaurus(file: TextFile, tell: Callable[[str], None]) -> Dictionary:
+def read_thesaurus(file: TextFile, notify: Notify) -> Dictionary:
+    """Read the word classes of a Cilin thesaurus."""
     expected = "Cilin, with lines such as `Aa01A02= 人类 生人`"
-    return Dictionary(classes=tuple(_parsed(file, _cilin, expected, tell)))
+    return Dictionary(classes=tuple(_parse_lines(file, _parse_cilin, expected, notify)))
 
 
-def _parsed(
-    file: TextFile, parse: Callable[[str], T], expected: str, tell: Callable[[str], None]
+def _parse_lines(
+    file: TextFile, parse: Callable[[str], T], expected: str, notify: Notify
 ) -> list[T]:
-    found, faults = [], []
+    """Parse each line that is not blank or a comment, and report those that are malformed."""
+    parsed, faults = [], []
     for number, text, fault in file.lines():
         try:
             if fault:
                 raise ValueError(fault)
             if text.strip() and not _COMMENT.match(text):
-                found.append(parse(text))
+                parsed.append(parse(text))
         except ValueError as error:
             faults.append(f"{file.name}, line {number}: {error}.")
-    if not found:
-        raise PhrasemillError(
-            " ".join([f"{file.name} has no entry. Give {expected}.", *faults[:1]])
-        )
+    if not parsed:
+        first_fault = f" {faults[0]}" if faults else ""
+        raise PhrasemillError(f"{file.name} has no entry. Give {expected}.{first_fault}")
     for fault in faults[:MOST_REPORTS]:
-        tell(f"Skipped {fault}")
+        notify(f"Skipped {fault}")
     if len(faults) > MOST_REPORTS:
-        tell(f"Skipped {len(faults) - MOST_REPORTS:,} more malformed lines of {file.name}.")
-    return found
+        notify(f"Skipped {len(faults) - MOST_REPORTS:,} more malformed lines of {file.name}.")
+    return parsed
 
 
-def _divided(separator: str, first: int) -> Callable[[str], Iterable[Entry]]:
-    """Of the two columns from `first`. Any others are left out."""
+def _column_parser(separator: str, first_column: int) -> Callable[[str], Iterable[Entry]]:
+    """Return a parser that takes two columns, starting at `first_column`, and ignores others."""
 
     def parse(line: str) -> Iterable[Entry]:
-        cells = [tidy(cell).strip('" ') for cell in _cells(line, separator)[first:]]
+        cells = [tidy(cell).strip('" ') for cell in _split_cells(line, separator)[first_column:]]
         if separator == " " and len(cells) > 2:
             raise ValueError("with a term of several words, put a tab between the columns")
         if len(cells) < 2 or not all(cells[:2]):
@@ -151,28 +158,31 @@ def _divided(separator: str, first: int) -> Callable[[str], Iterable[Entry]]:
     return parse
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def _split_cells(line: str, separator: str) -> list[str]:
     if separator in ",;" and '"' in line:
         with suppress(csv.Error):
             return next(csv.reader([line], delimiter=separator))
     return line.split(None if separator == " " else separator)
 
 
-def _cedict(line: str) -> Iterable[Entry]:
+def _parse_cedict(line: str) -> Iterable[Entry]:
+    """Return an entry for the simplified headword with each of its glosses."""
     if not (entry := _CEDICT.fullmatch(line.strip())):
         raise ValueError("write it as CC-CEDICT does: `傳統 传统 [chuan2 tong3] /tradition/`")
     return [(entry[2], gloss) for gloss in _glosses(entry[3])]
 
 
 def _glosses(senses: str) -> Iterator[str]:
-    for sense in _ASIDE.sub("", senses).split("/"):
+    """Yield the translations in CC-CEDICT's senses, without remarks and filler words."""
+    for sense in _PARENTHETICAL.sub("", senses).split("/"):
         if not _REMARK.match(sense.strip()):
             for part in re.split("[;,] ", sense):
                 if gloss := " ".join(_FILLER.sub("", part.strip()).split()):
                     yield gloss
 
 
-def _cilin(line: str) -> str:
+def _parse_cilin(line: str) -> str:
+    """Return a Cilin line normalized, or raise ValueError if it is malformed."""
     if not _CILIN.fullmatch(line := tidy(line)):
         raise ValueError("write a code and then its words, as in `Aa01A02= 人类 生人`")
     return line

@@ -1,4 +1,7 @@
-"""How a user describes a file, apart from the readers and writers, which are slow to import."""
+"""The file formats and columns that a user can name.
+
+They are kept apart from the readers and writers, which are slow to import.
+"""
 
 import re
 from enum import StrEnum
@@ -6,11 +9,13 @@ from enum import StrEnum
 from phrasemill.errors import UsageError
 from phrasemill.system.surrogates import without_surrogates
 
-# The source's and the target's: a place counted from 0, a title, or a language.
+# The source and target columns. Each is an index counted from 0, a title, or a language.
 Columns = tuple[int | str, int | str]
 
 
 class InputFormat(StrEnum):
+    """The formats that --input-format can name."""
+
     TSV = "tsv"  # Or `source ||| target`.
     CSV = "csv"
     TEXT = "text"  # One side, a sentence on each line.
@@ -24,7 +29,7 @@ class InputFormat(StrEnum):
 
 
 class FileType(StrEnum):
-    """What an export that has rows and columns can be saved as, besides tab-separated text."""
+    """The types that a tabular export can be saved as, besides tab-separated text."""
 
     CSV = "csv"
     XLSX = "xlsx"
@@ -34,6 +39,7 @@ class FileType(StrEnum):
 
 
 def parse_columns(text: str | None) -> Columns | None:
+    """Parse the value of --columns, turning numbers counted from 1 into indexes."""
     if text is None:
         return None
     names = [name.strip() for name in without_surrogates(text).split(",")]

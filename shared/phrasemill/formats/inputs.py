@@ -1,59 +1,65 @@
-"""From the files that a user names to streams of pairs."""
+"""Opens the files that a user names as streams of sentence pairs."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from phrasemill.errors import UsageError
-from phrasemill.formats.detection.file_discovery import NamedFiles, discover_files
-from phrasemill.formats.detection.input_selection import doubt_of, inputs_in, inputs_of, two_sides
-from phrasemill.formats.files.input_file import STANDARD_INPUT, plain_name
+from phrasemill.formats.detection import input_selection
+from phrasemill.formats.detection.file_discovery import FileGroup, discover_files
+from phrasemill.formats.files.input_file import STANDARD_INPUT, uncompressed_name
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.pairs import Input, ReadOptions
 from phrasemill.formats.treebanks.notations import TreeFile
 from phrasemill.formats.treebanks.parsed_pairs import WithTrees
 
-Trees = Sequence[str | None]  # The file of the source's, and that of the target's.
+TreePaths = Sequence[str | None]  # The source's tree file and the target's.
 
 
 class Opened(NamedTuple):
+    """An input, with the name under which the user gave it."""
+
     source: Input
     origin: str  # The name that the user gave, which may be its folder's.
 
 
-def open_inputs(names: Sequence[str], options: ReadOptions, trees: Trees = ()) -> list[Input]:
-    return [one.source for one in open_discovered(discover_files(names, options), options, trees)]
+def open_inputs(names: Sequence[str], options: ReadOptions, trees: TreePaths = ()) -> list[Input]:
+    """Discover and open the inputs in the named files, folders and archives."""
+    opened = open_discovered(discover_files(names, options), options, trees)
+    return [source for source, _origin in opened]
 
 
 def open_discovered(
-    given: Sequence[NamedFiles], options: ReadOptions, trees: Trees = ()
+    groups: Sequence[FileGroup], options: ReadOptions, trees: TreePaths = ()
 ) -> list[Opened]:
+    """Open discovered files as inputs, adding a warning to any whose scripts look wrong."""
     if any(trees):
-        opened = [_with_trees(given, trees, options._replace(keeps_order=True))]
+        opened = [_open_with_trees(groups, trees, options._replace(keeps_order=True))]
     else:
-        opened = list(_as_inputs(given, options))
+        opened = list(_open_files(groups, options))
     for source, _ in opened:
-        if doubt := doubt_of(source, options):
-            source.notes.append(f"warning: {doubt}")
+        if warning := input_selection.script_warning(source, options):
+            source.notes.append(f"warning: {warning}")
     return opened
 
 
 def corpus_name(file: str) -> str:
-    """The stem of a file, or the name of a folder."""
+    """Return the default corpus name: a file's stem, a folder's name, or "stdin"."""
     if file != STANDARD_INPUT and Path(file).is_dir():
         return Path(file).resolve().name
-    return "stdin" if file == STANDARD_INPUT else plain_name(file).stem
+    return "stdin" if file == STANDARD_INPUT else uncompressed_name(file).stem
 
 
-def _with_trees(given: Sequence[NamedFiles], trees: Trees, options: ReadOptions) -> Opened:
+def _open_with_trees(groups: Sequence[FileGroup], trees: TreePaths, options: ReadOptions) -> Opened:
+    """Combine the tree files with the one input, if any, that has their sentences."""
     source, target = (
         TreeFile(TextFile(name, options.encoding, options.languages)) if name else None
         for name in trees
     )
-    text = _one_column(given[0]) if len(given) == 1 and not (source and target) else None
-    if options.aligned and (text or not given):
+    text = _single_column(groups[0]) if len(groups) == 1 and not (source and target) else None
+    if options.aligned and (text or not groups):
         raise UsageError("--aligned reads a file of three columns: source, target and links.")
-    inputs = [] if text else list(_as_inputs(given, options))
+    inputs = [] if text else list(_open_files(groups, options))
     if len(inputs) > 1:
         raise UsageError(
             "A file of trees belongs to one file of pairs. Give one of each at a time."
@@ -63,24 +69,24 @@ def _with_trees(given: Sequence[NamedFiles], trees: Trees, options: ReadOptions)
             "One side's trees are not enough. Name the file of pairs too, or give both "
             "--source-trees and --target-trees."
         )
-    joined = WithTrees(inputs[0].source if inputs else text, (source, target), options)
-    return Opened(joined, inputs[0].origin if inputs else joined.name)
+    parsed = WithTrees(inputs[0].source if inputs else text, (source, target), options)
+    return Opened(parsed, inputs[0].origin if inputs else parsed.name)
 
 
-def _as_inputs(given: Sequence[NamedFiles], options: ReadOptions) -> Iterator[Opened]:
-    """Neighbouring files that each have one column are the two sides of one input."""
-    rest = list(given)
+def _open_files(groups: Sequence[FileGroup], options: ReadOptions) -> Iterator[Opened]:
+    """Yield the files' inputs. Two adjacent files of one column are the sides of one input."""
+    rest = list(groups)
     while rest:
-        named = rest.pop(0)
-        if (first := _one_column(named)) and rest and (second := _one_column(rest[0])):
+        group = rest.pop(0)
+        if (first := _single_column(group)) and rest and (second := _single_column(rest[0])):
             rest.pop(0)
-            yield Opened(both := two_sides(first, second, options), both.name)
-        elif named.passed_over is None:
-            yield from (Opened(one, named.name) for one in inputs_of(named.contents[0], options))
+            source = input_selection.open_parallel(first, second, options)
+            yield Opened(source, source.name)
         else:
-            yield from (Opened(one, named.name) for one in inputs_in(named, options))
+            yield from (Opened(s, group.name) for s in input_selection.open_group(group, options))
 
 
-def _one_column(named: NamedFiles) -> TextFile | None:
-    content = named.contents[0] if named.passed_over is None else None
+def _single_column(group: FileGroup) -> TextFile | None:
+    """Return the file if it was named directly and has one column of text, or else None."""
+    content = group.contents[0] if group.skipped is None else None
     return content if isinstance(content, TextFile) else None

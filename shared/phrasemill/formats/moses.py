@@ -1,4 +1,4 @@
-"""How Moses spells tokens."""
+"""The separators and character escapes of Moses's text formats."""
 
 import re
 
@@ -22,10 +22,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
 
 def escape(text: str) -> str:
-    """Escape as Moses does, but for control characters.
+    """Escape text as Moses does, except for control characters.
 
-    Moses deletes those, which can empty a token or merge two entries. Here they become numbered
-    references. Tabs and line ends are left, so many cut sentences can be escaped at once.
+    Moses deletes those, which can empty a token or merge two entries. Here they become numeric
+    references. Tabs and line feeds are kept, so many tokenized sentences can be escaped at once.
     """
     for character, reference in _ESCAPES.items():
         text = text.replace(character, reference)
@@ -33,5 +33,5 @@ def escape(text: str) -> str:
 
 
 def unescape(text: str) -> str:
-    """The references that Moses writes."""
-    return _REFERENCE.sub(lambda found: _CHARACTERS[found[0]], text) if "&" in text else text
+    """Replace the references that Moses writes with their characters."""
+    return _REFERENCE.sub(lambda match: _CHARACTERS[match[0]], text) if "&" in text else text

@@ -1,4 +1,4 @@
-"""Word links as text: `0-0 1-2`, source position first, counted from 0."""
+"""Word links in the Pharaoh format: `0-0 1-2`, source position first, counted from 0."""
 
 import re
 
@@ -6,7 +6,7 @@ _LINK = re.compile(r"([0-9]{1,9})[-?]([0-9]{1,9})")
 
 
 def parse_links(text: str) -> list[tuple[int, int]]:
-    """Raises ValueError, naming the item, for anything that is not a link."""
+    """Parse links. Raise ValueError, naming the item, for anything that is not a link."""
     links = []
     for item in text.split():
         if not (link := _LINK.fullmatch(item)):
@@ -16,7 +16,7 @@ def parse_links(text: str) -> list[tuple[int, int]]:
 
 
 def check_links(text: str, source_length: int, target_length: int) -> list[tuple[int, int]]:
-    """As `parse_links`, and it also refuses a link that is not between existing tokens."""
+    """Parse links, and also raise ValueError for one that is not between existing tokens."""
     links = parse_links(text)
     for i, j in links:
         if i >= source_length or j >= target_length:
@@ -28,5 +28,5 @@ def check_links(text: str, source_length: int, target_length: int) -> list[tuple
 
 
 def swap_links(text: str) -> str:
-    """For the same pair with its sides exchanged."""
+    """Return the links of the same pair with its sides exchanged."""
     return _LINK.sub(r"\2-\1", text)

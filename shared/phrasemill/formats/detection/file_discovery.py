@@ -1,4 +1,4 @@
-"""From the names that a user gives to recognized files, with those in folders and archives."""
+"""Finds and recognizes the files behind a user's names, looking inside folders and archives."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -12,23 +12,23 @@ from phrasemill.formats.pairs import ReadOptions
 from phrasemill.system.surrogates import without_surrogates
 
 # An archive may be in a folder, and hold archives, as a project package does.
-DEEPEST_ARCHIVE = 2
+MAX_ARCHIVE_DEPTH = 2
 
 
-class NamedFiles(NamedTuple):
-    """One name that the user gave."""
+class FileGroup(NamedTuple):
+    """The recognized files behind one name that the user gave."""
 
     name: str
     contents: list[Content]
-    passed_over: list[str] | None = None  # The reasons. Only a folder or an archive has the list.
+    skipped: list[str] | None = None  # Why files were skipped. None unless a folder or an archive.
 
 
-def discover_files(files: Sequence[str | StoredFile], options: ReadOptions) -> list[NamedFiles]:
-    return [_named(file, options) for file in files]
+def discover_files(files: Sequence[str | StoredFile], options: ReadOptions) -> list[FileGroup]:
+    return [_discover(file, options) for file in files]
 
 
 def buffer_if_stream(name: str) -> str | StoredFile:
-    """In a form that can be gathered again, though it be a pipe."""
+    """Return the named file in a form that can be discovered again, even if it is a pipe."""
     return name if _is_folder(name) else StoredFile.named(name)
 
 
@@ -36,32 +36,32 @@ def _is_folder(name: str) -> bool:
     return name != "-" and Path(name).is_dir()
 
 
-def _named(given: str | StoredFile, options: ReadOptions) -> NamedFiles:
-    passed_over: list[str] = []
+def _discover(given: str | StoredFile, options: ReadOptions) -> FileGroup:
+    skipped: list[str] = []
     if isinstance(given, str) and _is_folder(given):
-        contents = list(_members(archives.in_folder(given), options, passed_over, 0))
-        return NamedFiles(without_surrogates(given), contents, passed_over)
+        contents = list(_recognize_all(archives.folder_files(given), options, skipped, 0))
+        return FileGroup(without_surrogates(given), contents, skipped)
     file = StoredFile.named(given) if isinstance(given, str) else given
     if not _is_archive(file):
-        return NamedFiles(file.name, [recognize(file, options)])
-    return NamedFiles(
-        file.name, list(_members(archives.in_zip(file), options, passed_over, 1)), passed_over
-    )
+        return FileGroup(file.name, [recognize(file, options)])
+    contents = list(_recognize_all(archives.zip_members(file), options, skipped, 1))
+    return FileGroup(file.name, contents, skipped)
 
 
-def _members(
-    files: Iterable[StoredFile], options: ReadOptions, passed_over: list[str], depth: int
+def _recognize_all(
+    files: Iterable[StoredFile], options: ReadOptions, skipped: list[str], depth: int
 ) -> Iterator[Content]:
+    """Yield each file's content, descending into archives. Add to `skipped` why any has none."""
     for file in files:
         try:
             if not _is_archive(file):
                 yield recognize(file, options)
-            elif depth < DEEPEST_ARCHIVE:
-                yield from _members(archives.in_zip(file), options, passed_over, depth + 1)
+            elif depth < MAX_ARCHIVE_DEPTH:
+                yield from _recognize_all(archives.zip_members(file), options, skipped, depth + 1)
             else:
-                passed_over.append(f"{file.name} is an archive inside others. Unpack it first.")
+                skipped.append(f"{file.name} is an archive inside others. Unpack it first.")
         except NothingToReadError as error:
-            passed_over.append(str(error))
+            skipped.append(str(error))
 
 
 def _is_archive(file: StoredFile) -> bool:

@@ -1,4 +1,4 @@
-"""Finds a file's format from its content."""
+"""Detects a file's format from its content."""
 
 import re
 from contextlib import closing, suppress
@@ -10,7 +10,7 @@ from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.formats.localization import po
 from phrasemill.formats.localization.reader import READERS, Document
-from phrasemill.formats.localization.xml_stream import elements
+from phrasemill.formats.localization.xml_stream import iter_elements
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.tabular import delimited
 from phrasemill.formats.tabular.delimited import CSV_SEPARATORS, TAB, Delimited
@@ -24,38 +24,37 @@ Content = Document | list[Table] | TextFile
 _XML = re.compile(
     r"\s*<(?:\?xml\b|!DOCTYPE\b|!--(?s:.*?)-->\s*<|(?:\w+:)?(?:tmx|xliff|martif|tbx)\b)"
 )
-_ROOTS = {"martif": InputFormat.TBX} | {
-    kind.value: kind for kind in (InputFormat.TMX, InputFormat.XLIFF, InputFormat.TBX)
-}
-# Text that is not named as CSV is taken for it if this share of its rows is alike.
-_EVEN = 0.8
+_XML_ROOTS = {"tmx": "tmx", "xliff": "xliff", "tbx": "tbx", "martif": "tbx"}  # Tag to format.
+# Text that is not named as CSV is taken for it if this share of its rows has one width.
+_MIN_REGULARITY = 0.8
 
 
 def recognize(file: StoredFile, options: ReadOptions) -> Content:
+    """Return a file as a document, a list of tables, or text that has one column."""
     kind = options.format
     if kind is InputFormat.XLSX or (not kind and is_zip(file)):
-        from phrasemill.formats.tabular.xlsx import sheets
+        from phrasemill.formats.tabular.xlsx import read_sheets
 
-        return list(sheets(file))
+        return list(read_sheets(file))
     if kind is InputFormat.PARQUET or (not kind and _is_parquet(file)):
         from phrasemill.formats.tabular.parquet import Parquet
 
         return [Parquet(file)]
     text = TextFile(file, options.encoding, options.languages)
-    if (kind := kind or _document_kind(text)) in READERS:
+    if (kind := kind or _document_format(text)) in READERS:
         return Document(text, InputFormat(kind))
     table = None if kind is InputFormat.TEXT else _line_table(text, options)
     return [table] if table else text
 
 
 def is_plain_text(file: StoredFile, options: ReadOptions) -> bool:
-    """Whether it is lines that people write, and no format that a program does."""
+    """Return whether a file is plain lines, and not XML, PO, JSON Lines, Parquet or a zip."""
     if is_zip(file) or _is_parquet(file):
         return False
     with suppress(PhrasemillError):  # Whoever reads it will say what is wrong.
         text = TextFile(file, options.encoding, options.languages)
         is_document = _XML.match(text.start) or po.is_catalog(text)
-        return not is_document and not is_json_lines(delimited.sample(text))
+        return not is_document and not is_json_lines(delimited.sample_lines(text))
     return True
 
 
@@ -64,71 +63,71 @@ def _is_parquet(file: StoredFile) -> bool:
 
 
 def _line_table(file: TextFile, options: ReadOptions) -> Delimited | JsonLines | None:
-    lines, kind, extension = delimited.sample(file), options.format, file.stored.extension
+    """Return a text file as JSON Lines or delimited text, or None if it has one column."""
+    lines, kind, extension = delimited.sample_lines(file), options.format, file.stored.extension
     is_named_json = extension in ("json", "jsonl", "ndjson") and file.start.lstrip()[:1] in "[{"
-    if kind is InputFormat.JSONL or (
-        not kind and lines and (is_named_json or is_json_lines(lines))
-    ):
+    is_json = not kind and lines and (is_named_json or is_json_lines(lines))
+    if kind is InputFormat.JSONL or is_json:
         return JsonLines(file)
-    mark, divided = delimited.plain_separator(lines)
+    sep, split_lines = delimited.plain_separator(lines)
     is_csv = kind is InputFormat.CSV or (not kind and extension == "csv")
-    is_mostly_divided = 2 * divided > len(lines) and not (is_csv and mark == TAB)
-    is_plain = kind is InputFormat.TSV or is_mostly_divided
-    if not is_plain and (found := _csv(file, lines, options, is_named=is_csv)):
-        return found
-    is_titled = divided and find_header(
-        list(Delimited(file, mark, is_quoted=False).parse(lines)), options.pair, options.columns
-    )
-    is_table = is_plain or is_csv or is_titled or extension == "tsv"
+    is_mostly_split = 2 * split_lines > len(lines) and not (is_csv and sep == TAB)
+    is_plain = kind is InputFormat.TSV or is_mostly_split
+    if not is_plain and (table := _csv_table(file, lines, options, is_named=is_csv)):
+        return table
+    rows = Delimited(file, sep, is_quoted=False).parse(lines)
+    has_header = split_lines and find_header(list(rows), options.pair, options.columns)
+    is_table = is_plain or is_csv or has_header or extension == "tsv"
     return plain_table(file, options) if is_table else None
 
 
 def plain_table(file: TextFile, options: ReadOptions) -> Delimited:
-    mark, _ = delimited.plain_separator(delimited.sample(file))
+    """Return a file as a table split at tabs or `|||`, unquoted if a spreadsheet quoted it."""
+    sep, _ = delimited.plain_separator(delimited.sample_lines(file))
     quoted = Delimited(file, TAB, is_quoted=True)
-    if mark == TAB and not options.tokenized and quoted.looks_quoted():
+    if sep == TAB and not options.tokenized and quoted.looks_quoted():
         quoted.notes.append("cells in double quotes were unquoted, as a spreadsheet saves them")
         return quoted
-    return Delimited(file, mark, is_quoted=False)
+    return Delimited(file, sep, is_quoted=False)
 
 
-def _document_kind(file: TextFile) -> InputFormat | None:
+def _document_format(file: TextFile) -> InputFormat | None:
+    """Return the format of a PO or XML document, or None for other text. Refuse unknown XML."""
     if not _XML.match(file.start):
         return InputFormat.PO if po.is_catalog(file) else None
     if re.match(r"[^\r\n\t]*\t[^<\s]", file.start.lstrip()):  # A pair that starts with markup.
         return None
     if re.match(r"(?i)\s*<!DOCTYPE\s+html", file.start):  # It need not be well-formed.
         raise NothingToReadError(f"{file.name} is a web page. Give pairs, as in a TMX file.")
-    with closing(elements(file, ())) as found:
-        root = next(found).element.tag
-    if root.lower() not in _ROOTS:
+    with closing(iter_elements(file, ())) as stream:
+        root = next(stream).element.tag
+    if root.lower() not in _XML_ROOTS:
         raise NothingToReadError(
             f"{file.name} is XML of another kind, <{root}>. Export it as TMX, XLIFF, TBX or xlsx."
         )
-    return _ROOTS[root.lower()]
+    return InputFormat(_XML_ROOTS[root.lower()])
 
 
-def _csv(
+def _csv_table(
     file: TextFile, lines: list[Line], options: ReadOptions, *, is_named: bool
 ) -> Delimited | None:
-    """Prose has commas too, but with a space after them, and in no fixed number."""
+    """Return the file as CSV with the separator that fits best, or None if none beats a tab.
+
+    Prose has commas too, but with a space after them, and in no fixed number.
+    """
     if hint := delimited.hinted_separator(lines):
         return Delimited(file, hint, is_quoted=True)
-    merits = {}
-    for mark in TAB + CSV_SEPARATORS:
-        if marks := sum(line.text.count(mark) for line in lines):
-            rows = list(Delimited(file, mark, is_quoted=True).parse(lines))
+    ranks = {}
+    for sep in TAB + CSV_SEPARATORS:
+        if count := sum(line.text.count(sep) for line in lines):
+            rows = list(Delimited(file, sep, is_quoted=True).parse(lines))
             header = find_header(rows, options.pair, options.columns)
-            even = delimited.evenness([r for r in rows if not header or r.number >= header.number])
-            is_tight = 2 * sum(line.text.count(f"{mark} ") for line in lines) < marks
-            has_quotes = any(f'"{mark}' in line.text or f'{mark}"' in line.text for line in lines)
-            if even and (is_named or header or (even >= _EVEN and is_tight and mark != "|")):
-                merits[mark] = (
-                    bool(header),
-                    even >= _EVEN,
-                    has_quotes and is_tight,
-                    is_tight,
-                    even,
-                )
-    best = max(merits, key=merits.__getitem__, default=TAB)
+            body = [row for row in rows if not header or row.number >= header.number]
+            share = delimited.regularity(body)
+            is_tight = 2 * sum(line.text.count(f"{sep} ") for line in lines) < count
+            has_quotes = any(f'"{sep}' in line.text or f'{sep}"' in line.text for line in lines)
+            is_regular = share >= _MIN_REGULARITY
+            if share and (is_named or header or (is_regular and is_tight and sep != "|")):
+                ranks[sep] = bool(header), is_regular, has_quotes and is_tight, is_tight, share
+    best = max(ranks, key=ranks.__getitem__, default=TAB)
     return None if best == TAB else Delimited(file, best, is_quoted=True)

@@ -1,4 +1,4 @@
-"""Makes inputs of recognized files, and chooses among those that nobody named one by one."""
+"""Opens recognized files as inputs, choosing the usable ones in a folder, archive or workbook."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -6,22 +6,23 @@ from functools import partial
 from itertools import islice
 
 from phrasemill.errors import NothingToReadError, UsageError
-from phrasemill.formats.detection.file_discovery import NamedFiles
+from phrasemill.formats.detection.file_discovery import FileGroup
 from phrasemill.formats.detection.file_format import Content, plain_table
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.languages.identification import doubt_of_scripts
+from phrasemill.formats.languages.identification import script_mismatch
 from phrasemill.formats.localization.reader import Document, DocumentInput
 from phrasemill.formats.pairs import Input, Pair, ReadOptions
-from phrasemill.formats.parallel_files import TwoFiles, named_side
+from phrasemill.formats.parallel_files import ParallelFiles, side_from_path
 from phrasemill.formats.tabular.reader import TableInput
 from phrasemill.formats.tabular.rows import Table
 from phrasemill.formats.validation import usable
 
-_PREVIEW = 200  # Lines whose scripts are looked at.
-_MOST_PASSED_OVER = 20  # That are named.
+_PREVIEW_LINES = 200  # Lines whose scripts are checked.
+_MAX_SKIPPED_SHOWN = 20  # The rest are only counted.
 
 
-def two_sides(first: TextFile, second: TextFile, options: ReadOptions) -> TwoFiles:
+def open_parallel(first: TextFile, second: TextFile, options: ReadOptions) -> ParallelFiles:
+    """Open two files of one column each as the source and target of one input."""
     if options.aligned:
         raise UsageError(
             "--aligned reads one file of three columns: source, target and links. "
@@ -32,79 +33,89 @@ def two_sides(first: TextFile, second: TextFile, options: ReadOptions) -> TwoFil
             f"--columns does not apply to {first.name} and {second.name}, which have "
             "one column each. Name the source's file first."
         )
-    return TwoFiles(first, second, options)
+    return ParallelFiles(first, second, options)
 
 
-def inputs_of(content: Content, options: ReadOptions) -> list[Input]:
+def open_content(content: Content, options: ReadOptions) -> list[Input]:
+    """Open a recognized file. A workbook may give an input for each sheet."""
     if isinstance(content, Document):
         return [DocumentInput(content, options)]
     tables = [plain_table(content, options)] if isinstance(content, TextFile) else content
-    return [TableInput(tables[0], options)] if len(tables) == 1 else _of_sheets(tables, options)
+    return [TableInput(tables[0], options)] if len(tables) == 1 else _open_sheets(tables, options)
 
 
-def _of_sheets(sheets: Sequence[Table], options: ReadOptions) -> list[Input]:
-    """If some name their columns, the others are taken for notes."""
-    passed_over: list[str] = []
-    makers = (partial(inputs_of, [sheet], options) for sheet in sheets)
-    found = [one for maker in makers for one in _tried(maker, options, passed_over)]
-    titled = [one for one in found if isinstance(one, TableInput) and one.header]
-    for one in found if titled else ():
-        passed_over += [f"{one.name} has no header, as other sheets do."] * (one not in titled)
-    return _noted(list(titled or found), "The workbook", passed_over)
+def _open_sheets(sheets: Sequence[Table], options: ReadOptions) -> list[Input]:
+    """Open a workbook's usable sheets. If some have a header, the others are taken for notes."""
+    skipped: list[str] = []
+    inputs: list[Input] = []
+    for sheet in sheets:
+        inputs += _try_open(partial(open_content, [sheet], options), options, skipped)
+    if titled := [s for s in inputs if isinstance(s, TableInput) and s.header]:
+        untitled = (source for source in inputs if source not in titled)
+        skipped += [f"{source.name} has no header, as other sheets do." for source in untitled]
+    return _report_skipped(list(titled or inputs), "The workbook", skipped)
 
 
-def inputs_in(named: NamedFiles, options: ReadOptions) -> list[Input]:
-    passed_over = list(named.passed_over or ())
-    sides: dict[str, list[TextFile]] = defaultdict(list)
-    texts = [content for content in named.contents if isinstance(content, TextFile)]
-    for text in texts:
-        sides[named_side(text.name, options.pair)[1] if len(named.contents) > 2 else ""].append(
-            text
-        )
-    found: list[Input] = []
-    for content in named.contents:
-        if not isinstance(content, TextFile):
-            found += _tried(partial(inputs_of, content, options), options, passed_over)
-    for both in sides.values():
-        if len(both) == 2:
-            found += _tried(partial(_as_list, both, options), options, passed_over)
+def open_group(group: FileGroup, options: ReadOptions) -> list[Input]:
+    """Open one named file, or the usable files in a folder or an archive.
+
+    Among those, files of one column are paired by their names.
+    """
+    if group.skipped is None:
+        return open_content(group.contents[0], options)
+    skipped = list(group.skipped)
+    by_stem: dict[str, list[TextFile]] = defaultdict(list)
+    inputs: list[Input] = []
+    for content in group.contents:
+        if isinstance(content, TextFile):
+            _, stem = side_from_path(content.name, options.pair)
+            by_stem[stem if len(group.contents) > 2 else ""].append(content)
         else:
-            passed_over += [f"{one.name} has one column, and no file beside it." for one in both]
-    return _noted(found, named.name, passed_over)
+            inputs += _try_open(partial(open_content, content, options), options, skipped)
+    for texts in by_stem.values():
+        if len(texts) == 2:
+            inputs += _try_open(partial(_open_both, texts, options), options, skipped)
+        else:
+            skipped += [f"{text.name} has one column, and no file beside it." for text in texts]
+    return _report_skipped(inputs, group.name, skipped)
 
 
-def _as_list(both: list[TextFile], options: ReadOptions) -> list[Input]:
-    return [two_sides(both[0], both[1], options)]
+def _open_both(texts: list[TextFile], options: ReadOptions) -> list[Input]:
+    return [open_parallel(texts[0], texts[1], options)]
 
 
-def _tried(
-    make: Callable[[], list[Input]], options: ReadOptions, reasons: list[str]
+def _try_open(
+    open_file: Callable[[], list[Input]], options: ReadOptions, reasons: list[str]
 ) -> list[Input]:
-    """Of several that nobody named one by one, only those count that look like the pair."""
+    """Open inputs that the user did not name one by one, if they look like the language pair.
+
+    Otherwise add the cause to `reasons`, and return no input.
+    """
     try:
-        made = make()
-        for source in made:
+        opened = open_file()
+        for source in opened:
             next(item for item in usable(source) if isinstance(item, Pair))
-            is_labelled = isinstance(source, DocumentInput) or (
-                isinstance(source, TableInput) and source.header and source.header.languages
-            )
-            if not is_labelled and (doubt := doubt_of(source, options)):
-                raise NothingToReadError(f"{source.name}: {doubt}.")
+            header = source.header if isinstance(source, TableInput) else None
+            names_languages = isinstance(source, DocumentInput) or (header and header.languages)
+            if not names_languages and (warning := script_warning(source, options)):
+                raise NothingToReadError(f"{source.name}: {warning}.")
     except NothingToReadError as error:
         reasons.append(str(error))
         return []
-    return made
+    return opened
 
 
-def _noted(found: list[Input], whole: str, passed_over: list[str]) -> list[Input]:
-    shown = passed_over[:_MOST_PASSED_OVER]
-    more = [f"And {len(passed_over) - len(shown):,} more."] * (len(passed_over) > len(shown))
-    if not found:
-        raise NothingToReadError("\n".join([f"{whole} has no usable pair.", *shown, *more]))
-    found[0].notes += [f"beside it, passed over: {reason.rstrip('.')}" for reason in shown + more]
-    return found
+def _report_skipped(inputs: list[Input], container: str, skipped: list[str]) -> list[Input]:
+    """Add the reasons for skipping files to the first input's notes, or raise if there is none."""
+    shown = skipped[:_MAX_SKIPPED_SHOWN]
+    more = [f"And {len(skipped) - len(shown):,} more."] if len(skipped) > len(shown) else []
+    if not inputs:
+        raise NothingToReadError("\n".join([f"{container} has no usable pair.", *shown, *more]))
+    inputs[0].notes += [f"beside it, passed over: {reason.rstrip('.')}" for reason in shown + more]
+    return inputs
 
 
-def doubt_of(source: Input, options: ReadOptions) -> str | None:
-    pairs = [item for item in islice(source.read(), _PREVIEW) if isinstance(item, Pair)]
-    return doubt_of_scripts([p.source for p in pairs], [p.target for p in pairs], options.pair)
+def script_warning(source: Input, options: ReadOptions) -> str | None:
+    """Return a warning if an input's first pairs are not in their languages' scripts."""
+    pairs = [item for item in islice(source.read(), _PREVIEW_LINES) if isinstance(item, Pair)]
+    return script_mismatch([p.source for p in pairs], [p.target for p in pairs], options.pair)

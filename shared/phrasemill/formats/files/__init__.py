@@ -1,1 +1,1 @@
-"""From the names that a user gives to bytes, and to the encodings that make them text."""
+"""File access below the level of formats: archives, compression, encodings and atomic output."""

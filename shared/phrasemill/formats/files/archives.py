@@ -1,4 +1,4 @@
-"""The files in a folder or a zip archive."""
+"""Lists the files in a folder or a zip archive."""
 
 import os
 import re
@@ -12,14 +12,14 @@ from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.files.compression import check_ratio
 from phrasemill.formats.files.input_file import StoredFile, reading_errors
 
-MOST_MEMBERS = 100_000
+MAX_MEMBERS = 100_000
 
-# What systems and editors leave behind, and what tells of the data.
-_LITTER = re.compile(r"\..*|~\$.*|.*~|__MACOSX|(?i:thumbs\.db|desktop\.ini)", re.DOTALL)
-_ABOUT = re.compile(r"(?i:readme|licen[cs]e|copying|notice|changelog)(\.(?i:txt|md|rst))?")
-_BESIDE_OPUS = (".ids", ".scores")
+# Files that systems and editors leave behind, and files that only describe the data.
+_SYSTEM_FILE = re.compile(r"\..*|~\$.*|.*~|__MACOSX|(?i:thumbs\.db|desktop\.ini)", re.DOTALL)
+_DOCUMENTATION = re.compile(r"(?i:readme|licen[cs]e|copying|notice|changelog)(\.(?i:txt|md|rst))?")
+_OPUS_METADATA = (".ids", ".scores")
 _OTHER_OFFICE_FILES = ("word/document.xml", "ppt/presentation.xml", "xl/workbook.bin", "mimetype")
-_ENCRYPTED = 1
+_ENCRYPTED_FLAG = 1
 
 
 def is_zip(file: StoredFile) -> bool:
@@ -27,12 +27,15 @@ def is_zip(file: StoredFile) -> bool:
 
 
 def is_workbook(file: StoredFile) -> bool:
-    with opened_zip(file) as archive:
+    with open_zip(file) as archive:
         return "xl/workbook.xml" in archive.namelist()
 
 
-def opened_zip(file: StoredFile) -> zipfile.ZipFile:
-    """zipfile never gives more of a member than its entry says, so the entries can be trusted."""
+def open_zip(file: StoredFile) -> zipfile.ZipFile:
+    """Open a zip archive, after checking its compression ratio and its number of members.
+
+    zipfile never gives more of a member than its entry says, so the entries can be trusted.
+    """
     with reading_errors(file.name):
         try:
             archive = zipfile.ZipFile(file.path)
@@ -42,29 +45,30 @@ def opened_zip(file: StoredFile) -> zipfile.ZipFile:
                 "read. Copy it again."
             ) from error
     members = archive.infolist()
-    check_ratio(file.name, file.path.stat().st_size, sum(one.file_size for one in members))
-    if len(members) > MOST_MEMBERS:
-        raise PhrasemillError(f"{file.name} holds over {MOST_MEMBERS:,} files. Unpack it first.")
+    check_ratio(file.name, file.path.stat().st_size, sum(entry.file_size for entry in members))
+    if len(members) > MAX_MEMBERS:
+        raise PhrasemillError(f"{file.name} holds over {MAX_MEMBERS:,} files. Unpack it first.")
     return archive
 
 
-def in_zip(file: StoredFile) -> list[StoredFile]:
-    archive = opened_zip(file)
+def zip_members(file: StoredFile) -> list[StoredFile]:
+    """Return the files in an archive that may hold data, in the order of their names."""
+    archive = open_zip(file)
     if set(_OTHER_OFFICE_FILES) & set(archive.namelist()):
         raise NothingToReadError(
             f"{file.name} is an office document, but not an xlsx workbook. "
             "Save its table as xlsx or CSV."
         )
-    members = (one for one in archive.infolist() if one.filename and not one.is_dir())
+    members = (entry for entry in archive.infolist() if entry.filename and not entry.is_dir())
     return [
-        StoredFile(f"{file.name}/{one.filename}", partial(_member, file, archive, one))
-        for one in sorted(members, key=lambda one: one.filename)
-        if all(map(_is_wanted, PurePosixPath(one.filename).parts))
+        StoredFile(f"{file.name}/{entry.filename}", partial(_open_member, file, archive, entry))
+        for entry in sorted(members, key=lambda entry: entry.filename)
+        if all(map(_is_wanted, PurePosixPath(entry.filename).parts))
     ]
 
 
-def in_folder(folder: str) -> Iterator[StoredFile]:
-    """And in the folders below it, in the order of their names. Links to folders are not taken."""
+def folder_files(folder: str) -> Iterator[StoredFile]:
+    """Yield the files in a folder and below it, by name. Links to folders are not followed."""
 
     def refuse(error: OSError) -> None:
         with reading_errors(error.filename):
@@ -79,13 +83,12 @@ def in_folder(folder: str) -> Iterator[StoredFile]:
 
 
 def _is_wanted(name: str) -> bool:
-    return name == ".." or not (
-        _LITTER.fullmatch(name) or _ABOUT.fullmatch(name) or name.endswith(_BESIDE_OPUS)
-    )
+    is_ignored = _SYSTEM_FILE.fullmatch(name) or _DOCUMENTATION.fullmatch(name)
+    return name == ".." or not (is_ignored or name.endswith(_OPUS_METADATA))
 
 
-def _member(file: StoredFile, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
-    if member.flag_bits & _ENCRYPTED:
+def _open_member(file: StoredFile, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    if member.flag_bits & _ENCRYPTED_FLAG:
         raise PhrasemillError(f"{file.name} has a password. Unpack it first.")
     try:
         return archive.open(member)

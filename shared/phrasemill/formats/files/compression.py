@@ -1,4 +1,4 @@
-"""Unpacks gzip, bzip2 and xz as they are read, within a limit."""
+"""Decompresses gzip, bzip2 and xz as they are read, with a limit on the compression ratio."""
 
 import bz2
 import gzip
@@ -11,13 +11,13 @@ from typing import IO, Any
 
 from phrasemill.errors import PhrasemillError
 
-# Text packs 3 to 30 times. Past the free size, anything that packs this well is refused.
-MOST_RATIO, FREE_BYTES = 300, 32 << 20
-MOST_LAYERS = 3
+# Text compresses 3 to 30 times. Unless it stays small, anything over this ratio is refused.
+MAX_RATIO, SMALL_BYTES = 300, 32 << 20
+MAX_LAYERS = 3
 EXTENSIONS = (".gz", ".gzip", ".bz2", ".xz")
 
 _BUFFER = 1 << 16
-_KINDS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+_CODECS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9](1AY|\x17rE)", bz2.open),
     "xz": (rb"\xfd7zXZ", lzma.open),
@@ -25,31 +25,35 @@ _KINDS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
 
 
 def compression_of(start: bytes) -> str | None:
-    return next((kind for kind, (mark, _) in _KINDS.items() if re.match(mark, start)), None)
+    """Return the name of the compression that these first bytes show, if any."""
+    return next((codec for codec, (magic, _) in _CODECS.items() if re.match(magic, start)), None)
 
 
-def unpacked(name: str, stream: io.BufferedReader) -> io.BufferedReader:
-    """The stream itself, if it is not compressed."""
+def decompress(name: str, stream: io.BufferedReader) -> io.BufferedReader:
+    """Return a stream of the decompressed bytes, or the stream itself if it is not compressed."""
     if not compression_of(stream.peek(8)):
         return stream
-    packed = _Counted(stream)
-    stream = io.BufferedReader(packed)
-    for _ in range(MOST_LAYERS + 1):
-        if not (kind := compression_of(stream.peek(8))):
+    raw = _ByteCounter(stream)
+    stream = io.BufferedReader(raw)
+    for _ in range(MAX_LAYERS + 1):
+        if not (codec := compression_of(stream.peek(8))):
             return stream
-        stream = io.BufferedReader(_Unpacking(name, kind, stream, packed), _BUFFER)
-    raise PhrasemillError(f"{name} is compressed over {MOST_LAYERS} times. Unpack it first.")
+        stream = io.BufferedReader(_Decompressor(name, codec, stream, raw), _BUFFER)
+    raise PhrasemillError(f"{name} is compressed over {MAX_LAYERS} times. Unpack it first.")
 
 
-def check_ratio(name: str, packed: int, size: int) -> None:
-    if size > max(FREE_BYTES, MOST_RATIO * packed):
+def check_ratio(name: str, raw: int, size: int) -> None:
+    """Refuse a file that expands far more than real text does."""
+    if size > max(SMALL_BYTES, MAX_RATIO * raw):
         raise PhrasemillError(
-            f"{name} unpacks to over {MOST_RATIO} times its size, which no real text does. "
+            f"{name} unpacks to over {MAX_RATIO} times its size, which no real text does. "
             "If you trust it, unpack it first."
         )
 
 
-class _Counted(io.RawIOBase):
+class _ByteCounter(io.RawIOBase):
+    """A stream that counts the bytes that are read through it."""
+
     def __init__(self, stream: Any) -> None:
         self._stream, self.count = stream, 0
 
@@ -62,10 +66,12 @@ class _Counted(io.RawIOBase):
         return size
 
 
-class _Unpacking(_Counted):
-    def __init__(self, name: str, kind: str, stream: IO[bytes], packed: _Counted) -> None:
-        super().__init__(_KINDS[kind][1](stream))
-        self._name, self._kind, self._packed = name, kind, packed
+class _Decompressor(_ByteCounter):
+    """A stream that removes one layer of compression, and checks the ratio as it goes."""
+
+    def __init__(self, name: str, codec: str, stream: IO[bytes], raw: _ByteCounter) -> None:
+        super().__init__(_CODECS[codec][1](stream))
+        self._name, self._codec, self._raw = name, codec, raw
 
     def readinto(self, buffer: Any) -> int:
         try:
@@ -74,8 +80,8 @@ class _Unpacking(_Counted):
             if getattr(error, "errno", None):  # The disk's fault, not the file's.
                 raise
             raise PhrasemillError(
-                f"{self._name} is a damaged or cut-short {self._kind} file: it fails after "
+                f"{self._name} is a damaged or cut-short {self._codec} file: it fails after "
                 f"{self.count:,} bytes of content ({error}). Copy it again."
             ) from error
-        check_ratio(self._name, self._packed.count, self.count)
+        check_ratio(self._name, self._raw.count, self.count)
         return size

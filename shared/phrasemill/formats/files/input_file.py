@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked, as often as they are wanted."""
+"""Repeatable access to the decompressed bytes of a file, a pipe or an archive's member."""
 
 import io
 import lzma
@@ -14,50 +14,57 @@ from pathlib import Path, PurePath
 from typing import IO, Any
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.compression import EXTENSIONS, FREE_BYTES, compression_of, unpacked
+from phrasemill.formats.files.compression import EXTENSIONS, SMALL_BYTES, compression_of, decompress
 from phrasemill.system.surrogates import without_surrogates
 
 STANDARD_INPUT = "-"
 START_BYTES = 1 << 16
 
-_CHUNK = 1 << 20
+_CHUNK_BYTES = 1 << 20
 
 
 class StoredFile:
+    """A named source of bytes that can be opened any number of times."""
+
     def __init__(self, name: str, opener: Callable[[], Any], path: Path | None = None) -> None:
-        """`path` is given if the bytes are a file of their own on disk."""
+        """Wrap an opener. `path` is given if the bytes are a file of their own on disk."""
         self.name = without_surrogates(name)
         self._opener, self._path = opener, path
-        self._copies: list[IO[bytes]] = []  # They last as long as this does.
+        self._copies: list[IO[bytes]] = []  # Temporary files, which last as long as this object.
 
     @classmethod
     def at(cls, path: Path, name: str | None = None) -> "StoredFile":
+        """Wrap a file on disk. Messages call it `name`, if that is given."""
         return cls(name or str(path), partial(path.open, "rb"), path)
 
     @classmethod
     def named(cls, name: str) -> "StoredFile":
-        """A pipe or `-` is first copied to disk."""
+        """Wrap the file that a user named. A pipe or `-` is first copied to disk."""
         with reading_errors(name):
             if name != STANDARD_INPUT and Path(name).is_file():
                 return cls.at(Path(name), name)
             with sys.stdin.buffer if name == STANDARD_INPUT else Path(name).open("rb") as stream:
-                copy = _copied(stream)
+                copy = _temporary_copy(stream)
         file = cls.at(Path(copy.name), name)
         file._copies.append(copy)
         return file
 
     @contextmanager
     def open(self) -> Iterator[io.BufferedReader]:
+        """Open the decompressed bytes from their start."""
         with reading_errors(self.name), self._opener() as stream:
-            yield unpacked(self.name, stream)
+            yield decompress(self.name, stream)
 
     @cached_property
     def start(self) -> bytes:
-        """Of a compressed file, reads far enough to meet the limit before anything slower does."""
+        """Return the first `START_BYTES` of the content.
+
+        A compressed file is read far enough to meet the ratio limit before anything slower does.
+        """
         with self.open() as stream:
             start = stream.read(START_BYTES)
-            for _ in range(FREE_BYTES // _CHUNK + 1 if self.is_compressed else 0):
-                stream.read(_CHUNK)
+            for _ in range(SMALL_BYTES // _CHUNK_BYTES + 1 if self.is_compressed else 0):
+                stream.read(_CHUNK_BYTES)
         return start
 
     @cached_property
@@ -67,35 +74,36 @@ class StoredFile:
 
     @cached_property
     def path(self) -> Path:
-        """For formats that are not read from front to back."""
+        """Return a path to the decompressed bytes, for formats that need random access."""
         if self._path and not self.is_compressed:
             return self._path
         with self.open() as stream:
-            self._copies.append(_copied(stream))
+            self._copies.append(_temporary_copy(stream))
         return Path(self._copies[-1].name)
 
     @property
     def extension(self) -> str:
-        return plain_name(self.name).suffix[1:].lower()
+        """Return the extension in lower case, with no dot, ignoring that of any compression."""
+        return uncompressed_name(self.name).suffix[1:].lower()
 
 
-def plain_name(name: str) -> PurePath:
-    """Without the extension of any compression."""
+def uncompressed_name(name: str) -> PurePath:
+    """Return the path without the extension of any compression."""
     path = PurePath(name)
     return path.with_name(path.stem) if path.suffix.lower() in EXTENSIONS else path
 
 
 @contextmanager
 def reading_errors(name: str) -> Iterator[None]:
+    """Turn the errors of reading a file into messages that name it and give a remedy."""
     name = without_surrogates(name)
     try:
         yield
     except IsADirectoryError as error:
         raise PhrasemillError(f"{name} is a folder. Name the files in it.") from error
     except (zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise PhrasemillError(
-            f"{name} is damaged or cut short ({error}). Copy it again."
-        ) from error
+        message = f"{name} is damaged or cut short ({error}). Copy it again."
+        raise PhrasemillError(message) from error
     except OSError as error:
         is_missing = isinstance(error, FileNotFoundError)
         remedy = ", and put a name with spaces in quotes" if is_missing else " and permissions"
@@ -104,7 +112,7 @@ def reading_errors(name: str) -> Iterator[None]:
         ) from error
 
 
-def _copied(stream: IO[bytes]) -> IO[bytes]:
+def _temporary_copy(stream: IO[bytes]) -> IO[bytes]:
     copy = tempfile.NamedTemporaryFile(prefix="phrasemill-")  # noqa: SIM115
     shutil.copyfileobj(stream, copy)
     copy.flush()

@@ -1,25 +1,27 @@
-"""The lines of a text file, however it was compressed, encoded and ended."""
+"""Reads the lines of a text file, whatever its compression, encoding and line endings."""
 
 import io
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
-from phrasemill.formats.files.encodings import MARKING, REMEDY, UNDECODED, find_encoding, is_wide
+from phrasemill.formats.files.encodings import ON_ERROR, REMEDY, UNDECODED, find_encoding, is_wide
 from phrasemill.formats.files.input_file import StoredFile
 
-LONGEST_LINE = 1 << 20  # Bytes of UTF-8.
+MAX_LINE_BYTES = 1 << 20  # Bytes of UTF-8.
 
-_PIECE = 1 << 18
+_CHUNK_CHARACTERS = 1 << 18
 
 
 class Line(NamedTuple):
+    """A decoded line, without its line ending."""
+
     number: int
     text: str
-    fault: str | None = None  # Why the line cannot be used; `text` is then only a likeness.
+    fault: str | None = None  # Why the line cannot be used; `text` is then only for display.
 
 
 class TextFile:
-    """A file that can be read any number of times. `languages` help to find its encoding."""
+    """A text file that can be read any number of times. `languages` help to find its encoding."""
 
     def __init__(
         self, file: str | StoredFile, encoding: str | None = None, languages: Sequence[str] = ()
@@ -27,52 +29,53 @@ class TextFile:
         self.stored = StoredFile.named(file) if isinstance(file, str) else file
         self.name = self.stored.name
         self.encoding, is_guessed = find_encoding(self.stored, encoding, languages)
-        self.notes = [f"read as {self.encoding} (--encoding names another)"] * is_guessed
-        self.start = self.stored.start.decode(self.encoding, MARKING).lstrip("\ufeff")
+        self.notes = [f"read as {self.encoding} (--encoding names another)"] if is_guessed else []
+        self.start = self.stored.start.decode(self.encoding, ON_ERROR).lstrip("\ufeff")
         returns, feeds = self.start.count("\r"), self.start.count("\n")
         self._newline = "\r" if returns > 2 * feeds + bool(feeds) else "\n"
 
     def lines(self) -> Generator[Line]:
-        """Every line, blank ones too. Only a line feed ends one, or a carriage return in a file
-        that ends its lines so."""
+        """Yield every line, including blank ones.
+
+        Only a line feed ends a line, or a carriage return in a file that ends its lines so.
+        """
         with self.stored.open() as stream:
-            text = io.TextIOWrapper(stream, self.encoding, MARKING, self._newline)
-            for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 3), ""), 1):
+            text = io.TextIOWrapper(stream, self.encoding, ON_ERROR, self._newline)
+            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_BYTES + 3), ""), 1):
                 rest = line
                 while rest and not rest.endswith(self._newline):
-                    rest = text.readline(LONGEST_LINE)
-                yield _checked(number, line, self.encoding)
+                    rest = text.readline(MAX_LINE_BYTES)
+                yield _make_line(number, line, self.encoding)
 
-    def pieces(self) -> Generator[str]:
-        """The whole text, with line feeds for line ends and `UNDECODED` for bad bytes."""
+    def chunks(self) -> Generator[str]:
+        """Yield the text in chunks, with line feeds for line ends and `UNDECODED` for bad bytes."""
         with self.stored.open() as stream:
-            text = io.TextIOWrapper(stream, self.encoding, MARKING)
-            yield from iter(lambda: text.read(_PIECE), "")
+            text = io.TextIOWrapper(stream, self.encoding, ON_ERROR)
+            yield from iter(lambda: text.read(_CHUNK_CHARACTERS), "")
 
     def line_count(self) -> int:
         return sum(1 for _ in self.lines())
 
-    def is_plain(self) -> bool:
-        """Whether its lines can be found by looking for line feeds among its bytes."""
-        return (
-            self._newline == "\n" and not self.stored.is_compressed and not is_wide(self.encoding)
-        )
+    def has_raw_lines(self) -> bool:
+        """Return whether the lines can be found by looking for line feeds in the stored bytes."""
+        return self._newline == "\n" and not (self.stored.is_compressed or is_wide(self.encoding))
 
 
-def decoded(number: int, data: bytes, encoding: str) -> Line:
-    return _checked(number, data.decode(encoding, MARKING), encoding)
+def decode_line(number: int, data: bytes, encoding: str) -> Line:
+    return _make_line(number, data.decode(encoding, ON_ERROR), encoding)
 
 
-def not_valid(encoding: str) -> str:
+def undecodable_reason(encoding: str) -> str:
     return f"the line is not valid {encoding}; {REMEDY.format('gb18030')}"
 
 
-def _checked(number: int, line: str, encoding: str) -> Line:
+def _make_line(number: int, line: str, encoding: str) -> Line:
+    """Strip a line's ending, and give it a fault if it is too long or did not decode."""
     # Files that were joined with `cat` have a byte-order mark at each seam.
     text = line.strip("\r\n").lstrip("\ufeff").replace("\r", " ")
-    if len(text) > LONGEST_LINE // 4 and len(text.encode(errors="replace")) > LONGEST_LINE:
+    if len(text) > MAX_LINE_BYTES // 4 and len(text.encode(errors="replace")) > MAX_LINE_BYTES:
         start = text[:100].replace(UNDECODED, "\ufffd")
         return Line(number, f"{start}…", "the line is over 1 MB; split it into sentences")
     if UNDECODED in text:
-        return Line(number, text.replace(UNDECODED, "\ufffd"), not_valid(encoding))
+        return Line(number, text.replace(UNDECODED, "\ufffd"), undecodable_reason(encoding))
     return Line(number, text)

@@ -1,0 +1,1 @@
+"""Language identification, from a file's language names and codes or from its text."""

@@ -1,1 +1,1 @@
-"""Translators' files, whose units say which languages they are in: TMX, XLIFF, PO and TBX."""
+"""Readers for TMX, XLIFF, PO and TBX, whose translation units declare their languages."""

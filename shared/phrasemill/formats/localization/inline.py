@@ -1,37 +1,39 @@
-"""A segment's text, without the codes that stand for its formatting."""
+"""Extracts a segment's text, without the inline codes that stand for its formatting."""
 
 import re
 from xml.etree.ElementTree import Element
 
 # Their content is the original document's markup. That of any other element is text.
-_CODES = frozenset({"bpt", "ept", "ph", "it", "ut", "x", "bx", "ex", "sc", "ec", "cp"})
+_CODE_TAGS = frozenset({"bpt", "ept", "ph", "it", "ut", "x", "bx", "ex", "sc", "ec", "cp"})
 # A code that stands for white space, without which two words would run together.
-_BREAK = re.compile(
+_WHITESPACE_CODE = re.compile(
     r"(?i)(?:^|<|&lt;|\\|:|x-)(?:w:|mq:)?(?:br|lb|pb|tab|line|par|n|t|nbsp)\b|^\s+$"
     r"|</?(?:p|li|div|t[dhr]|h[1-6]|[uod]l|d[td]|hr)[\s/>]"
 )
-_KINDS = ("ctype", "type", "subType", "equiv-text", "equiv")
+_TYPE_ATTRIBUTES = ("ctype", "type", "subType", "equiv-text", "equiv")
 
 
 def text_of(element: Element | None) -> str:
+    """Return an element's text, without inline codes or deleted text."""
     if element is None:
         return ""
     parts = [element.text or ""]
     for child in element:
-        if child.tag in _CODES:
-            parts.append(_stands_for(child))
+        if child.tag in _CODE_TAGS:
+            parts.append(_code_text(child))
         elif not _is_deleted(child):
             parts.append(text_of(child))
         parts.append(child.tail or "")
     return "".join(parts)
 
 
-def _stands_for(code: Element) -> str:
-    signs = (code.text, *map(code.get, _KINDS))
-    is_space = code.tag == "cp" or any(sign and _BREAK.search(sign) for sign in signs)
-    return " " * is_space
+def _code_text(code: Element) -> str:
+    """Return a space for a code that separates words, or else the empty string."""
+    hints = (code.text, *map(code.get, _TYPE_ATTRIBUTES))
+    is_space = code.tag == "cp" or any(hint and _WHITESPACE_CODE.search(hint) for hint in hints)
+    return " " if is_space else ""
 
 
 def _is_deleted(mark: Element) -> bool:
-    """Trados and memoQ keep the text that a reviewer struck out."""
+    """Return whether this is text that a reviewer struck out, which Trados and memoQ keep."""
     return mark.get("mtype") == "x-sdl-deleted" or mark.get("mq:tctype") == "del"

@@ -1,4 +1,4 @@
-"""From a document's units, in whatever languages, to the pairs that were asked for."""
+"""Turns a document's units, in whatever languages, into pairs of the requested two."""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -17,57 +17,61 @@ from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
 from phrasemill.languages import LanguagePair
 
 READERS: dict[InputFormat, Callable[[TextFile], Iterator[Unit]]] = {
-    InputFormat.TMX: tmx.units,
-    InputFormat.XLIFF: xliff.units,
-    InputFormat.PO: po.units,
-    InputFormat.TBX: tbx.units,
+    InputFormat.TMX: tmx.read_units,
+    InputFormat.XLIFF: xliff.read_units,
+    InputFormat.PO: po.read_units,
+    InputFormat.TBX: tbx.read_units,
 }
 _ROLES = (ORIGINAL, TRANSLATION)
-_MOST_SHAPES = 100_000
-_SAMPLE = 200
+_MAX_SHAPES = 100_000
+_SAMPLE_UNITS = 200
 
 
-class _Shape(NamedTuple):
-    """All that decides whether a unit is a pair."""
+class _UnitShape(NamedTuple):
+    """The properties of a unit that decide whether it is a pair."""
 
     languages: tuple[str, ...]
     filled: frozenset[str]
-    left_out: str | None
+    skip_reason: str | None
 
 
 class Document:
+    """A TMX, XLIFF, PO or TBX file, with the languages that it holds."""
+
     def __init__(self, file: TextFile, kind: InputFormat) -> None:
         self.file, self.name, self.kind = file, file.name, kind
 
-    def units(self) -> Iterator[Unit]:
+    def read_units(self) -> Iterator[Unit]:
         return READERS[self.kind](self.file)
 
     @cached_property
-    def shapes(self) -> Counter[_Shape]:
-        """Reads it all, since a language may first come in the last unit."""
-        shapes: Counter[_Shape] = Counter()
-        for _, texts, left_out in self.units():
+    def shapes(self) -> Counter[_UnitShape]:
+        """Count the units by shape. This reads them all, since a language may first come last."""
+        shapes: Counter[_UnitShape] = Counter()
+        for _, texts, skip_reason in self.read_units():
             filled = frozenset(language for language, text in texts if text.strip())
-            shapes[_Shape(tuple(dict(texts)), filled, left_out)] += 1
-            if len(shapes) > _MOST_SHAPES:
+            shapes[_UnitShape(tuple(dict(texts)), filled, skip_reason)] += 1
+            if len(shapes) > _MAX_SHAPES:
                 raise NothingToReadError(
-                    f"{self.name} has over {_MOST_SHAPES:,} mixtures of languages. Export two."
+                    f"{self.name} has over {_MAX_SHAPES:,} mixtures of languages. Export two."
                 )
         return shapes
 
     @cached_property
     def languages(self) -> list[str]:
-        """The original's first."""
-        return list(dict.fromkeys(one for shape in self.shapes for one in shape.languages))
+        """Return the units' languages, the original's first. Undeclared ones are placeholders."""
+        return list(dict.fromkeys(code for shape in self.shapes for code in shape.languages))
 
     def declared(self) -> list[str]:
-        """gettext's originals are English, unless a catalog says otherwise."""
+        """Return the declared languages. A PO file's originals are English unless it says not."""
         assumed = {ORIGINAL: "en"} if self.kind is InputFormat.PO else {}
         named = (assumed.get(language, language) for language in self.languages)
         return list(dict.fromkeys(language for language in named if language not in _ROLES))
 
 
 class DocumentInput:
+    """An input that reads the pairs of two languages from a document."""
+
     def __init__(self, document: Document, options: ReadOptions) -> None:
         self.name, self.notes = document.name, list(document.file.notes)
         self._document, self._options = document, options
@@ -75,10 +79,10 @@ class DocumentInput:
             raise UsageError(f"--aligned reads a column of links, and {self.name} has none.")
         if not document.shapes:
             raise NothingToReadError(f"{self.name} has no usable pair: it has no unit of text.")
-        self._sides = self._choose()
+        self._sides = self._choose_sides()
         skipped: Counter[str | None] = Counter()
         for shape, count in document.shapes.items():
-            skipped[self._why_skipped(shape)] += count
+            skipped[self._skip_reason(shape)] += count
         has_pairs = skipped.pop(None, 0)
         causes = ", ".join(f"{count:,} {why}" for why, count in skipped.most_common())
         if not has_pairs:
@@ -86,7 +90,7 @@ class DocumentInput:
                 f"{self.name} has no usable pair. Its units are: {causes}. "
                 "Give a file that has been translated."
             )
-        self.notes += [f"skipped {causes}"] * bool(skipped)
+        self.notes += [f"skipped {causes}"] if skipped else []
 
     def read(self) -> Generator[Pair | Reject]:
         for line, sources, targets in self.synonyms():
@@ -96,44 +100,46 @@ class DocumentInput:
         return None
 
     def synonyms(self) -> Iterator[tuple[int, list[str], list[str]]]:
-        """For each unit that is a pair, its line and all its texts on each side."""
-        for line, texts, left_out in self._document.units():
+        """Yield the line, source texts and target texts of each unit that is a pair."""
+        for line, texts, skip_reason in self._document.read_units():
             sources, targets = (
-                [text for one in side for own, text in texts if own == one and text.strip()]
+                [text for code in side for tag, text in texts if tag == code and text.strip()]
                 for side in self._sides
             )
-            if sources and targets and not left_out:
+            if sources and targets and not skip_reason:
                 yield line, sources, targets
 
-    def _choose(self) -> tuple[list[str], list[str]]:
-        held = [one for one in self._document.languages if one not in _ROLES]
-        wanted = self._wanted()
-        source, target = language_names.matches(self.name, held, wanted)
+    def _choose_sides(self) -> tuple[list[str], list[str]]:
+        """Return the document's languages that stand for the source, and those for the target."""
+        available = [name for name in self._document.languages if name not in _ROLES]
+        wanted = self._requested_languages()
+        source, target = language_names.match_pair(self.name, available, wanted)
         if source == target != []:
             raise UsageError(f"Both sides are {wanted[0]}. Name two languages of {self.name}.")
-        free = [role for role in _ROLES if role in self._document.languages]
-        if not source and not target and len(free) == len(_ROLES):
-            return self._by_their_text()
+        roles = [role for role in _ROLES if role in self._document.languages]
+        if not source and not target and len(roles) == len(_ROLES):
+            return self._sides_from_text()
         # The pair supplies a language that the file leaves open.
-        for own, other in ((source, target), (target, source)):
+        for side, other in ((source, target), (target, source)):
             beside = [s.languages for s in self._document.shapes if set(s.languages) & set(other)]
-            if not own:
-                own += [role for role in free if any(role in languages for languages in beside)]
-        if missing := [code for code, own in zip(wanted, (source, target), strict=True) if not own]:
-            missing = [one for one in missing if one not in self._document.declared()] or missing
+            if not side:
+                side += [role for role in roles if any(role in codes for codes in beside)]
+        sides = list(zip(wanted, (source, target), strict=True))
+        if missing := [code for code, side in sides if not side]:
+            declared = self._document.declared()
+            missing = [name for name in missing if name not in declared] or missing
             raise NothingToReadError(
                 f"{self.name} has no {' and no '.join(missing)}: its languages are "
-                f"{', '.join(self._document.declared()) or 'not declared'}. Check --pair. "
+                f"{', '.join(declared) or 'not declared'}. Check --pair. "
                 "If the file's labels are wrong, name two of them with --columns."
             )
-        if len(held) > len(source + target) or any(
-            own[0] not in (code, *_ROLES) and "-" in code
-            for code, own in zip(wanted, (source, target), strict=True)
-        ):
-            self.notes.append(f"it has {', '.join(held)}; reading {source[0]} and {target[0]}")
+        is_inexact = any(side[0] not in (code, *_ROLES) and "-" in code for code, side in sides)
+        if len(available) > len(source + target) or is_inexact:
+            self.notes.append(f"it has {', '.join(available)}; reading {source[0]} and {target[0]}")
         return source, target
 
-    def _wanted(self) -> Sequence[str]:
+    def _requested_languages(self) -> Sequence[str]:
+        """Return the two languages that --columns names, or else the language pair."""
         if not (columns := self._options.columns):
             return self._options.pair
         codes = [language_names.language_of(str(column), self._options.pair) for column in columns]
@@ -143,19 +149,21 @@ class DocumentInput:
             )
         return LanguagePair(*map(str, codes))
 
-    def _by_their_text(self) -> tuple[list[str], list[str]]:
+    def _sides_from_text(self) -> tuple[list[str], list[str]]:
+        """Decide from their text whether the originals or the translations are the source."""
         self._sides = [ORIGINAL], [TRANSLATION]
-        sample = list(islice(self.synonyms(), _SAMPLE))
+        sample = list(islice(self.synonyms(), _SAMPLE_UNITS))
         columns = [sources[0] for _, sources, _ in sample], [targets[0] for *_, targets in sample]
         if find_sides(columns, self._options.pair) == (0, 1):
             return self._sides
         self.notes.append(f"by their text, the translations are the {self._options.pair.source}")
         return [TRANSLATION], [ORIGINAL]
 
-    def _why_skipped(self, shape: _Shape) -> str | None:
+    def _skip_reason(self, shape: _UnitShape) -> str | None:
+        """Return why units of this shape are not pairs, or None if they are."""
         filled = [not shape.filled.isdisjoint(side) for side in self._sides]
-        if shape.left_out or all(filled):
-            return shape.left_out
+        if shape.skip_reason or all(filled):
+            return shape.skip_reason
         if not shape.filled:
             return "with no text"
         lacks_a_side = any(set(side).isdisjoint(shape.languages) for side in self._sides)

@@ -1,26 +1,23 @@
-"""TMX 1.1 to 1.4."""
+"""Reads translation memories in TMX 1.1 to 1.4."""
 
 from collections.abc import Iterator
 
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.localization.inline import text_of
-from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, language
-from phrasemill.formats.localization.xml_stream import elements
+from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, element_language
+from phrasemill.formats.localization.xml_stream import iter_elements
+from phrasemill.languages import declared_code
 
 
-def units(file: TextFile) -> Iterator[Unit]:
+def read_units(file: TextFile) -> Iterator[Unit]:
+    """Yield a unit for each `<tu>`, with the header's source language first."""
     original = ORIGINAL
-    for line, element in elements(file, {"tu"}, {"header"}):
+    for line, element in iter_elements(file, {"tu"}, {"header"}):
         if element.tag == "header":
-            original = language(element.get("srclang"), ORIGINAL)
+            original = declared_code(element.get("srclang", "")) or ORIGINAL
         elif element.tag == "tu":
             texts = [
-                (
-                    language(
-                        one.get("xml:lang") or one.get("lang"), TRANSLATION if k else original
-                    ),
-                    text_of(one.find("seg")),
-                )
-                for k, one in enumerate(element.findall("tuv"))
+                (element_language(tuv, TRANSLATION if k else original), text_of(tuv.find("seg")))
+                for k, tuv in enumerate(element.findall("tuv"))
             ]
             yield Unit(line, sorted(texts, key=lambda text: text[0] != original))

@@ -1,8 +1,9 @@
-"""What all these formats come down to."""
+"""The `Unit` type, which the reader of every localization format yields."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 from phrasemill.languages import declared_code
 
@@ -11,11 +12,19 @@ ORIGINAL, TRANSLATION = "the original's", "the translation's"
 
 
 class Unit(NamedTuple):
+    """A translation unit: the same text in one or more languages."""
+
     line: int
     texts: Sequence[tuple[str, str]]  # Each with its language, the original first.
-    left_out: str | None = None  # Why, in a word or two.
+    skip_reason: str | None = None  # Why it is not to be used, in a word or two.
 
 
 @lru_cache(1024)
-def language(label: str | None, otherwise: str) -> str:
-    return declared_code(label or "") or otherwise
+def code_or_default(tag: str | None, default: str) -> str:
+    """Return the standard code for a file's language tag, or the default if it has none."""
+    return declared_code(tag or "") or default
+
+
+def element_language(element: Element, default: str) -> str:
+    """Return the language in an element's `xml:lang` or older `lang`, or else the default."""
+    return code_or_default(element.get("xml:lang") or element.get("lang"), default)

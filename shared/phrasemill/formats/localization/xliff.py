@@ -1,18 +1,19 @@
-"""XLIFF 1.x and 2.x, which is also what Trados and memoQ keep their bilingual files in."""
+"""Reads XLIFF 1.x and 2.x, in which Trados and memoQ also keep their bilingual files."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.localization.inline import text_of
-from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, language
-from phrasemill.formats.localization.xml_stream import elements
+from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, code_or_default
+from phrasemill.formats.localization.xml_stream import iter_elements
 
 
-def units(file: TextFile) -> Iterator[Unit]:
+def read_units(file: TextFile) -> Iterator[Unit]:
+    """Yield a unit for each segment that both sides mark, or else for each whole unit."""
     declared: dict[str, str] = {}
-    codes: dict[str | None, str | None] = {}  # XLIFF 2 keeps them apart, at the top of each unit.
-    for line, element in elements(file, {"trans-unit", "segment", "originalData"}, {"file"}):
+    codes: dict[str | None, str | None] = {}  # XLIFF 2 lists inline codes at a unit's top.
+    for line, element in iter_elements(file, {"trans-unit", "segment", "originalData"}, {"file"}):
         if element.tag == "originalData":
             codes = {data.get("id"): data.text for data in element}
             continue
@@ -20,41 +21,47 @@ def units(file: TextFile) -> Iterator[Unit]:
             declared = {name: declared[name] for name in ("srcLang", "trgLang") if name in declared}
             declared |= element.attrib
             continue
-        for code in element.iter("ph") if codes else ():
-            code.text = codes.get(code.get("dataRef"))
+        if codes:
+            for code in element.iter("ph"):
+                code.text = codes.get(code.get("dataRef"))
         source, target = element.find("source"), element.find("target")
-        languages = (
-            _language(declared.get("source-language") or declared.get("srcLang"), source, ORIGINAL),
-            _language(
-                declared.get("target-language") or declared.get("trgLang"), target, TRANSLATION
-            ),
-        )
+        source_tag = declared.get("source-language") or declared.get("srcLang")
+        target_tag = declared.get("target-language") or declared.get("trgLang")
+        source_language = _side_language(source_tag, source, ORIGINAL)
+        target_language = _side_language(target_tag, target, TRANSLATION)
         sources, targets = _segments(element.find("seg-source")), _segments(target)
         if sources.keys() & targets.keys():
-            sides = [(one, targets.get(name)) for name, one in sources.items()]
+            sides = [(segment, targets.get(name)) for name, segment in sources.items()]
         else:
             sides = [(element.find("seg-source") if source is None else source, target)]
-        for both in sides:
-            texts = list(map(text_of, both))
-            yield Unit(line, list(zip(languages, texts, strict=True)), _why_not(element, texts))
+        for side_elements in sides:
+            source_text, target_text = map(text_of, side_elements)
+            texts = [(source_language, source_text), (target_language, target_text)]
+            yield Unit(line, texts, _skip_reason(element, is_copy=source_text == target_text))
 
 
-def _why_not(unit: Element, texts: list[str]) -> str | None:
-    """Some tools never change the first state, so that counts only for a copy of the source."""
-    about = unit.attrib | next((target.attrib for target in unit.findall("target")), {})
-    state = about.get("state", "")
-    if about.get("translate") == "no":
+def _skip_reason(unit: Element, *, is_copy: bool) -> str | None:
+    """Return why a unit is not a finished translation, or None if it is one.
+
+    Some tools never change the initial state, so that counts only for a copy of the source.
+    """
+    attributes = unit.attrib | next((target.attrib for target in unit.findall("target")), {})
+    state = attributes.get("state", "")
+    if attributes.get("translate") == "no":
         return "not to be translated"
-    if state == "needs-translation" or (state in ("new", "initial") and texts[0] == texts[1]):
+    if state == "needs-translation" or (state in ("new", "initial") and is_copy):
         return "untranslated"
-    is_fuzzy = about.get("state-qualifier") == "fuzzy-match" and state.startswith("needs-")
+    is_fuzzy = attributes.get("state-qualifier") == "fuzzy-match" and state.startswith("needs-")
     return "fuzzy" if is_fuzzy else None
 
 
-def _language(of_file: str | None, side: Element | None, otherwise: str) -> str:
-    return language(of_file, language(None if side is None else side.get("xml:lang"), otherwise))
+def _side_language(file_tag: str | None, side: Element | None, default: str) -> str:
+    """Return the language that the file declares, or else the element's, or else the default."""
+    side_tag = None if side is None else side.get("xml:lang")
+    return code_or_default(file_tag, code_or_default(side_tag, default))
 
 
 def _segments(side: Element | None) -> dict[str, Element | None]:
+    """Return a side's marked segments by their identifiers."""
     marks = () if side is None else [m for m in side.iter("mrk") if m.get("mtype") == "seg"]
-    return {mark.get("mid") or f"#{place}": mark for place, mark in enumerate(marks)}
+    return {mark.get("mid") or f"#{index}": mark for index, mark in enumerate(marks)}

@@ -1,0 +1,1 @@
+"""Readers for input that is still arriving: pipes and growing files."""

@@ -8,35 +8,40 @@ from phrasemill.api.ingest.upload_messages import Position
 from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.detection.file_format import plain_table, recognize
-from phrasemill.formats.files.text_file import LONGEST_LINE, TextFile, decoded
+from phrasemill.formats.files.text_file import MAX_LINE_BYTES, TextFile, decode_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.formats.tabular.delimited import Delimited
 from phrasemill.formats.tabular.json_lines import JsonLines
 from phrasemill.formats.tabular.reader import TableInput
 
-# A file is known by this many bytes from its start, and as many from just before the position.
-_MARK_BYTES = 4096
+# A file is identified by this many bytes from its start, and as many from just before the position.
+_DIGEST_BYTES = 4096
 
 
 class Growth(NamedTuple):
+    """The pairs and rejects that one read of a growing file gave."""
+
     items: list[Pair | Reject]
-    position: Position  # After them.
-    is_new_file: bool  # What was there before has been replaced or cut, so this is from the top.
+    position: Position  # Just after them.
+    is_new_file: bool  # The file was replaced or truncated, so it was read from the top.
 
 
 class GrowingFile:
+    """A file of pairs that is read a batch at a time, as lines are appended to it."""
+
     def __init__(self, name: str, options: ReadOptions) -> None:
         self._name, self._options = name, options
         self._reader: tuple[TextFile, Delimited | JsonLines, TableInput] | None = None
 
     def read(self, position: Position | None) -> Growth | None:
-        """Up to a batch of the whole lines after a position, if there are any."""
+        """Parse up to a batch of complete lines after a position. Return None if none have come."""
         try:
             with Path(self._name).open("rb") as stream:
-                is_new = position is not None and _mark(stream, position.offset) != position.digest
-                start, first = (0, 0) if is_new or position is None else position[:2]
-                lines, end = _whole_lines(stream, start)
-                after = Position(end, first + len(lines), _mark(stream, end))
+                start, last = (position.offset, position.line) if position else (0, 0)
+                if is_new := position is not None and _digest_at(stream, start) != position.digest:
+                    start = last = 0
+                lines, end = _complete_lines(stream, start)
+                after = Position(end, last + len(lines), _digest_at(stream, end))
         except FileNotFoundError:  # Between being moved away and being made again.
             return None
         if not lines:
@@ -47,11 +52,12 @@ class GrowingFile:
                 return Growth([], after, is_new)
             file, table = self.check()
             self._reader = file, table, TableInput(table, self._options)
-        file, table, layout = self._reader
-        texts = (decoded(k, line, file.encoding) for k, line in enumerate(lines, first + 1))
-        return Growth(list(layout.parse(table.parse(texts))), after, is_new)
+        file, table, table_input = self._reader
+        texts = (decode_line(k, line, file.encoding) for k, line in enumerate(lines, last + 1))
+        return Growth(list(table_input.parse(table.parse(texts))), after, is_new)
 
     def check(self) -> tuple[TextFile, Delimited | JsonLines]:
+        """Recognize the file and return its table, or raise if it cannot be followed."""
         path, options = Path(self._name), self._options
         is_stream = self._name == "-" or (path.exists() and not path.is_file())
         if not is_stream:
@@ -59,8 +65,8 @@ class GrowingFile:
             content = recognize(file.stored, options)
             tables = [plain_table(file, options)] if isinstance(content, TextFile) else content
             table = tables[0] if isinstance(tables, list) else None
-            if isinstance(table, Delimited | JsonLines) and file.is_plain():
-                table.is_whole = False
+            if isinstance(table, Delimited | JsonLines) and file.has_raw_lines():
+                table.is_complete = False
                 return file, table
         raise PhrasemillError(
             f"Cannot follow {self._name}: it must be a file on disk with a pair on each line, not "
@@ -69,15 +75,18 @@ class GrowingFile:
         )
 
 
-def _whole_lines(stream: BinaryIO, start: int) -> tuple[list[bytes], int]:
-    """A line that is too long is cut short, but stays too long. Also returns where they end."""
+def _complete_lines(stream: BinaryIO, start: int) -> tuple[list[bytes], int]:
+    """Return up to a batch of complete lines from an offset, and the offset of their end.
+
+    A line that is too long is truncated, but stays too long.
+    """
     stream.seek(start)
     lines: list[bytes] = []
     end = start
     while len(lines) < BATCH_PAIRS and end - start < BATCH_CHARACTERS:
-        rest = line = stream.readline(LONGEST_LINE + 8)
+        rest = line = stream.readline(MAX_LINE_BYTES + 8)
         while rest and not rest.endswith(b"\n"):
-            rest = stream.readline(LONGEST_LINE) if len(rest) >= LONGEST_LINE else b""
+            rest = stream.readline(MAX_LINE_BYTES) if len(rest) >= MAX_LINE_BYTES else b""
         if not rest:
             break
         lines.append(line)
@@ -85,8 +94,9 @@ def _whole_lines(stream: BinaryIO, start: int) -> tuple[list[bytes], int]:
     return lines, end
 
 
-def _mark(stream: BinaryIO, offset: int) -> str:
-    size, digest = min(offset, _MARK_BYTES), hashlib.sha256()
+def _digest_at(stream: BinaryIO, offset: int) -> str:
+    """Hash the bytes at the start of the file and just before an offset."""
+    size, digest = min(offset, _DIGEST_BYTES), hashlib.sha256()
     for start in (0, offset - size):
         stream.seek(start)
         digest.update(stream.read(size))

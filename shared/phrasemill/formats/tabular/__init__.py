@@ -1,1 +1,1 @@
-"""Files of rows and columns: tab-separated text, CSV, xlsx, JSON Lines and Parquet."""
+"""Readers for tables: tab-separated text, CSV, xlsx, JSON Lines and Parquet."""

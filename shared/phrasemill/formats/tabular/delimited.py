@@ -1,4 +1,4 @@
-"""Text whose cells are divided by tabs, `|||`, commas or semicolons."""
+"""Reads text whose cells are separated by tabs, `|||`, commas, semicolons or bars."""
 
 import csv
 import re
@@ -7,119 +7,135 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.text_file import LONGEST_LINE, Line, TextFile
-from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, filled
+from phrasemill.formats.files.text_file import MAX_LINE_BYTES, Line, TextFile
+from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, filled_width
 
 TAB, BARS = "\t", "|||"
 CSV_SEPARATORS = ";,|"
 
-_NAMES = {TAB: "tab", BARS: BARS, ";": "semicolon", ",": "comma", "|": "bar"}
+_SEPARATOR_NAMES = {TAB: "tab", BARS: BARS, ";": "semicolon", ",": "comma", "|": "bar"}
 _HINT = re.compile(r'"?sep=([;,|\t])"?[;,\t]*')  # Excel takes such a first line, and people add it.
-_MOST_LINES = 500  # In one cell.
+_MAX_RECORD_LINES = 500  # Further lines that a quoted record may take.
 
-csv.field_size_limit(max(csv.field_size_limit(), 2 * LONGEST_LINE))
+csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
 
 
-def sample(file: TextFile) -> list[Line]:
+def sample_lines(file: TextFile) -> list[Line]:
+    """Return the first non-blank lines, without those that have a fault."""
     lines = islice((line for line in file.lines() if line.text.strip()), SAMPLE_ROWS)
     return [line for line in lines if not line.fault]
 
 
 def plain_separator(lines: list[Line]) -> tuple[str, int]:
-    """The likelier of the two that need no quotes, and the number of lines that it divides."""
+    """Return the likelier of tab and `|||`, which need no quotes, and how many lines it splits."""
     tabs = sum(TAB in line.text.strip() for line in lines)
     bars = sum(BARS in line.text and TAB not in line.text.strip() for line in lines)
     return (BARS, bars) if bars > tabs else (TAB, tabs)
 
 
 def hinted_separator(lines: list[Line]) -> str | None:
+    """Return the separator that a first line such as `sep=;` names, if there is one."""
     return hint[1] if lines and (hint := _HINT.fullmatch(lines[0].text)) else None
 
 
-def evenness(rows: Sequence[Row]) -> float:
-    """The share of rows that have the usual number of cells, if that is two or more."""
+def regularity(rows: Sequence[Row]) -> float:
+    """Return the share of rows that have the commonest width of two cells or more."""
     widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
     return max(widths.values(), default=0) / max(len(rows), 1)
 
 
 class Delimited:
-    titles = None
-    is_whole = True  # A file that is still being written may end anywhere.
+    """A table in a text file, with one separator and optionally with quoted cells."""
 
-    def __init__(self, file: TextFile, mark: str, *, is_quoted: bool) -> None:
+    titles = None
+    is_complete = True  # A file that is still being written may end anywhere.
+
+    def __init__(self, file: TextFile, sep: str, *, is_quoted: bool) -> None:
         self.name, self.notes = file.name, list(file.notes)
-        self.separator: str | None = _NAMES[mark]
-        self._file, self._mark, self._is_quoted = file, mark, is_quoted
+        self.separator: str | None = _SEPARATOR_NAMES[sep]
+        self._file, self._sep, self._is_quoted = file, sep, is_quoted
 
     def rows(self) -> Iterator[Row]:
-        return self.parse(self._file.lines(), is_whole=self.is_whole)
+        return self.parse(self._file.lines(), is_complete=self.is_complete)
 
     def line_count(self) -> int:
         return self._file.line_count()
 
-    def parse(self, lines: Iterable[Line], *, is_whole: bool = False) -> Iterator[Row]:
-        """Unless they are the whole file, a quote that is still open at their end is text."""
-        for row, _ in self._records(lines, is_whole):
-            if (row.fault or filled(row.cells)) and not (
-                row.number == 1 and _HINT.fullmatch(row.text)
-            ):
+    def parse(self, lines: Iterable[Line], *, is_complete: bool = False) -> Iterator[Row]:
+        """Yield the non-blank rows in these lines.
+
+        A quote that is still open at their end is an error if `is_complete`, or else is text.
+        """
+        for row, _ in self._records(lines, is_complete):
+            is_hint = row.number == 1 and _HINT.fullmatch(row.text)
+            if (row.fault or filled_width(row.cells)) and not is_hint:
                 yield row
 
     def looks_quoted(self) -> bool:
-        """Whether some cell opens with a quote, and quotes are used as a spreadsheet uses them.
+        """Return whether some cell opens with a quote, and all quotes are as in a spreadsheet.
 
-        Prose that is divided by tabs has stray quotes, which must not join its cells or lines.
+        Prose that is separated by tabs has stray quotes, which must not join its cells or lines.
         """
-        found, widths, joined = False, Counter[int](), set[int]()
-        for row, is_sound in self._records(self._file.lines(), is_whole=False):
+        has_quotes = False
+        widths, joined_widths = Counter[int](), set[int]()
+        for row, is_well_quoted in self._records(self._file.lines(), is_complete=False):
             has_tab = has_break = False
             if row.text.startswith('"') or f'{TAB}"' in row.text:
                 has_tab, has_break = (any(m in cell for cell in row.cells) for m in (TAB, "\n"))
-                if not is_sound or (has_tab and has_break):
+                if not is_well_quoted or (has_tab and has_break):
                     return False
-                found, joined = True, joined | ({len(row.cells)} if has_tab or has_break else set())
-            if len(row.cells) > 1 and not (has_tab or has_break):
+                has_quotes = True
+            if has_tab or has_break:
+                joined_widths.add(len(row.cells))
+            elif len(row.cells) > 1:
                 widths[len(row.cells)] += 1
-        return found and joined <= {max(widths, key=widths.__getitem__, default=2)}
+        return has_quotes and joined_widths <= {max(widths, key=widths.__getitem__, default=2)}
 
-    def _records(self, lines: Iterable[Line], is_whole: bool) -> Iterator[tuple[Row, bool]]:
-        """Each with whether its quotes are sound. If not, they are text, and it is one line."""
-        rest, again = iter(lines), deque[Line]()
+    def _records(self, lines: Iterable[Line], is_complete: bool) -> Iterator[tuple[Row, bool]]:
+        """Yield each row, and whether its quotes are well formed.
 
-        def take() -> Line | None:
-            return again.popleft() if again else next(rest, None)
+        If they are not, they are taken for text, and the row is one line.
+        """
+        rest, pushed_back = iter(lines), deque[Line]()
 
-        for first in iter(take, None):
+        def next_line() -> Line | None:
+            return pushed_back.popleft() if pushed_back else next(rest, None)
+
+        for first in iter(next_line, None):
             number, text, fault = first
             if not self._is_quoted or '"' not in text:
-                yield Row(number, text.split(self._mark), text, fault), True
+                yield Row(number, text.split(self._sep), text, fault), True
                 continue
             taken = [first]
-            if (cells := self._quoted(taken, iter(take, None), is_whole)) is None:
-                again.extendleft(reversed(taken[1:]))
-                yield Row(number, text.split(self._mark), text, fault), False
+            if (cells := self._unquote(taken, iter(next_line, None), is_complete)) is None:
+                pushed_back.extendleft(reversed(taken[1:]))
+                yield Row(number, text.split(self._sep), text, fault), False
             else:
                 fault = next(filter(None, (line.fault for line in taken)), None)
                 yield Row(number, cells, " ".join(line.text for line in taken), fault), True
 
-    def _quoted(self, taken: list[Line], more: Iterator[Line], is_whole: bool) -> list[str] | None:
-        """The cells of the record that starts with the line taken. Adds any that follow."""
+    def _unquote(
+        self, taken: list[Line], more: Iterator[Line], is_complete: bool
+    ) -> list[str] | None:
+        """Parse the record that starts with the one line in `taken`, adding any more it needs.
+
+        Return None if its quotes are malformed.
+        """
 
         def texts() -> Iterator[str]:
             yield f"{taken[0].text}\n"
-            for line in islice(more, _MOST_LINES):
+            for line in islice(more, _MAX_RECORD_LINES):
                 taken.append(line)
                 yield f"{line.text}\n"
-            if is_whole and len(taken) <= _MOST_LINES:
+            if is_complete and len(taken) <= _MAX_RECORD_LINES:
                 raise PhrasemillError(
                     f"{self.name}, line {taken[0].number}: a quote opens and is never closed. "
                     "Close it or, if the file is cut short, copy it again."
                 )
 
-        is_csv = self._mark != TAB
+        is_csv = self._sep != TAB
+        reader = csv.reader(texts(), delimiter=self._sep, strict=True, skipinitialspace=is_csv)
         try:
-            return next(
-                csv.reader(texts(), delimiter=self._mark, strict=True, skipinitialspace=is_csv)
-            )
+            return next(reader)
         except csv.Error:
             return None

@@ -1,4 +1,4 @@
-"""JSON Lines: flat objects, Hugging Face's `translation` objects, or arrays."""
+"""Reads JSON Lines of flat objects, Hugging Face's `translation` objects, or arrays."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -11,16 +11,18 @@ from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, as_text
 from phrasemill.system.surrogates import without_surrogates
 
-_DECIDING_LINES = 20
+_DETECTION_LINES = 20
 
 
 def is_json_lines(lines: list[Line]) -> bool:
-    start = lines[:_DECIDING_LINES]
-    return bool(start) and 2 * sum(_record(line.text) is not None for line in start) >= len(start)
+    """Return whether at least half of the first lines are JSON records."""
+    start = lines[:_DETECTION_LINES]
+    records = sum(_parse_record(line.text) is not None for line in start)
+    return bool(start) and 2 * records >= len(start)
 
 
-def flattened(record: dict[str, Any]) -> dict[str, Any]:
-    """An inner object's fields are columns too."""
+def flatten(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a record in which the fields of inner objects are columns too."""
     flat: dict[str, Any] = {}
     for name, value in record.items():
         if not isinstance(value, dict):
@@ -29,18 +31,20 @@ def flattened(record: dict[str, Any]) -> dict[str, Any]:
             flat.update(zip(map(str, value["language"]), value["translation"], strict=False))
         else:
             prefix = "" if name == "translation" else f"{name}."
-            flat.update((f"{prefix}{inner}", own) for inner, own in value.items())
+            flat.update((f"{prefix}{inner}", inner_value) for inner, inner_value in value.items())
     return flat
 
 
 class JsonLines:
+    """A table with a JSON record on each line. The first records' keys are its columns."""
+
     separator = None
-    is_whole = True  # A file that is still being written may end anywhere.
+    is_complete = True  # A file that is still being written may end anywhere.
 
     def __init__(self, file: TextFile) -> None:
         self.name, self.notes, self._file = file.name, list(file.notes), file
         lines = islice((line for line in file.lines() if line.text.strip()), SAMPLE_ROWS)
-        records = [record for line in lines if (record := _record(line.text)) is not None]
+        records = [record for line in lines if (record := _parse_record(line.text)) is not None]
         if not records:
             raise NothingToReadError(
                 f"{self.name} is not JSON Lines, which has one object on each line. "
@@ -54,7 +58,7 @@ class JsonLines:
         for last in self.parse(self._file.lines()):
             yield last
         is_open = last and last.text.startswith(("{", "[")) and last.text[-1] not in "}]…"
-        if last and last.fault and is_open and self.is_whole:
+        if last and last.fault and is_open and self.is_complete:
             raise PhrasemillError(
                 f"{self.name}, line {last.number}: the file is cut short. Copy it again, "
                 "or remove that line."
@@ -67,25 +71,26 @@ class JsonLines:
         for number, text, fault in lines:
             if not text.strip():
                 continue
-            if fault or (record := _record(text)) is None:
+            if fault or (record := _parse_record(text)) is None:
                 yield Row(number, (), text.strip(), fault or "the line is no JSON object; mend it")
             else:
-                yield Row(number, [cell(record.get(key)) for key in self._keys], text)
+                yield Row(number, [cell_text(record.get(key)) for key in self._keys], text)
 
 
-def cell(value: object) -> str:
-    """A list of words is a sentence that has been tokenized."""
+def cell_text(value: object) -> str:
+    """Return a JSON value as text. A list of words is a sentence that has been tokenized."""
     if isinstance(value, list) and all(isinstance(word, str) for word in value):
         return " ".join(value)
     return "" if isinstance(value, list | dict | bool | bytes) else as_text(value)
 
 
-def _record(text: str) -> dict[str, Any] | None:
+def _parse_record(text: str) -> dict[str, Any] | None:
+    """Return a line's object or array as a flat record, or None if it is neither."""
     if text.lstrip().startswith(("{", "[")):
         with suppress(ValueError, RecursionError):
-            found = json.loads(text, strict=False)
-            if isinstance(found, dict):
-                return flattened(found)
-            if len(found) > 1 and not any(isinstance(one, dict) for one in found):
-                return {str(place): one for place, one in enumerate(found, 1)}
+            value = json.loads(text, strict=False)
+            if isinstance(value, dict):
+                return flatten(value)
+            if len(value) > 1 and not any(isinstance(item, dict) for item in value):
+                return {str(number): item for number, item in enumerate(value, 1)}
     return None

@@ -1,4 +1,4 @@
-"""What all these formats come down to."""
+"""The `Row` type and the `Table` protocol, which every tabular format implements."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
@@ -8,6 +8,8 @@ SAMPLE_ROWS = 1000
 
 
 class Row(NamedTuple):
+    """One row of a table, with the reason if it cannot be used."""
+
     number: int
     cells: Sequence[str]
     text: str  # As a reject shows it.
@@ -15,30 +17,33 @@ class Row(NamedTuple):
 
 
 class Table(Protocol):
+    """A file or a sheet that can be read as rows any number of times."""
+
     name: str
     notes: list[str]
 
     @property
     def titles(self) -> Sequence[str] | None:
-        """If the format has them apart from the rows."""
+        """Return the column titles, if the format stores them apart from the rows."""
 
     @property
     def separator(self) -> str | None:
-        """Its name, if rows are lines that may have too few cells or too many."""
+        """Return the separator's name, if rows are lines that may have too few or many cells."""
 
     def rows(self) -> Iterator[Row]:
-        """Those that are not blank."""
+        """Yield the rows that are not blank."""
 
-    def line_count(self) -> int | None: ...
+    def line_count(self) -> int | None:
+        """Return the number of lines, or None if the format has no lines."""
 
 
-def filled(cells: Sequence[str]) -> int:
-    """The number of cells up to the last that is not blank."""
+def filled_width(cells: Sequence[str]) -> int:
+    """Return the number of cells up to the last that is not blank."""
     return next((k for k in range(len(cells), 0, -1) if cells[k - 1].strip()), 0)
 
 
 def as_text(value: object) -> str:
-    """A cell of a format that has types."""
+    """Return a typed cell as text. None and NaN are empty, and whole floats lose their `.0`."""
     if isinstance(value, float) and value != value:
         return ""
     if isinstance(value, float) and value.is_integer():

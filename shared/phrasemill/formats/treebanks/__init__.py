@@ -1,1 +1,1 @@
-"""Parse trees as treebanks and parsers write them."""
+"""Readers for parse trees, as treebanks and parsers write them."""

@@ -1,4 +1,4 @@
-"""Gives sentence pairs their trees, or makes pairs of trees alone."""
+"""Attaches parse trees to sentence pairs, or makes pairs from trees alone."""
 
 import heapq
 import sys
@@ -16,7 +16,7 @@ from phrasemill.trees.tree import Parse, TreeError, as_cell
 
 
 def with_tree(sentence: str | None, parse: Parse, options: ReadOptions) -> tuple[str, str | None]:
-    """A side and its packed tree. With no `sentence`, the leaves make it."""
+    """Return a side's sentence and its packed tree. With no `sentence`, the leaves make it."""
     if parse.tree is None:
         return parse.text if sentence is None else sentence, None
     tree = parse.tree
@@ -25,15 +25,15 @@ def with_tree(sentence: str | None, parse: Parse, options: ReadOptions) -> tuple
     else:
         tree = tree._replace(words=[as_cell(tidy(word)) for word in tree.words])
         # A contraction gives way to its words, since those are what is aligned.
-        is_own = sentence is None or (
-            parse.surface != parse.text and _letters(sentence) == _letters(parse.surface)
-        )
-        sentence = tidy(parse.text if is_own else sentence or "")
+        is_contracted = parse.surface != parse.text
+        if sentence is None or (is_contracted and _unspaced(sentence) == _unspaced(parse.surface)):
+            sentence = parse.text
+        sentence = tidy(sentence)
     return sentence, fitted(tree, sentence, tokenized=options.tokenized).pack()
 
 
-class _Unread(NamedTuple):
-    """What is known of a pair before its trees. A side that is None comes from its tree."""
+class _BarePair(NamedTuple):
+    """A pair before its trees are attached. A side that is None will come from its tree."""
 
     line: int
     sides: tuple[str | None, str | None]
@@ -41,7 +41,10 @@ class _Unread(NamedTuple):
 
 
 class WithTrees:
-    """The k-th tree is the k-th sentence's. `text` has pairs, or the side that has no trees."""
+    """An input that gives the k-th sentence the k-th tree.
+
+    `text` has the pairs, or the one side that has no trees, or is None if both sides have trees.
+    """
 
     def __init__(
         self,
@@ -53,28 +56,28 @@ class WithTrees:
         self._files = [file for file in trees if file]
         self.name = (text or self._files[0]).name
         self.notes = [] if text is None or isinstance(text, TextFile) else text.notes
-        self._by_line = self._count()
+        self._by_line = self._match_files()
 
     def read(self) -> Generator[Pair | Reject]:
         sources, targets = (self._records(file) for file in self._trees)
         pairs = (
-            (item.line, item if isinstance(item, Reject) else self._pair(item, records))
-            for item, *records in zip(self._items(), sources, targets, strict=False)
+            (item.line, item if isinstance(item, Reject) else self._attach_trees(item, records))
+            for item, *records in zip(self._bare_pairs(), sources, targets, strict=False)
         )
-        strays = (self._strays(file) for file in self._files if file in self._by_line)
-        for _, item in heapq.merge(pairs, *strays, key=lambda numbered: numbered[0]):
+        unmatched = (self._unmatched_trees(file) for file in self._files if file in self._by_line)
+        for _, item in heapq.merge(pairs, *unmatched, key=lambda numbered: numbered[0]):
             yield item
 
     def line_count(self) -> int | None:
-        return self._text.line_count() if self._text else _length(self._files[0].lines())
+        return self._text.line_count() if self._text else _count(self._files[0].lines())
 
-    def _count(self) -> set[TreeFile]:
-        """Refuses files that do not go together. Returns those that are matched line by line."""
-        sentences, by_line = _length(self._items()), set()
+    def _match_files(self) -> set[TreeFile]:
+        """Refuse files that do not go together, and return those that are matched line by line."""
+        sentences, by_line = _count(self._bare_pairs()), set()
         for file in self._files:
-            trees = _length(file.records())
-            is_alike = all(map(self._is_a_tree_a_line, {file} if self._text else self._files))
-            if is_alike and (trees != sentences or _has_blank_inside(file)):
+            trees = _count(file.records())
+            lines_match = all(map(self._has_tree_per_line, {file} if self._text else self._files))
+            if lines_match and (trees != sentences or _has_blank_inside(file)):
                 by_line.add(file)
             elif trees != sentences:
                 raise PhrasemillError(
@@ -84,44 +87,48 @@ class WithTrees:
                 )
         return by_line
 
-    def _is_a_tree_a_line(self, file: TreeFile) -> bool:
-        filled = list(map(_is_filled, file.lines()))
-        return len(filled) == self.line_count() and sum(filled) == _length(file.records())
+    def _has_tree_per_line(self, file: TreeFile) -> bool:
+        filled = list(map(_has_content, file.lines()))
+        return len(filled) == self.line_count() and sum(filled) == _count(file.records())
 
-    def _strays(self, file: TreeFile) -> Iterator[tuple[int, Pair | Reject]]:
-        """Of a file that is matched line by line, the trees that are beside no sentence."""
-        lines, line = (item.line for item in self._items()), 0
+    def _unmatched_trees(self, file: TreeFile) -> Iterator[tuple[int, Pair | Reject]]:
+        """Yield a reject for each tree that is beside no sentence, in a file matched by line."""
+        lines, line = (item.line for item in self._bare_pairs()), 0
         reason = f"this line of {self.name} is blank; give the tree its sentence, or take it out"
-        for record in filter(_is_filled, file.lines()):
+        for record in filter(_has_content, file.lines()):
             while line < record.line:
                 line = next(lines, sys.maxsize)
             if line != record.line:
                 yield record.line, Reject(file.name, record.line, reason, record.text)
 
-    def _items(self) -> Iterator[_Unread | Reject]:
+    def _bare_pairs(self) -> Iterator[_BarePair | Reject]:
         if self._text is None:
-            yield from (_Unread(record.line, (None, None)) for record in self._files[0].records())
+            yield from (_BarePair(record.line, (None, None)) for record in self._files[0].records())
         elif isinstance(self._text, TextFile):
             for number, text, fault in self._text.lines():
                 if fault:
                     yield Reject(self.name, number, fault, text)
                 elif text.strip():
-                    yield _Unread(number, (None, text) if self._trees[0] else (text, None))
+                    yield _BarePair(number, (None, text) if self._trees[0] else (text, None))
         else:
             for item in self._text.read():
-                is_pair = isinstance(item, Pair) or item.is_pair
-                pair = item if isinstance(item, Pair) else Pair.of_reject(item) if is_pair else None
-                yield _Unread(pair.line, pair[1:3], pair.links) if pair else item  # type: ignore[misc]
+                if isinstance(item, Reject) and not item.is_pair:
+                    yield item
+                else:
+                    pair = item if isinstance(item, Pair) else Pair.of_reject(item)
+                    yield _BarePair(pair.line, (pair.source, pair.target), pair.links)
 
     def _records(self, file: TreeFile | None) -> Iterator[Record | None]:
+        """Return the tree record for each pair in turn, or None for a side with no file."""
         if file is None:
             return repeat(None)
         if file not in self._by_line:
             return file.records()
         lines = file.lines()
-        return (next(r for r in lines if r.line == item.line) for item in self._items())
+        return (next(r for r in lines if r.line == item.line) for item in self._bare_pairs())
 
-    def _pair(self, item: _Unread, records: list[Record | None]) -> Pair | Reject:
+    def _attach_trees(self, item: _BarePair, records: list[Record | None]) -> Pair | Reject:
+        """Parse a pair's trees and check the pair, or reject it at the line of the faulty tree."""
         sides: list[tuple[str, str | None]] = []
         for sentence, file, record in zip(item.sides, self._trees, records, strict=True):
             if not file or not record or (sentence is not None and not sentence.strip()):
@@ -130,25 +137,25 @@ class WithTrees:
             try:
                 sides.append(with_tree(sentence, file.parse(record), self._options))
             except TreeError as error:
-                whose = f" (the pair is {self.name}, line {item.line})" if self._text else ""
+                location = f" (the pair is {self.name}, line {item.line})" if self._text else ""
                 text = "\t".join(" ".join((side or record.text).split()) for side in item.sides)
-                return Reject(file.name, record.line + error.line, f"{error}{whose}", text)
+                return Reject(file.name, record.line + error.line, f"{error}{location}", text)
         (source, source_tree), (target, target_tree) = sides
         pair = Pair(item.line, source, target, item.links, source_tree, target_tree)
         return checked_pair(self.name, pair, self._options)
 
 
-def _is_filled(record: Record) -> bool:
+def _has_content(record: Record) -> bool:
     return bool(record.text.strip() or record.fault)
 
 
 def _has_blank_inside(file: TreeFile) -> bool:
-    return any(b > a for a, b in pairwise(map(_is_filled, file.lines())))
+    return any(b > a for a, b in pairwise(map(_has_content, file.lines())))
 
 
-def _length(items: Iterable[object]) -> int:
+def _count(items: Iterable[object]) -> int:
     return sum(1 for _ in items)
 
 
-def _letters(text: str) -> str:
+def _unspaced(text: str) -> str:
     return tidy(text).replace(" ", "")
