@@ -7,13 +7,15 @@ from phrasemill.errors import UsageError
 
 # Country codes that people type for a language. Some are valid codes of small languages.
 _MISTAKES = {"cn": "zh", "jp": "ja", "cz": "cs", "dk": "da", "gr": "el", "ua": "uk", "vn": "vi"}
-PSEUDO = "xx"  # Translation tools use it for a language that is made up for testing.
+PSEUDO_LANGUAGE = "xx"  # Translation tools use it for a language that is made up for testing.
 _CHINESE = {"zh", "cmn", "yue", "wuu", "hak", "nan", "gan", "hsn", "lzh"}
 
 SIDES = ("source", "target")
 
 
 class LanguagePair(NamedTuple):
+    """The codes of a source and a target language."""
+
     source: str
     target: str
 
@@ -24,9 +26,9 @@ class LanguagePair(NamedTuple):
         # zh-TW is Chinese of Taiwan, although `tw` is also the code of Twi.
         is_variant = ":" not in text and len(codes) == 2 and codes[0].islower()
         if is_variant and not codes[1].islower() and (_standard(text) or not _standard(codes[1])):
-            both = f" For two, write {text.lower()}." * bool(_standard(codes[1]))
+            hint = f" For two, write {text.lower()}." if _standard(codes[1]) else ""
             raise UsageError(
-                f"{text!r} names one language. Add the other, as in --pair {text}:en.{both}"
+                f"{text!r} names one language. Add the other, as in --pair {text}:en.{hint}"
             )
         if len(codes) != 2:
             raise UsageError(
@@ -36,24 +38,25 @@ class LanguagePair(NamedTuple):
         return cls(*map(language_code, codes))
 
     def covers(self, other: "LanguagePair") -> bool:
-        """Whether the other is this, but perhaps for the variants that this leaves open."""
-        return all(own in (code, code.split("-")[0]) for own, code in zip(self, other, strict=True))
+        """Return whether `other` is this pair, apart from variants that this one leaves open."""
+        codes = zip(self, other, strict=True)
+        return all(general in (code, code.split("-")[0]) for general, code in codes)
 
     def within(self, stored: "LanguagePair") -> "LanguagePair":
-        """With the variants that `stored` has, if it is this pair in either order."""
-        either = stored, LanguagePair(*stored[::-1])
-        return next((pair for pair in either if self.covers(pair)), self)
+        """Return this pair with the variants of `stored`, if it covers that in either order."""
+        both_orders = stored, LanguagePair(source=stored.target, target=stored.source)
+        return next((pair for pair in both_orders if self.covers(pair)), self)
 
     def __str__(self) -> str:
         return (":" if "-" in self.source + self.target else "-").join(self)
 
 
-# Of tokenized text whose languages were not given.
+# The pair of tokenized text whose languages were not given.
 UNNAMED = LanguagePair("und", "und")
 
 
 def language_code(text: str) -> str:
-    """The standard spelling of a code, or an error that says what a code looks like."""
+    """Return a code's standard spelling, or raise an error that says what a code looks like."""
     if code := _standard(text):
         return code
     meant = _MISTAKES.get(text.lower())
@@ -61,26 +64,27 @@ def language_code(text: str) -> str:
     raise UsageError(f"{text!r} is not a language code. {hint}")
 
 
-def declared_code(label: str) -> str | None:
-    """The standard code in a file's label, such as `zh_CN`, `CS-01`, `sr@latin` or `jp`."""
-    parts = re.sub(r"\..*", "", label.strip()[:40].replace("@latin", "-Latn")).replace("_", "-")
+def declared_code(tag: str) -> str | None:
+    """Return the standard code for a file's tag, such as `zh_CN`, `CS-01`, `sr@latin` or `jp`."""
+    parts = re.sub(r"\..*", "", tag.strip()[:40].replace("@latin", "-Latn")).replace("_", "-")
     first, *rest = parts.partition("@")[0].split("-")
     first = _MISTAKES.get(first.lower(), first)
-    tries = ("-".join([first, *rest[:size]]) for size in range(len(rest), -1, -1))
-    return next(filter(None, map(_standard, tries)), None)
+    prefixes = ("-".join([first, *rest[:size]]) for size in range(len(rest), -1, -1))
+    return next(filter(None, map(_standard, prefixes)), None)
 
 
 def base_language(code: str) -> str:
-    """The code without its variant. The Chinese languages, written alike, are all `zh`."""
+    """Return the code without its variant. The Chinese languages, written alike, are all `zh`."""
     base = code.split("-")[0]
     return "zh" if base in _CHINESE else base
 
 
 def _standard(text: str) -> str | None:
+    """Return the standard spelling of a code, or None if it names no language."""
     import langcodes  # Slow to import, and most commands never get here.
 
-    if text.lower() == PSEUDO:
-        return PSEUDO
+    if text.lower() == PSEUDO_LANGUAGE:
+        return PSEUDO_LANGUAGE
     if text.lower() in _MISTAKES or not text.isascii() or not langcodes.tag_is_valid(text):
         return None
     code = langcodes.standardize_tag(text)

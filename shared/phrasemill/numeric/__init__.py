@@ -1,0 +1,1 @@
+"""Array types, Numba kernels and data structures that know nothing of languages."""

@@ -15,19 +15,19 @@ Shorts: TypeAlias = np.ndarray[Any, np.dtype[np.uint16]]
 
 
 def offsets(sizes: Array) -> Ints:
-    """Where each group starts, with the total as a last item."""
+    """Return where each group starts, with the total as a last item."""
     result = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=result[1:])
     return result
 
 
 def owners(first: Ints) -> Ints:
-    """For each item, the group that it is in."""
+    """Return the index of each item's group, given the groups' offsets."""
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
 def runs(*columns: Array) -> Ints:
-    """The offsets of the runs of rows that are equal in every column."""
+    """Return the offsets of the runs of rows that are equal in every column."""
     size = len(columns[0])
     starts = np.zeros(size + 1, np.bool_)
     starts[0] = starts[size] = True

@@ -1,7 +1,8 @@
-"""Sorts all the batches' rows into parts that each fit in memory, in two passes over a file.
+"""An external sort of all the batches' rows into partitions that each fit in memory.
 
-The first pass writes runs, each in the order of a 64-bit `LEAD` column. The second takes one range
-of leads from every run. Both are on several threads, which DuckDB's own sort would not feed.
+It makes two passes over a file. The first writes runs, each in the order of a 64-bit `SORT_KEY`
+column. The second takes one range of keys from every run. Both are on several threads, which
+DuckDB's own sort would not feed.
 """
 
 import math
@@ -21,76 +22,80 @@ from phrasemill.system.threads import ordered_map
 
 T = TypeVar("T")
 
-LEAD = "lead"
+SORT_KEY = "lead"
 
-# Rows in a run and in a part: few enough for the processor's cache.
+# Rows in a run and in a partition: few enough for the processor's cache.
 LEAST_ROWS = 80_000
-# Past 6 million rows, both grow with the root, so that a part has this many rows of each run.
+# Past 6 million rows, both grow with the square root, so a partition has this many of each run.
 SLICE_ROWS = 1000
-_SAMPLES = 64  # Of leads, for each part.
+_SAMPLES = 64  # Keys that are sampled for each partition, to choose the bounds.
 
 
-def in_parts(
+def map_partitions(
     folder: Path,
     sizes: Mapping[int, int],
     rows_of: Callable[[int], pa.RecordBatch],
     finish: Callable[[pa.RecordBatch], T],
     threads: int | None = None,
 ) -> Iterator[T]:
-    """`finish` of each part, in the order of their leads. Rows with one lead are in one part.
+    """Yield `finish` of each partition, in the order of their keys.
 
-    `sizes` has each batch's number of rows, and `threads` limits the calls of `rows_of` at once.
+    Rows with the same key are in the same partition, but a partition's rows are not sorted. `sizes`
+    has each batch's number of rows, and `threads` limits the calls of `rows_of` at once.
     """
     size = max(LEAST_ROWS, math.isqrt(SLICE_ROWS * sum(sizes.values())))
 
-    def run(numbers: list[int]) -> pa.RecordBatch:
-        every = list(map(rows_of, numbers))
-        rows = pa.concat_batches(every) if every[1:] else every[0]
+    def make_run(numbers: list[int]) -> pa.RecordBatch:
+        batches = list(map(rows_of, numbers))
+        rows = pa.concat_batches(batches) if len(batches) > 1 else batches[0]
         if rows.num_columns == 1:  # Many times as fast as finding their order.
-            return pa.record_batch({LEAD: np.sort(rows[LEAD].to_numpy())})
-        return rows.take(_by_lead(rows[LEAD].to_numpy()))
+            return pa.record_batch({SORT_KEY: np.sort(rows[SORT_KEY].to_numpy())})
+        return rows.take(_argsort_keys(rows[SORT_KEY].to_numpy()))
 
-    step, samples, ends = max(size // _SAMPLES, 1), [], [0]
+    step = max(size // _SAMPLES, 1)
+    samples, ends = [], [0]
     with scratch_file(folder) as file:
-        for rows in ordered_map(run, _grouped(sizes, size), threads):
+        for rows in ordered_map(make_run, _group_batches(sizes, size), threads):
             schema = rows.schema
-            samples.append(rows[LEAD].to_numpy()[step - 1 :: step].copy())
+            samples.append(rows[SORT_KEY].to_numpy()[step - 1 :: step].copy())
             ends.append(ends[-1] + file.write(rows.serialize()))
         if not samples:
             return
         file.flush()
         pages = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    whole = pa.py_buffer(pages)
-    runs = [pa.ipc.read_record_batch(whole[start:end], schema) for start, end in pairwise(ends)]
+    buffer = pa.py_buffer(pages)
+    runs = [pa.ipc.read_record_batch(buffer[start:end], schema) for start, end in pairwise(ends)]
     bounds: Hashes = np.unique(np.sort(np.concatenate(samples))[_SAMPLES::_SAMPLES])
-    cuts = np.zeros((len(bounds) + 2, len(runs)), np.uint32)
+    splits = np.zeros((len(bounds) + 2, len(runs)), np.uint32)
     for k, rows in enumerate(runs):
-        cuts[1:, k] = np.append(rows[LEAD].to_numpy().searchsorted(bounds), len(rows))
+        splits[1:, k] = np.append(rows[SORT_KEY].to_numpy().searchsorted(bounds), len(rows))
         pages.madvise(mmap.MADV_DONTNEED)  # Or the whole file would count as this process's memory.
 
-    def part(k: int) -> T:
-        slices = zip(runs, *cuts[k : k + 2].tolist(), strict=True)
+    def finish_partition(k: int) -> T:
+        slices = zip(runs, *splits[k : k + 2].tolist(), strict=True)
         rows = pa.concat_batches([run[start:end] for run, start, end in slices])
         pages.madvise(mmap.MADV_DONTNEED)
         return finish(rows)
 
-    yield from ordered_map(part, np.flatnonzero(np.diff(cuts, axis=0).any(axis=1)).tolist())
+    has_rows = np.diff(splits, axis=0).any(axis=1)
+    yield from ordered_map(finish_partition, np.flatnonzero(has_rows).tolist())
 
 
-def _by_lead(leads: Hashes) -> Ints:
-    """Neighbours mostly share theirs, and are moved together."""
-    first = arrays.runs(leads)
-    order = leads[first[:-1]].argsort()
+def _argsort_keys(keys: Hashes) -> Ints:
+    """Return the order that sorts the keys. Neighbours mostly share a key, and move together."""
+    first = arrays.runs(keys)
+    order = keys[first[:-1]].argsort()
     sizes = np.diff(first)[order]
-    return np.arange(len(leads)) + (first[order] - arrays.offsets(sizes)[:-1]).repeat(sizes)
+    return np.arange(len(keys)) + (first[order] - arrays.offsets(sizes)[:-1]).repeat(sizes)
 
 
-def _grouped(sizes: Mapping[int, int], least: int) -> Iterator[list[int]]:
+def _group_batches(sizes: Mapping[int, int], min_rows: int) -> Iterator[list[int]]:
+    """Yield groups of batches that each have at least `min_rows` rows, except perhaps the last."""
     group, total = [], 0
     for batch, size in sizes.items():
         group.append(batch)
         total += size
-        if total >= least:
+        if total >= min_rows:
             yield group
             group, total = [], 0
     if group:

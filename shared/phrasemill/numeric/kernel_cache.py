@@ -1,4 +1,4 @@
-"""Numba's side of a kernel: compiling it, and its cache on disk."""
+"""The compilation of kernels by Numba, and their cache on disk."""
 
 import sys
 import threading
@@ -11,23 +11,24 @@ import numba
 from numba.core import caching, config, event
 from numba.core.runtime.nrt import rtsys
 
-from phrasemill.numeric.source_hash import stamp
+from phrasemill.numeric.source_hash import source_hash
 
 _BLAS = "scipy.linalg.cython_blas"  # Numba looks for it, and does without.
-_CONFIGURING = threading.Lock()
+_CONFIG_LOCK = threading.Lock()
 
 
-def dispatcher_of(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+def make_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Return Numba's dispatcher for a function, with this module's cache in place of Numba's."""
     settings = vars(config)
-    with _CONFIGURING:
-        usual, settings["CACHE_LOCATOR_CLASSES"] = settings["CACHE_LOCATOR_CLASSES"], _LOCATORS
+    with _CONFIG_LOCK:
+        saved, settings["CACHE_LOCATOR_CLASSES"] = settings["CACHE_LOCATOR_CLASSES"], _LOCATORS
         try:
             # NumPy's error model drops the test before a division, which would stop vectorization.
             compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
             compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
             return compiled
         finally:
-            settings["CACHE_LOCATOR_CLASSES"] = usual
+            settings["CACHE_LOCATOR_CLASSES"] = saved
 
 
 def on_first_compile(notify: Callable[[], object]) -> None:
@@ -35,6 +36,8 @@ def on_first_compile(notify: Callable[[], object]) -> None:
     once = cache(notify)
 
     class Listener(event.Listener):
+        """A listener for the start of any compilation."""
+
         def on_start(self, event: object) -> None:
             once()
 
@@ -45,18 +48,21 @@ def on_first_compile(notify: Callable[[], object]) -> None:
 
 
 class _Cache(caching.FunctionCache):
-    """Numba's own imports its whole compiler, and SciPy, before it loads a cached kernel. That is a
-    third of a short command's time, and the kernel needs only the memory allocator."""
+    """A cache that loads a kernel without importing the compiler.
+
+    Numba's own imports its whole compiler, and SciPy, before it loads a cached kernel. That is a
+    third of a short command's time, and the kernel needs only the memory allocator.
+    """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors(), _without(_BLAS):
+        with self._guard_against_spurious_io_errors(), _block_import(_BLAS):
             return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
 
 @contextmanager
-def _without(module: str) -> Iterator[None]:
-    """Importing it fails meanwhile, unless it has been imported."""
+def _block_import(module: str) -> Iterator[None]:
+    """Make importing a module fail inside the block, unless it has been imported already."""
     is_hidden = sys.modules.setdefault(module, None) is None  # type: ignore[arg-type]
     try:
         yield
@@ -65,26 +71,29 @@ def _without(module: str) -> Iterator[None]:
             del sys.modules[module]
 
 
-class _WithImports:
-    """Numba watches only a kernel's own file, so it would keep stale copies of the kernels and
-    constants that the kernel takes from other files, even across an upgrade."""
+class _ImportAware:
+    """A mixin for cache locators that makes a kernel stale when a module that it imports changes.
+
+    Numba watches only a kernel's own file, so it would keep stale copies of the kernels and
+    constants that the kernel takes from other files, even across an upgrade.
+    """
 
     _py_file: str
 
     def get_source_stamp(self) -> str:
-        return stamp(self._py_file)
+        return source_hash(self._py_file)
 
 
-class _Chosen(_WithImports, caching.UserProvidedCacheLocator):
-    """In NUMBA_CACHE_DIR."""
+class _EnvDir(_ImportAware, caching.UserProvidedCacheLocator):
+    """A locator for a cache in NUMBA_CACHE_DIR."""
 
 
-class _BesideSource(_WithImports, caching.InTreeCacheLocator):
-    """In `__pycache__`."""
+class _SourceDir(_ImportAware, caching.InTreeCacheLocator):
+    """A locator for a cache in `__pycache__`."""
 
 
-class _AtHome(_WithImports, caching.UserWideCacheLocator):
-    """In the user's cache folder, for an installation that is read-only."""
+class _UserDir(_ImportAware, caching.UserWideCacheLocator):
+    """A locator for the user's cache folder, for an installation that is read-only."""
 
 
-_LOCATORS = ",".join(f"{__name__}.{kind.__name__}" for kind in (_Chosen, _BesideSource, _AtHome))
+_LOCATORS = ",".join(f"{__name__}.{kind.__name__}" for kind in (_EnvDir, _SourceDir, _UserDir))

@@ -12,50 +12,51 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
-from phrasemill.numeric.source_hash import stamp
+from phrasemill.numeric.source_hash import source_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_ASKED_BY_NUMBA = {"_numba_type_", "py_func", "targetoptions"}  # To call a kernel, or to inline it.
+_NUMBA_ATTRIBUTES = {"_numba_type_", "py_func", "targetoptions"}  # Read to call or inline a kernel.
 
 
 def kernel(function: F) -> F:
-    """Floating-point results are exactly those of the code as written."""
-    return _Kernel.of(function)
+    """Make a kernel whose floating-point results are exactly those of the code as written."""
+    return cast(F, _LazyKernel(function))
 
 
 def inlined(function: F) -> F:
-    """A small kernel that is written into each caller, which spares counting its references."""
-    return _Kernel.of(function, inline="always")
+    """Make a small kernel that is written into each caller, which spares counting references."""
+    return cast(F, _LazyKernel(function, inline="always"))
 
 
 def vector_kernel(function: F) -> F:
-    """Sums may be reordered for vector instructions: repeatable on one kind of processor."""
-    return _Kernel.of(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    """Make a kernel whose sums may be reordered for vector instructions.
+
+    Its results are repeatable on one kind of processor.
+    """
+    return cast(F, _LazyKernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"}))
 
 
-class _Kernel:
-    """Stands for Numba's dispatcher, also inside other kernels, and makes it on first use. So a
-    command that runs no kernel is spared importing Numba, which is a third of a look-up."""
+class _LazyKernel:
+    """A proxy for Numba's dispatcher, also inside other kernels, that makes it on first use.
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    So a command that runs no kernel is spared importing Numba, which is a third of a look-up.
+    """
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self._function, self._options = function, options
-
-    @classmethod
-    def of(cls, function: F, **options: Any) -> F:
-        stamp(function.__code__.co_filename)  # Now, since an upgrade may replace the file later.
-        return cast(F, cls(function, options))
+        source_hash(function.__code__.co_filename)  # Now, since an upgrade may replace the file.
 
     @cached_property
     def _dispatcher(self) -> Any:
-        from phrasemill.numeric.kernel_cache import dispatcher_of
+        from phrasemill.numeric.kernel_cache import make_dispatcher
 
-        return dispatcher_of(self._function, self._options)
+        return make_dispatcher(self._function, self._options)
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        return self._dispatcher(*arguments, **named)
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self._dispatcher(*arguments, **keywords)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in _ASKED_BY_NUMBA:
+        if name not in _NUMBA_ATTRIBUTES:
             raise AttributeError(name)
         return getattr(self._dispatcher, name)

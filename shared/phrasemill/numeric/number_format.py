@@ -1,36 +1,36 @@
-"""Numbers as text, a column at a time. A large table has tens of millions of them."""
+"""Formatting of numbers a column at a time, since a large table has tens of millions of them."""
 
 import numpy as np
 
 from phrasemill.numeric.arrays import Array, Bytes, Floats
 from phrasemill.numeric.kernels import kernel
-from phrasemill.numeric.strings import SLACK, Strings, write_word
+from phrasemill.numeric.strings import PADDING, Strings, write_word
 
 _DIGITS = 6
-_LONGEST = len("1.23457e-38")
+_MAX_LENGTH = len("1.23457e-38")
 _ZERO, _POINT, _E, _PLUS, _MINUS = b"0.e+-"
 _TEN, _THOUSAND = np.uint64(10), np.uint64(1000)
 _ZEROS = np.uint64(int.from_bytes(b"0.000000", "little"))
-# For each number under 1,000: its three digits as a word, and how many zeros end them.
+# For each number under 1,000: its three digits as a machine word, and how many zeros end them.
 _TRIPLES = np.array([int.from_bytes(b"%03d" % k, "little") for k in range(1000)], np.uint64)
-_LAST_ZEROS = np.array([3 - len((b"%03d" % k).rstrip(b"0")) for k in range(1000)], np.int8)
+_END_ZEROS = np.array([3 - len((b"%03d" % k).rstrip(b"0")) for k in range(1000)], np.int8)
 
 # Enough for every float32, from 1e-45 to 3e38.
 _POWERS = np.array([float(10**k) for k in range(60)])
-_LEAST_EXPONENT, _MANTISSA_BITS = -46, 23
-_DECADES = np.array([float(f"1e{k}") for k in range(_LEAST_EXPONENT, 40)])
+_MIN_EXPONENT, _MANTISSA_BITS = -46, 23
+_DECADES = np.array([float(f"1e{k}") for k in range(_MIN_EXPONENT, 40)])
 # By a float32's binary exponent, its decimal one or one less.
 _EXPONENTS = np.floor((np.arange(256) - 127) * np.log10(2)).astype(np.int64)
 
 
 def general(values: Array) -> Strings:
-    """Finite numbers of 0 or more, narrowed to float32 and printed like C's `%g`, as in Moses."""
-    return _general(values.astype(np.float32))
+    """Format finite numbers of 0 or more like C's `%g`, narrowed to float32 as in Moses."""
+    return _format_column(values.astype(np.float32))
 
 
 @kernel
 def write_digits(out: Bytes, at: int, number: int) -> int:
-    """Write its digits, and return the position after them."""
+    """Write the digits of a number of 0 or more, and return the position after them."""
     size, limit = 1, 10
     while limit <= number:
         size, limit = size + 1, limit * 10
@@ -42,8 +42,8 @@ def write_digits(out: Bytes, at: int, number: int) -> int:
 
 
 @kernel
-def _general(values: Floats) -> Strings:
-    out = np.empty(len(values) * _LONGEST + SLACK, np.uint8)
+def _format_column(values: Floats) -> Strings:
+    out = np.empty(len(values) * _MAX_LENGTH + PADDING, np.uint8)
     first, bits, at = np.zeros(len(values) + 1, np.int64), values.view(np.int32), 0
     for k in range(len(values)):
         value = float(values[k])
@@ -57,10 +57,11 @@ def _general(values: Floats) -> Strings:
 
 @kernel
 def _write_general(out: Bytes, at: int, value: float, bits: int) -> int:
-    digits, exponent = _significant(value, bits)
+    """Write one number like `%g`, and return the position after it. `bits` is its float32 form."""
+    digits, exponent = _significant_digits(value, bits)
     high, low = np.uint64(digits) // _THOUSAND, np.uint64(digits) % _THOUSAND
     word = _TRIPLES[high] | _TRIPLES[low] << np.uint64(24)
-    size = _DIGITS - int(_LAST_ZEROS[low] + (low == 0) * _LAST_ZEROS[high])
+    size = _DIGITS - int(_END_ZEROS[low] + (low == 0) * _END_ZEROS[high])
     if -4 <= exponent < 0:
         write_word(out, at, _ZEROS)
         write_word(out, at + 1 - exponent, word)
@@ -78,11 +79,11 @@ def _write_general(out: Bytes, at: int, value: float, bits: int) -> int:
 
 
 @kernel
-def _significant(value: float, bits: int) -> tuple[int, int]:
-    """The first six digits as an integer, and the power of ten that the first one stands for."""
+def _significant_digits(value: float, bits: int) -> tuple[int, int]:
+    """Return the first six digits as an integer, and the power of ten of the first one."""
     exponent = _EXPONENTS[bits >> _MANTISSA_BITS]
-    exponent += value >= _DECADES[exponent + 1 - _LEAST_EXPONENT]
-    while value < _DECADES[exponent - _LEAST_EXPONENT]:  # Only for a subnormal number.
+    exponent += value >= _DECADES[exponent + 1 - _MIN_EXPONENT]
+    while value < _DECADES[exponent - _MIN_EXPONENT]:  # Only for a subnormal number.
         exponent -= 1
     shift = _DIGITS - 1 - exponent
     digits = int(np.rint(value * _POWERS[shift] if shift >= 0 else value / _POWERS[-shift]))

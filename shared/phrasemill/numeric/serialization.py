@@ -1,4 +1,4 @@
-"""msgpack, with columns of numbers."""
+"""Serialization by msgpack, extended to one-dimensional arrays of numbers."""
 
 from typing import Any
 
@@ -13,16 +13,15 @@ def packed(value: object) -> bytes:
 
 
 def unpacked(data: bytes) -> Any:
-    """Tuples come back as lists."""
+    """Read what `serialize` wrote. Tuples come back as lists."""
     return msgpack.unpackb(data, ext_hook=_unpack_array)
 
 
 def _pack_array(value: object) -> Any:
     if not isinstance(value, np.ndarray) or value.ndim != 1 or value.dtype.kind not in "uif":
         raise TypeError(f"a message cannot carry {type(value).__name__}, only columns of numbers")
-    return msgpack.ExtType(
-        _ARRAY, b"".join((value.dtype.str.encode(), np.ascontiguousarray(value).data))
-    )
+    data = b"".join((value.dtype.str.encode(), np.ascontiguousarray(value).data))
+    return msgpack.ExtType(_ARRAY, data)
 
 
 def _unpack_array(_: int, data: bytes) -> Any:

@@ -1,4 +1,4 @@
-"""What tells a cached kernel from a stale one."""
+"""A hash of a kernel's source code, which shows whether its cached form is stale."""
 
 import hashlib
 import re
@@ -8,9 +8,9 @@ from pathlib import Path
 
 
 @cache
-def stamp(file: str) -> str:
-    """Changes when this file does, or any of the project's modules that it imports."""
+def source_hash(file: str) -> str:
+    """Return a hash of this file and of all the project's modules that it imports."""
     source = Path(file).read_text("utf-8")
     names = re.findall(r"^from (phrasemill[\w.]*) import", source, re.MULTILINE)
-    stamps = [stamp(str(sys.modules[name].__file__)) for name in names]
-    return hashlib.sha256("".join([source, *stamps]).encode()).hexdigest()
+    hashes = [source_hash(str(sys.modules[name].__file__)) for name in names]
+    return hashlib.sha256("".join([source, *hashes]).encode()).hexdigest()

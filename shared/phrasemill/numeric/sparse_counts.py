@@ -14,14 +14,15 @@ from isal import igzip_lib, isal_zlib
 from phrasemill.numeric.arrays import Array, Bools, Hashes, Ints, offsets, owners, runs
 from phrasemill.numeric.kernels import kernel
 
-_SEARCHES = 64
+_SEARCHES = 64  # Binary searches that `positions` interleaves.
 
 
 class Counts(NamedTuple):
-    """Compressed sparse rows. Row `rows[r]` has items `first[r]` up to `first[r + 1]`.
+    """A sparse table of integer counts, as compressed sparse rows.
 
-    Item k is the count `value[k]` in column `columns[column[k]]`. Rows, columns and each row's
-    items are sorted, and none is empty or zero, so equal tables have equal arrays.
+    Row `rows[r]` has items `first[r]` up to `first[r + 1]`. Item k is the count `value[k]` in
+    column `columns[column[k]]`. Rows, columns and each row's items are sorted, and none is empty or
+    zero, so equal tables have equal arrays.
     """
 
     rows: Hashes
@@ -36,7 +37,7 @@ class Counts(NamedTuple):
 
     @classmethod
     def of_row(cls, row: int, columns: Hashes, values: Ints) -> "Counts":
-        """`columns` must be sorted."""
+        """Build a table of one row. `columns` must be sorted."""
         size = len(columns)
         rows, first = np.array([row], np.uint64), np.array([0, size])
         return cls(rows, first, columns, np.arange(size, dtype=np.uint32), values).keep(values != 0)
@@ -58,8 +59,8 @@ class Counts(NamedTuple):
     def of_rows(
         cls, rows: Hashes, first: Ints, columns: Hashes, column: Array, values: Ints
     ) -> "Counts":
-        """As the fields, but that rows may be empty, and a row's items in any order."""
-        return _trim(_sorted(cls(rows, first, columns, column, values)))
+        """Build a table from its fields, where rows may be empty and a row's items unsorted."""
+        return _trim(_sort_rows(cls(rows, first, columns, column, values)))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Counts":
@@ -71,20 +72,24 @@ class Counts(NamedTuple):
 
     @classmethod
     def inflated(cls, data: bytes) -> "Counts":
+        """Read what `compress` wrote. Raise `ValueError` if it cannot be decompressed."""
         try:
             return cls.from_bytes(isal_zlib.decompress(data))
         except igzip_lib.IsalError as error:  # type: ignore[misc]
             raise ValueError(f"damaged counts: {error}") from error
 
     def deflated(self) -> bytes:
-        """As a batch's counts travel and are stored. The workers compress, being many."""
+        """Return the compressed form in which a batch's counts are sent and stored.
+
+        The workers do the compressing, since there are many of them.
+        """
         return isal_zlib.compress(self.to_bytes(), 1)
 
     def is_sound(self) -> bool:
-        """Whether kernels, which test no index, can read it."""
-        kinds = np.uint64, np.int64, np.uint64, np.uint32, np.int64
+        """Return whether the table is safe for kernels, which check no bounds."""
+        dtypes = np.uint64, np.int64, np.uint64, np.uint32, np.int64
         return bool(
-            all(a.ndim == 1 and a.dtype == kind for a, kind in zip(self, kinds, strict=True))
+            all(a.ndim == 1 and a.dtype == dtype for a, dtype in zip(self, dtypes, strict=True))
             and len(self.first) == len(self.rows) + 1
             and (self.first[0], self.first[-1]) == (0, self.size)
             and (self.first[1:] > self.first[:-1]).all()
@@ -93,7 +98,7 @@ class Counts(NamedTuple):
         )
 
     def to_bytes(self) -> bytes:
-        """The arrays one after another in NumPy's format, the long two as narrow as they fit."""
+        """Write the arrays in turn in NumPy's format, the two long ones as narrow as they fit."""
         column = self.column.astype(np.min_scalar_type(len(self.columns)))
         value = self.value.astype(np.min_scalar_type(-1 - np.abs(self.value).max(initial=0)))
         stream = io.BytesIO()
@@ -106,26 +111,28 @@ class Counts(NamedTuple):
         return len(self.value)
 
     def item_rows(self) -> Hashes:
+        """Return the hash of each item's row."""
         return self.rows[owners(self.first)]
 
     def keep(self, items: Bools) -> "Counts":
+        """Return the table with only the items that the mask selects."""
         first = offsets(items)[self.first]
         return _trim(Counts(self.rows, first, self.columns, self.column[items], self.value[items]))
 
     def at(self, row: int, columns: Hashes) -> Ints:
-        """One row's count in each of these columns, or 0."""
-        place = positions(self.rows, np.array([row], np.uint64))
-        return self.at_positions(place.repeat(len(columns)), positions(self.columns, columns))
+        """Return one row's count in each of these columns, or 0."""
+        index = positions(self.rows, np.array([row], np.uint64))
+        return self.at_positions(index.repeat(len(columns)), positions(self.columns, columns))
 
     def at_positions(self, row: Ints, column: Ints) -> Ints:
-        """The count at each place in `rows` and `columns`. A place of -1 gives 0."""
-        return _find(self, row, column)
+        """Return the count at each position in `rows` and `columns`. A position of -1 gives 0."""
+        return _look_up(self, row, column)
 
     def within(self, rows: Hashes, columns: Hashes) -> "Counts":
-        """Only these rows and columns, which must be sorted. The other rows are never read."""
-        place = np.full(len(self.columns) + 1, -1)
-        place[positions(self.columns, columns)] = np.arange(len(columns))
-        return _trim(_within(self, rows, positions(self.rows, rows), columns, place))
+        """Return only these rows and columns, which must be sorted. Other rows are never read."""
+        new_col = np.full(len(self.columns) + 1, -1)
+        new_col[positions(self.columns, columns)] = np.arange(len(columns))
+        return _trim(_select(self, rows, positions(self.rows, rows), columns, new_col))
 
     def plus(self, other: "Counts") -> "Counts":
         return _trim(_merge(self, other, 1)) if other.size else self
@@ -135,7 +142,7 @@ class Counts(NamedTuple):
 
 
 class Sum:
-    """Adds many tables, merging those of like size so that each count is moved log n times."""
+    """A running sum of tables. It merges those of like size, so each count moves log n times."""
 
     def __init__(self, tables: Iterable[Counts] = ()) -> None:
         self.parts: list[Counts] = []  # The largest first.
@@ -148,6 +155,7 @@ class Sum:
         self.parts.append(table)
 
     def total(self) -> Counts:
+        """Return the sum so far. More tables may be added afterwards."""
         result = self.parts.pop() if self.parts else Counts.empty()
         while self.parts:
             result = self.parts.pop().plus(result)
@@ -157,11 +165,11 @@ class Sum:
 
 @kernel
 def positions(known: Hashes, wanted: Hashes) -> Ints:
-    """Where each wanted hash is in the sorted `known`, or -1."""
-    places = np.zeros(len(wanted), np.int64)
+    """Return the position of each wanted hash in the sorted `known`, or -1."""
+    result = np.zeros(len(wanted), np.int64)
     # Many searches take each step together, so that none waits for another's memory.
     for start in range(0, len(wanted), _SEARCHES):
-        low, keys, size = places[start : start + _SEARCHES], wanted[start:], len(known)
+        low, keys, size = result[start : start + _SEARCHES], wanted[start:], len(known)
         while size > 1:
             half = size >> 1
             for k in range(len(low)):  # With no branch to mispredict.
@@ -169,11 +177,11 @@ def positions(known: Hashes, wanted: Hashes) -> Ints:
             size -= half
         for k in range(len(low)):
             low[k] = low[k] if size and known[low[k]] == keys[k] else -1
-    return places
+    return result
 
 
 def _trim(table: Counts) -> Counts:
-    """Without the rows and columns that have no item."""
+    """Drop the rows and columns that have no item. This renumbers `table.column` in place."""
     filled = np.diff(table.first) > 0
     used = _renumber(table.column, len(table.columns))
     first = np.append(0, table.first[1:][filled])
@@ -182,7 +190,7 @@ def _trim(table: Counts) -> Counts:
 
 @kernel
 def _renumber(column: Array, columns: int) -> Bools:
-    """Close the gaps in the numbering of `column`, in place. Returns which numbers were in use."""
+    """Close the gaps in the numbering of `column`, in place. Return which numbers were in use."""
     used = np.zeros(columns, np.bool_)
     for k in range(len(column)):
         used[column[k]] = True
@@ -198,8 +206,8 @@ def _renumber(column: Array, columns: int) -> Bools:
 
 
 @kernel
-def _sorted(table: Counts) -> Counts:
-    """Each row's items by column, through two counting sorts."""
+def _sort_rows(table: Counts) -> Counts:
+    """Sort each row's items by column, through two counting sorts."""
     ends = np.zeros(len(table.columns) + 1, np.int64)
     for c in table.column:
         ends[c + 1] += 1
@@ -207,8 +215,8 @@ def _sorted(table: Counts) -> Counts:
     row, by_column = np.empty(len(table.value), np.uint32), np.empty_like(table.value)
     for r in range(len(table.rows)):
         for k in range(table.first[r], table.first[r + 1]):
-            place = ends[table.column[k]]
-            row[place], by_column[place], ends[table.column[k]] = r, table.value[k], place + 1
+            at = ends[table.column[k]]
+            row[at], by_column[at], ends[table.column[k]] = r, table.value[k], at + 1
     column, value, free = np.empty_like(row), np.empty_like(by_column), table.first.copy()
     for c in range(len(table.columns)):
         for k in range(ends[c - 1] if c else 0, ends[c]):
@@ -219,7 +227,7 @@ def _sorted(table: Counts) -> Counts:
 
 @kernel
 def _union(a: Hashes, b: Hashes) -> tuple[Hashes, Ints, Ints]:
-    """The sorted union, and where each item of `a` and of `b` is in it."""
+    """Return the sorted union, and where each item of `a` and of `b` is in it."""
     union = np.empty(len(a) + len(b), np.uint64)
     a_at, b_at = np.empty(len(a), np.int64), np.empty(len(b), np.int64)
     i = j = size = 0
@@ -237,7 +245,7 @@ def _union(a: Hashes, b: Hashes) -> tuple[Hashes, Ints, Ints]:
 
 @kernel
 def _merge(a: Counts, b: Counts, sign: int) -> Counts:
-    """a + sign * b, not yet trimmed."""
+    """Return a + sign * b, not yet trimmed."""
     rows, a_rows, b_rows = _union(a.rows, b.rows)
     columns, a_columns, b_columns = _union(a.columns, b.columns)
     first = np.zeros(len(rows) + 1, np.int64)
@@ -265,24 +273,29 @@ def _merge(a: Counts, b: Counts, sign: int) -> Counts:
 
 
 @kernel
-def _within(table: Counts, rows: Hashes, found: Ints, columns: Hashes, place: Ints) -> Counts:
-    room = 0
-    for row in found:
-        room += table.first[row + 1] - table.first[row] if row >= 0 else 0
-    column, value = np.empty(room, np.uint32), np.empty(room, np.int64)
+def _select(table: Counts, rows: Hashes, old_row: Ints, columns: Hashes, new_col: Ints) -> Counts:
+    """Copy the table's rows `old_row` into a new one, not yet trimmed.
+
+    `new_col` has each column's position in the result. In both arrays, -1 means none.
+    """
+    capacity = 0
+    for row in old_row:
+        capacity += table.first[row + 1] - table.first[row] if row >= 0 else 0
+    column, value = np.empty(capacity, np.uint32), np.empty(capacity, np.int64)
     first, size = np.zeros(len(rows) + 1, np.int64), 0
     for r in range(len(rows)):
-        if found[r] >= 0:
-            for k in range(table.first[found[r]], table.first[found[r] + 1]):
-                column[size], value[size] = place[table.column[k]], table.value[k]
-                size += place[table.column[k]] >= 0
+        if old_row[r] >= 0:
+            for k in range(table.first[old_row[r]], table.first[old_row[r] + 1]):
+                column[size], value[size] = new_col[table.column[k]], table.value[k]
+                size += new_col[table.column[k]] >= 0
         first[r + 1] = size
     return Counts(rows, first, columns, column[:size], value[:size])
 
 
 @kernel
-def _find(table: Counts, row: Ints, column: Ints) -> Ints:
-    found = np.zeros(len(row), np.int64)
+def _look_up(table: Counts, row: Ints, column: Ints) -> Ints:
+    """Return the count at each row and column position, by binary search within the row."""
+    counts = np.zeros(len(row), np.int64)
     for k in range(len(row)):
         if row[k] < 0:
             continue
@@ -295,5 +308,5 @@ def _find(table: Counts, row: Ints, column: Ints) -> Ints:
             else:
                 high = middle
         if low < end and table.column[low] == column[k]:
-            found[k] = table.value[low]
-    return found
+            counts[k] = table.value[low]
+    return counts

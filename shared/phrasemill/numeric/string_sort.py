@@ -1,4 +1,4 @@
-"""Sorts strings eight bytes at a time (Bentley and Sedgewick 1997)."""
+"""A multikey quicksort that compares strings eight bytes at a time (Bentley and Sedgewick 1997)."""
 
 import numpy as np
 
@@ -7,21 +7,24 @@ from phrasemill.numeric.kernels import inlined, kernel
 from phrasemill.numeric.strings import Strings
 
 _WIDTH = 8
-_FEW = 16  # Up to here, insertion is the fastest sort.
+_MAX_INSERTION_SORT = 16  # Up to here, insertion is the fastest sort.
 
 
 @kernel
-def leads(strings: Strings, sizes: Ints) -> Hashes:
-    """A number for the first `sizes` bytes of each. A later string never has a lower one."""
-    found = np.empty(len(sizes), np.uint64)
+def prefix_keys(strings: Strings, sizes: Ints) -> Hashes:
+    """Return a sort key for each string, made of its first `sizes` bytes, up to eight.
+
+    A prefix that is later in byte order never has a lower key.
+    """
+    keys = np.empty(len(sizes), np.uint64)
     for k in range(len(sizes)):
-        found[k] = _chunk(strings.data, strings.first[k], sizes[k])
-    return found
+        keys[k] = _chunk(strings.data, strings.first[k], sizes[k])
+    return keys
 
 
 @kernel
 def in_byte_order(strings: Strings, ties: Hashes) -> Ints:
-    """The rows in the order of their strings, which hold no zero byte, and then of `ties`."""
+    """Return the rows in the order of their strings, which hold no zero byte, then of `ties`."""
     data, first = strings
     order, chunks = np.arange(len(ties)), np.empty(len(ties), np.uint64)
     # A range of rows, how many bytes they are known to share, and whether `chunks` has the next.
@@ -38,14 +41,14 @@ def in_byte_order(strings: Strings, ties: Hashes) -> Ints:
             if depth >= 0 and not has_more:
                 ranges.append((low, high, -1, False))
                 continue
-        if high - low > _FEW:
+        if high - low > _MAX_INSERTION_SORT:
             same, later = _partition(chunks, order, low, high)
             ranges.append((later, high, depth, True))
             ranges.append((low, same, depth, True))
             if later - same > 1 and depth >= 0:
                 ranges.append((same, later, depth + _WIDTH, False))
             continue
-        _insert(chunks, order, low, high)
+        _insertion_sort(chunks, order, low, high)
         for k in range(low + 1, high + 1 if depth >= 0 else 0):
             if k == high or chunks[k] != chunks[low]:
                 if k - low > 1:
@@ -56,7 +59,7 @@ def in_byte_order(strings: Strings, ties: Hashes) -> Ints:
 
 @inlined
 def _chunk(data: Bytes, start: int, size: int) -> np.uint64:
-    """Up to eight bytes as one number, filled up with zeros."""
+    """Return up to eight bytes as one big-endian number, padded with zeros."""
     chunk = np.uint64(0)
     if size >= _WIDTH:  # The compiler makes this one load.
         for k in range(_WIDTH):
@@ -69,7 +72,7 @@ def _chunk(data: Bytes, start: int, size: int) -> np.uint64:
 
 @inlined
 def _partition(chunks: Hashes, order: Ints, low: int, high: int) -> tuple[int, int]:
-    """Around a middling chunk. Returns where those that equal it start and end."""
+    """Partition around a median of three, and return the range of the chunks that equal it."""
     a, b, c = chunks[low], chunks[(low + high) // 2], chunks[(low + 3 * high) // 4]
     pivot, end = max(min(a, b), min(max(a, b), c)), np.uint64(low)
     # Every row is swapped, and `end` moves only sometimes, which is faster than a branch.
@@ -84,7 +87,8 @@ def _partition(chunks: Hashes, order: Ints, low: int, high: int) -> tuple[int, i
 
 
 @inlined
-def _insert(chunks: Hashes, order: Ints, low: int, high: int) -> None:
+def _insertion_sort(chunks: Hashes, order: Ints, low: int, high: int) -> None:
+    """Sort the range by its chunks, moving `order` with them."""
     for k in range(low + 1, high):
         chunk, row, at = chunks[k], order[k], k
         while at > low and chunks[at - 1] > chunk:

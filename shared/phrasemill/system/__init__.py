@@ -1,0 +1,1 @@
+"""The process's use of the operating system: files, threads, memory and logs."""

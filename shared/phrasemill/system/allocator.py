@@ -1,4 +1,4 @@
-"""Tunes the C library's allocator for work on batches."""
+"""Tuning of the C library's allocator for work on batches."""
 
 import ctypes
 import platform
@@ -7,8 +7,11 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # From malloc.h.
 
 
 def keep_freed_memory() -> None:
-    """A job allocates and frees arrays of many megabytes. Left to itself, glibc hands each back to
-    the system, and a fifth of a worker's time goes to faulting the same pages in again."""
+    """Make glibc keep freed memory for reuse.
+
+    A job allocates and frees arrays of many megabytes. Left to itself, glibc hands each back to the
+    system, and a fifth of a worker's time goes to faulting the same pages in again.
+    """
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 32 << 20)
         ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 256 << 20)

@@ -1,10 +1,11 @@
-"""Changes to files that are whole or not made, whenever the process or the machine stops."""
+"""Changes to files that are made whole or not at all, whenever the process or machine stops."""
 
 import os
 from pathlib import Path
 
 
 def write_durably(path: Path, text: str, mode: int = 0o666) -> None:
+    """Replace a file's text atomically, and flush it to disk."""
     new = path.with_name(f"{path.name}.new")
     new.unlink(missing_ok=True)
     with os.fdopen(os.open(new, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
@@ -13,12 +14,13 @@ def write_durably(path: Path, text: str, mode: int = 0o666) -> None:
 
 
 def rename_durably(old: Path, new: Path) -> None:
-    _flush(old)
+    """Rename a file, flushing its contents before and its new folder after."""
+    _fsync(old)
     old.replace(new)
-    _flush(new.parent)
+    _fsync(new.parent)
 
 
-def _flush(path: Path) -> None:
+def _fsync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

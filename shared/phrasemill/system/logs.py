@@ -10,10 +10,12 @@ from typing import Literal
 _log = logging.getLogger("phrasemill")
 _log.addHandler(logging.NullHandler())  # Commands that are not services have no log.
 
-_BARE = re.compile(r"[\w.:/+-]+")
+_WORD = re.compile(r"[\w.:/+-]+")
 
 
 class LogFormat(StrEnum):
+    """The form of a line of the log."""
+
     TEXT = "text"
     JSON = "json"
 
@@ -25,7 +27,7 @@ def log_event(
 
 
 def start_logging(style: LogFormat) -> None:
-    """Libraries' warnings take the same form."""
+    """Send the log to standard error, with libraries' warnings in the same format."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter(style))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
@@ -34,6 +36,8 @@ def start_logging(style: LogFormat) -> None:
 
 
 class _Formatter(logging.Formatter):
+    """A formatter that writes a record's time, level, event and fields on one line."""
+
     def __init__(self, style: LogFormat) -> None:
         super().__init__()
         self._as_json = style is LogFormat.JSON
@@ -45,8 +49,9 @@ class _Formatter(logging.Formatter):
             event, fields = "library message", {"name": record.name, "text": super().format(record)}
         if self._as_json:
             return json.dumps({"time": time, "level": level, "event": event, **fields}, default=str)
-        return " ".join([time, level, event, *(f"{k}={_shown(str(v))}" for k, v in fields.items())])
+        return " ".join([time, level, event, *(f"{k}={_quote(str(v))}" for k, v in fields.items())])
 
 
-def _shown(text: str) -> str:
-    return text if _BARE.fullmatch(text) else json.dumps(text, ensure_ascii=not text.isprintable())
+def _quote(text: str) -> str:
+    """Quote a field's value as JSON, unless it is a single plain word."""
+    return text if _WORD.fullmatch(text) else json.dumps(text, ensure_ascii=not text.isprintable())

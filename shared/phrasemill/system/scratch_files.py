@@ -1,4 +1,4 @@
-"""Room on disk for what memory cannot hold."""
+"""Temporary files for data that memory cannot hold."""
 
 import errno
 import os
@@ -14,13 +14,19 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def scratch_folder(workspace: Path) -> Path:
-    """The workspace's own, since the system's is often small or in memory."""
+    """Return the workspace's folder if it is writable, or else the system's temporary folder.
+
+    The workspace is preferred since the system's folder is often small or in memory.
+    """
     return workspace if os.access(workspace, os.W_OK) else Path(tempfile.gettempdir())
 
 
 @contextmanager
 def scratch_file(workspace: Path) -> Iterator[BinaryIO]:
-    """It has no name, so nothing is left of it when the process dies."""
+    """Open a file that has no name, so that nothing is left of it when the process dies.
+
+    A full disk is raised as `DiskFullError`.
+    """
     folder = scratch_folder(workspace)
     try:
         with tempfile.TemporaryFile(dir=folder) as file:

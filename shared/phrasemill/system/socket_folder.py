@@ -4,9 +4,10 @@ import tempfile
 from pathlib import Path
 
 # A socket's whole path may have 103 bytes on macOS and 107 on Linux.
-_LONGEST_PARENT = 60
+_MAX_PARENT_BYTES = 60
 
 
 def make_private_folder() -> Path:
-    fits = len(tempfile.gettempdirb()) <= _LONGEST_PARENT
+    """Make the folder, under /tmp if the usual temporary folder's path is too long for a socket."""
+    fits = len(tempfile.gettempdirb()) <= _MAX_PARENT_BYTES
     return Path(tempfile.mkdtemp(prefix="phrasemill-", dir=None if fits else "/tmp"))

@@ -1,4 +1,4 @@
-"""Work on several cores in one process. Kernels and Arrow release the GIL."""
+"""A parallel map on threads, which use several cores since kernels and Arrow release the GIL."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -10,20 +10,23 @@ from phrasemill.system.cores import cores
 A = TypeVar("A")
 B = TypeVar("B")
 
-# For formatting, more would only wait for the one thread that writes.
-_USUAL_MOST = 4
+# For formatting, more threads would only wait for the one thread that writes.
+_MAX_DEFAULT_THREADS = 4
 
 
 def ordered_map(
     function: Callable[[A], B], items: Iterable[A], threads: int | None = None
 ) -> Iterator[B]:
-    """Like `Executor.map`, which would take every item before it gave the first result."""
-    threads = threads or min(cores(), _USUAL_MOST)
+    """Yield the function's results in order, taking only a few items ahead.
+
+    `Executor.map` would take every item before it gave the first result.
+    """
+    threads = threads or min(cores(), _MAX_DEFAULT_THREADS)
     with ThreadPoolExecutor(threads) as pool:
-        begun: deque[Future[B]] = deque()
+        pending: deque[Future[B]] = deque()
         for item in items:
-            begun.append(pool.submit(function, item))
-            if len(begun) > threads:
-                yield begun.popleft().result()
-        while begun:
-            yield begun.popleft().result()
+            pending.append(pool.submit(function, item))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()

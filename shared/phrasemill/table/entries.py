@@ -1,4 +1,4 @@
-"""Sums the occurrences into entries, and scores them, in one sorted pass."""
+"""The summing of occurrences into scored entries, in one sorted pass."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import pyarrow as pa
 from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Candidates
 from phrasemill.numeric.arrays import Array, Bools, Doubles, Hashes, Ints, owners, runs
-from phrasemill.numeric.external_sort import LEAD, in_parts
+from phrasemill.numeric.external_sort import SORT_KEY, map_partitions
 from phrasemill.numeric.string_sort import in_byte_order
 from phrasemill.numeric.strings import Strings
 from phrasemill.scoring.entry_counts import EntryCounts
@@ -17,15 +17,15 @@ from phrasemill.storage import batches, labels
 from phrasemill.storage.database import Transaction
 from phrasemill.table import entry_labels
 from phrasemill.table.entry_scores import EntryScorer, ScoredEntries
-from phrasemill.table.label_columns import Labels, labels_of, syntax_columns
-from phrasemill.table.target_counts import PARTS, Targets
+from phrasemill.table.label_columns import EntryLabels, labels_of, syntax_columns
+from phrasemill.table.target_counts import COUNT_UNIT, TargetCounts
 
-# From a batch's number and its candidates to the further columns that a format needs of them.
+# Given a batch's number and its candidates, returns the further columns that a format needs.
 Describe = Callable[[int, Candidates], dict[str, Any]]
 
 
 class Entries(NamedTuple):
-    """Every entry of some source phrases."""
+    """One partition of the table, which holds every entry of some source phrases."""
 
     rows: pa.RecordBatch  # Their occurrences.
     first: Ints  # Entry e has rows `first[e]` up to the next.
@@ -35,8 +35,8 @@ class Entries(NamedTuple):
     counts: EntryCounts
     scored: ScoredEntries
     kept: Bools
-    labels: Labels | None  # If they were asked for, and the workspace has any.
-    target_parts: Ints | None  # For rules.
+    labels: EntryLabels | None  # If they were asked for, and the workspace has any.
+    target_parts: Ints | None  # For rules: each target's count, in fixed point.
 
     @property
     def scores(self) -> Doubles:
@@ -47,15 +47,18 @@ class Entries(NamedTuple):
         return self.target_parts is not None
 
     def moses_counts(self) -> tuple[Array, Array, Array]:
-        """Of each entry, its source and its target. A rule has only a share of each occurrence."""
+        """Return the counts of each entry, of its source and of its target.
+
+        A rule has only a share of each occurrence, so its counts may be fractions.
+        """
         if self.target_parts is None:
             return self.counts.joint_count, self.counts.source_count, self.counts.target_count
-        together = np.add.reduceat(self.rows["parts"].to_numpy(), self.first[:-1])
-        source = np.add.reduceat(together, self.source_first[:-1])[owners(self.source_first)]
-        return together / PARTS, source / PARTS, self.target_parts / PARTS
+        joint = np.add.reduceat(self.rows["parts"].to_numpy(), self.first[:-1])
+        source = np.add.reduceat(joint, self.source_first[:-1])[owners(self.source_first)]
+        return joint / COUNT_UNIT, source / COUNT_UNIT, self.target_parts / COUNT_UNIT
 
     def best_first(self) -> Ints:
-        """The kept entries, with each source's in the order that people want."""
+        """Return the indexes of the kept entries, with each source's best first."""
         order = self.scored.ranking()
         return order[self.kept[order]]
 
@@ -68,42 +71,46 @@ def entries(
     by_key: bool = False,
     labelled: bool = False,
 ) -> Iterator[Entries]:
-    """In the order of their ids, or else of a `key` column that `describe` gives with its `LEAD`.
+    """Yield the table's entries, one partition at a time.
 
-    Only with `by_key` is `describe` called for several batches at once.
+    They are in the order of their ids or, with `by_key`, of a `key` column that `describe` gives
+    together with its `SORT_KEY`. Only with `by_key` is `describe` called for several batches at
+    once.
     """
-    judges, sizes = EntryScorer.of(store), batches.occurrence_counts(store, selection.corpora)
+    scorer, sizes = EntryScorer.of(store), batches.occurrence_counts(store, selection.corpora)
     names = labels.names(store) if labelled or selection.is_syntactic else [""]
-    targets = Targets.of(store, sizes, is_of_rules=batches.has_rules(store))
+    targets = TargetCounts.of(store, sizes, has_rules=batches.has_rules(store))
 
     def rows_of(batch: int) -> pa.RecordBatch:
-        return _occurrences(store, batch, describe, len(names) > 1)
+        return _read_occurrences(store, batch, describe, len(names) > 1)
 
     def finish(rows: pa.RecordBatch) -> Entries:
-        ordered = rows.drop_columns(LEAD).take(_order(rows, by_key))
-        return _fold(ordered, targets, judges, selection, names)
+        ordered = rows.drop_columns(SORT_KEY).take(_sort_order(rows, by_key))
+        return _sum_entries(ordered, targets, scorer, selection, names)
 
-    return in_parts(store.folder, sizes, rows_of, finish, None if by_key else 1)
+    return map_partitions(store.folder, sizes, rows_of, finish, None if by_key else 1)
 
 
-def _occurrences(
+def _read_occurrences(
     store: Transaction, batch: int, describe: Describe, labelled: bool
 ) -> pa.RecordBatch:
+    """Read one batch's occurrences as rows for the sort."""
     candidates, scores = batches.occurrences(store, batch)
     columns = {
-        LEAD: candidates.source_id,
+        SORT_KEY: candidates.source_id,
         "source_id": candidates.source_id,
         "target_id": candidates.target_id,
         "score": scores,
     }
     if candidates.gaps:
-        columns["parts"] = PARTS // candidates.gaps.share.astype(np.int64)
+        columns["parts"] = COUNT_UNIT // candidates.gaps.share.astype(np.int64)
     if labelled:
         columns |= syntax_columns(batches.sentences(store, batch), candidates)
     return pa.record_batch({**columns, **describe(batch, candidates)})
 
 
-def _order(rows: pa.RecordBatch, by_key: bool) -> Ints:
+def _sort_order(rows: pa.RecordBatch, by_key: bool) -> Ints:
+    """Return the order of a partition's rows that puts each entry's occurrences together."""
     ids = rows["target_id"].to_numpy(), rows["source_id"].to_numpy()
     if not by_key:
         return np.lexsort(ids)
@@ -111,30 +118,31 @@ def _order(rows: pa.RecordBatch, by_key: bool) -> Ints:
     return in_byte_order(Strings.of(rows["key"]), ids[0].copy())
 
 
-def _fold(
+def _sum_entries(
     rows: pa.RecordBatch,
-    targets: Targets,
-    judges: EntryScorer,
+    targets: TargetCounts,
+    scorer: EntryScorer,
     selection: Selection,
     names: list[str],
 ) -> Entries:
+    """Sum sorted occurrences into entries, score them, and mark those that the selection keeps."""
     source_id, target_id, score = (rows[n].to_numpy() for n in ("source_id", "target_id", "score"))
     first = runs(source_id, target_id)
-    heads = first[:-1]
-    source_first = runs(source_id[heads])
-    own_parts = rows["parts"].to_numpy()[heads] if targets.is_of_rules else None
-    target_count, target_parts = targets.totals(target_id[heads], own_parts)
-    evidence = EntryCounts(
+    starts = first[:-1]
+    source_first = runs(source_id[starts])
+    parts = rows["parts"].to_numpy()[starts] if targets.has_rules else None
+    target_count, target_parts = targets.totals(target_id[starts], parts)
+    counts = EntryCounts(
         np.diff(first),
-        np.add.reduceat(score, heads, dtype=np.int64),
+        np.add.reduceat(score, starts, dtype=np.int64),
         np.diff(first[source_first])[owners(source_first)],
         target_count,
     )
-    ids = source_id[heads], target_id[heads]
-    rated = judges.score(source_first, evidence, *ids)
-    found = labels_of(rows, first, names) if len(names) > 1 else None
+    ids = source_id[starts], target_id[starts]
+    scored = scorer.score(source_first, counts, *ids)
+    syntax = labels_of(rows, first, names) if len(names) > 1 else None
     allowed: Bools | bool = not selection.is_syntactic
-    if found and selection.is_syntactic:
-        allowed = entry_labels.allowed(selection, *found)
-    kept = rated.kept(selection, allowed)
-    return Entries(rows, first, source_first, *ids, evidence, rated, kept, found, target_parts)
+    if syntax and selection.is_syntactic:
+        allowed = entry_labels.matches_syntax(selection, *syntax)
+    kept = scored.kept(selection, allowed)
+    return Entries(rows, first, source_first, *ids, counts, scored, kept, syntax, target_parts)

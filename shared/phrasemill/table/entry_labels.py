@@ -12,9 +12,10 @@ _HEAD_BITS = 8
 
 
 def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> Ints:
-    """For each entry, a row with the most frequent label and head among those that have a label.
+    """Return, for each entry, a row with its most frequent label and head.
 
-    Ties go by the label's name, since its number depends on the order of commits.
+    Only rows that have a label count, and an entry with none gets its first row. Ties go by the
+    label's name, since its number depends on the order of commits.
     """
     chosen, rows = first[:-1].copy(), np.flatnonzero(label)
     rank = np.argsort(np.argsort(np.array(names, object)))
@@ -28,13 +29,16 @@ def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> 
     return chosen
 
 
-def allowed(selection: Selection, labels: Sequence[Array], heads: Sequence[Array]) -> Bools:
-    """`labels` and `heads` have each side's strings, which are empty where there is none."""
+def matches_syntax(selection: Selection, labels: Sequence[Array], heads: Sequence[Array]) -> Bools:
+    """Return which entries have, on either side, a label and a head that the selection asks for.
+
+    `labels` and `heads` have each side's strings, which are empty where there is none.
+    """
     wanted_heads = set(map(folded, selection.heads)) - {""}
-    found = np.zeros(len(labels[0]), np.bool_)
+    matches = np.zeros(len(labels[0]), np.bool_)
     for label, head in zip(labels, heads, strict=True):
         fits = np.isin(label, selection.labels) & (label != "") if selection.labels else label != ""
         if selection.heads:
             fits[fits] = [folded(word) in wanted_heads for word in head[fits]]
-        found |= fits
-    return found
+        matches |= fits
+    return matches

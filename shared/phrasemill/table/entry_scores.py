@@ -1,4 +1,4 @@
-"""Which entries a selection keeps, and in what order."""
+"""The scoring of entries, which decides their order and which of them a selection keeps."""
 
 from typing import NamedTuple
 
@@ -17,24 +17,26 @@ _PINNED = VERDICT_RANKS[Verdict.PIN]
 
 
 class ScoredEntries(NamedTuple):
-    """Phrase p has entries `phrase_first[p]` up to the next."""
+    """Entries with their scores and verdicts. Phrase p has `phrase_first[p]` up to the next."""
 
     phrase_first: Ints
     counts: Ints
     scores: Doubles
-    verdict_ranks: Ints  # See `STANDINGS`.
+    verdict_ranks: Ints  # See `VERDICT_RANKS`.
     ids: Hashes  # Ties go by these, so that every format breaks them alike.
     threshold: float
 
     def ranking(self) -> Ints:
-        """Each phrase's entries: by verdict, then by how many occurrences are likely right."""
+        """Return the order of each phrase's entries: by verdict, then by count times score."""
         expected = self.counts * self.scores
         return np.lexsort((self.ids, -expected, -self.verdict_ranks, owners(self.phrase_first)))
 
     def threshold_for(self, selection: Selection) -> float:
+        """Return the selection's minimum score, or else the filter's threshold."""
         return self.threshold if selection.min_score is None else selection.min_score
 
     def kept(self, selection: Selection, allowed: Bools | bool = True) -> Bools:
+        """Return which entries the selection keeps, among those that are `allowed`."""
         is_good = selection.all | (self.scores >= self.threshold_for(selection)) & (
             self.verdict_ranks >= 0
         )
@@ -48,7 +50,7 @@ class ScoredEntries(NamedTuple):
 
 
 class EntryScorer(NamedTuple):
-    """The filter, and the people who outrank it."""
+    """The filter's model, and people's verdicts, which override it."""
 
     model: FilterModel
     verdicts: Verdicts
@@ -58,11 +60,12 @@ class EntryScorer(NamedTuple):
         return cls(filters.in_use(store), Verdicts.read(store))
 
     def score(
-        self, phrase_first: Ints, evidence: EntryCounts, source_id: Hashes, target_id: Hashes
+        self, phrase_first: Ints, counts: EntryCounts, source_id: Hashes, target_id: Hashes
     ) -> ScoredEntries:
-        standings = self.verdicts.ranks(source_id, target_id)
-        scores = np.where(standings, standings > 0, self.model.entry_scores(evidence))
+        """Score entries by the model. One with a verdict scores 1, or 0 if it was rejected."""
+        ranks = self.verdicts.ranks(source_id, target_id)
+        scores = np.where(ranks, ranks > 0, self.model.entry_scores(counts))
         ids = source_id ^ target_id
         return ScoredEntries(
-            phrase_first, evidence.joint_count, scores, standings, ids, self.model.threshold
+            phrase_first, counts.joint_count, scores, ranks, ids, self.model.threshold
         )

@@ -1,4 +1,4 @@
-"""Carries labels and head words through an export's sort."""
+"""The columns that carry labels and head words through an export's sort."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -15,31 +15,33 @@ from phrasemill.table.phrase_text import excerpts
 from phrasemill.text.tokens import Tokens
 
 
-class Labels(NamedTuple):
-    """For each side, a string for each entry, which is empty if it is no node."""
+class EntryLabels(NamedTuple):
+    """The label and head word of each entry, by side. Both are empty where it is no node."""
 
     labels: list[Array]
     heads: list[Array]
 
 
 def syntax_columns(text: Text, candidates: Candidates) -> dict[str, Any]:
+    """Return each occurrence's label, head position and head word, for both sides."""
     assert candidates.syntax
     columns = candidates.syntax._asdict()
     del columns["names"]
-    both = zip(SIDES, text[:2], (candidates.spans, candidates.spans.mirrored()), strict=True)
-    for side, sentences, spans in both:
+    sides = zip(SIDES, text[:2], (candidates.spans, candidates.spans.mirrored()), strict=True)
+    for side, sentences, spans in sides:
         tokens = Tokens.of(sentences)
         head = spans.source_tokens(tokens.first)[0] + columns[f"{side}_head"]
         columns[f"{side}_head_word"] = excerpts(tokens, head, head).arrow()
     return columns
 
 
-def labels_of(rows: pa.RecordBatch, first: Ints, names: Sequence[str]) -> Labels:
-    found = Labels([], [])
+def labels_of(rows: pa.RecordBatch, first: Ints, names: Sequence[str]) -> EntryLabels:
+    """Return each entry's most frequent label and head word, from its rows' `syntax_columns`."""
+    result = EntryLabels([], [])
     for side in SIDES:
         label, head = (rows[f"{side}_{kind}"].to_numpy() for kind in ("label", "head"))
         usual = usual_rows(first, label, head, names)
         words = rows[f"{side}_head_word"].take(usual).to_numpy(zero_copy_only=False)
-        found.labels.append(np.array(names, object)[label[usual]])
-        found.heads.append(np.where(label[usual] > 0, words, ""))
-    return found
+        result.labels.append(np.array(names, object)[label[usual]])
+        result.heads.append(np.where(label[usual] > 0, words, ""))
+    return result

@@ -21,7 +21,7 @@ DECIMALS = 7
 
 
 class LinkedWords(NamedTuple):
-    """One batch: each token's word, and each link's two tokens."""
+    """The words and links of one batch: each token's hash, and each link's two tokens."""
 
     source: Hashes
     target: Hashes
@@ -34,7 +34,7 @@ class LinkedWords(NamedTuple):
         return cls(word_hashes(source), word_hashes(target), *tokens)
 
     def counts(self) -> Counts:
-        """Each link counts once, and each word without a link once with NULL."""
+        """Count each link once, and each word without a link once with NULL."""
         rows, source = distinct(np.append(NULL, self.source))
         columns, target = distinct(np.append(NULL, self.target))
         lone_sources = np.delete(source[1:], self.source_token)
@@ -45,19 +45,22 @@ class LinkedWords(NamedTuple):
 
 
 class Probabilities(NamedTuple):
-    """For one side of a batch."""
+    """The word translation probabilities of one side of a batch."""
 
     given_other: Doubles  # Per link: p(this side's word | the other side's).
     given_null: Doubles  # Per token.
 
 
 class Lexicon:
+    """Word translation probabilities, estimated from the link counts of all batches."""
+
     def __init__(self, link_counts: Iterable[Counts]) -> None:
         self.counts = counts = Sum(link_counts).total()
         self._row_totals = np.bincount(owners(counts.first), counts.value)
         self._column_totals = np.bincount(counts.column, counts.value)
 
     def probabilities(self, words: LinkedWords) -> tuple[Probabilities, Probabilities]:
+        """Return the probabilities of a batch's source side and of its target side."""
         source, target = words.source[words.source_token], words.target[words.target_token]
         inverse, direct = self.both_ways(source, target)
         source_null, _ = self.both_ways(words.source, NULL.repeat(len(words.source)))
@@ -65,12 +68,12 @@ class Lexicon:
         return Probabilities(inverse, source_null), Probabilities(direct, target_null)
 
     def both_ways(self, source: Hashes, target: Hashes) -> tuple[Doubles, Doubles]:
-        """p(source | target) and p(target | source)."""
+        """Return p(source | target) and p(target | source) for each pair of words."""
         row = positions(self.counts.rows, source)
         column = positions(self.counts.columns, target)
-        together = self.counts.at_positions(row, column)
+        joint = self.counts.at_positions(row, column)
         inverse, direct = (
-            (together / total).round(DECIMALS).clip(min=10.0**-DECIMALS)
+            (joint / total).round(DECIMALS).clip(min=10.0**-DECIMALS)
             for total in (self._column_totals[column], self._row_totals[row])
         )
         return inverse, direct
@@ -78,7 +81,7 @@ class Lexicon:
 
 @kernel
 def weights(side: LinkedSide, probabilities: Probabilities, windows: Windows) -> Floats:
-    """For each occurrence, the product over this side's words of their mean probability."""
+    """Return each occurrence's product, over this side's words, of their mean probability."""
     start, end, other_start, other_end = windows
     result = np.empty(len(start), np.float32)
     for k in range(len(start)):

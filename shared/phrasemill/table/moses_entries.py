@@ -10,9 +10,9 @@ from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Candidates
 from phrasemill.formats.moses import BARS, RULE_ENDING, RULE_GAP, escape
 from phrasemill.languages import SIDES
-from phrasemill.numeric.external_sort import LEAD
+from phrasemill.numeric.external_sort import SORT_KEY
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.numeric.string_sort import leads
+from phrasemill.numeric.string_sort import prefix_keys
 from phrasemill.numeric.strings import joined
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
@@ -22,7 +22,7 @@ from phrasemill.table import lexical_weights, phrase_alignment
 from phrasemill.table.entries import Entries, entries
 from phrasemill.table.lexical_weights import Lexicon, LinkedWords
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
-from phrasemill.table.phrase_sides import Side
+from phrasemill.table.phrase_sides import PhraseSide
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
 from phrasemill.text.sentences import JOINT, keyed
 from phrasemill.text.tokens import Tokens
@@ -31,16 +31,18 @@ from phrasemill.text.tokens import Tokens
 def described_entries(
     store: Transaction, selection: Selection, *, written: bool
 ) -> Iterator[Entries]:
-    """In Moses's order, which is that of whole lines.
+    """Yield the entries in Moses's order, which is that of whole lines.
 
     Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
     asked for, `_written`.
     """
-    describe = _Describer(store, selection, written=written)
+    describe = _MosesColumns(store, selection, written=written)
     return entries(store, selection, describe, by_key=True, labelled=written)
 
 
-class _Describer:
+class _MosesColumns:
+    """A `Describe` function that gives occurrences their text, inner links and lexical weights."""
+
     def __init__(self, store: Transaction, selection: Selection, *, written: bool) -> None:
         self._store, self._written = store, written
         self._tokenized = stored_settings(store).tokenized
@@ -54,22 +56,22 @@ class _Describer:
         ends = (words.source_token, links.target), (words.target_token, links.source)
         keys, columns = [], {}
         for k, probabilities in enumerate(self._lexicon.probabilities(words)):
-            name, own, first = SIDES[k], spans.mirrored() if k else spans, tokens[k].first
-            windows = Windows(*own.source_tokens(first), own.target_start, own.target_end)
-            side = Side(LinkedSide.of(*ends[k], first[-1]), probabilities, windows)
+            name, view, first = SIDES[k], spans.mirrored() if k else spans, tokens[k].first
+            windows = Windows(*view.source_tokens(first), view.target_start, view.target_end)
+            side = PhraseSide(LinkedSide.of(*ends[k], first[-1]), probabilities, windows)
             if candidates.gaps:
-                side = side.of_rules(spans, candidates.gaps.places, k, first)
+                side = side.as_rules(spans, candidates.gaps.places, k, first)
             ending = RULE_ENDING + BARS if candidates.gaps else BARS
             keys.append((side.text(tokens[k], (RULE_GAP, RULE_GAP)), ending))
             columns[f"{name}_links"] = phrase_alignment.encode(side.linked, side.windows).arrow()
             columns[f"{name}_weight"] = lexical_weights.weights(*side[:3])
             if self._written:
-                cut = side.text(Tokens.of(text.target if k else text.source), NUMBERED_GAPS)
-                columns[f"{name}_written"] = pc.replace_substring(cut.arrow(), JOINT, "")
+                phrases = side.text(Tokens.of(text.target if k else text.source), NUMBERED_GAPS)
+                columns[f"{name}_written"] = pc.replace_substring(phrases.arrow(), JOINT, "")
         key, (source, ending) = joined(*keys), keys[0]
         return {
             "key": key.arrow(),
-            LEAD: leads(key, np.diff(source.first) + len(ending)),
+            SORT_KEY: prefix_keys(key, np.diff(source.first) + len(ending)),
             **columns,
         }
 
@@ -78,7 +80,9 @@ class _Describer:
         return LinkedWords.of(*self._tokens(aligned), aligned.links).counts()
 
     def _tokens(self, aligned: batches.Aligned) -> tuple[Tokens, Tokens]:
-        def spell(cut: str) -> str:
-            return escape(keyed(cut, tokenized=self._tokenized))
+        """Return both sides' tokens as a Moses table spells them."""
 
-        return Tokens.of(aligned.text.source, spell), Tokens.of(aligned.text.target, spell)
+        def to_moses(sentence: str) -> str:
+            return escape(keyed(sentence, tokenized=self._tokenized))
+
+        return Tokens.of(aligned.text.source, to_moses), Tokens.of(aligned.text.target, to_moses)

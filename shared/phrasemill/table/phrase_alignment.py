@@ -15,11 +15,14 @@ from phrasemill.numeric.strings import Strings
 from phrasemill.settings import LONGEST_PHRASE
 
 _SPACE, _DASH = b" -"
-_LONGEST_LINK = len(f" {LONGEST_PHRASE}-{LONGEST_PHRASE}")
+_MAX_LINK_LENGTH = len(f" {LONGEST_PHRASE}-{LONGEST_PHRASE}")
 
 
 class LinkedSide(NamedTuple):
-    """Token t of a batch links to the positions `other[first[t] : first[t + 1]]`, in order."""
+    """The links of one side of a batch, grouped by token.
+
+    Token t links to the positions `other[first[t] : first[t + 1]]`, in order.
+    """
 
     first: Ints
     other: Shorts
@@ -27,12 +30,13 @@ class LinkedSide(NamedTuple):
 
     @classmethod
     def of(cls, tokens: Ints, other: Shorts, size: int) -> "LinkedSide":
+        """Group links by their token on this side, which has `size` tokens."""
         order = np.argsort(tokens, kind="stable")
         return cls(offsets(np.bincount(tokens, minlength=size)), other[order], order)
 
 
 class Windows(NamedTuple):
-    """Each occurrence's tokens on one side, and its positions on the other. Ends are included."""
+    """The inclusive ranges of each occurrence: tokens on one side, and positions on the other."""
 
     start: Ints
     end: Ints
@@ -42,11 +46,12 @@ class Windows(NamedTuple):
 
 @kernel
 def encode(side: LinkedSide, windows: Windows) -> Strings:
+    """Return each occurrence's inner links, in the form that this module describes."""
     start, end, other_start, other_end = windows
-    room = 0
+    capacity = 0
     for k in range(len(start)):
-        room += end[k] + 1 - start[k] + side.first[end[k] + 1] - side.first[start[k]]
-    data, first, at = np.empty(room, np.uint8), np.zeros(len(start) + 1, np.int64), 0
+        capacity += end[k] + 1 - start[k] + side.first[end[k] + 1] - side.first[start[k]]
+    data, first, at = np.empty(capacity, np.uint8), np.zeros(len(start) + 1, np.int64), 0
     for k in range(len(start)):
         for token in range(start[k], end[k] + 1):
             for link in range(side.first[token], side.first[token + 1]):
@@ -61,12 +66,14 @@ def encode(side: LinkedSide, windows: Windows) -> Strings:
 
 @kernel
 def as_text(by_target: Strings, rows: Ints, mirrored: bool) -> Strings:
-    """`0-0 2-1`: source position first, in order of target position. If `mirrored`, the strings
-    and the order are the source's."""
-    room = 0
+    """Format these rows' links as in `0-0 2-1`: source position first, in the target's order.
+
+    If `mirrored`, the strings and the order are the source's.
+    """
+    capacity = 0
     for row in rows:
-        room += (by_target.first[row + 1] - by_target.first[row]) * _LONGEST_LINK
-    out, first, at = np.empty(room, np.uint8), np.zeros(len(rows) + 1, np.int64), 0
+        capacity += (by_target.first[row + 1] - by_target.first[row]) * _MAX_LINK_LENGTH
+    out, first, at = np.empty(capacity, np.uint8), np.zeros(len(rows) + 1, np.int64), 0
     for k in range(len(rows)):
         target = 0
         for position in range(by_target.first[rows[k]], by_target.first[rows[k] + 1]):

@@ -14,27 +14,29 @@ from phrasemill.table.phrase_text import excerpts
 from phrasemill.text.tokens import Tokens
 
 
-class Side(NamedTuple):
+class PhraseSide(NamedTuple):
+    """The links, word probabilities and token ranges of one side of some occurrences."""
+
     linked: LinkedSide
     probabilities: Probabilities
     windows: Windows
     symbols: Symbols | None = None
 
     def text(self, tokens: Tokens, marks: tuple[str, ...]) -> Strings:
-        """Each occurrence's, with these marks for its gaps."""
+        """Return each occurrence's text, with these marks for its gaps."""
         tokens = self.symbols.spelt(tokens, marks) if self.symbols else tokens
         return excerpts(tokens, self.windows.start, self.windows.end)
 
-    def of_rules(self, spans: Spans, places: Hashes, side: int, first: Ints) -> "Side":
-        """With each rule as a sentence of its own, whose gaps are words linked with certainty."""
-        symbols, (link_first, other, order) = Symbols.of(spans, places, side, first), self.linked
+    def as_rules(self, spans: Spans, gaps: Hashes, side: int, first: Ints) -> "PhraseSide":
+        """Recast each rule as a sentence of its own, whose gaps are words linked with certainty."""
+        symbols, (link_first, other, order) = Symbols.of(spans, gaps, side, first), self.linked
         rule, words, links = owners(symbols.first), first[-1], len(order)
         # The gaps become further tokens with one link each.
         link_first = np.append(link_first, links + 1 + np.arange(MOST_GAPS))
         new_first = offsets(np.diff(link_first)[symbols.token])
         symbol = owners(new_first)
         link = link_first[symbols.token[symbol]] + np.arange(len(symbol)) - new_first[symbol]
-        rule, bounds = rule[symbol], as_table(places)[rule[symbol], :, 1 - side].astype(np.int64)
+        rule, bounds = rule[symbol], as_table(gaps)[rule[symbol], :, 1 - side].astype(np.int64)
         position = np.append(other, [0] * MOST_GAPS)[link] - self.windows.other_start[rule]
         is_gap = link >= links
         position[is_gap] = bounds[is_gap, link[is_gap] - links, 0]
@@ -42,10 +44,10 @@ class Side(NamedTuple):
         position -= ((stop - start - 1) * ((stop > 0) & (stop <= position[:, None]))).sum(axis=1)
         order = np.append(order, [links] * MOST_GAPS)[link]
         given_other, given_null = self.probabilities
-        everywhere = np.zeros_like(spans.pair), self.windows.other_end
-        return Side(
+        other_range = np.zeros_like(spans.pair), self.windows.other_end
+        return PhraseSide(
             LinkedSide(new_first, position.astype(np.uint16), order),
             Probabilities(np.append(given_other, 1), given_null[symbols.token.clip(max=words - 1)]),
-            Windows(symbols.first[:-1], symbols.first[1:] - 1, *everywhere),
+            Windows(symbols.first[:-1], symbols.first[1:] - 1, *other_range),
             symbols,
         )

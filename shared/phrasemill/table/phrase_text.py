@@ -6,5 +6,5 @@ from phrasemill.text.tokens import Tokens
 
 
 def excerpts(tokens: Tokens, starts: Ints, ends: Ints) -> Strings:
-    """For each run of tokens, both ends included, its text."""
+    """Return the text of each span of tokens. Both ends are included."""
     return slices(tokens.text, tokens.start[starts], tokens.start[ends + 1] - 1)

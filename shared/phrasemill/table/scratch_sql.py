@@ -16,13 +16,13 @@ CHUNK_ROWS = 50_000
 
 
 def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """The result of `sql`, which may read `stream` once.
+    """Yield the result of `sql`, which may read `stream` once.
 
     Sorting the stream as it comes takes half the time of storing it first.
     """
     failures: list[BaseException] = []
 
-    def watched(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def watch(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         try:
             yield from chunks
         except (Exception, KeyboardInterrupt) as error:  # DuckDB would keep only its text.
@@ -34,7 +34,7 @@ def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[
         chunks = iter(stream)
         if (first := next(chunks, None)) is None:
             return
-        reader = pa.RecordBatchReader.from_batches(first.schema, watched(chain([first], chunks)))
+        reader = pa.RecordBatchReader.from_batches(first.schema, watch(chain([first], chunks)))
         work.cursor.register("stream", reader.__arrow_c_stream__())
         try:
             yield from work.cursor.sql(sql).to_arrow_reader(CHUNK_ROWS)
@@ -45,12 +45,12 @@ def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[
 
 
 def whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """The same rows, cut only between one source and the next."""
-    held: list[pa.RecordBatch] = []
+    """Yield the same rows, in chunks that end only between one source and the next."""
+    pending: list[pa.RecordBatch] = []
     for chunk in chunks:
-        if cut := runs(chunk["source_id"].to_numpy())[-2]:
-            yield pa.concat_batches([*held, chunk[:cut]])
-            held = []
-        held.append(chunk[cut:])
-    if held:
-        yield pa.concat_batches(held)
+        if boundary := runs(chunk["source_id"].to_numpy())[-2]:
+            yield pa.concat_batches([*pending, chunk[:boundary]])
+            pending = []
+        pending.append(chunk[boundary:])
+    if pending:
+        yield pa.concat_batches(pending)

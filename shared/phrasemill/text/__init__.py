@@ -1,1 +1,1 @@
-"""From a sentence to its tokens, and from tokens to the numbers that stand for them."""
+"""Tokenization and normalization of sentences, and the hashes of their words and phrases."""

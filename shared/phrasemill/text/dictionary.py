@@ -8,9 +8,10 @@ import msgpack
 
 
 class Dictionary(NamedTuple):
-    """`terms[k]` and `translations[k]` translate each other, whichever is in the source language.
+    """A bilingual word list and the classes of a thesaurus.
 
-    A term has single spaces between its words. A class is a Cilin code and then its words.
+    `terms[k]` and `translations[k]` translate each other, whichever is in the source language. A
+    term has single spaces between its words. A class is a Cilin code and then its words.
     """
 
     terms: tuple[str, ...] = ()
@@ -22,8 +23,9 @@ class Dictionary(NamedTuple):
         return len(self.terms) + len(self.classes)
 
     @classmethod
-    def joined(cls, books: Iterable["Dictionary"]) -> "Dictionary":
-        return cls(*(sum(parts, ()) for parts in zip(*books, strict=True)))
+    def joined(cls, dictionaries: Iterable["Dictionary"]) -> "Dictionary":
+        """Return one dictionary with the entries of all of these, in order."""
+        return cls(*(sum(parts, ()) for parts in zip(*dictionaries, strict=True)))
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Dictionary":

@@ -7,23 +7,25 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Array
 from phrasemill.numeric.kernels import kernel
-from phrasemill.text.sentences import PLAIN
+from phrasemill.text.sentences import TO_ASCII
 from phrasemill.text.tokens import Tokens
 
 _HAN_FROM, _HAN_TO = 0x3400, 0xA000  # The unified ideographs, with their first extension.
-_PLANE, _RARE_HAN = 0x10000, 0x20000
+_PLANE_SIZE, _RARE_HAN = 0x10000, 0x20000
 _SYLLABIC_FROM, _SYLLABIC_TO = 0x3040, 0xE000  # Kana, Han and Hangul.
 
 
 def letters(sentences: Sequence[str]) -> Tokens:
-    """Of cut sentences, as `folded` has them, and with traditional characters simplified."""
+    """Index tokenized sentences as code points, folded and with Han characters simplified.
+
+    The folding is the same as that of `fold_text`.
+    """
     joined = "\n".join([*sentences, ""]).casefold()
-    text = _plain().take(
-        points := np.frombuffer(joined.encode("utf-32-le"), np.uint32), mode="clip"
-    )
-    text = np.where(points < _PLANE, text, points)
+    points = np.frombuffer(joined.encode("utf-32-le"), np.uint32)
+    text = _folding_table().take(points, mode="clip")
+    text = np.where(points < _PLANE_SIZE, text, points)
     if len(han := np.flatnonzero((text >= _HAN_FROM) & (text < _HAN_TO))):
-        text[han] = _simplified()[text[han]]
+        text[han] = _simplifying_table()[text[han]]
     return Tokens.within(text)
 
 
@@ -34,20 +36,24 @@ def is_han(letter: int) -> bool:
 
 @kernel
 def is_syllable(letter: int) -> bool:
+    """Return whether a code point is kana, Han or Hangul, which write a syllable or more."""
     return _SYLLABIC_FROM <= letter < _SYLLABIC_TO or letter >= _RARE_HAN
 
 
 @cache
-def _plain() -> Array:
-    """By code point, what `folded` makes of those that have no case."""
-    table = np.arange(_PLANE, dtype=np.uint32)
-    table[list(PLAIN)] = list(PLAIN.values())
+def _folding_table() -> Array:
+    """Return a table from code point to what `fold_text` makes of it, case aside."""
+    table = np.arange(_PLANE_SIZE, dtype=np.uint32)
+    table[list(TO_ASCII)] = list(TO_ASCII.values())
     return table
 
 
 @cache
-def _simplified() -> Array:
-    """By code point. One character at a time, so that a word is the same in any context."""
+def _simplifying_table() -> Array:
+    """Return a table from code point to its simplified form.
+
+    Characters are converted one at a time, so that a word is the same in any context.
+    """
     import opencc
 
     table = np.arange(_HAN_TO, dtype=np.uint32)

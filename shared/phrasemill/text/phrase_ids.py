@@ -1,4 +1,4 @@
-"""What a phrase's 64-bit id means, for readers that cannot afford to load Numba.
+"""The layout of a phrase's 64-bit id, for readers that cannot afford to load Numba.
 
 The upper half hashes the phrase's folded text with no separators, and the lower half its exact
 tokens. So the phrases that differ only in case or segmentation make one range of ids.
@@ -26,17 +26,17 @@ _ANY_GAP = re.compile(r"\[X\]\[X\]|\[X[12]?\]", re.IGNORECASE)
 
 
 def spelling(text: str) -> str:
-    """What is left of a phrase when case and segmentation are ignored."""
+    """Return what is left of a phrase when case and segmentation are ignored."""
     return folded(text).replace(" ", "").replace(JOINT, "")
 
 
 def wording(text: str) -> str:
-    """Like `spelling`, but with the spaces that stand between two words of a spaced script."""
+    """Return `spelling`, but keep the spaces between two words of a script that has spaces."""
     return _OPTIONAL_SPACE.sub("", folded(text))
 
 
 def id_range(text: str) -> tuple[int, int]:
-    """The least and greatest id that a phrase with this spelling can have."""
+    """Return the least and greatest id that a phrase with this spelling can have."""
     state = FNV_OFFSET
     for byte in spelling(text).encode():
         state = (state ^ byte) * FNV_PRIME & _ALL_BITS
@@ -45,10 +45,11 @@ def id_range(text: str) -> tuple[int, int]:
 
 
 def with_plain_gaps(text: str) -> str:
-    """A rule as its id has it, however its gaps were written."""
+    """Write each of a rule's gaps as `GAP`, which is the form that its id hashes."""
     return _ANY_GAP.sub(GAP, text)
 
 
 def has_swapped_gaps(text: str) -> bool:
+    """Return whether the second gap comes before the first."""
     first, second = (text.upper().find(gap) for gap in NUMBERED_GAPS)
     return 0 <= second < first

@@ -9,58 +9,65 @@ from phrasemill.errors import PhrasemillError
 Segment = Callable[[str], list[str]]
 
 # Sudachi refuses more than 49,149 bytes, and normalizing can make a character six.
-_MOST_JAPANESE = 2000
+_MAX_JAPANESE = 2000
+_JAPANESE_LETTERS = r"[[\p{Han}\p{Hiragana}\p{Katakana}ーｰﾞﾟ〆]&&\p{L}]"
 
 
 class Segmenter(NamedTuple):
-    name: str  # The language's.
-    letters: str  # A class of the `regex` module. Each run of them is segmented by itself.
+    """A language's word segmenter, which is loaded only when it is needed."""
+
+    name: str  # The language's name, for messages.
+    letters: str  # A character class for `regex`. Each run of them is segmented by itself.
     load: Callable[[str], Segment]
 
 
-def _chinese(_: str) -> Segment:
+def _load_jieba(_: str) -> Segment:
     from phrasemill.text.chinese import segment  # Loads a 30 MB dictionary.
 
     return segment
 
 
-def _japanese(_: str) -> Segment:
-    """Sudachi's shortest units, since the parts of a compound are translated one by one."""
+def _load_sudachi(_: str) -> Segment:
+    """Load Sudachi with its shortest units, since a compound's parts are translated one by one."""
     import sudachipy
 
     dictionary, lock = sudachipy.Dictionary(dict="core"), threading.Lock()
     analyser = dictionary.tokenizer(mode="A")
 
-    def segment(run: str) -> list[str]:
-        parts = (run[k : k + _MOST_JAPANESE] for k in range(0, len(run), _MOST_JAPANESE))
-        with lock:  # It fails if two threads are in it.
+    def segment(text: str) -> list[str]:
+        parts = (text[k : k + _MAX_JAPANESE] for k in range(0, len(text), _MAX_JAPANESE))
+        with lock:  # Sudachi fails if two threads use it at once.
             words = [word.surface() for part in parts for word in analyser.tokenize(part)]
         return list(filter(None, words))  # ㍿ is two words, of which the second has no text.
 
     return segment
 
 
-def _icu(language: str) -> Segment:
+def _load_icu(language: str) -> Segment:
     from icu4py.breakers import WordBreaker
 
-    return lambda run: list(WordBreaker(run, language))
+    return lambda text: list(WordBreaker(text, language))
 
 
-def _words_of(script: str) -> str:
+def _letters_of(script: str) -> str:
+    """Return a character class of the script's letters and marks."""
     return rf"[\p{{{script}}}&&[\p{{L}}\p{{M}}]]"
 
 
 SEGMENTERS = {
-    "zh": Segmenter("Chinese", r"[\p{Han}&&\p{L}]", _chinese),
-    "ja": Segmenter("Japanese", r"[[\p{Han}\p{Hiragana}\p{Katakana}ーｰﾞﾟ〆]&&\p{L}]", _japanese),
-    "th": Segmenter("Thai", _words_of("Thai"), _icu),
-    "km": Segmenter("Khmer", _words_of("Khmer"), _icu),
-    "lo": Segmenter("Lao", _words_of("Lao"), _icu),
+    "zh": Segmenter("Chinese", r"[\p{Han}&&\p{L}]", _load_jieba),
+    "ja": Segmenter("Japanese", _JAPANESE_LETTERS, _load_sudachi),
+    "th": Segmenter("Thai", _letters_of("Thai"), _load_icu),
+    "km": Segmenter("Khmer", _letters_of("Khmer"), _load_icu),
+    "lo": Segmenter("Lao", _letters_of("Lao"), _load_icu),
 }
 
 
 def load_segmenter(language: str) -> Segment:
-    """There is no fallback, or two workers of one workspace might cut differently."""
+    """Load a language's segmenter, or raise an error that names the extra to install.
+
+    There is no fallback, or two workers of one workspace might tokenize differently.
+    """
     name, _, load = SEGMENTERS[language]
     try:
         return load(language)

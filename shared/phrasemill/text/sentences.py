@@ -1,6 +1,6 @@
-"""A cut sentence: one string that holds both its tokens and the way it was written.
+"""The form of a tokenized sentence: one string that holds its tokens and its original spacing.
 
-A space stands between two tokens that were written apart, and `JOINT` between two that were
+A space stands between two tokens that were written apart, and `JOINER` between two that were
 written together. Input never holds a tab or a line end inside a sentence, so nothing is escaped.
 """
 
@@ -10,48 +10,51 @@ JOINT = "\t"
 
 _BOUNDARY = re.compile(f"([ {JOINT}])")
 # By code point: the curly apostrophe, and the full-width forms of ASCII.
-PLAIN = {ord("’"): ord("'")} | {ord("！") + k: ord("!") + k for k in range(ord("~") - ord(" "))}
-_VARIANT = re.compile(f"[{''.join(map(chr, PLAIN))}]")
+TO_ASCII = {ord("’"): ord("'")} | {ord("！") + k: ord("!") + k for k in range(ord("~") - ord(" "))}
+_VARIANT = re.compile(f"[{''.join(map(chr, TO_ASCII))}]")
 
 
-def token_count(cut: str) -> int:
-    return cut.count(" ") + cut.count(JOINT) + 1 if cut else 0
+def token_count(sentence: str) -> int:
+    return sentence.count(" ") + sentence.count(JOINT) + 1 if sentence else 0
 
 
-def tokens_of(cut: str) -> list[str]:
-    return cut.replace(JOINT, " ").split(" ")
+def tokens_of(sentence: str) -> list[str]:
+    return sentence.replace(JOINT, " ").split(" ")
 
 
-def keyed(cut: str, *, tokenized: bool) -> str:
-    """The tokens as the table has them: a space between each two, and raw text case-folded, with
-    one shape of apostrophe."""
-    return cut if tokenized else cut.replace(JOINT, " ").replace("’", "'").casefold()
+def keyed(sentence: str, *, tokenized: bool) -> str:
+    """Return the tokens as the phrase table has them, with a space between each two.
+
+    Unless the user's input was `tokenized` already, they are case-folded and have one shape of
+    apostrophe.
+    """
+    return sentence if tokenized else sentence.replace(JOINT, " ").replace("’", "'").casefold()
 
 
-def written(cut: str) -> str:
-    """The text as people read it."""
-    return cut.replace(JOINT, "")
+def written(sentence: str) -> str:
+    """Return the text as people read it, with its original spacing."""
+    return sentence.replace(JOINT, "")
 
 
-def excerpt(cut: str, start: int, end: int) -> str:
-    """Tokens `start` to `end`, both included, still cut."""
-    return "".join(_BOUNDARY.split(cut, end + 1)[2 * start : 2 * end + 1])
+def excerpt(sentence: str, start: int, end: int) -> str:
+    """Return tokens `start` to `end`, both included, still in tokenized form."""
+    return "".join(_BOUNDARY.split(sentence, end + 1)[2 * start : 2 * end + 1])
 
 
 def folded(text: str) -> str:
-    """Without the differences that never change a word: case, width, the apostrophe's shape."""
+    """Remove the differences that never change a word: case, width, the apostrophe's shape."""
     text = text.casefold()
     for variant in set(_VARIANT.findall(text)):  # Many times as fast as `translate`.
-        text = text.replace(variant, variant.translate(PLAIN))
+        text = text.replace(variant, variant.translate(TO_ASCII))
     return text
 
 
-def pieces(cut: str) -> list[str]:
-    """The tokens, with what stands between each two."""
-    return _BOUNDARY.split(cut)
+def pieces(sentence: str) -> list[str]:
+    """Return the tokens, alternating with the separators between them."""
+    return _BOUNDARY.split(sentence)
 
 
-def written_slice(cut: str, start: int, end: int) -> tuple[int, int]:
-    """Where tokens `start` to `end` are in the written text."""
-    stop = len(written(excerpt(cut, 0, end)))
-    return stop - len(written(excerpt(cut, start, end))), stop
+def character_span(sentence: str, start: int, end: int) -> tuple[int, int]:
+    """Return the slice of the detokenized text that holds tokens `start` to `end` inclusive."""
+    stop = len(written(excerpt(sentence, 0, end)))
+    return stop - len(written(excerpt(sentence, start, end))), stop

@@ -1,4 +1,4 @@
-"""Cuts a sentence into tokens. See `sentences` for the form of the result."""
+"""The tokenizer. See `phrasemill.text.sentences` for the form of its result."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ from phrasemill.settings import Settings
 from phrasemill.text.segmenters import SEGMENTERS, load_segmenter
 from phrasemill.text.sentences import JOINT
 
-# Written without spaces, and with no segmenter here: cut into characters or syllables instead.
+# Written without spaces, and with no segmenter here: split into characters or syllables.
 UNSEGMENTED = frozenset({"my"})
 
 # Controls, and the zero-width space that marks word ends in scripts without spaces.
@@ -22,7 +22,7 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\xad\u200e\u200f\u202a-\u202e\u2060\u2
 
 _SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Khmer}\p{Lao}\p{Myanmar}"
 _LETTER = rf"[[\p{{L}}\p{{N}}_]--[{_SPACELESS}]]"
-_RUN = rf"{_LETTER}[{_LETTER}\p{{M}}\u200c\u200d]*+"
+_WORD_PART = rf"{_LETTER}[{_LETTER}\p{{M}}\u200c\u200d]*+"
 _CLITIC = rf"['’](?i:s|re|ve|ll|d|m)(?!{_LETTER})"
 
 # Each language's own tokens, tried first, and the apostrophe that stays inside a word.
@@ -35,28 +35,29 @@ _BY_LANGUAGE = {
     "fr": _ELISION,
     "it": _ELISION,
     "ca": _ELISION,
-    # A run of letters is one token here, until the segmenter has cut it.
+    # A run of letters is one token here, until the segmenter has split it.
     **{
-        code: (rf"{one.letters}[{one.letters}\p{{M}}]*+", "['’]")
-        for code, one in SEGMENTERS.items()
+        code: (rf"{segmenter.letters}[{segmenter.letters}\p{{M}}]*+", "['’]")
+        for code, segmenter in SEGMENTERS.items()
     },
 }
 
 
 def tidy(text: str) -> str:
-    """Raw text with accents composed, invisible marks gone, and single spaces between words."""
+    """Compose raw text's accents, drop its invisible marks, and put single spaces between words."""
     return _SPACE.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
 
 
 def cleaned(text: str, *, tokenized: bool) -> str:
-    """As a workspace stores it, and so as look-ups and verdicts must match it."""
+    """Return the text as a workspace stores it, and so as look-ups and verdicts must match it."""
     return split_at_spaces(text) if tokenized else tidy(text)
 
 
 def split_at_spaces(text: str) -> str:
-    """Text that is already tokenized: only runs of U+0020 separate, and nothing else changes.
+    """Normalize the spaces of text that is already tokenized, and change nothing else.
 
-    A tab or line end counts as a space, since no output could hold one inside a token.
+    Only runs of U+0020 separate tokens. A tab or line end counts as a space, since no output could
+    hold one inside a token.
     """
     text = text.replace("\t", " ").replace("\n", " ").replace("\r", " ")
     return " ".join(filter(None, text.split(" "))) if "  " in text else text.strip(" ")
@@ -64,27 +65,25 @@ def split_at_spaces(text: str) -> str:
 
 @cache
 def tokenizer(language: str, *, tokenized: bool = False) -> Callable[[str], str]:
-    """A function from a sentence to the same sentence, cut."""
+    """Return a function that tokenizes a sentence of this language."""
     if tokenized:
         return split_at_spaces
     base = base_language(language)
-    tokens = _token_pattern(base).findall
+    find_tokens = _token_pattern(base).findall
 
-    def cut(text: str) -> str:
-        # Spaces are matched as tokens, and then stand in for the joints on both sides.
-        return JOINT.join(tokens(tidy(text))).replace(f"{JOINT} {JOINT}", " ")
+    def tokenize(text: str) -> str:
+        # Spaces are matched as tokens, and then replace the joiners on both sides.
+        return JOINT.join(find_tokens(tidy(text))).replace(f"{JOINT} {JOINT}", " ")
 
     if base not in SEGMENTERS:
-        return cut
-    segment, runs = (
-        load_segmenter(base),
-        regex.compile(f"{SEGMENTERS[base].letters}{{2,}}", regex.V1),
-    )
-    return lambda text: runs.sub(lambda run: JOINT.join(segment(run[0])), cut(text))
+        return tokenize
+    segment = load_segmenter(base)
+    unspaced = regex.compile(f"{SEGMENTERS[base].letters}{{2,}}", regex.V1)
+    return lambda text: unspaced.sub(lambda match: JOINT.join(segment(match[0])), tokenize(text))
 
 
 def check_segmenters(settings: Settings) -> list[str]:
-    """Fail now for an extra that is missing. Returns what the user should know."""
+    """Fail now if a segmenter is not installed. Return warnings for languages that have none."""
     languages = [] if settings.tokenized else list(map(base_language, settings.pair))
     for language in (set(languages) & set(SEGMENTERS)) - {"zh"}:
         tokenizer(language)
@@ -97,16 +96,17 @@ def check_segmenters(settings: Settings) -> list[str]:
 
 
 def _token_pattern(language: str) -> regex.Pattern[str]:
-    own, apostrophe = _BY_LANGUAGE.get(language, ("(?!)", "['’]"))
-    kinds = [
+    """Compile the pattern that matches one token or one space. Earlier alternatives win."""
+    special_tokens, apostrophe = _BY_LANGUAGE.get(language, ("(?!)", "['’]"))
+    alternatives = [
         " ",
-        own,
+        special_tokens,
         r"https?://[!#-&*-;=?-Z_a-z~]*[0-9A-Za-z/]",
         r"(?:[\p{Latin}\p{Cyrillic}]\.){2,}",  # U.S., e.g.
-        rf"{_RUN}(?:(?:[-‐‑]|{apostrophe}|(?<=\d)[.,:](?=\d)){_RUN})*+",
+        rf"{_WORD_PART}(?:(?:[-‐‑]|{apostrophe}|(?<=\d)[.,:](?=\d)){_WORD_PART})*+",
         r"[\p{Katakana}ー]+",
-        r"\d+",  # Of a script without spaces.
+        r"\d+",  # The digits of a script without spaces.
         r"\.{2,}|…+|-{2,}|—+",
         r"[^ ]\p{M}*+(?:\u200d[^ ]\p{M}*+|\p{Emoji_Modifier})*+",
     ]
-    return regex.compile("|".join(kinds), regex.V1)
+    return regex.compile("|".join(alternatives), regex.V1)

@@ -10,9 +10,10 @@ from phrasemill.text.sentences import JOINT
 
 
 class Tokens(NamedTuple):
-    """Token t is `text[start[t] : start[t + 1] - 1]`, and one separator follows it.
+    """The text of a batch's sentences, with the offsets of its tokens and sentences.
 
-    Sentence s has tokens `first[s]` up to `first[s + 1]`.
+    Token t is `text[start[t] : start[t + 1] - 1]`, and one separator follows it. Sentence s has
+    tokens `first[s]` up to `first[s + 1]`.
     """
 
     text: Array  # Bytes of UTF-8, or else code points.
@@ -20,14 +21,17 @@ class Tokens(NamedTuple):
     first: Ints
 
     @classmethod
-    def of(cls, sentences: Sequence[str], spell: Callable[[str], str] = str) -> "Tokens":
-        """Index cut sentences, none empty. `spell` may change tokens, but not their number."""
-        joined = spell("\n".join([*sentences, ""]))
+    def of(cls, sentences: Sequence[str], transform: Callable[[str], str] = str) -> "Tokens":
+        """Index tokenized sentences, none of them empty, as UTF-8.
+
+        `transform` may change the tokens, but not their number.
+        """
+        joined = transform("\n".join([*sentences, ""]))
         return cls.within(np.frombuffer(joined.encode(), np.uint8))
 
     @classmethod
     def within(cls, text: Array) -> "Tokens":
-        """Of cut sentences that each end in a line feed."""
-        separators = np.flatnonzero((text == ord(" ")) | (text == ord(JOINT)) | (text == ord("\n")))
-        last_tokens = np.flatnonzero(text[separators] == ord("\n"))
-        return cls(text, np.append(0, separators + 1), np.append(0, last_tokens + 1))
+        """Index the text of tokenized sentences that each end in a line feed."""
+        ends = np.flatnonzero((text == ord(" ")) | (text == ord(JOINT)) | (text == ord("\n")))
+        last_tokens = np.flatnonzero(text[ends] == ord("\n"))
+        return cls(text, np.append(0, ends + 1), np.append(0, last_tokens + 1))

@@ -9,7 +9,7 @@ from phrasemill.text.sentences import folded, tokens_of
 
 
 def vocabulary(sentences: Sequence[str]) -> tuple[list[str], Ints]:
-    """The folded words of cut sentences, and which of them each token is."""
+    """Return the distinct folded words of tokenized sentences, and each token's index in them."""
     tokens = tokens_of(folded(" ".join(sentences))) if sentences else []
-    numbers = {word: number for number, word in enumerate(dict.fromkeys(tokens))}
-    return list(numbers), np.fromiter(map(numbers.__getitem__, tokens), np.int64, len(tokens))
+    indexes = {word: index for index, word in enumerate(dict.fromkeys(tokens))}
+    return list(indexes), np.fromiter(map(indexes.__getitem__, tokens), np.int64, len(tokens))

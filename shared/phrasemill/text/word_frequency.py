@@ -1,24 +1,27 @@
-"""How common words are in a language at large, by the `wordfreq` package."""
+"""The general frequency of words in a language, from the `wordfreq` package."""
 
 from functools import cache
 
 from phrasemill.languages import base_language
 
 # In any of its languages, a word with this share of all text is a function word.
-FUNCTION_WORD = 3e-3
+FUNCTION_WORD_SHARE = 3e-3
 
-_LISTED_AS = {"no": "nb", "nn": "nb", "bs": "sh", "hr": "sh", "sr": "sh", "tl": "fil"}
+_WORDFREQ_CODES = {"no": "nb", "nn": "nb", "bs": "sh", "hr": "sh", "sr": "sh", "tl": "fil"}
 
 
 @cache
 def frequencies(language: str) -> dict[str, float]:
-    """Of the case-folded words over one in a million. Empty for a language that it lacks."""
+    """Return the share of all text of each case-folded word that has over one in a million.
+
+    The result is empty for a language that `wordfreq` lacks.
+    """
     import wordfreq  # Slow to import, and most look-ups never get here.
 
-    code = _LISTED_AS.get(base := base_language(language), base)
+    code = _WORDFREQ_CODES.get(base := base_language(language), base)
     is_listed = code in wordfreq.available_languages("small")
     return wordfreq.get_frequency_dict(code, "small") if is_listed else {}
 
 
 def is_function_word(word: str, language: str) -> bool:
-    return frequencies(language).get(word, 0) >= FUNCTION_WORD
+    return frequencies(language).get(word, 0) >= FUNCTION_WORD_SHARE

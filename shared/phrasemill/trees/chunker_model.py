@@ -10,36 +10,40 @@ from phrasemill.trees.chunks import OUTSIDE
 # That includes its features and their hashes.
 CHUNKER_FORMAT = 1
 
-_SEAL = ModelFile("chunker", CHUNKER_FORMAT, "Give a file that `phrasemill train chunker` wrote.")
+_FILE = ModelFile("chunker", CHUNKER_FORMAT, "Give a file that `phrasemill train chunker` wrote.")
 
 
 class Chunker(NamedTuple):
+    """A part-of-speech tagger and a chunker. The fields' names are keys of the saved file."""
+
     tags: CrfWeights
     chunks: CrfWeights  # Its states are as `states_of` lists them.
-    tokens: int  # That it learnt from.
-    words: list[str]  # Its commonest, by which its script can be told.
+    tokens: int  # The number of tokens that it was trained on.
+    words: list[str]  # The commonest training words, which show what script it is for.
 
     def to_bytes(self) -> bytes:
-        return _SEAL.encode(
-            self._asdict() | {"tags": self.tags.plain(), "chunks": self.chunks.plain()}
-        )
+        weights = {"tags": self.tags.plain(), "chunks": self.chunks.plain()}
+        return _FILE.encode(self._asdict() | weights)
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str = "The chunker") -> "Chunker":
-        return _SEAL.decode(data, name, cls._of)
+        """Read a saved chunker. Errors call it by `name`."""
+        return _FILE.decode(data, name, cls._from_fields)
 
     @classmethod
-    def _of(cls, parts: dict[str, Any]) -> "Chunker":
-        tags, chunks = CrfWeights.of(*parts["tags"]), CrfWeights.of(*parts["chunks"])
+    def _from_fields(cls, fields: dict[str, Any]) -> "Chunker":
+        """Build a chunker from a saved file's fields, and check the order of its states."""
+        tags, chunks = CrfWeights.of(*fields["tags"]), CrfWeights.of(*fields["chunks"])
         if chunks.names != states_of(labels_of(chunks.names)):
             raise ValueError("the states are out of order")
-        return cls(tags, chunks, int(parts["tokens"]), list(map(str, parts["words"])))
+        return cls(tags, chunks, int(fields["tokens"]), list(map(str, fields["words"])))
 
 
 def states_of(labels: list[str]) -> list[str]:
-    """Outside any chunk, and then for each label its first word and its other words."""
-    return [OUTSIDE, *(f"{place}-{label}" for label in labels for place in "BI")]
+    """Return the chunker's states: O, and then for each label its B- and its I- state."""
+    return [OUTSIDE, *(f"{prefix}-{label}" for label in labels for prefix in "BI")]
 
 
 def labels_of(states: list[str]) -> list[str]:
+    """Return the chunk labels from which `states_of` made these states."""
     return [state[2:] for state in states[1::2]]

@@ -9,19 +9,18 @@ OUTSIDE = "O"
 
 # Relations are those of Universal Dependencies 1 and 2, and the function tags of brackets.
 _AFFIXES = ("case:suff", "case:pref", "compound")
-_OF_ONE_UNIT = ("flat", "fixed", "name", "mwe", "goeswith", "clf")  # These may follow their head.
-_NO_MODIFIERS = (
+_MULTIWORD = ("flat", "fixed", "name", "mwe", "goeswith", "clf")  # These may follow their head.
+_NON_MODIFIERS = (
     *("nsubj", "csubj", "obj", "dobj", "iobj", "obl", "expl", "vocative", "dislocated", "SBJ"),
     *("acl", "advcl", "ccomp", "xcomp", "parataxis", "appos", "conj", "list", "discourse"),
     *("cop", "case", "cc", "mark"),
 )
 _VERBAL = (Category.AUXILIARY, Category.ADVERB)
-_ADVERBIAL = (Category.ADVERB,)
-_TAKES = {
+_MODIFIERS = {  # The categories that may modify a head of each category.
     Category.VERB: _VERBAL,
     Category.AUXILIARY: _VERBAL,
-    Category.ADJECTIVE: (*_ADVERBIAL, Category.OTHER),
-    Category.ADVERB: _ADVERBIAL,
+    Category.ADJECTIVE: (Category.ADVERB, Category.OTHER),
+    Category.ADVERB: (Category.ADVERB,),
     Category.PREPOSITION: (),
     Category.PUNCTUATION: (),
 }
@@ -29,13 +28,16 @@ _NOMINAL = tuple(set(Category) - {Category.PREPOSITION, Category.PUNCTUATION, Ca
 
 
 def chunk_states(words: Sequence[Word]) -> list[str]:
-    """For each word, as in CoNLL-2000: B-NP begins a noun chunk, I-NP goes on, O is in none."""
+    """Return each word's state as in CoNLL-2000: B-NP begins a noun chunk, I-NP continues it.
+
+    A word that is in no chunk has O.
+    """
     chunks: list[tuple[int, int]] = []  # The first word of each, and its head.
     for k, word in enumerate(words):
         start = k
-        if chunks and word.relation.startswith(_OF_ONE_UNIT) and chunks[-1][0] <= word.head < k:
+        if chunks and word.relation.startswith(_MULTIWORD) and chunks[-1][0] <= word.head < k:
             continue
-        while chunks and _joins(words, chunks[-1][1], start, k):
+        while chunks and _joins_next_chunk(words, chunks[-1][1], start, k):
             start = chunks.pop()[0]
         chunks.append((start, k))
     states = []
@@ -51,14 +53,14 @@ def chunk_states(words: Sequence[Word]) -> list[str]:
     return states
 
 
-def _joins(words: Sequence[Word], modifier: int, start: int, head: int) -> bool:
-    """Whether the chunk before `start` is part of the one from there to `head`."""
+def _joins_next_chunk(words: Sequence[Word], modifier: int, start: int, head: int) -> bool:
+    """Return whether the chunk headed by `modifier` is part of the next, from `start` to `head`."""
     word, kind = words[modifier], category(words[head].tag)
     if not start <= word.head <= head:
         return word.form == "-" and 0 <= word.head == modifier - 1 and words[word.head].head == head
-    if word.relation.startswith(_AFFIXES + _OF_ONE_UNIT) or word.form == "-":
+    if word.relation.startswith(_AFFIXES + _MULTIWORD) or word.form == "-":
         return True
     if word.tag == "PART" and kind is Category.VERB and word.relation in ("mark", "advmod", "neg"):
         return True
-    is_modifier = not word.relation.startswith(_NO_MODIFIERS)
-    return is_modifier and category(word.tag) in _TAKES.get(kind, _NOMINAL)
+    is_modifier = not word.relation.startswith(_NON_MODIFIERS)
+    return is_modifier and category(word.tag) in _MODIFIERS.get(kind, _NOMINAL)

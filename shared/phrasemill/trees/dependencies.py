@@ -1,4 +1,4 @@
-"""From words and their heads to a tree of phrases, and back."""
+"""Conversion between dependency parses and trees of phrases."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,10 +9,12 @@ from phrasemill.trees.tree import BLANK, DEEPEST, HEAD, ROOT, TOO_DEEP, Tree, Tr
 NO_HEAD = -1
 
 _SUBJECTS = ("nsubj", "csubj", "expl")
-_OF_NOMINALS = ("nsubj", "obj", "dobj", "iobj", "pobj", "obl", "nmod", "appos")
+_NOUN_RELATIONS = ("nsubj", "obj", "dobj", "iobj", "pobj", "obl", "nmod", "appos")
 
 
 class Word(NamedTuple):
+    """A word of a dependency parse."""
+
     form: str
     tag: str
     head: int  # Counted from 0, or NO_HEAD.
@@ -20,7 +22,10 @@ class Word(NamedTuple):
 
 
 def from_dependencies(words: Sequence[Word]) -> Tree:
-    """An error's `line` is the word at fault."""
+    """Build the tree in which each word that has dependents heads a phrase.
+
+    Raise `TreeError` if the heads make no tree. Its `line` is the index of the word at fault.
+    """
     dependents: list[list[int]] = [[] for _ in words]
     for k, word in enumerate(words):
         if not NO_HEAD <= word.head < len(words):
@@ -28,21 +33,25 @@ def from_dependencies(words: Sequence[Word]) -> Tree:
         if word.head != NO_HEAD:
             dependents[word.head].append(k)
     size = len(words)
-    heads = [k for k in reversed(_top_down(words, dependents)) if dependents[k]]
-    whole = list(range(size))  # For each word, the node that has all that depends on it.
+    heads = [k for k in reversed(_breadth_first(words, dependents)) if dependents[k]]
+    subtree = list(range(size))  # For each word, the node that covers all its dependents.
     for node, k in enumerate(heads, size):
-        whole[k] = node
-    parents, roles = whole + [ROOT] * len(heads), [HEAD] * (size + len(heads))
+        subtree[k] = node
+    parents = subtree + [ROOT] * len(heads)
+    roles = [HEAD] * len(parents)
     for k, word in enumerate(words):
-        parents[whole[k]] = ROOT if word.head == NO_HEAD else whole[word.head]
-        roles[whole[k]] = "dep" if word.relation == HEAD else as_cell(word.relation)
+        parents[subtree[k]] = ROOT if word.head == NO_HEAD else subtree[word.head]
+        roles[subtree[k]] = "dep" if word.relation == HEAD else as_cell(word.relation)
     labels = [as_cell(word.tag) for word in words]
-    labels += [_label(words[k], [words[d] for d in dependents[k]]) for k in heads]
+    labels += [_choose_label(words[k], [words[d] for d in dependents[k]]) for k in heads]
     return Tree([as_cell(word.form) for word in words], parents, labels, roles)
 
 
 def as_dependencies(tree: Tree) -> list[Word]:
-    """A phrase of constituents has its label for a relation, if it has no function tag."""
+    """Convert a tree to words with heads.
+
+    A constituent that has no function tag gets its label as its relation.
+    """
     size = len(tree.words)
     head = list(range(len(tree.parents)))
     for node, parent in enumerate(tree.parents[:-1]):
@@ -58,7 +67,8 @@ def as_dependencies(tree: Tree) -> list[Word]:
     return words
 
 
-def _top_down(words: Sequence[Word], dependents: list[list[int]]) -> list[int]:
+def _breadth_first(words: Sequence[Word], dependents: list[list[int]]) -> list[int]:
+    """Return the words in breadth-first order, or raise `TreeError` if they make no tree."""
     level = [k for k, word in enumerate(words) if word.head == NO_HEAD]
     if len(level) > 1:
         first, second = (k + 1 for k in level[:2])
@@ -78,7 +88,8 @@ def _top_down(words: Sequence[Word], dependents: list[list[int]]) -> list[int]:
     return order
 
 
-def _label(head: Word, dependents: list[Word]) -> str:
+def _choose_label(head: Word, dependents: list[Word]) -> str:
+    """Choose the label of the phrase that a word makes with its dependents."""
     if any(word.relation.startswith(_SUBJECTS) for word in dependents):
         return "S"
     if any(word.relation == "cop" for word in dependents):
@@ -86,4 +97,4 @@ def _label(head: Word, dependents: list[Word]) -> str:
     if any(w.relation.startswith("case") and w.tag in ("ADP", "IN", "P") for w in dependents):
         return "PP"
     label = phrase_label(head.tag)
-    return "NP" if label == UNKNOWN_PHRASE and head.relation.startswith(_OF_NOMINALS) else label
+    return "NP" if label == UNKNOWN_PHRASE and head.relation.startswith(_NOUN_RELATIONS) else label

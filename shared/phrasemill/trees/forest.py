@@ -16,18 +16,19 @@ _HEAD = np.frombuffer(HEAD.encode(), np.uint8)
 
 
 class Forest(NamedTuple):
-    """Sentence s has nodes `first[s]` up to the next, in the order of its `Tree`, or else none.
+    """The nodes of many trees, with one item for each node in every column but `first` and `text`.
 
-    Nodes are numbered through the batch, and words within their sentence.
+    Sentence s has nodes `first[s]` up to the next, in the order of its `Tree`, or none if it has no
+    tree. Nodes are numbered through the batch, and words within their sentence.
     """
 
     first: Ints
     parent: Array
     start: Array  # The first word under it.
-    end: Array  # The last.
-    size: Array  # The words under it: fewer than it spans, if a dependency crosses it.
+    end: Array  # The last word under it.
+    size: Array  # How many words are under it: fewer than it spans, if a dependency crosses it.
     head: Array  # Its head word.
-    top: Array  # What stands for it: the lowest phrase with the same words, if there is one.
+    top: Array  # Its representative: the lowest phrase with the same words, or else itself.
     first_child: Array
     next_sibling: Array
     label_start: Array
@@ -36,12 +37,12 @@ class Forest(NamedTuple):
 
     @classmethod
     def of(cls, packed: Sequence[str]) -> "Forest":
-        """An empty string is a sentence with no tree."""
+        """Read packed trees. An empty string is a sentence with no tree."""
         text = np.frombuffer("\n".join([*packed, ""]).encode(), np.uint8)
         first = np.zeros(len(packed) + 1, np.int64)
-        # A node has three spaces. So it is enough room, and no count is needed first.
+        # Each node brings three spaces, so their number bounds the nodes without a first pass.
         columns = np.empty((len(cls._fields) - 2, np.count_nonzero(text == _SPACE) // 3), np.int32)
-        _read(cls(first, *columns, text), _HEAD)  # type: ignore[call-arg]
+        _parse_trees(cls(first, *columns, text), _HEAD)  # type: ignore[call-arg]
         return cls(first, *columns[:, : first[-1]], text)  # type: ignore[call-arg]
 
     def label(self, node: int) -> str:
@@ -50,14 +51,14 @@ class Forest(NamedTuple):
 
 @kernel
 def is_phrase(forest: Forest, node: int) -> bool:
-    """Whether it stands for itself, and its words are side by side. A word may be one."""
+    """Return whether a node is its own `top` and its words are contiguous. A word may qualify."""
     is_whole = forest.size[node] == forest.end[node] - forest.start[node] + 1
     return bool(forest.top[node] == node and is_whole)
 
 
 @kernel
 def covering(forest: Forest, sentence: int, a: int, b: int) -> int:
-    """The lowest node that spans words a to b."""
+    """Return the `top` of the lowest node that spans words a to b."""
     node = forest.first[sentence] + a
     while forest.end[node] < b:
         node = forest.parent[node]
@@ -66,7 +67,7 @@ def covering(forest: Forest, sentence: int, a: int, b: int) -> int:
 
 @kernel
 def widened(forest: Forest, node: int, a: int, b: int) -> tuple[int, int, int]:
-    """The span of the node's children that reach into a to b, and the words under them."""
+    """Return the span of the node's children that overlap a to b, and how many words they have."""
     low, high, size, child = a, b, 0, forest.first_child[node]
     while child != NONE:
         if forest.start[child] <= b and forest.end[child] >= a:
@@ -77,30 +78,31 @@ def widened(forest: Forest, node: int, a: int, b: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _read(out: Forest, head_role: Bytes) -> None:
+def _parse_trees(out: Forest, head_role: Bytes) -> None:
+    """Fill in the columns by parsing the packed trees in `out.text`."""
     text, at, node = out.text, 0, 0
     is_head = np.empty(len(out.parent), np.bool_)
     for sentence in range(len(out.first) - 1):
         base = node
-        words, at = _number(text, at)
+        words, at = _read_number(text, at)
         for _ in range(words):
-            at = _cell_end(text, at + 1)
+            at = _field_end(text, at + 1)
         while text[at] != _END:
-            parent, at = _number(text, at + 1)
+            parent, at = _read_number(text, at + 1)
             out.parent[node] = base + parent if parent else NONE
             out.label_start[node] = at + 1
-            out.label_end[node] = role = _cell_end(text, at + 1)
-            at = _cell_end(text, role + 1)
+            out.label_end[node] = role = _field_end(text, at + 1)
+            at = _field_end(text, role + 1)
             is_head[node] = at - role - 1 == len(head_role)
             for k in range(len(head_role) if is_head[node] else 0):
                 is_head[node] &= text[role + 1 + k] == head_role[k]
             node += 1
-        _join(out, base, words, node, is_head)
+        _derive_columns(out, base, words, node, is_head)
         out.first[sentence + 1], at = node, at + 1
 
 
 @kernel
-def _join(out: Forest, base: int, words: int, last: int, is_head: Array) -> None:
+def _derive_columns(out: Forest, base: int, words: int, last: int, is_head: Array) -> None:
     """Work out one tree's other columns from its parents."""
     for node in range(base, last):
         is_word = node < base + words
@@ -124,7 +126,8 @@ def _join(out: Forest, base: int, words: int, last: int, is_head: Array) -> None
 
 
 @kernel
-def _number(text: Bytes, at: int) -> tuple[int, int]:
+def _read_number(text: Bytes, at: int) -> tuple[int, int]:
+    """Return the number that starts at `at`, and the position after it."""
     number = 0
     while text[at] > _SPACE:
         number, at = number * 10 + text[at] - _ZERO, at + 1
@@ -132,7 +135,8 @@ def _number(text: Bytes, at: int) -> tuple[int, int]:
 
 
 @kernel
-def _cell_end(text: Bytes, at: int) -> int:
+def _field_end(text: Bytes, at: int) -> int:
+    """Return the position of the next space or line end."""
     while text[at] != _SPACE and text[at] != _END:
         at += 1
     return at

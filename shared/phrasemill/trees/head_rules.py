@@ -1,4 +1,4 @@
-"""What a label means, whichever treebank it is from, and which child of a phrase is its head.
+"""Categories for the labels of any treebank, and the rules that find a phrase's head child.
 
 The labels are those of Universal Dependencies, the Penn English and Chinese treebanks, and the
 Harbin parsers, whose tags are in lower case.
@@ -11,7 +11,7 @@ from functools import lru_cache
 
 
 class Category(Enum):
-    """Each value matches its labels."""
+    """A class of tags and phrase labels. Each value is a pattern that matches its members."""
 
     NOUN = r"NN\w*|N[RTX]|NML|PN|PRP|PRON|PROPN|NOUN|WP|[nrt][a-z]*"
     NOUN_PHRASE = r"(?:WH|B)?NP|B?N[ST]|NAC|NDE"
@@ -42,9 +42,9 @@ _PHRASES = {
 _NOMINAL = ((Category.NOUN,), (Category.NOUN_PHRASE,), (Category.NUMBER,), (Category.ADJECTIVE,))
 _VERBAL = ((Category.VERB,), (Category.VERB_PHRASE,), (Category.AUXILIARY,), (Category.ADJECTIVE,))
 
-# The kinds of child that head a phrase, the likeliest first. After Collins (1999), but that a
+# The kinds of child that head a phrase, the likeliest first. After Collins (1999), except that a
 # clause is never headed by "that", nor a verb phrase by "to" or "can".
-_HEADS = {
+_HEAD_PRIORITIES = {
     Category.NOUN: _NOMINAL,
     Category.NOUN_PHRASE: _NOMINAL,
     Category.NUMBER: ((Category.NUMBER,),),
@@ -61,20 +61,24 @@ _LAST = (Category.NOUN, Category.NUMBER, Category.ADJECTIVE, Category.ADVERB)
 
 @lru_cache(4096)
 def category(label: str) -> Category:
+    """Return the first category that matches a tag or a phrase label."""
     return next(kind for kind in Category if re.fullmatch(kind.value, label, re.DOTALL))
 
 
 def phrase_label(tag: str) -> str:
-    """Of a phrase whose head word has this tag."""
+    """Return the label of a phrase whose head word has this tag."""
     return _PHRASES.get(category(tag), UNKNOWN_PHRASE)
 
 
 def head_child(label: str, children: Sequence[str], *, is_head_last: bool) -> int:
-    """`is_head_last` is for languages such as Chinese, where a noun's modifiers precede it."""
+    """Return the index of the head among a phrase's children, given their labels.
+
+    `is_head_last` is for languages such as Chinese, where a noun's modifiers precede it.
+    """
     kinds = list(map(category, children))
-    for wanted in _HEADS.get(category(label), ()):
-        if places := [k for k, kind in enumerate(kinds) if kind in wanted]:
+    for wanted in _HEAD_PRIORITIES.get(category(label), ()):
+        if indexes := [k for k, kind in enumerate(kinds) if kind in wanted]:
             is_last = wanted[0] in _LAST or (is_head_last and wanted[0] is Category.NOUN_PHRASE)
-            return places[-1 if is_last else 0]
-    places = [k for k, kind in enumerate(kinds) if kind is not Category.PUNCTUATION] or [0]
-    return places[-1 if is_head_last else 0]
+            return indexes[-1 if is_last else 0]
+    indexes = [k for k, kind in enumerate(kinds) if kind is not Category.PUNCTUATION] or [0]
+    return indexes[-1 if is_head_last else 0]

@@ -1,7 +1,8 @@
-"""Trains a UDPipe tagger and parser on a treebank."""
+"""Training of a UDPipe tagger and parser on a treebank."""
 
 import tempfile
 from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,30 +15,36 @@ _TAGGER = "models=1;use_lemma=0;provide_lemma=0;use_xpostag=0;provide_xpostag=0;
 _TAGGER += ";provide_feats=0;guesser_suffix_rules=8;guesser_enrich_dictionary=4"
 _PARSER = "embedding_feats=0;early_stopping=0"
 
-Sentences = Sequence[list[Word]]
+Treebank = Sequence[list[Word]]
+_arc = attrgetter("head", "relation")
 
 
-class Trained(NamedTuple):
+class TrainedParser(NamedTuple):
+    """A trained model, with its accuracy on held-out sentences."""
+
     model: bytes
-    tags: float  # The percentage of held-out words that got the right one.
-    heads: float
-    relations: float  # The right head and the right relation.
+    tags: float  # The percentage of held-out words that got the right tag.
+    heads: float  # The same for the head (UAS).
+    relations: float  # The same for both the head and the relation (LAS).
 
 
-def train(learnt: Sentences, held_out: Sentences, iterations: int) -> Trained:
-    """UDPipe writes its own progress to standard error."""
+def train(training: Treebank, held_out: Treebank, iterations: int) -> TrainedParser:
+    """Train a model and evaluate it. UDPipe writes its own progress to standard error."""
     udpipe = library("udpipe", "Training a parser")
-    error, passes = udpipe.ProcessingError(), f";iterations={iterations}"
-    data = _converted(udpipe, learnt), udpipe.Sentences()
+    error = udpipe.ProcessingError()
+    passes = f";iterations={iterations}"
+    data = _to_udpipe(udpipe, training), udpipe.Sentences()
     model = udpipe.Trainer.train(
         "morphodita_parsito", *data, udpipe.Trainer.NONE, _TAGGER + passes, _PARSER + passes, error
     )
     if error.occurred():
         raise PhrasemillError(f"UDPipe cannot train on this treebank: {error.message} Mend that.")
-    return Trained(model, *_scores(model, held_out))
+    tags, heads, relations = _accuracies(model, held_out)
+    return TrainedParser(model, tags, heads, relations)
 
 
-def _converted(udpipe: Any, sentences: Sentences) -> Any:
+def _to_udpipe(udpipe: Any, sentences: Treebank) -> Any:
+    """Copy sentences into UDPipe's own types."""
     converted = udpipe.Sentences()
     for words in sentences:
         sentence = udpipe.Sentence()
@@ -49,10 +56,11 @@ def _converted(udpipe: Any, sentences: Sentences) -> Any:
     return converted
 
 
-def _scores(model: bytes, gold: Sentences) -> list[float]:
+def _accuracies(model: bytes, gold: Treebank) -> list[float]:
+    """Parse the gold sentences, and return the percentages that `TrainedParser` holds."""
     with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
         (path := Path(folder, "model")).write_bytes(model)
         parsed = load_parser(str(path))([[word.form for word in words] for words in gold])
-    both = [pair for a, b in zip(gold, parsed, strict=True) for pair in zip(a, b, strict=False)]
-    hits = [(a.tag == b.tag, a.head == b.head, a[2:] == b[2:]) for a, b in both]
+    pairs = [pair for a, b in zip(gold, parsed, strict=True) for pair in zip(a, b, strict=False)]
+    hits = [(a.tag == b.tag, a.head == b.head, _arc(a) == _arc(b)) for a, b in pairs]
     return [round(100 * sum(kind) / sum(map(len, gold)), 1) for kind in zip(*hits, strict=True)]

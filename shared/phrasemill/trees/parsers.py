@@ -1,6 +1,6 @@
 """spaCy and UDPipe, as functions from a sentence's tokens to its tree.
 
-They are given phrasemill's own tokens, so that a phrase is cut alike with a parser and without.
+They are given phrasemill's own tokens, so that phrases are the same with a parser and without.
 """
 
 import re
@@ -20,16 +20,19 @@ from phrasemill.trees.tree import TreeError
 Parser = Callable[[Sequence[list[str]]], Iterator[list[Word]]]
 
 _MODULES = {"udpipe": "ufal.udpipe", "spacy": "spacy"}
-_UNUSED_BY_A_PARSE = ["tokenizer", "ner", "lemmatizer", "senter", "textcat"]
-_SENTENCES_AT_ONCE = 64
+_UNUSED_COMPONENTS = ["tokenizer", "ner", "lemmatizer", "senter", "textcat"]
+_SPACY_BATCH_SIZE = 64
 
 
 def parse_all(name: str, sentences: Sequence[str], given: Sequence[str] | None) -> list[str]:
-    """Packed trees of cut sentences. Those that are given stay, and one that fails is empty."""
+    """Parse tokenized sentences into packed trees.
+
+    A tree that is `given` is kept, and a sentence that cannot be parsed gets an empty string.
+    """
     trees = list(given or [""] * len(sentences))
-    wanted = [k for k, tree in enumerate(trees) if not tree]
-    tokens = [tokens_of(sentences[k]) for k in wanted]
-    for k, words in zip(wanted, load_parser(name)(tokens), strict=True):
+    missing = [k for k, tree in enumerate(trees) if not tree]
+    tokens = [tokens_of(sentences[k]) for k in missing]
+    for k, words in zip(missing, load_parser(name)(tokens), strict=True):
         try:
             trees[k] = from_dependencies(words).pack() if words else ""
         except TreeError:
@@ -39,18 +42,19 @@ def parse_all(name: str, sentences: Sequence[str], given: Sequence[str] | None) 
 
 @lru_cache(4)
 def load_parser(name: str) -> Parser:
-    """A file is a UDPipe model. A folder, or a package's name, is a spaCy pipeline."""
+    """Load a parser: a UDPipe model from a file, or a spaCy pipeline from a folder or a package."""
     if Path(name).is_file():
-        return _udpipe(name)
+        return _load_udpipe(name)
     if not Path(name).is_dir() and not re.fullmatch(r"\w+", name):
         raise PhrasemillError(
             f"There is no parser model {name}. Check the path, or make one with: "
             f"phrasemill train parser TREEBANK.conllu -o {shlex.quote(name)}"
         )
-    return _spacy(name)
+    return _load_spacy(name)
 
 
 def library(extra: str, purpose: str) -> Any:
+    """Import an optional parser's module, or raise an error that says what `purpose` needs."""
     try:
         return import_module(_MODULES[extra])
     except ImportError as error:
@@ -59,7 +63,7 @@ def library(extra: str, purpose: str) -> Any:
         ) from error
 
 
-def _udpipe(path: str) -> Parser:
+def _load_udpipe(path: str) -> Parser:
     udpipe = library("udpipe", f"The UDPipe model {path}")
     if not (model := udpipe.Model.load(path)):
         raise PhrasemillError(
@@ -72,18 +76,18 @@ def _udpipe(path: str) -> Parser:
             sentence.addWord(token)
         if not (model.tag(sentence, model.DEFAULT) and model.parse(sentence, model.DEFAULT)):
             return []
-        found = zip(tokens, sentence.words[1:], strict=True)
-        return [Word(token, w.upostag or w.xpostag, w.head - 1, w.deprel) for token, w in found]
+        pairs = zip(tokens, sentence.words[1:], strict=True)
+        return [Word(token, w.upostag or w.xpostag, w.head - 1, w.deprel) for token, w in pairs]
 
     if not parse(["."]):
         raise PhrasemillError(f"{path} lacks a tagger or a parser. Give a model that has both.")
     return lambda sentences: map(parse, sentences)
 
 
-def _spacy(name: str) -> Parser:
+def _load_spacy(name: str) -> Parser:
     spacy = library("spacy", f"The spaCy model {name}")
     try:
-        pipeline = spacy.load(name, exclude=_UNUSED_BY_A_PARSE)
+        pipeline = spacy.load(name, exclude=_UNUSED_COMPONENTS)
     except Exception as error:
         if Path(name).is_dir() or spacy.util.is_package(name):
             raise PhrasemillError(
@@ -98,15 +102,15 @@ def _spacy(name: str) -> Parser:
         raise PhrasemillError(f"The spaCy pipeline {name} has no parser. Give one that has.")
 
     def document(tokens: list[str]) -> Any:
-        is_start = [k == 0 for k in range(len(tokens))]  # Or it would cut a sentence into several.
+        is_start = [k == 0 for k in range(len(tokens))]  # Or spaCy would split the sentence.
         return spacy.tokens.Doc(pipeline.vocab, tokens, sent_starts=is_start)
 
     def parse(sentences: Sequence[list[str]]) -> Iterator[list[Word]]:
-        parsed = pipeline.pipe(map(document, sentences), batch_size=_SENTENCES_AT_ONCE)
-        for tokens, found in zip(sentences, parsed, strict=True):
+        parsed = pipeline.pipe(map(document, sentences), batch_size=_SPACY_BATCH_SIZE)
+        for tokens, doc in zip(sentences, parsed, strict=True):
             words = [
                 Word(t.text, t.pos_ or t.tag_, NO_HEAD if t.head.i == t.i else t.head.i, t.dep_)
-                for t in found
+                for t in doc
             ]
             yield words if [word.form for word in words] == tokens else []
 

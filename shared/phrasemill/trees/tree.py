@@ -19,7 +19,10 @@ ROOT = 0  # The root's parent. No other node can have it, since node 0 is a word
 
 
 class TreeError(ValueError):
-    """Says what is wrong and what to do. `line` is counted from 0, in the tree's own text."""
+    """A malformed tree. The message says what is wrong and what to do.
+
+    `line` is counted from 0, in the tree's own text.
+    """
 
     def __init__(self, reason: str, line: int = 0) -> None:
         super().__init__(reason)
@@ -27,8 +30,11 @@ class TreeError(ValueError):
 
 
 class Tree(NamedTuple):
-    """The first nodes are the words, labelled with their tags. The others are phrases, each after
-    all its children. In a dependency parse, a phrase is a word with all that depends on it."""
+    """A parse tree, as lists with an item for each node.
+
+    The first nodes are the words, labelled with their tags. The others are phrases, each after all
+    its children. In a dependency parse, a phrase is a word with all that depends on it.
+    """
 
     words: list[str]
     parents: list[int]
@@ -41,40 +47,41 @@ class Tree(NamedTuple):
 
     @classmethod
     def unpack(cls, packed: str) -> "Tree":
-        size, *cells = packed.split(" ")
-        words, nodes = cells[: int(size)], cells[int(size) :]
+        size, *fields = packed.split(" ")
+        words, nodes = fields[: int(size)], fields[int(size) :]
         return cls(words, list(map(int, nodes[::3])), nodes[1::3], nodes[2::3])
 
     def children(self) -> list[list[int]]:
-        """Each node's, in the order of their first words."""
+        """Return each node's children, in the order of their first words."""
         starts = list(range(len(self.parents)))
-        found: list[list[int]] = [[] for _ in starts]
+        result: list[list[int]] = [[] for _ in starts]
         for node, parent in enumerate(self.parents[:-1]):
             starts[parent] = min(starts[parent], starts[node])
-            found[parent].append(node)
-        return [sorted(nodes, key=starts.__getitem__) for nodes in found]
+            result[parent].append(node)
+        return [sorted(nodes, key=starts.__getitem__) for nodes in result]
 
 
 class Parse(NamedTuple):
-    """A tree as it was read."""
+    """A tree as it was read from a file, with the text of its sentence."""
 
     tree: Tree | None  # None where the parser failed.
-    text: str  # Its words as a sentence, spaced as far as the notation tells.
+    text: str  # Its words as a sentence, spaced as far as the notation shows.
     surface: str  # The same, with any contraction as it was written: "du" for "de le".
 
 
 def words_of(packed: str) -> list[str]:
+    """Return a packed tree's words, without unpacking its nodes."""
     size, rest = packed.split(" ", 1)
     return rest.split(" ", int(size))[:-1]
 
 
 def as_cell(text: str) -> str:
-    """A word, label or role as a tree can hold it."""
+    """Return a word, label or role as a packed tree can hold it: not empty, and with no space."""
     return BLANK.join(filter(None, text.replace("\t", " ").split(" "))) or BLANK
 
 
 def is_sound(packed: str) -> bool:
-    """Whether kernels, which check no bounds, can be given this."""
+    """Return whether a packed tree is safe for kernels, which check no bounds."""
     try:
         words, parents, _, roles = tree = Tree.unpack(packed)
     except ValueError:
@@ -92,6 +99,6 @@ def is_sound(packed: str) -> bool:
 
 
 def written(words: Sequence[str], is_spaced: Sequence[bool]) -> str:
-    """The words as a sentence, with a space after those that have one."""
-    spaced = (word + " " * space for word, space in zip(words, is_spaced, strict=True))
+    """Join the words into a sentence, with a space after those that have one."""
+    spaced = (f"{word} " if space else word for word, space in zip(words, is_spaced, strict=True))
     return "".join(spaced).rstrip(" ")

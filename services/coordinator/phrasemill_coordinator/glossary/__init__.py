@@ -1,1 +1,1 @@
-"""From the table's entries to the terms of a corpus."""
+"""The glossary: a corpus's terms and their translations, chosen from the table's entries."""

@@ -1,4 +1,4 @@
-"""Tells the forms of one term from other terms, with no knowledge of the language.
+"""Recognition of the inflected forms of a term, with no knowledge of the language.
 
 Two words that start alike may be unrelated, so callers also ask that the translations agree.
 """
@@ -8,34 +8,37 @@ from os.path import commonprefix
 from phrasemill.text.sentences import folded, tokens_of
 
 # "key" and "keys" share 3 letters. Where both have an ending, as in "entry" and "entries", it is 4.
-SHORTEST_STEM = 3
-LONGEST_ENDING, LONGEST_SUFFIXES = 3, 6
+MIN_STEM = 3
+MAX_ENDING, MAX_SUFFIXES = 3, 6
 _SYLLABIC = "\u3040"  # From here on, a character is a syllable or a word.
 
 
-def words_of(cut: str) -> list[str]:
-    return tokens_of(folded(cut))
+def words_of(phrase: str) -> list[str]:
+    """Return the folded words of a tokenized phrase."""
+    return tokens_of(folded(phrase))
 
 
-def stem_key(cut: str) -> tuple[str, ...]:
-    """The same for any two phrases that are alike."""
-    return tuple(word if word >= _SYLLABIC else word[:SHORTEST_STEM] for word in words_of(cut))
+def stem_key(phrase: str) -> tuple[str, ...]:
+    """Return the start of each word, as a key that a phrase shares with its inflected forms."""
+    return tuple(word if word >= _SYLLABIC else word[:MIN_STEM] for word in words_of(phrase))
 
 
-def are_alike(one: str, other: str) -> bool:
-    ones, others = words_of(one), words_of(other)
-    if "".join(ones) == "".join(others):
+def are_alike(phrase: str, other: str) -> bool:
+    """Return whether two phrases differ only in case, segmentation or their words' endings."""
+    words, other_words = words_of(phrase), words_of(other)
+    if "".join(words) == "".join(other_words):
         return True
-    return len(ones) == len(others) and all(map(_are_forms, ones, others))
+    return len(words) == len(other_words) and all(map(_share_stem, words, other_words))
 
 
-def _are_forms(one: str, other: str) -> bool:
-    if one == other:
+def _share_stem(first: str, second: str) -> bool:
+    """Return whether two words share a stem and differ at most by short endings."""
+    if first == second:
         return True
-    stem = len(commonprefix([one, other]))  # noqa: RUF071 (they are words, not paths)
-    short, long = sorted(len(word) - stem for word in (one, other))
-    if one >= _SYLLABIC or not (one[stem:] + other[stem:]).isalpha():
+    stem = len(commonprefix([first, second]))  # noqa: RUF071 (they are words, not paths)
+    short, long = sorted(len(word) - stem for word in (first, second))
+    if first >= _SYLLABIC or not (first[stem:] + second[stem:]).isalpha():
         return False
     if short:
-        return stem > SHORTEST_STEM and long <= LONGEST_ENDING
-    return stem >= SHORTEST_STEM and long <= min(stem, LONGEST_SUFFIXES)
+        return stem > MIN_STEM and long <= MAX_ENDING
+    return stem >= MIN_STEM and long <= min(stem, MAX_SUFFIXES)

@@ -1,4 +1,4 @@
-"""Finds what is not language: tags, code, placeholders, addresses and accelerators."""
+"""Detection of what is not language: tags, code, placeholders, addresses and accelerators."""
 
 import re
 
@@ -7,7 +7,7 @@ import numpy as np
 from phrasemill.numeric.arrays import Bools
 from phrasemill.text.sentences import JOINT
 
-# Over cut text, where JOINT stands between tokens that were written together.
+# Matches tokenized text, where a tab stands between tokens that were written together.
 _MARKUP = re.compile(
     "|".join(
         [
@@ -27,12 +27,12 @@ _MARKUP = re.compile(
 
 
 def in_markup(sentences: list[str]) -> Bools:
-    """For each token of cut sentences."""
+    """Return, for each token of tokenized sentences, whether it is part of markup."""
     text = "\n".join([*sentences, ""])
     points = np.frombuffer(text.encode("utf-32-le"), np.uint32)
     ends = np.flatnonzero((points == ord(" ")) | (points == ord(JOINT)) | (points == ord("\n")))
-    marked = np.zeros(len(ends), np.bool_)
-    bounds = np.array([found.span() for found in _MARKUP.finditer(text)], np.int64).reshape(-1, 2)
+    is_markup = np.zeros(len(ends), np.bool_)
+    bounds = np.array([match.span() for match in _MARKUP.finditer(text)], np.int64).reshape(-1, 2)
     for first, last in ends.searchsorted(bounds - [0, 1]).tolist():
-        marked[first : last + 1] = True
-    return marked
+        is_markup[first : last + 1] = True
+    return is_markup

@@ -1,9 +1,11 @@
-"""One translation of a term, as every format of the glossary has it."""
+"""The rows that every format of the glossary is written from."""
 
 from typing import NamedTuple
 
 
 class Row(NamedTuple):
+    """One translation of a term, with an example of its use."""
+
     source: str
     target: str
     occurrences: int
@@ -14,4 +16,4 @@ class Row(NamedTuple):
     verdict: str
 
 
-HEADER = [{"occurrences": "count"}.get(name, name.replace("_", " ")) for name in Row._fields]
+HEADER = [{"occurrences": "count"}.get(f, f.replace("_", " ")) for f in Row._fields]

@@ -1,4 +1,4 @@
-"""Tells which occurrences look like terms, and takes their articles off."""
+"""Detection of the occurrences that look like terms, and removal of their articles."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,9 +15,9 @@ from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import PAIR_BITS
 from phrasemill.table.phrase_text import excerpts
 from phrasemill.text.phrase_ids import EXACT_BITS
-from phrasemill_coordinator.glossary.word_classes import Marked, Role, Usage
+from phrasemill_coordinator.glossary.word_classes import Role, TaggedTokens, WordUsage
 
-MOST_TOKENS = 5  # On a side. "基于 路径 的 查找 器" has as many.
+MAX_TERM_TOKENS = 5  # On a side. "基于 路径 的 查找 器" has as many.
 # An article is a function word that opens phrases whose translations have none, and has this share
 # of all such openings. A preposition has less, so "at least" does not become "least".
 ARTICLE_SHARE, ARTICLE_COUNT = 0.1, 3
@@ -27,41 +27,53 @@ _UNSPACED_LEAD_BYTE = 0xE3  # In UTF-8, from kana on.
 
 
 class _Phrases(NamedTuple):
-    """One side of each span."""
+    """One side of each span, as the indexes of its first and last token in the batch."""
 
-    side: Marked
+    side: TaggedTokens
     start: Ints
     end: Ints
 
     @classmethod
-    def of(cls, side: Marked, spans: Spans, k: int) -> "_Phrases":
+    def of(cls, side: TaggedTokens, spans: Spans, k: int) -> "_Phrases":
+        """Take the spans' source side if `k` is 0, and their target side if it is 1."""
         return cls(side, *(spans.mirrored() if k else spans).source_tokens(side.tokens.first))
 
     def has(self, role: Role) -> Bools:
+        """Return which phrases have a token with this role."""
         before = offsets(self.side.role == role)
-        found: Bools = before[self.end + 1] > before[self.start]
-        return found
+        has_role: Bools = before[self.end + 1] > before[self.start]
+        return has_role
 
     def is_clean(self) -> Bools:
+        """Return which phrases have the shape of a term.
+
+        Such a phrase is short, has content words at both ends, and has no symbol or markup. It has
+        a function word only if it is a name, or in a script without spaces.
+        """
         ends = self.side.role[self.start] | self.side.role[self.end]
-        is_clean: Bools = (ends == Role.CONTENT) & (self.end - self.start < MOST_TOKENS)
+        is_clean: Bools = (ends == Role.CONTENT) & (self.end - self.start < MAX_TERM_TOKENS)
         is_name = self.side.is_capital[self.start] & self.side.is_capital[self.end]
         is_clean &= ~self.has(Role.FUNCTION) | is_name | self._is_unspaced()[self.start]
         return is_clean & ~self.has(Role.SYMBOL) & ~self.has(Role.MARKUP)
 
-    def opened(self) -> Bools:
-        """By one function word, before a phrase that is clean."""
+    def has_opener(self) -> Bools:
+        """Return which phrases are one function word or connector followed by a clean phrase."""
         rest = self._replace(start=np.minimum(self.start + 1, self.end))
-        return (
-            np.isin(self.side.role[self.start], (Role.CONNECTOR, Role.FUNCTION)) & rest.is_clean()
-        )
+        is_function = np.isin(self.side.role[self.start], (Role.CONNECTOR, Role.FUNCTION))
+        return is_function & rest.is_clean()
 
     def has_prefix(self) -> Bools:
-        """Where words are not spaced, a segmenter cuts prefixes off, as in 可 迭代."""
-        return self._is_prefix()[self.start] & self.opened()
+        """Return which phrases are a prefix followed by a clean phrase.
+
+        Where words are not spaced, a segmenter splits prefixes off, as in 可 迭代.
+        """
+        return self._is_prefix()[self.start] & self.has_opener()
 
     def neighbours(self) -> list[Ints]:
-        """The content word on each hand, or a prefix before; or else 0."""
+        """Return the hashes of the words before and after each phrase.
+
+        Only a content word counts, or a prefix before the phrase. Anything else gives 0.
+        """
         side = self.side
         word = np.where(side.role == Role.CONTENT, side.word, 0)
         before, after = np.roll(np.where(self._is_prefix(), side.word, word), 1), np.roll(word, -1)
@@ -69,6 +81,7 @@ class _Phrases(NamedTuple):
         return [before[self.start], after[self.end]]
 
     def _is_unspaced(self) -> Bools:
+        """Return which tokens are in an East Asian script, by their first byte."""
         tokens = self.side.tokens
         return tokens.text[tokens.start[:-1]] >= _UNSPACED_LEAD_BYTE
 
@@ -77,72 +90,73 @@ class _Phrases(NamedTuple):
         return is_prefix
 
 
-class Shapes:
-    """Describes occurrences for `entries`. Sources with `listed` ids may have any shape."""
+class TermDetector:
+    """A `Describe` function for `entries` that marks the occurrences that look like terms.
+
+    Sources with `listed` ids may have any shape.
+    """
 
     def __init__(self, store: Transaction, numbers: Sequence[int], listed: Hashes) -> None:
         self._store, self._listed = store, listed
         pairs = store.value(f"SELECT sum(pairs) FROM batches WHERE {sql_in('batch', numbers)}") or 0
         sample = numbers[:: max(pairs // _SAMPLE_PAIRS, 1)]
         texts = [batches.sentences(store, batch) for batch in sample]
-        pair, tokenized = stored_settings(store)[:2]
+        settings = stored_settings(store)
         sides = [text.source for text in texts], [text.target for text in texts]
-        self.usages = [Usage(code, tokenized, own) for code, own in zip(pair, sides, strict=True)]
-        # The sample's tokens for each of the corpus's.
-        self.sampled = sum(len(text.source) for text in texts) / max(pairs, 1)
+        self.usages = [WordUsage(settings.pair[k], settings.tokenized, sides[k]) for k in (0, 1)]
+        # The share of the corpus's pairs that are in the sample.
+        self.sample_share = sum(len(text.source) for text in texts) / max(pairs, 1)
         self._articles = self._find_articles(sample[:: max(len(sample) // 5, 1)])
 
-    def __call__(self, batch: int, found: Candidates) -> dict[str, Any]:
-        source, target = both = self._phrases(batch, found.spans)
-        for phrases, articles in zip(both, self._articles, strict=True):
+    def __call__(self, batch: int, candidates: Candidates) -> dict[str, Any]:
+        """Return the columns that `count_translations` needs of a batch's occurrences."""
+        source, target = self._phrases(batch, candidates.spans)
+        for phrases, articles in zip((source, target), self._articles, strict=True):
             side = phrases.side
             side.role[np.isin(side.word, articles) & (side.role == Role.CONNECTOR)] = Role.FUNCTION
-        is_listed = np.isin(found.source_id & ~np.uint64(EXACT_BITS), self._listed)
-        source = self._bare(source, 0, ~is_listed)
-        is_plain = source.is_clean()
-        target = self._bare(target, 1, is_plain)
-        is_wanted = is_listed | is_plain & ~target.has(Role.MARKUP)
-        is_wanted &= found.is_whole()
+        is_listed = np.isin(candidates.source_id & ~np.uint64(EXACT_BITS), self._listed)
+        source = self._drop_articles(source, 0, ~is_listed)
+        is_term = source.is_clean()
+        target = self._drop_articles(target, 1, is_term)
+        is_wanted = is_listed | is_term & ~target.has(Role.MARKUP)
+        is_wanted &= candidates.is_whole()
+        is_prefixed_word = target.has_prefix() & (source.start == source.end)
         columns = {
             "is_wanted": is_wanted,
             "is_listed": is_listed,
-            "is_clean": target.is_clean()
-            | ~is_plain
-            | target.has_prefix() & (source.start == source.end),
-            "place": batch << PAIR_BITS | found.spans.pair.astype(np.int64),
+            "is_clean": target.is_clean() | ~is_term | is_prefixed_word,
+            "place": batch << PAIR_BITS | candidates.spans.pair.astype(np.int64),
             "position": source.start.astype(np.int32),
-            "length": np.diff(source.side.tokens.first)[found.spans.pair].astype(np.int16),
+            "length": np.diff(source.side.tokens.first)[candidates.spans.pair].astype(np.int16),
         }
-        for name, own in zip(SIDES, (source, target), strict=True):
-            columns[name] = excerpts(
-                own.side.tokens, own.start * is_wanted, own.end * is_wanted
-            ).arrow()
-            for hand, word in zip(("before", "after"), own.neighbours(), strict=True):
-                columns[f"{name}_{hand}"] = word.astype(np.uint32)
+        for name, phrases in zip(SIDES, (source, target), strict=True):
+            start, end = phrases.start * is_wanted, phrases.end * is_wanted
+            columns[name] = excerpts(phrases.side.tokens, start, end).arrow()
+            for direction, word in zip(("before", "after"), phrases.neighbours(), strict=True):
+                columns[f"{name}_{direction}"] = word.astype(np.uint32)
         return columns
 
     def _phrases(self, batch: int, spans: Spans) -> list[_Phrases]:
         text = batches.sentences(self._store, batch)
-        return [
-            _Phrases.of(usage.marked(text[:2][k]), spans, k) for k, usage in enumerate(self.usages)
-        ]
+        sides = enumerate((text.source, text.target))
+        return [_Phrases.of(self.usages[k].tag(sentences), spans, k) for k, sentences in sides]
 
-    def _bare(self, phrases: _Phrases, k: int, allowed: Bools) -> _Phrases:
+    def _drop_articles(self, phrases: _Phrases, k: int, allowed: Bools) -> _Phrases:
+        """Drop the article from each `allowed` phrase of side `k` that is clean without it."""
         is_article = np.isin(phrases.side.word[phrases.start], self._articles[k])
-        return phrases._replace(start=phrases.start + (is_article & phrases.opened() & allowed))
+        is_dropped = is_article & phrases.has_opener() & allowed
+        return phrases._replace(start=phrases.start + is_dropped)
 
     def _find_articles(self, numbers: Sequence[int]) -> list[list[int]]:
+        """Return the hashes of each side's articles, as these batches show them."""
         openings: list[Counter[int]] = [Counter(), Counter()]
         for batch in numbers:
             sides = self._phrases(batch, batches.occurrences(self._store, batch)[0].spans)
-            for own, other, counter in zip(sides, sides[::-1], openings, strict=True):
-                is_alone = own.opened() & other.is_clean() & (other.start == other.end)
-                counter.update(own.side.word[own.start[is_alone]].tolist())
-        return [
-            [
-                w
-                for w, n in counter.items()
-                if n >= max(ARTICLE_SHARE * counter.total(), ARTICLE_COUNT)
-            ]
-            for counter in openings
-        ]
+            for phrases, other, counter in zip(sides, sides[::-1], openings, strict=True):
+                is_alone = phrases.has_opener() & other.is_clean() & (other.start == other.end)
+                counter.update(phrases.side.word[phrases.start[is_alone]].tolist())
+        articles = []
+        for counter in openings:
+            min_count = max(ARTICLE_SHARE * counter.total(), ARTICLE_COUNT)
+            articles.append([word for word, count in counter.items() if count >= min_count])
+        return articles

@@ -12,38 +12,45 @@ from phrasemill.storage.database import Transaction
 from phrasemill.text.phrase_ids import id_range
 from phrasemill.text.tokenizer import tidy
 from phrasemill_coordinator.glossary.inflections import are_alike, stem_key
-from phrasemill_coordinator.glossary.ranking import ranked
-from phrasemill_coordinator.glossary.term_candidates import Shapes
-from phrasemill_coordinator.glossary.terms import Term, terms_of
-from phrasemill_coordinator.glossary.translations import Translation, key, renderings
+from phrasemill_coordinator.glossary.ranking import rank_terms
+from phrasemill_coordinator.glossary.term_candidates import TermDetector
+from phrasemill_coordinator.glossary.terms import Term, group_terms
+from phrasemill_coordinator.glossary.translations import Translation, count_translations, key
 
 # A phrase that occurs once is seldom a term, and there are a hundred times as many of them.
-LEAST_COUNT = 2
+DEFAULT_MIN_COUNT = 2
 # With no translation to compare, two forms are one term only if they differ by so few letters.
-_ENDING = 2
-_MOSTLY = 10  # Times as often as it is translated.
+_MAX_EXTRA_LETTERS = 2
+_COPY_RATIO = 10  # A name is its own translation if it is copied over so many times as often.
 
 
 def glossary(store: Transaction, selection: Selection) -> list[Term]:
-    """A listed term that has no translation gets one that is empty."""
+    """Return the corpus's terms, the most typical first, or the selection's listed terms in order.
+
+    A listed term that has no translation gets one that is empty.
+    """
     first_forms: dict[str, str] = {}
     for text in map(tidy, selection.terms or ()):
         first_forms.setdefault(key(text), text)
     listed = list(first_forms.values())
     ids = np.array([id_range(term)[0] for term in listed], np.uint64)
-    shapes = Shapes(store, batches.searchable(store, selection.corpora), ids)
-    least = selection.min_count or LEAST_COUNT
-    found = terms_of(renderings(store, selection, shapes, least), verdicts.every(store))
-    index = _Index(found)
+    detector = TermDetector(store, batches.searchable(store, selection.corpora), ids)
+    min_count = selection.min_count or DEFAULT_MIN_COUNT
+    translations = count_translations(store, selection, detector, min_count)
+    terms = group_terms(translations, verdicts.every(store))
+    index = _TermIndex(terms)
     unwanted = {id(term) for text in selection.exclude for term in index.find(tidy(text))}
     if selection.terms is None:
-        return ranked([term for term in found if id(term) not in unwanted], shapes, least)
+        return rank_terms([term for term in terms if id(term) not in unwanted], detector, min_count)
     excluded = {key(tidy(text)) for text in selection.exclude}
-    own = ((text, next(index.find(text), None)) for text in listed if key(text) not in excluded)
-    return [_named(text, term, selection) for text, term in own if id(term) not in unwanted]
+    included = (text for text in listed if key(text) not in excluded)
+    matches = ((text, next(index.find(text), None)) for text in included)
+    return [_as_listed(text, term, selection) for text, term in matches if id(term) not in unwanted]
 
 
-class _Index:
+class _TermIndex:
+    """An index of terms by the forms of their source."""
+
     def __init__(self, terms: Iterable[Term]) -> None:
         self._exact: dict[str, Term] = {}
         self._by_stem: dict[tuple[str, ...], list[Term]] = defaultdict(list)
@@ -52,23 +59,27 @@ class _Index:
             self._by_stem[stem_key(term.best.source)].append(term)
 
     def find(self, text: str) -> Iterator[Term]:
-        """The term that has this form or, if none has, one that differs only by an ending."""
+        """Yield the term with this form or, if there is none, those that differ by an ending."""
         if term := self._exact.get(key(text)):
             yield term
             return
         for term in self._by_stem.get(stem_key(text), ()):
             short, long = sorted([key(text), key(term.best.source)], key=len)
-            is_near = len(long) - len(short) <= _ENDING and long.startswith(short[:-1])
+            is_near = len(long) - len(short) <= _MAX_EXTRA_LETTERS and long.startswith(short[:-1])
             if is_near and are_alike(text, term.best.source):
                 yield term
 
 
-def _named(text: str, term: Term | None, selection: Selection) -> Term:
-    """As the user wrote it. A name that is mostly left as it is has itself for its translation."""
-    found = [] if term is None else term.translations or term.others[:1]
-    copies = [one for one in (term.others if term else ()) if one.is_copy]
-    if copies and not found[0].verdict_rank and copies[0].count > _MOSTLY * found[0].count:
-        found = copies[:1]
-    found = [one for one in found if one.verdict_rank or one.count >= (selection.min_count or 1)]
-    own = [replace(one, source=text) for one in found or [Translation(text, "", 0, 0)]]
-    return Term(own, [], term.total if term else 0)
+def _as_listed(text: str, term: Term | None, selection: Selection) -> Term:
+    """Return a listed term with its source as the user wrote it.
+
+    A name that is mostly left untranslated has itself for its translation.
+    """
+    term = term or Term([], [], 0)
+    chosen = term.translations or term.others[:1]
+    copies = [t for t in term.others if t.is_copy]
+    if copies and not chosen[0].verdict_rank and copies[0].count > _COPY_RATIO * chosen[0].count:
+        chosen = copies[:1]
+    chosen = [t for t in chosen if t.verdict_rank or t.count >= (selection.min_count or 1)]
+    translations = [replace(t, source=text) for t in chosen or [Translation(text, "", 0, 0)]]
+    return Term(translations, [], term.total)

@@ -1,1 +1,1 @@
-"""Look-ups. They load neither Numba nor Arrow, so that the command starts quickly."""
+"""Phrase look-ups, which load neither Numba nor Arrow so that the command starts quickly."""

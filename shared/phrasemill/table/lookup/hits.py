@@ -1,4 +1,4 @@
-"""From some occurrences to their entries, as people read them."""
+"""The summing of a look-up's occurrences into entries, as people read them."""
 
 from collections import Counter
 from dataclasses import replace
@@ -21,59 +21,67 @@ from phrasemill.table.lookup.examples import shortest_examples
 
 EXAMPLES = 3
 # An entry's examples are the shortest among this many of its best-scored occurrences.
-_EXAMPLE_CHOICE = 12
+_EXAMPLE_POOL = 12
 
 
 class Hit(NamedTuple):
+    """An entry that a look-up has found, with what is needed to rank it."""
+
     entry: Entry
     verdict_rank: int
     ids: tuple[int, int] | None = None  # None for one that the corpus does not have.
     totals: tuple[int, int] = (0, 0)  # The counts of its source and of its target.
 
 
-class _Found(NamedTuple):
-    """Occurrences, entry by entry, the best-scored of each entry first."""
+class _EntryGroups(NamedTuple):
+    """Occurrences grouped by entry, with the best-scored of each entry first."""
 
     columns: Columns
     first: Ints
 
     @classmethod
-    def of(cls, columns: Columns) -> "_Found":
+    def of(cls, columns: Columns) -> "_EntryGroups":
         keys = (columns["place"], ~columns["score"], columns["target_id"], columns["source_id"])
         order = np.lexsort(keys)
         columns = {name: column[order] for name, column in columns.items()}
         return cls(columns, runs(columns["source_id"], columns["target_id"]))
 
     def ids(self, side: str) -> Hashes:
+        """Return each entry's phrase id on one side."""
         return self.columns[f"{side}_id"][self.first[:-1]]
 
-    def evidence(self, stored: Occurrences) -> EntryCounts:
+    def entry_counts(self, stored: Occurrences) -> EntryCounts:
+        """Sum each entry's occurrences, and look up the counts of its two phrases."""
         sums = np.add.reduceat(self.columns["score"], self.first[:-1], dtype=np.int64)
         totals = (totals_of(stored, side, self.ids(side)) for side in SIDES)
         return EntryCounts(np.diff(self.first), sums, *totals)
 
 
 def totals_of(stored: Occurrences, side: str, ids: Hashes) -> Ints:
-    distinct, which = np.unique(ids, return_inverse=True)
-    return stored.totals(side, distinct)[which]
+    """Return the count of each of these phrases on one side. The ids may repeat."""
+    distinct, inverse = np.unique(ids, return_inverse=True)
+    return stored.totals(side, distinct)[inverse]
 
 
 def hits(
-    stored: Occurrences, judges: EntryScorer, columns: Columns, selection: Selection
+    stored: Occurrences, scorer: EntryScorer, columns: Columns, selection: Selection
 ) -> list[Hit]:
-    """By verdict and then by count times score. `selection.top` is not applied."""
+    """Return the selected entries of these occurrences, by verdict and then by count times score.
+
+    `selection.top` is not applied.
+    """
     if not len(columns.get("place", ())):
         return []
-    found = _Found.of(columns)
-    evidence, (source_id, target_id) = found.evidence(stored), map(found.ids, SIDES)
-    rated = judges.score(np.array([0, len(source_id)]), evidence, source_id, target_id)
-    order, kept = rated.ranking(), rated.kept(replace(selection, top=None))
-    bounds = list(pairwise(found.first.tolist()))
-    wanted = {e: _wanted_rows(found, *bounds[e]) for e in order[kept[order]].tolist()}
-    names, columns = stored.label_names(), found.columns
+    groups = _EntryGroups.of(columns)
+    counts, (source_id, target_id) = groups.entry_counts(stored), map(groups.ids, SIDES)
+    scored = scorer.score(np.array([0, len(source_id)]), counts, source_id, target_id)
+    order, kept = scored.ranking(), scored.kept(replace(selection, top=None))
+    bounds = list(pairwise(groups.first.tolist()))
+    wanted = {e: _rows_to_read(groups, *bounds[e]) for e in order[kept[order]].tolist()}
+    names, columns = stored.label_names(), groups.columns
     usual = [
         entry_labels.usual_rows(
-            found.first, columns[f"{side}_label"], columns[f"{side}_head"], names
+            groups.first, columns[f"{side}_label"], columns[f"{side}_head"], names
         )
         for side in SIDES
     ]
@@ -83,7 +91,7 @@ def hits(
     def sides(row: int) -> tuple[str, str]:
         return sentences[int(columns["place"][row])]
 
-    def described(e: int, k: int) -> dict[str, Any]:
+    def side_fields(e: int, k: int) -> dict[str, Any]:
         side, row = SIDES[k], usual[k][e]
         return {
             side: min(occurrence_text.phrase(columns, r, k, sides(r)[k]) for r in wanted[e][k]),
@@ -91,42 +99,47 @@ def hits(
             f"{side}_head": occurrence_text.head_word(columns, row, k, sides(row)[k]) or None,
         }
 
-    every = [
+    results = [
         Hit(
             Entry(
-                **described(e, 0),
-                **described(e, 1),
-                count=rated.counts[e],
-                score=rated.scores[e],
+                **side_fields(e, 0),
+                **side_fields(e, 1),
+                count=scored.counts[e],
+                score=scored.scores[e],
                 examples=shortest_examples(columns, best, sentences, EXAMPLES),
-                verdict=VERDICTS[rated.verdict_ranks[e]],
+                verdict=VERDICTS[scored.verdict_ranks[e]],
             ),
-            int(rated.verdict_ranks[e]),
+            int(scored.verdict_ranks[e]),
             (int(source_id[e]), int(target_id[e])),
-            (int(evidence.source_count[e]), int(evidence.target_count[e])),
+            (int(counts.source_count[e]), int(counts.target_count[e])),
         )
         for e, (_, _, best) in wanted.items()
     ]
-    return _of_wanted_syntax(every, selection) if selection.is_syntactic else every
+    return _filter_by_syntax(results, selection) if selection.is_syntactic else results
 
 
-def _of_wanted_syntax(found: list[Hit], selection: Selection) -> list[Hit]:
+def _filter_by_syntax(results: list[Hit], selection: Selection) -> list[Hit]:
+    """Keep the hits that have a label and a head that the selection asks for."""
     labels, heads = (
         [
-            np.array([getattr(h.entry, f"{side}_{kind}") or "" for h in found], object)
+            np.array([getattr(h.entry, f"{side}_{kind}") or "" for h in results], object)
             for side in SIDES
         ]
         for kind in ("label", "head")
     )
-    return list(compress(found, entry_labels.allowed(selection, labels, heads)))
+    return list(compress(results, entry_labels.matches_syntax(selection, labels, heads)))
 
 
-def _wanted_rows(found: _Found, start: int, end: int) -> list[list[int]]:
-    """Rows that have each side's most frequent forms, and rows to choose examples from."""
+def _rows_to_read(groups: _EntryGroups, start: int, end: int) -> list[list[int]]:
+    """Return the rows of one entry whose sentences must be read, as three lists.
+
+    They are the rows with the source's most frequent forms, the same for the target, and the rows
+    to choose examples from.
+    """
     wanted = []
     for side in SIDES:
-        forms = found.columns[f"{side}_form"][start:end].tolist()
+        forms = groups.columns[f"{side}_form"][start:end].tolist()
         counts = Counter(forms)
-        most = max(counts.values())
-        wanted.append([start + forms.index(form) for form in counts if counts[form] == most])
-    return [*wanted, list(range(start, min(end, start + _EXAMPLE_CHOICE)))]
+        max_count = max(counts.values())
+        wanted.append([start + forms.index(form) for form in counts if counts[form] == max_count])
+    return [*wanted, list(range(start, min(end, start + _EXAMPLE_POOL)))]

@@ -13,40 +13,45 @@ from phrasemill.text.word_frequency import is_function_word
 COPY_ACROSS_SCRIPTS, COPY_WITHIN_SCRIPT = 0.1, 0.4
 # "the station" gives way to "station" if that has this share of its count. A last word is more
 # often needed, as in "log in".
-BARE_OF_OPENED, BARE_OF_CLOSED = 0.15, 0.5
-# A translation is cut short if a longer one has this share of its count, and belongs to the phrase
-# so many times more surely.
-WHOLE_SHARE, WHOLE_SURENESS = 0.2, 4
-_COMPARED = 8  # The rest have too little weight to come first.
+LEADING_WORD_SHARE, TRAILING_WORD_SHARE = 0.15, 0.5
+# A translation is truncated if a longer one has this share of its count, and so many times its
+# probability of translating back to the phrase.
+LONGER_SHARE, LONGER_RATIO = 0.2, 4
+_MAX_COMPARED = 8  # Hits past this many have too little weight to come first.
 
 
-def best_first(found: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit]:
-    if len(found) < 2:
-        return found
-    phrase, languages = getattr(found[0].entry, SIDES[reverse]), pair[::-1] if reverse else pair
-    texts = [folded(getattr(hit.entry, SIDES[not reverse])) for hit in found]
-    weights = [hit.entry.count * hit.entry.score for hit in found]
-    leaders = sorted(range(len(found)), key=lambda k: -weights[k])[:_COMPARED]
+def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit]:
+    """Sort hits by verdict, and then by count times score, adjusted for copies and overlaps.
+
+    An untranslated copy loses weight. A translation gains the weight of one that only adds function
+    words to it, and of one that is a truncated form of it.
+    """
+    if len(hits) < 2:
+        return hits
+    phrase, languages = getattr(hits[0].entry, SIDES[reverse]), pair[::-1] if reverse else pair
+    texts = [folded(getattr(hit.entry, SIDES[not reverse])) for hit in hits]
+    weights = [hit.entry.count * hit.entry.score for hit in hits]
+    leaders = sorted(range(len(hits)), key=lambda k: -weights[k])[:_MAX_COMPARED]
     is_foreign = any(_script(texts[k]) not in ("", _script(phrase)) for k in leaders)
     for k, text in enumerate(texts):
         if spelling(text) == spelling(phrase):
             weights[k] *= COPY_ACROSS_SCRIPTS if is_foreign else COPY_WITHIN_SCRIPT
     for long, short in permutations(leaders, 2):
-        if not (extra := _extra(texts[long], texts[short])):
+        if not (extra := _extra_words(texts[long], texts[short])):
             continue
-        opens, share = texts[long].endswith(texts[short]), _share(found[short], found[long])
+        leads, share = (texts[long].endswith(texts[short]), _ratio(hits[short], hits[long]))
         if all(is_function_word(word, languages[1]) for word in extra.split()):
-            is_enough = share >= (BARE_OF_OPENED if opens else BARE_OF_CLOSED)
+            is_enough = share >= (LEADING_WORD_SHARE if leads else TRAILING_WORD_SHARE)
             if is_enough and not _has_function_word(phrase, languages[0]):
                 weights[short] += weights[long]
-        elif _is_cut_short(found[short], found[long], not reverse):
+        elif _is_truncated(hits[short], hits[long], not reverse):
             weights[long] += weights[short]
-    order = sorted(range(len(found)), key=lambda k: (-found[k].verdict_rank, -weights[k]))
-    return [found[k] for k in order]
+    order = sorted(range(len(hits)), key=lambda k: (-hits[k].verdict_rank, -weights[k]))
+    return [hits[k] for k in order]
 
 
-def _extra(long: str, short: str) -> str:
-    """The whole words that `long` has at one end of `short`."""
+def _extra_words(long: str, short: str) -> str:
+    """Return the whole words that `long` adds at one end of `short`, or ""."""
     for extra in (long.removesuffix(short), long.removeprefix(short)):
         if wording(long) in (
             wording(f"{extra.strip()} {short}"),
@@ -56,18 +61,22 @@ def _extra(long: str, short: str) -> str:
     return ""
 
 
-def _share(one: Hit, other: Hit) -> float:
-    return one.entry.count / max(other.entry.count, 1)
+def _ratio(hit: Hit, other: Hit) -> float:
+    return hit.entry.count / max(other.entry.count, 1)
 
 
-def _is_cut_short(short: Hit, long: Hit, side: int) -> bool:
-    own, other = (hit.entry.count / max(hit.totals[side], 1) for hit in (short, long))
-    is_attested = long.entry.count > 1 and _share(long, short) >= WHOLE_SHARE
-    return is_attested and other >= WHOLE_SURENESS * own
+def _is_truncated(short: Hit, long: Hit, side: int) -> bool:
+    """Return whether `short` is only a part of the translation `long`, which is on this side."""
+    p_short, p_long = (hit.entry.count / max(hit.totals[side], 1) for hit in (short, long))
+    is_attested = long.entry.count > 1 and _ratio(long, short) >= LONGER_SHARE
+    return is_attested and p_long >= LONGER_RATIO * p_short
 
 
 def _has_function_word(phrase: str, language: str) -> bool:
-    """At an end. Where words are not spaced, an end is taken to be one character."""
+    """Return whether a phrase starts or ends with a function word.
+
+    Where words are not spaced, the first and last characters are tried as well.
+    """
     words = folded(phrase).split()
     ends = [words[0], words[-1]]
     if _script(phrase) in ("CJK", "HIRAGANA", "KATAKANA"):
@@ -76,4 +85,5 @@ def _has_function_word(phrase: str, language: str) -> bool:
 
 
 def _script(text: str) -> str:
+    """Return the script of the first letter, as the first word of its Unicode name."""
     return next((unicodedata.name(c, "CJK").split()[0] for c in text if c.isalpha()), "")

@@ -1,4 +1,4 @@
-"""Finds a phrase's entries."""
+"""The search for a phrase's entries and examples."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -17,16 +17,16 @@ from phrasemill.storage.verdicts import VERDICT_RANKS, VERDICTS
 from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.lookup.examples import shortest_examples
 from phrasemill.table.lookup.hits import Hit, hits
-from phrasemill.table.lookup.ranking import best_first
+from phrasemill.table.lookup.ranking import rank_hits
 from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, wording
 from phrasemill.text.tokenizer import cleaned
 from phrasemill.verdicts import Verdict
 
-_CHOICE = 4  # Occurrences that are looked at for each example.
+_POOL = 4  # Occurrences that are looked at for each example.
 
 
 class LookupContext(NamedTuple):
-    """What a look-up needs to know of the workspace, beside its occurrences."""
+    """The settings and the scorer that a look-up needs, beside the workspace's occurrences."""
 
     settings: Settings
     scorer: EntryScorer
@@ -36,6 +36,7 @@ class LookupContext(NamedTuple):
         return cls(stored_settings(store), EntryScorer.of(store))
 
     def clean(self, text: str) -> str:
+        """Return a query in the form that the workspace stores and hashes."""
         text = cleaned(text, tokenized=self.settings.tokenized)
         return with_plain_gaps(text) if self.scorer.verdicts.has_rules else text
 
@@ -43,39 +44,39 @@ class LookupContext(NamedTuple):
 def lookup(
     stored: Occurrences, context: LookupContext, text: str, selection: Selection, *, reverse: bool
 ) -> list[Hit]:
-    """The entries of every phrase that is `text` but for case and segmentation, best first."""
+    """Return the entries whose phrase is `text` but for case and segmentation, best first."""
     plain, text = with_plain_gaps if context.scorer.verdicts.has_rules else str, context.clean(text)
     side, (low, high) = SIDES[reverse], id_range(text)
     columns = stored.between(side, low, high)
-    found = hits(stored, context.scorer, columns, selection)
+    matches = hits(stored, context.scorer, columns, selection)
     # Half an id is too few bits to trust alone.
-    found = [h for h in found if spelling(plain(getattr(h.entry, side))) == spelling(text)]
+    matches = [h for h in matches if spelling(plain(getattr(h.entry, side))) == spelling(text)]
     # "a part" should not be answered by "apart" while it has answers of its own.
-    closer = [h for h in found if wording(plain(getattr(h.entry, side))) == wording(text)]
-    judged = context.scorer.verdicts.about(reverse, low)
-    if len(judged) and len(columns.get("place", ())):
+    closer = [h for h in matches if wording(plain(getattr(h.entry, side))) == wording(text)]
+    with_verdict = context.scorer.verdicts.about(reverse, low)
+    if len(with_verdict) and len(columns.get("place", ())):
         seen = context.scorer.verdicts.places(columns["source_id"], columns["target_id"])
-        judged = np.setdiff1d(judged, seen)
-    unseen = _only_in_verdicts(context.scorer, judged.tolist(), selection)
+        with_verdict = np.setdiff1d(with_verdict, seen)
+    unseen = _only_in_verdicts(context.scorer, with_verdict.tolist(), selection)
     unseen = (h for h in unseen if spelling(plain(getattr(h.entry, side))) == spelling(text))
-    every = [*_merged(closer or found), *unseen]
-    return best_first(every, context.settings.pair, reverse=reverse)[: selection.top]
+    results = [*_merge_same_text(closer or matches), *unseen]
+    return rank_hits(results, context.settings.pair, reverse=reverse)[: selection.top]
 
 
 def examples_of(
     stored: Occurrences, context: LookupContext, sides: Sides, limit: int
 ) -> list[Example]:
-    """Of the entries that read so: the shortest among their best-scored occurrences."""
+    """Return the shortest among the best-scored occurrences of the entries with this text."""
     source, (low, high) = (id_range(context.clean(text)) for text in (sides.source, sides.target))
     if not (columns := stored.between("source", *source)):
         return []
     rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))
-    rows = rows[np.lexsort((columns["place"][rows], ~columns["score"][rows]))][: _CHOICE * limit]
+    rows = rows[np.lexsort((columns["place"][rows], ~columns["score"][rows]))][: _POOL * limit]
     return shortest_examples(columns, rows, stored.sentences(columns["place"][rows]), limit)
 
 
 def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[Entry]:
-    """The entries with these source and target ids, best first."""
+    """Return the entries with these source and target ids, best first."""
     sources, targets = np.array(list(ids), np.uint64).reshape(-1, 2).T.tolist()
     condition = "(source_id, target_id) IN (SELECT (unnest(?::UBIGINT[]), unnest(?::UBIGINT[])))"
     scan = Scan(store)
@@ -84,30 +85,30 @@ def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[En
 
 
 def _only_in_verdicts(
-    judges: EntryScorer, places: list[int], selection: Selection
+    scorer: EntryScorer, indexes: list[int], selection: Selection
 ) -> Iterator[Hit]:
-    """Translations that people have given, and the corpus does not have."""
-    verdicts = judges.verdicts
-    for place in () if selection.is_syntactic else places:
-        standing = verdicts.rank[place]
-        sides = {"source": verdicts.source[place], "target": verdicts.target[place]}
+    """Yield the selected translations that people have given and the corpus does not have."""
+    verdicts = scorer.verdicts
+    for index in () if selection.is_syntactic else indexes:
+        rank = verdicts.rank[index]
+        sides = {"source": verdicts.source[index], "target": verdicts.target[index]}
         if (
             selection.all
-            if standing < 0
-            else (selection.min_count or 1) == 1 or standing == VERDICT_RANKS[Verdict.PIN]
+            if rank < 0
+            else (selection.min_count or 1) == 1 or rank == VERDICT_RANKS[Verdict.PIN]
         ):
-            about = {"count": 0, "score": float(standing > 0), "verdict": VERDICTS[standing]}
-            yield Hit(Entry(**sides, **about, examples=[]), standing)
+            fields = {"count": 0, "score": float(rank > 0), "verdict": VERDICTS[rank]}
+            yield Hit(Entry(**sides, **fields, examples=[]), rank)
 
 
-def _merged(found: list[Hit]) -> list[Hit]:
-    """Entries that differ only in segmentation read alike, so people get them as one."""
+def _merge_same_text(results: list[Hit]) -> list[Hit]:
+    """Merge the entries that differ only in segmentation, since they read alike."""
     by_text: dict[tuple[str, str], Hit] = {}
-    for hit in found:
+    for hit in results:
         entry = hit.entry
         same = by_text.setdefault((entry.source, entry.target), hit).entry
         if same is not entry:
-            right = same.score * same.count + entry.score * entry.count
+            score_sum = same.score * same.count + entry.score * entry.count
             same.count += entry.count
-            same.score = round(right / same.count, SCORE_DIGITS)
+            same.score = round(score_sum / same.count, SCORE_DIGITS)
     return list(by_text.values())
