@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.arguments import script_parser
-from phrasemill.evaluation.gold import Item, read_gold
+from phrasemill.evaluation.gold import LinkOrSpan, read_gold
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.settings import Strategy
 from phrasemill_aligner import Aligner
@@ -46,7 +46,7 @@ def main() -> None:
     pairs = [(source, target) for source, target in (line.split("\t") for line in lines)]
     print(f"{'':20}{'precision':>12}{'recall':>12}{'error rate':>12}")
     for name, aligner in aligners(pairs + asked, given.dictionary, given.thesaurus):
-        made: list[set[Item]] = [
+        made: list[set[LinkOrSpan]] = [
             {(link.source, link.target) for link in pair.links} for pair in aligner.align_all(asked)
         ]
         aer, precision, recall = link_scores(gold, made)

@@ -25,8 +25,8 @@ from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from phrasemill_aligner.standalone.training import learn
-from phrasemill_extractor.chunking.monolingual import Reader
+from phrasemill_aligner.standalone.training import train_model
+from phrasemill_extractor.chunking.monolingual import LoadedChunker
 from phrasemill_extractor.chunking.pairs import ChunkPairs, chunk_pairs
 
 LEAST_RATE, LEAST_SHARE_OF_HMM = 500, 1 / 6
@@ -39,13 +39,13 @@ def main() -> None:
     corpus, gold_file, *files = vars(parser.parse_args()).values()
     gold = read_gold(str(gold_file))
     texts = texts_with_gold(str(corpus), gold)
-    model = learn(lambda _: texts, AlignerResources(), cores())
-    source, target = (Reader(Chunker.from_bytes(file.read_bytes())) for file in files)
+    model = train_model(lambda _: texts, AlignerResources(), cores())
+    source, target = (LoadedChunker(Chunker.from_bytes(file.read_bytes())) for file in files)
 
     def chunking(text: Text) -> partial[ChunkPairs]:
         links = BatchAlignment(PreparedBatch(text, AlignerResources()), model).alignment().links
         firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
-        return partial(chunk_pairs, text, links, firsts, (source, target), longest=MAX_LENGTH)
+        return partial(chunk_pairs, text, links, firsts, (source, target), max_len=MAX_LENGTH)
 
     def described(spans: Spans, chunks: int) -> str:
         paired = sum(len(set(zip(*side[:3], strict=True))) for side in (spans, spans.mirrored()))

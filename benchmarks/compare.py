@@ -19,7 +19,7 @@ from benchmarks.gold import append_gold
 from benchmarks.measure import PHRASEMILL, Cost, measure
 from benchmarks.peers import NEEDS, Peers
 from benchmarks.serving import Pairs, read_pairs, serving, write_rows
-from phrasemill.evaluation.gold import GoldPair, Item, read_gold, read_items
+from phrasemill.evaluation.gold import GoldPair, LinkOrSpan, read_gold, read_predictions
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import TextFile
 
@@ -82,8 +82,8 @@ class Trial:
                 seconds.append(time.monotonic() - started)
         return statistics.median(seconds)
 
-    def _items(self, export: Path) -> list[set[Item]]:
-        found = read_items(export.name, TextFile(str(export)).lines(), self._gold)
+    def _items(self, export: Path) -> list[set[LinkOrSpan]]:
+        found = read_predictions(export.name, TextFile(str(export)).lines(), self._gold)
         return [own or set() for own in found]
 
 

@@ -17,7 +17,7 @@ from phrasemill.system.cores import cores
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.training import train_model
 
 LEAST_RATE, LEAST_SHARE_OF_HMM = 300, 1 / 6
 
@@ -28,7 +28,7 @@ def main() -> None:
         parser.add_argument(name)
     parsed = Parsed.read(*vars(parser.parse_args()).values())
     texts = texts_with_gold(parsed.corpus, [])
-    model = dict.fromkeys(Layer, (learn(lambda _: texts, AlignerResources(), cores()),))
+    model = dict.fromkeys(Layer, (train_model(lambda _: texts, AlignerResources(), cores()),))
     methods = AlignMethod.DEPENDENCY, AlignMethod.HMM
     works = [
         partial(run_passes, parsed.text, Pass.AT_ONCE, model, {}, AlignerResources(method=m))

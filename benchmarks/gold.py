@@ -10,23 +10,23 @@ import numpy as np
 from benchmarks.measure import PHRASEMILL
 from phrasemill.batch.columns import Spans
 from phrasemill.batch.text import Text
-from phrasemill.evaluation.gold import GoldPair, read_gold, read_items
+from phrasemill.evaluation.gold import GoldPair, read_gold, read_predictions
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions
-from phrasemill.languages import UNNAMED
+from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.numeric.arrays import Bools
 from phrasemill.settings import Settings
 from phrasemill_aligner.standalone.spool import tokenized_batches
 
-TOKENIZED = Settings(UNNAMED, tokenized=True)
+TOKENIZED = Settings(UNKNOWN_PAIR, tokenized=True)
 
 
 def error_rate(gold: Path, export: Path) -> float:
     """Of a `links` export that has the gold sentences."""
     pairs = read_gold(str(gold))
-    made = read_items(export.name, TextFile(str(export)).lines(), pairs)
+    made = read_predictions(export.name, TextFile(str(export)).lines(), pairs)
     return link_scores(pairs, [links or set() for links in made]).aer
 
 
@@ -40,7 +40,7 @@ def gold_spans(gold: list[GoldPair], *runs: Sequence[object]) -> tuple[Spans, Sp
 
         def spans(*flags: str) -> Spans:
             phrasemill("export", "-o", path := f"{folder}/out.spans", *flags)
-            made = read_items(path, TextFile(path).lines(), gold)
+            made = read_predictions(path, TextFile(path).lines(), gold)
             rows = [(pair, *span) for pair, own in enumerate(made) for span in own or ()]
             return Spans(*np.array(rows, np.uint16).T)
 
@@ -62,7 +62,7 @@ def append_gold(corpus: Path, gold: Path, joined: Path) -> None:
 
 def texts_with_gold(corpus: str | None, gold: list[GoldPair]) -> list[Text]:
     """The batches that `align` would make of a tokenized corpus and then the gold sentences."""
-    inputs = open_inputs([corpus] if corpus else [], ReadOptions.of(TOKENIZED))
+    inputs = open_inputs([corpus] if corpus else [], ReadOptions.from_settings(TOKENIZED))
     pairs = [item for one in inputs for item in one.read() if isinstance(item, Pair)]
     pairs += [Pair(0, pair.source, pair.target) for pair in gold]
     return [batch.text for batch in tokenized_batches(pairs, TOKENIZED)]

@@ -17,7 +17,7 @@ from phrasemill.system.cores import cores
 from phrasemill.trees.forest import Forest, is_phrase
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.training import train_model
 
 FILES = ("CORPUS", "GOLD", "SOURCE_TREES", "TARGET_TREES")
 
@@ -30,7 +30,7 @@ class Parsed(NamedTuple):
 
     @classmethod
     def read(cls, corpus: str, gold: str, *trees: str) -> "Parsed":
-        (one,) = open_inputs([], ReadOptions.of(TOKENIZED), trees)
+        (one,) = open_inputs([], ReadOptions.from_settings(TOKENIZED), trees)
         pairs = [item for item in one.read() if isinstance(item, Pair)]
         _, source, target, _, source_trees, target_trees = map(list, zip(*pairs, strict=True))
         text, labels = Text(source, target, None, source_trees, target_trees), read_gold(gold)
@@ -47,7 +47,7 @@ class Parsed(NamedTuple):
             [*texts_with_gold(self.corpus, []), self.text],
             PreparedBatch(self.text, means),
         )
-        return batch, BatchAlignment(batch, learn(lambda _: texts, means, cores()))
+        return batch, BatchAlignment(batch, train_model(lambda _: texts, means, cores()))
 
     def are_right(self, spans: Spans) -> Bools:
         return are_right(self.gold, spans)

@@ -27,8 +27,8 @@ from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_extractor.candidates import extract
 from phrasemill_extractor.methods import as_spans
-from phrasemill_extractor.syntax.tree_to_string import Ties
-from phrasemill_extractor.syntax.tree_to_tree import best_nodes, settle_conflicts
+from phrasemill_extractor.syntax.tree_to_string import LinkIndex
+from phrasemill_extractor.syntax.tree_to_tree import best_nodes, resolve_conflicts
 
 METHODS = [method for method in Extraction if method.needs_trees]
 MOST_TIME = 2.0  # Of the induced tree's.
@@ -50,10 +50,10 @@ def by_the_paper(parsed: Parsed, alignment: Alignment) -> tuple[Spans, Spans]:
     text, links = parsed.text, alignment.links
     source, target = (Forest.of(trees or []) for trees in text[3:])
     firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
-    ties = Ties.of(links, np.ones(len(links.source), np.float32), firsts, 0)
+    ties = LinkIndex.of(links, np.ones(len(links.source), np.float32), firsts, 0)
     matches = best_nodes(source, target, ties, np.ones(len(text.source), np.bool_))
     before = as_spans(source, matches, MAX_LENGTH)
-    settle_conflicts(source, matches)
+    resolve_conflicts(source, matches)
     return parsed.of_nodes(before), parsed.of_nodes(as_spans(source, matches, MAX_LENGTH))
 
 
@@ -80,7 +80,7 @@ def main() -> None:
     print(f"{'':24}{'found':>17}{'kept':>17}")
     for method in METHODS:
         show(method, in_a_workspace(parsed, trees, method))
-    book = Dictionary.joined(read_dictionaries([dictionary], [thesaurus], None, print).values())
+    book = Dictionary.merge(read_dictionaries([dictionary], [thesaurus], None, print).values())
     lexicon, hmm = Lexicon.of(book), parsed.aligned(AlignerResources())
     print(f"{'links from':24}{'matched':>17}{'no conflicts':>17}")
     for name, strategies in (("dictionary", (Strategy.DICTIONARY,)), ("cascade", tuple(Strategy))):

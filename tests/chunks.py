@@ -4,7 +4,7 @@ import random
 from functools import cache
 from pathlib import Path
 
-from phrasemill.formats.treebanks.training_data import Chunked
+from phrasemill.formats.treebanks.training_data import ChunkedSentence
 from phrasemill_extractor.chunking.training import train
 
 
@@ -25,7 +25,7 @@ def chunked(sentences, letter, seed=0):
         ]
         order = (0, 2, 1) if letter == "t" else (0, 1, 2)
         rows = [*(row for k in order for row in parts[k]), (".", "PUNCT", "O")]
-        yield Chunked(*map(list, zip(*rows, strict=True)))
+        yield ChunkedSentence(*map(list, zip(*rows, strict=True)))
 
 
 @cache

@@ -41,7 +41,7 @@ def fit(kind: FilterKind, samples: list[Sample], fold: int | None = None) -> Fil
     columns = np.hstack([s.columns[kind][:, rows] for s, rows in chosen])
     if kind is not FilterKind.DEFAULT:
         classifier = Regression if kind is FilterKind.REGRESSION else NaiveBayes
-        return classifier.refitted(columns, right, np.ones(len(right)))
+        return classifier.refit(columns, right, np.ones(len(right)))
     model = NetworkFilter(
         threshold=THRESHOLD,
         typical=rounded(columns.mean(axis=1)).tolist(),

@@ -1,6 +1,7 @@
 """Fit the built-in decoder on gold word links, and score it on links that it has not seen.
 
-    python -m training.fit_link_classifier --set CORPUS GOLD [DICTIONARY THESAURUS] [--set ...] [-o MODEL]
+    python -m training.fit_link_classifier --set CORPUS GOLD [DICTIONARY THESAURUS]
+        [--set ...] [-o MODEL]
 
 Each set is aligned with its corpus and without, and then the same with any dictionary. Two error
 rates are printed for each: from five-fold cross-validation by sentence, and from a decoder that has
@@ -18,26 +19,26 @@ import numpy as np
 from benchmarks.arguments import script_parser
 from benchmarks.gold import TOKENIZED, gold_text, texts_with_gold
 from phrasemill.batch.columns import Links
-from phrasemill.evaluation.gold import GoldPair, Item, read_gold
+from phrasemill.evaluation.gold import GoldPair, LinkOrSpan, read_gold
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.ml.network import Network
 from phrasemill.ml.prediction import Predictor
-from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, owners
+from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, group_ids
 from phrasemill.system.cores import cores
 from phrasemill.text.dictionary import Dictionary
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.link_classifier.features import FEATURES
-from phrasemill_aligner.link_classifier.network import KEPT
-from phrasemill_aligner.link_classifier.word_features import TRAITS
+from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD
+from phrasemill_aligner.link_classifier.word_features import WORD_FEATURES
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.training import train_model
 from training.networks import Recipe, fit_network
 
 FOLDS = 5
 # Words' traits differ most between languages, so they are blurred. With less noise or a smaller
 # penalty, the network gains on the fitted languages and loses on the others.
-_IS_TRAIT = np.array([name.split("_", 1)[-1] in TRAITS for name in FEATURES], np.float32)
+_IS_TRAIT = np.array([name.split("_", 1)[-1] in WORD_FEATURES for name in FEATURES], np.float32)
 RECIPE = Recipe(units=24, penalty=0.3, epochs=14, noise=0.4 * _IS_TRAIT)
 
 
@@ -55,9 +56,9 @@ class Sample(NamedTuple):
     possible: Bools
 
     def error_rate(self, probability: Doubles) -> float:
-        made: list[set[Item]] = [set() for _ in self.gold]
-        kept = self.links.select(probability > KEPT)
-        for pair, i, j in zip(owners(kept.first), kept.source, kept.target, strict=True):
+        made: list[set[LinkOrSpan]] = [set() for _ in self.gold]
+        kept = self.links.select(probability > LINK_THRESHOLD)
+        for pair, i, j in zip(group_ids(kept.first), kept.source, kept.target, strict=True):
             made[pair].add((int(i), int(j)))
         return link_scores(self.gold, made, partial=self.is_partial).aer
 
@@ -69,16 +70,16 @@ def samples(files: list[str], *, is_partial: bool) -> Iterator[Sample]:
     corpus, gold_file, *books = files
     gold, aids = read_gold(gold_file), {"": AlignerResources()}
     if books:
-        book = Dictionary.joined(read_dictionaries(books[:1], books[1:], None, print).values())
+        book = Dictionary.merge(read_dictionaries(books[:1], books[1:], None, print).values())
         aids[", dictionaries"] = AlignerResources.of(book, TOKENIZED)
     for size, name in (("corpus", corpus), ("alone", None)):
         texts = texts_with_gold(name, gold)
         for aid, means in aids.items():
-            model = learn(lambda _: texts, means, cores())  # noqa: B023 (it is used at once)
+            model = train_model(lambda _: texts, means, cores())  # noqa: B023 (it is used at once)
             links, _, columns = BatchAlignment(
                 PreparedBatch(gold_text(gold), means), model
-            ).judged()
-            pair = owners(links.first)
+            ).classifier_input()
+            pair = group_ids(links.first)
             each = list(zip(pair, links.source.tolist(), links.target.tolist(), strict=True))
             sure = np.array([(i, j) in gold[p].sure for p, i, j in each])
             possible = np.array([(i, j) in gold[p].possible for p, i, j in each])

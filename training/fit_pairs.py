@@ -28,7 +28,7 @@ from phrasemill.text.tokens import Tokens
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_aligner.standalone.spool import tokenized_batches
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.training import train_model
 from phrasemill_filter.pair_scores import PAIR_FEATURES, pair_features
 from training.networks import Recipe, fit_network
 
@@ -56,7 +56,7 @@ def shuffled(pairs: list[Pair], generator: np.random.Generator) -> tuple[list[Pa
 
 def samples(file: str, pair: str) -> Iterator[Sample]:
     settings = Settings(LanguagePair.parse(pair), tokenized=".tok." in file)
-    (source,) = open_inputs([file], ReadOptions.of(settings))
+    (source,) = open_inputs([file], ReadOptions.from_settings(settings))
     pairs = list(islice((item for item in source.read() if isinstance(item, Pair)), SIZES[-1]))
     generator = np.random.default_rng(0)
     for size in sorted({min(size, len(pairs)) for size in SIZES}):
@@ -65,7 +65,7 @@ def samples(file: str, pair: str) -> Iterator[Sample]:
             start = generator.integers(len(pairs) - size + 1)
             mixed, is_right = shuffled(pairs[start : start + size], generator)
             texts = [batch.text for batch in tokenized_batches(mixed, settings)]
-            model = learn(lambda _: texts, AlignerResources(), cores())  # noqa: B023 (it is used at once)
+            model = train_model(lambda _: texts, AlignerResources(), cores())  # noqa: B023 (it is used at once)
             for text in texts:
                 alignment = BatchAlignment(
                     PreparedBatch(text, AlignerResources()), model

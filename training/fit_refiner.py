@@ -17,14 +17,14 @@ import numpy as np
 from benchmarks.arguments import script_parser
 from benchmarks.parsed import FILES, Parsed
 from phrasemill.batch.columns import Links
-from phrasemill.evaluation.gold import Item
+from phrasemill.evaluation.gold import LinkOrSpan
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.ml.network import Network, logistic
 from phrasemill.ml.prediction import Predictor
-from phrasemill.numeric.arrays import Bools, Floats, owners
+from phrasemill.numeric.arrays import Bools, Floats, group_ids
 from phrasemill.settings import AlignMethod
 from phrasemill_aligner.dependency.link_refiner import FEATURES, refiner_features
-from phrasemill_aligner.link_classifier.network import KEPT, built_in_link_classifier
+from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD, built_in_link_classifier
 from phrasemill_aligner.prepared_batch import AlignerResources
 from training.networks import Recipe, fit_network
 
@@ -44,8 +44,8 @@ class Sample(NamedTuple):
     def of(cls, parsed: Parsed) -> "Sample":
         batch, aligned = parsed.expected(AlignerResources(method=AlignMethod.DEPENDENCY))
         assert batch.dependencies
-        found = aligned.by_dependencies()
-        links, _, columns = aligned.judged(found.proposed)
+        found = aligned.align_trees()
+        links, _, columns = aligned.classifier_input(found.proposed_cells)
         odds, cells = built_in_link_classifier().log_odds(columns), batch.grid.cells_of(links)
         own = refiner_features(batch.dependencies, found, batch.grid, cells, odds)
         return cls(parsed, links, odds, found.best[cells], *own)
@@ -67,11 +67,11 @@ class Sample(NamedTuple):
         features, probability = tuple(network.features), logistic(self.odds)
         columns = self.columns[list(map(FEATURES.index, features))]
         probability[self.which] = Predictor(network, features)(columns)
-        return probability > KEPT
+        return probability > LINK_THRESHOLD
 
     def error_rates(self, kept: Bools) -> list[float]:
         gold = self.parsed.gold
-        made: list[set[Item]] = [set() for _ in gold]
+        made: list[set[LinkOrSpan]] = [set() for _ in gold]
         for pair, i, j in _each(self.links.select(kept)):
             made[pair].add((i, j))
         halves = slice(0, None, 2), slice(1, None, 2), slice(None)
@@ -80,7 +80,7 @@ class Sample(NamedTuple):
 
 def _each(links: Links) -> Iterator[tuple[int, int, int]]:
     return zip(
-        owners(links.first).tolist(), links.source.tolist(), links.target.tolist(), strict=True
+        group_ids(links.first).tolist(), links.source.tolist(), links.target.tolist(), strict=True
     )
 
 
@@ -94,7 +94,7 @@ def report(samples: list[Sample], network: Network) -> None:
     for s in samples:
         print(f"{s.parsed.name:36}  fitted half  other half     all")
         rows = {
-            "hmm": logistic(s.odds) > KEPT,
+            "hmm": logistic(s.odds) > LINK_THRESHOLD,
             "paper-dependency": s.best,
             "control": s.refined(control),
             "dependency": s.refined(network),

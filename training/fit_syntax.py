@@ -21,7 +21,7 @@ from phrasemill.scoring.entry_counts import log_odds
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.features.syntax import SYNTAX_FEATURES, constituents, syntax_features
-from phrasemill_filter.scoring import batch_of, plain_scores
+from phrasemill_filter.scoring import base_scores, make_batch
 from training.networks import built_in_network, rounded
 
 NO_TREE = "no tree"
@@ -43,13 +43,13 @@ def samples(parsed: Parsed) -> dict[str, Sample]:
         candidates = extract(given, alignment, TOKENIZED)
         assert candidates.syntax
         which = constituents(candidates.spans, candidates.syntax)
-        scores = plain_scores(batch_of(text, alignment), candidates, built_in_network())
+        scores = base_scores(make_batch(text, alignment), candidates, built_in_network())
         rows = syntax_features(alignment.posteriors, candidates.spans, candidates.syntax, which).T
         right = parsed.are_right(candidates.spans.select(which))
         found[trees] = Sample(log_odds(scores[which]), rows, right)
     plain = extract(text._replace(source_trees=None, target_trees=None), alignment, TOKENIZED)
     which = np.flatnonzero(np.maximum(*plain.spans.lengths()) > 1)
-    scores = plain_scores(batch_of(text, alignment), plain, built_in_network())
+    scores = base_scores(make_batch(text, alignment), plain, built_in_network())
     rows = np.zeros((len(which), len(SYNTAX_FEATURES)), np.float32)
     found[NO_TREE] = Sample(
         log_odds(scores[which]), rows, parsed.are_right(plain.spans.select(which))

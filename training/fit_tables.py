@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.arguments import script_parser
 from benchmarks.gold import append_gold
 from benchmarks.measure import PHRASEMILL
-from phrasemill.evaluation.gold import read_gold, read_items
+from phrasemill.evaluation.gold import read_gold, read_predictions
 from phrasemill.formats.dictionaries import read_dictionary
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.moses import BARS, unescape
@@ -30,9 +30,9 @@ from phrasemill.numeric.arrays import Bools, Floats, Ints
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_filter.features.dictionary import DictionaryTrie
-from phrasemill_filter.features.words import Knowledge
-from phrasemill_filter.moses_tables.block import BLOCK_LINES, Block
+from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.moses_tables.features import TABLE_FEATURES, table_features
+from phrasemill_filter.moses_tables.line_block import BLOCK_LINES, LineBlock
 from phrasemill_filter.moses_tables.lines import NO_COUNTS, NO_SCORES, TableLine, parse_line
 from phrasemill_filter.moses_tables.table_filter import THRESHOLD
 from phrasemill_filter.training import quality
@@ -47,7 +47,7 @@ class Table(NamedTuple):
     name: str
     lines: list[TableLine]
     right: Bools
-    evidence: dict[str, Knowledge]
+    evidence: dict[str, WordResources]
     has_dictionary: bool
     sentence: Ints
 
@@ -77,12 +77,12 @@ def make_table(files: list[str], folder: Path) -> Table:
     phrasemill("run", aligned, *as_moses, "-w", workspace, "-o", folder / "table")
     phrasemill("export", "-w", workspace, "--all", "-o", folder / "all.spans")
     gold, labels = read_gold(gold_file), defaultdict(list)
-    found = read_items("spans", TextFile(str(folder / "all.spans")).lines(), gold)
+    found = read_predictions("spans", TextFile(str(folder / "all.spans")).lines(), gold)
     for number, (pair, spans) in enumerate(zip(gold, found, strict=True)):
         source, target = pair.source.split(" "), pair.target.split(" ")
         for a, b, c, d in sorted(spans or ()):
             labels[" ".join(source[a : b + 1]), " ".join(target[c : d + 1])].append(
-                (pair.allows(a, b, c, d), number)
+                (pair.is_consistent(a, b, c, d), number)
             )
     lines, right, sentence = [], [], []
     for _, text, _ in TextFile(str(folder / "table")).lines():
@@ -94,10 +94,10 @@ def make_table(files: list[str], folder: Path) -> Table:
     book = read_dictionary(TextFile(dictionary[0]), print) if dictionary else _learnt(workspace)
     counts, listed = [SavedModel.from_bytes(model.read_bytes(), "").counts], DictionaryTrie(book)
     evidence = {
-        "the table alone": Knowledge(),
-        "dictionary": Knowledge((), listed),
-        "workspace": Knowledge(counts),
-        "both": Knowledge(counts, listed),
+        "the table alone": WordResources(),
+        "dictionary": WordResources((), listed),
+        "workspace": WordResources(counts),
+        "both": WordResources(counts, listed),
     }
     return Table(
         Path(gold_file).name, lines, np.array(right), evidence, bool(dictionary), np.array(sentence)
@@ -112,9 +112,9 @@ def _learnt(workspace: Path) -> Dictionary:
     return Dictionary(tuple(row[1] for row in rows), tuple(row[0] for row in rows))
 
 
-def columns(lines: list[TableLine], knowledge: Knowledge) -> Floats:
+def columns(lines: list[TableLine], knowledge: WordResources) -> Floats:
     blocks = (lines[start : start + BLOCK_LINES] for start in range(0, len(lines), BLOCK_LINES))
-    return np.hstack([table_features(Block.of(block, knowledge)) for block in blocks])
+    return np.hstack([table_features(LineBlock.of(block, knowledge)) for block in blocks])
 
 
 def examples(table: Table) -> tuple[Floats, Bools]:

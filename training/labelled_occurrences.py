@@ -18,16 +18,16 @@ from phrasemill.settings import Extraction, FilterKind
 from phrasemill.system.cores import cores
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.training import train_model
 from phrasemill_extractor.candidates import extract
 from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.interface import Classifier
 from phrasemill_filter.classifiers.naive_bayes import NaiveBayes
 from phrasemill_filter.classifiers.network import NetworkClassifier
 from phrasemill_filter.classifiers.regression import Regression
-from phrasemill_filter.features.words import Knowledge
+from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.pair_scores import pair_scores
-from phrasemill_filter.scoring import batch_of, discount
+from phrasemill_filter.scoring import discount, make_batch
 
 METHODS = (Extraction.TREE, Extraction.CONSISTENT)
 CLASSIFIERS: dict[FilterKind, type[Classifier]] = {
@@ -73,7 +73,10 @@ class GoldSet(NamedTuple):
         gold = read_gold(gold_file)
         texts = texts_with_gold(corpus, gold)
         return cls(
-            Path(gold_file).name, gold, texts, learn(lambda _: texts, AlignerResources(), cores())
+            Path(gold_file).name,
+            gold,
+            texts,
+            train_model(lambda _: texts, AlignerResources(), cores()),
         )
 
     def samples(self, decoder: Predictor | None = None) -> list[Sample]:
@@ -98,7 +101,7 @@ class GoldSet(NamedTuple):
         columns: dict[FilterKind, list[Floats]] = {kind: [] for kind in FilterKind}
         for (text, alignment), candidates, keep in zip(aligned, found, by_batch, strict=False):
             spans.append(candidates.spans.select(keep))
-            batch = batch_of(text, alignment, Knowledge([self.words]))
+            batch = make_batch(text, alignment, WordResources([self.words]))
             for kind, classifier in CLASSIFIERS.items():
                 columns[kind].append(classifier.features(batch, spans[-1]))
             pairs = pair_scores(alignment, batch.words.source.first, batch.words.target.first)

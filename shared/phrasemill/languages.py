@@ -42,7 +42,7 @@ class LanguagePair(NamedTuple):
         codes = zip(self, other, strict=True)
         return all(general in (code, code.split("-")[0]) for general, code in codes)
 
-    def within(self, stored: "LanguagePair") -> "LanguagePair":
+    def with_variants_of(self, stored: "LanguagePair") -> "LanguagePair":
         """Return this pair with the variants of `stored`, if it covers that in either order."""
         both_orders = stored, LanguagePair(source=stored.target, target=stored.source)
         return next((pair for pair in both_orders if self.covers(pair)), self)
@@ -52,7 +52,7 @@ class LanguagePair(NamedTuple):
 
 
 # The pair of tokenized text whose languages were not given.
-UNNAMED = LanguagePair("und", "und")
+UNKNOWN_PAIR = LanguagePair("und", "und")
 
 
 def language_code(text: str) -> str:

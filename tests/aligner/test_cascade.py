@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.batch.text import Text
-from phrasemill.numeric.sparse_counts import Sum
+from phrasemill.numeric.sparse_counts import CountsSum
 from phrasemill.settings import Strategy
 from phrasemill_aligner import Aligner
 from phrasemill_aligner.cascade.association import MIN_CHI_SQUARE
@@ -72,6 +72,6 @@ def test_streamed_counts_give_the_textbooks_chi_square(pairs, repeats):
         return value if value > 0 and (a + b + c + d) * value**2 >= MIN_CHI_SQUARE else 0
 
     parts = (pairs[:1] * repeats, pairs[1:] * repeats)
-    model = Sum(row for part in parts for row in prepared(part).counts()).total()
+    model = CountsSum(row for part in parts for row in prepared(part).counts()).total()
     expected = [phi(word, other) for s, t in pairs for word in s for other in t]
     assert prepared(pairs).strengths(model).tolist() == pytest.approx(expected, abs=1e-5)

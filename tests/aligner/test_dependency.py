@@ -7,7 +7,7 @@ import pytest
 from phrasemill.batch.text import Text
 from phrasemill.settings import AlignMethod
 from phrasemill.trees.dependencies import Word, from_dependencies
-from phrasemill.word_model.layout import NUMBERED, Row, numbered, read_row
+from phrasemill.word_model.layout import RESERVED_KEYS, Row, numbered_keys, read_row
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.dependency import hill_climbing, relations
 from phrasemill_aligner.dependency.hill_climbing import APPLY, MAX_PHRASE, UNDO, Scores
@@ -232,7 +232,7 @@ def test_a_pair_without_both_trees_keeps_the_hmms_links(method):
     ]
     actual, plain = (run_all_passes(text_of(rows), one) for one in (method, AlignMethod.HMM))
     assert listed(actual.alignment.links)[:3] == listed(plain.alignment.links)[:3]
-    counted = read_row(actual.counts[Layer.HMM], Row.RELATIONS, numbered(relations.RELATIONS))
+    counted = read_row(actual.counts[Layer.HMM], Row.RELATIONS, numbered_keys(relations.RELATIONS))
     assert counted.sum() == pytest.approx(sum(len(row[2]) - 1 for row in rows[3:]), abs=0.1)
 
 
@@ -246,4 +246,4 @@ def test_batches_with_next_to_nothing(method):
 
 
 def test_the_relations_fit_in_the_numbered_columns():
-    assert relations.REACHES * relations.RELATIONS <= NUMBERED
+    assert relations.REACHES * relations.RELATIONS <= RESERVED_KEYS

@@ -11,12 +11,12 @@ from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_coordinator.catalog import ledger
 from phrasemill_coordinator.dispatch.requests import batch_request
 from phrasemill_extractor.jobs import find_candidates
-from phrasemill_filter.features.words import Knowledge
+from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.jobs import score_candidates
 
 
 def through_the_stages(request, model, scorer=None):
-    scorer, knowledge = scorer or built_in_model(), Knowledge(model.get(Layer.HMM, ()))
+    scorer, knowledge = scorer or built_in_model(), WordResources(model.get(Layer.HMM, ()))
     if isinstance(request, FilterRequest):
         return score_candidates(request, scorer, knowledge)
     answer = align(request, model, AlignerResources(cascade=request.settings.cascade))

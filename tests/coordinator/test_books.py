@@ -21,7 +21,7 @@ from phrasemill.api.selection import Selection
 from phrasemill.batch import text
 from phrasemill.errors import NotFoundError
 from phrasemill.formats.pairs import Pair, Reject
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.runtime.message import Attempt, Task
 from phrasemill.settings import Extraction
 from phrasemill.table.lookup.search import lookup
@@ -225,9 +225,9 @@ class Service(RuleBasedStateMachine):
             }
             assert found == self.bench.workspace.lookup(phrase, EVERY, reverse=False)
         for layer in Layer:
-            model = Sum(self.books.model[layer]).total()
-            parts = (Counts.inflated(counts) for name, counts in live if name == layer)
-            assert model.to_bytes() == Sum(parts).total().to_bytes()
+            model = CountsSum(self.books.model[layer]).total()
+            parts = (Counts.decompress(counts) for name, counts in live if name == layer)
+            assert model.to_bytes() == CountsSum(parts).total().to_bytes()
             tokens = sum(len(pair.source.split()) for pair in searchable)
             assert model.at(Row.TOTALS, model.columns[:1]).sum() == tokens * UNIT
 

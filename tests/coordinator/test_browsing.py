@@ -9,9 +9,9 @@ from phrasemill.api.selection import Selection
 from phrasemill.batch import text as batch_text
 from phrasemill.errors import NotFoundError
 from phrasemill.storage import batches
-from phrasemill.table.lookup.examples import place_of
+from phrasemill.table.lookup.examples import position_of
 from phrasemill.table.lookup.search import examples_of
-from phrasemill.text.sentences import JOINT, written
+from phrasemill.text.sentences import JOINER, as_written
 from phrasemill_coordinator.browsing import background_cache, concordance, overviews, suggestions
 from phrasemill_coordinator.browsing.pair_details import Subject, picture
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
@@ -98,8 +98,8 @@ def test_any_text_can_be_searched_for(travel, words):
         one.count for one in suggestions.suggestions(books.index, books.lookup_context, text, 3)
     )
     if text:
-        cut = f"x {JOINT.join(text).replace(f'{JOINT} {JOINT}', ' ')} y"
-        assert written(concordance.Pattern.of(text).compiled().search(cut, 2)[0]) == text
+        cut = f"x {JOINER.join(text).replace(f'{JOINER} {JOINER}', ' ')} y"
+        assert as_written(concordance.Pattern.of(text).compiled().search(cut, 2)[0]) == text
 
 
 def test_suggestions_and_related_phrases_are_entries(travel):
@@ -144,12 +144,12 @@ def test_a_pair_is_found_again_after_its_batch_is_merged(monkeypatch):
     bench = Bench().add([("a", "x", "0-0"), ("b", "y", "0-0")])
     name = bench.lookup("b", all=True)[0].examples[0].id
     with bench.database.transaction() as store:
-        assert place_of(store, name) == 1 << 16
+        assert position_of(store, name) == 1 << 16
         batches.merge(store, 0, [1])
-        assert place_of(store, name) == 1
+        assert position_of(store, name) == 1
         for wrong in ("1-" + "0" * 12, "9" * 30 + name, "'"):
             with pytest.raises(NotFoundError):
-                place_of(store, wrong)
+                position_of(store, wrong)
 
 
 def test_the_histogram_counts_what_an_export_would_keep():

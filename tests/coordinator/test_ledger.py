@@ -4,7 +4,7 @@ from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
 from phrasemill.messages.pipeline import ScoredPhrases
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.storage import word_counts
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.catalog import corpora, ledger
@@ -46,7 +46,7 @@ def test_the_model_is_always_the_sum_of_the_live_contributions():
         with bench.database.transaction() as store:
             live = store.rows(f"{LIVE_COUNTS} HAVING layer = ?", layer.value)
             assert len(live) == store.value("SELECT count(*) FROM batches")
-            total = Sum(Counts.inflated(b"".join(data)) for _, data in live).total()
+            total = CountsSum(Counts.decompress(b"".join(data)) for _, data in live).total()
             assert word_counts.fold_and_save(store, layer).to_bytes() == total.to_bytes()
 
     bench = Bench()

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phrasemill.settings import Extraction
-from phrasemill_extractor.hierarchical import MOST_RULES
+from phrasemill_extractor.hierarchical import MAX_RULES
 from tests import textbook
 from tests.corpora import as_row
 from tests.workspaces import Bench
@@ -97,4 +97,4 @@ def test_a_pair_with_too_many_rules_keeps_those_with_no_gap():
     with bench.database.transaction() as store:
         sql = "FROM occurrences SELECT count(*), max(gaps) > 0 GROUP BY pair ORDER BY pair"
         (size, has_gaps), (_, other_has_gaps) = store.rows(sql)
-    assert (0 < size < MOST_RULES, has_gaps, other_has_gaps) == (True, False, True)
+    assert (0 < size < MAX_RULES, has_gaps, other_has_gaps) == (True, False, True)

@@ -7,13 +7,13 @@ from phrasemill.batch.columns import Links
 from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.treebanks.notations import parse_tree
-from phrasemill.formats.treebanks.training_data import Chunked
+from phrasemill.formats.treebanks.training_data import ChunkedSentence
 from phrasemill.settings import Extraction
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.chunker_model import Chunker
 from phrasemill_extractor.chunking.bilingual import _tag_bias
 from phrasemill_extractor.chunking.features import TAGGER_TEMPLATES, WordAttributes
-from phrasemill_extractor.chunking.monolingual import Reader, TagScores
+from phrasemill_extractor.chunking.monolingual import LoadedChunker, TagScores
 from phrasemill_extractor.chunking.pairs import chunk_pairs
 from phrasemill_extractor.chunking.training import score, train
 from tests.chunks import chunked, chunker, linked
@@ -24,7 +24,7 @@ CONDITIONS = [method for method in Extraction if method.is_chunking]
 
 @pytest.fixture(scope="module")
 def chunkers():
-    return Reader(chunker("s")), Reader(chunker("t"))
+    return LoadedChunker(chunker("s")), LoadedChunker(chunker("t"))
 
 
 def extract_chunks(rows, chunkers=(None, None), method=Extraction.CHUNK, max_length=7):
@@ -54,7 +54,7 @@ def phrase_pairs(rows, *args, **options):
 def test_a_chunker_learns_and_is_the_same_after_saving():
     data = chunker("s").to_bytes()
     assert score(Chunker.from_bytes(data), list(chunked(50, "s", seed=9))) == (100, 100, 100, 100)
-    mislabelled = Chunked(["snouna", "."], ["VERB", "PUNCT"], ["B-VP", "B-NP"])
+    mislabelled = ChunkedSentence(["snouna", "."], ["VERB", "PUNCT"], ["B-VP", "B-NP"])
     assert score(chunker("s"), [mislabelled]) == (50, 0, 0, 0)
     assert train(list(chunked(100, "s")), 4, lambda *_: None).to_bytes() == data
 
@@ -79,9 +79,9 @@ def test_a_damaged_or_foreign_chunker_file_is_refused(change, message):
 
 def test_unusable_training_data_is_refused():
     with pytest.raises(PhrasemillError, match="no chunk"):
-        train([Chunked(["a"], ["X"], ["O"])], 1, print)
+        train([ChunkedSentence(["a"], ["X"], ["O"])], 1, print)
     with pytest.raises(PhrasemillError, match="too many tags: 300"):
-        train([Chunked(["a"], [str(k)], ["B-NP"]) for k in range(300)], 1, print)
+        train([ChunkedSentence(["a"], [str(k)], ["B-NP"]) for k in range(300)], 1, print)
 
 
 def test_punctuation_is_the_same_at_any_width():

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from phrasemill.batch.text import Text
 from phrasemill.formats.pharaoh import parse_links
 from phrasemill.formats.treebanks.notations import parse_tree
-from phrasemill.languages import UNNAMED
+from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import Extraction, Settings
 from phrasemill.trees.dependencies import from_dependencies
-from phrasemill.trees.forest import NONE, Forest
+from phrasemill.trees.forest import NO_NODE, Forest
 from phrasemill_extractor.candidates import extract
 from phrasemill_extractor.syntax.tree_to_string import empty_matches
-from phrasemill_extractor.syntax.tree_to_tree import settle_conflicts
+from phrasemill_extractor.syntax.tree_to_tree import resolve_conflicts
 from tests import textbook, trees
 from tests.workspaces import given_alignment
 
@@ -23,7 +23,7 @@ def extract_rows(method, rows, max_length=9):
     """Return the candidates of some rows: two sentences, their links, and two trees or None."""
     source, target, links, *parsed = map(list, zip(*rows, strict=True))
     text = Text(source, target, None, *([t.pack() if t else "" for t in side] for side in parsed))
-    settings = Settings(UNNAMED, True, Extraction(method), max_length)
+    settings = Settings(UNKNOWN_PAIR, True, Extraction(method), max_length)
     return extract(text, given_alignment(text, links), settings)
 
 
@@ -154,8 +154,8 @@ def test_conflicts_between_nodes_of_one_depth(bounds, kept):
     forest = Forest.of([parse_tree(f"(S {'(NP (N a) (N b))' * len(bounds)})").tree.pack()])
     matches, nodes = empty_matches(forest), np.flatnonzero(forest.size == 2)
     matches.start[nodes], matches.end[nodes] = np.transpose(bounds)
-    settle_conflicts(forest, matches)
-    assert [span for span in zip(*matches, strict=True) if span[1] != NONE] == kept
+    resolve_conflicts(forest, matches)
+    assert [span for span in zip(*matches, strict=True) if span[1] != NO_NODE] == kept
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from phrasemill.batch.text import Text
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill_filter.classifiers.network import FEATURES, NetworkClassifier
-from phrasemill_filter.scoring import batch_of
+from phrasemill_filter.scoring import make_batch
 
 NETWORK = built_in_model().occurrence
 CLASSIFIER = NetworkClassifier(built_in_model())
@@ -25,7 +25,7 @@ def span_features(span, doubt):
     posteriors = LinkPosteriors(possible, mass, mass, mass, mass / 2, mass / 2)
     alignment = Alignment(possible.select(mass > 0.5), posteriors, stats, stats)
     columns = np.array([(0, *span)], np.uint16).T.copy()
-    return CLASSIFIER.features(batch_of(Text(["a b ，"], ["x y ."]), alignment), Spans(*columns))
+    return CLASSIFIER.features(make_batch(Text(["a b ，"], ["x y ."]), alignment), Spans(*columns))
 
 
 def test_features_of_one_span():

@@ -19,7 +19,7 @@ from phrasemill_filter.classifiers.regression import Regression, log_model_1
 from phrasemill_filter.features.cells import Cells
 from phrasemill_filter.features.dictionary import DictionaryTrie
 from phrasemill_filter.features.symbols import symbol_ids
-from phrasemill_filter.features.words import BatchWords, Knowledge
+from phrasemill_filter.features.words import BatchWords, WordResources
 from tests.corpora import linked_pairs
 
 
@@ -27,7 +27,7 @@ def spans(*rows):
     return Spans(*np.array(rows, np.uint16).T.copy())
 
 
-def named_features(classifier, source, target, links=(), resources=Knowledge()):  # noqa: B008
+def named_features(classifier, source, target, links=(), resources=WordResources()):  # noqa: B008
     """Return the features, by name, of a phrase pair that is a whole sentence pair."""
     batch = FilterBatch(BatchWords(Text([source], [target]), resources), Links.of([list(links)]))
     whole = spans((0, 0, source.count(" "), 0, target.count(" ")))
@@ -64,14 +64,17 @@ def test_a_rectangle_of_cells_has_the_links_inside_it(first, second):
 def test_the_features_come_from_the_word_models_counts():
     text = Text(["a b"] * 3 + ["a"], ["x y"] * 3 + ["z"], ["0-0 1-1"] * 3 + ["0-0"])
     model = BatchAlignment(PreparedBatch(text, AlignerResources()), Counts.empty()).word_counts()
-    features = named_features(Regression, "A b", "x y z", [(0, 0), (1, 1)], Knowledge([model]))
+    features = named_features(Regression, "A b", "x y z", [(0, 0), (1, 1)], WordResources([model]))
     assert features["literality"] == pytest.approx(2 / 5)
     assert features["model_1"] == pytest.approx(np.log(2 * 1 / 4**2) / 2)
     assert features["length_deviation"] == pytest.approx(1 / 3**0.5)
-    features = named_features(NaiveBayes, "a b ،", "z ，", resources=Knowledge([model]))
+    features = named_features(NaiveBayes, "a b ،", "z ，", resources=WordResources([model]))
     expected = [1, 0, 1 / 3, np.log1p(1 / 3)]
     assert list(features.values()) == pytest.approx(expected)
-    assert named_features(NaiveBayes, "a b", "x", resources=Knowledge([model]))["translated"] == 0.5
+    assert (
+        named_features(NaiveBayes, "a b", "x", resources=WordResources([model]))["translated"]
+        == 0.5
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,7 +92,7 @@ def test_the_features_come_from_the_word_models_counts():
 def test_a_dictionary_finds_words_under_their_suffixes(word, other, share):
     dictionary = Dictionary(("ئۈرۈمچى", "مەكتەپ", "on"), ("乌鲁木齐", "学校", "在"))
     features = named_features(
-        NaiveBayes, word, other, resources=Knowledge((), DictionaryTrie(dictionary))
+        NaiveBayes, word, other, resources=WordResources((), DictionaryTrie(dictionary))
     )
     assert features["translated"] == share
     assert np.isnan(features["co_occurrence"])
@@ -119,7 +122,7 @@ def test_each_classifier_learns_what_its_labels_say(kind):
         columns[1] = values = generator.random(2000)
         values = -values
     right = values > np.quantile(values, 0.3)
-    model = classifier.refitted(columns, right, np.ones(2000))
+    model = classifier.refit(columns, right, np.ones(2000))
     threshold = 0.5 if kind == "default" else model.threshold
     assert np.mean((classifier.predict(columns) >= threshold) == right) < 0.75
     assert np.mean((classifier_of(model).predict(columns) >= threshold) == right) > 0.9
@@ -129,7 +132,7 @@ def test_the_regression_keeps_as_many_as_were_right():
     generator = np.random.default_rng(0)
     columns = generator.random((3, 1000), np.float32)
     right = columns[0] + generator.normal(0, 0.5, 1000) > 0.3
-    model = Regression.refitted(columns, right, np.ones(1000))
+    model = Regression.refit(columns, right, np.ones(1000))
     assert (Regression(model).predict(columns) >= model.threshold).sum() == pytest.approx(
         right.sum(), abs=2
     )

@@ -16,9 +16,9 @@ from phrasemill.text.dictionary import Dictionary
 from phrasemill.verdicts import Judgement
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_filter.features.dictionary import DictionaryTrie
-from phrasemill_filter.features.words import Knowledge
+from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.moses_tables import table_filter
-from phrasemill_filter.moses_tables.block import Block
+from phrasemill_filter.moses_tables.line_block import LineBlock
 from phrasemill_filter.moses_tables.lines import parse_line
 from phrasemill_filter.moses_tables.table_filter import TableFilter, line_scores
 from tests.corpora import invented
@@ -26,17 +26,17 @@ from tests.workspaces import Bench
 
 GOOD = b"house  ||| maison ||| 0.9 0.9 0.9 0.9 ||| 0-0 ||| 50 50 45 ||| |||\r\n"
 BAD = b"house ||| , de la maison \xff qui ||| 0.001 1e-5 0.001 1e-14 ||| 0-3 ||| 900 900 1\n"
-NOTHING = Knowledge()
+NOTHING = WordResources()
 
 
 def filtered(lines, kind="default", knowledge=NOTHING, verdicts=(), floor=None):
     model, told = built_in_model(FilterKind(kind)), []
     sieve = TableFilter(model, knowledge, verdicts, floor)
-    return b"".join(sieve.run("table", lines, told.append)), told
+    return b"".join(sieve.filter_lines("table", lines, told.append)), told
 
 
 def scores(lines, kind, knowledge):
-    return line_scores(Block.of(list(map(parse_line, lines)), knowledge), built_in_model(kind))
+    return line_scores(LineBlock.of(list(map(parse_line, lines)), knowledge), built_in_model(kind))
 
 
 @pytest.mark.parametrize("kind", list(FilterKind))
@@ -88,7 +88,7 @@ def test_any_line_is_scored_or_refused(pieces):
         line = parse_line("".join(pieces))
         pieces = None
     if pieces is None:
-        block = Block.of([line], Knowledge((), DictionaryTrie(Dictionary(("a",), ("a",)))))
+        block = LineBlock.of([line], WordResources((), DictionaryTrie(Dictionary(("a",), ("a",)))))
         assert all(0 <= line_scores(block, built_in_model(kind))[0] <= 1 for kind in FilterKind)
 
 
@@ -114,12 +114,12 @@ def test_a_workspace_or_a_dictionary_tells_two_like_lines_apart(kind):
     book = Dictionary(("s1", "s2", "s3", "s4"), ("t1", "t2", "t3", "t4"))
     right, wrong = scores(lines, kind, NOTHING)
     assert right == wrong
-    for knowledge in [Knowledge([saved.counts]), Knowledge((), DictionaryTrie(book))][
+    for knowledge in [WordResources([saved.counts]), WordResources((), DictionaryTrie(book))][
         : 2 - (kind == "regression")
     ]:
         right, wrong = scores(lines, kind, knowledge)
         assert right > wrong + 0.05
-    assert "knows few of the words" in filtered([GOOD], kind, Knowledge([saved.counts]))[1][0]
+    assert "knows few of the words" in filtered([GOOD], kind, WordResources([saved.counts]))[1][0]
 
 
 def test_lines_are_read_through_gzip_and_a_damaged_file_is_named():

@@ -138,7 +138,7 @@ def save(name, content):
     return name
 
 
-class Read:
+class ReadResult:
     """The pairs, rejects and notes from reading one file, which is first given any content."""
 
     def __init__(self, name, content=None, pair="zh-en", **options):

@@ -13,7 +13,7 @@ from tests.formats.samples import (
     FORMATS,
     TEXT_FORMATS,
     ZH,
-    Read,
+    ReadResult,
     as_bytes,
     delimited,
     save,
@@ -48,7 +48,7 @@ def test_unicode_with_any_line_end(name, ending):
     for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le"):
         for declared in ("UTF-8", "UTF-16"):
             text = TEXT_FORMATS[name](ZH, ("zh", "en"), declared).replace("\n", ending)
-            assert Read(name, text.encode(encoding)).pairs == ZH
+            assert ReadResult(name, text.encode(encoding)).pairs == ZH
 
 
 @pytest.mark.parametrize("name", TEXT_FORMATS)
@@ -56,17 +56,19 @@ def test_unicode_with_any_line_end(name, ending):
 def test_a_legacy_encoding_whatever_is_declared(name, encoding, language, rows):
     for saved, declared in ((encoding, encoding), (encoding, "UTF-8"), ("utf-8", encoding)):
         text = TEXT_FORMATS[name](rows, (language, "en"), declared)
-        assert Read(name, text.encode(saved), f"{language}-en").pairs == rows
+        assert ReadResult(name, text.encode(saved), f"{language}-en").pairs == rows
 
 
 def test_a_guess_is_announced_and_can_be_overruled():
-    assert "read as gb18030" in Read("in", delimited(ZH).encode("gb18030")).notes
-    assert Read("in", b"caf\xe9\tcoffee\n", "fr-en", encoding="cp437").pairs == [("cafΘ", "coffee")]
+    assert "read as gb18030" in ReadResult("in", delimited(ZH).encode("gb18030")).notes
+    assert ReadResult("in", b"caf\xe9\tcoffee\n", "fr-en", encoding="cp437").pairs == [
+        ("cafΘ", "coffee")
+    ]
 
 
 def test_bytes_that_no_encoding_explains_are_refused():
     with pytest.raises(PhrasemillError, match=r"in, line 1: the file is not utf-8.*--encoding"):
-        Read("in", b"\x81\x8d\x90\x9d\x81\tone\n\x8f\xff\x81\ttwo\n")
+        ReadResult("in", b"\x81\x8d\x90\x9d\x81\tone\n\x8f\xff\x81\ttwo\n")
 
 
 @pytest.mark.parametrize("lines", [1, 3, 40])
@@ -79,13 +81,13 @@ def test_bytes_that_no_encoding_explains_are_refused():
     ],
 )
 def test_accents_are_not_taken_for_another_alphabet(pair, encoding, text, lines):
-    read = Read("in", f"It is here\t{text}\n".encode(encoding) * lines, pair)
+    read = ReadResult("in", f"It is here\t{text}\n".encode(encoding) * lines, pair)
     assert read.pairs == [("It is here", text)] * lines
 
 
 def test_the_first_accent_may_come_late():
     text = "oui\tyes\n" * 20_000 + "été\tsummer\n"
-    assert Read("in", text.encode("cp1252"), "fr-en").pairs[-1] == ("été", "summer")
+    assert ReadResult("in", text.encode("cp1252"), "fr-en").pairs[-1] == ("été", "summer")
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -102,10 +104,10 @@ def test_compressed_renamed_or_decomposed(name):
         "all.ZIP": zipped({name: data, "README": "a\tb", f"__MACOSX/._{name}": b"\0" * 9}),
         "folder": None,
     }.items():
-        assert Read(other, content).pairs == ZH, other
+        assert ReadResult(other, content).pairs == ZH, other
     decomposed = [tuple(unicodedata.normalize("NFD", side) for side in row) for row in FRENCH]
-    assert Read(name, FORMATS[name](decomposed, ("fr", "en")), "fr-en").pairs == FRENCH
-    assert Read(name, data, "en-zh").pairs == [row[::-1] for row in ZH]
+    assert ReadResult(name, FORMATS[name](decomposed, ("fr", "en")), "fr-en").pairs == FRENCH
+    assert ReadResult(name, data, "en-zh").pairs == [row[::-1] for row in ZH]
 
 
 LAYOUTS = {
@@ -134,12 +136,12 @@ def test_a_table_as_people_lay_it_out(layout):
         ("in.xlsx", xlsx(rows))
     ]
     for name, content in files:
-        result = Read(name, content)
+        result = ReadResult(name, content)
         assert (result.pairs, result.rejects) == (ZH, []), content
 
 
 def test_the_format_can_be_named():
     text = "one, two\nthree, four\n"
     with pytest.raises(PhrasemillError, match="no usable pair"):
-        Read("in", text, "en-fr")
-    assert Read("in", pair="en-fr", format=InputFormat.CSV).pairs[0] == ("one", "two")
+        ReadResult("in", text, "en-fr")
+    assert ReadResult("in", pair="en-fr", format=InputFormat.CSV).pairs[0] == ("one", "two")

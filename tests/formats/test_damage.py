@@ -15,7 +15,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.languages import LanguagePair
-from tests.formats.samples import FORMATS, ZH, Read, as_bytes, save, tmx, xlsx, zipped
+from tests.formats.samples import FORMATS, ZH, ReadResult, as_bytes, save, tmx, xlsx, zipped
 
 FILES = {name: as_bytes(make(ZH)) for name, make in FORMATS.items()}
 COMPRESSORS = {"in.gz": gzip.compress, "in.bz2": bz2.compress, "in.xz": lzma.compress}
@@ -32,12 +32,12 @@ def test_a_truncated_file_is_refused_with_the_location(name):
     is_text = name.endswith((".tmx", ".xlf", ".xliff", ".tbx", ".po", ".jsonl"))
     for lost_bytes in (3, 9, 15):
         with pytest.raises(PhrasemillError, match=rf"{name}, line \d" if is_text else "cut.short"):
-            Read(name, FILES[name][:-lost_bytes])
+            ReadResult(name, FILES[name][:-lost_bytes])
 
 
 def test_csv_that_ends_inside_a_quote_is_refused():
     with pytest.raises(PhrasemillError, match="line 2: a quote opens and is never closed"):
-        Read("in.csv", '猫,cat\n狗,"the dog, which\nbar')
+        ReadResult("in.csv", '猫,cat\n狗,"the dog, which\nbar')
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -45,7 +45,7 @@ def test_csv_that_ends_inside_a_quote_is_refused():
 def test_any_damage_gives_pairs_or_a_message_that_names_the_file(name, where, lost, added):
     offset = int(where * len(data := FILES[name]))
     try:
-        pairs = Read(name, data[:offset] + added + data[offset + lost :]).pairs
+        pairs = ReadResult(name, data[:offset] + added + data[offset + lost :]).pairs
     except PhrasemillError as error:
         pairs = [(name in str(error) and "named", "the file")]
     assert all(side and side.encode() and "\n" not in side for pair in pairs for side in pair)
@@ -55,16 +55,18 @@ def test_nothing_outside_the_file_is_read(tmp_path):
     secret = tmp_path / save("secret", "<!ENTITY x 'leaked'>")
     for declarations in (f'<!ENTITY x SYSTEM "{secret}">', f'<!ENTITY % d SYSTEM "{secret}">%d;'):
         with pytest.raises(PhrasemillError, match=r"line \d: entity x"):
-            Read("in", with_entities(declarations, "&x;"))
+            ReadResult("in", with_entities(declarations, "&x;"))
     with_dtd = tmx([("猫", "&x;")], text=str).replace(
         "<tmx", f'<!DOCTYPE tmx SYSTEM "{secret}"><tmx'
     )
     with pytest.raises(PhrasemillError, match="entity x is not declared"):
-        Read("in", with_dtd)
+        ReadResult("in", with_dtd)
 
 
 def test_a_plain_entity_is_expanded():
-    assert Read("in", with_entities('<!ENTITY x "R&amp;D">', "&x;!")).pairs == [("猫", "R&D!")]
+    assert ReadResult("in", with_entities('<!ENTITY x "R&amp;D">', "&x;!")).pairs == [
+        ("猫", "R&D!")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +86,7 @@ def test_a_plain_entity_is_expanded():
 )
 def test_a_limit_is_named(make, message):
     with pytest.raises(PhrasemillError, match=message):
-        Read("in", make())
+        ReadResult("in", make())
 
 
 def test_a_workbook_with_a_dtd_is_refused():
@@ -93,7 +95,7 @@ def test_a_workbook_with_a_dtd_is_refused():
     sheet = "xl/worksheets/sheet1.xml"
     parts[sheet] = parts[sheet].replace(b"<worksheet", b"<!DOCTYPE a [<!ENTITY a 'b'>]><worksheet")
     with pytest.raises(PhrasemillError, match="has a DTD"):
-        Read("in", zipped(parts))
+        ReadResult("in", zipped(parts))
 
 
 def test_an_embedded_original_is_not_held():

@@ -7,11 +7,11 @@ from phrasemill.formats.detection.declared_languages import declared_pair
 from phrasemill.formats.detection.file_discovery import discover_files
 from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.pairs import ReadOptions
-from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from tests.formats.samples import (
     FORMATS,
     ZH,
-    Read,
+    ReadResult,
     jsonl,
     po,
     save,
@@ -24,7 +24,7 @@ from tests.formats.samples import (
 
 
 def declared(*names):
-    options = ReadOptions(UNNAMED)
+    options = ReadOptions(UNKNOWN_PAIR)
     return str(declared_pair(discover_files(names, options), options))
 
 
@@ -43,7 +43,7 @@ def declared(*names):
     ],
 )
 def test_inline_codes_go_and_text_stays(make, marked, text):
-    assert Read("in", make([("猫", marked)], text=str)).pairs == [("猫", text)]
+    assert ReadResult("in", make([("猫", marked)], text=str)).pairs == [("猫", text)]
 
 
 def test_a_memory_of_several_languages():
@@ -51,12 +51,12 @@ def test_a_memory_of_several_languages():
         [("cat", "chat", "猫"), ("dog", "chien"), ("hen", "", "鸡"), ("ox", "bœuf", "")],
         ("EN-US", "FR-01", "zh_CN"),
     )
-    result = Read("in", memory.replace("xml:lang", "lang"))
+    result = ReadResult("in", memory.replace("xml:lang", "lang"))
     assert result.pairs == [("猫", "cat"), ("鸡", "hen")]
     assert "skipped 1 in another language, 1 untranslated" in result.notes
-    assert Read("in", pair="fr-zh").pairs == [("chat", "猫")]
+    assert ReadResult("in", pair="fr-zh").pairs == [("chat", "猫")]
     with pytest.raises(PhrasemillError, match="has no de: its languages are en-US, fr, zh-CN"):
-        Read("in", pair="en-de")
+        ReadResult("in", pair="en-de")
     with pytest.raises(PhrasemillError, match="3 languages: en-US, fr, zh-CN. Choose two"):
         declared("in")
 
@@ -64,12 +64,12 @@ def test_a_memory_of_several_languages():
 def test_variants_of_a_language():
     save("in", tmx([("color", "colour", "颜色", "顏色")], ("en-US", "en-GB", "zh-Hans", "zh-TW")))
     with pytest.raises(PhrasemillError, match="several kinds of en: en-US, en-GB"):
-        Read("in", pair="en:zh-TW")
-    assert Read("in", pair="en-GB:zh-CN").pairs == [("colour", "颜色")]
-    assert Read("in", pair="en-US:en-GB").pairs == [("color", "colour")]
-    assert Read("in", columns=("zh-TW", "en-US")).pairs == [("顏色", "color")]
+        ReadResult("in", pair="en:zh-TW")
+    assert ReadResult("in", pair="en-GB:zh-CN").pairs == [("colour", "颜色")]
+    assert ReadResult("in", pair="en-US:en-GB").pairs == [("color", "colour")]
+    assert ReadResult("in", columns=("zh-TW", "en-US")).pairs == [("顏色", "color")]
     with pytest.raises(PhrasemillError, match="has no zh-TW"):
-        Read("in", tmx(ZH, ("zh-CN", "en")), "zh-TW:en")
+        ReadResult("in", tmx(ZH, ("zh-CN", "en")), "zh-TW:en")
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -91,8 +91,8 @@ def test_the_pair_of_several_files():
 @pytest.mark.parametrize("make", [xliff, xliff2, po])
 @pytest.mark.parametrize("codes", [("zh", ""), ("", "en"), ("", "")])
 def test_the_pair_supplies_what_is_not_declared(make, codes):
-    assert Read("in", make(ZH, codes)).pairs == ZH
-    assert Read("in", pair="en-zh").pairs == [row[::-1] for row in ZH]
+    assert ReadResult("in", make(ZH, codes)).pairs == ZH
+    assert ReadResult("in", pair="en-zh").pairs == [row[::-1] for row in ZH]
 
 
 def test_a_pair_for_each_segment_that_both_sides_mark():
@@ -103,9 +103,9 @@ def test_a_pair_for_each_segment_that_both_sides_mark():
         return xliff([("A", "B")]).replace("A</source><target>B", inside)
 
     one, two = '<mrk mtype="seg" mid="1">One.</mrk>', '<mrk mtype="seg" mid="2">Two.</mrk>'
-    assert Read("in", unit(two + one)).pairs == [("一。", "One."), ("二。", "Two.")]
-    assert Read("in", unit("One. Two.")).pairs == [("一。二。", "One. Two.")]
-    result = Read("in", unit(two))
+    assert ReadResult("in", unit(two + one)).pairs == [("一。", "One."), ("二。", "Two.")]
+    assert ReadResult("in", unit("One. Two.")).pairs == [("一。二。", "One. Two.")]
+    result = ReadResult("in", unit(two))
     assert (result.pairs, result.notes) == ([("二。", "Two.")], "skipped 1 untranslated")
 
 
@@ -135,14 +135,14 @@ msgstr ""
 #~ msgid "gone"
 #~ msgstr "没了"
 """.replace('"开" "放"', '"开"\n"放"')
-    result = Read("in", po([], ("", "zh_CN")) + entries, "en-zh")
+    result = ReadResult("in", po([], ("", "zh_CN")) + entries, "en-zh")
     assert result.pairs == [("Open", "打开"), ("Open", "开放"), ("one file", '一个 "文件" \\n')]
     assert result.notes == "skipped 1 fuzzy, 1 untranslated, 1 obsolete"
 
 
 def test_a_file_with_no_translation_says_so():
     with pytest.raises(PhrasemillError, match="no usable pair. Its units are: 2 untranslated"):
-        Read("in", xliff([("猫", ""), ("狗", " ")]))
+        ReadResult("in", xliff([("猫", ""), ("狗", " ")]))
 
 
 def test_a_termbase_as_a_dictionary_gives_every_synonym():
@@ -153,7 +153,7 @@ def test_a_termbase_as_a_dictionary_gives_every_synonym():
         ("猫", "cat"),
         ("猫", "puss"),
     ]
-    assert Read("in").pairs == [("猫", "cat")]
+    assert ReadResult("in").pairs == [("猫", "cat")]
 
 
 @pytest.mark.parametrize(
@@ -167,16 +167,16 @@ def test_a_termbase_as_a_dictionary_gives_every_synonym():
 )
 def test_xliff_units_that_are_not_done_are_skipped(old, new, why):
     text = xliff([("cat", "chat"), ("dog", "chien")], ("en", "fr")).replace(old, new, 1)
-    read = Read("in", text.replace("<target>chien", '<target state="new">chien'), "en-fr")
+    read = ReadResult("in", text.replace("<target>chien", '<target state="new">chien'), "en-fr")
     assert (read.pairs, read.notes) == ([("dog", "chien")], f"skipped 1 {why}")
 
 
 def test_codes_that_separate_words_leave_a_space():
     text = tmx([("a<ph>&lt;/li&gt;&lt;li&gt;</ph>b", "c<ph>&lt;b&gt;</ph>d")], text=str)
-    assert Read("in", text).pairs == [("a b", "cd")]
+    assert ReadResult("in", text).pairs == [("a b", "cd")]
     data = '<unit><originalData><data id="1">&lt;br/&gt;</data><data id="2">*</data></originalData>'
     text = xliff2([('a<ph dataRef="1"/>b', 'c<ph dataRef="2"/>d')], text=str)
-    assert Read("in", text.replace("<unit>", data)).pairs == [("a b", "cd")]
+    assert ReadResult("in", text.replace("<unit>", data)).pairs == [("a b", "cd")]
 
 
 def test_a_termbase_gives_its_preferred_term():
@@ -184,7 +184,7 @@ def test_a_termbase_gives_its_preferred_term():
         '</term><termNote type="administrativeStatus">{}Term-admn-sts</termNote></tig><tig><term>'
     )
     terms = f"old{note.format('deprecated')}best{note.format('preferred')}other"
-    assert Read("in", tbx([("猫", "?")]).replace("<term>?", f"<term>{terms}")).pairs == [
+    assert ReadResult("in", tbx([("猫", "?")]).replace("<term>?", f"<term>{terms}")).pairs == [
         ("猫", "best")
     ]
 
@@ -192,4 +192,4 @@ def test_a_termbase_gives_its_preferred_term():
 def test_a_web_page_in_a_folder_is_skipped():
     save("all/index.html", "<!DOCTYPE html>\n<html><meta charset=utf-8><p>Hello")
     save("all/memory.tmx", tmx([("猫", "cat")]))
-    assert "index.html is a web page" in Read("all").notes
+    assert "index.html is a web page" in ReadResult("all").notes

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from phrasemill.formats.file_types import FileType
-from tests.formats.samples import ZH, Read, save, xlsx
+from tests.formats.samples import ZH, ReadResult, save, xlsx
 from tests.formats.test_writers import AWKWARD, written
 
 pytestmark = pytest.mark.debian
@@ -44,4 +44,4 @@ def test_csv_shows_chinese_and_holds_no_formula():
 def test_what_it_saves_is_read(kind):
     """The CSV has semicolons, and is in GB18030."""
     save("in.xlsx", xlsx([("Terms",), (), ("中文", "英文"), *ZH]))
-    assert Read(str(convert("in.xlsx", kind))).pairs == ZH
+    assert ReadResult(str(convert("in.xlsx", kind))).pairs == ZH

@@ -26,8 +26,8 @@ from phrasemill.formats.writers.xlsx_and_parquet import parquet_chunks, xlsx_chu
 from phrasemill.languages import LanguagePair
 from phrasemill.text.tokenizer import tidy
 from phrasemill_coordinator.exports.tbx import document
-from phrasemill_coordinator.glossary.rows import Row
-from tests.formats.samples import Read
+from phrasemill_coordinator.glossary.rows import GlossaryRow
+from tests.formats.samples import ReadResult
 from tests.workspaces import Bench
 
 PAIR = LanguagePair("en", "fr")
@@ -56,22 +56,24 @@ def bench():
 @pytest.mark.parametrize("kind", ["tsv", *FileType])
 @given(ROWS)
 def test_what_is_written_is_read_back(kind, rows):
-    assert Read("out", written(kind, rows), "en-fr", keeps_order=True).pairs == rows
+    assert ReadResult("out", written(kind, rows), "en-fr", keeps_order=True).pairs == rows
 
 
 @pytest.mark.parametrize("is_old", [False, True])
 @given(ROWS)
 def test_a_termbase_is_read_back(is_old, rows):
-    terms = [[Row(*row, 1, 1, "", "", "", "")] for row in rows]
-    assert Read("out", document(terms, PAIR, is_old=is_old), "en-fr").pairs == rows
+    terms = [[GlossaryRow(*row, 1, 1, "", "", "", "")] for row in rows]
+    assert ReadResult("out", document(terms, PAIR, is_old=is_old), "en-fr").pairs == rows
 
 
 @pytest.mark.parametrize("kind", FileType)
 def test_the_entries_and_the_glossary_in_each_type_of_file(bench, kind):
-    assert Read("a", bench.exported(kind, all=True), "en-fr").pairs == [("cat", "chat")]
-    terms = Read("b", bench.exported("glossary", file_type=kind), "en-fr").pairs
+    assert ReadResult("a", bench.exported(kind, all=True), "en-fr").pairs == [("cat", "chat")]
+    terms = ReadResult("b", bench.exported("glossary", file_type=kind), "en-fr").pairs
     assert set(terms) >= {(text, text) for text in AWKWARD}
-    assert len(Read("c", bench.exported("corpus", file_type=kind, all=True), "en-fr").pairs) == 3
+    assert (
+        len(ReadResult("c", bench.exported("corpus", file_type=kind, all=True), "en-fr").pairs) == 3
+    )
 
 
 def test_numbers_are_numbers_and_text_is_text(bench):
@@ -99,7 +101,7 @@ def test_deepls_own_client_takes_the_glossary(bench):
 
 def test_a_table_past_excels_limit_is_refused_with_the_remedy(monkeypatch):
     monkeypatch.setattr(xlsx_and_parquet, "EXCEL_ROWS", 4)
-    assert len(Read("out", written(FileType.XLSX, [("a", "b")] * 3), "en-fr").pairs) == 3
+    assert len(ReadResult("out", written(FileType.XLSX, [("a", "b")] * 3), "en-fr").pairs) == 3
     with pytest.raises(PhrasemillError, match=r"Excel's 4 rows.*--min-count.*\.csv"):
         written(FileType.XLSX, [("a", "b")] * 4)
 

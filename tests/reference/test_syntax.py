@@ -9,7 +9,7 @@ from benchmarks.tree_methods import in_a_workspace
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.treebanks.notations import TreeFile
 from phrasemill.settings import Extraction
-from phrasemill.trees.tree import is_sound
+from phrasemill.trees.tree import is_well_formed
 from tests.processes import phrasemill
 from tests.reference.data import DATA, score
 
@@ -71,4 +71,6 @@ def test_the_rule_table_is_that_of_moses():
 )
 def test_real_treebanks_are_read_whole(name, count):
     file = TreeFile(TextFile(str(DATA / name)))
-    assert [is_sound(file.parse(record).tree.pack()) for record in file.records()] == [True] * count
+    assert [is_well_formed(file.parse(record).tree.pack()) for record in file.records()] == [
+        True
+    ] * count

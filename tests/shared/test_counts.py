@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.numeric.sparse_counts import Counts, Sum
-from phrasemill.word_model.layout import Row, as_row, capped
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
+from phrasemill.word_model.layout import Row, as_row, prune_to_cap
 
 WORDS = np.array([0, 3, 9, 2**63, 2**64 - 1], np.uint64)
 places = st.integers(0, len(WORDS) - 1)
@@ -26,7 +26,7 @@ def test_a_sum_is_that_of_plain_dictionaries(tables):
     expected = Counter()
     for row, column, value in (triple for triples in tables for triple in triples):
         expected[int(WORDS[row]), int(WORDS[column])] += value
-    total = Sum(map(table, tables)).total()
+    total = CountsSum(map(table, tables)).total()
     assert as_dict(total) == {key: value for key, value in expected.items() if value}
     assert total.at(3, WORDS).tolist() == [expected[3, word] for word in WORDS.tolist()]
 
@@ -39,12 +39,12 @@ def test_subtracting_is_exact_to_the_byte(a, b):
 
 def test_a_cap_drops_the_smallest_word_counts_but_never_the_totals():
     model = table([(0, 0, 1), (3, 3, 5), (3, 4, 2), (4, 4, 9)])
-    assert sorted(capped(model, 2).value) == [1, 5, 9]
+    assert sorted(prune_to_cap(model, 2).value) == [1, 5, 9]
 
 
 @given(items, st.sets(places), st.sets(places))
 def test_a_part_has_just_the_rows_and_columns_asked_for(triples, rows, columns):
-    part = table(triples).within(WORDS[sorted(rows)], WORDS[sorted(columns)])
+    part = table(triples).submatrix(WORDS[sorted(rows)], WORDS[sorted(columns)])
     expected = table([t for t in triples if t[0] in rows and t[1] in columns])
     assert part.to_bytes() == expected.to_bytes()
 
@@ -52,4 +52,4 @@ def test_a_part_has_just_the_rows_and_columns_asked_for(triples, rows, columns):
 def test_a_cap_drops_a_phrase_that_occurs_once_before_any_pair_of_words():
     words = table([(3, 3, 5), (3, 4, 2)])
     once = as_row(Row.PHRASES, WORDS[3:], np.ones(2))
-    assert capped(words.plus(once), 2).to_bytes() == words.to_bytes()
+    assert prune_to_cap(words.plus(once), 2).to_bytes() == words.to_bytes()

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.dictionaries import MOST_REPORTS, read_dictionaries
+from phrasemill.formats.dictionaries import MAX_REPORTS, read_dictionaries
 from phrasemill.text.dictionary import Dictionary
 
 CILIN = "Aa01A02= 人类 生人\nAa01A03# 人手 人员\n"
@@ -66,8 +66,8 @@ def test_a_malformed_line_is_reported_with_its_number_and_skipped():
 
 
 def test_many_malformed_lines_are_counted():
-    _, told = read("猫\tcat\n" * 200 + "oops\n" * (MOST_REPORTS + 3))
-    assert told[MOST_REPORTS:] == ["Skipped 3 more malformed lines of words."]
+    _, told = read("猫\tcat\n" * 200 + "oops\n" * (MAX_REPORTS + 3))
+    assert told[MAX_REPORTS:] == ["Skipped 3 more malformed lines of words."]
 
 
 def test_a_thesaurus():

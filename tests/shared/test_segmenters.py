@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.text.segmenters import load_segmenter
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import JOINER
 from phrasemill.text.tokenizer import tidy, tokenizer
 from tests.corpora import write
 from tests.processes import as_json, phrasemill
@@ -38,7 +38,7 @@ def test_without_the_extra_the_message_gives_the_install_command(language, modul
     ],
 )
 def test_words(language, words):
-    assert tokenizer(language)(words.replace(" ", "")).split(JOINT) == words.split()
+    assert tokenizer(language)(words.replace(" ", "")).split(JOINER) == words.split()
 
 
 @pytest.mark.extras
@@ -48,8 +48,8 @@ def test_words(language, words):
 )
 def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
     cut = tokenizer(language)(text)
-    assert cut.replace(JOINT, "") == tidy(text)
-    assert not cut or all(cut.replace(JOINT, " ").split(" "))
+    assert cut.replace(JOINER, "") == tidy(text)
+    assert not cut or all(cut.replace(JOINER, " ").split(" "))
 
 
 @pytest.mark.extras
@@ -57,7 +57,7 @@ def test_japanese_of_any_length_on_many_threads():
     text = "東京の天気" * 5000
     with ThreadPoolExecutor(4) as pool:
         (cut,) = set(pool.map(tokenizer("ja"), [text] * 8))
-    assert cut.replace(JOINT, "") == text
+    assert cut.replace(JOINER, "") == text
 
 
 @pytest.mark.extras

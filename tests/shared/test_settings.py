@@ -83,4 +83,4 @@ def test_a_selection_that_makes_no_sense_is_refused(given):
     ("given", "meant"), [("en-zh", "en-US:zh-CN"), ("zh-en", "zh-CN:en-US"), ("en-ja", "en-ja")]
 )
 def test_a_pair_takes_the_variants_of_the_stored_one(given, meant):
-    assert str(LanguagePair.parse(given).within(LanguagePair("en-US", "zh-CN"))) == meant
+    assert str(LanguagePair.parse(given).with_variants_of(LanguagePair("en-US", "zh-CN"))) == meant

@@ -7,11 +7,11 @@ from phrasemill.batch import text
 from phrasemill.batch import text as batch_text
 from phrasemill.formats.moses import escape
 from phrasemill.formats.pairs import Pair
-from phrasemill.languages import UNNAMED
+from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import Settings
 from phrasemill.text.hashing import spelling_hashes, word_hashes
-from phrasemill.text.phrase_ids import id_range, wording
-from phrasemill.text.sentences import excerpt, folded, keyed, token_count, written
+from phrasemill.text.phrase_ids import id_range, spaced_key
+from phrasemill.text.sentences import as_written, excerpt, fold_text, table_form, token_count
 from phrasemill.text.tokenizer import tidy, tokenizer
 from phrasemill.text.tokens import Tokens
 
@@ -35,15 +35,15 @@ from phrasemill.text.tokens import Tokens
     ],
 )
 def test_tokens(language, text, tokens):
-    assert keyed(tokenizer(language)(text), tokenized=False) == tokens
+    assert table_form(tokenizer(language)(text), tokenized=False) == tokens
 
 
 @given(st.sampled_from(["en", "fr", "zh", "my"]), st.text() | st.text("我们火車站 a'.-1，\u0301"))
 def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
     cut = tokenizer(language)(text)
-    assert written(cut) == tidy(text)
+    assert as_written(cut) == tidy(text)
     if cut:
-        for spelt in (keyed(cut, tokenized=False), folded(cut), escape(cut)):
+        for spelt in (table_form(cut, tokenized=False), fold_text(cut), escape(cut)):
             tokens = Tokens.of([spelt])
             assert tokens.first[-1] == token_count(cut)
             assert np.diff(tokens.start).min() > 1
@@ -51,21 +51,21 @@ def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
 
 def test_an_excerpt_keeps_the_spacing_that_it_had():
     cut = tokenizer("en")("Well, Tom's here.")
-    assert written(excerpt(cut, 0, 3)) == "Well, Tom's"
-    assert written(excerpt(cut, 5, 5)) == "."
+    assert as_written(excerpt(cut, 0, 3)) == "Well, Tom's"
+    assert as_written(excerpt(cut, 5, 5)) == "."
 
 
 @given(st.lists(st.text("aÄß两Ａ’", min_size=1, max_size=3), min_size=1, max_size=5))
 def test_the_kernel_and_plain_python_agree_on_a_spelling(words):
     runs = [(a, b) for a in range(len(words)) for b in range(a, len(words))]
-    hashes = spelling_hashes(Tokens.of([" ".join(words)], folded), *np.array(runs).T.copy())
+    hashes = spelling_hashes(Tokens.of([" ".join(words)], fold_text), *np.array(runs).T.copy())
     for (a, b), found in zip(runs, hashes.tolist(), strict=True):
         low, high = id_range("".join(words[a : b + 1]).upper())
         assert low <= found <= high
 
 
 def test_spaces_matter_to_wording_only_between_spaced_words():
-    assert wording("两 国 , A part") == wording("两国,a part") != wording("两国,apart")
+    assert spaced_key("两 国 , A part") == spaced_key("两国,a part") != spaced_key("两国,apart")
 
 
 def test_escaping_is_that_of_moses():
@@ -78,7 +78,7 @@ def test_long_pairs_make_smaller_batches(monkeypatch):
     monkeypatch.setattr(batch_text, "BATCH_PAIRS", 4)
     monkeypatch.setattr(batch_text, "BATCH_CELLS", 200)
     pairs = [Pair(0, "a", "b")] * 5 + [Pair(0, "a" * 10, "b" * 10)] * 3
-    assert [len(one) for one in text.batches(pairs, Settings(UNNAMED))] == [4, 3, 1]
+    assert [len(one) for one in text.batches(pairs, Settings(UNKNOWN_PAIR))] == [4, 3, 1]
 
 
 def test_a_word_under_one_salt_is_no_other_word_under_another():

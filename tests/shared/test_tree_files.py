@@ -6,7 +6,7 @@ import pytest
 from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.inputs import open_inputs
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.validation import Validator
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
@@ -130,7 +130,7 @@ def test_raw_text_is_cut_where_its_leaves_are():
 
 def test_a_long_pair_is_judged_by_its_leaves_and_keeps_its_tree_for_other_settings():
     (reject,) = opened("ab\tx\n", TREES[0], tokenized=False, max_tokens=1).read()
-    again = checked_pair("text", Pair.of_reject(reject), ReadOptions(PAIR))
+    again = check_pair("text", Pair.from_reject(reject), ReadOptions(PAIR))
     assert (again.links, words_of(again.source_tree), again.target_tree) == (None, ["a", "b"], None)
     (pair,) = opened("a.b\tx\n", "(N a.b)", tokenized=False, max_tokens=1).read()
     assert isinstance(pair, Pair)

@@ -8,7 +8,7 @@ from phrasemill.formats.treebanks import brackets, conllu
 from phrasemill.formats.treebanks.notations import parse_tree
 from phrasemill.trees.dependencies import Word, as_dependencies
 from phrasemill.trees.forest import Forest
-from phrasemill.trees.tree import DEEPEST, Tree, TreeError, is_sound
+from phrasemill.trees.tree import MAX_DEPTH, Tree, TreeError, is_well_formed
 from tests import trees
 from tests.trees import as_conllu, as_nested
 
@@ -17,7 +17,7 @@ from tests.trees import as_conllu, as_nested
 def test_penn_brackets_come_back(node, gap):
     tree = parse_tree(f"( {trees.as_penn(node, gap)} )").tree
     assert as_nested(tree) == node
-    assert is_sound(tree.pack())
+    assert is_well_formed(tree.pack())
     assert Tree.unpack(tree.pack()) == tree
 
 
@@ -30,7 +30,7 @@ def test_harbin_brackets_come_back(node):
 def test_dependencies_come_back(words):
     tree = parse_tree(f"# text = (a [b\n{as_conllu(words)}").tree
     assert as_dependencies(tree) == words
-    assert is_sound(tree.pack())
+    assert is_well_formed(tree.pack())
 
 
 @given(st.lists(st.none() | trees.dependencies(), max_size=4))
@@ -64,7 +64,7 @@ def test_garbage_gives_a_sound_tree_or_a_tree_error(text, pieces, at, cut):
     for parse in (conllu.parse, brackets.parse_penn, brackets.parse_harbin):
         with suppress(TreeError):
             tree = parse(text).tree
-            assert tree is None or is_sound(tree.pack())
+            assert tree is None or is_well_formed(tree.pack())
 
 
 def test_traces_go_with_what_held_them_and_escapes_are_undone():
@@ -154,9 +154,9 @@ def test_a_broken_tree_is_named_by_its_line(text, line, reason):
     ],
 )
 def test_nesting_has_a_limit_and_needs_no_recursion(deep):
-    assert len(parse_tree(deep(DEEPEST)).tree.children()) > DEEPEST
-    for depth in (DEEPEST + 1, 20_000):
-        with pytest.raises(TreeError, match=f"nested more than {DEEPEST} deep"):
+    assert len(parse_tree(deep(MAX_DEPTH)).tree.children()) > MAX_DEPTH
+    for depth in (MAX_DEPTH + 1, 20_000):
+        with pytest.raises(TreeError, match=f"nested more than {MAX_DEPTH} deep"):
             parse_tree(deep(depth))
 
 
@@ -165,4 +165,4 @@ def test_nesting_has_a_limit_and_needs_no_recursion(deep):
     ["", "0", "1 a 5 N _", "2 a b 2 N _ 2 N _ 0 NP _", "1 a 1 N head 0 X", "-1 a", "01 a 0 N _"],
 )
 def test_kernels_are_not_given_a_damaged_tree(packed):
-    assert not is_sound(packed)
+    assert not is_well_formed(packed)

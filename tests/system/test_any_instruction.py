@@ -13,7 +13,7 @@ import pytest
 from phrasemill.api.configuration import ConfigSpec
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import LanguagePair
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.settings import Settings
 from phrasemill.system import atomic_files
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
@@ -76,7 +76,7 @@ def die_at(step, folder):
 if __name__ == "__main__":  # A process with no threads yet, so that it can fork.
     import phrasemill_coordinator.http.app  # noqa: F401  Once, and not in each child.
 
-    Sum([Counts.empty()]).total()  # So are Numba and these kernels.
+    CountsSum([Counts.empty()]).total()  # So are Numba and these kernels.
     for step in count(1):
         if not (child := os.fork()):
             die_at(step, folder := Path(f"killed{step}"))

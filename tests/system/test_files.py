@@ -2,7 +2,7 @@
 
 import subprocess
 
-from tests.formats.samples import FORMATS, Read, as_bytes, delimited, save, tmx, zipped
+from tests.formats.samples import FORMATS, ReadResult, as_bytes, delimited, save, tmx, zipped
 from tests.processes import COMMAND, EXAMPLE, phrasemill
 from tests.services import Served, exported_pairs
 
@@ -16,7 +16,7 @@ def test_from_a_memory_to_a_spreadsheet_of_terms_and_back():
     done = phrasemill("run", "tm", "--format", "glossary", "-o", "terms.xlsx")
     assert "--pair zh-CN:en-US" in done.stderr
     assert done.stdout.startswith(f"{len(rows)} pairs")
-    assert ("火车站", "train station") in Read("terms.xlsx").pairs
+    assert ("火车站", "train station") in ReadResult("terms.xlsx").pairs
     assert "Skipped tm/a.TMX" in phrasemill("run", "tm", "--pair", "zh-en").stderr
     rest = phrasemill(
         "export", "--format", "glossary", "--exclude", "terms.xlsx", "--file-type", "jsonl"
@@ -83,4 +83,4 @@ def test_uploads():
             ROWS[1]: len(FORMATS) + 2,
         }
         served.client.export("out.parquet", format="corpus", all=True)
-        assert set(Read("out.parquet", pair="en-fr").pairs) == set(ROWS)
+        assert set(ReadResult("out.parquet", pair="en-fr").pairs) == set(ROWS)

@@ -24,21 +24,17 @@ from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
-from phrasemill.text.dictionary import Dictionary
+from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
 from phrasemill.text.plurals import counted
 from phrasemill.text.tokenizer import check_segmenters
 from phrasemill.word_model.passes import LEARNING_LABELS, Pass
 from phrasemill.word_model.saved_model import SavedModel
-from phrasemill_aligner.dictionary_coverage import (
-    coverage_warnings,
-    missing_tree_warnings,
-    unused_strategy_warnings,
-)
+from phrasemill_aligner.dictionary_coverage import coverage_warnings, missing_tree_warnings
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_aligner.standalone.model_loading import aligner_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch
-from phrasemill_aligner.standalone.spool import Numbered, Spool, tokenized_batches
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.spool import NumberedBatch, Spool, tokenized_batches
+from phrasemill_aligner.standalone.training import train_model
 from phrasemill_cli.align.link_output import LineKeeper, Showing
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.display.terminal import COMPILING_NOTE, notify
@@ -71,13 +67,13 @@ def perform(job: Job) -> None:
     work = _Work(job)
     names, encoding, columns, kind = job.reading
     # Whoever reads the links takes the first column for the source.
-    options = ReadOptions.of(work.settings)._replace(
+    options = ReadOptions.from_settings(work.settings)._replace(
         encoding=encoding, columns=columns, format=kind, keeps_order=True
     )
     stdin = cast(io.BufferedReader, sys.stdin.buffer)
     is_piped = job.model and names == [pipe.NAME] and kind in (None, InputFormat.TSV)
     if is_piped and pipe.is_plain_pipe(stdin):
-        work.answer(pipe.arrivals(stdin, options))
+        work.answer(pipe.read_available(stdin, options))
     else:
         work.align(open_inputs(names, options))
 
@@ -90,7 +86,7 @@ class _Work:
         for note in check_segmenters(self.settings):
             notify(note)
         self._books = job.spec.read_dictionaries(self.settings.pair, notify)
-        self._book = Dictionary.joined(
+        self._book = Dictionary.merge(
             [*([loaded.dictionary] if loaded else []), *self._books.values()]
         )
         for warning in (
@@ -122,7 +118,9 @@ class _Work:
                 display = Display()
                 with display.progress():
                     texts = partial(_watched, spool, display)
-                    self._counts = learn(texts, self._means, self._threads, self._job.model_cap)
+                    self._counts = train_model(
+                        texts, self._means, self._threads, self._job.model_cap
+                    )
             deque(spool, maxlen=0)  # So that whatever makes a file unusable shows before any link.
             for warning in coverage_warnings(
                 self._books, spool.texts(), has_dictionary=bool(self._book.terms)
@@ -160,7 +158,7 @@ class _Work:
                 notify(f"Left empty {more} of {source.name}; --json gives each reason.")
             self._lines += lines
 
-    def _aligned(self, batch: Numbered) -> list[tuple[int, str]]:
+    def _aligned(self, batch: NumberedBatch) -> list[tuple[int, str]]:
         showing = self._job.showing
         aligned = AlignedBatch.of(batch.text, self._counts, self._means, showing.symmetrize)
         return list(zip(batch.lines, showing.lines(aligned), strict=True))
@@ -173,7 +171,7 @@ class _Work:
 
 def _watched(spool: Spool, display: Display, step: Pass) -> Iterator[Text]:
     """The first pass reads the input, and so does not know its size."""
-    if not (total := spool.pairs):
+    if not (total := spool.pair_count):
         display.wait(LEARNING_LABELS[step])
     for text in spool.texts():
         yield text

@@ -22,8 +22,8 @@ class Showing(NamedTuple):
         if self.json:
             return list(map(_as_json, batch.pairs()))
         if self.score:
-            return list(map(f"{{}}{BARS}{{:.4f}}".format, batch.pharaoh(), batch.score))
-        return batch.pharaoh()
+            return list(map(f"{{}}{BARS}{{:.4f}}".format, batch.pharaoh_lines(), batch.score))
+        return batch.pharaoh_lines()
 
     def nothing(self, error: str | None) -> str:
         if self.json:

@@ -9,7 +9,7 @@ from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import write_output
-from phrasemill.languages import UNNAMED
+from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import FilterKind
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.text.plurals import counted
@@ -63,7 +63,7 @@ def filter(
     from phrasemill.text.dictionary import Dictionary
     from phrasemill.word_model.saved_model import SavedModel
     from phrasemill_filter.features.dictionary import DictionaryTrie
-    from phrasemill_filter.features.words import Knowledge
+    from phrasemill_filter.features.words import WordResources
     from phrasemill_filter.moses_tables.table_filter import TableFilter
 
     floor = Selection(min_score=min_score).min_score
@@ -77,7 +77,7 @@ def filter(
         words = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
         return workspace.filter(filter), workspace.verdicts(), words
 
-    books, counts, pair = [], [], UNNAMED
+    books, counts, pair = [], [], UNKNOWN_PAIR
     model = built_in_model(filter or FilterKind.DEFAULT)
     verdicts: list[Judgement] = []
     if groups.is_location_given(context):
@@ -85,9 +85,9 @@ def filter(
         saved = SavedModel.from_bytes(words, "The workspace's model")
         books, counts, pair = [saved.dictionary], [saved.counts], saved.settings.pair
     books = [*named.read_dictionaries(pair, notify).values(), *books]
-    knowledge = Knowledge(counts, DictionaryTrie.of(Dictionary.joined(books)))
+    knowledge = WordResources(counts, DictionaryTrie.of(Dictionary.merge(books)))
     sieve = TableFilter(model, knowledge, verdicts, floor)
-    write_output(output, sieve.run(without_surrogates(table), raw_lines(table), notify))
+    write_output(output, sieve.filter_lines(without_surrogates(table), raw_lines(table), notify))
     lines = sieve.kept + sieve.dropped
     notify(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")
     if sieve.malformed:

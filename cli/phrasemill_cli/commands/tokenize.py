@@ -26,7 +26,7 @@ def tokenize(
       phrasemill tokenize input.txt --language zh > input.tok
     """
     from phrasemill.formats.files.text_file import TextFile
-    from phrasemill.text.sentences import keyed
+    from phrasemill.text.sentences import table_form
     from phrasemill.text.tokenizer import tokenizer
 
     cut = tokenizer(code := language_code(language))
@@ -36,7 +36,7 @@ def tokenize(
         for number, line, fault in text.lines():
             if fault:
                 notify(f"Left empty {text.name}, line {number}: {fault}.")
-            tokens = "" if fault else keyed(cut(line), tokenized=False)
+            tokens = "" if fault else table_form(cut(line), tokenized=False)
             yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 
     write_output(None, lines())

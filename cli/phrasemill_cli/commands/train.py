@@ -53,13 +53,13 @@ def parser(
       phrasemill train parser en_ewt-ud-train.conllu -o en.udpipe
     """
     from phrasemill.formats.files.text_file import TextFile
-    from phrasemill.formats.treebanks.training_data import divided, read_trees
+    from phrasemill.formats.treebanks.training_data import read_trees, split_held_out
     from phrasemill.trees import parser_training, parsers
 
-    parsers.library("udpipe", "Training a parser")
+    parsers.import_extra("udpipe", "Training a parser")
     output = _checked_output(output, treebanks, "udpipe")
     sentences = read_trees([TextFile(name, encoding) for name in treebanks], notify)
-    learnt, held_out = divided(sentences, treebanks[0])
+    learnt, held_out = split_held_out(sentences, treebanks[0])
     with signals.ending_at_once():
         model, *scores = parser_training.train(learnt, held_out, iterations)
     write_output(output, [model])
@@ -86,14 +86,14 @@ def chunker(
       phrasemill train chunker train.txt --test test.txt -o en.chunker
     """
     from phrasemill.formats.files.text_file import TextFile
-    from phrasemill.formats.treebanks.training_data import divided, read_chunks
+    from phrasemill.formats.treebanks.training_data import read_chunks, split_held_out
     from phrasemill.trees.chunker_model import Chunker
     from phrasemill_cli.display.progress import Display
     from phrasemill_extractor.chunking import training
 
     output = _checked_output(output, [*treebanks, test] if test else treebanks, "chunker")
     sentences = read_chunks([TextFile(name, encoding) for name in treebanks], notify)
-    learnt, held_out = divided(sentences, treebanks[0])
+    learnt, held_out = split_held_out(sentences, treebanks[0])
     if test:
         learnt, held_out = sentences, read_chunks([TextFile(test, encoding)], notify)
         if not held_out:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
-from phrasemill.evaluation.gold import GoldPair, Item, read_items
+from phrasemill.evaluation.gold import GoldPair, LinkOrSpan, read_predictions
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.text.plurals import counted
@@ -16,7 +16,7 @@ from phrasemill_cli.display.terminal import notify, table
 if TYPE_CHECKING:
     from phrasemill_coordinator.workspace import WorkspaceReader
 
-Made = list[set[Item] | None]
+Made = list[set[LinkOrSpan] | None]
 
 _HEADERS = {
     "links": ("Links", "Error rate", "Precision", "Recall"),
@@ -25,7 +25,7 @@ _HEADERS = {
 
 
 def from_file(gold: list[GoldPair], file: TextFile) -> dict[str, Made]:
-    made = read_items(file.name, file.lines(), gold)
+    made = read_predictions(file.name, file.lines(), gold)
     kinds = {"spans" if len(item) > 2 else "links" for items in made for item in items or ()}
     if len(kinds) > 1:
         raise PhrasemillError(f"{file.name} has both links and spans. Give a file of one kind.")
@@ -37,7 +37,9 @@ def from_workspace(
 ) -> dict[str, Made]:
     kinds = (ExportFormat.LINKS, ExportFormat.SPANS)
     return {
-        kind.value: read_items("The workspace", _lines(workspace.export(kind, selection)), gold)
+        kind.value: read_predictions(
+            "The workspace", _lines(workspace.export(kind, selection)), gold
+        )
         for kind in kinds
     }
 

@@ -17,7 +17,7 @@ from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.passes import run_passes
 from phrasemill_extractor.candidates import extract
-from phrasemill_filter.scoring import batch_of, score
+from phrasemill_filter.scoring import make_batch, score
 
 
 def work(kind: str, url: str, health_file: Path | None = None) -> None:
@@ -42,7 +42,7 @@ def warm_up() -> None:
     alignment = run_passes(text, Pass.AT_ONCE, model, {}).alignment
     assert alignment
     candidates = extract(text, alignment, Settings(LanguagePair("en", "en")))
-    score(batch_of(text, alignment), candidates, built_in_model())
+    score(make_batch(text, alignment), candidates, built_in_model())
 
 
 def is_needed(kind: str, broker: Broker) -> bool:

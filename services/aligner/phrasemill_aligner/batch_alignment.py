@@ -7,8 +7,8 @@ import numpy as np
 from phrasemill.batch.columns import Alignment, LinkPosteriors, Links
 from phrasemill.ml.network import logistic
 from phrasemill.ml.prediction import Predictor
-from phrasemill.numeric.arrays import Bools, Floats, Ints, owners
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.arrays import Bools, Floats, Ints, group_ids
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.settings import AlignMethod
 from phrasemill_aligner.cascade.greedy_linking import cascade
 from phrasemill_aligner.dependency.link_refiner import built_in_refiner, refiner_features
@@ -18,7 +18,7 @@ from phrasemill_aligner.grid import collect_counts, gather_counts
 from phrasemill_aligner.hmm.agreement import USE_JUMPS, Expectation, e_step
 from phrasemill_aligner.hmm.parameters import HmmSide, read_params, side_counts
 from phrasemill_aligner.link_classifier.features import LinkWords, candidate_cells, link_features
-from phrasemill_aligner.link_classifier.network import KEPT, built_in_link_classifier
+from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD, built_in_link_classifier
 from phrasemill_aligner.link_classifier.word_features import word_features
 from phrasemill_aligner.prepared_batch import PreparedBatch
 
@@ -59,7 +59,7 @@ class BatchAlignment:
 
     def word_counts(self, views: int | None = None) -> Counts:
         """Return the batch's contribution to the word model, under the first `views` or all."""
-        expected, total = self._expected, Sum()
+        expected, total = self._expected, CountsSum()
         for k, linked in enumerate((expected.source_linked, expected.target_linked)):
             vocabularies = self._batch.sides[k].views[:views]
             for row in side_counts(k, vocabularies, linked, expected.jumps[k]):
@@ -71,11 +71,11 @@ class BatchAlignment:
 
     def alignment(self, classifier: Predictor | None = None) -> Alignment:
         """Choose the batch's links. `classifier` replaces the built-in link classifier."""
-        tree_links = self.by_dependencies() if self._batch.dependencies else None
+        tree_links = self.align_trees() if self._batch.dependencies else None
         fixed = self._cascade_cells()
         if self._batch.given is None:
-            extra_cells = tree_links.proposed if tree_links else fixed
-            links, (source, target), columns = self.judged(extra_cells)
+            extra_cells = tree_links.proposed_cells if tree_links else fixed
+            links, (source, target), columns = self.classifier_input(extra_cells)
             log_odds = (classifier or built_in_link_classifier()).log_odds(columns)
             probability = logistic(log_odds).astype(np.float32)
             if tree_links:
@@ -84,7 +84,7 @@ class BatchAlignment:
             links = self._batch.given
             source, target = self._link_words(links)
             probability = source.posterior
-        kept = probability > KEPT if fixed is None else fixed[self._grid.cells_of(links)]
+        kept = probability > LINK_THRESHOLD if fixed is None else fixed[self._grid.cells_of(links)]
         is_favoured = np.maximum(source.posterior, target.posterior) > MIN_POSTERIOR
         possible = kept | is_favoured | (probability > MIN_PROBABILITY)
         posteriors = LinkPosteriors(
@@ -97,7 +97,7 @@ class BatchAlignment:
         )
         return Alignment(links.select(kept), posteriors, self._source.stats, self._target.stats)
 
-    def judged(
+    def classifier_input(
         self, extra_cells: Bools | None = None
     ) -> tuple[Links, tuple[LinkWords, LinkWords], Floats]:
         """Return the candidate links, their source and target words, and their features.
@@ -115,7 +115,7 @@ class BatchAlignment:
         columns = link_features(self._expected, self._grid, words, per_word, counts, spelling)
         return links, words, columns
 
-    def by_dependencies(self) -> TreeLinks:
+    def align_trees(self) -> TreeLinks:
         """Align with the dependency model, seeded by the HMMs. The batch must have trees."""
         grid, source, target = self._grid, self._source, self._target
         trees = self._batch.dependencies
@@ -139,7 +139,9 @@ class BatchAlignment:
         assert trees
         if self._batch.resources.method is AlignMethod.PAPER_DEPENDENCY:
             fixed = tree_links.best.copy()
-            fixed[cells] |= ~trees.is_parsed[owners(links.first)] & (probability > KEPT)
+            fixed[cells] |= ~trees.is_parsed[group_ids(links.first)] & (
+                probability > LINK_THRESHOLD
+            )
             return fixed
         refined, columns = refiner_features(trees, tree_links, self._grid, cells, log_odds)
         probability[refined] = built_in_refiner()(columns)

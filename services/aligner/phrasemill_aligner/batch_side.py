@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from phrasemill.numeric.arrays import Bools, Hashes
-from phrasemill.text.normalization import letters
+from phrasemill.text.normalization import normalized_tokens
 from phrasemill_aligner.evidence.spelling import Spellings, romanize
 from phrasemill_aligner.views import vocabularies
 
@@ -14,7 +14,7 @@ class BatchSide:
     """The tokenized sentences of one side, with their vocabulary under each view."""
 
     def __init__(self, sentences: list[str]) -> None:
-        self.tokens = letters(sentences)
+        self.tokens = normalized_tokens(sentences)
         self.views = vocabularies(self.tokens)
         self.vocab = self.views[0]
 

@@ -1,12 +1,12 @@
 """Warnings about dictionaries, thesauri and trees that are missing or do not match the text."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from phrasemill.batch.text import Text
-from phrasemill.settings import AlignMethod, Strategy
+from phrasemill.settings import AlignMethod
 from phrasemill.text.dictionary import Dictionary
-from phrasemill.text.normalization import letters
+from phrasemill.text.normalization import normalized_tokens
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.similarity import MAX_SIMILARITY, Kind, similarities
 from phrasemill_aligner.evidence.terms import find_terms
@@ -49,23 +49,9 @@ def missing_tree_warnings(method: AlignMethod) -> list[str]:
     return [warning] if method.needs_trees else []
 
 
-def unused_strategy_warnings(cascade: Collection[Strategy], dictionary: Dictionary) -> list[str]:
-    """Return a warning if some of the cascade's strategies have no dictionary or thesaurus."""
-    lacks = dict.fromkeys((Strategy.DICTIONARY, Strategy.OVERLAP), not dictionary.terms)
-    lacks[Strategy.THESAURUS] = not (dictionary.terms and dictionary.classes)
-    if not (idle := [strategy for strategy in cascade if lacks.get(strategy)]):
-        return []
-    flags = [] if dictionary.terms else ["--dictionary"]
-    if Strategy.THESAURUS in idle and not dictionary.classes:
-        flags.append("--thesaurus")
-    return [
-        f"Warning: the cascade can link nothing by {', '.join(idle)}. Add {' and '.join(flags)}."
-    ]
-
-
 def _matches(lexicon: Lexicon, text: Text) -> bool:
     """Return whether an entry links two words of some pair, or a thesaurus has any of its words."""
-    source, target = letters(text.source), letters(text.target)
+    source, target = normalized_tokens(text.source), normalized_tokens(text.target)
     if not len(lexicon.translations.item):
         return any(find_terms(lexicon.stems, side).first[-1] for side in (source, target))
     scores = similarities(lexicon, source, target, Grid.of(source.first, target.first))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Links
-from phrasemill.numeric.arrays import Array, Floats, Ints, offsets, owners
+from phrasemill.numeric.arrays import Array, Floats, Ints, group_ids, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.numeric.sparse_counts import Counts, positions
 from phrasemill.word_model.layout import UNIT
@@ -39,7 +39,7 @@ class Grid(NamedTuple):
     @classmethod
     def of(cls, source_first: Ints, target_first: Ints) -> "Grid":
         """Lay out the cells, given the offset of each sentence's first token on each side."""
-        pair = owners(source_first)
+        pair = group_ids(source_first)
         rows = offsets(np.diff(target_first)[pair])
         return cls(source_first, target_first, rows[source_first], rows, target_first[pair])
 
@@ -56,7 +56,7 @@ class Grid(NamedTuple):
     def links_of(self, cells: Ints) -> Links:
         """Return the links that these cells stand for. `cells` must be sorted."""
         first = cells.searchsorted(self.cell_first)
-        pair = owners(first)
+        pair = group_ids(first)
         source, target = np.divmod(cells - self.cell_first[pair], np.diff(self.target_first)[pair])
         return Links(first, source.astype(np.uint16), target.astype(np.uint16))
 

@@ -40,7 +40,7 @@ def align(
     text = cut or request.text
     superseded = {layer: Counts.from_bytes(data) for layer, data in request.superseded.items()}
     counts, alignment = run_passes(text, request.pass_, model, superseded, means)
-    learnt = ExpectedCounts({layer: table.deflated() for layer, table in counts.items()}, cut)
+    learnt = ExpectedCounts({layer: table.compress() for layer, table in counts.items()}, cut)
     if alignment is None:
         return BatchResult(attempt=request.attempt, expected_counts=learnt)
     return ExtractRequest(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from phrasemill.batch.columns import Alignment
 from phrasemill.batch.text import Text
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.settings import Strategy
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.batch_alignment import SEED_VIEWS, BatchAlignment
@@ -47,7 +47,7 @@ def run_passes(
         parts = [batch.relevant_counts(part) for part in model[layer]]
         if layer in counts:
             parts.append(counts[layer].minus(superseded.get(layer, Counts.empty())))
-        total = Sum(sorted(parts, key=lambda part: -part.size)).total()
+        total = CountsSum(sorted(parts, key=lambda part: -part.size)).total()
         # A cap may have left out of one part what another subtracts.
         return total if total.value.min(initial=0) >= 0 else total.keep(total.value > 0)
 
@@ -74,7 +74,7 @@ def _hmm_counts(batch: PreparedBatch, seed: Counts) -> Counts:
     aligned = BatchAlignment(batch, seed)
     parts.append(aligned.word_counts())
     if batch.dependencies:
-        parts += batch.dependencies.counts(aligned.by_dependencies())
+        parts += batch.dependencies.counts(aligned.align_trees())
     if Strategy.CHI_SQUARE in batch.resources.cascade:
         parts += batch.association.counts()
-    return Sum(parts).total()
+    return CountsSum(parts).total()

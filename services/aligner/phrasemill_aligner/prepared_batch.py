@@ -12,7 +12,7 @@ from phrasemill.numeric.arrays import Hashes
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import AlignMethod, Settings, Strategy
 from phrasemill.text.dictionary import Dictionary
-from phrasemill.word_model.layout import NUMBERED, numbered
+from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys
 from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.cascade.association import Association
 from phrasemill_aligner.dependency.model import DependencyModel
@@ -66,7 +66,7 @@ class PreparedBatch:
 
     def relevant_counts(self, model: Counts) -> Counts:
         """Return only those of the model's counts that aligning this batch can read."""
-        return model.within(self._keys, self._keys)
+        return model.submatrix(self._keys, self._keys)
 
     @cached_property
     def _keys(self) -> Hashes:
@@ -75,4 +75,4 @@ class PreparedBatch:
         words = [side.words for view in views for side in (view.source, view.target)]
         if self.dependencies:
             words += self.dependencies.keys
-        return np.unique(np.concatenate([numbered(NUMBERED), *words]))
+        return np.unique(np.concatenate([numbered_keys(RESERVED_KEYS), *words]))

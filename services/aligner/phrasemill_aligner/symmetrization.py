@@ -3,10 +3,10 @@
 import numpy as np
 
 from phrasemill.batch.columns import LinkPosteriors, Links
-from phrasemill.numeric.arrays import Bools, Floats, Ints, Shorts, runs
+from phrasemill.numeric.arrays import Bools, Floats, Ints, Shorts, run_offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.settings import Symmetrization
-from phrasemill_aligner.link_classifier.network import KEPT
+from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD
 
 # How many of a link's two words must be unlinked for the final step to add it.
 _FINAL_UNLINKED = {Symmetrization.GROW_DIAG_FINAL: 1, Symmetrization.GROW_DIAG_FINAL_AND: 2}
@@ -42,8 +42,8 @@ def _likeliest(words: Ints, probability: Floats) -> Bools:
     """Return a mask of each word's likeliest link, if that is over the threshold."""
     order = np.lexsort((-probability, words))
     chosen = np.zeros(len(words), np.bool_)
-    chosen[order[runs(words[order])[:-1]]] = True
-    return chosen & (probability > KEPT)
+    chosen[order[run_offsets(words[order])[:-1]]] = True
+    return chosen & (probability > LINK_THRESHOLD)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Hashes, Ints
 from phrasemill.numeric.kernels import kernel
-from phrasemill.text.hashing import distinct, part_hashes, word_hashes
+from phrasemill.text.hashing import substring_hashes, unique_hashes, word_hashes
 from phrasemill.text.normalization import is_syllable
 from phrasemill.text.tokens import Tokens
 from phrasemill.word_model.layout import WORD_BIT
@@ -26,7 +26,7 @@ class Vocabulary(NamedTuple):
     @classmethod
     def of(cls, hashes: Hashes) -> "Vocabulary":
         """Build the vocabulary from each token's hash."""
-        return cls(*distinct(hashes | WORD_BIT))
+        return cls(*unique_hashes(hashes | WORD_BIT))
 
     def example_tokens(self) -> Ints:
         """Return the index of one token of each word."""
@@ -47,7 +47,7 @@ def vocabularies(tokens: Tokens) -> list[Vocabulary]:
     views = [whole_words]
     for salt, (letters, syllables) in enumerate(PARTS, 1):
         starts, ends = _part_bounds(tokens, examples, letters, syllables)
-        views.append(whole_words.rekey(part_hashes(tokens, starts, ends, salt)))
+        views.append(whole_words.rekey(substring_hashes(tokens, starts, ends, salt)))
     return views
 
 

@@ -5,23 +5,23 @@ from functools import partial
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Candidates, Gaps, Spans, Syntax
-from phrasemill.batch.rules import MOST_GAPS, SWAPPED, Symbols, is_swapped
+from phrasemill.batch.rules import MAX_GAPS, SWAPPED_BIT, Symbols, is_swapped
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Hashes, Ints, Shorts
 from phrasemill.settings import Settings
 from phrasemill.text.hashing import phrase_hashes, spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS, GAP
-from phrasemill.text.sentences import JOINT, folded, keyed
+from phrasemill.text.sentences import JOINER, fold_text, table_form
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
-from phrasemill_extractor.chunking.pairs import NO_READERS, Readers, chunk_pairs
+from phrasemill_extractor.chunking.pairs import NO_CHUNKERS, Chunkers, chunk_pairs
 from phrasemill_extractor.consistent import Firsts
 from phrasemill_extractor.methods import find_spans
 from phrasemill_extractor.syntax.labels import label_spans
 
 
 def extract(
-    text: Text, alignment: Alignment, settings: Settings, chunkers: Readers = NO_READERS
+    text: Text, alignment: Alignment, settings: Settings, chunkers: Chunkers = NO_CHUNKERS
 ) -> Candidates:
     """Return the candidate phrase pairs of an aligned batch."""
     tokens = Tokens.of(text.source), Tokens.of(text.target)
@@ -32,12 +32,12 @@ def extract(
         for side, sentences in enumerate((text.source, text.target))
     )
     if gaps:
-        target_id = target_id & ~SWAPPED | is_swapped(gaps.places)
+        target_id = target_id & ~SWAPPED_BIT | is_swapped(gaps.bounds)
     return Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps, unparsed)
 
 
 def _spans_with_syntax(
-    text: Text, alignment: Alignment, firsts: Firsts, settings: Settings, chunkers: Readers
+    text: Text, alignment: Alignment, firsts: Firsts, settings: Settings, chunkers: Chunkers
 ) -> tuple[Spans, Gaps | None, Syntax | None, int]:
     """Return the spans, their gaps, their syntax, and the number of pairs that lack a tree."""
     if settings.extract.is_chunking:
@@ -51,7 +51,7 @@ def _spans_with_syntax(
     spans, gaps, unparsed = find_spans(alignment, firsts, forests, settings)
     syntax = label_spans(spans, *forests) if forests else None
     if syntax and gaps:  # The head word may be in a gap.
-        syntax.source_label[gaps.places > 0] = syntax.target_label[gaps.places > 0] = 0
+        syntax.source_label[gaps.bounds > 0] = syntax.target_label[gaps.bounds > 0] = 0
     return spans, gaps, syntax, unparsed
 
 
@@ -63,13 +63,13 @@ def _ids_and_forms(
     `phrasemill.text.phrase_ids` describes the ids. `exact` says that the input came tokenized, so
     that a phrase has only one form.
     """
-    plain = Tokens.of(sentences, folded)
-    words = word_hashes(Tokens.of(sentences, partial(keyed, tokenized=exact)))
+    plain = Tokens.of(sentences, fold_text)
+    words = word_hashes(Tokens.of(sentences, partial(table_form, tokenized=exact)))
     if gaps:
-        symbols = Symbols.of(spans, gaps.places, side, written.first)
-        plain = symbols.spelt(plain, (folded(GAP),) * MOST_GAPS)
-        written = written if exact else symbols.spelt(written, (GAP,) * MOST_GAPS)
-        words = np.append(words, np.zeros(MOST_GAPS, np.uint64))[symbols.token]
+        symbols = Symbols.of(spans, gaps.bounds, side, written.first)
+        plain = symbols.to_tokens(plain, (fold_text(GAP),) * MAX_GAPS)
+        written = written if exact else symbols.to_tokens(written, (GAP,) * MAX_GAPS)
+        words = np.append(words, np.zeros(MAX_GAPS, np.uint64))[symbols.token]
         starts, ends = symbols.first[:-1], symbols.first[1:] - 1
     else:
         starts, ends = (spans.mirrored() if side else spans).source_tokens(written.first)
@@ -81,7 +81,7 @@ def _ids_and_forms(
 def _forms(written: Tokens, starts: Ints, ends: Ints) -> Shorts:
     """Return a short hash of each phrase's case and spacing."""
     words = word_hashes(written)
-    is_attached = written.text[written.start[1:] - 1] == ord(JOINT)
+    is_attached = written.text[written.start[1:] - 1] == ord(JOINER)
     # What follows the last word is no part of the phrase.
     inner = phrase_hashes(words + is_attached, starts, ends - 1)
     return (inner ^ words[ends]).astype(np.uint16)

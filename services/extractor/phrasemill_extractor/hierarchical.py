@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Gaps, Links, Spans
-from phrasemill.batch.rules import MOST_GAPS
+from phrasemill.batch.rules import MAX_GAPS
 from phrasemill.numeric.arrays import Array, Bytes, Ints, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill_extractor.consistent import Firsts, consistent_spans
@@ -16,7 +16,7 @@ from phrasemill_extractor.consistent import Firsts, consistent_spans
 MAX_SYMBOLS = 5  # Words and gaps together, on the source side.
 MIN_GAP_LENGTH = 2  # In source words.
 # Words with no link multiply the rules. A pair that would have more keeps only those with no gap.
-MOST_RULES = 200_000
+MAX_RULES = 200_000
 
 
 class _Phrases(NamedTuple):
@@ -42,7 +42,7 @@ def extract_rules(links: Links, firsts: Firsts, max_len: int) -> tuple[Spans, Ga
     initial = _Phrases(a, b, c, d, linked_before[ends + 1] - linked_before[starts])
     first = spans.pair.searchsorted(np.arange(len(firsts[0])))
     counts, may_have_gaps = _count_rules(initial, first)
-    gap_bounds = np.zeros((counts.sum(), MOST_GAPS, 4), np.uint8)
+    gap_bounds = np.zeros((counts.sum(), MAX_GAPS, 4), np.uint8)
     _list_rules(initial, first, may_have_gaps, gap_bounds)
     outer = np.repeat(np.arange(len(counts)), counts)
     packed = gap_bounds.reshape(-1, 8).view("<u8")[:, 0]
@@ -54,13 +54,13 @@ def _count_rules(spans: _Phrases, first: Ints) -> tuple[Ints, Array]:
     """Return each span's number of rules, and whether each sentence pair is within MAX_RULES."""
     counts, is_within = np.zeros(len(spans.a), np.int64), np.ones(len(first) - 1, np.bool_)
     scratch = np.empty(len(spans.a), np.int64)
-    no_output = np.empty((0, MOST_GAPS, 4), np.uint8)
+    no_output = np.empty((0, MAX_GAPS, 4), np.uint8)
     for pair in range(len(first) - 1):
         total = 0
         for k in range(first[pair], first[pair + 1]):
             counts[k] = _span_rules(spans, k, first[pair], first[pair + 1], scratch, no_output)
             total += counts[k]
-            if total > MOST_RULES:
+            if total > MAX_RULES:
                 is_within[pair] = False
                 for span in range(first[pair], first[pair + 1]):
                     counts[span] = spans.b[span] - spans.a[span] < MAX_SYMBOLS

@@ -9,15 +9,15 @@ from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.worker import Handler
 from phrasemill.trees.chunker_model import Chunker
 from phrasemill_extractor.candidates import extract
-from phrasemill_extractor.chunking.monolingual import Reader
-from phrasemill_extractor.chunking.pairs import NO_READERS, Readers
+from phrasemill_extractor.chunking.monolingual import LoadedChunker
+from phrasemill_extractor.chunking.pairs import NO_CHUNKERS, Chunkers
 
 
 def handler(broker: Broker) -> Handler:
     @lru_cache(OWNERS_REMEMBERED)
-    def readers(owner: str) -> Readers:
+    def readers(owner: str) -> Chunkers:
         source, target = (
-            Reader(Chunker.from_bytes(data)) if data else None
+            LoadedChunker(Chunker.from_bytes(data)) if data else None
             for data in read_chunkers(broker, owner)
         )
         return source, target
@@ -25,13 +25,13 @@ def handler(broker: Broker) -> Handler:
     def handle(request: ExtractRequest) -> FilterRequest:
         is_chunking = request.settings.extract.is_chunking
         return find_candidates(
-            request, readers(request.attempt.owner) if is_chunking else NO_READERS
+            request, readers(request.attempt.owner) if is_chunking else NO_CHUNKERS
         )
 
     return handle
 
 
-def find_candidates(request: ExtractRequest, readers: Readers = NO_READERS) -> FilterRequest:
+def find_candidates(request: ExtractRequest, readers: Chunkers = NO_CHUNKERS) -> FilterRequest:
     return FilterRequest(
         attempt=request.attempt,
         text=Text(request.text.source, request.text.target),

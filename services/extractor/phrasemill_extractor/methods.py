@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Gaps, Links, Spans
-from phrasemill.numeric.arrays import Bools, Floats, Ints, owners
+from phrasemill.numeric.arrays import Bools, Floats, Ints, group_ids
 from phrasemill.settings import Extraction, Settings
-from phrasemill.trees.forest import NONE, Forest
+from phrasemill.trees.forest import NO_NODE, Forest
 from phrasemill_extractor.consistent import Firsts, consistent_spans
 from phrasemill_extractor.hierarchical import extract_rules
 from phrasemill_extractor.syntax import tree_to_tree
-from phrasemill_extractor.syntax.tree_to_string import Matches, Ties, project
+from phrasemill_extractor.syntax.tree_to_string import LinkIndex, Matches, project
 
 _PAPER_METHODS = (Extraction.PAPER_TREE_TO_STRING, Extraction.PAPER_TREE_TO_TREE)
 _ONE_TREE_METHODS = (Extraction.TREE_TO_STRING, Extraction.PAPER_TREE_TO_STRING)
@@ -47,8 +47,8 @@ def find_spans(
 def as_spans(forest: Forest, matches: Matches, max_len: int) -> Spans:
     """Return the matched nodes that fit in `max_len`, with the tree's side as the source."""
     lengths = np.maximum(forest.size, matches.end - matches.start + 1)
-    nodes = np.flatnonzero((matches.end != NONE) & (lengths <= max_len))
-    columns = (owners(forest.first), forest.start, forest.end, matches.start, matches.end)
+    nodes = np.flatnonzero((matches.end != NO_NODE) & (lengths <= max_len))
+    columns = (group_ids(forest.first), forest.start, forest.end, matches.start, matches.end)
     return Spans._make(column[nodes].astype(np.uint16) for column in columns)
 
 
@@ -65,18 +65,18 @@ def _tree_spans(
     weight = np.ones(len(links.source), np.float32) if is_paper else _weights(alignment, firsts)
     parts = []
     if two_trees.any():
-        index = Ties.of(links, weight, firsts, 0)
+        index = LinkIndex.of(links, weight, firsts, 0)
         matches = _match_trees(forests, index, two_trees, max_len, is_paper=is_paper)
         parts.append(as_spans(forests[0], matches, max_len))
     for side, wanted in enumerate(one_tree):
         if wanted.any():
-            index = Ties.of(links, weight, firsts, side)
+            index = LinkIndex.of(links, weight, firsts, side)
             matches = project(forests[side], index, wanted, max_len, trim=not is_paper)
             spans = as_spans(forests[side], matches, max_len)
             parts.append(spans.mirrored() if side else spans)
     unparsed = ~(two_trees | one_tree[0] | one_tree[1])
     if unparsed.any():
-        unparsed_links = links.select(unparsed[owners(links.first)])
+        unparsed_links = links.select(unparsed[group_ids(links.first)])
         parts.append(consistent_spans(unparsed_links, firsts, max_len, tight=True))
     spans = Spans(*np.concatenate(parts, axis=1))
     in_order = np.argsort(spans.pair.astype(np.int64) << 16 | spans.source_start, kind="stable")
@@ -84,12 +84,12 @@ def _tree_spans(
 
 
 def _match_trees(
-    forests: tuple[Forest, Forest], index: Ties, wanted: Bools, max_len: int, *, is_paper: bool
+    forests: tuple[Forest, Forest], index: LinkIndex, wanted: Bools, max_len: int, *, is_paper: bool
 ) -> Matches:
     """Match source nodes to the target tree, in the `wanted` pairs."""
     if is_paper:
         matches = tree_to_tree.best_nodes(*forests, index, wanted)
-        tree_to_tree.settle_conflicts(forests[0], matches)
+        tree_to_tree.resolve_conflicts(forests[0], matches)
     else:
         matches = project(forests[0], index, wanted, max_len, trim=True)
         tree_to_tree.widen_to_nodes(*forests, index, matches)

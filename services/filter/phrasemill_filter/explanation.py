@@ -11,7 +11,7 @@ from phrasemill.scoring.filter_models import FilterModel, NetworkFilter
 from phrasemill.scoring.samples import Sample
 from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.samples import sample_batch
-from phrasemill_filter.scoring import adjust_for_syntax, plain_scores, score
+from phrasemill_filter.scoring import adjust_for_syntax, base_scores, score
 
 
 class Reason(NamedTuple):
@@ -73,7 +73,7 @@ def _occurrence_effects(
             before = after
     for (title, names), effect in zip(classifier.feature_groups.items(), effects, strict=True):
         yield title, columns[np.isin(stems, names[0])].mean(axis=0), effect
-    base = plain_scores(batch, candidates, model)
+    base = base_scores(batch, candidates, model)
     if candidates.gaps:
         yield "The pairs in its gaps", None, base / SCORE_UNIT - before
     adjusted = adjust_for_syntax(base, batch, candidates, model) / SCORE_UNIT

@@ -11,7 +11,7 @@ import numpy as np
 
 from phrasemill.batch.columns import Alignment
 from phrasemill.ml.prediction import Predictor
-from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, owners
+from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, group_ids
 
 _SIDE_FEATURES = (
     "length",  # Its logarithm.
@@ -60,9 +60,9 @@ def pair_features(alignment: Alignment, source_first: Ints, target_first: Ints) 
 
 def _sums(values: Array, first: Ints) -> Array:
     """Sum the tokens' values within each sentence."""
-    return np.bincount(owners(first), values, len(first) - 1)
+    return np.bincount(group_ids(first), values, len(first) - 1)
 
 
 @cache
 def _predictor() -> Predictor:
-    return Predictor.shipped("phrasemill_filter", "pair_scores.json", PAIR_FEATURES)
+    return Predictor.built_in("phrasemill_filter", "pair_scores.json", PAIR_FEATURES)

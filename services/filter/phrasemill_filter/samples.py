@@ -9,8 +9,8 @@ from phrasemill.scoring.samples import Sample
 from phrasemill.text.dictionary import Dictionary
 from phrasemill_filter.classifiers.interface import FilterBatch
 from phrasemill_filter.features.dictionary import DictionaryTrie
-from phrasemill_filter.features.words import Knowledge
-from phrasemill_filter.scoring import batch_of
+from phrasemill_filter.features.words import WordResources
+from phrasemill_filter.scoring import make_batch
 
 
 def sample_batch(sample: Sample) -> FilterBatch:
@@ -19,7 +19,7 @@ def sample_batch(sample: Sample) -> FilterBatch:
     trie = (
         DictionaryTrie.of(Dictionary.from_bytes(sample.dictionary)) if sample.dictionary else None
     )
-    return batch_of(sample.excerpt.text, sample.excerpt.alignment, Knowledge(model, trie))
+    return make_batch(sample.excerpt.text, sample.excerpt.alignment, WordResources(model, trie))
 
 
 def rescored_counts(sample: Sample, scores: Shorts) -> EntryCounts:

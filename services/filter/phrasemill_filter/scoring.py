@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Candidates, Gaps, Spans
-from phrasemill.batch.rules import MOST_GAPS, gap_spans
+from phrasemill.batch.rules import MAX_GAPS, gap_spans
 from phrasemill.batch.text import Text
 from phrasemill.ml.network import logistic
 from phrasemill.numeric.arrays import Doubles, Shorts
@@ -16,10 +16,10 @@ from phrasemill.settings import MOST_TOKENS
 from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.interface import FilterBatch
 from phrasemill_filter.features.syntax import SYNTAX_FEATURES, constituents, syntax_features
-from phrasemill_filter.features.words import BatchWords, Knowledge
+from phrasemill_filter.features.words import BatchWords, WordResources
 from phrasemill_filter.pair_scores import pair_scores
 
-NO_KNOWLEDGE = Knowledge()
+NO_RESOURCES = WordResources()
 
 
 class Scores(NamedTuple):
@@ -29,7 +29,9 @@ class Scores(NamedTuple):
     pairs: Shorts
 
 
-def batch_of(text: Text, alignment: Alignment, resources: Knowledge = NO_KNOWLEDGE) -> FilterBatch:
+def make_batch(
+    text: Text, alignment: Alignment, resources: WordResources = NO_RESOURCES
+) -> FilterBatch:
     """Prepare an aligned batch of tokenized text for the classifiers."""
     return FilterBatch(BatchWords(text, resources), alignment.links, alignment)
 
@@ -38,7 +40,7 @@ def score(batch: FilterBatch, candidates: Candidates, model: FilterModel) -> Sco
     """Score each occurrence by the classifier, its syntax, and its sentence pair's score."""
     assert batch.alignment
     pairs = pair_scores(batch.alignment, batch.words.source.first, batch.words.target.first)
-    scores = adjust_for_syntax(plain_scores(batch, candidates, model), batch, candidates, model)
+    scores = adjust_for_syntax(base_scores(batch, candidates, model), batch, candidates, model)
     discounted = scores / SCORE_UNIT * discount(pairs)[candidates.spans.pair]
     return Scores(fixed_point(discounted), fixed_point(pairs))
 
@@ -48,7 +50,7 @@ def discount(pairs: Doubles) -> Doubles:
     return np.minimum(pairs / TRANSLATION_THRESHOLD, 1)
 
 
-def plain_scores(batch: FilterBatch, candidates: Candidates, model: FilterModel) -> Shorts:
+def base_scores(batch: FilterBatch, candidates: Candidates, model: FilterModel) -> Shorts:
     """Return the classifier's scores, before syntax and sentence pairs are considered."""
     classifier = classifier_of(model)
 
@@ -83,7 +85,7 @@ def _score_rules(spans: Spans, gaps: Gaps, score_spans: Callable[[Spans], Shorts
     Rules share many spans, so each distinct span of a part is scored only once.
     """
     parts = [(np.arange(len(spans.pair)), spans)]
-    parts += [gap_spans(spans, gaps.places, gap) for gap in range(MOST_GAPS)]
+    parts += [gap_spans(spans, gaps.bounds, gap) for gap in range(MAX_GAPS)]
     scores = np.full(len(spans.pair), SCORE_UNIT, np.uint16)
     for rules, part in parts:
         key = np.zeros(len(rules), np.int64)

@@ -30,7 +30,7 @@ def train(
     def fit(rows: Bools) -> FilterModel:
         if right[rows].all() or not right[rows].any():
             return learner
-        model = classifier.refitted(columns[:, rows], right[rows], weight[rows])
+        model = classifier.refit(columns[:, rows], right[rows], weight[rows])
         if isinstance(model, NetworkFilter):
             return _refit_entries(model, counts(model).select(rows), right[rows], weight[rows])
         return model

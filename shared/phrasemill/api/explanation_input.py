@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pydantic import ConfigDict, TypeAdapter
 
 from phrasemill.api.replies import Entry
-from phrasemill.numeric.serialization import packed, unpacked
+from phrasemill.numeric.serialization import deserialize, serialize
 from phrasemill.scoring.filter_models import FilterModel
 from phrasemill.scoring.samples import Sample
 
@@ -18,9 +18,9 @@ class ExplanationInput(NamedTuple):
 
     def to_bytes(self) -> bytes:
         entries = [entry.model_dump() for entry in self.entries]
-        return packed([entries, self.entry_indexes, self.model.model_dump(), self.sample])
+        return serialize([entries, self.entry_indexes, self.model.model_dump(), self.sample])
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "ExplanationInput":
         adapter = TypeAdapter(cls, config=ConfigDict(arbitrary_types_allowed=True))
-        return adapter.validate_python(unpacked(data))
+        return adapter.validate_python(deserialize(data))

@@ -63,10 +63,10 @@ def _new_marks(path: Path, read_verdicts: Callable[[], list[Judgement]]) -> Mark
 
 
 def _marks(path: Path) -> Marks | None:
-    from phrasemill.formats.review_lists import marked_rows
+    from phrasemill.formats.review_lists import reviewed_rows
 
     try:
-        return _spelt(marked_rows(str(path)))
+        return _spelt(reviewed_rows(str(path)))
     except PhrasemillError:
         return None
 

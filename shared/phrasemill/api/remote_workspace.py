@@ -75,9 +75,11 @@ class RemoteWorkspace:
             return ExplanationInput.from_bytes(response.read())
 
     def filter(self, kind: FilterKind | None) -> "FilterModel":
-        from phrasemill.scoring.filter_models import model_of
+        from phrasemill.scoring.filter_models import parse_model
 
-        return model_of(self.connection.call(dict[str, Any], "GET", "/internal/filter", kind=kind))
+        return parse_model(
+            self.connection.call(dict[str, Any], "GET", "/internal/filter", kind=kind)
+        )
 
     def verdicts(self) -> list[Judgement]:
         return self.connection.call(list[Judgement], "GET", "/v1/verdicts")

@@ -12,8 +12,8 @@ from phrasemill.numeric.arrays import (
     Hashes,
     Ints,
     Shorts,
+    group_ids,
     offsets,
-    owners,
 )
 
 
@@ -40,7 +40,7 @@ class Links(NamedTuple):
 
     def tokens(self, source_first: Ints, target_first: Ints) -> tuple[Ints, Ints]:
         """Return each link's source and target token, counted from the start of the batch."""
-        pair = owners(self.first)
+        pair = group_ids(self.first)
         return source_first[pair] + self.source, target_first[pair] + self.target
 
 
@@ -122,7 +122,7 @@ class Syntax(NamedTuple):
 class Gaps(NamedTuple):
     """The gaps that turn each span into a rule. `phrasemill.batch.rules` gives their encoding."""
 
-    places: Hashes
+    bounds: Hashes
     share: Array  # The number of rules that divide the span's count among them.
 
 
@@ -138,6 +138,6 @@ class Candidates(NamedTuple):
     gaps: Gaps | None = None
     unparsed: int = 0  # The pairs that lacked a tree which the method would have used.
 
-    def is_whole(self) -> Bools:
+    def is_gapless(self) -> Bools:
         """Return a mask of the candidates that have no gap."""
-        return self.gaps.places == 0 if self.gaps else np.ones(len(self.source_id), np.bool_)
+        return self.gaps.bounds == 0 if self.gaps else np.ones(len(self.source_id), np.bool_)

@@ -14,12 +14,12 @@ from phrasemill.numeric.arrays import Bools, Bytes, Hashes, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill.text.tokens import Tokens
 
-MOST_GAPS = 2
+MAX_GAPS = 2
 _SPACE = ord(" ")
 
 # The last bit of a rule's target id says whether its gaps change order. Moses counts the two
 # orders as different rules, of the same target.
-SWAPPED = np.uint64(1)
+SWAPPED_BIT = np.uint64(1)
 
 
 class Symbols(NamedTuple):
@@ -35,10 +35,10 @@ class Symbols(NamedTuple):
     def of(cls, spans: Spans, packed: Hashes, side: int, sentence_first: Ints) -> "Symbols":
         """Return the symbols of the rules' source (`side` 0) or target (`side` 1)."""
         starts, ends = (spans.mirrored() if side else spans).source_tokens(sentence_first)
-        bounds = np.ascontiguousarray(as_table(packed)[:, :, side])
+        bounds = np.ascontiguousarray(unpack_bounds(packed)[:, :, side])
         return _symbols(starts, ends, bounds, sentence_first[-1])
 
-    def spelt(self, tokens: Tokens, marks: tuple[str, ...]) -> Tokens:
+    def to_tokens(self, tokens: Tokens, marks: tuple[str, ...]) -> Tokens:
         """Return each rule's text as a sentence, with `marks` standing for the gaps."""
         extra = Tokens.of([" ".join([*marks, "."])])  # So that a space follows each.
         text = np.concatenate([tokens.text, extra.text])
@@ -46,21 +46,21 @@ class Symbols(NamedTuple):
         return _concatenate_text(self, text, start, len(tokens.start) - 1)
 
 
-def as_table(packed: Hashes) -> Bytes:
+def unpack_bounds(packed: Hashes) -> Bytes:
     """View the packed gap bounds as an array of shape (rules, gap, side, start or stop)."""
-    return packed.astype("<u8", copy=False).view(np.uint8).reshape(-1, MOST_GAPS, 2, 2)
+    return packed.astype("<u8", copy=False).view(np.uint8).reshape(-1, MAX_GAPS, 2, 2)
 
 
 def is_swapped(packed: Hashes) -> Bools:
     """Return a mask of the rules whose two gaps are in the opposite order in the target."""
-    first, second = as_table(packed)[:, :, 1, 1].T
+    first, second = unpack_bounds(packed)[:, :, 1, 1].T
     swapped: Bools = (second > 0) & (second < first)
     return swapped
 
 
 def gap_spans(spans: Spans, packed: Hashes, gap: int) -> tuple[Ints, Spans]:
     """Return the rules that have this gap, and the phrase pair that it stands for in each."""
-    bounds = as_table(packed)[:, gap].reshape(-1, 4)
+    bounds = unpack_bounds(packed)[:, gap].reshape(-1, 4)
     rules = np.flatnonzero(bounds[:, 1])
     outer = spans.select(rules)
     s, t = outer.source_start, outer.target_start
@@ -78,7 +78,7 @@ def _symbols(starts: Ints, ends: Ints, bounds: Bytes, token_count: int) -> Symbo
         offset = 0
         while starts[rule] + offset <= ends[rule]:
             token[size], after = starts[rule] + offset, offset + 1
-            for gap in range(MOST_GAPS):
+            for gap in range(MAX_GAPS):
                 if bounds[rule, gap, 0] == offset and bounds[rule, gap, 1]:
                     token[size], after = token_count + gap, bounds[rule, gap, 1]
             offset = after

@@ -40,7 +40,7 @@ class Text(NamedTuple):
             target_trees = parse_all(settings.target_parser, target, target_trees)
         return Text(source, target, self.links, source_trees, target_trees)
 
-    def part(self, pairs: slice) -> "Text":
+    def select(self, pairs: slice) -> "Text":
         """Return the text of a slice of the pairs."""
         return Text._make(column and column[pairs] for column in self)
 
@@ -73,7 +73,7 @@ def batches(
         yield batch
 
 
-def load(pairs: Sequence[Pair], settings: Settings) -> float:
+def batch_fraction(pairs: Sequence[Pair], settings: Settings) -> float:
     """Return the fraction of a batch that these pairs fill."""
     cells = sum(_cells(pair, settings) for pair in pairs)
     return _fraction_filled(len(pairs), sum(map(_characters, pairs)), cells, settings)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.formats.tabular.delimited import BARS, TAB
-from phrasemill.text.sentences import folded, token_count
+from phrasemill.text.sentences import fold_text, token_count
 from phrasemill.text.tokenizer import split_at_spaces
 
 Link = tuple[int, int]
-Item = tuple[int, ...]  # A link, or a span: its first and last source and target token.
+LinkOrSpan = tuple[int, ...]  # A link, or a span: its first and last source and target token.
 
 _NUMBER = "([0-9]{1,9})"
 _LINK = re.compile(f"{_NUMBER}[-?p]{_NUMBER}")
@@ -28,7 +28,7 @@ class GoldPair(NamedTuple):
     sure: set[Link]
     possible: set[Link]  # Includes the sure links.
 
-    def allows(self, a: int, b: int, c: int, d: int) -> bool:
+    def is_consistent(self, a: int, b: int, c: int, d: int) -> bool:
         """Return whether source tokens a to b and target tokens c to d fit the gold links.
 
         They must hold a possible link, and no sure link may have only one end among them.
@@ -49,7 +49,7 @@ class _Row(NamedTuple):
     @property
     def key(self) -> tuple[str, str]:
         """Return the case-folded sentences, by which a row is matched with a gold pair."""
-        return folded(self.source), folded(self.target)
+        return fold_text(self.source), fold_text(self.target)
 
 
 def read_gold(name: str, encoding: str | None = None) -> list[GoldPair]:
@@ -69,12 +69,14 @@ def read_gold(name: str, encoding: str | None = None) -> list[GoldPair]:
     return pairs
 
 
-def read_items(name: str, lines: Iterable[Line], gold: list[GoldPair]) -> list[set[Item] | None]:
+def read_predictions(
+    name: str, lines: Iterable[Line], gold: list[GoldPair]
+) -> list[set[LinkOrSpan] | None]:
     """Return each gold pair's predicted links or spans, or None if its sentences are missing.
 
     Where either file has no sentences, the gold pairs are taken to be the last lines.
     """
-    keys = [(folded(pair.source), folded(pair.target)) for pair in gold]
+    keys = [(fold_text(pair.source), fold_text(pair.target)) for pair in gold]
     by_key: dict[tuple[str, str], _Row | None] = dict.fromkeys(keys)
     last_rows: deque[_Row] = deque(maxlen=len(gold))
     has_text = False
@@ -93,7 +95,7 @@ def read_items(name: str, lines: Iterable[Line], gold: list[GoldPair]) -> list[s
     return [row and _predicted_items(name, row, pair) for row, pair in zip(rows, gold, strict=True)]
 
 
-def _predicted_items(name: str, row: _Row, gold: GoldPair) -> set[Item]:
+def _predicted_items(name: str, row: _Row, gold: GoldPair) -> set[LinkOrSpan]:
     """Parse a row's links or spans, and check that they lie within the gold pair."""
     items = set(_parse_items(name, row, (_LINK, _SPAN)))
     sources, targets = token_count(gold.source), token_count(gold.target)
@@ -117,7 +119,9 @@ def _parse_rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
         yield _Row(number, split_at_spaces(source), split_at_spaces(target), items)
 
 
-def _parse_items(name: str, row: _Row, patterns: tuple[re.Pattern[str], ...]) -> Iterator[Item]:
+def _parse_items(
+    name: str, row: _Row, patterns: tuple[re.Pattern[str], ...]
+) -> Iterator[LinkOrSpan]:
     for item in row.items.split():
         if not (match := next(filter(None, (p.fullmatch(item) for p in patterns)), None)):
             raise PhrasemillError(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from phrasemill.evaluation.gold import GoldPair, Item
+from phrasemill.evaluation.gold import GoldPair, LinkOrSpan
 from phrasemill.settings import MAX_LENGTH
 
 
@@ -24,7 +24,7 @@ class SpanScores(NamedTuple):
 
 
 def link_scores(
-    gold: Sequence[GoldPair], predicted: Sequence[set[Item]], *, partial: bool = False
+    gold: Sequence[GoldPair], predicted: Sequence[set[LinkOrSpan]], *, partial: bool = False
 ) -> LinkScores:
     """Score predicted links against the gold links.
 
@@ -44,7 +44,7 @@ def link_scores(
     )
 
 
-def span_scores(gold: Sequence[GoldPair], predicted: Sequence[set[Item]]) -> SpanScores:
+def span_scores(gold: Sequence[GoldPair], predicted: Sequence[set[LinkOrSpan]]) -> SpanScores:
     """Score predicted phrase pairs against the gold links.
 
     Recall is over the gold links' tight pairs. Phrases of more than `MAX_LENGTH` tokens are left
@@ -55,13 +55,13 @@ def span_scores(gold: Sequence[GoldPair], predicted: Sequence[set[Item]]) -> Spa
         short = {(a, b, c, d) for a, b, c, d in proposed if max(b - a, d - c) < MAX_LENGTH}
         tight = set(_tight_spans(pair))
         spans += len(short)
-        correct += sum(pair.allows(*span) for span in short)
+        correct += sum(pair.is_consistent(*span) for span in short)
         gold_spans += len(tight)
         recalled += len(tight & short)
     return SpanScores(spans, _percent(correct, spans), _percent(recalled, gold_spans))
 
 
-def _tight_spans(pair: GoldPair) -> Iterator[Item]:
+def _tight_spans(pair: GoldPair) -> Iterator[LinkOrSpan]:
     """Yield the spans that fit the gold links and have a sure link at each of their edges."""
     links = sorted(pair.sure)
     for start, (a, first) in enumerate(links):
@@ -70,7 +70,7 @@ def _tight_spans(pair: GoldPair) -> Iterator[Item]:
             c, d = min(c, j), max(d, j)
             if max(b - a, d - c) >= MAX_LENGTH:
                 break
-            if pair.allows(a, b, c, d):
+            if pair.is_consistent(a, b, c, d):
                 yield a, b, c, d
 
 

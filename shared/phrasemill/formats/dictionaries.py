@@ -20,7 +20,7 @@ from phrasemill.formats.localization.reader import Document, DocumentInput
 from phrasemill.formats.pairs import Pair, ReadOptions
 from phrasemill.formats.tabular.delimited import BARS, TAB
 from phrasemill.formats.tabular.rows import SAMPLE_ROWS
-from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.tokenizer import tidy
 
@@ -28,7 +28,7 @@ T = TypeVar("T")
 Entry = tuple[str, str]
 Notify = Callable[[str], None]
 
-MOST_REPORTS = 20  # Malformed lines reported for one file. The rest are only counted.
+MAX_REPORTS = 20  # Malformed lines reported for one file. The rest are only counted.
 
 _SEPARATORS = {TAB: "a tab", BARS: BARS, ",": "a comma", ";": "a semicolon", " ": "a space"}
 _COMMENT = re.compile(r"#(?!\S*\t)")
@@ -48,7 +48,7 @@ def read_dictionaries(
     thesauri: Iterable[str | PathLike[str]],
     encoding: str | None,
     notify: Notify,
-    pair: LanguagePair = UNNAMED,
+    pair: LanguagePair = UNKNOWN_PAIR,
 ) -> dict[str, Dictionary]:
     """Read dictionaries and thesauri, and return them by file name, without the folder.
 
@@ -63,7 +63,7 @@ def read_dictionaries(
             else:
                 dictionary = _read_termbase(file, options, notify)
             name = Path(file.name).name
-            by_name[name] = Dictionary.joined([by_name.get(name, Dictionary()), dictionary])
+            by_name[name] = Dictionary.merge([by_name.get(name, Dictionary()), dictionary])
     return by_name
 
 
@@ -79,7 +79,7 @@ def _open_text(file: StoredFile, options: ReadOptions) -> TextFile:
 def _read_termbase(file: StoredFile, options: ReadOptions, notify: Notify) -> Dictionary:
     """Read a TBX termbase, or any other file of pairs, with an entry for every synonym."""
     content = recognize(file, options)
-    if options.pair == UNNAMED and isinstance(content, Document):
+    if options.pair == UNKNOWN_PAIR and isinstance(content, Document):
         options = options._replace(pair=declared_pair([FileGroup(file.name, [content])], options))
     entries: list[Entry] = []
     for source in open_content(content, options):
@@ -136,10 +136,10 @@ def _parse_lines(
     if not parsed:
         first_fault = f" {faults[0]}" if faults else ""
         raise PhrasemillError(f"{file.name} has no entry. Give {expected}.{first_fault}")
-    for fault in faults[:MOST_REPORTS]:
+    for fault in faults[:MAX_REPORTS]:
         notify(f"Skipped {fault}")
-    if len(faults) > MOST_REPORTS:
-        notify(f"Skipped {len(faults) - MOST_REPORTS:,} more malformed lines of {file.name}.")
+    if len(faults) > MAX_REPORTS:
+        notify(f"Skipped {len(faults) - MAX_REPORTS:,} more malformed lines of {file.name}.")
     return parsed
 
 

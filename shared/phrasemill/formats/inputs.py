@@ -11,12 +11,12 @@ from phrasemill.formats.files.input_file import STANDARD_INPUT, uncompressed_nam
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.pairs import Input, ReadOptions
 from phrasemill.formats.treebanks.notations import TreeFile
-from phrasemill.formats.treebanks.parsed_pairs import WithTrees
+from phrasemill.formats.treebanks.parsed_pairs import ParsedPairs
 
 TreePaths = Sequence[str | None]  # The source's tree file and the target's.
 
 
-class Opened(NamedTuple):
+class OpenedInput(NamedTuple):
     """An input, with the name under which the user gave it."""
 
     source: Input
@@ -31,7 +31,7 @@ def open_inputs(names: Sequence[str], options: ReadOptions, trees: TreePaths = (
 
 def open_discovered(
     groups: Sequence[FileGroup], options: ReadOptions, trees: TreePaths = ()
-) -> list[Opened]:
+) -> list[OpenedInput]:
     """Open discovered files as inputs, adding a warning to any whose scripts look wrong."""
     if any(trees):
         opened = [_open_with_trees(groups, trees, options._replace(keeps_order=True))]
@@ -50,7 +50,9 @@ def corpus_name(file: str) -> str:
     return "stdin" if file == STANDARD_INPUT else uncompressed_name(file).stem
 
 
-def _open_with_trees(groups: Sequence[FileGroup], trees: TreePaths, options: ReadOptions) -> Opened:
+def _open_with_trees(
+    groups: Sequence[FileGroup], trees: TreePaths, options: ReadOptions
+) -> OpenedInput:
     """Combine the tree files with the one input, if any, that has their sentences."""
     source, target = (
         TreeFile(TextFile(name, options.encoding, options.languages)) if name else None
@@ -69,11 +71,11 @@ def _open_with_trees(groups: Sequence[FileGroup], trees: TreePaths, options: Rea
             "One side's trees are not enough. Name the file of pairs too, or give both "
             "--source-trees and --target-trees."
         )
-    parsed = WithTrees(inputs[0].source if inputs else text, (source, target), options)
-    return Opened(parsed, inputs[0].origin if inputs else parsed.name)
+    parsed = ParsedPairs(inputs[0].source if inputs else text, (source, target), options)
+    return OpenedInput(parsed, inputs[0].origin if inputs else parsed.name)
 
 
-def _open_files(groups: Sequence[FileGroup], options: ReadOptions) -> Iterator[Opened]:
+def _open_files(groups: Sequence[FileGroup], options: ReadOptions) -> Iterator[OpenedInput]:
     """Yield the files' inputs. Two adjacent files of one column are the sides of one input."""
     rest = list(groups)
     while rest:
@@ -81,9 +83,11 @@ def _open_files(groups: Sequence[FileGroup], options: ReadOptions) -> Iterator[O
         if (first := _single_column(group)) and rest and (second := _single_column(rest[0])):
             rest.pop(0)
             source = input_selection.open_parallel(first, second, options)
-            yield Opened(source, source.name)
+            yield OpenedInput(source, source.name)
         else:
-            yield from (Opened(s, group.name) for s in input_selection.open_group(group, options))
+            yield from (
+                OpenedInput(s, group.name) for s in input_selection.open_group(group, options)
+            )
 
 
 def _single_column(group: FileGroup) -> TextFile | None:

@@ -7,12 +7,12 @@ from typing import NamedTuple, Protocol
 from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
 from phrasemill.formats.pharaoh import check_links, swap_links
-from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from phrasemill.settings import MAX_TOKENS, MOST_TOKENS, Settings
 from phrasemill.text.sentences import token_count
-from phrasemill.text.tokenizer import cleaned, tokenizer
-from phrasemill.trees.leaves import fitted
-from phrasemill.trees.tree import Tree, is_sound
+from phrasemill.text.tokenizer import clean_text, tokenizer
+from phrasemill.trees.leaves import fit_to_sentence
+from phrasemill.trees.tree import Tree, is_well_formed
 
 _TAB_OR_NEWLINE = re.compile(r"[\t\r\n]")
 _SHOWN_BYTES = 300
@@ -30,7 +30,7 @@ class Pair(NamedTuple):
     target_tree: str | None = None
 
     @classmethod
-    def of_reject(cls, reject: "Reject") -> "Pair":
+    def from_reject(cls, reject: "Reject") -> "Pair":
         """Recover the pair from a reject's text. The reject's `is_pair` must be true."""
         source, target, *rest = reject.text.split("\t")
         has_trees = len(rest) > 1
@@ -38,12 +38,12 @@ class Pair(NamedTuple):
         return cls(reject.line, source, target, *others)
 
     @property
-    def characters(self) -> int:
+    def character_count(self) -> int:
         """Return the total length of the sentences, links and trees."""
         texts = (self.source, self.target, self.links, self.source_tree, self.target_tree)
         return sum(len(text) for text in texts if isinstance(text, str))
 
-    def swapped(self) -> "Pair":
+    def swap_sides(self) -> "Pair":
         """Return the pair with its source and target exchanged."""
         links = None if self.links is None else swap_links(self.links)
         return Pair(self.line, self.target, self.source, links, self.target_tree, self.source_tree)
@@ -88,17 +88,17 @@ class ReadOptions(NamedTuple):
     keeps_order: bool = False  # Sides that look reversed draw a warning, and are not swapped.
 
     @classmethod
-    def of(cls, settings: Settings) -> "ReadOptions":
+    def from_settings(cls, settings: Settings) -> "ReadOptions":
         return cls(settings.pair, settings.tokenized, max_tokens=settings.max_tokens)
 
     @property
     def languages(self) -> tuple[str, ...]:
         """Return the two language codes, or none if the languages were not named."""
-        return () if self.pair == UNNAMED else self.pair
+        return () if self.pair == UNKNOWN_PAIR else self.pair
 
     def clean(self, side: str) -> str:
         """Normalize a sentence as a workspace stores it."""
-        return cleaned(side, tokenized=self.tokenized)
+        return clean_text(side, tokenized=self.tokenized)
 
 
 def clean_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
@@ -111,22 +111,22 @@ def clean_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
         if links is not None:
             check_links(links, token_count(source), token_count(target))
     except ValueError as error:
-        return rejected(file, pair, str(error))
+        return reject_pair(file, pair, str(error))
     return Pair(line, source, target, links, source_tree, target_tree)
 
 
-def rejected(file: str, pair: Pair, reason: str) -> Reject:
+def reject_pair(file: str, pair: Pair, reason: str) -> Reject:
     """Return a reject that keeps the whole pair, so that other settings may accept it later."""
     return Reject(file, pair.line, reason, _as_line(pair), is_pair=True)
 
 
-def refused(file: str, pair: Pair, reason: str) -> Reject:
+def reject_invalid(file: str, pair: Pair, reason: str) -> Reject:
     """Return a reject for a pair that no settings would accept, and whose text may be anything."""
     cause, text = (part.encode(errors="replace") for part in (reason, _as_line(pair)))
     return Reject(file, pair.line, cause.decode(), text[:MAX_LINE_BYTES].decode(errors="ignore"))
 
 
-def checked_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
+def check_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
     """Check a pair that has not had a line's checks of size and encoding, and then clean it."""
     text = _as_line(pair)
     data = text.encode(errors="replace")
@@ -156,9 +156,9 @@ def _check_side(
     if not side or side.isspace():
         raise ValueError(f"the {name} is empty; fill it in or remove the line")
     if packed is not None:
-        if not is_sound(packed):
+        if not is_well_formed(packed):
             raise ValueError(f"the {name}'s tree is damaged; send it again")
-        tree = fitted(Tree.unpack(packed), side, tokenized=options.tokenized)
+        tree = fit_to_sentence(Tree.unpack(packed), side, tokenized=options.tokenized)
         packed, tokens = tree.pack(), len(tree.words)
     elif (tokens := len(side)) > options.max_tokens:  # Spares nearly every side the tokenizer.
         tokens = token_count(tokenizer(language, tokenized=options.tokenized)(side))

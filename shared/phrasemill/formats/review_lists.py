@@ -21,7 +21,7 @@ from phrasemill.formats.tabular import delimited
 from phrasemill.formats.tabular.delimited import BARS, TAB, Delimited
 from phrasemill.formats.tabular.headers import MAX_TITLE_ROWS, Header, find_header
 from phrasemill.formats.tabular.rows import Row, Table
-from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from phrasemill.text.tokenizer import tidy
 from phrasemill.verdicts import Judgement, Verdict, checked_phrase
 
@@ -48,7 +48,7 @@ class _Sheet(NamedTuple):
 
     def sides(self, header: Header | None, among: list[int], pair: LanguagePair) -> tuple[int, int]:
         """Return the source and target columns, from the header or else from their text."""
-        if header and pair != UNNAMED and (named := header.language_columns(self.name, pair)):
+        if header and pair != UNKNOWN_PAIR and (named := header.language_columns(self.name, pair)):
             return named
         if header and header.role_columns:
             return header.role_columns
@@ -60,7 +60,7 @@ class _Sheet(NamedTuple):
 def read_verdicts(
     name: str,
     encoding: str | None = None,
-    pair: LanguagePair = UNNAMED,
+    pair: LanguagePair = UNKNOWN_PAIR,
     notify: Callable[[str], object] = lambda _: None,
 ) -> list[Judgement]:
     """Return all the verdicts in a file, or raise an error that lists the faulty rows.
@@ -95,13 +95,13 @@ def read_verdicts(
     return judgements
 
 
-def marked_rows(name: str) -> Iterator[tuple[str, str, str]]:
+def reviewed_rows(name: str) -> Iterator[tuple[str, str, str]]:
     """Yield the source, target and verdict of each row that a reviewer has touched.
 
     This includes rows whose verdict is misspelt, and edited rows that have none.
     """
-    for sheet, header, column in _verdict_sheets(StoredFile.named(name), None, UNNAMED):
-        for _, source, target, word in _verdict_rows(sheet, header, column, UNNAMED):
+    for sheet, header, column in _verdict_sheets(StoredFile.named(name), None, UNKNOWN_PAIR):
+        for _, source, target, word in _verdict_rows(sheet, header, column, UNKNOWN_PAIR):
             yield source, target, _VERDICTS.get(word.casefold(), word)
         for row in _edited_rows(sheet, header, column):
             yield _cell(row, 0), _cell(row, 1), ""
@@ -110,13 +110,15 @@ def marked_rows(name: str) -> Iterator[tuple[str, str, str]]:
 def has_verdict_column(name: str) -> bool:
     """Return whether a file has a header with a verdict column. Only its first rows are read."""
     with suppress(PhrasemillError):
-        tables = _read_tables(StoredFile.named(name), None, UNNAMED)
-        return any(_verdict_header(_load_sheet(t, MAX_TITLE_ROWS + 1), UNNAMED) for t in tables)
+        tables = _read_tables(StoredFile.named(name), None, UNKNOWN_PAIR)
+        return any(
+            _verdict_header(_load_sheet(t, MAX_TITLE_ROWS + 1), UNKNOWN_PAIR) for t in tables
+        )
     return False
 
 
 def read_terms(
-    name: str, encoding: str | None = None, pair: LanguagePair = UNNAMED
+    name: str, encoding: str | None = None, pair: LanguagePair = UNKNOWN_PAIR
 ) -> tuple[str, ...]:
     """Return the source-language terms in a list or a termbase, with their synonyms."""
     file = StoredFile.named(name)
@@ -233,7 +235,7 @@ def _termbase_terms(document: Document, pair: LanguagePair) -> Iterator[tuple[in
     """Yield the line number and the text of each source-language term."""
     languages = document.languages
     wanted = languages[:1]
-    if pair != UNNAMED:
+    if pair != UNKNOWN_PAIR:
         wanted, _ = language_names.match_pair(document.name, document.declared(), pair)
     if not set(wanted) & set(languages):
         wanted = [code for code in languages if code == ORIGINAL]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.pairs import Input, Pair, Reject
-from phrasemill.formats.treebanks.parsed_pairs import WithTrees
+from phrasemill.formats.treebanks.parsed_pairs import ParsedPairs
 
 # How much of what it has read a `Validator` keeps: some 70,000 pairs of news.
 KEPT_BYTES = 48 << 20
@@ -52,7 +52,7 @@ class Validator:
                 if found.rejects <= PREVIEW_ITEMS:
                     found.first_rejects.append(item)
             if self._room > 0:
-                characters = item.characters if isinstance(item, Pair) else len(item.text)
+                characters = item.character_count if isinstance(item, Pair) else len(item.text)
                 self._room -= _ITEM_BYTES + 2 * characters
                 found.items.append(item)
         found.digest, found.items = digest.hexdigest(), found.items if self._room > 0 else []
@@ -78,7 +78,7 @@ def usable(source: Input) -> Iterator[Pair | Reject]:
 
 
 def no_usable_pair(source: Input, first_reject: Reject | None) -> PhrasemillError:
-    if first_reject and isinstance(source, WithTrees):
+    if first_reject and isinstance(source, ParsedPairs):
         return PhrasemillError(f"{source.name} has no usable pair. {first_reject}.")
     cause = f" Line {first_reject.line}: {first_reject.reason}." if first_reject else ""
     return NothingToReadError(

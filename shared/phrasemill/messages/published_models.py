@@ -8,12 +8,12 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from phrasemill.numeric.serialization import packed, unpacked
+from phrasemill.numeric.serialization import deserialize, serialize
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import Broker, KeyExpiredError, key
-from phrasemill.scoring.filter_models import FilterModel, model_of
+from phrasemill.scoring.filter_models import FilterModel, parse_model
 from phrasemill.text.dictionary import Dictionary
-from phrasemill.word_model.layout import capped
+from phrasemill.word_model.layout import prune_to_cap
 from phrasemill.word_model.passes import Layer
 
 WordModel = Mapping[Layer, Sequence[Counts]]
@@ -40,7 +40,7 @@ class ModelPublisher:
         self._published_filter: FilterModel | None = None
         self._aids = {
             _dictionary_key(owner): aids.dictionary.to_bytes(),
-            _chunkers_key(owner): packed(aids.chunkers),
+            _chunkers_key(owner): serialize(aids.chunkers),
         }
         self._parts: dict[str, Counts] = {}  # What the server should have, by key.
         self._manifest: str | None = None
@@ -73,7 +73,7 @@ class ModelPublisher:
                 return name
         self._writes += 1
         name = key("words", self._owner, self._writes)
-        self._broker.write(name, capped(part, self._cap).to_bytes())
+        self._broker.write(name, prune_to_cap(part, self._cap).to_bytes())
         self._parts[name] = part
         return name
 
@@ -110,7 +110,7 @@ class WordModelCache:
 
 
 def read_filter_model(broker: Broker, owner: str) -> FilterModel:
-    return model_of(broker.read(_filter_key(owner)))
+    return parse_model(broker.read(_filter_key(owner)))
 
 
 def read_published_dictionary(broker: Broker, owner: str) -> Dictionary:
@@ -118,7 +118,7 @@ def read_published_dictionary(broker: Broker, owner: str) -> Dictionary:
 
 
 def read_chunkers(broker: Broker, owner: str) -> list[bytes]:
-    return list(unpacked(broker.read(_chunkers_key(owner))))
+    return list(deserialize(broker.read(_chunkers_key(owner))))
 
 
 def _chunkers_key(owner: str) -> str:

@@ -20,7 +20,7 @@ class CrfWeights(NamedTuple):
     weights: Floats  # (bucket, state)
     transitions: Floats  # (state, next state)
 
-    def plain(self) -> list[Any]:
+    def to_parts(self) -> list[Any]:
         """Return the names, the buckets' differences and the quantized weights, for msgpack."""
         quantized = np.rint(np.vstack([self.transitions, self.weights]) / WEIGHT_UNIT).clip(
             -127, 127
@@ -29,7 +29,7 @@ class CrfWeights(NamedTuple):
         return [self.names, *(zlib.compress(array.tobytes()) for array in arrays)]
 
     @classmethod
-    def of(cls, names: list[str], deltas: bytes, quantized: bytes) -> "CrfWeights":
+    def from_parts(cls, names: list[str], deltas: bytes, quantized: bytes) -> "CrfWeights":
         """Rebuild the weights from `to_parts`. Raise ValueError if the parts do not fit."""
         size = len(names)
         buckets = np.frombuffer(zlib.decompress(deltas), "<u4").cumsum()

@@ -24,7 +24,7 @@ class Predictor:
         self._output_bias = network.output_bias
 
     @classmethod
-    def shipped(cls, package: str, file: str, features: tuple[str, ...]) -> "Predictor":
+    def built_in(cls, package: str, file: str, features: tuple[str, ...]) -> "Predictor":
         """Load a network from a JSON file that is installed with a package."""
         return cls(Network(**json.loads((files(package) / file).read_bytes())), features)
 

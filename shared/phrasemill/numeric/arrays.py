@@ -21,12 +21,12 @@ def offsets(sizes: Array) -> Ints:
     return result
 
 
-def owners(first: Ints) -> Ints:
+def group_ids(first: Ints) -> Ints:
     """Return the index of each item's group, given the groups' offsets."""
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
-def runs(*columns: Array) -> Ints:
+def run_offsets(*columns: Array) -> Ints:
     """Return the offsets of the runs of rows that are equal in every column."""
     size = len(columns[0])
     starts = np.zeros(size + 1, np.bool_)

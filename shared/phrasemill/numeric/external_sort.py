@@ -25,7 +25,7 @@ T = TypeVar("T")
 SORT_KEY = "lead"
 
 # Rows in a run and in a partition: few enough for the processor's cache.
-LEAST_ROWS = 80_000
+MIN_ROWS = 80_000
 # Past 6 million rows, both grow with the square root, so a partition has this many of each run.
 SLICE_ROWS = 1000
 _SAMPLES = 64  # Keys that are sampled for each partition, to choose the bounds.
@@ -43,7 +43,7 @@ def map_partitions(
     Rows with the same key are in the same partition, but a partition's rows are not sorted. `sizes`
     has each batch's number of rows, and `threads` limits the calls of `rows_of` at once.
     """
-    size = max(LEAST_ROWS, math.isqrt(SLICE_ROWS * sum(sizes.values())))
+    size = max(MIN_ROWS, math.isqrt(SLICE_ROWS * sum(sizes.values())))
 
     def make_run(numbers: list[int]) -> pa.RecordBatch:
         batches = list(map(rows_of, numbers))
@@ -83,7 +83,7 @@ def map_partitions(
 
 def _argsort_keys(keys: Hashes) -> Ints:
     """Return the order that sorts the keys. Neighbours mostly share a key, and move together."""
-    first = arrays.runs(keys)
+    first = arrays.run_offsets(keys)
     order = keys[first[:-1]].argsort()
     sizes = np.diff(first)[order]
     return np.arange(len(keys)) + (first[order] - arrays.offsets(sizes)[:-1]).repeat(sizes)

@@ -23,7 +23,7 @@ _DECADES = np.array([float(f"1e{k}") for k in range(_MIN_EXPONENT, 40)])
 _EXPONENTS = np.floor((np.arange(256) - 127) * np.log10(2)).astype(np.int64)
 
 
-def general(values: Array) -> Strings:
+def format_floats(values: Array) -> Strings:
     """Format finite numbers of 0 or more like C's `%g`, narrowed to float32 as in Moses."""
     return _format_column(values.astype(np.float32))
 

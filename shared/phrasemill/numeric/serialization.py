@@ -8,11 +8,11 @@ import numpy as np
 _ARRAY = 1  # msgpack extension type: three bytes of NumPy type code, such as `<u2`, then the data.
 
 
-def packed(value: object) -> bytes:
+def serialize(value: object) -> bytes:
     return bytes(msgpack.packb(value, default=_pack_array))
 
 
-def unpacked(data: bytes) -> Any:
+def deserialize(data: bytes) -> Any:
     """Read what `serialize` wrote. Tuples come back as lists."""
     return msgpack.unpackb(data, ext_hook=_unpack_array)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from isal import igzip_lib, isal_zlib
 
-from phrasemill.numeric.arrays import Array, Bools, Hashes, Ints, offsets, owners, runs
+from phrasemill.numeric.arrays import Array, Bools, Hashes, Ints, group_ids, offsets, run_offsets
 from phrasemill.numeric.kernels import kernel
 
 _SEARCHES = 64  # Binary searches that `positions` interleaves.
@@ -49,7 +49,7 @@ class Counts(NamedTuple):
         """Sum `values` by their positions in `rows` and `columns`, which must be sorted."""
         keys = row * len(columns) + column
         order = np.argsort(keys)
-        starts = runs(keys[order])[:-1]
+        starts = run_offsets(keys[order])[:-1]
         sums = np.add.reduceat(values[order], starts)
         first = offsets(np.bincount(row[order[starts]], minlength=len(rows)))
         table = cls(rows, first, columns, column[order[starts]].astype(np.uint32), sums)
@@ -71,21 +71,21 @@ class Counts(NamedTuple):
         return cls(rows, first, columns, column, np.load(stream).astype(np.int64, copy=False))
 
     @classmethod
-    def inflated(cls, data: bytes) -> "Counts":
+    def decompress(cls, data: bytes) -> "Counts":
         """Read what `compress` wrote. Raise `ValueError` if it cannot be decompressed."""
         try:
             return cls.from_bytes(isal_zlib.decompress(data))
         except igzip_lib.IsalError as error:  # type: ignore[misc]
             raise ValueError(f"damaged counts: {error}") from error
 
-    def deflated(self) -> bytes:
+    def compress(self) -> bytes:
         """Return the compressed form in which a batch's counts are sent and stored.
 
         The workers do the compressing, since there are many of them.
         """
         return isal_zlib.compress(self.to_bytes(), 1)
 
-    def is_sound(self) -> bool:
+    def is_well_formed(self) -> bool:
         """Return whether the table is safe for kernels, which check no bounds."""
         dtypes = np.uint64, np.int64, np.uint64, np.uint32, np.int64
         return bool(
@@ -112,7 +112,7 @@ class Counts(NamedTuple):
 
     def item_rows(self) -> Hashes:
         """Return the hash of each item's row."""
-        return self.rows[owners(self.first)]
+        return self.rows[group_ids(self.first)]
 
     def keep(self, items: Bools) -> "Counts":
         """Return the table with only the items that the mask selects."""
@@ -128,7 +128,7 @@ class Counts(NamedTuple):
         """Return the count at each position in `rows` and `columns`. A position of -1 gives 0."""
         return _look_up(self, row, column)
 
-    def within(self, rows: Hashes, columns: Hashes) -> "Counts":
+    def submatrix(self, rows: Hashes, columns: Hashes) -> "Counts":
         """Return only these rows and columns, which must be sorted. Other rows are never read."""
         new_col = np.full(len(self.columns) + 1, -1)
         new_col[positions(self.columns, columns)] = np.arange(len(columns))
@@ -141,7 +141,7 @@ class Counts(NamedTuple):
         return _trim(_merge(self, other, -1)) if other.size else self
 
 
-class Sum:
+class CountsSum:
     """A running sum of tables. It merges those of like size, so each count moves log n times."""
 
     def __init__(self, tables: Iterable[Counts] = ()) -> None:

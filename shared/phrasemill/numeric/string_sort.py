@@ -23,7 +23,7 @@ def prefix_keys(strings: Strings, sizes: Ints) -> Hashes:
 
 
 @kernel
-def in_byte_order(strings: Strings, ties: Hashes) -> Ints:
+def argsort_strings(strings: Strings, ties: Hashes) -> Ints:
     """Return the rows in the order of their strings, which hold no zero byte, then of `ties`."""
     data, first = strings
     order, chunks = np.arange(len(ties)), np.empty(len(ties), np.uint64)

@@ -37,7 +37,7 @@ class Strings(NamedTuple):
         return slices(self.data, self.first[rows], self.first[rows + 1])
 
 
-def joined(*parts: tuple[Strings, str]) -> Strings:
+def join_columns(*parts: tuple[Strings, str]) -> Strings:
     """Concatenate each row's strings, each followed by its column's ending.
 
     An ending may have up to `PADDING` bytes.

@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.numeric.serialization import packed, unpacked
+from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
 PROTOCOL = 8
@@ -57,12 +57,12 @@ class Failure(Message):
 
 def pack(message: Message) -> bytes:
     """Serialize a message with its type's name and the protocol's number."""
-    return packed([PROTOCOL, type(message).__name__, dict(message)])
+    return serialize([PROTOCOL, type(message).__name__, dict(message)])
 
 
 def unpack(data: bytes) -> Message:
     """Deserialize a message, refusing one of another protocol."""
-    protocol, name, fields = unpacked(data)
+    protocol, name, fields = deserialize(data)
     if protocol != PROTOCOL:
         raise PhrasemillError(
             f"A message of protocol {protocol} reached a process of protocol {PROTOCOL}. "

@@ -27,7 +27,7 @@ class _Filter(BaseModel):
         return int.from_bytes(hashlib.sha256(self.model_dump_json().encode()).digest()[:7])
 
     @property
-    def reads_words(self) -> bool:
+    def needs_word_model(self) -> bool:
         """Return whether the filter needs the word model, beside the batch's own alignment."""
         return not isinstance(self, NetworkFilter)
 
@@ -88,7 +88,7 @@ class BayesFilter(_Filter):
 FilterModel = Annotated[NetworkFilter | RegressionFilter | BayesFilter, Field(discriminator="kind")]
 
 
-def model_of(data: bytes | dict[str, Any]) -> FilterModel:
+def parse_model(data: bytes | dict[str, Any]) -> FilterModel:
     """Validate a model of any kind, given as JSON or as a dictionary."""
     if isinstance(data, bytes):
         return _adapter().validate_json(data)
@@ -98,7 +98,7 @@ def model_of(data: bytes | dict[str, Any]) -> FilterModel:
 @cache
 def built_in_model(kind: FilterKind = FilterKind.DEFAULT) -> FilterModel:
     """Return the model of this kind that is installed with phrasemill."""
-    return model_of((files("phrasemill.scoring") / f"{kind}.json").read_bytes())
+    return parse_model((files("phrasemill.scoring") / f"{kind}.json").read_bytes())
 
 
 @cache

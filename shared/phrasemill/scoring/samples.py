@@ -7,7 +7,7 @@ import numpy as np
 
 from phrasemill.batch.columns import Alignment, Candidates, Links
 from phrasemill.batch.text import Text
-from phrasemill.numeric.arrays import Array, Bools, Floats, Ints, offsets, owners
+from phrasemill.numeric.arrays import Array, Bools, Floats, Ints, group_ids, offsets
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.text.tokens import Tokens
 
@@ -29,8 +29,8 @@ class BatchExcerpt(NamedTuple):
         alignment = Alignment(
             links,
             _select_rows(alignment.posteriors, is_kept)._replace(links=possible),
-            _select_rows(alignment.source, is_wanted[owners(Tokens.of(text.source).first)]),
-            _select_rows(alignment.target, is_wanted[owners(Tokens.of(text.target).first)]),
+            _select_rows(alignment.source, is_wanted[group_ids(Tokens.of(text.source).first)]),
+            _select_rows(alignment.target, is_wanted[group_ids(Tokens.of(text.target).first)]),
         )
         candidates = _select_rows(candidates, rows)._replace(
             spans=candidates.spans.select(rows)._replace(pair=pair_index.astype(np.uint16)),
@@ -41,7 +41,7 @@ class BatchExcerpt(NamedTuple):
         return BatchExcerpt(text, alignment, candidates)
 
     @classmethod
-    def joined(cls, parts: Sequence["BatchExcerpt"]) -> "BatchExcerpt":
+    def concatenate(cls, parts: Sequence["BatchExcerpt"]) -> "BatchExcerpt":
         """Join excerpts of one workspace.
 
         Together they must have no more pairs than `Spans.pair` can number.
@@ -76,7 +76,7 @@ class TrainingLabels(NamedTuple):
 
 def _select_links(links: Links, pairs: Bools) -> tuple[Links, Bools]:
     """Return the links of the chosen pairs, and a mask that says which links those are."""
-    which = pairs[owners(links.first)]
+    which = pairs[group_ids(links.first)]
     first = offsets(np.diff(links.first)[pairs])
     return Links(first, links.source[which], links.target[which]), which
 

@@ -8,7 +8,7 @@ import numpy as np
 from phrasemill.batch import stored_alignment
 from phrasemill.batch.columns import Alignment, Candidates, Gaps, Links, Spans, Syntax
 from phrasemill.batch.text import Text
-from phrasemill.numeric.arrays import Shorts, owners
+from phrasemill.numeric.arrays import Shorts, group_ids
 from phrasemill.settings import Extraction
 from phrasemill.storage import blobs, labels, metadata, word_counts
 from phrasemill.storage.corpus_names import no_such_corpus, sizes
@@ -137,7 +137,7 @@ def replace_phrases(store: Transaction, batch: int, phrases: "ScoredPhrases") ->
     store.insert(
         "pair_scores", {"pair": np.arange(len(pair_scores)), "score": pair_scores}, batch=batch
     )
-    columns = {"pair": owners(links.first), "source": links.source, "target": links.target}
+    columns = {"pair": group_ids(links.first), "source": links.source, "target": links.target}
     store.insert("links", columns, batch=batch)
     columns = {**candidates.spans._asdict(), "score": scores}
     columns |= {name: getattr(candidates, name) for name in _NAMES}
@@ -146,7 +146,7 @@ def replace_phrases(store: Transaction, batch: int, phrases: "ScoredPhrases") ->
         columns |= {"source_label": number[syntax.source_label], "source_head": syntax.source_head}
         columns |= {"target_label": number[syntax.target_label], "target_head": syntax.target_head}
     if candidates.gaps:
-        columns |= {"gaps": candidates.gaps.places, "share": candidates.gaps.share}
+        columns |= {"gaps": candidates.gaps.bounds, "share": candidates.gaps.share}
     store.insert("occurrences", columns, batch=batch)
     sql = "UPDATE batches SET unparsed = ?, scored_by = ? WHERE batch = ?"
     store.execute(sql, candidates.unparsed, scored_by, batch)

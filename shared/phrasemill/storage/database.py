@@ -15,7 +15,7 @@ import numpy as np
 from phrasemill.errors import DiskFullError, LockedError, StorageError
 from phrasemill.numeric.arrays import Array
 from phrasemill.system.cores import cores
-from phrasemill.system.scratch_files import NO_ROOM, scratch_folder
+from phrasemill.system.scratch_files import DISK_FULL_ERRNOS, scratch_folder
 
 SPILL_PREFIX = "phrasemill.spill-"
 
@@ -195,7 +195,7 @@ class Database:
                 raise LockedError(
                     f"Another process has the workspace {self.folder} open. Stop it, or wait."
                 ) from error
-            is_full = any(os.strerror(code) in cause for code in NO_ROOM)
+            is_full = any(os.strerror(code) in cause for code in DISK_FULL_ERRNOS)
             raise (DiskFullError if is_full else StorageError)(
                 f"Cannot use the workspace {self.folder} ({cause}). Check that its disk has "
                 "room, and that its files are whole and yours to write."

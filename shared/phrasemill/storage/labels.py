@@ -6,7 +6,7 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Shorts
 from phrasemill.storage.database import Transaction
-from phrasemill.trees.tree import MOST_LABELS
+from phrasemill.trees.tree import MAX_LABELS
 
 
 def names(store: Transaction) -> list[str]:
@@ -17,7 +17,7 @@ def names(store: Transaction) -> list[str]:
 def numbered(store: Transaction, wanted: Sequence[str]) -> Shorts:
     """Gives numbers to those that have none, while there are any left."""
     numbers = {name: k for k, name in enumerate(names(store))}
-    if new := [name for name in wanted if name not in numbers][: MOST_LABELS + 1 - len(numbers)]:
+    if new := [name for name in wanted if name not in numbers][: MAX_LABELS + 1 - len(numbers)]:
         labels = range(len(numbers), len(numbers) + len(new))
         store.insert("labels", {"label": labels, "name": new})
         numbers.update(zip(new, labels, strict=True))

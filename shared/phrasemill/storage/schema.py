@@ -76,7 +76,7 @@ CREATE TABLE occurrences (
     source_form USMALLINT, target_form USMALLINT, score USMALLINT {_RANDOM},
     source_label USMALLINT DEFAULT 0 {_RUNS}, target_label USMALLINT DEFAULT 0 {_RUNS},
     source_head UTINYINT DEFAULT 0 {_RUNS}, target_head UTINYINT DEFAULT 0 {_RUNS},
-    gaps UBIGINT DEFAULT 0 {_RUNS}, share UINTEGER DEFAULT 1 {_RUNS}  -- See `phrasemill.batch.rules`.
+    gaps UBIGINT DEFAULT 0 {_RUNS}, share UINTEGER DEFAULT 1 {_RUNS}  -- See batch/rules.py.
 );
 CREATE TABLE pair_scores (batch BIGINT, pair USMALLINT, score USMALLINT);
 -- What the filter was given, in numbered pieces. See `phrasemill.batch.stored_alignment`.

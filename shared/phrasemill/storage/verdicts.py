@@ -11,7 +11,7 @@ from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.text.phrase_ids import EXACT_BITS, has_swapped_gaps, id_range, with_plain_gaps
-from phrasemill.text.tokenizer import cleaned
+from phrasemill.text.tokenizer import clean_text
 from phrasemill.verdicts import Judgement, Verdict
 
 # Entries are ordered by this before anything else. It is 0 with no verdict.
@@ -75,7 +75,7 @@ class Verdicts(NamedTuple):
 
 def record(store: Transaction, given: Iterable[Judgement]) -> int:
     """Later ones overrule earlier. Returns how many entries' verdicts have changed."""
-    clean = partial(cleaned, tokenized=stored_settings(store).tokenized)
+    clean = partial(clean_text, tokenized=stored_settings(store).tokenized)
     has_rules = batches.has_rules(store)
     new = [(clean(one.source), clean(one.target), one.verdict) for one in given]
     keys = [_key(source, target, has_rules) for source, target, _ in new]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.storage import blobs
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.word_model.passes import Layer
@@ -28,11 +28,11 @@ class PartialSum:
 
     def __init__(self) -> None:
         self.batches: set[int] = set()
-        self.sum = Sum()
+        self.sum = CountsSum()
 
     def add(self, batch: int, counts: bytes) -> None:
         self.batches.add(batch)
-        self.sum.add(Counts.inflated(counts))
+        self.sum.add(Counts.decompress(counts))
 
 
 def model(store: Transaction, layer: Layer, fresh: PartialSum | None = None) -> Counts:
@@ -67,4 +67,4 @@ def _sum(
     if fresh and fresh.batches == set(batches):
         return fresh.sum.total()
     tables = (blobs.read(store, f"{rows} AND batch = ?", batch) for batch in batches)
-    return Sum(map(Counts.inflated, tables)).total()
+    return CountsSum(map(Counts.decompress, tables)).total()

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from phrasemill.errors import DiskFullError
 
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+DISK_FULL_ERRNOS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def scratch_folder(workspace: Path) -> Path:
@@ -32,7 +32,7 @@ def scratch_file(workspace: Path) -> Iterator[BinaryIO]:
         with tempfile.TemporaryFile(dir=folder) as file:
             yield file
     except OSError as error:
-        if error.errno not in NO_ROOM:
+        if error.errno not in DISK_FULL_ERRNOS:
             raise
         raise DiskFullError(
             f"There is no room in {folder} for sorting: {error.strerror}. Make room on its disk."

@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Candidates
-from phrasemill.numeric.arrays import Array, Bools, Doubles, Hashes, Ints, owners, runs
+from phrasemill.numeric.arrays import Array, Bools, Doubles, Hashes, Ints, group_ids, run_offsets
 from phrasemill.numeric.external_sort import SORT_KEY, map_partitions
-from phrasemill.numeric.string_sort import in_byte_order
+from phrasemill.numeric.string_sort import argsort_strings
 from phrasemill.numeric.strings import Strings
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.storage import batches, labels
@@ -34,7 +34,7 @@ class Entries(NamedTuple):
     target_id: Hashes
     counts: EntryCounts
     scored: ScoredEntries
-    kept: Bools
+    is_kept: Bools
     labels: EntryLabels | None  # If they were asked for, and the workspace has any.
     target_parts: Ints | None  # For rules: each target's count, in fixed point.
 
@@ -54,13 +54,13 @@ class Entries(NamedTuple):
         if self.target_parts is None:
             return self.counts.joint_count, self.counts.source_count, self.counts.target_count
         joint = np.add.reduceat(self.rows["parts"].to_numpy(), self.first[:-1])
-        source = np.add.reduceat(joint, self.source_first[:-1])[owners(self.source_first)]
+        source = np.add.reduceat(joint, self.source_first[:-1])[group_ids(self.source_first)]
         return joint / COUNT_UNIT, source / COUNT_UNIT, self.target_parts / COUNT_UNIT
 
-    def best_first(self) -> Ints:
+    def kept_by_rank(self) -> Ints:
         """Return the indexes of the kept entries, with each source's best first."""
         order = self.scored.ranking()
-        return order[self.kept[order]]
+        return order[self.is_kept[order]]
 
 
 def entries(
@@ -115,7 +115,7 @@ def _sort_order(rows: pa.RecordBatch, by_key: bool) -> Ints:
     if not by_key:
         return np.lexsort(ids)
     # Two rules that differ only in which gap goes where have one key.
-    return in_byte_order(Strings.of(rows["key"]), ids[0].copy())
+    return argsort_strings(Strings.of(rows["key"]), ids[0].copy())
 
 
 def _sum_entries(
@@ -127,15 +127,15 @@ def _sum_entries(
 ) -> Entries:
     """Sum sorted occurrences into entries, score them, and mark those that the selection keeps."""
     source_id, target_id, score = (rows[n].to_numpy() for n in ("source_id", "target_id", "score"))
-    first = runs(source_id, target_id)
+    first = run_offsets(source_id, target_id)
     starts = first[:-1]
-    source_first = runs(source_id[starts])
+    source_first = run_offsets(source_id[starts])
     parts = rows["parts"].to_numpy()[starts] if targets.has_rules else None
     target_count, target_parts = targets.totals(target_id[starts], parts)
     counts = EntryCounts(
         np.diff(first),
         np.add.reduceat(score, starts, dtype=np.int64),
-        np.diff(first[source_first])[owners(source_first)],
+        np.diff(first[source_first])[group_ids(source_first)],
         target_count,
     )
     ids = source_id[starts], target_id[starts]
@@ -144,5 +144,5 @@ def _sum_entries(
     allowed: Bools | bool = not selection.is_syntactic
     if syntax and selection.is_syntactic:
         allowed = entry_labels.matches_syntax(selection, *syntax)
-    kept = scored.kept(selection, allowed)
+    kept = scored.keep_mask(selection, allowed)
     return Entries(rows, first, source_first, *ids, counts, scored, kept, syntax, target_parts)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from phrasemill.api.selection import Selection
-from phrasemill.numeric.arrays import Array, Bools, Ints, owners, runs
-from phrasemill.text.sentences import folded
+from phrasemill.numeric.arrays import Array, Bools, Ints, group_ids, run_offsets
+from phrasemill.text.sentences import fold_text
 
 _HEAD_BITS = 8
 
@@ -19,12 +19,12 @@ def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> 
     """
     chosen, rows = first[:-1].copy(), np.flatnonzero(label)
     rank = np.argsort(np.argsort(np.array(names, object)))
-    entry, kind = owners(first)[rows], rank[label[rows]] << _HEAD_BITS | head[rows]
+    entry, kind = group_ids(first)[rows], rank[label[rows]] << _HEAD_BITS | head[rows]
     order = np.lexsort((kind, entry))
-    groups = runs(entry[order], kind[order])
+    groups = run_offsets(entry[order], kind[order])
     examples = order[groups[:-1]]
     examples = examples[np.lexsort((-np.diff(groups), entry[examples]))]
-    best = examples[runs(entry[examples])[:-1]]
+    best = examples[run_offsets(entry[examples])[:-1]]
     chosen[entry[best]] = rows[best]
     return chosen
 
@@ -34,11 +34,11 @@ def matches_syntax(selection: Selection, labels: Sequence[Array], heads: Sequenc
 
     `labels` and `heads` have each side's strings, which are empty where there is none.
     """
-    wanted_heads = set(map(folded, selection.heads)) - {""}
+    wanted_heads = set(map(fold_text, selection.heads)) - {""}
     matches = np.zeros(len(labels[0]), np.bool_)
     for label, head in zip(labels, heads, strict=True):
         fits = np.isin(label, selection.labels) & (label != "") if selection.labels else label != ""
         if selection.heads:
-            fits[fits] = [folded(word) in wanted_heads for word in head[fits]]
+            fits[fits] = [fold_text(word) in wanted_heads for word in head[fits]]
         matches |= fits
     return matches

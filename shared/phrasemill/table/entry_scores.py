@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.api.selection import Selection
-from phrasemill.numeric.arrays import Bools, Doubles, Hashes, Ints, owners
+from phrasemill.numeric.arrays import Bools, Doubles, Hashes, Ints, group_ids
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.scoring.filter_models import FilterModel
 from phrasemill.storage.database import Transaction
@@ -29,13 +29,13 @@ class ScoredEntries(NamedTuple):
     def ranking(self) -> Ints:
         """Return the order of each phrase's entries: by verdict, then by count times score."""
         expected = self.counts * self.scores
-        return np.lexsort((self.ids, -expected, -self.verdict_ranks, owners(self.phrase_first)))
+        return np.lexsort((self.ids, -expected, -self.verdict_ranks, group_ids(self.phrase_first)))
 
     def threshold_for(self, selection: Selection) -> float:
         """Return the selection's minimum score, or else the filter's threshold."""
         return self.threshold if selection.min_score is None else selection.min_score
 
-    def kept(self, selection: Selection, allowed: Bools | bool = True) -> Bools:
+    def keep_mask(self, selection: Selection, allowed: Bools | bool = True) -> Bools:
         """Return which entries the selection keeps, among those that are `allowed`."""
         is_good = selection.all | (self.scores >= self.threshold_for(selection)) & (
             self.verdict_ranks >= 0
@@ -45,7 +45,7 @@ class ScoredEntries(NamedTuple):
         if selection.top is not None:
             order, first = self.ranking(), self.phrase_first
             before = np.append(0, np.cumsum(keep[order]))
-            keep[order] &= before[:-1] - before[first][owners(first)] < selection.top
+            keep[order] &= before[:-1] - before[first][group_ids(first)] < selection.top
         return keep
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Links
-from phrasemill.numeric.arrays import Doubles, Floats, Hashes, Ints, owners
+from phrasemill.numeric.arrays import Doubles, Floats, Hashes, Ints, group_ids
 from phrasemill.numeric.kernels import kernel
-from phrasemill.numeric.sparse_counts import Counts, Sum, positions
+from phrasemill.numeric.sparse_counts import Counts, CountsSum, positions
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
-from phrasemill.text.hashing import distinct, word_hashes
+from phrasemill.text.hashing import unique_hashes, word_hashes
 from phrasemill.text.tokens import Tokens
 
 # The empty word. It is not the hash of "NULL", which is a word like any other.
@@ -35,8 +35,8 @@ class LinkedWords(NamedTuple):
 
     def counts(self) -> Counts:
         """Count each link once, and each word without a link once with NULL."""
-        rows, source = distinct(np.append(NULL, self.source))
-        columns, target = distinct(np.append(NULL, self.target))
+        rows, source = unique_hashes(np.append(NULL, self.source))
+        columns, target = unique_hashes(np.append(NULL, self.target))
         lone_sources = np.delete(source[1:], self.source_token)
         lone_targets = np.delete(target[1:], self.target_token)
         row = np.concatenate([source[1:][self.source_token], lone_sources, lone_targets * 0])
@@ -55,8 +55,8 @@ class Lexicon:
     """Word translation probabilities, estimated from the link counts of all batches."""
 
     def __init__(self, link_counts: Iterable[Counts]) -> None:
-        self.counts = counts = Sum(link_counts).total()
-        self._row_totals = np.bincount(owners(counts.first), counts.value)
+        self.counts = counts = CountsSum(link_counts).total()
+        self._row_totals = np.bincount(group_ids(counts.first), counts.value)
         self._column_totals = np.bincount(counts.column, counts.value)
 
     def probabilities(self, words: LinkedWords) -> tuple[Probabilities, Probabilities]:

@@ -13,7 +13,7 @@ from phrasemill.languages import SIDES
 from phrasemill.numeric.external_sort import SORT_KEY
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.numeric.string_sort import prefix_keys
-from phrasemill.numeric.strings import joined
+from phrasemill.numeric.strings import join_columns
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
@@ -24,13 +24,11 @@ from phrasemill.table.lexical_weights import Lexicon, LinkedWords
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
 from phrasemill.table.phrase_sides import PhraseSide
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
-from phrasemill.text.sentences import JOINT, keyed
+from phrasemill.text.sentences import JOINER, table_form
 from phrasemill.text.tokens import Tokens
 
 
-def described_entries(
-    store: Transaction, selection: Selection, *, written: bool
-) -> Iterator[Entries]:
+def moses_entries(store: Transaction, selection: Selection, *, written: bool) -> Iterator[Entries]:
     """Yield the entries in Moses's order, which is that of whole lines.
 
     Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
@@ -60,15 +58,15 @@ class _MosesColumns:
             windows = Windows(*view.source_tokens(first), view.target_start, view.target_end)
             side = PhraseSide(LinkedSide.of(*ends[k], first[-1]), probabilities, windows)
             if candidates.gaps:
-                side = side.as_rules(spans, candidates.gaps.places, k, first)
+                side = side.as_rules(spans, candidates.gaps.bounds, k, first)
             ending = RULE_ENDING + BARS if candidates.gaps else BARS
             keys.append((side.text(tokens[k], (RULE_GAP, RULE_GAP)), ending))
             columns[f"{name}_links"] = phrase_alignment.encode(side.linked, side.windows).arrow()
             columns[f"{name}_weight"] = lexical_weights.weights(*side[:3])
             if self._written:
                 phrases = side.text(Tokens.of(text.target if k else text.source), NUMBERED_GAPS)
-                columns[f"{name}_written"] = pc.replace_substring(phrases.arrow(), JOINT, "")
-        key, (source, ending) = joined(*keys), keys[0]
+                columns[f"{name}_written"] = pc.replace_substring(phrases.arrow(), JOINER, "")
+        key, (source, ending) = join_columns(*keys), keys[0]
         return {
             "key": key.arrow(),
             SORT_KEY: prefix_keys(key, np.diff(source.first) + len(ending)),
@@ -83,6 +81,6 @@ class _MosesColumns:
         """Return both sides' tokens as a Moses table spells them."""
 
         def to_moses(sentence: str) -> str:
-            return escape(keyed(sentence, tokenized=self._tokenized))
+            return escape(table_form(sentence, tokenized=self._tokenized))
 
         return Tokens.of(aligned.text.source, to_moses), Tokens.of(aligned.text.target, to_moses)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Spans
-from phrasemill.batch.rules import MOST_GAPS, Symbols, as_table
-from phrasemill.numeric.arrays import Hashes, Ints, offsets, owners
+from phrasemill.batch.rules import MAX_GAPS, Symbols, unpack_bounds
+from phrasemill.numeric.arrays import Hashes, Ints, group_ids, offsets
 from phrasemill.numeric.strings import Strings
 from phrasemill.table.lexical_weights import Probabilities
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
@@ -24,25 +24,25 @@ class PhraseSide(NamedTuple):
 
     def text(self, tokens: Tokens, marks: tuple[str, ...]) -> Strings:
         """Return each occurrence's text, with these marks for its gaps."""
-        tokens = self.symbols.spelt(tokens, marks) if self.symbols else tokens
+        tokens = self.symbols.to_tokens(tokens, marks) if self.symbols else tokens
         return excerpts(tokens, self.windows.start, self.windows.end)
 
     def as_rules(self, spans: Spans, gaps: Hashes, side: int, first: Ints) -> "PhraseSide":
         """Recast each rule as a sentence of its own, whose gaps are words linked with certainty."""
         symbols, (link_first, other, order) = Symbols.of(spans, gaps, side, first), self.linked
-        rule, words, links = owners(symbols.first), first[-1], len(order)
+        rule, words, links = group_ids(symbols.first), first[-1], len(order)
         # The gaps become further tokens with one link each.
-        link_first = np.append(link_first, links + 1 + np.arange(MOST_GAPS))
+        link_first = np.append(link_first, links + 1 + np.arange(MAX_GAPS))
         new_first = offsets(np.diff(link_first)[symbols.token])
-        symbol = owners(new_first)
+        symbol = group_ids(new_first)
         link = link_first[symbols.token[symbol]] + np.arange(len(symbol)) - new_first[symbol]
-        rule, bounds = rule[symbol], as_table(gaps)[rule[symbol], :, 1 - side].astype(np.int64)
-        position = np.append(other, [0] * MOST_GAPS)[link] - self.windows.other_start[rule]
+        rule, bounds = rule[symbol], unpack_bounds(gaps)[rule[symbol], :, 1 - side].astype(np.int64)
+        position = np.append(other, [0] * MAX_GAPS)[link] - self.windows.other_start[rule]
         is_gap = link >= links
         position[is_gap] = bounds[is_gap, link[is_gap] - links, 0]
         start, stop = bounds[:, :, 0], bounds[:, :, 1]
         position -= ((stop - start - 1) * ((stop > 0) & (stop <= position[:, None]))).sum(axis=1)
-        order = np.append(order, [links] * MOST_GAPS)[link]
+        order = np.append(order, [links] * MAX_GAPS)[link]
         given_other, given_null = self.probabilities
         other_range = np.zeros_like(spans.pair), self.windows.other_end
         return PhraseSide(

@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from phrasemill.numeric.arrays import runs
+from phrasemill.numeric.arrays import run_offsets
 from phrasemill.storage.database import Database
 
 # Rows in one chunk of a result: enough that the Python between kernels costs nothing.
@@ -48,7 +48,7 @@ def whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     """Yield the same rows, in chunks that end only between one source and the next."""
     pending: list[pa.RecordBatch] = []
     for chunk in chunks:
-        if boundary := runs(chunk["source_id"].to_numpy())[-2]:
+        if boundary := run_offsets(chunk["source_id"].to_numpy())[-2]:
             yield pa.concat_batches([*pending, chunk[:boundary]])
             pending = []
         pending.append(chunk[boundary:])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.batch.rules import SWAPPED
-from phrasemill.numeric.arrays import Hashes, Ints, runs
+from phrasemill.batch.rules import SWAPPED_BIT
+from phrasemill.numeric.arrays import Hashes, Ints, run_offsets
 from phrasemill.numeric.external_sort import SORT_KEY, map_partitions
 from phrasemill.numeric.sparse_counts import positions
 from phrasemill.storage.database import Transaction
@@ -66,13 +66,13 @@ class TargetCounts(NamedTuple):
 
 def _unswap(ids: Hashes, has_rules: bool) -> Hashes:
     """Return ids under which a rule's target is the same whichever way round its gaps are."""
-    return ids & ~SWAPPED if has_rules else ids.copy()
+    return ids & ~SWAPPED_BIT if has_rules else ids.copy()
 
 
 def _count_repeated(rows: pa.RecordBatch) -> list[Ints | Hashes]:
     """Return the ids, counts and any fixed-point counts of a partition's repeated targets."""
     ids = rows[SORT_KEY].to_numpy()
-    first = runs(ordered := np.sort(ids))
+    first = run_offsets(ordered := np.sort(ids))
     columns = [ordered[first[:-1]], np.diff(first)]
     if "parts" in rows.schema.names:
         columns.append(np.add.reduceat(rows["parts"].to_numpy()[ids.argsort()], first[:-1]))

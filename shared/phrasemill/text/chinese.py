@@ -14,7 +14,7 @@ def _simplifier() -> opencc.OpenCC:
     return opencc.OpenCC("t2s")
 
 
-def simplified(text: str) -> str:
+def simplify(text: str) -> str:
     """Convert traditional characters to simplified ones."""
     return str(_simplifier().convert(text))
 
@@ -26,7 +26,7 @@ def segment(han: str) -> list[str]:
     copy. Its guessing of unknown words is off: it joins common neighbours (我要, 他是), and costs a
     point of error rate on news.
     """
-    copy = simplified(han)
+    copy = simplify(han)
     words, start = [], 0
     for word in rjieba.cut(copy if len(copy) == len(han) else han, False):
         for part in _subwords(word) if len(word) > 2 else (word,):

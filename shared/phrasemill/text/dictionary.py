@@ -1,10 +1,12 @@
 """The user's dictionaries and thesauri, as they are stored and sent."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import msgpack
+
+from phrasemill.settings import Strategy
 
 
 class Dictionary(NamedTuple):
@@ -23,7 +25,7 @@ class Dictionary(NamedTuple):
         return len(self.terms) + len(self.classes)
 
     @classmethod
-    def joined(cls, dictionaries: Iterable["Dictionary"]) -> "Dictionary":
+    def merge(cls, dictionaries: Iterable["Dictionary"]) -> "Dictionary":
         """Return one dictionary with the entries of all of these, in order."""
         return cls(*(sum(parts, ()) for parts in zip(*dictionaries, strict=True)))
 
@@ -34,3 +36,17 @@ class Dictionary(NamedTuple):
 
     def to_bytes(self) -> bytes:
         return zlib.compress(msgpack.packb(["\n".join(lines) for lines in self]), 1)
+
+
+def unused_strategy_warnings(cascade: Collection[Strategy], dictionary: Dictionary) -> list[str]:
+    """Return a warning if some of the cascade's strategies have no dictionary or thesaurus."""
+    lacks = dict.fromkeys((Strategy.DICTIONARY, Strategy.OVERLAP), not dictionary.terms)
+    lacks[Strategy.THESAURUS] = not (dictionary.terms and dictionary.classes)
+    if not (idle := [strategy for strategy in cascade if lacks.get(strategy)]):
+        return []
+    flags = [] if dictionary.terms else ["--dictionary"]
+    if Strategy.THESAURUS in idle and not dictionary.classes:
+        flags.append("--thesaurus")
+    return [
+        f"Warning: the cascade can link nothing by {', '.join(idle)}. Add {' and '.join(flags)}."
+    ]

@@ -13,10 +13,10 @@ _HALF = np.uint64(32)
 
 def word_hashes(tokens: Tokens, salt: int = 0) -> Hashes:
     """Return a hash of each token. Different salts give unrelated hashes."""
-    return part_hashes(tokens, tokens.start[:-1], tokens.start[1:] - 1, salt)
+    return substring_hashes(tokens, tokens.start[:-1], tokens.start[1:] - 1, salt)
 
 
-def distinct(hashes: Hashes) -> tuple[Hashes, Ints]:
+def unique_hashes(hashes: Hashes) -> tuple[Hashes, Ints]:
     """Return the sorted distinct hashes, and the index of each input among them.
 
     The result is that of `np.unique` with `return_inverse`, but only the distinct hashes are
@@ -46,7 +46,7 @@ def _unique_unsorted(hashes: Hashes) -> tuple[Hashes, Ints]:
 
 
 @kernel
-def part_hashes(tokens: Tokens, starts: Ints, ends: Ints, salt: int) -> Hashes:
+def substring_hashes(tokens: Tokens, starts: Ints, ends: Ints, salt: int) -> Hashes:
     """Return a hash of the text from each start up to its end, which is excluded."""
     hashes = np.empty(len(ends), np.uint64)
     # The salt is spread over all bits, or a change in the text's first byte could cancel it.

@@ -15,7 +15,7 @@ _PLANE_SIZE, _RARE_HAN = 0x10000, 0x20000
 _SYLLABIC_FROM, _SYLLABIC_TO = 0x3040, 0xE000  # Kana, Han and Hangul.
 
 
-def letters(sentences: Sequence[str]) -> Tokens:
+def normalized_tokens(sentences: Sequence[str]) -> Tokens:
     """Index tokenized sentences as code points, folded and with Han characters simplified.
 
     The folding is the same as that of `fold_text`.
@@ -26,7 +26,7 @@ def letters(sentences: Sequence[str]) -> Tokens:
     text = np.where(points < _PLANE_SIZE, text, points)
     if len(han := np.flatnonzero((text >= _HAN_FROM) & (text < _HAN_TO))):
         text[han] = _simplifying_table()[text[han]]
-    return Tokens.within(text)
+    return Tokens.from_text(text)
 
 
 @kernel

@@ -6,7 +6,7 @@ tokens. So the phrases that differ only in case or segmentation make one range o
 
 import re
 
-from phrasemill.text.sentences import JOINT, folded
+from phrasemill.text.sentences import JOINER, fold_text
 
 # FNV-1a (Fowler, Noll and Vo), whose weak low bits are stirred by one more multiplication.
 FNV_OFFSET = 0xCBF29CE484222325
@@ -17,8 +17,8 @@ EXACT_BITS = (1 << 32) - 1
 _ALL_BITS = (1 << 64) - 1
 
 # A letter or digit, but not of Thai, Lao, Myanmar, Khmer or the scripts of East Asia.
-SPACED = r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\U0010ffff]"
-_OPTIONAL_SPACE = re.compile(f"(?<!{SPACED}) | (?!{SPACED})")
+SPACED_LETTER = r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\U0010ffff]"
+_OPTIONAL_SPACE = re.compile(f"(?<!{SPACED_LETTER}) | (?!{SPACED_LETTER})")
 
 GAP = "[X]"
 NUMBERED_GAPS = ("[X1]", "[X2]")  # As people see them.
@@ -27,12 +27,12 @@ _ANY_GAP = re.compile(r"\[X\]\[X\]|\[X[12]?\]", re.IGNORECASE)
 
 def spelling(text: str) -> str:
     """Return what is left of a phrase when case and segmentation are ignored."""
-    return folded(text).replace(" ", "").replace(JOINT, "")
+    return fold_text(text).replace(" ", "").replace(JOINER, "")
 
 
-def wording(text: str) -> str:
+def spaced_key(text: str) -> str:
     """Return `spelling`, but keep the spaces between two words of a script that has spaces."""
-    return _OPTIONAL_SPACE.sub("", folded(text))
+    return _OPTIONAL_SPACE.sub("", fold_text(text))
 
 
 def id_range(text: str) -> tuple[int, int]:

@@ -6,34 +6,34 @@ written together. Input never holds a tab or a line end inside a sentence, so no
 
 import re
 
-JOINT = "\t"
+JOINER = "\t"
 
-_BOUNDARY = re.compile(f"([ {JOINT}])")
+_BOUNDARY = re.compile(f"([ {JOINER}])")
 # By code point: the curly apostrophe, and the full-width forms of ASCII.
 TO_ASCII = {ord("’"): ord("'")} | {ord("！") + k: ord("!") + k for k in range(ord("~") - ord(" "))}
 _VARIANT = re.compile(f"[{''.join(map(chr, TO_ASCII))}]")
 
 
 def token_count(sentence: str) -> int:
-    return sentence.count(" ") + sentence.count(JOINT) + 1 if sentence else 0
+    return sentence.count(" ") + sentence.count(JOINER) + 1 if sentence else 0
 
 
 def tokens_of(sentence: str) -> list[str]:
-    return sentence.replace(JOINT, " ").split(" ")
+    return sentence.replace(JOINER, " ").split(" ")
 
 
-def keyed(sentence: str, *, tokenized: bool) -> str:
+def table_form(sentence: str, *, tokenized: bool) -> str:
     """Return the tokens as the phrase table has them, with a space between each two.
 
     Unless the user's input was `tokenized` already, they are case-folded and have one shape of
     apostrophe.
     """
-    return sentence if tokenized else sentence.replace(JOINT, " ").replace("’", "'").casefold()
+    return sentence if tokenized else sentence.replace(JOINER, " ").replace("’", "'").casefold()
 
 
-def written(sentence: str) -> str:
+def as_written(sentence: str) -> str:
     """Return the text as people read it, with its original spacing."""
-    return sentence.replace(JOINT, "")
+    return sentence.replace(JOINER, "")
 
 
 def excerpt(sentence: str, start: int, end: int) -> str:
@@ -41,7 +41,7 @@ def excerpt(sentence: str, start: int, end: int) -> str:
     return "".join(_BOUNDARY.split(sentence, end + 1)[2 * start : 2 * end + 1])
 
 
-def folded(text: str) -> str:
+def fold_text(text: str) -> str:
     """Remove the differences that never change a word: case, width, the apostrophe's shape."""
     text = text.casefold()
     for variant in set(_VARIANT.findall(text)):  # Many times as fast as `translate`.
@@ -49,12 +49,12 @@ def folded(text: str) -> str:
     return text
 
 
-def pieces(sentence: str) -> list[str]:
+def tokens_and_separators(sentence: str) -> list[str]:
     """Return the tokens, alternating with the separators between them."""
     return _BOUNDARY.split(sentence)
 
 
 def character_span(sentence: str, start: int, end: int) -> tuple[int, int]:
     """Return the slice of the detokenized text that holds tokens `start` to `end` inclusive."""
-    stop = len(written(excerpt(sentence, 0, end)))
-    return stop - len(written(excerpt(sentence, start, end))), stop
+    stop = len(as_written(excerpt(sentence, 0, end)))
+    return stop - len(as_written(excerpt(sentence, start, end))), stop

@@ -10,7 +10,7 @@ import regex
 from phrasemill.languages import base_language
 from phrasemill.settings import Settings
 from phrasemill.text.segmenters import SEGMENTERS, load_segmenter
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import JOINER
 
 # Written without spaces, and with no segmenter here: split into characters or syllables.
 UNSEGMENTED = frozenset({"my"})
@@ -48,7 +48,7 @@ def tidy(text: str) -> str:
     return _SPACE.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
 
 
-def cleaned(text: str, *, tokenized: bool) -> str:
+def clean_text(text: str, *, tokenized: bool) -> str:
     """Return the text as a workspace stores it, and so as look-ups and verdicts must match it."""
     return split_at_spaces(text) if tokenized else tidy(text)
 
@@ -73,13 +73,13 @@ def tokenizer(language: str, *, tokenized: bool = False) -> Callable[[str], str]
 
     def tokenize(text: str) -> str:
         # Spaces are matched as tokens, and then replace the joiners on both sides.
-        return JOINT.join(find_tokens(tidy(text))).replace(f"{JOINT} {JOINT}", " ")
+        return JOINER.join(find_tokens(tidy(text))).replace(f"{JOINER} {JOINER}", " ")
 
     if base not in SEGMENTERS:
         return tokenize
     segment = load_segmenter(base)
     unspaced = regex.compile(f"{SEGMENTERS[base].letters}{{2,}}", regex.V1)
-    return lambda text: unspaced.sub(lambda match: JOINT.join(segment(match[0])), tokenize(text))
+    return lambda text: unspaced.sub(lambda match: JOINER.join(segment(match[0])), tokenize(text))
 
 
 def check_segmenters(settings: Settings) -> list[str]:

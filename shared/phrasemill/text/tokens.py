@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.numeric.arrays import Array, Ints
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import JOINER
 
 
 class Tokens(NamedTuple):
@@ -27,11 +27,11 @@ class Tokens(NamedTuple):
         `transform` may change the tokens, but not their number.
         """
         joined = transform("\n".join([*sentences, ""]))
-        return cls.within(np.frombuffer(joined.encode(), np.uint8))
+        return cls.from_text(np.frombuffer(joined.encode(), np.uint8))
 
     @classmethod
-    def within(cls, text: Array) -> "Tokens":
+    def from_text(cls, text: Array) -> "Tokens":
         """Index the text of tokenized sentences that each end in a line feed."""
-        ends = np.flatnonzero((text == ord(" ")) | (text == ord(JOINT)) | (text == ord("\n")))
+        ends = np.flatnonzero((text == ord(" ")) | (text == ord(JOINER)) | (text == ord("\n")))
         last_tokens = np.flatnonzero(text[ends] == ord("\n"))
         return cls(text, np.append(0, ends + 1), np.append(0, last_tokens + 1))

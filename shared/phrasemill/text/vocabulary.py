@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from phrasemill.numeric.arrays import Ints
-from phrasemill.text.sentences import folded, tokens_of
+from phrasemill.text.sentences import fold_text, tokens_of
 
 
 def vocabulary(sentences: Sequence[str]) -> tuple[list[str], Ints]:
     """Return the distinct folded words of tokenized sentences, and each token's index in them."""
-    tokens = tokens_of(folded(" ".join(sentences))) if sentences else []
+    tokens = tokens_of(fold_text(" ".join(sentences))) if sentences else []
     indexes = {word: index for index, word in enumerate(dict.fromkeys(tokens))}
     return list(indexes), np.fromiter(map(indexes.__getitem__, tokens), np.int64, len(tokens))

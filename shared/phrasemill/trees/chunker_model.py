@@ -22,7 +22,7 @@ class Chunker(NamedTuple):
     words: list[str]  # The commonest training words, which show what script it is for.
 
     def to_bytes(self) -> bytes:
-        weights = {"tags": self.tags.plain(), "chunks": self.chunks.plain()}
+        weights = {"tags": self.tags.to_parts(), "chunks": self.chunks.to_parts()}
         return _FILE.encode(self._asdict() | weights)
 
     @classmethod
@@ -33,7 +33,10 @@ class Chunker(NamedTuple):
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> "Chunker":
         """Build a chunker from a saved file's fields, and check the order of its states."""
-        tags, chunks = CrfWeights.of(*fields["tags"]), CrfWeights.of(*fields["chunks"])
+        tags, chunks = (
+            CrfWeights.from_parts(*fields["tags"]),
+            CrfWeights.from_parts(*fields["chunks"]),
+        )
         if chunks.names != states_of(labels_of(chunks.names)):
             raise ValueError("the states are out of order")
         return cls(tags, chunks, int(fields["tokens"]), list(map(str, fields["words"])))

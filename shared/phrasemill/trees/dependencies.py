@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from phrasemill.trees.head_rules import UNKNOWN_PHRASE, phrase_label
-from phrasemill.trees.tree import BLANK, DEEPEST, HEAD, ROOT, TOO_DEEP, Tree, TreeError, as_cell
+from phrasemill.trees.tree import BLANK, HEAD, MAX_DEPTH, ROOT, TOO_DEEP, Tree, TreeError, as_field
 
 NO_HEAD = -1
 
@@ -41,10 +41,10 @@ def from_dependencies(words: Sequence[Word]) -> Tree:
     roles = [HEAD] * len(parents)
     for k, word in enumerate(words):
         parents[subtree[k]] = ROOT if word.head == NO_HEAD else subtree[word.head]
-        roles[subtree[k]] = "dep" if word.relation == HEAD else as_cell(word.relation)
-    labels = [as_cell(word.tag) for word in words]
+        roles[subtree[k]] = "dep" if word.relation == HEAD else as_field(word.relation)
+    labels = [as_field(word.tag) for word in words]
     labels += [_choose_label(words[k], [words[d] for d in dependents[k]]) for k in heads]
-    return Tree([as_cell(word.form) for word in words], parents, labels, roles)
+    return Tree([as_field(word.form) for word in words], parents, labels, roles)
 
 
 def as_dependencies(tree: Tree) -> list[Word]:
@@ -74,7 +74,7 @@ def _breadth_first(words: Sequence[Word], dependents: list[list[int]]) -> list[i
         first, second = (k + 1 for k in level[:2])
         raise TreeError(f"words {first} and {second} are both roots; give one a head", level[1])
     order: list[int] = []
-    for _ in range(DEEPEST + 1):
+    for _ in range(MAX_DEPTH + 1):
         order += level
         if not (level := [d for k in level for d in dependents[k]]):
             break

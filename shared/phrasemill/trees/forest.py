@@ -9,7 +9,7 @@ from phrasemill.numeric.arrays import Array, Bytes, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill.trees.tree import HEAD
 
-NONE = -1
+NO_NODE = -1
 
 _SPACE, _ZERO, _END = b" 0\n"
 _HEAD = np.frombuffer(HEAD.encode(), np.uint8)
@@ -57,7 +57,7 @@ def is_phrase(forest: Forest, node: int) -> bool:
 
 
 @kernel
-def covering(forest: Forest, sentence: int, a: int, b: int) -> int:
+def covering_node(forest: Forest, sentence: int, a: int, b: int) -> int:
     """Return the `top` of the lowest node that spans words a to b."""
     node = forest.first[sentence] + a
     while forest.end[node] < b:
@@ -66,10 +66,10 @@ def covering(forest: Forest, sentence: int, a: int, b: int) -> int:
 
 
 @kernel
-def widened(forest: Forest, node: int, a: int, b: int) -> tuple[int, int, int]:
+def widen_span(forest: Forest, node: int, a: int, b: int) -> tuple[int, int, int]:
     """Return the span of the node's children that overlap a to b, and how many words they have."""
     low, high, size, child = a, b, 0, forest.first_child[node]
-    while child != NONE:
+    while child != NO_NODE:
         if forest.start[child] <= b and forest.end[child] >= a:
             low, high = min(low, forest.start[child]), max(high, forest.end[child])
             size += forest.size[child]
@@ -89,7 +89,7 @@ def _parse_trees(out: Forest, head_role: Bytes) -> None:
             at = _field_end(text, at + 1)
         while text[at] != _END:
             parent, at = _read_number(text, at + 1)
-            out.parent[node] = base + parent if parent else NONE
+            out.parent[node] = base + parent if parent else NO_NODE
             out.label_start[node] = at + 1
             out.label_end[node] = role = _field_end(text, at + 1)
             at = _field_end(text, role + 1)
@@ -108,7 +108,7 @@ def _derive_columns(out: Forest, base: int, words: int, last: int, is_head: Arra
         is_word = node < base + words
         out.start[node] = out.head[node] = node - base
         out.end[node], out.size[node] = (node - base, 1) if is_word else (0, 0)
-        out.top[node], out.first_child[node], out.next_sibling[node] = node, NONE, NONE
+        out.top[node], out.first_child[node], out.next_sibling[node] = node, NO_NODE, NO_NODE
     for node in range(base, last - 1):
         parent = out.parent[node]
         out.start[parent] = min(out.start[parent], out.start[node])

@@ -2,7 +2,7 @@
 
 import re
 
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import JOINER
 from phrasemill.trees.tree import BLANK, Tree, TreeError
 
 PENN_ESCAPES = {
@@ -18,7 +18,7 @@ _QUOTED = 30  # Characters that an error quotes.
 _MAX_ESCAPED_LENGTH = 200  # A longer word must be spelt exactly.
 
 
-def fitted(tree: Tree, sentence: str, *, tokenized: bool) -> Tree:
+def fit_to_sentence(tree: Tree, sentence: str, *, tokenized: bool) -> Tree:
     """Return the tree with its words as the sentence spells them, or raise `TreeError`.
 
     Raw text may have spaces between any of the words, or none.
@@ -45,7 +45,7 @@ def tokenize_as(words: list[str], sentence: str) -> str:
     for word in words:
         at += len(word)
         is_spaced = sentence.startswith(" ", at)
-        pieces += [word, " " if is_spaced else JOINT]
+        pieces += [word, " " if is_spaced else JOINER]
         at += is_spaced
     return "".join(pieces[:-1])
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.trees.dependencies import Word
-from phrasemill.trees.parsers import library, load_parser
+from phrasemill.trees.parsers import import_extra, load_parser
 
 # No lemmas and no features: they take most of UDPipe's time, and nothing here reads them.
 _TAGGER = "models=1;use_lemma=0;provide_lemma=0;use_xpostag=0;provide_xpostag=0;use_feats=0"
@@ -30,7 +30,7 @@ class TrainedParser(NamedTuple):
 
 def train(training: Treebank, held_out: Treebank, iterations: int) -> TrainedParser:
     """Train a model and evaluate it. UDPipe writes its own progress to standard error."""
-    udpipe = library("udpipe", "Training a parser")
+    udpipe = import_extra("udpipe", "Training a parser")
     error = udpipe.ProcessingError()
     passes = f";iterations={iterations}"
     data = _to_udpipe(udpipe, training), udpipe.Sentences()

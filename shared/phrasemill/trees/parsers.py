@@ -53,7 +53,7 @@ def load_parser(name: str) -> Parser:
     return _load_spacy(name)
 
 
-def library(extra: str, purpose: str) -> Any:
+def import_extra(extra: str, purpose: str) -> Any:
     """Import an optional parser's module, or raise an error that says what `purpose` needs."""
     try:
         return import_module(_MODULES[extra])
@@ -64,7 +64,7 @@ def library(extra: str, purpose: str) -> Any:
 
 
 def _load_udpipe(path: str) -> Parser:
-    udpipe = library("udpipe", f"The UDPipe model {path}")
+    udpipe = import_extra("udpipe", f"The UDPipe model {path}")
     if not (model := udpipe.Model.load(path)):
         raise PhrasemillError(
             f"{path} is not a UDPipe 1 model. Give one, or make one with `phrasemill train parser`."
@@ -85,7 +85,7 @@ def _load_udpipe(path: str) -> Parser:
 
 
 def _load_spacy(name: str) -> Parser:
-    spacy = library("spacy", f"The spaCy model {name}")
+    spacy = import_extra("spacy", f"The spaCy model {name}")
     try:
         pipeline = spacy.load(name, exclude=_UNUSED_COMPONENTS)
     except Exception as error:

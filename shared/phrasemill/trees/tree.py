@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 # Levels of phrases. The deepest parses of real sentences have some dozens.
-DEEPEST = 500
-TOO_DEEP = f"the tree is nested more than {DEEPEST} deep; split the sentence"
+MAX_DEPTH = 500
+TOO_DEEP = f"the tree is nested more than {MAX_DEPTH} deep; split the sentence"
 
 HEAD = "head"  # The role of the one child that has a phrase's head word.
 BLANK = "_"  # For a label or a role that is not known, and for a space inside a word.
-PART = "'"  # As in NP': a noun with only some of the phrase that it heads.
-MOST_LABELS = 65_535  # In a workspace. A phrase with any further label has none.
+PARTIAL_MARK = "'"  # As in NP': a noun with only some of the phrase that it heads.
+MAX_LABELS = 65_535  # In a workspace. A phrase with any further label has none.
 ROOT = 0  # The root's parent. No other node can have it, since node 0 is a word.
 
 
@@ -75,12 +75,12 @@ def words_of(packed: str) -> list[str]:
     return rest.split(" ", int(size))[:-1]
 
 
-def as_cell(text: str) -> str:
+def as_field(text: str) -> str:
     """Return a word, label or role as a packed tree can hold it: not empty, and with no space."""
     return BLANK.join(filter(None, text.replace("\t", " ").split(" "))) or BLANK
 
 
-def is_sound(packed: str) -> bool:
+def is_well_formed(packed: str) -> bool:
     """Return whether a packed tree is safe for kernels, which check no bounds."""
     try:
         words, parents, _, roles = tree = Tree.unpack(packed)
@@ -98,7 +98,7 @@ def is_sound(packed: str) -> bool:
     )
 
 
-def written(words: Sequence[str], is_spaced: Sequence[bool]) -> str:
+def join_words(words: Sequence[str], is_spaced: Sequence[bool]) -> str:
     """Join the words into a sentence, with a space after those that have one."""
     spaced = (f"{word} " if space else word for word, space in zip(words, is_spaced, strict=True))
     return "".join(spaced).rstrip(" ")

@@ -11,13 +11,13 @@ import numpy as np
 from phrasemill.numeric.arrays import Array, Doubles, Hashes
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.text.hashing import word_hashes
-from phrasemill.text.normalization import letters
+from phrasemill.text.normalization import normalized_tokens
 
 # One count in fixed point. The smallest count kept is 0.03, so rounding moves it by under 2%.
 UNIT = 1024
 
 WORD_BIT = np.uint64(1 << 63)
-NUMBERED = 64  # Rows and columns that are not words have numbers under this.
+RESERVED_KEYS = 64  # Rows and columns that are not words have numbers under this.
 
 
 class Row(IntEnum):
@@ -36,14 +36,14 @@ class Row(IntEnum):
     RELATIONS = 18  # Columns are numbered relations.
 
 
-def numbered(size: int) -> Hashes:
+def numbered_keys(size: int) -> Hashes:
     """Return the keys 0 to `size - 1`, which name rows or columns that are not words."""
     return np.arange(size, dtype=np.uint64)
 
 
 def word_keys(sentences: list[str]) -> Hashes:
     """Return the row or column key of each token of tokenized text, as a whole word."""
-    return word_hashes(letters(sentences)) | WORD_BIT
+    return word_hashes(normalized_tokens(sentences)) | WORD_BIT
 
 
 def as_row(row: int, columns: Hashes, values: Array) -> Counts:
@@ -56,7 +56,7 @@ def read_row(model: Counts, row: int, columns: Hashes) -> Doubles:
     return model.at(row, columns) / UNIT
 
 
-def capped(model: Counts, cap: int) -> Counts:
+def prune_to_cap(model: Counts, cap: int) -> Counts:
     """Drop the smallest counts of words and word pairs, so that at most `cap` of them remain."""
     if model.size <= cap:
         return model

@@ -39,6 +39,6 @@ class SavedModel(NamedTuple):
         settings = TypeAdapter(Settings).validate_python(parts["settings"])
         counts = Counts.from_bytes(parts["counts"])
         dictionary = Dictionary.from_bytes(parts["wordbook"])
-        if not counts.is_sound() or len(dictionary.terms) != len(dictionary.translations):
+        if not counts.is_well_formed() or len(dictionary.terms) != len(dictionary.translations):
             raise ValueError("the parts do not fit together")
         return cls(settings, counts, dictionary)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, owners
+from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, group_ids
 from phrasemill.numeric.sparse_counts import Counts, positions
 from phrasemill.word_model.layout import UNIT, Row, as_row, read_row
 from phrasemill_aligner.batch_side import BatchSide
@@ -64,13 +64,13 @@ class Association:
     @cached_property
     def _cell_tokens(self) -> tuple[Ints, Ints]:
         """The source token and the target token of each cell."""
-        grid, source = self._grid, owners(self._grid.row_first)
+        grid, source = self._grid, group_ids(self._grid.row_first)
         return source, np.arange(grid.cells) + (grid.row_target - grid.row_first[:-1])[source]
 
 
 def _first_in_sentence(side: BatchSide) -> Bools:
     """Return a mask of the tokens that are their word's first occurrence in their sentence."""
-    keys = owners(side.tokens.first) * len(side.vocab.words) + side.vocab.word
+    keys = group_ids(side.tokens.first) * len(side.vocab.words) + side.vocab.word
     is_first = np.zeros(len(keys), np.bool_)
     is_first[np.unique(keys, return_index=True)[1]] = True
     return is_first

@@ -46,7 +46,7 @@ _MAX_MASS, _MAX_LOG_ODDS = 2.0, 8.0
 @cache
 def built_in_refiner() -> Predictor:
     """Load the shipped network, which `training.fit_refiner` fits."""
-    return Predictor.shipped("phrasemill_aligner.dependency", "refiner.json", FEATURES)
+    return Predictor.built_in("phrasemill_aligner.dependency", "refiner.json", FEATURES)
 
 
 def refiner_features(

@@ -13,7 +13,7 @@ from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Hashes, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.word_model.layout import UNIT, Row, as_row, numbered, read_row
+from phrasemill.word_model.layout import UNIT, Row, as_row, numbered_keys, read_row
 from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.dependency import hill_climbing
 from phrasemill_aligner.dependency.parsed_side import ParsedSide
@@ -63,7 +63,7 @@ class TreeLinks(NamedTuple):
     relations: Doubles
 
     @property
-    def proposed(self) -> Bools:
+    def proposed_cells(self) -> Bools:
         """A mask of the cells that the link classifier should also score."""
         return self.best | (self.posterior > MIN_POSTERIOR)
 
@@ -95,7 +95,7 @@ class DependencyModel:
 
         If the model has no relation counts yet, the greedy alignments of this batch supply them.
         """
-        columns = numbered(REACHES * RELATIONS)
+        columns = numbered_keys(REACHES * RELATIONS)
         counted = [read_row(model, Row.RELATIONS + k, columns) for k in (0, 1)]
         relations = np.reshape(counted, _SHAPE)
         if not relations.any():
@@ -112,7 +112,7 @@ class DependencyModel:
         for k, side in enumerate((self.source, self.target)):
             relations, null_keys = result.relations[k].ravel(), side.keys[result.unlinked[k], 1]
             parts += [
-                as_row(Row.RELATIONS + k, numbered(len(relations)), relations),
+                as_row(Row.RELATIONS + k, numbered_keys(len(relations)), relations),
                 as_row(Row.PHRASES + k, *_count_keys(self.keys[k])),
                 as_row(Row.NULLS + k, *_count_keys(np.append(null_keys, np.zeros_like(null_keys)))),
             ]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Bools, Hashes, Ints, owners
+from phrasemill.numeric.arrays import Bools, Hashes, Ints, group_ids
 from phrasemill.text.hashing import phrase_hashes
 from phrasemill.trees.dependencies import NO_HEAD, Word, as_dependencies
 from phrasemill.trees.head_rules import Category, category
@@ -43,9 +43,9 @@ class ParsedSide(NamedTuple):
         kind = np.array([CATEGORIES[category(word.tag)] for word in words], np.int64)
         names = (word.relation.partition(":")[0] for word in words)
         relation = np.array([relations.setdefault(n, len(relations)) for n in names], np.int64)
-        has_tree = np.array(list(map(bool, trees)))[owners(first)]
+        has_tree = np.array(list(map(bool, trees)))[group_ids(first)]
         is_leaf = np.ones(len(head), np.bool_)
-        is_leaf[(first[owners(first)] + head)[head != NO_HEAD]] = False
+        is_leaf[(first[group_ids(first)] + head)[head != NO_HEAD]] = False
         keys = _phrase_keys(side, head, np.flatnonzero(has_tree))
         return cls(head, kind, relation, is_leaf, keys)
 
@@ -56,7 +56,7 @@ def _phrase_keys(side: BatchSide, head: Ints, tokens: Ints) -> Hashes:
     A run of words is a phrase if all but one have their heads among them.
     """
     first, words = side.tokens.first, side.vocab.words[side.vocab.word]
-    sentence, keys = owners(first), np.zeros((len(head), MAX_PHRASE + 1), np.uint64)
+    sentence, keys = group_ids(first), np.zeros((len(head), MAX_PHRASE + 1), np.uint64)
     for size in range(1, MAX_PHRASE + 1):
         starts = tokens[tokens + size <= first[sentence[tokens] + 1]]
         position = starts - first[sentence[starts]]

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, offsets, owners, runs
+from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, group_ids, offsets, run_offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.text.dictionary import Dictionary
-from phrasemill.text.normalization import is_han, letters
+from phrasemill.text.normalization import is_han, normalized_tokens
 from phrasemill.text.tokens import Tokens
 from phrasemill_aligner.evidence.terms import Stems, stem_hashes
 
@@ -32,7 +32,7 @@ class TermLists(NamedTuple):
     def of(cls, terms: int, term: Ints, item: Ints, weight: Array) -> "TermLists":
         """Group the items by term. An item that a term has twice keeps its greater weight."""
         order = np.argsort(term << 32 | item)
-        starts = runs(term[order], item[order])[:-1]
+        starts = run_offsets(term[order], item[order])[:-1]
         greatest = np.maximum.reduceat(weight[order], starts).astype(np.float32)
         first = offsets(np.bincount(term[order[starts]], minlength=terms))
         return cls(first, item[order[starts]].astype(np.int32), greatest)
@@ -51,7 +51,7 @@ class Lexicon(NamedTuple):
         entries = len(dictionary.terms)
         classes = [line.split(" ") for line in dictionary.classes]
         members = [word for line in classes for word in line[1:]]
-        text = letters([*dictionary.terms, *dictionary.translations, *members])
+        text = normalized_tokens([*dictionary.terms, *dictionary.translations, *members])
         # Each line is a term, and so is each of its words.
         lines, words = len(text.first) - 1, np.arange(len(text.start) - 1)
         starts, ends = np.append(text.first[:-1], words), np.append(text.first[1:], words + 1)
@@ -75,7 +75,7 @@ def _translations(first: Ints, whole_terms: Ints, words: Ints) -> tuple[Ints, In
     or one of its words. A word's share of its term goes by its rarity, so "of" has little of "bill
     of lading".
     """
-    sides, line, words = len(first) - 1, owners(first), words[: first[-1]]
+    sides, line, words = len(first) - 1, group_ids(first), words[: first[-1]]
     rarity = np.log1p((sides + 1) / np.bincount(words)[words]) ** 2
     share = rarity / np.bincount(line, rarity)[line]
     kept = (share >= MIN_SHARE) & (share < 1)
@@ -85,7 +85,7 @@ def _translations(first: Ints, whole_terms: Ints, words: Ints) -> tuple[Ints, In
     share, part_first = np.append(np.ones(sides), share[kept])[order], offsets(np.bincount(line))
     opposite = (line + sides // 2) % max(sides, 1)
     spread = offsets(np.diff(part_first)[opposite])
-    this = owners(spread)
+    this = group_ids(spread)
     other = part_first[opposite[this]] + np.arange(len(this)) - spread[this]
     return part[this], part[other], share[this] * share[other]
 

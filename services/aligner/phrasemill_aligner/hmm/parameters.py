@@ -7,7 +7,7 @@ import numpy as np
 from phrasemill.batch.columns import WordStatistics
 from phrasemill.numeric.arrays import Array, Doubles, Floats
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.word_model.layout import Row, as_row, numbered, read_row
+from phrasemill.word_model.layout import Row, as_row, numbered_keys, read_row
 from phrasemill_aligner.hmm.forward_backward import BAND, WINDOW, Jumps
 from phrasemill_aligner.views import Vocabulary
 
@@ -50,7 +50,7 @@ def read_params(model: Counts, side: int, views: list[Vocabulary]) -> HmmSide:
     def per_token(row: Row) -> Doubles:
         return np.array([read_row(model, row + side, view.words)[view.word] for view in views])
 
-    tokens, links = read_row(model, Row.TOTALS + side, numbered(2))
+    tokens, links = read_row(model, Row.TOTALS + side, numbered_keys(2))
     occurrences, linked = per_token(Row.OCCURRENCES), per_token(Row.LINKED)
     seen, all_seen = occurrences + UNSEEN_WORD, tokens + UNSEEN_TOKENS
     unlinked = np.maximum(occurrences - linked, 0) + NULL_SMOOTHING * seen
@@ -61,7 +61,7 @@ def read_params(model: Counts, side: int, views: list[Vocabulary]) -> HmmSide:
         _float32(SMOOTHING * seen / all_seen),
         _float32(1 / (len(views) * (linked + SMOOTHING))),
         _float32(unlinked.mean(axis=0) / all_unlinked),
-        _jump_weights(read_row(model, Row.JUMPS + side, numbered(BAND + 1))),
+        _jump_weights(read_row(model, Row.JUMPS + side, numbered_keys(BAND + 1))),
         WordStatistics(_float32(occurrences[0]), _float32(linked_share)),
         tokens,
     )
@@ -73,7 +73,7 @@ def side_counts(side: int, views: list[Vocabulary], linked: Floats, jumps: Doubl
     `linked` is each token's expected number of links.
     """
     totals = np.array([len(linked), linked.sum(dtype=np.float64)])
-    rows = [(Row.TOTALS, numbered(2), totals), (Row.JUMPS, numbered(BAND + 1), jumps)]
+    rows = [(Row.TOTALS, numbered_keys(2), totals), (Row.JUMPS, numbered_keys(BAND + 1), jumps)]
     for view in views:
         rows.append((Row.OCCURRENCES, view.words, np.bincount(view.word)))
         rows.append((Row.LINKED, view.words, np.bincount(view.word, linked)))

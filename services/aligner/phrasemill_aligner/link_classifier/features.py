@@ -12,7 +12,7 @@ from phrasemill.numeric.arrays import Bools, Floats, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.hmm.agreement import Expectation
-from phrasemill_aligner.link_classifier.word_features import TRAITS
+from phrasemill_aligner.link_classifier.word_features import WORD_FEATURES
 
 # A cell is a candidate if it has MIN_MASS, or is beside a likely one while its word is not taken.
 MIN_MASS, LIKELY_MASS, TAKEN_MASS = 0.02, 0.3, 0.8
@@ -26,7 +26,7 @@ _CONTEXT = (
     "crossing",  # The mass of the previous word with the partner's next.
     "sentence_linked",
 )
-SIDE_FEATURES = ("posterior", "log_posterior", "lexical", *_CONTEXT, *TRAITS)
+SIDE_FEATURES = ("posterior", "log_posterior", "lexical", *_CONTEXT, *WORD_FEATURES)
 _SHARED = ("both_previous", "both_next", "distance", "agreement", "count", "spelling")
 FEATURES = (*(f"{side}_{x}" for side in ("source", "target") for x in SIDE_FEATURES), *_SHARED)
 
@@ -90,7 +90,7 @@ def link_features(
         rows = out[side * _PER_SIDE : (side + 1) * _PER_SIDE]
         rows[0], rows[1] = words.posterior, np.log(words.posterior + _MIN_POSTERIOR)
         rows[2] = np.log(words.lexical + _MIN_LEXICAL)
-        per_word[side].take(words.token, axis=1, out=rows[-len(TRAITS) :], mode="clip")
+        per_word[side].take(words.token, axis=1, out=rows[-len(WORD_FEATURES) :], mode="clip")
     _context(expected, grid, source.token, target.token, out)
     out[-3] = np.sqrt(source.posterior * target.posterior)
     out[-2], out[-1] = np.log1p(count.clip(max=_MAX_COUNT)), spelling

@@ -13,7 +13,7 @@ from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.hmm.parameters import HmmSide
 
 _OF_NEIGHBOURS = ("linked_share", "frequency", "mark")
-TRAITS = (
+WORD_FEATURES = (
     "opens",  # The log of how much more often than by chance it follows punctuation.
     "closes",
     "occurrences",

@@ -12,23 +12,19 @@ from phrasemill.batch.text import BATCH_PAIRS
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.files.output import write_output
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import AlignMethod, Symmetrization, strategies_named
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
-from phrasemill.text.dictionary import Dictionary
+from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
 from phrasemill.word_model.saved_model import SavedModel
-from phrasemill_aligner.dictionary_coverage import (
-    coverage_warnings,
-    missing_tree_warnings,
-    unused_strategy_warnings,
-)
+from phrasemill_aligner.dictionary_coverage import coverage_warnings, missing_tree_warnings
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_aligner.standalone.model_loading import aligner_settings, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair
 from phrasemill_aligner.standalone.spool import Spool, tokenized_batches
-from phrasemill_aligner.standalone.training import learn
+from phrasemill_aligner.standalone.training import train_model
 
 File = str | PathLike[str]
 Item = TypeVar("Item")
@@ -43,7 +39,7 @@ class Aligner:
 
     def __init__(self, _model: SavedModel, _resources: AlignerResources, /) -> None:
         self._model, self._resources = _model, _resources
-        self._options = ReadOptions.of(_model.settings)
+        self._options = ReadOptions.from_settings(_model.settings)
 
     @classmethod
     def train(
@@ -69,12 +65,12 @@ class Aligner:
         }
         settings = aligner_settings(None, options)
         files = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
-        merged = Dictionary.joined(files.values())
+        merged = Dictionary.merge(files.values())
         resources = AlignerResources.of(merged, settings)
-        usable = _usable_pairs(pairs, ReadOptions.of(settings))
+        usable = _usable_pairs(pairs, ReadOptions.from_settings(settings))
         with closing(Spool(tokenized_batches(usable, settings))) as spool:
-            counts = learn(lambda _: spool.texts(), resources, cores())
-            if not spool.pairs:
+            counts = train_model(lambda _: spool.texts(), resources, cores())
+            if not spool.pair_count:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
             unmatched = coverage_warnings(files, spool.texts(), has_dictionary=bool(merged.terms))
             unused = unused_strategy_warnings(settings.cascade, merged)
@@ -135,7 +131,7 @@ def _check_pairs(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iter
         is_sequence = isinstance(sides, Iterable) and not isinstance(sides, str | Mapping | Set)
         if not is_sequence or [isinstance(side, str) for side in sides] != [True, True]:
             raise UsageError(f"A pair is two strings, source and target, and not {sides!r:.80}.")
-        yield checked_pair("", Pair(index, *sides), options)
+        yield check_pair("", Pair(index, *sides), options)
 
 
 def _usable_pairs(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Iterator[Pair]:

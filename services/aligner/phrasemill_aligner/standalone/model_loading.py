@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from phrasemill.errors import PhrasemillError, UsageError
-from phrasemill.languages import UNNAMED
+from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import MOST_TOKENS, Settings, checked, flag
 from phrasemill.word_model.saved_model import SavedModel
 
@@ -28,13 +28,13 @@ def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Setting
     """A value of None in `given` was left out. With no table to fill, long pairs do no harm."""
     given = {name: value for name, value in given.items() if value is not None}
     for name in _FIXED_BY_TRAINING if trained else ():
-        if (was := getattr(trained, name)) not in (UNNAMED, given.get(name, was)):
+        if (was := getattr(trained, name)) not in (UNKNOWN_PAIR, given.get(name, was)):
             raise UsageError(
                 f"The model was trained with {flag(name, was)}, which conflicts with "
                 f"{flag(name, given[name])}. Leave that out, or train another model."
             )
-    settings = (trained or Settings(UNNAMED))._replace(**{"max_tokens": MOST_TOKENS, **given})
-    if settings.pair == UNNAMED and not settings.tokenized:
+    settings = (trained or Settings(UNKNOWN_PAIR))._replace(**{"max_tokens": MOST_TOKENS, **given})
+    if settings.pair == UNKNOWN_PAIR and not settings.tokenized:
         raise UsageError(
             "Name the languages, as in --pair zh-en, or add --tokenized to split at spaces."
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from phrasemill.batch.columns import Links
 from phrasemill.batch.text import Text
-from phrasemill.numeric.arrays import Doubles, Floats, owners
+from phrasemill.numeric.arrays import Doubles, Floats, group_ids
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import Symmetrization
 from phrasemill.text.sentences import tokens_of
@@ -78,11 +78,11 @@ class AlignedBatch(NamedTuple):
             links, kept = posteriors.links.select(chosen), np.flatnonzero(chosen)
         # Both directions must find a word's partner, so each side's share is of their product.
         products = posteriors.forward * posteriors.backward
-        agreed = np.bincount(owners(posteriors.links.first), products, len(text.source))
+        agreed = np.bincount(group_ids(posteriors.links.first), products, len(text.source))
         score = 2 * agreed / np.diff(grid.source_first + grid.target_first)
         return cls(text, links, posteriors.probability[kept], score.clip(max=1).round(DIGITS))
 
-    def pharaoh(self) -> list[str]:
+    def pharaoh_lines(self) -> list[str]:
         """Return each pair's links as a line in Pharaoh format, such as `0-0 1-2`."""
         items = list(map("{}-{}".format, self.links.source.tolist(), self.links.target.tolist()))
         return [" ".join(items[start:end]) for start, end in pairwise(self.links.first.tolist())]

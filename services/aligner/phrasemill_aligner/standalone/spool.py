@@ -13,14 +13,14 @@ from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import tokenizer
 
 
-class Numbered(NamedTuple):
+class NumberedBatch(NamedTuple):
     """A batch's text, with the input line number of each pair."""
 
     lines: list[int]
     text: Text
 
 
-def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Numbered]:
+def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[NumberedBatch]:
     """Tokenize pairs and group them into batches.
 
     The pairs must have been through `checked_pair`, which leaves tokenized input ready to use.
@@ -30,27 +30,27 @@ def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Num
         pairs = (Pair(pair.line, source(pair.source), target(pair.target)) for pair in pairs)
     for batch in batches(pairs, settings._replace(extract=Extraction.TREE), token_count):
         text = Text([pair.source for pair in batch], [pair.target for pair in batch])
-        yield Numbered([pair.line for pair in batch], text)
+        yield NumberedBatch([pair.line for pair in batch], text)
 
 
 class Spool:
     """A replayable stream of batches, which go to a temporary file as they are first read."""
 
-    def __init__(self, unread: Iterable[Numbered]) -> None:
-        self.pairs = 0
+    def __init__(self, unread: Iterable[NumberedBatch]) -> None:
+        self.pair_count = 0
         self._unread = iter(unread)
         self._file = tempfile.TemporaryFile(prefix="phrasemill-")  # noqa: SIM115
         self._sizes: list[int] = []
 
-    def __iter__(self) -> Iterator[Numbered]:
+    def __iter__(self) -> Iterator[NumberedBatch]:
         """Yield the stored batches and then the unread ones. Only one iteration may be active."""
         self._file.seek(0)
         for size in self._sizes:
             lines, text = msgpack.unpackb(self._file.read(size))
-            yield Numbered(lines, Text(*text))
+            yield NumberedBatch(lines, Text(*text))
         for batch in self._unread:
             self._sizes.append(self._file.write(msgpack.packb(batch)))
-            self.pairs += len(batch.lines)
+            self.pair_count += len(batch.lines)
             yield batch
 
     def texts(self) -> Iterator[Text]:

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from phrasemill.batch.text import Text
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.threads import ordered_map
-from phrasemill.word_model.layout import capped
+from phrasemill.word_model.layout import prune_to_cap
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
 
 
-def learn(
+def train_model(
     texts: Callable[[Pass], Iterable[Text]],
     resources: AlignerResources,
     threads: int,
@@ -28,5 +28,9 @@ def learn(
         (layer,) = pass_.writes
         train = partial(run_passes, pass_=pass_, model=model, superseded={}, resources=resources)
         results = ordered_map(train, texts(pass_), threads)
-        model = {layer: [capped(Sum(result.counts[layer] for result in results).total(), cap)]}
+        model = {
+            layer: [
+                prune_to_cap(CountsSum(result.counts[layer] for result in results).total(), cap)
+            ]
+        }
     return model[Layer.HMM][0]

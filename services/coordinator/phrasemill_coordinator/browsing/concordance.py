@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from phrasemill.api.replies import Example
-from phrasemill.formats.languages.identification import letters_of
+from phrasemill.formats.languages.identification import letter_pattern
 from phrasemill.settings import Settings
 from phrasemill.table.lookup.examples import Marks, example
-from phrasemill.text.phrase_ids import SPACED
-from phrasemill.text.sentences import JOINT, pieces, written
+from phrasemill.text.phrase_ids import SPACED_LETTER
+from phrasemill.text.sentences import JOINER, as_written, tokens_and_separators
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_coordinator.browsing.replies import Concordance
 from phrasemill_coordinator.live.index import Index, Run
@@ -27,8 +27,8 @@ LONGEST_TEXT = 200
 
 _BLOCK = 1000  # Pairs. Runs take turns, so that the first to be found come from all over.
 _CHOICE = 5  # Matches that are looked at for each one shown.
-_SPACED = re.compile(SPACED)
-_EDGE = f" {JOINT}\n"
+_SPACED = re.compile(SPACED_LETTER)
+_EDGE = f" {JOINER}\n"
 
 
 class Pattern(NamedTuple):
@@ -44,9 +44,9 @@ class Pattern(NamedTuple):
         parts = [_letter(text[0])]
         for k, (before, letter) in enumerate(pairwise(text), 1):
             if letter == " ":
-                parts.append(f"[ {JOINT}]" + "?" * (not (spaced[k - 1] and spaced[k + 1])))
+                parts.append(f"[ {JOINER}]" + "?" * (not (spaced[k - 1] and spaced[k + 1])))
             else:
-                gap = f"{JOINT}?" if spaced[k - 1] and spaced[k] else f"[ {JOINT}]?"
+                gap = f"{JOINER}?" if spaced[k - 1] and spaced[k] else f"[ {JOINER}]?"
                 parts += [gap * (before != " "), _letter(letter)]
         return cls("".join(parts), spaced[0], spaced[-2])
 
@@ -104,10 +104,10 @@ def concordance(index: Index, text: str, settings: Settings, limit: int) -> Conc
 
 
 def _words(word: str, settings: Settings) -> list[str]:
-    language = next((one for one in settings.pair if letters_of(one).match(word)), None)
+    language = next((one for one in settings.pair if letter_pattern(one).match(word)), None)
     if settings.tokenized or not language or _SPACED.match(word):
         return [word] * any(map(str.isalnum, word))
-    tokens = pieces(tokenizer(language, tokenized=False)(word))[::2]
+    tokens = tokens_and_separators(tokenizer(language, tokenized=False)(word))[::2]
     return [token for token in tokens if any(map(str.isalnum, token))]
 
 
@@ -126,7 +126,7 @@ def _marks(cut: str, patterns: Sequence[re.Pattern[str]]) -> Marks:
     """In the written text, in order, and with no two overlapping."""
     marks: Marks = []
     for span in sorted(match.span() for pattern in patterns for match in pattern.finditer(cut)):
-        start, stop = (len(written(cut[:at])) for at in span)
+        start, stop = (len(as_written(cut[:at])) for at in span)
         if marks and start <= marks[-1][1]:
             start, stop = marks[-1][0], max(stop, marks.pop()[1])
         marks.append((start, stop))

@@ -13,7 +13,7 @@ from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import filters
 from phrasemill.table.entries import entries
 from phrasemill.table.lookup.search import entries_by_id
-from phrasemill.text.sentences import folded
+from phrasemill.text.sentences import fold_text
 from phrasemill.text.word_frequency import frequencies
 from phrasemill_coordinator.browsing.replies import Item, Point, Scores
 from phrasemill_coordinator.exports.glossary_formats import rows_of
@@ -93,7 +93,7 @@ def _described(store: Transaction, ids: list[tuple[int, int]]) -> list[Item]:
     pair, threshold = stored_settings(store).pair, filters.in_use(store).threshold
 
     def has_sense(text: str, language: str) -> bool:
-        words, shares = folded(text).split(), frequencies(language)
+        words, shares = fold_text(text).split(), frequencies(language)
         return any(word[0].isalpha() and shares.get(word, 0) < COMMON_WORD for word in words)
 
     items = {

@@ -17,7 +17,7 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.occurrences import PAIR_BITS
 from phrasemill.storage.verdicts import VERDICTS
 from phrasemill.table.entry_scores import EntryScorer
-from phrasemill.text.sentences import excerpt, pieces, written
+from phrasemill.text.sentences import as_written, excerpt, tokens_and_separators
 from phrasemill.trees.tree import BLANK, Tree
 from phrasemill_coordinator.browsing.replies import AlignedPair, Link, Node, PhrasePair
 from phrasemill_coordinator.live.index import Index
@@ -83,14 +83,14 @@ def picture(subject: Subject, index: Index, judges: EntryScorer, selection: Sele
     evidence = EntryCounts._make(sums + is_new * more for sums, more in added)
     corpus, file, line = origin or (None, None, None)
     reply = AlignedPair(
-        source=written(cut[0]),
-        target=written(cut[1]),
+        source=as_written(cut[0]),
+        target=as_written(cut[1]),
         corpus=corpus,
         file=file,
         line=line,
         score=pair_score / SCORE_UNIT,
-        source_tokens=pieces(cut[0])[::2],
-        target_tokens=pieces(cut[1])[::2],
+        source_tokens=tokens_and_separators(cut[0])[::2],
+        target_tokens=tokens_and_separators(cut[1])[::2],
         source_tree=_nodes(text.source_trees and text.source_trees[pair]),
         target_tree=_nodes(text.target_trees and text.target_trees[pair]),
         links=_links(alignment, pair),
@@ -101,7 +101,7 @@ def picture(subject: Subject, index: Index, judges: EntryScorer, selection: Sele
 
 def _rows(subject: Subject) -> Ints:
     found = subject.batch.candidates
-    is_whole = found.is_whole()
+    is_whole = found.is_gapless()
     rows = np.flatnonzero((found.spans.pair == subject.pair) & is_whole)
     return np.sort(rows[np.argsort(~subject.scores[rows], kind="stable")[:MOST_PHRASES]])
 
@@ -126,14 +126,14 @@ def _phrases(
     selection: Selection,
 ) -> list[PhrasePair]:
     rated = judges.score(np.arange(len(counts) + 1), evidence, found.source_id, found.target_id)
-    kept, floor, syntax = rated.kept(selection), rated.threshold_for(selection), found.syntax
+    kept, floor, syntax = rated.keep_mask(selection), rated.threshold_for(selection), found.syntax
     phrases = []
     for k, (a, b, c, d) in enumerate(np.transpose(found.spans[1:]).tolist()):
         verdict, how = VERDICTS[rated.verdict_ranks[k]], "at least" if kept[k] else "under"
         phrases.append(
             PhrasePair(
-                source=written(excerpt(cut[0], a, b)),
-                target=written(excerpt(cut[1], c, d)),
+                source=as_written(excerpt(cut[0], a, b)),
+                target=as_written(excerpt(cut[1], c, d)),
                 source_span=(a, b),
                 target_span=(c, d),
                 source_label=syntax.names[syntax.source_label[k]] or None if syntax else None,

@@ -12,7 +12,7 @@ from phrasemill.formats.pairs import ReadOptions, Reject
 from phrasemill.messages.explain import ExplainRequest, ExplainResult
 from phrasemill.messages.pipeline import AlignRequest, BatchResult, Stage
 from phrasemill.scoring.samples import Sample
-from phrasemill.table.lookup.examples import place_of
+from phrasemill.table.lookup.examples import position_of
 from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.browsing.pair_details import Subject, picture
 from phrasemill_coordinator.browsing.replies import AlignedPair, Factor
@@ -26,14 +26,14 @@ EXPLAINING_SECONDS, ALIGNING_SECONDS = 2.0, 120.0
 
 def stored_pair(service: Service, pair_id: str, selection: Selection) -> AlignedPair:
     with service.live.database.transaction() as store:
-        subject = Subject.stored(store, place_of(store, pair_id))
+        subject = Subject.stored(store, position_of(store, pair_id))
     return _explained(service, subject, selection)
 
 
 def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> AlignedPair:
     """It goes the way of a posted pair, but its result is never committed."""
     settings = service.live.settings
-    if isinstance(pair := posted.checked("", 1, ReadOptions.of(settings)), Reject):
+    if isinstance(pair := posted.checked("", 1, ReadOptions.from_settings(settings)), Reject):
         raise UsageError(f"This pair cannot be aligned: {pair.reason.split('; fill')[0]}.")
     trees = ([tree] if tree else None for tree in (pair.source_tree, pair.target_tree))
     text = Text([pair.source], [pair.target], None, *trees)
@@ -54,7 +54,7 @@ def _explained(service: Service, subject: Subject, selection: Selection) -> Alig
     reply, occurrences, evidence = picture(subject, books.index, judges, selection)
     if not reply.phrases or not service.workers()[Stage.FILTER]:
         return reply
-    if judges.model.reads_words:
+    if judges.model.needs_word_model:
         with books.database.transaction() as store:
             words = word_resources_for(store, occurrences)
     cases = Sample(occurrences, np.arange(len(reply.phrases)), evidence, *words)

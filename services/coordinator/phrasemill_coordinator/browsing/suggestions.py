@@ -14,8 +14,8 @@ import numpy as np
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
 from phrasemill.table.lookup.search import LookupContext, lookup
-from phrasemill.text.phrase_ids import id_range, wording
-from phrasemill.text.sentences import folded, pieces, token_count, written
+from phrasemill.text.phrase_ids import id_range, spaced_key
+from phrasemill.text.sentences import as_written, fold_text, token_count, tokens_and_separators
 from phrasemill.text.word_frequency import is_function_word
 from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, readings
 from phrasemill_coordinator.browsing.replies import Related, Side, Suggestion
@@ -47,7 +47,9 @@ def related(
         _phrases(index, context, patterns, widths, SCAN_SECONDS)
         for patterns in readings(text, context.settings)
     )
-    phrases = [one for one in next(filter(None, every), []) if wording(one.text) != wording(text)]
+    phrases = [
+        one for one in next(filter(None, every), []) if spaced_key(one.text) != spaced_key(text)
+    ]
     best = replace(selection, top=1)
     found = (
         Related(side=one.side, entry=hit.entry)
@@ -72,7 +74,7 @@ def _phrases(
             if all(matches := [pattern.search(sentence) for pattern in compiled]):
                 ends = [at for match in filter(None, matches) for at in match.span()]
                 for form in _windows(sentence, min(ends), max(ends), widths, language):
-                    forms[wording(form)][form] += 1
+                    forms[spaced_key(form)][form] += 1
         usual = sorted(forms.values(), key=lambda own: -own.total())[:_CANDIDATES]
         texts = [min(own, key=lambda form: (-own[form], form.swapcase())) for own in usual]
         lows, highs = np.array(list(map(id_range, texts)), np.uint64).reshape(-1, 2).T
@@ -89,11 +91,11 @@ def _windows(
     cut: str, start: int, stop: int, widths: Sequence[tuple[int, int]], language: str
 ) -> Iterator[str]:
     """The tokens that have these characters, and more on either side, up to a word that matters."""
-    parts = pieces(cut)
+    parts = tokens_and_separators(cut)
     first, last = (2 * (token_count(f"{cut[:at]}.") - 1) for at in (start, stop - 1))
 
     def matters(at: int) -> bool:
-        word = folded(parts[at]) if 0 <= at < len(parts) else ""
+        word = fold_text(parts[at]) if 0 <= at < len(parts) else ""
         return word[:1].isalpha() and not is_function_word(word, language)
 
     for before, after in widths:
@@ -101,4 +103,4 @@ def _windows(
         if (not before or matters(low)) and (not after or matters(high)):
             added = (*parts[low:first:2], *parts[last + 2 : high : 2])
             if all(any(map(str.isalnum, token)) or token == "-" for token in added):
-                yield written("".join(parts[low : high + 1]))
+                yield as_written("".join(parts[low : high + 1]))

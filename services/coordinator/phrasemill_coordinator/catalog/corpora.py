@@ -6,7 +6,7 @@ from itertools import groupby
 
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.api.ingest.upload_messages import UploadResult
-from phrasemill.batch.text import batches, load
+from phrasemill.batch.text import batch_fraction, batches
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.settings import Settings
 from phrasemill.storage import batches as stored
@@ -63,7 +63,7 @@ def add(
     ):
         for pairs in batches(alike, settings):
             made.append(store.take_numbers("batches"))
-            row = (made[-1], number, len(pairs), load(pairs, settings), given_links)
+            row = (made[-1], number, len(pairs), batch_fraction(pairs, settings), given_links)
             store.execute(_NEW_BATCH, *row)
             _insert_pairs(store, made[-1], 0, number, pairs)
             advance(len(pairs))
@@ -81,7 +81,7 @@ def extend(
     kinds = {pair.links is not None for pair in pairs}
     size = store.value("SELECT pairs FROM batches WHERE batch = ?", batch)
     if len(kinds) > 1 or not store.value(
-        sql, batch, number, len(pairs), load(pairs, settings), *kinds
+        sql, batch, number, len(pairs), batch_fraction(pairs, settings), *kinds
     ):
         return False
     _insert_pairs(store, batch, size, number, pairs)

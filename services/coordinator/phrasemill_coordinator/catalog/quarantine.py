@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from phrasemill.formats.pairs import Pair, Reject, rejected
+from phrasemill.formats.pairs import Pair, Reject, reject_pair
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill_coordinator.catalog import corpora
@@ -24,7 +24,9 @@ def reject_poison_pairs(
     rejects, places = [], []
     for place, (batch, pair, number, file, *cells) in enumerate(rows):
         if place in guilty:
-            rejects.append(rejected(file, Pair(*cells), f"{guilty[place]} on this pair; {_REMEDY}"))
+            rejects.append(
+                reject_pair(file, Pair(*cells), f"{guilty[place]} on this pair; {_REMEDY}")
+            )
             corpora.add_rejects(store, number, rejects[-1:])
             places.append((batch, pair))
     for batch, pair in reversed(places):

@@ -32,7 +32,7 @@ def batch_request(
         return None
     request = partial(AlignRequest, attempt=attempt, pass_=pass_, settings=stored_settings(store))
     if part:
-        text, control = text.part(slice(part.start, part.stop)), pack(request(text=_HARMLESS))
+        text, control = text.select(slice(part.start, part.stop)), pack(request(text=_HARMLESS))
         return request(text=text, is_tokenized=is_tokenized, control=control)
     superseded = {
         layer: word_counts.of_batches(store, members, layer).to_bytes()

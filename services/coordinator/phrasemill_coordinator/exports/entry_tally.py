@@ -19,9 +19,9 @@ class Tally:
 
     def counting(self, parts: Iterable[Entries]) -> Iterator[Entries]:
         for part in parts:
-            kept = np.flatnonzero(part.kept)
+            kept = np.flatnonzero(part.is_kept)
             self.kept += len(kept)
-            self.hidden += len(part.kept) - len(kept)
+            self.hidden += len(part.is_kept) - len(kept)
             strength = part.counts.joint_count * part.scores
             if len(self.strongest) == STRONGEST:
                 kept = kept[strength[kept] >= self.strongest[-1][0]]

@@ -13,13 +13,13 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import Scan
 from phrasemill.storage.verdicts import VERDICTS
-from phrasemill.text.sentences import written
+from phrasemill.text.sentences import as_written
 from phrasemill_coordinator.exports import tbx
 from phrasemill_coordinator.exports.export import Export
-from phrasemill_coordinator.glossary.rows import HEADER, Row
+from phrasemill_coordinator.glossary.rows import HEADER, GlossaryRow
 from phrasemill_coordinator.glossary.term_selection import glossary
 from phrasemill_coordinator.glossary.terms import Term
-from phrasemill_coordinator.glossary.translations import Translation, key
+from phrasemill_coordinator.glossary.translations import Translation, match_key
 
 # DeepL's limits, in bytes: on a term, and on all of them.
 DEEPL_TERM, DEEPL_GLOSSARY = 1024, 10_000_000
@@ -33,7 +33,7 @@ def term_rows(export: Export) -> Rows:
 
 def inconsistent_rows(export: Export) -> Rows:
     """Write the terms that have several well-attested translations, with each of those."""
-    competing = map(Term.rivals, glossary(export.store, export.selection))
+    competing = map(Term.competing_translations, glossary(export.store, export.selection))
     return _as_rows(rows_of(export.store, [group for group in competing if len(group) > 1]))
 
 
@@ -44,32 +44,32 @@ def termbase(export: Export) -> list[bytes]:
     return [tbx.document(terms, stored_settings(export.store).pair, is_old=is_old)]
 
 
-def _best_translations(export: Export) -> list[list[Row]]:
+def _best_translations(export: Export) -> list[list[GlossaryRow]]:
     terms, top = glossary(export.store, export.selection), export.selection.top or 1
     return rows_of(export.store, [term.translations[:top] for term in terms])
 
 
-def _as_rows(terms: list[list[Row]]) -> Rows:
-    columns = dict(zip(HEADER, Row.__annotations__.values(), strict=True))
+def _as_rows(terms: list[list[GlossaryRow]]) -> Rows:
+    columns = dict(zip(HEADER, GlossaryRow.__annotations__.values(), strict=True))
     return Rows.of(columns, [[row for rows in terms for row in rows]])
 
 
-def rows_of(store: Transaction, chosen: list[list[Translation]]) -> list[list[Row]]:
+def rows_of(store: Transaction, chosen: list[list[Translation]]) -> list[list[GlossaryRow]]:
     places = [one.example for own in chosen for one in own if one.example is not None]
     sentences = Scan(store).sentences(np.array(places, np.int64))
 
-    def row(one: Translation, source: str) -> Row:
+    def row(one: Translation, source: str) -> GlossaryRow:
         example = ("", "") if one.example is None else sentences[one.example]
-        forms = [written(side) for v in (one, *one.variants) for side in (v.source, v.target)]
-        shown = {key(source), key(one.target)}
-        return Row(
-            written(source),
-            written(one.target),
+        forms = [as_written(side) for v in (one, *one.variants) for side in (v.source, v.target)]
+        shown = {match_key(source), match_key(one.target)}
+        return GlossaryRow(
+            as_written(source),
+            as_written(one.target),
             one.count,
             round(one.score, SCORE_DIGITS),
-            written(example[0]),
-            written(example[1]),
-            "; ".join(dict.fromkeys(form for form in forms if key(form) not in shown)),
+            as_written(example[0]),
+            as_written(example[1]),
+            "; ".join(dict.fromkeys(form for form in forms if match_key(form) not in shown)),
             VERDICTS[one.verdict_rank] or "",
         )
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.formats.moses import escape
-from phrasemill.numeric.arrays import owners
+from phrasemill.numeric.arrays import group_ids
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.table.lexical_weights import DECIMALS, NULL, Lexicon, LinkedWords
-from phrasemill.text.sentences import keyed
+from phrasemill.text.sentences import table_form
 from phrasemill.text.tokens import Tokens
 from phrasemill_coordinator.exports.export import Export
 
@@ -38,7 +38,7 @@ def lines(export: Export) -> Iterator[bytes]:
         np.array([spelt[key] for key in keys.tolist()], object)
         for keys in (counts.rows, counts.columns)
     )
-    row, column = owners(counts.first), counts.column
+    row, column = group_ids(counts.first), counts.column
     inverse, direct = lexicon.both_ways(counts.rows[row], counts.columns[column])
     sides = [(source, row), (target, column)]
     (givens, given), (words, word) = sides[::-1] if kind is ExportFormat.LEX_E2F else sides
@@ -62,7 +62,7 @@ def lines(export: Export) -> Iterator[bytes]:
 def _linked_words(store: Transaction, batch: int, names: dict[int, str]) -> LinkedWords:
     """Adds the batch's words to `names`."""
     text, links = batches.aligned(store, batch)
-    spell = partial(keyed, tokenized=stored_settings(store).tokenized)
+    spell = partial(table_form, tokenized=stored_settings(store).tokenized)
     source, target = Tokens.of(text.source, spell), Tokens.of(text.target, spell)
     words = LinkedWords.of(source, target, links)
     for tokens, hashes in ((source, words.source), (target, words.target)):

@@ -10,13 +10,13 @@ from phrasemill.formats.moses import BARS
 from phrasemill.formats.writers.rows import Rows
 from phrasemill.languages import SIDES
 from phrasemill.numeric.arrays import Array, Ints
-from phrasemill.numeric.number_format import general
-from phrasemill.numeric.strings import Strings, joined, most_frequent
+from phrasemill.numeric.number_format import format_floats
+from phrasemill.numeric.strings import Strings, join_columns, most_frequent
 from phrasemill.storage import labels
 from phrasemill.system.threads import ordered_map
 from phrasemill.table import phrase_alignment
 from phrasemill.table.entries import Entries
-from phrasemill.table.moses_entries import described_entries
+from phrasemill.table.moses_entries import moses_entries
 from phrasemill_coordinator.exports.export import Export
 
 _MOSES_SCORES = ["p(source|target)", "lex(source|target)", "p(target|source)", "lex(target|source)"]
@@ -27,7 +27,7 @@ _SYNTAX_COLUMNS = [f"{side} {kind}" for side in SIDES for kind in ("label", "hea
 
 def moses_table(export: Export) -> Iterator[bytes]:
     """Write the table in Moses's format and order."""
-    parts = described_entries(export.store, export.selection, written=False)
+    parts = moses_entries(export.store, export.selection, written=False)
     return ordered_map(_moses_lines, export.counting(parts))
 
 
@@ -39,7 +39,7 @@ def entry_rows(export: Export) -> Rows:
     )
 
     def batches() -> Generator[pa.RecordBatch]:
-        parts = described_entries(export.store, export.selection, written=True)
+        parts = moses_entries(export.store, export.selection, written=True)
         for columns in ordered_map(_entry_columns, export.counting(parts)):
             if len(columns[0]):
                 yield pa.record_batch(columns, schema=schema)
@@ -48,22 +48,22 @@ def entry_rows(export: Export) -> Rows:
 
 
 def _moses_lines(part: Entries) -> bytes:
-    which = np.flatnonzero(part.kept)
+    which = np.flatnonzero(part.is_kept)
     together, source_count, target_count = counts = [c[which] for c in part.moses_counts()]
     scores, shown = _four_scores(part, which, counts)
     by_source = part.has_rules  # Moses orders a rule's links so.
     links = Strings.of(part.rows["source_links" if by_source else "target_links"])
-    totals = map(general, (target_count, source_count, together))
-    return joined(
+    totals = map(format_floats, (target_count, source_count, together))
+    return join_columns(
         (Strings.of(part.rows["key"]).take(shown), ""),
-        *zip(map(general, scores), (" ", " ", " ", BARS), strict=True),
+        *zip(map(format_floats, scores), (" ", " ", " ", BARS), strict=True),
         (phrase_alignment.as_text(links, shown, by_source), BARS),
         *zip(totals, (" ", " ", " ||| |||\n"), strict=True),
     ).data.tobytes()
 
 
 def _entry_columns(part: Entries) -> list[Any]:
-    which, ones = part.best_first(), np.ones(len(part.rows), np.int64)
+    which, ones = part.kept_by_rank(), np.ones(len(part.rows), np.int64)
     columns = []
     for column in (part.rows["source_written"], part.rows["target_written"]):
         columns.append(

@@ -19,9 +19,9 @@ from phrasemill.storage.database import Transaction, as_columns
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import entries
-from phrasemill.text.sentences import excerpt, keyed, written
+from phrasemill.text.sentences import as_written, excerpt, table_form
 from phrasemill.trees.head_rules import phrase_label
-from phrasemill.trees.tree import BLANK, HEAD, PART, Tree
+from phrasemill.trees.tree import BLANK, HEAD, PARTIAL_MARK, Tree
 from phrasemill_coordinator.exports.export import Export
 from phrasemill_coordinator.exports.links_and_spans import kept_spans, places
 
@@ -105,8 +105,8 @@ def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instan
                 "+".join(target.symbols),
                 f"{source.label}->{target.label}",
                 " ".join(f"{i}-{j}" for i, j in sorted(order)),
-                written(excerpt(text.source[pair], a, b)),
-                written(excerpt(text.target[pair], c, d)),
+                as_written(excerpt(text.source[pair], a, b)),
+                as_written(excerpt(text.target[pair], c, d)),
             )
 
 
@@ -120,7 +120,7 @@ class _Reader:
         self._symbols = tree.labels.copy()
         for k, word in enumerate(tree.words):
             if k not in linked or tree.labels[k] == BLANK:
-                self._symbols[k] = keyed(word, tokenized=tokenized)
+                self._symbols[k] = table_form(word, tokenized=tokenized)
 
     def part(self, a: int, b: int) -> _Part | None:
         """None unless the words are two or more children of one node."""
@@ -141,4 +141,4 @@ class _Reader:
             if not (heads := [child for child in inside if self._tree.roles[child] == HEAD]):
                 return BLANK
             node, inside = heads[0], self._children[heads[0]]
-        return phrase_label(self._tree.labels[node]) + PART
+        return phrase_label(self._tree.labels[node]) + PARTIAL_MARK

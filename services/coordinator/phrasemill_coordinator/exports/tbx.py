@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from phrasemill.errors import ConflictError
 from phrasemill.formats.writers.tmx import NOT_XML
 from phrasemill.languages import LanguagePair
-from phrasemill_coordinator.glossary.rows import Row
+from phrasemill_coordinator.glossary.rows import GlossaryRow
 
 
 class _Names(NamedTuple):
@@ -26,7 +26,7 @@ _NEW = _Names(
 _OLD = _Names("martif", "martifHeader", "termEntry", "langSet", "tig", {"type": "TBX-Basic"})
 
 
-def document(terms: Sequence[Sequence[Row]], pair: LanguagePair, *, is_old: bool) -> bytes:
+def document(terms: Sequence[Sequence[GlossaryRow]], pair: LanguagePair, *, is_old: bool) -> bytes:
     """Each term has its translations, the preferred one first."""
     if not terms:
         raise ConflictError(

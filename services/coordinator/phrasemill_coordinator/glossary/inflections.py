@@ -5,7 +5,7 @@ Two words that start alike may be unrelated, so callers also ask that the transl
 
 from os.path import commonprefix
 
-from phrasemill.text.sentences import folded, tokens_of
+from phrasemill.text.sentences import fold_text, tokens_of
 
 # "key" and "keys" share 3 letters. Where both have an ending, as in "entry" and "entries", it is 4.
 MIN_STEM = 3
@@ -15,7 +15,7 @@ _SYLLABIC = "\u3040"  # From here on, a character is a syllable or a word.
 
 def words_of(phrase: str) -> list[str]:
     """Return the folded words of a tokenized phrase."""
-    return tokens_of(folded(phrase))
+    return tokens_of(fold_text(phrase))
 
 
 def stem_key(phrase: str) -> tuple[str, ...]:

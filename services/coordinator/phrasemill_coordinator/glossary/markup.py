@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from phrasemill.numeric.arrays import Bools
-from phrasemill.text.sentences import JOINT
+from phrasemill.text.sentences import JOINER
 
 # Matches tokenized text, where a tab stands between tokens that were written together.
 _MARKUP = re.compile(
@@ -30,7 +30,7 @@ def in_markup(sentences: list[str]) -> Bools:
     """Return, for each token of tokenized sentences, whether it is part of markup."""
     text = "\n".join([*sentences, ""])
     points = np.frombuffer(text.encode("utf-32-le"), np.uint32)
-    ends = np.flatnonzero((points == ord(" ")) | (points == ord(JOINT)) | (points == ord("\n")))
+    ends = np.flatnonzero((points == ord(" ")) | (points == ord(JOINER)) | (points == ord("\n")))
     is_markup = np.zeros(len(ends), np.bool_)
     bounds = np.array([match.span() for match in _MARKUP.finditer(text)], np.int64).reshape(-1, 2)
     for first, last in ends.searchsorted(bounds - [0, 1]).tolist():

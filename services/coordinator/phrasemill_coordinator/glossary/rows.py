@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Row(NamedTuple):
+class GlossaryRow(NamedTuple):
     """One translation of a term, with an example of its use."""
 
     source: str
@@ -16,4 +16,4 @@ class Row(NamedTuple):
     verdict: str
 
 
-HEADER = [{"occurrences": "count"}.get(f, f.replace("_", " ")) for f in Row._fields]
+HEADER = [{"occurrences": "count"}.get(f, f.replace("_", " ")) for f in GlossaryRow._fields]

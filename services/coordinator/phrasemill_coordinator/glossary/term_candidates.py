@@ -119,7 +119,7 @@ class TermDetector:
         is_term = source.is_clean()
         target = self._drop_articles(target, 1, is_term)
         is_wanted = is_listed | is_term & ~target.has(Role.MARKUP)
-        is_wanted &= candidates.is_whole()
+        is_wanted &= candidates.is_gapless()
         is_prefixed_word = target.has_prefix() & (source.start == source.end)
         columns = {
             "is_wanted": is_wanted,

@@ -15,7 +15,7 @@ from phrasemill_coordinator.glossary.inflections import are_alike, stem_key
 from phrasemill_coordinator.glossary.ranking import rank_terms
 from phrasemill_coordinator.glossary.term_candidates import TermDetector
 from phrasemill_coordinator.glossary.terms import Term, group_terms
-from phrasemill_coordinator.glossary.translations import Translation, count_translations, key
+from phrasemill_coordinator.glossary.translations import Translation, count_translations, match_key
 
 # A phrase that occurs once is seldom a term, and there are a hundred times as many of them.
 DEFAULT_MIN_COUNT = 2
@@ -31,7 +31,7 @@ def glossary(store: Transaction, selection: Selection) -> list[Term]:
     """
     first_forms: dict[str, str] = {}
     for text in map(tidy, selection.terms or ()):
-        first_forms.setdefault(key(text), text)
+        first_forms.setdefault(match_key(text), text)
     listed = list(first_forms.values())
     ids = np.array([id_range(term)[0] for term in listed], np.uint64)
     detector = TermDetector(store, batches.searchable(store, selection.corpora), ids)
@@ -42,8 +42,8 @@ def glossary(store: Transaction, selection: Selection) -> list[Term]:
     unwanted = {id(term) for text in selection.exclude for term in index.find(tidy(text))}
     if selection.terms is None:
         return rank_terms([term for term in terms if id(term) not in unwanted], detector, min_count)
-    excluded = {key(tidy(text)) for text in selection.exclude}
-    included = (text for text in listed if key(text) not in excluded)
+    excluded = {match_key(tidy(text)) for text in selection.exclude}
+    included = (text for text in listed if match_key(text) not in excluded)
     matches = ((text, next(index.find(text), None)) for text in included)
     return [_as_listed(text, term, selection) for text, term in matches if id(term) not in unwanted]
 
@@ -55,16 +55,16 @@ class _TermIndex:
         self._exact: dict[str, Term] = {}
         self._by_stem: dict[tuple[str, ...], list[Term]] = defaultdict(list)
         for term in terms:
-            self._exact.update((key(source), term) for source in term.sources())
+            self._exact.update((match_key(source), term) for source in term.sources())
             self._by_stem[stem_key(term.best.source)].append(term)
 
     def find(self, text: str) -> Iterator[Term]:
         """Yield the term with this form or, if there is none, those that differ by an ending."""
-        if term := self._exact.get(key(text)):
+        if term := self._exact.get(match_key(text)):
             yield term
             return
         for term in self._by_stem.get(stem_key(text), ()):
-            short, long = sorted([key(text), key(term.best.source)], key=len)
+            short, long = sorted([match_key(text), match_key(term.best.source)], key=len)
             is_near = len(long) - len(short) <= _MAX_EXTRA_LETTERS and long.startswith(short[:-1])
             if is_near and are_alike(text, term.best.source):
                 yield term

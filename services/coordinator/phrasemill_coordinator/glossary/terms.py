@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from phrasemill.storage.verdicts import VERDICT_RANKS
 from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.glossary.inflections import MAX_ENDING, are_alike, stem_key, words_of
-from phrasemill_coordinator.glossary.translations import Translation, key
+from phrasemill_coordinator.glossary.translations import Translation, match_key
 
 # A term's base form stands for the others, if it has this share of the most frequent one's count.
 BASE_FORM_SHARE = 0.15
@@ -36,7 +36,7 @@ class Term:
         bases = (*self.translations, *self.others)
         return {form.source for base in bases for form in (base, *base.variants)}
 
-    def rivals(self) -> list[Translation]:
+    def competing_translations(self) -> list[Translation]:
         """Return the best translation, and the frequent ones that compete with it.
 
         Those differ by more than a word added, and nobody has accepted them.
@@ -55,8 +55,8 @@ def group_terms(translations: Iterable[Translation], verdicts: Iterable[Judgemen
     by_source: dict[str, list[Translation]] = defaultdict(list)
     by_target: dict[str, int] = defaultdict(int)
     for translation in _apply_verdicts(translations, verdicts):
-        by_source[key(translation.source)].append(translation)
-        by_target[key(translation.target)] += translation.count
+        by_source[match_key(translation.source)].append(translation)
+        by_target[match_key(translation.target)] += translation.count
     by_stem: dict[tuple[str, ...], list[list[Translation]]] = defaultdict(list)
     for options in sorted(by_source.values(), key=lambda options: -max(t.count for t in options)):
         options.sort(key=lambda t: (t.is_copy, -t.weight))
@@ -73,9 +73,9 @@ def _apply_verdicts(
     translations: Iterable[Translation], verdicts: Iterable[Judgement]
 ) -> Iterator[Translation]:
     """Yield the translations with their verdict ranks, then those that only a verdict has."""
-    unmatched = {(key(v.source), key(v.target)): v for v in verdicts}
+    unmatched = {(match_key(v.source), match_key(v.target)): v for v in verdicts}
     for form in translations:
-        judgement = unmatched.pop((key(form.source), key(form.target)), None)
+        judgement = unmatched.pop((match_key(form.source), match_key(form.target)), None)
         yield (replace(form, verdict_rank=VERDICT_RANKS[judgement.verdict]) if judgement else form)
     for judgement in unmatched.values():
         rank = VERDICT_RANKS[judgement.verdict]
@@ -91,10 +91,10 @@ def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
 
     `by_target` has each target's count over all terms.
     """
-    totals = {key(form.source): 0 for form in group}
+    totals = {match_key(form.source): 0 for form in group}
     alike: list[list[Translation]] = []
     for form in sorted(group, key=lambda form: -form.count):
-        totals[key(form.source)] = max(totals[key(form.source)], form.source_total)
+        totals[match_key(form.source)] = max(totals[match_key(form.source)], form.source_total)
         matches = (forms for forms in alike if are_alike(forms[0].target, form.target))
         if same := next(matches, None):
             same.append(form)
@@ -150,17 +150,17 @@ def _is_base_of(form: Translation, commonest: Translation) -> bool:
 
 
 def _length(form: Translation) -> int:
-    return len(key(form.source)) + len(key(form.target))
+    return len(match_key(form.source)) + len(match_key(form.target))
 
 
 def _is_fragment(short: Translation, long: Translation, by_target: dict[str, int]) -> bool:
     """Return whether `short` is a fragment of `long` that mostly translates other terms."""
-    target = key(short.target)
-    is_inside = long.is_clean and long is not short and target in key(long.target)
+    target = match_key(short.target)
+    is_inside = long.is_clean and long is not short and target in match_key(long.target)
     is_elsewhere = 2 * short.count < by_target[target]
     return is_inside and is_elsewhere and long.count >= max(LONGER_SHARE * short.count, 2)
 
 
 def _are_nested(a: Translation, b: Translation) -> bool:
     """Return whether either target contains the other."""
-    return key(a.target) in key(b.target) or key(b.target) in key(a.target)
+    return match_key(a.target) in match_key(b.target) or match_key(b.target) in match_key(a.target)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import owners, runs
+from phrasemill.numeric.arrays import group_ids, run_offsets
 from phrasemill.storage.database import Transaction
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import Entries, entries
@@ -59,11 +59,11 @@ class Translation:
     @property
     def is_copy(self) -> bool:
         """Return whether the target repeats the source. An acronym may have lost its plural."""
-        source, target = key(self.source), key(self.target)
+        source, target = match_key(self.source), match_key(self.target)
         return source == target or (self.target.isupper() and source[:-1] == target)
 
 
-def key(text: str) -> str:
+def match_key(text: str) -> str:
     """Return what is left of a phrase when case, segmentation and hyphens are ignored."""
     return spelling(text).replace("-", "").replace("‐", "").replace("‑", "")
 
@@ -82,18 +82,18 @@ def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translati
     """Sum sorted occurrences into translations. Each source's rows must all be here."""
     # Entries with and without an article may come from one position, which then counts once.
     distinct = ("source_id", "target_id", "place", "position")
-    rows = rows.take(runs(*(rows[name].to_numpy() for name in distinct))[:-1])
+    rows = rows.take(run_offsets(*(rows[name].to_numpy() for name in distinct))[:-1])
     names = [name for name in rows.schema.names if name not in SIDES]
     columns = {name: rows[name].to_numpy(zero_copy_only=False) for name in names}
-    first = runs(columns["source_id"], columns["target_id"])
-    sources = runs(columns["source_id"])
+    first = run_offsets(columns["source_id"], columns["target_id"])
+    sources = run_offsets(columns["source_id"])
     starts, counts = first[:-1], np.diff(first)
-    totals = np.diff(sources)[owners(sources)]
+    totals = np.diff(sources)[group_ids(sources)]
     scores = np.add.reduceat(columns["score"], starts) / counts
     is_clean = np.logical_or.reduceat(columns["is_clean"], starts)
     is_requested = np.logical_or.reduceat(columns["is_listed"] | columns["is_judged"], starts)
     length_penalty = abs(columns["length"] - _EXAMPLE_TOKENS) // 4
-    order = np.lexsort((columns["place"], -columns["own_score"], length_penalty, owners(first)))
+    order = np.lexsort((columns["place"], -columns["own_score"], length_penalty, group_ids(first)))
     examples = columns["place"][order]
     for k in np.flatnonzero((counts >= min_count) | is_requested).tolist():
         start, count = int(starts[k]), int(counts[k])
@@ -124,7 +124,7 @@ def _term_occurrences(part: Entries) -> pa.RecordBatch:
     is_accepted = part.scored.verdict_ranks > 0
     rows = rows.append_column("is_judged", pa.array(is_accepted.repeat(counts)))
     is_wanted = part.rows["is_wanted"].to_numpy(zero_copy_only=False)
-    return rows.filter(part.kept.repeat(counts) & is_wanted)
+    return rows.filter(part.is_kept.repeat(counts) & is_wanted)
 
 
 def _has_fixed_neighbour(words: list[int]) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 import regex
 
 from phrasemill.numeric.arrays import Array, Bools, Ints
-from phrasemill.text.normalization import letters
-from phrasemill.text.sentences import tokens_of, written
+from phrasemill.text.normalization import normalized_tokens
+from phrasemill.text.sentences import as_written, tokens_of
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
@@ -83,7 +83,7 @@ class WordUsage:
 
     def frequencies_of(self, words: list[str]) -> list[float]:
         """Return each word's share of all text in the language, or 0, by its simplified form."""
-        plain = letters(words).text.tobytes().decode("utf-32-le").split("\n")[:-1]
+        plain = normalized_tokens(words).text.tobytes().decode("utf-32-le").split("\n")[:-1]
         return [self._frequencies.get(word.rstrip("'"), 0.0) for word in plain]
 
     def tag(self, sentences: list[str]) -> TaggedTokens:
@@ -103,7 +103,7 @@ class WordUsage:
 
     def is_term(self, text: str) -> bool:
         """Return whether raw or tokenized text has only content words, with connectors between."""
-        sentence = tokenizer(self._language, tokenized=self._tokenized)(written(text))
+        sentence = tokenizer(self._language, tokenized=self._tokenized)(as_written(text))
         role = self.tag([sentence]).role
         return bool(role[0] == role[-1] == Role.CONTENT and role.max() < Role.FUNCTION)
 

@@ -12,7 +12,6 @@ from phrasemill.api.ingest.posted_pairs import PairList
 from phrasemill.api.ingest.upload_messages import (
     FollowState,
     NewLines,
-    Position,
     UploadPart,
     UploadRequest,
     UploadResult,
@@ -20,6 +19,7 @@ from phrasemill.api.ingest.upload_messages import (
 )
 from phrasemill.api.replies import Forgotten, Pending, Receipt
 from phrasemill.formats.pairs import ReadOptions
+from phrasemill.formats.streams.growing_file import Position
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata
@@ -40,7 +40,7 @@ Key = Annotated[
 
 
 def routes(service: Service) -> APIRouter:
-    router, options = APIRouter(prefix="/v1"), ReadOptions.of(service.live.settings)
+    router, options = APIRouter(prefix="/v1"), ReadOptions.from_settings(service.live.settings)
 
     @router.post("/corpora/{name}/pairs")
     def add_pairs(name: str, body: PairList, idempotency_key: Key = None) -> Receipt:
@@ -89,7 +89,7 @@ def routes(service: Service) -> APIRouter:
 def internal_routes(service: Service) -> APIRouter:
     """For the commands alone. They are not part of the API."""
     router = APIRouter(prefix="/internal", include_in_schema=False)
-    options = ReadOptions.of(service.live.settings)
+    options = ReadOptions.from_settings(service.live.settings)
 
     @router.get("/settings")
     def settings() -> Settings:

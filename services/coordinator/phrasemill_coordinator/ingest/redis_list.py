@@ -79,7 +79,7 @@ redis.call('DEL', KEYS[2])
 class RedisList:
     def __init__(self, broker: Broker, books: LiveWorkspace, posts: Posts) -> None:
         self._redis, self._books, self._posts = broker.redis, books, posts
-        self._options = ReadOptions.of(books.settings)
+        self._options = ReadOptions.from_settings(books.settings)
         self._name, self._beats = secrets.token_hex(8), count()
         self._other_readers: set[bytes] = set()  # Two values show that one is alive.
         with books.database.transaction() as store:

@@ -6,6 +6,7 @@ from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries
 from phrasemill.system.logs import log_event
+from phrasemill.text.dictionary import unused_strategy_warnings
 from phrasemill_coordinator.catalog.status import status
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 
@@ -45,7 +46,6 @@ def of_dictionaries(
 def of_cascade(store: Transaction) -> list[str]:
     """Warn of the cascade's strategies that have no dictionary or thesaurus to read."""
     cascade = stored_settings(store).cascade
-    from phrasemill_aligner.dictionary_coverage import unused_strategy_warnings
 
     return unused_strategy_warnings(cascade, dictionaries.merged(store)) if cascade else []
 

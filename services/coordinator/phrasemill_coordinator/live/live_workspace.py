@@ -10,7 +10,7 @@ from phrasemill.errors import DiskFullError, StorageError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.messages.pipeline import BatchResult
 from phrasemill.messages.published_models import WordModel
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.runtime.message import Task
 from phrasemill.storage import batches, word_counts
 from phrasemill.storage.database import Database, Transaction
@@ -41,7 +41,7 @@ class LiveWorkspace:
         self.write_error: str | None = None  # Why the last write failed, if it did.
         self.model: WordModel = {}
         self.index = Index()
-        self._sums: dict[Layer, Sum] = {}
+        self._sums: dict[Layer, CountsSum] = {}
         self._unsaved = 0
         self._arrived = self._unshed = 0  # Bytes, since the last try and the last success.
         self._lock = threading.RLock()
@@ -113,7 +113,7 @@ class LiveWorkspace:
         batch, learnt = result.attempt.task.batch, result.expected_counts
         members = [batch, *absorbed]
         with self.writing() as store:
-            changes = {layer: Counts.inflated(data) for layer, data in learnt.word_counts.items()}
+            changes = {layer: Counts.decompress(data) for layer, data in learnt.word_counts.items()}
             for layer in () if learnt.tokenized_text else changes:
                 changes[layer] = changes[layer].minus(word_counts.of_batches(store, members, layer))
             if not ledger.commit(store, result, absorbed):
@@ -161,7 +161,7 @@ class LiveWorkspace:
         self.lookup_context, self.table_version = context, self.table_version + 1
 
     def _reload(self, store: Transaction, changed: list[int]) -> None:
-        sums = {layer: Sum([word_counts.fold_and_save(store, layer)]) for layer in Layer}
+        sums = {layer: CountsSum([word_counts.fold_and_save(store, layer)]) for layer in Layer}
         index = self.index.updated(store, changed)
         self._afterwards.append(lambda: self._install(sums, index, 0))
 
@@ -174,7 +174,7 @@ class LiveWorkspace:
                 total.total()
         self._install(self._sums, index, self._unsaved + 1)
 
-    def _install(self, sums: dict[Layer, Sum], index: Index, unsaved: int) -> None:
+    def _install(self, sums: dict[Layer, CountsSum], index: Index, unsaved: int) -> None:
         self.table_version += index is not self.index
         self._sums, self.index, self._unsaved = sums, index, unsaved
         self.model = {layer: tuple(total.parts) for layer, total in sums.items()}

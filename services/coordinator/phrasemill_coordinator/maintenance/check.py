@@ -8,7 +8,7 @@ import numpy as np
 from phrasemill.api.replies import CheckReport
 from phrasemill.messages.published_models import WordModel
 from phrasemill.numeric.arrays import Array, Ints
-from phrasemill.numeric.sparse_counts import Counts, Sum
+from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.storage import batches, metadata, word_counts
 from phrasemill.storage.database import Transaction
 from phrasemill.text.sentences import token_count
@@ -31,7 +31,7 @@ class InMemory(NamedTuple):
 def check(store: Transaction, memory: InMemory | None = None) -> CheckReport:
     rows = store.rows("SELECT batch, pairs, revision IS NOT NULL FROM batches ORDER BY batch")
     differences = list(_of_tables(store))
-    sums = {layer: Sum() for layer in Layer}
+    sums = {layer: CountsSum() for layer in Layer}
     for batch, pairs, is_searchable in rows:
         found = _of_batch(store, batch, pairs, is_searchable, sums)
         differences += [f"batch {batch} {difference}" for difference in found]
@@ -70,7 +70,7 @@ def _of_tables(store: Transaction) -> Iterator[str]:
 
 
 def _of_batch(
-    store: Transaction, batch: int, pairs: int, is_searchable: bool, sums: Mapping[Layer, Sum]
+    store: Transaction, batch: int, pairs: int, is_searchable: bool, sums: Mapping[Layer, CountsSum]
 ) -> Iterator[str]:
     """Adds its word counts to `sums`."""
     # The text is read only so that DuckDB tests the checksums of its blocks.
@@ -141,7 +141,7 @@ def _of_layer(
         copies = {}
         yield f"the stored word model's {layer} layer cannot be read"
     if memory:
-        copies["service's"] = Sum(memory.model[layer]).total()
+        copies["service's"] = CountsSum(memory.model[layer]).total()
     for whose, copy in copies.items():
         if wrong := copy.minus(total).size:
             yield (

@@ -9,7 +9,7 @@ from typing import Any
 from phrasemill.api.configuration import Configuration
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.errors import UsageError
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.validation import digest_line
 from phrasemill.settings import Settings
 from phrasemill.storage import metadata, verdicts
@@ -102,14 +102,14 @@ def _judged(
     swap: bool,
     content: "hashlib._Hash",
 ) -> Iterator[Pair | Reject]:
-    options = ReadOptions.of(settings)
+    options = ReadOptions.from_settings(settings)
     for item in items:
         if isinstance(item, Reject) and not item.is_pair:
             yield item
             continue
-        pair = item if isinstance(item, Pair) else Pair.of_reject(item)
-        pair = pair.swapped() if swap else pair
-        judged = checked_pair(item.file if isinstance(item, Reject) else file, pair, options)
+        pair = item if isinstance(item, Pair) else Pair.from_reject(item)
+        pair = pair.swap_sides() if swap else pair
+        judged = check_pair(item.file if isinstance(item, Reject) else file, pair, options)
         if isinstance(judged, Pair):
             content.update(digest_line(judged))
         yield judged

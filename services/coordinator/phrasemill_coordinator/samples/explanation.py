@@ -19,7 +19,7 @@ def explanation_input(
     condition = f"{sql_in('source_id', sources)} AND {sql_in('target_id', targets)}"
     wanted = SampleSpec(condition, OCCURRENCES, corpora=selection.corpora)
     cases, places = None, {}
-    if gathered := draw_sample(store, wanted, with_words=model.reads_words):
+    if gathered := draw_sample(store, wanted, with_words=model.needs_word_model):
         cases, candidates = gathered[0], gathered[0].excerpt.candidates
         each = zip(candidates.source_id.tolist(), candidates.target_id.tolist(), strict=True)
         places = dict(zip(each, cases.entry.tolist(), strict=True))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Ints, runs
+from phrasemill.numeric.arrays import Array, Ints, run_offsets
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.scoring.samples import BatchExcerpt, Sample
 from phrasemill.storage import batches, word_counts
@@ -14,7 +14,7 @@ from phrasemill.storage.occurrences import PAIR_BITS, PLACE, Scan
 from phrasemill.storage.resources import dictionaries
 from phrasemill.table.lookup.hits import totals_of
 from phrasemill.text.phrase_ids import MIX
-from phrasemill.word_model.layout import NUMBERED, numbered, word_keys
+from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys, word_keys
 from phrasemill.word_model.passes import Layer
 
 # These keep a job's message under some 50 MB. Past them, entries get fewer occurrences each.
@@ -49,7 +49,7 @@ def draw_sample(
     firsts = np.sort(np.unique(place, return_index=True)[1])
     places, chosen = np.sort(place[firsts[:MOST_PAIRS]]), _mixed(source_id, target_id, place)
     parts = []
-    for batch in (places >> PAIR_BITS)[runs(places >> PAIR_BITS)[:-1]].tolist():
+    for batch in (places >> PAIR_BITS)[run_offsets(places >> PAIR_BITS)[:-1]].tolist():
         found, _ = batches.occurrences(store, batch)
         own = batch << PAIR_BITS | found.spans.pair.astype(np.int64)
         is_chosen = np.isin(_mixed(found.source_id, found.target_id, own), chosen)
@@ -57,7 +57,7 @@ def draw_sample(
             batches.sentences(store, batch), batches.alignment(store, batch), found
         )
         parts.append(everything.select(np.flatnonzero(is_chosen & np.isin(own, places))))
-    excerpt = BatchExcerpt.joined(parts)
+    excerpt = BatchExcerpt.concatenate(parts)
     ids = excerpt.candidates.source_id, excerpt.candidates.target_id
     keys, example, entry = np.unique(_mixed(*ids), return_index=True, return_inverse=True)
     sampled, row = np.unique(_mixed(source_id, target_id), return_index=True)
@@ -74,8 +74,10 @@ def draw_sample(
 
 def word_resources_for(store: Transaction, excerpt: BatchExcerpt) -> tuple[bytes, bytes]:
     """The last two fields of its cases."""
-    keys = np.union1d(numbered(NUMBERED), word_keys(excerpt.text.source + excerpt.text.target))
-    counts = word_counts.model(store, Layer.HMM).within(keys, keys)
+    keys = np.union1d(
+        numbered_keys(RESERVED_KEYS), word_keys(excerpt.text.source + excerpt.text.target)
+    )
+    counts = word_counts.model(store, Layer.HMM).submatrix(keys, keys)
     return counts.to_bytes(), dictionaries.merged(store).to_bytes()
 
 

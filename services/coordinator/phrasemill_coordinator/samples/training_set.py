@@ -9,14 +9,14 @@ from phrasemill.evaluation.gold import GoldPair
 from phrasemill.messages.train_filter import TrainRequest, TrainResult
 from phrasemill.numeric.arrays import Ints
 from phrasemill.runtime.message import Attempt, Message
-from phrasemill.scoring.filter_models import FilterModel, built_in_model, model_of
+from phrasemill.scoring.filter_models import FilterModel, built_in_model, parse_model
 from phrasemill.scoring.samples import Sample, TrainingLabels
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.storage.occurrences import PLACE
 from phrasemill.storage.resources import filters
 from phrasemill.storage.verdicts import Verdicts
-from phrasemill.text.sentences import JOINT, folded
+from phrasemill.text.sentences import JOINER, fold_text
 from phrasemill_coordinator.samples.occurrence_sample import SampleSpec, draw_sample
 
 # With fewer of either class, a fold of the cross-validation might have none.
@@ -45,7 +45,7 @@ class TrainingSet(NamedTuple):
         """The new model takes over if it has won."""
         assert isinstance(answer, TrainResult)
         if answer.cross_validation.is_improvement:
-            filters.use(store, model_of(answer.model))
+            filters.use(store, parse_model(answer.model))
         right, wrong = _sizes(self.labels)
         unused = {"unused_verdicts": self.unused_verdicts, "unused_gold": self.unused_gold}
         return TrainingReport(
@@ -68,7 +68,7 @@ def prepare(store: Transaction, training: TrainingOptions) -> TrainingSet:
         )
     in_gold = f"SELECT (source_id, target_id) FROM occurrences WHERE {sql_in(PLACE, list(gold))}"
     condition = f"{verdicts.condition()} OR (source_id, target_id) IN ({in_gold})"
-    with_words = learner.reads_words or rival.reads_words
+    with_words = learner.needs_word_model or rival.needs_word_model
     gathered = draw_sample(
         store, SampleSpec(condition, OCCURRENCES, list(gold)), with_words=with_words
     )
@@ -86,11 +86,11 @@ def prepare(store: Transaction, training: TrainingOptions) -> TrainingSet:
 
 def _placed(store: Transaction, gold: list[GoldPair]) -> dict[int, GoldPair]:
     """By the first place that has each one's tokens."""
-    unplaced, placed = {(folded(p.source), folded(p.target)): p for p in gold}, {}
+    unplaced, placed = {(fold_text(p.source), fold_text(p.target)): p for p in gold}, {}
     searchable = "batch IN (SELECT batch FROM batches WHERE revision IS NOT NULL)"
     sql = f"SELECT {PLACE}, source, target FROM sentences WHERE {searchable} ORDER BY 1"
     for place, *sides in store.stream(sql) if gold else ():
-        source, target = (folded(side).replace(JOINT, " ") for side in sides)
+        source, target = (fold_text(side).replace(JOINER, " ") for side in sides)
         if pair := unplaced.pop((source, target), None):
             placed[place] = pair
     return placed
@@ -102,10 +102,10 @@ def _labels(
     """A verdict outranks the gold links."""
     found, size = cases.excerpt.candidates, len(places)
     labels = TrainingLabels(np.zeros(size, np.uint8), np.zeros(size, np.float32), places.copy())
-    has_no_gap = found.is_whole()
+    has_no_gap = found.is_gapless()
     rows = np.flatnonzero(np.isin(places, list(gold)) & has_no_gap)
     each = zip(*(column[rows].tolist() for column in (places, *found.spans[1:])), strict=True)
-    labels.right[rows], labels.weight[rows] = [gold[p].allows(*span) for p, *span in each], 1
+    labels.right[rows], labels.weight[rows] = [gold[p].is_consistent(*span) for p, *span in each], 1
     rows, verdict = np.flatnonzero(judged >= 0), judged[judged >= 0]
     labels.right[rows] = verdicts.rank[verdict] > 0
     labels.weight[rows] = 1 / np.bincount(verdict)[verdict]

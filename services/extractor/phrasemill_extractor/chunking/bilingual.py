@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Floats, Ints, owners, runs
+from phrasemill.numeric.arrays import Floats, Ints, group_ids, run_offsets
 from phrasemill.settings import Extraction
 from phrasemill_extractor.chunking.crossing import UNKNOWN_CHUNKS, Chunks, crossing_costs
-from phrasemill_extractor.chunking.monolingual import N_BEST, ChunkScores, Reader, TagScores
+from phrasemill_extractor.chunking.monolingual import N_BEST, ChunkScores, LoadedChunker, TagScores
 from phrasemill_extractor.consistent import LinkBounds
 
 # p(tag | aligned tag) is smoothed towards p(tag) by this many counts.
@@ -23,7 +23,7 @@ class ChunkInput(NamedTuple):
 
     sentences: Sequence[str]
     trees: Sequence[str] | None  # One for every sentence, or none at all.
-    chunker: Reader | None
+    chunker: LoadedChunker | None
     link_tokens: Ints  # Each link's token on this side.
 
     @property
@@ -130,8 +130,8 @@ def _search_jointly(
         follows.append(best.states[0])
     chosen = totals.argmax(axis=0)
     return (
-        np.choose(chosen[owners(lead.first)], leads.states),
-        np.choose(chosen[owners(follow.first)], follows),
+        np.choose(chosen[group_ids(lead.first)], leads.states),
+        np.choose(chosen[group_ids(follow.first)], follows),
     )
 
 
@@ -144,7 +144,7 @@ def _count_links(source: Ints, target: Ints) -> tuple[Ints, Ints, Ints]:
 def _most_linked(source: Ints, target: Ints) -> tuple[Ints, Ints]:
     """Pair each source chunk with the target chunk that it has most links to."""
     source, target, counts = _count_links(source, target)
-    best = np.lexsort((-counts, source))[runs(source)[:-1]]
+    best = np.lexsort((-counts, source))[run_offsets(source)[:-1]]
     return source[best], target[best]
 
 

@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 
 from phrasemill.ml.crf_weights import BUCKETS
-from phrasemill.numeric.arrays import Array, Hashes, Ints, offsets, owners
+from phrasemill.numeric.arrays import Array, Hashes, Ints, group_ids, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.text.phrase_ids import MIX
-from phrasemill.text.sentences import folded, tokens_of
+from phrasemill.text.sentences import fold_text, tokens_of
 
 
 class Attribute(IntEnum):
@@ -75,7 +75,7 @@ class WordAttributes:
     def __init__(self, sentences: Sequence[str]) -> None:
         words = [tokens_of(sentence) for sentence in sentences]
         self.first = offsets(np.array(list(map(len, words))))
-        sentence = owners(self.first)
+        sentence = group_ids(self.first)
         self._positions = np.arange(len(sentence)) + _WINDOW * (sentence + 1)
         self._values = np.zeros((len(Attribute), self._positions[-1] + _WINDOW + 1), np.uint64)
         packed = b"".join(_hash_attributes(word) for tokens in words for word in tokens)
@@ -113,7 +113,7 @@ def _buckets(values: Hashes, positions: Ints, parts: Ints, first: Ints) -> Array
 @lru_cache(1 << 16)
 def _hash_attributes(written: str) -> bytes:
     """Return the hashes of all of a word's attributes but its tag, four bytes for each."""
-    word = re.sub(r"\d", "0", _MARKS.get(plain := folded(written), plain))
+    word = re.sub(r"\d", "0", _MARKS.get(plain := fold_text(written), plain))
     shape = "".join(map(_character_class, written if any(map(str.isalnum, word)) else word))
     length = str(min(len(word), _MAX_LENGTH))
     texts = [word, re.sub(r"(.)\1+", r"\1", shape), length]
@@ -124,4 +124,4 @@ def _hash_attributes(written: str) -> bytes:
 def _character_class(character: str) -> str:
     """Return a character's symbol in a word shape: A, a, 0, x, or the folded character itself."""
     kinds = {"A": str.isupper, "a": str.islower, "0": str.isdigit, "x": str.isalpha}
-    return next((kind for kind, test in kinds.items() if test(character)), folded(character))
+    return next((kind for kind, test in kinds.items() if test(character)), fold_text(character))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.ml.crf import Crf, log_partitions
-from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, offsets, owners
+from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, group_ids, offsets
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.chunker_model import Chunker, labels_of, states_of
 from phrasemill.trees.chunks import OUTSIDE, chunk_states
@@ -83,7 +83,7 @@ class ChunkScores(NamedTuple):
         return states
 
 
-class Reader:
+class LoadedChunker:
     """A chunker's two CRFs, ready to score sentences."""
 
     def __init__(self, chunker: Chunker) -> None:
@@ -94,7 +94,7 @@ class Reader:
 class TagScores:
     """A tagger's scores for the words of some sentences."""
 
-    def __init__(self, chunker: Reader, sentences: Sequence[str]) -> None:
+    def __init__(self, chunker: LoadedChunker, sentences: Sequence[str]) -> None:
         self._chunker, self._words = chunker, features.WordAttributes(sentences)
         self.emissions = chunker.tag_crf.emissions(self._words.buckets(features.TAGGER_TEMPLATES))
 
@@ -130,7 +130,7 @@ def _single_tagging(first: Ints, labels: list[str], tags: Ints, emissions: Float
 def _best_distinct(paths: Paths, first: Ints, n: int) -> Paths:
     """Return each sentence's n best paths that differ. This overwrites `paths.scores`."""
     states, scores = paths
-    sentence = owners(first)
+    sentence = group_ids(first)
     best = Paths(np.empty_like(states[:n]), np.empty_like(scores[:n]))
     for rank in range(n):
         which = scores.argmax(axis=0)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.treebanks.training_data import Chunked
+from phrasemill.formats.treebanks.training_data import ChunkedSentence
 from phrasemill.ml.crf import fit
 from phrasemill.ml.crf_weights import MAX_STATES
 from phrasemill.numeric.arrays import Ints
 from phrasemill.trees.chunker_model import Chunker, states_of
 from phrasemill.trees.chunks import OUTSIDE
 from phrasemill_extractor.chunking import features
-from phrasemill_extractor.chunking.monolingual import Reader, TagScores
+from phrasemill_extractor.chunking.monolingual import LoadedChunker, TagScores
 
 # One sentence in this many is also learnt in lower case, as corpora for MT often are.
 LOWERED_EVERY = 3
@@ -31,7 +31,9 @@ class Score(NamedTuple):
     f1: float
 
 
-def train(data: Sequence[Chunked], epochs: int, progress: Callable[[str, int], None]) -> Chunker:
+def train(
+    data: Sequence[ChunkedSentence], epochs: int, progress: Callable[[str, int], None]
+) -> Chunker:
     """Fit a tagger and a chunker to these sentences.
 
     `progress` is called with what is being learnt, and how many epochs are done.
@@ -56,9 +58,9 @@ def train(data: Sequence[Chunked], epochs: int, progress: Callable[[str, int], N
     return Chunker(tag_crf, chunk_crf, sum(len(s.words) for s in data), commonest)
 
 
-def score(chunker: Chunker, gold: Sequence[Chunked]) -> Score:
+def score(chunker: Chunker, gold: Sequence[ChunkedSentence]) -> Score:
     """Tag and chunk the gold sentences from their words alone, and compare the results."""
-    scores = TagScores(Reader(chunker), [" ".join(s.words) for s in gold]).chunk_scores()
+    scores = TagScores(LoadedChunker(chunker), [" ".join(s.words) for s in gold]).chunk_scores()
     predicted = _chunks([chunker.chunks.names[k] for k in scores.best_states()])
     expected = _chunks([state for s in gold for state in s.states])
     tags = np.array(chunker.tags.names)[scores.tags] == [tag for s in gold for tag in s.tags]

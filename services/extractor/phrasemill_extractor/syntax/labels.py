@@ -5,11 +5,11 @@ import numpy as np
 from phrasemill.batch.columns import Spans, Syntax
 from phrasemill.numeric.arrays import Bools, Bytes, Ints, Shorts
 from phrasemill.numeric.kernels import kernel
-from phrasemill.text.hashing import part_hashes
+from phrasemill.text.hashing import substring_hashes
 from phrasemill.text.tokens import Tokens
-from phrasemill.trees.forest import NONE, Forest, covering, widened
+from phrasemill.trees.forest import NO_NODE, Forest, covering_node, widen_span
 from phrasemill.trees.head_rules import phrase_label
-from phrasemill.trees.tree import BLANK, MOST_LABELS, PART
+from phrasemill.trees.tree import BLANK, MAX_LABELS, PARTIAL_MARK
 
 
 def label_spans(spans: Spans, source: Forest, target: Forest) -> Syntax:
@@ -24,13 +24,15 @@ def _label_side(spans: Spans, forest: Forest, numbers: dict[str, int]) -> tuple[
     """Return the label and head word of each span's source, adding new labels to `numbers`."""
     pairs, starts, ends, _, _ = (column.astype(np.int64) for column in spans)
     node, is_part = _find_nodes(pairs, starts, ends, forest)
-    rows = np.flatnonzero(node != NONE)
+    rows = np.flatnonzero(node != NO_NODE)
     head_word, is_part = forest.head[node[rows]], is_part[rows]
     # A part is named for its head word. Without its preposition, a PP is no PP.
     node = np.where(is_part, forest.first[pairs[rows]] + head_word, node[rows])
     start = forest.label_start[node].astype(np.int64)
     end = forest.label_end[node].astype(np.int64)
-    hashes = part_hashes(Tokens(forest.text, forest.first, forest.first), start, end, 0) + is_part
+    hashes = (
+        substring_hashes(Tokens(forest.text, forest.first, forest.first), start, end, 0) + is_part
+    )
     distinct = np.unique(hashes)
     kind = distinct.searchsorted(hashes)
     example = np.zeros(len(distinct), np.int64)
@@ -43,7 +45,7 @@ def _label_side(spans: Spans, forest: Forest, numbers: dict[str, int]) -> tuple[
 
 
 def _label_name(label: str, is_part: bool) -> str:
-    return phrase_label(label) + PART if is_part else label
+    return phrase_label(label) + PARTIAL_MARK if is_part else label
 
 
 def intern_label(name: str, numbers: dict[str, int]) -> int:
@@ -51,7 +53,7 @@ def intern_label(name: str, numbers: dict[str, int]) -> int:
 
     A blank label gets 0, and so does a new one once the table is full.
     """
-    if name == BLANK or (name not in numbers and len(numbers) > MOST_LABELS):
+    if name == BLANK or (name not in numbers and len(numbers) > MAX_LABELS):
         return 0
     return numbers.setdefault(name, len(numbers))
 
@@ -62,14 +64,14 @@ def _find_nodes(pairs: Ints, starts: Ints, ends: Ints, forest: Forest) -> tuple[
 
     A part is the node's head with some of its other children.
     """
-    nodes, is_part = np.full(len(pairs), NONE), np.zeros(len(pairs), np.bool_)
+    nodes, is_part = np.full(len(pairs), NO_NODE), np.zeros(len(pairs), np.bool_)
     for k in range(len(nodes)):
         pair, a, b = pairs[k], starts[k], ends[k]
         if forest.first[pair] == forest.first[pair + 1]:
             continue
-        node = covering(forest, pair, a, b)
+        node = covering_node(forest, pair, a, b)
         if (forest.start[node], forest.end[node], forest.size[node]) == (a, b, b - a + 1):
             nodes[k] = node
-        elif a <= forest.head[node] <= b and widened(forest, node, a, b) == (a, b, b - a + 1):
+        elif a <= forest.head[node] <= b and widen_span(forest, node, a, b) == (a, b, b - a + 1):
             nodes[k], is_part[k] = node, True
     return nodes, is_part

@@ -12,14 +12,14 @@ import numpy as np
 from phrasemill.batch.columns import Links
 from phrasemill.numeric.arrays import Array, Bools, Floats, Ints, offsets
 from phrasemill.numeric.kernels import kernel
-from phrasemill.trees.forest import NONE, Forest, is_phrase
+from phrasemill.trees.forest import NO_NODE, Forest, is_phrase
 
 # A span gains this for each of the node's links in it, and loses 1 for each other link. At 2, the
 # best span has the greatest weight of links inside, less the weight of those that cross its edges.
 LINK_GAIN = 2.0
 
 
-class Ties(NamedTuple):
+class LinkIndex(NamedTuple):
     """Weighted links, indexed by the tokens of the side that has the tree.
 
     Token t has the links `link_first[t]` up to `link_first[t + 1]`.
@@ -33,7 +33,7 @@ class Ties(NamedTuple):
     other_weight: Floats  # For each token of the other side, the weight of all its links.
 
     @classmethod
-    def of(cls, links: Links, weight: Floats, firsts: tuple[Ints, Ints], side: int) -> "Ties":
+    def of(cls, links: Links, weight: Floats, firsts: tuple[Ints, Ints], side: int) -> "LinkIndex":
         """Index the links by their source tokens if `side` is 0, or else by their target tokens."""
         tokens, first, other_first = links.tokens(*firsts), firsts[side], firsts[1 - side]
         order = np.argsort(tokens[side], kind="stable")
@@ -55,7 +55,7 @@ class Matches(NamedTuple):
 
 
 @kernel
-def project(forest: Forest, links: Ties, wanted: Bools, max_len: int, trim: bool) -> Matches:
+def project(forest: Forest, links: LinkIndex, wanted: Bools, max_len: int, trim: bool) -> Matches:
     """Match each phrase of up to `max_len` words, in the `wanted` sentences.
 
     The match is the hull of the phrase's links or, with `trim`, the best span within the hull.
@@ -69,7 +69,7 @@ def project(forest: Forest, links: Ties, wanted: Bools, max_len: int, trim: bool
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
             if is_phrase(forest, node) and forest.size[node] <= max_len:
                 low, high = add_node_links(forest, node, links, sentence, mass)
-                if high != NONE:
+                if high != NO_NODE:
                     best = _best_span(mass, total, low, high) if trim else (low, high)
                     out.start[node], out.end[node] = best
                     mass[low : high + 1] = 0
@@ -79,18 +79,18 @@ def project(forest: Forest, links: Ties, wanted: Bools, max_len: int, trim: bool
 @kernel
 def empty_matches(forest: Forest) -> Matches:
     size = len(forest.parent)
-    return Matches(np.full(size, NONE, np.int32), np.full(size, NONE, np.int32))
+    return Matches(np.full(size, NO_NODE, np.int32), np.full(size, NO_NODE, np.int32))
 
 
 @kernel
 def add_node_links(
-    forest: Forest, node: int, links: Ties, sentence: int, mass: Floats
+    forest: Forest, node: int, links: LinkIndex, sentence: int, mass: Floats
 ) -> tuple[int, int]:
     """Add the weight of each of the node's links to `mass`, at its word on the other side.
 
     Return the links' hull, whose end is NONE if the node has no link.
     """
-    low, high, base = len(mass), NONE, links.first[sentence]
+    low, high, base = len(mass), NO_NODE, links.first[sentence]
     begin, end = base + forest.start[node], base + forest.end[node] + 1
     for link in range(links.link_first[begin], links.link_first[end]):
         mass[links.other[link]] += links.weight[link]

@@ -8,12 +8,17 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints
 from phrasemill.numeric.kernels import kernel
-from phrasemill.trees.forest import NONE, Forest, covering, is_phrase, widened
-from phrasemill_extractor.syntax.tree_to_string import Matches, Ties, add_node_links, empty_matches
+from phrasemill.trees.forest import NO_NODE, Forest, covering_node, is_phrase, widen_span
+from phrasemill_extractor.syntax.tree_to_string import (
+    LinkIndex,
+    Matches,
+    add_node_links,
+    empty_matches,
+)
 
 
 @kernel
-def best_nodes(forest: Forest, other: Forest, links: Ties, wanted: Bools) -> Matches:
+def best_nodes(forest: Forest, other: Forest, links: LinkIndex, wanted: Bools) -> Matches:
     """Match each phrase with the node that shares most links for the words in both (formula 3).
 
     Of equal nodes, the lowest wins.
@@ -28,13 +33,13 @@ def best_nodes(forest: Forest, other: Forest, links: Ties, wanted: Bools) -> Mat
             if not is_phrase(forest, node):
                 continue
             low, high = add_node_links(forest, node, links, sentence, mass)
-            if high == NONE:
+            if high == NO_NODE:
                 continue
             prefix[low] = 0
             for j in range(low, high + 1):
                 prefix[j + 1], mass[j] = prefix[j] + mass[j], 0
             best = _densest_node(other, sentence, forest.size[node], prefix, low, high)
-            if best != NONE:
+            if best != NO_NODE:
                 out.start[node], out.end[node] = other.start[best], other.end[best]
     return out
 
@@ -47,10 +52,10 @@ def _densest_node(
 
     The search climbs from each linked word, until no node above could win even with every link.
     """
-    best, best_density = NONE, 0.0
+    best, best_density = NO_NODE, 0.0
     for j in range(low, high + 1):
-        node = other.first[sentence] + j if prefix[j + 1] > prefix[j] else NONE
-        while node != NONE and prefix[high + 1] / (size + other.size[node]) >= best_density:
+        node = other.first[sentence] + j if prefix[j + 1] > prefix[j] else NO_NODE
+        while node != NO_NODE and prefix[high + 1] / (size + other.size[node]) >= best_density:
             if is_phrase(other, node):
                 c, d = max(other.start[node], low), min(other.end[node], high)
                 if prefix[c] < prefix[j]:  # It was already scored, from an earlier word.
@@ -63,7 +68,7 @@ def _densest_node(
 
 
 @kernel
-def settle_conflicts(forest: Forest, matches: Matches) -> None:
+def resolve_conflicts(forest: Forest, matches: Matches) -> None:
     """Unmatch phrases until none at one depth overlap on the other side (formulas 4 and 5)."""
     depth = np.zeros(len(forest.parent), np.int64)
     peers = np.empty(np.diff(forest.first).max(), np.int64)
@@ -76,14 +81,14 @@ def settle_conflicts(forest: Forest, matches: Matches) -> None:
         while level < deepest:
             size = 0
             for node in range(first, end):
-                if forest.size[node] > 1 and depth[node] == level and matches.end[node] != NONE:
+                if forest.size[node] > 1 and depth[node] == level and matches.end[node] != NO_NODE:
                     peers[size] = node
                     size += 1
             worst = _most_in_conflict(peers[:size], matches)
-            if worst == NONE:
+            if worst == NO_NODE:
                 level += 1
             else:
-                matches.start[worst] = matches.end[worst] = NONE
+                matches.start[worst] = matches.end[worst] = NO_NODE
 
 
 @kernel
@@ -92,7 +97,7 @@ def _most_in_conflict(nodes: Ints, matches: Matches) -> int:
 
     Of equal nodes, the one with the narrowest match is returned.
     """
-    worst, max_degree, narrowest = NONE, 0, 0
+    worst, max_degree, narrowest = NO_NODE, 0, 0
     for node in nodes:
         c, d, degree = matches.start[node], matches.end[node], -1
         for peer in nodes:
@@ -103,7 +108,7 @@ def _most_in_conflict(nodes: Ints, matches: Matches) -> int:
 
 
 @kernel
-def widen_to_nodes(forest: Forest, other: Forest, links: Ties, matches: Matches) -> None:
+def widen_to_nodes(forest: Forest, other: Forest, links: LinkIndex, matches: Matches) -> None:
     """Widen each match to the shortest sequence of sibling nodes that covers it.
 
     It becomes their parent instead, if that adds no linked word.
@@ -113,7 +118,7 @@ def widen_to_nodes(forest: Forest, other: Forest, links: Ties, matches: Matches)
             continue
         linked = links.other_weight[links.other_first[sentence] : links.other_first[sentence + 1]]
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
-            if matches.end[node] != NONE:
+            if matches.end[node] != NO_NODE:
                 c, d = matches.start[node], matches.end[node]
                 matches.start[node], matches.end[node] = _cover(other, sentence, c, d, linked)
 
@@ -121,11 +126,11 @@ def widen_to_nodes(forest: Forest, other: Forest, links: Ties, matches: Matches)
 @kernel
 def _cover(other: Forest, sentence: int, c: int, d: int, linked: Floats) -> tuple[int, int]:
     """Return words c to d widened to nodes, or NONE twice if those nodes are not contiguous."""
-    parent = covering(other, sentence, c, d)
+    parent = covering_node(other, sentence, c, d)
     start, end = other.start[parent], other.end[parent]
     if is_phrase(other, parent) and (start, end) == (c, d):
         return c, d
-    c, d, size = widened(other, parent, c, d)
+    c, d, size = widen_span(other, parent, c, d)
     if is_phrase(other, parent) and not linked[start:c].any() and not linked[d + 1 : end + 1].any():
         return start, end
-    return (c, d) if size == d - c + 1 else (NONE, NONE)
+    return (c, d) if size == d - c + 1 else (NO_NODE, NO_NODE)

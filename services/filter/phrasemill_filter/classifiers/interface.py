@@ -35,5 +35,5 @@ class Classifier(Protocol):
     def predict(self, columns: Floats) -> Doubles:
         """Return a score from 0 to 1 for each column of features."""
 
-    def refitted(self, columns: Floats, right: Bools, weights: Array) -> FilterModel:
+    def refit(self, columns: Floats, right: Bools, weights: Array) -> FilterModel:
         """Return a model that is fitted on these weighted examples."""

@@ -59,7 +59,7 @@ class NaiveBayes:
         return logistic(odds)
 
     @staticmethod
-    def refitted(columns: Floats, right: Bools, weights: Array) -> BayesFilter:
+    def refit(columns: Floats, right: Bools, weights: Array) -> BayesFilter:
         from sklearn.naive_bayes import CategoricalNB
 
         bayes = CategoricalNB(min_categories=[len(edges) + 1 for edges in BIN_EDGES])

@@ -54,7 +54,7 @@ class NetworkClassifier:
             odds += weight * column
         return logistic(odds)
 
-    def refitted(self, columns: Floats, right: Bools, weights: Array) -> NetworkFilter:
+    def refit(self, columns: Floats, right: Bools, weights: Array) -> NetworkFilter:
         """Return the model with a new correction. The network itself is unchanged."""
         correction = fit_correction(self._network.log_odds(columns), columns, right, weights)
         return self._model.model_copy(update={"correction": correction})

@@ -49,7 +49,7 @@ class Regression:
         return _predict(self._model, columns)
 
     @staticmethod
-    def refitted(columns: Floats, right: Bools, weights: Array) -> RegressionFilter:
+    def refit(columns: Floats, right: Bools, weights: Array) -> RegressionFilter:
         from sklearn.linear_model import LinearRegression
 
         variance = max(float(np.average(columns[2, right] ** 2, weights=weights[right])), 0.01)

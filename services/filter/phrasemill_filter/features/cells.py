@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Links, Spans
-from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, offsets, owners
+from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, group_ids, offsets
 from phrasemill.numeric.kernels import kernel
 
 
@@ -26,15 +26,15 @@ class Cells(NamedTuple):
 
     @classmethod
     def of(cls, source_first: Ints, target_first: Ints) -> "Cells":
-        width, pair = np.diff(target_first), owners(source_first)
+        width, pair = np.diff(target_first), group_ids(source_first)
         row_first = offsets(width[pair])
-        source = owners(row_first)
+        source = group_ids(row_first)
         target = np.arange(row_first[-1]) + (target_first[pair] - row_first[:-1])[source]
         return cls(row_first[source_first], width, source, target)
 
     def link_mask(self, links: Links) -> Floats:
         """Return 1 for each cell that is a link, and 0 for the rest."""
-        pair = owners(links.first)
+        pair = group_ids(links.first)
         marks = np.zeros(len(self.source), np.float32)
         marks[self.first[pair] + links.source * self.width[pair] + links.target] = 1
         return marks

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 from phrasemill.numeric.arrays import Ints
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.normalization import is_syllable
-from phrasemill.text.sentences import folded
+from phrasemill.text.sentences import fold_text
 
 # A shorter stem would match words that only happen to start with it.
 MIN_STEM = 3
@@ -25,7 +25,9 @@ class DictionaryTrie:
     """A dictionary's entries, each side reduced to its rarest word, in both directions."""
 
     def __init__(self, dictionary: Dictionary) -> None:
-        sides = [folded(side).split(" ") for side in (*dictionary.terms, *dictionary.translations)]
+        sides = [
+            fold_text(side).split(" ") for side in (*dictionary.terms, *dictionary.translations)
+        ]
         frequency = Counter(word for words in sides for word in words)
         heads = [min(w, key=frequency.__getitem__) if len(w) <= _MAX_WORDS else "" for w in sides]
         self._trie = marisa_trie.Trie(heads)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Spans, WordStatistics
-from phrasemill.numeric.arrays import Floats, Ints, Shorts, offsets, owners
+from phrasemill.numeric.arrays import Floats, Ints, Shorts, group_ids, offsets
 from phrasemill.numeric.kernels import vector_kernel
 
 SIDE_FEATURES = (
@@ -78,7 +78,7 @@ def link_features(alignment: Alignment, spans: Spans, firsts: tuple[Ints, Ints])
             ((1 - total).clip(min=0) * stats.linked_share).astype(np.float32),
             np.log1p(stats.occurrences),
             stats.linked_share,
-            (np.bincount(owners(first), linked) / np.diff(first)).astype(np.float32),
+            (np.bincount(group_ids(first), linked) / np.diff(first)).astype(np.float32),
         )
 
     source = side(0, posteriors.links.target, posteriors.backward_lexical, alignment.source)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from phrasemill.batch.columns import LinkPosteriors, Spans, Syntax
-from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, Shorts, owners
+from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, Shorts, group_ids
 from phrasemill.trees.head_rules import Category, category
-from phrasemill.trees.tree import PART
+from phrasemill.trees.tree import PARTIAL_MARK
 
 SYNTAX_FEATURES = (
     "part",  # Of the sides that have a label, the share that are only part of a phrase.
@@ -39,8 +39,8 @@ def syntax_features(posteriors: LinkPosteriors, spans: Spans, syntax: Syntax, ro
     source, target = (by_label[:, label] for label in labels)
     has_source, has_target = (label > 0 for label in labels)
     links, mass = posteriors.links, posteriors.probability
-    forward = _LinkMass(owners(links.first), links.source, links.target, mass)
-    backward = _LinkMass(owners(links.first), links.target, links.source, mass)
+    forward = _LinkMass(group_ids(links.first), links.source, links.target, mass)
+    backward = _LinkMass(group_ids(links.first), links.target, links.source, mass)
     head_mass = has_source * forward.between(pair, source_head, c, d)
     head_mass += has_target * backward.between(pair, target_head, a, b)
     both = has_source & has_target
@@ -56,8 +56,8 @@ def syntax_features(posteriors: LinkPosteriors, spans: Spans, syntax: Syntax, ro
 
 def _label_flags(label: str) -> list[bool]:
     """Return whether a label is of each of _KINDS, and then whether it marks a part."""
-    kind = category(label.rstrip(PART))
-    return [*(kind in kinds for kinds in _KINDS), label.endswith(PART)]
+    kind = category(label.rstrip(PARTIAL_MARK))
+    return [*(kind in kinds for kinds in _KINDS), label.endswith(PARTIAL_MARK)]
 
 
 class _LinkMass:

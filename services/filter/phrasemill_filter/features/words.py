@@ -9,11 +9,11 @@ import numpy as np
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Hashes, Ints
 from phrasemill.numeric.sparse_counts import Counts, positions
-from phrasemill.text.hashing import distinct, word_hashes
-from phrasemill.text.sentences import folded, tokens_of
+from phrasemill.text.hashing import unique_hashes, word_hashes
+from phrasemill.text.sentences import fold_text, tokens_of
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
-from phrasemill.word_model.layout import UNIT, Row, numbered, read_row, word_keys
+from phrasemill.word_model.layout import UNIT, Row, numbered_keys, read_row, word_keys
 from phrasemill_filter.features.cells import Cells
 from phrasemill_filter.features.dictionary import DictionaryTrie
 from phrasemill_filter.features.symbols import symbol_ids
@@ -22,7 +22,7 @@ from phrasemill_filter.features.symbols import symbol_ids
 MIN_LINKS, MIN_SHARE = 1.5, 0.1
 
 
-class Knowledge(NamedTuple):
+class WordResources(NamedTuple):
     """The word model and the dictionary that a filter can consult. Either may be missing."""
 
     model: Sequence[Counts] = ()  # The parts of the word model's last layer.
@@ -46,11 +46,11 @@ class SideWords:
     def symbols(self) -> Ints:
         """Return each token's symbol id, or 0 for a word."""
         text, start, _ = self._tokens
-        hashes, word = distinct(word_hashes(self._tokens))
+        hashes, word = unique_hashes(word_hashes(self._tokens))
         example = np.empty(len(hashes), np.int64)
         example[word] = np.arange(len(word))
         slices = map(slice, start[example].tolist(), (start[example + 1] - 1).tolist())
-        words = tokens_of(folded(b" ".join(map(text.tobytes().__getitem__, slices)).decode()))
+        words = tokens_of(fold_text(b" ".join(map(text.tobytes().__getitem__, slices)).decode()))
         return symbol_ids(words)[word]
 
     @cached_property
@@ -62,7 +62,7 @@ class SideWords:
 class BatchWords:
     """The words of a tokenized batch, with statistics that are computed on first use."""
 
-    def __init__(self, text: Text, resources: Knowledge) -> None:
+    def __init__(self, text: Text, resources: WordResources) -> None:
         self.source, self.target = SideWords(text.source), SideWords(text.target)
         self.resources = resources
 
@@ -95,7 +95,7 @@ class BatchWords:
     def length_ratio(self) -> float:
         """Return the target tokens for each source token, in the corpus or else in this text."""
         source, target = (
-            self.model_row(Row.TOTALS + k, numbered(1))[0] or side.first[-1]
+            self.model_row(Row.TOTALS + k, numbered_keys(1))[0] or side.first[-1]
             for k, side in enumerate((self.source, self.target))
         )
         return float(target / source)

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Floats, Ints, owners
+from phrasemill.numeric.arrays import Array, Floats, Ints, group_ids
 from phrasemill_filter.features.shape import SHAPE_FEATURES, shape_features
-from phrasemill_filter.moses_tables.block import Block
+from phrasemill_filter.moses_tables.line_block import LineBlock
 from phrasemill_filter.moses_tables.lines import GAP_MARK
 
 _SIDE_FEATURES = (
@@ -36,7 +36,7 @@ TABLE_FEATURES = (
 _MIN_PROBABILITY, _MAX_COUNT = 1e-4, 200
 
 
-def table_features(block: Block) -> Floats:
+def table_features(block: LineBlock) -> Floats:
     """Return the features of each line, (len(TABLE_FEATURES), lines)."""
     words, links, _ = block.batch
     has = [np.diff(links.first) > 0, ~np.isnan(block.scores[0]), ~np.isnan(block.counts[0])]
@@ -46,7 +46,7 @@ def table_features(block: Block) -> Floats:
     return np.concatenate([np.nan_to_num(columns + has), shape], dtype=np.float32)
 
 
-def _side_features(block: Block, k: int) -> Iterator[Array]:
+def _side_features(block: LineBlock, k: int) -> Iterator[Array]:
     """Yield the features of the source (k = 0) or target, in the order of _SIDE_FEATURES."""
     words, links, _ = block.batch
     model, dictionary = words.resources
@@ -54,7 +54,7 @@ def _side_features(block: Block, k: int) -> Iterator[Array]:
     first, length = side.first, np.diff(side.first)
     token = links.tokens(words.source.first, words.target.first)[k]
     unlinked = (np.bincount(token, minlength=first[-1]) == 0) * 1.0
-    unlinked *= (np.diff(links.first) > 0)[owners(first)]
+    unlinked *= (np.diff(links.first) > 0)[group_ids(first)]
     yield np.log(length)
     yield length == 1
     yield _means(unlinked, first)
@@ -84,7 +84,7 @@ def _side_features(block: Block, k: int) -> Iterator[Array]:
 
 def _means(values: Array, first: Ints) -> Array:
     """Return the mean of the tokens' values in each phrase."""
-    means: Array = np.bincount(owners(first), values) / np.diff(first)
+    means: Array = np.bincount(group_ids(first), values) / np.diff(first)
     return means
 
 

@@ -16,9 +16,9 @@ from phrasemill.verdicts import Judgement, Verdict
 from phrasemill.word_model.layout import Row
 from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.regression import MODEL_1_FLOOR
-from phrasemill_filter.features.words import Knowledge
-from phrasemill_filter.moses_tables.block import BLOCK_LINES, Block
+from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.moses_tables.features import TABLE_FEATURES, table_features
+from phrasemill_filter.moses_tables.line_block import BLOCK_LINES, LineBlock
 from phrasemill_filter.moses_tables.lines import GAP_MARK, TableLine, parse_line
 
 # With the default filter, a line stays if it is more likely right than wrong.
@@ -39,7 +39,7 @@ class TableFilter:
     def __init__(
         self,
         model: FilterModel,
-        resources: Knowledge,
+        resources: WordResources,
         verdicts: Iterable[Judgement],
         min_score: float | None,
     ) -> None:
@@ -50,7 +50,7 @@ class TableFilter:
         self._verdicts = {_verdict_key(v): v.verdict != Verdict.REJECT for v in verdicts}
         self._known = np.zeros((2, 2), np.int64)  # By side: tokens that the model knows, and all.
 
-    def run(
+    def filter_lines(
         self, name: str, lines: Iterable[bytes], notify: Callable[[str], None]
     ) -> Iterator[bytes]:
         """Yield the kept lines, byte for byte. Blank and malformed lines are left out."""
@@ -84,7 +84,7 @@ class TableFilter:
 
     def _decide(self, lines: Sequence[TableLine]) -> list[bool]:
         """Return whether to keep each line, and add the lines to the totals."""
-        block = Block.of(lines, self._resources)
+        block = LineBlock.of(lines, self._resources)
         scores = line_scores(block, self._model).round(SCORE_DIGITS)
         keeps: list[bool] = (scores >= self._min_score).tolist()
         if self._verdicts:
@@ -99,7 +99,7 @@ class TableFilter:
         return keeps
 
 
-def line_scores(block: Block, model: FilterModel) -> Doubles:
+def line_scores(block: LineBlock, model: FilterModel) -> Doubles:
     """Return each line's score. The regression takes a typical value for a missing feature."""
     if isinstance(model, NetworkFilter):
         return _predictor()(table_features(block))
@@ -132,4 +132,4 @@ def _line_key(line: TableLine) -> tuple[str, str, bool]:
 
 @cache
 def _predictor() -> Predictor:
-    return Predictor.shipped("phrasemill_filter.moses_tables", "network.json", TABLE_FEATURES)
+    return Predictor.built_in("phrasemill_filter.moses_tables", "network.json", TABLE_FEATURES)

@@ -12,10 +12,10 @@ from phrasemill.formats.detection.declared_languages import declared_pair
 from phrasemill.formats.detection.file_discovery import buffer_if_stream, discover_files
 from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.input_file import StoredFile
-from phrasemill.formats.inputs import Opened, corpus_name, open_discovered
+from phrasemill.formats.inputs import OpenedInput, corpus_name, open_discovered
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.validation import PREVIEW_ITEMS, ValidatedInput, Validator
-from phrasemill.languages import UNNAMED
+from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import Settings, resolve_settings
 
 # An input that is ready to be stored: where it goes, and what it has.
@@ -55,13 +55,13 @@ class InputFiles:
         if not stored and not self.names:
             given = {"tokenized": True} | given
         if not stored and self.names and "pair" not in given:
-            options = self.options(Settings(UNNAMED, given.get("tokenized", False)))
+            options = self.options(Settings(UNKNOWN_PAIR, given.get("tokenized", False)))
             given = given | {"pair": declared_pair(discover_files(self._files, options), options)}
             notify(f"The languages are taken from the input: --pair {given['pair']}.")
         return resolve_settings(stored, given)
 
     def options(self, settings: Settings) -> ReadOptions:
-        return ReadOptions.of(settings)._replace(
+        return ReadOptions.from_settings(settings)._replace(
             aligned=self.aligned, encoding=self.encoding, columns=self.columns, format=self.format
         )
 
@@ -80,7 +80,7 @@ class InputFiles:
             inputs.append((spec, content))
         return inputs
 
-    def open(self, settings: Settings, notify: Notify) -> list[Opened]:
+    def open(self, settings: Settings, notify: Notify) -> list[OpenedInput]:
         """Detect each file's format and open it, with a note of what was decided."""
         options = self.options(settings)
         opened = open_discovered(discover_files(self._files, options), options, self.trees)

@@ -2,9 +2,9 @@
 
 from pydantic import BaseModel, Field, model_validator
 
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair, refused
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair, reject_invalid
 from phrasemill.formats.treebanks.notations import NOTATIONS, parse_tree
-from phrasemill.formats.treebanks.parsed_pairs import with_tree
+from phrasemill.formats.treebanks.parsed_pairs import attach_tree
 from phrasemill.trees.tree import TreeError
 
 LARGEST_UPLOAD = 4 << 30
@@ -32,9 +32,9 @@ class PostedPair(BaseModel):
             source, source_tree = _side("source", self.source, self.source_tree, options)
             target, target_tree = _side("target", self.target, self.target_tree, options)
         except TreeError as error:
-            return refused(origin, Pair(line, self.source, self.target), str(error))
+            return reject_invalid(origin, Pair(line, self.source, self.target), str(error))
         pair = Pair(line, source, target, None, source_tree, target_tree)
-        return checked_pair(origin, pair, options)
+        return check_pair(origin, pair, options)
 
 
 class PairList(BaseModel):
@@ -45,6 +45,6 @@ def _side(name: str, text: str, tree: str | None, options: ReadOptions) -> tuple
     if not tree or tree.isspace():
         return text, None
     try:
-        return with_tree(text if text.strip() else None, parse_tree(tree), options)
+        return attach_tree(text if text.strip() else None, parse_tree(tree), options)
     except TreeError as error:
         raise TreeError(f"{name}_tree, line {error.line + 1}: {error}") from None

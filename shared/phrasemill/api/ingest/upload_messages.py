@@ -1,13 +1,14 @@
 """What `phrasemill ingest` and a service say to each other about files."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, Self
+from typing import Self
 
 from pydantic import BaseModel
 
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
+from phrasemill.formats.streams.growing_file import Position
 
 
 class UploadRequest(BaseModel):
@@ -31,7 +32,7 @@ class UploadPart(BaseModel):
 
     def checked(self, options: ReadOptions) -> Self:
         """Return it with any pair that the sender should have rejected among the rejects."""
-        items = [checked_pair(self.file, pair, options) for pair in self.pairs] + self.rejects
+        items = [check_pair(self.file, pair, options) for pair in self.pairs] + self.rejects
         pairs = [item for item in items if isinstance(item, Pair)]
         rejects = [item for item in items if isinstance(item, Reject)]
         return self.model_copy(update={"pairs": pairs, "rejects": rejects})
@@ -41,14 +42,6 @@ class UploadResult(BaseModel):
     accepted: int
     rejected: int
     batches: tuple[int, int] | None = None  # As in a receipt.
-
-
-class Position(NamedTuple):
-    """How far a growing file has been read."""
-
-    offset: int
-    line: int
-    digest: str  # Of some of the bytes before it, which tells whether it is still the same file.
 
 
 class FollowState(BaseModel):
@@ -70,7 +63,7 @@ def parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[UploadPart]:
     for item in items:
         if isinstance(item, Pair):
             part.pairs.append(item)
-            characters += item.characters
+            characters += item.character_count
         else:
             part.rejects.append(item)
             characters += len(item.text) + len(item.reason)

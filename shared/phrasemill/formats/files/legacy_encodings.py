@@ -13,7 +13,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from phrasemill.formats.files.encodings import ON_ERROR, UNDECODED
-from phrasemill.formats.languages.identification import letters_of, script_of
+from phrasemill.formats.languages.identification import letter_pattern, script_of
 from phrasemill.languages import base_language
 from phrasemill.text.word_frequency import frequencies
 
@@ -94,9 +94,9 @@ def _text_cost(text: str, family: _Family, languages: Sequence[str]) -> tuple[fl
     """Return the cost of the non-ASCII characters, and their number."""
     counts = Counter(character for character in text if not character.isascii())
     if "zh" in family.typical:
-        from phrasemill.text.chinese import simplified  # The list has no traditional characters.
+        from phrasemill.text.chinese import simplify  # The list has no traditional characters.
 
-        counts = Counter(simplified("".join(counts.elements()).replace(UNDECODED, "\x80")))
+        counts = Counter(simplify("".join(counts.elements()).replace(UNDECODED, "\x80")))
     base = {c: min([_symbol_cost(c), *(_letter_cost(c, x) for x in languages)]) for c in counts}
     # One language at a time, or Spanish would pass for Czech with a Polish ń.
     best = min(
@@ -117,7 +117,7 @@ def _letter_cost(character: str, language: str) -> float:
     if costs := _letter_costs(language):
         cost = costs.get(character.casefold()[0] if character != "ß" else "ü", math.inf)
     else:
-        is_native = script_of(language) != "Latn" and letters_of(language).match(character)
+        is_native = script_of(language) != "Latn" and letter_pattern(language).match(character)
         cost = _IN_SCRIPT if is_native else math.inf
     return cost + _CAPITAL * character.isupper()
 

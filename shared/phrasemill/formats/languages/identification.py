@@ -7,7 +7,7 @@ from functools import cache
 import langcodes
 import regex
 
-from phrasemill.languages import SIDES, UNNAMED, LanguagePair
+from phrasemill.languages import SIDES, UNKNOWN_PAIR, LanguagePair
 from phrasemill.text.word_frequency import frequencies
 
 # ISO 15924 codes that stand for a mixture or a variant, and the Unicode scripts in them.
@@ -30,7 +30,7 @@ def script_of(language: str) -> str:
 
 
 @cache
-def letters_of(language: str) -> regex.Pattern[str]:
+def letter_pattern(language: str) -> regex.Pattern[str]:
     """Return a pattern that matches one letter of a language's script."""
     scripts = _COMPOSITE_SCRIPTS.get(script := script_of(language), script).split()
     try:
@@ -45,10 +45,10 @@ def is_in_script(texts: Texts, language: str) -> bool:
     def is_in_most(letters: regex.Pattern[str]) -> bool:
         return 2 * sum(bool(letters.search(text)) for text in texts) >= len(texts)
 
-    if not texts or language in UNNAMED:
+    if not texts or language in UNKNOWN_PAIR:
         return True
     is_chinese = script_of(language) in ("Hans", "Hant")
-    return is_in_most(letters_of(language)) and not (is_chinese and is_in_most(_NOT_CHINESE))
+    return is_in_most(letter_pattern(language)) and not (is_chinese and is_in_most(_NOT_CHINESE))
 
 
 def find_sides(columns: Sequence[Texts], pair: LanguagePair) -> tuple[int, int]:
@@ -58,7 +58,7 @@ def find_sides(columns: Sequence[Texts], pair: LanguagePair) -> tuple[int, int]:
         [k for k, texts in enumerate(columns) if is_in_script(texts, language)] for language in pair
     ]
     choices = [(s, t) for s in fitting[0] for t in fitting[1] if s != t]
-    if len(choices) > 1 and pair != UNNAMED:
+    if len(choices) > 1 and pair != UNKNOWN_PAIR:
         sources = _likeliest_columns(columns, fitting[0], pair.source)
         targets = _likeliest_columns(columns, fitting[1], pair.target)
         choices = [(s, t) for s, t in choices if s in sources and t in targets] or choices

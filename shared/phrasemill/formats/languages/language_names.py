@@ -9,7 +9,7 @@ import babel
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.languages.identification import script_of
-from phrasemill.languages import UNNAMED, LanguagePair, base_language, declared_code
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair, base_language, declared_code
 
 # Names that people use and CLDR does not have.
 _INFORMAL_NAMES = {
@@ -27,7 +27,7 @@ _CODE = re.compile(r"[a-z]{2,3}([-_@][a-z0-9]{2,8})*")
 
 
 @lru_cache(1024)
-def language_of(tag: str, pair: LanguagePair = UNNAMED) -> str | None:
+def language_of(tag: str, pair: LanguagePair = UNKNOWN_PAIR) -> str | None:
     """Return the standard code for a language's code or name, or None if it is neither.
 
     Most words of three letters are some language's code, so those count only for the pair's
@@ -38,9 +38,11 @@ def language_of(tag: str, pair: LanguagePair = UNNAMED) -> str | None:
     if not _NOT_A_NAME.search(tag) and (code := _codes_by_name(pair).get(tag)):
         return code
     if _CODE.fullmatch(tag):
-        code = declared_code(tag) or UNNAMED.source
+        code = declared_code(tag) or UNKNOWN_PAIR.source
         is_requested = base_language(code) in map(base_language, pair)
-        return code if code not in UNNAMED and (is_requested or not tag[2:3].isalpha()) else None
+        return (
+            code if code not in UNKNOWN_PAIR and (is_requested or not tag[2:3].isalpha()) else None
+        )
     if (parts := _WITH_VARIANT.fullmatch(tag)) and (code := language_of(parts[1], pair)):
         variants = (language_of(text, pair) for text in (parts[2], f"{parts[2]} {parts[1]}"))
         same = (v for v in variants if v and base_language(v) == base_language(code))
@@ -50,7 +52,7 @@ def language_of(tag: str, pair: LanguagePair = UNNAMED) -> str | None:
 
 def side_of(tag: str, pair: LanguagePair) -> int | None:
     """Return 0 if the code or name means the source language, 1 for the target, or else None."""
-    code = language_of(tag, pair) if pair != UNNAMED else None
+    code = language_of(tag, pair) if pair != UNKNOWN_PAIR else None
     exact = [k for k in (0, 1) if code == pair[k]]
     sides = exact or [k for k in (0, 1) if code and _compatible(code, pair[k])]
     return sides[0] if len(sides) == 1 else None
@@ -102,7 +104,7 @@ def _codes_by_name(pair: LanguagePair) -> dict[str, str]:
         with suppress(babel.UnknownLocaleError, ValueError):
             for code, name in babel.Locale.parse(locale).languages.items():
                 is_major = len(code.split("_")[0]) == 2 or code in map(base_language, pair)
-                if is_major and code not in UNNAMED and (len(name) > 3 or not name.isascii()):
+                if is_major and code not in UNKNOWN_PAIR and (len(name) > 3 or not name.isascii()):
                     names.setdefault(name.casefold(), code.replace("_", "-"))
     return names
 

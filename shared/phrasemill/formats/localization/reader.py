@@ -13,7 +13,7 @@ from phrasemill.formats.languages import language_names
 from phrasemill.formats.languages.identification import find_sides
 from phrasemill.formats.localization import po, tbx, tmx, xliff
 from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.languages import LanguagePair
 
 READERS: dict[InputFormat, Callable[[TextFile], Iterator[Unit]]] = {
@@ -94,7 +94,7 @@ class DocumentInput:
 
     def read(self) -> Generator[Pair | Reject]:
         for line, sources, targets in self.synonyms():
-            yield checked_pair(self.name, Pair(line, sources[0], targets[0]), self._options)
+            yield check_pair(self.name, Pair(line, sources[0], targets[0]), self._options)
 
     def line_count(self) -> None:
         return None

@@ -4,7 +4,6 @@ import hashlib
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from phrasemill.api.ingest.upload_messages import Position
 from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.detection.file_format import plain_table, recognize
@@ -18,7 +17,15 @@ from phrasemill.formats.tabular.reader import TableInput
 _DIGEST_BYTES = 4096
 
 
-class Growth(NamedTuple):
+class Position(NamedTuple):
+    """How far a growing file has been read."""
+
+    offset: int
+    line: int
+    digest: str  # Of some of the bytes before it, which tells whether it is still the same file.
+
+
+class NewItems(NamedTuple):
     """The pairs and rejects that one read of a growing file gave."""
 
     items: list[Pair | Reject]
@@ -33,7 +40,7 @@ class GrowingFile:
         self._name, self._options = name, options
         self._reader: tuple[TextFile, Delimited | JsonLines, TableInput] | None = None
 
-    def read(self, position: Position | None) -> Growth | None:
+    def read(self, position: Position | None) -> NewItems | None:
         """Parse up to a batch of complete lines after a position. Return None if none have come."""
         try:
             with Path(self._name).open("rb") as stream:
@@ -49,12 +56,12 @@ class GrowingFile:
         if is_new or self._reader is None:
             self._reader = None
             if not any(map(bytes.strip, lines)):  # Too soon to tell what kind of file it is.
-                return Growth([], after, is_new)
+                return NewItems([], after, is_new)
             file, table = self.check()
             self._reader = file, table, TableInput(table, self._options)
         file, table, table_input = self._reader
         texts = (decode_line(k, line, file.encoding) for k, line in enumerate(lines, last + 1))
-        return Growth(list(table_input.parse(table.parse(texts))), after, is_new)
+        return NewItems(list(table_input.parse(table.parse(texts))), after, is_new)
 
     def check(self) -> tuple[TextFile, Delimited | JsonLines]:
         """Recognize the file and return its table, or raise if it cannot be followed."""

@@ -24,7 +24,7 @@ def is_plain_pipe(stream: io.BufferedReader) -> bool:
     return not is_wide and not compression_of(start)
 
 
-def arrivals(
+def read_available(
     stream: io.BufferedReader, options: ReadOptions
 ) -> Iterator[tuple[list[Pair | Reject], int]]:
     """Yield the items that each read of the pipe completes, and the number of the last line.

@@ -8,7 +8,7 @@ from phrasemill.errors import NothingToReadError, UsageError
 from phrasemill.formats.file_types import Columns
 from phrasemill.formats.languages import language_names
 from phrasemill.formats.tabular.rows import Row, filled_width
-from phrasemill.languages import UNNAMED, LanguagePair
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 
 # A header may have this many rows of title above it.
 MAX_TITLE_ROWS = 10
@@ -146,7 +146,7 @@ def _names_both_sides(header: Header, pair: LanguagePair, *, is_first: bool) -> 
         return False
     cells = [cell.strip() for cell in header.cells]
     is_one_code = sum(len(cell) == 2 and cell.isascii() for cell in cells) == 1
-    return pair == UNNAMED or len(cells) > 2 or not is_one_code or bool(sides - {None})
+    return pair == UNKNOWN_PAIR or len(cells) > 2 or not is_one_code or bool(sides - {None})
 
 
 def _parse_title(cell: str, pair: LanguagePair) -> Title:

@@ -9,7 +9,7 @@ from phrasemill.errors import NothingToReadError
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
 from phrasemill.formats.formula_guard import is_own_header, unguarded
 from phrasemill.formats.languages.identification import find_sides
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, checked_pair, clean_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair, clean_pair
 from phrasemill.formats.tabular.headers import Header, find_header
 from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, Table, filled_width
 from phrasemill.languages import LanguagePair
@@ -80,7 +80,7 @@ class TableInput:
         links = "".join(cells[self._links_column :][:1]).strip() if self._options.aligned else None
         # A line has had its size and its characters checked.
         is_checked = self._table.separator and len(text) < MAX_LINE_BYTES // 4
-        check = clean_pair if is_checked else checked_pair
+        check = clean_pair if is_checked else check_pair
         return check(self.name, Pair(number, source, target, links), self._options)
 
     def _shape_fault(self, cells: Sequence[str]) -> str | None:

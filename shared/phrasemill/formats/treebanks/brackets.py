@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from phrasemill.trees.head_rules import head_child
 from phrasemill.trees.leaves import PENN_ESCAPES
-from phrasemill.trees.tree import BLANK, DEEPEST, HEAD, ROOT, TOO_DEEP, Parse, Tree, TreeError
+from phrasemill.trees.tree import BLANK, HEAD, MAX_DEPTH, ROOT, TOO_DEEP, Parse, Tree, TreeError
 
 _TRACE = "-NONE-"
 _WRAPPERS = ("", "ROOT", "TOP")
@@ -87,7 +87,7 @@ class _TreeBuilder:
             reason = "more follows the tree's end; balance its brackets, or start a new line"
             raise TreeError(reason)
         if kind == "open":
-            if len(self._open) >= DEEPEST:
+            if len(self._open) >= MAX_DEPTH:
                 raise TreeError(TOO_DEEP)
             self._open.append(_OpenPhrase(token["open"], []))
         elif kind == "close":

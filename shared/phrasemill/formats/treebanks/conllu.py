@@ -3,7 +3,7 @@
 import re
 
 from phrasemill.trees.dependencies import Word, from_dependencies
-from phrasemill.trees.tree import BLANK, Parse, TreeError, written
+from phrasemill.trees.tree import BLANK, Parse, TreeError, join_words
 
 COLUMNS = 10
 
@@ -79,4 +79,4 @@ def _sentence_texts(
         is_spaced[start:end] = ["".join(forms[start:end]) != form] * inner + [has_space]
         surface[start:end] = [""] * inner + [form]
         surface_spaced[start:end] = [False] * inner + [has_space]
-    return written(forms, is_spaced), written(surface, surface_spaced)
+    return join_words(forms, is_spaced), join_words(surface, surface_spaced)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject, checked_pair
+from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.treebanks.notations import Record, TreeFile
 from phrasemill.text.tokenizer import tidy
-from phrasemill.trees.leaves import fitted
-from phrasemill.trees.tree import Parse, TreeError, as_cell
+from phrasemill.trees.leaves import fit_to_sentence
+from phrasemill.trees.tree import Parse, TreeError, as_field
 
 
-def with_tree(sentence: str | None, parse: Parse, options: ReadOptions) -> tuple[str, str | None]:
+def attach_tree(sentence: str | None, parse: Parse, options: ReadOptions) -> tuple[str, str | None]:
     """Return a side's sentence and its packed tree. With no `sentence`, the leaves make it."""
     if parse.tree is None:
         return parse.text if sentence is None else sentence, None
@@ -23,13 +23,13 @@ def with_tree(sentence: str | None, parse: Parse, options: ReadOptions) -> tuple
     if options.tokenized:
         sentence = " ".join(tree.words) if sentence is None else options.clean(sentence)
     else:
-        tree = tree._replace(words=[as_cell(tidy(word)) for word in tree.words])
+        tree = tree._replace(words=[as_field(tidy(word)) for word in tree.words])
         # A contraction gives way to its words, since those are what is aligned.
         is_contracted = parse.surface != parse.text
         if sentence is None or (is_contracted and _unspaced(sentence) == _unspaced(parse.surface)):
             sentence = parse.text
         sentence = tidy(sentence)
-    return sentence, fitted(tree, sentence, tokenized=options.tokenized).pack()
+    return sentence, fit_to_sentence(tree, sentence, tokenized=options.tokenized).pack()
 
 
 class _BarePair(NamedTuple):
@@ -40,7 +40,7 @@ class _BarePair(NamedTuple):
     links: str | None = None
 
 
-class WithTrees:
+class ParsedPairs:
     """An input that gives the k-th sentence the k-th tree.
 
     `text` has the pairs, or the one side that has no trees, or is None if both sides have trees.
@@ -115,7 +115,7 @@ class WithTrees:
                 if isinstance(item, Reject) and not item.is_pair:
                     yield item
                 else:
-                    pair = item if isinstance(item, Pair) else Pair.of_reject(item)
+                    pair = item if isinstance(item, Pair) else Pair.from_reject(item)
                     yield _BarePair(pair.line, (pair.source, pair.target), pair.links)
 
     def _records(self, file: TreeFile | None) -> Iterator[Record | None]:
@@ -135,14 +135,14 @@ class WithTrees:
                 sides.append((sentence or "", None))
                 continue
             try:
-                sides.append(with_tree(sentence, file.parse(record), self._options))
+                sides.append(attach_tree(sentence, file.parse(record), self._options))
             except TreeError as error:
                 location = f" (the pair is {self.name}, line {item.line})" if self._text else ""
                 text = "\t".join(" ".join((side or record.text).split()) for side in item.sides)
                 return Reject(file.name, record.line + error.line, f"{error}{location}", text)
         (source, source_tree), (target, target_tree) = sides
         pair = Pair(item.line, source, target, item.links, source_tree, target_tree)
-        return checked_pair(self.name, pair, self._options)
+        return check_pair(self.name, pair, self._options)
 
 
 def _has_content(record: Record) -> bool:

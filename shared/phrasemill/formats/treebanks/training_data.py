@@ -10,7 +10,7 @@ from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.formats.treebanks.notations import NOTATIONS, TreeFile
 from phrasemill.trees.chunks import OUTSIDE, chunk_states
 from phrasemill.trees.dependencies import Word, as_dependencies
-from phrasemill.trees.tree import TreeError, as_cell
+from phrasemill.trees.tree import TreeError, as_field
 
 T = TypeVar("T")
 Notify = Callable[[str], None]
@@ -24,7 +24,7 @@ _STATE = re.compile(r"O|[BIES]-\S+")
 _COLUMNS = "a word, its tag and its chunk (B-NP, I-NP or O)"
 
 
-class Chunked(NamedTuple):
+class ChunkedSentence(NamedTuple):
     """A sentence's words, with the tag and the chunk state of each."""
 
     words: list[str]
@@ -45,12 +45,12 @@ def read_trees(files: Sequence[TextFile], notify: Notify) -> list[list[Word]]:
     return _drop_bad((item for file in files for item in _parse_trees(TreeFile(file))), notify)
 
 
-def read_chunks(files: Sequence[TextFile], notify: Notify) -> list[Chunked]:
+def read_chunks(files: Sequence[TextFile], notify: Notify) -> list[ChunkedSentence]:
     """Read chunked sentences, from CoNLL-2000 columns or derived from trees."""
     return _drop_bad((item for file in files for item in _parse_chunks(file)), notify)
 
 
-def divided(sentences: list[T], name: str) -> tuple[list[T], list[T]]:
+def split_held_out(sentences: list[T], name: str) -> tuple[list[T], list[T]]:
     """Split sentences into those to train on and those held out for scoring."""
     if len(sentences) < MIN_SENTENCES:
         raise PhrasemillError(
@@ -86,7 +86,7 @@ def _parse_trees(file: TreeFile) -> Iterator[list[Word] | _BadSentence]:
             yield _BadSentence(file.name, record.line + error.line, str(error))
 
 
-def _parse_chunks(file: TextFile) -> Iterator[Chunked | _BadSentence]:
+def _parse_chunks(file: TextFile) -> Iterator[ChunkedSentence | _BadSentence]:
     rows = list(islice(filter(None, (line.text.split() for line in file.lines())), _SAMPLE_LINES))
     if 2 * sum(bool(_STATE.fullmatch(row[-1])) for row in rows) > len(rows):
         for is_sentence, lines in groupby(file.lines(), _is_word):
@@ -103,25 +103,27 @@ def _parse_chunks(file: TextFile) -> Iterator[Chunked | _BadSentence]:
         if isinstance(words, _BadSentence):
             yield words
         else:
-            yield Chunked([w.form for w in words], [w.tag for w in words], chunk_states(words))
+            yield ChunkedSentence(
+                [w.form for w in words], [w.tag for w in words], chunk_states(words)
+            )
 
 
 def _is_word(line: Line) -> bool:
     return bool(line.text.strip()) and not line.text.startswith("-DOCSTART-")
 
 
-def _parse_columns(name: str, lines: Iterable[Line]) -> Chunked | _BadSentence:
+def _parse_columns(name: str, lines: Iterable[Line]) -> ChunkedSentence | _BadSentence:
     """Parse one sentence of CoNLL-2000 columns, normalizing its states to B-, I- and O.
 
     A chunk may also start with I-, end with E-, or be one word with S-.
     """
-    sentence, open_label = Chunked([], [], []), None
+    sentence, open_label = ChunkedSentence([], [], []), None
     for line in lines:
         cells = line.text.strip().split("\t" if line.text.count("\t") > 1 else None)
-        if line.fault or len(cells) != len(Chunked._fields):
+        if line.fault or len(cells) != len(ChunkedSentence._fields):
             reason = line.fault or f"{len(cells)} columns; give {_COLUMNS}"
             return _BadSentence(name, line.number, reason)
-        word, tag, state = map(as_cell, cells)
+        word, tag, state = map(as_field, cells)
         if not _STATE.fullmatch(state):
             reason = f"{state[:20]!r} is not a chunk; write O, or B- or I- before a label"
             return _BadSentence(name, line.number, reason)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from phrasemill.formats.formula_guard import FORMULA_START, GUARD, guarded
 from phrasemill.formats.writers.rows import Cell, Rows
-from phrasemill.numeric.number_format import general
+from phrasemill.numeric.number_format import format_floats
 from phrasemill.numeric.strings import Strings
 from phrasemill.system.threads import ordered_map
 
@@ -48,7 +48,7 @@ def _tsv_lines(batch: pa.RecordBatch) -> bytes:
 
 def _as_text(column: pa.Array) -> pa.Array:
     if column.type == pa.float32():
-        return general(column.to_numpy()).arrow()
+        return format_floats(column.to_numpy()).arrow()
     if column.type == pa.float64():
         return pa.array(map(str, column.to_pylist()), pa.large_string())
     if column.type == pa.int64():

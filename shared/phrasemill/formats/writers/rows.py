@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from phrasemill.numeric.number_format import general
+from phrasemill.numeric.number_format import format_floats
 
 Cell = str | int | float
 
@@ -42,7 +42,7 @@ class Rows(NamedTuple):
         """Yield each batch's columns, with every float32 as the float64 that is shown for it."""
         for batch in self.batches:
             yield [
-                general(column.to_numpy()).arrow().cast(pa.float64())
+                format_floats(column.to_numpy()).arrow().cast(pa.float64())
                 if column.type == pa.float32()
                 else column
                 for column in batch.columns

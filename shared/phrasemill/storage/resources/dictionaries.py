@@ -17,7 +17,7 @@ def read(store: Transaction, name: str) -> Dictionary:
 
 
 def merged(store: Transaction) -> Dictionary:
-    return Dictionary.joined(read(store, name) for name in names(store))
+    return Dictionary.merge(read(store, name) for name in names(store))
 
 
 def changes(

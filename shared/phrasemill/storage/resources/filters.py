@@ -1,6 +1,6 @@
 """A workspace's filter in use, and those that it has trained."""
 
-from phrasemill.scoring.filter_models import FilterModel, built_in_model, model_of
+from phrasemill.scoring.filter_models import FilterModel, built_in_model, parse_model
 from phrasemill.settings import FilterKind
 from phrasemill.storage import metadata
 from phrasemill.storage.database import Transaction
@@ -8,12 +8,12 @@ from phrasemill.storage.database import Transaction
 
 def in_use(store: Transaction) -> FilterModel:
     """Stored scores keep the model that made them, whatever a later release ships."""
-    return model_of(store.get_metadata(metadata.FILTER))
+    return parse_model(store.get_metadata(metadata.FILTER))
 
 
 def of_kind(store: Transaction, kind: FilterKind) -> FilterModel:
     trained = store.get_metadata(metadata.trained_filter(kind))
-    return model_of(trained) if trained else built_in_model(kind)
+    return parse_model(trained) if trained else built_in_model(kind)
 
 
 def choose(store: Transaction, kind: FilterKind | None) -> list[str]:

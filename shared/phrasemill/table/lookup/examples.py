@@ -9,7 +9,7 @@ from phrasemill.errors import NotFoundError
 from phrasemill.languages import SIDES
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.occurrences import PAIR_BITS, PLACE, Columns
-from phrasemill.text.sentences import character_span, written
+from phrasemill.text.sentences import as_written, character_span
 
 Marks = list[tuple[int, int]]
 
@@ -25,8 +25,8 @@ def example(index: int, pair: tuple[str, str], source_marks: Marks, target_marks
     """Build an example from a tokenized pair. Its id is its position and a digest of its text."""
     digest = hashlib.md5("\n".join(pair).encode(), usedforsecurity=False).hexdigest()
     return Example(
-        source=written(pair[0]),
-        target=written(pair[1]),
+        source=as_written(pair[0]),
+        target=as_written(pair[1]),
         id=f"{index}-{digest[:_DIGEST_LENGTH]}",
         source_marks=source_marks,
         target_marks=target_marks,
@@ -39,7 +39,7 @@ def shortest_examples(
     """Return the shortest distinct sentence pairs of these occurrences, with the phrases marked."""
     distinct: dict[tuple[str, ...], int] = {}
     for row in rows:
-        distinct.setdefault(tuple(map(written, sentences[int(columns["place"][row])])), row)
+        distinct.setdefault(tuple(map(as_written, sentences[int(columns["place"][row])])), row)
     examples = []
     for text in sorted(distinct, key=lambda text: sum(map(len, text)))[:limit]:
         row = distinct[text]
@@ -50,7 +50,7 @@ def shortest_examples(
     return examples
 
 
-def place_of(store: Transaction, pair_id: str) -> int:
+def position_of(store: Transaction, pair_id: str) -> int:
     """Return the position of the sentence pair that has this id.
 
     A pair moves when batches are merged, and is then found by the digest of its text.

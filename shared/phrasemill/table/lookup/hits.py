@@ -10,7 +10,7 @@ import numpy as np
 from phrasemill.api.replies import Entry
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import Hashes, Ints, runs
+from phrasemill.numeric.arrays import Hashes, Ints, run_offsets
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.storage.occurrences import Columns, Occurrences
 from phrasemill.storage.verdicts import VERDICTS
@@ -44,7 +44,7 @@ class _EntryGroups(NamedTuple):
         keys = (columns["place"], ~columns["score"], columns["target_id"], columns["source_id"])
         order = np.lexsort(keys)
         columns = {name: column[order] for name, column in columns.items()}
-        return cls(columns, runs(columns["source_id"], columns["target_id"]))
+        return cls(columns, run_offsets(columns["source_id"], columns["target_id"]))
 
     def ids(self, side: str) -> Hashes:
         """Return each entry's phrase id on one side."""
@@ -75,7 +75,7 @@ def hits(
     groups = _EntryGroups.of(columns)
     counts, (source_id, target_id) = groups.entry_counts(stored), map(groups.ids, SIDES)
     scored = scorer.score(np.array([0, len(source_id)]), counts, source_id, target_id)
-    order, kept = scored.ranking(), scored.kept(replace(selection, top=None))
+    order, kept = scored.ranking(), scored.keep_mask(replace(selection, top=None))
     bounds = list(pairwise(groups.first.tolist()))
     wanted = {e: _rows_to_read(groups, *bounds[e]) for e in order[kept[order]].tolist()}
     names, columns = stored.label_names(), groups.columns

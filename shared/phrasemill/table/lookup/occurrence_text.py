@@ -3,7 +3,7 @@
 from phrasemill.languages import SIDES
 from phrasemill.storage.occurrences import Columns
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
-from phrasemill.text.sentences import excerpt, written
+from phrasemill.text.sentences import as_written, excerpt
 
 
 def phrase(columns: Columns, row: int, side: int, sentence: str) -> str:
@@ -27,4 +27,4 @@ def head_word(columns: Columns, row: int, side: int, sentence: str) -> str:
 
 
 def _words(sentence: str, start: int, end: int) -> str:
-    return written(excerpt(sentence, start, end)) if start <= end else ""
+    return as_written(excerpt(sentence, start, end)) if start <= end else ""

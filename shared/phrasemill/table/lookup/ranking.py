@@ -5,8 +5,8 @@ from itertools import permutations
 
 from phrasemill.languages import SIDES, LanguagePair
 from phrasemill.table.lookup.hits import Hit
-from phrasemill.text.phrase_ids import spelling, wording
-from phrasemill.text.sentences import folded
+from phrasemill.text.phrase_ids import spaced_key, spelling
+from phrasemill.text.sentences import fold_text
 from phrasemill.text.word_frequency import is_function_word
 
 # What an untranslated copy counts for. Within one script it may well be the right word.
@@ -29,7 +29,7 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
     if len(hits) < 2:
         return hits
     phrase, languages = getattr(hits[0].entry, SIDES[reverse]), pair[::-1] if reverse else pair
-    texts = [folded(getattr(hit.entry, SIDES[not reverse])) for hit in hits]
+    texts = [fold_text(getattr(hit.entry, SIDES[not reverse])) for hit in hits]
     weights = [hit.entry.count * hit.entry.score for hit in hits]
     leaders = sorted(range(len(hits)), key=lambda k: -weights[k])[:_MAX_COMPARED]
     is_foreign = any(_script(texts[k]) not in ("", _script(phrase)) for k in leaders)
@@ -53,9 +53,9 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
 def _extra_words(long: str, short: str) -> str:
     """Return the whole words that `long` adds at one end of `short`, or ""."""
     for extra in (long.removesuffix(short), long.removeprefix(short)):
-        if wording(long) in (
-            wording(f"{extra.strip()} {short}"),
-            wording(f"{short} {extra.strip()}"),
+        if spaced_key(long) in (
+            spaced_key(f"{extra.strip()} {short}"),
+            spaced_key(f"{short} {extra.strip()}"),
         ):
             return extra.strip()
     return ""
@@ -77,7 +77,7 @@ def _has_function_word(phrase: str, language: str) -> bool:
 
     Where words are not spaced, the first and last characters are tried as well.
     """
-    words = folded(phrase).split()
+    words = fold_text(phrase).split()
     ends = [words[0], words[-1]]
     if _script(phrase) in ("CJK", "HIRAGANA", "KATAKANA"):
         ends += [words[0][0], words[-1][-1]] if len(phrase) > 2 else []

@@ -18,8 +18,8 @@ from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.lookup.examples import shortest_examples
 from phrasemill.table.lookup.hits import Hit, hits
 from phrasemill.table.lookup.ranking import rank_hits
-from phrasemill.text.phrase_ids import id_range, spelling, with_plain_gaps, wording
-from phrasemill.text.tokenizer import cleaned
+from phrasemill.text.phrase_ids import id_range, spaced_key, spelling, with_plain_gaps
+from phrasemill.text.tokenizer import clean_text
 from phrasemill.verdicts import Verdict
 
 _POOL = 4  # Occurrences that are looked at for each example.
@@ -37,7 +37,7 @@ class LookupContext(NamedTuple):
 
     def clean(self, text: str) -> str:
         """Return a query in the form that the workspace stores and hashes."""
-        text = cleaned(text, tokenized=self.settings.tokenized)
+        text = clean_text(text, tokenized=self.settings.tokenized)
         return with_plain_gaps(text) if self.scorer.verdicts.has_rules else text
 
 
@@ -52,7 +52,7 @@ def lookup(
     # Half an id is too few bits to trust alone.
     matches = [h for h in matches if spelling(plain(getattr(h.entry, side))) == spelling(text)]
     # "a part" should not be answered by "apart" while it has answers of its own.
-    closer = [h for h in matches if wording(plain(getattr(h.entry, side))) == wording(text)]
+    closer = [h for h in matches if spaced_key(plain(getattr(h.entry, side))) == spaced_key(text)]
     with_verdict = context.scorer.verdicts.about(reverse, low)
     if len(with_verdict) and len(columns.get("place", ())):
         seen = context.scorer.verdicts.places(columns["source_id"], columns["target_id"])

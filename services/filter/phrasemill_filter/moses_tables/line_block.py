@@ -10,14 +10,14 @@ from phrasemill.batch.columns import Links, Spans
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Doubles, offsets
 from phrasemill_filter.classifiers.interface import FilterBatch
-from phrasemill_filter.features.words import BatchWords, Knowledge
+from phrasemill_filter.features.words import BatchWords, WordResources
 from phrasemill_filter.moses_tables.lines import TableLine
 
 # Fewer than `Spans.pair` can number.
 BLOCK_LINES = 20_000
 
 
-class Block(NamedTuple):
+class LineBlock(NamedTuple):
     """Some lines of a table, as columns that the classifiers can read."""
 
     batch: FilterBatch
@@ -26,7 +26,7 @@ class Block(NamedTuple):
     counts: Doubles  # (3, lines)
 
     @classmethod
-    def of(cls, lines: Sequence[TableLine], resources: Knowledge) -> "Block":
+    def of(cls, lines: Sequence[TableLine], resources: WordResources) -> "LineBlock":
         source, target, scores, links, counts = map(list, zip(*lines, strict=True))
         words = BatchWords(Text(source, target), resources)
         flat = np.fromiter(chain.from_iterable(chain.from_iterable(links)), np.uint16)
