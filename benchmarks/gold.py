@@ -51,7 +51,7 @@ def gold_spans(gold: list[GoldPair], *runs: Sequence[object]) -> tuple[Spans, Sp
 
 def are_right(gold: list[GoldPair], spans: Spans) -> Bools:
     rows = zip(*(column.tolist() for column in spans), strict=True)
-    return np.array([gold[pair].allows(*span) for pair, *span in rows], np.bool_)
+    return np.array([gold[pair].is_consistent(*span) for pair, *span in rows], np.bool_)
 
 
 def append_gold(corpus: Path, gold: Path, joined: Path) -> None:

@@ -2,6 +2,7 @@
 
 import atexit
 import tempfile
+import weakref
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
@@ -81,12 +82,10 @@ class Bench:
             store.set_metadata(metadata.IDENTITY, self.folder.name)
 
     def open(self):
-        self._held = ExitStack()
-        owner = self._held.enter_context(own(self.folder, None, print))
+        held = ExitStack()
+        self.close = weakref.finalize(self, held.close)  # Also when a test lets go of it.
+        owner = held.enter_context(own(self.folder, None, print))
         self.workspace = LocalWorkspace(owner, Reporter(self.notes.append), shared_stack())
-
-    def close(self):
-        self._held.close()
 
     @property
     def database(self):

@@ -116,7 +116,7 @@ class GoldSet(NamedTuple):
             {kind: np.hstack(parts) for kind, parts in columns.items()},
             np.concatenate(discounts),
             sentence[wanted],
-            np.array([s >= 0 and self.gold[s].allows(*span) for s, *span in places]),
+            np.array([s >= 0 and self.gold[s].is_consistent(*span) for s, *span in places]),
             np.unique(entry_id[wanted], return_inverse=True)[1],
             _frequencies(source_id)[wanted],
             _frequencies(target_id)[wanted],

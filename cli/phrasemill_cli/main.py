@@ -30,9 +30,9 @@ from phrasemill_cli.commands import (
     train,
     verdict,
 )
-from phrasemill_cli.display.help_pages import CARE, IMPROVING, LIVE, MAKING, TOOLS, Commands
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options.expansion import add_command
+from phrasemill_cli.options.help_pages import CARE, IMPROVING, LIVE, MAKING, TOOLS, Commands
 
 _OUTPUT, _ERRORS = 1, 2
 

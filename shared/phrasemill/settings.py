@@ -28,6 +28,11 @@ MOST_TOKENS = 2000
 LONGEST_PHRASE = 100
 LONGEST_QUERY = 4000  # Characters in a phrase that is looked up or judged.
 
+# A batch is large enough that a job's overhead vanishes, and small enough to share a corpus among
+# workers. The characters bound a job's memory when pairs are long.
+BATCH_PAIRS, BATCH_CHARACTERS = 2000, 2_000_000
+
+DEFAULT_WORKSPACE = Path("phrasemill-workspace")
 PARSERS = ("source_parser", "target_parser")
 NO_MODEL = "none"  # In place of a parser or a chunker.
 

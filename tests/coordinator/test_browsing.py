@@ -123,7 +123,7 @@ def test_a_picture_agrees_with_the_exports(travel):
     for place in range(0, len(links), 40):
         with travel.database.transaction() as store:
             subject = Subject.stored(store, place)
-        shown = picture(subject, books.index, books.lookup_context.judges, selection).reply
+        shown = picture(subject, books.index, books.lookup_context.scorer, selection).reply
         assert (shown.corpus, shown.line, shown.target) == (
             "corpus",
             place + 1,
@@ -169,10 +169,8 @@ def test_the_histogram_counts_what_an_export_would_keep():
 
 def test_a_digest_may_be_old_but_never_has_forgotten_text(monkeypatch):
     monkeypatch.setattr(background_cache, "PATIENCE_SECONDS", 0.05)
-    books, may_end = (
-        LiveWorkspace(Bench().add([("a", "x")], "secret").database, 100),
-        threading.Event(),
-    )
+    bench = Bench().add([("a", "x")], "secret")
+    books, may_end = LiveWorkspace(bench.database, 100), threading.Event()
 
     def make(store):
         may_end.wait()

@@ -24,7 +24,8 @@ def opened(files, **options):
 
 
 def survey(source):
-    return Validator().validate(source)
+    validated = Validator().validate(source)
+    return validated.pairs, validated.digest
 
 
 def read(content, **options):

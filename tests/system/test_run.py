@@ -5,12 +5,13 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from phrasemill.system.socket_folder import make_private_folder
-from phrasemill_cli.options.groups import Stack
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_cli.stack.supervisor_protocol import SERVER_SOCKET
 from tests.corpora import invented, write
 from tests.processes import as_json, finish, is_running, phrasemill, read_until, start, wait_until
@@ -172,7 +173,7 @@ def test_an_interruption_inside_the_database_is_not_called_a_bug():
 
 
 def test_a_stack_that_was_started_early_is_not_taken_for_a_server_that_is_down():
-    stack = Stack(None, 1)
-    stack.start()
-    with stack:
+    with closing(EmbeddedStack(None, 1)) as stack:
+        stack.start()
+        stack.check_server()
         assert wait_until(lambda: stack.check(print) or Path(stack._folder, SERVER_SOCKET).exists())

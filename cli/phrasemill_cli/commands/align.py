@@ -7,7 +7,7 @@ from phrasemill.api.configuration import ConfigSpec
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.formats.files.output import is_standard_output
-from phrasemill.settings import MODEL_CAP, MOST_TOKENS, Symmetrization
+from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, MOST_TOKENS, Symmetrization
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.output_check import check_output
@@ -109,7 +109,7 @@ def align(
     if save_model:
         if is_standard_output(save_model):
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")
-        workspace = Location(model if model and model.is_dir() else flags.DEFAULT_WORKSPACE)
+        workspace = Location(model if model and model.is_dir() else DEFAULT_WORKSPACE)
         check_output(save_model, workspace, [*names, *spec.files], "--save-model")
     reading = align_lines.Reading(names, encoding, parse_columns(columns), input_format)
     showing = Showing(Symmetrization.REVERSE if reverse else symmetrize, score, json)

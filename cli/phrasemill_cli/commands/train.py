@@ -6,6 +6,7 @@ import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.files.output import write_output
+from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill.text.plurals import counted
 from phrasemill_cli import signals
 from phrasemill_cli.display.terminal import notify, table
@@ -154,7 +155,7 @@ def _checked_output(output: Path | None, inputs: list[str], extension: str) -> P
     from phrasemill.formats.inputs import corpus_name
 
     output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
-    check_output(output, Location(flags.DEFAULT_WORKSPACE), inputs)
+    check_output(output, Location(DEFAULT_WORKSPACE), inputs)
     return output
 
 

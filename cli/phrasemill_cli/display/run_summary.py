@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phrasemill.formats.files.output import is_standard_output
+from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import printable
-from phrasemill_cli.options.flags import DEFAULT_WORKSPACE
 
 if TYPE_CHECKING:
     from phrasemill.api.replies import Entry, RunSummary

@@ -13,8 +13,8 @@ from typing import Annotated, Any, NamedTuple, get_args
 import typer
 
 from phrasemill.settings import Flag, Settings
-from phrasemill_cli.display.help_pages import Command
 from phrasemill_cli.options import flags
+from phrasemill_cli.options.help_pages import Command
 from phrasemill_cli.options.settings_file import setting
 
 

@@ -13,9 +13,6 @@ from phrasemill.system.logs import LogFormat
 from phrasemill_cli.options import settings_file
 from phrasemill_cli.options.settings_file import DEFAULT_FILE, setting
 
-DEFAULT_WORKSPACE = Path("phrasemill-workspace")
-
-
 Config = Annotated[
     Path | None,
     typer.Option(

@@ -10,7 +10,7 @@ from phrasemill.api.ingest.input_specs import Mode, checked_name
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
-from phrasemill.settings import MODEL_CAP, Settings
+from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, Settings
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.options import flags
@@ -27,13 +27,13 @@ AllSettings = Annotated[dict[str, Any], settings_group(*Settings._fields)]
 ReadingSettings = Annotated[dict[str, Any], settings_group("pair", "tokenized")]
 
 
-def _folder(workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE) -> Location:
+def _folder(workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE) -> Location:
     return Location(workspace, reporter=Display())
 
 
 def _folder_or_url(
     context: typer.Context,
-    workspace: flags.WorkspaceDir = flags.DEFAULT_WORKSPACE,
+    workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE,
     url: flags.Url = None,
 ) -> Location:
     """Return whichever of the two was given in the stronger way."""

@@ -203,7 +203,7 @@ class Location(WorkspaceFolder):
 
     def follow(self, files: InputFiles, spec: ConfigSpec, workers: WorkerPool) -> None:
         """Send a growing file's lines to the service for ever, starting one if there is none."""
-        from phrasemill.api.ingest.follower import Follower
+        from phrasemill_coordinator.ingest.follower import Follower
 
         notify = self.reporter.notify
         with ExitStack() as held:

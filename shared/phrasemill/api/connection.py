@@ -50,7 +50,7 @@ class Connection:
         self._name = (
             "the process that has the workspace open" if find_socket else base.netloc.decode()
         )
-        self._retries, self._find_socket = retries, find_socket
+        self._retries = retries
         token = None if find_socket else checked_token(token)
         # Loading the authorities' certificates takes longer than a look-up, so a connection that
         # will never use TLS gets a context that trusts nobody.

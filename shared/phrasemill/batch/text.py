@@ -4,16 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from phrasemill.formats.pairs import Pair
-from phrasemill.settings import Extraction, Settings
+from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS, Extraction, Settings
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.trees.leaves import tokenize_as
 from phrasemill.trees.parsers import parse_all
 from phrasemill.trees.tree import words_of
 
-# Large enough that a task's overhead vanishes, small enough to share a corpus among workers.
-BATCH_PAIRS = 2000
-# These two bound a task's memory when pairs are long. A cell is a source and a target token.
-BATCH_CHARACTERS = 2_000_000
+# Bounds a job's memory when pairs are long. A cell is a source and a target token.
 BATCH_CELLS = 24_000_000
 # A sentence has some 100 times as many rules as phrase pairs, so a batch of rules is made smaller.
 RULE_COST = 8

@@ -8,13 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
-from phrasemill.batch.text import BATCH_PAIRS
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.files.output import write_output
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import AlignMethod, Symmetrization, strategies_named
+from phrasemill.settings import BATCH_PAIRS, AlignMethod, Symmetrization, strategies_named
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings

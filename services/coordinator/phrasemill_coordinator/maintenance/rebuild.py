@@ -11,6 +11,7 @@ from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.errors import UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.validation import digest_line
+from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
 from phrasemill.storage import metadata, verdicts
 from phrasemill.storage.database import Database, Transaction
@@ -22,7 +23,8 @@ from phrasemill_coordinator.catalog.configure import changed_dictionaries
 
 def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings, bool]:
     """Return the settings after a rebuild, and whether it exchanges the two sides."""
-    pair = given.get("pair", stored.pair).within(stored.pair)
+    named: LanguagePair = given.get("pair", stored.pair)
+    pair = named.with_variants_of(stored.pair)
     if is_swapped := pair == stored.pair[::-1] != stored.pair:
         stored = stored._replace(
             source_parser=stored.target_parser, target_parser=stored.source_parser

@@ -6,9 +6,9 @@ from typing import Self
 from pydantic import BaseModel
 
 from phrasemill.api.ingest.input_specs import InputSpec
-from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.streams.growing_file import Position
+from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
 
 
 class UploadRequest(BaseModel):

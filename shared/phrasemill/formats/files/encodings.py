@@ -8,14 +8,10 @@ import codecs
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from phrasemill.errors import NothingToReadError, PhrasemillError, UsageError
-from phrasemill.formats.files.input_file import START_BYTES, StoredFile
-
-# Stands for bytes that do not decode. No codec gives a lone surrogate for real text.
-UNDECODED, ON_ERROR = "\udcff", "phrasemill"
-codecs.register_error(ON_ERROR, lambda error: (UNDECODED, cast(UnicodeDecodeError, error).end))
+from phrasemill.formats.files.input_file import ON_ERROR, START_BYTES, UNDECODED, StoredFile
 
 REMEDY = "save it as UTF-8, or name its encoding, as in --encoding {}"
 

@@ -1,5 +1,6 @@
 """Repeatable access to the decompressed bytes of a file, a pipe or an archive's member."""
 
+import codecs
 import io
 import lzma
 import shutil
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path, PurePath
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.compression import EXTENSIONS, SMALL_BYTES, compression_of, decompress
@@ -21,6 +22,10 @@ STANDARD_INPUT = "-"
 START_BYTES = 1 << 16
 
 _CHUNK_BYTES = 1 << 20
+
+# Stands for bytes that do not decode. No codec gives a lone surrogate for real text.
+UNDECODED, ON_ERROR = "\udcff", "phrasemill"
+codecs.register_error(ON_ERROR, lambda error: (UNDECODED, cast(UnicodeDecodeError, error).end))
 
 
 class StoredFile:

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from phrasemill.formats.files.encodings import ON_ERROR, UNDECODED
+from phrasemill.formats.files.input_file import ON_ERROR, UNDECODED
 from phrasemill.formats.languages.identification import letter_pattern, script_of
 from phrasemill.languages import base_language
 from phrasemill.text.word_frequency import frequencies

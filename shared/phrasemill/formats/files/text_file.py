@@ -4,8 +4,8 @@ import io
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
-from phrasemill.formats.files.encodings import ON_ERROR, REMEDY, UNDECODED, find_encoding, is_wide
-from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.formats.files.encodings import REMEDY, find_encoding, is_wide
+from phrasemill.formats.files.input_file import ON_ERROR, UNDECODED, StoredFile
 
 MAX_LINE_BYTES = 1 << 20  # Bytes of UTF-8.
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.encodings import UNDECODED
+from phrasemill.formats.files.input_file import UNDECODED
 from phrasemill.formats.files.text_file import TextFile, undecodable_reason
 
 MAX_DEPTH = 200

@@ -4,7 +4,6 @@ import hashlib
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from phrasemill.batch.text import BATCH_CHARACTERS, BATCH_PAIRS
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.detection.file_format import plain_table, recognize
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES, TextFile, decode_line
@@ -12,6 +11,7 @@ from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.formats.tabular.delimited import Delimited
 from phrasemill.formats.tabular.json_lines import JsonLines
 from phrasemill.formats.tabular.reader import TableInput
+from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
 
 # A file is identified by this many bytes from its start, and as many from just before the position.
 _DIGEST_BYTES = 4096

@@ -1,0 +1,57 @@
+"""The rules of docs/architecture.md that import-linter cannot see."""
+
+import ast
+import re
+from importlib import import_module
+
+import pytest
+
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.settings import Settings
+from phrasemill_cli.options.settings_file import KEYS
+from tests.processes import ROOT
+from tests.public.surface import commands
+
+SOURCES = [path for root in ("shared", "services", "cli") for path in (ROOT / root).rglob("*.py")]
+_SQL = re.compile(r"\b(SELECT|INSERT INTO|DELETE FROM|UPDATE \w+ SET|CREATE TABLE)\b|^FROM \w")
+
+
+def test_sql_stays_in_the_catalog_and_the_readers_of_the_bulk_tables():
+    def has_sql(path):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        return any(isinstance(n, ast.Constant) and _SQL.search(str(n.value)) for n in nodes)
+
+    readers = {
+        "browsing",
+        "exports",
+        "glossary",
+        "live",
+        "lookup",
+        "maintenance",
+        "samples",
+        "table",
+    }
+    folders = {path.parent.name for path in SOURCES if has_sql(path)}
+    assert folders == {"catalog", "storage", "resources", *readers}
+
+
+def test_the_map_has_every_folder():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    folders = {path.parent.name for path in SOURCES if "phrasemill" not in path.parent.name}
+    assert [name for name in sorted(folders) if not re.search(f"[`/]{name}/`", page)] == []
+
+
+@pytest.mark.parametrize("command", ["run", "serve", "coordinator", "rebuild"])
+def test_each_setting_has_a_flag_a_variable_a_key_and_help(command):
+    parameters = {p.name: p for p in dict(commands())[f"phrasemill {command}"].params}
+    for name in Settings._fields:
+        key, parameter = name.replace("_", "-"), parameters[name]
+        assert (parameter.opts, parameter.envvar) == ([f"--{key}"], f"PHRASEMILL_{name.upper()}")
+        assert key in KEYS
+        assert parameter.help
+
+
+@pytest.mark.parametrize("kind", ExportFormat)
+def test_each_export_format_names_a_writer_that_exists(kind):
+    module, function = kind.writer.split(":")
+    assert callable(getattr(import_module(f"phrasemill_coordinator.exports.{module}"), function))
