@@ -139,9 +139,8 @@ class BatchAlignment:
         assert trees
         if self._batch.resources.method is AlignMethod.PAPER_DEPENDENCY:
             fixed = tree_links.best.copy()
-            fixed[cells] |= ~trees.is_parsed[group_ids(links.first)] & (
-                probability > LINK_THRESHOLD
-            )
+            is_unparsed = ~trees.is_parsed[group_ids(links.first)]
+            fixed[cells] |= is_unparsed & (probability > LINK_THRESHOLD)
             return fixed
         refined, columns = refiner_features(trees, tree_links, self._grid, cells, log_odds)
         probability[refined] = built_in_refiner()(columns)
@@ -181,10 +180,7 @@ class BatchAlignment:
 
 
 def _word_probs(counts: Floats, side: HmmSide, words: Ints, other: HmmSide, given: Ints) -> Floats:
-    """Return p(word
-
-    given word) for each link, from its counts under every view.
-    """
+    """Return p(word | given word) for each link, from its counts under every view."""
     probabilities = np.zeros(len(words), np.float32)
     for count, unigram, inverse in zip(counts, side.unigram, other.inverse_total, strict=True):
         probabilities += (count + unigram[words]) * inverse[given]

@@ -7,6 +7,7 @@ from phrasemill.batch.text import Text
 from phrasemill.settings import AlignMethod
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.normalization import normalized_tokens
+from phrasemill.text.plurals import counted
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.similarity import MAX_SIMILARITY, Kind, similarities
 from phrasemill_aligner.evidence.terms import find_terms
@@ -32,10 +33,9 @@ def coverage_warnings(
         pairs += len(text.source)
         unmatched = {name: terms for name, terms in unmatched.items() if not _matches(terms, text)}
     if pairs:
-        noun = "pair" if pairs == 1 else "pairs"
         for name in unmatched:
             yield (
-                f"Warning: {name} matches nothing in {pairs:,} sentence {noun}. "
+                f"Warning: {name} matches nothing in {counted(pairs, 'sentence pair')}. "
                 "Check its languages, its columns and its encoding."
             )
 

@@ -32,18 +32,18 @@ def explain(sample: Sample, model: FilterModel) -> list[list[Reason]]:
     def mean(values: Array) -> Array:
         return np.bincount(sample.entry, values, entries) / np.bincount(sample.entry, None, entries)
 
-    steps = [
+    parts = [
         (name, None if value is None else mean(value), mean(effect))
         for name, value, effect in _occurrence_effects(sample, model)
     ]
     mean_score = sample.entry_counts.score_sum / (sample.entry_counts.joint_count * SCORE_UNIT)
-    steps.append(("Its other occurrences", None, mean_score - sum(effect for *_, effect in steps)))
+    parts.append(("Its other occurrences", None, mean_score - sum(effect for *_, effect in parts)))
     if isinstance(model, NetworkFilter):
-        steps += _count_effects(sample, model, mean_score)
+        parts += _count_effects(sample, model, mean_score)
     return [
         [
             Reason(name, None if value is None else _round(value[e]), _round(effect[e]))
-            for name, value, effect in steps
+            for name, value, effect in parts
             if value is not None or _round(effect[e])
         ]
         for e in range(entries)
@@ -91,12 +91,12 @@ def _count_effects(
     """
     joint, _, source, target = counts = sample.entry_counts
     unambiguous = counts._replace(source_count=joint, target_count=joint)
-    for title, value, step_counts in (
+    for title, value, changed_counts in (
         ("Count", joint, unambiguous),
         ("p(target | source)", joint / source, counts._replace(target_count=joint)),
         ("p(source | target)", joint / target, counts),
     ):
-        after = model.entry_scores(step_counts)
+        after = model.entry_scores(changed_counts)
         yield title, value, after - before
         before = after
 

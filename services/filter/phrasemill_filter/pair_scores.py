@@ -5,8 +5,6 @@ matters is whether the well-known words find their usual translations. `training
 network.
 """
 
-from functools import cache
-
 import numpy as np
 
 from phrasemill.batch.columns import Alignment
@@ -32,7 +30,8 @@ _HALF_KNOWN = 4
 
 def pair_scores(alignment: Alignment, source_first: Ints, target_first: Ints) -> Doubles:
     """Return the probability that each sentence pair is a translation."""
-    return _predictor()(pair_features(alignment, source_first, target_first))
+    predictor = Predictor.built_in("phrasemill_filter", "pair_scores.json", PAIR_FEATURES)
+    return predictor(pair_features(alignment, source_first, target_first))
 
 
 def pair_features(alignment: Alignment, source_first: Ints, target_first: Ints) -> Floats:
@@ -61,8 +60,3 @@ def pair_features(alignment: Alignment, source_first: Ints, target_first: Ints) 
 def _sums(values: Array, first: Ints) -> Array:
     """Sum the tokens' values within each sentence."""
     return np.bincount(group_ids(first), values, len(first) - 1)
-
-
-@cache
-def _predictor() -> Predictor:
-    return Predictor.built_in("phrasemill_filter", "pair_scores.json", PAIR_FEATURES)

@@ -16,10 +16,9 @@ from phrasemill_filter.scoring import make_batch
 def sample_batch(sample: Sample) -> FilterBatch:
     """Prepare a sample for the classifiers, with the word counts and dictionary that it holds."""
     model = [Counts.from_bytes(sample.word_counts)] if sample.word_counts else []
-    trie = (
-        DictionaryTrie.of(Dictionary.from_bytes(sample.dictionary)) if sample.dictionary else None
-    )
-    return make_batch(sample.excerpt.text, sample.excerpt.alignment, WordResources(model, trie))
+    dictionary = Dictionary.from_bytes(sample.dictionary) if sample.dictionary else Dictionary()
+    resources = WordResources(model, DictionaryTrie.of(dictionary))
+    return make_batch(sample.excerpt.text, sample.excerpt.alignment, resources)
 
 
 def rescored_counts(sample: Sample, scores: Shorts) -> EntryCounts:

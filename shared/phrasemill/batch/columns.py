@@ -4,17 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import (
-    Array,
-    Bools,
-    Bytes,
-    Floats,
-    Hashes,
-    Ints,
-    Shorts,
-    group_ids,
-    offsets,
-)
+from phrasemill.numeric import arrays
+from phrasemill.numeric.arrays import Array, Bools, Bytes, Floats, Hashes, Ints, Shorts
 
 
 class Links(NamedTuple):
@@ -32,15 +23,15 @@ class Links(NamedTuple):
         """Build the columns from each pair's (source, target) positions, dropping duplicates."""
         flat = np.array([link for links in pairs for link in sorted(set(links))], np.uint16)
         source, target = flat.reshape(-1, 2).T.copy()
-        return cls(offsets(np.array([len(set(links)) for links in pairs])), source, target)
+        return cls(arrays.offsets(np.array([len(set(links)) for links in pairs])), source, target)
 
     def select(self, mask: Array) -> "Links":
         """Return the links for which `mask` is true."""
-        return Links(offsets(mask)[self.first], self.source[mask], self.target[mask])
+        return Links(arrays.offsets(mask)[self.first], self.source[mask], self.target[mask])
 
     def tokens(self, source_first: Ints, target_first: Ints) -> tuple[Ints, Ints]:
         """Return each link's source and target token, counted from the start of the batch."""
-        pair = group_ids(self.first)
+        pair = arrays.group_ids(self.first)
         return source_first[pair] + self.source, target_first[pair] + self.target
 
 
@@ -105,8 +96,7 @@ class Spans(NamedTuple):
 
     def target_tokens(self, first: Ints) -> tuple[Ints, Ints]:
         """Return each span's first and last target token, counted from the start of the batch."""
-        base = first[self.pair]
-        return base + self.target_start, base + self.target_end
+        return self.mirrored().source_tokens(first)
 
 
 class Syntax(NamedTuple):

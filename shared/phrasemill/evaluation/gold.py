@@ -1,4 +1,4 @@
-"""Reads gold links, and the predicted links or spans that are to be scored against them."""
+"""A reader for gold links, and the predicted links or spans that are to be scored against them."""
 
 import re
 from collections import deque
@@ -97,7 +97,7 @@ def read_predictions(
 
 def _predicted_items(name: str, row: _Row, gold: GoldPair) -> set[LinkOrSpan]:
     """Parse a row's links or spans, and check that they lie within the gold pair."""
-    items = set(_parse_items(name, row, (_LINK, _SPAN)))
+    items = set(_parse_items(name, row, _LINK, _SPAN))
     sources, targets = token_count(gold.source), token_count(gold.target)
     if gold.source and any(i[len(i) // 2 - 1] >= sources or i[-1] >= targets for i in items):
         raise PhrasemillError(
@@ -119,9 +119,8 @@ def _parse_rows(name: str, lines: Iterable[Line]) -> Iterator[_Row]:
         yield _Row(number, split_at_spaces(source), split_at_spaces(target), items)
 
 
-def _parse_items(
-    name: str, row: _Row, patterns: tuple[re.Pattern[str], ...]
-) -> Iterator[LinkOrSpan]:
+def _parse_items(name: str, row: _Row, *patterns: re.Pattern[str]) -> Iterator[LinkOrSpan]:
+    """Yield the numbers of each of a row's items, which must match one of the patterns."""
     for item in row.items.split():
         if not (match := next(filter(None, (p.fullmatch(item) for p in patterns)), None)):
             raise PhrasemillError(
@@ -132,7 +131,7 @@ def _parse_items(
 
 
 def _gold_pair(name: str, row: _Row) -> GoldPair:
-    links = [(i, j) for i, j in _parse_items(name, row, (_LINK,))]
+    links = [(i, j) for i, j in _parse_items(name, row, _LINK)]
     sources, targets = token_count(row.source), token_count(row.target)
     for i, j in links:
         if row.source and (i >= sources or j >= targets):

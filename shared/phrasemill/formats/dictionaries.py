@@ -1,4 +1,4 @@
-"""Reads CC-CEDICT, termbases, two-column dictionaries and the Cilin thesaurus."""
+"""A reader for CC-CEDICT, termbases, two-column dictionaries and the Cilin thesaurus."""
 
 import csv
 import re
@@ -120,10 +120,11 @@ def read_thesaurus(file: TextFile, notify: Notify) -> Dictionary:
     return Dictionary(classes=tuple(_parse_lines(file, _parse_cilin, expected, notify)))
 
 
-def _parse_lines(
-    file: TextFile, parse: Callable[[str], T], expected: str, notify: Notify
-) -> list[T]:
-    """Parse each line that is not blank or a comment, and report those that are malformed."""
+def _parse_lines(file: TextFile, parse: Callable[[str], T], layout: str, notify: Notify) -> list[T]:
+    """Parse each line that is not blank or a comment, and report those that are malformed.
+
+    `layout` describes the expected lines, for the error that a file with no entry gets.
+    """
     parsed, faults = [], []
     for number, text, fault in file.lines():
         try:
@@ -135,7 +136,7 @@ def _parse_lines(
             faults.append(f"{file.name}, line {number}: {error}.")
     if not parsed:
         first_fault = f" {faults[0]}" if faults else ""
-        raise PhrasemillError(f"{file.name} has no entry. Give {expected}.{first_fault}")
+        raise PhrasemillError(f"{file.name} has no entry. Give {layout}.{first_fault}")
     for fault in faults[:MAX_REPORTS]:
         notify(f"Skipped {fault}")
     if len(faults) > MAX_REPORTS:

@@ -1,4 +1,4 @@
-"""Opens the files that a user names as streams of sentence pairs."""
+"""The opening of the files that a user names, as streams of sentence pairs."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -85,9 +85,8 @@ def _open_files(groups: Sequence[FileGroup], options: ReadOptions) -> Iterator[O
             source = input_selection.open_parallel(first, second, options)
             yield OpenedInput(source, source.name)
         else:
-            yield from (
-                OpenedInput(s, group.name) for s in input_selection.open_group(group, options)
-            )
+            for opened in input_selection.open_group(group, options):
+                yield OpenedInput(opened, group.name)
 
 
 def _single_column(group: FileGroup) -> TextFile | None:

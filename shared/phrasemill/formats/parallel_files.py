@@ -1,4 +1,4 @@
-"""Reads two files whose lines translate each other."""
+"""A reader for two files whose lines translate each other."""
 
 import re
 from collections.abc import Generator
@@ -34,12 +34,10 @@ class ParallelFiles:
         self._source, self._target = (second, first) if swapped else (first, second)
         self._options = options
         self.name = self._source.name
-        target_notes = [f"{self._target.name} is {note}" for note in self._target.notes]
-        self.notes = self._source.notes + target_notes
+        target = self._target.name
+        self.notes = self._source.notes + [f"{target} is {note}" for note in self._target.notes]
         if sides == [None, None]:
-            self.notes.append(
-                f"read as the source side, with {self._target.name} as its translation"
-            )
+            self.notes.append(f"read as the source side, with {target} as its translation")
 
     def read(self) -> Generator[Pair | Reject]:
         for source, target in zip_longest(self._source.lines(), self._target.lines()):

@@ -1,4 +1,4 @@
-"""Reads lists of verdicts or terms, as a text editor or a spreadsheet saves them."""
+"""A reader for lists of verdicts or terms, as a text editor or a spreadsheet saves them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -111,9 +111,8 @@ def has_verdict_column(name: str) -> bool:
     """Return whether a file has a header with a verdict column. Only its first rows are read."""
     with suppress(PhrasemillError):
         tables = _read_tables(StoredFile.named(name), None, UNKNOWN_PAIR)
-        return any(
-            _verdict_header(_load_sheet(t, MAX_TITLE_ROWS + 1), UNKNOWN_PAIR) for t in tables
-        )
+        sheets = (_load_sheet(table, MAX_TITLE_ROWS + 1) for table in tables)
+        return any(_verdict_header(sheet, UNKNOWN_PAIR) for sheet in sheets)
     return False
 
 
@@ -132,7 +131,8 @@ def read_terms(
     terms = []
     for number, term in numbered_terms:
         try:
-            terms += [checked_phrase(term)] if term else []
+            if term:
+                terms.append(checked_phrase(term))
         except ValueError as error:
             raise PhrasemillError(f"{file.name}, line {number}: {error}.") from None
     return tuple(terms)

@@ -22,9 +22,8 @@ class CrfWeights(NamedTuple):
 
     def to_parts(self) -> list[Any]:
         """Return the names, the buckets' differences and the quantized weights, for msgpack."""
-        quantized = np.rint(np.vstack([self.transitions, self.weights]) / WEIGHT_UNIT).clip(
-            -127, 127
-        )
+        rows = np.vstack([self.transitions, self.weights])
+        quantized = np.rint(rows / WEIGHT_UNIT).clip(-127, 127)
         arrays = np.diff(self.buckets, prepend=0).astype("<u4"), quantized.astype(np.int8)
         return [self.names, *(zlib.compress(array.tobytes()) for array in arrays)]
 

@@ -15,16 +15,8 @@ T = TypeVar("T")
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _DIGEST_SIZE = hashlib.sha256().digest_size
-_UNREADABLE = (
-    ValueError,
-    TypeError,
-    LookupError,
-    EOFError,
-    AttributeError,
-    MemoryError,
-    gzip.BadGzipFile,
-    zlib.error,
-)
+_GZIP_ERRORS = (gzip.BadGzipFile, EOFError, zlib.error)
+_CONTENT_ERRORS = (ValueError, TypeError, LookupError, AttributeError, MemoryError)
 
 
 class ModelFile(NamedTuple):
@@ -48,7 +40,7 @@ class ModelFile(NamedTuple):
         try:
             data = gzip.decompress(data) if data.startswith(_GZIP_MAGIC) else data
             return build(msgpack.unpackb(self._body(data, name)))
-        except _UNREADABLE as error:
+        except (*_GZIP_ERRORS, *_CONTENT_ERRORS) as error:
             raise PhrasemillError(
                 f"{name} is cut short or damaged. Copy it again, or save the {self.kind} again."
             ) from error

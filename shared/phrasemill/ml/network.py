@@ -19,5 +19,4 @@ class Network(NamedTuple):
 
 def logistic(odds: Array) -> Doubles:
     """Convert log odds to probabilities. The form with tanh cannot overflow."""
-    probabilities: Doubles = 0.5 + 0.5 * np.tanh(odds / 2)
-    return probabilities
+    return 0.5 + 0.5 * np.tanh(odds / 2)

@@ -1,6 +1,7 @@
 """The forward pass of a `Network`, which turns features into probabilities."""
 
 import json
+from functools import cache
 from importlib.resources import files
 
 import numpy as np
@@ -24,8 +25,9 @@ class Predictor:
         self._output_bias = network.output_bias
 
     @classmethod
+    @cache
     def built_in(cls, package: str, file: str, features: tuple[str, ...]) -> "Predictor":
-        """Load a network from a JSON file that is installed with a package."""
+        """Load a network from a JSON file that is installed with a package, once per process."""
         return cls(Network(**json.loads((files(package) / file).read_bytes())), features)
 
     def __call__(self, columns: Floats) -> Doubles:

@@ -42,7 +42,7 @@ def on_first_compile(notify: Callable[[], object]) -> None:
             once()
 
         def on_end(self, event: object) -> None:
-            return
+            """Do nothing. Numba requires the method."""
 
     event.register("numba:compile", Listener())  # type: ignore[no-untyped-call]
 

@@ -36,8 +36,7 @@ def fixed_point(probabilities: Array) -> Shorts:
 
 def log_odds(scores: Array) -> Doubles:
     """Return the log odds of fixed-point scores, smoothed so that they are finite."""
-    odds: Doubles = np.log((scores + 1.0) / (SCORE_UNIT + 1.0 - scores))
-    return odds
+    return np.log((scores + 1.0) / (SCORE_UNIT + 1.0 - scores))
 
 
 def entry_features(counts: EntryCounts) -> list[Doubles]:

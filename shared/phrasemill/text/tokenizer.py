@@ -28,13 +28,8 @@ _CLITIC = rf"['’](?i:s|re|ve|ll|d|m)(?!{_LETTER})"
 # Each language's own tokens, tried first, and the apostrophe that stays inside a word.
 _ELISION = (rf"(?i:[a-z]|un|[a-z]{{0,6}}(?:qu|ll))['’](?={_LETTER})", "['’]")
 _BY_LANGUAGE = {
-    "en": (
-        rf"(?<={_LETTER}){_CLITIC}|(?:Mr|Mrs|Ms|Dr|Prof|St|Jr|Sr|vs)\.",
-        rf"(?!{_CLITIC})['’]",
-    ),
-    "fr": _ELISION,
-    "it": _ELISION,
-    "ca": _ELISION,
+    "en": (rf"(?<={_LETTER}){_CLITIC}|(?:Mr|Mrs|Ms|Dr|Prof|St|Jr|Sr|vs)\.", rf"(?!{_CLITIC})['’]"),
+    **dict.fromkeys(("fr", "it", "ca"), _ELISION),
     # A run of letters is one token here, until the segmenter has split it.
     **{
         code: (rf"{segmenter.letters}[{segmenter.letters}\p{{M}}]*+", "['’]")

@@ -33,10 +33,8 @@ class Chunker(NamedTuple):
     @classmethod
     def _from_fields(cls, fields: dict[str, Any]) -> "Chunker":
         """Build a chunker from a saved file's fields, and check the order of its states."""
-        tags, chunks = (
-            CrfWeights.from_parts(*fields["tags"]),
-            CrfWeights.from_parts(*fields["chunks"]),
-        )
+        tags = CrfWeights.from_parts(*fields["tags"])
+        chunks = CrfWeights.from_parts(*fields["chunks"])
         if chunks.names != states_of(labels_of(chunks.names)):
             raise ValueError("the states are out of order")
         return cls(tags, chunks, int(fields["tokens"]), list(map(str, fields["words"])))

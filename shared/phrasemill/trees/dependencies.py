@@ -52,14 +52,11 @@ def as_dependencies(tree: Tree) -> list[Word]:
 
     A constituent that has no function tag gets its label as its relation.
     """
-    size = len(tree.words)
     head = list(range(len(tree.parents)))
     for node, parent in enumerate(tree.parents[:-1]):
-        head[parent] = head[node] if tree.roles[node] == HEAD else head[parent]
-    words = [
-        Word(form, tag, NO_HEAD, "root")
-        for form, tag in zip(tree.words, tree.labels[:size], strict=True)
-    ]
+        if tree.roles[node] == HEAD:
+            head[parent] = head[node]
+    words = [Word(form, tree.labels[k], NO_HEAD, "root") for k, form in enumerate(tree.words)]
     for node, parent in enumerate(tree.parents[:-1]):
         if (role := tree.roles[node]) != HEAD:
             relation = tree.labels[node] if role == BLANK else role

@@ -5,14 +5,7 @@ import re
 from phrasemill.text.sentences import JOINER
 from phrasemill.trees.tree import BLANK, Tree, TreeError
 
-PENN_ESCAPES = {
-    "(": "-LRB-",
-    ")": "-RRB-",
-    "[": "-LSB-",
-    "]": "-RSB-",
-    "{": "-LCB-",
-    "}": "-RCB-",
-}
+PENN_ESCAPES = {"(": "-LRB-", ")": "-RRB-", "[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
 _QUOTES = dict.fromkeys(("``", "''"), '"“”') | dict.fromkeys(("`", "'"), "'‘’")
 _QUOTED = 30  # Characters that an error quotes.
 _MAX_ESCAPED_LENGTH = 200  # A longer word must be spelt exactly.

@@ -6,6 +6,7 @@ They are given phrasemill's own tokens, so that phrases are the same with a pars
 import re
 import shlex
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -33,10 +34,8 @@ def parse_all(name: str, sentences: Sequence[str], given: Sequence[str] | None) 
     missing = [k for k, tree in enumerate(trees) if not tree]
     tokens = [tokens_of(sentences[k]) for k in missing]
     for k, words in zip(missing, load_parser(name)(tokens), strict=True):
-        try:
+        with suppress(TreeError):
             trees[k] = from_dependencies(words).pack() if words else ""
-        except TreeError:
-            continue
     return trees
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Doubles, Floats, Ints
+from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints
 from phrasemill.numeric.kernels import inlined, kernel
 from phrasemill_aligner.dependency.relations import (
     NONE,
@@ -164,6 +164,22 @@ def add_counts(state: State, nearby: Neighbours, relations: Doubles, weights: Fl
         count_relations(state, shares[k] / total, relations)
         apply_move(state.words, nearby.moves, k, UNDO)
     weights[_NO_MATCH] = 0
+
+
+@kernel
+def fill_cells(words: Ints, shares: Floats, best: Bools, posterior: Floats) -> None:
+    """Fill one pair's `best` and `posterior` cells from its matches.
+
+    A match links every word of one phrase to every word of the other.
+    """
+    rows, _, columns, _ = shares.shape
+    for a, m, c, n in np.ndindex(shares.shape):
+        for i in range(a, a + m if shares[a, m, c, n] else a):
+            posterior[i * columns + c : i * columns + c + n] += shares[a, m, c, n]
+    for word in range(rows):
+        a, m, c, n = match_at(words, word)
+        for i in range(a, a + m):
+            best[i * columns + c : i * columns + c + n] = True
 
 
 @kernel

@@ -4,7 +4,6 @@ Only links between two content words are rescored. The gold links that have tree
 function words out, so a network fitted on them would learn to drop those.
 """
 
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -43,7 +42,6 @@ _CONTENT = (Category.NOUN, Category.NUMBER, Category.VERB, Category.ADJECTIVE, C
 _MAX_MASS, _MAX_LOG_ODDS = 2.0, 8.0
 
 
-@cache
 def built_in_refiner() -> Predictor:
     """Load the shipped network, which `training.fit_refiner` fits."""
     return Predictor.built_in("phrasemill_aligner.dependency", "refiner.json", FEATURES)

@@ -11,23 +11,12 @@ import numpy as np
 
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Hashes, Ints
-from phrasemill.numeric.kernels import kernel
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.word_model.layout import UNIT, Row, as_row, numbered_keys, read_row
 from phrasemill_aligner.batch_side import BatchSide
-from phrasemill_aligner.dependency import hill_climbing
+from phrasemill_aligner.dependency import hill_climbing, relations
 from phrasemill_aligner.dependency.parsed_side import ParsedSide
 from phrasemill_aligner.dependency.phrases import Phrases, match_scores
-from phrasemill_aligner.dependency.relations import (
-    MAX_STEPS,
-    NONE,
-    PARTNER,
-    REACHES,
-    RELATIONS,
-    count_relations,
-    empty_state,
-    match_at,
-)
 from phrasemill_aligner.grid import Grid
 
 # The search grows with the cube of a sentence's length, so longer pairs keep the HMM's links.
@@ -42,7 +31,7 @@ STEP_PRIOR, PRIOR_RELATIONS, PRIOR_NULLS = 0.4, 20.0, 1000.0
 # Equation 11 takes a word's relations to be independent, which overrates them.
 RELATION_WEIGHT = 0.5
 
-_SHAPE = (2, REACHES, RELATIONS)
+_SHAPE = (2, relations.REACHES, relations.RELATIONS)
 
 
 class Priors(NamedTuple):
@@ -80,9 +69,9 @@ class DependencyModel:
         pairs = zip(text.source_trees or (), text.target_trees or (), longer, strict=True)
         trees = [(s, t) if s and t and n <= MAX_SENTENCE else ("", "") for s, t, n in pairs]
         self.is_parsed = np.array([bool(source) for source, _ in trees])
-        relations: dict[str, int] = {}
+        numbers: dict[str, int] = {}
         self.source, self.target = (
-            ParsedSide.of(side, [t[k] for t in trees], relations) for k, side in enumerate(sides)
+            ParsedSide.of(side, [t[k] for t in trees], numbers) for k, side in enumerate(sides)
         )
 
     @cached_property
@@ -95,12 +84,11 @@ class DependencyModel:
 
         If the model has no relation counts yet, the greedy alignments of this batch supply them.
         """
-        columns = numbered_keys(REACHES * RELATIONS)
-        counted = [read_row(model, Row.RELATIONS + k, columns) for k in (0, 1)]
-        relations = np.reshape(counted, _SHAPE)
-        if not relations.any():
-            relations = self._search(model, priors, relations, climbs=False).relations
-        return self._search(model, priors, relations, climbs=True)
+        columns = numbered_keys(relations.REACHES * relations.RELATIONS)
+        counts = np.reshape([read_row(model, Row.RELATIONS + k, columns) for k in (0, 1)], _SHAPE)
+        if not counts.any():
+            counts = self._search(model, priors, counts, climbs=False).relations
+        return self._search(model, priors, counts, climbs=True)
 
     def counts(self, result: TreeLinks) -> list[Counts]:
         """Return the batch's counts of matches, relations, phrases and unaligned words."""
@@ -110,22 +98,24 @@ class DependencyModel:
         values = np.rint(result.weights * UNIT).astype(np.int64)
         parts = [Counts.of_items(rows, columns, row, column, values)] if len(values) else []
         for k, side in enumerate((self.source, self.target)):
-            relations, null_keys = result.relations[k].ravel(), side.keys[result.unlinked[k], 1]
+            counted, null_keys = result.relations[k].ravel(), side.keys[result.unlinked[k], 1]
+            null_keys = np.append(null_keys, np.zeros_like(null_keys))  # Column 0 has the sum.
             parts += [
-                as_row(Row.RELATIONS + k, numbered_keys(len(relations)), relations),
-                as_row(Row.PHRASES + k, *_count_keys(self.keys[k])),
-                as_row(Row.NULLS + k, *_count_keys(np.append(null_keys, np.zeros_like(null_keys)))),
+                as_row(Row.RELATIONS + k, numbered_keys(len(counted)), counted),
+                as_row(Row.PHRASES + k, *np.unique(self.keys[k], return_counts=True)),
+                as_row(Row.NULLS + k, *np.unique(null_keys, return_counts=True)),
             ]
         return parts
 
-    def _search(
-        self, model: Counts, priors: Priors, relations: Doubles, *, climbs: bool
-    ) -> TreeLinks:
-        """Align each parsed pair. Without `climbs`, only count the greedy alignment's relations."""
+    def _search(self, model: Counts, priors: Priors, counts: Doubles, *, climbs: bool) -> TreeLinks:
+        """Align each parsed pair, given the model's `counts` of relations.
+
+        Without `climbs`, only count the greedy alignment's relations.
+        """
         sides = self.source, self.target
         phrases = [Phrases.of(model, k, side.keys) for k, side in enumerate(sides)]
         nulls = [_null_logs(model, k, side, priors.nulls[k]) for k, side in enumerate(sides)]
-        grid, logs = self._grid, _relation_logs(relations)
+        grid, logs = self._grid, _relation_logs(counts)
         best, posterior = np.zeros(grid.cells, np.bool_), np.zeros(grid.cells, np.float32)
         unlinked = np.zeros(len(sides[0].head), np.bool_), np.zeros(len(sides[1].head), np.bool_)
         counted = np.zeros(_SHAPE)
@@ -133,7 +123,7 @@ class DependencyModel:
         firsts = grid.source_first, grid.target_first, grid.cell_first
         for pair in np.flatnonzero(self.is_parsed).tolist():
             i, j, cells = (slice(*first[pair : pair + 2]) for first in firsts)
-            state = empty_state(sides[0].head[i], sides[1].head[j])
+            state = relations.empty_state(sides[0].head[i], sides[1].head[j])
             source, target = phrases[0].select(i), phrases[1].select(j)
             lexical = np.ascontiguousarray(priors.lexical[:, cells]).reshape(2, *state.sizes)
             null = np.zeros((2, max(state.sizes)), np.float32)
@@ -141,54 +131,31 @@ class DependencyModel:
             scores = hill_climbing.Scores(match_scores(model, source, target, lexical), null, logs)
             hill_climbing.align_greedily(state, scores)
             if not climbs:
-                count_relations(state, 1, counted)
+                relations.count_relations(state, 1, counted)
                 continue
             shares = np.zeros_like(scores.matches)
             hill_climbing.add_counts(state, hill_climbing.climb(state, scores), counted, shares)
-            _fill_cells(state.words, shares, best[cells], posterior[cells])
+            hill_climbing.fill_cells(state.words, shares, best[cells], posterior[cells])
             hill_climbing.propose_phrases(state, scores, shares)
             for k, at in enumerate((i, j)):
-                unlinked[k][at] = state.words[k, PARTNER, : state.sizes[k]] == NONE
+                unlinked[k][at] = state.is_unaligned(k)
             matches.append(np.argwhere(shares >= COUNT_FLOOR) + np.array([i.start, 0, j.start, 0]))
             weights.append(shares[shares >= COUNT_FLOOR])
         return TreeLinks(best, posterior, np.vstack(matches), np.hstack(weights), unlinked, counted)
 
 
-def _count_keys(keys: Hashes) -> tuple[Hashes, Ints]:
-    return np.unique(keys, return_counts=True)
-
-
 def _relation_logs(counts: Doubles) -> Doubles:
     """Turn relation counts into smoothed log probabilities, times `RELATION_WEIGHT`."""
-    steps = np.indices((MAX_STEPS + 1, MAX_STEPS + 1)).sum(axis=0).ravel()  # Up plus down.
-    prior = np.append(STEP_PRIOR**steps, np.ones(RELATIONS - len(steps)))
+    steps = np.indices((relations.MAX_STEPS + 1,) * 2).sum(axis=0).ravel()  # Up plus down.
+    prior = np.append(STEP_PRIOR**steps, np.ones(relations.RELATIONS - len(steps)))
     smoothed = counts + PRIOR_RELATIONS * prior / prior.sum()
     logs: Doubles = RELATION_WEIGHT * np.log(smoothed / smoothed.sum(axis=2, keepdims=True))
     return logs
 
 
 def _null_logs(model: Counts, side: int, parsed: ParsedSide, prior: Floats) -> Floats:
-    """Return each token's log p(word
-
-    NULL) by equation 14, smoothed towards the HMM's.
-    """
+    """Return each token's log p(word | NULL) by equation 14, smoothed towards the HMM's."""
     counts = read_row(model, Row.NULLS + side, np.append(np.uint64(0), parsed.keys[:, 1]))
     total, others = counts[0], np.maximum(counts[1:] - 1, 0)  # Column 0 has the sum.
     logs: Floats = np.log((others + PRIOR_NULLS * prior) / (total + PRIOR_NULLS), dtype=np.float32)
     return logs
-
-
-@kernel
-def _fill_cells(words: Ints, shares: Floats, best: Bools, posterior: Floats) -> None:
-    """Fill one pair's `best` and `posterior` cells from its matches.
-
-    A match links every word of one phrase to every word of the other.
-    """
-    rows, _, columns, _ = shares.shape
-    for a, m, c, n in np.ndindex(shares.shape):
-        for i in range(a, a + m if shares[a, m, c, n] else a):
-            posterior[i * columns + c : i * columns + c + n] += shares[a, m, c, n]
-    for word in range(rows):
-        a, m, c, n = match_at(words, word)
-        for i in range(a, a + m):
-            best[i * columns + c : i * columns + c + n] = True

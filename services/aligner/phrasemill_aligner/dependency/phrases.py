@@ -36,9 +36,7 @@ class Phrases(NamedTuple):
 def match_scores(model: Counts, source: Phrases, target: Phrases, lexical: Floats) -> Floats:
     """Return the log probability of each match of one pair, in the shape of `Scores.matches`.
 
-    `lexical` has shape (side, I, J), and holds p(this side's word
-
-    the other's).
+    `lexical` has shape (side, I, J), and holds p(this side's word | the other's).
     """
     _, rows, columns = lexical.shape
     scores = np.full((rows, MAX_PHRASE + 1, columns, MAX_PHRASE + 1), -np.inf, np.float32)
@@ -80,9 +78,7 @@ def _model1(lexical: Floats, a: int, m: int, c: int, n: int) -> tuple[float, flo
 
 @inlined
 def _log_power(count: float, frequency: float, model1: float, size: int) -> float:
-    """Return size * log p(phrase
-
-    other phrase), interpolating its own estimate with Model 1's.
+    """Return size * log p(phrase | other phrase), interpolating its estimate with Model 1's.
 
     `frequency` is that of the other phrase.
     """

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Doubles, Ints
+from phrasemill.numeric.arrays import Bools, Doubles, Ints
 from phrasemill.numeric.kernels import inlined, kernel
 from phrasemill.trees.dependencies import NO_HEAD
 
@@ -34,6 +34,10 @@ class State(NamedTuple):
 
     words: Ints
     sizes: tuple[int, int]
+
+    def is_unaligned(self, side: int) -> Bools:
+        """Return a mask of one side's words that have no partner. Kernels cannot call this."""
+        return np.equal(self.words[side, PARTNER, : self.sizes[side]], NONE)
 
 
 @kernel

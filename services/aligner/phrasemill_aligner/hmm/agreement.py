@@ -73,12 +73,7 @@ def e_step(
 def _emissions(
     counts: Floats, cells: Cells, source: HmmSide, target: HmmSide
 ) -> tuple[Floats, Floats]:
-    """Return p(target
-
-    source) with shape (J, states) and p(source
-
-    target) with (I, states).
-    """
+    """Return p(target | source) with shape (J, states), and p(source | target) with (I, states)."""
     cell, s, t, rows, columns = cells
     forward = np.zeros((columns, _padded_states(rows)), np.float32)
     backward = np.zeros((rows, _padded_states(columns)), np.float32)

@@ -29,9 +29,7 @@ FAR_POSITIONS = 20.0
 
 
 class HmmSide(NamedTuple):
-    """The parameters of one side, which turn the count of two words into p(word
-
-    given word).
+    """The parameters of one side, which turn the count of two words into p(word | given word).
 
     That is the sum over views of (count + unigram[word]) * inverse_total[given word].
     """

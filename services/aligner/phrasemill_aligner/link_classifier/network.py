@@ -1,7 +1,5 @@
 """The built-in network that gives each link its probability."""
 
-from functools import cache
-
 from phrasemill.ml.prediction import Predictor
 from phrasemill_aligner.link_classifier.features import FEATURES
 
@@ -9,7 +7,6 @@ from phrasemill_aligner.link_classifier.features import FEATURES
 LINK_THRESHOLD = 0.4
 
 
-@cache
 def built_in_link_classifier() -> Predictor:
     """Load the shipped network, which `training.fit_link_classifier` fits."""
     return Predictor.built_in("phrasemill_aligner.link_classifier", "network.json", FEATURES)

@@ -4,6 +4,8 @@ An article is frequent, seldom linked and never before a full stop. So it shows 
 the next word, and a postposition that it goes with the last.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from phrasemill.numeric.arrays import Floats
@@ -12,30 +14,28 @@ from phrasemill.word_model.layout import Row, as_row, read_row
 from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.hmm.parameters import HmmSide
 
-_OF_NEIGHBOURS = ("linked_share", "frequency", "mark")
+_CONTEXT_FEATURES = ("linked_share", "frequency", "mark")
 WORD_FEATURES = (
     "opens",  # The log of how much more often than by chance it follows punctuation.
     "closes",
     "occurrences",
     "letters",  # In Latin letters, so that the scripts are alike.
     "number",
-    *(f"{prefix}{name}" for prefix in ("", "previous_", "next_") for name in _OF_NEIGHBOURS),
+    *(f"{prefix}{name}" for prefix in ("", "previous_", "next_") for name in _CONTEXT_FEATURES),
 )
 
 # Logarithms level off at these, so that a larger corpus than the fitted ones is nothing new.
 _MAX_OCCURRENCES, _MIN_FREQUENCY = 150, 1e-4
 
 
-def edge_counts(side: int, text: BatchSide) -> list[Counts]:
+def edge_counts(side: int, text: BatchSide) -> Iterator[Counts]:
     """Count how often each word follows, and precedes, punctuation or the edge of its sentence."""
     first, is_punct = text.tokens.first, text.is_punct
     opens, closes = np.roll(is_punct, 1), np.roll(is_punct, -1)
     opens[first[:-1]] = closes[first[1:] - 1] = True
-    counts = (np.append(edge.sum(), np.bincount(text.vocab.word, edge)) for edge in (opens, closes))
-    return [
-        as_row(row + side, text.count_keys, values)
-        for row, values in zip((Row.OPENS, Row.CLOSES), counts, strict=True)
-    ]
+    for row, edge in ((Row.OPENS, opens), (Row.CLOSES, closes)):
+        counts = np.append(edge.sum(), np.bincount(text.vocab.word, edge))
+        yield as_row(row + side, text.count_keys, counts)
 
 
 def word_features(model: Counts, side: int, text: BatchSide, params: HmmSide) -> Floats:

@@ -23,7 +23,7 @@ class NumberedBatch(NamedTuple):
 def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[NumberedBatch]:
     """Tokenize pairs and group them into batches.
 
-    The pairs must have been through `checked_pair`, which leaves tokenized input ready to use.
+    The pairs must have been through `check_pair`, which leaves tokenized input ready to use.
     """
     if not settings.tokenized:
         source, target = map(tokenizer, settings.pair)

@@ -28,9 +28,7 @@ def train_model(
         (layer,) = pass_.writes
         train = partial(run_passes, pass_=pass_, model=model, superseded={}, resources=resources)
         results = ordered_map(train, texts(pass_), threads)
-        model = {
-            layer: [
-                prune_to_cap(CountsSum(result.counts[layer] for result in results).total(), cap)
-            ]
-        }
-    return model[Layer.HMM][0]
+        counts = CountsSum(result.counts[layer] for result in results).total()
+        counts = prune_to_cap(counts, cap)  # Rebinding frees the unpruned counts.
+        model = {layer: [counts]}
+    return counts

@@ -7,23 +7,20 @@ import numpy as np
 from phrasemill.numeric.arrays import Bools
 from phrasemill.text.sentences import JOINER
 
-# Matches tokenized text, where a tab stands between tokens that were written together.
-_MARKUP = re.compile(
-    "|".join(
-        [
-            r"(?::\t?\w+\t?)+:\t?`[^`\n]*`|`\t?`[^\n]*?`\t?`|`[^`\n]*`",  # Code, and roles.
-            r"<\t?(?:/\t?)?[A-Za-z!][^<>\n]{0,200}>|<\s?/?\s?[A-Za-z]\w*\s?/?\s?>",
-            r"\[\t(?:/\t)?[a-z]+\t(?:=[^]\n]*)?\]",  # BBCode.
-            r"(?:\$\t)?\{[^{}\n]{0,80}\}|\$\t\([^()\n]{0,80}\)",
-            r"%\t(?:\([^()\n]*\)\t)?(?:[-+#.*$\d]+\t)*[A-Za-z0-9_]+|[$@\\]\t[A-Za-z_][A-Za-z0-9_]*",
-            r"% [sd]\b",
-            r"&\t?(?:#\t?)?\w+\t?;",
-            r"[(（]\s?[&_~]\s?\w\s?[)）]",  # An accelerator after a word of another script,
-            r"(?<!\S)\w+\t[&~]\t\w++(?!\t;)",  # or inside a word.
-            r"(?<!\S)(?:[A-Za-z0-9_-]+(?:\t[.@\\]\t[A-Za-z][A-Za-z0-9_-]+)+|\w*_\w*|https?://\S+)",
-        ]
-    )
+# These match tokenized text, where a tab stands between tokens that were written together.
+_PATTERNS = (
+    r"(?::\t?\w+\t?)+:\t?`[^`\n]*`|`\t?`[^\n]*?`\t?`|`[^`\n]*`",  # Code, and roles.
+    r"<\t?(?:/\t?)?[A-Za-z!][^<>\n]{0,200}>|<\s?/?\s?[A-Za-z]\w*\s?/?\s?>",
+    r"\[\t(?:/\t)?[a-z]+\t(?:=[^]\n]*)?\]",  # BBCode.
+    r"(?:\$\t)?\{[^{}\n]{0,80}\}|\$\t\([^()\n]{0,80}\)",
+    r"%\t(?:\([^()\n]*\)\t)?(?:[-+#.*$\d]+\t)*[A-Za-z0-9_]+|[$@\\]\t[A-Za-z_][A-Za-z0-9_]*",
+    r"% [sd]\b",
+    r"&\t?(?:#\t?)?\w+\t?;",
+    r"[(（]\s?[&_~]\s?\w\s?[)）]",  # An accelerator after a word of another script,
+    r"(?<!\S)\w+\t[&~]\t\w++(?!\t;)",  # or inside a word.
+    r"(?<!\S)(?:[A-Za-z0-9_-]+(?:\t[.@\\]\t[A-Za-z][A-Za-z0-9_-]+)+|\w*_\w*|https?://\S+)",
 )
+_MARKUP = re.compile("|".join(_PATTERNS))
 
 
 def in_markup(sentences: list[str]) -> Bools:

@@ -41,8 +41,7 @@ class _Phrases(NamedTuple):
     def has(self, role: Role) -> Bools:
         """Return which phrases have a token with this role."""
         before = offsets(self.side.role == role)
-        has_role: Bools = before[self.end + 1] > before[self.start]
-        return has_role
+        return before[self.end + 1] > before[self.start]
 
     def is_clean(self) -> Bools:
         """Return which phrases have the shape of a term.

@@ -76,7 +76,7 @@ def _apply_verdicts(
     unmatched = {(match_key(v.source), match_key(v.target)): v for v in verdicts}
     for form in translations:
         judgement = unmatched.pop((match_key(form.source), match_key(form.target)), None)
-        yield (replace(form, verdict_rank=VERDICT_RANKS[judgement.verdict]) if judgement else form)
+        yield replace(form, verdict_rank=VERDICT_RANKS[judgement.verdict]) if judgement else form
     for judgement in unmatched.values():
         rank = VERDICT_RANKS[judgement.verdict]
         yield Translation(judgement.source, judgement.target, 0, 1, verdict_rank=rank)

@@ -31,7 +31,7 @@ _COLUMNS = ["source", "target", "is_listed", "is_clean", "place", "position", "l
 _KEY = "hash(regexp_replace(lower({}), '[\\t ‐‑-]', '', 'g'))"
 _SORT_QUERY = f"""
     SELECT *, {_KEY.format("source")} AS source_id, {_KEY.format("target")} AS target_id
-    FROM stream ORDER BY source_id, target_id, hash(place, position), -own_score, source, target
+    FROM stream ORDER BY source_id, target_id, hash(place, position), -row_score, source, target
 """
 
 
@@ -91,9 +91,9 @@ def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translati
     totals = np.diff(sources)[group_ids(sources)]
     scores = np.add.reduceat(columns["score"], starts) / counts
     is_clean = np.logical_or.reduceat(columns["is_clean"], starts)
-    is_requested = np.logical_or.reduceat(columns["is_listed"] | columns["is_judged"], starts)
+    is_requested = np.logical_or.reduceat(columns["is_listed"] | columns["is_accepted"], starts)
     length_penalty = abs(columns["length"] - _EXAMPLE_TOKENS) // 4
-    order = np.lexsort((columns["place"], -columns["own_score"], length_penalty, group_ids(first)))
+    order = np.lexsort((columns["place"], -columns["row_score"], length_penalty, group_ids(first)))
     examples = columns["place"][order]
     for k in np.flatnonzero((counts >= min_count) | is_requested).tolist():
         start, count = int(starts[k]), int(counts[k])
@@ -120,9 +120,9 @@ def _term_occurrences(part: Entries) -> pa.RecordBatch:
     counts = part.counts.joint_count
     rows = part.rows.select(_COLUMNS + _NEIGHBOURS)
     rows = rows.append_column("score", pa.array(part.scores.repeat(counts)))
-    rows = rows.append_column("own_score", part.rows["score"].cast(pa.int32()))
+    rows = rows.append_column("row_score", part.rows["score"].cast(pa.int32()))
     is_accepted = part.scored.verdict_ranks > 0
-    rows = rows.append_column("is_judged", pa.array(is_accepted.repeat(counts)))
+    rows = rows.append_column("is_accepted", pa.array(is_accepted.repeat(counts)))
     is_wanted = part.rows["is_wanted"].to_numpy(zero_copy_only=False)
     return rows.filter(part.is_kept.repeat(counts) & is_wanted)
 

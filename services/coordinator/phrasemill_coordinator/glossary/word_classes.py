@@ -49,7 +49,7 @@ class TaggedTokens(NamedTuple):
 
     tokens: Tokens
     role: Array
-    word: Ints  # A hash of each token's folded text.
+    word: Ints  # A hash of each token's folded text. It is never 0, which stands for no word.
     is_capital: Bools
 
 
@@ -93,12 +93,13 @@ class WordUsage:
         role = np.array(list(map(self._role, words, shares)), np.uint8)[word]
         is_seldom_last = np.array(list(map(self.is_seldom_last, words)))
         is_function = (is_seldom_last & (np.array(shares) >= COMMON_WORD))[word]
-        is_capital = _is_capitalized(sentences)
+        written = tokens_of(" ".join(sentences))
+        is_capital = np.fromiter(map(str.istitle, written), np.bool_, len(written))
         is_name = is_capital & np.roll(is_capital, -1)  # As in "New York".
         is_name[tokens.first[1:] - 1] = False
         role[is_function & (role == Role.CONTENT) & ~is_name] = Role.FUNCTION
         role[in_markup(sentences)] = Role.MARKUP
-        hashes = np.array([_hash_word(w) for w in words], np.int64)
+        hashes = 1 + np.array([zlib.crc32(w.encode()) for w in words], np.int64)
         return TaggedTokens(tokens, role, hashes[word], is_capital)
 
     def is_term(self, text: str) -> bool:
@@ -121,13 +122,3 @@ class WordUsage:
         """Return whether a word ends a clause far less often than chance would have it."""
         expected = self._counts[word] * self._last_share
         return expected >= MIN_EXPECTED and self._last[word] < SELDOM_LAST * expected
-
-
-def _hash_word(word: str) -> int:
-    """Return a hash of the word that is never 0, which stands for no word."""
-    return 1 + zlib.crc32(word.encode())
-
-
-def _is_capitalized(sentences: list[str]) -> Bools:
-    tokens = tokens_of(" ".join(sentences))
-    return np.fromiter(map(str.istitle, tokens), np.bool_, len(tokens))

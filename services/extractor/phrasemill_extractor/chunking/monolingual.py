@@ -116,9 +116,8 @@ class TagScores:
         normalizers = tags.scores - tags.scores[0]
         normalizers[normalizers < -BEAM] = -np.inf
         normalizers -= [log_partitions(scores, crf.transitions, first) for scores in emissions]
-        return ChunkScores(
-            first, labels_of(crf.names), tags.states[0], emissions, normalizers, crf.transitions
-        )
+        labels = labels_of(crf.names)
+        return ChunkScores(first, labels, tags.states[0], emissions, normalizers, crf.transitions)
 
 
 def _single_tagging(first: Ints, labels: list[str], tags: Ints, emissions: Floats) -> ChunkScores:

@@ -12,6 +12,8 @@ SINGLE, BEGIN, INSIDE = range(3)
 # A path that is this far behind the best at a boundary, in nats, is pruned.
 BEAM = 12.0
 
+Node = tuple[int, int]  # A boundary between words, and a state.
+
 
 class Lattice(NamedTuple):
     """The scores that make up the paths through some sentences."""
@@ -96,19 +98,13 @@ def _search(lattice: Lattice, emissions: Floats, costs: Floats, n: int) -> tuple
 
 @inlined
 def _merge(
-    old: Floats,
-    source: tuple[int, int],
-    gain: np.float32,
-    new: Floats,
-    origins: Ints,
-    target: tuple[int, int],
-    origin: int,
+    old: Floats, start: Node, gain: np.float32, new: Floats, origins: Ints, end: Node, origin: int
 ) -> None:
-    """Insert the paths of `old[source]`, each with the gain, into the n best of `new[target]`."""
+    """Insert the paths of `old[start]`, each with the gain, into the n best of `new[end]`."""
     n = new.shape[2]
-    t, state = target
+    t, state = end
     for rank in range(n):
-        score, slot = old[source[0], source[1], rank] + gain, n - 1
+        score, slot = old[start[0], start[1], rank] + gain, n - 1
         if score > new[t, state, slot]:
             while slot and score > new[t, state, slot - 1]:
                 new[t, state, slot] = new[t, state, slot - 1]

@@ -30,9 +30,8 @@ def _label_side(spans: Spans, forest: Forest, numbers: dict[str, int]) -> tuple[
     node = np.where(is_part, forest.first[pairs[rows]] + head_word, node[rows])
     start = forest.label_start[node].astype(np.int64)
     end = forest.label_end[node].astype(np.int64)
-    hashes = (
-        substring_hashes(Tokens(forest.text, forest.first, forest.first), start, end, 0) + is_part
-    )
+    text = Tokens(forest.text, forest.first, forest.first)  # Only its bytes are read.
+    hashes = substring_hashes(text, start, end, 0) + is_part
     distinct = np.unique(hashes)
     kind = distinct.searchsorted(hashes)
     example = np.zeros(len(distinct), np.int64)
@@ -60,7 +59,7 @@ def intern_label(name: str, numbers: dict[str, int]) -> int:
 
 @kernel
 def _find_nodes(pairs: Ints, starts: Ints, ends: Ints, forest: Forest) -> tuple[Ints, Bools]:
-    """Return each span's node, or NONE, and whether the span is only a part of that node.
+    """Return each span's node, or NO_NODE, and whether the span is only a part of that node.
 
     A part is the node's head with some of its other children.
     """

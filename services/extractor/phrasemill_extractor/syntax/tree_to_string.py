@@ -48,7 +48,7 @@ class LinkIndex(NamedTuple):
 
 
 class Matches(NamedTuple):
-    """Each node's first and last word on the other side, or NONE."""
+    """Each node's first and last word on the other side, or NO_NODE."""
 
     start: Array
     end: Array
@@ -68,7 +68,7 @@ def project(forest: Forest, links: LinkIndex, wanted: Bools, max_len: int, trim:
         total = links.other_weight[links.other_first[sentence] : links.other_first[sentence + 1]]
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
             if is_phrase(forest, node) and forest.size[node] <= max_len:
-                low, high = add_node_links(forest, node, links, sentence, mass)
+                low, high = sum_links(forest, node, links, sentence, mass)
                 if high != NO_NODE:
                     best = _best_span(mass, total, low, high) if trim else (low, high)
                     out.start[node], out.end[node] = best
@@ -83,12 +83,12 @@ def empty_matches(forest: Forest) -> Matches:
 
 
 @kernel
-def add_node_links(
+def sum_links(
     forest: Forest, node: int, links: LinkIndex, sentence: int, mass: Floats
 ) -> tuple[int, int]:
     """Add the weight of each of the node's links to `mass`, at its word on the other side.
 
-    Return the links' hull, whose end is NONE if the node has no link.
+    Return the links' hull, whose end is NO_NODE if the node has no link.
     """
     low, high, base = len(mass), NO_NODE, links.first[sentence]
     begin, end = base + forest.start[node], base + forest.end[node] + 1

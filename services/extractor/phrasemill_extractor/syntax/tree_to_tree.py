@@ -9,12 +9,7 @@ import numpy as np
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill.trees.forest import NO_NODE, Forest, covering_node, is_phrase, widen_span
-from phrasemill_extractor.syntax.tree_to_string import (
-    LinkIndex,
-    Matches,
-    add_node_links,
-    empty_matches,
-)
+from phrasemill_extractor.syntax.tree_to_string import LinkIndex, Matches, empty_matches, sum_links
 
 
 @kernel
@@ -32,7 +27,7 @@ def best_nodes(forest: Forest, other: Forest, links: LinkIndex, wanted: Bools) -
         for node in range(forest.first[sentence], forest.first[sentence + 1]):
             if not is_phrase(forest, node):
                 continue
-            low, high = add_node_links(forest, node, links, sentence, mass)
+            low, high = sum_links(forest, node, links, sentence, mass)
             if high == NO_NODE:
                 continue
             prefix[low] = 0
@@ -48,7 +43,7 @@ def best_nodes(forest: Forest, other: Forest, links: LinkIndex, wanted: Bools) -
 def _densest_node(
     other: Forest, sentence: int, size: int, prefix: Doubles, low: int, high: int
 ) -> int:
-    """Return the node of `other` with the greatest density of links, or NONE.
+    """Return the node of `other` with the greatest density of links, or NO_NODE.
 
     The search climbs from each linked word, until no node above could win even with every link.
     """
@@ -93,7 +88,7 @@ def resolve_conflicts(forest: Forest, matches: Matches) -> None:
 
 @kernel
 def _most_in_conflict(nodes: Ints, matches: Matches) -> int:
-    """Return the node whose match holds an end of the most others, or NONE if none does.
+    """Return the node whose match holds an end of the most others, or NO_NODE if none does.
 
     Of equal nodes, the one with the narrowest match is returned.
     """
@@ -125,7 +120,7 @@ def widen_to_nodes(forest: Forest, other: Forest, links: LinkIndex, matches: Mat
 
 @kernel
 def _cover(other: Forest, sentence: int, c: int, d: int, linked: Floats) -> tuple[int, int]:
-    """Return words c to d widened to nodes, or NONE twice if those nodes are not contiguous."""
+    """Return words c to d widened to nodes, or NO_NODE twice if those nodes are not contiguous."""
     parent = covering_node(other, sentence, c, d)
     start, end = other.start[parent], other.end[parent]
     if is_phrase(other, parent) and (start, end) == (c, d):

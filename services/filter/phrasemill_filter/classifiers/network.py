@@ -68,6 +68,5 @@ def fit_correction(odds: Array, columns: Array, right: Bools, weights: Array) ->
     rows = np.column_stack([_ODDS_SCALE * odds, (columns.T - mean) / spread])
     fitted = LogisticRegression(C=_INVERSE_PENALTY, max_iter=1000).fit(rows, right, weights)
     scale, slopes = _ODDS_SCALE * fitted.coef_[0, 0], fitted.coef_[0, 1:] / spread
-    return Correction(
-        scale=scale, weights=slopes.tolist(), bias=fitted.intercept_[0] - slopes @ mean
-    )
+    bias = fitted.intercept_[0] - slopes @ mean
+    return Correction(scale=scale, weights=slopes.tolist(), bias=bias)

@@ -36,14 +36,10 @@ class Regression:
     def features(cls, batch: FilterBatch, spans: Spans) -> Floats:
         words, cells = batch.words, batch.words.cells
         source, target = spans.lengths()
-        return np.array(
-            [
-                cells.sums(cells.link_mask(batch.links), spans) / (source + target),  # (1)
-                log_model_1(cells, words.source_given_target, spans) / source,
-                abs(target - words.length_ratio * source) / np.sqrt(source + 1),  # (7)
-            ],
-            np.float32,
-        )
+        literality = cells.sums(cells.link_mask(batch.links), spans) / (source + target)  # (1)
+        model_1 = log_model_1(cells, words.source_given_target, spans) / source
+        deviation = abs(target - words.length_ratio * source) / np.sqrt(source + 1)  # (7)
+        return np.array([literality, model_1, deviation], np.float32)
 
     def predict(self, columns: Floats) -> Doubles:
         return _predict(self._model, columns)
@@ -74,8 +70,7 @@ def log_model_1(cells: Cells, source_given_target: Array, spans: Spans) -> Doubl
     """
     source, target = spans.lengths()
     product = cells.log_product(source_given_target, spans, MODEL_1_FLOOR)
-    logarithm: Doubles = product - source * np.log(target + 1)
-    return logarithm
+    return product - source * np.log(target + 1)
 
 
 def _terms(columns: Floats, variance: float) -> list[Array]:

@@ -25,9 +25,7 @@ class DictionaryTrie:
     """A dictionary's entries, each side reduced to its rarest word, in both directions."""
 
     def __init__(self, dictionary: Dictionary) -> None:
-        sides = [
-            fold_text(side).split(" ") for side in (*dictionary.terms, *dictionary.translations)
-        ]
+        sides = [fold_text(side).split(" ") for side in dictionary.terms + dictionary.translations]
         frequency = Counter(word for words in sides for word in words)
         heads = [min(w, key=frequency.__getitem__) if len(w) <= _MAX_WORDS else "" for w in sides]
         self._trie = marisa_trie.Trie(heads)

@@ -21,11 +21,9 @@ _PrefixSums = tuple[Ints, Ints, Ints]
 def shape_features(words: BatchWords, spans: Spans) -> Floats:
     """Return the shape features of each span, (len(SHAPE_FEATURES), spans)."""
     out = np.empty((len(SHAPE_FEATURES), len(spans.pair)), np.float32)
-    sides = [
-        (side.first, offsets(side.symbols), offsets(side.symbols > 0))
-        for side in (words.source, words.target)
-    ]
-    _write_features(sides[0], sides[1], spans, out)
+    sides = words.source, words.target
+    source, target = ((s.first, offsets(s.symbols), offsets(s.symbols > 0)) for s in sides)
+    _write_features(source, target, spans, out)
     return out
 
 

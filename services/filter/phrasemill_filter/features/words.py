@@ -125,5 +125,4 @@ class BatchWords:
 
     def _share(self, links: Doubles) -> Doubles:
         """Return each cell's link count as a share of `links`, at most 1."""
-        share: Doubles = self.link_counts / np.maximum(links, np.maximum(self.link_counts, 1))
-        return share
+        return self.link_counts / np.maximum(links, np.maximum(self.link_counts, 1))

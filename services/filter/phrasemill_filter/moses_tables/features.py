@@ -84,8 +84,7 @@ def _side_features(block: LineBlock, k: int) -> Iterator[Array]:
 
 def _means(values: Array, first: Ints) -> Array:
     """Return the mean of the tokens' values in each phrase."""
-    means: Array = np.bincount(group_ids(first), values) / np.diff(first)
-    return means
+    return np.bincount(group_ids(first), values) / np.diff(first)
 
 
 def _edges(values: Array, first: Ints) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -61,12 +62,10 @@ def parse_line(line: str) -> TableLine:
 
 def _parse_numbers(field: str, name: str) -> tuple[float, ...]:
     """Parse a field of finite numbers. `name` is what an error calls them."""
-    try:
+    with suppress(ValueError):
         numbers = tuple(map(float, field.split()))
         if math.isfinite(sum(numbers)):
             return numbers
-    except ValueError:
-        pass
     raise ValueError(f"its {name} {field.strip()[:40]!r} are not numbers; {_SHAPE}")
 
 

@@ -1,7 +1,6 @@
 """A streaming filter for the lines of a Moses table."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
 from itertools import compress
 
 import numpy as np
@@ -102,7 +101,8 @@ class TableFilter:
 def line_scores(block: LineBlock, model: FilterModel) -> Doubles:
     """Return each line's score. The regression takes a typical value for a missing feature."""
     if isinstance(model, NetworkFilter):
-        return _predictor()(table_features(block))
+        net = Predictor.built_in("phrasemill_filter.moses_tables", "network.json", TABLE_FEATURES)
+        return net(table_features(block))
     classifier = classifier_of(model)
     columns = classifier.features(block.batch, block.spans)
     if isinstance(model, RegressionFilter):
@@ -128,8 +128,3 @@ def _line_key(line: TableLine) -> tuple[str, str, bool]:
     words = line.source.split(" ")
     gaps = [j for i, j in line.links if words[i] == GAP_MARK]
     return spelling(line.source), spelling(line.target), gaps != sorted(gaps)
-
-
-@cache
-def _predictor() -> Predictor:
-    return Predictor.built_in("phrasemill_filter.moses_tables", "network.json", TABLE_FEATURES)

@@ -1,4 +1,4 @@
-"""Finds the language pair that the files declare, for a command that was given none."""
+"""Detection of the language pair that the files declare, for a command that was given none."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Finds and recognizes the files behind a user's names, looking inside folders and archives."""
+"""Discovery of the files behind a user's names, looking inside folders and archives."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path

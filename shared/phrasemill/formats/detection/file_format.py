@@ -1,4 +1,4 @@
-"""Detects a file's format from its content."""
+"""Detection of a file's format from its content."""
 
 import re
 from contextlib import closing, suppress

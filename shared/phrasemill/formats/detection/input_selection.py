@@ -1,4 +1,4 @@
-"""Opens recognized files as inputs, choosing the usable ones in a folder, archive or workbook."""
+"""The choice and opening of the usable inputs in a file, folder, archive or workbook."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""Lists the files in a folder or a zip archive."""
+"""Listings of the files in a folder or a zip archive."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Decompresses gzip, bzip2 and xz as they are read, with a limit on the compression ratio."""
+"""Streaming decompression of gzip, bzip2 and xz, with a limit on the compression ratio."""
 
 import bz2
 import gzip

@@ -1,4 +1,4 @@
-"""Detects a text file's encoding.
+"""Detection of a text file's encoding.
 
 In order, it goes by a byte-order mark, the user's choice, whether the bytes are valid Unicode, the
 file's own declaration, and a statistical guess.
@@ -98,8 +98,8 @@ def _unicode_or_given(start: bytes, given: str | None) -> str | None:
         if start.startswith(mark):
             return encoding
     order = "le" if start[1::2].count(0) >= start[::2].count(0) else "be"
-    if given and is_wide(given):
-        given = f"{given}-{order}" if given in ("utf-16", "utf-32") else given
+    if given in ("utf-16", "utf-32"):
+        given = f"{given}-{order}"
     if given:  # One flag serves all of a command's files.
         return "utf-8" if _continuation_bytes(start) >= _CERTAIN_UTF8 else given
     # UTF-16 with no mark: each tab and line end has a zero byte beside it.
@@ -126,9 +126,10 @@ def _detect_encoding(file: StoredFile, languages: Sequence[str]) -> Encoding:
     from phrasemill.formats.files.legacy_encodings import guess  # Slow to load, and seldom needed.
 
     best, is_sure = guess(sample, languages)
-    if not is_sure:
-        _check_decodes(file, "utf-8", best)
-    return Encoding(best, is_guessed=True) if is_sure else Encoding("utf-8")
+    if is_sure:
+        return Encoding(best, is_guessed=True)
+    _check_decodes(file, "utf-8", best)
+    return Encoding("utf-8")
 
 
 def _declared_encoding(start: bytes) -> str | None:

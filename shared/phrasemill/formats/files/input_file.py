@@ -68,8 +68,9 @@ class StoredFile:
         """
         with self.open() as stream:
             start = stream.read(START_BYTES)
-            for _ in range(SMALL_BYTES // _CHUNK_BYTES + 1 if self.is_compressed else 0):
-                stream.read(_CHUNK_BYTES)
+            if self.is_compressed:
+                for _ in range(SMALL_BYTES // _CHUNK_BYTES + 1):
+                    stream.read(_CHUNK_BYTES)
         return start
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Guesses a legacy encoding: the one under which the bytes are likeliest as text of the languages.
+"""A guess at the legacy encoding under which some bytes are likeliest as text of the languages.
 
 General detectors do not know the languages, and on a few short lines they are often wrong without
 saying so. Costs are negative log probabilities.

@@ -1,4 +1,4 @@
-"""Writes a file atomically, gzipped if its name ends in `.gz`."""
+"""Atomic writing of a file, which is gzipped if its name ends in `.gz`."""
 
 import glob
 import os

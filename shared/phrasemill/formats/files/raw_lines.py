@@ -1,4 +1,4 @@
-"""Streams the lines of a file or a pipe as bytes, decompressed but not decoded."""
+"""A stream of the lines of a file or a pipe as bytes, decompressed but not decoded."""
 
 import sys
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Reads the lines of a text file, whatever its compression, encoding and line endings."""
+"""A reader for the lines of a text file, whatever its compression, encoding and line endings."""
 
 import io
 from collections.abc import Generator, Sequence

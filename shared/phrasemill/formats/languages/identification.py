@@ -1,4 +1,4 @@
-"""Identifies the language of some texts, by their script and their commonest words."""
+"""Identification of the language of some texts, by their script and their commonest words."""
 
 import re
 from collections.abc import Sequence
@@ -54,9 +54,7 @@ def is_in_script(texts: Texts, language: str) -> bool:
 def find_sides(columns: Sequence[Texts], pair: LanguagePair) -> tuple[int, int]:
     """Return the first two columns that fit the source and target languages, or else (0, 1)."""
     columns = [[text for text in texts[:_SAMPLE_TEXTS] if text.strip()] for texts in columns]
-    fitting = [
-        [k for k, texts in enumerate(columns) if is_in_script(texts, language)] for language in pair
-    ]
+    fitting = [[k for k, texts in enumerate(columns) if is_in_script(texts, code)] for code in pair]
     choices = [(s, t) for s in fitting[0] for t in fitting[1] if s != t]
     if len(choices) > 1 and pair != UNKNOWN_PAIR:
         sources = _likeliest_columns(columns, fitting[0], pair.source)

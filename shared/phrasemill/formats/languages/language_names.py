@@ -1,4 +1,4 @@
-"""Resolves the language names and codes in a file, and matches them with a language pair."""
+"""The language names and codes in a file, and their matching with a language pair."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -40,9 +40,8 @@ def language_of(tag: str, pair: LanguagePair = UNKNOWN_PAIR) -> str | None:
     if _CODE.fullmatch(tag):
         code = declared_code(tag) or UNKNOWN_PAIR.source
         is_requested = base_language(code) in map(base_language, pair)
-        return (
-            code if code not in UNKNOWN_PAIR and (is_requested or not tag[2:3].isalpha()) else None
-        )
+        is_plausible = is_requested or not tag[2:3].isalpha()
+        return code if code not in UNKNOWN_PAIR and is_plausible else None
     if (parts := _WITH_VARIANT.fullmatch(tag)) and (code := language_of(parts[1], pair)):
         variants = (language_of(text, pair) for text in (parts[2], f"{parts[2]} {parts[1]}"))
         same = (v for v in variants if v and base_language(v) == base_language(code))

@@ -1,4 +1,4 @@
-"""Extracts a segment's text, without the inline codes that stand for its formatting."""
+"""Extraction of a segment's text, without the inline codes that stand for its formatting."""
 
 import re
 from xml.etree.ElementTree import Element

@@ -1,4 +1,4 @@
-"""Reads gettext PO catalogs.
+"""A reader for gettext PO catalogs.
 
 polib and Babel hold the whole catalog, and take a string that is cut short for a whole one.
 """

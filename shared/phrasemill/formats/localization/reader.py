@@ -1,4 +1,4 @@
-"""Turns a document's units, in whatever languages, into pairs of the requested two."""
+"""Conversion of a document's units, in whatever languages, into pairs of the requested two."""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -90,7 +90,8 @@ class DocumentInput:
                 f"{self.name} has no usable pair. Its units are: {causes}. "
                 "Give a file that has been translated."
             )
-        self.notes += [f"skipped {causes}"] if skipped else []
+        if skipped:
+            self.notes.append(f"skipped {causes}")
 
     def read(self) -> Generator[Pair | Reject]:
         for line, sources, targets in self.synonyms():
@@ -114,7 +115,7 @@ class DocumentInput:
         available = [name for name in self._document.languages if name not in _ROLES]
         wanted = self._requested_languages()
         source, target = language_names.match_pair(self.name, available, wanted)
-        if source == target != []:
+        if source and source == target:
             raise UsageError(f"Both sides are {wanted[0]}. Name two languages of {self.name}.")
         roles = [role for role in _ROLES if role in self._document.languages]
         if not source and not target and len(roles) == len(_ROLES):

@@ -1,4 +1,4 @@
-"""Reads TBX termbases, with the element names of 2008 or of 2019."""
+"""A reader for TBX termbases, with the element names of 2008 or of 2019."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element

@@ -1,4 +1,4 @@
-"""Reads translation memories in TMX 1.1 to 1.4."""
+"""A reader for translation memories in TMX 1.1 to 1.4."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Reads XLIFF 1.x and 2.x, in which Trados and memoQ also keep their bilingual files."""
+"""A reader for XLIFF 1.x and 2.x, in which Trados and memoQ also keep their bilingual files."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element

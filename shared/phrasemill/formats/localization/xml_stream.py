@@ -1,4 +1,4 @@
-"""Streams the elements of an XML file, holding few in memory and never loading another file."""
+"""A stream of the elements of an XML file, which holds few in memory and loads no other file."""
 
 import html.entities
 import re
@@ -22,14 +22,11 @@ _NUMBERED_CONTROL = re.compile(
 )
 _MAX_REFERENCE_LENGTH = 12
 _OTHER_ENTITY = re.compile(r"&(?!#|(?:amp|lt|gt|quot|apos);)")
-_TRUNCATION_ERRORS = {
-    expat.errors.codes[message]
-    for message in (
-        expat.errors.XML_ERROR_NO_ELEMENTS,
-        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
-        expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
-    )
-}
+_TRUNCATION_ERRORS = (
+    expat.errors.XML_ERROR_NO_ELEMENTS,
+    expat.errors.XML_ERROR_UNCLOSED_TOKEN,
+    expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
+)
 
 
 Tags = Container[str]
@@ -110,13 +107,11 @@ class _Reader:
         try:
             self._parser.Parse(data, not data)
         except expat.ExpatError as error:
-            if error.code in _TRUNCATION_ERRORS:
+            cause = expat.ErrorString(error.code)
+            if cause in _TRUNCATION_ERRORS:
                 self._refuse("the file is cut short; copy or export it again", error.lineno)
-            self._refuse(
-                f"the XML is damaged at column {error.offset + 1} ({expat.ErrorString(error.code)})"
-                "; mend it, or export it again",
-                error.lineno,
-            )
+            problem = f"the XML is damaged at column {error.offset + 1} ({cause})"
+            self._refuse(f"{problem}; mend it, or export it again", error.lineno)
 
     def _on_start(self, tag: str, attributes: dict[str, str]) -> None:
         self._depth += 1

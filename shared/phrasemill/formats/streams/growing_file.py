@@ -1,4 +1,4 @@
-"""Reads a file of pairs that is still being written."""
+"""A reader for a file of pairs that is still being written."""
 
 import hashlib
 from pathlib import Path

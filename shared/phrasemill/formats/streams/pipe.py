@@ -1,4 +1,4 @@
-"""Reads pairs from a pipe as they arrive, since the sender may be waiting for an answer."""
+"""A reader that takes pairs from a pipe as they arrive, since the sender may await an answer."""
 
 import io
 from collections.abc import Iterable, Iterator

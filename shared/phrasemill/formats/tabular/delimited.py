@@ -1,4 +1,4 @@
-"""Reads text whose cells are separated by tabs, `|||`, commas, semicolons or bars."""
+"""A reader for text whose cells are separated by tabs, `|||`, commas, semicolons or bars."""
 
 import csv
 import re

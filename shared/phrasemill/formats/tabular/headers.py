@@ -1,4 +1,4 @@
-"""Finds a table's header row, and the languages and roles that its titles name."""
+"""Detection of a table's header row, and of the languages and roles that its titles name."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Reads JSON Lines of flat objects, Hugging Face's `translation` objects, or arrays."""
+"""A reader for JSON Lines of flat objects, Hugging Face's `translation` objects, or arrays."""
 
 import json
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Reads Parquet, flattening nested columns as for JSON Lines."""
+"""A reader for Parquet, which flattens nested columns as for JSON Lines."""
 
 from collections.abc import Iterator
 from itertools import islice

@@ -1,4 +1,4 @@
-"""Turns a table's rows into pairs: it finds the two columns, and checks each row."""
+"""Conversion of a table's rows into pairs, by finding the two columns and checking each row."""
 
 import re
 from collections import Counter
@@ -93,9 +93,8 @@ class TableInput:
             return f"there is no column {max(self._columns) + 1}; add it, or check --columns"
         if self._options.aligned and len(cells) <= self._links_column:
             return f"no column of links after the two sides; add a {separator} and the links"
-        if len(cells) > self._width and filled_width(cells) > self._width:
+        if len(cells) > self._width and (width := filled_width(cells)) > self._width:
             remedy = ", or put its cell in quotes" if separator in ("comma", "semicolon") else ""
-            width = filled_width(cells)
             return f"{width} columns, not {self._width}; remove the extra {separator}{remedy}"
         return None
 
@@ -151,8 +150,8 @@ def _most_text(columns: list[list[str]], choices: list[int]) -> int:
 
     A second column titled "source" may name the language, or where the text is from.
     """
-    present = [k for k in choices if k < len(columns)] or choices[:1]
-    return max(present, key=lambda k: sum(map(len, set(columns[k]))) if present[1:] else 0)
+    present = [k for k in choices if k < len(columns)]
+    return max(present, key=lambda k: sum(map(len, set(columns[k]))), default=choices[0])
 
 
 def _sample_rows(table: Table) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Reads the sheets of an xlsx workbook. Rows are streamed, but its shared strings are in memory."""
+"""A reader for xlsx workbooks. Rows are streamed, but the shared strings are in memory."""
 
 import re
 import warnings

@@ -1,4 +1,4 @@
-"""Parses one bracketed tree: Penn's `(NP (DT a) (NN table))`, or Harbin's `NP[a/DT table/NN]`."""
+"""A parser for bracketed trees: Penn's `(NP (DT a) (NN table))` or Harbin's `NP[a/DT table/NN]`."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Parses one sentence of CoNLL-U."""
+"""A parser for one sentence of CoNLL-U."""
 
 import re
 

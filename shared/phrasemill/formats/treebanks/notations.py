@@ -1,4 +1,4 @@
-"""Detects a tree notation, and splits a file into its trees."""
+"""Detection of a tree notation, and the splitting of a file into its trees."""
 
 import re
 from collections import defaultdict
@@ -84,11 +84,7 @@ def _detect_parser(lines: Iterable[str]) -> Callable[[str], Parse] | None:
 
 def _split_at_blank_lines(lines: Iterable[Line]) -> Iterator[list[Line]]:
     """Split CoNLL-U at blank lines, dropping the groups that have only comments."""
-
-    def is_start(line: Line, previous: Line) -> bool:
-        return line.number > previous.number + 1
-
-    groups = _group(lines, is_start)
+    groups = _group(lines, lambda line, previous: line.number > previous.number + 1)
     return (group for group in groups if not all(line.text.startswith("#") for line in group))
 
 

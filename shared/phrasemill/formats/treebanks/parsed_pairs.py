@@ -1,4 +1,4 @@
-"""Attaches parse trees to sentence pairs, or makes pairs from trees alone."""
+"""Sentence pairs with their parse trees attached, or made from trees alone."""
 
 import heapq
 import sys
@@ -13,6 +13,8 @@ from phrasemill.formats.treebanks.notations import Record, TreeFile
 from phrasemill.text.tokenizer import tidy
 from phrasemill.trees.leaves import fit_to_sentence
 from phrasemill.trees.tree import Parse, TreeError, as_field
+
+TreeFiles = tuple[TreeFile | None, TreeFile | None]  # The source's and the target's.
 
 
 def attach_tree(sentence: str | None, parse: Parse, options: ReadOptions) -> tuple[str, str | None]:
@@ -47,10 +49,7 @@ class ParsedPairs:
     """
 
     def __init__(
-        self,
-        text: Input | TextFile | None,
-        trees: tuple[TreeFile | None, TreeFile | None],
-        options: ReadOptions,
+        self, text: Input | TextFile | None, trees: TreeFiles, options: ReadOptions
     ) -> None:
         self._text, self._trees, self._options = text, trees, options
         self._files = [file for file in trees if file]

@@ -1,4 +1,4 @@
-"""Reads training sentences from trees in any notation, or from the columns of CoNLL-2000."""
+"""A reader for training sentences, as trees in any notation or as the columns of CoNLL-2000."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.text_file import Line, TextFile
+from phrasemill.formats.pairs import Reject
 from phrasemill.formats.treebanks.notations import NOTATIONS, TreeFile
 from phrasemill.trees.chunks import OUTSIDE, chunk_states
 from phrasemill.trees.dependencies import Word, as_dependencies
@@ -32,22 +33,14 @@ class ChunkedSentence(NamedTuple):
     states: list[str]  # See `chunk_states`.
 
 
-class _BadSentence(NamedTuple):
-    """The location of a sentence that cannot be used, and the reason."""
-
-    file: str
-    line: int
-    reason: str
-
-
 def read_trees(files: Sequence[TextFile], notify: Notify) -> list[list[Word]]:
     """Read dependency trees. Bracketed trees are converted by the head rules."""
-    return _drop_bad((item for file in files for item in _parse_trees(TreeFile(file))), notify)
+    return _drop_rejects((item for file in files for item in _parse_trees(TreeFile(file))), notify)
 
 
 def read_chunks(files: Sequence[TextFile], notify: Notify) -> list[ChunkedSentence]:
     """Read chunked sentences, from CoNLL-2000 columns or derived from trees."""
-    return _drop_bad((item for file in files for item in _parse_chunks(file)), notify)
+    return _drop_rejects((item for file in files for item in _parse_chunks(file)), notify)
 
 
 def split_held_out(sentences: list[T], name: str) -> tuple[list[T], list[T]]:
@@ -61,32 +54,32 @@ def split_held_out(sentences: list[T], name: str) -> tuple[list[T], list[T]]:
     return training, sentences[HELD_OUT_EVERY - 1 :: HELD_OUT_EVERY]
 
 
-def _drop_bad(items: Iterable[T | _BadSentence], notify: Notify) -> list[T]:
+def _drop_rejects(items: Iterable[T | Reject], notify: Notify) -> list[T]:
     """Return the usable sentences, and report the others."""
     sentences, skipped = [], 0
     for item in items:
-        if not isinstance(item, _BadSentence):
+        if not isinstance(item, Reject):
             sentences.append(item)
         elif (skipped := skipped + 1) <= _MAX_REPORTS:
-            notify(f"Skipped {item.file}, line {item.line}: {item.reason}.")
+            notify(f"Skipped {item}.")
     if skipped > _MAX_REPORTS:
         notify(f"Skipped {skipped - _MAX_REPORTS:,} more broken sentences.")
     return sentences
 
 
-def _parse_trees(file: TreeFile) -> Iterator[list[Word] | _BadSentence]:
+def _parse_trees(file: TreeFile) -> Iterator[list[Word] | Reject]:
     for record in file.records():
         try:
             if tree := file.parse(record).tree:
                 yield as_dependencies(tree)
             else:
                 reason = "it has no tree; parse it, or fill in its heads"
-                yield _BadSentence(file.name, record.line, reason)
+                yield Reject(file.name, record.line, reason, record.text)
         except TreeError as error:
-            yield _BadSentence(file.name, record.line + error.line, str(error))
+            yield Reject(file.name, record.line + error.line, str(error), record.text)
 
 
-def _parse_chunks(file: TextFile) -> Iterator[ChunkedSentence | _BadSentence]:
+def _parse_chunks(file: TextFile) -> Iterator[ChunkedSentence | Reject]:
     rows = list(islice(filter(None, (line.text.split() for line in file.lines())), _SAMPLE_LINES))
     if 2 * sum(bool(_STATE.fullmatch(row[-1])) for row in rows) > len(rows):
         for is_sentence, lines in groupby(file.lines(), _is_word):
@@ -100,19 +93,18 @@ def _parse_chunks(file: TextFile) -> Iterator[ChunkedSentence | _BadSentence]:
             f"{file.name} has no chunks and no trees. Give lines of {_COLUMNS}, or {NOTATIONS}."
         ) from None
     for words in _parse_trees(trees):
-        if isinstance(words, _BadSentence):
+        if isinstance(words, Reject):
             yield words
         else:
-            yield ChunkedSentence(
-                [w.form for w in words], [w.tag for w in words], chunk_states(words)
-            )
+            forms, tags = [word.form for word in words], [word.tag for word in words]
+            yield ChunkedSentence(forms, tags, chunk_states(words))
 
 
 def _is_word(line: Line) -> bool:
     return bool(line.text.strip()) and not line.text.startswith("-DOCSTART-")
 
 
-def _parse_columns(name: str, lines: Iterable[Line]) -> ChunkedSentence | _BadSentence:
+def _parse_columns(name: str, lines: Iterable[Line]) -> ChunkedSentence | Reject:
     """Parse one sentence of CoNLL-2000 columns, normalizing its states to B-, I- and O.
 
     A chunk may also start with I-, end with E-, or be one word with S-.
@@ -122,11 +114,11 @@ def _parse_columns(name: str, lines: Iterable[Line]) -> ChunkedSentence | _BadSe
         cells = line.text.strip().split("\t" if line.text.count("\t") > 1 else None)
         if line.fault or len(cells) != len(ChunkedSentence._fields):
             reason = line.fault or f"{len(cells)} columns; give {_COLUMNS}"
-            return _BadSentence(name, line.number, reason)
+            return Reject(name, line.number, reason, line.text)
         word, tag, state = map(as_field, cells)
         if not _STATE.fullmatch(state):
             reason = f"{state[:20]!r} is not a chunk; write O, or B- or I- before a label"
-            return _BadSentence(name, line.number, reason)
+            return Reject(name, line.number, reason, line.text)
         prefix, label = state[0], state[2:]
         if state != OUTSIDE:
             state = f"{'I' if prefix in 'IE' and label == open_label else 'B'}-{label}"
