@@ -27,26 +27,26 @@ class BaseWorkspace(Queries, ABC):
             return stored_settings(store)
 
     def judge(self, verdicts: Sequence[Judgement]) -> int:
-        with self._changing_scores() as store:
+        with self._scoring_transaction() as store:
             return stored_verdicts.record(store, verdicts)
 
     def train(self, options: "TrainingOptions") -> "TrainingReport":
         from phrasemill_coordinator.samples import training_set  # Loads the kernels.
 
         with self.database.transaction() as store:
-            labelled = training_set.prepare(store, options)
-        reply = self.call(labelled.request, ["filter"])
-        with self._changing_scores() as store:
-            return labelled.conclude(store, reply)
+            examples = training_set.prepare(store, options)
+        reply = self.call(examples.request, ["filter"])
+        with self._scoring_transaction() as store:
+            return examples.adopt_if_better(store, reply)
 
     def reset_filter(self, kind: FilterKind | None) -> None:
-        with self._changing_scores() as store:
+        with self._scoring_transaction() as store:
             filters.reset(store, kind)
 
     @abstractmethod
     def call(self, build_request: "RequestBuilder", kinds: Sequence[str]) -> Message:
-        """Return the reply to a request that these kinds of worker do, and that stores nothing."""
+        """Have these kinds of worker answer a request, which stores nothing."""
 
     @abstractmethod
-    def _changing_scores(self) -> AbstractContextManager[Transaction]:
+    def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         """Return a transaction in which the verdicts or the filter may be changed."""

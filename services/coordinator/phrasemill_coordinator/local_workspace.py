@@ -39,15 +39,15 @@ if TYPE_CHECKING:
 
 @contextmanager
 def open_local(
-    path: Path, reporter: Reporter, workers: WorkerPool | None, new: Settings | None
+    path: Path, reporter: Reporter, workers: WorkerPool | None, new_settings: Settings | None
 ) -> Iterator[LocalWorkspace]:
-    """Own a workspace. See `Location.own`."""
-    with ExitStack() as held:
+    """Own a workspace for the length of the block, as `Location.own` describes."""
+    with ExitStack() as stack:
         if workers:
             workers.check_server()
-        owner = held.enter_context(own(path, new, reporter.notify))
+        owner = stack.enter_context(own(path, new_settings, reporter.notify))
         if workers:
-            held.callback(workers.close)
+            stack.callback(workers.close)
             owner.listen()
         yield LocalWorkspace(owner, reporter, workers)
         owner.wait_for_readers()
@@ -60,7 +60,7 @@ class LocalWorkspace(BaseWorkspace):
         super().__init__(owner.database)
         self._owner, self._reporter, self._pool = owner, reporter, workers
         with self.database.transaction() as store:
-            self._interrupted_run = store.get_metadata(metadata.UNFINISHED)
+            self._interrupted_specs = store.get_metadata(metadata.UNFINISHED)
 
     def ingest(
         self,
@@ -69,37 +69,38 @@ class LocalWorkspace(BaseWorkspace):
         wait: bool,
         configuration: Configuration | None = None,
     ) -> Uploaded:
-        """Store inputs and any configuration in one transaction, after any unfinished tasks.
+        """Finish any unfinished tasks, then store the inputs and resources in one transaction.
 
-        The inputs of a run that was interrupted are stored already, so it only goes on.
+        If these are the inputs of a run that was interrupted, they are stored already, and that run
+        is only resumed. Without `wait`, no task is done: they are left in the ledger.
         """
         from phrasemill.api.ingest.input_files import preview
 
         configuration = configuration or Configuration(self.settings())
         specs = [spec for spec, _ in inputs]
-        is_resumed = self._interrupted_run == [list(spec) for spec in specs]
-        self._interrupted_run = None
+        is_resumed = self._interrupted_specs == [list(spec) for spec in specs]
+        self._interrupted_specs = None
         with self.database.transaction() as store:
             notes = configure.store_parsers(store, configuration.settings)
         self._notify(notes)
         with self.database.transaction() as store:
             wanted = [] if is_resumed else admission.choose(store, specs, self._reporter.notify)
-            is_changed = configure.has_new_resources(store, configuration)
-            if not inputs and not is_changed and not ledger.next_pass(store):
+            has_new_resources = configure.has_new_resources(store, configuration)
+            if not inputs and not has_new_resources and not ledger.next_pass(store):
                 ledger.plan_passes(store)  # A service may have left batches that are due.
             has_tasks = bool(ledger.next_pass(store))
         chosen = list(compress(inputs, wanted))
         if wait and has_tasks:
             self._notify(["Going on with the work that the workspace has in hand."])
             self.process()
-        if chosen or is_changed:
+        if chosen or has_new_resources:
             if wait:
                 self._workers.start()  # They load while the pairs are stored.
             self._store(chosen, configuration, specs)
             if wait:
                 self.process()
         if wait:
-            self._warn_of_resources(configuration)
+            self._warn_about_resources(configuration)
         return preview(chosen)
 
     def forget(self, corpus: str) -> int:
@@ -122,6 +123,7 @@ class LocalWorkspace(BaseWorkspace):
         with self.database.transaction() as store:
             notes = configure.store_parsers(store, configuration.settings)
             notes += configure.store_resources(store, configuration)
+            notes += resource_warnings.for_cascade(store)
         self._notify(notes)
 
     def process(self) -> None:
@@ -139,12 +141,10 @@ class LocalWorkspace(BaseWorkspace):
         has_source = self.has_chunk_source(configuration, is_swapped=is_swapped)
         configuration.require_chunks(has_source=has_source)
         self._notify(["Copying the pairs..."])
-        self._owner.replace_database(
-            settings, lambda new: copy_raw(self.database, new, configuration)
-        )
+        self._owner.replace_database(settings, partial(copy_raw, self.database, configuration))
         self.database = self._owner.database
         self.process()
-        self._warn_of_resources(configuration)
+        self._warn_about_resources(configuration)
 
     def finish_run(
         self, output: Path | None, kind: ExportFormat, selection: Selection
@@ -157,25 +157,26 @@ class LocalWorkspace(BaseWorkspace):
             return finish_run(store, output, kind, selection, self._reporter.notify)
 
     def has_chunk_source(self, configuration: Configuration, *, is_swapped: bool = False) -> bool:
-        """Return whether chunking needs and has given trees, or a chunker that is not replaced."""
+        """Return whether the method chunks, and has stored trees or a chunker that it keeps.
+
+        `is_swapped` says that the configuration has the workspace's two sides exchanged.
+        """
         replaced = {1 - side if is_swapped else side for side in configuration.chunkers}
+        is_needed = configuration.settings.extract.is_chunking
         with self.database.transaction() as store:
-            is_needed = configuration.settings.extract.is_chunking
             return is_needed and configure.has_chunk_source(store, replaced)
 
     def call(self, build_request: RequestBuilder, kinds: Sequence[str]) -> Message:
-        workers, notify = self._workers, self._reporter.notify
-        workers.start()
+        self._workers.start()
         from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
         from phrasemill_coordinator.dispatch.loop import DispatchLoop, Policy
 
-        dispatcher = Dispatcher(self.database, workers.broker(), workers.model_cap)
+        dispatcher = Dispatcher(self.database, self._workers.broker(), self._workers.model_cap)
         with closing(dispatcher), self._reporter.progress():
             self._reporter.wait("Training")
             reply = dispatcher.call(build_request)
-            DispatchLoop(dispatcher, Policy()).run_until(
-                reply.done, partial(workers.check, notify), notify
-            )
+            loop = DispatchLoop(dispatcher, Policy())
+            loop.run_until(reply.done, self._workers.check, self._reporter.notify)
         return reply.result()
 
     @property
@@ -183,15 +184,20 @@ class LocalWorkspace(BaseWorkspace):
         assert self._pool, "the workspace was opened without workers"
         return self._pool
 
-    def _changing_scores(self) -> AbstractContextManager[Transaction]:
+    def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.database.transaction()
 
     def _store(
         self, inputs: Sequence[ReadyInput], configuration: Configuration, specs: list[InputSpec]
     ) -> None:
-        """Store inputs and resources, plan their tasks, and record what the run was given."""
-        total, stored = sum(content.pairs for _, content in inputs), []
-        advance = partial(self._reporter.advance, "Reading", total)
+        """Store inputs and resources, and plan their tasks.
+
+        `specs` are all that the run was given, skipped or not. They are recorded so that the same
+        command can resume it.
+        """
+        total_pairs = sum(content.pairs for _, content in inputs)
+        advance = partial(self._reporter.advance, "Reading", total_pairs)
+        stored = []
         with self._reporter.progress(), self.database.transaction() as store:
             for spec, content in inputs:
                 number = corpora.open_input(store, spec)
@@ -212,10 +218,10 @@ class LocalWorkspace(BaseWorkspace):
             ledger.plan_passes(store)
         self.process()
 
-    def _warn_of_resources(self, configuration: Configuration) -> None:
+    def _warn_about_resources(self, configuration: Configuration) -> None:
         with self.database.transaction() as store:
-            self._notify(resource_warnings.of_dictionaries(store, configuration, self._workers))
-            self._notify(resource_warnings.of_cascade(store) + resource_warnings.of_trees(store))
+            self._notify(resource_warnings.for_dictionaries(store, configuration, self._workers))
+            self._notify(resource_warnings.for_cascade(store) + resource_warnings.for_trees(store))
 
     def _notify(self, messages: Iterable[str]) -> None:
         for message in messages:

@@ -32,14 +32,14 @@ class Queries:
 
     def backlog(self) -> tuple[int, int]:
         with self.database.transaction() as store:
-            found = status(store, phrases=0)
-        return found.pending, found.pairs
+            current = status(store, phrases=0)
+        return current.pending, current.pairs
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         with self.database.transaction() as store:
-            stored = Scan(store, selection.corpora)
-            found = lookup(stored, LookupContext.of(store), text, selection, reverse=reverse)
-        return [hit.entry for hit in found]
+            scan = Scan(store, selection.corpora)
+            hits = lookup(scan, LookupContext.of(store), text, selection, reverse=reverse)
+        return [hit.entry for hit in hits]
 
     def explanation_input(
         self, text: str, selection: Selection, *, reverse: bool
@@ -47,14 +47,14 @@ class Queries:
         from phrasemill_coordinator.samples.explanation import explanation_input  # Loads Numba.
 
         with self.database.transaction() as store:
-            stored = Scan(store, selection.corpora)
-            found = lookup(stored, LookupContext.of(store), text, selection, reverse=reverse)
-            return explanation_input(store, found, selection)
+            scan = Scan(store, selection.corpora)
+            hits = lookup(scan, LookupContext.of(store), text, selection, reverse=reverse)
+            return explanation_input(store, hits, selection)
 
     def filter(self, kind: FilterKind | None) -> FilterModel:
         with self.database.transaction() as store:
-            used = filters.in_use(store)
-            return filters.of_kind(store, kind) if kind and kind != used.kind else used
+            current = filters.in_use(store)
+            return filters.of_kind(store, kind) if kind and kind != current.kind else current
 
     def verdicts(self) -> list[Judgement]:
         with self.database.transaction() as store:

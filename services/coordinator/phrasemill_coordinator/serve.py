@@ -41,60 +41,56 @@ def running_service(
 ) -> Iterator[Callable[[], None]]:
     """Serve a workspace, on its private socket alone if there is no `access`.
 
-    Yields a function to call now and then, which raises if the workers have gone.
+    Yields a function to call now and then, which raises if the workers have gone. The service's own
+    modules are slow to import, so the workers are started first, and load meanwhile.
     """
     configuration = None
-    if not WorkspaceFolder(path).exists():  # It is made only once nothing can refuse that.
-        configuration = spec.load(resolve_settings(None, spec.settings), _note)
-    _allow_many_files()
+    if not WorkspaceFolder(path).exists():  # Fail for a bad configuration before making it.
+        configuration = spec.load(resolve_settings(None, spec.settings), _log_note)
+    _raise_open_file_limit()
     workers.check_server()
-    with closing(workers), ExitStack() as held:
-        listener = access and held.enter_context(closing(listen(access.host, access.port)))
+    with closing(workers), ExitStack() as stack:
+        listener = access and stack.enter_context(closing(listen(access.host, access.port)))
         workers.start()
-        # These are slow to import, so the workers load meanwhile.
         from phrasemill_coordinator.http.app import service_app
-        from phrasemill_coordinator.ingest import resource_warnings
+        from phrasemill_coordinator.ingest.resource_warnings import ResourceWatcher
         from phrasemill_coordinator.local_workspace import LocalWorkspace
         from phrasemill_coordinator.owner import own
         from phrasemill_coordinator.service import Service
 
-        new = configuration.settings if configuration else None
-        owner = held.enter_context(own(path, new, _note))
-        local = LocalWorkspace(owner, Reporter(_note), workers)
+        new_settings = configuration.settings if configuration else None
+        owner = stack.enter_context(own(path, new_settings, _log_note))
+        local = LocalWorkspace(owner, Reporter(_log_note), workers)
         if not configuration:
-            configuration = spec.load(resolve_settings(local.settings(), spec.settings), _note)
+            configuration = spec.load(resolve_settings(local.settings(), spec.settings), _log_note)
         local.configure(configuration)
-        with owner.database.transaction() as store:
-            for warning in resource_warnings.of_cascade(store):
-                _note(warning)
-        service = Service(owner.database, broker := workers.broker(), workers.model_cap)
-        held.enter_context(service.running())
-        held.callback(owner.stop_listening)
+        broker = workers.broker()
+        service = Service(owner.database, broker, workers.model_cap)
+        stack.enter_context(service.running())
+        stack.callback(owner.stop_listening)
         owner.listen(partial(service_app, service, None))
         if listener:
-            held.callback(Server(listener, partial(service_app, service, access)).stop)
+            stack.callback(Server(listener, partial(service_app, service, access)).stop)
             host, port = listener.getsockname()[:2]
             url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
-            log_event(
-                "serving", url=url, pair=str(configuration.settings.pair), redis=broker.address
-            )
+            log_event("serving", url=url, pair=str(service.settings().pair), redis=broker.address)
             log_event("page", text=f"Open {url}/ in a browser to search, review and add files.")
-        held.callback(service.stopping.set)  # First, so that those who wait get their answers.
-        watcher = resource_warnings.ResourceWatcher(owner.database, configuration, workers)
+        stack.callback(service.stopping.set)  # Runs first, so that waiting clients are answered.
+        watcher = ResourceWatcher(owner.database, configuration, workers)
 
         def check() -> None:
-            workers.check(_note)
+            workers.check(_log_note)
             watcher.poll()
 
         yield check
 
 
-def _note(message: str) -> None:
+def _log_note(message: str) -> None:
     log_event("note", text=message)
 
 
-def _allow_many_files() -> None:
-    """The index holds a file open for every few batches."""
-    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+def _raise_open_file_limit() -> None:
+    """Allow as many open files as possible, since the index holds one for every few batches."""
+    _, hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):  # macOS calls its limit infinite, and refuses that.
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))

@@ -1,11 +1,11 @@
-"""The live coordinator: its threads, and what it can be asked."""
+"""The coordinator as a service: its background threads, and the operations that the routes call."""
 
 import math
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import AbstractContextManager, contextmanager, suppress
+from threading import Event, Thread
 
 from redis import RedisError
 
@@ -38,10 +38,10 @@ from phrasemill_coordinator.scheduling.streaming_policy import StreamingPolicy
 
 _SENDING = "sending"
 _RETRY_SECONDS = 0.5
-# A loop that has not come round for this long is stuck. A large `forget` can hold them all up.
+# A loop that has begun no round for this long is stuck. A large `forget` can hold them all up.
 _STUCK_SECONDS = 300
-# How long an errand waits for a worker to appear.
-_UNSTAFFED_SECONDS = 20
+# How long a call waits for a worker to appear.
+_NO_WORKER_SECONDS = 20
 # While work goes on, counting the entries may take this share of the time.
 _COUNTING_SHARE = 0.02
 
@@ -53,16 +53,19 @@ class Service(BaseWorkspace):
         super().__init__(database)
         self.live = LiveWorkspace(database, model_cap)
         self.posts, self.uploads = Posts(self.live), Uploads(self.live)
-        self.stopping = threading.Event()
+        self.stopping = Event()
         self._dispatcher = Dispatcher(database, broker, model_cap)
         self._policy = StreamingPolicy(self.live, self.posts, self._dispatcher)
-        self._errors: dict[str, str] = {}  # By loop.
-        self._came_round: dict[str, float] = {}
-        self._phrases, self._counted_version, self._count_again_at = 0, -1, 0.0
+        self._errors: dict[str, str] = {}  # The current error of each loop, by its name.
+        self._last_round: dict[str, float] = {}  # When each loop last began a round.
+        self._phrases, self._counted_version, self._next_count = 0, -1, 0.0
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """On leaving, a commit that has begun is finished, and other work stays in the ledger."""
+        """Run the threads that send tasks, commit results and read the Redis list.
+
+        On leaving, a commit that has begun is finished, and other work stays in the ledger.
+        """
         redis_list = RedisList(self._dispatcher.broker, self.live, self.posts)
         loop = DispatchLoop(self._dispatcher, self._policy)
         loops: dict[str, Callable[[], object]] = {
@@ -70,9 +73,7 @@ class Service(BaseWorkspace):
             "committing": loop.receive,
             "reading the list": lambda: redis_list.take(RECONCILE_SECONDS),
         }
-        threads = [
-            threading.Thread(target=self._repeat, args=i, daemon=True) for i in loops.items()
-        ]
+        threads = [Thread(target=self._run_loop, args=item, daemon=True) for item in loops.items()]
         for thread in threads:
             thread.start()
         try:
@@ -88,8 +89,8 @@ class Service(BaseWorkspace):
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         if selection.corpora:
             return super().lookup(text, selection, reverse=reverse)
-        found = lookup(self.live.index, self.live.lookup_context, text, selection, reverse=reverse)
-        return [hit.entry for hit in found]
+        hits = lookup(self.live.index, self.live.lookup_context, text, selection, reverse=reverse)
+        return [hit.entry for hit in hits]
 
     def ingest(self, inputs: Sequence[ReadyInput], reporter: Reporter, key: str | None) -> Uploaded:
         """Store all of the inputs or none. The same inputs under the same `key` count once."""
@@ -98,64 +99,67 @@ class Service(BaseWorkspace):
         return preview(inputs).model_copy(update=dict(result))
 
     def forget(self, corpus: str) -> int:
+        """Take a corpus out, and return the number of pairs that it had."""
         return self.live.forget(corpus)
 
     def call(
         self, build_request: RequestBuilder, kinds: Sequence[str], seconds: float = math.inf
     ) -> Message:
-        answer = self._dispatcher.call(build_request)
-        started = staffed = time.monotonic()
+        """Wait up to `seconds` for the reply, or less if one of the `kinds` has no worker."""
+        reply = self._dispatcher.call(build_request)
+        started = last_had_workers = time.monotonic()
         self.live.changed.set()
         try:
-            while not wait([answer], RECONCILE_SECONDS).done:
-                if not (idle := [kind for kind in kinds if not self.workers()[kind]]):
-                    staffed = time.monotonic()
+            while not wait([reply], RECONCILE_SECONDS).done:
+                if not (missing := [kind for kind in kinds if not self.workers()[kind]]):
+                    last_had_workers = time.monotonic()
                 if self.stopping.is_set() or time.monotonic() - started > seconds:
                     raise PhrasemillError("The workers did not answer in time. Try again.")
-                if time.monotonic() - staffed > _UNSTAFFED_SECONDS:
+                if time.monotonic() - last_had_workers > _NO_WORKER_SECONDS:
                     raise ConflictError(
-                        f"No {idle[0]} worker is running, so nothing was done. Start one."
+                        f"No {missing[0]} worker is running, so nothing was done. Start one."
                     )
         finally:
-            answer.cancel()
-        return answer.result()
+            reply.cancel()
+        return reply.result()
 
     def status(self) -> Status:
+        """Return the status, with the queues, the workers, the rates and the problems.
+
+        Counting the entries reads the whole table, so while work goes on the count may be old.
+        """
         with self.database.transaction() as store:
-            # So that the index has all that this calls searchable, and the version is the view's.
-            with self.live.exclusively():
-                version, found = self.live.version, status(store, self._phrases)
-            found.disk += self.live.index.paged_bytes()
+            # Under the lock, the index and the version both match this transaction's view.
+            with self.live.write_lock:
+                version, report = self.live.version, status(store, self._phrases)
+            report.disk += self.live.index.paged_bytes()
             due = groups_to_realign(stored_batches(store))
-            found.background = max(found.background, sum(b.pairs for group in due for b in group))
-            is_busy = found.pending or found.background
-            if version != self._counted_version and not (is_busy and self._counted_lately()):
-                started = time.monotonic()
-                found.phrases = self._phrases = count_phrases(store)
+            report.background = max(report.background, sum(b.pairs for group in due for b in group))
+            is_busy, started = report.pending or report.background, time.monotonic()
+            if version != self._counted_version and (not is_busy or started >= self._next_count):
+                report.phrases = self._phrases = count_phrases(store)
                 self._counted_version = version
-                self._count_again_at = started + (time.monotonic() - started) / _COUNTING_SHARE
-        found.throughput = round(self._policy.searchable.rate(), 2)
-        found.stage_throughput = {s.value: m.rate() for s, m in self._policy.passed.items()}
-        with suppress(RedisError):  # The rest is still worth having, and a problem tells of this.
+                self._next_count = started + (time.monotonic() - started) / _COUNTING_SHARE
+        report.throughput = round(self._policy.searchable_meter.rate(), 2)
+        report.stage_throughput = {s.value: m.rate() for s, m in self._policy.stage_meters.items()}
+        with suppress(RedisError):  # The rest is still worth having, and `problems` reports this.
             depths, workers = self._dispatcher.broker.depths(), self.workers()
             for name, kind in WORKER_KINDS.items():
                 if kind.is_required or depths[name] or workers[name]:
-                    found.queues[name], found.workers[name] = depths[name], workers[name]
-        found.problems = self.obstacles()
-        return found
+                    report.queues[name], report.workers[name] = depths[name], workers[name]
+        report.problems = self.obstacles()
+        return report
 
     def check(self) -> CheckReport:
         with self.database.transaction() as store:
-            with self.live.exclusively():
-                store.get_metadata(
-                    metadata.SETTINGS
-                )  # A transaction's view is fixed by its first read.
+            with self.live.write_lock:
+                store.get_metadata(metadata.SETTINGS)  # The first read fixes a transaction's view.
                 memory = InMemory(self.live.model, self.live.index)
             return check(store, memory)
 
     def pending(self, corpus: str | None = None, first: int = 0, last: int | None = None) -> int:
-        """The pairs that are not yet searchable, in one corpus and a range of batches if given."""
-        with self.live.exclusively(), self.database.transaction() as store:
+        """Count the pairs that are not yet searchable, in any given corpus and range of batches."""
+        with self.live.write_lock, self.database.transaction() as store:
             return ledger.pending_pairs(store, corpus, first, last)
 
     def workers(self) -> dict[str, int]:
@@ -163,51 +167,48 @@ class Service(BaseWorkspace):
         return worker_registry.count_workers(self._dispatcher.members)
 
     def problems(self) -> list[str]:
-        """What keeps the service from doing its job."""
+        """Return a message for each thing that keeps the service from working.
+
+        Missing workers are not reported while sending fails, since without Redis there is no
+        knowing which are there.
+        """
         problems = list(dict.fromkeys(self._errors.copy().values())) + self._policy.errors()
-        since = time.monotonic() - _STUCK_SECONDS
-        problems += [
-            f"{name} is stuck" for name, at in self._came_round.copy().items() if at < since
-        ]
+        for name, started in self._last_round.copy().items():
+            if time.monotonic() - started > _STUCK_SECONDS:
+                problems.append(f"{name} is stuck")
         try:
-            self.live.check_room()
+            self.live.check_disk_space()
         except DiskFullError as error:
             problems.append(str(error))
         if self.live.write_error:
             problems.append(self.live.write_error)
-        # Without Redis, there is no knowing who is there.
-        if (
-            _SENDING not in self._errors
-            and (idle := worker_registry.missing_kinds(self._dispatcher.members))
-            and self.pending()
-        ):
-            stages = " or ".join(idle)
-            problems.append(f"pairs are waiting, and there is no {stages} worker; start one")
+        missing = " or ".join(worker_registry.missing_kinds(self._dispatcher.members))
+        if missing and _SENDING not in self._errors and self.pending():
+            problems.append(f"pairs are waiting, and there is no {missing} worker; start one")
         return problems
 
     def obstacles(self) -> list[str]:
-        """The problems, and what may be behind them."""
+        """Return the problems, and any conflicts of version that may be causing them."""
         return self.problems() + worker_registry.version_conflicts(self._dispatcher.members)
 
-    def _changing_scores(self) -> AbstractContextManager[Transaction]:
+    def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.live.changing_scores()
 
-    def _counted_lately(self) -> bool:
-        return time.monotonic() < self._count_again_at
-
-    def _repeat(self, name: str, step: Callable[[], object]) -> None:
+    def _run_loop(self, name: str, do_round: Callable[[], object]) -> None:
+        """Call `do_round` until the service stops. Log each new error, and each recovery."""
         while not self.stopping.is_set():
-            self._came_round[name] = time.monotonic()
+            self._last_round[name] = time.monotonic()
             try:
-                step()
+                do_round()
             except Exception as error:
-                is_redis = isinstance(error, RedisError)
-                known = self._dispatcher.broker.explain_error(error) if is_redis else error
-                is_known = isinstance(known, PhrasemillError)
-                trouble = str(known) if is_known else f"{name} failed: {error!r}"
-                if self._errors.get(name) != trouble:
-                    log_event("trouble", "error", doing=name, error=trouble)
-                self._errors[name] = trouble
+                message = f"{name} failed: {error!r}"
+                if isinstance(error, RedisError):
+                    message = str(self._dispatcher.broker.explain_error(error))
+                elif isinstance(error, PhrasemillError):
+                    message = str(error)
+                if self._errors.get(name) != message:
+                    log_event("trouble", "error", doing=name, error=message)
+                self._errors[name] = message
                 self.stopping.wait(_RETRY_SECONDS)
             else:
                 if self._errors.pop(name, None):

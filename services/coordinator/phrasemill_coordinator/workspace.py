@@ -39,10 +39,10 @@ T = TypeVar("T")
 
 
 class WorkspaceReader(Protocol):
-    """What any workspace can be asked. Each answer comes from whole commits only."""
+    """The queries that any workspace answers. Each answer comes from whole commits only."""
 
     def status(self) -> Status:
-        """Return what it holds, and what it has still to do."""
+        """Return what the workspace holds, and what it has still to do."""
 
     def backlog(self) -> tuple[int, int]:
         """Return the number of pending pairs and of all pairs, without reading the table."""
@@ -59,13 +59,13 @@ class WorkspaceReader(Protocol):
         """Yield the bytes of an export."""
 
     def filter(self, kind: FilterKind | None) -> FilterModel:
-        """Return its filter of that kind or, with None, the one in use."""
+        """Return the workspace's filter of that kind or, with None, the one in use."""
 
     def verdicts(self) -> list[Judgement]:
         """Return all the verdicts in force."""
 
     def check(self) -> CheckReport:
-        """Compare its totals with the batches that they come from."""
+        """Compare the workspace's totals with the batches that they come from."""
 
     def dump(self) -> Generator[bytes]:
         """Yield a backup, for `Location.restore`."""
@@ -75,7 +75,7 @@ class Workspace(WorkspaceReader, Protocol):
     """A workspace that can be changed, whether this process or a service owns it."""
 
     def settings(self) -> Settings:
-        """Return the settings that its inputs must be read under."""
+        """Return the settings that the workspace's inputs must be read under."""
 
     def ingest(self, inputs: Sequence[ReadyInput], *, wait: bool) -> Uploaded:
         """Store all of the inputs or none. With `wait`, return once they are searchable."""
@@ -94,10 +94,13 @@ class Workspace(WorkspaceReader, Protocol):
 
 
 class OwnedWorkspace(Workspace, Protocol):
-    """A workspace that this process owns. No route does these."""
+    """A workspace that this process owns, with the operations that no HTTP route offers."""
 
     def configure(self, configuration: Configuration) -> None:
-        """Store new parsers and resources. The batches that they affect become due."""
+        """Store new parsers and resources, and warn of strategies that have none to read.
+
+        The batches that the changes affect become due.
+        """
 
     def process(self) -> None:
         """Finish the ledger's tasks or, if it has none, do whatever is due."""
@@ -112,7 +115,7 @@ class OwnedWorkspace(Workspace, Protocol):
 
 
 class Location(WorkspaceFolder):
-    """Where a workspace is: in a folder or, given a URL, behind a service."""
+    """The address of a workspace: its folder, or the URL of a service that has it."""
 
     def __init__(
         self, path: Path, url: str | None = None, reporter: Reporter | None = None
@@ -121,7 +124,7 @@ class Location(WorkspaceFolder):
         self.url, self.reporter = url, reporter or Reporter()
 
     def remote(self) -> RemoteWorkspace | None:
-        """Connect to the service at the URL, or to any process that owns the folder."""
+        """Connect to the service at the URL, or to the folder's owner. Return None if neither."""
         if not self.url:
             return connect.connect_to_owner(self, self.reporter)
         from phrasemill.api.connection import Connection
@@ -155,7 +158,8 @@ class Location(WorkspaceFolder):
     ) -> AbstractContextManager[LocalWorkspace]:
         """Become the workspace's one writer, making it under the `new` settings if need be.
 
-        A caller that brings workers may keep it for long, so answers other commands meanwhile.
+        A caller that brings workers may hold the workspace for long, so the owner then answers
+        other commands' queries on its private socket.
         """
         from phrasemill_coordinator.local_workspace import open_local
 
@@ -171,21 +175,21 @@ class Location(WorkspaceFolder):
         """
         notify = self.reporter.notify
 
-        def prepare(old: LocalWorkspace | None) -> tuple[Configuration, list[ReadyInput]]:
-            stored = old.settings() if old else None
+        def prepare(existing: LocalWorkspace | None) -> tuple[Configuration, list[ReadyInput]]:
+            """Load the configuration and validate the files, or raise if the run is refused."""
+            stored = existing.settings() if existing else None
             configuration = spec.load(files.settings_for(stored, spec.settings, notify), notify)
-            has_source = old is not None and old.has_chunk_source(configuration)
+            has_source = existing is not None and existing.has_chunk_source(configuration)
             configuration.require_chunks(has_source=has_source or any(files.trees))
             return configuration, files.validate(configuration.settings, notify)
 
         workers.check_server()
+        is_new = not self.exists()
+        if is_new and not files.all_names:
+            raise UsageError("Name a file of sentence pairs: phrasemill run FILE --pair zh-en")
         with closing(workers):
             prepared = None
-            if not self.exists():
-                if not files.all_names:
-                    raise UsageError(
-                        "Name a file of sentence pairs: phrasemill run FILE --pair zh-en"
-                    )
+            if is_new:
                 if workers.is_embedded:
                     workers.start()  # They load while the files are read.
                 prepared = prepare(None)
@@ -206,13 +210,13 @@ class Location(WorkspaceFolder):
         from phrasemill_coordinator.ingest.follower import Follower
 
         notify = self.reporter.notify
-        with ExitStack() as held:
+        with ExitStack() as stack:
             check: Callable[[], None] = lambda: None  # noqa: E731
             if not (remote := self.remote()):
                 from phrasemill_coordinator.serve import running_service
 
                 spec = replace(spec, settings=files.implied(spec.settings))
-                check = held.enter_context(running_service(self.path, spec, workers, None))
+                check = stack.enter_context(running_service(self.path, spec, workers, None))
                 if not (remote := self.remote()):
                     raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")
             settings = files.settings_for(remote.settings(), spec.settings, notify)

@@ -1,1 +1,1 @@
-"""Every change to a workspace's records: inputs, batches, tasks, receipts and settings."""
+"""Makes every change to a workspace's records: inputs, batches, tasks, receipts and settings."""

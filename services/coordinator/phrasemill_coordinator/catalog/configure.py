@@ -12,7 +12,7 @@ from phrasemill.text.dictionary import Dictionary
 
 
 def store_parsers(store: Transaction, settings: Settings) -> list[str]:
-    """Store settings in which only the parsers can be new. Returns what to tell the user."""
+    """Store settings in which only the parsers can be new, and return any notes for the user."""
     if stored_settings(store) == settings:
         return []
     store.set_metadata(metadata.SETTINGS, settings._asdict())
@@ -31,7 +31,7 @@ def has_new_resources(store: Transaction, configuration: Configuration) -> bool:
 
 
 def store_resources(store: Transaction, configuration: Configuration) -> list[str]:
-    """Store what is new, which makes the batches due again. Returns what to tell the user."""
+    """Store the new resources, which makes the batches due, and return any notes for the user."""
     return [
         *dictionaries.change(store, changed_dictionaries(store, configuration)),
         *filters.choose(store, configuration.filter),
@@ -40,6 +40,7 @@ def store_resources(store: Transaction, configuration: Configuration) -> list[st
 
 
 def changed_dictionaries(store: Transaction, configuration: Configuration) -> dict[str, Dictionary]:
+    """Return the changes that the configuration makes to the stored dictionaries, by name."""
     drop = configuration.drops_dictionaries
     return dictionaries.changes(store, configuration.dictionaries, drop_others=drop)
 

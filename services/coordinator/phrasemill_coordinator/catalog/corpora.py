@@ -1,4 +1,7 @@
-"""Puts inputs into corpora, and takes corpora out."""
+"""Puts inputs into corpora, and takes corpora out.
+
+An input is a file or a stream of posts. A parameter called `number` is an input's number.
+"""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -6,31 +9,30 @@ from itertools import groupby
 
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.api.ingest.upload_messages import UploadResult
-from phrasemill.batch.text import batch_fraction, batches
+from phrasemill.batch import text
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.settings import Settings
-from phrasemill.storage import batches as stored
-from phrasemill.storage import corpus_names, labels, metadata
+from phrasemill.storage import batches, corpus_names, labels, metadata
 from phrasemill.storage.database import Transaction, as_columns, sql_in
 
-PAIR = ", ".join(Pair._fields)  # The columns that make one.
+PAIR_COLUMNS = ", ".join(Pair._fields)
 
 _NEW_BATCH = "INSERT INTO batches VALUES (?, ?, NULL, ?, ?, ?, NULL, 0, NULL, 0, NULL, NULL)"
 
 # Rejects are written once they hold this many characters, or are this many.
-_REJECT_CHARACTERS, _REJECT_LINES = 2_000_000, 2000
+_MAX_REJECT_CHARACTERS, _MAX_REJECTS = 2_000_000, 2000
 
 
 def open_input(store: Transaction, spec: InputSpec, upload: str | None = None) -> int:
-    """What is added to it counts nowhere until it is admitted."""
+    """Record a new input, and return its number. Its pairs count nowhere until it is admitted."""
     number = store.take_numbers("inputs")
-    row = (number, spec.corpus, spec.file, spec.digest, upload)
-    store.execute("INSERT INTO inputs VALUES (?, ?, ?, ?, ?, false)", *row)
+    sql = "INSERT INTO inputs VALUES (?, ?, ?, ?, ?, false)"
+    store.execute(sql, number, spec.corpus, spec.file, spec.digest, upload)
     return number
 
 
 def stream_input(store: Transaction, corpus: str, origin: str) -> int:
-    """The one input that takes all of a corpus's posts from one origin."""
+    """Return the one input that takes a corpus's posts from an origin, making it if need be."""
     sql = "SELECT input FROM inputs WHERE corpus = ? AND file = ? AND digest IS NULL AND admitted"
     if (number := store.value(sql, corpus, origin)) is None:
         number = open_input(store, InputSpec(corpus, origin, None))
@@ -39,11 +41,13 @@ def stream_input(store: Transaction, corpus: str, origin: str) -> int:
 
 
 def files(store: Transaction, corpus: str) -> list[str]:
+    """Return the names of a corpus's files."""
     sql = "SELECT DISTINCT file FROM inputs WHERE corpus = ? AND admitted"
     return [file for (file,) in store.rows(sql, corpus)]
 
 
 def admit(store: Transaction, number: int, corpus: str) -> None:
+    """Make an input, and those of its batches that are in no corpus yet, part of a corpus."""
     store.execute("UPDATE inputs SET admitted = true WHERE input = ? AND NOT admitted", number)
     sql = "UPDATE batches SET corpus = ?, received = ? WHERE input = ? AND corpus IS NULL"
     store.execute(sql, corpus, time.time(), number)
@@ -56,33 +60,38 @@ def add(
     settings: Settings,
     advance: Callable[[int], None] = lambda pairs: None,
 ) -> list[int]:
-    """Store an input's pairs, in new batches whose numbers are returned, and its rejects."""
-    made = []
-    for given_links, alike in groupby(
-        _store_rejects(store, number, items), lambda pair: pair.links is not None
-    ):
-        for pairs in batches(alike, settings):
-            made.append(store.take_numbers("batches"))
-            row = (made[-1], number, len(pairs), batch_fraction(pairs, settings), given_links)
-            store.execute(_NEW_BATCH, *row)
-            _insert_pairs(store, made[-1], 0, number, pairs)
+    """Store an input's pairs and rejects, and return the numbers of the new batches.
+
+    `advance` is called with the number of pairs in each batch, as it is stored.
+    """
+    new_batches = []
+    all_pairs = _store_rejects(store, number, items)
+    for given_links, group in groupby(all_pairs, lambda pair: pair.links is not None):
+        for pairs in text.batches(group, settings):
+            batch, load = store.take_numbers("batches"), text.batch_fraction(pairs, settings)
+            store.execute(_NEW_BATCH, batch, number, len(pairs), load, given_links)
+            _insert_pairs(store, batch, 0, number, pairs)
+            new_batches.append(batch)
             advance(len(pairs))
-    return made
+    return new_batches
 
 
 def extend(
     store: Transaction, batch: int, number: int, pairs: Sequence[Pair], settings: Settings
 ) -> bool:
-    """Add to a batch of this input that no worker has seen. False if it has no room."""
+    """Append pairs to a batch of this input that no worker has seen.
+
+    Returns False, with no change, if the batch has no room, or if it would then have pairs both
+    with and without given links.
+    """
     sql = """
         UPDATE batches SET pairs = pairs + $3, load = load + $4
         WHERE batch = $1 AND input = $2 AND load + $4 <= 1 AND given_links = $5
     """
-    kinds = {pair.links is not None for pair in pairs}
+    given_links = {pair.links is not None for pair in pairs}
+    load = text.batch_fraction(pairs, settings)
     size = store.value("SELECT pairs FROM batches WHERE batch = ?", batch)
-    if len(kinds) > 1 or not store.value(
-        sql, batch, number, len(pairs), batch_fraction(pairs, settings), *kinds
-    ):
+    if len(given_links) > 1 or not store.value(sql, batch, number, len(pairs), load, *given_links):
         return False
     _insert_pairs(store, batch, size, number, pairs)
     return True
@@ -94,17 +103,17 @@ def add_rejects(store: Transaction, number: int, rejects: Sequence[Reject]) -> N
 
 
 def rejects(store: Transaction, corpus: str, offset: int, limit: int) -> tuple[int, list[Reject]]:
-    """How many it has, and some of them."""
+    """Return the number of a corpus's rejects, and one page of them."""
     if corpus not in (sizes := corpus_names.sizes(store)):
         raise corpus_names.no_such_corpus(corpus, sizes)
-    own = "FROM rejects WHERE input IN (SELECT input FROM inputs WHERE admitted AND corpus = ?)"
-    sql = f"SELECT * EXCLUDE (input) {own} ORDER BY input, rowid LIMIT ? OFFSET ?"
-    found = map(Reject._make, store.rows(sql, corpus, limit, offset))
-    return store.value(f"SELECT count(*) {own}", corpus), list(found)
+    source = "FROM rejects WHERE input IN (SELECT input FROM inputs WHERE admitted AND corpus = ?)"
+    sql = f"SELECT * EXCLUDE (input) {source} ORDER BY input, rowid LIMIT ? OFFSET ?"
+    page = list(map(Reject._make, store.rows(sql, corpus, limit, offset)))
+    return store.value(f"SELECT count(*) {source}", corpus), page
 
 
 def forget_existing(store: Transaction, corpus: str) -> int:
-    """Returns the number of pairs that it had."""
+    """Take out a corpus that must exist, and return the number of pairs that it had."""
     if corpus not in (sizes := corpus_names.sizes(store)):
         raise corpus_names.no_such_corpus(corpus, sizes)
     forget(store, corpus)
@@ -112,57 +121,36 @@ def forget_existing(store: Transaction, corpus: str) -> int:
 
 
 def forget(store: Transaction, corpus: str) -> None:
+    """Take out a corpus, if there is one, with its receipts and its followed files' positions.
+
+    No other batch then counts as aligned on more pairs than remain. Otherwise it would not be
+    aligned again until the workspace had doubled its former size.
+    """
     inputs = store.numbers("SELECT input FROM inputs WHERE corpus = ? AND admitted", corpus)
     drop_inputs(store, inputs)
-    # Or else the others would wait for the workspace to double its former size.
-    left = store.value("SELECT coalesce(sum(pairs), 0) FROM batches")
-    store.execute("UPDATE batches SET aligned_at = $1 WHERE aligned_at > $1", left)
+    remaining = store.value("SELECT coalesce(sum(pairs), 0) FROM batches")
+    store.execute("UPDATE batches SET aligned_at = $1 WHERE aligned_at > $1", remaining)
     labels.drop_unused(store)
     store.execute("DELETE FROM receipts WHERE corpus = ?", corpus)
     store.execute("DELETE FROM facts WHERE starts_with(name, ?)", metadata.position(corpus, ""))
-    for fact in metadata.DERIVED:
-        store.set_metadata(fact, None)
+    for name in metadata.DERIVED:
+        store.set_metadata(name, None)
 
 
 def drop_inputs(store: Transaction, inputs: Sequence[int]) -> None:
-    theirs = sql_in("input", inputs)
+    """Delete inputs with their pairs, rejects and batches, and all that was made from those."""
     numbers = batches_of(store, inputs)
-    stored.drop_derived_data(store, numbers)
+    batches.drop_derived_data(store, numbers)
     for table in ("pairs", "batches"):
         store.execute(f"DELETE FROM {table} WHERE {sql_in('batch', numbers)}")
     for table in ("rejects", "inputs"):
-        store.execute(f"DELETE FROM {table} WHERE {theirs}")
+        store.execute(f"DELETE FROM {table} WHERE {sql_in('input', inputs)}")
 
 
 def drop_unadmitted(store: Transaction) -> None:
-    """Take out what arrived of the uploads that an earlier owner never saw to their end."""
+    """Delete what arrived of the uploads that an earlier owner did not finish."""
     if inputs := store.numbers("SELECT input FROM inputs WHERE NOT admitted"):
         drop_inputs(store, inputs)
-
-
-def _insert_pairs(
-    store: Transaction, batch: int, start: int, number: int, pairs: Sequence[Pair]
-) -> None:
-    places = range(start, start + len(pairs))
-    store.insert("pairs", {"pair": places, **as_columns(pairs)}, batch=batch, input=number)
-
-
-def _store_rejects(
-    store: Transaction, number: int, items: Iterable[Pair | Reject]
-) -> Iterator[Pair]:
-    """Passes the pairs on."""
-    rejects: list[Reject] = []
-    characters = 0
-    for item in items:
-        if isinstance(item, Pair):
-            yield item
-            continue
-        rejects.append(item)
-        characters += len(item.text)
-        if characters >= _REJECT_CHARACTERS or len(rejects) >= _REJECT_LINES:
-            add_rejects(store, number, rejects)
-            rejects, characters = [], 0
-    add_rejects(store, number, rejects)
 
 
 def admitted_inputs(store: Transaction, upload: str) -> list[int]:
@@ -174,7 +162,7 @@ def batches_of(store: Transaction, inputs: Sequence[int]) -> list[int]:
     return store.numbers(f"SELECT batch FROM batches WHERE {sql_in('input', inputs)}")
 
 
-def outcome_of(store: Transaction, inputs: Sequence[int]) -> UploadResult:
+def upload_result(store: Transaction, inputs: Sequence[int]) -> UploadResult:
     """Count the pairs and rejects that these inputs have now."""
     where = f"WHERE {sql_in('input', inputs)}"
     sql = f"SELECT count(*), min(batch), max(batch) FROM pairs {where}"
@@ -192,3 +180,29 @@ def all_rejects(store: Transaction, corpora: Sequence[str]) -> Iterator[tuple[st
         ORDER BY input, rejects.rowid
     """
     return store.stream(sql, list(corpora))
+
+
+def _insert_pairs(
+    store: Transaction, batch: int, start: int, number: int, pairs: Sequence[Pair]
+) -> None:
+    """Insert pairs into a batch, from the index `start` on."""
+    indexes = range(start, start + len(pairs))
+    store.insert("pairs", {"pair": indexes, **as_columns(pairs)}, batch=batch, input=number)
+
+
+def _store_rejects(
+    store: Transaction, number: int, items: Iterable[Pair | Reject]
+) -> Iterator[Pair]:
+    """Store the rejects among the items, and yield the pairs."""
+    rejects: list[Reject] = []
+    characters = 0
+    for item in items:
+        if isinstance(item, Pair):
+            yield item
+            continue
+        rejects.append(item)
+        characters += len(item.text)
+        if characters >= _MAX_REJECT_CHARACTERS or len(rejects) >= _MAX_REJECTS:
+            add_rejects(store, number, rejects)
+            rejects, characters = [], 0
+    add_rejects(store, number, rejects)

@@ -1,4 +1,4 @@
-"""Making and opening a workspace's database."""
+"""Makes and opens a workspace's database."""
 
 import itertools
 import secrets
@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 
+from phrasemill.api.reporter import Notify
 from phrasemill.errors import LockedError
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
@@ -27,21 +28,26 @@ _NEW_FILE = f"{DATABASE_FILE}.new"
 
 
 class DatabaseFile(WorkspaceFolder):
+    """A workspace's folder, with the means to make, replace and open the database in it.
+
+    Every method but `is_vacant` must be called with the folder's lock held.
+    """
+
     def is_vacant(self) -> bool:
-        """Whether the folder has nothing but what a workspace that was never finished leaves."""
+        """Return whether the folder is empty, but for what an unfinished workspace leaves."""
         with self._errors():
             names = [path.name for path in self.path.iterdir()] if self.path.exists() else []
-        ours = (_NEW_FILE, SPILL_PREFIX, FORMAT_FILE, OWNER_FILE, "lost+found")
-        return all(name.startswith(ours) for name in names)
+        leftovers = (_NEW_FILE, SPILL_PREFIX, FORMAT_FILE, OWNER_FILE, "lost+found")
+        return all(name.startswith(leftovers) for name in names)
 
     def create(self, settings: Settings) -> None:
-        """Call with the lock held."""
+        """Make the database of a new workspace."""
         self.prepare(settings, lambda store: None)
         self.install()
 
     def prepare(self, settings: Settings, fill: Callable[[Transaction], None]) -> None:
-        """Make a new database beside any that there is. Call with the lock held."""
-        with self.preparing() as store:
+        """Make and `fill` a new database beside any that there is, for `install` to put in use."""
+        with self.prepare_empty() as store:
             store.insert("counters", {"name": COUNTERS}, next=0)
             store.set_metadata(metadata.SETTINGS, settings._asdict())
             store.set_metadata(metadata.IDENTITY, secrets.token_hex(16))
@@ -49,8 +55,8 @@ class DatabaseFile(WorkspaceFolder):
             fill(store)
 
     @contextmanager
-    def preparing(self) -> Iterator[Transaction]:
-        """As `prepare`, with nothing in the tables."""
+    def prepare_empty(self) -> Iterator[Transaction]:
+        """Make a database as `prepare` does, but yield it with nothing in its tables."""
         with self._errors():
             self._drop_prepared()  # Left by a process that was killed.
         try:
@@ -75,15 +81,15 @@ class DatabaseFile(WorkspaceFolder):
                 write_durably(self.path / FORMAT_FILE, f"{FORMAT}\n")
             rename_durably(self.path / _NEW_FILE, self.path / DATABASE_FILE)
 
-    def open_to_write(self, tell: Callable[[str], None]) -> Database:
-        """Call with the lock held. Waits for those who were already reading the file."""
+    def open_to_write(self, notify: Notify) -> Database:
+        """Open the database, waiting for any processes that were already reading the file."""
         for tries in itertools.count():
             try:
                 database = Database(self.path, DATABASE_FILE)
                 break
             except LockedError:
                 if tries == round(2 / RETRY_SECONDS):
-                    tell(f"Waiting for another command to finish reading {self.path}.")
+                    notify(f"Waiting for another command to finish reading {self.path}.")
                 time.sleep(RETRY_SECONDS)
         for spill in self.path.glob(f"{SPILL_PREFIX}*"):  # Left by a process that was killed.
             shutil.rmtree(spill, ignore_errors=True)

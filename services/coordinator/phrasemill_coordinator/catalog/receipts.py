@@ -1,4 +1,4 @@
-"""Remembers what each post with an Idempotency-Key was told, so that a repeat counts once."""
+"""Keeps the receipt of each post with an Idempotency-Key, so that a repeat counts once."""
 
 import time
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""How much a workspace holds, and how much it has still to do."""
+"""Reports how much a workspace holds, and how much it has still to do."""
 
 import time
 from contextlib import suppress
@@ -7,9 +7,9 @@ from phrasemill.api.replies import Corpus, Status
 from phrasemill.formats.pairs import Reject
 from phrasemill.storage import batches, metadata
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.folder import WorkspaceFolder
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries, filters
-from phrasemill_coordinator.catalog.database_file import DatabaseFile
 from phrasemill_coordinator.catalog.realignment import realignment_limit
 
 _CORPORA = """
@@ -32,7 +32,11 @@ _UNPARSED = "SELECT coalesce(sum(unparsed), 0) FROM batches WHERE revision IS NO
 
 
 def status(store: Transaction, phrases: int | None = None) -> Status:
-    """Counting the entries reads the whole table, so a caller that knows `phrases` says."""
+    """Return a workspace's status.
+
+    Counting the entries reads the whole table, so a caller that knows their number, or does not
+    need it, gives `phrases`.
+    """
     rows = store.rows(_CORPORA)
     corpora = [Corpus(name=n, pairs=p, rejected=r, pending=w) for n, p, r, w, _ in rows]
     pairs, pending = sum(c.pairs for c in corpora), sum(c.pending for c in corpora)
@@ -52,23 +56,24 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
         filter_labels=model.labels,
         verdicts=store.value("SELECT count(*) FROM verdicts"),
         lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),
-        disk=_disk(DatabaseFile(store.folder)),
+        disk=_disk_bytes(WorkspaceFolder(store.folder)),
     )
 
 
 def count_phrases(store: Transaction) -> int:
+    """Return the number of entries, counting them only if it is not stored."""
     return int(store.get_metadata(metadata.PHRASES) or batches.entries(store))
 
 
 def latest_rejects(store: Transaction, count: int) -> list[Reject]:
-    """The first few of the newest inputs."""
+    """Return the first `count` rejects, starting with those of the newest input."""
     sql = "SELECT * EXCLUDE (input) FROM rejects ORDER BY input DESC, line LIMIT ?"
     return list(map(Reject._make, store.rows(sql, count)))
 
 
-def _disk(workspace: DatabaseFile) -> int:
+def _disk_bytes(folder: WorkspaceFolder) -> int:
     total = 0
-    for path in workspace.own_files():
-        with suppress(OSError):  # The log comes and goes.
+    for path in folder.own_files():
+        with suppress(OSError):  # The write-ahead log comes and goes.
             total += path.stat().st_size if path.is_file() else 0
     return total

@@ -41,10 +41,12 @@ class Dispatcher:
         self.broker, self._database = broker, database
         self.members: list[Member] = []  # As of the last `reconcile`.
         self._member = Member(worker_registry.COORDINATOR, secrets.token_hex(8))
-        self.in_flight, self._lock = InFlightTasks(self._member.name), threading.RLock()
+        self.in_flight = InFlightTasks(self._member.name)
+        self._lock = threading.RLock()
         self._merged: dict[Task, Sequence[int]] = {}
         self._calls: dict[Task, tuple[RequestBuilder, Future[Message]]] = {}
-        self._call_numbers, self._next_clean_up = count(1), 0.0
+        self._call_numbers = count(-1, -1)  # They stand for batches' numbers, so are negative.
+        self._next_clean_up = 0.0
         with database.transaction() as store:
             resources = Resources(dictionaries.merged(store), chunkers.read(store))
             model = filters.in_use(store)
@@ -55,7 +57,10 @@ class Dispatcher:
     def submit(
         self, task: Task, pairs: int, merged: Sequence[int] = (), *, urgent: bool = False
     ) -> None:
-        """Have `dispatch` send a task until it is ended or fails. `pairs` counts the merged."""
+        """Have `dispatch` send a task until it is ended or fails.
+
+        `merged` are later batches that become part of the task's own, and `pairs` includes theirs.
+        """
         with self._lock:
             self.in_flight.add(task, pairs, urgent=urgent)
             self._merged[task] = merged
@@ -63,7 +68,7 @@ class Dispatcher:
     def call(self, build_request: RequestBuilder) -> Future[Message]:
         """Submit a task that is not in the ledger. It is sent until answered or cancelled."""
         with self._lock:
-            task = Task(-next(self._call_numbers), 0, "call")
+            task = Task(next(self._call_numbers), 0, "call")
             self.in_flight.add(task, 1, urgent=True)
             reply: Future[Message] = Future()
             reply.add_done_callback(lambda _: self._end_call(task, "it was cancelled"))
@@ -102,11 +107,12 @@ class Dispatcher:
         if message and message.attempt.task.batch < 0:
             outcome = message.error if isinstance(message, Failure) else message
             self._end_call(message.attempt.task, outcome)
-            return None
-        if isinstance(message, ProbePassed | Failure):
+        elif isinstance(message, BatchResult):
+            return message
+        elif isinstance(message, ProbePassed | Failure):
             with self._lock:
                 self.in_flight.record(message)
-        return message if isinstance(message, BatchResult) else None
+        return None
 
     def reconcile(self, model: WordModel) -> dict[Task, str | None]:
         """Restore what Redis has lost, and make lost attempts due again.
@@ -128,15 +134,19 @@ class Dispatcher:
             worker_registry.unregister(self.broker, self._member)
 
     def _clean_up_predecessor(self) -> None:
-        """Delete the last owner's keys, repeatedly, since a worker may pass its jobs on later."""
-        # While it is registered, it may be alive and serving a copy of this workspace.
-        is_gone = self._predecessor and all(one.name != self._predecessor for one in self.members)
+        """Delete the last owner's keys, repeatedly, since a worker may pass its jobs on later.
+
+        Nothing is deleted while that owner is registered: it may be alive, and serving a copy of
+        this workspace.
+        """
+        is_gone = self._predecessor and self._predecessor not in (m.name for m in self.members)
         if is_gone and time.monotonic() >= self._next_clean_up:
             self._next_clean_up = time.monotonic() + CLEAN_UP_SECONDS
             if not self.broker.delete_owner_keys(self._predecessor):
                 self._predecessor = None
 
     def _request(self, attempt: Attempt, part: range | None) -> Message | None:
+        """Build an attempt's request, or return None if its batch has been forgotten."""
         if attempt.task in self._calls:
             build_request, _ = self._calls[attempt.task]
             return build_request(attempt)

@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping
 
 from redis import RedisError
 
+from phrasemill.api.reporter import Notify
 from phrasemill.messages.pipeline import BatchResult
 from phrasemill.messages.published_models import WordModel
 from phrasemill.runtime.message import Task
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher
 from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
 
-# How long the work may stand still before the user is told.
+# How long the work may stand still before the user is notified.
 QUIET_SECONDS = 10
 
 
@@ -26,7 +27,7 @@ class Policy:
         return {}
 
     def observe(self, locations: Mapping[Task, str | None]) -> None:
-        """Take note of where tasks are, as `Dispatcher.reconcile` gives it."""
+        """Take note of the kind of worker that each task has reached, or None if it is answered."""
 
     def submit_due(self) -> None:
         """Submit to the dispatcher the tasks that should be sent now."""
@@ -50,19 +51,19 @@ class DispatchLoop:
 
     def __init__(self, dispatcher: Dispatcher, policy: Policy) -> None:
         self._dispatcher, self._policy = dispatcher, policy
-        self._reconciled = -RECONCILE_SECONDS
+        self._last_reconciled = -RECONCILE_SECONDS
 
     def send(self) -> None:
         """Look for lost attempts if it is time to, and send all that is due."""
         model = self._policy.prepare()
-        if time.monotonic() - self._reconciled >= RECONCILE_SECONDS:
+        if time.monotonic() - self._last_reconciled >= RECONCILE_SECONDS:
             self._policy.observe(self._dispatcher.reconcile(model))
-            self._reconciled = time.monotonic()
+            self._last_reconciled = time.monotonic()
         self._policy.submit_due()
         self._dispatcher.dispatch()
 
     def receive(self) -> None:
-        """Wait briefly for one reply, and give the policy it and any failures."""
+        """Wait briefly for one reply, and pass any result and any failures to the policy."""
         if result := self._dispatcher.receive():
             self._policy.on_result(result)
         for failure in self._dispatcher.failures():
@@ -74,8 +75,8 @@ class DispatchLoop:
     def run_until(
         self,
         is_done: Callable[[], bool],
-        check: Callable[[], None],
-        notify: Callable[[str], None],
+        check: Callable[[Notify], None],
+        notify: Notify,
         outage_seconds: int = QUIET_SECONDS,
     ) -> None:
         """Send and receive on this thread, through any outage of Redis up to `outage_seconds`.
@@ -90,10 +91,10 @@ class DispatchLoop:
                 last_contact, has_notified = time.monotonic(), False
             except RedisError as error:
                 explained = self._dispatcher.broker.explain_error(error)
-                if time.monotonic() - last_contact > outage_seconds:
+                if (outage := time.monotonic() - last_contact) > outage_seconds:
                     raise explained from error
-                if time.monotonic() - last_contact > QUIET_SECONDS and not has_notified:
+                if outage > QUIET_SECONDS and not has_notified:
                     notify(f"{explained} Waiting for it, up to {outage_seconds // 60} minutes.")
                     has_notified = True
                 time.sleep(RECONCILE_SECONDS)
-            check()
+            check(notify)

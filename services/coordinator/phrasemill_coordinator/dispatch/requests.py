@@ -11,9 +11,8 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.word_model.passes import Pass
 
-# It has some of each kind of text, so that a worker with a broken segmenter fails on it too.
-_MIXED = "人工智能 的 發展 , in 2 étapes 。"
-_HARMLESS = Text([_MIXED], [_MIXED])
+# A probe's control. It mixes scripts, so that a worker with a broken segmenter fails on it too.
+_CONTROL = "人工智能 的 發展 , in 2 étapes 。"
 
 
 def batch_request(
@@ -32,7 +31,8 @@ def batch_request(
         return None
     request = partial(AlignRequest, attempt=attempt, pass_=pass_, settings=stored_settings(store))
     if part:
-        text, control = text.select(slice(part.start, part.stop)), pack(request(text=_HARMLESS))
+        text = text.select(slice(part.start, part.stop))
+        control = pack(request(text=Text([_CONTROL], [_CONTROL])))
         return request(text=text, is_tokenized=is_tokenized, control=control)
     superseded = {
         layer: word_counts.of_batches(store, members, layer).to_bytes()
@@ -43,6 +43,7 @@ def batch_request(
 
 
 def _score_request(store: Transaction, attempt: Attempt) -> FilterRequest | None:
+    """Return the request to score a batch's stored candidates again, or None if it has gone."""
     batch = attempt.task.batch
     if not (text := batches.sentences(store, batch)).source:
         return None

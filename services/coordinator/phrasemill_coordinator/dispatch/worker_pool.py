@@ -1,4 +1,4 @@
-"""What the coordinator needs from whoever runs the workers."""
+"""The interface through which the coordinator starts, checks and stops the workers."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Protocol
@@ -16,15 +16,16 @@ class WorkerPool(Protocol):
 
     model_cap: int  # The most counts in the word model that workers get.
     capacity: int  # How many batches in flight keep every worker busy.
-    is_embedded: bool  # Whether the server is its own.
+    is_embedded: bool  # Whether the pool runs the server itself.
 
     def check_server(self) -> None:
-        """Raise if the server is not its own, and cannot be reached."""
+        """Raise if the server is an external one, and cannot be reached."""
 
     def start(self) -> None:
         """Start the processes unless they are running, and return while they still load."""
 
-    def broker(self) -> "Broker": ...
+    def broker(self) -> "Broker":
+        """Return a client of the server."""
 
     def check(self, notify: Notify) -> None:
         """Raise if the workers cannot be kept running, or the user has interrupted."""

@@ -23,14 +23,19 @@ _GATHER_SECONDS = 0.01
 
 
 class Move(NamedTuple):
-    """A fact that says how far a source has been read. It changes together with the pairs."""
+    """A change in how far a source has been read, committed together with the pairs.
 
-    fact: str
+    The post is refused unless the stored position is still `before`.
+    """
+
+    name: str  # Of the metadata that holds the position.
     before: Any
     after: Any
 
 
 class Post(NamedTuple):
+    """Pairs and rejects that arrive together, with any idempotency key and change of position."""
+
     corpus: str
     origin: str  # Stands for a file's name.
     items: Sequence[Pair | Reject]
@@ -39,53 +44,57 @@ class Post(NamedTuple):
 
 
 class Posts:
-    def __init__(self, books: LiveWorkspace) -> None:
-        self._books = books
+    """Stores posts by group commit, filling up batches that no worker has seen yet."""
+
+    def __init__(self, live: LiveWorkspace) -> None:
+        self._live = live
         self._waiting: list[tuple[Post, Future[Receipt]]] = []
-        self._turn = threading.Condition()
+        self._condition = threading.Condition()
         self._is_writing = self._was_crowded = False
-        self._open: dict[int, int] = {}  # By input: a batch that no worker has seen, so may grow.
-        self._pruned = 0.0
+        self._open_batches: dict[int, int] = {}  # By input. No worker has seen it, so it may grow.
+        self._last_pruned = 0.0
 
     def take(self, *posts: Post) -> list[Receipt]:
-        """Returns once the posts are on disk, all together.
+        """Store posts in one transaction, and return their receipts once they are on disk.
 
-        Whoever gets to write takes along the posts that came while it waited, so that many clients
-        share one transaction.
+        The thread that gets to write also writes the posts that came while it waited, so that many
+        clients share one transaction.
         """
-        self._books.check_room()
+        self._live.check_disk_space()
         futures = [Future[Receipt]() for _ in posts]
-        with self._turn:
+        with self._condition:
             self._waiting += zip(posts, futures, strict=True)
-            self._turn.wait_for(lambda: futures[-1].done() or not self._is_writing)
+            self._condition.wait_for(lambda: futures[-1].done() or not self._is_writing)
             is_writer = not futures[-1].done()
             self._is_writing |= is_writer
         if is_writer:
             try:
                 time.sleep(_GATHER_SECONDS if self._was_crowded else 0)
-                with self._books.exclusively():
-                    with self._turn:
+                with self._live.write_lock:
+                    with self._condition:
                         group, self._waiting = self._waiting, []
                     self._write(group)
                     self._was_crowded = len(group) + len(self._waiting) > len(posts)
             finally:
-                with self._turn:
+                with self._condition:
                     self._is_writing = False
-                    self._turn.notify_all()
+                    self._condition.notify_all()
         return [future.result() for future in futures]
 
     def seal(self, batch: int) -> None:
-        """From now on, nothing is added to this batch."""
-        with self._books.exclusively():
-            self._open = {number: one for number, one in self._open.items() if one != batch}
+        """Stop adding pairs to a batch, since it is about to be sent to the workers."""
+        with self._live.write_lock:
+            self._open_batches = {n: b for n, b in self._open_batches.items() if b != batch}
 
     def _write(self, group: list[tuple[Post, Future[Receipt]]]) -> None:
-        outcomes: Sequence[Receipt | Exception]
+        """Commit a group of posts, and give each one's future its receipt or its error."""
+        posts = [post for post, _ in group]
         try:
-            with self._books.receiving(i for post, _ in group for i in post.items) as store:
-                outcomes = self._store(store, [post for post, _ in group])
+            with self._live.ingest_transaction(i for post in posts for i in post.items) as store:
+                outcomes = self._store(store, posts)
         except Exception as error:
-            self._open, outcomes = {}, [error] * len(group)
+            self._open_batches = {}  # Some may have been rolled back.
+            outcomes = [error] * len(group)
         for (_, future), outcome in zip(group, outcomes, strict=True):
             if isinstance(outcome, Exception):
                 future.set_exception(outcome)
@@ -93,6 +102,7 @@ class Posts:
                 future.set_result(outcome)
 
     def _store(self, store: Transaction, posts: list[Post]) -> list[Receipt | Exception]:
+        """Store the posts that are neither repeats nor in conflict, and return each outcome."""
         keys = [None if p.key is None else _fingerprint((p.corpus, p.key)) for p in posts]
         known = receipts.find(store, list(filter(None, keys)))
         outcomes: list[Receipt | Exception] = []
@@ -100,49 +110,49 @@ class Posts:
         for post, key in zip(posts, keys, strict=True):
             receipt, digest = _receipt(post), _fingerprint(post.items) if key else 0
             if key in known:
-                outcomes.append(known[key][1] if known[key][0] == digest else _reused(post))
-            elif post.move and (now := store.get_metadata(post.move.fact)) != post.move.before:
-                outcomes.append(_moved(post, now))
+                first_digest, first_receipt = known[key]
+                outcomes.append(first_receipt if first_digest == digest else _key_reused(post))
+            elif post.move and (now := store.get_metadata(post.move.name)) != post.move.before:
+                outcomes.append(_position_conflict(post, now))
             else:
                 outcomes.append(receipt)
                 streams[post.corpus, post.origin].append((post, receipt, key, digest))
                 if key:
                     known[key] = digest, receipt
                 if post.move:
-                    store.set_metadata(post.move.fact, post.move.after)
-        kept = []
+                    store.set_metadata(post.move.name, post.move.after)
+        new_receipts = []
         for (corpus, origin), members in streams.items():
-            batches = self._add(store, corpus, origin, [i for m in members for i in m[0].items])
+            items = [item for post, *_ in members for item in post.items]
+            batches = self._add(store, corpus, origin, items)
             for _, receipt, key, digest in members:
                 receipt.batches = batches if receipt.accepted else None
                 if key:
-                    kept.append(
-                        StoredReceipt(key, corpus, digest, receipt.model_dump_json(), time.time())
-                    )
-        receipts.add(store, kept)
-        if time.time() - self._pruned > _PRUNE_SECONDS:
-            self._pruned = time.time()
+                    reply = receipt.model_dump_json()
+                    new_receipts.append(StoredReceipt(key, corpus, digest, reply, time.time()))
+        receipts.add(store, new_receipts)
+        if time.time() - self._last_pruned > _PRUNE_SECONDS:
+            self._last_pruned = time.time()
             receipts.drop_expired(store)
         return outcomes
 
     def _add(
         self, store: Transaction, corpus: str, origin: str, items: list[Pair | Reject]
     ) -> tuple[int, int] | None:
-        """Returns the first and last batch that got any of the pairs."""
-        number, settings = corpora.stream_input(store, corpus, origin), self._books.settings
+        """Store one stream's items, and return the first and last batch that got any pairs."""
+        number = corpora.stream_input(store, corpus, origin)
         pairs = [item for item in items if isinstance(item, Pair)]
         corpora.add_rejects(store, number, [item for item in items if isinstance(item, Reject)])
         if not pairs:
             return None
-        if number not in self._open or not corpora.extend(
-            store, self._open[number], number, pairs, settings
-        ):
-            made = corpora.add(store, number, pairs, settings)
-            corpora.admit(store, number, corpus)
-            ledger.add_tasks(store, made, Pass.AT_ONCE)
-            self._open[number] = made[-1]
-            return made[0], made[-1]
-        return self._open[number], self._open[number]
+        batch = self._open_batches.get(number)
+        if batch is not None and corpora.extend(store, batch, number, pairs, self._live.settings):
+            return batch, batch
+        new_batches = corpora.add(store, number, pairs, self._live.settings)
+        corpora.admit(store, number, corpus)
+        ledger.add_tasks(store, new_batches, Pass.AT_ONCE)
+        self._open_batches[number] = new_batches[-1]
+        return new_batches[0], new_batches[-1]
 
 
 def _receipt(post: Post) -> Receipt:
@@ -154,13 +164,13 @@ def _receipt(post: Post) -> Receipt:
     return Receipt(accepted=len(post.items) - len(rejected), rejected=rejected)
 
 
-def _reused(post: Post) -> ConflictError:
+def _key_reused(post: Post) -> ConflictError:
     return ConflictError(
         f"Idempotency-Key {post.key!r} was used for other pairs. Give each new post a new key."
     )
 
 
-def _moved(post: Post, position: object) -> ConflictError:
+def _position_conflict(post: Post, position: object) -> ConflictError:
     if position is None:
         return ConflictError(
             f"Corpus {post.corpus!r} was forgotten or replaced. "
@@ -170,5 +180,5 @@ def _moved(post: Post, position: object) -> ConflictError:
 
 
 def _fingerprint(value: object) -> int:
-    """63 bits, never 0."""
+    """Return a hash of 63 bits that is never 0."""
     return int.from_bytes(hashlib.sha256(ascii(value).encode()).digest()[:8]) >> 1 or 1

@@ -34,24 +34,24 @@ READER = key("pairs", "reader")  # A lease: the reader's name, and a number that
 HOME = key("pairs", "home")
 DEFAULT_CORPUS = "redis"
 
-_ITEMS_AT_ONCE = 500
+_MAX_ITEMS = 500
 _SHOWN_BYTES = 1 << 20  # Of an unreadable item, in its reject.
 
 # Redis runs each of these scripts as one step. Their keys are LIST, CLAIM, READER and HOME.
 _IS_READER = "string.sub(redis.call('GET', KEYS[3]) or ARGV[1], 1, #ARGV[1]) == ARGV[1]"
-_HOLD = f"""
+_RENEW_LEASE = f"""
 if {_IS_READER} and (redis.call('GET', KEYS[4]) or ARGV[3]) == ARGV[3] then
     redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', {LEASE_SECONDS})
     redis.call('SET', KEYS[4], ARGV[3], 'EX', {KEY_SECONDS})
 end
 return redis.call('GET', KEYS[3])
 """
-_LET_GO = f"""
+_RELEASE_LEASE = f"""
 if {_IS_READER} and redis.call('GET', KEYS[4]) == ARGV[2] then
     redis.call('DEL', KEYS[3], KEYS[4])
 end
 """
-# The first items of the list, but no more than fill a body.
+# Claims the first items of the list, but no more than would fill an HTTP request's body.
 _CLAIM = f"""
 local items, bytes = {{}}, 0
 if not ({_IS_READER}) or redis.call('EXISTS', KEYS[2]) == 1 then return items end
@@ -77,42 +77,50 @@ redis.call('DEL', KEYS[2])
 
 
 class RedisList:
-    def __init__(self, broker: Broker, books: LiveWorkspace, posts: Posts) -> None:
-        self._redis, self._books, self._posts = broker.redis, books, posts
-        self._options = ReadOptions.from_settings(books.settings)
-        self._name, self._beats = secrets.token_hex(8), count()
-        self._other_readers: set[bytes] = set()  # Two values show that one is alive.
-        with books.database.transaction() as store:
+    """One coordinator's reader of the list."""
+
+    def __init__(self, broker: Broker, live: LiveWorkspace, posts: Posts) -> None:
+        self._redis, self._live, self._posts = broker.redis, live, posts
+        self._options = ReadOptions.from_settings(live.settings)
+        self._name, self._heartbeats = secrets.token_hex(8), count()
+        self._other_readers: set[bytes] = set()  # Two values of its lease show that one is alive.
+        with live.database.transaction() as store:
             self._workspace: str = store.get_metadata(metadata.IDENTITY)
 
     def take(self, seconds: float) -> int:
-        """Take the items that are waiting, or that come in time. Returns their number."""
+        """Store the items that are waiting, or that come within `seconds`, and return how many."""
         if not self._is_reader():
             time.sleep(seconds)
             return 0
-        with self._books.database.transaction() as store:
-            last = store.get_metadata(metadata.CLAIM)
-        self._end_old_claim(last)
+        with self._live.database.transaction() as store:
+            last_claim = store.get_metadata(metadata.CLAIM)
+        self._end_old_claim(last_claim)
         # Moving an item to where it already is waits for one without taking it.
         if self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is None:  # type: ignore[arg-type]
             return 0
         name = secrets.token_hex(16)
-        items = self._run(_CLAIM, self._name, self._workspace, name, _ITEMS_AT_ONCE, LARGEST_BODY)
+        items = self._eval(_CLAIM, self._name, self._workspace, name, _MAX_ITEMS, LARGEST_BODY)
         if items:
             first, *others = self._as_posts(items)
-            self._posts.take(first._replace(move=Move(metadata.CLAIM, last, name)), *others)
-            self._run(_END_CLAIM, name, "stored")
+            move = Move(metadata.CLAIM, last_claim, name)
+            self._posts.take(first._replace(move=move), *others)
+            self._eval(_END_CLAIM, name, "stored")
         return len(items)
 
     def let_go(self) -> None:
+        """Give up the lease on the list, so that another workspace may read it."""
         with suppress(RedisError):
-            self._run(_LET_GO, self._name, self._workspace)
+            self._eval(_RELEASE_LEASE, self._name, self._workspace)
 
     def _is_reader(self) -> bool:
-        """Never, once another has been seen alive: its pairs must not come here if it restarts."""
+        """Take or renew the lease on the list, and return whether this reader holds it.
+
+        Once another reader has been seen alive, this one never does: the other's pairs must not
+        come here if it restarts.
+        """
         if len(self._other_readers) > 1:
             return False
-        reader = self._run(_HOLD, self._name, next(self._beats), self._workspace)
+        reader = self._eval(_RENEW_LEASE, self._name, next(self._heartbeats), self._workspace)
         if reader is None:
             if self._redis.exists(LIST):
                 raise ConflictError(
@@ -132,7 +140,8 @@ class RedisList:
             log_event("list in use", "warning", text=text)
         return False
 
-    def _end_old_claim(self, last: str | None) -> None:
+    def _end_old_claim(self, last_claim: str | None) -> None:
+        """End any claim that a crash left, removing its items only if they were stored."""
         if claim := cast(list[bytes], self._redis.lrange(CLAIM, 0, 1)):
             workspace, name = (part.decode() for part in claim)
             if workspace != self._workspace:
@@ -140,12 +149,13 @@ class RedisList:
                     f"Another workspace was stopped while it took items from {LIST}. Serve that "
                     f"one for a moment, or delete the key {CLAIM} to have them all come here."
                 )
-            self._run(_END_CLAIM, name, "stored" if name == last else "not stored")
+            self._eval(_END_CLAIM, name, "stored" if name == last_claim else "not stored")
 
-    def _run(self, script: str, *arguments: str | int) -> Any:
+    def _eval(self, script: str, *arguments: str | int) -> Any:
         return self._redis.eval(script, 4, LIST, CLAIM, READER, HOME, *arguments)
 
     def _as_posts(self, items: list[bytes]) -> list[Post]:
+        """Return one post for each corpus that the items name. An unreadable item is a reject."""
         by_corpus: dict[str, list[Pair | Reject]] = defaultdict(list)
         for item in items:
             try:
@@ -155,13 +165,13 @@ class RedisList:
                 text = " ".join(text.splitlines())
                 by_corpus[DEFAULT_CORPUS].append(Reject(LIST, 1, str(error).rstrip("."), text))
                 continue
-            by_corpus[corpus] += [
-                pair.checked(LIST, line, self._options) for line, pair in enumerate(pairs, 1)
-            ]
-        return [Post(corpus, LIST, found) for corpus, found in by_corpus.items()]
+            checked = (pair.checked(LIST, n, self._options) for n, pair in enumerate(pairs, 1))
+            by_corpus[corpus].extend(checked)
+        return [Post(corpus, LIST, parsed) for corpus, parsed in by_corpus.items()]
 
 
 def _parse(item: bytes) -> tuple[str, list[PostedPair]]:
+    """Return an item's corpus and pairs, or raise an error that says what is wrong with it."""
     if len(item) > LARGEST_BODY:
         raise ValueError(f"the item is over {LARGEST_BODY >> 20} MB; push fewer pairs in each")
     value = _decode(item)
@@ -177,6 +187,7 @@ def _parse(item: bytes) -> tuple[str, list[PostedPair]]:
 
 
 def _decode(item: bytes) -> Any:
+    """Decode an item as JSON or msgpack."""
     try:
         is_json = item.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
         return json.loads(item) if is_json else msgpack.unpackb(item)

@@ -11,18 +11,19 @@ from phrasemill_coordinator.catalog.status import status
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 
 # A service waits for this many searchable pairs before it says that a dictionary matches none.
-_PAIRS_TO_TRY = 100
+_MIN_PAIRS = 100
 
 
-def of_trees(store: Transaction) -> list[str]:
+def for_trees(store: Transaction) -> list[str]:
     """Warn of each method that needs trees, if no searchable pair has them."""
-    settings, found, lacking = stored_settings(store), status(store, phrases=0), []
-    if not (searchable := found.pairs - found.pending):
+    settings, current = stored_settings(store), status(store, phrases=0)
+    if not (searchable := current.pairs - current.pending):
         return []
+    lacking = []
     if settings.aligner.needs_trees and not batches.has_both_trees(store):
         lacking.append(f"--aligner {settings.aligner} needs, so each has the HMM's links")
     extract = settings.extract
-    if (extract.needs_trees or extract.is_chunking) and searchable == found.unparsed:
+    if (extract.needs_trees or extract.is_chunking) and searchable == current.unparsed:
         lacking.append(f"--extract {extract} needs, so each was cut by its links alone")
     chunker = ", or --source-chunker and --target-chunker" if extract.is_chunking else ""
     return [
@@ -32,10 +33,10 @@ def of_trees(store: Transaction) -> list[str]:
     ]
 
 
-def of_dictionaries(
+def for_dictionaries(
     store: Transaction, configuration: Configuration, workers: WorkerPool
 ) -> list[str]:
-    """Warn of each of its dictionaries that matches nothing in the workspace's newest pairs."""
+    """Warn of each configured dictionary that matches nothing in the workspace's newest pairs."""
     if not configuration.dictionaries:
         return []
     texts = (batches.sentences(store, batch) for batch in reversed(batches.searchable(store)))
@@ -43,38 +44,34 @@ def of_dictionaries(
     return list(workers.coverage_warnings(configuration.dictionaries, texts, has_terms=has_terms))
 
 
-def of_cascade(store: Transaction) -> list[str]:
+def for_cascade(store: Transaction) -> list[str]:
     """Warn of the cascade's strategies that have no dictionary or thesaurus to read."""
     cascade = stored_settings(store).cascade
-
     return unused_strategy_warnings(cascade, dictionaries.merged(store)) if cascade else []
 
 
 class ResourceWatcher:
-    """Logs a service's warnings, each once, as soon as it has pairs enough to tell."""
+    """Logs a service's warnings, each once, as soon as enough pairs are searchable."""
 
     def __init__(
         self, database: Database, configuration: Configuration, workers: WorkerPool
     ) -> None:
         self._database, self._configuration, self._workers = database, configuration, workers
-        settings = configuration.settings
-        self._awaits_trees = (
-            settings.extract.needs_trees
-            or settings.extract.is_chunking
-            or settings.aligner.needs_trees
-        )
+        extract, aligner = configuration.settings.extract, configuration.settings.aligner
+        self._awaits_trees = extract.needs_trees or extract.is_chunking or aligner.needs_trees
         self._awaits_matches = bool(configuration.dictionaries)
 
     def poll(self) -> None:
+        """Make any check for which there are now enough pairs."""
         if not self._awaits_trees and not self._awaits_matches:
             return
         with self._database.transaction() as store:
-            found = status(store, phrases=0)
-            if self._awaits_trees and found.pairs > found.pending:
+            current = status(store, phrases=0)
+            if self._awaits_trees and current.pairs > current.pending:
                 self._awaits_trees = False
-                for warning in of_trees(store):
+                for warning in for_trees(store):
                     log_event("trees", "warning", text=warning)
-            if self._awaits_matches and found.pairs - found.pending >= _PAIRS_TO_TRY:
+            if self._awaits_matches and current.pairs - current.pending >= _MIN_PAIRS:
                 self._awaits_matches = False
-                for warning in of_dictionaries(store, self._configuration, self._workers):
+                for warning in for_dictionaries(store, self._configuration, self._workers):
                     log_event("dictionary", "warning", text=warning)

@@ -4,6 +4,7 @@ import hashlib
 import secrets
 import time
 from dataclasses import dataclass, field
+from itertools import compress
 
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, checked_name
 from phrasemill.api.ingest.upload_messages import UploadPart, UploadResult, UploadStarted
@@ -20,97 +21,99 @@ IDLE_SECONDS = 3600
 
 @dataclass
 class _Upload:
+    """An upload that this process has begun: its inputs, and the parts that have come."""
+
     stored: dict[int, tuple[InputSpec, int]]  # By index among the specs, with each one's input.
     parts: set[int] = field(default_factory=set)
     is_finished: bool = False
-    touched: float = field(default_factory=time.monotonic)
+    last_used: float = field(default_factory=time.monotonic)
 
 
 class Uploads:
-    """Each request may be repeated without harm."""
+    """Implements `UploadReceiver`. Each request may be repeated without harm."""
 
-    def __init__(self, books: LiveWorkspace) -> None:
-        self._books = books
+    def __init__(self, live: LiveWorkspace) -> None:
+        self._live = live
         self._uploads: dict[str, _Upload] = {}
 
     def begin(self, specs: list[InputSpec], key: str | None = None) -> UploadStarted:
-        """The same specs under the same `key` are the same upload."""
-        self._books.check_room()
+        """Start an upload, and say which of its inputs are wanted.
+
+        The same specs under the same `key` are the same upload.
+        """
+        self._live.check_disk_space()
         for token, upload in list(self._uploads.items()):
-            if time.monotonic() - upload.touched > IDLE_SECONDS:
+            if time.monotonic() - upload.last_used > IDLE_SECONDS:
                 self.abandon(token)
         for spec in specs:
             checked_name(spec.corpus)
         messages: list[str] = []
         token = hashlib.sha256(ascii([key or secrets.token_hex(16), specs]).encode()).hexdigest()
-        with self._books.writing() as store:
+        with self._live.writing() as store:
             if corpora.admitted_inputs(store, token):
                 return UploadStarted(upload=token, wanted=[False] * len(specs), messages=[])
             if token in self._uploads and not self._uploads[token].is_finished:
                 raise PhrasemillError("That upload is still being stored. Try again after it.")
             wanted = admission.choose(store, specs, messages.append)
             stored = {
-                index: (
-                    spec,
-                    corpora.open_input(store, spec, token),
-                )
-                for index, spec in enumerate(specs)
-                if wanted[index]
+                index: (spec, corpora.open_input(store, spec, token))
+                for index, spec in compress(enumerate(specs), wanted)
             }
             self._uploads[token] = _Upload(stored)
         return UploadStarted(upload=token, wanted=wanted, messages=messages)
 
     def add(self, token: str, number: int, index: int, part: UploadPart) -> None:
-        self._books.check_room()
-        with self._books.exclusively():
+        """Store the part with this `number`, which belongs to the spec at `index`."""
+        self._live.check_disk_space()
+        with self._live.write_lock:
             upload = self._find(token)
             if index not in upload.stored:
                 raise UsageError(f"index: {index} is not one that this upload wants.")
             if number not in upload.parts and not upload.is_finished:
-                with self._books.receiving(part.items) as store:
-                    corpora.add(store, upload.stored[index][1], part.items, self._books.settings)
+                with self._live.ingest_transaction(part.items) as store:
+                    corpora.add(store, upload.stored[index][1], part.items, self._live.settings)
                 upload.parts.add(number)
 
     def finish(self, token: str) -> UploadResult:
-        """What has become of the pairs by now, even if they were admitted before a restart."""
-        with self._books.exclusively():
-            return self._finish(token)
+        """Admit an upload's inputs, and count their pairs, even if admitted before a restart."""
+        with self._live.write_lock:
+            with self._live.writing() as store:
+                if not corpora.admitted_inputs(store, token) and not self._find(token).is_finished:
+                    self._admit(store, list(self._uploads[token].stored.values()))
+                result = corpora.upload_result(store, corpora.admitted_inputs(store, token))
+            if token in self._uploads:
+                self._uploads[token].is_finished = True
+        return result
 
     def abandon(self, token: str) -> None:
-        with self._books.writing() as store:
+        """Drop what has come of an upload, unless it is finished."""
+        with self._live.writing() as store:
             if (upload := self._uploads.pop(token, None)) and not upload.is_finished:
                 corpora.drop_inputs(store, [number for _, number in upload.stored.values()])
 
-    def _finish(self, token: str) -> UploadResult:
-        with self._books.writing() as store:
-            if (
-                not corpora.admitted_inputs(store, token)
-                and not (upload := self._find(token)).is_finished
-            ):
-                self._admit(store, list(upload.stored.values()))
-            result = corpora.outcome_of(store, corpora.admitted_inputs(store, token))
-        if token in self._uploads:
-            self._uploads[token].is_finished = True
-        return result
-
     def _admit(self, store: Transaction, stored: list[tuple[InputSpec, int]]) -> None:
-        # Asked again, since another upload may have brought the same pairs or name meanwhile.
+        """Admit the inputs that are still wanted, add their tasks, and drop the others.
+
+        They are chosen again, since another upload may have brought the same pairs or name
+        meanwhile.
+        """
         wanted = admission.choose(store, [spec for spec, _ in stored], lambda message: None)
         corpora.drop_inputs(store, [n for (_, n), w in zip(stored, wanted, strict=True) if not w])
-        stored = [one for one, is_wanted in zip(stored, wanted, strict=True) if is_wanted]
+        stored = list(compress(stored, wanted))
         if any(spec.mode is Mode.REPLACE for spec, _ in stored):
-            with self._books.removing(store):
+            with self._live.track_removals(store):
                 admission.admit(store, stored)
         else:
             admission.admit(store, stored)
-        new = corpora.batches_of(store, [number for _, number in stored])
-        ledger.add_tasks(store, new, Pass.AT_ONCE)
+        new_batches = corpora.batches_of(store, [number for _, number in stored])
+        ledger.add_tasks(store, new_batches, Pass.AT_ONCE)
 
     def _find(self, token: str) -> _Upload:
+        """Return an upload, and note that it is still in use."""
         if token not in self._uploads:
             raise LostUploadError(
                 "The service was restarted during the upload, and has kept none of it. "
                 "Run the same command again."
             )
-        self._uploads[token].touched = time.monotonic()
+        self._uploads[token].last_used = time.monotonic()
         return self._uploads[token]

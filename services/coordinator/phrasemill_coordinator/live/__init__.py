@@ -1,1 +1,1 @@
-"""The service: input is taken as it comes, and the table is always current."""
+"""The state that a service keeps in memory, in step with its database."""

@@ -32,20 +32,26 @@ SHED_BYTES = 4 << 20
 
 
 class LiveWorkspace:
+    """A service's one way to write to its database, which keeps the model and the index current.
+
+    Memory changes only after the transaction has committed. While a thread holds `write_lock`, no
+    other is writing, and memory shows every write that has been made.
+    """
+
     def __init__(self, database: Database, model_cap: int) -> None:
-        self.database, self._cap = database, model_cap
+        self.database, self._model_cap = database, model_cap
         self.changed = threading.Event()  # Set after every write.
-        self.version = 0
+        self.version = 0  # Counts all writes.
         self.table_version = 0  # Counts the writes that changed the table or its verdicts.
         self.removals = 0  # And those that took searchable pairs out.
         self.write_error: str | None = None  # Why the last write failed, if it did.
         self.model: WordModel = {}
         self.index = Index()
         self._sums: dict[Layer, CountsSum] = {}
-        self._unsaved = 0
-        self._arrived = self._unshed = 0  # Bytes, since the last try and the last success.
-        self._lock = threading.RLock()
-        self._afterwards: list[Callable[[], None]] = []
+        self._unsaved_commits = 0
+        self._arrived = self._unreleased = 0  # Bytes of text: new, and not freed by earlier tries.
+        self.write_lock = threading.RLock()
+        self._after_commit: list[Callable[[], None]] = []
         with self.writing() as store:
             self.settings = stored_settings(store)
             self.lookup_context = LookupContext.of(store)
@@ -53,54 +59,48 @@ class LiveWorkspace:
             self._reload(store, batches.searchable(store))
 
     @contextmanager
-    def exclusively(self) -> Iterator[None]:
-        """No write is under way inside this, and memory shows every one that has been made."""
-        with self._lock:
-            yield
-
-    @contextmanager
     def writing(self) -> Iterator[Transaction]:
-        """One writer at a time, since DuckDB would fail one of two that touch the same row."""
-        with self._lock:
-            self._afterwards = []
+        """Open a transaction to write in, and update memory once it has committed.
+
+        There is one writer at a time, since DuckDB would fail one of two that touch the same row.
+        """
+        with self.write_lock:
+            self._after_commit = []
             try:
                 with self.database.transaction() as store:
                     yield store
             except (StorageError, OSError) as error:
                 self.write_error = f"the last write to the workspace failed: {error}"
                 raise
-            for action in self._afterwards:
+            for action in self._after_commit:
                 action()
-            self.write_error, self.version = None, self.version + 1
+            self.write_error = None
+            self.version += 1
         self.changed.set()
 
     @contextmanager
-    def receiving(self, items: Iterable[Pair | Reject]) -> Iterator[Transaction]:
-        """As `writing`, to store these."""
-        texts = (
-            i.source + i.target + (i.source_tree or "") + (i.target_tree or "")
-            if isinstance(i, Pair)
-            else i.text
-            for i in items
-        )
-        size = sum(len(text.encode(errors="replace")) for text in texts)
-        with self._lock:
+    def ingest_transaction(self, items: Iterable[Pair | Reject]) -> Iterator[Transaction]:
+        """Open a write transaction for these items, first releasing earlier text from memory."""
+        size = sum(len(_all_text(item).encode(errors="replace")) for item in items)
+        with self.write_lock:
             if self._arrived >= SHED_BYTES:
-                self._arrived, self._unshed = 0, self._unshed + self._arrived
-                if self.database.release_memory(self._unshed):
-                    self._unshed = 0
+                self._unreleased += self._arrived
+                self._arrived = 0
+                if self.database.release_memory(self._unreleased):
+                    self._unreleased = 0
             self._arrived += size
             with self.writing() as store:
                 yield store
 
     @contextmanager
     def changing_scores(self) -> Iterator[Transaction]:
-        """As `writing`, to change the verdicts or the filter."""
+        """Open a write transaction in which the verdicts or the filter may be changed."""
         with self.writing() as store:
             yield store
-            self._afterwards.append(partial(self._adopt, LookupContext.of(store)))
+            self._after_commit.append(partial(self._set_lookup_context, LookupContext.of(store)))
 
-    def check_room(self) -> None:
+    def check_disk_space(self) -> None:
+        """Raise if the disk is too full to accept more input."""
         disk = shutil.disk_usage(self.database.folder)
         if disk.free < (reserve := min(RESERVE_BYTES, int(disk.total * RESERVE_SHARE))):
             raise DiskFullError(
@@ -108,73 +108,90 @@ class LiveWorkspace:
                 f"{reserve >> 20}. Nothing was stored. Make room, and send the pairs again."
             )
 
-    def commit(self, result: BatchResult, absorbed: Sequence[int], pairs_at_alignment: int) -> bool:
+    def commit(self, result: BatchResult, merged: Sequence[int], pairs_at_alignment: int) -> bool:
         """Commit a result as `ledger.commit` does, with the size of the model that aligned it."""
-        batch, learnt = result.attempt.task.batch, result.expected_counts
-        members = [batch, *absorbed]
+        batch, expected = result.attempt.task.batch, result.expected_counts
+        members = [batch, *merged]
         with self.writing() as store:
-            changes = {layer: Counts.decompress(data) for layer, data in learnt.word_counts.items()}
-            for layer in () if learnt.tokenized_text else changes:
-                changes[layer] = changes[layer].minus(word_counts.of_batches(store, members, layer))
-            if not ledger.commit(store, result, absorbed):
+            changes = {}
+            for layer, data in expected.word_counts.items():
+                changes[layer] = Counts.decompress(data)
+                if not expected.tokenized_text:  # A batch has no counts before it is tokenized.
+                    superseded = word_counts.of_batches(store, members, layer)
+                    changes[layer] = changes[layer].minus(superseded)
+            if not ledger.commit(store, result, merged):
                 return False
             if result.attempt.task.operation != Pass.SCORE:
                 ledger.record_alignment(store, batch, pairs_at_alignment)
             index = self.index.updated(store, members)
-            self._afterwards.append(lambda: self._advance(changes, index))
+            self._after_commit.append(lambda: self._apply_changes(changes, index))
         return True
 
     def reject_poison_pairs(
-        self, task: Task, guilty: Mapping[int, str], absorbed: Sequence[int]
+        self, task: Task, errors: Mapping[int, str], merged: Sequence[int]
     ) -> list[Reject]:
-        """End a task by rejecting its guilty pairs. The batches that had them are new again."""
+        """End a task by rejecting its poison pairs. The batches that had them are new again."""
         with self.writing() as store:
             if not ledger.cancel(store, task):
                 return []
-            with self.removing(store):
-                rejects, _ = quarantine.reject_poison_pairs(store, [task.batch, *absorbed], guilty)
+            with self.track_removals(store):
+                rejects, _ = quarantine.reject_poison_pairs(store, [task.batch, *merged], errors)
                 ledger.add_tasks_for_new_batches(store)
         return rejects
 
     def forget(self, corpus: str) -> int:
-        """Returns the number of pairs that it had."""
-        with self.writing() as store, self.removing(store):
+        """Take a corpus out, and return the number of pairs that it had."""
+        with self.writing() as store, self.track_removals(store):
             return corpora.forget_existing(store, corpus)
 
     @contextmanager
-    def removing(self, store: Transaction) -> Iterator[None]:
-        """Around changes that may take out searchable batches."""
+    def track_removals(self, store: Transaction) -> Iterator[None]:
+        """Enclose changes that may take out searchable batches, and drop those from memory."""
         before = set(batches.searchable(store))
         yield
-        self._reload(store, gone := sorted(before.difference(batches.searchable(store))))
-        self._afterwards.append(partial(setattr, self, "removals", self.removals + bool(gone)))
+        gone = sorted(before.difference(batches.searchable(store)))
+        self._reload(store, gone)
+        if gone:
+            self._after_commit.append(partial(setattr, self, "removals", self.removals + 1))
 
     def save_model(self, *, if_due: bool = False) -> None:
+        """Save the word model if it has changed or, with `if_due`, if it has changed enough."""
         size = sum(part.size for parts in self.model.values() for part in parts)
-        if self._unsaved > (SAVE_COMMITS + size // SAVE_COUNTS if if_due else 0):
+        if self._unsaved_commits > (SAVE_COMMITS + size // SAVE_COUNTS if if_due else 0):
             with self.writing() as store:
                 for layer, total in self._sums.items():
                     word_counts.save(store, layer, total.total())
-                self._afterwards.append(lambda: self._install(self._sums, self.index, 0))
+                self._after_commit.append(lambda: self._install(self._sums, self.index, 0))
 
-    def _adopt(self, context: LookupContext) -> None:
-        self.lookup_context, self.table_version = context, self.table_version + 1
+    def _set_lookup_context(self, context: LookupContext) -> None:
+        self.lookup_context = context
+        self.table_version += 1
 
     def _reload(self, store: Transaction, changed: list[int]) -> None:
+        """Read the word model and these batches' index again, for use after the commit."""
         sums = {layer: CountsSum([word_counts.fold_and_save(store, layer)]) for layer in Layer}
         index = self.index.updated(store, changed)
-        self._afterwards.append(lambda: self._install(sums, index, 0))
+        self._after_commit.append(lambda: self._install(sums, index, 0))
 
-    def _advance(self, changes: dict[Layer, Counts], index: Index) -> None:
+    def _apply_changes(self, changes: dict[Layer, Counts], index: Index) -> None:
+        """Add one commit's changes to the word model, and put that and a new index in use."""
         for layer, change in changes.items():
             total = self._sums[layer]
             total.add(change)
             # Each part is capped on its own, so the later ones must stay small beside the cap.
-            if sum(part.size for part in total.parts[1:]) > self._cap // 4:
+            if sum(part.size for part in total.parts[1:]) > self._model_cap // 4:
                 total.total()
-        self._install(self._sums, index, self._unsaved + 1)
+        self._install(self._sums, index, self._unsaved_commits + 1)
 
     def _install(self, sums: dict[Layer, CountsSum], index: Index, unsaved: int) -> None:
-        self.table_version += index is not self.index
-        self._sums, self.index, self._unsaved = sums, index, unsaved
+        """Put a model and an index in use. `unsaved` counts the commits since the last save."""
+        if index is not self.index:
+            self.table_version += 1
+        self._sums, self.index, self._unsaved_commits = sums, index, unsaved
         self.model = {layer: tuple(total.parts) for layer, total in sums.items()}
+
+
+def _all_text(item: Pair | Reject) -> str:
+    if isinstance(item, Reject):
+        return item.text
+    return item.source + item.target + (item.source_tree or "") + (item.target_tree or "")

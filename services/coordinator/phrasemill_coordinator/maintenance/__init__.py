@@ -1,1 +1,1 @@
-"""Care of a workspace's data: checking it, copying it, and making it afresh."""
+"""Checks a workspace's data, backs it up, and rebuilds it."""

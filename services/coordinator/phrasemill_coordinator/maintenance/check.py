@@ -1,4 +1,4 @@
-"""Works out again what a workspace keeps summed or copied, from the batches that it comes from."""
+"""Checks what a workspace keeps summed or copied, by computing it again from the batches."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -16,46 +16,45 @@ from phrasemill.word_model.layout import UNIT, Row
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.live.index import Index, Run
 
-_PER_BATCH = ("pairs", "tasks", "sentences", "word_counts", *batches.PHRASE_TABLES)
+_PER_BATCH_TABLES = ("pairs", "tasks", "sentences", "word_counts", *batches.PHRASE_TABLES)
 _LAST_TOKENS = {"links": ("source", "target"), "occurrences": ("source_end", "target_end")}
-_UNREADABLE = (ValueError, EOFError)  # For pieces out of order, or bytes that are not NumPy's.
+_UNREADABLE = (ValueError, EOFError)  # For a blob out of order, or bytes that are not NumPy's.
 
 
 class InMemory(NamedTuple):
-    """What a service holds beside its workspace."""
+    """The word model and the index that a service holds beside its database."""
 
     model: WordModel
-    phrases: Index
+    phrase_index: Index
 
 
 def check(store: Transaction, memory: InMemory | None = None) -> CheckReport:
+    """Report every inconsistency in a workspace, and in a service's `memory` if that is given."""
     rows = store.rows("SELECT batch, pairs, revision IS NOT NULL FROM batches ORDER BY batch")
-    differences = list(_of_tables(store))
+    differences = list(_check_tables(store))
     sums = {layer: CountsSum() for layer in Layer}
     for batch, pairs, is_searchable in rows:
-        found = _of_batch(store, batch, pairs, is_searchable, sums)
-        differences += [f"batch {batch} {difference}" for difference in found]
+        for difference in _check_batch(store, batch, pairs, is_searchable, sums):
+            differences.append(f"batch {batch} {difference}")
     for layer, total in sums.items():
-        differences += _of_layer(store, layer, total.total(), memory)
+        differences += _check_layer(store, layer, total.total(), memory)
     if memory:
-        differences += _of_index(store, memory.phrases)
-    return CheckReport(
-        batches=len(rows), pairs=sum(row[1] for row in rows), differences=differences
-    )
+        differences += _check_index(store, memory.phrase_index)
+    total_pairs = sum(pairs for _, pairs, _ in rows)
+    return CheckReport(batches=len(rows), pairs=total_pairs, differences=differences)
 
 
-def _of_tables(store: Transaction) -> Iterator[str]:
-    for table in _PER_BATCH:
+def _check_tables(store: Transaction) -> Iterator[str]:
+    """Yield the ways in which the tables disagree about the batches and the number of entries."""
+    for table in _PER_BATCH_TABLES:
         rows = f"{table} WHERE live" if table == "word_counts" else table
         strays = f"SELECT batch FROM {rows} EXCEPT SELECT batch FROM batches ORDER BY 1"
         for batch in store.numbers(strays):
             yield f"batch {batch} is gone, but still has {table.replace('_', ' ')}"
     for batch in store.numbers("SELECT batch FROM batches GROUP BY batch HAVING count(*) > 1"):
         yield f"batch {batch} is listed more than once"
-    for batch in store.numbers(
-        "SELECT batch FROM batches WHERE corpus IS NOT NULL AND revision IS NULL "
-        "EXCEPT SELECT batch FROM tasks ORDER BY 1"
-    ):
+    unsearchable = "SELECT batch FROM batches WHERE corpus IS NOT NULL AND revision IS NULL"
+    for batch in store.numbers(f"{unsearchable} EXCEPT SELECT batch FROM tasks ORDER BY 1"):
         yield f"batch {batch} is not searchable, and the ledger has no task for it"
     for batch in store.numbers(
         "SELECT DISTINCT batch FROM pairs JOIN batches USING (batch) "
@@ -63,25 +62,27 @@ def _of_tables(store: Transaction) -> Iterator[str]:
         "WHERE batches.corpus IS DISTINCT FROM if(admitted, inputs.corpus, NULL) ORDER BY 1"
     ):
         yield f"batch {batch} has pairs that are not of its corpus"
-    if (kept := store.get_metadata(metadata.PHRASES)) is not None and kept != (
-        n := batches.entries(store)
-    ):
-        yield f"the number of entries is kept as {kept:,}, and the batches have {n:,}"
+    stored = store.get_metadata(metadata.PHRASES)
+    if stored is not None and stored != (actual := batches.entries(store)):
+        yield f"the number of entries is kept as {stored:,}, and the batches have {actual:,}"
 
 
-def _of_batch(
+def _check_batch(
     store: Transaction, batch: int, pairs: int, is_searchable: bool, sums: Mapping[Layer, CountsSum]
 ) -> Iterator[str]:
-    """Adds its word counts to `sums`."""
-    # The text is read only so that DuckDB tests the checksums of its blocks.
-    places = store.columns("SELECT pair, source, target FROM pairs WHERE batch = ?", batch)["pair"]
-    if not np.array_equal(np.sort(places), np.arange(pairs)):
-        yield f"should have {pairs:,} pairs, each once, and has {len(places):,}"
+    """Yield what is wrong with one batch, and add its word counts to `sums`.
+
+    The pairs' raw text is read only so that DuckDB tests the checksums of its blocks.
+    """
+    indexes = store.columns("SELECT pair, source, target FROM pairs WHERE batch = ?", batch)["pair"]
+    if not np.array_equal(np.sort(indexes), np.arange(pairs)):
+        yield f"should have {pairs:,} pairs, each once, and has {len(indexes):,}"
     text = batches.sentences(store, batch)
     if len(text.source) != pairs and (text.source or is_searchable):
         yield f"has {pairs:,} pairs, and tokens for {len(text.source):,}"
         return
-    source, target = (np.array([token_count(side) for side in sides], int) for sides in text[:2])
+    source = np.array([token_count(sentence) for sentence in text.source], int)
+    target = np.array([token_count(sentence) for sentence in text.target], int)
     for layer in Layer:
         try:
             table = word_counts.of_batches(store, [batch], layer)
@@ -90,15 +91,18 @@ def _of_batch(
             continue
         if table.size or is_searchable:
             sums[layer].add(table)
-            if (counted := _tokens(table)) != (there := (int(source.sum()), int(target.sum()))):
-                yield f"has {there} tokens on its two sides, and {layer} counts for {counted}"
-    yield from _of_rows(store, batch, "links", (source, target), is_searchable)
-    yield from _of_rows(store, batch, "occurrences", (source, target), is_searchable)
+            if (counted := _token_totals(table)) != (
+                actual := (int(source.sum()), int(target.sum()))
+            ):
+                yield f"has {actual} tokens on its two sides, and {layer} counts for {counted}"
+    for name in _LAST_TOKENS:
+        yield from _check_rows(store, batch, name, (source, target), is_searchable)
     if is_searchable:
-        yield from _of_scoring(store, batch, (source, target))
+        yield from _check_scoring(store, batch, (source, target))
 
 
-def _of_scoring(store: Transaction, batch: int, sizes: tuple[Ints, Ints]) -> Iterator[str]:
+def _check_scoring(store: Transaction, batch: int, sizes: tuple[Ints, Ints]) -> Iterator[str]:
+    """Yield what is wrong with a batch's pair scores and its stored alignment."""
     scored = store.numbers("SELECT pair FROM pair_scores WHERE batch = ? ORDER BY 1", batch)
     if scored != list(range(len(sizes[0]))):
         yield "does not have one score for each pair"
@@ -107,15 +111,18 @@ def _of_scoring(store: Transaction, batch: int, sizes: tuple[Ints, Ints]) -> Ite
     except _UNREADABLE:
         yield "has link probabilities that cannot be read"
         return
-    kept = [len(links.first) - 1, *(len(side.occurrences) for side in words)]
-    if kept != [len(sizes[0]), *map(sum, sizes)]:
+    stored = [len(links.first) - 1, *(len(side.occurrences) for side in words)]
+    if stored != [len(sizes[0]), *map(sum, sizes)]:
         yield "has link probabilities that are not of its pairs"
 
 
-def _of_rows(
+def _check_rows(
     store: Transaction, batch: int, table: str, sizes: tuple[Ints, Ints], is_searchable: bool
 ) -> Iterator[str]:
-    """`sizes` has the number of tokens in each source, and in each target."""
+    """Yield what is wrong with a batch's links or occurrences.
+
+    `sizes` has the number of tokens in each source, and in each target.
+    """
     columns = store.columns(f"FROM {table} WHERE batch = ?", batch)
     pair, ends = columns["pair"], zip(_LAST_TOKENS[table], sizes, strict=True)
     if len(pair) and not is_searchable:
@@ -127,14 +134,16 @@ def _of_rows(
         yield f"has {twice:,} of its {table} twice"
 
 
-def _tokens(table: Counts) -> tuple[int, int]:
+def _token_totals(table: Counts) -> tuple[int, int]:
+    """Return the numbers of source and target tokens that some word counts were made from."""
     source, target = (table.at(Row.TOTALS + side, np.zeros(1, np.uint64))[0] for side in (0, 1))
     return int(source) // UNIT, int(target) // UNIT
 
 
-def _of_layer(
+def _check_layer(
     store: Transaction, layer: Layer, total: Counts, memory: InMemory | None
 ) -> Iterator[str]:
+    """Yield how each copy of a layer of the word model differs from the batches' `total`."""
     try:
         copies = {"stored": word_counts.model(store, layer)}
     except _UNREADABLE:
@@ -142,25 +151,24 @@ def _of_layer(
         yield f"the stored word model's {layer} layer cannot be read"
     if memory:
         copies["service's"] = CountsSum(memory.model[layer]).total()
-    for whose, copy in copies.items():
+    for name, copy in copies.items():
         if wrong := copy.minus(total).size:
-            yield (
-                f"the {whose} word model's {layer} layer differs from the sum of the batches "
-                f"in {wrong:,} counts"
-            )
+            subject = f"the {name} word model's {layer} layer"
+            yield f"{subject} differs from the sum of the batches in {wrong:,} counts"
 
 
-def _of_index(store: Transaction, index: Index) -> Iterator[str]:
-    held = sorted(batch for run in index.runs for batch in run.batches)
-    if held != batches.searchable(store):
+def _check_index(store: Transaction, index: Index) -> Iterator[str]:
+    """Yield how a service's index differs from the database."""
+    indexed = sorted(batch for segment in index.runs for batch in segment.batches)
+    if indexed != batches.searchable(store):
         yield "the service's index does not have each searchable batch once"
-    for run in index.runs:
-        again = Run.read(store, dict.fromkeys(sorted(run.batches), 0.0))
-        if not all(map(np.array_equal, _content(run), _content(again))):
-            yield f"the service's index differs from batches {sorted(run.batches)}"
+    for segment in index.runs:
+        rebuilt = Run.read(store, dict.fromkeys(sorted(segment.batches), 0.0))
+        if not all(map(np.array_equal, _canonical_arrays(segment), _canonical_arrays(rebuilt))):
+            yield f"the service's index differs from batches {sorted(segment.batches)}"
 
 
-def _content(run: Run) -> list[Array]:
-    """Whatever the order of rows with the same id."""
-    order = np.lexsort([run.rows[name] for name in run.rows.dtype.names or ()])
-    return [run.rows[order], run.source_id, run.target_id, run.places, run.starts, run.text]
+def _canonical_arrays(part: Run) -> list[Array]:
+    """Return a segment's arrays in a form that ignores the order of rows with the same id."""
+    rows = part.rows[np.lexsort([part.rows[name] for name in part.rows.dtype.names or ()])]
+    return [rows, part.source_id, part.target_id, part.places, part.starts, part.text]

@@ -1,4 +1,4 @@
-"""What `lookup --explain` needs."""
+"""Gathers the occurrences that `lookup --explain` needs."""
 
 from phrasemill.api.explanation_input import ExplanationInput
 from phrasemill.api.selection import Selection
@@ -8,20 +8,22 @@ from phrasemill.table.lookup.hits import Hit
 from phrasemill_coordinator.samples.occurrence_sample import SampleSpec, draw_sample
 
 # An explanation is the mean over so many of an entry's occurrences.
-OCCURRENCES = 20
+MAX_OCCURRENCES = 20
 
 
 def explanation_input(
-    store: Transaction, found: list[Hit], selection: Selection
+    store: Transaction, hits: list[Hit], selection: Selection
 ) -> ExplanationInput:
-    model, ids = filters.in_use(store), [hit.ids for hit in found if hit.ids]
-    sources, targets = ([both[side] for both in ids] for side in (0, 1))
+    """Return a look-up's entries, with the filter and a sample of their occurrences."""
+    model = filters.in_use(store)
+    sources, targets = ([hit.ids[side] for hit in hits if hit.ids] for side in (0, 1))
     condition = f"{sql_in('source_id', sources)} AND {sql_in('target_id', targets)}"
-    wanted = SampleSpec(condition, OCCURRENCES, corpora=selection.corpora)
-    cases, places = None, {}
-    if gathered := draw_sample(store, wanted, with_words=model.needs_word_model):
-        cases, candidates = gathered[0], gathered[0].excerpt.candidates
-        each = zip(candidates.source_id.tolist(), candidates.target_id.tolist(), strict=True)
-        places = dict(zip(each, cases.entry.tolist(), strict=True))
-    own = [places.get(hit.ids) if hit.ids else None for hit in found]
-    return ExplanationInput([hit.entry for hit in found], own, model, cases)
+    spec = SampleSpec(condition, MAX_OCCURRENCES, corpora=selection.corpora)
+    sample, index_by_ids = None, {}
+    if drawn := draw_sample(store, spec, with_words=model.needs_word_model):
+        sample, _ = drawn
+        candidates = sample.excerpt.candidates
+        ids = zip(candidates.source_id.tolist(), candidates.target_id.tolist(), strict=True)
+        index_by_ids = dict(zip(ids, sample.entry.tolist(), strict=True))
+    indexes = [index_by_ids.get(hit.ids) if hit.ids else None for hit in hits]
+    return ExplanationInput([hit.entry for hit in hits], indexes, model, sample)

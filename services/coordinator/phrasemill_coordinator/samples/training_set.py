@@ -1,4 +1,4 @@
-"""The labelled occurrences that `train filter` sends to a worker, and what comes of its answer."""
+"""Labels the occurrences that `train filter` sends to a worker, and acts on the worker's reply."""
 
 from typing import NamedTuple
 
@@ -20,12 +20,14 @@ from phrasemill.text.sentences import JOINER, fold_text
 from phrasemill_coordinator.samples.occurrence_sample import SampleSpec, draw_sample
 
 # With fewer of either class, a fold of the cross-validation might have none.
-LEAST_LABELS = 10
-# Of each labelled entry, beside those in gold sentences.
-OCCURRENCES = 5
+MIN_LABELS = 10
+# The most occurrences of each labelled entry, beside those in gold sentences.
+MAX_OCCURRENCES = 5
 
 
 class TrainingSet(NamedTuple):
+    """Labelled occurrences, the model to fit to them, and the model in use that it must beat."""
+
     sample: Sample
     labels: TrainingLabels
     learner: FilterModel
@@ -34,33 +36,40 @@ class TrainingSet(NamedTuple):
     unused_gold: int
 
     def request(self, attempt: Attempt) -> TrainRequest:
-        learner, rival = (
-            model.model_dump_json().encode() for model in (self.learner, self.baseline)
-        )
+        """Build the request that has a filter worker fit and cross-validate the model."""
         return TrainRequest(
-            attempt=attempt, sample=self.sample, labels=self.labels, learner=learner, baseline=rival
+            attempt=attempt,
+            sample=self.sample,
+            labels=self.labels,
+            learner=self.learner.model_dump_json().encode(),
+            baseline=self.baseline.model_dump_json().encode(),
         )
 
-    def conclude(self, store: Transaction, answer: Message) -> TrainingReport:
-        """The new model takes over if it has won."""
-        assert isinstance(answer, TrainResult)
-        if answer.cross_validation.is_improvement:
-            filters.use(store, parse_model(answer.model))
-        right, wrong = _sizes(self.labels)
-        unused = {"unused_verdicts": self.unused_verdicts, "unused_gold": self.unused_gold}
+    def adopt_if_better(self, store: Transaction, reply: Message) -> TrainingReport:
+        """Put the new model in use if cross-validation found it better, and report the result."""
+        assert isinstance(reply, TrainResult)
+        if reply.cross_validation.is_improvement:
+            filters.use(store, parse_model(reply.model))
+        right, wrong = _class_sizes(self.labels)
         return TrainingReport(
             kind=self.learner.kind,
             right=right,
             wrong=wrong,
-            cross_validation=answer.cross_validation,
-            **unused,
+            cross_validation=reply.cross_validation,
+            unused_verdicts=self.unused_verdicts,
+            unused_gold=self.unused_gold,
         )
 
 
-def prepare(store: Transaction, training: TrainingOptions) -> TrainingSet:
-    rival, verdicts = filters.in_use(store), Verdicts.read(store)
-    learner, gold = built_in_model(training.kind or rival.kind), _placed(store, training.gold)
-    if training.gold and not gold:
+def prepare(store: Transaction, options: TrainingOptions) -> TrainingSet:
+    """Sample and label the entries that have a verdict or occur in a gold pair.
+
+    Raises if no gold pair is in the workspace, or if either class has too few labels.
+    """
+    baseline, verdicts = filters.in_use(store), Verdicts.read(store)
+    learner = built_in_model(options.kind or baseline.kind)
+    gold = _locate_gold(store, options.gold) if options.gold else {}
+    if options.gold and not gold:
         raise ConflictError(
             "None of the gold sentences is in the workspace with the same tokens, so the filter is "
             "unchanged. Add them first, to a --tokenized workspace: "
@@ -68,59 +77,63 @@ def prepare(store: Transaction, training: TrainingOptions) -> TrainingSet:
         )
     in_gold = f"SELECT (source_id, target_id) FROM occurrences WHERE {sql_in(PLACE, list(gold))}"
     condition = f"{verdicts.condition()} OR (source_id, target_id) IN ({in_gold})"
-    with_words = learner.needs_word_model or rival.needs_word_model
-    gathered = draw_sample(
-        store, SampleSpec(condition, OCCURRENCES, list(gold)), with_words=with_words
-    )
-    if gathered is None:
-        raise _too_few(0, 0)
-    cases, places = gathered
-    found = cases.excerpt.candidates
-    judged = verdicts.places(found.source_id, found.target_id)
-    labels = _labels(cases, places, gold, verdicts, judged)
-    if min(sizes := _sizes(labels)) < LEAST_LABELS:
-        raise _too_few(*sizes)
-    unused = len(verdicts.keys) - len(np.unique(judged[judged >= 0]))
-    return TrainingSet(cases, labels, learner, rival, unused, len(training.gold) - len(gold))
+    with_words = learner.needs_word_model or baseline.needs_word_model
+    spec = SampleSpec(condition, MAX_OCCURRENCES, whole_pairs=list(gold))
+    if not (drawn := draw_sample(store, spec, with_words=with_words)):
+        raise _too_few_labels(0, 0)
+    sample, positions = drawn
+    candidates = sample.excerpt.candidates
+    verdict_index = verdicts.places(candidates.source_id, candidates.target_id)
+    labels = _labels(sample, positions, gold, verdicts, verdict_index)
+    if min(sizes := _class_sizes(labels)) < MIN_LABELS:
+        raise _too_few_labels(*sizes)
+    unused = len(verdicts.keys) - len(np.unique(verdict_index[verdict_index >= 0]))
+    return TrainingSet(sample, labels, learner, baseline, unused, len(options.gold) - len(gold))
 
 
-def _placed(store: Transaction, gold: list[GoldPair]) -> dict[int, GoldPair]:
-    """By the first place that has each one's tokens."""
-    unplaced, placed = {(fold_text(p.source), fold_text(p.target)): p for p in gold}, {}
+def _locate_gold(store: Transaction, gold: list[GoldPair]) -> dict[int, GoldPair]:
+    """Return the gold pairs, each by the position of the first searchable pair with its tokens."""
+    missing = {(fold_text(pair.source), fold_text(pair.target)): pair for pair in gold}
+    located = {}
     searchable = "batch IN (SELECT batch FROM batches WHERE revision IS NOT NULL)"
     sql = f"SELECT {PLACE}, source, target FROM sentences WHERE {searchable} ORDER BY 1"
-    for place, *sides in store.stream(sql) if gold else ():
+    for position, *sides in store.stream(sql):
         source, target = (fold_text(side).replace(JOINER, " ") for side in sides)
-        if pair := unplaced.pop((source, target), None):
-            placed[place] = pair
-    return placed
+        if pair := missing.pop((source, target), None):
+            located[position] = pair
+    return located
 
 
 def _labels(
-    cases: Sample, places: Ints, gold: dict[int, GoldPair], verdicts: Verdicts, judged: Ints
+    sample: Sample, positions: Ints, gold: dict[int, GoldPair], verdicts: Verdicts, indexes: Ints
 ) -> TrainingLabels:
-    """A verdict outranks the gold links."""
-    found, size = cases.excerpt.candidates, len(places)
-    labels = TrainingLabels(np.zeros(size, np.uint8), np.zeros(size, np.float32), places.copy())
-    has_no_gap = found.is_gapless()
-    rows = np.flatnonzero(np.isin(places, list(gold)) & has_no_gap)
-    each = zip(*(column[rows].tolist() for column in (places, *found.spans[1:])), strict=True)
-    labels.right[rows], labels.weight[rows] = [gold[p].is_consistent(*span) for p, *span in each], 1
-    rows, verdict = np.flatnonzero(judged >= 0), judged[judged >= 0]
+    """Label each occurrence by its entry's verdict or, failing that, by the gold links.
+
+    `indexes` has each occurrence's index among the verdicts, or a negative number if it has none.
+    """
+    candidates, size = sample.excerpt.candidates, len(positions)
+    labels = TrainingLabels(np.zeros(size, np.uint8), np.zeros(size, np.float32), positions.copy())
+    rows = np.flatnonzero(np.isin(positions, list(gold)) & candidates.is_gapless())
+    _, *columns = candidates.spans.select(rows)
+    spans = zip(positions[rows].tolist(), *(column.tolist() for column in columns), strict=True)
+    labels.right[rows] = [gold[position].is_consistent(*ends) for position, *ends in spans]
+    labels.weight[rows] = 1
+    rows, verdict = np.flatnonzero(indexes >= 0), indexes[indexes >= 0]
     labels.right[rows] = verdicts.rank[verdict] > 0
     labels.weight[rows] = 1 / np.bincount(verdict)[verdict]
     labels.group[rows] = -1 - (verdicts.keys[verdict] >> np.uint64(32)).astype(np.int64)
     return labels
 
 
-def _sizes(labels: TrainingLabels) -> tuple[int, int]:
+def _class_sizes(labels: TrainingLabels) -> tuple[int, int]:
+    """Return the weighted numbers of right and of wrong labels."""
     wrong, right = np.rint(np.bincount(labels.right, labels.weight, 2)).astype(int).tolist()
     return right, wrong
 
 
-def _too_few(right: int, wrong: int) -> ConflictError:
+def _too_few_labels(right: int, wrong: int) -> ConflictError:
     return ConflictError(
         f"The labels call {right:,} of the table's phrase pairs right and {wrong:,} wrong, and "
-        f"training needs {LEAST_LABELS} of each. The filter is unchanged. Give more with "
+        f"training needs {MIN_LABELS} of each. The filter is unchanged. Give more with "
         "`phrasemill verdict`, or word links with --gold FILE."
     )

@@ -1,4 +1,4 @@
-"""How `run` schedules: every batch goes through one pass, on one model, before the next pass."""
+"""Schedules a `run`: every batch goes through one pass, on one model, before the next pass."""
 
 import math
 import time
@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass
 
-from phrasemill.api.reporter import Reporter
+from phrasemill.api.reporter import Notify, Reporter
 from phrasemill.errors import PhrasemillError
 from phrasemill.messages.pipeline import BatchResult, Stage
 from phrasemill.messages.published_models import WordModel
@@ -29,7 +29,7 @@ OUTAGE_SECONDS = 1800
 
 
 def run_passes(database: Database, workers: WorkerPool, reporter: Reporter) -> None:
-    """Do the ledger's tasks or, if it has none, those that are due. Returns when it is empty."""
+    """Do the ledger's tasks or, if it has none, those that are due, until it is empty."""
     with database.transaction() as store:
         if not ledger.next_pass(store) or not ledger.is_planned_in_passes(store):
             ledger.plan_passes(store)
@@ -63,15 +63,15 @@ class BatchPolicy(Policy):
     def __post_init__(self) -> None:
         self._unsent, self._total = deque(self.unfinished), sum(self.unfinished.values())
         self._passed = dict.fromkeys(Stage, 0)  # The pairs that have been through each stage.
-        self._poison: dict[Task, dict[int, str]] = {}
+        self._poison_pairs: dict[Task, dict[int, str]] = {}
         self._new_counts: dict[Layer, PartialSum] = defaultdict(PartialSum)
         self._last_seen = dict.fromkeys(WORKER_KINDS, time.monotonic())
 
     def run(self) -> Mapping[Layer, PartialSum]:
-        """Do the pass. Returns what it added to the model, summed while the workers worked."""
+        """Do the pass, and return what it added to the model, summed while the workers worked."""
         loop, notify = DispatchLoop(self.dispatcher, self), self.reporter.notify
         loop.run_until(lambda: not self.unfinished, self._check, notify, OUTAGE_SECONDS)
-        if self._poison:
+        if self._poison_pairs:
             self._reject_poison_pairs()
         return self._new_counts
 
@@ -79,12 +79,15 @@ class BatchPolicy(Policy):
         return self.model
 
     def observe(self, locations: Mapping[Task, str | None]) -> None:
+        """Update the progress, and warn once of each kind of worker that stays missing.
+
+        While no kind has a worker there is no warning, since they are all still starting.
+        """
         self._count_progress(locations)
         missing = worker_registry.missing_kinds(self.dispatcher.members)
-        # While no kind has a worker, they are all still starting.
-        has_any = any(worker_registry.count_workers(self.dispatcher.members).values())
+        has_workers = any(worker_registry.count_workers(self.dispatcher.members).values())
         for kind, last_seen in self._last_seen.items():
-            if kind not in missing or not has_any:
+            if kind not in missing or not has_workers:
                 self._last_seen[kind] = time.monotonic()
             elif time.monotonic() - last_seen > QUIET_SECONDS:
                 self._last_seen[kind] = math.inf  # So that it is said once.
@@ -104,7 +107,7 @@ class BatchPolicy(Policy):
             self._end(task)
 
     def on_poison_pairs(self, failure: PoisonPairs) -> None:
-        self._poison[failure.task] = failure.errors
+        self._poison_pairs[failure.task] = failure.errors
         self._end(failure.task)
 
     def on_task_failed(self, failure: TaskFailed) -> None:
@@ -119,31 +122,34 @@ class BatchPolicy(Policy):
         self._count_progress({})
 
     def _reject_poison_pairs(self) -> None:
-        """Reject them only now, since a restart within the pass must find the model unchanged."""
+        """Reject the pass's poison pairs, and start their batches again.
+
+        This waits for the end of the pass, since a restart within it must find the model unchanged.
+        """
         rejects, changed = [], []
         with self.database.transaction() as store:
-            for task, errors in sorted(self._poison.items()):
-                rejected, left = quarantine.reject_poison_pairs(store, [task.batch], errors)
-                rejects += rejected
-                changed += left
+            for task, errors in sorted(self._poison_pairs.items()):
+                new_rejects, batches = quarantine.reject_poison_pairs(store, [task.batch], errors)
+                rejects += new_rejects
+                changed += batches
             ledger.replan_passes(store, changed)
         for reject in rejects:
             self.reporter.notify(f"Rejected {reject}.")
 
     def _count_progress(self, locations: Mapping[Task, str | None]) -> None:
-        """Count the pairs through each stage. A reply that is not yet read is still at the last."""
+        """Count the pairs through each stage. A result not yet read counts as with the filter."""
         done, stages = self._total - sum(self.unfinished.values()), list(Stage)
         for index, stage in enumerate(stages):
             later = stages[index + 1 :]
             beyond = (task for task, kind in locations.items() if (kind or Stage.FILTER) in later)
-            self._passed[stage] = max(
-                self._passed[stage], done + sum(self.unfinished[task] for task in beyond)
-            )
+            passed = done + sum(self.unfinished[task] for task in beyond)
+            self._passed[stage] = max(self._passed[stage], passed)
 
-    def _check(self) -> None:
+    def _check(self, notify: Notify) -> None:
+        """Check the workers and show the progress, after each round of the loop."""
         import phrasemill.numeric.kernel_cache  # noqa: F401 (slow, so once the workers have jobs)
 
-        self.workers.check(self.reporter.notify)
+        self.workers.check(notify)
         labels = {stage: WORKER_KINDS[stage].activity for stage in Stage}
         if self.pass_ is Pass.SCORE:
             labels = {Stage.FILTER: "Scoring again"}

@@ -1,4 +1,4 @@
-"""Which batches a service should align next."""
+"""Chooses which batches a service should align next."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -16,6 +16,8 @@ SMALL_PER_CORPUS = 2
 
 
 class Lane(Enum):
+    """A class of tasks with its own room in flight: small new batches, large ones, or old ones."""
+
     EXPRESS = auto()
     BULK = auto()
     BACKGROUND = auto()
@@ -38,14 +40,15 @@ class ScheduledTask:
 
     @property
     def is_postponed(self) -> bool:
+        """Return whether the task has failed, and waits to be tried again."""
         return self.is_waiting and self.error is not None
 
 
-def new_tasks(store: Transaction, each: int) -> list[ScheduledTask]:
-    """Return the tasks of the oldest batches not yet searchable: `each` for a corpus and lane."""
+def new_tasks(store: Transaction, limit: int) -> list[ScheduledTask]:
+    """Return the tasks of the oldest batches not yet searchable, `limit` per corpus and lane."""
     return [
         ScheduledTask(task, corpus, Lane.EXPRESS if is_small else Lane.BULK)
-        for task, corpus, is_small in ledger.oldest_new_tasks(store, SMALL_LOAD, each)
+        for task, corpus, is_small in ledger.oldest_new_tasks(store, SMALL_LOAD, limit)
     ]
 
 
@@ -57,10 +60,10 @@ def fair_share(
     *,
     may_overfill: bool = True,
 ) -> list[ScheduledTask]:
-    """The tasks to send so that each lane has `room` in flight, with the corpora taking turns.
+    """Choose the tasks to send so that each lane has `room` in flight, with corpora taking turns.
 
-    A corpus with nothing in flight may overfill a lane, rather than wait for another's batch. While
-    a stage has no worker, that would only fill Redis.
+    With `may_overfill`, a corpus with nothing in flight may overfill a lane, rather than wait for
+    another's batch. While a stage has no worker, that would only fill Redis.
     """
     by_lane = Counter(task.lane for task in in_flight)
     by_corpus = Counter((task.lane, task.corpus) for task in in_flight)

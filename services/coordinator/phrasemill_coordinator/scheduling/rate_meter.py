@@ -1,10 +1,12 @@
-"""A rate over the last few seconds."""
+"""Measures a rate over the last few seconds."""
 
 import time
 from collections import deque
 
 
-class Meter:
+class RateMeter:
+    """A count per second over a sliding window. One thread may `add` while others read `rate`."""
+
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._recent: deque[tuple[float, int]] = deque()

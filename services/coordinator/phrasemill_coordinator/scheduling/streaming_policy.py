@@ -1,4 +1,4 @@
-"""How a service schedules: new pairs first, corpora in turn, and old batches when there is room."""
+"""Schedules a service: new pairs first, corpora in turn, and old batches when there is room."""
 
 import threading
 import time
@@ -20,11 +20,11 @@ from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
 from phrasemill_coordinator.ingest.posts import Posts
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.scheduling.priorities import Lane, ScheduledTask, fair_share, new_tasks
-from phrasemill_coordinator.scheduling.rate_meter import Meter
+from phrasemill_coordinator.scheduling.rate_meter import RateMeter
 
 # How long a batch that cannot be finished is left alone, and one whose commit failed.
 FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
-# Of such batches at one time. They take no place in a lane, so they must not fill the queues.
+# The most such batches to retry at once. They take no room in a lane, so must not fill the queues.
 MAX_RETRIES = 2
 THROUGHPUT_SECONDS, STAGE_SECONDS = 60.0, 10.0
 # After a round that saw this many writes, posts are left to gather for a moment. A batch costs as
@@ -42,17 +42,18 @@ class StreamingPolicy(Policy):
         self._live, self._posts, self._dispatcher = live, posts, dispatcher
         self._scheduled: dict[Task, ScheduledTask] = {}
         self._lock = threading.Lock()  # Of `_scheduled`.
-        self.searchable = Meter(THROUGHPUT_SECONDS)  # Of new pairs.
-        self.passed = {stage: Meter(STAGE_SECONDS) for stage in Stage}  # Of any.
-        self._last_state: object = None
+        self.searchable_meter = RateMeter(THROUGHPUT_SECONDS)  # Of new pairs.
+        self.stage_meters = {stage: RateMeter(STAGE_SECONDS) for stage in Stage}  # Of all pairs.
+        self._last_state: object = None  # What `_schedule` last saw. It runs only after a change.
         self._last_version = 0
         self._last_served: dict[str, float] = {}  # By corpus, while it has new batches.
 
     def errors(self) -> list[str]:
         """Return the reason for each task that has been postponed."""
-        return [one.error for one in self._scheduled.copy().values() if one.error]
+        return [item.error for item in self._scheduled.copy().values() if item.error]
 
     def prepare(self) -> WordModel:
+        """Wait briefly for a write, and return the newest model."""
         self._live.changed.wait(RECONCILE_SECONDS)
         if self._live.version - self._last_version >= BUSY_WRITES:
             time.sleep(GATHER_SECONDS)
@@ -62,22 +63,23 @@ class StreamingPolicy(Policy):
         return self._live.model
 
     def observe(self, locations: Mapping[Task, str | None]) -> None:
+        """Add each task's pairs to the meters of the stages that it has newly passed."""
         for task, kind in locations.items():
             stages = [Stage.FILTER] if task.operation == Pass.SCORE else list(Stage)
             with self._lock:
                 if scheduled := self._scheduled.get(task):
                     reached = stages.index(Stage(kind)) if kind in stages else len(stages)
                     for stage in stages[scheduled.stages_passed : reached]:
-                        self.passed[stage].add(scheduled.pairs)
+                        self.stage_meters[stage].add(scheduled.pairs)
                     scheduled.stages_passed = max(scheduled.stages_passed, reached)
 
     def submit_due(self) -> None:
         workers = worker_registry.count_workers(self._dispatcher.members)
-        postponed = [one.is_postponed for one in self._scheduled.copy().values()]
+        postponed = [item.is_postponed for item in self._scheduled.copy().values()]
         if (state := (self._live.version, workers, postponed)) != self._last_state:
             self._schedule(workers)
             self._last_state = state
-        for scheduled in self._due():
+        for scheduled in self._due_tasks():
             self._submit(scheduled)
 
     def on_result(self, result: BatchResult) -> None:
@@ -90,40 +92,41 @@ class StreamingPolicy(Policy):
     def on_task_failed(self, failure: TaskFailed) -> None:
         self._postpone(failure.task, FAILURE_SECONDS, failure.reason)
 
-    def _due(self) -> list[ScheduledTask]:
+    def _due_tasks(self) -> list[ScheduledTask]:
         """Return the waiting tasks, but of the postponed only a few whose time has come."""
         with self._lock:
-            waiting = [one for one in self._scheduled.values() if one.is_waiting]
-            retrying = sum(
-                1 for one in self._scheduled.values() if one.error and not one.is_waiting
-            )
-        again = [one for one in waiting if one.is_postponed and one.not_before <= time.monotonic()]
-        again.sort(key=lambda one: one.not_before)
-        room = max(MAX_RETRIES - retrying, 0)
-        return [one for one in waiting if not one.is_postponed] + again[:room]
+            waiting = [item for item in self._scheduled.values() if item.is_waiting]
+            retrying = [i for i in self._scheduled.values() if i.error and not i.is_waiting]
+        retries = [i for i in waiting if i.is_postponed and i.not_before <= time.monotonic()]
+        retries.sort(key=lambda item: item.not_before)
+        room = max(MAX_RETRIES - len(retrying), 0)
+        return [item for item in waiting if not item.is_postponed] + retries[:room]
 
     def _schedule(self, workers: Mapping[str, int]) -> None:
-        """Choose further tasks, as many as these workers have room for."""
+        """Choose further tasks, as many as these workers have room for.
+
+        Background tasks are chosen only while there is no large new batch, and leave one of several
+        aligners free for whatever comes next.
+        """
         aligners = max(workers[Stage.ALIGNER], 1)
         room = aligners + max(workers[Stage.EXTRACTOR], workers[Stage.FILTER], 1)
         with self._lock:
             # Before the ledger is read, or a task that ended between the two would seem new.
             scheduled = list(self._scheduled.values())
-            in_flight = [one for one in scheduled if not one.error]
-        busy = {batch for one in scheduled for batch in (one.task.batch, *one.merged)}
+            in_flight = [item for item in scheduled if not item.error]
+        busy = {batch for item in scheduled for batch in (item.task.batch, *item.merged)}
         with self._live.database.transaction() as store:
             new = new_tasks(store, room + len(scheduled))
-        waiting = (one for one in new if one.task.batch not in busy)
-        is_moving = all(workers[stage] for stage in Stage)
-        chosen = fair_share(waiting, in_flight, room, self._last_served, may_overfill=is_moving)
-        self._last_served = {one.corpus: self._last_served.get(one.corpus, 0) for one in new}
-        self._last_served |= {one.corpus: time.monotonic() for one in chosen}
-        if all(one.lane is not Lane.BULK for one in (*in_flight, *chosen)):
-            # One aligner is left free for whatever comes next.
-            spare = max(aligners - 1, 1) - sum(one.lane is Lane.BACKGROUND for one in in_flight)
+        waiting = (item for item in new if item.task.batch not in busy)
+        has_workers = all(workers[stage] for stage in Stage)
+        chosen = fair_share(waiting, in_flight, room, self._last_served, may_overfill=has_workers)
+        self._last_served = {item.corpus: self._last_served.get(item.corpus, 0) for item in new}
+        self._last_served |= {item.corpus: time.monotonic() for item in chosen}
+        if all(item.lane is not Lane.BULK for item in (*in_flight, *chosen)):
+            spare = max(aligners - 1, 1) - sum(item.lane is Lane.BACKGROUND for item in in_flight)
             chosen += self._background_tasks(busy, spare) if spare > 0 else []
         with self._lock:
-            self._scheduled.update((one.task, one) for one in chosen)
+            self._scheduled.update((item.task, item) for item in chosen)
 
     def _background_tasks(self, busy: set[int], limit: int) -> list[ScheduledTask]:
         """Add to the ledger, and return, tasks that align or score searchable batches again."""
@@ -133,8 +136,8 @@ class StreamingPolicy(Policy):
         due = []
         for group in groups:
             pass_ = Pass.AT_ONCE if len(group) > 1 else Pass.AGAIN
-            due.append(([one.batch for one in group], group[0].corpus, pass_))
-        grouped = {one.batch for group in groups for one in group}
+            due.append(([record.batch for record in group], group[0].corpus, pass_))
+        grouped = {record.batch for group in groups for record in group}
         due += [([batch], corpus, Pass.SCORE) for batch, corpus in unscored if batch not in grouped]
         tasks: list[ScheduledTask] = []
         for (first, *rest), corpus, pass_ in due:
@@ -145,6 +148,7 @@ class StreamingPolicy(Policy):
         return tasks
 
     def _submit(self, scheduled: ScheduledTask) -> None:
+        """Seal a task's batch, publish the newest model, and give the task to the dispatcher."""
         task, merged = scheduled.task, scheduled.merged
         self._posts.seal(task.batch)  # Also waits for a commit, so that the model is up to date.
         self._dispatcher.models.publish(self._live.model)
@@ -174,6 +178,7 @@ class StreamingPolicy(Policy):
         self._live.save_model(if_due=True)
 
     def _commit(self, result: BatchResult, scheduled: ScheduledTask) -> None:
+        """Commit a result and log it, unless it is a duplicate or stale."""
         started = time.monotonic()
         if not self._live.commit(result, scheduled.merged, scheduled.pairs_at_alignment):
             return
@@ -184,15 +189,16 @@ class StreamingPolicy(Policy):
         else:
             seconds = round(time.monotonic() - started, 3)
             log("batch searchable", pairs=scheduled.pairs, commit_seconds=seconds)
-            self.searchable.add(scheduled.pairs)
+            self.searchable_meter.add(scheduled.pairs)
 
     def _reject(self, failure: PoisonPairs, scheduled: ScheduledTask) -> None:
-        for reject in self._live.reject_poison_pairs(
-            failure.task, failure.errors, scheduled.merged
-        ):
+        """Reject a task's poison pairs, and log each."""
+        rejects = self._live.reject_poison_pairs(failure.task, failure.errors, scheduled.merged)
+        for reject in rejects:
             log_event("pair rejected", "warning", corpus=scheduled.corpus, error=str(reject))
 
     def _postpone(self, task: Task, seconds: float, error: str) -> None:
+        """Take a task from the dispatcher, and let it be sent again only after `seconds`."""
         log_event("batch postponed", "error", batch=task.batch, seconds=seconds, error=error)
         with self._lock:
             self._dispatcher.end(task)
