@@ -1,11 +1,11 @@
-"""The job that says why entries have their scores."""
+"""The messages of the call that explains entries' scores."""
 
 from phrasemill.runtime.message import Message
 from phrasemill.scoring.samples import Sample
 
 
 class ExplainRequest(Message):
-    """Asks a filter worker for each feature's effect on the scores of a sample's entries."""
+    """A request for each feature's effect on the scores of a sample's entries."""
 
     recipient = "filter"
 
@@ -14,4 +14,6 @@ class ExplainRequest(Message):
 
 
 class ExplainResult(Message):
+    """The filter's reply, with the features behind each entry's score."""
+
     reasons: list[list[tuple[str, float | None, float]]]  # For each entry: name, value and effect.

@@ -1,4 +1,4 @@
-"""The jobs that take a batch through the pipeline. Each stage's reply is the next one's request."""
+"""The messages that take a batch through the pipeline. Each stage's reply is the next's request."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class ExpectedCounts(NamedTuple):
 
 
 class ScoredPhrases(NamedTuple):
-    """The rest of a batch's contribution, from the last pass."""
+    """The rest of a batch's contribution, from the final pass."""
 
     links: Links
     candidates: Candidates
@@ -40,7 +40,7 @@ class ScoredPhrases(NamedTuple):
 
 
 class AlignRequest(Message):
-    """Asks an aligner to take a batch through a pass."""
+    """A request that an aligner take a batch through a pass."""
 
     recipient = Stage.ALIGNER
 
@@ -53,7 +53,7 @@ class AlignRequest(Message):
 
 
 class ExtractRequest(Message):
-    """Asks an extractor for an aligned batch's candidates."""
+    """A request that an extractor find an aligned batch's candidates."""
 
     recipient = Stage.EXTRACTOR
 
@@ -64,7 +64,7 @@ class ExtractRequest(Message):
 
 
 class FilterRequest(Message):
-    """Asks a filter to score a batch's candidates and pairs."""
+    """A request that a filter score a batch's candidates and pairs."""
 
     recipient = Stage.FILTER
 

@@ -1,7 +1,7 @@
-"""Models on their way through Redis.
+"""The models that a coordinator publishes in Redis, and that its workers fetch.
 
-A layer of the word model travels as parts whose sum it is: a large base and ever smaller changes.
-A manifest lists their keys, so a worker fetches only the parts that it has not seen.
+A layer of the word model travels as parts whose sum it is: a large base and ever smaller changes. A
+manifest lists their keys, so a worker fetches only the parts that it has not seen.
 """
 
 import json
@@ -23,24 +23,24 @@ OWNERS_REMEMBERED = 4
 
 
 class Resources(NamedTuple):
-    """These stay the same for as long as an owner has its name."""
+    """The dictionary and the chunkers, which stay the same for as long as an owner has its name."""
 
     dictionary: Dictionary = Dictionary()
     chunkers: Sequence[bytes] = (b"", b"")  # Each side's file, if it has one.
 
 
 class ModelPublisher:
-    """The coordinator's end."""
+    """The coordinator's writer of its word model, filter and resources to Redis."""
 
     def __init__(
-        self, broker: Broker, owner: str, filter_model: FilterModel, aids: Resources, cap: int
+        self, broker: Broker, owner: str, filter_model: FilterModel, resources: Resources, cap: int
     ) -> None:
         self._broker, self._owner, self._cap = broker, owner, cap
         self.filter = filter_model  # It may be replaced.
         self._published_filter: FilterModel | None = None
-        self._aids = {
-            _dictionary_key(owner): aids.dictionary.to_bytes(),
-            _chunkers_key(owner): serialize(aids.chunkers),
+        self._resources = {
+            _dictionary_key(owner): resources.dictionary.to_bytes(),
+            _chunkers_key(owner): serialize(resources.chunkers),
         }
         self._parts: dict[str, Counts] = {}  # What the server should have, by key.
         self._manifest: str | None = None
@@ -51,12 +51,12 @@ class ModelPublisher:
         if not self._broker.renew(self._keys()):
             self._broker.delete(self._keys())
             self._parts, self._manifest, self._published_filter = {}, None, None
-            for name, data in self._aids.items():
+            for name, data in self._resources.items():
                 self._broker.write(name, data)
         if self.filter is not self._published_filter:
             self._broker.write(_filter_key(self._owner), self.filter.model_dump_json().encode())
             self._published_filter = self.filter
-        keys = {layer: list(map(self._key, parts)) for layer, parts in model.items()}
+        keys = {layer: list(map(self._publish_part, parts)) for layer, parts in model.items()}
         if (manifest := json.dumps(keys)) != self._manifest:
             self._broker.write(_manifest_key(self._owner), manifest.encode())
             self._manifest = manifest
@@ -65,9 +65,15 @@ class ModelPublisher:
             self._broker.delete(unused)
 
     def _keys(self) -> list[str]:
-        return [_filter_key(self._owner), _manifest_key(self._owner), *self._aids, *self._parts]
+        return [
+            _filter_key(self._owner),
+            _manifest_key(self._owner),
+            *self._resources,
+            *self._parts,
+        ]
 
-    def _key(self, part: Counts) -> str:
+    def _publish_part(self, part: Counts) -> str:
+        """Write a part of the word model unless it is there already, and return its key."""
         for name, published in self._parts.items():
             if published is part:
                 return name
@@ -79,34 +85,31 @@ class ModelPublisher:
 
 
 class WordModelCache:
-    """A worker's end."""
+    """A worker's copy of the published word model."""
 
     def __init__(self, broker: Broker) -> None:
         self._broker = broker
         self._parts: dict[str, Counts] = {}
 
     def get(self, owner: str) -> WordModel:
-        """The newest model."""
+        """Return the newest model that this coordinator has published."""
         manifest = self._broker.read(_manifest_key(owner))
         while True:
             try:
                 return self._fetch(json.loads(manifest))
-            except (
-                KeyExpiredError
-            ):  # Either a newer model has replaced it, or the server has lost it.
+            except KeyExpiredError:  # A newer model has replaced it, or the server has lost it.
                 tried, manifest = manifest, self._broker.read(_manifest_key(owner))
                 if manifest == tried:
                     raise
 
     def _fetch(self, keys: dict[str, list[str]]) -> WordModel:
+        """Return the model that a manifest lists, fetching the new parts and dropping the old."""
         wanted = [name for names in keys.values() for name in names]
         self._parts = {name: part for name, part in self._parts.items() if name in wanted}
         for name in wanted:
             if name not in self._parts:
                 self._parts[name] = Counts.from_bytes(self._broker.read(name))
-        return {
-            Layer(layer): [self._parts[name] for name in names] for layer, names in keys.items()
-        }
+        return {Layer(layer): [self._parts[name] for name in keys[layer]] for layer in keys}
 
 
 def read_filter_model(broker: Broker, owner: str) -> FilterModel:

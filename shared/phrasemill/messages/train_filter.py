@@ -1,4 +1,4 @@
-"""The job that fits a filter to a user's labels."""
+"""The messages of the call that fits a filter to a user's labels."""
 
 from phrasemill.runtime.message import Message
 from phrasemill.scoring.samples import Sample, TrainingLabels
@@ -6,7 +6,7 @@ from phrasemill.scoring.training_report import CrossValidation
 
 
 class TrainRequest(Message):
-    """Asks a filter worker to fit a model, and to compare it with the one in use."""
+    """A request that a filter worker fit a model, and compare it with the one in use."""
 
     recipient = "filter"
 
@@ -17,5 +17,7 @@ class TrainRequest(Message):
 
 
 class TrainResult(Message):
+    """The fitted model as JSON, and how it compared with the baseline."""
+
     model: bytes
     cross_validation: CrossValidation

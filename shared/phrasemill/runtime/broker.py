@@ -1,4 +1,4 @@
-"""Messages on their way through Redis. Each expires, and can be made again."""
+"""The broker, which carries messages through Redis. Every key expires, and can be made again."""
 
 from collections.abc import Collection, Iterable
 from functools import partial
@@ -33,14 +33,16 @@ class KeyExpiredError(Exception):
 
 
 class JobLocations(NamedTuple):
-    """Where attempts were at one instant."""
+    """The locations of some attempts' jobs at one instant."""
 
-    # In a kind's queue or its worker's hands, or with None, answered and not yet read.
+    # The kind at which each is queued or running, or None if its reply is waiting to be read.
     kinds: dict[Attempt, str | None]
     deaths: dict[Attempt, Failure]  # Begun by a worker whose lease has run out.
 
 
 class Broker:
+    """A connection to a Redis server, with a queue for each kind of worker."""
+
     def __init__(self, url: str) -> None:
         try:
             self.redis = redis.Redis.from_url(url, socket_timeout=SOCKET_SECONDS)
@@ -58,19 +60,21 @@ class Broker:
         }
 
     def check(self) -> None:
+        """Raise an error that says what to do, unless the server answers."""
         try:
             self.redis.ping()
         except (redis.RedisError, TypeError, OSError) as error:  # Or a bad option in the URL.
             raise self.explain_error(error) from error
 
     def explain_error(self, error: Exception) -> PhrasemillError:
+        """Return the error to show a user for a failure of Redis."""
         return PhrasemillError(
             f"Cannot use Redis at {self.address}: {str(error).rstrip('.')}. "
             "Check that it is running, and that the URL and password are right."
         )
 
     def send(self, message: Message) -> None:
-        """Queue a message for the kind that takes it."""
+        """Queue a message for the kind of worker that takes it, or else for its coordinator."""
         job_id = message.attempt.job_id(message.recipient)
         with self.redis.pipeline() as pipeline:
             if message.recipient is None:
@@ -82,7 +86,7 @@ class Broker:
                     JOB_FUNCTION,
                     args=[key("payload", job_id)],
                     job_id=job_id,
-                    timeout=-1,  # It could not interrupt a kernel; the lease does that job.
+                    timeout=-1,  # It could not interrupt a kernel; the lease serves instead.
                     ttl=KEY_SECONDS,
                     result_ttl=0,
                     failure_ttl=KEY_SECONDS,
@@ -93,12 +97,13 @@ class Broker:
             pipeline.execute()
 
     def receive(self, owner: str, seconds: float) -> Message | None:
-        """The next message for this coordinator, if one comes in time."""
+        """Return the next message for this coordinator, or None if none comes in time."""
         item = cast(tuple[bytes, bytes] | None, self.redis.blpop([_results_key(owner)], seconds))
         data = item and self.redis.getdel(key("payload", item[1].decode()))
         return unpack(cast(bytes, data)) if data else None
 
     def read(self, name: str) -> bytes:
+        """Return a key's value, or raise `KeyExpiredError`."""
         if (data := self.redis.get(name)) is None:
             raise KeyExpiredError(name)
         return cast(bytes, data)
@@ -107,7 +112,7 @@ class Broker:
         self.redis.set(name, data, ex=KEY_SECONDS)
 
     def renew(self, names: Iterable[str]) -> bool:
-        """Keep these keys from expiring. False if one has gone already."""
+        """Keep these keys from expiring. Return False if one has gone already."""
         with self.redis.pipeline() as pipeline:
             for name in names:
                 pipeline.expire(name, KEY_SECONDS)
@@ -118,36 +123,44 @@ class Broker:
             self.redis.unlink(*names)
 
     def hold_lease(self, job_id: str) -> None:
+        """Take or renew the lease on a job."""
         self.redis.set(key("lease", job_id), b"", ex=LEASE_SECONDS)
 
     def mark_started(self, job_id: str, *, is_control: bool = False) -> None:
-        """This outlasts the lease, and so tells a worker's death from any other loss of its job."""
+        """Record that a worker has begun a job, or the control that comes before it.
+
+        The mark outlasts the lease, and so distinguishes a worker's death from any other loss of
+        its job.
+        """
         self.write(key("begun", job_id), _CONTROL if is_control else b"")
 
     def end_lease(self, job_id: str) -> None:
+        """Release a job's lease, and clear the mark that it was begun."""
         self.delete([key("lease", job_id), key("begun", job_id)])
 
     def depths(self) -> dict[str, int]:
+        """Return the number of jobs that are waiting for each kind of worker."""
         return {kind: queue.count for kind, queue in self.queues.items()}
 
     def locate(self, attempts: Collection[Attempt]) -> JobLocations:
-        places = list(product(attempts, [*WORKER_KINDS, None]))
+        """Find where each attempt is, and which attempts' workers have died."""
+        jobs = list(product(attempts, [*WORKER_KINDS, None]))
         with self.redis.pipeline() as pipeline:
-            for attempt, kind in places:
+            for attempt, kind in jobs:
                 waiting = self.queues[kind].key if kind else _results_key(attempt.owner)
                 pipeline.lpos(waiting, job_id := attempt.job_id(kind))
                 pipeline.mget(key("lease", job_id), key("begun", job_id))
-            signs = pipeline.execute()
-        seen = JobLocations({}, {})
-        for (attempt, kind), queued, (leased, begun) in zip(
-            places, signs[::2], signs[1::2], strict=True
-        ):
+            replies = pipeline.execute()
+        locations = JobLocations({}, {})
+        states = zip(jobs, replies[::2], replies[1::2], strict=True)
+        for (attempt, kind), queued, (leased, begun) in states:
             if queued is not None or leased is not None:
-                seen.kinds[attempt] = kind
+                locations.kinds[attempt] = kind
             elif begun is not None:
-                error, is_own = f"the {kind} died", begun == _CONTROL
-                seen.deaths[attempt] = Failure(attempt=attempt, error=error, is_worker_fault=is_own)
-        return seen
+                locations.deaths[attempt] = Failure(
+                    attempt=attempt, error=f"the {kind} died", is_worker_fault=begun == _CONTROL
+                )
+        return locations
 
     def withdraw(self, attempts: Iterable[Attempt]) -> None:
         """Take what is left of these attempts off the server."""
@@ -158,16 +171,17 @@ class Broker:
             pipeline.execute()
 
     def delete_owner_keys(self, owner: str) -> bool:
-        """Take a coordinator's jobs, answers and models off the server. False if it had none."""
+        """Delete a coordinator's jobs, replies and models. Return False if it had none."""
         for queue in self.queues.values():
             for job_id in queue.get_job_ids():
                 if job_id.startswith(owner):
                     queue.remove(job_id)
-        self.delete(found := list(self.redis.scan_iter(f"*:{owner}*", _KEYS_AT_ONCE)))
-        return bool(found)
+        self.delete(names := list(self.redis.scan_iter(f"*:{owner}*", _KEYS_AT_ONCE)))
+        return bool(names)
 
 
 def key(*parts: object) -> str:
+    """Return the Redis key with these parts, in phrasemill's namespace."""
     return ":".join(map(str, ("phrasemill", *parts)))
 
 

@@ -68,4 +68,4 @@ def unpack(data: bytes) -> Message:
             f"A message of protocol {protocol} reached a process of protocol {PROTOCOL}. "
             "Run one version of phrasemill on this Redis server."
         )
-    return {one.__name__: one for one in Message.__subclasses__()}[name].model_validate(fields)
+    return {cls.__name__: cls for cls in Message.__subclasses__()}[name].model_validate(fields)

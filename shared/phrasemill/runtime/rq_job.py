@@ -31,4 +31,4 @@ class PlainJob(Job):
     success_callback = failure_callback = stopped_callback = cast(Any, None)
 
     def send_webhooks(self, *args: Any, **kwargs: Any) -> None:
-        return
+        """Send none, since a job could name any URL."""

@@ -21,42 +21,42 @@ from phrasemill.system.surrogates import without_surrogates
 Handler = Callable[[Any], Message]
 
 _POLL_SECONDS = 1
-# A worker that fails on any job would take most of them, being so quick, unless it stood back.
-_STAND_BACK_SECONDS = 2
-_ERROR_CHARACTERS = 300
+# A worker that fails on any job would take most of them, being so quick, unless it backed off.
+_BACKOFF_SECONDS = 2
+_MAX_ERROR_LENGTH = 300
 
 
 class _Worker(SimpleWorker):
-    """Works in its own process, where forking would lose the cached word model at every job."""
+    """An RQ worker that does not fork, which would lose the cached word model at every job."""
 
     def subscribe(self) -> None:
-        """RQ's remote commands are not used, and their thread can stall a shutdown for 60 s."""
+        """Ignore RQ's remote commands. They are unused, and can stall a shutdown for 60 s."""
 
-    was_told_to_stop = False
+    is_stopping = False
     max_connection_wait_time = _POLL_SECONDS
     # RQ makes the socket's timeout longer than this. With its own 405 s, a worker whose network
     # has come back would go on waiting for minutes on a dead connection.
     dequeue_timeout = _POLL_SECONDS
 
     def request_stop(self, signum: int, frame: Any) -> None:
-        """Only takes note. RQ would raise at once, and drop a job that it had just taken."""
-        _Worker.was_told_to_stop = True
+        """Only note the request. RQ would raise at once, and drop a job that it had just taken."""
+        _Worker.is_stopping = True
 
     def dequeue_job_and_maintain_ttl(
         self, timeout: int | None, max_idle_time: int | None = None
     ) -> Any:
-        while not self.was_told_to_stop:
-            if (
-                found := super().dequeue_job_and_maintain_ttl(timeout, _POLL_SECONDS)
-            ) or not timeout:
-                return found
+        """Wait for a job in short polls, so that a request to stop is soon noticed."""
+        while not self.is_stopping:
+            dequeued = super().dequeue_job_and_maintain_ttl(timeout, _POLL_SECONDS)
+            if dequeued or not timeout:
+                return dequeued
         return None
 
     def heartbeat(self, *args: Any, **kwargs: Any) -> None:
         try:
             super().heartbeat(*args, **kwargs)
         except CONNECTION_ERRORS:
-            if self.was_told_to_stop:  # RQ would go on trying to connect.
+            if self.is_stopping:  # RQ would go on trying to connect.
                 raise StopRequested from None
             raise
 
@@ -72,26 +72,25 @@ def work(
     """Take jobs until stopped, or with `burst` until the queue is empty."""
 
     class HandledJob(PlainJob):
+        """A job that gives its payload to `handle`, and refuses to run anything else."""
+
         @property
         def func(self) -> Any:
-            if self.func_name != JOB_FUNCTION or self.instance or self.args != [self._payload]:
+            payload = key("payload", self.id)
+            if self.func_name != JOB_FUNCTION or self.instance or self.args != [payload]:
                 return super().func
-            return self._take
+            return self._process
 
-        @property
-        def _payload(self) -> str:
-            return key("payload", self.id)
-
-        def _take(self, payload: str) -> None:
+        def _process(self, payload: str) -> None:
             with heartbeat.lease(broker, self.id), suppress(KeyExpiredError):
-                answer = _answer(kind, broker, handle, unpack(broker.read(payload)))
-                broker.send(answer)
+                reply = _handle_request(kind, broker, handle, unpack(broker.read(payload)))
+                broker.send(reply)
                 broker.delete([payload])
-                if isinstance(answer, Failure) and answer.is_worker_fault:
-                    time.sleep(_STAND_BACK_SECONDS)
+                if isinstance(reply, Failure) and reply.is_worker_fault:
+                    time.sleep(_BACKOFF_SECONDS)
 
     queues = [broker.queues[kind]]
-    with heartbeat.registered(broker, kind, health_file):
+    with heartbeat.registration(broker, kind, health_file):
         while True:
             try:
                 worker = _Worker(
@@ -100,30 +99,33 @@ def work(
                 worker.work(burst=burst, logging_level="WARNING")
             except (RedisError, StopRequested) as error:
                 log_event("trouble", "error", error=str(broker.explain_error(error)))
-            if burst or _Worker.was_told_to_stop:
+            if burst or _Worker.is_stopping:
                 break
             time.sleep(_POLL_SECONDS)
 
 
-def _answer(kind: str, broker: Broker, handle: Handler, request: Message) -> Message:
-    attempt, control, started = request.attempt, None, time.monotonic()
+def _handle_request(kind: str, broker: Broker, handle: Handler, request: Message) -> Message:
+    """Handle a request, after its control if it is a probe. Return the reply, or a `Failure`."""
+    started = time.monotonic()
+    attempt, control = request.attempt, None
     try:
         if request.control:
             broker.mark_started(attempt.job_id(kind), is_control=True)
             control = handle(unpack(request.control))
         broker.mark_started(attempt.job_id(kind))
-        answer = handle(request)
+        reply = handle(request)
     except (KeyExpiredError, RedisError):
         raise
     except Exception as error:
         log_event("job failed", "error", batch=attempt.task.batch, error=traceback.format_exc())
-        cause = without_surrogates(" ".join(repr(error).split())[:_ERROR_CHARACTERS])
-        is_own = request.control is not None and control is None
-        return Failure(attempt=attempt, error=f"the {kind} raised {cause}", is_worker_fault=is_own)
+        cause = without_surrogates(" ".join(repr(error).split())[:_MAX_ERROR_LENGTH])
+        message = f"the {kind} raised {cause}"
+        control_failed = request.control is not None and control is None
+        return Failure(attempt=attempt, error=message, is_worker_fault=control_failed)
     seconds = round(time.monotonic() - started, 3)
     log_event("job done", stage=kind, batch=attempt.task.batch, seconds=seconds)
     if control is None:
-        return answer
-    if answer.recipient is None:
+        return reply
+    if reply.recipient is None:
         return ProbePassed(attempt=attempt)
-    return answer.model_copy(update={"control": pack(control)})
+    return reply.model_copy(update={"control": pack(control)})

@@ -1,7 +1,8 @@
-"""Who is on a server: each worker and coordinator, with its version.
+"""The worker registry, which lists a server's live workers and coordinators, and their versions.
 
-RQ's own list misses both the dead, for minutes, and the live, after a flush. The key and the form
-of its members must never change: they are how processes of different versions know of each other.
+RQ's own list keeps dead workers for minutes, and loses live ones after a flush. The key and the
+form of its members must never change: they are how processes of different versions know of each
+other.
 """
 
 from collections.abc import Iterable
@@ -14,10 +15,12 @@ from phrasemill.version import __version__
 
 COORDINATOR = "coordinator"
 
-_ROLL = key("roll")
+_REGISTRY_KEY = key("roll")
 
 
 class Member(NamedTuple):
+    """A worker or a coordinator in the registry."""
+
     role: str  # A kind of worker, or COORDINATOR.
     name: str
     protocol: str = str(PROTOCOL)
@@ -33,22 +36,22 @@ class Member(NamedTuple):
 
 
 def register(broker: Broker, member: Member) -> list[Member]:
-    """Count as live for the length of a lease. Returns all who are."""
+    """List a member as live for the length of a lease, and return all the live members."""
     now = broker.redis.time()[0]  # The server's clock, which all hosts share.
     with broker.redis.pipeline() as pipeline:
-        pipeline.zadd(_ROLL, {" ".join(member): now + LEASE_SECONDS})
-        pipeline.zremrangebyscore(_ROLL, 0, now - 1)
-        pipeline.expire(_ROLL, LEASE_SECONDS)
-        pipeline.zrange(_ROLL, 0, -1)
+        pipeline.zadd(_REGISTRY_KEY, {" ".join(member): now + LEASE_SECONDS})
+        pipeline.zremrangebyscore(_REGISTRY_KEY, 0, now - 1)
+        pipeline.expire(_REGISTRY_KEY, LEASE_SECONDS)
+        pipeline.zrange(_REGISTRY_KEY, 0, -1)
         return [Member(*text.decode().split(" ")) for text in pipeline.execute()[-1]]
 
 
 def unregister(broker: Broker, member: Member) -> None:
-    broker.redis.zrem(_ROLL, " ".join(member))
+    broker.redis.zrem(_REGISTRY_KEY, " ".join(member))
 
 
 def count_workers(members: Iterable[Member]) -> dict[str, int]:
-    """Those that can take this version's jobs."""
+    """Count the workers of each kind that can take this version's jobs."""
     roles = [member.role for member in members if member.is_compatible]
     return {kind: roles.count(kind) for kind in WORKER_KINDS}
 
@@ -60,17 +63,13 @@ def missing_kinds(members: Iterable[Member]) -> list[str]:
 
 
 def version_conflicts(members: Iterable[Member]) -> list[str]:
-    """Why some workers take no jobs from a coordinator of this version."""
-    return sorted(
-        {
-            mismatch(member, Member(COORDINATOR, ""))
-            for member in members
-            if member.role != COORDINATOR and not member.is_compatible
-        }
-    )
+    """Return the reasons why some workers take no jobs from a coordinator of this version."""
+    workers = (m for m in members if m.role != COORDINATOR and not m.is_compatible)
+    return sorted({describe_mismatch(worker, Member(COORDINATOR, "")) for worker in workers})
 
 
-def mismatch(worker: Member, coordinator: Member) -> str:
+def describe_mismatch(worker: Member, coordinator: Member) -> str:
+    """Return the message for a worker and a coordinator of different protocols."""
     return (
         f"the {worker.role} of {worker.release} refuses work from a coordinator of "
         f"{coordinator.release}; install the same version for both"

@@ -1,4 +1,4 @@
-"""Large values, stored as rows of `piece` and `data`.
+"""Blobs, which are large values that are stored as many rows of `piece` and `data`.
 
 DuckDB handles 2,048 rows at a time, to read even one of them. With megabytes in each row, that
 would take seconds, and in a large workspace more memory than it has.
@@ -14,6 +14,7 @@ _PIECE_BYTES = 2048
 
 
 def write(store: Transaction, table: str, value: bytes, **constants: Any) -> None:
+    """Store a blob. Each of its rows has these `constants` in its other columns."""
     import pyarrow as pa  # Slow to import, and readers never get here.
 
     bounds = np.append(np.arange(0, len(value), _PIECE_BYTES), len(value))
@@ -23,8 +24,8 @@ def write(store: Transaction, table: str, value: bytes, **constants: Any) -> Non
 
 
 def read(store: Transaction, rows: str, *values: Any) -> bytes:
-    """`rows` is a FROM clause that selects one value's pieces. Empty if there are none."""
-    found = sorted(store.rows(f"SELECT piece, data {rows}", *values))
-    if [piece for piece, _ in found] != list(range(len(found))):
+    """Return the blob whose rows the FROM clause `rows` selects, or b"" if there are none."""
+    pieces = sorted(store.rows(f"SELECT piece, data {rows}", *values))
+    if [piece for piece, _ in pieces] != list(range(len(pieces))):
         raise ValueError("a piece of a stored value is missing, or is there twice")
-    return b"".join(data for _, data in found)
+    return b"".join(data for _, data in pieces)

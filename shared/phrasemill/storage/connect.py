@@ -1,4 +1,4 @@
-"""Reads a workspace through the process that owns it, or from its file if none does."""
+"""Read access to a workspace, through the process that owns it or else from its file."""
 
 import socket
 import threading
@@ -47,13 +47,13 @@ def connect_to_owner(
     folder: WorkspaceFolder, reporter: Reporter | None = None
 ) -> "RemoteWorkspace | None":
     """Return the workspace as its owner serves it, if one is listening."""
-    with socket.socket(socket.AF_UNIX) as probe:
-        probe.settimeout(OWNER_WAIT_SECONDS)
+    with socket.socket(socket.AF_UNIX) as client:
+        client.settimeout(OWNER_WAIT_SECONDS)
         try:
-            probe.connect(folder.owner_socket())
+            client.connect(folder.owner_socket())
         except OSError:
             return None
-    # Each way loads only its own libraries, since either takes longer than the answer.
+    # HTTP and DuckDB are each imported only if needed, since either takes longer than a query.
     from phrasemill.api.connection import Connection
     from phrasemill.api.remote_workspace import RemoteWorkspace
 
@@ -62,6 +62,7 @@ def connect_to_owner(
 
 
 def open_to_read(folder: WorkspaceFolder) -> "Database":
+    """Open an existing workspace's database read-only."""
     from phrasemill.storage.database import Database
 
     folder.require()

@@ -1,4 +1,4 @@
-"""The corpora that a workspace has."""
+"""The names, sizes and content digests of a workspace's corpora."""
 
 from collections.abc import Collection
 
@@ -9,13 +9,13 @@ _NAMES_SHOWN = 20
 
 
 def digests(store: Transaction) -> dict[str, str]:
-    """For each content that the workspace holds, the first corpus that has it."""
+    """Map the digest of each input that the workspace holds to the first corpus that has it."""
     sql = "SELECT digest, min_by(corpus, input) FROM inputs WHERE admitted GROUP BY digest"
     return dict(store.rows(sql))
 
 
 def sizes(store: Transaction) -> dict[str, int]:
-    """The pairs in each corpus, oldest corpus first."""
+    """Return the number of pairs in each corpus, oldest corpus first."""
     sql = """
         SELECT corpus, coalesce(pairs, 0)
         FROM (SELECT corpus, min(input) AS first FROM inputs WHERE admitted GROUP BY corpus)
@@ -26,5 +26,6 @@ def sizes(store: Transaction) -> dict[str, int]:
 
 
 def no_such_corpus(corpus: str, known: Collection[str]) -> NotFoundError:
+    """Return the error for an unknown corpus, which lists some of the known ones."""
     names = ", ".join(map(repr, list(known)[:_NAMES_SHOWN])) or "none"
     return NotFoundError(f"There is no corpus named {corpus!r}. The workspace has: {names}.")

@@ -1,4 +1,4 @@
-"""A workspace's folder: its format, its lock and its owner. This loads no database."""
+"""A workspace's folder, with its format, its lock and its owner. This module loads no database."""
 
 import fcntl
 import shlex
@@ -20,29 +20,33 @@ RETRY_SECONDS = 0.05
 
 
 class WorkspaceFolder:
+    """The folder in which a workspace is, or is to be made."""
+
     def __init__(self, folder: Path) -> None:
         self.path = folder
 
     def exists(self) -> bool:
-        """Raises for a workspace that this version cannot read."""
+        """Return whether there is a workspace, and refuse one that this version cannot read."""
         with self._errors():
             has_database = (self.path / DATABASE_FILE).exists()
             # A later format may keep its data in other files.
             if not has_database and not (self.path / FORMAT_FILE).exists():
                 return False
-            found = (self.path / FORMAT_FILE).read_text("ascii", "replace").strip()
-        if found != str(FORMAT):
+            version = (self.path / FORMAT_FILE).read_text("ascii", "replace").strip()
+        if version != str(FORMAT):
             raise PhrasemillError(
-                f"The workspace {self.path} has format {found[:20]!r}, and this phrasemill reads "
+                f"The workspace {self.path} has format {version[:20]!r}, and this phrasemill reads "
                 f"format {FORMAT}. Upgrade phrasemill to open it."
             )
         return has_database
 
     def own_files(self) -> list[Path]:
+        """Return the paths of the folder and of the workspace's files in it."""
         names = (DATABASE_FILE, f"{DATABASE_FILE}.wal", FORMAT_FILE, OWNER_FILE)
         return [self.path, *(self.path / name for name in names)]
 
     def require(self) -> None:
+        """Raise an error that says what to do, unless there is a workspace."""
         if self.exists():
             return
         remedy = (
@@ -55,7 +59,7 @@ class WorkspaceFolder:
         raise PhrasemillError(f"There is no workspace at {self.path}. {remedy}")
 
     def owner_socket(self) -> str:
-        """What the last owner listened on. It may have died since."""
+        """Return the socket that the last owner listened on, or "". It may have died since."""
         try:
             return (self.path / OWNER_FILE).read_text("utf-8", "replace")
         except OSError:
@@ -63,7 +67,7 @@ class WorkspaceFolder:
 
     @contextmanager
     def lock(self) -> Iterator[TextIO]:
-        """Become the owner, and get the file in which to name a socket."""
+        """Become the owner, and yield the file in which to write the path of its socket."""
         with self._errors():
             self.path.mkdir(parents=True, exist_ok=True)
             file = (self.path / OWNER_FILE).open("a", encoding="utf-8")

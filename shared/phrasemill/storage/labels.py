@@ -10,12 +10,12 @@ from phrasemill.trees.tree import MAX_LABELS
 
 
 def names(store: Transaction) -> list[str]:
-    """By number. The first is empty: no label."""
+    """Return the labels' names, indexed by number. The first is empty, and means no label."""
     return ["", *(name for (name,) in store.rows("SELECT name FROM labels ORDER BY label"))]
 
 
-def numbered(store: Transaction, wanted: Sequence[str]) -> Shorts:
-    """Gives numbers to those that have none, while there are any left."""
+def assign_numbers(store: Transaction, wanted: Sequence[str]) -> Shorts:
+    """Return these labels' numbers. New labels get numbers while any are left, and then 0."""
     numbers = {name: k for k, name in enumerate(names(store))}
     if new := [name for name in wanted if name not in numbers][: MAX_LABELS + 1 - len(numbers)]:
         labels = range(len(numbers), len(numbers) + len(new))
@@ -25,7 +25,7 @@ def numbered(store: Transaction, wanted: Sequence[str]) -> Shorts:
 
 
 def drop_unused(store: Transaction) -> None:
-    """All or none, so that their numbers have no gaps."""
+    """Drop all the labels if none is in use. Dropping only some would leave gaps in the numbers."""
     in_use = "FROM occurrences SELECT 1 WHERE source_label > 0 OR target_label > 0 LIMIT 1"
-    if names(store)[1:] and not store.value(in_use):
+    if len(names(store)) > 1 and not store.value(in_use):
         store.execute("DELETE FROM labels")

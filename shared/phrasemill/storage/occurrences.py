@@ -1,4 +1,4 @@
-"""What a look-up needs from the stored occurrences, and how the database gives it by scanning."""
+"""The interface through which a look-up reads occurrences, and its implementation by scanning."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -9,7 +9,7 @@ from phrasemill.numeric.arrays import Array, Hashes, Ints
 from phrasemill.storage import batches, labels
 from phrasemill.storage.database import Transaction, sql_in
 
-# A sentence pair's place in the workspace, as one number.
+# A sentence pair's position in the workspace is one number: its batch, then its index there.
 PAIR_BITS = 16
 PLACE = f"(batch << {PAIR_BITS} | pair)"
 
@@ -17,28 +17,36 @@ Columns = dict[str, Array]
 
 
 class Occurrences(Protocol):
+    """The stored occurrences, as a look-up needs them."""
+
     def between(self, side: str, low: int, high: int) -> Columns:
-        """Those whose id on this side is in a range, with `place` for their batch and pair."""
+        """Return the occurrences whose id on this side is in an inclusive range.
+
+        The column `place` has the position of each one's sentence pair.
+        """
 
     def totals(self, side: str, ids: Hashes) -> Ints:
-        """How many have each id. The ids are sorted and distinct, and all occur."""
+        """Count the occurrences of each id. The ids are sorted and distinct, and all occur."""
 
-    def sentences(self, places: Ints) -> dict[int, tuple[str, str]]:
-        """The cut source and target at each place."""
+    def sentences(self, positions: Ints) -> dict[int, tuple[str, str]]:
+        """Return the tokenized source and target at each position."""
 
-    def label_names(self) -> list[str]: ...
+    def label_names(self) -> list[str]:
+        """Return the names of the syntactic labels, indexed by number."""
 
 
 class Scan:
+    """The `Occurrences` of some corpora, or else of all, read by scanning the database."""
+
     def __init__(self, store: Transaction, corpora: Sequence[str] = ()) -> None:
         self._store = store
         self.scope = sql_in("batch", batches.searchable(store, corpora)) if corpora else "true"
-        self._unwanted = (
-            "batch, pair, share" if batches.has_rules(store) else "batch, pair, share, gaps"
-        )
+        self._has_rules = batches.has_rules(store)
 
     def where(self, condition: str, *values: object) -> Columns:
-        sql = f"SELECT * EXCLUDE ({self._unwanted}), {PLACE} AS place FROM occurrences"
+        """Return the occurrences that meet an SQL condition."""
+        unwanted = "batch, pair, share" if self._has_rules else "batch, pair, share, gaps"
+        sql = f"SELECT * EXCLUDE ({unwanted}), {PLACE} AS place FROM occurrences"
         return self._store.columns(f"{sql} WHERE {self.scope} AND {condition}", *values)
 
     def between(self, side: str, low: int, high: int) -> Columns:
@@ -51,13 +59,13 @@ class Scan:
             ids.tolist(),
         )["total"]
 
-    def sentences(self, places: Ints) -> dict[int, tuple[str, str]]:
+    def sentences(self, positions: Ints) -> dict[int, tuple[str, str]]:
         rows = self._store.rows(
             f"SELECT {PLACE}, source, target FROM sentences "
             f"WHERE {PLACE} IN (SELECT unnest(?::BIGINT[]))",
-            np.unique(places).tolist(),
+            np.unique(positions).tolist(),
         )
-        return {place: (source, target) for place, source, target in rows}
+        return {position: (source, target) for position, source, target in rows}
 
     def label_names(self) -> list[str]:
         return labels.names(self._store)

@@ -1,6 +1,6 @@
 """The tables of a workspace.
 
-None has a key or an index: DuckDB keeps those in memory, and its own least and greatest values for
+None has a key or an index: DuckDB keeps those in memory, and its own minimum and maximum values for
 each block already find a batch, whose rows are appended together.
 """
 
@@ -10,10 +10,10 @@ FORMAT = 1
 COUNTERS = ("inputs", "batches", "revisions")
 
 # Left to choose, DuckDB tries every method on every block.
-_RUNS, _RANDOM = "USING COMPRESSION rle", "USING COMPRESSION uncompressed"
+_RLE, _RAW = "USING COMPRESSION rle", "USING COMPRESSION uncompressed"
 
 TABLES = f"""
--- Single values, as JSON. facts.py has their names.
+-- Single values, as JSON. metadata.py has their names.
 CREATE TABLE facts (name VARCHAR, value VARCHAR);
 CREATE TABLE counters (name VARCHAR, next BIGINT);
 
@@ -30,10 +30,10 @@ CREATE TABLE pairs (
 CREATE TABLE rejects (
     input BIGINT, file VARCHAR, line BIGINT, reason VARCHAR, text VARCHAR, is_pair BOOLEAN
 );
--- What a post with an Idempotency-Key was told.
+-- The reply to each post that had an Idempotency-Key.
 CREATE TABLE receipts (key BIGINT, corpus VARCHAR, digest BIGINT, reply VARCHAR, received DOUBLE);
 
--- The dictionaries and thesauri, each in numbered pieces.
+-- The dictionaries and thesauri, each as a blob. See blobs.py.
 CREATE TABLE wordbooks (name VARCHAR, piece INTEGER, data BLOB);
 -- The chunkers' files, in the same way. The source is side 0.
 CREATE TABLE chunkers (side UTINYINT, piece INTEGER, data BLOB);
@@ -59,7 +59,7 @@ CREATE TABLE batches (
 -- The ledger: every task that is not yet committed.
 CREATE TABLE tasks (batch BIGINT, revision BIGINT, step VARCHAR);
 
--- The pairs cut into tokens and parsed, once.
+-- The pairs, tokenized and parsed once.
 CREATE TABLE sentences (
     batch BIGINT, pair USMALLINT, source VARCHAR, target VARCHAR,
     source_tree VARCHAR, target_tree VARCHAR
@@ -70,24 +70,24 @@ CREATE TABLE labels (label USMALLINT, name VARCHAR);
 -- A batch's contribution. An occurrence has no text of its own: it points into its sentence.
 CREATE TABLE links (batch BIGINT, pair USMALLINT, source USMALLINT, target USMALLINT);
 CREATE TABLE occurrences (
-    batch BIGINT {_RUNS}, pair USMALLINT {_RUNS},
+    batch BIGINT {_RLE}, pair USMALLINT {_RLE},
     source_start USMALLINT, source_end USMALLINT, target_start USMALLINT, target_end USMALLINT,
-    source_id UBIGINT, target_id UBIGINT {_RANDOM},
-    source_form USMALLINT, target_form USMALLINT, score USMALLINT {_RANDOM},
-    source_label USMALLINT DEFAULT 0 {_RUNS}, target_label USMALLINT DEFAULT 0 {_RUNS},
-    source_head UTINYINT DEFAULT 0 {_RUNS}, target_head UTINYINT DEFAULT 0 {_RUNS},
-    gaps UBIGINT DEFAULT 0 {_RUNS}, share UINTEGER DEFAULT 1 {_RUNS}  -- See batch/rules.py.
+    source_id UBIGINT, target_id UBIGINT {_RAW},
+    source_form USMALLINT, target_form USMALLINT, score USMALLINT {_RAW},
+    source_label USMALLINT DEFAULT 0 {_RLE}, target_label USMALLINT DEFAULT 0 {_RLE},
+    source_head UTINYINT DEFAULT 0 {_RLE}, target_head UTINYINT DEFAULT 0 {_RLE},
+    gaps UBIGINT DEFAULT 0 {_RLE}, share UINTEGER DEFAULT 1 {_RLE}  -- See batch/rules.py.
 );
 CREATE TABLE pair_scores (batch BIGINT, pair USMALLINT, score USMALLINT);
--- What the filter was given, in numbered pieces. See `phrasemill.batch.stored_alignment`.
-CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB {_RANDOM});
+-- What the filter was given, as a blob. See `phrasemill.batch.stored_alignment`.
+CREATE TABLE alignments (batch BIGINT, piece INTEGER, data BLOB {_RAW});
 -- Counts that were replaced are no longer `live`, and stay only while `word_model` includes them.
--- They are deflated, and in numbered pieces, for the reason that pieces.py gives.
+-- They are deflated blobs.
 CREATE TABLE word_counts (
     batch BIGINT, layer VARCHAR, live BOOLEAN, saved BOOLEAN,
-    piece INTEGER, data BLOB {_RANDOM}
+    piece INTEGER, data BLOB {_RAW}
 );
 
 -- The sum of each layer's `saved` counts, so that it need not be made from every batch.
-CREATE TABLE word_model (layer VARCHAR, piece INTEGER, data BLOB {_RANDOM});
+CREATE TABLE word_model (layer VARCHAR, piece INTEGER, data BLOB {_RAW});
 """

@@ -8,7 +8,7 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Array, Hashes, Ints
 from phrasemill.storage import batches
-from phrasemill.storage.database import Transaction
+from phrasemill.storage.database import Transaction, as_columns
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.text.phrase_ids import EXACT_BITS, has_swapped_gaps, id_range, with_plain_gaps
 from phrasemill.text.tokenizer import clean_text
@@ -16,18 +16,17 @@ from phrasemill.verdicts import Judgement, Verdict
 
 # Entries are ordered by this before anything else. It is 0 with no verdict.
 VERDICT_RANKS = {Verdict.PIN: 2, Verdict.ACCEPT: 1, Verdict.REJECT: -1}
-VERDICTS: dict[int, Any] = {0: None} | {
-    number: name.value for name, number in VERDICT_RANKS.items()
-}
+VERDICT_NAMES: dict[int, Any] = {0: None} | {rank: v.value for v, rank in VERDICT_RANKS.items()}
 
 _HALF = 32
 _SOURCE_HALF, _TARGET_HALF = np.uint64(EXACT_BITS << _HALF), np.uint64(EXACT_BITS - 1)
 
 
 class Verdicts(NamedTuple):
-    """A key is the halves of the two ids that hash their spellings.
+    """All the verdicts in force, as columns.
 
-    Its last bit is 1 only for a rule whose gaps change places.
+    A key joins the halves of an entry's two ids that hash their spellings. Its last bit is 1 only
+    for a rule whose gaps are swapped.
     """
 
     keys: Hashes  # Sorted.
@@ -39,11 +38,11 @@ class Verdicts(NamedTuple):
     @classmethod
     def read(cls, store: Transaction) -> "Verdicts":
         keys, source, target, verdict = store.columns("FROM verdicts ORDER BY key").values()
-        standing = np.array([VERDICT_RANKS[one] for one in verdict], np.int64)
-        return cls(keys, standing, source, target, batches.has_rules(store))
+        ranks = np.array([VERDICT_RANKS[name] for name in verdict], np.int64)
+        return cls(keys, ranks, source, target, batches.has_rules(store))
 
     def places(self, source_id: Hashes, target_id: Hashes) -> Ints:
-        """Of each entry's verdict, or -1."""
+        """Return the index of each entry's verdict, or -1 if it has none."""
         if not len(self.keys):
             return np.full(len(source_id), -1)
         keys = source_id & _SOURCE_HALF | target_id >> np.uint64(_HALF) & _TARGET_HALF
@@ -52,59 +51,74 @@ class Verdicts(NamedTuple):
         return np.where(self.keys[at] == keys, at, -1)
 
     def condition(self) -> str:
-        """That an occurrence has a verdict."""
-        halves = (
-            f"(source_id & {_SOURCE_HALF}::UBIGINT) | ((target_id >> {_HALF}) & {_TARGET_HALF})"
-        )
-        return f"({halves} | (target_id & {int(self.has_rules)})) IN (SELECT key FROM verdicts)"
+        """Return the SQL condition that an occurrence's entry has a verdict."""
+        source = f"(source_id & {_SOURCE_HALF}::UBIGINT)"
+        target = f"((target_id >> {_HALF}) & {_TARGET_HALF}) | (target_id & {int(self.has_rules)})"
+        return f"({source} | {target}) IN (SELECT key FROM verdicts)"
 
     def ranks(self, source_id: Hashes, target_id: Hashes) -> Ints:
+        """Return each entry's verdict rank. See `VERDICT_RANKS`."""
         return np.append(self.rank, 0)[self.places(source_id, target_id)]
 
-    def on(self, source: str, target: str) -> Any:
-        """The name of the verdict on a text as a workspace has it, or None."""
+    def verdict_on(self, source: str, target: str) -> Any:
+        """Return the name of the verdict on an entry, or None. Its text must be as it is stored."""
         key = np.uint64(_key(source, target, self.has_rules))
-        return VERDICTS[int(self.rank[self.keys == key].sum())]
+        return VERDICT_NAMES[int(self.rank[self.keys == key].sum())]
 
-    def about(self, side: int, low_id: int) -> Ints:
-        """The places of those that have, on this side, the spelling whose ids start there."""
+    def with_phrase(self, side: int, low_id: int) -> Ints:
+        """Return the indexes of the verdicts on a phrase, whose range of ids starts at `low_id`."""
         if side:
             return np.flatnonzero(self.keys & _TARGET_HALF == low_id >> _HALF & _TARGET_HALF)
         return np.flatnonzero(self.keys & _SOURCE_HALF == low_id)
 
 
+class _Row(NamedTuple):
+    """A row of the table `verdicts`, without its key."""
+
+    source: str
+    target: str
+    verdict: str
+
+
 def record(store: Transaction, given: Iterable[Judgement]) -> int:
-    """Later ones overrule earlier. Returns how many entries' verdicts have changed."""
+    """Store verdicts, and return the number of entries whose verdict has changed.
+
+    Later verdicts overrule earlier ones. A source has only one pin, so a new pin turns the old one
+    into an accept.
+    """
     clean = partial(clean_text, tokenized=stored_settings(store).tokenized)
     has_rules = batches.has_rules(store)
-    new = [(clean(one.source), clean(one.target), one.verdict) for one in given]
-    keys = [_key(source, target, has_rules) for source, target, _ in new]
-    theirs = f"FROM verdicts WHERE key >> {_HALF} IN (SELECT unnest(?::UBIGINT[]))"
+    new = [_Row(clean(item.source), clean(item.target), item.verdict) for item in given]
+    keys = [_key(row.source, row.target, has_rules) for row in new]
+    same_sources = f"FROM verdicts WHERE key >> {_HALF} IN (SELECT unnest(?::UBIGINT[]))"
     sources = list({key >> _HALF for key in keys})
-    before = {key: tuple(row) for key, *row in store.rows(theirs, sources)}
+    before = {key: _Row._make(row) for key, *row in store.rows(same_sources, sources)}
     after = before.copy()
-    pinned = {key >> _HALF: key for key, row in before.items() if row[2] == Verdict.PIN}
+    pinned = {key >> _HALF: key for key, row in before.items() if row.verdict == Verdict.PIN}
     for key, row in zip(keys, new, strict=True):
-        if row[2] is Verdict.PIN:
-            earlier, pinned[key >> _HALF] = pinned.get(key >> _HALF, key), key
-            if earlier in after and after[earlier][2] == Verdict.PIN:
-                after[earlier] = (*after[earlier][:2], Verdict.ACCEPT)
+        if row.verdict is Verdict.PIN:
+            earlier = pinned.get(key >> _HALF, key)
+            pinned[key >> _HALF] = key
+            if earlier in after and after[earlier].verdict == Verdict.PIN:
+                after[earlier] = after[earlier]._replace(verdict=Verdict.ACCEPT)
         after[key] = row
-    after = {key: row for key, row in after.items() if row[2] is not Verdict.CLEAR}
-    store.execute(f"DELETE {theirs}", sources)
+    after = {key: row for key, row in after.items() if row.verdict is not Verdict.CLEAR}
+    store.execute(f"DELETE {same_sources}", sources)
     if after:
-        source, target, verdict = zip(*after.values(), strict=True)
-        columns = {"source": source, "target": target, "verdict": list(map(str, verdict))}
-        store.insert("verdicts", {"key": np.array(list(after), np.uint64), **columns})
-    return sum(before.get(key, ())[2:] != after.get(key, ())[2:] for key in set(keys))
+        columns = {"key": np.array(list(after), np.uint64), **as_columns(list(after.values()))}
+        store.insert("verdicts", columns | {"verdict": list(map(str, columns["verdict"]))})
+    old, now = ({key: row.verdict for key, row in rows.items()} for rows in (before, after))
+    return sum(old.get(key) != now.get(key) for key in set(keys))
 
 
 def every(store: Transaction) -> list[Judgement]:
+    """Return all the verdicts in force, in order of their text."""
     rows = store.rows("SELECT source, target, verdict FROM verdicts ORDER BY ALL")
     return [Judgement(source=s, target=t, verdict=verdict) for s, t, verdict in rows]
 
 
 def _key(source: str, target: str, has_rules: bool) -> int:
+    """Return the key of the verdict on this text. `Verdicts` gives its layout."""
     is_swapped = has_rules and has_swapped_gaps(source) != has_swapped_gaps(target)
     low = [id_range(with_plain_gaps(text) if has_rules else text)[0] for text in (source, target)]
     return low[0] | low[1] >> _HALF & int(_TARGET_HALF) | is_swapped

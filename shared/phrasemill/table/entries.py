@@ -77,7 +77,8 @@ def entries(
     together with its `SORT_KEY`. Only with `by_key` is `describe` called for several batches at
     once.
     """
-    scorer, sizes = EntryScorer.of(store), batches.occurrence_counts(store, selection.corpora)
+    scorer = EntryScorer.of(store)
+    sizes = batches.occurrence_counts(store, selection.corpora)
     names = labels.names(store) if labelled or selection.is_syntactic else [""]
     targets = TargetCounts.of(store, sizes, has_rules=batches.has_rules(store))
 
@@ -111,11 +112,11 @@ def _read_occurrences(
 
 def _sort_order(rows: pa.RecordBatch, by_key: bool) -> Ints:
     """Return the order of a partition's rows that puts each entry's occurrences together."""
-    ids = rows["target_id"].to_numpy(), rows["source_id"].to_numpy()
+    target_id = rows["target_id"].to_numpy()
     if not by_key:
-        return np.lexsort(ids)
+        return np.lexsort((target_id, rows["source_id"].to_numpy()))
     # Two rules that differ only in which gap goes where have one key.
-    return argsort_strings(Strings.of(rows["key"]), ids[0].copy())
+    return argsort_strings(Strings.of(rows["key"]), target_id.copy())
 
 
 def _sum_entries(
@@ -143,6 +144,6 @@ def _sum_entries(
     syntax = labels_of(rows, first, names) if len(names) > 1 else None
     allowed: Bools | bool = not selection.is_syntactic
     if syntax and selection.is_syntactic:
-        allowed = entry_labels.matches_syntax(selection, *syntax)
+        allowed = entry_labels.matches_syntax(selection, syntax.labels, syntax.heads)
     kept = scored.keep_mask(selection, allowed)
     return Entries(rows, first, source_first, *ids, counts, scored, kept, syntax, target_parts)

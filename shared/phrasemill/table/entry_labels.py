@@ -17,7 +17,7 @@ def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> 
     Only rows that have a label count, and an entry with none gets its first row. Ties go by the
     label's name, since its number depends on the order of commits.
     """
-    chosen, rows = first[:-1].copy(), np.flatnonzero(label)
+    rows = np.flatnonzero(label)
     rank = np.argsort(np.argsort(np.array(names, object)))
     entry, kind = group_ids(first)[rows], rank[label[rows]] << _HEAD_BITS | head[rows]
     order = np.lexsort((kind, entry))
@@ -25,6 +25,7 @@ def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> 
     examples = order[groups[:-1]]
     examples = examples[np.lexsort((-np.diff(groups), entry[examples]))]
     best = examples[run_offsets(entry[examples])[:-1]]
+    chosen = first[:-1].copy()
     chosen[entry[best]] = rows[best]
     return chosen
 

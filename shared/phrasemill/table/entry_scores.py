@@ -37,11 +37,9 @@ class ScoredEntries(NamedTuple):
 
     def keep_mask(self, selection: Selection, allowed: Bools | bool = True) -> Bools:
         """Return which entries the selection keeps, among those that are `allowed`."""
-        is_good = selection.all | (self.scores >= self.threshold_for(selection)) & (
-            self.verdict_ranks >= 0
-        )
+        passes = (self.scores >= self.threshold_for(selection)) & (self.verdict_ranks >= 0)
         is_frequent = (self.counts >= (selection.min_count or 1)) | (self.verdict_ranks == _PINNED)
-        keep: Bools = is_good & is_frequent & allowed
+        keep: Bools = (selection.all | passes) & is_frequent & allowed
         if selection.top is not None:
             order, first = self.ranking(), self.phrase_first
             before = np.append(0, np.cumsum(keep[order]))
@@ -66,6 +64,5 @@ class EntryScorer(NamedTuple):
         ranks = self.verdicts.ranks(source_id, target_id)
         scores = np.where(ranks, ranks > 0, self.model.entry_scores(counts))
         ids = source_id ^ target_id
-        return ScoredEntries(
-            phrase_first, counts.joint_count, scores, ranks, ids, self.model.threshold
-        )
+        threshold = self.model.threshold
+        return ScoredEntries(phrase_first, counts.joint_count, scores, ranks, ids, threshold)

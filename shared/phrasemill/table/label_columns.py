@@ -27,9 +27,8 @@ def syntax_columns(text: Text, candidates: Candidates) -> dict[str, Any]:
     assert candidates.syntax
     columns = candidates.syntax._asdict()
     del columns["names"]
-    sides = zip(SIDES, text[:2], (candidates.spans, candidates.spans.mirrored()), strict=True)
-    for side, sentences, spans in sides:
-        tokens = Tokens.of(sentences)
+    for side, spans in (("source", candidates.spans), ("target", candidates.spans.mirrored())):
+        tokens = Tokens.of(getattr(text, side))
         head = spans.source_tokens(tokens.first)[0] + columns[f"{side}_head"]
         columns[f"{side}_head_word"] = excerpts(tokens, head, head).arrow()
     return columns

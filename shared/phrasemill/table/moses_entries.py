@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Candidates
+from phrasemill.batch.text import Text
 from phrasemill.formats.moses import BARS, RULE_ENDING, RULE_GAP, escape
 from phrasemill.languages import SIDES
 from phrasemill.numeric.external_sort import SORT_KEY
@@ -18,9 +19,9 @@ from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.system.threads import ordered_map
-from phrasemill.table import lexical_weights, phrase_alignment
+from phrasemill.table import phrase_alignment
 from phrasemill.table.entries import Entries, entries
-from phrasemill.table.lexical_weights import Lexicon, LinkedWords
+from phrasemill.table.lexical_weights import Lexicon, LinkedWords, weights
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
 from phrasemill.table.phrase_sides import PhraseSide
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
@@ -48,39 +49,38 @@ class _MosesColumns:
         self._lexicon = Lexicon(ordered_map(self._link_counts, numbers))
 
     def __call__(self, batch: int, candidates: Candidates) -> dict[str, Any]:
-        aligned, spans = batches.aligned(self._store, batch), candidates.spans
-        (text, links), tokens = aligned, self._tokens(aligned)
+        text, links = batches.aligned_text(self._store, batch)
+        tokens = self._tokens(text)
         words = LinkedWords.of(*tokens, links)
         ends = (words.source_token, links.target), (words.target_token, links.source)
-        keys, columns = [], {}
+        ending = RULE_ENDING + BARS if candidates.gaps else BARS
+        texts, columns = [], {}
         for k, probabilities in enumerate(self._lexicon.probabilities(words)):
-            name, view, first = SIDES[k], spans.mirrored() if k else spans, tokens[k].first
-            windows = Windows(*view.source_tokens(first), view.target_start, view.target_end)
+            name, first = SIDES[k], tokens[k].first
+            spans = candidates.spans.mirrored() if k else candidates.spans
+            windows = Windows(*spans.source_tokens(first), spans.target_start, spans.target_end)
             side = PhraseSide(LinkedSide.of(*ends[k], first[-1]), probabilities, windows)
             if candidates.gaps:
-                side = side.as_rules(spans, candidates.gaps.bounds, k, first)
-            ending = RULE_ENDING + BARS if candidates.gaps else BARS
-            keys.append((side.text(tokens[k], (RULE_GAP, RULE_GAP)), ending))
+                side = side.as_rules(candidates.spans, candidates.gaps.bounds, k, first)
+            texts.append(side.text(tokens[k], (RULE_GAP, RULE_GAP)))
             columns[f"{name}_links"] = phrase_alignment.encode(side.linked, side.windows).arrow()
-            columns[f"{name}_weight"] = lexical_weights.weights(*side[:3])
+            columns[f"{name}_weight"] = weights(side.linked, side.probabilities, side.windows)
             if self._written:
-                phrases = side.text(Tokens.of(text.target if k else text.source), NUMBERED_GAPS)
+                phrases = side.text(Tokens.of(getattr(text, name)), NUMBERED_GAPS)
                 columns[f"{name}_written"] = pc.replace_substring(phrases.arrow(), JOINER, "")
-        key, (source, ending) = join_columns(*keys), keys[0]
-        return {
-            "key": key.arrow(),
-            SORT_KEY: prefix_keys(key, np.diff(source.first) + len(ending)),
-            **columns,
-        }
+        source, target = texts
+        key = join_columns((source, ending), (target, ending))
+        sort_key = prefix_keys(key, np.diff(source.first) + len(ending))
+        return {"key": key.arrow(), SORT_KEY: sort_key, **columns}
 
     def _link_counts(self, batch: int) -> Counts:
-        aligned = batches.aligned(self._store, batch)
-        return LinkedWords.of(*self._tokens(aligned), aligned.links).counts()
+        text, links = batches.aligned_text(self._store, batch)
+        return LinkedWords.of(*self._tokens(text), links).counts()
 
-    def _tokens(self, aligned: batches.Aligned) -> tuple[Tokens, Tokens]:
+    def _tokens(self, text: Text) -> tuple[Tokens, Tokens]:
         """Return both sides' tokens as a Moses table spells them."""
 
         def to_moses(sentence: str) -> str:
             return escape(table_form(sentence, tokenized=self._tokenized))
 
-        return Tokens.of(aligned.text.source, to_moses), Tokens.of(aligned.text.target, to_moses)
+        return Tokens.of(text.source, to_moses), Tokens.of(text.target, to_moses)

@@ -29,24 +29,26 @@ class PhraseSide(NamedTuple):
 
     def as_rules(self, spans: Spans, gaps: Hashes, side: int, first: Ints) -> "PhraseSide":
         """Recast each rule as a sentence of its own, whose gaps are words linked with certainty."""
-        symbols, (link_first, other, order) = Symbols.of(spans, gaps, side, first), self.linked
-        rule, words, links = group_ids(symbols.first), first[-1], len(order)
+        symbols = Symbols.of(spans, gaps, side, first)
+        words, links = first[-1], len(self.linked.order)
         # The gaps become further tokens with one link each.
-        link_first = np.append(link_first, links + 1 + np.arange(MAX_GAPS))
+        link_first = np.append(self.linked.first, links + 1 + np.arange(MAX_GAPS))
+        other = np.append(self.linked.other, [0] * MAX_GAPS)
+        order = np.append(self.linked.order, [links] * MAX_GAPS)
         new_first = offsets(np.diff(link_first)[symbols.token])
         symbol = group_ids(new_first)
         link = link_first[symbols.token[symbol]] + np.arange(len(symbol)) - new_first[symbol]
-        rule, bounds = rule[symbol], unpack_bounds(gaps)[rule[symbol], :, 1 - side].astype(np.int64)
-        position = np.append(other, [0] * MAX_GAPS)[link] - self.windows.other_start[rule]
+        rule = group_ids(symbols.first)[symbol]
+        bounds = unpack_bounds(gaps)[rule, :, 1 - side].astype(np.int64)
+        position = other[link] - self.windows.other_start[rule]
         is_gap = link >= links
         position[is_gap] = bounds[is_gap, link[is_gap] - links, 0]
         start, stop = bounds[:, :, 0], bounds[:, :, 1]
         position -= ((stop - start - 1) * ((stop > 0) & (stop <= position[:, None]))).sum(axis=1)
-        order = np.append(order, [links] * MAX_GAPS)[link]
         given_other, given_null = self.probabilities
         other_range = np.zeros_like(spans.pair), self.windows.other_end
         return PhraseSide(
-            LinkedSide(new_first, position.astype(np.uint16), order),
+            LinkedSide(new_first, position.astype(np.uint16), order[link]),
             Probabilities(np.append(given_other, 1), given_null[symbols.token.clip(max=words - 1)]),
             Windows(symbols.first[:-1], symbols.first[1:] - 1, *other_range),
             symbols,

@@ -29,15 +29,15 @@ def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[
             failures.append(error)
             raise
 
-    with closing(Database(folder, None)) as scratch, scratch.transaction() as work:
-        work.execute("SET preserve_insertion_order = false")
+    with closing(Database(folder, None)) as scratch, scratch.transaction() as store:
+        store.execute("SET preserve_insertion_order = false")
         chunks = iter(stream)
         if (first := next(chunks, None)) is None:
             return
         reader = pa.RecordBatchReader.from_batches(first.schema, watch(chain([first], chunks)))
-        work.cursor.register("stream", reader.__arrow_c_stream__())
+        store.cursor.register("stream", reader.__arrow_c_stream__())
         try:
-            yield from work.cursor.sql(sql).to_arrow_reader(CHUNK_ROWS)
+            yield from store.arrow(sql, rows=CHUNK_ROWS)
         except (duckdb.Error, OSError):
             if failures:
                 raise failures[0] from None

@@ -34,7 +34,7 @@ class TargetCounts(NamedTuple):
         """Count the targets of the batches in `sizes`, by an external sort."""
 
         def rows_of(batch: int) -> pa.RecordBatch:
-            parts = f", {COUNT_UNIT} // share::BIGINT AS parts" * has_rules
+            parts = f", {COUNT_UNIT} // share::BIGINT AS parts" if has_rules else ""
             sql = f"SELECT target_id AS {SORT_KEY}{parts} FROM occurrences WHERE batch = ?"
             columns = store.columns(sql, batch)
             return pa.record_batch(columns | {SORT_KEY: _unswap(columns[SORT_KEY], has_rules)})
@@ -57,7 +57,8 @@ class TargetCounts(NamedTuple):
         `parts` has what one occurrence of each rule counts for, and is updated in place.
         """
         at = positions(self.ids, _unswap(ids, self.has_rules))
-        repeated, counts = np.flatnonzero(at >= 0), np.ones(len(ids), np.int64)
+        repeated = np.flatnonzero(at >= 0)
+        counts = np.ones(len(ids), np.int64)
         counts[repeated] = self.counts[at[repeated]]
         if parts is not None:
             parts[repeated] = self.parts[at[repeated]]

@@ -1,1 +1,1 @@
-"""What people look through in a live service: sentences, alignments and lists to review."""
+"""The views of a live service that people browse: sentences, alignments and lists to review."""

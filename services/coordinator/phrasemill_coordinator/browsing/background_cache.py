@@ -1,4 +1,4 @@
-"""Keeps something that takes a pass over the whole table, and makes it again when it is old."""
+"""A cache for results that take a pass over the whole table, refreshed in the background."""
 
 import threading
 import time
@@ -11,65 +11,73 @@ from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
 T = TypeVar("T")
 
-# How long a request waits for a new one before it takes the old.
+# How long a request waits for a new result before it takes the old one.
 PATIENCE_SECONDS = 1.0
-# Making one again may take this share of the time, beyond a moment for a small table.
-_SHARE, _MOMENT_SECONDS = 0.1, 0.3
-_NAME = "digest"
+# Refreshing may take this share of the time, not counting the few moments that a small table needs.
+_MAX_DUTY_CYCLE, _FREE_SECONDS = 0.1, 0.3
+_THREAD_NAME = "background cache"
 
 
 def is_any_being_made() -> bool:
-    return any(thread.name == _NAME for thread in threading.enumerate())
+    """Return whether any cache in this process is computing a result."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
-class _Made(NamedTuple, Generic[T]):
+class _Snapshot(NamedTuple, Generic[T]):
+    """A result, with the state of the workspace from which it was computed."""
+
     result: T
-    edition: int
+    table_version: int
     removals: int
-    rest_until: float
+    next_refresh: float  # The earliest time at which a change to the table makes it due.
 
 
 class BackgroundCache(Generic[T]):
-    """Nothing is made until it is asked for."""
+    """The result of `compute`, which a thread refreshes only when it is asked for."""
 
-    def __init__(self, books: LiveWorkspace, make: Callable[[Transaction], T]) -> None:
-        self._books, self._make = books, make
-        self._made: _Made[T] | None = None
-        self._making: Future[None] | None = None
+    def __init__(self, live: LiveWorkspace, compute: Callable[[Transaction], T]) -> None:
+        self._live, self._compute = live, compute
+        self._snapshot: _Snapshot[T] | None = None
+        self._pending: Future[None] | None = None
         self._lock = threading.Lock()
 
     def get(self) -> tuple[T | None, bool]:
-        """The latest, and whether it is current. Never one that has text since forgotten."""
+        """Return the latest result, or None if there is none yet, and whether it is current."""
         with self._lock:
-            made = self._usable()
-            is_old = made and made.edition != self._books.table_version
-            is_due = not made or (is_old and time.monotonic() >= made.rest_until)
-            if not self._making and is_due:
-                self._making = Future()
+            last = self._usable_snapshot()
+            is_stale = last and last.table_version != self._live.table_version
+            is_due = not last or (is_stale and time.monotonic() >= last.next_refresh)
+            if not self._pending and is_due:
+                self._pending = Future()
                 threading.Thread(
-                    target=self._renew, name=_NAME, args=[self._making], daemon=True
+                    target=self._refresh, name=_THREAD_NAME, args=[self._pending], daemon=True
                 ).start()
-            making = self._making
-        if making and wait([making], PATIENCE_SECONDS).done:
+            pending = self._pending
+        if pending and wait([pending], PATIENCE_SECONDS).done:
             with self._lock:
-                self._making = None if self._making is making else self._making
-            making.result()
-        made = self._usable()
-        return (made.result, made.edition == self._books.table_version) if made else (None, False)
+                self._pending = None if self._pending is pending else self._pending
+            pending.result()
+        if last := self._usable_snapshot():
+            return last.result, last.table_version == self._live.table_version
+        return None, False
 
-    def _usable(self) -> _Made[T] | None:
-        made = self._made
-        return made if made and made.removals == self._books.removals else None
+    def _usable_snapshot(self) -> _Snapshot[T] | None:
+        """Return the last snapshot, unless it may have text that has since been forgotten."""
+        last = self._snapshot
+        return last if last and last.removals == self._live.removals else None
 
-    def _renew(self, outcome: Future[None]) -> None:
-        started, stamps = time.monotonic(), (self._books.table_version, self._books.removals)
+    def _refresh(self, outcome: Future[None]) -> None:
+        """Compute a new snapshot. An error stays in `outcome` until a request has raised it."""
+        started = time.monotonic()
+        table_version, removals = self._live.table_version, self._live.removals
         try:
-            with self._books.database.transaction() as store:
-                result = self._make(store)
+            with self._live.database.transaction() as store:
+                result = self._compute(store)
         except Exception as error:
-            outcome.set_exception(error)  # It is kept until a request has been told of it.
+            outcome.set_exception(error)
             return
-        rest = max(time.monotonic() - started - _MOMENT_SECONDS, 0) / _SHARE
+        pause = max(time.monotonic() - started - _FREE_SECONDS, 0) / _MAX_DUTY_CYCLE
         with self._lock:
-            self._made, self._making = _Made(result, *stamps, time.monotonic() + rest), None
+            self._snapshot = _Snapshot(result, table_version, removals, time.monotonic() + pause)
+            self._pending = None
         outcome.set_result(None)

@@ -1,4 +1,4 @@
-"""Finds words in the sentences, by a scan of the index's copy of their text."""
+"""The search for words in sentences, by a scan of the index's copy of their text."""
 
 import re
 import time
@@ -22,17 +22,20 @@ from phrasemill_coordinator.live.index import Index, Run
 
 # A scan for words that are rare ends after this long, whatever the size of the corpus.
 SCAN_SECONDS = 2.0
-MOST_WORDS = 12
-LONGEST_TEXT = 200
+MAX_WORDS = 12
+MAX_TEXT_LENGTH = 200
 
-_BLOCK = 1000  # Pairs. Runs take turns, so that the first to be found come from all over.
-_CHOICE = 5  # Matches that are looked at for each one shown.
+_BLOCK_PAIRS = 1000  # The index's runs take turns, so that the first matches come from all over.
+_POOL_PER_EXAMPLE = 5  # Matches that are looked at for each one shown.
 _SPACED = re.compile(SPACED_LETTER)
-_EDGE = f" {JOINER}\n"
+_SEPARATORS = f" {JOINER}\n"
 
 
 class Pattern(NamedTuple):
-    """Text however it was cut. In a script that has spaces, it starts and ends with a token."""
+    """A regular expression that matches some text however it was tokenized.
+
+    In a script that has spaces, a match starts and ends at the edge of a token.
+    """
 
     body: str
     starts_token: bool
@@ -41,92 +44,109 @@ class Pattern(NamedTuple):
     @classmethod
     def of(cls, text: str) -> "Pattern":
         spaced = [bool(_SPACED.match(letter)) for letter in f"{text}."]
-        parts = [_letter(text[0])]
+        parts = [_letter_regex(text[0])]
         for k, (before, letter) in enumerate(pairwise(text), 1):
             if letter == " ":
-                parts.append(f"[ {JOINER}]" + "?" * (not (spaced[k - 1] and spaced[k + 1])))
+                is_required = spaced[k - 1] and spaced[k + 1]
+                parts.append(f"[ {JOINER}]" if is_required else f"[ {JOINER}]?")
             else:
                 gap = f"{JOINER}?" if spaced[k - 1] and spaced[k] else f"[ {JOINER}]?"
-                parts += [gap * (before != " "), _letter(letter)]
+                parts += ["" if before == " " else gap, _letter_regex(letter)]
         return cls("".join(parts), spaced[0], spaced[-2])
 
-    def for_arrow(self) -> str:
-        start, end = f"(?:^|[{_EDGE}])", f"(?:$|[{_EDGE}])"
-        return start * self.starts_token + self.body + end * self.ends_token
+    def arrow_regex(self) -> str:
+        """Return the pattern for Arrow, whose regular expressions have no look-around."""
+        return self._anchor(f"(?:^|[{_SEPARATORS}])", f"(?:$|[{_SEPARATORS}])")
 
     def compiled(self) -> re.Pattern[str]:
-        start, end = f"(?<![^{_EDGE}])", f"(?![^{_EDGE}])"
-        return re.compile(start * self.starts_token + self.body + end * self.ends_token, re.I)
+        """Return the pattern for Python, with matches that leave out the separators around them."""
+        return re.compile(self._anchor(f"(?<![^{_SEPARATORS}])", f"(?![^{_SEPARATORS}])"), re.I)
+
+    def _anchor(self, start: str, end: str) -> str:
+        return (start if self.starts_token else "") + self.body + (end if self.ends_token else "")
 
 
 class Search:
-    """The pairs that have all the patterns, each with its place."""
+    """An iterable of the position and text of each pair that matches all the patterns.
+
+    It stops early if its time runs out. `is_complete` says whether it scanned every pair.
+    """
 
     def __init__(self, index: Index, patterns: Sequence[Pattern], seconds: float) -> None:
         self._index, self._patterns = index, patterns
         self._deadline = time.monotonic() + seconds
-        self.is_over = False
+        self.is_complete = False
 
     def __iter__(self) -> Iterator[tuple[int, tuple[str, str]]]:
         blocks = zip_longest(*map(_blocks, self._index.runs))
         for run, start, block in filter(None, chain.from_iterable(blocks)):
             rows, texts = np.arange(start, start + len(block)), block
             for pattern in self._patterns:
-                has = pc.match_substring_regex(texts, pattern.for_arrow(), ignore_case=True)
-                rows, texts = rows[has.to_numpy(zero_copy_only=False)], texts.filter(has)
+                mask = pc.match_substring_regex(texts, pattern.arrow_regex(), ignore_case=True)
+                rows, texts = rows[mask.to_numpy(zero_copy_only=False)], texts.filter(mask)
             yield from ((int(run.places[k]), run.pair(k)) for k in rows.tolist())
             if time.monotonic() > self._deadline:
                 return
-        self.is_over = True
+        self.is_complete = True
 
 
-def readings(text: str, settings: Settings) -> Iterator[list[Pattern]]:
-    """The text as a phrase, and then as words that may stand apart."""
+def parse_query(text: str, settings: Settings) -> Iterator[list[Pattern]]:
+    """Yield patterns for the text as one phrase, and then as words that may stand apart."""
     if text:
         yield [Pattern.of(text)]
         words = [token for word in text.split(" ") for token in _words(word, settings)]
-        if 1 < len(words) <= MOST_WORDS:
+        if 1 < len(words) <= MAX_WORDS:
             yield list(map(Pattern.of, dict.fromkeys(words)))
 
 
 def concordance(index: Index, text: str, settings: Settings, limit: int) -> Concordance:
-    """Those with the whole phrase come first, and the shorter before the longer."""
-    found: dict[tuple[str, str], Example] = {}
+    """Return the pairs that contain the text.
+
+    Those with the whole phrase come first, and the shorter before the longer.
+    """
+    examples: dict[tuple[str, str], Example] = {}
     is_complete = True
-    for patterns in readings(text, settings):
-        search, marks = Search(index, patterns, SCAN_SECONDS), [p.compiled() for p in patterns]
-        for place, cut in sorted(islice(search, _CHOICE * limit), key=lambda m: len("".join(m[1]))):
-            if cut not in found and len(found) <= limit:
-                found[cut] = example(place, cut, *(_marks(side, marks) for side in cut))
-        if not (is_complete := is_complete and search.is_over and len(found) <= limit):
+    for patterns in parse_query(text, settings):
+        search = Search(index, patterns, SCAN_SECONDS)
+        regexes = [pattern.compiled() for pattern in patterns]
+        matches = islice(search, _POOL_PER_EXAMPLE * limit)
+        for position, pair in sorted(matches, key=lambda match: len("".join(match[1]))):
+            if pair not in examples and len(examples) <= limit:
+                examples[pair] = example(position, pair, *(_marks(side, regexes) for side in pair))
+        if not (is_complete := search.is_complete and len(examples) <= limit):
             break
-    return Concordance(examples=list(found.values())[:limit], complete=is_complete)
+    return Concordance(examples=list(examples.values())[:limit], complete=is_complete)
 
 
 def _words(word: str, settings: Settings) -> list[str]:
-    language = next((one for one in settings.pair if letter_pattern(one).match(word)), None)
+    """Return the words in a part of a query, segmenting it if its script has no spaces."""
+    language = next((code for code in settings.pair if letter_pattern(code).match(word)), None)
     if settings.tokenized or not language or _SPACED.match(word):
-        return [word] * any(map(str.isalnum, word))
+        return [word] if any(map(str.isalnum, word)) else []
     tokens = tokens_and_separators(tokenizer(language, tokenized=False)(word))[::2]
     return [token for token in tokens if any(map(str.isalnum, token))]
 
 
-def _letter(letter: str) -> str:
+def _letter_regex(letter: str) -> str:
     return "['’]" if letter in "'’" else re.escape(letter)
 
 
 def _blocks(run: Run) -> Iterator[tuple[Run, int, pa.Array]]:
+    """Yield a run's pairs in blocks of Arrow strings, each with the index of its first pair."""
     buffers = map(pa.py_buffer, (run.starts, run.text))
     texts = pa.LargeStringArray.from_buffers(len(run.places), *buffers)
-    for start in range(0, len(texts), _BLOCK):
-        yield run, start, texts.slice(start, _BLOCK)
+    for start in range(0, len(texts), _BLOCK_PAIRS):
+        yield run, start, texts.slice(start, _BLOCK_PAIRS)
 
 
-def _marks(cut: str, patterns: Sequence[re.Pattern[str]]) -> Marks:
-    """In the written text, in order, and with no two overlapping."""
+def _marks(text: str, patterns: Sequence[re.Pattern[str]]) -> Marks:
+    """Return the spans of the matches in a tokenized sentence, as offsets into its written form.
+
+    They are in order, and those that overlap or touch are merged.
+    """
     marks: Marks = []
-    for span in sorted(match.span() for pattern in patterns for match in pattern.finditer(cut)):
-        start, stop = (len(as_written(cut[:at])) for at in span)
+    for span in sorted(match.span() for pattern in patterns for match in pattern.finditer(text)):
+        start, stop = (len(as_written(text[:at])) for at in span)
         if marks and start <= marks[-1][1]:
             start, stop = marks[-1][0], max(stop, marks.pop()[1])
         marks.append((start, stop))

@@ -1,4 +1,4 @@
-"""What is made from the whole table: lists to review, the spread of scores, and its growth."""
+"""Summaries of the whole table: lists to review, the histogram of scores, and its growth."""
 
 import heapq
 from typing import Any, NamedTuple
@@ -16,16 +16,17 @@ from phrasemill.table.lookup.search import entries_by_id
 from phrasemill.text.sentences import fold_text
 from phrasemill.text.word_frequency import frequencies
 from phrasemill_coordinator.browsing.replies import Item, Point, Scores
-from phrasemill_coordinator.exports.glossary_formats import rows_of
+from phrasemill_coordinator.exports.glossary_formats import glossary_rows
+from phrasemill_coordinator.glossary.rows import GlossaryRow
 from phrasemill_coordinator.glossary.term_selection import glossary
 from phrasemill_coordinator.glossary.word_classes import COMMON_WORD
 
 # They are held in memory, and nobody reviews more on a page.
-MOST_TERMS, MOST_DOUBTS = 20_000, 1000
-MOST_POINTS = 200
-STEPS = 100  # Of the threshold.
-# Doubt falls to a third at this distance of a score from the threshold.
-_DOUBT_WIDTH = 0.15
+MAX_TERMS, MAX_UNCERTAIN = 20_000, 1000
+MAX_POINTS = 200
+STEPS = 100  # The histogram's steps between a threshold of 0 and entry of 1.
+# An entry's priority for review falls to a third at this distance of a score from the threshold.
+_UNCERTAINTY_WIDTH = 0.15
 
 _GROWTH = """
     WITH firsts AS (
@@ -39,66 +40,74 @@ _GROWTH = """
 """
 
 
-class Survey(NamedTuple):
+class ScoreOverview(NamedTuple):
+    """The cumulative histogram of the entries' scores, and the entries that are least certain."""
+
     scores: Scores
-    doubts: list[Item]  # Repeated entries near the threshold that have no verdict.
+    uncertain: list[Item]  # Repeated entries near the threshold that have no verdict.
 
 
-def survey(store: Transaction) -> Survey:
+def survey(store: Transaction) -> ScoreOverview:
+    """Make the histogram of scores and find the least certain entries, in one pass."""
     bins, rejected = np.zeros(STEPS + 1, np.int64), 0
-    doubts: list[tuple[float, int, int]] = []
+    uncertain: list[tuple[float, int, int]] = []
     for part in entries(store, Selection(all=True)):
-        rated = part.scored
-        steps = np.rint(rated.scores * SCORE_UNIT).astype(np.int64) * STEPS // SCORE_UNIT
-        bins += np.bincount(steps[rated.verdict_ranks >= 0], minlength=STEPS + 1)
-        rejected += int((rated.verdict_ranks < 0).sum())
-        which = np.flatnonzero((rated.counts > 1) & (rated.verdict_ranks == 0))
-        weights = _doubt(rated.counts[which], rated.scores[which], rated.threshold)
+        scored = part.scored
+        steps = np.rint(scored.scores * SCORE_UNIT).astype(np.int64) * STEPS // SCORE_UNIT
+        bins += np.bincount(steps[scored.verdict_ranks >= 0], minlength=STEPS + 1)
+        rejected += int((scored.verdict_ranks < 0).sum())
+        which = np.flatnonzero((scored.counts > 1) & (scored.verdict_ranks == 0))
+        weights = _priority(scored.counts[which], scored.scores[which], scored.threshold)
         columns = (c.tolist() for c in (weights, part.source_id[which], part.target_id[which]))
-        doubts = heapq.nlargest(MOST_DOUBTS, [*doubts, *zip(*columns, strict=True)])
+        uncertain = heapq.nlargest(MAX_UNCERTAIN, [*uncertain, *zip(*columns, strict=True)])
     scores = Scores(at_least=np.cumsum(bins[::-1])[::-1].tolist(), rejected=rejected)
-    return Survey(scores, _described(store, [one[1:] for one in doubts]))
+    ids = [(source_id, target_id) for _, source_id, target_id in uncertain]
+    return ScoreOverview(scores, _review_items(store, ids))
 
 
 def terms(store: Transaction) -> list[Item]:
-    best = [term.translations[:1] for term in glossary(store, Selection())[:MOST_TERMS]]
-    return [
-        Item(
-            source=row.source,
-            target=row.target,
-            count=row.occurrences,
-            score=row.score,
-            example=Sides(source=row.source_example, target=row.target_example)
-            if row.source_example
-            else None,
-        )
-        for own in rows_of(store, best)
-        for row in own
-    ]
+    """Return the glossary's terms, each with its best translation, as items to review."""
+    best = [term.translations[:1] for term in glossary(store, Selection())[:MAX_TERMS]]
+    return [_term_item(row) for rows in glossary_rows(store, best) for row in rows]
 
 
 def growth(store: Transaction) -> list[Point]:
-    """How the table came by what it holds now."""
+    """Return the numbers of pairs and entries that the table now holds, by when they arrived."""
     rows = store.rows(_GROWTH)
-    chosen = np.linspace(0, len(rows) - 1, min(len(rows), MOST_POINTS)).round().astype(int)
+    chosen = np.linspace(0, len(rows) - 1, min(len(rows), MAX_POINTS)).round().astype(int)
     return [Point(time=rows[k][0], pairs=rows[k][1], entries=rows[k][2]) for k in chosen]
 
 
-def _doubt(counts: Any, scores: Any, threshold: float) -> Any:
-    return np.log(counts) * np.exp(-(((scores - threshold) / _DOUBT_WIDTH) ** 2))
+def _term_item(row: GlossaryRow) -> Item:
+    example = Sides(source=row.source_example, target=row.target_example)
+    shown = example if row.source_example else None
+    return Item(
+        source=row.source, target=row.target, count=row.occurrences, score=row.score, example=shown
+    )
 
 
-def _described(store: Transaction, ids: list[tuple[int, int]]) -> list[Item]:
-    """Nobody can judge a comma, or "been", without its sentence."""
-    pair, threshold = stored_settings(store).pair, filters.in_use(store).threshold
+def _priority(counts: Any, scores: Any, threshold: float) -> Any:
+    """Return how much entries are worth reviewing: most if frequent and near the threshold."""
+    return np.log(counts) * np.exp(-(((scores - threshold) / _UNCERTAINTY_WIDTH) ** 2))
 
-    def has_sense(text: str, language: str) -> bool:
-        words, shares = fold_text(text).split(), frequencies(language)
-        return any(word[0].isalpha() and shares.get(word, 0) < COMMON_WORD for word in words)
+
+def _review_items(store: Transaction, ids: list[tuple[int, int]]) -> list[Item]:
+    """Return these entries as items to review, in order of priority.
+
+    Each side must have a content word, since nobody can judge a comma, or "been", without its
+    sentence.
+    """
+    pair = stored_settings(store).pair
+    threshold = filters.in_use(store).threshold
+
+    def has_content_word(text: str, language: str) -> bool:
+        words = (word for word in fold_text(text).split() if word[0].isalpha())
+        return any(frequencies(language).get(word, 0) < COMMON_WORD for word in words)
 
     items = {
-        (one.source, one.target): Item(**one.model_dump(), example=one.examples[0])
-        for one in reversed(entries_by_id(store, ids))
-        if has_sense(one.source, pair.source) and has_sense(one.target, pair.target)
+        (entry.source, entry.target): Item(**entry.model_dump(), example=entry.examples[0])
+        for entry in reversed(entries_by_id(store, ids))
+        if has_content_word(entry.source, pair.source)
+        and has_content_word(entry.target, pair.target)
     }
-    return sorted(items.values(), key=lambda one: -_doubt(one.count, one.score, threshold))
+    return sorted(items.values(), key=lambda item: -_priority(item.count, item.score, threshold))

@@ -1,13 +1,13 @@
-"""One sentence pair with all that was made of it."""
+"""The details of one sentence pair: its tokens, trees, links and phrase pairs."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from phrasemill.api.selection import Selection
 from phrasemill.batch import stored_alignment
-from phrasemill.batch.columns import Alignment, Candidates
-from phrasemill.batch.text import Text
+from phrasemill.batch.columns import Alignment, Candidates, Links
 from phrasemill.messages.pipeline import BatchResult
 from phrasemill.numeric.arrays import Ints, Shorts
 from phrasemill.scoring.entry_counts import SCORE_UNIT, EntryCounts
@@ -15,30 +15,26 @@ from phrasemill.scoring.samples import BatchExcerpt
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.occurrences import PAIR_BITS
-from phrasemill.storage.verdicts import VERDICTS
-from phrasemill.table.entry_scores import EntryScorer
+from phrasemill.storage.verdicts import VERDICT_NAMES
+from phrasemill.table.entry_scores import EntryScorer, ScoredEntries
 from phrasemill.text.sentences import as_written, excerpt, tokens_and_separators
 from phrasemill.trees.tree import BLANK, Tree
 from phrasemill_coordinator.browsing.replies import AlignedPair, Link, Node, PhrasePair
 from phrasemill_coordinator.live.index import Index
 
 # Only `consistent`, on a long sentence with few links, finds more. The best-scored are shown.
-MOST_PHRASES = 2000
+MAX_PHRASES = 2000
 
 _ORIGIN = """
     SELECT corpus, file, line, score
     FROM pairs JOIN inputs USING (input) JOIN pair_scores USING (batch, pair)
     WHERE batch = ? AND pair = ?
 """
-_REASONS = {
-    "accept": "Accepted by a reviewer",
-    "pin": "Pinned by a reviewer",
-    "reject": "Rejected by a reviewer",
-}
+_VERDICT_VERBS = {"accept": "Accepted", "pin": "Pinned", "reject": "Rejected"}
 
 
 class Subject(NamedTuple):
-    """A pair within its batch."""
+    """A sentence pair, with the batch that it is in."""
 
     batch: BatchExcerpt
     scores: Shorts  # Of the batch's occurrences.
@@ -47,123 +43,131 @@ class Subject(NamedTuple):
     origin: tuple[str, str, int] | None  # Its corpus, file and line, if it is stored.
 
     @classmethod
-    def stored(cls, store: Transaction, place: int) -> "Subject":
-        batch, pair = divmod(place, 1 << PAIR_BITS)
+    def stored(cls, store: Transaction, position: int) -> "Subject":
+        """Read the pair at a position in the workspace."""
+        batch, pair = divmod(position, 1 << PAIR_BITS)
         ((corpus, file, line, score),) = store.rows(_ORIGIN, batch, pair)
-        text = Text(*batches.sentences(store, batch)[:3], *batches.trees(store, batch))
+        text = batches.sentences(store, batch, with_trees=True)
         candidates, scores = batches.occurrences(store, batch)
         whole = BatchExcerpt(text, batches.alignment(store, batch), candidates)
         return cls(whole, scores, pair, score, (corpus, file, line))
 
     @classmethod
-    def alone(cls, result: BatchResult) -> "Subject":
+    def from_result(cls, result: BatchResult) -> "Subject":
+        """Take the only pair of a batch that the workers have processed, and that is not stored."""
         text, phrases = result.expected_counts.tokenized_text, result.phrases
         assert text
         assert phrases
-        whole = BatchExcerpt(
-            text, stored_alignment.from_bytes(phrases.alignment), phrases.candidates
-        )
+        alignment = stored_alignment.from_bytes(phrases.alignment)
+        whole = BatchExcerpt(text, alignment, phrases.candidates)
         return cls(whole, phrases.scores, 0, int(phrases.pair_scores[0]), None)
 
 
-class Picture(NamedTuple):
+class PairDetails(NamedTuple):
+    """The reply that shows a pair, with what a filter needs to explain its phrase pairs' scores."""
+
     reply: AlignedPair
     occurrences: BatchExcerpt  # One for each of its phrase pairs.
-    evidence: EntryCounts
+    entry_counts: EntryCounts
 
 
-def picture(subject: Subject, index: Index, judges: EntryScorer, selection: Selection) -> Picture:
-    (text, alignment, _), _, pair, pair_score, origin = subject
-    rows = _rows(subject)
-    own, cut = subject.batch.select(rows), (text.source[pair], text.target[pair])
-    held = _evidence(index, own.candidates)
+def picture(shown: Subject, index: Index, scorer: EntryScorer, selection: Selection) -> PairDetails:
+    """Describe a pair's tokens, trees, links and scored phrase pairs."""
+    text, pair = shown.batch.text, shown.pair
+    rows = _rows_to_show(shown)
+    occurrences = shown.batch.select(rows)
+    candidates = occurrences.candidates
+    stored = _stored_counts(index, candidates)
     # Even a stored pair may be missing from the index, if that is a commit ahead.
-    is_new = (held.joint_count == 0) | (origin is None)
-    added = zip(held, (1, subject.scores[rows], 1, 1), strict=True)
-    evidence = EntryCounts._make(sums + is_new * more for sums, more in added)
-    corpus, file, line = origin or (None, None, None)
+    is_new = (stored.joint_count == 0) | (shown.origin is None)
+    increments = zip(stored, (1, shown.scores[rows], 1, 1), strict=True)
+    counts = EntryCounts._make(sums + is_new * increment for sums, increment in increments)
+    first = np.arange(len(rows) + 1)
+    scored = scorer.score(first, counts, candidates.source_id, candidates.target_id)
+    corpus, file, line = shown.origin or (None, None, None)
     reply = AlignedPair(
-        source=as_written(cut[0]),
-        target=as_written(cut[1]),
+        source=as_written(text.source[pair]),
+        target=as_written(text.target[pair]),
         corpus=corpus,
         file=file,
         line=line,
-        score=pair_score / SCORE_UNIT,
-        source_tokens=tokens_and_separators(cut[0])[::2],
-        target_tokens=tokens_and_separators(cut[1])[::2],
-        source_tree=_nodes(text.source_trees and text.source_trees[pair]),
-        target_tree=_nodes(text.target_trees and text.target_trees[pair]),
-        links=_links(alignment, pair),
-        phrases=_phrases(cut, own.candidates, held.joint_count, evidence, judges, selection),
+        score=shown.pair_score / SCORE_UNIT,
+        source_tokens=tokens_and_separators(text.source[pair])[::2],
+        target_tokens=tokens_and_separators(text.target[pair])[::2],
+        source_tree=_nodes(text.source_trees, pair),
+        target_tree=_nodes(text.target_trees, pair),
+        links=_links(shown.batch.alignment, pair),
+        phrases=list(_phrase_pairs(occurrences, stored.joint_count, scored, selection)),
     )
-    return Picture(reply, own, evidence)
+    return PairDetails(reply, occurrences, counts)
 
 
-def _rows(subject: Subject) -> Ints:
-    found = subject.batch.candidates
-    is_whole = found.is_gapless()
-    rows = np.flatnonzero((found.spans.pair == subject.pair) & is_whole)
-    return np.sort(rows[np.argsort(~subject.scores[rows], kind="stable")[:MOST_PHRASES]])
+def _rows_to_show(shown: Subject) -> Ints:
+    """Return the batch's rows for the pair's best-scored occurrences that have no gaps."""
+    candidates = shown.batch.candidates
+    rows = np.flatnonzero((candidates.spans.pair == shown.pair) & candidates.is_gapless())
+    return np.sort(rows[np.argsort(~shown.scores[rows], kind="stable")[:MAX_PHRASES]])
 
 
-def _evidence(index: Index, found: Candidates) -> EntryCounts:
-    together, score_sum = np.zeros((2, len(found.source_id)), np.int64)
-    for source in np.unique(found.source_id).tolist():
+def _stored_counts(index: Index, candidates: Candidates) -> EntryCounts:
+    """Return the entry counts that the index has for each candidate."""
+    source_id, target_id = candidates.source_id, candidates.target_id
+    joint_count, score_sum = np.zeros((2, len(source_id)), np.int64)
+    for source in np.unique(source_id).tolist():
         if columns := index.between("source", source, source):
-            for row in np.flatnonzero(found.source_id == source).tolist():
-                scores = columns["score"][columns["target_id"] == found.target_id[row]]
-                together[row], score_sum[row] = len(scores), scores.sum(dtype=np.int64)
-    totals = index.totals("source", found.source_id), index.totals("target", found.target_id)
-    return EntryCounts(together, score_sum, *totals)
+            for row in np.flatnonzero(source_id == source).tolist():
+                scores = columns["score"][columns["target_id"] == target_id[row]]
+                joint_count[row], score_sum[row] = len(scores), scores.sum(dtype=np.int64)
+    totals = index.totals("source", source_id), index.totals("target", target_id)
+    return EntryCounts(joint_count, score_sum, *totals)
 
 
-def _phrases(
-    cut: tuple[str, str],
-    found: Candidates,
-    counts: Ints,
-    evidence: EntryCounts,
-    judges: EntryScorer,
-    selection: Selection,
-) -> list[PhrasePair]:
-    rated = judges.score(np.arange(len(counts) + 1), evidence, found.source_id, found.target_id)
-    kept, floor, syntax = rated.keep_mask(selection), rated.threshold_for(selection), found.syntax
-    phrases = []
-    for k, (a, b, c, d) in enumerate(np.transpose(found.spans[1:]).tolist()):
-        verdict, how = VERDICTS[rated.verdict_ranks[k]], "at least" if kept[k] else "under"
-        phrases.append(
-            PhrasePair(
-                source=as_written(excerpt(cut[0], a, b)),
-                target=as_written(excerpt(cut[1], c, d)),
-                source_span=(a, b),
-                target_span=(c, d),
-                source_label=syntax.names[syntax.source_label[k]] or None if syntax else None,
-                target_label=syntax.names[syntax.target_label[k]] or None if syntax else None,
-                count=counts[k],
-                score=rated.scores[k],
-                verdict=verdict,
-                kept=kept[k],
-                reason=_REASONS.get(verdict, f"Scores {how} the threshold of {floor:g}"),
-            )
+def _phrase_pairs(
+    occurrences: BatchExcerpt, counts: Ints, scored: ScoredEntries, selection: Selection
+) -> Iterator[PhrasePair]:
+    """Yield each occurrence with its entry's score, and the reason that it is kept or hidden."""
+    text, syntax = occurrences.text, occurrences.candidates.syntax
+    kept, threshold = scored.keep_mask(selection), scored.threshold_for(selection)
+    for k, (pair, a, b, c, d) in enumerate(np.transpose(occurrences.candidates.spans).tolist()):
+        if verdict := VERDICT_NAMES[scored.verdict_ranks[k]]:
+            reason = f"{_VERDICT_VERBS[verdict]} by a reviewer"
+        else:
+            reason = f"Scores {'at least' if kept[k] else 'under'} the threshold of {threshold:g}"
+        yield PhrasePair(
+            source=as_written(excerpt(text.source[pair], a, b)),
+            target=as_written(excerpt(text.target[pair], c, d)),
+            source_span=(a, b),
+            target_span=(c, d),
+            source_label=syntax.names[syntax.source_label[k]] or None if syntax else None,
+            target_label=syntax.names[syntax.target_label[k]] or None if syntax else None,
+            count=counts[k],
+            score=scored.scores[k],
+            verdict=verdict,
+            kept=kept[k],
+            reason=reason,
         )
-    return phrases
 
 
 def _links(alignment: Alignment, pair: int) -> list[Link]:
-    (made, (possible, probabilities, *_), *_) = alignment
-    own, others = (slice(*links.first[pair : pair + 2]) for links in (made, possible))
-    cells = zip(possible.source[others].tolist(), possible.target[others].tolist(), strict=True)
-    known = dict(zip(cells, probabilities[others].tolist(), strict=True))
-    return [
-        Link(source=i, target=j, probability=round(known[i, j], 3))
-        for i, j in zip(made.source[own].tolist(), made.target[own].tolist(), strict=True)
-    ]
+    """Return a pair's links with their probabilities."""
+
+    def cells(links: Links) -> list[tuple[int, int]]:
+        rows = slice(links.first[pair], links.first[pair + 1])
+        return list(zip(links.source[rows].tolist(), links.target[rows].tolist(), strict=True))
+
+    possible = alignment.posteriors.links
+    values = alignment.posteriors.probability[possible.first[pair] : possible.first[pair + 1]]
+    known = dict(zip(cells(possible), values.tolist(), strict=True))
+    chosen = cells(alignment.links)
+    return [Link(source=i, target=j, probability=round(known[i, j], 3)) for i, j in chosen]
 
 
-def _nodes(packed: object) -> list[Node] | None:
-    if not packed:
+def _nodes(trees: list[str] | None, pair: int) -> list[Node] | None:
+    """Return the nodes of a pair's tree on one side, or None if it has no tree there."""
+    if not trees or not trees[pair]:
         return None
-    _, parents, labels, roles = Tree.unpack(str(packed))
+    tree = Tree.unpack(trees[pair])
     return [
         Node(label=label.removeprefix(BLANK), role=role.removeprefix(BLANK), parent=parent or None)
-        for parent, label, role in zip(parents, labels, roles, strict=True)
+        for parent, label, role in zip(tree.parents, tree.labels, tree.roles, strict=True)
     ]

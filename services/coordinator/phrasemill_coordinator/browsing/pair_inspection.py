@@ -1,4 +1,4 @@
-"""Shows a stored pair, or has the workers align one that is only typed."""
+"""The inspection of a stored pair, or of a typed one that the workers align on demand."""
 
 from contextlib import suppress
 
@@ -11,6 +11,7 @@ from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.pairs import ReadOptions, Reject
 from phrasemill.messages.explain import ExplainRequest, ExplainResult
 from phrasemill.messages.pipeline import AlignRequest, BatchResult, Stage
+from phrasemill.runtime.message import Attempt
 from phrasemill.scoring.samples import Sample
 from phrasemill.table.lookup.examples import position_of
 from phrasemill.word_model.passes import Pass
@@ -21,51 +22,51 @@ from phrasemill_coordinator.service import Service
 
 # A pair is worth seeing without its factors, so they get little time. A worker's first job may
 # have to compile its kernels.
-EXPLAINING_SECONDS, ALIGNING_SECONDS = 2.0, 120.0
+EXPLAIN_SECONDS, ALIGN_SECONDS = 2.0, 120.0
 
 
 def stored_pair(service: Service, pair_id: str, selection: Selection) -> AlignedPair:
+    """Return the details of the pair that has an example's id."""
     with service.live.database.transaction() as store:
-        subject = Subject.stored(store, position_of(store, pair_id))
-    return _explained(service, subject, selection)
+        shown = Subject.stored(store, position_of(store, pair_id))
+    return _describe_and_explain(service, shown, selection)
 
 
 def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> AlignedPair:
-    """It goes the way of a posted pair, but its result is never committed."""
+    """Return the details of any pair. It is processed as if posted, but never committed."""
     settings = service.live.settings
     if isinstance(pair := posted.checked("", 1, ReadOptions.from_settings(settings)), Reject):
         raise UsageError(f"This pair cannot be aligned: {pair.reason.split('; fill')[0]}.")
-    trees = ([tree] if tree else None for tree in (pair.source_tree, pair.target_tree))
-    text = Text([pair.source], [pair.target], None, *trees)
-    result = service.call(
-        lambda attempt: AlignRequest(
-            attempt=attempt, pass_=Pass.AT_ONCE, settings=settings, text=text
-        ),
-        list(Stage),
-        ALIGNING_SECONDS,
-    )
+    source_trees, target_trees = ([t] if t else None for t in (pair.source_tree, pair.target_tree))
+    text = Text([pair.source], [pair.target], None, source_trees, target_trees)
+
+    def request(attempt: Attempt) -> AlignRequest:
+        return AlignRequest(attempt=attempt, pass_=Pass.AT_ONCE, settings=settings, text=text)
+
+    result = service.call(request, list(Stage), ALIGN_SECONDS)
     assert isinstance(result, BatchResult)
-    return _explained(service, Subject.alone(result), selection)
+    return _describe_and_explain(service, Subject.from_result(result), selection)
 
 
-def _explained(service: Service, subject: Subject, selection: Selection) -> AlignedPair:
-    books = service.live
-    judges, words = books.lookup_context.scorer, (b"", b"")
-    reply, occurrences, evidence = picture(subject, books.index, judges, selection)
+def _describe_and_explain(service: Service, shown: Subject, selection: Selection) -> AlignedPair:
+    """Describe a pair, with the factors of its phrase pairs' scores if a filter replies in time."""
+    scorer = service.live.lookup_context.scorer
+    reply, occurrences, counts = picture(shown, service.live.index, scorer, selection)
     if not reply.phrases or not service.workers()[Stage.FILTER]:
         return reply
-    if judges.model.needs_word_model:
-        with books.database.transaction() as store:
-            words = word_resources_for(store, occurrences)
-    cases = Sample(occurrences, np.arange(len(reply.phrases)), evidence, *words)
-    model = judges.model.model_dump_json().encode()
+    word_counts = dictionary = b""
+    if scorer.model.needs_word_model:
+        with service.live.database.transaction() as store:
+            word_counts, dictionary = word_resources_for(store, occurrences)
+    sample = Sample(occurrences, np.arange(len(reply.phrases)), counts, word_counts, dictionary)
+    model = scorer.model.model_dump_json().encode()
+
+    def request(attempt: Attempt) -> ExplainRequest:
+        return ExplainRequest(attempt=attempt, sample=sample, model=model)
+
     with suppress(PhrasemillError):
-        answer = service.call(
-            lambda attempt: ExplainRequest(attempt=attempt, sample=cases, model=model),
-            [Stage.FILTER],
-            EXPLAINING_SECONDS,
-        )
-        assert isinstance(answer, ExplainResult)
-        for phrase, reasons in zip(reply.phrases, answer.reasons, strict=True):
+        result = service.call(request, [Stage.FILTER], EXPLAIN_SECONDS)
+        assert isinstance(result, ExplainResult)
+        for phrase, reasons in zip(reply.phrases, result.reasons, strict=True):
             phrase.factors = [Factor(name=n, value=v, effect=e) for n, v, e in reasons]
     return reply

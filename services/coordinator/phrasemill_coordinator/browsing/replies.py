@@ -1,4 +1,4 @@
-"""What the routes for browsing answer with."""
+"""The replies of the browsing routes. Their docstrings are part of the OpenAPI document."""
 
 from typing import Generic, Literal, TypeVar
 
@@ -7,22 +7,22 @@ from pydantic import BaseModel, Field
 from phrasemill.api.replies import Entry, Example, Sides
 
 T = TypeVar("T")
-Side = Literal["source", "target"]
-Standing = Literal["accept", "reject", "pin"] | None
+SideName = Literal["source", "target"]
+VerdictName = Literal["accept", "reject", "pin"] | None
 
-_TOKENS = "Its first and last token, from 0."
+_SPAN_DESCRIPTION = "Its first and last token, from 0."
 
 
 class Suggestion(BaseModel):
     text: str
-    side: Side
+    side: SideName
     count: int
 
 
 class Related(BaseModel):
     """A phrase that contains the words, with its best translation."""
 
-    side: Side
+    side: SideName
     entry: Entry
 
 
@@ -52,13 +52,13 @@ class Factor(BaseModel):
 
 
 class PhrasePair(Sides):
-    source_span: tuple[int, int] = Field(description=_TOKENS)
-    target_span: tuple[int, int] = Field(description=_TOKENS)
+    source_span: tuple[int, int] = Field(description=_SPAN_DESCRIPTION)
+    target_span: tuple[int, int] = Field(description=_SPAN_DESCRIPTION)
     source_label: str | None
     target_label: str | None
     count: int = Field(description="Of its entry, in the workspace.")
     score: float = Field(description="Of its entry. A pair that is not stored counts towards it.")
-    verdict: Standing
+    verdict: VerdictName
     kept: bool
     reason: str
     factors: list[Factor] = Field(
@@ -84,7 +84,7 @@ class Item(Sides):
 
     count: int
     score: float = Field(description="When the list was made.")
-    verdict: Standing = Field(default=None, description="Now.")
+    verdict: VerdictName = Field(default=None, description="Now.")
     example: Sides | None
 
 

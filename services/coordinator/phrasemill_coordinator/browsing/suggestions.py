@@ -1,6 +1,7 @@
-"""Phrases that begin with some text, or contain it.
+"""The search for phrases that begin with some text, or contain it.
 
-The index has only hashes. So candidates are cut from sentences that have the text, then counted.
+The index has only hashes, so candidates are taken from sentences that have the text, and then
+counted.
 """
 
 from collections import Counter, defaultdict
@@ -17,90 +18,83 @@ from phrasemill.table.lookup.search import LookupContext, lookup
 from phrasemill.text.phrase_ids import id_range, spaced_key
 from phrasemill.text.sentences import as_written, fold_text, token_count, tokens_and_separators
 from phrasemill.text.word_frequency import is_function_word
-from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, readings
-from phrasemill_coordinator.browsing.replies import Related, Side, Suggestion
+from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, parse_query
+from phrasemill_coordinator.browsing.replies import Related, SideName, Suggestion
 from phrasemill_coordinator.live.index import Index
 
 # Suggestions that come later than this are of no use to someone who is typing.
-SUGGESTING_SECONDS = 0.15
-_SENTENCES, _CANDIDATES = 300, 200
-_ADDED = 2  # Tokens, beyond those that have the text.
+SUGGEST_SECONDS = 0.15
+_MAX_SENTENCES, _MAX_CANDIDATES = 300, 200
 _TRIES = 3  # Look-ups for each phrase wanted, since some have only hidden entries.
+
+# How many tokens a candidate may have before and after those that have the text: two in all.
+Margins = Sequence[tuple[int, int]]
+_AFTER_ONLY = [(0, 0), (0, 1), (0, 2)]
+_EITHER_END = [(0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0)]
 
 
 def suggestions(index: Index, context: LookupContext, text: str, limit: int) -> list[Suggestion]:
-    """The most frequent first."""
+    """Return the phrases of either language that begin with the text, the most frequent first."""
     if not text:
         return []
     pattern = Pattern.of(text)._replace(starts_token=True, ends_token=False)
-    widths = [(0, after) for after in range(_ADDED + 1)]
-    return _phrases(index, context, [pattern], widths, SUGGESTING_SECONDS)[:limit]
+    return _phrases(index, context, [pattern], _AFTER_ONLY, SUGGEST_SECONDS)[:limit]
 
 
 def related(
     index: Index, context: LookupContext, text: str, selection: Selection, limit: int
 ) -> list[Related]:
-    widths = [
-        (before, added - before) for added in range(_ADDED + 1) for before in range(added + 1)
-    ]
-    every = (
-        _phrases(index, context, patterns, widths, SCAN_SECONDS)
-        for patterns in readings(text, context.settings)
-    )
-    phrases = [
-        one for one in next(filter(None, every), []) if spaced_key(one.text) != spaced_key(text)
-    ]
+    """Return other phrases that contain the text, each with its best translation."""
+    phrases = []
+    for patterns in parse_query(text, context.settings):
+        if phrases := _phrases(index, context, patterns, _EITHER_END, SCAN_SECONDS):
+            break
+    others = [phrase for phrase in phrases if spaced_key(phrase.text) != spaced_key(text)]
     best = replace(selection, top=1)
-    found = (
-        Related(side=one.side, entry=hit.entry)
-        for one in phrases[: _TRIES * limit]
-        for hit in lookup(index, context, one.text, best, reverse=one.side == "target")
+    results = (
+        Related(side=phrase.side, entry=hit.entry)
+        for phrase in others[: _TRIES * limit]
+        for hit in lookup(index, context, phrase.text, best, reverse=phrase.side == "target")
     )
-    return list(islice(found, limit))
+    return list(islice(results, limit))
 
 
 def _phrases(
-    index: Index,
-    context: LookupContext,
-    patterns: Sequence[Pattern],
-    widths: Sequence[tuple[int, int]],
-    seconds: float,
+    index: Index, context: LookupContext, patterns: list[Pattern], margins: Margins, seconds: float
 ) -> list[Suggestion]:
-    compiled, found = [pattern.compiled() for pattern in patterns], []
-    pairs = [cut for _, cut in islice(Search(index, patterns, seconds), _SENTENCES)]
+    """Return the table's phrases around matches of the patterns, the most frequent first."""
+    regexes = [pattern.compiled() for pattern in patterns]
+    pairs = [pair for _, pair in islice(Search(index, patterns, seconds), _MAX_SENTENCES)]
+    phrases = []
     for k, language in enumerate(context.settings.pair):
-        forms: dict[str, Counter[str]] = defaultdict(Counter)
+        by_phrase: dict[str, Counter[str]] = defaultdict(Counter)
         for sentence in (pair[k] for pair in pairs):
-            if all(matches := [pattern.search(sentence) for pattern in compiled]):
+            if all(matches := [regex.search(sentence) for regex in regexes]):
                 ends = [at for match in filter(None, matches) for at in match.span()]
-                for form in _windows(sentence, min(ends), max(ends), widths, language):
-                    forms[spaced_key(form)][form] += 1
-        usual = sorted(forms.values(), key=lambda own: -own.total())[:_CANDIDATES]
-        texts = [min(own, key=lambda form: (-own[form], form.swapcase())) for own in usual]
+                for form in _windows(sentence, min(ends), max(ends), margins, language):
+                    by_phrase[spaced_key(form)][form] += 1
+        frequent = sorted(by_phrase.values(), key=lambda forms: -forms.total())[:_MAX_CANDIDATES]
+        texts = [min(forms, key=lambda f: (-forms[f], f.swapcase())) for forms in frequent]
         lows, highs = np.array(list(map(id_range, texts)), np.uint64).reshape(-1, 2).T
         counts = index.totals_between(SIDES[k], lows, highs).tolist()
-        found += [
-            Suggestion(text=one, side=cast(Side, SIDES[k]), count=count)
-            for one, count in zip(texts, counts, strict=True)
-            if count
-        ]
-    return sorted(found, key=lambda one: (-one.count, len(one.text), one.text))
+        for text, count in zip(texts, counts, strict=True):
+            if count:
+                phrases.append(Suggestion(text=text, side=cast(SideName, SIDES[k]), count=count))
+    return sorted(phrases, key=lambda phrase: (-phrase.count, len(phrase.text), phrase.text))
 
 
-def _windows(
-    cut: str, start: int, stop: int, widths: Sequence[tuple[int, int]], language: str
-) -> Iterator[str]:
-    """The tokens that have these characters, and more on either side, up to a word that matters."""
-    parts = tokens_and_separators(cut)
-    first, last = (2 * (token_count(f"{cut[:at]}.") - 1) for at in (start, stop - 1))
+def _windows(text: str, start: int, stop: int, margins: Margins, language: str) -> Iterator[str]:
+    """Yield the tokens that have these characters, with each margin that ends in a content word."""
+    parts = tokens_and_separators(text)
+    first, last = (2 * (token_count(f"{text[:at]}.") - 1) for at in (start, stop - 1))
 
-    def matters(at: int) -> bool:
+    def is_content_word(at: int) -> bool:
         word = fold_text(parts[at]) if 0 <= at < len(parts) else ""
         return word[:1].isalpha() and not is_function_word(word, language)
 
-    for before, after in widths:
+    for before, after in margins:
         low, high = first - 2 * before, last + 2 * after
-        if (not before or matters(low)) and (not after or matters(high)):
+        if (not before or is_content_word(low)) and (not after or is_content_word(high)):
             added = (*parts[low:first:2], *parts[last + 2 : high : 2])
             if all(any(map(str.isalnum, token)) or token == "-" for token in added):
                 yield as_written("".join(parts[low : high + 1]))

@@ -1,4 +1,4 @@
-"""Runs an export: calls its format's writer, and saves any rows in the wanted type of file."""
+"""An export, which calls its format's writer and saves any rows in the wanted type of file."""
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -16,17 +16,17 @@ from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.table.entries import Entries
-from phrasemill_coordinator.exports.entry_tally import Tally
+from phrasemill_coordinator.exports.entry_tally import EntryTally
 
 
 @dataclass
 class Export:
-    """What a format's writer is given."""
+    """One export of a workspace. It is the argument of each format's writer."""
 
     store: Transaction
     format: ExportFormat
     selection: Selection
-    tally: Tally | None = None
+    tally: EntryTally | None = None
 
     def __post_init__(self) -> None:
         self.format.check(self.selection)
@@ -42,11 +42,12 @@ class Export:
         else:
             yield from written
 
-    def counting(self, parts: Iterator[Entries]) -> Iterator[Entries]:
+    def count_entries(self, parts: Iterator[Entries]) -> Iterator[Entries]:
         """Pass on the selection's entries. Any tally counts them, which spares it a second pass."""
-        return self.tally.counting(parts) if self.tally else parts
+        return self.tally.count(parts) if self.tally else parts
 
     def _save(self, rows: Rows) -> Iterator[bytes]:
+        """Return the bytes of the rows, in the selection's type of file or else tab-separated."""
         match self.format.file_type(self.selection):
             case None:
                 return tsv_chunks(rows)

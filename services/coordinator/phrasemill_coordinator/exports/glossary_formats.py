@@ -1,4 +1,4 @@
-"""The glossary for spreadsheets and for DeepL, and the report of rival translations."""
+"""The writers of the glossary, and of the report of inconsistently translated terms."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import Scan
-from phrasemill.storage.verdicts import VERDICTS
+from phrasemill.storage.verdicts import VERDICT_NAMES
 from phrasemill.text.sentences import as_written
 from phrasemill_coordinator.exports import tbx
 from phrasemill_coordinator.exports.export import Export
@@ -34,7 +34,7 @@ def term_rows(export: Export) -> Rows:
 def inconsistent_rows(export: Export) -> Rows:
     """Write the terms that have several well-attested translations, with each of those."""
     competing = map(Term.competing_translations, glossary(export.store, export.selection))
-    return _as_rows(rows_of(export.store, [group for group in competing if len(group) > 1]))
+    return _as_rows(glossary_rows(export.store, [group for group in competing if len(group) > 1]))
 
 
 def termbase(export: Export) -> list[bytes]:
@@ -46,7 +46,7 @@ def termbase(export: Export) -> list[bytes]:
 
 def _best_translations(export: Export) -> list[list[GlossaryRow]]:
     terms, top = glossary(export.store, export.selection), export.selection.top or 1
-    return rows_of(export.store, [term.translations[:top] for term in terms])
+    return glossary_rows(export.store, [term.translations[:top] for term in terms])
 
 
 def _as_rows(terms: list[list[GlossaryRow]]) -> Rows:
@@ -54,38 +54,40 @@ def _as_rows(terms: list[list[GlossaryRow]]) -> Rows:
     return Rows.of(columns, [[row for rows in terms for row in rows]])
 
 
-def rows_of(store: Transaction, chosen: list[list[Translation]]) -> list[list[GlossaryRow]]:
-    places = [one.example for own in chosen for one in own if one.example is not None]
-    sentences = Scan(store).sentences(np.array(places, np.int64))
+def glossary_rows(store: Transaction, terms: list[list[Translation]]) -> list[list[GlossaryRow]]:
+    """Return a row for each translation of each term, with its example and its variants."""
+    positions = [t.example for term in terms for t in term if t.example is not None]
+    sentences = Scan(store).sentences(np.array(positions, np.int64))
 
-    def row(one: Translation, source: str) -> GlossaryRow:
-        example = ("", "") if one.example is None else sentences[one.example]
-        forms = [as_written(side) for v in (one, *one.variants) for side in (v.source, v.target)]
-        shown = {match_key(source), match_key(one.target)}
+    def row(translation: Translation, source: str) -> GlossaryRow:
+        example = ("", "") if translation.example is None else sentences[translation.example]
+        variants = (translation, *translation.variants)
+        forms = [as_written(side) for v in variants for side in (v.source, v.target)]
+        shown = {match_key(source), match_key(translation.target)}
         return GlossaryRow(
-            as_written(source),
-            as_written(one.target),
-            one.count,
-            round(one.score, SCORE_DIGITS),
-            as_written(example[0]),
-            as_written(example[1]),
-            "; ".join(dict.fromkeys(form for form in forms if match_key(form) not in shown)),
-            VERDICTS[one.verdict_rank] or "",
+            source=as_written(source),
+            target=as_written(translation.target),
+            occurrences=translation.count,
+            score=round(translation.score, SCORE_DIGITS),
+            source_example=as_written(example[0]),
+            target_example=as_written(example[1]),
+            variants="; ".join(dict.fromkeys(f for f in forms if match_key(f) not in shown)),
+            verdict=VERDICT_NAMES[translation.verdict_rank] or "",
         )
 
-    return [[row(one, own[0].source) for one in own] for own in chosen]
+    return [[row(translation, term[0].source) for translation in term] for term in terms]
 
 
 def deepl_lines(export: Export) -> Iterator[bytes]:
     """Write each source once, whatever its case, and as many of the best as DeepL takes."""
-    seen, size, is_csv = set(), 0, bool(export.selection.file_type)
+    seen, size = set(), 0
     for row, *_ in _best_translations(export):
-        source, target = (_NOT_FOR_DEEPL.sub(" ", side).strip() for side in row[:2])
+        source, target = (_NOT_FOR_DEEPL.sub(" ", s).strip() for s in (row.source, row.target))
         sides = source.encode(), target.encode()
         if source.casefold() in seen or not all(0 < len(side) <= DEEPL_TERM for side in sides):
             continue
         seen.add(source.casefold())
-        line = csv_lines([(source, target)]) if is_csv else b"%b\t%b\n" % sides
+        line = csv_lines([(source, target)]) if export.selection.file_type else b"%b\t%b\n" % sides
         if (size := size + len(line)) > DEEPL_GLOSSARY:
             return
         yield line

@@ -1,4 +1,4 @@
-"""Word translation probabilities from the links: Moses's two tables, and Marian's shortlist."""
+"""The writer of word translation probabilities: Moses's two tables, and Marian's shortlist."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -25,29 +25,29 @@ _SPLITTERS = frozenset("\v\f")
 
 
 def lines(export: Export) -> Iterator[bytes]:
-    """`word given p(word | given)`, by given word and then the likeliest first."""
-    store, kind, selection = export.store, export.format, export.selection
+    """Write lines of `word given p(word | given)`, by given word and then the likeliest first."""
+    store, selection = export.store, export.selection
     names: dict[int, str] = {}
     lexicon = Lexicon(_linked_words(store, batch, names).counts() for batch in export.batches)
     if not lexicon.counts.size:
         return
-    counts, is_shortlist = lexicon.counts, kind is ExportFormat.SHORTLIST
-    spelt = {key: (_for_marian if is_shortlist else _for_moses)(n) for key, n in names.items()}
-    spelt[int(NULL[0])] = "" if is_shortlist else _EMPTY_WORD
-    source, target = (
-        np.array([spelt[key] for key in keys.tolist()], object)
-        for keys in (counts.rows, counts.columns)
-    )
+    counts = lexicon.counts
+    is_shortlist = export.format is ExportFormat.SHORTLIST
+    spell = _for_marian if is_shortlist else _for_moses
+    spellings = {key: spell(name) for key, name in names.items()}
+    spellings[int(NULL[0])] = "" if is_shortlist else _EMPTY_WORD
+    source = np.array([spellings[key] for key in counts.rows.tolist()], object)
+    target = np.array([spellings[key] for key in counts.columns.tolist()], object)
     row, column = group_ids(counts.first), counts.column
     inverse, direct = lexicon.both_ways(counts.rows[row], counts.columns[column])
-    sides = [(source, row), (target, column)]
-    (givens, given), (words, word) = sides[::-1] if kind is ExportFormat.LEX_E2F else sides
-    probability = inverse if kind is ExportFormat.LEX_E2F else direct
-    given_rank, word_rank = (n.argsort().argsort()[k] for n, k in ((givens, given), (words, word)))
+    if export.format is ExportFormat.LEX_E2F:
+        givens, given, words, word, probability = target, column, source, row, inverse
+    else:
+        givens, given, words, word, probability = source, row, target, column, direct
+    given_rank, word_rank = givens.argsort().argsort()[given], words.argsort().argsort()[word]
     order = np.lexsort((word_rank, -probability, given_rank))
-    is_wanted = (
-        (givens != "")[given] & (words != "")[word] & (counts.value >= (selection.min_count or 1))
-    )
+    is_frequent = counts.value >= (selection.min_count or 1)
+    is_wanted = (givens != "")[given] & (words != "")[word] & is_frequent
     order = order[is_wanted[order]]
     if selection.top:
         ranks = given_rank[order]
@@ -60,15 +60,16 @@ def lines(export: Export) -> Iterator[bytes]:
 
 
 def _linked_words(store: Transaction, batch: int, names: dict[int, str]) -> LinkedWords:
-    """Adds the batch's words to `names`."""
-    text, links = batches.aligned(store, batch)
+    """Return a batch's words and links, and add each word's text to `names` under its hash."""
+    text, links = batches.aligned_text(store, batch)
     spell = partial(table_form, tokenized=stored_settings(store).tokenized)
     source, target = Tokens.of(text.source, spell), Tokens.of(text.target, spell)
     words = LinkedWords.of(source, target, links)
     for tokens, hashes in ((source, words.source), (target, words.target)):
-        data, (keys, example) = tokens.text.tobytes(), np.unique(hashes, return_index=True)
-        places = (a.tolist() for a in (keys, tokens.start[example], tokens.start[example + 1] - 1))
-        for key, start, end in zip(*places, strict=True):
+        data = tokens.text.tobytes()
+        keys, example = np.unique(hashes, return_index=True)
+        spans = (a.tolist() for a in (keys, tokens.start[example], tokens.start[example + 1] - 1))
+        for key, start, end in zip(*spans, strict=True):
             if key not in names:
                 names[key] = data[start:end].decode()
     return words
@@ -79,5 +80,5 @@ def _for_moses(word: str) -> str:
 
 
 def _for_marian(word: str) -> str:
-    """Empty for a word that it cannot read."""
+    """Return the word, or "" if Marian could not read it."""
     return word if word != _EMPTY_WORD and _SPLITTERS.isdisjoint(word) else ""

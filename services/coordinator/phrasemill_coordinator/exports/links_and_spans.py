@@ -1,4 +1,4 @@
-"""Writes each sentence pair with its word links, or with its phrase pairs' spans."""
+"""The writers of each sentence pair with its word links, or with its phrase pairs' spans."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -21,48 +21,48 @@ from phrasemill.table.entries import Entries, entries
 from phrasemill.text.sentences import table_form
 from phrasemill_coordinator.exports.export import Export
 
-_PLACE = ["batch", *Spans._fields]
+_SPAN_COLUMNS = ["batch", *Spans._fields]
 
 
 def links_lines(export: Export) -> Iterator[bytes]:
+    """Write each sentence pair with its links, as in `0-0 1-2`."""
     for batch in export.batches:
-        text, links = batches.aligned(export.store, batch)
+        text, links = batches.aligned_text(export.store, batch)
         items = join_columns((format_floats(links.source), "-"), (format_floats(links.target), " "))
         yield _lines(export.store, text, items, links.first)
 
 
-def places(batch: int, candidates: Candidates) -> dict[str, Any]:
-    """What `kept_spans` needs to know of each occurrence."""
-    size = len(candidates.source_id)
-    is_whole = candidates.is_gapless()
-    return {"batch": np.full(size, batch), **candidates.spans._asdict(), "is_whole": is_whole}
+def span_columns(batch: int, candidates: Candidates) -> dict[str, Any]:
+    """Return the columns that `kept_spans` needs for each occurrence."""
+    numbers = np.full(len(candidates.source_id), batch)
+    return {"batch": numbers, **candidates.spans._asdict(), "is_gapless": candidates.is_gapless()}
 
 
 def kept_spans(
     store: Transaction, numbers: list[int], parts: Iterable[Entries]
 ) -> Iterator[tuple[int, Spans]]:
-    """Each batch, with the occurrences in it of the kept entries that have no gaps."""
+    """Yield each batch's number, with its occurrences of the kept entries that have no gaps."""
 
     def kept(part: Entries) -> pa.RecordBatch:
-        is_whole = part.rows["is_whole"].to_numpy(zero_copy_only=False)
-        return part.rows.select(_PLACE).filter(
-            part.is_kept.repeat(part.counts.joint_count) & is_whole
-        )
+        is_gapless = part.rows["is_gapless"].to_numpy(zero_copy_only=False)
+        is_kept = part.is_kept.repeat(part.counts.joint_count)
+        return part.rows.select(_SPAN_COLUMNS).filter(is_kept & is_gapless)
 
-    nothing = pa.record_batch({name: np.empty(0, np.uint16) for name in _PLACE})
-    by_batch = _by_batch(
-        scratch_sql.query(store.folder, "FROM stream ORDER BY ALL", map(kept, parts))
-    )
-    number, rows = next(by_batch, (None, nothing))
+    empty = pa.record_batch({name: np.empty(0, np.uint16) for name in _SPAN_COLUMNS})
+    chunks = scratch_sql.query(store.folder, "FROM stream ORDER BY ALL", map(kept, parts))
+    by_batch = _by_batch(chunks)
+    number, rows = next(by_batch, (None, empty))
     for batch in numbers:
-        columns = (rows if number == batch else nothing).columns[1:]
-        yield batch, Spans._make(column.to_numpy() for column in columns)
+        columns = rows if number == batch else empty
+        yield batch, Spans._make(columns[name].to_numpy() for name in Spans._fields)
         if number == batch:
-            number, rows = next(by_batch, (None, nothing))
+            number, rows = next(by_batch, (None, empty))
 
 
 def spans_lines(export: Export) -> Iterator[bytes]:
-    store, parts = export.store, export.counting(entries(export.store, export.selection, places))
+    """Write each sentence pair with the spans of its kept phrase pairs, as in `0-1:2-4`."""
+    store = export.store
+    parts = export.count_entries(entries(store, export.selection, span_columns))
     for batch, (pair, *ends) in kept_spans(store, export.batches, parts):
         items = join_columns(*zip(map(format_floats, ends), "-:- ", strict=True))
         text = batches.sentences(store, batch)
@@ -70,19 +70,23 @@ def spans_lines(export: Export) -> Iterator[bytes]:
 
 
 def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa.RecordBatch]]:
-    def pieces() -> Iterator[pa.RecordBatch]:
+    """Regroup rows that are sorted by batch, and yield each batch's number with its rows."""
+
+    def slices() -> Iterator[pa.RecordBatch]:
         for chunk in chunks:
             first = run_offsets(chunk["batch"].to_numpy())
             yield from map(chunk.slice, first[:-1], np.diff(first))
 
-    for batch, group in groupby(pieces(), lambda piece: piece["batch"][0].as_py()):
+    for batch, group in groupby(slices(), lambda rows: rows["batch"][0].as_py()):
         yield batch, pa.concat_batches(list(group))
 
 
 def _lines(store: Transaction, text: Text, items: Strings, first: Ints) -> bytes:
-    """Pair p has `items[first[p] : first[p + 1]]`, each of which ends in a space."""
-    tokenized = stored_settings(store).tokenized
+    """Format a line for each pair, with its source, its target and its items.
+
+    Pair p has `items[first[p] : first[p + 1]]`, each of which ends in a space.
+    """
     cells = Strings(items.data, items.first[first]).arrow().to_pylist()
-    spell = partial(table_form, tokenized=tokenized)
+    spell = partial(table_form, tokenized=stored_settings(store).tokenized)
     rows = zip(text.source, text.target, cells, strict=True)
     return "".join(f"{spell(s)}\t{spell(t)}\t{cell[:-1]}\n" for s, t, cell in rows).encode()

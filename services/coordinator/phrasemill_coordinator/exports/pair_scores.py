@@ -1,4 +1,4 @@
-"""The sentence pairs with their scores for being translations, or only those that pass."""
+"""The writers of sentence pairs with their scores for being translations, or of those that pass."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,15 +13,8 @@ _PAIRS = """
     JOIN inputs USING (input) WHERE score / $2 >= $3 ORDER BY pair
 """
 
-
-_COLUMNS: dict[str, type[Cell]] = {
-    "source": str,
-    "target": str,
-    "score": float,
-    "corpus": str,
-    "file": str,
-    "line": int,
-}
+_COLUMNS: dict[str, type[Cell]] = {"source": str, "target": str, "score": float}
+_ORIGIN_COLUMNS: dict[str, type[Cell]] = {"corpus": str, "file": str, "line": int}
 
 
 def score_rows(export: Export) -> Rows:
@@ -41,8 +34,9 @@ def passing_pairs(export: Export) -> Rows | Iterator[bytes]:
 
 
 def _as_rows(blocks: Iterator[list[tuple[Any, ...]]]) -> Rows:
-    return Rows.of(_COLUMNS, blocks)._replace(segment_type="sentence")
+    return Rows.of(_COLUMNS | _ORIGIN_COLUMNS, blocks)._replace(segment_type="sentence")
 
 
 def _pairs(export: Export, min_score: float) -> Iterator[list[tuple[Any, ...]]]:
+    """Return each batch's rows of the pairs that have at least this score."""
     return (export.store.rows(_PAIRS, batch, SCORE_UNIT, min_score) for batch in export.batches)

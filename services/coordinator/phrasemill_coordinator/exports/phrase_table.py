@@ -1,4 +1,4 @@
-"""The table's lines: in Moses's format for decoders, and tab-separated for people."""
+"""The writers of the phrase table: in Moses's format for decoders, and as rows for people."""
 
 from collections.abc import Generator, Iterator
 from typing import Any
@@ -28,19 +28,17 @@ _SYNTAX_COLUMNS = [f"{side} {kind}" for side in SIDES for kind in ("label", "hea
 def moses_table(export: Export) -> Iterator[bytes]:
     """Write the table in Moses's format and order."""
     parts = moses_entries(export.store, export.selection, written=False)
-    return ordered_map(_moses_lines, export.counting(parts))
+    return ordered_map(_moses_lines, export.count_entries(parts))
 
 
 def entry_rows(export: Export) -> Rows:
     """Write the entries for people, as they were written, and each source's best first."""
-    has_labels = len(labels.names(export.store)) > 1
-    schema = pa.schema(
-        _COLUMNS | dict.fromkeys(_SYNTAX_COLUMNS if has_labels else (), pa.large_string())
-    )
+    syntax_columns = _SYNTAX_COLUMNS if len(labels.names(export.store)) > 1 else []
+    schema = pa.schema(_COLUMNS | dict.fromkeys(syntax_columns, pa.large_string()))
 
     def batches() -> Generator[pa.RecordBatch]:
         parts = moses_entries(export.store, export.selection, written=True)
-        for columns in ordered_map(_entry_columns, export.counting(parts)):
+        for columns in ordered_map(_entry_columns, export.count_entries(parts)):
             if len(columns[0]):
                 yield pa.record_batch(columns, schema=schema)
 
@@ -48,12 +46,13 @@ def entry_rows(export: Export) -> Rows:
 
 
 def _moses_lines(part: Entries) -> bytes:
-    which = np.flatnonzero(part.is_kept)
-    together, source_count, target_count = counts = [c[which] for c in part.moses_counts()]
-    scores, shown = _four_scores(part, which, counts)
+    """Format a partition's kept entries as lines of a Moses table."""
+    kept = np.flatnonzero(part.is_kept)
+    joint_count, source_count, target_count = counts = [c[kept] for c in part.moses_counts()]
+    scores, shown = _moses_scores(part, kept, counts)
     by_source = part.has_rules  # Moses orders a rule's links so.
     links = Strings.of(part.rows["source_links" if by_source else "target_links"])
-    totals = map(format_floats, (target_count, source_count, together))
+    totals = map(format_floats, (target_count, source_count, joint_count))
     return join_columns(
         (Strings.of(part.rows["key"]).take(shown), ""),
         *zip(map(format_floats, scores), (" ", " ", " ", BARS), strict=True),
@@ -63,27 +62,31 @@ def _moses_lines(part: Entries) -> bytes:
 
 
 def _entry_columns(part: Entries) -> list[Any]:
-    which, ones = part.kept_by_rank(), np.ones(len(part.rows), np.int64)
+    """Return the columns of a partition's kept entries, each in its most frequent written form."""
+    kept = part.kept_by_rank()
+    ones = np.ones(len(part.rows), np.int64)
     columns = []
     for column in (part.rows["source_written"], part.rows["target_written"]):
-        columns.append(
-            column.take(most_frequent(Strings.of(column), part.first, ones, False)[which])
-        )
-    columns += [part.counts.joint_count[which], part.scores[which].astype(np.float32)]
-    columns += _four_scores(part, which, [c[which] for c in part.moses_counts()])[0]
+        usual = most_frequent(Strings.of(column), part.first, ones, False)
+        columns.append(column.take(usual[kept]))
+    columns += [part.counts.joint_count[kept], part.scores[kept].astype(np.float32)]
+    columns += _moses_scores(part, kept, [c[kept] for c in part.moses_counts()])[0]
     if part.labels:
-        for label, head in zip(*part.labels, strict=True):
-            columns += [label[which], head[which]]
+        for label, head in zip(part.labels.labels, part.labels.heads, strict=True):
+            columns += [label[kept], head[kept]]
     return columns
 
 
-def _four_scores(part: Entries, which: Ints, counts: list[Array]) -> tuple[list[Array], Ints]:
-    """In Moses's order; and for each entry, a row that has its most frequent inner links."""
-    together, source_count, target_count = (column.astype(np.float32) for column in counts)
+def _moses_scores(part: Entries, kept: Ints, counts: list[Array]) -> tuple[list[Array], Ints]:
+    """Return these entries' four scores in Moses's order, and a row for each entry.
+
+    That row has the entry's most frequent inner links.
+    """
+    joint_count, source_count, target_count = (column.astype(np.float32) for column in counts)
     weights = part.rows["parts"].to_numpy() if part.has_rules else np.ones(len(part.rows), np.int64)
     scores = []
     for name, total in (("source", target_count), ("target", source_count)):
         links = Strings.of(part.rows[f"{name}_links"])
-        rows = most_frequent(links, part.first, weights.copy(), True)[which]
-        scores += [together / total, part.rows[f"{name}_weight"].to_numpy()[rows]]
+        rows = most_frequent(links, part.first, weights.copy(), True)[kept]
+        scores += [joint_count / total, part.rows[f"{name}_weight"].to_numpy()[rows]]
     return scores, rows

@@ -1,4 +1,4 @@
-"""Writes what a workspace keeps beside its table: its rejects, verdicts and word model."""
+"""The writers of what a workspace keeps beside its table: its rejects, verdicts and word model."""
 
 from collections.abc import Iterator
 
@@ -18,9 +18,11 @@ def rejects_lines(export: Export) -> Iterator[bytes]:
 
 
 def verdict_rows(export: Export) -> Rows:
-    rows = [(one.source, one.target, one.verdict) for one in verdicts.every(export.store)]
+    """Write all the verdicts in force."""
+    rows = [(item.source, item.target, item.verdict) for item in verdicts.every(export.store)]
     return Rows.of({"source": str, "target": str, "verdict": str}, [rows])
 
 
 def model_file(export: Export) -> list[bytes]:
+    """Write the model that `phrasemill align` can load."""
     return [stored_model(export.store, export.selection.corpora).to_bytes()]

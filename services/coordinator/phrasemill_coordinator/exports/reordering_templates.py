@@ -1,7 +1,7 @@
-"""Reordering templates (Zhang, Gao, Lu, Sun and Liu): the children of two matched nodes.
+"""The writer of reordering templates (Zhang, Gao, Lu, Sun and Liu).
 
-A phrase stands as its label, a linked word as its tag, and any other word as itself:
-`VO+的+ng->BNP+PP`.
+A template lists the children of two matched nodes. A phrase stands as its label, a linked word as
+its tag, and any other word as itself: `VO+的+ng->BNP+PP`.
 """
 
 from collections.abc import Iterator
@@ -23,19 +23,19 @@ from phrasemill.text.sentences import as_written, excerpt, table_form
 from phrasemill.trees.head_rules import phrase_label
 from phrasemill.trees.tree import BLANK, HEAD, PARTIAL_MARK, Tree
 from phrasemill_coordinator.exports.export import Export
-from phrasemill_coordinator.exports.links_and_spans import kept_spans, places
+from phrasemill_coordinator.exports.links_and_spans import kept_spans, span_columns
 
 _COLUMNS: dict[str, type[Cell]] = {"template": str, "count": int, "labels": str, "order": str}
 _COLUMNS |= {"source example": str, "target example": str}
 
 # The example is the shortest. `top` is among the templates of one source.
-_COUNTED = """
+_COUNT_TEMPLATES = """
     SELECT source || '->' || target AS template, count, labels, links,
            example[2], example[3]
     FROM (
         SELECT source, target, labels, links, count(*) AS count,
                min((length(source_text || target_text), source_text, target_text)) AS example
-        FROM stream GROUP BY ALL HAVING count >= {least}
+        FROM stream GROUP BY ALL HAVING count >= {min_count}
     )
     QUALIFY row_number() OVER (PARTITION BY source ORDER BY -count, target, labels, links) <= {top}
     ORDER BY -count, source, target, labels, links
@@ -44,6 +44,8 @@ _NO_LIMIT = 1 << 62
 
 
 class _Instance(NamedTuple):
+    """One occurrence of a template. The fields are the columns that the query reads."""
+
     source: str
     target: str
     labels: str
@@ -52,7 +54,7 @@ class _Instance(NamedTuple):
     target_text: str
 
 
-class _Part(NamedTuple):
+class _Constituent(NamedTuple):
     """A phrase, or a run of its children."""
 
     label: str
@@ -69,30 +71,34 @@ def template_rows(export: Export) -> Rows:
             "--source-trees and --target-trees, or name parsers to `phrasemill rebuild`."
         )
     # A template is counted over all its entries, so these limits are its own.
-    parts = entries(store, replace(selection, min_count=1, top=None), places)
+    parts = entries(store, replace(selection, min_count=1, top=None), span_columns)
     kept = kept_spans(store, export.batches, parts)
-    found = (list(_instances(store, batch, spans)) for batch, spans in kept)
-    stream = (pa.record_batch(as_columns(instances)) for instances in found if instances)
-    sql = _COUNTED.format(least=selection.min_count or 1, top=selection.top or _NO_LIMIT)
+    by_batch = (list(_instances(store, batch, spans)) for batch, spans in kept)
+    stream = (pa.record_batch(as_columns(instances)) for instances in by_batch if instances)
+    sql = _COUNT_TEMPLATES.format(
+        min_count=selection.min_count or 1, top=selection.top or _NO_LIMIT
+    )
     chunks = scratch_sql.query(store.folder, sql, stream)
     return Rows.of(_COLUMNS, (list(as_tuples(chunk.columns)) for chunk in chunks))
 
 
 def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instance]:
-    source_trees, target_trees = batches.trees(store, batch)
-    if not source_trees or not target_trees:
+    """Yield the templates of those spans in a batch that join children of a node on each side."""
+    text = batches.sentences(store, batch, with_trees=True)
+    if not text.source_trees or not text.target_trees:
         return
-    (text, links), tokenized = batches.aligned(store, batch), stored_settings(store).tokenized
+    links = batches.aligned_text(store, batch).links
+    tokenized = stored_settings(store).tokenized
     rows = zip(*(column.tolist() for column in spans), strict=True)
-    for pair, own in groupby(rows, lambda row: row[0]):
-        if not source_trees[pair] or not target_trees[pair]:
+    for pair, pair_spans in groupby(rows, lambda row: row[0]):
+        if not text.source_trees[pair] or not text.target_trees[pair]:
             continue
-        places = slice(links.first[pair], links.first[pair + 1])
-        sources, targets = links.source[places].tolist(), links.target[places].tolist()
-        source_tree = _Reader(source_trees[pair], set(sources), tokenized)
-        target_tree = _Reader(target_trees[pair], set(targets), tokenized)
-        for _, a, b, c, d in own:
-            source, target = source_tree.part(a, b), target_tree.part(c, d)
+        in_pair = slice(links.first[pair], links.first[pair + 1])
+        sources, targets = links.source[in_pair].tolist(), links.target[in_pair].tolist()
+        source_tree = _TemplateTree(text.source_trees[pair], set(sources), tokenized)
+        target_tree = _TemplateTree(text.target_trees[pair], set(targets), tokenized)
+        for _, a, b, c, d in pair_spans:
+            source, target = source_tree.constituent(a, b), target_tree.constituent(c, d)
             if not source or not target or source.label == target.label == BLANK:
                 continue
             order = {
@@ -110,7 +116,9 @@ def _instances(store: Transaction, batch: int, spans: Spans) -> Iterator[_Instan
             )
 
 
-class _Reader:
+class _TemplateTree:
+    """A parse tree, with the symbol that each node has in a template."""
+
     def __init__(self, packed: str, linked: set[int], tokenized: bool) -> None:
         self._tree = tree = Tree.unpack(packed)
         self._children = tree.children()
@@ -122,19 +130,19 @@ class _Reader:
             if k not in linked or tree.labels[k] == BLANK:
                 self._symbols[k] = table_form(word, tokenized=tokenized)
 
-    def part(self, a: int, b: int) -> _Part | None:
-        """None unless the words are two or more children of one node."""
+    def constituent(self, a: int, b: int) -> _Constituent | None:
+        """Return the words from a to b as two or more children of one node, or else None."""
         node = a
         while max(self._words[node]) < b:
             node = self._tree.parents[node]
         inside = [c for c in self._children[node] if any(a <= k <= b for k in self._words[c])]
-        child_at = {k: place for place, child in enumerate(inside) for k in self._words[child]}
+        child_at = {k: index for index, child in enumerate(inside) for k in self._words[child]}
         if len(inside) < 2 or sorted(child_at) != list(range(a, b + 1)):
             return None
-        return _Part(self._label(node, inside), [self._symbols[c] for c in inside], child_at)
+        return _Constituent(self._label(node, inside), [self._symbols[c] for c in inside], child_at)
 
     def _label(self, node: int, inside: list[int]) -> str:
-        """As an entry has it."""
+        """Return the label of these children of a node, as their entry would have it."""
         if inside == self._children[node]:
             return self._tree.labels[node]
         while inside:

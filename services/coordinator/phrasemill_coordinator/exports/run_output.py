@@ -1,4 +1,4 @@
-"""Ends a run: writes its output, and counts the table on the way."""
+"""The end of a run, which writes its output and counts the table's entries on the way."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -15,38 +15,32 @@ from phrasemill.storage.database import Transaction
 from phrasemill.table.entries import entries
 from phrasemill.table.lookup.search import entries_by_id
 from phrasemill_coordinator.catalog.status import latest_rejects, status
-from phrasemill_coordinator.exports.entry_tally import Tally
+from phrasemill_coordinator.exports.entry_tally import EntryTally
 from phrasemill_coordinator.exports.export import Export
 
 REJECTS_SHOWN = 3
 
 
 def finish_run(
-    store: Transaction,
-    output: Path | None,
-    kind: ExportFormat,
-    selection: Selection,
-    notify: Notify,
+    store: Transaction, path: Path | None, kind: ExportFormat, selection: Selection, notify: Notify
 ) -> RunSummary:
     """Write any output, record that the run has ended, and describe the table."""
-    tally = Tally()
+    tally = EntryTally()
 
     @cache
     def summary() -> RunSummary:
         if not tally.is_complete:
-            deque(tally.counting(entries(store, selection)), maxlen=0)
+            deque(tally.count(entries(store, selection)), maxlen=0)
         store.set_metadata(metadata.PHRASES, tally.kept + tally.hidden)
         store.set_metadata(metadata.UNFINISHED, None)
-        strongest = entries_by_id(
-            store, ((source, target) for _, source, target in tally.strongest)
-        )
+        strongest = entries_by_id(store, [(s, t) for _, s, t in tally.strongest])
         rejects = latest_rejects(store, REJECTS_SHOWN)
         return RunSummary(status(store), rejects, tally.kept, tally.hidden, strongest)
 
     def chunks() -> Iterator[bytes]:
         yield from Export(store, kind, selection, tally).chunks()
-        summary()  # It is made while the disk takes the output's end.
+        summary()  # It is made while the end of the output is being written to disk.
 
-    if output:
-        save_export(output, kind, chunks(), partial(verdicts.every, store), notify)
+    if path:
+        save_export(path, kind, chunks(), partial(verdicts.every, store), notify)
     return summary()

@@ -1,1 +1,1 @@
-"""The HTTP API, and who may use it."""
+"""The HTTP API and its access control."""

@@ -1,4 +1,4 @@
-"""Turns away a request before any route sees it: for its host, origin, token or size."""
+"""The checks of a request's host, origin, token and size, made before any route sees it."""
 
 import hmac
 import re
@@ -11,14 +11,16 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from phrasemill.api.access import Access, is_loopback
 from phrasemill.api.ingest.posted_pairs import LARGEST_BODY, LARGEST_UPLOAD
-from phrasemill_coordinator.http.page_routes import is_of_page
+from phrasemill_coordinator.http.page_routes import is_page_path
 
 HEALTH_ROUTE = "/healthz"
 
 _UPLOAD_ROUTE = re.compile(r"/v1/corpora/[^/]+/files")
 
 
-class Guard:
+class AccessControl:
+    """ASGI middleware that refuses the requests that `access` does not allow, and large bodies."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
 
@@ -30,43 +32,44 @@ class Guard:
             return
         size = 0
 
-        async def bounded() -> Message:  # A chunked body does not say how long it is.
+        async def bounded_receive() -> Message:  # A chunked body does not say how long it is.
             nonlocal size
             message = await receive()
             size += len(message.get("body", b""))
-            if excess := _excess(size, scope["path"]):
-                raise HTTPException(413, excess)
+            if error := _size_error(size, scope["path"]):
+                raise HTTPException(413, error)
             return message
 
-        await self._app(scope, bounded, send)
+        await self._app(scope, bounded_receive, send)
 
     def _refusal(self, headers: Headers, path: str) -> tuple[int, str] | None:
+        """Return the status and the message with which to refuse a request, or None to allow it."""
         access, host, origin = self._access, headers.get("host", ""), headers.get("origin")
         # A page can point its own name at this machine, and is then no longer "another origin".
         # Beyond loopback our names are not known, and the token stops such a page instead.
         name = _host_name(f"//{host}")
-        is_ours = is_loopback(name) or name in access.names
-        if not is_ours and (is_loopback(access.host) or access.names):
+        is_allowed = is_loopback(name) or name in access.names
+        if not is_allowed and (is_loopback(access.host) or access.names):
             return 403, "Host: this service does not have that name. Start it with --allow-host."
-        is_own_page = origin in (None, f"http://{host}", f"https://{host}")
-        if not is_own_page and _host_name(origin or "") not in access.names:
+        is_same_origin = origin in (None, f"http://{host}", f"https://{host}")
+        if not is_same_origin and _host_name(origin or "") not in access.names:
             return 403, "Origin: pages on another origin may not use this service."
-        if access.token and path != HEALTH_ROUTE and not is_of_page(path):
+        if access.token and path != HEALTH_ROUTE and not is_page_path(path):
             scheme, _, token = headers.get("authorization", "").partition(" ")
-            is_right = hmac.compare_digest(token.strip().encode(), access.token.encode())
-            if scheme.lower() != "bearer" or not is_right:
+            is_valid = hmac.compare_digest(token.strip().encode(), access.token.encode())
+            if scheme.lower() != "bearer" or not is_valid:
                 return 401, "Authorization: send `Bearer` and the service's PHRASEMILL_TOKEN."
-        excess = _excess(int(headers.get("content-length", 0)), path)
-        return (413, excess) if excess else None
+        error = _size_error(int(headers.get("content-length", 0)), path)
+        return (413, error) if error else None
 
 
-def _excess(size: int, path: str) -> str | None:
+def _size_error(size: int, path: str) -> str | None:
+    """Return the message for a body that is too large for its route, or else None."""
     if size > LARGEST_BODY and not _UPLOAD_ROUTE.fullmatch(path):
         return f"The body is over {LARGEST_BODY >> 20} MB. Send the pairs in several posts."
     if size > LARGEST_UPLOAD:
-        return (
-            f"The file is over {LARGEST_UPLOAD >> 30} GB. Compress it, or use `phrasemill ingest`."
-        )
+        gigabytes = LARGEST_UPLOAD >> 30
+        return f"The file is over {gigabytes} GB. Compress it, or use `phrasemill ingest`."
     return None
 
 

@@ -1,4 +1,4 @@
-"""Puts the routes together, and turns failures into replies."""
+"""The FastAPI applications, which put the routes together and turn errors into replies."""
 
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
 from phrasemill_coordinator.http import read_routes
-from phrasemill_coordinator.http.access_control import Guard
+from phrasemill_coordinator.http.access_control import AccessControl
 from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 
 def reading_app(queries: Queries) -> FastAPI:
-    """For the private socket of a command that owns the workspace but takes no input."""
-    app = _app(queries, None)
+    """Build the app for the private socket of a workspace's owner that takes no input."""
+    app = _base_app(queries, None)
 
     @app.api_route("/{path:path}", methods=["GET", "POST", "PUT", "DELETE"])
     def busy() -> None:
@@ -32,7 +32,10 @@ def reading_app(queries: Queries) -> FastAPI:
 
 
 def service_app(service: "Service", access: Access | None) -> FastAPI:
-    """With no `access`, for the private socket, which only its owner can reach."""
+    """Build a live service's app.
+
+    `access` is None for the private socket, which only its owner can reach.
+    """
     from phrasemill_coordinator.http import (
         browse_routes,
         health_routes,
@@ -41,50 +44,42 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
         write_routes,
     )
 
-    app = _app(service, access)
-    for routes in (
-        *(
-            write_routes.routes,
-            write_routes.internal_routes,
-            upload_routes.routes,
-            health_routes.routes,
-        ),
-        *(browse_routes.searching_routes, browse_routes.overview_routes),
-    ):
-        app.include_router(routes(service))
+    app = _base_app(service, access)
+    app.include_router(write_routes.routes(service))
+    app.include_router(write_routes.internal_routes(service))
+    app.include_router(upload_routes.routes(service))
+    app.include_router(health_routes.routes(service))
+    app.include_router(browse_routes.search_routes(service))
+    app.include_router(browse_routes.overview_routes(service))
     app.include_router(page_routes.routes())
     return app
 
 
-def _app(queries: Queries, access: Access | None) -> FastAPI:
-    # Only so that the OpenAPI document tells of the token. The guard checks it.
-    declared = [Depends(HTTPBearer(auto_error=False))] if access and access.token else []
+def _base_app(queries: Queries, access: Access | None) -> FastAPI:
+    """Build an app with the read-only routes, any access control, and the error handlers."""
+    # Only so that the OpenAPI document mentions the token. `AccessControl` checks it.
+    bearer = [Depends(HTTPBearer(auto_error=False))] if access and access.token else []
     # FastAPI's pages of documentation would load scripts from other hosts.
     app = FastAPI(
-        title="phrasemill",
-        version=__version__,
-        docs_url=None,
-        redoc_url=None,
-        dependencies=declared,
+        title="phrasemill", version=__version__, docs_url=None, redoc_url=None, dependencies=bearer
     )
     app.include_router(read_routes.routes(queries))
     if access:
-        app.add_middleware(Guard, access=access)
+        app.add_middleware(AccessControl, access=access)
 
     @app.exception_handler(PhrasemillError)
-    async def refuse(_: Request, error: PhrasemillError) -> JSONResponse:
+    async def report_error(_: Request, error: PhrasemillError) -> JSONResponse:
         return _reply(str(error), error.http_status)
 
     @app.exception_handler(RequestValidationError)
-    async def name_the_field(request: Request, error: RequestValidationError) -> JSONResponse:
-        is_other = request.method == "POST" and "json" not in request.headers.get(
-            "content-type", ""
-        )
-        hint = " Send JSON, with Content-Type: application/json." if is_other else ""
+    async def report_invalid(request: Request, error: RequestValidationError) -> JSONResponse:
+        is_json = "json" in request.headers.get("content-type", "")
+        needs_hint = request.method == "POST" and not is_json
+        hint = " Send JSON, with Content-Type: application/json." if needs_hint else ""
         return _reply(f"{explain(error.errors())}.{hint}", 422)
 
     @app.exception_handler(Exception)
-    async def apologize(request: Request, error: Exception) -> JSONResponse:
+    async def report_failure(request: Request, error: Exception) -> JSONResponse:
         log_event("request failed", "error", path=request.url.path, error=repr(error))
         return _reply(f"The service failed with {type(error).__name__}. Its log has more.", 500)
 

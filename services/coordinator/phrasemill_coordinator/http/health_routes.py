@@ -1,4 +1,4 @@
-"""The routes for whatever watches a service."""
+"""The routes for monitoring a service: its health check and its Prometheus metrics."""
 
 from collections.abc import Iterator
 
@@ -19,30 +19,30 @@ class Health(BaseModel):
 
 
 class _Metrics(Collector):
-    """All are gauges, since forgetting a corpus makes even the totals fall."""
+    """The service's metrics. All are gauges, since forgetting a corpus makes even totals fall."""
 
     def __init__(self, service: Service) -> None:
         self._service = service
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        found = self._service.status()
+        status = self._service.status()
         for name, meaning, value in (
-            ("pairs", "Sentence pairs accepted", found.pairs),
-            ("rejected", "Lines and pairs rejected", found.rejected),
-            ("pending", "Pairs not yet searchable", found.pending),
-            ("background", "Pairs due to be aligned again", found.background),
-            ("phrases", "Entries, the hidden ones included", found.phrases),
-            ("pairs_per_second", "Pairs made searchable, over the last minute", found.throughput),
-            ("lag_seconds", "How long the oldest pending pair has waited", found.lag),
-            ("disk_bytes", "The size of the workspace", found.disk),
+            ("pairs", "Sentence pairs accepted", status.pairs),
+            ("rejected", "Lines and pairs rejected", status.rejected),
+            ("pending", "Pairs not yet searchable", status.pending),
+            ("background", "Pairs due to be aligned again", status.background),
+            ("phrases", "Entries, the hidden ones included", status.phrases),
+            ("pairs_per_second", "Pairs made searchable, over the last minute", status.throughput),
+            ("lag_seconds", "How long the oldest pending pair has waited", status.lag),
+            ("disk_bytes", "The size of the workspace", status.disk),
             ("healthy", "1 if /healthz passes", not self._service.problems()),
         ):
             yield GaugeMetricFamily(f"phrasemill_{name}", meaning, float(value))
         for name, meaning, label, values in (
-            ("queue_depth", "Batches waiting for a worker", "stage", found.queues),
-            ("stage_pairs_per_second", "Over ten seconds", "stage", found.stage_throughput),
-            ("workers", "Live workers", "stage", found.workers),
-            ("corpus_pairs", "Pairs accepted", "corpus", {c.name: c.pairs for c in found.corpora}),
+            ("queue_depth", "Batches waiting for a worker", "stage", status.queues),
+            ("stage_pairs_per_second", "Over ten seconds", "stage", status.stage_throughput),
+            ("workers", "Live workers", "stage", status.workers),
+            ("corpus_pairs", "Pairs accepted", "corpus", {c.name: c.pairs for c in status.corpora}),
         ):
             family = GaugeMetricFamily(f"phrasemill_{name}", meaning, labels=[label])
             for key, count in values.items():

@@ -1,4 +1,4 @@
-"""Serves the web page's own files. They hold no data, so they need no token."""
+"""The routes that serve the web page's files. These hold no data, so they need no token."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ POLICY = (
     "require-trusted-types-for 'script'; trusted-types 'none'"
 )
 
-_MEDIA = {
+_MEDIA_TYPES = {
     ".html": "text/html",
     ".css": "text/css",
     ".js": "text/javascript",
@@ -32,10 +32,10 @@ _HEADERS = {
     "Cache-Control": "no-cache",
 }
 
-Known = Annotated[str | None, Header()]
+ETag = Annotated[str | None, Header()]
 
 
-def is_of_page(path: str) -> bool:
+def is_page_path(path: str) -> bool:
     return path == "/" or path.startswith(PREFIX)
 
 
@@ -43,17 +43,17 @@ def routes() -> APIRouter:
     router = APIRouter(include_in_schema=False)
 
     @router.get("/")
-    async def index(if_none_match: Known = None) -> Response:
+    async def index(if_none_match: ETag = None) -> Response:
         return await asset("index.html", if_none_match)
 
     @router.get(PREFIX + "{name}")
-    async def asset(name: str, if_none_match: Known = None) -> Response:
+    async def asset(name: str, if_none_match: ETag = None) -> Response:
         if (content := _contents().get(name)) is None:
             raise NotFoundError("The page has no such file. Reload it.")
         headers = _HEADERS | {"ETag": f'"{hashlib.sha256(content).hexdigest()[:16]}"'}
         if if_none_match == headers["ETag"]:
             return Response(None, 304, headers)
-        return Response(content, 200, headers, _MEDIA[PurePath(name).suffix])
+        return Response(content, 200, headers, _MEDIA_TYPES[PurePath(name).suffix])
 
     return router
 
@@ -62,8 +62,7 @@ def routes() -> APIRouter:
 def _contents() -> dict[str, bytes]:
     """Return the page's files by name, with one module that is made from the registry."""
     folder = files("phrasemill_coordinator") / "page"
-    contents = {
-        f.name: f.read_bytes() for f in folder.iterdir() if PurePath(f.name).suffix in _MEDIA
-    }
+    assets = (file for file in folder.iterdir() if PurePath(file.name).suffix in _MEDIA_TYPES)
+    contents = {file.name: file.read_bytes() for file in assets}
     summaries = json.dumps({name: kind.summary for name, kind in WORKER_KINDS.items()})
     return contents | {"worker_kinds.js": f"export const WORKER_KINDS = {summaries};\n".encode()}

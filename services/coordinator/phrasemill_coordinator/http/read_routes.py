@@ -1,4 +1,4 @@
-"""The routes that only ask."""
+"""The routes that only read the workspace."""
 
 import threading
 from collections.abc import Generator
@@ -22,7 +22,7 @@ from phrasemill.verdicts import Judgement, TermLists
 from phrasemill_coordinator.queries import Queries
 
 # Each export has memory of its own for sorting.
-MOST_EXPORTS = 3
+MAX_EXPORTS = 3
 
 _BINARY = "application/octet-stream"
 
@@ -36,28 +36,33 @@ def _selection(
     label: Annotated[list[str] | None, Query(description="Only entries so labelled.")] = None,
     head: Annotated[list[str] | None, Query(description="Only entries with such a head.")] = None,
 ) -> Selection:
+    """Build a selection from a request's query parameters."""
     return Selection.of(all, min_score, min_count, top, corpus, label, head)
 
 
 Selected = Annotated[Selection, Depends(_selection)]
+Phrase = Annotated[str, Query(max_length=LONGEST_QUERY)]
 
 
 def routes(queries: Queries) -> APIRouter:
-    router, exports = APIRouter(), threading.Semaphore(MOST_EXPORTS)
+    router = APIRouter()
+    exports = threading.Semaphore(MAX_EXPORTS)
 
-    def download(chunks: Generator[bytes], kind: str) -> StreamingResponse:
-        def in_turn() -> Generator[bytes]:
+    def download(chunks: Generator[bytes], media_type: str) -> StreamingResponse:
+        """Stream an export, unless too many are under way."""
+
+        def limited() -> Generator[bytes]:
             if not exports.acquire(blocking=False):
-                raise PhrasemillError(f"{MOST_EXPORTS} exports are under way. Try again after one.")
+                raise PhrasemillError(f"{MAX_EXPORTS} exports are under way. Try again after one.")
             try:
                 with closing(chunks):
                     yield from chunks
             finally:
                 exports.release()
 
-        rest = in_turn()
-        first = next(rest, b"")  # Before the headers, so that an error can still be an answer.
-        return _Download(first, rest, kind)
+        rest = limited()
+        first = next(rest, b"")  # Before the headers, so that an error can still be the reply.
+        return _Download(first, rest, media_type)
 
     @router.get("/v1/status")
     def status() -> Status:
@@ -65,11 +70,7 @@ def routes(queries: Queries) -> APIRouter:
         return queries.status()
 
     @router.get("/v1/phrases")
-    def phrases(
-        q: Annotated[str, Query(max_length=LONGEST_QUERY)],
-        selection: Selected,
-        reverse: bool = False,
-    ) -> list[Entry]:
+    def phrases(q: Phrase, selection: Selected, reverse: bool = False) -> list[Entry]:
         """A whole phrase's translations, best first, whatever its case and segmentation."""
         return queries.lookup(q, selection, reverse=reverse)
 
@@ -102,9 +103,8 @@ def routes(queries: Queries) -> APIRouter:
 
     @router.get("/internal/explanation", include_in_schema=False)
     def explanation(q: str, selection: Selected, reverse: bool = False) -> Response:
-        return Response(
-            queries.explanation_input(q, selection, reverse=reverse).to_bytes(), media_type=_BINARY
-        )
+        data = queries.explanation_input(q, selection, reverse=reverse).to_bytes()
+        return Response(data, media_type=_BINARY)
 
     @router.get("/internal/filter", include_in_schema=False)
     def filter_model(kind: FilterKind | None = None) -> Response:
@@ -126,10 +126,10 @@ def routes(queries: Queries) -> APIRouter:
 
 
 class _Download(StreamingResponse):
-    """Ends its export at once when the client goes away."""
+    """A streaming response that ends its export at once when the client goes away."""
 
-    def __init__(self, first: bytes, rest: Generator[bytes], kind: str) -> None:
-        super().__init__(chain([first], rest), media_type=kind)
+    def __init__(self, first: bytes, rest: Generator[bytes], media_type: str) -> None:
+        super().__init__(chain([first], rest), media_type=media_type)
         self._rest = rest
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

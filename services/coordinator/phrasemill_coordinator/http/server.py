@@ -1,4 +1,4 @@
-"""Serves an application on a socket, from a thread."""
+"""The HTTP server, which serves an application on a socket from a thread."""
 
 import select
 import socket
@@ -13,22 +13,23 @@ if TYPE_CHECKING:
     import uvicorn
 
 _POLL_SECONDS = 0.05
-# For the requests in hand, once the server has been told to stop.
+# How long the requests in progress have to finish, once the server is stopped.
 _GRACE_SECONDS = 3
 
 
 class Server:
-    """Loads the HTTP libraries only when someone connects, which in most runs nobody does."""
+    """A server that loads the HTTP libraries only at its first connection. Most runs have none."""
 
     def __init__(self, listener: socket.socket, make_app: Callable[[], Any]) -> None:
         self._listener, self._make_app = listener, make_app
-        self._stopping, self._stop = socket.socketpair()
+        self._stop_reader, self._stop_writer = socket.socketpair()
         self._lock = threading.Lock()
         self._server: uvicorn.Server | None = None
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
     def wait_until_idle(self, seconds: float) -> bool:
+        """Wait until no request is in progress. Return False if the time runs out first."""
         deadline = time.monotonic() + seconds
         while self._server and self._server.server_state.tasks:
             if time.monotonic() > deadline:
@@ -38,15 +39,15 @@ class Server:
 
     def stop(self) -> None:
         with self._lock:
-            self._stop.close()
+            self._stop_writer.close()
             if self._server:
                 self._server.should_exit = True
         self._thread.join(2 * _GRACE_SECONDS)
         self._listener.close()
-        self._stopping.close()
+        self._stop_reader.close()
 
     def _serve(self) -> None:
-        if self._stopping in select.select([self._listener, self._stopping], [], [])[0]:
+        if self._stop_reader in select.select([self._listener, self._stop_reader], [], [])[0]:
             return
         import uvicorn
 
@@ -60,17 +61,17 @@ class Server:
             timeout_graceful_shutdown=_GRACE_SECONDS,
         )
         with self._lock:
-            if self._stop.fileno() < 0:
+            if self._stop_writer.fileno() < 0:
                 return
             self._server = uvicorn.Server(config)
         self._server.run([self._listener])
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Return a TCP socket that is listening on this host and port."""
     try:
-        family, kind, protocol, _, address = socket.getaddrinfo(
-            host, port, type=socket.SOCK_STREAM
-        )[0]
+        addresses = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        family, kind, protocol, _, address = addresses[0]
         # With the protocol named, asyncio turns off Nagle's delay, which costs 40 ms a reply.
         listener = socket.socket(family, kind, protocol)
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

@@ -1,4 +1,4 @@
-"""The route that takes a file as it is."""
+"""The route that takes an uploaded file of any format."""
 
 import asyncio
 import shutil
@@ -22,8 +22,8 @@ from phrasemill.formats.files.input_file import StoredFile
 from phrasemill_coordinator.http.write_routes import Key
 from phrasemill_coordinator.service import Service
 
-# Each has a thread while it is read, and look-ups need some too.
-MOST_AT_ONCE = 2
+# Each upload has a thread while it is read, and look-ups need some too.
+MAX_CONCURRENT_READS = 2
 
 _BINARY = {"schema": {"type": "string", "format": "binary"}}
 _FORM = {"schema": {"type": "object", "properties": {"file": _BINARY["schema"]}}}
@@ -31,7 +31,8 @@ _BODY = {"content": {"application/octet-stream": _BINARY, "multipart/form-data":
 
 
 def routes(service: Service) -> APIRouter:
-    router, turns = APIRouter(prefix="/v1"), asyncio.Semaphore(MOST_AT_ONCE)
+    router = APIRouter(prefix="/v1")
+    reading = asyncio.Semaphore(MAX_CONCURRENT_READS)
 
     @router.post("/corpora/{name}/files", openapi_extra={"requestBody": _BODY})
     async def add_file(
@@ -47,7 +48,7 @@ def routes(service: Service) -> APIRouter:
     ) -> Uploaded:
         """Add the pairs of a file of any format: all of them or, after an error, none."""
 
-        named = InputFiles(
+        options = InputFiles(
             encoding=encoding or None,
             columns=parse_columns(columns or None),
             format=input_format,
@@ -56,49 +57,48 @@ def routes(service: Service) -> APIRouter:
         )
         with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
             try:
-                files = await _kept(request, Path(folder), filename)
+                files = await _save_files(request, Path(folder), filename)
             except OSError as error:
                 raise DiskFullError(
                     f"Cannot keep the file: {error.strerror}. Make room in the service's TMPDIR."
                 ) from error
-            async with turns:
-                uploaded = replace(named, uploaded=files)
+            async with reading:
+                uploaded = replace(options, uploaded=files)
                 return await run_in_threadpool(ingest, uploaded, idempotency_key, preview)
 
     def ingest(files: InputFiles, key: str | None, is_preview: bool) -> Uploaded:
         notes: list[str] = []
         try:
             inputs = files.validate(service.live.settings, notes.append)
-        except PhrasemillError as error:  # The sender's to mend, and no reason to try again.
+        except PhrasemillError as error:  # The sender must mend it, so a retry is of no use.
             raise UsageError(str(error)) from error
-        if is_preview:
-            return input_files.preview(inputs).model_copy(update={"notes": notes})
-        return service.ingest(inputs, Reporter(notes.append), key).model_copy(
-            update={"notes": notes}
-        )
+        reporter = Reporter(notes.append)
+        reply = input_files.preview(inputs) if is_preview else service.ingest(inputs, reporter, key)
+        return reply.model_copy(update={"notes": notes})
 
     return router
 
 
-async def _kept(request: Request, folder: Path, filename: str) -> list[StoredFile]:
-    """The body, or each file of a form. A sender's name for a file is never a path here."""
+async def _save_files(request: Request, folder: Path, filename: str) -> list[StoredFile]:
+    """Save the body, or each file of a form. A sender's file name is never used as a path."""
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         with (path := folder / "body").open("wb") as stream:
             async for chunk in request.stream():
                 stream.write(chunk)
-        return [StoredFile.at(path, _shown(filename))]
+        return [StoredFile.at(path, _display_name(filename))]
     files = []
     async with request.form() as form:
-        for place, (field, part) in enumerate(form.multi_items()):
+        for index, (field, part) in enumerate(form.multi_items()):
             if not isinstance(part, UploadFile):
                 raise UsageError(f"{field[:40]}: a form holds only files. Put options in the URL.")
-            with (path := folder / str(place)).open("wb") as stream:
+            with (path := folder / str(index)).open("wb") as stream:
                 await run_in_threadpool(shutil.copyfileobj, part.file, stream)
-            files.append(StoredFile.at(path, _shown(part.filename or filename)))
+            files.append(StoredFile.at(path, _display_name(part.filename or filename)))
     if not files:
         raise UsageError("The form has no file. Send one, as in `curl -F file=@memory.tmx`.")
     return files
 
 
-def _shown(filename: str) -> str:
+def _display_name(filename: str) -> str:
+    """Return a file's name without its folders, on one line and of limited length."""
     return " ".join(PureWindowsPath(filename).name.split())[:LONGEST_NAME] or "upload"

@@ -7,16 +7,9 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query
 from fastapi.concurrency import run_in_threadpool
 
+from phrasemill.api.ingest import upload_messages
 from phrasemill.api.ingest.input_specs import checked_name
 from phrasemill.api.ingest.posted_pairs import PairList
-from phrasemill.api.ingest.upload_messages import (
-    FollowState,
-    NewLines,
-    UploadPart,
-    UploadRequest,
-    UploadResult,
-    UploadStarted,
-)
 from phrasemill.api.replies import Forgotten, Pending, Receipt
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.streams.growing_file import Position
@@ -30,7 +23,7 @@ from phrasemill_coordinator.ingest.posts import Move, Post
 from phrasemill_coordinator.service import Service
 
 ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
-LONGEST_WAIT = 60
+MAX_WAIT_SECONDS = 60
 _POLL_SECONDS = 0.01
 
 Key = Annotated[
@@ -40,7 +33,8 @@ Key = Annotated[
 
 
 def routes(service: Service) -> APIRouter:
-    router, options = APIRouter(prefix="/v1"), ReadOptions.from_settings(service.live.settings)
+    router = APIRouter(prefix="/v1")
+    options = ReadOptions.from_settings(service.live.settings)
 
     @router.post("/corpora/{name}/pairs")
     def add_pairs(name: str, body: PairList, idempotency_key: Key = None) -> Receipt:
@@ -53,13 +47,14 @@ def routes(service: Service) -> APIRouter:
         name: str,
         first: Annotated[int, Query(ge=0, lt=1 << 62)] = 0,
         last: Annotated[int | None, Query(ge=0, lt=1 << 62)] = None,
-        wait: Annotated[float, Query(ge=0, le=LONGEST_WAIT, description="Seconds.")] = 0,
+        wait: Annotated[float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Seconds.")] = 0,
     ) -> Pending:
         """The corpus's pairs that are not yet searchable, in a receipt's batches or in all.
 
         With `wait`, the reply comes as soon as there are none, or when the time is up.
         """
-        deadline, seen, count = time.monotonic() + wait, None, 0
+        deadline = time.monotonic() + wait
+        seen, count = None, 0
         while True:
             if service.live.version != seen:
                 seen = service.live.version
@@ -87,7 +82,7 @@ def routes(service: Service) -> APIRouter:
 
 
 def internal_routes(service: Service) -> APIRouter:
-    """For the commands alone. They are not part of the API."""
+    """Build the routes that only the commands use. They are not part of the API."""
     router = APIRouter(prefix="/internal", include_in_schema=False)
     options = ReadOptions.from_settings(service.live.settings)
 
@@ -104,15 +99,15 @@ def internal_routes(service: Service) -> APIRouter:
         service.reset_filter(kind)
 
     @router.post("/uploads")
-    def begin(body: UploadRequest) -> UploadStarted:
+    def begin(body: upload_messages.UploadRequest) -> upload_messages.UploadStarted:
         return service.uploads.begin(body.inputs)
 
     @router.put("/uploads/{upload}/{number}")
-    def add(upload: str, number: int, index: int, part: UploadPart) -> None:
+    def add(upload: str, number: int, index: int, part: upload_messages.UploadPart) -> None:
         service.uploads.add(upload, number, index, part.checked(options))
 
     @router.post("/uploads/{upload}")
-    def finish(upload: str) -> UploadResult:
+    def finish(upload: str) -> upload_messages.UploadResult:
         finished = service.uploads.finish(upload)
         log_event("upload stored", accepted=finished.accepted, rejected=finished.rejected)
         return finished
@@ -122,19 +117,18 @@ def internal_routes(service: Service) -> APIRouter:
         service.uploads.abandon(upload)
 
     @router.get("/following")
-    def following(corpus: str, path: str) -> FollowState:
+    def following(corpus: str, path: str) -> upload_messages.FollowState:
         with service.live.database.transaction() as store:
             position = store.get_metadata(metadata.position(corpus, path))
             files = corpora.files(store, corpus)
-        return FollowState(position=position and Position(*position), files=files)
+        return upload_messages.FollowState(position=position and Position(*position), files=files)
 
     @router.post("/following")
-    def follow(tail: NewLines, idempotency_key: Key = None) -> Receipt:
-        fact = metadata.position(checked_name(tail.corpus), tail.path)
-        move = Move(fact, tail.before and list(tail.before), list(tail.after))
-        post = Post(
-            tail.corpus, tail.part.file, tail.part.checked(options).items, idempotency_key, move
-        )
+    def follow(tail: upload_messages.NewLines, idempotency_key: Key = None) -> Receipt:
+        name = metadata.position(checked_name(tail.corpus), tail.path)
+        move = Move(name, tail.before and list(tail.before), list(tail.after))
+        items = tail.part.checked(options).items
+        post = Post(tail.corpus, tail.part.file, items, idempotency_key, move)
         return service.posts.take(post)[0]
 
     return router

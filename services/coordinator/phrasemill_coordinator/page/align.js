@@ -15,13 +15,13 @@ export function alignView(values, signal) {
   const [id, shown] = [values.get("pair"), h("div", { id: "pair" })];
   const threshold = { min_score: workspace.minScore };
   let [redraw, drawn] = [null, new AbortController()];
-  const display = async (ask) => {
+  const display = async (fetchPair) => {
     redraw = () =>
       load(shown, async () => {
-        const pair = await ask();
+        const pair = await fetchPair();
         drawn.abort();
         drawn = new AbortController();
-        return picture(pair, AbortSignal.any([signal, drawn.signal]));
+        return pairDetails(pair, AbortSignal.any([signal, drawn.signal]));
       });
     show(shown, waiting("Aligning…"));
     await redraw();
@@ -34,7 +34,7 @@ export function alignView(values, signal) {
     const item = name && shown.querySelector(`[data-spans="${name}"] details`);
     if (item) Object.assign(item, { open: true }).firstChild.focus();
   }, signal);
-  const form = typing((sides) => {
+  const form = pairForm((sides) => {
     history.replaceState(null, "", address({ view: "align" }));
     display(() => post("alignments", sides, threshold, signal));
   }, !id);
@@ -44,7 +44,7 @@ export function alignView(values, signal) {
   return [h("h1", null, "Sentence pair"), another, shown];
 }
 
-function typing(align, hasFocus) {
+function pairForm(align, hasFocus) {
   const onkeydown = (event) => {
     if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
     event.preventDefault();
@@ -66,7 +66,7 @@ function typing(align, hasFocus) {
   return form;
 }
 
-function picture(pair, signal) {
+function pairDetails(pair, signal) {
   const diagram = linkDiagram(pair);
   const origin = pair.corpus != null && [" · from ", h("bdi", null, pair.corpus), " (", h("bdi", null, pair.file.split("/").at(-1)), `, line ${pair.line})`];
   const trees = SIDES.filter((side) => pair[`${side}_tree`]).map((side) => treeDiagram(pair, side));

@@ -1,7 +1,7 @@
 // Requests to the service. Each waits out a lost connection, and asks for the token if need be.
 
 import { field, h, note, pause } from "./dom.js";
-import { ask, trouble } from "./notices.js";
+import { ask, showError } from "./notices.js";
 
 const TOKEN = "phrasemill token";
 const RETRY_MILLISECONDS = 1000;
@@ -12,8 +12,8 @@ export class Refusal extends Error {
   name = "Refusal";
 }
 
-// A browser may forbid storage.
-function remembered(...token) {
+/** Stores the token if one is given, or else returns it. A browser may forbid storage. */
+function storedToken(...token) {
   try {
     return token.length ? localStorage.setItem(TOKEN, ...token) : localStorage.getItem(TOKEN);
   } catch {
@@ -21,16 +21,16 @@ function remembered(...token) {
   }
 }
 
-let token = remembered();
-let asking = null;
+let token = storedToken();
+let tokenPrompt = null;
 
 async function askForToken() {
   const input = h("input", { type: "password", required: true, pattern: "[ -~]+", autocomplete: "off", autofocus: true });
   const why = token ? "That token was not accepted." : "This service needs a token.";
   const content = [note(`${why} It is the PHRASEMILL_TOKEN of whoever started it.`), field("Token", input)];
   await ask({ title: "Sign in", content, confirm: "Continue" });
-  remembered((token = input.value.trim()));
-  asking = null;
+  storedToken((token = input.value.trim()));
+  tokenPrompt = null;
 }
 
 export function query(values = {}) {
@@ -40,7 +40,7 @@ export function query(values = {}) {
 
 export const corpusRoute = (name, rest = "") => `corpora/${encodeURIComponent(name)}${rest}`;
 
-/** Not fetch, which cannot tell how much of an upload has gone. Resolves with status 0 if lost. */
+/** Makes one request, with status 0 if it is lost. `fetch` cannot report an upload's progress. */
 function exchange(method, url, { body, headers, signal, progress, type = "json" }) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
@@ -65,18 +65,18 @@ async function detailOf({ response, status }) {
   return reply?.detail ?? `The service answered with status ${status}.`;
 }
 
-/** Every request that the page makes is safe to repeat. `check` may throw to end the tries. */
-export async function request(method, route, how = {}) {
+/** Retries until there is a reply, or `check` throws. All the page's requests are safe to repeat. */
+export async function request(method, route, options = {}) {
   for (;;) {
-    how.signal?.throwIfAborted();
-    await asking;
+    options.signal?.throwIfAborted();
+    await tokenPrompt;
     const sent = token;
-    const reply = await exchange(method, `v1/${route}${query(how.query)}`, how);
+    const reply = await exchange(method, `v1/${route}${query(options.query)}`, options);
     const isLost = !reply.status || FROM_A_PROXY.includes(reply.status);
-    if (isLost) await how.check?.();
-    trouble("connection", isLost ? LOST : undefined);
+    if (isLost) await options.check?.();
+    showError("connection", isLost ? LOST : undefined);
     if (isLost) await pause(RETRY_MILLISECONDS);
-    else if (reply.status === 401) asking ??= sent === token ? askForToken() : null;
+    else if (reply.status === 401) tokenPrompt ??= sent === token ? askForToken() : null;
     else if (reply.status < 400) return reply.response;
     else throw new Refusal(await detailOf(reply));
   }
@@ -89,8 +89,8 @@ export function post(route, json, values, signal) {
   return request("POST", route, { body: JSON.stringify(json), headers, query: values, signal });
 }
 
-/** For the routes that answer from a pass over the whole table: waits until there is one. */
-export async function digest(route, values, signal) {
+/** Polls a route that answers from a pass over the whole table, until it has a result. */
+export async function getWhenReady(route, values, signal) {
   for (;;) {
     const reply = await get(route, values, signal);
     if (reply.result) return reply;

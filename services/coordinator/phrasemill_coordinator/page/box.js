@@ -5,58 +5,58 @@ import { h, show } from "./dom.js";
 import { address, go } from "./router.js";
 import { count, languageName, phrase } from "./text.js";
 
-export const LONGEST = 200; // Characters that the routes take.
-const LULL_MILLISECONDS = 80;
+export const MAX_QUERY_LENGTH = 200; // The most characters that the routes take.
+const DEBOUNCE_MILLISECONDS = 80;
 
 export function searchBox(text, signal) {
-  let found = [];
+  let shown = [];
   let active = -1;
   let timer;
-  let asking = new AbortController();
+  let pending = new AbortController();
 
   const search = (q) => go(address({ q: q.trim() }));
 
-  function activate(place) {
-    active = place;
-    [...list.children].forEach((option, k) => (option.ariaSelected = String(k === place)));
-    if (place < 0) input.removeAttribute("aria-activedescendant");
-    else input.setAttribute("aria-activedescendant", `suggestion-${place}`);
+  function activate(index) {
+    active = index;
+    [...list.children].forEach((option, k) => (option.ariaSelected = String(k === index)));
+    if (index < 0) input.removeAttribute("aria-activedescendant");
+    else input.setAttribute("aria-activedescendant", `suggestion-${index}`);
   }
 
-  function offer(suggestions) {
+  function showSuggestions(suggestions) {
     clearTimeout(timer);
-    asking.abort();
-    found = suggestions;
-    const option = (one, k) =>
-      h("li", { id: `suggestion-${k}`, role: "option", onclick: () => search(one.text) }, phrase(one.side, one.text), count(one.count));
-    show(list, found.map(option));
-    list.hidden = !found.length;
+    pending.abort();
+    shown = suggestions;
+    const option = (suggestion, k) =>
+      h("li", { id: `suggestion-${k}`, role: "option", onclick: () => search(suggestion.text) }, phrase(suggestion.side, suggestion.text), count(suggestion.count));
+    show(list, shown.map(option));
+    list.hidden = !shown.length;
     input.ariaExpanded = String(!list.hidden);
     activate(-1);
   }
 
   function suggest() {
     clearTimeout(timer);
-    asking.abort();
+    pending.abort();
     activate(-1);
-    if (!input.value.trim()) return offer([]);
-    asking = new AbortController();
+    if (!input.value.trim()) return showSuggestions([]);
+    pending = new AbortController();
     // The search itself will explain a failure.
-    const ask = () => get("suggestions", { q: input.value }, asking.signal).then(offer, () => {});
-    timer = setTimeout(ask, LULL_MILLISECONDS);
+    const ask = () => get("suggestions", { q: input.value }, pending.signal).then(showSuggestions, () => {});
+    timer = setTimeout(ask, DEBOUNCE_MILLISECONDS);
   }
 
-  function steer(event) {
+  function navigate(event) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (event.isComposing || list.hidden || !(step || event.key === "Escape")) return;
     event.preventDefault();
-    if (step) activate(((active + step + found.length + 2) % (found.length + 1)) - 1);
-    else offer([]);
+    if (step) activate(((active + step + shown.length + 2) % (shown.length + 1)) - 1);
+    else showSuggestions([]);
   }
 
   function submit(event) {
     event.preventDefault();
-    search(found[active]?.text ?? input.value);
+    search(shown[active]?.text ?? input.value);
   }
 
   const label = `Search in ${languageName("source")} or ${languageName("target")}`;
@@ -71,7 +71,7 @@ export function searchBox(text, signal) {
     type: "search",
     value: text,
     dir: "auto",
-    maxlength: LONGEST,
+    maxlength: MAX_QUERY_LENGTH,
     placeholder: label,
     autocomplete: "off",
     autocapitalize: "off",
@@ -84,10 +84,10 @@ export function searchBox(text, signal) {
     // On a phone, the keyboard would hide the results.
     "data-focus": !text || matchMedia("(hover: hover)").matches,
     oninput: suggest,
-    onkeydown: steer,
-    onblur: () => offer([]),
+    onkeydown: navigate,
+    onblur: () => showSuggestions([]),
   });
   input.setSelectionRange(text.length, text.length);
-  signal.addEventListener("abort", () => offer([]));
+  signal.addEventListener("abort", () => showSuggestions([]));
   return h("form", { role: "search", onsubmit: submit }, input, h("button", { class: "primary" }, "Search"), list);
 }

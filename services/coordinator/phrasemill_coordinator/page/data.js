@@ -3,7 +3,7 @@
 import { corpusRoute, get, request } from "./api.js";
 import { button, card, h, note, show, table } from "./dom.js";
 import { downloads } from "./downloads.js";
-import { ask, attempt, load, toast } from "./notices.js";
+import { ask, tryAction, load, toast } from "./notices.js";
 import { counted, number } from "./text.js";
 import { rejectTable, uploader } from "./upload.js";
 import { refresh, watch } from "./workspace.js";
@@ -54,21 +54,21 @@ function row(corpus, rejects, signal) {
   return { element: h("tr", null, h("th", { scope: "row" }, h("bdi", null, name)), cells), update };
 }
 
-async function rejectsOf(name, offset, place, signal) {
+async function rejectsOf(name, offset, container, signal) {
   const { total, items } = await get(corpusRoute(name, "/rejects"), { offset, limit: REJECTS }, signal);
-  const turn = (label, to) => 0 <= to && to < total && button(label, () => load(place, () => rejectsOf(name, to, place, signal)));
+  const pageButton = (label, to) => 0 <= to && to < total && button(label, () => load(container, () => rejectsOf(name, to, container, signal)));
   const range = note(`${number(offset + 1)} to ${number(offset + items.length)} of ${number(total)}`);
   return [
     h("h3", null, "Left out of ", h("bdi", null, name)),
     rejectTable(items),
-    h("div", { class: "line" }, turn("Previous", offset - REJECTS), turn("Next", offset + REJECTS), button("Close", () => show(place)), range),
+    h("div", { class: "line" }, pageButton("Previous", offset - REJECTS), pageButton("Next", offset + REJECTS), button("Close", () => show(container)), range),
   ];
 }
 
 async function forget({ name, pairs }) {
   const what = ["The ", counted(pairs, "pair"), " of ", h("b", null, h("bdi", null, name)), " and all their phrases will be removed. This cannot be undone. Verdicts are kept."];
-  if (!(await ask({ title: "Forget this corpus?", content: h("p", null, what), confirm: "Forget", cancel: "Cancel", isGrave: true }))) return;
-  if (await attempt(() => request("DELETE", corpusRoute(name)))) toast(h("span", null, "Forgot ", h("bdi", null, name)));
+  if (!(await ask({ title: "Forget this corpus?", content: h("p", null, what), confirm: "Forget", cancel: "Cancel", isDestructive: true }))) return;
+  if (await tryAction(() => request("DELETE", corpusRoute(name)))) toast(h("span", null, "Forgot ", h("bdi", null, name)));
   await refresh();
   if (document.activeElement === document.body) document.getElementById("main").focus({ preventScroll: true });
 }

@@ -15,43 +15,43 @@ export function linkDiagram(pair) {
   const lines = pair.links.map((link) => {
     const [from, to] = SIDES.map((side) => middle(side, link));
     const d = `M0 ${from}C50 ${from} 50 ${to} 100 ${to}`;
-    const how = { d, class: link.probability < 0.5 ? "unsure" : null, "--sure": link.probability };
-    return svg("path", how, svg("title", null, percent(link.probability)));
+    const attributes = { d, class: link.probability < 0.5 ? "unsure" : null, "--sure": link.probability };
+    return svg("path", attributes, svg("title", null, percent(link.probability)));
   });
 
-  function light(isLit) {
+  function highlightWhere(isHighlighted) {
     for (const [k, side] of SIDES.entries()) {
-      [...columns[k].children].forEach((word, place) => word.classList.toggle("lit", isLit(side, place)));
+      [...columns[k].children].forEach((word, position) => word.classList.toggle("lit", isHighlighted(side, position)));
     }
-    pair.links.forEach((link, k) => lines[k].classList.toggle("lit", SIDES.every((side) => isLit(side, link[side]))));
+    pair.links.forEach((link, k) => lines[k].classList.toggle("lit", SIDES.every((side) => isHighlighted(side, link[side]))));
   }
 
-  function word(side, text, place) {
-    const own = pair.links.filter((link) => link[side] === place);
-    const onpointerenter = () => light((which, at) => (which === side ? at === place : own.some((link) => link[which] === at)));
-    const partners = own.map((link) => [phrase(other(side), tokens(other(side))[link[other(side)]]), ` ${percent(link.probability)}; `]);
-    const sureness = own.length > 0 && side === "source" && own.map((link) => percent(link.probability)).join(" ");
+  function word(side, text, position) {
+    const links = pair.links.filter((link) => link[side] === position);
+    const onpointerenter = () => highlightWhere((which, at) => (which === side ? at === position : links.some((link) => link[which] === at)));
+    const partners = links.map((link) => [phrase(other(side), tokens(other(side))[link[other(side)]]), ` ${percent(link.probability)}; `]);
+    const probabilities = links.length > 0 && side === "source" && links.map((link) => percent(link.probability)).join(" ");
     return h(
       "li",
-      { class: own.length ? null : "unlinked", title: text, onpointerenter, onpointerleave: () => light(() => false) },
-      h("small", { "aria-hidden": "true" }, sureness),
+      { class: links.length ? null : "unlinked", title: text, onpointerenter, onpointerleave: () => highlightWhere(() => false) },
+      h("small", { "aria-hidden": "true" }, probabilities),
       phrase(side, text),
-      unseen(own.length ? [" is linked to ", partners] : " has no link"),
+      unseen(links.length ? [" is linked to ", partners] : " has no link"),
     );
   }
 
   const columns = SIDES.map((side) =>
-    h("ol", { class: side, "aria-label": `${languageName(side)} words` }, tokens(side).map((text, place) => word(side, text, place))),
+    h("ol", { class: side, "aria-label": `${languageName(side)} words` }, tokens(side).map((text, position) => word(side, text, position))),
   );
   const drawing = svg("svg", { viewBox: `0 0 100 ${height}`, preserveAspectRatio: "none", "aria-hidden": "true" }, lines);
-  const isWithin = (span, place) => span[0] <= place && place <= span[1];
+  const isWithin = (span, position) => span[0] <= position && position <= span[1];
   return {
     element: h("div", { class: "links", "--height": `${height}px` }, columns[0], drawing, columns[1]),
-    highlight: (entry) => light((side, place) => entry != null && isWithin(entry[`${side}_span`], place)),
+    highlight: (entry) => highlightWhere((side, position) => entry != null && isWithin(entry[`${side}_span`], position)),
   };
 }
 
-/** Every node comes after its children. A phrase is drawn level with its head word. */
+/** Draws each phrase level with its head word. Every node must come after its children. */
 export function treeDiagram(pair, side) {
   const [nodes, words] = [pair[`${side}_tree`], pair[`${side}_tokens`]];
   const levels = nodes.map(() => 0);

@@ -41,25 +41,25 @@ function save(blob, name) {
 
 export function downloads(signal) {
   const [type, corpus, entries] = [choice([]), choice([]), choice([["", `Score ≥ ${twoDigits(workspace.threshold)}`], ["all", "Hidden ones too"]])];
-  const kind = choice(EXPORTS.map((own) => own.slice(0, 2)), { onchange: fit });
+  const kind = choice(EXPORTS.map((row) => row.slice(0, 2)), { onchange: updateFields });
   const [typeField, entriesField, outcome] = [field("File type", type), field("Entries", entries), h("div")];
 
-  function fit() {
+  function updateFields() {
     const [, , , types, isFiltered] = EXPORTS[kind.selectedIndex];
     show(type, types.map((value) => h("option", { value }, TYPES[value])));
     [typeField.hidden, entriesField.hidden] = [!types.length, !isFiltered];
   }
 
-  // It goes on if the view is left.
+  // A download goes on even if the view is left.
   async function download() {
     const [format, , stem, , isFiltered] = EXPORTS[kind.selectedIndex];
     const name = type.value ? `${stem}.${type.value}` : stem;
     const selection = entries.value ? { all: true } : { min_score: workspace.minScore };
     const query = { format, file_type: type.value !== "tsv" && type.value, corpus: corpus.value, ...(isFiltered && selection) };
-    const news = waiting(`Making ${name}…`);
-    show(outcome, news);
+    const message = waiting(`Making ${name}…`);
+    show(outcome, message);
     start.ariaDisabled = "true";
-    const progress = ({ loaded }) => show(news, `Making ${name}: ${bytes(loaded)}…`);
+    const progress = ({ loaded }) => show(message, `Making ${name}: ${bytes(loaded)}…`);
     const blob = await request("GET", "export", { query, type: "blob", progress }).finally(() => (start.ariaDisabled = null));
     save(blob, name);
     return h("div", { role: "status" }, note(`Saved ${name} (${bytes(blob.size)}).`));
@@ -77,6 +77,6 @@ export function downloads(signal) {
     if (!start.ariaDisabled) load(outcome, download);
   };
   const start = h("button", { class: "primary" }, "Download");
-  fit();
+  updateFields();
   return [h("form", { class: "fields", onsubmit }, field("What", kind), typeField, entriesField, field("From corpus", corpus), start), outcome];
 }

@@ -20,17 +20,17 @@ const VIEWS = new Map([
 ]);
 
 const main = document.getElementById("main");
-let leaving = new AbortController();
+let currentView = new AbortController();
 
 function visit(values) {
   const name = VIEWS.has(values.get("view")) ? values.get("view") : "search";
-  leaving.abort();
-  leaving = new AbortController();
+  currentView.abort();
+  currentView = new AbortController();
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.dataset.view === name ? "page" : null;
     if (link.ariaCurrent) document.title = `${values.get("q") || link.textContent} · phrasemill`;
   }
-  show(main, VIEWS.get(name)(values, leaving.signal));
+  show(main, VIEWS.get(name)(values, currentView.signal));
   scrollTo(0, 0);
   (main.querySelector("[data-focus]") ?? main).focus({ preventScroll: true });
 }

@@ -1,29 +1,29 @@
-// What the page says outside its views: troubles, brief news, and questions.
+// What the page says outside its views: errors, toasts and dialogs.
 
 import { button, h, show } from "./dom.js";
 
 const TOAST_MILLISECONDS = 7000;
-const troubles = new Map();
+const errors = new Map();
 let toastTimer;
 
-/** Stays until it is given again with no text. */
-export function trouble(topic, text) {
-  if (troubles.get(topic) === text) return;
-  if (text) troubles.set(topic, text);
-  else troubles.delete(topic);
-  const lines = [...new Set(troubles.values())].map((line) => h("p", { class: "column" }, line));
+/** Shows an error on a topic, until it is called for that topic with no text. */
+export function showError(topic, text) {
+  if (errors.get(topic) === text) return;
+  if (text) errors.set(topic, text);
+  else errors.delete(topic);
+  const lines = [...new Set(errors.values())].map((line) => h("p", { class: "column" }, line));
   show(document.getElementById("trouble"), lines);
 }
 
 export function toast(...content) {
-  const place = document.getElementById("toast");
-  show(place, h("div", null, content));
+  const container = document.getElementById("toast");
+  show(container, h("div", null, content));
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => show(place), TOAST_MILLISECONDS);
+  toastTimer = setTimeout(() => show(container), TOAST_MILLISECONDS);
 }
 
 /** Resolves to whether it was confirmed. With no `cancel`, it cannot be dismissed. */
-export function ask({ title, content, confirm, cancel, isGrave }) {
+export function ask({ title, content, confirm, cancel, isDestructive }) {
   return new Promise((resolve) => {
     let isConfirmed = false;
     const submit = (event) => {
@@ -40,7 +40,7 @@ export function ask({ title, content, confirm, cancel, isGrave }) {
       "div",
       { class: "buttons" },
       cancel && button(cancel, () => dialog.close(), { autofocus: true }),
-      h("button", { class: isGrave ? "grave" : "primary" }, confirm),
+      h("button", { class: isDestructive ? "grave" : "primary" }, confirm),
     );
     const form = h("form", { onsubmit: submit }, h("h2", null, title), content, buttons);
     const dialog = h("dialog", { "aria-label": title, onclose: close }, form);
@@ -49,26 +49,26 @@ export function ask({ title, content, confirm, cancel, isGrave }) {
   });
 }
 
-/** Shows what `make` gives, or why it failed. An older call for the same place is outdone. */
-export async function load(place, make) {
-  const turn = (place.turn = {});
-  place.setAttribute("aria-busy", "true");
+/** Shows what `make` gives, or why it failed. Only the latest call for a container shows. */
+export async function load(container, make) {
+  const call = (container.latestCall = {});
+  container.setAttribute("aria-busy", "true");
   let content;
   try {
     content = await make();
   } catch (error) {
     if (error.name === "AbortError") return;
     if (error.name !== "Refusal") throw error;
-    const again = button("Try again", () => load(place, make));
+    const again = button("Try again", () => load(container, make));
     content = h("div", { class: "refusal", role: "alert" }, h("p", null, error.message), again);
   }
-  if (place.turn !== turn) return;
-  place.removeAttribute("aria-busy");
-  show(place, content);
+  if (container.latestCall !== call) return;
+  container.removeAttribute("aria-busy");
+  show(container, content);
 }
 
-/** For an action that has no place of its own to fail in. Resolves to whether it was done. */
-export async function attempt(action) {
+/** Runs an action, and shows any refusal in a toast. Resolves to whether it was done. */
+export async function tryAction(action) {
   try {
     await action();
     return true;

@@ -1,6 +1,6 @@
 // The pipeline view: each stage at work, and how the table has grown.
 
-import { digest } from "./api.js";
+import { getWhenReady } from "./api.js";
 import { card, h, note, pause, show, svg, waiting } from "./dom.js";
 import { load } from "./notices.js";
 import { bytes, counted, number } from "./text.js";
@@ -45,14 +45,14 @@ function kindCard(name, { queues, workers, stage_throughput: rates }) {
   return h("li", { class: rates[name] ? "card busy" : "card", "aria-label": title }, heading, h("dl", null, figures));
 }
 
-async function keepDrawn(place, signal) {
+async function keepDrawn(container, signal) {
   for (; !signal.aborted; await pause(REDRAW_MILLISECONDS)) {
-    if (!document.hidden) await load(place, async () => growthChart((await digest("growth", {}, signal)).result));
+    if (!document.hidden) await load(container, async () => growthChart((await getWhenReady("growth", {}, signal)).result));
   }
 }
 
-/** The least of 1, 2, 4, 6 or 8 times a power of ten that is no less. */
-function roundedUp(value) {
+/** Rounds up to 1, 2, 4, 6 or 8 times a power of ten. */
+function roundUp(value) {
   const power = 10 ** Math.floor(Math.log10(Math.max(value, 10)));
   return power * [1, 2, 4, 6, 8, 10].find((times) => times * power >= value);
 }
@@ -60,7 +60,7 @@ function roundedUp(value) {
 function growthChart(points) {
   if (!points.length) return note("It will be drawn here as pairs arrive.");
   const last = points.at(-1);
-  const [end, top] = [Math.max(Date.now() / 1000, last.time), roundedUp(last.entries)];
+  const [end, top] = [Math.max(Date.now() / 1000, last.time), roundUp(last.entries)];
   const start = points[0].time - Math.max((end - points[0].time) / 20, 1);
   const steps = points.map(({ time, entries }) => `H${(100 * (time - start)) / (end - start)}V${100 - (100 * entries) / top}`);
   const line = `M0 100${steps.join("")}H100`;

@@ -1,9 +1,9 @@
 // The review view: lists to go through from the keyboard.
 
-import { digest, get } from "./api.js";
-import { LONGEST } from "./box.js";
+import { getWhenReady, get } from "./api.js";
+import { MAX_QUERY_LENGTH } from "./box.js";
 import { button, card, h, isTyping, note, show, waiting } from "./dom.js";
-import { attempt, load } from "./notices.js";
+import { tryAction, load } from "./notices.js";
 import { address } from "./router.js";
 import { SIDES, count, examples, number, phrase, score } from "./text.js";
 import { thresholdControl } from "./threshold.js";
@@ -27,9 +27,9 @@ export function reviewView(values, signal) {
   const kind = LISTS.has(values.get("list")) ? values.get("list") : "glossary";
   const tab = ([list, [title]]) =>
     h("a", { href: address({ view: "review", list }), "aria-current": list === kind && "page" }, title);
-  const place = h("div", null, waiting("Going through the table. For a large one, this takes a minute…"));
-  load(place, () => reviewList(kind, signal)).then(() => {
-    if (document.activeElement.id === "main") place.querySelector("[aria-current]")?.focus({ preventScroll: true });
+  const container = h("div", null, waiting("Going through the table. For a large one, this takes a minute…"));
+  load(container, () => reviewList(kind, signal)).then(() => {
+    if (document.activeElement.id === "main") container.querySelector("[aria-current]")?.focus({ preventScroll: true });
   });
   const key = ([keys, action]) => h("div", null, h("dt", null, keys.split(" ").map((one) => h("kbd", null, one))), h("dd", null, action));
   const legend = card("Keys", h("dl", { class: "keys" }, LEGEND.map(key)));
@@ -37,16 +37,16 @@ export function reviewView(values, signal) {
   return [
     h("h1", null, "Review"),
     h("div", { class: "with-aside" },
-      h("div", null, h("div", { class: "tabs", role: "navigation", "aria-label": "Lists" }, [...LISTS].map(tab)), place),
+      h("div", null, h("div", { class: "tabs", role: "navigation", "aria-label": "Lists" }, [...LISTS].map(tab)), container),
       h("aside", null, thresholdControl(signal), legend),
     ),
   ];
 }
 
-/** A function that gives the page from an offset. */
+/** Returns a function that fetches the page at an offset. */
 function pages(kind, signal) {
   if (kind !== "verdicts") {
-    return async (offset) => (await digest(`review/${kind}`, { offset, limit: PAGE }, signal)).result;
+    return async (offset) => (await getWhenReady(`review/${kind}`, { offset, limit: PAGE }, signal)).result;
   }
   const every = get("verdicts", {}, signal);
   return async (offset) => ({ total: (await every).length, items: (await every).slice(offset, offset + PAGE) });
@@ -55,7 +55,7 @@ function pages(kind, signal) {
 async function reviewList(kind, signal) {
   const [title, about, whenEmpty] = LISTS.get(kind);
   const [pageFrom, entries, list] = [pages(kind, signal), [], h("ol", { class: "card rows review", "aria-label": title })];
-  const [progress, more] = [h("span", { class: "muted" }), button("Show more", () => attempt(extend))];
+  const [progress, more] = [h("span", { class: "muted" }), button("Show more", () => tryAction(extend))];
   const seen = new Set();
   let [current, extending, pressed] = [0, null, Promise.resolve()];
 
@@ -79,8 +79,8 @@ async function reviewList(kind, signal) {
 
   const extend = () => (extending ??= nextPage().finally(() => (extending = null)));
 
-  function row(entry, place) {
-    const item = h("li", { tabindex: -1, onfocusin: () => place !== current && open(place) });
+  function row(entry, index) {
+    const item = h("li", { tabindex: -1, onfocusin: () => index !== current && open(index) });
     const { badge, buttons } = verdictControls(entry, item, signal, () => move(1));
     const figures = entry.count != null && h("span", { class: "figures" }, score(entry.score), count(entry.count));
     const sides = h("span", { class: "both" }, SIDES.map((side) => phrase(side, entry[side])));
@@ -88,24 +88,24 @@ async function reviewList(kind, signal) {
     return item;
   }
 
-  function open(place) {
+  function open(index) {
     Object.assign(list.children[current], { ariaCurrent: null, tabIndex: -1 });
-    const item = Object.assign(list.children[(current = place)], { ariaCurrent: "true", tabIndex: 0 });
-    const [uses, { source, target, example }] = [item.querySelector(".uses"), entries[place]];
+    const item = Object.assign(list.children[(current = index)], { ariaCurrent: "true", tabIndex: 0 });
+    const [uses, { source, target, example }] = [item.querySelector(".uses"), entries[index]];
     if (uses.firstChild) return;
     show(uses, examples(example ? [example] : []));
     load(uses, async () => {
       const found = await get("examples", { source, target, limit: EXAMPLES }, signal);
       if (found.length || !example) return examples(found);
       // The corpus may have a term only with an article, and so no entry for it.
-      return examples((await get("sentences", { q: `${source} ${target}`.slice(0, LONGEST), limit: EXAMPLES }, signal)).examples);
+      return examples((await get("sentences", { q: `${source} ${target}`.slice(0, MAX_QUERY_LENGTH), limit: EXAMPLES }, signal)).examples);
     });
   }
 
-  function moveTo(place) {
-    list.children[place]?.focus({ preventScroll: true });
-    list.children[place]?.scrollIntoView({ block: "nearest" });
-    if (!more.hidden && place > entries.length - PAGE / 5) attempt(extend);
+  function moveTo(index) {
+    list.children[index]?.focus({ preventScroll: true });
+    list.children[index]?.scrollIntoView({ block: "nearest" });
+    if (!more.hidden && index > entries.length - PAGE / 5) tryAction(extend);
   }
 
   const move = (step) => moveTo(current + step);
@@ -117,10 +117,10 @@ async function reviewList(kind, signal) {
     const isOurs = key === "u" || Object.hasOwn(VERDICT_KEYS, key) || Object.hasOwn(STEP_KEYS, key);
     if (!isOurs || isTyping(event) || !(list.contains(event.target) || event.target.matches("main, body"))) return;
     event.preventDefault();
-    if (!event.repeat || STEP_KEYS[key]) pressed = pressed.then(() => obey(key));
+    if (!event.repeat || STEP_KEYS[key]) pressed = pressed.then(() => applyKey(key));
   }
 
-  async function obey(key) {
+  async function applyKey(key) {
     if (key === "u") {
       const restored = await undo();
       if (restored) moveTo(entries.findIndex((entry) => isAbout(entry, restored)));

@@ -1,7 +1,7 @@
 // The search view: a phrase's translations, or else whatever contains its words.
 
 import { get } from "./api.js";
-import { LONGEST, searchBox } from "./box.js";
+import { MAX_QUERY_LENGTH, searchBox } from "./box.js";
 import { button, card, h, note, unseen } from "./dom.js";
 import { load } from "./notices.js";
 import { address } from "./router.js";
@@ -11,13 +11,13 @@ import { welcome } from "./welcome.js";
 import { workspace } from "./workspace.js";
 
 const TRANSLATIONS = 20;
-const MOST_TRANSLATIONS = 500;
+const MAX_TRANSLATIONS = 500;
 const WITH_ALL_EXAMPLES = 3; // Later translations have one.
 const MORE_EXAMPLES = 20;
 
 export function searchView(values, signal) {
   if (!workspace.searchable) return welcome(signal);
-  const q = [...(values.get("q") ?? "").trim()].slice(0, LONGEST).join("");
+  const q = [...(values.get("q") ?? "").trim()].slice(0, MAX_QUERY_LENGTH).join("");
   const box = searchBox(q, signal);
   if (!q) return start(box);
   const asked = { q, all: values.has("all"), more: values.has("more") };
@@ -33,7 +33,7 @@ function start(box) {
 }
 
 async function results({ q, all, more }, signal) {
-  const top = more ? MOST_TRANSLATIONS : TRANSLATIONS;
+  const top = more ? MAX_TRANSLATIONS : TRANSLATIONS;
   const selection = all ? { all } : { min_score: workspace.minScore };
   const lookUp = (reverse) => get("phrases", { q, reverse, top: top + 1, ...selection }, signal);
   const found = await Promise.all([false, true].map(lookUp));
@@ -47,7 +47,7 @@ async function results({ q, all, more }, signal) {
   const sections = (weight(0) >= weight(1) ? [0, 1] : [1, 0]).map(
     (k) => found[k].length > 0 && translations(found[k].slice(0, top), SIDES[k], signal),
   );
-  const hasMore = !more && found.some((own) => own.length > top);
+  const hasMore = !more && found.some((entries) => entries.length > top);
   return [sections, hasMore && h("a", { class: "button", href: address({ q, all, more: true }) }, "More translations"), hidden];
 }
 
@@ -57,14 +57,14 @@ function translations(entries, side, signal) {
     "section",
     { class: "translations" },
     h("h2", null, phrase(side, entries[0][side]), direction),
-    h("ol", { class: "card rows" }, entries.map((entry, place) => translation(entry, other(side), place, signal))),
+    h("ol", { class: "card rows" }, entries.map((entry, index) => translation(entry, other(side), index, signal))),
   );
 }
 
-function translation(entry, side, place, signal) {
+function translation(entry, side, index, signal) {
   const item = h("li", { class: "entry" });
   const { badge, buttons } = verdictControls(entry, item, signal);
-  const shown = entry.examples.slice(0, place < WITH_ALL_EXAMPLES ? undefined : 1);
+  const shown = entry.examples.slice(0, index < WITH_ALL_EXAMPLES ? undefined : 1);
   const { source, target } = entry;
   const fetchMore = async () => examples(await get("examples", { source, target, limit: MORE_EXAMPLES }, signal));
   const showMore = () => load(uses, fetchMore).then(() => uses.querySelector("a")?.focus({ preventScroll: true }));

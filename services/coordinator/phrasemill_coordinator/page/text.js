@@ -10,7 +10,7 @@ const RIGHT_TO_LEFT = ["Adlm", "Arab", "Hebr", "Mand", "Nkoo", "Rohg", "Samr", "
 const names = new Intl.DisplayNames("en", { type: "language" });
 const known = new Map();
 
-function described(lang) {
+function describeLanguage(lang) {
   try {
     const dir = RIGHT_TO_LEFT.includes(new Intl.Locale(lang).maximize().script) ? "rtl" : "ltr";
     return { lang, dir, name: names.of(lang) };
@@ -22,7 +22,7 @@ function described(lang) {
 function language(side) {
   const { pair } = workspace.status;
   const code = pair.split(pair.includes(":") ? ":" : "-")[SIDES.indexOf(side)];
-  if (!known.has(code)) known.set(code, described(code));
+  if (!known.has(code)) known.set(code, describeLanguage(code));
   return known.get(code);
 }
 
@@ -40,16 +40,16 @@ export const both = ({ source, target }) => [phrase("source", source), " → ", 
 /** The marks count code points, where JavaScript's strings count halves of some. */
 export function sentence(side, text, marks = []) {
   const letters = [...text];
-  const cut = (start, stop) => letters.slice(start, stop).join("");
+  const excerpt = (start, stop) => letters.slice(start, stop).join("");
   const parts = marks.map(([start, stop], k) => [
-    cut(k ? marks[k - 1][1] : 0, start),
-    h("mark", null, cut(start, stop)),
+    excerpt(k ? marks[k - 1][1] : 0, start),
+    h("mark", null, excerpt(start, stop)),
   ]);
-  return h("p", inLanguage(side), parts, cut(marks.at(-1)?.[1] ?? 0));
+  return h("p", inLanguage(side), parts, excerpt(marks.at(-1)?.[1] ?? 0));
 }
 
-/** A link to the pair, if it has an id. */
-export function example(pair) {
+/** Shows a sentence pair, as a link if it has an id. */
+function example(pair) {
   const sides = SIDES.map((side) => sentence(side, pair[side], pair[`${side}_marks`]));
   const href = pair.id && `?${new URLSearchParams({ view: "align", pair: pair.id })}`;
   return h("li", null, h(href ? "a" : "div", { class: "example", href }, sides));
@@ -61,7 +61,7 @@ export const number = (value) => Math.round(value).toLocaleString("en");
 
 export const counted = (value, one, many = `${one}s`) => `${number(value)} ${value === 1 ? one : many}`;
 
-/** Rounded down, so that a hidden entry never seems to reach the threshold. */
+/** Rounds down, so that a hidden entry never seems to reach the threshold. */
 export const twoDigits = (score) => (Math.floor(score * 100 + 1e-6) / 100).toFixed(2);
 
 export function score(value) {

@@ -1,8 +1,8 @@
 // The threshold control, over a histogram of the entries' scores.
 
-import { digest } from "./api.js";
+import { getWhenReady } from "./api.js";
 import { button, card, h, note, pause, show, svg, waiting } from "./dom.js";
-import { attempt, load } from "./notices.js";
+import { tryAction, load } from "./notices.js";
 import { counted, number, twoDigits } from "./text.js";
 import { workspace } from "./workspace.js";
 
@@ -12,9 +12,9 @@ const HEIGHT = 40;
 const RECOUNT_MILLISECONDS = 2000;
 
 export function thresholdControl(signal) {
-  const place = h("div", { class: "threshold" }, waiting("Counting…"));
-  load(place, async () => control(await digest("scores", {}, signal), signal));
-  return card("Threshold", place);
+  const container = h("div", { class: "threshold" }, waiting("Counting…"));
+  load(container, async () => control(await getWhenReady("scores", {}, signal), signal));
+  return card("Threshold", container);
 }
 
 function control({ result }, signal) {
@@ -41,13 +41,13 @@ function control({ result }, signal) {
   }
 
   async function recount() {
-    ({ result } = await digest("scores", {}, signal));
+    ({ result } = await getWhenReady("scores", {}, signal));
     choose(workspace.minScore);
   }
 
   async function keepCurrent() {
     for (await pause(RECOUNT_MILLISECONDS); !signal.aborted; await pause(RECOUNT_MILLISECONDS)) {
-      if (!document.hidden) await attempt(recount);
+      if (!document.hidden) await tryAction(recount);
     }
   }
 

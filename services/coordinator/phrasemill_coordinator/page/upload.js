@@ -16,8 +16,8 @@ export function rejectTable(rejects) {
 }
 
 export function uploader(signal) {
-  const place = h("div", { id: "upload", tabindex: -1 });
-  const take = (files) => files.length && show(place, offer([...files], place, signal));
+  const container = h("div", { id: "upload", tabindex: -1 });
+  const take = (files) => files.length && show(container, uploadForm([...files], container, signal));
   const picker = h("input", { type: "file", multiple: true, class: "unseen", onchange: () => (take(picker.files), (picker.value = "")) });
   const zone = h(
     "label",
@@ -26,7 +26,7 @@ export function uploader(signal) {
     h("b", null, "Drop a file here, or choose one"),
     h("span", { class: "muted" }, "TMX, XLIFF, PO, TBX, Excel, CSV, JSON Lines, Parquet, text or zip. You will see its pairs before anything is stored."),
   );
-  // Anywhere on the page, or the browser would open a file that missed the zone.
+  // Listen on the whole page, or the browser would open a file that missed the zone.
   for (const type of ["dragover", "dragleave", "drop"]) {
     const listener = (event) => {
       if (!event.dataTransfer.types.includes("Files")) return;
@@ -36,7 +36,7 @@ export function uploader(signal) {
     };
     document.addEventListener(type, listener, { signal });
   }
-  return [zone, place];
+  return [zone, container];
 }
 
 /** To a browser, a file that it cannot read fails just as a lost connection does. */
@@ -48,15 +48,15 @@ async function checkReadable(files) {
   }
 }
 
-function send(files, corpus, how, place) {
+function send(files, corpus, options, container) {
   const [body, bar] = [new FormData(), h("progress", { "aria-label": "Sending" })];
   for (const file of files) body.append("file", file);
-  show(place, h("div", { class: "line" }, bar, waiting(how.query.preview ? "Reading…" : "Storing…")));
+  show(container, h("div", { class: "line" }, bar, waiting(options.query.preview ? "Reading…" : "Storing…")));
   const progress = ({ loaded, total }) => (loaded < total ? (bar.value = loaded / total) : bar.removeAttribute("value"));
-  return request("POST", corpusRoute(corpus, "/files"), { ...how, body, progress, check: () => checkReadable(files) });
+  return request("POST", corpusRoute(corpus, "/files"), { ...options, body, progress, check: () => checkReadable(files) });
 }
 
-function offer(files, place, signal) {
+function uploadForm(files, container, signal) {
   const found = h("div");
   const controls = {
     input_format: choice([["", "Found from the content"], ...FORMATS.map((name) => [name, name])]),
@@ -70,7 +70,7 @@ function offer(files, place, signal) {
     const query = options();
     load(found, async () => {
       const reply = await send(files, "preview", { query: { ...query, preview: true }, signal }, found);
-      return [understood(reply), confirmation(files, reply, query, place, signal)];
+      return [pairPreview(reply), confirmation(files, reply, query, container, signal)];
     });
   }
 
@@ -86,7 +86,7 @@ function offer(files, place, signal) {
 
 const notesOf = (notes) => h("ul", { class: "notes muted" }, notes.map((text) => h("li", null, text)));
 
-function understood({ accepted, rejected, notes, first_pairs: pairs, first_rejects: rejects }) {
+function pairPreview({ accepted, rejected, notes, first_pairs: pairs, first_rejects: rejects }) {
   const row = (pair) => h("tr", null, SIDES.map((side) => h("td", inLanguage(side), pair[side])));
   const shown = table(SIDES.map(languageName), h("tbody", null, pairs.slice(0, PREVIEWED).map(row)));
   shown.classList.add("preview");
@@ -98,7 +98,7 @@ function understood({ accepted, rejected, notes, first_pairs: pairs, first_rejec
   ];
 }
 
-function confirmation(files, { accepted }, options, place, signal) {
+function confirmation(files, { accepted }, options, container, signal) {
   const stem = files[0].name.replace(/\.(gz|bz2|xz)$/i, "").replace(/(.)\.[^.]*$/, "$1");
   const mode = choice([["append", "Add to it"], ["replace", "Replace it"]]);
   const [whenUsed, outcome] = [field("That name is in use", mode), h("div")];
@@ -106,15 +106,15 @@ function confirmation(files, { accepted }, options, place, signal) {
   const name = h("input", { value: stem, required: true, dir: "auto", pattern: "(?![. ]*$)[^\\/]+", title: "A name with no slash", oninput: compare });
   const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
 
-  // It goes on if the view is left.
+  // An upload goes on even if the view is left.
   async function store() {
     const [corpus, query] = [name.value.trim(), { ...options, mode: whenUsed.hidden ? "new" : mode.value }];
     form.inert = true;
-    place.focus();
+    container.focus();
     const reply = await send(files, corpus, { query, headers }, outcome).finally(() => (form.inert = false));
     await refresh();
     if (!form.isConnected) return;
-    show(place, arrival(corpus, reply, signal));
+    show(container, ingestProgress(corpus, reply, signal));
   }
 
   const onsubmit = (event) => {
@@ -122,12 +122,12 @@ function confirmation(files, { accepted }, options, place, signal) {
     load(outcome, store);
   };
   const add = h("button", { class: "primary" }, `Add ${counted(accepted, "pair")}`);
-  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", () => (show(place), place.focus())));
+  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", () => (show(container), container.focus())));
   compare();
   return [form, outcome];
 }
 
-function arrival(name, { accepted, notes }, signal) {
+function ingestProgress(name, { accepted, notes }, signal) {
   if (!accepted) return [h("p", { role: "status" }, "Nothing was added."), notesOf(notes)];
   const [bar, text] = [h("progress", { max: accepted, "aria-label": "Pairs that are searchable" }), h("p", { role: "status" })];
   const done = new AbortController();

@@ -1,15 +1,15 @@
-// Giving verdicts, and taking them back.
+// Sends verdicts to the service, and undoes them.
 
 import { get, post } from "./api.js";
 import { button, h, show } from "./dom.js";
-import { attempt, toast } from "./notices.js";
+import { tryAction, toast } from "./notices.js";
 import { both } from "./text.js";
 
 const DONE = { accept: "Accepted", reject: "Rejected", pin: "Pinned", clear: "Cleared" };
 const ACTIONS = { accept: "Accept", reject: "Reject", pin: "Pin" };
 
 const changes = new EventTarget();
-const undone = []; // For each verdict given, the verdicts that take it back.
+const undoStack = []; // For each verdict given, the verdicts that take it back.
 let queue = Promise.resolve(); // Keys may be pressed faster than the service answers.
 
 const isSame = (one, two) => one.toLowerCase() === two.toLowerCase();
@@ -23,10 +23,10 @@ async function send(verdicts) {
 export const onVerdict = (listener, signal) =>
   changes.addEventListener("verdict", ({ detail }) => listener(detail), { signal });
 
-const inTurn = (action) => (queue = queue.then(() => attempt(action)));
+const enqueue = (action) => (queue = queue.then(() => tryAction(action)));
 
 export const judge = (entry, verdict) =>
-  inTurn(async () => {
+  enqueue(async () => {
     const [forth, back] = [[judgement(entry, verdict)], [judgement(entry, entry.verdict)]];
     const [first] = verdict === "pin" ? await get("phrases", { q: entry.source, top: 1 }) : [];
     if (first?.verdict === "pin" && !isSame(first.target, entry.target)) {
@@ -34,17 +34,17 @@ export const judge = (entry, verdict) =>
       back.push(judgement(first, "pin"));
     }
     await send(forth);
-    undone.push(back);
+    undoStack.push(back);
     toast(h("span", null, `${DONE[verdict]} `, both(entry)), button("Undo", undo));
   });
 
 /** Resolves to the entry whose verdict it took back, if any. */
 export async function undo() {
   let entry;
-  await inTurn(async () => {
-    if (!undone.length) return toast("There is nothing to undo.");
-    await send(undone.at(-1));
-    [entry] = undone.pop();
+  await enqueue(async () => {
+    if (!undoStack.length) return toast("There is nothing to undo.");
+    await send(undoStack.at(-1));
+    [entry] = undoStack.pop();
     toast(h("span", null, "Undone: ", both(entry)));
   });
   return entry;
@@ -52,7 +52,7 @@ export async function undo() {
 
 export const isAbout = (entry, { source, target }) => isSame(entry.source, source) && isSame(entry.target, target);
 
-/** A badge and buttons, which keep themselves, the entry and its element's `data-verdict` current. */
+/** Returns a badge and buttons that keep themselves, the entry and its element's `data-verdict` current. */
 export function verdictControls(entry, element, signal, then = () => {}) {
   const badge = h("span", { class: "badge" });
   const buttons = Object.entries(ACTIONS).map(([verdict, label]) => {

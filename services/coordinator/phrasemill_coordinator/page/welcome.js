@@ -11,7 +11,7 @@ const STEPS = [
   ["Review and download", "Accept or reject terms, and take away a glossary or a phrase table."],
 ];
 
-/** Gives way to the view by itself. */
+/** Returns the welcome screen, which reloads the view once there are pairs to search. */
 export function welcome(signal) {
   const next = h("div", { class: "next" });
   let shown;

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { pause } from "./dom.js";
-import { trouble } from "./notices.js";
+import { showError } from "./notices.js";
 
 const POLL_MILLISECONDS = 1000;
 const changes = new EventTarget();
@@ -23,14 +23,14 @@ export async function refresh() {
     workspace.status = await get("status");
   } catch (error) {
     if (error.name !== "Refusal") throw error;
-    return trouble("status", `${error.message} This page keeps trying.`);
+    return showError("status", `${error.message} This page keeps trying.`);
   }
   const problems = workspace.status.problems.join("; ");
-  trouble("status", problems ? `The service is held up: ${problems}` : undefined);
+  showError("status", problems ? `The service is held up: ${problems}` : undefined);
   changes.dispatchEvent(new Event("status"));
 }
 
-/** Calls now, and with each new status until the signal. */
+/** Calls the listener now, and with each new status until the signal aborts. */
 export function watch(listener, signal) {
   changes.addEventListener("status", () => listener(workspace.status), { signal });
   listener(workspace.status);

@@ -1,4 +1,4 @@
-"""A workspace's chunkers: for each side, the bytes of a file, or none."""
+"""A workspace's chunkers, each stored as the bytes of its file."""
 
 from collections.abc import Mapping
 
@@ -10,22 +10,26 @@ BySide = Mapping[int, bytes]
 
 
 def read(store: Transaction) -> list[bytes]:
+    """Return each side's chunker file, which is empty for a side that has none."""
     return [blobs.read(store, "FROM chunkers WHERE side = ?", side) for side in range(len(SIDES))]
 
 
 def changes(store: Transaction, wanted: BySide) -> BySide:
-    held = read(store) if wanted else []
-    return {side: data for side, data in wanted.items() if data != held[side]}
+    """Return the chunkers that differ from the stored ones. An empty one is to be dropped."""
+    stored = read(store) if wanted else []
+    return {side: data for side, data in wanted.items() if data != stored[side]}
 
 
 def change(store: Transaction, changed: BySide) -> list[str]:
-    """Store what `changes` gave, and make every batch due. Returns what to tell the user."""
+    """Store what `find_changes` gave, and return messages for the user.
+
+    After any change, every batch is due to be aligned again.
+    """
+    messages = []
     for side, data in changed.items():
         store.execute("DELETE FROM chunkers WHERE side = ?", side)
         if data:
             blobs.write(store, "chunkers", data, side=side)
         store.execute("UPDATE batches SET aligned_at = 0")
-    return [
-        f"{'Stored' if data else 'Dropped'} the {SIDES[k]}'s chunker."
-        for k, data in changed.items()
-    ]
+        messages.append(f"{'Stored' if data else 'Dropped'} the {SIDES[side]}'s chunker.")
+    return messages

@@ -12,11 +12,13 @@ def names(store: Transaction) -> list[str]:
 
 
 def read(store: Transaction, name: str) -> Dictionary:
+    """Return the dictionary of this name, or an empty one if there is none."""
     data = blobs.read(store, "FROM wordbooks WHERE name = ?", name)
     return Dictionary.from_bytes(data) if data else Dictionary()
 
 
 def merged(store: Transaction) -> Dictionary:
+    """Return all the workspace's dictionaries, merged into one."""
     return Dictionary.merge(read(store, name) for name in names(store))
 
 
@@ -25,22 +27,25 @@ def changes(
 ) -> dict[str, Dictionary]:
     """Return the dictionaries that differ from the stored ones. An empty one is to be dropped."""
     dropped = dict.fromkeys(names(store) if drop_others else (), Dictionary())
-    return {name: one for name, one in {**dropped, **wanted}.items() if one != read(store, name)}
+    return {name: new for name, new in {**dropped, **wanted}.items() if new != read(store, name)}
 
 
-def change(store: Transaction, books: Mapping[str, Dictionary]) -> list[str]:
-    """Store what `changes` gave, and make every batch due. Returns what to tell the user."""
-    messages, held = [], names(store)
-    for name, book in books.items():
+def change(store: Transaction, changed: Mapping[str, Dictionary]) -> list[str]:
+    """Store what `find_changes` gave, and return messages for the user.
+
+    After any change, every batch is due to be aligned again.
+    """
+    stored = names(store)
+    messages = []
+    for name, dictionary in changed.items():
         store.execute("DELETE FROM wordbooks WHERE name = ?", name)
-        if book.size:
-            blobs.write(store, "wordbooks", book.to_bytes(), name=name)
-            done = "Replaced" if name in held else "Added"
-            messages.append(
-                f"{done} {name}: {book.size:,} {'entry' if book.size == 1 else 'entries'}."
-            )
+        if dictionary.size:
+            blobs.write(store, "wordbooks", dictionary.to_bytes(), name=name)
+            verb = "Replaced" if name in stored else "Added"
+            noun = "entry" if dictionary.size == 1 else "entries"
+            messages.append(f"{verb} {name}: {dictionary.size:,} {noun}.")
         else:
             messages.append(f"Dropped {name}.")
-    if books:
+    if changed:
         store.execute("UPDATE batches SET aligned_at = 0")
     return messages

@@ -15,7 +15,7 @@ Marks = list[tuple[int, int]]
 
 _DIGEST_LENGTH = 12  # Hexadecimal digits.
 _ID = re.compile(f"([0-9]{{1,18}})-([0-9a-f]{{{_DIGEST_LENGTH}}})")
-_FIND = f"""
+_FIND_PAIR = f"""
     SELECT {PLACE} FROM sentences JOIN batches USING (batch) WHERE revision IS NOT NULL AND {{}}
     AND starts_with(md5(source || chr(10) || target), ?) LIMIT 1
 """
@@ -58,7 +58,7 @@ def position_of(store: Transaction, pair_id: str) -> int:
     if parts := _ID.fullmatch(pair_id):
         batch, pair = divmod(int(parts[1]), 1 << PAIR_BITS)
         for condition in (f"batch = {batch} AND pair = {pair}", "true"):
-            if (position := store.value(_FIND.format(condition), parts[2])) is not None:
+            if (position := store.value(_FIND_PAIR.format(condition), parts[2])) is not None:
                 return int(position)
     raise NotFoundError(
         "There is no such sentence pair. Its corpus may have been forgotten; search again."

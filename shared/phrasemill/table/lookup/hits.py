@@ -10,11 +10,11 @@ import numpy as np
 from phrasemill.api.replies import Entry
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import Hashes, Ints, run_offsets
+from phrasemill.numeric.arrays import Array, Hashes, Ints, run_offsets
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.storage.occurrences import Columns, Occurrences
-from phrasemill.storage.verdicts import VERDICTS
-from phrasemill.table import entry_labels
+from phrasemill.storage.verdicts import VERDICT_NAMES
+from phrasemill.table.entry_labels import matches_syntax, usual_rows
 from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.lookup import occurrence_text
 from phrasemill.table.lookup.examples import shortest_examples
@@ -73,18 +73,15 @@ def hits(
     if not len(columns.get("place", ())):
         return []
     groups = _EntryGroups.of(columns)
-    counts, (source_id, target_id) = groups.entry_counts(stored), map(groups.ids, SIDES)
+    source_id, target_id = map(groups.ids, SIDES)
+    counts = groups.entry_counts(stored)
     scored = scorer.score(np.array([0, len(source_id)]), counts, source_id, target_id)
     order, kept = scored.ranking(), scored.keep_mask(replace(selection, top=None))
     bounds = list(pairwise(groups.first.tolist()))
     wanted = {e: _rows_to_read(groups, *bounds[e]) for e in order[kept[order]].tolist()}
-    names, columns = stored.label_names(), groups.columns
-    usual = [
-        entry_labels.usual_rows(
-            groups.first, columns[f"{side}_label"], columns[f"{side}_head"], names
-        )
-        for side in SIDES
-    ]
+    columns, first = groups
+    names = stored.label_names()
+    usual = [usual_rows(first, columns[f"{s}_label"], columns[f"{s}_head"], names) for s in SIDES]
     rows = [row for e, kinds in wanted.items() for row in chain(*kinds, (u[e] for u in usual))]
     sentences = stored.sentences(columns["place"][rows])
 
@@ -107,7 +104,7 @@ def hits(
                 count=scored.counts[e],
                 score=scored.scores[e],
                 examples=shortest_examples(columns, best, sentences, EXAMPLES),
-                verdict=VERDICTS[scored.verdict_ranks[e]],
+                verdict=VERDICT_NAMES[scored.verdict_ranks[e]],
             ),
             int(scored.verdict_ranks[e]),
             (int(source_id[e]), int(target_id[e])),
@@ -120,14 +117,13 @@ def hits(
 
 def _filter_by_syntax(results: list[Hit], selection: Selection) -> list[Hit]:
     """Keep the hits that have a label and a head that the selection asks for."""
-    labels, heads = (
-        [
-            np.array([getattr(h.entry, f"{side}_{kind}") or "" for h in results], object)
-            for side in SIDES
-        ]
-        for kind in ("label", "head")
-    )
-    return list(compress(results, entry_labels.matches_syntax(selection, labels, heads)))
+
+    def column(field: str) -> Array:
+        return np.array([getattr(hit.entry, field) or "" for hit in results], object)
+
+    labels = [column("source_label"), column("target_label")]
+    heads = [column("source_head"), column("target_head")]
+    return list(compress(results, matches_syntax(selection, labels, heads)))
 
 
 def _rows_to_read(groups: _EntryGroups, start: int, end: int) -> list[list[int]]:

@@ -28,7 +28,8 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
     """
     if len(hits) < 2:
         return hits
-    phrase, languages = getattr(hits[0].entry, SIDES[reverse]), pair[::-1] if reverse else pair
+    phrase = getattr(hits[0].entry, SIDES[reverse])
+    phrase_language, other_language = reversed(pair) if reverse else pair
     texts = [fold_text(getattr(hit.entry, SIDES[not reverse])) for hit in hits]
     weights = [hit.entry.count * hit.entry.score for hit in hits]
     leaders = sorted(range(len(hits)), key=lambda k: -weights[k])[:_MAX_COMPARED]
@@ -39,10 +40,11 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
     for long, short in permutations(leaders, 2):
         if not (extra := _extra_words(texts[long], texts[short])):
             continue
-        leads, share = (texts[long].endswith(texts[short]), _ratio(hits[short], hits[long]))
-        if all(is_function_word(word, languages[1]) for word in extra.split()):
-            is_enough = share >= (LEADING_WORD_SHARE if leads else TRAILING_WORD_SHARE)
-            if is_enough and not _has_function_word(phrase, languages[0]):
+        if all(is_function_word(word, other_language) for word in extra.split()):
+            leads = texts[long].endswith(texts[short])
+            share = LEADING_WORD_SHARE if leads else TRAILING_WORD_SHARE
+            is_enough = _ratio(hits[short], hits[long]) >= share
+            if is_enough and not _has_function_word(phrase, phrase_language):
                 weights[short] += weights[long]
         elif _is_truncated(hits[short], hits[long], not reverse):
             weights[long] += weights[short]
@@ -52,12 +54,9 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
 
 def _extra_words(long: str, short: str) -> str:
     """Return the whole words that `long` adds at one end of `short`, or ""."""
-    for extra in (long.removesuffix(short), long.removeprefix(short)):
-        if spaced_key(long) in (
-            spaced_key(f"{extra.strip()} {short}"),
-            spaced_key(f"{short} {extra.strip()}"),
-        ):
-            return extra.strip()
+    for extra in (long.removesuffix(short).strip(), long.removeprefix(short).strip()):
+        if spaced_key(long) in (spaced_key(f"{extra} {short}"), spaced_key(f"{short} {extra}")):
+            return extra
     return ""
 
 
@@ -79,8 +78,8 @@ def _has_function_word(phrase: str, language: str) -> bool:
     """
     words = fold_text(phrase).split()
     ends = [words[0], words[-1]]
-    if _script(phrase) in ("CJK", "HIRAGANA", "KATAKANA"):
-        ends += [words[0][0], words[-1][-1]] if len(phrase) > 2 else []
+    if _script(phrase) in ("CJK", "HIRAGANA", "KATAKANA") and len(phrase) > 2:
+        ends += [words[0][0], words[-1][-1]]
     return any(is_function_word(word, language) for word in ends)
 
 

@@ -13,7 +13,7 @@ from phrasemill.settings import Settings
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import Occurrences, Scan
-from phrasemill.storage.verdicts import VERDICT_RANKS, VERDICTS
+from phrasemill.storage.verdicts import VERDICT_NAMES, VERDICT_RANKS, Verdicts
 from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.lookup.examples import shortest_examples
 from phrasemill.table.lookup.hits import Hit, hits
@@ -45,20 +45,26 @@ def lookup(
     stored: Occurrences, context: LookupContext, text: str, selection: Selection, *, reverse: bool
 ) -> list[Hit]:
     """Return the entries whose phrase is `text` but for case and segmentation, best first."""
-    plain, text = with_plain_gaps if context.scorer.verdicts.has_rules else str, context.clean(text)
-    side, (low, high) = SIDES[reverse], id_range(text)
-    columns = stored.between(side, low, high)
+    text = context.clean(text)
+    verdicts = context.scorer.verdicts
+
+    def phrase(hit: Hit) -> str:
+        written: str = getattr(hit.entry, SIDES[reverse])
+        return with_plain_gaps(written) if verdicts.has_rules else written
+
+    low, high = id_range(text)
+    columns = stored.between(SIDES[reverse], low, high)
     matches = hits(stored, context.scorer, columns, selection)
     # Half an id is too few bits to trust alone.
-    matches = [h for h in matches if spelling(plain(getattr(h.entry, side))) == spelling(text)]
+    matches = [hit for hit in matches if spelling(phrase(hit)) == spelling(text)]
     # "a part" should not be answered by "apart" while it has answers of its own.
-    closer = [h for h in matches if spaced_key(plain(getattr(h.entry, side))) == spaced_key(text)]
-    with_verdict = context.scorer.verdicts.about(reverse, low)
+    closer = [hit for hit in matches if spaced_key(phrase(hit)) == spaced_key(text)]
+    with_verdict = verdicts.with_phrase(reverse, low)
     if len(with_verdict) and len(columns.get("place", ())):
-        seen = context.scorer.verdicts.places(columns["source_id"], columns["target_id"])
+        seen = verdicts.places(columns["source_id"], columns["target_id"])
         with_verdict = np.setdiff1d(with_verdict, seen)
-    unseen = _only_in_verdicts(context.scorer, with_verdict.tolist(), selection)
-    unseen = (h for h in unseen if spelling(plain(getattr(h.entry, side))) == spelling(text))
+    unseen = _only_in_verdicts(verdicts, with_verdict.tolist(), selection)
+    unseen = (hit for hit in unseen if spelling(phrase(hit)) == spelling(text))
     results = [*_merge_same_text(closer or matches), *unseen]
     return rank_hits(results, context.settings.pair, reverse=reverse)[: selection.top]
 
@@ -67,8 +73,8 @@ def examples_of(
     stored: Occurrences, context: LookupContext, sides: Sides, limit: int
 ) -> list[Example]:
     """Return the shortest among the best-scored occurrences of the entries with this text."""
-    source, (low, high) = (id_range(context.clean(text)) for text in (sides.source, sides.target))
-    if not (columns := stored.between("source", *source)):
+    low, high = id_range(context.clean(sides.target))
+    if not (columns := stored.between("source", *id_range(context.clean(sides.source)))):
         return []
     rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))
     rows = rows[np.lexsort((columns["place"][rows], ~columns["score"][rows]))][: _POOL * limit]
@@ -84,20 +90,16 @@ def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[En
     return [hit.entry for hit in hits(scan, EntryScorer.of(store), columns, Selection(all=True))]
 
 
-def _only_in_verdicts(
-    scorer: EntryScorer, indexes: list[int], selection: Selection
-) -> Iterator[Hit]:
+def _only_in_verdicts(verdicts: Verdicts, rows: list[int], selection: Selection) -> Iterator[Hit]:
     """Yield the selected translations that people have given and the corpus does not have."""
-    verdicts = scorer.verdicts
-    for index in () if selection.is_syntactic else indexes:
-        rank = verdicts.rank[index]
-        sides = {"source": verdicts.source[index], "target": verdicts.target[index]}
-        if (
-            selection.all
-            if rank < 0
-            else (selection.min_count or 1) == 1 or rank == VERDICT_RANKS[Verdict.PIN]
-        ):
-            fields = {"count": 0, "score": float(rank > 0), "verdict": VERDICTS[rank]}
+    if selection.is_syntactic:
+        return
+    for row in rows:
+        rank = verdicts.rank[row]
+        is_frequent = (selection.min_count or 1) == 1 or rank == VERDICT_RANKS[Verdict.PIN]
+        if selection.all if rank < 0 else is_frequent:
+            sides = {"source": verdicts.source[row], "target": verdicts.target[row]}
+            fields = {"count": 0, "score": float(rank > 0), "verdict": VERDICT_NAMES[rank]}
             yield Hit(Entry(**sides, **fields, examples=[]), rank)
 
 
