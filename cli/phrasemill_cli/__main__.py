@@ -1,4 +1,4 @@
-"""The entry point. It loads nothing before it can stop in an orderly way."""
+"""The entry point, which installs the signal handlers before it imports any command."""
 
 import gc
 import sys
@@ -7,12 +7,13 @@ from phrasemill_cli import signals, startup
 
 
 def start() -> None:
+    """Prepare the process, and run the command."""
     signals.install()
     startup.tune()
     try:
         from phrasemill_cli.main import main
     except KeyboardInterrupt:
-        sys.exit(signals.MESSAGE)
+        sys.exit(signals.INTERRUPTED_MESSAGE)
     try:
         main()
     finally:

@@ -1,4 +1,4 @@
-"""The `phrasemill` command, and how its failures become messages and exit codes."""
+"""Assembles the `phrasemill` command, and turns its failures into messages and exit codes."""
 
 import os
 import select
@@ -32,29 +32,31 @@ from phrasemill_cli.commands import (
 )
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options.expansion import add_command
-from phrasemill_cli.options.help_pages import CARE, IMPROVING, LIVE, MAKING, TOOLS, Commands
+from phrasemill_cli.options.flags import option
+from phrasemill_cli.options.help_pages import CommandGroup
 
-_OUTPUT, _ERRORS = 1, 2
+_STDOUT, _STDERR = 1, 2
 
 app = typer.Typer(
-    cls=Commands,
+    cls=CommandGroup,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 _SECTIONS: dict[str, list[Any]] = {
-    MAKING: [run.run, lookup.lookup, export.export, status.status],
-    LIVE: [serve.serve, ingest.ingest, serve.worker, serve.coordinator],
-    IMPROVING: [evaluate.evaluate],
-    TOOLS: [align.align, filter.filter, read.read, tokenize.tokenize],
-    CARE: [forget.forget, rebuild.rebuild, check.check, backup.backup],
+    "Make a table, and use it": [run.run, lookup.lookup, export.export, status.status],
+    "Keep it current": [serve.serve, ingest.ingest, serve.worker, serve.coordinator],
+    "Improve it": [evaluate.evaluate, verdict.app, train.app],
+    "With no workspace": [align.align, filter.filter, read.read, tokenize.tokenize],
+    "Look after a workspace": [forget.forget, rebuild.rebuild, check.check, backup.backup],
 }
 for section, commands in _SECTIONS.items():
     for command in commands:
-        add_command(app, command, rich_help_panel=section)
-app.add_typer(verdict.app, name="verdict", rich_help_panel=IMPROVING)
-app.add_typer(train.app, name="train", rich_help_panel=IMPROVING)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, rich_help_panel=section)
+        else:
+            add_command(app, command, rich_help_panel=section)
 
 
 def _show_version(wanted: bool) -> None:
@@ -66,8 +68,7 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _phrasemill(
     version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        bool, option("--version", "Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     """Parallel text in, a scored phrase table and a glossary out.
@@ -80,32 +81,34 @@ def _phrasemill(
 
 
 def main() -> None:
+    """Run the command that the arguments name, and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:
         app(prog_name="phrasemill")
-    except SystemExit as ending:
-        if ending.code and signals.was_interrupted():  # Typer has caught it.
-            _fail(ending)
+    except SystemExit as exit_request:
+        if exit_request.code and signals.was_interrupted():  # Typer has caught it.
+            _fail(exit_request)
         # If the messages' reader has gone too, the work may have been cut short.
-        if isinstance(ending.__context__, BrokenPipeError) and _unread() == [_OUTPUT]:
+        if isinstance(exit_request.__context__, BrokenPipeError) and _closed_pipes() == [_STDOUT]:
             sys.exit(0)
         raise
     except (Exception, KeyboardInterrupt) as error:
         _fail(error)
 
 
-def _unread() -> list[int]:
-    """Which of standard output and standard error have lost their reader."""
+def _closed_pipes() -> list[int]:
+    """Return those of standard output and standard error that have lost their reader."""
     poll = select.poll()
-    for descriptor in (_OUTPUT, _ERRORS):
+    for descriptor in (_STDOUT, _STDERR):
         poll.register(descriptor, select.POLLERR)
     return [descriptor for descriptor, _ in poll.poll(0)]
 
 
 def _fail(error: BaseException) -> NoReturn:
+    """Report an error or an interruption, and exit with 2 for a usage error and otherwise 1."""
     if signals.was_interrupted():
-        notify(signals.MESSAGE)
+        notify(signals.INTERRUPTED_MESSAGE)
     elif isinstance(error, PhrasemillError):
         notify(f"Error: {error}")
     else:

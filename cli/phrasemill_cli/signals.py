@@ -5,33 +5,40 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-MESSAGE = "Interrupted. Run the same command again to go on."
+INTERRUPTED_MESSAGE = "Interrupted. Run the same command again to go on."
 
-_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _received: list[int] = []
 
 
 def install() -> None:
-    for number in _STOPS:
+    """Make each stop signal raise KeyboardInterrupt, unless it is being ignored."""
+    for number in _STOP_SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:  # As under `nohup`.
             signal.signal(number, _interrupt)
 
 
 @contextmanager
-def ending_at_once() -> Iterator[None]:
-    """Around a long native call with nothing to clean up, until whose end Python would wait."""
-    ours = [number for number in _STOPS if signal.getsignal(number) is _interrupt]
-    for number in ours:
+def default_handlers() -> Iterator[None]:
+    """Let a stop signal kill the process at once, during a native call with nothing to clean up.
+
+    Python would run its own handler only after the call had returned.
+    """
+    handled = [number for number in _STOP_SIGNALS if signal.getsignal(number) is _interrupt]
+    for number in handled:
         signal.signal(number, signal.SIG_DFL)
     try:
         yield
     finally:
-        for number in ours:
+        for number in handled:
             signal.signal(number, _interrupt)
 
 
 def was_interrupted() -> bool:
-    """Native libraries turn a KeyboardInterrupt into errors of their own, or swallow it."""
+    """Return whether a stop signal has come.
+
+    Native libraries turn a KeyboardInterrupt into errors of their own, or swallow it.
+    """
     return bool(_received)
 
 

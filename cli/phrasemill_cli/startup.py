@@ -1,4 +1,4 @@
-"""What a process tells Python and its libraries, before it imports them."""
+"""Configures Python and the libraries, before a process imports them."""
 
 import gc
 import os
@@ -6,6 +6,7 @@ import sys
 
 
 def tune() -> None:
+    """Make imports quicker, and keep libraries from wasting threads and memory."""
     # Imports make many objects and no garbage. Collecting less often saves a tenth of their time.
     gc.set_threshold(20_000)
     # httpx would load its own command line, with three libraries, and does without if it cannot.

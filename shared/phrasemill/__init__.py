@@ -1,4 +1,4 @@
-"""Parallel text in, a scored phrase table out. Only the names in `__all__` are public."""
+"""Turns parallel text into a scored phrase table. Only the names in `__all__` are public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """These load on first use, since every command imports this package and most need none."""
+    """Import a public name on first use: every command imports this package, and most need none."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module = "client" if name == "Client" else "replies"

@@ -1,9 +1,9 @@
-"""Failures that a user can mend. Each message names the place and the remedy."""
+"""The errors that a user can mend. Each message says what is wrong, where, and the remedy."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-_ERRORS_SHOWN = 3
+_MAX_ERRORS_SHOWN = 3
 
 
 class PhrasemillError(Exception):
@@ -19,7 +19,7 @@ class UsageError(PhrasemillError):
 
 
 class NothingToReadError(PhrasemillError):
-    """A file is sound, but has no pairs for us. Among the files of a folder, it is passed over."""
+    """A file is sound, but has no usable pair. Among the files of a folder, it is skipped."""
 
 
 class UnreachableError(PhrasemillError):
@@ -58,8 +58,14 @@ class LockedError(PhrasemillError):
     """Another process has the workspace open."""
 
 
+ERRORS_BY_STATUS = {
+    error.http_status: error
+    for error in (ConflictError, DiskFullError, LostUploadError, NotFoundError, UsageError)
+}
+
+
 def explain(errors: Sequence[Mapping[str, Any]]) -> str:
-    """Pydantic's findings as one line that names each field, and repeats none of the input."""
-    found = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_ERRORS_SHOWN]]
-    more = [f"and {len(errors) - len(found)} more"] if len(errors) > len(found) else []
-    return "; ".join(found + more)
+    """Return pydantic's errors as one line that names each field and repeats none of the input."""
+    shown = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_MAX_ERRORS_SHOWN]]
+    more = [f"and {len(errors) - len(shown)} more"] if len(errors) > len(shown) else []
+    return "; ".join(shown + more)

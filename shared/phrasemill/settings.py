@@ -15,7 +15,7 @@ from phrasemill.languages import LanguagePair
 
 MAX_LENGTH = 7  # Tokens on each side of a phrase pair, as in Moses.
 RULE_SPAN = 10  # The same for a rule, with the tokens under its gaps.
-LONGEST_RULE_SPAN = 20  # The number of rules grows with its sixth power.
+MAX_RULE_SPAN = 20  # The number of rules grows with its sixth power.
 MAX_TOKENS = 250  # Tokens on each side of a sentence pair.
 
 # Counts in the word model that workers get: about 120 MB in each aligner.
@@ -38,6 +38,8 @@ NO_MODEL = "none"  # In place of a parser or a chunker.
 
 
 class Extraction(StrEnum):
+    """The methods of extracting phrase pairs or rules, for --extract."""
+
     TREE = "tree"
     CONSISTENT = "consistent"
     TREE_TO_STRING = "tree-to-string"
@@ -58,11 +60,14 @@ class Extraction(StrEnum):
         return self.startswith(Extraction.CHUNK)
 
     @property
-    def usual_length(self) -> int:
+    def default_length(self) -> int:
+        """Return the `max_length` that the method has unless another is given."""
         return RULE_SPAN if self is Extraction.HIERARCHICAL else MAX_LENGTH
 
 
 class AlignMethod(StrEnum):
+    """The methods of aligning words, for --aligner."""
+
     HMM = "hmm"
     CASCADE = "cascade"
     DEPENDENCY = "dependency"
@@ -74,7 +79,7 @@ class AlignMethod(StrEnum):
 
 
 class Strategy(StrEnum):
-    """The cascade's, in the order in which it uses them."""
+    """The cascade aligner's strategies, in the order in which it uses them."""
 
     DICTIONARY = "dictionary"
     OVERLAP = "overlap"
@@ -83,13 +88,15 @@ class Strategy(StrEnum):
 
 
 class FilterKind(StrEnum):
+    """The classifiers that can score candidates, for --filter."""
+
     DEFAULT = "default"
     REGRESSION = "regression"
     NAIVE_BAYES = "naive-bayes"
 
 
 class Symmetrization(StrEnum):
-    """Other ways to get links from the two directions than the default."""
+    """The heuristics that can choose links from the two directions, in place of the classifier."""
 
     FORWARD = "forward"
     REVERSE = "reverse"
@@ -101,7 +108,7 @@ class Symmetrization(StrEnum):
 
 
 class Flag(NamedTuple):
-    """How a user gives a setting. The flag, the variable and the key are named after its field."""
+    """The description of a setting's flag. The flag, variable and key are named after the field."""
 
     section: str  # Of `--help`.
     metavar: str | None
@@ -192,28 +199,35 @@ class Settings(NamedTuple):
         return _validator()(plain)
 
     def changed(self, given: dict[str, Any]) -> "Settings":
-        """A value of None was left out. A length that was the method's own follows the method."""
+        """Return the settings with the given changes, in which a value of None was left out.
+
+        A `max_length` that was the old method's default becomes the new method's.
+        """
         given = {name: value for name, value in given.items() if value is not None}
-        if self.max_length == self.extract.usual_length:
-            given = {"max_length": given.get("extract", self.extract).usual_length, **given}
-        return checked(self._replace(**given), given)
+        if self.max_length == self.extract.default_length:
+            given = {"max_length": given.get("extract", self.extract).default_length, **given}
+        return check_settings(self._replace(**given), given)
 
     @property
     def cascade(self) -> tuple[Strategy, ...]:
-        """The strategies in use."""
+        """Return the strategies in use, which are none unless the aligner is the cascade."""
         return self.strategies if self.aligner is AlignMethod.CASCADE else ()
 
 
-def checked(settings: Settings, given: dict[str, Any]) -> Settings:
+def check_settings(settings: Settings, given: dict[str, Any]) -> Settings:
+    """Return the settings unchanged, or raise if they contradict each other."""
     if given.get("strategies") and not settings.cascade:
         raise UsageError("--strategies are those of the cascade. Add --aligner cascade.")
-    if settings.extract is Extraction.HIERARCHICAL and settings.max_length > LONGEST_RULE_SPAN:
-        raise UsageError(f"A rule spans at most {LONGEST_RULE_SPAN} tokens. Lower --max-length.")
+    if settings.extract is Extraction.HIERARCHICAL and settings.max_length > MAX_RULE_SPAN:
+        raise UsageError(f"A rule spans at most {MAX_RULE_SPAN} tokens. Lower --max-length.")
     return settings
 
 
 def resolve_settings(stored: Settings | None, given: dict[str, Any]) -> Settings:
-    """The settings to work under. A value of None in `given` means that it was left out."""
+    """Return the settings to work under: a new workspace's, or the stored with any new parsers.
+
+    Raise if `given` conflicts with the stored settings. A value of None in it was left out.
+    """
     given = {name: value for name, value in given.items() if value is not None}
     if stored is None:
         if "pair" not in given:
@@ -229,14 +243,15 @@ def resolve_settings(stored: Settings | None, given: dict[str, Any]) -> Settings
     for name, value in given.items():
         if name not in PARSERS and value != getattr(stored, name):
             raise UsageError(
-                f"The workspace was made with {flag(name, getattr(stored, name))}, which "
-                f"conflicts with {flag(name, value)}. Leave that out to keep the workspace's "
-                "setting, or change it with `phrasemill rebuild`."
+                f"The workspace was made with {format_flag(name, getattr(stored, name))}, which "
+                f"conflicts with {format_flag(name, value)}. Leave that out to keep the "
+                "workspace's setting, or change it with `phrasemill rebuild`."
             )
     return stored._replace(**given)
 
 
-def flag(name: str, value: Any) -> str:
+def format_flag(name: str, value: Any) -> str:
+    """Return a setting as a user would type it, for a message."""
     if name == "tokenized":
         return "--tokenized" if value else "raw text (no --tokenized)"
     if name == "strategies":

@@ -18,6 +18,7 @@ class Verdict(StrEnum):
 
 
 def checked_phrase(text: str) -> str:
+    """Return the text unchanged, or raise ValueError if it cannot be a phrase."""
     if not tidy(text):
         raise ValueError("it is empty; give a word or a phrase")
     if len(text) > LONGEST_QUERY:
@@ -38,6 +39,7 @@ class Judgement(BaseModel):
     verdict: Verdict
 
     def swapped(self) -> "Judgement":
+        """Return the same verdict with its source and target exchanged."""
         return Judgement(source=self.target, target=self.source, verdict=self.verdict)
 
 

@@ -1,14 +1,13 @@
-"""What `align` does: train or load, and then answer each line."""
+"""Does the work of `align`: trains or loads a model, and prints links for each line."""
 
 import io
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import cast
 
 from phrasemill.api.configuration import ConfigSpec
 from phrasemill.batch.text import Text
@@ -18,7 +17,7 @@ from phrasemill.formats.files.output import write_output
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Input, Pair, ReadOptions, Reject
 from phrasemill.formats.streams import pipe
-from phrasemill.formats.validation import no_usable_pair
+from phrasemill.formats.validation import no_pairs_error
 from phrasemill.numeric.kernel_cache import on_first_compile
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.system.allocator import keep_freed_memory
@@ -35,145 +34,133 @@ from phrasemill_aligner.standalone.model_loading import aligner_settings, load_m
 from phrasemill_aligner.standalone.results import AlignedBatch
 from phrasemill_aligner.standalone.spool import NumberedBatch, Spool, tokenized_batches
 from phrasemill_aligner.standalone.training import train_model
-from phrasemill_cli.align.link_output import LineKeeper, Showing
+from phrasemill_cli.align.link_output import LineSequencer, LinkFormat
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.display.terminal import COMPILING_NOTE, notify
 
-# Of a file's rejected lines. The rest are counted.
-REJECTS_SHOWN = 20
+MAX_REJECTS_SHOWN = 20  # For each file. The rest are only counted.
 
 
-class Reading(NamedTuple):
-    names: list[str]
-    encoding: str | None
-    columns: Columns | None
-    format: InputFormat | None
+class LineAligner:
+    """Prints the links of each input line, under a saved model or one trained on the input."""
 
+    def __init__(
+        self,
+        spec: ConfigSpec,
+        model_path: Path | None,
+        save_path: Path | None,
+        link_format: LinkFormat,
+        threads: int | None,
+        model_cap: int,
+    ) -> None:
+        """Load any model and dictionaries, and warn of settings that will have no effect."""
+        keep_freed_memory()
+        on_first_compile(lambda: notify(COMPILING_NOTE))
+        self._model_path, self._save_path = model_path, save_path
+        self._encoding = spec.encoding
+        self._format = link_format
+        self._threads = threads or cores()
+        self._model_cap = model_cap
+        saved = load_model(model_path) if model_path else None
+        self._settings = aligner_settings(saved.settings if saved else None, spec.settings)
+        notify(*check_segmenters(self._settings))
+        self._dictionaries = spec.read_dictionaries(self._settings.pair, notify)
+        stored = [saved.dictionary] if saved else []
+        self._merged = Dictionary.merge([*stored, *self._dictionaries.values()])
+        notify(*unused_strategy_warnings(self._settings.cascade, self._merged))
+        notify(*missing_tree_warnings(self._settings.aligner))
+        self._resources = AlignerResources.of(self._merged, self._settings)
+        self._counts = saved.counts if saved else Counts.empty()
+        self._output = LineSequencer(link_format)
+        self._line_count = 0  # Of the files that have been read to their end.
 
-@dataclass(frozen=True)
-class Job:
-    reading: Reading
-    spec: ConfigSpec
-    model: Path | None
-    save_model: Path | None
-    showing: Showing
-    threads: int | None
-    model_cap: int
-
-
-def perform(job: Job) -> None:
-    keep_freed_memory()
-    on_first_compile(lambda: notify(COMPILING_NOTE))
-    work = _Work(job)
-    names, encoding, columns, kind = job.reading
-    # Whoever reads the links takes the first column for the source.
-    options = ReadOptions.from_settings(work.settings)._replace(
-        encoding=encoding, columns=columns, format=kind, keeps_order=True
-    )
-    stdin = cast(io.BufferedReader, sys.stdin.buffer)
-    is_piped = job.model and names == [pipe.NAME] and kind in (None, InputFormat.TSV)
-    if is_piped and pipe.is_plain_pipe(stdin):
-        work.answer(pipe.read_available(stdin, options))
-    else:
-        work.align(open_inputs(names, options))
-
-
-class _Work:
-    def __init__(self, job: Job) -> None:
-        self._job, self._threads = job, job.threads or cores()
-        loaded = load_model(job.model) if job.model else None
-        self.settings = aligner_settings(loaded.settings if loaded else None, job.spec.settings)
-        for note in check_segmenters(self.settings):
-            notify(note)
-        self._books = job.spec.read_dictionaries(self.settings.pair, notify)
-        self._book = Dictionary.merge(
-            [*([loaded.dictionary] if loaded else []), *self._books.values()]
+    def align(self, names: list[str], columns: Columns | None, format: InputFormat | None) -> None:
+        """Align the named files. With a saved model, a plain pipe is answered as it arrives."""
+        # Whoever reads the links takes the first column for the source.
+        options = ReadOptions.from_settings(self._settings)._replace(
+            encoding=self._encoding, columns=columns, format=format, keeps_order=True
         )
-        for warning in (
-            *unused_strategy_warnings(self.settings.cascade, self._book),
-            *missing_tree_warnings(self.settings.aligner),
-        ):
-            notify(warning)
-        self._means = AlignerResources.of(self._book, self.settings)
-        self._counts = loaded.counts if loaded else Counts.empty()
-        self._keeper, self._lines = LineKeeper(job.showing), 0
+        stdin = cast(io.BufferedReader, sys.stdin.buffer)
+        is_piped = self._model_path and names == [pipe.NAME] and format in (None, InputFormat.TSV)
+        if is_piped and pipe.is_plain_pipe(stdin):
+            self._align_pipe(pipe.read_available(stdin, options))
+        else:
+            self._align_files(open_inputs(names, options))
 
-    def answer(self, arrivals: Iterable[tuple[list[Pair | Reject], int]]) -> None:
-        """Each line as soon as it has come."""
-        self._save()
+    def _align_pipe(self, arrivals: Iterable[tuple[list[Pair | Reject], int]]) -> None:
+        """Print each line's links as soon as it has come. An arrival ends with its last number."""
+        self._save_model()
         for items, last in arrivals:
             for item in items:
                 if isinstance(item, Reject):
                     notify(f"Left empty {item}.")
-                    self._keeper.note(item)
-            pairs = (item for item in items if isinstance(item, Pair))
-            made = [
-                line for b in tokenized_batches(pairs, self.settings) for line in self._aligned(b)
-            ]
-            write_output(None, [self._keeper.up_to(last, made)])
+                    self._output.add_reject(item)
+            batches = tokenized_batches((i for i in items if isinstance(i, Pair)), self._settings)
+            lines = [line for batch in batches for line in self._align_batch(batch)]
+            write_output(None, [self._output.lines_up_to(last, lines)])
 
-    def align(self, sources: list[Input]) -> None:
-        with closing(Spool(tokenized_batches(self._pairs(sources), self.settings))) as spool:
-            if not self._job.model:
+    def _align_files(self, sources: list[Input]) -> None:
+        """Read all the input, train on it unless a model was loaded, and print its links."""
+        with closing(Spool(tokenized_batches(self._read_pairs(sources), self._settings))) as spool:
+            if not self._model_path:
                 display = Display()
+                texts = partial(_texts_with_progress, spool, display)
                 with display.progress():
-                    texts = partial(_watched, spool, display)
                     self._counts = train_model(
-                        texts, self._means, self._threads, self._job.model_cap
+                        texts, self._resources, self._threads, self._model_cap
                     )
-            deque(spool, maxlen=0)  # So that whatever makes a file unusable shows before any link.
-            for warning in coverage_warnings(
-                self._books, spool.texts(), has_dictionary=bool(self._book.terms)
-            ):
-                notify(warning)
-            self._save()
-            done = ordered_map(self._aligned, spool, self._threads)
-            write_output(None, (self._keeper.up_to(made[-1][0], made) for made in done))
-        write_output(None, [self._keeper.up_to(self._lines)])
+            deque(spool, maxlen=0)  # Read to the end, so that any error shows before any link.
+            has_terms = bool(self._merged.terms)
+            notify(*coverage_warnings(self._dictionaries, spool.texts(), has_dictionary=has_terms))
+            self._save_model()
+            batches = ordered_map(self._align_batch, spool, self._threads)
+            write_output(None, (self._output.lines_up_to(lines[-1][0], lines) for lines in batches))
+        write_output(None, [self._output.lines_up_to(self._line_count)])
 
-    def _pairs(self, sources: list[Input]) -> Iterator[Pair]:
-        """Numbered as if the files were one."""
+    def _read_pairs(self, sources: list[Input]) -> Iterator[Pair]:
+        """Yield the pairs, numbered as if the files were one, and report the rejected lines."""
         for source in sources:
             if (lines := source.line_count()) is None:
                 raise UsageError(
                     f"`align` answers line for line, and {source.name} has no pair on each line. "
                     "Give it what `phrasemill read` prints."
                 )
-            for note in source.notes:
-                notify(f"{source.name}: {note}.")
-            pairs, rejects, first = 0, 0, None
+            notify(*(f"{source.name}: {note}." for note in source.notes))
+            pairs = rejects = 0
+            first_reject = None
             for item in source.read():
                 if isinstance(item, Pair):
                     pairs += 1
-                    yield Pair(self._lines + item.line, item.source, item.target)
+                    yield Pair(self._line_count + item.line, item.source, item.target)
                     continue
-                self._keeper.note(item._replace(line=self._lines + item.line))
-                first, rejects = first or item, rejects + 1
-                if rejects <= REJECTS_SHOWN:
+                self._output.add_reject(item._replace(line=self._line_count + item.line))
+                first_reject = first_reject or item
+                rejects += 1
+                if rejects <= MAX_REJECTS_SHOWN:
                     notify(f"Left empty {item}.")
-            if not pairs and (first or not self._job.model):
-                raise no_usable_pair(source, first)
-            if rejects > REJECTS_SHOWN:
-                more = counted(rejects - REJECTS_SHOWN, "more line")
+            if not pairs and (first_reject or not self._model_path):
+                raise no_pairs_error(source, first_reject)
+            if rejects > MAX_REJECTS_SHOWN:
+                more = counted(rejects - MAX_REJECTS_SHOWN, "more line")
                 notify(f"Left empty {more} of {source.name}; --json gives each reason.")
-            self._lines += lines
+            self._line_count += lines
 
-    def _aligned(self, batch: NumberedBatch) -> list[tuple[int, str]]:
-        showing = self._job.showing
-        aligned = AlignedBatch.of(batch.text, self._counts, self._means, showing.symmetrize)
-        return list(zip(batch.lines, showing.lines(aligned), strict=True))
+    def _align_batch(self, batch: NumberedBatch) -> list[tuple[int, str]]:
+        """Return each pair's line number and line of output."""
+        links = AlignedBatch.of(batch.text, self._counts, self._resources, self._format.symmetrize)
+        return list(zip(batch.lines, self._format.lines(links), strict=True))
 
-    def _save(self) -> None:
-        if self._job.save_model:
-            model = SavedModel(self.settings, self._counts, self._book)
-            write_output(self._job.save_model, [model.to_bytes()])
+    def _save_model(self) -> None:
+        if self._save_path:
+            model = SavedModel(self._settings, self._counts, self._merged)
+            write_output(self._save_path, [model.to_bytes()])
 
 
-def _watched(spool: Spool, display: Display, step: Pass) -> Iterator[Text]:
-    """The first pass reads the input, and so does not know its size."""
+def _texts_with_progress(spool: Spool, display: Display, pass_: Pass) -> Iterator[Text]:
+    """Yield the texts for a pass. The first pass reads the input, so it can show no total."""
     if not (total := spool.pair_count):
-        display.wait(LEARNING_LABELS[step])
+        display.wait(LEARNING_LABELS[pass_])
     for text in spool.texts():
         yield text
         if total:
-            display.advance(LEARNING_LABELS[step], total, len(text.source))
+            display.advance(LEARNING_LABELS[pass_], total, len(text.source))

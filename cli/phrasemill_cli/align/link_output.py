@@ -1,4 +1,4 @@
-"""What `align` prints: one line for each line of input."""
+"""Formats the output of `align`, which has one line for each line of input."""
 
 import json
 from collections.abc import Iterable
@@ -13,49 +13,56 @@ from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair
 _LINE_ENDS = {point: f"\\u{point:04x}" for point in (0x85, 0x2028, 0x2029)}
 
 
-class Showing(NamedTuple):
+class LinkFormat(NamedTuple):
+    """Which links are printed, and whether bare, with a score or as JSON."""
+
     symmetrize: Symmetrization | None
     score: bool
     json: bool
 
     def lines(self, batch: AlignedBatch) -> list[str]:
+        """Return a line for each pair of a batch."""
         if self.json:
             return list(map(_as_json, batch.pairs()))
         if self.score:
             return list(map(f"{{}}{BARS}{{:.4f}}".format, batch.pharaoh_lines(), batch.score))
         return batch.pharaoh_lines()
 
-    def nothing(self, error: str | None) -> str:
+    def empty_line(self, error: str | None) -> str:
+        """Return the line that stands for a blank or rejected line of input."""
         if self.json:
             return _as_json(AlignedPair(error=error))
         return f"{BARS}{0:.4f}" if self.score else ""
 
 
-class LineKeeper:
-    """Puts a line in for each line of input that was no pair."""
+class LineSequencer:
+    """Keeps the output in step with the input, by filling in for lines that were no pair."""
 
-    def __init__(self, showing: Showing) -> None:
-        self._showing, self._done = showing, 0
+    def __init__(self, link_format: LinkFormat) -> None:
+        self._format = link_format
+        self._last_line = 0
         self._reasons: dict[int, str] = {}
 
-    def note(self, reject: Reject) -> None:
-        if self._showing.json:
+    def add_reject(self, reject: Reject) -> None:
+        """Remember why a line was rejected, if the format shows it."""
+        if self._format.json:
             self._reasons[reject.line] = reject.reason
 
-    def up_to(self, last: int, made: Iterable[tuple[int, str]] = ()) -> bytes:
-        """The output as far as this line of input. `made` has the pairs' lines, by number."""
-        known, numbers = dict(made), range(self._done + 1, last + 1)
-        self._done = max(last, self._done)
+    def lines_up_to(self, last: int, aligned: Iterable[tuple[int, str]] = ()) -> bytes:
+        """Return the output as far as line `last`. `aligned` has the pairs' lines, by number."""
+        known = dict(aligned)
+        numbers = range(self._last_line + 1, last + 1)
+        self._last_line = max(last, self._last_line)
         lines = (
-            known[k] if k in known else self._showing.nothing(self._reasons.pop(k, None))
+            known[k] if k in known else self._format.empty_line(self._reasons.pop(k, None))
             for k in numbers
         )
         return "".join(f"{line}\n" for line in lines).encode()
 
 
 def _as_json(pair: AlignedPair) -> str:
-    return json.dumps(pair, ensure_ascii=False, default=_fields).translate(_LINE_ENDS)
+    return json.dumps(pair, ensure_ascii=False, default=_slots_as_dict).translate(_LINE_ENDS)
 
 
-def _fields(record: Any) -> dict[str, object]:
+def _slots_as_dict(record: Any) -> dict[str, object]:
     return {name: getattr(record, name) for name in record.__slots__}

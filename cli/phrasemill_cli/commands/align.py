@@ -1,3 +1,5 @@
+"""The `align` command."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,8 +12,8 @@ from phrasemill.formats.files.output import is_standard_output
 from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, MOST_TOKENS, Symmetrization
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import settings_group
+from phrasemill_cli.options.flags import option, setting
 from phrasemill_cli.options.output_check import check_output
-from phrasemill_cli.options.settings_file import setting
 from phrasemill_coordinator.workspace import Location
 
 _FAST_ALIGN_FLAGS = ("--favor_diagonal", "--optimize_tension", "--variational_bayes")
@@ -29,34 +31,27 @@ def align(
         dict[str, Any], settings_group("pair", "tokenized", "aligner", "strategies")
     ],
     input: Annotated[
-        str | None,
-        typer.Option("-i", "--input", metavar="FILE", help="FILE, and --tokenized unless --raw."),
+        str | None, option("-i --input FILE", "FILE, and --tokenized unless --raw.")
     ] = None,
     model: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH", readable=False, help="Use a saved model or a workspace; do not train."
-        ),
+        Path | None, option("--model PATH", "Use a saved model or a workspace; do not train.")
     ] = None,
     save_model: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", readable=False, help="Keep the model, with its dictionaries."),
+        Path | None, option("--save-model FILE", "Keep the model, with its dictionaries.")
     ] = None,
     symmetrize: Annotated[
         Symmetrization | None,
-        typer.Option(
-            metavar="NAME",
-            help=f"One of {', '.join(Symmetrization)}. By default, a trained classifier.",
+        option(
+            "--symmetrize NAME",
+            f"One of {', '.join(Symmetrization)}. By default, a trained classifier.",
         ),
     ] = None,
-    reverse: Annotated[
-        bool, typer.Option("-r", "--reverse", help="The same as --symmetrize reverse.")
-    ] = False,
+    reverse: Annotated[bool, option("-r --reverse", "The same as --symmetrize reverse.")] = False,
     score: Annotated[
-        bool, typer.Option("-s", "--score", help="End each line with ||| and the pair's score.")
+        bool, option("-s --score", "End each line with ||| and the pair's score.")
     ] = False,
     json: Annotated[
-        bool, typer.Option("--json", help="JSON Lines, with words, probabilities and the score.")
+        bool, option("--json", "JSON Lines, with words, probabilities and the score.")
     ] = False,
     dictionary: flags.Dictionaries = None,
     thesaurus: flags.Thesauri = None,
@@ -64,18 +59,10 @@ def align(
     encoding: flags.Encoding = None,
     columns: flags.Columns = None,
     max_tokens: Annotated[
-        int,
-        setting(
-            "max-tokens",
-            min=1,
-            max=MOST_TOKENS,
-            metavar="N",
-            help="A longer side gets an empty line.",
-        ),
+        int, setting("--max-tokens N", "A longer side gets an empty line.", min=1, max=MOST_TOKENS)
     ] = MOST_TOKENS,
     workers: Annotated[
-        int | None,
-        setting("workers", min=1, metavar="N", help="Threads.  [default: one for each core]"),
+        int | None, setting("--workers N", "Threads.  [default: one for each core]", min=1)
     ] = None,
     model_cap: flags.ModelCap = MODEL_CAP,
     _: Annotated[bool, typer.Option("-d", "-v", *_FAST_ALIGN_FLAGS, hidden=True)] = False,
@@ -90,8 +77,8 @@ def align(
       phrasemill align corpus.tsv --pair zh-en --save-model news.model > corpus.links
       phrasemill align --model news.model --json < new.tsv
     """
-    from phrasemill_cli.align import align_lines
-    from phrasemill_cli.align.link_output import Showing
+    from phrasemill_cli.align.align_lines import LineAligner
+    from phrasemill_cli.align.link_output import LinkFormat
 
     if tension and files:
         raise UsageError("Here -o is fast_align's, and names no file. Save the links with > FILE.")
@@ -111,8 +98,7 @@ def align(
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")
         workspace = Location(model if model and model.is_dir() else DEFAULT_WORKSPACE)
         check_output(save_model, workspace, [*names, *spec.files], "--save-model")
-    reading = align_lines.Reading(names, encoding, parse_columns(columns), input_format)
-    showing = Showing(Symmetrization.REVERSE if reverse else symmetrize, score, json)
-    align_lines.perform(
-        align_lines.Job(reading, spec, model, save_model, showing, workers, model_cap)
-    )
+    parsed_columns = parse_columns(columns)
+    link_format = LinkFormat(Symmetrization.REVERSE if reverse else symmetrize, score, json)
+    aligner = LineAligner(spec, model, save_model, link_format, workers, model_cap)
+    aligner.align(names, parsed_columns, input_format)

@@ -13,12 +13,12 @@ def check(location: groups.FolderOrUrl, json: flags.Json = False) -> None:
     \b
       phrasemill check -w backups/monday
     """
-    found = location.read(lambda workspace: workspace.check())
-    size = f"{counted(found.pairs, 'pair')} in {counted(found.batches, 'batch', 'batches')}"
-    lines = found.differences or [f"No differences: {size}."]
-    print(found.model_dump_json(indent=2) if json else "\n".join(lines), flush=True)
-    if found.differences:
+    report = location.read(lambda workspace: workspace.check())
+    size = f"{counted(report.pairs, 'pair')} in {counted(report.batches, 'batch', 'batches')}"
+    lines = report.differences or [f"No differences: {size}."]
+    print(report.model_dump_json(indent=2) if json else "\n".join(lines), flush=True)
+    if report.differences:
         raise PhrasemillError(
-            f"Found {counted(len(found.differences), 'difference')}. `phrasemill rebuild` makes "
+            f"Found {counted(len(report.differences), 'difference')}. `phrasemill rebuild` makes "
             "everything again from the pairs. If pairs are missing, go back to a backup."
         )

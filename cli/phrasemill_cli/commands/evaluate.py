@@ -6,6 +6,7 @@ import typer
 
 from phrasemill.api.selection import Selection
 from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.flags import option
 
 
 def evaluate(
@@ -27,8 +28,7 @@ def evaluate(
         ),
     ] = None,
     partial: Annotated[
-        bool,
-        typer.Option("--partial", help="Ignore a link if GOLD links neither of its two words."),
+        bool, option("--partial", "Ignore a link if GOLD links neither of its two words.")
     ] = False,
     location: groups.FolderOrUrl,
     all: flags.All = False,
@@ -44,11 +44,12 @@ def evaluate(
     """
     from phrasemill.evaluation.gold import read_gold
     from phrasemill.formats.files.text_file import TextFile
-    from phrasemill_cli.display.evaluation_report import from_file, from_workspace, report
+    from phrasemill_cli.display.evaluation_report import format_report, from_file, from_workspace
 
-    pairs, selection = read_gold(gold, encoding), Selection(all, min_score)
+    pairs = read_gold(gold, encoding)
+    selection = Selection(all, min_score)
     if file:
-        found = from_file(pairs, TextFile(file, encoding))
+        predicted = from_file(pairs, TextFile(file, encoding))
     else:
-        found = location.read(lambda workspace: from_workspace(pairs, selection, workspace))
-    print(report(pairs, found, file or "the workspace", partial=partial, as_json=json))
+        predicted = location.read(lambda workspace: from_workspace(pairs, selection, workspace))
+    print(format_report(pairs, predicted, file or "the workspace", partial=partial, as_json=json))

@@ -3,34 +3,37 @@
 from dataclasses import replace
 from typing import Annotated
 
-import typer
-
 from phrasemill.api.export_formats import ExportFormat, resolve_format
-from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
+from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import is_standard_output
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import check_output
-from phrasemill_coordinator.workspace import Location, WorkspaceReader
+from phrasemill_coordinator.workspace import WorkspaceReader
 
 
 def export(
     *,
     format: flags.Format = None,
-    file_type: flags.SavedAs = None,
+    file_type: Annotated[
+        FileType | None,
+        option(
+            "--file-type", "Of a glossary or another table.  [default: by the extension, or tabs]"
+        ),
+    ] = None,
     output: flags.Output = None,
     location: groups.FolderOrUrl,
     selection: groups.EntrySelection,
     terms: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Make the glossary of these terms, one to a line."),
+        str | None, option("--terms FILE", "Make the glossary of these terms, one to a line.")
     ] = None,
     exclude: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Leave these terms out of it. It may be repeated."),
+        option("--exclude FILE", "Leave these terms out of it. It may be repeated."),
     ] = None,
     encoding: flags.Encoding = None,
 ) -> None:
@@ -45,7 +48,14 @@ def export(
 
     files = [*filter(None, [terms]), *(exclude or ())]
     if files:
-        selection = _with_term_lists(selection, terms, exclude or [], encoding, location)
+        from phrasemill.formats.review_lists import read_terms
+
+        pair = location.language_pair()
+        listed = read_terms(terms, encoding, pair) if terms else None
+        if listed == ():
+            raise PhrasemillError(f"{terms} has no term. Write one on each line.")
+        excluded = (term for name in exclude or () for term in read_terms(name, encoding, pair))
+        selection = replace(selection, terms=listed, exclude=tuple(excluded))
     kind, selection = resolve_format(output, format, replace(selection, file_type=file_type))
     if output:
         check_output(output, location, files)
@@ -65,20 +75,3 @@ def export(
     location.read(write)
     if output and not is_standard_output(output):
         notify(f"Wrote {output}.")
-
-
-def _with_term_lists(
-    selection: Selection,
-    terms: str | None,
-    exclude: list[str],
-    encoding: str | None,
-    location: Location,
-) -> Selection:
-    from phrasemill.formats.review_lists import read_terms
-
-    pair = location.language_pair()
-    listed = read_terms(terms, encoding, pair) if terms else None
-    if listed == ():
-        raise PhrasemillError(f"{terms} has no term. Write one on each line.")
-    excluded = tuple(term for name in exclude for term in read_terms(name, encoding, pair))
-    return replace(selection, terms=listed, exclude=excluded)

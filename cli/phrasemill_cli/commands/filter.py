@@ -1,5 +1,7 @@
+"""The `filter` command."""
+
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -15,12 +17,9 @@ from phrasemill.system.surrogates import without_surrogates
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import check_output
 from phrasemill_coordinator.workspace import WorkspaceReader
-
-if TYPE_CHECKING:
-    from phrasemill.scoring.filter_models import FilterModel
-    from phrasemill.verdicts import Judgement
 
 
 def filter(
@@ -33,17 +32,12 @@ def filter(
         ),
     ],
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "-o", "--output", metavar="FILE", readable=False, help="Write here; .gz compresses."
-        ),
+        Path | None, option("-o --output FILE", "Write here; .gz compresses.")
     ] = None,
     filter: flags.Filter = None,
     min_score: Annotated[
         float | None,
-        typer.Option(
-            metavar="P", help="Drop lines under this.  [default: 0.5, or the regression's cut]"
-        ),
+        option("--min-score P", "Drop lines under this.  [default: 0.5, or the regression's cut]"),
     ] = None,
     dictionary: flags.Dictionaries = None,
     encoding: flags.Encoding = None,
@@ -59,36 +53,41 @@ def filter(
       phrasemill filter rule-table.gz -w phrasemill-workspace --filter naive-bayes
     """
     from phrasemill.formats.files.raw_lines import raw_lines
-    from phrasemill.scoring.filter_models import built_in_model
+    from phrasemill.scoring.filter_models import FilterModel, built_in_model
     from phrasemill.text.dictionary import Dictionary
+    from phrasemill.verdicts import Judgement
     from phrasemill.word_model.saved_model import SavedModel
     from phrasemill_filter.features.dictionary import DictionaryTrie
     from phrasemill_filter.features.words import WordResources
     from phrasemill_filter.moses_tables.table_filter import TableFilter
 
-    floor = Selection(min_score=min_score).min_score
-    named = ConfigSpec(dictionaries=dictionary or (), encoding=encoding)
+    Selection(min_score=min_score)  # Raises unless it is a probability.
+    spec = ConfigSpec(dictionaries=dictionary or (), encoding=encoding)
     if output:
         if output.suffix[1:].lower() in list(FileType):
             raise UsageError(f"-o {output}: the lines stay in Moses's format. Give another name.")
-        check_output(output, location, [table, *named.files])
+        check_output(output, location, [table, *spec.files])
 
-    def query(workspace: WorkspaceReader) -> tuple["FilterModel", list["Judgement"], bytes]:
-        words = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
-        return workspace.filter(filter), workspace.verdicts(), words
+    def query(workspace: WorkspaceReader) -> tuple[FilterModel, list[Judgement], bytes]:
+        model_file = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
+        return workspace.filter(filter), workspace.verdicts(), model_file
 
-    books, counts, pair = [], [], UNKNOWN_PAIR
+    pair = UNKNOWN_PAIR
+    stored, counts = [], []  # The workspace's dictionary and word counts.
     model = built_in_model(filter or FilterKind.DEFAULT)
     verdicts: list[Judgement] = []
     if groups.is_location_given(context):
-        model, verdicts, words = location.read(query)
-        saved = SavedModel.from_bytes(words, "The workspace's model")
-        books, counts, pair = [saved.dictionary], [saved.counts], saved.settings.pair
-    books = [*named.read_dictionaries(pair, notify).values(), *books]
-    knowledge = WordResources(counts, DictionaryTrie.of(Dictionary.merge(books)))
-    sieve = TableFilter(model, knowledge, verdicts, floor)
-    write_output(output, sieve.filter_lines(without_surrogates(table), raw_lines(table), notify))
-    lines = sieve.kept + sieve.dropped
-    notify(f"Kept {sieve.kept:,} of {counted(lines, 'line')}: {sieve.dropped / lines:.1%} fewer.")
-    if sieve.malformed:
-        notify(f"Left out {counted(sieve.malformed, 'malformed line')} as well.")
+        model, verdicts, model_file = location.read(query)
+        saved = SavedModel.from_bytes(model_file, "The workspace's model")
+        pair = saved.settings.pair
+        stored, counts = [saved.dictionary], [saved.counts]
+    merged = Dictionary.merge([*spec.read_dictionaries(pair, notify).values(), *stored])
+    resources = WordResources(counts, DictionaryTrie.of(merged))
+    table_filter = TableFilter(model, resources, verdicts, min_score)
+    lines = table_filter.filter_lines(without_surrogates(table), raw_lines(table), notify)
+    write_output(output, lines)
+    kept, dropped = table_filter.kept, table_filter.dropped
+    total = kept + dropped
+    notify(f"Kept {kept:,} of {counted(total, 'line')}: {dropped / total:.1%} fewer.")
+    if table_filter.malformed:
+        notify(f"Left out {counted(table_filter.malformed, 'malformed line')} as well.")

@@ -16,13 +16,14 @@ from phrasemill.text.plurals import counted
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups, settings_file
+from phrasemill_cli.options.flags import option
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 
 if TYPE_CHECKING:
     from phrasemill.api.replies import Uploaded
 
 
-_REJECTS_SHOWN = 3
+_MAX_REJECTS_SHOWN = 3
 # A new workspace is made with these, and `ingest` has no flag for them.
 _OTHER_SETTINGS = [name for name in Settings._fields if name not in ("pair", "tokenized")]
 _RESOURCES = ["dictionary", "thesaurus", "source_chunker", "target_chunker", "filter"]
@@ -32,9 +33,9 @@ def ingest(
     context: typer.Context,
     *,
     files: flags.Files = None,
-    wait: Annotated[bool, typer.Option("--wait", help="Return once they are searchable.")] = False,
+    wait: Annotated[bool, option("--wait", "Return once they are searchable.")] = False,
     follow: Annotated[
-        bool, typer.Option("--follow", help="Keep reading one file as it grows, until stopped.")
+        bool, option("--follow", "Keep reading one file as it grows, until stopped.")
     ] = False,
     location: groups.FolderOrUrl,
     settings: groups.ReadingSettings,
@@ -46,10 +47,10 @@ def ingest(
       phrasemill ingest new.tsv --wait
       phrasemill ingest translations.log --follow --url http://127.0.0.1:8470
     """
-    inputs, spec = replace(storing, names=files or ()), ConfigSpec(settings)
+    inputs = replace(storing, names=files or ())
     if not inputs.all_names:
         raise UsageError("Name a file of sentence pairs: phrasemill ingest FILE")
-    ignored = settings_file.given(context, _OTHER_SETTINGS + _RESOURCES)
+    ignored = settings_file.given_keys(context, _OTHER_SETTINGS + _RESOURCES)
     if ignored and not location.url and not location.exists():
         raise UsageError(
             f"There is no workspace yet, and `ingest` would make one that ignores {ignored[0]}. "
@@ -61,24 +62,23 @@ def ingest(
                 "--follow reads one file of pairs, with no trees. Run it once for each."
             )
         with suppress(KeyboardInterrupt):  # The only way that it ends.
-            location.follow(inputs, spec, EmbeddedStack())
+            location.follow(inputs, ConfigSpec(settings), EmbeddedStack())
     elif remote := location.remote():
         with closing(remote):
-            ready = inputs.validate(
-                inputs.settings_for(remote.settings(), settings, notify), notify
-            )
+            resolved = inputs.settings_for(remote.settings(), settings, notify)
+            ready = inputs.validate(resolved, notify)
             _print_result(remote.ingest(ready, wait=wait), "searchable" if wait else "accepted")
     else:
         keep_freed_memory()
-        with location.run(inputs, spec, EmbeddedStack()) as workspace:
-            print_summary(
-                workspace.finish_run(None, ExportFormat.MOSES, Selection()), location.path
-            )
+        with location.run(inputs, ConfigSpec(settings), EmbeddedStack()) as workspace:
+            summary = workspace.finish_run(None, ExportFormat.MOSES, Selection())
+            print_summary(summary, location.path)
 
 
 def _print_result(result: "Uploaded", state: str) -> None:
+    """Print how many pairs a service took, and the first lines that were rejected."""
     print(f"{counted(result.accepted, 'pair')} {state}, {result.rejected:,} rejected.")
-    for reject in (shown := result.first_rejects[:_REJECTS_SHOWN]):
+    for reject in (shown := result.first_rejects[:_MAX_REJECTS_SHOWN]):
         notify(f"Rejected {reject.file}, line {reject.line}: {reject.reason}.")
     if result.rejected > len(shown):
         notify("`phrasemill export --format rejects` lists them all.")

@@ -10,7 +10,7 @@ from phrasemill.formats.files.output import write_output
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
 
-_HELD_BYTES = 1 << 22
+_BUFFER_BYTES = 1 << 22
 
 
 def read(
@@ -34,7 +34,7 @@ def read(
         raise UsageError("Name the languages, as in --pair zh-en.")
     unlimited = inputs.settings_for(None, settings | {"max_tokens": sys.maxsize}, notify)
     # Nothing is printed of a file that turns out to be damaged.
-    with tempfile.SpooledTemporaryFile(_HELD_BYTES) as lines:
+    with tempfile.SpooledTemporaryFile(_BUFFER_BYTES) as lines:
         for source, _ in inputs.open(unlimited, notify):
             for item in usable(source):
                 if isinstance(item, Pair):
@@ -42,4 +42,4 @@ def read(
                 else:
                     notify(f"Rejected {item}.")
         lines.seek(0)
-        write_output(None, iter(partial(lines.read, _HELD_BYTES), b""))
+        write_output(None, iter(partial(lines.read, _BUFFER_BYTES), b""))

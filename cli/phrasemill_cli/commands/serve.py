@@ -1,6 +1,7 @@
-"""The commands that keep running: the whole stack in one, and its parts one by one."""
+"""The `serve` command, and `coordinator` and `worker`, which run its parts separately."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -12,24 +13,37 @@ from phrasemill.settings import MODEL_CAP
 from phrasemill.system.logs import LogFormat, log_event, start_logging
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import Group
+from phrasemill_cli.options.flags import setting
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 
 _KINDS: Any = Literal[tuple(WORKER_KINDS)]
 
 
 def _access(
-    host: flags.Host = DEFAULT_HOST,
-    port: flags.Port = DEFAULT_PORT,
-    allow_host: flags.AllowHost = "",
+    host: Annotated[
+        str, setting("--host ADDRESS", "Listen here. Beyond loopback, set PHRASEMILL_TOKEN.")
+    ] = DEFAULT_HOST,
+    port: Annotated[
+        int, setting("--port N", "0 takes a free one.", min=0, max=65535)
+    ] = DEFAULT_PORT,
+    allow_host: Annotated[
+        str,
+        setting(
+            "--allow-host NAMES",
+            "The names by which it is reached, as through a proxy, with commas between.",
+            show_default=False,
+        ),
+    ] = "",
     log_format: flags.LogStyle = LogFormat.TEXT,
 ) -> Access:
-    """Start the log, which tells where the token is, and return who may use the service."""
+    """Start the log, which says where the token is, and return who may use the service."""
     start_logging(log_format)
     return Access(host, port, service_token(), tuple(allow_host.lower().replace(",", " ").split()))
 
 
-def _other_stack(redis: flags.Redis = None, model_cap: flags.ModelCap = MODEL_CAP) -> EmbeddedStack:
-    return EmbeddedStack(_need(redis), 0, model_cap)
+def _no_workers(redis: flags.Redis = None, model_cap: flags.ModelCap = MODEL_CAP) -> EmbeddedStack:
+    """Return a stack that starts nothing, and uses the workers on a shared server."""
+    return EmbeddedStack(_require_redis(redis), workers=0, model_cap=model_cap)
 
 
 _Access = Annotated[Access, Group(_access)]
@@ -55,7 +69,7 @@ def serve(
 def coordinator(
     location: groups.Folder,
     configuration: groups.Configuration,
-    stack: Annotated[EmbeddedStack, Group(_other_stack)],
+    stack: Annotated[EmbeddedStack, Group(_no_workers)],
     access: _Access,
 ) -> None:
     """As `serve`, but start no workers and no Redis.
@@ -73,7 +87,14 @@ def worker(
         _KINDS, typer.Argument(metavar="KIND", help=f"One of {', '.join(WORKER_KINDS)}.")
     ],
     redis: flags.Redis = None,
-    health_file: flags.HealthFile = None,
+    health_file: Annotated[
+        Path | None,
+        setting(
+            "--health-file FILE",
+            "Touch this every 2 s while able to work, for a probe.",
+            readable=True,
+        ),
+    ] = None,
     log_format: flags.LogStyle = LogFormat.TEXT,
 ) -> None:
     """Take one kind of job from a Redis server.
@@ -83,7 +104,7 @@ def worker(
     \b
       phrasemill worker aligner --redis redis://host:6379
     """
-    url = _need(redis)
+    url = _require_redis(redis)
     start_logging(log_format)
     with suppress(KeyboardInterrupt):
         from phrasemill.runtime.broker import Broker
@@ -98,7 +119,7 @@ def worker(
     log_event("stopped")
 
 
-def _need(redis: str | None) -> str:
+def _require_redis(redis: str | None) -> str:
     if not redis:
         raise UsageError("Name the server that the parts share, as in --redis redis://host:6379.")
     return redis

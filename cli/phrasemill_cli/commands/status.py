@@ -17,39 +17,43 @@ def status(location: groups.FolderOrUrl, json: flags.Json = False) -> None:
       phrasemill status
       phrasemill status --json --url http://127.0.0.1:8470
     """
-    found = location.read(lambda workspace: workspace.status())
-    print(found.model_dump_json(indent=2) if json else "\n".join(_lines(found)))
+    state = location.read(lambda workspace: workspace.status())
+    print(state.model_dump_json(indent=2) if json else "\n".join(_status_lines(state)))
 
 
-def _lines(found: "Status") -> list[str]:
-    unparsed = "Unparsed", f"{found.unparsed:,}", "pairs with no parse, so cut by their links alone"
+def _status_lines(state: "Status") -> list[str]:
+    """Return the totals, any workers, the corpora, the filter and any problems, as text."""
     totals = [
-        ("Languages", found.pair, ""),
-        ("Pairs", f"{found.pairs:,}", ""),
-        ("Rejected", f"{found.rejected:,}", ""),
-        ("Pending", f"{found.pending:,}", "pairs not yet searchable"),
-        ("Background", f"{found.background:,}", "pairs due to be aligned or scored again"),
-        *[unparsed] * (found.unparsed < found.pairs - found.pending),  # Only if others have trees.
-        ("Phrases", f"{found.phrases:,}", "entries, kept and hidden"),
-        ("Verdicts", f"{found.verdicts:,}", ""),
-        ("Disk", f"{found.disk / 1e6:,.1f}", "MB"),
+        ("Languages", state.pair, ""),
+        ("Pairs", f"{state.pairs:,}", ""),
+        ("Rejected", f"{state.rejected:,}", ""),
+        ("Pending", f"{state.pending:,}", "pairs not yet searchable"),
+        ("Background", f"{state.background:,}", "pairs due to be aligned or scored again"),
+    ]
+    if state.unparsed < state.pairs - state.pending:  # Only if other pairs have trees.
+        note = "pairs with no parse, so cut by their links alone"
+        totals.append(("Unparsed", f"{state.unparsed:,}", note))
+    totals += [
+        ("Phrases", f"{state.phrases:,}", "entries, kept and hidden"),
+        ("Verdicts", f"{state.verdicts:,}", ""),
+        ("Disk", f"{state.disk / 1e6:,.1f}", "MB"),
     ]
     stages = []
-    if found.workers:
+    if state.workers:
         totals += [
-            ("Throughput", f"{found.throughput:,.1f}", "pairs a second, over the last minute"),
-            ("Lag", f"{found.lag:,.1f}", "seconds that the oldest pending pair has waited"),
+            ("Throughput", f"{state.throughput:,.1f}", "pairs a second, over the last minute"),
+            ("Lag", f"{state.lag:,.1f}", "seconds that the oldest pending pair has waited"),
         ]
         rows = [
-            (stage, str(count), str(found.queues[stage]), "" if count else "no worker: start one")
-            for stage, count in found.workers.items()
+            (stage, str(count), str(state.queues[stage]), "" if count else "no worker: start one")
+            for stage, count in state.workers.items()
         ]
         stages = ["", *table([("Stage", "Workers", "Queued", ""), *rows], "<>><")]
-    corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in found.corpora]
+    corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in state.corpora]
     header = ("Corpus", "Pairs", "Rejected", "Pending")
     lines = [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]
-    trained = f", trained on {counted(found.filter_labels, 'label')}" * bool(found.filter_labels)
-    lines.append(f"\nFilter: {found.filter}{trained}")
-    if found.dictionaries:
-        lines.append(printable(f"Dictionaries: {', '.join(found.dictionaries)}"))
-    return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in found.problems]
+    trained = f", trained on {counted(state.filter_labels, 'label')}" if state.filter_labels else ""
+    lines.append(f"\nFilter: {state.filter}{trained}")
+    if state.dictionaries:
+        lines.append(printable(f"Dictionaries: {', '.join(state.dictionaries)}"))
+    return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in state.problems]

@@ -1,3 +1,5 @@
+"""The `tokenize` command."""
+
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -8,13 +10,14 @@ from phrasemill.formats.moses import escape as moses_escape
 from phrasemill.languages import language_code
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags
+from phrasemill_cli.options.flags import option
 
 
 def tokenize(
-    language: Annotated[str, typer.Option(metavar="CODE", help="The text's language: zh, en...")],
+    language: Annotated[str, option("--language CODE", "The text's language: zh, en...")],
     file: Annotated[str, typer.Argument(metavar="FILE", help="A sentence on each line.")] = "-",
     escape: Annotated[
-        bool, typer.Option(help="Write & | < > ' \" [ ] as a Moses table has them.")
+        bool, option("--escape/--no-escape", "Write & | < > ' \" [ ] as a Moses table has them.")
     ] = True,
     encoding: flags.Encoding = None,
 ) -> None:
@@ -29,14 +32,15 @@ def tokenize(
     from phrasemill.text.sentences import table_form
     from phrasemill.text.tokenizer import tokenizer
 
-    cut = tokenizer(code := language_code(language))
+    code = language_code(language)
+    tokenize_line = tokenizer(code)
     text = TextFile(file, encoding, [code])
 
     def lines() -> Iterator[bytes]:
         for number, line, fault in text.lines():
             if fault:
                 notify(f"Left empty {text.name}, line {number}: {fault}.")
-            tokens = "" if fault else table_form(cut(line), tokenized=False)
+            tokens = "" if fault else table_form(tokenize_line(line), tokenized=False)
             yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 
     write_output(None, lines())

@@ -1,3 +1,5 @@
+"""The `train` commands, which make a parser, a chunker or a filter."""
+
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
@@ -12,10 +14,12 @@ from phrasemill_cli import signals
 from phrasemill_cli.display.terminal import notify, table
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import add_command
+from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import check_output
 from phrasemill_coordinator.workspace import Location
 
 app = typer.Typer(
+    name="train",
     no_args_is_help=True,
     rich_markup_mode=None,
     help="Make a parser, a chunker or a filter from your data.",
@@ -26,18 +30,9 @@ _Treebanks = Annotated[
     list[str], typer.Argument(metavar="TREEBANK", help="One file or several, plain or compressed.")
 ]
 _Model = Annotated[
-    Path | None,
-    typer.Option(
-        "-o",
-        "--output",
-        metavar="FILE",
-        readable=False,
-        help="The model.  [default: named after the treebank]",
-    ),
+    Path | None, option("-o --output FILE", "The model.  [default: named after the treebank]")
 ]
-_Iterations = Annotated[
-    int, typer.Option(min=1, max=100, metavar="N", help="Passes over the treebank.")
-]
+_Iterations = Annotated[int, option("--iterations N", "Passes over the treebank.", min=1, max=100)]
 
 
 def parser(
@@ -58,22 +53,21 @@ def parser(
     from phrasemill.trees import parser_training, parsers
 
     parsers.import_extra("udpipe", "Training a parser")
-    output = _checked_output(output, treebanks, "udpipe")
+    output = _output_path(output, treebanks, "udpipe")
     sentences = read_trees([TextFile(name, encoding) for name in treebanks], notify)
-    learnt, held_out = split_held_out(sentences, treebanks[0])
-    with signals.ending_at_once():
-        model, *scores = parser_training.train(learnt, held_out, iterations)
+    train_set, held_out = split_held_out(sentences, treebanks[0])
+    with signals.default_handlers():
+        model, *scores = parser_training.train(train_set, held_out, iterations)
     write_output(output, [model])
     names = "Tags", "Heads", "Heads and relations"
-    _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
+    _report(output, len(train_set), len(held_out), zip(names, scores, strict=True))
 
 
 def chunker(
     treebanks: _Treebanks,
     output: _Model = None,
     test: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Score it on this.  [default: every 20th sentence]"),
+        str | None, option("--test FILE", "Score it on this.  [default: every 20th sentence]")
     ] = None,
     iterations: _Iterations = 10,
     encoding: flags.Encoding = None,
@@ -92,36 +86,34 @@ def chunker(
     from phrasemill_cli.display.progress import Display
     from phrasemill_extractor.chunking import training
 
-    output = _checked_output(output, [*treebanks, test] if test else treebanks, "chunker")
+    output = _output_path(output, [*treebanks, test] if test else treebanks, "chunker")
     sentences = read_chunks([TextFile(name, encoding) for name in treebanks], notify)
-    learnt, held_out = split_held_out(sentences, treebanks[0])
+    train_set, held_out = split_held_out(sentences, treebanks[0])
     if test:
-        learnt, held_out = sentences, read_chunks([TextFile(test, encoding)], notify)
+        train_set, held_out = sentences, read_chunks([TextFile(test, encoding)], notify)
         if not held_out:
             raise PhrasemillError(f"{test} has no usable sentence. Mend it, or leave out --test.")
     display = Display()
     with display.progress():
 
-        def show(what: str, done: int) -> None:
-            display.show(f"Learning {what}", done, iterations, "iteration")
+        def show(part: str, done: int) -> None:
+            display.show(f"Learning {part}", done, iterations, "iteration")
 
-        model = training.train(learnt, iterations, show).to_bytes()
+        model = training.train(train_set, iterations, show).to_bytes()
     write_output(output, [model])
     scores = training.score(Chunker.from_bytes(model), held_out)
     names = "Tags", "Chunks: precision", "Chunks: recall", "Chunks: F1"
-    _report(output, len(learnt), len(held_out), zip(names, scores, strict=True))
+    _report(output, len(train_set), len(held_out), zip(names, scores, strict=True))
 
 
 def filter(
     *,
     gold: Annotated[
         str | None,
-        typer.Option(
-            metavar="FILE", help="Word links of pairs in the workspace, as for `evaluate`."
-        ),
+        option("--gold FILE", "Word links of pairs in the workspace, as for `evaluate`."),
     ] = None,
     filter: flags.Filter = None,
-    reset: Annotated[bool, typer.Option("--reset", help="Go back to the built-in model.")] = False,
+    reset: Annotated[bool, option("--reset", "Go back to the built-in model.")] = False,
     location: groups.FolderOrUrl,
     encoding: flags.Encoding = None,
     stack: groups.Stack,
@@ -151,7 +143,8 @@ def filter(
     print(report.as_json() if json else "\n".join(report_lines(report)))
 
 
-def _checked_output(output: Path | None, inputs: list[str], extension: str) -> Path:
+def _output_path(output: Path | None, inputs: list[str], extension: str) -> Path:
+    """Return where the model goes, by default named after the first input, and check it."""
     from phrasemill.formats.inputs import corpus_name
 
     output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
@@ -159,11 +152,12 @@ def _checked_output(output: Path | None, inputs: list[str], extension: str) -> P
     return output
 
 
-def _report(output: Path, learnt: int, held_out: int, scores: Iterable[tuple[str, float]]) -> None:
-    notify(f"Wrote {output}, from {counted(learnt, 'sentence')}.")
+def _report(output: Path, trained: int, held_out: int, scores: Iterable[tuple[str, float]]) -> None:
+    """Report the numbers of training and held-out sentences, and the percentages right."""
+    notify(f"Wrote {output}, from {counted(trained, 'sentence')}.")
     notify(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
-    for line in table([(name, f"{share}%") for name, share in scores], "<>"):
-        notify(f"  {line}")
+    rows = [(name, f"{share}%") for name, share in scores]
+    notify(*(f"  {line}" for line in table(rows, "<>")))
 
 
 for _command in (parser, chunker, filter):

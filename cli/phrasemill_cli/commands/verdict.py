@@ -1,3 +1,5 @@
+"""The `verdict` commands, which accept, reject, pin and clear translations."""
+
 from typing import Annotated
 
 import typer
@@ -9,6 +11,7 @@ from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import add_command
 
 app = typer.Typer(
+    name="verdict",
     no_args_is_help=True,
     rich_markup_mode=None,
     help="""Accept, reject or pin translations.
@@ -36,6 +39,7 @@ def judge(
     target: Annotated[str, typer.Argument(help="Its translation.")],
     location: groups.FolderOrUrl,
 ) -> None:
+    """Store the verdict that the command's name gives. `_COMMANDS` has each one's help."""
     from phrasemill.api.selection import Selection
     from phrasemill.verdicts import Judgement, Verdict, checked_phrase
 
@@ -50,9 +54,10 @@ def judge(
     if verdict is Verdict.CLEAR and not changed:
         notify(f"There was no verdict on {source} → {target}.")
         return
-    print(printable(f"{_COMMANDS[verdict][1]} {source} → {target}."))
-    every = location.read(lambda a: a.lookup(source, Selection(all=True), reverse=False))
-    if any(not entry.count and entry.target == target for entry in every):
+    _, past_tense = _COMMANDS[verdict]
+    print(printable(f"{past_tense} {source} → {target}."))
+    entries = location.read(lambda w: w.lookup(source, Selection(all=True), reverse=False))
+    if any(not entry.count and entry.target == target for entry in entries):
         notify(
             "The corpus does not have this translation. Check that the source comes first; "
             "`phrasemill verdict clear` with the same two phrases takes the verdict back."
@@ -67,10 +72,10 @@ def load(
     """Read verdicts from a file, such as a glossary whose last column has been filled in."""
     from phrasemill.formats.review_lists import read_verdicts
 
-    given = read_verdicts(file, encoding, location.language_pair(), notify)
+    verdicts = read_verdicts(file, encoding, location.language_pair(), notify)
     with location.open() as workspace:
-        changed = workspace.judge(given)
-    print(f"Read {counted(len(given), 'verdict')}, of which {changed:,} changed something.")
+        changed = workspace.judge(verdicts)
+    print(f"Read {counted(len(verdicts), 'verdict')}, of which {changed:,} changed something.")
 
 
 for _name, (_help, _) in _COMMANDS.items():

@@ -1,1 +1,1 @@
-"""The text that commands print: messages, progress, reports and help."""
+"""The text that commands print: messages, progress and reports."""

@@ -1,8 +1,7 @@
-"""What `evaluate` does: find what was made for the gold sentences, and score it."""
+"""Finds the links and spans that were predicted for gold pairs, and reports their scores."""
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
@@ -12,11 +11,10 @@ from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify, table
+from phrasemill_coordinator.workspace import WorkspaceReader
 
-if TYPE_CHECKING:
-    from phrasemill_coordinator.workspace import WorkspaceReader
-
-Made = list[set[LinkOrSpan] | None]
+Predictions = list[set[LinkOrSpan] | None]  # For each gold pair. None if it is missing.
+ByKind = dict[str, Predictions]  # Under "links", "spans" or both.
 
 _HEADERS = {
     "links": ("Links", "Error rate", "Precision", "Recall"),
@@ -24,42 +22,42 @@ _HEADERS = {
 }
 
 
-def from_file(gold: list[GoldPair], file: TextFile) -> dict[str, Made]:
-    made = read_predictions(file.name, file.lines(), gold)
-    kinds = {"spans" if len(item) > 2 else "links" for items in made for item in items or ()}
+def from_file(gold: list[GoldPair], file: TextFile) -> ByKind:
+    """Return the links or the spans that a file has for the gold pairs."""
+    predicted = read_predictions(file.name, file.lines(), gold)
+    kinds = {"spans" if len(item) > 2 else "links" for items in predicted for item in items or ()}
     if len(kinds) > 1:
         raise PhrasemillError(f"{file.name} has both links and spans. Give a file of one kind.")
-    return {max(kinds, default="links"): made}
+    return {max(kinds, default="links"): predicted}
 
 
-def from_workspace(
-    gold: list[GoldPair], selection: Selection, workspace: "WorkspaceReader"
-) -> dict[str, Made]:
-    kinds = (ExportFormat.LINKS, ExportFormat.SPANS)
+def from_workspace(gold: list[GoldPair], selection: Selection, reader: WorkspaceReader) -> ByKind:
+    """Return the links and the spans that a workspace has for the gold pairs."""
     return {
-        kind.value: read_predictions(
-            "The workspace", _lines(workspace.export(kind, selection)), gold
-        )
-        for kind in kinds
+        kind: read_predictions("The workspace", _split_lines(reader.export(kind, selection)), gold)
+        for kind in (ExportFormat.LINKS, ExportFormat.SPANS)
     }
 
 
-def report(
-    gold: list[GoldPair], found: dict[str, Made], where: str, *, partial: bool, as_json: bool
+def format_report(
+    gold: list[GoldPair], by_kind: ByKind, origin: str, *, partial: bool, as_json: bool
 ) -> str:
-    missing, scores = _missing(next(iter(found.values())), where), {}
-    for kind, made in found.items():
-        sets = [items or set() for items in made]
+    """Score each kind of prediction, and return the scores as a table or as JSON."""
+    missing = _count_missing(next(iter(by_kind.values())), origin)
+    scores, rows = {}, []
+    for kind, predictions in by_kind.items():
+        sets = [items or set() for items in predictions]
         is_links = kind == "links"
         figures = link_scores(gold, sets, partial=partial) if is_links else span_scores(gold, sets)
         scores[kind] = figures._asdict()
+        rows += [_HEADERS[kind], ("", *map(str, figures))]
     if as_json:
         return json.dumps({"sentences": len(gold), "missing": missing, **scores})
-    rows = [(_HEADERS[kind], ("", *map(str, own.values()))) for kind, own in scores.items()]
-    return "\n".join(table([row for both in rows for row in both], "<>>>"))
+    return "\n".join(table(rows, "<>>>"))
 
 
-def _lines(chunks: Iterable[bytes]) -> Iterator[Line]:
+def _split_lines(chunks: Iterable[bytes]) -> Iterator[Line]:
+    """Yield the numbered lines of an export's chunks."""
     rest, number = b"", 0
     for chunk in chunks:
         *whole, rest = (rest + chunk).split(b"\n")
@@ -67,13 +65,16 @@ def _lines(chunks: Iterable[bytes]) -> Iterator[Line]:
         number += len(whole)
 
 
-def _missing(made: Made, where: str) -> int:
-    missing = sum(items is None for items in made)
+def _count_missing(predicted: Predictions, origin: str) -> int:
+    """Return how many gold pairs have no prediction. Warn if some lack one, and raise if all do."""
+    missing = sum(items is None for items in predicted)
     remedy = (
         "Align the gold sentences with your corpus, and with --tokenized, so that tokens match."
     )
-    if missing == len(made):
-        raise PhrasemillError(f"No gold pair is in {where}. {remedy}")
+    if missing == len(predicted):
+        raise PhrasemillError(f"No gold pair is in {origin}. {remedy}")
     if missing:
-        notify(f"Warning: {where} lacks {counted(missing, 'gold pair')}, scored as empty. {remedy}")
+        notify(
+            f"Warning: {origin} lacks {counted(missing, 'gold pair')}, scored as empty. {remedy}"
+        )
     return missing

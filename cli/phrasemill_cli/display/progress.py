@@ -18,7 +18,7 @@ LOG_SECONDS = 30
 
 
 class Display(Reporter):
-    """Reports on standard error."""
+    """A reporter that writes messages and progress to standard error."""
 
     def __init__(self) -> None:
         super().__init__(notify)
@@ -29,27 +29,28 @@ class Display(Reporter):
     @contextmanager
     def progress(self) -> Iterator[None]:
         self._bars = _make_bars() if sys.stderr.isatty() else None
-        self._bar_ids, self._last_line = {}, time.monotonic()
+        self._bar_ids = {}
+        self._last_line = time.monotonic()
         with super().progress(), self._bars or nullcontext():
             yield
 
-    def wait(self, label: str) -> None:
+    def wait(self, title: str) -> None:
         if self._bars:
-            self._bars.add_task(printable(label), total=None, detail="")
+            self._bars.add_task(printable(title), total=None, detail="")
         else:
-            notify(f"{label}...")
+            notify(f"{title}...")
 
-    def show(self, label: str, done: int, total: int, unit: str = "pair") -> None:
-        if self._done.get(label) == done:
+    def show(self, title: str, done: int, total: int, unit: str = "pair") -> None:
+        if self._done.get(title) == done:
             return
-        super().show(label, done, total)
+        super().show(title, done, total)
         detail = f"{done:,} of {counted(total, unit)}"
         if self._bars:
-            if label not in self._bar_ids:
-                self._bar_ids[label] = self._bars.add_task(label, detail=detail)
-            self._bars.update(self._bar_ids[label], completed=done, total=total, detail=detail)
+            if title not in self._bar_ids:
+                self._bar_ids[title] = self._bars.add_task(title, detail=detail)
+            self._bars.update(self._bar_ids[title], completed=done, total=total, detail=detail)
         elif done == total or time.monotonic() - self._last_line > LOG_SECONDS:
-            notify(f"{label}: {detail}")
+            notify(f"{title}: {detail}")
             self._last_line = time.monotonic()
 
 

@@ -1,4 +1,4 @@
-"""The few lines with which `run` ends."""
+"""Prints the summary with which `run`, `ingest` and `rebuild` end."""
 
 import shlex
 import sys
@@ -8,34 +8,33 @@ from typing import TYPE_CHECKING
 from phrasemill.formats.files.output import is_standard_output
 from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill.text.plurals import counted
-from phrasemill_cli.display.terminal import printable
+from phrasemill_cli.display.terminal import printable, table
 
 if TYPE_CHECKING:
     from phrasemill.api.replies import Entry, RunSummary
 
-from phrasemill_cli.display.terminal import table
-
-SAMPLES = 5
+MAX_SAMPLES = 5
 
 
 def print_summary(summary: "RunSummary", workspace: Path, output: Path | None = None) -> None:
-    """Print it on standard output, unless the table itself went there."""
+    """Print the summary on standard output, unless the table itself went there."""
     stream = sys.stderr if output and is_standard_output(output) else sys.stdout
-    print("\n".join(_lines(summary, workspace, output)), file=stream, flush=True)
+    print("\n".join(_summary_lines(summary, workspace, output)), file=stream, flush=True)
 
 
-def _lines(summary: "RunSummary", workspace: Path, output: Path | None) -> list[str]:
-    found = summary.status
+def _summary_lines(summary: "RunSummary", workspace: Path, output: Path | None) -> list[str]:
+    """Return the counts, a few sample entries, and the commands to try next."""
+    status = summary.status
     lines = [
-        f"{counted(found.pairs, 'pair')}, {found.rejected:,} rejected.",
+        f"{counted(status.pairs, 'pair')}, {status.rejected:,} rejected.",
         *(f"  {printable(str(reject))}" for reject in summary.first_rejects),
         f"{counted(summary.kept, 'entry', 'entries')} kept, {summary.hidden:,} hidden"
         + (" (--all shows them)." if summary.hidden else "."),
+        f"The workspace, which has all of it, is {printable(str(workspace))}.",
     ]
-    lines.append(f"The workspace, which has all of it, is {printable(str(workspace))}.")
     if output:
         lines.append(f"Wrote {printable(str(output))}.")
-    samples = _samples(summary.strongest)
+    samples = sorted(summary.strongest, key=_interest, reverse=True)[:MAX_SAMPLES]
     if samples:
         rows = [(e.source, e.target, f"{e.count:,}", f"{e.score:.2f}") for e in samples]
         header = ("Source", "Target", "Count", "Score")
@@ -43,24 +42,21 @@ def _lines(summary: "RunSummary", workspace: Path, output: Path | None) -> list[
     commands = [["lookup", sample.source] for sample in samples[:1] if sample.source[0] != "-"]
     commands.append(["export", "--format", "tsv", "-o", "phrases.tsv"])
     commands.append(["export", "--format", "glossary", "-o", "terms.xlsx"])
-    if found.rejected:
+    if status.rejected:
         commands.append(["export", "--format", "rejects"])
-    where = [] if workspace == DEFAULT_WORKSPACE else ["-w", str(workspace)]
-    typed = (" ".join(map(_quoted, ["phrasemill", *command, *where])) for command in commands)
+    location = [] if workspace == DEFAULT_WORKSPACE else ["-w", str(workspace)]
+    typed = (" ".join(map(_quoted, ["phrasemill", *command, *location])) for command in commands)
     return [*lines, "", "Next:", *(f"  {printable(command)}" for command in typed)]
 
 
-def _samples(entries: list["Entry"]) -> list["Entry"]:
-    """The most frequent entries are punctuation and function words, so long words go first."""
-
-    def interest(entry: "Entry") -> tuple[bool, int]:
-        sides = entry.source, entry.target
-        is_words = all(side.replace(" ", "").isalpha() for side in sides) and sides[0] != sides[1]
-        shorter = min(max(map(len, side.encode().split()), default=0) for side in sides)
-        return is_words, min(shorter, 6)
-
-    return sorted(entries, key=interest, reverse=True)[:SAMPLES]
+def _interest(entry: "Entry") -> tuple[bool, int]:
+    """Rank long words highest, as the most frequent entries are punctuation and function words."""
+    sides = entry.source, entry.target
+    is_words = all(side.replace(" ", "").isalpha() for side in sides) and sides[0] != sides[1]
+    shorter = min(max(map(len, side.encode().split()), default=0) for side in sides)
+    return is_words, min(shorter, 6)
 
 
 def _quoted(word: str) -> str:
+    """Quote a word for the shell. `shlex` alone would also quote letters beyond ASCII."""
     return word if word.isalnum() else shlex.quote(word)

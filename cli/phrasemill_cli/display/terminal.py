@@ -1,4 +1,4 @@
-"""Messages and results for people. Users' text is shown, and never obeyed, by the terminal."""
+"""Formats messages and tables for a terminal, which must show users' text and never obey it."""
 
 import re
 import sys
@@ -9,16 +9,19 @@ COMPILING_NOTE = "Compiling for this machine. That takes up to a minute, once fo
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-def notify(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+def notify(*messages: str) -> None:
+    """Print each message on a line of standard error."""
+    for message in messages:
+        print(printable(message), file=sys.stderr, flush=True)
 
 
 def printable(text: str) -> str:
+    """Return the text with every control character but the newline escaped."""
     return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
 def table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
-    """Lines whose columns line up. `alignment` has `<` or `>` for each column."""
+    """Return lines whose columns line up. `alignment` has `<` or `>` for each column."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     return [
@@ -31,17 +34,19 @@ def table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
 
 
 def around(sentence: str, phrase: str, columns: int) -> str:
-    """About as much of the sentence as fits, with the phrase in the middle."""
+    """Return about as much of the sentence as fits in `columns`, with the phrase in the middle."""
     size = max(len(sentence) * columns // max(_width(sentence), 1), len(phrase))
     if size >= len(sentence):
         return sentence
-    found = re.search(re.escape(phrase), sentence, re.IGNORECASE)
-    middle = sum(found.span()) // 2 if found else 0
+    match = re.search(re.escape(phrase), sentence, re.IGNORECASE)
+    middle = sum(match.span()) // 2 if match else 0
     start = min(max(middle - size // 2, 0), len(sentence) - size)
-    return "…" * (start > 0) + sentence[start : start + size] + "…" * (start + size < len(sentence))
+    shown = ("…" if start > 0 else "") + sentence[start : start + size]
+    return f"{shown}…" if start + size < len(sentence) else shown
 
 
 def _width(text: str) -> int:
+    """Return the number of terminal columns that the text takes."""
     from rich.cells import cell_len
 
     return cell_len(text)

@@ -6,13 +6,13 @@ from phrasemill_cli.display.terminal import table
 
 
 def report_lines(report: TrainingReport) -> list[str]:
+    """Return the labels' counts, each model's quality, and whether the new one was adopted."""
     lines = [f"Labels: {report.right:,} right, {report.wrong:,} wrong."]
     if report.unused_verdicts:
         lines.append(f"Not in the table: {counted(report.unused_verdicts, 'verdict')}.")
     if report.unused_gold:
-        lines.append(
-            f"Not in the workspace, or repeated: {counted(report.unused_gold, 'gold pair')}."
-        )
+        unused = counted(report.unused_gold, "gold pair")
+        lines.append(f"Not in the workspace, or repeated: {unused}.")
     titles = "Keep all", "In use", f"New {report.kind}, cross-validated"
     rows = [
         (title, f"{q.auc:.3f}", *(f"{100 * share:.1f}" for share in (q.precision, q.recall, q.f1)))

@@ -1,1 +1,1 @@
-"""The flags, variables and settings file, and the objects that commands make of them."""
+"""The flags, the variables and the settings file, and the objects that are built from them."""

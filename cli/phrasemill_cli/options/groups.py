@@ -1,4 +1,8 @@
-"""The groups of flags that commands share, and the object that each group gives."""
+"""The groups of flags that commands share. `expansion.py` explains how a group works.
+
+Each private function declares a group's flags and builds its object. Commands annotate a parameter
+with the public alias.
+"""
 
 import dataclasses
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,58 +19,79 @@ from phrasemill.system.surrogates import without_surrogates
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import Group, settings_group
+from phrasemill_cli.options.flags import option, setting
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.workspace import Location
 
 if TYPE_CHECKING:
     from phrasemill.api.ingest.input_files import InputFiles
 
-_STRONGEST_FIRST = ["COMMANDLINE", "ENVIRONMENT", "DEFAULT_MAP", "DEFAULT"]
+# Typer's names for where a value came from: a flag, a variable, the settings file or nowhere.
+_PRECEDENCE = ["COMMANDLINE", "ENVIRONMENT", "DEFAULT_MAP", "DEFAULT"]
 
 AllSettings = Annotated[dict[str, Any], settings_group(*Settings._fields)]
 ReadingSettings = Annotated[dict[str, Any], settings_group("pair", "tokenized")]
 
 
 def _folder(workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE) -> Location:
+    """Return the location of a workspace that must be on this machine."""
     return Location(workspace, reporter=Display())
 
 
 def _folder_or_url(
     context: typer.Context,
     workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE,
-    url: flags.Url = None,
+    url: Annotated[
+        str | None,
+        setting("--url URL", "Ask the service there, with PHRASEMILL_TOKEN if it is set."),
+    ] = None,
 ) -> Location:
-    """Return whichever of the two was given in the stronger way."""
-    of_workspace, of_url = (_source_rank(context, name) for name in ("workspace", "url"))
-    if of_workspace == of_url == 0:
+    """Return the folder or the service, whichever was named with the higher precedence."""
+    workspace_rank, url_rank = _location_ranks(context)
+    if workspace_rank == url_rank == 0:
         raise UsageError("-w names a workspace and --url a service. Give only one.")
-    return Location(workspace, url if of_url <= of_workspace else None, Display())
+    return Location(workspace, url if url_rank <= workspace_rank else None, Display())
 
 
 def is_location_given(context: typer.Context) -> bool:
     """Return whether a flag, a variable or the settings file names a workspace or a service."""
-    ranks = (_source_rank(context, name) for name in ("workspace", "url"))
-    return min(ranks) < _STRONGEST_FIRST.index("DEFAULT")
+    return min(_location_ranks(context)) < _PRECEDENCE.index("DEFAULT")
 
 
-def _source_rank(context: typer.Context, name: str) -> int:
-    source = context.get_parameter_source(name)
-    return _STRONGEST_FIRST.index(source.name if source else "DEFAULT")
+def _location_ranks(context: typer.Context) -> list[int]:
+    """Return the precedence of how the workspace and the URL were given, with 0 for a flag."""
+    sources = map(context.get_parameter_source, ("workspace", "url"))
+    return [_PRECEDENCE.index(source.name if source else "DEFAULT") for source in sources]
 
 
 def _reading(
-    aligned: flags.Aligned = False,
-    source_trees: flags.SourceTrees = None,
-    target_trees: flags.TargetTrees = None,
+    aligned: Annotated[
+        bool, option("--aligned", "A third column has your own links. Implies --tokenized.")
+    ] = False,
+    source_trees: Annotated[
+        str | None,
+        option(
+            "--source-trees FILE",
+            "A parse of each source, in CoNLL-U or brackets. Its leaves are the tokens.",
+        ),
+    ] = None,
+    target_trees: Annotated[
+        str | None,
+        option("--target-trees FILE", "The same for the target. With both, FILE may be left out."),
+    ] = None,
     input_format: flags.ReadAs = None,
     encoding: flags.Encoding = None,
     columns: flags.Columns = None,
 ) -> "InputFiles":
+    """Return how files are to be read. The command adds their names."""
     from phrasemill.api.ingest.input_files import InputFiles
 
-    trees, parsed = (source_trees, target_trees), parse_columns(columns)
     return InputFiles(
-        trees=trees, aligned=aligned, encoding=encoding, columns=parsed, format=input_format
+        trees=(source_trees, target_trees),
+        aligned=aligned,
+        encoding=encoding,
+        columns=parse_columns(columns),
+        format=input_format,
     )
 
 
@@ -75,23 +100,42 @@ Reading = Annotated["InputFiles", Group(_reading)]
 
 def _storing(
     reading: Reading,
-    corpus: flags.Corpus = None,
-    append: flags.Append = False,
-    replace: flags.Replace = False,
+    corpus: Annotated[
+        str | None, option("--corpus NAME", "Store under this name, not the file's.")
+    ] = None,
+    append: Annotated[
+        bool, option("--append", "Add to a corpus, even pairs that it has already.")
+    ] = False,
+    replace: Annotated[bool, option("--replace", "Take the place of the corpus's pairs.")] = False,
 ) -> "InputFiles":
-    return dataclasses.replace(reading, corpus=corpus, mode=Mode.of(append=append, replace=replace))
+    """Return how files are to be read, and into which corpus they go."""
+    if append and replace:
+        raise UsageError("--append keeps a corpus and --replace takes it out. Give only one.")
+    mode = Mode.APPEND if append else Mode.REPLACE if replace else Mode.NEW
+    return dataclasses.replace(reading, corpus=corpus, mode=mode)
 
 
 def _configuration(
     settings: AllSettings,
     dictionary: flags.Dictionaries = None,
     thesaurus: flags.Thesauri = None,
-    no_dictionary: flags.NoDictionary = False,
+    no_dictionary: Annotated[
+        bool, option("--no-dictionary", "Drop the stored dictionaries and thesauri.")
+    ] = False,
     encoding: flags.Encoding = None,
-    source_chunker: flags.SourceChunker = None,
-    target_chunker: flags.TargetChunker = None,
+    source_chunker: Annotated[
+        str | None,
+        setting(
+            "--source-chunker FILE",
+            "From `train chunker`, for --extract chunk. The workspace keeps it; `none` drops it.",
+        ),
+    ] = None,
+    target_chunker: Annotated[
+        str | None, setting("--target-chunker FILE", "The same for the target.")
+    ] = None,
     filter: flags.Filter = None,
 ) -> ConfigSpec:
+    """Return the settings and resources that the workspace is to use."""
     chunkers = source_chunker, target_chunker
     return ConfigSpec(
         settings, dictionary or (), thesaurus or (), no_dictionary, encoding, chunkers, filter
@@ -99,17 +143,27 @@ def _configuration(
 
 
 def _stack(
-    workers: flags.Workers = None, redis: flags.Redis = None, model_cap: flags.ModelCap = MODEL_CAP
+    workers: Annotated[
+        int | None, setting("--workers N", "Processes for each stage.  [default: by cores]", min=1)
+    ] = None,
+    redis: flags.Redis = None,
+    model_cap: flags.ModelCap = MODEL_CAP,
 ) -> EmbeddedStack:
+    """Return the server and workers that the command may start."""
     return EmbeddedStack(redis, workers, model_cap)
 
 
 def _thresholds(
     all: flags.All = False,
     min_score: flags.MinScore = None,
-    min_count: flags.MinCount = None,
-    top: flags.Top = None,
+    min_count: Annotated[
+        int | None, option("--min-count N", "Hide entries seen fewer times than this.", min=1)
+    ] = None,
+    top: Annotated[
+        int | None, option("--top N", "Only each phrase's N best translations.", min=1)
+    ] = None,
 ) -> Selection:
+    """Return a selection of entries by score, count and rank."""
     return Selection(all=all, min_score=min_score, min_count=min_count, top=top)
 
 
@@ -118,10 +172,18 @@ Thresholds = Annotated[Selection, Group(_thresholds)]
 
 def _selection(
     thresholds: Thresholds,
-    corpus: flags.Corpora = None,
-    label: flags.Labels = None,
-    head: flags.Heads = None,
+    corpus: Annotated[
+        list[str] | None, option("--corpus NAME", "Count only this corpus. It may be repeated.")
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        option("--label LABEL", "Only entries with this label, such as NP, on a side."),
+    ] = None,
+    head: Annotated[
+        list[str] | None, option("--head WORD", "Only entries with this head word on a side.")
+    ] = None,
 ) -> Selection:
+    """Return a selection by thresholds, and also by corpus, syntactic label and head word."""
     return dataclasses.replace(
         thresholds,
         corpora=tuple(map(checked_name, corpus or ())),

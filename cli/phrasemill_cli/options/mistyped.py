@@ -1,4 +1,4 @@
-"""What people try from habit, or from other tools, and what to type instead."""
+"""Refuses commands and flags that people try from habit, and says what to type instead."""
 
 from collections.abc import Sequence
 from itertools import takewhile
@@ -24,11 +24,13 @@ _FLAGS = {
 
 
 def check_command(words: Sequence[str]) -> None:
-    if words and (advice := _COMMANDS.get(words[0])):
-        raise UsageError(f"There is no command {words[0]!r}. {advice}")
+    """Raise a usage error if the first word is a commonly guessed command."""
+    if words and (remedy := _COMMANDS.get(words[0])):
+        raise UsageError(f"There is no command {words[0]!r}. {remedy}")
 
 
 def check_flags(command: str, words: Sequence[str]) -> None:
-    for word in takewhile("--".__ne__, words):
-        if advice := _FLAGS.get(command, {}).get(word):
-            raise UsageError(f"`{command}` has no {word}. {advice}")
+    """Raise a usage error if a word before any `--` is a commonly guessed flag."""
+    for word in takewhile(lambda word: word != "--", words):
+        if remedy := _FLAGS.get(command, {}).get(word):
+            raise UsageError(f"`{command}` has no {word}. {remedy}")

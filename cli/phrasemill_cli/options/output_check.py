@@ -7,7 +7,7 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.files.output import check_writable
 from phrasemill_coordinator.workspace import Location
 
-_NOT_WRITTEN = (".xz", ".bz2", ".zip")
+_UNSUPPORTED_COMPRESSION = (".xz", ".bz2", ".zip")
 
 
 def check_output(
@@ -18,8 +18,11 @@ def check_output(
     *,
     makes_workspace: bool = False,
 ) -> None:
-    """Fail if it cannot be written, or would replace what is needed."""
-    if output.suffix.lower() in _NOT_WRITTEN:
+    """Raise if the output cannot be written, or would overwrite an input or a workspace's file.
+
+    With `makes_workspace`, it may be in the workspace's folder although that does not exist yet.
+    """
+    if output.suffix.lower() in _UNSUPPORTED_COMPRESSION:
         raise UsageError(f"{flag} {output}: only gzip is written. End the name in .gz, or in none.")
     for path in (*workspace.own_files(), *map(Path, inputs)):
         if str(output) != "-" and output.resolve() == path.resolve():

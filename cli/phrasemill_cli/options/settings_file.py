@@ -1,10 +1,9 @@
-"""Settings from a TOML file. They give way to `PHRASEMILL_*` variables, and those to flags."""
+"""Reads settings from a TOML file. `PHRASEMILL_*` variables override them, and flags both."""
 
 import os
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import typer
 
@@ -12,28 +11,24 @@ from phrasemill.errors import UsageError
 
 DEFAULT_FILE = Path("phrasemill.toml")
 
-# The key of every flag that `setting` has declared, and whether it may be repeated.
+# The key of every flag that `flags.setting` has declared, and whether it may be repeated.
 KEYS: dict[str, bool] = {}
 
 
-def setting(key: str, *flags: str, is_list: bool = False, **details: Any) -> Any:
-    """Declare a flag that a variable or the settings file can give too."""
-    KEYS[key] = is_list
-    return typer.Option(*flags or [f"--{key}"], envvar=variable(key), show_envvar=False, **details)
-
-
-def variable(key: str) -> str:
+def variable_name(key: str) -> str:
+    """Return the name of the environment variable for a setting."""
     return f"PHRASEMILL_{key.upper().replace('-', '_')}"
 
 
-def given(context: typer.Context, names: Iterable[str]) -> list[str]:
-    """Return the keys of those parameters that a variable or the file sets, for any command."""
+def given_keys(context: typer.Context, names: Iterable[str]) -> list[str]:
+    """Return the keys of those settings that a variable or the file sets, even with no flag."""
     in_file = context.default_map or {}
-    found = (name for name in names if os.environ.get(variable(name)) or name in in_file)
-    return [name.replace("_", "-") for name in found]
+    given = (name for name in names if os.environ.get(variable_name(name)) or name in in_file)
+    return [name.replace("_", "-") for name in given]
 
 
-def load(context: typer.Context, path: Path | None) -> None:
+def load_settings(context: typer.Context, path: Path | None) -> None:
+    """Read and check the settings file, and make its values the command's defaults."""
     is_completing = context.resilient_parsing
     if is_completing or (path is None and not DEFAULT_FILE.is_file()):
         return
@@ -46,7 +41,8 @@ def load(context: typer.Context, path: Path | None) -> None:
         ) from error
     for key, value in values.items():
         if key.replace("_", "-") not in KEYS:
-            raise UsageError(f"{path}: {key!r} is not a setting. They are {', '.join(KEYS)}.")
+            known = ", ".join(sorted(KEYS))
+            raise UsageError(f"{path}: {key!r} is not a setting. They are {known}.")
         if KEYS.get(key):
             values[key] = value if isinstance(value, list) else [value]
             if not all(isinstance(name, str) for name in values[key]):

@@ -1,4 +1,4 @@
-"""A command's hold on its server and workers, which a supervisor process runs for it."""
+"""Starts, watches and stops the supervisor process that runs a command's server and workers."""
 
 import json
 import os
@@ -22,14 +22,7 @@ from phrasemill.system.socket_folder import make_private_folder
 from phrasemill_cli.display.terminal import COMPILING_NOTE
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack import redis_server
-from phrasemill_cli.stack.supervisor_protocol import (
-    COMPILING,
-    FAILED,
-    MOST_FALSE_STARTS,
-    READY,
-    SERVER_SOCKET,
-    Orders,
-)
+from phrasemill_cli.stack import supervisor_protocol as protocol
 
 if TYPE_CHECKING:
     from phrasemill.batch.text import Text
@@ -40,7 +33,7 @@ _STOP_SECONDS = 5
 
 
 class EmbeddedStack:
-    """Implements the coordinator's `WorkerPool`.
+    """A Redis server and workers for one command. It implements the coordinator's `WorkerPool`.
 
     It runs `workers` of each kind, or by default as many as suit the cores. With 0, it runs
     nothing, and stands for the workers that others have started on the server at `url`.
@@ -53,8 +46,9 @@ class EmbeddedStack:
             name: kind.default_count(cores()) if workers is None else workers
             for name, kind in WORKER_KINDS.items()
         }
-        self.model_cap, self.is_embedded = model_cap, not url
-        # One for each worker that is always there, and one more waiting for each aligner.
+        self.model_cap = model_cap
+        self.is_embedded = not url
+        # Batches in flight: one for each required worker, and one more waiting for each aligner.
         self.capacity = self._workers["aligner"] + sum(
             self._workers[name] for name, kind in WORKER_KINDS.items() if kind.is_required
         )
@@ -62,23 +56,25 @@ class EmbeddedStack:
         self._folder: Path | None = None
         self._program: str | None = None
         self._process: subprocess.Popen[bytes] | None = None
-        self._false_starts = 0
+        self._failed_starts = 0
 
     def check_server(self) -> None:
+        """Raise if a server that the user named cannot be used."""
         if not self.is_embedded:
             self.broker().check()
 
     def start(self) -> None:
+        """Start the processes, unless they are running. Jobs can be queued while they load."""
         if self._process or not any(self._workers.values()):
             return
         if self.is_embedded:
             self._program = redis_server.find_program()
             self._folder = make_private_folder()
-            self._url = f"unix://{quote(str(self._folder / SERVER_SOCKET))}"
+            self._url = f"unix://{quote(str(self._folder / protocol.SERVER_SOCKET))}"
         self._start_supervisor()
 
     def _start_supervisor(self) -> None:
-        self._false_starts += 1
+        self._failed_starts += 1
         folder = str(self._folder) if self._folder else None
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "phrasemill_cli.stack.supervisor"],
@@ -90,9 +86,9 @@ class EmbeddedStack:
         assert self._process.stdin
         assert self._process.stdout
         os.set_blocking(self._process.stdout.fileno(), False)
-        orders = Orders(str(self._url), self._workers, self._program, folder)
+        spec = protocol.StackSpec(str(self._url), self._workers, self._program, folder)
         with suppress(BrokenPipeError):  # It has died already, as `check` will find.
-            self._process.stdin.write(json.dumps(orders).encode() + b"\n")
+            self._process.stdin.write(json.dumps(spec).encode() + b"\n")
 
     def broker(self) -> "Broker":
         from phrasemill.runtime.broker import Broker
@@ -106,21 +102,22 @@ class EmbeddedStack:
         if not self._process:
             return
         assert self._process.stdout
-        said = self._process.stdout.read(select.PIPE_BUF) or b""
-        if COMPILING in said:
+        output = self._process.stdout.read(select.PIPE_BUF) or b""
+        if protocol.COMPILING in output:
             notify(COMPILING_NOTE)
-        if READY in said:
-            self._false_starts = 0
-        if FAILED in said:
-            raise _cannot_start(said.split(FAILED)[1].decode())
+        if protocol.READY in output:
+            self._failed_starts = 0
+        if protocol.FAILED in output:
+            raise _start_error(output.split(protocol.FAILED)[1].decode())
         if self._process.poll() is None:
             return
-        if self._false_starts >= MOST_FALSE_STARTS:
-            raise _cannot_start()
+        if self._failed_starts >= protocol.MAX_FAILED_STARTS:
+            raise _start_error()
         _stop(self._process)
         self._start_supervisor()
 
     def close(self) -> None:
+        """Stop the processes, and remove the server's folder."""
         if self._process:
             _stop(self._process)
         if self._folder:
@@ -130,20 +127,23 @@ class EmbeddedStack:
     def coverage_warnings(
         self, dictionaries: Mapping[str, "Dictionary"], texts: Iterable["Text"], *, has_terms: bool
     ) -> Iterable[str]:
+        """Return the aligner's warnings about dictionaries. The coordinator cannot import it."""
         from phrasemill_aligner.dictionary_coverage import coverage_warnings
 
         return coverage_warnings(dictionaries, texts, has_dictionary=has_terms)
 
 
-def _cannot_start(error: str = "") -> PhrasemillError:
+def _start_error(error: str = "") -> PhrasemillError:
+    cause = f", with {error}" if error else ""
     return PhrasemillError(
-        f"The workers or their server died {MOST_FALSE_STARTS} times while starting"
-        f"{error and f', with {error}'}. Check that memory is free and the installation is whole, "
+        f"The workers or their server died {protocol.MAX_FAILED_STARTS} times while starting"
+        f"{cause}. Check that memory is free and the installation is whole, "
         "and run the same command again to go on."
     )
 
 
 def _stop(supervisor: "subprocess.Popen[bytes]") -> None:
+    """Ask a supervisor to stop by closing its input, and then kill whatever is left."""
     with supervisor:
         assert supervisor.stdin
         supervisor.stdin.close()

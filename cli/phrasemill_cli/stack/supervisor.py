@@ -22,13 +22,7 @@ from typing import NoReturn
 
 from phrasemill_cli import startup
 from phrasemill_cli.stack import redis_server
-from phrasemill_cli.stack.supervisor_protocol import (
-    COMPILING,
-    FAILED,
-    MOST_FALSE_STARTS,
-    READY,
-    Orders,
-)
+from phrasemill_cli.stack import supervisor_protocol as protocol
 
 _POLL_SECONDS = 0.1
 # A child that dies at once is not started again sooner than this.
@@ -43,100 +37,109 @@ _PR_SET_PDEATHSIG = 1
 
 
 class Child:
-    def __init__(self, body: Callable[[], object]) -> None:
-        self._body = body
+    """A forked process that calls `target`, and is started again whenever it dies."""
+
+    def __init__(self, target: Callable[[], object]) -> None:
+        self._target = target
         self._pid = 0
         self._started = -_RESTART_SECONDS
-        self._false_starts = 0
-        self._last_words = mmap.mmap(-1, _ERROR_BYTES)  # Shared with each process that it forks.
+        self._failed_starts = 0
+        self._error = mmap.mmap(-1, _ERROR_BYTES)  # Shared with each process that it forks.
 
     def is_alive(self) -> bool:
-        if self._pid and (ended := os.waitpid(self._pid, os.WNOHANG))[0]:
-            is_early = time.monotonic() - self._started < _START_SECONDS
-            self._false_starts = (
-                self._false_starts + 1 if is_early and os.WIFEXITED(ended[1]) else 0
-            )
+        """Return whether it is running. If it has failed to start too often, report that."""
+        ended, status = os.waitpid(self._pid, os.WNOHANG) if self._pid else (0, 0)
+        if ended:
+            has_failed = os.WIFEXITED(status) and time.monotonic() - self._started < _START_SECONDS
+            self._failed_starts = self._failed_starts + 1 if has_failed else 0
             self._pid = 0
-            if self._false_starts == MOST_FALSE_STARTS:
-                os.write(1, FAILED + self._last_words[:].rstrip(b"\0"))
+            if self._failed_starts == protocol.MAX_FAILED_STARTS:
+                os.write(1, protocol.FAILED + self._error[:].rstrip(b"\0"))
         return bool(self._pid)
 
     def keep_alive(self) -> None:
+        """Start it, if it is not running and was not started a moment ago."""
         if not self.is_alive() and time.monotonic() - self._started >= _RESTART_SECONDS:
-            parent, self._started = os.getpid(), time.monotonic()
-            self._pid = os.fork() or self._become(parent)
+            self._started = time.monotonic()
+            parent = os.getpid()
+            self._pid = os.fork() or self._run_in_child(parent)
 
     def signal(self, number: int) -> None:
         if self.is_alive():
             os.kill(self._pid, number)
 
-    def _become(self, parent: int) -> NoReturn:
+    def _run_in_child(self, parent: int) -> NoReturn:
+        """Call the target in the forked process, and leave any error for the supervisor."""
         try:
             if sys.platform == "linux":  # In case the supervisor is killed along with its parent.
                 ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-            nowhere = os.open(os.devnull, os.O_RDWR)
-            os.dup2(nowhere, 0)
-            os.dup2(nowhere, 1)
+            null = os.open(os.devnull, os.O_RDWR)
+            os.dup2(null, 0)
+            os.dup2(null, 1)
             if os.getppid() == parent:
-                self._body()
+                self._target()
         except Exception as error:
-            self._last_words[:] = ascii(error).encode()[:_ERROR_BYTES].ljust(_ERROR_BYTES, b"\0")
+            self._error[:] = ascii(error).encode()[:_ERROR_BYTES].ljust(_ERROR_BYTES, b"\0")
         finally:
             os._exit(1)
 
 
 class Supervisor:
-    def __init__(self, orders: Orders) -> None:
-        self._orders = orders
+    """Runs the server and the workers of a `StackSpec`, until its standard input ends."""
+
+    def __init__(self, spec: protocol.StackSpec) -> None:
+        self._spec = spec
         self._children: list[Child] = []
         self._lock = threading.Lock()  # Once stopping has it, nothing more is started.
 
     def run(self) -> NoReturn:
+        """Start the server, load the kernels, and fork each kind of worker once it is needed."""
         # A thread, since the main one may be a minute inside the compiler.
         threading.Thread(target=self._stop_at_end_of_input, daemon=True).start()
-        if self._orders.server and self._orders.folder:
-            command = redis_server.command(self._orders.server, Path(self._orders.folder))
-            self._adopt([Child(partial(os.execv, command[0], command))])
+        if self._spec.server and self._spec.folder:
+            command = redis_server.command(self._spec.server, Path(self._spec.folder))
+            self._keep_running([Child(partial(os.execv, command[0], command))])
 
         startup.tune()
         from phrasemill.numeric.kernel_cache import on_first_compile
         from phrasemill.runtime.broker import Broker
         from phrasemill_cli.stack import workers
 
-        on_first_compile(partial(os.write, 1, COMPILING))
+        on_first_compile(partial(os.write, 1, protocol.COMPILING))
         workers.warm_up()
         gc.freeze()  # A worker's collections would copy every page that it shares.
-        os.write(1, READY)
+        os.write(1, protocol.READY)
         # A failed job reaches the user through the coordinator, and a lost server is started again.
         logging.disable()
-        unstarted, broker = dict(self._orders.workers), Broker(self._orders.url)
+        unstarted = dict(self._spec.workers)
+        broker = Broker(self._spec.url)
         while True:
             due = [kind for kind in unstarted if workers.is_needed(kind, broker)]
-            work = partial(workers.work, url=self._orders.url)
-            self._adopt(
-                [Child(partial(work, kind)) for kind in due for _ in range(unstarted.pop(kind))]
-            )
+            kinds = [kind for kind in due for _ in range(unstarted.pop(kind))]
+            self._keep_running([Child(partial(workers.work, k, self._spec.url)) for k in kinds])
             time.sleep(_POLL_SECONDS)
 
-    def _adopt(self, children: list[Child]) -> None:
-        """Add these, and start whichever are not running."""
+    def _keep_running(self, new: list[Child]) -> None:
+        """Add new children, and start every child that is not running."""
         with self._lock:
-            self._children += children
+            self._children += new
             for child in self._children:
                 child.keep_alive()
 
     def _stop_at_end_of_input(self) -> None:
+        """Wait for standard input to end, and then stop every child and exit."""
         while os.read(0, 1):
             pass
         with self._lock:
-            if not self._orders.server:
+            if not self._spec.server:
                 self._signal_all(signal.SIGTERM, _SIGN_OFF_SECONDS)
             self._signal_all(signal.SIGKILL, float("inf"))
-            if self._orders.folder:
-                shutil.rmtree(self._orders.folder, ignore_errors=True)
+            if self._spec.folder:
+                shutil.rmtree(self._spec.folder, ignore_errors=True)
             os._exit(0)
 
     def _signal_all(self, number: int, seconds: float) -> None:
+        """Signal the children, newest first, and wait up to `seconds` for them to end."""
         deadline = time.monotonic() + seconds
         for child in reversed(self._children):
             child.signal(number)
@@ -145,4 +148,4 @@ class Supervisor:
 
 
 if __name__ == "__main__" and (line := sys.stdin.buffer.readline()):
-    Supervisor(Orders(*json.loads(line))).run()
+    Supervisor(protocol.StackSpec(*json.loads(line))).run()

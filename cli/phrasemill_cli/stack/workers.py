@@ -24,12 +24,8 @@ def work(kind: str, url: str, health_file: Path | None = None) -> None:
     """Take the jobs of one kind of worker until stopped."""
     keep_freed_memory()
     broker = Broker(url)
-    worker.work(
-        kind,
-        broker,
-        pkgutil.resolve_name(WORKER_KINDS[kind].handler)(broker),
-        health_file=health_file,
-    )
+    make_handler = pkgutil.resolve_name(WORKER_KINDS[kind].handler)
+    worker.work(kind, broker, make_handler(broker), health_file=health_file)
 
 
 def warm_up() -> None:

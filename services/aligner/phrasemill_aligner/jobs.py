@@ -1,4 +1,4 @@
-"""Joins the aligner to its queue."""
+"""The aligner's worker, which takes a batch through a pass."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -20,33 +20,35 @@ from phrasemill_aligner.prepared_batch import AlignerResources
 
 
 def handler(broker: Broker) -> Handler:
+    """Return the function that does an aligner's jobs, with its caches of published models."""
     models = WordModelCache(broker)
 
     @lru_cache(OWNERS_REMEMBERED)
-    def means(owner: str, settings: Settings) -> AlignerResources:
+    def resources(owner: str, settings: Settings) -> AlignerResources:
         return AlignerResources.of(read_published_dictionary(broker, owner), settings)
 
     def handle(request: AlignRequest) -> Message:
         owner = request.attempt.owner
-        return align(request, models.get(owner), means(owner, request.settings))
+        return align(request, models.get(owner), resources(owner, request.settings))
 
     return handle
 
 
 def align(
-    request: AlignRequest, model: Mapping[Layer, Sequence[Counts]], means: AlignerResources
+    request: AlignRequest, model: Mapping[Layer, Sequence[Counts]], resources: AlignerResources
 ) -> Message:
-    cut = None if request.is_tokenized else request.text.tokenize(request.settings)
-    text = cut or request.text
+    """Run a pass. Return the extractor's request if it made links, and otherwise the counts."""
+    tokenized = None if request.is_tokenized else request.text.tokenize(request.settings)
+    text = tokenized or request.text
     superseded = {layer: Counts.from_bytes(data) for layer, data in request.superseded.items()}
-    counts, alignment = run_passes(text, request.pass_, model, superseded, means)
-    learnt = ExpectedCounts({layer: table.compress() for layer, table in counts.items()}, cut)
+    counts, alignment = run_passes(text, request.pass_, model, superseded, resources)
+    expected = ExpectedCounts({layer: c.compress() for layer, c in counts.items()}, tokenized)
     if alignment is None:
-        return BatchResult(attempt=request.attempt, expected_counts=learnt)
+        return BatchResult(attempt=request.attempt, expected_counts=expected)
     return ExtractRequest(
         attempt=request.attempt,
         settings=request.settings,
         text=text,
-        expected_counts=learnt,
+        expected_counts=expected,
         alignment=alignment,
     )

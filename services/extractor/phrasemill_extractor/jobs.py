@@ -1,4 +1,4 @@
-"""Joins the extractor to its queue."""
+"""The extractor's worker, which finds the candidates in an aligned batch."""
 
 from functools import lru_cache
 
@@ -14,8 +14,10 @@ from phrasemill_extractor.chunking.pairs import NO_CHUNKERS, Chunkers
 
 
 def handler(broker: Broker) -> Handler:
+    """Return the function that does an extractor's jobs, with its cache of chunkers."""
+
     @lru_cache(OWNERS_REMEMBERED)
-    def readers(owner: str) -> Chunkers:
+    def load_chunkers(owner: str) -> Chunkers:
         source, target = (
             LoadedChunker(Chunker.from_bytes(data)) if data else None
             for data in read_chunkers(broker, owner)
@@ -24,18 +26,18 @@ def handler(broker: Broker) -> Handler:
 
     def handle(request: ExtractRequest) -> FilterRequest:
         is_chunking = request.settings.extract.is_chunking
-        return find_candidates(
-            request, readers(request.attempt.owner) if is_chunking else NO_CHUNKERS
-        )
+        chunkers = load_chunkers(request.attempt.owner) if is_chunking else NO_CHUNKERS
+        return find_candidates(request, chunkers)
 
     return handle
 
 
-def find_candidates(request: ExtractRequest, readers: Chunkers = NO_CHUNKERS) -> FilterRequest:
+def find_candidates(request: ExtractRequest, chunkers: Chunkers = NO_CHUNKERS) -> FilterRequest:
+    """Extract a batch's candidates, and return the request for the filter to score them."""
     return FilterRequest(
         attempt=request.attempt,
         text=Text(request.text.source, request.text.target),
         expected_counts=request.expected_counts,
         alignment=request.alignment,
-        candidates=extract(request.text, request.alignment, request.settings, readers),
+        candidates=extract(request.text, request.alignment, request.settings, chunkers),
     )

@@ -1,4 +1,4 @@
-"""Joins the filter to its queue."""
+"""The filter's worker, which scores batches, trains new filters and explains scores."""
 
 from functools import lru_cache
 
@@ -26,7 +26,8 @@ from phrasemill_filter.scoring import NO_RESOURCES, make_batch, score
 
 
 def handler(broker: Broker) -> Handler:
-    words = WordModelCache(broker)
+    """Return the function that does a filter's jobs, with its caches of published models."""
+    word_models = WordModelCache(broker)
 
     @lru_cache(OWNERS_REMEMBERED)
     def dictionary(owner: str) -> DictionaryTrie | None:
@@ -35,40 +36,40 @@ def handler(broker: Broker) -> Handler:
     def handle(request: FilterRequest | TrainRequest | ExplainRequest) -> Message:
         if isinstance(request, ExplainRequest):
             reasons = explain(request.sample, parse_model(request.model))
-            return ExplainResult(attempt=request.attempt, reasons=[list(own) for own in reasons])
+            return ExplainResult(attempt=request.attempt, reasons=list(map(list, reasons)))
         if isinstance(request, TrainRequest):
             return train(request)
         owner = request.attempt.owner
-        model, knowledge = read_filter_model(broker, owner), NO_RESOURCES
+        model = read_filter_model(broker, owner)
+        resources = NO_RESOURCES
         if model.needs_word_model:
-            listed = dictionary(owner) if isinstance(model, BayesFilter) else None
-            knowledge = WordResources(words.get(owner).get(Layer.HMM, ()), listed)
-        return score_candidates(request, model, knowledge)
+            trie = dictionary(owner) if isinstance(model, BayesFilter) else None
+            resources = WordResources(word_models.get(owner).get(Layer.HMM, ()), trie)
+        return score_candidates(request, model, resources)
 
     return handle
 
 
 def score_candidates(
-    request: FilterRequest, model: FilterModel, knowledge: WordResources = NO_RESOURCES
+    request: FilterRequest, model: FilterModel, resources: WordResources = NO_RESOURCES
 ) -> BatchResult:
-    learnt, candidates = request.expected_counts, request.candidates
-    if (
-        learnt.tokenized_text and model.needs_word_model
-    ):  # The published model has yet to learn from this batch.
-        own = Counts.decompress(learnt.word_counts[Layer.HMM])
-        knowledge = knowledge._replace(model=[*knowledge.model, own])
+    """Score a batch's candidates and pairs, and return all that the batch contributes."""
+    expected = request.expected_counts
+    if expected.tokenized_text and model.needs_word_model:
+        # The published model has yet to learn from this batch.
+        batch_counts = Counts.decompress(expected.word_counts[Layer.HMM])
+        resources = resources._replace(model=[*resources.model, batch_counts])
     # Rounded first, so that scoring it again from the workspace gives the same.
-    kept = stored_alignment.to_bytes(request.alignment)
-    batch = make_batch(request.text, stored_alignment.from_bytes(kept), knowledge)
-    phrases = ScoredPhrases(
-        batch.links, candidates, *score(batch, candidates, model), model.id, kept
-    )
-    return BatchResult(attempt=request.attempt, expected_counts=learnt, phrases=phrases)
+    stored = stored_alignment.to_bytes(request.alignment)
+    batch = make_batch(request.text, stored_alignment.from_bytes(stored), resources)
+    scores, pair_scores = score(batch, request.candidates, model)
+    phrases = ScoredPhrases(batch.links, request.candidates, scores, pair_scores, model.id, stored)
+    return BatchResult(attempt=request.attempt, expected_counts=expected, phrases=phrases)
 
 
 def train(request: TrainRequest) -> TrainResult:
-    models = parse_model(request.learner), parse_model(request.baseline)
-    model, trial = training.train(request.sample, request.labels, *models)
-    return TrainResult(
-        attempt=request.attempt, model=model.model_dump_json().encode(), cross_validation=trial
-    )
+    """Train a filter on a labelled sample, and cross-validate it against the baseline."""
+    learner, baseline = parse_model(request.learner), parse_model(request.baseline)
+    model, cross_validation = training.train(request.sample, request.labels, learner, baseline)
+    data = model.model_dump_json().encode()
+    return TrainResult(attempt=request.attempt, model=data, cross_validation=cross_validation)

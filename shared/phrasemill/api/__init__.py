@@ -1,1 +1,1 @@
-"""What a caller and a workspace say to each other, and the client that says it over HTTP."""
+"""The requests and replies that pass between a caller and a workspace, and the HTTP client."""

@@ -1,4 +1,4 @@
-"""Where a service listens, and who may use it."""
+"""Decides where a service listens, and who may use it."""
 
 import ipaddress
 import os
@@ -16,6 +16,8 @@ TOKEN_VARIABLE, TOKEN_FILE_VARIABLE = "PHRASEMILL_TOKEN", "PHRASEMILL_TOKEN_FILE
 
 @dataclass(frozen=True)
 class Access:
+    """A service's address, its token, and the host names that it answers to."""
+
     host: str = DEFAULT_HOST
     port: int = DEFAULT_PORT
     token: str | None = field(default=None, repr=False)
@@ -37,28 +39,31 @@ def is_loopback(host: str) -> bool:
 
 
 def checked_token(token: str | None = None) -> str | None:
-    """The one given, or else the environment's. It is never a flag, which other users could see."""
+    """Return the given token, or else the one in the environment or in the token file.
+
+    A token is never a flag, which other users could see.
+    """
     token = (token or os.environ.get(TOKEN_VARIABLE, "")).strip()
     if not token and (path := _token_file()):
         try:
             token = path.read_text("utf-8-sig", "replace").strip()
         except OSError as error:
-            raise _unusable(path, error.strerror) from error
+            raise _token_file_error(path, error.strerror) from error
         if not token:
-            raise _unusable(path, "it is empty")
+            raise _token_file_error(path, "it is empty")
     if not (token.isascii() and token.isprintable()):
         raise UsageError(f"{TOKEN_VARIABLE} must be printable ASCII, to stand in an HTTP header.")
     return token or None
 
 
 def service_token() -> str | None:
-    """As `checked_token`, but a token file that is not there yet is made."""
+    """Return the token that a service requires, first making any token file that is missing."""
     if path := _token_file():
         if not path.exists():
             try:
                 write_durably(path, f"{secrets.token_hex(24)}\n", mode=0o600)
             except OSError as error:
-                raise _unusable(path, error.strerror) from error
+                raise _token_file_error(path, error.strerror) from error
         log_event(
             "token", text=f"Requests need the token that `cat {path}` prints where this runs."
         )
@@ -66,11 +71,12 @@ def service_token() -> str | None:
 
 
 def _token_file() -> Path | None:
+    """Return the token file that the environment names, unless it gives the token itself."""
     name = os.environ.get(TOKEN_FILE_VARIABLE)
     return Path(name) if name and not os.environ.get(TOKEN_VARIABLE, "").strip() else None
 
 
-def _unusable(path: Path, cause: str | None) -> PhrasemillError:
+def _token_file_error(path: Path, cause: str | None) -> PhrasemillError:
     return PhrasemillError(
         f"Cannot use the token file {path}: {cause}. Give {TOKEN_FILE_VARIABLE} another, or set "
         f"{TOKEN_VARIABLE}."

@@ -27,7 +27,7 @@ Posted = tuple[str, str] | tuple[str, str, str | None, str | None]
 
 
 class Client:
-    """Safe to share between threads. Every failure is a `PhrasemillError`.
+    """A client of a service, safe to share between threads. Every failure is a `PhrasemillError`.
 
     `url` and `token` default to PHRASEMILL_URL and PHRASEMILL_TOKEN. A request that gets no answer
     within `timeout` seconds, or finds the service away, is sent up to `retries` times more.
@@ -42,9 +42,8 @@ class Client:
         retries: int = RETRIES,
     ) -> None:
         url = url or os.environ.get("PHRASEMILL_URL") or f"http://{DEFAULT_HOST}:{DEFAULT_PORT}"
-        self._remote = RemoteWorkspace(
-            Connection(url, token=token, timeout=timeout, retries=retries)
-        )
+        connection = Connection(url, token=token, timeout=timeout, retries=retries)
+        self._remote = RemoteWorkspace(connection)
 
     def add(self, corpus: str, pairs: Iterable[Posted], *, wait: bool = False) -> Receipt:
         """Add any number of (source, target) pairs, each counted once however often it is retried.
@@ -55,8 +54,9 @@ class Client:
         A pair that the workers later fail on still counts as accepted here.
         """
         total = Receipt(accepted=0, rejected=[])
-        for post in _posts(pairs):
-            receipt, start = self._remote.add(corpus, post), total.accepted + len(total.rejected)
+        for post in _split_into_posts(pairs):
+            start = total.accepted + len(total.rejected)
+            receipt = self._remote.add(corpus, post)
             total.accepted += receipt.accepted
             total.rejected += [
                 Rejection(index=start + r.index, reason=r.reason) for r in receipt.rejected
@@ -81,7 +81,7 @@ class Client:
         labels: Sequence[str] = (),
         heads: Sequence[str] = (),
     ) -> list[Entry]:
-        """A whole phrase's translations, best first."""
+        """Return a whole phrase's translations, best first."""
         selection = Selection.of(all, min_score, min_count, top, corpora, labels, heads)
         return self._remote.lookup(text, selection, reverse=reverse)
 
@@ -108,21 +108,22 @@ class Client:
             terms=None if terms is None else as_tuple(terms),
             exclude=as_tuple(exclude),
         )
-        kind, selection = resolve_format(
-            Path(path), ExportFormat(format) if format else None, selection
-        )
+        named = ExportFormat(format) if format else None
+        kind, selection = resolve_format(Path(path), named, selection)
         chunks = self._remote.export(kind, selection)
         save_export(Path(path), kind, chunks, self._remote.verdicts, warnings.warn)
 
     def judge(self, source: str, target: str, verdict: str) -> None:
         """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""
+        fields = {"source": source, "target": target, "verdict": verdict}
         try:
-            one = Judgement.model_validate({"source": source, "target": target, "verdict": verdict})
+            judgement = Judgement.model_validate(fields)
         except ValidationError as error:
             raise UsageError(f"{explain(error.errors())}.") from None
-        self._remote.judge([one])
+        self._remote.judge([judgement])
 
     def status(self) -> Status:
+        """Return what the workspace holds, and what it has still to do."""
         return self._remote.status()
 
     def forget(self, corpus: str) -> int:
@@ -139,7 +140,8 @@ class Client:
         self.close()
 
 
-def _posts(pairs: Iterable[Posted]) -> Iterator[list[Posted]]:
+def _split_into_posts(pairs: Iterable[Posted]) -> Iterator[list[Posted]]:
+    """Yield the pairs in lists that each fit in one request."""
     post: list[Posted] = []
     characters = 0
     for index, pair in enumerate(pairs):
@@ -156,10 +158,14 @@ def _posts(pairs: Iterable[Posted]) -> Iterator[list[Posted]]:
 
 
 def _is_pair(pair: object) -> bool:
-    """A dict or a string of two would unpack too, and be stored as nonsense."""
+    """Return whether something is two sentences, with or without two trees.
+
+    A dict or a string of two would unpack too, and be stored as nonsense.
+    """
     if not isinstance(pair, tuple | list) or len(pair) not in (2, 4):
         return False
-    return all(isinstance(cell, str | None if k > 1 else str) for k, cell in enumerate(pair))
+    has_text = all(isinstance(side, str) for side in pair[:2])
+    return has_text and all(isinstance(tree, str | None) for tree in pair[2:])
 
 
 def _warn(message: str) -> None:

@@ -1,4 +1,8 @@
-"""What a command asks a workspace to use: settings, dictionaries, chunkers and a filter."""
+"""The settings, dictionaries, chunkers and filter that a command asks a workspace to use.
+
+A `ConfigSpec` holds what the user typed. `load` reads the files that it names, and gives the
+`Configuration` that a workspace stores.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Configuration:
-    """Checked settings, and the resources to store. What it does not name stays as it is."""
+    """Checked settings, and the resources to store. A resource that is not named stays as it is."""
 
     settings: Settings
     dictionaries: Mapping[str, "Dictionary"] = field(default_factory=dict)  # By file name.
@@ -25,9 +29,9 @@ class Configuration:
     filter: FilterKind | None = None
 
     def require_chunks(self, *, has_source: bool) -> None:
-        """Refuse a method that chunks if it has nothing to go on.
+        """Raise if the extraction method chunks, and has no chunker, parser or trees to do it with.
 
-        `has_source` says that the input or the workspace has trees, or a chunker that stays.
+        `is_available` says that the input or the workspace has trees, or a stored chunker stays.
         """
         settings = self.settings
         is_parsed = has_source or settings.source_parser or settings.target_parser
@@ -54,7 +58,7 @@ class ConfigSpec:
 
     @property
     def files(self) -> list[str]:
-        """The names of all the files that it reads."""
+        """Return the names of all the files that `load` reads."""
         return [*map(str, (*self.dictionaries, *self.thesauri)), *self._chunker_files]
 
     @property
@@ -62,7 +66,7 @@ class ConfigSpec:
         return [name for name in self.chunkers if name and name != NO_MODEL]
 
     def load(self, settings: Settings, notify: Notify) -> Configuration:
-        """Read the files, and fail now for an extra or a model that the settings need."""
+        """Read the files, and raise now if an extra or a model that is needed is missing."""
         _check_models(settings, notify)
         if self._chunker_files and not settings.extract.is_chunking:
             raise UsageError(f"--extract {settings.extract} uses no chunker. Give --extract chunk.")
@@ -84,6 +88,7 @@ class ConfigSpec:
 
 
 def _check_models(settings: Settings, notify: Notify) -> None:
+    """Load the parsers and check the segmenters, so that a worker does not fail on them later."""
     from phrasemill.text.tokenizer import check_segmenters
     from phrasemill.trees.parsers import load_parser
 
@@ -98,6 +103,7 @@ def _check_models(settings: Settings, notify: Notify) -> None:
 
 
 def _read_chunker(name: str, side: int, pair: LanguagePair, notify: Notify) -> bytes:
+    """Return a chunker's file, with a warning if it seems to be for another language."""
     from phrasemill.formats.languages.identification import is_in_script
     from phrasemill.trees.chunker_model import Chunker
 

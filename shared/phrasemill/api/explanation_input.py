@@ -1,4 +1,4 @@
-"""A look-up's entries, with all that it takes to explain their scores."""
+"""The data that `lookup --explain` fetches from a workspace, and its serialization."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from phrasemill.scoring.samples import Sample
 
 
 class ExplanationInput(NamedTuple):
+    """The entries of a look-up, the filter in use, and a sample of the entries' occurrences."""
+
     entries: list[Entry]
-    entry_indexes: list[int | None]  # Of each among the cases' entries, if it is there.
+    entry_indexes: list[int | None]  # Each one's index among the sample's entries, if any.
     model: FilterModel
     sample: Sample | None
 

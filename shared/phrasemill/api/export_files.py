@@ -15,9 +15,9 @@ from phrasemill.text.tokenizer import tidy
 from phrasemill.verdicts import Judgement
 
 _WITH_VERDICTS = (ExportFormat.GLOSSARY, ExportFormat.INCONSISTENT, ExportFormat.VERDICTS)
-_SHEETS = (".xlsx", ".csv", ".tsv")  # Such a name may be given again with its format forgotten.
+_SHEET_SUFFIXES = (".xlsx", ".csv", ".tsv")  # A glossary's name may be reused without its --format.
 
-Marks = set[tuple[str, str, str]]  # A source's spelling, a target's, and a verdict.
+Reviews = set[tuple[str, str, str]]  # A source's spelling, a target's, and a verdict.
 
 
 def save_export(
@@ -28,14 +28,14 @@ def save_export(
     notify: Notify,
 ) -> None:
     """Write an export. The file that it replaces is kept if it has verdicts that are not stored."""
-    new = _new_marks(path, read_verdicts) if path and _may_be_reviewed(path, kind) else set()
+    new = _unstored(path, read_verdicts) if path and _may_be_reviewed(path, kind) else set()
     if not path or new == set():
         write_output(path, chunks)
         return
-    copy = _copy(path)
+    copy = _copy_aside(path)
     write_output(path, chunks)
     # A glossary may show a verdict beside another form of its term than the one that was judged.
-    if new and kind in _WITH_VERDICTS and new <= (_marks(path) or set()):
+    if new and kind in _WITH_VERDICTS and new <= (_read_reviews(path) or set()):
         copy.unlink()
     else:
         notify(
@@ -45,37 +45,41 @@ def save_export(
 
 
 def _may_be_reviewed(path: Path, kind: ExportFormat) -> bool:
+    """Return whether the path is an existing file that could hold verdicts."""
     if is_standard_output(path) or not path.is_file() or not path.stat().st_size:
         return False
     from phrasemill.formats.review_lists import has_verdict_column
 
-    is_sheet = path.suffix.lower() in _SHEETS
+    is_sheet = path.suffix.lower() in _SHEET_SUFFIXES
     return kind in _WITH_VERDICTS or (is_sheet and has_verdict_column(str(path)))
 
 
-def _new_marks(path: Path, read_verdicts: Callable[[], list[Judgement]]) -> Marks | None:
-    """Those that the workspace lacks. None if there is no telling."""
-    if not (marks := _marks(path)):
-        return marks
-    rows = _spelt((one.source, one.target, one.verdict) for one in read_verdicts())
+def _unstored(path: Path, read_verdicts: Callable[[], list[Judgement]]) -> Reviews | None:
+    """Return the file's verdicts that the workspace lacks, or None if it cannot be read."""
+    if not (in_file := _read_reviews(path)):
+        return in_file
+    rows = _normalize((j.source, j.target, j.verdict) for j in read_verdicts())
     stored = {(source, target): verdict for source, target, verdict in rows}
-    return {mark for mark in marks if stored.get(mark[:2], "clear") != mark[2]}
+    return {(s, t, verdict) for s, t, verdict in in_file if stored.get((s, t), "clear") != verdict}
 
 
-def _marks(path: Path) -> Marks | None:
+def _read_reviews(path: Path) -> Reviews | None:
+    """Return a file's verdicts, or None if it cannot be read."""
     from phrasemill.formats.review_lists import reviewed_rows
 
     try:
-        return _spelt(reviewed_rows(str(path)))
+        return _normalize(reviewed_rows(str(path)))
     except PhrasemillError:
         return None
 
 
-def _spelt(rows: Iterable[Iterable[str]]) -> Marks:
+def _normalize(rows: Iterable[Iterable[str]]) -> Reviews:
+    """Return rows with their phrases spelled so that case and segmentation do not matter."""
     return {(spelling(tidy(s)), spelling(tidy(t)), verdict) for s, t, verdict in rows}
 
 
-def _copy(path: Path) -> Path:
+def _copy_aside(path: Path) -> Path:
+    """Copy a file to the first free name of the form `reviewed-N-NAME`, and return that."""
     names = (path.with_name(f"reviewed-{number}-{path.name}") for number in count(1))
     try:
         return Path(shutil.copy(path, next(name for name in names if not os.path.lexists(name))))

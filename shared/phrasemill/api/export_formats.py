@@ -1,4 +1,10 @@
-"""The registry of export formats, and the rules by which a file's name chooses one."""
+"""The registry of export formats, and the rules by which a file's name chooses one.
+
+A member of `ExportFormat` is declared by its name, its writer, its help and its types of file. A
+writer is `module:function` within `phrasemill_coordinator.exports`. It takes an `Export`, and
+returns either bytes or `Rows`. Rows are saved as tab-separated text, or in one of those types.
+(The class itself has no docstring, since that would appear in the OpenAPI document.)
+"""
 
 from dataclasses import replace
 from enum import StrEnum
@@ -13,19 +19,17 @@ _ANY_TYPE = tuple(FileType)
 # TMX can hold only rows that are translations.
 _NOT_TMX = tuple(file_type for file_type in FileType if file_type is not FileType.TMX)
 
-_ENTRIES = "phrase_table:entry_rows", "the entries, for people"
-_TERMS = "the corpus's terms"
-_PER_PAIR = "each sentence pair's word links, or phrase pairs"
+_ENTRY_ROWS = "phrase_table:entry_rows"
 _WORD_TABLE = "lexical_tables:lines"
+
+_ENTRIES = "the entries, for people"
+_TERMS = "the corpus's terms"
+_RIVALS = "those with rival translations"
+_REORDERINGS = "how matched nodes reorder their children"
+_PER_PAIR = "each sentence pair's word links, or phrase pairs"
 
 
 class ExportFormat(StrEnum):
-    """Each format is declared by its name, its writer, its help and its types of file.
-
-    A writer is `module:function` within `phrasemill_coordinator.exports`. It takes an `Export`, and
-    returns either bytes or `Rows`. Rows are saved as tab-separated text, or in one of those types.
-    """
-
     writer: str
     help: str
     file_types: tuple[FileType, ...]
@@ -39,32 +43,22 @@ class ExportFormat(StrEnum):
         return member
 
     MOSES = "moses", "phrase_table:moses_table", "for a decoder"
-    TSV = "tsv", *_ENTRIES, _ANY_TYPE
-    CSV = "csv", *_ENTRIES, (FileType.CSV,)
-    XLSX = "xlsx", *_ENTRIES, (FileType.XLSX,)
-    JSONL = "jsonl", *_ENTRIES, (FileType.JSONL,)
-    PARQUET = "parquet", *_ENTRIES, (FileType.PARQUET,)
-    TMX = "tmx", *_ENTRIES, (FileType.TMX,)
+    TSV = "tsv", _ENTRY_ROWS, _ENTRIES, _ANY_TYPE
+    CSV = "csv", _ENTRY_ROWS, _ENTRIES, (FileType.CSV,)
+    XLSX = "xlsx", _ENTRY_ROWS, _ENTRIES, (FileType.XLSX,)
+    JSONL = "jsonl", _ENTRY_ROWS, _ENTRIES, (FileType.JSONL,)
+    PARQUET = "parquet", _ENTRY_ROWS, _ENTRIES, (FileType.PARQUET,)
+    TMX = "tmx", _ENTRY_ROWS, _ENTRIES, (FileType.TMX,)
     GLOSSARY = "glossary", "glossary_formats:term_rows", _TERMS, _ANY_TYPE
     DEEPL = "deepl", "glossary_formats:deepl_lines", _TERMS, (FileType.CSV,)
     TBX = "tbx", "glossary_formats:termbase", _TERMS
     TBX_2008 = "tbx-2008", "glossary_formats:termbase", _TERMS
-    INCONSISTENT = (
-        "inconsistent",
-        "glossary_formats:inconsistent_rows",
-        "those with rival translations",
-        _ANY_TYPE,
-    )
+    INCONSISTENT = "inconsistent", "glossary_formats:inconsistent_rows", _RIVALS, _ANY_TYPE
     LINKS = "links", "links_and_spans:links_lines", _PER_PAIR
     SPANS = "spans", "links_and_spans:spans_lines", _PER_PAIR
     PAIR_SCORES = "pair-scores", "pair_scores:score_rows", "each sentence pair's score", _ANY_TYPE
     CORPUS = "corpus", "pair_scores:passing_pairs", "the pairs that pass", _ANY_TYPE
-    TEMPLATES = (
-        "templates",
-        "reordering_templates:template_rows",
-        "how matched nodes reorder their children",
-        _NOT_TMX,
-    )
+    TEMPLATES = "templates", "reordering_templates:template_rows", _REORDERINGS, _NOT_TMX
     REJECTS = "rejects", "records:rejects_lines", "the lines that were left out, and why"
     LEX_F2E = "lex.f2e", _WORD_TABLE, "Moses's word tables"
     LEX_E2F = "lex.e2f", _WORD_TABLE, "Moses's word tables"
@@ -82,19 +76,19 @@ class ExportFormat(StrEnum):
 
     def check(self, selection: Selection) -> None:
         """Refuse a selection that does not apply to this format."""
-        if selection.lists_terms and self not in _OF_TERMS:
-            raise UsageError(
-                f"--terms and --exclude need one of the formats {', '.join(_OF_TERMS)}."
-            )
+        if selection.lists_terms and self not in _TERM_FORMATS:
+            formats = ", ".join(_TERM_FORMATS)
+            raise UsageError(f"--terms and --exclude need one of the formats {formats}.")
         if (wanted := selection.file_type) and wanted not in self.file_types:
-            fitting = [one for one in ExportFormat if wanted in one.file_types]
+            # Not `tsv`, which stays tab-separated whatever the extension.
+            fitting = [f for f in ExportFormat if wanted in f.file_types and f != "tsv"]
             raise UsageError(
                 f"The format {self} cannot be saved as {wanted}. Give the file another extension, "
                 f"or choose one of {', '.join(fitting)}."
             )
 
 
-_OF_TERMS = [one for one in ExportFormat if one.writer.startswith("glossary_formats:")]
+_TERM_FORMATS = [kind for kind in ExportFormat if kind.writer.startswith("glossary_formats:")]
 _MEDIA_TYPES: dict[str, str] = {
     ExportFormat.MODEL: "application/octet-stream",
     FileType.CSV: "text/csv",
@@ -104,13 +98,17 @@ _MEDIA_TYPES: dict[str, str] = {
 }
 # A file with one of these names would be opened by a program that cannot read a Moses table.
 _FOREIGN_EXTENSIONS = {"json", "ods", "po", "xlf", "xliff", "xls", "xml", "zip", "bz2", "xz"}
-_BY_EXTENSION = {one.split(".")[-1]: one for one in ExportFormat} | {"s2t": ExportFormat.SHORTLIST}
+_BY_EXTENSION = {f.split(".")[-1]: f for f in ExportFormat} | {"s2t": ExportFormat.SHORTLIST}
 
 
 def resolve_format(
     path: PurePath | None, kind: ExportFormat | None, selection: Selection
 ) -> tuple[ExportFormat, Selection]:
-    """Let a file's extension give the format or the type of file. With none, it is Moses's."""
+    """Return the format, and the selection with its type of file, as a file's extension implies.
+
+    Without a format, the type of file or the extension names it, and by default it is Moses's. With
+    one, the extension gives the type of file. Raise if the two do not fit.
+    """
     extension = PurePath(path.name.lower().removesuffix(".gz")).suffix[1:] if path else ""
     if extension in _FOREIGN_EXTENSIONS and not (kind and extension in ("json", "xml")):
         raise UsageError(

@@ -1,4 +1,4 @@
-"""A coordinator's routes, as methods."""
+"""A client with a method for each of a coordinator's routes."""
 
 import json
 import secrets
@@ -28,16 +28,20 @@ if TYPE_CHECKING:
 # How long one request waits for pairs to be searchable, before it reports and asks again.
 WAIT_SECONDS = 1.0
 # A problem is mentioned once it has lasted this many reports, since workers may just be starting.
-_PATIENT_REPORTS = 5
-_VERDICTS_AT_ONCE = 20_000  # A post may have 32 MB.
-_MAX_UPLOADS = 3
+_REPORTS_BEFORE_WARNING = 5
+_POST_VERDICTS = 20_000  # A post may have 32 MB.
+_MAX_UPLOAD_TRIES = 3
 
 
 class RemoteWorkspace:
-    """Implements the coordinator's `Workspace` interface for one that another process owns."""
+    """A workspace that another process owns.
+
+    It implements the coordinator's `Workspace` interface, which documents the methods.
+    """
 
     def __init__(self, connection: Connection, reporter: Reporter | None = None) -> None:
-        self.connection, self._reporter = connection, reporter or Reporter()
+        self.connection = connection
+        self._reporter = reporter or Reporter()
 
     def settings(self) -> Settings:
         return self.connection.call(Settings, "GET", "/internal/settings")
@@ -49,10 +53,8 @@ class RemoteWorkspace:
         return self.connection.call(tuple[int, int], "GET", "/internal/backlog")
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
-        query = _query(selection)
-        return self.connection.call(
-            list[Entry], "GET", "/v1/phrases", q=text, reverse=reverse, **query
-        )
+        query = {"q": text, "reverse": reverse, **_query(selection)}
+        return self.connection.call(list[Entry], "GET", "/v1/phrases", **query)
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         query = {"format": kind.value, **_query(selection)}
@@ -60,8 +62,7 @@ class RemoteWorkspace:
         if selection.lists_terms:
             lists = {"terms": selection.terms, "exclude": selection.exclude}
             method, body = "POST", json.dumps(lists).encode()
-        with self.connection.stream(method, "/v1/export", body, patient=True, **query) as response:
-            yield from response.iter_bytes()
+        return self._stream(method, "/v1/export", body, **query)
 
     def explanation_input(
         self, text: str, selection: Selection, *, reverse: bool
@@ -69,32 +70,29 @@ class RemoteWorkspace:
         from phrasemill.api.explanation_input import ExplanationInput
 
         query = {"q": text, "reverse": reverse, **_query(selection)}
-        with self.connection.stream(
-            "GET", "/internal/explanation", patient=True, **query
-        ) as response:
-            return ExplanationInput.from_bytes(response.read())
+        chunks = self._stream("GET", "/internal/explanation", **query)
+        return ExplanationInput.from_bytes(b"".join(chunks))
 
     def filter(self, kind: FilterKind | None) -> "FilterModel":
         from phrasemill.scoring.filter_models import parse_model
 
-        return parse_model(
-            self.connection.call(dict[str, Any], "GET", "/internal/filter", kind=kind)
-        )
+        fields = self.connection.call(dict[str, Any], "GET", "/internal/filter", kind=kind)
+        return parse_model(fields)
 
     def verdicts(self) -> list[Judgement]:
         return self.connection.call(list[Judgement], "GET", "/v1/verdicts")
 
     def judge(self, verdicts: Sequence[Judgement]) -> int:
         changed = 0
-        for start in range(0, len(verdicts), _VERDICTS_AT_ONCE):
-            body = Judgements(verdicts=list(verdicts[start : start + _VERDICTS_AT_ONCE]))
+        for start in range(0, len(verdicts), _POST_VERDICTS):
+            body = Judgements(verdicts=list(verdicts[start : start + _POST_VERDICTS]))
             changed += self.connection.call(Judged, "POST", "/v1/verdicts", body).changed
         return changed
 
     def train(self, options: "TrainingOptions") -> "TrainingReport":
         from phrasemill.scoring.training_report import TrainingReport
 
-        call = partial(self.connection.call, patient=True, once=True)
+        call = partial(self.connection.call, untimed=True, once=True)
         report = call(TrainingReport, "POST", "/internal/filter", options)
         if report.cross_validation.is_improvement:
             self._reporter.notify(
@@ -106,17 +104,18 @@ class RemoteWorkspace:
         self.connection.call(type(None), "DELETE", "/internal/filter", kind=kind)
 
     def ingest(self, inputs: Sequence["ReadyInput"], *, wait: bool) -> Uploaded:
+        """Upload the inputs, from the start again if a restart of the service loses them."""
         from phrasemill.api.ingest.input_files import preview  # These load the readers.
         from phrasemill.api.ingest.uploader import RemoteUploads, send_parts
 
         uploads = RemoteUploads(self.connection, self._reporter.notify)
-        for tries in range(1, _MAX_UPLOADS + 1):
+        for tries in range(1, _MAX_UPLOAD_TRIES + 1):
             try:
                 started = uploads.begin([spec for spec, _ in inputs])
                 result = send_parts(uploads, started, inputs, self._reporter)
                 break
             except LostUploadError:
-                if tries == _MAX_UPLOADS:
+                if tries == _MAX_UPLOAD_TRIES:
                     raise
                 self._reporter.notify(
                     "The service was restarted, and kept none of the upload. Sending it again."
@@ -131,53 +130,63 @@ class RemoteWorkspace:
         return preview(list(compress(inputs, started.wanted))).model_copy(update=dict(result))
 
     def _wait(self, corpus: str, batches: tuple[int, int] | None, total: int) -> None:
+        """Show progress until the batches are searchable."""
         with self._reporter.progress():
             for pending in self.poll_pending(corpus, batches, self._reporter.notify):
                 total = max(total, pending)
                 self._reporter.show("Learning", total - pending, total)
 
     def check(self) -> CheckReport:
-        return self.connection.call(CheckReport, "GET", "/internal/check", patient=True)
+        return self.connection.call(CheckReport, "GET", "/internal/check", untimed=True)
 
     def dump(self) -> Generator[bytes]:
-        with self.connection.stream("GET", "/internal/dump", patient=True) as response:
-            yield from response.iter_bytes()
+        return self._stream("GET", "/internal/dump")
 
     def add(self, corpus: str, pairs: Sequence[Sequence[str | None]]) -> Receipt:
+        """Post pairs, under a key that makes a retried post count once."""
         fields = ("source", "target", "source_tree", "target_tree")
         body = json.dumps({"pairs": [dict(zip(fields, p, strict=False)) for p in pairs]}).encode()
-        route = f"{_route(corpus)}/pairs"
+        route = f"{_corpus_route(corpus)}/pairs"
         return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
 
     def poll_pending(
         self, corpus: str, batches: tuple[int, int] | None, warn: Callable[[str], None]
     ) -> Iterator[int]:
-        """How many are left, now and then, until these batches of the corpus, or else all, are
-        searchable. `warn` is told once of each problem that lasts."""
-        route = f"{_route(corpus)}/pending"
-        query = dict(zip(("first", "last"), batches or (), strict=False))
+        """Yield the number of pending pairs now and then, until there are none.
+
+        That counts these batches of the corpus, or with None all of them. `warn` is called once for
+        each problem that lasts.
+        """
+        route = f"{_corpus_route(corpus)}/pending"
+        query: dict[str, Any] = {"first": batches[0], "last": batches[1]} if batches else {}
         reports: dict[str, int] = {}
         while True:
-            found = self.connection.call(Pending, "GET", route, wait=WAIT_SECONDS, **query)
-            if not found.pending:
+            reply = self.connection.call(Pending, "GET", route, wait=WAIT_SECONDS, **query)
+            if not reply.pending:
                 return
-            reports = {problem: reports.get(problem, 0) + 1 for problem in found.problems}
-            for problem in (p for p, times in reports.items() if times == _PATIENT_REPORTS):
+            reports = {problem: reports.get(problem, 0) + 1 for problem in reply.problems}
+            for problem in (p for p, n in reports.items() if n == _REPORTS_BEFORE_WARNING):
                 warn(f"Still waiting: {problem.rstrip('.')}. The pairs are safe in the workspace.")
-            yield found.pending
+            yield reply.pending
 
     def forget(self, corpus: str) -> int:
-        return self.connection.call(Forgotten, "DELETE", _route(corpus), patient=True).pairs
+        return self.connection.call(Forgotten, "DELETE", _corpus_route(corpus), untimed=True).pairs
 
     def close(self) -> None:
         self.connection.close()
 
+    def _stream(self, method: str, route: str, body: Any = None, **query: Any) -> Generator[bytes]:
+        """Yield the body of an answer whose cost grows with the table."""
+        with self.connection.stream(method, route, body, untimed=True, **query) as response:
+            yield from response.iter_bytes()
 
-def _route(corpus: str) -> str:
+
+def _corpus_route(corpus: str) -> str:
     return f"/v1/corpora/{quote(checked_name(corpus), safe='')}"
 
 
 def _query(selection: Selection) -> dict[str, Any]:
+    """Return a selection as query parameters, but for its lists of terms, which go in a body."""
     query = vars(selection).copy()
     del query["terms"], query["exclude"]
     for plural, name in {"corpora": "corpus", "labels": "label", "heads": "head"}.items():

@@ -1,4 +1,7 @@
-"""What a workspace answers with, the same in Python, over HTTP and under `--json`."""
+"""A workspace's replies, which are the same in Python, over HTTP and under `--json`.
+
+The models' docstrings and descriptions are published in the OpenAPI document.
+"""
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -7,7 +10,7 @@ from pydantic import BaseModel, Field
 if TYPE_CHECKING:
     from phrasemill.formats.pairs import Reject
 
-_SHOWN_CHARACTERS = 300
+_MAX_TEXT_SHOWN = 300
 _LABEL = "Its most frequent one in parse trees, such as NP."
 _HEAD = "Its head word under that label."
 _MARKS = "Where it was found: slices of the text, in code points."
@@ -100,8 +103,8 @@ class Unusable(BaseModel):
 
     @classmethod
     def of(cls, reject: "Reject") -> "Unusable":
-        file, line, reason, text, _ = reject
-        return cls(file=file, line=line, reason=reason, text=text[:_SHOWN_CHARACTERS])
+        text = reject.text[:_MAX_TEXT_SHOWN]
+        return cls(file=reject.file, line=reject.line, reason=reject.reason, text=text)
 
 
 class Uploaded(BaseModel):
@@ -126,7 +129,7 @@ class Forgotten(BaseModel):
 
 
 class CheckReport(BaseModel):
-    """What `check` went through, and all in it that does not add up."""
+    """The amount that `check` went through, and each total that does not add up."""
 
     batches: int
     pairs: int
@@ -134,7 +137,7 @@ class CheckReport(BaseModel):
 
 
 class RunSummary(NamedTuple):
-    """What a workspace holds at the end of a run."""
+    """The state of a workspace at the end of a run, with a few rejects and entries to show."""
 
     status: Status
     first_rejects: list["Reject"]  # Of the newest inputs.

@@ -1,4 +1,4 @@
-"""How a long operation keeps its caller informed."""
+"""The interface through which a long operation reports messages and progress."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,13 +19,13 @@ class Reporter:
         self._done = {}
         yield
 
-    def wait(self, label: str) -> None:
-        """Report a step whose length is not known."""
+    def wait(self, title: str) -> None:
+        """Report an activity whose length is not known."""
 
-    def show(self, label: str, done: int, total: int, unit: str = "pair") -> None:
-        """Report how much of a step is done."""
-        self._done[label] = done
+    def show(self, title: str, done: int, total: int, unit: str = "pair") -> None:
+        """Report how much of an activity is done."""
+        self._done[title] = done
 
-    def advance(self, label: str, total: int, pairs: int) -> None:
-        """Report that so many more pairs are through a step."""
-        self.show(label, self._done.get(label, 0) + pairs, total)
+    def advance(self, title: str, total: int, pairs: int) -> None:
+        """Report that an activity has got through so many more pairs."""
+        self.show(title, self._done.get(title, 0) + pairs, total)

@@ -1,4 +1,4 @@
-"""What a caller asks of the table: which entries, and in which type of file."""
+"""A caller's choice of entries from the table, and of the type of file to save them in."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,9 +10,11 @@ from phrasemill.formats.file_types import FileType
 
 @dataclass(frozen=True)
 class Selection:
+    """The conditions that a look-up or an export puts on entries."""
+
     all: bool = False  # Turns the filter off.
     min_score: float | None = None  # In place of the filter's own threshold.
-    min_count: int | None = None  # 1, but for the glossary.
+    min_count: int | None = None  # By default 1, except in a glossary.
     top: int | None = None  # For each phrase, only its best translations.
     corpora: tuple[str, ...] = ()  # As if the workspace had no others.
     labels: tuple[str, ...] = ()  # Only entries that have one of these, on either side.

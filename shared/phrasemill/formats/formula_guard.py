@@ -10,13 +10,18 @@ GUARD = "'"
 
 
 def guarded(cell: str) -> str:
+    """Put the guard before a cell that a spreadsheet would take for a formula."""
     return GUARD + cell if re.match(FORMULA_START, cell) else cell
 
 
 def unguarded(cell: str) -> str:
+    """Take the guard off a cell that has one."""
     return cell[1:] if re.match(GUARD + FORMULA_START, cell) else cell
 
 
 def is_own_header(cells: Sequence[str]) -> bool:
-    """Only an export's guards are taken off. Others' text may well start with `'-'`."""
+    """Return whether a row is the header of one of our exports.
+
+    Only an export's guards are taken off, since others' text may well start with `'-'`.
+    """
     return list(cells[:2]) == ["source", "target"] and "score" in cells

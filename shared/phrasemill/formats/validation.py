@@ -36,27 +36,29 @@ class Validator:
     """Validates some inputs, and keeps the items of those that fit in memory together."""
 
     def __init__(self) -> None:
-        self._room = KEPT_BYTES
+        self._free_bytes = KEPT_BYTES
 
     def validate(self, source: Input) -> ValidatedInput:
-        """Read an input to its end. Raises if it is damaged, or has no usable pair."""
-        found, digest = ValidatedInput(source), hashlib.sha256()
+        """Read an input to its end. Raise if it is damaged, or has no usable pair."""
+        result = ValidatedInput(source)
+        digest = hashlib.sha256()
         for item in usable(source):
             if isinstance(item, Pair):
-                found.pairs += 1
+                result.pairs += 1
                 digest.update(digest_line(item))
-                if found.pairs <= PREVIEW_ITEMS:
-                    found.first_pairs.append(item)
+                if result.pairs <= PREVIEW_ITEMS:
+                    result.first_pairs.append(item)
             else:
-                found.rejects += 1
-                if found.rejects <= PREVIEW_ITEMS:
-                    found.first_rejects.append(item)
-            if self._room > 0:
+                result.rejects += 1
+                if result.rejects <= PREVIEW_ITEMS:
+                    result.first_rejects.append(item)
+            if self._free_bytes > 0:
                 characters = item.character_count if isinstance(item, Pair) else len(item.text)
-                self._room -= _ITEM_BYTES + 2 * characters
-                found.items.append(item)
-        found.digest, found.items = digest.hexdigest(), found.items if self._room > 0 else []
-        return found
+                self._free_bytes -= _ITEM_BYTES + 2 * characters
+                result.items.append(item)
+        result.digest = digest.hexdigest()
+        result.items = result.items if self._free_bytes > 0 else []
+        return result
 
 
 def digest_line(pair: Pair) -> bytes:
@@ -74,10 +76,11 @@ def usable(source: Input) -> Iterator[Pair | Reject]:
             first_reject = first_reject or item
         yield item
     if not has_pair:
-        raise no_usable_pair(source, first_reject)
+        raise no_pairs_error(source, first_reject)
 
 
-def no_usable_pair(source: Input, first_reject: Reject | None) -> PhrasemillError:
+def no_pairs_error(source: Input, first_reject: Reject | None) -> PhrasemillError:
+    """Return the error for an input with no usable pair, with its first reject as the cause."""
     if first_reject and isinstance(source, ParsedPairs):
         return PhrasemillError(f"{source.name} has no usable pair. {first_reject}.")
     cause = f" Line {first_reject.line}: {first_reject.reason}." if first_reject else ""

@@ -13,6 +13,8 @@ from enum import StrEnum
 
 
 class Layer(StrEnum):
+    """One of the word model's two tables of counts."""
+
     SEED = "seed"
     HMM = "hmm"
 
@@ -29,17 +31,17 @@ class Pass(StrEnum):
 
     @property
     def reads(self) -> tuple[Layer, ...]:
-        """The layers of the model that it needs."""
+        """Return the layers of the model that the pass needs."""
         return _READS_AND_WRITES[self][0]
 
     @property
     def writes(self) -> tuple[Layer, ...]:
-        """The layers to which it contributes counts."""
+        """Return the layers to which the pass contributes counts."""
         return _READS_AND_WRITES[self][1]
 
     @property
     def makes_links(self) -> bool:
-        """Whether it ends in links and phrases."""
+        """Return whether the pass ends in links and phrases."""
         return self not in (Pass.SEED, Pass.HMM)
 
 

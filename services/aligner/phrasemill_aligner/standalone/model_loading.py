@@ -1,11 +1,11 @@
-"""Gets a saved model from a file or a workspace, and says what settings it is used under."""
+"""Loads a saved model from a file or a workspace, and resolves the settings to use it under."""
 
 from pathlib import Path
 from typing import Any
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.languages import UNKNOWN_PAIR
-from phrasemill.settings import MOST_TOKENS, Settings, checked, flag
+from phrasemill.settings import MOST_TOKENS, Settings, check_settings, format_flag
 from phrasemill.word_model.saved_model import SavedModel
 
 _FIXED_BY_TRAINING = ("pair", "aligner", "strategies")
@@ -25,20 +25,25 @@ def load_model(path: Path) -> SavedModel:
 
 
 def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Settings:
-    """A value of None in `given` was left out. With no table to fill, long pairs do no harm."""
+    """Return the settings to align under. Raise if `given` conflicts with those of training.
+
+    A value of None in `given` was left out. With no table to fill, long pairs do no harm, so
+    `max_tokens` is by default as high as it can be.
+    """
     given = {name: value for name, value in given.items() if value is not None}
-    for name in _FIXED_BY_TRAINING if trained else ():
-        if (was := getattr(trained, name)) not in (UNKNOWN_PAIR, given.get(name, was)):
+    base = trained or Settings(UNKNOWN_PAIR)
+    for name in _FIXED_BY_TRAINING:
+        if trained and (was := getattr(trained, name)) not in (UNKNOWN_PAIR, given.get(name, was)):
             raise UsageError(
-                f"The model was trained with {flag(name, was)}, which conflicts with "
-                f"{flag(name, given[name])}. Leave that out, or train another model."
+                f"The model was trained with {format_flag(name, was)}, which conflicts with "
+                f"{format_flag(name, given[name])}. Leave that out, or train another model."
             )
-    settings = (trained or Settings(UNKNOWN_PAIR))._replace(**{"max_tokens": MOST_TOKENS, **given})
+    settings = base._replace(**{"max_tokens": MOST_TOKENS, **given})
     if settings.pair == UNKNOWN_PAIR and not settings.tokenized:
         raise UsageError(
             "Name the languages, as in --pair zh-en, or add --tokenized to split at spaces."
         )
-    return checked(settings, given)
+    return check_settings(settings, given)
 
 
 def _load_from_workspace(folder: Path) -> SavedModel:

@@ -18,7 +18,7 @@ from phrasemill.formats.validation import PREVIEW_ITEMS, ValidatedInput, Validat
 from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import Settings, resolve_settings
 
-# An input that is ready to be stored: where it goes, and what it has.
+# An input that is ready to be stored: where it goes, and its validated content.
 ReadyInput = tuple[InputSpec, ValidatedInput]
 
 
@@ -38,10 +38,11 @@ class InputFiles:
 
     @property
     def all_names(self) -> list[str]:
+        """Return the names of the files of pairs and of trees."""
         return [*self.names, *filter(None, self.trees)]
 
     def implied(self, given: dict[str, Any]) -> dict[str, Any]:
-        """Add to the given settings that the text is tokenized, if it comes with links."""
+        """Return the given settings, with `tokenized` set if the text comes with links."""
         return given | {"tokenized": True} if self.aligned else given
 
     def settings_for(
@@ -61,6 +62,7 @@ class InputFiles:
         return resolve_settings(stored, given)
 
     def options(self, settings: Settings) -> ReadOptions:
+        """Return the readers' options, from the workspace's settings and these flags."""
         return ReadOptions.from_settings(settings)._replace(
             aligned=self.aligned, encoding=self.encoding, columns=self.columns, format=self.format
         )
@@ -71,7 +73,8 @@ class InputFiles:
 
     def validate(self, settings: Settings, notify: Notify) -> list[ReadyInput]:
         """Read every file to its end, so that whatever is wrong shows before anything is stored."""
-        inputs, validator = [], Validator()
+        inputs = []
+        validator = Validator()
         for source, origin in self.open(settings, notify):
             is_stdin = origin == "-" and not self.uploaded
             mode = Mode.APPEND if is_stdin and self.mode is Mode.NEW else self.mode
@@ -91,12 +94,12 @@ class InputFiles:
 
     @cached_property
     def _files(self) -> list[str | StoredFile]:
-        """Buffer any pipes, since formats are detected again once the languages are known."""
+        """Return the files with any pipes buffered, since finding the languages reads them too."""
         return [*map(buffer_if_stream, self.names), *self.uploaded]
 
 
 def preview(inputs: Sequence[ReadyInput]) -> Uploaded:
-    """Describe what storing these inputs would add."""
+    """Return the counts and the first pairs and rejects that storing these inputs would add."""
     contents = [content for _, content in inputs]
     pairs = [pair for content in contents for pair in content.first_pairs][:PREVIEW_ITEMS]
     rejects = [reject for content in contents for reject in content.first_rejects][:PREVIEW_ITEMS]

@@ -1,4 +1,4 @@
-"""An input as it is offered to a workspace."""
+"""Describes an input to a workspace, which decides from that whether to store it."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -9,18 +9,14 @@ LONGEST_NAME = 255
 
 
 class Mode(StrEnum):
-    NEW = "new"  # Skips content that is held already, and refuses a name that is in use.
+    NEW = "new"  # Skips content that is stored already, and refuses a name that is in use.
     APPEND = "append"
     REPLACE = "replace"
 
-    @classmethod
-    def of(cls, *, append: bool, replace: bool) -> "Mode":
-        if append and replace:
-            raise UsageError("--append keeps a corpus and --replace takes it out. Give only one.")
-        return cls.APPEND if append else cls.REPLACE if replace else cls.NEW
-
 
 class InputSpec(NamedTuple):
+    """An input's corpus, its file's name, the digest of its pairs, and how it is to be stored."""
+
     corpus: str
     file: str
     digest: str | None  # None for a part of a file that is still growing.
@@ -28,7 +24,7 @@ class InputSpec(NamedTuple):
 
 
 def checked_name(corpus: str) -> str:
-    """A corpus's name must be able to stand in a URL's path, a log and a terminal."""
+    """Return a corpus's name, or raise unless it can stand in a URL, a log and a terminal."""
     is_plain = " ".join(corpus.split()).isprintable() and not set(corpus) & set("/\t\r\n")
     if not (is_plain and corpus.strip(". ") and len(corpus) <= LONGEST_NAME):
         raise UsageError(

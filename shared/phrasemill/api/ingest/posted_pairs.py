@@ -1,4 +1,4 @@
-"""Pairs as programs send them, over HTTP or through the Redis list."""
+"""The pairs that programs send, over HTTP or through the Redis list."""
 
 from pydantic import BaseModel, Field, model_validator
 
@@ -22,15 +22,16 @@ class PostedPair(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _has_no_links(cls, given: object) -> object:
-        """Any other field is the sender's own, and is ignored."""
+        """Refuse links. Any other unknown field is the sender's own, and is ignored."""
         if isinstance(given, dict) and given.keys() & {"links", "alignment"}:
             raise ValueError("links cannot be posted; send a file with `ingest --aligned`")
         return given
 
     def checked(self, origin: str, line: int, options: ReadOptions) -> Pair | Reject:
+        """Return the pair as a workspace stores it, or a reject if it cannot be used."""
         try:
-            source, source_tree = _side("source", self.source, self.source_tree, options)
-            target, target_tree = _side("target", self.target, self.target_tree, options)
+            source, source_tree = _read_side("source", self.source, self.source_tree, options)
+            target, target_tree = _read_side("target", self.target, self.target_tree, options)
         except TreeError as error:
             return reject_invalid(origin, Pair(line, self.source, self.target), str(error))
         pair = Pair(line, source, target, None, source_tree, target_tree)
@@ -41,7 +42,10 @@ class PairList(BaseModel):
     pairs: list[PostedPair]
 
 
-def _side(name: str, text: str, tree: str | None, options: ReadOptions) -> tuple[str, str | None]:
+def _read_side(
+    name: str, text: str, tree: str | None, options: ReadOptions
+) -> tuple[str, str | None]:
+    """Return a side's sentence and its packed tree, if it has one."""
     if not tree or tree.isspace():
         return text, None
     try:

@@ -1,4 +1,8 @@
-"""What `phrasemill ingest` and a service say to each other about files."""
+"""The messages with which `phrasemill ingest` sends files to a service.
+
+An upload begins with an `UploadRequest`, goes on with numbered `UploadPart`s, and ends with an
+`UploadResult`. `ingest --follow` asks for a `FollowState`, and then sends `NewLines` as they come.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Self
@@ -12,16 +16,22 @@ from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
 
 
 class UploadRequest(BaseModel):
+    """A request to begin an upload of these inputs."""
+
     inputs: list[InputSpec]
 
 
 class UploadStarted(BaseModel):
+    """The service's reply: the upload's token, and which of the inputs it wants."""
+
     upload: str
-    wanted: list[bool]  # For each offer.
+    wanted: list[bool]  # For each input spec.
     messages: list[str]
 
 
 class UploadPart(BaseModel):
+    """Some consecutive pairs and rejects of one file."""
+
     file: str
     pairs: list[Pair] = []
     rejects: list[Reject] = []
@@ -31,7 +41,7 @@ class UploadPart(BaseModel):
         return [*self.pairs, *self.rejects]
 
     def checked(self, options: ReadOptions) -> Self:
-        """Return it with any pair that the sender should have rejected among the rejects."""
+        """Return the part with any pair that the sender should have rejected among the rejects."""
         items = [check_pair(self.file, pair, options) for pair in self.pairs] + self.rejects
         pairs = [item for item in items if isinstance(item, Pair)]
         rejects = [item for item in items if isinstance(item, Reject)]
@@ -39,17 +49,23 @@ class UploadPart(BaseModel):
 
 
 class UploadResult(BaseModel):
+    """The numbers of pairs that a finished upload added and rejected."""
+
     accepted: int
     rejected: int
     batches: tuple[int, int] | None = None  # As in a receipt.
 
 
 class FollowState(BaseModel):
+    """The position up to which a service has stored a growing file."""
+
     position: Position | None
     files: list[str]  # All that the corpus has.
 
 
 class NewLines(BaseModel):
+    """The lines of a growing file between two positions."""
+
     corpus: str
     path: str
     before: Position | None
@@ -57,8 +73,8 @@ class NewLines(BaseModel):
     part: UploadPart
 
 
-def parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[UploadPart]:
-    """Each fills about one batch, and fits in a request."""
+def split_into_parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[UploadPart]:
+    """Yield parts that each fill about one batch, and fit in a request."""
     part, characters = UploadPart(file=file), 0
     for item in items:
         if isinstance(item, Pair):

@@ -1,4 +1,4 @@
-"""Sends whole files to a service in parts. Nothing of them counts until all has come."""
+"""Sends whole files to a service in parts. None of them is stored for good until all have come."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ from phrasemill.api.ingest.upload_messages import (
     UploadRequest,
     UploadResult,
     UploadStarted,
-    parts,
+    split_into_parts,
 )
 from phrasemill.api.reporter import Notify, Reporter
 from phrasemill.errors import PhrasemillError, UnreachableError
@@ -26,10 +26,14 @@ T = TypeVar("T")
 # How long a service that has stopped answering gets to come back.
 RESTART_SECONDS = 60
 _RETRY_SECONDS = 1.0
+_ROUTE = "/internal/uploads"
 
 
 class UploadReceiver(Protocol):
-    """A service's end of uploads, in this process or over HTTP. Each step may be repeated."""
+    """A service's end of uploads, in this process or over HTTP. Each call may be repeated.
+
+    `number` counts an upload's parts, and `index` says which of its inputs a part belongs to.
+    """
 
     def begin(self, specs: list[InputSpec], /) -> UploadStarted: ...
     def add(self, token: str, number: int, index: int, part: UploadPart, /) -> None: ...
@@ -47,11 +51,12 @@ def send_parts(
     for message in started.messages:
         reporter.notify(message)
     wanted = list(compress(enumerate(inputs), started.wanted))
-    total, numbers = sum(content.pairs for _, (_, content) in wanted), count()
+    total = sum(content.pairs for _, (_, content) in wanted)
+    numbers = count()
     try:
         with reporter.progress():
             for index, (spec, content) in wanted:
-                for part in parts(spec.file, content.read_again()):
+                for part in split_into_parts(spec.file, content.read_again()):
                     receiver.add(started.upload, next(numbers), index, part)
                     reporter.advance("Sending", total, len(part.pairs))
         return receiver.finish(started.upload)
@@ -61,7 +66,7 @@ def send_parts(
 
 
 class RemoteUploads:
-    """The upload routes of a service. Each request waits for the service through a restart."""
+    """An `UploadReceiver` over HTTP. Each request waits for the service through a restart."""
 
     def __init__(self, connection: Connection, notify: Notify) -> None:
         self._connection, self._notify = connection, notify
@@ -73,11 +78,11 @@ class RemoteUploads:
         self._call(type(None), "PUT", f"/{token}/{number}", part, index=index)
 
     def finish(self, token: str) -> UploadResult:
-        return self._call(UploadResult, "POST", f"/{token}", patient=True)
+        return self._call(UploadResult, "POST", f"/{token}", untimed=True)
 
     def abandon(self, token: str) -> None:
         with suppress(PhrasemillError):  # The service drops it by itself in time.
-            self._connection.call(type(None), "DELETE", f"/internal/uploads/{token}", once=True)
+            self._connection.call(type(None), "DELETE", f"{_ROUTE}/{token}", once=True)
 
     def retry_across_restart(self, action: Callable[[], T]) -> T:
         """Do `action`, and do it again whenever the service has gone away and come back."""
@@ -91,13 +96,12 @@ class RemoteUploads:
                 if not self._wait_for_restart():
                     raise
 
-    def _call(self, reply: type[T], method: str, route: str, body: Any = None, **more: Any) -> T:
-        call = partial(
-            self._connection.call, reply, method, f"/internal/uploads{route}", body, **more
-        )
+    def _call(self, reply: type[T], method: str, route: str, body: Any = None, **options: Any) -> T:
+        call = partial(self._connection.call, reply, method, _ROUTE + route, body, **options)
         return self.retry_across_restart(call)
 
     def _wait_for_restart(self) -> bool:
+        """Return whether the service answers again within `RESTART_SECONDS`."""
         deadline = time.monotonic() + RESTART_SECONDS
         while time.monotonic() < deadline:
             time.sleep(_RETRY_SECONDS)

@@ -21,7 +21,7 @@ class Rows(NamedTuple):
 
     schema: pa.Schema
     batches: Generator[pa.RecordBatch]
-    segment_type: str = "phrase"  # What the first two columns are, for TMX: or `sentence`.
+    segment_type: str = "phrase"  # Or `sentence`: what the first two columns hold, for TMX.
 
     @classmethod
     def of(
@@ -34,11 +34,11 @@ class Rows(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """The titles as programs like them: `p(source|target)` is `p_source_given_target`."""
-        marks = str.maketrans({" ": "_", "(": "_", "|": "_given_", ")": ""})
-        return [title.translate(marks) for title in self.schema.names]
+        """Return the titles as identifiers: `p(source|target)` becomes `p_source_given_target`."""
+        replacements = str.maketrans({" ": "_", "(": "_", "|": "_given_", ")": ""})
+        return [title.translate(replacements) for title in self.schema.names]
 
-    def rounded(self) -> Iterator[list[pa.Array]]:
+    def rounded_columns(self) -> Iterator[list[pa.Array]]:
         """Yield each batch's columns, with every float32 as the float64 that is shown for it."""
         for batch in self.batches:
             yield [
@@ -48,12 +48,13 @@ class Rows(NamedTuple):
                 for column in batch.columns
             ]
 
-    def blocks(self) -> Iterator[Iterable[tuple[Cell, ...]]]:
-        """Yield each batch as Python tuples."""
-        return map(as_tuples, self.rounded())
+    def python_rows(self) -> Iterator[Iterable[tuple[Cell, ...]]]:
+        """Yield each batch's rows as Python tuples."""
+        return map(as_tuples, self.rounded_columns())
 
 
 def as_tuples(columns: Iterable[pa.Array]) -> Iterable[tuple[Cell, ...]]:
+    """Return the rows of some Arrow columns as Python tuples."""
     return zip(*(column.to_pylist() for column in columns), strict=True)
 
 

@@ -1,4 +1,4 @@
-"""TMX 1.4. Further columns become properties of each unit."""
+"""Writes rows as TMX 1.4. Columns after the first two become properties of each unit."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -21,12 +21,13 @@ def tmx_chunks(rows: Rows, pair: LanguagePair) -> Iterator[bytes]:
         "<body>\n"
     ).encode()
     names = [f"x-{name.replace('_', '-')}" for name in rows.names[2:]]
-    for block in rows.blocks():
+    for block in rows.python_rows():
         yield "".join(_unit(row, names, pair) for row in block if all(row[:2])).encode()
     yield b"</body>\n</tmx>\n"
 
 
 def _unit(row: Sequence[Cell], names: list[str], pair: LanguagePair) -> str:
+    """Return a row as a translation unit."""
     cells = [escape(NOT_XML.sub(" ", str(cell))) for cell in row]
     lines = [f'<prop type="{n}">{c}</prop>' for n, c in zip(names, cells[2:], strict=True) if c]
     lines += [f'<tuv xml:lang="{pair[k]}"><seg>{cells[k]}</seg></tuv>' for k in (0, 1)]

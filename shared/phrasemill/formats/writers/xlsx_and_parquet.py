@@ -17,24 +17,25 @@ from phrasemill.formats.writers.rows import Cell, Rows, as_tuples
 
 EXCEL_ROWS, EXCEL_CELL = 1_048_576, 32_767
 
-_CHUNK = 1 << 20
+_CHUNK_BYTES = 1 << 20
 _STORED_TYPES = {pa.large_string(): pa.string(), pa.float32(): pa.float64()}
 _TEXT_WIDTH, _NUMBER_WIDTHS = 36, {pa.int64(): 9, pa.float32(): 11, pa.float64(): 11}
-_REMEDY = "Keep fewer with --min-count, --min-score or --top, or end the name in .csv or .parquet."
 
 
 def xlsx_chunks(rows: Rows) -> Iterator[bytes]:
+    """Yield a workbook of one sheet. Raise if the rows exceed Excel's limits."""
     with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
-        path, counted = Path(folder, "book.xlsx"), Path(folder, "rows")
+        path, staged = Path(folder, "book.xlsx"), Path(folder, "rows")
         # This counts the rows first, which is many times as fast as writing them.
-        _write_parquet(rows, counted, EXCEL_ROWS - 1)
-        blocks = (as_tuples(batch.columns) for batch in pq.ParquetFile(counted).iter_batches())
+        _write_parquet(rows, staged, EXCEL_ROWS - 1)
+        blocks = (as_tuples(batch.columns) for batch in pq.ParquetFile(staged).iter_batches())
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
-        with xlsxwriter.Workbook(path, options) as book:
-            book.set_properties({"created": datetime(2000, 1, 1)})  # The same rows, the same bytes.
-            sheet, bold = book.add_worksheet("phrasemill"), book.add_format({"bold": True})
+        with xlsxwriter.Workbook(path, options) as workbook:
+            workbook.set_properties({"created": datetime(2000, 1, 1)})  # For repeatable bytes.
+            sheet = workbook.add_worksheet("phrasemill")
+            bold = workbook.add_format({"bold": True})
             # What a reviewer then types or edits stays text too.
-            as_text = book.add_format({"num_format": "@"})
+            as_text = workbook.add_format({"num_format": "@"})
             for column, kind in enumerate(rows.schema.types):
                 width = _NUMBER_WIDTHS.get(kind)
                 sheet.set_column(column, column, width or _TEXT_WIDTH, None if width else as_text)
@@ -45,28 +46,32 @@ def xlsx_chunks(rows: Rows) -> Iterator[bytes]:
                 for column, cell in enumerate(row):
                     _write_cell(sheet, number, column, cell)
             sheet.autofilter(0, 0, number, len(rows.schema) - 1)
-        yield from _chunks(path)
+        yield from _file_chunks(path)
 
 
 def parquet_chunks(rows: Rows) -> Iterator[bytes]:
     with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
         _write_parquet(rows, path := Path(folder, "rows"))
-        yield from _chunks(path)
+        yield from _file_chunks(path)
 
 
 def _write_parquet(rows: Rows, path: Path, max_rows: int | None = None) -> None:
+    """Write rows to a Parquet file. `max_rows` is for rows that are on their way to Excel."""
     types = (_STORED_TYPES.get(kind, kind) for kind in rows.schema.types)
-    schema, written = pa.schema(zip(rows.names, types, strict=True)), 0
+    schema = pa.schema(zip(rows.names, types, strict=True))
+    written = 0
     with pq.ParquetWriter(path, schema, write_page_checksum=True) as writer:
-        for columns in rows.rounded():
+        for columns in rows.rounded_columns():
             if max_rows is not None and (written := written + len(columns[0])) > max_rows:
                 raise ConflictError(
-                    f"The table has more than Excel's {EXCEL_ROWS:,} rows. {_REMEDY}"
+                    f"The table has more than Excel's {EXCEL_ROWS:,} rows. Keep fewer with "
+                    "--min-count, --min-score or --top, or end the name in .csv or .parquet."
                 )
             writer.write_table(pa.table(columns, schema=schema))
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
+    """Write a cell as a number or as plain text, and never as a formula."""
     if not isinstance(cell, str):
         sheet.write_number(row, column, cell)
     elif len(cell) > EXCEL_CELL:
@@ -80,6 +85,6 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
         sheet.write_string(row, column, cell)
 
 
-def _chunks(path: Path) -> Iterator[bytes]:
+def _file_chunks(path: Path) -> Iterator[bytes]:
     with path.open("rb") as stream:
-        yield from iter(partial(stream.read, _CHUNK), b"")
+        yield from iter(partial(stream.read, _CHUNK_BYTES), b"")
