@@ -1,4 +1,4 @@
-"""`align` beside fast_align in both directions, and one new sentence on a loaded model.
+"""Time `align` beside fast_align in both directions, and one new sentence on a loaded model.
 
     python -m benchmarks.align_speed CORPUS --fast-align PATH/TO/fast_align [--dictionary FILE ...]
 
@@ -18,9 +18,10 @@ from benchmarks.arguments import script_parser
 from benchmarks.measure import PHRASEMILL, measure
 from phrasemill_aligner import Aligner
 
-MOST_TIME = 0.25  # Of fast_align's.
-MOST_MILLISECONDS = 5.0  # At the 95th percentile.
-WARM_UP_PAIRS, EVERY = 100, 40
+MAX_TIME_RATIO = 0.25  # As a share of fast_align's time.
+MAX_MILLISECONDS = 5.0  # At the 95th percentile.
+WARM_UP_PAIRS = 100
+HELD_OUT_EVERY = 40
 
 _ONE_WAY = '"$0" -i "$1" -d -o -v 2>/dev/null'
 _BOTH_WAYS = {
@@ -29,40 +30,46 @@ _BOTH_WAYS = {
 }
 
 
-def whole_corpus(lines: list[str], fast_align: str, folder: Path) -> bool:
+def time_corpus(lines: list[str], fast_align: str, folder: Path) -> bool:
+    """Time both aligners on the whole corpus, and return whether the target is met."""
     for name, part in (("start", lines[:WARM_UP_PAIRS]), ("whole", lines)):
-        (folder / name).write_text("".join(x.replace("\t", " ||| ") + "\n" for x in part), "utf-8")
+        (folder / name).write_text(
+            "".join(line.replace("\t", " ||| ") + "\n" for line in part), "utf-8"
+        )
     align = [*PHRASEMILL, "align", "-d", "-o", "-v", "-i"]
     measure([*align, folder / "start"])
-    ours = measure([*align, folder / "whole"])
-    print(f"phrasemill align         {ours}")
-    walls = []
+    cost = measure([*align, folder / "whole"])
+    print(f"phrasemill align         {cost}")
+    peer_seconds = []
     for name, script in _BOTH_WAYS.items():
-        theirs = measure(["sh", "-c", script, fast_align, folder / "whole"])
-        print(f"fast_align, {name:12} {theirs}")
-        walls.append(theirs.wall)
-    print(f"time ratio {ours.wall / min(walls):.2f} (target {MOST_TIME})")
-    return ours.wall <= MOST_TIME * min(walls)
+        peer_cost = measure(["sh", "-c", script, fast_align, folder / "whole"])
+        print(f"fast_align, {name:12} {peer_cost}")
+        peer_seconds.append(peer_cost.wall)
+    print(f"time ratio {cost.wall / min(peer_seconds):.2f} (target {MAX_TIME_RATIO})")
+    return cost.wall <= MAX_TIME_RATIO * min(peer_seconds)
 
 
-def one_sentence(lines: list[str], books: dict[str, list[str]], folder: Path) -> bool:
+def time_sentences(
+    lines: list[str], folder: Path, dictionaries: list[str], thesauri: list[str]
+) -> bool:
+    """Time a loaded model on held-out pairs, and return whether the target is met."""
     pairs = [(source, target) for source, target in (line.split("\t") for line in lines)]
-    rest = (pair for k, pair in enumerate(pairs) if k % EVERY)
-    dictionaries, thesauri = books.get("dictionary", []), books.get("thesaurus", [])
-    trained = Aligner.train(rest, tokenized=True, dictionaries=dictionaries, thesauri=thesauri)
+    training_pairs = (pair for k, pair in enumerate(pairs) if k % HELD_OUT_EVERY)
+    trained = Aligner.train(
+        training_pairs, tokenized=True, dictionaries=dictionaries, thesauri=thesauri
+    )
     trained.save(folder / "model")
-    aligner, times = Aligner.load(folder / "model"), []
+    aligner = Aligner.load(folder / "model")
+    times = []
     aligner.align(*pairs[1])
-    for pair in pairs[::EVERY]:
+    for pair in pairs[::HELD_OUT_EVERY]:
         started = time.perf_counter()
         aligner.align(*pair)
         times.append(1000 * (time.perf_counter() - started))
-    median, slow = np.percentile(times, [50, 95])
-    name = "one sentence" + ", with dictionaries" * bool(books)
-    print(
-        f"{name}: median {median:.2f} ms, 95th percentile {slow:.2f} (target {MOST_MILLISECONDS})"
-    )
-    return bool(slow < MOST_MILLISECONDS)
+    median, p95 = np.percentile(times, [50, 95])
+    name = "one sentence, with dictionaries" if dictionaries else "one sentence"
+    print(f"{name}: median {median:.2f} ms, 95th percentile {p95:.2f} (target {MAX_MILLISECONDS})")
+    return bool(p95 < MAX_MILLISECONDS)
 
 
 def main() -> None:
@@ -71,17 +78,18 @@ def main() -> None:
     parser.add_argument("--fast-align", default="fast_align")
     parser.add_argument("--dictionary", action="append", default=[])
     parser.add_argument("--thesaurus", action="append", default=[])
-    given = parser.parse_args()
-    lines = given.corpus.read_text("utf-8").rstrip("\n").split("\n")
+    arguments = parser.parse_args()
+    lines = arguments.corpus.read_text("utf-8").rstrip("\n").split("\n")
     with tempfile.TemporaryDirectory() as name:
-        met = [
-            whole_corpus(lines, given.fast_align, Path(name)),
-            one_sentence(lines, {}, Path(name)),
+        targets_met = [
+            time_corpus(lines, arguments.fast_align, Path(name)),
+            time_sentences(lines, Path(name), [], []),
         ]
-        if given.dictionary:
-            books = {"dictionary": given.dictionary, "thesaurus": given.thesaurus}
-            met.append(one_sentence(lines, books, Path(name)))
-    sys.exit(not all(met))
+        if arguments.dictionary:
+            targets_met.append(
+                time_sentences(lines, Path(name), arguments.dictionary, arguments.thesaurus)
+            )
+    sys.exit(not all(targets_met))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
-"""Whether memory follows the backlog: with no extractor, a corpus is queued once, or ten times.
+"""Measure whether memory grows with the backlog, by queuing a corpus once and then ten times.
 
     python -m benchmarks.backlog CORPUS --pair zh-en
 
-CORPUS is tokenized and tab-separated. Each copy is a corpus of its own, which is the harder case.
-Peaks are the kernel's own records, so this needs Linux. Exits with 1 if the target is missed.
+CORPUS is tokenized and tab-separated. No extractor runs, so the backlog stays. Each copy is a
+corpus of its own, which is the harder case. Peaks are the kernel's own records, so this needs
+Linux. Exits with 1 if the target is missed.
 """
 
 import re
@@ -15,48 +16,51 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.arguments import corpus_parser
-from benchmarks.processes import Part, deployed
+from benchmarks.processes import ManagedProcess, deploy
 from benchmarks.serving import POLL_SECONDS
 from phrasemill.messages.pipeline import Stage
 from phrasemill.runtime.broker import Broker
 
-COPIES, TARGET = 10, 1.2
-# Long enough for the coordinator to send more, if it were going to.
+COPIES = 10
+MAX_GROWTH = 1.2
+# This is long enough for the coordinator to send more, if it were going to.
 WATCH_SECONDS = 15
 
 
-def peaks(corpus: Path, pair: str, copies: int) -> list[int]:
+def peak_memory(corpus: Path, pair: str, copies: int) -> list[int]:
+    """Return the peak bytes of Redis's data, of its process and of the coordinator."""
     with (
         tempfile.TemporaryDirectory() as folder,
-        deployed(Path(folder), pair, [Stage.ALIGNER, Stage.ALIGNER, Stage.FILTER]) as deployment,
+        deploy(Path(folder), pair, [Stage.ALIGNER, Stage.ALIGNER, Stage.FILTER]) as deployment,
     ):
-        server, coordinator, _, served = deployment
+        server, coordinator, _, service = deployment
         for number in range(copies):
-            served.ingest(corpus, "--corpus", f"copy{number}", "--append")
-        while served.client.status().queues[Stage.ALIGNER]:
+            service.ingest(corpus, "--corpus", f"copy{number}", "--append")
+        while service.client.status().queues[Stage.ALIGNER]:
             time.sleep(POLL_SECONDS)
         time.sleep(WATCH_SECONDS)
-        status, info = served.client.status(), Broker(server.url).redis.info("memory")
-        found = [info["used_memory_peak"], _peak(server), _peak(coordinator)]
-    data, redis, own = (round(size / 1e6) for size in found)
+        status = service.client.status()
+        info = Broker(server.url).redis.info("memory")
+        peaks = [info["used_memory_peak"], _peak_resident(server), _peak_resident(coordinator)]
+    data_mb, redis_mb, coordinator_mb = (round(size / 1e6) for size in peaks)
     print(
         f"{status.pending:,} pairs pending, {status.queues[Stage.EXTRACTOR]} batches in Redis: "
-        f"its data {data} MB, its process {redis} MB, the coordinator {own} MB"
+        f"its data {data_mb} MB, its process {redis_mb} MB, the coordinator {coordinator_mb} MB"
     )
-    return found
+    return peaks
 
 
-def _peak(part: Part) -> int:
-    status = Path(f"/proc/{part.process.pid}/status").read_text()
+def _peak_resident(managed: ManagedProcess) -> int:
+    status = Path(f"/proc/{managed.process.pid}/status").read_text()
     return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
 
 
 def main() -> None:
-    given = corpus_parser(__doc__).parse_args()
-    once, often = (peaks(given.corpus, given.pair, copies) for copies in (1, COPIES))
-    ratios = np.divide(often, once)
-    print(f"{', '.join(f'{ratio:.2f}' for ratio in ratios)} times (target {TARGET})")
-    sys.exit(bool(ratios.max() > TARGET))
+    arguments = corpus_parser(__doc__).parse_args()
+    small, large = (peak_memory(arguments.corpus, arguments.pair, copies) for copies in (1, COPIES))
+    ratios = np.divide(large, small)
+    print(f"{', '.join(f'{ratio:.2f}' for ratio in ratios)} times (target {MAX_GROWTH})")
+    sys.exit(bool(ratios.max() > MAX_GROWTH))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The cascade's links as each strategy is added, beside the default aligner's.
+"""Score the cascade's links as each strategy is added, beside the default aligner's.
 
     python -m benchmarks.cascade CORPUS GOLD DICTIONARY THESAURUS
 
@@ -17,7 +17,11 @@ from phrasemill_aligner import Aligner
 Pairs = list[tuple[str, str]]
 
 
-def aligners(pairs: Pairs, dictionary: Path, thesaurus: Path) -> Iterator[tuple[str, Aligner]]:
+def train_aligners(
+    pairs: Pairs, dictionary: Path, thesaurus: Path
+) -> Iterator[tuple[str, Aligner]]:
+    """Train each aligner that is compared, and yield it with its name."""
+
     def train(method: str, strategies: list[Strategy] | None = None) -> Aligner:
         return Aligner.train(
             pairs,
@@ -29,7 +33,7 @@ def aligners(pairs: Pairs, dictionary: Path, thesaurus: Path) -> Iterator[tuple[
         )
 
     for k, strategy in enumerate(Strategy):
-        yield f"{'+ ' * bool(k)}{strategy}", train("cascade", list(Strategy)[: k + 1])
+        yield f"+ {strategy}" if k else strategy, train("cascade", list(Strategy)[: k + 1])
     yield "chi-square alone", train("cascade", [Strategy.CHI_SQUARE])
     yield "hmm", Aligner.train(pairs, tokenized=True)
     yield "hmm, dictionaries", train("hmm")
@@ -39,17 +43,20 @@ def main() -> None:
     parser = script_parser(__doc__)
     for name in ("corpus", "gold", "dictionary", "thesaurus"):
         parser.add_argument(name, type=Path)
-    given = parser.parse_args()
-    gold = read_gold(str(given.gold))
-    asked = [(pair.source, pair.target) for pair in gold]
-    lines = given.corpus.read_text("utf-8").rstrip("\n").split("\n")
+    arguments = parser.parse_args()
+    gold = read_gold(str(arguments.gold))
+    gold_pairs = [(pair.source, pair.target) for pair in gold]
+    lines = arguments.corpus.read_text("utf-8").rstrip("\n").split("\n")
     pairs = [(source, target) for source, target in (line.split("\t") for line in lines)]
     print(f"{'':20}{'precision':>12}{'recall':>12}{'error rate':>12}")
-    for name, aligner in aligners(pairs + asked, given.dictionary, given.thesaurus):
-        made: list[set[LinkOrSpan]] = [
-            {(link.source, link.target) for link in pair.links} for pair in aligner.align_all(asked)
+    for name, aligner in train_aligners(
+        pairs + gold_pairs, arguments.dictionary, arguments.thesaurus
+    ):
+        predicted: list[set[LinkOrSpan]] = [
+            {(link.source, link.target) for link in pair.links}
+            for pair in aligner.align_all(gold_pairs)
         ]
-        aer, precision, recall = link_scores(gold, made)
+        aer, precision, recall = link_scores(gold, predicted)
         print(f"{name:20}{precision:12}{recall:12}{aer:12}", flush=True)
 
 

@@ -1,4 +1,4 @@
-"""phrasemill beside the peers that are installed, on one corpus and in one run: `make bench`.
+"""Compare phrasemill with the peers that are installed, on one corpus. `make bench` runs this.
 
     python -m benchmarks.compare CORPUS --pair zh-en [--gold GOLD] [--peers FOLDER ...]
 
@@ -17,77 +17,87 @@ from pathlib import Path
 from benchmarks.arguments import corpus_parser
 from benchmarks.gold import append_gold
 from benchmarks.measure import PHRASEMILL, Cost, measure
-from benchmarks.peers import NEEDS, Peers
-from benchmarks.serving import Pairs, read_pairs, serving, write_rows
+from benchmarks.peers import PROGRAMS, Peers
+from benchmarks.serving import Pairs, read_pairs, serve, write_rows
 from phrasemill.evaluation.gold import GoldPair, LinkOrSpan, read_gold, read_predictions
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import TextFile
 
-# phrasemill is to be at least so many times as fast.
+# Each has a title, a peer's time, one of our times, and how many times as fast ours should be.
 TARGETS = (
     ("Against fast_align + Moses", "Moses", "whole", 4.0),
     ("Adding, against its rebuilding", "Moses", "added", 50.0),
     ("Against eflomal's links alone", "eflomal", "whole", 1 / 0.3),
 )
-ADDED_PAIRS, ADDITIONS = 100, 9
+ADDED_PAIRS = 100
+ADDITIONS = 9
 WARM_UP_PAIRS = 100
 AS_MOSES = ("--extract", "consistent", "--all")
 _TITLES = "  Wall s   CPU s     GB     Entries       AER Precision Recall"
 
 
-class Trial:
+class Runner:
+    """Runs phrasemill in new workspaces under one folder, and scores it against any gold."""
+
     def __init__(self, folder: Path, pair: str, gold: list[GoldPair]) -> None:
-        self._folder, self._pair, self._gold = folder, pair, gold
+        self._folder = folder
+        self._pair = pair
+        self._gold = gold
         self._runs = 0
 
     def run(self, corpus: Path, *flags: str) -> tuple[Cost, Path]:
-        """To an uncompressed table, as the peers' is. Returns the workspace too."""
+        """Make a table, uncompressed as the peers' is, and return the cost and the workspace."""
         self._runs += 1
         workspace = self._folder / f"workspace-{self._runs}"
         words = ["run", corpus, "--pair", self._pair, "--tokenized", *flags, "-w", workspace]
         return measure([*PHRASEMILL, *words, "-o", workspace / "table"], quiet=True), workspace
 
     def quality(self, workspace: Path, *flags: str) -> str:
+        """Return the table's cells for a workspace's error rate, precision and recall."""
         if not self._gold:
             return ""
-        made = []
+        predicted = []
         for kind in ("links", "spans"):
             export = workspace / f"out.{kind}"
             measure([*PHRASEMILL, "export", "-w", workspace, "-o", export, *flags], quiet=True)
-            made.append(self._items(export))
-        links, spans = link_scores(self._gold, made[0]), span_scores(self._gold, made[1])
+            predicted.append(self._read_export(export))
+        links = link_scores(self._gold, predicted[0])
+        spans = span_scores(self._gold, predicted[1])
         return f"{links.aer:10.1f}{spans.precision:10.1f}{spans.recall:7.1f}"
 
-    def peers_quality(self, links: Path | None) -> str:
-        """`--extract consistent` finds the pairs that Moses would, and says where they are."""
+    def peer_quality(self, links: Path | None) -> str:
+        """Return the same cells for a peer's links.
+
+        `--extract consistent` finds the phrase pairs that Moses would, and says where they are.
+        """
         if not self._gold or not links:
             return ""
         last = links.read_text().splitlines()[-len(self._gold) :]
-        rows = ((g.source, g.target, own) for g, own in zip(self._gold, last, strict=True))
-        given = write_rows(self._folder / "given.tsv", rows)
-        return self.quality(self.run(given, "--aligned", *AS_MOSES)[1], "--all")
+        rows = ((g.source, g.target, line) for g, line in zip(self._gold, last, strict=True))
+        aligned = write_rows(self._folder / "given.tsv", rows)
+        return self.quality(self.run(aligned, "--aligned", *AS_MOSES)[1], "--all")
 
-    def addition(self, workspace: Path, pairs: Pairs) -> float:
-        """The median time from posting pairs until a look-up finds a word that only they have."""
+    def time_addition(self, workspace: Path, pairs: Pairs) -> float:
+        """Return the median time from posting pairs until a look-up finds their new word."""
         seconds = []
-        with serving(self._folder, self._pair, workspace) as served:
+        with serve(self._folder, self._pair, workspace) as service:
             for k in range(ADDITIONS):
                 word = f"unheardof{'x' * k}"
-                own = pairs[k::ADDITIONS][:ADDED_PAIRS]
-                added = [(f"{word} {source}", f"{word} {target}") for source, target in own]
+                chosen = pairs[k::ADDITIONS][:ADDED_PAIRS]
+                added = [(f"{word} {source}", f"{word} {target}") for source, target in chosen]
                 started = time.monotonic()
-                served.client.add("added", added, wait=True)
-                if not served.client.lookup(word, all=True):
+                service.client.add("added", added, wait=True)
+                if not service.client.lookup(word, all=True):
                     sys.exit(f"{word} was called searchable, and is not found")
                 seconds.append(time.monotonic() - started)
         return statistics.median(seconds)
 
-    def _items(self, export: Path) -> list[set[LinkOrSpan]]:
-        found = read_predictions(export.name, TextFile(str(export)).lines(), self._gold)
-        return [own or set() for own in found]
+    def _read_export(self, export: Path) -> list[set[LinkOrSpan]]:
+        predicted = read_predictions(export.name, TextFile(str(export)).lines(), self._gold)
+        return [items or set() for items in predicted]
 
 
-def _show(name: str, cost: Cost, table: Path | None, quality: str) -> None:
+def _print_row(name: str, cost: Cost, table: Path | None, quality: str) -> None:
     entries = ""
     if table:
         with table.open("rb") as lines:
@@ -96,42 +106,42 @@ def _show(name: str, cost: Cost, table: Path | None, quality: str) -> None:
     print(f"{name:28}{times}{entries:>12}{quality}", flush=True)
 
 
-def one_round(corpus: Path, pairs: Pairs, trial: Trial, peers: Peers) -> dict[str, float]:
-    """Prints a table, and returns its wall times."""
+def run_round(corpus: Path, pairs: Pairs, runner: Runner, peers: Peers) -> dict[str, float]:
+    """Run every tool once, print a table, and return the wall times."""
     print(f"{len(pairs):,} pairs".ljust(28) + _TITLES)
-    cost, usual = trial.run(corpus)
-    _show("phrasemill", cost, usual / "table", trial.quality(usual))
-    cost, whole = trial.run(corpus, *AS_MOSES)
-    _show("phrasemill, the whole table", cost, whole / "table", trial.quality(whole, "--all"))
-    seconds = {"whole": cost.wall, "added": trial.addition(usual, pairs)}
-    if not peers.lacks("fast_align"):
+    cost, default = runner.run(corpus)
+    _print_row("phrasemill", cost, default / "table", runner.quality(default))
+    cost, whole = runner.run(corpus, *AS_MOSES)
+    _print_row("phrasemill, the whole table", cost, whole / "table", runner.quality(whole, "--all"))
+    seconds = {"whole": cost.wall, "added": runner.time_addition(default, pairs)}
+    if not peers.missing_programs("fast_align"):
         cost, links = peers.fast_align()
-        _show("fast_align", cost, None, quality := trial.peers_quality(links))
-        if not peers.lacks("Moses"):
+        _print_row("fast_align", cost, None, quality := runner.peer_quality(links))
+        if not peers.missing_programs("Moses"):
             rest, table = peers.moses(links)
-            _show("fast_align + Moses", cost := cost.then(rest), table, quality)
+            _print_row("fast_align + Moses", cost := cost.then(rest), table, quality)
             seconds["Moses"] = cost.wall
-    if not peers.lacks("eflomal"):
+    if not peers.missing_programs("eflomal"):
         cost, symmetrized = peers.eflomal()
-        _show("eflomal", cost, None, trial.peers_quality(symmetrized))
+        _print_row("eflomal", cost, None, runner.peer_quality(symmetrized))
         seconds["eflomal"] = cost.wall
     print(f"{ADDED_PAIRS} more pairs are searchable in {seconds['added']:.2f} s.\n")
     return seconds
 
 
-def conclude(rounds: list[dict[str, float]], peers: Peers) -> bool:
-    """Whether no target is missed."""
-    median = {name: statistics.median(one[name] for one in rounds) for name in rounds[0]}
-    verdicts = []
-    for name, theirs, ours, target in TARGETS:
-        if theirs in median:
-            ratio = median[theirs] / median[ours]
+def check_targets(rounds: list[dict[str, float]], peers: Peers) -> bool:
+    """Print the ratios of the median times, and return whether every target is met."""
+    median = {name: statistics.median(times[name] for times in rounds) for name in rounds[0]}
+    targets_met = []
+    for name, peer_time, our_time, target in TARGETS:
+        if peer_time in median:
+            ratio = median[peer_time] / median[our_time]
             print(f"{name}: {ratio:.2f} times as fast (target {target:.2f})")
-            verdicts.append(ratio >= target)
-    for peer in NEEDS:
-        if missing := peers.lacks(peer):
+            targets_met.append(ratio >= target)
+    for peer in PROGRAMS:
+        if missing := peers.missing_programs(peer):
             print(f"Not run: {peer}. Name a folder that has {', '.join(missing)}.")
-    return all(verdicts)
+    return all(targets_met)
 
 
 def main() -> None:
@@ -140,17 +150,20 @@ def main() -> None:
     parser.add_argument("--peers", type=Path, nargs="*", default=[], metavar="FOLDER")
     parser.add_argument("--rounds", type=int, default=1)
     parser.add_argument("--check", action="store_true")
-    given = parser.parse_args()
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        folder, corpus = Path(name), given.corpus
-        if given.gold:
-            append_gold(given.corpus, given.gold, corpus := folder / "corpus.tsv")
-        trial = Trial(folder, given.pair, read_gold(str(given.gold)) if given.gold else [])
-        places = [*given.peers, Path(sys.executable).parent]
-        peers = Peers(folder / "peers", pairs := read_pairs(corpus), places)
-        trial.run(write_rows(folder / "start.tsv", pairs[:WARM_UP_PAIRS]), *AS_MOSES)
-        rounds = [one_round(corpus, pairs, trial, peers) for _ in range(max(given.rounds, 1))]
-        sys.exit(not conclude(rounds, peers) and given.check)
+        folder = Path(name)
+        corpus = arguments.corpus
+        if arguments.gold:
+            append_gold(arguments.corpus, arguments.gold, corpus := folder / "corpus.tsv")
+        runner = Runner(
+            folder, arguments.pair, read_gold(str(arguments.gold)) if arguments.gold else []
+        )
+        program_folders = [*arguments.peers, Path(sys.executable).parent]
+        peers = Peers(folder / "peers", pairs := read_pairs(corpus), program_folders)
+        runner.run(write_rows(folder / "start.tsv", pairs[:WARM_UP_PAIRS]), *AS_MOSES)
+        rounds = [run_round(corpus, pairs, runner, peers) for _ in range(max(arguments.rounds, 1))]
+        sys.exit(not check_targets(rounds, peers) and arguments.check)
 
 
 if __name__ == "__main__":

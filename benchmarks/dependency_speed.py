@@ -1,4 +1,4 @@
-"""One worker's rate through all three passes, with the dependency model and without.
+"""Measure one worker's rate through all three passes, with the dependency model and without.
 
     python -m benchmarks.dependency_speed CORPUS GOLD SOURCE_TREES TARGET_TREES
 
@@ -10,8 +10,8 @@ from functools import partial
 
 from benchmarks.arguments import script_parser
 from benchmarks.gold import texts_with_gold
-from benchmarks.measure import least_seconds
-from benchmarks.parsed import FILES, Parsed
+from benchmarks.measure import best_times
+from benchmarks.parsed_gold import FILES, ParsedGold
 from phrasemill.settings import AlignMethod
 from phrasemill.system.cores import cores
 from phrasemill.word_model.passes import Layer, Pass
@@ -19,24 +19,25 @@ from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_aligner.standalone.training import train_model
 
-LEAST_RATE, LEAST_SHARE_OF_HMM = 300, 1 / 6
+MIN_RATE = 300  # Pairs a second.
+MIN_SHARE_OF_HMM = 1 / 6
 
 
 def main() -> None:
     parser = script_parser(__doc__)
     for name in FILES:
         parser.add_argument(name)
-    parsed = Parsed.read(*vars(parser.parse_args()).values())
+    parsed = ParsedGold.read(*vars(parser.parse_args()).values())
     texts = texts_with_gold(parsed.corpus, [])
     model = dict.fromkeys(Layer, (train_model(lambda _: texts, AlignerResources(), cores()),))
     methods = AlignMethod.DEPENDENCY, AlignMethod.HMM
-    works = [
+    functions = [
         partial(run_passes, parsed.text, Pass.AT_ONCE, model, {}, AlignerResources(method=m))
         for m in methods
     ]
-    rate, hmm = (len(parsed.gold) / seconds for seconds in least_seconds(works, 5))
+    rate, hmm = (len(parsed.gold) / seconds for seconds in best_times(functions, 5))
     print(f"dependency: {rate:,.0f} pairs a second, {rate / hmm:.2f} of the HMM's {hmm:,.0f}")
-    sys.exit(rate < min(LEAST_RATE, hmm * LEAST_SHARE_OF_HMM))
+    sys.exit(rate < min(MIN_RATE, hmm * MIN_SHARE_OF_HMM))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Corpora with gold sentences at their end, and their error rate."""
+"""Appends gold sentences to a corpus, and scores the links and spans that are found in them."""
 
 import subprocess
 import tempfile
@@ -24,14 +24,14 @@ TOKENIZED = Settings(UNKNOWN_PAIR, tokenized=True)
 
 
 def error_rate(gold: Path, export: Path) -> float:
-    """Of a `links` export that has the gold sentences."""
+    """Return the alignment error rate of a `links` export that has the gold sentences."""
     pairs = read_gold(str(gold))
-    made = read_predictions(export.name, TextFile(str(export)).lines(), pairs)
-    return link_scores(pairs, [links or set() for links in made]).aer
+    predicted = read_predictions(export.name, TextFile(str(export)).lines(), pairs)
+    return link_scores(pairs, [links or set() for links in predicted]).aer
 
 
 def gold_spans(gold: list[GoldPair], *runs: Sequence[object]) -> tuple[Spans, Spans]:
-    """What a new workspace has found in the gold sentences after these runs, and what it keeps."""
+    """Do these runs in a new workspace, and return the gold sentences' spans: all, and kept."""
     with tempfile.TemporaryDirectory() as folder:
 
         def phrasemill(*words: object) -> None:
@@ -40,8 +40,12 @@ def gold_spans(gold: list[GoldPair], *runs: Sequence[object]) -> tuple[Spans, Sp
 
         def spans(*flags: str) -> Spans:
             phrasemill("export", "-o", path := f"{folder}/out.spans", *flags)
-            made = read_predictions(path, TextFile(path).lines(), gold)
-            rows = [(pair, *span) for pair, own in enumerate(made) for span in own or ()]
+            predicted = read_predictions(path, TextFile(path).lines(), gold)
+            rows = [
+                (pair, *span)
+                for pair, pair_spans in enumerate(predicted)
+                for span in pair_spans or ()
+            ]
             return Spans(*np.array(rows, np.uint16).T)
 
         for arguments in runs:
@@ -50,23 +54,25 @@ def gold_spans(gold: list[GoldPair], *runs: Sequence[object]) -> tuple[Spans, Sp
 
 
 def are_right(gold: list[GoldPair], spans: Spans) -> Bools:
+    """Return whether each span is consistent with its sentence's gold links."""
     rows = zip(*(column.tolist() for column in spans), strict=True)
     return np.array([gold[pair].is_consistent(*span) for pair, *span in rows], np.bool_)
 
 
-def append_gold(corpus: Path, gold: Path, joined: Path) -> None:
+def append_gold(corpus: Path, gold: Path, output: Path) -> None:
     """Write the corpus followed by the gold sentences, without their links."""
     sentences = "".join(f"{pair.source}\t{pair.target}\n" for pair in read_gold(str(gold)))
-    joined.write_bytes(corpus.read_bytes() + sentences.encode())
+    output.write_bytes(corpus.read_bytes() + sentences.encode())
 
 
 def texts_with_gold(corpus: str | None, gold: list[GoldPair]) -> list[Text]:
-    """The batches that `align` would make of a tokenized corpus and then the gold sentences."""
+    """Return the batches that `align` would make of a tokenized corpus and the gold sentences."""
     inputs = open_inputs([corpus] if corpus else [], ReadOptions.from_settings(TOKENIZED))
-    pairs = [item for one in inputs for item in one.read() if isinstance(item, Pair)]
+    pairs = [item for source in inputs for item in source.read() if isinstance(item, Pair)]
     pairs += [Pair(0, pair.source, pair.target) for pair in gold]
     return [batch.text for batch in tokenized_batches(pairs, TOKENIZED)]
 
 
 def gold_text(gold: list[GoldPair]) -> Text:
+    """Return the gold sentences as one batch."""
     return Text([pair.source for pair in gold], [pair.target for pair in gold])

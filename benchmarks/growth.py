@@ -1,4 +1,4 @@
-"""How time and memory grow from the first tenth of a corpus to all of it.
+"""Measure how time and memory grow from the first tenth of a corpus to all of it.
 
     python -m benchmarks.growth CORPUS --pair en-fr
 
@@ -16,11 +16,13 @@ from statistics import median
 import numpy as np
 
 from benchmarks.arguments import corpus_parser
-from benchmarks.measure import PHRASEMILL, measure, resident, seconds_of
-from benchmarks.serving import Pairs, queries_from, read_pairs, serving, write_rows
+from benchmarks.measure import PHRASEMILL, measure, resident_bytes, time_call
+from benchmarks.serving import Pairs, read_pairs, sample_queries, serve, write_rows
 
-BATCH, COMMITS, WARM_UP_PAIRS = 2000, 8, 100
-MOST_GROWTH = {
+BATCH_PAIRS = 2000
+COMMITS = 8
+WARM_UP_PAIRS = 100
+MAX_GROWTH = {
     "Microseconds for a pair": 1.3,
     "Peak memory, MB": 1.5,
     "Commit, ms": 2.0,
@@ -28,44 +30,48 @@ MOST_GROWTH = {
 }
 
 
-def figures(pairs: Pairs, tenth: Pairs, pair: str, folder: Path) -> dict[str, float]:
+def measure_size(pairs: Pairs, tenth: Pairs, pair: str, folder: Path) -> dict[str, float]:
+    """Run and then serve the pairs, and return the figures. `tenth` gives queries and posts."""
     folder.mkdir()
-    workspace, corpus = folder / "workspace", write_rows(folder / "corpus.tsv", pairs)
+    workspace = folder / "workspace"
+    corpus = write_rows(folder / "corpus.tsv", pairs)
     flags = ["--pair", pair, "--tokenized", "-w", workspace, "-o", folder / "table.gz"]
     cost = measure([*PHRASEMILL, "run", corpus, *flags], quiet=True)
     disk = sum(file.stat().st_size for file in workspace.iterdir())
-    with serving(folder, pair, workspace) as served:
-        asked = [seconds_of(partial(served.client.lookup, q)) for q in queries_from(tenth)]
+    with serve(folder, pair, workspace) as service:
+        lookups = [time_call(partial(service.client.lookup, q)) for q in sample_queries(tenth)]
         for k in range(COMMITS):
-            served.client.add("added", tenth[k::COMMITS][:BATCH], wait=True)
-        memory = resident(served.pid)
-    events = map(json.loads, served.log.read_text().splitlines())
+            service.client.add("added", tenth[k::COMMITS][:BATCH_PAIRS], wait=True)
+        memory = resident_bytes(service.pid)
+    events = map(json.loads, service.log.read_text().splitlines())
     commits = [event["commit_seconds"] for event in events if "commit_seconds" in event]
-    targeted = 1e6 * cost.wall / len(pairs), cost.memory / 1e6, 1e3 * median(commits)
     return {
         "Pairs": len(pairs),
-        **dict(zip(MOST_GROWTH, (*targeted, 1e3 * median(asked)), strict=True)),
-        "95th percentile, ms": 1e3 * float(np.percentile(asked, 95)),
+        "Microseconds for a pair": 1e6 * cost.wall / len(pairs),
+        "Peak memory, MB": cost.memory / 1e6,
+        "Commit, ms": 1e3 * median(commits),
+        "Median look-up, ms": 1e3 * median(lookups),
+        "95th percentile, ms": 1e3 * float(np.percentile(lookups, 95)),
         "The service's memory, MB": memory / 1e6,
         "Workspace, MB": disk / 1e6,
     }
 
 
 def main() -> None:
-    given = corpus_parser(__doc__).parse_args()
-    pairs = read_pairs(given.corpus)
+    arguments = corpus_parser(__doc__).parse_args()
+    pairs = read_pairs(arguments.corpus)
     tenth = pairs[: len(pairs) // 10]
     with tempfile.TemporaryDirectory() as name:
         start = write_rows(Path(name, "start.tsv"), pairs[:WARM_UP_PAIRS])
-        warm_up = ["run", start, "--pair", given.pair, "-w", Path(name, "warm"), "-o", "-"]
+        warm_up = ["run", start, "--pair", arguments.pair, "-w", Path(name, "warm"), "-o", "-"]
         measure([*PHRASEMILL, *warm_up], quiet=True)
-        small = figures(tenth, tenth, given.pair, Path(name, "tenth"))
-        large = figures(pairs, tenth, given.pair, Path(name, "all"))
+        small = measure_size(tenth, tenth, arguments.pair, Path(name, "tenth"))
+        large = measure_size(pairs, tenth, arguments.pair, Path(name, "all"))
     print(f"{'':26}{'A tenth':>12}{'All':>12}{'Ratio':>8}{'Target':>8}")
-    for what, few in small.items():
-        sizes = f"{few:12,.1f}{large[what]:12,.1f}{large[what] / few:8.2f}"
-        print(f"{what:26}{sizes}{MOST_GROWTH.get(what, ''):>8}")
-    sys.exit(any(large[what] > most * small[what] for what, most in MOST_GROWTH.items()))
+    for figure, base in small.items():
+        sizes = f"{base:12,.1f}{large[figure]:12,.1f}{large[figure] / base:8.2f}"
+        print(f"{figure:26}{sizes}{MAX_GROWTH.get(figure, ''):>8}")
+    sys.exit(any(large[figure] > limit * small[figure] for figure, limit in MAX_GROWTH.items()))
 
 
 if __name__ == "__main__":

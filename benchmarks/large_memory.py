@@ -1,4 +1,4 @@
-"""The time and memory of `read` on a TMX file of 1 GB, and on a quarter of it.
+"""Measure the time and memory of `read` on a TMX file of 1 GB, and on a quarter of it.
 
     python -m benchmarks.large_memory CORPUS --pair zh-en
 
@@ -15,8 +15,9 @@ from benchmarks.arguments import script_parser
 from benchmarks.measure import PHRASEMILL, Cost, measure
 from phrasemill.languages import LanguagePair
 
-SIZE, MOST_MEMORY = 1e9, 300e6
-MOST_SLOWING = 1.25  # In time for each byte.
+SIZE = 1e9
+MAX_MEMORY = 300e6
+MAX_SLOWDOWN = 1.25  # In time for each byte.
 
 
 def main() -> None:
@@ -25,14 +26,15 @@ def main() -> None:
     parser.add_argument("--pair", type=LanguagePair.parse, required=True)
     arguments = parser.parse_args()
     lines = arguments.corpus.read_text("utf-8").split("\n")[:-1]
-    units = [unit(line.split("\t"), arguments.pair) for line in lines]
+    units = [tmx_unit(line.split("\t"), arguments.pair) for line in lines]
     quarter, whole = (cost_of_reading(units, size) for size in (SIZE / 4, SIZE))
-    slowing = whole.cpu / quarter.cpu / 4
-    print(f"250 MB {quarter}\n1 GB   {whole}\ntime for each byte {slowing:.2f} times as much")
-    sys.exit(whole.memory > MOST_MEMORY or slowing > MOST_SLOWING)
+    slowdown = whole.cpu / quarter.cpu / 4
+    print(f"250 MB {quarter}\n1 GB   {whole}\ntime for each byte {slowdown:.2f} times as much")
+    sys.exit(whole.memory > MAX_MEMORY or slowdown > MAX_SLOWDOWN)
 
 
-def unit(sides: list[str], pair: LanguagePair) -> bytes:
+def tmx_unit(sides: list[str], pair: LanguagePair) -> bytes:
+    """Return a pair as a TMX translation unit, with an inline code on each side."""
     texts = (
         f'<tuv xml:lang="{language}"><seg><ph x="1">&lt;b&gt;</ph>{escape(side)}</seg></tuv>\n'
         for language, side in zip(pair, sides, strict=False)
@@ -41,10 +43,12 @@ def unit(sides: list[str], pair: LanguagePair) -> bytes:
 
 
 def cost_of_reading(units: list[bytes], size: float) -> Cost:
+    """Repeat the units in a TMX file of this many bytes, and measure `read` on it."""
     with tempfile.NamedTemporaryFile(suffix=".tmx") as file:
         file.write(b'<tmx version="1.4"><header/><body>\n')
-        for one in cycle(units):
-            if file.write(one) and file.tell() >= size:
+        for unit in cycle(units):
+            file.write(unit)
+            if file.tell() >= size:
                 break
         file.write(b"</body></tmx>\n")
         file.flush()

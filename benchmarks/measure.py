@@ -1,4 +1,4 @@
-"""Time and memory of a command, with all the processes that it starts."""
+"""Measures the time and memory of a command, with all the processes that it starts."""
 
 import resource
 import subprocess
@@ -16,6 +16,8 @@ SAMPLE_SECONDS = 0.2
 
 
 class Cost(NamedTuple):
+    """A command's wall time and CPU time in seconds, and its peak memory in bytes."""
+
     wall: float
     cpu: float
     memory: int  # The peak of the summed resident sizes, which counts shared pages many times.
@@ -24,28 +26,32 @@ class Cost(NamedTuple):
         return f"{self.wall:6.1f} s wall {self.cpu:6.1f} s CPU {self.memory / 1e9:5.2f} GB"
 
     def then(self, other: "Cost") -> "Cost":
+        """Return the cost of this command followed by another."""
         return Cost(self.wall + other.wall, self.cpu + other.cpu, max(self.memory, other.memory))
 
 
 def measure(command: Sequence[object], *, quiet: bool = False) -> Cost:
-    """A `quiet` command's messages are shown only if it fails."""
-    started, cpu_before, peak = time.monotonic(), children_cpu(), 0
+    """Run a command and return its cost. If `quiet`, its messages are shown only if it fails."""
+    started = time.monotonic()
+    cpu_before = children_cpu()
+    peak = 0
     words = list(map(str, command))
-    with tempfile.TemporaryFile() as said:
-        errors = said if quiet else None
+    with tempfile.TemporaryFile() as messages:
+        errors = messages if quiet else None
         with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors) as process:
             while process.poll() is None:
-                peak = max(peak, resident(process.pid))
+                peak = max(peak, resident_bytes(process.pid))
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(SAMPLE_SECONDS)
         if process.returncode:
-            said.seek(0)
-            sys.stderr.buffer.write(said.read())
+            messages.seek(0)
+            sys.stderr.buffer.write(messages.read())
             raise subprocess.CalledProcessError(process.returncode, words)
     return Cost(time.monotonic() - started, children_cpu() - cpu_before, peak)
 
 
-def resident(pid: int) -> int:
+def resident_bytes(pid: int) -> int:
+    """Return the summed resident sizes of a process and all its descendants."""
     total = 0
     with suppress(psutil.Error):
         parent = psutil.Process(pid)
@@ -56,17 +62,19 @@ def resident(pid: int) -> int:
 
 
 def children_cpu() -> float:
+    """Return the CPU seconds of all the child processes that have ended so far."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def seconds_of(work: Callable[[], object]) -> float:
+def time_call(function: Callable[[], object]) -> float:
+    """Call a function, and return the seconds that it took."""
     started = time.monotonic()
-    work()
+    function()
     return time.monotonic() - started
 
 
-def least_seconds(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:
-    """They take turns, so that a busy moment falls on all alike."""
-    rounds = [[seconds_of(work) for work in works] for _ in range(repeats)]
+def best_times(functions: Sequence[Callable[[], object]], repeats: int) -> list[float]:
+    """Return each function's least time. They take turns, so a busy moment falls on all alike."""
+    rounds = [[time_call(function) for function in functions] for _ in range(repeats)]
     return [min(times) for times in zip(*rounds, strict=True)]

@@ -1,4 +1,4 @@
-"""A deployment's parts as processes of their own, each of which can be stopped and started."""
+"""Runs a deployment as separate processes, each of which can be stopped and started."""
 
 import shutil
 import time
@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import psutil
 
 from benchmarks.measure import PHRASEMILL
-from benchmarks.serving import POLL_SECONDS, Served
+from benchmarks.serving import POLL_SECONDS, Service
 from phrasemill import Client
 from phrasemill.messages.pipeline import Stage
 from phrasemill.system.socket_folder import make_private_folder
@@ -19,9 +19,12 @@ from phrasemill_cli.stack.supervisor_protocol import SERVER_SOCKET
 from phrasemill_coordinator.http.server import listen
 
 
-class Part:
+class ManagedProcess:
+    """A command that can be killed and started again, and that appends its output to a log."""
+
     def __init__(self, command: Sequence[object], log: Path) -> None:
-        self._command, self.log = list(map(str, command)), log
+        self._command = list(map(str, command))
+        self.log = log
 
     def start(self) -> None:
         with self.log.open("a") as stream:
@@ -40,13 +43,14 @@ class Part:
         self.stop()
 
 
-class Server(Part):
-    """Valkey, on a private socket."""
+class RedisServer(ManagedProcess):
+    """A Valkey server on a private socket."""
 
     def __init__(self) -> None:
         folder = make_private_folder()
         super().__init__(redis_server.command(redis_server.find_program(), folder), folder / "log")
-        self._socket, self.url = folder / SERVER_SOCKET, f"unix://{folder / SERVER_SOCKET}"
+        self._socket = folder / SERVER_SOCKET
+        self.url = f"unix://{self._socket}"
 
     def start(self) -> None:
         self._socket.unlink(missing_ok=True)
@@ -62,25 +66,31 @@ class Server(Part):
 
 
 class Deployment(NamedTuple):
-    server: Server
-    coordinator: Part
-    workers: list[tuple[Stage, Part]]
-    served: Served
+    """The running processes of a deployment, and the service that they make."""
+
+    server: RedisServer
+    coordinator: ManagedProcess
+    workers: list[tuple[Stage, ManagedProcess]]
+    service: Service
 
 
-def _part(folder: Path, redis: Server, name: str, *words: object) -> Part:
+def _command(folder: Path, redis: RedisServer, name: str, *words: object) -> ManagedProcess:
+    """Return a phrasemill command, not yet started, that uses this server and logs JSON."""
     command = [*PHRASEMILL, *words, "--redis", redis.url, "--log-format", "json"]
-    return Part(command, folder / f"{name}.log")
+    return ManagedProcess(command, folder / f"{name}.log")
 
 
 @contextmanager
-def working(
-    folder: Path, redis: Server, stages: Sequence[Stage]
-) -> Iterator[list[tuple[Stage, Part]]]:
-    """A worker for each of `stages`, all ready."""
-    with ExitStack() as held:
+def run_workers(
+    folder: Path, redis: RedisServer, stages: Sequence[Stage]
+) -> Iterator[list[tuple[Stage, ManagedProcess]]]:
+    """Run a worker for each of `stages`, and yield them once all are ready."""
+    with ExitStack() as running:
         workers = [
-            (stage, held.enter_context(_part(folder, redis, f"{stage}{number}", "worker", stage)))
+            (
+                stage,
+                running.enter_context(_command(folder, redis, f"{stage}{number}", "worker", stage)),
+            )
             for number, stage in enumerate(stages)
         ]
         for _, worker in workers:
@@ -92,18 +102,18 @@ def working(
 
 
 @contextmanager
-def deployed(folder: Path, pair: str, stages: Sequence[Stage]) -> Iterator[Deployment]:
-    """For tokenized text, with a worker for each of `stages`, all ready."""
+def deploy(folder: Path, pair: str, stages: Sequence[Stage]) -> Iterator[Deployment]:
+    """Run a deployment for tokenized text, and yield it once its workers are ready."""
     with listen("127.0.0.1", 0) as listener:
         port = listener.getsockname()[1]
     flags = ["--pair", pair, "--tokenized", "-w", folder / "served", "--port", port]
     with (
-        Server() as redis,
-        _part(folder, redis, "coordinator", "coordinator", *flags) as coordinator,
-        working(folder, redis, stages) as workers,
+        RedisServer() as redis,
+        _command(folder, redis, "coordinator", "coordinator", *flags) as coordinator,
+        run_workers(folder, redis, stages) as workers,
         Client(url := f"http://127.0.0.1:{port}", retries=20) as client,
     ):
         while sum(client.status().workers.values()) < len(stages):
             time.sleep(POLL_SECONDS)
-        served = Served(url, client, coordinator.process.pid, coordinator.log)
-        yield Deployment(redis, coordinator, workers, served)
+        service = Service(url, client, coordinator.process.pid, coordinator.log)
+        yield Deployment(redis, coordinator, workers, service)

@@ -1,4 +1,4 @@
-"""Starts `phrasemill serve` for a benchmark."""
+"""Starts `phrasemill serve` for a benchmark, and prepares the pairs and queries to send it."""
 
 import gzip
 import json
@@ -19,7 +19,9 @@ QUERIES = 500
 Pairs = list[tuple[str, str]]
 
 
-class Served(NamedTuple):
+class Service(NamedTuple):
+    """A running service, with a client, its coordinator's process id and its log."""
+
     url: str
     client: Client
     pid: int
@@ -29,15 +31,17 @@ class Served(NamedTuple):
         words = [*PHRASEMILL, "ingest", "--url", self.url, *map(str, arguments)]
         subprocess.run(words, check=True, capture_output=True)
 
-    def settle(self) -> None:
+    def wait_until_idle(self) -> None:
+        """Wait until the service has no pending pairs and no background work."""
         while (status := self.client.status()).pending or status.background:
             time.sleep(POLL_SECONDS)
 
 
 @contextmanager
-def serving(folder: Path, pair: str, workspace: Path | None = None) -> Iterator[Served]:
-    """A service for tokenized text, whose workers are ready."""
-    log, workspace = folder / "serve.log", workspace or folder / "served"
+def serve(folder: Path, pair: str, workspace: Path | None = None) -> Iterator[Service]:
+    """Run a service for tokenized text, and yield it once its workers are ready."""
+    log = folder / "serve.log"
+    workspace = workspace or folder / "served"
     words = [*PHRASEMILL, "serve", "--pair", pair, "--tokenized", "-w", str(workspace)]
     with (
         log.open("w") as stream,
@@ -50,12 +54,13 @@ def serving(folder: Path, pair: str, workspace: Path | None = None) -> Iterator[
             with Client(url, retries=0) as client:
                 while not all(client.status().workers.values() or [0]):
                     time.sleep(POLL_SECONDS)
-                yield Served(url, client, process.pid, log)
+                yield Service(url, client, process.pid, log)
         finally:
             process.terminate()
 
 
 def read_pairs(path: Path) -> Pairs:
+    """Return the first two columns of a tab-separated file, which may be gzipped."""
     data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
     rows = (line.decode().split("\t") for line in data.splitlines())
     return [(row[0], row[1]) for row in rows]
@@ -66,9 +71,10 @@ def write_rows(path: Path, rows: Iterable[Sequence[str]]) -> Path:
     return path
 
 
-def queries_from(pairs: Pairs) -> list[str]:
-    """One to three words from anywhere in the text, so frequent phrases are asked most."""
-    generator, queries = random.Random(1), []
+def sample_queries(pairs: Pairs) -> list[str]:
+    """Draw one to three words from anywhere in the sources, so frequent phrases come most."""
+    generator = random.Random(1)
+    queries = []
     for source, _ in generator.choices(pairs, k=QUERIES):
         words = source.split(" ")
         start = generator.randrange(len(words))

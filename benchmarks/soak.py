@@ -1,4 +1,4 @@
-"""Random faults while pairs keep coming: is any lost or counted twice, and how long is the delay?
+"""Inject random faults while pairs keep coming, time each recovery, and check each pair's count.
 
     python -m benchmarks.soak CORPUS --pair zh-en [--faults 100] [--seed 0]
 
@@ -23,7 +23,7 @@ from statistics import median
 
 from benchmarks.arguments import corpus_parser
 from benchmarks.measure import PHRASEMILL
-from benchmarks.processes import Deployment, Part, deployed
+from benchmarks.processes import Deployment, ManagedProcess, deploy
 from benchmarks.serving import Pairs, read_pairs
 from phrasemill.api.connection import Connection
 from phrasemill.api.remote_workspace import RemoteWorkspace
@@ -32,12 +32,13 @@ from phrasemill.runtime.broker import LEASE_SECONDS, Broker, key
 
 WORKERS = [Stage.ALIGNER, Stage.ALIGNER, Stage.EXTRACTOR, Stage.FILTER]
 PAUSE_SECONDS = LEASE_SECONDS + 4
-POST_SECONDS, LARGEST_POST = 0.25, 40
+POST_SECONDS = 0.25
+MAX_POST_PAIRS = 40
 # A fault waits this long at most for a moment when it has a job to interrupt.
-AIMING_SECONDS = 10
-SMALL_JOB_SECONDS = 0.2  # One that outlasts this is taken to be a frozen worker's.
-# Only so that the soak ends if the service never recovers.
-PATIENCE_SECONDS = 180
+JOB_WAIT_SECONDS = 10
+SMALL_JOB_SECONDS = 0.2  # A job that outlasts this is taken to be a frozen worker's.
+# This only ends the soak if the service never recovers.
+TIMEOUT_SECONDS = 180
 
 
 class Feeder:
@@ -47,13 +48,15 @@ class Feeder:
         self.acknowledged: Counter[tuple[str, str]] = Counter()
         self.last_batch = 0
         self.stopping = threading.Event()
-        self._client, self._pairs = deployment.served.client, pairs
-        self._generator, self._numbers = random.Random(seed), count()
+        self._client = deployment.service.client
+        self._pairs = pairs
+        self._generator = random.Random(seed)
+        self._numbers = count()
         self._lock = threading.Lock()
 
     def post(self) -> None:
         with self._lock:
-            chosen = self._generator.sample(self._pairs, self._generator.randint(1, LARGEST_POST))
+            chosen = self._generator.sample(self._pairs, self._generator.randint(1, MAX_POST_PAIRS))
             pairs = [(f"{source} {next(self._numbers)}", target) for source, target in chosen]
             receipt = self._client.add("soak", pairs)
             rejected = {rejection.index for rejection in receipt.rejected}
@@ -66,14 +69,14 @@ class Feeder:
 
 
 class Faults:
-    """Each returns the time from which recovery is counted."""
+    """The faults that can be injected. Each returns the time from which recovery is counted."""
 
     def __init__(self, deployment: Deployment) -> None:
         self._broker = Broker(deployment.server.url)
         coordinator, server = deployment.coordinator, deployment.server
         workers = dict(deployment.workers)
-        self.all: dict[str, Callable[[], float]] = {
-            **{f"{s} killed": partial(self._kill, part, s) for s, part in workers.items()},
+        self.by_name: dict[str, Callable[[], float]] = {
+            **{f"{s} killed": partial(self._kill, managed, s) for s, managed in workers.items()},
             "coordinator killed": partial(self._kill, coordinator),
             "Redis killed": partial(self._kill, server),
             "Redis flushed": self._flush,
@@ -82,38 +85,39 @@ class Faults:
             "aligner paused": partial(self._pause, workers[Stage.ALIGNER], Stage.ALIGNER),
         }
 
-    def _kill(self, part: Part, stage: Stage | None = None) -> float:
-        self._freeze(part, stage)
+    def _kill(self, managed: ManagedProcess, stage: Stage | None = None) -> float:
+        self._freeze(managed, stage)
         killed = time.monotonic()
-        part.stop()
-        part.start()
+        managed.stop()
+        managed.start()
         return killed
 
     def _flush(self) -> float:
-        self._begun("*", time.monotonic() + AIMING_SECONDS)
+        self._wait_for_jobs("*", time.monotonic() + JOB_WAIT_SECONDS)
         self._broker.redis.flushall()
         return time.monotonic()
 
-    def _pause(self, part: Part, stage: Stage | None = None) -> float:
-        self._freeze(part, stage)
+    def _pause(self, managed: ManagedProcess, stage: Stage | None = None) -> float:
+        self._freeze(managed, stage)
         time.sleep(PAUSE_SECONDS)
-        part.process.resume()
+        managed.process.resume()
         return time.monotonic()
 
-    def _freeze(self, part: Part, stage: Stage | None) -> None:
-        """While some job is under way, or with a worker's `stage`, in the middle of its own."""
-        deadline = time.monotonic() + AIMING_SECONDS
+    def _freeze(self, managed: ManagedProcess, stage: Stage | None) -> None:
+        """Suspend a process during some job, or, given a worker's `stage`, during its own."""
+        deadline = time.monotonic() + JOB_WAIT_SECONDS
         while True:
-            jobs = self._begun(stage or "*", deadline)
-            part.process.suspend()
+            jobs = self._wait_for_jobs(stage or "*", deadline)
+            managed.process.suspend()
             if stage is None or not jobs:
                 return
             time.sleep(SMALL_JOB_SECONDS)
             if self._broker.redis.exists(*jobs):
                 return
-            part.process.resume()
+            managed.process.resume()
 
-    def _begun(self, stage: str, deadline: float) -> list[bytes]:
+    def _wait_for_jobs(self, stage: str, deadline: float) -> list[bytes]:
+        """Wait for running jobs of a stage and return their keys, or none at the deadline."""
         while time.monotonic() < deadline:
             if jobs := list(self._broker.redis.scan_iter(key("begun", f"*-{stage}"), 1000)):
                 return jobs
@@ -121,54 +125,63 @@ class Faults:
         return []
 
 
-def _recover(deployment: Deployment, feeder: Feeder) -> None:
-    """Until a new post is searchable, and so is all that was acknowledged before it."""
+def _wait_for_recovery(deployment: Deployment, feeder: Feeder) -> None:
+    """Wait until a new post is searchable, and so is all that was acknowledged before it."""
     feeder.post()
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    with closing(RemoteWorkspace(Connection(deployment.served.url))) as remote:
+    deadline = time.monotonic() + TIMEOUT_SECONDS
+    with closing(RemoteWorkspace(Connection(deployment.service.url))) as remote:
         for _ in remote.poll_pending("soak", (0, feeder.last_batch), lambda problem: None):
             if time.monotonic() > deadline:
-                sys.exit(f"No recovery in {PATIENCE_SECONDS} s: {remote.status().problems}")
+                sys.exit(f"No recovery in {TIMEOUT_SECONDS} s: {remote.status().problems}")
 
 
 def soak(corpus: Path, pair: str, folder: Path, faults: int, seed: int) -> bool:
-    generator, times = random.Random(seed), defaultdict(list)
-    with deployed(folder, pair, WORKERS) as deployment, ThreadPoolExecutor(1) as pool:
-        feeder, kinds = Feeder(deployment, read_pairs(corpus), seed), Faults(deployment).all
+    """Inject the faults, print the figures, and return whether each pair counts exactly once."""
+    generator = random.Random(seed)
+    times = defaultdict(list)
+    with deploy(folder, pair, WORKERS) as deployment, ThreadPoolExecutor(1) as pool:
+        feeder = Feeder(deployment, read_pairs(corpus), seed)
+        injectors = Faults(deployment).by_name
         feeding = pool.submit(feeder.run)
         try:
             for number in range(1, faults + 1):
                 time.sleep(generator.random())
-                since = kinds[name := generator.choice(list(kinds))]()
-                _recover(deployment, feeder)
+                name = generator.choice(list(injectors))
+                since = injectors[name]()
+                _wait_for_recovery(deployment, feeder)
                 times[name].append(time.monotonic() - since)
                 print(f"{number}: {name}, {times[name][-1]:.1f} s", file=sys.stderr, flush=True)
         finally:
             feeder.stopping.set()
         feeding.result()
-        deployment.served.settle()
-        deployment.served.client.export(folder / "out.links")
-        check = subprocess.run([*PHRASEMILL, "check", "--url", deployment.served.url], check=False)
+        deployment.service.wait_until_idle()
+        deployment.service.client.export(folder / "out.links")
+        check = subprocess.run([*PHRASEMILL, "check", "--url", deployment.service.url], check=False)
         resent = deployment.coordinator.log.read_text().count('"batch lost"')
     for name, seconds in sorted(times.items()):
         print(
             f"{name}: {len(seconds)} times, median {median(seconds):.1f}, most {max(seconds):.1f} s"
         )
-    found, sent = Counter(read_pairs(folder / "out.links")), feeder.acknowledged
+    stored = Counter(read_pairs(folder / "out.links"))
+    sent = feeder.acknowledged
     print(
         f"{sent.total():,} pairs acknowledged, {resent} jobs sent again: "
-        f"{(sent - found).total()} pairs lost, {(found - sent).total()} counted twice"
+        f"{(sent - stored).total()} pairs lost, {(stored - sent).total()} counted twice"
     )
-    return found == sent and not check.returncode
+    return stored == sent and not check.returncode
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--faults", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
-    given = parser.parse_args()
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        sys.exit(not soak(given.corpus, given.pair, Path(folder), given.faults, given.seed))
+        sys.exit(
+            not soak(
+                arguments.corpus, arguments.pair, Path(folder), arguments.faults, arguments.seed
+            )
+        )
 
 
 if __name__ == "__main__":

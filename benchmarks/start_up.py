@@ -1,4 +1,4 @@
-"""How long short commands take, from start to end.
+"""Measure how long short commands take, from start to end.
 
     python -m benchmarks.start_up CORPUS --pair zh-en
 
@@ -16,41 +16,53 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.arguments import corpus_parser
-from benchmarks.measure import PHRASEMILL, seconds_of
-from benchmarks.serving import queries_from, read_pairs
+from benchmarks.measure import PHRASEMILL, time_call
+from benchmarks.serving import read_pairs, sample_queries
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "travel.zh-en.tsv"
-MOST_SECONDS = {"--help": 0.3, "lookup": 1.0, "the example": 5.0}
+MAX_SECONDS = {"--help": 0.3, "lookup": 1.0, "the example": 5.0}
 REPEATS = 9
 
 
-def _run(command: Sequence[object]) -> float:
+def _time_command(command: Sequence[object]) -> float:
     words = list(map(str, command))
-    return seconds_of(partial(subprocess.run, words, check=True, capture_output=True))
+    return time_call(partial(subprocess.run, words, check=True, capture_output=True))
 
 
 def main() -> None:
-    given = corpus_parser(__doc__).parse_args()
-    queries = iter(queries_from(read_pairs(given.corpus)))
+    arguments = corpus_parser(__doc__).parse_args()
+    queries = iter(sample_queries(read_pairs(arguments.corpus)))
     with tempfile.TemporaryDirectory() as name:
-        loaded, new = Path(name, "loaded"), (Path(name, str(k)) for k in count())
-        _run([*PHRASEMILL, "run", given.corpus, "--pair", given.pair, "--tokenized", "-w", loaded])
+        loaded = Path(name, "loaded")
+        new_folders = (Path(name, str(k)) for k in count())
+        _time_command(
+            [
+                *PHRASEMILL,
+                "run",
+                arguments.corpus,
+                "--pair",
+                arguments.pair,
+                "--tokenized",
+                "-w",
+                loaded,
+            ]
+        )
         example = [*PHRASEMILL, "run", EXAMPLE, "--pair", "zh-en", "-o", Path(name, "table.gz")]
         rounds = [
             (
-                _run([sys.executable, "-c", "import numpy"]),
-                _run([*PHRASEMILL, "--help"]),
-                _run([*PHRASEMILL, "lookup", "-w", loaded, "--", next(queries)]),
-                _run([*example, "-w", next(new)]),
+                _time_command([sys.executable, "-c", "import numpy"]),
+                _time_command([*PHRASEMILL, "--help"]),
+                _time_command([*PHRASEMILL, "lookup", "-w", loaded, "--", next(queries)]),
+                _time_command([*example, "-w", next(new_folders)]),
             )
             for _ in range(REPEATS)
         ]
     numpy, *medians = map(median, zip(*rounds, strict=True))
-    taken = dict(zip(MOST_SECONDS, medians, strict=True))
-    for what, seconds in taken.items():
-        target = MOST_SECONDS[what]
-        print(f"{what:12}{seconds:5.2f} s (target {target}), {seconds / numpy:.1f} times NumPy's")
-    sys.exit(any(taken[what] >= most for what, most in MOST_SECONDS.items()))
+    taken = dict(zip(MAX_SECONDS, medians, strict=True))
+    for title, seconds in taken.items():
+        target = MAX_SECONDS[title]
+        print(f"{title:12}{seconds:5.2f} s (target {target}), {seconds / numpy:.1f} times NumPy's")
+    sys.exit(any(taken[title] >= limit for title, limit in MAX_SECONDS.items()))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What a second aligner gains, and how many workers one coordinator can keep busy.
+"""Measure what a second aligner gains, and how many workers one coordinator can keep busy.
 
     python -m benchmarks.workers CORPUS --pair zh-en [--raw]
 
@@ -17,7 +17,7 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.arguments import corpus_parser
-from benchmarks.processes import Server, working
+from benchmarks.processes import RedisServer, run_workers
 from phrasemill.api.ingest.input_files import InputFiles
 from phrasemill.api.reporter import Reporter
 from phrasemill.languages import LanguagePair
@@ -27,13 +27,16 @@ from phrasemill.word_model.passes import LEARNING_LABELS
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.workspace import Location
 
-LEAST_GAIN, LEAST_WORKERS = 1.7, 30
+MIN_GAIN = 1.7
+MIN_WORKERS = 30
 ROUNDS = 3
 
 
 class Clocks(NamedTuple):
+    """The wall time, and the CPU time of each kind of process, in seconds."""
+
     wall: float
-    coordinator: float  # CPU seconds, as are the rest.
+    coordinator: float
     server: float
     aligner: float
     extractor: float
@@ -44,21 +47,25 @@ class Clocks(NamedTuple):
 
     @property
     def workers_fed(self) -> float:
+        """Return how many workers the coordinator could keep busy, if each had a core."""
         return (self.aligner + self.extractor + self.filter) / self.coordinator
 
 
-class Run(NamedTuple):
+class RunTimes(NamedTuple):
+    """A run's number of batches, and its times for the learning passes and in all."""
+
     batches: int
     learning: Clocks
     whole: Clocks
 
 
-def run(corpus: Path, settings: Settings, aligners: int) -> Run:
+def time_run(corpus: Path, settings: Settings, aligners: int) -> RunTimes:
+    """Process the corpus with this many aligners, and return the times."""
     stages = [*[Stage.ALIGNER] * aligners, Stage.EXTRACTOR, Stage.FILTER]
     with (
         tempfile.TemporaryDirectory() as name,
-        Server() as server,
-        working(Path(name), server, stages) as workers,
+        RedisServer() as server,
+        run_workers(Path(name), server, stages) as workers,
         Location(Path(name, "workspace"), reporter=(timer := _LearningTimer())).own(
             stack := EmbeddedStack(server.url, 0), settings
         ) as workspace,
@@ -66,14 +73,24 @@ def run(corpus: Path, settings: Settings, aligners: int) -> Run:
         stack.capacity = len(stages) + aligners
         workspace.ingest(InputFiles([str(corpus)]).validate(settings, print), wait=False)
 
-        def clocks() -> Clocks:
-            spent = (sum(_cpu(w.process) for s, w in workers if s is stage) for stage in Stage)
-            return Clocks(time.monotonic(), time.process_time(), _cpu(server.process), *spent)
+        def stage_cpu(stage: Stage) -> float:
+            return sum(_cpu(worker.process) for kind, worker in workers if kind is stage)
 
-        timer.clocks, start = clocks, clocks()
+        def clocks() -> Clocks:
+            return Clocks(
+                wall=time.monotonic(),
+                coordinator=time.process_time(),
+                server=_cpu(server.process),
+                aligner=stage_cpu(Stage.ALIGNER),
+                extractor=stage_cpu(Stage.EXTRACTOR),
+                filter=stage_cpu(Stage.FILTER),
+            )
+
+        timer.clocks = clocks
+        start = clocks()
         workspace.process()
         whole = clocks().since(start)
-        return Run(workspace.check().batches, timer.end.since(start), whole)
+        return RunTimes(workspace.check().batches, timer.end.since(start), whole)
 
 
 class _LearningTimer(Reporter):
@@ -88,31 +105,40 @@ class _LearningTimer(Reporter):
 
 
 def _cpu(process: psutil.Process) -> float:
-    return sum(process.cpu_times()[:2])
+    times = process.cpu_times()
+    return times.user + times.system
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--raw", action="store_true")
-    given = parser.parse_args()
-    settings = Settings(LanguagePair.parse(given.pair), tokenized=not given.raw)
-    rounds = [[run(given.corpus, settings, aligners) for aligners in (1, 2)] for _ in range(ROUNDS)]
-    one, two = (min(runs, key=lambda r: r.learning.wall) for runs in zip(*rounds, strict=True))
-    gain = one.learning.wall / two.learning.wall
-    print(f"Learning takes one aligner {one.learning.wall:.1f} s, and two {two.learning.wall:.1f}")
-    print(f"Two are {gain:.2f} times as fast (target {LEAST_GAIN})\n")
+    arguments = parser.parse_args()
+    settings = Settings(LanguagePair.parse(arguments.pair), tokenized=not arguments.raw)
+    rounds = [
+        [time_run(arguments.corpus, settings, aligners) for aligners in (1, 2)]
+        for _ in range(ROUNDS)
+    ]
+    one_aligner, two_aligners = (
+        min(runs, key=lambda r: r.learning.wall) for runs in zip(*rounds, strict=True)
+    )
+    gain = one_aligner.learning.wall / two_aligners.learning.wall
+    print(
+        f"Learning takes one aligner {one_aligner.learning.wall:.1f} s, "
+        f"and two {two_aligners.learning.wall:.1f}"
+    )
+    print(f"Two are {gain:.2f} times as fast (target {MIN_GAIN})\n")
     print(
         f"{'CPU ms for a batch':20}", *(f"{name:>12}" for name in Clocks._fields[1:]), "  workers"
     )
     for name, spent in (
-        ("Learning", one.learning),
-        ("The last pass", one.whole.since(one.learning)),
-        ("In all", one.whole),
+        ("Learning", one_aligner.learning),
+        ("The last pass", one_aligner.whole.since(one_aligner.learning)),
+        ("In all", one_aligner.whole),
     ):
-        each = (f"{1000 * seconds / one.batches:12.0f}" for seconds in spent[1:])
-        print(f"{name:20}", *each, f"{spent.workers_fed:9.1f}")
-    print(f"The target is {LEAST_WORKERS} workers.")
-    sys.exit(gain < LEAST_GAIN or one.whole.workers_fed < LEAST_WORKERS)
+        cells = (f"{1000 * seconds / one_aligner.batches:12.0f}" for seconds in spent[1:])
+        print(f"{name:20}", *cells, f"{spent.workers_fed:9.1f}")
+    print(f"The target is {MIN_WORKERS} workers.")
+    sys.exit(gain < MIN_GAIN or one_aligner.whole.workers_fed < MIN_WORKERS)
 
 
 if __name__ == "__main__":

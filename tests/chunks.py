@@ -9,7 +9,7 @@ from phrasemill_extractor.chunking.training import train
 
 
 def chunked(sentences, letter, seed=0):
-    """Noun, verb, noun. In the language of `t`, the verb comes last."""
+    """Yield chunked sentences of a noun, a verb and a noun. Language `t` puts the verb last."""
     generator = random.Random(seed)
 
     def chunk(label, *tags):
@@ -30,17 +30,19 @@ def chunked(sentences, letter, seed=0):
 
 @cache
 def chunker(letter, sentences=100):
+    """Return a chunker that is trained on the language with this letter."""
     return train(list(chunked(sentences, letter)), 4, lambda *_: None)
 
 
 def write_columns(name, sentences):
+    """Write chunked sentences in the columns of CoNLL-2000, and return the file's name."""
     blocks = ("".join(f"{' '.join(row)}\n" for row in zip(*s, strict=True)) for s in sentences)
     Path(name).write_text("\n".join(blocks), "utf-8")
     return name
 
 
-def linked(pairs, seed=1):
-    """Both sides, and their links."""
+def linked_chunk_pairs(pairs, seed=1):
+    """Yield each pair's source, its target and their true links."""
     for source, target in zip(*(chunked(pairs, x, seed) for x in "st"), strict=True):
         links = [(i, target.tags.index(tag)) for i, tag in enumerate(source.tags)]
         yield " ".join(source.words), " ".join(target.words), links

@@ -1,3 +1,5 @@
+"""The settings, hooks and fixtures that all the tests share."""
+
 import gc
 import os
 import signal
@@ -7,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.processes import Server
+from benchmarks.processes import RedisServer
 from phrasemill.runtime.broker import Broker
 from phrasemill_cli import startup
 from tests.corpora import write
@@ -15,7 +17,7 @@ from tests.processes import EXAMPLE, phrasemill
 
 startup.tune()
 
-# No deadline, since the first example may compile a kernel.
+# There is no deadline, since the first example may compile a kernel.
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -26,7 +28,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# A shell starts a background job deaf to Ctrl-C, and the commands under test would inherit that.
+# A shell starts a background job with Ctrl-C ignored, which the commands would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 for name in [name for name in os.environ if name.startswith("PHRASEMILL_")]:
@@ -35,7 +37,7 @@ for name in [name for name in os.environ if name.startswith("PHRASEMILL_")]:
 
 
 def pytest_sessionstart(session):
-    """Compile once, rather than in each of the processes that share the tests."""
+    """Compile the kernels once, rather than in each of the processes that share the tests."""
     if session.config.getoption("numprocesses", None):
         with tempfile.TemporaryDirectory() as folder:
             words = write(Path(folder, "words"), [("火车站", "train station")])
@@ -44,25 +46,28 @@ def pytest_sessionstart(session):
 
 
 def pytest_collection_modifyitems(items):
-    """The longest files go first, so that no core is idle at the end."""
+    """Run the system tests, which are the longest, first, so that no core is idle at the end."""
     items.sort(key=lambda item: item.path.parent.name != "system")
     gc.freeze()  # Or every full collection would visit all that has been imported.
 
 
 def pytest_make_parametrize_id(val, argname):
-    """An archive's bytes hold the time, and every process must give a test the same name."""
+    """Name a parameter of bytes after its argument.
+
+    An archive's bytes hold the time, and every process must give a test the same name.
+    """
     return argname if isinstance(val, bytes) else None
 
 
 @pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+def _in_temporary_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
 def redis_server():
-    """A real one, started for this test."""
-    with Server() as server:
+    """Start a real Redis server for this test alone."""
+    with RedisServer() as server:
         yield server
 
 

@@ -1,6 +1,6 @@
-"""Loads what the commands need, once, and then forks a process for each line of its input.
+"""Imports what the commands need, once, and then forks a process for each line of its input.
 
-That is most of what a command costs on a test's few pairs. multiprocessing has such a server,
+Imports are most of what a command costs on a test's few pairs. multiprocessing has such a server,
 but its children skip Python's own way of ending, which is under test too.
 """
 
@@ -32,17 +32,18 @@ SLOW_TO_IMPORT = (
 )
 
 
-def become(arguments, folder, variables, text, outputs, seconds):
+def run_command(arguments, folder, variables, stdin, outputs, timeout):
+    """Run the command in this forked process, with the caller's folder, variables and streams."""
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)
     reader, writer = os.pipe()
-    os.write(writer, text.encode())
+    os.write(writer, stdin.encode())
     os.close(writer)
     for descriptor, opened in enumerate([reader, *(os.open(o, os.O_WRONLY) for o in outputs)]):
         os.dup2(opened, descriptor)
         os.close(opened)
-    signal.alarm(seconds)
+    signal.alarm(timeout)
     sys.argv[1:] = arguments
     runpy.run_module("phrasemill_cli", run_name="__main__", alter_sys=True)
     sys.exit()
@@ -58,5 +59,7 @@ if __name__ == "__main__":
         import_module("phrasemill.text.word_frequency").frequencies(language)
     gc.freeze()
     while line := sys.stdin.buffer.raw.readline():
-        child = os.fork() or become(*json.loads(line))
+        child = os.fork()
+        if child == 0:
+            run_command(*json.loads(line))
         print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)

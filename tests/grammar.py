@@ -12,13 +12,14 @@ CHINESE = NOUNS | ADJECTIVES | VERBS | {".": "。"}
 
 
 def sentences(count):
-    """The words of each, in English. Each noun may have an adjective."""
+    """Yield the parsed words of English sentences. Each noun may have an adjective."""
     generator = random.Random(0)
 
     def noun_phrase(start, head, relation):
-        size = generator.randint(0, 1)
-        adjectives = [Word(generator.choice(list(ADJECTIVES)), "ADJ", start + 1, "amod")] * size
-        return [*adjectives, Word(generator.choice(list(NOUNS)), "NOUN", head, relation)]
+        has_adjective = generator.randint(0, 1)
+        adjective = Word(generator.choice(list(ADJECTIVES)), "ADJ", start + 1, "amod")
+        noun = Word(generator.choice(list(NOUNS)), "NOUN", head, relation)
+        return [adjective, noun] if has_adjective else [noun]
 
     for _ in range(count):
         *before, subject = noun_phrase(0, None, "nsubj")
@@ -29,17 +30,24 @@ def sentences(count):
 
 
 def raw_corpus(name, count):
+    """Write the sentences as untokenized Chinese-English pairs, and return the file's path."""
     forms = ([word.form for word in words] for words in sentences(count))
     return write(
-        name, (("".join(map(CHINESE.get, own)), " ".join(own[:-1]) + ".") for own in forms)
+        name,
+        (
+            ("".join(map(CHINESE.get, sentence)), " ".join(sentence[:-1]) + ".")
+            for sentence in forms
+        ),
     )
 
 
 def in_chinese(count):
+    """Return the parsed sentences with each word translated into Chinese."""
     return ([w._replace(form=CHINESE[w.form]) for w in words] for words in sentences(count))
 
 
 def spacy_pipeline():
+    """Train a spaCy pipeline on the English sentences, and return it."""
     import spacy
     from spacy.tokens import Doc
     from spacy.training import Example

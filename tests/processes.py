@@ -1,4 +1,4 @@
-"""Runs the real command."""
+"""Runs the real `phrasemill` command in other processes, and waits for them."""
 
 import atexit
 import json
@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples" / "travel.zh-en.tsv"
 COMMAND = [sys.executable, "-m", "phrasemill_cli"]
 
-# Only so that a hang ends: a first run compiles every kernel.
+# This only ends a hang. It is long because a first run compiles every kernel.
 PATIENCE = 300
 
 _PIPE_BYTES = 4096  # Any pipe holds this much with no reader.
@@ -24,16 +24,20 @@ _idle_servers = []
 
 
 def phrasemill(*arguments, code=0, stdin="", env=None):
-    """With an `env`, even an empty one, or much input, it starts a new Python, and else forks."""
+    """Run a command, check its exit code and that it shows no traceback, and return its result.
+
+    The command is forked from tests/fork_server.py. With an `env`, even an empty one, or with much
+    input, it gets a new Python instead.
+    """
     words = list(map(str, arguments))
-    is_plain = env is None and len(stdin.encode()) <= _PIPE_BYTES
-    result = _forked(words, stdin) if is_plain else _started(words, stdin, env or {})
+    can_fork = env is None and len(stdin.encode()) <= _PIPE_BYTES
+    result = _run_forked(words, stdin) if can_fork else _run_in_new_python(words, stdin, env or {})
     assert result.returncode == code, result.stderr
     assert "Traceback" not in result.stderr
     return result
 
 
-def _started(words, stdin, env):
+def _run_in_new_python(words, stdin, env):
     return subprocess.run(
         [*COMMAND, *words],
         input=stdin,
@@ -45,7 +49,7 @@ def _started(words, stdin, env):
     )
 
 
-def _forked(words, stdin):
+def _run_forked(words, stdin):
     try:
         server = _idle_servers.pop()
     except IndexError:
@@ -54,8 +58,8 @@ def _forked(words, stdin):
         atexit.register(server.communicate)
     with _text_file() as output, _text_file() as messages:
         outputs = output.name, messages.name
-        order = words, str(Path.cwd()), dict(os.environ), stdin, outputs, PATIENCE
-        server.stdin.write(json.dumps(order).encode() + b"\n")
+        request = words, str(Path.cwd()), dict(os.environ), stdin, outputs, PATIENCE
+        server.stdin.write(json.dumps(request).encode() + b"\n")
         server.stdin.flush()
         code = int(server.stdout.readline())
         _idle_servers.append(server)
@@ -67,10 +71,12 @@ def _text_file():
 
 
 def as_json(*arguments):
+    """Run a command with --json, and return what it prints."""
     return json.loads(phrasemill(*arguments, "--json").stdout)
 
 
 def start(*arguments, env=None):
+    """Start a command in a session of its own, and return its process."""
     return psutil.Popen(
         [*COMMAND, *map(str, arguments)],
         stdout=subprocess.PIPE,
@@ -82,6 +88,7 @@ def start(*arguments, env=None):
 
 
 def finish(process):
+    """Wait for a started command to end, and return its exit code and its messages."""
     _, messages = process.communicate(timeout=PATIENCE)
     assert "Traceback" not in messages
     return process.wait(), messages
@@ -101,9 +108,10 @@ def free_port():
 
 
 def wait_until(condition, pause=0.02):
+    """Poll a function until it returns something true, and return that."""
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
+        assert time.monotonic() < deadline, "timed out"
         time.sleep(pause)
     return result
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from phrasemill.trees.dependencies import NO_HEAD, Word
 from phrasemill.trees.leaves import PENN_ESCAPES
-from tests.corpora import invented
+from tests.corpora import synthetic_pairs
 
 # Zhang, Gao, Lu, Sun and Liu.
 TABLE_ZH = (
@@ -36,7 +36,7 @@ _FORMS = st.sampled_from(["a", "猫", "(", "1/2", "]", "#", "NULL", "é\u00a0b",
 
 
 def nested(forms=_FORMS):
-    """A word is (tag, form), and a phrase is (label, [children])."""
+    """Return a strategy for trees: a word is (tag, form), and a phrase is (label, [children])."""
     word = st.tuples(st.sampled_from(["NN", "VB", ",", "PRP$"]), forms)
     labels = st.sampled_from(["NP", "VP", "S"])
 
@@ -48,9 +48,11 @@ def nested(forms=_FORMS):
 
 @st.composite
 def dependencies(draw, size=None):
-    """Any tree, crossing or not."""
+    """Draw any dependency tree, whose arcs may cross."""
     order = draw(st.permutations(range(size or draw(st.integers(1, 7)))))
-    heads = {k: draw(st.sampled_from(order[:place] or [NO_HEAD])) for place, k in enumerate(order)}
+    heads = {
+        k: draw(st.sampled_from(order[:position] or [NO_HEAD])) for position, k in enumerate(order)
+    }
     tags, relations = st.sampled_from(["NOUN", "VERB"]), st.sampled_from(["obj", "acl:relcl"])
     return [
         Word(draw(_FORMS), draw(tags), heads[k], "root" if k == order[0] else draw(relations))
@@ -60,14 +62,17 @@ def dependencies(draw, size=None):
 
 def random_heads(generator, size):
     order = generator.sample(range(size), size)
-    heads = {k: generator.choice(order[:place] or [NO_HEAD]) for place, k in enumerate(order)}
+    heads = {k: generator.choice(order[:position] or [NO_HEAD]) for position, k in enumerate(order)}
     return [heads[k] for k in range(size)]
 
 
 def parsed_pairs(pairs, seed=0, twins=False):
-    """Two sentences and their words, in one tree but two orders. Twins are two equal leaves."""
+    """Yield two sentences and their parsed words, which have one tree but two orders.
+
+    With `twins`, each sentence gets two more leaves that are the same word.
+    """
     generator = random.Random(seed)
-    for sentence, _ in invented(pairs, seed):
+    for sentence, _ in synthetic_pairs(pairs, seed):
         forms = sentence.split()
         heads = random_heads(generator, len(forms))
         if twins and len(forms) > 1:
@@ -75,10 +80,10 @@ def parsed_pairs(pairs, seed=0, twins=False):
         sides = []
         for letter in "st":
             order = generator.sample(range(len(forms)), len(forms))
-            places = {k: place for place, k in enumerate(order)} | {NO_HEAD: NO_HEAD}
+            positions = {k: position for position, k in enumerate(order)} | {NO_HEAD: NO_HEAD}
             sides.append(
                 [
-                    Word(forms[k].replace("s", letter), "NOUN", places[heads[k]], "obj")
+                    Word(forms[k].replace("s", letter), "NOUN", positions[heads[k]], "obj")
                     for k in order
                 ]
             )
@@ -113,12 +118,13 @@ def as_nested(tree, node=-1):
 
 
 def yields(tree):
-    """The words under each node."""
-    found = [{k} if k < len(tree.words) else set() for k in range(len(tree.parents))]
+    """Return the set of words under each node."""
+    words = [{k} if k < len(tree.words) else set() for k in range(len(tree.parents))]
     for node, parent in enumerate(tree.parents[:-1]):
-        found[parent] |= found[node]
-    return found
+        words[parent] |= words[node]
+    return words
 
 
 def phrases(tree):
+    """Return the first and last position of each node whose words are contiguous."""
     return {(min(y), max(y)) for y in yields(tree) if max(y) - min(y) + 1 == len(y)}

@@ -1,4 +1,4 @@
-"""Workspaces that tests own, filled through the product's interface by real workers."""
+"""Temporary workspaces, filled through the product's own interface by real workers."""
 
 import atexit
 import tempfile
@@ -14,27 +14,24 @@ from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
 from phrasemill.languages import LanguagePair
-from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata
 from phrasemill.verdicts import Judgement
-from phrasemill_aligner.batch_alignment import BatchAlignment
-from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.local_workspace import LocalWorkspace
 from phrasemill_coordinator.owner import own
 from phrasemill_coordinator.workspace import Location
 from tests.corpora import write
 
-# The others are refused when the workspace has no trees, or no terms.
-ALWAYS_THERE = [kind for kind in ExportFormat if not kind.startswith(("templates", "tbx"))]
+# The other formats are refused when the workspace has no trees, or no terms.
+UNCONDITIONAL_FORMATS = [kind for kind in ExportFormat if not kind.startswith(("templates", "tbx"))]
 LIVE_COUNTS = (
     "SELECT layer, list(data ORDER BY piece) FROM word_counts WHERE live GROUP BY layer, batch"
 )
 
 
 class SharedStack(EmbeddedStack):
-    """One server and its workers for all the workspaces of this process."""
+    """One Redis server and its workers, which all the workspaces of this process share."""
 
     def close(self):
         pass
@@ -47,34 +44,39 @@ def shared_stack():
 
 
 @cache
-def _empty(settings):
+def _empty_files(settings):
+    """Return the files of a new workspace with these settings."""
     with Location(folder := Path(tempfile.mkdtemp(dir="."))).own(new=settings):
         pass
-    return _files(folder)
+    return _read_files(folder)
 
 
-def _files(folder):
+def _read_files(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def made_once(make):
-    """For a function that fills a bench. Each call gets a copy of what the first one made."""
+def cached_workspace(make):
+    """Cache a function that fills a workspace. Each call gets a copy of what the first made."""
 
     @cache
     def original():
-        (bench := make()).close()
-        return bench.settings, _files(bench.folder)
+        (workspace := make()).close()
+        return workspace.settings, _read_files(workspace.folder)
 
-    return lambda: Bench(copy_of=original())
+    return lambda: TempWorkspace(copy_of=original())
 
 
-class Bench:
-    """A `LocalWorkspace`, with short ways to call it."""
+class TempWorkspace:
+    """A `LocalWorkspace` in a temporary folder, with short ways to call it.
+
+    `local` is the workspace itself, and `notes` collects the notifications that it sends.
+    """
 
     def __init__(self, pair="en-fr", tokenized=True, copy_of=None, **settings):
         settings = Settings(LanguagePair.parse(pair), tokenized, **settings)
-        self.settings, files = copy_of or (settings, _empty(settings))
-        self.folder, self.notes = Path(tempfile.mkdtemp(dir=".")).absolute(), []
+        self.settings, files = copy_of or (settings, _empty_files(settings))
+        self.folder = Path(tempfile.mkdtemp(dir=".")).absolute()
+        self.notes = []
         for name, content in files.items():
             (self.folder / name).write_bytes(content)
         self.open()
@@ -82,17 +84,17 @@ class Bench:
             store.set_metadata(metadata.IDENTITY, self.folder.name)
 
     def open(self):
-        held = ExitStack()
-        self.close = weakref.finalize(self, held.close)  # Also when a test lets go of it.
-        owner = held.enter_context(own(self.folder, None, print))
-        self.workspace = LocalWorkspace(owner, Reporter(self.notes.append), shared_stack())
+        exit_stack = ExitStack()
+        self.close = weakref.finalize(self, exit_stack.close)  # It also runs on garbage collection.
+        owner = exit_stack.enter_context(own(self.folder, None, print))
+        self.local = LocalWorkspace(owner, Reporter(self.notes.append), shared_stack())
 
     @property
     def database(self):
-        return self.workspace.database
+        return self.local.database
 
     def ingest(self, rows, corpus="corpus", mode=Mode.NEW, trees=(None, None)):
-        """Rows of three columns bring their own links. `trees` has a list for each side."""
+        """Store rows of pairs. A third cell gives the links, and `trees` has a list per side."""
         rows = list(rows)
         files = InputFiles(
             [str(write(f"{corpus}.tsv", rows))],
@@ -101,37 +103,32 @@ class Bench:
             corpus=corpus,
             mode=mode,
         )
-        self.workspace.ingest(files.validate(self.settings, print), wait=False)
+        self.local.ingest(files.validate(self.settings, print), wait=False)
         return self
 
     def process(self):
-        self.workspace.process()
+        self.local.process()
         return self
 
-    def add(self, *arguments, **named):
-        return self.ingest(*arguments, **named).process()
+    def add(self, *arguments, **options):
+        """Ingest rows and process them."""
+        return self.ingest(*arguments, **options).process()
 
-    def choose(self, kind):
+    def choose_filter(self, kind):
         configuration = Configuration(self.settings, filter=FilterKind(kind))
-        self.workspace.ingest([], wait=False, configuration=configuration)
+        self.local.ingest([], wait=False, configuration=configuration)
         return self
 
     def judge(self, *rows):
-        """Each is a source, a target and a verdict."""
-        return self.workspace.judge([Judgement(source=s, target=t, verdict=v) for s, t, v in rows])
+        """Store verdicts. Each row is a source, a target and a verdict."""
+        return self.local.judge([Judgement(source=s, target=t, verdict=v) for s, t, v in rows])
 
-    def exported(self, kind, **selection):
-        return b"".join(self.workspace.export(ExportFormat(kind), Selection(**selection)))
+    def export_bytes(self, kind, **selection):
+        return b"".join(self.local.export(ExportFormat(kind), Selection(**selection)))
 
     def export(self, kind="moses", **selection):
-        return self.exported(kind, **selection).decode().split("\n")[:-1]
+        """Return the lines of an export."""
+        return self.export_bytes(kind, **selection).decode().split("\n")[:-1]
 
     def lookup(self, text, reverse=False, **selection):
-        return self.workspace.lookup(text, Selection(**selection), reverse=reverse)
-
-
-def given_alignment(text, links):
-    """Of cut text whose links, a list for each pair, are certain."""
-    lines = [" ".join(f"{i}-{j}" for i, j in own) for own in links]
-    batch = PreparedBatch(text._replace(links=lines), AlignerResources())
-    return BatchAlignment(batch, Counts.empty()).alignment()
+        return self.local.lookup(text, Selection(**selection), reverse=reverse)

@@ -1,0 +1,1 @@
+"""Scripts that fit the shipped models, and score them on data that they have not seen."""

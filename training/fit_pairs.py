@@ -30,65 +30,71 @@ from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_aligner.standalone.spool import tokenized_batches
 from phrasemill_aligner.standalone.training import train_model
 from phrasemill_filter.pair_scores import PAIR_FEATURES, pair_features
-from training.networks import Recipe, fit_network
+from training.networks import Hyperparameters, fit_network
 
-SHUFFLED = 0.1
+SHUFFLED_SHARE = 0.1
+SIZES = (30, 300, 3000, 40_000)
 # Each size is drawn as often as gives about this many pairs, and no more of them are fitted on.
-SIZES, PAIRS_EACH = (30, 300, 3000, 40_000), 3000
-RECIPE = Recipe(units=12, penalty=0.03, epochs=30)
+PAIRS_PER_SIZE = 3000
+HYPERPARAMETERS = Hyperparameters(units=12, penalty=0.03, epochs=30)
 
 
 class Sample(NamedTuple):
+    """The features of one corpus's pairs at one size, and which pairs kept their targets."""
+
     name: str
     size: int
     columns: Floats
     right: Bools
 
 
-def shuffled(pairs: list[Pair], generator: np.random.Generator) -> tuple[list[Pair], Bools]:
-    """Also which pairs have kept their targets."""
-    chosen = generator.choice(len(pairs), max(int(SHUFFLED * len(pairs)), 2), replace=False)
+def shuffle_targets(pairs: list[Pair], generator: np.random.Generator) -> tuple[list[Pair], Bools]:
+    """Return the pairs with some targets exchanged, and which pairs have kept theirs."""
+    chosen = generator.choice(len(pairs), max(int(SHUFFLED_SHARE * len(pairs)), 2), replace=False)
     mixed = pairs.copy()
-    for place, other in zip(chosen, np.roll(chosen, 1), strict=True):
-        mixed[place] = pairs[place]._replace(target=pairs[other].target)
+    for index, other in zip(chosen, np.roll(chosen, 1), strict=True):
+        mixed[index] = pairs[index]._replace(target=pairs[other].target)
     return mixed, np.array([a.target == b.target for a, b in zip(pairs, mixed, strict=True)])
 
 
-def samples(file: str, pair: str) -> Iterator[Sample]:
+def make_samples(file: str, pair: str) -> Iterator[Sample]:
+    """Yield a corpus's sample at each size."""
     settings = Settings(LanguagePair.parse(pair), tokenized=".tok." in file)
     (source,) = open_inputs([file], ReadOptions.from_settings(settings))
     pairs = list(islice((item for item in source.read() if isinstance(item, Pair)), SIZES[-1]))
     generator = np.random.default_rng(0)
     for size in sorted({min(size, len(pairs)) for size in SIZES}):
         columns, right = [], []
-        for _ in range(max(PAIRS_EACH // size, 1)):
+        for _ in range(max(PAIRS_PER_SIZE // size, 1)):
             start = generator.integers(len(pairs) - size + 1)
-            mixed, is_right = shuffled(pairs[start : start + size], generator)
+            mixed, is_right = shuffle_targets(pairs[start : start + size], generator)
             texts = [batch.text for batch in tokenized_batches(mixed, settings)]
-            model = train_model(lambda _: texts, AlignerResources(), cores())  # noqa: B023 (it is used at once)
+            resources = AlignerResources()
+            model = train_model(lambda _: texts, resources, cores())  # noqa: B023 (used at once)
             for text in texts:
-                alignment = BatchAlignment(
-                    PreparedBatch(text, AlignerResources()), model
-                ).alignment()
-                columns.append(pair_features(alignment, *(Tokens.of(s).first for s in text[:2])))
+                alignment = BatchAlignment(PreparedBatch(text, resources), model).alignment()
+                firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
+                columns.append(pair_features(alignment, *firsts))
             right.append(is_right)
         yield Sample(Path(file).name, size, np.hstack(columns), np.concatenate(right))
 
 
-def fit(every: list[Sample], without: str | None = None) -> Network:
-    steps = [(s, max(len(s.right) // PAIRS_EACH, 1)) for s in every if s.name != without]
+def fit(samples: list[Sample], without: str | None = None) -> Network:
+    """Fit the network on every corpus but the one named, with large samples thinned out."""
+    steps = [(s, max(len(s.right) // PAIRS_PER_SIZE, 1)) for s in samples if s.name != without]
     rows = np.hstack([s.columns[:, ::step] for s, step in steps]).T
     right = np.concatenate([s.right[::step] for s, step in steps])
-    return fit_network(PAIR_FEATURES, rows, right, RECIPE)
+    return fit_network(PAIR_FEATURES, rows, right, HYPERPARAMETERS)
 
 
-def report(every: list[Sample]) -> None:
+def report(samples: list[Sample]) -> None:
+    """Print each sample's figures, from a network that has not seen its corpus."""
     print(f"{'':24}{'pairs':>8}{'AUC':>8}   under 0.5: shuffled   others")
-    for name in dict.fromkeys(s.name for s in every):
-        predict = Predictor(fit(every, name), PAIR_FEATURES)
-        for s in (s for s in every if s.name == name):
+    for name in dict.fromkeys(s.name for s in samples):
+        predict = Predictor(fit(samples, name), PAIR_FEATURES)
+        for s in (s for s in samples if s.name == name):
             scores = predict(s.columns)
-            caught, lost = (100 * np.mean(scores[which] < 0.5) for which in (~s.right, s.right))
+            caught, lost = (100 * np.mean(scores[mask] < 0.5) for mask in (~s.right, s.right))
             auc = roc_auc_score(s.right, scores)
             print(f"{name:24}{s.size:8}{auc:8.3f}{caught:21.1f}%{lost:8.1f}%")
 
@@ -99,11 +105,13 @@ def main() -> None:
     parser.add_argument("--corpus", nargs=2, action="append", required=True, metavar=names)
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
     arguments = parser.parse_args()
-    every = [sample for corpus in arguments.corpus for sample in samples(*corpus)]
+    samples = [sample for corpus in arguments.corpus for sample in make_samples(*corpus)]
     if arguments.output:
-        arguments.output.write_text(json.dumps(fit(every)._asdict(), separators=(",", ":")) + "\n")
+        arguments.output.write_text(
+            json.dumps(fit(samples)._asdict(), separators=(",", ":")) + "\n"
+        )
     if len(arguments.corpus) > 1:
-        report(every)
+        report(samples)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.arguments import script_parser
-from benchmarks.parsed import FILES, Parsed
+from benchmarks.parsed_gold import FILES, ParsedGold
 from phrasemill.batch.columns import Links
 from phrasemill.evaluation.gold import LinkOrSpan
 from phrasemill.evaluation.measures import link_scores
@@ -26,81 +26,98 @@ from phrasemill.settings import AlignMethod
 from phrasemill_aligner.dependency.link_refiner import FEATURES, refiner_features
 from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD, built_in_link_classifier
 from phrasemill_aligner.prepared_batch import AlignerResources
-from training.networks import Recipe, fit_network
+from training.networks import Hyperparameters, fit_network
 
-RECIPE = Recipe(units=12, penalty=0.3, epochs=40, noise=0.1)
-CONTROL = ("odds", "both_self")
+HYPERPARAMETERS = Hyperparameters(units=12, penalty=0.3, epochs=40, noise=0.1)
+CONTROL_FEATURES = ("odds", "both_self")
 
 
 class Sample(NamedTuple):
-    parsed: Parsed
+    """The possible links of a parsed gold set, with their odds and the refiner's features."""
+
+    parsed: ParsedGold
     links: Links
     odds: Floats
     best: Bools  # The dependency model's own links.
-    which: Bools
+    rescored: Bools  # The links that the refiner scores again.
     columns: Floats
 
     @classmethod
-    def of(cls, parsed: Parsed) -> "Sample":
-        batch, aligned = parsed.expected(AlignerResources(method=AlignMethod.DEPENDENCY))
+    def of(cls, parsed: ParsedGold) -> "Sample":
+        batch, aligned = parsed.train_and_apply(AlignerResources(method=AlignMethod.DEPENDENCY))
         assert batch.dependencies
-        found = aligned.align_trees()
-        links, _, columns = aligned.classifier_input(found.proposed_cells)
-        odds, cells = built_in_link_classifier().log_odds(columns), batch.grid.cells_of(links)
-        own = refiner_features(batch.dependencies, found, batch.grid, cells, odds)
-        return cls(parsed, links, odds, found.best[cells], *own)
+        tree_links = aligned.align_trees()
+        links, _, columns = aligned.classifier_input(tree_links.proposed_cells)
+        odds = built_in_link_classifier().log_odds(columns)
+        cells = batch.grid.cells_of(links)
+        rescored, features = refiner_features(
+            batch.dependencies, tree_links, batch.grid, cells, odds
+        )
+        return cls(parsed, links, odds, tree_links.best[cells], rescored, features)
 
-    def lessons(self) -> tuple[Floats, Bools]:
-        """A link is left out if the gold has neither of its words."""
+    def training_rows(self) -> tuple[Floats, Bools]:
+        """Return the features and labels of the links in the half that is fitted on.
+
+        A link is left out if the gold has neither of its words.
+        """
         sources, targets = (
             {(p, link[side]) for p, pair in enumerate(self.parsed.gold) for link in pair.possible}
             for side in (0, 1)
         )
-        each = list(_each(self.links.select(self.which)))
+        triples = list(_triples(self.links.select(self.rescored)))
         used = np.array(
-            [p % 2 == 0 and ((p, i) in sources or (p, j) in targets) for p, i, j in each]
+            [p % 2 == 0 and ((p, i) in sources or (p, j) in targets) for p, i, j in triples]
         )
-        right = np.array([(i, j) in self.parsed.gold[p].possible for p, i, j in each])
+        right = np.array([(i, j) in self.parsed.gold[p].possible for p, i, j in triples])
         return self.columns[:, used].T, right[used]
 
-    def refined(self, network: Network) -> Bools:
-        features, probability = tuple(network.features), logistic(self.odds)
+    def kept_links(self, network: Network) -> Bools:
+        """Return which links are kept once this network has scored them again."""
+        features = tuple(network.features)
+        probability = logistic(self.odds)
         columns = self.columns[list(map(FEATURES.index, features))]
-        probability[self.which] = Predictor(network, features)(columns)
+        probability[self.rescored] = Predictor(network, features)(columns)
         return probability > LINK_THRESHOLD
 
     def error_rates(self, kept: Bools) -> list[float]:
+        """Return the error rate of the kept links on the fitted half, the other half and all."""
         gold = self.parsed.gold
-        made: list[set[LinkOrSpan]] = [set() for _ in gold]
-        for pair, i, j in _each(self.links.select(kept)):
-            made[pair].add((i, j))
+        predicted: list[set[LinkOrSpan]] = [set() for _ in gold]
+        for pair, i, j in _triples(self.links.select(kept)):
+            predicted[pair].add((i, j))
         halves = slice(0, None, 2), slice(1, None, 2), slice(None)
-        return [link_scores(gold[half], made[half], partial=True).aer for half in halves]
+        return [link_scores(gold[half], predicted[half], partial=True).aer for half in halves]
 
 
-def _each(links: Links) -> Iterator[tuple[int, int, int]]:
+def _triples(links: Links) -> Iterator[tuple[int, int, int]]:
+    """Return each link's pair, source position and target position."""
     return zip(
         group_ids(links.first).tolist(), links.source.tolist(), links.target.tolist(), strict=True
     )
 
 
 def fit(samples: list[Sample], features: tuple[str, ...] = FEATURES) -> Network:
-    rows, right = (np.concatenate(part) for part in zip(*map(Sample.lessons, samples), strict=True))
-    return fit_network(features, rows[:, list(map(FEATURES.index, features))], right, RECIPE)
+    rows, right = (
+        np.concatenate(part) for part in zip(*map(Sample.training_rows, samples), strict=True)
+    )
+    return fit_network(
+        features, rows[:, list(map(FEATURES.index, features))], right, HYPERPARAMETERS
+    )
 
 
 def report(samples: list[Sample], network: Network) -> None:
-    control = fit(samples, CONTROL)
+    """Print each set's error rates under every method that is compared."""
+    control = fit(samples, CONTROL_FEATURES)
     for s in samples:
         print(f"{s.parsed.name:36}  fitted half  other half     all")
         rows = {
             "hmm": logistic(s.odds) > LINK_THRESHOLD,
             "paper-dependency": s.best,
-            "control": s.refined(control),
-            "dependency": s.refined(network),
+            "control": s.kept_links(control),
+            "dependency": s.kept_links(network),
         }
         if others := [other for other in samples if other is not s]:
-            rows["dependency, fitted on the other sets"] = s.refined(fit(others))
+            rows["dependency, fitted on the other sets"] = s.kept_links(fit(others))
         for name, kept in rows.items():
             print("{:36}{:13}{:12}{:8}".format(name, *s.error_rates(kept)))
 
@@ -110,7 +127,7 @@ def main() -> None:
     parser.add_argument("--set", nargs=len(FILES), action="append", required=True, metavar=FILES)
     parser.add_argument("-o", "--output", type=Path, metavar="MODEL")
     arguments = parser.parse_args()
-    samples = [Sample.of(Parsed.read(*files)) for files in arguments.set]
+    samples = [Sample.of(ParsedGold.read(*files)) for files in arguments.set]
     network = fit(samples)
     if arguments.output:
         arguments.output.write_text(json.dumps(network._asdict(), separators=(",", ":")) + "\n")

@@ -1,4 +1,4 @@
-"""The occurrences in gold sentences, labelled by the gold links, with every filter's features."""
+"""Labels the occurrences in gold sentences by the gold links, with every filter's features."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -45,24 +45,28 @@ class Sample(NamedTuple):
     gold: list[GoldPair]
     spans: Spans
     columns: dict[FilterKind, Floats]  # (features, occurrences)
-    discount: Doubles  # For its sentence pair's score.
+    discount: Doubles  # The factor for its sentence pair's score.
     sentence: Ints  # The gold sentence, or a negative number.
     right: Bools
     entry: Ints
     source_count: Ints
     target_count: Ints
 
-    def evidence(self, model: FilterModel) -> EntryCounts:
+    def entry_counts(self, model: FilterModel) -> EntryCounts:
+        """Return the counts of each occurrence's entry, with this model's scores summed."""
         scores = classifier_of(model).predict(self.columns[model.kind]) * self.discount
         sums = np.bincount(self.entry, fixed_point(scores)).astype(np.int64)
-        together = np.bincount(self.entry)[self.entry]
-        return EntryCounts(together, sums[self.entry], self.source_count, self.target_count)
+        joint_count = np.bincount(self.entry)[self.entry]
+        return EntryCounts(joint_count, sums[self.entry], self.source_count, self.target_count)
 
     def scores(self, model: FilterModel) -> Doubles:
-        return model.entry_scores(self.evidence(model))
+        """Return this model's score for each occurrence's entry."""
+        return model.entry_scores(self.entry_counts(model))
 
 
 class GoldSet(NamedTuple):
+    """A gold set, with the batches of its corpus and the word model that is trained on both."""
+
     name: str
     gold: list[GoldPair]
     texts: list[Text]  # The corpus, and then the gold sentences.
@@ -72,16 +76,15 @@ class GoldSet(NamedTuple):
     def read(cls, corpus: str, gold_file: str) -> "GoldSet":
         gold = read_gold(gold_file)
         texts = texts_with_gold(corpus, gold)
-        return cls(
-            Path(gold_file).name,
-            gold,
-            texts,
-            train_model(lambda _: texts, AlignerResources(), cores()),
-        )
+        words = train_model(lambda _: texts, AlignerResources(), cores())
+        return cls(Path(gold_file).name, gold, texts, words)
 
-    def samples(self, decoder: Predictor | None = None) -> list[Sample]:
+    def samples(self, classifier: Predictor | None = None) -> list[Sample]:
+        """Align with this link classifier or the built-in one, and return a sample per method."""
         alignments = [
-            BatchAlignment(PreparedBatch(text, AlignerResources()), self.words).alignment(decoder)
+            BatchAlignment(PreparedBatch(text, AlignerResources()), self.words).alignment(
+                classifier
+            )
             for text in self.texts
         ]
         starts = np.cumsum([0] + [len(text.source) for text in self.texts])
@@ -89,40 +92,45 @@ class GoldSet(NamedTuple):
         return [self._sample(method, alignments, starts) for method in METHODS]
 
     def _sample(self, method: Extraction, alignments: list[Alignment], starts: Ints) -> Sample:
+        """Extract by one method. `starts` numbers each batch's first pair, with gold from 0."""
+        settings = TOKENIZED._replace(extract=method)
         aligned = list(zip(self.texts, alignments, strict=True))
-        found = [extract(*one, TOKENIZED._replace(extract=method)) for one in aligned]
-        sentence = np.concatenate([c.spans.pair + s for c, s in zip(found, starts, strict=False)])
-        source_id = np.concatenate([candidates.source_id for candidates in found])
-        target_id = np.concatenate([candidates.target_id for candidates in found])
+        extracted = [extract(text, alignment, settings) for text, alignment in aligned]
+        sentence = np.concatenate(
+            [c.spans.pair + s for c, s in zip(extracted, starts, strict=False)]
+        )
+        source_id = np.concatenate([candidates.source_id for candidates in extracted])
+        target_id = np.concatenate([candidates.target_id for candidates in extracted])
         entry_id = source_id * np.uint64(3) + target_id
         wanted = np.isin(entry_id, entry_id[sentence >= 0])
-        by_batch = np.split(wanted, np.cumsum([len(c.source_id) for c in found]))
+        by_batch = np.split(wanted, np.cumsum([len(c.source_id) for c in extracted]))
         spans, discounts = [], []
         columns: dict[FilterKind, list[Floats]] = {kind: [] for kind in FilterKind}
-        for (text, alignment), candidates, keep in zip(aligned, found, by_batch, strict=False):
+        for (text, alignment), candidates, keep in zip(aligned, extracted, by_batch, strict=False):
             spans.append(candidates.spans.select(keep))
             batch = make_batch(text, alignment, WordResources([self.words]))
             for kind, classifier in CLASSIFIERS.items():
                 columns[kind].append(classifier.features(batch, spans[-1]))
             pairs = pair_scores(alignment, batch.words.source.first, batch.words.target.first)
             discounts.append(discount(pairs)[spans[-1].pair])
-        joined = Spans(*np.concatenate(spans, axis=1))
-        places = zip(sentence[wanted], *(column.tolist() for column in joined[1:]), strict=True)
+        all_spans = Spans(*np.concatenate(spans, axis=1))
+        rows = zip(sentence[wanted], *(column.tolist() for column in all_spans[1:]), strict=True)
         return Sample(
-            self.name,
-            method,
-            self.gold,
-            joined,
-            {kind: np.hstack(parts) for kind, parts in columns.items()},
-            np.concatenate(discounts),
-            sentence[wanted],
-            np.array([s >= 0 and self.gold[s].is_consistent(*span) for s, *span in places]),
-            np.unique(entry_id[wanted], return_inverse=True)[1],
-            _frequencies(source_id)[wanted],
-            _frequencies(target_id)[wanted],
+            name=self.name,
+            method=method,
+            gold=self.gold,
+            spans=all_spans,
+            columns={kind: np.hstack(parts) for kind, parts in columns.items()},
+            discount=np.concatenate(discounts),
+            sentence=sentence[wanted],
+            right=np.array([s >= 0 and self.gold[s].is_consistent(*span) for s, *span in rows]),
+            entry=np.unique(entry_id[wanted], return_inverse=True)[1],
+            source_count=_frequencies(source_id)[wanted],
+            target_count=_frequencies(target_id)[wanted],
         )
 
 
 def _frequencies(ids: Array) -> Ints:
+    """Return how often each item's id occurs among all the ids."""
     _, index, counts = np.unique(ids, return_inverse=True, return_counts=True)
     return counts[index]

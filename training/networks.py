@@ -9,24 +9,32 @@ from phrasemill.ml.network import Network
 from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats
 from phrasemill.scoring.filter_models import NetworkFilter, built_in_model
 
-RATE, BATCH = 0.004, 1024
+LEARNING_RATE = 0.004
+MINIBATCH_SIZE = 1024
 
 
-class Recipe(NamedTuple):
+class Hyperparameters(NamedTuple):
+    """The size of a network, and how it is trained."""
+
     units: int
-    penalty: float  # On the squared weights.
+    penalty: float  # The L2 penalty on the weights.
     epochs: int  # The weights are the mean of those after each of the later half.
-    noise: float | Floats = 0.0  # Added to each feature afresh in every epoch, in its deviations.
+    noise: float | Floats = 0.0  # In standard deviations, added to each feature in each epoch.
 
 
-def fit_network(features: tuple[str, ...], rows: Floats, right: Bools, recipe: Recipe) -> Network:
-    """Every example is also used with its sides swapped, so the model favours neither direction."""
+def fit_network(
+    features: tuple[str, ...], rows: Floats, right: Bools, options: Hyperparameters
+) -> Network:
+    """Fit a network on standardized rows, and fold the scaling into its weights.
+
+    Every example is also used with its sides swapped, so the model favours neither direction.
+    """
     opposite = {"source": "target", "target": "source"}
     swapped = ["_".join(opposite.get(word, word) for word in name.split("_")) for name in features]
     rows = np.vstack([rows, rows[:, list(map(features.index, swapped))]])
     mean, spread = rows.mean(axis=0, dtype=np.float64), rows.std(axis=0, dtype=np.float64)
     scaled = ((rows - mean) / spread).astype(np.float32)
-    hidden, output, hidden_bias, output_bias = _weights(scaled, np.tile(right, 2), recipe)
+    hidden, output, hidden_bias, output_bias = _fit_weights(scaled, np.tile(right, 2), options)
     return Network(
         features=list(features),
         hidden_weights=rounded(hidden.T / spread).tolist(),
@@ -36,24 +44,27 @@ def fit_network(features: tuple[str, ...], rows: Floats, right: Bools, recipe: R
     )
 
 
-def _weights(rows: Floats, right: Bools, recipe: Recipe) -> list[Array]:
+def _fit_weights(rows: Floats, right: Bools, options: Hyperparameters) -> list[Array]:
+    """Train, and return both layers' weights and then their biases, averaged over late epochs."""
     network = MLPClassifier(
-        (recipe.units,),
-        alpha=recipe.penalty,
-        batch_size=BATCH,
-        learning_rate_init=RATE,
+        (options.units,),
+        alpha=options.penalty,
+        batch_size=MINIBATCH_SIZE,
+        learning_rate_init=LEARNING_RATE,
         random_state=np.random.RandomState(0),
     )
-    generator, history = np.random.default_rng(0), []
-    for _ in range(recipe.epochs):
-        noise = recipe.noise * generator.standard_normal(rows.shape, np.float32)
+    generator = np.random.default_rng(0)
+    history = []
+    for _ in range(options.epochs):
+        noise = options.noise * generator.standard_normal(rows.shape, np.float32)
         network.partial_fit(rows + noise, right, classes=[False, True])
         history.append([array.copy() for array in (*network.coefs_, *network.intercepts_)])
-    later = history[recipe.epochs // 2 :]
+    later = history[options.epochs // 2 :]
     return [np.mean(versions, axis=0) for versions in zip(*later, strict=True)]
 
 
 def rounded(values: Array) -> Doubles:
+    """Round to five decimals, which keeps the shipped files small."""
     return values.astype(np.float64).round(5)
 
 

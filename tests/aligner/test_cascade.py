@@ -10,7 +10,7 @@ from phrasemill.settings import Strategy
 from phrasemill_aligner import Aligner
 from phrasemill_aligner.cascade.association import MIN_CHI_SQUARE
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
-from tests.corpora import invented, write
+from tests.corpora import synthetic_pairs, write
 
 # One word for each strategy, in their order.
 PAIR = "猫 帮忙 愉快 s1", "t1 glad help cat"
@@ -21,7 +21,7 @@ def train_cascade(strategies=None):
     entries = [("猫", "cat"), ("帮助", "help"), ("高兴", "glad"), ("信用卡", "credit card")]
     Path("classes").write_text("Aa01A01= 高兴 愉快\n", "utf-8")
     return Aligner.train(
-        [*invented(300), ("高兴", "glad")],
+        [*synthetic_pairs(300), ("高兴", "glad")],
         tokenized=True,
         dictionaries=write("words", entries),
         thesauri="classes",
@@ -58,7 +58,7 @@ SIDE = st.lists(st.sampled_from("abc"), min_size=1, max_size=3)
 
 
 @given(st.lists(st.tuples(SIDE, SIDE), min_size=2, max_size=5), st.integers(1, 12))
-def test_streamed_counts_give_the_textbooks_chi_square(pairs, repeats):
+def test_streamed_counts_give_the_chi_square_of_the_definition(pairs, repeats):
     def prepared(part):
         text = Text(*([" ".join(pair[k]) for pair in part] for k in (0, 1)))
         return PreparedBatch(text, AlignerResources(cascade=(Strategy.CHI_SQUARE,))).association

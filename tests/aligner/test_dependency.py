@@ -15,7 +15,7 @@ from phrasemill_aligner.dependency.link_refiner import RELATIVES, _relative_mass
 from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
-from tests.aligner.test_align import NO_MODEL, listed
+from tests.aligner.test_passes import NO_MODEL, links_by_pair
 from tests.trees import parsed_pairs, random_heads
 
 # Figure 1 of Nakazawa and Kurohashi.
@@ -29,7 +29,7 @@ MATCHES = (0, 3, 6, 1), (3, 2, 4, 1), (5, 2, 0, 2), (7, 2, 2, 2)
 METHODS = [method for method in AlignMethod if method.needs_trees]
 
 
-def aligned(heads, matches):
+def state_with(heads, matches):
     state = relations.empty_state(*map(np.array, heads))
     for match in matches:
         relations.add_match(state.words, match)
@@ -46,7 +46,7 @@ def path_name(ups, downs):
 )
 def test_the_papers_paths(start, end, path):
     ends = map(WORDS[1].index, (start, end))
-    assert path_name(*relations.path(aligned(HEADS, MATCHES).words, 1, *ends)) == path
+    assert path_name(*relations.path(state_with(HEADS, MATCHES).words, 1, *ends)) == path
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_the_papers_paths(start, end, path):
     [(0, "SAME SAME c SAME c SAME c SAME"), (1, "SAME c SAME c NULL_c c")],
 )
 def test_the_papers_table_of_relations(side, column):
-    words = aligned(HEADS, MATCHES).words
+    words = state_with(HEADS, MATCHES).words
     actual = [relations.relation(words, side, p, c) for c, p in enumerate(HEADS[side]) if p >= 0]
     names = [
         "NULL_c" if k == relations.NULL_CHILD else path_name(*divmod(k, relations.MAX_STEPS + 1))
@@ -100,7 +100,7 @@ def score_of(heads, matches, scores):
     for side in (0, 1):
         taken = {k for m in matches for k in range(m[2 * side], m[2 * side] + m[2 * side + 1])}
         total += sum(float(scores.nulls[side, k]) for k in set(range(len(heads[side]))) - taken)
-    return total + relations.relation_score(aligned(heads, matches), scores.relations)
+    return total + relations.relation_score(state_with(heads, matches), scores.relations)
 
 
 def every_alignment(scores, word=0, taken=frozenset()):
@@ -117,7 +117,7 @@ def every_alignment(scores, word=0, taken=frozenset()):
 def test_each_move_changes_the_score_by_its_gain_and_no_step_lowers_it():
     steps = 0
     for heads, scores in map(tiny_case, range(60)):
-        state = aligned(heads, [])
+        state = state_with(heads, [])
         while True:
             before = score_of(heads, matches_of(state), scores)
             nearby = hill_climbing.neighbours(state, scores)
@@ -131,7 +131,7 @@ def test_each_move_changes_the_score_by_its_gain_and_no_step_lowers_it():
                 break
             hill_climbing.apply_move(state.words, nearby.moves, nearby.gains.argmax(), APPLY)
             steps += 1
-        hill_climbing.climb(again := aligned(heads, []), scores)
+        hill_climbing.climb(again := state_with(heads, []), scores)
         assert matches_of(again) == matches_of(state)
     assert steps > 120
 
@@ -140,7 +140,7 @@ def share_of_optima(cases):
     """Return the share of tiny pairs for which hill climbing finds the best alignment."""
     optima = 0
     for heads, scores in map(tiny_case, range(cases)):
-        hill_climbing.align_greedily(state := aligned(heads, []), scores)
+        hill_climbing.align_greedily(state := state_with(heads, []), scores)
         greedy = score_of(heads, matches_of(state), scores)
         hill_climbing.climb(state, scores)
         climbed = score_of(heads, matches_of(state), scores)
@@ -156,7 +156,7 @@ def test_climbing_finds_the_best_alignment_of_most_tiny_cases():
 
 def test_fractional_counts_give_each_word_at_most_one():
     for heads, scores in map(tiny_case, range(30)):
-        hill_climbing.align_greedily(state := aligned(heads, []), scores)
+        hill_climbing.align_greedily(state := state_with(heads, []), scores)
         weights, counted = np.zeros_like(scores.matches), np.zeros_like(scores.relations)
         hill_climbing.add_counts(state, hill_climbing.climb(state, scores), counted, weights)
         shares = np.zeros(len(heads[0]))
@@ -173,7 +173,7 @@ def test_an_unaligned_word_is_tried_in_the_phrase_beside_it():
     weights = np.zeros_like(matches)
     weights[tuple(zip(*MATCHES, strict=True))] = 1
     scores = Scores(matches, np.zeros((2, 9), np.float32), np.zeros((2, 2, relations.RELATIONS)))
-    hill_climbing.propose_phrases(aligned(HEADS, MATCHES), scores, weights)
+    hill_climbing.propose_phrases(state_with(HEADS, MATCHES), scores, weights)
     assert set(map(tuple, np.argwhere(weights).tolist())) == {*MATCHES, (0, 3, 5, 2)}
 
 
@@ -209,13 +209,13 @@ def test_trees_tell_which_of_two_equal_words_is_meant(method):
     rows = list(parsed_pairs(300, twins=True))
 
     def correct_links(method):
-        links = listed(run_all_passes(text_of(rows), method).alignment.links)
+        links = links_by_pair(run_all_passes(text_of(rows), method).alignment.links)
         return sum(
             (i, j) in pair_links and not any(a == i and b != j for a, b in pair_links)
             for (_, _, source, target), pair_links in zip(rows, links, strict=True)
-            for (i, one), (j, other) in product(enumerate(source), enumerate(target))
-            if one.form == "twin" == other.form
-            and source[one.head].form[1:] == target[other.head].form[1:]
+            for (i, word), (j, other) in product(enumerate(source), enumerate(target))
+            if word.form == "twin" == other.form
+            and source[word.head].form[1:] == target[other.head].form[1:]
         )
 
     assert correct_links(method) > correct_links(AlignMethod.HMM) + 100
@@ -230,8 +230,10 @@ def test_a_pair_without_both_trees_keeps_the_hmms_links(method):
         (*rows[1][:2], None, None),
         (" ".join(word.form for word in long), rows[2][1], long, rows[2][3]),
     ]
-    actual, plain = (run_all_passes(text_of(rows), one) for one in (method, AlignMethod.HMM))
-    assert listed(actual.alignment.links)[:3] == listed(plain.alignment.links)[:3]
+    actual, plain = (
+        run_all_passes(text_of(rows), aligner) for aligner in (method, AlignMethod.HMM)
+    )
+    assert links_by_pair(actual.alignment.links)[:3] == links_by_pair(plain.alignment.links)[:3]
     counted = read_row(actual.counts[Layer.HMM], Row.RELATIONS, numbered_keys(relations.RELATIONS))
     assert counted.sum() == pytest.approx(sum(len(row[2]) - 1 for row in rows[3:]), abs=0.1)
 
@@ -240,9 +242,9 @@ def test_a_pair_without_both_trees_keeps_the_hmms_links(method):
 def test_batches_with_next_to_nothing(method):
     word = [Word("a", "NOUN", -1, "root")]
     for rows in ([("a", "a", word, word)], [("a", "a", word, None), ("a", "a", None, word)]):
-        assert listed(run_all_passes(text_of(rows), method).alignment.links) == [[(0, 0)]] * len(
-            rows
-        )
+        assert links_by_pair(run_all_passes(text_of(rows), method).alignment.links) == [
+            [(0, 0)]
+        ] * len(rows)
 
 
 def test_the_relations_fit_in_the_numbered_columns():

@@ -17,7 +17,7 @@ def dictionary_of(*entries, classes=()):
 
 
 def similarity(kind, source, target, dictionary):
-    """A row for each source word."""
+    """Return one kind of dictionary similarity, with a row for each source word."""
     batch = PreparedBatch(Text([source], [target]), AlignerResources(Lexicon.of(dictionary)))
     cells = batch.evidence.dictionary[kind].reshape(len(source.split()), -1)
     return (cells / MAX_SIMILARITY).round(2).tolist()
@@ -92,22 +92,24 @@ def test_spelling(source, target, is_alike):
     assert (spelling_score(source, target) > MAX_SIMILARITY * SPELLING_CURVE[1]) == is_alike
 
 
-def longest_common(one, other):
-    if not one or not other:
+def longest_common(word, other):
+    if not word or not other:
         return 0
-    if one[0] == other[0]:
-        return 1 + longest_common(one[1:], other[1:])
-    return max(longest_common(one[1:], other), longest_common(one, other[1:]))
+    if word[0] == other[0]:
+        return 1 + longest_common(word[1:], other[1:])
+    return max(longest_common(word[1:], other), longest_common(word, other[1:]))
 
 
 ENDINGS = st.lists(st.sampled_from(["ba", "de", "fo", "bo"]), max_size=4).map("".join)
 
 
 @given(ENDINGS, ENDINGS)
-def test_spelling_similarity_is_the_share_of_letters_in_common(one, other):
-    one, other = "mul" + one, "mul" + other
-    letters = len(one) + len(other) + 2 * spelling.PADDING
-    assert spelling_score(one, other) == MAX_SIMILARITY * 2 * longest_common(one, other) // letters
+def test_spelling_similarity_is_the_share_of_letters_in_common(word, other):
+    word, other = "mul" + word, "mul" + other
+    letters = len(word) + len(other) + 2 * spelling.PADDING
+    assert (
+        spelling_score(word, other) == MAX_SIMILARITY * 2 * longest_common(word, other) // letters
+    )
 
 
 def test_only_a_dictionary_that_matches_nothing_draws_a_warning():

@@ -1,0 +1,1 @@
+"""Tests of the commands, their flags and their output."""

@@ -23,7 +23,7 @@ def travel(tmp_path_factory):
     return folder, result
 
 
-def test_the_main_job_writes_a_table_and_sums_up(travel):
+def test_run_writes_a_table_and_a_summary(travel):
     folder, result = travel
     lines = gzip.decompress((folder / "table.gz").read_bytes()).decode().splitlines()
     assert any(line.startswith("火车站 ||| train station ||| ") for line in lines)
@@ -50,14 +50,14 @@ def test_a_closed_pipe_is_no_error(travel, command):
     reader, writer = os.pipe()
     os.close(reader)
     with os.fdopen(writer, "wb") as pipe:
-        done = subprocess.run(
+        result = subprocess.run(
             [*COMMAND, command, *words], stdout=pipe, stderr=subprocess.PIPE, check=False
         )
-    assert (done.stderr, done.returncode) == (b"", 0)
+    assert (result.stderr, result.returncode) == (b"", 0)
 
 
 @pytest.mark.parametrize(
-    ("words", "advice", "code"),
+    ("words", "remedy", "code"),
     [
         ("glossary", "export --format glossary", 2),
         ("align -i corpus -d -p params", "--save-model", 2),
@@ -68,9 +68,9 @@ def test_a_closed_pipe_is_no_error(travel, command):
         ("run --pair en-zh -w TRAVEL", "the other way round", 2),
     ],
 )
-def test_a_natural_mistake_is_told_its_remedy(travel, words, advice, code):
-    named = {"TRAVEL": travel[0], "PARENT": travel[0].parent}
-    assert advice in phrasemill(*(named.get(w, w) for w in words.split()), code=code).stderr
+def test_a_natural_mistake_gets_its_remedy(travel, words, remedy, code):
+    paths = {"TRAVEL": travel[0], "PARENT": travel[0].parent}
+    assert remedy in phrasemill(*(paths.get(w, w) for w in words.split()), code=code).stderr
 
 
 def test_status_speaks_of_parses_only_where_there_are_some(travel):
@@ -160,9 +160,9 @@ def test_a_setting_is_a_variable_for_every_command_that_has_its_flag():
     ] == []
 
 
-def test_every_command_that_reads_dictionaries_can_be_told_their_encoding():
-    every = ({p.name for p in command.params} for _, command in commands())
-    assert all("encoding" in names for names in every if "dictionary" in names)
+def test_every_command_that_reads_dictionaries_takes_their_encoding():
+    parameter_names = ({p.name for p in command.params} for _, command in commands())
+    assert all("encoding" in names for names in parameter_names if "dictionary" in names)
 
 
 def test_standard_input_appends_and_rejects_are_no_failure():
@@ -188,20 +188,20 @@ def test_tokenize_gives_a_line_for_each_line_as_the_table_has_it():
 
 
 def test_a_terminal_gets_bars_and_then_the_summary():
-    ours, theirs = pty.openpty()
+    controller, terminal = pty.openpty()
     command = [*COMMAND, "run", write("a.tsv", [("a", "b")]), "--pair", "en-fr"]
     with subprocess.Popen(
-        command, stdout=theirs, stderr=theirs, env={**os.environ, "TERM": "xterm"}
+        command, stdout=terminal, stderr=terminal, env={**os.environ, "TERM": "xterm"}
     ) as process:
-        os.close(theirs)
-        shown = b""
-        with suppress(OSError):  # How Linux says that the other end has closed.
-            while chunk := os.read(ours, 4096):
-                shown += chunk
-    os.close(ours)
+        os.close(terminal)
+        output = b""
+        with suppress(OSError):  # Linux raises it when the other end has closed.
+            while chunk := os.read(controller, 4096):
+                output += chunk
+    os.close(controller)
     assert process.returncode == 0
-    assert b"\x1b[" in shown
-    assert shown.index(b"Filtering") < shown.index(b"1 pair, 0 rejected")
+    assert b"\x1b[" in output
+    assert output.index(b"Filtering") < output.index(b"1 pair, 0 rejected")
 
 
 def test_help_states_the_filters_real_threshold():
@@ -217,5 +217,5 @@ def test_columns_line_up_around_wide_characters():
     assert table([("火车", "1"), ("a", "10")], "<>") == ["火车   1", "a     10"]
 
 
-def test_a_long_example_is_cut_around_the_phrase():
+def test_a_long_example_is_shortened_around_the_phrase():
     assert around("a" * 50 + "Phrase" + "b" * 50, "phrase", 10) == "…aaPhrasebb…"

@@ -1,0 +1,1 @@
+"""Tests of the Docker image and the compose file."""

@@ -14,8 +14,8 @@ from docker.errors import ImageNotFound
 STAND_IN = "phrasemill-stand-in:1"
 
 
-def stand_in(engine):
-    """Debian's smallest system with python3 and redis-server. It is made once, and kept."""
+def stand_in_image(engine):
+    """Return an image of minimal Debian with python3 and redis-server, made once and kept."""
     try:
         engine.images.get(STAND_IN)
     except ImageNotFound:
@@ -32,10 +32,10 @@ def stand_in(engine):
 
 
 def _share_package_index(root):
-    """The image's pip gets this machine's index, and trusts what this machine does."""
+    """Give the image's pip this machine's package index and certificate authorities."""
     shutil.copy(ssl.get_default_verify_paths().cafile, root / "etc/authorities.crt")
-    asked = [sys.executable, "-m", "pip", "config", "get", "global.index-url"]
-    index = subprocess.run(asked, capture_output=True, text=True, check=False).stdout.strip()
+    command = [sys.executable, "-m", "pip", "config", "get", "global.index-url"]
+    index = subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
     lines = ["[global]", "cert = /etc/authorities.crt", "timeout = 180"]
     if index := os.environ.get("PIP_INDEX_URL", index):
         lines.append(f"index-url = {index}")
@@ -48,4 +48,4 @@ def _call(*command):
 
 
 if __name__ == "__main__":  # To have it ready before the tests need it.
-    stand_in(docker.from_env(timeout=600))
+    stand_in_image(docker.from_env(timeout=600))

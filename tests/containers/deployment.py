@@ -1,4 +1,4 @@
-"""The real compose file, under a project name of its own."""
+"""Runs the real compose file, under a project name of its own."""
 
 import json
 import os
@@ -13,16 +13,19 @@ IMAGE = "phrasemill:tested"
 
 
 def compose_command():
-    """The one that COMPOSE names, or else Compose v2 if it is there, or else the older one."""
+    """Return the Compose that COMPOSE names, or else v2 if it is there, or else the older one."""
     if named := os.environ.get("COMPOSE"):
         return shlex.split(named)
-    probe = subprocess.run(["docker", "compose", "version"], capture_output=True, check=False)
-    return ["docker-compose"] if probe.returncode else ["docker", "compose"]
+    version = subprocess.run(["docker", "compose", "version"], capture_output=True, check=False)
+    return ["docker-compose"] if version.returncode else ["docker", "compose"]
 
 
 class Deployment:
+    """A Compose project on a free port, built on the given base image."""
+
     def __init__(self, engine, base):
-        self.engine, self.name = engine, f"phrasemill{secrets.token_hex(4)}"
+        self.engine = engine
+        self.name = f"phrasemill{secrets.token_hex(4)}"
         self.url = f"http://127.0.0.1:{(port := free_port())}"
         self.variables = {
             "PHRASEMILL_PYTHON_IMAGE": base,
@@ -36,6 +39,7 @@ class Deployment:
         self._command = [*compose_command(), "--project-name", self.name]
 
     def compose(self, *arguments, stdin="", fails=False, **variables):
+        """Run Compose and return its output, or its messages if it is meant to fail."""
         result = subprocess.run(
             [*self._command, *map(str, arguments)],
             cwd=ROOT,
@@ -49,8 +53,9 @@ class Deployment:
         assert bool(result.returncode) == fails, result.stdout + result.stderr
         return result.stderr if fails else result.stdout
 
-    def inside(self, *command, **how):
-        return self.compose("exec", "-T", "coordinator", *command, **how)
+    def execute(self, *command, **options):
+        """Run a command in the coordinator's container, and return its output."""
+        return self.compose("exec", "-T", "coordinator", *command, **options)
 
     def containers(self, service=None):
         labels = [f"com.docker.compose.project={self.name}"]
@@ -58,9 +63,9 @@ class Deployment:
         return self.engine.containers.list(filters={"label": labels}, ignore_removed=True)
 
     def client(self):
-        """Once every container is healthy. The token is got as the compose file says."""
+        """Return a client once all containers are healthy, with the token that the service made."""
         wait_until(lambda: {c.health for c in self.containers()} == {"healthy"}, pause=0.5)
-        return Client(self.url, token=self.inside("cat", "/data/token"), retries=12)
+        return Client(self.url, token=self.execute("cat", "/data/token"), retries=12)
 
 
 def events(container, name):

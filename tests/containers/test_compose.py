@@ -1,4 +1,4 @@
-"""One deployment, taken through its life. Each test goes on from the one before."""
+"""Takes one deployment through its life. Each test goes on from the one before."""
 
 import io
 import signal
@@ -13,9 +13,9 @@ import psutil
 import pytest
 
 from phrasemill import Client, PhrasemillError
-from tests.containers.bases import stand_in
+from tests.containers.bases import stand_in_image
 from tests.containers.deployment import IMAGE, Deployment, events
-from tests.corpora import invented, write
+from tests.corpora import synthetic_pairs, write
 from tests.processes import ROOT, as_json, free_port, phrasemill, wait_until
 from tests.services import Part, exported_pairs
 
@@ -33,14 +33,14 @@ def parser(tmp_path_factory):
     phrasemill("train", "parser", treebank, "-o", PARSER)
     yield
     PARSER.unlink()
-    with suppress(OSError):  # It has the user's own.
+    with suppress(OSError):  # The folder may hold the user's own parsers.
         PARSER.parent.rmdir()
 
 
 @pytest.fixture(scope="module")
 def deployment(parser):
     with closing(docker.from_env(timeout=600)) as engine:
-        deployment = Deployment(engine, stand_in(engine))
+        deployment = Deployment(engine, stand_in_image(engine))
         deployment.sent = Counter()
         try:
             deployment.compose("up", "--detach", "--build", PHRASEMILL_PAIR="en-fr")
@@ -50,19 +50,19 @@ def deployment(parser):
 
 
 def send(deployment, client, size):
-    pairs = list(invented(size, seed=deployment.sent.total()))
+    pairs = list(synthetic_pairs(size, seed=deployment.sent.total()))
     assert client.add("posted", pairs).accepted == size
     deployment.sent.update(pairs)
 
 
-def assert_whole(deployment, client):
+def assert_consistent(deployment, client):
     wait_until(lambda: not client.status().pending, pause=0.5)
     assert exported_pairs(client) == deployment.sent
-    assert "No differences" in deployment.inside("phrasemill", "check")
+    assert "No differences" in deployment.execute("phrasemill", "check")
 
 
-def hold_a_job(deployment, client, service):
-    """One of the service's containers, frozen in the middle of a job."""
+def pause_during_a_job(deployment, client, service):
+    """Pause one of the service's containers in the middle of a job, and return it."""
     (server,) = deployment.containers("redis")
     container, *others = deployment.containers(service)
 
@@ -88,7 +88,7 @@ def hold_a_job(deployment, client, service):
 def test_it_starts_closed_to_others_and_learns_from_posts(deployment):
     client = deployment.client()
     ports = [bound for c in deployment.containers() for bound in c.ports.values() if bound]
-    assert [[one["HostIp"] for one in bound] for bound in ports] == [["127.0.0.1"]]
+    assert [[binding["HostIp"] for binding in bound] for bound in ports] == [["127.0.0.1"]]
     for service in SERVICES:
         (container,) = deployment.containers(service)
         assert psutil.Process(container.attrs["State"]["Pid"]).uids().real != 0
@@ -96,7 +96,7 @@ def test_it_starts_closed_to_others_and_learns_from_posts(deployment):
     (coordinator,) = deployment.containers("coordinator")
     assert "cat /data/token" in events(coordinator, "token")[0]["text"]
     send(deployment, client, 3000)
-    assert_whole(deployment, client)
+    assert_consistent(deployment, client)
     assert (client.status().pair, client.lookup("s3")[0].target) == ("en-fr", "t3")
 
 
@@ -107,7 +107,7 @@ def test_three_aligners_all_take_work(deployment):
     aligners = deployment.containers("aligner")
     before = [len(events(aligner, "job done")) for aligner in aligners]
     send(deployment, client, 12_000)
-    assert_whole(deployment, client)
+    assert_consistent(deployment, client)
     after = [len(events(aligner, "job done")) for aligner in aligners]
     assert [now > then for now, then in zip(after, before, strict=True)] == [True] * 3
 
@@ -116,36 +116,38 @@ def test_nothing_is_compiled_once_the_image_is_built(deployment):
     client = deployment.client()
     for kind in ("moses", "tsv", "spans"):
         client.export("table", format=kind)
-    deployment.inside("phrasemill", "ingest", "-", "--wait", stdin="dog\tchien\n")
-    deployment.inside("phrasemill", "forget", "stdin")
+    deployment.execute("phrasemill", "ingest", "-", "--wait", stdin="dog\tchien\n")
+    deployment.execute("phrasemill", "forget", "stdin")
     changed = [change["Path"] for c in deployment.containers() for change in c.diff() or []]
     assert "/tmp/healthy" in changed
     assert [path for path in changed if path.endswith((".nbc", ".nbi"))] == []
 
 
 def test_another_aligner_does_the_batch_of_one_that_was_killed(deployment):
-    client, (coordinator,) = deployment.client(), deployment.containers("coordinator")
+    client = deployment.client()
+    (coordinator,) = deployment.containers("coordinator")
     losses = len(events(coordinator, "batch lost"))
-    hold_a_job(deployment, client, "aligner").kill()
-    assert_whole(deployment, client)
+    pause_during_a_job(deployment, client, "aligner").kill()
+    assert_consistent(deployment, client)
     assert len(events(coordinator, "batch lost")) > losses
     assert client.status().workers["aligner"] == 2
 
 
 @pytest.mark.parametrize("service", ["coordinator", "redis"])
 def test_a_container_that_dies_is_started_again(deployment, service):
-    client, (container,) = deployment.client(), deployment.containers(service)
+    client = deployment.client()
+    (container,) = deployment.containers(service)
     send(deployment, client, 4000)
-    # From outside Docker, which takes its own `kill` for the user's wish that it stay down.
+    # Kill it from outside Docker, which takes its own `kill` for the user's wish that it stay down.
     psutil.Process(container.attrs["State"]["Pid"]).send_signal(signal.SIGKILL)
     wait_until(lambda: deployment.engine.containers.get(container.id).attrs["RestartCount"])
     send(deployment, client, 100)
-    assert_whole(deployment, client)
+    assert_consistent(deployment, client)
 
 
 def test_an_extractor_that_is_cut_off_is_missed_and_comes_back(deployment):
     client = deployment.client()
-    extractor = hold_a_job(deployment, client, "extractor")
+    extractor = pause_during_a_job(deployment, client, "extractor")
     network = deployment.engine.networks.get(f"{deployment.name}_default")
     network.disconnect(extractor)
     extractor.unpause()
@@ -153,12 +155,13 @@ def test_an_extractor_that_is_cut_off_is_missed_and_comes_back(deployment):
     wait_until(lambda: "no extractor worker" in str(client.status().problems), pause=0.5)
     wait_until(lambda: deployment.containers("extractor")[0].health == "unhealthy", pause=0.5)
     network.connect(extractor)
-    assert_whole(deployment, client)
+    assert_consistent(deployment, client)
     assert deployment.containers("extractor")[0].attrs["RestartCount"] == 0
 
 
 def test_the_data_and_the_token_outlive_down_and_up(deployment):
-    client, containers = deployment.client(), deployment.containers()
+    client = deployment.client()
+    containers = deployment.containers()
     send(deployment, client, 4000)
     deployment.compose("stop")
     assert [container.wait()["StatusCode"] for container in containers] == [0] * len(containers)
@@ -166,7 +169,7 @@ def test_the_data_and_the_token_outlive_down_and_up(deployment):
     with pytest.raises(PhrasemillError, match="No answer"):
         Client(deployment.url, retries=0).status()
     deployment.compose("up", "--detach")  # With no PHRASEMILL_PAIR, this time.
-    assert_whole(deployment, client)
+    assert_consistent(deployment, client)
     assert client.status().pair == "en-fr"
 
 
@@ -181,12 +184,14 @@ def test_a_dictionary_reaches_workers_that_have_no_file(deployment):
     client.add("pets", [("dog cat", "chat chien")], wait=True)
     assert client.lookup("dog")[0].target == "chien"
     client.forget("pets")
-    assert_whole(deployment, client)
+    assert_consistent(deployment, client)
 
 
 def test_the_image_has_the_extras_that_were_named(deployment):
-    cut = deployment.inside("phrasemill", "tokenize", "-", "--language", "th", stdin="ฉันกินข้าว\n")
-    assert cut.split() == ["ฉัน", "กิน", "ข้าว"]
+    tokenized = deployment.execute(
+        "phrasemill", "tokenize", "-", "--language", "th", stdin="ฉันกินข้าว\n"
+    )
+    assert tokenized.split() == ["ฉัน", "กิน", "ข้าว"]
 
 
 def test_a_parser_in_the_clones_folder_reaches_the_workers(deployment):
@@ -197,11 +202,11 @@ def test_a_parser_in_the_clones_folder_reaches_the_workers(deployment):
     assert client.lookup("s1 s2", corpora="parsed", all=True)[0].source_label == "NP"
     client.forget("parsed")
     deployment.compose("up", "--detach", PHRASEMILL_SOURCE_PARSER="none")
-    assert_whole(deployment, deployment.client())
+    assert_consistent(deployment, deployment.client())
 
 
 def test_a_backup_brings_back_a_volume_that_was_lost(deployment):
-    deployment.inside("phrasemill", "backup", "/tmp/copy")
+    deployment.execute("phrasemill", "backup", "/tmp/copy")
     chunks, _ = deployment.containers("coordinator")[0].get_archive("/tmp/copy")
     with tarfile.open(fileobj=io.BytesIO(b"".join(chunks))) as archive:
         archive.extractall(filter="data")
@@ -211,7 +216,7 @@ def test_a_backup_brings_back_a_volume_that_was_lost(deployment):
     restore = ["phrasemill", "backup", "workspace", "-w", "/copy"]
     deployment.compose("run", "-T", "--rm", "--no-deps", "-v", mount, "coordinator", *restore)
     deployment.compose("up", "--detach")
-    assert_whole(deployment, deployment.client())
+    assert_consistent(deployment, deployment.client())
 
 
 def test_a_worker_from_outside_joins_with_the_password(deployment):
@@ -227,11 +232,13 @@ def test_a_worker_from_outside_joins_with_the_password(deployment):
     assert "password are right" in refusal
     with Part("worker", "aligner", "--redis", f"redis://:pa55word@{address}") as worker:
         send(deployment, client, 100)
-        assert_whole(deployment, client)
+        assert_consistent(deployment, client)
         assert worker.events("job done")
 
 
 def test_the_image_has_no_tool_of_development(deployment):
-    found = deployment.engine.containers.run(IMAGE, "ls /opt/phrasemill/bin", remove=True).split()
-    assert b"phrasemill" in found
-    assert not {b"pip", b"pytest", b"mypy", b"ruff"} & set(found)
+    programs = deployment.engine.containers.run(
+        IMAGE, "ls /opt/phrasemill/bin", remove=True
+    ).split()
+    assert b"phrasemill" in programs
+    assert not {b"pip", b"pytest", b"mypy", b"ruff"} & set(programs)

@@ -15,28 +15,32 @@ from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.jobs import score_candidates
 
 
-def through_the_stages(request, model, scorer=None):
-    scorer, knowledge = scorer or built_in_model(), WordResources(model.get(Layer.HMM, ()))
+def run_stages(request, model, filter_model=None):
+    """Pass a request through each stage that it needs, and return the last one's result."""
+    filter_model = filter_model or built_in_model()
+    resources = WordResources(model.get(Layer.HMM, ()))
     if isinstance(request, FilterRequest):
-        return score_candidates(request, scorer, knowledge)
-    answer = align(request, model, AlignerResources(cascade=request.settings.cascade))
-    if isinstance(answer, ExtractRequest):
-        return score_candidates(find_candidates(answer), scorer, knowledge)
-    return answer
+        return score_candidates(request, filter_model, resources)
+    result = align(request, model, AlignerResources(cascade=request.settings.cascade))
+    if isinstance(result, ExtractRequest):
+        return score_candidates(find_candidates(result), filter_model, resources)
+    return result
 
 
-def next_tasks(bench):
-    with bench.database.transaction() as store:
+def next_tasks(workspace):
+    with workspace.database.transaction() as store:
         return list(ledger.next_pass(store))
 
 
-def result_of(bench, task):
-    with bench.database.transaction() as store:
-        request, scorer = batch_request(store, Attempt("owner", task, 1)), filters.in_use(store)
+def run_task(workspace, task):
+    """Do a task as the workers would, and return its result without committing it."""
+    with workspace.database.transaction() as store:
+        request = batch_request(store, Attempt("owner", task, 1))
+        filter_model = filters.in_use(store)
         model = {layer: [word_counts.model(store, layer)] for layer in Pass(task.operation).reads}
-    return through_the_stages(request, model, scorer)
+    return run_stages(request, model, filter_model)
 
 
-def commit(bench, result):
-    with bench.database.transaction() as store:
+def commit(workspace, result):
+    with workspace.database.transaction() as store:
         return ledger.commit(store, result)

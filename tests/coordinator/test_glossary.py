@@ -7,7 +7,7 @@ from phrasemill.text.tokenizer import tokenizer
 from phrasemill_coordinator.exports import glossary_formats
 from phrasemill_coordinator.glossary.inflections import are_alike
 from phrasemill_coordinator.glossary.markup import in_markup
-from tests.workspaces import Bench
+from tests.workspaces import TempWorkspace
 
 ROWS = [
     *[("water pump", "水泵", "0-0 1-0")] * 3,
@@ -26,56 +26,56 @@ ROWS = [
 
 
 @pytest.fixture(scope="module")
-def bench(tmp_path_factory):
+def workspace(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("glossary"))
-        return Bench("en-zh").add(ROWS)
+        return TempWorkspace("en-zh").add(ROWS)
 
 
-def terms(bench, kind="glossary", **selection):
-    header, *rows = (line.split("\t") for line in bench.export(kind, min_score=0, **selection))
+def terms(workspace, kind="glossary", **selection):
+    header, *rows = (line.split("\t") for line in workspace.export(kind, min_score=0, **selection))
     assert header[:4] == ["source", "target", "count", "score"]
     return rows
 
 
-def pairs(bench, **how):
-    return [tuple(row[:2]) for row in terms(bench, **how)]
+def pairs(workspace, **options):
+    return [tuple(row[:2]) for row in terms(workspace, **options)]
 
 
-def test_the_glossary_has_terms_and_no_fragment(bench):
-    first, *others = terms(bench)
+def test_the_glossary_has_terms_and_no_fragment(workspace):
+    first, *others = terms(workspace)
     assert first[:3] + first[6:] == ["water pump", "水泵", "9", "Water pumps", ""]
     assert "water pump" in first[4].lower()
     assert [tuple(row[:2]) for row in others] == [("valve", "阀门"), ("gasket", "垫圈")]
-    assert ("flange", "法兰") in pairs(bench, min_count=1)
-    assert pairs(bench, top=2)[1:3] == [("valve", "阀门"), ("valve", "活门")]
+    assert ("flange", "法兰") in pairs(workspace, min_count=1)
+    assert pairs(workspace, top=2)[1:3] == [("valve", "阀门"), ("valve", "活门")]
 
 
-def test_rival_translations_are_reported(bench):
-    rows = terms(bench, "inconsistent")
+def test_inconsistent_translations_are_reported(workspace):
+    rows = terms(workspace, "inconsistent")
     assert [row[:3] for row in rows] == [["valve", "阀门", "6"], ["valve", "活门", "3"]]
 
 
-def test_a_users_list_is_translated_in_its_order_and_known_terms_are_left_out(bench):
+def test_a_users_list_is_translated_in_its_order_and_known_terms_are_left_out(workspace):
     listed = ("Valves", "nothing", "flange", "Linux", "water-pump", "gasket of", "FLANGE")
-    assert pairs(bench, terms=listed) == [
+    assert pairs(workspace, terms=listed) == [
         *[("Valves", "阀门"), ("nothing", ""), ("flange", "法兰"), ("Linux", "Linux")],
         *[("water-pump", "水泵"), ("gasket of", "垫圈 的")],
     ]
-    assert pairs(bench, exclude=("WATER PUMPS", "gaskets")) == [("valve", "阀门")]
-    assert pairs(bench, terms=("valve", "flange"), exclude=("valves",)) == [("flange", "法兰")]
+    assert pairs(workspace, exclude=("WATER PUMPS", "gaskets")) == [("valve", "阀门")]
+    assert pairs(workspace, terms=("valve", "flange"), exclude=("valves",)) == [("flange", "法兰")]
     with pytest.raises(PhrasemillError, match="--terms and --exclude need"):
-        bench.export("moses", terms=listed)
+        workspace.export("moses", terms=listed)
 
 
-def test_verdicts_rule_the_glossary():
-    bench = Bench("en-zh").add(ROWS)
-    bench.judge(
+def test_verdicts_override_the_glossary():
+    workspace = TempWorkspace("en-zh").add(ROWS)
+    workspace.judge(
         ("water pump", "水泵", "reject"), ("valve", "活门", "pin"), ("flange", "法兰", "accept")
     )
-    bench.judge(("gasket of", "垫圈 的", "accept"), ("=bolt", "螺栓", "pin"))
-    found = {row[0]: (row[1], row[-1]) for row in terms(bench)}
-    assert found == {
+    workspace.judge(("gasket of", "垫圈 的", "accept"), ("=bolt", "螺栓", "pin"))
+    actual = {row[0]: (row[1], row[-1]) for row in terms(workspace)}
+    assert actual == {
         "valve": ("活门", "pin"),
         "flange": ("法兰", "accept"),
         "gasket": ("垫圈", ""),
@@ -83,20 +83,20 @@ def test_verdicts_rule_the_glossary():
     }
 
 
-def test_a_corrected_term_keeps_its_place():
-    bench = Bench("en-zh").add(ROWS)
-    first = pairs(bench)[0][0]
-    bench.judge((first, "抽水机", "accept"))
-    assert pairs(bench)[0] == (first, "抽水机")
+def test_a_corrected_term_keeps_its_rank():
+    workspace = TempWorkspace("en-zh").add(ROWS)
+    first = pairs(workspace)[0][0]
+    workspace.judge((first, "抽水机", "accept"))
+    assert pairs(workspace)[0] == (first, "抽水机")
 
 
 def test_deepl_gets_each_source_once_and_nothing_that_it_refuses(monkeypatch):
-    bench = Bench("en-zh").add(ROWS)
-    bench.judge(("a\x85b\u2028", "=甲", "pin"), ("long" * 300, "长", "pin"))
-    lines = bench.export("deepl", min_score=0, top=3)
+    workspace = TempWorkspace("en-zh").add(ROWS)
+    workspace.judge(("a\x85b\u2028", "=甲", "pin"), ("long" * 300, "长", "pin"))
+    lines = workspace.export("deepl", min_score=0, top=3)
     assert lines == ["water pump\t水泵", "valve\t阀门", "gasket\t垫圈", "a b\t=甲"]
     monkeypatch.setattr(glossary_formats, "DEEPL_GLOSSARY", 31)
-    assert bench.export("deepl", min_score=0) == lines[:2]
+    assert workspace.export("deepl", min_score=0) == lines[:2]
 
 
 @pytest.mark.parametrize(
@@ -104,12 +104,12 @@ def test_deepl_gets_each_source_once_and_nothing_that_it_refuses(monkeypatch):
     [("tbx", "{*}conceptEntry/{*}langSec/{*}termSec"), ("tbx-2008", "termEntry/langSet/tig")],
 )
 def test_tbx_is_well_formed_whatever_the_text(kind, path):
-    bench = Bench("en-zh").add(ROWS)
-    bench.judge(("<a>&\x01", "]]>", "pin"))
-    root = ElementTree.fromstring(bench.exported(kind, min_score=0, top=2))
+    workspace = TempWorkspace("en-zh").add(ROWS)
+    workspace.judge(("<a>&\x01", "]]>", "pin"))
+    root = ElementTree.fromstring(workspace.export_bytes(kind, min_score=0, top=2))
     assert root.tag == ("martif" if "2008" in kind else "{urn:iso:std:iso:30042:ed-2}tbx")
     sections = root.findall(f"{{*}}text/{{*}}body/{path}")
-    assert [one[0].text for one in sections][2:] == [
+    assert [section[0].text for section in sections][2:] == [
         "valve",
         "阀门",
         "活门",
@@ -128,19 +128,21 @@ def test_tbx_is_well_formed_whatever_the_text(kind, path):
 
 
 def test_an_empty_glossary_is_no_tbx():
-    for bench in (Bench(), Bench().add([("a", "b", "0-0")])):
-        assert (terms(bench), bench.export("deepl")) == ([], [])
+    for workspace in (TempWorkspace(), TempWorkspace().add([("a", "b", "0-0")])):
+        assert (terms(workspace), workspace.export("deepl")) == ([], [])
         with pytest.raises(PhrasemillError, match="glossary is empty"):
-            bench.export("tbx")
+            workspace.export("tbx")
 
 
 def test_languages_with_no_word_list_get_their_function_words_from_the_corpus():
     rows = [(f"ta word{k % 8}", f"ko mot{k % 8}", "0-0 1-1") for k in range(40)]
-    assert set(pairs(Bench("ug-mi").add(rows))) == {(f"word{k}", f"mot{k}") for k in range(8)}
+    assert set(pairs(TempWorkspace("ug-mi").add(rows))) == {
+        (f"word{k}", f"mot{k}") for k in range(8)
+    }
 
 
 @pytest.mark.parametrize(
-    ("text", "left"),
+    ("text", "remaining"),
     [
         ("Open %s or %(name)s, %1$d %PRODUCTNAME now", "Open or , now"),
         ("Hello {user name} ${HOME} $(ARG1) $var", "Hello"),
@@ -151,14 +153,14 @@ def test_languages_with_no_word_list_get_their_function_words_from_the_corpus():
         ("50% of 3 < 4 > 2 in R & D", "50 % of 3 < 4 > 2 in R & D"),
     ],
 )
-def test_markup(text, left):
-    cut = tokenizer("en")(text)
-    tokens = zip(cut.replace("\t", " ").split(" "), in_markup([cut]), strict=True)
-    assert " ".join(token for token, is_markup in tokens if not is_markup) == left
+def test_markup(text, remaining):
+    tokenized = tokenizer("en")(text)
+    tokens = zip(tokenized.replace("\t", " ").split(" "), in_markup([tokenized]), strict=True)
+    assert " ".join(token for token, is_markup in tokens if not is_markup) == remaining
 
 
 @pytest.mark.parametrize(
-    ("one", "other", "alike"),
+    ("term", "other", "alike"),
     [
         ("key", "Keys", True),
         ("log entry", "log entries", True),
@@ -169,8 +171,8 @@ def test_markup(text, left):
         ("中华人民", "中华人民共和", False),
     ],
 )
-def test_inflections(one, other, alike):
-    assert are_alike(one, other) == alike
+def test_inflections(term, other, alike):
+    assert are_alike(term, other) == alike
 
 
 @pytest.mark.parametrize(
@@ -199,4 +201,4 @@ def test_a_look_up_puts_first_what_a_person_wants(pair, rows, first):
         (s, t, " ".join(f"{i}-{j}" for i in range(len(s.split())) for j in range(len(t.split()))))
         for s, t in rows
     )
-    assert Bench(pair).add(linked).lookup(rows[0][0], all=True)[0].target == first
+    assert TempWorkspace(pair).add(linked).lookup(rows[0][0], all=True)[0].target == first

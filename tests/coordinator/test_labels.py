@@ -5,33 +5,33 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.settings import Extraction
 from phrasemill.table.entry_labels import usual_rows
 from tests import trees
-from tests.workspaces import Bench, made_once
+from tests.workspaces import TempWorkspace, cached_workspace
 
 
-@made_once
-def twice():
-    """The paper's example, once with its trees and once with none."""
+@cached_workspace
+def parsed_and_plain():
+    """Return a workspace with the paper's example, once with its trees and once with none."""
     parsed = [trees.TABLE_ZH], [trees.TABLE_EN]
-    return Bench("zh-en").add([trees.TABLE], trees=parsed).add([trees.TABLE], "plain")
+    return TempWorkspace("zh-en").add([trees.TABLE], trees=parsed).add([trees.TABLE], "plain")
 
 
 @pytest.fixture
-def bench():
-    return twice()
+def workspace():
+    return parsed_and_plain()
 
 
 def syntax(entry):
     return entry.source_label, entry.source_head, entry.target_label, entry.target_head
 
 
-def test_an_entry_has_the_labels_of_the_occurrences_that_have_any(bench):
-    (entry,) = bench.lookup("靠 窗户", all=True)
+def test_an_entry_has_the_labels_of_the_occurrences_that_have_any(workspace):
+    (entry,) = workspace.lookup("靠 窗户", all=True)
     assert (entry.count, *syntax(entry)) == (2, "VO", "靠", "PP", "near")
-    assert bench.workspace.status().unparsed == 1
-    header, *rows = (line.split("\t") for line in bench.export("tsv", all=True))
+    assert workspace.local.status().unparsed == 1
+    header, *rows = (line.split("\t") for line in workspace.export("tsv", all=True))
     assert header[8:] == ["source label", "source head", "target label", "target head"]
     for source, target, *cells in rows:
-        (entry,) = (e for e in bench.lookup(source, all=True) if e.target == target)
+        (entry,) = (e for e in workspace.lookup(source, all=True) if e.target == target)
         assert cells[6:] == [cell or "" for cell in syntax(entry)]
 
 
@@ -46,10 +46,12 @@ def test_an_entry_has_the_labels_of_the_occurrences_that_have_any(bench):
         ({"labels": ("", "none")}, set()),
     ],
 )
-def test_look_ups_and_exports_select_alike(bench, wanted, sources):
-    every = {line.split(" ||| ")[0] for line in bench.export(all=True)}
-    assert {line.split(" ||| ")[0] for line in bench.export(all=True, **wanted)} == sources
-    assert {source for source in every if bench.lookup(source, all=True, **wanted)} == sources
+def test_look_ups_and_exports_select_alike(workspace, wanted, sources):
+    all_sources = {line.split(" ||| ")[0] for line in workspace.export(all=True)}
+    assert {line.split(" ||| ")[0] for line in workspace.export(all=True, **wanted)} == sources
+    assert {
+        source for source in all_sources if workspace.lookup(source, all=True, **wanted)
+    } == sources
 
 
 def test_the_most_frequent_label_wins_and_then_the_first_by_name():
@@ -58,51 +60,51 @@ def test_the_most_frequent_label_wins_and_then_the_first_by_name():
     assert label[rows].tolist() == [1, 2, 0]
 
 
-def test_templates_are_the_papers_with_counts_and_the_shortest_example(bench):
+def test_templates_are_the_papers_with_counts_and_the_shortest_example(workspace):
     def shorter(text):
         return text.replace("window", "door").replace("窗户", "门")
 
     parsed = [shorter(trees.TABLE_ZH)], [shorter(trees.TABLE_EN)]
-    bench.add([tuple(map(shorter, trees.TABLE))], "door", trees=parsed)
-    header, *rows = (line.split("\t") for line in bench.export("templates", all=True))
+    workspace.add([tuple(map(shorter, trees.TABLE))], "door", trees=parsed)
+    header, *rows = (line.split("\t") for line in workspace.export("templates", all=True))
     assert header[:2] == ["template", "count"]
     example = ["靠 门 的 桌子", "a table near the door"]
     assert ["VO+的+ng->BNP+PP", "2", "NP->NP", "0-1 2-0", *example] in rows
     assert {row[0] for row in rows} >= {"vg+ng->IN+BNP", "张+NP->BNP+PP"}
-    assert len(bench.export("templates", all=True, labels=("PP",))) == 2
-    assert len(bench.export("templates", all=True, min_count=3)) == 1
+    assert len(workspace.export("templates", all=True, labels=("PP",))) == 2
+    assert len(workspace.export("templates", all=True, min_count=3)) == 1
 
 
 def test_a_template_has_a_node_under_any_method():
     parsed = ["(NP (DT a) (JJ b) (NN c))"]
-    bench = Bench(extract=Extraction.CONSISTENT)
-    bench.add([("a b c", "a b c", "0-0 1-1 2-2")], trees=(parsed, parsed))
-    labels = {line.split("\t")[2] for line in bench.export("templates", all=True)[1:]}
+    workspace = TempWorkspace(extract=Extraction.CONSISTENT)
+    workspace.add([("a b c", "a b c", "0-0 1-1 2-2")], trees=(parsed, parsed))
+    labels = {line.split("\t")[2] for line in workspace.export("templates", all=True)[1:]}
     assert labels == {"NP->NP", "NP'->NP'"}
 
 
 def test_labels_and_heads_stay_text_in_a_spreadsheet():
     parsed = ["(@X (N =a) (V +b))"]
-    bench = Bench().add([("=a +b", "=a +b", "0-0 1-1")], trees=(parsed, parsed))
-    cells = "\t".join(bench.export("tsv", all=True) + bench.export("templates", all=True)).split(
-        "\t"
-    )
+    workspace = TempWorkspace().add([("=a +b", "=a +b", "0-0 1-1")], trees=(parsed, parsed))
+    cells = "\t".join(
+        workspace.export("tsv", all=True) + workspace.export("templates", all=True)
+    ).split("\t")
     assert {"'@X", "'=a", "'@X->@X"} < set(cells)
     assert not [cell for cell in cells if cell.startswith(("=", "+", "@"))]
 
 
 def test_with_no_trees_there_are_no_labels_and_templates_say_what_they_need():
-    bench = Bench().add([trees.TABLE])
-    assert bench.export(all=True, labels=("NP",)) == []
-    assert len(bench.export("tsv")[0].split("\t")) == 8
+    workspace = TempWorkspace().add([trees.TABLE])
+    assert workspace.export(all=True, labels=("NP",)) == []
+    assert len(workspace.export("tsv")[0].split("\t")) == 8
     with pytest.raises(PhrasemillError, match="--source-trees and --target-trees"):
-        bench.export("templates")
+        workspace.export("templates")
 
 
 def test_the_filter_prefers_two_phrases_of_one_kind():
     def score(label):
         parsed = ["(NP (N a) (N b))"], [f"({label} (N x) (N y))"]
-        bench = Bench().add([("a b", "x y", "0-0 1-1")], trees=parsed)
-        return bench.lookup("a b", all=True)[0].score
+        workspace = TempWorkspace().add([("a b", "x y", "0-0 1-1")], trees=parsed)
+        return workspace.lookup("a b", all=True)[0].score
 
     assert score("NP") > score("VP")

@@ -1,15 +1,15 @@
 import pytest
 
-from tests.workspaces import Bench
+from tests.workspaces import TempWorkspace
 
 
-def shown(entries):
+def as_tuples(entries):
     return [(entry.source, entry.target, entry.count) for entry in entries]
 
 
 @pytest.fixture
 def tokenized():
-    return Bench("zh-en").add(
+    return TempWorkspace("zh-en").add(
         [
             *[("两 国", "both countries", "0-0 1-1")] * 2,
             ("两国", "Both Countries", "0-0 0-1"),
@@ -21,20 +21,20 @@ def tokenized():
 
 @pytest.mark.parametrize("text", ["两国", "两 国", " 两  国 "])
 def test_segmentation_is_ignored(tokenized, text):
-    assert shown(tokenized.lookup(text, all=True)) == [
+    assert as_tuples(tokenized.lookup(text, all=True)) == [
         ("两 国", "both countries", 2),
         ("两国", "Both Countries", 1),
     ]
 
 
 def test_in_reverse_case_is_ignored_and_the_sides_keep_their_names(tokenized):
-    found = tokenized.lookup("BOTH countries", reverse=True, all=True, top=1)
-    assert shown(found) == [("两 国", "both countries", 2)]
+    entries = tokenized.lookup("BOTH countries", reverse=True, all=True, top=1)
+    assert as_tuples(entries) == [("两 国", "both countries", 2)]
 
 
 def test_words_of_a_spaced_script_are_not_run_together(tokenized):
-    assert shown(tokenized.lookup("a part", reverse=True, all=True)) == [("部分", "a part", 1)]
-    assert shown(tokenized.lookup("apart", reverse=True, all=True)) == [("分开", "apart", 1)]
+    assert as_tuples(tokenized.lookup("a part", reverse=True, all=True)) == [("部分", "a part", 1)]
+    assert as_tuples(tokenized.lookup("apart", reverse=True, all=True)) == [("分开", "apart", 1)]
 
 
 @pytest.mark.parametrize("text", ["", " ", "没有", "both", "%", "' OR 1=1 --"])
@@ -50,19 +50,24 @@ def test_raw_text_is_shown_in_its_most_frequent_form_with_ties_in_byte_order():
         ("好", "ok"),
         ("好", "OK"),
     ]
-    bench = Bench("zh-en", tokenized=False).add(rows)
-    assert shown(bench.lookup("北京", all=True)) == [("北京", "Beijing", 3)]
-    assert shown(bench.lookup("ok", reverse=True, all=True)) == [("好", "OK", 2)]
-    table = [line.split("\t")[:3] for line in bench.export("tsv", all=True)[1:]]
+    workspace = TempWorkspace("zh-en", tokenized=False).add(rows)
+    assert as_tuples(workspace.lookup("北京", all=True)) == [("北京", "Beijing", 3)]
+    assert as_tuples(workspace.lookup("ok", reverse=True, all=True)) == [("好", "OK", 2)]
+    table = [line.split("\t")[:3] for line in workspace.export("tsv", all=True)[1:]]
     assert table == [["北京", "Beijing", "3"], ["好", "OK", "2"]]
 
 
 def test_both_shapes_of_apostrophe_make_one_entry():
-    bench = Bench("zh-en", tokenized=False).add([("别", "don't"), ("别", "don’t"), ("别", "don’t")])
-    assert shown(bench.lookup("别", all=True)) == [("别", "don’t", 3)]
+    workspace = TempWorkspace("zh-en", tokenized=False).add(
+        [("别", "don't"), ("别", "don’t"), ("别", "don’t")]
+    )
+    assert as_tuples(workspace.lookup("别", all=True)) == [("别", "don’t", 3)]
 
 
 def test_examples_are_distinct_whole_sentences_and_short_ones_come_first():
     rows = [("a b c", "x y z", "0-0 1-1 2-2"), *[("a b", "x y", "0-0 1-1")] * 2]
-    (entry,) = Bench().add(rows).lookup("a", all=True)
-    assert [(one.source, one.target) for one in entry.examples] == [("a b", "x y"), rows[0][:2]]
+    (entry,) = TempWorkspace().add(rows).lookup("a", all=True)
+    assert [(example.source, example.target) for example in entry.examples] == [
+        ("a b", "x y"),
+        rows[0][:2],
+    ]

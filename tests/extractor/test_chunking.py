@@ -16,7 +16,7 @@ from phrasemill_extractor.chunking.features import TAGGER_TEMPLATES, WordAttribu
 from phrasemill_extractor.chunking.monolingual import LoadedChunker, TagScores
 from phrasemill_extractor.chunking.pairs import chunk_pairs
 from phrasemill_extractor.chunking.training import score, train
-from tests.chunks import chunked, chunker, linked
+from tests.chunks import chunked, chunker, linked_chunk_pairs
 from tests.corpora import linked_pairs
 
 CONDITIONS = [method for method in Extraction if method.is_chunking]
@@ -104,7 +104,7 @@ def test_punctuation_is_the_same_at_any_width():
 
 @pytest.mark.parametrize("method", CONDITIONS)
 def test_chunks_that_translate_each_other_are_paired(chunkers, method):
-    pairs = phrase_pairs(list(linked(30)), chunkers, method)
+    pairs = phrase_pairs(list(linked_chunk_pairs(30)), chunkers, method)
     assert [label for *_, label in pairs] == ["NP", "VP", "NP"] * 30
     assert all(s.split() == ["s" + word[1:] for word in t.split()] for s, t, *_ in pairs)
 

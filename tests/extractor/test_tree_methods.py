@@ -15,8 +15,9 @@ from phrasemill.trees.forest import NO_NODE, Forest
 from phrasemill_extractor.candidates import extract
 from phrasemill_extractor.syntax.tree_to_string import empty_matches
 from phrasemill_extractor.syntax.tree_to_tree import resolve_conflicts
-from tests import textbook, trees
-from tests.workspaces import given_alignment
+from tests import trees
+from tests.extractor.alignments import given_alignment
+from tests.reference_implementations import reference_spans
 
 
 def extract_rows(method, rows, max_length=9):
@@ -169,7 +170,7 @@ def test_conflicts_between_nodes_of_one_depth(bounds, kept):
 def test_each_pair_gets_the_method_that_its_trees_allow(method, used, unparsed):
     *pair, source, target = example(trees.TABLE, trees.TABLE_ZH, trees.TABLE_EN)
     rows = [(*pair, *parsed) for parsed in product((source, None), (target, None))]
-    induced = [(0, *span) for span in textbook.spans(8, 9, pair[2], 9, tight=True)]
+    induced = [(0, *span) for span in reference_spans(8, 9, pair[2], 9, tight=True)]
     alone = [spans(name, [row]) if name else induced for name, row in zip(used, rows, strict=True)]
     assert spans(method, rows) == [
         (k, *span[1:]) for k, one_row in enumerate(alone) for span in one_row

@@ -8,7 +8,7 @@ import pytest
 
 from phrasemill.formats.file_types import FileType
 from tests.formats.samples import ZH, ReadResult, save, xlsx
-from tests.formats.test_writers import AWKWARD, written
+from tests.formats.test_writers import AWKWARD, write_rows
 
 pytestmark = pytest.mark.debian
 
@@ -27,14 +27,14 @@ def converted_rows(name, *flags):
 
 
 def test_a_workbook_keeps_every_cell_as_it_is():
-    rows = converted_rows(save("in.xlsx", written(FileType.XLSX, ROWS)))
+    rows = converted_rows(save("in.xlsx", write_rows(FileType.XLSX, ROWS)))
     assert [[cell.value for cell in row] for row in rows] == [[*row, 2, 0.5] for row in ROWS]
     assert {row[0].data_type for row in rows} == {"s"}
 
 
 def test_csv_shows_chinese_and_holds_no_formula():
     """With no dialog to find the encoding, LibreOffice has to be told that it is UTF-8."""
-    rows = converted_rows(save("in.csv", written(FileType.CSV, ROWS)), "--infilter=CSV:44,34,76")
+    rows = converted_rows(save("in.csv", write_rows(FileType.CSV, ROWS)), "--infilter=CSV:44,34,76")
     assert [[cell.value for cell in row[1:]] for row in rows] == [["火车站", 2, 0.5]] * len(ROWS)
     assert all(cell.data_type != "f" for row in rows for cell in row)
     assert rows[0][0].value == "'=1+1"

@@ -1,4 +1,4 @@
-"""Exports as files for other programs, read back by us and by them."""
+"""Checks that we, and other programs, can read back the exports that we write for them."""
 
 import csv
 import io
@@ -28,17 +28,19 @@ from phrasemill.text.tokenizer import tidy
 from phrasemill_coordinator.exports.tbx import document
 from phrasemill_coordinator.glossary.rows import GlossaryRow
 from tests.formats.samples import ReadResult
-from tests.workspaces import Bench
+from tests.workspaces import TempWorkspace
 
 PAIR = LanguagePair("en", "fr")
 AWKWARD = ["=1+1", "'=a", "@b", "-c", '"d"', "e;=2+2", "<r>f</r>", "_x0041_", "007", "1/2", "猫,&<"]
-_PIECES = st.sampled_from([*AWKWARD, " ", "'", "\\", "]]>", "#N/A", "_x000D_"])
+_FRAGMENTS = st.sampled_from([*AWKWARD, " ", "'", "\\", "]]>", "#N/A", "_x000D_"])
 _CHARACTERS = st.characters(codec="utf-8", exclude_characters="\ufffe\uffff")
-SIDES = st.lists(_PIECES | _CHARACTERS, min_size=1, max_size=5).map("".join).map(tidy).filter(bool)
+SIDES = (
+    st.lists(_FRAGMENTS | _CHARACTERS, min_size=1, max_size=5).map("".join).map(tidy).filter(bool)
+)
 ROWS = st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=5)
 
 
-def written(kind, rows):
+def write_rows(kind, rows):
     columns = {"source": str, "target": str, "count": int, "score": float}
     writers = {"tsv": tsv_chunks, "csv": csv_chunks, "xlsx": xlsx_chunks, "jsonl": json_chunks}
     writers |= {"parquet": parquet_chunks, "tmx": partial(tmx_chunks, pair=PAIR)}
@@ -46,17 +48,17 @@ def written(kind, rows):
 
 
 @pytest.fixture
-def bench():
-    """Its glossary has each awkward text for a term."""
-    bench = Bench().add([("cat", "chat", "0-0")] * 3)
-    bench.judge(*((text, text, "pin") for text in AWKWARD))
-    return bench
+def workspace():
+    """Return a workspace whose glossary has each awkward text as a term."""
+    workspace = TempWorkspace().add([("cat", "chat", "0-0")] * 3)
+    workspace.judge(*((text, text, "pin") for text in AWKWARD))
+    return workspace
 
 
 @pytest.mark.parametrize("kind", ["tsv", *FileType])
 @given(ROWS)
 def test_what_is_written_is_read_back(kind, rows):
-    assert ReadResult("out", written(kind, rows), "en-fr", keeps_order=True).pairs == rows
+    assert ReadResult("out", write_rows(kind, rows), "en-fr", keeps_order=True).pairs == rows
 
 
 @pytest.mark.parametrize("is_old", [False, True])
@@ -67,43 +69,50 @@ def test_a_termbase_is_read_back(is_old, rows):
 
 
 @pytest.mark.parametrize("kind", FileType)
-def test_the_entries_and_the_glossary_in_each_type_of_file(bench, kind):
-    assert ReadResult("a", bench.exported(kind, all=True), "en-fr").pairs == [("cat", "chat")]
-    terms = ReadResult("b", bench.exported("glossary", file_type=kind), "en-fr").pairs
+def test_the_entries_and_the_glossary_in_each_type_of_file(workspace, kind):
+    assert ReadResult("a", workspace.export_bytes(kind, all=True), "en-fr").pairs == [
+        ("cat", "chat")
+    ]
+    terms = ReadResult("b", workspace.export_bytes("glossary", file_type=kind), "en-fr").pairs
     assert set(terms) >= {(text, text) for text in AWKWARD}
     assert (
-        len(ReadResult("c", bench.exported("corpus", file_type=kind, all=True), "en-fr").pairs) == 3
+        len(
+            ReadResult(
+                "c", workspace.export_bytes("corpus", file_type=kind, all=True), "en-fr"
+            ).pairs
+        )
+        == 3
     )
 
 
-def test_numbers_are_numbers_and_text_is_text(bench):
-    (record,) = map(json.loads, bench.export("jsonl", all=True))
+def test_numbers_are_numbers_and_text_is_text(workspace):
+    (record,) = map(json.loads, workspace.export("jsonl", all=True))
     assert (record["count"], record["p_target_given_source"]) == (3, 1.0)
-    sheet = openpyxl.load_workbook(io.BytesIO(written(FileType.XLSX, [("=1+1", "007")]))).active
+    sheet = openpyxl.load_workbook(io.BytesIO(write_rows(FileType.XLSX, [("=1+1", "007")]))).active
     assert [cell.data_type for cell in sheet[2]] == ["s", "s", "n", "n"]
-    assert written(FileType.CSV, [("=1+1", "猫")]).decode().startswith("\ufeffsource,target")
+    assert write_rows(FileType.CSV, [("=1+1", "猫")]).decode().startswith("\ufeffsource,target")
 
 
-def test_the_toolkit_reads_tmx_and_tbx(bench):
+def test_the_toolkit_reads_tmx_and_tbx(workspace):
     wanted = {(text, text) for text in AWKWARD}
-    memory = tmx.tmxfile.parsestring(bench.exported("glossary", file_type=FileType.TMX))
+    memory = tmx.tmxfile.parsestring(workspace.export_bytes("glossary", file_type=FileType.TMX))
     assert {(unit.source, unit.target) for unit in memory.units} >= wanted
-    termbase = tbx.tbxfile.parsestring(bench.exported("tbx-2008"))
+    termbase = tbx.tbxfile.parsestring(workspace.export_bytes("tbx-2008"))
     assert {(unit.source, unit.target) for unit in termbase.units} >= wanted
 
 
-def test_deepls_own_client_takes_the_glossary(bench):
-    entries = deepl.convert_tsv_to_dict(bench.exported("deepl").decode(), skip_checks=False)
+def test_deepls_own_client_takes_the_glossary(workspace):
+    entries = deepl.convert_tsv_to_dict(workspace.export_bytes("deepl").decode(), skip_checks=False)
     assert entries.items() >= {(text, text) for text in AWKWARD}
-    as_csv = bench.exported("deepl", file_type=FileType.CSV).decode().splitlines()
+    as_csv = workspace.export_bytes("deepl", file_type=FileType.CSV).decode().splitlines()
     assert dict(csv.reader(as_csv)) == entries
 
 
 def test_a_table_past_excels_limit_is_refused_with_the_remedy(monkeypatch):
     monkeypatch.setattr(xlsx_and_parquet, "EXCEL_ROWS", 4)
-    assert len(ReadResult("out", written(FileType.XLSX, [("a", "b")] * 3), "en-fr").pairs) == 3
+    assert len(ReadResult("out", write_rows(FileType.XLSX, [("a", "b")] * 3), "en-fr").pairs) == 3
     with pytest.raises(PhrasemillError, match=r"Excel's 4 rows.*--min-count.*\.csv"):
-        written(FileType.XLSX, [("a", "b")] * 4)
+        write_rows(FileType.XLSX, [("a", "b")] * 4)
 
 
 @pytest.mark.parametrize(
@@ -118,8 +127,8 @@ def test_a_table_past_excels_limit_is_refused_with_the_remedy(monkeypatch):
     ],
 )
 def test_the_extension_says_what_is_left_open(name, given, kind, file_type):
-    found, selection = resolve_format(PurePath(name), given and ExportFormat(given), Selection())
-    assert (found, selection.file_type) == (kind, file_type)
+    actual, selection = resolve_format(PurePath(name), given and ExportFormat(given), Selection())
+    assert (actual, selection.file_type) == (kind, file_type)
 
 
 def test_a_format_that_has_no_columns_is_no_spreadsheet():

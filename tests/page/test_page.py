@@ -1,4 +1,4 @@
-"""The web page in Chromium, on a real service."""
+"""Tests of the web page in Chromium, on a real service."""
 
 import re
 from pathlib import Path
@@ -27,22 +27,22 @@ VIEWS = [
 ]
 
 
-def serve(pair="zh-en", *flags, **how):
-    return Served("--pair", pair, "--workers", 1, *flags, **how)
+def serve(pair="zh-en", *flags, **options):
+    return Served("--pair", pair, "--workers", 1, *flags, **options)
 
 
 @pytest.fixture(scope="module")
 def travel(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("travel"))
-        served = serve()
-    with served:
+        service = serve()
+    with service:
         rows = [tuple(line.split("\t")) for line in EXAMPLE.read_text("utf-8").splitlines()]
-        served.client.add(
+        service.client.add(
             "travel", [*rows, ("", "Can you break a bill?", BILL_ZH, None)], wait=True
         )
-        served.settle()
-        yield served
+        service.wait_until_idle()
+        yield service
 
 
 def press(page, name):
@@ -68,25 +68,26 @@ def download(page, what, file_type):
     return saved.value.suggested_filename, Path(saved.value.path()).read_text("utf-8-sig")
 
 
-def verdicts(served):
+def verdicts(service):
     return {
-        (v["source"], v["target"]): v["verdict"] for v in served.http.get("/v1/verdicts").json()
+        (v["source"], v["target"]): v["verdict"] for v in service.http.get("/v1/verdicts").json()
     }
 
 
 def test_from_a_dropped_file_to_an_export_without_a_rejected_entry(page):
     rows = [line.split("\t") for line in EXAMPLE.read_text("utf-8").splitlines()]
-    memory, asked = tmx([*rows, ("长", "long " * 300)]), []
-    page.on("request", lambda request: asked.append(request.url))
-    with serve() as served:
-        page.goto(served.url)
+    memory = tmx([*rows, ("长", "long " * 300)])
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    with serve() as service:
+        page.goto(service.url)
         page.get_by_role("link", name="Add a file").click()
         dropped = page.evaluate_handle("new DataTransfer()")
         dropped.evaluate("(data, text) => data.items.add(new File([text], 'trip.tmx'))", memory)
         page.dispatch_event(".drop", "drop", {"dataTransfer": dropped})
         expect(page.locator(".preview td").first).to_have_text(rows[0][0])
         expect(page.get_by_text("1 line will be left out")).to_be_visible()
-        assert served.client.status().pairs == 0
+        assert service.client.status().pairs == 0
         press(page, f"Add {len(rows)} pairs")
         expect(page.get_by_role("progressbar", name="Pairs that are searchable")).to_be_visible()
         expect(page.get_by_text(f"Done: {len(rows)} pairs searchable")).to_be_visible()
@@ -123,10 +124,10 @@ def test_from_a_dropped_file_to_an_export_without_a_rejected_entry(page):
         for answer, pairs in (("Cancel", len(rows)), ("Forget", 0)):
             press(page, "Forget trip")
             page.get_by_role("dialog").get_by_role("button", name=answer).click()
-            wait_until(lambda pairs=pairs: page.title() and served.client.status().pairs == pairs)
+            wait_until(lambda pairs=pairs: page.title() and service.client.status().pairs == pairs)
         open_view(page, "Search")
         expect(page.get_by_role("heading", name="Nothing here yet")).to_be_visible()
-        assert {urlsplit(url).netloc for url in asked} == {urlsplit(served.url).netloc}
+        assert {urlsplit(url).netloc for url in requested} == {urlsplit(service.url).netloc}
         page.goto("about:blank")
 
 
@@ -230,8 +231,8 @@ def test_every_view_fits_a_phone_and_names_its_controls(page, travel, view):
 def test_markup_stays_text_and_uyghur_runs_right_to_left(page):
     page.on("dialog", lambda _: pytest.fail("a script ran"))
     rows = [(f"😀 مەكتەپ {MARKUP}", f"𠮷 学校 {MARKUP}"), ("مەكتەپ", "学校"), ("كىتاب", "书")] * 3
-    with serve("ug-zh") as served:
-        page.goto(f"{served.url}/?view=data")
+    with serve("ug-zh") as service:
+        page.goto(f"{service.url}/?view=data")
         file = {"name": f"{MARKUP}.tsv", "mimeType": "text/plain"}
         content = write("in", [*rows, (MARKUP, "")]).read_bytes()
         page.locator("[type=file]").set_input_files(file | {"buffer": content})
@@ -245,10 +246,10 @@ def test_markup_stays_text_and_uyghur_runs_right_to_left(page):
         search(page, "مەكتەپ")
         example = page.locator(".example", has_text=MARKUP).first
         expect(example.locator("mark")).to_have_text(["مەكتەپ", "学校"])
-        ways = example.locator("p").evaluate_all(
+        directions = example.locator("p").evaluate_all(
             "ps => ps.map(p => [p.lang, p.matches(':dir(rtl)')])"
         )
-        assert ways == [["ug", True], ["zh", False]]
+        assert directions == [["ug", True], ["zh", False]]
         example.click()
         expect(page.locator(".sides")).to_contain_text(name)
         assert page.locator("main img").count() == 0
@@ -260,25 +261,25 @@ def test_markup_stays_text_and_uyghur_runs_right_to_left(page):
 
 def test_a_token_a_refusal_and_a_restart(page):
     page.expected += ["status of 401", "status of 404", "status of 422", "net::ERR_"]
-    how = {"port": free_port(), "env": {"PHRASEMILL_TOKEN": "secret"}}
-    with serve("en-fr", **how) as served:
-        page.goto(served.url)
+    options = {"port": free_port(), "env": {"PHRASEMILL_TOKEN": "secret"}}
+    with serve("en-fr", **options) as service:
+        page.goto(service.url)
         for token, prompt in (("wrong", "needs a token"), ("secret", "not accepted")):
             expect(page.get_by_role("dialog")).to_contain_text(prompt)
             page.get_by_label("Token").fill(token)
             page.keyboard.press("Enter")
         expect(page.get_by_role("heading", name="Nothing here yet")).to_be_visible()
-        served.client.add("c", [("cat", "chat")] * 3)
+        service.client.add("c", [("cat", "chat")] * 3)
         expect(page.get_by_role("combobox")).to_be_visible()
-        page.goto(f"{served.url}/?view=align&pair=gone")
+        page.goto(f"{service.url}/?view=align&pair=gone")
         expect(page.locator(".refusal")).to_contain_text("no such sentence pair")
         open_view(page, "Data")
         page.locator("[type=file]").set_input_files(save("in.tmx", tmx([("a", "b")])[:-9]))
         expect(page.locator(".refusal")).to_contain_text("in.tmx, line")
     expect(page.locator("#trouble")).to_contain_text("cannot be reached")
     search(page, "cat")
-    with serve("en-fr", **how):
+    with serve("en-fr", **options):
         expect(page.locator("#results mark").first).to_have_text("cat")
         expect(page.locator("#trouble")).to_be_empty()
-    with serve("en-de", "-w", "another", **how):
+    with serve("en-de", "-w", "another", **options):
         expect(page.locator("#languages")).to_have_text("English → German")

@@ -1,0 +1,1 @@
+"""Tests of quality on the reference corpora and gold sets."""

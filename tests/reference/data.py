@@ -1,4 +1,4 @@
-"""The reference corpora, gold sets and independent scorer, which are kept outside the project."""
+"""Locates the reference corpora, gold sets and independent scorer, outside the project."""
 
 import json
 import os
@@ -13,5 +13,6 @@ DATA = REFERENCE / "data"
 
 
 def score(kind, gold, output, *flags):
+    """Run the independent scorer on links or spans, and return its figures."""
     command = [sys.executable, REFERENCE / "tools" / "score.py", kind, gold, output, *flags]
     return json.loads(subprocess.check_output(command))

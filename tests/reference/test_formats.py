@@ -8,11 +8,14 @@ pytestmark = pytest.mark.reference
 
 def test_every_file_from_translators_tools():
     table = (DATA / "formats" / "expected.tsv").read_text("utf-8").splitlines()[1:]
-    wanted, found = {}, {}
+    expected, actual = {}, {}
     for name, source, target, count, *first in (line.split("\t")[:6] for line in table):
         pair = f"{source}:{target.replace('(undeclared)', 'fr')}"
-        done = phrasemill("read", DATA / "formats" / name, "--pair", pair, code=int(count == "0"))
-        lines = done.stdout.split("\n")[:-1]
-        wanted[name], found[name] = (int(count), "\t".join(first)), (len(lines), (lines or "\t")[0])
-        assert lines or "no usable pair" in done.stderr
-    assert found == wanted != {}
+        result = phrasemill("read", DATA / "formats" / name, "--pair", pair, code=int(count == "0"))
+        lines = result.stdout.split("\n")[:-1]
+        expected[name], actual[name] = (
+            (int(count), "\t".join(first)),
+            (len(lines), (lines or "\t")[0]),
+        )
+        assert lines or "no usable pair" in result.stderr
+    assert actual == expected != {}

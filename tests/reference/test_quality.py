@@ -11,15 +11,18 @@ from tests.reference.data import DATA, score
 pytestmark = pytest.mark.reference
 
 
-BOOKS = (
+DICTIONARY_FLAGS = (
     *("--dictionary", DATA / "dictionaries" / "cedict_ts.u8.gz"),
     *("--thesaurus", DATA / "dictionaries" / "cilin_ex.txt"),
 )
 
 
 def run_with_gold(corpus, gold, pair, *flags):
-    """The built-in networks have seen these gold links. The benchmarks that fit them hold the links
-    out, so the floors here only guard against a change for the worse."""
+    """Align a corpus with the gold sentences appended, and return the scores of their links.
+
+    The built-in networks have seen these gold links. The scripts in training/ that fit them hold
+    the links out, so the limits here only guard against a change for the worse.
+    """
     before = DATA / "corpora" / corpus if corpus else Path(os.devnull)
     append_gold(before, DATA / "gold" / gold, Path("joined.tsv"))
     phrasemill("run", "joined.tsv", "--pair", pair, "--tokenized", "-o", "out.links", *flags)
@@ -35,23 +38,25 @@ def test_news_links_and_phrase_pairs():
 
 
 @pytest.mark.parametrize(
-    ("corpus", "aligner", "most"),
+    ("corpus", "aligner", "max_aer"),
     [("news.zh-en.tok.tsv", "hmm", 12.5), (None, "hmm", 14), ("news.zh-en.tok.tsv", "cascade", 30)],
 )
-def test_news_links_with_dictionaries(corpus, aligner, most):
-    found = run_with_gold(corpus, "news.zh-en.tsv", "zh-en", "--aligner", aligner, *BOOKS)
-    assert found["aer"] <= most
+def test_news_links_with_dictionaries(corpus, aligner, max_aer):
+    scores = run_with_gold(
+        corpus, "news.zh-en.tsv", "zh-en", "--aligner", aligner, *DICTIONARY_FLAGS
+    )
+    assert scores["aer"] <= max_aer
 
 
-@pytest.mark.parametrize(("pair", "most"), [("en-es", 14.5), ("en-hu", 28), ("en-ru", 16)])
-def test_small_corpora_and_their_scores(pair, most):
+@pytest.mark.parametrize(("pair", "max_aer"), [("en-es", 14.5), ("en-hu", 28), ("en-ru", 16)])
+def test_small_corpora_and_their_scores(pair, max_aer):
     gold = DATA / "gold" / f"xlwa.{pair}.tsv"
     links = run_with_gold(f"xlwa.{pair}.tok.tsv", gold.name, pair)
-    assert links["aer"] <= most
+    assert links["aer"] <= max_aer
     phrasemill("export", "-o", "out.spans")
-    own, spans = as_json("evaluate", gold), score("spans", gold, "out.spans")
-    assert own["links"] == {name: links[name] for name in own["links"]}
-    assert own["spans"] == {name: spans[name] for name in own["spans"]}
+    evaluated, spans = as_json("evaluate", gold), score("spans", gold, "out.spans")
+    assert evaluated["links"] == {name: links[name] for name in evaluated["links"]}
+    assert evaluated["spans"] == {name: spans[name] for name in evaluated["spans"]}
 
 
 def test_given_links_give_the_bytes_that_moses_writes():
@@ -61,8 +66,8 @@ def test_given_links_give_the_bytes_that_moses_writes():
     assert Path("table").read_bytes().splitlines() == expected.splitlines()
     for kind in ("lex.f2e", "lex.e2f"):
         expected = gzip.decompress((DATA / "moses" / f"{kind}.gz").read_bytes()).decode()
-        found = phrasemill("export", "--format", kind).stdout
-        assert sorted(found.splitlines()) == sorted(expected.splitlines())
+        actual = phrasemill("export", "--format", kind).stdout
+        assert sorted(actual.splitlines()) == sorted(expected.splitlines())
 
 
 @pytest.mark.parametrize(

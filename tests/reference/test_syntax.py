@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.parsed import Parsed
-from benchmarks.tree_methods import in_a_workspace
+from benchmarks.parsed_gold import ParsedGold
+from benchmarks.tree_methods import workspace_spans
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.treebanks.notations import TreeFile
 from phrasemill.settings import Extraction
@@ -17,14 +17,14 @@ pytestmark = pytest.mark.reference
 
 
 @pytest.mark.parametrize(
-    ("method", "least"), [(Extraction.TREE_TO_STRING, 3800), (Extraction.TREE_TO_TREE, 3500)]
+    ("method", "min_pairs"), [(Extraction.TREE_TO_STRING, 3800), (Extraction.TREE_TO_TREE, 3500)]
 )
-def test_nodes_of_given_trees_after_the_news(method, least):
+def test_nodes_of_given_trees_after_the_news(method, min_pairs):
     corpus, gold = DATA / "corpora" / "news.zh-en.tok.tsv", DATA / "gold" / "pud.zh-en.tsv"
     trees = [str(gold.with_suffix(f".{language}.conllu")) for language in ("zh", "en")]
-    parsed = Parsed.read(str(corpus), str(gold), *trees)
-    _, kept = in_a_workspace(parsed, trees, method)
-    assert len(kept.pair) >= least
+    parsed = ParsedGold.read(str(corpus), str(gold), *trees)
+    _, kept = workspace_spans(parsed, trees, method)
+    assert len(kept.pair) >= min_pairs
     assert parsed.are_right(kept).mean() >= 0.82
 
 
@@ -41,8 +41,8 @@ def test_trees_make_better_links():
 
 def test_the_english_chunker():
     train, test = (DATA / "treebanks" / f"conll2000-{part}.txt.gz" for part in ("train", "test"))
-    told = phrasemill("train", "chunker", train, "--test", test, "--iterations", 3).stderr
-    assert float(re.search(r"F1 +([\d.]+)%", told)[1]) >= 92
+    messages = phrasemill("train", "chunker", train, "--test", test, "--iterations", 3).stderr
+    assert float(re.search(r"F1 +([\d.]+)%", messages)[1]) >= 92
 
 
 def test_the_rule_table_is_that_of_moses():
@@ -54,10 +54,10 @@ def test_the_rule_table_is_that_of_moses():
 
     flags = ["--pair", "zh-en", "--aligned", "--extract", "hierarchical", "--all", "-o", "table"]
     phrasemill("run", DATA / "moses" / "rules.input.tsv", *flags)
-    made = table(Path("table").read_text("utf-8"))
+    actual = table(Path("table").read_text("utf-8"))
     expected = table(gzip.decompress((DATA / "moses" / "rule-table.gz").read_bytes()).decode())
-    assert made.keys() == expected.keys()
-    assert [key for key in made if made[key] != pytest.approx(expected[key], 1e-4)] == []
+    assert actual.keys() == expected.keys()
+    assert [key for key in actual if actual[key] != pytest.approx(expected[key], 1e-4)] == []
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.processes import EXAMPLE, ROOT, phrasemill
 
-USER = """
+SCRIPT = """
 from phrasemill.numeric.kernel_cache import on_first_compile
 from phrasemill.numeric.kernels import kernel
 from phrasemill_constants import VALUE
@@ -24,7 +24,7 @@ def test_a_kernel_is_cached_until_a_module_that_it_imports_changes():
         Path("phrasemill_constants.py").write_text(f"VALUE = {value}")
         return subprocess.check_output([sys.executable, "-B", "user.py"], text=True).split()
 
-    Path("user.py").write_text(USER)
+    Path("user.py").write_text(SCRIPT)
     assert [run(1), run(1), run(2)] == [["compiled", "1"], ["1"], ["compiled", "2"]]
 
 
@@ -35,13 +35,15 @@ def test_no_kernel_has_what_makes_numba_drop_writes():
         for path in (ROOT / folder).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if any(
-            ast.unparse(mark).endswith(("kernel", "inlined"))
-            for mark in getattr(node, "decorator_list", ())
+            ast.unparse(decorator).endswith(("kernel", "inlined"))
+            for decorator in getattr(node, "decorator_list", ())
         )
     ]
     inner = (ast.comprehension, ast.Lambda, ast.FunctionDef, ast.NamedExpr)
-    found = [k.name for k in kernels for n in ast.walk(k) if n is not k and isinstance(n, inner)]
-    assert (len(kernels) > 50, found) == (True, [])
+    offenders = [
+        k.name for k in kernels for n in ast.walk(k) if n is not k and isinstance(n, inner)
+    ]
+    assert (len(kernels) > 50, offenders) == (True, [])
 
 
 def test_cached_kernels_load_without_scipys_linear_algebra_which_stays_usable():
@@ -49,8 +51,8 @@ def test_cached_kernels_load_without_scipys_linear_algebra_which_stays_usable():
         "import sys; from phrasemill_cli.stack import workers; workers.warm_up();"
         "print('scipy.linalg' in sys.modules); import scipy.linalg.cython_blas"
     )
-    said = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
-    assert said[1] == "False\n"
+    outputs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert outputs[1] == "False\n"
 
 
 def test_a_look_up_and_a_status_load_no_numba():

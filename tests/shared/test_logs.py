@@ -19,9 +19,9 @@ except ZeroDivisionError:
 @pytest.mark.parametrize("style", ["text", "json"])
 def test_each_event_is_one_line(style):
     result = subprocess.run([sys.executable, "-c", SCRIPT, style], capture_output=True, check=True)
-    ours, theirs = result.stderr.decode().splitlines()
-    assert "ZeroDivisionError" in theirs
+    stored_event, library_event = result.stderr.decode().splitlines()
+    assert "ZeroDivisionError" in library_event
     if style == "json":
-        assert json.loads(ours)["corpus"] == "two\nlines \x1b[2J"
+        assert json.loads(stored_event)["corpus"] == "two\nlines \x1b[2J"
     else:
-        assert ours.endswith(' info stored corpus="two\\nlines \\u001b[2J" pairs=3')
+        assert stored_event.endswith(' info stored corpus="two\\nlines \\u001b[2J" pairs=3')

@@ -46,22 +46,22 @@ def test_words(language, words):
     st.sampled_from(list(EXTRAS)),
     st.text("東京のーｶﾞ㍿々\u3099\ufe00กินำ่ខ្ញុំຂ້ອຍ๑a1 。\u200b", max_size=20),
 )
-def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
-    cut = tokenizer(language)(text)
-    assert cut.replace(JOINER, "") == tidy(text)
-    assert not cut or all(cut.replace(JOINER, " ").split(" "))
+def test_tokenizing_loses_nothing_and_leaves_no_empty_token(language, text):
+    tokenized = tokenizer(language)(text)
+    assert tokenized.replace(JOINER, "") == tidy(text)
+    assert not tokenized or all(tokenized.replace(JOINER, " ").split(" "))
 
 
 @pytest.mark.extras
 def test_japanese_of_any_length_on_many_threads():
     text = "東京の天気" * 5000
     with ThreadPoolExecutor(4) as pool:
-        (cut,) = set(pool.map(tokenizer("ja"), [text] * 8))
-    assert cut.replace(JOINER, "") == text
+        (tokenized,) = set(pool.map(tokenizer("ja"), [text] * 8))
+    assert tokenized.replace(JOINER, "") == text
 
 
 @pytest.mark.extras
-def test_workers_cut_japanese():
+def test_workers_tokenize_japanese():
     things = {"猫": "cats", "紅茶": "tea", "音楽": "music", "映画": "films"}
     frames = {"私は{}が好きです。": "I like {}.", "{}はどこですか。": "Where to find {}?"}
     rows = [(a.format(c), b.format(d)) for a, b in frames.items() for c, d in things.items()]

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.batch import text
 from phrasemill.batch import text as batch_text
 from phrasemill.formats.moses import escape
 from phrasemill.formats.pairs import Pair
@@ -39,29 +38,33 @@ def test_tokens(language, text, tokens):
 
 
 @given(st.sampled_from(["en", "fr", "zh", "my"]), st.text() | st.text("我们火車站 a'.-1，\u0301"))
-def test_cutting_loses_nothing_and_leaves_no_empty_token(language, text):
-    cut = tokenizer(language)(text)
-    assert as_written(cut) == tidy(text)
-    if cut:
-        for spelt in (table_form(cut, tokenized=False), fold_text(cut), escape(cut)):
-            tokens = Tokens.of([spelt])
-            assert tokens.first[-1] == token_count(cut)
+def test_tokenizing_loses_nothing_and_leaves_no_empty_token(language, text):
+    tokenized = tokenizer(language)(text)
+    assert as_written(tokenized) == tidy(text)
+    if tokenized:
+        for form in (
+            table_form(tokenized, tokenized=False),
+            fold_text(tokenized),
+            escape(tokenized),
+        ):
+            tokens = Tokens.of([form])
+            assert tokens.first[-1] == token_count(tokenized)
             assert np.diff(tokens.start).min() > 1
 
 
 def test_an_excerpt_keeps_the_spacing_that_it_had():
-    cut = tokenizer("en")("Well, Tom's here.")
-    assert as_written(excerpt(cut, 0, 3)) == "Well, Tom's"
-    assert as_written(excerpt(cut, 5, 5)) == "."
+    tokenized = tokenizer("en")("Well, Tom's here.")
+    assert as_written(excerpt(tokenized, 0, 3)) == "Well, Tom's"
+    assert as_written(excerpt(tokenized, 5, 5)) == "."
 
 
 @given(st.lists(st.text("aÄß两Ａ’", min_size=1, max_size=3), min_size=1, max_size=5))
 def test_the_kernel_and_plain_python_agree_on_a_spelling(words):
-    runs = [(a, b) for a in range(len(words)) for b in range(a, len(words))]
-    hashes = spelling_hashes(Tokens.of([" ".join(words)], fold_text), *np.array(runs).T.copy())
-    for (a, b), found in zip(runs, hashes.tolist(), strict=True):
+    spans = [(a, b) for a in range(len(words)) for b in range(a, len(words))]
+    hashes = spelling_hashes(Tokens.of([" ".join(words)], fold_text), *np.array(spans).T.copy())
+    for (a, b), actual in zip(spans, hashes.tolist(), strict=True):
         low, high = id_range("".join(words[a : b + 1]).upper())
-        assert low <= found <= high
+        assert low <= actual <= high
 
 
 def test_spaces_matter_to_wording_only_between_spaced_words():
@@ -78,11 +81,11 @@ def test_long_pairs_make_smaller_batches(monkeypatch):
     monkeypatch.setattr(batch_text, "BATCH_PAIRS", 4)
     monkeypatch.setattr(batch_text, "BATCH_CELLS", 200)
     pairs = [Pair(0, "a", "b")] * 5 + [Pair(0, "a" * 10, "b" * 10)] * 3
-    assert [len(one) for one in text.batches(pairs, Settings(UNKNOWN_PAIR))] == [4, 3, 1]
+    assert [len(batch) for batch in batch_text.batches(pairs, Settings(UNKNOWN_PAIR))] == [4, 3, 1]
 
 
 def test_a_word_under_one_salt_is_no_other_word_under_another():
     words = [f"{first}at" for first in "abcdefghijklmnopqrstuvwxyz"] + list("中席渭縭")
     tokens = Tokens.of([" ".join(words)])
-    hashes = [one for salt in range(4) for one in word_hashes(tokens, salt).tolist()]
+    hashes = [value for salt in range(4) for value in word_hashes(tokens, salt).tolist()]
     assert len(set(hashes)) == 4 * len(words)

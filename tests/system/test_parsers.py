@@ -1,4 +1,4 @@
-"""Raw text through real parsers, which are trained here on a made-up language."""
+"""Tests of raw text through real parsers, which are trained here on a made-up language."""
 
 import sys
 from pathlib import Path
@@ -18,10 +18,10 @@ def udpipe_model(tmp_path_factory):
     treebank = tmp_path_factory.mktemp("udpipe") / "zh.conllu"
     treebank.write_text("\n".join([*map(as_conllu, in_chinese(200)), "1\tbroken"]), "utf-8")
     model = treebank.with_suffix(".udpipe")
-    told = phrasemill("train", "parser", treebank, "-o", model, "--iterations", 3).stderr
-    assert "from 190 sentences" in told
-    assert "Heads and relations  100.0%" in told
-    assert f"Skipped {treebank}, line" in told
+    messages = phrasemill("train", "parser", treebank, "-o", model, "--iterations", 3).stderr
+    assert "from 190 sentences" in messages
+    assert "Heads and relations  100.0%" in messages
+    assert f"Skipped {treebank}, line" in messages
     return model
 
 
@@ -53,14 +53,12 @@ def test_raw_text_gets_labels_from_a_parser_of_each_kind(udpipe_model, spacy_mod
 
 @pytest.mark.extras
 def test_a_parser_may_come_later_and_is_remembered_in_any_folder(udpipe_model, monkeypatch):
-    workspace, corpora = (
-        Path("w").absolute(),
-        [raw_corpus(f"{n}.tsv", n).absolute() for n in (50, 6, 7)],
-    )
+    workspace = Path("w").absolute()
+    corpora = [raw_corpus(f"{n}.tsv", n).absolute() for n in (50, 6, 7)]
     phrasemill("run", corpora[0], "--pair", "zh-en", "-w", workspace)
     monkeypatch.chdir(udpipe_model.parent)
-    told = phrasemill("run", corpora[1], "--source-parser", udpipe_model.name, "-w", workspace)
-    assert "`phrasemill rebuild` redoes the earlier ones" in told.stderr
+    result = phrasemill("run", corpora[1], "--source-parser", udpipe_model.name, "-w", workspace)
+    assert "`phrasemill rebuild` redoes the earlier ones" in result.stderr
     monkeypatch.chdir(workspace.parent)
     phrasemill("run", corpora[2], "-w", workspace)
     assert as_json("status", "-w", workspace)["unparsed"] == 50

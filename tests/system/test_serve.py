@@ -1,4 +1,4 @@
-"""One running service, used in every way. Each test has corpora of its own."""
+"""Tests of one running service, which is used in every way. Each test has its own corpora."""
 
 import json
 import os
@@ -14,14 +14,14 @@ from prometheus_client.parser import text_string_to_metric_families
 from phrasemill import PhrasemillError
 from phrasemill.api import client
 from phrasemill.api.ingest.posted_pairs import LARGEST_BODY
-from tests.corpora import invented, write
+from tests.corpora import synthetic_pairs, write
 from tests.processes import as_json, phrasemill, wait_until
 from tests.services import Part, Served
-from tests.workspaces import ALWAYS_THERE
+from tests.workspaces import UNCONDITIONAL_FORMATS
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory):
+def service(tmp_path_factory):
     os.chdir(folder := tmp_path_factory.mktemp("served"))
     with Served("-w", folder / "w") as service:
         service.workspace = folder / "w"
@@ -30,63 +30,64 @@ def served(tmp_path_factory):
         assert service.events("trouble") == service.events("request failed") == []
 
 
-def test_a_post_is_answered_pair_by_pair_and_becomes_searchable(served):
-    reply = served.post("posted", [("Cheese", "fromage"), ("", "vide"), ("a\tb\nc", "d")]).json()
-    assert (reply["accepted"], [one["index"] for one in reply["rejected"]]) == (2, [1])
+def test_a_post_is_answered_pair_by_pair_and_becomes_searchable(service):
+    reply = service.post("posted", [("Cheese", "fromage"), ("", "vide"), ("a\tb\nc", "d")]).json()
+    assert (reply["accepted"], [reject["index"] for reject in reply["rejected"]]) == (2, [1])
     assert "source is empty" in reply["rejected"][0]["reason"]
     query = {"first": reply["batches"][0], "last": reply["batches"][1], "wait": 60}
     wait_until(
-        lambda: not served.http.get("/v1/corpora/posted/pending", params=query).json()["pending"]
+        lambda: not service.http.get("/v1/corpora/posted/pending", params=query).json()["pending"]
     )
-    found = served.http.get("/v1/phrases", params={"q": "cheese", "all": True}).json()
-    assert [(entry["source"], entry["target"]) for entry in found] == [("Cheese", "fromage")]
-    assert as_json("lookup", "cheese", "--all", "--url", served.url) == found
+    entries = service.http.get("/v1/phrases", params={"q": "cheese", "all": True}).json()
+    assert [(entry["source"], entry["target"]) for entry in entries] == [("Cheese", "fromage")]
+    assert as_json("lookup", "cheese", "--all", "--url", service.url) == entries
     assert (
-        as_json("lookup", "cheese", "--all", "-w", served.workspace, "--corpus", "posted") == found
+        as_json("lookup", "cheese", "--all", "-w", service.workspace, "--corpus", "posted")
+        == entries
     )
-    assert served.export("links", corpus="posted")[1].startswith("a b c\td\t")
+    assert service.export("links", corpus="posted")[1].startswith("a b c\td\t")
 
 
-def test_a_repeated_post_counts_once_even_at_the_same_moment(served):
+def test_a_repeated_post_counts_once_even_at_the_same_moment(service):
     def post(pairs):
-        return served.post("keyed", pairs, **{"Idempotency-Key": "one"})
+        return service.post("keyed", pairs, **{"Idempotency-Key": "one"})
 
     with ThreadPoolExecutor(6) as pool:
         replies = [reply.json() for reply in pool.map(post, [[("a", "b")]] * 6)]
     assert replies == [post([("a", "b")]).json()] * 6
     assert post([("other", "pairs")]).status_code == 409
-    assert served.pairs("keyed") == 1
+    assert service.pair_count("keyed") == 1
 
 
-def test_many_small_posts_all_count_and_end_up_in_few_batches(served):
-    pairs = list(invented(240))
+def test_many_small_posts_all_count_and_end_up_in_few_batches(service):
+    pairs = list(synthetic_pairs(240))
     for pair in pairs[:20]:
-        served.client.add("trickle", [pair], wait=True)
+        service.client.add("trickle", [pair], wait=True)
     with ThreadPoolExecutor(8) as pool:
-        list(pool.map(lambda pair: served.client.add("trickle", [pair]), pairs[20:]))
-    served.settle()
-    found = [tuple(line.split("\t")[:2]) for line in served.export("links", corpus="trickle")]
-    assert (found[:20], sorted(found)) == (pairs[:20], sorted(pairs))
-    assert any(event["merged"] for event in served.events("batch aligned again"))
-    assert served.client.lookup("s3")[0].target == "t3"
+        list(pool.map(lambda pair: service.client.add("trickle", [pair]), pairs[20:]))
+    service.wait_until_idle()
+    exported = [tuple(line.split("\t")[:2]) for line in service.export("links", corpus="trickle")]
+    assert (exported[:20], sorted(exported)) == (pairs[:20], sorted(pairs))
+    assert any(event["merged"] for event in service.events("batch aligned again"))
+    assert service.client.lookup("s3")[0].target == "t3"
 
 
-def test_the_client_sends_in_batches_and_numbers_rejects_across_them(served, monkeypatch):
+def test_the_client_sends_in_batches_and_numbers_rejects_across_them(service, monkeypatch):
     monkeypatch.setattr(client, "POST_PAIRS", 2)
     pairs = iter(
         [("one", "un"), ("two", "deux"), ("three", "trois"), ("\ud800", "x"), ("x" * 2**21, "y")]
     )
-    receipt = served.client.add("批 量?", pairs, wait=True)
-    assert (receipt.accepted, [one.index for one in receipt.rejected]) == (3, [3, 4])
-    assert served.client.lookup("trois", reverse=True, all=True)[0].source == "three"
-    served.client.export("out.tsv", all=True, corpora=["批 量?"])
+    receipt = service.client.add("批 量?", pairs, wait=True)
+    assert (receipt.accepted, [reject.index for reject in receipt.rejected]) == (3, [3, 4])
+    assert service.client.lookup("trois", reverse=True, all=True)[0].source == "three"
+    service.client.export("out.tsv", all=True, corpora=["批 量?"])
     assert len(Path("out.tsv").read_text().splitlines()) == 4
     with pytest.raises(PhrasemillError, match="Pair 0 is not two strings"):
-        served.client.add("dicts", [{"source": "a", "target": "b"}])
+        service.client.add("dicts", [{"source": "a", "target": "b"}])
 
 
 @pytest.mark.parametrize(
-    ("request_", "code", "named"),
+    ("request_", "code", "detail"),
     [
         (
             {"url": "/v1/corpora/c/pairs", "json": {"pairs": [{"source": "a"}]}},
@@ -118,85 +119,88 @@ def test_the_client_sends_in_batches_and_numbers_rejects_across_them(served, mon
         ),
     ],
 )
-def test_a_wrong_request_is_told_what_is_wrong(served, request_, code, named):
-    reply = served.http.request("POST" if "pairs" in request_["url"] else "GET", **request_)
-    assert (reply.status_code, named in reply.json()["detail"]) == (code, True)
+def test_a_wrong_request_gets_an_error_that_names_the_fault(service, request_, code, detail):
+    reply = service.http.request("POST" if "pairs" in request_["url"] else "GET", **request_)
+    assert (reply.status_code, detail in reply.json()["detail"]) == (code, True)
     assert "access-control-allow-origin" not in reply.headers
 
 
-def test_the_services_own_origin_is_let_in(served):
-    assert served.http.get("/v1/status", headers={"Origin": served.url}).status_code == 200
+def test_the_services_own_origin_is_let_in(service):
+    assert service.http.get("/v1/status", headers={"Origin": service.url}).status_code == 200
 
 
 @pytest.mark.parametrize("is_chunked", [False, True])
-def test_a_body_over_the_limit_is_refused_before_its_end(served, is_chunked):
+def test_a_body_over_the_limit_is_refused_before_its_end(service, is_chunked):
     size = f"Content-Length: {LARGEST_BODY + 1}"
     head = f"POST /v1/corpora/big/pairs HTTP/1.1\r\nHost: localhost\r\n{size}\r\n\r\n".encode()
     if is_chunked:
         head = head.replace(size.encode(), b"Transfer-Encoding: chunked")
         head += b"%x\r\n" % (2 * LARGEST_BODY) + bytes(LARGEST_BODY + 1)
-    with socket.create_connection(("127.0.0.1", served.port)) as connection:
+    with socket.create_connection(("127.0.0.1", service.port)) as connection:
         connection.sendall(head)
         assert connection.recv(12) == b"HTTP/1.1 413"
 
 
-def test_ingest_skips_refuses_and_replaces_as_run_does(served):
+def test_ingest_skips_refuses_and_replaces_as_run_does(service):
     def ingest(rows, *flags, code=0):
         return phrasemill(
-            "ingest", write("manual.tsv", rows), "--url", served.url, *flags, code=code
+            "ingest", write("manual.tsv", rows), "--url", service.url, *flags, code=code
         )
 
     old, new = [("bolt", "boulon"), ("no target", "")], [("nut", "écrou")] * 2500
     result = ingest(old, "--wait")
     assert result.stdout == "1 pair searchable, 1 rejected.\n"
     assert "manual.tsv, line 2" in result.stderr
-    assert served.client.lookup("bolt", all=True)
+    assert service.client.lookup("bolt", all=True)
     assert "already has these pairs" in ingest(old).stderr
     assert "--replace" in ingest(new, code=1).stderr
     assert "conflicts with --pair de-fr" in ingest(new, "--pair", "de-fr", code=2).stderr
     ingest(new, "--replace", "--wait")
-    assert served.client.lookup("bolt", all=True) == []
-    assert served.client.lookup("nut", all=True)[0].count == 2500
-    phrasemill("ingest", "-", "-w", served.workspace, "--corpus", "manual", stdin="a ||| b\n")
-    assert served.pairs("manual") == 2501
+    assert service.client.lookup("bolt", all=True) == []
+    assert service.client.lookup("nut", all=True)[0].count == 2500
+    phrasemill("ingest", "-", "-w", service.workspace, "--corpus", "manual", stdin="a ||| b\n")
+    assert service.pair_count("manual") == 2501
 
 
-def test_after_forgetting_none_of_a_corpus_is_anywhere(served):
-    served.client.add("kept", [("shared word", "mot commun")], wait=True)
-    served.client.add("gone", [("shared secret", "secret commun"), ("secret", "")], wait=True)
-    assert served.client.lookup("secret", all=True)
-    assert "its 1 pair" in phrasemill("forget", "gone", "-w", served.workspace).stdout
-    assert served.client.lookup("secret", all=True) == []
-    assert "secret" not in str(served.client.lookup("commun", reverse=True, all=True))
-    assert not any("secret" in line for kind in ALWAYS_THERE for line in served.export(kind.value))
+def test_after_forgetting_none_of_a_corpus_is_anywhere(service):
+    service.client.add("kept", [("shared word", "mot commun")], wait=True)
+    service.client.add("gone", [("shared secret", "secret commun"), ("secret", "")], wait=True)
+    assert service.client.lookup("secret", all=True)
+    assert "its 1 pair" in phrasemill("forget", "gone", "-w", service.workspace).stdout
+    assert service.client.lookup("secret", all=True) == []
+    assert "secret" not in str(service.client.lookup("commun", reverse=True, all=True))
+    assert not any(
+        "secret" in line for kind in UNCONDITIONAL_FORMATS for line in service.export(kind.value)
+    )
     assert (
-        "no corpus named 'gone'" in phrasemill("forget", "gone", "--url", served.url, code=1).stderr
+        "no corpus named 'gone'"
+        in phrasemill("forget", "gone", "--url", service.url, code=1).stderr
     )
 
 
-def test_an_export_that_nobody_reads_holds_up_no_post_and_shows_none(served):
-    served.client.add("long", invented(3000, seed=5), wait=True)
-    with served.http.stream("GET", "/v1/export", params={"all": True}) as reply:
-        served.client.add("long", [("zzlate", "tard")], wait=True)
+def test_an_export_that_nobody_reads_holds_up_no_post_and_shows_none(service):
+    service.client.add("long", synthetic_pairs(3000, seed=5), wait=True)
+    with service.http.stream("GET", "/v1/export", params={"all": True}) as reply:
+        service.client.add("long", [("zzlate", "tard")], wait=True)
         assert b"zzlate" not in reply.read()
-    assert served.client.lookup("zzlate", all=True)
+    assert service.client.lookup("zzlate", all=True)
 
 
-def test_the_redis_list_takes_json_and_msgpack_and_rejects_the_rest(served):
-    server = redis.Redis.from_url(served.events("serving")[0]["redis"])
+def test_the_redis_list_takes_json_and_msgpack_and_rejects_the_rest(service):
+    server = redis.Redis.from_url(service.events("serving")[0]["redis"])
     pair = {"source": "pushed", "target": "poussé"}
     items = [json.dumps(pair), msgpack.packb({"corpus": "listed", "pairs": [pair, pair]})]
     server.rpush("phrasemill:pairs", *items, b"\xc1 junk", '{"source": "only"}', "[1]")
     wait_until(lambda: not server.exists("phrasemill:pairs"))
-    assert (served.pairs("redis"), served.pairs("listed")) == (1, 2)
-    junk, partial, _ = served.export("rejects", corpus="redis")
+    assert (service.pair_count("redis"), service.pair_count("listed")) == (1, 2)
+    junk, partial, _ = service.export("rejects", corpus="redis")
     assert junk.endswith("\\xc1 junk")
     assert "target: Field required" in partial
 
 
-def test_follow_reads_whole_lines_once_across_a_restart_and_a_new_file(served):
+def test_follow_reads_whole_lines_once_across_a_restart_and_a_new_file(service):
     def follow(path):
-        return Part("ingest", path, "--follow", "--url", served.url)
+        return Part("ingest", path, "--follow", "--url", service.url)
 
     log = write("growing.tsv", [("first", "premier")])
     with follow(log) as follower, log.open("a") as writer:
@@ -209,31 +213,31 @@ def test_follow_reads_whole_lines_once_across_a_restart_and_a_new_file(served):
         write("rotated", [("anew", "à nouveau")]).replace(log)
         follower.wait_for("up to line 1.")
         assert follower.stop() == 0
-    served.settle()
-    found = [line.split("\t")[1] for line in served.export("links", corpus="growing")]
-    assert found == ["premier", "deuxième", "troisième", "à nouveau"]
+    service.wait_until_idle()
+    exported = [line.split("\t")[1] for line in service.export("links", corpus="growing")]
+    assert exported == ["premier", "deuxième", "troisième", "à nouveau"]
 
 
-def test_status_metrics_and_openapi_describe_the_service(served):
-    served.client.add('say "hi"\\', [("hi", "salut")], wait=True)
-    served.settle()
-    status = served.client.status()
+def test_status_metrics_and_openapi_describe_the_service(service):
+    service.client.add('say "hi"\\', [("hi", "salut")], wait=True)
+    service.wait_until_idle()
+    status = service.client.status()
     assert min(status.workers.values()) >= 1
     assert set(status.queues) == {"aligner", "extractor", "filter"}
     assert min(status.throughput, status.disk) > 0
-    assert status.phrases == len(served.export("moses"))
+    assert status.phrases == len(service.export("moses"))
     families = {
-        f.name: f.samples for f in text_string_to_metric_families(served.http.get("/metrics").text)
+        f.name: f.samples for f in text_string_to_metric_families(service.http.get("/metrics").text)
     }
     assert families["phrasemill_pairs"][0].value == status.pairs
     assert {"corpus": 'say "hi"\\'} in [s.labels for s in families["phrasemill_corpus_pairs"]]
-    assert "Throughput" in phrasemill("status", env={"PHRASEMILL_URL": served.url}).stdout
-    assert served.http.get("/healthz").json() == {"healthy": True, "problems": []}
-    paths = served.http.get("/openapi.json").json()["paths"]
+    assert "Throughput" in phrasemill("status", env={"PHRASEMILL_URL": service.url}).stdout
+    assert service.http.get("/healthz").json() == {"healthy": True, "problems": []}
+    paths = service.http.get("/openapi.json").json()["paths"]
     assert {"/v1/corpora/{name}/pairs", "/v1/corpora/{name}", "/v1/phrases"} <= set(paths)
 
 
-def test_what_cannot_share_the_workspace_or_the_port_says_so(served):
-    assert "phrasemill ingest" in phrasemill("rebuild", "-w", served.workspace, code=1).stderr
-    assert "--port" in phrasemill("serve", "--pair", "en-fr", "--port", served.port, code=1).stderr
+def test_what_cannot_share_the_workspace_or_the_port_says_so(service):
+    assert "phrasemill ingest" in phrasemill("rebuild", "-w", service.workspace, code=1).stderr
+    assert "--port" in phrasemill("serve", "--pair", "en-fr", "--port", service.port, code=1).stderr
     assert not Path("phrasemill-workspace").exists()

@@ -1,4 +1,4 @@
-"""A kind of worker that is only an entry in the registry, a message and a handler."""
+"""Tests of a new kind of worker, which is only an entry of WORKER_KINDS, messages and a handler."""
 
 from contextlib import closing
 from importlib import import_module
@@ -54,20 +54,20 @@ def test_the_embedded_stack_starts_an_optional_kind_at_its_first_job(echo, redis
 def test_an_optional_kind_is_no_fault_when_absent_and_is_shown_when_it_has_work(
     echo, broker, redis_url
 ):
-    with Served("--redis", redis_url, command="coordinator") as served:
-        served.client.add("corpus", [("cat", "chat")])
-        status = served.client.status()
+    with Served("--redis", redis_url, command="coordinator") as service:
+        service.client.add("corpus", [("cat", "chat")])
+        status = service.client.status()
         assert list(status.workers) == list(status.queues) == list(REQUIRED)
         assert "no aligner or extractor or filter worker" in status.problems[0]
-        assert '"echo": "Echoes"' in served.http.get("/page/worker_kinds.js").text
+        assert '"echo": "Echoes"' in service.http.get("/page/worker_kinds.js").text
 
         broker.send(echo.EchoRequest(attempt=Attempt("owner", Task(-1, 0, "call"), 1), text="hi"))
-        status = served.client.status()
+        status = service.client.status()
         assert (status.queues["echo"], status.workers["echo"]) == (1, 0)
-        served.client.forget("corpus")
-        assert served.http.get("/healthz").json() == {"healthy": True, "problems": []}
+        service.client.forget("corpus")
+        assert service.http.get("/healthz").json() == {"healthy": True, "problems": []}
 
         with Part("worker", "echo", "--redis", redis_url):
             assert wait_until(lambda: broker.receive("owner", 1)).text == "hi"
-            wait_until(lambda: served.client.status().workers.get("echo") == 1)
-            assert 'phrasemill_workers{stage="echo"} 1.0' in served.http.get("/metrics").text
+            wait_until(lambda: service.client.status().workers.get("echo") == 1)
+            assert 'phrasemill_workers{stage="echo"} 1.0' in service.http.get("/metrics").text

@@ -1,4 +1,4 @@
-"""The same calls give the same results on a workspace of one's own, and through a service."""
+"""Checks that the same calls give the same results on a local workspace and on a remote one."""
 
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -15,25 +15,25 @@ from phrasemill.settings import FilterKind, Settings
 from phrasemill.verdicts import Judgement
 from phrasemill_aligner import Aligner
 from phrasemill_coordinator.workspace import Location
-from tests.corpora import invented, write
+from tests.corpora import synthetic_pairs, write
 from tests.services import Served
-from tests.workspaces import Bench, shared_stack
+from tests.workspaces import TempWorkspace, shared_stack
 
 ROWS = [("a b", "x y", "0-0 1-1"), ("a", "x", "0-0"), ("b", "", "0-0")]
 
 
-def use(workspace):
+def call_each_method(workspace):
     """Call each method that has a route, and return all that they gave."""
     inputs = InputFiles([str(write("one.tsv", ROWS))], aligned=True)
     ingested = [
         workspace.ingest(inputs.validate(workspace.settings(), print), wait=True) for _ in range(2)
     ]
-    assert [(one.accepted, one.rejected) for one in ingested] == [(2, 1), (0, 0)]
+    assert [(receipt.accepted, receipt.rejected) for receipt in ingested] == [(2, 1), (0, 0)]
     assert workspace.judge([Judgement(source="a", target="x", verdict="pin")] * 2) == 1
     with pytest.raises(ConflictError, match="training needs"):
         workspace.train(TrainingOptions())
     results = [
-        [one.model_dump(exclude={"batches"}) for one in ingested],
+        [receipt.model_dump(exclude={"batches"}) for receipt in ingested],
         workspace.lookup("a", Selection(), reverse=False)[0].model_dump(exclude={"examples"}),
         b"".join(workspace.export(ExportFormat.MOSES, Selection(all=True))),
         workspace.verdicts(),
@@ -51,15 +51,15 @@ def use(workspace):
 def test_a_local_and_a_remote_workspace_behave_alike():
     settings = Settings(LanguagePair("en", "fr"), tokenized=True)
     with Location(Path("local")).own(shared_stack(), settings) as workspace:
-        local = use(workspace)
-    with Served("--tokenized") as served, Location(Path("none"), served.url).open() as workspace:
-        assert use(workspace) == local
+        local = call_each_method(workspace)
+    with Served("--tokenized") as service, Location(Path("none"), service.url).open() as workspace:
+        assert call_each_method(workspace) == local
 
 
 def test_several_threads_can_load_a_stopped_workspaces_model_at_once():
-    (bench := Bench().add(invented(30))).close()
+    (workspace := TempWorkspace().add(synthetic_pairs(30))).close()
     with ThreadPoolExecutor(8) as pool:
-        aligners = list(pool.map(Aligner.load, [bench.folder] * 16))
+        aligners = list(pool.map(Aligner.load, [workspace.folder] * 16))
     results = [aligner.align("s1 s2", "t1 t2") for aligner in aligners]
     assert results[0].links
     assert results == [results[0]] * 16
