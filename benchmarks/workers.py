@@ -23,7 +23,7 @@ from phrasemill.api.reporter import Reporter
 from phrasemill.languages import LanguagePair
 from phrasemill.messages.pipeline import Stage
 from phrasemill.settings import Settings
-from phrasemill.word_model.passes import LEARNING_LABELS
+from phrasemill.word_model.passes import PASS_TITLES
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.workspace import Location
 
@@ -100,7 +100,7 @@ class _LearningTimer(Reporter):
     end: Clocks
 
     def show(self, label: str, done: int, total: int, unit: str = "pair") -> None:
-        if label in LEARNING_LABELS.values():
+        if label in PASS_TITLES.values():
             self.end = self.clocks()
 
 

@@ -64,7 +64,7 @@ ERRORS_BY_STATUS = {
 }
 
 
-def explain(errors: Sequence[Mapping[str, Any]]) -> str:
+def describe_errors(errors: Sequence[Mapping[str, Any]]) -> str:
     """Return pydantic's errors as one line that names each field and repeats none of the input."""
     shown = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_MAX_ERRORS_SHOWN]]
     more = [f"and {len(errors) - len(shown)} more"] if len(errors) > len(shown) else []

@@ -22,11 +22,11 @@ MAX_TOKENS = 250  # Tokens on each side of a sentence pair.
 MODEL_CAP = 10_000_000
 
 # A pair costs memory in the product of its lengths: 80 MB at this length on both sides.
-MOST_TOKENS = 2000
+TOKEN_LIMIT = 2000
 
 # An alignment inside a phrase is written with one byte for each position.
-LONGEST_PHRASE = 100
-LONGEST_QUERY = 4000  # Characters in a phrase that is looked up or judged.
+LENGTH_LIMIT = 100
+MAX_QUERY_LENGTH = 4000  # Characters in a phrase that is looked up or judged.
 
 # A batch is large enough that a job's overhead vanishes, and small enough to share a corpus among
 # workers. The characters bound a job's memory when pairs are long.
@@ -118,7 +118,7 @@ class Flag(NamedTuple):
     negation: str | None = None  # For a switch, the flag that turns it off.
 
 
-def strategies_named(names: Iterable[str]) -> tuple[Strategy, ...]:
+def parse_strategies(names: Iterable[str]) -> tuple[Strategy, ...]:
     """Return the strategies that are named. Each name may be several, with commas between."""
     wanted = {name for text in names for name in str(text).replace(",", " ").split()}
     if not wanted or wanted - set(Strategy):
@@ -150,13 +150,13 @@ _MAX_LENGTH = Flag(
     "Phrases",
     "N",
     f"The most tokens in a phrase.  [default: {MAX_LENGTH}, or {RULE_SPAN} for rules]",
-    maximum=LONGEST_PHRASE,
+    maximum=LENGTH_LIMIT,
 )
 _MAX_TOKENS = Flag(
     "Words",
     "N",
     f"Reject a pair with more tokens than this on a side.  [default: {MAX_TOKENS}]",
-    maximum=MOST_TOKENS,
+    maximum=TOKEN_LIMIT,
 )
 _ALIGNER = Flag(
     "Words",
@@ -169,7 +169,7 @@ _STRATEGIES = Flag(
     "Words",
     "NAMES",
     f"Which of {','.join(Strategy)} the cascade uses.",
-    lambda names: strategies_named([names]),
+    lambda names: parse_strategies([names]),
 )
 _PARSER = Flag(
     "Syntax",
@@ -194,11 +194,11 @@ class Settings(NamedTuple):
     target_parser: Annotated[str, _PARSER._replace(help="The same for the target.")] = ""
 
     @classmethod
-    def of(cls, plain: dict[str, Any]) -> "Settings":
+    def from_dict(cls, plain: dict[str, Any]) -> "Settings":
         """Restore settings from `_asdict`, after a trip through JSON or msgpack."""
         return _validator()(plain)
 
-    def changed(self, given: dict[str, Any]) -> "Settings":
+    def with_changes(self, given: dict[str, Any]) -> "Settings":
         """Return the settings with the given changes, in which a value of None was left out.
 
         A `max_length` that was the old method's default becomes the new method's.
@@ -232,7 +232,7 @@ def resolve_settings(stored: Settings | None, given: dict[str, Any]) -> Settings
     if stored is None:
         if "pair" not in given:
             raise UsageError("A new workspace needs its languages. Add, for example, --pair zh-en.")
-        return Settings(given["pair"]).changed(given)
+        return Settings(given["pair"]).with_changes(given)
     if "pair" in given and given["pair"].covers(stored.pair):
         del given["pair"]
     if "pair" in given and LanguagePair(*reversed(given["pair"])).covers(stored.pair):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from phrasemill.settings import LONGEST_QUERY
+from phrasemill.settings import MAX_QUERY_LENGTH
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.text.tokenizer import tidy
 
@@ -17,18 +17,18 @@ class Verdict(StrEnum):
     CLEAR = "clear"  # Takes an earlier verdict back.
 
 
-def checked_phrase(text: str) -> str:
+def check_phrase(text: str) -> str:
     """Return the text unchanged, or raise ValueError if it cannot be a phrase."""
     if not tidy(text):
         raise ValueError("it is empty; give a word or a phrase")
-    if len(text) > LONGEST_QUERY:
-        raise ValueError(f"it has over {LONGEST_QUERY} characters; give a word or a phrase")
+    if len(text) > MAX_QUERY_LENGTH:
+        raise ValueError(f"it has over {MAX_QUERY_LENGTH} characters; give a word or a phrase")
     if without_surrogates(text) != text:
         raise ValueError("it is not valid Unicode; send it as UTF-8")
     return text
 
 
-Phrase = Annotated[str, AfterValidator(checked_phrase)]
+Phrase = Annotated[str, AfterValidator(check_phrase)]
 
 
 class Judgement(BaseModel):
@@ -38,7 +38,7 @@ class Judgement(BaseModel):
     target: Phrase
     verdict: Verdict
 
-    def swapped(self) -> "Judgement":
+    def swap_sides(self) -> "Judgement":
         """Return the same verdict with its source and target exchanged."""
         return Judgement(source=self.target, target=self.source, verdict=self.verdict)
 

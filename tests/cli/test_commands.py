@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill.scoring.filter_models import built_in_model
-from phrasemill_cli.display.terminal import around, printable, table
+from phrasemill_cli.display.terminal import crop_around, format_table, printable
 from phrasemill_cli.options.settings_file import KEYS
 from tests.corpora import write
 from tests.processes import COMMAND, EXAMPLE, as_json, phrasemill
@@ -214,8 +214,8 @@ def test_users_text_cannot_drive_the_terminal():
 
 
 def test_columns_line_up_around_wide_characters():
-    assert table([("火车", "1"), ("a", "10")], "<>") == ["火车   1", "a     10"]
+    assert format_table([("火车", "1"), ("a", "10")], "<>") == ["火车   1", "a     10"]
 
 
 def test_a_long_example_is_shortened_around_the_phrase():
-    assert around("a" * 50 + "Phrase" + "b" * 50, "phrase", 10) == "…aaPhrasebb…"
+    assert crop_around("a" * 50 + "Phrase" + "b" * 50, "phrase", 10) == "…aaPhrasebb…"

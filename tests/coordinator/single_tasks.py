@@ -37,7 +37,9 @@ def run_task(workspace, task):
     with workspace.database.transaction() as store:
         request = batch_request(store, Attempt("owner", task, 1))
         filter_model = filters.in_use(store)
-        model = {layer: [word_counts.model(store, layer)] for layer in Pass(task.operation).reads}
+        model = {
+            layer: [word_counts.read_layer(store, layer)] for layer in Pass(task.operation).reads
+        }
     return run_stages(request, model, filter_model)
 
 

@@ -13,7 +13,7 @@ from phrasemill.table.lookup.examples import position_of
 from phrasemill.table.lookup.search import examples_of
 from phrasemill.text.sentences import JOINER, as_written
 from phrasemill_coordinator.browsing import background_cache, concordance, overviews, suggestions
-from phrasemill_coordinator.browsing.pair_details import Subject, picture
+from phrasemill_coordinator.browsing.pair_details import ShownPair, describe
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from tests.corpora import synthetic_pairs
 from tests.processes import EXAMPLE
@@ -131,8 +131,8 @@ def test_a_pairs_details_agree_with_the_exports(travel):
     links, spans = travel.export("links"), travel.export("spans", min_score=0.85)
     for position in range(0, len(links), 40):
         with travel.database.transaction() as store:
-            subject = Subject.stored(store, position)
-        details = picture(subject, live.index, live.lookup_context.scorer, selection).reply
+            subject = ShownPair.from_store(store, position)
+        details = describe(subject, live.index, live.lookup_context.scorer, selection).reply
         assert (details.corpus, details.line, details.target) == (
             "corpus",
             position + 1,
@@ -168,7 +168,7 @@ def test_the_histogram_counts_what_an_export_would_keep():
     )
     workspace.judge(("s0", "t0", "reject"), ("s1", "t1", "accept"))
     with workspace.database.transaction() as store:
-        scores, uncertain = overviews.survey(store)
+        scores, uncertain = overviews.score_overview(store)
         growth = overviews.growth(store)
     middle = sum(2 * count > scores.at_least[0] for count in scores.at_least)
     for step in (0, middle - 1, middle, 100):
@@ -204,7 +204,7 @@ def test_a_cached_value_may_be_stale_but_never_has_forgotten_text(monkeypatch):
 
     cache = background_cache.BackgroundCache(live, make)
     assert (cache.get(), get_when_ready()) == ((None, False), (1, True))
-    with live.changing_scores():
+    with live.scoring_transaction():
         assert cache.get() == (1, True)
     assert cache.get() == (1, False)
     live.forget("secret")

@@ -10,8 +10,8 @@ from phrasemill.api.ingest.upload_messages import UploadPart
 from phrasemill.errors import ConflictError, DiskFullError, LostUploadError, StorageError
 from phrasemill.formats.pairs import Pair
 from phrasemill.storage import metadata
-from phrasemill_coordinator.ingest.posts import Move, Post, Posts
-from phrasemill_coordinator.ingest.redis_list import HOME, LIST, READER, RedisList
+from phrasemill_coordinator.ingest.posts import PositionChange, Post, Posts
+from phrasemill_coordinator.ingest.redis_list import LIST, READER, WORKSPACE, RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live import live_workspace
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
@@ -43,13 +43,13 @@ def crash_reader(live, broker, *, is_stored):
     """Make a reader die after it has claimed items, and then let its lease run out."""
 
     class DyingPosts(Posts):
-        def take(self, *posts):
+        def accept(self, *posts):
             if is_stored:
-                super().take(*posts)
+                super().accept(*posts)
             raise SystemExit
 
     with pytest.raises(SystemExit):
-        RedisList(broker, live, DyingPosts(live)).take(1)
+        RedisList(broker, live, DyingPosts(live)).consume(1)
     broker.redis.delete(READER)
 
 
@@ -58,17 +58,17 @@ def test_items_claimed_before_a_crash_count_once(workspace, live, broker, is_sto
     broker.redis.rpush(LIST, ITEM, ITEM)
     crash_reader(live, broker, is_stored=is_stored)
     broker.redis.rpush(LIST, ITEM)
-    assert RedisList(broker, live, Posts(live)).take(1) == (1 if is_stored else 3)
+    assert RedisList(broker, live, Posts(live)).consume(1) == (1 if is_stored else 3)
     assert (workspace.local.status().pairs, broker.redis.llen(LIST)) == (3, 0)
 
 
 def test_another_workspace_does_not_take_items_claimed_before_a_crash(live, other_live, broker):
     broker.redis.rpush(LIST, ITEM)
     crash_reader(live, broker, is_stored=True)
-    broker.redis.delete(HOME)
+    broker.redis.delete(WORKSPACE)
 
     with pytest.raises(ConflictError, match="Another workspace was stopped"):
-        RedisList(broker, other_live, Posts(other_live)).take(1)
+        RedisList(broker, other_live, Posts(other_live)).consume(1)
     assert broker.redis.llen(LIST) == 1
 
 
@@ -76,16 +76,16 @@ def test_the_list_stays_with_a_workspace_that_pauses_but_not_with_one_that_stops
     live, other_live, broker
 ):
     first, second = (RedisList(broker, owner, Posts(owner)) for owner in (live, other_live))
-    first.take(0.01)
+    first.consume(0.01)
     broker.redis.delete(READER)
     broker.redis.rpush(LIST, ITEM)
-    with pytest.raises(ConflictError, match=f"delete the key {HOME}"):
-        second.take(0.01)
-    second.let_go()
-    assert first.take(1) == 1
-    first.let_go()
+    with pytest.raises(ConflictError, match=f"delete the key {WORKSPACE}"):
+        second.consume(0.01)
+    second.release()
+    assert first.consume(1) == 1
+    first.release()
     broker.redis.rpush(LIST, ITEM)
-    assert second.take(1) == 1
+    assert second.consume(1) == 1
 
 
 def test_a_second_reader_leaves_the_list_alone_even_when_the_first_has_gone(
@@ -93,21 +93,21 @@ def test_a_second_reader_leaves_the_list_alone_even_when_the_first_has_gone(
 ):
     first, second = (RedisList(broker, owner, Posts(owner)) for owner in (live, other_live))
     for reader in (first, second, first, second):
-        reader.take(0.01)
-    first.let_go()
+        reader.consume(0.01)
+    first.release()
     broker.redis.rpush(LIST, ITEM)
-    assert (second.take(0.01), RedisList(broker, live, Posts(live)).take(1)) == (0, 1)
+    assert (second.consume(0.01), RedisList(broker, live, Posts(live)).consume(1)) == (0, 1)
 
 
 def test_an_item_pushed_after_a_flush_is_not_taken_for_one_that_was_stored(live, broker):
     class FlushingPosts(Posts):
-        def take(self, *posts):
+        def accept(self, *posts):
             broker.redis.flushall()
             broker.redis.rpush(LIST, ITEM)
-            return super().take(*posts)
+            return super().accept(*posts)
 
     broker.redis.rpush(LIST, ITEM)
-    RedisList(broker, live, FlushingPosts(live)).take(1)
+    RedisList(broker, live, FlushingPosts(live)).consume(1)
     assert broker.redis.llen(LIST) == 1
 
 
@@ -126,12 +126,12 @@ def test_after_a_restart_an_upload_is_known_to_be_whole_or_lost(live):
 def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(workspace, live):
     posts = Posts(live)
     post = Post("c", "posts", PAIRS, key="k")
-    posts.take(Post("gone", "posts", PAIRS))
-    assert posts.take(post)[0].batches == (1, 1)
+    posts.accept(Post("gone", "posts", PAIRS))
+    assert posts.accept(post)[0].batches == (1, 1)
     live.forget("gone")
     workspace.local.rebuild(ConfigSpec())
     rebuilt = LiveWorkspace(workspace.database, 1000)
-    assert Posts(rebuilt).take(post)[0].batches == (0, 0)
+    assert Posts(rebuilt).accept(post)[0].batches == (0, 0)
 
 
 def test_with_a_full_disk_an_item_stays_in_the_list(workspace, live, broker, monkeypatch):
@@ -141,21 +141,21 @@ def test_with_a_full_disk_an_item_stays_in_the_list(workspace, live, broker, mon
         patch.setattr(live_workspace, "RESERVE_BYTES", 2 * shutil.disk_usage(".").total)
         patch.setattr(live_workspace, "RESERVE_SHARE", 2)
         with pytest.raises(DiskFullError, match="Nothing was stored"):
-            reader.take(1)
+            reader.consume(1)
     assert (workspace.local.status().pairs, broker.redis.llen(LIST)) == (0, 1)
-    assert reader.take(1) == workspace.local.status().pairs == 1
+    assert reader.consume(1) == workspace.local.status().pairs == 1
 
 
 def test_two_followers_of_one_file_cannot_both_send_its_lines(workspace, live):
     posts = Posts(live)
-    post = Post("c", "log", PAIRS, move=Move(metadata.position("c", "log"), None, [4]))
-    posts.take(post)
+    post = Post("c", "log", PAIRS, move=PositionChange(metadata.position("c", "log"), None, [4]))
+    posts.accept(post)
     with pytest.raises(ConflictError, match="Something else is reading log"):
-        posts.take(post)
+        posts.accept(post)
     assert workspace.local.status().pairs == 1
     live.forget("c")
     with pytest.raises(ConflictError, match="'c' was forgotten"):
-        posts.take(post._replace(move=post.move._replace(before=[4])))
+        posts.accept(post._replace(move=post.move._replace(before=[4])))
 
 
 def test_one_file_sent_twice_at_once_is_stored_once(workspace, live):
@@ -173,14 +173,14 @@ def test_a_batch_that_is_set_aside_with_no_poison_pair_is_done_again(workspace, 
         with workspace.database.transaction() as store:
             return new_tasks(store, 9)
 
-    Posts(live).take(Post("c", "posts", PAIRS))
+    Posts(live).accept(Post("c", "posts", PAIRS))
     assert live.reject_poison_pairs(pending_tasks()[0].task, {}, ()) == []
     assert [scheduled.task.batch for scheduled in pending_tasks()] == [0]
 
 
 def test_any_failure_of_the_disk_is_remembered_until_a_write_works(live):
-    with pytest.raises(StorageError), live.writing() as store:
+    with pytest.raises(StorageError), live.write_transaction() as store:
         store.execute("COPY facts TO 'no/such/folder'")
     assert "last write to the workspace failed" in live.write_error
-    Posts(live).take(Post("c", "posts", PAIRS))
+    Posts(live).accept(Post("c", "posts", PAIRS))
     assert live.write_error is None

@@ -48,7 +48,7 @@ def test_the_model_is_always_the_sum_of_the_live_contributions():
             live = store.rows(f"{LIVE_COUNTS} HAVING layer = ?", layer.value)
             assert len(live) == store.value("SELECT count(*) FROM batches")
             total = CountsSum(Counts.decompress(b"".join(data)) for _, data in live).total()
-            assert word_counts.fold_and_save(store, layer).to_bytes() == total.to_bytes()
+            assert word_counts.read_and_save_layer(store, layer).to_bytes() == total.to_bytes()
 
     workspace = TempWorkspace()
     for rows, corpus, mode in [(A, "a", Mode.NEW), (B, "b", Mode.NEW), (A[:3], "b", Mode.REPLACE)]:

@@ -33,7 +33,7 @@ from phrasemill_coordinator.dispatch.requests import batch_request
 from phrasemill_coordinator.ingest.posts import Post, Posts
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live import index, live_workspace
-from phrasemill_coordinator.maintenance.check import InMemory, check
+from phrasemill_coordinator.maintenance.check import LiveState, check
 from phrasemill_coordinator.scheduling import priorities
 from tests.coordinator.single_tasks import run_stages
 from tests.corpora import as_row, linked_pairs
@@ -101,7 +101,7 @@ class ServiceMachine(RuleBasedStateMachine):
     def post(self, corpus, pairs, times):
         items = self.items(pairs)
         for _ in range(times):
-            self.posts.take(Post(corpus, "posts", items, key=str(items[0].line)))
+            self.posts.accept(Post(corpus, "posts", items, key=str(items[0].line)))
         self.accept(corpus, items)
 
     @rule(
@@ -148,7 +148,7 @@ class ServiceMachine(RuleBasedStateMachine):
         busy = {
             b for task, outcome in self.in_flight.items() for b in (task.batch, *outcome.merged)
         }
-        with self.live.writing() as store:
+        with self.live.write_transaction() as store:
             tasks = [
                 (new.task, ())
                 for new in priorities.new_tasks(store, 99)
@@ -242,7 +242,7 @@ class ServiceMachine(RuleBasedStateMachine):
                 "SELECT corpus, revision, line, source, target, links FROM pairs "
                 "JOIN batches USING (batch) WHERE corpus IS NOT NULL ORDER BY batch, pair"
             )
-            assert check(store, InMemory(self.live.model, self.live.index)).differences == []
+            assert check(store, LiveState(self.live.model, self.live.index)).differences == []
             live_counts = [(layer, b"".join(data)) for layer, data in store.rows(LIVE_COUNTS)]
         for corpus, pairs in self.expected.items():
             assert [Pair(*row[2:]) for row in stored if row[0] == corpus] == pairs
@@ -283,8 +283,8 @@ def test_the_live_workspace_matches_the_model_after_any_events(monkeypatch):
         (text, "BATCH_PAIRS", 6),
         (realignment, "MERGE_COUNT", 2),
         (live_workspace, "SAVE_COMMITS", 2),
-        (live_workspace, "SHED_BYTES", 40),
-        (index, "RUN_LOAD", 1.0),
+        (live_workspace, "RELEASE_BYTES", 40),
+        (index, "MAX_SEGMENT_LOAD", 1.0),
         (index, "IN_MEMORY_BYTES", 400),
     ]:
         monkeypatch.setattr(module, name, value)
@@ -304,7 +304,7 @@ def test_the_live_workspace_matches_the_model_after_any_events(monkeypatch):
 
 
 def test_waiting_text_leaves_memory_but_never_under_a_reader(monkeypatch):
-    monkeypatch.setattr(live_workspace, "SHED_BYTES", 1)
+    monkeypatch.setattr(live_workspace, "RELEASE_BYTES", 1)
     workspace = TempWorkspace()
     database = workspace.database
     generator = random.Random(0)
@@ -312,7 +312,7 @@ def test_waiting_text_leaves_memory_but_never_under_a_reader(monkeypatch):
 
     def post(size):
         pairs = [Pair(line, generator.randbytes(1000).hex(), "x", None) for line in range(size)]
-        posts.take(Post("c", "posts", pairs))
+        posts.accept(Post("c", "posts", pairs))
         with database.transaction() as store:
             return store.value("SELECT sum(memory_usage_bytes) FROM duckdb_memory()")
 

@@ -16,7 +16,7 @@ from phrasemill_coordinator.catalog.database_file import DatabaseFile
 from phrasemill_coordinator.live.index import Index
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance.backup import restore
-from phrasemill_coordinator.maintenance.check import InMemory, check
+from phrasemill_coordinator.maintenance.check import LiveState, check
 from phrasemill_coordinator.queries import Queries
 from phrasemill_coordinator.workspace import Location
 from tests.corpora import synthetic_pairs
@@ -79,7 +79,7 @@ def test_check_names_each_kind_of_damage(workspace, sql, message):
 def test_check_compares_what_a_service_holds_in_memory(workspace):
     def differences(model, index):
         with workspace.database.transaction() as store:
-            return "\n".join(check(store, InMemory(model, index)).differences)
+            return "\n".join(check(store, LiveState(model, index)).differences)
 
     model, index = workspace.live.model, workspace.live.index
     assert differences(model, index) == ""

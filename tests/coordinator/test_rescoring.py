@@ -77,9 +77,9 @@ def test_a_result_from_the_last_filter_leaves_its_batch_due():
     workspace = two_batches().choose_filter("regression")
     late = run_task(workspace, next_tasks(workspace)[0])
     with workspace.database.transaction() as store:
-        filters.choose(store, FilterKind.NAIVE_BAYES)
+        filters.choose_kind(store, FilterKind.NAIVE_BAYES)
         assert ledger.commit(store, late)
-        assert len(filters.unscored(store)) == 2
+        assert len(filters.batches_to_rescore(store)) == 2
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_a_model_that_wins_takes_over_and_is_kept_for_its_kind(kind):
 
 
 def test_verdicts_teach_the_filter_about_entries_that_nobody_judged(monkeypatch):
-    monkeypatch.setattr(occurrence_sample, "MOST_PAIRS", 120)
+    monkeypatch.setattr(occurrence_sample, "MAX_PAIRS", 120)
     workspace = two_batches()
     rows = [line.split("\t")[:2] for line in workspace.export("tsv", all=True)[1:]]
     judged = random.Random(0).sample(rows, 300)

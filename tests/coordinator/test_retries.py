@@ -10,7 +10,7 @@ from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.dispatch.bisection import FAN_OUT
 from phrasemill_coordinator.dispatch.retries import (
     GRACE_SECONDS,
-    MOST_LOSSES,
+    MAX_LOSSES,
     InFlightTasks,
     PoisonPairs,
 )
@@ -114,4 +114,4 @@ def test_a_batch_is_not_sent_for_ever():
     while in_flight.next_attempt():
         sent += 1
         assert in_flight.lost(NOWHERE) + in_flight.lost(NOWHERE)
-    assert (sent, "vanished from Redis" in in_flight.failures[0].reason) == (MOST_LOSSES, True)
+    assert (sent, "vanished from Redis" in in_flight.failures[0].reason) == (MAX_LOSSES, True)

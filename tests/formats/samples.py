@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions
-from phrasemill.formats.validation import usable
+from phrasemill.formats.validation import read_usable
 from phrasemill.languages import LanguagePair
 
 ZH = [
@@ -144,7 +144,7 @@ class ReadResult:
     def __init__(self, name, content=None, pair="zh-en", **options):
         name = name if content is None else save(name, content)
         inputs = open_inputs([name], ReadOptions(LanguagePair.parse(pair), **options))
-        items = [item for source in inputs for item in usable(source)]
+        items = [item for source in inputs for item in read_usable(source)]
         self.pairs = [(item.source, item.target) for item in items if isinstance(item, Pair)]
         self.rejects = [str(item) for item in items if not isinstance(item, Pair)]
         self.notes = "\n".join(note for source in inputs for note in source.notes)

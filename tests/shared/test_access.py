@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.api.access import checked_token, service_token
+from phrasemill.api.access import read_token, service_token
 from phrasemill.errors import PhrasemillError
 
 
@@ -13,7 +13,7 @@ def _token_file(monkeypatch):
 
 def test_a_service_makes_its_token_once_for_its_owners_eyes_and_clients_read_it():
     token = service_token()
-    assert (len(token), service_token(), checked_token()) == (48, token, token)
+    assert (len(token), service_token(), read_token()) == (48, token, token)
     assert Path("token").stat().st_mode & 0o777 == 0o600
 
 
@@ -24,7 +24,7 @@ def test_a_token_that_is_given_needs_no_file(monkeypatch):
 
 def test_a_missing_or_empty_file_is_not_taken_for_no_token():
     with pytest.raises(PhrasemillError, match="token file token: No such file"):
-        checked_token()
+        read_token()
     Path("token").touch()
     with pytest.raises(PhrasemillError, match="it is empty"):
         service_token()

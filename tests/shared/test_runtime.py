@@ -15,12 +15,7 @@ from phrasemill.batch.text import Text
 from phrasemill.errors import PhrasemillError
 from phrasemill.languages import LanguagePair
 from phrasemill.messages.pipeline import AlignRequest, Stage
-from phrasemill.messages.published_models import (
-    ModelPublisher,
-    Resources,
-    WordModelCache,
-    read_filter_model,
-)
+from phrasemill.messages.published_models import ModelPublisher, ModelReader, Resources
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
 from phrasemill.runtime.message import Attempt, Failure, ProbePassed, Task, pack, unpack
@@ -133,18 +128,18 @@ def test_withdrawing_leaves_no_job_or_payload(broker):
 def test_only_a_models_new_parts_travel_until_a_flush(broker):
     def publish(*parts):
         publisher.publish({Layer.HMM: parts})
-        received = cache.get("owner")[Layer.HMM]
+        received = cache.word_model("owner")[Layer.HMM]
         assert [part.to_bytes() for part in received] == [part.to_bytes() for part in parts]
         assert len(broker.redis.keys("phrasemill:words:owner:*")) == len(parts)
         return received[0]
 
     base, one, two = (Counts.of_row(9, np.arange(n, dtype="u8"), -np.arange(n)) for n in (9, 2, 3))
     publisher = ModelPublisher(broker, "owner", built_in_model(), Resources(), 1000)
-    cache = WordModelCache(broker)
+    cache = ModelReader(broker)
     assert publish(base) is publish(base, one) is publish(base, two)
     broker.redis.flushall()
     publish(base, two)
-    assert read_filter_model(broker, "owner") == built_in_model()
+    assert cache.filter("owner") == built_in_model()
 
 
 def test_an_urgent_job_goes_first(broker):

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from phrasemill.api.export_formats import ExportFormat
-from phrasemill_coordinator.http.page_routes import POLICY
+from phrasemill_coordinator.http.page_routes import CONTENT_SECURITY_POLICY
 from tests.corpora import synthetic_pairs
 from tests.processes import ROOT, wait_until
 from tests.services import Served
@@ -60,10 +60,13 @@ def test_the_page_needs_no_token_and_its_data_does():
     with Served("--workers", 1, env={"PHRASEMILL_TOKEN": "secret"}) as service:
         for path in ["/", *(f"/page/{file.name}" for file in PAGE.iterdir())]:
             reply = service.http.get(path)
-            assert (reply.status_code, reply.headers["content-security-policy"]) == (200, POLICY)
+            assert (reply.status_code, reply.headers["content-security-policy"]) == (
+                200,
+                CONTENT_SECURITY_POLICY,
+            )
             again = service.http.get(path, headers={"If-None-Match": reply.headers["etag"]})
             assert again.status_code == 304
-        assert "unsafe" not in POLICY
+        assert "unsafe" not in CONTENT_SECURITY_POLICY
         assert service.http.get("/page/..%2Fstatus.py").status_code == 404
         assert service.url in service.events("page")[0]["text"]
         routes = service.http.get(

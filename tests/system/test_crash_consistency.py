@@ -55,7 +55,7 @@ def test_a_workspace_is_as_it_was_or_as_it_should_become():
 
 def make_and_rebuild(folder):
     with Location(folder).own(new=SETTINGS) as workspace:
-        Posts(LiveWorkspace(workspace.database, 1000)).take(
+        Posts(LiveWorkspace(workspace.database, 1000)).accept(
             Post("c", "posts", [Pair(1, "dog", "chien")])
         )
         (folder / "acknowledged").touch()

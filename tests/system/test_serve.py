@@ -13,7 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from phrasemill import PhrasemillError
 from phrasemill.api import client
-from phrasemill.api.ingest.posted_pairs import LARGEST_BODY
+from phrasemill.api.ingest.posted_pairs import MAX_BODY_BYTES
 from tests.corpora import synthetic_pairs, write
 from tests.processes import as_json, phrasemill, wait_until
 from tests.services import Part, Served
@@ -131,11 +131,11 @@ def test_the_services_own_origin_is_let_in(service):
 
 @pytest.mark.parametrize("is_chunked", [False, True])
 def test_a_body_over_the_limit_is_refused_before_its_end(service, is_chunked):
-    size = f"Content-Length: {LARGEST_BODY + 1}"
+    size = f"Content-Length: {MAX_BODY_BYTES + 1}"
     head = f"POST /v1/corpora/big/pairs HTTP/1.1\r\nHost: localhost\r\n{size}\r\n\r\n".encode()
     if is_chunked:
         head = head.replace(size.encode(), b"Transfer-Encoding: chunked")
-        head += b"%x\r\n" % (2 * LARGEST_BODY) + bytes(LARGEST_BODY + 1)
+        head += b"%x\r\n" % (2 * MAX_BODY_BYTES) + bytes(MAX_BODY_BYTES + 1)
     with socket.create_connection(("127.0.0.1", service.port)) as connection:
         connection.sendall(head)
         assert connection.recv(12) == b"HTTP/1.1 413"

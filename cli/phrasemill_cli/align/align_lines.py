@@ -26,7 +26,7 @@ from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
 from phrasemill.text.plurals import counted
 from phrasemill.text.tokenizer import check_segmenters
-from phrasemill.word_model.passes import LEARNING_LABELS, Pass
+from phrasemill.word_model.passes import PASS_TITLES, Pass
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_aligner.dictionary_coverage import coverage_warnings, missing_tree_warnings
 from phrasemill_aligner.prepared_batch import AlignerResources
@@ -159,8 +159,8 @@ class LineAligner:
 def _texts_with_progress(spool: Spool, display: Display, pass_: Pass) -> Iterator[Text]:
     """Yield the texts for a pass. The first pass reads the input, so it can show no total."""
     if not (total := spool.pair_count):
-        display.wait(LEARNING_LABELS[pass_])
+        display.wait(PASS_TITLES[pass_])
     for text in spool.texts():
         yield text
         if total:
-            display.advance(LEARNING_LABELS[pass_], total, len(text.source))
+            display.advance(PASS_TITLES[pass_], total, len(text.source))

@@ -9,7 +9,7 @@ from phrasemill.api.configuration import ConfigSpec
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.formats.files.output import is_standard_output
-from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, MOST_TOKENS, Symmetrization
+from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, TOKEN_LIMIT, Symmetrization
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.flags import option, setting
@@ -59,8 +59,8 @@ def align(
     encoding: flags.Encoding = None,
     columns: flags.Columns = None,
     max_tokens: Annotated[
-        int, setting("--max-tokens N", "A longer side gets an empty line.", min=1, max=MOST_TOKENS)
-    ] = MOST_TOKENS,
+        int, setting("--max-tokens N", "A longer side gets an empty line.", min=1, max=TOKEN_LIMIT)
+    ] = TOKEN_LIMIT,
     workers: Annotated[
         int | None, setting("--workers N", "Threads.  [default: one for each core]", min=1)
     ] = None,

@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from phrasemill.api.selection import Selection
+from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.flags import option
 
 
 def evaluate(
-    *,
+    context: typer.Context,
     gold: Annotated[
         str,
         typer.Argument(
@@ -30,7 +31,8 @@ def evaluate(
     partial: Annotated[
         bool, option("--partial", "Ignore a link if GOLD links neither of its two words.")
     ] = False,
-    location: groups.FolderOrUrl,
+    workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE,
+    url: flags.Url = None,
     all: flags.All = False,
     min_score: flags.MinScore = None,
     encoding: flags.Encoding = None,
@@ -51,5 +53,6 @@ def evaluate(
     if file:
         predicted = from_file(pairs, TextFile(file, encoding))
     else:
-        predicted = location.read(lambda workspace: from_workspace(pairs, selection, workspace))
+        location = groups.folder_or_url(context, workspace, url)
+        predicted = location.read(lambda reader: from_workspace(pairs, selection, reader))
     print(format_report(pairs, predicted, file or "the workspace", partial=partial, as_json=json))

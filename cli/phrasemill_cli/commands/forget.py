@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.api.ingest.input_specs import checked_name
+from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import printable
 from phrasemill_cli.options import groups
@@ -21,7 +21,7 @@ def forget(
     \b
       phrasemill forget old-manuals
     """
-    checked_name(corpus)
+    check_corpus_name(corpus)
     with location.open() as workspace:
         pairs = workspace.forget(corpus)
     print(printable(f"Forgot corpus {corpus!r} and its {counted(pairs, 'pair')}."))

@@ -7,11 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from phrasemill.api.configuration import ConfigSpec
-from phrasemill.api.export_formats import ExportFormat
-from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.settings import Settings
-from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.display.terminal import notify
@@ -69,9 +66,8 @@ def ingest(
             ready = inputs.validate(resolved, notify)
             _print_result(remote.ingest(ready, wait=wait), "searchable" if wait else "accepted")
     else:
-        keep_freed_memory()
         with location.run(inputs, ConfigSpec(settings), EmbeddedStack()) as workspace:
-            summary = workspace.finish_run(None, ExportFormat.MOSES, Selection())
+            summary = workspace.finish_run()
             print_summary(summary, location.path)
 
 

@@ -8,10 +8,10 @@ import typer
 
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
-from phrasemill.settings import LONGEST_QUERY
+from phrasemill.settings import MAX_QUERY_LENGTH
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.text.plurals import counted
-from phrasemill_cli.display.terminal import around, notify, printable, table
+from phrasemill_cli.display.terminal import crop_around, format_table, notify, printable
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.flags import option
 from phrasemill_coordinator.workspace import WorkspaceReader
@@ -48,8 +48,8 @@ def lookup(
       phrasemill lookup "credit card" --reverse --explain
     """
     phrase = without_surrogates(" ".join(text))
-    if len(phrase) > LONGEST_QUERY:
-        raise UsageError(f"TEXT has over {LONGEST_QUERY} characters. Give a word or a phrase.")
+    if len(phrase) > MAX_QUERY_LENGTH:
+        raise UsageError(f"TEXT has over {MAX_QUERY_LENGTH} characters. Give a word or a phrase.")
 
     def query(workspace: WorkspaceReader) -> tuple[list["Entry"], str]:
         entries = workspace.lookup(phrase, selection, reverse=reverse)
@@ -116,14 +116,14 @@ def _entry_lines(entries: list["Entry"], *, reverse: bool) -> list[str]:
     if any(entry.verdict for entry in entries):
         titles.append("Verdict")
         rows = [[*row, entry.verdict or ""] for row, entry in zip(rows, entries, strict=True)]
-    header, *body = table([titles, *rows], "<<>><<<"[: len(titles)])
+    header, *body = format_table([titles, *rows], "<<>><<<"[: len(titles)])
     lines = [header]
     for index, (entry, line) in enumerate(zip(entries, body, strict=True)):
         lines.append(line)
         if entry.examples and index < MAX_WITH_EXAMPLE:
             example = entry.examples[0]
             sides = query_first((example.source, entry.source), (example.target, entry.target))
-            lines += [f"    {printable(around(*side, EXAMPLE_COLUMNS))}" for side in sides]
+            lines += [f"    {printable(crop_around(*side, EXAMPLE_COLUMNS))}" for side in sides]
     return lines
 
 

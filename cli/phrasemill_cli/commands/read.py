@@ -25,7 +25,7 @@ def read(
       phrasemill read sheet.xlsx --pair zh-en --columns 2,3
     """
     from phrasemill.formats.pairs import Pair
-    from phrasemill.formats.validation import usable
+    from phrasemill.formats.validation import read_usable
 
     inputs = replace(reading, names=files or ())
     if not inputs.all_names:
@@ -36,7 +36,7 @@ def read(
     # Nothing is printed of a file that turns out to be damaged.
     with tempfile.SpooledTemporaryFile(_BUFFER_BYTES) as lines:
         for source, _ in inputs.open(unlimited, notify):
-            for item in usable(source):
+            for item in read_usable(source):
                 if isinstance(item, Pair):
                     lines.write(f"{item.source}\t{item.target}\n".encode())
                 else:

@@ -1,8 +1,5 @@
 """The `rebuild` command."""
 
-from phrasemill.api.export_formats import ExportFormat
-from phrasemill.api.selection import Selection
-from phrasemill.system.allocator import keep_freed_memory
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.options import groups
 
@@ -17,7 +14,6 @@ def rebuild(
     \b
       phrasemill rebuild --extract consistent
     """
-    keep_freed_memory()
     with location.own(stack) as workspace:
         workspace.rebuild(configuration)
-        print_summary(workspace.finish_run(None, ExportFormat.MOSES, Selection()), location.path)
+        print_summary(workspace.finish_run(), location.path)

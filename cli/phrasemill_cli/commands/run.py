@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.api.export_formats import resolve_format
+from phrasemill.api.export_formats import OutputSpec, resolve_format
 from phrasemill.errors import UsageError
-from phrasemill.system.allocator import keep_freed_memory
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.output_check import check_output
@@ -51,6 +50,7 @@ def run(
     if output:
         names = [*inputs.all_names, *configuration.files]
         check_output(output, location, names, makes_workspace=True)
-    keep_freed_memory()
     with location.run(inputs, configuration, stack) as workspace:
-        print_summary(workspace.finish_run(output, kind, selection), location.path, output)
+        print_summary(
+            workspace.finish_run(OutputSpec(output, kind, selection)), location.path, output
+        )

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from phrasemill.text.plurals import counted
-from phrasemill_cli.display.terminal import printable, table
+from phrasemill_cli.display.terminal import format_table, printable
 from phrasemill_cli.options import flags, groups
 
 if TYPE_CHECKING:
@@ -31,27 +31,27 @@ def _status_lines(state: "Status") -> list[str]:
         ("Background", f"{state.background:,}", "pairs due to be aligned or scored again"),
     ]
     if state.unparsed < state.pairs - state.pending:  # Only if other pairs have trees.
-        note = "pairs with no parse, so cut by their links alone"
+        note = "pairs with no parse, so split by their links alone"
         totals.append(("Unparsed", f"{state.unparsed:,}", note))
     totals += [
         ("Phrases", f"{state.phrases:,}", "entries, kept and hidden"),
         ("Verdicts", f"{state.verdicts:,}", ""),
         ("Disk", f"{state.disk / 1e6:,.1f}", "MB"),
     ]
-    stages = []
+    kinds = []
     if state.workers:
         totals += [
             ("Throughput", f"{state.throughput:,.1f}", "pairs a second, over the last minute"),
             ("Lag", f"{state.lag:,.1f}", "seconds that the oldest pending pair has waited"),
         ]
         rows = [
-            (stage, str(count), str(state.queues[stage]), "" if count else "no worker: start one")
-            for stage, count in state.workers.items()
+            (kind, str(count), str(state.queues[kind]), "" if count else "no worker: start one")
+            for kind, count in state.workers.items()
         ]
-        stages = ["", *table([("Stage", "Workers", "Queued", ""), *rows], "<>><")]
+        kinds = ["", *format_table([("Kind", "Workers", "Queued", ""), *rows], "<>><")]
     corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in state.corpora]
     header = ("Corpus", "Pairs", "Rejected", "Pending")
-    lines = [*table(totals, "<><"), *stages, "", *table([header, *corpora], "<>>>")]
+    lines = [*format_table(totals, "<><"), *kinds, "", *format_table([header, *corpora], "<>>>")]
     trained = f", trained on {counted(state.filter_labels, 'label')}" if state.filter_labels else ""
     lines.append(f"\nFilter: {state.filter}{trained}")
     if state.dictionaries:

@@ -11,7 +11,7 @@ from phrasemill.formats.files.output import write_output
 from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill.text.plurals import counted
 from phrasemill_cli import signals
-from phrasemill_cli.display.terminal import notify, table
+from phrasemill_cli.display.terminal import format_table, notify
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import add_command
 from phrasemill_cli.options.flags import option
@@ -157,7 +157,7 @@ def _report(output: Path, trained: int, held_out: int, scores: Iterable[tuple[st
     notify(f"Wrote {output}, from {counted(trained, 'sentence')}.")
     notify(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
     rows = [(name, f"{share}%") for name, share in scores]
-    notify(*(f"  {line}" for line in table(rows, "<>")))
+    notify(*(f"  {line}" for line in format_table(rows, "<>")))
 
 
 for _command in (parser, chunker, filter):

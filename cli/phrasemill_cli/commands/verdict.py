@@ -41,11 +41,11 @@ def judge(
 ) -> None:
     """Store the verdict that the command's name gives. `_COMMANDS` has each one's help."""
     from phrasemill.api.selection import Selection
-    from phrasemill.verdicts import Judgement, Verdict, checked_phrase
+    from phrasemill.verdicts import Judgement, Verdict, check_phrase
 
     for name, text in (("SOURCE", source), ("TARGET", target)):
         try:
-            checked_phrase(text)
+            check_phrase(text)
         except ValueError as error:
             raise UsageError(f"{name}: {error}.") from None
     verdict = Verdict(str(context.info_name))

@@ -10,7 +10,7 @@ from phrasemill.evaluation.gold import GoldPair, LinkOrSpan, read_predictions
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.text.plurals import counted
-from phrasemill_cli.display.terminal import notify, table
+from phrasemill_cli.display.terminal import format_table, notify
 from phrasemill_coordinator.workspace import WorkspaceReader
 
 Predictions = list[set[LinkOrSpan] | None]  # For each gold pair. None if it is missing.
@@ -53,7 +53,7 @@ def format_report(
         rows += [_HEADERS[kind], ("", *map(str, figures))]
     if as_json:
         return json.dumps({"sentences": len(gold), "missing": missing, **scores})
-    return "\n".join(table(rows, "<>>>"))
+    return "\n".join(format_table(rows, "<>>>"))
 
 
 def _split_lines(chunks: Iterable[bytes]) -> Iterator[Line]:

@@ -2,7 +2,7 @@
 
 from phrasemill.api.explanation_input import ExplanationInput
 from phrasemill.api.replies import Entry
-from phrasemill_cli.display.terminal import printable, table
+from phrasemill_cli.display.terminal import format_table, printable
 from phrasemill_filter.explanation import Reason, explain
 
 _DIGITS = 3
@@ -29,7 +29,7 @@ def report_lines(inputs: ExplanationInput) -> list[str]:
             rows.append((name, shown, f"{effect:+.3f}"))
         rows.append(("Score", "", f"{entry.score:.3f}"))
         lines += ["", printable(f"{entry.source} → {entry.target}")]
-        lines += [f"  {line}" for line in table(rows, "<>>")]
+        lines += [f"  {line}" for line in format_table(rows, "<>>")]
     return lines
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from phrasemill.formats.files.output import is_standard_output
 from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill.text.plurals import counted
-from phrasemill_cli.display.terminal import printable, table
+from phrasemill_cli.display.terminal import format_table, printable
 
 if TYPE_CHECKING:
     from phrasemill.api.replies import Entry, RunSummary
@@ -38,7 +38,7 @@ def _summary_lines(summary: "RunSummary", workspace: Path, output: Path | None) 
     if samples:
         rows = [(e.source, e.target, f"{e.count:,}", f"{e.score:.2f}") for e in samples]
         header = ("Source", "Target", "Count", "Score")
-        lines += ["", *(f"  {line}" for line in table([header, *rows], "<<>>"))]
+        lines += ["", *(f"  {line}" for line in format_table([header, *rows], "<<>>"))]
     commands = [["lookup", sample.source] for sample in samples[:1] if sample.source[0] != "-"]
     commands.append(["export", "--format", "tsv", "-o", "phrases.tsv"])
     commands.append(["export", "--format", "glossary", "-o", "terms.xlsx"])

@@ -20,7 +20,7 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda control: ascii(control[0])[1:-1], text)
 
 
-def table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
+def format_table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
     """Return lines whose columns line up. `alignment` has `<` or `>` for each column."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
@@ -33,7 +33,7 @@ def table(rows: Sequence[Sequence[str]], alignment: str) -> list[str]:
     ]
 
 
-def around(sentence: str, phrase: str, columns: int) -> str:
+def crop_around(sentence: str, phrase: str, columns: int) -> str:
     """Return about as much of the sentence as fits in `columns`, with the phrase in the middle."""
     size = max(len(sentence) * columns // max(_width(sentence), 1), len(phrase))
     if size >= len(sentence):

@@ -2,7 +2,7 @@
 
 from phrasemill.scoring.training_report import TrainingReport
 from phrasemill.text.plurals import counted
-from phrasemill_cli.display.terminal import table
+from phrasemill_cli.display.terminal import format_table
 
 
 def report_lines(report: TrainingReport) -> list[str]:
@@ -18,7 +18,7 @@ def report_lines(report: TrainingReport) -> list[str]:
         (title, f"{q.auc:.3f}", *(f"{100 * share:.1f}" for share in (q.precision, q.recall, q.f1)))
         for title, q in zip(titles, report.cross_validation, strict=True)
     ]
-    lines += ["", *table([("", "AUC", "Precision", "Recall", "F1"), *rows], "<>>>>"), ""]
+    lines += ["", *format_table([("", "AUC", "Precision", "Recall", "F1"), *rows], "<>>>>"), ""]
     if report.cross_validation.is_improvement:
         return [*lines, "The new model has taken over. `train filter --reset` undoes that."]
     return [*lines, "The new model's AUC is no better, so the filter is unchanged."]

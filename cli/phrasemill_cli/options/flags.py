@@ -55,6 +55,9 @@ Config = Annotated[
 WorkspaceDir = Annotated[
     Path, setting("-w --workspace DIR", "The workspace's folder.", readable=True)
 ]
+Url = Annotated[
+    str | None, setting("--url URL", "Ask the service there, with PHRASEMILL_TOKEN if it is set.")
+]
 Redis = Annotated[
     str | None, setting("--redis URL", "Use this Redis or Valkey, not an embedded server.")
 ]

@@ -1,6 +1,6 @@
 """The groups of flags that commands share. `expansion.py` explains how a group works.
 
-Each private function declares a group's flags and builds its object. Commands annotate a parameter
+Each function declares a group's flags and builds its object. Commands annotate a parameter
 with the public alias.
 """
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from phrasemill.api.configuration import ConfigSpec
-from phrasemill.api.ingest.input_specs import Mode, checked_name
+from phrasemill.api.ingest.input_specs import Mode, check_corpus_name
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
@@ -38,13 +38,10 @@ def _folder(workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE) -> Location:
     return Location(workspace, reporter=Display())
 
 
-def _folder_or_url(
+def folder_or_url(
     context: typer.Context,
     workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE,
-    url: Annotated[
-        str | None,
-        setting("--url URL", "Ask the service there, with PHRASEMILL_TOKEN if it is set."),
-    ] = None,
+    url: flags.Url = None,
 ) -> Location:
     """Return the folder or the service, whichever was named with the higher precedence."""
     workspace_rank, url_rank = _location_ranks(context)
@@ -144,7 +141,7 @@ def _configuration(
 
 def _stack(
     workers: Annotated[
-        int | None, setting("--workers N", "Processes for each stage.  [default: by cores]", min=1)
+        int | None, setting("--workers N", "Processes of each kind.  [default: by cores]", min=1)
     ] = None,
     redis: flags.Redis = None,
     model_cap: flags.ModelCap = MODEL_CAP,
@@ -186,14 +183,14 @@ def _selection(
     """Return a selection by thresholds, and also by corpus, syntactic label and head word."""
     return dataclasses.replace(
         thresholds,
-        corpora=tuple(map(checked_name, corpus or ())),
+        corpora=tuple(map(check_corpus_name, corpus or ())),
         labels=tuple(map(without_surrogates, label or ())),
         heads=tuple(map(without_surrogates, head or ())),
     )
 
 
 Folder = Annotated[Location, Group(_folder)]
-FolderOrUrl = Annotated[Location, Group(_folder_or_url)]
+FolderOrUrl = Annotated[Location, Group(folder_or_url)]
 Storing = Annotated["InputFiles", Group(_storing)]
 Configuration = Annotated[ConfigSpec, Group(_configuration)]
 Stack = Annotated[EmbeddedStack, Group(_stack)]

@@ -24,7 +24,7 @@ def check_output(
     """
     if output.suffix.lower() in _UNSUPPORTED_COMPRESSION:
         raise UsageError(f"{flag} {output}: only gzip is written. End the name in .gz, or in none.")
-    for path in (*workspace.own_files(), *map(Path, inputs)):
+    for path in (*workspace.workspace_paths(), *map(Path, inputs)):
         if str(output) != "-" and output.resolve() == path.resolve():
             raise UsageError(
                 f"{flag} {output} would overwrite {path}. Give the output another name."

@@ -1,42 +1,34 @@
 """The aligner's worker, which takes a batch through a pass."""
 
-from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from phrasemill.messages.pipeline import AlignRequest, BatchResult, ExpectedCounts, ExtractRequest
-from phrasemill.messages.published_models import (
-    OWNERS_REMEMBERED,
-    WordModelCache,
-    read_published_dictionary,
-)
+from phrasemill.messages.published_models import MAX_CACHED_OWNERS, ModelReader, WordModel
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.message import Message
 from phrasemill.runtime.worker import Handler
 from phrasemill.settings import Settings
-from phrasemill.word_model.passes import Layer
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
 
 
 def handler(broker: Broker) -> Handler:
     """Return the function that does an aligner's jobs, with its caches of published models."""
-    models = WordModelCache(broker)
+    models = ModelReader(broker)
 
-    @lru_cache(OWNERS_REMEMBERED)
+    @lru_cache(MAX_CACHED_OWNERS)
     def resources(owner: str, settings: Settings) -> AlignerResources:
-        return AlignerResources.of(read_published_dictionary(broker, owner), settings)
+        return AlignerResources.of(models.dictionary(owner), settings)
 
     def handle(request: AlignRequest) -> Message:
         owner = request.attempt.owner
-        return align(request, models.get(owner), resources(owner, request.settings))
+        return align(request, models.word_model(owner), resources(owner, request.settings))
 
     return handle
 
 
-def align(
-    request: AlignRequest, model: Mapping[Layer, Sequence[Counts]], resources: AlignerResources
-) -> Message:
+def align(request: AlignRequest, model: WordModel, resources: AlignerResources) -> Message:
     """Run a pass. Return the extractor's request if it made links, and otherwise the counts."""
     tokenized = None if request.is_tokenized else request.text.tokenize(request.settings)
     text = tokenized or request.text

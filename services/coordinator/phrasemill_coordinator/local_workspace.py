@@ -14,16 +14,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phrasemill.api.configuration import ConfigSpec, Configuration
-from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.export_formats import OutputSpec
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.api.replies import RunSummary, Uploaded
 from phrasemill.api.reporter import Reporter
-from phrasemill.api.selection import Selection
 from phrasemill.runtime.message import Message
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata, word_counts
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import filters
+from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.base_workspace import BaseWorkspace
 from phrasemill_coordinator.catalog import configure, corpora, input_warnings, ledger
@@ -35,6 +35,9 @@ if TYPE_CHECKING:
     from phrasemill.api.ingest.input_files import ReadyInput
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
     from phrasemill_coordinator.dispatch.dispatcher import RequestBuilder
+
+
+_NO_OUTPUT = OutputSpec()
 
 
 @contextmanager
@@ -91,7 +94,7 @@ class LocalWorkspace(BaseWorkspace):
             has_tasks = bool(ledger.next_pass(store))
         chosen = list(compress(inputs, wanted))
         if wait and has_tasks:
-            self._notify(["Going on with the work that the workspace has in hand."])
+            self._notify(["Going on with the workspace's unfinished tasks."])
             self.process()
         if chosen or has_new_resources:
             if wait:
@@ -107,11 +110,13 @@ class LocalWorkspace(BaseWorkspace):
         with self.database.transaction() as store:
             pairs = corpora.forget_existing(store, corpus)
             for layer in Layer:
-                word_counts.fold_and_save(store, layer)
+                word_counts.read_and_save_layer(store, layer)
         return pairs
 
     def train(self, options: TrainingOptions) -> TrainingReport:
-        report = super().train(options)
+        with self._reporter.progress():
+            self._reporter.wait("Training")
+            report = super().train(options)
         self._score_again()
         return report
 
@@ -136,25 +141,24 @@ class LocalWorkspace(BaseWorkspace):
     def rebuild(self, spec: ConfigSpec) -> None:
         from phrasemill_coordinator.maintenance.rebuild import copy_raw, rebuilt_settings
 
+        keep_freed_memory()
         settings, is_swapped = rebuilt_settings(self.settings(), spec.settings)
         configuration = spec.load(settings, self._reporter.notify)
         has_source = self.has_chunk_source(configuration, is_swapped=is_swapped)
-        configuration.require_chunks(has_source=has_source)
+        configuration.require_chunk_source(is_available=has_source)
         self._notify(["Copying the pairs..."])
         self._owner.replace_database(settings, partial(copy_raw, self.database, configuration))
         self.database = self._owner.database
         self.process()
         self._warn_about_resources(configuration)
 
-    def finish_run(
-        self, output: Path | None, kind: ExportFormat, selection: Selection
-    ) -> RunSummary:
+    def finish_run(self, output: OutputSpec = _NO_OUTPUT) -> RunSummary:
         self._workers.close()
         from phrasemill_coordinator.exports.run_output import finish_run
 
         with self.database.transaction() as store, self._reporter.progress():
-            self._reporter.wait(f"Writing {output}" if output else "Scoring the table")
-            return finish_run(store, output, kind, selection, self._reporter.notify)
+            self._reporter.wait(f"Writing {output.path}" if output.path else "Scoring the table")
+            return finish_run(store, output, self._reporter.notify)
 
     def has_chunk_source(self, configuration: Configuration, *, is_swapped: bool = False) -> bool:
         """Return whether the method chunks, and has stored trees or a chunker that it keeps.
@@ -172,8 +176,7 @@ class LocalWorkspace(BaseWorkspace):
         from phrasemill_coordinator.dispatch.loop import DispatchLoop, Policy
 
         dispatcher = Dispatcher(self.database, self._workers.broker(), self._workers.model_cap)
-        with closing(dispatcher), self._reporter.progress():
-            self._reporter.wait("Training")
+        with closing(dispatcher):
             reply = dispatcher.call(build_request)
             loop = DispatchLoop(dispatcher, Policy())
             loop.run_until(reply.done, self._workers.check, self._reporter.notify)
@@ -213,7 +216,7 @@ class LocalWorkspace(BaseWorkspace):
     def _score_again(self) -> None:
         """Have every batch scored by the filter that is now in use."""
         with self.database.transaction() as store:
-            if not filters.unscored(store):
+            if not filters.batches_to_rescore(store):
                 return
             ledger.plan_passes(store)
         self.process()

@@ -75,9 +75,9 @@ class Owner:
         self.database.close()
 
     def _reading_app(self) -> Any:
-        from phrasemill_coordinator.http.app import reading_app
+        from phrasemill_coordinator.http.app import read_only_app
 
-        return reading_app(Queries(self.database))
+        return read_only_app(Queries(self.database))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from phrasemill.scoring.filter_models import FilterModel
 from phrasemill.settings import FilterKind
 from phrasemill.storage import verdicts
 from phrasemill.storage.database import Database
-from phrasemill.storage.occurrences import Scan
+from phrasemill.storage.occurrences import OccurrenceScan
 from phrasemill.storage.resources import filters
 from phrasemill.table.lookup.search import LookupContext, lookup
 from phrasemill.verdicts import Judgement
@@ -37,7 +37,7 @@ class Queries:
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
         with self.database.transaction() as store:
-            scan = Scan(store, selection.corpora)
+            scan = OccurrenceScan(store, selection.corpora)
             hits = lookup(scan, LookupContext.of(store), text, selection, reverse=reverse)
         return [hit.entry for hit in hits]
 
@@ -47,7 +47,7 @@ class Queries:
         from phrasemill_coordinator.samples.explanation import explanation_input  # Loads Numba.
 
         with self.database.transaction() as store:
-            scan = Scan(store, selection.corpora)
+            scan = OccurrenceScan(store, selection.corpora)
             hits = lookup(scan, LookupContext.of(store), text, selection, reverse=reverse)
             return explanation_input(store, hits, selection)
 
@@ -58,7 +58,7 @@ class Queries:
 
     def verdicts(self) -> list[Judgement]:
         with self.database.transaction() as store:
-            return verdicts.every(store)
+            return verdicts.read_all(store)
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         from phrasemill_coordinator.exports.export import Export  # Loads Numba and Arrow.

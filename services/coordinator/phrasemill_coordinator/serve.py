@@ -29,9 +29,9 @@ def serve(path: Path, spec: ConfigSpec, workers: WorkerPool, access: Access) -> 
                 time.sleep(_POLL_SECONDS)
     except KeyboardInterrupt:
         log_event("stopped")
-    from phrasemill_coordinator.browsing.background_cache import is_any_being_made
+    from phrasemill_coordinator.browsing.background_cache import is_any_refreshing
 
-    if is_any_being_made():  # Python would end its thread inside native code, which aborts.
+    if is_any_refreshing():  # Python would end its thread inside native code, which aborts.
         os._exit(0)
 
 

@@ -33,7 +33,7 @@ from phrasemill_coordinator.ingest.posts import Posts
 from phrasemill_coordinator.ingest.redis_list import RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
-from phrasemill_coordinator.maintenance.check import InMemory, check
+from phrasemill_coordinator.maintenance.check import LiveState, check
 from phrasemill_coordinator.scheduling.streaming_policy import StreamingPolicy
 
 _SENDING = "sending"
@@ -71,7 +71,7 @@ class Service(BaseWorkspace):
         loops: dict[str, Callable[[], object]] = {
             _SENDING: loop.send,
             "committing": loop.receive,
-            "reading the list": lambda: redis_list.take(RECONCILE_SECONDS),
+            "reading the list": lambda: redis_list.consume(RECONCILE_SECONDS),
         }
         threads = [Thread(target=self._run_loop, args=item, daemon=True) for item in loops.items()]
         for thread in threads:
@@ -82,7 +82,7 @@ class Service(BaseWorkspace):
             self.stopping.set()
             for thread in threads:
                 thread.join()
-            redis_list.let_go()
+            redis_list.release()
             self._dispatcher.close()
             self.live.save_model()
 
@@ -143,18 +143,18 @@ class Service(BaseWorkspace):
         report.throughput = round(self._policy.searchable_meter.rate(), 2)
         report.stage_throughput = {s.value: m.rate() for s, m in self._policy.stage_meters.items()}
         with suppress(RedisError):  # The rest is still worth having, and `problems` reports this.
-            depths, workers = self._dispatcher.broker.depths(), self.workers()
+            depths, workers = self._dispatcher.broker.queue_depths(), self.workers()
             for name, kind in WORKER_KINDS.items():
                 if kind.is_required or depths[name] or workers[name]:
                     report.queues[name], report.workers[name] = depths[name], workers[name]
-        report.problems = self.obstacles()
+        report.problems = self.problems_and_causes()
         return report
 
     def check(self) -> CheckReport:
         with self.database.transaction() as store:
             with self.live.write_lock:
                 store.get_metadata(metadata.SETTINGS)  # The first read fixes a transaction's view.
-                memory = InMemory(self.live.model, self.live.index)
+                memory = LiveState(self.live.model, self.live.index)
             return check(store, memory)
 
     def pending(self, corpus: str | None = None, first: int = 0, last: int | None = None) -> int:
@@ -187,12 +187,12 @@ class Service(BaseWorkspace):
             problems.append(f"pairs are waiting, and there is no {missing} worker; start one")
         return problems
 
-    def obstacles(self) -> list[str]:
+    def problems_and_causes(self) -> list[str]:
         """Return the problems, and any conflicts of version that may be causing them."""
         return self.problems() + worker_registry.version_conflicts(self._dispatcher.members)
 
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
-        return self.live.changing_scores()
+        return self.live.scoring_transaction()
 
     def _run_loop(self, name: str, do_round: Callable[[], object]) -> None:
         """Call `do_round` until the service stops. Log each new error, and each recovery."""

@@ -17,12 +17,13 @@ from phrasemill.errors import UnreachableError, UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.storage import connect
 from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.system.allocator import keep_freed_memory
 
 if TYPE_CHECKING:
     from phrasemill.api.access import Access
     from phrasemill.api.configuration import ConfigSpec, Configuration
     from phrasemill.api.explanation_input import ExplanationInput
-    from phrasemill.api.export_formats import ExportFormat
+    from phrasemill.api.export_formats import ExportFormat, OutputSpec
     from phrasemill.api.ingest.input_files import InputFiles, ReadyInput
     from phrasemill.api.remote_workspace import RemoteWorkspace
     from phrasemill.api.replies import CheckReport, Entry, RunSummary, Status, Uploaded
@@ -108,9 +109,7 @@ class OwnedWorkspace(Workspace, Protocol):
     def rebuild(self, spec: ConfigSpec) -> None:
         """Make everything again from the stored pairs, under any new settings."""
 
-    def finish_run(
-        self, output: Path | None, kind: ExportFormat, selection: Selection
-    ) -> RunSummary:
+    def finish_run(self, output: OutputSpec = ...) -> RunSummary:
         """Stop the workers, write any output, count the table, and mark the run as ended."""
 
 
@@ -180,9 +179,10 @@ class Location(WorkspaceFolder):
             stored = existing.settings() if existing else None
             configuration = spec.load(files.settings_for(stored, spec.settings, notify), notify)
             has_source = existing is not None and existing.has_chunk_source(configuration)
-            configuration.require_chunks(has_source=has_source or any(files.trees))
+            configuration.require_chunk_source(is_available=has_source or any(files.trees))
             return configuration, files.validate(configuration.settings, notify)
 
+        keep_freed_memory()
         workers.check_server()
         is_new = not self.exists()
         if is_new and not files.all_names:
@@ -215,7 +215,7 @@ class Location(WorkspaceFolder):
             if not (remote := self.remote()):
                 from phrasemill_coordinator.serve import running_service
 
-                spec = replace(spec, settings=files.implied(spec.settings))
+                spec = replace(spec, settings=files.add_implied(spec.settings))
                 check = stack.enter_context(running_service(self.path, spec, workers, None))
                 if not (remote := self.remote()):
                     raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from phrasemill.batch.text import Text
 from phrasemill.messages.pipeline import ExtractRequest, FilterRequest
-from phrasemill.messages.published_models import OWNERS_REMEMBERED, read_chunkers
+from phrasemill.messages.published_models import MAX_CACHED_OWNERS, ModelReader
 from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.worker import Handler
 from phrasemill.trees.chunker_model import Chunker
@@ -16,11 +16,11 @@ from phrasemill_extractor.chunking.pairs import NO_CHUNKERS, Chunkers
 def handler(broker: Broker) -> Handler:
     """Return the function that does an extractor's jobs, with its cache of chunkers."""
 
-    @lru_cache(OWNERS_REMEMBERED)
+    @lru_cache(MAX_CACHED_OWNERS)
     def load_chunkers(owner: str) -> Chunkers:
         source, target = (
             LoadedChunker(Chunker.from_bytes(data)) if data else None
-            for data in read_chunkers(broker, owner)
+            for data in ModelReader(broker).chunkers(owner)
         )
         return source, target
 

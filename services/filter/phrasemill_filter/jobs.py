@@ -5,12 +5,7 @@ from functools import lru_cache
 from phrasemill.batch import stored_alignment
 from phrasemill.messages.explain import ExplainRequest, ExplainResult
 from phrasemill.messages.pipeline import BatchResult, FilterRequest, ScoredPhrases
-from phrasemill.messages.published_models import (
-    OWNERS_REMEMBERED,
-    WordModelCache,
-    read_filter_model,
-    read_published_dictionary,
-)
+from phrasemill.messages.published_models import MAX_CACHED_OWNERS, ModelReader
 from phrasemill.messages.train_filter import TrainRequest, TrainResult
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.runtime.broker import Broker
@@ -27,11 +22,11 @@ from phrasemill_filter.scoring import NO_RESOURCES, make_batch, score
 
 def handler(broker: Broker) -> Handler:
     """Return the function that does a filter's jobs, with its caches of published models."""
-    word_models = WordModelCache(broker)
+    models = ModelReader(broker)
 
-    @lru_cache(OWNERS_REMEMBERED)
+    @lru_cache(MAX_CACHED_OWNERS)
     def dictionary(owner: str) -> DictionaryTrie | None:
-        return DictionaryTrie.of(read_published_dictionary(broker, owner))
+        return DictionaryTrie.of(models.dictionary(owner))
 
     def handle(request: FilterRequest | TrainRequest | ExplainRequest) -> Message:
         if isinstance(request, ExplainRequest):
@@ -40,11 +35,11 @@ def handler(broker: Broker) -> Handler:
         if isinstance(request, TrainRequest):
             return train(request)
         owner = request.attempt.owner
-        model = read_filter_model(broker, owner)
+        model = models.filter(owner)
         resources = NO_RESOURCES
         if model.needs_word_model:
             trie = dictionary(owner) if isinstance(model, BayesFilter) else None
-            resources = WordResources(word_models.get(owner).get(Layer.HMM, ()), trie)
+            resources = WordResources(models.word_model(owner).get(Layer.HMM, ()), trie)
         return score_candidates(request, model, resources)
 
     return handle

@@ -12,7 +12,7 @@ from phrasemill.ml.network import logistic
 from phrasemill.numeric.arrays import Doubles, Shorts
 from phrasemill.scoring.entry_counts import SCORE_UNIT, TRANSLATION_THRESHOLD, fixed_point, log_odds
 from phrasemill.scoring.filter_models import FilterModel, NetworkFilter
-from phrasemill.settings import MOST_TOKENS
+from phrasemill.settings import TOKEN_LIMIT
 from phrasemill_filter.classifiers.factory import classifier_of
 from phrasemill_filter.classifiers.interface import FilterBatch
 from phrasemill_filter.features.syntax import SYNTAX_FEATURES, constituents, syntax_features
@@ -90,7 +90,7 @@ def _score_rules(spans: Spans, gaps: Gaps, score_spans: Callable[[Spans], Shorts
     for rules, part in parts:
         key = np.zeros(len(rules), np.int64)
         for column in part:
-            key = key * MOST_TOKENS + column
+            key = key * TOKEN_LIMIT + column
         _, example, which = np.unique(key, return_index=True, return_inverse=True)
         scores[rules] = np.minimum(scores[rules], score_spans(part.select(example))[which])
     return scores

@@ -21,10 +21,10 @@ class Access:
     host: str = DEFAULT_HOST
     port: int = DEFAULT_PORT
     token: str | None = field(default=None, repr=False)
-    names: tuple[str, ...] = ()  # Besides loopback's, in lower case.
+    allowed_hosts: tuple[str, ...] = ()  # Besides loopback's, in lower case.
 
     def __post_init__(self) -> None:
-        if not self.token and (not is_loopback(self.host) or self.names):
+        if not self.token and (not is_loopback(self.host) or self.allowed_hosts):
             raise UsageError(
                 "Other machines could reach this service, so it needs a token. Set "
                 f"{TOKEN_VARIABLE} to a long random string, such as `openssl rand -hex 24` prints."
@@ -38,7 +38,7 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def checked_token(token: str | None = None) -> str | None:
+def read_token(token: str | None = None) -> str | None:
     """Return the given token, or else the one in the environment or in the token file.
 
     A token is never a flag, which other users could see.
@@ -67,7 +67,7 @@ def service_token() -> str | None:
         log_event(
             "token", text=f"Requests need the token that `cat {path}` prints where this runs."
         )
-    return checked_token()
+    return read_token()
 
 
 def _token_file() -> Path | None:

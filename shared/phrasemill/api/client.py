@@ -16,7 +16,7 @@ from phrasemill.api.export_formats import ExportFormat, resolve_format
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple
-from phrasemill.errors import UsageError, explain
+from phrasemill.errors import UsageError, describe_errors
 from phrasemill.verdicts import Judgement
 
 POST_PAIRS = 2000
@@ -119,7 +119,7 @@ class Client:
         try:
             judgement = Judgement.model_validate(fields)
         except ValidationError as error:
-            raise UsageError(f"{explain(error.errors())}.") from None
+            raise UsageError(f"{describe_errors(error.errors())}.") from None
         self._remote.judge([judgement])
 
     def status(self) -> Status:

@@ -28,13 +28,13 @@ class Configuration:
     chunkers: Mapping[int, bytes] = field(default_factory=dict)  # By side. An empty one is dropped.
     filter: FilterKind | None = None
 
-    def require_chunks(self, *, has_source: bool) -> None:
+    def require_chunk_source(self, *, is_available: bool) -> None:
         """Raise if the extraction method chunks, and has no chunker, parser or trees to do it with.
 
         `is_available` says that the input or the workspace has trees, or a stored chunker stays.
         """
         settings = self.settings
-        is_parsed = has_source or settings.source_parser or settings.target_parser
+        is_parsed = is_available or settings.source_parser or settings.target_parser
         if settings.extract.is_chunking and not is_parsed and not any(self.chunkers.values()):
             raise UsageError(
                 f"--extract {settings.extract} needs a chunker or trees, on one side or better on "

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import httpx
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from phrasemill.api.access import checked_token, is_loopback
+from phrasemill.api.access import is_loopback, read_token
 from phrasemill.errors import ERRORS_BY_STATUS, PhrasemillError, UnreachableError, UsageError
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ class Connection:
         owner = "the process that has the workspace open"
         self._name = owner if find_socket else base.netloc.decode()
         self._retries = retries
-        token = None if find_socket else checked_token(token)
+        token = None if find_socket else read_token(token)
         # Loading the authorities' certificates takes longer than a look-up, so a connection that
         # will never use TLS gets a context that trusts nobody.
         verify = True if base.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)

@@ -8,8 +8,8 @@ returns either bytes or `Rows`. Rows are saved as tab-separated text, or in one 
 
 from dataclasses import replace
 from enum import StrEnum
-from pathlib import PurePath
-from typing import Self
+from pathlib import Path, PurePath
+from typing import NamedTuple, Self
 
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
@@ -99,6 +99,14 @@ _MEDIA_TYPES: dict[str, str] = {
 # A file with one of these names would be opened by a program that cannot read a Moses table.
 _FOREIGN_EXTENSIONS = {"json", "ods", "po", "xlf", "xliff", "xls", "xml", "zip", "bz2", "xz"}
 _BY_EXTENSION = {f.split(".")[-1]: f for f in ExportFormat} | {"s2t": ExportFormat.SHORTLIST}
+
+
+class OutputSpec(NamedTuple):
+    """What a run writes at its end. With no path, it only counts the selected entries."""
+
+    path: Path | None = None
+    format: ExportFormat = ExportFormat.MOSES
+    selection: Selection = Selection()
 
 
 def resolve_format(

@@ -11,7 +11,7 @@ from urllib.parse import quote
 
 from phrasemill.api.connection import Connection
 from phrasemill.api.export_formats import ExportFormat
-from phrasemill.api.ingest.input_specs import checked_name
+from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Receipt, Status, Uploaded
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
@@ -182,7 +182,7 @@ class RemoteWorkspace:
 
 
 def _corpus_route(corpus: str) -> str:
-    return f"/v1/corpora/{quote(checked_name(corpus), safe='')}"
+    return f"/v1/corpora/{quote(check_corpus_name(corpus), safe='')}"
 
 
 def _query(selection: Selection) -> dict[str, Any]:

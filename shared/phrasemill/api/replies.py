@@ -75,8 +75,8 @@ class Status(BaseModel):
     stage_throughput: dict[str, float] = Field(
         default={}, description="Pairs a second through each stage, over the last ten seconds."
     )
-    queues: dict[str, int] = Field(default={}, description="Batches waiting, by stage.")
-    workers: dict[str, int] = Field(default={}, description="Live workers, by stage.")
+    queues: dict[str, int] = Field(default={}, description="Jobs waiting, by kind of worker.")
+    workers: dict[str, int] = Field(default={}, description="Live workers, by kind.")
     problems: list[str] = Field(default=[], description="What holds the service up.")
 
 

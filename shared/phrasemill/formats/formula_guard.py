@@ -9,17 +9,17 @@ FORMULA_START = r"""'*\s*[=+@"-]"""
 GUARD = "'"
 
 
-def guarded(cell: str) -> str:
+def add_guard(cell: str) -> str:
     """Put the guard before a cell that a spreadsheet would take for a formula."""
     return GUARD + cell if re.match(FORMULA_START, cell) else cell
 
 
-def unguarded(cell: str) -> str:
+def remove_guard(cell: str) -> str:
     """Take the guard off a cell that has one."""
     return cell[1:] if re.match(GUARD + FORMULA_START, cell) else cell
 
 
-def is_own_header(cells: Sequence[str]) -> bool:
+def is_export_header(cells: Sequence[str]) -> bool:
     """Return whether a row is the header of one of our exports.
 
     Only an export's guards are taken off, since others' text may well start with `'-'`.

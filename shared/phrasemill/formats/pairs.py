@@ -8,7 +8,7 @@ from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
 from phrasemill.formats.pharaoh import check_links, swap_links
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
-from phrasemill.settings import MAX_TOKENS, MOST_TOKENS, Settings
+from phrasemill.settings import MAX_TOKENS, TOKEN_LIMIT, Settings
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import clean_text, tokenizer
 from phrasemill.trees.leaves import fit_to_sentence
@@ -166,6 +166,6 @@ def _check_side(
         remedy = ", or raise --max-tokens (for a workspace that exists, with `rebuild`)"
         raise ValueError(
             f"the {name} has {tokens} tokens, over the limit of {options.max_tokens}; split it"
-            + (remedy if options.max_tokens < MOST_TOKENS else "")
+            + (remedy if options.max_tokens < TOKEN_LIMIT else "")
         )
     return packed

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from phrasemill.errors import PhrasemillError, explain
+from phrasemill.errors import PhrasemillError, describe_errors
 from phrasemill.formats.detection.file_format import Content, is_plain_text, plain_table, recognize
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.formula_guard import unguarded
+from phrasemill.formats.formula_guard import remove_guard
 from phrasemill.formats.languages import language_names
 from phrasemill.formats.languages.identification import find_sides
 from phrasemill.formats.localization.reader import Document
@@ -23,7 +23,7 @@ from phrasemill.formats.tabular.headers import MAX_TITLE_ROWS, Header, find_head
 from phrasemill.formats.tabular.rows import Row, Table
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from phrasemill.text.tokenizer import tidy
-from phrasemill.verdicts import Judgement, Verdict, checked_phrase
+from phrasemill.verdicts import Judgement, Verdict, check_phrase
 
 MAX_REPORTS = 10
 
@@ -80,7 +80,9 @@ def read_verdicts(
             try:
                 judgements.append(Judgement(source=source, target=target, verdict=verdict))
             except ValidationError as error:
-                faults.append(f"{where}: {explain(error.errors()).replace('Value error, ', '')}.")
+                faults.append(
+                    f"{where}: {describe_errors(error.errors()).replace('Value error, ', '')}."
+                )
     for sheet, header, verdict_column in sheets:
         if edited := _edited_rows(sheet, header, verdict_column):
             notify(_edited_rows_note(sheet.name, edited))
@@ -132,7 +134,7 @@ def read_terms(
     for number, term in numbered_terms:
         try:
             if term:
-                terms.append(checked_phrase(term))
+                terms.append(check_phrase(term))
         except ValueError as error:
             raise PhrasemillError(f"{file.name}, line {number}: {error}.") from None
     return tuple(terms)
@@ -270,7 +272,9 @@ def _load_sheet(table: Table, max_rows: int | None = None) -> _Sheet:
     for number, cells, _, fault in islice(table.rows(), max_rows):
         if fault:
             raise PhrasemillError(f"{table.name}, line {number}: {fault}.")
-        stripped = (unguarded(cell.strip()) if table.separator else cell.strip() for cell in cells)
+        stripped = (
+            remove_guard(cell.strip()) if table.separator else cell.strip() for cell in cells
+        )
         rows.append(Row(number, [cell if tidy(cell) else "" for cell in stripped], ""))
     return _Sheet(table.name, [row for row in rows if any(row.cells)])
 

@@ -42,7 +42,7 @@ class Validator:
         """Read an input to its end. Raise if it is damaged, or has no usable pair."""
         result = ValidatedInput(source)
         digest = hashlib.sha256()
-        for item in usable(source):
+        for item in read_usable(source):
             if isinstance(item, Pair):
                 result.pairs += 1
                 digest.update(digest_line(item))
@@ -66,7 +66,7 @@ def digest_line(pair: Pair) -> bytes:
     return "\t".join([*map(str, pair[1:]), "\n"]).encode()
 
 
-def usable(source: Input) -> Iterator[Pair | Reject]:
+def read_usable(source: Input) -> Iterator[Pair | Reject]:
     """Yield an input's items, and then raise if none was a pair."""
     has_pair, first_reject = False, None
     for item in source.read():

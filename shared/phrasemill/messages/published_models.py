@@ -19,7 +19,9 @@ from phrasemill.word_model.passes import Layer
 WordModel = Mapping[Layer, Sequence[Counts]]
 
 # A dictionary or a chunker takes a second to prepare, and coordinators may share a worker.
-OWNERS_REMEMBERED = 4
+MAX_CACHED_OWNERS = 4
+# The names in the Redis keys. The word model's own key holds its manifest.
+_WORDS, _FILTER, _DICTIONARY, _CHUNKERS = "words", "filter", "dictionary", "chunkers"
 
 
 class Resources(NamedTuple):
@@ -39,8 +41,8 @@ class ModelPublisher:
         self.filter = filter_model  # It may be replaced.
         self._published_filter: FilterModel | None = None
         self._resources = {
-            _dictionary_key(owner): resources.dictionary.to_bytes(),
-            _chunkers_key(owner): serialize(resources.chunkers),
+            key(_DICTIONARY, owner): resources.dictionary.to_bytes(),
+            key(_CHUNKERS, owner): serialize(resources.chunkers),
         }
         self._parts: dict[str, Counts] = {}  # What the server should have, by key.
         self._manifest: str | None = None
@@ -54,23 +56,19 @@ class ModelPublisher:
             for name, data in self._resources.items():
                 self._broker.write(name, data)
         if self.filter is not self._published_filter:
-            self._broker.write(_filter_key(self._owner), self.filter.model_dump_json().encode())
+            self._broker.write(key(_FILTER, self._owner), self.filter.model_dump_json().encode())
             self._published_filter = self.filter
         keys = {layer: list(map(self._publish_part, parts)) for layer, parts in model.items()}
         if (manifest := json.dumps(keys)) != self._manifest:
-            self._broker.write(_manifest_key(self._owner), manifest.encode())
+            self._broker.write(key(_WORDS, self._owner), manifest.encode())
             self._manifest = manifest
             unused = set(self._parts).difference(*keys.values())
             self._parts = {name: part for name, part in self._parts.items() if name not in unused}
             self._broker.delete(unused)
 
     def _keys(self) -> list[str]:
-        return [
-            _filter_key(self._owner),
-            _manifest_key(self._owner),
-            *self._resources,
-            *self._parts,
-        ]
+        fixed = [key(_FILTER, self._owner), key(_WORDS, self._owner)]
+        return [*fixed, *self._resources, *self._parts]
 
     def _publish_part(self, part: Counts) -> str:
         """Write a part of the word model unless it is there already, and return its key."""
@@ -78,27 +76,36 @@ class ModelPublisher:
             if published is part:
                 return name
         self._writes += 1
-        name = key("words", self._owner, self._writes)
+        name = key(_WORDS, self._owner, self._writes)
         self._broker.write(name, prune_to_cap(part, self._cap).to_bytes())
         self._parts[name] = part
         return name
 
 
-class WordModelCache:
-    """A worker's copy of the published word model."""
+class ModelReader:
+    """A worker's reader of the published models, which keeps the word model's parts."""
 
     def __init__(self, broker: Broker) -> None:
         self._broker = broker
         self._parts: dict[str, Counts] = {}
 
-    def get(self, owner: str) -> WordModel:
-        """Return the newest model that this coordinator has published."""
-        manifest = self._broker.read(_manifest_key(owner))
+    def filter(self, owner: str) -> FilterModel:
+        return parse_model(self._broker.read(key(_FILTER, owner)))
+
+    def dictionary(self, owner: str) -> Dictionary:
+        return Dictionary.from_bytes(self._broker.read(key(_DICTIONARY, owner)))
+
+    def chunkers(self, owner: str) -> list[bytes]:
+        return list(deserialize(self._broker.read(key(_CHUNKERS, owner))))
+
+    def word_model(self, owner: str) -> WordModel:
+        """Return the newest word model that this coordinator has published."""
+        manifest = self._broker.read(key(_WORDS, owner))
         while True:
             try:
                 return self._fetch(json.loads(manifest))
             except KeyExpiredError:  # A newer model has replaced it, or the server has lost it.
-                tried, manifest = manifest, self._broker.read(_manifest_key(owner))
+                tried, manifest = manifest, self._broker.read(key(_WORDS, owner))
                 if manifest == tried:
                     raise
 
@@ -110,31 +117,3 @@ class WordModelCache:
             if name not in self._parts:
                 self._parts[name] = Counts.from_bytes(self._broker.read(name))
         return {Layer(layer): [self._parts[name] for name in keys[layer]] for layer in keys}
-
-
-def read_filter_model(broker: Broker, owner: str) -> FilterModel:
-    return parse_model(broker.read(_filter_key(owner)))
-
-
-def read_published_dictionary(broker: Broker, owner: str) -> Dictionary:
-    return Dictionary.from_bytes(broker.read(_dictionary_key(owner)))
-
-
-def read_chunkers(broker: Broker, owner: str) -> list[bytes]:
-    return list(deserialize(broker.read(_chunkers_key(owner))))
-
-
-def _chunkers_key(owner: str) -> str:
-    return key("chunkers", owner)
-
-
-def _dictionary_key(owner: str) -> str:
-    return key("wordbook", owner)
-
-
-def _manifest_key(owner: str) -> str:
-    return key("words", owner)
-
-
-def _filter_key(owner: str) -> str:
-    return key("filter", owner)

@@ -18,7 +18,7 @@ from phrasemill.runtime.worker_kinds import WORKER_KINDS
 # A worker renews its lease while it works, so this is how long a dead one goes unnoticed.
 LEASE_SECONDS = 6
 # What a killed coordinator leaves on a shared server is gone after this long.
-KEY_SECONDS = 3600
+KEY_TTL_SECONDS = 3600
 # Long enough for a large model to cross a slow network.
 SOCKET_SECONDS = 30
 
@@ -80,20 +80,20 @@ class Broker:
             if message.recipient is None:
                 results = _results_key(message.attempt.owner)
                 pipeline.rpush(results, job_id)
-                pipeline.expire(results, KEY_SECONDS)
+                pipeline.expire(results, KEY_TTL_SECONDS)
             else:
                 self.queues[message.recipient].enqueue_call(
                     JOB_FUNCTION,
                     args=[key("payload", job_id)],
                     job_id=job_id,
                     timeout=-1,  # It could not interrupt a kernel; the lease serves instead.
-                    ttl=KEY_SECONDS,
+                    ttl=KEY_TTL_SECONDS,
                     result_ttl=0,
-                    failure_ttl=KEY_SECONDS,
+                    failure_ttl=KEY_TTL_SECONDS,
                     pipeline=pipeline,
                     at_front=message.attempt.urgent,
                 )
-            pipeline.set(key("payload", job_id), pack(message), ex=KEY_SECONDS)
+            pipeline.set(key("payload", job_id), pack(message), ex=KEY_TTL_SECONDS)
             pipeline.execute()
 
     def receive(self, owner: str, seconds: float) -> Message | None:
@@ -109,13 +109,13 @@ class Broker:
         return cast(bytes, data)
 
     def write(self, name: str, data: bytes) -> None:
-        self.redis.set(name, data, ex=KEY_SECONDS)
+        self.redis.set(name, data, ex=KEY_TTL_SECONDS)
 
     def renew(self, names: Iterable[str]) -> bool:
         """Keep these keys from expiring. Return False if one has gone already."""
         with self.redis.pipeline() as pipeline:
             for name in names:
-                pipeline.expire(name, KEY_SECONDS)
+                pipeline.expire(name, KEY_TTL_SECONDS)
             return all(pipeline.execute())
 
     def delete(self, names: Collection[str]) -> None:
@@ -138,7 +138,7 @@ class Broker:
         """Release a job's lease, and clear the mark that it was begun."""
         self.delete([key("lease", job_id), key("begun", job_id)])
 
-    def depths(self) -> dict[str, int]:
+    def queue_depths(self) -> dict[str, int]:
         """Return the number of jobs that are waiting for each kind of worker."""
         return {kind: queue.count for kind, queue in self.queues.items()}
 

@@ -11,7 +11,7 @@ from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Shorts, group_ids
 from phrasemill.settings import Extraction
 from phrasemill.storage import blobs, labels, metadata, word_counts
-from phrasemill.storage.corpus_names import no_such_corpus, sizes
+from phrasemill.storage.corpus_names import sizes
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.word_model.passes import Layer
 
@@ -37,10 +37,7 @@ def searchable(store: Transaction, corpora: Sequence[str] = ()) -> list[int]:
     sql = "SELECT batch FROM batches WHERE revision IS NOT NULL {} ORDER BY batch"
     if not corpora:
         return store.numbers(sql.format(""))
-    known = sizes(store)
-    for corpus in corpora:
-        if corpus not in known:
-            raise no_such_corpus(corpus, known)
+    sizes(store, required=corpora)
     return store.numbers(sql.format("AND corpus IN ?"), list(corpora))
 
 
@@ -50,7 +47,7 @@ def occurrence_counts(store: Transaction, corpora: Sequence[str] = ()) -> dict[i
     return {batch: counts[batch] for batch in searchable(store, corpora) if batch in counts}
 
 
-def entries(store: Transaction) -> int:
+def count_entries(store: Transaction) -> int:
     """Count the table's entries. This reads every occurrence."""
     sql = "SELECT count(*) FROM (SELECT DISTINCT source_id, target_id FROM occurrences)"
     return int(store.value(sql))

@@ -59,7 +59,7 @@ class Transaction:
         while rows := result.fetchmany(_ROWS_AT_ONCE):
             yield from rows
 
-    def arrow(self, sql: str, *, rows: int) -> Iterator[Any]:
+    def stream_arrow(self, sql: str, *, rows: int) -> Iterator[Any]:
         """Yield a query's result in Arrow batches. No other statement may be made meanwhile."""
         yield from self.cursor.sql(sql).to_arrow_reader(rows)
 

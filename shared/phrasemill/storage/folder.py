@@ -27,7 +27,7 @@ class WorkspaceFolder:
 
     def exists(self) -> bool:
         """Return whether there is a workspace, and refuse one that this version cannot read."""
-        with self._errors():
+        with self._translate_errors():
             has_database = (self.path / DATABASE_FILE).exists()
             # A later format may keep its data in other files.
             if not has_database and not (self.path / FORMAT_FILE).exists():
@@ -40,7 +40,7 @@ class WorkspaceFolder:
             )
         return has_database
 
-    def own_files(self) -> list[Path]:
+    def workspace_paths(self) -> list[Path]:
         """Return the paths of the folder and of the workspace's files in it."""
         names = (DATABASE_FILE, f"{DATABASE_FILE}.wal", FORMAT_FILE, OWNER_FILE)
         return [self.path, *(self.path / name for name in names)]
@@ -53,7 +53,7 @@ class WorkspaceFolder:
             "Go to the folder where you made it, name it with -w DIR, or make one with "
             "`phrasemill run FILE --pair zh-en`."
         )
-        with self._errors():
+        with self._translate_errors():
             if inside := min(self.path.glob(f"*/{FORMAT_FILE}"), default=None):
                 remedy = f"There is one inside it: -w {shlex.quote(str(inside.parent))}"
         raise PhrasemillError(f"There is no workspace at {self.path}. {remedy}")
@@ -68,7 +68,7 @@ class WorkspaceFolder:
     @contextmanager
     def lock(self) -> Iterator[TextIO]:
         """Become the owner, and yield the file in which to write the path of its socket."""
-        with self._errors():
+        with self._translate_errors():
             self.path.mkdir(parents=True, exist_ok=True)
             file = (self.path / OWNER_FILE).open("a", encoding="utf-8")
         with file:
@@ -85,7 +85,7 @@ class WorkspaceFolder:
                 file.truncate(0)
 
     @contextmanager
-    def _errors(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:

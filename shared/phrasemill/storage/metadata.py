@@ -28,4 +28,4 @@ def trained_filter(kind: str) -> str:
 
 def stored_settings(store: Transaction) -> Settings:
     """Return the workspace's settings."""
-    return Settings.of(store.get_metadata(SETTINGS))
+    return Settings.from_dict(store.get_metadata(SETTINGS))

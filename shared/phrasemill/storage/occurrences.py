@@ -11,7 +11,7 @@ from phrasemill.storage.database import Transaction, sql_in
 
 # A sentence pair's position in the workspace is one number: its batch, then its index there.
 PAIR_BITS = 16
-PLACE = f"(batch << {PAIR_BITS} | pair)"
+PAIR_POSITION = f"(batch << {PAIR_BITS} | pair)"
 
 Columns = dict[str, Array]
 
@@ -22,7 +22,7 @@ class Occurrences(Protocol):
     def between(self, side: str, low: int, high: int) -> Columns:
         """Return the occurrences whose id on this side is in an inclusive range.
 
-        The column `place` has the position of each one's sentence pair.
+        The column `position` has the position of each one's sentence pair.
         """
 
     def totals(self, side: str, ids: Hashes) -> Ints:
@@ -35,7 +35,7 @@ class Occurrences(Protocol):
         """Return the names of the syntactic labels, indexed by number."""
 
 
-class Scan:
+class OccurrenceScan:
     """The `Occurrences` of some corpora, or else of all, read by scanning the database."""
 
     def __init__(self, store: Transaction, corpora: Sequence[str] = ()) -> None:
@@ -46,7 +46,7 @@ class Scan:
     def where(self, condition: str, *values: object) -> Columns:
         """Return the occurrences that meet an SQL condition."""
         unwanted = "batch, pair, share" if self._has_rules else "batch, pair, share, gaps"
-        sql = f"SELECT * EXCLUDE ({unwanted}), {PLACE} AS place FROM occurrences"
+        sql = f"SELECT * EXCLUDE ({unwanted}), {PAIR_POSITION} AS position FROM occurrences"
         return self._store.columns(f"{sql} WHERE {self.scope} AND {condition}", *values)
 
     def between(self, side: str, low: int, high: int) -> Columns:
@@ -61,8 +61,8 @@ class Scan:
 
     def sentences(self, positions: Ints) -> dict[int, tuple[str, str]]:
         rows = self._store.rows(
-            f"SELECT {PLACE}, source, target FROM sentences "
-            f"WHERE {PLACE} IN (SELECT unnest(?::BIGINT[]))",
+            f"SELECT {PAIR_POSITION}, source, target FROM sentences "
+            f"WHERE {PAIR_POSITION} IN (SELECT unnest(?::BIGINT[]))",
             np.unique(positions).tolist(),
         )
         return {position: (source, target) for position, source, target in rows}

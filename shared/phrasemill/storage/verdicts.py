@@ -41,7 +41,7 @@ class Verdicts(NamedTuple):
         ranks = np.array([VERDICT_RANKS[name] for name in verdict], np.int64)
         return cls(keys, ranks, source, target, batches.has_rules(store))
 
-    def places(self, source_id: Hashes, target_id: Hashes) -> Ints:
+    def indexes_of(self, source_id: Hashes, target_id: Hashes) -> Ints:
         """Return the index of each entry's verdict, or -1 if it has none."""
         if not len(self.keys):
             return np.full(len(source_id), -1)
@@ -50,7 +50,7 @@ class Verdicts(NamedTuple):
         at = self.keys.searchsorted(keys).clip(max=len(self.keys) - 1)
         return np.where(self.keys[at] == keys, at, -1)
 
-    def condition(self) -> str:
+    def sql_condition(self) -> str:
         """Return the SQL condition that an occurrence's entry has a verdict."""
         source = f"(source_id & {_SOURCE_HALF}::UBIGINT)"
         target = f"((target_id >> {_HALF}) & {_TARGET_HALF}) | (target_id & {int(self.has_rules)})"
@@ -58,7 +58,7 @@ class Verdicts(NamedTuple):
 
     def ranks(self, source_id: Hashes, target_id: Hashes) -> Ints:
         """Return each entry's verdict rank. See `VERDICT_RANKS`."""
-        return np.append(self.rank, 0)[self.places(source_id, target_id)]
+        return np.append(self.rank, 0)[self.indexes_of(source_id, target_id)]
 
     def verdict_on(self, source: str, target: str) -> Any:
         """Return the name of the verdict on an entry, or None. Its text must be as it is stored."""
@@ -111,7 +111,7 @@ def record(store: Transaction, given: Iterable[Judgement]) -> int:
     return sum(old.get(key) != now.get(key) for key in set(keys))
 
 
-def every(store: Transaction) -> list[Judgement]:
+def read_all(store: Transaction) -> list[Judgement]:
     """Return all the verdicts in force, in order of their text."""
     rows = store.rows("SELECT source, target, verdict FROM verdicts ORDER BY ALL")
     return [Judgement(source=s, target=t, verdict=verdict) for s, t, verdict in rows]

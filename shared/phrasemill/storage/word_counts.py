@@ -24,7 +24,7 @@ def retire(store: Transaction, batches: Sequence[int], layer: Layer) -> None:
     store.execute(f"UPDATE word_counts SET live = false WHERE {where}", layer.value)
 
 
-def of_batches(store: Transaction, batches: Sequence[int], layer: Layer) -> Counts:
+def sum_batches(store: Transaction, batches: Sequence[int], layer: Layer) -> Counts:
     """Return the sum of these batches' live counts in a layer."""
     return _sum(store, layer, f"live AND {sql_in('batch', batches)}")
 
@@ -41,16 +41,18 @@ class PartialSum:
         self.sum.add(Counts.decompress(counts))
 
 
-def model(store: Transaction, layer: Layer, fresh: PartialSum | None = None) -> Counts:
+def read_layer(store: Transaction, layer: Layer, fresh: PartialSum | None = None) -> Counts:
     """Return a layer of the word model: its saved sum, with the changes since that was saved."""
     saved = blobs.read(store, "FROM word_model WHERE layer = ?", layer.value)
     changes = _sum(store, layer, "NOT saved", fresh).minus(_sum(store, layer, "NOT live"))
     return Counts.from_bytes(saved).plus(changes) if saved else changes
 
 
-def fold_and_save(store: Transaction, layer: Layer, fresh: PartialSum | None = None) -> Counts:
+def read_and_save_layer(
+    store: Transaction, layer: Layer, fresh: PartialSum | None = None
+) -> Counts:
     """Return a layer of the word model, and save it if it has changed."""
-    total = model(store, layer, fresh)
+    total = read_layer(store, layer, fresh)
     sql = "SELECT count(*) FROM word_counts WHERE layer = ? AND live != saved"
     if store.value(sql, layer.value):
         save(store, layer, total)

@@ -12,10 +12,10 @@ from phrasemill.numeric.arrays import Ints, Shorts, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.numeric.number_format import write_digits
 from phrasemill.numeric.strings import Strings
-from phrasemill.settings import LONGEST_PHRASE
+from phrasemill.settings import LENGTH_LIMIT
 
 _SPACE, _DASH = b" -"
-_MAX_LINK_LENGTH = len(f" {LONGEST_PHRASE}-{LONGEST_PHRASE}")
+_MAX_LINK_LENGTH = len(f" {LENGTH_LIMIT}-{LENGTH_LIMIT}")
 
 
 class LinkedSide(NamedTuple):

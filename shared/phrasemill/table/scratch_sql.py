@@ -37,7 +37,7 @@ def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[
         reader = pa.RecordBatchReader.from_batches(first.schema, watch(chain([first], chunks)))
         store.cursor.register("stream", reader.__arrow_c_stream__())
         try:
-            yield from store.arrow(sql, rows=CHUNK_ROWS)
+            yield from store.stream_arrow(sql, rows=CHUNK_ROWS)
         except (duckdb.Error, OSError):
             if failures:
                 raise failures[0] from None

@@ -83,7 +83,7 @@ def check_segmenters(settings: Settings) -> list[str]:
     for language in (set(languages) & set(SEGMENTERS)) - {"zh"}:
         tokenizer(language)
     return [
-        f"There is no word segmenter for {language}, so it is cut into characters. "
+        f"There is no word segmenter for {language}, so it is split into characters. "
         "For better phrases, segment it yourself and add --tokenized."
         for language in languages
         if language in UNSEGMENTED

@@ -53,4 +53,4 @@ _READS_AND_WRITES = {
     Pass.AGAIN: ((Layer.SEED, Layer.HMM), (Layer.HMM,)),
     Pass.SCORE: ((Layer.HMM,), ()),
 }
-LEARNING_LABELS = {Pass.SEED: "Learning, pass 1 of 2", Pass.HMM: "Learning, pass 2 of 2"}
+PASS_TITLES = {Pass.SEED: "Learning, pass 1 of 2", Pass.HMM: "Learning, pass 2 of 2"}

@@ -13,7 +13,7 @@ from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.files.output import write_output
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import BATCH_PAIRS, AlignMethod, Symmetrization, strategies_named
+from phrasemill.settings import BATCH_PAIRS, AlignMethod, Symmetrization, parse_strategies
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
@@ -60,7 +60,7 @@ class Aligner:
             "pair": None if pair is None else LanguagePair.parse(pair),
             "tokenized": tokenized,
             "aligner": _parse_choice(AlignMethod, aligner, "aligner"),
-            "strategies": None if strategies is None else strategies_named(_many(strategies)),
+            "strategies": None if strategies is None else parse_strategies(_many(strategies)),
         }
         settings = aligner_settings(None, options)
         files = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)

@@ -5,7 +5,7 @@ from typing import Any
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.languages import UNKNOWN_PAIR
-from phrasemill.settings import MOST_TOKENS, Settings, check_settings, format_flag
+from phrasemill.settings import TOKEN_LIMIT, Settings, check_settings, format_flag
 from phrasemill.word_model.saved_model import SavedModel
 
 _FIXED_BY_TRAINING = ("pair", "aligner", "strategies")
@@ -38,7 +38,7 @@ def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Setting
                 f"The model was trained with {format_flag(name, was)}, which conflicts with "
                 f"{format_flag(name, given[name])}. Leave that out, or train another model."
             )
-    settings = base._replace(**{"max_tokens": MOST_TOKENS, **given})
+    settings = base._replace(**{"max_tokens": TOKEN_LIMIT, **given})
     if settings.pair == UNKNOWN_PAIR and not settings.tokenized:
         raise UsageError(
             "Name the languages, as in --pair zh-en, or add --tokenized to split at spaces."

@@ -18,7 +18,7 @@ _MAX_DUTY_CYCLE, _FREE_SECONDS = 0.1, 0.3
 _THREAD_NAME = "background cache"
 
 
-def is_any_being_made() -> bool:
+def is_any_refreshing() -> bool:
     """Return whether any cache in this process is computing a result."""
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 

@@ -18,7 +18,7 @@ from phrasemill.text.phrase_ids import SPACED_LETTER
 from phrasemill.text.sentences import JOINER, as_written, tokens_and_separators
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_coordinator.browsing.replies import Concordance
-from phrasemill_coordinator.live.index import Index, Run
+from phrasemill_coordinator.live.index import Index, IndexSegment
 
 # A scan for words that are rare ends after this long, whatever the size of the corpus.
 SCAN_SECONDS = 2.0
@@ -78,13 +78,13 @@ class Search:
         self.is_complete = False
 
     def __iter__(self) -> Iterator[tuple[int, tuple[str, str]]]:
-        blocks = zip_longest(*map(_blocks, self._index.runs))
+        blocks = zip_longest(*map(_blocks, self._index.segments))
         for run, start, block in filter(None, chain.from_iterable(blocks)):
             rows, texts = np.arange(start, start + len(block)), block
             for pattern in self._patterns:
                 mask = pc.match_substring_regex(texts, pattern.arrow_regex(), ignore_case=True)
                 rows, texts = rows[mask.to_numpy(zero_copy_only=False)], texts.filter(mask)
-            yield from ((int(run.places[k]), run.pair(k)) for k in rows.tolist())
+            yield from ((int(run.positions[k]), run.pair(k)) for k in rows.tolist())
             if time.monotonic() > self._deadline:
                 return
         self.is_complete = True
@@ -131,10 +131,10 @@ def _letter_regex(letter: str) -> str:
     return "['’]" if letter in "'’" else re.escape(letter)
 
 
-def _blocks(run: Run) -> Iterator[tuple[Run, int, pa.Array]]:
+def _blocks(run: IndexSegment) -> Iterator[tuple[IndexSegment, int, pa.Array]]:
     """Yield a run's pairs in blocks of Arrow strings, each with the index of its first pair."""
     buffers = map(pa.py_buffer, (run.starts, run.text))
-    texts = pa.LargeStringArray.from_buffers(len(run.places), *buffers)
+    texts = pa.LargeStringArray.from_buffers(len(run.positions), *buffers)
     for start in range(0, len(texts), _BLOCK_PAIRS):
         yield run, start, texts.slice(start, _BLOCK_PAIRS)
 

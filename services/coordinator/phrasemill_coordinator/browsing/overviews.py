@@ -47,7 +47,7 @@ class ScoreOverview(NamedTuple):
     uncertain: list[Item]  # Repeated entries near the threshold that have no verdict.
 
 
-def survey(store: Transaction) -> ScoreOverview:
+def score_overview(store: Transaction) -> ScoreOverview:
     """Make the histogram of scores and find the least certain entries, in one pass."""
     bins, rejected = np.zeros(STEPS + 1, np.int64), 0
     uncertain: list[tuple[float, int, int]] = []

@@ -33,7 +33,7 @@ _ORIGIN = """
 _VERDICT_VERBS = {"accept": "Accepted", "pin": "Pinned", "reject": "Rejected"}
 
 
-class Subject(NamedTuple):
+class ShownPair(NamedTuple):
     """A sentence pair, with the batch that it is in."""
 
     batch: BatchExcerpt
@@ -43,7 +43,7 @@ class Subject(NamedTuple):
     origin: tuple[str, str, int] | None  # Its corpus, file and line, if it is stored.
 
     @classmethod
-    def stored(cls, store: Transaction, position: int) -> "Subject":
+    def from_store(cls, store: Transaction, position: int) -> "ShownPair":
         """Read the pair at a position in the workspace."""
         batch, pair = divmod(position, 1 << PAIR_BITS)
         ((corpus, file, line, score),) = store.rows(_ORIGIN, batch, pair)
@@ -53,7 +53,7 @@ class Subject(NamedTuple):
         return cls(whole, scores, pair, score, (corpus, file, line))
 
     @classmethod
-    def from_result(cls, result: BatchResult) -> "Subject":
+    def from_result(cls, result: BatchResult) -> "ShownPair":
         """Take the only pair of a batch that the workers have processed, and that is not stored."""
         text, phrases = result.expected_counts.tokenized_text, result.phrases
         assert text
@@ -71,7 +71,9 @@ class PairDetails(NamedTuple):
     entry_counts: EntryCounts
 
 
-def picture(shown: Subject, index: Index, scorer: EntryScorer, selection: Selection) -> PairDetails:
+def describe(
+    shown: ShownPair, index: Index, scorer: EntryScorer, selection: Selection
+) -> PairDetails:
     """Describe a pair's tokens, trees, links and scored phrase pairs."""
     text, pair = shown.batch.text, shown.pair
     rows = _rows_to_show(shown)
@@ -102,7 +104,7 @@ def picture(shown: Subject, index: Index, scorer: EntryScorer, selection: Select
     return PairDetails(reply, occurrences, counts)
 
 
-def _rows_to_show(shown: Subject) -> Ints:
+def _rows_to_show(shown: ShownPair) -> Ints:
     """Return the batch's rows for the pair's best-scored occurrences that have no gaps."""
     candidates = shown.batch.candidates
     rows = np.flatnonzero((candidates.spans.pair == shown.pair) & candidates.is_gapless())

@@ -15,7 +15,7 @@ from phrasemill.runtime.message import Attempt
 from phrasemill.scoring.samples import Sample
 from phrasemill.table.lookup.examples import position_of
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.browsing.pair_details import Subject, picture
+from phrasemill_coordinator.browsing.pair_details import ShownPair, describe
 from phrasemill_coordinator.browsing.replies import AlignedPair, Factor
 from phrasemill_coordinator.samples.occurrence_sample import word_resources_for
 from phrasemill_coordinator.service import Service
@@ -28,14 +28,14 @@ EXPLAIN_SECONDS, ALIGN_SECONDS = 2.0, 120.0
 def stored_pair(service: Service, pair_id: str, selection: Selection) -> AlignedPair:
     """Return the details of the pair that has an example's id."""
     with service.live.database.transaction() as store:
-        shown = Subject.stored(store, position_of(store, pair_id))
+        shown = ShownPair.from_store(store, position_of(store, pair_id))
     return _describe_and_explain(service, shown, selection)
 
 
 def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> AlignedPair:
     """Return the details of any pair. It is processed as if posted, but never committed."""
     settings = service.live.settings
-    if isinstance(pair := posted.checked("", 1, ReadOptions.from_settings(settings)), Reject):
+    if isinstance(pair := posted.to_pair("", 1, ReadOptions.from_settings(settings)), Reject):
         raise UsageError(f"This pair cannot be aligned: {pair.reason.split('; fill')[0]}.")
     source_trees, target_trees = ([t] if t else None for t in (pair.source_tree, pair.target_tree))
     text = Text([pair.source], [pair.target], None, source_trees, target_trees)
@@ -45,13 +45,13 @@ def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> Al
 
     result = service.call(request, list(Stage), ALIGN_SECONDS)
     assert isinstance(result, BatchResult)
-    return _describe_and_explain(service, Subject.from_result(result), selection)
+    return _describe_and_explain(service, ShownPair.from_result(result), selection)
 
 
-def _describe_and_explain(service: Service, shown: Subject, selection: Selection) -> AlignedPair:
+def _describe_and_explain(service: Service, shown: ShownPair, selection: Selection) -> AlignedPair:
     """Describe a pair, with the factors of its phrase pairs' scores if a filter replies in time."""
     scorer = service.live.lookup_context.scorer
-    reply, occurrences, counts = picture(shown, service.live.index, scorer, selection)
+    reply, occurrences, counts = describe(shown, service.live.index, scorer, selection)
     if not reply.phrases or not service.workers()[Stage.FILTER]:
         return reply
     word_counts = dictionary = b""

@@ -25,7 +25,7 @@ def has_new_resources(store: Transaction, configuration: Configuration) -> bool:
     """Return whether `store_resources` would change anything."""
     return bool(
         changed_dictionaries(store, configuration)
-        or chunkers.changes(store, configuration.chunkers)
+        or chunkers.find_changes(store, configuration.chunkers)
         or configuration.filter not in (None, filters.in_use(store).kind)
     )
 
@@ -33,16 +33,16 @@ def has_new_resources(store: Transaction, configuration: Configuration) -> bool:
 def store_resources(store: Transaction, configuration: Configuration) -> list[str]:
     """Store the new resources, which makes the batches due, and return any notes for the user."""
     return [
-        *dictionaries.change(store, changed_dictionaries(store, configuration)),
-        *filters.choose(store, configuration.filter),
-        *chunkers.change(store, chunkers.changes(store, configuration.chunkers)),
+        *dictionaries.apply_changes(store, changed_dictionaries(store, configuration)),
+        *filters.choose_kind(store, configuration.filter),
+        *chunkers.apply_changes(store, chunkers.find_changes(store, configuration.chunkers)),
     ]
 
 
 def changed_dictionaries(store: Transaction, configuration: Configuration) -> dict[str, Dictionary]:
     """Return the changes that the configuration makes to the stored dictionaries, by name."""
     drop = configuration.drops_dictionaries
-    return dictionaries.changes(store, configuration.dictionaries, drop_others=drop)
+    return dictionaries.find_changes(store, configuration.dictionaries, drop_others=drop)
 
 
 def has_chunk_source(store: Transaction, replaced_sides: Container[int]) -> bool:

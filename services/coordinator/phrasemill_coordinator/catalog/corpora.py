@@ -104,8 +104,7 @@ def add_rejects(store: Transaction, number: int, rejects: Sequence[Reject]) -> N
 
 def rejects(store: Transaction, corpus: str, offset: int, limit: int) -> tuple[int, list[Reject]]:
     """Return the number of a corpus's rejects, and one page of them."""
-    if corpus not in (sizes := corpus_names.sizes(store)):
-        raise corpus_names.no_such_corpus(corpus, sizes)
+    corpus_names.sizes(store, required=[corpus])
     source = "FROM rejects WHERE input IN (SELECT input FROM inputs WHERE admitted AND corpus = ?)"
     sql = f"SELECT * EXCLUDE (input) {source} ORDER BY input, rowid LIMIT ? OFFSET ?"
     page = list(map(Reject._make, store.rows(sql, corpus, limit, offset)))
@@ -114,8 +113,7 @@ def rejects(store: Transaction, corpus: str, offset: int, limit: int) -> tuple[i
 
 def forget_existing(store: Transaction, corpus: str) -> int:
     """Take out a corpus that must exist, and return the number of pairs that it had."""
-    if corpus not in (sizes := corpus_names.sizes(store)):
-        raise corpus_names.no_such_corpus(corpus, sizes)
+    sizes = corpus_names.sizes(store, required=[corpus])
     forget(store, corpus)
     return sizes[corpus]
 

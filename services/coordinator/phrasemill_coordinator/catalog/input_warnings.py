@@ -49,7 +49,7 @@ def warnings(store: Transaction, stored: Sequence[tuple[InputSpec, int]]) -> Ite
     for spec, number in stored:
         if is_raw and _looks_tokenized(store, number):
             yield (
-                f"Warning: {spec.file} looks tokenized, and is being cut again. To keep its "
+                f"Warning: {spec.file} looks tokenized, and is being split again. To keep its "
                 "tokens, give a new workspace --tokenized, or use `phrasemill rebuild --tokenized`."
             )
         if number in overlaps:

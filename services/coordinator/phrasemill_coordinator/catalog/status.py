@@ -62,7 +62,7 @@ def status(store: Transaction, phrases: int | None = None) -> Status:
 
 def count_phrases(store: Transaction) -> int:
     """Return the number of entries, counting them only if it is not stored."""
-    return int(store.get_metadata(metadata.PHRASES) or batches.entries(store))
+    return int(store.get_metadata(metadata.PHRASES) or batches.count_entries(store))
 
 
 def latest_rejects(store: Transaction, count: int) -> list[Reject]:
@@ -73,7 +73,7 @@ def latest_rejects(store: Transaction, count: int) -> list[Reject]:
 
 def _disk_bytes(folder: WorkspaceFolder) -> int:
     total = 0
-    for path in folder.own_files():
+    for path in folder.workspace_paths():
         with suppress(OSError):  # The write-ahead log comes and goes.
             total += path.stat().st_size if path.is_file() else 0
     return total

@@ -48,7 +48,7 @@ class Dispatcher:
         self._call_numbers = count(-1, -1)  # They stand for batches' numbers, so are negative.
         self._next_clean_up = 0.0
         with database.transaction() as store:
-            resources = Resources(dictionaries.merged(store), chunkers.read(store))
+            resources = Resources(dictionaries.read_merged(store), chunkers.read(store))
             model = filters.in_use(store)
             self.models = ModelPublisher(broker, self._member.name, model, resources, model_cap)
             self._predecessor = store.get_metadata(metadata.OWNER)

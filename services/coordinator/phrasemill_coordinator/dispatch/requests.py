@@ -35,7 +35,7 @@ def batch_request(
         control = pack(request(text=Text([_CONTROL], [_CONTROL])))
         return request(text=text, is_tokenized=is_tokenized, control=control)
     superseded = {
-        layer: word_counts.of_batches(store, members, layer).to_bytes()
+        layer: word_counts.sum_batches(store, members, layer).to_bytes()
         for layer in pass_.writes
         if is_tokenized and layer in pass_.reads
     }

@@ -19,7 +19,7 @@ MAX_FAILURES = 2
 # The rest are limits on what no pair can be blamed for. Bisections that found nothing:
 MAX_BISECTIONS = 3
 # In a row, probes whose workers failed on the control, and jobs that vanished from Redis:
-MAX_WORKER_FAULTS, MOST_LOSSES = 2 * FAN_OUT, 50
+MAX_WORKER_FAULTS, MAX_LOSSES = 2 * FAN_OUT, 50
 
 
 class DueAttempt(NamedTuple):
@@ -153,9 +153,9 @@ class InFlightTasks:
         self.make_due(attempt)
         state.urgent = True
         state.losses += 1
-        if state.losses >= MOST_LOSSES:
+        if state.losses >= MAX_LOSSES:
             remedy = "Give that server more memory, or see the workers' logs"
-            self._give_up(attempt.task, f"it vanished from Redis {MOST_LOSSES} times. {remedy}")
+            self._give_up(attempt.task, f"it vanished from Redis {MAX_LOSSES} times. {remedy}")
 
     def _record_probe(self, state: _TaskState, part: range, report: ProbePassed | Failure) -> None:
         """Record a probe's outcome and, if the bisection is over, act on what it found."""

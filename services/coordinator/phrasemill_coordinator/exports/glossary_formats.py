@@ -11,7 +11,7 @@ from phrasemill.formats.writers.rows import Rows
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.occurrences import Scan
+from phrasemill.storage.occurrences import OccurrenceScan
 from phrasemill.storage.verdicts import VERDICT_NAMES
 from phrasemill.text.sentences import as_written
 from phrasemill_coordinator.exports import tbx
@@ -28,13 +28,14 @@ _NOT_FOR_DEEPL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 def term_rows(export: Export) -> Rows:
     """Write each term's best translation, or its `top` best."""
-    return _as_rows(_best_translations(export))
+    return _as_rows(export, _best_translations(export))
 
 
 def inconsistent_rows(export: Export) -> Rows:
     """Write the terms that have several well-attested translations, with each of those."""
     competing = map(Term.competing_translations, glossary(export.store, export.selection))
-    return _as_rows(glossary_rows(export.store, [group for group in competing if len(group) > 1]))
+    terms = [group for group in competing if len(group) > 1]
+    return _as_rows(export, glossary_rows(export.store, terms))
 
 
 def termbase(export: Export) -> list[bytes]:
@@ -49,15 +50,18 @@ def _best_translations(export: Export) -> list[list[GlossaryRow]]:
     return glossary_rows(export.store, [term.translations[:top] for term in terms])
 
 
-def _as_rows(terms: list[list[GlossaryRow]]) -> Rows:
-    columns = dict(zip(HEADER, GlossaryRow.__annotations__.values(), strict=True))
-    return Rows.of(columns, [[row for rows in terms for row in rows]])
+def _as_rows(export: Export, terms: list[list[GlossaryRow]]) -> Rows:
+    rows = [row for term in terms for row in term]
+    if export.selection.file_type:
+        return Rows.of(dict(zip(HEADER, GlossaryRow.__annotations__.values(), strict=True)), [rows])
+    # As text, a score that is certain is a bare 1 or 0, which a column of floats would not keep.
+    return Rows.of(dict.fromkeys(HEADER, str), [[list(map(str, row)) for row in rows]])
 
 
 def glossary_rows(store: Transaction, terms: list[list[Translation]]) -> list[list[GlossaryRow]]:
     """Return a row for each translation of each term, with its example and its variants."""
     positions = [t.example for term in terms for t in term if t.example is not None]
-    sentences = Scan(store).sentences(np.array(positions, np.int64))
+    sentences = OccurrenceScan(store).sentences(np.array(positions, np.int64))
 
     def row(translation: Translation, source: str) -> GlossaryRow:
         example = ("", "") if translation.example is None else sentences[translation.example]

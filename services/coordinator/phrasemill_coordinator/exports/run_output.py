@@ -3,13 +3,11 @@
 from collections import deque
 from collections.abc import Iterator
 from functools import cache, partial
-from pathlib import Path
 
 from phrasemill.api.export_files import save_export
-from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.export_formats import OutputSpec
 from phrasemill.api.replies import RunSummary
 from phrasemill.api.reporter import Notify
-from phrasemill.api.selection import Selection
 from phrasemill.storage import metadata, verdicts
 from phrasemill.storage.database import Transaction
 from phrasemill.table.entries import entries
@@ -21,10 +19,9 @@ from phrasemill_coordinator.exports.export import Export
 REJECTS_SHOWN = 3
 
 
-def finish_run(
-    store: Transaction, path: Path | None, kind: ExportFormat, selection: Selection, notify: Notify
-) -> RunSummary:
+def finish_run(store: Transaction, output: OutputSpec, notify: Notify) -> RunSummary:
     """Write any output, record that the run has ended, and describe the table."""
+    path, kind, selection = output
     tally = EntryTally()
 
     @cache
@@ -42,5 +39,5 @@ def finish_run(
         summary()  # It is made while the end of the output is being written to disk.
 
     if path:
-        save_export(path, kind, chunks(), partial(verdicts.every, store), notify)
+        save_export(path, kind, chunks(), partial(verdicts.read_all, store), notify)
     return summary()

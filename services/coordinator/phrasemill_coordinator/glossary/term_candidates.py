@@ -124,8 +124,8 @@ class TermDetector:
             "is_wanted": is_wanted,
             "is_listed": is_listed,
             "is_clean": target.is_clean() | ~is_term | is_prefixed_word,
-            "place": batch << PAIR_BITS | candidates.spans.pair.astype(np.int64),
-            "position": source.start.astype(np.int32),
+            "pair_position": batch << PAIR_BITS | candidates.spans.pair.astype(np.int64),
+            "start": source.start.astype(np.int32),
             "length": np.diff(source.side.tokens.first)[candidates.spans.pair].astype(np.int16),
         }
         for name, phrases in zip(SIDES, (source, target), strict=True):

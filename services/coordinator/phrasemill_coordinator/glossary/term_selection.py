@@ -37,7 +37,7 @@ def glossary(store: Transaction, selection: Selection) -> list[Term]:
     detector = TermDetector(store, batches.searchable(store, selection.corpora), ids)
     min_count = selection.min_count or DEFAULT_MIN_COUNT
     translations = count_translations(store, selection, detector, min_count)
-    terms = group_terms(translations, verdicts.every(store))
+    terms = group_terms(translations, verdicts.read_all(store))
     index = _TermIndex(terms)
     unwanted = {id(term) for text in selection.exclude for term in index.find(tidy(text))}
     if selection.terms is None:

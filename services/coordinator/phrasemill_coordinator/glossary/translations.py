@@ -27,11 +27,12 @@ LOWER_CASE_SHARE = 0.2
 _EXAMPLE_TOKENS = 10
 
 _NEIGHBOURS = [f"{side}_{direction}" for side in SIDES for direction in ("before", "after")]
-_COLUMNS = ["source", "target", "is_listed", "is_clean", "place", "position", "length"]
+_COLUMNS = ["source", "target", "is_listed", "is_clean", "pair_position", "start", "length"]
 _KEY = "hash(regexp_replace(lower({}), '[\\t ‐‑-]', '', 'g'))"
 _SORT_QUERY = f"""
     SELECT *, {_KEY.format("source")} AS source_id, {_KEY.format("target")} AS target_id
-    FROM stream ORDER BY source_id, target_id, hash(place, position), -row_score, source, target
+    FROM stream ORDER BY source_id, target_id, hash(pair_position, start),
+    -row_score, source, target
 """
 
 
@@ -81,7 +82,7 @@ def count_translations(
 def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translation]:
     """Sum sorted occurrences into translations. Each source's rows must all be here."""
     # Entries with and without an article may come from one position, which then counts once.
-    distinct = ("source_id", "target_id", "place", "position")
+    distinct = ("source_id", "target_id", "pair_position", "start")
     rows = rows.take(run_offsets(*(rows[name].to_numpy() for name in distinct))[:-1])
     names = [name for name in rows.schema.names if name not in SIDES]
     columns = {name: rows[name].to_numpy(zero_copy_only=False) for name in names}
@@ -93,8 +94,10 @@ def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translati
     is_clean = np.logical_or.reduceat(columns["is_clean"], starts)
     is_requested = np.logical_or.reduceat(columns["is_listed"] | columns["is_accepted"], starts)
     length_penalty = abs(columns["length"] - _EXAMPLE_TOKENS) // 4
-    order = np.lexsort((columns["place"], -columns["row_score"], length_penalty, group_ids(first)))
-    examples = columns["place"][order]
+    order = np.lexsort(
+        (columns["pair_position"], -columns["row_score"], length_penalty, group_ids(first))
+    )
+    examples = columns["pair_position"][order]
     for k in np.flatnonzero((counts >= min_count) | is_requested).tolist():
         start, count = int(starts[k]), int(counts[k])
         sample = slice(start, start + min(count, _SAMPLE_SIZE))

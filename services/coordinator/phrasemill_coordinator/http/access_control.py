@@ -10,7 +10,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from phrasemill.api.access import Access, is_loopback
-from phrasemill.api.ingest.posted_pairs import LARGEST_BODY, LARGEST_UPLOAD
+from phrasemill.api.ingest.posted_pairs import MAX_BODY_BYTES, MAX_UPLOAD_BYTES
 from phrasemill_coordinator.http.page_routes import is_page_path
 
 HEALTH_ROUTE = "/healthz"
@@ -48,11 +48,11 @@ class AccessControl:
         # A page can point its own name at this machine, and is then no longer "another origin".
         # Beyond loopback our names are not known, and the token stops such a page instead.
         name = _host_name(f"//{host}")
-        is_allowed = is_loopback(name) or name in access.names
-        if not is_allowed and (is_loopback(access.host) or access.names):
+        is_allowed = is_loopback(name) or name in access.allowed_hosts
+        if not is_allowed and (is_loopback(access.host) or access.allowed_hosts):
             return 403, "Host: this service does not have that name. Start it with --allow-host."
         is_same_origin = origin in (None, f"http://{host}", f"https://{host}")
-        if not is_same_origin and _host_name(origin or "") not in access.names:
+        if not is_same_origin and _host_name(origin or "") not in access.allowed_hosts:
             return 403, "Origin: pages on another origin may not use this service."
         if access.token and path != HEALTH_ROUTE and not is_page_path(path):
             scheme, _, token = headers.get("authorization", "").partition(" ")
@@ -65,10 +65,10 @@ class AccessControl:
 
 def _size_error(size: int, path: str) -> str | None:
     """Return the message for a body that is too large for its route, or else None."""
-    if size > LARGEST_BODY and not _UPLOAD_ROUTE.fullmatch(path):
-        return f"The body is over {LARGEST_BODY >> 20} MB. Send the pairs in several posts."
-    if size > LARGEST_UPLOAD:
-        gigabytes = LARGEST_UPLOAD >> 30
+    if size > MAX_BODY_BYTES and not _UPLOAD_ROUTE.fullmatch(path):
+        return f"The body is over {MAX_BODY_BYTES >> 20} MB. Send the pairs in several posts."
+    if size > MAX_UPLOAD_BYTES:
+        gigabytes = MAX_UPLOAD_BYTES >> 30
         return f"The file is over {gigabytes} GB. Compress it, or use `phrasemill ingest`."
     return None
 

@@ -8,7 +8,7 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 
 from phrasemill.api.access import Access
-from phrasemill.errors import ConflictError, PhrasemillError, explain
+from phrasemill.errors import ConflictError, PhrasemillError, describe_errors
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from phrasemill_coordinator.service import Service
 
 
-def reading_app(queries: Queries) -> FastAPI:
+def read_only_app(queries: Queries) -> FastAPI:
     """Build the app for the private socket of a workspace's owner that takes no input."""
     app = _base_app(queries, None)
 
@@ -76,7 +76,7 @@ def _base_app(queries: Queries, access: Access | None) -> FastAPI:
         is_json = "json" in request.headers.get("content-type", "")
         needs_hint = request.method == "POST" and not is_json
         hint = " Send JSON, with Content-Type: application/json." if needs_hint else ""
-        return _reply(f"{explain(error.errors())}.{hint}", 422)
+        return _reply(f"{describe_errors(error.errors())}.{hint}", 422)
 
     @app.exception_handler(Exception)
     async def report_failure(request: Request, error: Exception) -> JSONResponse:

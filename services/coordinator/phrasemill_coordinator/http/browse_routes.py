@@ -65,7 +65,7 @@ def search_routes(service: Service) -> APIRouter:
 def overview_routes(service: Service) -> APIRouter:
     """Build the routes that summarize the whole table, and that list a corpus's rejects."""
     router, live = APIRouter(prefix="/v1"), service.live
-    score_cache = BackgroundCache(live, overviews.survey)
+    score_cache = BackgroundCache(live, overviews.score_overview)
     term_cache = BackgroundCache(live, overviews.terms)
     growth_cache = BackgroundCache(live, overviews.growth)
 

@@ -39,7 +39,7 @@ class _Metrics(Collector):
         ):
             yield GaugeMetricFamily(f"phrasemill_{name}", meaning, float(value))
         for name, meaning, label, values in (
-            ("queue_depth", "Batches waiting for a worker", "stage", status.queues),
+            ("queue_depth", "Jobs waiting for a worker", "stage", status.queues),
             ("stage_pairs_per_second", "Over ten seconds", "stage", status.stage_throughput),
             ("workers", "Live workers", "stage", status.workers),
             ("corpus_pairs", "Pairs accepted", "corpus", {c.name: c.pairs for c in status.corpora}),

@@ -17,7 +17,7 @@ from phrasemill.api.replies import CheckReport, Entry, Status
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
-from phrasemill.settings import LONGEST_QUERY, FilterKind
+from phrasemill.settings import MAX_QUERY_LENGTH, FilterKind
 from phrasemill.verdicts import Judgement, TermLists
 from phrasemill_coordinator.queries import Queries
 
@@ -41,7 +41,7 @@ def _selection(
 
 
 Selected = Annotated[Selection, Depends(_selection)]
-Phrase = Annotated[str, Query(max_length=LONGEST_QUERY)]
+Phrase = Annotated[str, Query(max_length=MAX_QUERY_LENGTH)]
 
 
 def routes(queries: Queries) -> APIRouter:

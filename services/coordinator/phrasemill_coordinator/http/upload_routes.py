@@ -13,7 +13,7 @@ from starlette.datastructures import UploadFile
 
 from phrasemill.api.ingest import input_files
 from phrasemill.api.ingest.input_files import InputFiles
-from phrasemill.api.ingest.input_specs import LONGEST_NAME, Mode, checked_name
+from phrasemill.api.ingest.input_specs import MAX_NAME_LENGTH, Mode, check_corpus_name
 from phrasemill.api.replies import Uploaded
 from phrasemill.api.reporter import Reporter
 from phrasemill.errors import DiskFullError, PhrasemillError, UsageError
@@ -38,7 +38,7 @@ def routes(service: Service) -> APIRouter:
     async def add_file(
         name: str,
         request: Request,
-        filename: Annotated[str, Query(max_length=LONGEST_NAME)] = "upload",
+        filename: Annotated[str, Query(max_length=MAX_NAME_LENGTH)] = "upload",
         input_format: InputFormat | None = None,
         encoding: str | None = None,
         columns: str | None = None,
@@ -52,7 +52,7 @@ def routes(service: Service) -> APIRouter:
             encoding=encoding or None,
             columns=parse_columns(columns or None),
             format=input_format,
-            corpus=checked_name(name),
+            corpus=check_corpus_name(name),
             mode=mode,
         )
         with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
@@ -101,4 +101,4 @@ async def _save_files(request: Request, folder: Path, filename: str) -> list[Sto
 
 def _display_name(filename: str) -> str:
     """Return a file's name without its folders, on one line and of limited length."""
-    return " ".join(PureWindowsPath(filename).name.split())[:LONGEST_NAME] or "upload"
+    return " ".join(PureWindowsPath(filename).name.split())[:MAX_NAME_LENGTH] or "upload"

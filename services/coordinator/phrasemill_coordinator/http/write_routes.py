@@ -8,7 +8,7 @@ from fastapi import APIRouter, Header, Query
 from fastapi.concurrency import run_in_threadpool
 
 from phrasemill.api.ingest import upload_messages
-from phrasemill.api.ingest.input_specs import checked_name
+from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.api.ingest.posted_pairs import PairList
 from phrasemill.api.replies import Forgotten, Pending, Receipt
 from phrasemill.formats.pairs import ReadOptions
@@ -19,7 +19,7 @@ from phrasemill.storage import metadata
 from phrasemill.system.logs import log_event
 from phrasemill.verdicts import Judged, Judgements
 from phrasemill_coordinator.catalog import corpora
-from phrasemill_coordinator.ingest.posts import Move, Post
+from phrasemill_coordinator.ingest.posts import PositionChange, Post
 from phrasemill_coordinator.service import Service
 
 ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
@@ -39,8 +39,10 @@ def routes(service: Service) -> APIRouter:
     @router.post("/corpora/{name}/pairs")
     def add_pairs(name: str, body: PairList, idempotency_key: Key = None) -> Receipt:
         """Add pairs to a corpus, making it if need be. The reply comes once they are on disk."""
-        items = [pair.checked(ORIGIN, line, options) for line, pair in enumerate(body.pairs, 1)]
-        return service.posts.take(Post(checked_name(name), ORIGIN, items, idempotency_key))[0]
+        items = [pair.to_pair(ORIGIN, line, options) for line, pair in enumerate(body.pairs, 1)]
+        return service.posts.accept(Post(check_corpus_name(name), ORIGIN, items, idempotency_key))[
+            0
+        ]
 
     @router.get("/corpora/{name}/pending")
     async def pending(
@@ -60,7 +62,7 @@ def routes(service: Service) -> APIRouter:
                 seen = service.live.version
                 count = await run_in_threadpool(service.pending, name, first, last)
             if not count or time.monotonic() >= deadline or service.stopping.is_set():
-                problems = await run_in_threadpool(service.obstacles) if count else []
+                problems = await run_in_threadpool(service.problems_and_causes) if count else []
                 return Pending(pending=count, problems=problems)
             await asyncio.sleep(_POLL_SECONDS)
 
@@ -104,7 +106,7 @@ def internal_routes(service: Service) -> APIRouter:
 
     @router.put("/uploads/{upload}/{number}")
     def add(upload: str, number: int, index: int, part: upload_messages.UploadPart) -> None:
-        service.uploads.add(upload, number, index, part.checked(options))
+        service.uploads.add(upload, number, index, part.check_pairs(options))
 
     @router.post("/uploads/{upload}")
     def finish(upload: str) -> upload_messages.UploadResult:
@@ -125,10 +127,10 @@ def internal_routes(service: Service) -> APIRouter:
 
     @router.post("/following")
     def follow(tail: upload_messages.NewLines, idempotency_key: Key = None) -> Receipt:
-        name = metadata.position(checked_name(tail.corpus), tail.path)
-        move = Move(name, tail.before and list(tail.before), list(tail.after))
-        items = tail.part.checked(options).items
+        name = metadata.position(check_corpus_name(tail.corpus), tail.path)
+        move = PositionChange(name, tail.before and list(tail.before), list(tail.after))
+        items = tail.part.check_pairs(options).items
         post = Post(tail.corpus, tail.part.file, items, idempotency_key, move)
-        return service.posts.take(post)[0]
+        return service.posts.accept(post)[0]
 
     return router

@@ -22,7 +22,7 @@ _PRUNE_SECONDS = 3600
 _GATHER_SECONDS = 0.01
 
 
-class Move(NamedTuple):
+class PositionChange(NamedTuple):
     """A change in how far a source has been read, committed together with the pairs.
 
     The post is refused unless the stored position is still `before`.
@@ -40,7 +40,7 @@ class Post(NamedTuple):
     origin: str  # Stands for a file's name.
     items: Sequence[Pair | Reject]
     key: str | None = None
-    move: Move | None = None
+    move: PositionChange | None = None
 
 
 class Posts:
@@ -54,7 +54,7 @@ class Posts:
         self._open_batches: dict[int, int] = {}  # By input. No worker has seen it, so it may grow.
         self._last_pruned = 0.0
 
-    def take(self, *posts: Post) -> list[Receipt]:
+    def accept(self, *posts: Post) -> list[Receipt]:
         """Store posts in one transaction, and return their receipts once they are on disk.
 
         The thread that gets to write also writes the posts that came while it waited, so that many

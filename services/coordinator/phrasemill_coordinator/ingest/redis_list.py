@@ -17,21 +17,21 @@ import msgpack
 from pydantic import ValidationError
 from redis import RedisError
 
-from phrasemill.api.ingest.input_specs import checked_name
-from phrasemill.api.ingest.posted_pairs import LARGEST_BODY, PairList, PostedPair
-from phrasemill.errors import ConflictError, UsageError, explain
+from phrasemill.api.ingest.input_specs import check_corpus_name
+from phrasemill.api.ingest.posted_pairs import MAX_BODY_BYTES, PairList, PostedPair
+from phrasemill.errors import ConflictError, UsageError, describe_errors
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
-from phrasemill.runtime.broker import KEY_SECONDS, LEASE_SECONDS, Broker, key
+from phrasemill.runtime.broker import KEY_TTL_SECONDS, LEASE_SECONDS, Broker, key
 from phrasemill.storage import metadata
 from phrasemill.system.logs import log_event
-from phrasemill_coordinator.ingest.posts import Move, Post, Posts
+from phrasemill_coordinator.ingest.posts import PositionChange, Post, Posts
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
 LIST = key("pairs")
 CLAIM = key("pairs", "claim")  # A list: the workspace, the claim's name, and then its items.
 READER = key("pairs", "reader")  # A lease: the reader's name, and a number that keeps changing.
 # The workspace that the list is for. It outlasts the lease, so a pause does not give the list away.
-HOME = key("pairs", "home")
+WORKSPACE = key("pairs", "home")
 DEFAULT_CORPUS = "redis"
 
 _MAX_ITEMS = 500
@@ -42,7 +42,7 @@ _IS_READER = "string.sub(redis.call('GET', KEYS[3]) or ARGV[1], 1, #ARGV[1]) == 
 _RENEW_LEASE = f"""
 if {_IS_READER} and (redis.call('GET', KEYS[4]) or ARGV[3]) == ARGV[3] then
     redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', {LEASE_SECONDS})
-    redis.call('SET', KEYS[4], ARGV[3], 'EX', {KEY_SECONDS})
+    redis.call('SET', KEYS[4], ARGV[3], 'EX', {KEY_TTL_SECONDS})
 end
 return redis.call('GET', KEYS[3])
 """
@@ -87,7 +87,7 @@ class RedisList:
         with live.database.transaction() as store:
             self._workspace: str = store.get_metadata(metadata.IDENTITY)
 
-    def take(self, seconds: float) -> int:
+    def consume(self, seconds: float) -> int:
         """Store the items that are waiting, or that come within `seconds`, and return how many."""
         if not self._is_reader():
             time.sleep(seconds)
@@ -99,15 +99,15 @@ class RedisList:
         if self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is None:  # type: ignore[arg-type]
             return 0
         name = secrets.token_hex(16)
-        items = self._eval(_CLAIM, self._name, self._workspace, name, _MAX_ITEMS, LARGEST_BODY)
+        items = self._eval(_CLAIM, self._name, self._workspace, name, _MAX_ITEMS, MAX_BODY_BYTES)
         if items:
             first, *others = self._as_posts(items)
-            move = Move(metadata.CLAIM, last_claim, name)
-            self._posts.take(first._replace(move=move), *others)
+            move = PositionChange(metadata.CLAIM, last_claim, name)
+            self._posts.accept(first._replace(move=move), *others)
             self._eval(_END_CLAIM, name, "stored")
         return len(items)
 
-    def let_go(self) -> None:
+    def release(self) -> None:
         """Give up the lease on the list, so that another workspace may read it."""
         with suppress(RedisError):
             self._eval(_RELEASE_LEASE, self._name, self._workspace)
@@ -125,7 +125,7 @@ class RedisList:
             if self._redis.exists(LIST):
                 raise ConflictError(
                     f"{LIST} is for another workspace, whose coordinator is paused or was killed. "
-                    f"Serve that one, or delete the key {HOME} to have its items come here."
+                    f"Serve that one, or delete the key {WORKSPACE} to have its items come here."
                 )
             return False
         if reader.decode().startswith(self._name):
@@ -152,7 +152,7 @@ class RedisList:
             self._eval(_END_CLAIM, name, "stored" if name == last_claim else "not stored")
 
     def _eval(self, script: str, *arguments: str | int) -> Any:
-        return self._redis.eval(script, 4, LIST, CLAIM, READER, HOME, *arguments)
+        return self._redis.eval(script, 4, LIST, CLAIM, READER, WORKSPACE, *arguments)
 
     def _as_posts(self, items: list[bytes]) -> list[Post]:
         """Return one post for each corpus that the items name. An unreadable item is a reject."""
@@ -165,25 +165,25 @@ class RedisList:
                 text = " ".join(text.splitlines())
                 by_corpus[DEFAULT_CORPUS].append(Reject(LIST, 1, str(error).rstrip("."), text))
                 continue
-            checked = (pair.checked(LIST, n, self._options) for n, pair in enumerate(pairs, 1))
+            checked = (pair.to_pair(LIST, n, self._options) for n, pair in enumerate(pairs, 1))
             by_corpus[corpus].extend(checked)
         return [Post(corpus, LIST, parsed) for corpus, parsed in by_corpus.items()]
 
 
 def _parse(item: bytes) -> tuple[str, list[PostedPair]]:
     """Return an item's corpus and pairs, or raise an error that says what is wrong with it."""
-    if len(item) > LARGEST_BODY:
-        raise ValueError(f"the item is over {LARGEST_BODY >> 20} MB; push fewer pairs in each")
+    if len(item) > MAX_BODY_BYTES:
+        raise ValueError(f"the item is over {MAX_BODY_BYTES >> 20} MB; push fewer pairs in each")
     value = _decode(item)
     if not isinstance(value, dict) or not isinstance(value.get("corpus", ""), str):
         raise ValueError("the item is not an object of source, target and a corpus's name")
-    corpus = checked_name(value.get("corpus", DEFAULT_CORPUS))
+    corpus = check_corpus_name(value.get("corpus", DEFAULT_CORPUS))
     try:
         if "pairs" in value:
             return corpus, PairList.model_validate(value).pairs
         return corpus, [PostedPair.model_validate(value)]
     except ValidationError as error:
-        raise ValueError(explain(error.errors())) from None
+        raise ValueError(describe_errors(error.errors())) from None
 
 
 def _decode(item: bytes) -> Any:

@@ -24,7 +24,7 @@ def for_trees(store: Transaction) -> list[str]:
         lacking.append(f"--aligner {settings.aligner} needs, so each has the HMM's links")
     extract = settings.extract
     if (extract.needs_trees or extract.is_chunking) and searchable == current.unparsed:
-        lacking.append(f"--extract {extract} needs, so each was cut by its links alone")
+        lacking.append(f"--extract {extract} needs, so each was split by its links alone")
     chunker = ", or --source-chunker and --target-chunker" if extract.is_chunking else ""
     return [
         f"Warning: no pair has the trees that {need}. Give --source-trees and --target-trees, or "
@@ -40,14 +40,14 @@ def for_dictionaries(
     if not configuration.dictionaries:
         return []
     texts = (batches.sentences(store, batch) for batch in reversed(batches.searchable(store)))
-    has_terms = bool(dictionaries.merged(store).terms)
+    has_terms = bool(dictionaries.read_merged(store).terms)
     return list(workers.coverage_warnings(configuration.dictionaries, texts, has_terms=has_terms))
 
 
 def for_cascade(store: Transaction) -> list[str]:
     """Warn of the cascade's strategies that have no dictionary or thesaurus to read."""
     cascade = stored_settings(store).cascade
-    return unused_strategy_warnings(cascade, dictionaries.merged(store)) if cascade else []
+    return unused_strategy_warnings(cascade, dictionaries.read_merged(store)) if cascade else []
 
 
 class ResourceWatcher:

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass, field
 from itertools import compress
 
-from phrasemill.api.ingest.input_specs import InputSpec, Mode, checked_name
+from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
 from phrasemill.api.ingest.upload_messages import UploadPart, UploadResult, UploadStarted
 from phrasemill.errors import LostUploadError, PhrasemillError, UsageError
 from phrasemill.storage.database import Transaction
@@ -46,10 +46,10 @@ class Uploads:
             if time.monotonic() - upload.last_used > IDLE_SECONDS:
                 self.abandon(token)
         for spec in specs:
-            checked_name(spec.corpus)
+            check_corpus_name(spec.corpus)
         messages: list[str] = []
         token = hashlib.sha256(ascii([key or secrets.token_hex(16), specs]).encode()).hexdigest()
-        with self._live.writing() as store:
+        with self._live.write_transaction() as store:
             if corpora.admitted_inputs(store, token):
                 return UploadStarted(upload=token, wanted=[False] * len(specs), messages=[])
             if token in self._uploads and not self._uploads[token].is_finished:
@@ -77,7 +77,7 @@ class Uploads:
     def finish(self, token: str) -> UploadResult:
         """Admit an upload's inputs, and count their pairs, even if admitted before a restart."""
         with self._live.write_lock:
-            with self._live.writing() as store:
+            with self._live.write_transaction() as store:
                 if not corpora.admitted_inputs(store, token) and not self._find(token).is_finished:
                     self._admit(store, list(self._uploads[token].stored.values()))
                 result = corpora.upload_result(store, corpora.admitted_inputs(store, token))
@@ -87,7 +87,7 @@ class Uploads:
 
     def abandon(self, token: str) -> None:
         """Drop what has come of an upload, unless it is finished."""
-        with self._live.writing() as store:
+        with self._live.write_transaction() as store:
             if (upload := self._uploads.pop(token, None)) and not upload.is_finished:
                 corpora.drop_inputs(store, [number for _, number in upload.stored.values()])
 

@@ -16,18 +16,18 @@ import numpy as np
 from phrasemill.numeric.arrays import Array, Bytes, Hashes, Ints, offsets
 from phrasemill.storage import labels
 from phrasemill.storage.database import Transaction, sql_in
-from phrasemill.storage.occurrences import PLACE, Columns, Scan
+from phrasemill.storage.occurrences import PAIR_POSITION, Columns, OccurrenceScan
 from phrasemill_coordinator.catalog.realignment import group_by_load
 
 # In full batches. A look-up visits every segment, and a commit may rebuild a whole one.
-RUN_LOAD = 4.0
+MAX_SEGMENT_LOAD = 4.0
 # A larger segment is kept in a file with no name, which the system pages in and out.
 IN_MEMORY_BYTES = 1 << 20
 
 _ALIGNMENT_BYTES = 8
 
 
-class Run(NamedTuple):
+class IndexSegment(NamedTuple):
     """The occurrences and sentences of a few batches, sorted for binary search on either side."""
 
     batches: frozenset[int]
@@ -36,22 +36,22 @@ class Run(NamedTuple):
     source_id: Hashes
     target_id: Hashes  # Sorted.
     target_row: Array  # The row of each of those.
-    places: Ints  # Sorted. The k-th of these pairs is `text[starts[k] : starts[k + 1]]`.
+    positions: Ints  # Sorted. The k-th of these pairs is `text[starts[k] : starts[k + 1]]`.
     starts: Ints
     text: Bytes
 
     @classmethod
-    def read(cls, store: Transaction, loads: dict[int, float]) -> "Run":
+    def read(cls, store: Transaction, loads: dict[int, float]) -> "IndexSegment":
         """Build the segment of these batches, each given with its load."""
         condition = sql_in("batch", list(loads))
-        columns = Scan(store).where(condition)
+        columns = OccurrenceScan(store).where(condition)
         order = np.argsort(columns["source_id"])
         rows = np.empty(len(order), [(name, column.dtype) for name, column in columns.items()])
         for name, column in columns.items():
             rows[name] = column[order]
         by_target = np.argsort(rows["target_id"]).astype(np.uint32)
         pairs = store.rows(
-            f"SELECT {PLACE}, encode(source || chr(10) || target) FROM sentences "
+            f"SELECT {PAIR_POSITION}, encode(source || chr(10) || target) FROM sentences "
             f"WHERE {condition} ORDER BY 1"
         )
         arrays = [
@@ -79,8 +79,8 @@ class Run(NamedTuple):
 class Index:
     """Implements `Occurrences` over segments. It never changes, so look-ups need no lock."""
 
-    def __init__(self, runs: Sequence[Run] = (), names: Sequence[str] = ("",)) -> None:
-        self.runs, self._label_names = runs, list(names)
+    def __init__(self, segments: Sequence[IndexSegment] = (), names: Sequence[str] = ("",)) -> None:
+        self.segments, self._label_names = segments, list(names)
 
     def updated(self, store: Transaction, changed: Collection[int]) -> "Index":
         """Return an index with these batches as the database now has them: new, replaced or gone.
@@ -88,19 +88,19 @@ class Index:
         The smallest other segments are merged with theirs, if not much larger and if they fit.
         """
         kept, stale = [], set(changed)
-        for segment in sorted(self.runs, key=lambda segment: -segment.load):
+        for segment in sorted(self.segments, key=lambda segment: -segment.load):
             if segment.batches.isdisjoint(changed):
                 kept.append(segment)
             else:
                 stale |= segment.batches
         loads = _loads(store, stale)
         total = sum(loads.values())
-        while kept and kept[-1].load <= min(1.5 * total, RUN_LOAD - total):
+        while kept and kept[-1].load <= min(1.5 * total, MAX_SEGMENT_LOAD - total):
             total += kept[-1].load
             stale |= kept.pop().batches
         loads = loads if stale <= set(loads) else _loads(store, stale)
-        for group in group_by_load(loads.items(), RUN_LOAD):
-            kept.append(Run.read(store, {batch: loads[batch] for batch in group}))
+        for group in group_by_load(loads.items(), MAX_SEGMENT_LOAD):
+            kept.append(IndexSegment.read(store, {batch: loads[batch] for batch in group}))
         return Index(kept, labels.names(store))
 
     def label_names(self) -> list[str]:
@@ -108,15 +108,15 @@ class Index:
 
     def paged_bytes(self) -> int:
         """Return the size of the segments that are kept in files."""
-        sizes = (sum(a.nbytes for a in s if isinstance(a, np.ndarray)) for s in self.runs)
+        sizes = (sum(a.nbytes for a in s if isinstance(a, np.ndarray)) for s in self.segments)
         return sum(size for size in sizes if size > IN_MEMORY_BYTES)
 
     def between(self, side: str, low: int, high: int) -> Columns:
-        if not self.runs:
+        if not self.segments:
             return {}
         low_id, high_id = np.uint64(low), np.uint64(high)
         parts = []
-        for segment in self.runs:
+        for segment in self.segments:
             ids = segment.ids(side)
             at = slice(ids.searchsorted(low_id), ids.searchsorted(high_id, "right"))
             parts.append(segment.rows[at if side == "source" else segment.target_row[at]])
@@ -130,7 +130,7 @@ class Index:
     def totals_between(self, side: str, lows: Hashes, highs: Hashes) -> Ints:
         """Count the occurrences whose id on this side is in each range, both ends included."""
         totals = np.zeros(len(lows), np.int64)
-        for segment in self.runs:
+        for segment in self.segments:
             ids = segment.ids(side)
             totals += ids.searchsorted(highs, "right") - ids.searchsorted(lows)
         return totals
@@ -138,11 +138,11 @@ class Index:
     def sentences(self, positions: Ints) -> dict[int, tuple[str, str]]:
         wanted = np.unique(positions)
         texts: dict[int, tuple[str, str]] = {}
-        for segment in self.runs:
-            at = segment.places[:-1].searchsorted(wanted)
-            at = at[segment.places[at] == wanted]
+        for segment in self.segments:
+            at = segment.positions[:-1].searchsorted(wanted)
+            at = at[segment.positions[at] == wanted]
             pairs = map(segment.pair, at.tolist())
-            texts.update(zip(segment.places[at].tolist(), pairs, strict=True))
+            texts.update(zip(segment.positions[at].tolist(), pairs, strict=True))
         return texts
 
 

@@ -28,7 +28,7 @@ RESERVE_BYTES, RESERVE_SHARE = 256 << 20, 0.1
 SAVE_COMMITS, SAVE_COUNTS = 200, 20_000
 
 # Each time this much text has arrived, it is moved out of memory: it may have long to wait.
-SHED_BYTES = 4 << 20
+RELEASE_BYTES = 4 << 20
 
 
 class LiveWorkspace:
@@ -52,14 +52,14 @@ class LiveWorkspace:
         self._arrived = self._unreleased = 0  # Bytes of text: new, and not freed by earlier tries.
         self.write_lock = threading.RLock()
         self._after_commit: list[Callable[[], None]] = []
-        with self.writing() as store:
+        with self.write_transaction() as store:
             self.settings = stored_settings(store)
             self.lookup_context = LookupContext.of(store)
             ledger.plan_streaming(store)
             self._reload(store, batches.searchable(store))
 
     @contextmanager
-    def writing(self) -> Iterator[Transaction]:
+    def write_transaction(self) -> Iterator[Transaction]:
         """Open a transaction to write in, and update memory once it has committed.
 
         There is one writer at a time, since DuckDB would fail one of two that touch the same row.
@@ -83,19 +83,19 @@ class LiveWorkspace:
         """Open a write transaction for these items, first releasing earlier text from memory."""
         size = sum(len(_all_text(item).encode(errors="replace")) for item in items)
         with self.write_lock:
-            if self._arrived >= SHED_BYTES:
+            if self._arrived >= RELEASE_BYTES:
                 self._unreleased += self._arrived
                 self._arrived = 0
                 if self.database.release_memory(self._unreleased):
                     self._unreleased = 0
             self._arrived += size
-            with self.writing() as store:
+            with self.write_transaction() as store:
                 yield store
 
     @contextmanager
-    def changing_scores(self) -> Iterator[Transaction]:
+    def scoring_transaction(self) -> Iterator[Transaction]:
         """Open a write transaction in which the verdicts or the filter may be changed."""
-        with self.writing() as store:
+        with self.write_transaction() as store:
             yield store
             self._after_commit.append(partial(self._set_lookup_context, LookupContext.of(store)))
 
@@ -112,12 +112,12 @@ class LiveWorkspace:
         """Commit a result as `ledger.commit` does, with the size of the model that aligned it."""
         batch, expected = result.attempt.task.batch, result.expected_counts
         members = [batch, *merged]
-        with self.writing() as store:
+        with self.write_transaction() as store:
             changes = {}
             for layer, data in expected.word_counts.items():
                 changes[layer] = Counts.decompress(data)
                 if not expected.tokenized_text:  # A batch has no counts before it is tokenized.
-                    superseded = word_counts.of_batches(store, members, layer)
+                    superseded = word_counts.sum_batches(store, members, layer)
                     changes[layer] = changes[layer].minus(superseded)
             if not ledger.commit(store, result, merged):
                 return False
@@ -131,7 +131,7 @@ class LiveWorkspace:
         self, task: Task, errors: Mapping[int, str], merged: Sequence[int]
     ) -> list[Reject]:
         """End a task by rejecting its poison pairs. The batches that had them are new again."""
-        with self.writing() as store:
+        with self.write_transaction() as store:
             if not ledger.cancel(store, task):
                 return []
             with self.track_removals(store):
@@ -141,7 +141,7 @@ class LiveWorkspace:
 
     def forget(self, corpus: str) -> int:
         """Take a corpus out, and return the number of pairs that it had."""
-        with self.writing() as store, self.track_removals(store):
+        with self.write_transaction() as store, self.track_removals(store):
             return corpora.forget_existing(store, corpus)
 
     @contextmanager
@@ -158,7 +158,7 @@ class LiveWorkspace:
         """Save the word model if it has changed or, with `if_due`, if it has changed enough."""
         size = sum(part.size for parts in self.model.values() for part in parts)
         if self._unsaved_commits > (SAVE_COMMITS + size // SAVE_COUNTS if if_due else 0):
-            with self.writing() as store:
+            with self.write_transaction() as store:
                 for layer, total in self._sums.items():
                     word_counts.save(store, layer, total.total())
                 self._after_commit.append(lambda: self._install(self._sums, self.index, 0))
@@ -169,7 +169,9 @@ class LiveWorkspace:
 
     def _reload(self, store: Transaction, changed: list[int]) -> None:
         """Read the word model and these batches' index again, for use after the commit."""
-        sums = {layer: CountsSum([word_counts.fold_and_save(store, layer)]) for layer in Layer}
+        sums = {
+            layer: CountsSum([word_counts.read_and_save_layer(store, layer)]) for layer in Layer
+        }
         index = self.index.updated(store, changed)
         self._after_commit.append(lambda: self._install(sums, index, 0))
 

@@ -27,7 +27,9 @@ def dump(store: Transaction) -> Generator[bytes]:
     yield msgpack.packb(FORMAT)
     row_counts = _row_counts(store)
     for table in row_counts:
-        for rows in store.arrow(f"FROM {table}", rows=_MESSAGE_ROWS.get(table, _DEFAULT_ROWS)):
+        for rows in store.stream_arrow(
+            f"FROM {table}", rows=_MESSAGE_ROWS.get(table, _DEFAULT_ROWS)
+        ):
             sink = pa.BufferOutputStream()
             with pa.ipc.new_stream(sink, rows.schema) as writer:
                 writer.write(rows)

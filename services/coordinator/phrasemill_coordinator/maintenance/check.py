@@ -14,21 +14,21 @@ from phrasemill.storage.database import Transaction
 from phrasemill.text.sentences import token_count
 from phrasemill.word_model.layout import UNIT, Row
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.live.index import Index, Run
+from phrasemill_coordinator.live.index import Index, IndexSegment
 
 _PER_BATCH_TABLES = ("pairs", "tasks", "sentences", "word_counts", *batches.PHRASE_TABLES)
 _LAST_TOKENS = {"links": ("source", "target"), "occurrences": ("source_end", "target_end")}
 _UNREADABLE = (ValueError, EOFError)  # For a blob out of order, or bytes that are not NumPy's.
 
 
-class InMemory(NamedTuple):
+class LiveState(NamedTuple):
     """The word model and the index that a service holds beside its database."""
 
     model: WordModel
     phrase_index: Index
 
 
-def check(store: Transaction, memory: InMemory | None = None) -> CheckReport:
+def check(store: Transaction, memory: LiveState | None = None) -> CheckReport:
     """Report every inconsistency in a workspace, and in a service's `memory` if that is given."""
     rows = store.rows("SELECT batch, pairs, revision IS NOT NULL FROM batches ORDER BY batch")
     differences = list(_check_tables(store))
@@ -63,7 +63,7 @@ def _check_tables(store: Transaction) -> Iterator[str]:
     ):
         yield f"batch {batch} has pairs that are not of its corpus"
     stored = store.get_metadata(metadata.PHRASES)
-    if stored is not None and stored != (actual := batches.entries(store)):
+    if stored is not None and stored != (actual := batches.count_entries(store)):
         yield f"the number of entries is kept as {stored:,}, and the batches have {actual:,}"
 
 
@@ -85,7 +85,7 @@ def _check_batch(
     target = np.array([token_count(sentence) for sentence in text.target], int)
     for layer in Layer:
         try:
-            table = word_counts.of_batches(store, [batch], layer)
+            table = word_counts.sum_batches(store, [batch], layer)
         except _UNREADABLE:
             yield f"has {layer} counts that cannot be read"
             continue
@@ -141,11 +141,11 @@ def _token_totals(table: Counts) -> tuple[int, int]:
 
 
 def _check_layer(
-    store: Transaction, layer: Layer, total: Counts, memory: InMemory | None
+    store: Transaction, layer: Layer, total: Counts, memory: LiveState | None
 ) -> Iterator[str]:
     """Yield how each copy of a layer of the word model differs from the batches' `total`."""
     try:
-        copies = {"stored": word_counts.model(store, layer)}
+        copies = {"stored": word_counts.read_layer(store, layer)}
     except _UNREADABLE:
         copies = {}
         yield f"the stored word model's {layer} layer cannot be read"
@@ -159,16 +159,16 @@ def _check_layer(
 
 def _check_index(store: Transaction, index: Index) -> Iterator[str]:
     """Yield how a service's index differs from the database."""
-    indexed = sorted(batch for segment in index.runs for batch in segment.batches)
+    indexed = sorted(batch for segment in index.segments for batch in segment.batches)
     if indexed != batches.searchable(store):
         yield "the service's index does not have each searchable batch once"
-    for segment in index.runs:
-        rebuilt = Run.read(store, dict.fromkeys(sorted(segment.batches), 0.0))
+    for segment in index.segments:
+        rebuilt = IndexSegment.read(store, dict.fromkeys(sorted(segment.batches), 0.0))
         if not all(map(np.array_equal, _canonical_arrays(segment), _canonical_arrays(rebuilt))):
             yield f"the service's index differs from batches {sorted(segment.batches)}"
 
 
-def _canonical_arrays(part: Run) -> list[Array]:
+def _canonical_arrays(part: IndexSegment) -> list[Array]:
     """Return a segment's arrays in a form that ignores the order of rows with the same id."""
     rows = part.rows[np.lexsort([part.rows[name] for name in part.rows.dtype.names or ()])]
-    return [rows, part.source_id, part.target_id, part.places, part.starts, part.text]
+    return [rows, part.source_id, part.target_id, part.positions, part.starts, part.text]

@@ -30,7 +30,7 @@ def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings,
     if is_swapped := _is_reverse(pair, stored.pair):
         source_parser, target_parser = stored.target_parser, stored.source_parser
         stored = stored._replace(source_parser=source_parser, target_parser=target_parser)
-    return stored.changed(given | {"pair": pair}), is_swapped
+    return stored.with_changes(given | {"pair": pair}), is_swapped
 
 
 def copy_raw(old: Database, configuration: Configuration, new: Transaction) -> None:
@@ -53,12 +53,14 @@ def copy_raw(old: Database, configuration: Configuration, new: Transaction) -> N
             if name not in (metadata.SETTINGS, metadata.FILTER, *metadata.DERIVED):
                 new.set_metadata(name, json.loads(value))
         filters.use(new, filters.of_kind(store, configuration.filter or filters.in_use(store).kind))
-        verdicts.record(new, (v.swapped() if is_swapped else v for v in verdicts.every(store)))
+        verdicts.record(
+            new, (v.swap_sides() if is_swapped else v for v in verdicts.read_all(store))
+        )
         _copy_receipts(store, new)
         kept = {name: dictionaries.read(store, name) for name in dictionaries.names(store)}
-        dictionaries.change(new, kept | changed_dictionaries(store, configuration))
+        dictionaries.apply_changes(new, kept | changed_dictionaries(store, configuration))
         by_side = reversed(chunkers.read(store)) if is_swapped else chunkers.read(store)
-        chunkers.change(new, {**dict(enumerate(by_side)), **configuration.chunkers})
+        chunkers.apply_changes(new, {**dict(enumerate(by_side)), **configuration.chunkers})
     ledger.plan_passes(new)
 
 
@@ -84,7 +86,7 @@ def _check_given_links(store: Transaction, settings: Settings) -> None:
     linked = store.value("SELECT min(corpus) FROM batches WHERE given_links")
     if linked and not settings.tokenized:
         raise UsageError(
-            f"Corpus {linked!r} came with links between its own tokens, which --raw would cut "
+            f"Corpus {linked!r} came with links between its own tokens, which --raw would split "
             "differently. Keep --tokenized, or forget that corpus first."
         )
 

@@ -10,7 +10,7 @@ from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.scoring.samples import BatchExcerpt, Sample
 from phrasemill.storage import batches, word_counts
 from phrasemill.storage.database import Transaction, sql_in
-from phrasemill.storage.occurrences import PAIR_BITS, PLACE, Scan
+from phrasemill.storage.occurrences import PAIR_BITS, PAIR_POSITION, OccurrenceScan
 from phrasemill.storage.resources import dictionaries
 from phrasemill.table.lookup.hits import totals_of
 from phrasemill.text.phrase_ids import MIX
@@ -18,10 +18,10 @@ from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys, word_keys
 from phrasemill.word_model.passes import Layer
 
 # These keep a request under some 50 MB. Past them, entries get fewer occurrences each.
-MOST_PAIRS, MAX_OCCURRENCES = 20_000, 300_000
+MAX_PAIRS, MAX_OCCURRENCES = 20_000, 300_000
 
 _SAMPLE_SQL = f"""
-    SELECT {PLACE} AS position, source_id, target_id,
+    SELECT {PAIR_POSITION} AS position, source_id, target_id,
            count(*) OVER entry AS joint_count, (sum(score) OVER entry)::BIGINT AS score_sum,
            if({{whole}}, 0, row_number() OVER (entry ORDER BY hash(batch, pair))) AS turn
     FROM occurrences WHERE {{condition}} WINDOW entry AS (PARTITION BY source_id, target_id)
@@ -45,14 +45,17 @@ def draw_sample(
 
     `with_words` adds the word model's counts and the dictionary, which some filters need.
     """
-    scan = Scan(store, spec.corpora)
-    condition, whole = f"{scan.scope} AND ({spec.condition})", sql_in(PLACE, spec.whole_pairs)
+    scan = OccurrenceScan(store, spec.corpora)
+    condition, whole = (
+        f"{scan.scope} AND ({spec.condition})",
+        sql_in(PAIR_POSITION, spec.whole_pairs),
+    )
     rows = store.columns(_SAMPLE_SQL.format(condition=condition, whole=whole, quota=spec.per_entry))
     position, source_id, target_id = rows["position"], rows["source_id"], rows["target_id"]
     if not len(position):
         return None
     firsts = np.sort(np.unique(position, return_index=True)[1])
-    pairs = np.sort(position[firsts[:MOST_PAIRS]])
+    pairs = np.sort(position[firsts[:MAX_PAIRS]])
     chosen = _row_hashes(source_id, target_id, position)
     parts = []
     for batch in np.unique(pairs >> PAIR_BITS).tolist():
@@ -82,8 +85,8 @@ def word_resources_for(store: Transaction, excerpt: BatchExcerpt) -> tuple[bytes
     """Return the HMM's counts for an excerpt's words, and the dictionary, both serialized."""
     sentences = excerpt.text.source + excerpt.text.target
     keys = np.union1d(numbered_keys(RESERVED_KEYS), word_keys(sentences))
-    counts = word_counts.model(store, Layer.HMM).submatrix(keys, keys)
-    return counts.to_bytes(), dictionaries.merged(store).to_bytes()
+    counts = word_counts.read_layer(store, Layer.HMM).submatrix(keys, keys)
+    return counts.to_bytes(), dictionaries.read_merged(store).to_bytes()
 
 
 def _row_hashes(*columns: Array) -> Array:

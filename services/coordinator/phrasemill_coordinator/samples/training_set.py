@@ -13,7 +13,7 @@ from phrasemill.scoring.filter_models import FilterModel, built_in_model, parse_
 from phrasemill.scoring.samples import Sample, TrainingLabels
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 from phrasemill.storage.database import Transaction, sql_in
-from phrasemill.storage.occurrences import PLACE
+from phrasemill.storage.occurrences import PAIR_POSITION
 from phrasemill.storage.resources import filters
 from phrasemill.storage.verdicts import Verdicts
 from phrasemill.text.sentences import JOINER, fold_text
@@ -75,15 +75,17 @@ def prepare(store: Transaction, options: TrainingOptions) -> TrainingSet:
             "unchanged. Add them first, to a --tokenized workspace: "
             "phrasemill run GOLD --columns 1,2"
         )
-    in_gold = f"SELECT (source_id, target_id) FROM occurrences WHERE {sql_in(PLACE, list(gold))}"
-    condition = f"{verdicts.condition()} OR (source_id, target_id) IN ({in_gold})"
+    in_gold = (
+        f"SELECT (source_id, target_id) FROM occurrences WHERE {sql_in(PAIR_POSITION, list(gold))}"
+    )
+    condition = f"{verdicts.sql_condition()} OR (source_id, target_id) IN ({in_gold})"
     with_words = learner.needs_word_model or baseline.needs_word_model
     spec = SampleSpec(condition, MAX_OCCURRENCES, whole_pairs=list(gold))
     if not (drawn := draw_sample(store, spec, with_words=with_words)):
         raise _too_few_labels(0, 0)
     sample, positions = drawn
     candidates = sample.excerpt.candidates
-    verdict_index = verdicts.places(candidates.source_id, candidates.target_id)
+    verdict_index = verdicts.indexes_of(candidates.source_id, candidates.target_id)
     labels = _labels(sample, positions, gold, verdicts, verdict_index)
     if min(sizes := _class_sizes(labels)) < MIN_LABELS:
         raise _too_few_labels(*sizes)
@@ -96,7 +98,7 @@ def _locate_gold(store: Transaction, gold: list[GoldPair]) -> dict[int, GoldPair
     missing = {(fold_text(pair.source), fold_text(pair.target)): pair for pair in gold}
     located = {}
     searchable = "batch IN (SELECT batch FROM batches WHERE revision IS NOT NULL)"
-    sql = f"SELECT {PLACE}, source, target FROM sentences WHERE {searchable} ORDER BY 1"
+    sql = f"SELECT {PAIR_POSITION}, source, target FROM sentences WHERE {searchable} ORDER BY 1"
     for position, *sides in store.stream(sql):
         source, target = (fold_text(side).replace(JOINER, " ") for side in sides)
         if pair := missing.pop((source, target), None):

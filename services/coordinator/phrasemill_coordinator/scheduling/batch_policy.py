@@ -17,7 +17,7 @@ from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.storage import word_counts
 from phrasemill.storage.database import Database
 from phrasemill.storage.word_counts import PartialSum
-from phrasemill.word_model.passes import LEARNING_LABELS, Layer, Pass
+from phrasemill.word_model.passes import PASS_TITLES, Layer, Pass
 from phrasemill_coordinator.catalog import ledger, quarantine
 from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
 from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS, DispatchLoop, Policy
@@ -41,7 +41,7 @@ def run_passes(database: Database, workers: WorkerPool, reporter: Reporter) -> N
                     return
                 pass_ = Pass(next(iter(tasks)).operation)
                 model = {
-                    layer: [word_counts.fold_and_save(store, layer, new_counts.get(layer))]
+                    layer: [word_counts.read_and_save_layer(store, layer, new_counts.get(layer))]
                     for layer in pass_.reads
                 }
             policy = BatchPolicy(database, dispatcher, workers, reporter, pass_, tasks, model)
@@ -153,7 +153,7 @@ class BatchPolicy(Policy):
         labels = {stage: WORKER_KINDS[stage].activity for stage in Stage}
         if self.pass_ is Pass.SCORE:
             labels = {Stage.FILTER: "Scoring again"}
-        elif self.pass_ in LEARNING_LABELS:
-            labels = {Stage.ALIGNER: LEARNING_LABELS[self.pass_]}
+        elif self.pass_ in PASS_TITLES:
+            labels = {Stage.ALIGNER: PASS_TITLES[self.pass_]}
         for stage, label in labels.items():
             self.reporter.show(label, self._passed[stage], self._total)

@@ -132,7 +132,7 @@ class StreamingPolicy(Policy):
         """Add to the ledger, and return, tasks that align or score searchable batches again."""
         with self._live.database.transaction() as store:
             groups = groups_to_realign(stored_batches(store))
-            unscored = filters.unscored(store)
+            unscored = filters.batches_to_rescore(store)
         due = []
         for group in groups:
             pass_ = Pass.AT_ONCE if len(group) > 1 else Pass.AGAIN
@@ -142,7 +142,7 @@ class StreamingPolicy(Policy):
         tasks: list[ScheduledTask] = []
         for (first, *rest), corpus, pass_ in due:
             if len(tasks) < limit and busy.isdisjoint([first, *rest]):
-                with self._live.writing() as store:
+                with self._live.write_transaction() as store:
                     task = Task(first, ledger.add_tasks(store, [first], pass_), pass_)
                 tasks.append(ScheduledTask(task, corpus, Lane.BACKGROUND, tuple(rest)))
         return tasks

@@ -5,7 +5,7 @@ import numpy as np
 from phrasemill.batch.columns import Spans
 from phrasemill.numeric.arrays import Floats, Ints, offsets
 from phrasemill.numeric.kernels import inlined, kernel
-from phrasemill.settings import MOST_TOKENS
+from phrasemill.settings import TOKEN_LIMIT
 from phrasemill_filter.features.words import BatchWords
 
 SHAPE_FEATURES = (
@@ -30,7 +30,7 @@ def shape_features(words: BatchWords, spans: Spans) -> Floats:
 @kernel
 def _write_features(source: _PrefixSums, target: _PrefixSums, spans: Spans, out: Floats) -> None:
     """Write the features to `out`, in the order of SHAPE_FEATURES."""
-    logs = np.log1p(np.arange(MOST_TOKENS))
+    logs = np.log1p(np.arange(TOKEN_LIMIT))
     for k in range(len(spans.pair)):
         a, b = spans.source_start[k], spans.source_end[k]
         c, d = spans.target_start[k], spans.target_end[k]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from phrasemill.api.ingest.input_specs import InputSpec, Mode, checked_name
+from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
 from phrasemill.api.replies import Sides, Unusable, Uploaded
 from phrasemill.api.reporter import Notify
 from phrasemill.formats.detection.declared_languages import declared_pair
@@ -41,7 +41,7 @@ class InputFiles:
         """Return the names of the files of pairs and of trees."""
         return [*self.names, *filter(None, self.trees)]
 
-    def implied(self, given: dict[str, Any]) -> dict[str, Any]:
+    def add_implied(self, given: dict[str, Any]) -> dict[str, Any]:
         """Return the given settings, with `tokenized` set if the text comes with links."""
         return given | {"tokenized": True} if self.aligned else given
 
@@ -52,7 +52,7 @@ class InputFiles:
 
         For a new workspace, trees alone are tokenized text, and files may declare the languages.
         """
-        given = self.implied(given)
+        given = self.add_implied(given)
         if not stored and not self.names:
             given = {"tokenized": True} | given
         if not stored and self.names and "pair" not in given:
@@ -69,7 +69,7 @@ class InputFiles:
 
     def corpus_of(self, file: str) -> str:
         """Return the name of the corpus that a file goes into."""
-        return checked_name(corpus_name(file) if self.corpus is None else self.corpus)
+        return check_corpus_name(corpus_name(file) if self.corpus is None else self.corpus)
 
     def validate(self, settings: Settings, notify: Notify) -> list[ReadyInput]:
         """Read every file to its end, so that whatever is wrong shows before anything is stored."""

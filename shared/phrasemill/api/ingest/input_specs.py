@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from phrasemill.errors import UsageError
 
-LONGEST_NAME = 255
+MAX_NAME_LENGTH = 255
 
 
 class Mode(StrEnum):
@@ -23,12 +23,12 @@ class InputSpec(NamedTuple):
     mode: Mode = Mode.NEW
 
 
-def checked_name(corpus: str) -> str:
+def check_corpus_name(corpus: str) -> str:
     """Return a corpus's name, or raise unless it can stand in a URL, a log and a terminal."""
     is_plain = " ".join(corpus.split()).isprintable() and not set(corpus) & set("/\t\r\n")
-    if not (is_plain and corpus.strip(". ") and len(corpus) <= LONGEST_NAME):
+    if not (is_plain and corpus.strip(". ") and len(corpus) <= MAX_NAME_LENGTH):
         raise UsageError(
-            f"{corpus[:LONGEST_NAME]!r} cannot be a corpus's name. Give up to {LONGEST_NAME} "
+            f"{corpus[:MAX_NAME_LENGTH]!r} cannot be a corpus's name. Give up to {MAX_NAME_LENGTH} "
             "printable characters, with no slash, as in --corpus manuals."
         )
     return corpus

@@ -7,8 +7,8 @@ from phrasemill.formats.treebanks.notations import NOTATIONS, parse_tree
 from phrasemill.formats.treebanks.parsed_pairs import attach_tree
 from phrasemill.trees.tree import TreeError
 
-LARGEST_UPLOAD = 4 << 30
-LARGEST_BODY = 32 << 20
+MAX_UPLOAD_BYTES = 4 << 30
+MAX_BODY_BYTES = 32 << 20
 
 _TREE = f"In {NOTATIONS}. Its leaves make the sentence, if that is empty."
 
@@ -27,7 +27,7 @@ class PostedPair(BaseModel):
             raise ValueError("links cannot be posted; send a file with `ingest --aligned`")
         return given
 
-    def checked(self, origin: str, line: int, options: ReadOptions) -> Pair | Reject:
+    def to_pair(self, origin: str, line: int, options: ReadOptions) -> Pair | Reject:
         """Return the pair as a workspace stores it, or a reject if it cannot be used."""
         try:
             source, source_tree = _read_side("source", self.source, self.source_tree, options)

@@ -40,7 +40,7 @@ class UploadPart(BaseModel):
     def items(self) -> list[Pair | Reject]:
         return [*self.pairs, *self.rejects]
 
-    def checked(self, options: ReadOptions) -> Self:
+    def check_pairs(self, options: ReadOptions) -> Self:
         """Return the part with any pair that the sender should have rejected among the rejects."""
         items = [check_pair(self.file, pair, options) for pair in self.pairs] + self.rejects
         pairs = [item for item in items if isinstance(item, Pair)]

@@ -15,7 +15,7 @@ from phrasemill.formats.pairs import Input, Pair, ReadOptions
 from phrasemill.formats.parallel_files import ParallelFiles, side_from_path
 from phrasemill.formats.tabular.reader import TableInput
 from phrasemill.formats.tabular.rows import Table
-from phrasemill.formats.validation import usable
+from phrasemill.formats.validation import read_usable
 
 _PREVIEW_LINES = 200  # Lines whose scripts are checked.
 _MAX_SKIPPED_SHOWN = 20  # The rest are only counted.
@@ -94,7 +94,7 @@ def _try_open(
     try:
         opened = open_file()
         for source in opened:
-            next(item for item in usable(source) if isinstance(item, Pair))
+            next(item for item in read_usable(source) if isinstance(item, Pair))
             header = source.header if isinstance(source, TableInput) else None
             names_languages = isinstance(source, DocumentInput) or (header and header.languages)
             if not names_languages and (warning := script_warning(source, options)):

@@ -7,7 +7,7 @@ from itertools import islice
 
 from phrasemill.errors import NothingToReadError
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
-from phrasemill.formats.formula_guard import is_own_header, unguarded
+from phrasemill.formats.formula_guard import is_export_header, remove_guard
 from phrasemill.formats.languages.identification import find_sides
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair, clean_pair
 from phrasemill.formats.tabular.headers import Header, find_header
@@ -55,7 +55,7 @@ class TableInput:
                 f"of {max(usual, needed)} columns, {source} is the source and {target} the target "
                 "(--columns chooses others; --aligned reads links from the next)"
             )
-        self._is_guarded = bool(header and table.separator and is_own_header(header.cells))
+        self._is_guarded = bool(header and table.separator and is_export_header(header.cells))
 
     def read(self) -> Generator[Pair | Reject]:
         return self.parse(self._table.rows())
@@ -76,7 +76,7 @@ class TableInput:
             return Reject(self.name, number, reason, text)
         source, target = (cells[k] if k < len(cells) else "" for k in self._columns)
         if self._is_guarded:
-            source, target = unguarded(source), unguarded(target)
+            source, target = remove_guard(source), remove_guard(target)
         links = "".join(cells[self._links_column :][:1]).strip() if self._options.aligned else None
         # A line has had its size and its characters checked.
         is_checked = self._table.separator and len(text) < MAX_LINE_BYTES // 4

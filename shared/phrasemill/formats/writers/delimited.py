@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.formats.formula_guard import FORMULA_START, GUARD, guarded
+from phrasemill.formats.formula_guard import FORMULA_START, GUARD, add_guard
 from phrasemill.formats.writers.rows import Cell, Rows
 from phrasemill.numeric.number_format import format_floats
 from phrasemill.numeric.strings import Strings
@@ -29,7 +29,7 @@ def csv_chunks(rows: Rows) -> Iterator[bytes]:
     """Yield CSV with a byte-order mark, or Excel would take it for the system's code page."""
     yield codecs.BOM_UTF8 + csv_lines([rows.schema.names])
     for block in rows.python_rows():
-        cells = ([guarded(c) if isinstance(c, str) else c for c in row] for row in block)
+        cells = ([add_guard(c) if isinstance(c, str) else c for c in row] for row in block)
         # In bare text, a spreadsheet that splits at semicolons might find a formula after one.
         yield csv_lines(cells, quote_all=True)
 

@@ -42,8 +42,8 @@ def stored_model(store: Transaction, corpora: Sequence[str] = ()) -> SavedModel:
             "The workspace has no model yet. Add pairs, or wait for its work to end."
         )
     if corpora:
-        counts = word_counts.of_batches(store, numbers, Layer.HMM)
+        counts = word_counts.sum_batches(store, numbers, Layer.HMM)
     else:
-        counts = word_counts.model(store, Layer.HMM)
-    settings = stored_settings(store).changed(dict.fromkeys(PARSERS, ""))  # They may be paths.
-    return SavedModel(settings, counts, dictionaries.merged(store))
+        counts = word_counts.read_layer(store, Layer.HMM)
+    settings = stored_settings(store).with_changes(dict.fromkeys(PARSERS, ""))  # They may be paths.
+    return SavedModel(settings, counts, dictionaries.read_merged(store))

@@ -14,13 +14,13 @@ def read(store: Transaction) -> list[bytes]:
     return [blobs.read(store, "FROM chunkers WHERE side = ?", side) for side in range(len(SIDES))]
 
 
-def changes(store: Transaction, wanted: BySide) -> BySide:
+def find_changes(store: Transaction, wanted: BySide) -> BySide:
     """Return the chunkers that differ from the stored ones. An empty one is to be dropped."""
     stored = read(store) if wanted else []
     return {side: data for side, data in wanted.items() if data != stored[side]}
 
 
-def change(store: Transaction, changed: BySide) -> list[str]:
+def apply_changes(store: Transaction, changed: BySide) -> list[str]:
     """Store what `find_changes` gave, and return messages for the user.
 
     After any change, every batch is due to be aligned again.

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from phrasemill.storage import blobs
 from phrasemill.storage.database import Transaction
 from phrasemill.text.dictionary import Dictionary
+from phrasemill.text.plurals import counted
 
 
 def names(store: Transaction) -> list[str]:
@@ -17,12 +18,12 @@ def read(store: Transaction, name: str) -> Dictionary:
     return Dictionary.from_bytes(data) if data else Dictionary()
 
 
-def merged(store: Transaction) -> Dictionary:
+def read_merged(store: Transaction) -> Dictionary:
     """Return all the workspace's dictionaries, merged into one."""
     return Dictionary.merge(read(store, name) for name in names(store))
 
 
-def changes(
+def find_changes(
     store: Transaction, wanted: Mapping[str, Dictionary], *, drop_others: bool
 ) -> dict[str, Dictionary]:
     """Return the dictionaries that differ from the stored ones. An empty one is to be dropped."""
@@ -30,7 +31,7 @@ def changes(
     return {name: new for name, new in {**dropped, **wanted}.items() if new != read(store, name)}
 
 
-def change(store: Transaction, changed: Mapping[str, Dictionary]) -> list[str]:
+def apply_changes(store: Transaction, changed: Mapping[str, Dictionary]) -> list[str]:
     """Store what `find_changes` gave, and return messages for the user.
 
     After any change, every batch is due to be aligned again.
@@ -42,8 +43,7 @@ def change(store: Transaction, changed: Mapping[str, Dictionary]) -> list[str]:
         if dictionary.size:
             blobs.write(store, "wordbooks", dictionary.to_bytes(), name=name)
             verb = "Replaced" if name in stored else "Added"
-            noun = "entry" if dictionary.size == 1 else "entries"
-            messages.append(f"{verb} {name}: {dictionary.size:,} {noun}.")
+            messages.append(f"{verb} {name}: {counted(dictionary.size, 'entry', 'entries')}.")
         else:
             messages.append(f"Dropped {name}.")
     if changed:

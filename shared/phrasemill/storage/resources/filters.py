@@ -21,7 +21,7 @@ def of_kind(store: Transaction, kind: FilterKind) -> FilterModel:
     return parse_model(trained) if trained else built_in_model(kind)
 
 
-def choose(store: Transaction, kind: FilterKind | None) -> list[str]:
+def choose_kind(store: Transaction, kind: FilterKind | None) -> list[str]:
     """Switch to a kind of filter, and return messages for the user.
 
     If that is a change, every batch is then due to be scored again.
@@ -44,7 +44,7 @@ def reset(store: Transaction, kind: FilterKind | None) -> None:
     use(store, built_in_model(kind or in_use(store).kind))
 
 
-def unscored(store: Transaction) -> list[tuple[int, str]]:
+def batches_to_rescore(store: Transaction) -> list[tuple[int, str]]:
     """Return the searchable batches that another filter scored, each with its corpus."""
     sql = "SELECT batch, corpus FROM batches WHERE revision IS NOT NULL AND scored_by != ?"
     return store.rows(f"{sql} ORDER BY batch", in_use(store).id)

@@ -8,7 +8,7 @@ from phrasemill.api.replies import Example
 from phrasemill.errors import NotFoundError
 from phrasemill.languages import SIDES
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.occurrences import PAIR_BITS, PLACE, Columns
+from phrasemill.storage.occurrences import PAIR_BITS, PAIR_POSITION, Columns
 from phrasemill.text.sentences import as_written, character_span
 
 Marks = list[tuple[int, int]]
@@ -16,8 +16,8 @@ Marks = list[tuple[int, int]]
 _DIGEST_LENGTH = 12  # Hexadecimal digits.
 _ID = re.compile(f"([0-9]{{1,18}})-([0-9a-f]{{{_DIGEST_LENGTH}}})")
 _FIND_PAIR = f"""
-    SELECT {PLACE} FROM sentences JOIN batches USING (batch) WHERE revision IS NOT NULL AND {{}}
-    AND starts_with(md5(source || chr(10) || target), ?) LIMIT 1
+    SELECT {PAIR_POSITION} FROM sentences JOIN batches USING (batch) WHERE revision IS NOT NULL
+    AND {{}} AND starts_with(md5(source || chr(10) || target), ?) LIMIT 1
 """
 
 
@@ -39,11 +39,11 @@ def shortest_examples(
     """Return the shortest distinct sentence pairs of these occurrences, with the phrases marked."""
     distinct: dict[tuple[str, ...], int] = {}
     for row in rows:
-        distinct.setdefault(tuple(map(as_written, sentences[int(columns["place"][row])])), row)
+        distinct.setdefault(tuple(map(as_written, sentences[int(columns["position"][row])])), row)
     examples = []
     for text in sorted(distinct, key=lambda text: sum(map(len, text)))[:limit]:
         row = distinct[text]
-        pair = sentences[position := int(columns["place"][row])]
+        pair = sentences[position := int(columns["position"][row])]
         edges = ([int(columns[f"{side}_{e}"][row]) for e in ("start", "end")] for side in SIDES)
         marks = ([character_span(side, *span)] for side, span in zip(pair, edges, strict=True))
         examples.append(example(position, pair, *marks))

@@ -41,7 +41,7 @@ class _EntryGroups(NamedTuple):
 
     @classmethod
     def of(cls, columns: Columns) -> "_EntryGroups":
-        keys = (columns["place"], ~columns["score"], columns["target_id"], columns["source_id"])
+        keys = (columns["position"], ~columns["score"], columns["target_id"], columns["source_id"])
         order = np.lexsort(keys)
         columns = {name: column[order] for name, column in columns.items()}
         return cls(columns, run_offsets(columns["source_id"], columns["target_id"]))
@@ -70,7 +70,7 @@ def hits(
 
     `selection.top` is not applied.
     """
-    if not len(columns.get("place", ())):
+    if not len(columns.get("position", ())):
         return []
     groups = _EntryGroups.of(columns)
     source_id, target_id = map(groups.ids, SIDES)
@@ -83,10 +83,10 @@ def hits(
     names = stored.label_names()
     usual = [usual_rows(first, columns[f"{s}_label"], columns[f"{s}_head"], names) for s in SIDES]
     rows = [row for e, kinds in wanted.items() for row in chain(*kinds, (u[e] for u in usual))]
-    sentences = stored.sentences(columns["place"][rows])
+    sentences = stored.sentences(columns["position"][rows])
 
     def sides(row: int) -> tuple[str, str]:
-        return sentences[int(columns["place"][row])]
+        return sentences[int(columns["position"][row])]
 
     def side_fields(e: int, k: int) -> dict[str, Any]:
         side, row = SIDES[k], usual[k][e]

@@ -12,7 +12,7 @@ from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.settings import Settings
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.occurrences import Occurrences, Scan
+from phrasemill.storage.occurrences import Occurrences, OccurrenceScan
 from phrasemill.storage.verdicts import VERDICT_NAMES, VERDICT_RANKS, Verdicts
 from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.lookup.examples import shortest_examples
@@ -60,8 +60,8 @@ def lookup(
     # "a part" should not be answered by "apart" while it has answers of its own.
     closer = [hit for hit in matches if spaced_key(phrase(hit)) == spaced_key(text)]
     with_verdict = verdicts.with_phrase(reverse, low)
-    if len(with_verdict) and len(columns.get("place", ())):
-        seen = verdicts.places(columns["source_id"], columns["target_id"])
+    if len(with_verdict) and len(columns.get("position", ())):
+        seen = verdicts.indexes_of(columns["source_id"], columns["target_id"])
         with_verdict = np.setdiff1d(with_verdict, seen)
     unseen = _only_in_verdicts(verdicts, with_verdict.tolist(), selection)
     unseen = (hit for hit in unseen if spelling(phrase(hit)) == spelling(text))
@@ -77,15 +77,15 @@ def examples_of(
     if not (columns := stored.between("source", *id_range(context.clean(sides.source)))):
         return []
     rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))
-    rows = rows[np.lexsort((columns["place"][rows], ~columns["score"][rows]))][: _POOL * limit]
-    return shortest_examples(columns, rows, stored.sentences(columns["place"][rows]), limit)
+    rows = rows[np.lexsort((columns["position"][rows], ~columns["score"][rows]))][: _POOL * limit]
+    return shortest_examples(columns, rows, stored.sentences(columns["position"][rows]), limit)
 
 
 def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[Entry]:
     """Return the entries with these source and target ids, best first."""
     sources, targets = np.array(list(ids), np.uint64).reshape(-1, 2).T.tolist()
     condition = "(source_id, target_id) IN (SELECT (unnest(?::UBIGINT[]), unnest(?::UBIGINT[])))"
-    scan = Scan(store)
+    scan = OccurrenceScan(store)
     columns = scan.where(condition, sources, targets)
     return [hit.entry for hit in hits(scan, EntryScorer.of(store), columns, Selection(all=True))]
 
