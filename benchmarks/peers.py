@@ -7,7 +7,7 @@ from shutil import which
 
 from benchmarks.measure import Cost, measure
 from benchmarks.serving import Pairs
-from phrasemill.formats.moses import BARS, escape
+from phrasemill.formats.moses_escaping import BARS, escape
 from phrasemill.settings import MAX_LENGTH
 from phrasemill.system.cores import cores
 

@@ -5,7 +5,7 @@ from itertools import combinations, combinations_with_replacement, product
 from math import prod
 from statistics import fmean
 
-from phrasemill.formats.moses import escape
+from phrasemill.formats.moses_escaping import escape
 
 
 def reference_spans(source_size, target_size, links, max_length, *, tight):

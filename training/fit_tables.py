@@ -23,7 +23,7 @@ from benchmarks.measure import PHRASEMILL
 from phrasemill.evaluation.gold import read_gold, read_predictions
 from phrasemill.formats.dictionaries import read_dictionary
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.moses import BARS, unescape
+from phrasemill.formats.moses_escaping import BARS, unescape
 from phrasemill.ml.network import Network
 from phrasemill.ml.prediction import Predictor
 from phrasemill.numeric.arrays import Bools, Floats, Ints

@@ -242,10 +242,13 @@ class ServiceMachine(RuleBasedStateMachine):
                 "SELECT corpus, revision, line, source, target, links FROM pairs "
                 "JOIN batches USING (batch) WHERE corpus IS NOT NULL ORDER BY batch, pair"
             )
+            inputs = store.rows("SELECT list(line ORDER BY batch, pair) FROM pairs GROUP BY input")
             assert check(store, LiveState(self.live.model, self.live.index)).differences == []
             live_counts = [(layer, b"".join(data)) for layer, data in store.rows(LIVE_COUNTS)]
+        # Each input keeps its order. A post may join a batch that was opened before an upload.
+        assert all(lines == sorted(lines) for (lines,) in inputs)
         for corpus, pairs in self.expected.items():
-            assert [Pair(*row[2:]) for row in stored if row[0] == corpus] == pairs
+            assert sorted(Pair(*row[2:]) for row in stored if row[0] == corpus) == pairs
         searchable = [Pair(*row[2:]) for row in stored if row[1] is not None]
         assert status.pending == len(stored) - len(searchable)
         entries = expected_entries(searchable)

@@ -5,7 +5,7 @@ import pytest
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
-from phrasemill.storage.folder import DATABASE_FILE, FORMAT_FILE
+from phrasemill.storage.schema import DATABASE_FILE, FORMAT_FILE
 from phrasemill_coordinator.workspace import Location
 from tests.corpora import synthetic_pairs, write
 from tests.processes import phrasemill

@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import deepl
 import openpyxl
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,6 +18,7 @@ from phrasemill.api.export_formats import ExportFormat, resolve_format
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
+from phrasemill.formats.formula_guard import add_guard
 from phrasemill.formats.writers import xlsx_and_parquet
 from phrasemill.formats.writers.delimited import csv_chunks, tsv_chunks
 from phrasemill.formats.writers.json_lines import json_chunks
@@ -134,3 +136,25 @@ def test_the_extension_says_what_is_left_open(name, given, kind, file_type):
 def test_a_format_that_has_no_columns_is_no_spreadsheet():
     with pytest.raises(PhrasemillError, match="moses cannot be saved as xlsx"):
         resolve_format(PurePath("a.xlsx"), ExportFormat.MOSES, Selection())
+
+
+@given(st.text(st.sampled_from("'= a\xa0\u3000\u2028\x0b\x1f\x85\u200b"), max_size=4))
+def test_tab_separated_text_has_the_guards_that_readers_remove(cell):
+    _, line = tsv_chunks(Rows.of({"source": str}, [[(cell,)]]))
+    assert line.decode() == f"{add_guard(cell)}\n"
+
+
+@given(st.floats(0, 1, width=32))
+def test_a_table_has_the_same_six_digits_in_every_type_of_file(number):
+    def rows():
+        batch = pa.record_batch({"score": pa.array([number], pa.float32())})
+        return Rows(batch.schema, (block for block in [batch]))
+
+    (_, text), (line,) = tsv_chunks(rows()), json_chunks(rows())
+    assert text.decode() == f"{number:g}\n"
+    assert json.loads(line) == {"score": float(text)}
+
+
+def test_a_certain_score_is_a_bare_digit_in_the_glossarys_text(workspace):
+    lines = workspace.export("glossary", terms=("007", "unknown"))
+    assert [line.split("\t")[3] for line in lines] == ["score", "1", "0"]

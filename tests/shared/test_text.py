@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.batch import text as batch_text
-from phrasemill.formats.moses import escape
+from phrasemill.formats.moses_escaping import escape
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import Settings

@@ -40,10 +40,9 @@ def test_a_workspace_is_as_it_was_or_as_it_should_become():
     subprocess.run([sys.executable, __file__], check=True, **options)
     states = set()
     for folder in Path().glob("killed*"):
-        with (
-            Location(folder).own(new=SETTINGS) as workspace,
-            workspace.database.transaction() as store,
-        ):
+        location = Location(folder)
+        new = None if location.exists() else SETTINGS  # A rebuilt one would refuse SETTINGS.
+        with location.own(new=new) as workspace, workspace.database.transaction() as store:
             pairs = tuple(store.rows("SELECT source, target FROM pairs"))
             states.add(((folder / "acknowledged").exists(), workspace.settings().pair[0], pairs))
     assert states == {

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from phrasemill.formats.moses import BARS
+from phrasemill.formats.moses_escaping import BARS
 from phrasemill.formats.pairs import Reject
 from phrasemill.settings import Symmetrization
 from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from phrasemill.formats.files.output import write_output
-from phrasemill.formats.moses import escape as moses_escape
+from phrasemill.formats.moses_escaping import escape as moses_escape
 from phrasemill.languages import language_code
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags

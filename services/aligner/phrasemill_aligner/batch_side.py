@@ -7,7 +7,7 @@ import numpy as np
 from phrasemill.numeric.arrays import Bools, Hashes
 from phrasemill.text.normalization import normalized_tokens
 from phrasemill_aligner.evidence.spelling import Spellings, romanize
-from phrasemill_aligner.views import vocabularies
+from phrasemill_aligner.word_views import vocabularies
 
 
 class BatchSide:

@@ -16,7 +16,7 @@ from phrasemill.api.reporter import Reporter
 from phrasemill.errors import UnreachableError, UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.storage import connect
-from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.system.allocator import keep_freed_memory
 
 if TYPE_CHECKING:
@@ -201,7 +201,7 @@ class Location(WorkspaceFolder):
 
     def serve(self, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
         """Run the workspace as a service until the user interrupts it."""
-        from phrasemill_coordinator.serve import serve
+        from phrasemill_coordinator.service_startup import serve
 
         serve(self.path, spec, workers, access)
 
@@ -213,7 +213,7 @@ class Location(WorkspaceFolder):
         with ExitStack() as stack:
             check: Callable[[], None] = lambda: None  # noqa: E731
             if not (remote := self.remote()):
-                from phrasemill_coordinator.serve import running_service
+                from phrasemill_coordinator.service_startup import running_service
 
                 spec = replace(spec, settings=files.add_implied(spec.settings))
                 check = stack.enter_context(running_service(self.path, spec, workers, None))

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 from phrasemill.api.reporter import Reporter
 from phrasemill.errors import LockedError, UnreachableError
-from phrasemill.storage.folder import DATABASE_FILE, RETRY_SECONDS, WorkspaceFolder
+from phrasemill.storage.folder_and_lock import RETRY_SECONDS, WorkspaceFolder
+from phrasemill.storage.schema import DATABASE_FILE
 
 if TYPE_CHECKING:
     from phrasemill.api.remote_workspace import RemoteWorkspace

@@ -1,4 +1,4 @@
-"""The tables of a workspace.
+"""The files of a workspace, and the tables in its database.
 
 None has a key or an index: DuckDB keeps those in memory, and its own minimum and maximum values for
 each block already find a batch, whose rows are appended together.
@@ -6,6 +6,12 @@ each block already find a batch, whose rows are appended together.
 
 # Raise this, and add a migration, whenever a released workspace would be read differently.
 FORMAT = 1
+
+DATABASE_FILE = "phrasemill.duckdb"
+# Outside the database, so that a later format is recognised without opening anything.
+FORMAT_FILE = "phrasemill.format"
+# Locked by the one process that may write, and holds the path of that process's socket.
+OWNER_FILE = "phrasemill.owner"
 
 COUNTERS = ("inputs", "batches", "revisions")
 

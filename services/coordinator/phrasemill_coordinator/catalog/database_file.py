@@ -11,16 +11,24 @@ from phrasemill.api.reporter import Notify
 from phrasemill.errors import LockedError
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
-from phrasemill.storage import folder, metadata
+from phrasemill.storage import metadata
 from phrasemill.storage.database import SPILL_PREFIX, Database, Transaction
+from phrasemill.storage.folder_and_lock import RETRY_SECONDS, WorkspaceFolder
 from phrasemill.storage.resources import filters
-from phrasemill.storage.schema import COUNTERS, FORMAT, TABLES
+from phrasemill.storage.schema import (
+    COUNTERS,
+    DATABASE_FILE,
+    FORMAT,
+    FORMAT_FILE,
+    OWNER_FILE,
+    TABLES,
+)
 from phrasemill.system.atomic_files import rename_durably, write_durably
 
-_NEW_FILE = f"{folder.DATABASE_FILE}.new"
+_NEW_FILE = f"{DATABASE_FILE}.new"
 
 
-class DatabaseFile(folder.WorkspaceFolder):
+class DatabaseFile(WorkspaceFolder):
     """A workspace's folder, with the means to make, replace and open the database in it.
 
     Every method but `is_vacant` must be called with the folder's lock held.
@@ -30,7 +38,7 @@ class DatabaseFile(folder.WorkspaceFolder):
         """Return whether the folder is empty, but for what an unfinished workspace leaves."""
         with self._translate_errors():
             names = [path.name for path in self.path.iterdir()] if self.path.exists() else []
-        leftovers = (_NEW_FILE, SPILL_PREFIX, folder.FORMAT_FILE, folder.OWNER_FILE, "lost+found")
+        leftovers = (_NEW_FILE, SPILL_PREFIX, FORMAT_FILE, OWNER_FILE, "lost+found")
         return all(name.startswith(leftovers) for name in names)
 
     def create(self, settings: Settings) -> None:
@@ -71,19 +79,19 @@ class DatabaseFile(folder.WorkspaceFolder):
         """Give the prepared database its name. The old one must be checkpointed and closed."""
         with self._translate_errors():
             if not self.exists():
-                write_durably(self.path / folder.FORMAT_FILE, f"{FORMAT}\n")
-            rename_durably(self.path / _NEW_FILE, self.path / folder.DATABASE_FILE)
+                write_durably(self.path / FORMAT_FILE, f"{FORMAT}\n")
+            rename_durably(self.path / _NEW_FILE, self.path / DATABASE_FILE)
 
     def open_to_write(self, notify: Notify) -> Database:
         """Open the database, waiting for any processes that were already reading the file."""
         for tries in itertools.count():
             try:
-                database = Database(self.path, folder.DATABASE_FILE)
+                database = Database(self.path, DATABASE_FILE)
                 break
             except LockedError:
-                if tries == round(2 / folder.RETRY_SECONDS):
+                if tries == round(2 / RETRY_SECONDS):
                     notify(f"Waiting for another command to finish reading {self.path}.")
-                time.sleep(folder.RETRY_SECONDS)
+                time.sleep(RETRY_SECONDS)
         for spill in self.path.glob(f"{SPILL_PREFIX}*"):  # Left by a process that was killed.
             shutil.rmtree(spill, ignore_errors=True)
         return database

@@ -7,7 +7,7 @@ from phrasemill.api.replies import Corpus, Status
 from phrasemill.formats.pairs import Reject
 from phrasemill.storage import batches, metadata
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries, filters
 from phrasemill_coordinator.catalog.realignment import realignment_limit

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from phrasemill.api.export_formats import ExportFormat
-from phrasemill.formats.moses import escape
+from phrasemill.formats.moses_escaping import escape
 from phrasemill.numeric.arrays import group_ids
 from phrasemill.storage import batches
 from phrasemill.storage.database import Transaction

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.formats.moses import BARS
+from phrasemill.formats.moses_escaping import BARS
 from phrasemill.formats.writers.rows import Rows
 from phrasemill.languages import SIDES
 from phrasemill.numeric.arrays import Array, Ints
@@ -15,8 +15,8 @@ from phrasemill.numeric.strings import Strings, join_columns, most_frequent
 from phrasemill.storage import labels
 from phrasemill.system.threads import ordered_map
 from phrasemill.table import phrase_alignment
+from phrasemill.table.annotated_entries import annotated_entries
 from phrasemill.table.entries import Entries
-from phrasemill.table.moses_entries import moses_entries
 from phrasemill_coordinator.exports.export import Export
 
 _MOSES_SCORES = ["p(source|target)", "lex(source|target)", "p(target|source)", "lex(target|source)"]
@@ -27,7 +27,7 @@ _SYNTAX_COLUMNS = [f"{side} {kind}" for side in SIDES for kind in ("label", "hea
 
 def moses_table(export: Export) -> Iterator[bytes]:
     """Write the table in Moses's format and order."""
-    parts = moses_entries(export.store, export.selection, written=False)
+    parts = annotated_entries(export.store, export.selection, written=False)
     return ordered_map(_moses_lines, export.count_entries(parts))
 
 
@@ -37,7 +37,7 @@ def entry_rows(export: Export) -> Rows:
     schema = pa.schema(_COLUMNS | dict.fromkeys(syntax_columns, pa.large_string()))
 
     def batches() -> Generator[pa.RecordBatch]:
-        parts = moses_entries(export.store, export.selection, written=True)
+        parts = annotated_entries(export.store, export.selection, written=True)
         for columns in ordered_map(_entry_columns, export.count_entries(parts)):
             if len(columns[0]):
                 yield pa.record_batch(columns, schema=schema)

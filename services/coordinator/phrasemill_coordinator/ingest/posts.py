@@ -13,8 +13,8 @@ from phrasemill.errors import ConflictError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.storage.database import Transaction
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, ledger, receipts
-from phrasemill_coordinator.catalog.receipts import StoredReceipt
+from phrasemill_coordinator.catalog import corpora, ledger, post_receipts
+from phrasemill_coordinator.catalog.post_receipts import StoredReceipt
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
 _PRUNE_SECONDS = 3600
@@ -104,7 +104,7 @@ class Posts:
     def _store(self, store: Transaction, posts: list[Post]) -> list[Receipt | Exception]:
         """Store the posts that are neither repeats nor in conflict, and return each outcome."""
         keys = [None if p.key is None else _fingerprint((p.corpus, p.key)) for p in posts]
-        known = receipts.find(store, list(filter(None, keys)))
+        known = post_receipts.find(store, list(filter(None, keys)))
         outcomes: list[Receipt | Exception] = []
         streams = defaultdict(list)
         for post, key in zip(posts, keys, strict=True):
@@ -130,10 +130,10 @@ class Posts:
                 if key:
                     reply = receipt.model_dump_json()
                     new_receipts.append(StoredReceipt(key, corpus, digest, reply, time.time()))
-        receipts.add(store, new_receipts)
+        post_receipts.add(store, new_receipts)
         if time.time() - self._last_pruned > _PRUNE_SECONDS:
             self._last_pruned = time.time()
-            receipts.drop_expired(store)
+            post_receipts.drop_expired(store)
         return outcomes
 
     def _add(

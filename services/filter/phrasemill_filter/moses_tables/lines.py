@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from phrasemill.formats.moses import unescape
+from phrasemill.formats.moses_escaping import unescape
 from phrasemill.formats.pharaoh import check_links
 from phrasemill.settings import MAX_TOKENS
 from phrasemill.text.tokenizer import split_at_spaces

@@ -11,7 +11,7 @@ from phrasemill.settings import PARSERS
 from phrasemill.storage import batches, word_counts
 from phrasemill.storage.connect import read_workspace
 from phrasemill.storage.database import Database, Transaction
-from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries
 from phrasemill.word_model.passes import Layer

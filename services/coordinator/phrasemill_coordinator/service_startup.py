@@ -12,7 +12,7 @@ from phrasemill.api.access import Access
 from phrasemill.api.configuration import ConfigSpec
 from phrasemill.api.reporter import Reporter
 from phrasemill.settings import resolve_settings
-from phrasemill.storage.folder import WorkspaceFolder
+from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.system.logs import log_event
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.http.server import Server, listen

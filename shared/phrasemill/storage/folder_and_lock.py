@@ -8,13 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from phrasemill.errors import LockedError, PhrasemillError
-from phrasemill.storage.schema import FORMAT
-
-DATABASE_FILE = "phrasemill.duckdb"
-# Outside the database, so that a later format is recognised without opening anything.
-FORMAT_FILE = "phrasemill.format"
-# Locked by the one process that may write, and holds the path of that process's socket.
-OWNER_FILE = "phrasemill.owner"
+from phrasemill.storage.schema import DATABASE_FILE, FORMAT, FORMAT_FILE, OWNER_FILE
 
 RETRY_SECONDS = 0.05
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Candidates
 from phrasemill.batch.text import Text
-from phrasemill.formats.moses import BARS, RULE_ENDING, RULE_GAP, escape
+from phrasemill.formats.moses_escaping import BARS, RULE_ENDING, RULE_GAP, escape
 from phrasemill.languages import SIDES
 from phrasemill.numeric.external_sort import SORT_KEY
 from phrasemill.numeric.sparse_counts import Counts
@@ -29,7 +29,9 @@ from phrasemill.text.sentences import JOINER, table_form
 from phrasemill.text.tokens import Tokens
 
 
-def moses_entries(store: Transaction, selection: Selection, *, written: bool) -> Iterator[Entries]:
+def annotated_entries(
+    store: Transaction, selection: Selection, *, written: bool
+) -> Iterator[Entries]:
     """Yield the entries in Moses's order, which is that of whole lines.
 
     Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
