@@ -17,6 +17,16 @@ def value():
 on_first_compile(lambda: print("compiled"))
 print(value())
 """
+MOVED_SCRIPT = """
+from phrasemill.numeric.kernels import kernel
+from {module} import Point
+
+@kernel
+def first(point):
+    return point.x
+
+print(first(Point(1)))
+"""
 
 
 def test_a_kernel_is_cached_until_a_module_that_it_imports_changes():
@@ -26,6 +36,19 @@ def test_a_kernel_is_cached_until_a_module_that_it_imports_changes():
 
     Path("user.py").write_text(SCRIPT)
     assert [run(1), run(1), run(2)] == [["compiled", "1"], ["1"], ["compiled", "2"]]
+
+
+def test_a_cache_from_before_an_arguments_class_moved_is_replaced():
+    def run(module):
+        point = "from typing import NamedTuple\nclass Point(NamedTuple):\n    x: int\n"
+        Path(f"{module}.py").write_text(point)
+        Path("user.py").write_text(MOVED_SCRIPT.format(module=module))
+        printed = subprocess.check_output([sys.executable, "-B", "user.py"], text=True)
+        Path(f"{module}.py").unlink()
+        return printed
+
+    assert [run("old"), run("new")] == ["1\n", "1\n"]
+    assert len(list(Path("__pycache__").glob("*.nbi"))) == 1
 
 
 def test_no_kernel_has_what_makes_numba_drop_writes():

@@ -1,34 +1,26 @@
 """The compilation of kernels by Numba, and their cache on disk."""
 
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numba
-from numba.core import caching, config, event
+from numba.core import caching, event
 from numba.core.runtime.nrt import rtsys
 
 from phrasemill.numeric.source_hash import source_hash
 
 _BLAS = "scipy.linalg.cython_blas"  # Numba looks for it, and does without.
-_CONFIG_LOCK = threading.Lock()
 
 
 def make_dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """Return Numba's dispatcher for a function, with this module's cache in place of Numba's."""
-    settings = vars(config)
-    with _CONFIG_LOCK:
-        saved, settings["CACHE_LOCATOR_CLASSES"] = settings["CACHE_LOCATOR_CLASSES"], _LOCATORS
-        try:
-            # NumPy's error model drops the test before a division, which would stop vectorization.
-            compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-            compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
-            return compiled
-        finally:
-            settings["CACHE_LOCATOR_CLASSES"] = saved
+    # NumPy's error model drops the test before a division, which would stop vectorization.
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled._cache = _Cache(function)
+    return compiled
 
 
 def on_first_compile(notify: Callable[[], object]) -> None:
@@ -54,6 +46,18 @@ class _Cache(caching.FunctionCache):
     third of a short command's time, and the kernel needs only the memory allocator.
     """
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        """Make the cache stale whenever the kernel's file, or a module that it imports, changes.
+
+        Numba watches only the kernel's own file, so it would keep old copies of what the kernel
+        takes from other files. The hash is part of the version too, which Numba compares before it
+        unpickles an index, since an old index may name classes that have moved.
+        """
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        index: Any = self._cache_file
+        index._source_stamp = source_hash(function.__code__.co_filename)
+        index._version += index._source_stamp
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors(), _block_import(_BLAS):
@@ -69,31 +73,3 @@ def _block_import(module: str) -> Iterator[None]:
     finally:
         if is_hidden:
             del sys.modules[module]
-
-
-class _ImportAware:
-    """A mixin for cache locators that makes a kernel stale when a module that it imports changes.
-
-    Numba watches only a kernel's own file, so it would keep stale copies of the kernels and
-    constants that the kernel takes from other files, even across an upgrade.
-    """
-
-    _py_file: str
-
-    def get_source_stamp(self) -> str:
-        return source_hash(self._py_file)
-
-
-class _EnvDir(_ImportAware, caching.UserProvidedCacheLocator):
-    """A locator for a cache in NUMBA_CACHE_DIR."""
-
-
-class _SourceDir(_ImportAware, caching.InTreeCacheLocator):
-    """A locator for a cache in `__pycache__`."""
-
-
-class _UserDir(_ImportAware, caching.UserWideCacheLocator):
-    """A locator for the user's cache folder, for an installation that is read-only."""
-
-
-_LOCATORS = ",".join(f"{__name__}.{kind.__name__}" for kind in (_EnvDir, _SourceDir, _UserDir))

@@ -11,18 +11,11 @@ from phrasemill.api.reporter import Notify
 from phrasemill.errors import LockedError
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
-from phrasemill.storage import metadata
+from phrasemill.storage import metadata, schema
 from phrasemill.storage.database import SPILL_PREFIX, Database, Transaction
 from phrasemill.storage.folder_and_lock import RETRY_SECONDS, WorkspaceFolder
 from phrasemill.storage.resources import filters
-from phrasemill.storage.schema import (
-    COUNTERS,
-    DATABASE_FILE,
-    FORMAT,
-    FORMAT_FILE,
-    OWNER_FILE,
-    TABLES,
-)
+from phrasemill.storage.schema import DATABASE_FILE, FORMAT_FILE, OWNER_FILE
 from phrasemill.system.atomic_files import rename_durably, write_durably
 
 _NEW_FILE = f"{DATABASE_FILE}.new"
@@ -49,7 +42,7 @@ class DatabaseFile(WorkspaceFolder):
     def prepare(self, settings: Settings, fill: Callable[[Transaction], None]) -> None:
         """Make and `fill` a new database beside any that there is, for `install` to put in use."""
         with self.prepare_empty() as store:
-            store.insert("counters", {"name": COUNTERS}, next=0)
+            store.insert("counters", {"name": schema.COUNTERS}, next=0)
             store.set_metadata(metadata.SETTINGS, settings._asdict())
             store.set_metadata(metadata.IDENTITY, secrets.token_hex(16))
             filters.use(store, built_in_model())
@@ -63,7 +56,7 @@ class DatabaseFile(WorkspaceFolder):
         try:
             with closing(Database(self.path, _NEW_FILE)) as new:
                 with new.transaction() as store:
-                    store.execute(TABLES)
+                    store.execute(schema.TABLES)
                     yield store
                 new.checkpoint()
         except BaseException:
@@ -79,7 +72,7 @@ class DatabaseFile(WorkspaceFolder):
         """Give the prepared database its name. The old one must be checkpointed and closed."""
         with self._translate_errors():
             if not self.exists():
-                write_durably(self.path / FORMAT_FILE, f"{FORMAT}\n")
+                write_durably(self.path / FORMAT_FILE, f"{schema.FORMAT}\n")
             rename_durably(self.path / _NEW_FILE, self.path / DATABASE_FILE)
 
     def open_to_write(self, notify: Notify) -> Database:
