@@ -11,8 +11,8 @@ from phrasemill.api.ingest import upload_messages
 from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.api.ingest.posted_pairs import PairList
 from phrasemill.api.replies import Forgotten, Pending, Receipt
+from phrasemill.formats.files.text_file import Position
 from phrasemill.formats.pairs import ReadOptions
-from phrasemill.formats.streams.growing_file import Position
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata

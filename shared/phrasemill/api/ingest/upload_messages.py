@@ -10,8 +10,8 @@ from typing import Self
 from pydantic import BaseModel
 
 from phrasemill.api.ingest.input_specs import InputSpec
+from phrasemill.formats.files.text_file import Position
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
-from phrasemill.formats.streams.growing_file import Position
 from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
 
 

@@ -20,6 +20,14 @@ class Line(NamedTuple):
     fault: str | None = None  # Why the line cannot be used; `text` is then only for display.
 
 
+class Position(NamedTuple):
+    """How far a growing file has been read."""
+
+    offset: int
+    line: int
+    digest: str  # Of some of the bytes before it, which tells whether it is still the same file.
+
+
 class TextFile:
     """A text file that can be read any number of times. `languages` help to find its encoding."""
 

@@ -6,7 +6,7 @@ from typing import BinaryIO, NamedTuple
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.detection.file_format import plain_table, recognize
-from phrasemill.formats.files.text_file import MAX_LINE_BYTES, TextFile, decode_line
+from phrasemill.formats.files.text_file import MAX_LINE_BYTES, Position, TextFile, decode_line
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.formats.tabular.delimited import Delimited
 from phrasemill.formats.tabular.json_lines import JsonLines
@@ -15,14 +15,6 @@ from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
 
 # A file is identified by this many bytes from its start, and as many from just before the position.
 _DIGEST_BYTES = 4096
-
-
-class Position(NamedTuple):
-    """How far a growing file has been read."""
-
-    offset: int
-    line: int
-    digest: str  # Of some of the bytes before it, which tells whether it is still the same file.
 
 
 class NewItems(NamedTuple):
