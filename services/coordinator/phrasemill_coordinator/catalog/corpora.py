@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from phrasemill.api.ingest.input_specs import InputSpec
-from phrasemill.api.ingest.upload_messages import UploadResult
 from phrasemill.batch import text
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.settings import Settings
@@ -160,14 +159,13 @@ def batches_of(store: Transaction, inputs: Sequence[int]) -> list[int]:
     return store.numbers(f"SELECT batch FROM batches WHERE {sql_in('input', inputs)}")
 
 
-def upload_result(store: Transaction, inputs: Sequence[int]) -> UploadResult:
-    """Count the pairs and rejects that these inputs have now."""
+def count_items(store: Transaction, inputs: Sequence[int]) -> tuple[int, int, tuple[int, int]]:
+    """Return how many pairs and rejects these inputs have now, and their first and last batch."""
     where = f"WHERE {sql_in('input', inputs)}"
-    sql = f"SELECT count(*), min(batch), max(batch) FROM pairs {where}"
-    ((accepted, first, last),) = store.rows(sql)
-    rejected = store.value(f"SELECT count(*) FROM rejects {where}")
-    bounds = (first, last) if accepted else None
-    return UploadResult(accepted=accepted, rejected=rejected, batches=bounds)
+    ((pairs, first, last),) = store.rows(
+        f"SELECT count(*), min(batch), max(batch) FROM pairs {where}"
+    )
+    return pairs, store.value(f"SELECT count(*) FROM rejects {where}"), (first, last)
 
 
 def all_rejects(store: Transaction, corpora: Sequence[str]) -> Iterator[tuple[str, int, str, str]]:

@@ -2,14 +2,17 @@
 
 import time
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from phrasemill.messages.pipeline import BatchResult
 from phrasemill.runtime.message import Task
 from phrasemill.storage import batches, word_counts
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.storage.resources import filters
 from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.catalog.realignment import realignment_limit
+
+if TYPE_CHECKING:  # Its models are slow to build, and a verdict needs none.
+    from phrasemill.messages.pipeline import BatchResult
 
 # `run` takes all its batches through one of these before it starts the next. The last is only for
 # batches that need none of the others.
@@ -134,7 +137,7 @@ def record_alignment(store: Transaction, batch: int, pairs_at_alignment: int) ->
     store.execute("UPDATE batches SET aligned_at = ? WHERE batch = ?", pairs_at_alignment, batch)
 
 
-def commit(store: Transaction, result: BatchResult, merged: Sequence[int] = ()) -> bool:
+def commit(store: Transaction, result: "BatchResult", merged: Sequence[int] = ()) -> bool:
     """Replace a batch's contribution by its result, and merge the `merged` batches into it.
 
     Returns False, with no change, for a duplicate or stale result.

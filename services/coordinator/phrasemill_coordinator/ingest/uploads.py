@@ -80,10 +80,11 @@ class Uploads:
             with self._live.write_transaction() as store:
                 if not corpora.admitted_inputs(store, token) and not self._find(token).is_finished:
                     self._admit(store, list(self._uploads[token].stored.values()))
-                result = corpora.upload_result(store, corpora.admitted_inputs(store, token))
+                inputs = corpora.admitted_inputs(store, token)
+                pairs, rejects, batches = corpora.count_items(store, inputs)
             if token in self._uploads:
                 self._uploads[token].is_finished = True
-        return result
+        return UploadResult(accepted=pairs, rejected=rejects, batches=batches if pairs else None)
 
     def abandon(self, token: str) -> None:
         """Drop what has come of an upload, unless it is finished."""
