@@ -72,7 +72,7 @@ def coordinator(
     stack: Annotated[EmbeddedStack, Group(_no_workers)],
     access: _Access,
 ) -> None:
-    """As `serve`, but start no workers and no Redis.
+    """Run the service of `serve` without its workers or Redis.
 
     It needs --redis, and at least one `worker` of each kind on the same server.
 

@@ -100,7 +100,7 @@ class Spans(NamedTuple):
 
 
 class Syntax(NamedTuple):
-    """Each span's syntactic label and head word, in the source tree and in the target tree."""
+    """Holds each span's syntactic label and head word, in the source and the target tree."""
 
     names: list[str]  # The labels' names. The first is empty, for a span that is no node.
     source_label: Shorts

@@ -39,7 +39,7 @@ class _Worker(SimpleWorker):
     dequeue_timeout = _POLL_SECONDS
 
     def request_stop(self, signum: int, frame: Any) -> None:
-        """Only note the request. RQ would raise at once, and drop a job that it had just taken."""
+        """Record the request to stop. RQ would raise at once, and drop a job it had just taken."""
         _Worker.is_stopping = True
 
     def dequeue_job_and_maintain_ttl(

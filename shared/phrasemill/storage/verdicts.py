@@ -23,7 +23,7 @@ _SOURCE_HALF, _TARGET_HALF = np.uint64(EXACT_BITS << _HALF), np.uint64(EXACT_BIT
 
 
 class Verdicts(NamedTuple):
-    """All the verdicts in force, as columns.
+    """Holds all the verdicts in force, as columns.
 
     A key joins the halves of an entry's two ids that hash their spellings. Its last bit is 1 only
     for a rule whose gaps are swapped.

@@ -21,7 +21,7 @@ SPELLING_CURVE = (3.0, 0.55, 2)
 
 
 class LinkEvidence(NamedTuple):
-    """Each cell's similarity by spelling and by the dictionary, from 0 to `MAX_SIMILARITY`."""
+    """Holds each cell's similarity by spelling and by dictionary, from 0 to `MAX_SIMILARITY`."""
 
     spelling: Bytes  # (cells)
     dictionary: Bytes  # (kinds, cells), with no kinds if there is no dictionary.

@@ -44,7 +44,7 @@ class LinkWords(NamedTuple):
 
 
 class _Marginals(NamedTuple):
-    """For each word on one side of a pair: its total mass, greatest mass and total posterior."""
+    """Holds the total mass, greatest mass and total posterior of each word on one side."""
 
     mass: Floats
     best: Floats

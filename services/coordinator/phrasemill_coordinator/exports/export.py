@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from importlib import import_module
+from pkgutil import resolve_name
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
@@ -34,8 +34,7 @@ class Export:
 
     def chunks(self) -> Generator[bytes]:
         """Yield the export's bytes."""
-        module, function = self.format.writer.split(":")
-        written = getattr(import_module(f"{__package__}.{module}"), function)(self)
+        written = resolve_name(f"{__package__}.{self.format.writer}")(self)
         if isinstance(written, Rows):
             with closing(written.batches):
                 yield from self._save(written)

@@ -48,7 +48,7 @@ class LinkIndex(NamedTuple):
 
 
 class Matches(NamedTuple):
-    """Each node's first and last word on the other side, or NO_NODE."""
+    """Holds each node's first and last word on the other side, or NO_NODE."""
 
     start: Array
     end: Array
