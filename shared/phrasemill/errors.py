@@ -54,6 +54,18 @@ class DiskFullError(StorageError):
     http_status = 507
 
 
+class StoreUnavailableError(StorageError):
+    """The store cannot be reached just now. The same request may work later."""
+
+
+class DamagedFileError(StorageError):
+    """A file in the store is missing, or is not as it was written."""
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause  # What is wrong with it, as in "is missing".
+
+
 class LockedError(PhrasemillError):
     """Another process has the workspace open."""
 

@@ -209,6 +209,11 @@ class Settings(NamedTuple):
         return check_settings(self._replace(**given), given)
 
     @property
+    def has_rules(self) -> bool:
+        """Return whether the entries are hierarchical rules."""
+        return self.extract is Extraction.HIERARCHICAL
+
+    @property
     def cascade(self) -> tuple[Strategy, ...]:
         """Return the strategies in use, which are none unless the aligner is the cascade."""
         return self.strategies if self.aligner is AlignMethod.CASCADE else ()

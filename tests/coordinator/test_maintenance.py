@@ -5,6 +5,8 @@ from pathlib import Path
 
 import msgpack
 import pytest
+from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.live.index import Index
 
 from phrasemill.api.selection import Selection
 from phrasemill.batch import text
@@ -12,8 +14,6 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.storage import blobs, database, word_counts
 from phrasemill.storage.connect import open_to_read
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.catalog.database_file import DatabaseFile
-from phrasemill_coordinator.live.index import Index
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance.backup import restore
 from phrasemill_coordinator.maintenance.check import LiveState, check

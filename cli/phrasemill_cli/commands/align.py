@@ -10,11 +10,11 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.formats.files.output import is_standard_output
 from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, TOKEN_LIMIT, Symmetrization
+from phrasemill_cli.locations import locate
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.flags import option, setting
 from phrasemill_cli.options.output_check import check_output
-from phrasemill_coordinator.workspace import Location
 
 _FAST_ALIGN_FLAGS = ("--favor_diagonal", "--optimize_tension", "--variational_bayes")
 
@@ -96,7 +96,7 @@ def align(
     if save_model:
         if is_standard_output(save_model):
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")
-        workspace = Location(model if model and model.is_dir() else DEFAULT_WORKSPACE)
+        workspace = locate(model if model and model.is_dir() else DEFAULT_WORKSPACE)
         check_output(save_model, workspace, [*names, *spec.files], "--save-model")
     parsed_columns = parse_columns(columns)
     link_format = LinkFormat(Symmetrization.REVERSE if reverse else symmetrize, score, json)

@@ -7,8 +7,8 @@ import typer
 
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import printable
+from phrasemill_cli.locations import locate
 from phrasemill_cli.options import groups
-from phrasemill_coordinator.workspace import Location
 
 
 def backup(
@@ -25,5 +25,5 @@ def backup(
       phrasemill backup backups/monday
       phrasemill lookup 火车站 -w backups/monday
     """
-    pairs = location.read(lambda workspace: Location(copy).restore(workspace.dump()))
+    pairs = location.read(lambda workspace: locate(copy).restore(workspace.dump()))
     print(printable(f"Copied {counted(pairs, 'pair')} to the workspace {copy}."))

@@ -6,7 +6,7 @@ from phrasemill_cli.options import flags, groups
 
 
 def check(location: groups.FolderOrUrl, json: flags.Json = False) -> None:
-    """Report any total that differs from the stored batches.
+    """Report any damaged file, and any total that is wrong.
 
     It changes nothing, and works while a service runs. It exits with 1 if it finds one.
 

@@ -8,6 +8,7 @@ from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import printable
 from phrasemill_cli.options import groups
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 
 
 def forget(
@@ -16,12 +17,12 @@ def forget(
 ) -> None:
     """Take a corpus out: its pairs, phrases, word counts and rejects.
 
-    Its text may stay in unused parts of the database's file until `rebuild`.
+    Its text leaves the disk as the command ends or, under a service, within seconds.
 
     \b
       phrasemill forget old-manuals
     """
     check_corpus_name(corpus)
-    with location.open() as workspace:
+    with location.open(EmbeddedStack()) as workspace:
         pairs = workspace.forget(corpus)
     print(printable(f"Forgot corpus {corpus!r} and its {counted(pairs, 'pair')}."))

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _MAX_REJECTS_SHOWN = 3
 # A new workspace is made with these, and `ingest` has no flag for them.
 _OTHER_SETTINGS = [name for name in Settings._fields if name not in ("pair", "tokenized")]
-_RESOURCES = ["dictionary", "thesaurus", "source_chunker", "target_chunker", "filter"]
+_RESOURCES = ["dictionary", "thesaurus", "source_chunker", "target_chunker", "filter", "store"]
 
 
 def ingest(

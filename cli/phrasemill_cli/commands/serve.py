@@ -11,6 +11,7 @@ from phrasemill.errors import UsageError
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.logs import LogFormat, log_event, start_logging
+from phrasemill.system.memory import set_budget
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import Group
 from phrasemill_cli.options.flags import setting
@@ -41,8 +42,11 @@ def _access(
     return Access(host, port, service_token(), tuple(allow_host.lower().replace(",", " ").split()))
 
 
-def _no_workers(redis: flags.Redis = None, model_cap: flags.ModelCap = MODEL_CAP) -> EmbeddedStack:
+def _no_workers(
+    redis: flags.Redis = None, model_cap: flags.ModelCap = MODEL_CAP, memory: flags.Memory = None
+) -> EmbeddedStack:
     """Return a stack that starts nothing, and uses the workers on a shared server."""
+    set_budget(memory)
     return EmbeddedStack(_require_redis(redis), workers=0, model_cap=model_cap)
 
 
@@ -74,7 +78,8 @@ def coordinator(
 ) -> None:
     """Run the service of `serve` without its workers or Redis.
 
-    It needs --redis, and at least one `worker` of each kind on the same server.
+    It needs --redis, and a `worker` for each stage on the same server. With no reducer, it does
+    the reducers' work itself.
 
     \b
       phrasemill coordinator --pair zh-en --redis redis://host:6379

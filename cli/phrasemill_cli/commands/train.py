@@ -12,11 +12,11 @@ from phrasemill.settings import DEFAULT_WORKSPACE
 from phrasemill.text.plurals import counted
 from phrasemill_cli import signals
 from phrasemill_cli.display.terminal import format_table, notify
+from phrasemill_cli.locations import locate
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import add_command
 from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import check_output
-from phrasemill_coordinator.workspace import Location
 
 app = typer.Typer(
     name="train",
@@ -148,7 +148,7 @@ def _output_path(output: Path | None, inputs: list[str], extension: str) -> Path
     from phrasemill.formats.inputs import corpus_name
 
     output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
-    check_output(output, Location(DEFAULT_WORKSPACE), inputs)
+    check_output(output, locate(DEFAULT_WORKSPACE), inputs)
     return output
 
 

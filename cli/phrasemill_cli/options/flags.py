@@ -64,6 +64,13 @@ Redis = Annotated[
 ModelCap = Annotated[
     int, setting("--model-cap N", "The most counts in an aligner's model.", min=1000)
 ]
+Memory = Annotated[
+    str | None,
+    setting(
+        "--memory SIZE",
+        "Fit the workers and buffers to this, as in 2GB.  [default: the cgroup's or the machine's]",
+    ),
+]
 LogStyle = Annotated[LogFormat, setting("--log-format", "Of the log on standard error.")]
 
 Dictionaries = Annotated[

@@ -15,8 +15,10 @@ from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, Settings
+from phrasemill.system.memory import set_budget
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill_cli.display.progress import Display
+from phrasemill_cli.locations import locate
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import Group, settings_group
 from phrasemill_cli.options.flags import option, setting
@@ -33,9 +35,19 @@ AllSettings = Annotated[dict[str, Any], settings_group(*Settings._fields)]
 ReadingSettings = Annotated[dict[str, Any], settings_group("pair", "tokenized")]
 
 
-def _folder(workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE) -> Location:
+def _folder(
+    workspace: flags.WorkspaceDir = DEFAULT_WORKSPACE,
+    store: Annotated[
+        str | None,
+        setting(
+            "--store URL",
+            "Keep the workspace's bulk files in a shared folder, or at s3://BUCKET/PREFIX. The "
+            "workspace remembers it.  [default: its own folder]",
+        ),
+    ] = None,
+) -> Location:
     """Return the location of a workspace that must be on this machine."""
-    return Location(workspace, reporter=Display())
+    return locate(workspace, reporter=Display(), store=store)
 
 
 def folder_or_url(
@@ -47,7 +59,7 @@ def folder_or_url(
     workspace_rank, url_rank = _location_ranks(context)
     if workspace_rank == url_rank == 0:
         raise UsageError("-w names a workspace and --url a service. Give only one.")
-    return Location(workspace, url if url_rank <= workspace_rank else None, Display())
+    return locate(workspace, url if url_rank <= workspace_rank else None, Display())
 
 
 def is_location_given(context: typer.Context) -> bool:
@@ -145,8 +157,10 @@ def _stack(
     ] = None,
     redis: flags.Redis = None,
     model_cap: flags.ModelCap = MODEL_CAP,
+    memory: flags.Memory = None,
 ) -> EmbeddedStack:
     """Return the server and workers that the command may start."""
+    set_budget(memory)
     return EmbeddedStack(redis, workers, model_cap)
 
 

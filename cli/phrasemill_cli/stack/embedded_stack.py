@@ -15,7 +15,7 @@ from urllib.parse import quote
 
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
-from phrasemill.runtime.worker_kinds import WORKER_KINDS
+from phrasemill.runtime.worker_kinds import REDUCER, WORKER_KINDS
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.cores import cores
 from phrasemill.system.socket_folder import make_private_folder
@@ -52,11 +52,16 @@ class EmbeddedStack:
         self.capacity = self._workers["aligner"] + sum(
             self._workers[name] for name, kind in WORKER_KINDS.items() if kind.is_required
         )
+        self.reducers = self._workers[REDUCER]
         self._url = url
         self._folder: Path | None = None
         self._program: str | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._failed_starts = 0
+
+    @property
+    def is_running(self) -> bool:
+        return bool(self._process) or not any(self._workers.values())
 
     def check_server(self) -> None:
         """Raise if a server that the user named cannot be used."""
@@ -115,6 +120,11 @@ class EmbeddedStack:
             raise _start_error()
         _stop(self._process)
         self._start_supervisor()
+
+    def keep_only_reducers(self) -> None:
+        if self._process and self._process.stdin:
+            with suppress(BrokenPipeError):  # It has died, and `check` will start another.
+                self._process.stdin.write(protocol.ONLY_REDUCERS)
 
     def close(self) -> None:
         """Stop the processes, and remove the server's folder."""

@@ -6,6 +6,7 @@ forked from it, so they share its imports and compiled kernels.
 
 import ctypes
 import gc
+import io
 import json
 import logging
 import mmap
@@ -20,6 +21,7 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
+from phrasemill.runtime.worker_kinds import REDUCER
 from phrasemill_cli import startup
 from phrasemill_cli.stack import redis_server
 from phrasemill_cli.stack import supervisor_protocol as protocol
@@ -39,8 +41,8 @@ _PR_SET_PDEATHSIG = 1
 class Child:
     """A forked process that calls `target`, and is started again whenever it dies."""
 
-    def __init__(self, target: Callable[[], object]) -> None:
-        self._target = target
+    def __init__(self, target: Callable[[], object], kind: str | None = None) -> None:
+        self._target, self.kind = target, kind  # The server has no kind.
         self._pid = 0
         self._started = -_RESTART_SECONDS
         self._failed_starts = 0
@@ -90,6 +92,7 @@ class Supervisor:
     def __init__(self, spec: protocol.StackSpec) -> None:
         self._spec = spec
         self._children: list[Child] = []
+        self._unwanted: set[str] = set()
         self._lock = threading.Lock()  # Once stopping has it, nothing more is started.
 
     def run(self) -> NoReturn:
@@ -116,36 +119,49 @@ class Supervisor:
         while True:
             due = [kind for kind in unstarted if workers.is_needed(kind, broker)]
             kinds = [kind for kind in due for _ in range(unstarted.pop(kind))]
-            self._keep_running([Child(partial(workers.work, k, self._spec.url)) for k in kinds])
+            self._keep_running([Child(partial(workers.work, k, self._spec.url), k) for k in kinds])
             time.sleep(_POLL_SECONDS)
 
     def _keep_running(self, new: list[Child]) -> None:
         """Add new children, and start every child that is not running."""
         with self._lock:
-            self._children += new
+            self._children += [child for child in new if child.kind not in self._unwanted]
             for child in self._children:
                 child.keep_alive()
 
     def _stop_at_end_of_input(self) -> None:
         """Wait for standard input to end, and then stop every child and exit."""
-        while os.read(0, 1):
-            pass
+        while request := os.read(0, 1):
+            if request == protocol.ONLY_REDUCERS:
+                self._stop_stages()
         with self._lock:
-            if not self._spec.server:
-                self._signal_all(signal.SIGTERM, _SIGN_OFF_SECONDS)
-            self._signal_all(signal.SIGKILL, float("inf"))
+            self._stop(self._children)
             if self._spec.folder:
                 shutil.rmtree(self._spec.folder, ignore_errors=True)
             os._exit(0)
 
-    def _signal_all(self, number: int, seconds: float) -> None:
-        """Signal the children, newest first, and wait up to `seconds` for them to end."""
-        deadline = time.monotonic() + seconds
-        for child in reversed(self._children):
-            child.signal(number)
-        while any(child.is_alive() for child in self._children) and time.monotonic() < deadline:
-            time.sleep(_POLL_SECONDS / 10)
+    def _stop_stages(self) -> None:
+        """Stop the workers of every kind but the reducers, for good."""
+        with self._lock:
+            self._unwanted = set(self._spec.workers) - {REDUCER}
+            self._stop([child for child in self._children if child.kind in self._unwanted])
+
+    def _stop(self, children: list[Child]) -> None:
+        """Stop some children. On a shared server, they first have a moment to sign off."""
+        if not self._spec.server:
+            _signal_all(children, signal.SIGTERM, _SIGN_OFF_SECONDS)
+        _signal_all(children, signal.SIGKILL, float("inf"))
+        self._children = [child for child in self._children if child not in children]
 
 
-if __name__ == "__main__" and (line := sys.stdin.buffer.readline()):
+def _signal_all(children: list[Child], number: int, seconds: float) -> None:
+    """Signal children, newest first, and wait up to `seconds` for them to end."""
+    deadline = time.monotonic() + seconds
+    for child in reversed(children):
+        child.signal(number)
+    while any(child.is_alive() for child in children) and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS / 10)
+
+
+if __name__ == "__main__" and (line := io.FileIO(0, closefd=False).readline()):
     Supervisor(protocol.StackSpec(*json.loads(line))).run()

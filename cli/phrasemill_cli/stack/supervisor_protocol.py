@@ -7,6 +7,9 @@ COMPILING = b"\x01"  # Once, if it finds that the kernels are not yet compiled.
 READY = b"\x02"  # When it is about to start the workers.
 FAILED = b"\x03"  # Followed by any error, if a child keeps failing as it starts.
 
+# The command writes this on the supervisor's standard input, when it needs no other workers.
+ONLY_REDUCERS = b"\x04"
+
 # A process that fails to start this many times in a row never will.
 MAX_FAILED_STARTS = 5
 

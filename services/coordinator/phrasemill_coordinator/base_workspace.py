@@ -23,25 +23,25 @@ class BaseWorkspace(Queries, ABC):
     """Implements the part of `Workspace` that changes verdicts and the filter."""
 
     def settings(self) -> Settings:
-        with self.database.transaction() as store:
-            return stored_settings(store)
+        with self.database.transaction() as catalog:
+            return stored_settings(catalog)
 
     def judge(self, verdicts: Sequence[Judgement]) -> int:
-        with self._scoring_transaction() as store:
-            return stored_verdicts.record(store, verdicts)
+        with self._scoring_transaction() as catalog:
+            return stored_verdicts.record(catalog, verdicts)
 
     def train(self, options: "TrainingOptions") -> "TrainingReport":
         from phrasemill_coordinator.samples import training_set  # Loads the kernels.
 
-        with self.database.transaction() as store:
-            examples = training_set.prepare(store, options)
+        with self.database.transaction() as catalog:
+            examples = training_set.prepare(catalog, options)
         reply = self.call(examples.request, ["filter"])
-        with self._scoring_transaction() as store:
-            return examples.adopt_if_better(store, reply)
+        with self._scoring_transaction() as catalog:
+            return examples.adopt_if_better(catalog, reply)
 
     def reset_filter(self, kind: FilterKind | None) -> None:
-        with self._scoring_transaction() as store:
-            filters.reset(store, kind)
+        with self._scoring_transaction() as catalog:
+            filters.reset(catalog, kind)
 
     @abstractmethod
     def call(self, build_request: "RequestBuilder", kinds: Sequence[str]) -> Message:

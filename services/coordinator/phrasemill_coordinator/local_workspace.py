@@ -7,10 +7,9 @@ verdict stays quick.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from functools import partial
 from itertools import compress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phrasemill.api.configuration import ConfigSpec, Configuration
@@ -18,52 +17,61 @@ from phrasemill.api.export_formats import OutputSpec
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.api.replies import RunSummary, Uploaded
 from phrasemill.api.reporter import Reporter
+from phrasemill.errors import StorageError
 from phrasemill.runtime.message import Message
 from phrasemill.settings import FilterKind, Settings
-from phrasemill.storage import metadata, word_counts
+from phrasemill.storage import metadata
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.resources import filters
 from phrasemill.system.allocator import keep_freed_memory
-from phrasemill.word_model.passes import Layer
+from phrasemill.system.scratch_files import scratch_file
 from phrasemill_coordinator.base_workspace import BaseWorkspace
-from phrasemill_coordinator.catalog import configure, corpora, input_warnings, ledger
+from phrasemill_coordinator.catalog import configure, corpora, ledger
+from phrasemill_coordinator.catalog.store_claim import claim_store
+from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.ingest import admission, resource_warnings
-from phrasemill_coordinator.owner import Owner, own
+from phrasemill_coordinator.owner import Owner, Place, own
 
 if TYPE_CHECKING:
     from phrasemill.api.ingest.input_files import ReadyInput
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
     from phrasemill_coordinator.dispatch.dispatcher import RequestBuilder
+    from phrasemill_coordinator.dispatch.queued_reducers import CommandReducers
+    from phrasemill_coordinator.ingest.large_inputs import WrittenInput
 
 
 _NO_OUTPUT = OutputSpec()
+# `forget` looks up this many occurrences to keep the number of entries. Past it, it counts anew.
+_MAX_LOOKED_UP = 200_000
 
 
 @contextmanager
 def open_local(
-    path: Path, reporter: Reporter, workers: WorkerPool | None, new_settings: Settings | None
+    place: Place, workers: WorkerPool | None, new_settings: Settings | None
 ) -> Iterator[LocalWorkspace]:
     """Own a workspace for the length of the block, as `Location.own` describes."""
     with ExitStack() as stack:
         if workers:
             workers.check_server()
-        owner = stack.enter_context(own(path, new_settings, reporter.notify))
+        owner = stack.enter_context(own(place, new_settings))
         if workers:
             stack.callback(workers.close)
             owner.listen()
-        yield LocalWorkspace(owner, reporter, workers)
-        owner.wait_for_readers()
+        yield LocalWorkspace(owner, place.reporter, workers)
+        if workers:
+            workers.close()
+            owner.wait_for_readers()
+            owner.collect_garbage()
 
 
 class LocalWorkspace(BaseWorkspace):
     """Implements `OwnedWorkspace`. Without workers, it can do only what needs none."""
 
     def __init__(self, owner: Owner, reporter: Reporter, workers: WorkerPool | None) -> None:
-        super().__init__(owner.database)
+        super().__init__(owner.reducers)
         self._owner, self._reporter, self._pool = owner, reporter, workers
-        with self.database.transaction() as store:
-            self._interrupted_specs = store.get_metadata(metadata.UNFINISHED)
+        with self.database.transaction() as catalog:
+            self._interrupted_specs = catalog.get_metadata(metadata.UNFINISHED)
 
     def ingest(
         self,
@@ -80,37 +88,50 @@ class LocalWorkspace(BaseWorkspace):
         from phrasemill.api.ingest.input_files import preview
 
         configuration = configuration or Configuration(self.settings())
-        specs = [spec for spec, _ in inputs]
-        is_resumed = self._interrupted_specs == [list(spec) for spec in specs]
-        self._interrupted_specs = None
-        with self.database.transaction() as store:
-            notes = configure.store_parsers(store, configuration.settings)
+        with self.database.transaction() as catalog:
+            notes = configure.store_parsers(catalog, configuration.settings)
         self._notify(notes)
-        with self.database.transaction() as store:
-            wanted = [] if is_resumed else admission.choose(store, specs, self._reporter.notify)
-            has_new_resources = configure.has_new_resources(store, configuration)
-            if not inputs and not has_new_resources and not ledger.next_pass(store):
-                ledger.plan_passes(store)  # A service may have left batches that are due.
-            has_tasks = bool(ledger.next_pass(store))
-        chosen = list(compress(inputs, wanted))
-        if wait and has_tasks:
-            self._notify(["Going on with the workspace's unfinished tasks."])
-            self.process()
-        if chosen or has_new_resources:
-            if wait:
-                self._workers.start()  # They load while the pairs are stored.
-            self._store(chosen, configuration, specs)
-            if wait:
+        with ExitStack() as stack:
+            written = self._read_large(inputs, configuration.settings, stack)
+            inputs = [(spec._replace(digest=content.digest), content) for spec, content in inputs]
+            specs = [spec for spec, _ in inputs]
+            is_resumed = self._interrupted_specs == [list(spec) for spec in specs]
+            self._interrupted_specs = None
+            with self.database.transaction() as catalog:
+                wanted = (
+                    [] if is_resumed else admission.choose(catalog, specs, self._reporter.notify)
+                )
+                has_new_resources = configure.has_new_resources(catalog, configuration)
+                if not inputs and not has_new_resources and not ledger.has_tasks(catalog):
+                    ledger.plan_passes(catalog)  # A service may have left batches that are due.
+                has_tasks = ledger.has_tasks(catalog)
+            chosen = list(compress(inputs, wanted))
+            if wait and has_tasks:
+                self._notify(["Going on with the workspace's unfinished tasks."])
                 self.process()
+            if is_changed := bool(chosen or has_new_resources):
+                if wait:
+                    self._workers.start()  # They load while the pairs are stored.
+                self._store(chosen, list(compress(written, wanted)), configuration, specs)
         if wait:
+            if is_changed:
+                self.process()
+            else:
+                self._tidy()
             self._warn_about_resources(configuration)
         return preview(chosen)
 
+    def discard_if_empty(self) -> None:
+        """Have the workspace deleted as the command ends, if it has never had an input."""
+        with self.database.transaction() as catalog:
+            self._owner.is_discarded = not catalog.counter("inputs")
+        if self._owner.is_discarded:
+            self._owner.collect_garbage()
+
     def forget(self, corpus: str) -> int:
-        with self.database.transaction() as store:
-            pairs = corpora.forget_existing(store, corpus)
-            for layer in Layer:
-                word_counts.read_and_save_layer(store, layer)
+        with self.database.transaction() as catalog:
+            pairs = corpora.forget_existing(catalog, corpus, _MAX_LOOKED_UP)
+        self._tidy()
         return pairs
 
     def train(self, options: TrainingOptions) -> TrainingReport:
@@ -125,21 +146,24 @@ class LocalWorkspace(BaseWorkspace):
         self._score_again()
 
     def configure(self, configuration: Configuration) -> None:
-        with self.database.transaction() as store:
-            notes = configure.store_parsers(store, configuration.settings)
-            notes += configure.store_resources(store, configuration)
-            notes += resource_warnings.for_cascade(store)
+        with self.database.transaction() as catalog:
+            notes = configure.store_parsers(catalog, configuration.settings)
+            notes += configure.store_resources(catalog, configuration)
+            notes += resource_warnings.for_cascade(catalog)
         self._notify(notes)
 
     def process(self) -> None:
         self._workers.start()
+        from phrasemill_coordinator.maintenance.garbage import GarbageCollector
         from phrasemill_coordinator.scheduling.batch_policy import run_passes
 
-        with self._reporter.progress():
-            run_passes(self.database, self._workers, self._reporter)
+        with self._reporter.progress(), self._dispatching() as reducers:
+            run_passes(reducers, self._workers, self._reporter)
+            with suppress(StorageError):  # The owner tries again as it ends.
+                GarbageCollector(reducers).collect()
 
     def rebuild(self, spec: ConfigSpec) -> None:
-        from phrasemill_coordinator.maintenance.rebuild import copy_raw, rebuilt_settings
+        from phrasemill_coordinator.maintenance.rebuild import rebuilt_settings, start_again
 
         keep_freed_memory()
         settings, is_swapped = rebuilt_settings(self.settings(), spec.settings)
@@ -147,18 +171,21 @@ class LocalWorkspace(BaseWorkspace):
         has_source = self.has_chunk_source(configuration, is_swapped=is_swapped)
         configuration.require_chunk_source(is_available=has_source)
         self._notify(["Copying the pairs..."])
-        self._owner.replace_database(settings, partial(copy_raw, self.database, configuration))
-        self.database = self._owner.database
+        claim_store(self.database)
+        start_again(self.database, configuration)
         self.process()
         self._warn_about_resources(configuration)
 
     def finish_run(self, output: OutputSpec = _NO_OUTPUT) -> RunSummary:
-        self._workers.close()
-        from phrasemill_coordinator.exports.run_output import finish_run
+        from phrasemill_coordinator.exports.run_output import end_run, write_output
 
-        with self.database.transaction() as store, self._reporter.progress():
+        self._workers.keep_only_reducers()
+        with self._reporter.progress(), self._reducing() as reducers:
             self._reporter.wait(f"Writing {output.path}" if output.path else "Scoring the table")
-            return finish_run(store, output, self._reporter.notify)
+            tally = write_output(reducers, output, self._reporter.notify)
+        self._workers.close()
+        with self.database.write_transaction() as catalog:
+            return end_run(catalog, tally)
 
     def has_chunk_source(self, configuration: Configuration, *, is_swapped: bool = False) -> bool:
         """Return whether the method chunks, and has stored trees or a chunker that it keeps.
@@ -167,19 +194,16 @@ class LocalWorkspace(BaseWorkspace):
         """
         replaced = {1 - side if is_swapped else side for side in configuration.chunkers}
         is_needed = configuration.settings.extract.is_chunking
-        with self.database.transaction() as store:
-            return is_needed and configure.has_chunk_source(store, replaced)
+        with self.database.transaction() as catalog:
+            return is_needed and configure.has_chunk_source(catalog, replaced)
 
     def call(self, build_request: RequestBuilder, kinds: Sequence[str]) -> Message:
-        self._workers.start()
-        from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
-        from phrasemill_coordinator.dispatch.loop import DispatchLoop, Policy
+        from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS
 
-        dispatcher = Dispatcher(self.database, self._workers.broker(), self._workers.model_cap)
-        with closing(dispatcher):
-            reply = dispatcher.call(build_request)
-            loop = DispatchLoop(dispatcher, Policy())
-            loop.run_until(reply.done, self._workers.check, self._reporter.notify)
+        with self._dispatching(QUIET_SECONDS) as reducers:
+            reply = reducers.loop.dispatcher.call(build_request)
+            while not reply.done():
+                reducers.loop.do_round()
         return reply.result()
 
     @property
@@ -190,41 +214,114 @@ class LocalWorkspace(BaseWorkspace):
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.database.transaction()
 
+    @contextmanager
+    def _dispatching(self, outage_seconds: int | None = None) -> Iterator[CommandReducers]:
+        """Start the workers, and open the queues for the length of the block."""
+        (workers := self._workers).start()
+        from phrasemill_coordinator.dispatch.dispatcher import Dispatcher
+        from phrasemill_coordinator.dispatch.loop import OUTAGE_SECONDS, CommandLoop
+        from phrasemill_coordinator.dispatch.queued_reducers import CommandReducers
+
+        with closing(Dispatcher(self.database, workers.broker(), workers.model_cap)) as dispatcher:
+            notify = self._reporter.notify
+            loop = CommandLoop(dispatcher, workers.check, notify, outage_seconds or OUTAGE_SECONDS)
+            yield CommandReducers(self.reducers, loop, workers.reducers)
+
+    @contextmanager
+    def _reducing(self) -> Iterator[Reducers]:
+        """Yield the reducers on the queue if the workers are running, or else this process's."""
+        if not self._pool or not self._pool.is_running:
+            yield self.reducers
+            return
+        with self._dispatching() as reducers:
+            reducers.loop.do_round(receive=False)  # To learn which workers there are.
+            yield reducers
+
+    def _read_large(
+        self, inputs: Sequence[ReadyInput], settings: Settings, stack: ExitStack
+    ) -> list[WrittenInput | None]:
+        """Have reducers read the inputs that are still unread. `stack` keeps what they write."""
+        if not any(content.unread for _, content in inputs):
+            return [None] * len(inputs)
+        from phrasemill_coordinator.ingest.large_inputs import LargeInputReader
+
+        writer = stack.enter_context(self.database.file_writer())
+        with self._reporter.progress(), self._dispatching() as reducers:
+            self._reporter.wait("Reading")
+            return [
+                LargeInputReader(content, settings, reducers, writer).read(
+                    stack.enter_context(scratch_file(self.database.folder)), self._reporter
+                )
+                if content.unread
+                else None
+                for _, content in inputs
+            ]
+
     def _store(
-        self, inputs: Sequence[ReadyInput], configuration: Configuration, specs: list[InputSpec]
+        self,
+        inputs: Sequence[ReadyInput],
+        written: Sequence[WrittenInput | None],
+        configuration: Configuration,
+        specs: list[InputSpec],
     ) -> None:
-        """Store inputs and resources, and plan their tasks.
+        """Store inputs, of which some may be `written` already, and resources, and plan the tasks.
 
         `specs` are all that the run was given, skipped or not. They are recorded so that the same
         command can resume it.
         """
-        total_pairs = sum(content.pairs for _, content in inputs)
-        advance = partial(self._reporter.advance, "Reading", total_pairs)
-        stored = []
-        with self._reporter.progress(), self.database.transaction() as store:
-            for spec, content in inputs:
-                number = corpora.open_input(store, spec)
-                corpora.add(store, number, content.read_again(), configuration.settings, advance)
-                stored.append((spec, number))
-            admission.admit(store, stored)
-            notes = list(input_warnings.warnings(store, stored))
-            notes += configure.store_resources(store, configuration)
-            ledger.plan_passes(store)
-            store.set_metadata(metadata.UNFINISHED, specs)
+        from phrasemill_coordinator.catalog import new_batches
+        from phrasemill_coordinator.ingest import input_warnings
+
+        sizes = [content.pairs for _, content in inputs]
+        total = sum(size for size, batches in zip(sizes, written, strict=True) if not batches)
+        advance, stored = partial(self._reporter.advance, "Reading", total), []
+        claim_store(self.database)
+        with self._reporter.progress(), self.database.transaction() as catalog:
+            writer = new_batches.InputWriter(catalog, configuration.settings, sizes)
+            for (spec, content), ready in zip(inputs, written, strict=True):
+                stored.append((spec, number := corpora.open_input(catalog, spec)))
+                if ready:
+                    writer.add_written(number, ready.batches)
+                    new_batches.add_rejects(catalog, number, ready.rejects())
+                else:
+                    writer.add(number, content.read_again(), advance)
+            admission.admit(catalog, stored)
+            notes = configure.store_resources(catalog, configuration)
+            ledger.plan_passes(catalog)
+            catalog.set_metadata(metadata.UNFINISHED, specs)
+        if stored:
+            new_batches.seal_all(self.database)
+            with self._reducing() as reducers:
+                self._notify(input_warnings.warnings(reducers, stored))
         self._notify(notes)
+
+    def _tidy(self) -> None:
+        """Finish what forgetting, or a service, has left to be merged, counted or rewritten."""
+        from phrasemill_coordinator.scheduling.compaction import AFTER_A_COMMAND, Compactor
+
+        with self.database.transaction() as catalog:
+            has_forgotten_pairs = corpora.has_forgotten_pairs(catalog)
+        if has_forgotten_pairs:
+            self._notify(["Aligning again the pairs that shared a batch with forgotten ones."])
+            self.process()
+            return
+        with closing(Compactor(self.reducers, None)) as compactor:
+            compactor.reach(AFTER_A_COMMAND)
 
     def _score_again(self) -> None:
         """Have every batch scored by the filter that is now in use."""
-        with self.database.transaction() as store:
-            if not filters.batches_to_rescore(store):
+        with self.database.transaction() as catalog:
+            if not ledger.needs_rescoring(catalog):
                 return
-            ledger.plan_passes(store)
+            ledger.plan_passes(catalog)
         self.process()
 
     def _warn_about_resources(self, configuration: Configuration) -> None:
-        with self.database.transaction() as store:
-            self._notify(resource_warnings.for_dictionaries(store, configuration, self._workers))
-            self._notify(resource_warnings.for_cascade(store) + resource_warnings.for_trees(store))
+        with self.database.transaction() as catalog:
+            self._notify(resource_warnings.for_dictionaries(catalog, configuration, self._workers))
+            self._notify(
+                resource_warnings.for_cascade(catalog) + resource_warnings.for_trees(catalog)
+            )
 
     def _notify(self, messages: Iterable[str]) -> None:
         for message in messages:

@@ -1,7 +1,7 @@
-"""The owner of a workspace is its one writer, and answers every other process's queries.
+"""The owner of a workspace is its one writer, and answers other processes on a private socket.
 
-While one process writes a DuckDB file no other can open it, so the owner listens on a private
-socket, whose path it leaves in the workspace.
+It leaves the socket's path in the workspace. Others could read the catalog beside it, but only the
+owner knows of its workers, and only it can take their changes.
 """
 
 import math
@@ -9,27 +9,42 @@ import socket
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
-from phrasemill.api.reporter import Notify
+from phrasemill.api.reporter import Notify, Reporter
+from phrasemill.errors import StorageError
 from phrasemill.settings import Settings, resolve_settings
-from phrasemill.storage.database import Transaction
+from phrasemill.storage.database import Database
 from phrasemill.storage.metadata import stored_settings
+from phrasemill.storage.schema import FORMAT_1_FILE, STORE_FOLDER
 from phrasemill.system.socket_folder import make_private_folder
 from phrasemill_coordinator.catalog import corpora
-from phrasemill_coordinator.catalog.database_file import DatabaseFile
+from phrasemill_coordinator.catalog.catalog_file import CatalogFile
+from phrasemill_coordinator.dispatch.reducers import LoadReducer, Reducers
 from phrasemill_coordinator.http.server import Server
+from phrasemill_coordinator.maintenance.store_move import remove_own_store, use_store
 from phrasemill_coordinator.queries import Queries
 
 _SOCKET_NAME = "phrasemill-owner.sock"
 
 
-class Owner:
-    """The process's hold on a locked workspace: its open database and its private socket."""
+class Place(NamedTuple):
+    """Where a workspace is, with what its owner needs from the command."""
 
-    def __init__(self, folder: DatabaseFile, owner_file: TextIO, notify: Notify) -> None:
-        self._folder, self._owner_file, self._notify = folder, owner_file, notify
-        self.database = folder.open_to_write(notify)
+    path: Path
+    store: str | None  # What `--store` names, if it was given.
+    load_reducer: LoadReducer
+    reporter: Reporter
+
+
+class Owner:
+    """The process's hold on a locked workspace: its open catalog and its private socket."""
+
+    def __init__(self, database: Database, owner_file: TextIO, place: Place) -> None:
+        self.database, self._owner_file = database, owner_file
+        self._notify: Notify = place.reporter.notify
+        self.reducers = Reducers(database, place.load_reducer)  # Those that need no queue.
+        self.is_discarded = False  # If set, the workspace is deleted as its owner ends.
         self._server: Server | None = None
 
     def listen(self, make_app: Callable[[], Any] | None = None) -> None:
@@ -60,15 +75,14 @@ class Owner:
                 )
                 self._server.wait_until_idle(math.inf)
 
-    def replace_database(self, settings: Settings, fill: Callable[[Transaction], None]) -> None:
-        """Make a new database beside the old one, `fill` it, and replace the old one with it."""
-        self._folder.prepare(settings, fill)
-        self.stop_listening()
-        self.database.checkpoint()
-        self.database.close()
-        self._folder.install()
-        self.database = self._folder.open_to_write(self._notify)
-        self.listen()
+    def collect_garbage(self) -> None:
+        """Delete all that is no longer needed. If that fails, the next owner will."""
+        from phrasemill_coordinator.maintenance.garbage import GarbageCollector
+
+        try:
+            GarbageCollector(self.reducers).finish()
+        except StorageError as error:
+            self._notify(f"Files that are no longer needed were left for later. {error}")
 
     def close(self) -> None:
         self.stop_listening()
@@ -77,25 +91,53 @@ class Owner:
     def _reading_app(self) -> Any:
         from phrasemill_coordinator.http.app import read_only_app
 
-        return read_only_app(Queries(self.database))
+        return read_only_app(Queries(self.reducers))
 
 
 @contextmanager
-def own(path: Path, new_settings: Settings | None, notify: Notify) -> Iterator[Owner]:
-    """Lock a workspace and open it to write, making it with `new_settings` if it is not there."""
-    folder = DatabaseFile(path)
+def own(place: Place, new_settings: Settings | None) -> Iterator[Owner]:
+    """Lock a workspace and open it to write, making it with `new_settings` if it is not there.
+
+    One of an earlier format is migrated first.
+    """
+    folder = CatalogFile(place.path)
     if new_settings is None:
         folder.require()
     with folder.lock() as owner_file:
         _remove_socket(Path(folder.owner_socket()))  # Left by an owner that was killed.
-        if new_settings and not folder.exists():
+        if is_new := bool(new_settings and not folder.exists()):
+            assert new_settings
             folder.create(new_settings)
-        with closing(Owner(folder, owner_file, notify)) as owner:
-            with owner.database.transaction() as store:
-                if new_settings:  # Raise if another process has just made it with other settings.
-                    resolve_settings(stored_settings(store), new_settings._asdict())
-                corpora.drop_unadmitted(store)
-            yield owner
+        elif folder.format() == 1:
+            from phrasemill_coordinator.maintenance.migration import migrate
+
+            migrate(folder, place.load_reducer, place.reporter)
+        owner = Owner(folder.open_to_write(), owner_file, place)
+        try:
+            with closing(owner):
+                owner.is_discarded = is_new  # Until its store is known to work.
+                _prepare(folder, owner.database, place, new_settings)
+                owner.is_discarded = False
+                yield owner
+        finally:
+            if owner.is_discarded:
+                folder.remove()
+
+
+def _prepare(folder: CatalogFile, database: Database, place: Place, new: Settings | None) -> None:
+    """Put the files in the store that is wanted, and clear away what the last owner left."""
+    with database.transaction() as catalog:
+        if new:  # Raise if another process has just made it with other settings.
+            resolve_settings(stored_settings(catalog), new._asdict())
+        corpora.drop_unadmitted(catalog)
+    if place.store:
+        use_store(database, place.store, place.reporter.notify)
+    if (folder.path / STORE_FOLDER).exists():
+        remove_own_store(database)
+    if (folder.path / FORMAT_1_FILE).exists():
+        from phrasemill_coordinator.maintenance.migration import remove_old_database
+
+        remove_old_database(folder, database)
 
 
 def _remove_socket(path: Path) -> None:

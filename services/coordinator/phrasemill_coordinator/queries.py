@@ -1,6 +1,6 @@
-"""Answers questions about a workspace from its open database."""
+"""Answers questions about a workspace from its open catalog."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import TYPE_CHECKING
 
 from phrasemill.api.export_formats import ExportFormat
@@ -9,71 +9,86 @@ from phrasemill.api.selection import Selection
 from phrasemill.scoring.filter_models import FilterModel
 from phrasemill.settings import FilterKind
 from phrasemill.storage import verdicts
-from phrasemill.storage.database import Database
-from phrasemill.storage.occurrences import OccurrenceScan
+from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import filters
-from phrasemill.table.lookup.search import LookupContext, lookup
 from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.catalog.status import status
+from phrasemill_coordinator.dispatch.reducers import Reducers
 
 if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
+    from phrasemill.storage.occurrences import Occurrences
+    from phrasemill.table.lookup.search import LookupContext
 
 
 class Queries:
-    """Implements `WorkspaceReader`, with one transaction for each answer."""
+    """Implements `WorkspaceReader`, with one transaction for each answer.
 
-    def __init__(self, database: Database) -> None:
-        self.database = database
+    What reads the store is imported where it is needed, so that `status` does without Arrow.
+    """
+
+    def __init__(self, reducers: Reducers) -> None:
+        self.database, self.reducers = reducers.database, reducers
 
     def status(self) -> Status:
-        with self.database.transaction() as store:
-            return status(store)
+        with self.database.transaction() as catalog:
+            return status(catalog)
 
     def backlog(self) -> tuple[int, int]:
-        with self.database.transaction() as store:
-            current = status(store, phrases=0)
+        with self.database.transaction() as catalog:
+            current = status(catalog)
         return current.pending, current.pairs
 
     def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
-        with self.database.transaction() as store:
-            scan = OccurrenceScan(store, selection.corpora)
-            hits = lookup(scan, LookupContext.of(store), text, selection, reverse=reverse)
-        return [hit.entry for hit in hits]
+        from phrasemill.table.lookup.search import lookup
+
+        with self.database.transaction() as catalog:
+            stored, context = self._occurrences(catalog, selection.corpora), self._context(catalog)
+            return [hit.entry for hit in lookup(stored, context, text, selection, reverse=reverse)]
 
     def explanation_input(
         self, text: str, selection: Selection, *, reverse: bool
     ) -> "ExplanationInput":
-        from phrasemill_coordinator.samples.explanation import explanation_input  # Loads Numba.
+        from phrasemill.table.lookup.search import lookup
+        from phrasemill_coordinator.samples.explanation import explanation_input
 
-        with self.database.transaction() as store:
-            scan = OccurrenceScan(store, selection.corpora)
-            hits = lookup(scan, LookupContext.of(store), text, selection, reverse=reverse)
-            return explanation_input(store, hits, selection)
+        with self.database.transaction() as catalog:
+            stored = self._occurrences(catalog, selection.corpora)
+            hits = lookup(stored, self._context(catalog), text, selection, reverse=reverse)
+            return explanation_input(catalog, stored, hits)
 
     def filter(self, kind: FilterKind | None) -> FilterModel:
-        with self.database.transaction() as store:
-            current = filters.in_use(store)
-            return filters.of_kind(store, kind) if kind and kind != current.kind else current
+        with self.database.transaction() as catalog:
+            current = filters.in_use(catalog)
+            return filters.of_kind(catalog, kind) if kind and kind != current.kind else current
 
     def verdicts(self) -> list[Judgement]:
-        with self.database.transaction() as store:
-            return verdicts.read_all(store)
+        with self.database.transaction() as catalog:
+            return verdicts.read_all(catalog)
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
-        from phrasemill_coordinator.exports.export import Export  # Loads Numba and Arrow.
+        from phrasemill_coordinator.exports.export_jobs import export_chunks
 
-        with self.database.transaction() as store:
-            yield from Export(store, kind, selection).chunks()
+        with self.database.transaction() as catalog:
+            yield from export_chunks(catalog, self.reducers, kind, selection)
 
     def check(self) -> CheckReport:
         from phrasemill_coordinator.maintenance.check import check
 
-        with self.database.transaction() as store:
-            return check(store)
+        with self.database.transaction() as catalog:
+            return check(catalog)
 
     def dump(self) -> Generator[bytes]:
         from phrasemill_coordinator.maintenance.backup import dump
 
-        with self.database.transaction() as store:
-            yield from dump(store)
+        return dump(self.database)
+
+    def _occurrences(self, catalog: Transaction, corpora: Sequence[str]) -> "Occurrences":
+        from phrasemill.storage.index.reader import Index
+
+        return Index(catalog, corpora)
+
+    def _context(self, catalog: Transaction) -> "LookupContext":
+        from phrasemill.table.lookup.search import LookupContext
+
+        return LookupContext.of(catalog)

@@ -11,29 +11,29 @@ from redis import RedisError
 
 from phrasemill.api.ingest.input_files import ReadyInput, preview
 from phrasemill.api.ingest.uploader import send_parts
-from phrasemill.api.replies import CheckReport, Entry, Status, Uploaded
+from phrasemill.api.replies import Status, Uploaded
 from phrasemill.api.reporter import Reporter
-from phrasemill.api.selection import Selection
 from phrasemill.errors import ConflictError, DiskFullError, PhrasemillError
 from phrasemill.runtime import worker_registry
 from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.message import Message
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
-from phrasemill.storage import metadata
-from phrasemill.storage.database import Database, Transaction
+from phrasemill.storage.database import Transaction
 from phrasemill.system.logs import log_event
-from phrasemill.table.lookup.search import lookup
+from phrasemill.table.lookup.search import LookupContext
 from phrasemill_coordinator.base_workspace import BaseWorkspace
-from phrasemill_coordinator.catalog import ledger
-from phrasemill_coordinator.catalog.realignment import groups_to_realign, stored_batches
-from phrasemill_coordinator.catalog.status import count_phrases, status
+from phrasemill_coordinator.catalog import entry_count, ledger
+from phrasemill_coordinator.catalog.realignment import due_groups
+from phrasemill_coordinator.catalog.status import status
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher, RequestBuilder
 from phrasemill_coordinator.dispatch.loop import DispatchLoop
+from phrasemill_coordinator.dispatch.queued_reducers import QueuedReducers
+from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.ingest.posts import Posts
 from phrasemill_coordinator.ingest.redis_list import RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
-from phrasemill_coordinator.maintenance.check import LiveState, check
+from phrasemill_coordinator.maintenance.upkeep import COLLECT_SECONDS, Upkeep
 from phrasemill_coordinator.scheduling.streaming_policy import StreamingPolicy
 
 _SENDING = "sending"
@@ -42,27 +42,29 @@ _RETRY_SECONDS = 0.5
 _STUCK_SECONDS = 300
 # How long a call waits for a worker to appear.
 _NO_WORKER_SECONDS = 20
-# While work goes on, counting the entries may take this share of the time.
-_COUNTING_SHARE = 0.02
+# How long the status of an idle service waits for reducers to count the entries after a change.
+_COUNT_SECONDS = 2.0
 
 
 class Service(BaseWorkspace):
     """A workspace that takes input as it comes, while its threads keep the table current."""
 
-    def __init__(self, database: Database, broker: Broker, model_cap: int) -> None:
-        super().__init__(database)
-        self.live = LiveWorkspace(database, model_cap)
-        self.posts, self.uploads = Posts(self.live), Uploads(self.live)
+    def __init__(self, local: Reducers, broker: Broker, model_cap: int, embedded: int = 0) -> None:
+        """Serve the workspace of `local`. `embedded` reducers are started by their first job."""
+        self.live = LiveWorkspace(local.database, model_cap)
         self.stopping = Event()
-        self._dispatcher = Dispatcher(database, broker, model_cap)
+        self._dispatcher = Dispatcher(local.database, broker, model_cap)
+        wake, is_stopping = self.live.changed.set, self.stopping.is_set
+        super().__init__(QueuedReducers(local, self._dispatcher, embedded, wake, is_stopping))
+        self.posts, self.uploads = Posts(self.live), Uploads(self.live, self.reducers)
         self._policy = StreamingPolicy(self.live, self.posts, self._dispatcher)
+        self._upkeep = Upkeep(self.live, self.reducers, lambda: self._policy.is_idle)
         self._errors: dict[str, str] = {}  # The current error of each loop, by its name.
         self._last_round: dict[str, float] = {}  # When each loop last began a round.
-        self._phrases, self._counted_version, self._next_count = 0, -1, 0.0
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Run the threads that send tasks, commit results and read the Redis list.
+        """Run the threads that send tasks, commit results, read the list and tend the store.
 
         On leaving, a commit that has begun is finished, and other work stays in the ledger.
         """
@@ -72,6 +74,8 @@ class Service(BaseWorkspace):
             _SENDING: loop.send,
             "committing": loop.receive,
             "reading the list": lambda: redis_list.consume(RECONCILE_SECONDS),
+            "merging": self._upkeep.compact,
+            "collecting garbage": self._collect_garbage,
         }
         threads = [Thread(target=self._run_loop, args=item, daemon=True) for item in loops.items()]
         for thread in threads:
@@ -80,17 +84,12 @@ class Service(BaseWorkspace):
             yield
         finally:
             self.stopping.set()
+            self.live.table_changed.set()
             for thread in threads:
                 thread.join()
             redis_list.release()
+            self._upkeep.close()
             self._dispatcher.close()
-            self.live.save_model()
-
-    def lookup(self, text: str, selection: Selection, *, reverse: bool) -> list[Entry]:
-        if selection.corpora:
-            return super().lookup(text, selection, reverse=reverse)
-        hits = lookup(self.live.index, self.live.lookup_context, text, selection, reverse=reverse)
-        return [hit.entry for hit in hits]
 
     def ingest(self, inputs: Sequence[ReadyInput], reporter: Reporter, key: str | None) -> Uploaded:
         """Store all of the inputs or none. The same inputs under the same `key` count once."""
@@ -126,20 +125,12 @@ class Service(BaseWorkspace):
     def status(self) -> Status:
         """Return the status, with the queues, the workers, the rates and the problems.
 
-        Counting the entries reads the whole table, so while work goes on the count may be old.
+        While work goes on, the number of entries may be old.
         """
-        with self.database.transaction() as store:
-            # Under the lock, the index and the version both match this transaction's view.
-            with self.live.write_lock:
-                version, report = self.live.version, status(store, self._phrases)
-            report.disk += self.live.index.paged_bytes()
-            due = groups_to_realign(stored_batches(store))
-            report.background = max(report.background, sum(b.pairs for group in due for b in group))
-            is_busy, started = report.pending or report.background, time.monotonic()
-            if version != self._counted_version and (not is_busy or started >= self._next_count):
-                report.phrases = self._phrases = count_phrases(store)
-                self._counted_version = version
-                self._next_count = started + (time.monotonic() - started) / _COUNTING_SHARE
+        report, is_counted = self._catalog_status()
+        if not (is_counted or report.pending or report.background):
+            self._upkeep.wait_for_count(_COUNT_SECONDS)
+            report, _ = self._catalog_status()
         report.throughput = round(self._policy.searchable_meter.rate(), 2)
         report.stage_throughput = {s.value: m.rate() for s, m in self._policy.stage_meters.items()}
         with suppress(RedisError):  # The rest is still worth having, and `problems` reports this.
@@ -150,17 +141,10 @@ class Service(BaseWorkspace):
         report.problems = self.problems_and_causes()
         return report
 
-    def check(self) -> CheckReport:
-        with self.database.transaction() as store:
-            with self.live.write_lock:
-                store.get_metadata(metadata.SETTINGS)  # The first read fixes a transaction's view.
-                memory = LiveState(self.live.model, self.live.index)
-            return check(store, memory)
-
     def pending(self, corpus: str | None = None, first: int = 0, last: int | None = None) -> int:
         """Count the pairs that are not yet searchable, in any given corpus and range of batches."""
-        with self.live.write_lock, self.database.transaction() as store:
-            return ledger.pending_pairs(store, corpus, first, last)
+        with self.database.transaction() as catalog:
+            return ledger.pending_pairs(catalog, corpus, first, last)
 
     def workers(self) -> dict[str, int]:
         """Count the live workers of each kind."""
@@ -191,6 +175,21 @@ class Service(BaseWorkspace):
         """Return the problems, and any conflicts of version that may be causing them."""
         return self.problems() + worker_registry.version_conflicts(self._dispatcher.members)
 
+    def _catalog_status(self) -> tuple[Status, bool]:
+        """Return what the catalog says, and whether its number of entries is current."""
+        with self.database.transaction() as catalog:
+            report = status(catalog)
+            due = sum(batch.pairs for group, _ in due_groups(catalog, 0) for batch in group)
+            report.background = max(report.background, due)
+            return report, entry_count.is_current(catalog)
+
+    def _context(self, catalog: Transaction) -> LookupContext:
+        return self.live.lookup_context
+
+    def _collect_garbage(self) -> None:
+        if not self.stopping.wait(COLLECT_SECONDS):
+            self._upkeep.collect_garbage()
+
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.live.scoring_transaction()
 
@@ -201,6 +200,8 @@ class Service(BaseWorkspace):
             try:
                 do_round()
             except Exception as error:
+                if self.stopping.is_set():
+                    return
                 message = f"{name} failed: {error!r}"
                 if isinstance(error, RedisError):
                     message = str(self._dispatcher.broker.explain_error(error))

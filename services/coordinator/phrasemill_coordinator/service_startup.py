@@ -1,12 +1,10 @@
 """Starts and stops a service: its workers, its workspace, its threads and its HTTP servers."""
 
 import os
-import resource
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from pathlib import Path
 
 from phrasemill.api.access import Access
 from phrasemill.api.configuration import ConfigSpec
@@ -16,14 +14,15 @@ from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.system.logs import log_event
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.http.server import Server, listen
+from phrasemill_coordinator.owner import Place, own
 
 _POLL_SECONDS = 0.2
 
 
-def serve(path: Path, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
+def serve(place: Place, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
     """Serve a workspace until a signal asks it to stop, which is then no failure."""
     try:
-        with running_service(path, spec, workers, access) as check:
+        with running_service(place, spec, workers, access) as check:
             while True:
                 check()
                 time.sleep(_POLL_SECONDS)
@@ -37,7 +36,7 @@ def serve(path: Path, spec: ConfigSpec, workers: WorkerPool, access: Access) -> 
 
 @contextmanager
 def running_service(
-    path: Path, spec: ConfigSpec, workers: WorkerPool, access: Access | None
+    place: Place, spec: ConfigSpec, workers: WorkerPool, access: Access | None
 ) -> Iterator[Callable[[], None]]:
     """Serve a workspace, on its private socket alone if there is no `access`.
 
@@ -45,9 +44,8 @@ def running_service(
     modules are slow to import, so the workers are started first, and load meanwhile.
     """
     configuration = None
-    if not WorkspaceFolder(path).exists():  # Fail for a bad configuration before making it.
+    if not WorkspaceFolder(place.path).exists():  # Fail for a bad configuration before making it.
         configuration = spec.load(resolve_settings(None, spec.settings), _log_note)
-    _raise_open_file_limit()
     workers.check_server()
     with closing(workers), ExitStack() as stack:
         listener = access and stack.enter_context(closing(listen(access.host, access.port)))
@@ -55,17 +53,17 @@ def running_service(
         from phrasemill_coordinator.http.app import service_app
         from phrasemill_coordinator.ingest.resource_warnings import ResourceWatcher
         from phrasemill_coordinator.local_workspace import LocalWorkspace
-        from phrasemill_coordinator.owner import own
         from phrasemill_coordinator.service import Service
 
         new_settings = configuration.settings if configuration else None
-        owner = stack.enter_context(own(path, new_settings, _log_note))
+        owner = stack.enter_context(own(place._replace(reporter=Reporter(_log_note)), new_settings))
         local = LocalWorkspace(owner, Reporter(_log_note), workers)
         if not configuration:
             configuration = spec.load(resolve_settings(local.settings(), spec.settings), _log_note)
         local.configure(configuration)
         broker = workers.broker()
-        service = Service(owner.database, broker, workers.model_cap)
+        service = Service(owner.reducers, broker, workers.model_cap, workers.reducers)
+        stack.callback(owner.collect_garbage)
         stack.enter_context(service.running())
         stack.callback(owner.stop_listening)
         owner.listen(partial(service_app, service, None))
@@ -87,10 +85,3 @@ def running_service(
 
 def _log_note(message: str) -> None:
     log_event("note", text=message)
-
-
-def _raise_open_file_limit() -> None:
-    """Allow as many open files as possible, since the index holds one for every few batches."""
-    _, hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with suppress(ValueError, OSError):  # macOS calls its limit infinite, and refuses that.
-        resource.setrlimit(resource.RLIMIT_NOFILE, (hard_limit, hard_limit))

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from phrasemill.api.reporter import Reporter
-from phrasemill.errors import UnreachableError, UsageError
+from phrasemill.errors import PhrasemillError, UnreachableError, UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.storage import connect
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
@@ -33,8 +33,10 @@ if TYPE_CHECKING:
     from phrasemill.settings import FilterKind, Settings
     from phrasemill.storage.database import Database
     from phrasemill.verdicts import Judgement
+    from phrasemill_coordinator.dispatch.reducers import LoadReducer
     from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
     from phrasemill_coordinator.local_workspace import LocalWorkspace
+    from phrasemill_coordinator.owner import Place
 
 T = TypeVar("T")
 
@@ -66,7 +68,7 @@ class WorkspaceReader(Protocol):
         """Return all the verdicts in force."""
 
     def check(self) -> CheckReport:
-        """Compare the workspace's totals with the batches that they come from."""
+        """Compare the files with their checksums, and the totals with the batches."""
 
     def dump(self) -> Generator[bytes]:
         """Yield a backup, for `Location.restore`."""
@@ -110,17 +112,24 @@ class OwnedWorkspace(Workspace, Protocol):
         """Make everything again from the stored pairs, under any new settings."""
 
     def finish_run(self, output: OutputSpec = ...) -> RunSummary:
-        """Stop the workers, write any output, count the table, and mark the run as ended."""
+        """Write any output, stop the workers, and mark the run as ended."""
 
 
 class Location(WorkspaceFolder):
     """The address of a workspace: its folder, or the URL of a service that has it."""
 
     def __init__(
-        self, path: Path, url: str | None = None, reporter: Reporter | None = None
+        self,
+        path: Path,
+        load_reducer: LoadReducer,
+        url: str | None = None,
+        reporter: Reporter | None = None,
+        store: str | None = None,
     ) -> None:
+        """Name a workspace. If this process comes to own it, its files are to be in any `store`."""
         super().__init__(path)
         self.url, self.reporter = url, reporter or Reporter()
+        self._load_reducer, self._store = load_reducer, store
 
     def remote(self) -> RemoteWorkspace | None:
         """Connect to the service at the URL, or to the folder's owner. Return None if neither."""
@@ -135,9 +144,14 @@ class Location(WorkspaceFolder):
         """Call `query` on the workspace, and again if its owner leaves before answering."""
 
         def from_file(database: Database) -> T:
+            from phrasemill_coordinator.dispatch.reducers import Reducers
             from phrasemill_coordinator.queries import Queries
 
-            return query(Queries(database))
+            if database.format == 1:
+                from phrasemill_coordinator.format_1_queries import Format1Queries
+
+                return query(Format1Queries(database, self._load_reducer))
+            return query(Queries(Reducers(database, self._load_reducer)))
 
         if self.url and (remote := self.remote()):
             with closing(remote):
@@ -162,7 +176,7 @@ class Location(WorkspaceFolder):
         """
         from phrasemill_coordinator.local_workspace import open_local
 
-        return open_local(self.path, self.reporter, workers, new)
+        return open_local(self._place(), workers, new)
 
     @contextmanager
     def run(
@@ -170,7 +184,7 @@ class Location(WorkspaceFolder):
     ) -> Iterator[OwnedWorkspace]:
         """Own the workspace, and make the files' pairs searchable under the configuration.
 
-        A new workspace is made only once nothing can refuse the run any more.
+        A run that is refused leaves no new workspace.
         """
         notify = self.reporter.notify
 
@@ -180,7 +194,7 @@ class Location(WorkspaceFolder):
             configuration = spec.load(files.settings_for(stored, spec.settings, notify), notify)
             has_source = existing is not None and existing.has_chunk_source(configuration)
             configuration.require_chunk_source(is_available=has_source or any(files.trees))
-            return configuration, files.validate(configuration.settings, notify)
+            return configuration, files.validate(configuration.settings, notify, defers=True)
 
         keep_freed_memory()
         workers.check_server()
@@ -196,14 +210,19 @@ class Location(WorkspaceFolder):
                 workers.start()
             with self.own(workers, prepared[0].settings if prepared else None) as workspace:
                 configuration, inputs = prepared or prepare(workspace)
-                workspace.ingest(inputs, wait=True, configuration=configuration)
+                try:
+                    workspace.ingest(inputs, wait=True, configuration=configuration)
+                except PhrasemillError:
+                    if is_new:  # A large file is read only once there is a store for it.
+                        workspace.discard_if_empty()
+                    raise
                 yield workspace
 
     def serve(self, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
         """Run the workspace as a service until the user interrupts it."""
         from phrasemill_coordinator.service_startup import serve
 
-        serve(self.path, spec, workers, access)
+        serve(self._place(), spec, workers, access)
 
     def follow(self, files: InputFiles, spec: ConfigSpec, workers: WorkerPool) -> None:
         """Send a growing file's lines to the service for ever, starting one if there is none."""
@@ -216,7 +235,7 @@ class Location(WorkspaceFolder):
                 from phrasemill_coordinator.service_startup import running_service
 
                 spec = replace(spec, settings=files.add_implied(spec.settings))
-                check = stack.enter_context(running_service(self.path, spec, workers, None))
+                check = stack.enter_context(running_service(self._place(), spec, workers, None))
                 if not (remote := self.remote()):
                     raise UnreachableError("The workspace's socket does not answer. Check TMPDIR.")
             settings = files.settings_for(remote.settings(), spec.settings, notify)
@@ -228,3 +247,10 @@ class Location(WorkspaceFolder):
 
         with closing(chunks):
             return restore(chunks, self.path)
+
+    def _place(self) -> Place:
+        from phrasemill.storage.store.locations import parse_store_url
+        from phrasemill_coordinator.owner import Place
+
+        store = None if self._store is None else parse_store_url(self._store)
+        return Place(self.path, store, self._load_reducer, self.reporter)

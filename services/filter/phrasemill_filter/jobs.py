@@ -55,8 +55,8 @@ def score_candidates(
         batch_counts = Counts.decompress(expected.word_counts[Layer.HMM])
         resources = resources._replace(model=[*resources.model, batch_counts])
     # Rounded first, so that scoring it again from the workspace gives the same.
-    stored = stored_alignment.to_bytes(request.alignment)
-    batch = make_batch(request.text, stored_alignment.from_bytes(stored), resources)
+    rounded, stored = stored_alignment.round_for_storage(request.alignment)
+    batch = make_batch(request.text, rounded, resources)
     scores, pair_scores = score(batch, request.candidates, model)
     phrases = ScoredPhrases(batch.links, request.candidates, scores, pair_scores, model.id, stored)
     return BatchResult(attempt=request.attempt, expected_counts=expected, phrases=phrases)

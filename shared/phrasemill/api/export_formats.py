@@ -1,8 +1,9 @@
 """The registry of export formats, and the rules by which a file's name chooses one.
 
 A member of `ExportFormat` is declared by its name, its writer, its help and its types of file. A
-writer is `module:function` within `phrasemill_coordinator.exports`. It takes an `Export`, and
-returns either bytes or `Rows`. Rows are saved as tab-separated text, or in one of those types.
+writer is `module:function` within `phrasemill_reducer.exports`. It takes an `Export`, and returns
+either bytes or `Rows`. Rows are saved as tab-separated text, or in one of those types. A format
+with no writer is not in a snapshot, and `phrasemill_coordinator.exports.records` writes it.
 (The class itself has no docstring, since that would appear in the OpenAPI document.)
 """
 
@@ -59,16 +60,21 @@ class ExportFormat(StrEnum):
     PAIR_SCORES = "pair-scores", "pair_scores:score_rows", "each sentence pair's score", _ANY_TYPE
     CORPUS = "corpus", "pair_scores:passing_pairs", "the pairs that pass", _ANY_TYPE
     TEMPLATES = "templates", "reordering_templates:template_rows", _REORDERINGS, _NOT_TMX
-    REJECTS = "rejects", "records:rejects_lines", "the lines that were left out, and why"
+    REJECTS = "rejects", "", "the lines that were left out, and why"
     LEX_F2E = "lex.f2e", _WORD_TABLE, "Moses's word tables"
     LEX_E2F = "lex.e2f", _WORD_TABLE, "Moses's word tables"
     SHORTLIST = "shortlist", _WORD_TABLE, "Marian's"
-    MODEL = "model", "records:model_file", "for `align`"
-    VERDICTS = "verdicts", "records:verdict_rows", "all in force", _NOT_TMX
+    MODEL = "model", "", "for `align`"
+    VERDICTS = "verdicts", "verdicts:verdict_rows", "all in force", _NOT_TMX
 
     def file_type(self, selection: Selection) -> FileType | None:
         """Return the type of file to save it as, or None for its own text."""
         return FileType(self) if self.value in _ANY_TYPE else selection.file_type
+
+    def is_written_in_parts(self, selection: Selection) -> bool:
+        """Return whether it is the phrase table as lines, which several reducers can write."""
+        is_lines = self.file_type(selection) in (None, FileType.CSV, FileType.JSONL)
+        return is_lines and self.writer.startswith("phrase_table:")
 
     def media_type(self, selection: Selection) -> str:
         """Return its Content-Type. XML is plain text, since a browser would run its scripts."""

@@ -1,9 +1,12 @@
 """A batch's text, and the division of a stream of pairs into batches."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from phrasemill.formats.pairs import Pair
+from phrasemill.numeric.arrays import Ints, offsets
 from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS, Extraction, Settings
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.trees.leaves import tokenize_as
@@ -61,8 +64,8 @@ def batches(
     characters = cells = 0
     for pair in pairs:
         batch.append(pair)
-        characters += _characters(pair)
-        cells += _cells(pair, settings, size)
+        more_characters, more_cells = pair_size(pair, settings, size)
+        characters, cells = characters + more_characters, cells + more_cells
         if _fraction_filled(len(batch), characters, cells, settings) >= 1:
             yield batch
             batch, characters, cells = [], 0, 0
@@ -70,24 +73,41 @@ def batches(
         yield batch
 
 
+def batch_sizes(characters: Ints, cells: Ints, settings: Settings) -> list[int]:
+    """Return the number of pairs in each full batch that `batches` makes, from each pair's size."""
+    total_characters, total_cells = offsets(characters), offsets(cells)
+    bounds = [0]
+
+    def is_full(stop: int) -> bool:
+        start = bounds[-1]
+        used = total_characters[stop] - total_characters[start]
+        return (
+            _fraction_filled(stop - start, used, total_cells[stop] - total_cells[start], settings)
+            >= 1
+        )
+
+    stops = range(len(characters) + 1)
+    while (stop := bisect_left(stops, True, bounds[-1], key=is_full)) in stops:
+        bounds.append(stop)
+    return [stop - start for start, stop in pairwise(bounds)]
+
+
 def batch_fraction(pairs: Sequence[Pair], settings: Settings) -> float:
     """Return the fraction of a batch that these pairs fill."""
-    cells = sum(_cells(pair, settings) for pair in pairs)
-    return _fraction_filled(len(pairs), sum(map(_characters, pairs)), cells, settings)
+    sizes = [pair_size(pair, settings) for pair in pairs]
+    characters, cells = (sum(size[k] for size in sizes) for k in (0, 1))
+    return _fraction_filled(len(pairs), characters, cells, settings)
+
+
+def pair_size(pair: Pair, settings: Settings, size: Callable[[str], int] = len) -> tuple[int, int]:
+    """Return a pair's characters, with its trees' at a discount, and a bound on its cells."""
+    trees = len(pair.source_tree or "") + len(pair.target_tree or "")
+    limit = settings.max_tokens
+    cells = min(size(pair.source), limit) * min(size(pair.target), limit)
+    return len(pair.source) + len(pair.target) + trees // _TREE_DISCOUNT, cells
 
 
 def _fraction_filled(pairs: int, characters: int, cells: int, settings: Settings) -> float:
     """Return the fraction of a batch that is filled, by whichever limit is nearest."""
     fraction = max(pairs / BATCH_PAIRS, characters / BATCH_CHARACTERS, cells / BATCH_CELLS)
     return fraction * (RULE_COST if settings.extract is Extraction.HIERARCHICAL else 1)
-
-
-def _characters(pair: Pair) -> int:
-    """Count a pair's characters, with those of its trees at a discount."""
-    trees = len(pair.source_tree or "") + len(pair.target_tree or "")
-    return len(pair.source) + len(pair.target) + trees // _TREE_DISCOUNT
-
-
-def _cells(pair: Pair, settings: Settings, size: Callable[[str], int] = len) -> int:
-    """Return an upper bound on a pair's source tokens times its target tokens."""
-    return min(size(pair.source), settings.max_tokens) * min(size(pair.target), settings.max_tokens)

@@ -1,17 +1,44 @@
 """A reader for two files whose lines translate each other."""
 
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from itertools import zip_longest
+from typing import NamedTuple
 
-from phrasemill.errors import PhrasemillError
+from phrasemill.errors import ConflictError, PhrasemillError
 from phrasemill.formats.files.input_file import uncompressed_name
-from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.formats.languages import language_names
 from phrasemill.formats.languages.identification import find_sides
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, clean_pair
 from phrasemill.formats.tabular.delimited import sample_lines
 from phrasemill.languages import LanguagePair
+
+
+class UnevenFilesError(ConflictError):
+    """One of two parallel files has text after the other has ended."""
+
+
+class LinePairing(NamedTuple):
+    """The names of two parallel files, and the options under which their lines become pairs."""
+
+    source: str
+    target: str
+    options: ReadOptions
+
+    def parse(self, sources: Iterable[Line], targets: Iterable[Line]) -> Generator[Pair | Reject]:
+        for source, target in zip_longest(sources, targets):
+            if source is None or target is None:
+                if (source or target).text.strip():
+                    raise UnevenFilesError(f"{self.source} and {self.target} differ in length.")
+                continue  # Blank lines at the end of one file shift nothing.
+            text = f"{source.text}\t{target.text}"
+            if source.fault or target.fault:
+                file = self.source if source.fault else self.target
+                yield Reject(file, source.number, source.fault or target.fault or "", text)
+            elif text.strip():
+                file = self.target if source.text.strip() else self.source
+                yield clean_pair(file, Pair(source.number, source.text, target.text), self.options)
 
 
 class ParallelFiles:
@@ -31,37 +58,29 @@ class ParallelFiles:
         if sides == [None, None] and not options.keeps_order:
             texts = [[line.text for line in sample_lines(file)] for file in (first, second)]
             swapped = find_sides(texts, options.pair) == (1, 0)
-        self._source, self._target = (second, first) if swapped else (first, second)
-        self._options = options
-        self.name = self._source.name
-        target = self._target.name
-        self.notes = self._source.notes + [f"{target} is {note}" for note in self._target.notes]
+        self.files = source, target = (second, first) if swapped else (first, second)
+        self.pairing = LinePairing(source.name, target.name, options)
+        self.name = source.name
+        self.notes = source.notes + [f"{target.name} is {note}" for note in target.notes]
         if sides == [None, None]:
-            self.notes.append(f"read as the source side, with {target} as its translation")
+            self.notes.append(f"read as the source side, with {target.name} as its translation")
 
     def read(self) -> Generator[Pair | Reject]:
-        for source, target in zip_longest(self._source.lines(), self._target.lines()):
-            if source is None or target is None:
-                if (source or target).text.strip():
-                    raise self._length_error()
-                continue  # Blank lines at the end of one file shift nothing.
-            text = f"{source.text}\t{target.text}"
-            if source.fault or target.fault:
-                file = self._source if source.fault else self._target
-                yield Reject(file.name, source.number, source.fault or target.fault or "", text)
-            elif text.strip():
-                file = self._target if source.text.strip() else self._source
-                pair = Pair(source.number, source.text, target.text)
-                yield clean_pair(file.name, pair, self._options)
+        try:
+            yield from self.pairing.parse(*(file.lines() for file in self.files))
+        except UnevenFilesError:
+            raise self.length_error() from None
 
     def line_count(self) -> int:
-        return self._source.line_count()
+        return self.files[0].line_count()
 
-    def _length_error(self) -> PhrasemillError:
-        source, target = self._source.line_count(), self._target.line_count()
+    def length_error(self) -> PhrasemillError:
+        """Return the error for files of different lengths, after counting their lines."""
+        source, target = self.files
         return PhrasemillError(
-            f"{self._source.name} has {source} lines but {self._target.name} has {target}. "
-            "Each line must translate the same line of the other file: find where they drift apart."
+            f"{source.name} has {source.line_count()} lines but {target.name} has "
+            f"{target.line_count()}. Each line must translate the same line of the other file: "
+            "find where they drift apart."
         )
 
 

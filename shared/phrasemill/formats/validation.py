@@ -5,11 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
+from phrasemill.formats.line_chunks import ChunkedInput
 from phrasemill.formats.pairs import Input, Pair, Reject
 from phrasemill.formats.treebanks.parsed_pairs import ParsedPairs
 
 # How much of what it has read a `Validator` keeps: some 70,000 pairs of news.
 KEPT_BYTES = 48 << 20
+# A smaller input is read in less time than the workers take to start.
+LARGE_BYTES = 16 << 20
 _ITEM_BYTES = 260  # A tuple, a number and two empty strings.
 PREVIEW_ITEMS = 20
 
@@ -25,6 +28,7 @@ class ValidatedInput:
     first_pairs: list[Pair] = field(default_factory=list)
     first_rejects: list[Reject] = field(default_factory=list)
     items: list[Pair | Reject] = field(default_factory=list)  # All of them, or else none.
+    unread: ChunkedInput | None = None  # If it has been left for reducers to read.
 
     def read_again(self) -> Iterable[Pair | Reject]:
         """Return its items. Those that were kept are handed over, and so not parsed twice."""
@@ -35,12 +39,15 @@ class ValidatedInput:
 class Validator:
     """Validates some inputs, and keeps the items of those that fit in memory together."""
 
-    def __init__(self) -> None:
-        self._free_bytes = KEPT_BYTES
+    def __init__(self, *, defers: bool = False) -> None:
+        self._free_bytes, self._defers = KEPT_BYTES, defers
 
     def validate(self, source: Input) -> ValidatedInput:
         """Read an input to its end. Raise if it is damaged, or has no usable pair."""
         result = ValidatedInput(source)
+        if self._defers and (chunked := ChunkedInput.of(source)) and chunked.size >= LARGE_BYTES:
+            result.unread = chunked
+            return result
         digest = hashlib.sha256()
         for item in read_usable(source):
             if isinstance(item, Pair):

@@ -26,6 +26,13 @@ def group_ids(first: Ints) -> Ints:
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
+def expand_ranges(starts: Ints, stops: Ints) -> Ints:
+    """Return the numbers from each start up to its stop, one range after another."""
+    sizes = stops - starts
+    numbers: Ints = np.arange(sizes.sum()) + (starts - offsets(sizes)[:-1]).repeat(sizes)
+    return numbers
+
+
 def run_offsets(*columns: Array) -> Ints:
     """Return the offsets of the runs of rows that are equal in every column."""
     size = len(columns[0])

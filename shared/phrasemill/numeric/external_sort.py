@@ -46,16 +46,12 @@ def map_partitions(
     size = max(MIN_ROWS, math.isqrt(SLICE_ROWS * sum(sizes.values())))
 
     def make_run(numbers: list[int]) -> pa.RecordBatch:
-        batches = list(map(rows_of, numbers))
-        rows = pa.concat_batches(batches) if len(batches) > 1 else batches[0]
-        if rows.num_columns == 1:  # Many times as fast as finding their order.
-            return pa.record_batch({SORT_KEY: np.sort(rows[SORT_KEY].to_numpy())})
-        return rows.take(_argsort_keys(rows[SORT_KEY].to_numpy()))
+        return sort_run(list(map(rows_of, numbers)))
 
     step = max(size // _SAMPLES, 1)
     samples, ends = [], [0]
     with scratch_file(folder) as file:
-        for rows in ordered_map(make_run, _group_batches(sizes, size), threads):
+        for rows in ordered_map(make_run, group_batches(sizes, size), threads):
             schema = rows.schema
             samples.append(rows[SORT_KEY].to_numpy()[step - 1 :: step].copy())
             ends.append(ends[-1] + file.write(rows.serialize()))
@@ -81,6 +77,14 @@ def map_partitions(
     yield from ordered_map(finish_partition, np.flatnonzero(has_rows).tolist())
 
 
+def sort_run(batches: list[pa.RecordBatch]) -> pa.RecordBatch:
+    """Return some batches' rows together, in the order of their keys."""
+    rows = pa.concat_batches(batches) if len(batches) > 1 else batches[0]
+    if rows.num_columns == 1:  # Many times as fast as finding their order.
+        return pa.record_batch({SORT_KEY: np.sort(rows[SORT_KEY].to_numpy())})
+    return rows.take(_argsort_keys(rows[SORT_KEY].to_numpy()))
+
+
 def _argsort_keys(keys: Hashes) -> Ints:
     """Return the order that sorts the keys. Neighbours mostly share a key, and move together."""
     first = arrays.run_offsets(keys)
@@ -89,7 +93,7 @@ def _argsort_keys(keys: Hashes) -> Ints:
     return np.arange(len(keys)) + (first[order] - arrays.offsets(sizes)[:-1]).repeat(sizes)
 
 
-def _group_batches(sizes: Mapping[int, int], min_rows: int) -> Iterator[list[int]]:
+def group_batches(sizes: Mapping[int, int], min_rows: int) -> Iterator[list[int]]:
     """Yield groups of batches that each have at least `min_rows` rows, except perhaps the last."""
     group, total = [], 0
     for batch, size in sizes.items():

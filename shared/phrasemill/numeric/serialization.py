@@ -1,5 +1,6 @@
-"""Serialization by msgpack, extended to one-dimensional arrays of numbers."""
+"""Serialization by msgpack, extended to dataclasses and one-dimensional arrays of numbers."""
 
+from dataclasses import is_dataclass
 from typing import Any
 
 import msgpack
@@ -9,7 +10,7 @@ _ARRAY = 1  # msgpack extension type: three bytes of NumPy type code, such as `<
 
 
 def serialize(value: object) -> bytes:
-    return bytes(msgpack.packb(value, default=_pack_array))
+    return bytes(msgpack.packb(value, default=_pack_other))
 
 
 def deserialize(data: bytes) -> Any:
@@ -17,7 +18,9 @@ def deserialize(data: bytes) -> Any:
     return msgpack.unpackb(data, ext_hook=_unpack_array)
 
 
-def _pack_array(value: object) -> Any:
+def _pack_other(value: object) -> Any:
+    if is_dataclass(value):
+        return vars(value)
     if not isinstance(value, np.ndarray) or value.ndim != 1 or value.dtype.kind not in "uif":
         raise TypeError(f"a message cannot carry {type(value).__name__}, only columns of numbers")
     data = b"".join((value.dtype.str.encode(), np.ascontiguousarray(value).data))

@@ -5,13 +5,13 @@ two models. Integers make the sum independent of order, and subtraction exact.
 """
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from isal import igzip_lib, isal_zlib
 
 from phrasemill.numeric.arrays import Array, Bools, Hashes, Ints, group_ids, offsets, run_offsets
+from phrasemill.numeric.compression import compress_columns, decompress_columns
 from phrasemill.numeric.kernels import kernel
 
 _SEARCHES = 64  # Binary searches that `positions` interleaves.
@@ -73,17 +73,23 @@ class Counts(NamedTuple):
     @classmethod
     def decompress(cls, data: bytes) -> "Counts":
         """Read what `compress` wrote. Raise `ValueError` if it cannot be decompressed."""
-        try:
-            return cls.from_bytes(isal_zlib.decompress(data))
-        except igzip_lib.IsalError as error:  # type: ignore[misc]
-            raise ValueError(f"damaged counts: {error}") from error
+        arrays = decompress_columns(data)
+        rows, first, columns = (next(arrays).cumsum() for _ in range(3))
+        column = (steps := next(arrays)).cumsum(out=steps)
+        return cls(rows, first, columns, column.view(np.uint32), next(arrays).astype(np.int64))
 
     def compress(self) -> bytes:
-        """Return the compressed form in which a batch's counts are sent and stored.
+        """Return the form in which counts are sent and stored.
 
-        The workers do the compressing, since there are many of them.
+        All but the values mostly rise in small steps, so it has those steps.
         """
-        return isal_zlib.compress(self.to_bytes(), 1)
+
+        def arrays() -> Iterator[Array]:
+            for array in (self.rows, self.first, self.columns, self.column.view(np.int32)):
+                yield np.diff(array, prepend=array.dtype.type(0))
+            yield self._narrow_values()
+
+        return compress_columns(arrays())
 
     def is_well_formed(self) -> bool:
         """Return whether the table is safe for kernels, which check no bounds."""
@@ -100,11 +106,14 @@ class Counts(NamedTuple):
     def to_bytes(self) -> bytes:
         """Write the arrays in turn in NumPy's format, the two long ones as narrow as they fit."""
         column = self.column.astype(np.min_scalar_type(len(self.columns)))
-        value = self.value.astype(np.min_scalar_type(-1 - np.abs(self.value).max(initial=0)))
         stream = io.BytesIO()
-        for array in (self.rows, self.first, self.columns, column, value):
+        for array in (self.rows, self.first, self.columns, column, self._narrow_values()):
             np.save(stream, array)
         return stream.getvalue()
+
+    def _narrow_values(self) -> Array:
+        largest = max(self.value.max(initial=0), -self.value.min(initial=0))
+        return self.value.astype(np.min_scalar_type(-1 - largest))
 
     @property
     def size(self) -> int:
@@ -133,6 +142,9 @@ class Counts(NamedTuple):
         new_col = np.full(len(self.columns) + 1, -1)
         new_col[positions(self.columns, columns)] = np.arange(len(columns))
         return _trim(_select(self, rows, positions(self.rows, rows), columns, new_col))
+
+    def negated(self) -> "Counts":
+        return self._replace(value=-self.value)
 
     def plus(self, other: "Counts") -> "Counts":
         return _trim(_merge(self, other, 1)) if other.size else self

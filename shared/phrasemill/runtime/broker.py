@@ -144,17 +144,21 @@ class Broker:
 
     def locate(self, attempts: Collection[Attempt]) -> JobLocations:
         """Find where each attempt is, and which attempts' workers have died."""
-        jobs = list(product(attempts, [*WORKER_KINDS, None]))
+        if not attempts:
+            return JobLocations({}, {})
+        jobs = [(a, kind, a.job_id(kind)) for a in attempts for kind in [*WORKER_KINDS, None]]
+        lists = [*(q.key for q in self.queues.values()), *{_results_key(a.owner) for a in attempts}]
         with self.redis.pipeline() as pipeline:
-            for attempt, kind in jobs:
-                waiting = self.queues[kind].key if kind else _results_key(attempt.owner)
-                pipeline.lpos(waiting, job_id := attempt.job_id(kind))
-                pipeline.mget(key("lease", job_id), key("begun", job_id))
-            replies = pipeline.execute()
+            pipeline.mget([key(mark, job_id) for *_, job_id in jobs for mark in ("lease", "begun")])
+            for name in lists:
+                pipeline.lrange(name, 0, -1)
+            marks, *waiting = pipeline.execute()
+        queued = {job_id.decode() for job_ids in waiting for job_id in job_ids}
         locations = JobLocations({}, {})
-        states = zip(jobs, replies[::2], replies[1::2], strict=True)
-        for (attempt, kind), queued, (leased, begun) in states:
-            if queued is not None or leased is not None:
+        for (attempt, kind, job_id), leased, begun in zip(
+            jobs, marks[::2], marks[1::2], strict=True
+        ):
+            if job_id in queued or leased is not None:
                 locations.kinds[attempt] = kind
             elif begun is not None:
                 locations.deaths[attempt] = Failure(

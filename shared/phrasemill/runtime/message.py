@@ -1,6 +1,6 @@
-"""The envelope of every message, and the two replies that the runtime makes by itself."""
+"""The envelope of every message, and the replies that the runtime makes by itself."""
 
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
@@ -8,7 +8,10 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 8
+PROTOCOL = 9
+
+
+_CLASSES: dict[str, type["Message"]] = {}
 
 
 class Task(NamedTuple):
@@ -35,13 +38,17 @@ class Attempt(NamedTuple):
 class Message(BaseModel):
     """The base of all messages. A process can unpack the subclasses that it has imported."""
 
-    model_config = ConfigDict(arbitrary_types_allowed=True, frozen=True)
+    model_config = ConfigDict(arbitrary_types_allowed=True, frozen=True, defer_build=True)
 
     recipient: ClassVar[str | None] = None  # A kind of worker, or None for the coordinator.
     attempt: Attempt
     # Only in a probe of part of a batch: a harmless request, packed, that each worker does first.
     # One that then fails on the part has shown that the fault is not its own.
     control: bytes | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        _CLASSES[cls.__name__] = cls
 
 
 class ProbePassed(Message):
@@ -53,6 +60,14 @@ class Failure(Message):
 
     error: str
     is_worker_fault: bool = False  # It failed on the control, so says nothing of the pairs.
+    user_error: tuple[int, str] | None = None  # The status and text of a `PhrasemillError`.
+
+
+class StorageFault(Message):
+    """The reply to a job that could not read or write its files. No pair is to blame for that."""
+
+    kind: str  # Of the worker.
+    error: str
 
 
 def pack(message: Message) -> bytes:
@@ -68,4 +83,4 @@ def unpack(data: bytes) -> Message:
             f"A message of protocol {protocol} reached a process of protocol {PROTOCOL}. "
             "Run one version of phrasemill on this Redis server."
         )
-    return {cls.__name__: cls for cls in Message.__subclasses__()}[name].model_validate(fields)
+    return _CLASSES[name].model_validate(fields)

@@ -1,4 +1,4 @@
-"""An RQ worker of any kind. It needs a Redis URL and nothing else."""
+"""An RQ worker of any kind. It needs a Redis URL, and learns all else from its jobs."""
 
 import time
 import traceback
@@ -11,9 +11,10 @@ from redis import RedisError
 from rq import SimpleWorker
 from rq.exceptions import StopRequested
 
+from phrasemill.errors import PhrasemillError, StorageError
 from phrasemill.runtime import heartbeat
 from phrasemill.runtime.broker import CONNECTION_ERRORS, Broker, KeyExpiredError, key
-from phrasemill.runtime.message import Failure, Message, ProbePassed, pack, unpack
+from phrasemill.runtime.message import Failure, Message, ProbePassed, StorageFault, pack, unpack
 from phrasemill.runtime.rq_job import JOB_FUNCTION, Msgpack, PlainJob
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
@@ -116,12 +117,21 @@ def _handle_request(kind: str, broker: Broker, handle: Handler, request: Message
         reply = handle(request)
     except (KeyExpiredError, RedisError):
         raise
+    except StorageError as error:
+        text = without_surrogates(str(error))
+        log_event("job handed back", "warning", batch=attempt.task.batch, error=text)
+        return StorageFault(attempt=attempt, kind=kind, error=text)
     except Exception as error:
         log_event("job failed", "error", batch=attempt.task.batch, error=traceback.format_exc())
         cause = without_surrogates(" ".join(repr(error).split())[:_MAX_ERROR_LENGTH])
         message = f"the {kind} raised {cause}"
         control_failed = request.control is not None and control is None
-        return Failure(attempt=attempt, error=message, is_worker_fault=control_failed)
+        user_error = None
+        if isinstance(error, PhrasemillError):
+            user_error = error.http_status, without_surrogates(str(error))
+        return Failure(
+            attempt=attempt, error=message, is_worker_fault=control_failed, user_error=user_error
+        )
     seconds = round(time.monotonic() - started, 3)
     log_event("job done", stage=kind, batch=attempt.task.batch, seconds=seconds)
     if control is None:

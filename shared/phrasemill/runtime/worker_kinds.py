@@ -7,8 +7,10 @@ read it, so a new kind needs only an entry here, its messages and its handler.
 import math
 from typing import NamedTuple
 
-# Beyond this many aligners, the coordinator cannot keep them busy, and each holds the model.
-_MAX_DEFAULT_CORES = 8
+REDUCER = "reducer"
+
+# Beyond this many aligners, the coordinator cannot keep them busy.
+_MAX_DEFAULT_CORES = 32
 
 
 class WorkerKind(NamedTuple):
@@ -34,4 +36,12 @@ WORKER_KINDS = {
         "extract", "phrasemill_extractor.jobs:handler", "Extracts phrase pairs", "Extracting", 4
     ),
     "filter": WorkerKind("filter", "phrasemill_filter.jobs:handler", "Scores them", "Filtering", 4),
+    REDUCER: WorkerKind(
+        "reduce",
+        "phrasemill_reducer.jobs:handler",
+        "Reads, sums, indexes and exports",
+        "Reducing",
+        1,
+        is_required=False,
+    ),
 }

@@ -1,16 +1,19 @@
 """Read access to a workspace, through the process that owns it or else from its file."""
 
+import os
+import shutil
 import socket
-import threading
+import tempfile
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from phrasemill.api.reporter import Reporter
 from phrasemill.errors import LockedError, UnreachableError
 from phrasemill.storage.folder_and_lock import RETRY_SECONDS, WorkspaceFolder
-from phrasemill.storage.schema import DATABASE_FILE
+from phrasemill.storage.schema import CATALOG_FILE
 
 if TYPE_CHECKING:
     from phrasemill.api.remote_workspace import RemoteWorkspace
@@ -20,8 +23,6 @@ T = TypeVar("T")
 
 # An owner has the file open without listening while it starts, and while it closes.
 OWNER_WAIT_SECONDS = 60
-# DuckDB would refuse a second thread the same file, since each opening has its own spill folder.
-_FILE_LOCK = threading.RLock()
 
 
 def read_workspace(
@@ -36,7 +37,7 @@ def read_workspace(
             if remote := connect_to_owner(folder):
                 with closing(remote):
                     return from_owner(remote)
-            with _FILE_LOCK, closing(open_to_read(folder)) as database:
+            with open_to_read(folder) as database:
                 return from_file(database)
         except (LockedError, UnreachableError):
             if time.monotonic() > deadline:
@@ -54,7 +55,7 @@ def connect_to_owner(
             client.connect(folder.owner_socket())
         except OSError:
             return None
-    # HTTP and DuckDB are each imported only if needed, since either takes longer than a query.
+    # HTTP is imported only if it is needed, since that takes longer than a query.
     from phrasemill.api.connection import Connection
     from phrasemill.api.remote_workspace import RemoteWorkspace
 
@@ -62,9 +63,24 @@ def connect_to_owner(
     return RemoteWorkspace(connection, reporter)
 
 
-def open_to_read(folder: WorkspaceFolder) -> "Database":
-    """Open an existing workspace's database read-only."""
+@contextmanager
+def open_to_read(folder: WorkspaceFolder) -> Iterator["Database"]:
+    """Open an existing workspace of any format, without changing it."""
     from phrasemill.storage.database import Database
 
     folder.require()
-    return Database(folder.path, DATABASE_FILE, read_only=True)
+    with ExitStack() as stack:
+        stack.enter_context(folder.reading())
+        file, options = folder.path / CATALOG_FILE, "mode=rw"  # So that it removes its log files.
+        if folder.format() == 1:
+            from phrasemill.storage.format1.as_format_2 import open_format_1
+
+            yield stack.enter_context(open_format_1(folder.path))
+            return
+        if not (os.access(folder.path, os.W_OK) and os.access(file, os.W_OK)):
+            if (log := folder.path / f"{CATALOG_FILE}-wal").exists():  # Reading it means writing.
+                copies = stack.enter_context(tempfile.TemporaryDirectory(prefix="phrasemill-"))
+                file, _ = (shutil.copyfile(p, Path(copies, p.name)) for p in (file, log))
+            else:
+                options = "immutable=1"
+        yield stack.enter_context(closing(Database(folder.path, file, options)))

@@ -1,16 +1,26 @@
 """A workspace's folder, with its format, its lock and its owner. This module loads no database."""
 
 import fcntl
+import os
 import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from phrasemill.errors import LockedError, PhrasemillError
-from phrasemill.storage.schema import DATABASE_FILE, FORMAT, FORMAT_FILE, OWNER_FILE
+from phrasemill.storage.schema import (
+    CATALOG_FILE,
+    FORMAT,
+    FORMAT_1_FILE,
+    FORMAT_FILE,
+    OWNER_FILE,
+    STORE_FOLDER,
+)
 
 RETRY_SECONDS = 0.05
+
+_MAIN_FILES = {"1": FORMAT_1_FILE, str(FORMAT): CATALOG_FILE}
 
 
 class WorkspaceFolder:
@@ -21,22 +31,27 @@ class WorkspaceFolder:
 
     def exists(self) -> bool:
         """Return whether there is a workspace, and refuse one that this version cannot read."""
+        return self.format() is not None
+
+    def format(self) -> int | None:
+        """Return the format of the workspace, or None if there is none."""
         with self._translate_errors():
-            has_database = (self.path / DATABASE_FILE).exists()
             # A later format may keep its data in other files.
-            if not has_database and not (self.path / FORMAT_FILE).exists():
-                return False
+            names = (*_MAIN_FILES.values(), FORMAT_FILE)
+            if not any((self.path / name).exists() for name in names):
+                return None
             version = (self.path / FORMAT_FILE).read_text("ascii", "replace").strip()
-        if version != str(FORMAT):
-            raise PhrasemillError(
-                f"The workspace {self.path} has format {version[:20]!r}, and this phrasemill reads "
-                f"format {FORMAT}. Upgrade phrasemill to open it."
-            )
-        return has_database
+            if version in _MAIN_FILES:
+                return int(version) if (self.path / _MAIN_FILES[version]).exists() else None
+        raise PhrasemillError(
+            f"The workspace {self.path} has format {version[:20]!r}, and this phrasemill reads "
+            f"formats up to {FORMAT}. Upgrade phrasemill to open it."
+        )
 
     def workspace_paths(self) -> list[Path]:
-        """Return the paths of the folder and of the workspace's files in it."""
-        names = (DATABASE_FILE, f"{DATABASE_FILE}.wal", FORMAT_FILE, OWNER_FILE)
+        """Return the paths of the folder and of the workspace's own files in it."""
+        logs = (f"{CATALOG_FILE}-wal", f"{CATALOG_FILE}-shm", f"{FORMAT_1_FILE}.wal")
+        names = (*_MAIN_FILES.values(), *logs, FORMAT_FILE, OWNER_FILE, STORE_FOLDER)
         return [self.path, *(self.path / name for name in names)]
 
     def require(self) -> None:
@@ -77,6 +92,30 @@ class WorkspaceFolder:
                 yield file
             finally:
                 file.truncate(0)
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Keep any owner from deleting a file of the store, while another process reads."""
+        with self._translate_errors():
+            descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            with suppress(OSError):  # See `has_readers`.
+                fcntl.flock(descriptor, fcntl.LOCK_SH)
+            yield
+        finally:
+            os.close(descriptor)
+
+    def has_readers(self) -> bool:
+        """Return whether any process is `reading`."""
+        with self._translate_errors():
+            descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:  # NFS cannot lock a folder, and the grace period has to do.
+            return isinstance(error, BlockingIOError)
+        finally:
+            os.close(descriptor)
+        return False
 
     @contextmanager
     def _translate_errors(self) -> Iterator[None]:

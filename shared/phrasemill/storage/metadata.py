@@ -1,19 +1,23 @@
-"""The names of a workspace's metadata, which are the single values in the table `facts`."""
+"""The names of a workspace's metadata, which are single values in its catalog."""
+
+import json
+from functools import lru_cache
 
 from phrasemill.settings import Settings
 from phrasemill.storage.database import Transaction
 
 SETTINGS = "settings"
 FILTER = "filter"
+TOKENIZER = "tokenizer"  # The version of the rules by which its text is cleaned and tokenized.
 IDENTITY = "identity"  # Random, and the same in every copy of the workspace.
 OWNER = "owner"  # The name under which the last coordinator used Redis.
 CLAIM = "claim"  # The last items that were stored from the Redis list.
-PHRASES = "phrases"  # The number of entries, while it is known.
+STORE_TOKENS = "store tokens"  # What the store's marker may have: the latest token, or the last.
+MAY_HAVE_ORPHANS = "may have orphans"  # Set while files are written, until the store is swept.
+ENTRIES = "entries"  # Their number, and the value of the counter `table_changes` that it is for.
+MEMORY_LIMITS = "memory limits"  # Any limits that a memory budget has put on results.
 # The input specs of a run until it ends, so that the same command resumes it, even with --append.
 UNFINISHED = "unfinished"
-
-# These no longer hold once pairs have been taken out or tokenized again.
-DERIVED = (PHRASES, UNFINISHED)
 
 
 def position(corpus: str, file: str) -> str:
@@ -26,6 +30,11 @@ def trained_filter(kind: str) -> str:
     return f"trained/{kind}"
 
 
-def stored_settings(store: Transaction) -> Settings:
+def stored_settings(catalog: Transaction) -> Settings:
     """Return the workspace's settings."""
-    return Settings.from_dict(store.get_metadata(SETTINGS))
+    return _parse_settings(catalog.value("SELECT value FROM metadata WHERE name = ?", SETTINGS))
+
+
+@lru_cache(8)
+def _parse_settings(text: str) -> Settings:
+    return Settings.from_dict(json.loads(text))

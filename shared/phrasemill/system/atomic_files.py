@@ -15,12 +15,13 @@ def write_durably(path: Path, text: str, mode: int = 0o666) -> None:
 
 def rename_durably(old: Path, new: Path) -> None:
     """Rename a file, flushing its contents before and its new folder after."""
-    _fsync(old)
+    fsync(old)
     old.replace(new)
-    _fsync(new.parent)
+    fsync(new.parent)
 
 
-def _fsync(path: Path) -> None:
+def fsync(path: Path) -> None:
+    """Flush a file's content, or a folder's list of names, to disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

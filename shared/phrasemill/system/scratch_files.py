@@ -1,16 +1,22 @@
 """Temporary files for data that memory cannot hold."""
 
 import errno
+import fcntl
 import os
+import shutil
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from phrasemill.errors import DiskFullError
 
 DISK_FULL_ERRNOS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+SPILL_PREFIX = "phrasemill.spill-"
+
+_LOCKING_SECONDS = 10  # A newer folder may be about to be locked.
 
 
 def scratch_folder(workspace: Path) -> Path:
@@ -19,6 +25,33 @@ def scratch_folder(workspace: Path) -> Path:
     The workspace is preferred since the system's folder is often small or in memory.
     """
     return workspace if os.access(workspace, os.W_OK) else Path(tempfile.gettempdir())
+
+
+@contextmanager
+def spill_folder(workspace: Path) -> Iterator[Path]:
+    """Make a folder for a library that needs named files, after removing any that a kill left.
+
+    It is locked while it is in use, which tells it from those.
+    """
+    parent = scratch_folder(workspace).absolute()
+    for leftover in parent.glob(f"{SPILL_PREFIX}*"):
+        with suppress(OSError), _locked(leftover):
+            if time.time() - leftover.stat().st_mtime > _LOCKING_SECONDS:
+                shutil.rmtree(leftover)
+    with tempfile.TemporaryDirectory(prefix=SPILL_PREFIX, dir=parent) as name, ExitStack() as lock:
+        with suppress(OSError):  # On a file system that cannot lock it, nothing removes it either.
+            lock.enter_context(_locked(Path(name)))
+        yield Path(name)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 @contextmanager

@@ -5,13 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from phrasemill.system.cores import cores
+from phrasemill.system.memory import local_threads
 
 A = TypeVar("A")
 B = TypeVar("B")
 
-# For formatting, more threads would only wait for the one thread that writes.
-_MAX_DEFAULT_THREADS = 4
+_WAITING_THREADS = 16
+
+
+def map_waiting(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
+    """Yield the results of a function that mostly waits for a server, with many calls at once."""
+    return ordered_map(function, items, _WAITING_THREADS)
 
 
 def ordered_map(
@@ -21,7 +25,7 @@ def ordered_map(
 
     `Executor.map` would take every item before it gave the first result.
     """
-    threads = threads or min(cores(), _MAX_DEFAULT_THREADS)
+    threads = threads or local_threads()
     with ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[B]] = deque()
         for item in items:

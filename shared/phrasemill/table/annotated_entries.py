@@ -1,6 +1,8 @@
 """Entries whose occurrences have been given their text, inner links and lexical weights."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,11 @@ from phrasemill.numeric.external_sort import SORT_KEY
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.numeric.string_sort import prefix_keys
 from phrasemill.numeric.strings import join_columns
-from phrasemill.storage import batches
-from phrasemill.storage.database import Transaction
-from phrasemill.storage.metadata import stored_settings
+from phrasemill.settings import Settings
+from phrasemill.storage.snapshot import Snapshot
 from phrasemill.system.threads import ordered_map
 from phrasemill.table import phrase_alignment
-from phrasemill.table.entries import Entries, entries
+from phrasemill.table.entries import Entries, EntrySort
 from phrasemill.table.lexical_weights import Lexicon, LinkedWords, weights
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
 from phrasemill.table.phrase_sides import PhraseSide
@@ -30,34 +31,47 @@ from phrasemill.text.tokens import Tokens
 
 
 def annotated_entries(
-    store: Transaction, selection: Selection, *, written: bool
+    snapshot: Snapshot, selection: Selection, *, written: bool
 ) -> Iterator[Entries]:
     """Yield the entries in Moses's order, which is that of whole lines.
 
     Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
     asked for, `_written`.
     """
-    describe = _MosesColumns(store, selection, written=written)
-    return entries(store, selection, describe, by_key=True, labelled=written)
+    lexicon = Lexicon(ordered_map(partial(link_counts, snapshot), snapshot.batches))
+    return annotated_sort(snapshot, selection, lambda: lexicon, written=written).partitions()
 
 
+def annotated_sort(
+    snapshot: Snapshot, selection: Selection, lexicon: Callable[[], Lexicon], *, written: bool
+) -> EntrySort:
+    """Return the sort that gives `annotated_entries`. Only its first pass calls `lexicon`."""
+    describe = _MosesColumns(snapshot, lexicon, written)
+    return EntrySort(snapshot, selection, describe, by_key=True, labelled=written)
+
+
+def link_counts(snapshot: Snapshot, batch: int) -> Counts:
+    """Return a batch's part of the lexicon."""
+    text, links = snapshot.aligned_text(batch)
+    return LinkedWords.of(*_moses_tokens(text, snapshot.settings), links).counts()
+
+
+@dataclass
 class _MosesColumns:
     """A `Describe` function that gives occurrences their text, inner links and lexical weights."""
 
-    def __init__(self, store: Transaction, selection: Selection, *, written: bool) -> None:
-        self._store, self._written = store, written
-        self._tokenized = stored_settings(store).tokenized
-        numbers = batches.searchable(store, selection.corpora)
-        self._lexicon = Lexicon(ordered_map(self._link_counts, numbers))
+    snapshot: Snapshot
+    lexicon: Callable[[], Lexicon]
+    written: bool
 
     def __call__(self, batch: int, candidates: Candidates) -> dict[str, Any]:
-        text, links = batches.aligned_text(self._store, batch)
-        tokens = self._tokens(text)
+        text, links = self.snapshot.aligned_text(batch)
+        tokens = _moses_tokens(text, self.snapshot.settings)
         words = LinkedWords.of(*tokens, links)
         ends = (words.source_token, links.target), (words.target_token, links.source)
         ending = RULE_ENDING + BARS if candidates.gaps else BARS
         texts, columns = [], {}
-        for k, probabilities in enumerate(self._lexicon.probabilities(words)):
+        for k, probabilities in enumerate(self.lexicon().probabilities(words)):
             name, first = SIDES[k], tokens[k].first
             spans = candidates.spans.mirrored() if k else candidates.spans
             windows = Windows(*spans.source_tokens(first), spans.target_start, spans.target_end)
@@ -67,7 +81,7 @@ class _MosesColumns:
             texts.append(side.text(tokens[k], (RULE_GAP, RULE_GAP)))
             columns[f"{name}_links"] = phrase_alignment.encode(side.linked, side.windows).arrow()
             columns[f"{name}_weight"] = weights(side.linked, side.probabilities, side.windows)
-            if self._written:
+            if self.written:
                 phrases = side.text(Tokens.of(getattr(text, name)), NUMBERED_GAPS)
                 columns[f"{name}_written"] = pc.replace_substring(phrases.arrow(), JOINER, "")
         source, target = texts
@@ -75,14 +89,11 @@ class _MosesColumns:
         sort_key = prefix_keys(key, np.diff(source.first) + len(ending))
         return {"key": key.arrow(), SORT_KEY: sort_key, **columns}
 
-    def _link_counts(self, batch: int) -> Counts:
-        text, links = batches.aligned_text(self._store, batch)
-        return LinkedWords.of(*self._tokens(text), links).counts()
 
-    def _tokens(self, text: Text) -> tuple[Tokens, Tokens]:
-        """Return both sides' tokens as a Moses table spells them."""
+def _moses_tokens(text: Text, settings: Settings) -> tuple[Tokens, Tokens]:
+    """Return both sides' tokens as a Moses table spells them."""
 
-        def to_moses(sentence: str) -> str:
-            return escape(table_form(sentence, tokenized=self._tokenized))
+    def to_moses(sentence: str) -> str:
+        return escape(table_form(sentence, tokenized=settings.tokenized))
 
-        return Tokens.of(text.source, to_moses), Tokens.of(text.target, to_moses)
+    return Tokens.of(text.source, to_moses), Tokens.of(text.target, to_moses)

@@ -1,6 +1,7 @@
 """The summing of occurrences into scored entries, in one sorted pass."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,7 @@ from phrasemill.numeric.external_sort import SORT_KEY, map_partitions
 from phrasemill.numeric.string_sort import argsort_strings
 from phrasemill.numeric.strings import Strings
 from phrasemill.scoring.entry_counts import EntryCounts
-from phrasemill.storage import batches, labels
-from phrasemill.storage.database import Transaction
+from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import entry_labels
 from phrasemill.table.entry_scores import EntryScorer, ScoredEntries
 from phrasemill.table.label_columns import EntryLabels, labels_of, syntax_columns
@@ -63,51 +63,64 @@ class Entries(NamedTuple):
         return order[self.is_kept[order]]
 
 
+def _no_columns(batch: int, candidates: Candidates) -> dict[str, Any]:
+    return {}
+
+
 def entries(
-    store: Transaction,
-    selection: Selection,
-    describe: Describe = lambda batch, candidates: {},
-    *,
-    by_key: bool = False,
-    labelled: bool = False,
+    snapshot: Snapshot, selection: Selection, describe: Describe = _no_columns
 ) -> Iterator[Entries]:
-    """Yield the table's entries, one partition at a time.
+    """Yield the table's entries in the order of their ids, one partition at a time."""
+    return EntrySort(snapshot, selection, describe).partitions()
 
-    They are in the order of their ids or, with `by_key`, of a `key` column that `describe` gives
-    together with its `SORT_KEY`. Only with `by_key` is `describe` called for several batches at
-    once.
+
+class EntrySort:
+    """The two passes of the external sort that turns occurrences into entries.
+
+    The entries are in the order of their ids or, with `by_key`, of a `key` column that `describe`
+    gives together with its `SORT_KEY`. Only with `by_key` is `describe` called for several batches
+    at once.
     """
-    scorer = EntryScorer.of(store)
-    sizes = batches.occurrence_counts(store, selection.corpora)
-    names = labels.names(store) if labelled or selection.is_syntactic else [""]
-    targets = TargetCounts.of(store, sizes, has_rules=batches.has_rules(store))
 
-    def rows_of(batch: int) -> pa.RecordBatch:
-        return _read_occurrences(store, batch, describe, len(names) > 1)
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        selection: Selection,
+        describe: Describe = _no_columns,
+        *,
+        by_key: bool = False,
+        labelled: bool = False,
+    ) -> None:
+        self._snapshot, self._selection, self._describe = snapshot, selection, describe
+        self._by_key = by_key
+        self._names = snapshot.spec.label_names if labelled or selection.is_syntactic else [""]
 
-    def finish(rows: pa.RecordBatch) -> Entries:
-        ordered = rows.drop_columns(SORT_KEY).take(_sort_order(rows, by_key))
-        return _sum_entries(ordered, targets, scorer, selection, names)
+    def partitions(self) -> Iterator[Entries]:
+        """Make both passes in this process."""
+        folder, sizes = self._snapshot.scratch_folder, self._snapshot.occurrence_counts()
+        finish = partial(self.finish, targets=TargetCounts.of(self._snapshot))
+        return map_partitions(folder, sizes, self.rows_of, finish, None if self._by_key else 1)
 
-    return map_partitions(store.folder, sizes, rows_of, finish, None if by_key else 1)
+    def rows_of(self, batch: int) -> pa.RecordBatch:
+        """Read one batch's occurrences as rows for the sort."""
+        candidates, scores = self._snapshot.occurrences(batch)
+        columns = {
+            SORT_KEY: candidates.source_id,
+            "source_id": candidates.source_id,
+            "target_id": candidates.target_id,
+            "score": scores,
+        }
+        if candidates.gaps:
+            columns["parts"] = COUNT_UNIT // candidates.gaps.share.astype(np.int64)
+        if len(self._names) > 1:
+            columns |= syntax_columns(self._snapshot.sentences(batch), candidates)
+        return pa.record_batch({**columns, **self._describe(batch, candidates)})
 
-
-def _read_occurrences(
-    store: Transaction, batch: int, describe: Describe, labelled: bool
-) -> pa.RecordBatch:
-    """Read one batch's occurrences as rows for the sort."""
-    candidates, scores = batches.occurrences(store, batch)
-    columns = {
-        SORT_KEY: candidates.source_id,
-        "source_id": candidates.source_id,
-        "target_id": candidates.target_id,
-        "score": scores,
-    }
-    if candidates.gaps:
-        columns["parts"] = COUNT_UNIT // candidates.gaps.share.astype(np.int64)
-    if labelled:
-        columns |= syntax_columns(batches.sentences(store, batch), candidates)
-    return pa.record_batch({**columns, **describe(batch, candidates)})
+    def finish(self, rows: pa.RecordBatch, targets: TargetCounts) -> Entries:
+        """Turn a partition's rows into its entries."""
+        ordered = rows.drop_columns(SORT_KEY).take(_sort_order(rows, self._by_key))
+        scorer = EntryScorer(self._snapshot.filter, self._snapshot.verdicts)
+        return _sum_entries(ordered, targets, scorer, self._selection, self._names)
 
 
 def _sort_order(rows: pa.RecordBatch, by_key: bool) -> Ints:

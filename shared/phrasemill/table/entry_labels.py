@@ -5,17 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from phrasemill.api.selection import Selection
-from phrasemill.numeric.arrays import Array, Bools, Ints, group_ids, run_offsets
+from phrasemill.numeric.arrays import Array, Bools, Ints, group_ids, offsets, run_offsets
 from phrasemill.text.sentences import fold_text
 
 _HEAD_BITS = 8
 
 
-def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> Ints:
+def usual_rows(
+    first: Ints, label: Array, head: Array, names: Sequence[str], weights: Ints | None = None
+) -> Ints:
     """Return, for each entry, a row with its most frequent label and head.
 
     Only rows that have a label count, and an entry with none gets its first row. Ties go by the
-    label's name, since its number depends on the order of commits.
+    label's name. `weights` has the number of occurrences that each row stands for.
     """
     rows = np.flatnonzero(label)
     rank = np.argsort(np.argsort(np.array(names, object)))
@@ -23,7 +25,8 @@ def usual_rows(first: Ints, label: Array, head: Array, names: Sequence[str]) -> 
     order = np.lexsort((kind, entry))
     groups = run_offsets(entry[order], kind[order])
     examples = order[groups[:-1]]
-    examples = examples[np.lexsort((-np.diff(groups), entry[examples]))]
+    counts = np.diff(groups if weights is None else offsets(weights[rows[order]])[groups])
+    examples = examples[np.lexsort((-counts, entry[examples]))]
     best = examples[run_offsets(entry[examples])[:-1]]
     chosen = first[:-1].copy()
     chosen[entry[best]] = rows[best]

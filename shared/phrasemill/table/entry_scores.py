@@ -54,8 +54,8 @@ class EntryScorer(NamedTuple):
     verdicts: Verdicts
 
     @classmethod
-    def of(cls, store: Transaction) -> "EntryScorer":
-        return cls(filters.in_use(store), Verdicts.read(store))
+    def of(cls, catalog: Transaction) -> "EntryScorer":
+        return cls(filters.in_use(catalog), Verdicts.read(catalog))
 
     def score(
         self, phrase_first: Ints, counts: EntryCounts, source_id: Hashes, target_id: Hashes

@@ -1,18 +1,26 @@
-"""SQL over more rows than memory holds, in a scratch database beside the workspace's own."""
+"""SQL over more rows than memory holds, in a DuckDB database that lasts for one query."""
 
+import os
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pyarrow as pa
 
+from phrasemill.errors import DiskFullError
 from phrasemill.numeric.arrays import run_offsets
-from phrasemill.storage.database import Database
+from phrasemill.system.cores import cores
+from phrasemill.system.memory import budget_share
+from phrasemill.system.scratch_files import DISK_FULL_ERRNOS, spill_folder
 
 # Rows in one chunk of a result: enough that the Python between kernels costs nothing.
 CHUNK_ROWS = 50_000
+
+# Beyond its limit DuckDB spills to disk. Each thread needs some of its own in a sort.
+_MAX_MEMORY, _THREAD_MEMORY = 500 << 20, 125 << 20
 
 
 def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -29,19 +37,42 @@ def query(folder: Path, sql: str, stream: Iterable[pa.RecordBatch]) -> Iterator[
             failures.append(error)
             raise
 
-    with closing(Database(folder, None)) as scratch, scratch.transaction() as store:
-        store.execute("SET preserve_insertion_order = false")
+    with _scratch_database(folder) as scratch:
         chunks = iter(stream)
         if (first := next(chunks, None)) is None:
             return
         reader = pa.RecordBatchReader.from_batches(first.schema, watch(chain([first], chunks)))
-        store.cursor.register("stream", reader.__arrow_c_stream__())
+        scratch.register("stream", reader.__arrow_c_stream__())
         try:
-            yield from store.stream_arrow(sql, rows=CHUNK_ROWS)
+            yield from scratch.sql(sql).to_arrow_reader(CHUNK_ROWS)
         except (duckdb.Error, OSError):
             if failures:
                 raise failures[0] from None
             raise
+
+
+@contextmanager
+def _scratch_database(folder: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Open an empty database, which uses `folder` only when memory runs out."""
+    memory = max(budget_share(0.15, _MAX_MEMORY), _THREAD_MEMORY)
+    with spill_folder(folder) as spill:
+        config: dict[str, Any] = {
+            "memory_limit": f"{memory}B",
+            "threads": min(cores(), memory // _THREAD_MEMORY),
+            "temp_directory": str(spill),
+            "preserve_insertion_order": False,
+            "arrow_large_buffer_size": True,
+            "autoinstall_known_extensions": False,
+        }
+        try:
+            with closing(duckdb.connect(":memory:", config=config)) as connection:
+                yield connection
+        except (duckdb.Error, OSError) as error:
+            if not any(os.strerror(code) in str(error) for code in DISK_FULL_ERRNOS):
+                raise
+            raise DiskFullError(
+                f"There is no room in {spill.parent} for sorting. Make room on its disk."
+            ) from error
 
 
 def whole_sources(chunks: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:

@@ -1,17 +1,20 @@
 """The count of each target phrase, for a pass that goes through the table by source."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from contextlib import ExitStack
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from phrasemill.batch.rules import SWAPPED_BIT
-from phrasemill.numeric.arrays import Hashes, Ints, run_offsets
+from phrasemill.numeric.arrays import Array, Hashes, Ints, run_offsets
 from phrasemill.numeric.external_sort import SORT_KEY, map_partitions
 from phrasemill.numeric.sparse_counts import positions
-from phrasemill.storage.database import Transaction
+from phrasemill.storage.segments import reading
+from phrasemill.storage.segments.stored_batch import StoredBatch
+from phrasemill.storage.snapshot import Snapshot
 from phrasemill.system.scratch_files import scratch_file
 
 # A count of 1, in the fixed point in which rules share it.
@@ -30,18 +33,23 @@ class TargetCounts(NamedTuple):
     parts: Ints  # Only for rules: the counts in fixed point.
 
     @classmethod
-    def of(cls, store: Transaction, sizes: Mapping[int, int], *, has_rules: bool) -> "TargetCounts":
-        """Count the targets of the batches in `sizes`, by an external sort."""
+    def of(cls, snapshot: Snapshot) -> "TargetCounts":
+        """Count a snapshot's targets, by an external sort."""
 
         def rows_of(batch: int) -> pa.RecordBatch:
-            parts = f", {COUNT_UNIT} // share::BIGINT AS parts" if has_rules else ""
-            sql = f"SELECT target_id AS {SORT_KEY}{parts} FROM occurrences WHERE batch = ?"
-            columns = store.columns(sql, batch)
-            return pa.record_batch(columns | {SORT_KEY: _unswap(columns[SORT_KEY], has_rules)})
+            return target_rows(snapshot, snapshot.batches[batch])
 
+        sort = partial(map_partitions, snapshot.scratch_folder, snapshot.occurrence_counts())
+        return cls.of_partitions(snapshot, sort(rows_of, count_repeated))
+
+    @classmethod
+    def of_partitions(
+        cls, snapshot: Snapshot, counted: Iterable[Iterable[Array]]
+    ) -> "TargetCounts":
+        """Join what `count_repeated` gave for each partition, in order."""
         with ExitStack() as stack:
-            files = [stack.enter_context(scratch_file(store.folder)) for _ in range(3)]
-            for columns in map_partitions(store.folder, sizes, rows_of, _count_repeated):
+            files = [stack.enter_context(scratch_file(snapshot.scratch_folder)) for _ in range(3)]
+            for columns in counted:
                 for file, column in zip(files, columns, strict=False):
                     file.write(column.data)
                     file.flush()
@@ -49,7 +57,7 @@ class TargetCounts(NamedTuple):
                 np.asarray(np.memmap(file, dtype, "c")) if file.tell() else np.empty(0, dtype)
                 for file, dtype in zip(files, (np.uint64, np.int64, np.int64), strict=True)
             )
-        return cls(has_rules, ids, counts, parts)
+        return cls(snapshot.settings.has_rules, ids, counts, parts)
 
     def totals(self, ids: Hashes, parts: Ints | None) -> tuple[Ints, Ints | None]:
         """Return these targets' counts and, for rules, their counts in fixed point.
@@ -65,12 +73,18 @@ class TargetCounts(NamedTuple):
         return counts, parts
 
 
-def _unswap(ids: Hashes, has_rules: bool) -> Hashes:
-    """Return ids under which a rule's target is the same whichever way round its gaps are."""
-    return ids & ~SWAPPED_BIT if has_rules else ids.copy()
+def target_rows(snapshot: Snapshot, batch: StoredBatch) -> pa.RecordBatch:
+    """Return a batch's targets as rows for the sort."""
+    has_rules = snapshot.settings.has_rules
+    names = ["target_id", "share"] if has_rules else ["target_id"]
+    columns = reading.occurrence_columns(snapshot.store, batch, names)
+    rows: dict[str, Array] = {SORT_KEY: _unswap(columns["target_id"], has_rules)}
+    if has_rules:
+        rows["parts"] = COUNT_UNIT // columns["share"].astype(np.int64)
+    return pa.record_batch(rows)
 
 
-def _count_repeated(rows: pa.RecordBatch) -> list[Ints | Hashes]:
+def count_repeated(rows: pa.RecordBatch) -> list[Array]:
     """Return the ids, counts and any fixed-point counts of a partition's repeated targets."""
     ids = rows[SORT_KEY].to_numpy()
     first = run_offsets(ordered := np.sort(ids))
@@ -78,3 +92,8 @@ def _count_repeated(rows: pa.RecordBatch) -> list[Ints | Hashes]:
     if "parts" in rows.schema.names:
         columns.append(np.add.reduceat(rows["parts"].to_numpy()[ids.argsort()], first[:-1]))
     return [column[columns[1] > 1] for column in columns]
+
+
+def _unswap(ids: Hashes, has_rules: bool) -> Hashes:
+    """Return ids under which a rule's target is the same whichever way round its gaps are."""
+    return ids & ~SWAPPED_BIT if has_rules else ids.copy()

@@ -56,5 +56,7 @@ def tokens_and_separators(sentence: str) -> list[str]:
 
 def character_span(sentence: str, start: int, end: int) -> tuple[int, int]:
     """Return the slice of the detokenized text that holds tokens `start` to `end` inclusive."""
-    stop = len(as_written(excerpt(sentence, 0, end)))
-    return stop - len(as_written(excerpt(sentence, start, end))), stop
+    parts = _BOUNDARY.split(sentence, end + 1)
+    before, inside = "".join(parts[: 2 * start]), "".join(parts[2 * start : 2 * end + 1])
+    first = len(before) - before.count(JOINER)
+    return first, first + len(inside) - inside.count(JOINER)

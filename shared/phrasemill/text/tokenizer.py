@@ -12,6 +12,10 @@ from phrasemill.settings import Settings
 from phrasemill.text.segmenters import SEGMENTERS, load_segmenter
 from phrasemill.text.sentences import JOINER
 
+# A workspace records this. Raise it whenever any text would be cleaned or tokenized differently,
+# and keep the old rules for the workspaces that have the old number, until they are rebuilt.
+TOKENIZER_VERSION = 1
+
 # Written without spaces, and with no segmenter here: split into characters or syllables.
 UNSEGMENTED = frozenset({"my"})
 

@@ -6,6 +6,8 @@ from phrasemill.languages import base_language
 
 # In any of its languages, a word with this share of all text is a function word.
 FUNCTION_WORD_SHARE = 3e-3
+# One with this share may be one too, and says little by itself.
+COMMON_WORD = 8e-4
 
 _WORDFREQ_CODES = {"no": "nb", "nn": "nb", "bs": "sh", "hr": "sh", "sr": "sh", "tl": "fil"}
 

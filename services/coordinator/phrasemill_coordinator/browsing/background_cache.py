@@ -71,8 +71,8 @@ class BackgroundCache(Generic[T]):
         started = time.monotonic()
         table_version, removals = self._live.table_version, self._live.removals
         try:
-            with self._live.database.transaction() as store:
-                result = self._compute(store)
+            with self._live.database.transaction() as catalog:
+                result = self._compute(catalog)
         except Exception as error:
             outcome.set_exception(error)
             return

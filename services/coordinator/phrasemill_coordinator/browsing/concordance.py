@@ -1,31 +1,33 @@
-"""The search for words in sentences, by a scan of the index's copy of their text."""
+"""The search for words in sentences, by a scan of their text."""
 
 import re
 import time
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from phrasemill.api.replies import Example
 from phrasemill.formats.languages.identification import letter_pattern
 from phrasemill.settings import Settings
+from phrasemill.storage import manifest
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.index.reader import Index
+from phrasemill.storage.segments import text_files
+from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
+from phrasemill.storage.store.files import FileKind
 from phrasemill.table.lookup.examples import Marks, example
-from phrasemill.text.phrase_ids import SPACED_LETTER
+from phrasemill.text.phrase_ids import MIX, SPACED_LETTER
 from phrasemill.text.sentences import JOINER, as_written, tokens_and_separators
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_coordinator.browsing.replies import Concordance
-from phrasemill_coordinator.live.index import Index, IndexSegment
 
 # A scan for words that are rare ends after this long, whatever the size of the corpus.
 SCAN_SECONDS = 2.0
 MAX_WORDS = 12
 MAX_TEXT_LENGTH = 200
 
-_BLOCK_PAIRS = 1000  # The index's runs take turns, so that the first matches come from all over.
 _POOL_PER_EXAMPLE = 5  # Matches that are looked at for each one shown.
 _SPACED = re.compile(SPACED_LETTER)
 _SEPARATORS = f" {JOINER}\n"
@@ -78,13 +80,16 @@ class Search:
         self.is_complete = False
 
     def __iter__(self) -> Iterator[tuple[int, tuple[str, str]]]:
-        blocks = zip_longest(*map(_blocks, self._index.segments))
-        for run, start, block in filter(None, chain.from_iterable(blocks)):
-            rows, texts = np.arange(start, start + len(block)), block
+        for batch in _spread_batches(catalog := self._index.catalog):
+            texts = text_files.read_all(catalog.store, batch.files[FileKind.TEXT])
+            rows = batch.indexes()
+            texts = texts if batch.is_whole else texts.take(rows)
             for pattern in self._patterns:
                 mask = pc.match_substring_regex(texts, pattern.arrow_regex(), ignore_case=True)
                 rows, texts = rows[mask.to_numpy(zero_copy_only=False)], texts.filter(mask)
-            yield from ((int(run.positions[k]), run.pair(k)) for k in rows.tolist())
+            for row, text in zip(rows.tolist(), texts, strict=True):
+                source, target = text.as_py().split("\n")
+                yield batch.batch << PAIR_BITS | row, (source, target)
             if time.monotonic() > self._deadline:
                 return
         self.is_complete = True
@@ -131,12 +136,11 @@ def _letter_regex(letter: str) -> str:
     return "['’]" if letter in "'’" else re.escape(letter)
 
 
-def _blocks(run: IndexSegment) -> Iterator[tuple[IndexSegment, int, pa.Array]]:
-    """Yield a run's pairs in blocks of Arrow strings, each with the index of its first pair."""
-    buffers = map(pa.py_buffer, (run.starts, run.text))
-    texts = pa.LargeStringArray.from_buffers(len(run.positions), *buffers)
-    for start in range(0, len(texts), _BLOCK_PAIRS):
-        yield run, start, texts.slice(start, _BLOCK_PAIRS)
+def _spread_batches(catalog: Transaction) -> Iterator[StoredBatch]:
+    """Yield the searchable batches in an order in which the first come from all over."""
+    numbers = catalog.values(f"SELECT batch FROM batches WHERE {manifest.SEARCHABLE}")
+    for number in sorted(numbers, key=lambda number: number * MIX % (1 << 64)):
+        yield from manifest.batches(catalog, [number])
 
 
 def _marks(text: str, patterns: Sequence[re.Pattern[str]]) -> Marks:

@@ -12,24 +12,22 @@ from phrasemill.messages.pipeline import BatchResult
 from phrasemill.numeric.arrays import Ints, Shorts
 from phrasemill.scoring.entry_counts import SCORE_UNIT, EntryCounts
 from phrasemill.scoring.samples import BatchExcerpt
-from phrasemill.storage import batches
+from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.occurrences import PAIR_BITS
+from phrasemill.storage.index.reader import Index
+from phrasemill.storage.segments import reading
+from phrasemill.storage.segments.stored_batch import PAIR_BITS
 from phrasemill.storage.verdicts import VERDICT_NAMES
 from phrasemill.table.entry_scores import EntryScorer, ScoredEntries
+from phrasemill.table.lookup.hits import totals_of
 from phrasemill.text.sentences import as_written, excerpt, tokens_and_separators
 from phrasemill.trees.tree import BLANK, Tree
 from phrasemill_coordinator.browsing.replies import AlignedPair, Link, Node, PhrasePair
-from phrasemill_coordinator.live.index import Index
+from phrasemill_coordinator.samples.occurrence_sample import whole_batch
 
 # Only `consistent`, on a long sentence with few links, finds more. The best-scored are shown.
 MAX_PHRASES = 2000
 
-_ORIGIN = """
-    SELECT corpus, file, line, score
-    FROM pairs JOIN inputs USING (input) JOIN pair_scores USING (batch, pair)
-    WHERE batch = ? AND pair = ?
-"""
 _VERDICT_VERBS = {"accept": "Accepted", "pin": "Pinned", "reject": "Rejected"}
 
 
@@ -43,14 +41,18 @@ class ShownPair(NamedTuple):
     origin: tuple[str, str, int] | None  # Its corpus, file and line, if it is stored.
 
     @classmethod
-    def from_store(cls, store: Transaction, position: int) -> "ShownPair":
+    def from_store(cls, catalog: Transaction, position: int) -> "ShownPair":
         """Read the pair at a position in the workspace."""
-        batch, pair = divmod(position, 1 << PAIR_BITS)
-        ((corpus, file, line, score),) = store.rows(_ORIGIN, batch, pair)
-        text = batches.sentences(store, batch, with_trees=True)
-        candidates, scores = batches.occurrences(store, batch)
-        whole = BatchExcerpt(text, batches.alignment(store, batch), candidates)
-        return cls(whole, scores, pair, score, (corpus, file, line))
+        number, pair = divmod(position, 1 << PAIR_BITS)
+        (batch,) = manifest.batches(catalog, [number])
+        origin = next(part for part in batch.slices if pair < part.start + part.pairs)
+        own = batch._replace(slices=[origin._replace(start=pair, pairs=1)])
+        (given,), (score,) = (
+            reading.pairs(catalog.store, own),
+            reading.pair_scores(catalog.store, own),
+        )
+        whole, scores = whole_batch(catalog, batch, with_trees=True)
+        return cls(whole, scores, pair, int(score), (origin.corpus, origin.file, given.line))
 
     @classmethod
     def from_result(cls, result: BatchResult) -> "ShownPair":
@@ -80,7 +82,7 @@ def describe(
     occurrences = shown.batch.select(rows)
     candidates = occurrences.candidates
     stored = _stored_counts(index, candidates)
-    # Even a stored pair may be missing from the index, if that is a commit ahead.
+    # Even a stored pair may be missing from the index, if that was opened a commit later.
     is_new = (stored.joint_count == 0) | (shown.origin is None)
     increments = zip(stored, (1, shown.scores[rows], 1, 1), strict=True)
     counts = EntryCounts._make(sums + is_new * increment for sums, increment in increments)
@@ -118,9 +120,10 @@ def _stored_counts(index: Index, candidates: Candidates) -> EntryCounts:
     for source in np.unique(source_id).tolist():
         if columns := index.between("source", source, source):
             for row in np.flatnonzero(source_id == source).tolist():
-                scores = columns["score"][columns["target_id"] == target_id[row]]
-                joint_count[row], score_sum[row] = len(scores), scores.sum(dtype=np.int64)
-    totals = index.totals("source", source_id), index.totals("target", target_id)
+                own = columns["target_id"] == target_id[row]
+                joint_count[row] = columns["count"][own].sum()
+                score_sum[row] = columns["score_sum"][own].sum()
+    totals = totals_of(index, "source", source_id), totals_of(index, "target", target_id)
     return EntryCounts(joint_count, score_sum, *totals)
 
 

@@ -27,8 +27,8 @@ EXPLAIN_SECONDS, ALIGN_SECONDS = 2.0, 120.0
 
 def stored_pair(service: Service, pair_id: str, selection: Selection) -> AlignedPair:
     """Return the details of the pair that has an example's id."""
-    with service.live.database.transaction() as store:
-        shown = ShownPair.from_store(store, position_of(store, pair_id))
+    with service.live.database.transaction() as catalog:
+        shown = ShownPair.from_store(catalog, position_of(catalog, pair_id))
     return _describe_and_explain(service, shown, selection)
 
 
@@ -51,13 +51,14 @@ def typed_pair(service: Service, posted: PostedPair, selection: Selection) -> Al
 def _describe_and_explain(service: Service, shown: ShownPair, selection: Selection) -> AlignedPair:
     """Describe a pair, with the factors of its phrase pairs' scores if a filter replies in time."""
     scorer = service.live.lookup_context.scorer
-    reply, occurrences, counts = describe(shown, service.live.index, scorer, selection)
+    with service.live.index() as index:
+        reply, occurrences, counts = describe(shown, index, scorer, selection)
     if not reply.phrases or not service.workers()[Stage.FILTER]:
         return reply
     word_counts = dictionary = b""
     if scorer.model.needs_word_model:
-        with service.live.database.transaction() as store:
-            word_counts, dictionary = word_resources_for(store, occurrences)
+        with service.live.database.transaction() as catalog:
+            word_counts, dictionary = word_resources_for(catalog, occurrences)
     sample = Sample(occurrences, np.arange(len(reply.phrases)), counts, word_counts, dictionary)
     model = scorer.model.model_dump_json().encode()
 

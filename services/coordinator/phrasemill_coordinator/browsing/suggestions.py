@@ -14,13 +14,13 @@ import numpy as np
 
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
+from phrasemill.storage.index.reader import Index
 from phrasemill.table.lookup.search import LookupContext, lookup
-from phrasemill.text.phrase_ids import id_range, spaced_key
+from phrasemill.text.phrase_ids import EXACT_BITS, id_range, spaced_key
 from phrasemill.text.sentences import as_written, fold_text, token_count, tokens_and_separators
 from phrasemill.text.word_frequency import is_function_word
 from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, parse_query
 from phrasemill_coordinator.browsing.replies import Related, SideName, Suggestion
-from phrasemill_coordinator.live.index import Index
 
 # Suggestions that come later than this are of no use to someone who is typing.
 SUGGEST_SECONDS = 0.15
@@ -75,8 +75,10 @@ def _phrases(
                     by_phrase[spaced_key(form)][form] += 1
         frequent = sorted(by_phrase.values(), key=lambda forms: -forms.total())[:_MAX_CANDIDATES]
         texts = [min(forms, key=lambda f: (-forms[f], f.swapcase())) for forms in frequent]
-        lows, highs = np.array(list(map(id_range, texts)), np.uint64).reshape(-1, 2).T
-        counts = index.totals_between(SIDES[k], lows, highs).tolist()
+        lows, which = np.unique(
+            np.array([id_range(t)[0] for t in texts], np.uint64), return_inverse=True
+        )
+        counts = index.totals_between(SIDES[k], lows, lows | np.uint64(EXACT_BITS))[which].tolist()
         for text, count in zip(texts, counts, strict=True):
             if count:
                 phrases.append(Suggestion(text=text, side=cast(SideName, SIDES[k]), count=count))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from phrasemill.api.replies import Receipt
-from phrasemill.storage.database import Transaction, as_columns, sql_in
+from phrasemill.storage.database import Transaction, sql_in
 
 # How long a key is remembered.
 KEY_SECONDS = 7 * 24 * 3600
@@ -21,16 +21,15 @@ class StoredReceipt(NamedTuple):
     received: float
 
 
-def find(store: Transaction, keys: Sequence[int]) -> dict[int, tuple[int, Receipt]]:
+def find(catalog: Transaction, keys: Sequence[int]) -> dict[int, tuple[int, Receipt]]:
     """Return the digest and the receipt for each of these keys that has been used."""
-    rows = store.rows(f"SELECT key, digest, reply FROM receipts WHERE {sql_in('key', keys)}")
+    rows = catalog.rows(f"SELECT key, digest, reply FROM receipts WHERE {sql_in('key', keys)}")
     return {key: (digest, Receipt.model_validate_json(reply)) for key, digest, reply in rows}
 
 
-def add(store: Transaction, receipts: Sequence[StoredReceipt]) -> None:
-    if receipts:
-        store.insert("receipts", as_columns(receipts))
+def add(catalog: Transaction, receipts: Sequence[StoredReceipt]) -> None:
+    catalog.insert("receipts", ", ".join(StoredReceipt._fields), receipts)
 
 
-def drop_expired(store: Transaction) -> None:
-    store.execute("DELETE FROM receipts WHERE received < ?", time.time() - KEY_SECONDS)
+def drop_expired(catalog: Transaction) -> None:
+    catalog.execute("DELETE FROM receipts WHERE received < ?", time.time() - KEY_SECONDS)

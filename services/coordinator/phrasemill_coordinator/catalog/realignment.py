@@ -1,16 +1,18 @@
 """Says which batches are due to be aligned again, and which small ones are merged by that."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple, TypeVar
 
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.resources import filters
+from phrasemill.word_model.passes import Pass
 
 # A batch is aligned again when the data has grown by this factor, which at most doubles the work.
 GROWTH = 2
 # This many small batches in a row are merged, even if none is due to be aligned again.
 MERGE_COUNT = 8
+MERGE_LOAD = 0.5  # The most load of a batch that counts as small for that.
 
 T = TypeVar("T")
 
@@ -24,7 +26,7 @@ class BatchRecord(NamedTuple):
     load: float
     given_links: bool
     pairs_at_alignment: int
-    is_searchable: bool
+    previous: int | None  # The batch before it in its corpus.
 
 
 def realignment_limit(pairs: int) -> int:
@@ -36,23 +38,42 @@ def realignment_limit(pairs: int) -> int:
     return pairs // GROWTH
 
 
-def stored_batches(store: Transaction) -> list[BatchRecord]:
-    """Return the batches of all corpora, in order."""
-    sql = """
-        SELECT batch, corpus, pairs, load, given_links, aligned_at, revision IS NOT NULL
-        FROM batches WHERE corpus IS NOT NULL ORDER BY batch
+def due_groups(catalog: Transaction, most: int) -> list[tuple[list[BatchRecord], Pass]]:
+    """Return the first batches that a service has to do again, in groups that each become one.
+
+    At least `most` of those that are due for each reason are among them.
     """
-    return list(map(BatchRecord._make, store.rows(sql)))
+    limit = realignment_limit(catalog.counter("searchable_pairs"))
+    with_forgotten = _records(catalog, "pairs < stored_pairs", most)
+    oldest = _records(catalog, f"pairs_at_alignment <= {limit}", most, "pairs_at_alignment, batch")
+    candidates = {*oldest, *_records(catalog, f"load <= {MERGE_LOAD}")}.difference(with_forgotten)
+    groups = [([record], Pass.AT_ONCE) for record in with_forgotten]
+    for group in groups_to_realign(sorted(candidates), limit):
+        groups.append((group, Pass.AT_ONCE if len(group) > 1 else Pass.AGAIN))
+    grouped = {record for group, _ in groups for record in group}
+    unscored = _records(catalog, filters.needs_rescoring(catalog), most)
+    return groups + [([record], Pass.SCORE) for record in unscored if record not in grouped]
 
 
-def groups_to_realign(batches: list[BatchRecord]) -> list[list[BatchRecord]]:
+def _records(
+    catalog: Transaction, condition: str, most: int = -1, order: str = "+batch"
+) -> list[BatchRecord]:
+    """Return the searchable batches that meet a condition, which an index must cover."""
+    sql = f"""
+        SELECT batch, corpus, pairs, load, given_links, pairs_at_alignment,
+               (SELECT max(batch) FROM batches WHERE corpus = own.corpus AND batch < own.batch)
+        FROM batches AS own WHERE {condition} AND +revision IS NOT NULL ORDER BY {order} LIMIT ?
+    """
+    return list(map(BatchRecord._make, catalog.rows(sql, most)))
+
+
+def groups_to_realign(batches: list[BatchRecord], limit: int) -> list[list[BatchRecord]]:
     """Return the groups to align again, each as one batch, those aligned on least data first.
 
-    A group is `MERGE_COUNT` or more small batches in a row, or adjacent batches that the data has
-    outgrown. In the first kind, a batch is merged only with at least as much again, or it would be
-    redone for every post.
+    A group is `MERGE_COUNT` or more small batches in a row, or adjacent batches that were aligned
+    on at most `limit` pairs. In the first kind, a batch is merged only with at least as much again,
+    or it would be redone for every post.
     """
-    limit = realignment_limit(sum(batch.pairs for batch in batches if batch.is_searchable))
     groups = []
     for chain in _mergeable_chains(batches):
         start, rest = 0, sum(batch.pairs for batch in chain)
@@ -67,13 +88,17 @@ def groups_to_realign(batches: list[BatchRecord]) -> list[list[BatchRecord]]:
 
 
 def _mergeable_chains(batches: list[BatchRecord]) -> Iterator[list[BatchRecord]]:
-    """Yield searchable batches that follow one another in their corpus, and would fit in one."""
-    by_corpus = defaultdict(list)
+    """Yield batches that follow one another in their corpus, and would fit in one."""
+    runs: list[list[BatchRecord]] = []
+    by_last: dict[int | None, list[BatchRecord]] = {}
     for batch in batches:
-        by_corpus[batch.corpus].append(batch)
-    for members in by_corpus.values():
-        for _, group in groupby(members, lambda batch: (batch.is_searchable, batch.given_links)):
-            yield from group_by_load(((b, b.load) for b in group if b.is_searchable), 1)
+        run = by_last.pop(batch.previous, None)
+        if not run or run[-1].given_links != batch.given_links:
+            runs.append(run := [])
+        run.append(batch)
+        by_last[batch.batch] = run
+    for run in runs:
+        yield from group_by_load(((batch, batch.load) for batch in run), 1)
 
 
 def group_by_load(items: Iterable[tuple[T, float]], max_load: float) -> Iterator[list[T]]:

@@ -5,73 +5,72 @@ from contextlib import suppress
 
 from phrasemill.api.replies import Corpus, Status
 from phrasemill.formats.pairs import Reject
-from phrasemill.storage import batches, metadata
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
+from phrasemill.storage.manifest import SEARCHABLE
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries, filters
+from phrasemill_coordinator.catalog import entry_count
+from phrasemill_coordinator.catalog.corpora import REJECT_COLUMNS, as_reject
 from phrasemill_coordinator.catalog.realignment import realignment_limit
 
 _CORPORA = """
-    SELECT corpus, coalesce(pairs, 0), rejected, coalesce(pending, 0), oldest
-    FROM (
-        SELECT corpus, min(input) AS first, coalesce(sum(rejected), 0) AS rejected FROM inputs
-        LEFT JOIN (SELECT input, count(*) AS rejected FROM rejects GROUP BY input) USING (input)
-        WHERE admitted GROUP BY corpus
-    ) LEFT JOIN (
-        SELECT corpus, sum(pairs) AS pairs, sum(pairs) FILTER (revision IS NULL) AS pending,
-               min(received) FILTER (revision IS NULL) AS oldest
-        FROM batches GROUP BY corpus
-    ) USING (corpus) ORDER BY first
+    SELECT corpus, sum(pairs), sum(rejects) FROM inputs WHERE admitted
+    GROUP BY corpus ORDER BY min(input)
 """
-_BACKGROUND = """
-    SELECT coalesce(sum(pairs), 0) FROM batches WHERE revision IS NOT NULL
-    AND (batch IN (SELECT batch FROM tasks) OR aligned_at <= ? OR scored_by != ?)
+_PENDING = """
+    SELECT inputs.corpus, sum(slices.pairs), min(received)
+    FROM batches CROSS JOIN slices USING (batch) CROSS JOIN inputs USING (input)
+    WHERE revision IS NULL AND admitted GROUP BY inputs.corpus
 """
-_UNPARSED = "SELECT coalesce(sum(unparsed), 0) FROM batches WHERE revision IS NOT NULL"
+_BACKGROUND = f"""
+    SELECT total(pairs) FROM batches WHERE +{SEARCHABLE} AND batch IN (
+        SELECT batch FROM tasks
+        UNION ALL SELECT batch FROM batches WHERE pairs_at_alignment <= ?
+        UNION ALL SELECT batch FROM batches WHERE pairs < stored_pairs
+        UNION ALL SELECT batch FROM batches WHERE {{}}
+    )
+"""
 
 
-def status(store: Transaction, phrases: int | None = None) -> Status:
-    """Return a workspace's status.
-
-    Counting the entries reads the whole table, so a caller that knows their number, or does not
-    need it, gives `phrases`.
-    """
-    rows = store.rows(_CORPORA)
-    corpora = [Corpus(name=n, pairs=p, rejected=r, pending=w) for n, p, r, w, _ in rows]
-    pairs, pending = sum(c.pairs for c in corpora), sum(c.pending for c in corpora)
-    now, model = time.time(), filters.in_use(store)
+def status(catalog: Transaction) -> Status:
+    """Return a workspace's status. Only the catalog is read, and of its batches only the due."""
+    waiting = catalog.rows(_PENDING)
+    pending = {name: pairs for name, pairs, _ in waiting}
+    corpora = [
+        Corpus(name=name, pairs=pairs, rejected=rejected, pending=pending.get(name, 0))
+        for name, pairs, rejected in catalog.rows(_CORPORA)
+    ]
+    now, model = time.time(), filters.in_use(catalog)
+    limit = realignment_limit(catalog.counter("searchable_pairs"))
     return Status(
-        pair=str(stored_settings(store).pair),
-        pairs=pairs,
+        pair=str(stored_settings(catalog).pair),
+        pairs=sum(corpus.pairs for corpus in corpora),
         rejected=sum(corpus.rejected for corpus in corpora),
-        pending=pending,
-        background=store.value(_BACKGROUND, realignment_limit(pairs - pending), model.id),
-        phrases=count_phrases(store) if phrases is None else phrases,
-        unparsed=store.value(_UNPARSED),
+        pending=sum(pending.values()),
+        background=catalog.value(_BACKGROUND.format(filters.needs_rescoring(catalog)), limit),
+        phrases=entry_count.latest(catalog),
+        unparsed=min(catalog.counter("unparsed_pairs"), catalog.counter("searchable_pairs")),
         corpora=corpora,
-        dictionaries=dictionaries.names(store),
+        dictionaries=dictionaries.names(catalog),
         filter=model.kind,
         threshold=model.threshold,
         filter_labels=model.labels,
-        verdicts=store.value("SELECT count(*) FROM verdicts"),
-        lag=round(max([0, *(now - oldest for *_, oldest in rows if oldest)]), 2),
-        disk=_disk_bytes(WorkspaceFolder(store.folder)),
+        verdicts=catalog.value("SELECT count(*) FROM verdicts"),
+        lag=round(max([0, *(now - oldest for *_, oldest in waiting if oldest)]), 2),
+        disk=catalog.counter("stored_bytes")
+        + _folder_bytes(WorkspaceFolder(catalog.database.folder)),
     )
 
 
-def count_phrases(store: Transaction) -> int:
-    """Return the number of entries, counting them only if it is not stored."""
-    return int(store.get_metadata(metadata.PHRASES) or batches.count_entries(store))
-
-
-def latest_rejects(store: Transaction, count: int) -> list[Reject]:
+def latest_rejects(catalog: Transaction, count: int) -> list[Reject]:
     """Return the first `count` rejects, starting with those of the newest input."""
-    sql = "SELECT * EXCLUDE (input) FROM rejects ORDER BY input DESC, line LIMIT ?"
-    return list(map(Reject._make, store.rows(sql, count)))
+    sql = f"SELECT {REJECT_COLUMNS} FROM rejects ORDER BY input DESC, line LIMIT ?"
+    return list(map(as_reject, catalog.rows(sql, count)))
 
 
-def _disk_bytes(folder: WorkspaceFolder) -> int:
+def _folder_bytes(folder: WorkspaceFolder) -> int:
+    """Return the size of the workspace's files that are not in its store."""
     total = 0
     for path in folder.workspace_paths():
         with suppress(OSError):  # The write-ahead log comes and goes.

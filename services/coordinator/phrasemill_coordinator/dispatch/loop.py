@@ -1,30 +1,34 @@
 """The one loop that keeps workers supplied and takes in their results, under any policy."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 
 from redis import RedisError
 
 from phrasemill.api.reporter import Notify
-from phrasemill.messages.pipeline import BatchResult
-from phrasemill.messages.published_models import WordModel
+from phrasemill.errors import PhrasemillError, StoreUnavailableError
+from phrasemill.messages.batch_jobs import StoredResult
 from phrasemill.runtime.message import Task
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher
 from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
 
 # How long the work may stand still before the user is notified.
 QUIET_SECONDS = 10
+# How long Redis or the store may be away before a run ends.
+OUTAGE_SECONDS = 1800
+# Faults of the store that are closer together than this are one outage. It is over a timeout.
+_STORE_FAULT_SECONDS = 120
 
 
 class Policy:
     """Decides which tasks the loop sends, and what becomes of their outcomes.
 
-    This base sends none, which suits a command that only makes a call.
+    This base sends none, which suits a command that only makes calls.
     """
 
-    def prepare(self) -> WordModel:
-        """Get ready for a round of sending, and return the model that the workers should have."""
-        return {}
+    def prepare(self) -> None:
+        """Get ready for a round of sending."""
 
     def observe(self, locations: Mapping[Task, str | None]) -> None:
         """Take note of the kind of worker that each task has reached, or None if it is answered."""
@@ -32,7 +36,7 @@ class Policy:
     def submit_due(self) -> None:
         """Submit to the dispatcher the tasks that should be sent now."""
 
-    def on_result(self, result: BatchResult) -> None:
+    def on_result(self, result: StoredResult) -> None:
         """Commit a result, and end its task."""
 
     def on_poison_pairs(self, failure: PoisonPairs) -> None:
@@ -45,56 +49,88 @@ class Policy:
 class DispatchLoop:
     """Sends and receives, over and over.
 
-    A command alternates the two with `run_until`. A service gives each a thread, so that a new
-    pair need not wait for a commit.
+    A service gives each of the two a thread, so that a new pair need not wait for a commit.
     """
 
     def __init__(self, dispatcher: Dispatcher, policy: Policy) -> None:
-        self._dispatcher, self._policy = dispatcher, policy
+        self.dispatcher, self.policy = dispatcher, policy
         self._last_reconciled = -RECONCILE_SECONDS
 
     def send(self) -> None:
         """Look for lost attempts if it is time to, and send all that is due."""
-        model = self._policy.prepare()
+        self.policy.prepare()
         if time.monotonic() - self._last_reconciled >= RECONCILE_SECONDS:
-            self._policy.observe(self._dispatcher.reconcile(model))
+            self.policy.observe(self.dispatcher.reconcile())
             self._last_reconciled = time.monotonic()
-        self._policy.submit_due()
-        self._dispatcher.dispatch()
+        self.policy.submit_due()
+        self.dispatcher.dispatch()
 
     def receive(self) -> None:
         """Wait briefly for one reply, and pass any result and any failures to the policy."""
-        if result := self._dispatcher.receive():
-            self._policy.on_result(result)
-        for failure in self._dispatcher.failures():
+        if result := self.dispatcher.receive():
+            self.policy.on_result(result)
+        for failure in self.dispatcher.failures():
             if isinstance(failure, TaskFailed):
-                self._policy.on_task_failed(failure)
+                self.policy.on_task_failed(failure)
             else:
-                self._policy.on_poison_pairs(failure)
+                self.policy.on_poison_pairs(failure)
 
-    def run_until(
+
+class CommandLoop(DispatchLoop):
+    """Alternates the two on a command's own thread, through outages of up to `outage_seconds`.
+
+    `check` is called after each round, and may raise to stop.
+    """
+
+    def __init__(
         self,
-        is_done: Callable[[], bool],
+        dispatcher: Dispatcher,
         check: Callable[[Notify], None],
         notify: Notify,
-        outage_seconds: int = QUIET_SECONDS,
+        outage_seconds: int = OUTAGE_SECONDS,
     ) -> None:
-        """Send and receive on this thread, through any outage of Redis up to `outage_seconds`.
+        super().__init__(dispatcher, Policy())
+        self._check = check
+        self._redis_outage = _Outage(notify, outage_seconds)
+        self._store_outage = _Outage(notify, outage_seconds)
+        self._last_store_fault = -math.inf
 
-        `check` is called after each round, and may raise to stop.
-        """
-        last_contact, has_notified = time.monotonic(), False
-        while not is_done():
-            try:
-                self.send()
+    def do_round(self, *, receive: bool = True) -> None:
+        try:
+            self.send()
+            if receive:
                 self.receive()
-                last_contact, has_notified = time.monotonic(), False
-            except RedisError as error:
-                explained = self._dispatcher.broker.explain_error(error)
-                if (outage := time.monotonic() - last_contact) > outage_seconds:
-                    raise explained from error
-                if outage > QUIET_SECONDS and not has_notified:
-                    notify(f"{explained} Waiting for it, up to {outage_seconds // 60} minutes.")
-                    has_notified = True
-                time.sleep(RECONCILE_SECONDS)
-            check(notify)
+            self._redis_outage.end()
+        except RedisError as error:
+            self._redis_outage.wait(self.dispatcher.broker.explain_error(error))
+        except StoreUnavailableError as error:
+            self.await_store(error)
+        self._check(self._redis_outage.notify)
+
+    def await_store(self, error: StoreUnavailableError) -> None:
+        """Pause after a fault of the store, or raise it if those have gone on for too long."""
+        if time.monotonic() - self._last_store_fault > _STORE_FAULT_SECONDS:
+            self._store_outage.end()
+        self._last_store_fault = time.monotonic()
+        self._store_outage.wait(error)
+
+
+class _Outage:
+    """The time for which a server has been away. The user is told of that once."""
+
+    def __init__(self, notify: Notify, max_seconds: int) -> None:
+        self.notify, self._max_seconds = notify, max_seconds
+        self.end()
+
+    def end(self) -> None:
+        self._began: float | None = None
+        self._has_notified = False
+
+    def wait(self, error: PhrasemillError) -> None:
+        self._began = self._began or time.monotonic()
+        if (seconds := time.monotonic() - self._began) > self._max_seconds:
+            raise error
+        if seconds > QUIET_SECONDS and not self._has_notified:
+            self.notify(f"{error} Waiting for it, up to {self._max_seconds // 60} minutes.")
+            self._has_notified = True
+        time.sleep(RECONCILE_SECONDS)

@@ -1,56 +1,54 @@
-"""Builds the request with which an attempt at a batch's task starts."""
+"""Builds the job with which an attempt at a batch's task starts."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from phrasemill.batch.text import Text
-from phrasemill.messages.pipeline import AlignRequest, ExpectedCounts, FilterRequest
-from phrasemill.runtime.message import Attempt, Message, pack
-from phrasemill.storage import batches, word_counts
+from phrasemill.messages.batch_jobs import JOBS, BatchPlan, load_request, load_text
+from phrasemill.messages.pipeline import Stage
+from phrasemill.runtime.message import Attempt, Message, Task, pack
+from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
+from phrasemill.storage.store.base import Store
+from phrasemill.storage.store.locations import StoreAddress
 from phrasemill.word_model.passes import Pass
+from phrasemill_coordinator.catalog import ledger
 
 # A probe's control. It mixes scripts, so that a worker with a broken segmenter fails on it too.
 _CONTROL = "人工智能 的 發展 , in 2 étapes 。"
 
 
-def batch_request(
-    store: Transaction, attempt: Attempt, merged: Sequence[int] = (), part: range | None = None
-) -> Message | None:
-    """Return the request for a task of the ledger, or None if its batch has been forgotten.
+def batch_plan(
+    catalog: Transaction,
+    task: Task,
+    merged: Sequence[int],
+    store: StoreAddress,
+    writer: str,
+    relayed: Sequence[str] = (),
+) -> BatchPlan | None:
+    """Return the plan for a task of the ledger, or None if the task no longer applies.
 
-    The pairs of the `merged` batches follow the task's own. With a `part`, it is a probe of those
-    pairs alone.
+    The pairs of the `merged` batches follow the task's own.
     """
-    pass_, members = Pass(attempt.task.operation), [attempt.task.batch, *merged]
-    if pass_ is Pass.SCORE and not part:
-        return _score_request(store, attempt)
-    text, is_tokenized = batches.text_to_align(store, members)
-    if not text.source:
+    members, pass_ = manifest.batches(catalog, [task.batch, *merged]), Pass(task.operation)
+    if not ledger.has_task(catalog, task) or len(members) <= len(merged):
         return None
-    request = partial(AlignRequest, attempt=attempt, pass_=pass_, settings=stored_settings(store))
+    given_links = ledger.has_given_links(catalog, task.batch)
+    settings = stored_settings(catalog)
+    plan = BatchPlan(pass_, settings, members, given_links, store, writer, list(relayed))
+    # A batch that has lost pairs since its task was made needs all three passes.
+    return None if plan.renumbers_pairs and pass_ is not Pass.AT_ONCE else plan
+
+
+def first_job(store: Store, attempt: Attempt, plan: BatchPlan, part: range | None) -> Message:
+    """Return the job for a plan's first stage. With a `part`, it is a probe of those pairs alone."""
     if part:
-        text = text.select(slice(part.start, part.stop))
-        control = pack(request(text=Text([_CONTROL], [_CONTROL])))
-        return request(text=text, is_tokenized=is_tokenized, control=control)
-    superseded = {
-        layer: word_counts.sum_batches(store, members, layer).to_bytes()
-        for layer in pass_.writes
-        if is_tokenized and layer in pass_.reads
-    }
-    return request(text=text, is_tokenized=is_tokenized, superseded=superseded)
-
-
-def _score_request(store: Transaction, attempt: Attempt) -> FilterRequest | None:
-    """Return the request to score a batch's stored candidates again, or None if it has gone."""
-    batch = attempt.task.batch
-    if not (text := batches.sentences(store, batch)).source:
-        return None
-    return FilterRequest(
-        attempt=attempt,
-        text=text,
-        expected_counts=ExpectedCounts({}, None),
-        alignment=batches.alignment(store, batch),
-        candidates=batches.occurrences(store, batch)[0],
-    )
+        whole = load_text(store, attempt, plan)
+        control = {"text": Text([_CONTROL], [_CONTROL]), "is_tokenized": False}
+        text = whole.text.select(slice(part.start, part.stop))
+        return whole.model_copy(
+            update={"text": text, "control": pack(whole.model_copy(update=control))}
+        )
+    stage = Stage.FILTER if plan.pass_ is Pass.SCORE else Stage.ALIGNER
+    payload = pack(load_request(store, attempt, plan)) if stage in plan.relayed else None
+    return JOBS[stage](attempt=attempt, plan=plan, payload=payload)

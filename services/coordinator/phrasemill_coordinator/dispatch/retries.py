@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from phrasemill.runtime.broker import JobLocations
-from phrasemill.runtime.message import Attempt, Failure, ProbePassed, Task
+from phrasemill.runtime.message import Attempt, Failure, ProbePassed, StorageFault, Task
 from phrasemill.system.logs import log_event
 from phrasemill_coordinator.dispatch.bisection import FAN_OUT, Bisection
 
@@ -119,7 +119,7 @@ class InFlightTasks:
             self.make_due(attempt)
             state.worker_faults += 1
             if state.worker_faults >= MAX_WORKER_FAULTS:
-                self._give_up(task, f"{report.error}, even on a harmless pair. Mend the workers")
+                self.give_up(task, f"{report.error}, even on a harmless pair. Mend the workers")
             return
         state.worker_faults = 0
         if (part := state.sent.pop(attempt)) and state.bisection:
@@ -130,6 +130,15 @@ class InFlightTasks:
             if state.failures >= MAX_FAILURES:
                 log_event("batch split", "warning", batch=task.batch)
                 state.bisection = Bisection(state.pairs)
+
+    def record_storage_fault(self, fault: StorageFault) -> None:
+        """Make another attempt in place of one that could not use its files. No pair is blamed."""
+        attempt = fault.attempt
+        if (state := self._states.get(attempt.task)) and attempt in state.sent:
+            self.make_due(attempt)
+            state.losses += 1
+            if state.losses >= MAX_LOSSES:
+                self.give_up(attempt.task, f"no {fault.kind} can use its files: {fault.error[:-1]}")
 
     def lost(self, locations: JobLocations) -> list[Attempt]:
         """Give up, and return, the attempts that have been missing from Redis for too long."""
@@ -155,7 +164,7 @@ class InFlightTasks:
         state.losses += 1
         if state.losses >= MAX_LOSSES:
             remedy = "Give that server more memory, or see the workers' logs"
-            self._give_up(attempt.task, f"it vanished from Redis {MAX_LOSSES} times. {remedy}")
+            self.give_up(attempt.task, f"it vanished from Redis {MAX_LOSSES} times. {remedy}")
 
     def _record_probe(self, state: _TaskState, part: range, report: ProbePassed | Failure) -> None:
         """Record a probe's outcome and, if the bisection is over, act on what it found."""
@@ -166,18 +175,19 @@ class InFlightTasks:
         else:
             bisection.record_success()
         if bisection.is_hopeless:
-            self._give_up(task, f"{state.error}, as on every pair tried alone. Mend the workers")
+            self.give_up(task, f"{state.error}, as on every pair tried alone. Mend the workers")
         elif state.sent or bisection.untried:
             return
         elif bisection.failing:
             self.reject_pairs(task, bisection.failing)
         elif state.bisections + 1 == MAX_BISECTIONS:
             remedy = "The workers may need more memory, or to be fewer"
-            self._give_up(task, f"{state.error}, though each part of it passes. {remedy}")
+            self.give_up(task, f"{state.error}, though each part of it passes. {remedy}")
         else:
             state.bisection, state.failures = None, 0
             state.bisections += 1
 
-    def _give_up(self, task: Task, reason: str) -> None:
+    def give_up(self, task: Task, reason: str) -> None:
+        """Fail a task for a reason that is no pair's."""
         self.end(task)
         self.failures.append(TaskFailed(task, f"batch {task.batch} cannot be finished: {reason}"))

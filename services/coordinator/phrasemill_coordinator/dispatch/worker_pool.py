@@ -16,7 +16,12 @@ class WorkerPool(Protocol):
 
     model_cap: int  # The most counts in the word model that workers get.
     capacity: int  # How many batches in flight keep every worker busy.
+    reducers: int  # How many it starts once there is a job for them.
     is_embedded: bool  # Whether the pool runs the server itself.
+
+    @property
+    def is_running(self) -> bool:
+        """Return whether jobs can be queued now, without starting anything."""
 
     def check_server(self) -> None:
         """Raise if the server is an external one, and cannot be reached."""
@@ -29,6 +34,9 @@ class WorkerPool(Protocol):
 
     def check(self, notify: Notify) -> None:
         """Raise if the workers cannot be kept running, or the user has interrupted."""
+
+    def keep_only_reducers(self) -> None:
+        """Stop the other kinds of worker, to free their memory. Only `close` may follow."""
 
     def close(self) -> None:
         """Stop the processes, if they are running."""

@@ -1,1 +1,1 @@
-"""The writer of each export format. `phrasemill.api.export_formats` declares them."""
+"""The exports: which reducers write what, and those that only the catalog can give."""

@@ -1,28 +1,25 @@
-"""The writers of what a workspace keeps beside its table: its rejects, verdicts and word model."""
+"""The writers of what a workspace keeps beside its table: its rejects and its word model."""
 
 from collections.abc import Iterator
 
+from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.selection import Selection
 from phrasemill.formats.formula_guard import add_guard
-from phrasemill.formats.writers.rows import Rows
-from phrasemill.storage import verdicts
-from phrasemill.storage.resources.aligner_model import stored_model
+from phrasemill.storage.aligner_model import stored_model
+from phrasemill.storage.database import Transaction
 from phrasemill_coordinator.catalog import corpora
-from phrasemill_coordinator.exports.export import Export
 
 
-def rejects_lines(export: Export) -> Iterator[bytes]:
+def rejects_lines(catalog: Transaction, selection: Selection) -> Iterator[bytes]:
     """Write each reject's file, line and reason, and then the line's own columns."""
-    for file, line, reason, text in corpora.all_rejects(export.store, export.selection.corpora):
+    for file, line, reason, text, _ in corpora.all_rejects(catalog, selection.corpora):
         cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
         yield ("\t".join(map(add_guard, cells)) + "\n").encode()
 
 
-def verdict_rows(export: Export) -> Rows:
-    """Write all the verdicts in force."""
-    rows = [(item.source, item.target, item.verdict) for item in verdicts.read_all(export.store)]
-    return Rows.of({"source": str, "target": str, "verdict": str}, [rows])
-
-
-def model_file(export: Export) -> list[bytes]:
+def model_file(catalog: Transaction, selection: Selection) -> Iterator[bytes]:
     """Write the model that `phrasemill align` can load."""
-    return [stored_model(export.store, export.selection.corpora).to_bytes()]
+    yield stored_model(catalog, selection.corpora).to_bytes()
+
+
+WRITERS = {ExportFormat.REJECTS: rejects_lines, ExportFormat.MODEL: model_file}

@@ -1,5 +1,6 @@
 """The routes for looking through a live service's sentences, alignments and entries."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
@@ -30,24 +31,28 @@ def search_routes(service: Service) -> APIRouter:
     @router.get("/suggestions", name="suggestions")
     def suggest(q: Words, limit: Limit = 8) -> list[replies.Suggestion]:
         """Frequent phrases of either language that begin so."""
-        return suggestions.suggestions(live.index, live.lookup_context, tidy(q), limit)
+        with live.index() as index:
+            return suggestions.suggestions(index, live.lookup_context, tidy(q), limit)
 
     @router.get("/related")
     def related(q: Words, min_score: Threshold = None, limit: Limit = 12) -> list[replies.Related]:
         """Frequent phrases of either language that contain the words."""
         selection = Selection(min_score=min_score)
-        return suggestions.related(live.index, live.lookup_context, tidy(q), selection, limit)
+        with live.index() as index:
+            return suggestions.related(index, live.lookup_context, tidy(q), selection, limit)
 
     @router.get("/sentences")
     def sentences(q: Words, limit: Limit = 20) -> replies.Concordance:
         """Sentence pairs that contain the words, on either side."""
-        return concordance.concordance(live.index, tidy(q), live.settings, limit)
+        with live.index() as index:
+            return concordance.concordance(index, tidy(q), live.settings, limit)
 
     @router.get("/examples")
     def examples(source: Phrase, target: Phrase, limit: Limit = 20) -> list[Example]:
         """More of an entry's examples than a look-up gives."""
         sides = Sides(source=source, target=target)
-        return examples_of(live.index, live.lookup_context, sides, limit)
+        with live.index() as index:
+            return examples_of(index, live.lookup_context, sides, limit)
 
     @router.get("/pairs/{id}")
     def pair(id: str, min_score: Threshold = None) -> replies.AlignedPair:
@@ -65,9 +70,9 @@ def search_routes(service: Service) -> APIRouter:
 def overview_routes(service: Service) -> APIRouter:
     """Build the routes that summarize the whole table, and that list a corpus's rejects."""
     router, live = APIRouter(prefix="/v1"), service.live
-    score_cache = BackgroundCache(live, overviews.score_overview)
-    term_cache = BackgroundCache(live, overviews.terms)
-    growth_cache = BackgroundCache(live, overviews.growth)
+    score_cache = BackgroundCache(live, partial(overviews.score_overview, service.reducers))
+    term_cache = BackgroundCache(live, partial(overviews.terms, service.reducers))
+    growth_cache = BackgroundCache(live, partial(overviews.growth, service.reducers))
 
     @router.get("/review/{kind}")
     def review(
@@ -100,8 +105,8 @@ def overview_routes(service: Service) -> APIRouter:
     @router.get("/corpora/{name}/rejects")
     def rejects(name: str, offset: Offset = 0, limit: Limit = 50) -> Page[Unusable]:
         """The lines that were left out of a corpus, and why."""
-        with live.database.transaction() as store:
-            total, rows = corpora.rejects(store, name, offset, limit)
+        with live.database.transaction() as catalog:
+            total, rows = corpora.rejects(catalog, name, offset, limit)
         return Page(total=total, items=list(map(Unusable.of, rows)))
 
     return router

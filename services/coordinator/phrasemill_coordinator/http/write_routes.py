@@ -4,7 +4,7 @@ import asyncio
 import time
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query
+from fastapi import APIRouter, Header, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from phrasemill.api.ingest import upload_messages
@@ -24,7 +24,7 @@ from phrasemill_coordinator.service import Service
 
 ORIGIN = "HTTP"  # What stands for a file's name in the rejects of a post.
 MAX_WAIT_SECONDS = 60
-_POLL_SECONDS = 0.01
+_POLL_SECONDS, _POLL_PAIRS = 0.01, 1000
 
 Key = Annotated[
     str | None,
@@ -64,7 +64,8 @@ def routes(service: Service) -> APIRouter:
             if not count or time.monotonic() >= deadline or service.stopping.is_set():
                 problems = await run_in_threadpool(service.problems_and_causes) if count else []
                 return Pending(pending=count, problems=problems)
-            await asyncio.sleep(_POLL_SECONDS)
+            # A short wait is noticed at once, and a long one costs little.
+            await asyncio.sleep(_POLL_SECONDS * (1 + min(count // _POLL_PAIRS, 9)))
 
     @router.delete("/corpora/{name}")
     def forget(name: str) -> Forgotten:
@@ -105,8 +106,9 @@ def internal_routes(service: Service) -> APIRouter:
         return service.uploads.begin(body.inputs)
 
     @router.put("/uploads/{upload}/{number}")
-    def add(upload: str, number: int, index: int, part: upload_messages.UploadPart) -> None:
-        service.uploads.add(upload, number, index, part.check_pairs(options))
+    async def add(upload: str, number: int, index: int, request: Request) -> None:
+        body = await request.body()  # An `UploadPart`, which a reducer may be the one to parse.
+        await run_in_threadpool(service.uploads.add_json, upload, number, index, body)
 
     @router.post("/uploads/{upload}")
     def finish(upload: str) -> upload_messages.UploadResult:
@@ -120,9 +122,9 @@ def internal_routes(service: Service) -> APIRouter:
 
     @router.get("/following")
     def following(corpus: str, path: str) -> upload_messages.FollowState:
-        with service.live.database.transaction() as store:
-            position = store.get_metadata(metadata.position(corpus, path))
-            files = corpora.files(store, corpus)
+        with service.live.database.transaction() as catalog:
+            position = catalog.get_metadata(metadata.position(corpus, path))
+            files = corpora.files(catalog, corpus)
         return upload_messages.FollowState(position=position and Position(*position), files=files)
 
     @router.post("/following")

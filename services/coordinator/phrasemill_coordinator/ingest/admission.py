@@ -10,9 +10,9 @@ from phrasemill.storage.database import Transaction
 from phrasemill_coordinator.catalog import corpora
 
 
-def choose(store: Transaction, specs: Sequence[InputSpec], notify: Notify) -> list[bool]:
+def choose(catalog: Transaction, specs: Sequence[InputSpec], notify: Notify) -> list[bool]:
     """Return for each spec whether its input is to be stored. Raise if one must be refused."""
-    holders, sizes = corpus_names.digests(store), corpus_names.sizes(store)
+    holders, sizes = corpus_names.digests(catalog), corpus_names.sizes(catalog)
     chosen: list[bool] = []
     first_file: dict[str, str] = {}
     for corpus, file, digest, mode in specs:
@@ -45,9 +45,9 @@ def choose(store: Transaction, specs: Sequence[InputSpec], notify: Notify) -> li
     return chosen
 
 
-def admit(store: Transaction, stored: Sequence[tuple[InputSpec, int]]) -> None:
+def admit(catalog: Transaction, stored: Sequence[tuple[InputSpec, int]]) -> None:
     """Admit stored inputs, each given with its number, and forget the corpora that they replace."""
     for corpus in sorted({spec.corpus for spec, _ in stored if spec.mode is Mode.REPLACE}):
-        corpora.forget(store, corpus)
+        corpora.forget(catalog, corpus)
     for spec, number in stored:
-        corpora.admit(store, number, spec.corpus)
+        corpora.admit(catalog, number, spec.corpus)

@@ -12,14 +12,17 @@ from phrasemill.api.replies import Receipt, Rejection
 from phrasemill.errors import ConflictError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.segments.writing import NewBatch, divide_into_batches
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, ledger, post_receipts
+from phrasemill_coordinator.catalog import corpora, ledger, new_batches, post_receipts
 from phrasemill_coordinator.catalog.post_receipts import StoredReceipt
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
 _PRUNE_SECONDS = 3600
 # With several clients at work, about the time that they need to come back with their next posts.
 _GATHER_SECONDS = 0.01
+# Small posts share batches while they have come for many corpora within this time.
+_CROWD_SECONDS = 2.0
 
 
 class PositionChange(NamedTuple):
@@ -51,7 +54,10 @@ class Posts:
         self._waiting: list[tuple[Post, Future[Receipt]]] = []
         self._condition = threading.Condition()
         self._is_writing = self._was_crowded = False
-        self._open_batches: dict[int, int] = {}  # By input. No worker has seen it, so it may grow.
+        # By input, or None for the shared one. No worker has seen these, so they may grow.
+        self._open_batches: dict[int | None, int] = {}
+        self._shared_loads: dict[int, float] = {}  # By input: its part of the open shared batch.
+        self._small_posts: dict[int, float] = {}  # When each input last had one, the latest last.
         self._last_pruned = 0.0
 
     def accept(self, *posts: Post) -> list[Receipt]:
@@ -81,7 +87,7 @@ class Posts:
                     self._condition.notify_all()
         return [future.result() for future in futures]
 
-    def seal(self, batch: int) -> None:
+    def close_batch(self, batch: int) -> None:
         """Stop adding pairs to a batch, since it is about to be sent to the workers."""
         with self._live.write_lock:
             self._open_batches = {n: b for n, b in self._open_batches.items() if b != batch}
@@ -90,8 +96,8 @@ class Posts:
         """Commit a group of posts, and give each one's future its receipt or its error."""
         posts = [post for post, _ in group]
         try:
-            with self._live.ingest_transaction(i for post in posts for i in post.items) as store:
-                outcomes = self._store(store, posts)
+            with self._live.write_transaction() as catalog:
+                outcomes = self._store(catalog, posts)
         except Exception as error:
             self._open_batches = {}  # Some may have been rolled back.
             outcomes = [error] * len(group)
@@ -101,10 +107,10 @@ class Posts:
             else:
                 future.set_result(outcome)
 
-    def _store(self, store: Transaction, posts: list[Post]) -> list[Receipt | Exception]:
+    def _store(self, catalog: Transaction, posts: list[Post]) -> list[Receipt | Exception]:
         """Store the posts that are neither repeats nor in conflict, and return each outcome."""
         keys = [None if p.key is None else _fingerprint((p.corpus, p.key)) for p in posts]
-        known = post_receipts.find(store, list(filter(None, keys)))
+        known = post_receipts.find(catalog, list(filter(None, keys)))
         outcomes: list[Receipt | Exception] = []
         streams = defaultdict(list)
         for post, key in zip(posts, keys, strict=True):
@@ -112,7 +118,7 @@ class Posts:
             if key in known:
                 first_digest, first_receipt = known[key]
                 outcomes.append(first_receipt if first_digest == digest else _key_reused(post))
-            elif post.move and (now := store.get_metadata(post.move.name)) != post.move.before:
+            elif post.move and (now := catalog.get_metadata(post.move.name)) != post.move.before:
                 outcomes.append(_position_conflict(post, now))
             else:
                 outcomes.append(receipt)
@@ -120,39 +126,63 @@ class Posts:
                 if key:
                     known[key] = digest, receipt
                 if post.move:
-                    store.set_metadata(post.move.name, post.move.after)
+                    catalog.set_metadata(post.move.name, post.move.after)
         new_receipts = []
         for (corpus, origin), members in streams.items():
             items = [item for post, *_ in members for item in post.items]
-            batches = self._add(store, corpus, origin, items)
+            batches = self._add(catalog, corpus, origin, items)
             for _, receipt, key, digest in members:
                 receipt.batches = batches if receipt.accepted else None
                 if key:
                     reply = receipt.model_dump_json()
                     new_receipts.append(StoredReceipt(key, corpus, digest, reply, time.time()))
-        post_receipts.add(store, new_receipts)
+        post_receipts.add(catalog, new_receipts)
         if time.time() - self._last_pruned > _PRUNE_SECONDS:
             self._last_pruned = time.time()
-            post_receipts.drop_expired(store)
+            post_receipts.drop_expired(catalog)
         return outcomes
 
     def _add(
-        self, store: Transaction, corpus: str, origin: str, items: list[Pair | Reject]
+        self, catalog: Transaction, corpus: str, origin: str, items: list[Pair | Reject]
     ) -> tuple[int, int] | None:
         """Store one stream's items, and return the first and last batch that got any pairs."""
-        number = corpora.stream_input(store, corpus, origin)
+        number = corpora.stream_input(catalog, corpus, origin)
         pairs = [item for item in items if isinstance(item, Pair)]
-        corpora.add_rejects(store, number, [item for item in items if isinstance(item, Reject)])
-        if not pairs:
-            return None
-        batch = self._open_batches.get(number)
-        if batch is not None and corpora.extend(store, batch, number, pairs, self._live.settings):
-            return batch, batch
-        new_batches = corpora.add(store, number, pairs, self._live.settings)
-        corpora.admit(store, number, corpus)
-        ledger.add_tasks(store, new_batches, Pass.AT_ONCE)
-        self._open_batches[number] = new_batches[-1]
-        return new_batches[0], new_batches[-1]
+        new_batches.add_rejects(
+            catalog, number, [item for item in items if isinstance(item, Reject)]
+        )
+        batches = []
+        for group in divide_into_batches(pairs, self._live.settings):
+            new = NewBatch.of(group, self._live.settings)
+            key = None if self._shares(number, new.load) else number
+            opened = self._open_batches.get(key)
+            batch = self._open_batches[key] = new_batches.add_to_inbox(
+                catalog, opened, number, group, new
+            )
+            corpora.admit_batches(catalog, [batch], corpus)
+            if batch != opened:
+                ledger.add_tasks(catalog, [batch], Pass.AT_ONCE)
+            if key is None:
+                if batch != opened:
+                    self._shared_loads.clear()
+                self._shared_loads[number] = self._shared_loads.get(number, 0) + new.load
+            batches.append(batch)
+        return (min(batches), max(batches)) if batches else None
+
+    def _shares(self, number: int, load: float) -> bool:
+        """Return whether an input's new pairs go into the batch that many small corpora share.
+
+        One that posts much keeps batches of its own, so that it has to take turns with the others.
+        """
+        own = self._shared_loads.get(number, 0) if None in self._open_batches else 0
+        if number in self._open_batches or own + load > new_batches.SMALL_LOAD:
+            return False
+        self._small_posts.pop(number, None)
+        self._small_posts[number] = time.monotonic()
+        if len(self._small_posts) <= new_batches.MAX_APART:
+            return False
+        oldest = self._small_posts.pop(next(iter(self._small_posts)))
+        return time.monotonic() - oldest < _CROWD_SECONDS
 
 
 def _receipt(post: Post) -> Receipt:

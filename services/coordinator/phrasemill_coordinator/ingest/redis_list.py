@@ -84,16 +84,16 @@ class RedisList:
         self._options = ReadOptions.from_settings(live.settings)
         self._name, self._heartbeats = secrets.token_hex(8), count()
         self._other_readers: set[bytes] = set()  # Two values of its lease show that one is alive.
-        with live.database.transaction() as store:
-            self._workspace: str = store.get_metadata(metadata.IDENTITY)
+        with live.database.transaction() as catalog:
+            self._workspace: str = catalog.get_metadata(metadata.IDENTITY)
 
     def consume(self, seconds: float) -> int:
         """Store the items that are waiting, or that come within `seconds`, and return how many."""
         if not self._is_reader():
             time.sleep(seconds)
             return 0
-        with self._live.database.transaction() as store:
-            last_claim = store.get_metadata(metadata.CLAIM)
+        with self._live.database.transaction() as catalog:
+            last_claim = catalog.get_metadata(metadata.CLAIM)
         self._end_old_claim(last_claim)
         # Moving an item to where it already is waits for one without taking it.
         if self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is None:  # type: ignore[arg-type]

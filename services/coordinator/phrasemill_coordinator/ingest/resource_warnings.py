@@ -1,7 +1,7 @@
 """Warns of trees and dictionaries that the settings want and that a workspace turns out to lack."""
 
 from phrasemill.api.configuration import Configuration
-from phrasemill.storage import batches
+from phrasemill.storage import manifest
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries
@@ -14,13 +14,13 @@ from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 _MIN_PAIRS = 100
 
 
-def for_trees(store: Transaction) -> list[str]:
+def for_trees(catalog: Transaction) -> list[str]:
     """Warn of each method that needs trees, if no searchable pair has them."""
-    settings, current = stored_settings(store), status(store, phrases=0)
+    settings, current = stored_settings(catalog), status(catalog)
     if not (searchable := current.pairs - current.pending):
         return []
     lacking = []
-    if settings.aligner.needs_trees and not batches.has_both_trees(store):
+    if settings.aligner.needs_trees and not manifest.has_both_trees(catalog):
         lacking.append(f"--aligner {settings.aligner} needs, so each has the HMM's links")
     extract = settings.extract
     if (extract.needs_trees or extract.is_chunking) and searchable == current.unparsed:
@@ -34,20 +34,22 @@ def for_trees(store: Transaction) -> list[str]:
 
 
 def for_dictionaries(
-    store: Transaction, configuration: Configuration, workers: WorkerPool
+    catalog: Transaction, configuration: Configuration, workers: WorkerPool
 ) -> list[str]:
     """Warn of each configured dictionary that matches nothing in the workspace's newest pairs."""
     if not configuration.dictionaries:
         return []
-    texts = (batches.sentences(store, batch) for batch in reversed(batches.searchable(store)))
-    has_terms = bool(dictionaries.read_merged(store).terms)
+    from phrasemill.storage.segments import reading  # It loads Arrow.
+
+    texts = (reading.sentences(catalog.store, b) for b in reversed(manifest.searchable(catalog)))
+    has_terms = bool(dictionaries.read_merged(catalog).terms)
     return list(workers.coverage_warnings(configuration.dictionaries, texts, has_terms=has_terms))
 
 
-def for_cascade(store: Transaction) -> list[str]:
+def for_cascade(catalog: Transaction) -> list[str]:
     """Warn of the cascade's strategies that have no dictionary or thesaurus to read."""
-    cascade = stored_settings(store).cascade
-    return unused_strategy_warnings(cascade, dictionaries.read_merged(store)) if cascade else []
+    cascade = stored_settings(catalog).cascade
+    return unused_strategy_warnings(cascade, dictionaries.read_merged(catalog)) if cascade else []
 
 
 class ResourceWatcher:
@@ -65,13 +67,13 @@ class ResourceWatcher:
         """Make any check for which there are now enough pairs."""
         if not self._awaits_trees and not self._awaits_matches:
             return
-        with self._database.transaction() as store:
-            current = status(store, phrases=0)
+        with self._database.transaction() as catalog:
+            current = status(catalog)
             if self._awaits_trees and current.pairs > current.pending:
                 self._awaits_trees = False
-                for warning in for_trees(store):
+                for warning in for_trees(catalog):
                     log_event("trees", "warning", text=warning)
             if self._awaits_matches and current.pairs - current.pending >= _MIN_PAIRS:
                 self._awaits_matches = False
-                for warning in for_dictionaries(store, self._configuration, self._workers):
+                for warning in for_dictionaries(catalog, self._configuration, self._workers):
                     log_event("dictionary", "warning", text=warning)

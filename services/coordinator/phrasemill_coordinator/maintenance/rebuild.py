@@ -1,26 +1,31 @@
-"""Makes a workspace's database afresh from its raw pairs, under other settings."""
+"""Makes a workspace afresh from its raw pairs, under other settings."""
 
 import hashlib
 import heapq
-import json
 from collections.abc import Iterator
+from functools import lru_cache, partial
 from typing import Any
 
 from phrasemill.api.configuration import Configuration
-from phrasemill.api.ingest.input_specs import InputSpec
+from phrasemill.api.replies import Receipt
 from phrasemill.errors import UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.validation import digest_line
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Settings
-from phrasemill.storage import metadata, verdicts
+from phrasemill.storage import manifest, metadata, verdicts
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import chunkers, dictionaries, filters
-from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill.storage.segments import reading
+from phrasemill.text.tokenizer import TOKENIZER_VERSION
+from phrasemill_coordinator.catalog import corpora, entry_count, ledger, new_batches
 from phrasemill_coordinator.catalog.configure import changed_dictionaries
 
 Items = Iterator[Pair | Reject]
+
+_REMADE_TABLES = ["tasks", "labels", "rejects", "slices", "batch_files", "batches", "model_parts"]
+_REMADE_TABLES += ["index_masks", "index_files", "index_segments"]
 
 
 def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings, bool]:
@@ -33,35 +38,51 @@ def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings,
     return stored.with_changes(given | {"pair": pair}), is_swapped
 
 
-def copy_raw(old: Database, configuration: Configuration, new: Transaction) -> None:
-    """Copy all that the user gave to a new database, check each pair again, and plan the tasks."""
-    settings = stored_settings(new)
-    with old.transaction() as store, old.transaction() as reject_store:
-        _check_given_links(store, settings)
-        is_swapped = _is_reverse(settings.pair, stored_settings(store).pair)
-        sql = "SELECT input, corpus, file, digest, upload FROM inputs WHERE admitted ORDER BY 1"
-        for number, corpus, file, digest, upload in store.rows(sql):
-            copy = corpora.open_input(new, InputSpec(corpus, file, digest), upload)
-            items = _original_items(store, reject_store, number, by_line=digest is not None)
-            hasher = hashlib.sha256()
-            corpora.add(new, copy, _recheck(items, file, settings, is_swapped, hasher), settings)
-            corpora.admit(new, copy, corpus)
-            if digest:  # The file would now be understood differently, and must still be known.
-                update = "UPDATE inputs SET digest = ? WHERE input = ?"
-                new.execute(update, hasher.hexdigest(), copy)
-        for name, value in store.rows("FROM facts"):
-            if name not in (metadata.SETTINGS, metadata.FILTER, *metadata.DERIVED):
-                new.set_metadata(name, json.loads(value))
-        filters.use(new, filters.of_kind(store, configuration.filter or filters.in_use(store).kind))
-        verdicts.record(
-            new, (v.swap_sides() if is_swapped else v for v in verdicts.read_all(store))
-        )
-        _copy_receipts(store, new)
-        kept = {name: dictionaries.read(store, name) for name in dictionaries.names(store)}
-        dictionaries.apply_changes(new, kept | changed_dictionaries(store, configuration))
-        by_side = reversed(chunkers.read(store)) if is_swapped else chunkers.read(store)
+def start_again(database: Database, configuration: Configuration) -> None:
+    """In one transaction, drop all that was made, check each pair again, and plan the tasks."""
+    new_batches.seal_all(database)
+    settings = configuration.settings
+    with database.transaction() as old, database.write_transaction() as new:
+        _check_given_links(old, settings)  # The first read also fixes what `old` sees.
+        is_swapped = _is_reverse(settings.pair, stored_settings(old).pair)
+        for table in _REMADE_TABLES:
+            new.execute(f"DELETE FROM {table}")
+        for name in (metadata.UNFINISHED, metadata.MEMORY_LIMITS):
+            new.set_metadata(name, None)
+        new.set_metadata(metadata.SETTINGS, settings._asdict())
+        new.set_metadata(metadata.TOKENIZER, TOKENIZER_VERSION)
+        entry_count.record_change(new)
+        _copy_inputs(old, new, is_swapped)
+        filters.use(new, filters.of_kind(old, configuration.filter or filters.in_use(old).kind))
+        verdicts.record_again(new, is_swapped=is_swapped)
+        _widen_receipts(new)
+        dictionaries.apply_changes(new, changed_dictionaries(old, configuration))
+        by_side = reversed(chunkers.read(old)) if is_swapped else chunkers.read(old)
         chunkers.apply_changes(new, {**dict(enumerate(by_side)), **configuration.chunkers})
-    ledger.plan_passes(new)
+        ledger.plan_passes(new)
+
+
+def _copy_inputs(old: Transaction, new: Transaction, is_swapped: bool) -> None:
+    """Store every input again, under the new settings."""
+    settings, read_pairs = stored_settings(new), lru_cache(2)(partial(_batch_pairs, old))
+    inputs = old.rows("SELECT input, corpus, file, digest, pairs FROM inputs ORDER BY input")
+    writer = new_batches.InputWriter(new, settings, [pairs for *_, pairs in inputs])
+    for number, corpus, file, digest, _ in inputs:
+        slices = old.rows(
+            "SELECT batch, start, pairs FROM slices WHERE input = ? ORDER BY 1, 2", number
+        )
+        pairs = (pair for batch, start, size in slices for pair in read_pairs(batch)[start:][:size])
+        items = _with_rejects(old, number, pairs, by_line=digest is not None)
+        hasher = hashlib.sha256()
+        writer.add(number, _recheck(items, file, settings, is_swapped, hasher))
+        corpora.admit(new, number, corpus)
+        if digest:  # The file would now be understood differently, and must still be known.
+            new.execute("UPDATE inputs SET digest = ? WHERE input = ?", hasher.hexdigest(), number)
+
+
+def _batch_pairs(catalog: Transaction, number: int) -> list[Pair]:
+    (batch,) = manifest.batches(catalog, [number])
+    return reading.pairs(catalog.store, batch.unsliced())
 
 
 def _is_reverse(pair: LanguagePair, other: LanguagePair) -> bool:
@@ -69,21 +90,21 @@ def _is_reverse(pair: LanguagePair, other: LanguagePair) -> bool:
     return pair != other and (pair.target, pair.source) == other
 
 
-def _copy_receipts(store: Transaction, new: Transaction) -> None:
-    """Copy the receipts, with each one's range of batches widened to all of them.
-
-    The batches have been numbered afresh, so a post's pairs may now be in any.
-    """
-    if store.value("SELECT count(*) FROM receipts"):
-        new.insert("receipts", store.columns("FROM receipts"))
-        all_batches = f'"batches":[0,{new.value("SELECT coalesce(max(batch), 0) FROM batches")}]}}'
-        sql = "UPDATE receipts SET reply = regexp_replace(reply, ?, ?)"
-        new.execute(sql, r'"batches":\[\d+,\d+\]\}$', all_batches)
+def _widen_receipts(catalog: Transaction) -> None:
+    """Widen each receipt's range of batches to all of them, since a post may now be in any."""
+    batches = 0, catalog.counter("batches")
+    for key, reply in catalog.rows("SELECT key, reply FROM receipts"):
+        if (receipt := Receipt.model_validate_json(reply)).batches:
+            widened = receipt.model_copy(update={"batches": batches}).model_dump_json()
+            catalog.execute("UPDATE receipts SET reply = ? WHERE key = ?", widened, key)
 
 
-def _check_given_links(store: Transaction, settings: Settings) -> None:
+def _check_given_links(catalog: Transaction, settings: Settings) -> None:
     """Refuse to tokenize a workspace again if it has links between its own tokens."""
-    linked = store.value("SELECT min(corpus) FROM batches WHERE given_links")
+    linked = catalog.value(
+        "SELECT min(inputs.corpus) FROM batches JOIN slices USING (batch) JOIN inputs USING (input) "
+        "WHERE given_links"
+    )
     if linked and not settings.tokenized:
         raise UsageError(
             f"Corpus {linked!r} came with links between its own tokens, which --raw would split "
@@ -91,18 +112,13 @@ def _check_given_links(store: Transaction, settings: Settings) -> None:
         )
 
 
-def _original_items(
-    store: Transaction, reject_store: Transaction, number: int, *, by_line: bool
-) -> Items:
-    """Stream an input's pairs and rejects, in the file's order if `by_line`.
+def _with_rejects(catalog: Transaction, number: int, pairs: Items, *, by_line: bool) -> Items:
+    """Stream an input's pairs with its rejects, in the file's order if `by_line`.
 
-    The lines of posts are not one sequence, so their rejects come last. Each of the two streams
-    needs a transaction of its own.
+    The lines of posts are not one sequence, so their rejects come last.
     """
-    sql = f"SELECT {corpora.PAIR_COLUMNS} FROM pairs WHERE input = ? ORDER BY batch, pair"
-    pairs: Items = map(Pair._make, store.stream(sql, number))
-    sql = "SELECT * EXCLUDE (input) FROM rejects WHERE input = ? ORDER BY line, rowid"
-    rejects: Items = map(Reject._make, reject_store.stream(sql, number))
+    sql = f"SELECT {corpora.REJECT_COLUMNS} FROM rejects WHERE input = ? ORDER BY line, rowid"
+    rejects: Items = map(corpora.as_reject, catalog.stream(sql, number))
     return heapq.merge(pairs, rejects, key=lambda item: item.line if by_line else 0)
 
 

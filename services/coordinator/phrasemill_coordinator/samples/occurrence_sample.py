@@ -1,97 +1,93 @@
 """Draws a sample of some entries' occurrences from their batches."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Ints
+from phrasemill.languages import SIDES
+from phrasemill.numeric.arrays import Ints, Shorts, group_ids, run_offsets
 from phrasemill.scoring.entry_counts import EntryCounts
 from phrasemill.scoring.samples import BatchExcerpt, Sample
-from phrasemill.storage import batches, word_counts
-from phrasemill.storage.database import Transaction, sql_in
-from phrasemill.storage.occurrences import PAIR_BITS, PAIR_POSITION, OccurrenceScan
+from phrasemill.storage import manifest
+from phrasemill.storage.aligner_model import read_layer
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.index.rows import row_hashes
+from phrasemill.storage.metadata import stored_settings
+from phrasemill.storage.occurrences import Columns, Occurrences
 from phrasemill.storage.resources import dictionaries
+from phrasemill.storage.segments import reading
+from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
 from phrasemill.table.lookup.hits import totals_of
-from phrasemill.text.phrase_ids import MIX
 from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys, word_keys
 from phrasemill.word_model.passes import Layer
 
 # These keep a request under some 50 MB. Past them, entries get fewer occurrences each.
 MAX_PAIRS, MAX_OCCURRENCES = 20_000, 300_000
 
-_SAMPLE_SQL = f"""
-    SELECT {PAIR_POSITION} AS position, source_id, target_id,
-           count(*) OVER entry AS joint_count, (sum(score) OVER entry)::BIGINT AS score_sum,
-           if({{whole}}, 0, row_number() OVER (entry ORDER BY hash(batch, pair))) AS turn
-    FROM occurrences WHERE {{condition}} WINDOW entry AS (PARTITION BY source_id, target_id)
-    QUALIFY turn <= {{quota}} ORDER BY turn, position, source_id, target_id LIMIT {MAX_OCCURRENCES}
-"""
-
-
-class SampleSpec(NamedTuple):
-    """The entries to sample, and how many of their occurrences to take."""
-
-    condition: str  # On the table of occurrences. It must hold for all of an entry's, or none.
-    per_entry: int  # The most occurrences of one entry.
-    whole_pairs: Sequence[int] = ()  # The positions of pairs in which all are wanted.
-    corpora: Sequence[str] = ()
-
 
 def draw_sample(
-    store: Transaction, spec: SampleSpec, *, with_words: bool
+    catalog: Transaction,
+    stored: Occurrences,
+    rows: Columns,
+    per_entry: int,
+    whole_pairs: Sequence[int] = (),
+    *,
+    with_words: bool,
 ) -> tuple[Sample, Ints] | None:
     """Return a sample with the position of each occurrence's pair, or None if it would be empty.
 
-    `with_words` adds the word model's counts and the dictionary, which some filters need.
+    `rows` has the ids, position and score of every occurrence of some entries. The sample has up to
+    `per_entry` of each entry, and all that are at the positions `whole_pairs`. `with_words` adds the
+    word model's counts and the dictionary, which some filters need.
     """
-    scan = OccurrenceScan(store, spec.corpora)
-    condition, whole = (
-        f"{scan.scope} AND ({spec.condition})",
-        sql_in(PAIR_POSITION, spec.whole_pairs),
-    )
-    rows = store.columns(_SAMPLE_SQL.format(condition=condition, whole=whole, quota=spec.per_entry))
-    position, source_id, target_id = rows["position"], rows["source_id"], rows["target_id"]
-    if not len(position):
+    if not rows or not len(position := rows["position"]):
         return None
-    firsts = np.sort(np.unique(position, return_index=True)[1])
-    pairs = np.sort(position[firsts[:MAX_PAIRS]])
-    chosen = _row_hashes(source_id, target_id, position)
-    parts = []
-    for batch in np.unique(pairs >> PAIR_BITS).tolist():
-        candidates, _ = batches.occurrences(store, batch)
-        in_pair = batch << PAIR_BITS | candidates.spans.pair.astype(np.int64)
-        hashes = _row_hashes(candidates.source_id, candidates.target_id, in_pair)
-        kept = np.flatnonzero(np.isin(hashes, chosen) & np.isin(in_pair, pairs))
-        text, alignment = batches.sentences(store, batch), batches.alignment(store, batch)
-        parts.append(BatchExcerpt(text, alignment, candidates).select(kept))
+    keys, entry = np.unique(row_hashes(rows["source_id"], rows["target_id"]), return_inverse=True)
+    shuffled = np.lexsort((row_hashes(position, position), entry))
+    first, turn = run_offsets(entry[shuffled]), np.empty(len(entry), np.int64)
+    turn[shuffled] = 1 + np.arange(len(entry)) - first[group_ids(first)]
+    turn[np.isin(position, whole_pairs)] = 0
+    order = np.lexsort((entry, position, turn))
+    chosen = order[turn[order] <= per_entry][:MAX_OCCURRENCES]
+    firsts = np.sort(np.unique(position[chosen], return_index=True)[1])
+    pairs = np.sort(position[chosen][firsts[:MAX_PAIRS]])
+    wanted, parts = row_hashes(keys[entry[chosen]], position[chosen]), []
+    for batch in manifest.batches(catalog, np.unique(pairs >> PAIR_BITS).tolist()):
+        whole, _ = whole_batch(catalog, batch)
+        candidates = whole.candidates
+        at = batch.batch << PAIR_BITS | candidates.spans.pair.astype(np.int64)
+        hashes = row_hashes(row_hashes(candidates.source_id, candidates.target_id), at)
+        parts.append(whole.select(np.flatnonzero(np.isin(hashes, wanted) & np.isin(at, pairs))))
     excerpt = BatchExcerpt.concatenate(parts)
     ids = excerpt.candidates.source_id, excerpt.candidates.target_id
-    keys, example, entry = np.unique(_row_hashes(*ids), return_index=True, return_inverse=True)
-    sampled, row = np.unique(_row_hashes(source_id, target_id), return_index=True)
-    row = row[sampled.searchsorted(keys)]
-    entry_counts = EntryCounts(
-        rows["joint_count"][row],
-        rows["score_sum"][row],
-        totals_of(scan, "source", excerpt.candidates.source_id[example]),
-        totals_of(scan, "target", excerpt.candidates.target_id[example]),
+    sampled, example, own_entry = np.unique(
+        row_hashes(*ids), return_index=True, return_inverse=True
     )
-    counts, dictionary = word_resources_for(store, excerpt) if with_words else (b"", b"")
-    sample = Sample(excerpt, entry, entry_counts, counts, dictionary)
+    which = keys.searchsorted(sampled)
+    entry_counts = EntryCounts(
+        np.bincount(entry)[which],
+        np.bincount(entry, rows["score"]).astype(np.int64)[which],
+        *(totals_of(stored, side, own[example]) for side, own in zip(SIDES, ids, strict=True)),
+    )
+    counts, dictionary = word_resources_for(catalog, excerpt) if with_words else (b"", b"")
+    sample = Sample(excerpt, own_entry, entry_counts, counts, dictionary)
     return sample, pairs[excerpt.candidates.spans.pair]
 
 
-def word_resources_for(store: Transaction, excerpt: BatchExcerpt) -> tuple[bytes, bytes]:
+def whole_batch(
+    catalog: Transaction, batch: StoredBatch, *, with_trees: bool = False
+) -> tuple[BatchExcerpt, Shorts]:
+    """Return all that a batch's files have, and its occurrences' scores."""
+    store, batch = catalog.store, batch.unsliced()
+    has_rules, labels = stored_settings(catalog).has_rules, manifest.label_names(catalog)
+    candidates, scores = reading.occurrences(store, batch, has_rules=has_rules, labels=labels)
+    text = reading.sentences(store, batch, with_trees=with_trees)
+    return BatchExcerpt(text, reading.alignment(store, batch), candidates), scores
+
+
+def word_resources_for(catalog: Transaction, excerpt: BatchExcerpt) -> tuple[bytes, bytes]:
     """Return the HMM's counts for an excerpt's words, and the dictionary, both serialized."""
     sentences = excerpt.text.source + excerpt.text.target
     keys = np.union1d(numbered_keys(RESERVED_KEYS), word_keys(sentences))
-    counts = word_counts.read_layer(store, Layer.HMM).submatrix(keys, keys)
-    return counts.to_bytes(), dictionaries.read_merged(store).to_bytes()
-
-
-def _row_hashes(*columns: Array) -> Array:
-    """Return one hash for each row of these columns."""
-    key = np.zeros(len(columns[0]), np.uint64)
-    for column in columns:
-        key = key * np.uint64(MIX) + column.astype(np.uint64)
-    return key
+    counts = read_layer(catalog, Layer.HMM).submatrix(keys, keys)
+    return counts.to_bytes(), dictionaries.read_merged(catalog).to_bytes()

@@ -12,17 +12,24 @@ from phrasemill.runtime.message import Attempt, Message
 from phrasemill.scoring.filter_models import FilterModel, built_in_model, parse_model
 from phrasemill.scoring.samples import Sample, TrainingLabels
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
-from phrasemill.storage.database import Transaction, sql_in
-from phrasemill.storage.occurrences import PAIR_POSITION
+from phrasemill.storage import manifest
+from phrasemill.storage.database import Transaction
+from phrasemill.storage.index.reader import Index
+from phrasemill.storage.index.rows import concatenate, row_hashes, select
+from phrasemill.storage.occurrences import Columns
 from phrasemill.storage.resources import filters
+from phrasemill.storage.segments import reading
+from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
 from phrasemill.storage.verdicts import Verdicts
 from phrasemill.text.sentences import JOINER, fold_text
-from phrasemill_coordinator.samples.occurrence_sample import SampleSpec, draw_sample
+from phrasemill_coordinator.samples.occurrence_sample import draw_sample
 
 # With fewer of either class, a fold of the cross-validation might have none.
 MIN_LABELS = 10
 # The most occurrences of each labelled entry, beside those in gold sentences.
 MAX_OCCURRENCES = 5
+
+_IDS = ("source_id", "target_id")
 
 
 class TrainingSet(NamedTuple):
@@ -45,11 +52,11 @@ class TrainingSet(NamedTuple):
             baseline=self.baseline.model_dump_json().encode(),
         )
 
-    def adopt_if_better(self, store: Transaction, reply: Message) -> TrainingReport:
+    def adopt_if_better(self, catalog: Transaction, reply: Message) -> TrainingReport:
         """Put the new model in use if cross-validation found it better, and report the result."""
         assert isinstance(reply, TrainResult)
         if reply.cross_validation.is_improvement:
-            filters.use(store, parse_model(reply.model))
+            filters.use(catalog, parse_model(reply.model))
         right, wrong = _class_sizes(self.labels)
         return TrainingReport(
             kind=self.learner.kind,
@@ -61,27 +68,26 @@ class TrainingSet(NamedTuple):
         )
 
 
-def prepare(store: Transaction, options: TrainingOptions) -> TrainingSet:
+def prepare(catalog: Transaction, options: TrainingOptions) -> TrainingSet:
     """Sample and label the entries that have a verdict or occur in a gold pair.
 
     Raises if no gold pair is in the workspace, or if either class has too few labels.
     """
-    baseline, verdicts = filters.in_use(store), Verdicts.read(store)
+    baseline, verdicts = filters.in_use(catalog), Verdicts.read(catalog)
     learner = built_in_model(options.kind or baseline.kind)
-    gold = _locate_gold(store, options.gold) if options.gold else {}
+    gold = _locate_gold(catalog, options.gold) if options.gold else {}
     if options.gold and not gold:
         raise ConflictError(
             "None of the gold sentences is in the workspace with the same tokens, so the filter is "
             "unchanged. Add them first, to a --tokenized workspace: "
             "phrasemill run GOLD --columns 1,2"
         )
-    in_gold = (
-        f"SELECT (source_id, target_id) FROM occurrences WHERE {sql_in(PAIR_POSITION, list(gold))}"
-    )
-    condition = f"{verdicts.sql_condition()} OR (source_id, target_id) IN ({in_gold})"
+    rows = _labelled_rows(catalog, verdicts, list(gold))
     with_words = learner.needs_word_model or baseline.needs_word_model
-    spec = SampleSpec(condition, MAX_OCCURRENCES, whole_pairs=list(gold))
-    if not (drawn := draw_sample(store, spec, with_words=with_words)):
+    drawn = draw_sample(
+        catalog, Index(catalog), rows, MAX_OCCURRENCES, list(gold), with_words=with_words
+    )
+    if not drawn:
         raise _too_few_labels(0, 0)
     sample, positions = drawn
     candidates = sample.excerpt.candidates
@@ -93,16 +99,33 @@ def prepare(store: Transaction, options: TrainingOptions) -> TrainingSet:
     return TrainingSet(sample, labels, learner, baseline, unused, len(options.gold) - len(gold))
 
 
-def _locate_gold(store: Transaction, gold: list[GoldPair]) -> dict[int, GoldPair]:
+def _labelled_rows(catalog: Transaction, verdicts: Verdicts, gold: list[int]) -> Columns:
+    """Return all occurrences of the entries that have a verdict, or occur at the `gold` positions."""
+
+    def rows_of(batch: StoredBatch) -> Columns:
+        rows = reading.occurrence_columns(catalog.store, batch, ["pair", *_IDS, "score"])
+        rows["position"] = batch.batch << PAIR_BITS | batch.indexes()[rows.pop("pair")]
+        return rows | {"entry": row_hashes(*(rows[name] for name in _IDS))}
+
+    with_gold = map(rows_of, manifest.batches(catalog, {p >> PAIR_BITS for p in gold}))
+    in_gold = [rows["entry"][np.isin(rows["position"], gold)] for rows in with_gold]
+    wanted, parts = np.concatenate([np.empty(0, np.uint64), *in_gold]), []
+    for rows in map(rows_of, manifest.searchable(catalog)):
+        has_verdict = verdicts.indexes_of(*(rows[name] for name in _IDS)) >= 0
+        parts.append(select(rows, has_verdict | np.isin(rows["entry"], wanted)))
+    return concatenate(parts)
+
+
+def _locate_gold(catalog: Transaction, gold: list[GoldPair]) -> dict[int, GoldPair]:
     """Return the gold pairs, each by the position of the first searchable pair with its tokens."""
     missing = {(fold_text(pair.source), fold_text(pair.target)): pair for pair in gold}
     located = {}
-    searchable = "batch IN (SELECT batch FROM batches WHERE revision IS NOT NULL)"
-    sql = f"SELECT {PAIR_POSITION}, source, target FROM sentences WHERE {searchable} ORDER BY 1"
-    for position, *sides in store.stream(sql):
-        source, target = (fold_text(side).replace(JOINER, " ") for side in sides)
-        if pair := missing.pop((source, target), None):
-            located[position] = pair
+    for batch in manifest.searchable(catalog):
+        text = reading.sentences(catalog.store, batch)
+        for index, *sides in zip(batch.indexes().tolist(), text.source, text.target, strict=True):
+            source, target = (fold_text(side).replace(JOINER, " ") for side in sides)
+            if pair := missing.pop((source, target), None):
+                located[batch.batch << PAIR_BITS | index] = pair
     return located
 
 

@@ -9,8 +9,6 @@ from phrasemill.runtime.message import Task
 from phrasemill.storage.database import Transaction
 from phrasemill_coordinator.catalog import ledger
 
-# A batch with at most this load takes a worker very little time, so it jumps the queues.
-SMALL_LOAD = 0.1
 # With more small batches of one corpus in flight, fewer posts would share each.
 SMALL_PER_CORPUS = 2
 
@@ -44,11 +42,11 @@ class ScheduledTask:
         return self.is_waiting and self.error is not None
 
 
-def new_tasks(store: Transaction, limit: int) -> list[ScheduledTask]:
+def new_tasks(catalog: Transaction, limit: int) -> list[ScheduledTask]:
     """Return the tasks of the oldest batches not yet searchable, `limit` per corpus and lane."""
     return [
         ScheduledTask(task, corpus, Lane.EXPRESS if is_small else Lane.BULK)
-        for task, corpus, is_small in ledger.oldest_new_tasks(store, SMALL_LOAD, limit)
+        for task, corpus, is_small in ledger.oldest_new_tasks(catalog, limit)
     ]
 
 

@@ -5,15 +5,15 @@ import time
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from phrasemill.messages.pipeline import BatchResult, Stage
-from phrasemill.messages.published_models import WordModel
+from phrasemill.messages.batch_jobs import StoredResult
+from phrasemill.messages.pipeline import Stage
 from phrasemill.runtime import worker_registry
 from phrasemill.runtime.message import Task
-from phrasemill.storage.resources import filters
+from phrasemill.storage import manifest
 from phrasemill.system.logs import log_event
-from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import ledger
-from phrasemill_coordinator.catalog.realignment import groups_to_realign, stored_batches
+from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_coordinator.catalog import ledger, new_batches
+from phrasemill_coordinator.catalog.realignment import due_groups
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher
 from phrasemill_coordinator.dispatch.loop import Policy
 from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
@@ -28,8 +28,11 @@ FAILURE_SECONDS, COMMIT_SECONDS = 60.0, 5.0
 MAX_RETRIES = 2
 THROUGHPUT_SECONDS, STAGE_SECONDS = 60.0, 10.0
 # After a round that saw this many writes, posts are left to gather for a moment. A batch costs as
-# much to commit as fifty posts do to store, so sending each few alone would slow them all.
+# much to commit as fifty posts do to catalog, so sending each few alone would slow them all.
 BUSY_WRITES, GATHER_SECONDS = 2, 0.3
+# Under a backlog, the model is published no more often than this. If every aligner had to read
+# every commit's counts, the traffic would grow with the square of their number.
+PUBLISH_SECONDS = 2.0
 
 
 class StreamingPolicy(Policy):
@@ -45,22 +48,27 @@ class StreamingPolicy(Policy):
         self.searchable_meter = RateMeter(THROUGHPUT_SECONDS)  # Of new pairs.
         self.stage_meters = {stage: RateMeter(STAGE_SECONDS) for stage in Stage}  # Of all pairs.
         self._last_state: object = None  # What `_schedule` last saw. It runs only after a change.
-        self._last_version = 0
+        self._last_version, self._last_published = 0, -PUBLISH_SECONDS
         self._last_served: dict[str, float] = {}  # By corpus, while it has new batches.
 
     def errors(self) -> list[str]:
         """Return the reason for each task that has been postponed."""
         return [item.error for item in self._scheduled.copy().values() if item.error]
 
-    def prepare(self) -> WordModel:
-        """Wait briefly for a write, and return the newest model."""
+    @property
+    def is_idle(self) -> bool:
+        return not self._scheduled
+
+    def prepare(self) -> None:
+        """Wait briefly for a write, and bring the models up to date if it is time to."""
         self._live.changed.wait(RECONCILE_SECONDS)
         if self._live.version - self._last_version >= BUSY_WRITES:
             time.sleep(GATHER_SECONDS)
         self._live.changed.clear()
         self._last_version = self._live.version
         self._dispatcher.models.filter = self._live.lookup_context.scorer.model
-        return self._live.model
+        if time.monotonic() - self._last_published >= PUBLISH_SECONDS:
+            self._update_word_model()
 
     def observe(self, locations: Mapping[Task, str | None]) -> None:
         """Add each task's pairs to the meters of the stages that it has newly passed."""
@@ -82,7 +90,7 @@ class StreamingPolicy(Policy):
         for scheduled in self._due_tasks():
             self._submit(scheduled)
 
-    def on_result(self, result: BatchResult) -> None:
+    def on_result(self, result: StoredResult) -> None:
         self.observe({result.attempt.task: None})
         self._end(result.attempt.task, partial(self._commit, result))
 
@@ -91,6 +99,12 @@ class StreamingPolicy(Policy):
 
     def on_task_failed(self, failure: TaskFailed) -> None:
         self._postpone(failure.task, FAILURE_SECONDS, failure.reason)
+
+    def _update_word_model(self) -> None:
+        """Have the dispatcher publish the newest word model, before it sends any further job."""
+        with self._live.database.transaction() as catalog:
+            model = {n: manifest.model_files(catalog, n, self._live.model_cap) for n in Layer}
+        self._dispatcher.models.word_model, self._last_published = model, time.monotonic()
 
     def _due_tasks(self) -> list[ScheduledTask]:
         """Return the waiting tasks, but of the postponed only a few whose time has come."""
@@ -115,8 +129,8 @@ class StreamingPolicy(Policy):
             scheduled = list(self._scheduled.values())
             in_flight = [item for item in scheduled if not item.error]
         busy = {batch for item in scheduled for batch in (item.task.batch, *item.merged)}
-        with self._live.database.transaction() as store:
-            new = new_tasks(store, room + len(scheduled))
+        with self._live.database.transaction() as catalog:
+            new = new_tasks(catalog, room + len(scheduled))
         waiting = (item for item in new if item.task.batch not in busy)
         has_workers = all(workers[stage] for stage in Stage)
         chosen = fair_share(waiting, in_flight, room, self._last_served, may_overfill=has_workers)
@@ -130,57 +144,48 @@ class StreamingPolicy(Policy):
 
     def _background_tasks(self, busy: set[int], limit: int) -> list[ScheduledTask]:
         """Add to the ledger, and return, tasks that align or score searchable batches again."""
-        with self._live.database.transaction() as store:
-            groups = groups_to_realign(stored_batches(store))
-            unscored = filters.batches_to_rescore(store)
-        due = []
-        for group in groups:
-            pass_ = Pass.AT_ONCE if len(group) > 1 else Pass.AGAIN
-            due.append(([record.batch for record in group], group[0].corpus, pass_))
-        grouped = {record.batch for group in groups for record in group}
-        due += [([batch], corpus, Pass.SCORE) for batch, corpus in unscored if batch not in grouped]
+        with self._live.database.transaction() as catalog:
+            due = due_groups(catalog, limit + len(busy))
         tasks: list[ScheduledTask] = []
-        for (first, *rest), corpus, pass_ in due:
+        for group, pass_ in due:
+            (first, *rest), corpus = (record.batch for record in group), group[0].corpus
             if len(tasks) < limit and busy.isdisjoint([first, *rest]):
-                with self._live.write_transaction() as store:
-                    task = Task(first, ledger.add_tasks(store, [first], pass_), pass_)
+                with self._live.write_transaction() as catalog:
+                    task = Task(first, ledger.add_tasks(catalog, [first], pass_), pass_)
                 tasks.append(ScheduledTask(task, corpus, Lane.BACKGROUND, tuple(rest)))
         return tasks
 
     def _submit(self, scheduled: ScheduledTask) -> None:
-        """Seal a task's batch, publish the newest model, and give the task to the dispatcher."""
+        """Seal a task's batch, and give the task to the dispatcher."""
         task, merged = scheduled.task, scheduled.merged
-        self._posts.seal(task.batch)  # Also waits for a commit, so that the model is up to date.
-        self._dispatcher.models.publish(self._live.model)
-        with self._live.database.transaction() as store:
-            pairs, in_model = ledger.pair_counts(store, [task.batch, *merged])
+        self._posts.close_batch(task.batch)  # Also waits for a commit that is under way.
+        new_batches.seal(self._live.database, task.batch)
+        others = (item for item in self._scheduled.copy().values() if item is not scheduled)
+        if scheduled.lane is Lane.BACKGROUND or all(item.lane is not Lane.BULK for item in others):
+            self._update_word_model()
+        with self._live.database.transaction() as catalog:
+            pairs, in_model = ledger.pair_counts(catalog, [task.batch, *merged])
         with self._lock:
-            if scheduled.is_waiting:  # Or else an earlier attempt has been answered after all.
-                scheduled.pairs, scheduled.pairs_at_alignment = pairs, in_model
-                scheduled.is_waiting = False
-                self._dispatcher.submit(task, pairs, merged, urgent=scheduled.lane is Lane.EXPRESS)
+            scheduled.pairs, scheduled.pairs_at_alignment = pairs, in_model
+            scheduled.is_waiting = False
+            self._dispatcher.submit(task, pairs, merged, urgent=scheduled.lane is Lane.EXPRESS)
 
     def _end(self, task: Task, write: Callable[[ScheduledTask], None]) -> None:
         """End a task with the write that it calls for, or postpone it if that fails."""
-        with self._lock:
-            self._dispatcher.end(task)
-            if (scheduled := self._scheduled.get(task)) is None:
-                return
-            scheduled.is_waiting = False
         try:
-            write(scheduled)
+            write(self._scheduled[task])
         except Exception as error:
             self._postpone(task, COMMIT_SECONDS, f"batch {task.batch} cannot be stored: {error}")
             raise
         with self._lock:
+            self._dispatcher.end(task)
             del self._scheduled[task]
         self._live.changed.set()
-        self._live.save_model(if_due=True)
 
-    def _commit(self, result: BatchResult, scheduled: ScheduledTask) -> None:
+    def _commit(self, result: StoredResult, scheduled: ScheduledTask) -> None:
         """Commit a result and log it, unless it is a duplicate or stale."""
         started = time.monotonic()
-        if not self._live.commit(result, scheduled.merged, scheduled.pairs_at_alignment):
+        if not self._live.commit(result, scheduled.pairs_at_alignment):
             return
         log = partial(log_event, corpus=scheduled.corpus, batch=scheduled.task.batch)
         if scheduled.lane is Lane.BACKGROUND:
@@ -193,7 +198,7 @@ class StreamingPolicy(Policy):
 
     def _reject(self, failure: PoisonPairs, scheduled: ScheduledTask) -> None:
         """Reject a task's poison pairs, and log each."""
-        rejects = self._live.reject_poison_pairs(failure.task, failure.errors, scheduled.merged)
+        rejects = self._live.reject_poison_pairs(*failure, scheduled.merged, scheduled.pairs)
         for reject in rejects:
             log_event("pair rejected", "warning", corpus=scheduled.corpus, error=str(reject))
 

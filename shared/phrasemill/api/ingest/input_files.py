@@ -71,10 +71,15 @@ class InputFiles:
         """Return the name of the corpus that a file goes into."""
         return check_corpus_name(corpus_name(file) if self.corpus is None else self.corpus)
 
-    def validate(self, settings: Settings, notify: Notify) -> list[ReadyInput]:
-        """Read every file to its end, so that whatever is wrong shows before anything is stored."""
+    def validate(
+        self, settings: Settings, notify: Notify, *, defers: bool = False
+    ) -> list[ReadyInput]:
+        """Read every file to its end, so that whatever is wrong shows before anything is stored.
+
+        With `defers`, large files that reducers can read are left unread, and have no digest yet.
+        """
         inputs = []
-        validator = Validator()
+        validator = Validator(defers=defers)
         for source, origin in self.open(settings, notify):
             is_stdin = origin == "-" and not self.uploaded
             mode = Mode.APPEND if is_stdin and self.mode is Mode.NEW else self.mode

@@ -7,9 +7,10 @@ An upload begins with an `UploadRequest`, goes on with numbered `UploadPart`s, a
 from collections.abc import Iterable, Iterator
 from typing import Self
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from phrasemill.api.ingest.input_specs import InputSpec
+from phrasemill.errors import UsageError, describe_errors
 from phrasemill.formats.files.text_file import Position
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
@@ -35,6 +36,14 @@ class UploadPart(BaseModel):
     file: str
     pairs: list[Pair] = []
     rejects: list[Reject] = []
+
+    @classmethod
+    def checked(cls, body: bytes, options: ReadOptions) -> Self:
+        """Read a part from JSON, and check its pairs."""
+        try:
+            return cls.model_validate_json(body).check_pairs(options)
+        except ValidationError as error:
+            raise UsageError(f"{describe_errors(error.errors())}.") from None
 
     @property
     def items(self) -> list[Pair | Reject]:

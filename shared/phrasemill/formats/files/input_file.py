@@ -88,6 +88,12 @@ class StoredFile:
         return Path(self._copies[-1].name)
 
     @property
+    def stored_bytes(self) -> int:
+        """Return its size on disk, or 0 if it is not a file of its own."""
+        with reading_errors(self.name):
+            return self._path.stat().st_size if self._path else 0
+
+    @property
     def extension(self) -> str:
         """Return the extension in lower case, with no dot, ignoring that of any compression."""
         return uncompressed_name(self.name).suffix[1:].lower()

@@ -1,7 +1,7 @@
 """A reader for the lines of a text file, whatever its compression, encoding and line endings."""
 
 import io
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 from phrasemill.formats.files.encodings import REMEDY, find_encoding, is_wide
@@ -66,7 +66,17 @@ class TextFile:
 
     def has_raw_lines(self) -> bool:
         """Return whether the lines can be found by looking for line feeds in the stored bytes."""
-        return self._newline == "\n" and not (self.stored.is_compressed or is_wide(self.encoding))
+        return self.has_byte_line_feeds() and not self.stored.is_compressed
+
+    def has_byte_line_feeds(self) -> bool:
+        """Return whether each line ends in the byte of a line feed, which nothing else has."""
+        return self._newline == "\n" and not is_wide(self.encoding)
+
+
+def decode_lines(data: bytes, encoding: str, first_number: int) -> Iterator[Line]:
+    """Yield the lines in some bytes, each of which ends in a line feed."""
+    for number, line in enumerate(data.split(b"\n")[:-1], first_number):
+        yield decode_line(number, line, encoding)
 
 
 def decode_line(number: int, data: bytes, encoding: str) -> Line:

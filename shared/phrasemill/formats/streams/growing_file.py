@@ -53,7 +53,7 @@ class GrowingFile:
             self._reader = file, table, TableInput(table, self._options)
         file, table, table_input = self._reader
         texts = (decode_line(k, line, file.encoding) for k, line in enumerate(lines, last + 1))
-        return NewItems(list(table_input.parse(table.parse(texts))), after, is_new)
+        return NewItems(list(table_input.row_parser.parse(table.parse(texts))), after, is_new)
 
     def check(self) -> tuple[TextFile, Delimited | JsonLines]:
         """Recognize the file and return its table, or raise if it cannot be followed."""

@@ -15,6 +15,7 @@ CSV_SEPARATORS = ";,|"
 
 _SEPARATOR_NAMES = {TAB: "tab", BARS: BARS, ";": "semicolon", ",": "comma", "|": "bar"}
 _HINT = re.compile(r'"?sep=([;,|\t])"?[;,\t]*')  # Excel takes such a first line, and people add it.
+_OPENING_QUOTE = re.compile('"(?<=[\t\n\ufeff]")')
 _MAX_RECORD_LINES = 500  # Further lines that a quoted record may take.
 
 csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
@@ -44,6 +45,19 @@ def regularity(rows: Sequence[Row]) -> float:
     return max(widths.values(), default=0) / max(len(rows), 1)
 
 
+def split_lines(lines: Iterable[Line], sep: str) -> Iterator[Row]:
+    """Yield the non-blank rows in the lines of a table that has no quoted cells."""
+    return _filled(Row(number, text.split(sep), text, fault) for number, text, fault in lines)
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """Yield the rows that are neither blank nor a hint of the separator."""
+    for row in rows:
+        is_hint = row.number == 1 and _HINT.fullmatch(row.text)
+        if (row.fault or filled_width(row.cells)) and not is_hint:
+            yield row
+
+
 class Delimited:
     """A table in a text file, with one separator and optionally with quoted cells."""
 
@@ -53,32 +67,31 @@ class Delimited:
     def __init__(self, file: TextFile, sep: str, *, is_quoted: bool) -> None:
         self.name, self.notes = file.name, list(file.notes)
         self.separator: str | None = _SEPARATOR_NAMES[sep]
-        self._file, self._sep, self._is_quoted = file, sep, is_quoted
+        self.file, self.sep, self.is_quoted = file, sep, is_quoted
 
     def rows(self) -> Iterator[Row]:
-        return self.parse(self._file.lines(), is_complete=self.is_complete)
+        return self.parse(self.file.lines(), is_complete=self.is_complete)
 
     def line_count(self) -> int:
-        return self._file.line_count()
+        return self.file.line_count()
 
     def parse(self, lines: Iterable[Line], *, is_complete: bool = False) -> Iterator[Row]:
         """Yield the non-blank rows in these lines.
 
         A quote that is still open at their end is an error if `is_complete`, or else is text.
         """
-        for row, _ in self._records(lines, is_complete):
-            is_hint = row.number == 1 and _HINT.fullmatch(row.text)
-            if (row.fault or filled_width(row.cells)) and not is_hint:
-                yield row
+        return _filled(row for row, _ in self._records(lines, is_complete))
 
     def looks_quoted(self) -> bool:
         """Return whether some cell opens with a quote, and all quotes are as in a spreadsheet.
 
         Prose that is separated by tabs has stray quotes, which must not join its cells or lines.
         """
+        if not self._may_open_with_quote():
+            return False
         has_quotes = False
         widths, joined_widths = Counter[int](), set[int]()
-        for row, is_well_quoted in self._records(self._file.lines(), is_complete=False):
+        for row, is_well_quoted in self._records(self.file.lines(), is_complete=False):
             has_tab = has_break = False
             if row.text.startswith('"') or f'{TAB}"' in row.text:
                 has_tab, has_break = (any(m in cell for cell in row.cells) for m in (TAB, "\n"))
@@ -90,6 +103,15 @@ class Delimited:
             elif len(row.cells) > 1:
                 widths[len(row.cells)] += 1
         return has_quotes and joined_widths <= {max(widths, key=widths.__getitem__, default=2)}
+
+    def _may_open_with_quote(self) -> bool:
+        """Return False if no cell opens with a quote, far sooner than splitting the rows would."""
+        before = "\n"
+        for chunk in self.file.chunks():
+            if '"' in chunk and _OPENING_QUOTE.search(before + chunk):
+                return True
+            before = chunk[-1]
+        return False
 
     def _records(self, lines: Iterable[Line], is_complete: bool) -> Iterator[tuple[Row, bool]]:
         """Yield each row, and whether its quotes are well formed.
@@ -103,13 +125,13 @@ class Delimited:
 
         for first in iter(next_line, None):
             number, text, fault = first
-            if not self._is_quoted or '"' not in text:
-                yield Row(number, text.split(self._sep), text, fault), True
+            if not self.is_quoted or '"' not in text:
+                yield Row(number, text.split(self.sep), text, fault), True
                 continue
             taken = [first]
             if (cells := self._unquote(taken, iter(next_line, None), is_complete)) is None:
                 pushed_back.extendleft(reversed(taken[1:]))
-                yield Row(number, text.split(self._sep), text, fault), False
+                yield Row(number, text.split(self.sep), text, fault), False
             else:
                 fault = next(filter(None, (line.fault for line in taken)), None)
                 yield Row(number, cells, " ".join(line.text for line in taken), fault), True
@@ -133,8 +155,8 @@ class Delimited:
                     "Close it or, if the file is cut short, copy it again."
                 )
 
-        is_csv = self._sep != TAB
-        reader = csv.reader(texts(), delimiter=self._sep, strict=True, skipinitialspace=is_csv)
+        is_csv = self.sep != TAB
+        reader = csv.reader(texts(), delimiter=self.sep, strict=True, skipinitialspace=is_csv)
         try:
             return next(reader)
         except csv.Error:

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from itertools import islice
 
 from phrasemill.errors import NothingToReadError
-from phrasemill.formats.files.text_file import MAX_LINE_BYTES
-from phrasemill.formats.formula_guard import is_export_header, remove_guard
+from phrasemill.formats.formula_guard import is_export_header
 from phrasemill.formats.languages.identification import find_sides
-from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair, clean_pair
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.formats.tabular.headers import Header, find_header
+from phrasemill.formats.tabular.row_parser import RowParser
 from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, Table, filled_width
 from phrasemill.languages import LanguagePair
 
@@ -32,71 +32,43 @@ class TableInput:
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.name, self.notes = table.name, list(table.notes)
-        self._table, self._options = table, options
+        self.table, self._options = table, options
         self.header = header = table_header(table, options)
-        self._first_row = header.number + 1 if header else 0
+        first_row = header.number + 1 if header else 0
         sample = _sample_rows(table)
         if header and header.number:
             above = "" if header.number == sample[0].number else ", and what is above it is a title"
             self.notes.append(f"line {header.number} names the columns, so it is not a pair{above}")
-        body = (row.cells for row in sample if row.number >= self._first_row)
+        body = (row.cells for row in sample if row.number >= first_row)
         rows = [cells for cells in body if filled_width(cells) > 1]
         widths = Counter(map(filled_width, rows))
         usual = min(widths, key=lambda width: (-widths[width], width), default=2)
         usual = max(usual, filled_width(header.cells)) if header else usual
         first = Header(0, sample[0].cells if sample else (), [])
-        self._columns = self._find_columns(header or first, rows, usual)
-        self._links_column = max(self._columns) + 1
-        needed = self._links_column + options.aligned
-        self._width = max(usual, needed, len(header.cells) if header else 0)
+        columns = self._find_columns(header or first, rows, usual)
+        needed = max(columns) + 1 + options.aligned
         if max(usual, needed) > 2 + options.aligned:
-            source, target = (self._column_name(column) for column in self._columns)
+            source, target = map(self._column_name, columns)
             self.notes.append(
                 f"of {max(usual, needed)} columns, {source} is the source and {target} the target "
                 "(--columns chooses others; --aligned reads links from the next)"
             )
-        self._is_guarded = bool(header and table.separator and is_export_header(header.cells))
+        self.row_parser = RowParser(
+            name=self.name,
+            options=options,
+            separator=table.separator,
+            first_row=first_row,
+            header=list(header.cells) if header and header.number else None,
+            columns=columns,
+            width=max(usual, needed, len(header.cells) if header else 0),
+            is_guarded=bool(header and table.separator and is_export_header(header.cells)),
+        )
 
     def read(self) -> Generator[Pair | Reject]:
-        return self.parse(self._table.rows())
+        return self.row_parser.parse(self.table.rows())
 
     def line_count(self) -> int | None:
-        return self._table.line_count()
-
-    def parse(self, rows: Iterable[Row]) -> Generator[Pair | Reject]:
-        """Yield a pair or a reject for each row below the header."""
-        repeated = self.header and self.header.number and self.header.cells  # As `cat` leaves it.
-        for row in rows:
-            if row.number >= self._first_row and row.cells != repeated:
-                yield self._parse_row(row)
-
-    def _parse_row(self, row: Row) -> Pair | Reject:
-        number, cells, text, fault = row
-        if reason := fault or self._shape_fault(cells):
-            return Reject(self.name, number, reason, text)
-        source, target = (cells[k] if k < len(cells) else "" for k in self._columns)
-        if self._is_guarded:
-            source, target = remove_guard(source), remove_guard(target)
-        links = "".join(cells[self._links_column :][:1]).strip() if self._options.aligned else None
-        # A line has had its size and its characters checked.
-        is_checked = self._table.separator and len(text) < MAX_LINE_BYTES // 4
-        check = clean_pair if is_checked else check_pair
-        return check(self.name, Pair(number, source, target, links), self._options)
-
-    def _shape_fault(self, cells: Sequence[str]) -> str | None:
-        """Return why a line has too few or too many cells, or None if its width is right."""
-        if not (separator := self._table.separator):
-            return None
-        if len(cells) == 1:
-            return f"no {separator} between source and target; put one there"
-        if len(cells) <= max(self._columns):
-            return f"there is no column {max(self._columns) + 1}; add it, or check --columns"
-        if self._options.aligned and len(cells) <= self._links_column:
-            return f"no column of links after the two sides; add a {separator} and the links"
-        if len(cells) > self._width and (width := filled_width(cells)) > self._width:
-            remedy = ", or put its cell in quotes" if separator in ("comma", "semicolon") else ""
-            return f"{width} columns, not {self._width}; remove the extra {separator}{remedy}"
-        return None
+        return self.table.line_count()
 
     def _find_columns(
         self, header: Header, rows: list[Sequence[str]], width: int

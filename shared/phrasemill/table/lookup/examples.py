@@ -2,64 +2,73 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 
 from phrasemill.api.replies import Example
 from phrasemill.errors import NotFoundError
-from phrasemill.languages import SIDES
+from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.occurrences import PAIR_BITS, PAIR_POSITION, Columns
+from phrasemill.storage.segments import text_files
+from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
+from phrasemill.storage.store.files import FileKind
+from phrasemill.table.lookup.occurrence_text import Occurrence
 from phrasemill.text.sentences import as_written, character_span
 
 Marks = list[tuple[int, int]]
 
 _DIGEST_LENGTH = 12  # Hexadecimal digits.
 _ID = re.compile(f"([0-9]{{1,18}})-([0-9a-f]{{{_DIGEST_LENGTH}}})")
-_FIND_PAIR = f"""
-    SELECT {PAIR_POSITION} FROM sentences JOIN batches USING (batch) WHERE revision IS NOT NULL
-    AND {{}} AND starts_with(md5(source || chr(10) || target), ?) LIMIT 1
-"""
 
 
 def example(index: int, pair: tuple[str, str], source_marks: Marks, target_marks: Marks) -> Example:
     """Build an example from a tokenized pair. Its id is its position and a digest of its text."""
-    digest = hashlib.md5("\n".join(pair).encode(), usedforsecurity=False).hexdigest()
+    digest = _digest("\n".join(pair))
     return Example(
         source=as_written(pair[0]),
         target=as_written(pair[1]),
-        id=f"{index}-{digest[:_DIGEST_LENGTH]}",
+        id=f"{index}-{digest}",
         source_marks=source_marks,
         target_marks=target_marks,
     )
 
 
-def shortest_examples(
-    columns: Columns, rows: Iterable[int], sentences: Mapping[int, tuple[str, str]], limit: int
-) -> list[Example]:
+def shortest_examples(occurrences: Iterable[Occurrence], limit: int) -> list[Example]:
     """Return the shortest distinct sentence pairs of these occurrences, with the phrases marked."""
-    distinct: dict[tuple[str, ...], int] = {}
-    for row in rows:
-        distinct.setdefault(tuple(map(as_written, sentences[int(columns["position"][row])])), row)
+    distinct: dict[tuple[str, str], Occurrence] = {}
+    for found in occurrences:
+        distinct.setdefault((as_written(found.pair[0]), as_written(found.pair[1])), found)
     examples = []
-    for text in sorted(distinct, key=lambda text: sum(map(len, text)))[:limit]:
-        row = distinct[text]
-        pair = sentences[position := int(columns["position"][row])]
-        edges = ([int(columns[f"{side}_{e}"][row]) for e in ("start", "end")] for side in SIDES)
-        marks = ([character_span(side, *span)] for side, span in zip(pair, edges, strict=True))
-        examples.append(example(position, pair, *marks))
+    for text in sorted(distinct, key=lambda text: len(text[0]) + len(text[1]))[:limit]:
+        position, pair, spans, _ = distinct[text]
+        source, target = character_span(pair[0], *spans[0]), character_span(pair[1], *spans[1])
+        examples.append(example(position, pair, [source], [target]))
     return examples
 
 
-def position_of(store: Transaction, pair_id: str) -> int:
+def position_of(catalog: Transaction, pair_id: str) -> int:
     """Return the position of the sentence pair that has this id.
 
-    A pair moves when batches are merged, and is then found by the digest of its text.
+    A pair moves when its batch is merged into an earlier one, and is then found by its digest.
     """
     if parts := _ID.fullmatch(pair_id):
-        batch, pair = divmod(int(parts[1]), 1 << PAIR_BITS)
-        for condition in (f"batch = {batch} AND pair = {pair}", "true"):
-            if (position := store.value(_FIND_PAIR.format(condition), parts[2])) is not None:
-                return int(position)
+        named = int(parts[1])
+        for batch in _nearest_first(catalog, named >> PAIR_BITS):
+            texts = text_files.read_all(catalog.store, batch.files[FileKind.TEXT]).to_pylist()
+            found = [k for k in batch.indexes().tolist() if _digest(texts[k]) == parts[2]]
+            if positions := [batch.batch << PAIR_BITS | k for k in found]:
+                return named if named in positions else int(positions[0])
     raise NotFoundError(
         "There is no such sentence pair. Its corpus may have been forgotten; search again."
     )
+
+
+def _nearest_first(catalog: Transaction, number: int) -> Iterator[StoredBatch]:
+    """Yield the searchable batches: this one and the earlier ones backwards, and then the later."""
+    sql = f"SELECT batch FROM batches WHERE {manifest.SEARCHABLE} AND batch"
+    for order in ("<= ? ORDER BY batch DESC", "> ? ORDER BY batch"):
+        for (batch,) in catalog.stream(f"{sql} {order}", number):
+            yield from manifest.batches(catalog, [batch])
+
+
+def _digest(text: str) -> str:
+    return hashlib.md5(text.encode(), usedforsecurity=False).hexdigest()[:_DIGEST_LENGTH]

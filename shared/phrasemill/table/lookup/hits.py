@@ -1,8 +1,9 @@
 """The summing of a look-up's occurrences into entries, as people read them."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, compress, pairwise
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,27 +11,32 @@ import numpy as np
 from phrasemill.api.replies import Entry
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import Array, Hashes, Ints, run_offsets
+from phrasemill.numeric.arrays import Array, Hashes, Ints, group_ids, run_offsets
 from phrasemill.scoring.entry_counts import EntryCounts
+from phrasemill.storage.index.rows import MAX_EXAMPLES
 from phrasemill.storage.occurrences import Columns, Occurrences
 from phrasemill.storage.verdicts import VERDICT_NAMES
 from phrasemill.table.entry_labels import matches_syntax, usual_rows
 from phrasemill.table.entry_scores import EntryScorer
-from phrasemill.table.lookup import occurrence_text
 from phrasemill.table.lookup.examples import shortest_examples
+from phrasemill.table.lookup.occurrence_text import Occurrence, read_occurrences
 
 EXAMPLES = 3
-# An entry's examples are the shortest among this many of its best-scored occurrences.
-_EXAMPLE_POOL = 12
 
 
 class Hit(NamedTuple):
-    """An entry that a look-up has found, with what is needed to rank it."""
+    """An entry that a look-up has found, with what is needed to rank it and give it examples."""
 
     entry: Entry
     verdict_rank: int
     ids: tuple[int, int] | None = None  # None for one that the corpus does not have.
     totals: tuple[int, int] = (0, 0)  # The counts of its source and of its target.
+    best: Sequence[Occurrence] = ()  # Its best-scored occurrences.
+
+    def with_examples(self) -> "Hit":
+        """Give the entry its examples. That is most of its cost, so is done only if it is shown."""
+        self.entry.examples = shortest_examples(self.best, EXAMPLES)
+        return self
 
 
 class _EntryGroups(NamedTuple):
@@ -41,8 +47,8 @@ class _EntryGroups(NamedTuple):
 
     @classmethod
     def of(cls, columns: Columns) -> "_EntryGroups":
-        keys = (columns["position"], ~columns["score"], columns["target_id"], columns["source_id"])
-        order = np.lexsort(keys)
+        places = (columns["target_start"], columns["source_start"], columns["position"])
+        order = np.lexsort((*places, ~columns["score"], columns["target_id"], columns["source_id"]))
         columns = {name: column[order] for name, column in columns.items()}
         return cls(columns, run_offsets(columns["source_id"], columns["target_id"]))
 
@@ -50,11 +56,29 @@ class _EntryGroups(NamedTuple):
         """Return each entry's phrase id on one side."""
         return self.columns[f"{side}_id"][self.first[:-1]]
 
-    def entry_counts(self, stored: Occurrences) -> EntryCounts:
-        """Sum each entry's occurrences, and look up the counts of its two phrases."""
-        sums = np.add.reduceat(self.columns["score"], self.first[:-1], dtype=np.int64)
-        totals = (totals_of(stored, side, self.ids(side)) for side in SIDES)
-        return EntryCounts(np.diff(self.first), sums, *totals)
+    def sums(self, name: str) -> Ints:
+        """Return each entry's sum of a column."""
+        sums: Ints = np.add.reduceat(self.columns[name], self.first[:-1])
+        return sums
+
+    def form_rows(self, side: str) -> dict[int, list[int]]:
+        """Return, for each entry, the first row of each of one side's most frequent forms."""
+        entry, form = group_ids(self.first), self.columns[f"{side}_form"]
+        order = np.lexsort((form, entry))
+        starts = run_offsets(entry[order], form[order])[:-1]
+        counts, rows = np.add.reduceat(self.columns["count"][order], starts), order[starts]
+        most = np.maximum.reduceat(counts, run_offsets(entry[rows])[:-1])
+        rows = rows[counts == most[entry[rows]]]
+        by_entry = defaultdict(list)
+        for e, row in zip(entry[rows].tolist(), rows.tolist(), strict=True):
+            by_entry[e].append(row)
+        return by_entry
+
+    def label_rows(self, side: str, names: Sequence[str]) -> list[int]:
+        """Return, for each entry, a row with one side's most frequent label and head."""
+        label, head = (self.columns[f"{side}_{kind}"] for kind in ("label", "head"))
+        rows: list[int] = usual_rows(self.first, label, head, names, self.columns["count"]).tolist()
+        return rows
 
 
 def totals_of(stored: Occurrences, side: str, ids: Hashes) -> Ints:
@@ -64,55 +88,80 @@ def totals_of(stored: Occurrences, side: str, ids: Hashes) -> Ints:
 
 
 def hits(
-    stored: Occurrences, scorer: EntryScorer, columns: Columns, selection: Selection
+    stored: Occurrences,
+    scorer: EntryScorer,
+    columns: Columns,
+    selection: Selection,
+    whole_side: str | None = None,
 ) -> list[Hit]:
     """Return the selected entries of these occurrences, by verdict and then by count times score.
 
-    `selection.top` is not applied.
+    `selection.top` is not applied. `whole_side` is one whose phrases have no other occurrences.
     """
-    if not len(columns.get("position", ())):
+    if not columns:
         return []
     groups = _EntryGroups.of(columns)
-    source_id, target_id = map(groups.ids, SIDES)
-    counts = groups.entry_counts(stored)
-    scored = scorer.score(np.array([0, len(source_id)]), counts, source_id, target_id)
+    ids, joint_count = [groups.ids(side) for side in SIDES], groups.sums("count")
+    totals = [
+        _own_totals(own, joint_count) if side == whole_side else totals_of(stored, side, own)
+        for side, own in zip(SIDES, ids, strict=True)
+    ]
+    counts = EntryCounts(joint_count, groups.sums("score_sum"), *totals)
+    scored = scorer.score(np.array([0, len(joint_count)]), counts, *ids)
     order, kept = scored.ranking(), scored.keep_mask(replace(selection, top=None))
-    bounds = list(pairwise(groups.first.tolist()))
-    wanted = {e: _rows_to_read(groups, *bounds[e]) for e in order[kept[order]].tolist()}
-    columns, first = groups
-    names = stored.label_names()
-    usual = [usual_rows(first, columns[f"{s}_label"], columns[f"{s}_head"], names) for s in SIDES]
-    rows = [row for e, kinds in wanted.items() for row in chain(*kinds, (u[e] for u in usual))]
-    sentences = stored.sentences(columns["position"][rows])
-
-    def sides(row: int) -> tuple[str, str]:
-        return sentences[int(columns["position"][row])]
-
-    def side_fields(e: int, k: int) -> dict[str, Any]:
-        side, row = SIDES[k], usual[k][e]
-        return {
-            side: min(occurrence_text.phrase(columns, r, k, sides(r)[k]) for r in wanted[e][k]),
-            f"{side}_label": names[columns[f"{side}_label"][row]] or None,
-            f"{side}_head": occurrence_text.head_word(columns, row, k, sides(row)[k]) or None,
-        }
-
+    shown = order[kept[order]]
+    numbers = (joint_count, scored.scores, scored.verdict_ranks, *ids, *totals)
     results = [
         Hit(
-            Entry(
-                **side_fields(e, 0),
-                **side_fields(e, 1),
-                count=scored.counts[e],
-                score=scored.scores[e],
-                examples=shortest_examples(columns, best, sentences, EXAMPLES),
-                verdict=VERDICT_NAMES[scored.verdict_ranks[e]],
-            ),
-            int(scored.verdict_ranks[e]),
-            (int(source_id[e]), int(target_id[e])),
-            (int(counts.source_count[e]), int(counts.target_count[e])),
+            Entry(**fields, count=count, score=score, examples=[], verdict=VERDICT_NAMES[rank]),
+            rank,
+            (source_id, target_id),
+            (source_count, target_count),
+            best,
         )
-        for e, (_, _, best) in wanted.items()
+        for (
+            fields,
+            best,
+        ), count, score, rank, source_id, target_id, source_count, target_count in zip(
+            _describe(stored, groups, shown.tolist()),
+            *(column[shown].tolist() for column in numbers),
+            strict=True,
+        )
     ]
     return _filter_by_syntax(results, selection) if selection.is_syntactic else results
+
+
+def _own_totals(ids: Hashes, counts: Ints) -> Ints:
+    """Return, for each entry, the sum of the counts of all the entries with its id."""
+    _, phrase = np.unique(ids, return_inverse=True)
+    return np.bincount(phrase, counts).astype(np.int64)[phrase]
+
+
+def _describe(
+    stored: Occurrences, groups: _EntryGroups, entries: list[int]
+) -> list[tuple[dict[str, Any], list[Occurrence]]]:
+    """Return some entries' text, labels and heads, each with its best-scored occurrences."""
+    names, first = stored.label_names(), groups.first.tolist()
+    forms = [groups.form_rows(side) for side in SIDES]
+    labelled = [groups.label_rows(side, names) for side in SIDES] if len(names) > 1 else []
+    best = {e: range(first[e], min(first[e + 1], first[e] + MAX_EXAMPLES)) for e in entries}
+    rows = {row for e in entries for row in (*best[e], *forms[0][e], *forms[1][e])}
+    rows.update(side[e] for side in labelled for e in entries)
+    found = dict(zip(rows, read_occurrences(stored, groups.columns, list(rows)), strict=True))
+    results = []
+    for e in entries:
+        fields = {
+            side: min(found[r].phrase(k) for r in forms[k][e]) for k, side in enumerate(SIDES)
+        }
+        for k, label_rows in enumerate(labelled):
+            side, row = SIDES[k], label_rows[e]
+            if label := names[groups.columns[f"{side}_label"][row]]:
+                fields[f"{side}_label"] = label
+                fields[f"{side}_head"] = found[row].word(
+                    k, int(groups.columns[f"{side}_head"][row])
+                )
+        results.append((fields, [found[row] for row in best[e]]))
+    return results
 
 
 def _filter_by_syntax(results: list[Hit], selection: Selection) -> list[Hit]:
@@ -124,18 +173,3 @@ def _filter_by_syntax(results: list[Hit], selection: Selection) -> list[Hit]:
     labels = [column("source_label"), column("target_label")]
     heads = [column("source_head"), column("target_head")]
     return list(compress(results, matches_syntax(selection, labels, heads)))
-
-
-def _rows_to_read(groups: _EntryGroups, start: int, end: int) -> list[list[int]]:
-    """Return the rows of one entry whose sentences must be read, as three lists.
-
-    They are the rows with the source's most frequent forms, the same for the target, and the rows
-    to choose examples from.
-    """
-    wanted = []
-    for side in SIDES:
-        forms = groups.columns[f"{side}_form"][start:end].tolist()
-        counts = Counter(forms)
-        max_count = max(counts.values())
-        wanted.append([start + forms.index(form) for form in counts if counts[form] == max_count])
-    return [*wanted, list(range(start, min(end, start + _EXAMPLE_POOL)))]

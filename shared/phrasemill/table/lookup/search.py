@@ -1,6 +1,8 @@
 """The search for a phrase's entries and examples."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +13,14 @@ from phrasemill.languages import SIDES
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.settings import Settings
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.index.rows import concatenate, select
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.occurrences import Occurrences, OccurrenceScan
+from phrasemill.storage.occurrences import Columns, Occurrences
 from phrasemill.storage.verdicts import VERDICT_NAMES, VERDICT_RANKS, Verdicts
 from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.lookup.examples import shortest_examples
 from phrasemill.table.lookup.hits import Hit, hits
+from phrasemill.table.lookup.occurrence_text import read_occurrences
 from phrasemill.table.lookup.ranking import rank_hits
 from phrasemill.text.phrase_ids import id_range, spaced_key, spelling, with_plain_gaps
 from phrasemill.text.tokenizer import clean_text
@@ -32,8 +36,8 @@ class LookupContext(NamedTuple):
     scorer: EntryScorer
 
     @classmethod
-    def of(cls, store: Transaction) -> "LookupContext":
-        return cls(stored_settings(store), EntryScorer.of(store))
+    def of(cls, catalog: Transaction) -> "LookupContext":
+        return cls(stored_settings(catalog), EntryScorer.of(catalog))
 
     def clean(self, text: str) -> str:
         """Return a query in the form that the workspace stores and hashes."""
@@ -54,40 +58,63 @@ def lookup(
 
     low, high = id_range(text)
     columns = stored.between(SIDES[reverse], low, high)
-    matches = hits(stored, context.scorer, columns, selection)
+    # An entry's count is that of all its segmentations, so they are merged before it is tested.
+    matches = hits(
+        stored, context.scorer, columns, replace(selection, min_count=None), SIDES[reverse]
+    )
+    phrases = {phrase(hit) for hit in matches}
     # Half an id is too few bits to trust alone.
-    matches = [hit for hit in matches if spelling(phrase(hit)) == spelling(text)]
+    phrases = {other for other in phrases if spelling(other) == spelling(text)}
     # "a part" should not be answered by "apart" while it has answers of its own.
-    closer = [hit for hit in matches if spaced_key(phrase(hit)) == spaced_key(text)]
+    phrases = {other for other in phrases if spaced_key(other) == spaced_key(text)} or phrases
+    merged = _merge_same_text([hit for hit in matches if phrase(hit) in phrases])
+    frequent = (hit for hit in merged if _is_frequent(hit.entry.count, hit.verdict_rank, selection))
     with_verdict = verdicts.with_phrase(reverse, low)
-    if len(with_verdict) and len(columns.get("position", ())):
+    if len(with_verdict) and columns:
         seen = verdicts.indexes_of(columns["source_id"], columns["target_id"])
         with_verdict = np.setdiff1d(with_verdict, seen)
     unseen = _only_in_verdicts(verdicts, with_verdict.tolist(), selection)
     unseen = (hit for hit in unseen if spelling(phrase(hit)) == spelling(text))
-    results = [*_merge_same_text(closer or matches), *unseen]
-    return rank_hits(results, context.settings.pair, reverse=reverse)[: selection.top]
+    ranked = rank_hits([*frequent, *unseen], context.settings.pair, reverse=reverse)
+    return [hit.with_examples() for hit in ranked[: selection.top]]
 
 
 def examples_of(
     stored: Occurrences, context: LookupContext, sides: Sides, limit: int
 ) -> list[Example]:
     """Return the shortest among the best-scored occurrences of the entries with this text."""
-    low, high = id_range(context.clean(sides.target))
-    if not (columns := stored.between("source", *id_range(context.clean(sides.source)))):
-        return []
-    rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))
+    sources, (low, high) = (id_range(context.clean(side)) for side in (sides.source, sides.target))
+    for complete in (False, True):  # The index's own examples may be enough.
+        if not (columns := stored.between("source", *sources, complete=complete)):
+            return []
+        rows = np.flatnonzero((columns["target_id"] >= low) & (columns["target_id"] <= high))
+        if columns["count"][rows].sum() == len(rows):
+            break
     rows = rows[np.lexsort((columns["position"][rows], ~columns["score"][rows]))][: _POOL * limit]
-    return shortest_examples(columns, rows, stored.sentences(columns["position"][rows]), limit)
+    return shortest_examples(read_occurrences(stored, columns, rows), limit)
 
 
-def entries_by_id(store: Transaction, ids: Iterable[tuple[int, int]]) -> list[Entry]:
+def entry_rows(
+    stored: Occurrences, ids: Iterable[tuple[int, int]], *, complete: bool = False
+) -> Columns:
+    """Return the occurrences of the entries with these source and target ids."""
+    by_source = defaultdict(list)
+    for source, target in ids:
+        by_source[source].append(target)
+    parts = []
+    for source, targets in by_source.items():
+        if rows := stored.between("source", source, source, complete=complete):
+            is_wanted = np.isin(rows["target_id"], np.array(targets, np.uint64))
+            parts += [select(rows, is_wanted)] if is_wanted.any() else []
+    return concatenate(parts)
+
+
+def entries_by_id(
+    stored: Occurrences, scorer: EntryScorer, ids: Iterable[tuple[int, int]]
+) -> list[Entry]:
     """Return the entries with these source and target ids, best first."""
-    sources, targets = np.array(list(ids), np.uint64).reshape(-1, 2).T.tolist()
-    condition = "(source_id, target_id) IN (SELECT (unnest(?::UBIGINT[]), unnest(?::UBIGINT[])))"
-    scan = OccurrenceScan(store)
-    columns = scan.where(condition, sources, targets)
-    return [hit.entry for hit in hits(scan, EntryScorer.of(store), columns, Selection(all=True))]
+    found = hits(stored, scorer, entry_rows(stored, ids), Selection(all=True))
+    return [hit.with_examples().entry for hit in found]
 
 
 def _only_in_verdicts(verdicts: Verdicts, rows: list[int], selection: Selection) -> Iterator[Hit]:
@@ -96,11 +123,15 @@ def _only_in_verdicts(verdicts: Verdicts, rows: list[int], selection: Selection)
         return
     for row in rows:
         rank = verdicts.rank[row]
-        is_frequent = (selection.min_count or 1) == 1 or rank == VERDICT_RANKS[Verdict.PIN]
-        if selection.all if rank < 0 else is_frequent:
+        if selection.all if rank < 0 else _is_frequent(1, rank, selection):
             sides = {"source": verdicts.source[row], "target": verdicts.target[row]}
             fields = {"count": 0, "score": float(rank > 0), "verdict": VERDICT_NAMES[rank]}
             yield Hit(Entry(**sides, **fields, examples=[]), rank)
+
+
+def _is_frequent(count: int, verdict_rank: int, selection: Selection) -> bool:
+    """Return whether an entry meets the selection's minimum count, which a pinned one need not."""
+    return count >= (selection.min_count or 1) or verdict_rank == VERDICT_RANKS[Verdict.PIN]
 
 
 def _merge_same_text(results: list[Hit]) -> list[Hit]:

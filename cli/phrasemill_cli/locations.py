@@ -1,0 +1,20 @@
+"""Names a workspace for the coordinator, and hands it the reducer's code to run by itself."""
+
+from pathlib import Path
+from typing import Any
+
+from phrasemill.api.reporter import Reporter
+from phrasemill_coordinator.workspace import Location
+
+
+def locate(
+    path: Path, url: str | None = None, reporter: Reporter | None = None, store: str | None = None
+) -> Location:
+    return Location(path, load_reducer, url, reporter, store)
+
+
+def load_reducer() -> Any:
+    """Return the reducer's code, which is slow to import, and which few commands need."""
+    from phrasemill_reducer import jobs
+
+    return jobs

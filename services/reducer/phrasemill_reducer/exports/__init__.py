@@ -1,0 +1,1 @@
+"""The writers of the export formats that are made from a snapshot."""

@@ -1,0 +1,85 @@
+"""A workspace's glossary: the corpus's own terms, or those that the user lists."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from phrasemill.api.selection import Selection
+from phrasemill.storage.snapshot import Snapshot
+from phrasemill.storage.verdicts import as_judgements
+from phrasemill.text.phrase_ids import id_range
+from phrasemill.text.tokenizer import tidy
+from phrasemill_reducer.glossary.inflections import are_alike, stem_key
+from phrasemill_reducer.glossary.ranking import rank_terms
+from phrasemill_reducer.glossary.term_candidates import TermDetector
+from phrasemill_reducer.glossary.terms import Term, group_terms
+from phrasemill_reducer.glossary.translations import Translation, count_translations, match_key
+
+# A phrase that occurs once is seldom a term, and there are a hundred times as many of them.
+DEFAULT_MIN_COUNT = 2
+# With no translation to compare, two forms are one term only if they differ by so few letters.
+_MAX_EXTRA_LETTERS = 2
+_COPY_RATIO = 10  # A name is its own translation if it is copied over so many times as often.
+
+
+def glossary(snapshot: Snapshot, selection: Selection) -> list[Term]:
+    """Return the corpus's terms, the most typical first, or the selection's listed terms in order.
+
+    A listed term that has no translation gets one that is empty.
+    """
+    first_forms: dict[str, str] = {}
+    for text in map(tidy, selection.terms or ()):
+        first_forms.setdefault(match_key(text), text)
+    listed = list(first_forms.values())
+    ids = np.array([id_range(term)[0] for term in listed], np.uint64)
+    detector = TermDetector(snapshot, ids)
+    min_count = selection.min_count or DEFAULT_MIN_COUNT
+    translations = count_translations(snapshot, selection, detector, min_count)
+    terms = group_terms(translations, as_judgements(snapshot.spec.verdicts))
+    index = _TermIndex(terms)
+    unwanted = {id(term) for text in selection.exclude for term in index.find(tidy(text))}
+    if selection.terms is None:
+        return rank_terms([term for term in terms if id(term) not in unwanted], detector, min_count)
+    excluded = {match_key(tidy(text)) for text in selection.exclude}
+    included = (text for text in listed if match_key(text) not in excluded)
+    matches = ((text, next(index.find(text), None)) for text in included)
+    return [_as_listed(text, term, selection) for text, term in matches if id(term) not in unwanted]
+
+
+class _TermIndex:
+    """An index of terms by the forms of their source."""
+
+    def __init__(self, terms: Iterable[Term]) -> None:
+        self._exact: dict[str, Term] = {}
+        self._by_stem: dict[tuple[str, ...], list[Term]] = defaultdict(list)
+        for term in terms:
+            self._exact.update((match_key(source), term) for source in term.sources())
+            self._by_stem[stem_key(term.best.source)].append(term)
+
+    def find(self, text: str) -> Iterator[Term]:
+        """Yield the term with this form or, if there is none, those that differ by an ending."""
+        if term := self._exact.get(match_key(text)):
+            yield term
+            return
+        for term in self._by_stem.get(stem_key(text), ()):
+            short, long = sorted([match_key(text), match_key(term.best.source)], key=len)
+            is_near = len(long) - len(short) <= _MAX_EXTRA_LETTERS and long.startswith(short[:-1])
+            if is_near and are_alike(text, term.best.source):
+                yield term
+
+
+def _as_listed(text: str, term: Term | None, selection: Selection) -> Term:
+    """Return a listed term with its source as the user wrote it.
+
+    A name that is mostly left untranslated has itself for its translation.
+    """
+    term = term or Term([], [], 0)
+    chosen = term.translations or term.others[:1]
+    copies = [t for t in term.others if t.is_copy]
+    if copies and not chosen[0].verdict_rank and copies[0].count > _COPY_RATIO * chosen[0].count:
+        chosen = copies[:1]
+    chosen = [t for t in chosen if t.verdict_rank or t.count >= (selection.min_count or 1)]
+    translations = [replace(t, source=text) for t in chosen or [Translation(text, "", 0, 0)]]
+    return Term(translations, [], term.total)

@@ -1,0 +1,151 @@
+"""The summing of kept occurrences that look like terms into translations, by their text."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from phrasemill.api.selection import Selection
+from phrasemill.languages import SIDES
+from phrasemill.numeric.arrays import group_ids, run_offsets
+from phrasemill.storage.snapshot import Snapshot
+from phrasemill.table import scratch_sql
+from phrasemill.table.entries import Entries, entries
+from phrasemill.text.phrase_ids import spelling
+from phrasemill.text.sentences import token_count
+from phrasemill_reducer.glossary.term_candidates import TermDetector
+
+# Forms and neighbours are judged from so many occurrences.
+_SAMPLE_SIZE = 24
+# With the same word beside it in this share of them, a phrase is part of a longer one.
+BOUND_SHARE = 0.8
+# A form in lower case with this share is the term's own. The others open a sentence or a title.
+LOWER_CASE_SHARE = 0.2
+# An example of about this many tokens shows a term in use, and is quick to read.
+_EXAMPLE_TOKENS = 10
+
+_NEIGHBOURS = [f"{side}_{direction}" for side in SIDES for direction in ("before", "after")]
+_COLUMNS = ["source", "target", "is_listed", "is_clean", "pair_position", "start", "length"]
+_KEY = "hash(regexp_replace(lower({}), '[\\t ‐‑-]', '', 'g'))"
+_SORT_QUERY = f"""
+    SELECT *, {_KEY.format("source")} AS source_id, {_KEY.format("target")} AS target_id
+    FROM stream ORDER BY source_id, target_id, hash(pair_position, start),
+    -row_score, source, target
+"""
+
+
+@dataclass
+class Translation:
+    """A source phrase and one of its translations, both tokenized."""
+
+    source: str
+    target: str
+    count: int
+    score: float
+    source_total: int = 0  # The source's count, over all of its translations.
+    is_clean: bool = True  # The target has no dangling word and no symbol.
+    example: int | None = None  # The position of a sentence pair that has it.
+    # For each side, whether it is nearly always inside a longer phrase.
+    is_bound: tuple[bool, bool] = (False, False)
+    verdict_rank: int = 0
+    variants: list["Translation"] = field(default_factory=list)  # Other forms, counted in `count`.
+
+    @property
+    def weight(self) -> float:
+        """Return the number of occurrences that are expected to be right."""
+        return self.count * self.score
+
+    @property
+    def is_copy(self) -> bool:
+        """Return whether the target repeats the source. An acronym may have lost its plural."""
+        source, target = match_key(self.source), match_key(self.target)
+        return source == target or (self.target.isupper() and source[:-1] == target)
+
+
+def match_key(text: str) -> str:
+    """Return what is left of a phrase when case, segmentation and hyphens are ignored."""
+    return spelling(text).replace("-", "").replace("‐", "").replace("‑", "")
+
+
+def count_translations(
+    snapshot: Snapshot, selection: Selection, detector: TermDetector, min_count: int
+) -> Iterator[Translation]:
+    """Yield the translations with at least `min_count`, and any that is listed or accepted."""
+    parts = entries(snapshot, replace(selection, min_count=None, top=None), detector)
+    chunks = scratch_sql.query(snapshot.scratch_folder, _SORT_QUERY, map(_term_occurrences, parts))
+    for rows in scratch_sql.whole_sources(chunks):
+        yield from _sum_occurrences(rows, min_count)
+
+
+def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translation]:
+    """Sum sorted occurrences into translations. Each source's rows must all be here."""
+    # Entries with and without an article may come from one position, which then counts once.
+    distinct = ("source_id", "target_id", "pair_position", "start")
+    rows = rows.take(run_offsets(*(rows[name].to_numpy() for name in distinct))[:-1])
+    names = [name for name in rows.schema.names if name not in SIDES]
+    columns = {name: rows[name].to_numpy(zero_copy_only=False) for name in names}
+    first = run_offsets(columns["source_id"], columns["target_id"])
+    sources = run_offsets(columns["source_id"])
+    starts, counts = first[:-1], np.diff(first)
+    totals = np.diff(sources)[group_ids(sources)]
+    scores = np.add.reduceat(columns["score"], starts) / counts
+    is_clean = np.logical_or.reduceat(columns["is_clean"], starts)
+    is_requested = np.logical_or.reduceat(columns["is_listed"] | columns["is_accepted"], starts)
+    length_penalty = abs(columns["length"] - _EXAMPLE_TOKENS) // 4
+    order = np.lexsort(
+        (columns["pair_position"], -columns["row_score"], length_penalty, group_ids(first))
+    )
+    examples = columns["pair_position"][order]
+    for k in np.flatnonzero((counts >= min_count) | is_requested).tolist():
+        start, count = int(starts[k]), int(counts[k])
+        sample = slice(start, start + min(count, _SAMPLE_SIZE))
+        source, target = (_usual_form(rows[side][sample].to_pylist()) for side in SIDES)
+        neighbours = [columns[name][sample].tolist() for name in _NEIGHBOURS]
+        bound = [count > 1 and _has_fixed_neighbour(words) for words in neighbours]
+        if count > 2 and min(token_count(source), token_count(target)) > 1:
+            bound[0] |= any(_always_has_neighbour(*neighbours[k::2]) for k in (0, 1))
+        yield Translation(
+            source,
+            target,
+            count,
+            score=float(scores[k]),
+            source_total=int(totals[start]),
+            is_clean=bool(is_clean[k]),
+            example=int(examples[start]),
+            is_bound=(any(bound[:2]), any(bound[2:])),
+        )
+
+
+def _term_occurrences(part: Entries) -> pa.RecordBatch:
+    """Return a partition's kept occurrences that look like terms, with their entries' scores."""
+    counts = part.counts.joint_count
+    rows = part.rows.select(_COLUMNS + _NEIGHBOURS)
+    rows = rows.append_column("score", pa.array(part.scores.repeat(counts)))
+    rows = rows.append_column("row_score", part.rows["score"].cast(pa.int32()))
+    is_accepted = part.scored.verdict_ranks > 0
+    rows = rows.append_column("is_accepted", pa.array(is_accepted.repeat(counts)))
+    is_wanted = part.rows["is_wanted"].to_numpy(zero_copy_only=False)
+    return rows.filter(part.is_kept.repeat(counts) & is_wanted)
+
+
+def _has_fixed_neighbour(words: list[int]) -> bool:
+    """Return whether one word is the neighbour in nearly all occurrences. 0 stands for no word."""
+    word = max(words, key=words.count)
+    return bool(word) and words.count(word) >= BOUND_SHARE * len(words)
+
+
+def _always_has_neighbour(*sides: list[int]) -> bool:
+    """Return whether there is nearly always a neighbour, in each of the lists.
+
+    "acute respiratory" is such a phrase, with one word or another after it.
+    """
+    return all(words.count(0) <= (1 - BOUND_SHARE) * len(words) / 2 for words in sides)
+
+
+def _usual_form(forms: list[str]) -> str:
+    """Return the most frequent form, in lower case if it is written so often enough."""
+    counts = Counter(forms)
+    usual = min(counts, key=lambda form: (-counts[form], form))
+    return usual.lower() if counts[usual.lower()] >= LOWER_CASE_SHARE * len(forms) else usual

@@ -1,0 +1,61 @@
+"""The turning of a table's rows into pairs, once its columns have been chosen."""
+
+from collections.abc import Generator, Iterable, Sequence
+from typing import NamedTuple
+
+from phrasemill.formats.files.text_file import MAX_LINE_BYTES
+from phrasemill.formats.formula_guard import remove_guard
+from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair, clean_pair
+from phrasemill.formats.tabular.rows import Row, filled_width
+
+
+class RowParser(NamedTuple):
+    """All that has been decided about a table, as plain data."""
+
+    name: str
+    options: ReadOptions
+    separator: str | None  # Its name, if the rows are lines.
+    first_row: int
+    header: list[str] | None  # Its cells, if it is a row that `cat` may have repeated.
+    columns: tuple[int, int]
+    width: int
+    is_guarded: bool  # Whether it is an export, with guards before what looks like a formula.
+
+    def parse(self, rows: Iterable[Row]) -> Generator[Pair | Reject]:
+        """Yield a pair or a reject for each row below the header."""
+        for row in rows:
+            if row.number >= self.first_row and not (
+                self.header and list(row.cells) == self.header
+            ):
+                yield self._parse_row(row)
+
+    def _parse_row(self, row: Row) -> Pair | Reject:
+        number, cells, text, fault = row
+        if reason := fault or self._shape_fault(cells):
+            return Reject(self.name, number, reason, text)
+        source, target = (cells[k] if k < len(cells) else "" for k in self.columns)
+        if self.is_guarded:
+            source, target = remove_guard(source), remove_guard(target)
+        links = None
+        if self.options.aligned:
+            links = "".join(cells[max(self.columns) + 1 :][:1]).strip()
+        # A line has had its size and its characters checked.
+        is_checked = self.separator and len(text) < MAX_LINE_BYTES // 4
+        check = clean_pair if is_checked else check_pair
+        return check(self.name, Pair(number, source, target, links), self.options)
+
+    def _shape_fault(self, cells: Sequence[str]) -> str | None:
+        """Return why a line has too few or too many cells, or None if its width is right."""
+        if not (separator := self.separator):
+            return None
+        needed = max(self.columns) + 1
+        if len(cells) == 1:
+            return f"no {separator} between source and target; put one there"
+        if len(cells) < needed:
+            return f"there is no column {needed}; add it, or check --columns"
+        if self.options.aligned and len(cells) == needed:
+            return f"no column of links after the two sides; add a {separator} and the links"
+        if len(cells) > self.width and (width := filled_width(cells)) > self.width:
+            remedy = ", or put its cell in quotes" if separator in ("comma", "semicolon") else ""
+            return f"{width} columns, not {self.width}; remove the extra {separator}{remedy}"
+        return None

@@ -1,0 +1,74 @@
+"""The DuckDB file of a format 1 workspace, which is only ever read."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from phrasemill.errors import LockedError, StorageError
+from phrasemill.numeric.arrays import Array
+from phrasemill.storage.schema import FORMAT_1_FILE
+from phrasemill.system.memory import budget_share
+
+_ROWS_AT_ONCE = 100  # A reject may hold a megabyte.
+
+
+class DuckdbFile:
+    """A read-only connection, which also sees what is still in the log. Threads may share it."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._lock = folder, threading.RLock()
+        config: dict[str, Any] = {
+            "memory_limit": f"{budget_share(0.3, 500 << 20)}B",
+            "threads": 2,
+            "temp_directory": "",  # No query here sorts or joins anything large.
+            "autoinstall_known_extensions": False,
+        }
+        with self._translate_errors():
+            # An absolute path, since DuckDB reads a name such as `md:x` or `~x` as something else.
+            self._connection = duckdb.connect(str(folder.absolute() / FORMAT_1_FILE), True, config)
+
+    def rows(self, sql: str, *values: Any) -> list[tuple[Any, ...]]:
+        with self._lock, self._translate_errors():
+            return self._connection.execute(sql, values).fetchall()
+
+    def stream(self, sql: str) -> Iterator[tuple[Any, ...]]:
+        with self._translate_errors(), self._connection.cursor() as cursor:
+            cursor.execute(sql)
+            while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+                yield from rows
+
+    def columns(self, sql: str, *values: Any) -> dict[str, Array]:
+        """Return a query's columns by name, as NumPy arrays."""
+        with self._lock, self._translate_errors():
+            columns: dict[str, Any] = self._connection.execute(sql, values).fetchnumpy()
+        return columns
+
+    def blob(self, rows: str, *values: Any) -> bytes:
+        """Return the value whose pieces the FROM clause `rows` selects, or b"" if it has none."""
+        pieces = sorted(self.rows(f"SELECT piece, data {rows}", *values))
+        if [piece for piece, _ in pieces] != list(range(len(pieces))):
+            raise ValueError("a piece of a stored value is missing, or is there twice")
+        return b"".join(data for _, data in pieces)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @contextmanager
+    def _translate_errors(self) -> Iterator[None]:
+        """Turn DuckDB's storage failures into errors that tell the user what to do."""
+        try:
+            yield
+        except (duckdb.IOException, duckdb.FatalException, duckdb.SerializationException) as error:
+            cause = str(error).splitlines()[0]
+            if "Could not set lock" in cause:
+                raise LockedError(
+                    f"Another process has the workspace {self._folder} open. Stop it, or wait."
+                ) from error
+            raise StorageError(
+                f"Cannot use the workspace {self._folder} ({cause}). Check that its files are "
+                "whole and yours to read."
+            ) from error

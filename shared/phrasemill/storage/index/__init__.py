@@ -1,0 +1,1 @@
+"""The stored index, in which a look-up finds a phrase's occurrences."""

@@ -1,0 +1,1 @@
+"""The files in which a store keeps each batch: how they are written, and how they are read."""

@@ -1,0 +1,147 @@
+"""The reading of a batch's files.
+
+Each function gives only the pairs of the batch's slices, and numbers those from 0.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from phrasemill.batch import stored_alignment
+from phrasemill.batch.columns import Alignment, Candidates, Gaps, Links, Spans, Syntax
+from phrasemill.batch.text import Text
+from phrasemill.formats.pairs import Pair
+from phrasemill.languages import SIDES
+from phrasemill.numeric.arrays import Array, Shorts
+from phrasemill.storage.segments.parquet import as_numpy, decoding, read_parquet
+from phrasemill.storage.segments.stored_batch import StoredBatch
+from phrasemill.storage.segments.writing import ID_COLUMNS
+from phrasemill.storage.store.base import Store
+from phrasemill.storage.store.files import FileKind
+
+_TREES = ("source_tree", "target_tree")
+_LABELS, _HEADS = ("source_label", "target_label"), ("source_head", "target_head")
+
+
+class AlignedText(NamedTuple):
+    """A batch's tokenized text and its word links."""
+
+    text: Text
+    links: Links
+
+
+def pairs(store: Store, batch: StoredBatch) -> list[Pair]:
+    """Return the pairs as they were given."""
+    table = _read_rows(store, batch, FileKind.PAIRS, Pair._fields)
+    return list(map(Pair, *(column.to_pylist() for column in table.columns)))
+
+
+def text_to_align(store: Store, batch: StoredBatch, *, with_links: bool) -> Text:
+    """Return the text with its trees, tokenized if it has been, and with any given links."""
+    kind = FileKind.TOKENS if FileKind.TOKENS in batch.files else FileKind.PAIRS
+    text = _as_text(_read_rows(store, batch, kind, SIDES + _TREES))
+    if not with_links:
+        return text
+    return text._replace(links=_read_rows(store, batch, FileKind.PAIRS, ["links"])[0].to_pylist())
+
+
+def sentences(store: Store, batch: StoredBatch, *, with_trees: bool = False) -> Text:
+    """Return the tokenized text, and its trees if they are asked for."""
+    columns = SIDES + _TREES if with_trees else SIDES
+    return _as_text(_read_rows(store, batch, FileKind.TOKENS, columns))
+
+
+def aligned_text(store: Store, batch: StoredBatch) -> AlignedText:
+    return AlignedText(sentences(store, batch), links(store, batch))
+
+
+def links(store: Store, batch: StoredBatch) -> Links:
+    source, target = (c.combine_chunks() for c in _read_rows(store, batch, FileKind.LINKS, SIDES))
+    first = source.offsets.to_numpy().astype(np.int64)
+    sides = (side.values.to_numpy()[first[0] : first[-1]].copy() for side in (source, target))
+    return Links(first - first[0], *sides)
+
+
+def pair_scores(store: Store, batch: StoredBatch) -> Shorts:
+    return as_numpy(_read_rows(store, batch, FileKind.LINKS, ["score"])[0])
+
+
+def alignment(store: Store, batch: StoredBatch) -> Alignment:
+    """Return the alignment that the filter was given. It has every pair of the batch's files."""
+    data = store.read(file := batch.files[FileKind.ALIGNMENT])
+    with decoding(store, file):
+        return stored_alignment.from_bytes(data)
+
+
+def occurrence_columns(store: Store, batch: StoredBatch, names: Sequence[str]) -> dict[str, Array]:
+    """Return some of the occurrences' columns of numbers."""
+    table = _read_occurrences(store, batch, names)
+    return {name: as_numpy(table[name]) for name in names}
+
+
+def occurrences(
+    store: Store, batch: StoredBatch, *, has_rules: bool, labels: Sequence[str] | None = None
+) -> tuple[Candidates, Shorts]:
+    """Return the occurrences and their scores.
+
+    Labels are numbered by their place in `labels`, which starts with "". By default those are the
+    batch's own.
+    """
+    has_syntax = batch.has_labels if labels is None else len(labels) > 1
+    numbers = [*Spans._fields, *ID_COLUMNS, "score"]
+    numbers += [*(_HEADS if has_syntax else ()), *(("gaps", "share") if has_rules else ())]
+    table = _read_occurrences(store, batch, [*numbers, *(_LABELS if has_syntax else ())])
+    columns = {name: as_numpy(table[name]) for name in numbers}
+    candidates = Candidates(
+        Spans._make(columns[name] for name in Spans._fields),
+        **{name: columns[name] for name in ID_COLUMNS},
+        syntax=_syntax(table, labels) if has_syntax else None,
+        gaps=Gaps(columns["gaps"], columns["share"]) if has_rules else None,
+        unparsed=batch.unparsed,
+    )
+    return candidates, columns["score"]
+
+
+def _read_rows(store: Store, batch: StoredBatch, kind: FileKind, names: Sequence[str]) -> pa.Table:
+    """Read the slices of a file that has a row for each pair."""
+    table = read_parquet(store, file := batch.files[kind], names)
+    if len(table) != batch.stored_pairs:
+        cause = f"has {len(table):,} pairs, and should have {batch.stored_pairs:,}"
+        raise store.damaged(file.path, cause)
+    return table if batch.is_whole else table.take(batch.indexes())
+
+
+def _read_occurrences(store: Store, batch: StoredBatch, names: Sequence[str]) -> pa.Table:
+    file, labels = batch.files[FileKind.OCCURRENCES], [name for name in names if name in _LABELS]
+    if batch.is_whole:
+        return read_parquet(store, file, names, labels)
+    table = read_parquet(store, file, ["pair", *(n for n in names if n != "pair")], labels)
+    new_index = np.full(batch.stored_pairs, -1)
+    new_index[batch.indexes()] = np.arange(batch.pairs)
+    pair = new_index[table["pair"].to_numpy()]
+    return table.set_column(0, "pair", pa.array(pair.astype(np.uint16))).filter(pair >= 0)
+
+
+def _as_text(table: pa.Table) -> Text:
+    source, target, *tree_columns = table.columns
+    trees = [[tree or "" for tree in column.to_pylist()] for column in tree_columns]
+    return Text(
+        source.to_pylist(), target.to_pylist(), None, *(t if any(t) else None for t in trees)
+    )
+
+
+def _syntax(table: pa.Table, names: Sequence[str] | None) -> Syntax:
+    """Return the occurrences' labels and heads. A label that is not in `names` becomes none."""
+    columns: list[Any] = [table[name].combine_chunks() for name in _LABELS]
+    dictionaries = [column.dictionary.to_pylist() for column in columns]
+    names = names or sorted({"", *dictionaries[0], *dictionaries[1]})
+    numbers = {name: k for k, name in enumerate(names)}
+    labels = (
+        np.array([numbers.get(name, 0) for name in dictionary], np.uint16)[
+            column.indices.to_numpy()
+        ]
+        for column, dictionary in zip(columns, dictionaries, strict=True)
+    )
+    return Syntax(list(names), *labels, *(as_numpy(table[name]) for name in _HEADS))
