@@ -39,7 +39,7 @@ RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
 
 FROM ${PYTHON_IMAGE}
 RUN useradd --uid 10001 --create-home phrasemill \
-    && install --directory --owner phrasemill --group phrasemill /data
+    && install --directory --owner phrasemill --group phrasemill /data /store
 COPY --from=build /opt/phrasemill /opt/phrasemill
 COPY --from=build --chown=phrasemill:phrasemill /source/parsers /parsers
 # Writable, since another kind of processor than the builder's compiles the kernels again.

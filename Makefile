@@ -4,7 +4,7 @@ READY := .venv/.ready
 EXTRAS := .venv/.extras
 LOCK_HEADER := \# Every package that `make` installs, pinned for all platforms. `make lock` writes this file.
 
-.PHONY: demo bench test test-recovery test-extras test-reference test-packaging test-debian test-browser test-containers lint install lock
+.PHONY: demo bench test test-recovery test-extras test-reference test-packaging test-debian test-s3 test-browser test-containers lint install lock
 
 demo: $(READY)
 	rm -rf demo
@@ -50,11 +50,15 @@ test-packaging: $(READY)
 test-debian: $(READY)
 	$(BIN)/pytest -q -m debian
 
+# Needs SeaweedFS: its program `weed`, on the path or in .venv/seaweedfs/bin.
+test-s3: $(READY)
+	$(BIN)/pytest -q -m s3
+
 # Needs chromium.
 test-browser: $(READY)
 	$(BIN)/pytest -q -m browser
 
-# Needs root, a Docker engine, Compose and debootstrap. It pulls no image.
+# Needs root, a Docker engine, Compose, debootstrap and SeaweedFS. It pulls no image.
 test-containers: $(EXTRAS)
 	$(BIN)/pytest -q -x -m containers
 

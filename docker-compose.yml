@@ -21,6 +21,7 @@ x-phrasemill: &phrasemill
 x-environment: &environment
   PHRASEMILL_REDIS: redis://:${PHRASEMILL_REDIS_PASSWORD:-}@redis:6379
   PHRASEMILL_LOG_FORMAT:
+  PHRASEMILL_MEMORY:
 
 x-worker: &worker
   <<: *phrasemill
@@ -28,6 +29,7 @@ x-worker: &worker
   environment:
     <<: *environment
     PHRASEMILL_HEALTH_FILE: /tmp/healthy
+  volumes: ["store:/store"]
   healthcheck:
     test: find /tmp/healthy -newermt "10 seconds ago" | grep -q .
     interval: 5s
@@ -66,10 +68,11 @@ services:
       - sh
       - -c
       - |
-        test -e workspace/phrasemill.duckdb || export PHRASEMILL_PAIR="$${PHRASEMILL_PAIR:-zh-en}"
+        test -e workspace/phrasemill.format || export PHRASEMILL_PAIR="$${PHRASEMILL_PAIR:-zh-en}"
         exec phrasemill coordinator --host 0.0.0.0
     environment:
       <<: *environment
+      PHRASEMILL_STORE: /store
       PHRASEMILL_PAIR:
       PHRASEMILL_TOKENIZED:
       PHRASEMILL_ALIGNER:
@@ -87,7 +90,7 @@ services:
       PHRASEMILL_TOKEN:
       PHRASEMILL_TOKEN_FILE: /data/token
     ports: ["127.0.0.1:${PHRASEMILL_PORT:-8470}:8470"]
-    volumes: ["data:/data"]
+    volumes: ["data:/data", "store:/store"]
     healthcheck:
       test:
         - CMD
@@ -113,5 +116,10 @@ services:
     <<: *worker
     command: [phrasemill, worker, filter]
 
+  reducer:
+    <<: *worker
+    command: [phrasemill, worker, reducer]
+
 volumes:
-  data:
+  data: # The catalog and the token, which only the coordinator has.
+  store: # The pairs, and all that is made from them.

@@ -53,10 +53,10 @@ def measure_latency(corpus: Path, pair: str, folder: Path) -> bool:
                 time_call(partial(service.client.lookup, q)) for q in generator.sample(queries, 10)
             ]
         print(
-            f"under a backlog: searchable in {_p95(post_times):.3f} s ({len(post_times)} posts), "
-            f"look-up {_p95(lookup_times):.4f} s"
+            f"under a backlog: searchable in {_p95(post_times):.3f} s (target 2), over "
+            f"{len(post_times)} posts, look-up {_p95(lookup_times):.4f} s"
         )
-    return delay <= 1 and lookup <= 0.05
+    return delay <= 1 and lookup <= 0.05 and _p95(post_times) <= 2
 
 
 def measure_pieces(corpus: Path, pair: str, folder: Path, gold: Path) -> bool:

@@ -61,6 +61,11 @@ def resident_bytes(pid: int) -> int:
     return total
 
 
+def process_cpu(*processes: psutil.Process) -> float:
+    """Return the CPU seconds that some running processes have used."""
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+
 def children_cpu() -> float:
     """Return the CPU seconds of all the child processes that have ended so far."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)

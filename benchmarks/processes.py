@@ -1,8 +1,9 @@
 """Runs a deployment as separate processes, each of which can be stopped and started."""
 
+import os
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -12,7 +13,6 @@ import psutil
 from benchmarks.measure import PHRASEMILL
 from benchmarks.serving import POLL_SECONDS, Service
 from phrasemill import Client
-from phrasemill.messages.pipeline import Stage
 from phrasemill.system.socket_folder import make_private_folder
 from phrasemill_cli.stack import redis_server
 from phrasemill_cli.stack.supervisor_protocol import SERVER_SOCKET
@@ -22,13 +22,18 @@ from phrasemill_coordinator.http.server import listen
 class ManagedProcess:
     """A command that can be killed and started again, and that appends its output to a log."""
 
-    def __init__(self, command: Sequence[object], log: Path) -> None:
+    def __init__(
+        self, command: Sequence[object], log: Path, variables: Mapping[str, str] | None = None
+    ) -> None:
+        self._variables = variables or {}
         self._command = list(map(str, command))
         self.log = log
 
     def start(self) -> None:
         with self.log.open("a") as stream:
-            self.process = psutil.Popen(self._command, stdout=stream, stderr=stream)
+            self.process = psutil.Popen(
+                self._command, stdout=stream, stderr=stream, env={**os.environ, **self._variables}
+            )
 
     def stop(self) -> None:
         if self.process.poll() is None:
@@ -70,7 +75,7 @@ class Deployment(NamedTuple):
 
     server: RedisServer
     coordinator: ManagedProcess
-    workers: list[tuple[Stage, ManagedProcess]]
+    workers: list[tuple[str, ManagedProcess]]
     service: Service
 
 
@@ -82,16 +87,16 @@ def _command(folder: Path, redis: RedisServer, name: str, *words: object) -> Man
 
 @contextmanager
 def run_workers(
-    folder: Path, redis: RedisServer, stages: Sequence[Stage]
-) -> Iterator[list[tuple[Stage, ManagedProcess]]]:
-    """Run a worker for each of `stages`, and yield them once all are ready."""
+    folder: Path, redis: RedisServer, kinds: Sequence[str]
+) -> Iterator[list[tuple[str, ManagedProcess]]]:
+    """Run a worker for each of `kinds`, and yield them once all are ready."""
     with ExitStack() as running:
         workers = [
             (
-                stage,
-                running.enter_context(_command(folder, redis, f"{stage}{number}", "worker", stage)),
+                kind,
+                running.enter_context(_command(folder, redis, f"{kind}{number}", "worker", kind)),
             )
-            for number, stage in enumerate(stages)
+            for number, kind in enumerate(kinds)
         ]
         for _, worker in workers:
             while '"working"' not in worker.log.read_text():
@@ -102,18 +107,18 @@ def run_workers(
 
 
 @contextmanager
-def deploy(folder: Path, pair: str, stages: Sequence[Stage]) -> Iterator[Deployment]:
+def deploy(folder: Path, pair: str, kinds: Sequence[str], *more: object) -> Iterator[Deployment]:
     """Run a deployment for tokenized text, and yield it once its workers are ready."""
     with listen("127.0.0.1", 0) as listener:
         port = listener.getsockname()[1]
-    flags = ["--pair", pair, "--tokenized", "-w", folder / "served", "--port", port]
+    flags = ["--pair", pair, "--tokenized", "-w", folder / "served", "--port", port, *more]
     with (
         RedisServer() as redis,
         _command(folder, redis, "coordinator", "coordinator", *flags) as coordinator,
-        run_workers(folder, redis, stages) as workers,
+        run_workers(folder, redis, kinds) as workers,
         Client(url := f"http://127.0.0.1:{port}", retries=20) as client,
     ):
-        while sum(client.status().workers.values()) < len(stages):
+        while sum(client.status().workers.values()) < len(kinds):
             time.sleep(POLL_SECONDS)
         service = Service(url, client, coordinator.process.pid, coordinator.log)
         yield Deployment(redis, coordinator, workers, service)

@@ -49,11 +49,11 @@ def serve(folder: Path, pair: str, workspace: Path | None = None) -> Iterator[Se
     ):
         try:
             while "\n" not in log.read_text():
-                time.sleep(POLL_SECONDS)
+                time.sleep(POLL_SECONDS / 10)
             url = json.loads(log.read_text().splitlines()[0])["url"]
             with Client(url, retries=0) as client:
                 while not all(client.status().workers.values() or [0]):
-                    time.sleep(POLL_SECONDS)
+                    time.sleep(POLL_SECONDS / 10)
                 yield Service(url, client, process.pid, log)
         finally:
             process.terminate()

@@ -1,144 +1,140 @@
-"""Measure what a second aligner gains, and how many workers one coordinator can keep busy.
+"""Measure how many workers one coordinator and one Redis server can keep busy.
 
-    python -m benchmarks.workers CORPUS --pair zh-en [--raw]
+    python -m benchmarks.workers CORPUS --pair zh-en [--raw] [--copies 10] [--distinct]
+        [--output table.gz] [--service]
 
-CORPUS is tab-separated, and tokenized unless --raw. This process is the coordinator of `run`. It
-can keep as many workers busy as their CPU time is times its own, if each has a core. Exits with 1
-if a target is missed.
+CORPUS is tab-separated, and tokenized unless --raw. A process can keep as many workers busy as
+their CPU time is times its own, if each has a core. This process is the coordinator of a `run`,
+from the raw file to the written table. With --service, a `coordinator` takes the file from `ingest`
+instead, until nothing is pending. Both start up on a few pairs first. Exits with 1 if a target is
+missed.
 """
 
+import json
 import sys
 import tempfile
-import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
 from benchmarks.arguments import corpus_parser
-from benchmarks.processes import RedisServer, run_workers
+from benchmarks.copies import add_copy_arguments, write_copies
+from benchmarks.measure import process_cpu
+from benchmarks.processes import ManagedProcess, RedisServer, deploy, run_workers
+from benchmarks.serving import read_pairs, write_rows
+from phrasemill.api.configuration import ConfigSpec
+from phrasemill.api.export_formats import OutputSpec
 from phrasemill.api.ingest.input_files import InputFiles
-from phrasemill.api.reporter import Reporter
 from phrasemill.languages import LanguagePair
-from phrasemill.messages.pipeline import Stage
-from phrasemill.settings import Settings
-from phrasemill.word_model.passes import PASS_TITLES
+from phrasemill_cli import startup
+from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
-from phrasemill_coordinator.workspace import Location
 
-MIN_GAIN = 1.7
-MIN_WORKERS = 30
-ROUNDS = 3
-
-
-class Clocks(NamedTuple):
-    """The wall time, and the CPU time of each kind of process, in seconds."""
-
-    wall: float
-    coordinator: float
-    server: float
-    aligner: float
-    extractor: float
-    filter: float
-
-    def since(self, start: "Clocks") -> "Clocks":
-        return Clocks(*(now - then for now, then in zip(self, start, strict=True)))
-
-    @property
-    def workers_fed(self) -> float:
-        """Return how many workers the coordinator could keep busy, if each had a core."""
-        return (self.aligner + self.extractor + self.filter) / self.coordinator
+MIN_RATIO, MIN_SERVICE_RATIO = 50, 30
+KINDS = ["aligner", "aligner", "extractor", "filter", "reducer", "reducer"]
+WARM_UP_PAIRS = 10_000
 
 
-class RunTimes(NamedTuple):
-    """A run's number of batches, and its times for the learning passes and in all."""
-
-    batches: int
-    learning: Clocks
-    whole: Clocks
-
-
-def time_run(corpus: Path, settings: Settings, aligners: int) -> RunTimes:
-    """Process the corpus with this many aligners, and return the times."""
-    stages = [*[Stage.ALIGNER] * aligners, Stage.EXTRACTOR, Stage.FILTER]
-    with (
-        tempfile.TemporaryDirectory() as name,
-        RedisServer() as server,
-        run_workers(Path(name), server, stages) as workers,
-        Location(Path(name, "workspace"), reporter=(timer := _LearningTimer())).own(
-            stack := EmbeddedStack(server.url, 0), settings
-        ) as workspace,
-    ):
-        stack.capacity = len(stages) + aligners
-        workspace.ingest(InputFiles([str(corpus)]).validate(settings, print), wait=False)
-
-        def stage_cpu(stage: Stage) -> float:
-            return sum(_cpu(worker.process) for kind, worker in workers if kind is stage)
-
-        def clocks() -> Clocks:
-            return Clocks(
-                wall=time.monotonic(),
-                coordinator=time.process_time(),
-                server=_cpu(server.process),
-                aligner=stage_cpu(Stage.ALIGNER),
-                extractor=stage_cpu(Stage.EXTRACTOR),
-                filter=stage_cpu(Stage.FILTER),
-            )
-
-        timer.clocks = clocks
-        start = clocks()
-        workspace.process()
-        whole = clocks().since(start)
-        return RunTimes(workspace.check().batches, timer.end.since(start), whole)
+def run_to_table(
+    corpus: Path,
+    spec: ConfigSpec,
+    url: str,
+    workspace: Path,
+    output: Path,
+    store: str | None = None,
+) -> None:
+    """Do what `run` does, with the workers on a server."""
+    location = locate(workspace, store=store)
+    with location.run(InputFiles([str(corpus)]), spec, EmbeddedStack(url, 0)) as owned:
+        owned.finish_run(OutputSpec(output))
 
 
-class _LearningTimer(Reporter):
-    """Reads the clocks after each round of a learning pass, and so knows when those ended."""
+def measure_cpu(
+    work: Callable[[], object],
+    coordinator: psutil.Process,
+    server: RedisServer,
+    workers: Sequence[tuple[str, ManagedProcess]],
+) -> Counter[str]:
+    """Return the CPU seconds that each kind of process uses while some work is done."""
+    processes = [("coordinator", coordinator), ("Redis", server.process)]
+    processes += [(kind, worker.process) for kind, worker in workers]
+    before = [process_cpu(process) for _, process in processes]
+    work()
+    used = Counter[str]()
+    for (name, process), start in zip(processes, before, strict=True):
+        used[name] += process_cpu(process) - start  # type: ignore[assignment]
+    return used
 
-    clocks: Callable[[], Clocks]
-    end: Clocks
 
-    def show(self, label: str, done: int, total: int, unit: str = "pair") -> None:
-        if label in PASS_TITLES.values():
-            self.end = self.clocks()
+def time_run(folder: Path, small: Path, large: Path, spec: ConfigSpec, output: str) -> Counter[str]:
+    with RedisServer() as server, run_workers(folder, server, KINDS) as workers:
+        run_to_table(small, spec, server.url, folder / "warm", folder / output)
+        return measure_cpu(
+            lambda: run_to_table(large, spec, server.url, folder / "run", folder / output),
+            psutil.Process(),
+            server,
+            workers,
+        )
 
 
-def _cpu(process: psutil.Process) -> float:
-    times = process.cpu_times()
-    return times.user + times.system
+def time_service(
+    folder: Path, small: Path, large: Path, pair: str, *, is_raw: bool
+) -> Counter[str]:
+    with deploy(folder, pair, KINDS, *(["--raw"] if is_raw else [])) as deployment:
+        server, coordinator, workers, service = deployment
+        service.ingest(small, "--wait")
+        service.wait_until_idle()
+        return measure_cpu(
+            lambda: service.ingest(large, "--wait"), coordinator.process, server, workers
+        )
+
+
+def job_seconds(folder: Path) -> Counter[str]:
+    """Return the time that the workers' logs give for each type of job."""
+    seconds = Counter[str]()
+    for log in folder.glob("*[0-9].log"):
+        for event in map(json.loads, log.read_text().splitlines()):
+            if event["event"] == "job done":
+                seconds[event["job"]] += event["seconds"]
+    return seconds
 
 
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--raw", action="store_true")
+    parser.add_argument("--service", action="store_true")
+    parser.add_argument("--output", default="table")
+    add_copy_arguments(parser, 10)
     arguments = parser.parse_args()
-    settings = Settings(LanguagePair.parse(arguments.pair), tokenized=not arguments.raw)
-    rounds = [
-        [time_run(arguments.corpus, settings, aligners) for aligners in (1, 2)]
-        for _ in range(ROUNDS)
-    ]
-    one_aligner, two_aligners = (
-        min(runs, key=lambda r: r.learning.wall) for runs in zip(*rounds, strict=True)
-    )
-    gain = one_aligner.learning.wall / two_aligners.learning.wall
+    startup.tune()
+    with tempfile.TemporaryDirectory() as name:
+        folder, pair = Path(name), arguments.pair
+        pairs = read_pairs(arguments.corpus)
+        small = write_rows(folder / "small.tsv", pairs[:WARM_UP_PAIRS])
+        large = write_copies(
+            arguments.corpus, folder / "large.tsv", arguments.copies, distinct=arguments.distinct
+        )
+        if arguments.service:
+            used = time_service(folder, small, large, pair, is_raw=arguments.raw)
+        else:
+            spec = ConfigSpec({"pair": LanguagePair.parse(pair), "tokenized": not arguments.raw})
+            used = time_run(folder, small, large, spec, arguments.output)
+        jobs = job_seconds(folder)
+    print(f"{arguments.copies * len(pairs):,} pairs. CPU seconds:")
+    print(", ".join(f"{name} {seconds:.2f}" for name, seconds in used.items()))
     print(
-        f"Learning takes one aligner {one_aligner.learning.wall:.1f} s, "
-        f"and two {two_aligners.learning.wall:.1f}"
+        "Seconds in jobs:", ", ".join(f"{job} {seconds:.1f}" for job, seconds in jobs.most_common())
     )
-    print(f"Two are {gain:.2f} times as fast (target {MIN_GAIN})\n")
-    print(
-        f"{'CPU ms for a batch':20}", *(f"{name:>12}" for name in Clocks._fields[1:]), "  workers"
-    )
-    for name, spent in (
-        ("Learning", one_aligner.learning),
-        ("The last pass", one_aligner.whole.since(one_aligner.learning)),
-        ("In all", one_aligner.whole),
-    ):
-        cells = (f"{1000 * seconds / one_aligner.batches:12.0f}" for seconds in spent[1:])
-        print(f"{name:20}", *cells, f"{spent.workers_fed:9.1f}")
-    print(f"The target is {MIN_WORKERS} workers.")
-    sys.exit(gain < MIN_GAIN or one_aligner.whole.workers_fed < MIN_WORKERS)
+    ratios = {
+        name: sum(used[kind] for kind in set(KINDS)) / used[name]
+        for name in ("coordinator", "Redis")
+    }
+    target = MIN_SERVICE_RATIO if arguments.service else MIN_RATIO
+    for name, ratio in ratios.items():
+        print(f"The workers' CPU is {ratio:.1f} times that of {name} (target {target}).")
+    sys.exit(min(ratios.values()) < target)
 
 
 if __name__ == "__main__":

@@ -2,13 +2,15 @@
 
 import ast
 import re
-from importlib import import_module
+from pkgutil import resolve_name
 
 import pytest
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.settings import Settings
 from phrasemill_cli.options.settings_file import KEYS
+from phrasemill_coordinator.exports import records
+from phrasemill_reducer import exports
 from tests.processes import ROOT
 from tests.public.surface import commands
 
@@ -53,5 +55,4 @@ def test_each_setting_has_a_flag_a_variable_a_key_and_help(command):
 
 @pytest.mark.parametrize("kind", ExportFormat)
 def test_each_export_format_names_a_writer_that_exists(kind):
-    module, function = kind.writer.split(":")
-    assert callable(getattr(import_module(f"phrasemill_coordinator.exports.{module}"), function))
+    assert callable(records.WRITERS.get(kind) or resolve_name(f"{exports.__name__}.{kind.writer}"))

@@ -7,6 +7,9 @@ from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
+
 from phrasemill.api.configuration import Configuration
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.ingest.input_files import InputFiles
@@ -15,23 +18,29 @@ from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import FilterKind, Settings
-from phrasemill.storage import metadata
+from phrasemill.storage import manifest, metadata
+from phrasemill.storage.store.files import FileKind
 from phrasemill.verdicts import Judgement
+from phrasemill_cli.locations import load_reducer, locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.local_workspace import LocalWorkspace
-from phrasemill_coordinator.owner import own
-from phrasemill_coordinator.workspace import Location
+from phrasemill_coordinator.owner import Place, own
 from tests.corpora import write
 
 # The other formats are refused when the workspace has no trees, or no terms.
 UNCONDITIONAL_FORMATS = [kind for kind in ExportFormat if not kind.startswith(("templates", "tbx"))]
-LIVE_COUNTS = (
-    "SELECT layer, list(data ORDER BY piece) FROM word_counts WHERE live GROUP BY layer, batch"
-)
+
+
+def all_exports(workspace):
+    """Return the bytes of each export of a `WorkspaceReader`, by format."""
+    return {k: b"".join(workspace.export(k, Selection())) for k in UNCONDITIONAL_FORMATS}
 
 
 class SharedStack(EmbeddedStack):
     """One Redis server and its workers, which all the workspaces of this process share."""
+
+    def keep_only_reducers(self):
+        pass
 
     def close(self):
         pass
@@ -46,13 +55,15 @@ def shared_stack():
 @cache
 def _empty_files(settings):
     """Return the files of a new workspace with these settings."""
-    with Location(folder := Path(tempfile.mkdtemp(dir="."))).own(new=settings):
+    with locate(folder := Path(tempfile.mkdtemp(dir="."))).own(new=settings):
         pass
-    return _read_files(folder)
+    return read_files(folder)
 
 
-def _read_files(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+def read_files(folder):
+    """Return the content of every file under a folder, by its relative path."""
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in paths}
 
 
 def cached_workspace(make):
@@ -61,7 +72,7 @@ def cached_workspace(make):
     @cache
     def original():
         (workspace := make()).close()
-        return workspace.settings, _read_files(workspace.folder)
+        return workspace.settings, read_files(workspace.folder)
 
     return lambda: TempWorkspace(copy_of=original())
 
@@ -72,22 +83,24 @@ class TempWorkspace:
     `local` is the workspace itself, and `notes` collects the notifications that it sends.
     """
 
-    def __init__(self, pair="en-fr", tokenized=True, copy_of=None, **settings):
+    def __init__(self, pair="en-fr", tokenized=True, copy_of=None, store=None, **settings):
         settings = Settings(LanguagePair.parse(pair), tokenized, **settings)
         self.settings, files = copy_of or (settings, _empty_files(settings))
         self.folder = Path(tempfile.mkdtemp(dir=".")).absolute()
         self.notes = []
         for name, content in files.items():
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (self.folder / name).write_bytes(content)
-        self.open()
-        with self.database.transaction() as store:
-            store.set_metadata(metadata.IDENTITY, self.folder.name)
+        self.open(store)
+        with self.database.transaction() as catalog:
+            catalog.set_metadata(metadata.IDENTITY, self.folder.name)
 
-    def open(self):
+    def open(self, store=None):
         exit_stack = ExitStack()
         self.close = weakref.finalize(self, exit_stack.close)  # It also runs on garbage collection.
-        owner = exit_stack.enter_context(own(self.folder, None, print))
-        self.local = LocalWorkspace(owner, Reporter(self.notes.append), shared_stack())
+        place = Place(self.folder, store, load_reducer, Reporter(self.notes.append))
+        self.owner = exit_stack.enter_context(own(place, None))
+        self.local = LocalWorkspace(self.owner, place.reporter, shared_stack())
 
     @property
     def database(self):
@@ -122,6 +135,22 @@ class TempWorkspace:
     def judge(self, *rows):
         """Store verdicts. Each row is a source, a target and a verdict."""
         return self.local.judge([Judgement(source=s, target=t, verdict=v) for s, t, v in rows])
+
+    def execute(self, sql):
+        with self.database.transaction() as catalog:
+            return catalog.rows(sql)
+
+    def batches(self):
+        with self.database.transaction() as catalog:
+            return manifest.batches_where(catalog, "true")
+
+    def occurrences(self):
+        """Return all the stored occurrences as one Arrow table."""
+        files = (batch.files[FileKind.OCCURRENCES] for batch in self.batches())
+        return pa.concat_tables(pq.read_table(self.path_of(file)) for file in files)
+
+    def path_of(self, file):
+        return Path(self.database.store.url, file.path)
 
     def export_bytes(self, kind, **selection):
         return b"".join(self.local.export(ExportFormat(kind), Selection(**selection)))

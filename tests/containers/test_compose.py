@@ -12,6 +12,7 @@ import httpx
 import psutil
 import pytest
 
+from benchmarks.s3_server import BUCKET, S3Server
 from phrasemill import Client, PhrasemillError
 from tests.containers.bases import stand_in_image
 from tests.containers.deployment import IMAGE, Deployment, events
@@ -21,7 +22,7 @@ from tests.services import Part, exported_pairs
 
 pytestmark = pytest.mark.containers
 
-SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter")
+SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter", "reducer")
 PARSER = ROOT / "parsers" / "tested.udpipe"
 
 
@@ -215,6 +216,26 @@ def test_a_backup_brings_back_a_volume_that_was_lost(deployment):
     mount = f"{Path('copy').absolute()}:/copy:ro"
     restore = ["phrasemill", "backup", "workspace", "-w", "/copy"]
     deployment.compose("run", "-T", "--rm", "--no-deps", "-v", mount, "coordinator", *restore)
+    deployment.compose("up", "--detach")
+    assert_consistent(deployment, deployment.client())
+
+
+def test_the_store_moves_to_s3_and_back(deployment):
+    network = deployment.engine.networks.get(f"{deployment.name}_default")
+    up = ["-f", "docker-compose.yml", "-f", "docker-compose.s3.yml", "up", "--detach"]
+    assert "set it to a bucket" in deployment.compose(*up, fails=True)
+    with S3Server(host=network.attrs["IPAM"]["Config"][0]["Gateway"]) as server:
+        deployment.compose(*up, PHRASEMILL_STORE=f"s3://{BUCKET}/mill", **server.variables)
+        client = deployment.client()
+        files_before = set(server.files("mill"))
+        send(deployment, client, 4000)
+        assert_consistent(deployment, client)
+        assert any("/occurrences/" in path for path in set(server.files("mill")) - files_before)
+        assert events(deployment.containers("reducer")[0], "job done")
+        secret = server.variables["AWS_SECRET_ACCESS_KEY"].encode()
+        assert not any(secret in container.logs() for container in deployment.containers())
+        deployment.compose(*up, PHRASEMILL_STORE="/store", **server.variables)
+        deployment.client()
     deployment.compose("up", "--detach")
     assert_consistent(deployment, deployment.client())
 

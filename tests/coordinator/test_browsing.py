@@ -8,13 +8,16 @@ from phrasemill.api.replies import Sides
 from phrasemill.api.selection import Selection
 from phrasemill.batch import text as batch_text
 from phrasemill.errors import NotFoundError
-from phrasemill.storage import batches
+from phrasemill.runtime.message import Task
 from phrasemill.table.lookup.examples import position_of
 from phrasemill.table.lookup.search import examples_of
 from phrasemill.text.sentences import JOINER, as_written
+from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.browsing import background_cache, concordance, overviews, suggestions
 from phrasemill_coordinator.browsing.pair_details import ShownPair, describe
+from phrasemill_coordinator.catalog import ledger
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
+from tests.coordinator.single_tasks import commit, run_task
 from tests.corpora import synthetic_pairs
 from tests.processes import EXAMPLE
 from tests.workspaces import TempWorkspace
@@ -33,7 +36,8 @@ def travel(tmp_path_factory):
         workspace = TempWorkspace("zh-en", tokenized=False).add(rows + AWKWARD_ROWS)
     workspace.live = LiveWorkspace(workspace.database, 10**6)
     workspace.rows = rows + AWKWARD_ROWS
-    return workspace
+    with workspace.live.index() as workspace.index:
+        yield workspace
 
 
 def marked_text(hit, side):
@@ -41,7 +45,7 @@ def marked_text(hit, side):
 
 
 def search(workspace, text, limit=200):
-    return concordance.concordance(workspace.live.index, text, workspace.settings, limit)
+    return concordance.concordance(workspace.index, text, workspace.settings, limit)
 
 
 def test_an_example_marks_both_phrases(travel):
@@ -51,7 +55,7 @@ def test_an_example_marks_both_phrases(travel):
     assert {"火车站", "北"} <= {entry.source for entry in entries}
     for entry in entries:
         sides = Sides(source=entry.source, target=entry.target.upper())
-        more = examples_of(travel.live.index, travel.live.lookup_context, sides, 200)
+        more = examples_of(travel.index, travel.live.lookup_context, sides, 200)
         assert {hit.id for hit in entry.examples} <= {hit.id for hit in more}
         for hit in (*entry.examples, *more):
             assert marked_text(hit, "source") == [entry.source]
@@ -101,7 +105,7 @@ def test_any_text_can_be_searched_for(travel, words):
     assert all(hit.source_marks or hit.target_marks for hit in search(travel, text, 3).examples)
     assert all(
         suggestion.count
-        for suggestion in suggestions.suggestions(live.index, live.lookup_context, text, 3)
+        for suggestion in suggestions.suggestions(travel.index, live.lookup_context, text, 3)
     )
     if text:
         tokenized = f"x {JOINER.join(text).replace(f'{JOINER} {JOINER}', ' ')} y"
@@ -109,7 +113,7 @@ def test_any_text_can_be_searched_for(travel, words):
 
 
 def test_suggestions_and_related_phrases_are_entries(travel):
-    index, context = travel.live.index, travel.live.lookup_context
+    index, context = travel.index, travel.live.lookup_context
     for start, whole, side in (("credit c", "credit card", "target"), ("火车", "火车站", "source")):
         suggested = {s.text: s for s in suggestions.suggestions(index, context, start, 8)}
         entries = travel.lookup(whole, reverse=side == "target", all=True)
@@ -130,9 +134,9 @@ def test_a_pairs_details_agree_with_the_exports(travel):
     selection = Selection(min_score=0.85)
     links, spans = travel.export("links"), travel.export("spans", min_score=0.85)
     for position in range(0, len(links), 40):
-        with travel.database.transaction() as store:
-            subject = ShownPair.from_store(store, position)
-        details = describe(subject, live.index, live.lookup_context.scorer, selection).reply
+        with travel.database.transaction() as catalog:
+            subject = ShownPair.from_store(catalog, position)
+        details = describe(subject, travel.index, live.lookup_context.scorer, selection).reply
         assert (details.corpus, details.line, details.target) == (
             "corpus",
             position + 1,
@@ -151,13 +155,15 @@ def test_a_pair_is_found_again_after_its_batch_is_merged(monkeypatch):
     monkeypatch.setattr(batch_text, "BATCH_PAIRS", 1)
     workspace = TempWorkspace().add([("a", "x", "0-0"), ("b", "y", "0-0")])
     name = workspace.lookup("b", all=True)[0].examples[0].id
-    with workspace.database.transaction() as store:
-        assert position_of(store, name) == 1 << 16
-        batches.merge(store, 0, [1])
-        assert position_of(store, name) == 1
+    with workspace.database.transaction() as catalog:
+        assert position_of(catalog, name) == 1 << 16
+        task = Task(0, ledger.add_tasks(catalog, [0], Pass.AT_ONCE), Pass.AT_ONCE)
+    assert commit(workspace, run_task(workspace, task, merged=[1]))
+    with workspace.database.transaction() as catalog:
+        assert position_of(catalog, name) == 1
         for wrong in ("1-" + "0" * 12, "9" * 30 + name, "'"):
             with pytest.raises(NotFoundError):
-                position_of(store, wrong)
+                position_of(catalog, wrong)
 
 
 def test_the_histogram_counts_what_an_export_would_keep():
@@ -167,9 +173,9 @@ def test_the_histogram_counts_what_an_export_would_keep():
         .add(synthetic_pairs(30, seed=1, words=25), "later")
     )
     workspace.judge(("s0", "t0", "reject"), ("s1", "t1", "accept"))
-    with workspace.database.transaction() as store:
-        scores, uncertain = overviews.score_overview(store)
-        growth = overviews.growth(store)
+    with workspace.database.transaction() as catalog:
+        scores, uncertain = overviews.score_overview(workspace.local.reducers, catalog)
+        growth = overviews.growth(workspace.local.reducers, catalog)
     middle = sum(2 * count > scores.at_least[0] for count in scores.at_least)
     for step in (0, middle - 1, middle, 100):
         assert scores.at_least[step] == len(workspace.export(min_score=step / 100))
@@ -190,9 +196,9 @@ def test_a_cached_value_may_be_stale_but_never_has_forgotten_text(monkeypatch):
     live = LiveWorkspace(workspace.database, 100)
     may_end = threading.Event()
 
-    def make(store):
+    def make(catalog):
         may_end.wait()
-        return store.value("SELECT count(*) FROM sentences")
+        return catalog.value("SELECT count(*) FROM batches")
 
     def get_when_ready():
         may_end.set()

@@ -1,12 +1,12 @@
 from xml.etree import ElementTree
 
 import pytest
-from phrasemill_coordinator.glossary.inflections import are_alike
-from phrasemill_coordinator.glossary.markup import in_markup
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.text.tokenizer import tokenizer
-from phrasemill_coordinator.exports import glossary_formats
+from phrasemill_reducer.exports import glossary_formats
+from phrasemill_reducer.glossary.inflections import are_alike
+from phrasemill_reducer.glossary.markup import in_markup
 from tests.workspaces import TempWorkspace
 
 ROWS = [

@@ -91,12 +91,11 @@ def test_spans_are_the_rules_that_have_no_gap():
 
 
 def test_a_rule_is_no_better_than_the_pair_in_its_gap():
-    workspace = rule_workspace(REORDERED)
-    with workspace.database.transaction() as store:
-        gap_bounds = int.from_bytes([0, 2, 3, 5, 3, 5, 0, 2], "little")
-        (rule,) = store.numbers("FROM occurrences SELECT score WHERE gaps = ?", gap_bounds)
-        parts = "(source_start, source_end) IN ((0, 4), (0, 1), (3, 4))"
-        assert rule == store.value(f"FROM occurrences SELECT min(score) WHERE gaps = 0 AND {parts}")
+    rows = rule_workspace(REORDERED).occurrences().to_pylist()
+    gap_bounds = int.from_bytes([0, 2, 3, 5, 3, 5, 0, 2], "little")
+    (rule,) = (row["score"] for row in rows if row["gaps"] == gap_bounds)
+    phrases = ((r["source_start"], r["source_end"], r["score"]) for r in rows if not r["gaps"])
+    assert rule == min(score for *span, score in phrases if span in ([0, 4], [0, 1], [3, 4]))
 
 
 def test_a_pair_with_too_many_rules_keeps_those_with_no_gap():
@@ -104,7 +103,11 @@ def test_a_pair_with_too_many_rules_keeps_those_with_no_gap():
     workspace = rule_workspace(
         (words, words, " ".join(f"{k}-{k}" for k in range(0, 60, 4))), REORDERED
     )
-    with workspace.database.transaction() as store:
-        sql = "FROM occurrences SELECT count(*), max(gaps) > 0 GROUP BY pair ORDER BY pair"
-        (size, has_gaps), (_, other_has_gaps) = store.rows(sql)
+    by_pair = workspace.occurrences().group_by("pair", use_threads=False)
+    first, second = by_pair.aggregate([("gaps", "count"), ("gaps", "max")]).to_pylist()
+    size, has_gaps, other_has_gaps = (
+        first["gaps_count"],
+        first["gaps_max"] > 0,
+        second["gaps_max"] > 0,
+    )
     assert (0 < size < MAX_RULES, has_gaps, other_has_gaps) == (True, False, True)

@@ -10,6 +10,7 @@ from phrasemill.api.ingest.upload_messages import UploadPart
 from phrasemill.errors import ConflictError, DiskFullError, LostUploadError, StorageError
 from phrasemill.formats.pairs import Pair
 from phrasemill.storage import metadata
+from phrasemill_coordinator.catalog import new_batches
 from phrasemill_coordinator.ingest.posts import PositionChange, Post, Posts
 from phrasemill_coordinator.ingest.redis_list import LIST, READER, WORKSPACE, RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
@@ -111,16 +112,16 @@ def test_an_item_pushed_after_a_flush_is_not_taken_for_one_that_was_stored(live,
     assert broker.redis.llen(LIST) == 1
 
 
-def test_after_a_restart_an_upload_is_known_to_be_whole_or_lost(live):
-    uploads = Uploads(live)
+def test_after_a_restart_an_upload_is_known_to_be_whole_or_lost(workspace, live):
+    uploads = Uploads(live, workspace.local.reducers)
     finished, unfinished = (
         uploads.begin([InputSpec("c", "f", "digest", Mode.APPEND)]).upload for _ in range(2)
     )
     for token in (finished, unfinished):
         uploads.add(token, 0, 0, UploadPart(file="f", pairs=PAIRS))
-    assert uploads.finish(finished) == Uploads(live).finish(finished)
+    assert uploads.finish(finished) == Uploads(live, workspace.local.reducers).finish(finished)
     with pytest.raises(LostUploadError):
-        Uploads(live).finish(unfinished)
+        Uploads(live, workspace.local.reducers).finish(unfinished)
 
 
 def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(workspace, live):
@@ -131,7 +132,8 @@ def test_after_a_rebuild_a_repeated_post_names_batches_that_have_its_pairs(works
     live.forget("gone")
     workspace.local.rebuild(ConfigSpec())
     rebuilt = LiveWorkspace(workspace.database, 1000)
-    assert Posts(rebuilt).accept(post)[0].batches == (0, 0)
+    first, last = Posts(rebuilt).accept(post)[0].batches
+    assert [first <= batch.batch <= last for batch in workspace.batches()] == [True]
 
 
 def test_with_a_full_disk_an_item_stays_in_the_list(workspace, live, broker, monkeypatch):
@@ -159,7 +161,7 @@ def test_two_followers_of_one_file_cannot_both_send_its_lines(workspace, live):
 
 
 def test_one_file_sent_twice_at_once_is_stored_once(workspace, live):
-    uploads = Uploads(live)
+    uploads = Uploads(live, workspace.local.reducers)
     tokens = [uploads.begin([InputSpec("c", "f", "digest", Mode.NEW)]).upload for _ in range(2)]
     for token in tokens:
         uploads.add(token, 0, 0, UploadPart(file="f", pairs=PAIRS))
@@ -170,17 +172,18 @@ def test_one_file_sent_twice_at_once_is_stored_once(workspace, live):
 
 def test_a_batch_that_is_set_aside_with_no_poison_pair_is_done_again(workspace, live):
     def pending_tasks():
-        with workspace.database.transaction() as store:
-            return new_tasks(store, 9)
+        with workspace.database.transaction() as catalog:
+            return new_tasks(catalog, 9)
 
     Posts(live).accept(Post("c", "posts", PAIRS))
-    assert live.reject_poison_pairs(pending_tasks()[0].task, {}, ()) == []
+    new_batches.seal_all(live.database)
+    assert live.reject_poison_pairs(pending_tasks()[0].task, {}, (), 1) == []
     assert [scheduled.task.batch for scheduled in pending_tasks()] == [0]
 
 
 def test_any_failure_of_the_disk_is_remembered_until_a_write_works(live):
-    with pytest.raises(StorageError), live.write_transaction() as store:
-        store.execute("COPY facts TO 'no/such/folder'")
+    with pytest.raises(StorageError), live.write_transaction() as catalog:
+        catalog.execute("ATTACH 'no/such/folder' AS other")
     assert "last write to the workspace failed" in live.write_error
     Posts(live).accept(Post("c", "posts", PAIRS))
     assert live.write_error is None

@@ -1,7 +1,7 @@
 import pytest
 
 from phrasemill.api.ingest.input_specs import InputSpec, Mode
-from phrasemill_coordinator.catalog import input_warnings
+from phrasemill_coordinator.ingest import input_warnings
 from tests.corpora import synthetic_pairs
 from tests.workspaces import TempWorkspace
 
@@ -9,11 +9,9 @@ PAIRS = list(synthetic_pairs(200))
 
 
 def warnings(workspace, corpus):
-    with workspace.database.transaction() as store:
-        number = store.value("SELECT max(input) FROM inputs")
-        return " ".join(
-            input_warnings.warnings(store, [(InputSpec(corpus, "f", "", Mode.NEW), number)])
-        )
+    ((number,),) = workspace.execute("SELECT max(input) FROM inputs")
+    stored = [(InputSpec(corpus, "f", "", Mode.NEW), number)]
+    return " ".join(input_warnings.warnings(workspace.local.reducers, stored))
 
 
 @pytest.mark.parametrize(
@@ -37,17 +35,17 @@ def test_the_files_of_one_run_are_each_compared_with_those_before_in_one_reading
     spans = {"a": (0, 50), "b": (50, 150), "c": (40, 120), "d": (150, 200)}
     for name, (start, end) in {**spans, "e": (0, 30)}.items():
         workspace.ingest(PAIRS[start:end], name)
-    with workspace.database.transaction() as store:
-        rows = store.rows
-        queries = []
-        monkeypatch.setattr(store, "rows", lambda *query: queries.append(query[0]) or rows(*query))
-        stored = [(InputSpec(name, name, "", Mode.NEW), k) for k, name in enumerate("bcde", 1)]
-        messages = [note.partition(", and")[0] for note in input_warnings.warnings(store, stored)]
+    store, files_read = workspace.database.store, []
+    read = store.read
+    monkeypatch.setattr(store, "read", lambda file: files_read.append(file) or read(file))
+    stored = [(InputSpec(name, name, "", Mode.NEW), k) for k, name in enumerate("bcde", 1)]
+    notes = input_warnings.warnings(workspace.local.reducers, stored)
+    messages = [note.partition(", and")[0] for note in notes]
     assert messages == [
         "Warning: 70 pairs of c were already in corpus 'b'",
         "Warning: 30 pairs of e were already in corpus 'a'",
     ]
-    assert sum("FROM pairs" in sql for sql in queries) == 1
+    assert len(files_read) == len(set(files_read)) == 5
 
 
 @pytest.mark.parametrize(

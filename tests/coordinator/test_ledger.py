@@ -1,16 +1,19 @@
+import sqlite3
+
 import pytest
 
 from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
-from phrasemill.messages.pipeline import ScoredPhrases
-from phrasemill.numeric.sparse_counts import Counts, CountsSum
-from phrasemill.storage import word_counts
+from phrasemill.numeric.sparse_counts import CountsSum
+from phrasemill.storage.aligner_model import read_layer
+from phrasemill.storage.segments.word_counts import read_counts
+from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.catalog import corpora, ledger
 from tests.coordinator.single_tasks import commit, next_tasks, run_task
 from tests.corpora import synthetic_pairs
-from tests.workspaces import LIVE_COUNTS, TempWorkspace
+from tests.workspaces import TempWorkspace
 
 A, B = list(synthetic_pairs(8, seed=1, words=9)), list(synthetic_pairs(12, seed=2, words=9))
 
@@ -35,8 +38,8 @@ def test_a_commit_that_is_cut_short_leaves_no_trace():
     workspace = TempWorkspace().ingest(A)
     task = next_tasks(workspace)[0]
     result = run_task(workspace, task)
-    broken = result.model_copy(update={"phrases": ScoredPhrases(None, None, [], [0], 0, b"kept")})
-    with pytest.raises(AttributeError):
+    broken = result.model_copy(update={"phrases": None, "both_trees": object()})
+    with pytest.raises(sqlite3.ProgrammingError):
         commit(workspace, broken)
     assert task in next_tasks(workspace)
     assert workspace.process().export(all=True) == TempWorkspace().add(A).export(all=True)
@@ -44,11 +47,10 @@ def test_a_commit_that_is_cut_short_leaves_no_trace():
 
 def test_the_model_is_always_the_sum_of_the_live_contributions():
     def check(layer):
-        with workspace.database.transaction() as store:
-            live = store.rows(f"{LIVE_COUNTS} HAVING layer = ?", layer.value)
-            assert len(live) == store.value("SELECT count(*) FROM batches")
-            total = CountsSum(Counts.decompress(b"".join(data)) for _, data in live).total()
-            assert word_counts.read_and_save_layer(store, layer).to_bytes() == total.to_bytes()
+        files = [batch.files[FileKind.counts_of(layer)] for batch in workspace.batches()]
+        with workspace.database.transaction() as catalog:
+            total = CountsSum(read_counts(catalog.store, file) for file in files).total()
+            assert read_layer(catalog, layer).to_bytes() == total.to_bytes()
 
     workspace = TempWorkspace()
     for rows, corpus, mode in [(A, "a", Mode.NEW), (B, "b", Mode.NEW), (A[:3], "b", Mode.REPLACE)]:
@@ -109,16 +111,16 @@ def test_after_forgetting_a_batch_is_redone_when_what_is_left_has_doubled():
     workspace = (
         TempWorkspace().add(synthetic_pairs(20), "wrong").add(synthetic_pairs(10, 1), "small")
     )
-    with workspace.database.transaction() as store:
-        corpora.forget(store, "wrong")
+    with workspace.database.transaction() as catalog:
+        corpora.forget(catalog, "wrong")
     assert workspace.ingest(synthetic_pairs(10, 2), "more").local.status().background == 10
 
 
 def test_a_batch_is_aligned_again_once_the_data_has_doubled():
     workspace = TempWorkspace().add(A, "two batches").ingest(B[:4], "new")
-    with workspace.database.transaction() as store:
-        store.execute("UPDATE batches SET aligned_at = [6, 7, 0][batch + 1]")
-        store.execute("DELETE FROM tasks")
-        ledger.plan_passes(store)
-        tasks = store.rows("SELECT batch, step FROM tasks ORDER BY batch, revision")
+    with workspace.database.transaction() as catalog:
+        catalog.execute("UPDATE batches SET pairs_at_alignment = iif(batch = 2, 0, 6 + batch)")
+        catalog.execute("DELETE FROM tasks")
+        ledger.plan_passes(catalog)
+        tasks = catalog.rows("SELECT batch, operation FROM tasks ORDER BY batch, revision")
     assert tasks == [(0, "hmm"), (0, "final"), (2, "seed"), (2, "hmm"), (2, "final")]

@@ -1,6 +1,5 @@
 """Checks a live workspace, under any order of events, against a plain model of its content."""
 
-import random
 from collections import Counter
 from itertools import count
 from typing import NamedTuple
@@ -18,30 +17,31 @@ from hypothesis.stateful import (
 
 from phrasemill.api.ingest.input_specs import InputSpec, Mode
 from phrasemill.api.ingest.upload_messages import UploadPart
-from phrasemill.api.selection import Selection
 from phrasemill.batch import text
 from phrasemill.errors import NotFoundError
 from phrasemill.formats.pairs import Pair, Reject
-from phrasemill.numeric.sparse_counts import Counts, CountsSum
-from phrasemill.runtime.message import Attempt, Task
+from phrasemill.runtime.message import Task
 from phrasemill.settings import Extraction
-from phrasemill.table.lookup.search import lookup
+from phrasemill.storage.aligner_model import read_layer
+from phrasemill.storage.index import index_file, rows
+from phrasemill.storage.segments import reading
+from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.layout import UNIT, Row
-from phrasemill.word_model.passes import Layer, Pass
-from phrasemill_coordinator.catalog import ledger, realignment
-from phrasemill_coordinator.dispatch.requests import batch_request
+from phrasemill.word_model.passes import Layer
+from phrasemill_coordinator.catalog import corpora, entry_count, ledger, new_batches, realignment
 from phrasemill_coordinator.ingest.posts import Post, Posts
 from phrasemill_coordinator.ingest.uploads import Uploads
-from phrasemill_coordinator.live import index, live_workspace
-from phrasemill_coordinator.maintenance.check import LiveState, check
+from phrasemill_coordinator.live import live_workspace
+from phrasemill_coordinator.maintenance.garbage import GarbageCollector
 from phrasemill_coordinator.scheduling import priorities
-from tests.coordinator.single_tasks import run_stages
+from phrasemill_coordinator.scheduling.compaction import Compactor, Goal
+from tests.coordinator.single_tasks import run_task
 from tests.corpora import as_row, linked_pairs
 from tests.reference_implementations import reference_spans
-from tests.workspaces import LIVE_COUNTS, TempWorkspace
+from tests.workspaces import TempWorkspace
 
-ALL_ENTRIES = Selection(all=True)
 EVENT_COUNTS = Counter()
+EAGER = Goal(2, 2, tail_batches=1, tail_occurrences=0, masked_share=0.5, counts_entries=True)
 
 corpus_names = st.sampled_from(["x", "y"])
 some_pairs = st.lists(linked_pairs("ab", 2), min_size=1, max_size=3)
@@ -51,8 +51,14 @@ class TaskResult(NamedTuple):
     """The arguments of `LiveWorkspace.commit` for one task."""
 
     result: object
-    merged: list[int]
     pairs_at_alignment: int
+
+
+class StoredPair(NamedTuple):
+    pair: Pair
+    input: int
+    corpus: str
+    is_searchable: bool
 
 
 class ServiceMachine(RuleBasedStateMachine):
@@ -73,16 +79,22 @@ class ServiceMachine(RuleBasedStateMachine):
     def start(self):
         self.live = live_workspace.LiveWorkspace(self.workspace.database, model_cap=10**6)
         self.posts = Posts(self.live)
-        self.uploads = Uploads(self.live)
+        self.uploads = Uploads(self.live, self.workspace.local.reducers)
+        self.compactor = Compactor(self.workspace.local.reducers, None)
         self.in_flight = {}
 
     def teardown(self):
         try:
             while self.run_due_tasks() or self.in_flight:
                 self.commit(0)
+            self.compactor.reach(EAGER)
+            GarbageCollector(self.workspace.local.reducers).finish()
             self.the_table_is_that_of_the_searchable_pairs()
+            live_files = self.workspace.execute("SELECT path FROM files WHERE holders > 0")
+            assert set(self.workspace.database.store.list_files()) == {p for (p,) in live_files}
             assert self.workspace.local.status().pending == 0
         finally:
+            self.compactor.close()
             self.workspace.close()
 
     def items(self, pairs):
@@ -139,35 +151,32 @@ class ServiceMachine(RuleBasedStateMachine):
     @rule()
     def restart(self):
         self.old_results += self.in_flight.values()
+        self.compactor.close()
         self.workspace.close()
         self.workspace.open()
         self.start()
 
     def run_due_tasks(self):
         """Do every task that is due, as workers would, and keep the results in flight."""
-        busy = {
-            b for task, outcome in self.in_flight.items() for b in (task.batch, *outcome.merged)
-        }
-        with self.live.write_transaction() as store:
+        busy = {b for outcome in self.in_flight.values() for b in outcome.result.members}
+        with self.live.write_transaction() as catalog:
             tasks = [
                 (new.task, ())
-                for new in priorities.new_tasks(store, 99)
+                for new in priorities.new_tasks(catalog, 99)
                 if new.task.batch not in busy
             ]
-            for group in realignment.groups_to_realign(realignment.stored_batches(store)):
+            for group, pass_ in realignment.due_groups(catalog, 99):
                 first, *rest = numbers = [record.batch for record in group]
                 if busy.isdisjoint(numbers):
-                    pass_ = Pass.AT_ONCE if rest else Pass.AGAIN
                     tasks.append(
-                        (Task(first, ledger.add_tasks(store, [first], pass_), pass_), rest)
+                        (Task(first, ledger.add_tasks(catalog, [first], pass_), pass_), rest)
                     )
         for task, merged in tasks:
-            self.posts.seal(task.batch)
-            with self.workspace.database.transaction() as store:
-                request = batch_request(store, Attempt("", task, 1), merged)
-                pairs_at_alignment = ledger.pair_counts(store, [task.batch, *merged])[1]
+            self.posts.close_batch(task.batch)
+            with self.workspace.database.transaction() as catalog:
+                pairs_at_alignment = ledger.pair_counts(catalog, [task.batch, *merged])[1]
             self.in_flight[task] = TaskResult(
-                run_stages(request, self.live.model), merged, pairs_at_alignment
+                run_task(self.workspace, task, merged), pairs_at_alignment
             )
         return tasks
 
@@ -175,12 +184,10 @@ class ServiceMachine(RuleBasedStateMachine):
         """Commit one of the results that are in flight."""
         outcome = self.in_flight.pop(list(self.in_flight)[choice % len(self.in_flight)])
         is_committed = self.live.commit(*outcome)
-        EVENT_COUNTS["paged"] += self.live.index.paged_bytes()
         if is_committed:
-            EVENT_COUNTS["merged" if outcome.merged else "committed"] += 1
+            EVENT_COUNTS["merged" if outcome.result.members[1:] else "committed"] += 1
         else:
             EVENT_COUNTS["stale"] += 1
-        self.live.save_model(if_due=True)
         self.old_results.append(outcome)
 
     @rule(order=st.lists(st.integers(0, 5), max_size=4))
@@ -193,6 +200,17 @@ class ServiceMachine(RuleBasedStateMachine):
     def post_and_wait(self, corpus, pairs):
         self.post(corpus, pairs, 1)
         self.work([0] * 9)
+        self.compact()
+
+    @rule(pairs=some_pairs)
+    def post_to_both_and_wait(self, pairs):
+        self.post("x", pairs, 1)
+        self.post_and_wait("y", pairs)
+
+    @rule()
+    def compact(self):
+        """Commit the merges that have ended, and begin more, which later events may overtake."""
+        self.compactor.poll(EAGER)
 
     @rule(corpus=corpus_names, pairs=some_pairs)
     def forget_while_the_workers_have_it(self, corpus, pairs):
@@ -212,7 +230,10 @@ class ServiceMachine(RuleBasedStateMachine):
         task = list(self.in_flight)[choice % len(self.in_flight)]
         self.old_results.append(outcome := self.in_flight.pop(task))
         for reject in self.live.reject_poison_pairs(
-            task, dict.fromkeys(positions, "error"), outcome.merged
+            task,
+            dict.fromkeys(positions, "error"),
+            outcome.result.members[1:],
+            outcome.result.pairs,
         ):
             (its_corpus,) = (
                 c
@@ -237,37 +258,55 @@ class ServiceMachine(RuleBasedStateMachine):
         assert {c.name: (c.pairs, c.rejected) for c in status.corpora} == {
             corpus: (len(pairs), self.rejects[corpus]) for corpus, pairs in self.expected.items()
         }
-        with self.workspace.database.transaction() as store:
-            stored = store.rows(
-                "SELECT corpus, revision, line, source, target, links FROM pairs "
-                "JOIN batches USING (batch) WHERE corpus IS NOT NULL ORDER BY batch, pair"
-            )
-            inputs = store.rows("SELECT list(line ORDER BY batch, pair) FROM pairs GROUP BY input")
-            assert check(store, LiveState(self.live.model, self.live.index)).differences == []
-            live_counts = [(layer, b"".join(data)) for layer, data in store.rows(LIVE_COUNTS)]
+        assert self.workspace.local.check().differences == []
+        stored = list(stored_pairs(self.workspace))
         # Each input keeps its order. A post may join a batch that was opened before an upload.
-        assert all(lines == sorted(lines) for (lines,) in inputs)
+        for number in {row.input for row in stored}:
+            lines = [row.pair.line for row in stored if row.input == number]
+            assert lines == sorted(lines)
         for corpus, pairs in self.expected.items():
-            assert sorted(Pair(*row[2:]) for row in stored if row[0] == corpus) == pairs
-        searchable = [Pair(*row[2:]) for row in stored if row[1] is not None]
+            assert sorted(row.pair for row in stored if row.corpus == corpus) == pairs
+        searchable = [row for row in stored if row.is_searchable]
         assert status.pending == len(stored) - len(searchable)
-        entries = expected_entries(searchable)
-        assert status.phrases == len(entries)
+        for chosen in [(), *((corpus,) for corpus in self.expected)]:
+            self.check_look_ups([r.pair for r in searchable if chosen in ((), (r.corpus,))], chosen)
+        self.check_totals([row.pair for row in searchable], status.phrases)
+
+    def check_look_ups(self, pairs, chosen):
+        entries = expected_entries(pairs)
         for phrase in ("a", "b", "a b"):
-            hits = lookup(
-                self.live.index, self.live.lookup_context, phrase, ALL_ENTRIES, reverse=False
-            )
-            actual = [hit.entry for hit in hits]
+            actual = self.workspace.lookup(phrase, all=True, corpora=chosen)
             assert {e.target: e.count for e in actual} == {
                 target: n for (source, target), n in entries.items() if source == phrase
             }
-            assert actual == self.workspace.local.lookup(phrase, ALL_ENTRIES, reverse=False)
-        for layer in Layer:
-            model = CountsSum(self.live.model[layer]).total()
-            parts = (Counts.decompress(counts) for name, counts in live_counts if name == layer)
-            assert model.to_bytes() == CountsSum(parts).total().to_bytes()
-            tokens = sum(len(pair.source.split()) for pair in searchable)
-            assert model.at(Row.TOTALS, model.columns[:1]).sum() == tokens * UNIT
+
+    def check_totals(self, pairs, entries):
+        """Check the number of entries and the word model, unless they are known to lag."""
+        with self.workspace.database.transaction() as catalog:
+            EVENT_COUNTS["masked"] += catalog.value("SELECT count(*) FROM index_masks")
+            EVENT_COUNTS["shared"] += catalog.value(
+                "SELECT count(*) FROM batches WHERE corpus = ''"
+            )
+            if entry_count.is_current(catalog):
+                assert entries == len(expected_entries(pairs))
+            if not corpora.has_forgotten_pairs(catalog):
+                tokens = sum(len(pair.source.split()) for pair in pairs)
+                for model in (read_layer(catalog, layer) for layer in Layer):
+                    assert model.at(Row.TOTALS, model.columns[:1]).sum() == tokens * UNIT
+
+
+def stored_pairs(workspace):
+    """Yield the pairs of every corpus, from the store and the inbox."""
+    inputs = dict(workspace.execute("SELECT input, corpus FROM inputs WHERE admitted"))
+    for batch in workspace.batches():
+        with workspace.database.transaction() as catalog:
+            numbered = new_batches.inbox_pairs(catalog, batch.batch)
+        if not numbered:
+            numbers = (part.input for part in batch.slices for _ in range(part.pairs))
+            numbered = zip(numbers, reading.pairs(workspace.database.store, batch), strict=True)
+        for number, pair in numbered:
+            if number in inputs:
+                yield StoredPair(pair, number, inputs[number], FileKind.OCCURRENCES in batch.files)
 
 
 def expected_entries(pairs):
@@ -285,10 +324,10 @@ def test_the_live_workspace_matches_the_model_after_any_events(monkeypatch):
     for module, name, value in [
         (text, "BATCH_PAIRS", 6),
         (realignment, "MERGE_COUNT", 2),
-        (live_workspace, "SAVE_COMMITS", 2),
-        (live_workspace, "RELEASE_BYTES", 40),
-        (index, "MAX_SEGMENT_LOAD", 1.0),
-        (index, "IN_MEMORY_BYTES", 400),
+        (new_batches, "MAX_APART", 1),
+        (new_batches, "SMALL_LOAD", 0.5),
+        (rows, "MAX_EXAMPLES", 2),
+        (index_file, "GROUP_ROWS", 3),
     ]:
         monkeypatch.setattr(module, name, value)
     # Shrinking a failure would take a quarter of an hour.
@@ -297,34 +336,11 @@ def test_the_live_workspace_matches_the_model_after_any_events(monkeypatch):
     assert sorted(+EVENT_COUNTS) == [
         "committed",
         "forgotten",
+        "masked",
         "merged",
-        "paged",
         "repeated",
         "replaced",
         "set aside",
+        "shared",
         "stale",
     ]
-
-
-def test_waiting_text_leaves_memory_but_never_under_a_reader(monkeypatch):
-    monkeypatch.setattr(live_workspace, "RELEASE_BYTES", 1)
-    workspace = TempWorkspace()
-    database = workspace.database
-    generator = random.Random(0)
-    posts = Posts(live_workspace.LiveWorkspace(database, model_cap=10**6))
-
-    def post(size):
-        pairs = [Pair(line, generator.randbytes(1000).hex(), "x", None) for line in range(size)]
-        posts.accept(Post("c", "posts", pairs))
-        with database.transaction() as store:
-            return store.value("SELECT sum(memory_usage_bytes) FROM duckdb_memory()")
-
-    with database.transaction() as reader:
-        limit = reader.value("SELECT current_setting('memory_limit')")
-        assert reader.value("SELECT count(*) FROM pairs") == 0
-        memory_used = [post(5000), post(5000), post(1)]
-        assert reader.value("SELECT count(*) FROM pairs") == 0
-    assert post(1) < 10_000_000 < 20_000_000 < memory_used[-1]
-    with database.transaction() as store:
-        assert store.value("SELECT current_setting('memory_limit')") == limit
-        assert store.value("SELECT count(DISTINCT source) FROM pairs") == 10_002

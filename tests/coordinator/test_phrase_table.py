@@ -7,6 +7,7 @@ from phrasemill.batch import text as batch_text
 from phrasemill.errors import PhrasemillError
 from phrasemill.numeric import external_sort
 from phrasemill.settings import Extraction
+from phrasemill.storage.snapshot import Snapshot, SnapshotSpec
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import entries
 from tests.corpora import as_row, linked_pairs, synthetic_pairs
@@ -103,5 +104,7 @@ def test_an_error_while_sorting_keeps_its_message(workspace):
             raise PhrasemillError("the second batch")
         return {}
 
-    with workspace.database.transaction() as store, pytest.raises(PhrasemillError, match="second"):
-        list(entries(store, Selection(), describe))
+    with workspace.database.transaction() as catalog:
+        snapshot = Snapshot(SnapshotSpec.of(catalog), catalog.store, workspace.folder)
+    with pytest.raises(PhrasemillError, match="second"):
+        list(entries(snapshot, Selection(), describe))

@@ -1,4 +1,9 @@
-from phrasemill_coordinator.catalog.realignment import MERGE_COUNT, BatchRecord, groups_to_realign
+from phrasemill_coordinator.catalog.realignment import (
+    MERGE_COUNT,
+    BatchRecord,
+    groups_to_realign,
+    realignment_limit,
+)
 
 
 def groups(*batches):
@@ -8,12 +13,12 @@ def groups(*batches):
     never aligned.
     """
     stored = [
-        BatchRecord(
-            number, "c", pairs, pairs / 2000, False, at_alignment or 0, at_alignment is not None
-        )
+        BatchRecord(number, "c", pairs, pairs / 2000, False, at_alignment, number - 1)
         for number, (pairs, at_alignment) in enumerate(batches)
+        if at_alignment is not None
     ]
-    return [[record.batch for record in group] for group in groups_to_realign(stored)]
+    limit = realignment_limit(sum(record.pairs for record in stored))
+    return [[record.batch for record in group] for group in groups_to_realign(stored, limit)]
 
 
 def test_outgrown_batches_are_redone_and_merged_as_far_as_they_fit():

@@ -14,7 +14,6 @@ from phrasemill.storage.resources import filters
 from phrasemill.word_model.passes import Pass
 from phrasemill_cli.display import explanations
 from phrasemill_coordinator.catalog import ledger
-from phrasemill_coordinator.maintenance.check import check
 from phrasemill_coordinator.samples import occurrence_sample
 from tests import trees
 from tests.coordinator.single_tasks import next_tasks, run_task
@@ -76,26 +75,13 @@ def test_scoring_again_keeps_labels_and_the_count_of_unparsed_pairs():
 def test_a_result_from_the_last_filter_leaves_its_batch_due():
     workspace = two_batches().choose_filter("regression")
     late = run_task(workspace, next_tasks(workspace)[0])
-    with workspace.database.transaction() as store:
-        filters.choose_kind(store, FilterKind.NAIVE_BAYES)
-        assert ledger.commit(store, late)
-        assert len(filters.batches_to_rescore(store)) == 2
-
-
-@pytest.mark.parametrize(
-    ("damage", "finding"),
-    [
-        ("DELETE FROM pair_scores WHERE pair = 3", "does not have one score for each pair"),
-        ("DELETE FROM alignments WHERE piece = 1", "has link probabilities that cannot be read"),
-        ("UPDATE alignments SET batch = 1 - batch", "has link probabilities that are not of its"),
-    ],
-)
-def test_check_sees_what_scoring_again_would_need(damage, finding):
-    workspace = two_batches()
-    with workspace.database.transaction() as store:
-        assert check(store).differences == []
-        store.execute(damage)
-        assert check(store).differences[0].startswith(f"batch 0 {finding}")
+    with workspace.database.transaction() as catalog:
+        filters.choose_kind(catalog, FilterKind.NAIVE_BAYES)
+        assert ledger.commit(catalog, late)
+        assert (
+            catalog.value(f"SELECT count(*) FROM batches WHERE {filters.needs_rescoring(catalog)}")
+            == 2
+        )
 
 
 @pytest.mark.parametrize("extract", [Extraction.TREE, Extraction.HIERARCHICAL])

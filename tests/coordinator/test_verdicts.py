@@ -64,8 +64,8 @@ def test_a_translation_that_the_corpus_lacks_can_be_pinned(workspace):
 
 def test_verdicts_survive_their_corpus_another_filter_and_a_reversed_rebuild(workspace):
     workspace.judge(("a", "x", "reject"))
-    with workspace.database.transaction() as store:
-        corpora.forget(store, "corpus")
+    with workspace.database.transaction() as catalog:
+        corpora.forget(catalog, "corpus")
     workspace.add(ROWS).choose_filter("regression").process()
     assert ("x", "reject") in targets_and_verdicts(workspace, all=True)
     workspace.local.rebuild(ConfigSpec({"pair": LanguagePair("fr", "en")}))

@@ -5,18 +5,18 @@ import pytest
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
-from phrasemill.storage.schema import DATABASE_FILE, FORMAT_FILE
-from phrasemill_coordinator.workspace import Location
+from phrasemill.storage.schema import CATALOG_FILE, FORMAT_FILE
+from phrasemill_cli.locations import locate
 from tests.corpora import synthetic_pairs, write
 from tests.processes import phrasemill
-from tests.workspaces import UNCONDITIONAL_FORMATS, TempWorkspace, shared_stack
+from tests.workspaces import UNCONDITIONAL_FORMATS, TempWorkspace, read_files, shared_stack
 
 
 @pytest.fixture
 def location():
     workspace = TempWorkspace().add([*synthetic_pairs(10, words=6), ("a&b=c #", "x")])
     workspace.close()
-    return Location(workspace.folder)
+    return locate(workspace.folder)
 
 
 def read_everything(queries):
@@ -49,26 +49,26 @@ def test_a_workspace_has_one_owner(location):
         assert location.read(type) is RemoteWorkspace
 
 
-@pytest.mark.parametrize("file", [DATABASE_FILE, "another-kind-of-file"])
+@pytest.mark.parametrize("file", [CATALOG_FILE, "another-kind-of-file"])
 def test_a_later_format_is_refused_untouched(location, file):
     (location.path / FORMAT_FILE).write_text("99\n")
-    (location.path / DATABASE_FILE).rename(location.path / file)
-    before = {path: path.read_bytes() for path in location.path.iterdir()}
+    (location.path / CATALOG_FILE).rename(location.path / file)
+    before = read_files(location.path)
     pairs = write("pairs.tsv", [("a", "b")])
     new = ["--pair", "en-fr"]
     for command in (["run", pairs, *new], ["serve", *new], ["forget", "c"], ["backup", "copy"]):
         refusal = phrasemill(*command, "-w", location.path, code=1).stderr
         assert ("format '99'" in refusal, "Upgrade" in refusal) == (True, True)
-    assert {path: path.read_bytes() for path in location.path.iterdir()} == before
+    assert read_files(location.path) == before
 
 
 def test_a_damaged_database_gets_a_message(location):
-    (location.path / DATABASE_FILE).write_bytes(b"not a database" * 1000)
+    (location.path / CATALOG_FILE).write_bytes(b"not a database" * 1000)
     with pytest.raises(PhrasemillError, match="files are whole"):
         location.read(read_everything)
 
 
 def test_reading_makes_no_workspace():
     with pytest.raises(PhrasemillError, match="no workspace at nowhere"):
-        Location(Path("nowhere")).read(read_everything)
+        locate(Path("nowhere")).read(read_everything)
     assert not Path("nowhere").exists()

@@ -12,8 +12,6 @@ import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from phrasemill_coordinator.exports.tbx import document
-from phrasemill_coordinator.glossary.rows import GlossaryRow
 from translate.storage import tbx, tmx
 
 from phrasemill.api.export_formats import ExportFormat, resolve_format
@@ -29,6 +27,8 @@ from phrasemill.formats.writers.tmx import tmx_chunks
 from phrasemill.formats.writers.xlsx_and_parquet import parquet_chunks, xlsx_chunks
 from phrasemill.languages import LanguagePair
 from phrasemill.text.tokenizer import tidy
+from phrasemill_reducer.exports.tbx import document
+from phrasemill_reducer.glossary.rows import GlossaryRow
 from tests.formats.samples import ReadResult
 from tests.workspaces import TempWorkspace
 

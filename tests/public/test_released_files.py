@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.storage.schema import FORMAT
 from phrasemill.word_model.saved_model import MODEL_FORMAT
 from phrasemill_aligner import Aligner
 from tests.corpora import write
 from tests.processes import as_json, phrasemill
 
 HERE = Path(__file__).parent
+RELEASED_FORMATS = [1]
 EXPORTS = ("tsv", "links", "verdicts", "rejects")
 
 
-@pytest.fixture(params=range(1, FORMAT + 1))
+@pytest.fixture(params=RELEASED_FORMATS)
 def kept(request):
     folder = HERE / f"format-{request.param}"
     shutil.unpack_archive(folder / "workspace.tar.xz", filter="data")

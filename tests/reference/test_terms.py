@@ -4,7 +4,7 @@ from sklearn.metrics import roc_auc_score
 
 from phrasemill.api.selection import Selection
 from phrasemill.text.phrase_ids import spelling
-from phrasemill_coordinator.workspace import Location
+from phrasemill_cli.locations import locate
 from tests.corpora import write
 from tests.processes import phrasemill
 from tests.reference.data import DATA
@@ -19,7 +19,7 @@ def rows_of(text):
 def test_the_terms_of_pythons_glossary(tmp_path):
     phrasemill("run", DATA / "corpora" / "pydocs.en-zh.tsv", "--pair", "en-zh", "-w", "w")
     gold = rows_of((DATA / "gold" / "terms.en-zh.tsv").read_text("utf-8"))
-    with Location(tmp_path / "w").open() as workspace:
+    with locate(tmp_path / "w").open() as workspace:
         firsts = [workspace.lookup(term, Selection(), reverse=False)[0].target for term, _ in gold]
     assert sum(spelling(a) == spelling(b) for a, (_, b) in zip(firsts, gold, strict=True)) >= 42
     best = rows_of(phrasemill("export", "--format", "glossary", "-w", "w").stdout)[1:201]

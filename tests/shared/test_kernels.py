@@ -82,4 +82,4 @@ def test_a_look_up_and_a_status_load_no_numba():
     phrasemill("run", EXAMPLE, "--pair", "zh-en")
     for command in (["lookup", "火车站"], ["status"]):
         imported = phrasemill(*command, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr.split()
-        assert ("duckdb" in imported, "numba" in imported) == (True, False)
+        assert {"sqlite3", "duckdb", "numba"}.intersection(imported) == {"sqlite3"}

@@ -22,6 +22,10 @@ from phrasemill.runtime.message import Attempt, Failure, ProbePassed, Task, pack
 from phrasemill.runtime.worker import work
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
+from phrasemill.storage.store.base import FileWriter
+from phrasemill.storage.store.files import FileKind
+from phrasemill.storage.store.folder import FolderStore
+from phrasemill.storage.store.locations import StoreAddress
 from phrasemill.word_model.passes import Layer, Pass
 
 ATTEMPT = Attempt("owner", Task(1, 2, Pass.FINAL), 1)
@@ -42,7 +46,7 @@ def drain_queue(broker, handle):
     """
     gc.collect()  # Or the child would free other tests' databases, whose threads it lacks.
     process = multiprocessing.get_context("fork").Process(
-        target=work, args=(Stage.ALIGNER, broker, handle), kwargs={"burst": True}
+        target=work, args=([Stage.ALIGNER], broker, handle), kwargs={"burst": True}
     )
     process.start()
     process.join()
@@ -125,16 +129,24 @@ def test_withdrawing_leaves_no_job_or_payload(broker):
     assert broker.queues[Stage.ALIGNER].count == 0
 
 
-def test_only_a_models_new_parts_travel_until_a_flush(broker):
+@pytest.mark.parametrize("is_relayed", [False, True])
+def test_a_worker_reads_only_a_models_new_parts_from_the_store_or_from_redis(broker, is_relayed):
     def publish(*parts):
-        publisher.publish({Layer.HMM: parts})
+        publisher.word_model = {Layer.HMM: [(files[part.size], 1) for part in parts]}
+        publisher.renew()
+        publisher.publish()
         received = cache.word_model("owner")[Layer.HMM]
         assert [part.to_bytes() for part in received] == [part.to_bytes() for part in parts]
-        assert len(broker.redis.keys("phrasemill:words:owner:*")) == len(parts)
+        assert len(broker.redis.keys("phrasemill:words:owner:*")) == is_relayed * len(parts)
         return received[0]
 
     base, one, two = (Counts.of_row(9, np.arange(n, dtype="u8"), -np.arange(n)) for n in (9, 2, 3))
-    publisher = ModelPublisher(broker, "owner", built_in_model(), Resources(), 1000)
+    (store := FolderStore(Path("store"))).write_marker("token")
+    writer = FileWriter(store, "0")
+    files = {part.size: writer.write(FileKind.MODEL, part.compress()) for part in (base, one, two)}
+    address = StoreAddress(store.url.encode(), "another token" if is_relayed else "token")
+    publisher = ModelPublisher(broker, "owner", (store, address), built_in_model(), Resources(), 99)
+    publisher.is_relayed = is_relayed
     cache = ModelReader(broker)
     assert publish(base) is publish(base, one) is publish(base, two)
     broker.redis.flushall()

@@ -11,8 +11,8 @@ from phrasemill.runtime import worker_registry
 from phrasemill.runtime.message import Attempt, Task
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.settings import Settings
+from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
-from phrasemill_coordinator.workspace import Location
 from tests.processes import wait_until
 from tests.services import Part, Served
 
@@ -41,14 +41,14 @@ def test_the_embedded_stack_starts_an_optional_kind_at_its_first_job(echo, redis
 
     with (
         closing(stack := EmbeddedStack(redis_url, 1)),
-        Location(Path("w")).own(stack, Settings(LanguagePair("en", "fr"))) as workspace,
+        locate(Path("w")).own(stack, Settings(LanguagePair("en", "fr"))) as workspace,
     ):
         stack.start()
         wait_until(lambda: workers().items() >= REQUIRED.items())
         assert workers()["echo"] == 0
         first, second = call("one"), call("two")
         assert (first.text, second.text, first.process) == ("one", "two", second.process)
-        assert workers() == REQUIRED | {"echo": 1}
+        assert workers() == REQUIRED | {"reducer": 0, "echo": 1}
 
 
 def test_an_optional_kind_is_no_fault_when_absent_and_is_shown_when_it_has_work(

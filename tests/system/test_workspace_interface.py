@@ -14,7 +14,7 @@ from phrasemill.scoring.training_report import TrainingOptions
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.verdicts import Judgement
 from phrasemill_aligner import Aligner
-from phrasemill_coordinator.workspace import Location
+from phrasemill_cli.locations import locate
 from tests.corpora import synthetic_pairs, write
 from tests.services import Served
 from tests.workspaces import TempWorkspace, shared_stack
@@ -50,9 +50,9 @@ def call_each_method(workspace):
 
 def test_a_local_and_a_remote_workspace_behave_alike():
     settings = Settings(LanguagePair("en", "fr"), tokenized=True)
-    with Location(Path("local")).own(shared_stack(), settings) as workspace:
+    with locate(Path("local")).own(shared_stack(), settings) as workspace:
         local = call_each_method(workspace)
-    with Served("--tokenized") as service, Location(Path("none"), service.url).open() as workspace:
+    with Served("--tokenized") as service, locate(Path("none"), service.url).open() as workspace:
         assert call_each_method(workspace) == local
 
 

@@ -20,5 +20,5 @@ def check(location: groups.FolderOrUrl, json: flags.Json = False) -> None:
     if report.differences:
         raise PhrasemillError(
             f"Found {counted(len(report.differences), 'difference')}. `phrasemill rebuild` makes "
-            "everything again from the pairs. If pairs are missing, go back to a backup."
+            "everything again from the pairs. Pairs that are missing have to come from a backup."
         )

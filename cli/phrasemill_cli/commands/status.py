@@ -56,4 +56,8 @@ def _status_lines(state: "Status") -> list[str]:
     lines.append(f"\nFilter: {state.filter}{trained}")
     if state.dictionaries:
         lines.append(printable(f"Dictionaries: {', '.join(state.dictionaries)}"))
+    for name, value in state.memory_limits.items():
+        lines.append(
+            f"For lack of memory, it was aligned with a {name.replace('_', ' ')} of {value:,}."
+        )
     return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in state.problems]

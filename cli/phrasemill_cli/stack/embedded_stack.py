@@ -23,6 +23,7 @@ from phrasemill_cli.display.terminal import COMPILING_NOTE
 from phrasemill_cli.signals import was_interrupted
 from phrasemill_cli.stack import redis_server
 from phrasemill_cli.stack import supervisor_protocol as protocol
+from phrasemill_cli.stack.memory_plan import MemoryWatcher, StackPlan, fit_to_budget
 
 if TYPE_CHECKING:
     from phrasemill.batch.text import Text
@@ -35,18 +36,21 @@ _STOP_SECONDS = 5
 class EmbeddedStack:
     """A Redis server and workers for one command. It implements the coordinator's `WorkerPool`.
 
-    It runs `workers` of each kind, or by default as many as suit the cores. With 0, it runs
-    nothing, and stands for the workers that others have started on the server at `url`.
+    It runs `workers` of each kind, or by default as many as suit the cores and the memory. With 0,
+    it runs nothing, and stands for the workers that others have started on the server at `url`.
     """
 
     def __init__(
         self, url: str | None = None, workers: int | None = None, model_cap: int = MODEL_CAP
     ) -> None:
-        self._workers = {
+        counts = {
             name: kind.default_count(cores()) if workers is None else workers
             for name, kind in WORKER_KINDS.items()
         }
-        self.model_cap = model_cap
+        plan = fit_to_budget(StackPlan(counts, model_cap), may_change_workers=workers is None)
+        self._workers, self.model_cap = dict(plan.workers), plan.model_cap
+        self.has_lowered_cap = plan.model_cap < model_cap
+        self._memory_watcher = MemoryWatcher(plan)
         self.is_embedded = not url
         # Batches in flight: one for each required worker, and one more waiting for each aligner.
         self.capacity = self._workers["aligner"] + sum(
@@ -106,6 +110,7 @@ class EmbeddedStack:
             raise KeyboardInterrupt
         if not self._process:
             return
+        self._memory_watcher.check(notify)
         assert self._process.stdout
         output = self._process.stdout.read(select.PIPE_BUF) or b""
         if protocol.COMPILING in output:

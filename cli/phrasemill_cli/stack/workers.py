@@ -26,7 +26,7 @@ def work(kind: str, url: str, health_file: Path | None = None) -> None:
     keep_freed_memory()
     broker = Broker(url)
     make_handler = pkgutil.resolve_name(WORKER_KINDS[kind].handler)
-    worker.work(kind, broker, with_store(kind, make_handler(broker)), health_file=health_file)
+    worker.work([kind], broker, with_store(kind, make_handler(broker)), health_file=health_file)
 
 
 def warm_up() -> None:

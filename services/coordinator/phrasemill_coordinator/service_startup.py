@@ -12,6 +12,7 @@ from phrasemill.api.reporter import Reporter
 from phrasemill.settings import resolve_settings
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.system.logs import log_event
+from phrasemill_coordinator.catalog.memory_limits import record_lowered_cap
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.http.server import Server, listen
 from phrasemill_coordinator.owner import Place, own
@@ -79,6 +80,9 @@ def running_service(
         def check() -> None:
             workers.check(_log_note)
             watcher.poll()
+            if workers.has_lowered_cap:
+                for note in record_lowered_cap(owner.database, workers.model_cap):
+                    _log_note(note)
 
         yield check
 

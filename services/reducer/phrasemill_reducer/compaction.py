@@ -13,7 +13,7 @@ from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.layout import prune_to_cap
 from phrasemill_reducer.job_files import JobFiles
 
-# A look-up parses a file's footer before it reads any of it, which takes a millisecond at this size.
+# A look-up parses a file's footer before all else, which takes a millisecond at this size.
 FILE_ROWS = 250_000
 
 

@@ -30,7 +30,7 @@ def make_overview(request: MakeOverview, files: JobFiles) -> Overview:
 
 
 def _scores(snapshot: Snapshot) -> dict[str, Any]:
-    """Return the cumulative histogram of scores, and the ids of the entries most worth reviewing."""
+    """Return the cumulative histogram of scores, and the ids of the entries to review first."""
     bins, rejected = np.zeros(STEPS + 1, np.int64), 0
     uncertain: list[tuple[float, int, int]] = []
     for part in entries(snapshot, Selection(all=True)):

@@ -69,6 +69,9 @@ class Status(BaseModel):
     threshold: float = Field(default=0, description="Under which that hides an entry.")
     filter_labels: int = Field(default=0, description="Of your own, that it was trained on.")
     verdicts: int = 0
+    memory_limits: dict[str, int] = Field(
+        default={}, description="Any settings that were lowered to fit the memory budget."
+    )
     lag: float = Field(description="Seconds that the oldest pending pair has waited.")
     disk: int = Field(description="Bytes in the workspace's files.")
     throughput: float = Field(default=0, description="Pairs a second, over the last minute.")

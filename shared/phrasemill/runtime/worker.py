@@ -2,8 +2,8 @@
 
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -63,14 +63,17 @@ class _Worker(SimpleWorker):
 
 
 def work(
-    kind: str,
+    kinds: Sequence[str],
     broker: Broker,
     handle: Handler,
     *,
     health_file: Path | None = None,
     burst: bool = False,
 ) -> None:
-    """Take jobs until stopped, or with `burst` until the queue is empty."""
+    """Take the jobs of some kinds, in order of preference, until stopped.
+
+    With `burst`, it also stops when the queues are empty.
+    """
 
     class HandledJob(PlainJob):
         """A job that gives its payload to `handle`, and refuses to run anything else."""
@@ -84,14 +87,18 @@ def work(
 
         def _process(self, payload: str) -> None:
             with heartbeat.lease(broker, self.id), suppress(KeyExpiredError):
+                kind = kind_of_queue[self.origin]
                 reply = _handle_request(kind, broker, handle, unpack(broker.read(payload)))
                 broker.send(reply)
                 broker.delete([payload])
                 if isinstance(reply, Failure) and reply.is_worker_fault:
                     time.sleep(_BACKOFF_SECONDS)
 
-    queues = [broker.queues[kind]]
-    with heartbeat.registration(broker, kind, health_file):
+    queues = [broker.queues[kind] for kind in kinds]
+    kind_of_queue = {queue.name: kind for queue, kind in zip(queues, kinds, strict=True)}
+    with ExitStack() as registrations:
+        for kind in kinds:
+            registrations.enter_context(heartbeat.registration(broker, kind, health_file))
         while True:
             try:
                 worker = _Worker(
@@ -133,7 +140,13 @@ def _handle_request(kind: str, broker: Broker, handle: Handler, request: Message
             attempt=attempt, error=message, is_worker_fault=control_failed, user_error=user_error
         )
     seconds = round(time.monotonic() - started, 3)
-    log_event("job done", stage=kind, batch=attempt.task.batch, seconds=seconds)
+    log_event(
+        "job done",
+        stage=kind,
+        job=type(request).__name__,
+        batch=attempt.task.batch,
+        seconds=seconds,
+    )
     if control is None:
         return reply
     if reply.recipient is None:

@@ -23,6 +23,7 @@ class WorkerKind(NamedTuple):
     cores_per_worker: int  # Gives the embedded stack's default number.
     # The embedded stack starts an optional kind at its first job, and its absence is no fault.
     is_required: bool = True
+    megabytes: int = 100  # What one takes on a full batch, apart from the word model.
 
     def default_count(self, cores: int) -> int:
         """Return how many of this kind the embedded stack runs on so many cores."""
@@ -31,9 +32,16 @@ class WorkerKind(NamedTuple):
 
 # The extractor and the filter together cost about a fifth of what the aligner does.
 WORKER_KINDS = {
-    "aligner": WorkerKind("align", "phrasemill_aligner.jobs:handler", "Links words", "Aligning", 1),
+    "aligner": WorkerKind(
+        "align", "phrasemill_aligner.jobs:handler", "Links words", "Aligning", 1, megabytes=250
+    ),
     "extractor": WorkerKind(
-        "extract", "phrasemill_extractor.jobs:handler", "Extracts phrase pairs", "Extracting", 4
+        "extract",
+        "phrasemill_extractor.jobs:handler",
+        "Extracts phrase pairs",
+        "Extracting",
+        4,
+        megabytes=70,
     ),
     "filter": WorkerKind("filter", "phrasemill_filter.jobs:handler", "Scores them", "Filtering", 4),
     REDUCER: WorkerKind(
@@ -43,5 +51,6 @@ WORKER_KINDS = {
         "Reducing",
         1,
         is_required=False,
+        megabytes=230,
     ),
 }

@@ -21,6 +21,7 @@ STORE = "store"  # The metadata that has the store's URL, unless that is the wor
 _BUSY_SECONDS = 60  # Only the owner writes, so this is for another process's recovery of the log.
 _MAX_IDLE_CONNECTIONS = 8
 _STORAGE_FAULTS = ("IOERR", "CORRUPT", "NOTADB", "CANTOPEN", "READONLY", "BUSY", "PROTOCOL", "FULL")
+_NO_ROOM = ("FULL", "IOERR_WRITE")  # The second is what a quota gives.
 # What is deleted is overwritten, so that forgotten text leaves the disk.
 _WRITER_PRAGMAS = "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON"
 
@@ -131,7 +132,7 @@ class Database:
 
     @contextmanager
     def pin(self) -> Iterator[None]:
-        """Keep every file that the manifest has, now or later, in the store until the block ends."""
+        """Keep every file that the manifest has, now or later, until the block ends."""
         self._pins[key := object()] = time.monotonic()
         try:
             yield
@@ -144,7 +145,7 @@ class Database:
 
     @contextmanager
     def file_writer(self) -> Iterator[FileWriter]:
-        """Name a piece of work. Its files are orphans after the block, unless they are committed."""
+        """Name a piece of work. Its files are orphans after the block, unless committed."""
         self._writers.add(name := secrets.token_hex(8))
         try:
             yield FileWriter(self.store, name)
@@ -213,7 +214,7 @@ class Database:
             code = getattr(error, "sqlite_errorname", "").removeprefix("SQLITE_")
             if not code.startswith(_STORAGE_FAULTS):
                 raise
-            raise (DiskFullError if code == "FULL" else StorageError)(
+            raise (DiskFullError if code in _NO_ROOM else StorageError)(
                 f"Cannot use the workspace {self.folder} ({error}). Check that its disk has "
                 "room, and that its files are whole and yours to write."
             ) from error

@@ -39,7 +39,8 @@ def batches_where(
         slices[batch].append(Slice(*fields))
     files: dict[int, dict[FileKind, FileRef]] = defaultdict(dict)
     for batch, kind, *fields in catalog.rows(
-        f"SELECT batch, kind, {FILE_COLUMNS} FROM batch_files JOIN files USING (path) WHERE {chosen}"
+        f"SELECT batch, kind, {FILE_COLUMNS} FROM batch_files JOIN files USING (path) "
+        f"WHERE {chosen}"
     ):
         files[batch][FileKind(kind)] = FileRef(*fields)
     rows = catalog.rows(

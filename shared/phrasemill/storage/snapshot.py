@@ -74,7 +74,7 @@ class Snapshot:
         return reading.aligned_text(self.store, self.batches[batch])
 
     def occurrences(self, batch: int) -> tuple[Candidates, Shorts]:
-        """Return a batch's occurrences and their scores, with the workspace's numbers for labels."""
+        """Return a batch's occurrences and scores, with the workspace's numbers for labels."""
         stored, labels = self.batches[batch], self.spec.label_names
         return reading.occurrences(
             self.store, stored, has_rules=self.settings.has_rules, labels=labels

@@ -3,14 +3,18 @@
 import os
 import re
 from functools import cache
+from pathlib import Path
 
 from phrasemill.errors import UsageError
-from phrasemill.system.cgroups import cgroup_values
+from phrasemill.system.cgroups import cgroup_folders, cgroup_values, read_value
 from phrasemill.system.cores import cores
 
 # The flag's own variable, which is how the processes that a command starts learn of the budget.
 BUDGET_VARIABLE = "PHRASEMILL_MEMORY"
 
+MEMINFO = Path("/proc/meminfo")
+_LIMIT_FILES = ("memory.max", "memory.limit_in_bytes")  # In version 2 of cgroups, and in version 1.
+_ANONYMOUS = re.compile(r"^(?:anon|total_rss) (\d+)", re.MULTILINE)  # All but the page cache.
 _THREAD_BYTES, _MAX_THREADS = 1 << 30, 4
 _SIZE = re.compile(r"(\d{1,15}(?:\.\d+)?) ?(?:([kmgt])i?)?b?", re.IGNORECASE)
 
@@ -48,9 +52,21 @@ def local_threads() -> int:
     return max(min(cores(), budget() // _THREAD_BYTES, _MAX_THREADS), 1)
 
 
+def free() -> int:
+    """Return the bytes that can be taken before the machine or a cgroup has to kill a process."""
+    sizes = [available()]
+    if found := re.search(r"^MemAvailable: +(\d+)", read_value(MEMINFO), re.MULTILINE):
+        sizes.append(int(found[1]) << 10)
+    for folder in cgroup_folders("memory"):
+        limit = "".join(read_value(folder / name) for name in _LIMIT_FILES)
+        if limit.isdigit() and (used := _ANONYMOUS.search(read_value(folder / "memory.stat"))):
+            sizes.append(int(limit) - int(used[1]))
+    return max(min(sizes), 0)
+
+
 @cache
 def available() -> int:
     """Return the machine's memory, or the limit of this process's cgroup if that is less."""
     machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    limits = cgroup_values("memory", "memory.max", "memory.limit_in_bytes")
+    limits = cgroup_values("memory", *_LIMIT_FILES)
     return min([machine, *(int(limit) for limit in limits if limit.isdigit())])

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Doubles, Hashes
+from phrasemill.numeric.arrays import Array, Doubles, Hashes, Ints
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.text.hashing import word_hashes
 from phrasemill.text.normalization import normalized_tokens
@@ -60,8 +60,22 @@ def prune_to_cap(model: Counts, cap: int) -> Counts:
     """Drop the smallest counts of words and word pairs, so that at most `cap` of them remain."""
     if model.size <= cap:
         return model
-    rows = model.item_rows()
-    # A change to a model has negative counts too. A phrase that occurs once teaches nothing.
-    sizes = np.abs(model.value) - UNIT * ((rows >= Row.PHRASES) & (rows < Row.RELATIONS))
-    floor = np.partition(sizes, model.size - cap - 1)[model.size - cap - 1]
-    return model.keep((sizes > floor) | (rows < Row.OCCURRENCES) | (rows // 2 * 2 == Row.RELATIONS))
+    # The rows that are not words come first. No array is made that is not needed, since this is a
+    # reducer's peak.
+    bounds = [Row.OCCURRENCES, Row.PHRASES, Row.RELATIONS, Row.RELATIONS + 2]
+    totals_end, phrases, relations, end = model.first[
+        model.rows.searchsorted(np.array(bounds, np.uint64))
+    ]
+
+    def sizes() -> Ints:
+        """Return each count's size. A change to a model has negative counts too."""
+        absolute = np.abs(model.value)
+        absolute[phrases:relations] -= UNIT  # A phrase that occurs once teaches nothing.
+        return absolute
+
+    (ranked := sizes()).partition(model.size - cap - 1)
+    floor = ranked[model.size - cap - 1]
+    del ranked
+    is_kept = sizes() > floor
+    is_kept[:totals_end] = is_kept[relations:end] = True
+    return model.keep(is_kept)

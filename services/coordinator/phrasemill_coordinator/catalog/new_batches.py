@@ -15,6 +15,7 @@ from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.segments.writing import NewBatch, divide_into_batches, write_pairs
 from phrasemill.storage.store.files import FileKind
 from phrasemill_coordinator.catalog import contributions
+from phrasemill_coordinator.catalog.store_claim import claim_store
 
 # A batch with at most this load takes a worker very little time: less than its jobs and files do.
 SMALL_LOAD = 0.1
@@ -93,6 +94,7 @@ def seal(database: Database, batch: int) -> None:
         with database.transaction() as catalog:
             if not (pairs := inbox_pairs(catalog, batch)):
                 return
+        claim_store(database)
         with database.file_writer() as writer:
             file = write_pairs(writer, [pair for _, pair in pairs])
             with database.write_transaction() as catalog:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from phrasemill.api.replies import Corpus, Status
 from phrasemill.formats.pairs import Reject
+from phrasemill.storage import metadata
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.manifest import SEARCHABLE
@@ -56,6 +57,7 @@ def status(catalog: Transaction) -> Status:
         filter=model.kind,
         threshold=model.threshold,
         filter_labels=model.labels,
+        memory_limits=catalog.get_metadata(metadata.MEMORY_LIMITS) or {},
         verdicts=catalog.value("SELECT count(*) FROM verdicts"),
         lag=round(max([0, *(now - oldest for *_, oldest in waiting if oldest)]), 2),
         disk=catalog.counter("stored_bytes")

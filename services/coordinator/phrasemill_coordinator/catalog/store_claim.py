@@ -36,7 +36,8 @@ def claim_store(database: Database) -> StoreAddress:
 
 def confirm_claim(database: Database) -> None:
     """Raise if a copy of the workspace has claimed the store since this process did."""
-    if (marker := database.store.read_marker()) != claim_store(database).token:
+    token = claim_store(database).token
+    if (marker := database.store.read_marker()) != token:
         raise _not_ours(database.store.url, marker)
 
 

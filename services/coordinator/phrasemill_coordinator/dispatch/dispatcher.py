@@ -109,7 +109,7 @@ class Dispatcher:
             return reply
 
     def end(self, task: Task) -> None:
-        """Forget a task, and any failure of it. Its files are orphans, unless they are committed."""
+        """Forget a task, and any failure of it. Its files are orphans, unless committed."""
         with self._lock:
             self.in_flight.end(task)
             if submitted := self._submitted.pop(task, None):

@@ -116,7 +116,7 @@ class Reducers:
             return call.result()
 
     def map(self, requests: Iterable[Request[R]], writer: FileWriter) -> Iterator[R]:
-        """Yield the requests' replies in order, with only as many under way as there is room for."""
+        """Yield the requests' replies in order, with no more under way than `room`."""
         with self.cancelling(calls := deque[Call[R]]()):
             for request in requests:
                 calls.append(self.submit(request, writer))

@@ -41,7 +41,7 @@ def batch_plan(
 
 
 def first_job(store: Store, attempt: Attempt, plan: BatchPlan, part: range | None) -> Message:
-    """Return the job for a plan's first stage. With a `part`, it is a probe of those pairs alone."""
+    """Return the job for a plan's first stage. With a `part`, it is a probe of those pairs."""
     if part:
         whole = load_text(store, attempt, plan)
         control = {"text": Text([_CONTROL], [_CONTROL]), "is_tokenized": False}

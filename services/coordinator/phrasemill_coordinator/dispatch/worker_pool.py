@@ -15,6 +15,7 @@ class WorkerPool(Protocol):
     """A Redis server and its workers. The CLI supplies one, since no service imports another."""
 
     model_cap: int  # The most counts in the word model that workers get.
+    has_lowered_cap: bool  # Whether that is less than was asked for, to fit the memory budget.
     capacity: int  # How many batches in flight keep every worker busy.
     reducers: int  # How many it starts once there is a job for them.
     is_embedded: bool  # Whether the pool runs the server itself.

@@ -81,12 +81,9 @@ class LiveWorkspace:
             yield Index(catalog)
 
     def check_disk_space(self) -> None:
-        """Raise if the catalog's disk, or a store's that is a folder, is too full for more input."""
+        """Raise if the disk of the catalog, or of the store, is too full for more input."""
         store = self.database.store
-        for folder in {
-            str(self.database.folder),
-            str(self.database.folder) if store.is_remote else store.url,
-        }:
+        for folder in [str(self.database.folder), *([] if store.is_remote else [store.url])]:
             try:
                 disk = shutil.disk_usage(folder)
             except OSError:  # A store that is away is reported by whatever needs it.

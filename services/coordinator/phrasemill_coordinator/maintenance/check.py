@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 
 from phrasemill.api.replies import CheckReport
 from phrasemill.errors import DamagedFileError
@@ -61,16 +62,16 @@ def check(catalog: Transaction, count_format_1: Callable[[], int] | None = None)
         differences += _check_model(catalog, sums)
         with suppress(DamagedFileError):  # A batch has been reported for it.
             differences += () if count_format_1 else check_index(catalog)
-            if entry_count.is_current(catalog):
-                kept = entry_count.latest(catalog)
-                if kept != (
-                    actual := count_format_1() if count_format_1 else count_entries(catalog)
-                ):
-                    differences.append(
-                        f"the number of entries is kept as {kept:,}, and the batches have {actual:,}"
-                    )
+            differences += _check_entries(
+                catalog, count_format_1 or partial(count_entries, catalog)
+            )
     pairs = sum(batch.pairs for batch in batches)
     return CheckReport(batches=len(batches), pairs=pairs, differences=damaged + differences)
+
+
+def _check_entries(catalog: Transaction, count: Callable[[], int]) -> Iterator[str]:
+    if entry_count.is_current(catalog) and (kept := entry_count.latest(catalog)) != (n := count()):
+        yield f"the number of entries is kept as {kept:,}, and the batches have {n:,}"
 
 
 def _check_model(catalog: Transaction, sums: Mapping[Layer, CountsSum]) -> Iterator[str]:

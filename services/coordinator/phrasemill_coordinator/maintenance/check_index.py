@@ -18,8 +18,8 @@ _ROWS_AT_ONCE = 500_000
 def check_index(catalog: Transaction) -> Iterator[str]:
     """Yield a message for each side of a segment that differs from the segment's batches."""
     store, parts = catalog.store, IndexParts.of(catalog)
-    known = "SELECT segment FROM index_segments"
-    for batch in catalog.values(f"SELECT batch FROM batches WHERE segment NOT IN ({known})"):
+    is_gone = "segment IS NOT NULL AND segment NOT IN (SELECT segment FROM index_segments)"
+    for batch in catalog.values(f"SELECT batch FROM batches WHERE {is_gone}"):
         yield f"batch {batch} is in a segment of the index that is gone"
     for segment in parts.segments:
         expected = np.zeros(3, np.uint64)
@@ -36,7 +36,7 @@ def check_index(catalog: Transaction) -> Iterator[str]:
                 )
                 summed += _totals(own.read(store, side, (ends[0], ends[1])))
             if (found != expected).any() or (summed[:2] != expected[:2]).any():
-                yield f"the {side}s in segment {segment.segment} of the index differ from its batches"
+                yield f"the {side}s in segment {segment.segment} of the index are not its batches'"
 
 
 def count_entries(catalog: Transaction) -> int:

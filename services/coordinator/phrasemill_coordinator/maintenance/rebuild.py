@@ -102,8 +102,8 @@ def _widen_receipts(catalog: Transaction) -> None:
 def _check_given_links(catalog: Transaction, settings: Settings) -> None:
     """Refuse to tokenize a workspace again if it has links between its own tokens."""
     linked = catalog.value(
-        "SELECT min(inputs.corpus) FROM batches JOIN slices USING (batch) JOIN inputs USING (input) "
-        "WHERE given_links"
+        "SELECT min(inputs.corpus) FROM batches JOIN slices USING (batch) "
+        "JOIN inputs USING (input) WHERE given_links"
     )
     if linked and not settings.tokenized:
         raise UsageError(

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 
+from phrasemill.system.logs import log_event
 from phrasemill_coordinator.catalog import entry_count
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
@@ -24,7 +25,9 @@ class Upkeep:
         self, live: LiveWorkspace, reducers: Reducers, is_idle: Callable[[], bool]
     ) -> None:
         self._live, self._is_idle = live, is_idle
-        self._compactor = Compactor(reducers, live.model_cap)
+        self._compactor = Compactor(
+            reducers, live.model_cap, lambda text: log_event("note", text=text)
+        )
         self._collector = GarbageCollector(reducers, GRACE_SECONDS)
         self._next_sweep, self._erased_version = 0.0, -1
         reducers.on_done = live.table_changed.set

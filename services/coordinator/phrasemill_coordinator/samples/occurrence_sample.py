@@ -37,8 +37,8 @@ def draw_sample(
     """Return a sample with the position of each occurrence's pair, or None if it would be empty.
 
     `rows` has the ids, position and score of every occurrence of some entries. The sample has up to
-    `per_entry` of each entry, and all that are at the positions `whole_pairs`. `with_words` adds the
-    word model's counts and the dictionary, which some filters need.
+    `per_entry` of each entry, and all that are at the positions `whole_pairs`. `with_words` adds
+    the word model's counts and the dictionary, which some filters need.
     """
     if not rows or not len(position := rows["position"]):
         return None

@@ -100,7 +100,7 @@ def prepare(catalog: Transaction, options: TrainingOptions) -> TrainingSet:
 
 
 def _labelled_rows(catalog: Transaction, verdicts: Verdicts, gold: list[int]) -> Columns:
-    """Return all occurrences of the entries that have a verdict, or occur at the `gold` positions."""
+    """Return all occurrences of the entries that have a verdict or are at `gold` positions."""
 
     def rows_of(batch: StoredBatch) -> Columns:
         rows = reading.occurrence_columns(catalog.store, batch, ["pair", *_IDS, "score"])

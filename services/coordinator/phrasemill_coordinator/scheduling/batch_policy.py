@@ -18,13 +18,14 @@ from phrasemill.storage import manifest
 from phrasemill.storage.database import Database
 from phrasemill.word_model.passes import PASS_TITLES, Pass
 from phrasemill_coordinator.catalog import ledger, new_batches, quarantine
+from phrasemill_coordinator.catalog.memory_limits import record_lowered_cap
 from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS, CommandLoop, Policy
 from phrasemill_coordinator.dispatch.queued_reducers import CommandReducers
 from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.scheduling.compaction import AFTER_A_COMMAND, DURING_A_PASS, Compactor
 
-# Looking for merges to begin costs as much as a commit, so with many workers it is not done at each.
+# Looking for merges to begin costs as much as a commit, so it is not done after each.
 _MERGE_SECONDS = 0.1
 
 
@@ -36,11 +37,13 @@ def run_passes(reducers: CommandReducers, workers: WorkerPool, reporter: Reporte
         has_changed = quarantine.remove_forgotten_pairs(catalog)
         if has_changed or not ledger.is_planned_in_passes(catalog):
             ledger.plan_passes(catalog)
-    with closing(Compactor(reducers, cap)) as compactor:
+    with closing(Compactor(reducers, cap, reporter.notify)) as compactor:
         while tasks := _next_pass(database):
             pass_ = Pass(next(iter(tasks)).operation)
             if pass_.reads:
                 compactor.reach(DURING_A_PASS._replace(whole_layers=pass_.reads))
+            for note in record_lowered_cap(database, cap) if workers.has_lowered_cap else ():
+                reporter.notify(note)
             with database.transaction() as catalog:
                 model = {layer: manifest.model_files(catalog, layer, cap) for layer in pass_.reads}
             loop.dispatcher.models.word_model = model

@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple, TypeVar
 
+from phrasemill.api.reporter import Notify
 from phrasemill.errors import StoreUnavailableError
 from phrasemill.languages import SIDES
 from phrasemill.messages.reduce import BuildIndex, BuiltIndex, CountEntries, SumCounts
@@ -17,7 +18,7 @@ from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.index.parts import SPELLINGS, IndexParts, split_spellings
 from phrasemill.storage.manifest import ModelPart
-from phrasemill.system.memory import budget_share
+from phrasemill.system.memory import budget, budget_share, format_size
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.catalog import entry_count, merges
 from phrasemill_coordinator.dispatch.reducers import Call, Reducers, Request
@@ -32,6 +33,7 @@ _OCCURRENCE_BYTES, _MAX_JOB_OCCURRENCES = 160, 1_000_000
 # Counting the entries, and rewriting a segment for a small mask, read much and gain little. They
 # may take this share of the time, not counting the moment that a small table needs.
 _DUTY_CYCLE, _FREE_SECONDS = 0.1, 0.3
+_SUM_FACTOR = 10  # A sum of counts takes about so many times its compressed files in memory.
 _COUNT, _UNMASK = "count", "unmask"
 
 
@@ -66,7 +68,10 @@ class _Merge(NamedTuple):
 class Compactor:
     """Keeps merges going. Whatever happens to one, the manifest stays right without it."""
 
-    def __init__(self, reducers: Reducers, model_cap: int | None) -> None:
+    def __init__(
+        self, reducers: Reducers, model_cap: int | None, notify: Notify | None = None
+    ) -> None:
+        self._notify = notify
         self._reducers, self._database, self._cap = reducers, reducers.database, model_cap
         self._merges: list[_Merge] = []
         self._not_before = dict.fromkeys((_COUNT, _UNMASK), 0.0)
@@ -143,6 +148,12 @@ class Compactor:
             merges.commit_sum(catalog, layer, numbers, replies[0], self._cap)
 
         request = SumCounts(terms=[(part.file, part.sign) for part in parts], cap=self._cap)
+        if self._notify and (needed := _SUM_FACTOR * request.input_bytes) > budget():
+            self._notify(
+                f"Warning: summing the word model needs about {format_size(needed)} of memory, and "
+                f"the budget is {format_size(budget())}. If it is killed, go on with more."
+            )
+            self._notify = None
         self._begin([(layer, number) for number in numbers], [request], commit)
 
     def _begin_segments(self, catalog: Transaction, goal: Goal) -> None:

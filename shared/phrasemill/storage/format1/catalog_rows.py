@@ -36,7 +36,8 @@ _COPIES = {
                batch IN (SELECT batch FROM sentences WHERE source_tree || target_tree IS NOT NULL),
                coalesce(occurrences, 0), coalesce(label, 0) > 0
         FROM batches LEFT JOIN (
-            SELECT batch, count(*) AS occurrences, max(greatest(source_label, target_label)) AS label
+            SELECT batch, count(*) AS occurrences,
+                   max(greatest(source_label, target_label)) AS label
             FROM occurrences GROUP BY batch
         ) USING (batch)
         """,
@@ -46,7 +47,8 @@ _SLICES = """
     SELECT batch, min(pair), count(*), input FROM (
         SELECT batch, pair, input,
                pair - row_number() OVER (PARTITION BY batch, input ORDER BY pair) AS run
-        FROM pairs WHERE batch IN (SELECT batch FROM pairs GROUP BY 1 HAVING min(input) < max(input))
+        FROM pairs
+        WHERE batch IN (SELECT batch FROM pairs GROUP BY 1 HAVING min(input) < max(input))
     ) GROUP BY batch, input, run
     UNION ALL
     SELECT batch, 0, count(*), min(input) FROM pairs GROUP BY 1 HAVING min(input) = max(input)

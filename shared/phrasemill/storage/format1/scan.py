@@ -34,7 +34,8 @@ class OccurrenceScan:
         return rows if len(rows["score"]) else {}
 
     def totals(self, side: str, ids: Hashes) -> Ints:
-        sql = f"SELECT {side}_id, count(*) {self._rows} AND {side}_id IN (SELECT unnest(?::UBIGINT[]))"
+        is_wanted = f"{side}_id IN (SELECT unnest(?::UBIGINT[]))"
+        sql = f"SELECT {side}_id, count(*) {self._rows} AND {is_wanted}"
         totals = dict(self._old.rows(f"{sql} GROUP BY 1", ids.tolist()))
         return np.array([totals.get(key, 0) for key in ids.tolist()], np.int64)
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from phrasemill.errors import StorageError, StoreUnavailableError
-from phrasemill.numeric.arrays import Hashes, Ints, expand_ranges
+from phrasemill.numeric.arrays import Array, Hashes, Ints, expand_ranges
 from phrasemill.storage.index.rows import OPTIONAL_COLUMNS, REST_COLUMNS, concatenate, select
 from phrasemill.storage.occurrences import Columns
 from phrasemill.storage.segments.parquet import DELTA, SPLIT, WRITE_OPTIONS
@@ -26,6 +26,7 @@ from phrasemill.system.memory import budget_share
 # Smaller groups are quicker to decode, but each adds 2 KB to the file.
 GROUP_ROWS = 4096
 
+_STARTS = {"source_end": "source_start", "target_end": "target_start"}
 _BOUNDS_KEY = b"phrasemill.bounds"
 _PARSED_FOOTER_FACTOR = 10  # A footer takes about so many times its stored size in memory.
 
@@ -59,9 +60,9 @@ def to_bytes(examples: Columns, rest: Columns, side: str) -> bytes:
         for name in examples
         if name not in OPTIONAL_COLUMNS or examples[name].any() or rest[name].any()
     ]
-    tables = [pa.table({name: part[name] for name in names}) for part in (examples, rest)]
+    tables = [pa.table({name: _stored(part, name) for name in names}) for part in (examples, rest)]
     # The other side's ids repeat, and are compressed best as they are.
-    encodings = {name: SPLIT for name in names if not name.endswith(("_id", "_form"))}
+    encodings = {name: SPLIT for name in names if not name.endswith("_id")}
     encodings |= dict.fromkeys([f"{side}_id", *REST_COLUMNS], DELTA)
     options = {"use_dictionary": False, "column_encoding": encodings, "write_page_checksum": True}
     bounds, sink = [], pa.BufferOutputStream()
@@ -107,7 +108,13 @@ def read_rows(
                     ids.searchsorted(ranges[0]), ids.searchsorted(ranges[1], "right")
                 )
                 parts.append(rows if len(found) == len(ids) else select(rows, found))
-    return concatenate(parts)
+    rows = concatenate(parts)
+    return rows | {end: rows[end] + rows[start] for end, start in _STARTS.items() if end in rows}
+
+
+def _stored(rows: Columns, name: str) -> Array:
+    """Return a column as a file has it. An end counts from its start, which halves its size."""
+    return rows[name] - rows[_STARTS[name]] if name in _STARTS else rows[name]
 
 
 def _read_footer(stream: Any) -> _Footer:

@@ -27,11 +27,12 @@ def read_pairs(
     def read_batch(batch: int) -> dict[int, tuple[str, str]]:
         pairs, file = {}, files[batch]
         with store.open(file) as stream:
+            size = stream.size()
             for position in by_batch[batch]:
                 index = position - (batch << PAIR_BITS)
                 try:
                     start, stop = _BOUNDS.unpack(stream.read_at(8, index * OFFSET_TYPE.itemsize))
-                    text = stream.read_at(max(min(stop, file.size) - start, 0), start)
+                    text = stream.read_at(max(min(stop, size) - start, 0), start)
                     source, target = text.decode().split("\n")
                 except (ValueError, struct.error) as error:
                     raise store.damaged(file.path, "cannot be decoded") from error

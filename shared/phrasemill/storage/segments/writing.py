@@ -22,7 +22,9 @@ ID_COLUMNS = ("source_id", "target_id", "source_form", "target_form")
 OFFSET_TYPE = np.dtype("<u4")  # Of a text file.
 
 _KEY_ENCODINGS = {"batch": DELTA, "pair": DELTA}
-_OCCURRENCE_ENCODINGS = dict.fromkeys([*Spans._fields, "score"], SPLIT) | _KEY_ENCODINGS
+_OCCURRENCE_ENCODINGS = (
+    dict.fromkeys([*Spans._fields, *ID_COLUMNS[2:], "score"], SPLIT) | _KEY_ENCODINGS
+)
 _OCCURRENCE_ENCODINGS |= dict.fromkeys(["source_head", "target_head", "gaps", "share"], DELTA)
 
 

@@ -93,6 +93,9 @@ class _BlockReader(io.RawIOBase):
     def __init__(self, store: S3Store, file: FileRef) -> None:
         self._store, self._file, self._position = store, file, 0
 
+    def readable(self) -> bool:
+        return True
+
     def tell(self) -> int:
         return self._position
 

@@ -1,0 +1,111 @@
+"""Checks that the reducers' jobs give the same bytes, however and wherever they are done."""
+
+import gzip
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from benchmarks.store_faults import orphans
+from phrasemill.api.configuration import ConfigSpec
+from phrasemill.api.export_formats import OutputSpec, resolve_format
+from phrasemill.api.ingest.input_files import InputFiles
+from phrasemill.api.selection import Selection
+from phrasemill.batch import text
+from phrasemill.errors import PhrasemillError
+from phrasemill.formats import validation
+from phrasemill.languages import LanguagePair
+from phrasemill.settings import Extraction
+from phrasemill_cli.locations import locate
+from phrasemill_cli.stack.embedded_stack import EmbeddedStack
+from phrasemill_coordinator.exports import export_jobs
+from phrasemill_coordinator.ingest import large_inputs
+from tests.corpora import synthetic_pairs, write
+from tests.processes import wait_until
+from tests.services import Part
+from tests.workspaces import all_exports, shared_stack
+
+ROWS = list(synthetic_pairs(150, words=25))
+LINES = [*map("\t".join, ROWS[:70]), "", "no tab", "empty\t", *map("\t".join, ROWS[70:])]
+SPEC = ConfigSpec({"pair": LanguagePair("en", "fr"), "tokenized": True})
+
+
+@pytest.fixture(autouse=True)
+def _small_batches(monkeypatch):
+    monkeypatch.setattr(text, "BATCH_PAIRS", 16)
+
+
+def divide_finely(monkeypatch):
+    """Make a few pairs take as many jobs as a large corpus does."""
+    monkeypatch.setattr(validation, "LARGE_BYTES", 1)
+    monkeypatch.setattr(large_inputs, "CHUNK_BYTES", 700)
+    monkeypatch.setattr(export_jobs, "MIN_ROWS", 300)
+    monkeypatch.setattr(export_jobs, "_SLICE_ROWS", 10)
+
+
+def run(folder, names, stack, spec=SPEC):
+    """Run some files, and return all that the workspace then holds."""
+    with locate(Path(folder)).run(InputFiles(names), spec, stack) as workspace:
+        tables = []
+        for path in map(Path, ("table.gz", "table.tsv")):
+            output = OutputSpec(path, *resolve_format(path, None, Selection(all=True)))
+            summary = workspace.finish_run(output)
+            tables += [path.read_bytes(), summary.kept, summary.hidden, summary.strongest]
+        with workspace.database.transaction() as catalog:
+            inputs = catalog.rows("SELECT file, digest, pairs, rejects FROM inputs")
+        return tables, inputs, all_exports(workspace)
+
+
+def write_input(layout):
+    match layout:
+        case "parallel":
+            rows = [*ROWS[:40], ("", "empty"), *ROWS[40:]]
+            return [
+                str(write(f"c.{n}", ([r[k]] for r in rows))) for k, n in enumerate(("en", "fr"))
+            ]
+        case "gzip":
+            Path("c.tsv.gz").write_bytes(gzip.compress("\n".join(LINES).encode()))
+            return ["c.tsv.gz"]
+    Path("c.tsv").write_bytes("\r\n".join(["en\tfr", *LINES]).encode("utf-8-sig"))
+    return ["c.tsv"]
+
+
+@pytest.mark.parametrize("layout", ["parallel", "gzip", "header, mark and CRLF"])
+def test_a_file_that_is_read_in_chunks_gives_the_same_workspace(monkeypatch, layout):
+    expected = run("whole", names := write_input(layout), shared_stack())
+    divide_finely(monkeypatch)
+    assert run("chunked", names, shared_stack()) == expected
+    assert expected[1][0][3] > 0
+    assert orphans(Path("chunked")) == set()
+
+
+def test_large_parallel_files_of_unequal_length_leave_no_workspace(monkeypatch):
+    divide_finely(monkeypatch)
+    names = write_input("parallel")
+    write(names[1], ([target] for _, target in ROWS[:99]))
+    with pytest.raises(PhrasemillError, match=r"151.*99"):
+        run("w", names, shared_stack())
+    assert not Path("w").exists()
+
+
+@pytest.mark.recovery
+@pytest.mark.parametrize("extract", [Extraction.TREE, Extraction.HIERARCHICAL])
+def test_no_reducer_and_three_give_the_same_bytes(monkeypatch, redis_url, extract):
+    spec = ConfigSpec({**SPEC.settings, "extract": extract, "max_length": 5})
+    expected = run("whole", names := write_input("gzip"), shared_stack(), spec)
+    divide_finely(monkeypatch)
+    with ExitStack() as stack:
+
+        def start(*kinds):
+            parts = [stack.enter_context(Part("worker", k, "--redis", redis_url)) for k in kinds]
+            wait_until(lambda: all(part.events("working") for part in parts))
+            return parts
+
+        start("aligner", "extractor", "filter")
+        assert run("none", names, EmbeddedStack(redis_url, workers=0), spec) == expected
+        reducers = start("reducer", "reducer", "reducer")
+        assert run("three", names, EmbeddedStack(redis_url, workers=0), spec) == expected
+        jobs = [{event["job"] for event in part.events("job done")} for part in reducers]
+    assert all(jobs)
+    assert set.union(*jobs) >= {"ParseLines", "SumCounts", "BuildIndex", "WritePartition"}
+    assert orphans(Path("three")) == set()
