@@ -23,6 +23,7 @@ from benchmarks.gold import error_rate
 from benchmarks.measure import PHRASEMILL, children_cpu, measure, resident_bytes, time_call
 from benchmarks.serving import Pairs, Service, read_pairs, sample_queries, serve
 from phrasemill import Client
+from phrasemill.settings import MAX_LENGTH
 
 TIMED_POSTS = 100
 PIECES = 40
@@ -132,7 +133,9 @@ def _time_post(client: Client, pairs: Pairs, generator: random.Random) -> float:
     word = "".join(generator.choices("bcdfghjklmnpqrstvwxz", k=9))
     started = time.monotonic()
     client.add("probes", [(f"{word} {source}", f"{word} {target}")], wait=True)
-    if not client.lookup(word, all=True):
+    # The word may share its translation with the next ones, and is then no entry by itself.
+    tokens = [word, *source.split()]
+    if not any(client.lookup(" ".join(tokens[:n]), all=True) for n in range(1, MAX_LENGTH + 1)):
         sys.exit(f"{word} was called searchable, and is not found")
     return time.monotonic() - started
 

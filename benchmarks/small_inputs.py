@@ -1,6 +1,6 @@
 """Measure what many small inputs cost, beside one input with the same pairs.
 
-    python -m benchmarks.small_inputs CORPUS --pair zh-en
+    python -m benchmarks.small_inputs CORPUS --pair zh-en [--rounds 3]
 
 CORPUS is tokenized and tab-separated. Files go to `run`. Corpora are posted one after another to
 `serve`, and their cost is the CPU time of all its processes until it is idle. Exits with 1 if a
@@ -19,7 +19,7 @@ from benchmarks.arguments import corpus_parser
 from benchmarks.measure import PHRASEMILL, measure, process_cpu, time_call
 from benchmarks.serving import Pairs, read_pairs, serve, write_rows
 
-FILES, CORPORA, PAIRS_EACH, ROUNDS = 500, 1000, 5, 3
+FILES, CORPORA, PAIRS_EACH = 500, 1000, 5
 MAX_FILES_RATIO, MAX_CORPORA_RATIO, MAX_DELAY = 2, 5, 2
 
 
@@ -53,11 +53,13 @@ def post_corpora(parts: list[Pairs], other: Pairs, pair: str) -> tuple[float, fl
 
 
 def main() -> None:
-    given = corpus_parser(__doc__).parse_args()
+    parser = corpus_parser(__doc__)
+    parser.add_argument("--rounds", type=int, default=3)
+    given = parser.parse_args()
     pairs = read_pairs(given.corpus)
     in_files, posted = pairs[: FILES * PAIRS_EACH], pairs[: CORPORA * PAIRS_EACH]
     rounds = []
-    for _ in range(ROUNDS):
+    for _ in range(given.rounds):
         runs = [run_files(divide(in_files, count), given.pair) for count in (1, FILES)]
         (one, _), many = (
             post_corpora(divide(posted, n), pairs[-2:], given.pair) for n in (1, CORPORA)

@@ -1,7 +1,7 @@
 """Measure how many workers one coordinator and one Redis server can keep busy.
 
     python -m benchmarks.workers CORPUS --pair zh-en [--raw] [--copies 10] [--distinct]
-        [--output table.gz] [--service]
+        [--output table] [--service]
 
 CORPUS is tab-separated, and tokenized unless --raw. A process can keep as many workers busy as
 their CPU time is times its own, if each has a core. This process is the coordinator of a `run`,
@@ -105,7 +105,7 @@ def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--raw", action="store_true")
     parser.add_argument("--service", action="store_true")
-    parser.add_argument("--output", default="table")
+    parser.add_argument("--output", default="table.gz")
     add_copy_arguments(parser, 10)
     arguments = parser.parse_args()
     startup.tune()

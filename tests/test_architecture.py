@@ -18,23 +18,15 @@ SOURCES = [path for root in ("shared", "services", "cli") for path in (ROOT / ro
 _SQL = re.compile(r"\b(SELECT|INSERT INTO|DELETE FROM|UPDATE \w+ SET|CREATE TABLE)\b|^FROM \w")
 
 
-def test_sql_stays_in_the_catalog_and_the_readers_of_the_bulk_tables():
+def test_sql_stays_in_the_catalog_and_the_few_readers_that_need_it():
     def has_sql(path):
         nodes = ast.walk(ast.parse(path.read_text("utf-8")))
         return any(isinstance(n, ast.Constant) and _SQL.search(str(n.value)) for n in nodes)
 
-    readers = {
-        "browsing",
-        "exports",
-        "glossary",
-        "live",
-        "lookup",
-        "maintenance",
-        "samples",
-        "table",
-    }
+    owners = {"catalog", "maintenance", "storage", "format1", "index", "resources"}
+    readers = {"browsing", "exports", "glossary", "lookup", "phrasemill_reducer"}
     folders = {path.parent.name for path in SOURCES if has_sql(path)}
-    assert folders == {"catalog", "storage", "resources", *readers}
+    assert folders == owners | readers
 
 
 def test_the_map_has_every_folder():

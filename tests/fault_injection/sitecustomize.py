@@ -24,7 +24,7 @@ def with_faults(stage, make_handler):
         handle = make_handler(broker)
 
         def handle_with_faults(request):
-            text = " ".join(request.text.source)
+            text = " ".join(request.text.source) if stage != "reducer" else ""
             if f"kill{stage}" in text:
                 os.kill(os.getpid(), signal.SIGKILL)
             if f"raise{stage}" in text or Path(f"break-{stage}").exists():
@@ -52,6 +52,6 @@ if {"phrasemill_cli.stack.supervisor", "worker"} & set(sys.orig_argv):
         from phrasemill.text import chinese
 
         chinese._simplifier = None
-    for stage in ("aligner", "extractor", "filter"):
+    for stage in ("aligner", "extractor", "filter", "reducer"):
         jobs = import_module(f"phrasemill_{stage}.jobs")
         jobs.handler = with_faults(stage, jobs.handler)

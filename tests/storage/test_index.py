@@ -49,12 +49,7 @@ def test_a_start_and_a_status_read_no_file(monkeypatch):
 def test_segmentations_are_merged_before_the_least_count_applies():
     trees = ["(NP (NN 两国))", "(NP (CD 两) (NN 国))"], ["(NP (NN both))"] * 2
     workspace = TempWorkspace("zh-en", tokenized=False).add([("两国", "both")] * 2, trees=trees)
-    assert (
-        sum(
-            line.endswith("国") for line in (r.split(" |||")[0] for r in workspace.export(all=True))
-        )
-        == 2
-    )
+    assert {line.split(" ||| ")[0] for line in workspace.export(all=True)} >= {"两国", "两 国"}
     for min_count, counts in ((1, [2]), (2, [2]), (3, [])):
         assert [
             e.count for e in workspace.lookup("两国", min_score=0, min_count=min_count)

@@ -6,6 +6,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from benchmarks.store_faults import orphans
 from tests.corpora import synthetic_pairs, write
 from tests.faults import (
     FAULT_CASES,
@@ -15,6 +16,7 @@ from tests.faults import (
     wait_for_frozen_worker,
 )
 from tests.processes import as_json, finish, phrasemill, read_until, start, wait_until
+from tests.services import Part
 
 pytestmark = pytest.mark.recovery
 
@@ -44,6 +46,18 @@ def test_a_process_fails_in_the_middle_of_a_job(corpus, expected_table, fault, s
     process = start("run", corpus, *FLAGS, "--workers", 1, env=FAULT_INJECTION)
     FAULTS[fault](process, wait_for_frozen_worker(stage))
     assert_same_table(process, expected_table)
+
+
+def test_a_reducer_is_killed_with_its_files_written_and_none_is_left(
+    corpus, expected_table, redis_url
+):
+    freeze_next_worker("reducer")
+    with Part("worker", "reducer", "--redis", redis_url, env=FAULT_INJECTION) as reducer:
+        reducer.wait_for('"working"')
+        process = start("run", corpus, *FLAGS, "--redis", redis_url)
+        wait_for_frozen_worker("reducer").kill()
+        assert_same_table(process, expected_table)
+    assert orphans(Path("phrasemill-workspace")) == set()
 
 
 def test_the_coordinator_is_killed_and_clears_up_after_itself(

@@ -10,6 +10,7 @@ import pyarrow as pa
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.formats.file_types import FileType
+from phrasemill.formats.files.output import gzip_chunks
 from phrasemill.messages import export as jobs
 from phrasemill.numeric import sorted_runs
 from phrasemill.numeric.compression import compress_columns, decompress_columns
@@ -121,6 +122,11 @@ def write_partition(request: jobs.WritePartition, files: JobFiles) -> jobs.Writt
     chunks = Export(export.snapshot, kind, export.selection, tally, parts).chunks()
     wanted = islice(chunks, has_header and not request.is_first, None)
     return jobs.Written(file=files.writer.write_stream(FileKind.SCRATCH, wanted), tally=tally.total)
+
+
+def gzip_files(request: jobs.GzipFiles, files: JobFiles) -> jobs.Written:
+    chunks = gzip_chunks(chunk for file in request.files for chunk in files.store.stream(file))
+    return jobs.Written(file=files.writer.write_stream(FileKind.SCRATCH, chunks), tally=None)
 
 
 def _write_run(batches: list[pa.RecordBatch], files: JobFiles) -> jobs.Run:

@@ -37,6 +37,7 @@ _FUNCTIONS = {
     "SumTargets": "export_jobs:sum_targets",
     "SortOccurrences": "export_jobs:sort_occurrences",
     "WritePartition": "export_jobs:write_partition",
+    "GzipFiles": "export_jobs:gzip_files",
     "MakeOverview": "overviews:make_overview",
 }
 

@@ -26,14 +26,16 @@ def save_export(
     chunks: Iterable[bytes],
     read_verdicts: Callable[[], list[Judgement]],
     notify: Notify,
+    *,
+    is_gzipped: bool = False,
 ) -> None:
     """Write an export. The file that it replaces is kept if it has verdicts that are not stored."""
     new = _unstored(path, read_verdicts) if path and _may_be_reviewed(path, kind) else set()
     if not path or new == set():
-        write_output(path, chunks)
+        write_output(path, chunks, is_gzipped=is_gzipped)
         return
     copy = _copy_aside(path)
-    write_output(path, chunks)
+    write_output(path, chunks, is_gzipped=is_gzipped)
     # A glossary may show a verdict beside another form of its term than the one that was judged.
     if new and kind in _WITH_VERDICTS and new <= (_read_reviews(path) or set()):
         copy.unlink()

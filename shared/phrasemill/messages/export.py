@@ -94,6 +94,14 @@ class WritePartition(_ExportRequest):
     is_first: bool  # It then begins with any header.
 
 
+class GzipFiles(_ExportRequest):
+    """A request for the parts of an export as one gzip file."""
+
+    reply: ClassVar[type[Written]] = Written
+
+    files: list[FileRef]
+
+
 class OverviewKind(StrEnum):
     SCORES = "scores"
     TERMS = "terms"

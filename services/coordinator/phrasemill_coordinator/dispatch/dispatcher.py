@@ -35,7 +35,7 @@ from phrasemill_coordinator.catalog.store_claim import claim_store
 from phrasemill_coordinator.dispatch.requests import batch_plan, first_job
 from phrasemill_coordinator.dispatch.retries import InFlightTasks, PoisonPairs, TaskFailed
 
-# How often the attempts in flight are looked for.
+# How often, at most, the attempts in flight are looked for.
 RECONCILE_SECONDS = 0.25
 # Longer than a worker takes to renew a lease, which shows that it still has a job.
 CLEAN_UP_SECONDS = LEASE_SECONDS / 2

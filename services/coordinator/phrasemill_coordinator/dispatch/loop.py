@@ -19,6 +19,7 @@ QUIET_SECONDS = 10
 OUTAGE_SECONDS = 1800
 # Faults of the store that are closer together than this are one outage. It is over a timeout.
 _STORE_FAULT_SECONDS = 120
+_MAX_RECONCILE_SECONDS = 1.0
 
 
 class Policy:
@@ -54,14 +55,16 @@ class DispatchLoop:
 
     def __init__(self, dispatcher: Dispatcher, policy: Policy) -> None:
         self.dispatcher, self.policy = dispatcher, policy
-        self._last_reconciled = -RECONCILE_SECONDS
+        self._started = self._next_reconciling = time.monotonic()
 
     def send(self) -> None:
         """Look for lost attempts if it is time to, and send all that is due."""
         self.policy.prepare()
-        if time.monotonic() - self._last_reconciled >= RECONCILE_SECONDS:
+        if time.monotonic() >= self._next_reconciling:
             self.policy.observe(self.dispatcher.reconcile())
-            self._last_reconciled = time.monotonic()
+            # Workers come, and small tasks end, mostly at the start. Later it can be done less.
+            pause = min(0.1 * (time.monotonic() - self._started), _MAX_RECONCILE_SECONDS)
+            self._next_reconciling = time.monotonic() + max(pause, RECONCILE_SECONDS)
         self.policy.submit_due()
         self.dispatcher.dispatch()
 

@@ -4,13 +4,14 @@
 """
 
 import math
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
+from phrasemill.formats.files.output import gzip_chunks
 from phrasemill.messages import export as jobs
 from phrasemill.messages.reduce import BYTES_PER_OCCURRENCE, DeleteFiles, SumCounts
 from phrasemill.numeric import sorted_runs
@@ -38,6 +39,8 @@ def export_chunks(
     kind: ExportFormat | None,
     selection: Selection,
     tally: EntryTally | None = None,
+    *,
+    gzip: bool = False,
 ) -> Generator[bytes]:
     """Yield an export's bytes, and tally its entries if it goes through them.
 
@@ -45,8 +48,9 @@ def export_chunks(
     """
     if kind:
         kind.check(selection)
+    encode: Callable[[Iterable[bytes]], Iterator[bytes]] = gzip_chunks if gzip else iter
     if kind in records.WRITERS:
-        yield from records.WRITERS[kind](catalog, selection)
+        yield from encode(records.WRITERS[kind](catalog, selection))
         return
     spec = jobs.ExportSpec(
         snapshot=SnapshotSpec.of(catalog, selection.corpora), format=kind, selection=selection
@@ -54,18 +58,14 @@ def export_chunks(
     snapshot = Snapshot(spec.snapshot, catalog.store, catalog.database.folder)
     sizes, tally = snapshot.occurrence_counts(), tally or EntryTally()
     if not reducers.are_wanted_for(BYTES_PER_OCCURRENCE * sum(sizes.values())):
-        yield from reducers.load_code().export(snapshot, kind, selection, tally)
+        yield from encode(reducers.load_code().export(snapshot, kind, selection, tally))
         return
     with open_export(reducers, spec) as export:
         is_divisible = not kind or kind.is_written_in_parts(selection)
         parts = export.write_in_parts(sizes) if is_divisible else export.write_whole()
-        is_complete = True
-        for part in parts:
-            if part.tally:
-                tally.add(part.tally)
-            is_complete &= bool(part.tally)
-            yield from catalog.store.stream(export.keep(part.file))
-        tally.is_complete = is_complete
+        files = export.tallied_files(parts, tally)
+        for file in [export.gzip(files)] if gzip else files:
+            yield from catalog.store.stream(file)
 
 
 @contextmanager
@@ -107,6 +107,20 @@ class OpenExport:
 
     def overview(self, kind: jobs.OverviewKind) -> Any:
         return self._reducers.run(jobs.MakeOverview(**self._common, kind=kind), self._writer).data
+
+    def tallied_files(self, parts: Iterable[jobs.Written], tally: EntryTally) -> Iterator[FileRef]:
+        """Yield each part's file, and add up the parts' tallies."""
+        is_complete = True
+        for part in parts:
+            if part.tally:
+                tally.add(part.tally)
+            is_complete &= bool(part.tally)
+            yield self.keep(part.file)
+        tally.is_complete = is_complete
+
+    def gzip(self, files: Iterable[FileRef]) -> FileRef:
+        request = jobs.GzipFiles(**self._common, files=list(files))
+        return self.keep(self._reducers.run(request, self._writer).file)
 
     def write_whole(self) -> Iterator[jobs.Written]:
         yield self._reducers.run(jobs.WriteExport(**self._common), self._writer)

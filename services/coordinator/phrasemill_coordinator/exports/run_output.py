@@ -7,6 +7,7 @@ from phrasemill.api.export_files import save_export
 from phrasemill.api.export_formats import OutputSpec
 from phrasemill.api.replies import RunSummary
 from phrasemill.api.reporter import Notify
+from phrasemill.formats.files.output import wants_gzip
 from phrasemill.storage import metadata, verdicts
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.index.reader import Index
@@ -26,8 +27,9 @@ def write_output(reducers: Reducers, output: OutputSpec, notify: Notify) -> Tall
     tally = EntryTally()
     with reducers.database.transaction() as catalog:
         if path:
-            chunks = export_chunks(catalog, reducers, kind, selection, tally)
-            save_export(path, kind, chunks, partial(verdicts.read_all, catalog), notify)
+            chunks = export_chunks(catalog, reducers, kind, selection, tally, gzip=wants_gzip(path))
+            read_verdicts = partial(verdicts.read_all, catalog)
+            save_export(path, kind, chunks, read_verdicts, notify, is_gzipped=wants_gzip(path))
         if not tally.is_complete:
             deque(
                 export_chunks(catalog, reducers, None, selection, tally := EntryTally()), maxlen=0

@@ -36,18 +36,27 @@ def is_standard_output(path: Path) -> bool:
     return str(path) in ("-", "/dev/stdout", "/dev/fd/1")
 
 
-def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
-    """Write the chunks to a file, whole or not at all. None and `-` mean standard output."""
+def wants_gzip(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == ".gz"
+
+
+def write_output(path: Path | None, chunks: Iterable[bytes], *, is_gzipped: bool = False) -> None:
+    """Write the chunks to a file, whole or not at all. None and `-` mean standard output.
+
+    `is_gzipped` says that they have been through `gzip_chunks` already.
+    """
     if path is None or is_standard_output(path):
-        _write_chunks(chunks, sys.stdout.buffer, compress=False)
+        _write_chunks(chunks, sys.stdout.buffer)
         return
+    if wants_gzip(path) and not is_gzipped:
+        chunks = gzip_chunks(chunks)
     destination = path if _is_stream(path) else _temporary_path(path)
     try:
         with destination.open("wb") as stream:
             if destination != path and path.exists():
                 shutil.copymode(path, destination)
             paced = chunks if destination == path else _with_writeback(chunks, stream)
-            _write_chunks(paced, stream, compress=path.suffix.lower() == ".gz")
+            _write_chunks(paced, stream)
             if destination != path:
                 os.fsync(stream.fileno())
                 destination.replace(path.resolve())
@@ -60,15 +69,17 @@ def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
             destination.unlink(missing_ok=True)
 
 
-def _write_chunks(chunks: Iterable[bytes], stream: BinaryIO, *, compress: bool) -> None:
-    if compress:
-        from isal import isal_zlib  # Five times as fast as zlib, which would outlast the export.
+def gzip_chunks(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Compress chunks as one gzip file, whose bytes do not depend on where they were split."""
+    from isal import isal_zlib  # Five times as fast as zlib, which would outlast the export.
 
-        compressor = isal_zlib.compressobj(1, wbits=_GZIP_WINDOW)
-        stream.writelines(map(compressor.compress, _fixed_size_blocks(chunks)))
-        stream.write(compressor.flush())
-    else:
-        stream.writelines(chunks)
+    compressor = isal_zlib.compressobj(1, wbits=_GZIP_WINDOW)
+    yield from map(compressor.compress, _fixed_size_blocks(chunks))
+    yield compressor.flush()
+
+
+def _write_chunks(chunks: Iterable[bytes], stream: BinaryIO) -> None:
+    stream.writelines(chunks)
     stream.flush()
 
 

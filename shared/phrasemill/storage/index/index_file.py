@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from phrasemill.errors import StorageError, StoreUnavailableError
-from phrasemill.numeric.arrays import Array, Hashes, Ints, expand_ranges
+from phrasemill.numeric.arrays import Array, Hashes, Ints, expand_ranges, offsets, run_offsets
 from phrasemill.storage.index.rows import OPTIONAL_COLUMNS, REST_COLUMNS, concatenate, select
 from phrasemill.storage.occurrences import Columns
 from phrasemill.storage.segments.parquet import DELTA, SPLIT, WRITE_OPTIONS
@@ -48,6 +48,17 @@ class _Footer(NamedTuple):
         return groups
 
 
+class _Totals(NamedTuple):
+    """A file's distinct ids in order, and the number of occurrences before each and after all."""
+
+    ids: Hashes
+    before: Array
+
+
+_TOTALS_BYTES = budget_share(0.1, 512 << 20)
+_TOTALS: SizedCache[_Totals] = SizedCache(_TOTALS_BYTES, lambda t: t.ids.nbytes + t.before.nbytes)
+# The totals of an index with so many occurrences fit, on both sides. Half of them have a new id.
+MAX_COUNTED = _TOTALS_BYTES // 12
 _FOOTERS: SizedCache[_Footer] = SizedCache(
     budget_share(0.03, 64 << 20), lambda f: _PARSED_FOOTER_FACTOR * f.metadata.serialized_size
 )
@@ -110,6 +121,26 @@ def read_rows(
                 parts.append(rows if len(found) == len(ids) else select(rows, found))
     rows = concatenate(parts)
     return rows | {end: rows[end] + rows[start] for end, start in _STARTS.items() if end in rows}
+
+
+def count_ids(store: Store, file: FileRef, side: str, lows: Hashes, highs: Hashes) -> Ints:
+    """Count the occurrences whose ids are in each of some inclusive ranges.
+
+    A frequent phrase has translations in nearly every row group, and needs the count of each. So
+    the whole file's counts are read once, and kept.
+    """
+
+    def read() -> _Totals:
+        everything = np.array([0], np.uint64), np.array([np.iinfo(np.uint64).max], np.uint64)
+        names = [f"{side}_id", "rest_count"]
+        rows = read_rows(store, file, side, everything, names, complete=False)
+        ids, rest = (rows.get(name, np.empty(0, np.uint64)) for name in names)
+        first = run_offsets(ids)
+        return _Totals(ids[first[:-1]], offsets(rest + 1)[first].astype(np.uint32))
+
+    ids, before = _TOTALS.get((store.url, file), read)
+    counts: Ints = before[ids.searchsorted(highs, "right")] - before[ids.searchsorted(lows)]
+    return counts
 
 
 def _stored(rows: Columns, name: str) -> Array:

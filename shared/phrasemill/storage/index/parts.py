@@ -12,12 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import Hashes
+from phrasemill.numeric.arrays import Hashes, Ints
 from phrasemill.storage import manifest
 from phrasemill.storage.corpus_names import inputs_of
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.storage.index import index_file
-from phrasemill.storage.index.rows import REST_COLUMNS, batch_rows, concatenate, is_masked, select
+from phrasemill.storage.index.rows import (
+    REST_COLUMNS,
+    batch_rows,
+    concatenate,
+    count_rows,
+    is_masked,
+    select,
+)
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.occurrences import Columns
 from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
@@ -133,6 +140,20 @@ class IndexParts(NamedTuple):
         files = (item for segment in self.segments for item in _files(segment, side, *ranges))
         apply = map_waiting if store.is_remote else map
         return concatenate([*apply(read_file, files), *apply(read_batch, self.tail)])
+
+    def totals(self, store: Store, side: str, lows: Hashes, highs: Hashes) -> Ints:
+        """Count the occurrences whose id is in each of some sorted and inclusive ranges."""
+        counts, others = np.zeros(len(lows), np.int64), []
+        for segment in self.segments:
+            if segment.mask or self.occurrences > index_file.MAX_COUNTED:
+                others.append(segment)
+                continue
+            for _, file, which in _files(segment, side, lows, highs):
+                counts[which] += index_file.count_ids(store, file, side, lows[which], highs[which])
+        names = [f"{side}_id", "rest_count"]
+        if rows := self._replace(segments=others).read(store, side, (lows, highs), names):
+            counts += count_rows(lows.searchsorted(rows[names[0]], "right") - 1, rows, len(lows))
+        return counts
 
     def read_spellings(
         self, store: Store, side: str, low: int, stop: int, names: Sequence[str] | None = None

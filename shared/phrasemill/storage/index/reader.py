@@ -10,7 +10,7 @@ from phrasemill.numeric.arrays import Hashes, Ints
 from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.index.parts import IndexParts
-from phrasemill.storage.index.rows import OPTIONAL_COLUMNS, label_hashes, row_hashes
+from phrasemill.storage.index.rows import OPTIONAL_COLUMNS, count_rows, label_hashes, row_hashes
 from phrasemill.storage.occurrences import Columns
 from phrasemill.storage.segments import text_files
 from phrasemill.storage.segments.stored_batch import PAIR_BITS
@@ -43,11 +43,7 @@ class Index:
 
     def totals_between(self, side: str, lows: Hashes, highs: Hashes) -> Ints:
         """Count the occurrences whose id is in each range. They are sorted, and do not overlap."""
-        names = [f"{side}_id", "rest_count"]
-        if not (rows := self._parts.read(self.catalog.store, side, (lows, highs), names)):
-            return np.zeros(len(lows), np.int64)
-        which = lows.searchsorted(rows[f"{side}_id"], "right") - 1
-        return _count(which, rows, len(lows))
+        return self._parts.totals(self.catalog.store, side, lows, highs)
 
     def entry_counts(self, source_id: Hashes, target_id: Hashes) -> Ints:
         """Count the occurrences of each of some entries, which may repeat."""
@@ -56,7 +52,7 @@ class Index:
             return np.zeros(len(source_id), np.int64)
         wanted, found = row_hashes(source_id, target_id), row_hashes(*(rows[n] for n in names[:2]))
         keys, entry = np.unique(np.concatenate([wanted, found]), return_inverse=True)
-        return _count(entry[len(wanted) :], rows, len(keys))[entry[: len(wanted)]]
+        return count_rows(entry[len(wanted) :], rows, len(keys))[entry[: len(wanted)]]
 
     def sentences(self, positions: Iterable[int]) -> dict[int, tuple[str, str]]:
         wanted = set(positions)
@@ -74,9 +70,3 @@ class Index:
     @cached_property
     def _label_numbers(self) -> dict[int, int]:
         return {key: k for k, key in enumerate(label_hashes(self._label_names).tolist())}
-
-
-def _count(group: Ints, rows: Columns, groups: int) -> Ints:
-    """Count the occurrences that the rows of each group stand for."""
-    weights = rows["rest_count"] + 1 if "rest_count" in rows else None
-    return np.bincount(group, weights, groups).astype(np.int64)

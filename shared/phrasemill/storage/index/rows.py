@@ -97,6 +97,12 @@ def sort_and_sum(rows: Columns, side: str) -> tuple[Columns, Columns]:
     return select(rows, np.flatnonzero(is_example)), rest
 
 
+def count_rows(group: Ints, rows: Columns, groups: int) -> Ints:
+    """Count the occurrences that the rows of each group stand for."""
+    weights = rows["rest_count"] + 1 if "rest_count" in rows else None
+    return np.bincount(group, weights, groups).astype(np.int64)
+
+
 def row_hashes(*columns: Array) -> Hashes:
     """Return one hash for each row of these columns."""
     hashes = np.zeros(len(columns[0]), np.uint64)
