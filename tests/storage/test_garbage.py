@@ -1,5 +1,6 @@
 """Tests of forgetting, and of the collection of the files that nothing needs."""
 
+import errno
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -11,7 +12,9 @@ from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.ingest.input_files import InputFiles
 from phrasemill.api.selection import Selection
 from phrasemill.batch import text
+from phrasemill.errors import DiskFullError
 from phrasemill.storage.store.files import FileKind
+from phrasemill.storage.store.folder import FolderStore
 from phrasemill_cli.locations import locate
 from phrasemill_coordinator.maintenance.garbage import GarbageCollector
 from tests.corpora import synthetic_pairs, write
@@ -47,6 +50,18 @@ def test_forgetting_one_pair_rewrites_no_other_file_and_its_text_leaves_the_disk
     assert read_files(store).keys() < before.keys()
     assert workspace.lookup("confidential", all=True) == []
     assert workspace.local.check().differences == []
+
+
+def test_forgetting_frees_its_files_even_if_nothing_can_be_written(monkeypatch):
+    workspace = TempWorkspace().add(ROWS[:2]).add(SECRET * 9, "secret").add(ROWS[2:4], "more")
+
+    def fail(store, path):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(FolderStore, "_create", fail)
+    with pytest.raises(DiskFullError):
+        workspace.local.forget("secret")
+    assert not has_secret(workspace.folder)
 
 
 def test_many_small_files_share_a_batch_and_one_of_them_can_be_forgotten():

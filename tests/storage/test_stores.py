@@ -65,15 +65,40 @@ def test_a_workspace_moves_to_a_store_and_back(store):
     assert "no longer used, and can be deleted" in workspace.notes[-1]
 
 
-def test_a_copy_of_the_catalog_cannot_harm_the_workspace():
-    workspace = TempWorkspace(store="st").add(ROWS, "first")
-    workspace.close()
+@pytest.mark.parametrize("is_copied_while_open", [False, True])
+def test_a_copy_of_the_catalog_cannot_harm_the_workspace(is_copied_while_open):
+    workspace = TempWorkspace(store=str(Path("st").absolute())).add(ROWS, "first")
+    if not is_copied_while_open:
+        workspace.close()
     shutil.copytree(workspace.folder, "copy")
-    workspace.open()
+    if not is_copied_while_open:
+        workspace.open()
     expected = all_exports(workspace.add(ROWS[:5], "second").local)
+    workspace.owner.collect_garbage()
     with pytest.raises(ConflictError, match="Another copy"), locate(Path("copy")).own() as copy:
         copy.rebuild(ConfigSpec())
     assert (all_exports(workspace.local), workspace.local.check().differences) == (expected, [])
+
+
+def test_no_other_name_for_the_workspaces_own_store_makes_it_move_into_itself():
+    workspace = TempWorkspace().add(ROWS)
+    workspace.close()
+    Path("link").symlink_to(workspace.folder)
+    own = Path("link", "phrasemill.store").absolute()
+    with pytest.raises(UsageError, match="cannot be inside"):
+        workspace.open(str(own / "inner"))
+    workspace.open(str(own))
+    assert workspace.local.check().differences == []
+
+
+def test_nothing_is_written_in_place_of_the_workspaces_own_store():
+    workspace = TempWorkspace().add(ROWS)
+    workspace.close()
+    (own := workspace.folder / "phrasemill.store").rename("elsewhere")
+    workspace.open()
+    with pytest.raises(StoreUnavailableError, match="files are not there"):
+        workspace.add(ROWS[:5], "more")
+    assert not own.exists()
 
 
 def test_a_store_that_is_not_mounted_is_not_taken_for_lost_files():

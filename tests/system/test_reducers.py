@@ -22,7 +22,7 @@ from phrasemill_coordinator.exports import export_jobs
 from phrasemill_coordinator.ingest import large_inputs
 from tests.corpora import synthetic_pairs, write
 from tests.processes import wait_until
-from tests.services import Part
+from tests.services import Part, Served
 from tests.workspaces import all_exports, shared_stack
 
 ROWS = list(synthetic_pairs(150, words=25))
@@ -109,3 +109,33 @@ def test_no_reducer_and_three_give_the_same_bytes(monkeypatch, redis_url, extrac
     assert all(jobs)
     assert set.union(*jobs) >= {"ParseLines", "SumCounts", "BuildIndex", "WritePartition"}
     assert orphans(Path("three")) == set()
+
+
+@pytest.mark.recovery
+def test_a_service_that_had_a_reducer_exports_while_redis_is_away(redis_server):
+    with (
+        Served("--redis", redis_server.url) as service,
+        Part("worker", "reducer", "--redis", redis_server.url),
+    ):
+        service.client.add("c", ROWS, wait=True)
+        wait_until(lambda: service.client.status().workers.get("reducer"))
+        expected = service.export("moses")
+        redis_server.stop()
+        assert service.export("moses") == expected != []
+
+
+@pytest.mark.recovery
+def test_a_batch_that_cannot_be_sealed_holds_up_no_export(redis_url):
+    with Served("--redis", redis_url) as service, Part("worker", "reducer", "--redis", redis_url):
+        service.client.add("c", ROWS, wait=True)
+        wait_until(lambda: service.client.status().workers.get("reducer"))
+        expected = service.export("moses")
+        (folder := Path("phrasemill-workspace/phrasemill.store/pairs")).rename("hidden")
+        folder.touch()
+        service.client.add("more", ROWS[:5])
+        wait_until(lambda: "Cannot use the store" in str(service.client.status().problems))
+        assert service.export("moses") == expected != []
+        folder.unlink()
+        Path("hidden").rename(folder)
+        service.wait_until_idle()
+        assert len(service.export("links")) == len(ROWS) + 5

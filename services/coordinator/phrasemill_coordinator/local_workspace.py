@@ -131,6 +131,7 @@ class LocalWorkspace(BaseWorkspace):
     def forget(self, corpus: str) -> int:
         with self.database.transaction() as catalog:
             pairs = corpora.forget_existing(catalog, corpus, _MAX_LOOKED_UP)
+        self._owner.collect_garbage()  # First, since what follows needs room, and may fail.
         self._tidy()
         return pairs
 

@@ -47,7 +47,7 @@ def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Setting
 
 
 def _load_from_workspace(folder: Path) -> SavedModel:
-    from phrasemill.storage.aligner_model import read_workspace_model  # Loads DuckDB.
+    from phrasemill.storage.aligner_model import read_workspace_model  # Loads Arrow.
 
     try:
         return read_workspace_model(folder)

@@ -1,8 +1,8 @@
 """Makes sure that a store is this workspace's alone, before its owner writes or deletes there.
 
 A workspace's folder may have been copied, and two catalogs would then name one store. Each would
-take the other's new files for orphans. So every owner leaves a new token in the store, and a
-catalog that does not know the token there is out of date.
+take the other's new files for orphans. So every owner leaves a new token in the store's marker,
+with a generation that rises as it commits. A catalog that does not know both is out of date.
 """
 
 import os
@@ -10,7 +10,7 @@ import secrets
 
 from phrasemill.errors import ConflictError, StoreUnavailableError
 from phrasemill.storage import metadata
-from phrasemill.storage.database import STORE, Database
+from phrasemill.storage.database import STORE, Database, Transaction
 from phrasemill.storage.store.locations import StoreAddress
 
 
@@ -19,26 +19,46 @@ def claim_store(database: Database) -> StoreAddress:
     with database.write_lock:
         if database.claimed:
             return database.claimed
-        store, token = database.store, secrets.token_hex(16)
-        marker = store.read_marker()
+        marker, token = database.store.read_marker(), secrets.token_hex(16)
         with database.transaction() as catalog:
-            if catalog.get_metadata(STORE) and marker not in catalog.get_metadata(
-                metadata.STORE_TOKENS
-            ):
-                raise _not_ours(store.url, marker)
-            # Both, since this process may die before the marker is replaced.
-            catalog.set_metadata(metadata.STORE_TOKENS, [token, *filter(None, [marker])])
+            is_lost = marker is None and catalog.counter("stored_bytes")
+            if is_lost or (catalog.get_metadata(STORE) and not is_known(catalog, marker)):
+                raise _not_ours(database.store.url, marker)
             catalog.set_metadata(metadata.MAY_HAVE_ORPHANS, True)
-        store.write_marker(token)
-        database.claimed = StoreAddress(os.fsencode(store.url), token)
+        _replace_marker(database, marker, token)
+        database.claimed = StoreAddress(os.fsencode(database.store.url), token)
         return database.claimed
 
 
-def confirm_claim(database: Database) -> None:
-    """Raise if a copy of the workspace has claimed the store since this process did."""
+def confirm_claim(database: Database) -> str:
+    """Return the marker, or raise if a copy of the workspace has claimed the store since."""
     token = claim_store(database).token
-    if (marker := database.store.read_marker()) != token:
+    if not (marker := database.store.read_marker()) or not marker.startswith(token):
         raise _not_ours(database.store.url, marker)
+    return marker
+
+
+def advance_claim(database: Database) -> None:
+    """Put out of date any copy of the catalog that was made before now. One thread may call it."""
+    with database.transaction() as catalog:
+        is_shared = catalog.get_metadata(STORE)
+    if is_shared and database.claimed:
+        marker = confirm_claim(database)
+        token, _, generation = marker.partition(" ")
+        _replace_marker(database, marker, f"{token} {int(generation or 0) + 1}")
+
+
+def is_known(catalog: Transaction, marker: str | None) -> bool:
+    """Return whether a store with this marker is as the catalog last left it."""
+    return marker in (catalog.get_metadata(metadata.STORE_MARKERS) or [])
+
+
+def _replace_marker(database: Database, old: str | None, new: str) -> None:
+    with database.write_transaction() as catalog:  # Both, in case the process dies between.
+        catalog.set_metadata(metadata.STORE_MARKERS, [new, *filter(None, [old])])
+    database.store.write_marker(new)
+    with database.write_transaction() as catalog:
+        catalog.set_metadata(metadata.STORE_MARKERS, [new])
 
 
 def _not_ours(url: str, marker: str | None) -> ConflictError | StoreUnavailableError:

@@ -1,8 +1,10 @@
 """Sends attempts to the queues, receives their replies, and finds those that have been lost."""
 
+import math
 import secrets
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
@@ -71,7 +73,8 @@ class Dispatcher:
         self._call_numbers = count(-1, -1)  # They stand for batches' numbers, so are negative.
         self._cancelled: list[Attempt] = []
         self._relayed_until: dict[str, float] = {}  # By kind of worker.
-        self._unstored: BatchJob | None = None  # A relayed result that the store has yet to take.
+        self._unstored: deque[BatchJob] = deque()  # Relayed results that the store has yet to take.
+        self._failing_since = math.inf  # When Redis first failed, if it has not answered since.
         self._next_clean_up = 0.0
         with database.write_transaction() as catalog:
             resources = Resources(dictionaries.read_merged(catalog), chunkers.read(catalog))
@@ -81,6 +84,11 @@ class Dispatcher:
             )
             self._predecessor = catalog.get_metadata(metadata.OWNER)
             catalog.set_metadata(metadata.OWNER, self._member.name)
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Return whether Redis has not answered for so long that no worker can be counted on."""
+        return time.monotonic() - self._failing_since > LEASE_SECONDS
 
     @property
     def batches_in_flight(self) -> int:
@@ -142,7 +150,9 @@ class Dispatcher:
 
     def receive(self) -> StoredResult | None:
         """Wait briefly for one reply, and return it if it is the result of a submitted task."""
-        message = self._unstored or self.broker.receive(self._member.name, RECONCILE_SECONDS)
+        message = self.broker.receive(self._member.name, RECONCILE_SECONDS)
+        if not message and self._unstored:
+            message = self._unstored.popleft()
         if isinstance(message, StorageFault):
             self._relay_to([message.kind])
         elif isinstance(message, BatchJob | StoredResult):
@@ -162,7 +172,9 @@ class Dispatcher:
 
         Returns the kind of worker that each other task has reached, or None if it is answered.
         """
+        self._failing_since = min(self._failing_since, time.monotonic())
         self.members = worker_registry.register(self.broker, self._member)
+        self._failing_since = math.inf
         self._clean_up_predecessor()
         with self._lock:
             self.models.renew()
@@ -188,7 +200,7 @@ class Dispatcher:
 
         A result that comes after its task was ended is dropped: its files may have been deleted.
         """
-        task, self._unstored = reply.attempt.task, None
+        task = reply.attempt.task
         if isinstance(reply, BatchJob):
             writer: str | None = reply.plan.writer
         else:
@@ -207,13 +219,13 @@ class Dispatcher:
             try:
                 if plan and plan.members == reply.plan.members:
                     return store_result(catalog.store, plan, result)
-            except StorageError as error:
-                self._unstored = None if isinstance(error, DamagedFileError) else reply
-                if self._unstored:
-                    raise
+            except DamagedFileError as error:
                 with self._lock:
                     self.in_flight.give_up(task, str(error).rstrip("."))
                 return None
+            except StorageError:
+                self._unstored.append(reply)
+                raise
         with self._lock:
             self.in_flight.reject_pairs(task, {})
         return None

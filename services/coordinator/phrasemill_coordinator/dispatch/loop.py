@@ -65,8 +65,10 @@ class DispatchLoop:
             # Workers come, and small tasks end, mostly at the start. Later it can be done less.
             pause = min(0.1 * (time.monotonic() - self._started), _MAX_RECONCILE_SECONDS)
             self._next_reconciling = time.monotonic() + max(pause, RECONCILE_SECONDS)
-        self.policy.submit_due()
-        self.dispatcher.dispatch()
+        try:
+            self.policy.submit_due()
+        finally:  # A batch that cannot be sealed must not hold up the calls.
+            self.dispatcher.dispatch()
 
     def receive(self) -> None:
         """Wait briefly for one reply, and pass any result and any failures to the policy."""

@@ -39,10 +39,10 @@ class QueuedReducers(Reducers):
 
     @property
     def count(self) -> int:
-        return max(self._running(), self._embedded)
+        return 0 if self._dispatcher.is_cut_off else max(self._running(), self._embedded)
 
     def are_wanted_for(self, input_bytes: int) -> bool:
-        return bool(self._running() or (self._embedded and input_bytes >= MIN_BYTES_TO_START))
+        return bool(self.count and (self._running() or input_bytes >= MIN_BYTES_TO_START))
 
     def enqueue(
         self, request: ReduceRequest, writer: FileWriter, *, urgent: bool

@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # These are slow to import, and a look-up needs none.
     from phrasemill.storage.snapshot import Snapshot
     from phrasemill.table.entry_tally import EntryTally
 
+T = TypeVar("T")
 R = TypeVar("R", bound="Reduced", covariant=True)
 
 POLL_SECONDS = 0.25
@@ -143,6 +144,14 @@ class Reducers:
     def await_store(self, error: StoreUnavailableError) -> None:
         """Raise an error of the store, or return when it is time to try again."""
         raise error
+
+    def retrying(self, use_store: Callable[[], T]) -> T:
+        """Call a function, and again after each fault of the store that is waited for."""
+        while True:
+            try:
+                return use_store()
+            except StoreUnavailableError as error:
+                self.await_store(error)
 
     def enqueue(
         self, request: "ReduceRequest", writer: FileWriter, *, urgent: bool

@@ -91,7 +91,9 @@ class OpenExport:
         self._batches = [batch.batch for batch in spec.snapshot.batches]
         self._scratch: list[FileRef] = []
         self._common: dict[str, Any] = {
-            "spec": self.keep(writer.write(FileKind.SCRATCH, pack(spec))),
+            "spec": self.keep(
+                reducers.retrying(lambda: writer.write(FileKind.SCRATCH, pack(spec)))
+            ),
             "occurrences": sum(batch.occurrences for batch in spec.snapshot.batches),
         }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
 from typing import BinaryIO, NamedTuple
 
 import msgpack
@@ -95,7 +96,10 @@ class LargeInputReader:
         chunked = self._content.unread
         assert chunked
         for first_line, chunks in chunked.chunks(CHUNK_BYTES):
-            files = [self._writer.write(FileKind.SCRATCH, chunk) for chunk in chunks]
+            files = [
+                self._reducers.retrying(partial(self._writer.write, FileKind.SCRATCH, c))
+                for c in chunks
+            ]
             self._scratch += files
             yield ParseLines(
                 parser=chunked.parser, settings=self._settings, first_line=first_line, chunks=files

@@ -114,7 +114,7 @@ def _receive(items: Iterator[Any], folder: Path, main_name: str, main_file: Path
 def _detach(folder: Path, file: Path) -> None:
     """Make a copied catalog name the store in its own folder, which has no garbage."""
     with closing(Database(folder, file)) as database, database.transaction() as catalog:
-        for name in (STORE, STORE_NAME, metadata.STORE_TOKENS, metadata.MAY_HAVE_ORPHANS):
+        for name in (STORE, STORE_NAME, metadata.STORE_MARKERS, metadata.MAY_HAVE_ORPHANS):
             catalog.set_metadata(name, None)
         catalog.execute("DELETE FROM files WHERE holders = 0")
 

@@ -10,7 +10,7 @@ from phrasemill.messages.reduce import DeleteFiles
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.store.files import FileRef, writer_of
-from phrasemill_coordinator.catalog.store_claim import confirm_claim
+from phrasemill_coordinator.catalog.store_claim import advance_claim, confirm_claim
 from phrasemill_coordinator.dispatch.reducers import Reducers
 
 _FILES_PER_JOB = 200
@@ -51,6 +51,7 @@ class GarbageCollector:
     def finish(self) -> None:
         """Leave nothing that is not needed, as the owner ends. All its work must have ended."""
         self._grace = 0
+        advance_claim(self._database)
         self.collect()
         with self._database.transaction() as catalog:
             may_have_orphans = catalog.get_metadata(metadata.MAY_HAVE_ORPHANS)

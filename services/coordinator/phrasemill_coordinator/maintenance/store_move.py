@@ -1,11 +1,13 @@
 """Puts a workspace's files in the store that `--store` names."""
 
+import os
 import secrets
 import shutil
 from collections import deque
+from pathlib import Path
 
 from phrasemill.api.reporter import Notify
-from phrasemill.errors import ConflictError
+from phrasemill.errors import ConflictError, UsageError
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.database import STORE, Database
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
@@ -14,7 +16,7 @@ from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileRef
 from phrasemill.storage.store.locations import open_store
 from phrasemill.system.threads import map_waiting
-from phrasemill_coordinator.catalog.store_claim import confirm_claim
+from phrasemill_coordinator.catalog.store_claim import confirm_claim, is_known
 
 # The metadata that has the name of the workspace's folder within any store.
 STORE_NAME = "store name"
@@ -27,20 +29,22 @@ def use_store(database: Database, root: str, notify: Notify) -> None:
 
     Each workspace has a folder of its own there, so that several can share one.
     """
+    own_folder = (database.folder / STORE_FOLDER).resolve()
+    if not (is_own := Path(root).resolve() == own_folder) and _is_in_own_store(database, root):
+        raise UsageError(f"--store cannot be inside {own_folder}. Name that itself, or another.")
     with database.transaction() as catalog:
         name = catalog.get_metadata(STORE_NAME) or secrets.token_hex(8)
         catalog.set_metadata(STORE_NAME, name)
         was_own = not catalog.get_metadata(STORE)
-        tokens = catalog.get_metadata(metadata.STORE_TOKENS) or []
-    own_folder = database.folder / STORE_FOLDER
-    is_own = root in (str(own_folder.resolve()), str(own_folder.absolute()))
     old, new = (
         database.store,
         open_store(root if is_own or root.endswith(name) else f"{root}/{name}"),
     )
     if (is_own and was_own) or new.url == old.url:
         return
-    is_there = (marker := new.read_marker()) in tokens  # The same files, under another path.
+    marker = new.read_marker()
+    with database.transaction() as catalog:
+        is_there = is_known(catalog, marker)  # The same files, under another path.
     if not is_there:
         if marker and not marker.startswith(_UNCLAIMED) and not is_own:
             raise ConflictError(
@@ -53,7 +57,7 @@ def use_store(database: Database, root: str, notify: Notify) -> None:
         _copy(database, new, notify)
     with database.transaction() as catalog:
         catalog.set_metadata(STORE, None if is_own else new.url)
-        catalog.set_metadata(metadata.STORE_TOKENS, [marker])
+        catalog.set_metadata(metadata.STORE_MARKERS, [marker])
         catalog.set_metadata(metadata.MAY_HAVE_ORPHANS, True)
     database.store, database.claimed = new, None
     if not is_there and not was_own:
@@ -64,9 +68,19 @@ def use_store(database: Database, root: str, notify: Notify) -> None:
 def remove_own_store(database: Database) -> None:
     """Delete the store in the workspace's own folder, if its files have moved to another."""
     with database.transaction() as catalog:
-        has_moved = catalog.get_metadata(STORE)
-    if has_moved and not WorkspaceFolder(database.folder).has_readers():
+        url = catalog.get_metadata(STORE)
+    if (
+        url
+        and not _is_in_own_store(database, url)
+        and not WorkspaceFolder(database.folder).has_readers()
+    ):
         shutil.rmtree(database.folder / STORE_FOLDER, ignore_errors=True)
+
+
+def _is_in_own_store(database: Database, url: str) -> bool:
+    """Return whether a store's location is the workspace's own store, or a folder under that."""
+    own_folder = (database.folder / STORE_FOLDER).resolve()
+    return os.path.isabs(url) and Path(url).resolve().is_relative_to(own_folder)
 
 
 def _copy(database: Database, new: Store, notify: Notify) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from phrasemill.system.logs import log_event
 from phrasemill_coordinator.catalog import entry_count
+from phrasemill_coordinator.catalog.store_claim import advance_claim
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance.garbage import GarbageCollector
@@ -28,7 +29,10 @@ class Upkeep:
         self._compactor = Compactor(
             reducers, live.model_cap, lambda text: log_event("note", text=text)
         )
-        self._collector = GarbageCollector(reducers, GRACE_SECONDS)
+        # On this process's own threads, so that making room depends on nothing else.
+        self._collector = GarbageCollector(
+            Reducers(live.database, reducers.load_code), GRACE_SECONDS
+        )
         self._next_sweep, self._erased_version = 0.0, -1
         reducers.on_done = live.table_changed.set
 
@@ -45,8 +49,10 @@ class Upkeep:
             self._next_sweep = time.monotonic() + SWEEP_SECONDS
         self._collector.collect()
         version = self._live.version
-        if version != self._erased_version and self._live.database.erase_deleted():
-            self._erased_version = version
+        if version != self._erased_version:
+            advance_claim(self._live.database)
+            if self._live.database.erase_deleted():
+                self._erased_version = version
 
     def wait_for_count(self, seconds: float) -> None:
         """Wait a little for the number of entries, if reducers have yet to count them."""

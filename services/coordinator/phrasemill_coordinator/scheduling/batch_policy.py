@@ -19,7 +19,7 @@ from phrasemill.storage.database import Database
 from phrasemill.word_model.passes import PASS_TITLES, Pass
 from phrasemill_coordinator.catalog import ledger, new_batches, quarantine
 from phrasemill_coordinator.catalog.memory_limits import record_lowered_cap
-from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS, CommandLoop, Policy
+from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS, Policy
 from phrasemill_coordinator.dispatch.queued_reducers import CommandReducers
 from phrasemill_coordinator.dispatch.retries import PoisonPairs, TaskFailed
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
@@ -32,7 +32,7 @@ _MERGE_SECONDS = 0.1
 def run_passes(reducers: CommandReducers, workers: WorkerPool, reporter: Reporter) -> None:
     """Do the ledger's tasks or, if it has none, those that are due, until it is empty."""
     loop, database, cap = reducers.loop, reducers.database, workers.model_cap
-    new_batches.seal_all(database)
+    reducers.retrying(lambda: new_batches.seal_all(database))
     with database.transaction() as catalog:
         has_changed = quarantine.remove_forgotten_pairs(catalog)
         if has_changed or not ledger.is_planned_in_passes(catalog):
@@ -47,7 +47,7 @@ def run_passes(reducers: CommandReducers, workers: WorkerPool, reporter: Reporte
             with database.transaction() as catalog:
                 model = {layer: manifest.model_files(catalog, layer, cap) for layer in pass_.reads}
             loop.dispatcher.models.word_model = model
-            BatchPolicy(database, loop, compactor, workers, reporter, pass_, tasks).run()
+            BatchPolicy(reducers, compactor, workers, reporter, pass_, tasks).run()
         compactor.reach(AFTER_A_COMMAND)
 
 
@@ -60,8 +60,7 @@ def _next_pass(database: Database) -> dict[Task, int]:
 class BatchPolicy(Policy):
     """Sends the tasks of one pass in order, keeping just enough in flight for the workers."""
 
-    database: Database
-    loop: CommandLoop
+    reducers: CommandReducers
     compactor: Compactor
     workers: WorkerPool
     reporter: Reporter
@@ -69,6 +68,7 @@ class BatchPolicy(Policy):
     unfinished: dict[Task, int]  # With the number of pairs in each.
 
     def __post_init__(self) -> None:
+        self.database, self.loop = self.reducers.database, self.reducers.loop
         self._dispatcher = self.loop.dispatcher
         self._unsent, self._total = deque(self.unfinished), sum(self.unfinished.values())
         self._done = 0  # Pairs.
@@ -88,7 +88,7 @@ class BatchPolicy(Policy):
         finally:
             self.loop.policy = Policy()
         if self._poison_pairs:
-            self._reject_poison_pairs()
+            self.reducers.retrying(self._reject_poison_pairs)
 
     def observe(self, locations: Mapping[Task, str | None]) -> None:
         """Update the progress, and warn once of each kind of worker that stays missing.

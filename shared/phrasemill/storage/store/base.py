@@ -12,7 +12,7 @@ from phrasemill.errors import DamagedFileError, DiskFullError, StoreUnavailableE
 from phrasemill.storage.store.files import FileKind, FileRef, writer_of
 from phrasemill.system.scratch_files import DISK_FULL_ERRNOS
 
-# The one file that is ever replaced. It holds the token of the workspace's latest owner, and so
+# The one file that is ever replaced. It starts with the token of the latest owner, and so
 # tells the store from an empty mount point, or from another host's folder of the same name.
 MARKER_FILE = "owner"
 

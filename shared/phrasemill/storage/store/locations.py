@@ -24,7 +24,7 @@ class StoreAddress(NamedTuple):
     """All that a worker is told of a store. It holds no credential."""
 
     url: bytes  # A folder's name need not be valid UTF-8.
-    token: str  # What the store's marker has, if the worker sees the store that the owner does.
+    token: str  # What the store's marker starts with, if the worker sees the store that the owner does.
 
 
 def parse_store_url(text: str) -> str:
@@ -74,7 +74,7 @@ class _Connection:
     def store(self) -> Store | None:
         if not self._is_reached and (started := time.monotonic()) >= self._next_try:
             with suppress(StorageError):
-                self._is_reached = self._store.read_marker() == self._token
+                self._is_reached = (self._store.read_marker() or "").startswith(self._token)
             # A try that has to time out must not take more than a tenth of the worker's time.
             seconds = max(_RETRY_SECONDS, 10 * (time.monotonic() - started))
             self._next_try = time.monotonic() + seconds
