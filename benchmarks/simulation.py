@@ -17,6 +17,8 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.arguments import corpus_parser
 from benchmarks.copies import add_copy_arguments, write_copies
 from benchmarks.measure import time_call
@@ -60,6 +62,7 @@ def main() -> None:
     add_copy_arguments(parser, 52)
     given = parser.parse_args()
     startup.tune()
+    np.seterr(all="ignore")  # The run's summary looks entries up in an index of borrowed files.
     spec = ConfigSpec({"pair": LanguagePair.parse(given.pair), "tokenized": True})
     with tempfile.TemporaryDirectory() as name:
         corpus = write_copies(

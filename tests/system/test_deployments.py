@@ -17,6 +17,7 @@ from tests.corpora import synthetic_pairs, write
 from tests.faults import STAGES
 from tests.processes import as_json, free_port, is_running, phrasemill, wait_until
 from tests.services import Part, Served
+from tests.workspaces import read_files
 
 
 def test_workers_join_and_leave_and_a_new_corpus_does_not_wait_for_a_backlog(redis_url, broker):
@@ -128,19 +129,19 @@ def test_with_no_service_ingest_does_the_work_itself():
     assert [corpus["name"] for corpus in as_json("status")["corpora"]] == ["b"]
 
 
-def test_rebuild_gives_what_a_new_run_would_and_clears_forgotten_text_from_the_disk():
+def test_forgetting_clears_the_disk_and_rebuild_gives_what_a_new_run_would():
     def on_disk():
-        return b"".join(path.read_bytes() for path in Path("phrasemill-workspace").iterdir())
+        return b"".join(read_files(Path("phrasemill-workspace")).values())
 
     kept = write("kept.tsv", synthetic_pairs(300))
     secret = write("secret.tsv", [("Zq7Xj", "Kv9Wp")])
     first = phrasemill("run", kept, secret, "--pair", "en-fr", "--max-tokens", 6)
     assert " 0 rejected" not in first.stdout
+    assert all(text in on_disk() for text in (b"secret.tsv", b"Zq7Xj"))
     phrasemill("forget", "secret")
-    assert b"secret.tsv" in on_disk()
+    assert not any(text in on_disk() for text in (b"secret.tsv", b"Zq7Xj"))
     settings = ["--extract", "consistent", "--max-tokens", 20, "--tokenized", "--pair", "fr-en"]
     assert "300 pairs, 0 rejected" in phrasemill("rebuild", *settings).stdout
-    assert not any(text in on_disk() for text in (b"secret.tsv", b"Zq7Xj"))
     fresh = phrasemill("run", kept, "--columns", "2,1", *settings, "-w", "fresh", "-o", "-", env={})
     again = phrasemill("run", kept, "--columns", "2,1", "-o", "-")
     assert "already has these pairs" in again.stderr

@@ -1,6 +1,5 @@
 """Puts a workspace's files in the store that `--store` names."""
 
-import os
 import secrets
 import shutil
 from collections import deque
@@ -80,7 +79,7 @@ def remove_own_store(database: Database) -> None:
 def _is_in_own_store(database: Database, url: str) -> bool:
     """Return whether a store's location is the workspace's own store, or a folder under that."""
     own_folder = (database.folder / STORE_FOLDER).resolve()
-    return os.path.isabs(url) and Path(url).resolve().is_relative_to(own_folder)
+    return Path(url).is_absolute() and Path(url).resolve().is_relative_to(own_folder)
 
 
 def _copy(database: Database, new: Store, notify: Notify) -> None:

@@ -24,7 +24,7 @@ class StoreAddress(NamedTuple):
     """All that a worker is told of a store. It holds no credential."""
 
     url: bytes  # A folder's name need not be valid UTF-8.
-    token: str  # What the store's marker starts with, if the worker sees the store that the owner does.
+    token: str  # What the marker starts with, if the worker sees the store that the owner does.
 
 
 def parse_store_url(text: str) -> str:
