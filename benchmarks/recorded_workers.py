@@ -86,12 +86,12 @@ def player(folder: Path) -> worker.Handler:
     for record in read_recording(folder):
         by_key[record.job, record.key] = record
         if record.size:
-            merges[record.job].append(record)
+            merges[record.job, record.key].append(record)
 
     def handle(request: Any) -> Message:
         started, (job, key, size) = time.monotonic(), _describe(request)
         if size:
-            record = min(merges[job], key=lambda other: abs(other.size - size))
+            record = min(merges[job, key], key=lambda other: abs(other.size - size))
         else:
             record = by_key[job, key]
         reply = _as_reply_to(request, record.reply, folder, size)
@@ -125,12 +125,16 @@ def _as_reply_to(request: Any, data: bytes, folder: Path, size: float) -> Messag
 
 
 def _describe(request: Any) -> tuple[str, str, float]:
-    """Return a request's type, and either what tells it from the others or a merge's size."""
+    """Return a request's type, what tells it from the others, and its size if it is a merge."""
     job = type(request).__name__
     if isinstance(request, BatchJob):
         return job, f"{request.attempt.task.batch} {request.plan.pass_}", 0
     if isinstance(request, BuildIndex):
-        return job, "", request.parts.occurrences * (request.stop - request.low) / SPELLINGS
+        return (
+            job,
+            request.side,
+            request.parts.occurrences * (request.stop - request.low) / SPELLINGS,
+        )
     if job in MERGES:
         return job, "", request.input_bytes + 1
     unnamed = request.model_copy(update=dict.fromkeys(["attempt", "store", "writer", "spec"]))

@@ -65,11 +65,11 @@ def main() -> None:
     np.seterr(all="ignore")  # The run's summary looks entries up in an index of borrowed files.
     spec = ConfigSpec({"pair": LanguagePair.parse(given.pair), "tokenized": True})
     with tempfile.TemporaryDirectory() as name:
-        corpus = write_copies(
-            given.corpus, Path(name, "c.tsv"), given.copies, distinct=given.distinct
-        )
-        if not (recording := (given.recording or Path(name, "recording")).absolute()).exists():
+        recording = (given.recording or Path(name, "recording")).absolute()
+        corpus = recording / "corpus.tsv"  # Its path is in the recorded requests.
+        if not recording.exists():
             recording.mkdir()
+            write_copies(given.corpus, corpus, given.copies, distinct=given.distinct)
             print(f"Recorded in {time_run('record', cores(), corpus, spec, recording):.0f} s.")
         records = read_recording(recording)
         batches, work = sum(r.job == "FilterJob" for r in records), sum(r.seconds for r in records)
