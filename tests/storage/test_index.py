@@ -18,6 +18,7 @@ def test_look_ups_agree_with_the_export_across_segments_files_and_groups(monkeyp
         (compaction, "_MAX_JOB_OCCURRENCES", 900),
         (reducer, "FILE_ROWS", 300),
         (index_file, "GROUP_ROWS", 50),
+        (index_file, "_MANY_RANGES", 3),
     ]:
         monkeypatch.setattr(module, name, value)
     workspace = TempWorkspace()

@@ -18,6 +18,7 @@ from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction
 from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
+from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.exports import export_jobs
 from phrasemill_coordinator.ingest import large_inputs
 from tests.corpora import synthetic_pairs, write
@@ -54,6 +55,11 @@ def run(folder, names, stack, spec=SPEC):
         with workspace.database.transaction() as catalog:
             inputs = catalog.rows("SELECT file, digest, pairs, rejects FROM inputs")
         return tables, inputs, all_exports(workspace)
+
+
+def refuse_reading(reducers, request, writer, start_here=Reducers.start_here):
+    assert type(request).__name__ != "ParseLines", "the coordinator has reducers for that"
+    return start_here(reducers, request, writer)
 
 
 def write_input(layout):
@@ -104,6 +110,7 @@ def test_no_reducer_and_three_give_the_same_bytes(monkeypatch, redis_url, extrac
         start("aligner", "extractor", "filter")
         assert run("none", names, EmbeddedStack(redis_url, workers=0), spec) == expected
         reducers = start("reducer", "reducer", "reducer")
+        monkeypatch.setattr(Reducers, "start_here", refuse_reading)
         assert run("three", names, EmbeddedStack(redis_url, workers=0), spec) == expected
         jobs = [{event["job"] for event in part.events("job done")} for part in reducers]
     assert all(jobs)

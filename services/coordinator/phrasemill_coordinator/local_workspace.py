@@ -226,6 +226,7 @@ class LocalWorkspace(BaseWorkspace):
         with closing(Dispatcher(self.database, workers.broker(), workers.model_cap)) as dispatcher:
             notify = self._reporter.notify
             loop = CommandLoop(dispatcher, workers.check, notify, outage_seconds or OUTAGE_SECONDS)
+            loop.do_round(receive=False)  # To learn which workers there are.
             yield CommandReducers(self.reducers, loop, workers.reducers)
 
     @contextmanager
@@ -235,7 +236,6 @@ class LocalWorkspace(BaseWorkspace):
             yield self.reducers
             return
         with self._dispatching() as reducers:
-            reducers.loop.do_round(receive=False)  # To learn which workers there are.
             yield reducers
 
     def _read_large(

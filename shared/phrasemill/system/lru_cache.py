@@ -16,6 +16,9 @@ class SizedCache(Generic[T]):
         self._values: OrderedDict[Hashable, T] = OrderedDict()
         self._lock = threading.Lock()
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._values
+
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
         """Return a key's value, and `make` it if it is not here. Two threads may both make it."""
         with self._lock:

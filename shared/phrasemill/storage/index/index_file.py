@@ -27,6 +27,8 @@ from phrasemill.system.memory import budget_share
 GROUP_ROWS = 4096
 
 _STARTS = {"source_end": "source_start", "target_end": "target_start"}
+_ALL_IDS = np.array([0], np.uint64), np.array([np.iinfo(np.uint64).max], np.uint64)
+_MANY_RANGES = 16  # A quarter of a full file's row groups.
 _BOUNDS_KEY = b"phrasemill.bounds"
 _PARSED_FOOTER_FACTOR = 10  # A footer takes about so many times its stored size in memory.
 
@@ -123,22 +125,25 @@ def read_rows(
     return rows | {end: rows[end] + rows[start] for end, start in _STARTS.items() if end in rows}
 
 
-def count_ids(store: Store, file: FileRef, side: str, lows: Hashes, highs: Hashes) -> Ints:
-    """Count the occurrences whose ids are in each of some inclusive ranges.
+def count_ids(
+    store: Store, file: FileRef, side: str, ranges: tuple[Hashes, Hashes], *, may_keep: bool
+) -> Ints:
+    """Count the occurrences whose ids are in each of some sorted and inclusive ranges.
 
     A frequent phrase has translations in nearly every row group, and needs the count of each. So
-    the whole file's counts are read once, and kept.
+    for many ranges the whole file's counts are read, and kept.
     """
 
-    def read() -> _Totals:
-        everything = np.array([0], np.uint64), np.array([np.iinfo(np.uint64).max], np.uint64)
+    def read(wanted: tuple[Hashes, Hashes] = _ALL_IDS) -> _Totals:
         names = [f"{side}_id", "rest_count"]
-        rows = read_rows(store, file, side, everything, names, complete=False)
+        rows = read_rows(store, file, side, wanted, names, complete=False)
         ids, rest = (rows.get(name, np.empty(0, np.uint64)) for name in names)
         first = run_offsets(ids)
         return _Totals(ids[first[:-1]], offsets(rest + 1)[first].astype(np.uint32))
 
-    ids, before = _TOTALS.get((store.url, file), read)
+    key, (lows, highs) = (store.url, file), ranges
+    is_kept = key in _TOTALS or (may_keep and len(lows) >= _MANY_RANGES)
+    ids, before = _TOTALS.get(key, read) if is_kept else read(ranges)
     counts: Ints = before[ids.searchsorted(highs, "right")] - before[ids.searchsorted(lows)]
     return counts
 

@@ -143,13 +143,18 @@ class IndexParts(NamedTuple):
 
     def totals(self, store: Store, side: str, lows: Hashes, highs: Hashes) -> Ints:
         """Count the occurrences whose id is in each of some sorted and inclusive ranges."""
-        counts, others = np.zeros(len(lows), np.int64), []
-        for segment in self.segments:
-            if segment.mask or self.occurrences > index_file.MAX_COUNTED:
-                others.append(segment)
-                continue
-            for _, file, which in _files(segment, side, lows, highs):
-                counts[which] += index_file.count_ids(store, file, side, lows[which], highs[which])
+        counts, may_keep = np.zeros(len(lows), np.int64), self.occurrences <= index_file.MAX_COUNTED
+        files = [f for s in self.segments if not s.mask for f in _files(s, side, lows, highs)]
+
+        def count(item: tuple[Segment, FileRef, slice]) -> Ints:
+            _, file, which = item
+            ranges = lows[which], highs[which]
+            return index_file.count_ids(store, file, side, ranges, may_keep=may_keep)
+
+        apply = map_waiting if store.is_remote else map
+        for (*_, which), found in zip(files, apply(count, files), strict=True):
+            counts[which] += found
+        others = [segment for segment in self.segments if segment.mask]
         names = [f"{side}_id", "rest_count"]
         if rows := self._replace(segments=others).read(store, side, (lows, highs), names):
             counts += count_rows(lows.searchsorted(rows[names[0]], "right") - 1, rows, len(lows))
