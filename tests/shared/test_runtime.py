@@ -17,7 +17,7 @@ from phrasemill.languages import LanguagePair
 from phrasemill.messages.pipeline import AlignRequest, Stage
 from phrasemill.messages.published_models import ModelPublisher, ModelReader, Resources
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.runtime.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker
+from phrasemill.runtime.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker, key
 from phrasemill.runtime.message import Attempt, Failure, ProbePassed, Task, pack, unpack
 from phrasemill.runtime.worker import work
 from phrasemill.scoring.filter_models import built_in_model
@@ -120,6 +120,22 @@ def test_a_worker_runs_no_function_but_its_own(broker):
     drain_queue(broker, lambda request: Failure(attempt=request.attempt, error="still here"))
     assert not Path("made").exists()
     assert broker.receive("owner", 1).error == "still here"
+
+
+def test_a_worker_goes_on_after_a_payload_that_it_cannot_read(broker):
+    broker.send(REQUEST)
+    broker.write(key("payload", ATTEMPT.job_id(Stage.ALIGNER)), b"not a message")
+    broker.send(REQUEST.model_copy(update={"attempt": ATTEMPT._replace(number=2)}))
+    drain_queue(broker, lambda request: Failure(attempt=request.attempt, error=""))
+    assert broker.receive("owner", 1).attempt.number == 2
+
+
+def test_a_finished_job_leaves_nothing_on_the_server(broker):
+    broker.send(REQUEST)
+    drain_queue(broker, lambda request: Failure(attempt=request.attempt, error=""))
+    assert broker.receive("owner", 1)
+    assert broker.redis.keys("*owner*") == []
+    assert broker.queues[Stage.ALIGNER].intermediate_queue.get_job_ids() == []
 
 
 def test_withdrawing_leaves_no_job_or_payload(broker):

@@ -84,11 +84,8 @@ class Broker:
             else:
                 self.queues[message.recipient].enqueue_call(
                     JOB_FUNCTION,
-                    args=[key("payload", job_id)],
                     job_id=job_id,
-                    timeout=-1,  # It could not interrupt a kernel; the lease serves instead.
                     ttl=KEY_TTL_SECONDS,
-                    result_ttl=0,
                     failure_ttl=KEY_TTL_SECONDS,
                     pipeline=pipeline,
                     at_front=message.attempt.urgent,
@@ -135,8 +132,8 @@ class Broker:
         self.write(key("begun", job_id), _CONTROL if is_control else b"")
 
     def end_lease(self, job_id: str) -> None:
-        """Release a job's lease, and clear the mark that it was begun."""
-        self.delete([key("lease", job_id), key("begun", job_id)])
+        """Release a job's lease, and delete its payload and the mark that it was begun."""
+        self.delete([key(name, job_id) for name in ("lease", "begun", "payload")])
 
     def queue_depths(self) -> dict[str, int]:
         """Return the number of jobs that are waiting for each kind of worker."""

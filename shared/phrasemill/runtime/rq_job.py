@@ -5,7 +5,7 @@ from typing import Any, cast
 import msgpack
 from rq.job import Job
 
-# The only function that a job may name. Its one argument is the key of its payload.
+# RQ wants a job to name a function. Workers ignore the name, and find the payload by the job's id.
 JOB_FUNCTION = "phrasemill.take"
 
 

@@ -4,18 +4,20 @@ import time
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from redis import RedisError
-from rq import SimpleWorker
+from rq import Queue, SimpleWorker
 from rq.exceptions import StopRequested
+from rq.job import Job
 
 from phrasemill.errors import PhrasemillError, StorageError
 from phrasemill.runtime import heartbeat
 from phrasemill.runtime.broker import CONNECTION_ERRORS, Broker, KeyExpiredError, key
 from phrasemill.runtime.message import Failure, Message, ProbePassed, StorageFault, pack, unpack
-from phrasemill.runtime.rq_job import JOB_FUNCTION, Msgpack, PlainJob
+from phrasemill.runtime.rq_job import Msgpack, PlainJob
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
 
@@ -28,16 +30,27 @@ _MAX_ERROR_LENGTH = 300
 
 
 class _Worker(SimpleWorker):
-    """An RQ worker that does not fork, which would lose the cached word model at every job."""
+    """An RQ worker that does not fork, which would lose the cached word model at every job.
 
-    def subscribe(self) -> None:
-        """Ignore RQ's remote commands. They are unused, and can stall a shutdown for 60 s."""
+    It gives each job's kind and id to `do_job`, whatever function the job names.
+    """
 
     is_stopping = False
     max_connection_wait_time = _POLL_SECONDS
     # RQ makes the socket's timeout longer than this. With its own 405 s, a worker whose network
     # has come back would go on waiting for minutes on a dead connection.
     dequeue_timeout = _POLL_SECONDS
+
+    def __init__(
+        self, kinds: Sequence[str], broker: Broker, do_job: Callable[[str, str], None]
+    ) -> None:
+        queues = [broker.queues[kind] for kind in kinds]
+        super().__init__(queues, connection=broker.redis, job_class=PlainJob, serializer=Msgpack)
+        self._kind_of_queue = dict(zip(queues, kinds, strict=True))
+        self._do_job, self._next_heartbeat = do_job, 0.0
+
+    def subscribe(self) -> None:
+        """Ignore RQ's remote commands. They are unused, and can stall a shutdown for 60 s."""
 
     def request_stop(self, signum: int, frame: Any) -> None:
         """Record the request to stop. RQ would raise at once, and drop a job it had just taken."""
@@ -53,13 +66,32 @@ class _Worker(SimpleWorker):
                 return dequeued
         return None
 
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        """Do a job, and keep it out of RQ's registries, which cost more than all else in a job.
+
+        Nothing reads them, since the lease tells the coordinator where the job is.
+        """
+        try:
+            with self.connection.pipeline() as pipeline:
+                pipeline.lrem(queue.intermediate_queue_key, 1, job.id)
+                pipeline.unlink(job.key)
+                pipeline.execute()
+            with suppress(KeyExpiredError):
+                self._do_job(self._kind_of_queue[queue], job.id)
+        except Exception:  # The coordinator will find the attempt lost, and make another.
+            log_event("job dropped", "error", error=traceback.format_exc())
+
     def heartbeat(self, *args: Any, **kwargs: Any) -> None:
+        """Renew RQ's record of the worker, at most once for each poll. RQ asks thrice a job."""
+        if time.monotonic() < self._next_heartbeat:
+            return
         try:
             super().heartbeat(*args, **kwargs)
         except CONNECTION_ERRORS:
             if self.is_stopping:  # RQ would go on trying to connect.
                 raise StopRequested from None
             raise
+        self._next_heartbeat = time.monotonic() + _POLL_SECONDS
 
 
 def work(
@@ -74,42 +106,27 @@ def work(
 
     With `burst`, it also stops when the queues are empty.
     """
-
-    class HandledJob(PlainJob):
-        """A job that gives its payload to `handle`, and refuses to run anything else."""
-
-        @property
-        def func(self) -> Any:
-            payload = key("payload", self.id)
-            if self.func_name != JOB_FUNCTION or self.instance or self.args != [payload]:
-                return super().func
-            return self._process
-
-        def _process(self, payload: str) -> None:
-            with heartbeat.lease(broker, self.id), suppress(KeyExpiredError):
-                kind = kind_of_queue[self.origin]
-                reply = _handle_request(kind, broker, handle, unpack(broker.read(payload)))
-                broker.send(reply)
-                broker.delete([payload])
-                if isinstance(reply, Failure) and reply.is_worker_fault:
-                    time.sleep(_BACKOFF_SECONDS)
-
-    queues = [broker.queues[kind] for kind in kinds]
-    kind_of_queue = {queue.name: kind for queue, kind in zip(queues, kinds, strict=True)}
+    do_job = partial(_do_job, broker, handle)
     with ExitStack() as registrations:
         for kind in kinds:
             registrations.enter_context(heartbeat.registration(broker, kind, health_file))
         while True:
             try:
-                worker = _Worker(
-                    queues, connection=broker.redis, job_class=HandledJob, serializer=Msgpack
-                )
-                worker.work(burst=burst, logging_level="WARNING")
+                _Worker(kinds, broker, do_job).work(burst=burst, logging_level="WARNING")
             except (RedisError, StopRequested) as error:
                 log_event("trouble", "error", error=str(broker.explain_error(error)))
             if burst or _Worker.is_stopping:
                 break
             time.sleep(_POLL_SECONDS)
+
+
+def _do_job(broker: Broker, handle: Handler, kind: str, job_id: str) -> None:
+    """Handle a job's payload under a lease, and send the reply on."""
+    with heartbeat.lease(broker, job_id):
+        reply = _handle_request(kind, broker, handle, unpack(broker.read(key("payload", job_id))))
+        broker.send(reply)
+        if isinstance(reply, Failure) and reply.is_worker_fault:
+            time.sleep(_BACKOFF_SECONDS)
 
 
 def _handle_request(kind: str, broker: Broker, handle: Handler, request: Message) -> Message:
