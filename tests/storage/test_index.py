@@ -2,9 +2,13 @@
 
 from collections import Counter
 
+import numpy as np
+
 from phrasemill.batch import text
 from phrasemill.storage.index import index_file
+from phrasemill.storage.index.reader import Index
 from phrasemill.storage.store.folder import FolderStore
+from phrasemill.text.phrase_ids import id_range
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.scheduling import compaction
 from phrasemill_reducer import compaction as reducer
@@ -18,7 +22,6 @@ def test_look_ups_agree_with_the_export_across_segments_files_and_groups(monkeyp
         (compaction, "_MAX_JOB_OCCURRENCES", 900),
         (reducer, "FILE_ROWS", 300),
         (index_file, "GROUP_ROWS", 50),
-        (index_file, "_MANY_RANGES", 3),
     ]:
         monkeypatch.setattr(module, name, value)
     workspace = TempWorkspace()
@@ -35,6 +38,17 @@ def test_look_ups_agree_with_the_export_across_segments_files_and_groups(monkeyp
             entries = workspace.lookup(phrase, reverse=bool(side), all=True, corpora=corpora)
             expected = {key: count for key, count in counts.items() if key[side] == phrase}
             assert {(e.source, e.target): e.count for e in entries} == expected != {}
+
+
+def test_totals_that_are_asked_for_again_are_kept_however_few(monkeypatch):
+    workspace = TempWorkspace().add(synthetic_pairs(30))
+    with workspace.database.transaction() as catalog:
+        index = Index(catalog)
+        rows = index.between("source", *id_range("s0"))
+        ids = np.unique(rows["source_id"])
+        totals = [index.totals("source", ids).sum() for _ in range(2)]
+        monkeypatch.setattr(FolderStore, "_open", None)
+        assert [*totals, index.totals("source", ids).sum()] == [rows["count"].sum()] * 3
 
 
 def test_a_start_and_a_status_read_no_file(monkeypatch):

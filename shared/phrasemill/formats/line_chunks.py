@@ -78,11 +78,15 @@ class ChunkedInput(NamedTuple):
             while True:
                 for k, stream in enumerate(streams):
                     waiting[k] += _read_lines(stream, size // len(streams) - len(waiting[k]))
-                ends = [np.flatnonzero(np.frombuffer(b, np.uint8) == _LINE_FEED) for b in waiting]
+                ends = [np.frombuffer(data, np.uint8) == _LINE_FEED for data in waiting]
+                counts = [int(np.count_nonzero(is_end)) for is_end in ends]
                 # A file that has ended gives empty chunks, and parsing says if that is an error.
-                if not (lines := min((len(at) for at in ends if len(at)), default=0)):
+                if not (lines := min(filter(None, counts), default=0)):
                     return
-                cuts = [at[lines - 1] + 1 if len(at) else 0 for at in ends]
+                cuts = [
+                    np.flatnonzero(is_end)[lines - 1] + 1 if count > lines else len(is_end)
+                    for is_end, count in zip(ends, counts, strict=True)
+                ]
                 yield first_line, [data[:cut] for data, cut in zip(waiting, cuts, strict=True)]
                 waiting = [data[cut:] for data, cut in zip(waiting, cuts, strict=True)]
                 first_line += lines

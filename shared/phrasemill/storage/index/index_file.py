@@ -28,7 +28,6 @@ GROUP_ROWS = 4096
 
 _STARTS = {"source_end": "source_start", "target_end": "target_start"}
 _ALL_IDS = np.array([0], np.uint64), np.array([np.iinfo(np.uint64).max], np.uint64)
-_MANY_RANGES = 16  # A quarter of a full file's row groups.
 _BOUNDS_KEY = b"phrasemill.bounds"
 _PARSED_FOOTER_FACTOR = 10  # A footer takes about so many times its stored size in memory.
 
@@ -61,6 +60,9 @@ _TOTALS_BYTES = budget_share(0.1, 512 << 20)
 _TOTALS: SizedCache[_Totals] = SizedCache(_TOTALS_BYTES, lambda t: t.ids.nbytes + t.before.nbytes)
 # The totals of an index with so many occurrences fit, on both sides. Half of them have a new id.
 MAX_COUNTED = _TOTALS_BYTES // 12
+_COUNTED_IN: SizedCache[bool] = SizedCache(
+    10_000, int
+)  # The files that were lately asked for totals.
 _FOOTERS: SizedCache[_Footer] = SizedCache(
     budget_share(0.03, 64 << 20), lambda f: _PARSED_FOOTER_FACTOR * f.metadata.serialized_size
 )
@@ -131,7 +133,7 @@ def count_ids(
     """Count the occurrences whose ids are in each of some sorted and inclusive ranges.
 
     A frequent phrase has translations in nearly every row group, and needs the count of each. So
-    for many ranges the whole file's counts are read, and kept.
+    when a file is asked a second time, as in a service, all its counts are read and kept.
     """
 
     def read(wanted: tuple[Hashes, Hashes] = _ALL_IDS) -> _Totals:
@@ -142,7 +144,8 @@ def count_ids(
         return _Totals(ids[first[:-1]], offsets(rest + 1)[first].astype(np.uint32))
 
     key, (lows, highs) = (store.url, file), ranges
-    is_kept = key in _TOTALS or (may_keep and len(lows) >= _MANY_RANGES)
+    is_kept = key in _TOTALS or (may_keep and key in _COUNTED_IN)
+    _COUNTED_IN.get(key, lambda: True)
     ids, before = _TOTALS.get(key, read) if is_kept else read(ranges)
     counts: Ints = before[ids.searchsorted(highs, "right")] - before[ids.searchsorted(lows)]
     return counts
