@@ -75,7 +75,7 @@ class BatchPolicy(Policy):
         self._passed = dict.fromkeys(Stage, 0)  # The pairs that have been through each stage.
         self._poison_pairs: dict[Task, dict[int, str]] = {}
         self._last_seen = dict.fromkeys(WORKER_KINDS, time.monotonic())
-        self._capacity = self.workers.capacity
+        self._capacity = self._count_capacity()
         self._has_committed, self._next_merge = False, 0.0
 
     def run(self) -> None:
@@ -96,10 +96,8 @@ class BatchPolicy(Policy):
         While no kind has a worker there is no warning, since they are all still starting.
         """
         self._count_progress(locations)
+        self._capacity = self._count_capacity()
         counts = worker_registry.count_workers(self._dispatcher.members)
-        # Others may have started workers on a shared server.
-        running = counts[Stage.ALIGNER] + sum(counts[stage] for stage in Stage)
-        self._capacity = max(self.workers.capacity, running)
         missing = worker_registry.missing_kinds(self._dispatcher.members)
         for kind, last_seen in self._last_seen.items():
             if kind not in missing or not any(counts.values()):
@@ -134,6 +132,12 @@ class BatchPolicy(Policy):
             f"The run has stopped, since {failure.reason}. Its pairs are safe in the "
             "workspace, and the same command will go on from here."
         )
+
+    def _count_capacity(self) -> int:
+        """Return how many batches keep the workers busy, with those that others have started."""
+        counts = worker_registry.count_workers(self._dispatcher.members)
+        running = counts[Stage.ALIGNER] + sum(counts[stage] for stage in Stage)
+        return max(self.workers.capacity, running)
 
     def _end(self, task: Task) -> None:
         self._dispatcher.end(task)
