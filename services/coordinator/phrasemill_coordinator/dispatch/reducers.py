@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar, cast
 from phrasemill.errors import StorageError, StoreUnavailableError
 from phrasemill.storage.database import Database
 from phrasemill.storage.store.base import FileWriter
+from phrasemill.storage.store.files import FileRef
 from phrasemill.system.memory import local_threads
 
 if TYPE_CHECKING:  # These are slow to import, and a look-up needs none.
@@ -24,6 +25,7 @@ T = TypeVar("T")
 R = TypeVar("R", bound="Reduced", covariant=True)
 
 POLL_SECONDS = 0.25
+_MAX_DELETED_FILES = 200  # By one job.
 
 
 class ReducerCode(Protocol):
@@ -127,6 +129,13 @@ class Reducers:
             while calls:
                 yield calls[0].result()
                 calls.popleft()
+
+    def delete(self, files: list[FileRef], writer: FileWriter) -> None:
+        """Delete files from the store, sharing them out among all who can do that."""
+        from phrasemill.messages.reduce import DeleteFiles
+
+        jobs = max(min(self.room, len(files)), -(-len(files) // _MAX_DELETED_FILES))
+        list(self.map((DeleteFiles(files=files[k::jobs]) for k in range(jobs)), writer))
 
     @contextmanager
     def cancelling(self, calls: Iterable[Call[Any]]) -> Iterator[None]:

@@ -13,7 +13,7 @@ from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.output import gzip_chunks
 from phrasemill.messages import export as jobs
-from phrasemill.messages.reduce import BYTES_PER_OCCURRENCE, DeleteFiles, SumCounts
+from phrasemill.messages.reduce import BYTES_PER_OCCURRENCE, SumCounts
 from phrasemill.numeric import sorted_runs
 from phrasemill.numeric.external_sort import MIN_ROWS, group_batches
 from phrasemill.runtime.message import pack
@@ -103,9 +103,7 @@ class OpenExport:
         return file
 
     def delete_scratch(self) -> None:
-        count = self._reducers.room
-        requests = (DeleteFiles(files=self._scratch[k::count]) for k in range(count))
-        list(self._reducers.map((request for request in requests if request.files), self._writer))
+        self._reducers.delete(self._scratch, self._writer)
 
     def overview(self, kind: jobs.OverviewKind) -> Any:
         return self._reducers.run(jobs.MakeOverview(**self._common, kind=kind), self._writer).data

@@ -21,7 +21,6 @@ from phrasemill.messages.read import (
     WriteBatches,
     WrittenBatches,
 )
-from phrasemill.messages.reduce import DeleteFiles
 from phrasemill.settings import Settings
 from phrasemill.storage.segments.writing import NewBatch
 from phrasemill.storage.store.base import FileWriter
@@ -79,7 +78,7 @@ class LargeInputReader:
                 DigestFiles(files=digest_lines), self._writer
             ).digest
             batches = [batch for call in self._writes for batch in call.result().batches]
-        self._reducers.run(DeleteFiles(files=[*self._scratch, *digest_lines]), self._writer)
+        self._reducers.delete([*self._scratch, *digest_lines], self._writer)
         reporter.show("Reading", content.pairs, content.pairs)
         return WrittenInput(batches, rejects_file)
 

@@ -6,14 +6,11 @@ one that was written and never committed, as by an attempt that was lost.
 
 import time
 
-from phrasemill.messages.reduce import DeleteFiles
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.store.files import FileRef, writer_of
 from phrasemill_coordinator.catalog.store_claim import advance_claim, confirm_claim
 from phrasemill_coordinator.dispatch.reducers import Reducers
-
-_FILES_PER_JOB = 200
 
 
 class GarbageCollector:
@@ -65,6 +62,5 @@ class GarbageCollector:
         if not files:
             return
         confirm_claim(self._database)
-        jobs = (files[k : k + _FILES_PER_JOB] for k in range(0, len(files), _FILES_PER_JOB))
         with self._database.file_writer() as writer:
-            list(self._reducers.map((DeleteFiles(files=part) for part in jobs), writer))
+            self._reducers.delete(files, writer)
