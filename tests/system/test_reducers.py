@@ -1,5 +1,6 @@
 """Checks that the reducers' jobs give the same bytes, however and wherever they are done."""
 
+import csv
 import gzip
 from contextlib import ExitStack
 from pathlib import Path
@@ -20,7 +21,9 @@ from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.exports import export_jobs
+from phrasemill_coordinator.exports.summary_entries import MAX_SAMPLES
 from phrasemill_coordinator.ingest import large_inputs
+from phrasemill_coordinator.scheduling.batch_policy import BatchPolicy
 from tests.corpora import synthetic_pairs, write
 from tests.processes import wait_until
 from tests.services import Part, Served
@@ -51,10 +54,16 @@ def run(folder, names, stack, spec=SPEC):
         for path in map(Path, ("table.gz", "table.tsv")):
             output = OutputSpec(path, *resolve_format(path, None, Selection(all=True)))
             summary = workspace.finish_run(output)
-            tables += [path.read_bytes(), summary.kept, summary.hidden, summary.strongest]
+            tables += [path.read_bytes(), summary.kept, summary.hidden, summary.samples]
         with workspace.database.transaction() as catalog:
             inputs = catalog.rows("SELECT file, digest, pairs, rejects FROM inputs")
         return tables, inputs, all_exports(workspace)
+
+
+def start_workers(stack, url, *kinds):
+    parts = [stack.enter_context(Part("worker", kind, "--redis", url)) for kind in kinds]
+    wait_until(lambda: all(part.events("working") for part in parts))
+    return parts
 
 
 def refuse_reading(reducers, request, writer, start_here=Reducers.start_here):
@@ -85,6 +94,14 @@ def test_a_file_that_is_read_in_chunks_gives_the_same_workspace(monkeypatch, lay
     assert orphans(Path("chunked")) == set()
 
 
+def test_the_summary_of_many_batches_has_the_counts_of_the_whole_table():
+    (_, _, _, samples, table, *_), _, _ = run("w", write_input("gzip"), shared_stack())
+    rows = csv.DictReader(table.decode("utf-8-sig").splitlines(), delimiter="\t")
+    counts = {(row["source"], row["target"]): int(row["count"]) for row in rows}
+    assert len(samples) == MAX_SAMPLES
+    assert [entry.count for entry in samples] == [counts[e.source, e.target] for e in samples]
+
+
 def test_large_parallel_files_of_unequal_length_leave_no_workspace(monkeypatch):
     divide_finely(monkeypatch)
     names = write_input("parallel")
@@ -101,21 +118,30 @@ def test_no_reducer_and_three_give_the_same_bytes(monkeypatch, redis_url, extrac
     expected = run("whole", names := write_input("gzip"), shared_stack(), spec)
     divide_finely(monkeypatch)
     with ExitStack() as stack:
-
-        def start(*kinds):
-            parts = [stack.enter_context(Part("worker", k, "--redis", redis_url)) for k in kinds]
-            wait_until(lambda: all(part.events("working") for part in parts))
-            return parts
-
-        start("aligner", "extractor", "filter")
+        start_workers(stack, redis_url, "aligner", "extractor", "filter")
         assert run("none", names, EmbeddedStack(redis_url, workers=0), spec) == expected
-        reducers = start("reducer", "reducer", "reducer")
+        reducers = start_workers(stack, redis_url, "reducer", "reducer", "reducer")
         monkeypatch.setattr(Reducers, "start_here", refuse_reading)
         assert run("three", names, EmbeddedStack(redis_url, workers=0), spec) == expected
         jobs = [{event["job"] for event in part.events("job done")} for part in reducers]
     assert all(jobs)
     assert set.union(*jobs) >= {"ParseLines", "SumCounts", "BuildIndex", "WritePartition"}
     assert orphans(Path("three")) == set()
+
+
+@pytest.mark.recovery
+def test_a_pass_supplies_workers_that_others_started_from_its_first_round(monkeypatch, redis_url):
+    first_rounds, submit_due = {}, BatchPolicy.submit_due
+
+    def record(policy):
+        submit_due(policy)
+        first_rounds.setdefault(policy.pass_, policy.loop.dispatcher.batches_in_flight)
+
+    monkeypatch.setattr(BatchPolicy, "submit_due", record)
+    with ExitStack() as stack:
+        start_workers(stack, redis_url, "aligner", "extractor", "filter")
+        run("w", write_input("gzip"), EmbeddedStack(redis_url, workers=0))
+    assert list(first_rounds.values()) == [4, 4, 4]
 
 
 @pytest.mark.recovery

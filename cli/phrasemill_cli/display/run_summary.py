@@ -11,9 +11,7 @@ from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import format_table, printable
 
 if TYPE_CHECKING:
-    from phrasemill.api.replies import Entry, RunSummary
-
-MAX_SAMPLES = 5
+    from phrasemill.api.replies import RunSummary
 
 
 def print_summary(summary: "RunSummary", workspace: Path, output: Path | None = None) -> None:
@@ -34,8 +32,7 @@ def _summary_lines(summary: "RunSummary", workspace: Path, output: Path | None) 
     ]
     if output:
         lines.append(f"Wrote {printable(str(output))}.")
-    samples = sorted(summary.strongest, key=_interest, reverse=True)[:MAX_SAMPLES]
-    if samples:
+    if samples := summary.samples:
         rows = [(e.source, e.target, f"{e.count:,}", f"{e.score:.2f}") for e in samples]
         header = ("Source", "Target", "Count", "Score")
         lines += ["", *(f"  {line}" for line in format_table([header, *rows], "<<>>"))]
@@ -47,14 +44,6 @@ def _summary_lines(summary: "RunSummary", workspace: Path, output: Path | None) 
     location = [] if workspace == DEFAULT_WORKSPACE else ["-w", str(workspace)]
     typed = (" ".join(map(_quoted, ["phrasemill", *command, *location])) for command in commands)
     return [*lines, "", "Next:", *(f"  {printable(command)}" for command in typed)]
-
-
-def _interest(entry: "Entry") -> tuple[bool, int]:
-    """Rank long words highest, as the most frequent entries are punctuation and function words."""
-    sides = entry.source, entry.target
-    is_words = all(side.replace(" ", "").isalpha() for side in sides) and sides[0] != sides[1]
-    shorter = min(max(map(len, side.encode().split()), default=0) for side in sides)
-    return is_words, min(shorter, 6)
 
 
 def _quoted(word: str) -> str:

@@ -84,9 +84,10 @@ class Queries:
         return dump(self.database)
 
     def _occurrences(self, catalog: Transaction, corpora: Sequence[str]) -> "Occurrences":
+        from phrasemill.storage.index.parts import IndexParts
         from phrasemill.storage.index.reader import Index
 
-        return Index(catalog, corpora)
+        return Index(catalog, IndexParts.of(catalog, corpora))
 
     def _context(self, catalog: Transaction) -> "LookupContext":
         from phrasemill.table.lookup.search import LookupContext

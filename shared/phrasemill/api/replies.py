@@ -146,4 +146,4 @@ class RunSummary(NamedTuple):
     first_rejects: list["Reject"]  # Of the newest inputs.
     kept: int  # Entries.
     hidden: int
-    strongest: list[Entry]
+    samples: list[Entry]

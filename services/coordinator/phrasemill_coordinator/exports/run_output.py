@@ -10,13 +10,11 @@ from phrasemill.api.reporter import Notify
 from phrasemill.formats.files.output import wants_gzip
 from phrasemill.storage import metadata, verdicts
 from phrasemill.storage.database import Transaction
-from phrasemill.storage.index.reader import Index
-from phrasemill.table.entry_scores import EntryScorer
 from phrasemill.table.entry_tally import EntryTally, Tally
-from phrasemill.table.lookup.search import entries_by_id
 from phrasemill_coordinator.catalog.status import latest_rejects, status
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.exports.export_jobs import export_chunks
+from phrasemill_coordinator.exports.summary_entries import sample_entries
 
 REJECTS_SHOWN = 3
 
@@ -40,7 +38,6 @@ def write_output(reducers: Reducers, output: OutputSpec, notify: Notify) -> Tall
 def end_run(catalog: Transaction, tally: Tally) -> RunSummary:
     """Record that the run has ended, and describe the table."""
     catalog.set_metadata(metadata.UNFINISHED, None)
-    ids = [(source, target) for _, source, target in tally.strongest]
-    strongest = entries_by_id(Index(catalog), EntryScorer.of(catalog), ids)
+    samples = sample_entries(catalog, [(source, target) for _, source, target in tally.strongest])
     rejects = latest_rejects(catalog, REJECTS_SHOWN)
-    return RunSummary(status(catalog), rejects, tally.kept, tally.hidden, strongest)
+    return RunSummary(status(catalog), rejects, tally.kept, tally.hidden, samples)

@@ -1,6 +1,6 @@
 """The index as a look-up reads it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -18,10 +18,10 @@ from phrasemill.storage.store.files import FileKind
 
 
 class Index:
-    """Implements `Occurrences` for as long as a transaction is open."""
+    """Implements `Occurrences` for as long as a transaction is open, over some parts or all."""
 
-    def __init__(self, catalog: Transaction, corpora: Sequence[str] = ()) -> None:
-        self.catalog, self._parts = catalog, IndexParts.of(catalog, corpora)
+    def __init__(self, catalog: Transaction, parts: IndexParts | None = None) -> None:
+        self.catalog, self._parts = catalog, parts or IndexParts.of(catalog)
 
     def between(self, side: str, low: int, high: int, *, complete: bool = False) -> Columns:
         ends = np.array([low, high], np.uint64)
