@@ -88,6 +88,8 @@ def test_lookup_in_both_directions(travel):
 def test_an_empty_lookup_says_what_to_try(travel):
     assert "add --reverse" in phrasemill("lookup", "passport", "-w", travel[0]).stderr
     assert "--all shows" in phrasemill("lookup", "护照", "--min-score", 1, "-w", travel[0]).stderr
+    too_rare = phrasemill("lookup", "护照", "--all", "--min-count", 99, "-w", travel[0])
+    assert "lower --min-count" in too_rare.stderr
 
 
 def test_the_same_content_again_changes_nothing_and_says_so(travel):

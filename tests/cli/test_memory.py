@@ -68,6 +68,12 @@ def test_workers_go_before_the_model_is_touched(budget):
     assert plan == EIGHT_CORES or plan.bytes_needed > budget - 400e6
 
 
+def test_a_budget_far_over_the_machines_memory_is_the_machines(monkeypatch):
+    monkeypatch.setenv(memory.BUDGET_VARIABLE, "")
+    memory.set_budget("999TB")
+    assert memory.budget() == memory.available()
+
+
 def test_a_small_budget_changes_no_result_of_a_small_corpus():
     run = ["run", write("c.tsv", synthetic_pairs(50)), "--pair", "en-fr", "-o", "-"]
     small = phrasemill(*run, "--memory", "500MB", "-w", "small")

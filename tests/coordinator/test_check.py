@@ -81,7 +81,7 @@ def test_a_damaged_file_is_named_with_what_is_lost_and_a_remedy(workspace, kind,
     assert f"{path} {cause}" in message
     if kind is FileKind.PAIRS:
         assert "only copy" in message
-        assert "from corpus.tsv in corpus 'corpus'. Copy the file" in message
+        assert "from corpus.tsv in corpus 'corpus'. Copy it from a backup" in message
     else:
         assert "No pair is lost: `phrasemill rebuild`" in message
 

@@ -65,6 +65,39 @@ def test_a_workspace_moves_to_a_store_and_back(store):
     assert "no longer used, and can be deleted" in workspace.notes[-1]
 
 
+@pytest.mark.parametrize("is_old_store_gone", [False, True])
+def test_an_incomplete_copy_of_a_store_is_completed_or_warned_of(is_old_store_gone):
+    workspace = TempWorkspace(store=str(Path("st").absolute())).add(ROWS)
+    workspace.close()
+    shutil.copytree("st", copy := Path("copy").absolute())
+    next(copy.glob("*/pairs/*")).unlink()
+    next(copy.glob("*/index/*")).write_bytes(b"cut short")
+    if is_old_store_gone:
+        shutil.rmtree("st")
+    workspace.open(str(copy))
+    assert len(workspace.local.check().differences) == 2 * is_old_store_gone
+    assert any("lacks 2 files" in note for note in workspace.notes) == is_old_store_gone
+
+
+def test_check_does_not_take_an_outdated_copy_for_a_damaged_workspace():
+    workspace = TempWorkspace(store=str(Path("st").absolute())).add(ROWS, "first")
+    workspace.close()
+    shutil.copytree(workspace.folder, "copy")
+    workspace.open()
+    workspace.local.forget("first")
+    with pytest.raises(ConflictError, match="Another copy"):
+        locate(Path("copy")).read(lambda copy: copy.check())
+
+
+def test_forgetting_that_cannot_clear_up_says_that_the_corpus_is_forgotten():
+    write("corpus.tsv", ROWS[:30])
+    write("other.tsv", ROWS[30:])
+    phrasemill(*RUN, "other.tsv")
+    for file in Path("phrasemill-workspace/phrasemill.store/index").iterdir():
+        file.unlink()
+    assert "'other' is forgotten, but" in phrasemill("forget", "other", code=1).stderr
+
+
 @pytest.mark.parametrize("is_copied_while_open", [False, True])
 def test_a_copy_of_the_catalog_cannot_harm_the_workspace(is_copied_while_open):
     workspace = TempWorkspace(store=str(Path("st").absolute())).add(ROWS, "first")

@@ -19,6 +19,6 @@ def check(location: groups.FolderOrUrl, json: flags.Json = False) -> None:
     print(report.model_dump_json(indent=2) if json else "\n".join(lines), flush=True)
     if report.differences:
         raise PhrasemillError(
-            f"Found {counted(len(report.differences), 'difference')}. `phrasemill rebuild` makes "
-            "everything again from the pairs. Pairs that are missing have to come from a backup."
+            f"Found {counted(len(report.differences), 'difference')}. Take any pairs that are "
+            "missing from a backup. `phrasemill rebuild` makes all else again from the pairs."
         )

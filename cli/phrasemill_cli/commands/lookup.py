@@ -92,6 +92,8 @@ def _hint(workspace: WorkspaceReader, phrase: str, selection: Selection, *, reve
     if hidden := workspace.lookup(phrase, unfiltered, reverse=reverse):
         if selection.is_syntactic:
             return "Leave out --label and --head, and add --all, to see what its entries have."
+        if selection.min_count and selection.min_count > (most := max(e.count for e in hidden)):
+            return f"Its highest count is {most:,}, so lower --min-count."
         return f"--all shows {counted(len(hidden), 'hidden entry', 'hidden entries')}."
     if workspace.lookup(phrase, unfiltered, reverse=not reverse):
         return f"It is in the other language: {'leave out' if reverse else 'add'} --reverse."

@@ -17,7 +17,7 @@ from phrasemill.api.export_formats import OutputSpec
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.api.replies import RunSummary, Uploaded
 from phrasemill.api.reporter import Reporter
-from phrasemill.errors import StorageError
+from phrasemill.errors import PhrasemillError, StorageError
 from phrasemill.runtime.message import Message
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata
@@ -132,7 +132,12 @@ class LocalWorkspace(BaseWorkspace):
         with self.database.transaction() as catalog:
             pairs = corpora.forget_existing(catalog, corpus, _MAX_LOOKED_UP)
         self._owner.collect_garbage()  # First, since what follows needs room, and may fail.
-        self._tidy()
+        try:
+            self._tidy()
+        except PhrasemillError as error:
+            raise PhrasemillError(
+                f"Corpus {corpus!r} is forgotten, but some of its data is still on disk. {error}"
+            ) from error
         return pairs
 
     def train(self, options: TrainingOptions) -> TrainingReport:

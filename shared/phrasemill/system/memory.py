@@ -33,7 +33,7 @@ def format_size(size: float) -> str:
 def set_budget(size: str | None) -> None:
     """Set the budget from `--memory`, if that was given."""
     if size is not None:
-        os.environ[BUDGET_VARIABLE] = str(parse_size(size))
+        os.environ[BUDGET_VARIABLE] = str(min(parse_size(size), available()))
 
 
 def budget() -> int:

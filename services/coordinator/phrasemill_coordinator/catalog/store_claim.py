@@ -53,6 +53,14 @@ def is_known(catalog: Transaction, marker: str | None) -> bool:
     return marker in (catalog.get_metadata(metadata.STORE_MARKERS) or [])
 
 
+def require_latest_copy(catalog: Transaction) -> None:
+    """Raise if a copy of the workspace has claimed its store. This changes nothing."""
+    if catalog.get_metadata(STORE) and (marker := catalog.store.read_marker()):
+        tokens = [known.partition(" ")[0] for known in catalog.get_metadata(metadata.STORE_MARKERS)]
+        if marker.partition(" ")[0] not in tokens:
+            raise _not_ours(catalog.store.url, marker)
+
+
 def _replace_marker(database: Database, old: str | None, new: str) -> None:
     with database.write_transaction() as catalog:  # Both, in case the process dies between.
         catalog.set_metadata(metadata.STORE_MARKERS, [new, *filter(None, [old])])
@@ -65,7 +73,7 @@ def _not_ours(url: str, marker: str | None) -> ConflictError | StoreUnavailableE
     if marker is None:
         return StoreUnavailableError(
             f"Cannot use the store {url}: the workspace's files are not there. Mount it or, if it "
-            "has moved, name its new place with --store."
+            "has moved, name its new place with --store. Its folder must keep its name."
         )
     return ConflictError(
         f"Another copy of this workspace has used the store {url} since this one did. Go on with "

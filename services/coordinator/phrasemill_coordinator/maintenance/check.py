@@ -13,6 +13,7 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import named_resources
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.catalog import entry_count
+from phrasemill_coordinator.catalog.store_claim import require_latest_copy
 from phrasemill_coordinator.maintenance.check_batches import check_batch
 from phrasemill_coordinator.maintenance.check_files import damaged_files
 from phrasemill_coordinator.maintenance.check_index import check_index, count_entries
@@ -54,6 +55,8 @@ def check(catalog: Transaction, count_format_1: Callable[[], int] | None = None)
     for kind, name in named_resources.damaged(catalog):
         differences.append(f"the {kind} {name} does not match its hash. Give its file again")
     damaged = [] if count_format_1 else list(damaged_files(catalog))
+    if damaged:
+        require_latest_copy(catalog)  # Another may have deleted what it no longer needs.
     batches = manifest.batches_where(catalog, "true")
     if not damaged:  # Or else the sums could only say the same less clearly.
         sums = {layer: CountsSum() for layer in Layer}

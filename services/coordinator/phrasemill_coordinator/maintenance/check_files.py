@@ -56,7 +56,7 @@ def _describe_loss(catalog: Transaction, file: FileRef) -> str:
     if kind is not FileKind.PAIRS:
         return f"It had {_CONTENTS[kind]} {pairs}. {_REBUILD}"
     return (
-        f"It had the only copy, as they were given, of {pairs}. Copy the file of the same name "
-        f"from a backup's store, or `phrasemill forget {shlex.quote(inputs[0][1])}` and add that "
-        "corpus again"
+        f"It had the only copy, as they were given, of {pairs}. Copy it from a backup's store, "
+        f"where it has this name or else the same size ({file.size:,} bytes), or `phrasemill "
+        f"forget {shlex.quote(inputs[0][1])}` and add that corpus again"
     )

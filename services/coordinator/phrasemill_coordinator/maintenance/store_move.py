@@ -3,10 +3,11 @@
 import secrets
 import shutil
 from collections import deque
+from contextlib import suppress
 from pathlib import Path
 
 from phrasemill.api.reporter import Notify
-from phrasemill.errors import ConflictError, UsageError
+from phrasemill.errors import ConflictError, DamagedFileError, StorageError, UsageError
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.database import STORE, Database
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
@@ -15,6 +16,7 @@ from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileRef
 from phrasemill.storage.store.locations import open_store
 from phrasemill.system.threads import map_waiting
+from phrasemill.text.plurals import counted
 from phrasemill_coordinator.catalog.store_claim import confirm_claim, is_known
 
 # The metadata that has the name of the workspace's folder within any store.
@@ -44,7 +46,9 @@ def use_store(database: Database, root: str, notify: Notify) -> None:
     marker = new.read_marker()
     with database.transaction() as catalog:
         is_there = is_known(catalog, marker)  # The same files, under another path.
-    if not is_there:
+    if is_there:
+        _complete_copy(database, new, notify)
+    else:
         if marker and not marker.startswith(_UNCLAIMED) and not is_own:
             raise ConflictError(
                 f"A copy of this workspace already has its files in {new.url}. Go on with that "
@@ -91,3 +95,30 @@ def _copy(database: Database, new: Store, notify: Notify) -> None:
         if files := manifest.live_files(catalog):
             notify(f"Copying {sum(file.size for file in files) / 1e6:,.1f} MB to {new.url}.")
             deque(map_waiting(copy, files), maxlen=0)
+
+
+def _complete_copy(database: Database, new: Store, notify: Notify) -> None:
+    """Supply the files that the user's own copy of the store lacks, or warn that it lacks them."""
+
+    def is_whole(file: FileRef) -> bool:
+        with suppress(DamagedFileError), new.open(file) as stream:
+            return bool(stream.size() == file.size)
+        return False
+
+    with database.transaction() as catalog:
+        files = manifest.live_files(catalog)
+    checked = zip(files, map_waiting(is_whole, files), strict=True)
+    lost = 0
+    for file in [file for file, whole in checked if not whole]:
+        try:
+            data = database.store.read(file)
+        except StorageError:
+            lost += 1
+            continue
+        new.delete([file.path])
+        new.write(file.path, [data])
+    if lost:
+        notify(
+            f"Warning: {new.url} lacks {counted(lost, 'file')} that {database.store.url} cannot "
+            "supply. `phrasemill check` says what is lost, and how to get it back."
+        )

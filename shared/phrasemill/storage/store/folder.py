@@ -14,7 +14,10 @@ from phrasemill.system.atomic_files import fsync, write_durably
 class FolderStore(Store):
     """Implements `Store` on a file system."""
 
-    _remedy = "Check that the folder is there, and is yours to read and write."
+    _remedy = (
+        "Check that the folder is there, and is yours to read and write. If it has moved, name "
+        "its new place with `phrasemill run --store`."
+    )
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder.absolute()
