@@ -135,7 +135,7 @@ class LocalWorkspace(BaseWorkspace):
         try:
             self._tidy()
         except PhrasemillError as error:
-            raise PhrasemillError(
+            raise type(error)(
                 f"Corpus {corpus!r} is forgotten, but some of its data is still on disk. {error}"
             ) from error
         return pairs
