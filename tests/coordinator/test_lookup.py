@@ -1,5 +1,6 @@
 import pytest
 
+from phrasemill.storage.index.reader import Index
 from tests.workspaces import TempWorkspace
 
 
@@ -71,3 +72,24 @@ def test_examples_are_distinct_whole_sentences_and_short_ones_come_first():
         ("a b", "x y"),
         rows[0][:2],
     ]
+
+
+def test_only_the_entries_within_top_have_their_examples_read(monkeypatch):
+    rows = [(f"a s{k}", f"t{k % 5} u{k}", "0-0 1-1") for k in range(20)]
+    workspace = TempWorkspace().add(rows)
+    expected, read, sentences = workspace.lookup("a", all=True), set(), Index.sentences
+
+    def record(index, positions):
+        read.update(positions)
+        return sentences(index, positions)
+
+    monkeypatch.setattr(Index, "sentences", record)
+    assert workspace.lookup("a", all=True, top=1) == expected[:1]
+    assert len(read) == 4 + 4  # All of the first entry's, and one for the text of each other.
+
+
+def test_an_entry_that_is_ranked_above_a_more_frequent_one_has_all_its_examples():
+    rows = [(f"a s{k}", f"{'a' if k < 4 else 'x'} u{k}", "0-0 1-1") for k in range(7)]
+    workspace = TempWorkspace().add(rows)
+    (first,) = workspace.lookup("a", all=True, top=1)
+    assert (first.target, first.count, len(first.examples)) == ("x", 3, 3)

@@ -1,8 +1,9 @@
 """The summing of a look-up's occurrences into entries, as people read them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -31,11 +32,11 @@ class Hit(NamedTuple):
     verdict_rank: int
     ids: tuple[int, int] | None = None  # None for one that the corpus does not have.
     totals: tuple[int, int] = (0, 0)  # The counts of its source and of its target.
-    best: Sequence[Occurrence] = ()  # Its best-scored occurrences.
+    read_best: Callable[[], list[Occurrence]] = list  # Returns its best-scored occurrences.
 
     def with_examples(self) -> "Hit":
         """Give the entry its examples. That is most of its cost, so is done only if it is shown."""
-        self.entry.examples = shortest_examples(self.best, EXAMPLES)
+        self.entry.examples = shortest_examples(self.read_best(), EXAMPLES)
         return self
 
 
@@ -81,6 +82,54 @@ class _EntryGroups(NamedTuple):
         return rows
 
 
+class _EntryText:
+    """The text of some entries, from the sentences that they occur in.
+
+    Sentences are cheapest to read all at once. So those that give each entry its text are read
+    together with the examples of the entries that are `likely_shown`. Other examples wait.
+    """
+
+    def __init__(
+        self, stored: Occurrences, groups: _EntryGroups, entries: list[int], likely_shown: list[int]
+    ) -> None:
+        self._stored, self._columns, self._first = stored, groups.columns, groups.first.tolist()
+        self._names = names = stored.label_names()
+        self._forms = [groups.form_rows(side) for side in SIDES]
+        self._labels = [groups.label_rows(side, names) for side in SIDES] if len(names) > 1 else []
+        rows = {row for e in likely_shown for row in self._best_rows(e)}
+        rows.update(row for side in self._forms for e in entries for row in side[e])
+        rows.update(side[e] for side in self._labels for e in entries)
+        self._by_row: dict[int, Occurrence] = {}
+        self._read(list(rows))
+
+    def fields(self, entry: int) -> dict[str, Any]:
+        """Return an entry's phrases, with their labels and heads if they have any."""
+        fields = {
+            side: min(self._by_row[row].phrase(k) for row in self._forms[k][entry])
+            for k, side in enumerate(SIDES)
+        }
+        for k, label_rows in enumerate(self._labels):
+            side, row = SIDES[k], label_rows[entry]
+            if label := self._names[self._columns[f"{side}_label"][row]]:
+                head = int(self._columns[f"{side}_head"][row])
+                fields |= {f"{side}_label": label, f"{side}_head": self._by_row[row].word(k, head)}
+        return fields
+
+    def best_occurrences(self, entry: int) -> list[Occurrence]:
+        """Return an entry's best-scored occurrences."""
+        rows = self._best_rows(entry)
+        self._read([row for row in rows if row not in self._by_row])
+        return [self._by_row[row] for row in rows]
+
+    def _best_rows(self, entry: int) -> range:
+        return range(self._first[entry], self._first[entry + 1])[:MAX_EXAMPLES]
+
+    def _read(self, rows: list[int]) -> None:
+        if rows:
+            found = read_occurrences(self._stored, self._columns, rows)
+            self._by_row.update(zip(rows, found, strict=True))
+
+
 def totals_of(stored: Occurrences, side: str, ids: Hashes) -> Ints:
     """Return the count of each of these phrases on one side. The ids may repeat."""
     distinct, inverse = np.unique(ids, return_inverse=True)
@@ -96,7 +145,7 @@ def hits(
 ) -> list[Hit]:
     """Return the selected entries of these occurrences, by verdict and then by count times score.
 
-    `selection.top` is not applied. `whole_side` is one whose phrases have no other occurrences.
+    `selection.top` drops none of them. `whole_side` is one whose phrases have no other occurrences.
     """
     if not columns:
         return []
@@ -111,21 +160,20 @@ def hits(
     order, kept = scored.ranking(), scored.keep_mask(replace(selection, top=None))
     shown = order[kept[order]]
     numbers = (joint_count, scored.scores, scored.verdict_ranks, *ids, *totals)
+    entries = shown.tolist()
+    text = _EntryText(stored, groups, entries, likely_shown=entries[: selection.top])
     results = [
         Hit(
-            Entry(**fields, count=count, score=score, examples=[], verdict=VERDICT_NAMES[rank]),
+            Entry(
+                **text.fields(e), count=count, score=score, examples=[], verdict=VERDICT_NAMES[rank]
+            ),
             rank,
             (source_id, target_id),
             (source_count, target_count),
-            best,
+            partial(text.best_occurrences, e),
         )
-        for (
-            fields,
-            best,
-        ), count, score, rank, source_id, target_id, source_count, target_count in zip(
-            _describe(stored, groups, shown.tolist()),
-            *(column[shown].tolist() for column in numbers),
-            strict=True,
+        for e, count, score, rank, source_id, target_id, source_count, target_count in zip(
+            entries, *(column[shown].tolist() for column in numbers), strict=True
         )
     ]
     return _filter_by_syntax(results, selection) if selection.is_syntactic else results
@@ -135,33 +183,6 @@ def _own_totals(ids: Hashes, counts: Ints) -> Ints:
     """Return, for each entry, the sum of the counts of all the entries with its id."""
     _, phrase = np.unique(ids, return_inverse=True)
     return np.bincount(phrase, counts).astype(np.int64)[phrase]
-
-
-def _describe(
-    stored: Occurrences, groups: _EntryGroups, entries: list[int]
-) -> list[tuple[dict[str, Any], list[Occurrence]]]:
-    """Return some entries' text, labels and heads, each with its best-scored occurrences."""
-    names, first = stored.label_names(), groups.first.tolist()
-    forms = [groups.form_rows(side) for side in SIDES]
-    labelled = [groups.label_rows(side, names) for side in SIDES] if len(names) > 1 else []
-    best = {e: range(first[e], min(first[e + 1], first[e] + MAX_EXAMPLES)) for e in entries}
-    rows = {row for e in entries for row in (*best[e], *forms[0][e], *forms[1][e])}
-    rows.update(side[e] for side in labelled for e in entries)
-    found = dict(zip(rows, read_occurrences(stored, groups.columns, list(rows)), strict=True))
-    results = []
-    for e in entries:
-        fields = {
-            side: min(found[r].phrase(k) for r in forms[k][e]) for k, side in enumerate(SIDES)
-        }
-        for k, label_rows in enumerate(labelled):
-            side, row = SIDES[k], label_rows[e]
-            if label := names[groups.columns[f"{side}_label"][row]]:
-                fields[f"{side}_label"] = label
-                fields[f"{side}_head"] = found[row].word(
-                    k, int(groups.columns[f"{side}_head"][row])
-                )
-        results.append((fields, [found[row] for row in best[e]]))
-    return results
 
 
 def _filter_by_syntax(results: list[Hit], selection: Selection) -> list[Hit]:

@@ -34,8 +34,9 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
     weights = [hit.entry.count * hit.entry.score for hit in hits]
     leaders = sorted(range(len(hits)), key=lambda k: -weights[k])[:_MAX_COMPARED]
     is_foreign = any(_script(texts[k]) not in ("", _script(phrase)) for k in leaders)
+    copy = spelling(phrase)
     for k, text in enumerate(texts):
-        if spelling(text) == spelling(phrase):
+        if spelling(text) == copy:
             weights[k] *= COPY_ACROSS_SCRIPTS if is_foreign else COPY_WITHIN_SCRIPT
     for long, short in permutations(leaders, 2):
         if not (extra := _extra_words(texts[long], texts[short])):
@@ -54,6 +55,8 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
 
 def _extra_words(long: str, short: str) -> str:
     """Return the whole words that `long` adds at one end of `short`, or ""."""
+    if short not in long:
+        return ""
     for extra in (long.removesuffix(short).strip(), long.removeprefix(short).strip()):
         if spaced_key(long) in (spaced_key(f"{extra} {short}"), spaced_key(f"{short} {extra}")):
             return extra
