@@ -90,7 +90,7 @@ def start(*arguments, env=None):
 def finish(process):
     """Wait for a started command to end, and return its exit code and its messages."""
     _, messages = process.communicate(timeout=PATIENCE)
-    assert "Traceback" not in messages
+    assert "Traceback" not in messages, messages
     return process.wait(), messages
 
 
