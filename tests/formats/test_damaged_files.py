@@ -51,6 +51,16 @@ def test_any_damage_gives_pairs_or_a_message_that_names_the_file(name, where, lo
     assert all(side and side.encode() and "\n" not in side for pair in pairs for side in pair)
 
 
+def test_no_damage_to_a_parquet_files_metadata_aborts_the_process():
+    data, causes = FILES["flat.parquet"], set()
+    for offset in range(len(data) - 8 - int.from_bytes(data[-8:-4], "little"), len(data)):
+        try:
+            ReadResult("in.parquet", data[:offset] + bytes([data[offset] ^ 2]) + data[offset + 1 :])
+        except PhrasemillError as error:
+            causes.add(str(error))
+    assert any("histogram size mismatch" in cause for cause in causes)
+
+
 def test_nothing_outside_the_file_is_read(tmp_path):
     secret = tmp_path / save("secret", "<!ENTITY x 'leaked'>")
     for declarations in (f'<!ENTITY x SYSTEM "{secret}">', f'<!ENTITY % d SYSTEM "{secret}">%d;'):
@@ -89,12 +99,13 @@ def test_a_limit_is_named(make, message):
         ReadResult("in", make())
 
 
-def test_a_workbook_with_a_dtd_is_refused():
+def test_a_workbook_loads_no_other_file_either():
     with zipfile.ZipFile(io.BytesIO(xlsx(ZH))) as workbook:
         parts = {name: workbook.read(name) for name in workbook.namelist()}
     sheet = "xl/worksheets/sheet1.xml"
-    parts[sheet] = parts[sheet].replace(b"<worksheet", b"<!DOCTYPE a [<!ENTITY a 'b'>]><worksheet")
-    with pytest.raises(PhrasemillError, match="has a DTD"):
+    dtd = b"<!DOCTYPE a [<!ENTITY a SYSTEM 'secret'>]>"
+    parts[sheet] = parts[sheet].replace(b"<worksheet", dtd + b"<worksheet")
+    with pytest.raises(PhrasemillError, match="sheet1.xml, line .*: entity a names another file"):
         ReadResult("in", zipped(parts))
 
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, product
+from itertools import product
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TypeVar
@@ -19,7 +19,6 @@ from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.localization.reader import Document, DocumentInput
 from phrasemill.formats.pairs import Pair, ReadOptions
 from phrasemill.formats.tabular.delimited import BARS, TAB
-from phrasemill.formats.tabular.rows import SAMPLE_ROWS
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.tokenizer import tidy
@@ -32,7 +31,8 @@ MAX_REPORTS = 20  # Malformed lines reported for one file. The rest are only cou
 
 _SEPARATORS = {TAB: "a tab", BARS: BARS, ",": "a comma", ";": "a semicolon", " ": "a space"}
 _COMMENT = re.compile(r"#(?!\S*\t)")
-_CEDICT = re.compile(r"(\S+) (\S+) \[+[^\]]*\]+ /(.+)/")
+_CEDICT = re.compile(r"(\S+) (\S+) \[[^\]]*\]+ /(.+)/")
+_MAX_CEDICT_LENGTH = 5000  # Of a line. The time for its glosses grows with the square of this.
 _PARENTHETICAL = re.compile(r"\([^()]*\)|\[[^\]]*\]")
 # Senses that describe the word and do not translate it.
 _REMARK = re.compile(r"CL:|(?:\w+ )?variant of|see |(?:also|Taiwan) pr\.|also written|used in ")
@@ -97,7 +97,7 @@ def _read_termbase(file: StoredFile, options: ReadOptions, notify: Notify) -> Di
 
 def read_dictionary(file: TextFile, notify: Notify) -> Dictionary:
     """Read a text dictionary in the layout that fits the most of its first lines."""
-    sample = [line.text for line in islice(file.lines(), SAMPLE_ROWS)]
+    sample = [line.text for line in file.sample()]
     if any(_CILIN.fullmatch(line) for line in sample[:1]):
         raise PhrasemillError(f"{file.name} is a Cilin thesaurus. Give it to --thesaurus.")
     sample = [line for line in sample if line.strip() and not _COMMENT.match(line)]
@@ -125,7 +125,7 @@ def _parse_lines(file: TextFile, parse: Callable[[str], T], layout: str, notify:
 
     `layout` describes the expected lines, for the error that a file with no entry gets.
     """
-    parsed, faults = [], []
+    parsed, faults, fault_count = [], [], 0
     for number, text, fault in file.lines():
         try:
             if fault:
@@ -133,14 +133,16 @@ def _parse_lines(file: TextFile, parse: Callable[[str], T], layout: str, notify:
             if text.strip() and not _COMMENT.match(text):
                 parsed.append(parse(text))
         except ValueError as error:
-            faults.append(f"{file.name}, line {number}: {error}.")
+            fault_count += 1
+            if fault_count <= MAX_REPORTS:
+                faults.append(f"{file.name}, line {number}: {error}.")
     if not parsed:
         first_fault = f" {faults[0]}" if faults else ""
         raise PhrasemillError(f"{file.name} has no entry. Give {layout}.{first_fault}")
-    for fault in faults[:MAX_REPORTS]:
+    for fault in faults:
         notify(f"Skipped {fault}")
-    if len(faults) > MAX_REPORTS:
-        notify(f"Skipped {len(faults) - MAX_REPORTS:,} more malformed lines of {file.name}.")
+    if fault_count > MAX_REPORTS:
+        notify(f"Skipped {fault_count - MAX_REPORTS:,} more malformed lines of {file.name}.")
     return parsed
 
 
@@ -168,6 +170,8 @@ def _split_cells(line: str, separator: str) -> list[str]:
 
 def _parse_cedict(line: str) -> Iterable[Entry]:
     """Return an entry for the simplified headword with each of its glosses."""
+    if len(line) > _MAX_CEDICT_LENGTH:
+        raise ValueError(f"it has over {_MAX_CEDICT_LENGTH:,} characters; split the entry")
     if not (entry := _CEDICT.fullmatch(line.strip())):
         raise ValueError("write it as CC-CEDICT does: `傳統 传统 [chuan2 tong3] /tradition/`")
     return [(entry[2], gloss) for gloss in _glosses(entry[3])]

@@ -14,6 +14,8 @@ from phrasemill.formats.pairs import Pair, ReadOptions, Reject, clean_pair
 from phrasemill.formats.tabular.delimited import sample_lines
 from phrasemill.languages import LanguagePair
 
+_MAX_SEARCHED_LENGTH = 512  # Two names of a file system. An archive's may be far longer.
+
 
 class UnevenFilesError(ConflictError):
     """One of two parallel files has text after the other has ended."""
@@ -91,12 +93,12 @@ def side_from_path(name: str, pair: LanguagePair) -> tuple[int | None, str]:
     """
     path = str(uncompressed_name(name))
     pair_names = {"-".join(codes).casefold() for codes in (pair, pair[::-1])}
-    start = len("/".join(path.split("/")[:-2]))
+    start = max(len("/".join(path.split("/")[:-2])), len(path) - _MAX_SEARCHED_LENGTH)
     parts = [*re.finditer(r"(?<=[-_])[A-Za-z]{2}(?=\.\w+$)", path), *re.finditer(r"[^./]+", path)]
-    for part in reversed(parts):
+    for part in reversed([part for part in parts if part.start() >= start]):
         segment = re.split("[./]", path[: part.end()])[-1].casefold().replace("_", "-")
         names_pair = any(segment.endswith(codes) for codes in pair_names)
-        side = None if names_pair or part.start() < start else language_names.side_of(part[0], pair)
+        side = None if names_pair else language_names.side_of(part[0], pair)
         if side is not None:
             return side, path[: part.start()] + path[part.end() :]
     return None, path

@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import io
 import re
 import zlib
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from phrasemill.errors import PhrasemillError
 T = TypeVar("T")
 
 _GZIP_MAGIC = b"\x1f\x8b"
+_MAX_RATIO, _CHUNK_BYTES = 100, 1 << 24
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _GZIP_ERRORS = (gzip.BadGzipFile, EOFError, zlib.error)
 _CONTENT_ERRORS = (ValueError, TypeError, LookupError, AttributeError, MemoryError)
@@ -38,7 +40,7 @@ class ModelFile(NamedTuple):
         PhrasemillError that calls the file `name`.
         """
         try:
-            data = gzip.decompress(data) if data.startswith(_GZIP_MAGIC) else data
+            data = _gunzip(data, name) if data.startswith(_GZIP_MAGIC) else data
             return build(msgpack.unpackb(self._body(data, name)))
         except (*_GZIP_ERRORS, *_CONTENT_ERRORS) as error:
             raise PhrasemillError(
@@ -58,3 +60,16 @@ class ModelFile(NamedTuple):
         if hashlib.sha256(rest[_DIGEST_SIZE:]).digest() != rest[:_DIGEST_SIZE]:
             raise ValueError("the digest differs")
         return rest[_DIGEST_SIZE:]
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    with gzip.open(io.BytesIO(data)) as stream:
+        content = bytearray()
+        while part := stream.read(_CHUNK_BYTES):
+            content += part
+            if len(content) > _MAX_RATIO * len(data) + _CHUNK_BYTES:
+                raise PhrasemillError(
+                    f"{name} unpacks to over {_MAX_RATIO} times its size, which no model does. "
+                    "Check that it is the right file."
+                )
+    return bytes(content)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cache
+from itertools import groupby
 
 import regex
 
@@ -23,6 +24,8 @@ UNSEGMENTED = frozenset({"my"})
 _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b]+")
 # A terminal's colours, the soft hyphen, direction marks, the word joiner and a byte-order mark.
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_SHORT_TEXT = 1000
+_MANY_MARKS = regex.compile(r"\p{M}{100,}")
 
 _SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Khmer}\p{Lao}\p{Myanmar}"
 _LETTER = rf"[[\p{{L}}\p{{N}}_]--[{_SPACELESS}]]"
@@ -44,7 +47,17 @@ _BY_LANGUAGE = {
 
 def tidy(text: str) -> str:
     """Compose raw text's accents, drop its invisible marks, and put single spaces between words."""
-    return _SPACE.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
+    text = _INVISIBLE.sub("", text)
+    if len(text) > _SHORT_TEXT:
+        text = _MANY_MARKS.sub(_in_canonical_order, text)
+    return _SPACE.sub(" ", unicodedata.normalize("NFC", text)).strip()
+
+
+def _in_canonical_order(marks: regex.Match[str]) -> str:
+    """Sort combining marks as normalization would, which takes it quadratic time."""
+    parts = (part for mark in marks[0] for part in unicodedata.normalize("NFD", mark))
+    runs = groupby(parts, lambda part: unicodedata.combining(part) > 0)
+    return "".join(part for _, run in runs for part in sorted(run, key=unicodedata.combining))
 
 
 def clean_text(text: str, *, tokenized: bool) -> str:

@@ -39,29 +39,50 @@ def _is_folder(name: str) -> bool:
 def _discover(given: str | StoredFile, options: ReadOptions) -> FileGroup:
     skipped: list[str] = []
     if isinstance(given, str) and _is_folder(given):
-        contents = list(_recognize_all(archives.folder_files(given), options, skipped, 0))
-        return FileGroup(without_surrogates(given), contents, skipped)
-    file = StoredFile.named(given) if isinstance(given, str) else given
-    if not _is_archive(file):
-        return FileGroup(file.name, [recognize(file, options)])
-    contents = list(_recognize_all(archives.zip_members(file), options, skipped, 1))
-    return FileGroup(file.name, contents, skipped)
+        name, files = without_surrogates(given), archives.folder_files(given)
+        members = [member for file in files for member in _unpack(file, skipped)]
+    else:
+        file = StoredFile.named(given) if isinstance(given, str) else given
+        if not _is_archive(file):
+            return FileGroup(file.name, [recognize(file, options)])
+        name, members = file.name, _members(file, skipped, 1)
+    return FileGroup(name, list(_recognize_all(members, options, skipped)), skipped)
+
+
+def _unpack(file: StoredFile, skipped: list[str], depth: int = 0) -> list[StoredFile]:
+    """Return a file, or its members if it is an archive. Add to `skipped` why any is left out."""
+    try:
+        is_opened = depth < MAX_ARCHIVE_DEPTH and _is_archive(file)
+        return _members(file, skipped, depth + 1) if is_opened else [file]
+    except NothingToReadError as error:
+        skipped.append(str(error))
+        return []
+    finally:
+        file.forget_start()
+
+
+def _members(archive: StoredFile, skipped: list[str], depth: int) -> list[StoredFile]:
+    members: list[StoredFile] = []
+    for member in archives.zip_members(archive):
+        members += _unpack(member, skipped, depth)
+        if len(members) + len(skipped) > archives.MAX_MEMBERS:
+            raise archives.too_many_members(archive.name)
+    return members
 
 
 def _recognize_all(
-    files: Iterable[StoredFile], options: ReadOptions, skipped: list[str], depth: int
+    files: Iterable[StoredFile], options: ReadOptions, skipped: list[str]
 ) -> Iterator[Content]:
-    """Yield each file's content, descending into archives. Add to `skipped` why any has none."""
+    """Yield each file's content. Add to `skipped` why any has none."""
     for file in files:
         try:
-            if not _is_archive(file):
-                yield recognize(file, options)
-            elif depth < MAX_ARCHIVE_DEPTH:
-                yield from _recognize_all(archives.zip_members(file), options, skipped, depth + 1)
-            else:
+            if _is_archive(file):
                 skipped.append(f"{file.name} is an archive inside others. Unpack it first.")
+            else:
+                yield recognize(file, options)
         except NothingToReadError as error:
             skipped.append(str(error))
+        file.forget_start()
 
 
 def _is_archive(file: StoredFile) -> bool:

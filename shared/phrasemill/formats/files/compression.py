@@ -6,7 +6,7 @@ import io
 import lzma
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import IO, Any
 
 from phrasemill.errors import PhrasemillError
@@ -29,8 +29,13 @@ def compression_of(start: bytes) -> str | None:
     return next((codec for codec, (magic, _) in _CODECS.items() if re.match(magic, start)), None)
 
 
-def decompress(name: str, stream: io.BufferedReader) -> io.BufferedReader:
-    """Return a stream of the decompressed bytes, or the stream itself if it is not compressed."""
+def decompress(
+    name: str, stream: io.BufferedReader, on_read: Callable[[int], object] = lambda size: None
+) -> io.BufferedReader:
+    """Return a stream of the decompressed bytes, or the stream itself if it is not compressed.
+
+    `on_read` is told how many bytes have been decompressed so far.
+    """
     if not compression_of(stream.peek(8)):
         return stream
     raw = _ByteCounter(stream)
@@ -38,7 +43,7 @@ def decompress(name: str, stream: io.BufferedReader) -> io.BufferedReader:
     for _ in range(MAX_LAYERS + 1):
         if not (codec := compression_of(stream.peek(8))):
             return stream
-        stream = io.BufferedReader(_Decompressor(name, codec, stream, raw), _BUFFER)
+        stream = io.BufferedReader(_Decompressor(name, codec, stream, raw, on_read), _BUFFER)
     raise PhrasemillError(f"{name} is compressed over {MAX_LAYERS} times. Unpack it first.")
 
 
@@ -49,6 +54,22 @@ def check_ratio(name: str, raw: int, size: int) -> None:
             f"{name} unpacks to over {MAX_RATIO} times its size, which no real text does. "
             "If you trust it, unpack it first."
         )
+
+
+class Expansion:
+    """The size to which a file unpacks, with all its layers and members taken together."""
+
+    def __init__(self, name: str, stored_bytes: int) -> None:
+        self._name, self._stored_bytes = name, stored_bytes
+        self._sizes: dict[Hashable, int] = {}
+        self._total = 0
+
+    def record(self, part: Hashable, size: int) -> None:
+        """Note the size that a part has reached, and check the ratio. It may be read again."""
+        if (growth := size - self._sizes.get(part, 0)) > 0:
+            self._sizes[part] = size
+            self._total += growth
+        check_ratio(self._name, self._stored_bytes, self._total)
 
 
 class _ByteCounter(io.RawIOBase):
@@ -69,9 +90,16 @@ class _ByteCounter(io.RawIOBase):
 class _Decompressor(_ByteCounter):
     """A stream that removes one layer of compression, and checks the ratio as it goes."""
 
-    def __init__(self, name: str, codec: str, stream: IO[bytes], raw: _ByteCounter) -> None:
+    def __init__(
+        self,
+        name: str,
+        codec: str,
+        stream: IO[bytes],
+        raw: _ByteCounter,
+        on_read: Callable[[int], object],
+    ) -> None:
         super().__init__(_CODECS[codec][1](stream))
-        self._name, self._codec, self._raw = name, codec, raw
+        self._name, self._codec, self._raw, self._on_read = name, codec, raw, on_read
 
     def readinto(self, buffer: Any) -> int:
         try:
@@ -84,4 +112,5 @@ class _Decompressor(_ByteCounter):
                 f"{self.count:,} bytes of content ({error}). Copy it again."
             ) from error
         check_ratio(self._name, self._raw.count, self.count)
+        self._on_read(self.count)
         return size

@@ -5,17 +5,24 @@ import io
 import lzma
 import shutil
 import sys
-import tempfile
+import weakref
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
 from pathlib import Path, PurePath
 from typing import IO, Any, cast
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.compression import EXTENSIONS, SMALL_BYTES, compression_of, decompress
+from phrasemill.formats.files.compression import (
+    EXTENSIONS,
+    SMALL_BYTES,
+    Expansion,
+    compression_of,
+    decompress,
+)
+from phrasemill.system.scratch_files import temporary_folder
 from phrasemill.system.surrogates import without_surrogates
 
 STANDARD_INPUT = "-"
@@ -31,11 +38,18 @@ codecs.register_error(ON_ERROR, lambda error: (UNDECODED, cast(UnicodeDecodeErro
 class StoredFile:
     """A named source of bytes that can be opened any number of times."""
 
-    def __init__(self, name: str, opener: Callable[[], Any], path: Path | None = None) -> None:
-        """Wrap an opener. `path` is given if the bytes are a file of their own on disk."""
+    def __init__(
+        self,
+        name: str,
+        opener: Callable[[], Any],
+        path: Path | None = None,
+        container: "StoredFile | None" = None,
+    ) -> None:
+        """Wrap an opener, with the path of a file of its own or the archive that has a member."""
         self.name = without_surrogates(name)
-        self._opener, self._path = opener, path
-        self._copies: list[IO[bytes]] = []  # Temporary files, which last as long as this object.
+        self._opener, self._path, self._container = opener, path, container
+        self._was_read_ahead = False
+        self._key = object()  # A reference to itself would put off the removal of its copies.
 
     @classmethod
     def at(cls, path: Path, name: str | None = None) -> "StoredFile":
@@ -48,17 +62,31 @@ class StoredFile:
         with reading_errors(name):
             if name != STANDARD_INPUT and Path(name).is_file():
                 return cls.at(Path(name), name)
-            with sys.stdin.buffer if name == STANDARD_INPUT else Path(name).open("rb") as stream:
-                copy = _temporary_copy(stream)
-        file = cls.at(Path(copy.name), name)
-        file._copies.append(copy)
+            source = sys.stdin.buffer if name == STANDARD_INPUT else Path(name).open("rb")  # noqa: SIM115
+            with source as stream, ExitStack() as stack:
+                file = cls.at(_temporary_copy(stream, stack), name)
+                weakref.finalize(file, stack.pop_all().close)
         return file
 
     @contextmanager
     def open(self) -> Iterator[io.BufferedReader]:
         """Open the decompressed bytes from their start."""
         with reading_errors(self.name), self._opener() as stream:
-            yield decompress(self.name, stream)
+            yield decompress(self.name, stream, partial(self.record_size, "decompressed"))
+
+    def record_size(self, part: str, size: int) -> None:
+        """Count what a part of the file has unpacked to, towards the limit on the ratio."""
+        self._expansion.record((self._key, part), size)
+
+    def forget_start(self) -> None:
+        """Free the memory of `start`, which adds up over the files of a folder."""
+        vars(self).pop("start", None)
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        if self._container:
+            return self._container._expansion
+        return Expansion(self.name, self.stored_bytes)
 
     @cached_property
     def start(self) -> bytes:
@@ -68,9 +96,10 @@ class StoredFile:
         """
         with self.open() as stream:
             start = stream.read(START_BYTES)
-            if self.is_compressed:
+            if self.is_compressed and not self._was_read_ahead:
                 for _ in range(SMALL_BYTES // _CHUNK_BYTES + 1):
                     stream.read(_CHUNK_BYTES)
+                self._was_read_ahead = True
         return start
 
     @cached_property
@@ -83,9 +112,10 @@ class StoredFile:
         """Return a path to the decompressed bytes, for formats that need random access."""
         if self._path and not self.is_compressed:
             return self._path
-        with self.open() as stream:
-            self._copies.append(_temporary_copy(stream))
-        return Path(self._copies[-1].name)
+        with self.open() as stream, ExitStack() as stack:
+            path = _temporary_copy(stream, stack)
+            weakref.finalize(self, stack.pop_all().close)
+        return path
 
     @property
     def stored_bytes(self) -> int:
@@ -124,8 +154,8 @@ def reading_errors(name: str) -> Iterator[None]:
         ) from error
 
 
-def _temporary_copy(stream: IO[bytes]) -> IO[bytes]:
-    copy = tempfile.NamedTemporaryFile(prefix="phrasemill-")  # noqa: SIM115
-    shutil.copyfileobj(stream, copy)
-    copy.flush()
-    return copy
+def _temporary_copy(stream: IO[bytes], stack: ExitStack) -> Path:
+    """Copy a stream to a file that is removed when the stack is closed."""
+    with (path := stack.enter_context(temporary_folder()) / "copy").open("wb") as copy:
+        shutil.copyfileobj(stream, copy)
+    return path

@@ -1,15 +1,22 @@
 """A reader for the lines of a text file, whatever its compression, encoding and line endings."""
 
 import io
-from collections.abc import Generator, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 from phrasemill.formats.files.encodings import REMEDY, find_encoding, is_wide
 from phrasemill.formats.files.input_file import ON_ERROR, UNDECODED, StoredFile
 
 MAX_LINE_BYTES = 1 << 20  # Bytes of UTF-8.
 
+# How many rows that are not blank decide a file's separator and columns.
+SAMPLE_ROWS = 1000
+
+_SAMPLE_CHARACTERS = 2 << 20
 _CHUNK_CHARACTERS = 1 << 18
+
+T = TypeVar("T")
 
 
 class Line(NamedTuple):
@@ -38,9 +45,12 @@ class TextFile:
         self.name = self.stored.name
         self.encoding, is_guessed = find_encoding(self.stored, encoding, languages)
         self.notes = [f"read as {self.encoding} (--encoding names another)"] if is_guessed else []
-        self.start = self.stored.start.decode(self.encoding, ON_ERROR).lstrip("\ufeff")
-        returns, feeds = self.start.count("\r"), self.start.count("\n")
+        returns, feeds = map(self.start.count, "\r\n")
         self._newline = "\r" if returns > 2 * feeds + bool(feeds) else "\n"
+
+    @property
+    def start(self) -> str:
+        return self.stored.start.decode(self.encoding, ON_ERROR).lstrip("\ufeff")
 
     def lines(self) -> Generator[Line]:
         """Yield every line, including blank ones.
@@ -54,6 +64,11 @@ class TextFile:
                 while rest and not rest.endswith(self._newline):
                     rest = text.readline(MAX_LINE_BYTES)
                 yield _make_line(number, line, self.encoding)
+
+    def sample(self) -> list[Line]:
+        """Return the first lines that are not blank, from which its layout is decided."""
+        lines = (line for line in self.lines() if line.text.strip())
+        return take_sample(lines, lambda line: len(line.text))
 
     def chunks(self) -> Generator[str]:
         """Yield the text in chunks, with line feeds for line ends and `UNDECODED` for bad bytes."""
@@ -71,6 +86,16 @@ class TextFile:
     def has_byte_line_feeds(self) -> bool:
         """Return whether each line ends in the byte of a line feed, which nothing else has."""
         return self._newline == "\n" and not is_wide(self.encoding)
+
+
+def take_sample(items: Iterable[T], size_of: Callable[[T], int]) -> list[T]:
+    """Return the first `SAMPLE_ROWS` lines or rows, or fewer if they are very large."""
+    sample, size = [], 0
+    for item in islice(items, SAMPLE_ROWS):
+        sample.append(item)
+        if (size := size + size_of(item)) > _SAMPLE_CHARACTERS:
+            break
+    return sample
 
 
 def decode_lines(data: bytes, encoding: str, first_number: int) -> Iterator[Line]:

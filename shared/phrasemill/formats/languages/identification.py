@@ -59,7 +59,7 @@ def find_sides(columns: Sequence[Texts], pair: LanguagePair) -> tuple[int, int]:
     if len(choices) > 1 and pair != UNKNOWN_PAIR:
         sources = _likeliest_columns(columns, fitting[0], pair.source)
         targets = _likeliest_columns(columns, fitting[1], pair.target)
-        choices = [(s, t) for s, t in choices if s in sources and t in targets] or choices
+        choices = [(s, t) for s in sources for t in targets if s != t] or choices
     return choices[0] if choices else (0, 1)
 
 

@@ -1,6 +1,7 @@
 """Extraction of a segment's text, without the inline codes that stand for its formatting."""
 
 import re
+from collections.abc import Callable, Iterator
 from xml.etree.ElementTree import Element
 
 # Their content is the original document's markup. That of any other element is text.
@@ -27,10 +28,24 @@ def text_of(element: Element | None) -> str:
     return "".join(parts)
 
 
+def outermost(element: Element, is_wanted: Callable[[Element], bool]) -> Iterator[Element]:
+    """Yield an element if it is wanted, or else those within it, but none inside another."""
+    if is_wanted(element):
+        yield element
+    else:
+        for child in element:
+            yield from outermost(child, is_wanted)
+
+
+def is_space_code(markup: str | None) -> bool:
+    """Return whether a code's markup, or a hint of its type, stands for white space."""
+    return bool(markup and _WHITESPACE_CODE.search(markup))
+
+
 def _code_text(code: Element) -> str:
     """Return a space for a code that separates words, or else the empty string."""
     hints = (code.text, *map(code.get, _TYPE_ATTRIBUTES))
-    is_space = code.tag == "cp" or any(hint and _WHITESPACE_CODE.search(hint) for hint in hints)
+    is_space = code.tag == "cp" or any(map(is_space_code, hints))
     return " " if is_space else ""
 
 

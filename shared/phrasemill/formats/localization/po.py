@@ -6,6 +6,7 @@ polib and Babel hold the whole catalog, and take a string that is cut short for 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from io import StringIO
 from typing import NoReturn
 
 from phrasemill.errors import PhrasemillError
@@ -15,6 +16,7 @@ from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, c
 _LINE = re.compile(r'(msgctxt|msgid_plural|msgid|msgstr(?:\[\d+\])?|)\s*"((?:[^"\\]|\\.)*+)"')
 _ESCAPE = re.compile(r"((?:\\[0-7]{1,3}|\\x[0-9A-Fa-f]{1,2})+)|\\(.)")
 _FIRST_KEYWORDS = ("msgctxt", "msgid")
+_MAX_STRINGS = 30  # No language has more than six plural forms.
 
 
 @dataclass
@@ -23,10 +25,10 @@ class _Entry:
 
     line: int = 0
     skip_reason: str | None = None
-    strings: dict[str, str] = field(default_factory=dict)
+    strings: dict[str, StringIO] = field(default_factory=dict)
 
     @property
-    def translation(self) -> str | None:
+    def translation(self) -> StringIO | None:
         """Return the translation, if it has been read. A plural entry gives only its singular."""
         return self.strings.get("msgstr", self.strings.get("msgstr[0]"))
 
@@ -46,13 +48,13 @@ def read_units(file: TextFile) -> Iterator[Unit]:
     for entry in _parse_entries(file):
         if entry.translation is None or "msgid" not in entry.strings:
             _refuse(file, entry.line, "the entry lacks its msgid or msgstr, so may be cut short")
-        if entry.strings["msgid"] or "msgctxt" in entry.strings:
-            msgid = _unescape(entry.strings["msgid"], file)
-            msgstr = _unescape(entry.translation, file)
-            yield Unit(entry.line, [(source, msgid), (target, msgstr)], entry.skip_reason)
+        msgid, msgstr = entry.strings["msgid"].getvalue(), entry.translation.getvalue()
+        if msgid or "msgctxt" in entry.strings:
+            texts = [(source, _unescape(msgid, file)), (target, _unescape(msgstr, file))]
+            yield Unit(entry.line, texts, entry.skip_reason)
         else:
-            fields = entry.translation.replace(r"\n", "\\")
-            header = dict(re.findall(r"([\w-]+): *([^\\]*)", fields))
+            fields = msgstr.replace(r"\n", "\\")
+            header = dict(re.findall(r"(?<![\w-])([\w-]+): *([^\\]*)", fields))
             source = code_or_default(header.get("X-Source-Language"), ORIGINAL)
             target = code_or_default(header.get("Language"), TRANSLATION)
 
@@ -78,9 +80,13 @@ def _parse_entries(file: TextFile) -> Iterator[_Entry]:
         entry.line = entry.line or number
         if is_obsolete:
             entry.skip_reason = "obsolete"
-        entry.strings[key] = entry.strings.get(key, "") + match[2]
-        if len(entry.strings[key]) > MAX_LINE_BYTES:
+        if match[1]:
+            entry.strings[key] = StringIO()
+        entry.strings[key].write(match[2])
+        if entry.strings[key].tell() > MAX_LINE_BYTES:
             _refuse(file, entry.line, "the entry is over 1 MB")
+        if len(entry.strings) > _MAX_STRINGS:
+            _refuse(file, entry.line, f"the entry has over {_MAX_STRINGS} strings")
     if entry.strings:
         yield entry
 

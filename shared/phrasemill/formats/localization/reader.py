@@ -23,7 +23,7 @@ READERS: dict[InputFormat, Callable[[TextFile], Iterator[Unit]]] = {
     InputFormat.TBX: tbx.read_units,
 }
 _ROLES = (ORIGINAL, TRANSLATION)
-_MAX_SHAPES = 100_000
+_MAX_SHAPES, _MAX_LANGUAGES = 100_000, 1000
 _SAMPLE_UNITS = 200
 
 
@@ -48,12 +48,15 @@ class Document:
     def shapes(self) -> Counter[_UnitShape]:
         """Count the units by shape. This reads them all, since a language may first come last."""
         shapes: Counter[_UnitShape] = Counter()
+        languages: set[str] = set()
         for _, texts, skip_reason in self.read_units():
             filled = frozenset(language for language, text in texts if text.strip())
             shapes[_UnitShape(tuple(dict(texts)), filled, skip_reason)] += 1
-            if len(shapes) > _MAX_SHAPES:
+            languages.update(language for language, _ in texts)
+            if len(shapes) > _MAX_SHAPES or len(languages) > _MAX_LANGUAGES:
                 raise NothingToReadError(
-                    f"{self.name} has over {_MAX_SHAPES:,} mixtures of languages. Export two."
+                    f"{self.name} has over {_MAX_LANGUAGES:,} languages, or over "
+                    f"{_MAX_SHAPES:,} mixtures of them. Export two."
                 )
         return shapes
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.localization.inline import text_of
+from phrasemill.formats.localization.inline import outermost, text_of
 from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, element_language
 from phrasemill.formats.localization.xml_stream import iter_elements
 from phrasemill.languages import declared_code
@@ -20,7 +20,7 @@ def read_units(file: TextFile) -> Iterator[Unit]:
             (element_language(section, TRANSLATION), text_of(term))
             for section in sections
             for group in sorted(section, key=_preference_rank)
-            for term in group.iter("term")
+            for term in outermost(group, lambda element: element.tag == "term")
         ]
         yield Unit(line, sorted(texts, key=lambda text: text[0] != original))
 

@@ -10,6 +10,9 @@ from phrasemill.languages import declared_code
 # In place of a language that the file does not declare.
 ORIGINAL, TRANSLATION = "the original's", "the translation's"
 
+_MAX_TAG_LENGTH = 100
+_declared_code = lru_cache(1024)(declared_code)
+
 
 class Unit(NamedTuple):
     """A translation unit: the same text in one or more languages."""
@@ -19,10 +22,9 @@ class Unit(NamedTuple):
     skip_reason: str | None = None  # Why it is not to be used, in a word or two.
 
 
-@lru_cache(1024)
 def code_or_default(tag: str | None, default: str) -> str:
     """Return the standard code for a file's language tag, or the default if it has none."""
-    return declared_code(tag or "") or default
+    return _declared_code((tag or "")[:_MAX_TAG_LENGTH]) or default
 
 
 def element_language(element: Element, default: str) -> str:

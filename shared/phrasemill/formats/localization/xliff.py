@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.localization.inline import text_of
+from phrasemill.formats.localization.inline import is_space_code, outermost, text_of
 from phrasemill.formats.localization.units import ORIGINAL, TRANSLATION, Unit, code_or_default
 from phrasemill.formats.localization.xml_stream import iter_elements
 
@@ -15,7 +15,7 @@ def read_units(file: TextFile) -> Iterator[Unit]:
     codes: dict[str | None, str | None] = {}  # XLIFF 2 lists inline codes at a unit's top.
     for line, element in iter_elements(file, {"trans-unit", "segment", "originalData"}, {"file"}):
         if element.tag == "originalData":
-            codes = {data.get("id"): data.text for data in element}
+            codes = {data.get("id"): " " if is_space_code(data.text) else "" for data in element}
             continue
         if element.tag not in ("trans-unit", "segment"):
             declared = {name: declared[name] for name in ("srcLang", "trgLang") if name in declared}
@@ -34,18 +34,18 @@ def read_units(file: TextFile) -> Iterator[Unit]:
             sides = [(segment, targets.get(name)) for name, segment in sources.items()]
         else:
             sides = [(element.find("seg-source") if source is None else source, target)]
+        attributes = element.attrib | ({} if target is None else target.attrib)
         for side_elements in sides:
             source_text, target_text = map(text_of, side_elements)
             texts = [(source_language, source_text), (target_language, target_text)]
-            yield Unit(line, texts, _skip_reason(element, is_copy=source_text == target_text))
+            yield Unit(line, texts, _skip_reason(attributes, is_copy=source_text == target_text))
 
 
-def _skip_reason(unit: Element, *, is_copy: bool) -> str | None:
-    """Return why a unit is not a finished translation, or None if it is one.
+def _skip_reason(attributes: dict[str, str], *, is_copy: bool) -> str | None:
+    """Return why a unit and its target, with these attributes, are no finished translation.
 
     Some tools never change the initial state, so that counts only for a copy of the source.
     """
-    attributes = unit.attrib | next((target.attrib for target in unit.findall("target")), {})
     state = attributes.get("state", "")
     if attributes.get("translate") == "no":
         return "not to be translated"
@@ -63,5 +63,9 @@ def _side_language(file_tag: str | None, side: Element | None, default: str) -> 
 
 def _segments(side: Element | None) -> dict[str, Element | None]:
     """Return a side's marked segments by their identifiers."""
-    marks = () if side is None else [m for m in side.iter("mrk") if m.get("mtype") == "seg"]
+    marks = () if side is None else outermost(side, _is_segment)
     return {mark.get("mid") or f"#{index}": mark for index, mark in enumerate(marks)}
+
+
+def _is_segment(element: Element) -> bool:
+    return element.tag == "mrk" and element.get("mtype") == "seg"

@@ -13,8 +13,12 @@ from phrasemill.formats.files.text_file import TextFile, undecodable_reason
 
 MAX_DEPTH = 200
 MAX_UNIT_BYTES = 16 << 20  # Bytes, and the same for any one tag or comment.
+MAX_UNIT_NODES = 200_000  # Elements and attributes. A full row of a spreadsheet has half as many.
+MAX_NAMES = 10_000
 MAX_ENTITIES, MAX_ENTITY_LENGTH = 1000, 256
 
+_TOO_MANY_NODES = f"a unit has over {MAX_UNIT_NODES:,} elements and attributes; split or remove it"
+_REFERENCE = re.compile(r"&([^&;]++);")
 # XML forbids these, but translation tools write them, both bare and by number.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NUMBERED_CONTROL = re.compile(
@@ -55,7 +59,9 @@ class _Reader:
         self._ready: list[XmlNode] = []
         self._builder: TreeBuilder | None = None
         self._depth = self._unit_depth = self._unit_line = self._unit_start = 0
-        self._entities = self._blank_lines = self._expanded = 0
+        self._blank_lines = self._expanded = self._unit_nodes = 0
+        self._pending_attributes = self._declared_attributes = 0
+        self._entities: dict[str, int] = {}  # The length of each.
         # Expat opens no file and no connection unless a handler does it.
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = parser.specified_attributes = True
@@ -64,6 +70,7 @@ class _Reader:
         parser.ExternalEntityRefHandler = self._skip_dtd
         parser.StartElementHandler, parser.EndElementHandler = self._on_start, self._on_end
         parser.EntityDeclHandler = self._on_entity
+        parser.AttlistDeclHandler = self._on_attribute_declaration
         parser.SkippedEntityHandler = self._on_unknown_entity
 
     def read(self) -> Generator[XmlNode]:
@@ -75,8 +82,7 @@ class _Reader:
             lines += chunk.count("\n")
             fed += len(data := chunk.encode())
             self._parse(data)
-            if fed - (self._unit_start if self._builder else self._offset) > MAX_UNIT_BYTES:
-                self._refuse(f"a unit or tag is over {MAX_UNIT_BYTES >> 20} MB; split or remove it")
+            self._check_limits(chunk, fed)
             yield from self._ready
             self._ready.clear()
         self._parse(b"")
@@ -121,9 +127,11 @@ class _Reader:
         if not self._builder and tag in self._tags and self._depth > 1:
             self._builder, self._unit_depth = TreeBuilder(), self._depth
             self._unit_line, self._unit_start = self._line, self._offset
-            handler = self._on_text if self._entities else self._builder.data
-            self._parser.CharacterDataHandler = handler
+            self._parser.CharacterDataHandler, self._unit_nodes = self._builder.data, 0
         if self._builder:
+            self._unit_nodes += 1 + len(attributes)
+            if self._unit_nodes > MAX_UNIT_NODES:
+                self._refuse(_TOO_MANY_NODES)
             self._builder.start(tag, attributes)
         elif tag in self._bare_tags or self._depth == 1:
             self._ready.append(XmlNode(self._line, Element(tag, attributes)))
@@ -136,20 +144,40 @@ class _Reader:
                 self._builder = self._parser.CharacterDataHandler = None
         self._depth -= 1
 
-    def _on_text(self, text: str) -> None:
-        """Add text to the current unit, limiting how far entities may expand it."""
-        self._expanded += len(text)
-        if self._expanded > MAX_UNIT_BYTES + 2 * self._offset:
-            self._refuse("entities make the text over twice as large as the file; write them out")
-        if self._builder:
-            self._builder.data(text)
+    def _check_limits(self, chunk: str, fed: int) -> None:
+        """Refuse what has grown too large, after a chunk has brought the bytes read to `fed`."""
+        if fed - (self._unit_start if self._builder else self._offset) > MAX_UNIT_BYTES:
+            self._refuse(f"a unit or tag is over {MAX_UNIT_BYTES >> 20} MB; split or remove it")
+        # Expat builds a tag's attributes, and expands their entities, only at its end.
+        is_in_one_tag = fed - self._offset > len(chunk)
+        self._pending_attributes = (
+            self._pending_attributes + chunk.count("=") if is_in_one_tag else 0
+        )
+        if self._pending_attributes > MAX_UNIT_NODES:
+            self._refuse(_TOO_MANY_NODES)
+        if self._entities:
+            self._expanded += sum(self._entities.get(name, 0) for name in _REFERENCE.findall(chunk))
+            if self._expanded > MAX_UNIT_BYTES + fed:
+                self._refuse(
+                    "entities make the text over twice as large as the file; write them out"
+                )
+        if len(self._parser.intern) > MAX_NAMES:
+            self._refuse(
+                f"it has over {MAX_NAMES:,} kinds of element and attribute; export it again"
+            )
+
+    def _on_attribute_declaration(self, *_: object) -> None:
+        """Limit the declared attributes, since Expat goes through them at each of their tags."""
+        self._declared_attributes += 1
+        if self._declared_attributes > MAX_ENTITIES:
+            self._refuse(f"its DTD declares over {MAX_ENTITIES:,} attributes; remove the DTD")
 
     def _on_entity(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         """Refuse an entity declaration that is external, nested or past the limits."""
-        self._entities += 1
+        self._entities[f"%{name}" if is_parameter else name] = len(value or "")
         if value is None and not is_parameter:
             self._refuse(f"entity {name} names another file, which is never read; write it out")
-        is_large = len(value or "") > MAX_ENTITY_LENGTH or self._entities > MAX_ENTITIES
+        is_large = len(value or "") > MAX_ENTITY_LENGTH or len(self._entities) > MAX_ENTITIES
         if is_large or _OTHER_ENTITY.search(value or "") or (is_parameter and "%" in (value or "")):
             self._refuse(
                 f"entity {name} is past the limit of {MAX_ENTITIES:,} entities, each of "

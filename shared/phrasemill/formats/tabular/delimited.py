@@ -8,7 +8,7 @@ from itertools import islice
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES, Line, TextFile
-from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, filled_width
+from phrasemill.formats.tabular.rows import Row, filled_width
 
 TAB, BARS = "\t", "|||"
 CSV_SEPARATORS = ";,|"
@@ -17,14 +17,16 @@ _SEPARATOR_NAMES = {TAB: "tab", BARS: BARS, ";": "semicolon", ",": "comma", "|":
 _HINT = re.compile(r'"?sep=([;,|\t])"?[;,\t]*')  # Excel takes such a first line, and people add it.
 _OPENING_QUOTE = re.compile('"(?<=[\t\n\ufeff]")')
 _MAX_RECORD_LINES = 500  # Further lines that a quoted record may take.
+_MAX_RECORD_CHARACTERS = 4 * MAX_LINE_BYTES
+# Lines that follow a malformed quote are read again, but only so many times each, on average.
+_MAX_REREADS, _FREE_REREADS = 20, 100_000
 
 csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
 
 
 def sample_lines(file: TextFile) -> list[Line]:
     """Return the first non-blank lines, without those that have a fault."""
-    lines = islice((line for line in file.lines() if line.text.strip()), SAMPLE_ROWS)
-    return [line for line in lines if not line.fault]
+    return [line for line in file.sample() if not line.fault]
 
 
 def plain_separator(lines: list[Line]) -> tuple[str, int]:
@@ -118,7 +120,7 @@ class Delimited:
 
         If they are not, they are taken for text, and the row is one line.
         """
-        rest, pushed_back = iter(lines), deque[Line]()
+        rest, pushed_back, rereads = iter(lines), deque[Line](), 0
 
         def next_line() -> Line | None:
             return pushed_back.popleft() if pushed_back else next(rest, None)
@@ -131,6 +133,11 @@ class Delimited:
             taken = [first]
             if (cells := self._unquote(taken, iter(next_line, None), is_complete)) is None:
                 pushed_back.extendleft(reversed(taken[1:]))
+                if (rereads := rereads + len(taken) - 1) > _FREE_REREADS + _MAX_REREADS * number:
+                    raise PhrasemillError(
+                        f"{self.name}, line {number}: here and above, quotes open and are not "
+                        "closed. Close them, or save the table again from a spreadsheet."
+                    )
                 yield Row(number, text.split(self.sep), text, fault), False
             else:
                 fault = next(filter(None, (line.fault for line in taken)), None)
@@ -146,8 +153,11 @@ class Delimited:
 
         def texts() -> Iterator[str]:
             yield f"{taken[0].text}\n"
+            size = 0
             for line in islice(more, _MAX_RECORD_LINES):
                 taken.append(line)
+                if (size := size + len(line.text)) > _MAX_RECORD_CHARACTERS:
+                    return
                 yield f"{line.text}\n"
             if is_complete and len(taken) <= _MAX_RECORD_LINES:
                 raise PhrasemillError(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from phrasemill.errors import NothingToReadError, UsageError
 from phrasemill.formats.file_types import Columns
 from phrasemill.formats.languages import language_names
-from phrasemill.formats.tabular.rows import Row, filled_width
+from phrasemill.formats.tabular.rows import MAX_SEARCHED_COLUMNS, Row, filled_width
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 
 # A header may have this many rows of title above it.
@@ -43,8 +43,8 @@ class Header(NamedTuple):
     @classmethod
     def from_row(cls, number: int, cells: Sequence[str], pair: LanguagePair) -> "Header":
         """Parse a row's titles, deciding whether one such as "id" is a language or a row key."""
-        titles = [_parse_title(cell, pair) for cell in cells]
-        keys = [k for k, cell in enumerate(cells) if cell.strip().casefold() in _ID_TITLES]
+        titles = [_parse_title(cell, pair) for cell in cells[:MAX_SEARCHED_COLUMNS]]
+        keys = [k for k in range(len(titles)) if cells[k].strip().casefold() in _ID_TITLES]
         for k in keys:
             others = {title.language for title in titles[:k] + titles[k + 1 :]} - {None}
             is_requested = language_names.side_of(cells[k], pair) is not None

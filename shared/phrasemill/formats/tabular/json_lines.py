@@ -3,15 +3,15 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.files.text_file import Line, TextFile
-from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, as_text
+from phrasemill.formats.tabular.rows import MAX_SEARCHED_COLUMNS, Row, as_text
 from phrasemill.system.surrogates import without_surrogates
 
 _DETECTION_LINES = 20
+_MAX_PREFIX_LENGTH = 100  # Of an object's name, which is repeated in the title of each field.
 
 
 def is_json_lines(lines: list[Line]) -> bool:
@@ -30,9 +30,14 @@ def flatten(record: dict[str, Any]) -> dict[str, Any]:
         elif isinstance(value.get("language"), list) and isinstance(value.get("translation"), list):
             flat.update(zip(map(str, value["language"]), value["translation"], strict=False))
         else:
-            prefix = "" if name == "translation" else f"{name}."
+            prefix = "" if name == "translation" else f"{name[:_MAX_PREFIX_LENGTH]}."
             flat.update((f"{prefix}{inner}", inner_value) for inner, inner_value in value.items())
     return flat
+
+
+def keys_of(records: Iterable[dict[str, Any]]) -> list[str]:
+    """Return the keys that are a table's columns, in the order in which records first have them."""
+    return list(dict.fromkeys(key for record in records for key in record))[:MAX_SEARCHED_COLUMNS]
 
 
 class JsonLines:
@@ -43,14 +48,14 @@ class JsonLines:
 
     def __init__(self, file: TextFile) -> None:
         self.name, self.notes, self._file = file.name, list(file.notes), file
-        lines = islice((line for line in file.lines() if line.text.strip()), SAMPLE_ROWS)
-        records = [record for line in lines if (record := _parse_record(line.text)) is not None]
+        parsed = (_parse_record(line.text) for line in file.sample())
+        records = [record for record in parsed if record is not None]
         if not records:
             raise NothingToReadError(
                 f"{self.name} is not JSON Lines, which has one object on each line. "
                 "`jq -c '.[]'` makes that of an array."
             )
-        self._keys = list(dict.fromkeys(key for record in records for key in record))
+        self._keys = keys_of(records)
         self.titles = [without_surrogates(key) for key in self._keys]
 
     def rows(self) -> Iterator[Row]:

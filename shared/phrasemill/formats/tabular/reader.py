@@ -3,19 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Generator, Sequence
-from itertools import islice
 
 from phrasemill.errors import NothingToReadError
+from phrasemill.formats.files.text_file import take_sample
 from phrasemill.formats.formula_guard import is_export_header
 from phrasemill.formats.languages.identification import find_sides
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.formats.tabular.headers import Header, find_header
 from phrasemill.formats.tabular.row_parser import RowParser
-from phrasemill.formats.tabular.rows import SAMPLE_ROWS, Row, Table, filled_width
+from phrasemill.formats.tabular.rows import MAX_SEARCHED_COLUMNS, Row, Table, filled_width
 from phrasemill.languages import LanguagePair
 
 _NOT_TEXT = re.compile(r"[\d\s.,:/?+%-]*")  # Row numbers, scores, dates and links.
 _ROW_KEY = re.compile(r"[!-~]*(?:[A-Za-z][_./:#-]?\d|\w[_./:]\w|[a-z][A-Z])[!-~]*")
+_MAX_KEY_LENGTH = 300  # The pattern's time grows with the square of this.
 # A column of this many rows, whose values recur this often, is a status or a category.
 _STATUS_ROWS, _STATUS_REPEATS = 6, 3
 
@@ -79,7 +80,8 @@ class TableInput:
             return header.resolve_columns(self.name, options.columns, options.pair)
         if options.languages and (named := header.language_columns(self.name, options.pair)):
             return named
-        columns = [[cells[k] for cells in rows if k < len(cells)] for k in range(width)]
+        searched = range(min(width, MAX_SEARCHED_COLUMNS))
+        columns = [[cells[k] for cells in rows if k < len(cells)] for k in searched]
         if roles := header.role_columns:
             choices = [_most_text(columns, header.similar_columns(k)) for k in roles]
         else:
@@ -102,7 +104,7 @@ class TableInput:
         variety = [len(set(cells)) for cells in columns]
         max_variety = max(variety[k] for k in kept)
         for is_other in (
-            [2 * sum(bool(_ROW_KEY.fullmatch(c)) for c in cells) > len(cells) for cells in columns],
+            [2 * sum(map(_is_row_key, cells)) > len(cells) for cells in columns],
             [2 * sum(not cell.strip() for cell in cells) > len(cells) for cells in columns],
             [count == 1 < max_variety for count in variety],
             [max_variety >= max(_STATUS_ROWS, _STATUS_REPEATS * count) for count in variety],
@@ -117,6 +119,10 @@ class TableInput:
         return repr(cells[column].strip()) if column < len(cells) else str(column + 1)
 
 
+def _is_row_key(cell: str) -> bool:
+    return len(cell) <= _MAX_KEY_LENGTH and bool(_ROW_KEY.fullmatch(cell))
+
+
 def _most_text(columns: list[list[str]], choices: list[int]) -> int:
     """Return the candidate column that has the most distinct text.
 
@@ -127,7 +133,7 @@ def _most_text(columns: list[list[str]], choices: list[int]) -> int:
 
 
 def _sample_rows(table: Table) -> list[Row]:
-    return [row for row in islice(table.rows(), SAMPLE_ROWS) if not row.fault]
+    return [row for row in take_sample(table.rows(), lambda row: row.size) if not row.fault]
 
 
 def _swap_note(pair: LanguagePair, source: int, target: int) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-# How many rows that are not blank decide a file's separator and columns.
-SAMPLE_ROWS = 1000
+# The header and the two sides are looked for among so many columns. --columns may name any number.
+MAX_SEARCHED_COLUMNS = 1000
 
 
 class Row(NamedTuple):
@@ -14,6 +14,10 @@ class Row(NamedTuple):
     cells: Sequence[str]
     text: str  # As a reject shows it.
     fault: str | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.cells) + sum(map(len, self.cells))
 
 
 class Table(Protocol):

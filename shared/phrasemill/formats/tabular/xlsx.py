@@ -1,42 +1,28 @@
-"""A reader for xlsx workbooks. Rows are streamed, but the shared strings are in memory."""
+"""A reader for the sheets of xlsx workbooks, which streams their rows."""
 
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime, time
-from typing import Any
+from xml.etree.ElementTree import Element
 
-import openpyxl
+from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.datetime import from_excel, from_ISO8601
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.archives import open_zip
-from phrasemill.formats.files.input_file import START_BYTES, StoredFile
-from phrasemill.formats.tabular.rows import Row, as_text, filled_width
+from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.formats.tabular.rows import Row, as_text
+from phrasemill.formats.tabular.workbook import Workbook, rich_text, unescape
 
-# How Excel writes a control character, and an underscore before what looks like one.
-_ESCAPED = re.compile(r"_x00(?:[01][0-9A-F]|(5F))_")
-_ERROR_TYPE = "e"
+_MAX_COLUMNS = 16_384  # Excel's own limit, at column XFD.
+_COLUMN_LETTERS = re.compile(r"\$?([A-Za-z]{0,4})")
 
 
 def read_sheets(file: StoredFile) -> list["Sheet"]:
     """Return the sheets that are not hidden."""
-    with _reporting_damage(file.name), open_zip(file) as archive:
-        for member in archive.namelist():
-            with archive.open(member) as part:
-                if member.endswith((".xml", ".rels")) and _has_dtd(part.read(START_BYTES)):
-                    raise PhrasemillError(
-                        f"{file.name} has a DTD in {member}, which no spreadsheet writes. "
-                        "Open it in one, and save it again."
-                    )
-        # Given a name, openpyxl would judge it by its extension. The workbook keeps the stream.
-        workbook = openpyxl.load_workbook(
-            file.path.open("rb"), read_only=True, data_only=True, keep_links=False
-        )
-        visible = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-    if len(visible) == 1:
-        return [Sheet(file.name, visible[0], file)]
-    return [Sheet(f"{file.name} [{sheet.title}]", sheet, file) for sheet in visible]
+    workbook = Workbook(file)
+    if len(visible := workbook.visible_sheets()) == 1:
+        return [Sheet(file.name, workbook, part) for part in visible]
+    return [Sheet(f"{file.name} [{title}]", workbook, part) for part, title in visible.items()]
 
 
 class Sheet:
@@ -44,54 +30,73 @@ class Sheet:
 
     titles = separator = None
 
-    def __init__(self, name: str, sheet: Any, file: StoredFile) -> None:
-        self.name, self._sheet, self._file = name, sheet, file
+    def __init__(self, name: str, workbook: Workbook, part: str) -> None:
+        self.name, self._workbook, self._part = name, workbook, part
         self.notes: list[str] = []
-        sheet.reset_dimensions()  # Some programs write a size that is too small.
 
     def rows(self) -> Iterator[Row]:
-        rows, number = self._sheet.iter_rows(), 0
-        while True:
-            with _reporting_damage(f"{self.name}, row {number + 1},"):
-                if (row := next(rows, None)) is None:
-                    return
-                cells = [_cell_text(cell) for cell in row]
-            number += 1
-            if filled_width(cells):
-                yield Row(number, cells[: filled_width(cells)], "")
+        number = characters = 0
+        for row in self._workbook.elements(self._part, {"row"}):
+            try:
+                number = int(float(row.get("r") or number + 1))
+                cells = self._cells(row)
+            except (ValueError, LookupError, OverflowError) as error:
+                raise PhrasemillError(
+                    f"{self.name}, row {number}, is damaged ({str(error)[:100]}). "
+                    "Copy it again, or save it anew."
+                ) from error
+            if cells:
+                # Any number of cells may refer to one long string.
+                characters += sum(map(len, cells.values()))
+                self._workbook.file.record_size(self._part, characters)
+                dense = [""] * (max(cells) + 1)
+                for column, text in cells.items():
+                    dense[column] = text
+                yield Row(number, dense, "")
 
     def line_count(self) -> None:
         return None
 
+    def _cells(self, row: Element) -> dict[int, str]:
+        """Return the text of the cells that are not blank, by their columns' indexes."""
+        cells, column = {}, 0
+        for cell in row.findall("c"):
+            letters = _COLUMN_LETTERS.match(cell.get("r", ""))[1]  # type: ignore[index]
+            column = column_index_from_string(letters) if letters else column + 1
+            if column > _MAX_COLUMNS:
+                raise ValueError("it has a cell beyond column XFD")
+            if (text := self._cell_text(cell)) and not text.isspace():
+                cells[column - 1] = text
+        return cells
 
-def _cell_text(cell: Any) -> str:
-    """Return a cell as text. An error such as #N/A is empty, and midnight is left off a date."""
-    value = None if cell.data_type == _ERROR_TYPE else cell.value
-    if isinstance(value, datetime) and value.time() == time():
-        value = value.date()
-    return _ESCAPED.sub(lambda escape: "_" if escape[1] else " ", as_text(value))
+    def _cell_text(self, cell: Element) -> str:
+        """Return a cell as text. An error such as #N/A is empty, and a formula gives its result."""
+        kind, value = cell.get("t", "n"), cell.findtext("v")
+        if kind == "inlineStr":
+            return "".join(map(rich_text, cell.findall("is")))
+        if not value or kind == "e":
+            return ""
+        if kind == "s":
+            return self._workbook.strings[int(value)]
+        if kind == "b":
+            return str(bool(int(value)))
+        if kind == "d":
+            return _date_text(from_ISO8601(value))
+        if kind == "n":
+            return self._number_text(value, int(cell.get("s") or 0))
+        return unescape(value)
+
+    def _number_text(self, value: str, style: int) -> str:
+        number = int(value) if value.lstrip("-").isdigit() else float(value)
+        if (is_duration := self._workbook.date_styles.get(style)) is None:
+            return as_text(number)
+        try:
+            return _date_text(from_excel(number, self._workbook.epoch, timedelta=is_duration))
+        except (OverflowError, ValueError):  # Excel shows this as an error too.
+            return ""
 
 
-def _has_dtd(start: bytes) -> bool:
-    """Return whether XML has a DTD, or so long a preamble that one might follow."""
-    text = start.replace(b"\0", b"")
-    has_root = re.search(rb"\?>\s*<\w|\A\W{0,3}<\w", text)
-    return b"<!DOCTYPE" in text or (len(start) == START_BYTES and not has_root)
-
-
-@contextmanager
-def _reporting_damage(location: str) -> Iterator[None]:
-    """Report any failure of openpyxl as a damaged file, and silence its warnings.
-
-    It meets damage with whatever exception comes, and warns of features that it drops.
-    """
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (PhrasemillError, MemoryError):
-        raise
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}"[:200]
-        raise PhrasemillError(
-            f"{location} is damaged or cut short ({cause}). Copy it again, or save it anew."
-        ) from error
+def _date_text(value: object) -> str:
+    """Return a date, a time or a duration as text. Midnight is left off a date."""
+    is_midnight = isinstance(value, datetime) and value.time() == time()
+    return as_text(value).removesuffix(" 00:00:00") if is_midnight else as_text(value)

@@ -72,10 +72,11 @@ def _sentence_texts(
     `multiwords` maps each such token's start to its end, its form and whether a space follows.
     """
     surface, surface_spaced = forms.copy(), is_spaced.copy()
+    last_end = 0
     for start, (end, form, has_space) in multiwords.items():
-        if not start < end <= len(forms):
+        if not last_end <= start < end <= len(forms):
             raise TreeError(f"the token {start + 1}-{end} is not a range of words; mend it")
-        inner = end - start - 1
+        inner, last_end = end - start - 1, end
         is_spaced[start:end] = ["".join(forms[start:end]) != form] * inner + [has_space]
         surface[start:end] = [""] * inner + [form]
         surface_spaced[start:end] = [False] * inner + [has_space]

@@ -3,17 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from typing import NamedTuple
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.text_file import MAX_LINE_BYTES, Line, TextFile
+from phrasemill.formats.files.text_file import MAX_LINE_BYTES, SAMPLE_ROWS, Line, TextFile
 from phrasemill.formats.treebanks import brackets, conllu
 from phrasemill.trees.tree import Parse, TreeError
 
 NOTATIONS = "CoNLL-U, Penn brackets such as (NP (NN table)), or brackets such as NP[table/NN]"
 
-_SAMPLE_LINES = 1000
 _PARSERS: dict[str, Callable[[str], Parse]] = {
     r"[0-9][-.0-9]*\t(?:[^\t]*\t){6}": conllu.parse,
     r"\s*\(": brackets.parse_penn,
@@ -37,7 +35,7 @@ def parse_tree(text: str) -> Parse:
     text = re.sub(r"\r\n?", "\n", text)
     if len(text) > MAX_LINE_BYTES:
         raise _size_error()
-    if not (parse := _detect_parser(text.split("\n", _SAMPLE_LINES))):
+    if not (parse := _detect_parser(text.split("\n", SAMPLE_ROWS))):
         raise TreeError(f"it is in no known notation; give {NOTATIONS}")
     return parse(text)
 
@@ -47,7 +45,7 @@ class TreeFile:
 
     def __init__(self, file: TextFile) -> None:
         self.name, self._file = file.name, file
-        sample = list(islice((line for line in file.lines() if line.text.strip()), _SAMPLE_LINES))
+        sample = file.sample()
         if not (parse := _detect_parser(line.text for line in sample)):
             raise PhrasemillError(f"{self.name} has no tree. Give {NOTATIONS}.")
         self._parse = parse

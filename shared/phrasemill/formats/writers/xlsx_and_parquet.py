@@ -1,6 +1,5 @@
 """Writes rows as an xlsx workbook or as Parquet, each through a temporary file."""
 
-import tempfile
 from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
@@ -14,6 +13,7 @@ import xlsxwriter
 
 from phrasemill.errors import ConflictError
 from phrasemill.formats.writers.rows import Cell, Rows, as_tuples
+from phrasemill.system.scratch_files import temporary_folder
 
 EXCEL_ROWS, EXCEL_CELL = 1_048_576, 32_767
 
@@ -24,12 +24,12 @@ _TEXT_WIDTH, _NUMBER_WIDTHS = 36, {pa.int64(): 9, pa.float32(): 11, pa.float64()
 
 def xlsx_chunks(rows: Rows) -> Iterator[bytes]:
     """Yield a workbook of one sheet. Raise if the rows exceed Excel's limits."""
-    with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
+    with temporary_folder() as folder:
         path, staged = Path(folder, "book.xlsx"), Path(folder, "rows")
         # This counts the rows first, which is many times as fast as writing them.
         _write_parquet(rows, staged, EXCEL_ROWS - 1)
         blocks = (as_tuples(batch.columns) for batch in pq.ParquetFile(staged).iter_batches())
-        options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
+        options = {"constant_memory": True, "tmpdir": str(folder), "use_zip64": True}
         with xlsxwriter.Workbook(path, options) as workbook:
             workbook.set_properties({"created": datetime(2000, 1, 1)})  # For repeatable bytes.
             sheet = workbook.add_worksheet("phrasemill")
@@ -50,7 +50,7 @@ def xlsx_chunks(rows: Rows) -> Iterator[bytes]:
 
 
 def parquet_chunks(rows: Rows) -> Iterator[bytes]:
-    with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
+    with temporary_folder() as folder:
         _write_parquet(rows, path := Path(folder, "rows"))
         yield from _file_chunks(path)
 
