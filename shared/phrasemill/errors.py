@@ -78,6 +78,9 @@ ERRORS_BY_STATUS = {
 
 def describe_errors(errors: Sequence[Mapping[str, Any]]) -> str:
     """Return pydantic's errors as one line that names each field and repeats none of the input."""
-    shown = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in errors[:_MAX_ERRORS_SHOWN]]
+    shown = [
+        f"{'.'.join(map(str, error['loc']))}: {error['msg']}" if error["loc"] else error["msg"]
+        for error in errors[:_MAX_ERRORS_SHOWN]
+    ]
     more = [f"and {len(errors) - len(shown)} more"] if len(errors) > len(shown) else []
     return "; ".join(shown + more)

@@ -1,5 +1,6 @@
 """Tests of messages, the broker and workers, on a real Redis server."""
 
+import ctypes
 import gc
 import multiprocessing
 import os
@@ -10,15 +11,18 @@ import msgpack
 import numpy as np
 import pytest
 from rq import Callback
+from rq.suspension import suspend
 
 from phrasemill.batch.text import Text
-from phrasemill.errors import PhrasemillError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.languages import LanguagePair
 from phrasemill.messages.pipeline import AlignRequest, Stage
 from phrasemill.messages.published_models import ModelPublisher, ModelReader, Resources
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.runtime.broker import LEASE_SECONDS, SOCKET_SECONDS, Broker, key
+from phrasemill.runtime import deadline
+from phrasemill.runtime.broker import LEASE_SECONDS, key
 from phrasemill.runtime.message import Attempt, Failure, ProbePassed, Task, pack, unpack
+from phrasemill.runtime.redis_client import SOCKET_SECONDS
 from phrasemill.runtime.worker import work
 from phrasemill.scoring.filter_models import built_in_model
 from phrasemill.settings import Settings
@@ -100,6 +104,38 @@ def test_a_death_differs_from_other_losses_and_is_blamed_on_the_pairs_or_the_wor
     assert broker.locate([ATTEMPT]) == ({}, {})
 
 
+@pytest.mark.parametrize(
+    ("hang", "cause"),
+    [
+        (time.sleep, "the aligner ran out of time (PHRASEMILL_JOB_TIMEOUT)"),
+        (ctypes.PyDLL(None).sleep, "the aligner died"),  # This keeps the GIL.
+    ],
+    ids=["in Python", "in native code"],
+)
+def test_a_job_that_hangs_ends_its_worker_and_counts_as_failed(broker, monkeypatch, hang, cause):
+    monkeypatch.setenv("PHRASEMILL_JOB_TIMEOUT", "0.2")
+    monkeypatch.setattr(deadline, "_GRACE_SECONDS", 2)
+    broker.send(REQUEST)
+    drain_queue(broker, lambda request: hang(600))
+    assert broker.redis.delete(*broker.redis.keys("phrasemill:lease:*")) == 1  # As if it expired.
+    assert broker.locate([ATTEMPT]).deaths[ATTEMPT].error == cause
+
+
+def test_a_deadline_grows_with_the_input(monkeypatch):
+    assert [deadline.seconds_for(size << 20) for size in (0, 1, 9)] == [180, 360, 1800]
+    for value in ("0", "-1", "nan", "an hour"):
+        monkeypatch.setenv("PHRASEMILL_JOB_TIMEOUT", value)
+        with pytest.raises(UsageError, match="number of seconds"):
+            deadline.seconds_for(0)
+
+
+def test_another_programs_rq_suspend_stops_no_worker(broker):
+    suspend(broker.redis)
+    broker.send(REQUEST)
+    drain_queue(broker, lambda request: Failure(attempt=request.attempt, error="done"))
+    assert broker.receive("owner", 1).error == "done"
+
+
 def test_a_worker_does_not_wait_minutes_on_a_connection_that_has_gone_silent(broker):
     options = broker.redis.connection_pool.connection_kwargs
     broker.send(REQUEST)
@@ -175,9 +211,3 @@ def test_an_urgent_job_goes_first(broker):
     broker.send(REQUEST.model_copy(update={"attempt": ATTEMPT._replace(number=2, urgent=True)}))
     drain_queue(broker, lambda request: Failure(attempt=request.attempt, error=""))
     assert [broker.receive("owner", 1).attempt.number for _ in range(2)] == [2, 1]
-
-
-def test_an_unreachable_server_is_named_without_its_password(tmp_path):
-    with pytest.raises(PhrasemillError, match="Check that it is running") as caught:
-        Broker("unix://:secret@/no/such.sock?password=secret").check()
-    assert "secret" not in str(caught.value)

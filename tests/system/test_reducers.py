@@ -16,6 +16,7 @@ from phrasemill.batch import text
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats import validation
 from phrasemill.languages import LanguagePair
+from phrasemill.runtime import worker_registry
 from phrasemill.settings import Extraction
 from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
@@ -109,6 +110,14 @@ def test_large_parallel_files_of_unequal_length_leave_no_workspace(monkeypatch):
     with pytest.raises(PhrasemillError, match=r"151.*99"):
         run("w", names, shared_stack())
     assert not Path("w").exists()
+
+
+def test_a_worker_is_in_the_registry_once_it_logs_that_it_is_working(redis_url, broker):
+    coordinator = worker_registry.Member(worker_registry.COORDINATOR, "test")
+    with Part("worker", "reducer", "--redis", redis_url) as reducer:
+        wait_until(lambda: reducer.events("working"), pause=0.005)
+        members = worker_registry.register(broker, coordinator)
+    assert worker_registry.count_workers(members)["reducer"] == 1
 
 
 @pytest.mark.recovery

@@ -12,6 +12,7 @@ from tests.faults import (
     FAULT_CASES,
     FAULT_INJECTION,
     FAULTS,
+    STAGES,
     freeze_next_worker,
     wait_for_frozen_worker,
 )
@@ -21,6 +22,7 @@ from tests.services import Part
 pytestmark = pytest.mark.recovery
 
 FLAGS = ["--pair", "en-fr", "--all", "-o", "table"]
+SHORT_DEADLINE = {"PHRASEMILL_JOB_TIMEOUT": "5"}
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +48,27 @@ def test_a_process_fails_in_the_middle_of_a_job(corpus, expected_table, fault, s
     process = start("run", corpus, *FLAGS, "--workers", 1, env=FAULT_INJECTION)
     FAULTS[fault](process, wait_for_frozen_worker(stage))
     assert_same_table(process, expected_table)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_worker_that_sleeps_in_its_handler_is_replaced(corpus, expected_table, stage):
+    Path(f"sleep-{stage}").touch()
+    process = start("run", corpus, *FLAGS, "--workers", 1, env=FAULT_INJECTION | SHORT_DEADLINE)
+    assert_same_table(process, expected_table)
+    assert len(list(Path().glob(f"asleep-{stage}-*"))) == 1
+
+
+def test_a_worker_with_no_supervisor_that_sleeps_starts_itself_again(
+    corpus, expected_table, redis_url
+):
+    Path("sleep-reducer").touch()
+    flags = ["--redis", redis_url]
+    with Part("worker", "reducer", *flags, env=FAULT_INJECTION | SHORT_DEADLINE) as reducer:
+        reducer.wait_for('"working"')
+        assert_same_table(start("run", corpus, *FLAGS, *flags), expected_table)
+        wait_until(lambda: len(reducer.events("working")) >= 2)
+        assert "handle_with_faults" in reducer.events("job timed out")[0]["stack"]
+        assert reducer.stop() == 0
 
 
 def test_a_reducer_is_killed_with_its_files_written_and_none_is_left(

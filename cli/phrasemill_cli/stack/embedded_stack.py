@@ -15,6 +15,7 @@ from urllib.parse import quote
 
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
+from phrasemill.runtime import deadline
 from phrasemill.runtime.worker_kinds import REDUCER, WORKER_KINDS
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.cores import cores
@@ -57,6 +58,7 @@ class EmbeddedStack:
             self._workers[name] for name, kind in WORKER_KINDS.items() if kind.is_required
         )
         self.reducers = self._workers[REDUCER]
+        deadline.base_seconds()  # A bad value is for the command to report, and not for workers.
         self._url = url
         self._folder: Path | None = None
         self._program: str | None = None
@@ -70,7 +72,9 @@ class EmbeddedStack:
     def check_server(self) -> None:
         """Raise if a server that the user named cannot be used."""
         if not self.is_embedded:
-            self.broker().check()
+            from phrasemill.runtime.redis_requirements import check_server
+
+            check_server(self.broker())
 
     def start(self) -> None:
         """Start the processes, unless they are running. Jobs can be queued while they load."""

@@ -16,6 +16,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -64,7 +65,7 @@ class Child:
         if not self.is_alive() and time.monotonic() - self._started >= _RESTART_SECONDS:
             self._started = time.monotonic()
             parent = os.getpid()
-            self._pid = os.fork() or self._run_in_child(parent)
+            self._pid = _fork() or self._run_in_child(parent)
 
     def signal(self, number: int) -> None:
         if self.is_alive():
@@ -152,6 +153,17 @@ class Supervisor:
             _signal_all(children, signal.SIGTERM, _SIGN_OFF_SECONDS)
         _signal_all(children, signal.SIGKILL, float("inf"))
         self._children = [child for child in self._children if child not in children]
+
+
+def _fork() -> int:
+    """Fork, without the warning that Python 3.12 and later give in a process that has threads.
+
+    The danger is a lock that another thread holds. This process's one other thread is either
+    waiting to read, or waiting for the supervisor's lock, which no child takes.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*multi-threaded, use of fork", DeprecationWarning)
+        return os.fork()
 
 
 def _signal_all(children: list[Child], number: int, seconds: float) -> None:

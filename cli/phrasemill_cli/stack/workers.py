@@ -1,6 +1,7 @@
 """Runs a worker of any kind in the registry."""
 
 import pkgutil
+from collections.abc import Callable
 from pathlib import Path
 
 from redis import RedisError
@@ -21,12 +22,26 @@ from phrasemill_extractor.candidates import extract
 from phrasemill_filter.scoring import make_batch, score
 
 
-def work(kind: str, url: str, health_file: Path | None = None) -> None:
+def work(
+    kind: str,
+    url: str,
+    health_file: Path | None = None,
+    restart: Callable[[], object] | None = None,
+    on_registered: Callable[[], object] | None = None,
+) -> None:
     """Take the jobs of one kind of worker until stopped."""
     keep_freed_memory()
     broker = Broker(url)
     make_handler = pkgutil.resolve_name(WORKER_KINDS[kind].handler)
-    worker.work([kind], broker, with_store(kind, make_handler(broker)), health_file=health_file)
+    handle = with_store(kind, make_handler(broker))
+    worker.work(
+        [kind],
+        broker,
+        handle,
+        health_file=health_file,
+        restart=restart,
+        on_registered=on_registered,
+    )
 
 
 def warm_up() -> None:

@@ -32,6 +32,8 @@ from phrasemill.word_model.passes import Pass
 
 # A smaller message costs Redis less than a file costs the store.
 MAX_INLINE_BYTES = 256 << 10
+# What a pair counts as towards a job's deadline. A parser may take a tenth of a second for one.
+_BYTES_PER_PAIR = 1 << 10
 
 
 class BatchPlan(NamedTuple):
@@ -57,6 +59,10 @@ class BatchJob(Message):
     plan: BatchPlan
     payload: bytes | FileRef | None = None  # None if the request is to be loaded.
     without_store: tuple[str, ...] = ()  # The kinds of worker so far that could not reach it.
+
+    @property
+    def input_bytes(self) -> int:
+        return _BYTES_PER_PAIR * sum(member.pairs for member in self.plan.members)
 
 
 class AlignJob(BatchJob):

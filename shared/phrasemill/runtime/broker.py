@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterable
 from functools import partial
 from itertools import product
 from typing import NamedTuple, cast
-from urllib.parse import urlsplit
 
-import redis
+from redis.client import Pipeline
 from rq import Queue
 from rq.job import Job
 
-from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.errors import PhrasemillError
+from phrasemill.runtime import redis_client
+from phrasemill.runtime.deadline import TIMEOUT_VARIABLE
 from phrasemill.runtime.message import PROTOCOL, Attempt, Failure, Message, pack, unpack
 from phrasemill.runtime.rq_job import JOB_FUNCTION, Msgpack, PlainJob
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
@@ -19,13 +20,11 @@ from phrasemill.runtime.worker_kinds import WORKER_KINDS
 LEASE_SECONDS = 6
 # What a killed coordinator leaves on a shared server is gone after this long.
 KEY_TTL_SECONDS = 3600
-# Long enough for a large model to cross a slow network.
-SOCKET_SECONDS = 30
 
-_CONTROL = b"control"
+# A value is stored as a list of chunks, each under the least `proto-max-bulk-len` that can be set.
+_CHUNK_BYTES = 512 << 10
+_CONTROL, _TIMED_OUT = b"control", b"timed out"
 _KEYS_AT_ONCE = 1000
-
-CONNECTION_ERRORS = (redis.ConnectionError, redis.TimeoutError)
 
 
 class KeyExpiredError(Exception):
@@ -44,14 +43,7 @@ class Broker:
     """A connection to a Redis server, with a queue for each kind of worker."""
 
     def __init__(self, url: str) -> None:
-        try:
-            self.redis = redis.Redis.from_url(url, socket_timeout=SOCKET_SECONDS)
-            parts = urlsplit(url)
-        except (ValueError, TypeError) as error:
-            raise UsageError(
-                "--redis takes a URL such as redis://host:6379, rediss://host or unix:///path."
-            ) from error
-        self.address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+        self.redis, self.address = redis_client.connect(url), redis_client.address_of(url)
         # Each protocol has its own queues, so a worker of another version cannot spoil a job.
         queue = partial(Queue, connection=self.redis, job_class=PlainJob, serializer=Msgpack)
         self.queues = {
@@ -59,19 +51,9 @@ class Broker:
             for name, kind in WORKER_KINDS.items()
         }
 
-    def check(self) -> None:
-        """Raise an error that says what to do, unless the server answers."""
-        try:
-            self.redis.ping()
-        except (redis.RedisError, TypeError, OSError) as error:  # Or a bad option in the URL.
-            raise self.explain_error(error) from error
-
     def explain_error(self, error: Exception) -> PhrasemillError:
         """Return the error to show a user for a failure of Redis."""
-        return PhrasemillError(
-            f"Cannot use Redis at {self.address}: {str(error).rstrip('.')}. "
-            "Check that it is running, and that the URL and password are right."
-        )
+        return redis_client.explain_error(self.address, error)
 
     def send(self, message: Message) -> None:
         """Queue a message for the kind of worker that takes it, or else for its coordinator."""
@@ -90,23 +72,30 @@ class Broker:
                     pipeline=pipeline,
                     at_front=message.attempt.urgent,
                 )
-            pipeline.set(key("payload", job_id), pack(message), ex=KEY_TTL_SECONDS)
+            _write_chunks(pipeline, key("payload", job_id), pack(message))
             pipeline.execute()
 
     def receive(self, owner: str, seconds: float) -> Message | None:
         """Return the next message for this coordinator, or None if none comes in time."""
         item = cast(tuple[bytes, bytes] | None, self.redis.blpop([_results_key(owner)], seconds))
-        data = item and self.redis.getdel(key("payload", item[1].decode()))
-        return unpack(cast(bytes, data)) if data else None
+        if not item:
+            return None
+        with self.redis.pipeline() as pipeline:
+            pipeline.lrange(name := key("payload", item[1].decode()), 0, -1)
+            pipeline.unlink(name)
+            chunks, _ = pipeline.execute()
+        return unpack(b"".join(chunks)) if chunks else None
 
     def read(self, name: str) -> bytes:
         """Return a key's value, or raise `KeyExpiredError`."""
-        if (data := self.redis.get(name)) is None:
+        if not (chunks := self.redis.lrange(name, 0, -1)):
             raise KeyExpiredError(name)
-        return cast(bytes, data)
+        return b"".join(cast(list[bytes], chunks))
 
     def write(self, name: str, data: bytes) -> None:
-        self.redis.set(name, data, ex=KEY_TTL_SECONDS)
+        with self.redis.pipeline() as pipeline:
+            _write_chunks(pipeline, name, data)
+            pipeline.execute()
 
     def renew(self, names: Iterable[str]) -> bool:
         """Keep these keys from expiring. Return False if one has gone already."""
@@ -129,7 +118,12 @@ class Broker:
         The mark outlasts the lease, and so distinguishes a worker's death from any other loss of
         its job.
         """
-        self.write(key("begun", job_id), _CONTROL if is_control else b"")
+        self.redis.set(key("begun", job_id), _CONTROL if is_control else b"", ex=KEY_TTL_SECONDS)
+
+    def mark_timed_out(self, job_id: str) -> None:
+        """Add to the mark that a job was begun the reason why its worker is about to end."""
+        if (mark := self.redis.get(name := key("begun", job_id))) is not None:
+            self.redis.set(name, cast(bytes, mark) + _TIMED_OUT, ex=KEY_TTL_SECONDS)
 
     def end_lease(self, job_id: str) -> None:
         """Release a job's lease, and delete its payload and the mark that it was begun."""
@@ -158,8 +152,9 @@ class Broker:
             if job_id in queued or leased is not None:
                 locations.kinds[attempt] = kind
             elif begun is not None:
+                cause = f"ran out of time ({TIMEOUT_VARIABLE})" if _TIMED_OUT in begun else "died"
                 locations.deaths[attempt] = Failure(
-                    attempt=attempt, error=f"the {kind} died", is_worker_fault=begun == _CONTROL
+                    attempt=attempt, error=f"the {kind} {cause}", is_worker_fault=_CONTROL in begun
                 )
         return locations
 
@@ -184,6 +179,14 @@ class Broker:
 def key(*parts: object) -> str:
     """Return the Redis key with these parts, in phrasemill's namespace."""
     return ":".join(map(str, ("phrasemill", *parts)))
+
+
+def _write_chunks(pipeline: Pipeline, name: str, data: bytes) -> None:
+    """Add to a transaction the commands that replace a key's value."""
+    starts = range(0, max(len(data), 1), _CHUNK_BYTES)
+    pipeline.unlink(name)
+    pipeline.rpush(name, *(memoryview(data)[start : start + _CHUNK_BYTES] for start in starts))
+    pipeline.expire(name, KEY_TTL_SECONDS)
 
 
 def _results_key(owner: str) -> str:

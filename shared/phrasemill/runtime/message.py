@@ -8,7 +8,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 9
+PROTOCOL = 10
 
 
 _CLASSES: dict[str, type["Message"]] = {}
@@ -49,6 +49,11 @@ class Message(BaseModel):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         _CLASSES[cls.__name__] = cls
+
+    @property
+    def input_bytes(self) -> int:
+        """Return about how much a request has to read beyond itself, which sets its deadline."""
+        return 0
 
 
 class ProbePassed(Message):

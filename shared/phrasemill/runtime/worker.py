@@ -1,5 +1,7 @@
 """An RQ worker of any kind. It needs a Redis URL, and learns all else from its jobs."""
 
+import os
+import socket
 import time
 import traceback
 from collections.abc import Callable, Sequence
@@ -14,9 +16,10 @@ from rq.exceptions import StopRequested
 from rq.job import Job
 
 from phrasemill.errors import PhrasemillError, StorageError
-from phrasemill.runtime import heartbeat
-from phrasemill.runtime.broker import CONNECTION_ERRORS, Broker, KeyExpiredError, key
+from phrasemill.runtime import deadline, heartbeat
+from phrasemill.runtime.broker import Broker, KeyExpiredError, key
 from phrasemill.runtime.message import Failure, Message, ProbePassed, StorageFault, pack, unpack
+from phrasemill.runtime.redis_client import CONNECTION_ERRORS
 from phrasemill.runtime.rq_job import Msgpack, PlainJob
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
@@ -45,12 +48,22 @@ class _Worker(SimpleWorker):
         self, kinds: Sequence[str], broker: Broker, do_job: Callable[[str, str], None]
     ) -> None:
         queues = [broker.queues[kind] for kind in kinds]
-        super().__init__(queues, connection=broker.redis, job_class=PlainJob, serializer=Msgpack)
+        super().__init__(
+            queues,
+            connection=broker.redis,
+            job_class=PlainJob,
+            serializer=Msgpack,
+            prepare_for_work=False,  # Which would need CLIENT commands, for an address in a record.
+        )
+        self.hostname, self.pid = socket.gethostname(), os.getpid()
         self._kind_of_queue = dict(zip(queues, kinds, strict=True))
         self._do_job, self._next_heartbeat = do_job, 0.0
 
     def subscribe(self) -> None:
         """Ignore RQ's remote commands. They are unused, and can stall a shutdown for 60 s."""
+
+    def check_for_suspension(self, burst: bool) -> None:
+        """Ignore `rq suspend`, which is for the whole server, and so may be another program's."""
 
     def request_stop(self, signum: int, frame: Any) -> None:
         """Record the request to stop. RQ would raise at once, and drop a job it had just taken."""
@@ -101,15 +114,21 @@ def work(
     *,
     health_file: Path | None = None,
     burst: bool = False,
+    restart: Callable[[], object] | None = None,
+    on_registered: Callable[[], object] | None = None,
 ) -> None:
     """Take the jobs of some kinds, in order of preference, until stopped.
 
-    With `burst`, it also stops when the queues are empty.
+    With `burst`, it also stops when the queues are empty. A job that passes its deadline ends the
+    process, unless `restart` replaces that with a new one. `on_registered` is called once
+    coordinators can count on this worker.
     """
-    do_job = partial(_do_job, broker, handle)
+    do_job = partial(_do_job, broker, handle, restart)
     with ExitStack() as registrations:
         for kind in kinds:
             registrations.enter_context(heartbeat.registration(broker, kind, health_file))
+        if on_registered:
+            on_registered()
         while True:
             try:
                 _Worker(kinds, broker, do_job).work(burst=burst, logging_level="WARNING")
@@ -120,13 +139,31 @@ def work(
             time.sleep(_POLL_SECONDS)
 
 
-def _do_job(broker: Broker, handle: Handler, kind: str, job_id: str) -> None:
-    """Handle a job's payload under a lease, and send the reply on."""
+def _do_job(
+    broker: Broker, handle: Handler, restart: Callable[[], object] | None, kind: str, job_id: str
+) -> None:
+    """Handle a job's payload under a lease and a deadline, and send the reply on."""
     with heartbeat.lease(broker, job_id):
-        reply = _handle_request(kind, broker, handle, unpack(broker.read(key("payload", job_id))))
+        payload = broker.read(key("payload", job_id))
+        request = unpack(payload)
+        seconds = deadline.seconds_for(len(payload) + request.input_bytes)
+        del payload
+        with deadline.enforced(seconds, partial(_end_hung_worker, broker, job_id, restart)):
+            reply = _handle_request(kind, broker, handle, request)
         broker.send(reply)
         if isinstance(reply, Failure) and reply.is_worker_fault:
             time.sleep(_BACKOFF_SECONDS)
+
+
+def _end_hung_worker(broker: Broker, job_id: str, restart: Callable[[], object] | None) -> None:
+    """End this process. The job's lease then runs out, and its attempt counts as failed."""
+    try:
+        with suppress(RedisError):
+            broker.mark_timed_out(job_id)
+        if restart and not _Worker.is_stopping:
+            restart()
+    finally:
+        os._exit(1)
 
 
 def _handle_request(kind: str, broker: Broker, handle: Handler, request: Message) -> Message:
