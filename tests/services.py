@@ -18,11 +18,11 @@ from tests.processes import COMMAND, PATIENCE, wait_until
 class Part:
     """A long-lived command that logs JSON to a file. Leaving its `with` block kills it."""
 
-    def __init__(self, *arguments, env=None, **options):
+    def __init__(self, *arguments, env=None, program=COMMAND, **options):
         self.log = Path(f"{uuid4().hex}.log").absolute()
         with self.log.open("w") as stream:
             self.process = psutil.Popen(
-                [*COMMAND, *map(str, arguments)],
+                [*program, *map(str, arguments)],
                 stderr=stream,
                 stdout=subprocess.DEVNULL,
                 env={**os.environ, "PHRASEMILL_LOG_FORMAT": "json", **(env or {})},

@@ -69,7 +69,10 @@ def test_reading_changes_nothing_and_migrating_changes_no_answer():
         assert phrasemill("export", "--all", "--format", kind).stdout == expected
 
 
-def test_a_run_that_was_killed_is_read_with_its_log_and_goes_on():
+@pytest.mark.parametrize("folder", ["plain", "why? #1 at 100%25"])
+def test_a_run_that_was_killed_is_read_with_its_log_and_goes_on(folder, monkeypatch):
+    Path(folder).mkdir()
+    monkeypatch.chdir(folder)
     unpack("unfinished")
     assert (WORKSPACE / f"{FORMAT_1_FILE}.wal").stat().st_size
     assert as_json("status")["pending"] == 365

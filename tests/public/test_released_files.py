@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from phrasemill.text.chinese import simplify
 from phrasemill.word_model.saved_model import MODEL_FORMAT
 from phrasemill_aligner import Aligner
 from tests.corpora import write
@@ -55,3 +56,8 @@ def test_a_saved_chunker_chunks():
     corpus = write("a.tsv", [("sdeta snouna sauxa sverba", "a b c d")] * 3)
     phrasemill("run", corpus, "--pair", "en-fr", "--tokenized", *flags)
     assert as_json("lookup", "sauxa sverba", "--all")[0]["source_label"] == "VP"
+
+
+def test_characters_are_simplified_as_they_were_for_the_stored_keys():
+    # OpenCC 1.4.0 makes 坯 of the first of these, and leaves the other two.
+    assert simplify("坏 牴 遶") == "坏 抵 绕"

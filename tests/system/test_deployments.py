@@ -104,18 +104,24 @@ def test_a_token_is_needed_beyond_loopback_and_on_every_route_but_health(redis_u
         assert "s3cret" not in service.log.read_text()
 
 
-def test_a_write_that_fails_is_refused_and_not_acknowledged(redis_url):
+def test_a_write_that_fails_is_refused_and_writes_go_on_once_there_is_room(redis_url):
     def limit_files():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, resource.RLIM_INFINITY))
 
     stored = 0
     with Served("--redis", redis_url, command="coordinator", preexec_fn=limit_files) as service:
         while (reply := service.post("c", synthetic_pairs(4000, seed=stored))).is_success:
             stored += 4000
         assert (reply.status_code, "disk has room" in reply.text) == (507, True)
+        service.process.rlimit(resource.RLIMIT_FSIZE, (10_000, resource.RLIM_INFINITY))
+        assert service.post("c", [("refused", "refusé")]).status_code == 507
+        assert "disk" in str(service.client.status().problems)
         assert service.http.get("/healthz").status_code == 503
-    assert as_json("status")["pairs"] == stored > 0
+        service.process.rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        wait_until(lambda: "disk" not in str(service.client.status().problems))
+        assert service.post("c", [("stored", "gardé")]).is_success
+    assert as_json("status")["pairs"] == stored + 1 > 1
 
 
 def test_with_no_service_ingest_does_the_work_itself():

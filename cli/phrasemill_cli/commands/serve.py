@@ -1,6 +1,9 @@
 """The `serve` command, and `coordinator` and `worker`, which run its parts separately."""
 
+import os
+import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,6 +11,7 @@ import typer
 
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT, Access, service_token
 from phrasemill.errors import UsageError
+from phrasemill.runtime import deadline
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.logs import LogFormat, log_event, start_logging
@@ -110,17 +114,25 @@ def worker(
       phrasemill worker aligner --redis redis://host:6379
     """
     url = _require_redis(redis)
+    deadline.base_seconds()  # Report a bad value now, and not at each job.
     start_logging(log_format)
     with suppress(KeyboardInterrupt):
         from phrasemill.runtime.broker import Broker
+        from phrasemill.runtime.redis_requirements import check_server
         from phrasemill_cli.stack import workers
 
         broker = Broker(url)
-        broker.check()
+        check_server(broker)
         if WORKER_KINDS[kind].is_required:
             workers.warm_up()
-        log_event("working", stage=kind, redis=broker.address)
-        workers.work(kind, url, health_file)
+        workers.work(
+            kind,
+            url,
+            health_file,
+            # A hung worker starts again in place, since it may have no supervisor to do that.
+            restart=partial(os.execv, sys.executable, sys.orig_argv),
+            on_registered=partial(log_event, "working", stage=kind, redis=broker.address),
+        )
     log_event("stopped")
 
 

@@ -60,4 +60,6 @@ def _status_lines(state: "Status") -> list[str]:
         lines.append(
             f"For lack of memory, it was aligned with a {name.replace('_', ' ')} of {value:,}."
         )
-    return lines + [printable(f"\nProblem: {problem.rstrip('.')}.") for problem in state.problems]
+    for heading, messages in (("Warning", state.warnings), ("Problem", state.problems)):
+        lines += [printable(f"\n{heading}: {message.rstrip('.')}.") for message in messages]
+    return lines

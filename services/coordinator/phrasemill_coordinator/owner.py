@@ -57,6 +57,11 @@ class Owner:
         self._owner_file.truncate(0)
         print(self._socket_path, end="", file=self._owner_file, flush=True)
 
+    def check_listening(self) -> None:
+        """Raise if the socket's server has failed."""
+        if self._server:
+            self._server.check()
+
     def stop_listening(self) -> None:
         if self._server:
             _remove_socket(self._socket_path)

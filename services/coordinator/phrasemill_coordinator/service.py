@@ -13,10 +13,11 @@ from phrasemill.api.ingest.input_files import ReadyInput, preview
 from phrasemill.api.ingest.uploader import send_parts
 from phrasemill.api.replies import Status, Uploaded
 from phrasemill.api.reporter import Reporter
-from phrasemill.errors import ConflictError, DiskFullError, PhrasemillError
+from phrasemill.errors import ConflictError, DiskFullError, PhrasemillError, StorageError
 from phrasemill.runtime import worker_registry
 from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.message import Message
+from phrasemill.runtime.redis_requirements import server_warnings
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.storage.database import Transaction
 from phrasemill.system.logs import log_event
@@ -61,6 +62,7 @@ class Service(BaseWorkspace):
         self._upkeep = Upkeep(self.live, self.reducers, lambda: self._policy.is_idle)
         self._errors: dict[str, str] = {}  # The current error of each loop, by its name.
         self._last_round: dict[str, float] = {}  # When each loop last began a round.
+        self._threads: list[Thread] = []
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -76,20 +78,28 @@ class Service(BaseWorkspace):
             "reading the list": lambda: redis_list.consume(RECONCILE_SECONDS),
             "merging": self._upkeep.compact,
             "collecting garbage": self._collect_garbage,
+            "trying to write": self._retry_write,
         }
-        threads = [Thread(target=self._run_loop, args=item, daemon=True) for item in loops.items()]
-        for thread in threads:
+        for name, do_round in loops.items():
+            thread = Thread(target=self._run_loop, name=name, args=(name, do_round), daemon=True)
             thread.start()
+            self._threads.append(thread)
         try:
             yield
         finally:
             self.stopping.set()
             self.live.table_changed.set()
-            for thread in threads:
+            for thread in self._threads:
                 thread.join()
             redis_list.release()
             self._upkeep.close()
             self._dispatcher.close()
+
+    def check_threads(self) -> None:
+        """Raise if a thread has died, which only what is no `Exception` can cause."""
+        for thread in self._threads:
+            if not thread.is_alive() and not self.stopping.is_set():
+                raise PhrasemillError(f"The thread for {thread.name} has died. Start it again.")
 
     def ingest(self, inputs: Sequence[ReadyInput], reporter: Reporter, key: str | None) -> Uploaded:
         """Store all of the inputs or none. The same inputs under the same `key` count once."""
@@ -138,6 +148,7 @@ class Service(BaseWorkspace):
             for name, kind in WORKER_KINDS.items():
                 if kind.is_required or depths[name] or workers[name]:
                     report.queues[name], report.workers[name] = depths[name], workers[name]
+            report.warnings = server_warnings(self._dispatcher.broker)
         report.problems = self.problems_and_causes()
         return report
 
@@ -189,6 +200,12 @@ class Service(BaseWorkspace):
     def _collect_garbage(self) -> None:
         if not self.stopping.wait(COLLECT_SECONDS):
             self._upkeep.collect_garbage()
+
+    def _retry_write(self) -> None:
+        """Find out when writes work again. No client may try while the service is unhealthy."""
+        if not self.stopping.wait(_RETRY_SECONDS) and self.live.write_error:
+            with suppress(StorageError, OSError):  # It is still among the problems.
+                self.live.try_write()
 
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.live.scoring_transaction()

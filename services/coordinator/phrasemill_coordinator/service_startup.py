@@ -1,10 +1,12 @@
 """Starts and stops a service: its workers, its workspace, its threads and its HTTP servers."""
 
 import os
+import resource
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from phrasemill.api.access import Access
 from phrasemill.api.configuration import ConfigSpec
@@ -12,12 +14,17 @@ from phrasemill.api.reporter import Reporter
 from phrasemill.settings import resolve_settings
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.system.logs import log_event
+from phrasemill.system.scratch_files import remove_leftover_folders
 from phrasemill_coordinator.catalog.memory_limits import record_lowered_cap
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.http.server import Server, listen
 from phrasemill_coordinator.owner import Place, own
 
+if TYPE_CHECKING:
+    from phrasemill.runtime.broker import Broker
+
 _POLL_SECONDS = 0.2
+_DESCRIPTORS = 10_240  # Enough for the most connections that a server keeps, and macOS allows it.
 
 
 def serve(place: Place, spec: ConfigSpec, workers: WorkerPool, access: Access) -> None:
@@ -41,13 +48,16 @@ def running_service(
 ) -> Iterator[Callable[[], None]]:
     """Serve a workspace, on its private socket alone if there is no `access`.
 
-    Yields a function to call now and then, which raises if the workers have gone. The service's own
-    modules are slow to import, so the workers are started first, and load meanwhile.
+    Yields a function to call now and then, which raises if the workers, a server or a thread has
+    gone. The service's own modules are slow to import, so the workers are started first, and load
+    meanwhile.
     """
     configuration = None
     if not WorkspaceFolder(place.path).exists():  # Fail for a bad configuration before making it.
         configuration = spec.load(resolve_settings(None, spec.settings), _log_note)
     workers.check_server()
+    remove_leftover_folders()
+    _raise_descriptor_limit()
     with closing(workers), ExitStack() as stack:
         listener = access and stack.enter_context(closing(listen(access.host, access.port)))
         workers.start()
@@ -63,13 +73,18 @@ def running_service(
             configuration = spec.load(resolve_settings(local.settings(), spec.settings), _log_note)
         local.configure(configuration)
         broker = workers.broker()
+        if not workers.is_embedded:
+            _log_server_warnings(broker)
         service = Service(owner.reducers, broker, workers.model_cap, workers.reducers)
         stack.callback(owner.collect_garbage)
         stack.enter_context(service.running())
         stack.callback(owner.stop_listening)
         owner.listen(partial(service_app, service, None))
+        checks = [owner.check_listening, service.check_threads]
         if listener:
-            stack.callback(Server(listener, partial(service_app, service, access)).stop)
+            server = Server(listener, partial(service_app, service, access))
+            stack.callback(server.stop)
+            checks.append(server.check)
             host, port = listener.getsockname()[:2]
             url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
             log_event("serving", url=url, pair=str(service.settings().pair), redis=broker.address)
@@ -79,12 +94,33 @@ def running_service(
 
         def check() -> None:
             workers.check(_log_note)
+            for check_part in checks:
+                check_part()
             watcher.poll()
             if workers.has_lowered_cap:
                 for note in record_lowered_cap(owner.database, workers.model_cap):
                     _log_note(note)
 
         yield check
+
+
+def _raise_descriptor_limit() -> None:
+    """Raise the soft limit on open files, which is often 256 or 1,024."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft != resource.RLIM_INFINITY and soft < _DESCRIPTORS:
+        wanted = _DESCRIPTORS if hard == resource.RLIM_INFINITY else min(_DESCRIPTORS, hard)
+        with suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
+def _log_server_warnings(broker: "Broker") -> None:
+    from redis import RedisError
+
+    from phrasemill.runtime.redis_requirements import server_warnings
+
+    with suppress(RedisError):  # The service will report that.
+        for warning in server_warnings(broker):
+            log_event("warning", "warning", text=warning)
 
 
 def _log_note(message: str) -> None:

@@ -81,6 +81,7 @@ class Status(BaseModel):
     queues: dict[str, int] = Field(default={}, description="Jobs waiting, by kind of worker.")
     workers: dict[str, int] = Field(default={}, description="Live workers, by kind.")
     problems: list[str] = Field(default=[], description="What holds the service up.")
+    warnings: list[str] = Field(default=[], description="Risks that do not hold it up.")
 
 
 class Rejection(BaseModel):

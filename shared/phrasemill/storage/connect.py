@@ -3,7 +3,6 @@
 import os
 import shutil
 import socket
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -14,6 +13,7 @@ from phrasemill.api.reporter import Reporter
 from phrasemill.errors import LockedError, UnreachableError
 from phrasemill.storage.folder_and_lock import RETRY_SECONDS, WorkspaceFolder
 from phrasemill.storage.schema import CATALOG_FILE
+from phrasemill.system.scratch_files import temporary_folder
 
 if TYPE_CHECKING:
     from phrasemill.api.remote_workspace import RemoteWorkspace
@@ -79,7 +79,7 @@ def open_to_read(folder: WorkspaceFolder) -> Iterator["Database"]:
             return
         if not (os.access(folder.path, os.W_OK) and os.access(file, os.W_OK)):
             if (log := folder.path / f"{CATALOG_FILE}-wal").exists():  # Reading it means writing.
-                copies = stack.enter_context(tempfile.TemporaryDirectory(prefix="phrasemill-"))
+                copies = stack.enter_context(temporary_folder())
                 file, _ = (shutil.copyfile(p, Path(copies, p.name)) for p in (file, log))
             else:
                 options = "immutable=1"

@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +16,7 @@ from phrasemill.errors import DiskFullError
 DISK_FULL_ERRNOS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 SPILL_PREFIX = "phrasemill.spill-"
 
-_LOCKING_SECONDS = 10  # A newer folder may be about to be locked.
+_LOCKING_SECONDS = 10  # A newer folder that is empty may be about to be locked.
 
 
 def scratch_folder(workspace: Path) -> Path:
@@ -33,15 +33,25 @@ def spill_folder(workspace: Path) -> Iterator[Path]:
 
     It is locked while it is in use, which tells it from those.
     """
-    parent = scratch_folder(workspace).absolute()
-    for leftover in parent.glob(f"{SPILL_PREFIX}*"):
-        with suppress(OSError), _locked(leftover):
-            if time.time() - leftover.stat().st_mtime > _LOCKING_SECONDS:
-                shutil.rmtree(leftover)
+    remove_leftover_folders(parent := scratch_folder(workspace).absolute())
     with tempfile.TemporaryDirectory(prefix=SPILL_PREFIX, dir=parent) as name, ExitStack() as lock:
         with suppress(OSError):  # On a file system that cannot lock it, nothing removes it either.
             lock.enter_context(_locked(Path(name)))
         yield Path(name)
+
+
+def temporary_folder() -> AbstractContextManager[Path]:
+    """Make a `spill_folder` in the system's temporary folder."""
+    return spill_folder(Path(tempfile.gettempdir()))
+
+
+def remove_leftover_folders(parent: Path | None = None) -> None:
+    """Remove the spill folders of killed processes, by default from the system's folder."""
+    for folder in (parent or Path(tempfile.gettempdir())).glob(f"{SPILL_PREFIX}*"):
+        with suppress(OSError):
+            if any(folder.iterdir()) or time.time() - folder.stat().st_mtime > _LOCKING_SECONDS:
+                with _locked(folder):
+                    shutil.rmtree(folder)
 
 
 @contextmanager

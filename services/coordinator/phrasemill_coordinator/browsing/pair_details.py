@@ -148,7 +148,7 @@ def _phrase_pairs(
             count=counts[k],
             score=scored.scores[k],
             verdict=verdict,
-            kept=kept[k],
+            kept=bool(kept[k]),
             reason=reason,
         )
 

@@ -6,6 +6,8 @@ from fastapi import Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
+from pydantic import BaseModel, Field
+from starlette.requests import ClientDisconnect
 
 from phrasemill.api.access import Access
 from phrasemill.errors import ConflictError, PhrasemillError, describe_errors
@@ -14,10 +16,15 @@ from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
 from phrasemill_coordinator.http import read_routes
 from phrasemill_coordinator.http.access_control import AccessControl
+from phrasemill_coordinator.http.request_bodies import BodyReader
 from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
     from phrasemill_coordinator.service import Service
+
+
+class Error(BaseModel):
+    detail: str = Field(description="What is wrong, and what to do about it.")
 
 
 def read_only_app(queries: Queries) -> FastAPI:
@@ -61,8 +68,14 @@ def _base_app(queries: Queries, access: Access | None) -> FastAPI:
     bearer = [Depends(HTTPBearer(auto_error=False))] if access and access.token else []
     # FastAPI's pages of documentation would load scripts from other hosts.
     app = FastAPI(
-        title="phrasemill", version=__version__, docs_url=None, redoc_url=None, dependencies=bearer
+        title="phrasemill",
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        dependencies=bearer,
+        responses={"4XX": {"model": Error}, "5XX": {"model": Error}},
     )
+    app.state.bodies = BodyReader()
     app.include_router(read_routes.routes(queries))
     if access:
         app.add_middleware(AccessControl, access=access)
@@ -77,6 +90,10 @@ def _base_app(queries: Queries, access: Access | None) -> FastAPI:
         needs_hint = request.method == "POST" and not is_json
         hint = " Send JSON, with Content-Type: application/json." if needs_hint else ""
         return _reply(f"{describe_errors(error.errors())}.{hint}", 422)
+
+    @app.exception_handler(ClientDisconnect)
+    async def ignore_disconnect(_: Request, error: ClientDisconnect) -> JSONResponse:
+        return _reply("The request was cut short.", 400)
 
     @app.exception_handler(Exception)
     async def report_failure(request: Request, error: Exception) -> JSONResponse:

@@ -16,6 +16,7 @@ from phrasemill_coordinator.browsing.pair_inspection import stored_pair, typed_p
 from phrasemill_coordinator.browsing.replies import Digested, Page
 from phrasemill_coordinator.catalog import corpora
 from phrasemill_coordinator.http.read_routes import Phrase
+from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.service import Service
 
 Words = Annotated[str, Query(max_length=concordance.MAX_TEXT_LENGTH)]
@@ -26,7 +27,7 @@ Threshold = Annotated[float | None, Query(ge=0, le=1, description="In place of t
 
 def search_routes(service: Service) -> APIRouter:
     """Build the routes that search phrases and sentences, and that show one pair."""
-    router, live = APIRouter(prefix="/v1"), service.live
+    router, live = APIRouter(prefix="/v1", route_class=BoundedRoute), service.live
 
     @router.get("/suggestions", name="suggestions")
     def suggest(q: Words, limit: Limit = 8) -> list[replies.Suggestion]:

@@ -1,5 +1,6 @@
 """The routes for monitoring a service: its health check and its Prometheus metrics."""
 
+import asyncio
 from collections.abc import Iterator
 
 from fastapi import APIRouter, Response
@@ -54,10 +55,12 @@ def routes(service: Service) -> APIRouter:
     router = APIRouter()
 
     @router.get(HEALTH_ROUTE, responses={503: {"model": Health}})
-    def health(response: Response) -> Health:
+    async def health(response: Response) -> Health:
         """Fails while the service cannot do its job. It needs no token."""
+        # Not on the routes' threads, which slow requests may all have taken.
+        found = await asyncio.to_thread(service.problems)
         # What follows a colon is an error's own words, which may quote a pair or a path.
-        problems = [problem.partition(": ")[0] for problem in service.problems()]
+        problems = [problem.partition(": ")[0] for problem in found]
         response.status_code = 503 if problems else 200
         return Health(healthy=not problems, problems=problems)
 

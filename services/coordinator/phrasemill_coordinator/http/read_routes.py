@@ -1,28 +1,22 @@
 """The routes that only read the workspace."""
 
-import threading
-from collections.abc import Generator
-from contextlib import closing
+import asyncio
 from dataclasses import replace
-from itertools import chain
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import Response, StreamingResponse
-from starlette.types import Receive, Scope, Send
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
 from phrasemill.api.selection import Selection
-from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
 from phrasemill.settings import MAX_QUERY_LENGTH, FilterKind
 from phrasemill.verdicts import Judgement, TermLists
+from phrasemill_coordinator.http.downloads import Downloads
+from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.queries import Queries
-
-# Each export has memory of its own for sorting.
-MAX_EXPORTS = 3
 
 _BINARY = "application/octet-stream"
 
@@ -45,24 +39,9 @@ Phrase = Annotated[str, Query(max_length=MAX_QUERY_LENGTH)]
 
 
 def routes(queries: Queries) -> APIRouter:
-    router = APIRouter()
-    exports = threading.Semaphore(MAX_EXPORTS)
-
-    def download(chunks: Generator[bytes], media_type: str) -> StreamingResponse:
-        """Stream an export, unless too many are under way."""
-
-        def limited() -> Generator[bytes]:
-            if not exports.acquire(blocking=False):
-                raise PhrasemillError(f"{MAX_EXPORTS} exports are under way. Try again after one.")
-            try:
-                with closing(chunks):
-                    yield from chunks
-            finally:
-                exports.release()
-
-        rest = limited()
-        first = next(rest, b"")  # Before the headers, so that an error can still be the reply.
-        return _Download(first, rest, media_type)
+    router = APIRouter(route_class=BoundedRoute)
+    exports, backups = Downloads("exports"), Downloads("backups")
+    checking = asyncio.Lock()  # A check takes as much memory as an export.
 
     @router.get("/v1/status")
     def status() -> Status:
@@ -82,7 +61,7 @@ def routes(queries: Queries) -> APIRouter:
     ) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
         selection = replace(selection, file_type=file_type)
-        return download(queries.export(format, selection), format.media_type(selection))
+        return exports.start(queries.export(format, selection), format.media_type(selection))
 
     @router.post("/v1/export", response_class=StreamingResponse)
     def export_terms(
@@ -115,25 +94,12 @@ def routes(queries: Queries) -> APIRouter:
         return queries.backlog()
 
     @router.get("/internal/check", include_in_schema=False)
-    def check() -> CheckReport:
-        return queries.check()
+    async def check() -> CheckReport:
+        async with checking:
+            return await run_in_threadpool(queries.check)
 
     @router.get("/internal/dump", include_in_schema=False)
     def dump() -> StreamingResponse:
-        return download(queries.dump(), _BINARY)
+        return backups.start(queries.dump(), _BINARY)
 
     return router
-
-
-class _Download(StreamingResponse):
-    """A streaming response that ends its export at once when the client goes away."""
-
-    def __init__(self, first: bytes, rest: Generator[bytes], media_type: str) -> None:
-        super().__init__(chain([first], rest), media_type=media_type)
-        self._rest = rest
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        try:
-            await super().__call__(scope, receive, send)
-        finally:
-            await run_in_threadpool(self._rest.close)

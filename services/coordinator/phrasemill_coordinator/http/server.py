@@ -1,6 +1,6 @@
 """The HTTP server, which serves an application on a socket from a thread."""
 
-import select
+import selectors
 import socket
 import threading
 import time
@@ -25,8 +25,14 @@ class Server:
         self._stop_reader, self._stop_writer = socket.socketpair()
         self._lock = threading.Lock()
         self._server: uvicorn.Server | None = None
-        self._thread = threading.Thread(target=self._serve, daemon=True)
+        self._failure: str | None = None
+        self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
+
+    def check(self) -> None:
+        """Raise if the server has ended by itself."""
+        if self._failure:
+            raise PhrasemillError(f"The HTTP server failed: {self._failure}. Start it again.")
 
     def wait_until_idle(self, seconds: float) -> bool:
         """Wait until no request is in progress. Return False if the time runs out first."""
@@ -46,13 +52,27 @@ class Server:
         self._listener.close()
         self._stop_reader.close()
 
+    def _run(self) -> None:
+        try:
+            self._serve()
+        except BaseException as error:  # Uvicorn raises `SystemExit` too.
+            self._failure = repr(error)
+            self._listener.close()  # Or clients would wait for an answer that never comes.
+
     def _serve(self) -> None:
-        if self._stop_reader in select.select([self._listener, self._stop_reader], [], [])[0]:
+        with selectors.DefaultSelector() as selector:
+            selector.register(self._listener, selectors.EVENT_READ)
+            selector.register(self._stop_reader, selectors.EVENT_READ)
+            selector.select()
+        if self._stop_writer.fileno() < 0:
             return
         import uvicorn
 
+        from phrasemill_coordinator.http.connections import Connection
+
         config = uvicorn.Config(
             self._make_app(),
+            http=Connection,
             log_config=None,
             log_level="critical",
             lifespan="off",

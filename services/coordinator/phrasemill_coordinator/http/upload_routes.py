@@ -2,7 +2,7 @@
 
 import asyncio
 import shutil
-import tempfile
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Annotated
@@ -16,9 +16,11 @@ from phrasemill.api.ingest.input_files import InputFiles
 from phrasemill.api.ingest.input_specs import MAX_NAME_LENGTH, Mode, check_corpus_name
 from phrasemill.api.replies import Uploaded
 from phrasemill.api.reporter import Reporter
-from phrasemill.errors import DiskFullError, PhrasemillError, UsageError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.file_types import InputFormat, parse_columns
 from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.system.scratch_files import temporary_folder
+from phrasemill_coordinator.http.request_bodies import no_room_for_body
 from phrasemill_coordinator.http.write_routes import Key
 from phrasemill_coordinator.service import Service
 
@@ -55,13 +57,12 @@ def routes(service: Service) -> APIRouter:
             corpus=check_corpus_name(name),
             mode=mode,
         )
-        with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
+        with ExitStack() as stack:
             try:
-                files = await _save_files(request, Path(folder), filename)
+                folder = stack.enter_context(temporary_folder())
+                files = await _save_files(request, folder, filename)
             except OSError as error:
-                raise DiskFullError(
-                    f"Cannot keep the file: {error.strerror}. Make room in the service's TMPDIR."
-                ) from error
+                raise no_room_for_body(error) from error
             async with reading:
                 uploaded = replace(options, uploaded=files)
                 return await run_in_threadpool(ingest, uploaded, idempotency_key, preview)

@@ -19,6 +19,7 @@ from phrasemill.storage import metadata
 from phrasemill.system.logs import log_event
 from phrasemill.verdicts import Judged, Judgements
 from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.ingest.posts import PositionChange, Post
 from phrasemill_coordinator.service import Service
 
@@ -33,7 +34,7 @@ Key = Annotated[
 
 
 def routes(service: Service) -> APIRouter:
-    router = APIRouter(prefix="/v1")
+    router = APIRouter(prefix="/v1", route_class=BoundedRoute)
     options = ReadOptions.from_settings(service.live.settings)
 
     @router.post("/corpora/{name}/pairs")
@@ -86,7 +87,7 @@ def routes(service: Service) -> APIRouter:
 
 def internal_routes(service: Service) -> APIRouter:
     """Build the routes that only the commands use. They are not part of the API."""
-    router = APIRouter(prefix="/internal", include_in_schema=False)
+    router = APIRouter(prefix="/internal", include_in_schema=False, route_class=BoundedRoute)
     options = ReadOptions.from_settings(service.live.settings)
 
     @router.get("/settings")
@@ -107,8 +108,9 @@ def internal_routes(service: Service) -> APIRouter:
 
     @router.put("/uploads/{upload}/{number}")
     async def add(upload: str, number: int, index: int, request: Request) -> None:
-        body = await request.body()  # An `UploadPart`, which a reducer may be the one to parse.
-        await run_in_threadpool(service.uploads.add_json, upload, number, index, body)
+        # An `UploadPart`, which a reducer may be the one to parse.
+        async with request.app.state.bodies.read(request) as body:
+            await run_in_threadpool(service.uploads.add_json, upload, number, index, body)
 
     @router.post("/uploads/{upload}")
     def finish(upload: str) -> upload_messages.UploadResult:

@@ -5,7 +5,7 @@ crash between the last two steps they are removed and not stored again. One coor
 list, and none reads past a claim of another workspace, which alone can tell what became of it.
 """
 
-import json
+import re
 import secrets
 import time
 from collections import defaultdict
@@ -13,13 +13,13 @@ from contextlib import suppress
 from itertools import count
 from typing import Any, cast
 
-import msgpack
-from pydantic import ValidationError
 from redis import RedisError
 
+from phrasemill.api.ingest.body_fields import read_fields, validate
+from phrasemill.api.ingest.body_scanners import JsonScanner, MalformedError, MsgpackScanner
 from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.api.ingest.posted_pairs import MAX_BODY_BYTES, PairList, PostedPair
-from phrasemill.errors import ConflictError, UsageError, describe_errors
+from phrasemill.errors import ConflictError, UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
 from phrasemill.runtime.broker import KEY_TTL_SECONDS, LEASE_SECONDS, Broker, key
 from phrasemill.storage import metadata
@@ -34,13 +34,17 @@ READER = key("pairs", "reader")  # A lease: the reader's name, and a number that
 WORKSPACE = key("pairs", "home")
 DEFAULT_CORPUS = "redis"
 
-_MAX_ITEMS = 500
+_MAX_ITEMS, _MAX_CLAIM_BYTES = 500, 4 << 20  # For one transaction, unless one item is larger.
 _SHOWN_BYTES = 1 << 20  # Of an unreadable item, in its reject.
+_JSON_OBJECT = re.compile(rb"(?:\xef\xbb\xbf)?\s*\{")
 
-# Redis runs each of these scripts as one step. Their keys are LIST, CLAIM, READER and HOME.
+# Redis runs each of these scripts as one step. Their keys are LIST, CLAIM, READER and WORKSPACE.
+# A server at `maxmemory` refuses a script that begins by adding data, but lets one that has begun
+# with a deletion go on. So each deletes first, or a full server's list could never be taken off it.
 _IS_READER = "string.sub(redis.call('GET', KEYS[3]) or ARGV[1], 1, #ARGV[1]) == ARGV[1]"
 _RENEW_LEASE = f"""
 if {_IS_READER} and (redis.call('GET', KEYS[4]) or ARGV[3]) == ARGV[3] then
+    redis.call('DEL', KEYS[3])
     redis.call('SET', KEYS[3], ARGV[1] .. ARGV[2], 'EX', {LEASE_SECONDS})
     redis.call('SET', KEYS[4], ARGV[3], 'EX', {KEY_TTL_SECONDS})
 end
@@ -51,16 +55,20 @@ if {_IS_READER} and redis.call('GET', KEYS[4]) == ARGV[2] then
     redis.call('DEL', KEYS[3], KEYS[4])
 end
 """
-# Claims the first items of the list, but no more than would fill an HTTP request's body.
+# Claims the first item of the list, and as many more as are within the limits. Of an item that is
+# too large, it returns only enough to show that.
 _CLAIM = f"""
 local items, bytes = {{}}, 0
 if not ({_IS_READER}) or redis.call('EXISTS', KEYS[2]) == 1 then return items end
-while #items < tonumber(ARGV[4]) and bytes < tonumber(ARGV[5]) do
+while #items < {_MAX_ITEMS} do
     local item = redis.call('LINDEX', KEYS[1], #items)
-    if not item then break end
+    if not item or (#items > 0 and bytes + #item > {_MAX_CLAIM_BYTES}) then break end
     items[#items + 1], bytes = item, bytes + #item
 end
-if #items > 0 then redis.call('RPUSH', KEYS[2], ARGV[2], ARGV[3], unpack(items)) end
+if #items == 0 then return items end
+redis.call('DEL', KEYS[2])
+redis.call('RPUSH', KEYS[2], ARGV[2], ARGV[3], unpack(items))
+items[1] = string.sub(items[1], 1, {MAX_BODY_BYTES + 1})
 return items
 """
 # Items are removed by value, which is right even if a producer pushed on the left. If a flush has
@@ -95,11 +103,10 @@ class RedisList:
         with self._live.database.transaction() as catalog:
             last_claim = catalog.get_metadata(metadata.CLAIM)
         self._end_old_claim(last_claim)
-        # Moving an item to where it already is waits for one without taking it.
-        if self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is None:  # type: ignore[arg-type]
+        if not self._wait_for_item(seconds):
             return 0
         name = secrets.token_hex(16)
-        items = self._eval(_CLAIM, self._name, self._workspace, name, _MAX_ITEMS, MAX_BODY_BYTES)
+        items = self._eval(_CLAIM, self._name, self._workspace, name)
         if items:
             first, *others = self._as_posts(items)
             move = PositionChange(metadata.CLAIM, last_claim, name)
@@ -111,6 +118,13 @@ class RedisList:
         """Give up the lease on the list, so that another workspace may read it."""
         with suppress(RedisError):
             self._eval(_RELEASE_LEASE, self._name, self._workspace)
+
+    def _wait_for_item(self, seconds: float) -> bool:
+        """Return whether the list has an item, or gets one within `seconds`."""
+        if self._redis.exists(LIST):  # A full server would refuse the move.
+            return True
+        # Moving an item to where it already is waits for one without taking it.
+        return self._redis.blmove(LIST, LIST, seconds, "LEFT", "LEFT") is not None  # type: ignore[arg-type]
 
     def _is_reader(self) -> bool:
         """Take or renew the lease on the list, and return whether this reader holds it.
@@ -174,22 +188,14 @@ def _parse(item: bytes) -> tuple[str, list[PostedPair]]:
     """Return an item's corpus and pairs, or raise an error that says what is wrong with it."""
     if len(item) > MAX_BODY_BYTES:
         raise ValueError(f"the item is over {MAX_BODY_BYTES >> 20} MB; push fewer pairs in each")
-    value = _decode(item)
+    scanner = JsonScanner if _JSON_OBJECT.match(item) else MsgpackScanner
+    try:
+        value = read_fields(scanner(item), PairList)
+    except MalformedError:
+        raise ValueError("the item is neither a JSON nor a msgpack object, in UTF-8") from None
     if not isinstance(value, dict) or not isinstance(value.get("corpus", ""), str):
         raise ValueError("the item is not an object of source, target and a corpus's name")
     corpus = check_corpus_name(value.get("corpus", DEFAULT_CORPUS))
-    try:
-        if "pairs" in value:
-            return corpus, PairList.model_validate(value).pairs
-        return corpus, [PostedPair.model_validate(value)]
-    except ValidationError as error:
-        raise ValueError(describe_errors(error.errors())) from None
-
-
-def _decode(item: bytes) -> Any:
-    """Decode an item as JSON or msgpack."""
-    try:
-        is_json = item.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
-        return json.loads(item) if is_json else msgpack.unpackb(item)
-    except (ValueError, TypeError, RecursionError, msgpack.UnpackException):
-        raise ValueError("the item is neither a JSON nor a msgpack object, in UTF-8") from None
+    if "pairs" in value:
+        return corpus, validate(PairList.model_validate, value).pairs
+    return corpus, [validate(PostedPair.model_validate, value)]

@@ -10,9 +10,9 @@ from phrasemill.errors import DiskFullError, StorageError, StoreUnavailableError
 from phrasemill.formats.pairs import Reject
 from phrasemill.messages.batch_jobs import StoredResult
 from phrasemill.runtime.message import Task
+from phrasemill.storage import metadata
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.index.reader import Index
-from phrasemill.storage.metadata import stored_settings
 from phrasemill.table.lookup.search import LookupContext
 from phrasemill.word_model.passes import Pass
 from phrasemill_coordinator.catalog import corpora, entry_count, ledger, quarantine
@@ -39,7 +39,7 @@ class LiveWorkspace:
         self.write_error: str | None = None  # Why the last write failed, if it did.
         self._after_commit: list[Callable[[], None]] = []
         with self.write_transaction() as catalog:
-            self.settings = stored_settings(catalog)
+            self.settings = metadata.stored_settings(catalog)
             self.lookup_context = LookupContext.of(catalog)
             ledger.plan_streaming(catalog)
 
@@ -93,6 +93,12 @@ class LiveWorkspace:
                     f"The workspace's disk is full: {disk.free >> 20} MB are free, and it needs "
                     f"{reserve >> 20}. Nothing was stored. Make room, and send the pairs again."
                 )
+
+    def try_write(self) -> None:
+        """Make a write that changes nothing, which clears `write_error` if it works."""
+        self.database.erase_deleted()  # The log may be what has filled the disk.
+        with self.write_transaction() as catalog:
+            catalog.set_metadata(metadata.IDENTITY, catalog.get_metadata(metadata.IDENTITY))
 
     def commit(self, result: StoredResult, pairs_at_alignment: int) -> bool:
         """Commit a result as `ledger.commit` does, with the size of the model that aligned it."""

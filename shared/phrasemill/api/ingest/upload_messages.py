@@ -7,10 +7,12 @@ An upload begins with an `UploadRequest`, goes on with numbered `UploadPart`s, a
 from collections.abc import Iterable, Iterator
 from typing import Self
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
+from phrasemill.api.ingest.body_fields import read_fields, validate
+from phrasemill.api.ingest.body_scanners import JsonScanner
 from phrasemill.api.ingest.input_specs import InputSpec
-from phrasemill.errors import UsageError, describe_errors
+from phrasemill.errors import UsageError
 from phrasemill.formats.files.text_file import Position
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS
@@ -41,9 +43,10 @@ class UploadPart(BaseModel):
     def checked(cls, body: bytes, options: ReadOptions) -> Self:
         """Read a part from JSON, and check its pairs."""
         try:
-            return cls.model_validate_json(body).check_pairs(options)
-        except ValidationError as error:
-            raise UsageError(f"{describe_errors(error.errors())}.") from None
+            part: Self = validate(cls.model_validate, read_fields(JsonScanner(body), cls))
+        except ValueError as error:
+            raise UsageError(f"body: {error}.") from None
+        return part.check_pairs(options)
 
     @property
     def items(self) -> list[Pair | Reject]:

@@ -3,7 +3,6 @@
 Its small tables are copied to a temporary catalog. Its store makes each file when that is read.
 """
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -16,6 +15,7 @@ from phrasemill.storage.format1.duckdb_file import DuckdbFile
 from phrasemill.storage.schema import CATALOG_FILE, FORMAT_1_FILE, TABLES
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind, FileRef
+from phrasemill.system.scratch_files import temporary_folder
 from phrasemill.word_model.passes import Layer
 
 
@@ -76,7 +76,7 @@ class Format1Database(Database):
 def open_format_1(folder: Path) -> Iterator[Format1Database]:
     with (
         closing(DuckdbFile(folder)) as old,
-        tempfile.TemporaryDirectory(prefix="phrasemill-") as copy,
+        temporary_folder() as copy,
         closing(Format1Database(old, folder, Path(copy, CATALOG_FILE))) as database,
     ):
         yield database

@@ -1,8 +1,9 @@
 """The DuckDB file of a format 1 workspace, which is only ever read."""
 
+import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from phrasemill.errors import LockedError, StorageError
 from phrasemill.numeric.arrays import Array
 from phrasemill.storage.schema import FORMAT_1_FILE
 from phrasemill.system.memory import budget_share
+from phrasemill.system.scratch_files import temporary_folder
 
 _ROWS_AT_ONCE = 100  # A reject may hold a megabyte.
 
@@ -27,9 +29,10 @@ class DuckdbFile:
             "temp_directory": "",  # No query here sorts or joins anything large.
             "autoinstall_known_extensions": False,
         }
-        with self._translate_errors():
-            # An absolute path, since DuckDB reads a name such as `md:x` or `~x` as something else.
-            self._connection = duckdb.connect(str(folder.absolute() / FORMAT_1_FILE), True, config)
+        with self._translate_errors(), ExitStack() as stack:
+            path = _path_for_duckdb(folder / FORMAT_1_FILE, stack)
+            self._connection = stack.enter_context(duckdb.connect(str(path), True, config))
+            self._resources = stack.pop_all()
 
     def rows(self, sql: str, *values: Any) -> list[tuple[Any, ...]]:
         with self._lock, self._translate_errors():
@@ -55,7 +58,7 @@ class DuckdbFile:
         return b"".join(data for _, data in pieces)
 
     def close(self) -> None:
-        self._connection.close()
+        self._resources.close()
 
     @contextmanager
     def _translate_errors(self) -> Iterator[None]:
@@ -72,3 +75,24 @@ class DuckdbFile:
                 f"Cannot use the workspace {self._folder} ({cause}). Check that its files are "
                 "whole and yours to read."
             ) from error
+
+
+def _path_for_duckdb(file: Path, stack: ExitStack) -> Path:
+    """Return a path at which DuckDB finds a file with its log. A copy lasts as long as `stack`.
+
+    DuckDB reads a relative name such as `md:x` or `~x` as something else. It takes what follows a
+    `?` for a URL's query, looks for the log in the wrong place, and goes on without it.
+    """
+    path, log = file.resolve(), file.with_name(f"{file.name}.wal")
+    if "?" not in str(path) or not log.exists():
+        return path
+    remedy = "Move the workspace to a path that has no question mark."
+    try:
+        copies = stack.enter_context(temporary_folder()).resolve()
+        shutil.copyfile(log, copies / log.name)
+        shutil.copyfile(file, copies / file.name)
+    except OSError as error:
+        raise StorageError(f"Cannot copy {file} to read it ({error.strerror}). {remedy}") from error
+    if "?" in str(copies):
+        raise StorageError(f"Cannot read {log}. {remedy}")
+    return copies / file.name
