@@ -2,7 +2,7 @@
 ARG PYTHON_IMAGE=python:3.11-slim
 
 FROM ${PYTHON_IMAGE} AS build
-ENV PATH=/opt/phrasemill/bin:$PATH NUMBA_CACHE_DIR=/var/cache/phrasemill PIP_NO_CACHE_DIR=1
+ENV PATH=/opt/phrasemill/bin:$PATH PIP_NO_CACHE_DIR=1
 WORKDIR /source
 
 # The libraries have a layer of their own, which a change to the code leaves alone.
@@ -15,8 +15,9 @@ extras = [project["optional-dependencies"][name] for name in sys.argv[1:]]; \
 print(*sum(extras, project["dependencies"]), sep="\n")' $(echo "$EXTRAS" | tr , " ") > needed \
     && pip install --quiet --only-binary :all: --constraint requirements.lock --requirement needed
 
-# Running the example compiles the kernels, but for those of the dependency model and of chunking,
-# which a worker compiles when it first needs them. Then out goes what only a developer would use.
+# Running the example compiles the kernels and saves them beside their source, where any user can
+# read them. A worker compiles those of the dependency model and of chunking when it first needs
+# them. Then out goes what only a developer would use.
 COPY . .
 RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
     && printf '火车站\ttrain station\n' > words \
@@ -38,16 +39,15 @@ RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
         numba/cuda/tests numpy/*/tests
 
 FROM ${PYTHON_IMAGE}
-RUN useradd --uid 10001 --create-home phrasemill \
+# The official image has no bytecode for its standard library, so every start would compile that.
+RUN python3 -m compileall -q -x '/(tests?|idlelib|lib2to3|site-packages)/' \
+        "$(python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')" \
+    && useradd --uid 10001 --create-home phrasemill \
     && install --directory --owner phrasemill --group phrasemill /data /store
 COPY --from=build /opt/phrasemill /opt/phrasemill
 COPY --from=build --chown=phrasemill:phrasemill /source/parsers /parsers
-# Writable, since another kind of processor than the builder's compiles the kernels again.
-COPY --from=build --chown=phrasemill:phrasemill /var/cache/phrasemill /var/cache/phrasemill
 
-ENV PATH=/opt/phrasemill/bin:$PATH \
-    NUMBA_CACHE_DIR=/var/cache/phrasemill \
-    PHRASEMILL_WORKSPACE=/data/workspace
+ENV PATH=/opt/phrasemill/bin:$PATH PHRASEMILL_WORKSPACE=/data/workspace
 USER 10001
 WORKDIR /data
 CMD ["phrasemill", "--help"]

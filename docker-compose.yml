@@ -1,4 +1,4 @@
-# Start it:       docker compose up -d --scale aligner=4
+# Start it:       docker compose up -d
 # Get the token:  docker compose exec coordinator cat /data/token
 #
 # A variable that has no value here is passed on from your shell, or from a file named .env.
@@ -22,6 +22,7 @@ x-environment: &environment
   PHRASEMILL_REDIS: redis://:${PHRASEMILL_REDIS_PASSWORD:-}@redis:6379
   PHRASEMILL_LOG_FORMAT:
   PHRASEMILL_MEMORY:
+  PHRASEMILL_JOB_TIMEOUT:
 
 x-worker: &worker
   <<: *phrasemill
@@ -40,8 +41,8 @@ services:
   redis:
     <<: *part
     image: ${PHRASEMILL_REDIS_IMAGE:-redis:7.4-alpine}
-    user: redis
-    tmpfs: /data
+    user: "65534:65534" # A number, since Redis's and Valkey's images name their users differently.
+    tmpfs: /data:mode=1777
     command:
       - redis-server
       - --save
@@ -107,18 +108,26 @@ services:
   aligner:
     <<: *worker
     command: [phrasemill, worker, aligner]
+    deploy:
+      replicas: ${PHRASEMILL_ALIGNER_REPLICAS:-1}
 
   extractor:
     <<: *worker
     command: [phrasemill, worker, extractor]
+    deploy:
+      replicas: ${PHRASEMILL_EXTRACTOR_REPLICAS:-1}
 
   filter:
     <<: *worker
     command: [phrasemill, worker, filter]
+    deploy:
+      replicas: ${PHRASEMILL_FILTER_REPLICAS:-1}
 
   reducer:
     <<: *worker
     command: [phrasemill, worker, reducer]
+    deploy:
+      replicas: ${PHRASEMILL_REDUCER_REPLICAS:-1}
 
 volumes:
   data: # The catalog and the token, which only the coordinator has.

@@ -11,7 +11,7 @@ from pathlib import Path
 import docker
 from docker.errors import ImageNotFound
 
-STAND_IN = "phrasemill-stand-in:1"
+STAND_IN = "phrasemill-stand-in:2"
 
 
 def stand_in_image(engine):
@@ -24,6 +24,9 @@ def stand_in_image(engine):
             packages = "--include=python3,python3-venv,redis-server"
             _call("debootstrap", "--variant=minbase", packages, "bookworm", root)
             shutil.rmtree(root / "var/cache/apt")
+            _call("chroot", root, "userdel", "redis")  # Valkey's image has no such user.
+            for compiled in list(root.glob("usr/lib/python3*/**/*.pyc")):  # Nor has Python's these.
+                compiled.unlink()
             _share_package_index(root)
             _call("tar", "-C", root, "-cf", archive, ".")
             path = "ENV PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"

@@ -53,6 +53,14 @@ class Deployment:
         assert bool(result.returncode) == fails, result.stdout + result.stderr
         return result.stderr if fails else result.stdout
 
+    def follow_guide(self):
+        """Run the first commands of the guide as they are written, and return what they print."""
+        script = (ROOT / "docs" / "deployment.md").read_text("utf-8").split("```")[1]
+        script = script.removeprefix("sh").replace("docker compose", shlex.join(self._command))
+        script = script.replace("127.0.0.1:8470", self.url)
+        env = {**os.environ, **self.variables, "PHRASEMILL_PAIR": "en-fr", "no_proxy": "127.0.0.1"}
+        return subprocess.check_output(["sh", "-ec", script], cwd=ROOT, env=env, text=True)
+
     def execute(self, *command, **options):
         """Run a command in the coordinator's container, and return its output."""
         return self.compose("exec", "-T", "coordinator", *command, **options)

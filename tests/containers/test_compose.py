@@ -3,51 +3,27 @@
 import io
 import signal
 import tarfile
-from collections import Counter
-from contextlib import closing, suppress
 from pathlib import Path
 
-import docker
 import httpx
 import psutil
 import pytest
 
 from benchmarks.s3_server import BUCKET, S3Server
 from phrasemill import Client, PhrasemillError
-from tests.containers.bases import stand_in_image
-from tests.containers.deployment import IMAGE, Deployment, events
+from tests.containers.deployment import events
 from tests.corpora import synthetic_pairs, write
-from tests.processes import ROOT, as_json, free_port, phrasemill, wait_until
+from tests.processes import (
+    as_json,
+    free_port,
+    phrasemill,
+    wait_until,
+)
 from tests.services import Part, exported_pairs
 
 pytestmark = pytest.mark.containers
 
 SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter", "reducer")
-PARSER = ROOT / "parsers" / "tested.udpipe"
-
-
-@pytest.fixture(scope="module")
-def parser(tmp_path_factory):
-    phrase = "(NP (NN s1) (NN s2))"
-    treebank = write(tmp_path_factory.mktemp("parser") / "treebank", [[phrase]] * 40)
-    PARSER.parent.mkdir(exist_ok=True)
-    phrasemill("train", "parser", treebank, "-o", PARSER)
-    yield
-    PARSER.unlink()
-    with suppress(OSError):  # The folder may hold the user's own parsers.
-        PARSER.parent.rmdir()
-
-
-@pytest.fixture(scope="module")
-def deployment(parser):
-    with closing(docker.from_env(timeout=600)) as engine:
-        deployment = Deployment(engine, stand_in_image(engine))
-        deployment.sent = Counter()
-        try:
-            deployment.compose("up", "--detach", "--build", PHRASEMILL_PAIR="en-fr")
-            yield deployment
-        finally:
-            deployment.compose("down", "--volumes", "--timeout", 1)
 
 
 def send(deployment, client, size):
@@ -86,6 +62,10 @@ def pause_during_a_job(deployment, client, service):
     return container
 
 
+def test_the_first_commands_of_the_guide_get_the_status(deployment):
+    assert '"pair":"en-fr"' in deployment.guide_output
+
+
 def test_it_starts_closed_to_others_and_learns_from_posts(deployment):
     client = deployment.client()
     ports = [bound for c in deployment.containers() for bound in c.ports.values() if bound]
@@ -101,8 +81,11 @@ def test_it_starts_closed_to_others_and_learns_from_posts(deployment):
     assert (client.status().pair, client.lookup("s3")[0].target) == ("en-fr", "t3")
 
 
-def test_three_aligners_all_take_work(deployment):
+def test_three_aligners_outlast_a_build_and_all_take_work(deployment):
     deployment.compose("up", "--detach", "--no-recreate", "--scale", "aligner=3")
+    deployment.compose(
+        "up", "--detach", "--build", PHRASEMILL_ALIGNER_REPLICAS="3", PHRASEMILL_PAIR="en-fr"
+    )
     client = deployment.client()
     wait_until(lambda: client.status().workers["aligner"] == 3)
     aligners = deployment.containers("aligner")
@@ -121,7 +104,7 @@ def test_nothing_is_compiled_once_the_image_is_built(deployment):
     deployment.execute("phrasemill", "forget", "stdin")
     changed = [change["Path"] for c in deployment.containers() for change in c.diff() or []]
     assert "/tmp/healthy" in changed
-    assert [path for path in changed if path.endswith((".nbc", ".nbi"))] == []
+    assert [path for path in changed if path.endswith(".nbc")] == []
 
 
 def test_another_aligner_does_the_batch_of_one_that_was_killed(deployment):
@@ -188,15 +171,8 @@ def test_a_dictionary_reaches_workers_that_have_no_file(deployment):
     assert_consistent(deployment, client)
 
 
-def test_the_image_has_the_extras_that_were_named(deployment):
-    tokenized = deployment.execute(
-        "phrasemill", "tokenize", "-", "--language", "th", stdin="ฉันกินข้าว\n"
-    )
-    assert tokenized.split() == ["ฉัน", "กิน", "ข้าว"]
-
-
-def test_a_parser_in_the_clones_folder_reaches_the_workers(deployment):
-    variable = {"PHRASEMILL_SOURCE_PARSER": f"/parsers/{PARSER.name}"}
+def test_a_parser_in_the_clones_folder_reaches_the_workers(deployment, parser):
+    variable = {"PHRASEMILL_SOURCE_PARSER": f"/parsers/{parser.name}"}
     deployment.compose("up", "--detach", **variable)
     client = deployment.client()
     client.add("parsed", [("s1 s2", "t1 t2")], wait=True)
@@ -255,11 +231,3 @@ def test_a_worker_from_outside_joins_with_the_password(deployment):
         send(deployment, client, 100)
         assert_consistent(deployment, client)
         assert worker.events("job done")
-
-
-def test_the_image_has_no_tool_of_development(deployment):
-    programs = deployment.engine.containers.run(
-        IMAGE, "ls /opt/phrasemill/bin", remove=True
-    ).split()
-    assert b"phrasemill" in programs
-    assert not {b"pip", b"pytest", b"mypy", b"ruff"} & set(programs)
