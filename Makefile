@@ -42,7 +42,8 @@ test-extras: $(EXTRAS)
 test-reference: $(EXTRAS)
 	$(BIN)/pytest -q -m reference
 
-# Needs git and a package index.
+# Needs git, a package index, and the newest Python that the README names: on the path or in
+# .venv/newest-python/bin.
 test-packaging: $(READY)
 	$(BIN)/pytest -q -m packaging
 

@@ -3,6 +3,7 @@
 import atexit
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -20,6 +21,7 @@ COMMAND = [sys.executable, "-m", "phrasemill_cli"]
 PATIENCE = 300
 
 _PIPE_BYTES = 4096  # Any pipe holds this much with no reader.
+_PROGRESS = re.compile(r"[A-Z][\w ,]+: [\d,]+ of [\d,]+ \w+|[A-Z].*\.\.\.|Compiling .*|Wrote .*")
 _idle_servers = []
 
 
@@ -100,6 +102,11 @@ def read_until(process, text):
         if text in line:
             return
     raise AssertionError(f"the command ended without saying {text!r}")
+
+
+def unexpected_messages(stderr):
+    """Return the lines of a command's standard error that are not reports of its progress."""
+    return [line for line in stderr.splitlines() if not _PROGRESS.fullmatch(line)]
 
 
 def free_port():

@@ -106,6 +106,7 @@ def with_checksum(body):
         (lambda data: data.replace(b"model 1", b"model 99", 1), "format 99.*Upgrade"),
         (lambda data: b"", "not a phrasemill model"),
         (pickle.dumps, "not a phrasemill model"),
+        (lambda data: gzip.compress(bytes(1 << 20)) * 100, "over 100 times its size"),
     ],
 )
 def test_a_damaged_or_foreign_model_is_refused(aligner, damage, message):

@@ -1,12 +1,12 @@
 """Training of a UDPipe tagger and parser on a treebank."""
 
-import tempfile
 from collections.abc import Sequence
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.system.scratch_files import temporary_folder
 from phrasemill.trees.dependencies import Word
 from phrasemill.trees.parsers import import_extra, load_parser
 
@@ -58,7 +58,7 @@ def _to_udpipe(udpipe: Any, sentences: Treebank) -> Any:
 
 def _accuracies(model: bytes, gold: Treebank) -> list[float]:
     """Parse the gold sentences, and return the percentages that `TrainedParser` holds."""
-    with tempfile.TemporaryDirectory(prefix="phrasemill-") as folder:
+    with temporary_folder() as folder:
         (path := Path(folder, "model")).write_bytes(model)
         parsed = load_parser(str(path))([[word.form for word in words] for words in gold])
     pairs = [pair for a, b in zip(gold, parsed, strict=True) for pair in zip(a, b, strict=False)]

@@ -66,7 +66,8 @@ def fit_correction(odds: Array, columns: Array, right: Bools, weights: Array) ->
 
     mean, spread = columns.mean(axis=1, dtype=float), columns.std(axis=1, dtype=float) + 0.01
     rows = np.column_stack([_ODDS_SCALE * odds, (columns.T - mean) / spread])
-    fitted = LogisticRegression(C=_INVERSE_PENALTY, max_iter=1000).fit(rows, right, weights)
+    # Scaling the weights is the same as setting `C`, which scikit-learn 1.10 renames.
+    fitted = LogisticRegression(max_iter=1000).fit(rows, right, _INVERSE_PENALTY * weights)
     scale, slopes = _ODDS_SCALE * fitted.coef_[0, 0], fitted.coef_[0, 1:] / spread
     bias = fitted.intercept_[0] - slopes @ mean
     return Correction(scale=scale, weights=slopes.tolist(), bias=bias)
