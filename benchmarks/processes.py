@@ -49,25 +49,26 @@ class ManagedProcess:
 
 
 class RedisServer(ManagedProcess):
-    """A Valkey server on a private socket."""
+    """A Valkey server on a private socket, with any further options of its command line."""
 
-    def __init__(self) -> None:
+    def __init__(self, *options: object) -> None:
         folder = make_private_folder()
-        super().__init__(redis_server.command(redis_server.find_program(), folder), folder / "log")
-        self._socket = folder / SERVER_SOCKET
-        self.url = f"unix://{self._socket}"
+        command = redis_server.command(redis_server.find_program(), folder)
+        super().__init__([*command, *options], folder / "log")
+        self.socket = folder / SERVER_SOCKET
+        self.url = f"unix://{self.socket}"
 
     def start(self) -> None:
-        self._socket.unlink(missing_ok=True)
+        self.socket.unlink(missing_ok=True)
         super().start()
-        while not self._socket.exists():
+        while not self.socket.exists():
             if self.process.poll() is not None:
                 raise OSError(self.log.read_text())
             time.sleep(POLL_SECONDS / 10)
 
     def __exit__(self, *_: object) -> None:
         self.stop()
-        shutil.rmtree(self._socket.parent)
+        shutil.rmtree(self.socket.parent)
 
 
 class Deployment(NamedTuple):
