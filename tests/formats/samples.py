@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import zipfile
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -89,13 +88,6 @@ def xlsx(rows, **other_sheets):
 def parquet(rows, codes=("zh", "en"), wrap=dict):
     records = [wrap(dict(zip(codes, row, strict=True))) for row in rows]
     pq.write_table(pa.Table.from_pylist(records), data := io.BytesIO())
-    return data.getvalue()
-
-
-def zipped(files):
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
     return data.getvalue()
 
 

@@ -11,11 +11,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.expanding_inputs import zipped
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.languages import LanguagePair
-from tests.formats.samples import FORMATS, ZH, ReadResult, as_bytes, save, tmx, xlsx, zipped
+from tests.formats.samples import FORMATS, ZH, ReadResult, as_bytes, save, tmx, xlsx
 
 FILES = {name: as_bytes(make(ZH)) for name, make in FORMATS.items()}
 COMPRESSORS = {"in.gz": gzip.compress, "in.bz2": bz2.compress, "in.xz": lzma.compress}

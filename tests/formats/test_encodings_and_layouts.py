@@ -7,6 +7,7 @@ import unicodedata
 
 import pytest
 
+from benchmarks.expanding_inputs import zipped
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import InputFormat
 from tests.formats.samples import (
@@ -18,7 +19,6 @@ from tests.formats.samples import (
     delimited,
     save,
     xlsx,
-    zipped,
 )
 
 FRENCH = [("Déjà vu, à côté", "Seen before"), ("L’été coûte 5 €", "Summer costs €5")]

@@ -2,25 +2,14 @@
 
 import pytest
 
+from benchmarks.expanding_inputs import zipped
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.detection.declared_languages import declared_pair
 from phrasemill.formats.detection.file_discovery import discover_files
 from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
-from tests.formats.samples import (
-    FORMATS,
-    ZH,
-    ReadResult,
-    jsonl,
-    po,
-    save,
-    tbx,
-    tmx,
-    xliff,
-    xliff2,
-    zipped,
-)
+from tests.formats.samples import FORMATS, ZH, ReadResult, jsonl, po, save, tbx, tmx, xliff, xliff2
 
 
 def declared(*names):

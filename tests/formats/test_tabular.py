@@ -2,13 +2,14 @@
 
 import pytest
 
+from benchmarks.expanding_inputs import zipped
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.review_lists import read_terms, read_verdicts
 from phrasemill.formats.streams.growing_file import GrowingFile
 from phrasemill.languages import LanguagePair
-from tests.formats.samples import ZH, ReadResult, delimited, jsonl, po, save, tbx, tmx, xlsx, zipped
+from tests.formats.samples import ZH, ReadResult, delimited, jsonl, po, save, tbx, tmx, xlsx
 
 
 @pytest.mark.parametrize("separator", ",;\t")

@@ -11,12 +11,12 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.expanding_inputs import workbook
+from benchmarks.expanding_inputs import workbook, zipped
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.tabular.rows import as_text, filled_width
 from phrasemill.formats.tabular.xlsx import read_sheets
-from tests.formats.samples import ZH, ReadResult, save, xlsx, zipped
+from tests.formats.samples import ZH, ReadResult, save, xlsx
 
 FORMATS = {date: "d mmm yy", datetime: "yyyy-mm-dd hh:mm", time: "h:mm", timedelta: "[h]:mm"}
 CELLS = st.one_of(

@@ -2,7 +2,8 @@
 
 import subprocess
 
-from tests.formats.samples import FORMATS, ReadResult, as_bytes, delimited, save, tmx, zipped
+from benchmarks.expanding_inputs import zipped
+from tests.formats.samples import FORMATS, ReadResult, as_bytes, delimited, save, tmx
 from tests.processes import COMMAND, EXAMPLE, phrasemill
 from tests.services import Served, exported_pairs
 
