@@ -25,7 +25,8 @@ def test_sql_stays_in_the_catalog_and_the_few_readers_that_need_it():
 
     owners = {"catalog", "maintenance", "storage", "format1", "index", "resources"}
     readers = {"browsing", "exports", "glossary", "lookup", "phrasemill_reducer"}
-    folders = {path.parent.name for path in SOURCES if has_sql(path)}
+    parents = {path.parent for path in SOURCES if has_sql(path)}
+    folders = {"catalog" if parent.match("catalog/inputs") else parent.name for parent in parents}
     assert folders == owners | readers
 
 

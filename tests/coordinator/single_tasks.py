@@ -8,7 +8,8 @@ from phrasemill.storage.resources import filters
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.jobs import align
 from phrasemill_aligner.prepared_batch import AlignerResources
-from phrasemill_coordinator.catalog import ledger, new_batches
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.catalog.inputs import new_batches
 from phrasemill_coordinator.catalog.store_claim import claim_store
 from phrasemill_coordinator.dispatch.requests import batch_plan
 from phrasemill_extractor.jobs import find_candidates

@@ -10,7 +10,7 @@ from phrasemill.api.ingest.upload_messages import UploadPart
 from phrasemill.errors import ConflictError, DiskFullError, LostUploadError, StorageError
 from phrasemill.formats.pairs import Pair
 from phrasemill.storage import metadata
-from phrasemill_coordinator.catalog import new_batches
+from phrasemill_coordinator.catalog.inputs import new_batches
 from phrasemill_coordinator.ingest.posts import PositionChange, Post, Posts
 from phrasemill_coordinator.ingest.redis_list import LIST, READER, WORKSPACE, RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads

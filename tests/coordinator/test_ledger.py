@@ -10,7 +10,8 @@ from phrasemill.storage.aligner_model import read_layer
 from phrasemill.storage.segments.word_counts import read_counts
 from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.catalog import corpora, ledger
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.catalog.inputs import corpora
 from tests.coordinator.single_tasks import commit, next_tasks, run_task
 from tests.corpora import synthetic_pairs
 from tests.workspaces import TempWorkspace

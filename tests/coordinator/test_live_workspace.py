@@ -28,7 +28,8 @@ from phrasemill.storage.segments import reading
 from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.layout import UNIT, Row
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.catalog import corpora, entry_count, ledger, new_batches, realignment
+from phrasemill_coordinator.catalog import entry_count, ledger, realignment
+from phrasemill_coordinator.catalog.inputs import corpora, new_batches
 from phrasemill_coordinator.ingest.posts import Post, Posts
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live import live_workspace

@@ -3,7 +3,7 @@ import pytest
 from phrasemill.api.configuration import ConfigSpec
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import Extraction
-from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.catalog.inputs import corpora
 from tests.workspaces import TempWorkspace
 
 ROWS = [("a", "x", "0-0")] * 5 + [("a", "y", "0-0")] * 3 + [("a", "z", "0-0"), ("b", "x", "0-0")]

@@ -19,7 +19,8 @@ from phrasemill.system import atomic_files
 from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator import local_workspace, owner
-from phrasemill_coordinator.catalog import catalog_file, new_batches
+from phrasemill_coordinator.catalog import catalog_file
+from phrasemill_coordinator.catalog.inputs import new_batches
 from phrasemill_coordinator.ingest.posts import Post, Posts
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance import rebuild

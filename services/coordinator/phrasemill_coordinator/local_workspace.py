@@ -25,7 +25,8 @@ from phrasemill.storage.database import Transaction
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.system.scratch_files import scratch_file
 from phrasemill_coordinator.base_workspace import BaseWorkspace
-from phrasemill_coordinator.catalog import configure, corpora, ledger
+from phrasemill_coordinator.catalog import configure, ledger
+from phrasemill_coordinator.catalog.inputs import corpora
 from phrasemill_coordinator.catalog.store_claim import claim_store
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
@@ -275,7 +276,7 @@ class LocalWorkspace(BaseWorkspace):
         `specs` are all that the run was given, skipped or not. They are recorded so that the same
         command can resume it.
         """
-        from phrasemill_coordinator.catalog import new_batches
+        from phrasemill_coordinator.catalog.inputs import new_batches
         from phrasemill_coordinator.ingest import input_warnings
 
         sizes = [content.pairs for _, content in inputs]

@@ -18,8 +18,8 @@ from phrasemill.storage.database import Database
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.schema import FORMAT_1_FILE, STORE_FOLDER
 from phrasemill.system.socket_folder import make_private_folder
-from phrasemill_coordinator.catalog import corpora
 from phrasemill_coordinator.catalog.catalog_file import CatalogFile
+from phrasemill_coordinator.catalog.inputs import corpora
 from phrasemill_coordinator.dispatch.reducers import LoadReducer, Reducers
 from phrasemill_coordinator.http.server import Server
 from phrasemill_coordinator.maintenance.store_move import remove_own_store, use_store

@@ -12,7 +12,8 @@ from phrasemill.storage.schema import SHARED
 from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import contributions, corpora, entry_count, new_batches
+from phrasemill_coordinator.catalog import contributions, entry_count
+from phrasemill_coordinator.catalog.inputs import corpora, new_batches
 from phrasemill_coordinator.catalog.realignment import realignment_limit
 
 if TYPE_CHECKING:  # Its models are slow to build, and a verdict needs none.

@@ -12,7 +12,7 @@ from phrasemill.storage.manifest import SEARCHABLE
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries, filters
 from phrasemill_coordinator.catalog import entry_count
-from phrasemill_coordinator.catalog.corpora import REJECT_COLUMNS, as_reject
+from phrasemill_coordinator.catalog.inputs.corpora import REJECT_COLUMNS, as_reject
 from phrasemill_coordinator.catalog.realignment import realignment_limit
 
 _CORPORA = """

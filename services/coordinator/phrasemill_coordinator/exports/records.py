@@ -7,7 +7,7 @@ from phrasemill.api.selection import Selection
 from phrasemill.formats.formula_guard import add_guard
 from phrasemill.storage.aligner_model import stored_model
 from phrasemill.storage.database import Transaction
-from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.catalog.inputs import corpora
 
 
 def rejects_lines(catalog: Transaction, selection: Selection) -> Iterator[bytes]:

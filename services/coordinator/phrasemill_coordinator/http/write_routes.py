@@ -18,7 +18,7 @@ from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata
 from phrasemill.system.logs import log_event
 from phrasemill.verdicts import Judged, Judgements
-from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.catalog.inputs import corpora
 from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.ingest.posts import PositionChange, Post
 from phrasemill_coordinator.service import Service

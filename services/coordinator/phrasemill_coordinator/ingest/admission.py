@@ -7,7 +7,7 @@ from phrasemill.api.reporter import Notify
 from phrasemill.errors import ConflictError
 from phrasemill.storage import corpus_names
 from phrasemill.storage.database import Transaction
-from phrasemill_coordinator.catalog import corpora
+from phrasemill_coordinator.catalog.inputs import corpora
 
 
 def choose(catalog: Transaction, specs: Sequence[InputSpec], notify: Notify) -> list[bool]:

@@ -14,8 +14,9 @@ from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.segments.writing import NewBatch, divide_into_batches
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, ledger, new_batches, post_receipts
-from phrasemill_coordinator.catalog.post_receipts import StoredReceipt
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.catalog.inputs import corpora, new_batches, post_receipts
+from phrasemill_coordinator.catalog.inputs.post_receipts import StoredReceipt
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
 _PRUNE_SECONDS = 3600

@@ -14,7 +14,8 @@ from phrasemill.messages.read import WriteUploadPart
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.segments.writing import NewBatch, divide_into_batches
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, ledger, new_batches
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.catalog.inputs import corpora, new_batches
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.ingest import admission
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace

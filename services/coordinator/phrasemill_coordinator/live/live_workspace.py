@@ -15,7 +15,8 @@ from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.index.reader import Index
 from phrasemill.table.lookup.search import LookupContext
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.catalog import corpora, entry_count, ledger, quarantine
+from phrasemill_coordinator.catalog import entry_count, ledger
+from phrasemill_coordinator.catalog.inputs import corpora, quarantine
 
 # Input is refused with less than this free, so that what has been accepted can be finished.
 RESERVE_BYTES, RESERVE_SHARE = 256 << 20, 0.1

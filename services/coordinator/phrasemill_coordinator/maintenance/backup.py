@@ -23,8 +23,8 @@ from phrasemill.storage.schema import CATALOG_FILE, FORMAT, FORMAT_1_FILE, STORE
 from phrasemill.storage.store.folder import FolderStore
 from phrasemill.system.atomic_files import fsync
 from phrasemill.system.scratch_files import DISK_FULL_ERRNOS, spill_folder
-from phrasemill_coordinator.catalog import corpora
 from phrasemill_coordinator.catalog.catalog_file import CatalogFile
+from phrasemill_coordinator.catalog.inputs import corpora
 from phrasemill_coordinator.maintenance.store_move import STORE_NAME
 
 _CHUNK_BYTES = 4 << 20

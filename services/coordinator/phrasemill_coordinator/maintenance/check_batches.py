@@ -18,7 +18,7 @@ from phrasemill.storage.store.files import FileKind
 from phrasemill.text.sentences import token_count
 from phrasemill.word_model.layout import UNIT, Row
 from phrasemill.word_model.passes import Layer
-from phrasemill_coordinator.catalog.new_batches import inbox_pairs
+from phrasemill_coordinator.catalog.inputs.new_batches import inbox_pairs
 
 _ALL_KINDS = set(FileKind) - {FileKind.MODEL, FileKind.INDEX, FileKind.SCRATCH}
 

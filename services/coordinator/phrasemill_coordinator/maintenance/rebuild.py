@@ -19,8 +19,9 @@ from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import chunkers, dictionaries, filters
 from phrasemill.storage.segments import reading
 from phrasemill.text.tokenizer import TOKENIZER_VERSION
-from phrasemill_coordinator.catalog import corpora, entry_count, ledger, new_batches
+from phrasemill_coordinator.catalog import entry_count, ledger
 from phrasemill_coordinator.catalog.configure import changed_dictionaries
+from phrasemill_coordinator.catalog.inputs import corpora, new_batches
 
 Items = Iterator[Pair | Reject]
 

@@ -17,7 +17,8 @@ from phrasemill.runtime.worker_kinds import WORKER_KINDS
 from phrasemill.storage import manifest
 from phrasemill.storage.database import Database
 from phrasemill.word_model.passes import PASS_TITLES, Pass
-from phrasemill_coordinator.catalog import ledger, new_batches, quarantine
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.catalog.inputs import new_batches, quarantine
 from phrasemill_coordinator.catalog.memory_limits import record_lowered_cap
 from phrasemill_coordinator.dispatch.loop import QUIET_SECONDS, Policy
 from phrasemill_coordinator.dispatch.queued_reducers import CommandReducers

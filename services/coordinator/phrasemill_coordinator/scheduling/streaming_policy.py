@@ -12,7 +12,8 @@ from phrasemill.runtime.message import Task
 from phrasemill.storage import manifest
 from phrasemill.system.logs import log_event
 from phrasemill.word_model.passes import Layer, Pass
-from phrasemill_coordinator.catalog import ledger, new_batches
+from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.catalog.inputs import new_batches
 from phrasemill_coordinator.catalog.realignment import due_groups
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher
 from phrasemill_coordinator.dispatch.loop import Policy

@@ -9,7 +9,8 @@ from phrasemill.storage.segments import reading
 from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.segments.writing import write_pairs
 from phrasemill.storage.store.files import FileKind
-from phrasemill_coordinator.catalog import contributions, entry_count, new_batches
+from phrasemill_coordinator.catalog import contributions, entry_count
+from phrasemill_coordinator.catalog.inputs import new_batches
 
 _REMEDY = "the rest of its batch was done without it, and `rebuild` would try it again"
 
