@@ -32,6 +32,10 @@ MAX_QUERY_LENGTH = 4000  # Characters in a phrase that is looked up or judged.
 # workers. The characters bound a job's memory when pairs are long.
 BATCH_PAIRS, BATCH_CHARACTERS = 2000, 2_000_000
 
+# Raise this whenever any text would be tokenized or folded differently, and keep the old rules. A
+# workspace has its version until it is rebuilt, and a saved model for good.
+TOKENIZER_VERSION = 2
+
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
 PARSERS = ("source_parser", "target_parser")
 NO_MODEL = "none"  # In place of a parser or a chunker.
@@ -192,11 +196,12 @@ class Settings(NamedTuple):
     # These two alone may change at any time. They then apply to the pairs that come later.
     source_parser: Annotated[str, _PARSER] = ""
     target_parser: Annotated[str, _PARSER._replace(help="The same for the target.")] = ""
+    tokenizer: int = TOKENIZER_VERSION  # It has no flag.
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Settings":
         """Restore settings from `_asdict`, after a trip through JSON or msgpack."""
-        return _validator()(plain)
+        return _validator()({"tokenizer": 1, **plain})  # That version was not recorded.
 
     def with_changes(self, given: dict[str, Any]) -> "Settings":
         """Return the settings with the given changes, in which a value of None was left out.
@@ -217,6 +222,9 @@ class Settings(NamedTuple):
     def cascade(self) -> tuple[Strategy, ...]:
         """Return the strategies in use, which are none unless the aligner is the cascade."""
         return self.strategies if self.aligner is AlignMethod.CASCADE else ()
+
+
+FLAGGED_SETTINGS = [name for name in Settings._fields if name != "tokenizer"]
 
 
 def check_settings(settings: Settings, given: dict[str, Any]) -> Settings:

@@ -92,7 +92,7 @@ def test_wrong_arguments_get_a_remedy(pairs, given, remedy):
 
 
 def with_checksum(body):
-    return b"phrasemill model 1\n" + hashlib.sha256(body).digest() + body
+    return b"phrasemill model 2\n" + hashlib.sha256(body).digest() + body
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def with_checksum(body):
         (lambda data: gzip.compress(data)[:-20], "cut short"),
         (lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:], "damaged"),
         (lambda data: with_checksum(b"\x80"), "damaged"),
-        (lambda data: data.replace(b"model 1", b"model 99", 1), "format 99.*Upgrade"),
+        (lambda data: data.replace(b"model 2", b"model 99", 1), "format 99.*Upgrade"),
         (lambda data: b"", "not a phrasemill model"),
         (pickle.dumps, "not a phrasemill model"),
         (lambda data: gzip.compress(bytes(1 << 20)) * 100, "over 100 times its size"),

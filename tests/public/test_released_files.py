@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.text.chinese import simplify
-from phrasemill.word_model.saved_model import MODEL_FORMAT
+from phrasemill.text.segmentation.chinese import simplify
 from phrasemill_aligner import Aligner
 from tests.corpora import write
 from tests.processes import as_json, phrasemill
@@ -43,7 +42,7 @@ def test_a_workspace_goes_on_learning(kept):
     assert as_json("lookup", "火车站")[0]["verdict"] == "pin"
 
 
-@pytest.mark.parametrize("version", range(1, MODEL_FORMAT + 1))
+@pytest.mark.parametrize("version", RELEASED_FORMATS)
 def test_a_saved_model_aligns(version):
     aligner = Aligner.load(HERE / f"format-{version}" / "travel.model")
     links = aligner.align("信用卡和护照", "passport and credit card").links

@@ -1,8 +1,11 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 
 from phrasemill.api.selection import Selection
+from phrasemill.text.folding import ANY_LANGUAGE
 from phrasemill.text.phrase_ids import spelling
 from phrasemill_cli.locations import locate
 from tests.corpora import write
@@ -21,7 +24,8 @@ def test_the_terms_of_pythons_glossary(tmp_path):
     gold = rows_of((DATA / "gold" / "terms.en-zh.tsv").read_text("utf-8"))
     with locate(tmp_path / "w").open() as workspace:
         firsts = [workspace.lookup(term, Selection(), reverse=False)[0].target for term, _ in gold]
-    assert sum(spelling(a) == spelling(b) for a, (_, b) in zip(firsts, gold, strict=True)) >= 42
+    key = partial(spelling, folding=ANY_LANGUAGE)
+    assert sum(key(a) == key(b) for a, (_, b) in zip(firsts, gold, strict=True)) >= 42
     best = rows_of(phrasemill("export", "--format", "glossary", "-w", "w").stdout)[1:201]
     assert len({tuple(row[:2]) for row in best} & set(map(tuple, gold))) >= 15
     assert all(

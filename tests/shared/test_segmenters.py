@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.text.segmenters import load_segmenter
+from phrasemill.text.segmentation.segmenters import load_segmenter
 from phrasemill.text.sentences import JOINER
 from phrasemill.text.tokenizer import tidy, tokenizer
 from tests.corpora import write

@@ -6,11 +6,12 @@ from hypothesis import strategies as st
 from phrasemill.batch import text as batch_text
 from phrasemill.formats.moses_escaping import escape
 from phrasemill.formats.pairs import Pair
-from phrasemill.languages import UNKNOWN_PAIR
+from phrasemill.languages import UNKNOWN_PAIR, base_language
 from phrasemill.settings import Settings
+from phrasemill.text.folding import ANY_LANGUAGE, Folding
 from phrasemill.text.hashing import spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import id_range, spaced_key
-from phrasemill.text.sentences import as_written, excerpt, fold_text, table_form, token_count
+from phrasemill.text.sentences import as_written, excerpt, fold_text, token_count
 from phrasemill.text.tokenizer import tidy, tokenizer
 from phrasemill.text.tokens import Tokens
 
@@ -22,7 +23,7 @@ from phrasemill.text.tokens import Tokens
         ("en", "The U.S. paid $1,200.50 at 9:30...", "the u.s. paid $ 1,200.50 at 9:30 ..."),
         ("en", "See https://example.org/a?b=1.", "see https://example.org/a?b=1 ."),
         ("fr", "Jusqu'à l'hôtel aujourd'hui", "jusqu' à l' hôtel aujourd'hui"),
-        ("de", "Große Cafe\u0301s", "grosse cafés"),
+        ("de", "Große Cafe\u0301s", "große cafés"),
         ("hi", "मुझे हिन्दी पसंद है।", "मुझे हिन्दी पसंद है ।"),
         ("ug", "رەھمەت، دوستۇم", "رەھمەت ، دوستۇم"),
         ("zh", "我想去火车站。", "我 想 去 火车站 。"),
@@ -34,7 +35,7 @@ from phrasemill.text.tokens import Tokens
     ],
 )
 def test_tokens(language, text, tokens):
-    assert table_form(tokenizer(language)(text), tokenized=False) == tokens
+    assert Folding(base_language(language)).table_form(tokenizer(language)(text)) == tokens
 
 
 @given(st.sampled_from(["en", "fr", "zh", "my"]), st.text() | st.text("我们火車站 a'.-1，\u0301"))
@@ -43,7 +44,7 @@ def test_tokenizing_loses_nothing_and_leaves_no_empty_token(language, text):
     assert as_written(tokenized) == tidy(text)
     if tokenized:
         for form in (
-            table_form(tokenized, tokenized=False),
+            Folding(language).table_form(tokenized),
             fold_text(tokenized),
             escape(tokenized),
         ):
@@ -58,17 +59,22 @@ def test_an_excerpt_keeps_the_spacing_that_it_had():
     assert as_written(excerpt(tokenized, 5, 5)) == "."
 
 
-@given(st.lists(st.text("aÄß两Ａ’", min_size=1, max_size=3), min_size=1, max_size=5))
+@given(st.lists(st.text("aÄς两Ａ’ـ", min_size=1, max_size=3), min_size=1, max_size=5))
 def test_the_kernel_and_plain_python_agree_on_a_spelling(words):
     spans = [(a, b) for a in range(len(words)) for b in range(a, len(words))]
-    hashes = spelling_hashes(Tokens.of([" ".join(words)], fold_text), *np.array(spans).T.copy())
+    hashes = spelling_hashes(
+        Tokens.of([" ".join(words)], ANY_LANGUAGE.fold), *np.array(spans).T.copy()
+    )
     for (a, b), actual in zip(spans, hashes.tolist(), strict=True):
-        low, high = id_range("".join(words[a : b + 1]).upper())
+        low, high = id_range("".join(words[a : b + 1]).upper(), ANY_LANGUAGE)
         assert low <= actual <= high
 
 
 def test_spaces_matter_to_wording_only_between_spaced_words():
-    assert spaced_key("两 国 , A part") == spaced_key("两国,a part") != spaced_key("两国,apart")
+    keys = [
+        spaced_key(text, ANY_LANGUAGE) for text in ("两 国 , A part", "两国,a part", "两国,apart")
+    ]
+    assert keys[0] == keys[1] != keys[2]
 
 
 def test_escaping_is_that_of_moses():

@@ -8,6 +8,7 @@ from phrasemill.batch import text
 from phrasemill.storage.index import index_file
 from phrasemill.storage.index.reader import Index
 from phrasemill.storage.store.folder import FolderStore
+from phrasemill.text.folding import ANY_LANGUAGE
 from phrasemill.text.phrase_ids import id_range
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.scheduling import compaction
@@ -44,7 +45,7 @@ def test_totals_that_are_asked_for_again_are_kept_however_few(monkeypatch):
     workspace = TempWorkspace().add(synthetic_pairs(30))
     with workspace.database.transaction() as catalog:
         index = Index(catalog)
-        rows = index.between("source", *id_range("s0"))
+        rows = index.between("source", *id_range("s0", ANY_LANGUAGE))
         ids = np.unique(rows["source_id"])
         totals = [index.totals("source", ids).sum() for _ in range(2)]
         monkeypatch.setattr(FolderStore, "_open", None)

@@ -12,7 +12,7 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import write_output
 from phrasemill.languages import UNKNOWN_PAIR
-from phrasemill.settings import FilterKind
+from phrasemill.settings import FilterKind, Settings
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify
@@ -55,6 +55,7 @@ def filter(
     from phrasemill.formats.files.raw_lines import raw_lines
     from phrasemill.scoring.filter_models import FilterModel, built_in_model
     from phrasemill.text.dictionary import Dictionary
+    from phrasemill.text.folding import Folding
     from phrasemill.verdicts import Judgement
     from phrasemill.word_model.saved_model import SavedModel
     from phrasemill_filter.features.dictionary import DictionaryTrie
@@ -72,18 +73,18 @@ def filter(
         model_file = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
         return workspace.filter(filter), workspace.verdicts(), model_file
 
-    pair = UNKNOWN_PAIR
+    settings = Settings(UNKNOWN_PAIR)
     stored, counts = [], []  # The workspace's dictionary and word counts.
     model = built_in_model(filter or FilterKind.DEFAULT)
     verdicts: list[Judgement] = []
     if groups.is_location_given(context):
         model, verdicts, model_file = location.read(query)
         saved = SavedModel.from_bytes(model_file, "The workspace's model")
-        pair = saved.settings.pair
+        settings = saved.settings
         stored, counts = [saved.dictionary], [saved.counts]
-    merged = Dictionary.merge([*spec.read_dictionaries(pair, notify).values(), *stored])
-    resources = WordResources(counts, DictionaryTrie.of(merged))
-    table_filter = TableFilter(model, resources, verdicts, min_score)
+    merged = Dictionary.merge([*spec.read_dictionaries(settings.pair, notify).values(), *stored])
+    resources = WordResources(counts, DictionaryTrie.of(merged), settings.tokenizer)
+    table_filter = TableFilter(model, resources, verdicts, min_score, Folding.by_side(settings))
     lines = table_filter.filter_lines(without_surrogates(table), raw_lines(table), notify)
     write_output(output, lines)
     kept, dropped = table_filter.kept, table_filter.dropped

@@ -8,7 +8,7 @@ import typer
 
 from phrasemill.api.configuration import ConfigSpec
 from phrasemill.errors import UsageError
-from phrasemill.settings import Settings
+from phrasemill.settings import FLAGGED_SETTINGS
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.display.terminal import notify
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _MAX_REJECTS_SHOWN = 3
 # A new workspace is made with these, and `ingest` has no flag for them.
-_OTHER_SETTINGS = [name for name in Settings._fields if name not in ("pair", "tokenized")]
+_OTHER_SETTINGS = [name for name in FLAGGED_SETTINGS if name not in ("pair", "tokenized")]
 _RESOURCES = ["dictionary", "thesaurus", "source_chunker", "target_chunker", "filter", "store"]
 
 

@@ -7,7 +7,8 @@ import typer
 
 from phrasemill.formats.files.output import write_output
 from phrasemill.formats.moses_escaping import escape as moses_escape
-from phrasemill.languages import language_code
+from phrasemill.languages import base_language, language_code
+from phrasemill.settings import TOKENIZER_VERSION
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.flags import option
@@ -19,6 +20,15 @@ def tokenize(
     escape: Annotated[
         bool, option("--escape/--no-escape", "Write & | < > ' \" [ ] as a Moses table has them.")
     ] = True,
+    version: Annotated[
+        int,
+        option(
+            "--tokenizer N",
+            "The version of the rules, for the table of a workspace that has an earlier one.",
+            min=1,
+            max=TOKENIZER_VERSION,
+        ),
+    ] = TOKENIZER_VERSION,
     encoding: flags.Encoding = None,
 ) -> None:
     """Print text of one language as the table has it.
@@ -29,18 +39,18 @@ def tokenize(
       phrasemill tokenize input.txt --language zh > input.tok
     """
     from phrasemill.formats.files.text_file import TextFile
-    from phrasemill.text.sentences import table_form
+    from phrasemill.text.folding import Folding
     from phrasemill.text.tokenizer import tokenizer
 
     code = language_code(language)
-    tokenize_line = tokenizer(code)
+    tokenize_line, folding = tokenizer(code, version), Folding(base_language(code), version)
     text = TextFile(file, encoding, [code])
 
     def lines() -> Iterator[bytes]:
         for number, line, fault in text.lines():
             if fault:
                 notify(f"Left empty {text.name}, line {number}: {fault}.")
-            tokens = "" if fault else table_form(tokenize_line(line), tokenized=False)
+            tokens = "" if fault else folding.table_form(tokenize_line(line))
             yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 
     write_output(None, lines())

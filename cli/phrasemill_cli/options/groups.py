@@ -14,7 +14,7 @@ from phrasemill.api.ingest.input_specs import Mode, check_corpus_name
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import parse_columns
-from phrasemill.settings import DEFAULT_WORKSPACE, MODEL_CAP, Settings
+from phrasemill.settings import DEFAULT_WORKSPACE, FLAGGED_SETTINGS, MODEL_CAP
 from phrasemill.system.memory import set_budget
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill_cli.display.progress import Display
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 # Typer's names for where a value came from: a flag, a variable, the settings file or nowhere.
 _PRECEDENCE = ["COMMANDLINE", "ENVIRONMENT", "DEFAULT_MAP", "DEFAULT"]
 
-AllSettings = Annotated[dict[str, Any], settings_group(*Settings._fields)]
+AllSettings = Annotated[dict[str, Any], settings_group(*FLAGGED_SETTINGS)]
 ReadingSettings = Annotated[dict[str, Any], settings_group("pair", "tokenized")]
 
 

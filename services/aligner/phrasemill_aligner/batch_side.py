@@ -13,8 +13,8 @@ from phrasemill_aligner.word_views import vocabularies
 class BatchSide:
     """The tokenized sentences of one side, with their vocabulary under each view."""
 
-    def __init__(self, sentences: list[str]) -> None:
-        self.tokens = normalized_tokens(sentences)
+    def __init__(self, sentences: list[str], tokenizer: int) -> None:
+        self.tokens = normalized_tokens(sentences, tokenizer)
         self.views = vocabularies(self.tokens)
         self.vocab = self.views[0]
 

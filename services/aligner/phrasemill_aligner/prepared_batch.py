@@ -10,7 +10,7 @@ from phrasemill.batch.text import Text
 from phrasemill.formats.pharaoh import parse_links
 from phrasemill.numeric.arrays import Hashes
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.settings import AlignMethod, Settings, Strategy
+from phrasemill.settings import TOKENIZER_VERSION, AlignMethod, Settings, Strategy
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys
 from phrasemill_aligner.batch_side import BatchSide
@@ -29,11 +29,12 @@ class AlignerResources(NamedTuple):
     lexicon: Lexicon | None = None
     cascade: tuple[Strategy, ...] = ()  # With no strategy, the link classifier chooses the links.
     method: AlignMethod = AlignMethod.HMM
+    tokenizer: int = TOKENIZER_VERSION  # The version by which the model's words are normalized.
 
     @classmethod
     def of(cls, dictionary: Dictionary, settings: Settings) -> "AlignerResources":
-        lexicon = Lexicon.of(dictionary) if dictionary.terms else None
-        return cls(lexicon, settings.cascade, settings.aligner)
+        lexicon = Lexicon.of(dictionary, settings.tokenizer) if dictionary.terms else None
+        return cls(lexicon, settings.cascade, settings.aligner, settings.tokenizer)
 
 
 class PreparedBatch:
@@ -41,7 +42,8 @@ class PreparedBatch:
 
     def __init__(self, text: Text, resources: AlignerResources) -> None:
         self.resources = resources
-        self.sides = source, target = BatchSide(text.source), BatchSide(text.target)
+        source, target = (BatchSide(side, resources.tokenizer) for side in text[:2])
+        self.sides = source, target
         self.grid = Grid.of(source.tokens.first, target.tokens.first)
         self.views = [View.of(*sides) for sides in zip(source.views, target.views, strict=True)]
         self.given = None if text.links is None else Links.of(list(map(parse_links, text.links)))

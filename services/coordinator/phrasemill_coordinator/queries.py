@@ -13,6 +13,7 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import filters
 from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.catalog.status import status
+from phrasemill_coordinator.catalog.tokenizer_warning import tokenizer_warnings
 from phrasemill_coordinator.dispatch.reducers import Reducers
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class Queries:
 
     def status(self) -> Status:
         with self.database.transaction() as catalog:
-            return status(catalog)
+            return status(catalog).model_copy(update={"warnings": tokenizer_warnings(catalog)})
 
     def backlog(self) -> tuple[int, int]:
         with self.database.transaction() as catalog:

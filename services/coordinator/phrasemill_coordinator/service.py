@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cached_property
 from threading import Event, Thread
 
 from redis import RedisError
@@ -26,6 +27,7 @@ from phrasemill_coordinator.base_workspace import BaseWorkspace
 from phrasemill_coordinator.catalog import entry_count, ledger
 from phrasemill_coordinator.catalog.realignment import due_groups
 from phrasemill_coordinator.catalog.status import status
+from phrasemill_coordinator.catalog.tokenizer_warning import tokenizer_warnings
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher, RequestBuilder
 from phrasemill_coordinator.dispatch.loop import DispatchLoop
 from phrasemill_coordinator.dispatch.queued_reducers import QueuedReducers
@@ -143,12 +145,13 @@ class Service(BaseWorkspace):
             report, _ = self._catalog_status()
         report.throughput = round(self._policy.searchable_meter.rate(), 2)
         report.stage_throughput = {s.value: m.rate() for s, m in self._policy.stage_meters.items()}
+        report.warnings = self._tokenizer_warnings.copy()
         with suppress(RedisError):  # The rest is still worth having, and `problems` reports this.
             depths, workers = self._dispatcher.broker.queue_depths(), self.workers()
             for name, kind in WORKER_KINDS.items():
                 if kind.is_required or depths[name] or workers[name]:
                     report.queues[name], report.workers[name] = depths[name], workers[name]
-            report.warnings = server_warnings(self._dispatcher.broker)
+            report.warnings += server_warnings(self._dispatcher.broker)
         report.problems = self.problems_and_causes()
         return report
 
@@ -185,6 +188,12 @@ class Service(BaseWorkspace):
     def problems_and_causes(self) -> list[str]:
         """Return the problems, and any conflicts of version that may be causing them."""
         return self.problems() + worker_registry.version_conflicts(self._dispatcher.members)
+
+    @cached_property
+    def _tokenizer_warnings(self) -> list[str]:
+        """They are found once, since a workspace cannot be rebuilt while it is served."""
+        with self.database.transaction() as catalog:
+            return tokenizer_warnings(catalog)
 
     def _catalog_status(self) -> tuple[Status, bool]:
         """Return what the catalog says, and whether its number of entries is current."""

@@ -9,9 +9,10 @@ from phrasemill.batch.rules import MAX_GAPS, SWAPPED_BIT, Symbols, is_swapped
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Hashes, Ints, Shorts
 from phrasemill.settings import Settings
+from phrasemill.text.folding import Folding
 from phrasemill.text.hashing import phrase_hashes, spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS, GAP
-from phrasemill.text.sentences import JOINER, fold_text, table_form
+from phrasemill.text.sentences import JOINER
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
 from phrasemill_extractor.chunking.pairs import NO_CHUNKERS, Chunkers, chunk_pairs
@@ -28,7 +29,7 @@ def extract(
     firsts = tokens[0].first, tokens[1].first
     spans, gaps, syntax, unparsed = _spans_with_syntax(text, alignment, firsts, settings, chunkers)
     (source_id, source_form), (target_id, target_form) = (
-        _ids_and_forms(sentences, tokens[side], spans, gaps, side, settings.tokenized)
+        _ids_and_forms(sentences, tokens[side], spans, gaps, side, settings)
         for side, sentences in enumerate((text.source, text.target))
     )
     if gaps:
@@ -56,18 +57,24 @@ def _spans_with_syntax(
 
 
 def _ids_and_forms(
-    sentences: list[str], written: Tokens, spans: Spans, gaps: Gaps | None, side: int, exact: bool
+    sentences: list[str],
+    written: Tokens,
+    spans: Spans,
+    gaps: Gaps | None,
+    side: int,
+    settings: Settings,
 ) -> tuple[Hashes, Shorts]:
     """Return the id and the form of each span's phrase on one side.
 
-    `phrasemill.text.phrase_ids` describes the ids. `exact` says that the input came tokenized, so
-    that a phrase has only one form.
+    `phrasemill.text.phrase_ids` describes the ids. Where the input came tokenized, a phrase has
+    only one form.
     """
-    plain = Tokens.of(sentences, fold_text)
-    words = word_hashes(Tokens.of(sentences, partial(table_form, tokenized=exact)))
+    folding, exact = Folding.by_side(settings)[side], settings.tokenized
+    plain = Tokens.of(sentences, folding.fold)
+    words = word_hashes(Tokens.of(sentences, partial(folding.table_form, tokenized=exact)))
     if gaps:
         symbols = Symbols.of(spans, gaps.bounds, side, written.first)
-        plain = symbols.to_tokens(plain, (fold_text(GAP),) * MAX_GAPS)
+        plain = symbols.to_tokens(plain, (folding.fold(GAP),) * MAX_GAPS)
         written = written if exact else symbols.to_tokens(written, (GAP,) * MAX_GAPS)
         words = np.append(words, np.zeros(MAX_GAPS, np.uint64))[symbols.token]
         starts, ends = symbols.first[:-1], symbols.first[1:] - 1

@@ -35,6 +35,7 @@ def handler(broker: Broker) -> Handler:
 def find_candidates(request: ExtractRequest, chunkers: Chunkers = NO_CHUNKERS) -> FilterRequest:
     """Extract a batch's candidates, and return the request for the filter to score them."""
     return FilterRequest(
+        tokenizer=request.settings.tokenizer,
         attempt=request.attempt,
         text=Text(request.text.source, request.text.target),
         expected_counts=request.expected_counts,

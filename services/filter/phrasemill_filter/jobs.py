@@ -39,7 +39,8 @@ def handler(broker: Broker) -> Handler:
         resources = NO_RESOURCES
         if model.needs_word_model:
             trie = dictionary(owner) if isinstance(model, BayesFilter) else None
-            resources = WordResources(models.word_model(owner).get(Layer.HMM, ()), trie)
+            counts = models.word_model(owner).get(Layer.HMM, ())
+            resources = WordResources(counts, trie, request.tokenizer)
         return score_candidates(request, model, resources)
 
     return handle

@@ -17,7 +17,7 @@ def sample_batch(sample: Sample) -> FilterBatch:
     """Prepare a sample for the classifiers, with the word counts and dictionary that it holds."""
     model = [Counts.from_bytes(sample.word_counts)] if sample.word_counts else []
     dictionary = Dictionary.from_bytes(sample.dictionary) if sample.dictionary else Dictionary()
-    resources = WordResources(model, DictionaryTrie.of(dictionary))
+    resources = WordResources(model, DictionaryTrie.of(dictionary), sample.tokenizer)
     return make_batch(sample.excerpt.text, sample.excerpt.alignment, resources)
 
 

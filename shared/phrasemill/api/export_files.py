@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.output import is_standard_output, write_output
+from phrasemill.text.folding import ANY_LANGUAGE
 from phrasemill.text.phrase_ids import spelling
 from phrasemill.text.tokenizer import tidy
 from phrasemill.verdicts import Judgement
@@ -77,7 +79,8 @@ def _read_reviews(path: Path) -> Reviews | None:
 
 def _normalize(rows: Iterable[Iterable[str]]) -> Reviews:
     """Return rows with their phrases spelled so that case and segmentation do not matter."""
-    return {(spelling(tidy(s)), spelling(tidy(t)), verdict) for s, t, verdict in rows}
+    key = partial(spelling, folding=ANY_LANGUAGE)
+    return {(key(tidy(s)), key(tidy(t)), verdict) for s, t, verdict in rows}
 
 
 def _copy_aside(path: Path) -> Path:

@@ -31,8 +31,8 @@ class Text(NamedTuple):
 
     def tokenize(self, settings: Settings) -> "Text":
         """Return the text tokenized, and also parsed on each side that has a parser."""
-        source = _tokenize(self.source, self.source_trees, settings.pair.source, settings.tokenized)
-        target = _tokenize(self.target, self.target_trees, settings.pair.target, settings.tokenized)
+        source = _tokenize(self.source, self.source_trees, settings.pair.source, settings)
+        target = _tokenize(self.target, self.target_trees, settings.pair.target, settings)
         source_trees, target_trees = self.source_trees, self.target_trees
         if settings.source_parser:
             source_trees = parse_all(settings.source_parser, source, source_trees)
@@ -46,11 +46,11 @@ class Text(NamedTuple):
 
 
 def _tokenize(
-    sentences: list[str], trees: list[str] | None, language: str, tokenized: bool
+    sentences: list[str], trees: list[str] | None, language: str, settings: Settings
 ) -> list[str]:
     """Tokenize one side. A raw sentence that has a tree is split into that tree's words."""
-    tokenize = tokenizer(language, tokenized=tokenized)
-    if tokenized or not trees:
+    tokenize = tokenizer(language, settings.tokenizer, tokenized=settings.tokenized)
+    if settings.tokenized or not trees:
         return list(map(tokenize, sentences))
     parsed = zip(sentences, trees, strict=True)
     return [tokenize_as(words_of(tree), text) if tree else tokenize(text) for text, tree in parsed]

@@ -8,7 +8,7 @@ from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
 from phrasemill.formats.pharaoh import check_links, swap_links
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
-from phrasemill.settings import MAX_TOKENS, TOKEN_LIMIT, Settings
+from phrasemill.settings import MAX_TOKENS, TOKEN_LIMIT, TOKENIZER_VERSION, Settings
 from phrasemill.text.sentences import token_count
 from phrasemill.text.tokenizer import clean_text, tokenizer
 from phrasemill.trees.leaves import fit_to_sentence
@@ -86,10 +86,16 @@ class ReadOptions(NamedTuple):
     max_tokens: int = MAX_TOKENS
     format: InputFormat | None = None
     keeps_order: bool = False  # Sides that look reversed draw a warning, and are not swapped.
+    tokenizer: int = TOKENIZER_VERSION
 
     @classmethod
     def from_settings(cls, settings: Settings) -> "ReadOptions":
-        return cls(settings.pair, settings.tokenized, max_tokens=settings.max_tokens)
+        return cls(
+            settings.pair,
+            settings.tokenized,
+            max_tokens=settings.max_tokens,
+            tokenizer=settings.tokenizer,
+        )
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -161,7 +167,8 @@ def _check_side(
         tree = fit_to_sentence(Tree.unpack(packed), side, tokenized=options.tokenized)
         packed, tokens = tree.pack(), len(tree.words)
     elif (tokens := len(side)) > options.max_tokens:  # Spares nearly every side the tokenizer.
-        tokens = token_count(tokenizer(language, tokenized=options.tokenized)(side))
+        tokenize = tokenizer(language, options.tokenizer, tokenized=options.tokenized)
+        tokens = token_count(tokenize(side))
     if tokens > options.max_tokens:
         remedy = ", or raise --max-tokens (for a workspace that exists, with `rebuild`)"
         raise ValueError(

@@ -137,6 +137,7 @@ def load_request(store: Store, attempt: Attempt, plan: BatchPlan) -> AlignReques
             expected_counts=ExpectedCounts({}, None),
             alignment=reading.alignment(store, batch),
             candidates=reading.occurrences(store, batch, has_rules=plan.settings.has_rules)[0],
+            tokenizer=plan.settings.tokenizer,
         )
     request, superseded = load_text(store, attempt, plan), {}
     for layer in set(plan.pass_.reads) & set(plan.pass_.writes):

@@ -72,6 +72,7 @@ class FilterRequest(Message):
     expected_counts: ExpectedCounts
     alignment: Alignment
     candidates: Candidates
+    tokenizer: int
 
 
 class BatchResult(Message):

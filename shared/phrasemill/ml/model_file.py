@@ -22,7 +22,7 @@ _CONTENT_ERRORS = (ValueError, TypeError, LookupError, AttributeError, MemoryErr
 
 
 class ModelFile(NamedTuple):
-    """The encoder and decoder for one kind of model file, in one version of its format."""
+    """The encoder and decoder for one kind of model file. It reads earlier formats too."""
 
     kind: str
     format: int
@@ -51,7 +51,7 @@ class ModelFile(NamedTuple):
         """Check the header and the digest, and return what follows them."""
         if not (header := re.match(b"phrasemill %b ([0-9]{1,9})\n" % self.kind.encode(), data)):
             raise PhrasemillError(f"{name} is not a phrasemill {self.kind}. {self.remedy}")
-        if int(header[1]) != self.format:
+        if not 1 <= int(header[1]) <= self.format:
             raise PhrasemillError(
                 f"{name} has {self.kind} format {int(header[1])}, and this phrasemill reads "
                 f"{self.format}. Upgrade phrasemill."

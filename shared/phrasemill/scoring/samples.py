@@ -9,6 +9,7 @@ from phrasemill.batch.columns import Alignment, Candidates, Links
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Array, Bools, Floats, Ints, group_ids, offsets
 from phrasemill.scoring.entry_counts import EntryCounts
+from phrasemill.settings import TOKENIZER_VERSION
 from phrasemill.text.tokens import Tokens
 
 
@@ -64,6 +65,7 @@ class Sample(NamedTuple):
     entry_counts: EntryCounts
     word_counts: bytes  # The word model's counts for these words, or empty if none are needed.
     dictionary: bytes  # Also empty if it is not needed.
+    tokenizer: int = TOKENIZER_VERSION
 
 
 class TrainingLabels(NamedTuple):

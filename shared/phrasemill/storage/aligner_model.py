@@ -20,7 +20,6 @@ from phrasemill.storage.resources import dictionaries
 from phrasemill.storage.segments import reading
 from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.segments.word_counts import read_counts, sum_counts
-from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind
 from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys, word_keys
 from phrasemill.word_model.passes import Layer
@@ -52,7 +51,7 @@ def stored_model(catalog: Transaction, corpora: Sequence[str] = ()) -> SavedMode
             "The workspace has no model yet. Add pairs, or wait for its work to end."
         )
     if corpora:
-        counts = CountsSum(_batch_counts(catalog.store, batch) for batch in batches).total()
+        counts = CountsSum(_batch_counts(catalog, batch) for batch in batches).total()
     else:
         counts = read_layer(catalog, Layer.HMM)
     settings = stored_settings(catalog).with_changes(dict.fromkeys(PARSERS, ""))  # May be paths.
@@ -65,11 +64,12 @@ def read_layer(catalog: Transaction, layer: Layer) -> Counts:
     return sum_counts(catalog.store, [(part.file, part.sign) for part in parts])
 
 
-def _batch_counts(store: Store, batch: StoredBatch) -> Counts:
+def _batch_counts(catalog: Transaction, batch: StoredBatch) -> Counts:
     """Return a batch's counts. If it has other corpora too, only those of its slices' words."""
-    counts = read_counts(store, batch.files[FileKind.HMM_COUNTS])
+    counts = read_counts(catalog.store, batch.files[FileKind.HMM_COUNTS])
     if batch.is_whole:
         return counts
-    text = reading.sentences(store, batch)
-    keys = np.union1d(numbered_keys(RESERVED_KEYS), word_keys(text.source + text.target))
+    text = reading.sentences(catalog.store, batch)
+    words = word_keys(text.source + text.target, stored_settings(catalog).tokenizer)
+    keys = np.union1d(numbered_keys(RESERVED_KEYS), words)
     return counts.submatrix(keys, keys)

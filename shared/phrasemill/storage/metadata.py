@@ -8,7 +8,6 @@ from phrasemill.storage.database import Transaction
 
 SETTINGS = "settings"
 FILTER = "filter"
-TOKENIZER = "tokenizer"  # The version of the rules by which its text is cleaned and tokenized.
 IDENTITY = "identity"  # Random, and the same in every copy of the workspace.
 OWNER = "owner"  # The name under which the last coordinator used Redis.
 CLAIM = "claim"  # The last items that were stored from the Redis list.

@@ -61,7 +61,7 @@ class Snapshot:
 
     @cached_property
     def verdicts(self) -> Verdicts:
-        return Verdicts.of(self.spec.verdicts, has_rules=self.settings.has_rules)
+        return Verdicts.of(self.spec.verdicts, self.settings)
 
     def occurrence_counts(self) -> dict[int, int]:
         """Return the most occurrences that each batch can have, for those that have any."""

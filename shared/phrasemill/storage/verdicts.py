@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phrasemill.numeric.arrays import Array, Hashes, Ints
+from phrasemill.settings import Settings
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.storage.metadata import stored_settings
+from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import EXACT_BITS, has_swapped_gaps, id_range, with_plain_gaps
 from phrasemill.text.tokenizer import clean_text
 from phrasemill.verdicts import Judgement, Verdict
@@ -44,26 +46,26 @@ class Verdicts(NamedTuple):
     rank: Ints
     source: Array
     target: Array
-    has_rules: bool
+    settings: Settings
 
     @classmethod
-    def of(cls, stored: Sequence[StoredVerdict], *, has_rules: bool) -> "Verdicts":
+    def of(cls, stored: Sequence[StoredVerdict], settings: Settings) -> "Verdicts":
         """Make columns of what `stored_verdicts` gave."""
         keys = np.array([row.key for row in stored], np.uint64)
         ranks = np.array([VERDICT_RANKS[Verdict(row.verdict)] for row in stored], np.int64)
         source, target = np.array([row[1:3] for row in stored], object).reshape(-1, 2).T
-        return cls(keys, ranks, source, target, has_rules)
+        return cls(keys, ranks, source, target, settings)
 
     @classmethod
     def read(cls, catalog: Transaction) -> "Verdicts":
-        return cls.of(stored_verdicts(catalog), has_rules=stored_settings(catalog).has_rules)
+        return cls.of(stored_verdicts(catalog), stored_settings(catalog))
 
     def indexes_of(self, source_id: Hashes, target_id: Hashes) -> Ints:
         """Return the index of each entry's verdict, or -1 if it has none."""
         if not len(self.keys):
             return np.full(len(source_id), -1)
         keys = source_id & _SOURCE_HALF | target_id >> np.uint64(_HALF) & _TARGET_HALF
-        keys |= target_id & np.uint64(self.has_rules)
+        keys |= target_id & np.uint64(self.settings.has_rules)
         at = self.keys.searchsorted(keys).clip(max=len(self.keys) - 1)
         return np.where(self.keys[at] == keys, at, -1)
 
@@ -73,7 +75,7 @@ class Verdicts(NamedTuple):
 
     def verdict_on(self, source: str, target: str) -> Any:
         """Return the name of the verdict on an entry, or None. Its text must be as it is stored."""
-        key = np.uint64(_key(source, target, self.has_rules))
+        key = np.uint64(_key(source, target, self.settings))
         return VERDICT_NAMES[int(self.rank[self.keys == key].sum())]
 
     def with_phrase(self, side: int, low_id: int) -> Ints:
@@ -98,7 +100,7 @@ def record(catalog: Transaction, given: Iterable[Judgement], *, is_new: bool = T
     settings = stored_settings(catalog)
     clean = partial(clean_text, tokenized=settings.tokenized)
     texts = ((clean(item.source), clean(item.target), item.verdict) for item in given)
-    new = [StoredVerdict(_key(s, t, settings.has_rules), s, t, verdict) for s, t, verdict in texts]
+    new = [StoredVerdict(_key(s, t, settings), s, t, verdict) for s, t, verdict in texts]
     same_sources = sql_in("source_key", {row.key >> _HALF for row in new})
     before = {row.key: row for row in stored_verdicts(catalog, same_sources)}
     after = before.copy()
@@ -133,7 +135,7 @@ def record_again(catalog: Transaction, *, is_swapped: bool) -> None:
     settings = stored_settings(catalog)
     for source, target, _, *origin in rows:
         sides = (clean_text(side, tokenized=settings.tokenized) for side in (source, target))
-        keys = divmod(_key(next(sides), next(sides), settings.has_rules), 1 << _HALF)
+        keys = divmod(_key(next(sides), next(sides), settings), 1 << _HALF)
         catalog.execute(
             f"UPDATE verdicts SET author = ?, given = ? WHERE {_BY_KEY}", *origin, *keys
         )
@@ -160,8 +162,9 @@ def _write(catalog: Transaction, row: StoredVerdict, given: float | None) -> Non
         catalog.insert("verdict_history", "source, target, verdict, given", [(*row[1:], given)])
 
 
-def _key(source: str, target: str, has_rules: bool) -> int:
+def _key(source: str, target: str, settings: Settings) -> int:
     """Return the key of the verdict on this text. `Verdicts` gives its layout."""
-    is_swapped = has_rules and has_swapped_gaps(source) != has_swapped_gaps(target)
-    low = [id_range(with_plain_gaps(text) if has_rules else text)[0] for text in (source, target)]
+    is_swapped = settings.has_rules and has_swapped_gaps(source) != has_swapped_gaps(target)
+    texts = map(with_plain_gaps, (source, target)) if settings.has_rules else (source, target)
+    low = [first for first, _ in map(id_range, texts, Folding.by_side(settings))]
     return low[0] | low[1] >> _HALF & int(_TARGET_HALF) | is_swapped

@@ -25,8 +25,9 @@ from phrasemill.table.entries import Entries, EntrySort
 from phrasemill.table.lexical_weights import Lexicon, LinkedWords, weights
 from phrasemill.table.phrase_alignment import LinkedSide, Windows
 from phrasemill.table.phrase_sides import PhraseSide
+from phrasemill.text.folding import table_forms
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
-from phrasemill.text.sentences import JOINER, table_form
+from phrasemill.text.sentences import JOINER
 from phrasemill.text.tokens import Tokens
 
 
@@ -93,7 +94,8 @@ class _MosesColumns:
 def _moses_tokens(text: Text, settings: Settings) -> tuple[Tokens, Tokens]:
     """Return both sides' tokens as a Moses table spells them."""
 
-    def to_moses(sentence: str) -> str:
-        return escape(table_form(sentence, tokenized=settings.tokenized))
-
-    return Tokens.of(text.source, to_moses), Tokens.of(text.target, to_moses)
+    source, target = table_forms(settings)
+    return (
+        Tokens.of(text.source, lambda joined: escape(source(joined))),
+        Tokens.of(text.target, lambda joined: escape(target(joined))),
+    )

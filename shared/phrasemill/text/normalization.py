@@ -1,5 +1,6 @@
 """Tokens as the aligner reads them: code points, without the differences that change no word."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -7,26 +8,55 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Array
 from phrasemill.numeric.kernels import kernel
-from phrasemill.text.sentences import TO_ASCII
+from phrasemill.settings import TOKENIZER_VERSION
+from phrasemill.text.folding import IGNORED_MARKS, casefold_but_sharp_s
+from phrasemill.text.sentences import JOINER, TO_ASCII
 from phrasemill.text.tokens import Tokens
 
 _HAN_FROM, _HAN_TO = 0x3400, 0xA000  # The unified ideographs, with their first extension.
 _PLANE_SIZE, _RARE_HAN = 0x10000, 0x20000
 _SYLLABIC_FROM, _SYLLABIC_TO = 0x3040, 0xE000  # Kana, Han and Hangul.
+_VARIANTS = {"ı": "i", "ک": "ك", "ی": "ي", "ş": "ș", "ţ": "ț", "״": '"'}
+_VARIANTS |= dict.fromkeys("ʼʻ‘׳", "'")
+# A mark that starts a token stays, so that no token becomes empty.
+_IGNORED_MARK = re.compile(f"[{IGNORED_MARKS}](?<=[^ {JOINER}\n].)")
 
 
-def normalized_tokens(sentences: Sequence[str]) -> Tokens:
+def normalized_tokens(sentences: Sequence[str], version: int = TOKENIZER_VERSION) -> Tokens:
     """Index tokenized sentences as code points, folded and with Han characters simplified.
 
-    The folding is the same as that of `fold_text`.
+    The folding is the same for every language, so that it also fits a dictionary whose terms may be
+    in either. So it merges a few words that the table keeps apart, such as Turkish kır and kir.
     """
-    joined = "\n".join([*sentences, ""]).casefold()
+    joined = "\n".join([*sentences, ""])
+    joined = joined.casefold() if version == 1 else _merge_variants(joined)
+    return Tokens.from_text(_code_points(joined))
+
+
+def simplified_words(words: Sequence[str]) -> list[str]:
+    """Return folded words with their Han characters simplified, as frequency lists have them."""
+    joined = "\n".join([*words, ""])
+    return _code_points(joined).tobytes().decode("utf-32-le").split("\n")[:-1]
+
+
+def _code_points(joined: str) -> Array:
+    """Return text as code points, with full-width forms as ASCII and Han characters simplified."""
     points = np.frombuffer(joined.encode("utf-32-le"), np.uint32)
     text = _folding_table().take(points, mode="clip")
     text = np.where(points < _PLANE_SIZE, text, points)
     if len(han := np.flatnonzero((text >= _HAN_FROM) & (text < _HAN_TO))):
         text[han] = _simplifying_table()[text[han]]
-    return Tokens.from_text(text)
+    return text
+
+
+def _merge_variants(text: str) -> str:
+    """Fold the case of tokenized text, and merge the letters that any language takes for one."""
+    text = casefold_but_sharp_s(text.replace("İ", "i").replace("ẞ", "ß"))
+    if text.isascii():
+        return text
+    for variant, letter in _VARIANTS.items():
+        text = text.replace(variant, letter)
+    return _IGNORED_MARK.sub("", text) if any(mark in text for mark in IGNORED_MARKS) else text
 
 
 @kernel

@@ -6,7 +6,8 @@ tokens. So the phrases that differ only in case or segmentation make one range o
 
 import re
 
-from phrasemill.text.sentences import JOINER, fold_text
+from phrasemill.text.folding import Folding
+from phrasemill.text.sentences import JOINER
 
 # FNV-1a (Fowler, Noll and Vo), whose weak low bits are stirred by one more multiplication.
 FNV_OFFSET = 0xCBF29CE484222325
@@ -25,20 +26,20 @@ NUMBERED_GAPS = ("[X1]", "[X2]")  # As people see them.
 _ANY_GAP = re.compile(r"\[X\]\[X\]|\[X[12]?\]", re.IGNORECASE)
 
 
-def spelling(text: str) -> str:
+def spelling(text: str, folding: Folding) -> str:
     """Return what is left of a phrase when case and segmentation are ignored."""
-    return fold_text(text).replace(" ", "").replace(JOINER, "")
+    return folding.fold(text).replace(" ", "").replace(JOINER, "")
 
 
-def spaced_key(text: str) -> str:
+def spaced_key(text: str, folding: Folding) -> str:
     """Return `spelling`, but keep the spaces between two words of a script that has spaces."""
-    return _OPTIONAL_SPACE.sub("", fold_text(text))
+    return _OPTIONAL_SPACE.sub("", folding.fold(text))
 
 
-def id_range(text: str) -> tuple[int, int]:
+def id_range(text: str, folding: Folding) -> tuple[int, int]:
     """Return the least and greatest id that a phrase with this spelling can have."""
     state = FNV_OFFSET
-    for byte in spelling(text).encode():
+    for byte in spelling(text, folding).encode():
         state = (state ^ byte) * FNV_PRIME & _ALL_BITS
     state = (state ^ state >> 32) * MIX & _ALL_BITS
     return state & ~EXACT_BITS, state | EXACT_BITS

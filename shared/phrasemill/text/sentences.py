@@ -7,6 +7,7 @@ written together. Input never holds a tab or a line end inside a sentence, so no
 import re
 
 JOINER = "\t"
+SYLLABLE_DOTS = "་༌"  # In Tibetan, a token ends in the dot that follows its syllable.
 
 _BOUNDARY = re.compile(f"([ {JOINER}])")
 # By code point: the curly apostrophe, and the full-width forms of ASCII.
@@ -22,15 +23,6 @@ def tokens_of(sentence: str) -> list[str]:
     return sentence.replace(JOINER, " ").split(" ")
 
 
-def table_form(sentence: str, *, tokenized: bool) -> str:
-    """Return the tokens as the phrase table has them, with a space between each two.
-
-    Unless the user's input was `tokenized` already, they are case-folded and have one shape of
-    apostrophe.
-    """
-    return sentence if tokenized else sentence.replace(JOINER, " ").replace("’", "'").casefold()
-
-
 def as_written(sentence: str) -> str:
     """Return the text as people read it, with its original spacing."""
     return sentence.replace(JOINER, "")
@@ -41,8 +33,16 @@ def excerpt(sentence: str, start: int, end: int) -> str:
     return "".join(_BOUNDARY.split(sentence, end + 1)[2 * start : 2 * end + 1])
 
 
+def without_last_dot(phrase: str) -> str:
+    """Return a phrase without the dot that only divides its last Tibetan syllable from the next."""
+    return phrase.rstrip(SYLLABLE_DOTS) or phrase
+
+
 def fold_text(text: str) -> str:
-    """Remove the differences that never change a word: case, width, the apostrophe's shape."""
+    """Remove the differences of case, width and the apostrophe's shape, in any language alike.
+
+    It suits lists of words and features. A phrase's identity needs `phrasemill.text.folding`.
+    """
     text = text.casefold()
     for variant in set(_VARIANT.findall(text)):  # Many times as fast as `translate`.
         text = text.replace(variant, variant.translate(TO_ASCII))

@@ -9,13 +9,10 @@ from itertools import groupby
 import regex
 
 from phrasemill.languages import base_language
-from phrasemill.settings import Settings
-from phrasemill.text.segmenters import SEGMENTERS, load_segmenter
+from phrasemill.settings import TOKENIZER_VERSION, Settings
+from phrasemill.text.segmentation.segmenters import SEGMENTERS, load_segmenter, segmenter_for
 from phrasemill.text.sentences import JOINER
-
-# A workspace records this. Raise it whenever any text would be cleaned or tokenized differently,
-# and keep the old rules for the workspaces that have the old number, until they are rebuilt.
-TOKENIZER_VERSION = 1
+from phrasemill.text.token_patterns import token_pattern
 
 # Written without spaces, and with no segmenter here: split into characters or syllables.
 UNSEGMENTED = frozenset({"my"})
@@ -26,23 +23,6 @@ _SPACE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u200b]+")
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _SHORT_TEXT = 1000
 _MANY_MARKS = regex.compile(r"\p{M}{100,}")
-
-_SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Khmer}\p{Lao}\p{Myanmar}"
-_LETTER = rf"[[\p{{L}}\p{{N}}_]--[{_SPACELESS}]]"
-_WORD_PART = rf"{_LETTER}[{_LETTER}\p{{M}}\u200c\u200d]*+"
-_CLITIC = rf"['’](?i:s|re|ve|ll|d|m)(?!{_LETTER})"
-
-# Each language's own tokens, tried first, and the apostrophe that stays inside a word.
-_ELISION = (rf"(?i:[a-z]|un|[a-z]{{0,6}}(?:qu|ll))['’](?={_LETTER})", "['’]")
-_BY_LANGUAGE = {
-    "en": (rf"(?<={_LETTER}){_CLITIC}|(?:Mr|Mrs|Ms|Dr|Prof|St|Jr|Sr|vs)\.", rf"(?!{_CLITIC})['’]"),
-    **dict.fromkeys(("fr", "it", "ca"), _ELISION),
-    # A run of letters is one token here, until the segmenter has split it.
-    **{
-        code: (rf"{segmenter.letters}[{segmenter.letters}\p{{M}}]*+", "['’]")
-        for code, segmenter in SEGMENTERS.items()
-    },
-}
 
 
 def tidy(text: str) -> str:
@@ -76,21 +56,23 @@ def split_at_spaces(text: str) -> str:
 
 
 @cache
-def tokenizer(language: str, *, tokenized: bool = False) -> Callable[[str], str]:
+def tokenizer(
+    language: str, version: int = TOKENIZER_VERSION, *, tokenized: bool = False
+) -> Callable[[str], str]:
     """Return a function that tokenizes a sentence of this language."""
     if tokenized:
         return split_at_spaces
     base = base_language(language)
-    find_tokens = _token_pattern(base).findall
+    find_tokens = token_pattern(base, version).findall
 
     def tokenize(text: str) -> str:
         # Spaces are matched as tokens, and then replace the joiners on both sides.
         return JOINER.join(find_tokens(tidy(text))).replace(f"{JOINER} {JOINER}", " ")
 
-    if base not in SEGMENTERS:
+    if not (segmenter := segmenter_for(base, version)):
         return tokenize
     segment = load_segmenter(base)
-    unspaced = regex.compile(f"{SEGMENTERS[base].letters}{{2,}}", regex.V1)
+    unspaced = regex.compile(f"{segmenter.letters}{{2,}}", regex.V1)
     return lambda text: unspaced.sub(lambda match: JOINER.join(segment(match[0])), tokenize(text))
 
 
@@ -105,20 +87,3 @@ def check_segmenters(settings: Settings) -> list[str]:
         for language in languages
         if language in UNSEGMENTED
     ]
-
-
-def _token_pattern(language: str) -> regex.Pattern[str]:
-    """Compile the pattern that matches one token or one space. Earlier alternatives win."""
-    special_tokens, apostrophe = _BY_LANGUAGE.get(language, ("(?!)", "['’]"))
-    alternatives = [
-        " ",
-        special_tokens,
-        r"https?://[!#-&*-;=?-Z_a-z~]*[0-9A-Za-z/]",
-        r"(?:[\p{Latin}\p{Cyrillic}]\.){2,}",  # U.S., e.g.
-        rf"{_WORD_PART}(?:(?:[-‐‑]|{apostrophe}|(?<=\d)[.,:](?=\d)){_WORD_PART})*+",
-        r"[\p{Katakana}ー]+",
-        r"\d+",  # The digits of a script without spaces.
-        r"\.{2,}|…+|-{2,}|—+",
-        r"[^ ]\p{M}*+(?:\u200d[^ ]\p{M}*+|\p{Emoji_Modifier})*+",
-    ]
-    return regex.compile("|".join(alternatives), regex.V1)

@@ -41,9 +41,9 @@ def numbered_keys(size: int) -> Hashes:
     return np.arange(size, dtype=np.uint64)
 
 
-def word_keys(sentences: list[str]) -> Hashes:
+def word_keys(sentences: list[str], tokenizer: int) -> Hashes:
     """Return the row or column key of each token of tokenized text, as a whole word."""
-    return word_hashes(normalized_tokens(sentences)) | WORD_BIT
+    return word_hashes(normalized_tokens(sentences, tokenizer)) | WORD_BIT
 
 
 def as_row(row: int, columns: Hashes, values: Array) -> Counts:

@@ -2,16 +2,16 @@
 
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter
-
+from phrasemill.errors import PhrasemillError
 from phrasemill.ml.model_file import ModelFile
 from phrasemill.numeric.sparse_counts import Counts
-from phrasemill.settings import Settings
+from phrasemill.settings import TOKENIZER_VERSION, Settings
 from phrasemill.text.dictionary import Dictionary
 
 # Raise this, and keep reading the old one, whenever a released model would be read differently.
-# That includes the views of a word, their hashes and the rows in `layout.py`.
-MODEL_FORMAT = 1
+# That includes the views of a word, their hashes and the rows in `layout.py`. Format 1 has version
+# 1 of the tokenizer, and format 2 names its version among its settings.
+MODEL_FORMAT = 2
 
 _FILE = ModelFile(
     "model", MODEL_FORMAT, "Give a file that `align --save-model` wrote, or a workspace's folder."
@@ -32,11 +32,17 @@ class SavedModel(NamedTuple):
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "SavedModel":
         """Read and validate a model file. Error messages call the file `name`."""
-        return _FILE.decode(data, name, cls._from_parts)
+        model = _FILE.decode(data, name, cls._from_parts)
+        if (version := model.settings.tokenizer) > TOKENIZER_VERSION:
+            raise PhrasemillError(
+                f"{name} has version {version} of the tokenizer, and this phrasemill has "
+                f"{TOKENIZER_VERSION}. Upgrade phrasemill."
+            )
+        return model
 
     @classmethod
     def _from_parts(cls, parts: dict[str, Any]) -> "SavedModel":
-        settings = TypeAdapter(Settings).validate_python(parts["settings"])
+        settings = Settings.from_dict(parts["settings"])
         counts = Counts.from_bytes(parts["counts"])
         dictionary = Dictionary.from_bytes(parts["wordbook"])
         if not counts.is_well_formed() or len(dictionary.terms) != len(dictionary.translations):

@@ -6,6 +6,7 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, group_ids, offsets, run_offsets
 from phrasemill.numeric.kernels import kernel
+from phrasemill.settings import TOKENIZER_VERSION
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.normalization import is_han, normalized_tokens
 from phrasemill.text.tokens import Tokens
@@ -47,11 +48,11 @@ class Lexicon(NamedTuple):
     classes: TermLists  # The weight is 1 / SDist between two words that meet in that class.
 
     @classmethod
-    def of(cls, dictionary: Dictionary) -> "Lexicon":
+    def of(cls, dictionary: Dictionary, tokenizer: int = TOKENIZER_VERSION) -> "Lexicon":
         entries = len(dictionary.terms)
         classes = [line.split(" ") for line in dictionary.classes]
         members = [word for line in classes for word in line[1:]]
-        text = normalized_tokens([*dictionary.terms, *dictionary.translations, *members])
+        text = normalized_tokens([*dictionary.terms, *dictionary.translations, *members], tokenizer)
         # Each line is a term, and so is each of its words.
         lines, words = len(text.first) - 1, np.arange(len(text.start) - 1)
         starts, ends = np.append(text.first[:-1], words), np.append(text.first[1:], words + 1)

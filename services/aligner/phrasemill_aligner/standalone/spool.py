@@ -26,7 +26,7 @@ def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Num
     The pairs must have been through `check_pair`, which leaves tokenized input ready to use.
     """
     if not settings.tokenized:
-        source, target = map(tokenizer, settings.pair)
+        source, target = (tokenizer(language, settings.tokenizer) for language in settings.pair)
         pairs = (Pair(pair.line, source(pair.source), target(pair.target)) for pair in pairs)
     for batch in batches(pairs, settings._replace(extract=Extraction.TREE), token_count):
         text = Text([pair.source for pair in batch], [pair.target for pair in batch])

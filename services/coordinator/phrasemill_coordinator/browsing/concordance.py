@@ -30,6 +30,7 @@ MAX_TEXT_LENGTH = 200
 
 _POOL_PER_EXAMPLE = 5  # Matches that are looked at for each one shown.
 _SPACED = re.compile(SPACED_LETTER)
+_ALIKE = ("'’ʼʻ‘׳", '"״', "iIıİ", "كک", "يیى", "şșŞȘ", "ţțŢȚ")
 _SEPARATORS = f" {JOINER}\n"
 
 
@@ -128,12 +129,14 @@ def _words(word: str, settings: Settings) -> list[str]:
     language = next((code for code in settings.pair if letter_pattern(code).match(word)), None)
     if settings.tokenized or not language or _SPACED.match(word):
         return [word] if any(map(str.isalnum, word)) else []
-    tokens = tokens_and_separators(tokenizer(language, tokenized=False)(word))[::2]
+    tokens = tokens_and_separators(tokenizer(language, settings.tokenizer)(word))[::2]
     return [token for token in tokens if any(map(str.isalnum, token))]
 
 
 def _letter_regex(letter: str) -> str:
-    return "['’]" if letter in "'’" else re.escape(letter)
+    """Return a pattern for a letter and those that look like it. Case is ignored elsewhere."""
+    alike = next((letters for letters in _ALIKE if letter in letters), None)
+    return f"[{alike}]" if alike else re.escape(letter)
 
 
 def _spread_batches(catalog: Transaction) -> Iterator[StoredBatch]:

@@ -59,7 +59,8 @@ def _describe_and_explain(service: Service, shown: ShownPair, selection: Selecti
     if scorer.model.needs_word_model:
         with service.live.database.transaction() as catalog:
             word_counts, dictionary = word_resources_for(catalog, occurrences)
-    sample = Sample(occurrences, np.arange(len(reply.phrases)), counts, word_counts, dictionary)
+    entries, tokenizer = np.arange(len(reply.phrases)), service.live.settings.tokenizer
+    sample = Sample(occurrences, entries, counts, word_counts, dictionary, tokenizer)
     model = scorer.model.model_dump_json().encode()
 
     def request(attempt: Attempt) -> ExplainRequest:

@@ -49,7 +49,9 @@ def related(
     for patterns in parse_query(text, context.settings):
         if phrases := _phrases(index, context, patterns, _EITHER_END, SCAN_SECONDS):
             break
-    others = [phrase for phrase in phrases if spaced_key(phrase.text) != spaced_key(text)]
+    foldings = dict(zip(SIDES, context.foldings, strict=True))
+    keys = {side: spaced_key(text, folding) for side, folding in foldings.items()}
+    others = [p for p in phrases if spaced_key(p.text, foldings[p.side]) != keys[p.side]]
     best = replace(selection, top=1)
     results = (
         Related(side=phrase.side, entry=hit.entry)
@@ -67,16 +69,17 @@ def _phrases(
     pairs = [pair for _, pair in islice(Search(index, patterns, seconds), _MAX_SENTENCES)]
     phrases = []
     for k, language in enumerate(context.settings.pair):
+        folding = context.foldings[k]
         by_phrase: dict[str, Counter[str]] = defaultdict(Counter)
         for sentence in (pair[k] for pair in pairs):
             if all(matches := [regex.search(sentence) for regex in regexes]):
                 ends = [at for match in filter(None, matches) for at in match.span()]
                 for form in _windows(sentence, min(ends), max(ends), margins, language):
-                    by_phrase[spaced_key(form)][form] += 1
+                    by_phrase[spaced_key(form, folding)][form] += 1
         frequent = sorted(by_phrase.values(), key=lambda forms: -forms.total())[:_MAX_CANDIDATES]
         texts = [min(forms, key=lambda f: (-forms[f], f.swapcase())) for forms in frequent]
         lows, which = np.unique(
-            np.array([id_range(t)[0] for t in texts], np.uint64), return_inverse=True
+            np.array([id_range(t, folding)[0] for t in texts], np.uint64), return_inverse=True
         )
         counts = index.totals_between(SIDES[k], lows, lows | np.uint64(EXACT_BITS))[which].tolist()
         for text, count in zip(texts, counts, strict=True):

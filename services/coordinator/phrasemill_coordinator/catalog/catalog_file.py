@@ -8,7 +8,7 @@ from pathlib import Path
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.scoring.filter_models import built_in_model
-from phrasemill.settings import Settings
+from phrasemill.settings import TOKENIZER_VERSION, Settings
 from phrasemill.storage import metadata, schema
 from phrasemill.storage.database import Database
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
@@ -22,7 +22,6 @@ from phrasemill.storage.schema import (
 )
 from phrasemill.system.atomic_files import rename_durably, write_durably
 from phrasemill.system.scratch_files import SPILL_PREFIX
-from phrasemill.text.tokenizer import TOKENIZER_VERSION
 
 NEW_FILE = f"{CATALOG_FILE}.new"
 
@@ -44,7 +43,6 @@ class CatalogFile(WorkspaceFolder):
         """Make the catalog of a new workspace."""
         with self.prepare() as database, database.transaction() as catalog:
             catalog.set_metadata(metadata.SETTINGS, settings._asdict())
-            catalog.set_metadata(metadata.TOKENIZER, TOKENIZER_VERSION)
             catalog.set_metadata(metadata.IDENTITY, secrets.token_hex(16))
             catalog.set_metadata(metadata.ENTRIES, [0, 0])
             filters.use(catalog, built_in_model())
@@ -89,7 +87,7 @@ class CatalogFile(WorkspaceFolder):
         try:
             database.run_script("PRAGMA journal_mode = WAL")
             with database.transaction() as catalog:
-                if (version := catalog.get_metadata(metadata.TOKENIZER)) > TOKENIZER_VERSION:
+                if (version := metadata.stored_settings(catalog).tokenizer) > TOKENIZER_VERSION:
                     raise PhrasemillError(
                         f"The workspace {self.path} has version {version} of the tokenizer, and "
                         f"this phrasemill has {TOKENIZER_VERSION}. Upgrade phrasemill to change it."

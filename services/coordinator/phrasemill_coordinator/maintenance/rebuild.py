@@ -12,13 +12,12 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.formats.validation import digest_line
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import Settings
+from phrasemill.settings import TOKENIZER_VERSION, Settings
 from phrasemill.storage import manifest, metadata, verdicts
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import chunkers, dictionaries, filters
 from phrasemill.storage.segments import reading
-from phrasemill.text.tokenizer import TOKENIZER_VERSION
 from phrasemill_coordinator.catalog import entry_count, ledger
 from phrasemill_coordinator.catalog.configure import changed_dictionaries
 from phrasemill_coordinator.catalog.inputs import corpora, new_batches
@@ -36,7 +35,7 @@ def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings,
     if is_swapped := _is_reverse(pair, stored.pair):
         source_parser, target_parser = stored.target_parser, stored.source_parser
         stored = stored._replace(source_parser=source_parser, target_parser=target_parser)
-    return stored.with_changes(given | {"pair": pair}), is_swapped
+    return stored.with_changes(given | {"pair": pair, "tokenizer": TOKENIZER_VERSION}), is_swapped
 
 
 def start_again(database: Database, configuration: Configuration) -> None:
@@ -51,7 +50,6 @@ def start_again(database: Database, configuration: Configuration) -> None:
         for name in (metadata.UNFINISHED, metadata.MEMORY_LIMITS):
             new.set_metadata(name, None)
         new.set_metadata(metadata.SETTINGS, settings._asdict())
-        new.set_metadata(metadata.TOKENIZER, TOKENIZER_VERSION)
         entry_count.record_change(new)
         _copy_inputs(old, new, is_swapped)
         filters.use(new, filters.of_kind(old, configuration.filter or filters.in_use(old).kind))

@@ -70,7 +70,8 @@ def draw_sample(
         *(totals_of(stored, side, own[example]) for side, own in zip(SIDES, ids, strict=True)),
     )
     counts, dictionary = word_resources_for(catalog, excerpt) if with_words else (b"", b"")
-    sample = Sample(excerpt, own_entry, entry_counts, counts, dictionary)
+    tokenizer = stored_settings(catalog).tokenizer
+    sample = Sample(excerpt, own_entry, entry_counts, counts, dictionary, tokenizer)
     return sample, pairs[excerpt.candidates.spans.pair]
 
 
@@ -88,6 +89,7 @@ def whole_batch(
 def word_resources_for(catalog: Transaction, excerpt: BatchExcerpt) -> tuple[bytes, bytes]:
     """Return the HMM's counts for an excerpt's words, and the dictionary, both serialized."""
     sentences = excerpt.text.source + excerpt.text.target
-    keys = np.union1d(numbered_keys(RESERVED_KEYS), word_keys(sentences))
+    words = word_keys(sentences, stored_settings(catalog).tokenizer)
+    keys = np.union1d(numbered_keys(RESERVED_KEYS), words)
     counts = read_layer(catalog, Layer.HMM).submatrix(keys, keys)
     return counts.to_bytes(), dictionaries.read_merged(catalog).to_bytes()

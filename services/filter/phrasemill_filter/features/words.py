@@ -9,6 +9,7 @@ import numpy as np
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Hashes, Ints
 from phrasemill.numeric.sparse_counts import Counts, positions
+from phrasemill.settings import TOKENIZER_VERSION
 from phrasemill.text.hashing import unique_hashes, word_hashes
 from phrasemill.text.sentences import fold_text, tokens_of
 from phrasemill.text.tokens import Tokens
@@ -27,13 +28,14 @@ class WordResources(NamedTuple):
 
     model: Sequence[Counts] = ()  # The parts of the word model's last layer.
     dictionary: DictionaryTrie | None = None
+    tokenizer: int = TOKENIZER_VERSION  # The version by which the model's words are normalized.
 
 
 class SideWords:
     """The tokens of one side of a batch."""
 
-    def __init__(self, sentences: list[str]) -> None:
-        self.sentences = sentences
+    def __init__(self, sentences: list[str], tokenizer: int) -> None:
+        self.sentences, self._tokenizer = sentences, tokenizer
         self._tokens = Tokens.of(sentences)
         self.first = self._tokens.first
 
@@ -56,14 +58,14 @@ class SideWords:
     @cached_property
     def keys(self) -> Hashes:
         """Return each token's row or column in the word model."""
-        return word_keys(self.sentences)
+        return word_keys(self.sentences, self._tokenizer)
 
 
 class BatchWords:
     """The words of a tokenized batch, with statistics that are computed on first use."""
 
     def __init__(self, text: Text, resources: WordResources) -> None:
-        self.source, self.target = SideWords(text.source), SideWords(text.target)
+        self.source, self.target = (SideWords(side, resources.tokenizer) for side in text[:2])
         self.resources = resources
 
     @cached_property

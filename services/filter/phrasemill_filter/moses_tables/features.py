@@ -49,7 +49,7 @@ def table_features(block: LineBlock) -> Floats:
 def _side_features(block: LineBlock, k: int) -> Iterator[Array]:
     """Yield the features of the source (k = 0) or target, in the order of _SIDE_FEATURES."""
     words, links, _ = block.batch
-    model, dictionary = words.resources
+    model, dictionary, _ = words.resources
     side = (words.source, words.target)[k]
     first, length = side.first, np.diff(side.first)
     token = links.tokens(words.source.first, words.target.first)[k]

@@ -10,6 +10,7 @@ from phrasemill.ml.prediction import Predictor
 from phrasemill.numeric.arrays import Doubles
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.scoring.filter_models import FilterModel, NetworkFilter, RegressionFilter
+from phrasemill.text.folding import ANY_LANGUAGE, Foldings
 from phrasemill.text.phrase_ids import GAP, has_swapped_gaps, spelling, with_plain_gaps
 from phrasemill.verdicts import Judgement, Verdict
 from phrasemill.word_model.layout import Row
@@ -41,12 +42,13 @@ class TableFilter:
         resources: WordResources,
         verdicts: Iterable[Judgement],
         min_score: float | None,
+        foldings: Foldings = (ANY_LANGUAGE, ANY_LANGUAGE),
     ) -> None:
         self.kept = self.dropped = self.malformed = 0
-        self._model, self._resources = model, resources
+        self._model, self._resources, self._foldings = model, resources, foldings
         default = THRESHOLD if isinstance(model, NetworkFilter) else model.threshold
         self._min_score = default if min_score is None else min_score
-        self._verdicts = {_verdict_key(v): v.verdict != Verdict.REJECT for v in verdicts}
+        self._verdicts = {_verdict_key(v, foldings): v.verdict != Verdict.REJECT for v in verdicts}
         self._known = np.zeros((2, 2), np.int64)  # By side: tokens that the model knows, and all.
 
     def filter_lines(
@@ -87,7 +89,8 @@ class TableFilter:
         scores = line_scores(block, self._model).round(SCORE_DIGITS)
         keeps: list[bool] = (scores >= self._min_score).tolist()
         if self._verdicts:
-            keeps = list(map(self._verdicts.get, map(_line_key, lines), keeps))
+            keys = (_line_key(line, self._foldings) for line in lines)
+            keeps = list(map(self._verdicts.get, keys, keeps))
         if self._resources.model:
             words = block.batch.words
             for k, side in enumerate((words.source, words.target)):
@@ -115,16 +118,20 @@ def line_scores(block: LineBlock, model: FilterModel) -> Doubles:
     return classifier.predict(columns)
 
 
-def _verdict_key(judgement: Judgement) -> tuple[str, str, bool]:
+def _verdict_key(judgement: Judgement, foldings: Foldings) -> tuple[str, str, bool]:
     """Return the two spellings of a verdict's entry, and whether its gaps change places."""
     phrases = judgement.source, judgement.target
     source, target = (with_plain_gaps(phrase).replace(GAP, GAP_MARK) for phrase in phrases)
     is_swapped = has_swapped_gaps(judgement.source) != has_swapped_gaps(judgement.target)
-    return spelling(source), spelling(target), is_swapped
+    return spelling(source, foldings[0]), spelling(target, foldings[1]), is_swapped
 
 
-def _line_key(line: TableLine) -> tuple[str, str, bool]:
+def _line_key(line: TableLine, foldings: Foldings) -> tuple[str, str, bool]:
     """Return the two spellings of a line, and whether its gaps change places."""
     words = line.source.split(" ")
     gaps = [j for i, j in line.links if words[i] == GAP_MARK]
-    return spelling(line.source), spelling(line.target), gaps != sorted(gaps)
+    return (
+        spelling(line.source, foldings[0]),
+        spelling(line.target, foldings[1]),
+        gaps != sorted(gaps),
+    )

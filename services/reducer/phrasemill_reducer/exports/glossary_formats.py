@@ -9,13 +9,14 @@ from phrasemill.formats.writers.rows import Rows
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.storage.verdicts import VERDICT_NAMES
+from phrasemill.text.folding import Folding
 from phrasemill.text.sentences import as_written
 from phrasemill_reducer.exports import tbx
 from phrasemill_reducer.exports.export import Export
 from phrasemill_reducer.glossary.rows import HEADER, GlossaryRow
 from phrasemill_reducer.glossary.term_selection import glossary
 from phrasemill_reducer.glossary.terms import Term
-from phrasemill_reducer.glossary.translations import Translation, match_key
+from phrasemill_reducer.glossary.translations import Translation
 
 # DeepL's limits, in bytes: on a term, and on all of them.
 DEEPL_TERM, DEEPL_GLOSSARY = 1024, 10_000_000
@@ -59,34 +60,35 @@ def glossary_rows(snapshot: Snapshot, terms: list[list[Translation]]) -> list[li
     positions = [t.example for term in terms for t in term if t.example is not None]
     sentences = snapshot.sentences_at(positions)
 
-    def row(translation: Translation, source: str) -> GlossaryRow:
+    def row(translation: Translation, first: Translation) -> GlossaryRow:
         example = ("", "") if translation.example is None else sentences[translation.example]
         variants = (translation, *translation.variants)
-        forms = [as_written(side) for v in variants for side in (v.source, v.target)]
-        shown = {match_key(source), match_key(translation.target)}
+        forms = [f for v in variants for f in ((v.source, v.source_key), (v.target, v.target_key))]
+        shown = {first.source_key, translation.target_key}
+        others = dict.fromkeys(as_written(text) for text, key in forms if key not in shown)
         return GlossaryRow(
-            source=as_written(source),
+            source=as_written(first.source),
             target=as_written(translation.target),
             occurrences=translation.count,
             score=round(translation.score, SCORE_DIGITS),
             source_example=as_written(example[0]),
             target_example=as_written(example[1]),
-            variants="; ".join(dict.fromkeys(f for f in forms if match_key(f) not in shown)),
+            variants="; ".join(others),
             verdict=VERDICT_NAMES[translation.verdict_rank] or "",
         )
 
-    return [[row(translation, term[0].source) for translation in term] for term in terms]
+    return [[row(translation, term[0]) for translation in term] for term in terms]
 
 
 def deepl_lines(export: Export) -> Iterator[bytes]:
     """Write each source once, whatever its case, and as many of the best as DeepL takes."""
-    seen, size = set(), 0
+    seen, size, fold = set(), 0, Folding.by_side(export.snapshot.settings)[0].fold
     for row, *_ in _best_translations(export):
         source, target = (_NOT_FOR_DEEPL.sub(" ", s).strip() for s in (row.source, row.target))
         sides = source.encode(), target.encode()
-        if source.casefold() in seen or not all(0 < len(side) <= DEEPL_TERM for side in sides):
+        if fold(source) in seen or not all(0 < len(side) <= DEEPL_TERM for side in sides):
             continue
-        seen.add(source.casefold())
+        seen.add(fold(source))
         line = csv_lines([(source, target)]) if export.selection.file_type else b"%b\t%b\n" % sides
         if (size := size + len(line)) > DEEPL_GLOSSARY:
             return

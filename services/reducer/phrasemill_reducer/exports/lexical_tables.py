@@ -1,7 +1,6 @@
 """The writer of word translation probabilities: Moses's two tables, and Marian's shortlist."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from phrasemill.formats.moses_escaping import escape
 from phrasemill.numeric.arrays import group_ids
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table.lexical_weights import DECIMALS, NULL, Lexicon, LinkedWords
-from phrasemill.text.sentences import table_form
+from phrasemill.text.folding import table_forms
 from phrasemill.text.tokens import Tokens
 from phrasemill_reducer.exports.export import Export
 
@@ -62,8 +61,7 @@ def lines(export: Export) -> Iterator[bytes]:
 def _linked_words(snapshot: Snapshot, batch: int, names: dict[int, str]) -> LinkedWords:
     """Return a batch's words and links, and add each word's text to `names` under its hash."""
     text, links = snapshot.aligned_text(batch)
-    spell = partial(table_form, tokenized=snapshot.settings.tokenized)
-    source, target = Tokens.of(text.source, spell), Tokens.of(text.target, spell)
+    source, target = map(Tokens.of, text[:2], table_forms(snapshot.settings))
     words = LinkedWords.of(source, target, links)
     for tokens, hashes in ((source, words.source), (target, words.target)):
         data = tokens.text.tobytes()

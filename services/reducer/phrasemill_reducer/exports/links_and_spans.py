@@ -1,7 +1,6 @@
 """The writers of each sentence pair with its word links, or with its phrase pairs' spans."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -16,7 +15,7 @@ from phrasemill.numeric.strings import Strings, join_columns
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import Entries, entries
-from phrasemill.text.sentences import table_form
+from phrasemill.text.folding import table_forms
 from phrasemill_reducer.exports.export import Export
 
 _SPAN_COLUMNS = ["batch", *Spans._fields]
@@ -85,6 +84,6 @@ def _lines(snapshot: Snapshot, text: Text, items: Strings, first: Ints) -> bytes
     Pair p has `items[first[p] : first[p + 1]]`, each of which ends in a space.
     """
     cells = Strings(items.data, items.first[first]).arrow().to_pylist()
-    spell = partial(table_form, tokenized=snapshot.settings.tokenized)
+    source, target = table_forms(snapshot.settings)
     rows = zip(text.source, text.target, cells, strict=True)
-    return "".join(f"{spell(s)}\t{spell(t)}\t{cell[:-1]}\n" for s, t, cell in rows).encode()
+    return "".join(f"{source(s)}\t{target(t)}\t{cell[:-1]}\n" for s, t, cell in rows).encode()

@@ -4,7 +4,7 @@ A template lists the children of two matched nodes. A phrase stands as its label
 its tag, and any other word as itself: `VO+的+ng->BNP+PP`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -17,7 +17,8 @@ from phrasemill.formats.writers.rows import Cell, Rows, as_tuples
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import entries
-from phrasemill.text.sentences import as_written, excerpt, table_form
+from phrasemill.text.folding import table_forms
+from phrasemill.text.sentences import as_written, excerpt
 from phrasemill.trees.head_rules import phrase_label
 from phrasemill.trees.tree import BLANK, HEAD, PARTIAL_MARK, Tree
 from phrasemill_reducer.exports.export import Export
@@ -90,15 +91,15 @@ def _instances(snapshot: Snapshot, batch: int, spans: Spans) -> Iterator[_Instan
     if not text.source_trees or not text.target_trees:
         return
     links = snapshot.aligned_text(batch).links
-    tokenized = snapshot.settings.tokenized
+    spell_source, spell_target = table_forms(snapshot.settings)
     rows = zip(*(column.tolist() for column in spans), strict=True)
     for pair, pair_spans in groupby(rows, lambda row: row[0]):
         if not text.source_trees[pair] or not text.target_trees[pair]:
             continue
         in_pair = slice(links.first[pair], links.first[pair + 1])
         sources, targets = links.source[in_pair].tolist(), links.target[in_pair].tolist()
-        source_tree = _TemplateTree(text.source_trees[pair], set(sources), tokenized)
-        target_tree = _TemplateTree(text.target_trees[pair], set(targets), tokenized)
+        source_tree = _TemplateTree(text.source_trees[pair], set(sources), spell_source)
+        target_tree = _TemplateTree(text.target_trees[pair], set(targets), spell_target)
         for _, a, b, c, d in pair_spans:
             source, target = source_tree.constituent(a, b), target_tree.constituent(c, d)
             if not source or not target or source.label == target.label == BLANK:
@@ -121,7 +122,7 @@ def _instances(snapshot: Snapshot, batch: int, spans: Spans) -> Iterator[_Instan
 class _TemplateTree:
     """A parse tree, with the symbol that each node has in a template."""
 
-    def __init__(self, packed: str, linked: set[int], tokenized: bool) -> None:
+    def __init__(self, packed: str, linked: set[int], spell: Callable[[str], str]) -> None:
         self._tree = tree = Tree.unpack(packed)
         self._children = tree.children()
         self._words = [[k] if k < len(tree.words) else [] for k in range(len(tree.parents))]
@@ -130,7 +131,7 @@ class _TemplateTree:
         self._symbols = tree.labels.copy()
         for k, word in enumerate(tree.words):
             if k not in linked or tree.labels[k] == BLANK:
-                self._symbols[k] = table_form(word, tokenized=tokenized)
+                self._symbols[k] = spell(word)
 
     def constituent(self, a: int, b: int) -> _Constituent | None:
         """Return the words from a to b as two or more children of one node, or else None."""

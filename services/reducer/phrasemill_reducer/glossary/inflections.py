@@ -5,12 +5,21 @@ Two words that start alike may be unrelated, so callers also ask that the transl
 
 from os.path import commonprefix
 
-from phrasemill.text.sentences import fold_text, tokens_of
+from phrasemill.text.sentences import JOINER, fold_text, tokens_of
 
 # "key" and "keys" share 3 letters. Where both have an ending, as in "entry" and "entries", it is 4.
 MIN_STEM = 3
 MAX_ENDING, MAX_SUFFIXES = 3, 6
 _SYLLABIC = "\u3040"  # From here on, a character is a syllable or a word.
+
+
+def without_hyphens(text: str) -> str:
+    return text.replace("-", "").replace("‐", "").replace("‑", "")
+
+
+def match_key(folded: str) -> str:
+    """Return what is left of a folded phrase when segmentation and hyphens are ignored."""
+    return without_hyphens(folded).replace(" ", "").replace(JOINER, "")
 
 
 def words_of(phrase: str) -> list[str]:

@@ -5,10 +5,12 @@ import re
 import numpy as np
 
 from phrasemill.numeric.arrays import Bools
+from phrasemill.text.placeholders import PLACEHOLDER
 from phrasemill.text.sentences import JOINER
 
 # These match tokenized text, where a tab stands between tokens that were written together.
 _PATTERNS = (
+    PLACEHOLDER,  # As one token. Those below are for version 1 of the tokenizer, and for the rest.
     r"(?::\t?\w+\t?)+:\t?`[^`\n]*`|`\t?`[^\n]*?`\t?`|`[^`\n]*`",  # Code, and roles.
     r"<\t?(?:/\t?)?[A-Za-z!][^<>\n]{0,200}>|<\s?/?\s?[A-Za-z]\w*\s?/?\s?>",
     r"\[\t(?:/\t)?[a-z]+\t(?:=[^]\n]*)?\]",  # BBCode.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import compress
 
 from phrasemill.storage.verdicts import VERDICT_RANKS
+from phrasemill.text.sentences import token_count
 from phrasemill.verdicts import Verdict
-from phrasemill_reducer.glossary.inflections import words_of
 from phrasemill_reducer.glossary.term_candidates import TermDetector
 from phrasemill_reducer.glossary.terms import Term
 
@@ -59,7 +59,7 @@ def _belongs(term: Term, detector: TermDetector, min_count: int) -> bool:
 def _has_modifier(term: Term, detector: TermDetector) -> bool:
     """Return whether either side has, at an end, a common word that seldom ends a clause."""
     for usage, text in zip(detector.usages, (term.best.source, term.best.target), strict=True):
-        ends = [words_of(text)[k] for k in (0, -1)]
+        ends = [usage.words_of(text)[k] for k in (0, -1)]
         common = compress(ends, (share >= MODIFIER_SHARE for share in usage.frequencies_of(ends)))
         if any(map(usage.is_seldom_last, common)) and not text.istitle():
             return True
@@ -88,7 +88,7 @@ def _keyness(term: Term, detector: TermDetector) -> float:
     """
     tokens = max(usage.tokens for usage in detector.usages)
     in_corpus = _best_count(term) * detector.sample_share / tokens
-    sides = _frequencies(term, detector) or [[COMMON_SHARE] * len(words_of(term.best.source))]
+    sides = _frequencies(term, detector) or [[COMMON_SHARE] * token_count(term.best.source)]
     general = max(min(side) * EXTRA_WORD_FACTOR ** (len(side) - 1) for side in sides)
     return (in_corpus + SMOOTHING) / (general + SMOOTHING)
 
@@ -96,4 +96,6 @@ def _keyness(term: Term, detector: TermDetector) -> float:
 def _frequencies(term: Term, detector: TermDetector) -> list[list[float]]:
     """Return the general frequencies of a term's words, for each side that has a frequency list."""
     sides = zip(detector.usages, (term.best.source, term.best.target), strict=True)
-    return [usage.frequencies_of(words_of(text)) for usage, text in sides if usage.has_frequencies]
+    return [
+        usage.frequencies_of(usage.words_of(text)) for usage, text in sides if usage.has_frequencies
+    ]

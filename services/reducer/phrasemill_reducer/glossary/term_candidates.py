@@ -12,7 +12,11 @@ from phrasemill.numeric.arrays import Bools, Hashes, Ints, offsets
 from phrasemill.storage.segments.stored_batch import PAIR_BITS
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table.phrase_text import excerpts
+from phrasemill.text.folding import Folding
+from phrasemill.text.hashing import spelling_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS
+from phrasemill.text.tokens import Tokens
+from phrasemill_reducer.glossary.inflections import without_hyphens
 from phrasemill_reducer.glossary.word_classes import Role, TaggedTokens, WordUsage
 
 MAX_TERM_TOKENS = 5  # On a side. "基于 路径 的 查找 器" has as many.
@@ -22,6 +26,7 @@ ARTICLE_SHARE, ARTICLE_COUNT = 0.1, 3
 # How the words are used is judged from about this many pairs, spread over the corpus.
 _SAMPLE_PAIRS = 40_000
 _UNSPACED_LEAD_BYTE = 0xE3  # In UTF-8, from kana on.
+_HANGUL_LEAD_BYTES = (0xEA, 0xEB, 0xEC, 0xED)
 
 
 class _Phrases(NamedTuple):
@@ -78,9 +83,10 @@ class _Phrases(NamedTuple):
         return [before[self.start], after[self.end]]
 
     def _is_unspaced(self) -> Bools:
-        """Return which tokens are in an East Asian script, by their first byte."""
-        tokens = self.side.tokens
-        return tokens.text[tokens.start[:-1]] >= _UNSPACED_LEAD_BYTE
+        """Return which tokens are in Chinese or Japanese script, by their first byte."""
+        lead = self.side.tokens.text[self.side.tokens.start[:-1]]
+        is_unspaced: Bools = (lead >= _UNSPACED_LEAD_BYTE) & ~np.isin(lead, _HANGUL_LEAD_BYTES)
+        return is_unspaced
 
     def _is_prefix(self) -> Bools:
         is_prefix: Bools = self._is_unspaced() & (self.side.role == Role.FUNCTION)
@@ -100,7 +106,7 @@ class TermDetector:
         texts = [snapshot.sentences(batch) for batch in sample]
         settings = snapshot.settings
         sides = [text.source for text in texts], [text.target for text in texts]
-        self.usages = [WordUsage(settings.pair[k], settings.tokenized, sides[k]) for k in (0, 1)]
+        self.usages = [WordUsage(settings, k, sides[k]) for k in (0, 1)]
         # The share of the corpus's pairs that are in the sample.
         self.sample_share = sum(len(text.source) for text in texts) / max(pairs, 1)
         self._articles = self._find_articles(sample[:: max(len(sample) // 5, 1)])
@@ -126,9 +132,11 @@ class TermDetector:
             "start": source.start.astype(np.int32),
             "length": np.diff(source.side.tokens.first)[candidates.spans.pair].astype(np.int16),
         }
-        for name, phrases in zip(SIDES, (source, target), strict=True):
+        foldings = Folding.by_side(self._snapshot.settings)
+        for name, phrases, folding in zip(SIDES, (source, target), foldings, strict=True):
             start, end = phrases.start * is_wanted, phrases.end * is_wanted
             columns[name] = excerpts(phrases.side.tokens, start, end).arrow()
+            columns[f"{name}_key"] = _key_hashes(phrases.side.tokens, folding, start, end)
             for direction, word in zip(("before", "after"), phrases.neighbours(), strict=True):
                 columns[f"{name}_{direction}"] = word.astype(np.uint32)
         return columns
@@ -157,3 +165,10 @@ class TermDetector:
             min_count = max(ARTICLE_SHARE * counter.total(), ARTICLE_COUNT)
             articles.append([word for word, count in counter.items() if count >= min_count])
         return articles
+
+
+def _key_hashes(tokens: Tokens, folding: Folding, starts: Ints, ends: Ints) -> Hashes:
+    """Return a hash of each span's `match_key`."""
+    folded = without_hyphens(folding.fold(tokens.text.tobytes().decode()))
+    keys = Tokens.from_text(np.frombuffer(folded.encode(), np.uint8))
+    return spelling_hashes(keys, starts, ends)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from phrasemill.storage.verdicts import VERDICT_RANKS
+from phrasemill.text.folding import Foldings
 from phrasemill.verdicts import Judgement
 from phrasemill_reducer.glossary.inflections import MAX_ENDING, are_alike, stem_key, words_of
-from phrasemill_reducer.glossary.translations import Translation, match_key
+from phrasemill_reducer.glossary.translations import Translation
 
 # A term's base form stands for the others, if it has this share of the most frequent one's count.
 BASE_FORM_SHARE = 0.15
@@ -31,10 +32,10 @@ class Term:
         """Return the first translation or, if there is none, the first of the others."""
         return (self.translations or self.others)[0]
 
-    def sources(self) -> set[str]:
-        """Return every form of the source."""
+    def source_keys(self) -> set[str]:
+        """Return the key of every form of the source."""
         bases = (*self.translations, *self.others)
-        return {form.source for base in bases for form in (base, *base.variants)}
+        return {form.source_key for base in bases for form in (base, *base.variants)}
 
     def competing_translations(self) -> list[Translation]:
         """Return the best translation, and the frequent ones that compete with it.
@@ -50,17 +51,19 @@ class Term:
         return chosen
 
 
-def group_terms(translations: Iterable[Translation], verdicts: Iterable[Judgement]) -> list[Term]:
+def group_terms(
+    translations: Iterable[Translation], verdicts: Iterable[Judgement], foldings: Foldings
+) -> list[Term]:
     """Apply the verdicts, and group translations whose sources are forms of one term."""
     by_source: dict[str, list[Translation]] = defaultdict(list)
     by_target: dict[str, int] = defaultdict(int)
-    for translation in _apply_verdicts(translations, verdicts):
-        by_source[match_key(translation.source)].append(translation)
-        by_target[match_key(translation.target)] += translation.count
+    for translation in _apply_verdicts(translations, verdicts, foldings):
+        by_source[translation.source_key].append(translation)
+        by_target[translation.target_key] += translation.count
     by_stem: dict[tuple[str, ...], list[list[Translation]]] = defaultdict(list)
     for options in sorted(by_source.values(), key=lambda options: -max(t.count for t in options)):
         options.sort(key=lambda t: (t.is_copy, -t.weight))
-        groups = by_stem[stem_key(options[0].source)]
+        groups = by_stem[stem_key(options[0].folded_source)]
         if same := next((group for group in groups if _are_one_term(group[0], options[0])), None):
             same += options
         else:
@@ -70,20 +73,24 @@ def group_terms(translations: Iterable[Translation], verdicts: Iterable[Judgemen
 
 
 def _apply_verdicts(
-    translations: Iterable[Translation], verdicts: Iterable[Judgement]
+    translations: Iterable[Translation], verdicts: Iterable[Judgement], foldings: Foldings
 ) -> Iterator[Translation]:
     """Yield the translations with their verdict ranks, then those that only a verdict has."""
-    unmatched = {(match_key(v.source), match_key(v.target)): v for v in verdicts}
+    judged = (
+        Translation(v.source, v.target, 0, 1, foldings, verdict_rank=VERDICT_RANKS[v.verdict])
+        for v in verdicts
+    )
+    unmatched = {(form.source_key, form.target_key): form for form in judged}
     for form in translations:
-        judgement = unmatched.pop((match_key(form.source), match_key(form.target)), None)
-        yield replace(form, verdict_rank=VERDICT_RANKS[judgement.verdict]) if judgement else form
-    for judgement in unmatched.values():
-        rank = VERDICT_RANKS[judgement.verdict]
-        yield Translation(judgement.source, judgement.target, 0, 1, verdict_rank=rank)
+        match = unmatched.pop((form.source_key, form.target_key), None)
+        yield replace(form, verdict_rank=match.verdict_rank) if match else form
+    yield from unmatched.values()
 
 
 def _are_one_term(first: Translation, second: Translation) -> bool:
-    return are_alike(first.source, second.source) and are_alike(first.target, second.target)
+    return are_alike(first.folded_source, second.folded_source) and are_alike(
+        first.folded_target, second.folded_target
+    )
 
 
 def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
@@ -91,11 +98,13 @@ def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
 
     `by_target` has each target's count over all terms.
     """
-    totals = {match_key(form.source): 0 for form in group}
+    totals = {form.source_key: 0 for form in group}
     alike: list[list[Translation]] = []
     for form in sorted(group, key=lambda form: -form.count):
-        totals[match_key(form.source)] = max(totals[match_key(form.source)], form.source_total)
-        matches = (forms for forms in alike if are_alike(forms[0].target, form.target))
+        totals[form.source_key] = max(totals[form.source_key], form.source_total)
+        matches = (
+            forms for forms in alike if are_alike(forms[0].folded_target, form.folded_target)
+        )
         if same := next(matches, None):
             same.append(form)
         else:
@@ -140,7 +149,10 @@ def _is_base_of(form: Translation, commonest: Translation) -> bool:
 
     A base may lose its last letter, as "entry" does.
     """
-    sides = (form.source, commonest.source), (form.target, commonest.target)
+    sides = (
+        (form.folded_source, commonest.folded_source),
+        (form.folded_target, commonest.folded_target),
+    )
     words = (pair for side in sides for pair in zip(*map(words_of, side), strict=False))
     is_start = all(
         other.startswith(word[:-1]) and len(other) - len(word) <= MAX_ENDING
@@ -150,17 +162,17 @@ def _is_base_of(form: Translation, commonest: Translation) -> bool:
 
 
 def _length(form: Translation) -> int:
-    return len(match_key(form.source)) + len(match_key(form.target))
+    return len(form.source_key) + len(form.target_key)
 
 
 def _is_fragment(short: Translation, long: Translation, by_target: dict[str, int]) -> bool:
     """Return whether `short` is a fragment of `long` that mostly translates other terms."""
-    target = match_key(short.target)
-    is_inside = long.is_clean and long is not short and target in match_key(long.target)
+    target = short.target_key
+    is_inside = long.is_clean and long is not short and target in long.target_key
     is_elsewhere = 2 * short.count < by_target[target]
     return is_inside and is_elsewhere and long.count >= max(LONGER_SHARE * short.count, 2)
 
 
 def _are_nested(a: Translation, b: Translation) -> bool:
     """Return whether either target contains the other."""
-    return match_key(a.target) in match_key(b.target) or match_key(b.target) in match_key(a.target)
+    return a.target_key in b.target_key or b.target_key in a.target_key

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +14,9 @@ from phrasemill.numeric.arrays import group_ids, run_offsets
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import Entries, entries
-from phrasemill.text.phrase_ids import spelling
-from phrasemill.text.sentences import token_count
+from phrasemill.text.folding import ANY_LANGUAGE, Folding, Foldings
+from phrasemill.text.sentences import token_count, without_last_dot
+from phrasemill_reducer.glossary.inflections import match_key
 from phrasemill_reducer.glossary.term_candidates import TermDetector
 
 # Forms and neighbours are judged from so many occurrences.
@@ -27,10 +29,10 @@ LOWER_CASE_SHARE = 0.2
 _EXAMPLE_TOKENS = 10
 
 _NEIGHBOURS = [f"{side}_{direction}" for side in SIDES for direction in ("before", "after")]
-_COLUMNS = ["source", "target", "is_listed", "is_clean", "pair_position", "start", "length"]
-_KEY = "hash(regexp_replace(lower({}), '[\\t ‐‑-]', '', 'g'))"
-_SORT_QUERY = f"""
-    SELECT *, {_KEY.format("source")} AS source_id, {_KEY.format("target")} AS target_id
+_COLUMNS = ["source", "target", "source_key", "target_key", "is_listed", "is_clean"]
+_COLUMNS += ["pair_position", "start", "length"]
+_SORT_QUERY = """
+    SELECT * EXCLUDE (source_key, target_key), source_key AS source_id, target_key AS target_id
     FROM stream ORDER BY source_id, target_id, hash(pair_position, start),
     -row_score, source, target
 """
@@ -44,6 +46,7 @@ class Translation:
     target: str
     count: int
     score: float
+    foldings: Foldings
     source_total: int = 0  # The source's count, over all of its translations.
     is_clean: bool = True  # The target has no dangling word and no symbol.
     example: int | None = None  # The position of a sentence pair that has it.
@@ -51,6 +54,22 @@ class Translation:
     is_bound: tuple[bool, bool] = (False, False)
     verdict_rank: int = 0
     variants: list["Translation"] = field(default_factory=list)  # Other forms, counted in `count`.
+
+    @cached_property
+    def folded_source(self) -> str:
+        return self.foldings[0].fold(self.source)
+
+    @cached_property
+    def folded_target(self) -> str:
+        return self.foldings[1].fold(self.target)
+
+    @property
+    def source_key(self) -> str:
+        return match_key(self.folded_source)
+
+    @property
+    def target_key(self) -> str:
+        return match_key(self.folded_target)
 
     @property
     def weight(self) -> float:
@@ -60,13 +79,8 @@ class Translation:
     @property
     def is_copy(self) -> bool:
         """Return whether the target repeats the source. An acronym may have lost its plural."""
-        source, target = match_key(self.source), match_key(self.target)
+        source, target = (match_key(ANY_LANGUAGE.fold(text)) for text in (self.source, self.target))
         return source == target or (self.target.isupper() and source[:-1] == target)
-
-
-def match_key(text: str) -> str:
-    """Return what is left of a phrase when case, segmentation and hyphens are ignored."""
-    return spelling(text).replace("-", "").replace("‐", "").replace("‑", "")
 
 
 def count_translations(
@@ -76,10 +90,12 @@ def count_translations(
     parts = entries(snapshot, replace(selection, min_count=None, top=None), detector)
     chunks = scratch_sql.query(snapshot.scratch_folder, _SORT_QUERY, map(_term_occurrences, parts))
     for rows in scratch_sql.whole_sources(chunks):
-        yield from _sum_occurrences(rows, min_count)
+        yield from _sum_occurrences(rows, min_count, Folding.by_side(snapshot.settings))
 
 
-def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translation]:
+def _sum_occurrences(
+    rows: pa.RecordBatch, min_count: int, foldings: Foldings
+) -> Iterator[Translation]:
     """Sum sorted occurrences into translations. Each source's rows must all be here."""
     # Entries with and without an article may come from one position, which then counts once.
     distinct = ("source_id", "target_id", "pair_position", "start")
@@ -101,7 +117,8 @@ def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translati
     for k in np.flatnonzero((counts >= min_count) | is_requested).tolist():
         start, count = int(starts[k]), int(counts[k])
         sample = slice(start, start + min(count, _SAMPLE_SIZE))
-        source, target = (_usual_form(rows[side][sample].to_pylist()) for side in SIDES)
+        forms = (rows[side][sample].to_pylist() for side in SIDES)
+        source, target = map(_usual_form, forms, foldings)
         neighbours = [columns[name][sample].tolist() for name in _NEIGHBOURS]
         bound = [count > 1 and _has_fixed_neighbour(words) for words in neighbours]
         if count > 2 and min(token_count(source), token_count(target)) > 1:
@@ -111,6 +128,7 @@ def _sum_occurrences(rows: pa.RecordBatch, min_count: int) -> Iterator[Translati
             target,
             count,
             score=float(scores[k]),
+            foldings=foldings,
             source_total=int(totals[start]),
             is_clean=bool(is_clean[k]),
             example=int(examples[start]),
@@ -144,8 +162,9 @@ def _always_has_neighbour(*sides: list[int]) -> bool:
     return all(words.count(0) <= (1 - BOUND_SHARE) * len(words) / 2 for words in sides)
 
 
-def _usual_form(forms: list[str]) -> str:
+def _usual_form(forms: list[str], folding: Folding) -> str:
     """Return the most frequent form, in lower case if it is written so often enough."""
-    counts = Counter(forms)
+    counts = Counter(map(without_last_dot, forms))
     usual = min(counts, key=lambda form: (-counts[form], form))
-    return usual.lower() if counts[usual.lower()] >= LOWER_CASE_SHARE * len(forms) else usual
+    lower = folding.lower(usual)
+    return lower if counts[lower] >= LOWER_CASE_SHARE * len(forms) else usual

@@ -10,8 +10,10 @@ import numpy as np
 import regex
 
 from phrasemill.numeric.arrays import Array, Bools, Ints
-from phrasemill.text.normalization import normalized_tokens
-from phrasemill.text.sentences import as_written, tokens_of
+from phrasemill.settings import Settings
+from phrasemill.text.folding import Folding
+from phrasemill.text.normalization import simplified_words
+from phrasemill.text.sentences import as_written, fold_text, tokens_of
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
@@ -28,7 +30,10 @@ FREQUENT_WORD, FREQUENT_COUNT, SHORT_WORD = 4e-3, 20, 3
 # A list that has fewer of the corpus's tokens is of another language or script.
 _MIN_COVERAGE = 0.3
 
-_WORD = regex.compile(r"[\p{L}\p{N}][\p{L}\p{N}\p{M}\u200c\u200d'’.‐‑-]*+")
+_WORD = regex.compile(
+    r"""[\p{L}\p{N}](?:[\p{L}\p{N}\p{M}\u200c\u200d'’.‐‑՚-՟-]|["·:](?=\p{L}))*+"""
+)
+_ELIDED = regex.compile(r"\P{Hebrew}+'")  # Such as French l'. In Hebrew the mark changes a letter.
 _LETTER = regex.compile(r"\p{L}")
 _PAUSE = regex.compile(r"[\p{Terminal_Punctuation}\p{Pe}\p{Pf}]")
 _CONNECTOR = regex.compile(r"[-‐‑·・/]|@-@|['’]\p{L}{1,2}")
@@ -56,12 +61,13 @@ class TaggedTokens(NamedTuple):
 class WordUsage:
     """Statistics of one language's words, from a sample of the corpus's tokenized sentences."""
 
-    def __init__(self, language: str, tokenized: bool, samples: Iterable[list[str]]) -> None:
-        self._language, self._tokenized = language, tokenized
+    def __init__(self, settings: Settings, side: int, samples: Iterable[list[str]]) -> None:
+        self._settings, self._language = settings, settings.pair[side]
+        self._folding = Folding.by_side(settings)[side]
         self._counts: Counter[str] = Counter()
         self._last: Counter[str] = Counter()  # Before punctuation, or at a sentence's end.
         for sentences in samples:
-            words, word = vocabulary(sentences)
+            words, word = vocabulary(sentences, self._fold)
             is_last = np.roll(np.array([bool(_PAUSE.match(w)) for w in words])[word], -1)
             is_text = ~in_markup(sentences)
             is_last &= np.roll(is_text, -1)
@@ -71,7 +77,7 @@ class WordUsage:
                 counter.update({w: n for w, n in zip(words, counts, strict=True) if _WORD.match(w)})
         self.tokens = max(self._counts.total(), 1)
         self._last_share = self._last.total() / self.tokens
-        self._frequencies = frequencies(language)
+        self._frequencies = frequencies(self._language)
         known = zip(self._counts.values(), self.frequencies_of(list(self._counts)), strict=True)
         if sum(count for count, share in known if share) < _MIN_COVERAGE * self.tokens:
             self._frequencies = {}
@@ -81,14 +87,18 @@ class WordUsage:
         """Return whether there is a general frequency list that fits this side of the corpus."""
         return bool(self._frequencies)
 
+    def words_of(self, phrase: str) -> list[str]:
+        """Return a tokenized phrase's words, in the form that the other methods take."""
+        return tokens_of(self._fold(phrase))
+
     def frequencies_of(self, words: list[str]) -> list[float]:
         """Return each word's share of all text in the language, or 0, by its simplified form."""
-        plain = normalized_tokens(words).text.tobytes().decode("utf-32-le").split("\n")[:-1]
+        plain = simplified_words(words)
         return [self._frequencies.get(word.rstrip("'"), 0.0) for word in plain]
 
     def tag(self, sentences: list[str]) -> TaggedTokens:
         """Give a role to each token of tokenized sentences."""
-        tokens, (words, word) = Tokens.of(sentences), vocabulary(sentences)
+        tokens, (words, word) = Tokens.of(sentences), vocabulary(sentences, self._fold)
         shares = self.frequencies_of(words)
         role = np.array(list(map(self._role, words, shares)), np.uint8)[word]
         is_seldom_last = np.array(list(map(self.is_seldom_last, words)))
@@ -104,9 +114,14 @@ class WordUsage:
 
     def is_term(self, text: str) -> bool:
         """Return whether raw or tokenized text has only content words, with connectors between."""
-        sentence = tokenizer(self._language, tokenized=self._tokenized)(as_written(text))
-        role = self.tag([sentence]).role
+        settings = self._settings
+        tokenize = tokenizer(self._language, settings.tokenizer, tokenized=settings.tokenized)
+        role = self.tag([tokenize(as_written(text))]).role
         return bool(role[0] == role[-1] == Role.CONTENT and role.max() < Role.FUNCTION)
+
+    def _fold(self, text: str) -> str:
+        """Spell text as a frequency list does: in its language's letters, and case-folded."""
+        return fold_text(self._folding.table_form(text))
 
     def _role(self, word: str, share: float) -> Role:
         """Return a word's role out of context, given its share of all text."""
@@ -114,7 +129,12 @@ class WordUsage:
             return Role.CONNECTOR if _CONNECTOR.fullmatch(word) else Role.SYMBOL
         is_frequent = self._counts[word] >= max(FREQUENT_WORD * self.tokens, FREQUENT_COUNT)
         is_short = is_frequent and len(word) <= SHORT_WORD and not self._frequencies
-        if share >= CONNECTOR_SHARE or is_short or word.endswith("'") or not _LETTER.search(word):
+        if (
+            share >= CONNECTOR_SHARE
+            or is_short
+            or _ELIDED.fullmatch(word)
+            or not _LETTER.search(word)
+        ):
             return Role.CONNECTOR
         return Role.FUNCTION if share >= FUNCTION_WORD_SHARE or "n't" in word else Role.CONTENT
 

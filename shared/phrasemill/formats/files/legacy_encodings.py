@@ -94,7 +94,9 @@ def _text_cost(text: str, family: _Family, languages: Sequence[str]) -> tuple[fl
     """Return the cost of the non-ASCII characters, and their number."""
     counts = Counter(character for character in text if not character.isascii())
     if "zh" in family.typical:
-        from phrasemill.text.chinese import simplify  # The list has no traditional characters.
+        from phrasemill.text.segmentation.chinese import (
+            simplify,  # The list has no traditional characters.
+        )
 
         counts = Counter(simplify("".join(counts.elements()).replace(UNDECODED, "\x80")))
     base = {c: min([_symbol_cost(c), *(_letter_cost(c, x) for x in languages)]) for c in counts}

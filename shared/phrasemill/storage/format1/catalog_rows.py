@@ -64,13 +64,12 @@ _HOLDERS = {
 
 
 def copy_catalog(old: DuckdbFile, catalog: Transaction) -> None:
-    """Copy everything but what a store holds. Format 1 knew only version 1 of the tokenizer."""
+    """Copy everything but what a store holds."""
     for name, value in old.rows("FROM facts"):
         catalog.set_metadata(name, json.loads(value))
     if (entries := catalog.get_metadata("phrases")) is not None:
         catalog.set_metadata(metadata.ENTRIES, [entries, catalog.counter("table_changes")])
     catalog.set_metadata("phrases", None)
-    catalog.set_metadata(metadata.TOKENIZER, 1)
     for name, value in old.rows("FROM counters"):
         catalog.take_numbers(name, value)
     for (name,) in old.rows("SELECT DISTINCT name FROM wordbooks"):

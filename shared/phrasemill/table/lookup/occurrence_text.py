@@ -6,7 +6,7 @@ from typing import NamedTuple
 from phrasemill.numeric.arrays import Ints
 from phrasemill.storage.occurrences import Columns, Occurrences
 from phrasemill.text.phrase_ids import NUMBERED_GAPS
-from phrasemill.text.sentences import as_written, excerpt
+from phrasemill.text.sentences import as_written, excerpt, without_last_dot
 
 _FIELDS = ("position", "source_start", "source_end", "target_start", "target_end", "gaps")
 
@@ -52,4 +52,4 @@ def read_occurrences(
 
 
 def _words(sentence: str, start: int, end: int) -> str:
-    return as_written(excerpt(sentence, start, end)) if start <= end else ""
+    return without_last_dot(as_written(excerpt(sentence, start, end))) if start <= end else ""

@@ -5,6 +5,7 @@ from itertools import permutations
 
 from phrasemill.languages import SIDES, LanguagePair
 from phrasemill.table.lookup.hits import Hit
+from phrasemill.text.folding import ANY_LANGUAGE
 from phrasemill.text.phrase_ids import spaced_key, spelling
 from phrasemill.text.sentences import fold_text
 from phrasemill.text.word_frequency import is_function_word
@@ -34,9 +35,9 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
     weights = [hit.entry.count * hit.entry.score for hit in hits]
     leaders = sorted(range(len(hits)), key=lambda k: -weights[k])[:_MAX_COMPARED]
     is_foreign = any(_script(texts[k]) not in ("", _script(phrase)) for k in leaders)
-    copy = spelling(phrase)
+    copy = spelling(fold_text(phrase), ANY_LANGUAGE)
     for k, text in enumerate(texts):
-        if spelling(text) == copy:
+        if spelling(text, ANY_LANGUAGE) == copy:
             weights[k] *= COPY_ACROSS_SCRIPTS if is_foreign else COPY_WITHIN_SCRIPT
     for long, short in permutations(leaders, 2):
         if not (extra := _extra_words(texts[long], texts[short])):
@@ -58,7 +59,10 @@ def _extra_words(long: str, short: str) -> str:
     if short not in long:
         return ""
     for extra in (long.removesuffix(short).strip(), long.removeprefix(short).strip()):
-        if spaced_key(long) in (spaced_key(f"{extra} {short}"), spaced_key(f"{short} {extra}")):
+        joined = (
+            spaced_key(text, ANY_LANGUAGE) for text in (f"{extra} {short}", f"{short} {extra}")
+        )
+        if spaced_key(long, ANY_LANGUAGE) in joined:
             return extra
     return ""
 

@@ -22,6 +22,7 @@ from phrasemill.table.lookup.examples import shortest_examples
 from phrasemill.table.lookup.hits import Hit, hits
 from phrasemill.table.lookup.occurrence_text import read_occurrences
 from phrasemill.table.lookup.ranking import rank_hits
+from phrasemill.text.folding import Folding, Foldings
 from phrasemill.text.phrase_ids import id_range, spaced_key, spelling, with_plain_gaps
 from phrasemill.text.tokenizer import clean_text
 from phrasemill.verdicts import Verdict
@@ -39,10 +40,14 @@ class LookupContext(NamedTuple):
     def of(cls, catalog: Transaction) -> "LookupContext":
         return cls(stored_settings(catalog), EntryScorer.of(catalog))
 
+    @property
+    def foldings(self) -> Foldings:
+        return Folding.by_side(self.settings)
+
     def clean(self, text: str) -> str:
         """Return a query in the form that the workspace stores and hashes."""
         text = clean_text(text, tokenized=self.settings.tokenized)
-        return with_plain_gaps(text) if self.scorer.verdicts.has_rules else text
+        return with_plain_gaps(text) if self.settings.has_rules else text
 
 
 def lookup(
@@ -50,31 +55,36 @@ def lookup(
 ) -> list[Hit]:
     """Return the entries whose phrase is `text` but for case and segmentation, best first."""
     text = context.clean(text)
-    verdicts = context.scorer.verdicts
+    verdicts, folding = context.scorer.verdicts, context.foldings[reverse]
+    wanted = spelling(text, folding)
 
     def phrase(hit: Hit) -> str:
         written: str = getattr(hit.entry, SIDES[reverse])
-        return with_plain_gaps(written) if verdicts.has_rules else written
+        return with_plain_gaps(written) if context.settings.has_rules else written
 
-    low, high = id_range(text)
+    low, high = id_range(text, folding)
     columns = stored.between(SIDES[reverse], low, high)
+    with_verdict = verdicts.with_phrase(reverse, low)
+    if "SS" in text and folding.language == "de" and not (columns or len(with_verdict)):
+        # STRASSE is Straße in capitals.
+        return lookup(stored, context, text.replace("SS", "ß"), selection, reverse=reverse)
     # An entry's count is that of all its segmentations, so they are merged before it is tested.
     matches = hits(
         stored, context.scorer, columns, replace(selection, min_count=None), SIDES[reverse]
     )
     phrases = {phrase(hit) for hit in matches}
     # Half an id is too few bits to trust alone.
-    phrases = {other for other in phrases if spelling(other) == spelling(text)}
+    phrases = {other for other in phrases if spelling(other, folding) == wanted}
     # "a part" should not be answered by "apart" while it has answers of its own.
-    phrases = {other for other in phrases if spaced_key(other) == spaced_key(text)} or phrases
+    spaced = spaced_key(text, folding)
+    phrases = {other for other in phrases if spaced_key(other, folding) == spaced} or phrases
     merged = _merge_same_text([hit for hit in matches if phrase(hit) in phrases])
     frequent = (hit for hit in merged if _is_frequent(hit.entry.count, hit.verdict_rank, selection))
-    with_verdict = verdicts.with_phrase(reverse, low)
     if len(with_verdict) and columns:
         seen = verdicts.indexes_of(columns["source_id"], columns["target_id"])
         with_verdict = np.setdiff1d(with_verdict, seen)
     unseen = _only_in_verdicts(verdicts, with_verdict.tolist(), selection)
-    unseen = (hit for hit in unseen if spelling(phrase(hit)) == spelling(text))
+    unseen = (hit for hit in unseen if spelling(phrase(hit), folding) == wanted)
     ranked = rank_hits([*frequent, *unseen], context.settings.pair, reverse=reverse)
     return [hit.with_examples() for hit in ranked[: selection.top]]
 
@@ -83,7 +93,8 @@ def examples_of(
     stored: Occurrences, context: LookupContext, sides: Sides, limit: int
 ) -> list[Example]:
     """Return the shortest among the best-scored occurrences of the entries with this text."""
-    sources, (low, high) = (id_range(context.clean(side)) for side in (sides.source, sides.target))
+    texts = map(context.clean, (sides.source, sides.target))
+    sources, (low, high) = map(id_range, texts, context.foldings)
     for complete in (False, True):  # The index's own examples may be enough.
         if not (columns := stored.between("source", *sources, complete=complete)):
             return []

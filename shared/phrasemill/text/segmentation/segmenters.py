@@ -1,10 +1,11 @@
-"""Word segmenters for the languages that are written without spaces."""
+"""Word segmenters for the languages whose spaces do not mark all their words."""
 
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.text.segmentation import korean
 
 Segment = Callable[[str], list[str]]
 
@@ -19,12 +20,17 @@ class Segmenter(NamedTuple):
     name: str  # The language's name, for messages.
     letters: str  # A character class for `regex`. Each run of them is segmented by itself.
     load: Callable[[str], Segment]
+    since: int = 1  # The first version of the tokenizer that has it.
 
 
 def _load_jieba(_: str) -> Segment:
-    from phrasemill.text.chinese import segment  # Loads a 30 MB dictionary.
+    from phrasemill.text.segmentation.chinese import segment  # Loads a 30 MB dictionary.
 
     return segment
+
+
+def _load_korean(_: str) -> Segment:
+    return korean.segment
 
 
 def _load_sudachi(_: str) -> Segment:
@@ -57,10 +63,17 @@ def _letters_of(script: str) -> str:
 SEGMENTERS = {
     "zh": Segmenter("Chinese", r"[\p{Han}&&\p{L}]", _load_jieba),
     "ja": Segmenter("Japanese", _JAPANESE_LETTERS, _load_sudachi),
+    "ko": Segmenter("Korean", "[가-힣]", _load_korean, since=2),
     "th": Segmenter("Thai", _letters_of("Thai"), _load_icu),
     "km": Segmenter("Khmer", _letters_of("Khmer"), _load_icu),
     "lo": Segmenter("Lao", _letters_of("Lao"), _load_icu),
 }
+
+
+def segmenter_for(language: str, version: int) -> Segmenter | None:
+    """Return the segmenter that a version of the tokenizer has for a language, if any."""
+    segmenter = SEGMENTERS.get(language)
+    return segmenter if segmenter and version >= segmenter.since else None
 
 
 def load_segmenter(language: str) -> Segment:
@@ -68,7 +81,7 @@ def load_segmenter(language: str) -> Segment:
 
     There is no fallback, or two workers of one workspace might tokenize differently.
     """
-    name, _, load = SEGMENTERS[language]
+    name, _, load, _ = SEGMENTERS[language]
     try:
         return load(language)
     except ImportError as error:

@@ -1,0 +1,1 @@
+"""The division into words of text whose spaces do not mark them all."""
