@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import Annotated
 
-from phrasemill.api.export_formats import ExportFormat, resolve_format
+from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve_format
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import is_standard_output
+from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify
@@ -35,6 +36,12 @@ def export(
         list[str] | None,
         option("--exclude FILE", "Leave these terms out of it. It may be repeated."),
     ] = None,
+    parallel: Annotated[
+        bool, option("--parallel", "Write the corpus as two files: -o STEM gives STEM.zh, STEM.en.")
+    ] = False,
+    origins: Annotated[
+        bool, option("--origins", "End each line of links or spans with its pair's file and line.")
+    ] = False,
     encoding: flags.Encoding = None,
 ) -> None:
     """Write the phrase table, the glossary or the work behind them.
@@ -56,22 +63,32 @@ def export(
             raise PhrasemillError(f"{terms} has no term. Write one on each line.")
         excluded = (term for name in exclude or () for term in read_terms(name, encoding, pair))
         selection = replace(selection, terms=listed, exclude=tuple(excluded))
-    kind, selection = resolve_format(output, format, replace(selection, file_type=file_type))
-    if output:
-        check_output(output, location, files)
+    selection = replace(selection, file_type=file_type, origins=origins)
+    if parallel:
+        kind = parallel_format(format, selection)
+        paths = parallel_paths(output, location.language_pair())
+    else:
+        kind, selection = resolve_format(output, format, selection)
+        paths = [output] if output else []
+    for path in paths:
+        check_output(path, location, files)
 
     def write(workspace: WorkspaceReader) -> None:
         pending, pairs = workspace.backlog()
         if pending and kind not in (ExportFormat.REJECTS, ExportFormat.VERDICTS):
-            if pending == pairs and output and output.is_file():
+            if pending == pairs and paths and paths[0].is_file():
                 raise PhrasemillError(
-                    f"No pair is searchable yet, so {output} was left as it is. Wait for the work "
-                    "to end or, if it was interrupted, finish it with `phrasemill run`."
+                    f"No pair is searchable yet, so {paths[0]} was left as it is. Wait for the "
+                    "work to end or, if it was interrupted, finish it with `phrasemill run`."
                 )
             notify(f"Left out: {counted(pending, 'pair')} not yet searchable.")
-        save_export(output, kind, workspace.export(kind, selection), workspace.verdicts, notify)
+        chunks = workspace.export(kind, selection)
+        if parallel:
+            write_parallel(paths, chunks)
+        else:
+            save_export(output, kind, chunks, workspace.verdicts, notify)
 
     keep_freed_memory()
     location.read(write)
     if output and not is_standard_output(output):
-        notify(f"Wrote {output}.")
+        notify(f"Wrote {' and '.join(map(str, paths))}.")

@@ -91,6 +91,9 @@ def _reading(
     input_format: flags.ReadAs = None,
     encoding: flags.Encoding = None,
     columns: flags.Columns = None,
+    unconfirmed: Annotated[
+        bool, option("--unconfirmed", "Also take segments that are marked as fuzzy or unfinished.")
+    ] = False,
 ) -> "InputFiles":
     """Return how files are to be read. The command adds their names."""
     from phrasemill.api.ingest.input_files import InputFiles
@@ -101,6 +104,7 @@ def _reading(
         encoding=encoding,
         columns=parse_columns(columns),
         format=input_format,
+        unconfirmed=unconfirmed,
     )
 
 

@@ -12,11 +12,12 @@ from pydantic import ValidationError
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
 from phrasemill.api.export_files import save_export
-from phrasemill.api.export_formats import ExportFormat, resolve_format
+from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve_format
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple
 from phrasemill.errors import UsageError, describe_errors
+from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.verdicts import Judgement
 
 POST_PAIRS = 2000
@@ -99,6 +100,8 @@ class Client:
         heads: Sequence[str] = (),
         terms: Sequence[str] | None = None,
         exclude: Sequence[str] = (),
+        parallel: bool = False,
+        origins: bool = False,
     ) -> None:
         """Write a file, whole or not at all, as `phrasemill export -o` does."""
         if format not in (None, *ExportFormat):
@@ -107,8 +110,13 @@ class Client:
             Selection.of(all, min_score, min_count, top, corpora, labels, heads),
             terms=None if terms is None else as_tuple(terms),
             exclude=as_tuple(exclude),
+            origins=origins,
         )
         named = ExportFormat(format) if format else None
+        if parallel:
+            paths = parallel_paths(Path(path), self._remote.settings().pair)
+            write_parallel(paths, self._remote.export(parallel_format(named, selection), selection))
+            return
         kind, selection = resolve_format(Path(path), named, selection)
         chunks = self._remote.export(kind, selection)
         save_export(Path(path), kind, chunks, self._remote.verdicts, warnings.warn)

@@ -85,6 +85,8 @@ class ExportFormat(StrEnum):
         if selection.lists_terms and self not in _TERM_FORMATS:
             formats = ", ".join(_TERM_FORMATS)
             raise UsageError(f"--terms and --exclude need one of the formats {formats}.")
+        if selection.origins and self not in (ExportFormat.LINKS, ExportFormat.SPANS):
+            raise UsageError("--origins adds columns to links or spans. Add --format links.")
         if (wanted := selection.file_type) and wanted not in self.file_types:
             # Not `tsv`, which stays tab-separated whatever the extension.
             fitting = [f for f in ExportFormat if wanted in f.file_types and f != "tsv"]
@@ -113,6 +115,14 @@ class OutputSpec(NamedTuple):
     path: Path | None = None
     format: ExportFormat = ExportFormat.MOSES
     selection: Selection = Selection()
+
+
+def parallel_format(kind: ExportFormat | None, selection: Selection) -> ExportFormat:
+    """Return the format that two parallel files have, or raise if another was asked for."""
+    if kind not in (None, ExportFormat.CORPUS) or selection.file_type:
+        raise UsageError("--parallel writes the corpus as text. Give only --format corpus with it.")
+    ExportFormat.CORPUS.check(selection)
+    return ExportFormat.CORPUS
 
 
 def resolve_format(

@@ -58,6 +58,8 @@ class RemoteWorkspace:
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         query = {"format": kind.value, **_query(selection)}
+        if selection.origins:
+            query["origins"] = True
         method, body = "GET", None
         if selection.lists_terms:
             lists = {"terms": selection.terms, "exclude": selection.exclude}

@@ -22,6 +22,7 @@ class Selection:
     terms: tuple[str, ...] | None = None  # A glossary of these, in place of the corpus's own.
     exclude: tuple[str, ...] = ()  # A glossary without these.
     file_type: FileType | None = None  # In place of tab-separated text.
+    origins: bool = False  # Links and spans are followed by each pair's file and line.
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:

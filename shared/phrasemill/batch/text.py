@@ -18,6 +18,7 @@ BATCH_CELLS = 24_000_000
 # A sentence has some 100 times as many rules as phrase pairs, so a batch of rules is made smaller.
 RULE_COST = 8
 _TREE_DISCOUNT = 4  # A tree's characters are only carried, where a sentence's are worked on.
+_STORED_DISCOUNT = 16  # Those of the written text and the unit are only stored.
 
 
 class Text(NamedTuple):
@@ -100,11 +101,13 @@ def batch_fraction(pairs: Sequence[Pair], settings: Settings) -> float:
 
 
 def pair_size(pair: Pair, settings: Settings, size: Callable[[str], int] = len) -> tuple[int, int]:
-    """Return a pair's characters, with its trees' at a discount, and a bound on its cells."""
+    """Return a pair's characters, with the rest at a discount, and a bound on its cells."""
     trees = len(pair.source_tree or "") + len(pair.target_tree or "")
+    kept = len(pair.written_source or "") + len(pair.written_target or "") + len(pair.unit or "")
     limit = settings.max_tokens
     cells = min(size(pair.source), limit) * min(size(pair.target), limit)
-    return len(pair.source) + len(pair.target) + trees // _TREE_DISCOUNT, cells
+    carried = trees // _TREE_DISCOUNT + kept // _STORED_DISCOUNT
+    return len(pair.source) + len(pair.target) + carried, cells
 
 
 def _fraction_filled(pairs: int, characters: int, cells: int, settings: Settings) -> float:

@@ -16,7 +16,8 @@ from phrasemill.formats.detection.file_format import is_plain_text, recognize
 from phrasemill.formats.detection.input_selection import open_content
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.localization.reader import Document, DocumentInput
+from phrasemill.formats.localization.document import Document
+from phrasemill.formats.localization.reader import DocumentInput
 from phrasemill.formats.pairs import Pair, ReadOptions
 from phrasemill.formats.tabular.delimited import BARS, TAB
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
@@ -86,7 +87,7 @@ def _read_termbase(file: StoredFile, options: ReadOptions, notify: Notify) -> Di
         for note in source.notes:
             notify(f"{source.name}: {note}.")
         if isinstance(source, DocumentInput):
-            for _, sources, targets in source.synonyms():
+            for sources, targets in source.synonyms():
                 entries += product(map(tidy, sources), map(tidy, targets))
         else:
             entries += ((p.source, p.target) for p in source.read() if isinstance(p, Pair))

@@ -26,6 +26,15 @@ class InputFormat(StrEnum):
     XLIFF = "xliff"
     PO = "po"
     TBX = "tbx"
+    MO = "mo"
+    QT = "qt"
+    XCSTRINGS = "xcstrings"
+    # These have a file for each language.
+    ANDROID = "android"
+    STRINGS = "strings"
+    PROPERTIES = "properties"
+    JSON = "json"  # ARB too.
+    RESX = "resx"
 
 
 class FileType(StrEnum):

@@ -9,6 +9,7 @@ from phrasemill.formats.detection import input_selection
 from phrasemill.formats.detection.file_discovery import FileGroup, discover_files
 from phrasemill.formats.files.input_file import STANDARD_INPUT, uncompressed_name
 from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.keyed.pairing import KeyedFile, bundles
 from phrasemill.formats.pairs import Input, ReadOptions
 from phrasemill.formats.treebanks.notations import TreeFile
 from phrasemill.formats.treebanks.parsed_pairs import ParsedPairs
@@ -77,7 +78,12 @@ def _open_with_trees(
 
 def _open_files(groups: Sequence[FileGroup], options: ReadOptions) -> Iterator[OpenedInput]:
     """Yield the files' inputs. Two adjacent files of one column are the sides of one input."""
-    rest = list(groups)
+    named = (group.contents[0] for group in groups if group.skipped is None)
+    keyed = [content for content in named if isinstance(content, KeyedFile)]
+    for bundle in bundles(keyed):
+        (paired,) = input_selection.open_bundle(bundle, options)
+        yield OpenedInput(paired, paired.name)
+    rest = [g for g in groups if g.skipped is not None or not isinstance(g.contents[0], KeyedFile)]
     while rest:
         group = rest.pop(0)
         if (first := _single_column(group)) and rest and (second := _single_column(rest[0])):

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
 from phrasemill.formats.pharaoh import check_links, swap_links
+from phrasemill.formats.stored_unit import MAX_UNIT_LENGTH, with_sides_swapped
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 from phrasemill.settings import MAX_TOKENS, TOKEN_LIMIT, TOKENIZER_VERSION, Settings
 from phrasemill.text.sentences import token_count
@@ -15,6 +16,7 @@ from phrasemill.trees.leaves import fit_to_sentence
 from phrasemill.trees.tree import Tree, is_well_formed
 
 _TAB_OR_NEWLINE = re.compile(r"[\t\r\n]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _SHOWN_BYTES = 300
 _ABSENT = "_"  # In a rejected pair's line: no links, or no tree.
 
@@ -28,6 +30,10 @@ class Pair(NamedTuple):
     links: str | None = None
     source_tree: str | None = None  # As `Tree.pack` writes it.
     target_tree: str | None = None
+    # Each side as it was written, if that differs: with its markup, and its own kinds of space.
+    written_source: str | None = None
+    written_target: str | None = None
+    unit: str | None = None  # Its codes, id and metadata. See `stored_unit`.
 
     @classmethod
     def from_reject(cls, reject: "Reject") -> "Pair":
@@ -35,18 +41,34 @@ class Pair(NamedTuple):
         source, target, *rest = reject.text.split("\t")
         has_trees = len(rest) > 1
         others = (None if has_trees and cell == _ABSENT else cell for cell in rest)
-        return cls(reject.line, source, target, *others)
+        return cls(reject.line, source, target, *others)._replace(unit=reject.unit)
 
     @property
     def character_count(self) -> int:
-        """Return the total length of the sentences, links and trees."""
-        texts = (self.source, self.target, self.links, self.source_tree, self.target_tree)
-        return sum(len(text) for text in texts if isinstance(text, str))
+        """Return the total length of the sentences and of all that came with them."""
+        return sum(len(text) for text in self if text and isinstance(text, str))
+
+    @property
+    def as_written(self) -> tuple[str, str]:
+        return self.written_source or self.source, self.written_target or self.target
 
     def swap_sides(self) -> "Pair":
         """Return the pair with its source and target exchanged."""
-        links = None if self.links is None else swap_links(self.links)
-        return Pair(self.line, self.target, self.source, links, self.target_tree, self.source_tree)
+        return Pair(
+            line=self.line,
+            source=self.target,
+            target=self.source,
+            links=None if self.links is None else swap_links(self.links),
+            source_tree=self.target_tree,
+            target_tree=self.source_tree,
+            written_source=self.written_target,
+            written_target=self.written_source,
+            unit=self.unit and with_sides_swapped(self.unit),
+        )
+
+
+# The number of a pair's fields that say what was understood. The rest are only for exports.
+UNDERSTOOD_FIELDS = Pair._fields.index("written_source")
 
 
 class Reject(NamedTuple):
@@ -57,6 +79,7 @@ class Reject(NamedTuple):
     reason: str
     text: str
     is_pair: bool = False  # The text is a whole pair, which other settings may accept.
+    unit: str | None = None  # That pair's.
 
     def __str__(self) -> str:
         return f"{self.file}, line {self.line}: {self.reason}"
@@ -86,6 +109,7 @@ class ReadOptions(NamedTuple):
     max_tokens: int = MAX_TOKENS
     format: InputFormat | None = None
     keeps_order: bool = False  # Sides that look reversed draw a warning, and are not swapped.
+    unconfirmed: bool = False  # Segments that are marked as unfinished are pairs too.
     tokenizer: int = TOKENIZER_VERSION
 
     @classmethod
@@ -109,8 +133,8 @@ class ReadOptions(NamedTuple):
 
 def clean_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
     """Normalize a pair and check its sides, trees and links. Return a reject if it fails."""
-    line, source, target, links, source_tree, target_tree = pair
-    source, target = options.clean(source), options.clean(target)
+    line, raw_source, raw_target, links, source_tree, target_tree, *_ = pair
+    source, target = options.clean(raw_source), options.clean(raw_target)
     try:
         source_tree = _check_side("source", source, source_tree, options.pair.source, options)
         target_tree = _check_side("target", target, target_tree, options.pair.target, options)
@@ -118,12 +142,24 @@ def clean_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
             check_links(links, token_count(source), token_count(target))
     except ValueError as error:
         return reject_pair(file, pair, str(error))
-    return Pair(line, source, target, links, source_tree, target_tree)
+    written_source = pair.written_source or (None if source == raw_source else raw_source)
+    written_target = pair.written_target or (None if target == raw_target else raw_target)
+    return Pair(
+        line,
+        source,
+        target,
+        links,
+        source_tree,
+        target_tree,
+        written_source,
+        written_target,
+        pair.unit,
+    )
 
 
 def reject_pair(file: str, pair: Pair, reason: str) -> Reject:
     """Return a reject that keeps the whole pair, so that other settings may accept it later."""
-    return Reject(file, pair.line, reason, _as_line(pair), is_pair=True)
+    return Reject(file, pair.line, reason, _as_line(pair), is_pair=True, unit=pair.unit)
 
 
 def reject_invalid(file: str, pair: Pair, reason: str) -> Reject:
@@ -135,10 +171,15 @@ def reject_invalid(file: str, pair: Pair, reason: str) -> Reject:
 def check_pair(file: str, pair: Pair, options: ReadOptions) -> Pair | Reject:
     """Check a pair that has not had a line's checks of size and encoding, and then clean it."""
     text = _as_line(pair)
-    data = text.encode(errors="replace")
+    data, kept = (
+        text.encode(errors="replace"),
+        list(filter(None, (pair.written_source, pair.written_target, pair.unit))),
+    )
     if len(data) > MAX_LINE_BYTES:
         reason, data = "the pair is over 1 MB; split it into sentences", data[:_SHOWN_BYTES]
-    elif data.decode() != text:
+    elif max(map(len, kept), default=0) > MAX_UNIT_LENGTH:
+        reason = "the pair's markup and metadata are over 1 MB; remove some"
+    elif data.decode() != text or any(map(_SURROGATE.search, kept)):
         reason = "the text has half a surrogate pair; send whole characters"
     elif pair.links is not None and not options.tokenized:
         reason = "links need a workspace that was made with --tokenized"

@@ -14,7 +14,7 @@ from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.formula_guard import remove_guard
 from phrasemill.formats.languages import language_names
 from phrasemill.formats.languages.identification import find_sides
-from phrasemill.formats.localization.reader import Document
+from phrasemill.formats.localization.document import Document
 from phrasemill.formats.localization.units import ORIGINAL
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.tabular import delimited
@@ -238,7 +238,9 @@ def _termbase_terms(document: Document, pair: LanguagePair) -> Iterator[tuple[in
     languages = document.languages
     wanted = languages[:1]
     if pair != UNKNOWN_PAIR:
-        wanted, _ = language_names.match_pair(document.name, document.declared(), pair)
+        wanted, _ = language_names.match_pair(
+            document.name, document.declared(), pair, document.mixtures
+        )
     if not set(wanted) & set(languages):
         wanted = [code for code in languages if code == ORIGINAL]
     if languages and not wanted:
@@ -246,7 +248,7 @@ def _termbase_terms(document: Document, pair: LanguagePair) -> Iterator[tuple[in
             f"{document.name} has no {pair.source}: its languages are {', '.join(languages)}. Give "
             "terms of the workspace's source language."
         )
-    for line, texts, _ in document.read_units():
+    for line, texts, *_ in document.read_units():
         yield from ((line, tidy(text)) for language, text in texts if language in wanted)
 
 

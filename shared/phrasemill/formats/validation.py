@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.line_chunks import ChunkedInput
-from phrasemill.formats.pairs import Input, Pair, Reject
+from phrasemill.formats.pairs import UNDERSTOOD_FIELDS, Input, Pair, Reject
 from phrasemill.formats.treebanks.parsed_pairs import ParsedPairs
 
 # How much of what it has read a `Validator` keeps: some 70,000 pairs of news.
@@ -69,8 +69,8 @@ class Validator:
 
 
 def digest_line(pair: Pair) -> bytes:
-    """Return the bytes that a pair adds to its input's digest: all but its line's number."""
-    return "\t".join([*map(str, pair[1:]), "\n"]).encode()
+    """Return the bytes that a pair adds to its input's digest: those of what was understood."""
+    return "\t".join([*map(str, pair[1:UNDERSTOOD_FIELDS]), "\n"]).encode()
 
 
 def read_usable(source: Input) -> Iterator[Pair | Reject]:

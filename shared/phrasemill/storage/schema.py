@@ -34,7 +34,7 @@ CREATE INDEX inputs_by_corpus ON inputs (corpus, file);
 CREATE INDEX inputs_by_upload ON inputs (upload);
 -- With `is_pair`, the text is a whole pair, which other settings might accept.
 CREATE TABLE rejects (
-    input INTEGER, file TEXT, line INTEGER, reason TEXT, text TEXT, is_pair INTEGER
+    input INTEGER, file TEXT, line INTEGER, reason TEXT, text TEXT, is_pair INTEGER, unit TEXT
 );
 CREATE INDEX rejects_by_input ON rejects (input);
 -- Posted pairs, as msgpack, until their batch is sealed and they move to the store.

@@ -12,7 +12,7 @@ from phrasemill_coordinator.catalog.inputs import corpora
 
 def rejects_lines(catalog: Transaction, selection: Selection) -> Iterator[bytes]:
     """Write each reject's file, line and reason, and then the line's own columns."""
-    for file, line, reason, text, _ in corpora.all_rejects(catalog, selection.corpora):
+    for file, line, reason, text, *_ in corpora.all_rejects(catalog, selection.corpora):
         cells = [" ".join(file.split()), str(line), reason, *text.split("\t")]
         yield ("\t".join(map(add_guard, cells)) + "\n").encode()
 

@@ -58,9 +58,10 @@ def routes(queries: Queries) -> APIRouter:
         selection: Selected,
         format: ExportFormat = ExportFormat.MOSES,
         file_type: FileType | None = None,
+        origins: Annotated[bool, Query(description="Give links their file and line.")] = False,
     ) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
-        selection = replace(selection, file_type=file_type)
+        selection = replace(selection, file_type=file_type, origins=origins)
         return exports.start(queries.export(format, selection), format.media_type(selection))
 
     @router.post("/v1/export", response_class=StreamingResponse)

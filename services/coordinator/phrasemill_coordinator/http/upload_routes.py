@@ -44,6 +44,7 @@ def routes(service: Service) -> APIRouter:
         input_format: InputFormat | None = None,
         encoding: str | None = None,
         columns: str | None = None,
+        unconfirmed: Annotated[bool, Query(description="Take unfinished segments too.")] = False,
         mode: Mode = Mode.APPEND,
         preview: Annotated[bool, Query(description="Read it, and store nothing.")] = False,
         idempotency_key: Key = None,
@@ -54,6 +55,7 @@ def routes(service: Service) -> APIRouter:
             encoding=encoding or None,
             columns=parse_columns(columns or None),
             format=input_format,
+            unconfirmed=unconfirmed,
             corpus=check_corpus_name(name),
             mode=mode,
         )

@@ -1,5 +1,6 @@
 """The writers of each sentence pair with its word links, or with its phrase pairs' spans."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
@@ -12,6 +13,7 @@ from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Ints, run_offsets
 from phrasemill.numeric.number_format import format_floats
 from phrasemill.numeric.strings import Strings, join_columns
+from phrasemill.storage.segments import reading
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import Entries, entries
@@ -26,7 +28,7 @@ def links_lines(export: Export) -> Iterator[bytes]:
     for batch in export.snapshot.batches:
         text, links = export.snapshot.aligned_text(batch)
         items = join_columns((format_floats(links.source), "-"), (format_floats(links.target), " "))
-        yield _lines(export.snapshot, text, items, links.first)
+        yield _lines(export, batch, text, items, links.first)
 
 
 def span_columns(batch: int, candidates: Candidates) -> dict[str, Any]:
@@ -63,7 +65,7 @@ def spans_lines(export: Export) -> Iterator[bytes]:
     for batch, (pair, *ends) in kept_spans(snapshot, parts):
         items = join_columns(*zip(map(format_floats, ends), "-:- ", strict=True))
         text = snapshot.sentences(batch)
-        yield _lines(snapshot, text, items, pair.searchsorted(np.arange(len(text.source) + 1)))
+        yield _lines(export, batch, text, items, pair.searchsorted(np.arange(len(text.source) + 1)))
 
 
 def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa.RecordBatch]]:
@@ -78,12 +80,24 @@ def _by_batch(chunks: Iterable[pa.RecordBatch]) -> Iterator[tuple[int | None, pa
         yield batch, pa.concat_batches(list(group))
 
 
-def _lines(snapshot: Snapshot, text: Text, items: Strings, first: Ints) -> bytes:
-    """Format a line for each pair, with its source, its target and its items.
+def _lines(export: Export, batch: int, text: Text, items: Strings, first: Ints) -> bytes:
+    """Format a line for each pair, with its source, its target, its items and any origin.
 
     Pair p has `items[first[p] : first[p + 1]]`, each of which ends in a space.
     """
     cells = Strings(items.data, items.first[first]).arrow().to_pylist()
-    source, target = table_forms(snapshot.settings)
-    rows = zip(text.source, text.target, cells, strict=True)
-    return "".join(f"{source(s)}\t{target(t)}\t{cell[:-1]}\n" for s, t, cell in rows).encode()
+    source, target = table_forms(export.snapshot.settings)
+    origins = _origins(export.snapshot, batch) if export.selection.origins else [""] * len(cells)
+    rows = zip(text.source, text.target, cells, origins, strict=True)
+    return "".join(
+        f"{source(s)}\t{target(t)}\t{cell[:-1]}{end}\n" for s, t, cell, end in rows
+    ).encode()
+
+
+def _origins(snapshot: Snapshot, number: int) -> list[str]:
+    """Return each of a batch's pairs' file and line, as two more cells."""
+    batch = snapshot.batches[number]
+    names = [(re.sub(r"[\t\r\n]", " ", part.file), part.pairs) for part in batch.slices]
+    files = (name for name, pairs in names for _ in range(pairs))
+    lines = reading.lines(snapshot.store, batch)
+    return [f"\t{file}\t{line}" for file, line in zip(files, lines, strict=True)]

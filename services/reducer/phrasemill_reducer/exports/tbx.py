@@ -5,7 +5,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from phrasemill.errors import ConflictError
-from phrasemill.formats.writers.tmx import NOT_XML
+from phrasemill.formats.stored_unit import NOT_XML
 from phrasemill.languages import LanguagePair
 from phrasemill_reducer.glossary.rows import GlossaryRow
 

@@ -33,6 +33,7 @@ class InputFiles:
     encoding: str | None = None
     columns: Columns | None = None
     format: InputFormat | None = None
+    unconfirmed: bool = False
     corpus: str | None = None
     mode: Mode = Mode.NEW
 
@@ -64,7 +65,11 @@ class InputFiles:
     def options(self, settings: Settings) -> ReadOptions:
         """Return the readers' options, from the workspace's settings and these flags."""
         return ReadOptions.from_settings(settings)._replace(
-            aligned=self.aligned, encoding=self.encoding, columns=self.columns, format=self.format
+            aligned=self.aligned,
+            encoding=self.encoding,
+            columns=self.columns,
+            format=self.format,
+            unconfirmed=self.unconfirmed,
         )
 
     def corpus_of(self, file: str) -> str:

@@ -94,7 +94,7 @@ def split_into_parts(file: str, items: Iterable[Pair | Reject]) -> Iterator[Uplo
             characters += item.character_count
         else:
             part.rejects.append(item)
-            characters += len(item.text) + len(item.reason)
+            characters += len(item.text) + len(item.reason) + len(item.unit or "")
         if len(part.pairs) >= BATCH_PAIRS or characters >= BATCH_CHARACTERS:
             yield part
             part, characters = UploadPart(file=file), 0

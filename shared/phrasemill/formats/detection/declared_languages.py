@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from phrasemill.errors import UsageError
 from phrasemill.formats.detection.file_discovery import FileGroup
 from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.keyed.pairing import KeyedFile, bundle_languages, bundles
 from phrasemill.formats.languages import language_names
-from phrasemill.formats.localization.reader import Document
+from phrasemill.formats.localization.document import Document
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.parallel_files import languages_from_paths
-from phrasemill.formats.tabular.reader import table_header
+from phrasemill.formats.tabular.reader import table_languages
 from phrasemill.languages import LanguagePair
 
 
@@ -20,12 +21,12 @@ def declared_pair(groups: Sequence[FileGroup], options: ReadOptions) -> Language
     """
     contents = [content for group in groups for content in group.contents]
     declared = [languages_from_paths([c.name for c in contents if isinstance(c, TextFile)])]
+    declared += map(bundle_languages, bundles([c for c in contents if isinstance(c, KeyedFile)]))
     for content in contents:
         if isinstance(content, Document):
-            declared.append(content.declared())
+            declared.append(_merge_variants(content.declared(), content.mixtures))
         elif isinstance(content, list):
-            headers = (table_header(table, options) for table in content)
-            declared += [header.languages for header in headers if header]
+            declared += (table_languages(table, options) for table in content)
     if len(declared) > 1:  # Other text beside a translation memory is seldom a corpus.
         declared = [codes for codes in declared if len(codes) > 1] or declared
     languages = list(dict.fromkeys(language for codes in declared for language in codes))
@@ -44,6 +45,17 @@ def declared_pair(groups: Sequence[FileGroup], options: ReadOptions) -> Language
         )
     known = f" The only one declared is {languages[0]}." if languages else ""
     raise UsageError(f"Name the languages, as in --pair zh-en.{known}")
+
+
+def _merge_variants(codes: list[str], mixtures: language_names.Mixtures) -> list[str]:
+    """Replace the variants of a language that a memory uses interchangeably by the language."""
+    merged = []
+    for code in codes:
+        base = code.partition("-")[0]
+        variants = [other for other in codes if other.partition("-")[0] == base]
+        is_mixed = len(variants) > 1 and language_names.are_interchangeable(variants, mixtures)
+        merged.append(base if is_mixed else code)
+    return list(dict.fromkeys(merged))
 
 
 def _has_variant(code: str, languages: list[str], declared: list[list[str]]) -> bool:

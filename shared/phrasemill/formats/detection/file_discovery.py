@@ -8,7 +8,10 @@ from phrasemill.errors import NothingToReadError
 from phrasemill.formats.detection.file_format import Content, recognize
 from phrasemill.formats.files import archives
 from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.formats.localization.document import Document
+from phrasemill.formats.localization.locale_paths import split_locale
 from phrasemill.formats.pairs import ReadOptions
+from phrasemill.languages import LanguagePair
 from phrasemill.system.surrogates import without_surrogates
 
 # An archive may be in a folder, and hold archives, as a project package does.
@@ -24,7 +27,24 @@ class FileGroup(NamedTuple):
 
 
 def discover_files(files: Sequence[str | StoredFile], options: ReadOptions) -> list[FileGroup]:
-    return [_discover(file, options) for file in files]
+    groups = [_discover(file, options) for file in files]
+    contents = (content for group in groups for content in group.contents)
+    _add_path_languages([c for c in contents if isinstance(c, Document)], options.pair)
+    return groups
+
+
+def _add_path_languages(documents: list[Document], pair: LanguagePair) -> None:
+    """Tell documents the language that their paths name, where that can be no chance.
+
+    It cannot be in gettext's own layout, or if most of the paths name one and not all the same.
+    A lone `os.po` need not be Ossetic.
+    """
+    languages = [split_locale(document.name, pair).language for document in documents]
+    named = list(filter(None, languages))
+    is_by_language = len(set(named)) > 1 and 2 * len(named) > len(documents)
+    for document, language in zip(documents, languages, strict=True):
+        if is_by_language or "/LC_MESSAGES/" in document.name:
+            document.path_language = language
 
 
 def buffer_if_stream(name: str) -> str | StoredFile:

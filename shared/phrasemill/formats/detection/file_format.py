@@ -1,36 +1,56 @@
 """Detection of a file's format from its content."""
 
 import re
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
+from functools import partial
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.file_types import InputFormat
 from phrasemill.formats.files.archives import is_zip
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.files.text_file import Line, TextFile
-from phrasemill.formats.localization import po
-from phrasemill.formats.localization.reader import READERS, Document
+from phrasemill.formats.gettext import mo, po
+from phrasemill.formats.keyed import apple
+from phrasemill.formats.keyed.pairing import KEYED_READERS, KeyedFile
+from phrasemill.formats.localization import qt, tbx, tmx, xliff
+from phrasemill.formats.localization.document import Document
+from phrasemill.formats.localization.locale_paths import split_locale
+from phrasemill.formats.localization.units import Unit
 from phrasemill.formats.localization.xml_stream import iter_elements
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.tabular import delimited
 from phrasemill.formats.tabular.delimited import CSV_SEPARATORS, TAB, Delimited
-from phrasemill.formats.tabular.headers import find_header
+from phrasemill.formats.tabular.headers import Header, find_header
 from phrasemill.formats.tabular.json_lines import JsonLines, is_json_lines
 from phrasemill.formats.tabular.rows import Table
 
 # A file of one column is left as text, since it may be one side of a corpus.
-Content = Document | list[Table] | TextFile
+Content = Document | KeyedFile | list[Table] | TextFile
 
+_READERS: dict[InputFormat, Callable[[TextFile], Iterator[Unit]]] = {
+    InputFormat.TMX: tmx.read_units,
+    InputFormat.XLIFF: xliff.read_units,
+    InputFormat.PO: po.read_units,
+    InputFormat.TBX: tbx.read_units,
+    InputFormat.QT: qt.read_units,
+    InputFormat.XCSTRINGS: apple.read_catalog,
+}
 _XML = re.compile(
-    r"\s*<(?:\?xml\b|!DOCTYPE\b|!--(?s:.*?)-->\s*<|(?:\w+:)?(?:tmx|xliff|martif|tbx)\b)"
+    r"\s*<(?:\?xml\b|!DOCTYPE\b|!--(?s:.*?)-->\s*<|(?:\w+:)?(?:tmx|xliff|martif|tbx)\b"
+    r"|(?:resources|TS|root)(?:\s[^<>]*)?>\s*<)"
 )
 _XML_ROOTS = {"tmx": "tmx", "xliff": "xliff", "tbx": "tbx", "martif": "tbx"}  # Tag to format.
+_XML_ROOTS |= {"ts": "qt", "resources": "android"}
+# The content of these says too little.
+_BY_EXTENSION = {"properties": "properties", "strings": "strings", "xcstrings": "xcstrings"}
+_BY_EXTENSION |= {"arb": "json", "resx": "resx", "resw": "resx"}
 # Text that is not named as CSV is taken for it if this share of its rows has one width.
 _MIN_REGULARITY = 0.8
 
 
 def recognize(file: StoredFile, options: ReadOptions) -> Content:
-    """Return a file as a document, a list of tables, or text that has one column."""
+    """Return a file as a document, one language's messages, tables, or text of one column."""
     kind = options.format
     if kind is InputFormat.XLSX or (not kind and is_zip(file)):
         from phrasemill.formats.tabular.xlsx import read_sheets
@@ -40,9 +60,14 @@ def recognize(file: StoredFile, options: ReadOptions) -> Content:
         from phrasemill.formats.tabular.parquet import Parquet
 
         return [Parquet(file)]
-    text = TextFile(file, options.encoding, options.languages)
-    if (kind := kind or _document_format(text)) in READERS:
-        return Document(text, InputFormat(kind))
+    if kind is InputFormat.MO or (not kind and mo.is_compiled_catalog(file)):
+        return Document(file, InputFormat.MO, partial(mo.read_units, file, options.encoding))
+    text = _open_text(file, options)
+    kind = kind or _document_format(text) or _keyed_format(text, options)
+    if kind in _READERS:
+        return Document(file, kind, partial(_READERS[kind], text), text.notes)
+    if kind in KEYED_READERS:
+        return KeyedFile.of(text, kind, options.pair)
     table = None if kind is InputFormat.TEXT else _line_table(text, options)
     return [table] if table else text
 
@@ -56,6 +81,46 @@ def is_plain_text(file: StoredFile, options: ReadOptions) -> bool:
         is_document = _XML.match(text.start) or po.is_catalog(text)
         return not is_document and not is_json_lines(delimited.sample_lines(text))
     return True
+
+
+def _open_text(file: StoredFile, options: ReadOptions) -> TextFile:
+    """Open a text file. Java reads properties that are not UTF-8 as Latin-1."""
+    try:
+        return TextFile(file, options.encoding, options.languages)
+    except PhrasemillError:
+        if options.encoding or file.extension != "properties":
+            raise
+        return TextFile(file, "latin-1")
+
+
+def _keyed_format(file: TextFile, options: ReadOptions) -> InputFormat | None:
+    """Return the format of a file of keyed messages that is not XML, or None for other text."""
+    extension, start = file.stored.extension, file.start.lstrip()
+    if start.startswith("{") and re.search(r'"sourceLanguage"\s*:[^{}]*"strings"\s*:', start):
+        return InputFormat.XCSTRINGS
+    if extension == "arb" and not start.startswith("{"):  # It is also a code of Arabic.
+        return None
+    if extension in _BY_EXTENSION:
+        return InputFormat(_BY_EXTENSION[extension])
+    if apple.is_strings_file(start):
+        return InputFormat.STRINGS
+    return InputFormat.JSON if _is_json_messages(file, options) else None
+
+
+def _is_json_messages(file: TextFile, options: ReadOptions) -> bool:
+    """Return whether a file is one JSON value with a language's messages, and not records."""
+    start, is_named = file.start.lstrip(), file.stored.extension == "json"
+    if not (re.match(r"\{[ \t]*\n\s*\"", start) or (is_named and start.startswith(("{", "[")))):
+        return False
+    has_locale = bool(split_locale(file.name, options.pair).language)
+    lines = delimited.sample_lines(file)
+    if not is_json_lines(lines):
+        return start.startswith("{") or has_locale
+    if len(lines) > 1:
+        return False
+    header = Header.from_row(0, JsonLines(file).titles, options.pair)  # It may be one record.
+    is_record = options.columns or header.role_columns or len(header.languages) > 1
+    return start.startswith("{") and (has_locale or not is_record)
 
 
 def _is_parquet(file: StoredFile) -> bool:
@@ -101,6 +166,8 @@ def _document_format(file: TextFile) -> InputFormat | None:
         raise NothingToReadError(f"{file.name} is a web page. Give pairs, as in a TMX file.")
     with closing(iter_elements(file, ())) as stream:
         root = next(stream).element.tag
+    if root == "root" and (file.stored.extension in _BY_EXTENSION or "<resheader" in file.start):
+        return InputFormat.RESX
     if root.lower() not in _XML_ROOTS:
         raise NothingToReadError(
             f"{file.name} is XML of another kind, <{root}>. Export it as TMX, XLIFF, TBX or xlsx."

@@ -9,8 +9,10 @@ from phrasemill.errors import NothingToReadError, UsageError
 from phrasemill.formats.detection.file_discovery import FileGroup
 from phrasemill.formats.detection.file_format import Content, plain_table
 from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.keyed.pairing import KeyedFile, bundles, paired_document
 from phrasemill.formats.languages.identification import script_mismatch
-from phrasemill.formats.localization.reader import Document, DocumentInput
+from phrasemill.formats.localization.document import Document
+from phrasemill.formats.localization.reader import DocumentInput, requested_languages
 from phrasemill.formats.pairs import Input, Pair, ReadOptions
 from phrasemill.formats.parallel_files import ParallelFiles, side_from_path
 from phrasemill.formats.tabular.reader import TableInput
@@ -36,10 +38,18 @@ def open_parallel(first: TextFile, second: TextFile, options: ReadOptions) -> Pa
     return ParallelFiles(first, second, options)
 
 
+def open_bundle(bundle: Sequence[KeyedFile], options: ReadOptions) -> list[Input]:
+    """Open the keyed files of the two languages, among those that have the same messages."""
+    wanted = requested_languages(bundle[0].name, options)
+    return [DocumentInput(paired_document(bundle, wanted), options)]
+
+
 def open_content(content: Content, options: ReadOptions) -> list[Input]:
     """Open a recognized file. A workbook may give an input for each sheet."""
     if isinstance(content, Document):
         return [DocumentInput(content, options)]
+    if isinstance(content, KeyedFile):
+        return open_bundle([content], options)
     tables = [plain_table(content, options)] if isinstance(content, TextFile) else content
     return [TableInput(tables[0], options)] if len(tables) == 1 else _open_sheets(tables, options)
 
@@ -59,7 +69,7 @@ def _open_sheets(sheets: Sequence[Table], options: ReadOptions) -> list[Input]:
 def open_group(group: FileGroup, options: ReadOptions) -> list[Input]:
     """Open one named file, or the usable files in a folder or an archive.
 
-    Among those, files of one column are paired by their names.
+    Among those, keyed files and files of one column are paired by their names.
     """
     if group.skipped is None:
         return open_content(group.contents[0], options)
@@ -70,8 +80,10 @@ def open_group(group: FileGroup, options: ReadOptions) -> list[Input]:
         if isinstance(content, TextFile):
             _, stem = side_from_path(content.name, options.pair)
             by_stem[stem if len(group.contents) > 2 else ""].append(content)
-        else:
+        elif not isinstance(content, KeyedFile):
             inputs += _try_open(partial(open_content, content, options), options, skipped)
+    for bundle in bundles([c for c in group.contents if isinstance(c, KeyedFile)]):
+        inputs += _try_open(partial(open_bundle, bundle, options), options, skipped)
     for texts in by_stem.values():
         if len(texts) == 2:
             inputs += _try_open(partial(_open_both, texts, options), options, skipped)

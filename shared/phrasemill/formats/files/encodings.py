@@ -33,7 +33,7 @@ _OTHER_FORMATS = {
     rb"(?s).{257}ustar[\x00 ]": "a tar archive. Unpack it, and name the folder",
     rb"%PDF-": "a PDF. Give pairs of sentences, as in a TMX file or a spreadsheet",
     rb"SQLite format 3\x00": "a database, as Trados keeps its memories in. Export it as TMX",
-    rb"\xde\x12\x04\x95|\x95\x04\x12\xde": "a compiled catalog. Give the PO file",
+    rb"\xde\x12\x04\x95|\x95\x04\x12\xde": "a compiled catalog, not text",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _DECLARATION = re.compile(

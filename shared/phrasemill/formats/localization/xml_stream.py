@@ -24,6 +24,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NUMBERED_CONTROL = re.compile(
     r"&#(?:x0{0,4}(?:[0-8BCEF]|1[0-9A-F]|FFF[EF])|0{0,4}(?:[0-8]|1[124-9]|2[0-9]|3[01]));", re.I
 )
+# Programs that count in UTF-16 write an emoji as two references. One alone is no character.
+_HIGH = "&#(?:x0{0,4}D[89AB][0-9A-F]{2}|0{0,3}5[56][0-9]{3});"
+_SURROGATES = re.compile("(?:&#(?:x0{0,4}D[89A-F][0-9A-F]{2}|0{0,3}5[5-7][0-9]{3});)+", re.I)
+_UNFINISHED_REFERENCE = re.compile(rf"(?:{_HIGH})?(?:&[#\w]{{0,11}})?\Z", re.I)
 _MAX_REFERENCE_LENGTH = 12
 _OTHER_ENTITY = re.compile(r"&(?!#|(?:amp|lt|gt|quot|apos);)")
 _TRUNCATION_ERRORS = (
@@ -41,6 +45,7 @@ class XmlNode(NamedTuple):
 
     line: int
     element: Element  # Tags have no prefix; attributes keep theirs.
+    depth: int  # 1 for the root.
 
 
 def iter_elements(file: TextFile, tags: Tags, bare_tags: Tags = ()) -> Generator[XmlNode]:
@@ -101,10 +106,14 @@ class _Reader:
                 start = len(raw) - len(raw.lstrip("\ufeff \t\n"))
                 self._blank_lines = raw.count("\n", 0, start)
             chunk, is_first = pending + raw[start:], False
-            split = chunk.rfind("&", -_MAX_REFERENCE_LENGTH)
-            chunk, pending = (chunk[:split], chunk[split:]) if split > 0 else (chunk, "")
+            end = _UNFINISHED_REFERENCE.search(
+                chunk, max(len(chunk) - 2 * _MAX_REFERENCE_LENGTH, 0)
+            )
+            assert end
+            chunk, pending = chunk[: end.start()], end[0]
+            if "&#" in chunk:
+                chunk = _SURROGATES.sub(_join_surrogates, _NUMBERED_CONTROL.sub(" ", chunk))
             if chunk:
-                chunk = _NUMBERED_CONTROL.sub(" ", chunk) if "&#" in chunk else chunk
                 yield _CONTROL.sub(" ", chunk)
         if pending:
             yield pending
@@ -134,13 +143,13 @@ class _Reader:
                 self._refuse(_TOO_MANY_NODES)
             self._builder.start(tag, attributes)
         elif tag in self._bare_tags or self._depth == 1:
-            self._ready.append(XmlNode(self._line, Element(tag, attributes)))
+            self._ready.append(XmlNode(self._line, Element(tag, attributes), self._depth))
 
     def _on_end(self, tag: str) -> None:
         if self._builder:
             element = self._builder.end(tag.rpartition(":")[2])
             if self._depth == self._unit_depth:
-                self._ready.append(XmlNode(self._unit_line, element))
+                self._ready.append(XmlNode(self._unit_line, element, self._depth))
                 self._builder = self._parser.CharacterDataHandler = None
         self._depth -= 1
 
@@ -203,3 +212,10 @@ class _Reader:
     def _refuse(self, reason: str, line: int | None = None) -> NoReturn:
         number = self._line if line is None else line + self._blank_lines
         raise PhrasemillError(f"{self._file.name}, line {number}: {reason}.")
+
+
+def _join_surrogates(references: re.Match[str]) -> str:
+    """Return the characters that some references to UTF-16's code units stand for."""
+    numbers = (number.lower() for number in re.findall(r"&#(\w+);", references[0]))
+    units = "".join(chr(int(n[1:], 16) if n[0] == "x" else int(n)) for n in numbers)
+    return units.encode("utf-16-be", "surrogatepass").decode("utf-16-be", "replace")

@@ -70,6 +70,7 @@ class Delimited:
         self.name, self.notes = file.name, list(file.notes)
         self.separator: str | None = _SEPARATOR_NAMES[sep]
         self.file, self.sep, self.is_quoted = file, sep, is_quoted
+        self.is_spreadsheet = sep not in (TAB, BARS)
 
     def rows(self) -> Iterator[Row]:
         return self.parse(self.file.lines(), is_complete=self.is_complete)

@@ -44,6 +44,7 @@ class JsonLines:
     """A table with a JSON record on each line. The first records' keys are its columns."""
 
     separator = None
+    is_spreadsheet = False
     is_complete = True  # A file that is still being written may end anywhere.
 
     def __init__(self, file: TextFile) -> None:

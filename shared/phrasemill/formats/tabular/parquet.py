@@ -27,6 +27,7 @@ class Parquet:
     """A table in a Parquet file, read in small batches of rows."""
 
     separator = None
+    is_spreadsheet = False
 
     def __init__(self, file: StoredFile) -> None:
         self.name, self._file = file.name, file

@@ -3,13 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Generator, Sequence
+from itertools import takewhile
 
 from phrasemill.errors import NothingToReadError
 from phrasemill.formats.files.text_file import take_sample
 from phrasemill.formats.formula_guard import is_export_header
 from phrasemill.formats.languages.identification import find_sides
+from phrasemill.formats.languages.language_names import side_of
+from phrasemill.formats.localization.units import OTHER_LANGUAGE, code_or_default, skip_notes
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject
-from phrasemill.formats.tabular.headers import Header, find_header
+from phrasemill.formats.tabular.headers import Header, Title, find_header
+from phrasemill.formats.tabular.row_labels import RowLabels, code_columns, has_codes
 from phrasemill.formats.tabular.row_parser import RowParser
 from phrasemill.formats.tabular.rows import MAX_SEARCHED_COLUMNS, Row, Table, filled_width
 from phrasemill.languages import LanguagePair
@@ -25,7 +29,25 @@ def table_header(table: Table, options: ReadOptions) -> Header | None:
     """Return a table's header, from its stored titles or else from its first rows."""
     if table.titles is not None:
         return Header.from_row(0, table.titles, options.pair)
-    return find_header(_sample_rows(table), options.pair, options.columns)
+    rows = _sample_rows(table)
+    if codes := _code_columns(rows, options):  # A row's own codes do not make it a header.
+        rows = list(takewhile(lambda row: not has_codes(row.cells, codes), rows))
+    return find_header(rows, options.pair, options.columns)
+
+
+def table_languages(table: Table, options: ReadOptions) -> list[str]:
+    """Return the languages that a table's first rows name, or else its header."""
+    rows = _sample_rows(table)
+    if codes := _code_columns(rows, options):
+        tags = (
+            tag
+            for row in rows
+            if has_codes(row.cells, codes)
+            for tag in RowLabels(codes).codes(row.cells)
+        )
+        return list(dict.fromkeys(code_or_default(tag, "") for tag in tags))
+    header = table_header(table, options)
+    return header.languages if header else []
 
 
 class TableInput:
@@ -46,7 +68,8 @@ class TableInput:
         usual = min(widths, key=lambda width: (-widths[width], width), default=2)
         usual = max(usual, filled_width(header.cells)) if header else usual
         first = Header(0, sample[0].cells if sample else (), [])
-        columns = self._find_columns(header or first, rows, usual)
+        codes = _code_columns(sample, options)
+        columns = self._find_columns(header or first, rows, usual, codes)
         needed = max(columns) + 1 + options.aligned
         if max(usual, needed) > 2 + options.aligned:
             source, target = map(self._column_name, columns)
@@ -54,6 +77,7 @@ class TableInput:
                 f"of {max(usual, needed)} columns, {source} is the source and {target} the target "
                 "(--columns chooses others; --aligned reads links from the next)"
             )
+        is_export = bool(header and is_export_header(header.cells))
         self.row_parser = RowParser(
             name=self.name,
             options=options,
@@ -62,8 +86,10 @@ class TableInput:
             header=list(header.cells) if header and header.number else None,
             columns=columns,
             width=max(usual, needed, len(header.cells) if header else 0),
-            is_guarded=bool(header and table.separator and is_export_header(header.cells)),
+            is_guarded=bool(is_export and table.separator),
+            has_markup=table.is_spreadsheet and not is_export,
         )
+        self._add_labels(codes)
 
     def read(self) -> Generator[Pair | Reject]:
         return self.row_parser.parse(self.table.rows())
@@ -71,21 +97,59 @@ class TableInput:
     def line_count(self) -> int | None:
         return self.table.line_count()
 
+    def _add_labels(self, codes: tuple[int, int] | None) -> None:
+        """Have rows skipped by their own languages and states, if they give any, and count them."""
+        parser, options = self.row_parser, self._options
+        titles = self.header.cells if self.header and not options.unconfirmed else ()
+        labels = RowLabels.from_titles(titles, parser.columns)
+        # --columns overrules codes that name other languages, since they may be wrong.
+        if codes and options.languages and (not options.columns or self._names_the_pair()):
+            is_reversed = parser.columns[0] > parser.columns[1]
+            labels = labels._replace(languages=(codes[1], codes[0]) if is_reversed else codes)
+        if labels == RowLabels():
+            return
+        body = (row for row in self.table.rows() if parser.is_in_body(row))
+        reasons = Counter(labels.skip_reason(row.cells, options.pair) for row in body)
+        if set(reasons) == {OTHER_LANGUAGE}:
+            raise NothingToReadError(
+                f"{self.name} has no row of {options.pair.source} and {options.pair.target}: its "
+                f"languages are {', '.join(table_languages(self.table, options))}. Check --pair, "
+                "or choose with --columns."
+            )
+        has_unconfirmed = bool(set(reasons) - {None, OTHER_LANGUAGE})
+        self.notes += skip_notes(self.name, "rows", reasons, has_unconfirmed=has_unconfirmed)
+        self.row_parser = parser._replace(labels=labels)
+
+    def _names_the_pair(self) -> bool:
+        codes = table_languages(self.table, self._options)
+        return {side_of(code, self._options.pair) for code in codes} >= {0, 1}
+
     def _find_columns(
-        self, header: Header, rows: list[Sequence[str]], width: int
+        self, header: Header, rows: list[Sequence[str]], width: int, codes: tuple[int, int] | None
     ) -> tuple[int, int]:
         """Choose the source and target columns, by --columns, the header or else their text."""
         options = self._options
         if options.columns:
             return header.resolve_columns(self.name, options.columns, options.pair)
-        if options.languages and (named := header.language_columns(self.name, options.pair)):
+        if (
+            options.languages
+            and not codes
+            and (named := header.language_columns(self.name, options.pair))
+        ):
             return named
         searched = range(min(width, MAX_SEARCHED_COLUMNS))
         columns = [[cells[k] for cells in rows if k < len(cells)] for k in searched]
+        for k in codes or ():
+            columns[k : k + 1] = [[]]
+        if codes:  # Their titles, such as "source language", would give them the sides' roles.
+            titles = [Title() if k in codes else title for k, title in enumerate(header.titles)]
+            header = header._replace(titles=titles)
         if roles := header.role_columns:
             choices = [_most_text(columns, header.similar_columns(k)) for k in roles]
         else:
             choices = [0, 1] if width == 2 or options.aligned else self._text_columns(columns)
+        if codes:  # Each row says which of its texts is the source.
+            return choices[0], choices[1]
         if len(choices) == 2 and (options.keeps_order or options.aligned):
             return choices[0], choices[1]
         source, target = find_sides([columns[k] for k in choices], options.pair)
@@ -117,6 +181,12 @@ class TableInput:
         """Return a column's title for a message, or its number if it has none."""
         cells = self.header.cells if self.header else ()
         return repr(cells[column].strip()) if column < len(cells) else str(column + 1)
+
+
+def _code_columns(rows: list[Row], options: ReadOptions) -> tuple[int, int] | None:
+    """Return the columns that have each row's two language codes. The first row may be a header."""
+    cells = [row.cells for row in rows]
+    return code_columns(cells, options.pair) or code_columns(cells[1:], options.pair)
 
 
 def _is_row_key(cell: str) -> bool:

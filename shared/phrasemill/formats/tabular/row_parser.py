@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from phrasemill.formats.files.text_file import MAX_LINE_BYTES
 from phrasemill.formats.formula_guard import remove_guard
+from phrasemill.formats.markup.segment_pairs import segment_pairs
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair, clean_pair
+from phrasemill.formats.tabular.row_labels import RowLabels
 from phrasemill.formats.tabular.rows import Row, filled_width
 
 
@@ -20,29 +22,40 @@ class RowParser(NamedTuple):
     columns: tuple[int, int]
     width: int
     is_guarded: bool  # Whether it is an export, with guards before what looks like a formula.
+    labels: RowLabels | None = None
+    has_markup: bool = False  # Whether its cells are a localization tool's segments.
 
     def parse(self, rows: Iterable[Row]) -> Generator[Pair | Reject]:
-        """Yield a pair or a reject for each row below the header."""
+        """Yield the pairs and rejects of the rows below the header."""
         for row in rows:
-            if row.number >= self.first_row and not (
-                self.header and list(row.cells) == self.header
-            ):
-                yield self._parse_row(row)
+            if not self.is_in_body(row):
+                continue
+            if reason := row.fault or self._shape_fault(row.cells):
+                yield Reject(self.name, row.number, reason, row.text)
+            elif self.labels and self.labels.skip_reason(row.cells, self.options.pair):
+                continue
+            elif self.has_markup:
+                yield from segment_pairs(self.name, self._pair(row), self.options)
+            else:
+                # A line has had its size and its characters checked.
+                is_checked = self.separator and len(row.text) < MAX_LINE_BYTES // 4
+                check = clean_pair if is_checked else check_pair
+                yield check(self.name, self._pair(row), self.options)
 
-    def _parse_row(self, row: Row) -> Pair | Reject:
-        number, cells, text, fault = row
-        if reason := fault or self._shape_fault(cells):
-            return Reject(self.name, number, reason, text)
+    def is_in_body(self, row: Row) -> bool:
+        return row.number >= self.first_row and not (self.header and list(row.cells) == self.header)
+
+    def _pair(self, row: Row) -> Pair:
+        cells = row.cells
         source, target = (cells[k] if k < len(cells) else "" for k in self.columns)
         if self.is_guarded:
             source, target = remove_guard(source), remove_guard(target)
         links = None
         if self.options.aligned:
             links = "".join(cells[max(self.columns) + 1 :][:1]).strip()
-        # A line has had its size and its characters checked.
-        is_checked = self.separator and len(text) < MAX_LINE_BYTES // 4
-        check = clean_pair if is_checked else check_pair
-        return check(self.name, Pair(number, source, target, links), self.options)
+        if self.labels and self.labels.sides(cells, self.options.pair) == (1, 0):
+            source, target = target, source
+        return Pair(row.number, source, target, links)
 
     def _shape_fault(self, cells: Sequence[str]) -> str | None:
         """Return why a line has too few or too many cells, or None if its width is right."""

@@ -34,6 +34,10 @@ class Table(Protocol):
     def separator(self) -> str | None:
         """Return the separator's name, if rows are lines that may have too few or many cells."""
 
+    @property
+    def is_spreadsheet(self) -> bool:
+        """Return whether it is CSV or xlsx, in which localization tools export their segments."""
+
     def rows(self) -> Iterator[Row]:
         """Yield the rows that are not blank."""
 

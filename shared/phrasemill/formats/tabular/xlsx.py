@@ -29,6 +29,7 @@ class Sheet:
     """A table in one sheet of a workbook."""
 
     titles = separator = None
+    is_spreadsheet = True
 
     def __init__(self, name: str, workbook: Workbook, part: str) -> None:
         self.name, self._workbook, self._part = name, workbook, part

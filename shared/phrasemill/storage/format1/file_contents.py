@@ -7,7 +7,7 @@ from isal import igzip_lib, isal_zlib
 
 from phrasemill.batch.columns import Candidates, Gaps, Links, Spans, Syntax
 from phrasemill.batch.text import Text
-from phrasemill.formats.pairs import Pair
+from phrasemill.formats.pairs import UNDERSTOOD_FIELDS, Pair
 from phrasemill.numeric.compression import compress_columns
 from phrasemill.numeric.sparse_counts import Counts, CountsSum
 from phrasemill.storage.format1.duckdb_file import DuckdbFile
@@ -20,8 +20,9 @@ def batch_file(old: DuckdbFile, kind: FileKind, batch: int) -> bytes:
     rows = f"WHERE batch = {batch}"
     match kind:
         case FileKind.PAIRS:
-            pairs = old.rows(f"SELECT {', '.join(Pair._fields)} FROM pairs {rows} ORDER BY pair")
-            return writing.pairs_file(list(map(Pair._make, pairs)))
+            columns = ", ".join(Pair._fields[:UNDERSTOOD_FIELDS])
+            pairs = old.rows(f"SELECT {columns} FROM pairs {rows} ORDER BY pair")
+            return writing.pairs_file([Pair(*row) for row in pairs])
         case FileKind.TOKENS:
             return writing.tokens_file(batch, _tokens(old, rows))
         case FileKind.TEXT:

@@ -38,6 +38,12 @@ def pairs(store: Store, batch: StoredBatch) -> list[Pair]:
     return list(map(Pair, *(column.to_pylist() for column in table.columns)))
 
 
+def lines(store: Store, batch: StoredBatch) -> list[int]:
+    """Return each pair's line in its input."""
+    numbers: list[int] = _read_rows(store, batch, FileKind.PAIRS, ["line"])[0].to_pylist()
+    return numbers
+
+
 def text_to_align(store: Store, batch: StoredBatch, *, with_links: bool) -> Text:
     """Return the text with its trees, tokenized if it has been, and with any given links."""
     kind = FileKind.TOKENS if FileKind.TOKENS in batch.files else FileKind.PAIRS

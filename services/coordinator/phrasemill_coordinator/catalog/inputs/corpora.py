@@ -72,7 +72,8 @@ def all_rejects(catalog: Transaction, corpora: Sequence[str]) -> Iterator[Reject
 
 def as_reject(row: Sequence[Any]) -> Reject:
     """Return the reject in a row of `REJECT_COLUMNS`."""
-    return Reject._make([*row[:-1], bool(row[-1])])
+    reject = Reject._make(row)
+    return reject._replace(is_pair=bool(reject.is_pair))
 
 
 def forget_existing(

@@ -1,0 +1,1 @@
+"""Readers for the catalogs of gettext, as text and compiled."""

@@ -1,0 +1,87 @@
+"""Readers for Apple's `.strings` files, and for its string catalogs, which have every language."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.keyed.json_messages import JsonObject, load_json
+from phrasemill.formats.keyed.messages import Message, refuse, unescape, whole_text
+from phrasemill.formats.localization.units import ORIGINAL, Skip, Unit, code_or_default
+
+_COMMENT = r"/\*(?:[^*]|\*(?!/))*+\*/|//[^\n]*+"
+_GAP = rf"(?:\s++|{_COMMENT})*+"
+_STRING = r'"(?:[^"\\]|\\.)*+"|[\w.$:/-]++'
+_BETWEEN = re.compile(rf"(?:\s++|(?P<comment>{_COMMENT}))*+")
+_ENTRY = re.compile(rf"(?s)(?P<key>{_STRING}){_GAP}(?:={_GAP}(?P<text>{_STRING}){_GAP})?;")
+_FIRST_ENTRY = re.compile(rf'(?s){_GAP}"(?:[^"\\]|\\.)*+"\s*+=\s*+"(?:[^"\\]|\\.)*+"\s*+;')
+_UNCONFIRMED_STATES = ("new", "needs_review", "stale")
+
+
+def is_strings_file(start: str) -> bool:
+    return bool(_FIRST_ENTRY.match(start))
+
+
+def read_messages(file: TextFile) -> Iterator[Message]:
+    """Yield each `"key" = "text";` of a `.strings` file, with the comment above it as its note."""
+    text, at, line = whole_text(file), 0, 1
+    while (between := _BETWEEN.match(text, at)) and between.end() < len(text):
+        line += text.count("\n", at, between.end())
+        if not (entry := _ENTRY.match(text, between.end())):
+            refuse(file, line, 'this is not of the form "key" = "text";')
+        key, value = (_unquote(string) for string in (entry["key"], entry["text"] or entry["key"]))
+        yield Message(line, key, value, (between["comment"] or "").strip("/* \n"))
+        line, at = line + entry[0].count("\n"), entry.end()
+
+
+def read_catalog(file: TextFile) -> Iterator[Unit]:
+    """Yield a unit for each string of an `.xcstrings` file, or for each of its variations."""
+    catalog = _object(load_json(file))
+    original = code_or_default(_text(catalog.get("sourceLanguage")), ORIGINAL)
+    strings = _object(catalog.get("strings"))
+    for key, value in strings.items():
+        entry = _object(value)
+        by_variation: dict[str, dict[str, JsonObject]] = {}
+        for tag, localization in _object(entry.get("localizations")).items():
+            for variation, string in _variations(_object(localization), ""):
+                by_variation.setdefault(variation, {})[code_or_default(tag, ORIGINAL)] = string
+        # Without a string of the source language, the key is its text.
+        plain = by_variation.get("", {}).get(original, {"value": key})
+        is_varied = any(original in some for variation, some in by_variation.items() if variation)
+        for variation, by_language in (by_variation or {"": {}}).items():
+            texts = {original: _text(plain.get("value")) if not is_varied else ""}
+            if variation and not variation.endswith("other"):
+                texts[original] = ""
+            texts |= {code: _text(string.get("value")) for code, string in by_language.items()}
+            states = {code: string.get("state") for code, string in by_language.items()}
+            states.pop(original, None)  # Xcode marks the source as new.
+            yield Unit(
+                strings.lines[key],
+                list(texts.items()),
+                Skip.NOT_TRANSLATABLE if entry.get("shouldTranslate") is False else None,
+                [("id", key), ("variation", variation), ("note", _text(entry.get("comment")))],
+                frozenset(code for code, state in states.items() if state in _UNCONFIRMED_STATES),
+            )
+
+
+def _variations(localization: JsonObject, path: str) -> Iterator[tuple[str, JsonObject]]:
+    """Yield each string of one language, under a name such as `plural.one`."""
+    if "stringUnit" in localization:
+        yield path, _object(localization["stringUnit"])
+    for kind, cases in _object(localization.get("variations")).items():
+        for case, inner in _object(cases).items():
+            yield from _variations(_object(inner), f"{path} {kind[:40]}.{case[:40]}".lstrip())
+    for name, inner in _object(localization.get("substitutions")).items():
+        yield from _variations(_object(inner), f"{path} {name[:40]}".lstrip())
+
+
+def _object(value: Any) -> JsonObject:
+    return value if isinstance(value, JsonObject) else JsonObject()
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else ""
+
+
+def _unquote(string: str) -> str:
+    return unescape(string[1:-1]) if string.startswith('"') else string

@@ -1,0 +1,139 @@
+"""The removal of HTML that is written in a segment's text, where it is used and not mentioned.
+
+An HTML parser would take `<file>` and `a <b and c> d` for tags. Here a tag is markup if it is
+closed, or if it is one of HTML's own and does not stand in a sentence as a word would.
+"""
+
+import html
+import html.entities
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+# The elements that separate the words on their two sides.
+BREAKING_TAGS = frozenset(
+    {"p", "br", "hr", "div", "li", "ul", "ol", "dl", "dt", "dd", "table", "tr", "td", "th"}
+    | {"h1", "h2", "h3", "h4", "h5", "h6", "blockquote", "pre", "figcaption", "tbody", "thead"}
+)
+# Sentence splitting leaves these open. Others, such as <option>, are as often a command's argument.
+_HTML_TAGS = BREAKING_TAGS | {"a", "b", "i", "u", "em", "strong", "span", "font", "img", "qt"}
+_HTML_TAGS |= {"sub", "sup", "small", "big", "tt", "code", "center", "html", "body", "input"}
+_WITHOUT_TEXT = ("style", "script")
+
+_VALUE = r"""(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>]++)"""
+_TAG = re.compile(
+    rf"<(?P<end>/)?(?P<name>[A-Za-z][\w:.-]*+|[0-9]{{1,2}})"
+    rf"(?P<attributes>(?:\s++[\w:.-]++\s*+=\s*+{_VALUE}(?:\s++[\w-]++(?!\s*=))*+)*+)\s*+(?P<empty>/)?>"
+)
+_COMMENT = re.compile(r"<!--[^<>]*?-->|<!DOCTYPE[^<>]*+>")
+_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,31});")
+_ABOUT_MARKUP = re.compile(
+    r"(?i)\b(?:x?html5?|xml|tags?|elements?|entit(?:y|ies)|escap\w+|markup|ampersands?)\b"
+)
+_NAMES_IT = re.compile(r"(?i)[ -]?(?:tags?|elements?|entit(?:y|ies))\b")
+_CODE_SPAN = re.compile(r"`++[^`]*+`++")
+_QUOTES = "'\"‘’“”«»„"
+_CONTEXT = 40  # Characters on each side that show how a tag is used.
+
+Tag = re.Match[str]
+
+
+def without_html(source: str, target: str) -> tuple[str, str]:
+    """Return a pair's sides without tags, and with entities as their characters.
+
+    What either side only mentions stays on both.
+    """
+    mentioned = {*_mentions(source), *_mentions(target)}
+    return _strip(source, mentioned), _strip(target, mentioned)
+
+
+def _mentions(text: str) -> Iterator[str]:
+    """Yield the entities, and the names of the tags, that the text speaks of."""
+    for span in _CODE_SPAN.findall(text):
+        yield from (_name(tag) for tag in _TAG.finditer(span))
+        yield from _ENTITY.findall(span)
+    tags = list(_TAG.finditer(text))
+    is_about_markup = bool(_ABOUT_MARKUP.search(_TAG.sub(" ", text)))
+    closed = list(_elements(tags))
+    for start, end in closed:
+        if _is_quoted(text, start.start(), start.end()) and _stands_alone(text, end):
+            yield _name(start)
+        elif _stands_alone(text, start) and _stands_alone(text, end):  # "between <b> and </b>"
+            is_short = end.start() - start.end() < _CONTEXT // 4
+            yield from [_name(start)] * (is_about_markup or is_short)
+        elif start.end() == end.start() and _NAMES_IT.match(text, end.end()):
+            yield _name(start)
+    paired = {tag.start() for element in closed for tag in element}
+    for tag in (tag for tag in tags if tag.start() not in paired):
+        is_word = _stands_alone(text, tag) and (is_about_markup or _is_in_sentence(text, tag))
+        if _is_quoted(text, *tag.span()) or (is_word and not (closed and _name(tag) == "br")):
+            yield _name(tag)
+    for entity in _ENTITY.finditer(text) if is_about_markup or not tags else ():
+        if _is_quoted(text, *entity.span()) or (is_about_markup and _stands_alone(text, entity)):
+            yield entity[0]
+
+
+def _strip(text: str, mentioned: set[str]) -> str:
+    if "<!" in text:
+        text = _COMMENT.sub(" ", text)
+    tags = [tag for tag in _TAG.finditer(text) if _name(tag) not in mentioned]
+    ends = {start.start(): end for start, end in _elements(tags)}
+    paired = {*ends, *(end.start() for end in ends.values())}
+    parts, done = [], 0
+    for tag in tags:
+        if tag.start() >= done and (tag.start() in paired or _is_markup_alone(text, tag)):
+            parts += [text[done : tag.start()], " " if _name(tag) in BREAKING_TAGS else ""]
+            done = (ends.get(tag.start(), tag) if _name(tag) in _WITHOUT_TEXT else tag).end()
+    return _ENTITY.sub(
+        lambda entity: entity[0] if entity[0] in mentioned else _character(entity[0]),
+        "".join([*parts, text[done:]]),
+    )
+
+
+def _elements(tags: list[Tag]) -> Iterator[tuple[Tag, Tag]]:
+    """Yield each start tag that is closed, with its end tag."""
+    opened: dict[str, list[Tag]] = defaultdict(list)
+    for tag in tags:
+        if tag["end"] and opened[_name(tag)]:
+            yield opened[_name(tag)].pop(), tag
+        elif not tag["end"] and not tag["empty"]:
+            opened[_name(tag)].append(tag)
+
+
+def _is_markup_alone(text: str, tag: Tag) -> bool:
+    """Return whether a tag that has no partner is markup all the same."""
+    if tag["empty"] or _name(tag) in ("br", "hr"):
+        return True
+    if _name(tag) not in _HTML_TAGS:
+        return False
+    # A bare one may be a command's argument, as in `diff <a> <b>`, or a type's, as in `List<B>`.
+    before, after = text[: tag.start()][-1:], text[tag.end() :][:1]
+    opens_text = not before.isalnum() and (after.isalnum() or after == "<")
+    return bool(tag["end"] or tag["attributes"] or opens_text or (after and _name(tag) == "p"))
+
+
+def _name(tag: Tag) -> str:
+    return tag["name"].lower()
+
+
+def _is_quoted(text: str, start: int, end: int) -> bool:
+    return start > 0 and end < len(text) and text[start - 1] in _QUOTES and text[end] in _QUOTES
+
+
+def _stands_alone(text: str, mark: re.Match[str]) -> bool:
+    """Return whether a tag or an entity is set off from its neighbours, as a word is."""
+    before, after = text[mark.start() - 1 : mark.start()], text[mark.end() : mark.end() + 1]
+    return before in ("", " ", "(", *_QUOTES) and after in ("", *" .,;:)-", *_QUOTES)
+
+
+def _is_in_sentence(text: str, tag: Tag) -> bool:
+    """Return whether a bare tag is between two words of one sentence: "use <br> to end it"."""
+    before = text[max(tag.start() - 2, 0) : tag.start()].strip()
+    after = text[tag.end() : tag.end() + 2].strip()
+    return before.islower() and after.islower() and not (tag["empty"] or tag["attributes"])
+
+
+def _character(entity: str) -> str:
+    """Return what an entity stands for. One that HTML lacks, such as `&brandName;`, stays."""
+    is_known = entity[1] == "#" or entity[1:] in html.entities.html5
+    return html.unescape(entity) if is_known else entity
