@@ -11,10 +11,12 @@ import polib
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from phrasemill.formats.detection.declared_languages import declared_pair
+from phrasemill.formats.detection.file_discovery import discover_files
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.pairs import Pair, ReadOptions
 from phrasemill.formats.validation import read_usable
-from phrasemill.languages import LanguagePair
+from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 
 ZH = [
     ("你好，世界", "Hello, world"),
@@ -65,6 +67,28 @@ def po(rows, codes=("zh", "en"), encoding="UTF-8"):
     return str(catalog)
 
 
+def mo(rows, codes=("zh", "en"), encoding="UTF-8"):
+    catalog = polib.pofile(po(rows, codes, encoding), encoding=encoding)
+    return catalog.to_binary()
+
+
+def qt(rows, codes=("zh", "en"), encoding="UTF-8"):
+    message = "<message><source>{}</source><translation>{}</translation></message>\n".format
+    messages = "".join(message(*map(escape, row)) for row in rows)
+    root = '<!DOCTYPE TS>\n<TS version="2.1" sourcelanguage="{}" language="{}">'.format(*codes)
+    return xml(f"{root}<context><name>Main</name>\n{messages}</context></TS>", encoding)
+
+
+def xcstrings(rows, codes=("zh", "en"), encoding=None):
+    def entry(row):
+        units = ({"stringUnit": {"state": "translated", "value": text}} for text in row)
+        return {"localizations": dict(zip(codes, units, strict=True))}
+
+    strings = {f"key{k}": entry(row) for k, row in enumerate(rows)}
+    catalog = {"sourceLanguage": codes[0], "strings": strings}
+    return json.dumps(catalog, ensure_ascii=False, indent=2) + "\n"
+
+
 def delimited(rows, separator=","):
     csv.writer(text := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(rows)
     return text.getvalue()
@@ -106,6 +130,8 @@ TEXT_FORMATS = {
     "job2.xliff": xliff2,
     "terms.tbx": tbx,
     "messages.po": po,
+    "app.ts": qt,
+    "app.xcstrings": xcstrings,
     "commas.csv": _table(","),
     "semicolons.csv": _table(";"),
     "tabs.tsv": _table("\t"),
@@ -114,6 +140,7 @@ TEXT_FORMATS = {
 }
 BINARY_FORMATS = {
     "book.xlsx": lambda rows, codes=("zh", "en"): xlsx([codes, *rows]),
+    "messages.mo": mo,
     "flat.parquet": parquet,
     "nested.parquet": lambda *args: parquet(*args, wrap=hugging_face),
 }
@@ -128,6 +155,11 @@ def save(name, content):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_bytes(as_bytes(content))
     return name
+
+
+def declared(*names):
+    options = ReadOptions(UNKNOWN_PAIR)
+    return str(declared_pair(discover_files(names, options), options))
 
 
 class ReadResult:

@@ -4,17 +4,21 @@ import pytest
 
 from benchmarks.expanding_inputs import zipped
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.detection.declared_languages import declared_pair
-from phrasemill.formats.detection.file_discovery import discover_files
 from phrasemill.formats.dictionaries import read_dictionaries
-from phrasemill.formats.pairs import ReadOptions
-from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
-from tests.formats.samples import FORMATS, ZH, ReadResult, jsonl, po, save, tbx, tmx, xliff, xliff2
-
-
-def declared(*names):
-    options = ReadOptions(UNKNOWN_PAIR)
-    return str(declared_pair(discover_files(names, options), options))
+from phrasemill.languages import LanguagePair
+from tests.formats.samples import (
+    FORMATS,
+    ZH,
+    ReadResult,
+    declared,
+    jsonl,
+    po,
+    save,
+    tbx,
+    tmx,
+    xliff,
+    xliff2,
+)
 
 
 @pytest.mark.parametrize("make", [tmx, xliff, xliff2])
@@ -123,10 +127,10 @@ msgstr ""
 
 #~ msgid "gone"
 #~ msgstr "没了"
-""".replace('"开" "放"', '"开"\n"放"')
+"""
     result = ReadResult("in", po([], ("", "zh_CN")) + entries, "en-zh")
     assert result.pairs == [("Open", "打开"), ("Open", "开放"), ("one file", '一个 "文件" \\n')]
-    assert result.notes == "skipped 1 fuzzy, 1 untranslated, 1 obsolete"
+    assert result.notes.startswith("skipped 1 fuzzy, 1 untranslated, 1 obsolete\n--unconfirmed")
 
 
 def test_a_file_with_no_translation_says_so():
@@ -157,7 +161,7 @@ def test_a_termbase_as_a_dictionary_gives_every_synonym():
 def test_xliff_units_that_are_not_done_are_skipped(old, new, why):
     text = xliff([("cat", "chat"), ("dog", "chien")], ("en", "fr")).replace(old, new, 1)
     read = ReadResult("in", text.replace("<target>chien", '<target state="new">chien'), "en-fr")
-    assert (read.pairs, read.notes) == ([("dog", "chien")], f"skipped 1 {why}")
+    assert (read.pairs, read.notes.split("\n")[0]) == ([("dog", "chien")], f"skipped 1 {why}")
 
 
 def test_codes_that_separate_words_leave_a_space():
@@ -182,3 +186,10 @@ def test_a_web_page_in_a_folder_is_skipped():
     save("all/index.html", "<!DOCTYPE html>\n<html><meta charset=utf-8><p>Hello")
     save("all/memory.tmx", tmx([("猫", "cat")]))
     assert "index.html is a web page" in ReadResult("all").notes
+
+
+def test_a_terms_status_may_be_an_element_of_its_own():
+    status = "</term><min:administrativeStatus>{}</min:administrativeStatus></tig><tig><term>"
+    terms = f"old{status.format('deprecatedTerm-admn-sts')}new"
+    text = tbx([("猫", "?")]).replace("<term>?", f"<term>{terms}")
+    assert ReadResult("in", text).pairs == [("猫", "new")]

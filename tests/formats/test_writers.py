@@ -45,7 +45,7 @@ ROWS = st.lists(st.tuples(SIDES, SIDES), min_size=1, max_size=5)
 def write_rows(kind, rows):
     columns = {"source": str, "target": str, "count": int, "score": float}
     writers = {"tsv": tsv_chunks, "csv": csv_chunks, "xlsx": xlsx_chunks, "jsonl": json_chunks}
-    writers |= {"parquet": parquet_chunks, "tmx": partial(tmx_chunks, pair=PAIR)}
+    writers |= {"parquet": parquet_chunks, "tmx": partial(tmx_chunks, languages=PAIR)}
     return b"".join(writers[kind](Rows.of(columns, [[(*row, 2, 0.5) for row in rows]])))
 
 

@@ -92,12 +92,10 @@ def side_from_path(name: str, pair: LanguagePair) -> tuple[int | None, str]:
     It understands `corpus.zh`, `corpus.zh-en.en.gz`, `corpus_zh.txt`, `zh.txt` and `zh/corpus.txt`.
     """
     path = str(uncompressed_name(name))
-    pair_names = {"-".join(codes).casefold() for codes in (pair, pair[::-1])}
     start = max(len("/".join(path.split("/")[:-2])), len(path) - _MAX_SEARCHED_LENGTH)
     parts = [*re.finditer(r"(?<=[-_])[A-Za-z]{2}(?=\.\w+$)", path), *re.finditer(r"[^./]+", path)]
     for part in reversed([part for part in parts if part.start() >= start]):
-        segment = re.split("[./]", path[: part.end()])[-1].casefold().replace("_", "-")
-        names_pair = any(segment.endswith(codes) for codes in pair_names)
+        names_pair = language_names.ends_in_pair(path[: part.end()], pair)
         side = None if names_pair else language_names.side_of(part[0], pair)
         if side is not None:
             return side, path[: part.start()] + path[part.end() :]

@@ -22,7 +22,9 @@ IGNORED_MARKS = _ZWNJ + _ZWJ + _TATWEEL + SYLLABLE_DOTS + "՛՜՞"
 
 # Each language's own letter, in place of one that looks the same.
 _LOOK_ALIKES: dict[str, dict[str, str]] = {
-    **{code: {"ك": "ک", "ي": "ی", "ى": "ی"} for code in ("fa", "pes", "ur", "ckb", "azb")},
+    **{
+        code: {"ك": "ک", "ي": "ی", "ى": "ی", "ۀ": "هٔ"} for code in ("fa", "pes", "ur", "ckb", "azb")
+    },
     **{code: {"ک": "ك", "ی": "ي"} for code in ("ar", "arb", "arz", "ary", "apc")},
     "ps": {"ك": "ک"},  # Pashto and Uyghur tell the kinds of yeh apart.
     "ug": {"ک": "ك"},

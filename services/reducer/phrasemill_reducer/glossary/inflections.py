@@ -5,11 +5,14 @@ Two words that start alike may be unrelated, so callers also ask that the transl
 
 from os.path import commonprefix
 
+import regex
+
 from phrasemill.text.sentences import JOINER, fold_text, tokens_of
 
 # "key" and "keys" share 3 letters. Where both have an ending, as in "entry" and "entries", it is 4.
 MIN_STEM = 3
 MAX_ENDING, MAX_SUFFIXES = 3, 6
+_LETTERS = regex.compile(r"[\p{L}\p{M}]+")  # An ending may be a vowel sign.
 _SYLLABIC = "\u3040"  # From here on, a character is a syllable or a word.
 
 
@@ -46,7 +49,7 @@ def _share_stem(first: str, second: str) -> bool:
         return True
     stem = len(commonprefix([first, second]))  # noqa: RUF071 (they are words, not paths)
     short, long = sorted(len(word) - stem for word in (first, second))
-    if first >= _SYLLABIC or not (first[stem:] + second[stem:]).isalpha():
+    if first >= _SYLLABIC or not _LETTERS.fullmatch(first[stem:] + second[stem:]):
         return False
     if short:
         return stem > MIN_STEM and long <= MAX_ENDING

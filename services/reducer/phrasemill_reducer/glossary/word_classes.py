@@ -34,6 +34,12 @@ _WORD = regex.compile(
     r"""[\p{L}\p{N}](?:[\p{L}\p{N}\p{M}\u200c\u200d'’.‐‑՚-՟-]|["·:](?=\p{L}))*+"""
 )
 _ELIDED = regex.compile(r"\P{Hebrew}+'")  # Such as French l'. In Hebrew the mark changes a letter.
+_TIBETAN = regex.compile(r"\p{Tibetan}")
+# The case particles and determiners of Tibetan and Dzongkha.
+_TIBETAN_PARTICLES = frozenset(
+    {"གི", "ཀྱི", "གྱི", "ཡི", "གིས", "ཀྱིས", "གྱིས", "ལ", "ལུ", "ནས", "ལས", "སུ", "དུ", "ཏུ", "རུ"}
+    | {"དང", "ནི", "ཏེ", "སྟེ", "ཡང", "འདི", "དེ", "ཚུ", "ཅིག", "ཞིག", "ཤིག"}
+)
 _LETTER = regex.compile(r"\p{L}")
 _PAUSE = regex.compile(r"[\p{Terminal_Punctuation}\p{Pe}\p{Pf}]")
 _CONNECTOR = regex.compile(r"[-‐‑·・/]|@-@|['’]\p{L}{1,2}")
@@ -129,6 +135,8 @@ class WordUsage:
             return Role.CONNECTOR if _CONNECTOR.fullmatch(word) else Role.SYMBOL
         is_frequent = self._counts[word] >= max(FREQUENT_WORD * self.tokens, FREQUENT_COUNT)
         is_short = is_frequent and len(word) <= SHORT_WORD and not self._frequencies
+        if _TIBETAN.match(word):  # A token is a syllable, so those of terms are short and frequent.
+            is_short = word in _TIBETAN_PARTICLES
         if (
             share >= CONNECTOR_SHARE
             or is_short

@@ -15,7 +15,6 @@ from phrasemill.formats.keyed import apple
 from phrasemill.formats.keyed.pairing import KEYED_READERS, KeyedFile
 from phrasemill.formats.localization import qt, tbx, tmx, xliff
 from phrasemill.formats.localization.document import Document
-from phrasemill.formats.localization.locale_paths import split_locale
 from phrasemill.formats.localization.units import Unit
 from phrasemill.formats.localization.xml_stream import iter_elements
 from phrasemill.formats.pairs import ReadOptions
@@ -112,15 +111,15 @@ def _is_json_messages(file: TextFile, options: ReadOptions) -> bool:
     start, is_named = file.start.lstrip(), file.stored.extension == "json"
     if not (re.match(r"\{[ \t]*\n\s*\"", start) or (is_named and start.startswith(("{", "[")))):
         return False
-    has_locale = bool(split_locale(file.name, options.pair).language)
+    if start.startswith("["):  # go-i18n's list.
+        return bool(re.match(r'\[\s*\{\s*"id"\s*:\s*"[^"]*",\s*"translation"\s*:\s*"', start))
     lines = delimited.sample_lines(file)
     if not is_json_lines(lines):
-        return start.startswith("{") or has_locale
+        return True
     if len(lines) > 1:
         return False
     header = Header.from_row(0, JsonLines(file).titles, options.pair)  # It may be one record.
-    is_record = options.columns or header.role_columns or len(header.languages) > 1
-    return start.startswith("{") and (has_locale or not is_record)
+    return not (options.columns or header.role_columns or len(header.languages) > 1)
 
 
 def _is_parquet(file: StoredFile) -> bool:

@@ -44,7 +44,7 @@ class _Entry:
     def add_comment(self, line: str) -> None:
         if line.startswith("#,") and re.search(r"\bfuzzy\b", line):
             self.skip_reason = Skip.FUZZY
-        # Past this length its pair is rejected anyway.
+        # Past this length none of them is kept anyway.
         if line[:2] in _COMMENT_KINDS and self.comment_length <= MAX_LINE_BYTES:
             self.comments.append((_COMMENT_KINDS[line[:2]], line[2:].strip()))
             self.comment_length += len(line)

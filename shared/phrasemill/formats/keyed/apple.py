@@ -1,6 +1,7 @@
 """Readers for Apple's `.strings` files, and for its string catalogs, which have every language."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,6 +17,8 @@ _BETWEEN = re.compile(rf"(?:\s++|(?P<comment>{_COMMENT}))*+")
 _ENTRY = re.compile(rf"(?s)(?P<key>{_STRING}){_GAP}(?:={_GAP}(?P<text>{_STRING}){_GAP})?;")
 _FIRST_ENTRY = re.compile(rf'(?s){_GAP}"(?:[^"\\]|\\.)*+"\s*+=\s*+"(?:[^"\\]|\\.)*+"\s*+;')
 _UNCONFIRMED_STATES = ("new", "needs_review", "stale")
+
+_Strings = dict[str, dict[str, Any]]
 
 
 def is_strings_file(start: str) -> bool:
@@ -41,30 +44,34 @@ def read_catalog(file: TextFile) -> Iterator[Unit]:
     strings = _object(catalog.get("strings"))
     for key, value in strings.items():
         entry = _object(value)
-        by_variation: dict[str, dict[str, JsonObject]] = {}
-        for tag, localization in _object(entry.get("localizations")).items():
-            for variation, string in _variations(_object(localization), ""):
-                by_variation.setdefault(variation, {})[code_or_default(tag, ORIGINAL)] = string
+        by_language = {
+            code_or_default(tag, ORIGINAL): dict(_variations(_object(localization), ""))
+            for tag, localization in _object(entry.get("localizations")).items()
+        }
         # Without a string of the source language, the key is its text.
-        plain = by_variation.get("", {}).get(original, {"value": key})
-        is_varied = any(original in some for variation, some in by_variation.items() if variation)
-        for variation, by_language in (by_variation or {"": {}}).items():
-            texts = {original: _text(plain.get("value")) if not is_varied else ""}
-            if variation and not variation.endswith("other"):
-                texts[original] = ""
-            texts |= {code: _text(string.get("value")) for code, string in by_language.items()}
-            states = {code: string.get("state") for code, string in by_language.items()}
-            states.pop(original, None)  # Xcode marks the source as new.
-            yield Unit(
-                strings.lines[key],
-                list(texts.items()),
-                Skip.NOT_TRANSLATABLE if entry.get("shouldTranslate") is False else None,
-                [("id", key), ("variation", variation), ("note", _text(entry.get("comment")))],
-                frozenset(code for code, state in states.items() if state in _UNCONFIRMED_STATES),
-            )
+        by_language = {original: {"": {"value": key}}} | {c: v for c, v in by_language.items() if v}
+        reason = Skip.NOT_TRANSLATABLE if entry.get("shouldTranslate") is False else None
+        for variation, chosen in _by_variation(by_language).items():
+            texts = [(code, _text(string.get("value"))) for code, string in chosen.items()]
+            note = _text(entry.get("comment"))
+            states = {code: s.get("state") for code, s in chosen.items() if code != original}
+            unconfirmed = frozenset(code for code, s in states.items() if s in _UNCONFIRMED_STATES)
+            metadata = [("id", key), ("variation", variation), ("note", note)]
+            yield Unit(strings.lines[key], texts, reason, metadata, unconfirmed)
 
 
-def _variations(localization: JsonObject, path: str) -> Iterator[tuple[str, JsonObject]]:
+def _by_variation(by_language: dict[str, _Strings]) -> dict[str, _Strings]:
+    """Regroup each language's strings by variation. A language's only string is its `other`."""
+    names = (name for strings in by_language.values() for name in strings)
+    general = next((name for name in names if name.endswith(".other") and " " not in name), "")
+    grouped: dict[str, _Strings] = defaultdict(dict)
+    for code, strings in by_language.items():
+        for name, string in strings.items():
+            grouped[name or general][code] = string
+    return grouped
+
+
+def _variations(localization: JsonObject, path: str) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield each string of one language, under a name such as `plural.one`."""
     if "stringUnit" in localization:
         yield path, _object(localization["stringUnit"])

@@ -40,6 +40,8 @@ def load_json(file: TextFile) -> Any:
     try:
         return json.loads(text, object_pairs_hook=with_lines, parse_int=float, strict=False)
     except json.JSONDecodeError as error:
+        if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
+            refuse(file, error.lineno, "the file is cut short")
         refuse(file, error.lineno, f"the JSON is damaged at column {error.colno} ({error.msg})")
 
 

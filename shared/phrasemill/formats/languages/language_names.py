@@ -74,6 +74,12 @@ def code_in_path(text: str, pair: LanguagePair = UNKNOWN_PAIR) -> str | None:
     return code if babel.localedata.exists(text[:3]) else None
 
 
+def ends_in_pair(name: str, pair: LanguagePair) -> bool:
+    """Return whether a name ends in both codes, as `news.de-en` does, and so names no one side."""
+    last_part = "-" + re.split("[./]", name)[-1].casefold().replace("_", "-")
+    return any(last_part.endswith(f"-{a}-{b}".casefold()) for a, b in (pair, pair[::-1]))
+
+
 def match_pair(
     file: str, codes: Iterable[str], pair: Sequence[str], mixtures: Mixtures | None = None
 ) -> tuple[list[str], list[str]]:

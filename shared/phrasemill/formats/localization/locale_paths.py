@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from phrasemill.formats.files.input_file import uncompressed_name
-from phrasemill.formats.languages.language_names import code_in_path, language_of
+from phrasemill.formats.languages.language_names import code_in_path, ends_in_pair, language_of
 from phrasemill.languages import LanguagePair
 
 _SEARCHED_FOLDERS = 2  # As in `de/LC_MESSAGES/app.po`.
@@ -37,8 +37,7 @@ def split_locale(name: str, pair: LanguagePair) -> LocalePath:
 
 def _split_name(stem: str, pair: LanguagePair) -> Iterator[tuple[str, str]]:
     """Yield each language that ends a file's stem, the longest first, with what is before it."""
-    pair_names = tuple("-".join(codes).lower() for codes in (pair, pair[::-1]))
-    if len(stem) <= _MAX_PART_LENGTH and not stem.lower().replace("_", "-").endswith(pair_names):
+    if len(stem) <= _MAX_PART_LENGTH and not ends_in_pair(stem, pair):
         for start in re.finditer(r"^|[._-]", stem):
             if language := code_in_path(stem[start.end() :], pair):
                 yield language, stem[: start.start()]

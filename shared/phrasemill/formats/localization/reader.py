@@ -22,6 +22,7 @@ from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.languages import LanguagePair
 
 _SAMPLE_UNITS = 200
+_TOO_LONG = [("note", "Its codes and metadata were over 1 MB, so phrasemill did not keep them.")]
 
 
 class DocumentInput:
@@ -49,16 +50,19 @@ class DocumentInput:
         for unit, sources, targets in self._usable_units():
             source, target = sources[0], targets[0]
             pair = Pair(unit.line, unit.texts[source][1], unit.texts[target][1])
-            pair = pair._replace(unit=_stored_unit(unit, source, target))
-            is_literal = unit.is_literal or self._options.tokenized
+            kept = _stored_unit(unit, source, target)
+            size = pair.character_count + len(kept or "")
+            if kept and len(kept) > stored_unit.MAX_UNIT_LENGTH:
+                kept = _stored_unit(Unit(0, unit.texts, metadata=_TOO_LONG), source, target)
+            pair = pair._replace(unit=kept)
             items = (
                 [check_pair(self.name, pair, self._options)]
-                if is_literal
+                if unit.is_literal
                 else segment_pairs(self.name, pair, self._options)
             )
             for item in items:
                 # Any number of pairs may repeat one long code or id.
-                length += pair.character_count
+                length += size
                 self._document.file.record_size("pairs", length)
                 yield item
 

@@ -67,8 +67,10 @@ def skip_notes(
             f"{file} has no usable pair. Its {kind} are: {causes}. "
             f"Give a file that has been translated{remedy}."
         )
-    remedy = " (--unconfirmed takes those that have a translation)" if has_unconfirmed else ""
-    return [f"skipped {causes}{remedy}"] if causes else []
+    notes = [f"skipped {causes}"] if causes else []
+    if has_unconfirmed:
+        notes.append("--unconfirmed also takes the skipped ones that have a translation")
+    return notes
 
 
 def code_or_default(tag: str | None, default: str) -> str:

@@ -107,9 +107,10 @@ class _Reader:
     ) -> Skip | None:
         if (unit.get("translate") or self._inherited("translate")) == "no":
             return Skip.NOT_TRANSLATABLE
-        is_initial = unit.tag == "segment" and unit.get("state", "initial") == "initial"
-        if is_initial and self._sets_states:
-            return Skip.UNTRANSLATED if is_copy else Skip.UNCONFIRMED
+        if unit.get("state") == "initial" and not is_copy and self._sets_states:
+            return Skip.UNCONFIRMED
+        if unit.tag == "segment":
+            attributes = {"state": "initial"} | attributes
         reason = xliff_states.standard_reason(attributes, is_copy=is_copy)
         return reason or xliff_states.tool_reason(attributes)
 

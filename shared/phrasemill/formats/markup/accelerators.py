@@ -9,10 +9,11 @@ from typing import NamedTuple
 _MARKS = "_&~"  # GTK's; those of Qt and Windows; LibreOffice's.
 _MAX_LENGTH = 200  # A label is short.
 _MAX_LABEL_WORDS = 5
+_MAX_ACRONYM_LENGTH = 5  # `_HTML` is a label, and `_DYNAMIC` a symbol.
 # Where the script has no such key, it follows the label in brackets.
 _APPENDED = re.compile(rf" ?[(（][{_MARKS}][A-Za-z0-9][)）]")
-_WORD_START = re.compile(r"[^\s'’\"(«„“-]*\Z")
-_WORD_END = re.compile(r"[^\s.,:;!?…)\"'’»“”-]*")
+_WORD_START = re.compile(r"[^\s'’\"(«„“/-]*\Z")
+_WORD_END = re.compile(r"[^\s.,:;!?…)\"'’»“”/-]*")
 
 
 class _MarkedWord(NamedTuple):
@@ -25,8 +26,13 @@ class _MarkedWord(NamedTuple):
     def is_key(self) -> bool:
         """Return whether it looks like a label's word, and not like a name in a program."""
         if not self.before:
-            return not self.after.isupper() or len(self.after) <= len("PDF")
+            return not self.after.isupper() or len(self.after) <= _MAX_ACRONYM_LENGTH
         return self.before.istitle() and self.after.islower()
+
+    @property
+    def joins_names(self) -> bool:
+        """Return whether the mark is between two capitalized words, as in R&D and New_York."""
+        return self.before[:1].isupper() and self.after[:1].isupper()
 
 
 def without_accelerators(source: str, target: str) -> tuple[str, str]:
@@ -37,7 +43,7 @@ def without_accelerators(source: str, target: str) -> tuple[str, str]:
     has_appended = sides != [source, target]
     for mark in _MARKS:
         words = [_marked_word(text, mark) for text in sides]
-        if any(words) and (has_appended or _are_accelerators(words, source)):
+        if any(words) and (has_appended or _are_accelerators(words, mark, source)):
             single = re.compile(f"({mark}){mark}|{mark}(?=\\w)")  # A doubled mark is the mark.
             marked = zip(sides, words, strict=True)
             sides = [single.sub(r"\1", text) if word else text for text, word in marked]
@@ -52,17 +58,20 @@ def _marked_word(text: str, mark: str) -> _MarkedWord | None:
     before, after = _WORD_START.search(parts[0]), _WORD_END.match(parts[1])
     assert before
     assert after
-    is_path_or_code = re.search(r"[/\\=%${}<>@]", before[0] + after[0].partition("/")[0])
-    return None if is_path_or_code else _MarkedWord(before[0], after[0])
+    is_code = re.search(r"[\\=%${}<>@]", before[0] + after[0])
+    return None if is_code else _MarkedWord(before[0], after[0])
 
 
-def _are_accelerators(words: list[_MarkedWord | None], source: str) -> bool:
+def _are_accelerators(words: list[_MarkedWord | None], mark: str, source: str) -> bool:
     first, second = words
     is_label = source.lstrip(_MARKS)[:1].isupper() and len(source.split()) <= _MAX_LABEL_WORDS
     if first and second and first != second:
-        is_abbreviation = (first.before + first.after).isupper() and bool(first.before)
-        return first.is_key or second.is_key or (is_label and not is_abbreviation)
-    # A word that is copied, or that only one side has, may be a name such as `_exit` or `~user`.
+        may_be_name = first.joins_names or (mark == "_" and not is_label)
+        return first.is_key or second.is_key or not may_be_name
     word = first or second
-    is_name = bool(word and not word.before and word.after.islower() and not is_label)
-    return bool(word and word.is_key and not is_name)
+    assert word
+    if not word.before:  # It may be a name such as `_exit` or `~user`.
+        return word.is_key and (is_label or not word.after.islower())
+    # A name in a program would be on both sides, and seldom has so short a part.
+    is_split = min(map(len, word)) <= 2 and (word.before + word.after).islower()
+    return word.is_key or (is_split and first != second)

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 BREAKING_TAGS = frozenset(
     {"p", "br", "hr", "div", "li", "ul", "ol", "dl", "dt", "dd", "table", "tr", "td", "th"}
     | {"h1", "h2", "h3", "h4", "h5", "h6", "blockquote", "pre", "figcaption", "tbody", "thead"}
+    | {"nl", "para"}  # KDE's.
 )
 # Sentence splitting leaves these open. Others, such as <option>, are as often a command's argument.
 _HTML_TAGS = BREAKING_TAGS | {"a", "b", "i", "u", "em", "strong", "span", "font", "img", "qt"}
@@ -33,7 +34,10 @@ _ABOUT_MARKUP = re.compile(
 _NAMES_IT = re.compile(r"(?i)[ -]?(?:tags?|elements?|entit(?:y|ies))\b")
 _CODE_SPAN = re.compile(r"`++[^`]*+`++")
 _QUOTES = "'\"‘’“”«»„"
-_CONTEXT = 40  # Characters on each side that show how a tag is used.
+_CONJUNCTION = re.compile(r" (?:[a-z]{1,3}|\.\.\.|…) ")
+# The empty elements that are markup even where they stand as a word would. Translation tools number
+# theirs, or leave in those of XLIFF.
+_EMPTY_ELEMENT = re.compile(r"br|hr|nl|img|input|x|ph|bx|ex|[a-z]{0,2}[0-9]+")
 
 Tag = re.Match[str]
 
@@ -50,27 +54,40 @@ def without_html(source: str, target: str) -> tuple[str, str]:
 def _mentions(text: str) -> Iterator[str]:
     """Yield the entities, and the names of the tags, that the text speaks of."""
     for span in _CODE_SPAN.findall(text):
-        yield from (_name(tag) for tag in _TAG.finditer(span))
+        yield from map(_name, _TAG.finditer(span))
         yield from _ENTITY.findall(span)
     tags = list(_TAG.finditer(text))
     is_about_markup = bool(_ABOUT_MARKUP.search(_TAG.sub(" ", text)))
     closed = list(_elements(tags))
-    for start, end in closed:
-        if _is_quoted(text, start.start(), start.end()) and _stands_alone(text, end):
-            yield _name(start)
-        elif _stands_alone(text, start) and _stands_alone(text, end):  # "between <b> and </b>"
-            is_short = end.start() - start.end() < _CONTEXT // 4
-            yield from [_name(start)] * (is_about_markup or is_short)
-        elif start.end() == end.start() and _NAMES_IT.match(text, end.end()):
-            yield _name(start)
     paired = {tag.start() for element in closed for tag in element}
-    for tag in (tag for tag in tags if tag.start() not in paired):
-        is_word = _stands_alone(text, tag) and (is_about_markup or _is_in_sentence(text, tag))
-        if _is_quoted(text, *tag.span()) or (is_word and not (closed and _name(tag) == "br")):
+    for start, end in closed:
+        if _is_element_mentioned(text, start, end, is_about_markup=is_about_markup):
+            yield _name(start)
+    for tag in tags:
+        is_break_in_html = closed and _name(tag) == "br"
+        is_word = _is_word(text, tag, is_about_markup=is_about_markup) and not is_break_in_html
+        if tag.start() not in paired and (is_word or _is_quoted(text, tag)):
             yield _name(tag)
-    for entity in _ENTITY.finditer(text) if is_about_markup or not tags else ():
-        if _is_quoted(text, *entity.span()) or (is_about_markup and _stands_alone(text, entity)):
+    for entity in _ENTITY.finditer(text) if is_about_markup else ():
+        if _stands_alone(text, entity) and (not closed or _is_quoted(text, entity)):
             yield entity[0]
+
+
+def _is_element_mentioned(text: str, start: Tag, end: Tag, *, is_about_markup: bool) -> bool:
+    """Return whether two tags are spoken of: "between <b> and </b>", or "the <b></b> tags"."""
+    if start.end() == end.start():
+        return bool(_NAMES_IT.match(text, end.end()))
+    is_joined = _CONJUNCTION.fullmatch(text, start.end(), end.start()) or _is_quoted(text, start)
+    are_apart = _stands_alone(text, start) and _stands_alone(text, end)
+    return are_apart and bool(is_about_markup or is_joined)
+
+
+def _is_word(text: str, tag: Tag, *, is_about_markup: bool) -> bool:
+    """Return whether a tag that has no partner stands in the text as a word would."""
+    is_foreign = bool(tag["empty"]) and not _EMPTY_ELEMENT.fullmatch(_name(tag))
+    return _stands_alone(text, tag) and (
+        is_about_markup or is_foreign or _is_in_sentence(text, tag)
+    )
 
 
 def _strip(text: str, mentioned: set[str]) -> str:
@@ -107,7 +124,7 @@ def _is_markup_alone(text: str, tag: Tag) -> bool:
     if _name(tag) not in _HTML_TAGS:
         return False
     # A bare one may be a command's argument, as in `diff <a> <b>`, or a type's, as in `List<B>`.
-    before, after = text[: tag.start()][-1:], text[tag.end() :][:1]
+    before, after = _neighbours(text, tag)
     opens_text = not before.isalnum() and (after.isalnum() or after == "<")
     return bool(tag["end"] or tag["attributes"] or opens_text or (after and _name(tag) == "p"))
 
@@ -116,13 +133,18 @@ def _name(tag: Tag) -> str:
     return tag["name"].lower()
 
 
-def _is_quoted(text: str, start: int, end: int) -> bool:
-    return start > 0 and end < len(text) and text[start - 1] in _QUOTES and text[end] in _QUOTES
+def _neighbours(text: str, mark: re.Match[str]) -> tuple[str, str]:
+    """Return the character before a tag or an entity and the one after it. Either may be empty."""
+    return text[mark.start() - 1 : mark.start()], text[mark.end() : mark.end() + 1]
+
+
+def _is_quoted(text: str, mark: re.Match[str]) -> bool:
+    return all(character and character in _QUOTES for character in _neighbours(text, mark))
 
 
 def _stands_alone(text: str, mark: re.Match[str]) -> bool:
     """Return whether a tag or an entity is set off from its neighbours, as a word is."""
-    before, after = text[mark.start() - 1 : mark.start()], text[mark.end() : mark.end() + 1]
+    before, after = _neighbours(text, mark)
     return before in ("", " ", "(", *_QUOTES) and after in ("", *" .,;:)-", *_QUOTES)
 
 

@@ -32,18 +32,29 @@ _NAMED_CHARACTERS = {
 
 
 def text_of(element: Element | None) -> str:
-    """Return an element's text without deleted text, and with each code as what it stands for."""
+    """Return a segment's text without deleted text, and with each code as what it stands for.
+
+    A segment that has only codes has no text.
+    """
     if element is None:
         return ""
-    parts = [element.text or ""]
+    if not len(element):
+        return element.text or ""
+    parts = list(_parts(element))
+    has_text = any(text.strip() for text, is_code in parts if not is_code)
+    return "".join(text for text, _ in parts) if has_text else ""
+
+
+def _parts(element: Element) -> Iterator[tuple[str, bool]]:
+    """Yield each part of an element's text, and whether it comes from a code."""
+    yield element.text or "", False
     for child in element:
         if child.tag in CODE_TAGS:
-            parts.append(_code_text(child))
+            yield _code_text(child), True
         elif not is_deleted(child):
             margin = " " if child.tag in BREAKING_TAGS or _has_space_type(child) else ""
-            parts += [margin, text_of(child), margin]
-        parts.append(child.tail or "")
-    return "".join(parts)
+            yield from [(margin, True), *_parts(child), (margin, True)]
+        yield child.tail or "", False
 
 
 def outermost(element: Element, is_wanted: Callable[[Element], bool]) -> Iterator[Element]:

@@ -30,15 +30,17 @@ def table_header(table: Table, options: ReadOptions) -> Header | None:
     if table.titles is not None:
         return Header.from_row(0, table.titles, options.pair)
     rows = _sample_rows(table)
-    if codes := _code_columns(rows, options):  # A row's own codes do not make it a header.
+    if codes := code_columns(
+        [row.cells for row in rows], options.pair
+    ):  # A row's own codes do not make it a header.
         rows = list(takewhile(lambda row: not has_codes(row.cells, codes), rows))
     return find_header(rows, options.pair, options.columns)
 
 
 def table_languages(table: Table, options: ReadOptions) -> list[str]:
     """Return the languages that a table's first rows name, or else its header."""
-    rows = _sample_rows(table)
-    if codes := _code_columns(rows, options):
+    rows, header = _sample_rows(table), table_header(table, options)
+    if not _names_languages(header) and (codes := _code_columns(rows, options)):
         tags = (
             tag
             for row in rows
@@ -46,7 +48,6 @@ def table_languages(table: Table, options: ReadOptions) -> list[str]:
             for tag in RowLabels(codes).codes(row.cells)
         )
         return list(dict.fromkeys(code_or_default(tag, "") for tag in tags))
-    header = table_header(table, options)
     return header.languages if header else []
 
 
@@ -68,7 +69,7 @@ class TableInput:
         usual = min(widths, key=lambda width: (-widths[width], width), default=2)
         usual = max(usual, filled_width(header.cells)) if header else usual
         first = Header(0, sample[0].cells if sample else (), [])
-        codes = _code_columns(sample, options)
+        codes = None if _names_languages(header) else _code_columns(sample, options)
         columns = self._find_columns(header or first, rows, usual, codes)
         needed = max(columns) + 1 + options.aligned
         if max(usual, needed) > 2 + options.aligned:
@@ -184,9 +185,12 @@ class TableInput:
 
 
 def _code_columns(rows: list[Row], options: ReadOptions) -> tuple[int, int] | None:
-    """Return the columns that have each row's two language codes. The first row may be a header."""
-    cells = [row.cells for row in rows]
-    return code_columns(cells, options.pair) or code_columns(cells[1:], options.pair)
+    return code_columns([row.cells for row in rows], options.pair)
+
+
+def _names_languages(header: Header | None) -> bool:
+    """Return whether titles name the columns' languages, so that any codes mean something else."""
+    return bool(header and len(header.languages) > 1)
 
 
 def _is_row_key(cell: str) -> bool:

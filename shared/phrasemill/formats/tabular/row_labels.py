@@ -61,23 +61,40 @@ class RowLabels(NamedTuple):
 
 
 def code_columns(rows: Sequence[Cells], pair: LanguagePair) -> tuple[int, int] | None:
-    """Return the two columns whose cells are language codes, beside two that are not.
+    """Return the two columns with each row's language codes. The first row may be a header."""
+    if len(rows) == 1:  # It is a header, unless it has just the form of DeepL's or Tatoeba's rows.
+        cells = rows[0]
+        is_deepl, is_tatoeba = (
+            "".join(cells[2:]).isupper(),
+            len("".join(cells[:2])) == len("engdeu"),
+        )
+        return _code_columns(rows, pair) if len(cells) == 4 and (is_deepl or is_tatoeba) else None
+    return _code_columns(rows[1:_SEARCHED_ROWS], pair)
 
-    Short words are codes too, so the first column must have only one, or a row must name the pair.
-    """
-    rows = rows[:_SEARCHED_ROWS]
+
+def _code_columns(rows: Sequence[Cells], pair: LanguagePair) -> tuple[int, int] | None:
+    """Return the two columns whose cells are language codes, beside two that are not."""
     width = min(max(map(filled_width, rows), default=0), _SEARCHED_COLUMNS)
     if width < 4:
         return None
     columns = [[_cell(cells, k).strip() for cells in rows] for k in range(width)]
-    found = [k for k in range(width) if sum(map(_is_code, columns[k])) >= _CODE_SHARE * len(rows)]
-    if len(found) > 2:  # In a short glossary, all the terms may be such words.
+    found = [k for k in range(width) if _are_codes(columns[k], pair)]
+    if len(found) > 2:  # In a short glossary, all the terms may look like codes.
         found = [k for k in found if any(_side(code, pair) is not None for code in columns[k])]
-    if len(found) != 2:
-        return None
-    labels = RowLabels((found[0], found[1]))
-    names_pair = any(set(labels.sides(cells, pair)) == {0, 1} for cells in rows)
-    return labels.languages if names_pair or len(set(columns[found[0]])) == 1 < len(rows) else None
+    return (found[0], found[1]) if len(found) == 2 else None
+
+
+def _are_codes(cells: Cells, pair: LanguagePair) -> bool:
+    """Return whether a column has codes, mostly of the pair or of languages with two letters.
+
+    Most words of three letters, such as `dev` and `wmt`, are some small language's code.
+    """
+    codes = list(filter(_is_code, cells))
+    is_major = (not code_or_default(code, "")[2:3].isalpha() for code in codes)
+    likely = sum(
+        major or _side(c, pair) is not None for c, major in zip(codes, is_major, strict=True)
+    )
+    return len(codes) >= _CODE_SHARE * len(cells) and 2 * likely > len(cells)
 
 
 def has_codes(cells: Cells, columns: tuple[int, int]) -> bool:
