@@ -9,6 +9,7 @@ import gzip
 import io
 import json
 import lzma
+import struct
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -141,6 +142,18 @@ def _shared_code() -> str:
     return _xliff(f"<unit>{data}<segment>{sides}</segment></unit>")
 
 
+def _one_unit(source: str, target: str) -> str:
+    """Return a segment with this content, after one that is usable."""
+    unit = "<unit><segment><source>{}</source><target>{}</target></segment></unit>".format
+    return _xliff(unit("猫", "cat") + unit(source, target))
+
+
+def _shared_message() -> bytes:
+    """Return a compiled catalog whose messages all refer to one long string."""
+    header = struct.pack("<7I", 0x950412DE, 0, 10_000, 28, 28, 0, 0)
+    return header + struct.pack("<2I", 500_000, 80_028) * 10_000 + b"a" * 500_001
+
+
 def _record(**fields: object) -> str:
     return json.dumps({"zh": "猫", "en": "cat"} | fields) + "\n"
 
@@ -168,6 +181,8 @@ READABLE: dict[str, Callable[[], str | bytes]] = {
     "long-header.po": lambda: f'msgid ""\nmsgstr "{"a" * 200_000}"\n\n{_PO}',
     "many-segments.xlf.gz": lambda: _segments(10_000),
     "shared-code.xlf.gz": _shared_code,
+    "many-marks.xlf.gz": lambda: _one_unit(f"<mrk>{'a' * 20}</mrk>" * 20_000, "<x/>cat"),
+    "open-braces.po": lambda: _PO.replace("cat", "{a,plural,one{" * 16 + "{" * 20_000) + _PO,
     "long-names.zip": lambda: zipped({"a." * 30_000 + "zh": "猫", "a." * 30_000 + "en": "cat"}),
     "last-column.xlsx": lambda: workbook(ROW.format('<c r="XFD1"><v>1</v></c>') * 2000),
     "last-row.xlsx": lambda: workbook(ROW.format("").replace("<row>", '<row r="999999999">')),
@@ -183,6 +198,8 @@ READABLE: dict[str, Callable[[], str | bytes]] = {
 }
 REFUSED = {
     "gzip.tsv.gz": Refused(_RATIO, lambda: PAIR * 8 * MB),
+    "shared-string.mo": Refused(_RATIO, _shared_message),
+    "many-objects.xcstrings.gz": Refused("500,000 messages", lambda: "[" + "{}," * 2 * MB),
     "bzip2.bz2": Refused(_RATIO, lambda: bz2.compress(b"\n" * 40 * MB) * 100),
     "xz.xz": Refused(_RATIO, lambda: lzma.compress(PAIR.encode() * 5 * MB, preset=0) * 100),
     "deflate.zip": Refused(_RATIO, lambda: zipped({"a.tsv": PAIR * 8 * MB})),

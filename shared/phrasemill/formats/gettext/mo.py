@@ -64,6 +64,8 @@ class _Catalog:
 
     def _entries(self) -> Iterator[tuple[bytes, bytes]]:
         revision, size, originals, translations = self._numbers(4, 4)
+        if originals + 8 * size > len(self._data):
+            self._refuse()
         for k in range(size):
             yield self._string(originals + 8 * k), self._string(translations + 8 * k)
         if revision & 0xFFFF:

@@ -10,6 +10,7 @@ from phrasemill.formats.localization.units import Skip
 
 # A file's messages are held in memory, to be paired. The largest programs have some 50,000.
 MAX_CHARACTERS, MAX_MESSAGES = 32 << 20, 500_000
+_MAX_LINES = 4 * MAX_MESSAGES
 
 _ESCAPE = re.compile(r"(?s)((?:\\[uU][0-9A-Fa-f]{4})+)|\\(.)")
 _CONTROLS = {"n": "\n", "t": "\t", "r": "\r", "f": " "}
@@ -33,6 +34,8 @@ def whole_text(file: TextFile) -> str:
         if (length := length + len(chunk)) > MAX_CHARACTERS:
             raise too_large(file.name)
     text = "".join(chunks).lstrip("\ufeff")
+    if text.count("\n") > _MAX_LINES:
+        raise too_large(file.name)
     if (at := text.find(UNDECODED)) >= 0:
         line = text.count("\n", 0, at) + 1
         raise PhrasemillError(f"{file.name}, line {line}: {undecodable_reason(file.encoding)}.")

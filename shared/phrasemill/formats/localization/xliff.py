@@ -23,6 +23,7 @@ _CONTAINERS = {"file", "group", "unit"}
 _WHOLE = {"trans-unit", "segment", "originalData", "notes", "tag"}
 # Trados lists all of a document's tags before its units. Past these limits they stay unnamed.
 _MAX_TAGS, _MAX_TAG_LENGTH = 100_000, 1000
+_MAX_REPEATED = 50  # Attributes of a unit that each of its segments gets.
 _NOT_METADATA = ("id", "xmlns", "xml:")
 
 Sides = tuple[Element | None, Element | None]
@@ -84,18 +85,28 @@ class _Reader:
             _side_language(self._inherited("target-language", "trgLang"), target, TRANSLATION),
         )
         attributes = unit.attrib | ({} if target is None else target.attrib)
+        reasons = {
+            copy: self._skip_reason(unit, attributes, is_copy=copy) for copy in (False, True)
+        }
         trados = {seg.get("id", "").replace(" ", "_x0020_"): seg.attrib for seg in unit.iter("seg")}
-        notes = [*self._notes, *notes_of(unit, "note"), *_contexts(unit)]
+        repeated = [("id", self._id(unit)), *_properties(attributes)]
+        metadata = [*repeated, *self._notes, *notes_of(unit, "note"), *_contexts(unit)]
+        # The notes, and whatever is long, go with the unit's first segment alone.
+        repeated = [item for item in repeated[:_MAX_REPEATED] if len(item[1]) <= _MAX_TAG_LENGTH]
         for name, sides in _segment_sides(unit).items():
             texts = list(map(text_of, sides))
-            states = [trados[name]] if name in trados else [] if name else list(trados.values())
-            reason = self._skip_reason(unit, attributes, is_copy=texts[0] == texts[1])
-            reason = reason or next(filter(None, map(xliff_states.trados_reason, states)), None)
-            metadata = [("id", self._id(unit)), ("segment", name), *notes]
-            given = [attributes, *states[:1]]
-            to_tmx = partial(_as_tmx, metadata, given, languages, sides)
-            yield Unit(line, list(zip(languages, texts, strict=True)), reason, to_tmx=to_tmx)
-            notes = []  # They are the whole unit's, and go with its first segment.
+            states = [trados[name]] if name in trados else []
+            if not name:  # The unit is read whole, so all its segments must be confirmed.
+                states = list(trados.values())
+            in_trados = next(filter(None, map(xliff_states.trados_reason, states)), None)
+            own = [*metadata, ("segment", name), *_properties(states[0] if states else {})]
+            yield Unit(
+                line,
+                list(zip(languages, texts, strict=True)),
+                reasons[texts[0] == texts[1]] or in_trados,
+                to_tmx=partial(_as_tmx, own, languages, sides),
+            )
+            metadata = repeated
 
     def _id(self, unit: Element) -> str:
         """Return the id of a `<trans-unit>`, or that of the `<unit>` which has a segment."""
@@ -124,18 +135,13 @@ def _segment_sides(unit: Element) -> dict[str, Sides]:
     return {"": (segmented if source is None else source, target)}
 
 
-def _as_tmx(
-    metadata: Metadata,
-    attributes: list[dict[str, str]],
-    languages: Sequence[str],
-    sides: Sides,
-    *order: int,
-) -> Element:
-    """Return a segment as a TMX unit, with its attributes as properties."""
-    given = (item for some in attributes for item in some.items())
-    properties = [(name, value) for name, value in given if not name.startswith(_NOT_METADATA)]
-    segments = tmx_segments(sides[k] for k in order)
-    return new_unit([*metadata, *properties], [languages[k] for k in order], segments)
+def _as_tmx(metadata: Metadata, languages: Sequence[str], sides: Sides, *order: int) -> Element:
+    """Return a segment as a TMX unit, with its sides in this order."""
+    return new_unit(metadata, [languages[k] for k in order], tmx_segments(sides[k] for k in order))
+
+
+def _properties(attributes: dict[str, str]) -> Metadata:
+    return [item for item in attributes.items() if not item[0].startswith(_NOT_METADATA)]
 
 
 def _contexts(unit: Element) -> Metadata:

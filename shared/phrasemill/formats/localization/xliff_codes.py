@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import count
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, TreeBuilder
 from xml.sax.saxutils import quoteattr
 
 from phrasemill.formats.markup.inline_codes import CODE_TAGS, equivalent, is_deleted, is_space_code
@@ -37,59 +37,60 @@ def tmx_segments(sides: Iterable[Element | None]) -> list[Element]:
     numbers: dict[str, int] = defaultdict(count(1).__next__)
     segments = []
     for side in sides:
-        segments.append(segment := Element("seg"))
+        builder = TreeBuilder()
+        builder.start("seg", {})
         if side is not None:
-            _append_content(segment, side, numbers)
-        _isolate_unpaired(segment)
+            _add_content(builder, side, numbers)
+        segments.append(builder.end("seg"))
+        _isolate_unpaired(segments[-1])
     return segments
 
 
-def _append_content(segment: Element, element: Element, numbers: dict[str, int]) -> None:
-    _append_text(segment, element.text)
+def _add_content(builder: TreeBuilder, element: Element, numbers: dict[str, int]) -> None:
+    builder.data(element.text or "")
     for child in element:
         if child.tag in CODE_TAGS:
-            _append_code(segment, child, numbers)
+            _add_code(builder, child, numbers)
         elif child.tag not in _ANNOTATIONS:
-            _append_span(segment, child, numbers)
+            _add_span(builder, child, numbers)
         elif not is_deleted(child):
-            _append_content(segment, child, numbers)
-        _append_text(segment, child.tail)
+            _add_content(builder, child, numbers)
+        builder.data(child.tail or "")
 
 
-def _append_code(segment: Element, code: Element, numbers: dict[str, int]) -> None:
+def _add_code(builder: TreeBuilder, code: Element, numbers: dict[str, int]) -> None:
     number = str(numbers[code.get("rid") or code.get("startRef") or code.get("id", "")])
+    markup = ("".join(code.itertext()) if len(code) else code.text) or equivalent(code)
     if code.tag in _ENDS:
-        added = SubElement(segment, "ept", i=number)
+        _add(builder, "ept", markup, i=number)
     elif code.tag in _STARTS:
-        added = SubElement(segment, "bpt", _type(code), i=number, x=number)
+        _add(builder, "bpt", markup, **_type(code), i=number, x=number)
     elif code.tag == "it":
         position = "end" if code.get("pos") in ("close", "end") else "begin"
-        added = SubElement(segment, "it", _type(code), pos=position, x=number)
+        _add(builder, "it", markup, **_type(code), pos=position, x=number)
     else:
-        added = SubElement(segment, "ph", _type(code), x=number)
-    added.text = ("".join(code.itertext()) if len(code) else code.text) or equivalent(code)
+        _add(builder, "ph", markup, **_type(code), x=number)
 
 
-def _append_span(segment: Element, span: Element, numbers: dict[str, int]) -> None:
-    """Append a `<g>` or `<pc>`, or an element of HTML, which some tools leave in a segment."""
-    number = str(numbers[span.get("id") or f"#{len(segment)}"])
-    start, end = span.get(_START_CODE), span.get(_END_CODE)
+def _add_span(builder: TreeBuilder, span: Element, numbers: dict[str, int]) -> None:
+    """Add a `<g>` or `<pc>`, or an element of HTML, which some tools leave in a segment."""
+    number = str(numbers[span.get("id") or f"#{len(numbers)}"])
+    start, end = span.get(_START_CODE, ""), span.get(_END_CODE, "")
     if span.tag not in _SPANS:
         attributes = "".join(f" {name}={quoteattr(value)}" for name, value in span.items())
         start, end = f"<{span.tag}{attributes}>", f"</{span.tag}>"
         if not span.text and not len(span):
-            SubElement(segment, "ph", x=number).text = f"{start[:-1]}/>"
+            _add(builder, "ph", f"{start[:-1]}/>", x=number)
             return
-    SubElement(segment, "bpt", _type(span), i=number, x=number).text = start
-    _append_content(segment, span, numbers)
-    SubElement(segment, "ept", i=number).text = end
+    _add(builder, "bpt", start, **_type(span), i=number, x=number)
+    _add_content(builder, span, numbers)
+    _add(builder, "ept", end, i=number)
 
 
-def _append_text(segment: Element, text: str | None) -> None:
-    if text and len(segment):
-        segment[-1].tail = (segment[-1].tail or "") + text
-    elif text:
-        segment.text = (segment.text or "") + text
+def _add(builder: TreeBuilder, tag: str, markup: str, **attributes: str) -> None:
+    builder.start(tag, attributes)
+    builder.data(markup)
+    builder.end(tag)
 
 
 def _type(code: Element) -> dict[str, str]:

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 MAX_BRANCHES = 32  # Of one message. Each further argument multiplies them.
-_MAX_ARGUMENTS = 16
+_MAX_ARGUMENTS, _MAX_BRACES = 16, 400  # They bound the time that a message takes.
 _OTHER = "other"
 
 _ARGUMENT = re.compile(
@@ -34,8 +34,8 @@ class _Choice(NamedTuple):
 
 def branch_pairs(source: str, target: str) -> list[tuple[str, str]]:
     """Return a pair for each branch that both sides have. Any other pair is returned as it is."""
-    counts = [sum(1 for _ in islice(_ARGUMENT.finditer(text), 99)) for text in (source, target)]
-    if not 0 < max(counts) <= _MAX_ARGUMENTS:
+    arguments = max(len(_ARGUMENT.findall(text)) for text in (source, target))
+    if not 0 < arguments <= _MAX_ARGUMENTS or (source + target).count("{") > _MAX_BRACES:
         return [(source, target)]
     pairs = islice(_expand(source, target), MAX_BRANCHES)
     return list(dict.fromkeys((s.replace("''", "'"), t.replace("''", "'")) for s, t in pairs))

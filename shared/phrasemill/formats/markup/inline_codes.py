@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from phrasemill.formats.markup.html_text import BREAKING_TAGS
@@ -95,6 +96,7 @@ def _has_space_type(element: Element) -> bool:
     return any(_SPACE_TYPE.search(element.get(name, "")) for name in _TYPE_ATTRIBUTES)
 
 
+@lru_cache(1024)
 def _characters(markup: str) -> str:
     """Return the characters that a document's own markup writes, or else the empty string."""
     if wrapped := _MEMOQ_CODE.match(markup):
