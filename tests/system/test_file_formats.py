@@ -1,9 +1,11 @@
 """Tests of users' own kinds of file, through the commands and over HTTP."""
 
 import subprocess
+from functools import partial
+from pathlib import Path
 
 from benchmarks.expanding_inputs import zipped
-from tests.formats.samples import FORMATS, ReadResult, as_bytes, delimited, save, tmx
+from tests.formats.samples import FORMATS, ReadResult, as_bytes, delimited, save, tmx, xliff
 from tests.processes import COMMAND, EXAMPLE, phrasemill
 from tests.services import Served, exported_pairs
 
@@ -85,3 +87,19 @@ def test_uploads():
         }
         service.client.export("out.parquet", format="corpus", all=True)
         assert set(ReadResult("out.parquet", pair="en-fr").pairs) == set(ROWS)
+
+
+def test_a_service_takes_unconfirmed_segments_and_gives_units_back():
+    job = xliff(ROWS, ("en", "fr")).replace("<target>", '<target state="needs-adaptation">', 1)
+    with Served() as service:
+        post = partial(service.http.post, "/v1/corpora/sent/files", content=job.encode())
+        assert post(params={"preview": True}).json()["accepted"] == 1
+        assert post(params={"preview": True, "unconfirmed": True}).json()["accepted"] == 2
+        phrasemill("ingest", save("job.xlf", job), "--unconfirmed", "--wait")
+        service.client.export("out.tmx", format="corpus", all=True)
+        service.client.export("out.links", origins=True)
+        service.client.export("out", parallel=True, all=True)
+    assert Path("out.tmx").read_text().count('<tu tuid="u">') == 2
+    assert Path("out.links").read_text().endswith("\tjob.xlf\t4\n")
+    sides = (Path(f"out.{code}").read_text().splitlines() for code in ("en", "fr"))
+    assert list(zip(*sides, strict=True)) == ROWS

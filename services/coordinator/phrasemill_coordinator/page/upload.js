@@ -6,7 +6,10 @@ import { load } from "./notices.js";
 import { SIDES, counted, inLanguage, languageName, number } from "./text.js";
 import { refresh, watch, workspace } from "./workspace.js";
 
-const FORMATS = ["tmx", "xliff", "po", "tbx", "csv", "xlsx", "tsv", "jsonl", "parquet", "text"];
+const FORMATS = [
+  ...["tmx", "xliff", "po", "mo", "qt", "tbx", "csv", "xlsx", "tsv", "jsonl", "parquet", "text"],
+  ...["android", "strings", "xcstrings", "properties", "json", "resx"],
+];
 const PREVIEWED = 8;
 
 export function rejectTable(rejects) {
@@ -24,7 +27,7 @@ export function uploader(signal) {
     { class: "drop" },
     picker,
     h("b", null, "Drop a file here, or choose one"),
-    h("span", { class: "muted" }, "TMX, XLIFF, PO, TBX, Excel, CSV, JSON Lines, Parquet, text or zip. You will see its pairs before anything is stored."),
+    h("span", { class: "muted" }, "TMX, XLIFF, PO, TBX, Excel, CSV, JSON Lines, Parquet, text, a program's messages or zip. You will see its pairs before anything is stored."),
   );
   // Listen on the whole page, or the browser would open a file that missed the zone.
   for (const type of ["dragover", "dragleave", "drop"]) {
@@ -62,6 +65,7 @@ function uploadForm(files, container, signal) {
     input_format: choice([["", "Found from the content"], ...FORMATS.map((name) => [name, name])]),
     encoding: h("input", { placeholder: "Such as gb18030" }),
     columns: h("input", { placeholder: "Such as 2,3 or Chinese,English" }),
+    unconfirmed: choice([["false", "Skip them"], ["true", "Take them"]]),
   };
   const options = () => Object.fromEntries(Object.entries(controls).map(([name, control]) => [name, control.value.trim()]));
 
@@ -75,6 +79,7 @@ function uploadForm(files, container, signal) {
   }
 
   const fields = [field("Format", controls.input_format), field("Encoding", controls.encoding), field("Columns", controls.columns)];
+  fields.push(field("Unconfirmed segments", controls.unconfirmed));
   const again = h("form", { class: "fields", onsubmit: preview }, fields, h("button", null, "Read again"));
   preview();
   return [
