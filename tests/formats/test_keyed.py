@@ -95,7 +95,7 @@ def test_a_default_file_outranks_a_region_that_overrides_part_of_it():
 
 
 def test_the_syntax_of_properties():
-    text = "! no\\\na:one \\\n   line\r\nb\\ c two\\u00e9\\tx\\\\\nd=It''s {0}\ne=\\uD83D\\uDC31 \\"
+    text = "! no\\\na:one \\\n   line\r\nb\\ c two\\u00e9\\tx\\\\\nd\u00a0= It''s {0}\ne=\\uD83D\\uDC31 \\"
     assert read_both("properties", text) == ["one line", "twoé x\\", "It's {0}", "🐱"]
 
 

@@ -123,3 +123,11 @@ def test_a_header_alone_is_no_row_with_codes():
 def test_other_columns_that_look_like_codes_are_not(titles, more):
     text = jsonl([(*row, *more) for row in ROWS], [*titles, "origin", "checked"])
     assert ReadResult("in", text, "en-fr").pairs == ROWS
+
+
+def test_titles_and_a_damaged_code_do_not_make_the_codes_the_text():
+    rows = [("Glossary",), ("Made", "today"), *((*row, "EN", "FR") for row in ROWS)]
+    result = ReadResult("in.csv", delimited([*rows, ("tea", "thé", "EN.", "FR")]), "en-fr")
+    assert result.pairs[-4:] == [*ROWS, ("tea", "thé")]
+    with pytest.raises(PhrasemillError, match="no two of them hold words"):
+        ReadResult("in.csv", delimited((row[0], "EN", "FR") for row in ROWS), "en-fr")

@@ -7,7 +7,7 @@ from io import StringIO
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.keyed.messages import Message, unescape, whole_text
 
-_ENTRY = re.compile(r"(?s)((?:[^\\\s:=]|\\.)*+)[ \t\f]*+[:=]?[ \t\f]*+(.*)")
+_ENTRY = re.compile(r"(?s)((?:[^\\\s:=]|\\.)*+)\s*+[:=]?[ \t\f]*+(.*)")
 _FORMAT_ELEMENT = re.compile(r"\{[0-9]")
 
 

@@ -11,7 +11,6 @@ from phrasemill.formats.tabular.rows import filled_width
 from phrasemill.languages import UNKNOWN_PAIR, LanguagePair
 
 _CODE = re.compile(r"[A-Za-z]{2,3}(?:[-_][A-Za-z0-9]{2,4}){0,2}")
-_CODE_SHARE = 0.9  # Of a column's cells. A few rows may be damaged.
 _SEARCHED_COLUMNS, _SEARCHED_ROWS = 20, 200
 _FLAG_TITLE = re.compile(r"(?:is )?fuzzy|needs (?:editing|review)")
 _STATUS_TITLE = re.compile(r"(?:(?:translation|target|segment) )?(?:status|state)|flags|状态")
@@ -73,10 +72,9 @@ def code_columns(rows: Sequence[Cells], pair: LanguagePair) -> tuple[int, int] |
 
 
 def _code_columns(rows: Sequence[Cells], pair: LanguagePair) -> tuple[int, int] | None:
-    """Return the two columns whose cells are language codes, beside two that are not."""
+    """Return the two columns whose cells are language codes, if there are just two."""
+    rows = [cells for cells in rows if filled_width(cells) > 2]  # The others are titles or notes.
     width = min(max(map(filled_width, rows), default=0), _SEARCHED_COLUMNS)
-    if width < 4:
-        return None
     columns = [[_cell(cells, k).strip() for cells in rows] for k in range(width)]
     found = [k for k in range(width) if _are_codes(columns[k], pair)]
     if len(found) > 2:  # In a short glossary, all the terms may look like codes.
@@ -85,7 +83,7 @@ def _code_columns(rows: Sequence[Cells], pair: LanguagePair) -> tuple[int, int] 
 
 
 def _are_codes(cells: Cells, pair: LanguagePair) -> bool:
-    """Return whether a column has codes, mostly of the pair or of languages with two letters.
+    """Return whether most of a column is codes, of the pair or of languages with two letters.
 
     Most words of three letters, such as `dev` and `wmt`, are some small language's code.
     """
@@ -94,7 +92,7 @@ def _are_codes(cells: Cells, pair: LanguagePair) -> bool:
     likely = sum(
         major or _side(c, pair) is not None for c, major in zip(codes, is_major, strict=True)
     )
-    return len(codes) >= _CODE_SHARE * len(cells) and 2 * likely > len(cells)
+    return 2 * likely > len(cells)
 
 
 def has_codes(cells: Cells, columns: tuple[int, int]) -> bool:
