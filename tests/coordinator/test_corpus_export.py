@@ -45,6 +45,8 @@ def test_a_unit_comes_back_as_it_was_through_rejection_rebuilds_and_a_second_wor
     phrasemill("run", files[0], "--pair", "en-fr")
     phrasemill("run", files[1])
     assert describe(exported()[0]) == (attributes, children)
+    text = phrasemill("export", "--format", "corpus", "--all").stdout
+    assert text.startswith("Add two  %s cups?\tAjouter deux %s tasses\u202f?\n")
     phrasemill("rebuild", "--max-tokens", 2)
     assert len(exported()) == 1
     phrasemill("rebuild", "--max-tokens", 9, "--pair", "fr-en")
@@ -64,9 +66,9 @@ def test_every_kind_of_file_keeps_its_text_and_what_described_it():
         text=str,
     )
     data = '<unit id="k"><originalData><data id="d">[b]</data></originalData>'
-    job2 = xliff2([('<sc id="1" dataRef="d"/>Milk', "Lait")], CODES, text=str).replace(
-        "<unit>", data
-    )
+    job2 = xliff2(
+        [('<sc id="1" dataRef="d"/>Milk', 'La<ph id="2" equiv="i"/>t')], CODES, text=str
+    ).replace("<unit>", data)
     files = [save("a.po", catalog), save("b.xlf", job), save("c.xlf", job2)]
     files += [write("d.tsv", [("<b>Salt</b> &amp;\u00a0x ", "Sel\u2028fin")])]
     files += [
@@ -122,7 +124,14 @@ def test_flags_that_do_not_fit_are_refused(flags, error):
 
 
 @pytest.mark.parametrize(
-    "unit", ["<tu>", "<tu></tu>", '<!DOCTYPE a [<!ENTITY b "c">]><tu><tuv/><tuv/></tu>', "</body>"]
+    "unit",
+    [
+        "<tu>",
+        "<tu></tu>",
+        '<!DOCTYPE a [<!ENTITY b "c">]><tu><tuv/><tuv/></tu>',
+        "</body>",
+        f"<tu>{'<a>' * 999}{'</a>' * 999}<tuv/><tuv/></tu>",
+    ],
 )
 def test_a_unit_that_a_client_damaged_gives_its_text_alone(unit):
     text = unit_as_given(Pair(1, "tea", "thé", unit=unit), [], LanguagePair(*CODES))

@@ -91,11 +91,30 @@ def read_both(extension, text):
 def test_a_default_file_outranks_a_region_that_overrides_part_of_it():
     for folder, messages in {"": EN, "-en-rGB": {"new": "x"}, "-en-rAU": {}, "-fr": FR}.items():
         save(f"res/values{folder}/strings.xml", android(messages))
-    assert ReadResult("res", pair="en-fr").pairs == PAIRS
+    assert (
+        ReadResult("res", pair="en-fr").pairs == ReadResult("res", pair="en-US:fr").pairs == PAIRS
+    )
+    assert "res/values/strings.xml is taken for it" in ReadResult("res", pair="fr-it").notes
+
+
+def android_array(items):
+    elements = "".join(f"<item>{item}</item>" for item in items)
+    return f"<resources><string-array name='a'>{elements}</string-array></resources>"
+
+
+@pytest.mark.parametrize(
+    ("extension", "make"), [("xml", android_array), ("json", lambda items: nested({"a": items}))]
+)
+def test_arrays_of_different_lengths_are_not_paired(extension, make):
+    save(f"app/en.{extension}", make(["Red", "Green", "Blue"]))
+    save(f"app/fr.{extension}", make(["Rouge", "Bleu"]))
+    with pytest.raises(PhrasemillError, match="2 in arrays of different lengths"):
+        ReadResult("app", pair="en-fr")
 
 
 def test_the_syntax_of_properties():
-    text = "! no\\\na:one \\\n   line\r\nb\\ c two\\u00e9\\tx\\\\\nd\u00a0= It''s {0}\ne=\\uD83D\\uDC31 \\"
+    text = "! no\\\na:one \\\n   line\r\nb\\ c two\\u00e9\\tx\\\\\n"
+    text += "d\u00a0= It''s {0}\ne=\\uD83D\\uDC31 \\"
     assert read_both("properties", text) == ["one line", "twoé x\\", "It's {0}", "🐱"]
 
 
@@ -126,13 +145,17 @@ def test_a_string_catalog_has_a_state_for_each_language():
         },
         "%lld dogs": {"fr": plural(one="Un chien", other="%lld chiens")},
     }
+    birds = {"formatSpecifier": "lld", **plural(one="un oiseau", other="%arg oiseaux")}
+    by_key["Saw %lld birds"] = {"fr": unit("Vu %#@n@") | {"substitutions": {"n": birds}}}
     entries = {key: {"localizations": value} for key, value in by_key.items()}
+    entries["menu.title"] = {"extractionState": "manual", "localizations": {"fr": unit("Carte")}}
     save("in", json.dumps({"sourceLanguage": "en", "strings": entries}))
     assert ReadResult("in", pair="en-fr").pairs == [
         ("Tea", "Thé"),
         ("A hen", "Une poule"),
         ("Hens", "Poules"),
         ("%lld dogs", "%lld chiens"),
+        ("Saw %lld birds", "Vu %lld oiseaux"),
     ]
     assert ReadResult("in", pair="en-es").pairs == [("Hens", "Gallinas")]
     assert ReadResult("in", pair="fr-es", unconfirmed=True).pairs[0] == ("Thé", "Té")
@@ -144,6 +167,7 @@ def test_a_string_catalog_has_a_state_for_each_language():
         ("json", '{\n"a": "b",\n"c" "d"}', "line 3: the JSON is damaged"),
         ("json", '{\n"a": "b', "line 2: the file is cut short"),
         ("json", '{\n"a":' + "[" * 9000, "line 2: the JSON is nested over 50 deep"),
+        ("json", '// Note\n{"a": "b"}', "line 1: the JSON is damaged"),
         ("strings", '"a" = "b";\n\n"c" = "d"\n', "line 3: this is not of the form"),
     ],
 )

@@ -32,6 +32,7 @@ def understood(source, target=None):
         ("It is late.</strong></p>", "It is late."),
         ("Add a <b>tag</b> as <b>HTML</b>", "Add a tag as HTML"),
         ("<p>Write <code>&lt;br&gt;</code> &amp; go</p>", "Write <br> & go"),
+        ("one <br> two<0/>three <a %(attrs)s>four</a>", "one two three four"),
         ("Hello {{ user.name }}", "Hello {{user.name}}"),
     ],
 )
@@ -82,6 +83,10 @@ def test_what_one_side_mentions_stays_on_the_other():
         (("Set time_t", "Régler time_t"), None),
         (("_exit failed", "échec de _exit"), None),
         (("R&D", "F&E"), None),
+        (("About ~5 kg", "Environ 5 kg"), None),
+        (("Drag&drop it", "Par Drag&Drop"), None),
+        (("Call _exit now", "Appeler _exit"), None),
+        (("_View", "द_ेखें"), ("View", "देखें")),
         (("Asia/Hong_Kong", "Asie/Hong_Cong"), None),
         (("Open ~/.config", "Ouvrir ~/.config"), None),
         (("Hi %(first_name)s", "Salut %(first_name)s"), None),
@@ -172,6 +177,13 @@ def test_tokenized_text_keeps_every_token():
         (r"it<ph>\rquote </ph>s caf<ph>\'e9</ph><ph>{\b </ph>s<ph>\par </ph>x", "it’s cafés x"),
         ("a<ph>&lt;w:t></ph>b<ph>&lt;w:tab/></ph>c<ph>&lt;w:noBreakHyphen/></ph>d", "ab c‑d"),
         ('<ph equiv="5"/> of <x equiv-text="{{n}}"/><x equiv-text="&lt;b>"/>', "5 of {{n}}"),
+        ('a<ph equiv="LINE_BREAK" disp="&lt;br/>"/>b <ph equiv="PH" disp="f(x)"/>', "a b {PH}"),
+        (
+            'a <x id="ICU" equiv-text="{n, plural, other {x}}"/><x id="X1" equiv-text="!"/>',
+            "a {ICU}!",
+        ),
+        ('a <ph equiv="ICU_1"/> <ph equiv="USD"/>', "a {ICU_1} USD"),
+        ('<mrk mtype="x-sdl-feedback-deleted">old</mrk>new', "new"),
         ("up &#55357;&#56397; &#xd83d;&#xdc4d; &#xD83D;", "up 👍 👍 \ufffd"),
     ],
 )
@@ -192,3 +204,9 @@ def test_trados_names_its_tags_in_the_header():
     text = xliff(rows, text=str).replace("<body>", f"<header>{tags}</header><body>")
     result = ReadResult("in", text)
     assert (result.pairs, result.notes) == ([("猫", "a b×c")], "skipped 1 with no text")
+
+
+def test_phrase_writes_its_codes_in_the_text():
+    marks = '<m:mark id="2"><m:content>&lt;br/></m:content></m:mark></trans-unit>'
+    text = xliff([("猫", "{1>a<1}{2}{b>cat<b}")]).replace('id="u"', 'm:confirmed="1"')
+    assert ReadResult("in", text.replace("</trans-unit>", marks)).pairs == [("猫", "a cat")]

@@ -33,6 +33,7 @@ def check(text, reason):
         ('mq:status="Rejected"', "", "rejected"),
         ('mq:status="Reviewer1Confirmed" mq:percent="84"', "", None),
         ('mq:status="Proofread"', "", None),
+        ('approved="no"', 'state="needs-review-translation"', "unconfirmed"),
         ('m:confirmed="0"', "", "unconfirmed"),
     ],
 )

@@ -54,6 +54,10 @@ def table_form(language, text, version=2):
         ("ko", "고양이 결과 전문가 경로 파일경로", "고양이 결과 전문가 경로 파일경로", None),
         ("ko", "서울로 Git을 %s에서 쿠버네티스는", "서울 로 git 을 %s 에서 쿠버네티스 는", None),
         ("en", "50%off, 9% or US$5", "50 % off , 9 % or us $ 5", "50 % off , 9 % or us $ 5"),
+        ("de", "20 %ige, %50den", "20 % ige , % 50den", "20 % ige , % 50den"),
+        ("he", "עמ' 5, 'בית'", "עמ' 5 , ' בית '", None),
+        ("el", "Ό,τι θες,τι", "ό,τι θες , τι", None),
+        ("ko", "불투명도 불투명도를 사과도", "불투명도 불투명도 를 사과 도", None),
         ("tr", "%25 ve %2,5", "% 25 ve % 2,5", "% 25 ve % 2,5"),
         ("en", "Hi {userName}, %1$d", "hi {userName} , %1$d", "hi { username } , % 1 $ d"),
     ],
@@ -68,7 +72,17 @@ def test_the_table_spells_words_whole_and_right(language, text, now, at_first):
     "placeholder",
     [
         *("%s", "%1$d", "%(name)s", "%-8.2f", "%lu", "%<PRIu64>", "%@", "%1", "%%", "%count%"),
-        *("%PRODUCTNAME", "%{n}", "{}", "{0:N2}", "{user.name}", "{{count}}", "${HOME}", "$(ARG1)"),
+        *(
+            "%PRODUCTNAME",
+            "%<n>s",
+            "%{n}",
+            "{}",
+            "{0:N2}",
+            "{user.name}",
+            "{{count}}",
+            "${HOME}",
+            "$(ARG1)",
+        ),
     ],
 )
 def test_a_placeholder_is_one_token(language, placeholder):

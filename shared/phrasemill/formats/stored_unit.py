@@ -8,6 +8,7 @@ from xml.parsers import expat
 
 NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 MAX_UNIT_LENGTH = 1 << 20
+_MAX_DEPTH = 200  # As in a file.
 
 # In a memory that phrasemill wrote, only a unit with this property has markup in its text.
 MARKUP_PROPERTY = "x-has-markup"
@@ -53,8 +54,20 @@ def to_text(element: Element, limit: float = math.inf) -> str:
 
 def from_text(text: str) -> Element | None:
     """Return a stored unit, or None if it is not one. A client may have sent anything."""
-    builder, parser = TreeBuilder(), expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > _MAX_DEPTH:
+            raise expat.ExpatError
+        builder.start(tag, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = builder.data
     if not text.startswith(("<tu ", "<tu>")):  # So it declares no entity.
         return None

@@ -36,7 +36,8 @@ _LOOK_ALIKES: dict[str, dict[str, str]] = {
     "ml": {f"{base}\u0d4d{_ZWJ}": chillu for base, chillu in zip("ണനരലളക", "ൺൻർൽൾൿ", strict=True)},
 }
 _UZBEK_LETTER = re.compile(r"(?<=[og])'")  # It is the mark of oʻ and gʻ.
-_LIGATURES_AND_ARABIC_FORMS = re.compile("[\ufb00-\ufb17\ufb50-\ufdfb\ufe70-\ufefc]")
+_PRESENTATION_FORMS = "\ufb00-\ufb17\ufb50-\ufdfb\ufe70-\ufefc"  # Ligatures, and Arabic's forms.
+_PRESENTATION_FORM = re.compile(f"[{_PRESENTATION_FORMS}]")
 
 # A table keeps a joiner where a word is misspelt without it.
 _NEEDED_JOINER = "|".join(
@@ -51,6 +52,7 @@ _NEEDED_JOINER = "|".join(
 _UNSPELT_MARKS = _ZWNJ + _ZWJ + _TATWEEL + SYLLABLE_DOTS
 _UNSPELT_MARK = re.compile(f"[{_UNSPELT_MARKS}](?<=[^ \n].)(?!{_NEEDED_JOINER})")
 _PLACEHOLDER = re.compile(f"({PLACEHOLDER})")
+_RARE_CHARACTER = re.compile(f"[%${{{_PRESENTATION_FORMS}{_UNSPELT_MARKS}]")
 _KEY_LETTERS = {chr(variant): chr(plain) for variant, plain in TO_ASCII.items()}
 _KEY_LETTERS |= dict.fromkeys(IGNORED_MARKS, "")
 _KEY_VARIANT = re.compile(f"[{''.join(_KEY_LETTERS)}]")
@@ -84,12 +86,15 @@ class Folding(NamedTuple):
         text = sentence.replace(JOINER, " ").replace("’", "'")
         if self.version == 1:
             return text.casefold()
-        parts = _PLACEHOLDER.split(text) if "%" in text or "{" in text or "$" in text else [text]
+        is_plain = not _RARE_CHARACTER.search(text)  # As most text is, which is then spared work.
+        if is_plain and self.language not in _LOOK_ALIKES:
+            return self.lower(text)
+        parts = _PLACEHOLDER.split(text)
         parts[::2] = map(self.lower, parts[::2])
         text = self._standard_letters("".join(parts))
         if self.language == "uz":
             text = _UZBEK_LETTER.sub("ʻ", text)
-        return _UNSPELT_MARK.sub("", text) if any(m in text for m in _UNSPELT_MARKS) else text
+        return _UNSPELT_MARK.sub("", text)
 
     def fold(self, text: str) -> str:
         """Return text as a key. It has as many tokens, though some may be empty."""
@@ -106,7 +111,7 @@ class Folding(NamedTuple):
     def _standard_letters(self, text: str) -> str:
         """Replace ligatures, presentation forms and look-alikes by the language's own letters."""
         if not text.isascii():
-            text = _LIGATURES_AND_ARABIC_FORMS.sub(_plain_letters, text)
+            text = _PRESENTATION_FORM.sub(_plain_letters, text)
         for variant, standard in _LOOK_ALIKES.get(self.language, {}).items():
             text = text.replace(variant, standard)
         return text

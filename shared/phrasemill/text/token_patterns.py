@@ -21,17 +21,19 @@ _SPECIAL_TOKENS = {
 
 # In Hebrew, a quotation may open after the prefixes that are written onto its first word.
 _QUOTATION = r'(?<=\b[והבכלמש]{1,3})"\p{Hebrew}{2}'
+_OPEN_QUOTE = r"(?:^|[ (])['‘][^'’]{1,60}"
 # From version 2: the marks that stay inside a word, besides hyphens and apostrophes.
 _INNER_MARKS = {
     **dict.fromkeys(("he", "yi"), rf'[״׳־]|(?<=\p{{Hebrew}})(?!{_QUOTATION})["”](?=\p{{Hebrew}})'),
     **dict.fromkeys(("ca", "oc"), r"[·‧∙]|(?<=[lL])[.•](?=l)"),  # paral·lel
     **dict.fromkeys(("uk", "be", "uz"), "[‘`´]"),  # As apostrophes.
     **dict.fromkeys(("fi", "sv", "se"), r":(?=\p{Ll})"),  # EU:n
+    "el": r"(?<=\b[όΌ]),(?=τι\b)",  # ό,τι
     **dict.fromkeys(("hy", "hyw"), "[՚՛՜՞՟]"),  # Ինչո՞ւ
 }
 # The same for the marks that may end a word.
 _FINAL_MARKS = {
-    **dict.fromkeys(("he", "yi"), "׳|(?<=[גזץ])['’]"),  # סנדוויץ'
+    **dict.fromkeys(("he", "yi"), rf"׳|(?<=\p{{Hebrew}})(?<!{_OPEN_QUOTE})['’]"),  # וכו'
     "uz": "(?<=[gG])['’‘`´]",  # tog‘
     **dict.fromkeys(("hy", "hyw"), "[՛՜՞]"),
     **dict.fromkeys(("bo", "dz"), "[་༌]+"),  # A syllable keeps its dot, which folding drops.

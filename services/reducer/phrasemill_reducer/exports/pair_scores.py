@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from phrasemill.formats import stored_unit
 from phrasemill.formats.file_types import FileType
+from phrasemill.formats.markup.inline_codes import text_of
 from phrasemill.formats.pairs import Pair
 from phrasemill.formats.writers.rows import Cell, Rows
 from phrasemill.formats.writers.tmx import tmx_document, unit_as_given
@@ -56,13 +58,23 @@ def passing_pairs(export: Export) -> Rows | Iterator[bytes]:
     def sides(pair: Pair) -> tuple[str, ...]:
         if settings.tokenized:  # Any character but a space may be part of a token.
             return pair.source, pair.target
-        return tuple(_BREAK.sub(" ", text).strip(" ") for text in pair.as_written)
+        return tuple(_BREAK.sub(" ", text).strip(" ") for text in _written_sides(pair))
 
     if selection.file_type is FileType.TMX:
         return tmx_document(("".join(map(unit, b)) for b in blocks), "sentence", settings.pair)
     if selection.file_type:
         return _as_rows([(*sides(p.pair), *p.more_cells) for p in block] for block in blocks)
     return ("".join("{}\t{}\n".format(*sides(p.pair)) for p in b).encode() for b in blocks)
+
+
+def _written_sides(pair: Pair) -> list[str]:
+    """Return a pair's sides as they were written, with any placeholders that were inline codes."""
+    unit = stored_unit.from_text(pair.unit) if pair.unit and "<ph" in pair.unit else None
+    if unit is None:
+        return list(pair.as_written)
+    segments = (variant.find("seg") for variant in unit.findall("tuv"))
+    texts = (text_of(segment, with_placeholders=True) for segment in segments)
+    return [text or written for text, written in zip(texts, pair.as_written, strict=True)]
 
 
 def _as_rows(blocks: Iterator[list[tuple[Cell, ...]]]) -> Rows:

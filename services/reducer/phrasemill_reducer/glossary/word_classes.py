@@ -31,7 +31,7 @@ FREQUENT_WORD, FREQUENT_COUNT, SHORT_WORD = 4e-3, 20, 3
 _MIN_COVERAGE = 0.3
 
 _WORD = regex.compile(
-    r"""[\p{L}\p{N}](?:[\p{L}\p{N}\p{M}\u200c\u200d'’.‐‑՚-՟-]|["·:](?=\p{L}))*+"""
+    r"""[\p{L}\p{N}](?:[\p{L}\p{N}\p{M}\u200c\u200d'’.‐‑՚-՟-]|["·:,](?=\p{L}))*+"""
 )
 _ELIDED = regex.compile(r"\P{Hebrew}+'")  # Such as French l'. In Hebrew the mark changes a letter.
 _TIBETAN = regex.compile(r"\p{Tibetan}")

@@ -109,6 +109,8 @@ def _keyed_format(file: TextFile, options: ReadOptions) -> InputFormat | None:
 def _is_json_messages(file: TextFile, options: ReadOptions) -> bool:
     """Return whether a file is one JSON value with a language's messages, and not records."""
     start, is_named = file.start.lstrip(), file.stored.extension == "json"
+    if is_named and start.startswith(("//", "/*", "```")):  # Its reader will name the fault.
+        return True
     if not (re.match(r"\{[ \t]*\n\s*\"", start) or (is_named and start.startswith(("{", "[")))):
         return False
     if start.startswith("["):  # go-i18n's list.

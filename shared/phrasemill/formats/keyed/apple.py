@@ -16,6 +16,8 @@ _STRING = r'"(?:[^"\\]|\\.)*+"|[\w.$:/-]++'
 _BETWEEN = re.compile(rf"(?:\s++|(?P<comment>{_COMMENT}))*+")
 _ENTRY = re.compile(rf"(?s)(?P<key>{_STRING}){_GAP}(?:={_GAP}(?P<text>{_STRING}){_GAP})?;")
 _FIRST_ENTRY = re.compile(rf'(?s){_GAP}"(?:[^"\\]|\\.)*+"\s*+=\s*+"(?:[^"\\]|\\.)*+"\s*+;')
+_MAX_SUBSTITUTED = 1000  # Characters of a string that is repeated for each of its forms.
+_ID = re.compile(r"[^\W_]++(?:[._][^\W_]++)+")
 _UNCONFIRMED_STATES = ("new", "needs_review", "stale")
 
 _Strings = dict[str, dict[str, Any]]
@@ -48,8 +50,11 @@ def read_catalog(file: TextFile) -> Iterator[Unit]:
             code_or_default(tag, ORIGINAL): dict(_variations(_object(localization), ""))
             for tag, localization in _object(entry.get("localizations")).items()
         }
-        # Without a string of the source language, the key is its text.
-        by_language = {original: {"": {"value": key}}} | {c: v for c, v in by_language.items() if v}
+        # Without a string of the source language, the key is its text, unless it is an id.
+        source = "" if entry.get("extractionState") == "manual" and _ID.fullmatch(key) else key
+        by_language = {original: {"": {"value": source}}} | {
+            c: v for c, v in by_language.items() if v
+        }
         reason = Skip.NOT_TRANSLATABLE if entry.get("shouldTranslate") is False else None
         for variation, chosen in _by_variation(by_language).items():
             texts = [(code, _text(string.get("value"))) for code, string in chosen.items()]
@@ -74,12 +79,26 @@ def _by_variation(by_language: dict[str, _Strings]) -> dict[str, _Strings]:
 def _variations(localization: JsonObject, path: str) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield each string of one language, under a name such as `plural.one`."""
     if "stringUnit" in localization:
-        yield path, _object(localization["stringUnit"])
+        yield from _substitute(_object(localization["stringUnit"]), localization, path)
     for kind, cases in _object(localization.get("variations")).items():
         for case, inner in _object(cases).items():
             yield from _variations(_object(inner), f"{path} {kind[:40]}.{case[:40]}".lstrip())
-    for name, inner in _object(localization.get("substitutions")).items():
-        yield from _variations(_object(inner), f"{path} {name[:40]}".lstrip())
+
+
+def _substitute(
+    string: JsonObject, localization: JsonObject, path: str
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield a string with each form in place of its `%#@name@`, or as it is if it has not one."""
+    text = _text(string.get("value"))
+    substitutions = _object(localization.get("substitutions"))
+    name, substitution = next(iter(substitutions.items()), ("", None))
+    if len(substitutions) != 1 or text.count(f"%#@{name}@") != 1 or len(text) > _MAX_SUBSTITUTED:
+        yield path, string
+        return
+    number = f"%{_text(_object(substitution).get('formatSpecifier'))[:3]}"
+    for variation, form in _variations(_object(substitution), path):
+        value = text.replace(f"%#@{name}@", _text(form.get("value")).replace("%arg", number))
+        yield variation, {"state": form.get("state"), "value": value}
 
 
 def _object(value: Any) -> JsonObject:

@@ -67,8 +67,10 @@ def _messages(value: Any, key: str, line: int, note: str) -> Iterator[Message]:
         yield Message(line, key, value, note)
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            name = item.get("id", index) if isinstance(item, JsonObject) else index
-            yield from _messages(item, f"{prefix}{name}", line, note)
+            name = item.get("id") if isinstance(item, JsonObject) else None
+            sizes = (len(value),) if name is None else ()
+            for message in _messages(item, f"{prefix}{index if sizes else name}", line, note):
+                yield message._replace(array_sizes=sizes + message.array_sizes)
     elif isinstance(value, JsonObject) and key and (field := _text_field(value)):
         yield Message(value.lines[field], key, value[field], _description(value))
     elif isinstance(value, JsonObject):

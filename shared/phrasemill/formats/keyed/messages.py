@@ -24,6 +24,7 @@ class Message(NamedTuple):
     text: str
     note: str = ""
     skip_reason: Skip | None = None
+    array_sizes: tuple[int, ...] = ()  # Of the arrays in which only its position identifies it.
 
 
 def whole_text(file: TextFile) -> str:

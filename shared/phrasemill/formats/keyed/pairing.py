@@ -73,9 +73,13 @@ def bundle_languages(bundle: Sequence[KeyedFile]) -> list[str]:
 def paired_document(bundle: Sequence[KeyedFile], wanted: Sequence[str]) -> Document:
     """Return the messages of the bundle's files for two languages, as one document."""
     source, target = _choose_files(bundle, wanted)
+    sides = zip((source, target), wanted, strict=True)
+    assumed = [f"{f.name} is taken for {code}" for f, code in sides if not f.locale.language]
     if target.locale.language is None and source.locale.language:
         source, target = target, source  # The default file has the originals.
     notes = [f"paired by key with {target.name}", *source.file.notes]
+    if len(assumed) == 1:  # Of two such files, their text decides.
+        notes += assumed
     notes += [f"{target.name} is {note}" for note in target.file.notes]
     return Document(source.file.stored, source.kind, partial(_units, source, target), notes)
 
@@ -88,8 +92,10 @@ def _choose_files(bundle: Sequence[KeyedFile], wanted: Sequence[str]) -> list[Ke
         )
     defaults = [file for file in bundle if file.locale.language is None]
     named = {file.locale.language: file for file in bundle if file.locale.language}
-    if defaults and "en" in wanted:  # Beside a default, en-GB has only the messages that differ.
-        named = {code: f for code, f in named.items() if code in wanted or code[:3] != "en-"}
+    if defaults:  # Beside a default, en-GB has only the messages that differ.
+        named = {
+            code: f for code, f in named.items() if code in wanted or not code.startswith("en-")
+        }
     matched = language_names.match_pair(bundle[0].name, named, wanted)
     if len(defaults) == len(bundle) == 2:
         return defaults
@@ -112,6 +118,8 @@ def _units(source: KeyedFile, target: KeyedFile) -> Iterator[Unit]:
         texts = list(zip(languages, (message.text, translation.text), strict=True))
         notes = [("note", note) for note in dict.fromkeys([message.note, translation.note])]
         reason = message.skip_reason or translation.skip_reason
+        if translation.text and translation.array_sizes != message.array_sizes:
+            reason = Skip.UNEVEN_ARRAY
         yield Unit(message.line, texts, reason, [("id", key), *notes])
     for extra in translations.values():
         yield Unit(extra.line, [(languages[0], ""), (languages[1], extra.text)], Skip.NO_SOURCE)

@@ -25,9 +25,11 @@ def read_android(file: TextFile) -> Iterator[Message]:
         reason = Skip.NOT_TRANSLATABLE if resource.get("translatable") == "false" else None
         items = enumerate(resource.findall("item"))
         strings = {f"{name[:1000]}[{item.get('quantity', k)}]": item for k, item in items}
+        sizes = (len(strings),) if resource.tag == "string-array" else ()
         for key, string in ({name: resource} if resource.tag == "string" else strings).items():
             if not _REFERENCE.fullmatch((string.text or "").strip()):
-                yield Message(line, key, _android_text(string).strip(), skip_reason=reason)
+                text = _android_text(string).strip()
+                yield Message(line, key, text, skip_reason=reason, array_sizes=sizes)
 
 
 def read_resx(file: TextFile) -> Iterator[Message]:

@@ -33,11 +33,12 @@ class Skip(StrEnum):
     OBSOLETE = "obsolete"
     CREDITS = "with translators' credits"
     NO_SOURCE = "with no source"
+    UNEVEN_ARRAY = "in arrays of different lengths"
 
     @property
     def is_final(self) -> bool:
         """Return whether such a unit is skipped even with --unconfirmed."""
-        return self in (Skip.OBSOLETE, Skip.CREDITS, Skip.NO_SOURCE)
+        return self in (Skip.OBSOLETE, Skip.CREDITS, Skip.NO_SOURCE, Skip.UNEVEN_ARRAY)
 
 
 class Unit(NamedTuple):

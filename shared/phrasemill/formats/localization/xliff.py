@@ -14,7 +14,11 @@ from phrasemill.formats.localization.units import (
     code_or_default,
     notes_of,
 )
-from phrasemill.formats.localization.xliff_codes import resolve_codes, tmx_segments
+from phrasemill.formats.localization.xliff_codes import (
+    expand_phrase_codes,
+    resolve_codes,
+    tmx_segments,
+)
 from phrasemill.formats.localization.xml_stream import iter_elements
 from phrasemill.formats.markup.inline_codes import outermost, text_of
 from phrasemill.formats.stored_unit import Metadata, new_unit
@@ -79,6 +83,8 @@ class _Reader:
     def _units(self, line: int, unit: Element) -> Iterator[Unit]:
         if self._native:
             resolve_codes(unit, self._native)
+        if "m:confirmed" in unit.attrib:
+            expand_phrase_codes(unit)
         source, target = unit.find("source"), unit.find("target")
         languages = (
             _side_language(self._inherited("source-language", "srcLang"), source, ORIGINAL),

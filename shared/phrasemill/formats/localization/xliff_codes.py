@@ -1,14 +1,23 @@
 """The conversion of XLIFF's inline codes into those of TMX."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import count
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.sax.saxutils import quoteattr
 
-from phrasemill.formats.markup.inline_codes import CODE_TAGS, equivalent, is_deleted, is_space_code
+from phrasemill.formats.markup.inline_codes import (
+    CODE_TAGS,
+    TEXT_CODE_TYPE,
+    equivalent,
+    is_deleted,
+    is_space_code,
+    is_text_code,
+)
 
 _STARTS, _ENDS, _SPANS = ("bpt", "bx", "sc"), ("ept", "ex", "ec"), ("g", "pc")
+_PHRASE_CODE = re.compile(r"(\{(?:[0-9]+|[biu^_]+)>|<(?:[0-9]+|[biu^_]+)\}|\{(?:[0-9]+|j)\})")
 _ANNOTATIONS = ("mrk", "sm", "em")
 # Attributes that `resolve_codes` adds to a span.
 _START_CODE, _END_CODE = "start code", "end code"
@@ -30,6 +39,18 @@ def resolve_codes(side: Element, native: NativeCodes) -> None:
                 code.attrib.setdefault("ctype", "x-break-p")
         elif start and not code.text:
             code.text = start
+
+
+def expand_phrase_codes(unit: Element) -> None:
+    """Make elements of the codes that Phrase writes in a unit's text, as in `{1>Start<1}{2}`."""
+    native = {mark.get("id"): mark.findtext("content", "") for mark in unit.iter("mark")}
+    for side in (*unit.findall("source"), *unit.findall("target")):
+        if not len(side):
+            side.text, *parts = _PHRASE_CODE.split(side.text or "")
+            for mark, text in zip(parts[::2], parts[1::2], strict=True):
+                tag = "ex" if mark.startswith("<") else "bx" if mark.endswith(">") else "x"
+                code = SubElement(side, tag, id=mark.strip("{}<>"))
+                code.text, code.tail = native.get(code.get("id")) if tag == "x" else None, text
 
 
 def tmx_segments(sides: Iterable[Element | None]) -> list[Element]:
@@ -69,13 +90,17 @@ def _add_code(builder: TreeBuilder, code: Element, numbers: dict[str, int]) -> N
         position = "end" if code.get("pos") in ("close", "end") else "begin"
         _add(builder, "it", markup, **_type(code), pos=position, x=number)
     else:
-        _add(builder, "ph", markup, **_type(code), x=number)
+        kind = {"type": TEXT_CODE_TYPE} if is_text_code(code) else _type(code)
+        _add(builder, "ph", markup, **kind, x=number)
 
 
 def _add_span(builder: TreeBuilder, span: Element, numbers: dict[str, int]) -> None:
     """Add a `<g>` or `<pc>`, or an element of HTML, which some tools leave in a segment."""
     number = str(numbers[span.get("id") or f"#{len(numbers)}"])
-    start, end = span.get(_START_CODE, ""), span.get(_END_CODE, "")
+    start, end = (
+        span.get(_START_CODE) or span.get("dispStart", ""),
+        span.get(_END_CODE) or span.get("dispEnd", ""),
+    )
     if span.tag not in _SPANS:
         attributes = "".join(f" {name}={quoteattr(value)}" for name, value in span.items())
         start, end = f"<{span.tag}{attributes}>", f"</{span.tag}>"

@@ -44,7 +44,10 @@ def standard_reason(attributes: Attributes, *, is_copy: bool) -> Skip | None:
         return Skip.FUZZY
     if state in ("needs-adaptation", "needs-l10n"):
         return Skip.STALE
-    return Skip.UNCONFIRMED if qualifier in _SUGGESTIONS or "draft" in own_states else None
+    # Weblate and Pootle write a fuzzy message so.
+    is_doubted = state.startswith("needs-review") and attributes.get("approved") == "no"
+    is_draft = is_doubted or qualifier in _SUGGESTIONS or "draft" in own_states
+    return Skip.UNCONFIRMED if is_draft else None
 
 
 def tool_reason(attributes: Attributes) -> Skip | None:

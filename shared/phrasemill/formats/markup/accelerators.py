@@ -6,12 +6,15 @@ The same marks are in `file_name` and `R&D`, so both sides of a pair are looked 
 import re
 from typing import NamedTuple
 
+import regex
+
 _MARKS = "_&~"  # GTK's; those of Qt and Windows; LibreOffice's.
 _MAX_LENGTH = 200  # A label is short.
-_MAX_LABEL_WORDS = 5
+_MAX_LABEL_WORDS, _MIN_WORD_LENGTH = 5, 4
 _MAX_ACRONYM_LENGTH = 5  # `_HTML` is a label, and `_DYNAMIC` a symbol.
 # Where the script has no such key, it follows the label in brackets.
 _APPENDED = re.compile(rf" ?[(（][{_MARKS}][A-Za-z0-9][)）]")
+_KEY = regex.compile(r"(?!\w+;)[\p{L}\p{M}\p{N}]")  # What follows a mark, unless it is an entity.
 _WORD_START = re.compile(r"[^\s'’\"(«„“/-]*\Z")
 _WORD_END = re.compile(r"[^\s.,:;!?…)\"'’»“”/-]*")
 
@@ -27,12 +30,13 @@ class _MarkedWord(NamedTuple):
         """Return whether it looks like a label's word, and not like a name in a program."""
         if not self.before:
             return not self.after.isupper() or len(self.after) <= _MAX_ACRONYM_LENGTH
-        return self.before.istitle() and self.after.islower()
+        return self.before.istitle() and self.after.islower() and not self.joins_words
 
     @property
-    def joins_names(self) -> bool:
-        """Return whether the mark is between two capitalized words, as in R&D and New_York."""
-        return self.before[:1].isupper() and self.after[:1].isupper()
+    def joins_words(self) -> bool:
+        """Return whether the mark seems to be between two words: R&D, New_York, Drag&drop."""
+        are_names = self.before[:1].isupper() and self.after[:1].isupper()
+        return are_names or min(map(len, self)) >= _MIN_WORD_LENGTH
 
 
 def without_accelerators(source: str, target: str) -> tuple[str, str]:
@@ -44,7 +48,7 @@ def without_accelerators(source: str, target: str) -> tuple[str, str]:
     for mark in _MARKS:
         words = [_marked_word(text, mark) for text in sides]
         if any(words) and (has_appended or _are_accelerators(words, mark, source)):
-            single = re.compile(f"({mark}){mark}|{mark}(?=\\w)")  # A doubled mark is the mark.
+            single = re.compile(f"({mark}){mark}|{mark}")  # A doubled mark is the mark.
             marked = zip(sides, words, strict=True)
             sides = [single.sub(r"\1", text) if word else text for text, word in marked]
     return sides[0], sides[1]
@@ -53,7 +57,7 @@ def without_accelerators(source: str, target: str) -> tuple[str, str]:
 def _marked_word(text: str, mark: str) -> _MarkedWord | None:
     """Return the word that has the mark, if just one has it, once and before a letter."""
     parts = text.replace(mark * 2, " ").split(mark)
-    if len(parts) != 2 or not parts[1][:1].isalnum() or re.match(r"#?\w+;", parts[1]):
+    if len(parts) != 2 or not _KEY.match(parts[1]) or (mark == "~" and parts[1][0].isdigit()):
         return None
     before, after = _WORD_START.search(parts[0]), _WORD_END.match(parts[1])
     assert before
@@ -66,12 +70,12 @@ def _are_accelerators(words: list[_MarkedWord | None], mark: str, source: str) -
     first, second = words
     is_label = source.lstrip(_MARKS)[:1].isupper() and len(source.split()) <= _MAX_LABEL_WORDS
     if first and second and first != second:
-        may_be_name = first.joins_names or (mark == "_" and not is_label)
+        may_be_name = first.joins_words or (mark == "_" and not is_label)
         return first.is_key or second.is_key or not may_be_name
     word = first or second
     assert word
     if not word.before:  # It may be a name such as `_exit` or `~user`.
-        return word.is_key and (is_label or not word.after.islower())
+        return word.is_key and (not word.after.islower() or (is_label and first != second))
     # A name in a program would be on both sides, and seldom has so short a part.
     is_split = min(map(len, word)) <= 2 and (word.before + word.after).islower()
     return word.is_key or (is_split and first != second)

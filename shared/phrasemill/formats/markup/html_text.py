@@ -24,7 +24,7 @@ _WITHOUT_TEXT = ("style", "script")
 _VALUE = r"""(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>]++)"""
 _TAG = re.compile(
     rf"<(?P<end>/)?(?P<name>[A-Za-z][\w:.-]*+|[0-9]{{1,2}})"
-    rf"(?P<attributes>(?:\s++[\w:.-]++\s*+=\s*+{_VALUE}(?:\s++[\w-]++(?!\s*=))*+)*+)\s*+(?P<empty>/)?>"
+    rf"(?P<attributes>(?:\s++[\w:.-]++\s*+=\s*+{_VALUE}(?:\s++[\w-]++(?!\s*=))*+|\s++[%{{][^\s<>]++)*+)\s*+(?P<empty>/)?>"
 )
 _COMMENT = re.compile(r"<!--[^<>]*?-->|<!DOCTYPE[^<>]*+>")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,31});")
@@ -34,6 +34,8 @@ _ABOUT_MARKUP = re.compile(
 _NAMES_IT = re.compile(r"(?i)[ -]?(?:tags?|elements?|entit(?:y|ies))\b")
 _CODE_SPAN = re.compile(r"`++[^`]*+`++")
 _QUOTES = "'\"‘’“”«»„"
+_CONTEXT = 12  # Characters before a tag, enough for one of these words.
+_BEFORE_A_NOUN = re.compile(r"(?i)\b(?:an?|the|us(?:e|es|ing)|add|insert|type|write|with) $")
 _CONJUNCTION = re.compile(r" (?:[a-z]{1,3}|\.\.\.|…) ")
 # The empty elements that are markup even where they stand as a word would. Translation tools number
 # theirs, or leave in those of XLIFF.
@@ -99,7 +101,7 @@ def _strip(text: str, mentioned: set[str]) -> str:
     parts, done = [], 0
     for tag in tags:
         if tag.start() >= done and (tag.start() in paired or _is_markup_alone(text, tag)):
-            parts += [text[done : tag.start()], " " if _name(tag) in BREAKING_TAGS else ""]
+            parts += [text[done : tag.start()], " " if _is_break(tag) else ""]
             done = (ends.get(tag.start(), tag) if _name(tag) in _WITHOUT_TEXT else tag).end()
     return _ENTITY.sub(
         lambda entity: entity[0] if entity[0] in mentioned else _character(entity[0]),
@@ -129,6 +131,11 @@ def _is_markup_alone(text: str, tag: Tag) -> bool:
     return bool(tag["end"] or tag["attributes"] or opens_text or (after and _name(tag) == "p"))
 
 
+def _is_break(tag: Tag) -> bool:
+    """Return whether a tag separates words. In react-i18next, `<0/>` is mostly a line break."""
+    return _name(tag) in BREAKING_TAGS or bool(tag["empty"] and tag["name"].isdigit())
+
+
 def _name(tag: Tag) -> str:
     return tag["name"].lower()
 
@@ -150,9 +157,11 @@ def _stands_alone(text: str, mark: re.Match[str]) -> bool:
 
 def _is_in_sentence(text: str, tag: Tag) -> bool:
     """Return whether a bare tag is between two words of one sentence: "use <br> to end it"."""
-    before = text[max(tag.start() - 2, 0) : tag.start()].strip()
-    after = text[tag.end() : tag.end() + 2].strip()
-    return before.islower() and after.islower() and not (tag["empty"] or tag["attributes"])
+    before = text[max(tag.start() - _CONTEXT, 0) : tag.start()]
+    if _name(tag) == "br":  # It is used between two words as often.
+        return bool(_BEFORE_A_NOUN.search(before))
+    are_words = before.rstrip()[-1:].islower() and text[tag.end() : tag.end() + 2].strip().islower()
+    return are_words and not (tag["empty"] or tag["attributes"])
 
 
 def _character(entity: str) -> str:

@@ -20,7 +20,7 @@ _STATUSES = {
     Skip.REJECTED: "rejected",
     Skip.STALE: "stale|outdated|needs (?:adaptation|update)",
     Skip.UNTRANSLATED: "untranslated|not (?:translated|started)|needs translation",
-    Skip.UNCONFIRMED: "draft|unconfirmed|not confirmed|unfinished|pre ?translated",
+    Skip.UNCONFIRMED: "draft|unconfirmed|not confirmed|unfinished|pre ?translated|needs review",
 }
 
 Cells = Sequence[str]

@@ -24,6 +24,18 @@ _PARTICLES = _ALLOWS_CONSONANT | _ALLOWS_VOWEL
 _INNER_PARTICLES = frozenset(
     {"에", "에서", "에게", "으로", "로", "과", "와", "만", "부터", "까지", "보다", "들"}
 )
+# Technical nouns that the list lacks, and that would be read as another noun with a particle.
+_NOUNS = (
+    "투명도",
+    "민감도",
+    "정확도",
+    "정밀도",
+    "선명도",
+    "중요도",
+    "복잡도",
+    "재정의",
+    "마이크로",
+)
 _MAX_PARTICLE_LENGTH, _MAX_PARTICLES = 3, 3
 
 # A syllable's code is that of 가, plus a multiple of 28, plus the number of its final consonant.
@@ -41,7 +53,8 @@ def segment(text: str) -> list[str]:
 
 @lru_cache(100_000)
 def _likeliest_split(word: str) -> tuple[str, ...]:
-    if word in _PARTICLES:  # It follows a number, a placeholder or a word in Latin letters.
+    # A particle alone follows a number, a placeholder or a word in Latin letters.
+    if word in _PARTICLES or word.endswith(_NOUNS):
         return (word,)
     return max(_splits(word, _PARTICLES, _MAX_PARTICLES), key=_probability)
 
