@@ -41,7 +41,7 @@ class _MarkedWord(NamedTuple):
 
 def without_accelerators(source: str, target: str) -> tuple[str, str]:
     """Return a pair's sides without their accelerators."""
-    if max(len(source), len(target)) > _MAX_LENGTH:
+    if max(len(source), len(target)) > _MAX_LENGTH or "`" in source + target:  # It quotes code.
         return source, target
     sides = [_APPENDED.sub("", text) for text in (source, target)]
     has_appended = sides != [source, target]
@@ -57,7 +57,9 @@ def without_accelerators(source: str, target: str) -> tuple[str, str]:
 def _marked_word(text: str, mark: str) -> _MarkedWord | None:
     """Return the word that has the mark, if just one has it, once and before a letter."""
     parts = text.replace(mark * 2, " ").split(mark)
-    if len(parts) != 2 or not _KEY.match(parts[1]) or (mark == "~" and parts[1][0].isdigit()):
+    if mark * 3 in text or len(parts) != 2:
+        return None
+    if not _KEY.match(parts[1]) or (mark == "~" and parts[1][0].isdigit()):
         return None
     before, after = _WORD_START.search(parts[0]), _WORD_END.match(parts[1])
     assert before
@@ -76,6 +78,6 @@ def _are_accelerators(words: list[_MarkedWord | None], mark: str, source: str) -
     assert word
     if not word.before:  # It may be a name such as `_exit` or `~user`.
         return word.is_key and (not word.after.islower() or (is_label and first != second))
-    # A name in a program would be on both sides, and seldom has so short a part.
-    is_split = min(map(len, word)) <= 2 and (word.before + word.after).islower()
+    # A name in a program would be on both sides, and seldom has a part of one letter.
+    is_split = min(map(len, word)) == 1 and (word.before + word.after).islower()
     return word.is_key or (is_split and first != second)
