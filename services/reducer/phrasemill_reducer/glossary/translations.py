@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import group_ids, run_offsets
+from phrasemill.numeric.arrays import Bools, group_ids, run_offsets
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import Entries, entries
@@ -34,7 +34,7 @@ _COLUMNS += ["pair_position", "start", "length"]
 _SORT_QUERY = """
     SELECT * EXCLUDE (source_key, target_key), source_key AS source_id, target_key AS target_id
     FROM stream ORDER BY source_id, target_id, hash(pair_position, start),
-    -row_score, source, target
+    NOT is_kept, -row_score, source, target
 """
 
 
@@ -88,7 +88,8 @@ def count_translations(
 ) -> Iterator[Translation]:
     """Yield the translations with at least `min_count`, and any that is listed or accepted."""
     parts = entries(snapshot, replace(selection, min_count=None, top=None), detector)
-    chunks = scratch_sql.query(snapshot.scratch_folder, _SORT_QUERY, map(_term_occurrences, parts))
+    occurrences = (_term_occurrences(part, selection) for part in parts)
+    chunks = scratch_sql.query(snapshot.scratch_folder, _SORT_QUERY, occurrences)
     for rows in scratch_sql.whole_sources(chunks):
         yield from _sum_occurrences(rows, min_count, Folding.by_side(snapshot.settings))
 
@@ -100,6 +101,8 @@ def _sum_occurrences(
     # Entries with and without an article may come from one position, which then counts once.
     distinct = ("source_id", "target_id", "pair_position", "start")
     rows = rows.take(run_offsets(*(rows[name].to_numpy() for name in distinct))[:-1])
+    if not len(rows := rows.filter(_is_counted(rows, min_count))):
+        return
     names = [name for name in rows.schema.names if name not in SIDES]
     columns = {name: rows[name].to_numpy(zero_copy_only=False) for name in names}
     first = run_offsets(columns["source_id"], columns["target_id"])
@@ -136,8 +139,20 @@ def _sum_occurrences(
         )
 
 
-def _term_occurrences(part: Entries) -> pa.RecordBatch:
-    """Return a partition's kept occurrences that look like terms, with their entries' scores."""
+def _is_counted(rows: pa.RecordBatch, min_count: int) -> Bools:
+    """Return which occurrences count: the kept ones, and any others that a rare translation needs.
+
+    The filter may keep "the airport" and hide "airport", where it is unsure of the article. Both
+    are the one term, which in a small corpus may be frequent enough only with both.
+    """
+    is_kept: Bools = rows["is_kept"].to_numpy(zero_copy_only=False)
+    first = run_offsets(rows["source_id"].to_numpy(), rows["target_id"].to_numpy())
+    kept = np.add.reduceat(is_kept.astype(np.int64), first[:-1])[group_ids(first)]
+    return is_kept | ((kept > 0) & (kept < min_count))
+
+
+def _term_occurrences(part: Entries, selection: Selection) -> pa.RecordBatch:
+    """Return a partition's occurrences that look like terms, with their entries' scores."""
     counts = part.counts.joint_count
     rows = part.rows.select(_COLUMNS + _NEIGHBOURS)
     rows = rows.append_column("score", pa.array(part.scores.repeat(counts)))
@@ -145,7 +160,11 @@ def _term_occurrences(part: Entries) -> pa.RecordBatch:
     is_accepted = part.scored.verdict_ranks > 0
     rows = rows.append_column("is_accepted", pa.array(is_accepted.repeat(counts)))
     is_wanted = part.rows["is_wanted"].to_numpy(zero_copy_only=False)
-    return rows.filter(part.is_kept.repeat(counts) & is_wanted)
+    rows = rows.append_column("is_kept", pa.array(part.is_kept.repeat(counts)))
+    may_count = part.is_kept
+    if selection.min_score is None and not selection.is_syntactic:
+        may_count = may_count | (part.scored.verdict_ranks == 0)
+    return rows.filter(may_count.repeat(counts) & is_wanted)
 
 
 def _has_fixed_neighbour(words: list[int]) -> bool:
