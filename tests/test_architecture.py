@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 import pytest
 
 from phrasemill.api.export_formats import ExportFormat
-from phrasemill.settings import Settings
+from phrasemill.settings import FLAGGED_SETTINGS
 from phrasemill_cli.options.settings_file import KEYS
 from phrasemill_coordinator.exports import records
 from phrasemill_reducer import exports
@@ -39,7 +39,7 @@ def test_the_map_has_every_folder():
 @pytest.mark.parametrize("command", ["run", "serve", "coordinator", "rebuild"])
 def test_each_setting_has_a_flag_a_variable_a_key_and_help(command):
     parameters = {p.name: p for p in dict(commands())[f"phrasemill {command}"].params}
-    for name in Settings._fields:
+    for name in FLAGGED_SETTINGS:
         key, parameter = name.replace("_", "-"), parameters[name]
         assert (parameter.opts, parameter.envvar) == ([f"--{key}"], f"PHRASEMILL_{name.upper()}")
         assert key in KEYS

@@ -196,7 +196,7 @@ class Settings(NamedTuple):
     # These two alone may change at any time. They then apply to the pairs that come later.
     source_parser: Annotated[str, _PARSER] = ""
     target_parser: Annotated[str, _PARSER._replace(help="The same for the target.")] = ""
-    tokenizer: int = TOKENIZER_VERSION  # It has no flag.
+    tokenizer: int = TOKENIZER_VERSION
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Settings":
@@ -224,6 +224,7 @@ class Settings(NamedTuple):
         return self.strategies if self.aligner is AlignMethod.CASCADE else ()
 
 
+# `rebuild` always takes the current tokenizer, so that setting needs no flag.
 FLAGGED_SETTINGS = [name for name in Settings._fields if name != "tokenizer"]
 
 

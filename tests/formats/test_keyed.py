@@ -191,3 +191,8 @@ def test_any_text_gives_pairs_or_a_clear_error(extension, parts):
         assert all(read_both(extension, '{\n"k":"v",' * (extension == "json") + "".join(parts)))
     except PhrasemillError as error:
         assert f"en.{extension}" in str(error) or f"fr.{extension}" in str(error)  # noqa: PT017
+
+
+def test_keys_that_are_language_codes_do_not_make_a_record():
+    assert read_both("json", '{"or": "Or", "to": "To", "en": "English"}') == ["Or", "To", "English"]
+    assert ReadResult("one.json", '{"en": "tea", "fr": "thé"}', "en-fr").pairs == [("tea", "thé")]

@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from functools import partial
 
 from phrasemill.errors import NothingToReadError, PhrasemillError
+from phrasemill.formats.detection.keyed_format import keyed_format
 from phrasemill.formats.file_types import InputFormat
 from phrasemill.formats.files.archives import is_zip
 from phrasemill.formats.files.input_file import StoredFile
@@ -20,7 +21,7 @@ from phrasemill.formats.localization.xml_stream import iter_elements
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.tabular import delimited
 from phrasemill.formats.tabular.delimited import CSV_SEPARATORS, TAB, Delimited
-from phrasemill.formats.tabular.headers import Header, find_header
+from phrasemill.formats.tabular.headers import find_header
 from phrasemill.formats.tabular.json_lines import JsonLines, is_json_lines
 from phrasemill.formats.tabular.rows import Table
 
@@ -41,9 +42,6 @@ _XML = re.compile(
 )
 _XML_ROOTS = {"tmx": "tmx", "xliff": "xliff", "tbx": "tbx", "martif": "tbx"}  # Tag to format.
 _XML_ROOTS |= {"ts": "qt", "resources": "android"}
-# The content of these says too little.
-_BY_EXTENSION = {"properties": "properties", "strings": "strings", "xcstrings": "xcstrings"}
-_BY_EXTENSION |= {"arb": "json", "resx": "resx", "resw": "resx"}
 # Text that is not named as CSV is taken for it if this share of its rows has one width.
 _MIN_REGULARITY = 0.8
 
@@ -62,7 +60,7 @@ def recognize(file: StoredFile, options: ReadOptions) -> Content:
     if kind is InputFormat.MO or (not kind and mo.is_compiled_catalog(file)):
         return Document(file, InputFormat.MO, partial(mo.read_units, file, options.encoding))
     text = _open_text(file, options)
-    kind = kind or _document_format(text) or _keyed_format(text, options)
+    kind = kind or _document_format(text) or keyed_format(text, options)
     if kind in _READERS:
         return Document(file, kind, partial(_READERS[kind], text), text.notes)
     if kind in KEYED_READERS:
@@ -90,38 +88,6 @@ def _open_text(file: StoredFile, options: ReadOptions) -> TextFile:
         if options.encoding or file.extension != "properties":
             raise
         return TextFile(file, "latin-1")
-
-
-def _keyed_format(file: TextFile, options: ReadOptions) -> InputFormat | None:
-    """Return the format of a file of keyed messages that is not XML, or None for other text."""
-    extension, start = file.stored.extension, file.start.lstrip()
-    if start.startswith("{") and re.search(r'"sourceLanguage"\s*:[^{}]*"strings"\s*:', start):
-        return InputFormat.XCSTRINGS
-    if extension == "arb" and not start.startswith("{"):  # It is also a code of Arabic.
-        return None
-    if extension in _BY_EXTENSION:
-        return InputFormat(_BY_EXTENSION[extension])
-    if apple.is_strings_file(start):
-        return InputFormat.STRINGS
-    return InputFormat.JSON if _is_json_messages(file, options) else None
-
-
-def _is_json_messages(file: TextFile, options: ReadOptions) -> bool:
-    """Return whether a file is one JSON value with a language's messages, and not records."""
-    start, is_named = file.start.lstrip(), file.stored.extension == "json"
-    if is_named and start.startswith(("//", "/*", "```")):  # Its reader will name the fault.
-        return True
-    if not (re.match(r"\{[ \t]*\n\s*\"", start) or (is_named and start.startswith(("{", "[")))):
-        return False
-    if start.startswith("["):  # go-i18n's list.
-        return bool(re.match(r'\[\s*\{\s*"id"\s*:\s*"[^"]*",\s*"translation"\s*:\s*"', start))
-    lines = delimited.sample_lines(file)
-    if not is_json_lines(lines):
-        return True
-    if len(lines) > 1:
-        return False
-    header = Header.from_row(0, JsonLines(file).titles, options.pair)  # It may be one record.
-    return not (options.columns or header.role_columns or len(header.languages) > 1)
 
 
 def _is_parquet(file: StoredFile) -> bool:
@@ -167,7 +133,7 @@ def _document_format(file: TextFile) -> InputFormat | None:
         raise NothingToReadError(f"{file.name} is a web page. Give pairs, as in a TMX file.")
     with closing(iter_elements(file, ())) as stream:
         root = next(stream).element.tag
-    if root == "root" and (file.stored.extension in _BY_EXTENSION or "<resheader" in file.start):
+    if root == "root" and (file.stored.extension in ("resx", "resw") or "<resheader" in file.start):
         return InputFormat.RESX
     if root.lower() not in _XML_ROOTS:
         raise NothingToReadError(

@@ -1,1 +1,1 @@
-"""Readers for TMX, XLIFF, PO and TBX, whose translation units declare their languages."""
+"""Translation units and the pairs that they give, with readers for TMX, XLIFF, TBX and Qt."""

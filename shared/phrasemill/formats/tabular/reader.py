@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Generator, Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from phrasemill.errors import NothingToReadError
 from phrasemill.formats.files.text_file import take_sample
@@ -30,9 +30,7 @@ def table_header(table: Table, options: ReadOptions) -> Header | None:
     if table.titles is not None:
         return Header.from_row(0, table.titles, options.pair)
     rows = _sample_rows(table)
-    if codes := code_columns(
-        [row.cells for row in rows], options.pair
-    ):  # A row's own codes do not make it a header.
+    if codes := _code_columns(rows, options):  # A row's own codes do not make it a header.
         rows = list(takewhile(lambda row: not has_codes(row.cells, codes), rows))
     return find_header(rows, options.pair, options.columns)
 
@@ -41,12 +39,8 @@ def table_languages(table: Table, options: ReadOptions) -> list[str]:
     """Return the languages that a table's first rows name, or else its header."""
     rows, header = _sample_rows(table), table_header(table, options)
     if not _names_languages(header) and (codes := _code_columns(rows, options)):
-        tags = (
-            tag
-            for row in rows
-            if has_codes(row.cells, codes)
-            for tag in RowLabels(codes).codes(row.cells)
-        )
+        labelled = (row.cells for row in rows if has_codes(row.cells, codes))
+        tags = chain.from_iterable(map(RowLabels(codes).codes, labelled))
         return list(dict.fromkeys(code_or_default(tag, "") for tag in tags))
     return header.languages if header else []
 
@@ -132,26 +126,21 @@ class TableInput:
         options = self._options
         if options.columns:
             return header.resolve_columns(self.name, options.columns, options.pair)
-        if (
-            options.languages
-            and not codes
-            and (named := header.language_columns(self.name, options.pair))
-        ):
+        has_titles = options.languages and not codes
+        if has_titles and (named := header.language_columns(self.name, options.pair)):
             return named
         searched = range(min(width, MAX_SEARCHED_COLUMNS))
         columns = [[cells[k] for cells in rows if k < len(cells)] for k in searched]
-        for k in codes or ():
-            columns[k : k + 1] = [[]]
-        if codes:  # Their titles, such as "source language", would give them the sides' roles.
+        if codes:  # They are no text, though a title such as "source language" suggests a side.
+            columns = [[] if k in codes else cells for k, cells in enumerate(columns)]
             titles = [Title() if k in codes else title for k, title in enumerate(header.titles)]
             header = header._replace(titles=titles)
         if roles := header.role_columns:
             choices = [_most_text(columns, header.similar_columns(k)) for k in roles]
         else:
             choices = [0, 1] if width == 2 or options.aligned else self._text_columns(columns)
-        if codes:  # Each row says which of its texts is the source.
-            return choices[0], choices[1]
-        if len(choices) == 2 and (options.keeps_order or options.aligned):
+        # With codes, each row says which of its texts is the source.
+        if codes or (len(choices) == 2 and (options.keeps_order or options.aligned)):
             return choices[0], choices[1]
         source, target = find_sides([columns[k] for k in choices], options.pair)
         if source > target:
