@@ -35,7 +35,7 @@ class ParsedGold(NamedTuple):
         """Read the files that FILES names, and check that the trees are of the gold sentences."""
         (tree_input,) = open_inputs([], ReadOptions.from_settings(TOKENIZED), trees)
         pairs = [item for item in tree_input.read() if isinstance(item, Pair)]
-        _, source, target, _, source_trees, target_trees = map(list, zip(*pairs, strict=True))
+        _, source, target, _, source_trees, target_trees, *_ = map(list, zip(*pairs, strict=True))
         text = Text(source, target, source_trees=source_trees, target_trees=target_trees)
         gold_pairs = read_gold(gold)
         if source != [pair.source for pair in gold_pairs]:

@@ -73,7 +73,7 @@ if {"phrasemill_cli.stack.supervisor", "worker"} & set(sys.orig_argv):
         os._exit(1)
 
     if Path("break-segmenter").exists():
-        from phrasemill.text import chinese
+        from phrasemill.text.segmentation import chinese
 
         chinese._simplifier = None
     for stage in ("aligner", "extractor", "filter", "reducer"):
