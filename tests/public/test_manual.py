@@ -59,6 +59,11 @@ def _write_corpora():
     write("words.tsv", [("护照", "passport")])
     for name in ("our-terms.txt", "wanted.txt", "input.txt"):
         write(name, [["护照"]])
+    for folder, text in (("values", "Map"), ("values-de", "Karte")):
+        strings = f'<resources><string name="a">{text}</string></resources>'
+        samples.save(f"app/src/main/res/{folder}/strings.xml", strings)
+    samples.save("messages.properties", "b=Ticket\n")
+    samples.save("messages_de.properties", "b=Fahrschein\n")
     write("cilin.txt", [["Dk16A01= 护照 牌照"]])
     rule = "[X][X] 护照 [X] ||| [X][X] passport [X] ||| 1 1 1 1 ||| 0-0 1-1 ||| 1 1 1 ||| |||\n"
     entry = "護照 护照 [hu4 zhao4] /passport/\n"
