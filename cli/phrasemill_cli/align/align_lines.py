@@ -20,11 +20,11 @@ from phrasemill.formats.streams import pipe
 from phrasemill.formats.validation import no_pairs_error
 from phrasemill.numeric.kernel_cache import on_first_compile
 from phrasemill.numeric.sparse_counts import Counts
+from phrasemill.plurals import counted
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
-from phrasemill.text.plurals import counted
 from phrasemill.text.tokenizer import check_segmenters
 from phrasemill.word_model.passes import PASS_TITLES, Pass
 from phrasemill.word_model.saved_model import SavedModel

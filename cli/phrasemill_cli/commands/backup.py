@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.display.terminal import printable
 from phrasemill_cli.locations import locate
 from phrasemill_cli.options import groups

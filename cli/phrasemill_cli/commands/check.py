@@ -1,7 +1,7 @@
 """The `check` command."""
 
 from phrasemill.errors import PhrasemillError
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.options import flags, groups
 
 

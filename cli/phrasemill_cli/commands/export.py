@@ -8,8 +8,8 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import is_standard_output
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
+from phrasemill.plurals import counted
 from phrasemill.system.allocator import keep_freed_memory
-from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.flags import option

@@ -12,9 +12,9 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 from phrasemill.formats.files.output import write_output
 from phrasemill.languages import UNKNOWN_PAIR
+from phrasemill.plurals import counted
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.system.surrogates import without_surrogates
-from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.flags import option

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from phrasemill.api.ingest.input_specs import check_corpus_name
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.display.terminal import printable
 from phrasemill_cli.options import groups
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack

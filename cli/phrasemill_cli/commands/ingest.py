@@ -8,8 +8,8 @@ import typer
 
 from phrasemill.api.configuration import ConfigSpec
 from phrasemill.errors import UsageError
+from phrasemill.plurals import counted
 from phrasemill.settings import FLAGGED_SETTINGS
-from phrasemill.text.plurals import counted
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups, settings_file

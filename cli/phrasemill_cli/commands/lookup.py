@@ -8,9 +8,9 @@ import typer
 
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
+from phrasemill.plurals import counted
 from phrasemill.settings import MAX_QUERY_LENGTH
 from phrasemill.system.surrogates import without_surrogates
-from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import crop_around, format_table, notify, printable
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.flags import option

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.display.terminal import format_table, printable
 from phrasemill_cli.options import flags, groups
 

@@ -8,8 +8,8 @@ import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.files.output import write_output
+from phrasemill.plurals import counted
 from phrasemill.settings import DEFAULT_WORKSPACE
-from phrasemill.text.plurals import counted
 from phrasemill_cli import signals
 from phrasemill_cli.display.terminal import format_table, notify
 from phrasemill_cli.locations import locate

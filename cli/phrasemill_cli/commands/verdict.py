@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from phrasemill.errors import UsageError
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.display.terminal import notify, printable
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import add_command

@@ -9,7 +9,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.evaluation.gold import GoldPair, LinkOrSpan, read_predictions
 from phrasemill.evaluation.measures import link_scores, span_scores
 from phrasemill.formats.files.text_file import Line, TextFile
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.display.terminal import format_table, notify
 from phrasemill_coordinator.workspace import WorkspaceReader
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from phrasemill.api.reporter import Reporter
-from phrasemill.text.plurals import counted
+from phrasemill.plurals import counted
 from phrasemill_cli.display.terminal import notify, printable
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phrasemill.formats.files.output import is_standard_output
+from phrasemill.plurals import counted
 from phrasemill.settings import DEFAULT_WORKSPACE
-from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import format_table, printable
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Shows how a newly trained filter compares with the one in use."""
 
+from phrasemill.plurals import counted
 from phrasemill.scoring.training_report import TrainingReport
-from phrasemill.text.plurals import counted
 from phrasemill_cli.display.terminal import format_table
 
 

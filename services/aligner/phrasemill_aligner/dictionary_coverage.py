@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from phrasemill.batch.text import Text
+from phrasemill.plurals import counted
 from phrasemill.settings import AlignMethod
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.normalization import normalized_tokens
-from phrasemill.text.plurals import counted
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.similarity import MAX_SIMILARITY, Kind, similarities
 from phrasemill_aligner.evidence.terms import find_terms

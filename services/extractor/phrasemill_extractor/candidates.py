@@ -1,7 +1,5 @@
 """Candidate extraction: a batch's spans by the chosen method, with ids for their phrases."""
 
-from functools import partial
-
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Candidates, Gaps, Spans, Syntax
@@ -9,7 +7,7 @@ from phrasemill.batch.rules import MAX_GAPS, SWAPPED_BIT, Symbols, is_swapped
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Hashes, Ints, Shorts
 from phrasemill.settings import Settings
-from phrasemill.text.folding import Folding
+from phrasemill.text.folding import Folding, table_forms
 from phrasemill.text.hashing import phrase_hashes, spelling_hashes, word_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS, GAP
 from phrasemill.text.sentences import JOINER
@@ -71,7 +69,7 @@ def _ids_and_forms(
     """
     folding, exact = Folding.by_side(settings)[side], settings.tokenized
     plain = Tokens.of(sentences, folding.fold)
-    words = word_hashes(Tokens.of(sentences, partial(folding.table_form, tokenized=exact)))
+    words = word_hashes(Tokens.of(sentences, table_forms(settings)[side]))
     if gaps:
         symbols = Symbols.of(spans, gaps.bounds, side, written.first)
         plain = symbols.to_tokens(plain, (folding.fold(GAP),) * MAX_GAPS)

@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 MAX_UNIT_LENGTH = 1 << 20
-_MAX_DEPTH = 200  # As in a file.
+MAX_DEPTH = 200  # Of elements, in a unit or a file.
 
 # In a memory that phrasemill wrote, only a unit with this property has markup in its text.
 MARKUP_PROPERTY = "x-has-markup"
@@ -43,7 +43,7 @@ def plain_segment(text: str) -> Element:
 
 
 def to_text(element: Element, limit: float = math.inf) -> str:
-    """Return an element as XML. Past any limit on its length it is cut short, to be refused."""
+    """Return an element as XML. Past any limit on its length it is cut short."""
     parts, length = [], 0
     for part in _parts(element):
         parts.append(part)
@@ -54,11 +54,13 @@ def to_text(element: Element, limit: float = math.inf) -> str:
 
 def from_text(text: str) -> Element | None:
     """Return a stored unit, or None if it is not one. A client may have sent anything."""
+    if not text.startswith(("<tu ", "<tu>")):  # So it declares no entity.
+        return None
     builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
-        if (depth := depth + 1) > _MAX_DEPTH:
+        if (depth := depth + 1) > MAX_DEPTH:
             raise expat.ExpatError
         builder.start(tag, attributes)
 
@@ -69,8 +71,6 @@ def from_text(text: str) -> Element | None:
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = builder.data
-    if not text.startswith(("<tu ", "<tu>")):  # So it declares no entity.
-        return None
     try:
         parser.Parse(text, True)
     except expat.ExpatError:
@@ -105,6 +105,11 @@ def _parts(root: Element) -> Iterator[str]:
         waiting.append(f"</{tag}>")
         for child in reversed(element):
             waiting += [_escape(child.tail, _TEXT), child]
+
+
+def escape_text(text: str) -> str:
+    """Return text as an element's content, with a space for each character that XML forbids."""
+    return NOT_XML.sub(" ", _escape(text, _TEXT))
 
 
 def _escape(text: str | None, table: dict[int, str]) -> str:

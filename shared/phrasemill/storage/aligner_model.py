@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.errors import ConflictError
@@ -21,7 +19,7 @@ from phrasemill.storage.segments import reading
 from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.segments.word_counts import read_counts, sum_counts
 from phrasemill.storage.store.files import FileKind
-from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys, word_keys
+from phrasemill.word_model.layout import counts_of_words
 from phrasemill.word_model.passes import Layer
 from phrasemill.word_model.saved_model import SavedModel
 
@@ -70,6 +68,4 @@ def _batch_counts(catalog: Transaction, batch: StoredBatch) -> Counts:
     if batch.is_whole:
         return counts
     text = reading.sentences(catalog.store, batch)
-    words = word_keys(text.source + text.target, stored_settings(catalog).tokenizer)
-    keys = np.union1d(numbered_keys(RESERVED_KEYS), words)
-    return counts.submatrix(keys, keys)
+    return counts_of_words(counts, text.source + text.target, stored_settings(catalog).tokenizer)

@@ -46,6 +46,12 @@ def word_keys(sentences: list[str], tokenizer: int) -> Hashes:
     return word_hashes(normalized_tokens(sentences, tokenizer)) | WORD_BIT
 
 
+def counts_of_words(model: Counts, sentences: list[str], tokenizer: int) -> Counts:
+    """Return the counts of some text's whole words, with the rows that are not words."""
+    keys = np.union1d(numbered_keys(RESERVED_KEYS), word_keys(sentences, tokenizer))
+    return model.submatrix(keys, keys)
+
+
 def as_row(row: int, columns: Hashes, values: Array) -> Counts:
     """Return a table of one row, with `values` in fixed point. `columns` must be sorted."""
     return Counts.of_row(row, columns, np.rint(values * UNIT).astype(np.int64))

@@ -15,9 +15,9 @@ from phrasemill.api.reporter import Notify
 from phrasemill.errors import ConflictError, DiskFullError, NotFoundError, UnreachableError
 from phrasemill.formats.pairs import Pair, Reject
 from phrasemill.formats.streams.growing_file import GrowingFile
+from phrasemill.plurals import counted
 from phrasemill.settings import Settings
 from phrasemill.system.surrogates import without_surrogates
-from phrasemill.text.plurals import counted
 
 POLL_SECONDS = 0.1
 _RETRY_SECONDS = 1.0

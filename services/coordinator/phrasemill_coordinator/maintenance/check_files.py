@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Iterator
 
 from phrasemill.errors import DamagedFileError
+from phrasemill.plurals import counted
 from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.store.files import FileKind, FileRef
 from phrasemill.system.threads import map_waiting, ordered_map
-from phrasemill.text.plurals import counted
 
 _MAX_INPUTS_SHOWN = 5
 _CONTENTS = {

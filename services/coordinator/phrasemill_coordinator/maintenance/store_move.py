@@ -8,6 +8,7 @@ from pathlib import Path
 
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import ConflictError, DamagedFileError, StorageError, UsageError
+from phrasemill.plurals import counted
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.database import STORE, Database
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
@@ -16,7 +17,6 @@ from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileRef
 from phrasemill.storage.store.locations import open_store
 from phrasemill.system.threads import map_waiting
-from phrasemill.text.plurals import counted
 from phrasemill_coordinator.catalog.store_claim import confirm_claim, is_known
 
 # The metadata that has the name of the workspace's folder within any store.

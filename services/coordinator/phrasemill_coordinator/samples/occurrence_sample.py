@@ -18,7 +18,7 @@ from phrasemill.storage.resources import dictionaries
 from phrasemill.storage.segments import reading
 from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
 from phrasemill.table.lookup.hits import totals_of
-from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys, word_keys
+from phrasemill.word_model.layout import counts_of_words
 from phrasemill.word_model.passes import Layer
 
 # These keep a request under some 50 MB. Past them, entries get fewer occurrences each.
@@ -89,7 +89,6 @@ def whole_batch(
 def word_resources_for(catalog: Transaction, excerpt: BatchExcerpt) -> tuple[bytes, bytes]:
     """Return the HMM's counts for an excerpt's words, and the dictionary, both serialized."""
     sentences = excerpt.text.source + excerpt.text.target
-    words = word_keys(sentences, stored_settings(catalog).tokenizer)
-    keys = np.union1d(numbered_keys(RESERVED_KEYS), words)
-    counts = read_layer(catalog, Layer.HMM).submatrix(keys, keys)
+    model, tokenizer = read_layer(catalog, Layer.HMM), stored_settings(catalog).tokenizer
+    counts = counts_of_words(model, sentences, tokenizer)
     return counts.to_bytes(), dictionaries.read_merged(catalog).to_bytes()

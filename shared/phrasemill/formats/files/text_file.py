@@ -3,8 +3,9 @@
 import io
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, NoReturn, TypeVar
 
+from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.encodings import REMEDY, find_encoding, is_wide
 from phrasemill.formats.files.input_file import ON_ERROR, UNDECODED, StoredFile
 
@@ -106,6 +107,11 @@ def decode_lines(data: bytes, encoding: str, first_number: int) -> Iterator[Line
 
 def decode_line(number: int, data: bytes, encoding: str) -> Line:
     return _make_line(number, data.decode(encoding, ON_ERROR), encoding)
+
+
+def refuse_line(file: TextFile, line: int, reason: str) -> NoReturn:
+    """Refuse a file whose syntax is damaged at this line."""
+    raise PhrasemillError(f"{file.name}, line {line}: {reason}. Mend it, or copy the file again.")
 
 
 def undecodable_reason(encoding: str) -> str:

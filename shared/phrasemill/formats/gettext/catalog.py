@@ -35,8 +35,7 @@ def as_units(messages: Iterable[Message]) -> Iterator[Unit]:
 
     A plural gives its singular, with the form that the header's rule chooses for n = 1.
     """
-    source, target, rule = ORIGINAL, TRANSLATION, None
-    singular = 0
+    source, target, singular = ORIGINAL, TRANSLATION, 0
     for message in messages:
         if not message.source and message.context is None:
             header = dict(re.findall(r"(?<![\w-])([\w-]++): *+(.*)", message.forms[0]))

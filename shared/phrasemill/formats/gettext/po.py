@@ -7,10 +7,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from io import StringIO
-from typing import NoReturn
 
-from phrasemill.errors import PhrasemillError
-from phrasemill.formats.files.text_file import MAX_LINE_BYTES, TextFile
+from phrasemill.formats.files.text_file import MAX_LINE_BYTES, TextFile, refuse_line
 from phrasemill.formats.gettext.catalog import Message, as_units
 from phrasemill.formats.localization.units import Skip, Unit
 
@@ -66,7 +64,7 @@ def read_units(file: TextFile) -> Iterator[Unit]:
 
 def _as_message(entry: _Entry, file: TextFile) -> Message:
     if not entry.is_complete or "msgid" not in entry.strings:
-        _refuse(file, entry.line, "the entry lacks its msgid or msgstr, so may be cut short")
+        refuse_line(file, entry.line, "the entry lacks its msgid or msgstr, so may be cut short")
     strings = {key: _unescape(text.getvalue(), file) for key, text in entry.strings.items()}
     forms = [strings[key] for key in sorted(strings) if key.startswith("msgstr")]
     context, source = strings.get("msgctxt"), strings["msgid"]
@@ -90,7 +88,7 @@ def _parse_entries(file: TextFile) -> Iterator[_Entry]:
                 yield entry
                 entry = _Entry()
             if not (key := keyword or key):
-                _refuse(file, number, "this string follows no keyword")
+                refuse_line(file, number, "this string follows no keyword")
             entry.line = entry.line or number
             entry.skip_reason = Skip.OBSOLETE if is_obsolete else entry.skip_reason
             _add_string(entry, key, string, file, number)
@@ -109,7 +107,7 @@ def _tokens(
             needs_string = bool(token["keyword"])
             yield "".join((token["keyword"] or "").split()), token["string"]
     if fault or at < len(line) or needs_string:
-        _refuse(file, number, fault or "this is no keyword with a whole string in quotes")
+        refuse_line(file, number, fault or "this is no keyword with a whole string in quotes")
 
 
 def _add_string(entry: _Entry, key: str, string: str | None, file: TextFile, number: int) -> None:
@@ -117,13 +115,13 @@ def _add_string(entry: _Entry, key: str, string: str | None, file: TextFile, num
     if string is not None:
         entry.strings[key].write(string)
     elif key in entry.strings:
-        _refuse(file, number, f"the entry has a second {key}")
+        refuse_line(file, number, f"the entry has a second {key}")
     else:
         entry.strings[key] = StringIO()
     if entry.strings[key].tell() > MAX_LINE_BYTES:
-        _refuse(file, entry.line, "the entry is over 1 MB")
+        refuse_line(file, entry.line, "the entry is over 1 MB")
     if len(entry.strings) > _MAX_STRINGS:
-        _refuse(file, entry.line, f"the entry has over {_MAX_STRINGS} strings")
+        refuse_line(file, entry.line, f"the entry has over {_MAX_STRINGS} strings")
 
 
 def _unescape(text: str, file: TextFile) -> str:
@@ -137,7 +135,3 @@ def _unescape(text: str, file: TextFile) -> str:
         return data.decode("utf-8" if file.encoding.startswith("utf") else file.encoding, "replace")
 
     return _ESCAPE.sub(replacement, text)
-
-
-def _refuse(file: TextFile, line: int, reason: str) -> NoReturn:
-    raise PhrasemillError(f"{file.name}, line {line}: {reason}. Mend it, or copy the file again.")

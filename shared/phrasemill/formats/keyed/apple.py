@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from phrasemill.formats.files.text_file import TextFile
+from phrasemill.formats.files.text_file import TextFile, refuse_line
 from phrasemill.formats.keyed.json_messages import JsonObject, load_json
-from phrasemill.formats.keyed.messages import Message, refuse, unescape, whole_text
+from phrasemill.formats.keyed.messages import Message, unescape, whole_text
 from phrasemill.formats.localization.units import ORIGINAL, Skip, Unit, code_or_default
 
 _COMMENT = r"/\*(?:[^*]|\*(?!/))*+\*/|//[^\n]*+"
@@ -33,7 +33,7 @@ def read_messages(file: TextFile) -> Iterator[Message]:
     while (between := _BETWEEN.match(text, at)) and between.end() < len(text):
         line += text.count("\n", at, between.end())
         if not (entry := _ENTRY.match(text, between.end())):
-            refuse(file, line, 'this is not of the form "key" = "text";')
+            refuse_line(file, line, 'this is not of the form "key" = "text";')
         key, value = (_unquote(string) for string in (entry["key"], entry["text"] or entry["key"]))
         yield Message(line, key, value, (between["comment"] or "").strip("/* \n"))
         line, at = line + entry[0].count("\n"), entry.end()

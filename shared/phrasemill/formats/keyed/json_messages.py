@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from phrasemill.formats.files.text_file import TextFile
-from phrasemill.formats.keyed.messages import MAX_MESSAGES, Message, refuse, too_large, whole_text
+from phrasemill.formats.files.text_file import TextFile, refuse_line
+from phrasemill.formats.keyed.messages import MAX_MESSAGES, Message, too_large, whole_text
 from phrasemill.formats.languages import language_names
 
 _MAX_DEPTH, _MAX_KEY_LENGTH = 50, 1000
@@ -41,8 +41,10 @@ def load_json(file: TextFile) -> Any:
         return json.loads(text, object_pairs_hook=with_lines, parse_int=float, strict=False)
     except json.JSONDecodeError as error:
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
-            refuse(file, error.lineno, "the file is cut short")
-        refuse(file, error.lineno, f"the JSON is damaged at column {error.colno} ({error.msg})")
+            refuse_line(file, error.lineno, "the file is cut short")
+        refuse_line(
+            file, error.lineno, f"the JSON is damaged at column {error.colno} ({error.msg})"
+        )
 
 
 def read_messages(file: TextFile) -> Iterator[Message]:
@@ -114,5 +116,5 @@ def _key_lines(file: TextFile, text: str) -> list[list[int]]:
         if (values := values + (token[0] in "[{,")) > _MAX_VALUES:
             raise too_large(file.name)
         if len(opened) > _MAX_DEPTH:
-            refuse(file, line, f"the JSON is nested over {_MAX_DEPTH} deep")
+            refuse_line(file, line, f"the JSON is nested over {_MAX_DEPTH} deep")
     return ended

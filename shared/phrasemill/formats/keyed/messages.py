@@ -1,7 +1,7 @@
 """The `Message` type, which the reader of every keyed format yields, and what those share."""
 
 import re
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.input_file import UNDECODED
@@ -59,7 +59,3 @@ def too_large(name: str) -> PhrasemillError:
         f"{name} has over {MAX_CHARACTERS >> 20} MB of text or over {MAX_MESSAGES:,} messages. "
         "Split it, or export it as XLIFF, which is streamed."
     )
-
-
-def refuse(file: TextFile, line: int, reason: str) -> NoReturn:
-    raise PhrasemillError(f"{file.name}, line {line}: {reason}. Mend it, or copy the file again.")

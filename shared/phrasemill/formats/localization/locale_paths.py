@@ -24,8 +24,8 @@ def split_locale(name: str, pair: LanguagePair) -> LocalePath:
     """Return the language in a file's name, or else in that of a folder just above it."""
     path = uncompressed_name(name)
     folders = list(path.parent.parts)
-    in_name = [] if folders[-1:] == ["LC_MESSAGES"] else _split_name(path.stem, pair)
-    for language, stem in in_name:
+    if folders[-1:] != ["LC_MESSAGES"] and (in_name := next(_split_name(path.stem, pair), None)):
+        language, stem = in_name
         return LocalePath(language, "/".join([*folders, stem + path.suffix]))
     for k in range(len(folders))[::-1][:_SEARCHED_FOLDERS]:
         found, rest = _split_folder(folders[k][:_MAX_PART_LENGTH], pair)

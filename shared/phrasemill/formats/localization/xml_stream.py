@@ -10,8 +10,8 @@ from xml.parsers import expat
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.input_file import UNDECODED
 from phrasemill.formats.files.text_file import TextFile, undecodable_reason
+from phrasemill.formats.stored_unit import MAX_DEPTH, NOT_XML
 
-MAX_DEPTH = 200
 MAX_UNIT_BYTES = 16 << 20  # Bytes, and the same for any one tag or comment.
 MAX_UNIT_NODES = 200_000  # Elements and attributes. A full row of a spreadsheet has half as many.
 MAX_NAMES = 10_000
@@ -19,8 +19,7 @@ MAX_ENTITIES, MAX_ENTITY_LENGTH = 1000, 256
 
 _TOO_MANY_NODES = f"a unit has over {MAX_UNIT_NODES:,} elements and attributes; split or remove it"
 _REFERENCE = re.compile(r"&([^&;]++);")
-# XML forbids these, but translation tools write them, both bare and by number.
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# XML forbids the characters of `NOT_XML`, but translation tools write them, bare and by number.
 _NUMBERED_CONTROL = re.compile(
     r"&#(?:x0{0,4}(?:[0-8BCEF]|1[0-9A-F]|FFF[EF])|0{0,4}(?:[0-8]|1[124-9]|2[0-9]|3[01]));", re.I
 )
@@ -114,7 +113,7 @@ class _Reader:
             if "&#" in chunk:
                 chunk = _SURROGATES.sub(_join_surrogates, _NUMBERED_CONTROL.sub(" ", chunk))
             if chunk:
-                yield _CONTROL.sub(" ", chunk)
+                yield NOT_XML.sub(" ", chunk)
         if pending:
             yield pending
 

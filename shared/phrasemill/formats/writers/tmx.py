@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape
 
 from phrasemill.formats import stored_unit
 from phrasemill.formats.languages.language_names import is_same_language
 from phrasemill.formats.pairs import Pair
-from phrasemill.formats.stored_unit import MARKUP_PROPERTY, NOT_XML
+from phrasemill.formats.stored_unit import MARKUP_PROPERTY
 from phrasemill.formats.writers.rows import Cell, Rows
 from phrasemill.languages import LanguagePair
 from phrasemill.text.tokenizer import tidy
@@ -74,4 +73,4 @@ def _plain_unit(sides: Sequence[Cell], properties: Properties, languages: Langua
 
 
 def _text(cell: Cell) -> str:
-    return escape(NOT_XML.sub(" ", str(cell)), {"\r": "&#13;"})
+    return stored_unit.escape_text(str(cell))

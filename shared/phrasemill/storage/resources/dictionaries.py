@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from phrasemill.plurals import counted
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import named_resources
 from phrasemill.storage.resources.named_resources import ResourceKind
 from phrasemill.text.dictionary import Dictionary
-from phrasemill.text.plurals import counted
 
 
 def names(catalog: Transaction) -> list[str]:
