@@ -7,7 +7,7 @@ WORKDIR /source
 
 # The libraries have a layer of their own, which a change to the code leaves alone.
 COPY pyproject.toml requirements.lock ./
-# Segmenters and parsers, such as ja,udpipe.
+# Such as ja,udpipe,encoder.
 ARG EXTRAS=
 RUN python3 -m venv /opt/phrasemill \
     && python -c 'import sys, tomllib; project = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
@@ -43,7 +43,7 @@ FROM ${PYTHON_IMAGE}
 RUN python3 -m compileall -q -x '/(tests?|idlelib|lib2to3|site-packages)/' \
         "$(python3 -c 'import sysconfig; print(sysconfig.get_path("stdlib"))')" \
     && useradd --uid 10001 --create-home phrasemill \
-    && install --directory --owner phrasemill --group phrasemill /data /store
+    && install --directory --owner phrasemill --group phrasemill /data /store /models
 COPY --from=build /opt/phrasemill /opt/phrasemill
 COPY --from=build --chown=phrasemill:phrasemill /source/parsers /parsers
 

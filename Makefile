@@ -35,6 +35,7 @@ test: $(READY)
 test-recovery: $(READY)
 	$(BIN)/pytest -q --numprocesses 4 -m recovery
 
+# Needs Hugging Face once, for the recommended encoder.
 test-extras: $(EXTRAS)
 	$(BIN)/pytest -q --numprocesses 2 -m 'extras and not reference'
 
@@ -79,10 +80,10 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
 
-# The segmenters and parsers take 400 MB, so only the tests that need them install them.
+# The segmenters, parsers and encoder take 500 MB, so only the tests that need them install them.
 $(EXTRAS): $(READY)
 	$(BIN)/python -m pip install --quiet --no-build-isolation --constraint requirements.lock \
-		--editable '.[ja,th,spacy,udpipe]'
+		--editable '.[ja,th,spacy,udpipe,encoder]'
 	touch $@
 
 # Needs uv.

@@ -23,6 +23,8 @@ x-environment: &environment
   PHRASEMILL_LOG_FORMAT:
   PHRASEMILL_MEMORY:
   PHRASEMILL_JOB_TIMEOUT:
+  PHRASEMILL_ENCODER:
+  HF_HOME: /models
 
 x-worker: &worker
   <<: *phrasemill
@@ -91,7 +93,7 @@ services:
       PHRASEMILL_TOKEN:
       PHRASEMILL_TOKEN_FILE: /data/token
     ports: ["127.0.0.1:${PHRASEMILL_PORT:-8470}:8470"]
-    volumes: ["data:/data", "store:/store"]
+    volumes: ["data:/data", "store:/store", "models:/models"]
     healthcheck:
       test:
         - CMD
@@ -108,6 +110,7 @@ services:
   aligner:
     <<: *worker
     command: [phrasemill, worker, aligner]
+    volumes: ["store:/store", "models:/models"]
     deploy:
       replicas: ${PHRASEMILL_ALIGNER_REPLICAS:-1}
 
@@ -132,3 +135,4 @@ services:
 volumes:
   data: # The catalog and the token, which only the coordinator has.
   store: # The pairs, and all that is made from them.
+  models: # Any encoder that has been downloaded, which the coordinator and the aligners share.

@@ -25,6 +25,7 @@ from phrasemill_filter.classifiers.regression import Regression
 from phrasemill_filter.training import quality
 from training import fit_link_classifier
 from training.labelled_occurrences import METHODS, GoldSet, Sample
+from training.link_samples import Use, make_samples
 from training.networks import Hyperparameters, built_in_network, fit_network, rounded
 
 FOLDS = 5
@@ -33,7 +34,7 @@ CALIBRATION_BINS = 10
 HYPERPARAMETERS = Hyperparameters(units=16, penalty=0.3, epochs=20)
 # On each XL-WA set, this gains over 5 points of precision and keeps over 80% of the right pairs.
 THRESHOLD = 0.6
-STRICT_THRESHOLD = 0.75
+THRESHOLDS = {"": THRESHOLD, "strict.": 0.75}  # By the prefix of a file of held-out spans.
 
 
 def fit(kind: FilterKind, samples: list[Sample], fold: int | None = None) -> FilterModel:
@@ -99,13 +100,14 @@ def compare(sample: Sample, models: dict[FilterKind, list[FilterModel]]) -> Doub
     return scores[FilterKind.DEFAULT]
 
 
-def write_spans(sample: Sample, kept: Bools, path: Path) -> None:
-    """Write the gold sentences with their kept occurrences, in the `spans` format."""
-    with path.open("w", encoding="utf-8") as out:
-        for number, pair in enumerate(sample.gold):
-            rows = np.array(sample.spans[1:]).T[(sample.sentence == number) & kept]
-            spans = " ".join(f"{a}-{b}:{c}-{d}" for a, b, c, d in rows)
-            out.write(f"{pair.source}\t{pair.target}\t{spans}\n")
+def span_lines(sample: Sample, kept: Bools) -> list[str]:
+    """Return each gold sentence with its kept occurrences, as a line of the `spans` format."""
+    lines = []
+    for number, pair in enumerate(sample.gold):
+        rows = np.array(sample.spans[1:]).T[(sample.sentence == number) & kept]
+        spans = " ".join(f"{a}-{b}:{c}-{d}" for a, b, c, d in rows)
+        lines.append(f"{pair.source}\t{pair.target}\t{spans}\n")
+    return lines
 
 
 def _print_heading(title: str) -> None:
@@ -131,18 +133,13 @@ def main() -> None:
         scores = compare(sample, fold_models)
         if arguments.held_out and sample.method is METHODS[0]:
             arguments.held_out.mkdir(parents=True, exist_ok=True)
-            write_spans(sample, scores >= THRESHOLD, arguments.held_out / sample.name)
-            write_spans(
-                sample, scores >= STRICT_THRESHOLD, arguments.held_out / f"strict.{sample.name}"
-            )
+            for prefix, threshold in THRESHOLDS.items():
+                lines = span_lines(sample, scores >= threshold)
+                (arguments.held_out / f"{prefix}{sample.name}").write_text("".join(lines), "utf-8")
     _print_heading("Set held out")
     if len(sets) == 1:
         return
-    link_samples = [
-        s
-        for files in arguments.set
-        for s in fit_link_classifier.make_samples(files, is_partial=False)
-    ]
+    link_samples = [s for files in arguments.set for s in make_samples(files, Use.FIT)]
     for gold_set in sets:
         others = [sample for sample in samples if sample.name != gold_set.name]
         network = fit_link_classifier.fit(link_samples, name=gold_set.name)

@@ -48,7 +48,7 @@ class Sample(NamedTuple):
         assert batch.dependencies
         tree_links = aligned.align_trees()
         links, _, columns = aligned.classifier_input(tree_links.proposed_cells)
-        odds = built_in_link_classifier().log_odds(columns)
+        odds = built_in_link_classifier(with_encoder=False).log_odds(columns)
         cells = batch.grid.cells_of(links)
         rescored, features = refiner_features(
             batch.dependencies, tree_links, batch.grid, cells, odds

@@ -28,6 +28,7 @@ from phrasemill_filter.classifiers.regression import Regression
 from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.pair_scores import pair_scores
 from phrasemill_filter.scoring import discount, make_batch
+from training.encoded_texts import CachingEncoder
 
 METHODS = (Extraction.TREE, Extraction.CONSISTENT)
 CLASSIFIERS: dict[FilterKind, type[Classifier]] = {
@@ -73,13 +74,16 @@ class GoldSet(NamedTuple):
     words: Counts
 
     @classmethod
-    def read(cls, corpus: str, gold_file: str) -> "GoldSet":
+    def read(cls, corpus: str, gold_file: str, encoder: CachingEncoder | None = None) -> "GoldSet":
         gold = read_gold(gold_file)
         texts = texts_with_gold(corpus, gold)
+        texts = list(map(encoder.with_similarities, texts)) if encoder else texts
         words = train_model(lambda _: texts, AlignerResources(), cores())
         return cls(Path(gold_file).name, gold, texts, words)
 
-    def samples(self, classifier: Predictor | None = None) -> list[Sample]:
+    def samples(
+        self, classifier: Predictor | None = None, methods: tuple[Extraction, ...] = METHODS
+    ) -> list[Sample]:
         """Align with this link classifier or the built-in one, and return a sample per method."""
         alignments = [
             BatchAlignment(PreparedBatch(text, AlignerResources()), self.words).alignment(
@@ -89,7 +93,7 @@ class GoldSet(NamedTuple):
         ]
         starts = np.cumsum([0] + [len(text.source) for text in self.texts])
         starts -= starts[-1] - len(self.gold)
-        return [self._sample(method, alignments, starts) for method in METHODS]
+        return [self._sample(method, alignments, starts) for method in methods]
 
     def _sample(self, method: Extraction, alignments: list[Alignment], starts: Ints) -> Sample:
         """Extract by one method. `starts` numbers each batch's first pair, with gold from 0."""

@@ -66,6 +66,10 @@ class DamagedFileError(StorageError):
         self.cause = cause  # What is wrong with it, as in "is missing".
 
 
+class WorkerSetupError(PhrasemillError):
+    """A worker lacks what a job needs, whatever its pairs are. Another worker may have that."""
+
+
 class LockedError(PhrasemillError):
     """Another process has the workspace open."""
 

@@ -36,9 +36,11 @@ BATCH_PAIRS, BATCH_CHARACTERS = 2000, 2_000_000
 # workspace has its version until it is rebuilt, and a saved model for good.
 TOKENIZER_VERSION = 2
 
+RECOMMENDED_ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
+
 DEFAULT_WORKSPACE = Path("phrasemill-workspace")
 PARSERS = ("source_parser", "target_parser")
-NO_MODEL = "none"  # In place of a parser or a chunker.
+NO_MODEL = "none"  # In place of a parser, a chunker or an encoder.
 
 
 class Extraction(StrEnum):
@@ -130,8 +132,8 @@ def parse_strategies(names: Iterable[str]) -> tuple[Strategy, ...]:
     return tuple(strategy for strategy in Strategy if strategy in wanted)
 
 
-def _parser_name(name: str) -> str | None:
-    """Return a parser's name as a workspace keeps it, so that it means the same in any folder."""
+def model_name(name: str) -> str | None:
+    """Return a model's name as a workspace keeps it, so that it means the same in any folder."""
     if name == NO_MODEL:
         return ""
     return str(Path(name).absolute()) if name and Path(name).exists() else name or None
@@ -179,7 +181,14 @@ _PARSER = Flag(
     "Syntax",
     "MODEL",
     "Parse the source: a UDPipe model's file, a spaCy model's name or folder, or `none`.",
-    _parser_name,
+    model_name,
+)
+_ENCODER = Flag(
+    "Words",
+    "NAME_OR_FOLDER",
+    "Link words with the help of a pretrained multilingual encoder, from Hugging Face or a folder, "
+    f"or `none`. It is slow, and much more accurate. We recommend {RECOMMENDED_ENCODER}.",
+    model_name,
 )
 
 
@@ -197,6 +206,9 @@ class Settings(NamedTuple):
     source_parser: Annotated[str, _PARSER] = ""
     target_parser: Annotated[str, _PARSER._replace(help="The same for the target.")] = ""
     tokenizer: int = TOKENIZER_VERSION
+    # The encoder may come from another place later, if its weights have the same fingerprint.
+    encoder: Annotated[str, _ENCODER] = ""
+    encoder_fingerprint: str = ""
 
     @classmethod
     def from_dict(cls, plain: dict[str, Any]) -> "Settings":
@@ -224,8 +236,8 @@ class Settings(NamedTuple):
         return self.strategies if self.aligner is AlignMethod.CASCADE else ()
 
 
-# `rebuild` always takes the current tokenizer, so that setting needs no flag.
-FLAGGED_SETTINGS = [name for name in Settings._fields if name != "tokenizer"]
+# phrasemill itself sets the other two: `rebuild` always takes the current tokenizer.
+FLAGGED_SETTINGS = [x for x in Settings._fields if x not in ("tokenizer", "encoder_fingerprint")]
 
 
 def check_settings(settings: Settings, given: dict[str, Any]) -> Settings:
@@ -255,7 +267,8 @@ def resolve_settings(stored: Settings | None, given: dict[str, Any]) -> Settings
             f"--pair out, or turn it round with `phrasemill rebuild --pair {given['pair']}`."
         )
     for name, value in given.items():
-        if name not in PARSERS and value != getattr(stored, name):
+        may_change = name in PARSERS or (name == "encoder" and value and stored.encoder)
+        if not may_change and value != getattr(stored, name):
             raise UsageError(
                 f"The workspace was made with {format_flag(name, getattr(stored, name))}, which "
                 f"conflicts with {format_flag(name, value)}. Leave that out to keep the "
@@ -270,7 +283,7 @@ def format_flag(name: str, value: Any) -> str:
         return "--tokenized" if value else "raw text (no --tokenized)"
     if name == "strategies":
         return f"--strategies {','.join(value)}"
-    return f"--{name.replace('_', '-')} {value}"
+    return f"--{name.replace('_', '-')} {value or NO_MODEL}"
 
 
 @cache

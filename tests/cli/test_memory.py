@@ -99,3 +99,9 @@ def test_a_sum_that_cannot_fit_is_announced(monkeypatch):
     monkeypatch.setattr(compaction, "budget", lambda: 1000)
     workspace = TempWorkspace().add(synthetic_pairs(50), "a").add(synthetic_pairs(60, 1), "b")
     assert sum("summing the word model needs about" in note for note in workspace.notes) == 1
+
+
+def test_fewer_aligners_are_started_if_each_has_an_encoder():
+    plans = EIGHT_CORES, EIGHT_CORES._replace(has_encoder=True)
+    plain, encoding = (plan.with_fewer_workers(4 * GB).workers["aligner"] for plan in plans)
+    assert 1 < encoding < plain

@@ -1,5 +1,6 @@
 """The one deployment that the tests of containers share, since it takes minutes to build."""
 
+import shutil
 from collections import Counter
 from contextlib import closing, suppress
 
@@ -9,12 +10,14 @@ import pytest
 from tests.containers.bases import stand_in_image
 from tests.containers.deployment import Deployment
 from tests.corpora import write
+from tests.encoders import write_encoder
 from tests.processes import (
     ROOT,
     phrasemill,
 )
 
 PARSER = ROOT / "parsers" / "tested.udpipe"
+ENCODER = ROOT / "parsers" / "tested-encoder"
 
 
 @pytest.fixture(scope="package")
@@ -23,7 +26,9 @@ def parser(tmp_path_factory):
     treebank = write(tmp_path_factory.mktemp("parser") / "treebank", [[phrase]] * 40)
     PARSER.parent.mkdir(exist_ok=True)
     phrasemill("train", "parser", treebank, "-o", PARSER)
+    write_encoder(ENCODER)
     yield PARSER
+    shutil.rmtree(ENCODER)
     PARSER.unlink()
     with suppress(OSError):  # The folder may hold the user's own parsers.
         PARSER.parent.rmdir()

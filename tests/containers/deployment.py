@@ -31,7 +31,7 @@ class Deployment:
             "PHRASEMILL_PYTHON_IMAGE": base,
             "PHRASEMILL_REDIS_IMAGE": base,
             "PHRASEMILL_IMAGE": IMAGE,
-            "PHRASEMILL_EXTRAS": "th,udpipe",
+            "PHRASEMILL_EXTRAS": "th,udpipe,encoder",
             "PHRASEMILL_PORT": str(port),
             "PHRASEMILL_LOG_FORMAT": "json",
             "DOCKER_BUILDKIT": "0",

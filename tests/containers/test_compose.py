@@ -11,6 +11,7 @@ import pytest
 
 from benchmarks.s3_server import BUCKET, S3Server
 from phrasemill import Client, PhrasemillError
+from tests.containers.conftest import ENCODER
 from tests.containers.deployment import events
 from tests.corpora import synthetic_pairs, write
 from tests.processes import (
@@ -231,3 +232,17 @@ def test_a_worker_from_outside_joins_with_the_password(deployment):
         send(deployment, client, 100)
         assert_consistent(deployment, client)
         assert worker.events("job done")
+
+
+def test_an_encoder_reaches_the_aligners_and_downloads_are_shared(deployment):
+    deployment.compose("down", "--volumes", "--timeout", 1)
+    encoder = f"/parsers/{ENCODER.name}"
+    deployment.compose("up", "--detach", PHRASEMILL_PAIR="en-fr", PHRASEMILL_ENCODER=encoder)
+    client = deployment.client()
+    client.add("encoded", list(synthetic_pairs(50)), wait=True)
+    assert client.lookup("s1", all=True)
+    column = "grep -rl similarities /store --include '*.parquet'"
+    assert "/tokens/" in deployment.execute("sh", "-c", column)
+    deployment.execute("sh", "-c", 'echo weights > "$HF_HOME/model"')
+    shown = deployment.compose("exec", "-T", "aligner", "sh", "-c", 'cat "$HF_HOME/model"')
+    assert shown == "weights\n"

@@ -93,3 +93,26 @@ def test_an_entry_that_is_ranked_above_a_more_frequent_one_has_all_its_examples(
     workspace = TempWorkspace().add(rows)
     (first,) = workspace.lookup("a", all=True, top=1)
     assert (first.target, first.count, len(first.examples)) == ("x", 3, 3)
+
+
+def first_translation(phrase, short, long):
+    """Rank a translation of one word, the first of each `short` target, against a longer one."""
+    rows = [(f"{phrase} s{k}", f"{target} t{k}", "0-0") for k, target in enumerate(short)]
+    rows += [(phrase, target, "0-0 0-1") for target in long]
+    return TempWorkspace("zh-en").add(rows).lookup(phrase, all=True)[0].target
+
+
+@pytest.mark.parametrize(
+    ("short", "long", "first"),
+    [
+        (["thank you"] * 12, ["thank you"], "thank you"),
+        (["thank you"] * 11 + ["thank them"], ["thank you"], "thank"),
+        (["thank you"] * 5, ["thank you"], "thank"),
+        (["can we not"] * 12, ["can not"] * 2, "can not"),
+        (["can we not"] * 12, ["can not"], "can"),
+        (["thank the"] * 12, ["thank the"] * 2, "thank"),
+    ],
+    ids=["beside it", "not always", "too few", "apart", "apart and seen once", "an article"],
+)
+def test_a_translation_gives_way_to_one_with_the_word_that_it_always_has(short, long, first):
+    assert first_translation("谢谢", short, long) == first

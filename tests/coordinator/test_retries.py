@@ -105,7 +105,7 @@ def test_a_pair_that_fails_alone_only_once_is_no_poison_pair():
 def test_no_pair_is_blamed_for_what_is_not_its_fault():
     assert "more memory" in final_outcome(2000, lambda part: len(part) > 1000).reason
     assert "every pair tried alone" in final_outcome(2000, lambda part: True).reason
-    assert "harmless pair" in final_outcome(3, lambda part: True, blames_worker=True).reason
+    assert final_outcome(3, lambda part: True, blames_worker=True).reason.endswith(": the cause")
 
 
 def test_a_batch_is_not_sent_for_ever():

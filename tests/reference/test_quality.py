@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.gold import append_gold
+from phrasemill.settings import RECOMMENDED_ENCODER
 from tests.processes import as_json, phrasemill
 from tests.reference.data import DATA, score
 
@@ -30,7 +31,7 @@ def run_with_gold(corpus, gold, pair, *flags):
 
 
 def test_news_links_and_phrase_pairs():
-    assert run_with_gold("news.zh-en.tok.tsv", "news.zh-en.tsv", "zh-en")["aer"] <= 15.5
+    assert run_with_gold("news.zh-en.tok.tsv", "news.zh-en.tsv", "zh-en")["aer"] <= 14
     phrasemill("export", "-o", "out.spans")
     spans = score("spans", DATA / "gold" / "news.zh-en.tsv", "out.spans")
     assert spans["precision"] >= 88
@@ -59,6 +60,23 @@ def test_small_corpora_and_their_scores(pair, max_aer):
     assert evaluated["spans"] == {name: spans[name] for name in evaluated["spans"]}
 
 
+def test_japanese_far_from_its_corpus():
+    run_with_gold("tanaka.ja-en.tok.tsv", "pud.ja-en.tsv", "ja-en")
+    assert score("links", DATA / "gold" / "pud.ja-en.tsv", "out.links", "--partial")["aer"] <= 40
+
+
+@pytest.mark.extras
+def test_the_gold_sentences_alone_with_an_encoder():
+    assert (
+        run_with_gold(None, "news.zh-en.tsv", "zh-en", "--encoder", RECOMMENDED_ENCODER)["aer"]
+        <= 12
+    )
+    phrasemill("export", "-o", "out.spans")
+    spans = score("spans", DATA / "gold" / "news.zh-en.tsv", "out.spans")
+    assert spans["precision"] >= 90
+    assert spans["recall"] >= 72
+
+
 def test_given_links_give_the_bytes_that_moses_writes():
     flags = ["--pair", "zh-en", "--aligned", "--extract", "consistent", "--all", "-o", "table"]
     phrasemill("run", DATA / "moses" / "phrases.input.tsv", *flags)
@@ -83,3 +101,5 @@ def test_raw_text_needs_no_flag_but_the_pair(corpus, answers):
     phrasemill("run", DATA / "corpora" / f"{corpus}.tsv", "--pair", corpus.split(".")[1])
     for phrase, translation in answers.items():
         assert translation in [entry["target"] for entry in as_json("lookup", phrase)[:2]]
+    if corpus == "tatoeba.zh-en":
+        assert as_json("lookup", "谢谢")[0]["target"] in ("Thank you", "Thanks")

@@ -4,7 +4,7 @@ import io
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -30,15 +30,21 @@ from phrasemill.word_model.passes import PASS_TITLES, Pass
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_aligner.dictionary_coverage import coverage_warnings, missing_tree_warnings
 from phrasemill_aligner.prepared_batch import AlignerResources
-from phrasemill_aligner.standalone.model_loading import aligner_settings, load_model
+from phrasemill_aligner.standalone.model_loading import aligner_settings, load_encoder, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch
-from phrasemill_aligner.standalone.spool import NumberedBatch, Spool, tokenized_batches
+from phrasemill_aligner.standalone.spool import (
+    NumberedBatch,
+    Spool,
+    encoded_batches,
+    tokenized_batches,
+)
 from phrasemill_aligner.standalone.training import train_model
 from phrasemill_cli.align.link_output import LineSequencer, LinkFormat
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.display.terminal import COMPILING_NOTE, notify
 
 MAX_REJECTS_SHOWN = 20  # For each file. The rest are only counted.
+_ENCODING = "Running the encoder"
 
 
 class LineAligner:
@@ -64,6 +70,7 @@ class LineAligner:
         saved = load_model(model_path) if model_path else None
         self._settings = aligner_settings(saved.settings if saved else None, spec.settings)
         notify(*check_segmenters(self._settings))
+        self._settings, self._encoder = load_encoder(self._settings, notify)
         self._dictionaries = spec.read_dictionaries(self._settings.pair, notify)
         stored = [saved.dictionary] if saved else []
         self._merged = Dictionary.merge([*stored, *self._dictionaries.values()])
@@ -96,12 +103,13 @@ class LineAligner:
                     notify(f"Left empty {item}.")
                     self._output.add_reject(item)
             batches = tokenized_batches((i for i in items if isinstance(i, Pair)), self._settings)
+            batches = encoded_batches(batches, self._encoder, self._threads)
             lines = [line for batch in batches for line in self._align_batch(batch)]
             write_output(None, [self._output.lines_up_to(last, lines)])
 
     def _align_files(self, sources: list[Input]) -> None:
         """Read all the input, train on it unless a model was loaded, and print its links."""
-        with closing(Spool(tokenized_batches(self._read_pairs(sources), self._settings))) as spool:
+        with self._spooled(sources) as spool:
             if not self._model_path:
                 display = Display()
                 texts = partial(_texts_with_progress, spool, display)
@@ -116,6 +124,21 @@ class LineAligner:
             batches = ordered_map(self._align_batch, spool, self._threads)
             write_output(None, (self._output.lines_up_to(lines[-1][0], lines) for lines in batches))
         write_output(None, [self._output.lines_up_to(self._line_count)])
+
+    @contextmanager
+    def _spooled(self, sources: list[Input]) -> Iterator[Spool]:
+        """Yield the input's batches, with the similarities of any encoder."""
+        with closing(Spool(tokenized_batches(self._read_pairs(sources), self._settings))) as spool:
+            if not self._encoder:
+                yield spool
+                return
+            deque(spool, maxlen=0)  # So that any error in the input shows before the slow work.
+            with closing(Spool(encoded_batches(spool, self._encoder, self._threads))) as encoded:
+                with (display := Display()).progress():
+                    display.advance(_ENCODING, spool.pair_count, 0)
+                    for batch in encoded:
+                        display.advance(_ENCODING, spool.pair_count, len(batch.lines))
+                yield encoded
 
     def _read_pairs(self, sources: list[Input]) -> Iterator[Pair]:
         """Yield the pairs, numbered as if the files were one, and report the rejected lines."""

@@ -28,7 +28,7 @@ def align(
         ),
     ] = None,
     settings: Annotated[
-        dict[str, Any], settings_group("pair", "tokenized", "aligner", "strategies")
+        dict[str, Any], settings_group("pair", "tokenized", "aligner", "strategies", "encoder")
     ],
     input: Annotated[
         str | None, option("-i --input FILE", "FILE, and --tokenized unless --raw.")

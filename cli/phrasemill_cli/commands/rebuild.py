@@ -5,7 +5,7 @@ from phrasemill_cli.options import groups
 
 
 def rebuild(
-    location: groups.Folder, configuration: groups.Configuration, stack: groups.Stack
+    location: groups.Folder, configuration: groups.Configuration, stack: groups.AligningStack
 ) -> None:
     """Redo a workspace from its pairs, under any new settings.
 

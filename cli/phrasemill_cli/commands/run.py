@@ -28,7 +28,7 @@ def run(
     storing: groups.Storing,
     configuration: groups.Configuration,
     selection: groups.Thresholds,
-    stack: groups.Stack,
+    stack: groups.AligningStack,
 ) -> None:
     """Turn parallel text into a scored phrase table.
 

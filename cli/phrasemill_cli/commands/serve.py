@@ -13,7 +13,7 @@ from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT, Access, service_to
 from phrasemill.errors import UsageError
 from phrasemill.runtime import deadline
 from phrasemill.runtime.worker_kinds import WORKER_KINDS
-from phrasemill.settings import MODEL_CAP
+from phrasemill.settings import MODEL_CAP, model_name
 from phrasemill.system.logs import LogFormat, log_event, start_logging
 from phrasemill.system.memory import set_budget
 from phrasemill_cli.options import flags, groups
@@ -60,7 +60,7 @@ _Access = Annotated[Access, Group(_access)]
 def serve(
     location: groups.Folder,
     configuration: groups.Configuration,
-    stack: groups.Stack,
+    stack: groups.AligningStack,
     access: _Access,
 ) -> None:
     """Run the service: its workers, web page and HTTP API.
@@ -104,6 +104,15 @@ def worker(
             readable=True,
         ),
     ] = None,
+    encoder: Annotated[
+        str,
+        setting(
+            "--encoder NAME_OR_FOLDER",
+            "For an aligner: where its copy of the workspace's encoder is.  [default: where the "
+            "workspace has it]",
+            show_default=False,
+        ),
+    ] = "",
     log_format: flags.LogStyle = LogFormat.TEXT,
 ) -> None:
     """Take one kind of job from a Redis server.
@@ -125,6 +134,7 @@ def worker(
         check_server(broker)
         if WORKER_KINDS[kind].is_required:
             workers.warm_up()
+        options = {"encoder": model_name(encoder) or ""} if kind == "aligner" else {}
         workers.work(
             kind,
             url,
@@ -132,6 +142,7 @@ def worker(
             # A hung worker starts again in place, since it may have no supervisor to do that.
             restart=partial(os.execv, sys.executable, sys.orig_argv),
             on_registered=partial(log_event, "working", stage=kind, redis=broker.address),
+            **options,
         )
     log_event("stopped")
 

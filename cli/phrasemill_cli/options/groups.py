@@ -5,6 +5,8 @@ with the public alias.
 """
 
 import dataclasses
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -155,17 +157,31 @@ def _configuration(
     )
 
 
-def _stack(
+def _stack_factory(
     workers: Annotated[
         int | None, setting("--workers N", "Processes of each kind.  [default: by cores]", min=1)
     ] = None,
     redis: flags.Redis = None,
     model_cap: flags.ModelCap = MODEL_CAP,
     memory: flags.Memory = None,
-) -> EmbeddedStack:
-    """Return the server and workers that the command may start."""
+) -> Callable[..., EmbeddedStack]:
+    """Return a function that makes the server and workers that the command may start."""
     set_budget(memory)
-    return EmbeddedStack(redis, workers, model_cap)
+    return partial(EmbeddedStack, redis, workers, model_cap)
+
+
+_StackFactory = Annotated[Callable[..., EmbeddedStack], Group(_stack_factory)]
+
+
+def _stack(make_stack: _StackFactory) -> EmbeddedStack:
+    return make_stack()
+
+
+def _aligning_stack(
+    make_stack: _StackFactory, settings: Annotated[dict[str, Any], settings_group("encoder")]
+) -> EmbeddedStack:
+    """Return a stack whose aligners have room for the encoder, if the command names one."""
+    return make_stack(has_encoder=bool(settings.get("encoder")))
 
 
 def _thresholds(
@@ -213,3 +229,4 @@ Storing = Annotated["InputFiles", Group(_storing)]
 Configuration = Annotated[ConfigSpec, Group(_configuration)]
 Stack = Annotated[EmbeddedStack, Group(_stack)]
 EntrySelection = Annotated[Selection, Group(_selection)]
+AligningStack = Annotated[EmbeddedStack, Group(_aligning_stack)]

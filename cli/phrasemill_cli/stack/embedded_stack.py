@@ -42,13 +42,20 @@ class EmbeddedStack:
     """
 
     def __init__(
-        self, url: str | None = None, workers: int | None = None, model_cap: int = MODEL_CAP
+        self,
+        url: str | None = None,
+        workers: int | None = None,
+        model_cap: int = MODEL_CAP,
+        *,
+        has_encoder: bool = False,
     ) -> None:
         counts = {
             name: kind.default_count(cores()) if workers is None else workers
             for name, kind in WORKER_KINDS.items()
         }
-        plan = fit_to_budget(StackPlan(counts, model_cap), may_change_workers=workers is None)
+        plan = fit_to_budget(
+            StackPlan(counts, model_cap, has_encoder), may_change_workers=workers is None
+        )
         self._workers, self.model_cap = dict(plan.workers), plan.model_cap
         self.has_lowered_cap = plan.model_cap < model_cap
         self._memory_watcher = MemoryWatcher(plan)

@@ -13,6 +13,7 @@ from phrasemill.system.memory import format_size
 # The coordinator, the supervisor, the server, and the libraries that all the processes share.
 BASE_BYTES = 250 << 20
 COUNT_BYTES = 12  # Of the word model, in each aligner.
+ENCODER_BYTES = 500 << 20  # In each aligner, for the recommended one.
 MIN_MODEL_CAP = 2_000_000
 MIN_BUDGET = 400 << 20  # What a run of a few pairs takes.
 
@@ -25,12 +26,14 @@ class StackPlan(NamedTuple):
 
     workers: Mapping[str, int]
     model_cap: int
+    has_encoder: bool = False
 
     @property
     def bytes_needed(self) -> int:
         """Return about how much memory it takes on full batches, with a model at its cap."""
         own = sum(WORKER_KINDS[kind].megabytes * n << 20 for kind, n in self.workers.items())
-        return BASE_BYTES + own + self.workers["aligner"] * COUNT_BYTES * self.model_cap
+        models = COUNT_BYTES * self.model_cap + (ENCODER_BYTES if self.has_encoder else 0)
+        return BASE_BYTES + own + self.workers["aligner"] * models
 
     def with_fewer_workers(self, budget: int) -> "StackPlan":
         """Return the plan with as many workers as fit, but one of each kind. No result changes."""

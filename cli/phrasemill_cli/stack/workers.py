@@ -28,12 +28,13 @@ def work(
     health_file: Path | None = None,
     restart: Callable[[], object] | None = None,
     on_registered: Callable[[], object] | None = None,
+    **options: str,
 ) -> None:
-    """Take the jobs of one kind of worker until stopped."""
+    """Take the jobs of one kind of worker until stopped. The `options` are for its handler."""
     keep_freed_memory()
     broker = Broker(url)
     make_handler = pkgutil.resolve_name(WORKER_KINDS[kind].handler)
-    handle = with_store(kind, make_handler(broker))
+    handle = with_store(kind, make_handler(broker, **options))
     worker.work(
         [kind],
         broker,

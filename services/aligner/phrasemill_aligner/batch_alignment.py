@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from phrasemill.batch.columns import Alignment, LinkPosteriors, Links
+from phrasemill.batch.columns import Alignment, LinkPosteriors, Links, WordStatistics
 from phrasemill.ml.network import logistic
 from phrasemill.ml.prediction import Predictor
 from phrasemill.numeric.arrays import Bools, Floats, Ints, group_ids
@@ -14,17 +14,20 @@ from phrasemill_aligner.cascade.greedy_linking import cascade
 from phrasemill_aligner.dependency.link_refiner import built_in_refiner, refiner_features
 from phrasemill_aligner.dependency.model import Priors, TreeLinks
 from phrasemill_aligner.evidence.similarity import MAX_SIMILARITY
-from phrasemill_aligner.grid import collect_counts, gather_counts
+from phrasemill_aligner.grid import Posteriors, collect_counts, gather_counts
 from phrasemill_aligner.hmm.agreement import USE_JUMPS, Expectation, e_step
 from phrasemill_aligner.hmm.parameters import HmmSide, read_params, side_counts
-from phrasemill_aligner.link_classifier.features import LinkWords, candidate_cells, link_features
+from phrasemill_aligner.link_classifier.compounds import part_features
+from phrasemill_aligner.link_classifier.context import candidate_cells
+from phrasemill_aligner.link_classifier.encoder_features import encoder_candidates, encoder_features
+from phrasemill_aligner.link_classifier.features import LinkWords, SideFeatures, link_features
 from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD, built_in_link_classifier
 from phrasemill_aligner.link_classifier.word_features import word_features
 from phrasemill_aligner.prepared_batch import PreparedBatch
 
-# A batch's count for a word pair is dropped under this. At 0.1, the seed pass forgets the rare
-# words of long sentences, which costs half a point of error rate on news.
-COUNT_FLOOR = 0.03
+# A batch's count for a word pair is dropped under this. At the HMM's floor, the seed pass would
+# forget the rare words of long sentences, which costs half a point of error rate on news.
+SEED_FLOOR, HMM_FLOOR = 0.03, 0.1
 
 # The seed pass reads only the word and its first part, which is faster and no worse.
 SEED_VIEWS = 2
@@ -42,6 +45,7 @@ class BatchAlignment:
 
     def __init__(self, batch: PreparedBatch, model: Counts, tension: float = USE_JUMPS) -> None:
         self._batch, self._model, self._grid = batch, model, batch.grid
+        self._floor = HMM_FLOOR if tension == USE_JUMPS else SEED_FLOOR
         views = batch.views if tension == USE_JUMPS else batch.views[:SEED_VIEWS]
         self._source, self._target = (
             read_params(model, k, side.views[: len(views)]) for k, side in enumerate(batch.sides)
@@ -66,7 +70,7 @@ class BatchAlignment:
                 total.add(row)
         mass = float(expected.source_linked.sum())
         for view in self._batch.views[:views]:
-            total.add(collect_counts(expected.agreed, mass, view, self._grid, COUNT_FLOOR))
+            total.add(collect_counts(expected.agreed, mass, view, self._grid, self._floor))
         return total.total()
 
     def alignment(self, classifier: Predictor | None = None) -> Alignment:
@@ -76,7 +80,9 @@ class BatchAlignment:
         if self._batch.given is None:
             extra_cells = tree_links.proposed_cells if tree_links else fixed
             links, (source, target), columns = self.classifier_input(extra_cells)
-            log_odds = (classifier or built_in_link_classifier()).log_odds(columns)
+            has_encoder = self._batch.evidence.encoder is not None
+            classifier = classifier or built_in_link_classifier(with_encoder=has_encoder)
+            log_odds = classifier.log_odds(columns)
             probability = logistic(log_odds).astype(np.float32)
             if tree_links:
                 fixed = self._apply_dependencies(tree_links, links, log_odds, probability)
@@ -95,24 +101,30 @@ class BatchAlignment:
             forward_lexical=target.lexical[possible],
             backward_lexical=source.lexical[possible],
         )
-        return Alignment(links.select(kept), posteriors, self._source.stats, self._target.stats)
+        return Alignment(links.select(kept), posteriors, *self._word_statistics())
 
     def classifier_input(
         self, extra_cells: Bools | None = None
     ) -> tuple[Links, tuple[LinkWords, LinkWords], Floats]:
         """Return the candidate links, their source and target words, and their features.
 
-        The candidates are those that the HMMs suggest, and the cells in the mask `extra_cells`.
+        The candidates are those that the HMMs or an encoder suggest, and the cells in the mask
+        `extra_cells`.
         """
-        candidates = candidate_cells(self._expected, self._grid)
+        posteriors = Posteriors(self._expected.forward, self._expected.backward)
+        candidates = candidate_cells(posteriors, self._grid)
+        if encoder := self._batch.evidence.encoder:
+            candidates |= encoder_candidates(encoder)
         cells = np.flatnonzero(candidates if extra_cells is None else candidates | extra_cells)
         links = self._grid.links_of(cells)
         words = self._link_words(links)
         spelling = (self._batch.evidence.spelling[cells] / MAX_SIMILARITY).astype(np.float32)
-        sides = zip(self._batch.sides, (self._source, self._target), strict=True)
-        per_word = [word_features(self._model, k, *side) for k, side in enumerate(sides)]
+        tokens = words[0].token, words[1].token
+        sides = [self._side_features(side, tokens) for side in (0, 1)]
         counts = self._counts[0, cells]
-        columns = link_features(self._expected, self._grid, words, per_word, counts, spelling)
+        columns = link_features(posteriors, self._grid, words, sides, counts, spelling)
+        if encoder:
+            columns = np.vstack([columns, encoder_features(encoder, self._grid, cells, tokens)])
         return links, words, columns
 
     def align_trees(self) -> TreeLinks:
@@ -153,6 +165,23 @@ class BatchAlignment:
             return None
         strengths = partial(batch.association.strengths, self._model)
         return cascade(batch.resources.cascade, batch.evidence.dictionary, strengths, self._grid)
+
+    def _word_statistics(self) -> tuple[WordStatistics, WordStatistics]:
+        """Return the statistics of both sides' tokens, with the cosines of any encoder."""
+        source, target = self._source.stats, self._target.stats
+        if self._batch.given is None and (encoder := self._batch.evidence.encoder):
+            by_source, by_target = encoder.greatest_cosines
+            return source._replace(cosine=by_source), target._replace(cosine=by_target)
+        return source, target
+
+    def _side_features(self, side: int, tokens: tuple[Ints, Ints]) -> SideFeatures:
+        """Return what the corpus says of the source's words (`side` 0) or the target's (1)."""
+        params, texts = (self._source, self._target)[side], self._batch.sides
+        return SideFeatures(
+            params.stats.occurrences,
+            word_features(self._model, side, texts[side], params),
+            part_features(self._model, side, texts, tokens),
+        )
 
     def _link_words(self, links: Links) -> tuple[LinkWords, LinkWords]:
         """Return each link's source word and target word, with their probabilities."""

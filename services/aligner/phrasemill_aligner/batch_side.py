@@ -7,7 +7,7 @@ import numpy as np
 from phrasemill.numeric.arrays import Bools, Hashes
 from phrasemill.text.normalization import normalized_tokens
 from phrasemill_aligner.evidence.spelling import Spellings, romanize
-from phrasemill_aligner.word_views import vocabularies
+from phrasemill_aligner.word_views import WordParts, vocabularies, word_parts
 
 
 class BatchSide:
@@ -22,6 +22,11 @@ class BatchSide:
     def spellings(self) -> Spellings:
         """The spelling of each word of the vocabulary in Latin letters."""
         return romanize(self.tokens, self.vocab.example_tokens())
+
+    @cached_property
+    def parts(self) -> list[WordParts]:
+        """The beginnings, and then the endings, that may be parts of a compound."""
+        return word_parts(self.tokens, self.vocab)
 
     @cached_property
     def is_punct(self) -> Bools:

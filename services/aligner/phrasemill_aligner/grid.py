@@ -61,6 +61,13 @@ class Grid(NamedTuple):
         return Links(first, source.astype(np.uint16), target.astype(np.uint16))
 
 
+class Posteriors(NamedTuple):
+    """Each cell's probability of being a link, in the two directions."""
+
+    forward: Floats  # That the target word came from the source word.
+    backward: Floats
+
+
 class View(NamedTuple):
     """Both sides' vocabularies under one view, with an index of the source's tokens by word.
 

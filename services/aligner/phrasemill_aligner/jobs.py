@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from phrasemill.encoder.encoder import Encoder
 from phrasemill.messages.pipeline import AlignRequest, BatchResult, ExpectedCounts, ExtractRequest
 from phrasemill.messages.published_models import MAX_CACHED_OWNERS, ModelReader, WordModel
 from phrasemill.numeric.sparse_counts import Counts
@@ -11,11 +12,15 @@ from phrasemill.runtime.worker import Handler
 from phrasemill.settings import Settings
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
+from phrasemill_aligner.worker_encoder import WorkerEncoder
 
 
-def handler(broker: Broker) -> Handler:
-    """Return the function that does an aligner's jobs, with its caches of published models."""
-    models = ModelReader(broker)
+def handler(broker: Broker, encoder: str = "") -> Handler:
+    """Return the function that does an aligner's jobs, with its caches of published models.
+
+    It runs the `encoder` that is named, or else whichever a job's workspace names.
+    """
+    models, encoders = ModelReader(broker), WorkerEncoder(encoder)
 
     @lru_cache(MAX_CACHED_OWNERS)
     def resources(owner: str, settings: Settings) -> AlignerResources:
@@ -23,14 +28,23 @@ def handler(broker: Broker) -> Handler:
 
     def handle(request: AlignRequest) -> Message:
         owner = request.attempt.owner
-        return align(request, models.word_model(owner), resources(owner, request.settings))
+        own_encoder = encoders.for_workspace(request.settings)
+        model = models.word_model(owner)
+        return align(request, model, resources(owner, request.settings), own_encoder)
 
     return handle
 
 
-def align(request: AlignRequest, model: WordModel, resources: AlignerResources) -> Message:
+def align(
+    request: AlignRequest,
+    model: WordModel,
+    resources: AlignerResources,
+    encoder: Encoder | None = None,
+) -> Message:
     """Run a pass. Return the extractor's request if it made links, and otherwise the counts."""
     tokenized = None if request.is_tokenized else request.text.tokenize(request.settings)
+    if tokenized and encoder and tokenized.links is None:
+        tokenized = encoder.with_similarities(tokenized)
     text = tokenized or request.text
     superseded = {layer: Counts.from_bytes(data) for layer, data in request.superseded.items()}
     counts, alignment = run_passes(text, request.pass_, model, superseded, resources)
@@ -40,7 +54,7 @@ def align(request: AlignRequest, model: WordModel, resources: AlignerResources) 
     return ExtractRequest(
         attempt=request.attempt,
         settings=request.settings,
-        text=text,
+        text=text._replace(similarities=None),
         expected_counts=expected,
         alignment=alignment,
     )

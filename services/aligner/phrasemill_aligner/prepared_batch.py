@@ -16,6 +16,7 @@ from phrasemill.word_model.layout import RESERVED_KEYS, numbered_keys
 from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.cascade.association import Association
 from phrasemill_aligner.dependency.model import DependencyModel
+from phrasemill_aligner.evidence.encoder import EncoderEvidence
 from phrasemill_aligner.evidence.lexicon import Lexicon
 from phrasemill_aligner.evidence.priors import LinkEvidence
 from phrasemill_aligner.evidence.similarity import similarities
@@ -46,6 +47,7 @@ class PreparedBatch:
         self.sides = source, target
         self.grid = Grid.of(source.tokens.first, target.tokens.first)
         self.views = [View.of(*sides) for sides in zip(source.views, target.views, strict=True)]
+        self._similarities = text.similarities
         self.given = None if text.links is None else Links.of(list(map(parse_links, text.links)))
         is_parsed = text.source_trees and text.target_trees and text.links is None
         uses_trees = resources.method.needs_trees and is_parsed
@@ -53,14 +55,15 @@ class PreparedBatch:
 
     @cached_property
     def evidence(self) -> LinkEvidence:
-        """The spelling and dictionary similarities of each cell."""
+        """The similarities of each cell, by spelling, by dictionary and by any encoder."""
         source, target = self.sides
         words = source.vocab.word, target.vocab.word
         spelling = spelling_scores(source.spellings, target.spellings, words, self.grid)
         dictionary = np.empty((0, self.grid.cells), np.uint8)
         if lexicon := self.resources.lexicon:
             dictionary = similarities(lexicon, source.tokens, target.tokens, self.grid)
-        return LinkEvidence(spelling, dictionary)
+        encoder = EncoderEvidence.of(self._similarities, self.grid) if self._similarities else None
+        return LinkEvidence(spelling, dictionary, encoder)
 
     @cached_property
     def association(self) -> Association:
@@ -75,6 +78,7 @@ class PreparedBatch:
         """The sorted keys of every row and column that aligning this batch can read."""
         views = [*self.views, self.association.view] if self.resources.cascade else self.views
         words = [side.words for view in views for side in (view.source, view.target)]
+        words += [parts.keys for side in self.sides for parts in side.parts]
         if self.dependencies:
             words += self.dependencies.keys
         return np.unique(np.concatenate([numbered_keys(RESERVED_KEYS), *words]))

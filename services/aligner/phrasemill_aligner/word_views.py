@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Hashes, Ints
+from phrasemill.numeric.arrays import Hashes, Ints, expand_ranges, group_ids, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.text.hashing import substring_hashes, unique_hashes, word_hashes
 from phrasemill.text.normalization import is_syllable
@@ -15,6 +15,11 @@ from phrasemill.word_model.layout import WORD_BIT
 # the first character (1) or the last (-1), which is often a compound's head. The second part gains
 # 2 points of error rate on Chinese news and 1 on Russian; a word's last letters gain nothing.
 PARTS = ((4, 1), (6, -1))
+
+# The letters in a part of a compound. It may have only one if the word is written in syllables, or
+# has a hyphen, as Objekt-ID does. The rest of the word must have as many as a part.
+MIN_PART, MAX_PART = 3, 24
+_HYPHEN = ord("-")
 
 
 class Vocabulary(NamedTuple):
@@ -40,6 +45,26 @@ class Vocabulary(NamedTuple):
         return Vocabulary(words, word[self.word])
 
 
+class WordParts(NamedTuple):
+    """The possible parts at one end of a vocabulary's words, with each word's shortest first."""
+
+    word: Ints
+    keys: Hashes  # What each part would have as a whole word.
+
+
+def word_parts(tokens: Tokens, vocabulary: Vocabulary) -> list[WordParts]:
+    """Return the beginnings, and then the endings, that may be parts of a compound."""
+    examples = vocabulary.example_tokens()
+    starts, ends = tokens.start[examples], tokens.start[examples + 1] - 1
+    least = _shortest_parts(tokens, starts, ends)
+    stop = np.minimum(ends - starts - least, MAX_PART).clip(min=least - 1) + 1
+    word, size = group_ids(offsets(stop - least)), expand_ranges(least, stop)
+    return [
+        WordParts(word, substring_hashes(tokens, start, start + size, 0) | WORD_BIT)
+        for start in (starts[word], ends[word] - size)
+    ]
+
+
 def vocabularies(tokens: Tokens) -> list[Vocabulary]:
     """Return a vocabulary for each view, whole words first. A view's number salts its hashes."""
     whole_words = Vocabulary.of(word_hashes(tokens))
@@ -62,3 +87,14 @@ def _part_bounds(tokens: Tokens, examples: Ints, letters: int, syllables: int) -
         else:
             starts[k] = max(starts[k], ends[k] + size)
     return starts, ends
+
+
+@kernel
+def _shortest_parts(tokens: Tokens, starts: Ints, ends: Ints) -> Ints:
+    """Return the fewest letters that a part of each of these words may have."""
+    least = np.full(len(starts), MIN_PART)
+    for k in range(len(starts)):
+        for at in range(starts[k], ends[k]):
+            if tokens.text[at] == _HYPHEN or is_syllable(tokens.text[at]):
+                least[k] = 1
+    return least

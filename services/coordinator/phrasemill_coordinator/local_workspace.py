@@ -90,7 +90,7 @@ class LocalWorkspace(BaseWorkspace):
 
         configuration = configuration or Configuration(self.settings())
         with self.database.transaction() as catalog:
-            notes = configure.store_parsers(catalog, configuration.settings)
+            notes = configure.store_settings(catalog, configuration.settings)
         self._notify(notes)
         with ExitStack() as stack:
             written = self._read_large(inputs, configuration.settings, stack)
@@ -154,7 +154,7 @@ class LocalWorkspace(BaseWorkspace):
 
     def configure(self, configuration: Configuration) -> None:
         with self.database.transaction() as catalog:
-            notes = configure.store_parsers(catalog, configuration.settings)
+            notes = configure.store_settings(catalog, configuration.settings)
             notes += configure.store_resources(catalog, configuration)
             notes += resource_warnings.for_cascade(catalog)
         self._notify(notes)

@@ -68,6 +68,7 @@ class ConfigSpec:
     def load(self, settings: Settings, notify: Notify) -> Configuration:
         """Read the files, and raise now if an extra or a model that is needed is missing."""
         _check_models(settings, notify)
+        settings = _with_checked_encoder(settings, notify)
         if self._chunker_files and not settings.extract.is_chunking:
             raise UsageError(f"--extract {settings.extract} uses no chunker. Give --extract chunk.")
         chunkers = {
@@ -100,6 +101,20 @@ def _check_models(settings: Settings, notify: Notify) -> None:
             raise PhrasemillError(f"{error} (Or do without, by --{side}-parser none.)") from error
     for note in check_segmenters(settings):
         notify(note)
+
+
+def _with_checked_encoder(settings: Settings, notify: Notify) -> Settings:
+    """Return the settings with the fingerprint of any encoder, which is fetched if need be."""
+    if not settings.encoder:
+        return settings
+    from phrasemill.encoder.loading import open_encoder
+    from phrasemill.encoder.subwords import SubwordTokenizer
+
+    remedy = "change the workspace's encoder with `phrasemill rebuild --encoder`"
+    checked, files = open_encoder(settings, notify, remedy)
+    if files and checked != settings:
+        SubwordTokenizer(files)  # Raises for a damaged file, before a workspace records the model.
+    return checked
 
 
 def _read_chunker(name: str, side: int, pair: LanguagePair, notify: Notify) -> bytes:

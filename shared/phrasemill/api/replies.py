@@ -65,6 +65,7 @@ class Status(BaseModel):
     unparsed: int = Field(default=0, description="Pairs that fell back on their links' own tree.")
     corpora: list[Corpus]
     dictionaries: list[str] = Field(default=[], description="The names of those, and of thesauri.")
+    encoder: str = Field(default="", description="The name or folder of any encoder in use.")
     filter: str = Field(default="default", description="The classifier in use.")
     threshold: float = Field(default=0, description="Under which that hides an entry.")
     filter_labels: int = Field(default=0, description="Of your own, that it was trained on.")

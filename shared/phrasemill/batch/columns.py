@@ -50,10 +50,11 @@ class LinkPosteriors(NamedTuple):
 
 
 class WordStatistics(NamedTuple):
-    """The word model's statistics for each token on one side."""
+    """What the aligner knows of each token on one side."""
 
     occurrences: Floats  # How often the word has been seen.
     linked_share: Floats  # The share of those times that it had a link.
+    cosine: Floats | None = None  # With an encoder, its greatest with a word of the other side.
 
 
 class Alignment(NamedTuple):

@@ -14,7 +14,10 @@ _MAX_FLOAT16 = np.finfo(np.float16).max  # The filter sees only a count's logari
 def to_columns(alignment: Alignment) -> list[Array]:
     """Return an alignment's arrays in the order that they are stored, with half precision."""
     possible, *probabilities = alignment.posteriors
-    floats = (*probabilities, *alignment.source, *alignment.target)
+    source, target = alignment.source, alignment.target
+    floats = [*probabilities, source.occurrences, source.linked_share]
+    floats += [target.occurrences, target.linked_share]
+    floats += [side.cosine for side in (source, target) if side.cosine is not None]
     halves = (column.clip(max=_MAX_FLOAT16).astype(np.float16) for column in floats)
     return [*alignment.links, *possible, *halves]
 
@@ -28,7 +31,9 @@ def from_columns(columns: Iterable[Array]) -> Alignment:
 
     links, possible = (Links._make([next(rest) for _ in Links._fields]) for _ in range(2))
     posteriors = LinkPosteriors(possible, *floats(len(LinkPosteriors._fields) - 1))
-    source, target = (WordStatistics._make(floats(len(WordStatistics._fields))) for _ in range(2))
+    source, target = WordStatistics(*floats(2)), WordStatistics(*floats(2))
+    if cosines := [column.astype(np.float32) for column in rest]:
+        source, target = source._replace(cosine=cosines[0]), target._replace(cosine=cosines[1])
     return Alignment(links, posteriors, source, target)
 
 

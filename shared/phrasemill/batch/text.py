@@ -29,6 +29,7 @@ class Text(NamedTuple):
     links: list[str] | None = None
     source_trees: list[str] | None = None  # Packed; empty for a sentence that has none.
     target_trees: list[str] | None = None
+    similarities: list[bytes] | None = None  # An encoder's, for each two tokens of a pair.
 
     def tokenize(self, settings: Settings) -> "Text":
         """Return the text tokenized, and also parsed on each side that has a parser."""

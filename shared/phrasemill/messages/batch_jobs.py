@@ -34,6 +34,7 @@ from phrasemill.word_model.passes import Pass
 MAX_INLINE_BYTES = 256 << 10
 # What a pair counts as towards a job's deadline. A parser may take a tenth of a second for one.
 _BYTES_PER_PAIR = 1 << 10
+_ENCODER_FACTOR = 4  # A large encoder may take several times that for a long pair.
 
 
 class BatchPlan(NamedTuple):
@@ -62,7 +63,8 @@ class BatchJob(Message):
 
     @property
     def input_bytes(self) -> int:
-        return _BYTES_PER_PAIR * sum(member.pairs for member in self.plan.members)
+        factor = _ENCODER_FACTOR if self.plan.settings.encoder else 1
+        return factor * _BYTES_PER_PAIR * sum(member.pairs for member in self.plan.members)
 
 
 class AlignJob(BatchJob):
@@ -148,7 +150,8 @@ def load_request(store: Store, attempt: Attempt, plan: BatchPlan) -> AlignReques
 
 def load_text(store: Store, attempt: Attempt, plan: BatchPlan) -> AlignRequest:
     """Return a request to align a plan's pairs, as if the model had none of their counts."""
-    texts = [reading.text_to_align(store, m, with_links=plan.given_links) for m in plan.members]
+    options = {"with_links": plan.given_links, "has_encoder": bool(plan.settings.encoder)}
+    texts = [reading.text_to_align(store, member, **options) for member in plan.members]
     return AlignRequest(
         attempt=attempt,
         pass_=plan.pass_,

@@ -8,7 +8,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 11
+PROTOCOL = 12
 
 
 _CLASSES: dict[str, type["Message"]] = {}
@@ -64,7 +64,7 @@ class Failure(Message):
     """The reply to a job whose handler raised an exception, or whose worker died."""
 
     error: str
-    is_worker_fault: bool = False  # It failed on the control, so says nothing of the pairs.
+    is_worker_fault: bool = False  # It refused, or failed on the control, so no pair is to blame.
     user_error: tuple[int, str] | None = None  # The status and text of a `PhrasemillError`.
 
 

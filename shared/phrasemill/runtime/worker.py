@@ -15,7 +15,7 @@ from rq import Queue, SimpleWorker
 from rq.exceptions import StopRequested
 from rq.job import Job
 
-from phrasemill.errors import PhrasemillError, StorageError
+from phrasemill.errors import PhrasemillError, StorageError, WorkerSetupError
 from phrasemill.runtime import deadline, heartbeat
 from phrasemill.runtime.broker import Broker, KeyExpiredError, key
 from phrasemill.runtime.message import Failure, Message, ProbePassed, StorageFault, pack, unpack
@@ -182,11 +182,19 @@ def _handle_request(kind: str, broker: Broker, handle: Handler, request: Message
         text = without_surrogates(str(error))
         log_event("job handed back", "warning", batch=attempt.task.batch, error=text)
         return StorageFault(attempt=attempt, kind=kind, error=text)
+    except WorkerSetupError as error:
+        text = without_surrogates(str(error))
+        log_event("job refused", "error", batch=attempt.task.batch, error=text)
+        message = f"the {kind} refuses it. {text.removesuffix('.')}"
+        user_error: tuple[int, str] | None = error.http_status, f"The {kind} refuses. {text}"
+        return Failure(attempt=attempt, error=message, is_worker_fault=True, user_error=user_error)
     except Exception as error:
         log_event("job failed", "error", batch=attempt.task.batch, error=traceback.format_exc())
         cause = without_surrogates(" ".join(repr(error).split())[:_MAX_ERROR_LENGTH])
-        message = f"the {kind} raised {cause}"
         control_failed = request.control is not None and control is None
+        message = f"the {kind} raised {cause}"
+        if control_failed:
+            message += ", even on a harmless pair. Mend the workers"
         user_error = None
         if isinstance(error, PhrasemillError):
             user_error = error.http_status, without_surrogates(str(error))

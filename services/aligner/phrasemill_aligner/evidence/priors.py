@@ -7,6 +7,7 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Bytes, Floats
 from phrasemill.numeric.kernels import kernel
+from phrasemill_aligner.evidence.encoder import EncoderEvidence
 from phrasemill_aligner.evidence.similarity import MAX_SIMILARITY, Kind
 
 # A similarity s is worth weight * ((s - floor) / (1 - floor)) ** power counts. The values were
@@ -18,6 +19,8 @@ DICTIONARY_CURVES = {
     Kind.SYNONYM: (0.5, 0.0, 3),
 }
 SPELLING_CURVE = (3.0, 0.55, 2)
+# What a link is worth when an encoder is sure of it in both directions. 1 to 4 score alike.
+ENCODER_PRIOR = 2.0
 
 
 class LinkEvidence(NamedTuple):
@@ -25,12 +28,15 @@ class LinkEvidence(NamedTuple):
 
     spelling: Bytes  # (cells)
     dictionary: Bytes  # (kinds, cells), with no kinds if there is no dictionary.
+    encoder: EncoderEvidence | None = None
 
     def add_priors(self, counts: Floats) -> None:
         """Add the prior counts to every view of `counts`, which has shape (views, cells)."""
         _add_priors(counts, self.spelling, _prior_table(*SPELLING_CURVE))
         for curve, similarity in zip(DICTIONARY_CURVES.values(), self.dictionary, strict=False):
             _add_priors(counts, similarity, _prior_table(*curve))
+        if self.encoder:
+            counts += ENCODER_PRIOR * self.encoder.agreement
 
 
 @cache

@@ -1,6 +1,8 @@
 """One expectation step for both directions at once (Liang, Taskar and Klein 2006).
 
-The product of the two posteriors is a link's expected count, so one table serves both.
+The geometric mean of the two posteriors is a link's expected count, so one table serves both. The
+paper has their product. But where two words stand for one, one direction must choose between them,
+and the product then forgets the weaker. The mean gains 1.5 points of error rate on a small corpus.
 """
 
 from typing import NamedTuple
@@ -66,7 +68,7 @@ def e_step(
         else:
             forward = hmm_posteriors(forward, target_null, rows, source.jumps, out.jumps[0])
             backward = hmm_posteriors(backward, source_null, columns, target.jumps, out.jumps[1])
-        _agree(forward, backward, cells, diagonal, out)
+        _agree(forward, backward, cells, out)
 
 
 @vector_kernel
@@ -90,11 +92,8 @@ def _emissions(
 
 
 @vector_kernel
-def _agree(forward: Floats, backward: Floats, cells: Cells, soften: bool, out: Expectation) -> None:
-    """Write one pair's posteriors to `out`, with their product as each link's expected count.
-
-    With `soften`, the count is the product's root: two vague posteriors multiply to nothing.
-    """
+def _agree(forward: Floats, backward: Floats, cells: Cells, out: Expectation) -> None:
+    """Write one pair's posteriors to `out`, with each link's expected count."""
     cell, s, t, rows, columns = cells
     end = cell + rows * columns
     out_forward = out.forward[cell:end].reshape(rows, columns)
@@ -106,8 +105,7 @@ def _agree(forward: Floats, backward: Floats, cells: Cells, soften: bool, out: E
             out_forward[i, j], out_backward[i, j] = forward[j, i + 1], backward[i, j + 1]
         total = np.float32(0)
         for j in range(columns):
-            product = out_forward[i, j] * out_backward[i, j]
-            count = np.sqrt(product) if soften else product
+            count = np.sqrt(out_forward[i, j] * out_backward[i, j])
             agreed[i, j] = count
             target_linked[j] += count
             total += count

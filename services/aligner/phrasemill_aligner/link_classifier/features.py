@@ -1,38 +1,31 @@
-"""The candidate links, and the features that the link classifier sees of each.
-
-A cell's mass is the mean of its two posteriors. Each HMM gives a word one link, so neither has much
-for "the" with 火车站. The cells beside a likely link are therefore candidates too.
-"""
+"""The features that the link classifier sees of each candidate link, when there is no encoder."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Bools, Floats, Ints
-from phrasemill.numeric.kernels import kernel
-from phrasemill_aligner.grid import Grid
-from phrasemill_aligner.hmm.agreement import Expectation
+from phrasemill.numeric.arrays import Floats, Ints
+from phrasemill_aligner.grid import Grid, Posteriors
+from phrasemill_aligner.link_classifier.compounds import PART_FEATURES
+from phrasemill_aligner.link_classifier.context import CONTEXT_FEATURES, write_context
 from phrasemill_aligner.link_classifier.word_features import WORD_FEATURES
 
-# A cell is a candidate if it has MIN_MASS, or is beside a likely one while its word is not taken.
-MIN_MASS, LIKELY_MASS, TAKEN_MASS = 0.02, 0.3, 0.8
-
-_CONTEXT = (
-    "rest",  # The mass of the word's other cells.
-    "unlinked",  # The posterior of NULL.
-    "best",  # The greatest mass of any of its cells.
-    "previous",  # The mass of the previous word with the same partner.
-    "next",
-    "crossing",  # The mass of the previous word with the partner's next.
-    "sentence_linked",
+SIDE_FEATURES = (
+    "posterior",
+    "log_posterior",
+    "lexical",
+    "association",  # The root of the share of the word's occurrences that have this partner.
+    *PART_FEATURES,
+    *WORD_FEATURES,
 )
-SIDE_FEATURES = ("posterior", "log_posterior", "lexical", *_CONTEXT, *WORD_FEATURES)
-_SHARED = ("both_previous", "both_next", "distance", "agreement", "count", "spelling")
-FEATURES = (*(f"{side}_{x}" for side in ("source", "target") for x in SIDE_FEATURES), *_SHARED)
+FEATURES = (
+    *CONTEXT_FEATURES,
+    *(f"{side}_{name}" for side in ("source", "target") for name in SIDE_FEATURES),
+    *("agreement", "count", "spelling"),
+)
 
-_PER_SIDE, _FIRST_CONTEXT = len(SIDE_FEATURES), SIDE_FEATURES.index(_CONTEXT[0])
-# These keep logarithms in the range that was fitted.
-_MIN_POSTERIOR, _MIN_LEXICAL, _MAX_COUNT = 1e-3, 1e-4, 50
+# These keep logarithms and ratios in the range that was fitted.
+_MIN_POSTERIOR, _MIN_LEXICAL, _MAX_COUNT, _MAX_ASSOCIATION = 1e-3, 1e-4, 50, 1.5
 
 
 class LinkWords(NamedTuple):
@@ -43,98 +36,36 @@ class LinkWords(NamedTuple):
     lexical: Floats  # p(this word | the other).
 
 
-class _Marginals(NamedTuple):
-    """Holds the total mass, greatest mass and total posterior of each word on one side."""
+class SideFeatures(NamedTuple):
+    """What the corpus says of one side's words."""
 
-    mass: Floats
-    best: Floats
-    posterior: Floats
-
-
-@kernel
-def candidate_cells(expected: Expectation, grid: Grid) -> Bools:
-    """Return a mask of the cells that the link classifier should score."""
-    is_candidate = np.empty(grid.cell_first[-1], np.bool_)
-    for pair in range(len(grid.cell_first) - 1):
-        mass, source, target = _masses(expected, grid, pair)
-        rows, columns = len(source.mass), len(target.mass)
-        out = is_candidate[grid.cell_first[pair] : grid.cell_first[pair + 1]].reshape(rows, columns)
-        for i in range(rows):
-            for j in range(columns):
-                above_or_below = max(mass[i, j + 1], mass[i + 2, j + 1]) > LIKELY_MASS
-                left_or_right = max(mass[i + 1, j], mass[i + 1, j + 2]) > LIKELY_MASS
-                out[i, j] = (
-                    (mass[i + 1, j + 1] > MIN_MASS)
-                    | above_or_below & (source.mass[i] < TAKEN_MASS)
-                    | left_or_right & (target.mass[j] < TAKEN_MASS)
-                )
-    return is_candidate
+    occurrences: Floats  # (tokens)
+    by_token: Floats  # (len(WORD_FEATURES), tokens)
+    by_link: Floats  # (len(PART_FEATURES), links)
 
 
 def link_features(
-    expected: Expectation,
+    posteriors: Posteriors,
     grid: Grid,
-    sides: tuple[LinkWords, LinkWords],
-    per_word: list[Floats],
+    words: tuple[LinkWords, LinkWords],
+    sides: list[SideFeatures],
     count: Floats,
     spelling: Floats,
 ) -> Floats:
     """Return the features of links that are in order of pair, with shape (len(FEATURES), links).
 
-    `per_word` has each side's `word_features`. `count` is the model's count for each link's two
-    words, and `spelling` is their similarity.
+    `count` is the model's count for each link's two words, and `spelling` is their similarity.
     """
-    source, target = sides
+    source, target = words
     out = np.empty((len(FEATURES), len(count)), np.float32)
-    for side, words in enumerate(sides):
-        rows = out[side * _PER_SIDE : (side + 1) * _PER_SIDE]
-        rows[0], rows[1] = words.posterior, np.log(words.posterior + _MIN_POSTERIOR)
-        rows[2] = np.log(words.lexical + _MIN_LEXICAL)
-        per_word[side].take(words.token, axis=1, out=rows[-len(WORD_FEATURES) :], mode="clip")
-    _context(expected, grid, source.token, target.token, out)
+    write_context(posteriors, grid, source.token, target.token, out)
+    for k, (own, side) in enumerate(zip(words, sides, strict=True)):
+        rows = out[len(CONTEXT_FEATURES) + k * len(SIDE_FEATURES) :][: len(SIDE_FEATURES)]
+        rows[0], rows[1] = own.posterior, np.log(own.posterior + _MIN_POSTERIOR)
+        rows[2] = np.log(own.lexical + _MIN_LEXICAL)
+        rows[3] = np.sqrt((count / (side.occurrences + 1)[own.token]).clip(max=_MAX_ASSOCIATION))
+        rows[4 : -len(WORD_FEATURES)] = side.by_link
+        side.by_token.take(own.token, axis=1, out=rows[-len(WORD_FEATURES) :], mode="clip")
     out[-3] = np.sqrt(source.posterior * target.posterior)
     out[-2], out[-1] = np.log1p(count.clip(max=_MAX_COUNT)), spelling
     return out
-
-
-@kernel
-def _context(expected: Expectation, grid: Grid, sources: Ints, targets: Ints, out: Floats) -> None:
-    """Write to `out` the features that depend on the cells around each link."""
-    k = 0
-    for pair in range(len(grid.cell_first) - 1):
-        mass, source, target = _masses(expected, grid, pair)
-        linked = np.minimum(source.mass, 1).mean(), np.minimum(target.mass, 1).mean()
-        while k < len(sources) and sources[k] < grid.source_first[pair + 1]:
-            i, j = sources[k] - grid.source_first[pair], targets[k] - grid.target_first[pair]
-            for side, sums, word in ((0, source, i), (1, target, j)):
-                f, down, right = side * _PER_SIDE + _FIRST_CONTEXT, 1 - side, side
-                out[f, k] = min(sums.mass[word] - mass[i + 1, j + 1], 2)
-                out[f + 1, k], out[f + 2, k] = 1 - sums.posterior[word], sums.best[word]
-                out[f + 3, k] = mass[i + 1 - down, j + 1 - right]
-                out[f + 4, k] = mass[i + 1 + down, j + 1 + right]
-                out[f + 5, k], out[f + 6, k] = mass[i + 2 * right, j + 2 * down], linked[side]
-            out[2 * _PER_SIDE, k], out[2 * _PER_SIDE + 1, k] = mass[i, j], mass[i + 2, j + 2]
-            distance = (i + 0.5) / len(source.mass) - (j + 0.5) / len(target.mass)
-            out[2 * _PER_SIDE + 2, k] = abs(distance)
-            k += 1
-
-
-@kernel
-def _masses(expected: Expectation, grid: Grid, pair: int) -> tuple[Floats, _Marginals, _Marginals]:
-    """Return one pair's masses inside a border of zeros, and their sums for each side."""
-    rows = grid.source_first[pair + 1] - grid.source_first[pair]
-    columns = grid.target_first[pair + 1] - grid.target_first[pair]
-    start, end = grid.cell_first[pair], grid.cell_first[pair + 1]
-    forward = expected.forward[start:end].reshape(rows, columns)
-    backward = expected.backward[start:end].reshape(rows, columns)
-    mass = np.zeros((rows + 2, columns + 2), np.float32)
-    down, across = np.zeros((3, rows), np.float32), np.zeros((3, columns), np.float32)
-    for i in range(rows):
-        total = best = posterior = np.float32(0)
-        for j in range(columns):
-            mass[i + 1, j + 1] = here = (forward[i, j] + backward[i, j]) * np.float32(0.5)
-            total, best, posterior = total + here, max(best, here), posterior + backward[i, j]
-            across[0, j], across[1, j] = across[0, j] + here, max(across[1, j], here)
-            across[2, j] += forward[i, j]
-        down[0, i], down[1, i], down[2, i] = total, best, posterior
-    return mass, _Marginals(down[0], down[1], down[2]), _Marginals(across[0], across[1], across[2])

@@ -8,21 +8,28 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
+from phrasemill.encoder.encoder import Encoder
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.formats.files.output import write_output
 from phrasemill.formats.pairs import Pair, ReadOptions, Reject, check_pair
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import BATCH_PAIRS, AlignMethod, Symmetrization, parse_strategies
+from phrasemill.settings import (
+    BATCH_PAIRS,
+    AlignMethod,
+    Symmetrization,
+    model_name,
+    parse_strategies,
+)
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_aligner.dictionary_coverage import coverage_warnings, missing_tree_warnings
 from phrasemill_aligner.prepared_batch import AlignerResources
-from phrasemill_aligner.standalone.model_loading import aligner_settings, load_model
+from phrasemill_aligner.standalone.model_loading import aligner_settings, load_encoder, load_model
 from phrasemill_aligner.standalone.results import AlignedBatch, AlignedPair
-from phrasemill_aligner.standalone.spool import Spool, tokenized_batches
+from phrasemill_aligner.standalone.spool import Spool, encoded_batches, tokenized_batches
 from phrasemill_aligner.standalone.training import train_model
 
 File = str | PathLike[str]
@@ -36,8 +43,10 @@ class Aligner:
     A pair's result depends only on the pair and the model, and is the same after saving.
     """
 
-    def __init__(self, _model: SavedModel, _resources: AlignerResources, /) -> None:
-        self._model, self._resources = _model, _resources
+    def __init__(
+        self, _model: SavedModel, _resources: AlignerResources, _encoder: Encoder | None = None, /
+    ) -> None:
+        self._model, self._resources, self._encoder = _model, _resources, _encoder
         self._options = ReadOptions.from_settings(_model.settings)
 
     @classmethod
@@ -51,23 +60,27 @@ class Aligner:
         thesauri: Iterable[File] = (),
         aligner: str = "hmm",
         strategies: Iterable[str] | None = None,
+        encoder: File | None = None,
     ) -> "Aligner":
         """Train an aligner on (source, target) strings.
 
         `pairs` is read once. Those that cannot be used are left out, with a warning.
+        `encoder` is a pretrained multilingual encoder's name on Hugging Face, or its folder.
         """
         options = {
             "pair": None if pair is None else LanguagePair.parse(pair),
             "tokenized": tokenized,
             "aligner": _parse_choice(AlignMethod, aligner, "aligner"),
             "strategies": None if strategies is None else parse_strategies(_many(strategies)),
+            "encoder": _encoder_name(encoder),
         }
-        settings = aligner_settings(None, options)
+        settings, own_encoder = load_encoder(aligner_settings(None, options), _warn_if_warning)
         files = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
         merged = Dictionary.merge(files.values())
         resources = AlignerResources.of(merged, settings)
         usable = _usable_pairs(pairs, ReadOptions.from_settings(settings))
-        with closing(Spool(tokenized_batches(usable, settings))) as spool:
+        batches = encoded_batches(tokenized_batches(usable, settings), own_encoder, cores())
+        with closing(Spool(batches)) as spool:
             counts = train_model(lambda _: spool.texts(), resources, cores())
             if not spool.pair_count:
                 raise PhrasemillError("There is no usable pair. Give (source, target) strings.")
@@ -75,20 +88,25 @@ class Aligner:
             unused = unused_strategy_warnings(settings.cascade, merged)
             for message in (*unmatched, *unused, *missing_tree_warnings(settings.aligner)):
                 _warn(message.removeprefix("Warning: "))
-        return cls(SavedModel(settings, counts, merged), resources)
+        return cls(SavedModel(settings, counts, merged), resources, own_encoder)
 
     @classmethod
-    def load(cls, path: File, *, tokenized: bool | None = None) -> "Aligner":
+    def load(
+        cls, path: File, *, tokenized: bool | None = None, encoder: File | None = None
+    ) -> "Aligner":
         """Load an aligner from a saved model or a workspace.
 
-        Text is tokenized as it was in training, unless `tokenized` says otherwise.
+        Text is tokenized as it was in training, unless `tokenized` says otherwise. Any encoder of
+        the training is used, unless `encoder` names another or is "none".
         """
         model = load_model(Path(path))
-        settings = aligner_settings(model.settings, {"tokenized": tokenized})
+        given = {"tokenized": tokenized, "encoder": _encoder_name(encoder)}
+        settings = aligner_settings(model.settings, given)
+        settings, own_encoder = load_encoder(settings, _warn_if_warning)
         for message in missing_tree_warnings(settings.aligner):
             _warn(message.removeprefix("Warning: "))
         resources = AlignerResources.of(model.dictionary, settings)
-        return cls(model._replace(settings=settings), resources)
+        return cls(model._replace(settings=settings), resources, own_encoder)
 
     def save(self, path: File) -> None:
         """Write the model and its dictionaries to a file, whole or not at all."""
@@ -118,7 +136,8 @@ class Aligner:
         items = list(_check_pairs(pairs, self._options))
         results = {i.line: AlignedPair(error=i.reason) for i in items if isinstance(i, Reject)}
         usable = (item for item in items if isinstance(item, Pair))
-        for lines, text in tokenized_batches(usable, self._model.settings):
+        batches = tokenized_batches(usable, self._model.settings)
+        for lines, text in encoded_batches(batches, self._encoder):
             batch = AlignedBatch.of(text, self._model.counts, self._resources, heuristic)
             results.update(zip(lines, batch.pairs(), strict=True))
         return [results[line] for line in range(len(items))]
@@ -157,6 +176,14 @@ def _parse_choice(kind: type[Choice], name: str, argument: str) -> Choice:
     return kind(name)
 
 
+def _encoder_name(encoder: File | None) -> str | None:
+    return (
+        None
+        if encoder is None
+        else model_name(str(Path(encoder).absolute()) if isinstance(encoder, PathLike) else encoder)
+    )
+
+
 def _many(items: Iterable[Item]) -> Iterable[Item]:
     """Wrap a lone string or path in a list, so that it is not iterated letter by letter."""
     return [items] if isinstance(items, str | PathLike) else items  # type: ignore[list-item]
@@ -164,3 +191,9 @@ def _many(items: Iterable[Item]) -> Iterable[Item]:
 
 def _warn(message: str) -> None:
     warnings.warn(message, stacklevel=3)
+
+
+def _warn_if_warning(message: str) -> None:
+    """Pass on a warning of the commands, and none of their notes."""
+    if message.startswith("Warning: "):
+        warnings.warn(message.removeprefix("Warning: "), stacklevel=5)

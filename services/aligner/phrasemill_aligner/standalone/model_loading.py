@@ -1,8 +1,11 @@
 """Loads a saved model from a file or a workspace, and resolves the settings to use it under."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from phrasemill.encoder.encoder import Encoder
+from phrasemill.encoder.loading import open_encoder
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.languages import UNKNOWN_PAIR
 from phrasemill.settings import TOKEN_LIMIT, Settings, check_settings, format_flag
@@ -38,12 +41,22 @@ def aligner_settings(trained: Settings | None, given: dict[str, Any]) -> Setting
                 f"The model was trained with {format_flag(name, was)}, which conflicts with "
                 f"{format_flag(name, given[name])}. Leave that out, or train another model."
             )
+    if "encoder" in given:  # Any encoder, or none, can be used with any model.
+        base = base._replace(encoder_fingerprint="")
     settings = base._replace(**{"max_tokens": TOKEN_LIMIT, **given})
     if settings.pair == UNKNOWN_PAIR and not settings.tokenized:
         raise UsageError(
             "Name the languages, as in --pair zh-en, or add --tokenized to split at spaces."
         )
     return check_settings(settings, given)
+
+
+def load_encoder(
+    settings: Settings, notify: Callable[[str], object]
+) -> tuple[Settings, Encoder | None]:
+    """Return the settings with the fingerprint of any encoder that they name, and that encoder."""
+    settings, files = open_encoder(settings, notify, "give it this name to use it all the same")
+    return settings, Encoder(files) if files else None
 
 
 def _load_from_workspace(folder: Path) -> SavedModel:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import msgpack
 
 from phrasemill.batch.text import Text, batches
+from phrasemill.encoder.encoder import Encoder
 from phrasemill.formats.pairs import Pair
 from phrasemill.settings import Extraction, Settings
 from phrasemill.text.sentences import token_count
@@ -31,6 +32,14 @@ def tokenized_batches(pairs: Iterable[Pair], settings: Settings) -> Iterator[Num
     for batch in batches(pairs, settings._replace(extract=Extraction.TREE), token_count):
         text = Text([pair.source for pair in batch], [pair.target for pair in batch])
         yield NumberedBatch([pair.line for pair in batch], text)
+
+
+def encoded_batches(
+    batches: Iterable[NumberedBatch], encoder: Encoder | None, threads: int = 1
+) -> Iterator[NumberedBatch]:
+    """Yield the batches with the similarities of their words, if there is an encoder."""
+    for lines, text in batches:
+        yield NumberedBatch(lines, encoder.with_similarities(text, threads) if encoder else text)
 
 
 class Spool:

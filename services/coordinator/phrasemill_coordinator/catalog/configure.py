@@ -11,12 +11,12 @@ from phrasemill.storage.resources import chunkers, dictionaries, filters
 from phrasemill.text.dictionary import Dictionary
 
 
-def store_parsers(catalog: Transaction, settings: Settings) -> list[str]:
-    """Store settings in which only the parsers can be new, and return any notes for the user."""
-    if stored_settings(catalog) == settings:
+def store_settings(catalog: Transaction, settings: Settings) -> list[str]:
+    """Store any new parsers or new place of the encoder, and return any notes for the user."""
+    if (stored := stored_settings(catalog)) == settings:
         return []
     catalog.set_metadata(metadata.SETTINGS, settings._asdict())
-    if not manifest.has_tokens(catalog):
+    if stored._replace(encoder=settings.encoder) == settings or not manifest.has_tokens(catalog):
         return []
     return ["The change of parser is for new pairs. `phrasemill rebuild` redoes the earlier ones."]
 

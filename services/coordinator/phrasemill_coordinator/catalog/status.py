@@ -54,6 +54,7 @@ def status(catalog: Transaction) -> Status:
         unparsed=min(catalog.counter("unparsed_pairs"), catalog.counter("searchable_pairs")),
         corpora=corpora,
         dictionaries=dictionaries.names(catalog),
+        encoder=stored_settings(catalog).encoder,
         filter=model.kind,
         threshold=model.threshold,
         filter_labels=model.labels,

@@ -18,7 +18,7 @@ GRACE_SECONDS = 2.0
 MAX_FAILURES = 2
 # The rest are limits on what no pair can be blamed for. Bisections that found nothing:
 MAX_BISECTIONS = 3
-# In a row, probes whose workers failed on the control, and jobs that vanished from Redis:
+# In a row, jobs that a worker refused or whose control it failed on, and jobs that vanished:
 MAX_WORKER_FAULTS, MAX_LOSSES = 2 * FAN_OUT, 50
 
 
@@ -119,7 +119,7 @@ class InFlightTasks:
             self.make_due(attempt)
             state.worker_faults += 1
             if state.worker_faults >= MAX_WORKER_FAULTS:
-                self.give_up(task, f"{report.error}, even on a harmless pair. Mend the workers")
+                self.give_up(task, report.error)
             return
         state.worker_faults = 0
         if (part := state.sent.pop(attempt)) and state.bisection:

@@ -35,7 +35,8 @@ def rebuilt_settings(stored: Settings, given: dict[str, Any]) -> tuple[Settings,
     if is_swapped := _is_reverse(pair, stored.pair):
         source_parser, target_parser = stored.target_parser, stored.source_parser
         stored = stored._replace(source_parser=source_parser, target_parser=target_parser)
-    return stored.with_changes(given | {"pair": pair, "tokenizer": TOKENIZER_VERSION}), is_swapped
+    changes = {"pair": pair, "tokenizer": TOKENIZER_VERSION, "encoder_fingerprint": ""}
+    return stored.with_changes(given | changes), is_swapped
 
 
 def start_again(database: Database, configuration: Configuration) -> None:

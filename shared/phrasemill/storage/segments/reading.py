@@ -17,7 +17,7 @@ from phrasemill.languages import SIDES
 from phrasemill.numeric.arrays import Array, Shorts
 from phrasemill.storage.segments.parquet import as_numpy, decoding, read_parquet
 from phrasemill.storage.segments.stored_batch import StoredBatch
-from phrasemill.storage.segments.writing import ID_COLUMNS
+from phrasemill.storage.segments.writing import ID_COLUMNS, SIMILARITIES
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind
 
@@ -44,9 +44,16 @@ def lines(store: Store, batch: StoredBatch) -> list[int]:
     return numbers
 
 
-def text_to_align(store: Store, batch: StoredBatch, *, with_links: bool) -> Text:
-    """Return the text with its trees, tokenized if it has been, and with any given links."""
+def text_to_align(store: Store, batch: StoredBatch, *, with_links: bool, has_encoder: bool) -> Text:
+    """Return the text with its trees, and with any given links.
+
+    If it has been tokenized, it comes so, and with the similarities that an encoder then found.
+    """
     kind = FileKind.TOKENS if FileKind.TOKENS in batch.files else FileKind.PAIRS
+    if has_encoder and kind is FileKind.TOKENS and not with_links:
+        table = _read_rows(store, batch, kind, [*SIDES, *_TREES, SIMILARITIES])
+        text = _as_text(table.drop_columns(SIMILARITIES))
+        return text._replace(similarities=table[SIMILARITIES].to_pylist())
     text = _as_text(_read_rows(store, batch, kind, SIDES + _TREES))
     if not with_links:
         return text
@@ -133,9 +140,8 @@ def _read_occurrences(store: Store, batch: StoredBatch, names: Sequence[str]) ->
 def _as_text(table: pa.Table) -> Text:
     source, target, *tree_columns = table.columns
     trees = [[tree or "" for tree in column.to_pylist()] for column in tree_columns]
-    return Text(
-        source.to_pylist(), target.to_pylist(), None, *(t if any(t) else None for t in trees)
-    )
+    source_trees, target_trees = [t if any(t) else None for t in trees] or (None, None)
+    return Text(source.to_pylist(), target.to_pylist(), None, source_trees, target_trees)
 
 
 def _syntax(table: pa.Table, names: Sequence[str] | None) -> Syntax:

@@ -19,6 +19,7 @@ from phrasemill.storage.store.base import FileWriter
 from phrasemill.storage.store.files import FileKind, FileRef
 
 ID_COLUMNS = ("source_id", "target_id", "source_form", "target_form")
+SIMILARITIES = "similarities"
 OFFSET_TYPE = np.dtype("<u4")  # Of a text file.
 
 _KEY_ENCODINGS = {"batch": DELTA, "pair": DELTA}
@@ -68,13 +69,15 @@ def pairs_file(pairs: Sequence[Pair]) -> bytes:
 
 
 def tokens_file(batch: int, tokenized: Text) -> bytes:
-    """Return the file of a batch's tokenized text and its trees."""
+    """Return the file of a batch's tokenized text, with its trees and any similarities."""
     columns = _keys(batch, np.arange(len(tokenized.source), dtype=np.uint16))
     for side in SIDES:
         columns[side] = _strings(getattr(tokenized, side))
     for side in SIDES:
         trees = getattr(tokenized, f"{side}_trees") or [""] * len(tokenized.source)
         columns[f"{side}_tree"] = _strings([tree or None for tree in trees])
+    if tokenized.similarities:
+        columns[SIMILARITIES] = pa.array(tokenized.similarities, pa.binary())
     return to_parquet(columns, _KEY_ENCODINGS)
 
 

@@ -7,8 +7,8 @@ from phrasemill.languages import SIDES, LanguagePair
 from phrasemill.table.lookup.hits import Hit
 from phrasemill.text.folding import ANY_LANGUAGE
 from phrasemill.text.phrase_ids import spaced_key, spelling
-from phrasemill.text.sentences import fold_text
-from phrasemill.text.word_frequency import is_function_word
+from phrasemill.text.sentences import fold_text, tokens_of
+from phrasemill.text.word_frequency import frequencies, is_function_word
 
 # What an untranslated copy counts for. Within one script it may well be the right word.
 COPY_ACROSS_SCRIPTS, COPY_WITHIN_SCRIPT = 0.1, 0.4
@@ -18,6 +18,11 @@ LEADING_WORD_SHARE, TRAILING_WORD_SHARE = 0.15, 0.5
 # A translation is truncated if a longer one has this share of its count, and so many times its
 # probability of translating back to the phrase.
 LONGER_SHARE, LONGER_RATIO = 0.2, 4
+# A translation is also truncated if the word that a longer one adds is in all its examples, of
+# which it has at least so many. The word must always be beside it, as "you" is beside "Thank", or
+# else the longer one must have this share of its count, as "kann nicht" has of "kann".
+MIN_EXAMPLES, COMPLETED_SHARE = 8, 0.1
+MAX_FREQUENCY = 0.015  # A word with this share of all text, such as an article, is there by chance.
 _MAX_COMPARED = 8  # Hits past this many have too little weight to come first.
 
 
@@ -42,7 +47,9 @@ def rank_hits(hits: list[Hit], pair: LanguagePair, *, reverse: bool) -> list[Hit
     for long, short in permutations(leaders, 2):
         if not (extra := _extra_words(texts[long], texts[short])):
             continue
-        if all(is_function_word(word, other_language) for word in extra.split()):
+        if _always_has(extra, hits[short], hits[long], not reverse, other_language):
+            weights[long] += weights[short]
+        elif all(is_function_word(word, other_language) for word in extra.split()):
             leads = texts[long].endswith(texts[short])
             share = LEADING_WORD_SHARE if leads else TRAILING_WORD_SHARE
             is_enough = _ratio(hits[short], hits[long]) >= share
@@ -76,6 +83,20 @@ def _is_truncated(short: Hit, long: Hit, side: int) -> bool:
     p_short, p_long = (hit.entry.count / max(hit.totals[side], 1) for hit in (short, long))
     is_attested = long.entry.count > 1 and _ratio(long, short) >= LONGER_SHARE
     return is_attested and p_long >= LONGER_RATIO * p_short
+
+
+def _always_has(word: str, short: Hit, long: Hit, side: int, language: str) -> bool:
+    """Return whether the sentences of `short` always have the word that `long` adds to it."""
+    if short.entry.count < MIN_EXAMPLES or frequencies(language).get(word, 0) >= MAX_FREQUENCY:
+        return False
+    is_attested = long.entry.count > 1 and _ratio(long, short) >= COMPLETED_SHARE
+    spans = {occurrence.pair[side]: occurrence.spans[side] for occurrence in short.read_best()}
+    for sentence, (start, end) in spans.items():
+        tokens = tokens_of(fold_text(sentence))
+        before, after = tokens[:start], tokens[end + 1 :]
+        if word not in (before + after if is_attested else before[-1:] + after[:1]):
+            return False
+    return len(spans) >= MIN_EXAMPLES
 
 
 def _has_function_word(phrase: str, language: str) -> bool:

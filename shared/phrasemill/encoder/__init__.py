@@ -1,0 +1,1 @@
+"""A pretrained multilingual encoder, and the similarities that it finds between words."""
