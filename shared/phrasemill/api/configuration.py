@@ -109,11 +109,13 @@ def _with_checked_encoder(settings: Settings, notify: Notify) -> Settings:
         return settings
     from phrasemill.encoder.loading import open_encoder
     from phrasemill.encoder.subwords import SubwordTokenizer
+    from phrasemill.system.allocator import release_freed_memory
 
     remedy = "change the workspace's encoder with `phrasemill rebuild --encoder`"
     checked, files = open_encoder(settings, notify, remedy)
     if files and checked != settings:
         SubwordTokenizer(files)  # Raises for a damaged file, before a workspace records the model.
+        release_freed_memory()
     return checked
 
 

@@ -1,7 +1,7 @@
 """The division of phrasemill's tokens into an encoder's subwords."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,10 +34,10 @@ class SubwordTokenizer:
         with files.reading(TOKENIZER) as path:
             tokenizer = Tokenizer.from_file(str(path))
             tokenizer.padding = tokenizer.truncation = None
-            self._tokenizer = tokenizer.compile()
-            self.start, self._end = self._tokenizer.encode("").ids  # Such as [CLS] and [SEP].
-        self._space = self._tokenizer.token_to_id(_SPACE)
-        self._split_token = lru_cache(_CACHED_TOKENS)(self._subwords_of)
+            compiled = tokenizer.compile()
+            self.start, end = compiled.encode("").ids  # Such as [CLS] and [SEP].
+        # Not a method, since the cache would then keep this object, and its 300 MB, alive.
+        self._split_token = lru_cache(_CACHED_TOKENS)(partial(_subwords_of, compiled, end))
 
     def split(self, sentence: str) -> Subwords:
         """Return the subwords of a tokenized sentence."""
@@ -45,10 +45,14 @@ class SubwordTokenizer:
         first = offsets(np.fromiter(map(len, by_token), np.int64))
         return Subwords([subword for subwords in by_token for subword in subwords], first)
 
-    def _subwords_of(self, token: str) -> list[int]:
-        """Return a token's subwords. Text such as `[SEP]` is read as text."""
-        ids = self._tokenizer.encode(
-            token[:_MAX_CHARACTERS], add_special_tokens=False, encode_special_tokens=True
-        ).ids
-        # The tokenizer drops some characters, such as controls, and a token may have no others.
-        return [k for k in ids if k != self._space][:MAX_SUBWORDS] or [self._end]
+
+def _subwords_of(tokenizer: Any, filler: int, token: str) -> list[int]:
+    """Return a token's subwords. Text such as `[SEP]` is read as text.
+
+    A token gets the `filler` if it has only characters that the tokenizer drops, such as controls.
+    """
+    encoded = tokenizer.encode(
+        token[:_MAX_CHARACTERS], add_special_tokens=False, encode_special_tokens=True
+    )
+    space = tokenizer.token_to_id(_SPACE)
+    return [k for k in encoded.ids if k != space][:MAX_SUBWORDS] or [filler]

@@ -17,3 +17,9 @@ def keep_freed_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, budget_share(0.008, 32 << 20))
         ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, budget_share(0.03, 256 << 20))
+
+
+def release_freed_memory() -> None:
+    """Make glibc hand back what has been freed, after work that will not be done again."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
