@@ -18,6 +18,7 @@ from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_filter.features.dictionary import DictionaryTrie
 from phrasemill_filter.features.words import WordResources
 from phrasemill_filter.moses_tables import table_filter
+from phrasemill_filter.moses_tables.features import TABLE_FEATURES, table_features
 from phrasemill_filter.moses_tables.line_block import LineBlock
 from phrasemill_filter.moses_tables.lines import parse_line
 from phrasemill_filter.moses_tables.table_filter import TableFilter, line_scores
@@ -133,3 +134,12 @@ def test_lines_are_read_through_gzip_and_a_damaged_file_is_named():
     Path("table").write_bytes(packed[:-9])
     with pytest.raises(PhrasemillError, match="table is a damaged or cut-short gzip"):
         list(raw_lines("table"))
+
+
+@pytest.mark.parametrize("tokenizer", [1, 2])
+def test_each_feature_of_a_line_is_under_its_name(tokenizer):
+    line = parse_line("house ! ||| maison ||| 0.9 0.9 0.9 0.9 ||| 0-0 ||| 50 50 45")
+    columns = table_features(LineBlock.of([line], WordResources(tokenizer=tokenizer)))
+    features = dict(zip(TABLE_FEATURES, columns[:, 0], strict=True))
+    assert (features["has_counts"], features["has_dictionary"]) == (1, 0)
+    assert (features["source_symbols"], features["target_symbols"]) == (1, 0)

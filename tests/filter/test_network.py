@@ -74,3 +74,9 @@ def test_the_built_in_models_are_small():
     ]
     assert len(models) == 5
     assert sum(len(file.read_bytes()) for file in models) < 50_000
+
+
+@pytest.mark.parametrize("surplus", [-1, 1])
+def test_a_network_refuses_another_number_of_features(surplus):
+    with pytest.raises(ValueError, match=f"has {len(FEATURES)} features"):
+        CLASSIFIER.predict(np.zeros((len(FEATURES) + surplus, 1), np.float32))

@@ -38,6 +38,8 @@ class Predictor:
         return logistic(self.log_odds(columns))
 
     def log_odds(self, columns: Floats) -> Floats:
+        if len(columns) != (wanted := self._weights.shape[1]):  # The kernel checks no bounds.
+            raise ValueError(f"the network has {wanted} features, and was given {len(columns)}")
         return _log_odds(columns, self._weights, self._bias, self._output) + self._output_bias
 
 

@@ -40,7 +40,8 @@ def table_features(block: LineBlock) -> Floats:
     """Return the features of each line, (len(TABLE_FEATURES), lines)."""
     words, links, _ = block.batch
     has = [np.diff(links.first) > 0, ~np.isnan(block.scores[0]), ~np.isnan(block.counts[0])]
-    has += [np.full(len(has[0]), bool(resource)) for resource in words.resources]
+    resources = words.resources.model, words.resources.dictionary
+    has += [np.full(len(has[0]), bool(resource)) for resource in resources]
     columns = [*_side_features(block, 0), *_side_features(block, 1), _log_count(block.counts[2])]
     shape = shape_features(words, block.spans)
     return np.concatenate([np.nan_to_num(columns + has), shape], dtype=np.float32)
