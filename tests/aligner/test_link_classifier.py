@@ -12,7 +12,7 @@ from phrasemill.text.tokens import Tokens
 from phrasemill.word_model.layout import word_keys
 from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.batch_side import BatchSide
-from phrasemill_aligner.evidence.encoder import TEMPERATURE, EncoderEvidence
+from phrasemill_aligner.evidence.encoder import NULL_COSINE, TEMPERATURE, EncoderEvidence
 from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.word_views import MAX_PART
@@ -82,9 +82,10 @@ def test_an_encoders_posteriors_are_a_softmax_in_each_direction():
     cosines = np.array([[10, 60, 55], [0, 100, 20]], np.uint8)
     evidence = EncoderEvidence.of([bytes([7]), cosines.tobytes()], grid)
     weights = np.exp(cosines / 100 / TEMPERATURE)
+    lone, null = np.exp(0.07 / TEMPERATURE), np.exp(NULL_COSINE / TEMPERATURE)
     for axis, found in enumerate(evidence.posteriors):
-        expected = weights / weights.sum(axis=axis, keepdims=True)
-        assert found == pytest.approx([1, *expected.ravel()], rel=1e-4)
+        expected = weights / (weights.sum(axis=axis, keepdims=True) + null)
+        assert found == pytest.approx([lone / (lone + null), *expected.ravel()], rel=1e-4)
     assert np.concatenate(evidence.greatest_cosines) == pytest.approx(
         [0.07, 0.6, 1, 0.07, 0.1, 1, 0.55]
     )

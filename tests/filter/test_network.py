@@ -72,7 +72,7 @@ def test_the_built_in_models_are_small():
     models = [
         file for folder in folders for file in folder.iterdir() if file.name.endswith(".json")
     ]
-    assert len(models) == 5
+    assert len(models) == 6
     assert sum(len(file.read_bytes()) for file in models) < 50_000
 
 

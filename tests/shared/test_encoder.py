@@ -98,13 +98,16 @@ def test_any_token_has_some_subwords_and_none_is_read_as_a_marker():
 
 
 @needs_extra
-def test_the_fingerprint_is_of_the_weights_and_not_of_how_they_are_saved():
+def test_the_fingerprint_is_of_the_model_and_not_of_how_they_are_saved():
     weights = random_weights()
     older = {f"bert.{k}".replace("Norm.weight", "Norm.gamma"): v for k, v in weights.items()}
     older["cls.predictions.bias"] = np.zeros(3, np.float32)
     saved = [weights, older, random_weights(seed=1)]
     a, b, c = (ModelFiles(str(write_encoder(f"m{k}", x))).fingerprint for k, x in enumerate(saved))
     assert a == b != c
+    path = write_encoder("other subwords") / "tokenizer.json"
+    path.write_text(path.read_text().replace('"##7"', '"##x"'))
+    assert ModelFiles("other subwords").fingerprint != a
 
 
 @needs_extra
@@ -129,3 +132,5 @@ def test_another_architecture_is_refused():
 def test_a_path_that_is_no_folder_is_not_looked_for_online():
     with pytest.raises(PhrasemillError, match=r"There is no encoder's folder \./models/gone"):
         ModelFiles("./models/gone")
+    with pytest.raises(PhrasemillError, match="is a file, and not a folder"):
+        ModelFiles(str(write_encoder("model") / "model.safetensors"))

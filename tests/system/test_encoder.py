@@ -52,7 +52,9 @@ def test_a_workspace_keeps_its_encoder_until_it_is_rebuilt():
     assert "rebuild --encoder" in phrasemill("run", more, "--encoder", other, code=2).stderr
     assert "conflicts with --encoder none" in phrasemill("run", "--encoder", "none", code=2).stderr
     shutil.move(folder, "moved")
-    assert f"no encoder's folder {folder}" in phrasemill("run", more, code=1).stderr
+    refusal = phrasemill("ingest", more, code=1).stderr
+    assert f"no encoder's folder {folder}" in refusal
+    assert "phrasemill run --encoder NEW_FOLDER" in refusal
     assert "parser" not in phrasemill("run", more, "--encoder", "moved").stderr
     assert f"Encoder: {Path('moved').absolute()}" in phrasemill("status").stdout
     phrasemill("forget", "more")
@@ -97,7 +99,7 @@ def test_a_worker_with_another_encoder_refuses_and_one_with_a_copy_does_the_work
     ):
         service.client.add("c", PAIRS)
         wait_until(lambda: wrong.events("job refused"))
-        assert "other weights than the workspace's" in wrong.events("job refused")[0]["error"]
+        assert "not the same as the workspace's" in wrong.events("job refused")[0]["error"]
         with Part("worker", "aligner", *redis, "--encoder", "copy"):
             service.wait_until_idle()
         assert exported_pairs(service.client).total() == len(PAIRS)
@@ -115,13 +117,19 @@ def test_a_saved_model_names_its_encoder():
     assert Aligner.load("saved", encoder="none").align(*PAIRS[0]) != loaded.align(*PAIRS[0])
     shutil.rmtree(folder)
     write_encoder(folder, random_weights(seed=1))
-    with pytest.raises(UsageError, match="are not those of the encoder that was used before"):
+    with pytest.raises(UsageError, match="than the encoder that was used before"):
         Aligner.load("saved")
 
 
-def test_the_recommended_encoder_aligns_a_lone_pair():
+def test_the_recommended_encoder_aligns_a_lone_pair_and_doubts_unrelated_words():
     pair = "昨天我的姐姐在机场买了咖啡。", "My sister bought coffee at the airport yesterday."
-    links = Aligner.train([pair], pair="zh-en", encoder=RECOMMENDED_ENCODER).align(*pair).links
+    aligner = Aligner.train([pair], pair="zh-en", encoder=RECOMMENDED_ENCODER)
+    assert (
+        aligner.align("谢谢你", "blue car").score
+        < 0.7
+        < aligner.align("删除文件", "Delete file").score
+    )
+    links = aligner.align(*pair).links
     expected = {("昨天", "yesterday"), ("姐姐", "sister"), ("机场", "airport"), ("咖啡", "coffee")}
     assert {(link.source_word, link.target_word) for link in links} >= expected
 
@@ -131,5 +139,7 @@ def test_the_recommended_encoder_finds_the_pair_that_is_no_translation():
     rows.append(["我的护照在酒店里。", "Two cups of green tea, please."])
     flags = ["--pair", "zh-en", "--encoder", RECOMMENDED_ENCODER]
     assert UNFITTED not in phrasemill("run", write("c.tsv", rows), *flags).stderr
-    kept = phrasemill("export", "--format", "corpus").stdout.splitlines()
-    assert [line.split("\t")[:2] for line in kept] == rows[:-1]
+    _, *lines = phrasemill("export", "--format", "pair-scores").stdout.splitlines()
+    *others, last = (float(line.split("\t")[2]) for line in lines)
+    assert last < min(others)
+    assert min(others) > 0.5

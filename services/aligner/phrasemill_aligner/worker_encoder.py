@@ -26,7 +26,7 @@ class WorkerEncoder:
                 raise WorkerSetupError(str(error)) from error
         if self._encoder.fingerprint != wanted:
             raise WorkerSetupError(
-                f"Its encoder {self._encoder.name} has other weights than the workspace's, "
+                f"Its encoder {self._encoder.name} is not the same as the workspace's, "
                 f"{settings.encoder}. Give the worker's --encoder a copy of that one."
             )
         return self._encoder

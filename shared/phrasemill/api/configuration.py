@@ -111,7 +111,10 @@ def _with_checked_encoder(settings: Settings, notify: Notify) -> Settings:
     from phrasemill.encoder.subwords import SubwordTokenizer
     from phrasemill.system.allocator import release_freed_memory
 
-    remedy = "change the workspace's encoder with `phrasemill rebuild --encoder`"
+    remedy = (
+        "If the workspace's encoder has moved, run `phrasemill run --encoder NEW_FOLDER` once. To "
+        "change or drop it, use `phrasemill rebuild --encoder`."
+    )
     checked, files = open_encoder(settings, notify, remedy)
     if files and checked != settings:
         SubwordTokenizer(files)  # Raises for a damaged file, before a workspace records the model.

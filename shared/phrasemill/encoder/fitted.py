@@ -5,7 +5,7 @@ from phrasemill.settings import RECOMMENDED_ENCODER
 
 # By the fingerprints of the recommended MiniLM and of mBERT. The middle layers align words best.
 # For MiniLM, a sixth would gain 0.5 points of error rate on the news, and take a fifth longer.
-_FITTED_LAYERS = {"06bcba4202ccd6d0": 5, "234e3cb3975de5b2": 7}
+_FITTED_LAYERS = {"1b1944b8de8c2384": 5, "98f8045f73ceeafb": 7}
 
 
 def layers_to_run(files: ModelFiles) -> int:

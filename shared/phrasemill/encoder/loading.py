@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from phrasemill.encoder.fitted import unfitted_warnings
 from phrasemill.encoder.model_files import ModelFiles
-from phrasemill.errors import UsageError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.settings import Settings
 
 
@@ -13,15 +13,21 @@ def open_encoder(
 ) -> tuple[Settings, ModelFiles | None]:
     """Return the settings with their encoder's fingerprint, and its files if there is one.
 
-    Raise, with this `remedy`, if the settings already have the fingerprint of another.
+    If the settings have a fingerprint already, an error for a missing or another model ends in this
+    `remedy`.
     """
     if not settings.encoder:
         return settings, None
-    files = ModelFiles(settings.encoder, notify)
+    try:
+        files = ModelFiles(settings.encoder, notify)
+    except PhrasemillError as error:
+        if not settings.encoder_fingerprint:
+            raise
+        raise PhrasemillError(f"{error} {remedy}") from error
     if settings.encoder_fingerprint not in ("", files.fingerprint):
         raise UsageError(
-            f"The weights of {settings.encoder} are not those of the encoder that was used before. "
-            f"Give --encoder that one, or {remedy}."
+            f"{settings.encoder} has other weights or subwords than the encoder that was used "
+            f"before. {remedy}"
         )
     for warning in unfitted_warnings(files):
         notify(warning)

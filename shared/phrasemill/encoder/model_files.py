@@ -14,6 +14,7 @@ import numpy as np
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.arrays import Floats
+from phrasemill.settings import NO_MODEL, RECOMMENDED_ENCODER
 
 CONFIG, TOKENIZER, WEIGHTS = ("config.json", "tokenizer.json", "model.safetensors")
 WORD_EMBEDDINGS = "embeddings.word_embeddings.weight"
@@ -57,8 +58,15 @@ class ModelFiles:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the layers' weights, which is the same wherever and however they are saved."""
-        hasher = hashlib.sha256()
+        """A hash of the subwords and the layers, which is the same however they are saved."""
+        with self.reading(TOKENIZER) as path:
+            vocabulary = json.loads(path.read_bytes())["model"]["vocab"]
+            # Either the id of each subword, or each subword with its score, in order of id.
+            is_mapping = isinstance(vocabulary, dict)
+            subwords = (
+                sorted(vocabulary, key=vocabulary.get) if is_mapping else [x[0] for x in vocabulary]
+            )
+        hasher = hashlib.sha256(json.dumps([self.architecture.heads, subwords]).encode())
         for key in sorted(key for key in self._keys if key.startswith("encoder.")):
             hasher.update(self.tensor(key).data)
         return hasher.hexdigest()[:16]
@@ -94,6 +102,8 @@ def _locate(name: str, file: str, notify: Callable[[str], object] | None) -> Pat
         if not (path := Path(name, file)).is_file():
             raise PhrasemillError(f"The encoder's folder {name} has no {file}. {_FOLDER_REMEDY}")
         return path
+    if Path(name).exists():
+        raise PhrasemillError(f"The encoder {name} is a file, and not a folder. {_FOLDER_REMEDY}")
     if not _HUB_NAME.fullmatch(name):
         raise PhrasemillError(f"There is no encoder's folder {name}. {_FOLDER_REMEDY}")
     return _download(name, file, notify)
@@ -114,10 +124,12 @@ def _download(name: str, file: str, notify: Callable[[str], object] | None) -> P
             notify(f"Downloading {name} from Hugging Face, which is needed only once.")
         return Path(hf_hub_download(name, file))
     except Exception as error:
+        cause = "" if isinstance(error, LocalEntryNotFoundError) else f" ({_one_line(error)})"
         raise PhrasemillError(
-            f"The encoder {name} is no folder, and its {file} cannot be had from Hugging Face: "
-            f"{_one_line(error)}. Check the name and the network. With no network, give "
-            f"--encoder a folder that has {CONFIG}, {TOKENIZER} and {WEIGHTS}."
+            f"The encoder {name} is no folder, and its {file} cannot be had from Hugging Face"
+            f"{cause}. Check the network, and the name: we recommend {RECOMMENDED_ENCODER}, and "
+            f"`{NO_MODEL}` does without. With no network, give --encoder a folder that has "
+            f"{CONFIG}, {TOKENIZER} and {WEIGHTS}."
         ) from error
 
 

@@ -11,6 +11,9 @@ from phrasemill_aligner.grid import Grid, Posteriors
 
 # Of the softmax over a word's cosines. Half of it scores alike.
 TEMPERATURE = 0.05
+# NULL takes part in it with this cosine, or a word that is like no other would still choose one.
+# About one gold link in thirty has less.
+NULL_COSINE = 0.25
 
 
 class EncoderEvidence(NamedTuple):
@@ -28,7 +31,7 @@ class EncoderEvidence(NamedTuple):
         if len(similarity) != grid.cells:  # Kernels check no bounds.
             raise ValueError("the encoder's similarities are not those of these tokens")
         cosines: Floats = np.linspace(0, 1, COSINE_UNIT + 1, dtype=np.float32)
-        weights = np.exp((cosines - 1) / TEMPERATURE).take(similarity, mode="clip")
+        weights = np.exp((cosines - NULL_COSINE) / TEMPERATURE).take(similarity, mode="clip")
         posteriors = _normalize(weights, grid)
         source, target = (cosines.take(x, mode="clip") for x in _greatest(similarity, grid))
         agreement = np.sqrt(posteriors.forward * posteriors.backward)
@@ -37,9 +40,12 @@ class EncoderEvidence(NamedTuple):
 
 @kernel
 def _normalize(weights: Floats, grid: Grid) -> Posteriors:
-    """Return each cell's share of its target token's weights, and of its source token's."""
-    by_source = np.zeros(grid.source_first[-1], np.float32)
-    by_target = np.zeros(grid.target_first[-1], np.float32)
+    """Return each cell's share of its target token's weights, and of its source token's.
+
+    NULL has a weight of 1.
+    """
+    by_source = np.ones(grid.source_first[-1], np.float32)
+    by_target = np.ones(grid.target_first[-1], np.float32)
     for i in range(len(by_source)):
         for cell in range(grid.row_first[i], grid.row_first[i + 1]):
             by_source[i] += weights[cell]

@@ -10,7 +10,7 @@ from phrasemill_aligner.link_classifier.context import CONTEXT_FEATURES, write_c
 
 MIN_MASS = 0.1  # Of a candidate: the mean of its two posteriors under the encoder.
 
-# An encoder has no NULL, and the distance from the diagonal is among the other features.
+# The greatest cosines say as much as NULL does, and the distance is among the other features.
 _CONTEXT = [name for name in CONTEXT_FEATURES if not name.endswith(("unlinked", "distance"))]
 _OWN = ("source_posterior", "target_posterior", "agreement", "cosine")
 _GREATEST = ("source_greatest_cosine", "target_greatest_cosine")  # With any word of the pair.

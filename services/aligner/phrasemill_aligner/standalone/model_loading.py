@@ -55,7 +55,8 @@ def load_encoder(
     settings: Settings, notify: Callable[[str], object]
 ) -> tuple[Settings, Encoder | None]:
     """Return the settings with the fingerprint of any encoder that they name, and that encoder."""
-    settings, files = open_encoder(settings, notify, "give it this name to use it all the same")
+    remedy = "The model names it. Give --encoder its new place, another encoder, or `none`."
+    settings, files = open_encoder(settings, notify, remedy)
     return settings, Encoder(files) if files else None
 
 
