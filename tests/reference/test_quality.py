@@ -73,8 +73,8 @@ def test_the_gold_sentences_alone_with_an_encoder():
     )
     phrasemill("export", "-o", "out.spans")
     spans = score("spans", DATA / "gold" / "news.zh-en.tsv", "out.spans")
-    assert spans["precision"] >= 90
-    assert spans["recall"] >= 72
+    assert spans["precision"] >= 92
+    assert spans["recall"] >= 65
 
 
 def test_given_links_give_the_bytes_that_moses_writes():

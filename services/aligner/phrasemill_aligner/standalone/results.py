@@ -78,6 +78,10 @@ class AlignedBatch(NamedTuple):
             links, kept = posteriors.links.select(chosen), np.flatnonzero(chosen)
         # Both directions must find a word's partner, so each side's share is of their product.
         products = posteriors.forward * posteriors.backward
+        if encoder := batch.evidence.encoder:
+            # The slightest prior decides between words that the corpus lacks, so the HMMs are
+            # then sure of unrelated words too.
+            products = np.minimum(products, encoder.agreement[grid.cells_of(posteriors.links)])
         agreed = np.bincount(group_ids(posteriors.links.first), products, len(text.source))
         score = 2 * agreed / np.diff(grid.source_first + grid.target_first)
         return cls(text, links, posteriors.probability[kept], score.clip(max=1).round(DIGITS))
