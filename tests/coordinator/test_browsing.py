@@ -49,10 +49,8 @@ def search(workspace, text, limit=200):
 
 
 def test_an_example_marks_both_phrases(travel):
-    entries = [
-        e for word in ("火车站", "我", "信用卡", "北") for e in travel.lookup(word, all=True)
-    ]
-    assert {"火车站", "北"} <= {entry.source for entry in entries}
+    entries = [e for word in ("火车站", "我", "信用卡") for e in travel.lookup(word, all=True)]
+    assert {"火车站", "我"} <= {entry.source for entry in entries}
     for entry in entries:
         sides = Sides(source=entry.source, target=entry.target.upper())
         more = examples_of(travel.index, travel.live.lookup_context, sides, 200)

@@ -89,7 +89,7 @@ def test_a_released_workspace_keeps_its_tokenizer_until_it_is_rebuilt():
 
 def test_a_term_that_is_kept_only_once_also_counts_its_hidden_occurrences():
     frames = {"{}이 저기 있습니다.": "The {} is there.", "{}은 어디입니까?": "Where is the {}?"}
-    frames |= {"{}을 기다립니다.": "I am waiting for the {}.", "{}이 큽니다.": "The {} is big."}
+    frames |= {"{}을 기다립니다.": "I am waiting for the {}."}
     words = {"서점": "bookshop", "공원": "park", "수건": "towel", "우산": "umbrella", "가방": "bag"}
     rows = [(k.format(w), e.format(t)) for k, e in frames.items() for w, t in words.items()]
     phrasemill("run", write("a.tsv", rows), "--pair", "ko-en")

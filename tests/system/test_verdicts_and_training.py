@@ -40,6 +40,8 @@ def test_a_glossary_is_reviewed_in_a_spreadsheet_and_read_back():
     assert "verdict: reject" in phrasemill("lookup", "信用卡", "--all", "--explain").stdout
 
     lines = gzip.decompress(Path("table.gz").read_bytes()).decode().splitlines(keepends=True)
+    lines.append("火车站 ||| , of the ||| 0.001 1e-5 0.001 1e-14 ||| 0-2 ||| 900 900 1 ||| |||\n")
+    Path("table.gz").write_bytes(gzip.compress("".join(lines).encode()))
     alone = phrasemill("filter", "-", stdin="".join(lines) + "broken\n")
     assert f"line {len(lines) + 1}: " in alone.stderr
     phrasemill("filter", "table.gz", "-w", "phrasemill-workspace", "-o", "kept")
