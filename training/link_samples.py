@@ -16,10 +16,11 @@ from phrasemill.formats.dictionaries import read_dictionaries
 from phrasemill.ml.network import Network
 from phrasemill.ml.prediction import Predictor
 from phrasemill.numeric.arrays import Bools, Doubles, Floats, Ints, group_ids
+from phrasemill.settings import TOKEN_LIMIT
 from phrasemill.system.cores import cores
 from phrasemill.text.dictionary import Dictionary
 from phrasemill_aligner.batch_alignment import BatchAlignment
-from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD
+from phrasemill_aligner.link_classifier.network import choose_links
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_aligner.standalone.training import train_model
 from training.encoded_texts import CachingEncoder, add_encoder_arguments
@@ -52,9 +53,10 @@ class Sample(NamedTuple):
     sure: Bools
 
     def error_rate(self, probability: Doubles) -> float:
-        """Return the alignment error rate of the links whose probability passes the threshold."""
+        """Return the alignment error rate of the links that these probabilities choose."""
         predicted: list[set[LinkOrSpan]] = [set() for _ in self.gold]
-        kept = self.links.select(probability > LINK_THRESHOLD)
+        first = np.arange(len(self.links.first)) * TOKEN_LIMIT
+        kept = self.links.select(choose_links(probability, *self.links.tokens(first, first)))
         for pair, i, j in zip(group_ids(kept.first), kept.source, kept.target, strict=True):
             predicted[pair].add((int(i), int(j)))
         return link_scores(self.gold, predicted, partial=self.use is not Use.FIT).aer

@@ -14,6 +14,7 @@ from phrasemill.word_model.passes import Layer, Pass
 from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.evidence.encoder import NULL_COSINE, TEMPERATURE, EncoderEvidence
 from phrasemill_aligner.grid import Grid
+from phrasemill_aligner.link_classifier.network import choose_links
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.word_views import MAX_PART
 from phrasemill_filter.pair_scores import pair_scores
@@ -105,3 +106,11 @@ def test_similarities_link_words_that_the_corpus_has_only_once_and_score_the_pai
     firsts = Tokens.of(source).first, Tokens.of(target).first
     unlike = {side: getattr(stored, side)._replace(cosine=np.full(12, 0.15)) for side in SIDES}
     assert pair_scores(stored, *firsts)[0] > pair_scores(stored._replace(**unlike), *firsts)[0]
+
+
+@pytest.mark.parametrize(("probability", "is_kept"), [(0.45, False), (0.55, True)])
+def test_a_link_that_joins_two_others_must_be_likelier_than_not(probability, is_kept):
+    links = [(0, 0, 0.9), (0, 1, probability), (1, 1, 0.8), (1, 2, 0.45), (2, 3, 0.45), (3, 4, 0.3)]
+    source, target, probabilities = map(np.array, zip(*links, strict=True))
+    expected = [True, is_kept, True, True, True, False]
+    assert choose_links(probabilities, source, target).tolist() == expected

@@ -21,7 +21,11 @@ from phrasemill_aligner.link_classifier.compounds import part_features
 from phrasemill_aligner.link_classifier.context import candidate_cells
 from phrasemill_aligner.link_classifier.encoder_features import encoder_candidates, encoder_features
 from phrasemill_aligner.link_classifier.features import LinkWords, SideFeatures, link_features
-from phrasemill_aligner.link_classifier.network import LINK_THRESHOLD, built_in_link_classifier
+from phrasemill_aligner.link_classifier.network import (
+    LINK_THRESHOLD,
+    built_in_link_classifier,
+    choose_links,
+)
 from phrasemill_aligner.link_classifier.word_features import word_features
 from phrasemill_aligner.prepared_batch import PreparedBatch
 
@@ -90,7 +94,10 @@ class BatchAlignment:
             links = self._batch.given
             source, target = self._link_words(links)
             probability = source.posterior
-        kept = probability > LINK_THRESHOLD if fixed is None else fixed[self._grid.cells_of(links)]
+        if fixed is None:
+            kept = choose_links(probability, source.token, target.token)
+        else:
+            kept = fixed[self._grid.cells_of(links)]
         is_favoured = np.maximum(source.posterior, target.posterior) > MIN_POSTERIOR
         possible = kept | is_favoured | (probability > MIN_PROBABILITY)
         posteriors = LinkPosteriors(
