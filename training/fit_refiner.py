@@ -21,11 +21,12 @@ from phrasemill.evaluation.gold import LinkOrSpan
 from phrasemill.evaluation.measures import link_scores
 from phrasemill.ml.network import Network, logistic
 from phrasemill.ml.prediction import Predictor
-from phrasemill.numeric.arrays import Bools, Doubles, Floats, group_ids
-from phrasemill.settings import TOKEN_LIMIT, AlignMethod
+from phrasemill.numeric.arrays import Bools, Floats, group_ids
+from phrasemill.settings import AlignMethod
 from phrasemill_aligner.dependency.link_refiner import FEATURES, refiner_features
-from phrasemill_aligner.link_classifier.network import built_in_link_classifier, choose_links
+from phrasemill_aligner.link_classifier.network import built_in_link_classifier
 from phrasemill_aligner.prepared_batch import AlignerResources
+from training.link_samples import kept_links
 from training.networks import Hyperparameters, fit_network
 
 HYPERPARAMETERS = Hyperparameters(units=12, penalty=0.3, epochs=40, noise=0.1)
@@ -77,12 +78,7 @@ class Sample(NamedTuple):
         probability = logistic(self.odds)
         columns = self.columns[list(map(FEATURES.index, features))]
         probability[self.rescored] = Predictor(network, features)(columns)
-        return self.choose(probability)
-
-    def choose(self, probability: Doubles) -> Bools:
-        """Return a mask of the links that these probabilities keep."""
-        first = np.arange(len(self.links.first)) * TOKEN_LIMIT
-        return choose_links(probability, *self.links.tokens(first, first))
+        return kept_links(self.links, probability)
 
     def error_rates(self, kept: Bools) -> list[float]:
         """Return the error rate of the kept links on the fitted half, the other half and all."""
@@ -116,7 +112,7 @@ def report(samples: list[Sample], network: Network) -> None:
     for s in samples:
         print(f"{s.parsed.name:36}  fitted half  other half     all")
         rows = {
-            "hmm": s.choose(logistic(s.odds)),
+            "hmm": kept_links(s.links, logistic(s.odds)),
             "paper-dependency": s.best,
             "control": s.kept_links(control),
             "dependency": s.kept_links(network),

@@ -55,14 +55,19 @@ class Sample(NamedTuple):
     def error_rate(self, probability: Doubles) -> float:
         """Return the alignment error rate of the links that these probabilities choose."""
         predicted: list[set[LinkOrSpan]] = [set() for _ in self.gold]
-        first = np.arange(len(self.links.first)) * TOKEN_LIMIT
-        kept = self.links.select(choose_links(probability, *self.links.tokens(first, first)))
+        kept = self.links.select(kept_links(self.links, probability))
         for pair, i, j in zip(group_ids(kept.first), kept.source, kept.target, strict=True):
             predicted[pair].add((int(i), int(j)))
         return link_scores(self.gold, predicted, partial=self.use is not Use.FIT).aer
 
     def predict(self, network: Network) -> Doubles:
         return Predictor(network, tuple(network.features))(self.columns)
+
+
+def kept_links(links: Links, probability: Doubles) -> Bools:
+    """Return a mask of the links that the aligner would keep, given their probabilities."""
+    first = np.arange(len(links.first)) * TOKEN_LIMIT  # Gives each token a number of its own.
+    return choose_links(probability, *links.tokens(first, first))
 
 
 def add_set_arguments(parser: ArgumentParser) -> None:

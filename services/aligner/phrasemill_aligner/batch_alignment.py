@@ -182,7 +182,7 @@ class BatchAlignment:
         return source, target
 
     def _side_features(self, side: int, tokens: tuple[Ints, Ints]) -> SideFeatures:
-        """Return what the corpus says of the source's words (`side` 0) or the target's (1)."""
+        """Return the word and part features of the source (`side` 0) or the target (1)."""
         params, texts = (self._source, self._target)[side], self._batch.sides
         return SideFeatures(
             params.stats.occurrences,

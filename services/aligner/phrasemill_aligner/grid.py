@@ -62,7 +62,7 @@ class Grid(NamedTuple):
 
 
 class Posteriors(NamedTuple):
-    """Each cell's probability of being a link, in the two directions."""
+    """Holds each cell's posterior probability of being a link, in the two directions."""
 
     forward: Floats  # That the target word came from the source word.
     backward: Floats

@@ -50,7 +50,7 @@ class LinkPosteriors(NamedTuple):
 
 
 class WordStatistics(NamedTuple):
-    """What the aligner knows of each token on one side."""
+    """Holds each token's statistics on one side, from the word model and any encoder."""
 
     occurrences: Floats  # How often the word has been seen.
     linked_share: Floats  # The share of those times that it had a link.

@@ -17,7 +17,7 @@ NULL_COSINE = 0.25
 
 
 class EncoderEvidence(NamedTuple):
-    """Each cell's cosine, and the probabilities that its two words give each other."""
+    """Holds each cell's cosine under an encoder, and the link posteriors made from those."""
 
     similarity: Bytes
     greatest_cosines: tuple[Floats, Floats]  # Each source token's, and each target token's.

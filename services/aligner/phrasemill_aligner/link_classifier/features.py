@@ -37,7 +37,7 @@ class LinkWords(NamedTuple):
 
 
 class SideFeatures(NamedTuple):
-    """What the corpus says of one side's words."""
+    """Holds the features that the word model gives one side's tokens and their parts."""
 
     occurrences: Floats  # (tokens)
     by_token: Floats  # (len(WORD_FEATURES), tokens)

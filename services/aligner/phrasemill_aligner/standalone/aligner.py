@@ -177,11 +177,10 @@ def _parse_choice(kind: type[Choice], name: str, argument: str) -> Choice:
 
 
 def _encoder_name(encoder: File | None) -> str | None:
-    return (
-        None
-        if encoder is None
-        else model_name(str(Path(encoder).absolute()) if isinstance(encoder, PathLike) else encoder)
-    )
+    """Return an encoder's name as the settings keep it. A path is always taken for a folder."""
+    if isinstance(encoder, PathLike):
+        encoder = str(Path(encoder).absolute())
+    return None if encoder is None else model_name(encoder)
 
 
 def _many(items: Iterable[Item]) -> Iterable[Item]:
