@@ -34,7 +34,8 @@ CALIBRATION_BINS = 10
 HYPERPARAMETERS = Hyperparameters(units=16, penalty=0.3, epochs=20)
 # On each XL-WA set, this gains over 5 points of precision and keeps over 80% of the right pairs.
 THRESHOLD = 0.6
-THRESHOLDS = {"": THRESHOLD, "strict.": 0.75}  # By the prefix of a file of held-out spans.
+# By the prefix of a file of held-out spans.
+THRESHOLDS = {"": THRESHOLD, "0.65.": 0.65, "0.75.": 0.75}
 
 
 def fit(kind: FilterKind, samples: list[Sample], fold: int | None = None) -> FilterModel:

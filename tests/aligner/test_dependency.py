@@ -1,20 +1,23 @@
 import random
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from phrasemill.batch.text import Text
+from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import AlignMethod
 from phrasemill.trees.dependencies import Word, from_dependencies
 from phrasemill.word_model.layout import RESERVED_KEYS, Row, numbered_keys, read_row
 from phrasemill.word_model.passes import Layer, Pass
+from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.dependency import hill_climbing, relations
 from phrasemill_aligner.dependency.hill_climbing import APPLY, MAX_PHRASE, UNDO, Scores
 from phrasemill_aligner.dependency.link_refiner import RELATIVES, _relative_masses
 from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.passes import run_passes
-from phrasemill_aligner.prepared_batch import AlignerResources
+from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from tests.aligner.test_passes import NO_MODEL, links_by_pair
 from tests.trees import parsed_pairs, random_heads
 
@@ -236,6 +239,21 @@ def test_a_pair_without_both_trees_keeps_the_hmms_links(method):
     assert links_by_pair(actual.alignment.links)[:3] == links_by_pair(plain.alignment.links)[:3]
     counted = read_row(actual.counts[Layer.HMM], Row.RELATIONS, numbered_keys(relations.RELATIONS))
     assert counted.sum() == pytest.approx(sum(len(row[2]) - 1 for row in rows[3:]), abs=0.1)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_doubtful_links_of_a_pair_without_trees_are_chosen_as_the_hmm_chooses_them(method):
+    rows = list(parsed_pairs(40))
+    rows[:30] = [(*row[:2], None, None) for row in rows[:30]]
+    doubtful = SimpleNamespace(
+        log_odds=lambda columns: np.random.default_rng(0).normal(0, 0.5, columns.shape[1])
+    )
+
+    def links(aligner):
+        batch = PreparedBatch(text_of(rows), AlignerResources(method=aligner))
+        return links_by_pair(BatchAlignment(batch, Counts.empty()).alignment(doubtful).links)[:30]
+
+    assert links(method) == links(AlignMethod.HMM)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -21,11 +21,7 @@ from phrasemill_aligner.link_classifier.compounds import part_features
 from phrasemill_aligner.link_classifier.context import candidate_cells
 from phrasemill_aligner.link_classifier.encoder_features import encoder_candidates, encoder_features
 from phrasemill_aligner.link_classifier.features import LinkWords, SideFeatures, link_features
-from phrasemill_aligner.link_classifier.network import (
-    LINK_THRESHOLD,
-    built_in_link_classifier,
-    choose_links,
-)
+from phrasemill_aligner.link_classifier.network import built_in_link_classifier, choose_links
 from phrasemill_aligner.link_classifier.word_features import word_features
 from phrasemill_aligner.prepared_batch import PreparedBatch
 
@@ -159,7 +155,8 @@ class BatchAlignment:
         if self._batch.resources.method is AlignMethod.PAPER_DEPENDENCY:
             fixed = tree_links.best.copy()
             is_unparsed = ~trees.is_parsed[group_ids(links.first)]
-            fixed[cells] |= is_unparsed & (probability > LINK_THRESHOLD)
+            tokens = links.tokens(self._grid.source_first, self._grid.target_first)
+            fixed[cells] |= is_unparsed & choose_links(probability, *tokens)
             return fixed
         refined, columns = refiner_features(trees, tree_links, self._grid, cells, log_odds)
         probability[refined] = built_in_refiner()(columns)
