@@ -3,18 +3,18 @@
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Candidates, Gaps, Spans, Syntax
+from phrasemill.batch.consistent import Firsts
 from phrasemill.batch.rules import MAX_GAPS, SWAPPED_BIT, Symbols, is_swapped
+from phrasemill.batch.span_ids import span_ids
 from phrasemill.batch.text import Text
-from phrasemill.numeric.arrays import Hashes, Ints, Shorts
+from phrasemill.numeric.arrays import Shorts
 from phrasemill.settings import Settings
-from phrasemill.text.folding import Folding, table_forms
-from phrasemill.text.hashing import phrase_hashes, spelling_hashes, word_hashes
-from phrasemill.text.phrase_ids import EXACT_BITS, GAP
+from phrasemill.text.hashing import phrase_hashes, word_hashes
+from phrasemill.text.phrase_ids import GAP
 from phrasemill.text.sentences import JOINER
 from phrasemill.text.tokens import Tokens
 from phrasemill.trees.forest import Forest
 from phrasemill_extractor.chunking.pairs import NO_CHUNKERS, Chunkers, chunk_pairs
-from phrasemill_extractor.consistent import Firsts
 from phrasemill_extractor.methods import find_spans
 from phrasemill_extractor.syntax.labels import label_spans
 
@@ -26,10 +26,8 @@ def extract(
     tokens = Tokens.of(text.source), Tokens.of(text.target)
     firsts = tokens[0].first, tokens[1].first
     spans, gaps, syntax, unparsed = _spans_with_syntax(text, alignment, firsts, settings, chunkers)
-    (source_id, source_form), (target_id, target_form) = (
-        _ids_and_forms(sentences, tokens[side], spans, gaps, side, settings)
-        for side, sentences in enumerate((text.source, text.target))
-    )
+    source_id, target_id = (span_ids(text, spans, gaps, side, settings) for side in (0, 1))
+    source_form, target_form = (_forms(tokens[k], spans, gaps, k, settings) for k in (0, 1))
     if gaps:
         target_id = target_id & ~SWAPPED_BIT | is_swapped(gaps.bounds)
     return Candidates(spans, source_id, target_id, source_form, target_form, syntax, gaps, unparsed)
@@ -54,37 +52,21 @@ def _spans_with_syntax(
     return spans, gaps, syntax, unparsed
 
 
-def _ids_and_forms(
-    sentences: list[str],
-    written: Tokens,
-    spans: Spans,
-    gaps: Gaps | None,
-    side: int,
-    settings: Settings,
-) -> tuple[Hashes, Shorts]:
-    """Return the id and the form of each span's phrase on one side.
+def _forms(
+    written: Tokens, spans: Spans, gaps: Gaps | None, side: int, settings: Settings
+) -> Shorts:
+    """Return a short hash of the case and spacing of each span's phrase on one side.
 
-    `phrasemill.text.phrase_ids` describes the ids. Where the input came tokenized, a phrase has
-    only one form.
+    Where the input came tokenized, a phrase has only one form.
     """
-    folding, exact = Folding.by_side(settings)[side], settings.tokenized
-    plain = Tokens.of(sentences, folding.fold)
-    words = word_hashes(Tokens.of(sentences, table_forms(settings)[side]))
+    if settings.tokenized:
+        return np.zeros(len(spans.pair), np.uint16)
     if gaps:
         symbols = Symbols.of(spans, gaps.bounds, side, written.first)
-        plain = symbols.to_tokens(plain, (folding.fold(GAP),) * MAX_GAPS)
-        written = written if exact else symbols.to_tokens(written, (GAP,) * MAX_GAPS)
-        words = np.append(words, np.zeros(MAX_GAPS, np.uint64))[symbols.token]
+        written = symbols.to_tokens(written, (GAP,) * MAX_GAPS)
         starts, ends = symbols.first[:-1], symbols.first[1:] - 1
     else:
         starts, ends = (spans.mirrored() if side else spans).source_tokens(written.first)
-    mask = np.uint64(EXACT_BITS)
-    ids = spelling_hashes(plain, starts, ends) & ~mask | phrase_hashes(words, starts, ends) & mask
-    return ids, np.zeros(len(ids), np.uint16) if exact else _forms(written, starts, ends)
-
-
-def _forms(written: Tokens, starts: Ints, ends: Ints) -> Shorts:
-    """Return a short hash of each phrase's case and spacing."""
     words = word_hashes(written)
     is_attached = written.text[written.start[1:] - 1] == ord(JOINER)
     # What follows the last word is no part of the phrase.

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Gaps, Links, Spans
+from phrasemill.batch.consistent import Firsts, consistent_spans
 from phrasemill.batch.rules import MAX_GAPS
 from phrasemill.numeric.arrays import Array, Bytes, Ints, offsets
 from phrasemill.numeric.kernels import kernel
-from phrasemill_extractor.consistent import Firsts, consistent_spans
 
 MAX_SYMBOLS = 5  # Words and gaps together, on the source side.
 MIN_GAP_LENGTH = 2  # In source words.

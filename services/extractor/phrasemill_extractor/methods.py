@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Alignment, Gaps, Links, Spans
+from phrasemill.batch.consistent import Firsts, consistent_spans
 from phrasemill.numeric.arrays import Bools, Floats, Ints, group_ids
 from phrasemill.settings import Extraction, Settings
 from phrasemill.trees.forest import NO_NODE, Forest
-from phrasemill_extractor.consistent import Firsts, consistent_spans
 from phrasemill_extractor.hierarchical import extract_rules
 from phrasemill_extractor.syntax import tree_to_tree
 from phrasemill_extractor.syntax.tree_to_string import LinkIndex, Matches, project

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phrasemill.batch.consistent import LinkBounds
 from phrasemill.numeric.arrays import Floats, Ints, group_ids, run_offsets
 from phrasemill.settings import Extraction
 from phrasemill_extractor.chunking.crossing import UNKNOWN_CHUNKS, Chunks, crossing_costs
 from phrasemill_extractor.chunking.monolingual import N_BEST, ChunkScores, LoadedChunker, TagScores
-from phrasemill_extractor.consistent import LinkBounds
 
 # p(tag | aligned tag) is smoothed towards p(tag) by this many counts.
 PRIOR_LINKS = 50.0

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phrasemill.batch.consistent import NO_LINK, LinkBounds, links_outside
 from phrasemill.numeric.arrays import Floats, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill_extractor.chunking.monolingual import MAX_CHUNK_LENGTH
-from phrasemill_extractor.consistent import NO_LINK, LinkBounds, links_outside
 
 # The cost, in nats, of a one-word chunk that breaks the constraint. A longer chunk may not break
 # it, but a word must be free to stand alone.

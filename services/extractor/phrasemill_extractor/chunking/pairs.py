@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Links, Spans, Syntax
+from phrasemill.batch.consistent import Firsts, consistent_spans
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Bools, Ints, group_ids, offsets
 from phrasemill.settings import Extraction
 from phrasemill_extractor.chunking.bilingual import ChunkedSide, ChunkInput, chunk_both, pair_chunks
 from phrasemill_extractor.chunking.monolingual import LoadedChunker
-from phrasemill_extractor.consistent import Firsts, consistent_spans
 from phrasemill_extractor.syntax.labels import intern_label
 
 Chunkers = tuple[LoadedChunker | None, LoadedChunker | None]
