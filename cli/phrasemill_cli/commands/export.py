@@ -12,6 +12,7 @@ from phrasemill.plurals import counted
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.decoder_flags import DecoderExport
 from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import check_output
 from phrasemill_coordinator.workspace import WorkspaceReader
@@ -29,6 +30,7 @@ def export(
     output: flags.Output = None,
     location: groups.FolderOrUrl,
     selection: groups.EntrySelection,
+    decoder: DecoderExport,
     terms: Annotated[
         str | None, option("--terms FILE", "Make the glossary of these terms, one to a line.")
     ] = None,
@@ -48,10 +50,12 @@ def export(
 
     \b
       phrasemill export -o phrase-table.gz
+      phrasemill export --format moses-system -o system
       phrasemill export --format glossary -o terms.xlsx
       phrasemill export --min-count 2 --top 3 -o phrases.tsv
     """
     from phrasemill.api.export_files import save_export
+    from phrasemill.api.system_folder import check_folder
 
     files = [*filter(None, [terms]), *(exclude or ())]
     if files:
@@ -63,15 +67,18 @@ def export(
             raise PhrasemillError(f"{terms} has no term. Write one on each line.")
         excluded = (term for name in exclude or () for term in read_terms(name, encoding, pair))
         selection = replace(selection, terms=listed, exclude=tuple(excluded))
-    selection = replace(selection, file_type=file_type, origins=origins)
+    selection = replace(selection, file_type=file_type, origins=origins, decoder=decoder.options)
     if parallel:
         kind = parallel_format(format, selection)
         paths = parallel_paths(output, location.language_pair())
     else:
         kind, selection = resolve_format(output, format, selection)
         paths = [output] if output else []
-    for path in paths:
-        check_output(path, location, files)
+    if kind is ExportFormat.MOSES_SYSTEM:
+        check_folder(output)
+    else:
+        for path in paths:
+            check_output(path, location, [*files, *decoder.files])
 
     def write(workspace: WorkspaceReader) -> None:
         pending, pairs = workspace.backlog()
@@ -87,6 +94,8 @@ def export(
             write_parallel(paths, chunks)
         else:
             save_export(output, kind, chunks, workspace.verdicts, notify)
+        if kind.has_moses_table and (warning := workspace.table_warning(kind, selection)):
+            notify(warning)
 
     keep_freed_memory()
     location.read(write)

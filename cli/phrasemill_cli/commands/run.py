@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
-from phrasemill.api.export_formats import OutputSpec, resolve_format
+from phrasemill.api.decoder_options import DecoderOptions
+from phrasemill.api.export_formats import ExportFormat, OutputSpec, resolve_format
 from phrasemill.errors import UsageError
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.decoder_flags import DecoderExport
 from phrasemill_cli.options.output_check import check_output
 
 
@@ -28,6 +30,7 @@ def run(
     storing: groups.Storing,
     configuration: groups.Configuration,
     selection: groups.Thresholds,
+    decoder: DecoderExport,
     stack: groups.AligningStack,
 ) -> None:
     """Turn parallel text into a scored phrase table.
@@ -46,9 +49,15 @@ def run(
             "--format is that of the output. Name it with -o FILE, or -o - to print it."
         )
     inputs = replace(storing, names=files or ())
-    kind, selection = resolve_format(output, format, selection)
-    if output:
-        names = [*inputs.all_names, *configuration.files]
+    if decoder.options != DecoderOptions() and not output:
+        raise UsageError("--table, --keep, --for and --order shape the output. Name it with -o.")
+    kind, selection = resolve_format(output, format, replace(selection, decoder=decoder.options))
+    if kind is ExportFormat.MOSES_SYSTEM:
+        from phrasemill.api.system_folder import check_folder
+
+        check_folder(output)
+    elif output:
+        names = [*inputs.all_names, *configuration.files, *decoder.files]
         check_output(output, location, names, makes_workspace=True)
     with location.run(inputs, configuration, stack) as workspace:
         print_summary(

@@ -23,11 +23,12 @@ def print_summary(summary: "RunSummary", workspace: Path, output: Path | None = 
 def _summary_lines(summary: "RunSummary", workspace: Path, output: Path | None) -> list[str]:
     """Return the counts, a few sample entries, and the commands to try next."""
     status = summary.status
+    everything = "--table decoder --all" if summary.is_for_decoder else "--all"
     lines = [
         f"{counted(status.pairs, 'pair')}, {status.rejected:,} rejected.",
         *(f"  {printable(str(reject))}" for reject in summary.first_rejects),
         f"{counted(summary.kept, 'entry', 'entries')} kept, {summary.hidden:,} hidden"
-        + (" (--all shows them)." if summary.hidden else "."),
+        + (f" ({everything} shows them)." if summary.hidden else "."),
         f"The workspace, which has all of it, is {printable(str(workspace))}.",
     ]
     if output:

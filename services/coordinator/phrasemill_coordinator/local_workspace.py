@@ -192,7 +192,7 @@ class LocalWorkspace(BaseWorkspace):
             tally = write_output(reducers, output, self._reporter.notify)
         self._workers.close()
         with self.database.write_transaction() as catalog:
-            return end_run(catalog, tally)
+            return end_run(catalog, output, tally)
 
     def has_chunk_source(self, configuration: Configuration, *, is_swapped: bool = False) -> bool:
         """Return whether the method chunks, and has stored trees or a chunker that it keeps.

@@ -73,6 +73,13 @@ class Queries:
         with self.database.transaction() as catalog:
             yield from export_chunks(catalog, self.reducers, kind, selection)
 
+    def table_warning(self, kind: ExportFormat, selection: Selection) -> str:
+        from phrasemill.storage.snapshot import SnapshotSpec
+        from phrasemill_coordinator.exports.table_choice import table_warning
+
+        with self.database.transaction() as catalog:
+            return table_warning(SnapshotSpec.of(catalog, selection.corpora), kind, selection)
+
     def check(self) -> CheckReport:
         from phrasemill_coordinator.maintenance.check import check
 

@@ -61,6 +61,9 @@ class WorkspaceReader(Protocol):
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
         """Yield the bytes of an export."""
 
+    def table_warning(self, kind: ExportFormat, selection: Selection) -> str:
+        """Return a line that says why an export is poor for decoding, or else ""."""
+
     def filter(self, kind: FilterKind | None) -> FilterModel:
         """Return the workspace's filter of that kind or, with None, the one in use."""
 

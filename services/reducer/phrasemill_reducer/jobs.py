@@ -36,8 +36,13 @@ _FUNCTIONS = {
     "CountWords": "export_jobs:count_words",
     "SumTargets": "export_jobs:sum_targets",
     "SortOccurrences": "export_jobs:sort_occurrences",
+    "RankPartition": "export_jobs:rank_partition",
     "WritePartition": "export_jobs:write_partition",
     "GzipFiles": "export_jobs:gzip_files",
+    "SortNgrams": "language_model_jobs:sort_ngrams",
+    "CountNgrams": "language_model_jobs:count_ngrams",
+    "MergeWords": "language_model_jobs:merge_words",
+    "WriteNgrams": "language_model_jobs:write_ngrams",
     "MakeOverview": "overviews:make_overview",
 }
 
@@ -45,6 +50,7 @@ _FUNCTIONS = {
 def handler(broker: "Broker") -> "Handler":
     """Return the function that does a reducer's jobs, each in the store that it names."""
     import phrasemill.messages.export  # So that their requests can be unpacked.
+    import phrasemill.messages.language_model
     import phrasemill.messages.read  # noqa: F401
 
     def handle(request: ReduceRequest) -> Reduced:

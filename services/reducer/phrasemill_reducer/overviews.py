@@ -13,10 +13,10 @@ from phrasemill.scoring.entry_counts import SCORE_UNIT
 from phrasemill.scoring.review_priority import review_priority
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table.entries import entries
-from phrasemill_reducer.export_jobs import OpenExport
 from phrasemill_reducer.exports.glossary_formats import glossary_rows
 from phrasemill_reducer.glossary.term_selection import glossary
 from phrasemill_reducer.job_files import JobFiles
+from phrasemill_reducer.open_export import OpenExport
 
 # They are held in memory, and nobody reviews more on a page.
 MAX_TERMS, MAX_UNCERTAIN = 20_000, 1000

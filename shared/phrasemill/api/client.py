@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
+from phrasemill.api.decoder_options import DecoderOptions, TableKind, check_test_set
 from phrasemill.api.export_files import save_export
 from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve_format
 from phrasemill.api.remote_workspace import RemoteWorkspace
@@ -102,8 +103,18 @@ class Client:
         exclude: Sequence[str] = (),
         parallel: bool = False,
         origins: bool = False,
+        table: str | None = None,
+        keep: float | None = None,
+        test_set: Iterable[str] | None = None,
+        order: int | None = None,
     ) -> None:
-        """Write a file, whole or not at all, as `phrasemill export -o` does."""
+        """Write a file, whole or not at all, as `phrasemill export -o` does.
+
+        `keep` is a share such as 0.5, and `test_set` has the sentences that `--for` reads.
+        """
+        if table not in (None, *TableKind):
+            raise UsageError(f"{table!r} is not a table. They are {', '.join(TableKind)}.")
+        sentences = None if test_set is None else check_test_set(as_tuple(test_set))
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
         selection = replace(
@@ -111,6 +122,7 @@ class Client:
             terms=None if terms is None else as_tuple(terms),
             exclude=as_tuple(exclude),
             origins=origins,
+            decoder=DecoderOptions(TableKind(table) if table else None, keep, sentences, order),
         )
         named = ExportFormat(format) if format else None
         if parallel:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.reporter import Notify
+from phrasemill.api.system_folder import check_folder, save_system
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.output import is_standard_output, write_output
 from phrasemill.text.folding import ANY_LANGUAGE
@@ -32,6 +33,9 @@ def save_export(
     is_gzipped: bool = False,
 ) -> None:
     """Write an export. The file that it replaces is kept if it has verdicts that are not stored."""
+    if kind is ExportFormat.MOSES_SYSTEM:
+        save_system(check_folder(path), chunks)
+        return
     new = _unstored(path, read_verdicts) if path and _may_be_reviewed(path, kind) else set()
     if not path or new == set():
         write_output(path, chunks, is_gzipped=is_gzipped)

@@ -3,7 +3,8 @@
 A member of `ExportFormat` is declared by its name, its writer, its help and its types of file. A
 writer is `module:function` within `phrasemill_reducer.exports`. It takes an `Export`, and returns
 either bytes or `Rows`. Rows are saved as tab-separated text, or in one of those types. A format
-with no writer is not in a snapshot, and `phrasemill_coordinator.exports.records` writes it.
+with no writer is for a decoder, and takes several kinds of job, or else it is not in a snapshot,
+and `phrasemill_coordinator.exports.records` writes it.
 (The class itself has no docstring, since that would appear in the OpenAPI document.)
 """
 
@@ -12,6 +13,7 @@ from enum import StrEnum
 from pathlib import Path, PurePath
 from typing import NamedTuple, Self
 
+from phrasemill.api.decoder_options import TableKind
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
@@ -43,7 +45,10 @@ class ExportFormat(StrEnum):
         member.writer, member.help, member.file_types = writer, help, file_types
         return member
 
-    MOSES = "moses", "phrase_table:moses_table", "for a decoder"
+    MOSES = "moses", "", "a decoder's phrase table"
+    REORDERING = "reordering", "", "its reordering table"
+    ARPA = "arpa", "", "its language model"
+    MOSES_SYSTEM = "moses-system", "", "a folder of all three, for `moses2 -f DIR/moses.ini`"
     TSV = "tsv", _ENTRY_ROWS, _ENTRIES, _ANY_TYPE
     CSV = "csv", _ENTRY_ROWS, _ENTRIES, (FileType.CSV,)
     XLSX = "xlsx", _ENTRY_ROWS, _ENTRIES, (FileType.XLSX,)
@@ -71,8 +76,16 @@ class ExportFormat(StrEnum):
         """Return the type of file to save it as, or None for its own text."""
         return FileType(self) if self.value in _ANY_TYPE else selection.file_type
 
+    @property
+    def has_moses_table(self) -> bool:
+        return self in (ExportFormat.MOSES, ExportFormat.REORDERING, ExportFormat.MOSES_SYSTEM)
+
+    @property
+    def has_language_model(self) -> bool:
+        return self in (ExportFormat.ARPA, ExportFormat.MOSES_SYSTEM)
+
     def is_written_in_parts(self, selection: Selection) -> bool:
-        """Return whether it is the phrase table as lines, which several reducers can write."""
+        """Return whether it is the entries as lines, which several reducers can write."""
         is_lines = self.file_type(selection) in (None, FileType.CSV, FileType.JSONL)
         return is_lines and self.writer.startswith("phrase_table:")
 
@@ -82,6 +95,7 @@ class ExportFormat(StrEnum):
 
     def check(self, selection: Selection) -> None:
         """Refuse a selection that does not apply to this format."""
+        self._check_decoder_options(selection)
         if selection.lists_terms and self not in _TERM_FORMATS:
             formats = ", ".join(_TERM_FORMATS)
             raise UsageError(f"--terms and --exclude need one of the formats {formats}.")
@@ -95,10 +109,30 @@ class ExportFormat(StrEnum):
                 f"or choose one of {', '.join(fitting)}."
             )
 
+    def _check_decoder_options(self, selection: Selection) -> None:
+        options, is_system = selection.decoder, self is ExportFormat.MOSES_SYSTEM
+        if options.shapes_table and not self.has_moses_table:
+            raise UsageError(
+                "--table, --keep and --for need one of the formats moses, reordering, moses-system."
+            )
+        if options.order and not self.has_language_model:
+            raise UsageError("--order is that of a language model. Add --format arpa.")
+        if is_system and options.table is TableKind.ENTRIES:
+            raise UsageError("A moses-system has the decoder's table. Leave out --table entries.")
+        if options.keep and selection.all:
+            raise UsageError("--all turns off the pruning that --keep sets. Give one of them.")
+        is_for_decoder = is_system or options.keep or options.table is TableKind.DECODER
+        if is_for_decoder and selection.uses_filter_flags:
+            raise UsageError(
+                "--min-score, --label and --head choose among --table entries, and this is the "
+                "decoder's table. Leave them out, and make it smaller with --keep or --top."
+            )
+
 
 _TERM_FORMATS = [kind for kind in ExportFormat if kind.writer.startswith("glossary_formats:")]
 _MEDIA_TYPES: dict[str, str] = {
     ExportFormat.MODEL: "application/octet-stream",
+    ExportFormat.MOSES_SYSTEM: "application/x-tar",
     FileType.CSV: "text/csv",
     FileType.JSONL: "application/jsonl",
     FileType.PARQUET: "application/vnd.apache.parquet",
@@ -133,6 +167,8 @@ def resolve_format(
     Without a format, the type of file or the extension names it, and by default it is Moses's. With
     one, the extension gives the type of file. Raise if the two do not fit.
     """
+    if kind is ExportFormat.MOSES_SYSTEM:  # Its path is a folder's, which has no extension.
+        path = None
     extension = PurePath(path.name.lower().removesuffix(".gz")).suffix[1:] if path else ""
     if extension in _FOREIGN_EXTENSIONS and not (kind and extension in ("json", "xml")):
         raise UsageError(

@@ -57,14 +57,19 @@ class RemoteWorkspace:
         return self.connection.call(list[Entry], "GET", "/v1/phrases", **query)
 
     def export(self, kind: ExportFormat, selection: Selection) -> Generator[bytes]:
-        query = {"format": kind.value, **_query(selection)}
+        query = _export_query(kind, selection)
         if selection.origins:
             query["origins"] = True
         method, body = "GET", None
-        if selection.lists_terms:
-            lists = {"terms": selection.terms, "exclude": selection.exclude}
+        if selection.lists_terms or selection.decoder.test_set:
+            terms = {"terms": selection.terms, "exclude": selection.exclude}
+            lists = {**terms, "test_set": selection.decoder.test_set}
             method, body = "POST", json.dumps(lists).encode()
         return self._stream(method, "/v1/export", body, **query)
+
+    def table_warning(self, kind: ExportFormat, selection: Selection) -> str:
+        query = _export_query(kind, selection)
+        return self.connection.call(str, "GET", "/internal/table-warning", **query)
 
     def explanation_input(
         self, text: str, selection: Selection, *, reverse: bool
@@ -187,10 +192,17 @@ def _corpus_route(corpus: str) -> str:
     return f"/v1/corpora/{quote(check_corpus_name(corpus), safe='')}"
 
 
+def _export_query(kind: ExportFormat, selection: Selection) -> dict[str, Any]:
+    """Return an export's query parameters. Any test set goes in a body."""
+    options = selection.decoder
+    decoder = {"table": options.table, "keep": options.keep, "order": options.order}
+    return {"format": kind.value, **_query(selection), **decoder}
+
+
 def _query(selection: Selection) -> dict[str, Any]:
     """Return a selection as query parameters, but for its lists of terms, which go in a body."""
     query = vars(selection).copy()
-    del query["terms"], query["exclude"]
+    del query["terms"], query["exclude"], query["decoder"]
     for plural, name in {"corpora": "corpus", "labels": "label", "heads": "head"}.items():
         query[name] = query.pop(plural)
     return query

@@ -149,3 +149,4 @@ class RunSummary(NamedTuple):
     kept: int  # Entries.
     hidden: int
     samples: list[Entry]
+    is_for_decoder: bool  # Whether the entries are those of `--table decoder`.

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from phrasemill.api.decoder_options import DecoderOptions
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 
@@ -23,6 +24,7 @@ class Selection:
     exclude: tuple[str, ...] = ()  # A glossary without these.
     file_type: FileType | None = None  # In place of tab-separated text.
     origins: bool = False  # Links and spans are followed by each pair's file and line.
+    decoder: DecoderOptions = DecoderOptions()  # noqa: RUF009 (it is frozen)
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:
@@ -49,6 +51,11 @@ class Selection:
     @property
     def is_syntactic(self) -> bool:
         return bool(self.labels or self.heads)
+
+    @property
+    def uses_filter_flags(self) -> bool:
+        """Return whether it has a condition that only the entries of look-ups can meet."""
+        return self.min_score is not None or self.is_syntactic
 
     @property
     def lists_terms(self) -> bool:

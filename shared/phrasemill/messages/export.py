@@ -7,11 +7,14 @@ order is that of bytes, and a line needs the totals of the whole table:
 2. `SumTargets` counts one range of those ids, while `SumCounts` adds up the links.
 3. `SortOccurrences` gives some batches' occurrences their text, and sorts them into a run.
 4. `WritePartition` takes one range of keys from every run, and writes its lines.
+
+To prune a decoder's table to a size, `RankPartition` first goes through the same ranges.
 """
 
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
 
+from phrasemill.api.decoder_options import TableKind
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.messages.reduce import BYTES_PER_OCCURRENCE, Reduced, ReduceRequest
@@ -19,6 +22,9 @@ from phrasemill.numeric.sorted_runs import RunIndex, RunSlices
 from phrasemill.storage.snapshot import SnapshotSpec
 from phrasemill.storage.store.files import FileRef
 from phrasemill.table.entry_tally import Tally
+
+# Rough sizes, by which work is divided: a sentence's n-grams, and its consistent phrase pairs.
+ROWS_PER_SENTENCE, _CONSISTENT_PER_PAIR = 25, 100
 
 
 class ExportSpec(Reduced):
@@ -28,8 +34,21 @@ class ExportSpec(Reduced):
     format: ExportFormat | None  # With None, the entries are only counted.
     selection: Selection
 
+    def batch_sizes(self) -> dict[int, int]:
+        """Return about how many occurrences each batch has in the export's table."""
+        is_extracted = self.selection.decoder.table is TableKind.DECODER
+        least = _CONSISTENT_PER_PAIR if is_extracted else 0
+        return {b.batch: max(b.occurrences, least * b.pairs) for b in self.snapshot.batches}
 
-class _ExportRequest(ReduceRequest):
+    @property
+    def size(self) -> int:
+        """Return about how many rows the export has to sort."""
+        has_text = self.format and self.format.has_language_model
+        sentences = sum(text.sentences for text in self.snapshot.monolingual) if has_text else 0
+        return sum(self.batch_sizes().values()) + ROWS_PER_SENTENCE * sentences
+
+
+class ExportRequest(ReduceRequest):
     spec: FileRef
     occurrences: int  # In the whole export.
 
@@ -40,10 +59,11 @@ class _ExportRequest(ReduceRequest):
 
 class Written(Reduced):
     file: FileRef
-    tally: Tally | None  # If the job went through all the entries that it had.
+    tally: Tally | None = None  # If the job went through all the entries that it had.
+    reordering: FileRef | None = None  # In a Moses system, the same entries' lines of that table.
 
 
-class WriteExport(_ExportRequest):
+class WriteExport(ExportRequest):
     """A request for a whole export, in one file."""
 
     reply: ClassVar[type[Written]] = Written
@@ -59,42 +79,62 @@ class Run(NamedTuple):
 class CountedWords(Reduced):
     link_counts: FileRef | None  # None if the export needs no lexical weights.
     targets: Run
+    occurrences: list[tuple[int, int]]  # Each batch, and its number.
+    jumps: int  # Only for a Moses system: the moves in the source between linked target words,
+    jump_distance: int  # and the sum of their lengths.
 
 
-class CountWords(_ExportRequest):
+class CountWords(ExportRequest):
     reply: ClassVar[type[CountedWords]] = CountedWords
 
     batches: list[int]
 
 
-class SumTargets(_ExportRequest):
-    reply: ClassVar[type[Written]] = Written
+class PartitionRequest(ExportRequest):
+    """A request about one range of keys in every run."""
 
     runs: list[FileRef]
     slices: RunSlices
+
+
+class SumTargets(PartitionRequest):
+    reply: ClassVar[type[Written]] = Written
 
 
 class SortedOccurrences(Reduced):
     run: Run
 
 
-class SortOccurrences(_ExportRequest):
+class SortOccurrences(ExportRequest):
     reply: ClassVar[type[SortedOccurrences]] = SortedOccurrences
 
     batches: list[int]
     link_counts: FileRef | None
 
 
-class WritePartition(_ExportRequest):
+class EntriesRequest(PartitionRequest):
+    """A request about a partition's entries, which need the targets' counts."""
+
+    targets: list[FileRef]
+
+
+class Ranked(Reduced):
+    ranks: Any  # An array of those that `phrasemill.pruning.ranks` gave,
+    entries: Any  # and one of how many entries have each.
+
+
+class RankPartition(EntriesRequest):
+    reply: ClassVar[type[Ranked]] = Ranked
+
+
+class WritePartition(EntriesRequest):
     reply: ClassVar[type[Written]] = Written
 
-    runs: list[FileRef]
-    slices: RunSlices
-    targets: list[FileRef]
     is_first: bool  # It then begins with any header.
+    min_rank: int  # Of the entries in a decoder's table.
 
 
-class GzipFiles(_ExportRequest):
+class GzipFiles(ExportRequest):
     """A request for the parts of an export as one gzip file."""
 
     reply: ClassVar[type[Written]] = Written
@@ -112,7 +152,7 @@ class Overview(Reduced):
     data: Any  # Plain lists and numbers. `phrasemill_reducer.overviews` has the form of each kind.
 
 
-class MakeOverview(_ExportRequest):
+class MakeOverview(ExportRequest):
     """A request for one of the summaries that the page shows."""
 
     reply: ClassVar[type[Overview]] = Overview

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Bytes, Floats
+from phrasemill.numeric.arrays import Array, Bytes, Doubles
 from phrasemill.numeric.kernels import kernel
 from phrasemill.numeric.strings import PADDING, Strings, write_word
 
 _DIGITS = 6
-_MAX_LENGTH = len("1.23457e-38")
+_MAX_LENGTH = len("-1.23457e-38")
 _ZERO, _POINT, _E, _PLUS, _MINUS = b"0.e+-"
 _TEN, _THOUSAND = np.uint64(10), np.uint64(1000)
 _ZEROS = np.uint64(int.from_bytes(b"0.000000", "little"))
@@ -24,8 +24,13 @@ _EXPONENTS = np.floor((np.arange(256) - 127) * np.log10(2)).astype(np.int64)
 
 
 def format_floats(values: Array) -> Strings:
-    """Format finite numbers of 0 or more like C's `%g`, narrowed to float32 as in Moses."""
-    return _format_column(values.astype(np.float32))
+    """Format finite numbers like C's `%g`, narrowed to float32 as in Moses's phrase table."""
+    return format_doubles(values.astype(np.float32).astype(np.float64))
+
+
+def format_doubles(values: Doubles) -> Strings:
+    """Format numbers in float32's range like C's `%g`."""
+    return _format_column(values, np.abs(values).astype(np.float32).view(np.int32))
 
 
 @kernel
@@ -42,11 +47,13 @@ def write_digits(out: Bytes, at: int, number: int) -> int:
 
 
 @kernel
-def _format_column(values: Floats) -> Strings:
+def _format_column(values: Doubles, bits: Array) -> Strings:
     out = np.empty(len(values) * _MAX_LENGTH + PADDING, np.uint8)
-    first, bits, at = np.zeros(len(values) + 1, np.int64), values.view(np.int32), 0
+    first, at = np.zeros(len(values) + 1, np.int64), 0
     for k in range(len(values)):
-        value = float(values[k])
+        value = abs(values[k])
+        if values[k] < 0:
+            out[at], at = _MINUS, at + 1
         if value < 10 and value == int(value):
             out[at], at = _ZERO + int(value), at + 1
         else:
@@ -83,7 +90,7 @@ def _significant_digits(value: float, bits: int) -> tuple[int, int]:
     """Return the first six digits as an integer, and the power of ten of the first one."""
     exponent = _EXPONENTS[bits >> _MANTISSA_BITS]
     exponent += value >= _DECADES[exponent + 1 - _MIN_EXPONENT]
-    while value < _DECADES[exponent - _MIN_EXPONENT]:  # Only for a subnormal number.
+    while value < _DECADES[exponent - _MIN_EXPONENT]:  # If it is subnormal, or was rounded up.
         exponent -= 1
     shift = _DIGITS - 1 - exponent
     digits = int(np.rint(value * _POWERS[shift] if shift >= 0 else value / _POWERS[-shift]))

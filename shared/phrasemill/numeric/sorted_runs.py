@@ -26,6 +26,11 @@ class RunIndex(NamedTuple):
     keys: Array
     starts: Array
 
+    @property
+    def rows(self) -> int:
+        """Return the run's size, rounded up to whole blocks."""
+        return len(self.keys) * BLOCK_ROWS
+
 
 class RunSlices(NamedTuple):
     """A partition: an inclusive range of keys, and the bytes of each run that have them."""

@@ -8,7 +8,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 12
+PROTOCOL = 13
 
 
 _CLASSES: dict[str, type["Message"]] = {}

@@ -47,6 +47,11 @@ CREATE TABLE receipts (
 CREATE INDEX receipts_by_corpus ON receipts (corpus);
 -- The documents that an input's pairs were found in. The source is side 0.
 CREATE TABLE documents (input INTEGER, side INTEGER, name TEXT, path TEXT);
+-- The files of an input of monolingual text. The language has no variant.
+CREATE TABLE monolingual (
+    input INTEGER, part INTEGER, language TEXT, sentences INTEGER, path TEXT,
+    PRIMARY KEY (input, part)
+) WITHOUT ROWID;
 
 -- Dictionaries and chunkers, each with the SHA-256 of its data.
 CREATE TABLE resources (kind TEXT, name TEXT, digest TEXT, data BLOB, PRIMARY KEY (kind, name));
@@ -159,6 +164,7 @@ def _total(table: str, columns: str, update: str) -> str:
 
 _HOLDERS = [
     ("documents", "path"),
+    ("monolingual", "path"),
     ("batch_files", "path"),
     ("model_parts", "path"),
     ("model_parts", "capped_path"),

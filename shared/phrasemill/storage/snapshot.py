@@ -7,18 +7,21 @@ from typing import NamedTuple
 
 from phrasemill.batch.columns import Candidates
 from phrasemill.batch.text import Text
-from phrasemill.numeric.arrays import Shorts
+from phrasemill.numeric.arrays import Array, Shorts
 from phrasemill.scoring.filter_models import FilterModel, parse_model
 from phrasemill.settings import Settings
 from phrasemill.storage import manifest, verdicts
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
+from phrasemill.storage.monolingual import COLUMN, MonolingualFile, monolingual_files
 from phrasemill.storage.resources import filters
 from phrasemill.storage.segments import reading, text_files
+from phrasemill.storage.segments.parquet import read_parquet
 from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
 from phrasemill.storage.store.base import Store
-from phrasemill.storage.store.files import FileKind
+from phrasemill.storage.store.files import FileKind, FileRef
 from phrasemill.storage.verdicts import StoredVerdict, Verdicts
+from phrasemill.text.tokenizer import tokenizer
 
 
 class SnapshotSpec(NamedTuple):
@@ -30,6 +33,7 @@ class SnapshotSpec(NamedTuple):
     label_names: list[str]
     has_both_trees: bool
     batches: list[StoredBatch]
+    monolingual: list[MonolingualFile]  # In the target language.
 
     @classmethod
     def of(cls, catalog: Transaction, corpora: Sequence[str] = ()) -> "SnapshotSpec":
@@ -41,6 +45,7 @@ class SnapshotSpec(NamedTuple):
             manifest.label_names(catalog),
             manifest.has_both_trees(catalog),
             manifest.searchable(catalog, corpora),
+            monolingual_files(catalog, stored_settings(catalog).pair.target, corpora),
         )
 
 
@@ -70,6 +75,21 @@ class Snapshot:
     def sentences(self, batch: int, *, with_trees: bool = False) -> Text:
         return reading.sentences(self.store, self.batches[batch], with_trees=with_trees)
 
+    def side_sentences(
+        self, side: int, batches: Iterable[int], monolingual: Iterable[FileRef] = ()
+    ) -> list[str]:
+        """Return one side's tokenized sentences in some batches and files of monolingual text."""
+        texts = map(self.sentences, batches)
+        sentences = [sentence for text in texts for sentence in (text.source, text.target)[side]]
+        settings = self.settings
+        for file in monolingual:
+            given = read_parquet(self.store, file, [COLUMN])[0].to_pylist()
+            tokenize = tokenizer(
+                settings.pair[side], settings.tokenizer, tokenized=settings.tokenized
+            )
+            sentences += map(tokenize, given)
+        return sentences
+
     def aligned_text(self, batch: int) -> reading.AlignedText:
         return reading.aligned_text(self.store, self.batches[batch])
 
@@ -79,6 +99,11 @@ class Snapshot:
         return reading.occurrences(
             self.store, stored, has_rules=self.settings.has_rules, labels=labels
         )
+
+    def target_columns(self, batch: int) -> dict[str, Array]:
+        """Return the `target_id` of a batch's occurrences and, for rules, their `share`."""
+        names = ["target_id", "share"] if self.settings.has_rules else ["target_id"]
+        return reading.occurrence_columns(self.store, self.batches[batch], names)
 
     def sentences_at(self, positions: Iterable[int]) -> dict[int, tuple[str, str]]:
         """Return the tokenized source and target at each position."""

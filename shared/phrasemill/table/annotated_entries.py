@@ -31,24 +31,18 @@ from phrasemill.text.sentences import JOINER
 from phrasemill.text.tokens import Tokens
 
 
-def annotated_entries(
-    snapshot: Snapshot, selection: Selection, *, written: bool
-) -> Iterator[Entries]:
-    """Yield the entries in Moses's order, which is that of whole lines.
-
-    Rows have `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
-    asked for, `_written`.
-    """
+def annotated_entries(snapshot: Snapshot, selection: Selection) -> Iterator[Entries]:
+    """Yield the entries in Moses's order, which is that of whole lines, with `MosesColumns`."""
     lexicon = Lexicon(ordered_map(partial(link_counts, snapshot), snapshot.batches))
-    return annotated_sort(snapshot, selection, lambda: lexicon, written=written).partitions()
+    return annotated_sort(snapshot, selection, lambda: lexicon).partitions()
 
 
 def annotated_sort(
-    snapshot: Snapshot, selection: Selection, lexicon: Callable[[], Lexicon], *, written: bool
+    snapshot: Snapshot, selection: Selection, lexicon: Callable[[], Lexicon]
 ) -> EntrySort:
     """Return the sort that gives `annotated_entries`. Only its first pass calls `lexicon`."""
-    describe = _MosesColumns(snapshot, lexicon, written)
-    return EntrySort(snapshot, selection, describe, by_key=True, labelled=written)
+    describe = MosesColumns(snapshot, lexicon, written=True)
+    return EntrySort(snapshot, selection, describe, by_key=True, labelled=True)
 
 
 def link_counts(snapshot: Snapshot, batch: int) -> Counts:
@@ -58,8 +52,12 @@ def link_counts(snapshot: Snapshot, batch: int) -> Counts:
 
 
 @dataclass
-class _MosesColumns:
-    """A `Describe` function that gives occurrences their text, inner links and lexical weights."""
+class MosesColumns:
+    """A `Describe` function that gives occurrences their text, inner links and lexical weights.
+
+    Rows get `key`, which is how the line starts, and for each side `_links`, `_weight` and, if
+    asked for, `_written`.
+    """
 
     snapshot: Snapshot
     lexicon: Callable[[], Lexicon]

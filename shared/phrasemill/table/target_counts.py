@@ -12,8 +12,6 @@ from phrasemill.batch.rules import SWAPPED_BIT
 from phrasemill.numeric.arrays import Array, Hashes, Ints, run_offsets
 from phrasemill.numeric.external_sort import SORT_KEY, map_partitions
 from phrasemill.numeric.sparse_counts import positions
-from phrasemill.storage.segments import reading
-from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.system.scratch_files import scratch_file
 
@@ -36,11 +34,8 @@ class TargetCounts(NamedTuple):
     def of(cls, snapshot: Snapshot) -> "TargetCounts":
         """Count a snapshot's targets, by an external sort."""
 
-        def rows_of(batch: int) -> pa.RecordBatch:
-            return target_rows(snapshot, snapshot.batches[batch])
-
         sort = partial(map_partitions, snapshot.scratch_folder, snapshot.occurrence_counts())
-        return cls.of_partitions(snapshot, sort(rows_of, count_repeated))
+        return cls.of_partitions(snapshot, sort(partial(target_rows, snapshot), count_repeated))
 
     @classmethod
     def of_partitions(
@@ -73,11 +68,9 @@ class TargetCounts(NamedTuple):
         return counts, parts
 
 
-def target_rows(snapshot: Snapshot, batch: StoredBatch) -> pa.RecordBatch:
+def target_rows(snapshot: Snapshot, batch: int) -> pa.RecordBatch:
     """Return a batch's targets as rows for the sort."""
-    has_rules = snapshot.settings.has_rules
-    names = ["target_id", "share"] if has_rules else ["target_id"]
-    columns = reading.occurrence_columns(snapshot.store, batch, names)
+    has_rules, columns = snapshot.settings.has_rules, snapshot.target_columns(batch)
     rows: dict[str, Array] = {SORT_KEY: _unswap(columns["target_id"], has_rules)}
     if has_rules:
         rows["parts"] = COUNT_UNIT // columns["share"].astype(np.int64)

@@ -22,27 +22,31 @@ def unique_hashes(hashes: Hashes) -> tuple[Hashes, Ints]:
     The result is that of `np.unique` with `return_inverse`, but only the distinct hashes are
     sorted.
     """
-    unique, inverse = _unique_unsorted(hashes)
+    unique, _, inverse = distinct_hashes(hashes)
     order, rank = unique.argsort(), np.empty(len(unique), np.int64)
     rank[order] = np.arange(len(unique))
     return unique[order], rank[inverse]
 
 
 @kernel
-def _unique_unsorted(hashes: Hashes) -> tuple[Hashes, Ints]:
-    """Return the distinct hashes in order of appearance, and the index of each input among them."""
+def distinct_hashes(hashes: Hashes) -> tuple[Hashes, Ints, Ints]:
+    """Return the distinct hashes in order of appearance, and the position where each appears.
+
+    The third array has the index of each input among them.
+    """
     slots = np.full(2 << int(np.log2(len(hashes) + 1) + 1), -1, np.int32)
     unique, inverse = np.empty_like(hashes), np.empty(len(hashes), np.int64)
+    first = np.empty(len(hashes), np.int64)
     mask, size = np.uint64(len(slots) - 1), 0
     for k in range(len(hashes)):
         slot = hashes[k] & mask
         while slots[slot] >= 0 and unique[slots[slot]] != hashes[k]:
             slot = (slot + np.uint64(1)) & mask
         if slots[slot] < 0:
-            slots[slot], unique[size] = size, hashes[k]
+            slots[slot], unique[size], first[size] = size, hashes[k], k
             size += 1
         inverse[k] = slots[slot]
-    return unique[:size], inverse
+    return unique[:size], first[:size], inverse
 
 
 @kernel

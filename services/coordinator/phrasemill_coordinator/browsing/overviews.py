@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from phrasemill.api.replies import Sides
 from phrasemill.api.selection import Selection
-from phrasemill.messages.export import ExportSpec, OverviewKind
+from phrasemill.messages.export import ExportSpec, MakeOverview, OverviewKind
 from phrasemill.scoring.review_priority import review_priority
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.index.reader import Index
@@ -19,7 +19,7 @@ from phrasemill.text.sentences import fold_text
 from phrasemill.text.word_frequency import COMMON_WORD, frequencies
 from phrasemill_coordinator.browsing.replies import Item, Point, Scores
 from phrasemill_coordinator.dispatch.reducers import Reducers
-from phrasemill_coordinator.exports.export_jobs import open_export
+from phrasemill_coordinator.exports.open_export import open_export
 
 
 class ScoreOverview(NamedTuple):
@@ -49,7 +49,7 @@ def growth(reducers: Reducers, catalog: Transaction) -> list[Point]:
 def _overview(reducers: Reducers, catalog: Transaction, kind: OverviewKind) -> Any:
     spec = ExportSpec(snapshot=SnapshotSpec.of(catalog), format=None, selection=Selection())
     with open_export(reducers, spec) as export:
-        return export.overview(kind)
+        return export.run(MakeOverview(**export.common, kind=kind)).data
 
 
 def _term_item(row: dict[str, Any]) -> Item:

@@ -175,6 +175,10 @@ class Reducers:
         future.add_done_callback(lambda _: self.on_done())
         return future
 
+    def close(self) -> None:
+        """Wait for the jobs that have begun here, and drop the rest."""
+        self._threads.shutdown(cancel_futures=True)
+
     @cached_property
     def _threads(self) -> futures.ThreadPoolExecutor:
         # One more than `room`, so that a request need not wait for a long merge.

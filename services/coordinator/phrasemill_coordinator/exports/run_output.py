@@ -3,18 +3,21 @@
 from collections import deque
 from functools import partial
 
+from phrasemill.api.decoder_options import TableKind
 from phrasemill.api.export_files import save_export
-from phrasemill.api.export_formats import OutputSpec
+from phrasemill.api.export_formats import ExportFormat, OutputSpec
 from phrasemill.api.replies import RunSummary
 from phrasemill.api.reporter import Notify
 from phrasemill.formats.files.output import wants_gzip
 from phrasemill.storage import metadata, verdicts
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.snapshot import SnapshotSpec
 from phrasemill.table.entry_tally import EntryTally, Tally
 from phrasemill_coordinator.catalog.status import latest_rejects, status
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.exports.export_jobs import export_chunks
 from phrasemill_coordinator.exports.summary_entries import sample_entries
+from phrasemill_coordinator.exports.table_choice import table_warning, with_table
 
 REJECTS_SHOWN = 3
 
@@ -25,9 +28,12 @@ def write_output(reducers: Reducers, output: OutputSpec, notify: Notify) -> Tall
     tally = EntryTally()
     with reducers.database.transaction() as catalog:
         if path:
-            chunks = export_chunks(catalog, reducers, kind, selection, tally, gzip=wants_gzip(path))
+            gzip = wants_gzip(path) and kind is not ExportFormat.MOSES_SYSTEM
+            chunks = export_chunks(catalog, reducers, kind, selection, tally, gzip=gzip)
             read_verdicts = partial(verdicts.read_all, catalog)
-            save_export(path, kind, chunks, read_verdicts, notify, is_gzipped=wants_gzip(path))
+            save_export(path, kind, chunks, read_verdicts, notify, is_gzipped=gzip)
+            if warning := table_warning(SnapshotSpec.of(catalog), kind, selection):
+                notify(warning)
         if not tally.is_complete:
             deque(
                 export_chunks(catalog, reducers, None, selection, tally := EntryTally()), maxlen=0
@@ -35,9 +41,13 @@ def write_output(reducers: Reducers, output: OutputSpec, notify: Notify) -> Tall
     return tally.total
 
 
-def end_run(catalog: Transaction, tally: Tally) -> RunSummary:
+def end_run(catalog: Transaction, output: OutputSpec, tally: Tally) -> RunSummary:
     """Record that the run has ended, and describe the table."""
+    kind = output.format if output.path else None
+    table = with_table(SnapshotSpec.of(catalog), kind, output.selection).decoder.table
     catalog.set_metadata(metadata.UNFINISHED, None)
     samples = sample_entries(catalog, [(source, target) for _, source, target in tally.strongest])
     rejects = latest_rejects(catalog, REJECTS_SHOWN)
-    return RunSummary(status(catalog), rejects, tally.kept, tally.hidden, samples)
+    return RunSummary(
+        status(catalog), rejects, tally.kept, tally.hidden, samples, table is TableKind.DECODER
+    )

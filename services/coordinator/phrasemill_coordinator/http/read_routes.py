@@ -8,6 +8,13 @@ from fastapi import APIRouter, Depends, Query
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import Response, StreamingResponse
 
+from phrasemill.api.decoder_options import (
+    MAX_ORDER,
+    MIN_ORDER,
+    DecoderOptions,
+    TableKind,
+    check_test_set,
+)
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
 from phrasemill.api.selection import Selection
@@ -35,6 +42,21 @@ def _selection(
 
 
 Selected = Annotated[Selection, Depends(_selection)]
+
+
+def _export_selection(
+    selection: Selected,
+    table: Annotated[TableKind | None, Query(description="Which one a decoder gets.")] = None,
+    keep: Annotated[float | None, Query(gt=0, le=1, description="Prune it to this share.")] = None,
+    order: Annotated[
+        int | None, Query(ge=MIN_ORDER, le=MAX_ORDER, description="Of the language model.")
+    ] = None,
+) -> Selection:
+    """Add the query parameters of the exports for a decoder."""
+    return replace(selection, decoder=DecoderOptions(table, keep, order=order))
+
+
+Exported = Annotated[Selection, Depends(_export_selection)]
 Phrase = Annotated[str, Query(max_length=MAX_QUERY_LENGTH)]
 
 
@@ -55,7 +77,7 @@ def routes(queries: Queries) -> APIRouter:
 
     @router.get("/v1/export", response_class=StreamingResponse)
     def export(
-        selection: Selected,
+        selection: Exported,
         format: ExportFormat = ExportFormat.MOSES,
         file_type: FileType | None = None,
         origins: Annotated[bool, Query(description="Give links their file and line.")] = False,
@@ -67,13 +89,16 @@ def routes(queries: Queries) -> APIRouter:
     @router.post("/v1/export", response_class=StreamingResponse)
     def export_terms(
         body: TermLists,
-        selection: Selected,
+        selection: Exported,
         format: ExportFormat,
         file_type: FileType | None = None,
     ) -> StreamingResponse:
-        """A glossary of the terms that you list, or without those that you have."""
+        """A glossary with or without the terms that you list, or the table for a test set."""
         terms = None if body.terms is None else tuple(body.terms)
         lists = replace(selection, terms=terms, exclude=tuple(body.exclude))
+        if body.test_set is not None:
+            decoder = replace(selection.decoder, test_set=check_test_set(body.test_set))
+            lists = replace(lists, decoder=decoder)
         return export(lists, format, file_type)
 
     @router.get("/v1/verdicts")
@@ -85,6 +110,10 @@ def routes(queries: Queries) -> APIRouter:
     def explanation(q: str, selection: Selected, reverse: bool = False) -> Response:
         data = queries.explanation_input(q, selection, reverse=reverse).to_bytes()
         return Response(data, media_type=_BINARY)
+
+    @router.get("/internal/table-warning", include_in_schema=False)
+    def table_warning(selection: Exported, format: ExportFormat) -> str:
+        return queries.table_warning(format, selection)
 
     @router.get("/internal/filter", include_in_schema=False)
     def filter_model(kind: FilterKind | None = None) -> Response:

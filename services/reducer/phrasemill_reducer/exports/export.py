@@ -42,11 +42,11 @@ class Export:
         """Pass on the selection's entries. Any tally counts them, which spares it a second pass."""
         return self.tally.count(parts) if self.tally else parts
 
-    def table_entries(self, *, written: bool) -> Iterator[Entries]:
+    def table_entries(self) -> Iterator[Entries]:
         """Return the entries of the phrase table, as `annotated_entries` does."""
         if self.partition is not None:
             return self.count_entries(iter(self.partition))
-        return self.count_entries(annotated_entries(self.snapshot, self.selection, written=written))
+        return self.count_entries(annotated_entries(self.snapshot, self.selection))
 
     def _save(self, rows: Rows) -> Iterator[bytes]:
         """Return the bytes of the rows, in the selection's type of file or else tab-separated."""

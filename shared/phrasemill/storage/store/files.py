@@ -21,6 +21,7 @@ class FileKind(StrEnum):
     ALIGNMENT = "alignment"
     MODEL = "model"
     INDEX = "index"
+    MONOLINGUAL = "monolingual"
     SCRATCH = "scratch"  # What one job hands to another. It is never in the manifest.
 
     @classmethod
@@ -30,7 +31,7 @@ class FileKind(StrEnum):
 
     @property
     def extension(self) -> str:
-        is_parquet = self in ("pairs", "tokens", "links", "occurrences", "index")
+        is_parquet = self in ("pairs", "tokens", "links", "occurrences", "index", "monolingual")
         return "parquet" if is_parquet else "bin"
 
 

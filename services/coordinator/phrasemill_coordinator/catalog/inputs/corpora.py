@@ -124,7 +124,7 @@ def drop_inputs(catalog: Transaction, inputs: Sequence[int]) -> None:
         contributions.mask_pairs(catalog, batch, start, pairs)
         catalog.execute("UPDATE batches SET pairs = pairs - ? WHERE batch = ?", pairs, batch)
     contributions.drop_batches(catalog, sorted(set(numbers).difference(kept)))
-    for table in ("slices", "inbox", "rejects", "documents", "inputs"):
+    for table in ("slices", "inbox", "rejects", "documents", "monolingual", "inputs"):
         catalog.execute(f"DELETE FROM {table} WHERE {of_inputs}")
 
 

@@ -1,0 +1,1 @@
+"""The tables for a decoder: their phrase pairs, their pruning and their lines."""

@@ -1,0 +1,104 @@
+"""A snapshot whose occurrences are all the phrase pairs that its links allow.
+
+A decoder needs the pairs with unlinked words at their edges, which are five in six, and which no
+look-up shows by default. So they are not stored, and are extracted again from the links.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from phrasemill.batch.columns import Candidates, Links, Spans
+from phrasemill.batch.consistent import Firsts, consistent_spans
+from phrasemill.batch.span_ids import span_ids
+from phrasemill.batch.text import Text
+from phrasemill.numeric.arrays import Array, Bools, Ints, Shorts, group_ids
+from phrasemill.scoring.entry_counts import SCORE_UNIT
+from phrasemill.storage.segments import reading
+from phrasemill.storage.snapshot import Snapshot
+from phrasemill.text.tokens import Tokens
+
+# A pair has the filter's score of the tight pair within it, times one of these for each unlinked
+# word at an edge. They are by how much less often Moses uses such a pair, under `pruning.ranks`.
+_EDGE_FACTORS = 0.3, 0.6  # In the source, and in the target.
+_UNSCORED = 0.3  # For a tight pair that the workspace's method did not extract.
+# A doubtful link forbids more good pairs than it adds. The gain in BLEU is level from 0.55 to 0.7.
+CONFIDENT_LINK = 0.55
+
+
+class ConsistentSnapshot(Snapshot):
+    """Reads a snapshot as if its method had been `consistent`."""
+
+    def occurrences(self, batch: int) -> tuple[Candidates, Shorts]:
+        text, links, firsts, spans = self._extract(batch)
+        ids = (span_ids(text, spans, None, side, self.settings) for side in (0, 1))
+        no_forms = np.zeros(len(spans.pair), np.uint16)
+        candidates = Candidates(spans, next(ids), next(ids), no_forms, no_forms)
+        return candidates, self._scores(batch, spans, links, firsts)
+
+    def target_columns(self, batch: int) -> dict[str, Array]:
+        text, _, _, spans = self._extract(batch)
+        return {"target_id": span_ids(text, spans, None, 1, self.settings)}
+
+    def _extract(self, batch: int) -> tuple[Text, Links, Firsts, Spans]:
+        text, links = self.aligned_text(batch)
+        firsts = Tokens.of(text.source).first, Tokens.of(text.target).first
+        return text, links, firsts, consistent_spans(links, firsts, self.settings.max_length)
+
+    def _scores(self, batch: int, spans: Spans, links: Links, firsts: Firsts) -> Shorts:
+        """Return each span's score, from that of the stored tight pair with its linked words."""
+        linked = _linked_tokens(links, firsts)
+        start, end = _trim(*spans.source_tokens(firsts[0]), linked[0])
+        target_start, target_end = _trim(*spans.target_tokens(firsts[1]), linked[1])
+        scores = self._tight_scores(batch, firsts)[start, end - start]
+        tight_lengths = end + 1 - start, target_end + 1 - target_start
+        for factor, whole, tight in zip(_EDGE_FACTORS, spans.lengths(), tight_lengths, strict=True):
+            scores = scores * (factor ** np.arange(self.settings.max_length))[whole - tight]
+        result: Shorts = np.rint(scores).astype(np.uint16)
+        return result
+
+    def _tight_scores(self, batch: int, firsts: Firsts) -> Shorts:
+        """Return the stored tight pairs' scores, by their first source token and their length."""
+        stored = self.batches[batch]
+        columns = reading.occurrence_columns(self.store, stored, [*Spans._fields, "score"])
+        spans = Spans._make(columns[name] for name in Spans._fields)
+        source, target = _linked_tokens(reading.links(self.store, stored), firsts)
+        start, end = spans.source_tokens(firsts[0])
+        target_start, target_end = spans.target_tokens(firsts[1])
+        tight = source[start] & source[end] & target[target_start] & target[target_end]
+        tight &= end - start < self.settings.max_length
+        shape = firsts[0][-1], self.settings.max_length
+        scores = np.full(shape, _UNSCORED * SCORE_UNIT, np.uint16)
+        scores[start[tight], (end - start)[tight]] = columns["score"][tight]
+        return scores
+
+
+class ConfidentSnapshot(ConsistentSnapshot):
+    """The same, but with only the links that the aligner was confident of."""
+
+    def aligned_text(self, batch: int) -> reading.AlignedText:
+        text, links = super().aligned_text(batch)
+        stored = self.batches[batch]
+        posteriors = reading.alignment(self.store, stored).posteriors
+        pairs = stored.indexes()[group_ids(links.first)]
+        possible = _link_keys(group_ids(posteriors.links.first), posteriors.links)
+        probability = posteriors.probability[possible.searchsorted(_link_keys(pairs, links))]
+        return reading.AlignedText(text, links.select(probability > CONFIDENT_LINK))
+
+
+def _link_keys(pairs: Ints, links: Links) -> Ints:
+    """Return a number for each link, which rises in the order that links have."""
+    keys: Ints = (pairs << 16 | links.source) << 16 | links.target
+    return keys
+
+
+def _linked_tokens(links: Links, firsts: Firsts) -> Sequence[Bools]:
+    """Return, for each side, a mask of the tokens that have a link."""
+    sides = zip(links.tokens(*firsts), firsts, strict=True)
+    return [np.bincount(tokens, minlength=first[-1]) > 0 for tokens, first in sides]
+
+
+def _trim(start: Ints, end: Ints, is_linked: Bools) -> tuple[Ints, Ints]:
+    """Return the first and the last linked token of each span."""
+    linked, up_to = np.flatnonzero(is_linked), np.cumsum(is_linked)
+    return linked[(up_to - is_linked)[start]], linked[up_to[end] - 1]
