@@ -1,9 +1,11 @@
 """Runs other tools that are installed, each on all the cores. Their files share one folder."""
 
 import shlex
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from shutil import which
+from typing import NamedTuple
 
 from benchmarks.measure import Cost, measure
 from benchmarks.serving import Pairs
@@ -16,6 +18,11 @@ PROGRAMS = {
     "fast_align": ("fast_align", "atools"),
     "eflomal": ("eflomal-align",),
     "Moses": ("extract", "extract-lex", "score", "consolidate"),
+}
+# What a whole system needs beside those, and what decodes with it and tunes it.
+SYSTEM_PROGRAMS = {
+    "Moses's system": ("lexical-reordering-score", "lmplz"),
+    "moses2": ("moses2", "build_binary", "query", "extractor", "mert"),
 }
 
 _SYMMETRIZE = "atools -i forward -j reverse -c grow-diag-final-and >{links}"
@@ -34,7 +41,7 @@ _MOSES = """
     for file in source target {links}; do split -d -l $lines $file $file.; done
     for part in source.*; do
         n=${{part#source}}
-        extract target$n source$n {links}$n part$n {max_length} & jobs="$jobs $!"
+        extract target$n source$n {links}$n part$n {max_length} {orientation} & jobs="$jobs $!"
     done
     for job in $jobs; do wait $job; done
     sorted="sort -S 1G -T ."
@@ -45,6 +52,20 @@ _MOSES = """
     wait $one
     consolidate half.direct half.sorted table
 """
+# The language model and the reordering table each take one core, so they go side by side.
+_REST_OF_SYSTEM = """
+    lmplz --order 5 --memory 1G --temp_prefix . <target >lm.arpa & one=$!
+    sort -S 1G -T . part.*.o >orientations
+    lexical-reordering-score orientations 0.5 reordering. \\
+        --model "wbe msd wbe-msd-bidirectional-fe"
+    wait $one
+"""
+
+
+class SystemFiles(NamedTuple):
+    phrase_table: Path
+    reordering_table: Path
+    language_model: Path
 
 
 class Peers:
@@ -67,7 +88,16 @@ class Peers:
             (folder / name).write_text("".join(f"{line}\n" for line in lines), "utf-8")
 
     def missing_programs(self, peer: str) -> list[str]:
-        return [program for program in PROGRAMS[peer] if not which(program, path=self._search_path)]
+        programs = (PROGRAMS | SYSTEM_PROGRAMS)[peer]
+        return [program for program in programs if not self.find(program)]
+
+    def require(self, *peers: str) -> None:
+        """Exit with a message unless all these peers' programs are there."""
+        if missing := [program for peer in peers for program in self.missing_programs(peer)]:
+            sys.exit(f"Name a folder that has {', '.join(missing)}.")
+
+    def find(self, program: str) -> str | None:
+        return which(program, path=self._search_path)
 
     def fast_align(self) -> tuple[Cost, Path]:
         """Align in both directions and symmetrize. Return the cost and the file of links."""
@@ -85,8 +115,21 @@ class Peers:
         """Extract and score phrase pairs from these links. Return the cost and the table."""
         return self._run(_MOSES, links.name), self._folder / "table"
 
-    def _run(self, script: str, links: str = "") -> Cost:
+    def moses_system(self, links: Path) -> tuple[Cost, SystemFiles]:
+        """Make a phrase table, a reordering table and a language model from these links."""
+        cost = self._run(_MOSES + _REST_OF_SYSTEM, links.name, "orientation --model wbe-msd")
+        names = "table", "reordering.wbe-msd-bidirectional-fe.gz", "lm.arpa"
+        return cost, SystemFiles(*(self._folder / name for name in names))
+
+    def given_links(self, lines: Iterable[str]) -> Path:
+        """Write links that another aligner made, and return their file."""
+        (path := self._folder / "given").write_text("".join(f"{line}\n" for line in lines))
+        return path
+
+    def _run(self, script: str, links: str = "", orientation: str = "") -> Cost:
         start = f"cd {shlex.quote(str(self._folder))}; exec 2>log"
         settings = f"export LC_ALL=C PATH={shlex.quote(self._search_path)}:$PATH"
-        body = script.format(links=links, cores=cores(), max_length=MAX_LENGTH)
+        body = script.format(
+            links=links, cores=cores(), max_length=MAX_LENGTH, orientation=orientation
+        )
         return measure(["sh", "-ec", f"{start}; {settings}\n{body}"])

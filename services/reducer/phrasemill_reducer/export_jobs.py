@@ -21,7 +21,7 @@ from phrasemill.table.entries import Entries, entries
 from phrasemill.table.entry_tally import EntryTally
 from phrasemill.table.target_counts import count_repeated, target_rows
 from phrasemill_reducer.decoder import reordering
-from phrasemill_reducer.decoder.moses_tables import entry_ranks
+from phrasemill_reducer.decoder.moses_tables import entry_ranks, prune
 from phrasemill_reducer.exports.export import Export
 from phrasemill_reducer.job_files import JobFiles
 from phrasemill_reducer.open_export import OpenExport, read_partition, write_run
@@ -45,21 +45,23 @@ def write_export(request: jobs.WriteExport, files: JobFiles) -> jobs.Written:
 
 
 def count_words(request: jobs.CountWords, files: JobFiles) -> jobs.CountedWords:
-    export, counted = OpenExport.of(request.spec, files), None
-    snapshot, jumps = export.snapshot, np.zeros(0, np.int64)
-    if export.format:
-        links = CountsSum(link_counts(snapshot, batch) for batch in request.batches).total()
-        counted = files.writer.write(FileKind.SCRATCH, links.compress())
-    if export.format is ExportFormat.MOSES_SYSTEM:
-        by_batch = (reordering.jumps(snapshot.aligned_text(b).links) for b in request.batches)
-        jumps = np.concatenate(list(by_batch))
-    rows = [target_rows(snapshot, batch) for batch in request.batches]
+    export = OpenExport.of(request.spec, files)
+    links, rows, jumps = CountsSum(), [], [np.zeros(0, np.int64)]
+    for batch in request.batches:
+        rows.append(target_rows(export.snapshot, batch))
+        if export.format:
+            links.add(link_counts(export.snapshot, batch))
+        if export.format is ExportFormat.MOSES_SYSTEM:
+            jumps.append(reordering.jumps(export.snapshot.aligned_text(batch).links))
+    counted = (
+        files.writer.write(FileKind.SCRATCH, links.total().compress()) if export.format else None
+    )
     return jobs.CountedWords(
         link_counts=counted,
         targets=write_run(rows, files),
         occurrences=list(zip(request.batches, map(len, rows), strict=True)),
-        jumps=len(jumps),
-        jump_distance=int(jumps.sum()),
+        jumps=sum(map(len, jumps)),
+        jump_distance=int(np.concatenate(jumps).sum()),
     )
 
 
@@ -91,15 +93,8 @@ def write_partition(request: jobs.WritePartition, files: JobFiles) -> jobs.Writt
         deque(tally.count(parts), maxlen=0)
         return jobs.Written(file=files.writer.write(FileKind.SCRATCH), tally=tally.total)
     if tables := export.moses_tables:
-        if request.min_rank:
-            parts = [
-                p._replace(is_kept=p.is_kept & (entry_ranks(p) >= request.min_rank)) for p in parts
-            ]
-        file, *more = (
-            files.writer.write_stream(FileKind.SCRATCH, map(format_lines, parts))
-            for format_lines in tables.formatters()
-        )
-        deque(tally.count(parts), maxlen=0)
+        parts = list(tally.count(prune(part, request.min_rank) for part in parts))
+        file, *more = (files.writer.write_stream(FileKind.SCRATCH, c) for c in tables.chunks(parts))
         return jobs.Written(file=file, tally=tally.total, reordering=more[0] if more else None)
     has_header = kind.file_type(export.selection) != FileType.JSONL
     chunks = Export(export.snapshot, kind, export.selection, tally, parts).chunks()

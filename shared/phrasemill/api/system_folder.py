@@ -51,12 +51,12 @@ def save_system(folder: Path, chunks: Iterable[bytes]) -> None:
 
 
 class _ChunkReader:
-    """Reads a stream of chunks by size, without copying them."""
+    """Reads a stream of chunks by size."""
 
     def __init__(self, chunks: Iterable[bytes]) -> None:
         self._chunks, self._rest = iter(chunks), memoryview(b"")
 
-    def parts(self, size: int) -> Iterator[memoryview]:
+    def parts(self, size: int) -> Iterator[bytes]:
         while size:
             if not self._rest:
                 if (chunk := next(self._chunks, None)) is None:
@@ -64,7 +64,7 @@ class _ChunkReader:
                 self._rest = memoryview(chunk)
             part, self._rest = self._rest[:size], self._rest[size:]
             size -= len(part)
-            yield part
+            yield bytes(part)
 
     def read(self, size: int) -> bytes:
         return b"".join(self.parts(size))
@@ -87,7 +87,7 @@ def _unpack(archive: _ChunkReader, staging: Path, folder: Path) -> Iterator[str]
             ini = moses_ini.with_folder(archive.read(info.size).decode(), folder)
             write_output(staging / info.name, [os.fsencode(ini)])
         else:
-            write_output(staging / info.name, archive.parts(info.size))  # type: ignore[arg-type]
+            write_output(staging / info.name, archive.parts(info.size), is_gzipped=True)
         archive.read(-info.size % tarfile.BLOCKSIZE)
         yield info.name
     archive.finish()

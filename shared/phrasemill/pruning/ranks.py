@@ -22,7 +22,7 @@ _PER_SOURCE_WORD, _PER_LOG_SCORE = -0.5, 0.3
 _MIN_PROBABILITY = 1e-4  # The filter's scores have no more digits.
 
 # By default, an entry under this is pruned. It was chosen on the same sentences.
-_DEFAULT_MIN_USE = -3.0
+_DEFAULT_MIN_USE = -2.875
 COVERING_ENTRIES = 3  # Of each source that is one word.
 _COVERING_BONUS = 24  # More than the use of any entry that is pruned at all.
 

@@ -5,6 +5,8 @@ look-up shows by default. So they are not stored, and are extracted again from t
 """
 
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +17,9 @@ from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Array, Bools, Ints, Shorts, group_ids
 from phrasemill.scoring.entry_counts import SCORE_UNIT
 from phrasemill.storage.segments import reading
-from phrasemill.storage.snapshot import Snapshot
+from phrasemill.storage.snapshot import Snapshot, SnapshotSpec
+from phrasemill.storage.store.base import Store
+from phrasemill.system.lru_cache import SizedCache
 from phrasemill.text.tokens import Tokens
 
 # A pair has the filter's score of the tight pair within it, times one of these for each unlinked
@@ -24,10 +28,19 @@ _EDGE_FACTORS = 0.3, 0.6  # In the source, and in the target.
 _UNSCORED = 0.3  # For a tight pair that the workspace's method did not extract.
 # A doubtful link forbids more good pairs than it adds. The gain in BLEU is level from 0.55 to 0.7.
 CONFIDENT_LINK = 0.55
+_CACHED_BATCHES = 4
 
 
 class ConsistentSnapshot(Snapshot):
     """Reads a snapshot as if its method had been `consistent`."""
+
+    def __init__(self, spec: SnapshotSpec, store: Store, scratch_folder: Path) -> None:
+        super().__init__(spec, store, scratch_folder)
+        # Each step of a job reads the same batch, and a few threads may each have a job.
+        self._aligned: SizedCache[reading.AlignedText] = SizedCache(_CACHED_BATCHES, lambda _: 1)
+
+    def aligned_text(self, batch: int) -> reading.AlignedText:
+        return self._aligned.get(batch, partial(self._read_aligned_text, batch))
 
     def occurrences(self, batch: int) -> tuple[Candidates, Shorts]:
         text, links, firsts, spans = self._extract(batch)
@@ -39,6 +52,9 @@ class ConsistentSnapshot(Snapshot):
     def target_columns(self, batch: int) -> dict[str, Array]:
         text, _, _, spans = self._extract(batch)
         return {"target_id": span_ids(text, spans, None, 1, self.settings)}
+
+    def _read_aligned_text(self, batch: int) -> reading.AlignedText:
+        return super().aligned_text(batch)
 
     def _extract(self, batch: int) -> tuple[Text, Links, Firsts, Spans]:
         text, links = self.aligned_text(batch)
@@ -76,8 +92,8 @@ class ConsistentSnapshot(Snapshot):
 class ConfidentSnapshot(ConsistentSnapshot):
     """The same, but with only the links that the aligner was confident of."""
 
-    def aligned_text(self, batch: int) -> reading.AlignedText:
-        text, links = super().aligned_text(batch)
+    def _read_aligned_text(self, batch: int) -> reading.AlignedText:
+        text, links = super()._read_aligned_text(batch)
         stored = self.batches[batch]
         posteriors = reading.alignment(self.store, stored).posteriors
         pairs = stored.indexes()[group_ids(links.first)]

@@ -1,8 +1,8 @@
 """The phrase table and the reordering table of one export, a partition at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.batch.columns import Candidates
 from phrasemill.batch.rules import unpack_bounds
+from phrasemill.formats.files.output import gzip_chunks
 from phrasemill.formats.moses_escaping import BARS
 from phrasemill.numeric.arrays import Shorts, group_ids
 from phrasemill.numeric.strings import Strings, join_columns
@@ -61,14 +62,18 @@ class MosesTables:
         )
         return part._replace(is_kept=part.is_kept & is_covered[group_ids(part.source_first)])
 
-    def formatters(self) -> list[Callable[[Entries], bytes]]:
-        """Return, for each table that the export has, the function that makes its lines."""
-        formatters: list[Callable[[Entries], bytes]] = []
+    def chunks(self, parts: list[Entries]) -> Iterator[Iterable[bytes]]:
+        """Yield a partition's lines for each table that the export has.
+
+        In a system they are a gzip member, which is sooner made than the plain lines are copied.
+        """
+        encode: Callable[[Iterable[bytes]], Iterable[bytes]] = (
+            gzip_chunks if self._is_system else iter
+        )
         if self._kind is not ExportFormat.REORDERING:
-            formatters.append(partial(lines.phrase_lines, is_smoothed=self._is_system))
+            yield encode(lines.phrase_lines(part, is_smoothed=self._is_system) for part in parts)
         if self._has_reordering:
-            formatters.append(lines.reordering_lines)
-        return formatters
+            yield encode(map(lines.reordering_lines, parts))
 
     @cached_property
     def _input_phrases(self) -> InputPhrases | None:
@@ -90,6 +95,13 @@ class MosesTables:
             found = reordering.orientations(spans, links, firsts)
             columns |= dict(zip(lines.ORIENTATION_COLUMNS, found, strict=True))
         return columns
+
+
+def prune(part: Entries, min_rank: int) -> Entries:
+    """Return the entries with only those kept that have this rank or a higher one."""
+    return (
+        part._replace(is_kept=part.is_kept & (entry_ranks(part) >= min_rank)) if min_rank else part
+    )
 
 
 def entry_ranks(part: Entries) -> Shorts:

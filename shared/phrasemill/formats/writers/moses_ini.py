@@ -5,8 +5,8 @@ from pathlib import Path
 
 from phrasemill.errors import UsageError
 
-INI, PHRASE_TABLE, REORDERING_TABLE = "moses.ini", "phrase-table", "reordering-table"
-RULE_TABLE, GLUE_GRAMMAR, LANGUAGE_MODEL = "rule-table", "glue-grammar", "lm.arpa"
+INI, PHRASE_TABLE, REORDERING_TABLE = "moses.ini", "phrase-table.gz", "reordering-table.gz"
+RULE_TABLE, GLUE_GRAMMAR, LANGUAGE_MODEL = "rule-table.gz", "glue-grammar", "lm.arpa"
 FILE_NAMES = INI, PHRASE_TABLE, REORDERING_TABLE, RULE_TABLE, GLUE_GRAMMAR, LANGUAGE_MODEL
 
 POP_LIMIT, TABLE_LIMIT = 400, 20
