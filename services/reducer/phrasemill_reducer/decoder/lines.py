@@ -8,6 +8,7 @@ from phrasemill.numeric.number_format import format_doubles, format_floats
 from phrasemill.numeric.strings import Strings, join_columns, most_frequent
 from phrasemill.table import phrase_alignment
 from phrasemill.table.entries import Entries
+from phrasemill.text.hashing import distinct_hashes, phrase_hashes
 from phrasemill_reducer.decoder import reordering
 
 ORIENTATION_COLUMNS = "before", "after"
@@ -43,13 +44,17 @@ def phrase_lines(part: Entries, *, is_smoothed: bool) -> bytes:
 def reordering_lines(part: Entries) -> bytes:
     """Format a partition's kept entries as lines of a reordering table."""
     kept = np.flatnonzero(part.is_kept)
-    scores = [
-        format_doubles(column)
-        for name in ORIENTATION_COLUMNS
-        for column in reordering.probabilities(part.rows[name].to_numpy(), part.first, kept)
-    ]
+    before, after = (np.array(part.rows[name]) for name in ORIENTATION_COLUMNS)
+    counts = reordering.count_orientations(before, after, part.first, kept)
+    # Few entries differ in their counts, so each set of those is formatted once.
+    size = 2 * reordering.ORIENTATIONS
+    starts = np.arange(0, counts.size, size)
+    hashes = phrase_hashes(counts.ravel().view(np.uint64), starts, starts + size - 1)
+    _, examples, which = distinct_hashes(hashes)
+    columns = reordering.probabilities(counts[examples]).reshape(-1, size).T.copy()
+    scores = join_columns(*_field(list(map(format_doubles, columns)), ""))
     keys = Strings.of(part.rows["key"]).take(part.first[kept])
-    return join_columns((keys, ""), *_field(scores, "\n")).data.tobytes()
+    return join_columns((keys, ""), (scores.take(which), "\n")).data.tobytes()
 
 
 def moses_scores(part: Entries, kept: Ints, counts: list[Array]) -> tuple[list[Array], Ints]:

@@ -46,11 +46,22 @@ def without_unlinked_words(
     )
 
 
-def probabilities(orientation: Bytes, first: Ints, entries: Ints) -> list[Doubles]:
-    """Return these entries' probability of each orientation. `first` groups their occurrences."""
-    total = np.diff(first)[entries] + ORIENTATIONS * _SMOOTHING
-    counts = (np.diff(offsets(orientation == kind)[first])[entries] for kind in range(ORIENTATIONS))
-    return [(count + _SMOOTHING) / total for count in counts]
+def probabilities(counts: Ints) -> Doubles:
+    """Return the probabilities for some counts of orientations, (entries, directions, kinds)."""
+    smoothed = counts + _SMOOTHING
+    shares: Doubles = smoothed / smoothed.sum(axis=2, keepdims=True)
+    return shares
+
+
+@kernel
+def count_orientations(before: Bytes, after: Bytes, first: Ints, entries: Ints) -> Ints:
+    """Count these entries' orientations, in both directions. `first` groups their occurrences."""
+    counts = np.zeros((len(entries), 2, ORIENTATIONS), np.int64)
+    for k in range(len(entries)):
+        for row in range(first[entries[k]], first[entries[k] + 1]):
+            counts[k, 0, before[row]] += 1
+            counts[k, 1, after[row]] += 1
+    return counts
 
 
 def jumps(links: Links) -> Ints:

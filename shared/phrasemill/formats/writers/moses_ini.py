@@ -16,17 +16,17 @@ MIN_DISTORTION_LIMIT, MAX_DISTORTION_LIMIT, _LIMIT_PER_JUMP = 6, 20, 4
 
 # By feature. `training.fit_decoder_weights` finds those that suit several corpora at once.
 PHRASE_WEIGHTS = {
-    "WordPenalty0": [-1.25],
-    "PhrasePenalty0": [0.6],
-    "TranslationModel0": [0.2, 0.11, 0.44, 0.14, 0.03],
-    "LexicalReordering0": [0.31, 0.14, 0.49, 0.41, 0.12, 0.55],
-    "Distortion0": [0.03],
+    "WordPenalty0": [-0.99],
+    "PhrasePenalty0": [0.8],
+    "TranslationModel0": [0.31, 0.11, 0.44, 0.07, 0.0],
+    "LexicalReordering0": [0.37, 0.2, 0.62, 0.48, 0.24, 0.41],
+    "Distortion0": [0.01],
     "LM0": [0.5],
 }
 RULE_WEIGHTS = {
     "WordPenalty0": [-1.0],
     "PhrasePenalty0": [0.2],
-    "TranslationModel0": [0.2, 0.11, 0.44, 0.14, 0.03],
+    "TranslationModel0": [0.25, 0.11, 0.4, 0.1, 0.0],
     "TranslationModel1": [0.0],
     "LM0": [0.5],
 }
