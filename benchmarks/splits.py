@@ -43,7 +43,8 @@ class Split:
 
     def workspace(self, *flags: str) -> Path:
         """Return the workspace of the training set under these flags, making it the first time."""
-        if not (workspace := self.folder / "".join(["workspace", *flags])).exists():
+        workspace: Path = self.folder / "".join(["workspace", *flags])
+        if not workspace.exists():
             run_quietly(*PHRASEMILL, "run", self.corpus, *self.reading, *flags, "-w", workspace)
         return workspace
 
