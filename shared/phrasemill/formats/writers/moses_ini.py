@@ -14,11 +14,12 @@ POP_LIMIT, TABLE_LIMIT = 400, 20
 # point, so the limit is a multiple of how far the corpus's own links jump on average.
 MIN_DISTORTION_LIMIT, MAX_DISTORTION_LIMIT, _LIMIT_PER_JUMP = 6, 20, 4
 
-# By feature. `training.fit_decoder_weights` finds those that suit several corpora at once.
+# By feature. `training.fit_decoder_weights` finds those that suit several corpora at once. The
+# fifth score, the filter's, gets none there, and has a small one here for corpora with false pairs.
 PHRASE_WEIGHTS = {
     "WordPenalty0": [-0.99],
     "PhrasePenalty0": [0.8],
-    "TranslationModel0": [0.31, 0.11, 0.44, 0.07, 0.0],
+    "TranslationModel0": [0.31, 0.11, 0.44, 0.07, 0.1],
     "LexicalReordering0": [0.37, 0.2, 0.62, 0.48, 0.24, 0.41],
     "Distortion0": [0.01],
     "LM0": [0.5],
@@ -26,7 +27,7 @@ PHRASE_WEIGHTS = {
 RULE_WEIGHTS = {
     "WordPenalty0": [-1.0],
     "PhrasePenalty0": [0.2],
-    "TranslationModel0": [0.25, 0.11, 0.4, 0.1, 0.0],
+    "TranslationModel0": [0.25, 0.11, 0.4, 0.1, 0.1],
     "TranslationModel1": [0.0],
     "LM0": [0.5],
 }
