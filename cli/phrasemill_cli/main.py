@@ -15,6 +15,7 @@ from phrasemill_cli.commands import (
     align,
     backup,
     check,
+    detokenize,
     evaluate,
     export,
     filter,
@@ -48,7 +49,13 @@ _SECTIONS: dict[str, list[Any]] = {
     "Make a table, and use it": [run.run, lookup.lookup, export.export, status.status],
     "Keep it current": [serve.serve, ingest.ingest, serve.worker, serve.coordinator],
     "Improve it": [evaluate.evaluate, verdict.app, train.app],
-    "With no workspace": [align.align, filter.filter, read.read, tokenize.tokenize],
+    "With no workspace": [
+        align.align,
+        filter.filter,
+        read.read,
+        tokenize.tokenize,
+        detokenize.detokenize,
+    ],
     "Look after a workspace": [forget.forget, rebuild.rebuild, check.check, backup.backup],
 }
 for section, commands in _SECTIONS.items():

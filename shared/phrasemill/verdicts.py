@@ -23,17 +23,12 @@ def check_phrase(text: str) -> str:
         raise ValueError("it is empty; give a word or a phrase")
     if len(text) > MAX_QUERY_LENGTH:
         raise ValueError(f"it has over {MAX_QUERY_LENGTH} characters; give a word or a phrase")
-    return _check_unicode(text)
-
-
-def _check_unicode(text: str) -> str:
     if without_surrogates(text) != text:
         raise ValueError("it is not valid Unicode; send it as UTF-8")
     return text
 
 
 Phrase = Annotated[str, AfterValidator(check_phrase)]
-Sentence = Annotated[str, AfterValidator(_check_unicode)]
 
 
 class Judgement(BaseModel):
@@ -59,6 +54,3 @@ class Judged(BaseModel):
 class TermLists(BaseModel):
     terms: list[Phrase] | None = Field(default=None, description="Translate these, in this order.")
     exclude: list[Phrase] = Field(default=[], description="Leave these out.")
-    test_set: list[Sentence] | None = Field(
-        default=None, description="Cut a decoder's table down to the phrases of these sentences."
-    )

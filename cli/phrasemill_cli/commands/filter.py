@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from phrasemill.api.configuration import ConfigSpec
+from phrasemill.api.decoder_options import TableKind
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
@@ -17,6 +18,7 @@ from phrasemill.settings import FilterKind, Settings
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
+from phrasemill_cli.options.decoder_flags import Pruning
 from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import check_output
 from phrasemill_coordinator.workspace import WorkspaceReader
@@ -25,10 +27,11 @@ from phrasemill_coordinator.workspace import WorkspaceReader
 def filter(
     context: typer.Context,
     *,
-    table: Annotated[
+    file: Annotated[
         str,
         typer.Argument(
-            help="A Moses phrase or rule table, plain or compressed. - is standard input."
+            metavar="TABLE",
+            help="A Moses phrase or rule table, plain or compressed. - is standard input.",
         ),
     ],
     output: Annotated[
@@ -39,6 +42,7 @@ def filter(
         float | None,
         option("--min-score P", "Drop lines under this.  [default: 0.5, or the regression's cut]"),
     ] = None,
+    pruning: Pruning,
     dictionary: flags.Dictionaries = None,
     encoding: flags.Encoding = None,
     location: groups.FolderOrUrl,
@@ -46,13 +50,16 @@ def filter(
     """Keep the good lines of another tool's table, unchanged.
 
     The evidence is the table's own scores and links, any --dictionary, and, if one is named, a
-    workspace's word model, dictionaries and verdicts.
+    workspace's word model, dictionaries and verdicts. For a decoder, add --table decoder, which
+    keeps the lines that it will use.
 
     \b
+      phrasemill filter phrase-table.gz --table decoder -o pruned.gz
       phrasemill filter phrase-table.gz -o smaller.gz
       phrasemill filter rule-table.gz -w phrasemill-workspace --filter naive-bayes
     """
     from phrasemill.formats.files.raw_lines import raw_lines
+    from phrasemill.pruning.input_phrases import InputPhrases
     from phrasemill.scoring.filter_models import FilterModel, built_in_model
     from phrasemill.text.dictionary import Dictionary
     from phrasemill.text.folding import Folding
@@ -60,14 +67,19 @@ def filter(
     from phrasemill.word_model.saved_model import SavedModel
     from phrasemill_filter.features.dictionary import DictionaryTrie
     from phrasemill_filter.features.words import WordResources
+    from phrasemill_filter.moses_tables.decoder_pruning import prune_lines
     from phrasemill_filter.moses_tables.table_filter import TableFilter
 
     Selection(min_score=min_score)  # Raises unless it is a probability.
+    options = pruning.options
+    is_for_decoder = options.table is TableKind.DECODER or bool(options.keep)
+    if is_for_decoder and min_score is not None:
+        raise UsageError("--min-score is for --table entries. Size a decoder's table with --keep.")
     spec = ConfigSpec(dictionaries=dictionary or (), encoding=encoding)
     if output:
         if output.suffix[1:].lower() in list(FileType):
             raise UsageError(f"-o {output}: the lines stay in Moses's format. Give another name.")
-        check_output(output, location, [table, *spec.files])
+        check_output(output, location, [file, *spec.files, *pruning.files])
 
     def query(workspace: WorkspaceReader) -> tuple[FilterModel, list[Judgement], bytes]:
         model_file = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
@@ -84,11 +96,19 @@ def filter(
         stored, counts = [saved.dictionary], [saved.counts]
     merged = Dictionary.merge([*spec.read_dictionaries(settings.pair, notify).values(), *stored])
     resources = WordResources(counts, DictionaryTrie.of(merged), settings.tokenizer)
-    table_filter = TableFilter(model, resources, verdicts, min_score, Folding.by_side(settings))
-    lines = table_filter.filter_lines(without_surrogates(table), raw_lines(table), notify)
+    phrases = InputPhrases(options.test_set) if options.test_set else None
+    foldings, name = Folding.by_side(settings), without_surrogates(file)
+    table_filter = TableFilter(model, resources, verdicts, min_score, foldings, phrases)
+    if is_for_decoder:
+        blocks = table_filter.scored_blocks(name, raw_lines(file), notify)
+        lines = prune_lines(blocks, table_filter, options.keep)
+    else:
+        lines = table_filter.filter_lines(name, raw_lines(file), notify)
     write_output(output, lines)
     kept, dropped = table_filter.kept, table_filter.dropped
     total = kept + dropped
     notify(f"Kept {kept:,} of {counted(total, 'line')}: {dropped / total:.1%} fewer.")
     if table_filter.malformed:
         notify(f"Left out {counted(table_filter.malformed, 'malformed line')} as well.")
+    if dropped and not is_for_decoder and min_score != 0:
+        notify("Note: a decoder needs many of the dropped lines. --table decoder keeps those.")

@@ -25,4 +25,5 @@ def forget(
     check_corpus_name(corpus)
     with location.open(EmbeddedStack()) as workspace:
         pairs = workspace.forget(corpus)
-    print(printable(f"Forgot corpus {corpus!r} and its {counted(pairs, 'pair')}."))
+    content = f" and its {counted(pairs, 'pair')}" if pairs else ""
+    print(printable(f"Forgot corpus {corpus!r}{content}."))

@@ -14,6 +14,7 @@ from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups, settings_file
 from phrasemill_cli.options.flags import option
+from phrasemill_cli.options.monolingual_flags import Monolingual, add_monolingual, read_monolingual
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def ingest(
     location: groups.FolderOrUrl,
     settings: groups.ReadingSettings,
     storing: groups.Storing,
+    monolingual: Monolingual = None,
 ) -> None:
     """Send pairs to a service. With none on the workspace, do the work here.
 
@@ -45,8 +47,15 @@ def ingest(
       phrasemill ingest translations.log --follow --url http://127.0.0.1:8470
     """
     inputs = replace(storing, names=files or ())
-    if not inputs.all_names:
+    if not inputs.all_names and not monolingual:
         raise UsageError("Name a file of sentence pairs: phrasemill ingest FILE")
+    if follow and monolingual:
+        raise UsageError("--follow reads a file of pairs. Give --monolingual in another command.")
+    text = read_monolingual(monolingual, inputs)
+    if not inputs.all_names:
+        with location.open() as workspace:
+            add_monolingual(text, workspace)
+        return
     ignored = settings_file.given_keys(context, _OTHER_SETTINGS + _RESOURCES)
     if ignored and not location.url and not location.exists():
         raise UsageError(
@@ -65,9 +74,11 @@ def ingest(
             resolved = inputs.settings_for(remote.settings(), settings, notify)
             ready = inputs.validate(resolved, notify)
             _print_result(remote.ingest(ready, wait=wait), "searchable" if wait else "accepted")
+            add_monolingual(text, remote)
     else:
-        with location.run(inputs, ConfigSpec(settings), EmbeddedStack()) as workspace:
-            summary = workspace.finish_run()
+        with location.run(inputs, ConfigSpec(settings), EmbeddedStack()) as owned:
+            add_monolingual(text, owned)
+            summary = owned.finish_run()
             print_summary(summary, location.path)
 
 

@@ -11,6 +11,7 @@ from phrasemill.errors import UsageError
 from phrasemill_cli.display.run_summary import print_summary
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.decoder_flags import DecoderExport
+from phrasemill_cli.options.monolingual_flags import Monolingual, add_monolingual, read_monolingual
 from phrasemill_cli.options.output_check import check_output
 
 
@@ -28,6 +29,7 @@ def run(
     output: flags.Output = None,
     format: flags.Format = None,
     storing: groups.Storing,
+    monolingual: Monolingual = None,
     configuration: groups.Configuration,
     selection: groups.Thresholds,
     decoder: DecoderExport,
@@ -40,6 +42,7 @@ def run(
 
     \b
       phrasemill run corpus.tsv --pair zh-en -o phrase-table.gz
+      phrasemill run corpus.tsv --pair zh-en --format moses-system -o system
       phrasemill run corpus.zh corpus.en -o phrases.tsv
       phrasemill run memory.tmx --format glossary -o terms.xlsx
       phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
@@ -57,9 +60,16 @@ def run(
 
         check_folder(output)
     elif output:
-        names = [*inputs.all_names, *configuration.files, *decoder.files]
+        names = [
+            *inputs.all_names,
+            *configuration.files,
+            *decoder.files,
+            *filter(None, [monolingual]),
+        ]
         check_output(output, location, names, makes_workspace=True)
+    text = read_monolingual(monolingual, inputs)
     with location.run(inputs, configuration, stack) as workspace:
+        add_monolingual(text, workspace)
         print_summary(
             workspace.finish_run(OutputSpec(output, kind, selection)), location.path, output
         )

@@ -51,7 +51,12 @@ def _status_lines(state: "Status") -> list[str]:
         kinds = ["", *format_table([("Kind", "Workers", "Queued", ""), *rows], "<>><")]
     corpora = [(c.name, f"{c.pairs:,}", f"{c.rejected:,}", f"{c.pending:,}") for c in state.corpora]
     header = ("Corpus", "Pairs", "Rejected", "Pending")
-    lines = [*format_table(totals, "<><"), *kinds, "", *format_table([header, *corpora], "<>>>")]
+    table: list[tuple[str, ...]] = [header, *corpora]
+    if any(corpus.monolingual for corpus in state.corpora):
+        column = ["Monolingual", *(f"{corpus.monolingual:,}" for corpus in state.corpora)]
+        table = [(*row, cell) for row, cell in zip(table, column, strict=True)]
+    alignments = "<".ljust(len(table[0]), ">")
+    lines = [*format_table(totals, "<><"), *kinds, "", *format_table(table, alignments)]
     trained = f", trained on {counted(state.filter_labels, 'label')}" if state.filter_labels else ""
     lines.append(f"\nFilter: {state.filter}{trained}")
     if state.dictionaries:

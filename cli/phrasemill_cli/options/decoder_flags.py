@@ -67,9 +67,10 @@ DecoderExport = Annotated[DecoderFlags, Group(_decoder_export)]
 
 def _source_sentences(name: str, encoding: str | None) -> Iterator[str]:
     """Yield a file's lines. A second column, as of reference translations, is left out."""
+    from phrasemill.api.sentences import sentence_fault
     from phrasemill.formats.files.text_file import TextFile
 
     for number, line, fault in (file := TextFile(name, encoding)).lines():
-        if fault:
-            raise PhrasemillError(f"{file.name}, line {number}: {fault}.")
+        if reason := fault or sentence_fault(line):
+            raise PhrasemillError(f"{file.name}, line {number}: {reason}.")
         yield line.partition("\t")[0]

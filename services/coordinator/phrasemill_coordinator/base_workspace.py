@@ -15,16 +15,22 @@ from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
+    from phrasemill.api.sentences import MonolingualPart, PartReceipt
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
     from phrasemill_coordinator.dispatch.dispatcher import RequestBuilder
 
 
 class BaseWorkspace(Queries, ABC):
-    """Implements the part of `Workspace` that changes verdicts and the filter."""
+    """Implements the part of `Workspace` that changes verdicts, the filter and monolingual text."""
 
     def settings(self) -> Settings:
         with self.database.transaction() as catalog:
             return stored_settings(catalog)
+
+    def add_monolingual(self, part: "MonolingualPart") -> "PartReceipt":
+        from phrasemill_coordinator.ingest.monolingual import add_part  # Loads Arrow.
+
+        return add_part(self.database, self._input_transaction, part)
 
     def judge(self, verdicts: Sequence[Judgement]) -> int:
         with self._scoring_transaction() as catalog:
@@ -46,6 +52,10 @@ class BaseWorkspace(Queries, ABC):
     @abstractmethod
     def call(self, build_request: "RequestBuilder", kinds: Sequence[str]) -> Message:
         """Have these kinds of worker answer a request, which stores nothing."""
+
+    @abstractmethod
+    def _input_transaction(self) -> AbstractContextManager[Transaction]:
+        """Return a transaction in which an input may be added, and may replace a corpus."""
 
     @abstractmethod
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:

@@ -218,6 +218,9 @@ class LocalWorkspace(BaseWorkspace):
         assert self._pool, "the workspace was opened without workers"
         return self._pool
 
+    def _input_transaction(self) -> AbstractContextManager[Transaction]:
+        return self.database.write_transaction()
+
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.database.transaction()
 

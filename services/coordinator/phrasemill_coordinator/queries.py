@@ -80,6 +80,12 @@ class Queries:
         with self.database.transaction() as catalog:
             return table_warning(SnapshotSpec.of(catalog, selection.corpora), kind, selection)
 
+    def detokenize(self, lines: Sequence[str], language: str | None) -> list[str]:
+        from phrasemill_coordinator.exports.detokenization import detokenize_lines
+
+        with self.database.transaction() as catalog:
+            return detokenize_lines(catalog, self.reducers, lines, language)
+
     def check(self) -> CheckReport:
         from phrasemill_coordinator.maintenance.check import check
 

@@ -216,6 +216,12 @@ class Service(BaseWorkspace):
             with suppress(StorageError, OSError):  # It is still among the problems.
                 self.live.try_write()
 
+    @contextmanager
+    def _input_transaction(self) -> Iterator[Transaction]:
+        self.live.check_disk_space()
+        with self.live.write_transaction() as catalog, self.live.track_removals(catalog):
+            yield catalog
+
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
         return self.live.scoring_transaction()
 

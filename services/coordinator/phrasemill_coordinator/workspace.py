@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from phrasemill.api.remote_workspace import RemoteWorkspace
     from phrasemill.api.replies import CheckReport, Entry, RunSummary, Status, Uploaded
     from phrasemill.api.selection import Selection
+    from phrasemill.api.sentences import MonolingualPart, PartReceipt
     from phrasemill.scoring.filter_models import FilterModel
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
     from phrasemill.settings import FilterKind, Settings
@@ -64,6 +65,9 @@ class WorkspaceReader(Protocol):
     def table_warning(self, kind: ExportFormat, selection: Selection) -> str:
         """Return a line that says why an export is poor for decoding, or else ""."""
 
+    def detokenize(self, lines: Sequence[str], language: str | None) -> list[str]:
+        """Return lines of tokens as text, written as the workspace's own is in that language."""
+
     def filter(self, kind: FilterKind | None) -> FilterModel:
         """Return the workspace's filter of that kind or, with None, the one in use."""
 
@@ -85,6 +89,9 @@ class Workspace(WorkspaceReader, Protocol):
 
     def ingest(self, inputs: Sequence[ReadyInput], *, wait: bool) -> Uploaded:
         """Store all of the inputs or none. With `wait`, return once they are searchable."""
+
+    def add_monolingual(self, part: MonolingualPart) -> PartReceipt:
+        """Store one part of an input of monolingual text."""
 
     def forget(self, corpus: str) -> int:
         """Take a corpus out, and return the number of pairs that it had."""

@@ -43,6 +43,7 @@ _FUNCTIONS = {
     "CountNgrams": "language_model_jobs:count_ngrams",
     "MergeWords": "language_model_jobs:merge_words",
     "WriteNgrams": "language_model_jobs:write_ngrams",
+    "CountForms": "written_forms:count_written_forms",
     "MakeOverview": "overviews:make_overview",
 }
 
@@ -51,7 +52,8 @@ def handler(broker: "Broker") -> "Handler":
     """Return the function that does a reducer's jobs, each in the store that it names."""
     import phrasemill.messages.export  # So that their requests can be unpacked.
     import phrasemill.messages.language_model
-    import phrasemill.messages.read  # noqa: F401
+    import phrasemill.messages.read
+    import phrasemill.messages.written_forms  # noqa: F401
 
     def handle(request: ReduceRequest) -> Reduced:
         if not (request.store and (store := reachable_store(request.store))):

@@ -17,6 +17,7 @@ from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple
+from phrasemill.api.sentences import check_sentences, in_parts
 from phrasemill.errors import UsageError, describe_errors
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.verdicts import Judgement
@@ -70,6 +71,14 @@ class Client:
                 pass
         return total
 
+    def add_monolingual(self, corpus: str, sentences: Iterable[str]) -> int:
+        """Add text of the target language for the language model, and return how many sentences.
+
+        Blank ones are left out. Many go in several posts, so after a failure some may be stored.
+        """
+        parts = in_parts(check_sentences(sentences))
+        return sum(self._remote.add_sentences(corpus, part) for part in parts)
+
     def lookup(
         self,
         text: str,
@@ -114,7 +123,7 @@ class Client:
         """
         if table not in (None, *TableKind):
             raise UsageError(f"{table!r} is not a table. They are {', '.join(TableKind)}.")
-        sentences = None if test_set is None else check_test_set(as_tuple(test_set))
+        sentences = None if test_set is None else check_test_set(check_sentences(test_set))
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
         selection = replace(
@@ -132,6 +141,11 @@ class Client:
         kind, selection = resolve_format(Path(path), named, selection)
         chunks = self._remote.export(kind, selection)
         save_export(Path(path), kind, chunks, self._remote.verdicts, warnings.warn)
+
+    def detokenize(self, sentences: Iterable[str], *, language: str | None = None) -> list[str]:
+        """Return lines of tokens as text, in the target language unless another is named."""
+        parts = in_parts(check_sentences(sentences))
+        return [line for part in parts for line in self._remote.detokenize(part, language)]
 
     def judge(self, source: str, target: str, verdict: str) -> None:
         """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""

@@ -15,6 +15,7 @@ from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Receipt, Status, Uploaded
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
+from phrasemill.api.sentences import AddedSentences, MonolingualPart, PartReceipt, Sentences
 from phrasemill.errors import LostUploadError
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.verdicts import Judged, Judgement, Judgements
@@ -70,6 +71,10 @@ class RemoteWorkspace:
     def table_warning(self, kind: ExportFormat, selection: Selection) -> str:
         query = _export_query(kind, selection)
         return self.connection.call(str, "GET", "/internal/table-warning", **query)
+
+    def detokenize(self, lines: Sequence[str], language: str | None) -> list[str]:
+        body, call = Sentences(sentences=list(lines)), partial(self.connection.call, untimed=True)
+        return call(Sentences, "POST", "/v1/detokenize", body, language=language).sentences
 
     def explanation_input(
         self, text: str, selection: Selection, *, reverse: bool
@@ -155,6 +160,15 @@ class RemoteWorkspace:
         body = json.dumps({"pairs": [dict(zip(fields, p, strict=False)) for p in pairs]}).encode()
         route = f"{_corpus_route(corpus)}/pairs"
         return self.connection.call(Receipt, "POST", route, body, key=secrets.token_hex(16))
+
+    def add_monolingual(self, part: MonolingualPart) -> PartReceipt:
+        return self.connection.call(PartReceipt, "POST", "/internal/monolingual", part)
+
+    def add_sentences(self, corpus: str, sentences: list[str]) -> int:
+        """Post monolingual text, under a key that makes a retried post count once."""
+        route, body = f"{_corpus_route(corpus)}/sentences", Sentences(sentences=sentences)
+        key = secrets.token_hex(16)
+        return self.connection.call(AddedSentences, "POST", route, body, key=key).accepted
 
     def poll_pending(
         self, corpus: str, batches: tuple[int, int] | None, warn: Callable[[str], None]

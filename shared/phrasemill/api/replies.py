@@ -51,6 +51,7 @@ class Corpus(BaseModel):
     pairs: int
     rejected: int
     pending: int
+    monolingual: int = Field(default=0, description="Sentences that have no translation.")
 
 
 class Status(BaseModel):

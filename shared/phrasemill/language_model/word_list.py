@@ -39,6 +39,11 @@ class WordList(NamedTuple):
         hashes, *text = decompress_columns(data)
         return cls(hashes, Strings(*text))
 
+    def among(self, hashes: Hashes) -> "WordList":
+        """Return only the words that have one of these hashes."""
+        chosen = np.flatnonzero(np.isin(self.hashes, hashes))
+        return WordList(self.hashes[chosen], self.text.take(chosen))
+
     def to_bytes(self) -> bytes:
         return compress_columns([self.hashes, *self.text])
 

@@ -23,8 +23,8 @@ from phrasemill.storage.snapshot import SnapshotSpec
 from phrasemill.storage.store.files import FileRef
 from phrasemill.table.entry_tally import Tally
 
-# Rough sizes, by which work is divided: a sentence's n-grams, and its consistent phrase pairs.
-ROWS_PER_SENTENCE, _CONSISTENT_PER_PAIR = 25, 100
+# Rough sizes, by which work is divided.
+_NGRAMS_PER_SENTENCE, _CONSISTENT_PER_PAIR, _CHARACTERS_PER_NGRAM = 25, 100, 4
 
 
 class ExportSpec(Reduced):
@@ -40,12 +40,21 @@ class ExportSpec(Reduced):
         least = _CONSISTENT_PER_PAIR if is_extracted else 0
         return {b.batch: max(b.occurrences, least * b.pairs) for b in self.snapshot.batches}
 
+    def text_sizes(self) -> tuple[dict[int, int], dict[int, int]]:
+        """Return about how many n-grams each batch has, and each monolingual file by its index."""
+        batches, files = self.snapshot.batches, self.snapshot.monolingual
+        return (
+            {batch.batch: _NGRAMS_PER_SENTENCE * batch.pairs for batch in batches},
+            {k: text.characters // _CHARACTERS_PER_NGRAM for k, text in enumerate(files)},
+        )
+
     @property
     def size(self) -> int:
         """Return about how many rows the export has to sort."""
         has_text = self.format and self.format.has_language_model
-        sentences = sum(text.sentences for text in self.snapshot.monolingual) if has_text else 0
-        return sum(self.batch_sizes().values()) + ROWS_PER_SENTENCE * sentences
+        return sum(
+            [*self.batch_sizes().values(), *(self.text_sizes()[1].values() if has_text else ())]
+        )
 
 
 class ExportRequest(ReduceRequest):

@@ -6,7 +6,6 @@ It is stored as it was given, and tokenized when it is read, so `rebuild` has no
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from phrasemill.languages import base_language
 from phrasemill.storage.corpus_names import inputs_of
 from phrasemill.storage.database import Transaction, sql_in
 from phrasemill.storage.manifest import FILE_COLUMNS
@@ -17,17 +16,17 @@ COLUMN = "sentence"  # The one column of its Parquet files.
 
 class MonolingualFile(NamedTuple):
     file: FileRef
-    sentences: int
+    characters: int
 
 
 def monolingual_files(
-    catalog: Transaction, language: str, corpora: Sequence[str] = ()
+    catalog: Transaction, side: int, corpora: Sequence[str] = ()
 ) -> list[MonolingualFile]:
-    """Return the files that these corpora, or else all, have in a language."""
+    """Return the files that these corpora, or else all, have on one side."""
     chosen = sql_in("input", inputs_of(catalog, corpora)) if corpora else "admitted"
     sql = f"""
-        SELECT sentences, {FILE_COLUMNS} FROM monolingual JOIN inputs USING (input)
-        JOIN files USING (path) WHERE language = ? AND {chosen} ORDER BY input, part
+        SELECT characters, {FILE_COLUMNS} FROM monolingual JOIN inputs USING (input)
+        JOIN files USING (path) WHERE side = ? AND {chosen} ORDER BY input, part
     """
-    rows = catalog.rows(sql, base_language(language))
-    return [MonolingualFile(FileRef(*fields), sentences) for sentences, *fields in rows]
+    rows = catalog.rows(sql, side)
+    return [MonolingualFile(FileRef(*fields), characters) for characters, *fields in rows]

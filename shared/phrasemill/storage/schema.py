@@ -47,9 +47,9 @@ CREATE TABLE receipts (
 CREATE INDEX receipts_by_corpus ON receipts (corpus);
 -- The documents that an input's pairs were found in. The source is side 0.
 CREATE TABLE documents (input INTEGER, side INTEGER, name TEXT, path TEXT);
--- The files of an input of monolingual text. The language has no variant.
+-- The files of an input of monolingual text. It comes as the target, until a rebuild turns it.
 CREATE TABLE monolingual (
-    input INTEGER, part INTEGER, language TEXT, sentences INTEGER, path TEXT,
+    input INTEGER, part INTEGER, side INTEGER, sentences INTEGER, characters INTEGER, path TEXT,
     PRIMARY KEY (input, part)
 ) WITHOUT ROWID;
 

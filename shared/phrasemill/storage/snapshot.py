@@ -45,7 +45,7 @@ class SnapshotSpec(NamedTuple):
             manifest.label_names(catalog),
             manifest.has_both_trees(catalog),
             manifest.searchable(catalog, corpora),
-            monolingual_files(catalog, stored_settings(catalog).pair.target, corpora),
+            monolingual_files(catalog, 1, corpora),
         )
 
 

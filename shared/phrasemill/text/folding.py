@@ -75,6 +75,14 @@ class Folding(NamedTuple):
             text = text.replace("I", "ı")
         return text.replace("İ", "i").lower()
 
+    def capitalize(self, word: str) -> str:
+        """Return a word with its first letter in upper case."""
+        if self.language in _WITH_DOTLESS_I and word.startswith("i"):
+            return f"İ{word[1:]}"
+        if self.language == "nl" and word.startswith("ij"):
+            return f"IJ{word[2:]}"
+        return word[:1].title() + word[1:]
+
     def table_form(self, sentence: str, *, tokenized: bool = False) -> str:
         """Return the tokens as the phrase table has them, with a space between each two.
 

@@ -13,6 +13,7 @@ from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.resources import dictionaries, filters
 from phrasemill_coordinator.catalog import entry_count
 from phrasemill_coordinator.catalog.inputs.corpora import REJECT_COLUMNS, as_reject
+from phrasemill_coordinator.catalog.inputs.monolingual_inputs import sentences_by_corpus
 from phrasemill_coordinator.catalog.realignment import realignment_limit
 
 _CORPORA = """
@@ -38,8 +39,15 @@ def status(catalog: Transaction) -> Status:
     """Return a workspace's status. Only the catalog is read, and of its batches only the due."""
     waiting = catalog.rows(_PENDING)
     pending = {name: pairs for name, pairs, _ in waiting}
+    monolingual = sentences_by_corpus(catalog)
     corpora = [
-        Corpus(name=name, pairs=pairs, rejected=rejected, pending=pending.get(name, 0))
+        Corpus(
+            name=name,
+            pairs=pairs,
+            rejected=rejected,
+            pending=pending.get(name, 0),
+            monolingual=monolingual.get(name, 0),
+        )
         for name, pairs, rejected in catalog.rows(_CORPORA)
     ]
     now, model = time.time(), filters.in_use(catalog)

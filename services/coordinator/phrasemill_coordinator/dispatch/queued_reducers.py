@@ -5,7 +5,12 @@ from concurrent.futures import Future
 from typing import Any
 
 from phrasemill.errors import PhrasemillError, StoreUnavailableError
-from phrasemill.messages import export, language_model, read  # noqa: F401 (so that their replies can be unpacked)
+from phrasemill.messages import (  # noqa: F401 (so that their replies can be unpacked)
+    export,
+    language_model,
+    read,
+    written_forms,
+)
 from phrasemill.messages.reduce import ReduceRequest
 from phrasemill.runtime import worker_registry
 from phrasemill.runtime.worker_kinds import REDUCER

@@ -5,7 +5,6 @@ from typing import Any
 
 from phrasemill.errors import ConflictError
 from phrasemill.messages import language_model as jobs
-from phrasemill.messages.export import ROWS_PER_SENTENCE
 from phrasemill.numeric.external_sort import group_batches
 from phrasemill.storage.store.files import FileRef
 from phrasemill_coordinator.exports.open_export import OpenExport, partition_rows
@@ -39,10 +38,10 @@ def write_language_model(export: OpenExport) -> list[FileRef]:
 
 def text_parts(export: OpenExport) -> Iterator[dict[str, Any]]:
     """Yield the fields of a `TextRequest` for each part of the snapshot's text."""
-    batches, monolingual = export.spec.snapshot.batches, export.spec.snapshot.monolingual
-    sentences = [*(batch.pairs for batch in batches), *(text.sentences for text in monolingual)]
-    size = partition_rows(ROWS_PER_SENTENCE * sum(sentences)) // ROWS_PER_SENTENCE
-    for group in group_batches({batch.batch: batch.pairs for batch in batches}, size):
+    by_batch, by_file = export.spec.text_sizes()
+    rows = partition_rows(sum(by_batch.values()) + sum(by_file.values()))
+    for group in group_batches(by_batch, rows):
         yield {**export.common, "batches": group, "monolingual": []}
-    for group in group_batches(dict(enumerate(text.sentences for text in monolingual)), size):
-        yield {**export.common, "batches": [], "monolingual": [monolingual[k].file for k in group]}
+    for group in group_batches(by_file, rows):
+        files = [export.spec.snapshot.monolingual[k].file for k in group]
+        yield {**export.common, "batches": [], "monolingual": files}

@@ -18,9 +18,11 @@ from phrasemill.api.decoder_options import (
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
 from phrasemill.api.selection import Selection
+from phrasemill.api.sentences import PART_CHARACTERS, ExportLists, Sentences
+from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 from phrasemill.settings import MAX_QUERY_LENGTH, FilterKind
-from phrasemill.verdicts import Judgement, TermLists
+from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.http.downloads import Downloads
 from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.queries import Queries
@@ -64,6 +66,7 @@ def routes(queries: Queries) -> APIRouter:
     router = APIRouter(route_class=BoundedRoute)
     exports, backups = Downloads("exports"), Downloads("backups")
     checking = asyncio.Lock()  # A check takes as much memory as an export.
+    detokenizing = asyncio.Lock()  # So does this.
 
     @router.get("/v1/status")
     def status() -> Status:
@@ -88,7 +91,7 @@ def routes(queries: Queries) -> APIRouter:
 
     @router.post("/v1/export", response_class=StreamingResponse)
     def export_terms(
-        body: TermLists,
+        body: ExportLists,
         selection: Exported,
         format: ExportFormat,
         file_type: FileType | None = None,
@@ -100,6 +103,20 @@ def routes(queries: Queries) -> APIRouter:
             decoder = replace(selection.decoder, test_set=check_test_set(body.test_set))
             lists = replace(lists, decoder=decoder)
         return export(lists, format, file_type)
+
+    @router.post("/v1/detokenize")
+    async def detokenize(
+        body: Sentences,
+        language: Annotated[
+            str | None, Query(max_length=40, description="By default, the target's.")
+        ] = None,
+    ) -> Sentences:
+        """Lines of tokens as text, with the case and spacing that the workspace's own text has."""
+        if sum(map(len, body.sentences)) > PART_CHARACTERS:
+            raise UsageError(f"sentences: send at most {PART_CHARACTERS:,} characters at once.")
+        async with detokenizing:
+            lines = await run_in_threadpool(queries.detokenize, body.sentences, language)
+        return Sentences.model_construct(sentences=lines)
 
     @router.get("/v1/verdicts")
     def verdicts() -> list[Judgement]:

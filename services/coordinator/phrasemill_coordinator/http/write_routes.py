@@ -8,9 +8,11 @@ from fastapi import APIRouter, Header, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
 from phrasemill.api.ingest import upload_messages
-from phrasemill.api.ingest.input_specs import check_corpus_name
+from phrasemill.api.ingest.input_specs import Mode, check_corpus_name
+from phrasemill.api.ingest.monolingual_input import MonolingualInput
 from phrasemill.api.ingest.posted_pairs import PairList
 from phrasemill.api.replies import Forgotten, Pending, Receipt
+from phrasemill.api.sentences import AddedSentences, MonolingualPart, PartReceipt, Sentences
 from phrasemill.formats.files.text_file import Position
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
@@ -44,6 +46,13 @@ def routes(service: Service) -> APIRouter:
         return service.posts.accept(Post(check_corpus_name(name), ORIGIN, items, idempotency_key))[
             0
         ]
+
+    @router.post("/corpora/{name}/sentences")
+    def add_sentences(name: str, body: Sentences, idempotency_key: Key = None) -> AddedSentences:
+        """Add monolingual text of the target language to a corpus, for the language model."""
+        text = MonolingualInput.of(name, ORIGIN, Mode.APPEND, lambda: body.sentences)
+        text.send(service.add_monolingual, lambda note: None, idempotency_key)
+        return AddedSentences(accepted=text.sentences)
 
     @router.get("/corpora/{name}/pending")
     async def pending(
@@ -121,6 +130,10 @@ def internal_routes(service: Service) -> APIRouter:
     @router.delete("/uploads/{upload}")
     def abandon(upload: str) -> None:
         service.uploads.abandon(upload)
+
+    @router.post("/monolingual")
+    def add_monolingual(part: MonolingualPart) -> PartReceipt:
+        return service.add_monolingual(part)
 
     @router.get("/following")
     def following(corpus: str, path: str) -> upload_messages.FollowState:

@@ -10,7 +10,9 @@ from phrasemill.storage.database import Transaction
 from phrasemill_coordinator.catalog.inputs import corpora
 
 
-def choose(catalog: Transaction, specs: Sequence[InputSpec], notify: Notify) -> list[bool]:
+def choose(
+    catalog: Transaction, specs: Sequence[InputSpec], notify: Notify, items: str = "pairs"
+) -> list[bool]:
     """Return for each spec whether its input is to be stored. Raise if one must be refused."""
     holders, sizes = corpus_names.digests(catalog), corpus_names.sizes(catalog)
     chosen: list[bool] = []
@@ -20,7 +22,7 @@ def choose(catalog: Transaction, specs: Sequence[InputSpec], notify: Notify) -> 
         chosen.append(mode is not Mode.NEW or holder is None)
         if not chosen[-1]:
             notify(
-                f"Skipped {file}: the workspace already has these pairs, as corpus {holder!r}. "
+                f"Skipped {file}: the workspace already has these {items}, as corpus {holder!r}. "
                 "(--append would count them again.)"
             )
             continue
@@ -28,16 +30,17 @@ def choose(catalog: Transaction, specs: Sequence[InputSpec], notify: Notify) -> 
             raise ConflictError(
                 f"The workspace already has a corpus named {corpus!r}, with other content than "
                 f"{file}. Add --replace if this is a newer version of it, --append if these are "
-                "further pairs, or --corpus NAME to keep the two apart."
+                f"further {items}, or --corpus NAME to keep the two apart."
             )
         if corpus in first_file:
             notify(f"{file} goes into corpus {corpus!r} with {first_file[corpus]}.")
         elif mode is Mode.REPLACE and corpus in sizes:
-            notify(f"Replacing corpus {corpus!r}, and its {sizes[corpus]:,} pairs.")
+            content = f", and its {sizes[corpus]:,} pairs" if sizes[corpus] else ""
+            notify(f"Replacing corpus {corpus!r}{content}.")
         elif mode is Mode.REPLACE:
             message = f"There is no corpus {corpus!r} to replace, so {file} is added."
             if holder:
-                message += f" Corpus {holder!r} has the same pairs, which now count twice."
+                message += f" Corpus {holder!r} has the same {items}, which now count twice."
             notify(message)
         first_file.setdefault(corpus, file)
         if digest:

@@ -38,7 +38,8 @@ _RULES = {
     """,
     "the file {} is in use, but is not counted so": """
         SELECT path FROM batch_files UNION SELECT path FROM index_files
-        UNION SELECT path FROM model_parts EXCEPT SELECT path FROM files WHERE holders > 0
+        UNION SELECT path FROM model_parts UNION SELECT path FROM monolingual
+        EXCEPT SELECT path FROM files WHERE holders > 0
     """,
     "the catalog is damaged: {}. Go back to a backup": """
         SELECT quick_check FROM pragma_quick_check WHERE quick_check != 'ok'

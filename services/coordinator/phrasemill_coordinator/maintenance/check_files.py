@@ -10,6 +10,7 @@ from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.store.files import FileKind, FileRef
 from phrasemill.system.threads import map_waiting, ordered_map
+from phrasemill_coordinator.catalog.inputs.monolingual_inputs import corpus_with
 
 _MAX_INPUTS_SHOWN = 5
 _CONTENTS = {
@@ -44,6 +45,12 @@ def damaged_files(catalog: Transaction) -> Iterator[str]:
 def _describe_loss(catalog: Transaction, file: FileRef) -> str:
     """Say what a file had, and how to get that back."""
     kind = FileKind(file.path.partition("/")[0])
+    if kind is FileKind.MONOLINGUAL:
+        corpus = shlex.quote(corpus_with(catalog, file.path) or "")
+        return (
+            "It had the only copy of some monolingual text. Copy it from a backup's store, or "
+            f"`phrasemill forget {corpus}` and add that corpus again"
+        )
     holders = catalog.values("SELECT batch FROM batch_files WHERE path = ?", file.path)
     if not (batches := manifest.batches(catalog, holders)):
         whole = "index, which look-ups need" if kind is FileKind.INDEX else "word model"

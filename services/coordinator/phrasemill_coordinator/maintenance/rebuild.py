@@ -53,6 +53,8 @@ def start_again(database: Database, configuration: Configuration) -> None:
         new.set_metadata(metadata.SETTINGS, settings._asdict())
         entry_count.record_change(new)
         _copy_inputs(old, new, is_swapped)
+        if is_swapped:
+            new.execute("UPDATE monolingual SET side = 1 - side")
         filters.use(new, filters.of_kind(old, configuration.filter or filters.in_use(old).kind))
         verdicts.record_again(new, is_swapped=is_swapped)
         _widen_receipts(new)
@@ -63,9 +65,12 @@ def start_again(database: Database, configuration: Configuration) -> None:
 
 
 def _copy_inputs(old: Transaction, new: Transaction, is_swapped: bool) -> None:
-    """Store every input again, under the new settings."""
+    """Store every input of pairs again, under the new settings."""
     settings, read_pairs = stored_settings(new), lru_cache(2)(partial(_batch_pairs, old))
-    inputs = old.rows("SELECT input, corpus, file, digest, pairs FROM inputs ORDER BY input")
+    inputs = old.rows(
+        "SELECT input, corpus, file, digest, pairs FROM inputs "
+        "WHERE input NOT IN (SELECT input FROM monolingual) ORDER BY input"
+    )
     writer = new_batches.InputWriter(new, settings, [pairs for *_, pairs in inputs])
     for number, corpus, file, digest, _ in inputs:
         slices = old.rows(

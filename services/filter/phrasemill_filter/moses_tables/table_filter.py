@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.formats.moses_escaping import RULE_GAP, escape
 from phrasemill.ml.prediction import Predictor
-from phrasemill.numeric.arrays import Doubles
+from phrasemill.numeric.arrays import Bools, Doubles, Ints
+from phrasemill.pruning.input_phrases import InputPhrases
 from phrasemill.scoring.entry_counts import SCORE_DIGITS
 from phrasemill.scoring.filter_models import FilterModel, NetworkFilter, RegressionFilter
 from phrasemill.text.folding import ANY_LANGUAGE, Foldings
 from phrasemill.text.phrase_ids import GAP, has_swapped_gaps, spelling, with_plain_gaps
+from phrasemill.text.tokens import Tokens
 from phrasemill.verdicts import Judgement, Verdict
 from phrasemill.word_model.layout import Row
 from phrasemill_filter.classifiers.factory import classifier_of
@@ -30,6 +34,17 @@ _MAX_BLOCK_CELLS = 2_000_000
 _MIN_KNOWN_SHARE = 0.3
 
 
+class ScoredBlock(NamedTuple):
+    """Holds some lines of a table, with what is known of each."""
+
+    raw: list[bytes]
+    lines: Sequence[TableLine]
+    columns: LineBlock
+    scores: Doubles
+    verdicts: Ints  # 1 if a person has accepted it, -1 if rejected, and otherwise 0.
+    is_wanted: Bools  # False if there is a test set, and that cannot use it.
+
+
 class TableFilter:
     """A filter that keeps the lines that score at least `min_score`, and counts all lines.
 
@@ -43,37 +58,56 @@ class TableFilter:
         verdicts: Iterable[Judgement],
         min_score: float | None,
         foldings: Foldings = (ANY_LANGUAGE, ANY_LANGUAGE),
+        input_phrases: InputPhrases | None = None,
     ) -> None:
         self.kept = self.dropped = self.malformed = 0
         self._model, self._resources, self._foldings = model, resources, foldings
         default = THRESHOLD if isinstance(model, NetworkFilter) else model.threshold
         self._min_score = default if min_score is None else min_score
-        self._verdicts = {_verdict_key(v, foldings): v.verdict != Verdict.REJECT for v in verdicts}
+        self._verdicts = {
+            _verdict_key(v, foldings): -1 if v.verdict == Verdict.REJECT else 1 for v in verdicts
+        }
+        self._input_phrases = input_phrases
         self._known = np.zeros((2, 2), np.int64)  # By side: tokens that the model knows, and all.
 
     def filter_lines(
         self, name: str, lines: Iterable[bytes], notify: Callable[[str], None]
     ) -> Iterator[bytes]:
         """Yield the kept lines, byte for byte. Blank and malformed lines are left out."""
-        raw, parsed, cells = [], [], 0
+        for block in self.scored_blocks(name, lines, notify):
+            passes = np.where(block.verdicts, block.verdicts > 0, block.scores >= self._min_score)
+            yield self.select(block.raw, passes & block.is_wanted)
+
+    def select(self, lines: Sequence[bytes], keeps: Bools) -> bytes:
+        """Return the lines that are to be kept, and add all to the totals."""
+        self.kept += int(keeps.sum())
+        self.dropped += int((~keeps).sum())
+        return b"".join(compress(lines, keeps.tolist()))
+
+    def scored_blocks(
+        self, name: str, lines: Iterable[bytes], notify: Callable[[str], None]
+    ) -> Iterator[ScoredBlock]:
+        """Yield the table's well-formed lines, some at a time, with their scores."""
+        raw, parsed, cells, has_lines = [], [], 0, False
         for number, line in enumerate(lines, 1):
             try:
                 if line.strip():
                     parsed.append(parse_line(line.decode("utf-8-sig", "replace")))
                     raw.append(line)
                     cells += (parsed[-1].source.count(" ") + 1) * (parsed[-1].target.count(" ") + 1)
+                    has_lines = True
             except ValueError as error:
                 self.malformed += 1
                 if self.malformed <= MAX_REPORTS:
                     notify(f"Left out {name}, line {number}: {error}.")
-                elif not (parsed or self.kept or self.dropped):
+                elif not has_lines:
                     break
             if len(raw) == BLOCK_LINES or cells > _MAX_BLOCK_CELLS:
-                yield b"".join(compress(raw, self._decide(parsed)))
+                yield self._score(raw, parsed)
                 raw, parsed, cells = [], [], 0
         if raw:
-            yield b"".join(compress(raw, self._decide(parsed)))
-        if not self.kept + self.dropped:
+            yield self._score(raw, parsed)
+        if not has_lines:
             raise PhrasemillError(
                 f"{name} has no line of a Moses table. Name one, plain or gzipped."
             )
@@ -83,22 +117,21 @@ class TableFilter:
                 "the same languages, in the same order."
             )
 
-    def _decide(self, lines: Sequence[TableLine]) -> list[bool]:
-        """Return whether to keep each line, and add the lines to the totals."""
+    def _score(self, raw: list[bytes], lines: Sequence[TableLine]) -> ScoredBlock:
         block = LineBlock.of(lines, self._resources)
-        scores = line_scores(block, self._model).round(SCORE_DIGITS)
-        keeps: list[bool] = (scores >= self._min_score).tolist()
+        verdicts, is_wanted = np.zeros(len(lines), np.int64), np.ones(len(lines), np.bool_)
         if self._verdicts:
-            keys = (_line_key(line, self._foldings) for line in lines)
-            keeps = list(map(self._verdicts.get, keys, keeps))
+            verdicts[:] = [self._verdicts.get(_line_key(line, self._foldings), 0) for line in lines]
+        if self._input_phrases:
+            sources = Tokens.of([line.source for line in lines], _as_in_table)
+            is_wanted = self._input_phrases.covers(sources)
         if self._resources.model:
             words = block.batch.words
             for k, side in enumerate((words.source, words.target)):
                 occurrences = words.model_row(Row.OCCURRENCES + k, side.keys)
                 self._known[k] += np.count_nonzero(occurrences), side.first[-1]
-        self.kept += sum(keeps)
-        self.dropped += len(keeps) - sum(keeps)
-        return keeps
+        scores = line_scores(block, self._model).round(SCORE_DIGITS)
+        return ScoredBlock(raw, lines, block, scores, verdicts, is_wanted)
 
 
 def line_scores(block: LineBlock, model: FilterModel) -> Doubles:
@@ -135,3 +168,7 @@ def _line_key(line: TableLine, foldings: Foldings) -> tuple[str, str, bool]:
         spelling(line.target, foldings[1]),
         gaps != sorted(gaps),
     )
+
+
+def _as_in_table(sources: str) -> str:
+    return escape(sources).replace(GAP_MARK, RULE_GAP)

@@ -51,6 +51,13 @@ def segment(text: str) -> list[str]:
     return [text] if len(text) > _MAX_WORD_LENGTH else list(_likeliest_split(text))
 
 
+def is_particle_of(before: str, token: str) -> bool:
+    """Return whether a token is a particle that `segment` would have cut from the one before."""
+    if token not in _PARTICLES or not (before[-1].isalnum() or before[-1] in ")}%"):
+        return False
+    return not "가" <= before[-1] <= "힣" or _agrees(before[-1], token)
+
+
 @lru_cache(100_000)
 def _likeliest_split(word: str) -> tuple[str, ...]:
     # A particle alone follows a number, a placeholder or a word in Latin letters.

@@ -1,0 +1,79 @@
+"""Monolingual text on its way to a workspace, from a file or from a program."""
+
+import hashlib
+import secrets
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import PurePath
+from typing import NamedTuple
+
+from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
+from phrasemill.api.reporter import Notify
+from phrasemill.api.sentences import MonolingualPart, PartReceipt, in_parts, sentence_fault
+from phrasemill.errors import NothingToReadError, PhrasemillError
+from phrasemill.formats.files.input_file import STANDARD_INPUT
+from phrasemill.formats.files.text_file import TextFile
+from phrasemill.text.tokenizer import tidy
+
+
+class MonolingualInput(NamedTuple):
+    """Holds text that has been read to its end once, and a way to read it again."""
+
+    spec: InputSpec
+    sentences: int
+    read: Callable[[], Iterable[str]]
+
+    @classmethod
+    def of(
+        cls, corpus: str, origin: str, mode: Mode, read: Callable[[], Iterable[str]]
+    ) -> "MonolingualInput":
+        """Describe the text that `read` gives, without its blank lines."""
+        digest, count = hashlib.sha256(b"monolingual\n"), 0
+        for sentence in filter(tidy, read()):
+            digest.update(f"{sentence}\n".encode())
+            count += 1
+        spec = InputSpec(check_corpus_name(corpus), origin, digest.hexdigest(), mode)
+        return cls(spec, count, lambda: filter(tidy, read()))
+
+    @classmethod
+    def of_file(cls, file: TextFile, corpus: str | None, mode: Mode) -> "MonolingualInput":
+        """Check a file of sentences. By default, its corpus has the file's whole name."""
+        is_stdin = file.name == STANDARD_INPUT
+        if corpus is None:
+            corpus = "stdin" if is_stdin else PurePath(file.name).name
+        mode = Mode.APPEND if is_stdin and mode is Mode.NEW else mode
+        text = cls.of(corpus, file.name, mode, partial(_lines, file))
+        if not text.sentences:
+            raise NothingToReadError(f"{file.name} has no sentence. Write one on each line.")
+        return text
+
+    def send(
+        self, add: Callable[[MonolingualPart], PartReceipt], notify: Notify, key: str | None = None
+    ) -> bool:
+        """Hand over each part, and return whether the text was wanted. One `key` counts once."""
+        upload, sent = key or secrets.token_hex(16), 0
+        for number, sentences in enumerate(in_parts(self.read())):
+            sent += len(sentences)
+            part = MonolingualPart(
+                upload=upload,
+                spec=self.spec,
+                number=number,
+                is_last=sent == self.sentences,
+                sentences=sentences,
+            )
+            receipt = add(part)
+            for note in receipt.notes:
+                notify(note)
+            if not receipt.is_wanted or part.is_last:
+                return receipt.is_wanted
+        if sent:
+            raise PhrasemillError(f"{self.spec.file} changed while it was read. Give it again.")
+        return False
+
+
+def _lines(file: TextFile) -> Iterator[str]:
+    """Yield a file's lines, or raise at the first that cannot be used."""
+    for number, line, fault in file.lines():
+        if reason := fault or sentence_fault(line):
+            raise PhrasemillError(f"{file.name}, line {number}: {reason}.")
+        yield line

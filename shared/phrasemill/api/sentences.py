@@ -1,0 +1,82 @@
+"""The requests that carry sentences of one language: monolingual text, and tokens to detokenize."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, Field
+
+from phrasemill.api.ingest.input_specs import InputSpec
+from phrasemill.errors import UsageError
+from phrasemill.system.surrogates import without_surrogates
+from phrasemill.verdicts import TermLists
+
+MAX_SENTENCE_CHARACTERS = 100_000
+# Of one part. It bounds the memory of a job that reads it, and keeps a request within its limit.
+PART_CHARACTERS, PART_SENTENCES = 1_000_000, 20_000
+
+
+def sentence_fault(text: str) -> str | None:
+    """Return why some text cannot be a sentence, with the remedy, or None if it can."""
+    if len(text) > MAX_SENTENCE_CHARACTERS:
+        return f"it has over {MAX_SENTENCE_CHARACTERS:,} characters; split it into sentences"
+    return None if without_surrogates(text) == text else "it is not valid Unicode; send it as UTF-8"
+
+
+def check_sentences(sentences: Iterable[str]) -> Iterator[str]:
+    """Yield a program's sentences, or raise at the first that is none."""
+    for index, text in enumerate([sentences] if isinstance(sentences, str) else sentences):
+        if fault := sentence_fault(text) if isinstance(text, str) else "it is not a string":
+            raise UsageError(f"Sentence {index}: {fault}.")
+        yield text
+
+
+def _validate(text: str) -> str:
+    if fault := sentence_fault(text):
+        raise ValueError(fault)
+    return text
+
+
+Sentence = Annotated[str, AfterValidator(_validate)]
+
+
+class Sentences(BaseModel):
+    sentences: list[Sentence]
+
+
+class ExportLists(TermLists):
+    test_set: list[Sentence] | None = Field(
+        default=None, description="Cut a decoder's table down to the phrases of these sentences."
+    )
+
+
+class AddedSentences(BaseModel):
+    accepted: int = Field(description="Those that are not blank. They are on disk.")
+
+
+class MonolingualPart(BaseModel):
+    """One part of an input of monolingual text, which counts once its last part has come."""
+
+    upload: str  # The same in each part.
+    spec: InputSpec
+    number: int = Field(ge=0, lt=1 << 31)
+    is_last: bool
+    sentences: list[Sentence]
+
+
+class PartReceipt(BaseModel):
+    is_wanted: bool  # False if the workspace has the same text already.
+    notes: list[str]
+
+
+def in_parts(sentences: Iterable[str]) -> Iterator[list[str]]:
+    """Yield the sentences in lists that each fit in one request."""
+    part: list[str] = []
+    characters = 0
+    for sentence in sentences:
+        if len(part) == PART_SENTENCES or (part and characters + len(sentence) > PART_CHARACTERS):
+            yield part
+            part, characters = [], 0
+        part.append(sentence)
+        characters += len(sentence)
+    if part:
+        yield part

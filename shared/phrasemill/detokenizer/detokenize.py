@@ -1,0 +1,62 @@
+"""The restoring of text from tokens, by rules and by any counts of how a corpus writes them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import regex
+
+from phrasemill.detokenizer.spacing import QUOTATION_MARKS, separators
+from phrasemill.detokenizer.written_forms import Contexts, WrittenForms
+from phrasemill.formats.moses_escaping import unescape
+from phrasemill.text.folding import Folding
+from phrasemill.text.tokenizer import split_at_spaces
+
+_SENTENCE_ENDS = frozenset(".!?")
+_WORD = regex.compile(r"[\p{L}\p{N}%{$]")  # Or a placeholder, which may stand for a capital.
+_ENGLISH_CAPITAL = regex.compile(r"i|(?:mr|mrs|ms|dr|prof|st|jr|sr)\.")
+
+
+def as_sentences(lines: Sequence[str]) -> list[str]:
+    """Return a decoder's lines as tokenized sentences, without Moses's escapes."""
+    return [split_at_spaces(unescape(line)) for line in lines]
+
+
+def contexts_of(sentences: Sequence[str], folding: Folding) -> Contexts:
+    return Contexts.of(list(filter(None, sentences)), folding)
+
+
+def detokenize(
+    sentences: Sequence[str], folding: Folding, forms: WrittenForms | None = None
+) -> list[str]:
+    """Return each sentence as text. `forms` must have counted the sentences' own contexts."""
+    contexts: Iterator[tuple[int, ...]] = iter(())
+    if forms:
+        contexts = zip(
+            *(column.tolist() for column in contexts_of(sentences, folding)), strict=True
+        )
+    texts = []
+    for sentence in sentences:
+        tokens = sentence.split(" ") if sentence else []
+        words, gaps = tokens.copy(), ["", *separators(tokens, folding.language)]
+        for k, (*word_contexts, spacing) in enumerate(islice(contexts, len(tokens))):
+            assert forms
+            if tokens[k] == folding.lower(tokens[k]):  # Any case that it has is kept.
+                words[k] = forms.form(*word_contexts) or tokens[k]
+            if k and QUOTATION_MARKS.isdisjoint(tokens[k - 1 : k + 1]):
+                gaps[k] = {True: "", False: " ", None: gaps[k]}[forms.is_attached(spacing)]
+        capitalized = _with_capitals(words, gaps, folding)
+        texts.append("".join(chain.from_iterable(zip(gaps, capitalized, strict=False))))
+    return texts
+
+
+def _with_capitals(words: Sequence[str], gaps: Sequence[str], folding: Folding) -> Iterator[str]:
+    """Yield the words, with a capital for each that begins a sentence."""
+    begins = True
+    for k, word in enumerate(words):
+        # "Why?" he asked. And example.com.
+        if k and not gaps[k] and words[k - 1] in _SENTENCE_ENDS:
+            begins = words[k - 1] == "." and not _WORD.match(word)
+        is_english_capital = folding.language == "en" and _ENGLISH_CAPITAL.fullmatch(word)
+        is_plain = word == folding.lower(word) and "://" not in word
+        yield folding.capitalize(word) if is_english_capital or (begins and is_plain) else word
+        begins = word in _SENTENCE_ENDS or (begins and not _WORD.match(word))
