@@ -118,3 +118,34 @@ def _rule(source, target, links, outer, gaps):
         return None
     swapped = len(gaps) == 2 and (gaps[0][0] < gaps[1][0]) != (gaps[0][2] < gaps[1][2])
     return *(" ".join([*side, "[X]"]) for side in sides), swapped
+
+
+def reference_reordering_table(pairs, max_length, *, skips_unlinked=False):
+    """Return the sorted lines of Moses's msd-bidirectional-fe table."""
+    counts = defaultdict(Counter)
+    for source, target, links in pairs:
+        corners = {*links, (-1, -1), (len(source), len(target))}
+        for a, b, c, d in reference_spans(len(source), len(target), links, max_length, tight=False):
+            left, right, above, below = a - 1, b + 1, c - 1, d + 1
+            if skips_unlinked:
+                left, right = (
+                    max(i for i, _ in corners if i < a),
+                    min(i for i, _ in corners if i > b),
+                )
+                above, below = (
+                    max(j for _, j in corners if j < c),
+                    min(j for _, j in corners if j > d),
+                )
+            start = "".join(
+                f"{escape(' '.join(s))} ||| " for s in (source[a : b + 1], target[c : d + 1])
+            )
+            counts[start]["before", (left, above) in corners, (right, above) in corners] += 1
+            counts[start]["after", (right, below) in corners, (left, below) in corners] += 1
+    lines = []
+    for start, seen in counts.items():
+        scores, total = [], seen.total() // 2
+        for direction in ("before", "after"):
+            monotone, swap = seen[direction, True, False], seen[direction, False, True]
+            scores += [(n + 0.5) / (total + 1.5) for n in (monotone, swap, total - monotone - swap)]
+        lines.append(start + " ".join(f"{score:g}" for score in scores))
+    return sorted(lines, key=str.encode)

@@ -1,4 +1,4 @@
-"""People's verdicts on translations, and their lists of terms."""
+"""People's verdicts on translations."""
 
 from enum import StrEnum
 from typing import Annotated
@@ -49,8 +49,3 @@ class Judgements(BaseModel):
 
 class Judged(BaseModel):
     changed: int = Field(description="How many were not in force already.")
-
-
-class TermLists(BaseModel):
-    terms: list[Phrase] | None = Field(default=None, description="Translate these, in this order.")
-    exclude: list[Phrase] = Field(default=[], description="Leave these out.")

@@ -30,7 +30,8 @@ def test_run_writes_a_table_and_a_summary(travel):
     assert lines == sorted(lines, key=str.encode)
     assert lines == phrasemill("export", "--format", "moses", "-w", folder).stdout.splitlines()
     status = as_json("status", "-w", folder)
-    hidden = status["phrases"] - len(lines)
+    whole = phrasemill("export", "--table", "decoder", "--all", "-w", folder).stdout.splitlines()
+    hidden = len(whole) - len(lines)
     assert f"{status['pairs']} pairs, 0 rejected." in result.stdout
     assert f"{len(lines):,} entries kept, {hidden:,} hidden" in result.stdout
     assert all(stage in result.stderr for stage in ("Aligning", "Extracting", "Filtering"))

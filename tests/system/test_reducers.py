@@ -21,7 +21,7 @@ from phrasemill.settings import Extraction
 from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.dispatch.reducers import Reducers
-from phrasemill_coordinator.exports import export_jobs
+from phrasemill_coordinator.exports import open_export
 from phrasemill_coordinator.exports.summary_entries import MAX_SAMPLES
 from phrasemill_coordinator.ingest import large_inputs
 from phrasemill_coordinator.scheduling.batch_policy import BatchPolicy
@@ -44,8 +44,8 @@ def divide_finely(monkeypatch):
     """Make a few pairs take as many jobs as a large corpus does."""
     monkeypatch.setattr(validation, "LARGE_BYTES", 1)
     monkeypatch.setattr(large_inputs, "CHUNK_BYTES", 700)
-    monkeypatch.setattr(export_jobs, "MIN_ROWS", 300)
-    monkeypatch.setattr(export_jobs, "_SLICE_ROWS", 10)
+    monkeypatch.setattr(open_export, "MIN_ROWS", 300)
+    monkeypatch.setattr(open_export, "_SLICE_ROWS", 10)
 
 
 def run(folder, names, stack, spec=SPEC):

@@ -27,10 +27,9 @@ from phrasemill_coordinator.workspace import WorkspaceReader
 def filter(
     context: typer.Context,
     *,
-    file: Annotated[
+    table: Annotated[
         str,
         typer.Argument(
-            metavar="TABLE",
             help="A Moses phrase or rule table, plain or compressed. - is standard input.",
         ),
     ],
@@ -79,7 +78,7 @@ def filter(
     if output:
         if output.suffix[1:].lower() in list(FileType):
             raise UsageError(f"-o {output}: the lines stay in Moses's format. Give another name.")
-        check_output(output, location, [file, *spec.files, *pruning.files])
+        check_output(output, location, [table, *spec.files, *pruning.files])
 
     def query(workspace: WorkspaceReader) -> tuple[FilterModel, list[Judgement], bytes]:
         model_file = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
@@ -97,13 +96,13 @@ def filter(
     merged = Dictionary.merge([*spec.read_dictionaries(settings.pair, notify).values(), *stored])
     resources = WordResources(counts, DictionaryTrie.of(merged), settings.tokenizer)
     phrases = InputPhrases(options.test_set) if options.test_set else None
-    foldings, name = Folding.by_side(settings), without_surrogates(file)
+    foldings, name = Folding.by_side(settings), without_surrogates(table)
     table_filter = TableFilter(model, resources, verdicts, min_score, foldings, phrases)
     if is_for_decoder:
-        blocks = table_filter.scored_blocks(name, raw_lines(file), notify)
+        blocks = table_filter.scored_blocks(name, raw_lines(table), notify)
         lines = prune_lines(blocks, table_filter, options.keep)
     else:
-        lines = table_filter.filter_lines(name, raw_lines(file), notify)
+        lines = table_filter.filter_lines(name, raw_lines(table), notify)
     write_output(output, lines)
     kept, dropped = table_filter.kept, table_filter.dropped
     total = kept + dropped

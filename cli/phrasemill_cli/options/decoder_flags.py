@@ -25,7 +25,7 @@ class DecoderFlags(NamedTuple):
 
 
 def _pruning(
-    table: Annotated[
+    table_kind: Annotated[
         TableKind | None,
         option(
             "--table KIND",
@@ -43,7 +43,7 @@ def _pruning(
     encoding: flags.Encoding = None,
 ) -> DecoderFlags:
     """Return which table is wanted, and how it is pruned."""
-    options = DecoderOptions(table, None if keep is None else parse_share(keep))
+    options = DecoderOptions(table_kind, None if keep is None else parse_share(keep))
     if test_set is None:
         return DecoderFlags(options, [])
     sentences = check_test_set(_source_sentences(test_set, encoding), test_set)

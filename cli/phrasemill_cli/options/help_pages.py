@@ -16,7 +16,7 @@ _FLAG_SECTIONS = {
     "Phrases": "filter",
     "Syntax": "source_chunker target_chunker",
     "Which entries": "all min_score min_count top label head",
-    "For a decoder": "table keep test_set order",
+    "For a decoder": "table_kind keep test_set order",
     "Running": "workspace url workers redis model_cap log_format config help",
 }
 _SECTION_OF = {name: title for title, names in _FLAG_SECTIONS.items() for name in names.split()}

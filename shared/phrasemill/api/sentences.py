@@ -1,4 +1,4 @@
-"""The requests that carry sentences of one language: monolingual text, and tokens to detokenize."""
+"""The requests that carry text of one language: sentences to store or detokenize, and lists."""
 
 from collections.abc import Iterable, Iterator
 from typing import Annotated
@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, Field
 from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.errors import UsageError
 from phrasemill.system.surrogates import without_surrogates
-from phrasemill.verdicts import TermLists
+from phrasemill.verdicts import Phrase
 
 MAX_SENTENCE_CHARACTERS = 100_000
 # Of one part. It bounds the memory of a job that reads it, and keeps a request within its limit.
@@ -43,7 +43,9 @@ class Sentences(BaseModel):
     sentences: list[Sentence]
 
 
-class ExportLists(TermLists):
+class TermLists(BaseModel):
+    terms: list[Phrase] | None = Field(default=None, description="Translate these, in this order.")
+    exclude: list[Phrase] = Field(default=[], description="Leave these out.")
     test_set: list[Sentence] | None = Field(
         default=None, description="Cut a decoder's table down to the phrases of these sentences."
     )

@@ -46,7 +46,7 @@ def _separator(
     if _TIBETAN_LETTER.match(before[-1]) and _TIBETAN_LETTER.match(after):
         return "་"
     if language == "fr" and (after in _SPACED_IN_FRENCH or before == "«"):
-        return "" if before in "!?" else " "
+        return "" if {before, after} <= {"!", "?"} else " "
     is_attached = before_opens or after_opens is False or _is_attached(before, after, language)
     return "" if is_attached else " "
 

@@ -18,7 +18,7 @@ from phrasemill.api.decoder_options import (
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
 from phrasemill.api.selection import Selection
-from phrasemill.api.sentences import PART_CHARACTERS, ExportLists, Sentences
+from phrasemill.api.sentences import PART_CHARACTERS, Sentences, TermLists
 from phrasemill.errors import UsageError
 from phrasemill.formats.file_types import FileType
 from phrasemill.settings import MAX_QUERY_LENGTH, FilterKind
@@ -91,7 +91,7 @@ def routes(queries: Queries) -> APIRouter:
 
     @router.post("/v1/export", response_class=StreamingResponse)
     def export_terms(
-        body: ExportLists,
+        body: TermLists,
         selection: Exported,
         format: ExportFormat,
         file_type: FileType | None = None,

@@ -20,7 +20,12 @@ from phrasemill.word_model.layout import UNIT, Row
 from phrasemill.word_model.passes import Layer
 from phrasemill_coordinator.catalog.inputs.new_batches import inbox_pairs
 
-_ALL_KINDS = set(FileKind) - {FileKind.MODEL, FileKind.INDEX, FileKind.SCRATCH}
+_ALL_KINDS = set(FileKind) - {
+    FileKind.MODEL,
+    FileKind.INDEX,
+    FileKind.MONOLINGUAL,
+    FileKind.SCRATCH,
+}
 
 Lengths = tuple[Ints, Ints]  # The number of tokens in each source, and in each target.
 
