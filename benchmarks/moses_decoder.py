@@ -30,7 +30,8 @@ DEFAULT_RULE_WEIGHTS = {
     "TranslationModel0": [0.2] * 4,
     "TranslationModel1": [1.0],
 }
-N_BEST, MAX_ITERATIONS, RESTARTS = 100, 8, 4
+# With no random directions, the restarts seldom win, and every seed gives the same weights.
+N_BEST, MAX_ITERATIONS, RESTARTS, RANDOM_DIRECTIONS = 100, 10, 10, 5
 _FIXED_WEIGHT = "UnknownWordPenalty0= 1"
 
 Hypothesis = tuple[int, str, tuple[float, ...]]  # Its sentence's number, its text and its features.
@@ -102,8 +103,8 @@ class Decoder:
         self._run(
             "extractor", *files, "-r", "references", "-n", "n-best", "--binary", folder=folder
         )
-        search = "-d", len(values), "-n", RESTARTS, "-r", seed, "--threads", cores()
-        self._run("mert", *files, "--ifile", "start", *search, folder=folder)
+        search = "-d", len(values), "-n", RESTARTS, "-m", RANDOM_DIRECTIONS, "-r", seed
+        self._run("mert", *files, "--ifile", "start", *search, "--threads", cores(), folder=folder)
         return unflatten(list(map(float, (folder / "weights.txt").read_text().split())), start)
 
     def _run(self, program: str, *words: object, text: str = "", folder: Path | None = None) -> str:

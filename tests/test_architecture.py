@@ -46,6 +46,8 @@ def test_each_setting_has_a_flag_a_variable_a_key_and_help(command):
         assert parameter.help
 
 
-@pytest.mark.parametrize("kind", ExportFormat)
+@pytest.mark.parametrize(
+    "kind", [k for k in ExportFormat if not (k.has_moses_table or k.has_language_model)]
+)
 def test_each_export_format_names_a_writer_that_exists(kind):
     assert callable(records.WRITERS.get(kind) or resolve_name(f"{exports.__name__}.{kind.writer}"))

@@ -1,6 +1,9 @@
 """Temporary workspaces, filled through the product's own interface by real workers."""
 
 import atexit
+import gzip
+import io
+import tarfile
 import tempfile
 import weakref
 from contextlib import ExitStack
@@ -33,7 +36,15 @@ UNCONDITIONAL_FORMATS = [kind for kind in ExportFormat if not kind.startswith(("
 
 def all_exports(workspace):
     """Return the bytes of each export of a `WorkspaceReader`, by format."""
-    return {k: b"".join(workspace.export(k, Selection())) for k in UNCONDITIONAL_FORMATS}
+    exports = {k: b"".join(workspace.export(k, Selection())) for k in UNCONDITIONAL_FORMATS}
+    return exports | {"moses-system": unpack_system(exports["moses-system"])}
+
+
+def unpack_system(archive):
+    """Return a Moses system's files, decompressed, since each partition is compressed alone."""
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        files = {member.name: tar.extractfile(member).read() for member in tar}
+    return {n: gzip.decompress(data) if n.endswith(".gz") else data for n, data in files.items()}
 
 
 class SharedStack(EmbeddedStack):

@@ -106,7 +106,7 @@ def test_a_conflicting_setting_is_refused(travel):
 
 
 def test_a_reader_that_stops_early_is_no_error_to_report(travel):
-    command = shlex.join([*COMMAND, "export", "--all", "-w", str(travel[0])])
+    command = shlex.join([*COMMAND, "export", "-w", str(travel[0])])
     result = subprocess.run(f"{command} | head -1", shell=True, capture_output=True, check=True)
     assert (result.stdout.count(b"\n"), result.stderr) == (1, b"")
 

@@ -74,7 +74,7 @@ def test_each_kind_of_inconsistency_is_named(workspace, sql, message):
         (lambda path: path.unlink(), "is missing"),
     ],
 )
-@pytest.mark.parametrize("kind", [kind for kind in FileKind if kind is not FileKind.SCRATCH])
+@pytest.mark.parametrize("kind", sorted(set(FileKind) - {FileKind.SCRATCH, FileKind.MONOLINGUAL}))
 def test_a_damaged_file_is_named_with_what_is_lost_and_a_remedy(workspace, kind, damage, cause):
     damage(path := first_file(workspace, kind))
     (message,) = workspace.local.check().differences

@@ -1,7 +1,4 @@
-import gzip
-import io
 import random
-import tarfile
 
 import pytest
 from hypothesis import given, settings
@@ -20,7 +17,7 @@ from phrasemill_coordinator.exports import open_export
 from tests.corpora import as_row, linked_pairs, synthetic_pairs, write
 from tests.processes import EXAMPLE
 from tests.reference_implementations import reference_reordering_table
-from tests.workspaces import TempWorkspace, cached_workspace
+from tests.workspaces import TempWorkspace, cached_workspace, unpack_system
 
 DECODER, ENTRIES = DecoderOptions(TableKind.DECODER), DecoderOptions(TableKind.ENTRIES)
 WHOLE = {"all": True, "decoder": DECODER}
@@ -57,11 +54,7 @@ def phrase_pairs(lines):
 
 
 def system_files(workspace, **selection):
-    with tarfile.open(
-        fileobj=io.BytesIO(workspace.export_bytes("moses-system", **selection))
-    ) as tar:
-        files = {member.name: tar.extractfile(member).read() for member in tar}
-    texts = {n: gzip.decompress(data) if n.endswith(".gz") else data for n, data in files.items()}
+    texts = unpack_system(workspace.export_bytes("moses-system", **selection))
     return {name: data.decode().split("\n")[:-1] for name, data in texts.items()}
 
 

@@ -57,6 +57,8 @@ def _write_corpora():
     samples.save("memory.tmx", samples.tmx(ROWS[:20]))
     write("reviewed.tsv", [("护照", "passport", "accept")])
     write("words.tsv", [("护照", "passport")])
+    write("news.en", [["Where is my passport?"]])
+    write("output.tok", [["my passport ."]])
     for name in ("our-terms.txt", "wanted.txt", "input.txt"):
         write(name, [["护照"]])
     for folder, text in (("values", "Map"), ("values-de", "Karte")):

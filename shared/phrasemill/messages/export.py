@@ -50,16 +50,15 @@ class ExportSpec(Reduced):
 
     @property
     def size(self) -> int:
-        """Return about how many rows the export has to sort."""
+        """Return how much the export has to read: the stored occurrences, and any other n-grams."""
         has_text = self.format and self.format.has_language_model
-        return sum(
-            [*self.batch_sizes().values(), *(self.text_sizes()[1].values() if has_text else ())]
-        )
+        ngrams = sum(self.text_sizes()[1].values()) if has_text else 0
+        return sum(batch.occurrences for batch in self.snapshot.batches) + ngrams
 
 
 class ExportRequest(ReduceRequest):
     spec: FileRef
-    occurrences: int  # In the whole export.
+    occurrences: int  # The `size` of the whole export.
 
     @property
     def input_bytes(self) -> int:
