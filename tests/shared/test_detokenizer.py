@@ -27,6 +27,11 @@ def round_trip(text, language, corpus=()):
         ("en", '"Why?" he asked. "Ask Mr. \'x\' and/or the students."'),
         ("en", "The students' books & [notes]... are 3°c."),
         ("en", "%s of {Name} at https://a.org/b."),
+        ("en", "Send notes.txt to john.doe@example.com, as in the '90s. So do I. Yes."),
+        ("ru", "Книги и т. д. лежат там. Да."),
+        ("nl", "En 's ochtends."),
+        ("zh", "使用os.path模块。"),
+        ("ko", "사과 3개를 주세요."),
         ("en", "“No,” she said."),
         ("fr", "L'homme a dit : « qu'est-ce que c'est ? »"),
         ("de", "Er sagte „ja“, sie »nein«."),
@@ -48,11 +53,11 @@ def test_rules_undo_the_tokenizer(language, text):
 
 
 def test_a_corpus_gives_names_their_case_and_symbols_their_spacing():
-    corpus = ["We flew to New York.", "I have a new car, and a new iPhone.", "See NASA's a.org."]
+    corpus = ["We flew to New York.", "I have a new car, and a new iPhone.", "See NASA's ab.cd."]
     corpus += ["Cars are new.", "Cars stop. Cars go.", "Two cars"]
-    text = "Our new cars left New York, iPhone and NASA at a.org."
+    text = "Our new cars left New York, iPhone and NASA at ab.cd."
     assert round_trip(text, "en", corpus) == text
-    assert round_trip(text, "en") == "Our new cars left new york, iphone and nasa at a. Org."
+    assert round_trip(text, "en") == "Our new cars left new york, iphone and nasa at ab. Cd."
 
 
 def test_tokens_that_have_a_case_keep_it():

@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -120,6 +121,9 @@ def test_filter_prunes_another_tools_table_for_a_decoder(travel):
     assert len(kept("--keep", "50%")) == pytest.approx(len(whole) / 2, rel=0.02)
     write("test", [("我 的 护照", "my passport")])
     cut = kept("--table", "decoder", "--for", "test")
+    assert phrasemill("filter", "table", "--for", "test").stdout.splitlines() == cut
+    write("raw", [["我的护照"]])
+    assert "\n的 护照 |||" in phrasemill("filter", "table", "--for", "raw", "-w", travel).stdout
     assert cut == [line for line in pruned if f" {line.split(' ||| ')[0]} " in " 我 的 护照 "] != []
 
 
@@ -145,7 +149,24 @@ def test_bad_monolingual_text_is_refused_before_any_work():
     Path("bad").write_bytes(b"a\n\xff\n")
     flags = "--pair", "zh-en", "--encoding", "utf-8", "--monolingual", "bad"
     assert "bad, line 2" in phrasemill("run", EXAMPLE, *flags, code=1).stderr
+    Path("memory").write_text('<?xml version="1.0"?>\n<tmx version="1.4"><body/></tmx>')
+    for name in (EXAMPLE, "memory"):
+        assert "plain sentences" in phrasemill("run", EXAMPLE, *flags[:-1], name, code=2).stderr
     assert not Path("phrasemill-workspace").exists()
+
+
+def test_monolingual_text_of_the_source_language_gets_a_warning_and_makes_no_system(travel):
+    shutil.copytree(travel, "phrasemill-workspace")
+    text = write("text", [["我的护照"]])
+    assert "usual script of en" in phrasemill("ingest", "--monolingual", text).stderr
+    flags = "--format", "moses-system", "--corpus", "text", "-o", "system"
+    assert "no searchable pairs" in phrasemill("export", *flags, code=1).stderr
+    assert not Path("system").exists()
+
+
+def test_tokens_of_your_own_are_only_escaped():
+    result = phrasemill("tokenize", "--language", "en", "--tokenized", stdin="Press  [OK] a|b.")
+    assert result.stdout == "Press &#91;OK&#93; a&#124;b.\n"
 
 
 def test_a_service_gives_what_its_stopped_workspace_does():
@@ -170,7 +191,7 @@ def test_a_service_gives_what_its_stopped_workspace_does():
         service.wait_until_idle()
         assert client.detokenize(["un zorro , la mancha", ""]) == ["Un Zorro, la Mancha", ""]
         test_set = [source for source, _ in pairs[:2]]
-        client.export("system", format="moses-system", keep=0.5, test_set=test_set, order=3)
+        client.export("system", format="moses-system", keep="50%", test_set=test_set, order=3)
         by_client = read_files(Path("system"))
         phrasemill("export", "--url", url, *flags, "-o", "system")
         assert read_files(Path("system")) == by_client

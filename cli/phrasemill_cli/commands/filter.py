@@ -59,6 +59,7 @@ def filter(
     """
     from phrasemill.formats.files.raw_lines import raw_lines
     from phrasemill.pruning.input_phrases import InputPhrases
+    from phrasemill.pruning.ranks import PRUNING_NOTE, SAFE_SHARE
     from phrasemill.scoring.filter_models import FilterModel, built_in_model
     from phrasemill.text.dictionary import Dictionary
     from phrasemill.text.folding import Folding
@@ -71,7 +72,8 @@ def filter(
 
     Selection(min_score=min_score)  # Raises unless it is a probability.
     options = pruning.options
-    is_for_decoder = options.table is TableKind.DECODER or bool(options.keep)
+    is_for_decoder = bool(options.keep or options.table is TableKind.DECODER)
+    is_for_decoder |= bool(options.test_set and not options.table and min_score is None)
     if is_for_decoder and min_score is not None:
         raise UsageError("--min-score is for --table entries. Size a decoder's table with --keep.")
     spec = ConfigSpec(dictionaries=dictionary or (), encoding=encoding)
@@ -95,7 +97,9 @@ def filter(
         stored, counts = [saved.dictionary], [saved.counts]
     merged = Dictionary.merge([*spec.read_dictionaries(settings.pair, notify).values(), *stored])
     resources = WordResources(counts, DictionaryTrie.of(merged), settings.tokenizer)
-    phrases = InputPhrases(options.test_set) if options.test_set else None
+    phrases = None
+    if options.test_set:
+        phrases = InputPhrases(options.test_set, settings if counts else None)
     foldings, name = Folding.by_side(settings), without_surrogates(table)
     table_filter = TableFilter(model, resources, verdicts, min_score, foldings, phrases)
     if is_for_decoder:
@@ -111,3 +115,9 @@ def filter(
         notify(f"Left out {counted(table_filter.malformed, 'malformed line')} as well.")
     if dropped and not is_for_decoder and min_score != 0:
         notify("Note: a decoder needs many of the dropped lines. --table decoder keeps those.")
+    if options.test_set and not counts:
+        notify(
+            "With no workspace named, the file of --for was taken to be tokenized as the table is."
+        )
+    if (options.keep or 1) < SAFE_SHARE:
+        notify(PRUNING_NOTE.format(f"--keep under {SAFE_SHARE:.0%}"))

@@ -20,6 +20,9 @@ def tokenize(
     escape: Annotated[
         bool, option("--escape/--no-escape", "Write & | < > ' \" [ ] as a Moses table has them.")
     ] = True,
+    tokenized: Annotated[
+        bool, option("--tokenized", "Only escape the text, for a workspace that has this flag.")
+    ] = False,
     version: Annotated[
         int,
         option(
@@ -43,14 +46,15 @@ def tokenize(
     from phrasemill.text.tokenizer import tokenizer
 
     code = language_code(language)
-    tokenize_line, folding = tokenizer(code, version), Folding(base_language(code), version)
+    tokenize_line = tokenizer(code, version, tokenized=tokenized)
+    folding = Folding(base_language(code), version)
     text = TextFile(file, encoding, [code])
 
     def lines() -> Iterator[bytes]:
         for number, line, fault in text.lines():
             if fault:
                 notify(f"Left empty {text.name}, line {number}: {fault}.")
-            tokens = "" if fault else folding.table_form(tokenize_line(line))
+            tokens = "" if fault else folding.table_form(tokenize_line(line), tokenized=tokenized)
             yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 
     write_output(None, lines())

@@ -35,6 +35,17 @@ def read_monolingual(name: str | None, inputs: "InputFiles") -> "MonolingualInpu
 
 def add_monolingual(text: "MonolingualInput | None", workspace: Workspace) -> None:
     """Store any text that `read_monolingual` gave, and say so."""
-    if text and text.send(workspace.add_monolingual, notify):
-        sentences = counted(text.sentences, "sentence")
-        notify(printable(f"Added {sentences} of monolingual text, as corpus {text.spec.corpus!r}."))
+    if not (text and text.send(workspace.add_monolingual, notify)):
+        return
+    from phrasemill.formats.files.text_file import take_sample
+    from phrasemill.formats.languages.identification import is_in_script
+
+    corpus, sentences = text.spec.corpus, counted(text.sentences, "sentence")
+    notify(printable(f"Added {sentences} of monolingual text, as corpus {corpus!r}."))
+    if not is_in_script(
+        take_sample(text.read(), len), language := workspace.settings().pair.target
+    ):
+        notify(
+            f"Warning: it is not in the usual script of {language}, the target language. "
+            "`phrasemill forget` takes it out."
+        )

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
-from phrasemill.api.decoder_options import DecoderOptions, TableKind, check_test_set
+from phrasemill.api.decoder_options import DecoderOptions, TableKind, check_test_set, parse_share
 from phrasemill.api.export_files import save_export
 from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve_format
 from phrasemill.api.remote_workspace import RemoteWorkspace
@@ -113,16 +113,17 @@ class Client:
         parallel: bool = False,
         origins: bool = False,
         table: str | None = None,
-        keep: float | None = None,
+        keep: float | str | None = None,
         test_set: Iterable[str] | None = None,
         order: int | None = None,
     ) -> None:
         """Write a file, whole or not at all, as `phrasemill export -o` does.
 
-        `keep` is a share such as 0.5, and `test_set` has the sentences that `--for` reads.
+        `keep` is a share such as 0.5 or "50%", and `test_set` has the sentences that `--for` reads.
         """
         if table not in (None, *TableKind):
             raise UsageError(f"{table!r} is not a table. They are {', '.join(TableKind)}.")
+        share = parse_share(keep) if isinstance(keep, str) else keep
         sentences = None if test_set is None else check_test_set(check_sentences(test_set))
         if format not in (None, *ExportFormat):
             raise UsageError(f"{format!r} is not a format. They are {', '.join(ExportFormat)}.")
@@ -131,7 +132,7 @@ class Client:
             terms=None if terms is None else as_tuple(terms),
             exclude=as_tuple(exclude),
             origins=origins,
-            decoder=DecoderOptions(TableKind(table) if table else None, keep, sentences, order),
+            decoder=DecoderOptions(TableKind(table) if table else None, share, sentences, order),
         )
         named = ExportFormat(format) if format else None
         if parallel:

@@ -30,11 +30,13 @@ class DecoderOptions:
     order: int | None = None
 
     def __post_init__(self) -> None:
-        if self.keep is not None and not 0 < self.keep <= 1:
+        if self.keep is not None and not (
+            isinstance(self.keep, int | float) and 0 < self.keep <= 1
+        ):
             raise UsageError(_SHARE_REMEDY)
         if self.keep and self.table is TableKind.ENTRIES:
             raise UsageError("--keep prunes the decoder's table. Leave out --table entries.")
-        if self.order is not None and not MIN_ORDER <= self.order <= MAX_ORDER:
+        if self.order not in (None, *range(MIN_ORDER, MAX_ORDER + 1)):
             raise UsageError(f"Give --order a number from {MIN_ORDER} to {MAX_ORDER}.")
 
     @property

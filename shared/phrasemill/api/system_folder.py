@@ -28,8 +28,10 @@ def check_folder(folder: Path | None) -> Path:
         raise UsageError("A moses-system is a folder. Name it with -o DIR.")
     moses_ini.with_folder("", folder)
     existing = folder if os.path.lexists(folder) else folder.resolve().parent
-    if not (existing.is_dir() and os.access(existing, os.W_OK)):
-        raise _write_error(folder, "it is not a folder that is yours to write, nor new in one")
+    if not existing.is_dir():
+        raise _write_error(folder, f"there is no folder {existing}")
+    if not os.access(existing, os.W_OK):
+        raise _write_error(folder, f"{existing} is not yours to write")
     return folder
 
 

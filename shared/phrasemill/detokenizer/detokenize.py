@@ -13,6 +13,7 @@ from phrasemill.text.tokenizer import split_at_spaces
 
 _SENTENCE_ENDS = frozenset(".!?")
 _WORD = regex.compile(r"[\p{L}\p{N}%{$]")  # Or a placeholder, which may stand for a capital.
+_INITIAL = regex.compile(r"(?![iI])\p{LC}")  # As in z. B. and т. д.
 _ENGLISH_CAPITAL = regex.compile(r"i|(?:mr|mrs|ms|dr|prof|st|jr|sr)\.")
 
 
@@ -59,4 +60,8 @@ def _with_capitals(words: Sequence[str], gaps: Sequence[str], folding: Folding) 
         is_english_capital = folding.language == "en" and _ENGLISH_CAPITAL.fullmatch(word)
         is_plain = word == folding.lower(word) and "://" not in word
         yield folding.capitalize(word) if is_english_capital or (begins and is_plain) else word
-        begins = word in _SENTENCE_ENDS or (begins and not _WORD.match(word))
+        is_abbreviation = word == "." and k and _INITIAL.fullmatch(words[k - 1])
+        if word in _SENTENCE_ENDS:
+            begins = not is_abbreviation
+        elif _WORD.match(word):
+            begins = False

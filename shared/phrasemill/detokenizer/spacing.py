@@ -22,6 +22,13 @@ _BEFORE_NUMBER = regex.compile(r"[\p{Sc}#]")
 _ENGLISH_CLITIC = regex.compile(r"['’](?:s|re|ve|ll|d|m|t)|n['’]t", regex.IGNORECASE)
 _ELISION = regex.compile(r"\p{L}+['’]")
 _ELIDING_LANGUAGES = ("fr", "it", "ca")
+# The tokens of an e-mail address, or of a host's or a file's name with a common ending.
+_ADDRESS = regex.compile(
+    r"(?<!\S)(?:(?:[\w-]+ \. ){0,3}[\w-]+ @ |www \. )?[\w-]+ \. "
+    r"(?:com|org|net|edu|gov|info|io|txt|html?|pdf|docx?|xlsx?|csv|xml|json|py|exe|zip|png|jpe?g)(?!\S)"
+)
+# After an apostrophe, these are short for a longer word: the '90s, and Dutch 's ochtends.
+_SHORTENED = regex.compile(r"\d0s|[stn]")
 _SPACED_IN_FRENCH = frozenset(";:!?%«»")
 
 # Each mark that can open a quotation, with those that then close it.
@@ -33,10 +40,14 @@ QUOTATION_MARKS = frozenset([*_CLOSERS, "’"])
 def separators(tokens: Sequence[str], language: str) -> list[str]:
     """Return what stands between each two tokens. `language` has no variant."""
     opens = _opening_quotes(tokens)
-    return [
+    gaps = [
         _separator(before, after, language, opens.get(k), opens.get(k + 1))
         for k, (before, after) in enumerate(pairwise(tokens))
     ]
+    for match in _ADDRESS.finditer(text := " ".join(tokens)):
+        first = text.count(" ", 0, match.start())
+        gaps[first : first + match[0].count(" ")] = [""] * match[0].count(" ")
+    return gaps
 
 
 def _separator(
@@ -60,6 +71,8 @@ def _is_attached(before: str, after: str, language: str) -> bool:
         or (_BEFORE_NUMBER.fullmatch(before) and after[0].isdigit())
         or (language == "en" and _ENGLISH_CLITIC.fullmatch(after))
         or (language in _ELIDING_LANGUAGES and _ELISION.fullmatch(before))
+        or (language in _SPACELESS_LANGUAGES and before == ".")
+        or (language == "ko" and before.isdigit() and "가" <= after[0] <= "힣")
         or (language == "ko" and korean.is_particle_of(before, after))
     )
 
@@ -70,6 +83,9 @@ def _opening_quotes(tokens: Sequence[str]) -> dict[int, bool]:
     opens, unclosed = {}, list[str]()
     for k, token in enumerate(tokens):
         if token not in QUOTATION_MARKS:
+            continue
+        if token in "'’" and k + 1 < len(tokens) and _SHORTENED.fullmatch(tokens[k + 1]):
+            opens[k] = True
             continue
         if unclosed and token in _CLOSERS[unclosed[-1]]:
             opens[k] = not unclosed.pop()

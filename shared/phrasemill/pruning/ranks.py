@@ -32,6 +32,7 @@ RANKS = 1 << 16
 DEFAULT_MIN_RANK = round((_DEFAULT_MIN_USE - _LOWEST_USE) * _STEPS_PER_UNIT) << _TIE_BITS
 # A table that is pruned to less than this translates clearly worse.
 SAFE_SHARE = 0.4
+PRUNING_NOTE = "Note: {} drops pairs that a decoder needs, so this table translates worse."
 
 
 class EntryStatistics(NamedTuple):

@@ -16,7 +16,7 @@ def write_language_model(export: OpenExport) -> list[FileRef]:
         sorted_text := list(export.map(jobs.SortNgrams(**part) for part in text_parts(export)))
     ):
         raise ConflictError(
-            "There is no text to make a language model of. Add some with `phrasemill run FILE`."
+            "There is no text to make a language model of. Add pairs or monolingual text first."
         )
     runs, lists = [r.run for r in sorted_text], [export.keep(r.words) for r in sorted_text]
     partitions = export.partitions(runs, partition_rows(sum(run.blocks.rows for run in runs)))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from phrasemill.api.decoder_options import DEFAULT_ORDER
 from phrasemill.api.system_folder import ARCHIVE_ENDING, archive_member
+from phrasemill.errors import ConflictError
 from phrasemill.formats.writers import moses_ini
 from phrasemill.storage.store.files import FileRef
 from phrasemill.table.entry_tally import EntryTally
@@ -18,6 +19,8 @@ def system_chunks(export: OpenExport, tally: EntryTally) -> Iterator[bytes]:
     def member(name: str, files: list[FileRef]) -> Iterator[bytes]:
         return archive_member(name, sum(file.size for file in files), export.stream(files))
 
+    if not export.spec.snapshot.batches:
+        raise ConflictError("There are no searchable pairs to make a system of. Add some first.")
     yield from member(moses_ini.LANGUAGE_MODEL, write_language_model(export))
     counted = count_words(export)
     parts = list(export.tallied(write_table(export, counted), tally))

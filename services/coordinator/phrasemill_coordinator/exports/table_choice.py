@@ -6,7 +6,7 @@ from phrasemill.api.decoder_options import TableKind
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
 from phrasemill.errors import UsageError
-from phrasemill.pruning.ranks import SAFE_SHARE
+from phrasemill.pruning.ranks import PRUNING_NOTE, SAFE_SHARE
 from phrasemill.settings import Extraction
 from phrasemill.storage.snapshot import SnapshotSpec
 
@@ -48,7 +48,7 @@ def table_warning(snapshot: SnapshotSpec, kind: ExportFormat, selection: Selecti
         )
     if (selection.min_count or 1) > 1 or (options.keep or 1) < SAFE_SHARE:
         flag = "--min-count" if (selection.min_count or 1) > 1 else f"--keep under {SAFE_SHARE:.0%}"
-        return f"Note: {flag} drops pairs that a decoder needs, so this table translates worse."
+        return PRUNING_NOTE.format(flag)
     return ""
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from phrasemill.api.ingest.input_specs import InputSpec, Mode
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import ConflictError
+from phrasemill.plurals import counted
 from phrasemill.storage import corpus_names
 from phrasemill.storage.database import Transaction
 from phrasemill_coordinator.catalog.inputs import corpora
@@ -35,7 +36,7 @@ def choose(
         if corpus in first_file:
             notify(f"{file} goes into corpus {corpus!r} with {first_file[corpus]}.")
         elif mode is Mode.REPLACE and corpus in sizes:
-            content = f", and its {sizes[corpus]:,} pairs" if sizes[corpus] else ""
+            content = f", and its {counted(sizes[corpus], 'pair')}" if sizes[corpus] else ""
             notify(f"Replacing corpus {corpus!r}{content}.")
         elif mode is Mode.REPLACE:
             message = f"There is no corpus {corpus!r} to replace, so {file} is added."

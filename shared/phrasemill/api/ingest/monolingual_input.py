@@ -10,7 +10,8 @@ from typing import NamedTuple
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
 from phrasemill.api.reporter import Notify
 from phrasemill.api.sentences import MonolingualPart, PartReceipt, in_parts, sentence_fault
-from phrasemill.errors import NothingToReadError, PhrasemillError
+from phrasemill.errors import NothingToReadError, PhrasemillError, UsageError
+from phrasemill.formats.detection.file_format import document_format
 from phrasemill.formats.files.input_file import STANDARD_INPUT
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.text.tokenizer import tidy
@@ -38,6 +39,14 @@ class MonolingualInput(NamedTuple):
     @classmethod
     def of_file(cls, file: TextFile, corpus: str | None, mode: Mode) -> "MonolingualInput":
         """Check a file of sentences. By default, its corpus has the file's whole name."""
+        sample = file.sample()
+        if document_format(file) or 2 * sum("\t" in line.text.strip() for line in sample) > len(
+            sample
+        ):
+            raise UsageError(
+                f"{file.name} has columns or markup, and --monolingual takes plain sentences. Give "
+                "it without that flag if it has pairs, or else take its target text out first."
+            )
         is_stdin = file.name == STANDARD_INPUT
         if corpus is None:
             corpus = "stdin" if is_stdin else PurePath(file.name).name

@@ -60,7 +60,7 @@ def recognize(file: StoredFile, options: ReadOptions) -> Content:
     if kind is InputFormat.MO or (not kind and mo.is_compiled_catalog(file)):
         return Document(file, InputFormat.MO, partial(mo.read_units, file, options.encoding))
     text = _open_text(file, options)
-    kind = kind or _document_format(text) or keyed_format(text, options)
+    kind = kind or document_format(text) or keyed_format(text, options)
     if kind in _READERS:
         return Document(file, kind, partial(_READERS[kind], text), text.notes)
     if kind in KEYED_READERS:
@@ -123,7 +123,7 @@ def plain_table(file: TextFile, options: ReadOptions) -> Delimited:
     return Delimited(file, sep, is_quoted=False)
 
 
-def _document_format(file: TextFile) -> InputFormat | None:
+def document_format(file: TextFile) -> InputFormat | None:
     """Return the format of a PO or XML document, or None for other text. Refuse unknown XML."""
     if not _XML.match(file.start):
         return InputFormat.PO if po.is_catalog(file) else None
