@@ -22,7 +22,7 @@ from tests.workspaces import read_files
 def travel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("decoder")
     text = write(folder / "more.en", [["We like the McAllister hotel."], [""]])
-    output = "--format", "moses-system", "-o", folder / "system"
+    output = "--format", "moses-system", "-o", folder / "w" / "system"
     result = phrasemill(
         "run", EXAMPLE, "--pair", "zh-en", "--monolingual", text, "-w", folder / "w", *output
     )
@@ -42,7 +42,7 @@ def test_a_system_names_its_files_by_whole_paths_and_has_a_weight_for_each_score
         Path.cwd().glob("system/*")
     )
     for path, name in ((table, "TranslationModel0"), (reordering, "LexicalReordering0")):
-        assert path.read_bytes() == (travel.parent / "system" / path.name).read_bytes()
+        assert path.read_bytes() == (travel / "system" / path.name).read_bytes()
         lines = gzip.decompress(path.read_bytes()).decode().splitlines()
         (scores,) = {len(line.split(" ||| ")[2].split()) for line in lines}
         assert f"name={name} num-features={scores} " in ini

@@ -55,7 +55,6 @@ def export(
       phrasemill export --min-count 2 --top 3 -o phrases.tsv
     """
     from phrasemill.api.export_files import save_export
-    from phrasemill.api.system_folder import check_folder
 
     files = [*filter(None, [terms]), *(exclude or ())]
     if files:
@@ -74,11 +73,9 @@ def export(
     else:
         kind, selection = resolve_format(output, format, selection)
         paths = [output] if output else []
-    if kind is ExportFormat.MOSES_SYSTEM:
-        check_folder(output)
-    else:
-        for path in paths:
-            check_output(path, location, [*files, *decoder.files])
+    is_system = kind is ExportFormat.MOSES_SYSTEM
+    for path in paths:
+        check_output(path, location, [*files, *decoder.files], is_system=is_system)
 
     def write(workspace: WorkspaceReader) -> None:
         pending, pairs = workspace.backlog()

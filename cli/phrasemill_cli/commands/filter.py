@@ -30,7 +30,7 @@ def filter(
     table: Annotated[
         str,
         typer.Argument(
-            help="A Moses phrase or rule table, plain or compressed. - is standard input.",
+            help="A Moses phrase or rule table, plain or compressed. - is standard input."
         ),
     ],
     output: Annotated[
@@ -113,11 +113,9 @@ def filter(
     notify(f"Kept {kept:,} of {counted(total, 'line')}: {dropped / total:.1%} fewer.")
     if table_filter.malformed:
         notify(f"Left out {counted(table_filter.malformed, 'malformed line')} as well.")
+    if options.test_set and not counts:
+        notify("No workspace was named, so --for was taken to have the table's own tokens.")
     if dropped and not is_for_decoder and min_score != 0:
         notify("Note: a decoder needs many of the dropped lines. --table decoder keeps those.")
-    if options.test_set and not counts:
-        notify(
-            "With no workspace named, the file of --for was taken to be tokenized as the table is."
-        )
-    if (options.keep or 1) < SAFE_SHARE:
+    elif (options.keep or 1) < SAFE_SHARE:
         notify(PRUNING_NOTE.format(f"--keep under {SAFE_SHARE:.0%}"))

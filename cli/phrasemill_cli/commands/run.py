@@ -55,18 +55,15 @@ def run(
     if decoder.options != DecoderOptions() and not output:
         raise UsageError("--table, --keep, --for and --order shape the output. Name it with -o.")
     kind, selection = resolve_format(output, format, replace(selection, decoder=decoder.options))
-    if kind is ExportFormat.MOSES_SYSTEM:
-        from phrasemill.api.system_folder import check_folder
-
-        check_folder(output)
-    elif output:
+    if output:
         names = [
             *inputs.all_names,
             *configuration.files,
             *decoder.files,
             *filter(None, [monolingual]),
         ]
-        check_output(output, location, names, makes_workspace=True)
+        is_system = kind is ExportFormat.MOSES_SYSTEM
+        check_output(output, location, names, makes_workspace=True, is_system=is_system)
     text = read_monolingual(monolingual, inputs)
     with location.run(inputs, configuration, stack) as workspace:
         add_monolingual(text, workspace)

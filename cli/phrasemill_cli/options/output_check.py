@@ -17,12 +17,14 @@ def check_output(
     flag: str = "-o",
     *,
     makes_workspace: bool = False,
+    is_system: bool = False,
 ) -> None:
     """Raise if the output cannot be written, or would overwrite an input or a workspace's file.
 
     With `makes_workspace`, it may be in the workspace's folder although that does not exist yet.
+    With `is_system`, it is the folder of a Moses system.
     """
-    if output.suffix.lower() in _UNSUPPORTED_COMPRESSION:
+    if not is_system and output.suffix.lower() in _UNSUPPORTED_COMPRESSION:
         raise UsageError(f"{flag} {output}: only gzip is written. End the name in .gz, or in none.")
     for path in (*workspace.workspace_paths(), *map(Path, inputs)):
         if str(output) != "-" and output.resolve() == path.resolve():
@@ -30,5 +32,10 @@ def check_output(
                 f"{flag} {output} would overwrite {path}. Give the output another name."
             )
     is_in_new_workspace = makes_workspace and output.resolve().parent == workspace.path.resolve()
-    if output.parent.exists() or not is_in_new_workspace:
+    can_check = output.parent.exists() or not is_in_new_workspace
+    if is_system:
+        from phrasemill.api.system_folder import check_folder
+
+        check_folder(output, is_in_new_folder=not can_check)
+    elif can_check:
         check_writable(output)

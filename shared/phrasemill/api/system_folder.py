@@ -22,11 +22,13 @@ def archive_member(name: str, size: int, chunks: Iterable[bytes]) -> Iterator[by
     return chain([info.tobuf(tarfile.GNU_FORMAT)], chunks, [bytes(-size % tarfile.BLOCKSIZE)])
 
 
-def check_folder(folder: Path | None) -> Path:
+def check_folder(folder: Path | None, *, is_in_new_folder: bool = False) -> Path:
     """Return the folder, or fail now if a system could not be saved there later."""
     if folder is None or is_standard_output(folder):
         raise UsageError("A moses-system is a folder. Name it with -o DIR.")
     moses_ini.with_folder("", folder)
+    if is_in_new_folder:
+        return folder
     existing = folder if os.path.lexists(folder) else folder.resolve().parent
     if not existing.is_dir():
         raise _write_error(folder, f"there is no folder {existing}")

@@ -1,6 +1,6 @@
 """The restoring of text from tokens, by rules and by any counts of how a corpus writes them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import regex
@@ -30,31 +30,43 @@ def detokenize(
     sentences: Sequence[str], folding: Folding, forms: WrittenForms | None = None
 ) -> list[str]:
     """Return each sentence as text. `forms` must have counted the sentences' own contexts."""
-    contexts: Iterator[tuple[int, ...]] = iter(())
-    if forms:
-        contexts = zip(
-            *(column.tolist() for column in contexts_of(sentences, folding)), strict=True
-        )
+    columns = contexts_of(sentences, folding) if forms else ()
+    contexts = zip(*(column.tolist() for column in columns), strict=True)
     texts = []
     for sentence in sentences:
-        tokens = sentence.split(" ") if sentence else []
-        words, gaps = tokens.copy(), ["", *separators(tokens, folding.language)]
-        for k, (*word_contexts, spacing) in enumerate(islice(contexts, len(tokens))):
-            assert forms
-            if tokens[k] == folding.lower(tokens[k]):  # Any case that it has is kept.
-                words[k] = forms.form(*word_contexts) or tokens[k]
-            if k and QUOTATION_MARKS.isdisjoint(tokens[k - 1 : k + 1]):
-                gaps[k] = {True: "", False: " ", None: gaps[k]}[forms.is_attached(spacing)]
+        words = sentence.split(" ") if sentence else []
+        gaps = ["", *separators(words, folding.language)]
+        if forms:
+            words, gaps = _as_in_corpus(words, gaps, islice(contexts, len(words)), forms, folding)
         capitalized = _with_capitals(words, gaps, folding)
         texts.append("".join(chain.from_iterable(zip(gaps, capitalized, strict=False))))
     return texts
+
+
+def _as_in_corpus(
+    tokens: list[str],
+    gaps: list[str],
+    contexts: Iterable[tuple[int, ...]],
+    forms: WrittenForms,
+    folding: Folding,
+) -> tuple[list[str], list[str]]:
+    """Return a sentence's words, and what stands before each, as far as the corpus has them."""
+    words, gaps = tokens.copy(), gaps.copy()
+    for k, (*word_contexts, spacing) in enumerate(contexts):
+        if tokens[k] == folding.lower(tokens[k]):  # Any case that it has is kept.
+            words[k] = forms.form(*word_contexts) or tokens[k]
+        # The same quotation mark may open or close, which only the rules can tell.
+        is_attached = forms.is_attached(spacing)
+        if k and is_attached is not None and QUOTATION_MARKS.isdisjoint(tokens[k - 1 : k + 1]):
+            gaps[k] = "" if is_attached else " "
+    return words, gaps
 
 
 def _with_capitals(words: Sequence[str], gaps: Sequence[str], folding: Folding) -> Iterator[str]:
     """Yield the words, with a capital for each that begins a sentence."""
     begins = True
     for k, word in enumerate(words):
-        # "Why?" he asked. And example.com.
+        # No sentence begins inside example.com, nor after the quotation in: "Why?" he asked.
         if k and not gaps[k] and words[k - 1] in _SENTENCE_ENDS:
             begins = words[k - 1] == "." and not _WORD.match(word)
         is_english_capital = folding.language == "en" and _ENGLISH_CAPITAL.fullmatch(word)

@@ -1,7 +1,7 @@
 """A snapshot whose occurrences are all the phrase pairs that its links allow.
 
-A decoder needs the pairs with unlinked words at their edges, which are five in six, and which no
-look-up shows by default. So they are not stored, and are extracted again from the links.
+A decoder needs the pairs with unlinked words at their edges, which are often four in five. No
+look-up shows those by default, so they are not stored, and are extracted again from the links.
 """
 
 from collections.abc import Sequence

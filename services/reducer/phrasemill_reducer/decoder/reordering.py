@@ -29,7 +29,7 @@ def without_unlinked_words(
     """Return the arguments of `orientations` for the sentences with only their linked words.
 
     A pair beside an unlinked word counts as discontinuous, though a decoder mostly puts that word
-    in the neighbouring phrase. Half of the pairs that Moses counts so are then monotone or swapped.
+    in the neighbouring phrase. A third of the pairs that Moses counts so are then not.
     """
     span_columns, link_columns, new_firsts = [], [], []
     bounds = spans.source_tokens(firsts[0]), spans.target_tokens(firsts[1])
