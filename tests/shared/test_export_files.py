@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.api.export_files import save_export
 from phrasemill.api.export_formats import ExportFormat, resolve_format
+from phrasemill.api.output.export_files import save_export
 from phrasemill.api.selection import Selection
 from phrasemill.errors import PhrasemillError
 from tests.formats.samples import xlsx

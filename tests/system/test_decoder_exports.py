@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill import PhrasemillError
-from phrasemill.api.system_folder import archive_member, save_system
+from phrasemill.api.output.system_folder import archive_member, save_system
 from tests.corpora import synthetic_pairs, write
 from tests.language_models import read_arpa
 from tests.processes import EXAMPLE, as_json, phrasemill, unexpected_messages

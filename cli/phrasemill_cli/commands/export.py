@@ -54,7 +54,7 @@ def export(
       phrasemill export --format glossary -o terms.xlsx
       phrasemill export --min-count 2 --top 3 -o phrases.tsv
     """
-    from phrasemill.api.export_files import save_export
+    from phrasemill.api.output.export_files import save_export
 
     files = [*filter(None, [terms]), *(exclude or ())]
     if files:

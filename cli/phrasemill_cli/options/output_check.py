@@ -34,7 +34,7 @@ def check_output(
     is_in_new_workspace = makes_workspace and output.resolve().parent == workspace.path.resolve()
     can_check = output.parent.exists() or not is_in_new_workspace
     if is_system:
-        from phrasemill.api.system_folder import check_folder
+        from phrasemill.api.output.system_folder import check_folder
 
         check_folder(output, is_in_new_folder=not can_check)
     elif can_check:

@@ -12,8 +12,8 @@ from pydantic import ValidationError
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
 from phrasemill.api.decoder_options import DecoderOptions, TableKind, check_test_set, parse_share
-from phrasemill.api.export_files import save_export
 from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve_format
+from phrasemill.api.output.export_files import save_export
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple

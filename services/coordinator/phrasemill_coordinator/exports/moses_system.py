@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from phrasemill.api.decoder_options import DEFAULT_ORDER
-from phrasemill.api.system_folder import ARCHIVE_ENDING, archive_member
+from phrasemill.api.output.system_folder import ARCHIVE_ENDING, archive_member
 from phrasemill.errors import ConflictError
 from phrasemill.formats.writers import moses_ini
 from phrasemill.storage.store.files import FileRef

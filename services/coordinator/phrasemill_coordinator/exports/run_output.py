@@ -4,8 +4,8 @@ from collections import deque
 from functools import partial
 
 from phrasemill.api.decoder_options import TableKind
-from phrasemill.api.export_files import save_export
 from phrasemill.api.export_formats import ExportFormat, OutputSpec
+from phrasemill.api.output.export_files import save_export
 from phrasemill.api.replies import RunSummary
 from phrasemill.api.reporter import Notify
 from phrasemill.formats.files.output import wants_gzip
@@ -32,7 +32,9 @@ def write_output(reducers: Reducers, output: OutputSpec, notify: Notify) -> Tall
             chunks = export_chunks(catalog, reducers, kind, selection, tally, gzip=gzip)
             read_verdicts = partial(verdicts.read_all, catalog)
             save_export(path, kind, chunks, read_verdicts, notify, is_gzipped=gzip)
-            if warning := table_warning(SnapshotSpec.of(catalog), kind, selection):
+            if kind.has_moses_table and (
+                warning := table_warning(SnapshotSpec.of(catalog), kind, selection)
+            ):
                 notify(warning)
         if not tally.is_complete:
             deque(
@@ -43,11 +45,11 @@ def write_output(reducers: Reducers, output: OutputSpec, notify: Notify) -> Tall
 
 def end_run(catalog: Transaction, output: OutputSpec, tally: Tally) -> RunSummary:
     """Record that the run has ended, and describe the table."""
-    kind = output.format if output.path else None
-    table = with_table(SnapshotSpec.of(catalog), kind, output.selection).decoder.table
+    path, kind, selection = output
+    if path and kind.has_moses_table:
+        selection = with_table(SnapshotSpec.of(catalog), kind, selection)
+    is_for_decoder = selection.decoder.table is TableKind.DECODER
     catalog.set_metadata(metadata.UNFINISHED, None)
     samples = sample_entries(catalog, [(source, target) for _, source, target in tally.strongest])
     rejects = latest_rejects(catalog, REJECTS_SHOWN)
-    return RunSummary(
-        status(catalog), rejects, tally.kept, tally.hidden, samples, table is TableKind.DECODER
-    )
+    return RunSummary(status(catalog), rejects, tally.kept, tally.hidden, samples, is_for_decoder)

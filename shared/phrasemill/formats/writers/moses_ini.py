@@ -24,6 +24,7 @@ PHRASE_WEIGHTS = {
     "Distortion0": [0.01],
     "LM0": [0.5],
 }
+# Not fitted: they are near Moses's defaults, with the five scores weighted much as above.
 RULE_WEIGHTS = {
     "WordPenalty0": [-1.0],
     "PhrasePenalty0": [0.2],
@@ -68,7 +69,7 @@ def phrase_based_ini(order: int, limit: int, weights: Weights = PHRASE_WEIGHTS) 
     )
 
 
-def hierarchical_ini(order: int, weights: Weights = RULE_WEIGHTS) -> str:
+def hierarchical_ini(order: int) -> str:
     """Return the same for a system of rules."""
     search = {
         "mapping": ["0 T 0", "1 T 1"],
@@ -76,8 +77,8 @@ def hierarchical_ini(order: int, weights: Weights = RULE_WEIGHTS) -> str:
         "non-terminals": ["X"],
         "max-chart-span": list(_RULE_SPANS),
     }
-    tables = [_table(0, RULE_TABLE, weights), _table(1, GLUE_GRAMMAR, weights)]
-    return _ini(search, tables, order, weights)
+    tables = [_table(0, RULE_TABLE, RULE_WEIGHTS), _table(1, GLUE_GRAMMAR, RULE_WEIGHTS)]
+    return _ini(search, tables, order, RULE_WEIGHTS)
 
 
 def with_folder(ini: str, folder: Path) -> str:

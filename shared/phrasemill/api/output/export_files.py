@@ -8,8 +8,8 @@ from itertools import count
 from pathlib import Path
 
 from phrasemill.api.export_formats import ExportFormat
+from phrasemill.api.output.system_folder import check_folder, save_system
 from phrasemill.api.reporter import Notify
-from phrasemill.api.system_folder import check_folder, save_system
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.output import is_standard_output, write_output
 from phrasemill.text.folding import ANY_LANGUAGE
