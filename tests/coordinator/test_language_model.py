@@ -9,6 +9,7 @@ from phrasemill.api.configuration import ConfigSpec
 from phrasemill.api.decoder_options import DecoderOptions
 from phrasemill.api.ingest.input_specs import Mode
 from phrasemill.api.ingest.monolingual_input import MonolingualInput
+from phrasemill.api.ingest.monolingual_parts import PartReceipt
 from phrasemill.batch import text as batch_text
 from phrasemill.errors import ConflictError, LostUploadError
 from phrasemill.formats.moses_escaping import escape
@@ -124,7 +125,7 @@ def test_monolingual_text_is_skipped_refused_appended_or_replaced_as_pairs_are()
 def test_monolingual_text_counts_once_and_only_when_it_is_whole():
     workspace, parts = TempWorkspace().add(PAIRS[:1]), []
     text_input(lines := list("abcdefghijklmnopq")).send(
-        lambda part: parts.append(part) or sentence_parts.PartReceipt(is_wanted=True, notes=[]),
+        lambda part: parts.append(part) or PartReceipt(is_wanted=True, notes=[]),
         print,
     )
     for part in parts[0], parts[0], parts[1]:

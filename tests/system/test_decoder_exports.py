@@ -165,7 +165,7 @@ def test_monolingual_text_of_the_source_language_gets_a_warning_and_makes_no_sys
 
 
 def test_tokens_of_your_own_are_only_escaped():
-    result = phrasemill("tokenize", "--language", "en", "--tokenized", stdin="Press  [OK] a|b.")
+    result = phrasemill("tokenize", "--language", "en", "--escape-only", stdin="Press  [OK] a|b.")
     assert result.stdout == "Press &#91;OK&#93; a&#124;b.\n"
 
 

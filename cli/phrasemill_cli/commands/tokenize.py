@@ -20,8 +20,8 @@ def tokenize(
     escape: Annotated[
         bool, option("--escape/--no-escape", "Write & | < > ' \" [ ] as a Moses table has them.")
     ] = True,
-    tokenized: Annotated[
-        bool, option("--tokenized", "Only escape the text, for a workspace that has this flag.")
+    escape_only: Annotated[
+        bool, option("--escape-only", "Keep the text's own tokens, for a --tokenized workspace.")
     ] = False,
     version: Annotated[
         int,
@@ -46,7 +46,7 @@ def tokenize(
     from phrasemill.text.tokenizer import tokenizer
 
     code = language_code(language)
-    tokenize_line = tokenizer(code, version, tokenized=tokenized)
+    tokenize_line = tokenizer(code, version, tokenized=escape_only)
     folding = Folding(base_language(code), version)
     text = TextFile(file, encoding, [code])
 
@@ -54,7 +54,7 @@ def tokenize(
         for number, line, fault in text.lines():
             if fault:
                 notify(f"Left empty {text.name}, line {number}: {fault}.")
-            tokens = "" if fault else folding.table_form(tokenize_line(line), tokenized=tokenized)
+            tokens = "" if fault else folding.table_form(tokenize_line(line), tokenized=escape_only)
             yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 
     write_output(None, lines())

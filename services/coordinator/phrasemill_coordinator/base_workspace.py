@@ -15,7 +15,7 @@ from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
-    from phrasemill.api.sentences import MonolingualPart, PartReceipt
+    from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
     from phrasemill_coordinator.dispatch.dispatcher import RequestBuilder
 

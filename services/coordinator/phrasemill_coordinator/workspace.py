@@ -25,10 +25,10 @@ if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
     from phrasemill.api.export_formats import ExportFormat, OutputSpec
     from phrasemill.api.ingest.input_files import InputFiles, ReadyInput
+    from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
     from phrasemill.api.remote_workspace import RemoteWorkspace
     from phrasemill.api.replies import CheckReport, Entry, RunSummary, Status, Uploaded
     from phrasemill.api.selection import Selection
-    from phrasemill.api.sentences import MonolingualPart, PartReceipt
     from phrasemill.scoring.filter_models import FilterModel
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
     from phrasemill.settings import FilterKind, Settings

@@ -12,10 +12,11 @@ from urllib.parse import quote
 from phrasemill.api.connection import Connection
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.ingest.input_specs import check_corpus_name
+from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
 from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Receipt, Status, Uploaded
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
-from phrasemill.api.sentences import AddedSentences, MonolingualPart, PartReceipt, Sentences
+from phrasemill.api.sentences import AddedSentences, Sentences
 from phrasemill.errors import LostUploadError
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.verdicts import Judged, Judgement, Judgements

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from phrasemill.api.ingest.input_specs import InputSpec
 from phrasemill.errors import UsageError
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.verdicts import Phrase
@@ -53,21 +52,6 @@ class TermLists(BaseModel):
 
 class AddedSentences(BaseModel):
     accepted: int = Field(description="Those that are not blank. They are on disk.")
-
-
-class MonolingualPart(BaseModel):
-    """One part of an input of monolingual text, which counts once its last part has come."""
-
-    upload: str  # The same in each part.
-    spec: InputSpec
-    number: int = Field(ge=0, lt=1 << 31)
-    is_last: bool
-    sentences: list[Sentence]
-
-
-class PartReceipt(BaseModel):
-    is_wanted: bool  # False if the workspace has the same text already.
-    notes: list[str]
 
 
 def in_parts(sentences: Iterable[str]) -> Iterator[list[str]]:

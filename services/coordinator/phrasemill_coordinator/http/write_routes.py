@@ -10,9 +10,10 @@ from fastapi.concurrency import run_in_threadpool
 from phrasemill.api.ingest import upload_messages
 from phrasemill.api.ingest.input_specs import Mode, check_corpus_name
 from phrasemill.api.ingest.monolingual_input import MonolingualInput
+from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
 from phrasemill.api.ingest.posted_pairs import PairList
 from phrasemill.api.replies import Forgotten, Pending, Receipt
-from phrasemill.api.sentences import AddedSentences, MonolingualPart, PartReceipt, Sentences
+from phrasemill.api.sentences import AddedSentences, Sentences
 from phrasemill.formats.files.text_file import Position
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.scoring.training_report import TrainingOptions, TrainingReport

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from phrasemill.api.ingest.input_specs import check_corpus_name
-from phrasemill.api.sentences import MonolingualPart, PartReceipt
+from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
 from phrasemill.errors import ConflictError, LostUploadError
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.monolingual import COLUMN

@@ -8,8 +8,9 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
+from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
 from phrasemill.api.reporter import Notify
-from phrasemill.api.sentences import MonolingualPart, PartReceipt, in_parts, sentence_fault
+from phrasemill.api.sentences import in_parts, sentence_fault
 from phrasemill.errors import NothingToReadError, PhrasemillError, UsageError
 from phrasemill.formats.detection.file_format import document_format
 from phrasemill.formats.files.input_file import STANDARD_INPUT

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phrasemill.api.sentences import MonolingualPart
+from phrasemill.api.ingest.monolingual_parts import MonolingualPart
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.store.files import FileRef
 
