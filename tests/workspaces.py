@@ -34,9 +34,10 @@ from tests.corpora import write
 UNCONDITIONAL_FORMATS = [kind for kind in ExportFormat if not kind.startswith(("templates", "tbx"))]
 
 
-def all_exports(workspace):
+def all_exports(workspace, has_rules=False):
     """Return the bytes of each export of a `WorkspaceReader`, by format."""
-    exports = {k: b"".join(workspace.export(k, Selection())) for k in UNCONDITIONAL_FORMATS}
+    kinds = [kind for kind in UNCONDITIONAL_FORMATS if not (has_rules and kind == "reordering")]
+    exports = {kind: b"".join(workspace.export(kind, Selection())) for kind in kinds}
     return exports | {"moses-system": unpack_system(exports["moses-system"])}
 
 

@@ -93,7 +93,8 @@ def test_the_main_commands_work_with_a_clean_standard_error(source, install):
     shutil.copy(EXAMPLE, "example.tsv")
     assert "0 rejected" in run("run example.tsv --pair zh-en -o table.gz")
     assert "train station" in run("lookup 火车站")
-    assert "火车站 ||| train station |||" in run("export --all")
+    assert "火车站 ||| train station |||" in run("export")
+    assert "火车站 ||| train station |||" in run("export --all", notes="Note: this table lacks")
     for name in ("terms.xlsx", "terms.parquet"):
         run(f"export --format glossary -o {name}")
         assert "train station" in run(f"read {name} --pair zh-en --columns 1,2", notes=name)

@@ -58,7 +58,7 @@ def run(folder, names, stack, spec=SPEC):
             tables += [path.read_bytes(), summary.kept, summary.hidden, summary.samples]
         with workspace.database.transaction() as catalog:
             inputs = catalog.rows("SELECT file, digest, pairs, rejects FROM inputs")
-        return tables, inputs, all_exports(workspace)
+        return tables, inputs, all_exports(workspace, workspace.settings().has_rules)
 
 
 def start_workers(stack, url, *kinds):

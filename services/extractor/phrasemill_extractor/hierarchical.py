@@ -35,8 +35,7 @@ class _Phrases(NamedTuple):
 def extract_rules(links: Links, firsts: Firsts, max_len: int) -> tuple[Spans, Gaps]:
     """Return each rule's outer span and its gaps."""
     spans = consistent_spans(links, firsts, max_len)
-    has_link = np.bincount(links.tokens(*firsts)[1], minlength=firsts[1][-1])
-    linked_before = offsets(has_link > 0)
+    linked_before = offsets(links.linked(*firsts)[1])
     starts, ends = spans.target_tokens(firsts[1])
     _, a, b, c, d = (column.astype(np.int64) for column in spans)
     initial = _Phrases(a, b, c, d, linked_before[ends + 1] - linked_before[starts])

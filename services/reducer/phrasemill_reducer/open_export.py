@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import pyarrow as pa
 
-from phrasemill.api.decoder_options import DEFAULT_ORDER, TableKind
+from phrasemill.api.decoder_options import TableKind
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.language_model.kneser_ney import Unigrams
 from phrasemill.language_model.word_list import WordList
@@ -39,7 +39,7 @@ class OpenExport:
         spec = unpack(files.store.read(file))
         assert isinstance(spec, jobs.ExportSpec)
         self.format, self.selection = spec.format, spec.selection
-        self.order = spec.selection.decoder.order or DEFAULT_ORDER
+        self.order = spec.selection.decoder.model_order
         self.snapshot = _snapshot_class(spec)(spec.snapshot, files.store, files.scratch_folder)
         self.link_counts: FileRef | None = None
         self.target_files: Sequence[FileRef] = ()

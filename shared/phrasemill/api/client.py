@@ -17,7 +17,7 @@ from phrasemill.api.output.export_files import save_export
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple
-from phrasemill.api.sentences import check_sentences, in_parts
+from phrasemill.api.sentences import check_sentences, in_parts, split_by_size
 from phrasemill.errors import UsageError, describe_errors
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.verdicts import Judgement
@@ -57,7 +57,7 @@ class Client:
         A pair that the workers later fail on still counts as accepted here.
         """
         total = Receipt(accepted=0, rejected=[])
-        for post in _split_into_posts(pairs):
+        for post in split_by_size(_check_pairs(pairs), _characters, POST_PAIRS, POST_CHARACTERS):
             start = total.accepted + len(total.rejected)
             receipt = self._remote.add(corpus, post)
             total.accepted += receipt.accepted
@@ -175,21 +175,16 @@ class Client:
         self.close()
 
 
-def _split_into_posts(pairs: Iterable[Posted]) -> Iterator[list[Posted]]:
-    """Yield the pairs in lists that each fit in one request."""
-    post: list[Posted] = []
-    characters = 0
+def _check_pairs(pairs: Iterable[Posted]) -> Iterator[Posted]:
+    """Yield a program's pairs, or raise at the first that is none."""
     for index, pair in enumerate(pairs):
         if not _is_pair(pair):
             raise UsageError(f"Pair {index} is not two strings. Give (source, target) tuples.")
-        size = sum(len(cell or "") for cell in pair)
-        if post and (len(post) == POST_PAIRS or characters + size > POST_CHARACTERS):
-            yield post
-            post, characters = [], 0
-        post.append(pair)
-        characters += size
-    if post:
-        yield post
+        yield pair
+
+
+def _characters(pair: Posted) -> int:
+    return sum(len(cell or "") for cell in pair)
 
 
 def _is_pair(pair: object) -> bool:

@@ -40,6 +40,10 @@ class DecoderOptions:
             raise UsageError(f"Give --order a number from {MIN_ORDER} to {MAX_ORDER}.")
 
     @property
+    def model_order(self) -> int:
+        return self.order or DEFAULT_ORDER
+
+    @property
     def shapes_table(self) -> bool:
         """Return whether any option is about the phrase table."""
         return bool(self.table or self.keep) or self.test_set is not None

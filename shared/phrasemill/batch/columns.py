@@ -34,6 +34,14 @@ class Links(NamedTuple):
         pair = arrays.group_ids(self.first)
         return source_first[pair] + self.source, target_first[pair] + self.target
 
+    def linked(self, source_first: Ints, target_first: Ints) -> tuple[Bools, Bools]:
+        """Return, for each side, a mask of the batch's tokens that have a link."""
+        source, target = self.tokens(source_first, target_first)
+        return (
+            np.bincount(source, minlength=source_first[-1]) > 0,
+            np.bincount(target, minlength=target_first[-1]) > 0,
+        )
+
 
 class LinkPosteriors(NamedTuple):
     """Every link that the aligner considered possible, with its probabilities.

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from phrasemill.api.decoder_options import DEFAULT_ORDER
 from phrasemill.api.output.system_folder import ARCHIVE_ENDING, archive_member
 from phrasemill.errors import ConflictError
 from phrasemill.formats.writers import moses_ini
@@ -24,7 +23,7 @@ def system_chunks(export: OpenExport, tally: EntryTally) -> Iterator[bytes]:
     yield from member(moses_ini.LANGUAGE_MODEL, write_language_model(export))
     counted = count_words(export)
     parts = list(export.tallied(write_table(export, counted), tally))
-    table, order = [p.file for p in parts], export.spec.selection.decoder.order or DEFAULT_ORDER
+    table, order = [p.file for p in parts], export.spec.selection.decoder.model_order
     if export.spec.snapshot.settings.has_rules:
         yield from member(moses_ini.RULE_TABLE, table)
         yield from _text_member(moses_ini.GLUE_GRAMMAR, moses_ini.GLUE_RULES)

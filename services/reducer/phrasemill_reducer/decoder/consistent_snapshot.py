@@ -4,7 +4,6 @@ A decoder needs the pairs with unlinked words at their edges, which are often fo
 look-up shows those by default, so they are not stored, and are extracted again from the links.
 """
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -63,7 +62,7 @@ class ConsistentSnapshot(Snapshot):
 
     def _scores(self, batch: int, spans: Spans, links: Links, firsts: Firsts) -> Shorts:
         """Return each span's score, from that of the stored tight pair with its linked words."""
-        linked = _linked_tokens(links, firsts)
+        linked = links.linked(*firsts)
         start, end = _trim(*spans.source_tokens(firsts[0]), linked[0])
         target_start, target_end = _trim(*spans.target_tokens(firsts[1]), linked[1])
         scores = self._tight_scores(batch, firsts)[start, end - start]
@@ -78,7 +77,7 @@ class ConsistentSnapshot(Snapshot):
         stored = self.batches[batch]
         columns = reading.occurrence_columns(self.store, stored, [*Spans._fields, "score"])
         spans = Spans._make(columns[name] for name in Spans._fields)
-        source, target = _linked_tokens(reading.links(self.store, stored), firsts)
+        source, target = reading.links(self.store, stored).linked(*firsts)
         start, end = spans.source_tokens(firsts[0])
         target_start, target_end = spans.target_tokens(firsts[1])
         tight = source[start] & source[end] & target[target_start] & target[target_end]
@@ -106,12 +105,6 @@ def _link_keys(pairs: Ints, links: Links) -> Ints:
     """Return a number for each link, which rises in the order that links have."""
     keys: Ints = (pairs << 16 | links.source) << 16 | links.target
     return keys
-
-
-def _linked_tokens(links: Links, firsts: Firsts) -> Sequence[Bools]:
-    """Return, for each side, a mask of the tokens that have a link."""
-    sides = zip(links.tokens(*firsts), firsts, strict=True)
-    return [np.bincount(tokens, minlength=first[-1]) > 0 for tokens, first in sides]
 
 
 def _trim(start: Ints, end: Ints, is_linked: Bools) -> tuple[Ints, Ints]:

@@ -33,8 +33,9 @@ def without_unlinked_words(
     """
     span_columns, link_columns, new_firsts = [], [], []
     bounds = spans.source_tokens(firsts[0]), spans.target_tokens(firsts[1])
-    for tokens, first, (start, end) in zip(links.tokens(*firsts), firsts, bounds, strict=True):
-        before = offsets(np.bincount(tokens, minlength=first[-1]) > 0)
+    sides = zip(links.tokens(*firsts), links.linked(*firsts), firsts, bounds, strict=True)
+    for tokens, is_linked, first, (start, end) in sides:
+        before = offsets(is_linked)
         new_firsts.append(new_first := before[first])
         base = new_first[spans.pair]
         span_columns += [before[start] - base, before[end + 1] - 1 - base]
