@@ -24,7 +24,7 @@ _WHOLE = "--table", "decoder", "--all"
 
 def measure_split(split: Split, settings: list[str], pruning: list[str]) -> list[float]:
     """Print one split's figures. Return the share that is pruned, and each loss of BLEU."""
-    pairs = [pair for pairs in split.tests.values() for pair in pairs]
+    pairs = split.all_tests
     workspace, has_rules = split.workspace(*settings), "hierarchical" in settings
     summary = run_quietly(*PHRASEMILL, "run", "-w", workspace, *pruning, "-o", "/dev/null")
     counts = re.findall(r"([\d,]+) entries kept, ([\d,]+) hidden", summary)[0]

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from benchmarks.arguments import script_parser
 from benchmarks.measure import PHRASEMILL
-from benchmarks.moses_decoder import Decoder, binarize
-from benchmarks.peers import Peers
+from benchmarks.moses_decoder import DEFAULT_WEIGHTS, Decoder, binarize, copy_for
+from benchmarks.peers import Peers, SystemFiles
 from benchmarks.serving import Pairs, read_pairs, write_rows
+from phrasemill.api.decoder_options import DEFAULT_ORDER
 from phrasemill.formats.writers import moses_ini
 
 _TRAINING_FILE = re.compile(r"(.+)\.(\w+-\w+)\.train\.tsv(?:\.gz)?")
@@ -34,6 +35,10 @@ class Split:
     @property
     def largest_test(self) -> Pairs:
         return max(self.tests.values(), key=len)
+
+    @property
+    def all_tests(self) -> Pairs:
+        return [pair for pairs in self.tests.values() for pair in pairs]
 
     @cached_property
     def peers(self) -> Peers:
@@ -64,6 +69,15 @@ class Split:
         binarize(folder / moses_ini.LANGUAGE_MODEL, self.peers)
         ini = (folder / moses_ini.INI).read_text()
         return Decoder(ini, self.peers), ini
+
+    def peer_system(self, files: SystemFiles, limit: int, pairs: Pairs) -> Decoder:
+        """Return a system of other tools' files, cut down to these pairs, with Moses's weights."""
+        folder = Path(tempfile.mkdtemp(dir=self.folder))
+        copy_for(pairs, files.phrase_table, folder / moses_ini.PHRASE_TABLE)
+        copy_for(pairs, files.reordering_table, folder / moses_ini.REORDERING_TABLE)
+        (folder / moses_ini.LANGUAGE_MODEL).symlink_to(files.language_model)
+        ini = moses_ini.phrase_based_ini(DEFAULT_ORDER, limit, DEFAULT_WEIGHTS)
+        return Decoder(moses_ini.with_folder(ini, folder), self.peers)
 
 
 def read_splits(

@@ -11,11 +11,9 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from benchmarks.moses_decoder import DEFAULT_WEIGHTS, Decoder, binarize, copy_for
+from benchmarks.moses_decoder import Decoder, binarize
 from benchmarks.serving import Pairs
 from benchmarks.splits import Split, distortion_limit, read_splits, run_quietly, split_parser
-from phrasemill.api.decoder_options import DEFAULT_ORDER
-from phrasemill.formats.writers import moses_ini
 
 MIN_UNTUNED_GAIN, MIN_TUNED_GAIN = 1.0, 0.5
 
@@ -29,15 +27,7 @@ def baselines(split: Split, release: str, limit: int, *sets: Pairs) -> list[Deco
     links = split.peers.given_links(row.split("\t")[2] for row in rows)
     _, files = split.peers.moses_system(links)
     binarize(files.language_model, split.peers)
-    decoders = []
-    for pairs in sets:
-        folder = Path(tempfile.mkdtemp(dir=split.folder))
-        copy_for(pairs, table, folder / moses_ini.PHRASE_TABLE)
-        copy_for(pairs, files.reordering_table, folder / moses_ini.REORDERING_TABLE)
-        (folder / moses_ini.LANGUAGE_MODEL).symlink_to(files.language_model)
-        ini = moses_ini.phrase_based_ini(DEFAULT_ORDER, limit, DEFAULT_WEIGHTS)
-        decoders.append(Decoder(moses_ini.with_folder(ini, folder), split.peers))
-    return decoders
+    return [split.peer_system(files._replace(phrase_table=table), limit, pairs) for pairs in sets]
 
 
 def evaluate(
@@ -58,7 +48,7 @@ def evaluate(
 
 def compare(split: Split, release: str, tunings: int) -> list[float]:
     """Return what `moses-system` gains on one split, untuned and tuned."""
-    sets = split.dev, [pair for pairs in split.tests.values() for pair in pairs]
+    sets = split.dev, split.all_tests
     (for_dev, ini), (for_tests, _) = map(split.system, sets)
     print(
         f"{split.name}, with a distortion limit of {(limit := distortion_limit(ini))}", flush=True

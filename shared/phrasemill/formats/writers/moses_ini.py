@@ -24,12 +24,12 @@ PHRASE_WEIGHTS = {
     "Distortion0": [0.01],
     "LM0": [0.5],
 }
-# Not fitted: they are near Moses's defaults, with the five scores weighted much as above.
+# From the same script, with `--rules`. Rules are many, so two corpora were cut to a part for it.
 RULE_WEIGHTS = {
-    "WordPenalty0": [-1.0],
-    "PhrasePenalty0": [0.2],
-    "TranslationModel0": [0.25, 0.11, 0.4, 0.1, 0.1],
-    "TranslationModel1": [0.0],
+    "WordPenalty0": [-0.93],
+    "PhrasePenalty0": [-0.07],
+    "TranslationModel0": [0.33, 0.1, 0.35, 0.05, 0.45],
+    "TranslationModel1": [0.29],
     "LM0": [0.5],
 }
 
