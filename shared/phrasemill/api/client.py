@@ -17,7 +17,8 @@ from phrasemill.api.output.export_files import save_export
 from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple
-from phrasemill.api.sentences import check_sentences, in_parts, split_by_size
+from phrasemill.api.sentences import check_sentences, in_parts
+from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import UsageError, describe_errors
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.verdicts import Judgement
@@ -57,7 +58,7 @@ class Client:
         A pair that the workers later fail on still counts as accepted here.
         """
         total = Receipt(accepted=0, rejected=[])
-        for post in split_by_size(_check_pairs(pairs), _characters, POST_PAIRS, POST_CHARACTERS):
+        for post in split_by_size(_check_pairs(pairs), _characters, POST_CHARACTERS, POST_PAIRS):
             start = total.accepted + len(total.rejected)
             receipt = self._remote.add(corpus, post)
             total.accepted += receipt.accepted

@@ -1,10 +1,11 @@
 """The requests that carry text of one language: sentences to store or detokenize, and lists."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Annotated, TypeVar
+from collections.abc import Iterable, Iterator
+from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
+from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import UsageError
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.verdicts import Phrase
@@ -12,8 +13,6 @@ from phrasemill.verdicts import Phrase
 MAX_SENTENCE_CHARACTERS = 100_000
 # Of one part. It bounds the memory of a job that reads it, and keeps a request within its limit.
 PART_CHARACTERS, PART_SENTENCES = 1_000_000, 20_000
-
-T = TypeVar("T")
 
 
 def sentence_fault(text: str) -> str | None:
@@ -58,21 +57,4 @@ class AddedSentences(BaseModel):
 
 def in_parts(sentences: Iterable[str]) -> Iterator[list[str]]:
     """Yield the sentences in lists that each fit in one request."""
-    return split_by_size(sentences, len, PART_SENTENCES, PART_CHARACTERS)
-
-
-def split_by_size(
-    items: Iterable[T], size_of: Callable[[T], int], max_items: int, max_size: int
-) -> Iterator[list[T]]:
-    """Yield the items in lists within both limits. An item that is too large comes alone."""
-    part: list[T] = []
-    total = 0
-    for item in items:
-        size = size_of(item)
-        if part and (len(part) == max_items or total + size > max_size):
-            yield part
-            part, total = [], 0
-        part.append(item)
-        total += size
-    if part:
-        yield part
+    return split_by_size(sentences, len, PART_CHARACTERS, PART_SENTENCES)

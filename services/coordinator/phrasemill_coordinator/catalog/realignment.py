@@ -1,9 +1,10 @@
 """Says which batches are due to be aligned again, and which small ones are merged by that."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
+from phrasemill.batch.grouping import split_by_size
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import filters
 from phrasemill.word_model.passes import Pass
@@ -13,8 +14,6 @@ GROWTH = 2
 # This many small batches in a row are merged, even if none is due to be aligned again.
 MERGE_COUNT = 8
 MERGE_LOAD = 0.5  # The most load of a batch that counts as small for that.
-
-T = TypeVar("T")
 
 
 class BatchRecord(NamedTuple):
@@ -98,21 +97,4 @@ def _mergeable_chains(batches: list[BatchRecord]) -> Iterator[list[BatchRecord]]
         run.append(batch)
         by_last[batch.batch] = run
     for run in runs:
-        yield from group_by_load(((batch, batch.load) for batch in run), 1)
-
-
-def group_by_load(items: Iterable[tuple[T, float]], max_load: float) -> Iterator[list[T]]:
-    """Split items, each given with its load, into consecutive groups of at most `max_load`.
-
-    An item that is over the limit by itself has a group of its own.
-    """
-    group: list[T] = []
-    total = 0.0
-    for item, load in items:
-        if group and total + load > max_load:
-            yield group
-            group, total = [], 0.0
-        group.append(item)
-        total += load
-    if group:
-        yield group
+        yield from split_by_size(run, lambda batch: batch.load, max_size=1)
