@@ -11,7 +11,6 @@ from phrasemill.api.decoder_options import (
     check_test_set,
     parse_share,
 )
-from phrasemill.errors import PhrasemillError
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import Group
 from phrasemill_cli.options.flags import option
@@ -66,11 +65,8 @@ DecoderExport = Annotated[DecoderFlags, Group(_decoder_export)]
 
 
 def _source_sentences(name: str, encoding: str | None) -> Iterator[str]:
-    """Yield a file's lines. A second column, as of reference translations, is left out."""
-    from phrasemill.api.sentences import sentence_fault
+    """Return a file's lines. A second column, as of reference translations, is left out."""
+    from phrasemill.api.sentences import read_sentences
     from phrasemill.formats.files.text_file import TextFile
 
-    for number, line, fault in (file := TextFile(name, encoding)).lines():
-        if reason := fault or sentence_fault(line):
-            raise PhrasemillError(f"{file.name}, line {number}: {reason}.")
-        yield line.partition("\t")[0]
+    return (line.partition("\t")[0] for line in read_sentences(TextFile(name, encoding)))

@@ -1,14 +1,17 @@
 """The requests that carry text of one language: sentences to store or detokenize, and lists."""
 
 from collections.abc import Iterable, Iterator
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
 from phrasemill.batch.grouping import split_by_size
-from phrasemill.errors import UsageError
+from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.verdicts import Phrase
+
+if TYPE_CHECKING:
+    from phrasemill.formats.files.text_file import TextFile
 
 MAX_SENTENCE_CHARACTERS = 100_000
 # Of one part. It bounds the memory of a job that reads it, and keeps a request within its limit.
@@ -28,6 +31,14 @@ def check_sentences(sentences: Iterable[str]) -> Iterator[str]:
         if fault := sentence_fault(text) if isinstance(text, str) else "it is not a string":
             raise UsageError(f"Sentence {index}: {fault}.")
         yield text
+
+
+def read_sentences(file: "TextFile") -> Iterator[str]:
+    """Yield a file's lines, or raise at the first that cannot be a sentence."""
+    for number, line, fault in file.lines():
+        if reason := fault or sentence_fault(line):
+            raise PhrasemillError(f"{file.name}, line {number}: {reason}.")
+        yield line
 
 
 def _validate(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
 from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
 from phrasemill.api.reporter import Notify
-from phrasemill.api.sentences import in_parts, sentence_fault
+from phrasemill.api.sentences import in_parts, read_sentences
 from phrasemill.errors import NothingToReadError, PhrasemillError, UsageError
 from phrasemill.formats.detection.file_format import document_format
 from phrasemill.formats.files.input_file import STANDARD_INPUT
@@ -41,9 +41,8 @@ class MonolingualInput(NamedTuple):
     def of_file(cls, file: TextFile, corpus: str | None, mode: Mode) -> "MonolingualInput":
         """Check a file of sentences. By default, its corpus has the file's whole name."""
         sample = file.sample()
-        if document_format(file) or 2 * sum("\t" in line.text.strip() for line in sample) > len(
-            sample
-        ):
+        with_tabs = sum("\t" in line.text.strip() for line in sample)
+        if document_format(file) or 2 * with_tabs > len(sample):
             raise UsageError(
                 f"{file.name} has columns or markup, and --monolingual takes plain sentences. Give "
                 "it without that flag if it has pairs, or else take its target text out first."
@@ -52,7 +51,7 @@ class MonolingualInput(NamedTuple):
         if corpus is None:
             corpus = "stdin" if is_stdin else PurePath(file.name).name
         mode = Mode.APPEND if is_stdin and mode is Mode.NEW else mode
-        text = cls.of(corpus, file.name, mode, partial(_lines, file))
+        text = cls.of(corpus, file.name, mode, partial(read_sentences, file))
         if not text.sentences:
             raise NothingToReadError(f"{file.name} has no sentence. Write one on each line.")
         return text
@@ -79,11 +78,3 @@ class MonolingualInput(NamedTuple):
         if sent:
             raise PhrasemillError(f"{self.spec.file} changed while it was read. Give it again.")
         return False
-
-
-def _lines(file: TextFile) -> Iterator[str]:
-    """Yield a file's lines, or raise at the first that cannot be used."""
-    for number, line, fault in file.lines():
-        if reason := fault or sentence_fault(line):
-            raise PhrasemillError(f"{file.name}, line {number}: {reason}.")
-        yield line
