@@ -26,6 +26,7 @@ from phrasemill.storage.store.files import FileKind
 from phrasemill.verdicts import Judgement
 from phrasemill_cli.locations import load_reducer, locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
+from phrasemill_coordinator.exports import open_export
 from phrasemill_coordinator.local_workspace import LocalWorkspace
 from phrasemill_coordinator.owner import Place, own
 from tests.corpora import write
@@ -39,6 +40,12 @@ def all_exports(workspace, has_rules=False):
     kinds = [kind for kind in UNCONDITIONAL_FORMATS if not (has_rules and kind == "reordering")]
     exports = {kind: b"".join(workspace.export(kind, Selection())) for kind in kinds}
     return exports | {"moses-system": unpack_system(exports["moses-system"])}
+
+
+def use_small_partitions(monkeypatch, min_rows, slice_rows):
+    """Make an export of a few pairs take several jobs."""
+    monkeypatch.setattr(open_export, "MIN_ROWS", min_rows)
+    monkeypatch.setattr(open_export, "_SLICE_ROWS", slice_rows)
 
 
 def unpack_system(archive):

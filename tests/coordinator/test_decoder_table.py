@@ -13,11 +13,10 @@ from phrasemill.errors import UsageError
 from phrasemill.numeric import sorted_runs
 from phrasemill.pruning.ranks import COVERING_ENTRIES
 from phrasemill.settings import Extraction
-from phrasemill_coordinator.exports import open_export
 from tests.corpora import as_row, linked_pairs, synthetic_pairs, write
 from tests.processes import EXAMPLE
 from tests.reference_implementations import reference_reordering_table
-from tests.workspaces import TempWorkspace, cached_workspace, unpack_system
+from tests.workspaces import TempWorkspace, cached_workspace, unpack_system, use_small_partitions
 
 DECODER, ENTRIES = DecoderOptions(TableKind.DECODER), DecoderOptions(TableKind.ENTRIES)
 WHOLE = {"all": True, "decoder": DECODER}
@@ -29,8 +28,7 @@ PAIRS = st.lists(
 @pytest.fixture(autouse=True)
 def _many_partitions(monkeypatch):
     monkeypatch.setattr(batch_text, "BATCH_PAIRS", 64)
-    monkeypatch.setattr(open_export, "MIN_ROWS", 20)
-    monkeypatch.setattr(open_export, "_SLICE_ROWS", 300)
+    use_small_partitions(monkeypatch, min_rows=20, slice_rows=300)
     monkeypatch.setattr(sorted_runs, "BLOCK_ROWS", 8)
 
 

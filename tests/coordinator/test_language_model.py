@@ -16,10 +16,9 @@ from phrasemill.formats.moses_escaping import escape
 from phrasemill.languages import LanguagePair
 from phrasemill.numeric import sorted_runs
 from phrasemill_cli.locations import locate
-from phrasemill_coordinator.exports import open_export
 from tests.corpora import synthetic_pairs
 from tests.language_models import probability, read_arpa, reference_model
-from tests.workspaces import TempWorkspace, read_files
+from tests.workspaces import TempWorkspace, read_files, use_small_partitions
 
 PAIRS = list(synthetic_pairs(120, words=20))
 
@@ -27,8 +26,7 @@ PAIRS = list(synthetic_pairs(120, words=20))
 @pytest.fixture(autouse=True)
 def _many_partitions(monkeypatch):
     monkeypatch.setattr(batch_text, "BATCH_PAIRS", 40)
-    monkeypatch.setattr(open_export, "MIN_ROWS", 30)
-    monkeypatch.setattr(open_export, "_SLICE_ROWS", 10)
+    use_small_partitions(monkeypatch, min_rows=30, slice_rows=10)
     monkeypatch.setattr(sorted_runs, "BLOCK_ROWS", 8)
     monkeypatch.setattr(sentence_parts, "PART_SENTENCES", 7)
 

@@ -10,10 +10,9 @@ from phrasemill.settings import Extraction
 from phrasemill.storage.snapshot import Snapshot, SnapshotSpec
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import entries
-from phrasemill_coordinator.exports import open_export
 from tests.corpora import as_row, linked_pairs, synthetic_pairs
 from tests.reference_implementations import reference_moses_table
-from tests.workspaces import TempWorkspace
+from tests.workspaces import TempWorkspace, use_small_partitions
 
 # Words that sort on either side of the separator, need escaping, or look like the empty word.
 AWKWARD = ["a", "A", "a!", "~", "|||", "&", "NULL", "两", "\x01"]
@@ -25,8 +24,7 @@ def _small_batches_and_chunks(monkeypatch):
     monkeypatch.setattr(scratch_sql, "CHUNK_ROWS", 4)
     monkeypatch.setattr(external_sort, "MIN_ROWS", 20)
     monkeypatch.setattr(external_sort, "SLICE_ROWS", 1)
-    monkeypatch.setattr(open_export, "MIN_ROWS", 20)
-    monkeypatch.setattr(open_export, "_SLICE_ROWS", 1)
+    use_small_partitions(monkeypatch, min_rows=20, slice_rows=1)
 
 
 @settings(max_examples=15)

@@ -21,14 +21,13 @@ from phrasemill.settings import Extraction
 from phrasemill_cli.locations import locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.dispatch.reducers import Reducers
-from phrasemill_coordinator.exports import open_export
 from phrasemill_coordinator.exports.summary_entries import MAX_SAMPLES
 from phrasemill_coordinator.ingest import large_inputs
 from phrasemill_coordinator.scheduling.batch_policy import BatchPolicy
 from tests.corpora import synthetic_pairs, write
 from tests.processes import wait_until
 from tests.services import Part, Served
-from tests.workspaces import all_exports, shared_stack
+from tests.workspaces import all_exports, shared_stack, use_small_partitions
 
 ROWS = list(synthetic_pairs(150, words=25))
 LINES = [*map("\t".join, ROWS[:70]), "", "no tab", "empty\t", *map("\t".join, ROWS[70:])]
@@ -44,8 +43,7 @@ def divide_finely(monkeypatch):
     """Make a few pairs take as many jobs as a large corpus does."""
     monkeypatch.setattr(validation, "LARGE_BYTES", 1)
     monkeypatch.setattr(large_inputs, "CHUNK_BYTES", 700)
-    monkeypatch.setattr(open_export, "MIN_ROWS", 300)
-    monkeypatch.setattr(open_export, "_SLICE_ROWS", 10)
+    use_small_partitions(monkeypatch, min_rows=300, slice_rows=10)
 
 
 def run(folder, names, stack, spec=SPEC):
