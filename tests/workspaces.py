@@ -24,11 +24,12 @@ from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.store.files import FileKind
 from phrasemill.verdicts import Judgement
-from phrasemill_cli.locations import load_reducer, locate
+from phrasemill_cli.locations import load_reducer, load_translator, locate
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.exports import open_export
 from phrasemill_coordinator.local_workspace import LocalWorkspace
 from phrasemill_coordinator.owner import Place, own
+from phrasemill_coordinator.translation.translators import Translators
 from tests.corpora import write
 
 # The other formats are refused when the workspace has no trees, or no terms.
@@ -117,7 +118,13 @@ class TempWorkspace:
     def open(self, store=None):
         exit_stack = ExitStack()
         self.close = weakref.finalize(self, exit_stack.close)  # It also runs on garbage collection.
-        place = Place(self.folder, store, load_reducer, Reporter(self.notes.append))
+        place = Place(
+            self.folder,
+            store,
+            load_reducer,
+            Translators(load_translator),
+            Reporter(self.notes.append),
+        )
         self.owner = exit_stack.enter_context(own(place, None))
         self.local = LocalWorkspace(self.owner, place.reporter, shared_stack())
 

@@ -22,6 +22,7 @@ from phrasemill_cli.commands import (
     forget,
     ingest,
     lookup,
+    match,
     read,
     rebuild,
     run,
@@ -29,6 +30,7 @@ from phrasemill_cli.commands import (
     status,
     tokenize,
     train,
+    translate,
     verdict,
 )
 from phrasemill_cli.display.terminal import notify
@@ -47,6 +49,7 @@ app = typer.Typer(
 )
 _SECTIONS: dict[str, list[Any]] = {
     "Make a table, and use it": [run.run, lookup.lookup, export.export, status.status],
+    "Translate with it": [match.match, translate.translate],
     "Keep it current": [serve.serve, ingest.ingest, serve.worker, serve.coordinator],
     "Improve it": [evaluate.evaluate, verdict.app, train.app],
     "With no workspace": [

@@ -9,16 +9,32 @@ from phrasemill.version import __version__
 if TYPE_CHECKING:
     from phrasemill.api.client import Client
     from phrasemill.api.replies import Corpus, Entry, Example, Receipt, Rejection, Status
+    from phrasemill.api.translations import (
+        Match,
+        Matches,
+        Part,
+        Segment,
+        Term,
+        Translation,
+        TuningReport,
+    )
 
 __all__ = [
     "Client",
     "Corpus",
     "Entry",
     "Example",
+    "Match",
+    "Matches",
+    "Part",
     "PhrasemillError",
     "Receipt",
     "Rejection",
+    "Segment",
     "Status",
+    "Term",
+    "Translation",
+    "TuningReport",
     "__version__",
 ]
 
@@ -27,5 +43,5 @@ def __getattr__(name: str) -> object:
     """Import a public name on first use: every command imports this package, and most need none."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "client" if name == "Client" else "replies"
-    return getattr(import_module(f"{__name__}.api.{module}"), name)
+    modules = (import_module(f"{__name__}.api.{m}") for m in ("replies", "translations", "client"))
+    return next(getattr(module, name) for module in modules if hasattr(module, name))

@@ -79,6 +79,11 @@ def base_language(code: str) -> str:
     return "zh" if base in _CHINESE else base
 
 
+def with_base_language(code: str) -> list[str]:
+    """Return a code and, if it has a variant, the code without that."""
+    return list(dict.fromkeys([code, code.split("-")[0]]))
+
+
 def _standard(text: str) -> str | None:
     """Return the standard spelling of a code, or None if it names no language."""
     import langcodes  # Slow to import, and most commands never get here.

@@ -101,6 +101,13 @@ class FilterKind(StrEnum):
     NAIVE_BAYES = "naive-bayes"
 
 
+class TranslationMethod(StrEnum):
+    """The translator's decoders, for --method."""
+
+    PHRASES = "phrases"
+    TREES = "trees"
+
+
 class Symmetrization(StrEnum):
     """The heuristics that can choose links from the two directions, in place of the classifier."""
 

@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 import pytest
 
 from phrasemill.errors import PhrasemillError
+from phrasemill.matching.inflections import are_alike
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_reducer.exports import glossary_formats
-from phrasemill_reducer.glossary.inflections import are_alike
 from phrasemill_reducer.glossary.markup import in_markup
 from tests.workspaces import TempWorkspace
 

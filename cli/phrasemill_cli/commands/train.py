@@ -1,4 +1,4 @@
-"""The `train` commands, which make a parser, a chunker or a filter."""
+"""The `train` commands, which make a parser, a chunker or a filter, or tune the translator."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,7 +9,7 @@ import typer
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.files.output import write_output
 from phrasemill.plurals import counted
-from phrasemill.settings import DEFAULT_WORKSPACE
+from phrasemill.settings import DEFAULT_WORKSPACE, TranslationMethod
 from phrasemill_cli import signals
 from phrasemill_cli.display.terminal import format_table, notify
 from phrasemill_cli.locations import locate
@@ -22,7 +22,7 @@ app = typer.Typer(
     name="train",
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Make a parser, a chunker or a filter from your data.",
+    help="Make a parser, a chunker or a filter from your data, or tune the translator.",
 )
 
 
@@ -143,6 +143,39 @@ def filter(
     print(report.as_json() if json else "\n".join(report_lines(report)))
 
 
+def translator(
+    *,
+    dev: Annotated[
+        str | None, typer.Argument(metavar="DEV", help="Pairs that are not in the workspace.")
+    ] = None,
+    method: flags.Method = TranslationMethod.PHRASES,
+    reset: Annotated[bool, option("--reset", "Go back to the default weights.")] = False,
+    location: groups.FolderOrUrl,
+    columns: flags.Columns = None,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+) -> None:
+    """Tune the translator's weights on some hundreds of sentence pairs.
+
+    The workspace keeps the new weights only if they do better on those pairs.
+
+    \b
+      phrasemill train translator dev.tsv
+    """
+    from phrasemill_cli.translate.tuning import read_tuning_pairs, report_lines
+
+    if reset == bool(dev):
+        raise UsageError("Name a file of pairs to tune on, or give --reset, but not both.")
+    with location.open() as workspace:
+        if not dev:
+            workspace.reset_translator(method)
+            notify("The default weights are in use.")
+            return
+        query = read_tuning_pairs(dev, columns, encoding, workspace.settings(), method)
+        report = workspace.train_translator(query)
+    print(report.model_dump_json(indent=2) if json else "\n".join(report_lines(report)))
+
+
 def _output_path(output: Path | None, inputs: list[str], extension: str) -> Path:
     """Return where the model goes, by default named after the first input, and check it."""
     from phrasemill.formats.inputs import corpus_name
@@ -160,5 +193,5 @@ def _report(output: Path, trained: int, held_out: int, scores: Iterable[tuple[st
     notify(*(f"  {line}" for line in format_table(rows, "<>")))
 
 
-for _command in (parser, chunker, filter):
+for _command in (parser, chunker, filter, translator):
     add_command(app, _command)

@@ -12,7 +12,7 @@ import typer
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.formats.file_types import InputFormat
-from phrasemill.settings import FilterKind
+from phrasemill.settings import FilterKind, TranslationMethod
 from phrasemill.system.logs import LogFormat
 from phrasemill_cli.options.settings_file import DEFAULT_FILE, KEYS, load_settings, variable_name
 
@@ -91,6 +91,14 @@ Filter = Annotated[
         "default: the most accurate. regression, naive-bayes: published ones. The workspace "
         "remembers it, and is scored again when it changes.",
     ),
+]
+
+Method = Annotated[
+    TranslationMethod,
+    option("--method METHOD", "phrases: needs no parser. trees: needs parsers for both sides."),
+]
+ExpectedPair = Annotated[
+    str | None, setting("--pair PAIR", "Refuse a workspace of other languages than these.")
 ]
 
 Files = Annotated[list[str] | None, typer.Argument(metavar="FILE", help="As for `run`.")]

@@ -16,7 +16,7 @@ from urllib.parse import quote
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
 from phrasemill.runtime import deadline
-from phrasemill.runtime.worker_kinds import REDUCER, WORKER_KINDS
+from phrasemill.runtime.worker_kinds import REDUCER, TRANSLATOR, WORKER_KINDS
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.cores import cores
 from phrasemill.system.socket_folder import make_private_folder
@@ -53,6 +53,7 @@ class EmbeddedStack:
             name: kind.default_count(cores()) if workers is None else workers
             for name, kind in WORKER_KINDS.items()
         }
+        counts[TRANSLATOR] = min(counts[TRANSLATOR], 1)  # Each would hold all the examples.
         plan = fit_to_budget(
             StackPlan(counts, model_cap, has_encoder), may_change_workers=workers is None
         )
@@ -64,7 +65,10 @@ class EmbeddedStack:
         self.capacity = self._workers["aligner"] + sum(
             self._workers[name] for name, kind in WORKER_KINDS.items() if kind.is_required
         )
-        self.reducers = self._workers[REDUCER]
+        self.reducers, self.has_translators = (
+            self._workers[REDUCER],
+            bool(self._workers[TRANSLATOR]),
+        )
         deadline.base_seconds()  # A bad value is for the command to report, and not for workers.
         self._url = url
         self._folder: Path | None = None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from phrasemill.runtime.message import Message
 from phrasemill.settings import FilterKind, Settings
+from phrasemill.storage import metadata
 from phrasemill.storage import verdicts as stored_verdicts
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
@@ -16,12 +17,14 @@ from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
     from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
+    from phrasemill.api.translations import TuningQuery, TuningReport
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
+    from phrasemill.settings import TranslationMethod
     from phrasemill_coordinator.dispatch.dispatcher import RequestBuilder
 
 
 class BaseWorkspace(Queries, ABC):
-    """Implements the part of `Workspace` that changes verdicts, the filter and monolingual text."""
+    """Implements the part of `Workspace` that changes verdicts, models and monolingual text."""
 
     def settings(self) -> Settings:
         with self.database.transaction() as catalog:
@@ -49,6 +52,19 @@ class BaseWorkspace(Queries, ABC):
         with self._scoring_transaction() as catalog:
             filters.reset(catalog, kind)
 
+    def train_translator(self, query: "TuningQuery") -> "TuningReport":
+        from phrasemill_coordinator.translation.requests import tune
+
+        weights, report = tune(self.database, self.translators, query, self._reporter)
+        if report.after > report.before:
+            with self._scoring_transaction() as catalog:
+                catalog.set_metadata(metadata.weights(query.method), weights)
+        return report
+
+    def reset_translator(self, method: "TranslationMethod") -> None:
+        with self._scoring_transaction() as catalog:
+            catalog.set_metadata(metadata.weights(method), None)
+
     @abstractmethod
     def call(self, build_request: "RequestBuilder", kinds: Sequence[str]) -> Message:
         """Have these kinds of worker answer a request, which stores nothing."""
@@ -59,4 +75,4 @@ class BaseWorkspace(Queries, ABC):
 
     @abstractmethod
     def _scoring_transaction(self) -> AbstractContextManager[Transaction]:
-        """Return a transaction in which the verdicts or the filter may be changed."""
+        """Return a transaction in which the verdicts, the filter or the weights may be changed."""

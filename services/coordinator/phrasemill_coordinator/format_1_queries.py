@@ -4,20 +4,22 @@ from collections.abc import Generator, Sequence
 from functools import partial
 
 from phrasemill.api.replies import CheckReport, Status
-from phrasemill.storage.database import Database, Transaction
+from phrasemill.api.reporter import Reporter
+from phrasemill.storage.database import Transaction
 from phrasemill.storage.format1.as_format_2 import Format1Database
 from phrasemill.storage.format1.scan import OccurrenceScan, count_entries
 from phrasemill_coordinator.catalog import entry_count
 from phrasemill_coordinator.catalog.status import status
-from phrasemill_coordinator.dispatch.reducers import LoadReducer, Reducers
+from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.queries import Queries
+from phrasemill_coordinator.translation.translators import Translators
 
 
 class Format1Queries(Queries):
-    def __init__(self, database: Database, load_reducer: LoadReducer) -> None:
-        assert isinstance(database, Format1Database)
-        super().__init__(Reducers(database, load_reducer))
-        self._old = database.old
+    def __init__(self, reducers: Reducers, translators: Translators, reporter: Reporter) -> None:
+        super().__init__(reducers, translators, reporter)
+        assert isinstance(self.database, Format1Database)
+        self._old = self.database.old
 
     def status(self) -> Status:
         with self.database.transaction() as catalog:

@@ -69,8 +69,8 @@ class LocalWorkspace(BaseWorkspace):
     """Implements `OwnedWorkspace`. Without workers, it can do only what needs none."""
 
     def __init__(self, owner: Owner, reporter: Reporter, workers: WorkerPool | None) -> None:
-        super().__init__(owner.reducers)
-        self._owner, self._reporter, self._pool = owner, reporter, workers
+        super().__init__(owner.reducers, owner.translators, reporter)
+        self._owner, self._pool = owner, workers
         with self.database.transaction() as catalog:
             self._interrupted_specs = catalog.get_metadata(metadata.UNFINISHED)
 

@@ -24,6 +24,7 @@ from phrasemill_coordinator.dispatch.reducers import LoadReducer, Reducers
 from phrasemill_coordinator.http.server import Server
 from phrasemill_coordinator.maintenance.store_move import remove_own_store, use_store
 from phrasemill_coordinator.queries import Queries
+from phrasemill_coordinator.translation.translators import Translators
 
 _SOCKET_NAME = "phrasemill-owner.sock"
 
@@ -34,6 +35,7 @@ class Place(NamedTuple):
     path: Path
     store: str | None  # What `--store` names, if it was given.
     load_reducer: LoadReducer
+    translators: Translators
     reporter: Reporter
 
 
@@ -44,6 +46,7 @@ class Owner:
         self.database, self._owner_file = database, owner_file
         self._notify: Notify = place.reporter.notify
         self.reducers = Reducers(database, place.load_reducer)  # Those that need no queue.
+        self.translators = place.translators
         self.is_discarded = False  # If set, the workspace is deleted as its owner ends.
         self._server: Server | None = None
 
@@ -96,7 +99,7 @@ class Owner:
     def _reading_app(self) -> Any:
         from phrasemill_coordinator.http.app import read_only_app
 
-        return read_only_app(Queries(self.reducers))
+        return read_only_app(Queries(self.reducers, self.translators, Reporter()))
 
 
 @contextmanager

@@ -1,10 +1,12 @@
 """Answers questions about a workspace from its open catalog."""
 
 from collections.abc import Generator, Sequence
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.replies import CheckReport, Entry, Status
+from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
 from phrasemill.scoring.filter_models import FilterModel
 from phrasemill.settings import FilterKind
@@ -15,9 +17,11 @@ from phrasemill.verdicts import Judgement
 from phrasemill_coordinator.catalog.status import status
 from phrasemill_coordinator.catalog.tokenizer_warning import tokenizer_warnings
 from phrasemill_coordinator.dispatch.reducers import Reducers
+from phrasemill_coordinator.translation.translators import Translators
 
 if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
+    from phrasemill.api.translations import Matches, MatchQuery, TranslationQuery, Translations
     from phrasemill.storage.occurrences import Occurrences
     from phrasemill.table.lookup.search import LookupContext
 
@@ -28,8 +32,9 @@ class Queries:
     What reads the store is imported where it is needed, so that `status` does without Arrow.
     """
 
-    def __init__(self, reducers: Reducers) -> None:
+    def __init__(self, reducers: Reducers, translators: Translators, reporter: Reporter) -> None:
         self.database, self.reducers = reducers.database, reducers
+        self.translators, self._reporter = translators, reporter
 
     def status(self) -> Status:
         with self.database.transaction() as catalog:
@@ -85,6 +90,17 @@ class Queries:
 
         with self.database.transaction() as catalog:
             return detokenize_lines(catalog, self.reducers, lines, language)
+
+    def match(self, query: "MatchQuery") -> "Matches":
+        from phrasemill_coordinator.translation.matcher import Matcher
+
+        with closing((matcher := Matcher(self.reducers, self._reporter)).index):
+            return matcher.match(query)
+
+    def translate(self, query: "TranslationQuery") -> "Translations":
+        from phrasemill_coordinator.translation.requests import translate
+
+        return translate(self.database, self.translators, query)
 
     def check(self) -> CheckReport:
         from phrasemill_coordinator.maintenance.check import check

@@ -14,6 +14,7 @@ from phrasemill.api.ingest.input_files import ReadyInput, preview
 from phrasemill.api.ingest.uploader import send_parts
 from phrasemill.api.replies import Status, Uploaded
 from phrasemill.api.reporter import Reporter
+from phrasemill.api.translations import Matches, MatchQuery
 from phrasemill.errors import ConflictError, DiskFullError, PhrasemillError, StorageError
 from phrasemill.runtime import worker_registry
 from phrasemill.runtime.broker import Broker
@@ -31,13 +32,16 @@ from phrasemill_coordinator.catalog.tokenizer_warning import tokenizer_warnings
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher, RequestBuilder
 from phrasemill_coordinator.dispatch.loop import DispatchLoop
 from phrasemill_coordinator.dispatch.queued_reducers import QueuedReducers
-from phrasemill_coordinator.dispatch.reducers import Reducers
+from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.ingest.posts import Posts
 from phrasemill_coordinator.ingest.redis_list import RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance.upkeep import COLLECT_SECONDS, Upkeep
+from phrasemill_coordinator.owner import Owner
 from phrasemill_coordinator.scheduling.streaming_policy import StreamingPolicy
+from phrasemill_coordinator.translation.matcher import LiveMatcher
+from phrasemill_coordinator.translation.queued_translators import QueuedTranslators
 
 _SENDING = "sending"
 _RETRY_SECONDS = 0.5
@@ -52,13 +56,23 @@ _COUNT_SECONDS = 2.0
 class Service(BaseWorkspace):
     """A workspace that takes input as it comes, while its threads keep the table current."""
 
-    def __init__(self, local: Reducers, broker: Broker, model_cap: int, embedded: int = 0) -> None:
-        """Serve the workspace of `local`. `embedded` reducers are started by their first job."""
-        self.live = LiveWorkspace(local.database, model_cap)
+    def __init__(self, owner: Owner, broker: Broker, workers: WorkerPool) -> None:
+        self.live = LiveWorkspace(owner.database, workers.model_cap)
         self.stopping = Event()
-        self._dispatcher = Dispatcher(local.database, broker, model_cap)
+        self._dispatcher = Dispatcher(owner.database, broker, workers.model_cap)
         wake, is_stopping = self.live.changed.set, self.stopping.is_set
-        super().__init__(QueuedReducers(local, self._dispatcher, embedded, wake, is_stopping))
+        reducers = QueuedReducers(
+            owner.reducers, self._dispatcher, workers.reducers, wake, is_stopping
+        )
+        translators = QueuedTranslators(
+            owner.translators,
+            self.live,
+            self._dispatcher,
+            is_stopping,
+            is_embedded=workers.has_translators,
+        )
+        super().__init__(reducers, translators, Reporter())
+        self.matcher = LiveMatcher(self.reducers, self.live)
         self.posts, self.uploads = Posts(self.live), Uploads(self.live, self.reducers)
         self._policy = StreamingPolicy(self.live, self.posts, self._dispatcher)
         self._upkeep = Upkeep(self.live, self.reducers, lambda: self._policy.is_idle)
@@ -95,6 +109,7 @@ class Service(BaseWorkspace):
                 thread.join()
             redis_list.release()
             self._upkeep.close()
+            self.matcher.index.close()
             self._dispatcher.close()
 
     def check_threads(self) -> None:
@@ -108,6 +123,9 @@ class Service(BaseWorkspace):
         started = self.uploads.begin([spec for spec, _ in inputs], key)
         result = send_parts(self.uploads, started, inputs, reporter)
         return preview(inputs).model_copy(update=dict(result))
+
+    def match(self, query: MatchQuery) -> Matches:
+        return self.matcher.match(query)
 
     def forget(self, corpus: str) -> int:
         """Take a corpus out, and return the number of pairs that it had."""

@@ -15,6 +15,7 @@ from phrasemill.settings import resolve_settings
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.system.logs import log_event
 from phrasemill.system.scratch_files import remove_leftover_folders
+from phrasemill.system.threads import has_background_thread
 from phrasemill_coordinator.catalog.memory_limits import record_lowered_cap
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
 from phrasemill_coordinator.http.server import Server, listen
@@ -36,9 +37,7 @@ def serve(place: Place, spec: ConfigSpec, workers: WorkerPool, access: Access) -
                 time.sleep(_POLL_SECONDS)
     except KeyboardInterrupt:
         log_event("stopped")
-    from phrasemill_coordinator.browsing.background_cache import is_any_refreshing
-
-    if is_any_refreshing():  # Python would end its thread inside native code, which aborts.
+    if has_background_thread():  # Python would end its thread inside native code, which aborts.
         os._exit(0)
 
 
@@ -75,7 +74,7 @@ def running_service(
         broker = workers.broker()
         if not workers.is_embedded:
             _log_server_warnings(broker)
-        service = Service(owner.reducers, broker, workers.model_cap, workers.reducers)
+        service = Service(owner, broker, workers)
         stack.callback(owner.collect_garbage)
         stack.enter_context(service.running())
         stack.callback(owner.stop_listening)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
@@ -29,15 +30,24 @@ if TYPE_CHECKING:
     from phrasemill.api.remote_workspace import RemoteWorkspace
     from phrasemill.api.replies import CheckReport, Entry, RunSummary, Status, Uploaded
     from phrasemill.api.selection import Selection
+    from phrasemill.api.translations import (
+        Matches,
+        MatchQuery,
+        TranslationQuery,
+        Translations,
+        TuningQuery,
+        TuningReport,
+    )
     from phrasemill.scoring.filter_models import FilterModel
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
-    from phrasemill.settings import FilterKind, Settings
+    from phrasemill.settings import FilterKind, Settings, TranslationMethod
     from phrasemill.storage.database import Database
     from phrasemill.verdicts import Judgement
     from phrasemill_coordinator.dispatch.reducers import LoadReducer
     from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
     from phrasemill_coordinator.local_workspace import LocalWorkspace
     from phrasemill_coordinator.owner import Place
+    from phrasemill_coordinator.translation.translators import LoadTranslator, Translators
 
 T = TypeVar("T")
 
@@ -67,6 +77,12 @@ class WorkspaceReader(Protocol):
 
     def detokenize(self, lines: Sequence[str], language: str | None) -> list[str]:
         """Return lines of tokens as text, written as the workspace's own is in that language."""
+
+    def match(self, query: MatchQuery) -> Matches:
+        """Return a sentence's fuzzy matches, the best first, and the glossary's terms in it."""
+
+    def translate(self, query: TranslationQuery) -> Translations:
+        """Return a translation of each sentence."""
 
     def filter(self, kind: FilterKind | None) -> FilterModel:
         """Return the workspace's filter of that kind or, with None, the one in use."""
@@ -105,6 +121,12 @@ class Workspace(WorkspaceReader, Protocol):
     def reset_filter(self, kind: FilterKind | None) -> None:
         """Use the built-in filter of that kind or, with None, of the kind in use."""
 
+    def train_translator(self, query: TuningQuery) -> TuningReport:
+        """Tune a method's weights on some pairs, and keep them if they do better there."""
+
+    def reset_translator(self, method: TranslationMethod) -> None:
+        """Use a method's default weights."""
+
 
 class OwnedWorkspace(Workspace, Protocol):
     """A workspace that this process owns, with the operations that no HTTP route offers."""
@@ -132,6 +154,7 @@ class Location(WorkspaceFolder):
         self,
         path: Path,
         load_reducer: LoadReducer,
+        load_translator: LoadTranslator,
         url: str | None = None,
         reporter: Reporter | None = None,
         store: str | None = None,
@@ -140,6 +163,7 @@ class Location(WorkspaceFolder):
         super().__init__(path)
         self.url, self.reporter = url, reporter or Reporter()
         self._load_reducer, self._store = load_reducer, store
+        self._load_translator = load_translator
 
     def remote(self) -> RemoteWorkspace | None:
         """Connect to the service at the URL, or to the folder's owner. Return None if neither."""
@@ -157,11 +181,12 @@ class Location(WorkspaceFolder):
             from phrasemill_coordinator.dispatch.reducers import Reducers
             from phrasemill_coordinator.queries import Queries
 
+            parts = Reducers(database, self._load_reducer), self._translators, self.reporter
             if database.format == 1:
                 from phrasemill_coordinator.format_1_queries import Format1Queries
 
-                return query(Format1Queries(database, self._load_reducer))
-            return query(Queries(Reducers(database, self._load_reducer)))
+                return query(Format1Queries(*parts))
+            return query(Queries(*parts))
 
         if self.url and (remote := self.remote()):
             with closing(remote):
@@ -258,9 +283,16 @@ class Location(WorkspaceFolder):
         with closing(chunks):
             return restore(chunks, self.path)
 
+    @cached_property
+    def _translators(self) -> Translators:
+        """They keep their examples from one of a command's queries to the next."""
+        from phrasemill_coordinator.translation.translators import Translators
+
+        return Translators(self._load_translator)
+
     def _place(self) -> Place:
         from phrasemill.storage.store.locations import parse_store_url
         from phrasemill_coordinator.owner import Place
 
         store = None if self._store is None else parse_store_url(self._store)
-        return Place(self.path, store, self._load_reducer, self.reporter)
+        return Place(self.path, store, self._load_reducer, self._translators, self.reporter)

@@ -1,4 +1,4 @@
-"""The job that summarizes the whole table for the page."""
+"""The job that summarizes the whole table for the page, and for `match`."""
 
 import heapq
 from collections import Counter
@@ -20,12 +20,18 @@ from phrasemill_reducer.open_export import OpenExport
 
 # They are held in memory, and nobody reviews more on a page.
 MAX_TERMS, MAX_UNCERTAIN = 20_000, 1000
+MAX_MATCHED_TERMS, _MATCHED_TARGETS = 50_000, 3  # Those that `match` looks for.
 MAX_POINTS = 200
 STEPS = 100  # The histogram's steps between a threshold of 0 and one of 1.
 
 
 def make_overview(request: MakeOverview, files: JobFiles) -> Overview:
-    make = {OverviewKind.SCORES: _scores, OverviewKind.TERMS: _terms, OverviewKind.GROWTH: _growth}
+    make = {
+        OverviewKind.SCORES: _scores,
+        OverviewKind.TERMS: _terms,
+        OverviewKind.TERM_FORMS: _term_forms,
+        OverviewKind.GROWTH: _growth,
+    }
     return Overview(data=make[request.kind](OpenExport(request.spec, files).snapshot))
 
 
@@ -50,6 +56,16 @@ def _terms(snapshot: Snapshot) -> list[dict[str, Any]]:
     """Return the glossary's rows, with each term's best translation."""
     best = [term.translations[:1] for term in glossary(snapshot, Selection())[:MAX_TERMS]]
     return [row._asdict() for rows in glossary_rows(snapshot, best) for row in rows]
+
+
+def _term_forms(snapshot: Snapshot) -> list[tuple[list[str], list[str]]]:
+    """Return each term's tokenized sources, with the base form first, and its best translations."""
+    rows = []
+    for term in glossary(snapshot, Selection())[:MAX_MATCHED_TERMS]:
+        forms = [form.source for base in term.translations for form in (base, *base.variants)]
+        targets = [translation.target for translation in term.translations[:_MATCHED_TARGETS]]
+        rows.append((list(dict.fromkeys(forms)), targets))
+    return rows
 
 
 def _growth(snapshot: Snapshot) -> list[tuple[float, int, int]]:

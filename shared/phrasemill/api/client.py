@@ -7,8 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from pydantic import ValidationError
-
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
 from phrasemill.api.decoder_options import DecoderOptions, TableKind, check_test_set, parse_share
@@ -18,8 +16,20 @@ from phrasemill.api.remote_workspace import RemoteWorkspace
 from phrasemill.api.replies import Entry, Receipt, Rejection, Status
 from phrasemill.api.selection import Selection, as_tuple
 from phrasemill.api.sentences import check_sentences, in_parts
+from phrasemill.api.translations import (
+    DEFAULT_MATCHES,
+    DEFAULT_SIMILARITY,
+    Matches,
+    MatchQuery,
+    Translation,
+    TranslationQuery,
+    TuningQuery,
+    TuningReport,
+    in_requests,
+)
+from phrasemill.api.validation import validated
 from phrasemill.batch.grouping import split_by_size
-from phrasemill.errors import UsageError, describe_errors
+from phrasemill.errors import UsageError
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.verdicts import Judgement
 
@@ -149,14 +159,41 @@ class Client:
         parts = in_parts(check_sentences(sentences))
         return [line for part in parts for line in self._remote.detokenize(part, language)]
 
+    def match(
+        self,
+        text: str,
+        *,
+        top: int = DEFAULT_MATCHES,
+        min_similarity: float = DEFAULT_SIMILARITY,
+        corpora: Sequence[str] = (),
+    ) -> Matches:
+        """Return a sentence's fuzzy matches, the best first, and the glossary's terms in it."""
+        limits = {"top": top, "min_similarity": min_similarity}
+        query = validated(MatchQuery, text=text, corpora=as_tuple(corpora), **limits)
+        return self._remote.match(query)
+
+    def translate(
+        self, sentences: Iterable[str], *, method: str = "phrases", nbest: int = 1
+    ) -> list[Translation]:
+        """Return a translation of each sentence, with the examples behind it."""
+        translations = []
+        for part in in_requests(check_sentences(sentences)):
+            query = validated(TranslationQuery, sentences=part, method=method, nbest=nbest)
+            translations += (reply := self._remote.translate(query)).translations
+            for warning in reply.warnings:
+                warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        return translations
+
+    def train_translator(
+        self, pairs: Iterable[tuple[str, str]], *, method: str = "phrases"
+    ) -> TuningReport:
+        """Tune the translator on pairs that the workspace lacks, and keep weights that do better."""
+        fields = [{"source": pair[0], "target": pair[1]} for pair in _check_pairs(pairs)]
+        return self._remote.train_translator(validated(TuningQuery, pairs=fields, method=method))
+
     def judge(self, source: str, target: str, verdict: str) -> None:
         """`accept`, `reject` or `pin` a translation, or `clear` an earlier verdict on it."""
-        fields = {"source": source, "target": target, "verdict": verdict}
-        try:
-            judgement = Judgement.model_validate(fields)
-        except ValidationError as error:
-            raise UsageError(f"{describe_errors(error.errors())}.") from None
-        self._remote.judge([judgement])
+        self._remote.judge([validated(Judgement, source=source, target=target, verdict=verdict)])
 
     def status(self) -> Status:
         """Return what the workspace holds, and what it has still to do."""

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import compress
+from itertools import compress, count
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
@@ -17,8 +17,16 @@ from phrasemill.api.replies import CheckReport, Entry, Forgotten, Pending, Recei
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
 from phrasemill.api.sentences import AddedSentences, Sentences
+from phrasemill.api.translations import (
+    Matches,
+    MatchQuery,
+    TranslationQuery,
+    Translations,
+    TuningQuery,
+    TuningReport,
+)
 from phrasemill.errors import LostUploadError
-from phrasemill.settings import FilterKind, Settings
+from phrasemill.settings import FilterKind, Settings, TranslationMethod
 from phrasemill.verdicts import Judged, Judgement, Judgements
 
 if TYPE_CHECKING:
@@ -76,6 +84,27 @@ class RemoteWorkspace:
     def detokenize(self, lines: Sequence[str], language: str | None) -> list[str]:
         body, call = Sentences(sentences=list(lines)), partial(self.connection.call, untimed=True)
         return call(Sentences, "POST", "/v1/detokenize", body, language=language).sentences
+
+    def match(self, query: MatchQuery) -> Matches:
+        """Return the matches and terms, asking again for as long as the service is indexing."""
+        for tries in count():
+            if (found := self.connection.call(Matches, "POST", "/v1/matches", query)).complete:
+                break
+            if not tries:
+                self._reporter.notify("Waiting for the service to index the workspace.")
+        return found
+
+    def translate(self, query: TranslationQuery) -> Translations:
+        return self.connection.call(Translations, "POST", "/v1/translations", query, untimed=True)
+
+    def train_translator(self, query: TuningQuery) -> TuningReport:
+        call = partial(self.connection.call, untimed=True, once=True)
+        with self._reporter.progress():
+            self._reporter.wait("Tuning")
+            return call(TuningReport, "POST", "/v1/translator", query)
+
+    def reset_translator(self, method: TranslationMethod) -> None:
+        self.connection.call(type(None), "DELETE", f"/v1/translator/{method}")
 
     def explanation_input(
         self, text: str, selection: Selection, *, reverse: bool

@@ -30,17 +30,25 @@ def detokenize(
     sentences: Sequence[str], folding: Folding, forms: WrittenForms | None = None
 ) -> list[str]:
     """Return each sentence as text. `forms` must have counted the sentences' own contexts."""
+    texts = []
+    for words, gaps in written_tokens(sentences, folding, forms):
+        capitalized = with_capitals(words, gaps, folding)
+        texts.append("".join(chain.from_iterable(zip(gaps, capitalized, strict=False))))
+    return texts
+
+
+def written_tokens(
+    sentences: Sequence[str], folding: Folding, forms: WrittenForms | None
+) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield each sentence's words, with no capital for its start, and what stands before each."""
     columns = contexts_of(sentences, folding) if forms else ()
     contexts = zip(*(column.tolist() for column in columns), strict=True)
-    texts = []
     for sentence in sentences:
         words = sentence.split(" ") if sentence else []
         gaps = ["", *separators(words, folding.language)]
         if forms:
             words, gaps = _as_in_corpus(words, gaps, islice(contexts, len(words)), forms, folding)
-        capitalized = _with_capitals(words, gaps, folding)
-        texts.append("".join(chain.from_iterable(zip(gaps, capitalized, strict=False))))
-    return texts
+        yield words, gaps
 
 
 def _as_in_corpus(
@@ -62,7 +70,7 @@ def _as_in_corpus(
     return words, gaps
 
 
-def _with_capitals(words: Sequence[str], gaps: Sequence[str], folding: Folding) -> Iterator[str]:
+def with_capitals(words: Sequence[str], gaps: Sequence[str], folding: Folding) -> Iterator[str]:
     """Yield the words, with a capital for each that begins a sentence."""
     begins = True
     for k, word in enumerate(words):

@@ -19,7 +19,7 @@ from phrasemill.text.tokens import Tokens
 
 # For adjusted counts of 0, 1, 2 and more, where the text is too small to estimate them.
 FALLBACK_DISCOUNTS = (0.0, 0.5, 1.0, 1.5)
-_COUNT_CLASSES = 6  # The discounts need the numbers of n-grams with counts of 1 to 4.
+COUNT_CLASSES = 6  # The discounts need the numbers of n-grams with counts of 1 to 4.
 # In the statistics, row 1 has each word's adjusted count. Row n has the n-grams by class of count.
 _UNIGRAMS = 1
 
@@ -51,10 +51,10 @@ class Unigrams:
         self.vocabulary = vocabulary = WordList.merge([vocabulary, WordList.of(special)])
         self.order = order
         counts = statistics.at(_UNIGRAMS, vocabulary.hashes)
-        classes = np.arange(_COUNT_CLASSES, dtype=np.uint64)
+        classes = np.arange(COUNT_CLASSES, dtype=np.uint64)
         by_class = [_by_class(counts), *(statistics.at(n, classes) for n in range(2, order + 1))]
         self.sizes = [int(numbers.sum()) for numbers in by_class]
-        self.discounts = {n: _discounts(numbers) for n, numbers in enumerate(by_class, 1)}
+        self.discounts = {n: discounts(numbers) for n, numbers in enumerate(by_class, 1)}
         context = np.zeros(len(counts), np.int64)
         discounted, backoff = _discount(counts, context, self.discounts[1])
         self.probability = discounted + backoff[0] / (
@@ -150,33 +150,33 @@ def _smooth(windows: Hashes, ngrams: _Counted, last: int, unigrams: Unigrams) ->
     """Group n-grams that end in column `last` by their contexts, and discount their counts."""
     hashes = _hashes(windows, ngrams.windows, last - 1, ngrams.order - 1)
     hashes, example, context = distinct_hashes(hashes)
-    discounts = unigrams.discounts[ngrams.order]
-    return _Contexts(hashes, example, context, *_discount(ngrams.counts, context, discounts))
+    amounts = unigrams.discounts[ngrams.order]
+    return _Contexts(hashes, example, context, *_discount(ngrams.counts, context, amounts))
 
 
-def _discount(counts: Ints, context: Ints, discounts: Doubles) -> tuple[Doubles, Doubles]:
+def _discount(counts: Ints, context: Ints, amounts: Doubles) -> tuple[Doubles, Doubles]:
     """Return each n-gram's discounted probability, and each context's backoff weight.
 
     Only whole numbers are added up, so the order of the n-grams changes no digit.
     """
-    totals, classes = np.bincount(context, counts), counts.clip(max=len(discounts) - 1)
-    cells = np.bincount(context * len(discounts) + classes, minlength=len(totals) * len(discounts))
-    taken = (cells.reshape(-1, len(discounts)) * discounts).sum(axis=1)
-    return (counts - discounts[classes]) / totals[context], taken / totals
+    totals, classes = np.bincount(context, counts), counts.clip(max=len(amounts) - 1)
+    cells = np.bincount(context * len(amounts) + classes, minlength=len(totals) * len(amounts))
+    taken = (cells.reshape(-1, len(amounts)) * amounts).sum(axis=1)
+    return (counts - amounts[classes]) / totals[context], taken / totals
 
 
-def _discounts(numbers: Ints) -> Doubles:
+def discounts(numbers: Ints) -> Doubles:
     """Return one order's discounts, from its numbers of n-grams by class of count (26)."""
     if numbers[1:4].all():
         count, scale = np.arange(1, 4), numbers[1] / (numbers[1] + 2 * numbers[2])
-        discounts = count - (count + 1) * scale * numbers[2:5] / numbers[1:4]
-        if (discounts > 0).all():
-            return np.append(0, discounts)
+        amounts = count - (count + 1) * scale * numbers[2:5] / numbers[1:4]
+        if (amounts > 0).all():
+            return np.append(0, amounts)
     return np.array(FALLBACK_DISCOUNTS)
 
 
 def _by_class(counts: Ints) -> Ints:
-    return np.bincount(counts.clip(max=_COUNT_CLASSES - 1), minlength=_COUNT_CLASSES)
+    return np.bincount(counts.clip(max=COUNT_CLASSES - 1), minlength=COUNT_CLASSES)
 
 
 def _hashes(windows: Hashes, rows: Ints, last: int, size: int) -> Hashes:

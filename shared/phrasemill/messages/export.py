@@ -153,6 +153,7 @@ class GzipFiles(ExportRequest):
 class OverviewKind(StrEnum):
     SCORES = "scores"
     TERMS = "terms"
+    TERM_FORMS = "term forms"
     GROWTH = "growth"
 
 

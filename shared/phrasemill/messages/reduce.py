@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from phrasemill.runtime.message import Attempt, Message, Task
+from phrasemill.runtime.message import UNSENT, Attempt, Message
 from phrasemill.runtime.worker_kinds import REDUCER
 from phrasemill.storage.index.parts import IndexFile, IndexParts
 from phrasemill.storage.store.files import FileKind, FileRef
@@ -10,13 +10,11 @@ from phrasemill.storage.store.locations import StoreAddress
 
 BYTES_PER_OCCURRENCE = 20  # In a compressed file.
 
-_UNSENT = Attempt("", Task(-1, 0, ""), 0)
-
 
 class Reduced(Message):
     """The base of a reducer's replies, and the reply to a request that has no result."""
 
-    attempt: Attempt = _UNSENT
+    attempt: Attempt = UNSENT
 
 
 class ReduceRequest(Message):
@@ -27,7 +25,7 @@ class ReduceRequest(Message):
 
     recipient = REDUCER
 
-    attempt: Attempt = _UNSENT
+    attempt: Attempt = UNSENT
     store: StoreAddress | None = None
     writer: str = ""  # The name under which it writes files.
 

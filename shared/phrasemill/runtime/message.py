@@ -8,7 +8,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 13
+PROTOCOL = 14
 
 
 _CLASSES: dict[str, type["Message"]] = {}
@@ -33,6 +33,11 @@ class Attempt(NamedTuple):
     def job_id(self, kind: str | None) -> str:
         """Return the id of its job at a kind of worker or, with None, of its reply."""
         return f"{self.owner}-{self.task.batch}-{self.number}-{kind or 'answer'}"
+
+
+UNSENT = Attempt(
+    "", Task(-1, 0, ""), 0
+)  # Of a request until it is submitted, or if it is done here.
 
 
 class Message(BaseModel):

@@ -7,7 +7,7 @@ read it, so a new kind needs only an entry here, its messages and its handler.
 import math
 from typing import NamedTuple
 
-REDUCER = "reducer"
+REDUCER, TRANSLATOR = "reducer", "translator"
 
 # Beyond this many aligners, the coordinator cannot keep them busy.
 _MAX_DEFAULT_CORES = 32
@@ -52,5 +52,15 @@ WORKER_KINDS = {
         1,
         is_required=False,
         megabytes=230,
+    ),
+    # Each holds the examples, within a share of the budget that only a first translation takes.
+    TRANSLATOR: WorkerKind(
+        "translate",
+        "phrasemill_translator.jobs:handler",
+        "Translates",
+        "Translating",
+        _MAX_DEFAULT_CORES,
+        is_required=False,
+        megabytes=0,
     ),
 }

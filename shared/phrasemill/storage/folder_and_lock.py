@@ -10,6 +10,7 @@ from typing import TextIO
 
 from phrasemill.errors import LockedError, PhrasemillError
 from phrasemill.storage.schema import (
+    CACHE_FOLDER,
     CATALOG_FILE,
     FORMAT,
     FORMAT_1_FILE,
@@ -51,7 +52,7 @@ class WorkspaceFolder:
     def workspace_paths(self) -> list[Path]:
         """Return the paths of the folder and of the workspace's own files in it."""
         logs = (f"{CATALOG_FILE}-wal", f"{CATALOG_FILE}-shm", f"{FORMAT_1_FILE}.wal")
-        names = (*_MAIN_FILES.values(), *logs, FORMAT_FILE, OWNER_FILE, STORE_FOLDER)
+        names = (*_MAIN_FILES.values(), *logs, FORMAT_FILE, OWNER_FILE, STORE_FOLDER, CACHE_FOLDER)
         return [self.path, *(self.path / name for name in names)]
 
     def require(self) -> None:

@@ -29,6 +29,11 @@ def trained_filter(kind: str) -> str:
     return f"trained/{kind}"
 
 
+def weights(method: str) -> str:
+    """Return the name of the value that holds the tuned weights of a method of translation."""
+    return f"weights/{method}"
+
+
 def stored_settings(catalog: Transaction) -> Settings:
     """Return the workspace's settings."""
     return _parse_settings(catalog.value("SELECT value FROM metadata WHERE name = ?", SETTINGS))

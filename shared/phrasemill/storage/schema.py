@@ -6,6 +6,8 @@ FORMAT = 2
 CATALOG_FILE = "phrasemill.sqlite"
 # The store, unless `--store` names another.
 STORE_FOLDER = "phrasemill.store"
+# What searches make for themselves. It is no part of the format, and may be deleted.
+CACHE_FOLDER = "phrasemill.cache"
 # Outside the catalog, so that a later format is recognised without opening anything.
 FORMAT_FILE = "phrasemill.format"
 # Locked by the one process that may write, and holds the path of that process's socket.

@@ -1,5 +1,6 @@
 """A parallel map on threads, which use several cores since kernels and Arrow release the GIL."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +12,11 @@ A = TypeVar("A")
 B = TypeVar("B")
 
 _WAITING_THREADS = 16
+BACKGROUND_THREAD = "background"  # The name of a daemon thread that may be in native code.
+
+
+def has_background_thread() -> bool:
+    return any(thread.name == BACKGROUND_THREAD for thread in threading.enumerate())
 
 
 def map_waiting(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:

@@ -33,6 +33,12 @@ def normalized_tokens(sentences: Sequence[str], version: int = TOKENIZER_VERSION
     return Tokens.from_text(_code_points(joined))
 
 
+def normalized_text(text: str) -> str:
+    """Return any text in the same form, as a string."""
+    merged = _merge_variants(text)
+    return merged if merged.isascii() else _code_points(merged).tobytes().decode("utf-32-le")
+
+
 def simplified_words(words: Sequence[str]) -> list[str]:
     """Return folded words with their Han characters simplified, as frequency lists have them."""
     joined = "\n".join([*words, ""])

@@ -5,6 +5,8 @@ written together. Input never holds a tab or a line end inside a sentence, so no
 """
 
 import re
+from collections.abc import Iterable
+from itertools import accumulate
 
 JOINER = "\t"
 SYLLABLE_DOTS = "་༌"  # In Tibetan, a token ends in the dot that follows its syllable.
@@ -52,6 +54,17 @@ def fold_text(text: str) -> str:
 def tokens_and_separators(sentence: str) -> list[str]:
     """Return the tokens, alternating with the separators between them."""
     return _BOUNDARY.split(sentence)
+
+
+def token_marks(sentence: str, positions: Iterable[int]) -> list[tuple[int, int]]:
+    """Return the slices of the detokenized text that hold some tokens, with neighbours joined."""
+    parts = _BOUNDARY.split(sentence)
+    ends = list(accumulate((len(part) * (part != JOINER) for part in parts), initial=0))
+    marks: list[tuple[int, int]] = []
+    for position in sorted(chosen := set(positions)):
+        start = marks.pop()[0] if position - 1 in chosen else ends[2 * position]
+        marks.append((start, ends[2 * position + 1]))
+    return marks
 
 
 def character_span(sentence: str, start: int, end: int) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 from typing import Generic, NamedTuple, TypeVar
 
 from phrasemill.storage.database import Transaction
+from phrasemill.system.threads import BACKGROUND_THREAD
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 
 T = TypeVar("T")
@@ -15,12 +16,6 @@ T = TypeVar("T")
 PATIENCE_SECONDS = 1.0
 # Refreshing may take this share of the time, not counting the few moments that a small table needs.
 _MAX_DUTY_CYCLE, _FREE_SECONDS = 0.1, 0.3
-_THREAD_NAME = "background cache"
-
-
-def is_any_refreshing() -> bool:
-    """Return whether any cache in this process is computing a result."""
-    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 
 class _Snapshot(NamedTuple, Generic[T]):
@@ -39,21 +34,38 @@ class BackgroundCache(Generic[T]):
         self._live, self._compute = live, compute
         self._snapshot: _Snapshot[T] | None = None
         self._pending: Future[None] | None = None
+        self._started = 0.0  # When the last refresh did.
         self._lock = threading.Lock()
 
     def get(self) -> tuple[T | None, bool]:
         """Return the latest result, or None if there is none yet, and whether it is current."""
+        return self._get(lambda: PATIENCE_SECONDS)
+
+    def get_soon(self, seconds: float) -> T | None:
+        """Return the latest result, with a wait of `seconds` only if there is none.
+
+        A refresh that is slow holds up only the requests that come as it begins.
+        """
+
+        def patience() -> float:
+            if not self._usable_snapshot():
+                return seconds
+            return max(self._started + PATIENCE_SECONDS - time.monotonic(), 0)
+
+        return self._get(patience)[0]
+
+    def _get(self, patience: Callable[[], float]) -> tuple[T | None, bool]:
         with self._lock:
             last = self._usable_snapshot()
             is_stale = last and last.table_version != self._live.table_version
             is_due = not last or (is_stale and time.monotonic() >= last.next_refresh)
             if not self._pending and is_due:
-                self._pending = Future()
+                self._pending, self._started = Future(), time.monotonic()
                 threading.Thread(
-                    target=self._refresh, name=_THREAD_NAME, args=[self._pending], daemon=True
+                    target=self._refresh, name=BACKGROUND_THREAD, args=[self._pending], daemon=True
                 ).start()
             pending = self._pending
-        if pending and wait([pending], PATIENCE_SECONDS).done:
+        if pending and wait([pending], patience()).done:
             with self._lock:
                 self._pending = None if self._pending is pending else self._pending
             pending.result()

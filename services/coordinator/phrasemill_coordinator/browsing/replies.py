@@ -4,7 +4,8 @@ from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
-from phrasemill.api.replies import Entry, Example, Sides
+from phrasemill.api.replies import Entry, Sides
+from phrasemill.api.translations import Segment
 
 T = TypeVar("T")
 SideName = Literal["source", "target"]
@@ -27,8 +28,11 @@ class Related(BaseModel):
 
 
 class Concordance(BaseModel):
-    examples: list[Example]
-    complete: bool = Field(description="Whether these are all that there are.")
+    examples: list[Segment]
+    complete: bool = Field(description="Whether there are no more after these.")
+    total: int
+    typos: bool = Field(description="Whether words that are spelt alike count too.")
+    indexing: bool = Field(default=False, description="If so, some pairs are not searched yet.")
 
 
 class Node(BaseModel):

@@ -1,6 +1,6 @@
 """The search for phrases that begin with some text, or contain it.
 
-The index has only hashes, so candidates are taken from sentences that have the text, and then
+The table's index has only hashes, so candidates are taken from sentences that have the text, and then
 counted.
 """
 
@@ -13,17 +13,20 @@ from typing import cast
 import numpy as np
 
 from phrasemill.api.selection import Selection
+from phrasemill.errors import UsageError
 from phrasemill.languages import SIDES
 from phrasemill.storage.index.reader import Index
 from phrasemill.table.lookup.search import LookupContext, lookup
 from phrasemill.text.phrase_ids import EXACT_BITS, id_range, spaced_key
 from phrasemill.text.sentences import as_written, fold_text, token_count, tokens_and_separators
 from phrasemill.text.word_frequency import is_function_word
-from phrasemill_coordinator.browsing.concordance import SCAN_SECONDS, Pattern, Search, parse_query
+from phrasemill_coordinator.browsing.patterns import Pattern
 from phrasemill_coordinator.browsing.replies import Related, SideName, Suggestion
+from phrasemill_coordinator.sentence_index import terms
+from phrasemill_coordinator.sentence_index.index import View
+from phrasemill_coordinator.sentence_index.parts import BY_HASH
+from phrasemill_coordinator.sentence_index.word_search import Phrase, all_of, search, words_of
 
-# Suggestions that come later than this are of no use to someone who is typing.
-SUGGEST_SECONDS = 0.15
 _MAX_SENTENCES, _MAX_CANDIDATES = 300, 200
 _TRIES = 3  # Look-ups for each phrase wanted, since some have only hidden entries.
 
@@ -33,21 +36,27 @@ _AFTER_ONLY = [(0, 0), (0, 1), (0, 2)]
 _EITHER_END = [(0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0)]
 
 
-def suggestions(index: Index, context: LookupContext, text: str, limit: int) -> list[Suggestion]:
+def suggestions(
+    index: Index, view: View, context: LookupContext, text: str, limit: int
+) -> list[Suggestion]:
     """Return the phrases of either language that begin with the text, the most frequent first."""
-    if not text:
+    if not (typed := Phrase.of(text)).terms:
         return []
+    *before, last = typed.terms
+    if last.isalnum() and not terms.is_unspaced(last):
+        typed = Phrase((*before, last + terms.WILDCARD))
     pattern = Pattern.of(text)._replace(starts_token=True, ends_token=False)
-    return _phrases(index, context, [pattern], _AFTER_ONLY, SUGGEST_SECONDS)[:limit]
+    return _phrases(index, context, _sample(view, [typed]), [pattern], _AFTER_ONLY)[:limit]
 
 
 def related(
-    index: Index, context: LookupContext, text: str, selection: Selection, limit: int
+    index: Index, view: View, context: LookupContext, text: str, selection: Selection, limit: int
 ) -> list[Related]:
     """Return other phrases that contain the text, each with its best translation."""
     phrases = []
-    for patterns in parse_query(text, context.settings):
-        if phrases := _phrases(index, context, patterns, _EITHER_END, SCAN_SECONDS):
+    for words in filter(None, ([text], words_of(text, context.settings)) if text else ()):
+        pairs = _sample(view, list(map(Phrase.of, words)))
+        if phrases := _phrases(index, context, pairs, list(map(Pattern.of, words)), _EITHER_END):
             break
     foldings = dict(zip(SIDES, context.foldings, strict=True))
     keys = {side: spaced_key(text, folding) for side, folding in foldings.items()}
@@ -61,12 +70,24 @@ def related(
     return list(islice(results, limit))
 
 
+def _sample(view: View, phrases: list[Phrase]) -> list[tuple[str, str]]:
+    """Return some of the pairs that have all the phrases, from all over the workspace."""
+    query = all_of([phrase for phrase in phrases if phrase.terms])
+    try:
+        return [hit.sides for hit in search(view, query, BY_HASH, 0, _MAX_SENTENCES)[1]]
+    except UsageError:  # Too many words begin so.
+        return []
+
+
 def _phrases(
-    index: Index, context: LookupContext, patterns: list[Pattern], margins: Margins, seconds: float
+    index: Index,
+    context: LookupContext,
+    pairs: list[tuple[str, str]],
+    patterns: list[Pattern],
+    margins: Margins,
 ) -> list[Suggestion]:
     """Return the table's phrases around matches of the patterns, the most frequent first."""
     regexes = [pattern.compiled() for pattern in patterns]
-    pairs = [pair for _, pair in islice(Search(index, patterns, seconds), _MAX_SENTENCES)]
     phrases = []
     for k, language in enumerate(context.settings.pair):
         folding = context.foldings[k]

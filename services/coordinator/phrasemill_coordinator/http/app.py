@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from fastapi import Depends, FastAPI, Request
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi.exception_handlers import http_exception_handler
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from phrasemill.api.access import Access
@@ -14,8 +16,8 @@ from phrasemill.errors import ConflictError, PhrasemillError, describe_errors
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
-from phrasemill_coordinator.http import read_routes
-from phrasemill_coordinator.http.access_control import AccessControl
+from phrasemill_coordinator.http import read_routes, translate_routes
+from phrasemill_coordinator.http.access_control import LIBRETRANSLATE, AccessControl, error_reply
 from phrasemill_coordinator.http.request_bodies import BodyReader
 from phrasemill_coordinator.queries import Queries
 
@@ -46,7 +48,9 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
     from phrasemill_coordinator.http import (
         browse_routes,
         health_routes,
+        libretranslate_routes,
         page_routes,
+        tmserver_routes,
         upload_routes,
         write_routes,
     )
@@ -58,6 +62,10 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
     app.include_router(health_routes.routes(service))
     app.include_router(browse_routes.search_routes(service))
     app.include_router(browse_routes.overview_routes(service))
+    app.include_router(translate_routes.tuning_routes(service))
+    translating, pair = app.state.translating, service.live.settings.pair
+    app.include_router(libretranslate_routes.routes(translating, pair, access))
+    app.include_router(tmserver_routes.routes(translating, pair))
     app.include_router(page_routes.routes())
     return app
 
@@ -76,32 +84,42 @@ def _base_app(queries: Queries, access: Access | None) -> FastAPI:
         responses={"4XX": {"model": Error}, "5XX": {"model": Error}},
     )
     app.state.bodies = BodyReader()
+    app.state.translating = translate_routes.Translating(queries)
     app.include_router(read_routes.routes(queries))
+    app.include_router(translate_routes.routes(app.state.translating))
     if access:
         app.add_middleware(AccessControl, access=access)
 
     @app.exception_handler(PhrasemillError)
-    async def report_error(_: Request, error: PhrasemillError) -> JSONResponse:
-        return _reply(str(error), error.http_status)
+    async def report_error(request: Request, error: PhrasemillError) -> JSONResponse:
+        return _reply(request, str(error), error.http_status)
 
     @app.exception_handler(RequestValidationError)
     async def report_invalid(request: Request, error: RequestValidationError) -> JSONResponse:
         is_json = "json" in request.headers.get("content-type", "")
         needs_hint = request.method == "POST" and not is_json
         hint = " Send JSON, with Content-Type: application/json." if needs_hint else ""
-        return _reply(f"{describe_errors(error.errors())}.{hint}", 422)
+        return _reply(request, f"{describe_errors(error.errors())}.{hint}", 422)
+
+    @app.exception_handler(HTTPException)
+    async def report_refusal(request: Request, error: HTTPException) -> Response:
+        if request.url.path.startswith(LIBRETRANSLATE):
+            return _reply(request, error.detail, error.status_code)
+        return await http_exception_handler(request, error)
 
     @app.exception_handler(ClientDisconnect)
-    async def ignore_disconnect(_: Request, error: ClientDisconnect) -> JSONResponse:
-        return _reply("The request was cut short.", 400)
+    async def ignore_disconnect(request: Request, error: ClientDisconnect) -> JSONResponse:
+        return _reply(request, "The request was cut short.", 400)
 
     @app.exception_handler(Exception)
     async def report_failure(request: Request, error: Exception) -> JSONResponse:
         log_event("request failed", "error", path=request.url.path, error=repr(error))
-        return _reply(f"The service failed with {type(error).__name__}. Its log has more.", 500)
+        return _reply(
+            request, f"The service failed with {type(error).__name__}. Its log has more.", 500
+        )
 
     return app
 
 
-def _reply(detail: str, status: int) -> JSONResponse:
-    return JSONResponse({"detail": without_surrogates(detail)}, status)
+def _reply(request: Request, detail: str, status: int) -> JSONResponse:
+    return error_reply(request.url.path, without_surrogates(detail), status)

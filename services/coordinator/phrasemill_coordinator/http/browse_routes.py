@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query
 from phrasemill.api.ingest.posted_pairs import PostedPair
 from phrasemill.api.replies import Example, Sides, Unusable
 from phrasemill.api.selection import Selection
+from phrasemill.storage.corpus_names import inputs_of
 from phrasemill.table.lookup.search import examples_of
 from phrasemill.text.tokenizer import tidy
 from phrasemill_coordinator.browsing import concordance, overviews, replies, suggestions
@@ -19,6 +20,8 @@ from phrasemill_coordinator.http.read_routes import Phrase
 from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.service import Service
 
+_INDEX_SECONDS = 2.0  # After which a search makes do with the pairs that have been indexed.
+
 Words = Annotated[str, Query(max_length=concordance.MAX_TEXT_LENGTH)]
 Limit = Annotated[int, Query(ge=1, le=200)]
 Offset = Annotated[int, Query(ge=0, lt=1 << 62)]
@@ -28,25 +31,38 @@ Threshold = Annotated[float | None, Query(ge=0, le=1, description="In place of t
 def search_routes(service: Service) -> APIRouter:
     """Build the routes that search phrases and sentences, and that show one pair."""
     router, live = APIRouter(prefix="/v1", route_class=BoundedRoute), service.live
+    searching = partial(service.matcher.index.searching, _INDEX_SECONDS)
 
     @router.get("/suggestions", name="suggestions")
     def suggest(q: Words, limit: Limit = 8) -> list[replies.Suggestion]:
         """Frequent phrases of either language that begin so."""
-        with live.index() as index:
-            return suggestions.suggestions(index, live.lookup_context, tidy(q), limit)
+        with searching() as (view, _), live.index() as index:
+            return suggestions.suggestions(index, view, live.lookup_context, tidy(q), limit)
 
     @router.get("/related")
     def related(q: Words, min_score: Threshold = None, limit: Limit = 12) -> list[replies.Related]:
         """Frequent phrases of either language that contain the words."""
         selection = Selection(min_score=min_score)
-        with live.index() as index:
-            return suggestions.related(index, live.lookup_context, tidy(q), selection, limit)
+        with searching() as (view, _), live.index() as index:
+            return suggestions.related(index, view, live.lookup_context, tidy(q), selection, limit)
 
     @router.get("/sentences")
-    def sentences(q: Words, limit: Limit = 20) -> replies.Concordance:
-        """Sentence pairs that contain the words, on either side."""
-        with live.index() as index:
-            return concordance.concordance(index, tidy(q), live.settings, limit)
+    def sentences(
+        q: Words,
+        limit: Limit = 20,
+        offset: Annotated[int, Query(ge=0, le=concordance.MAX_OFFSET)] = 0,
+        corpus: Annotated[list[str] | None, Query(description="Search only these.")] = None,
+        typos: Annotated[bool | None, Query(description="By default, if nothing is found.")] = None,
+    ) -> replies.Concordance:
+        """Sentence pairs that contain the words, on either side. `*` stands for any letters."""
+        with live.database.transaction() as catalog:
+            inputs_of(catalog, corpus or ())
+        with searching() as (view, is_complete):
+            found = concordance.concordance(
+                view, tidy(q), limit=limit, offset=offset, corpora=corpus or (), typos=typos
+            )
+        found.complete, found.indexing = found.complete and is_complete, not is_complete
+        return found
 
     @router.get("/examples")
     def examples(source: Phrase, target: Phrase, limit: Limit = 20) -> list[Example]:

@@ -37,6 +37,7 @@ class LiveWorkspace:
         self.version = 0  # Counts all writes.
         self.table_version = 0  # Counts the writes that changed the table or its verdicts.
         self.removals = 0  # And those that took searchable pairs out.
+        self.verdicts_version = 0  # Counts those that may have changed the verdicts.
         self.write_error: str | None = None  # Why the last write failed, if it did.
         self._after_commit: list[Callable[[], None]] = []
         with self.write_transaction() as catalog:
@@ -139,4 +140,5 @@ class LiveWorkspace:
 
     def _set_lookup_context(self, context: LookupContext) -> None:
         self.lookup_context = context
+        self.verdicts_version += 1
         self.table_version += 1

@@ -11,6 +11,7 @@ from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.store.files import FileRef, writer_of
 from phrasemill_coordinator.catalog.store_claim import advance_claim, confirm_claim
 from phrasemill_coordinator.dispatch.reducers import Reducers
+from phrasemill_coordinator.sentence_index.cache_folder import remove_outdated
 
 
 class GarbageCollector:
@@ -34,6 +35,7 @@ class GarbageCollector:
             with self._database.write_transaction() as catalog:
                 for file in due:
                     catalog.execute("DELETE FROM files WHERE path = ?", file.path)
+            remove_outdated(self._database)
 
     def sweep(self) -> None:
         """Delete the orphans. This lists the whole store."""

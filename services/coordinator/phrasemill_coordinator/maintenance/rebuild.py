@@ -55,6 +55,7 @@ def start_again(database: Database, configuration: Configuration) -> None:
         _copy_inputs(old, new, is_swapped)
         if is_swapped:
             new.execute("UPDATE monolingual SET side = 1 - side")
+            new.execute("DELETE FROM metadata WHERE name LIKE ?", metadata.weights("%"))
         filters.use(new, filters.of_kind(old, configuration.filter or filters.in_use(old).kind))
         verdicts.record_again(new, is_swapped=is_swapped)
         _widen_receipts(new)

@@ -13,7 +13,7 @@ from phrasemill.batch.columns import Candidates, Links, Spans
 from phrasemill.batch.consistent import Firsts, consistent_spans
 from phrasemill.batch.span_ids import span_ids
 from phrasemill.batch.text import Text
-from phrasemill.numeric.arrays import Array, Bools, Ints, Shorts, group_ids
+from phrasemill.numeric.arrays import Array, Bools, Ints, Shorts
 from phrasemill.scoring.entry_counts import SCORE_UNIT
 from phrasemill.storage.segments import reading
 from phrasemill.storage.snapshot import Snapshot, SnapshotSpec
@@ -25,8 +25,6 @@ from phrasemill.text.tokens import Tokens
 # word at an edge. They are by how much less often Moses uses such a pair, under `pruning.ranks`.
 _EDGE_FACTORS = 0.3, 0.6  # In the source, and in the target.
 _UNSCORED = 0.3  # For a tight pair that the workspace's method did not extract.
-# A doubtful link forbids more good pairs than it adds. The gain in BLEU is level from 0.55 to 0.7.
-CONFIDENT_LINK = 0.55
 _CACHED_BATCHES = 4
 
 
@@ -92,19 +90,8 @@ class ConfidentSnapshot(ConsistentSnapshot):
     """The same, but with only the links that the aligner was confident of."""
 
     def _read_aligned_text(self, batch: int) -> reading.AlignedText:
-        text, links = super()._read_aligned_text(batch)
-        stored = self.batches[batch]
-        posteriors = reading.alignment(self.store, stored).posteriors
-        pairs = stored.indexes()[group_ids(links.first)]
-        possible = _link_keys(group_ids(posteriors.links.first), posteriors.links)
-        probability = posteriors.probability[possible.searchsorted(_link_keys(pairs, links))]
-        return reading.AlignedText(text, links.select(probability > CONFIDENT_LINK))
-
-
-def _link_keys(pairs: Ints, links: Links) -> Ints:
-    """Return a number for each link, which rises in the order that links have."""
-    keys: Ints = (pairs << 16 | links.source) << 16 | links.target
-    return keys
+        links = reading.confident_links(self.store, self.batches[batch])
+        return reading.AlignedText(self.sentences(batch), links)
 
 
 def _trim(start: Ints, end: Ints, is_linked: Bools) -> tuple[Ints, Ints]:

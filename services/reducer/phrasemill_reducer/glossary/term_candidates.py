@@ -8,6 +8,7 @@ import numpy as np
 
 from phrasemill.batch.columns import Candidates, Spans
 from phrasemill.languages import SIDES
+from phrasemill.matching.inflections import without_hyphens
 from phrasemill.numeric.arrays import Bools, Hashes, Ints, offsets
 from phrasemill.storage.segments.stored_batch import PAIR_BITS
 from phrasemill.storage.snapshot import Snapshot
@@ -16,7 +17,6 @@ from phrasemill.text.folding import Folding
 from phrasemill.text.hashing import spelling_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS
 from phrasemill.text.tokens import Tokens
-from phrasemill_reducer.glossary.inflections import without_hyphens
 from phrasemill_reducer.glossary.word_classes import Role, TaggedTokens, WordUsage
 
 MAX_TERM_TOKENS = 5  # On a side. "基于 路径 的 查找 器" has as many.

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from phrasemill.api.selection import Selection
+from phrasemill.matching.inflections import are_alike, match_key, stem_key
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.storage.verdicts import as_judgements
 from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import id_range
 from phrasemill.text.tokenizer import tidy
-from phrasemill_reducer.glossary.inflections import are_alike, match_key, stem_key
 from phrasemill_reducer.glossary.ranking import rank_terms
 from phrasemill_reducer.glossary.term_candidates import TermDetector
 from phrasemill_reducer.glossary.terms import Term, group_terms

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from phrasemill.matching.inflections import MAX_ENDING, are_alike, stem_key, words_of
 from phrasemill.storage.verdicts import VERDICT_RANKS
 from phrasemill.text.folding import Foldings
 from phrasemill.verdicts import Judgement
-from phrasemill_reducer.glossary.inflections import MAX_ENDING, are_alike, stem_key, words_of
 from phrasemill_reducer.glossary.translations import Translation
 
 # A term's base form stands for the others, if it has this share of the most frequent one's count.

@@ -10,13 +10,13 @@ import pyarrow as pa
 
 from phrasemill.api.selection import Selection
 from phrasemill.languages import SIDES
+from phrasemill.matching.inflections import match_key
 from phrasemill.numeric.arrays import Bools, group_ids, run_offsets
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table import scratch_sql
 from phrasemill.table.entries import Entries, entries
 from phrasemill.text.folding import ANY_LANGUAGE, Folding, Foldings
 from phrasemill.text.sentences import token_count, without_last_dot
-from phrasemill_reducer.glossary.inflections import match_key
 from phrasemill_reducer.glossary.term_candidates import TermDetector
 
 # Forms and neighbours are judged from so many occurrences.

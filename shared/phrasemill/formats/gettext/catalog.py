@@ -30,25 +30,39 @@ class Message(NamedTuple):
     metadata: Metadata = ()
 
 
+class Header(NamedTuple):
+    """Holds any languages that a catalog declares, and the index of the plural form for n = 1."""
+
+    source: str = ""
+    target: str = ""
+    singular: int = 0
+
+
 def as_units(messages: Iterable[Message]) -> Iterator[Unit]:
     """Yield a unit for each message, in the languages that the header entry declares.
 
     A plural gives its singular, with the form that the header's rule chooses for n = 1.
     """
-    source, target, singular = ORIGINAL, TRANSLATION, 0
+    header = Header()
     for message in messages:
         if not message.source and message.context is None:
-            header = dict(re.findall(r"(?<![\w-])([\w-]++): *+(.*)", message.forms[0]))
-            source = code_or_default(header.get("X-Source-Language"), ORIGINAL)
-            target = code_or_default(header.get("Language"), TRANSLATION)
-            rule = re.search(r"\bplural *= *([^;]+)", header.get("Plural-Forms", ""))
-            singular = singular_form(target, rule[1] if rule else None)
+            header = parse_header(message.forms[0])
             continue
-        form = message.forms[singular if singular < len(message.forms) else 0]
-        is_credits = _CREDITS.fullmatch(message.source) or message.context in _CREDITS_CONTEXTS
+        form = message.forms[header.singular if header.singular < len(message.forms) else 0]
         yield Unit(
             message.line,
-            [(source, message.source), (target, form)],
-            Skip.CREDITS if is_credits else message.skip_reason,
+            [(header.source or ORIGINAL, message.source), (header.target or TRANSLATION, form)],
+            Skip.CREDITS if is_credits(message.source, message.context) else message.skip_reason,
             [("context", message.context or ""), *message.metadata],
         )
+
+
+def parse_header(text: str) -> Header:
+    fields = dict(re.findall(r"(?<![\w-])([\w-]++): *+(.*)", text))
+    source, target = (code_or_default(fields.get(f), "") for f in ("X-Source-Language", "Language"))
+    rule = re.search(r"\bplural *= *([^;]+)", fields.get("Plural-Forms", ""))
+    return Header(source, target, singular_form(target or TRANSLATION, rule[1] if rule else None))
+
+
+def is_credits(source: str, context: str | None) -> bool:
+    return bool(_CREDITS.fullmatch(source)) or context in _CREDITS_CONTEXTS

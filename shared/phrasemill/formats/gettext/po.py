@@ -65,7 +65,7 @@ def read_units(file: TextFile) -> Iterator[Unit]:
 def _as_message(entry: _Entry, file: TextFile) -> Message:
     if not entry.is_complete or "msgid" not in entry.strings:
         refuse_line(file, entry.line, "the entry lacks its msgid or msgstr, so may be cut short")
-    strings = {key: _unescape(text.getvalue(), file) for key, text in entry.strings.items()}
+    strings = {key: unescape(text.getvalue(), file) for key, text in entry.strings.items()}
     forms = [strings[key] for key in sorted(strings) if key.startswith("msgstr")]
     context, source = strings.get("msgctxt"), strings["msgid"]
     return Message(entry.line, context, source, forms, entry.skip_reason, entry.comments)
@@ -124,7 +124,7 @@ def _add_string(entry: _Entry, key: str, string: str | None, file: TextFile, num
         refuse_line(file, entry.line, f"the entry has over {_MAX_STRINGS} strings")
 
 
-def _unescape(text: str, file: TextFile) -> str:
+def unescape(text: str, file: TextFile) -> str:
     """Resolve backslash escapes."""
 
     def replacement(escape: re.Match[str]) -> str:

@@ -102,6 +102,13 @@ def is_same_language(tag: str, language: str) -> bool:
     return bool(code and _compatible(code, language))
 
 
+def english_name(code: str) -> str:
+    """Return the English name of a code's language, or else the code."""
+    base, _, variant = code.partition("-")
+    name = str(babel.Locale("en").languages.get(base, base))
+    return f"{name} ({variant})" if variant else name
+
+
 def are_interchangeable(codes: Sequence[str], mixtures: Mixtures) -> bool:
     """Return whether variants of a language have one script, and no unit has two of them."""
     is_apart = all(len(set(codes).intersection(mixture)) < 2 for mixture in mixtures)

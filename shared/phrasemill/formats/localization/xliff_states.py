@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.localization.units import Skip
 
+OWN_DRAFT_STATE = "phrasemill:needs-review"  # In XLIFF 2, with the quality of the match after it.
+
 _CONFIRMED = ("translated", "reviewed", "signed-off", "final")
 _CONFIRMED_STATE = re.compile(rf"""\sstate\s*=\s*["'](?:{"|".join(_CONFIRMED)})["']""")
 _OVERLAP = 40  # Characters, so that no attribute is lost between two chunks.
@@ -47,6 +49,7 @@ def standard_reason(attributes: Attributes, *, is_copy: bool) -> Skip | None:
     # Weblate and Pootle write a fuzzy message so.
     is_doubted = state.startswith("needs-review") and attributes.get("approved") == "no"
     is_draft = is_doubted or qualifier in _SUGGESTIONS or "draft" in own_states
+    is_draft |= OWN_DRAFT_STATE in own_states
     return Skip.UNCONFIRMED if is_draft else None
 
 

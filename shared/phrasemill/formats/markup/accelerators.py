@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import regex
 
+from phrasemill.text.placeholders import PLACEHOLDER
+
 _MARKS = "_&~"  # GTK's; those of Qt and Windows; LibreOffice's.
 _MAX_LENGTH = 200  # A label is short.
 _MAX_LABEL_WORDS, _MIN_WORD_LENGTH = 5, 4
@@ -15,6 +17,7 @@ _MAX_ACRONYM_LENGTH = 5  # `_HTML` is a label, and `_DYNAMIC` a symbol.
 # Where the script has no such key, it follows the label in brackets.
 _APPENDED = re.compile(rf" ?[(（][{_MARKS}][A-Za-z0-9][)）]")
 _KEY = regex.compile(r"(?!\w+;)[\p{L}\p{M}\p{N}]")  # What follows a mark, unless it is an entity.
+_NOT_A_LABEL = re.compile(rf"<[^<>]*>|&#?\w+;|{PLACEHOLDER}")
 _WORD_START = re.compile(r"[^\s'’\"(«„“/-]*\Z")
 _WORD_END = re.compile(r"[^\s.,:;!?…)\"'’»“”/-]*")
 
@@ -52,6 +55,27 @@ def without_accelerators(source: str, target: str) -> tuple[str, str]:
             marked = zip(sides, words, strict=True)
             sides = [single.sub(r"\1", text) if word else text for text, word in marked]
     return sides[0], sides[1]
+
+
+def split_accelerator(label: str) -> tuple[str, str]:
+    """Return a label without its accelerator, and that mark with its key, or else ""."""
+    plain = without_accelerators(label, label)[0]
+    found = re.search(rf"(?<![{_MARKS}])[{_MARKS}]\w", label) if plain != label else None
+    return (plain, found[0]) if found else (label, "")
+
+
+def with_accelerator(label: str, accelerator: str) -> str:
+    """Return a label with the same key if it has that letter, and else with its first as the key.
+
+    In a script that has no case, the key follows in brackets.
+    """
+    mark, key = accelerator
+    label = label.replace(mark, mark * 2)
+    text = _NOT_A_LABEL.sub(lambda code: " " * len(code[0]), label)
+    if letter := re.search(re.escape(key), text, re.I) or regex.search(r"\p{LC}", text):
+        return label[: letter.start()] + mark + label[letter.start() :]
+    end = len(label.rstrip(".…:： "))
+    return f"{label[:end]}({mark}{key.upper()}){label[end:]}"
 
 
 def _marked_word(text: str, mark: str) -> _MarkedWord | None:

@@ -9,6 +9,7 @@ import html.entities
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 # The elements that separate the words on their two sides.
 BREAKING_TAGS = frozenset(
@@ -22,12 +23,12 @@ _HTML_TAGS |= {"sub", "sup", "small", "big", "tt", "code", "center", "html", "bo
 _WITHOUT_TEXT = ("style", "script")
 
 _VALUE = r"""(?:"[^"<]*+"|'[^'<]*+'|[^\s"'<>]++)"""
-_TAG = re.compile(
+TAG = re.compile(
     rf"<(?P<end>/)?(?P<name>[A-Za-z][\w:.-]*+|[0-9]{{1,2}})"
     rf"(?P<attributes>(?:\s++[\w:.-]++\s*+=\s*+{_VALUE}(?:\s++[\w-]++(?!\s*=))*+|\s++[%{{][^\s<>]++)*+)\s*+(?P<empty>/)?>"
 )
 _COMMENT = re.compile(r"<!--[^<>]*?-->|<!DOCTYPE[^<>]*+>")
-_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,31});")
+ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,31});")
 _ABOUT_MARKUP = re.compile(
     r"(?i)\b(?:x?html5?|xml|tags?|elements?|entit(?:y|ies)|escap\w+|markup|ampersands?)\b"
 )
@@ -39,9 +40,19 @@ _BEFORE_A_NOUN = re.compile(r"(?i)\b(?:an?|the|us(?:e|es|ing)|add|insert|type|wr
 _CONJUNCTION = re.compile(r" (?:[a-z]{1,3}|\.\.\.|…) ")
 # The empty elements that are markup even where they stand as a word would. Translation tools number
 # theirs, or leave in those of XLIFF.
-_EMPTY_ELEMENT = re.compile(r"br|hr|nl|img|input|x|ph|bx|ex|[a-z]{0,2}[0-9]+")
+_NUMBERED = re.compile("[a-z]{0,2}[0-9]+")
+_EMPTY_ELEMENT = re.compile(f"br|hr|nl|img|input|x|ph|bx|ex|{_NUMBERED.pattern}")
 
 Tag = re.Match[str]
+
+
+class Markup(NamedTuple):
+    """Holds the slice of a tag, or of a whole element that has no text for people."""
+
+    start: int
+    stop: int
+    is_break: bool
+    opened_at: int | None  # For an end tag, where its start tag is.
 
 
 def without_html(source: str, target: str) -> tuple[str, str]:
@@ -53,13 +64,22 @@ def without_html(source: str, target: str) -> tuple[str, str]:
     return _strip(source, mentioned), _strip(target, mentioned)
 
 
+def find_markup(text: str, *, is_html: bool) -> list[Markup]:
+    """Return the comments and the tags that a text uses, in order. Numbered tags always count."""
+    comments = [Markup(*comment.span(), True, None) for comment in _COMMENT.finditer(text)]
+    mentioned = set() if is_html else {n for n in _mentions(text) if not _NUMBERED.fullmatch(n)}
+    return sorted(
+        [*comments, *_markup(text, mentioned, is_html=is_html)], key=lambda markup: markup.start
+    )
+
+
 def _mentions(text: str) -> Iterator[str]:
     """Yield the entities, and the names of the tags, that the text speaks of."""
     for span in _CODE_SPAN.findall(text):
-        yield from map(_name, _TAG.finditer(span))
-        yield from _ENTITY.findall(span)
-    tags = list(_TAG.finditer(text))
-    is_about_markup = bool(_ABOUT_MARKUP.search(_TAG.sub(" ", text)))
+        yield from map(_name, TAG.finditer(span))
+        yield from ENTITY.findall(span)
+    tags = list(TAG.finditer(text))
+    is_about_markup = bool(_ABOUT_MARKUP.search(TAG.sub(" ", text)))
     closed = list(_elements(tags))
     paired = {tag.start() for element in closed for tag in element}
     for start, end in closed:
@@ -70,7 +90,7 @@ def _mentions(text: str) -> Iterator[str]:
         is_word = _is_word(text, tag, is_about_markup=is_about_markup) and not is_break_in_html
         if tag.start() not in paired and (is_word or _is_quoted(text, tag)):
             yield _name(tag)
-    for entity in _ENTITY.finditer(text) if is_about_markup else ():
+    for entity in ENTITY.finditer(text) if is_about_markup else ():
         if _stands_alone(text, entity) and (not closed or _is_quoted(text, entity)):
             yield entity[0]
 
@@ -95,18 +115,26 @@ def _is_word(text: str, tag: Tag, *, is_about_markup: bool) -> bool:
 def _strip(text: str, mentioned: set[str]) -> str:
     if "<!" in text:
         text = _COMMENT.sub(" ", text)
-    tags = [tag for tag in _TAG.finditer(text) if _name(tag) not in mentioned]
-    ends = {start.start(): end for start, end in _elements(tags)}
-    paired = {*ends, *(end.start() for end in ends.values())}
     parts, done = [], 0
-    for tag in tags:
-        if tag.start() >= done and (tag.start() in paired or _is_markup_alone(text, tag)):
-            parts += [text[done : tag.start()], " " if _is_break(tag) else ""]
-            done = (ends.get(tag.start(), tag) if _name(tag) in _WITHOUT_TEXT else tag).end()
-    return _ENTITY.sub(
-        lambda entity: entity[0] if entity[0] in mentioned else _character(entity[0]),
+    for tag in _markup(text, mentioned):
+        parts += [text[done : tag.start], " " if tag.is_break else ""]
+        done = tag.stop
+    return ENTITY.sub(
+        lambda entity: entity[0] if entity[0] in mentioned else character(entity[0]),
         "".join([*parts, text[done:]]),
     )
+
+
+def _markup(text: str, mentioned: set[str], *, is_html: bool = False) -> Iterator[Markup]:
+    tags = [tag for tag in TAG.finditer(text) if _name(tag) not in mentioned]
+    ends = {start.start(): end for start, end in _elements(tags)}
+    starts = {end.start(): start for start, end in ends.items()}
+    done = 0
+    for tag in tags:
+        is_paired = tag.start() in ends or tag.start() in starts
+        if tag.start() >= done and (is_html or is_paired or _is_markup_alone(text, tag)):
+            done = (ends.get(tag.start(), tag) if _name(tag) in _WITHOUT_TEXT else tag).end()
+            yield Markup(tag.start(), done, _is_break(tag), starts.get(tag.start()))
 
 
 def _elements(tags: list[Tag]) -> Iterator[tuple[Tag, Tag]]:
@@ -146,7 +174,7 @@ def _neighbours(text: str, mark: re.Match[str]) -> tuple[str, str]:
 
 
 def _is_quoted(text: str, mark: re.Match[str]) -> bool:
-    return all(character and character in _QUOTES for character in _neighbours(text, mark))
+    return all(letter and letter in _QUOTES for letter in _neighbours(text, mark))
 
 
 def _stands_alone(text: str, mark: re.Match[str]) -> bool:
@@ -164,7 +192,7 @@ def _is_in_sentence(text: str, tag: Tag) -> bool:
     return are_words and not (tag["empty"] or tag["attributes"])
 
 
-def _character(entity: str) -> str:
+def character(entity: str) -> str:
     """Return what an entity stands for. One that HTML lacks, such as `&brandName;`, stays."""
     is_known = entity[1] == "#" or entity[1:] in html.entities.html5
     return html.unescape(entity) if is_known else entity

@@ -27,6 +27,7 @@ class _Choice(NamedTuple):
     name: str
     branches: dict[str, str]
     after: str
+    bounds: list[int]  # Where each branch starts and stops.
 
     def message(self, selector: str) -> str:
         return self.before + self.branches[selector] + self.after
@@ -39,6 +40,15 @@ def branch_pairs(source: str, target: str) -> list[tuple[str, str]]:
         return [(source, target)]
     pairs = islice(_expand(source, target), MAX_BRANCHES)
     return list(dict.fromkeys((s.replace("''", "'"), t.replace("''", "'")) for s, t in pairs))
+
+
+def find_syntax(text: str) -> Iterator[tuple[int, int]]:
+    """Yield the slices of a message that are not its branches' text, but stand around them."""
+    if text.count("{") <= _MAX_BRACES:
+        for argument in _ARGUMENT.finditer(text):
+            if choice := _parse(text, argument):
+                bounds = [argument.start(), *choice.bounds, len(text) - len(choice.after)]
+                yield from zip(bounds[::2], bounds[1::2], strict=True)
 
 
 def _expand(source: str, target: str) -> Iterator[tuple[str, str]]:
@@ -63,17 +73,18 @@ def _find_choice(text: str, name: str | None = None) -> _Choice | None:
 
 
 def _parse(text: str, argument: re.Match[str]) -> _Choice | None:
-    branches, at = {}, argument.end()
+    branches, bounds, at = {}, [], argument.end()
     while selector := _SELECTOR.match(text, at):
         if (end := _closing_brace(text, selector.end())) is None:
             return None
         # Messages write the singular as `one` or as `=1`.
         branches["one" if selector[1] == "=1" else selector[1]] = text[selector.end() : end]
+        bounds += [selector.end(), end]
         at = end + 1
     if not branches or not (close := _END.match(text, at)):
         return None
     branches.setdefault(_OTHER, list(branches.values())[-1])  # Angular does without it.
-    return _Choice(text[: argument.start()], argument[1], branches, text[close.end() :])
+    return _Choice(text[: argument.start()], argument[1], branches, text[close.end() :], bounds)
 
 
 def _closing_brace(text: str, start: int) -> int | None:

@@ -22,8 +22,7 @@ def segment_pairs(file: str, segment: Pair, options: ReadOptions) -> Iterator[Pa
         yield check_pair(file, segment, options)
         return
     for branch in branch_pairs(source, target):
-        plain = without_accelerators(*without_html(*branch))
-        words = [_SPACED_PLACEHOLDER.sub(r"{{\1}}", text) for text in plain]
+        words = _without_markup(*branch)
         if source.strip() and target.strip() and not (words[0].strip() and words[1].strip()):
             yield reject_invalid(file, segment, "a side has only markup; there is nothing to learn")
             continue
@@ -34,3 +33,15 @@ def segment_pairs(file: str, segment: Pair, options: ReadOptions) -> Iterator[Pa
             written_target=None if words[1] == target else target,
         )
         yield check_pair(file, pair, options)
+
+
+def plain_text(text: str) -> str:
+    """Return the words that a segment with this source is stored under, before it is cleaned."""
+    if len(text) > _MAX_LENGTH or not _MAY_BE_MARKUP.search(text):
+        return text
+    return _without_markup(*branch_pairs(text, text)[0])[0]
+
+
+def _without_markup(source: str, target: str) -> list[str]:
+    plain = without_accelerators(*without_html(source, target))
+    return [_SPACED_PLACEHOLDER.sub(r"{{\1}}", text) for text in plain]

@@ -14,12 +14,15 @@ from phrasemill.batch.columns import Alignment, Candidates, Gaps, Links, Spans, 
 from phrasemill.batch.text import Text
 from phrasemill.formats.pairs import Pair
 from phrasemill.languages import SIDES
-from phrasemill.numeric.arrays import Array, Shorts
+from phrasemill.numeric.arrays import Array, Ints, Shorts, group_ids
 from phrasemill.storage.segments.parquet import as_numpy, decoding, read_parquet
 from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.segments.writing import ID_COLUMNS, SIMILARITIES
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind
+
+# A doubtful link forbids more good pairs than it adds. The gain in BLEU is level from 0.55 to 0.7.
+CONFIDENT_LINK = 0.55
 
 _TREES = ("source_tree", "target_tree")
 _LABELS, _HEADS = ("source_label", "target_label"), ("source_head", "target_head")
@@ -42,6 +45,11 @@ def lines(store: Store, batch: StoredBatch) -> list[int]:
     """Return each pair's line in its input."""
     numbers: list[int] = _read_rows(store, batch, FileKind.PAIRS, ["line"])[0].to_pylist()
     return numbers
+
+
+def origins(store: Store, batch: StoredBatch) -> pa.Table:
+    """Return each pair's `line`, and its `written_source` and `written_target` where they differ."""
+    return _read_rows(store, batch, FileKind.PAIRS, ["line", "written_source", "written_target"])
 
 
 def text_to_align(store: Store, batch: StoredBatch, *, with_links: bool, has_encoder: bool) -> Text:
@@ -75,6 +83,14 @@ def links(store: Store, batch: StoredBatch) -> Links:
     first = source.offsets.to_numpy().astype(np.int64)
     sides = (side.values.to_numpy()[first[0] : first[-1]].copy() for side in (source, target))
     return Links(first - first[0], *sides)
+
+
+def confident_links(store: Store, batch: StoredBatch) -> Links:
+    """Return the links that the aligner was confident of, which are those that a decoder gets."""
+    chosen, posteriors = links(store, batch), alignment(store, batch).posteriors
+    possible = _link_keys(group_ids(posteriors.links.first), posteriors.links)
+    keys = _link_keys(batch.indexes()[group_ids(chosen.first)], chosen)
+    return chosen.select(posteriors.probability[possible.searchsorted(keys)] > CONFIDENT_LINK)
 
 
 def pair_scores(store: Store, batch: StoredBatch) -> Shorts:
@@ -115,6 +131,12 @@ def occurrences(
         unparsed=batch.unparsed,
     )
     return candidates, columns["score"]
+
+
+def _link_keys(pairs: Ints, links: Links) -> Ints:
+    """Return a number for each link, which rises in the order that links have."""
+    keys: Ints = (pairs << 16 | links.source) << 16 | links.target
+    return keys
 
 
 def _read_rows(store: Store, batch: StoredBatch, kind: FileKind, names: Sequence[str]) -> pa.Table:

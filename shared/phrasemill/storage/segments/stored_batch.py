@@ -49,6 +49,10 @@ class StoredBatch(NamedTuple):
         starts, sizes = np.array([part[:2] for part in self.slices], np.int64).reshape(-1, 2).T
         return expand_ranges(starts, starts + sizes)
 
+    def slice_at(self, index: int) -> Slice:
+        """Return the slice that has the pair with this index in the files."""
+        return next(part for part in self.slices if index < part.start + part.pairs)
+
     def unsliced(self) -> "StoredBatch":
         """Return the batch with every pair of its files, so that an index is that in the files."""
         return self._replace(slices=[Slice(0, self.stored_pairs, -1, "", "")])

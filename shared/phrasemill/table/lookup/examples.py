@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from phrasemill.api.replies import Example
+from phrasemill.api.translations import Segment
 from phrasemill.errors import NotFoundError
 from phrasemill.storage import manifest
 from phrasemill.storage.database import Transaction
@@ -30,6 +31,14 @@ def example(index: int, pair: tuple[str, str], source_marks: Marks, target_marks
         source_marks=source_marks,
         target_marks=target_marks,
     )
+
+
+def segment(
+    batch: StoredBatch, index: int, line: int, pair: tuple[str, str], marks: tuple[Marks, Marks]
+) -> Segment:
+    """Build an example with its place, from a tokenized pair and its index in a batch's files."""
+    part, shown = batch.slice_at(index), example(batch.batch << PAIR_BITS | index, pair, *marks)
+    return Segment(**dict(shown), corpus=part.corpus, file=part.file, line=line)
 
 
 def shortest_examples(occurrences: Iterable[Occurrence], limit: int) -> list[Example]:

@@ -43,6 +43,21 @@ def are_alike(phrase: str, other: str) -> bool:
     return len(words) == len(other_words) and all(map(_share_stem, words, other_words))
 
 
+def extends(phrase: str, base: str) -> bool:
+    """Return whether a phrase only adds short endings to the words of another.
+
+    That is stricter than `are_alike`, which takes "color" for a form of "colour". A word of five
+    letters may lose its last, as "entry" does.
+    """
+    words, stems = words_of(phrase), words_of(base)
+    return len(words) == len(stems) and all(
+        _share_stem(word, stem)
+        and word.startswith(stem[:-1] if len(stem) > MIN_STEM + 1 else stem)
+        and 0 <= len(word) - len(stem) <= MAX_ENDING
+        for word, stem in zip(words, stems, strict=True)
+    )
+
+
 def _share_stem(first: str, second: str) -> bool:
     """Return whether two words share a stem and differ at most by short endings."""
     if first == second:

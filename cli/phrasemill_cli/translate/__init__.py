@@ -1,0 +1,1 @@
+"""The work of the `translate` command."""

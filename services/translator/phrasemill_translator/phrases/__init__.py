@@ -1,0 +1,1 @@
+"""The phrase-based decoder, whose phrase pairs are retrieved for each sentence."""

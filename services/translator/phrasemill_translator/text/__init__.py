@@ -1,0 +1,1 @@
+"""The way from ordinary text to the decoders' tokens, and back."""

@@ -1,0 +1,1 @@
+"""The filling of an XLIFF or PO file's empty targets, which leaves its other bytes alone."""
