@@ -64,9 +64,12 @@ class FileTranslator:
 
     def report(self) -> None:
         """Say what a user could not tell from the translations."""
-        if self._options.method is TranslationMethod.TREES and not self._warnings:
-            if unparsed := self._methods["phrases"]:
-                notify(f"{counted(unparsed, 'sentence')} had no parse, and fell back to `phrases`.")
+        is_trees, unparsed = (
+            self._options.method is TranslationMethod.TREES,
+            self._methods["phrases"],
+        )
+        if is_trees and unparsed and not self._warnings:
+            notify(f"{counted(unparsed, 'sentence')} had no parse, and fell back to `phrases`.")
         if self._unknown > _UNKNOWN_SHARE * self._letters:
             notify(
                 f"Most of the words are unknown, and were copied. The workspace translates "

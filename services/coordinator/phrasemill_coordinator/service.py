@@ -38,7 +38,7 @@ from phrasemill_coordinator.ingest.redis_list import RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.maintenance.upkeep import COLLECT_SECONDS, Upkeep
-from phrasemill_coordinator.owner import Owner
+from phrasemill_coordinator.queries import Queries
 from phrasemill_coordinator.scheduling.streaming_policy import StreamingPolicy
 from phrasemill_coordinator.translation.matcher import LiveMatcher
 from phrasemill_coordinator.translation.queued_translators import QueuedTranslators
@@ -56,16 +56,17 @@ _COUNT_SECONDS = 2.0
 class Service(BaseWorkspace):
     """A workspace that takes input as it comes, while its threads keep the table current."""
 
-    def __init__(self, owner: Owner, broker: Broker, workers: WorkerPool) -> None:
-        self.live = LiveWorkspace(owner.database, workers.model_cap)
+    def __init__(self, local: Queries, broker: Broker, workers: WorkerPool) -> None:
+        """Serve the workspace that `local` has open."""
+        self.live = LiveWorkspace(local.database, workers.model_cap)
         self.stopping = Event()
-        self._dispatcher = Dispatcher(owner.database, broker, workers.model_cap)
+        self._dispatcher = Dispatcher(local.database, broker, workers.model_cap)
         wake, is_stopping = self.live.changed.set, self.stopping.is_set
         reducers = QueuedReducers(
-            owner.reducers, self._dispatcher, workers.reducers, wake, is_stopping
+            local.reducers, self._dispatcher, workers.reducers, wake, is_stopping
         )
         translators = QueuedTranslators(
-            owner.translators,
+            local.translators,
             self.live,
             self._dispatcher,
             is_stopping,

@@ -14,7 +14,7 @@ from phrasemill.text.sentences import as_written, excerpt, token_count, token_ma
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.retrieval import examples_with_source
-from phrasemill_translator.examples.sides import UNLINKED, hash_words
+from phrasemill_translator.examples.sides import UNLINKED, Columns
 from phrasemill_translator.sentence_translator import Method, Result, SentenceTranslator
 from phrasemill_translator.text.constraints import Termbase
 from phrasemill_translator.text.markup import Passage, split_markup
@@ -74,7 +74,7 @@ class SegmentTranslator(NamedTuple):
             for result in results
             if rank < len(result.translations)
         )
-        method = max((r.method for r in results), key=_METHODS.index, default="copied")
+        method: Method = max((r.method for r in results), key=_METHODS.index, default="copied")
         sizes = [len(result.translations[0]) for result in results]
         similarity = sum(r.similarity * n for r, n in zip(results, sizes, strict=True))
         translation = Translation(
@@ -107,8 +107,8 @@ class SegmentTranslator(NamedTuple):
         return SentenceTranslator(Sentence(self.base, sentence, tree), self.termbase, self.weights)
 
     def _is_stored(self, sentence: str) -> bool:
-        words = hash_words([sentence], self.base.settings, 0)[0]
-        return bool(len(examples_with_source(self.base.source, words)))
+        columns = Columns.of([sentence], None, self.base.settings, 0)
+        return bool(len(examples_with_source(self.base.source, columns)))
 
     def _as_stored(self, translation: Translation, *, with_parts: bool) -> Translation | None:
         """Return the newest translation that was given for this very text, with its own markup."""

@@ -11,7 +11,9 @@ from phrasemill.numeric.arrays import Bools, Doubles
 from phrasemill.settings import TranslationMethod
 from phrasemill.text.folding import Folding
 from phrasemill.text.sentences import tokens_of
+from phrasemill_translator.bleu import bleu_statistics
 from phrasemill_translator.examples.retrieval import examples_with_source, retrieve
+from phrasemill_translator.examples.sides import hash_words
 from phrasemill_translator.phrases import repair
 from phrasemill_translator.phrases.decoder import PhraseDecoder
 from phrasemill_translator.search.fragments import Given, NBest
@@ -24,7 +26,7 @@ from phrasemill_translator.trees.decoder import TreeDecoder
 REPAIR_SIMILARITY, REPAIR_LENGTH = 0.85, 4
 _MAX_STORED = 50  # The newest pairs with the same source that are looked at.
 _MAX_ROUNDS = 8  # Of decoding again, each time without some fragments that broke a constraint.
-_TRIED_FOR_ORDER = 50
+_TRIED_FOR_ORDER, _TUNING_LIST = 50, 50  # The lengths of n-best lists.
 _COMPARED = 3  # The neighbours among which the most similar is found.
 
 Method = Literal["stored", "repaired", "phrases", "trees", "copied"]
@@ -47,7 +49,9 @@ class SentenceTranslator:
         self._sentence, self._base, self._weights = sentence, sentence.base, weights
         self._constraints = Constraints(sentence, termbase)
         self._retrieved = retrieve(self._base.source, sentence.words)
-        self.stored = examples_with_source(self._base.source, sentence.words)[:_MAX_STORED].tolist()
+        self.stored = examples_with_source(self._base.source, sentence.columns)[
+            :_MAX_STORED
+        ].tolist()
 
     def translate(self, count: int) -> Result:
         """Return up to so many different translations."""
@@ -88,6 +92,13 @@ class SentenceTranslator:
                 banned |= overlaps & (is_last | np.isin(np.arange(len(banned)), used))
         return found
 
+    def tuning_rows(self, reference: str) -> Doubles:
+        """Return the best translations' features and statistics, or none for a stored sentence."""
+        if self.stored:
+            return np.empty((0, 0))
+        found, words = self.decode(_TUNING_LIST), hash_words([reference], self._base.settings, 1)[0]
+        return np.hstack([found.features, bleu_statistics(found.words, found.bounds, words)])
+
     def stored_words(self, pair: int) -> list[Word] | None:
         """Return a stored translation of the sentence, or None if it breaks a constraint."""
         words = self._whole_target(pair)
@@ -118,8 +129,8 @@ class SentenceTranslator:
 
     @cached_property
     def _phrase_decoder(self) -> PhraseDecoder:
-        weights, words = self._weights[TranslationMethod.PHRASES], self._sentence.words
-        return PhraseDecoder(self._base, words, self._retrieved, self._given(), weights)
+        weights, columns = self._weights[TranslationMethod.PHRASES], self._sentence.columns
+        return PhraseDecoder(self._base, columns, self._retrieved, self._given(), weights)
 
     def _given(self) -> list[Given]:
         """Return what the constraints require, and then a copy of each word."""
@@ -166,7 +177,7 @@ class SentenceTranslator:
         return _settled(self._sentence.words_of(fragments, indexes), (indexes < kept).tolist())
 
     def _in_order(self) -> list[Word]:
-        """Return the best translation that keeps the placeholders' order, or else reorders nothing."""
+        """Return the best translation with the placeholders in order, or else with all so."""
         decoder = self._phrase_decoder
         rows = np.flatnonzero(self._allowed(decoder, np.zeros(decoder.fragments.size, np.bool_)))
         found = self.decode(_TRIED_FOR_ORDER)

@@ -33,10 +33,8 @@ from phrasemill.system.memory import budget_share
 from phrasemill.text.sentences import token_count
 from phrasemill.trees.parsers import load_parser, parse_all
 from phrasemill_translator.examples.example_base import ExampleBase
-from phrasemill_translator.examples.sides import hash_words
 from phrasemill_translator.segment_translator import SegmentTranslator
 from phrasemill_translator.text.constraints import Termbase
-from phrasemill_translator.tuning import N_BEST, bleu_statistics
 from phrasemill_translator.weights import weight_vector
 
 T = TypeVar("T")
@@ -94,14 +92,8 @@ class Translator:
             source, target = (segments.tokenize(text, side) for side, text in enumerate(plain))
             if all(0 < token_count(text) <= MAX_TOKENS for text in (source, target)):
                 tree = segments.parse(source)
-                translator = segments.sentence_translator(source, tree)
-                if not translator.stored and (tree or request.method is TranslationMethod.PHRASES):
-                    found, reference = (
-                        translator.decode(N_BEST),
-                        hash_words([target], settings, 1)[0],
-                    )
-                    statistics = bleu_statistics(found.words, found.bounds, reference)
-                    return np.hstack([found.features, statistics])
+                if tree or request.method is TranslationMethod.PHRASES:
+                    return segments.sentence_translator(source, tree).tuning_rows(target)
             return np.empty((0, 0))
 
         lists = self._map(rows_of, request.pairs)

@@ -12,17 +12,15 @@ import numpy as np
 from phrasemill.api.translations import MIN_TUNING_PAIRS, TuningReport
 from phrasemill.errors import UsageError
 from phrasemill.messages.translate import NBestListed, Weights
-from phrasemill.numeric.arrays import Doubles, Hashes, Ints, group_ids, offsets
-from phrasemill.numeric.kernels import kernel
+from phrasemill.numeric.arrays import Doubles, Ints, group_ids, offsets
 from phrasemill.settings import TranslationMethod
+from phrasemill_translator.bleu import ORDERS, STATISTICS, bleu
 from phrasemill_translator.weights import named_weights, weight_vector
 
-N_BEST, ITERATIONS = 50, 6
+ITERATIONS = 6
 # On the squared distance of the weights: from the defaults, divided by the number of pairs, and
 # from the last iteration's, since the lists say little beyond those.
 PRIOR_PENALTY, STEP_PENALTY = 5.0, 0.02
-ORDERS = 4
-STATISTICS = 2 * ORDERS + 1
 SHARPNESS = 8  # Of the distribution over a list, where the language model's weight is 0.5.
 _BREVITY_SHARPNESS = 200  # Rounds the corner of the brevity penalty.
 _SMOOTHING = 1e-3  # So that a set with no matching 4-gram still has a logarithm.
@@ -35,7 +33,7 @@ class NBestLists(NamedTuple):
 
     first: Ints
     features: Doubles
-    statistics: Doubles  # BLEU's: the matches and the totals by order, and the reference's length.
+    statistics: Doubles  # BLEU's.
 
     @classmethod
     def of(cls, lists: Sequence[Doubles]) -> "NBestLists":
@@ -75,7 +73,7 @@ def tune(
                 f"Only {len(new):,} of the {len(pairs):,} pairs can be used, and tuning needs "
                 f"{MIN_TUNING_PAIRS}. Give pairs whose sources are not in the workspace."
             )
-        tried.append((bleu(sum(rows[0, len(weights) :] for rows in new)), named))
+        tried.append((best_bleu(new), named))
         if iteration < ITERATIONS:
             lists = merge_lists(lists, new)
             prior = PRIOR_PENALTY / len(lists)
@@ -126,31 +124,6 @@ def improve(
     return best
 
 
-def bleu(statistics: Doubles) -> float:
-    """Return the BLEU of statistics that have been summed over a set."""
-    matches, totals, (reference,) = np.split(statistics, [ORDERS, 2 * ORDERS])
-    if not matches.all():
-        return 0.0
-    return float(100 * np.exp(np.log(matches / totals).mean() + min(1 - reference / totals[0], 0)))
-
-
-@kernel
-def bleu_statistics(words: Hashes, first: Ints, reference: Hashes) -> Doubles:
-    """Return BLEU's statistics for translations that each have one more item at their end."""
-    statistics = np.zeros((len(first) - 1, STATISTICS))
-    for k in range(len(first) - 1):
-        stop = first[k + 1] - 1
-        is_used = np.zeros((ORDERS, len(reference)), np.bool_)
-        for i in range(first[k], stop):
-            matched = 0  # A bit for each order.
-            for j in range(len(reference)):
-                for n in range(min(ORDERS, stop - i, len(reference) - j)):
-                    if words[i + n] != reference[j + n]:
-                        break
-                    if not (is_used[n, j] or matched >> n & 1):
-                        is_used[n, j], matched = True, matched | 1 << n
-                        statistics[k, n] += 1
-        for n in range(ORDERS):
-            statistics[k, ORDERS + n] = max(stop - first[k] - n, 0)
-        statistics[k, -1] = len(reference)
-    return statistics
+def best_bleu(lists: Sequence[Doubles]) -> float:
+    """Return the BLEU of each list's first translation."""
+    return bleu(np.sum([rows[0, -STATISTICS:] for rows in lists], axis=0))

@@ -187,7 +187,7 @@ class Client:
     def train_translator(
         self, pairs: Iterable[tuple[str, str]], *, method: str = "phrases"
     ) -> TuningReport:
-        """Tune the translator on pairs that the workspace lacks, and keep weights that do better."""
+        """Tune the translator on pairs that are not stored, and keep weights that do better."""
         fields = [{"source": pair[0], "target": pair[1]} for pair in _check_pairs(pairs)]
         return self._remote.train_translator(validated(TuningQuery, pairs=fields, method=method))
 

@@ -40,7 +40,7 @@ class Segment(Example):
 
 
 class Match(Segment):
-    """A stored pair that is like the text. Its marks are on what differs, and on its translation."""
+    """A stored pair that is like the text. Its marks are on what differs, on both sides."""
 
     similarity: float = Field(description="1 less the edit distance, as a share of the longer.")
     text_marks: list[Span] = Field(description=f"What differs in the text. {_SLICES}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from phrasemill.api.translations import Segment
 from phrasemill_coordinator.browsing.replies import Concordance
 from phrasemill_coordinator.sentence_index.fuzzy import of_corpora
 from phrasemill_coordinator.sentence_index.index import View
@@ -38,7 +39,7 @@ def concordance(
     tiers = [([whole], whole.query())]
     if words and words != [whole]:
         tiers.append((words, all_of(words).and_must_not_match(whole.query())))
-    total, examples = 0, []
+    total, examples = 0, list[Segment]()
     for phrases, query in tiers:
         skipped, room = max(offset - total, 0), limit - len(examples)
         count, hits = search(view, of_corpora(query, corpora), BY_LENGTH, skipped, room)

@@ -1,7 +1,7 @@
 """The search for phrases that begin with some text, or contain it.
 
-The table's index has only hashes, so candidates are taken from sentences that have the text, and then
-counted.
+The table's index has only hashes, so candidates are taken from sentences that have the text, and
+then counted.
 """
 
 from collections import Counter, defaultdict

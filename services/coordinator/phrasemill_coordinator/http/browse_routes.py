@@ -12,12 +12,12 @@ from phrasemill.storage.corpus_names import inputs_of
 from phrasemill.table.lookup.search import examples_of
 from phrasemill.text.tokenizer import tidy
 from phrasemill_coordinator.browsing import concordance, overviews, replies, suggestions
-from phrasemill_coordinator.browsing.background_cache import BackgroundCache
 from phrasemill_coordinator.browsing.pair_inspection import stored_pair, typed_pair
 from phrasemill_coordinator.browsing.replies import Digested, Page
 from phrasemill_coordinator.catalog.inputs import corpora
 from phrasemill_coordinator.http.read_routes import Phrase
 from phrasemill_coordinator.http.request_bodies import BoundedRoute
+from phrasemill_coordinator.live.background_cache import BackgroundCache
 from phrasemill_coordinator.service import Service
 
 _INDEX_SECONDS = 2.0  # After which a search makes do with the pairs that have been indexed.

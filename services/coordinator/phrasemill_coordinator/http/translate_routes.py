@@ -60,7 +60,7 @@ def tuning_routes(workspace: BaseWorkspace) -> APIRouter:
 
     @router.post("/translator")
     async def train_translator(body: TuningQuery) -> TuningReport:
-        """Tune the translator on pairs that the workspace lacks, and keep weights that do better."""
+        """Tune the translator on pairs that are not stored, and keep weights that do better."""
         async with tuning:
             report = await run_in_threadpool(workspace.train_translator, body)
         log_event("translator tuned", method=body.method, before=report.before, after=report.after)

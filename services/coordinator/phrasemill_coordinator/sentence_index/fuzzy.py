@@ -25,7 +25,7 @@ from phrasemill_coordinator.sentence_index.parts import (
     Part,
 )
 
-# In each part: the postings after which no commoner bigram is read, and the pairs that are compared.
+# In each part: the most postings that are read, and the pairs that are compared.
 _POSTINGS, _COMPARED = 3000, 100
 _MAX_BIGRAMS = 64
 
@@ -33,7 +33,7 @@ _MAX_BIGRAMS = 64
 def nearest(
     view: View, sentence: str, count: int, least: float, corpora: Sequence[str]
 ) -> list[tuple[float, Hit]]:
-    """Return the most similar distinct pairs, with their similarity. Of equals, the newer is first."""
+    """Return the most similar distinct pairs and their similarity. Of equals, the newer leads."""
     folding = Folding.by_side(view.settings)[0]
     own = units(sentence, folding)
     bigrams, codes = set(terms.bigrams(own)), terms.Codes().of(own)

@@ -20,8 +20,8 @@ from phrasemill.system.memory import budget_share
 from phrasemill.text.folding import Folding
 from phrasemill.text.sentences import as_written, token_marks
 from phrasemill.text.tokenizer import tokenizer
-from phrasemill_coordinator.browsing.background_cache import BackgroundCache
 from phrasemill_coordinator.dispatch.reducers import Reducers
+from phrasemill_coordinator.live.background_cache import BackgroundCache
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.sentence_index import fuzzy
 from phrasemill_coordinator.sentence_index.cache_folder import glossary_name
@@ -32,7 +32,7 @@ from phrasemill_coordinator.translation.glossary import (
     terms_in,
     verdict_finder,
 )
-from phrasemill_coordinator.translation.translators import require_pairs
+from phrasemill_coordinator.translation.snapshot_fields import require_pairs
 
 # How long a service's request waits for the index, and again for a first glossary.
 WAIT_SECONDS = 10.0

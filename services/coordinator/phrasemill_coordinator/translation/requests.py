@@ -13,29 +13,11 @@ from phrasemill.api.translations import (
 )
 from phrasemill.batch.grouping import split_by_size
 from phrasemill.messages.translate import ListNBest, NBestListed, Translate, Weights
-from phrasemill.numeric.serialization import serialize
-from phrasemill.settings import TranslationMethod
-from phrasemill.storage import metadata
-from phrasemill.storage.database import Database, Transaction
-from phrasemill.storage.snapshot import SnapshotSpec
-from phrasemill.storage.store.files import FileKind
-from phrasemill_coordinator.translation.translators import Translators, require_pairs
+from phrasemill.storage.database import Database
+from phrasemill_coordinator.translation.translators import Translators
 
-_READ = FileKind.PAIRS, FileKind.TOKENS, FileKind.TEXT, FileKind.LINKS, FileKind.ALIGNMENT
 # A request is divided into jobs of this size, which several translators can share.
 _JOB_CHARACTERS, _JOB_SENTENCES = 4000, 50
-
-
-def snapshot_fields(catalog: Transaction) -> dict[str, Any]:
-    """Return the snapshot and the weights, as the fields of a request."""
-    require_pairs(catalog)
-    spec = SnapshotSpec.of(catalog)
-    batches = [batch.with_files(*_READ) for batch in spec.batches]
-    return {
-        "snapshot": serialize(spec._replace(filter=b"", label_names=[], batches=batches)),
-        "text_bytes": sum(batch.files[FileKind.TEXT].size for batch in batches),
-        "weights": {m: catalog.get_metadata(metadata.weights(m)) or {} for m in TranslationMethod},
-    }
 
 
 def translate(
@@ -63,7 +45,7 @@ def tune(
     def decode(weights: Weights) -> Iterator[NBestListed]:
         nonlocal rounds
         rounds += 1
-        own = fields | {"method": query.method, "weights": {query.method: weights}}
+        own: dict[str, Any] = {**fields, "method": query.method, "weights": {query.method: weights}}
         requests = [ListNBest(**own, pairs=job) for job in jobs]
         for reply in translators.map(requests, database.store):
             reporter.advance(f"Translating, round {rounds}", len(pairs), len(reply.sizes))

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
-from phrasemill.errors import ConflictError
-from phrasemill.storage.database import Database, Transaction
+from phrasemill.storage.database import Database
 from phrasemill.storage.store.base import Store
 from phrasemill.system.cores import cores
 
@@ -46,7 +45,7 @@ class Translators:
 
     def snapshot(self, database: Database) -> dict[str, Any]:
         """Return the fields that a request takes from the workspace. The caller must hold a pin."""
-        from phrasemill_coordinator.translation.requests import snapshot_fields
+        from phrasemill_coordinator.translation.snapshot_fields import snapshot_fields
 
         with database.transaction() as catalog:
             return snapshot_fields(catalog)
@@ -58,12 +57,3 @@ class Translators:
     @cached_property
     def _here(self) -> LocalTranslator:
         return self.load_code().Translator(min(cores(), _MAX_THREADS))
-
-
-def require_pairs(catalog: Transaction) -> None:
-    """Raise an error that says what to do, unless the workspace has a searchable pair."""
-    if not catalog.counter("searchable_pairs"):
-        raise ConflictError(
-            "The workspace has no sentence pairs to translate from yet. Add some with "
-            "`phrasemill run FILE` or `phrasemill ingest FILE`, or wait for those that are pending."
-        )

@@ -6,8 +6,8 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Array, Floats, Hashes, Ints
 from phrasemill.numeric.kernels import kernel
-from phrasemill_translator.examples.sides import Side
-from phrasemill_translator.examples.suffix_array import END, find_phrase, narrow
+from phrasemill_translator.examples.sides import Columns, Side
+from phrasemill_translator.examples.suffix_array import find_phrase, narrow
 
 # A phrase may have any length. Beyond the first of these, only the few longest from each word are
 # kept, since a long match would otherwise have tens of thousands of parts.
@@ -49,13 +49,15 @@ def retrieve(source: Side, words: Hashes) -> Retrieved:
     return Retrieved(phrases, overlap, found[best], similarity[best])
 
 
-def examples_with_source(source: Side, words: Hashes) -> Ints:
-    """Return the examples whose whole source has these words, the newest first."""
-    low, high = find_phrase(source.columns.words, source.suffixes, np.append(words, END))
+def examples_with_source(source: Side, sentence: Columns) -> Ints:
+    """Return the examples whose whole source is a sentence, the newest first."""
+    low, high = find_phrase(source.columns.words, source.suffixes, sentence.words)
     positions = source.suffixes[low:high][::-1]
-    sentences = source.sentence[positions].astype(np.int64)
-    whole: Ints = sentences[source.first[sentences] == positions]
-    return whole
+    positions = positions[source.first[source.sentence[positions]] == positions]
+    for k in np.flatnonzero(sentence.literals):
+        positions = positions[source.columns.literals[positions + k] == sentence.literals[k]]
+    pairs: Ints = source.sentence[positions].astype(np.int64)
+    return pairs
 
 
 @kernel

@@ -14,7 +14,7 @@ from phrasemill.text.tokens import Tokens
 from phrasemill.trees.dependencies import NO_HEAD
 from phrasemill.trees.forest import NO_NODE, Forest
 from phrasemill.trees.tree import BLANK
-from phrasemill_translator.examples.literals import literals
+from phrasemill_translator.examples.literals import find_literals
 from phrasemill_translator.examples.suffix_array import END, merge_suffixes, sort_suffixes
 
 UNLINKED = -1
@@ -39,11 +39,11 @@ class Columns(NamedTuple):
         cls, sentences: Sequence[str], trees: Sequence[str] | None, settings: Settings, side: int
     ) -> "Columns":
         """Make the columns of tokenized sentences, with no links yet."""
-        words, first = hash_words(sentences, settings, side)
+        words, first, literals = _read_words(sentences, settings, side)
         size = len(words) + len(sentences)
         columns = cls(
             np.insert(words, first[1:], END),
-            np.insert(literals(sentences), first[1:], 0),
+            np.insert(literals, first[1:], 0),
             *(np.full(size, value, np.int16) for value in (UNLINKED, UNLINKED, UNPARSED, 0)),
         )
         if trees:
@@ -68,7 +68,7 @@ class Columns(NamedTuple):
         np.minimum.at(self.low, tokens, others.astype(np.int16))
 
     def _add_trees(self, forest: Forest, starts: Ints) -> None:
-        """Record each word's head and relation, which are those of the highest node that it heads."""
+        """Record each word's head and relation, from the highest node that it heads."""
         tokens = starts[group_ids(forest.first)] + forest.head
         heads = np.where(forest.parent == NO_NODE, NO_HEAD, forest.head[forest.parent])
         highest = np.flatnonzero(heads != forest.head)
@@ -121,7 +121,14 @@ class Side(NamedTuple):
 
 
 def hash_words(sentences: Sequence[str], settings: Settings, side: int) -> tuple[Hashes, Ints]:
-    """Return the words of tokenized sentences, and where each sentence starts.
+    """Return the words of tokenized sentences, and where each sentence starts."""
+    return _read_words(sentences, settings, side)[:2]
+
+
+def _read_words(
+    sentences: Sequence[str], settings: Settings, side: int
+) -> tuple[Hashes, Ints, Array]:
+    """Return the same, and the literals.
 
     Source words are compared as the aligner does, so a traditional Chinese example serves a
     simplified sentence. Target words are told apart as in the phrase table.
@@ -130,4 +137,5 @@ def hash_words(sentences: Sequence[str], settings: Settings, side: int) -> tuple
         tokens = Tokens.of(sentences, table_forms(settings)[side])
     else:
         tokens = normalized_tokens(sentences, settings.tokenizer)
-    return word_hashes(tokens), tokens.first
+    words = word_hashes(tokens)
+    return words, tokens.first, find_literals(sentences, words)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from phrasemill.formats.writers.moses_ini import distortion_limit
-from phrasemill.numeric.arrays import Bools, Doubles, Hashes, Ints, offsets
+from phrasemill.numeric.arrays import Bools, Doubles, Ints, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.retrieval import Retrieved
+from phrasemill_translator.examples.sides import Columns
 from phrasemill_translator.phrases import beam_search
 from phrasemill_translator.phrases.extraction import FORWARD, MONOTONE, ORIENTATIONS
 from phrasemill_translator.phrases.options import OPTION_FEATURES, Options, extract_options
@@ -29,15 +30,15 @@ class PhraseDecoder:
     def __init__(
         self,
         base: ExampleBase,
-        words: Hashes,
+        sentence: Columns,
         retrieved: Retrieved,
         given: Sequence[Given],
         weights: Doubles,
     ) -> None:
-        extracted = extract_options(base, words, retrieved)
+        extracted = extract_options(base, sentence, retrieved)
         self.options = extracted.followed_by(Options.given(Fragments.of(given)))
         self.fragments, self.extracted = self.options.fragments, extracted.fragments.size
-        self._length, self._limit = len(words), distortion_limit(base.mean_jump)
+        self._length, self._limit = len(sentence.words) - 1, distortion_limit(base.mean_jump)
         self._scorer, self._weights = NgramScorer.of(base, retrieved, weights), weights
 
     def decode(self, allowed: Bools, count: int) -> NBest:

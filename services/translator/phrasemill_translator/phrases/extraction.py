@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Array, Floats, Hashes, Ints
+from phrasemill.numeric.arrays import Array, Floats, Ints
 from phrasemill.numeric.kernels import inlined, kernel
 from phrasemill_translator.examples.hash_table import combine, slot_of
 from phrasemill_translator.examples.language_model import NO_CONTEXT
+from phrasemill_translator.examples.literals import is_kind
 from phrasemill_translator.examples.retrieval import OVERLAP_WEIGHT, Retrieved, sample_occurrences
 from phrasemill_translator.examples.sides import UNLINKED, Columns, Side
 from phrasemill_translator.examples.suffix_array import END
@@ -19,10 +20,10 @@ from phrasemill_translator.examples.suffix_array import END
 # How the source moves from one phrase to the next.
 MONOTONE, SWAP, FORWARD, BACKWARD = range(ORIENTATIONS := 4)
 
-# The columns of the counts. Those up to `BEFORE` are also summed over all of a phrase's sample.
-COUNT, WEIGHT, SAME_LEFT, SAME_RIGHT, BEFORE = range(5)
+# The columns of the counts. Those before `UNLINKED_SOURCE` are also summed over a whole sample.
+COUNT, WEIGHT, SAME_LEFT, SAME_RIGHT, KEEPS_LITERALS, BEFORE = range(6)
 AFTER = BEFORE + ORIENTATIONS
-UNLINKED_SOURCE, UNLINKED_TARGET, INCONSISTENT, OVERLAP, BEST_WEIGHT, COLUMNS = range(
+UNLINKED_SOURCE, UNLINKED_TARGET, INCONSISTENT, OVERLAP, _BEST_WEIGHT, _COLUMNS = range(
     AFTER + ORIENTATIONS, AFTER + ORIENTATIONS + 6
 )
 
@@ -30,6 +31,9 @@ UNLINKED_SOURCE, UNLINKED_TARGET, INCONSISTENT, OVERLAP, BEST_WEIGHT, COLUMNS = 
 _SAMPLE, _MAX_TARGETS = 200, 25
 _MAX_UNLINKED = 3  # Words that a target may take in at each end.
 _MAX_INCONSISTENT = 3  # The longest translation of one word that may break links.
+# A phrase may be translated without its number, as 5月 is by "May", if two examples do so, and
+# under this share of all its examples keep theirs.
+_SELDOM_KEPT = 0.1
 _RECORD = np.dtype([("key", np.uint64), ("row", np.int64)])
 
 
@@ -52,34 +56,54 @@ class _Targets(NamedTuple):
     counts: Floats
 
 
+class _Occurrence(NamedTuple):
+    """Holds the places of a source phrase, and of its sentence's two sides."""
+
+    start: int
+    stop: int
+    source_base: int
+    target_base: int
+
+
 @kernel
-def extract(source: Side, target: Side, words: Hashes, retrieved: Retrieved) -> Extracted:
-    """Return the weightiest translations of each retrieved phrase."""
+def extract(source: Side, target: Side, sentence: Columns, retrieved: Retrieved) -> Extracted:
+    """Return the weightiest translations of each retrieved phrase of a sentence."""
     phrases = retrieved.phrases
     most = len(phrases.low) * _MAX_TARGETS
-    phrase, places = np.empty(most, np.int64), np.empty((3, most), np.int64)
-    counts = np.empty((most, COLUMNS), np.float32)
+    places, counts = np.empty((4, most), np.int64), np.empty((most, _COLUMNS), np.float32)
     totals, size = np.zeros((len(phrases.low), UNLINKED_SOURCE), np.float32), 0
     for k in range(len(phrases.low)):
-        sample = sample_occurrences(source, words, retrieved, k, _SAMPLE)
-        found = _count_targets(source, target, words, retrieved, k, sample, totals[k])
-        order = np.argsort(-found.counts[:, BEST_WEIGHT], kind="mergesort")
-        for row in order[:_MAX_TARGETS]:
-            phrase[size] = k
+        sample = sample_occurrences(source, sentence.words, retrieved, k, _SAMPLE)
+        found = _count_targets(source, target, sentence, retrieved, k, sample, totals[k])
+        for row in _weightiest(found.counts, totals[k]):
+            places[0, size] = k
             for column in range(3):
-                places[column, size] = found.places[row, column]
-            for column in range(COLUMNS):
+                places[1 + column, size] = found.places[row, column]
+            for column in range(_COLUMNS):
                 counts[size, column] = found.counts[row, column]
             size += 1
-    source_at, target_at, length = places[0, :size], places[1, :size], places[2, :size]
-    return Extracted(phrase[:size], source_at, target_at, length, counts[:size], totals)
+    phrase, source_at, target_at, length = places[:, :size]
+    return Extracted(phrase, source_at, target_at, length, counts[:size], totals)
+
+
+@kernel
+def _weightiest(counts: Floats, totals: Floats) -> Ints:
+    """Return the targets to keep. One with unlinked words counts for less."""
+    costs, usable = np.zeros(len(counts)), 0
+    may_rewrite = totals[KEEPS_LITERALS] < _SELDOM_KEPT * totals[COUNT]
+    for row in range(len(counts)):
+        count = counts[row, COUNT]
+        if counts[row, KEEPS_LITERALS] or (may_rewrite and count > 1):
+            share = counts[row, WEIGHT] / totals[WEIGHT] + count / totals[COUNT]
+            costs[row], usable = -share / (1 + counts[row, UNLINKED_TARGET] / count), usable + 1
+    return np.argsort(costs, kind="mergesort")[: min(usable, _MAX_TARGETS)]
 
 
 @kernel
 def _count_targets(
     source: Side,
     target: Side,
-    words: Hashes,
+    sentence: Columns,
     retrieved: Retrieved,
     phrase: int,
     sample: Ints,
@@ -87,77 +111,121 @@ def _count_targets(
 ) -> _Targets:
     """Count the translations in a sample of a phrase's occurrences."""
     start, stop = retrieved.phrases.start[phrase], retrieved.phrases.stop[phrase]
-    left, right = words[start - 1] if start else END, words[stop] if stop < len(words) else END
     room = min(len(sample) * (1 + _MAX_UNLINKED) ** 2, 16 + 4 * len(sample))
-    table, places = np.zeros(2 * room, _RECORD), np.empty((room, 3), np.int64)
-    counts, size = np.empty((room, COLUMNS), np.float32), 0
-    sources, targets, values = source.columns, target.columns, np.zeros(COLUMNS, np.float32)
+    counts, size = np.zeros((room, _COLUMNS), np.float32), 0
+    found = _Targets(np.zeros(2 * room, _RECORD), np.empty((room, 3), np.int64), counts)
+    sources, targets, values = source.columns, target.columns, np.zeros(_COLUMNS, np.float32)
     for at in sample:
-        example, end = source.sentence[at], at + stop - start
-        base, target_base = source.first[example], target.first[example]
+        pair = source.sentence[at]
+        place = _Occurrence(at, at + stop - start, source.first[pair], target.first[pair])
         values[:] = 0
-        values[COUNT], values[OVERLAP] = 1, retrieved.overlap[example]
-        values[SAME_LEFT] = sources.words[at - 1] == left
-        values[SAME_RIGHT] = sources.words[end] == right
+        values[COUNT], values[OVERLAP] = 1, retrieved.overlap[pair]
+        values[SAME_LEFT] = sources.words[place.start - 1] == sentence.words[start - 1]
+        values[SAME_RIGHT] = sources.words[place.stop] == sentence.words[stop]
         context = values[SAME_LEFT] + values[SAME_RIGHT]
         values[WEIGHT] = np.exp(OVERLAP_WEIGHT * values[OVERLAP] + context)
-        low, high, literals = len(targets.words), -1, 0
-        for i in range(at, end):
-            literals += sources.literals[i]
-            if sources.low[i] == UNLINKED:
-                values[UNLINKED_SOURCE] += 1
-            else:
-                low = min(low, target_base + sources.low[i])
-                high = max(high, target_base + sources.high[i])
-        is_usable = end - at == 1
-        if high < 0:
-            low, high, first, last = target_base, target_base - 1, target_base, target_base - 1
-        else:
-            for j in range(low, high + 1):
-                if targets.low[j] == UNLINKED:
-                    values[UNLINKED_TARGET] += 1
-                elif base + targets.low[j] < at or base + targets.high[j] >= end:
-                    values[INCONSISTENT] = 1
-            first, last = _unlinked_around(targets, low, high)
-            is_usable = not values[INCONSISTENT] or (is_usable and high - low < _MAX_INCONSISTENT)
-            if is_usable:
-                before, after = _orientations(sources, targets, base, at, end, first - 1, last + 1)
-                values[BEFORE + before] = values[AFTER + after] = 1
-            if values[INCONSISTENT]:
-                first, last = low, high
+        low, high = _project(sources, targets, place, values)
+        is_usable = stop - start == 1 and high - low < _MAX_INCONSISTENT
+        is_usable |= low <= high and not values[INCONSISTENT]
+        first, last = _unlinked_around(targets, low, high) if low <= high else (low, high)
+        if is_usable and low <= high:
+            before, after = _orientations(sources, targets, place, first - 1, last + 1)
+            values[BEFORE + before] = values[AFTER + after] = 1
+        literals = sentence.literals[start:stop]
+        values[KEEPS_LITERALS], fits = _check_literals(sources, targets, place, low, high, literals)
         for column in range(len(totals)):
             totals[column] += values[column]
-        if not is_usable:
-            continue
-        for c in range(max(first, low - _MAX_UNLINKED), low + 1):
-            key, sum_of_literals, has_stray = NO_CONTEXT, 0, False
-            for d in range(c - 1, min(last, high + _MAX_UNLINKED) + 1):
-                if d >= c:
-                    key = combine(key, targets.words[d])
-                    sum_of_literals += targets.literals[d]
-                    has_stray |= targets.literals[d] < 0 or (
-                        targets.literals[d] > 0 and targets.low[d] == UNLINKED
-                    )
-                if d < high or (sum_of_literals != literals and (literals or has_stray)):
-                    continue
-                slot = slot_of(table, key)
-                if table[slot].key == 0:
-                    if size == room:
-                        continue
-                    table[slot].key, table[slot].row = key, size
-                    counts[size], size = 0, size + 1
-                row = table[slot].row
-                for column in range(OVERLAP):
-                    counts[row, column] += values[column]
-                counts[row, UNLINKED_TARGET] += low - c + d - high
-                counts[row, OVERLAP] = max(counts[row, OVERLAP], values[OVERLAP])
-                if values[WEIGHT] > counts[row, BEST_WEIGHT]:
-                    counts[row, BEST_WEIGHT] = values[WEIGHT]
-                    places[row, 0], places[row, 1], places[row, 2] = at, c, d + 1 - c
-    for row in range(size):
-        share = counts[row, WEIGHT] / totals[WEIGHT] + counts[row, COUNT] / totals[COUNT]
-        counts[row, BEST_WEIGHT] = share / (1 + counts[row, UNLINKED_TARGET] / counts[row, COUNT])
-    return _Targets(table, places[:size], counts[:size])
+        if is_usable and fits:
+            margin = 0 if values[INCONSISTENT] else _MAX_UNLINKED
+            bounds = max(first, low - margin), low, high, min(last, high + margin)
+            size = _add_targets(found, size, targets, at, bounds, values)
+    return _Targets(found.table, found.places[:size], counts[:size])
+
+
+@inlined
+def _project(
+    source: Columns, target: Columns, place: _Occurrence, values: Floats
+) -> tuple[int, int]:
+    """Return the first and last target word that an occurrence links to, and count its flaws."""
+    low, high = len(target.words), -1
+    for i in range(place.start, place.stop):
+        if source.low[i] == UNLINKED:
+            values[UNLINKED_SOURCE] += 1
+        else:
+            low = min(low, place.target_base + source.low[i])
+            high = max(high, place.target_base + source.high[i])
+    for j in range(low, high + 1):
+        first, last = place.source_base + target.low[j], place.source_base + target.high[j]
+        if target.low[j] == UNLINKED:
+            values[UNLINKED_TARGET] += 1
+        elif first < place.start or last >= place.stop:
+            values[INCONSISTENT] = 1
+    return (low, high) if high >= 0 else (place.target_base, place.target_base - 1)
+
+
+@inlined
+def _check_literals(
+    source: Columns, target: Columns, place: _Occurrence, low: int, high: int, wanted: Array
+) -> tuple[bool, bool]:
+    """Return whether a target keeps its source's literals, and whether it can serve the input's.
+
+    A target may also write a word as a number. Where it has not kept a literal, or has made another
+    word of it, the input must have the very same.
+    """
+    missing, is_same, needs_same, fits = 0, True, False, True
+    for i in range(place.start, place.stop):
+        missing += source.literals[i] != 0
+        is_same &= source.literals[i] == wanted[i - place.start]
+    for j in range(low, high + 1):
+        if target.literals[j]:
+            i = place.source_base + target.low[j]
+            is_inside = target.low[j] != UNLINKED and place.start <= i < place.stop
+            is_kept = is_inside and source.literals[i] == target.literals[j]
+            missing -= is_kept
+            needs_same |= not (is_kept and is_kind(target.words[j]))
+            fits &= is_kept or (is_inside and target.literals[j] > 0)
+    if missing:
+        fits &= missing > 0 and place.stop - place.start > 1 and wanted.min() >= 0
+    return missing == 0, fits and (is_same or not (needs_same or missing))
+
+
+@inlined
+def _add_targets(
+    found: _Targets,
+    size: int,
+    target: Columns,
+    source_at: int,
+    bounds: tuple[int, int, int, int],
+    values: Floats,
+) -> int:
+    """Count the linked words with each choice of unlinked ones. Return the number of targets."""
+    table, places, counts = found
+    first, low, high, last = bounds
+    for start in range(first, low + 1):
+        key = NO_CONTEXT
+        for end in range(start - 1, last + 1):
+            if end >= start:
+                if target.literals[end] and not low <= end <= high:
+                    break
+                key = combine(key, target.words[end])
+                if target.literals[end] and not (
+                    values[KEEPS_LITERALS] and is_kind(target.words[end])
+                ):
+                    key = combine(key, np.uint64(target.literals[end]))
+            slot = slot_of(table, key)
+            if end < high or (table[slot].key == 0 and size == len(counts)):
+                continue
+            if table[slot].key == 0:
+                table[slot].key, table[slot].row, size = key, size, size + 1
+            row = table[slot].row
+            for column in range(OVERLAP):
+                counts[row, column] += values[column]
+            counts[row, UNLINKED_TARGET] += low - start + end - high
+            counts[row, OVERLAP] = max(counts[row, OVERLAP], values[OVERLAP])
+            if values[WEIGHT] > counts[row, _BEST_WEIGHT]:
+                counts[row, _BEST_WEIGHT] = values[WEIGHT]
+                places[row, 0], places[row, 1], places[row, 2] = source_at, start, end + 1 - start
+    return size
 
 
 @inlined
@@ -172,14 +240,14 @@ def _unlinked_around(side: Columns, low: int, high: int) -> tuple[int, int]:
 
 @inlined
 def _orientations(
-    source: Columns, target: Columns, base: int, start: int, stop: int, before: int, after: int
+    source: Columns, target: Columns, place: _Occurrence, before: int, after: int
 ) -> tuple[int, int]:
     """Return a source span's orientation to the target words `before` and `after` its own.
 
     Unlinked words are passed over, since a decoder puts those in some neighbouring phrase.
     """
-    first, last = _unlinked_around(source, start, stop - 1)
-    left, right = first - 1 - base, last + 1 - base
+    first, last = _unlinked_around(source, place.start, place.stop - 1)
+    left, right = first - 1 - place.source_base, last + 1 - place.source_base
     if target.high[before] <= left:
         to_previous = MONOTONE if target.high[before] == left else FORWARD
     else:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Doubles, Floats, Hashes, Ints, expand_ranges, offsets
+from phrasemill.numeric.arrays import Doubles, Floats, Ints, expand_ranges, offsets
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.retrieval import Retrieved
-from phrasemill_translator.examples.sides import UNLINKED
+from phrasemill_translator.examples.sides import UNLINKED, Columns
 from phrasemill_translator.phrases import extraction
 from phrasemill_translator.search.fragments import LEXICAL_FEATURES, Fragments
 
@@ -72,10 +72,10 @@ class Options(NamedTuple):
         )
 
 
-def extract_options(base: ExampleBase, words: Hashes, retrieved: Retrieved) -> Options:
+def extract_options(base: ExampleBase, sentence: Columns, retrieved: Retrieved) -> Options:
     """Return the options that the examples have for a sentence."""
     found, phrases = (
-        extraction.extract(base.source, base.target, words, retrieved),
+        extraction.extract(base.source, base.target, sentence, retrieved),
         retrieved.phrases,
     )
     start, stop = phrases.start[found.phrase], phrases.stop[found.phrase]
@@ -94,7 +94,9 @@ def extract_options(base: ExampleBase, words: Hashes, retrieved: Retrieved) -> O
     ]
     features = [
         *np.log(probabilities),
-        *fragments.lexical_features(base, words, np.ones(len(fragments.words), np.bool_))[0],
+        *fragments.lexical_features(
+            base, sentence.words[:-1], np.ones(len(fragments.words), np.bool_)
+        )[0],
         counts[extraction.OVERLAP] * (stop - start),
         count == 1,
         occurrences == 1,

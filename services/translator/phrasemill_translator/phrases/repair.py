@@ -5,7 +5,7 @@ differ becomes a gap in it, which the decoder fills with the input's own words.
 """
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +69,7 @@ def make_frame(base: ExampleBase, sentence: Columns, pair: int, suspect: Bools) 
     gaps = {}
     for k, difference in enumerate(differences):
         words = np.flatnonzero(np.isin(target.low, difference.old))
-        for left, right in zip(words, words[1:], strict=False):
+        for left, right in pairwise(words):
             if (target.low[left + 1 : right] == UNLINKED).all():
                 owner[left:right] = k
         owner[words] = k

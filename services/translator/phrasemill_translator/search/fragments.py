@@ -64,7 +64,9 @@ class Fragments(NamedTuple):
             offsets(stops - starts),
             self.source[expand_ranges(starts, stops)],
             offsets(np.diff(self.first)[rows]),
-            *(column[words] for column in (self.words, self.places, self.links)),
+            self.words[words],
+            self.places[words],
+            self.links[words],
         )
 
     def followed_by(self, other: "Fragments") -> "Fragments":

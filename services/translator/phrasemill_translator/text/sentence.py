@@ -95,12 +95,31 @@ class Sentence:
                 text, is_spaced, origin = self._given[~place]
             else:
                 (text, is_spaced), origin = self.base.target_word(place), "example"
+                text = self._given[link][0] if self._replaces_literal(place, link) else text
             follows = previous is not None and place == previous + (1 if place >= 0 else -1)
             source = fragments.source[fragments.source_first[row] : fragments.source_first[row + 1]]
             spacing = is_spaced if follows else None
-            words.append(Word(text, spacing, place < 0, link, origin, (*source.tolist(),), place))
+            words.append(
+                Word(
+                    text,
+                    spacing,
+                    place < 0 or bool(self.base.target.columns.literals[place] < 0),
+                    link,
+                    origin,
+                    (*source.tolist(),),
+                    place,
+                )
+            )
             previous = place
         return words
+
+    def _replaces_literal(self, place: int, link: int) -> bool:
+        """Return whether an example's target word copies a literal where the input has another."""
+        source, target = self.base.source, self.base.target
+        if link == UNLINKED or not (own := target.columns.literals[place]):
+            return False
+        original = source.first[target.sentence[place]] + target.columns.low[place]
+        return bool(source.columns.literals[original] == own != self.columns.literals[link])
 
 
 def keeps_order(words: Sequence[Word]) -> bool:

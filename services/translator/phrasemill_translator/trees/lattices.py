@@ -86,13 +86,13 @@ class _Groups(NamedTuple):
     """Holds, for each treelet, its group among those with the same key, and the group's totals."""
 
     group: Ints
-    count: Doubles
-    weight: Doubles
+    size: Array
+    weight: Array
 
     @classmethod
     def of(cls, keys: Ints, weights: Doubles) -> "_Groups":
         group = distinct_hashes(np.ascontiguousarray(keys).view(np.uint64))[2]
-        return cls(group, np.bincount(group)[group] * 1.0, np.bincount(group, weights)[group])
+        return cls(group, np.bincount(group)[group], np.bincount(group, weights)[group])
 
 
 def extracted_lattices(base: ExampleBase, sentence: Columns, found: Treelets) -> Lattices:
@@ -100,7 +100,7 @@ def extracted_lattices(base: ExampleBase, sentence: Columns, found: Treelets) ->
     keys = found.rows[:, retrieval.SOURCE_KEY : retrieval.SOURCE_STOP].T
     of_source, of_words, of_lattice = (_Groups.of(column, found.weight) for column in keys)
     chosen = _choose(found, of_lattice.group, of_lattice.weight / np.sqrt(of_source.weight))
-    rows, count = found.rows[chosen].T, of_words.count[chosen]
+    rows, count = found.rows[chosen].T, of_words.size[chosen]
     source_first, source = _ranges(found.rows[:, retrieval.SOURCE_STOP], chosen)
     first, indexes = _ranges(found.rows[:, retrieval.STEP_STOP], chosen)
     steps = found.steps[indexes]
@@ -117,10 +117,10 @@ def extracted_lattices(base: ExampleBase, sentence: Columns, found: Treelets) ->
     fixed = fragments._replace(first=offsets(is_fixed)[first], words=words[steps[is_fixed, VALUE]])
     lexical, in_sentence = fragments.lexical_features(base, sentence.words[:-1], is_fixed[is_word])
     probabilities = [
-        (count - _DISCOUNT) / of_source.count[chosen],
+        (count - _DISCOUNT) / of_source.size[chosen],
         (count - _DISCOUNT) / np.maximum(fixed.target_counts(base), count),
         (of_words.weight / of_source.weight)[chosen],
-        (of_lattice.count / of_words.count)[chosen],
+        (of_lattice.size / of_words.size)[chosen],
         (of_lattice.weight / of_words.weight)[chosen],
     ]
     features = [
@@ -128,7 +128,7 @@ def extracted_lattices(base: ExampleBase, sentence: Columns, found: Treelets) ->
         *lexical,
         found.overlap[chosen] * np.diff(source_first),
         count == 1,
-        of_source.count[chosen] == 1,
+        of_source.size[chosen] == 1,
         *rows[retrieval.UNLINKED_WORDS :],
         np.diff(fixed.first) == 0,
         np.diff(fragments.first - fixed.first),
@@ -195,7 +195,7 @@ def _optional_shares(found: Treelets, of_words: _Groups, words: Array) -> Double
         ^ found.rows[treelet, retrieval.WORDS_KEY]
     )
     with_word = _Groups.of(keys, found.weight[treelet])
-    shares[optional] = np.minimum(with_word.count / (of_words.count[treelet] + 1), 1)
+    shares[optional] = np.minimum(with_word.size / (of_words.size[treelet] + 1), 1)
     return shares
 
 

@@ -114,9 +114,9 @@ def _anchor(example: Example, inside: Ints, word: int, owners: Ints) -> int:
 def _add_optional_words(heads: Array, owners: Ints, at: Ints) -> None:
     """Add the unlinked words that hang on the lattice's words, or that those hang on."""
     for j in range(len(heads)):
-        if at[j, KIND] in (WORD, SUBSTITUTED) and heads[j] != NO_HEAD:
-            if owners[heads[j]] == _NOTHING:
-                at[heads[j], KIND], at[heads[j], VALUE] = OPTIONAL, heads[j]
+        has_unlinked_head = heads[j] != NO_HEAD and owners[heads[j]] == _NOTHING
+        if has_unlinked_head and at[j, KIND] in (WORD, SUBSTITUTED):
+            at[heads[j], KIND], at[heads[j], VALUE] = OPTIONAL, heads[j]
     for _ in range(2):
         for j in range(len(heads)):
             if owners[j] == _NOTHING and heads[j] != NO_HEAD and at[heads[j], KIND] >= 0:

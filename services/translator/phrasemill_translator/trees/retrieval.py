@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.numeric.arrays import Doubles, Ints
+from phrasemill.numeric.arrays import Doubles, Hashes, Ints
 from phrasemill.numeric.kernels import inlined, kernel
 from phrasemill.trees.dependencies import NO_HEAD
 from phrasemill_translator.examples.hash_table import combine
 from phrasemill_translator.examples.language_model import NO_CONTEXT
+from phrasemill_translator.examples.literals import is_kind
 from phrasemill_translator.examples.retrieval import OVERLAP_WEIGHT, Retrieved, sample_occurrences
 from phrasemill_translator.examples.sides import UNLINKED, UNPARSED, Columns, Side
 from phrasemill_translator.trees.matching import LEVELS, Parse, match_treelet, parse_of
 from phrasemill_translator.trees.projection import (
+    DETAIL,
     KIND,
     OPTIONAL,
     STEP_COLUMNS,
@@ -53,7 +55,7 @@ def retrieve_treelets(
     sides = np.zeros((len(sentence.words), 2))
     for phrase in np.flatnonzero(phrases.stop - phrases.start == 1):
         root = phrases.start[phrase]
-        sample = sample_occurrences(source, sentence.words, retrieved, phrase, _SAMPLE)
+        sample = sample_occurrences(source, sentence.words, retrieved, int(phrase), _SAMPLE)
         likeness = _likeness(source, sentence, root, retrieved, sample)
         for k in np.argsort(-likeness, kind="mergesort")[:_MATCHED]:
             pair = source.sentence[sample[k]]
@@ -68,16 +70,20 @@ def retrieve_treelets(
                     continue
                 found = project(sentence, example, match, level)
                 words = np.flatnonzero(match.level <= level)
-                keys, literals = _keys(words, found.steps, target.columns, base)
-                if not _has_literals(columns.literals[words].sum(), literals):
+                if not _keeps_literals(
+                    found.steps, words, match.partner, columns, source, target, pair
+                ):
                     continue
+                keys = _keys(words, found.steps, target.columns.words[base:])
                 for position in words:
-                    inputs.append(position)
+                    inputs.append(int(position))
                 for step in found.steps:
                     step[VALUE] += base if step[KIND] in (WORD, OPTIONAL) else 0
                     for value in step:
                         steps.append(value)
-                rows.extend((root, *keys, len(inputs), len(steps) // STEP_COLUMNS))
+                rows.extend(
+                    (root, keys[0], keys[1], keys[2], len(inputs), len(steps) // STEP_COLUMNS)
+                )
                 rows.extend((found.unlinked, found.inconsistent, found.removed))
                 rows.extend(_same_context(source, sample[k], sentence, root))
                 overlaps.append(retrieved.overlap[pair])
@@ -140,27 +146,40 @@ def _count_side(example: Example, word: int, weight: float, sides: Doubles) -> N
 
 
 @kernel
-def _keys(
-    words: Ints, steps: Ints, target: Columns, base: int
-) -> tuple[tuple[int, int, int], tuple[int, bool]]:
-    """Return a treelet's keys. With them are its literals' sum, and whether one is a stray."""
-    source_key, literals, has_stray = NO_CONTEXT, 0, False
+def _keys(words: Ints, steps: Ints, target: Hashes) -> Ints:
+    """Return a treelet's three keys."""
+    source_key = NO_CONTEXT
     for word in words:
         source_key = combine(source_key, np.uint64(word))
     words_key = lattice_key = source_key
     for step in steps:
-        value = np.uint64(step[VALUE])
-        if step[KIND] in (WORD, OPTIONAL):
-            value, literal = target.words[base + step[VALUE]], target.literals[base + step[VALUE]]
-            if step[KIND] == WORD:
-                words_key, literals = combine(words_key, value), literals + literal
-            has_stray |= step[KIND] == OPTIONAL and literal != 0
+        value = target[step[VALUE]] if step[KIND] in (WORD, OPTIONAL) else np.uint64(step[VALUE])
+        words_key = combine(words_key, value) if step[KIND] == WORD else words_key
         lattice_key = combine(combine(lattice_key, value), np.uint64(step[KIND]))
-    return (np.int64(source_key), np.int64(words_key), np.int64(lattice_key)), (literals, has_stray)
+    return np.array([source_key, words_key, lattice_key]).view(np.int64)
 
 
-@inlined
-def _has_literals(wanted: int, found: tuple[int, bool]) -> bool:
-    """Return whether a target has its source's literals. It may write any word as a number."""
-    literals, has_stray = found
-    return not has_stray and (literals == wanted or (wanted == 0 and literals > 0))
+@kernel
+def _keeps_literals(
+    steps: Ints,
+    words: Ints,
+    partner: Ints,
+    sentence: Columns,
+    source: Side,
+    target: Side,
+    pair: int,
+) -> bool:
+    """Return whether a lattice has each literal of its input words, and no other but a number."""
+    missing = np.count_nonzero(sentence.literals[words])
+    for step in steps:
+        j = target.first[pair] + step[VALUE]
+        if step[KIND] > OPTIONAL or not target.columns.literals[j]:
+            continue
+        word, own = step[DETAIL], target.columns.literals[j]
+        if step[KIND] == OPTIONAL or partner[word] != target.columns.low[j]:
+            return False
+        if source.columns.literals[source.first[pair] + partner[word]] == own:
+            missing -= is_kind(target.columns.words[j]) or sentence.literals[word] == own
+        elif own < 0 or sentence.literals[word]:
+            return False
+    return bool(missing == 0)

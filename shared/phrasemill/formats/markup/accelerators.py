@@ -69,7 +69,7 @@ def with_accelerator(label: str, accelerator: str) -> str:
 
     In a script that has no case, the key follows in brackets.
     """
-    mark, key = accelerator
+    mark, key = accelerator[0], accelerator[1]
     label = label.replace(mark, mark * 2)
     text = _NOT_A_LABEL.sub(lambda code: " " * len(code[0]), label)
     if letter := re.search(re.escape(key), text, re.I) or regex.search(r"\p{LC}", text):

@@ -79,9 +79,9 @@ def _empty_segments(unit: Element) -> Iterator[_Segment]:
     for name, element in (_marks(source) or {None: source}).items():
         own, state = targets.get(name), states.get(name or "")
         is_empty = is_blank or (own and own.is_blank())
-        if is_empty and not (state and state.get("locked") == "true"):
-            if (text := CodedText(element)).has_words:
-                yield _Segment(element, text, own, state)
+        is_locked = state and state.get("locked") == "true"
+        if is_empty and not is_locked and (text := CodedText(element)).has_words:
+            yield _Segment(element, text, own, state)
 
 
 def _fill(unit: Element, segments: Sequence[_Segment], drafts: Sequence[Draft]) -> list[Edit]:

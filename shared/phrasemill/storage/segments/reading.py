@@ -48,7 +48,7 @@ def lines(store: Store, batch: StoredBatch) -> list[int]:
 
 
 def origins(store: Store, batch: StoredBatch) -> pa.Table:
-    """Return each pair's `line`, and its `written_source` and `written_target` where they differ."""
+    """Return each pair's `line`, and any `written_source` and `written_target`."""
     return _read_rows(store, batch, FileKind.PAIRS, ["line", "written_source", "written_target"])
 
 
