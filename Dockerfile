@@ -16,8 +16,8 @@ print(*sum(extras, project["dependencies"]), sep="\n")' $(echo "$EXTRAS" | tr , 
     && pip install --quiet --only-binary :all: --constraint requirements.lock --requirement needed
 
 # Running the example compiles the kernels and saves them beside their source, where any user can
-# read them. A worker compiles those of the dependency model and of chunking when it first needs
-# them. Then out goes what only a developer would use.
+# read them. A worker compiles those of the dependency model, of chunking and of translation by
+# trees when it first needs them. Then out goes what only a developer would use.
 COPY . .
 RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
     && printf '火车站\ttrain station\n' > words \
@@ -26,6 +26,7 @@ RUN PIP_CONSTRAINT=requirements.lock pip install --quiet --no-deps . \
         phrasemill export --format $format -o table || exit; done \
     && phrasemill check \
     && phrasemill lookup 火车站 --explain > table \
+    && echo 请问，我们的酒店在哪里？ | phrasemill translate --nbest 2 > table \
     && phrasemill run --filter regression \
     && phrasemill align examples/travel.zh-en.tsv --pair zh-en --dictionary words \
         --aligner cascade --symmetrize grow-diag > table \

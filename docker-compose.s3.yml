@@ -16,3 +16,4 @@ services:
   extractor: {environment: *s3}
   filter: {environment: *s3}
   reducer: {environment: *s3}
+  translator: {environment: *s3}

@@ -132,6 +132,12 @@ services:
     deploy:
       replicas: ${PHRASEMILL_REDUCER_REPLICAS:-1}
 
+  translator:
+    <<: *worker
+    command: [phrasemill, worker, translator]
+    deploy:
+      replicas: ${PHRASEMILL_TRANSLATOR_REPLICAS:-1}
+
 volumes:
   data: # The catalog and the token, which only the coordinator has.
   store: # The pairs, and all that is made from them.

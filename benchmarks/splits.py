@@ -48,7 +48,7 @@ class Split:
 
     def workspace(self, *flags: str) -> Path:
         """Return the workspace of the training set under these flags, making it the first time."""
-        workspace: Path = self.folder / "".join(["workspace", *flags])
+        workspace: Path = self.folder / re.sub(r"\W", "-", "".join(["workspace", *flags]))
         if not workspace.exists():
             run_quietly(*PHRASEMILL, "run", self.corpus, *self.reading, *flags, "-w", workspace)
         return workspace

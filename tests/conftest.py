@@ -43,6 +43,7 @@ def pytest_sessionstart(session):
             words = write(Path(folder, "words"), [("火车站", "train station")])
             flags = [EXAMPLE, "--pair", "zh-en", "--dictionary", words]
             phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-", env={})
+            phrasemill("translate", "-w", Path(folder, "workspace"), stdin="我想买票。", env={})
 
 
 def pytest_collection_modifyitems(items):

@@ -24,7 +24,7 @@ from tests.services import Part, exported_pairs
 
 pytestmark = pytest.mark.containers
 
-SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter", "reducer")
+SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter", "reducer", "translator")
 
 
 def send(deployment, client, size):
@@ -209,6 +209,8 @@ def test_the_store_moves_to_s3_and_back(deployment):
         assert_consistent(deployment, client)
         assert any("/occurrences/" in path for path in set(server.files("mill")) - files_before)
         assert events(deployment.containers("reducer")[0], "job done")
+        assert client.translate("s1 s2 s3")[0].target.count("t") == 3
+        wait_until(lambda: events(deployment.containers("translator")[0], "job done"))
         secret = server.variables["AWS_SECRET_ACCESS_KEY"].encode()
         assert not any(secret in container.logs() for container in deployment.containers())
         deployment.compose(*up, PHRASEMILL_STORE="/store", **server.variables)

@@ -5,6 +5,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from phrasemill.api.replies import Sides
+from phrasemill.api.reporter import Reporter
 from phrasemill.api.selection import Selection
 from phrasemill.batch import text as batch_text
 from phrasemill.errors import NotFoundError
@@ -13,10 +14,13 @@ from phrasemill.table.lookup.examples import position_of
 from phrasemill.table.lookup.search import examples_of
 from phrasemill.text.sentences import JOINER, as_written
 from phrasemill.word_model.passes import Pass
-from phrasemill_coordinator.browsing import background_cache, concordance, overviews, suggestions
+from phrasemill_coordinator.browsing import concordance, overviews, suggestions
 from phrasemill_coordinator.browsing.pair_details import ShownPair, describe
+from phrasemill_coordinator.browsing.patterns import Pattern
 from phrasemill_coordinator.catalog import ledger
+from phrasemill_coordinator.live import background_cache
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
+from phrasemill_coordinator.sentence_index.index import SentenceIndex
 from tests.coordinator.single_tasks import commit, run_task
 from tests.corpora import synthetic_pairs
 from tests.processes import EXAMPLE
@@ -36,7 +40,11 @@ def travel(tmp_path_factory):
         workspace = TempWorkspace("zh-en", tokenized=False).add(rows + AWKWARD_ROWS)
     workspace.live = LiveWorkspace(workspace.database, 10**6)
     workspace.rows = rows + AWKWARD_ROWS
-    with workspace.live.index() as workspace.index:
+    sentences = SentenceIndex(workspace.database, Reporter())
+    with (
+        workspace.live.index() as workspace.index,
+        sentences.searching(None) as (workspace.view, _),
+    ):
         yield workspace
 
 
@@ -44,8 +52,8 @@ def marked_text(hit, side):
     return [getattr(hit, side)[slice(*mark)] for mark in getattr(hit, f"{side}_marks")]
 
 
-def search(workspace, text, limit=200):
-    return concordance.concordance(workspace.index, text, workspace.settings, limit)
+def search(workspace, text, limit=200, **options):
+    return concordance.concordance(workspace.view, text, limit=limit, **options)
 
 
 def test_an_example_marks_both_phrases(travel):
@@ -86,11 +94,27 @@ def test_a_word_is_not_found_inside_another(travel):
     assert search(travel, "酒店火车站").examples[0].source == "酒店在火车站旁边。"
 
 
-def test_a_concordance_says_when_there_are_more(travel, monkeypatch):
+def test_a_concordance_says_when_there_are_more(travel):
     size = len(search(travel, "train").examples)
     assert [search(travel, "train", n).complete for n in (size - 1, size)] == [False, True]
-    monkeypatch.setattr(concordance, "SCAN_SECONDS", -1)
-    assert not search(travel, "absent").complete
+    assert search(travel, "train", 1).total == size
+
+
+@pytest.mark.parametrize(
+    ("text", "typos", "marks"),
+    [
+        ("*rainee caf*", False, ["TRAINEE", "café"]),
+        ("the tr*ee", False, ["The TRAINEE"]),
+        ("trianee cafe", True, ["TRAINEE", "café"]),
+    ],
+)
+def test_words_are_found_with_wildcards_and_typos(travel, text, typos, marks):
+    found = search(travel, text, typos=typos).examples
+    assert [marked_text(hit, "target") for hit in found] == [marks]
+
+
+def test_traditional_characters_find_simplified_ones(travel):
+    assert search(travel, "火車站").examples == search(travel, "火车站").examples != []
 
 
 @given(
@@ -103,24 +127,28 @@ def test_any_text_can_be_searched_for(travel, words):
     assert all(hit.source_marks or hit.target_marks for hit in search(travel, text, 3).examples)
     assert all(
         suggestion.count
-        for suggestion in suggestions.suggestions(travel.index, live.lookup_context, text, 3)
+        for suggestion in suggestions.suggestions(
+            travel.index, travel.view, live.lookup_context, text, 3
+        )
     )
     if text:
         tokenized = f"x {JOINER.join(text).replace(f'{JOINER} {JOINER}', ' ')} y"
-        assert as_written(concordance.Pattern.of(text).compiled().search(tokenized, 2)[0]) == text
+        assert as_written(Pattern.of(text).compiled().search(tokenized, 2)[0]) == text
 
 
 def test_suggestions_and_related_phrases_are_entries(travel):
     index, context = travel.index, travel.live.lookup_context
     for start, whole, side in (("credit c", "credit card", "target"), ("火车", "火车站", "source")):
-        suggested = {s.text: s for s in suggestions.suggestions(index, context, start, 8)}
+        suggested = {
+            s.text: s for s in suggestions.suggestions(index, travel.view, context, start, 8)
+        }
         entries = travel.lookup(whole, reverse=side == "target", all=True)
         assert (suggested[whole].side, suggested[whole].count) == (
             side,
             sum(e.count for e in entries),
         )
         assert all(text.lower().startswith(start) for text in suggested)
-    related = suggestions.related(index, context, "station", Selection(), 12)
+    related = suggestions.related(index, travel.view, context, "station", Selection(), 12)
     assert ("火车站", "train station") in {
         (item.entry.source, item.entry.target) for item in related
     }

@@ -20,6 +20,7 @@ VIEWS = [
     "",
     "?q=火车站",
     "?q=车站在",
+    "?view=translate&q=请带我去汽车站旁边的酒店。",
     "?view=align",
     "?view=review",
     "?view=data",
@@ -148,6 +149,49 @@ def test_suggestions_urls_and_sentences_with_the_words(page, travel):
     expect(page.locator(".entry").first).to_be_visible()
     search(page, "zebra crossing")
     expect(page.get_by_role("heading", name="Nothing found")).to_be_visible()
+
+
+def test_a_concordance_is_counted_paged_and_tolerates_typos(page, travel):
+    total = travel.http.get("/v1/sentences", params={"q": "is"}).json()["total"]
+    travel.client.add("other", [("这是新的。", "This is new.")], wait=True)
+    page.goto(f"{travel.url}/?q=is")
+    sentences = page.get_by_role("region", name="Sentences")
+    expect(sentences).to_contain_text(f"{total + 1} sentence pairs with these words, 1 to 20")
+    first = sentences.locator(".example").all_inner_texts()
+    press(page, "Next")
+    expect(sentences).to_contain_text("21 to 40")
+    assert set(first).isdisjoint(sentences.locator(".example").all_inner_texts())
+    page.get_by_label("Corpus").select_option("other")
+    expect(sentences.locator(".example")).to_have_text(["这是新的。This is new."])
+    travel.client.forget("other")
+    search(page, "pasport")
+    expect(sentences).to_contain_text("with words spelt like these")
+    expect(sentences.locator("mark").first).to_have_text("passport")
+
+
+def test_a_sentence_is_translated_and_its_correction_changes_a_similar_one(page, travel):
+    def translate(text):
+        page.get_by_label("Chinese").fill(text)
+        page.keyboard.press("Enter")
+
+    page.goto(travel.url)
+    open_view(page, "Translate")
+    translate("请带我去汽车站。")
+    box, matches = page.get_by_label("English, to correct here"), page.get_by_label("Matches")
+    expect(box).to_have_value(re.compile("^Please take me to the "))
+    expect(matches.locator("li").first).to_contain_text("87%")
+    expect(matches.locator("li").first.locator("mark")).to_have_text(
+        ["汽车站", "火车站", re.compile("train station")]
+    )
+    translate("请带我去火车站。")
+    expect(page.get_by_label("Terms")).to_contain_text("train station")
+    expect(page.get_by_label("Where each part came from")).to_contain_text("travel (HTTP, line")
+    box.fill(f"Kindly drive me to the train station {MARKUP}.")
+    press(page, "Store as a new pair")
+    expect(matches).to_contain_text(MARKUP)
+    translate("请带我去长城。")
+    expect(box).to_have_value(re.compile("^Kindly drive me to the "))
+    assert travel.client.forget("corrections") == 1
 
 
 def test_trees_and_a_typed_pair(page, travel):

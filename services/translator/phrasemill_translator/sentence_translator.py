@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from phrasemill.matching.similarity import similarity
-from phrasemill.numeric.arrays import Bools, Doubles
+from phrasemill.numeric.arrays import Bools, Doubles, offsets
 from phrasemill.settings import TranslationMethod
 from phrasemill.text.folding import Folding
 from phrasemill.text.sentences import tokens_of
@@ -114,6 +114,8 @@ class SentenceTranslator:
                     break
                 is_stored = not suspect.any() and frame.is_unchanged(len(self._sentence))
                 words = self._whole_target(pair) if is_stored else self._repair(frame)
+                if not (is_stored or keeps_order(words)):
+                    break
                 if not (broken := self._constraints.broken_by(words)):
                     return "stored" if is_stored else "repaired", words
                 for constraint in broken:
@@ -178,15 +180,16 @@ class SentenceTranslator:
 
     def _in_order(self) -> list[Word]:
         """Return the best translation with the placeholders in order, or else with all so."""
-        decoder = self._phrase_decoder
-        rows = np.flatnonzero(self._allowed(decoder, np.zeros(decoder.fragments.size, np.bool_)))
         found = self.decode(_TRIED_FOR_ORDER)
         for words in (self._words(self._decoder, found, k) for k in range(len(found.features))):
             if keeps_order(words) and not self._constraints.broken_by(words):
                 return words
-        return self._words(
-            decoder, decoder.search(decoder.options, rows, len(self._sentence), 0, 1), 0
-        )
+        decoder = self._phrase_decoder
+        before = offsets(self._sentence.columns.literals < 0)
+        has_several = before[decoder.options.stop] - before[decoder.options.start] > 1
+        rows = np.flatnonzero(self._allowed(decoder, has_several))
+        found = decoder.search(decoder.options, rows, len(self._sentence), 0, 1)
+        return self._words(decoder, found, 0)
 
     def _words(self, decoder: Decoder, found: NBest, rank: int) -> list[Word]:
         return self._sentence.words_of(decoder.fragments, found.of(rank))

@@ -21,7 +21,9 @@ ITERATIONS = 6
 # On the squared distance of the weights: from the defaults, divided by the number of pairs, and
 # from the last iteration's, since the lists say little beyond those.
 PRIOR_PENALTY, STEP_PENALTY = 5.0, 0.02
-SHARPNESS = 8  # Of the distribution over a list, where the language model's weight is 0.5.
+# Of the distribution over a list, where the language model's weight is 0.5. It starts flat, since
+# under a sharp one nothing draws the weights towards translations that are far down the list.
+SHARPNESSES = 1, 8
 _BREVITY_SHARPNESS = 200  # Rounds the corner of the brevity penalty.
 _SMOOTHING = 1e-3  # So that a set with no matching 4-gram still has a logarithm.
 
@@ -41,10 +43,10 @@ class NBestLists(NamedTuple):
         features, statistics = np.hsplit(np.concatenate(lists), [-STATISTICS])
         return cls(offsets(np.array(list(map(len, lists)))), features.copy(), statistics.copy())
 
-    def log_bleu(self, weights: Doubles) -> tuple[float, Doubles]:
+    def log_bleu(self, weights: Doubles, sharpness: float) -> tuple[float, Doubles]:
         """Return the logarithm of the BLEU of the expected statistics, and its gradient."""
         sentence, starts = group_ids(self.first), self.first[:-1]
-        scores = self.features @ (SHARPNESS * weights)
+        scores = self.features @ (sharpness * weights)
         probability = np.exp(scores - np.maximum.reduceat(scores, starts)[sentence])
         probability /= np.add.reduceat(probability, starts)[sentence]
         matches, totals, (reference,) = np.split(
@@ -56,7 +58,7 @@ class NBestLists(NamedTuple):
         slopes[ORDERS] += reference / totals[0] ** 2 / (1 + np.exp(-shortfall))
         gains = self.statistics @ slopes
         gains -= np.add.reduceat(probability * gains, starts)[sentence]
-        return value, SHARPNESS * (probability * gains) @ self.features
+        return value, sharpness * (probability * gains) @ self.features
 
 
 def tune(
@@ -112,16 +114,17 @@ def improve(
     The `penalty` is on their squared distance from it. The one at index `fixed` sets their scale.
     """
 
-    def loss(weights: Doubles) -> tuple[float, Doubles]:
-        values, gradients = zip(*(one.log_bleu(weights) for one in lists), strict=True)
+    def loss(weights: Doubles, sharpness: float) -> tuple[float, Doubles]:
+        values, gradients = zip(*(one.log_bleu(weights, sharpness) for one in lists), strict=True)
         gradient = 2 * penalty * (weights - centre) - np.mean(gradients, axis=0)
         gradient[fixed] = 0
         return penalty * ((weights - centre) ** 2).sum() - np.mean(values), gradient
 
     from scipy.optimize import minimize  # Slow to import, and only tuning needs it.
 
-    best: Doubles = minimize(loss, start, jac=True, method="L-BFGS-B", tol=1e-6).x
-    return best
+    for sharpness in SHARPNESSES:
+        start = minimize(loss, start, (sharpness,), jac=True, method="L-BFGS-B", tol=1e-6).x
+    return start
 
 
 def best_bleu(lists: Sequence[Doubles]) -> float:

@@ -26,14 +26,14 @@ def concordance(
     limit: int,
     offset: int = 0,
     corpora: Sequence[str] = (),
-    typos: bool | None = None,
+    typos: bool = False,
 ) -> Concordance:
-    """Return the pairs that have the text's words. With `typos` unset, those are a last resort.
+    """Return the pairs that have the text's words or, with `typos`, words that are spelt alike.
 
     The pairs with the whole phrase come first, and the shorter before the longer.
     """
     if not (whole := Phrase.of(text)).terms:
-        return Concordance(examples=[], complete=True, total=0, typos=False)
+        return Concordance(examples=[], complete=True, total=0, typos=typos)
     words = [Phrase.of(word) for word in words_of(text, view.settings)]
     words = [word.with_typos() if typos else word for word in words if word.terms]
     tiers = [([whole], whole.query())]
@@ -45,9 +45,5 @@ def concordance(
         count, hits = search(view, of_corpora(query, corpora), BY_LENGTH, skipped, room)
         total += count
         examples += [hit.shown(*(marks(side, phrases) for side in hit.sides)) for hit in hits]
-    if not total and typos is None:
-        return concordance(view, text, limit=limit, offset=offset, corpora=corpora, typos=True)
     is_last = offset + limit >= total
-    return Concordance(
-        examples=examples, complete=is_last, total=total, typos=bool(typos and total)
-    )
+    return Concordance(examples=examples, complete=is_last, total=total, typos=typos)

@@ -52,7 +52,7 @@ def search_routes(service: Service) -> APIRouter:
         limit: Limit = 20,
         offset: Annotated[int, Query(ge=0, le=concordance.MAX_OFFSET)] = 0,
         corpus: Annotated[list[str] | None, Query(description="Search only these.")] = None,
-        typos: Annotated[bool | None, Query(description="By default, if nothing is found.")] = None,
+        typos: Annotated[bool, Query(description="Find words that are spelt alike.")] = False,
     ) -> replies.Concordance:
         """Sentence pairs that contain the words, on either side. `*` stands for any letters."""
         with live.database.transaction() as catalog:

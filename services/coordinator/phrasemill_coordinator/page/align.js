@@ -2,10 +2,10 @@
 
 import { get, post } from "./api.js";
 import { linkDiagram, treeDiagram } from "./diagrams.js";
-import { card, field, h, note, show, waiting } from "./dom.js";
+import { card, field, h, note, sendOnEnter, show, waiting } from "./dom.js";
 import { load } from "./notices.js";
 import { address } from "./router.js";
-import { SIDES, count, inLanguage, labels, languageName, phrase, score, sentence, twoDigits } from "./text.js";
+import { SIDES, count, inLanguage, labels, languageName, phrase, place, score, sentence, twoDigits } from "./text.js";
 import { onVerdict, verdictControls } from "./verdicts.js";
 import { workspace } from "./workspace.js";
 
@@ -45,30 +45,24 @@ export function alignView(values, signal) {
 }
 
 function pairForm(align, hasFocus) {
-  const onkeydown = (event) => {
-    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
-    event.preventDefault();
-    form.requestSubmit();
-  };
   const boxes = SIDES.map((side, k) =>
-    h("textarea", { ...inLanguage(side), rows: 2, required: true, onkeydown, "data-focus": hasFocus && !k }),
+    h("textarea", { ...inLanguage(side), rows: 2, required: true, onkeydown: sendOnEnter, "data-focus": hasFocus && !k }),
   );
   const onsubmit = (event) => {
     event.preventDefault();
     align({ source: boxes[0].value, target: boxes[1].value });
   };
-  const form = h(
+  return h(
     "form",
     { onsubmit },
     h("div", { class: "halves" }, SIDES.map((side, k) => field(languageName(side), boxes[k]))),
     h("div", { class: "line" }, h("button", { class: "primary" }, "Align"), note("It is not stored, and nothing is learnt from it.")),
   );
-  return form;
 }
 
 function pairDetails(pair, signal) {
   const diagram = linkDiagram(pair);
-  const origin = pair.corpus != null && [" · from ", h("bdi", null, pair.corpus), " (", h("bdi", null, pair.file.split("/").at(-1)), `, line ${pair.line})`];
+  const origin = pair.corpus != null && [" · from ", place(pair)];
   const trees = SIDES.filter((side) => pair[`${side}_tree`]).map((side) => treeDiagram(pair, side));
   const legend = note("A stronger line is a surer link. A dashed one is under 50%.");
   const lists = phraseLists(pair, diagram.highlight, signal);

@@ -33,8 +33,8 @@ async function askForToken() {
   tokenPrompt = null;
 }
 
-export function query(values = {}) {
-  const given = Object.entries(values).filter(([, value]) => value != null && value !== "" && value !== false);
+export function query(values) {
+  const given = Object.entries(values ?? {}).filter(([, value]) => value != null && value !== "" && value !== false);
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 
@@ -84,10 +84,13 @@ export async function request(method, route, options = {}) {
 
 export const get = (route, values, signal) => request("GET", route, { query: values, signal });
 
-export function post(route, json, values, signal) {
-  const headers = { "Content-Type": "application/json" };
-  return request("POST", route, { body: JSON.stringify(json), headers, query: values, signal });
+export function post(route, json, values, signal, headers) {
+  const all = { "Content-Type": "application/json", ...headers };
+  return request("POST", route, { body: JSON.stringify(json), headers: all, query: values, signal });
 }
+
+/** Returns the header under which a request counts once, however often it is sent. */
+export const newKey = () => ({ "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") });
 
 /** Polls a route that answers from a pass over the whole table, until it has a result. */
 export async function getWhenReady(route, values, signal) {

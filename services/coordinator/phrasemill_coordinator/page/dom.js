@@ -47,4 +47,11 @@ export function isTyping(event) {
   return isChord || event.isComposing || event.target.closest("input, textarea, select, dialog");
 }
 
+/** Makes Enter in a text box submit its form. With Shift, it starts a new line. */
+export function sendOnEnter(event) {
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+  event.preventDefault();
+  event.target.form.requestSubmit();
+}
+
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));

@@ -8,11 +8,13 @@ import { reviewView } from "./review.js";
 import { go, onNavigation } from "./router.js";
 import { searchView } from "./search.js";
 import { languageName } from "./text.js";
+import { translateView } from "./translate.js";
 import { undo } from "./verdicts.js";
 import { connect, watch, workspace } from "./workspace.js";
 
 const VIEWS = new Map([
   ["search", searchView],
+  ["translate", translateView],
   ["align", alignView],
   ["review", reviewView],
   ["data", dataView],

@@ -1,7 +1,8 @@
-// The search view: a phrase's translations, or else whatever contains its words.
+// The search view: a phrase's translations, and the sentences that have its words.
 
 import { get } from "./api.js";
 import { MAX_QUERY_LENGTH, searchBox } from "./box.js";
+import { concordance, findSentences } from "./concordance.js";
 import { button, card, h, note, unseen } from "./dom.js";
 import { load } from "./notices.js";
 import { address } from "./router.js";
@@ -36,19 +37,20 @@ async function results({ q, all, more }, signal) {
   const top = more ? MAX_TRANSLATIONS : TRANSLATIONS;
   const selection = all ? { all } : { min_score: workspace.minScore };
   const lookUp = (reverse) => get("phrases", { q, reverse, top: top + 1, ...selection }, signal);
-  const found = await Promise.all([false, true].map(lookUp));
+  const [sentences, ...found] = await Promise.all([findSentences({ q }, signal), ...[false, true].map(lookUp)]);
   const hidden = note(
     all ? "Hidden translations are shown too. " : `Translations that score under ${twoDigits(workspace.threshold)} are hidden. `,
     h("a", { href: address({ q, all: !all }) }, all ? "Hide them" : "Show them"),
   );
-  if (!found.flat().length) return sentences(q, hidden, signal);
+  if (!found.flat().length) return withoutEntry(q, sentences, hidden, signal);
   // A name or a number may be on both sides. The side on which it is more frequent comes first.
   const weight = (k) => found[k].reduce((sum, entry) => sum + entry.count, 0);
   const sections = (weight(0) >= weight(1) ? [0, 1] : [1, 0]).map(
     (k) => found[k].length > 0 && translations(found[k].slice(0, top), SIDES[k], signal),
   );
   const hasMore = !more && found.some((entries) => entries.length > top);
-  return [sections, hasMore && h("a", { class: "button", href: address({ q, all, more: true }) }, "More translations"), hidden];
+  const rest = hasMore && h("a", { class: "button", href: address({ q, all, more: true }) }, "More translations");
+  return [sections, rest, hidden, sentences.total > 0 && concordance(q, sentences, signal)];
 }
 
 function translations(entries, side, signal) {
@@ -76,21 +78,15 @@ function translation(entry, side, index, signal) {
   return item;
 }
 
-async function sentences(q, hidden, signal) {
-  const found = await get("sentences", { q, limit: 2 * MORE_EXAMPLES }, signal);
+function withoutEntry(q, sentences, hidden, signal) {
   const heading = (text) => h("h2", null, h("span", null, text, " “", h("bdi", null, q), "”"));
-  if (!found.examples.length) {
-    const where = found.complete ? "No sentence" : "No sentence that there was time to search";
-    return h("section", { class: "translations" }, heading("Nothing found for"), note(`${where} has these words. Try fewer, or another form of them.`));
+  const translate = h("a", { href: address({ view: "translate", q }) }, "Translate it, and see its fuzzy matches");
+  if (!sentences.total) {
+    const where = sentences.indexing ? "No sentence that has been indexed so far" : "No sentence";
+    const advice = note(`${where} has these words. Try fewer, or another form of them. `, translate);
+    return h("section", { class: "translations" }, heading("Nothing found for"), advice);
   }
-  const how = found.complete ? counted(found.examples.length, "sentence pair") : "Some of the sentence pairs";
-  return h(
-    "section",
-    { class: "translations" },
-    heading("No exact entry for"),
-    h("div", { class: "card sentences" }, note(`${how} with these words:`), examples(found.examples)),
-    hidden,
-  );
+  return h("section", { class: "translations" }, heading("No exact entry for"), concordance(q, sentences, signal), hidden, note(translate));
 }
 
 async function related(q, signal) {

@@ -49,13 +49,16 @@ export function sentence(side, text, marks = []) {
 }
 
 /** Shows a sentence pair, as a link if it has an id. */
-function example(pair) {
+export function example(pair) {
   const sides = SIDES.map((side) => sentence(side, pair[side], pair[`${side}_marks`]));
   const href = pair.id && `?${new URLSearchParams({ view: "align", pair: pair.id })}`;
-  return h("li", null, h(href ? "a" : "div", { class: "example", href }, sides));
+  return h(href ? "a" : "div", { class: "example", href }, sides);
 }
 
-export const examples = (pairs) => h("ul", { class: "examples" }, pairs.map(example));
+export const examples = (pairs) => h("ul", { class: "examples" }, pairs.map((pair) => h("li", null, example(pair))));
+
+export const place = ({ corpus, file, line }) =>
+  h("span", { class: "place muted" }, h("bdi", null, corpus), " (", h("bdi", null, file.split("/").at(-1)), `, line ${line})`);
 
 export const number = (value) => Math.round(value).toLocaleString("en");
 

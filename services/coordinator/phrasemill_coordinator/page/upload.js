@@ -1,6 +1,6 @@
 // Takes files, shows their pairs as the service understands them, and then sends them.
 
-import { Refusal, corpusRoute, request } from "./api.js";
+import { Refusal, corpusRoute, newKey, request } from "./api.js";
 import { button, choice, field, h, show, table, waiting } from "./dom.js";
 import { load } from "./notices.js";
 import { SIDES, counted, inLanguage, languageName, number } from "./text.js";
@@ -109,7 +109,7 @@ function confirmation(files, { accepted }, options, container, signal) {
   const [whenUsed, outcome] = [field("That name is in use", mode), h("div")];
   const compare = () => (whenUsed.hidden = !workspace.status.corpora.some((corpus) => corpus.name === name.value.trim()));
   const name = h("input", { value: stem, required: true, dir: "auto", pattern: "(?![. ]*$)[^\\/]+", title: "A name with no slash", oninput: compare });
-  const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
+  const headers = newKey();
 
   // An upload goes on even if the view is left.
   async function store() {

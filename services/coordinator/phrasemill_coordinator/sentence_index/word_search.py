@@ -41,14 +41,21 @@ class Phrase(NamedTuple):
         return self._replace(typos=typos)
 
     def query(self) -> Query:
-        return Query.boolean_query([(Occur.Should, self._query(side)) for side in SIDES])
+        queries = (reading._query(side) for reading in self._readings() for side in SIDES)
+        return Query.boolean_query([(Occur.Should, query) for query in queries])
 
     def occurrences(self, located: Sequence[tuple[str, int, int]]) -> Iterator[tuple[int, int]]:
         """Yield the slices at which a sentence's terms have this phrase."""
-        for start in range(len(located) + 1 - len(self.terms)):
-            window = located[start : start + len(self.terms)]
-            if all(map(self._matches, self.terms, (term for term, *_ in window))):
-                yield window[0][1], window[-1][2]
+        for wanted, _ in self._readings():
+            for start in range(len(located) + 1 - len(wanted)):
+                window = located[start : start + len(wanted)]
+                if all(map(self._matches, wanted, (term for term, *_ in window))):
+                    yield window[0][1], window[-1][2]
+
+    def _readings(self) -> set["Phrase"]:
+        """Return the phrase, and the same with any asterisks as characters of the text."""
+        parts = (part for term in self.terms for part in re.split(r"(\*)", term))
+        return {self, self._replace(terms=tuple(filter(None, parts)))}
 
     def _matches(self, wanted: str, term: str) -> bool:
         if _has_wildcard(wanted):

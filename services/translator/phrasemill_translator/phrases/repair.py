@@ -20,6 +20,7 @@ from phrasemill_translator.search.fragments import Fragments
 
 # A word with no link may be taken out only if it has none in this share of its examples.
 _OFTEN_UNLINKED = 0.3
+_LIKELY_LINK = 0.01  # The product of its probabilities in both directions.
 _KEPT = -1
 
 
@@ -39,12 +40,26 @@ class _Difference(NamedTuple):
     new: range
 
 
+def linked_pair(base: ExampleBase, pair: int) -> tuple[Columns, Columns]:
+    """Return a pair's sides, with more links: of unlinked words that other examples often link."""
+    source, target = (Columns.join([s.sentence_columns(pair)]) for s in (base.source, base.target))
+    sources, targets = (np.flatnonzero(side.low == UNLINKED) for side in (source, target))
+    forward, backward = base.lexicon.probabilities(source.words[sources], target.words[targets])
+    strength = (forward * backward)[:-1, :-1]
+    while strength.max(initial=0) > _LIKELY_LINK:
+        j, i = np.unravel_index(strength.argmax(), strength.shape)
+        source.low[sources[i]] = source.high[sources[i]] = targets[j]
+        target.low[targets[j]] = target.high[targets[j]] = sources[i]
+        strength[j] = strength[:, i] = 0
+    return source, target
+
+
 def make_frame(base: ExampleBase, sentence: Columns, pair: int, suspect: Bools) -> Frame | None:
     """Return a match's translation with gaps, or None if the links do not show where those go.
 
     The `suspect` input words are translated anew, even if the match has them.
     """
-    source, target = base.source.sentence_columns(pair), base.target.sentence_columns(pair)
+    source, target = linked_pair(base, pair)
     old = list(zip(source.words.tolist(), source.literals.tolist(), strict=True))
     new = list(
         zip(
@@ -113,7 +128,8 @@ def fill(
 def kept_fragments(base: ExampleBase, pair: int, runs: Sequence[Ints], moved: Ints) -> Fragments:
     """Return runs of a pair's target words, each as a translation of all the kept input words."""
     places = base.target.first[pair] + np.concatenate([np.empty(0, np.int64), *runs])
-    source, low = moved[moved != UNLINKED], base.target.columns.low[places]
+    low = linked_pair(base, pair)[1].low[places - base.target.first[pair]]
+    source = moved[moved != UNLINKED]
     return Fragments(
         np.arange(len(runs) + 1) * len(source),
         np.tile(source, len(runs)),

@@ -87,7 +87,7 @@ class Sentence:
 
     def words_of(self, fragments: Fragments, indexes: Ints) -> list[Word]:
         """Return the words at some indexes of fragments."""
-        words, previous = [], None
+        words, previous = list[Word](), None
         rows = fragments.first.searchsorted(indexes, "right") - 1
         for index, row in zip(indexes.tolist(), rows.tolist(), strict=True):
             place, link = int(fragments.places[index]), int(fragments.links[index])
@@ -98,7 +98,8 @@ class Sentence:
                 text = self._given[link][0] if self._replaces_literal(place, link) else text
             follows = previous is not None and place == previous + (1 if place >= 0 else -1)
             source = fragments.source[fragments.source_first[row] : fragments.source_first[row + 1]]
-            spacing = is_spaced if follows else None
+            starts_code = origin == "copy" and len(source) > 1 and is_spaced
+            spacing = is_spaced if follows or (starts_code and words) else None
             words.append(
                 Word(
                     text,
