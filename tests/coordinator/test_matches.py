@@ -103,6 +103,12 @@ def test_terms_are_found_in_any_form_and_follow_the_verdicts_at_once():
     assert terms() == [("TABLES", "table", "Tafel", "pin", ["Tisch"])]
 
 
+def test_a_common_word_is_no_form_of_a_term():
+    workspace = software()
+    workspace.judge(("note", "Hinweis", "accept"))
+    assert [term.found for term in match(workspace, "not these notes").terms] == ["notes"]
+
+
 def test_an_empty_workspace_says_so():
     with pytest.raises(ConflictError, match="no sentence pairs"):
         match(TempWorkspace(), "text")

@@ -156,7 +156,9 @@ def test_a_concordance_is_counted_paged_and_tolerates_typos(page, travel):
     travel.client.add("other", [("这是新的。", "This is new.")], wait=True)
     page.goto(f"{travel.url}/?q=is")
     sentences = page.get_by_role("region", name="Sentences")
-    expect(sentences).to_contain_text(f"{total + 1} sentence pairs with these words, 1 to 20")
+    expect(sentences).to_contain_text(
+        f"{total + 1} sentence pairs with these words. Showing 1 to 20"
+    )
     first = sentences.locator(".example").all_inner_texts()
     press(page, "Next")
     expect(sentences).to_contain_text("21 to 40")

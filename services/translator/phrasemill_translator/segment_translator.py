@@ -9,7 +9,7 @@ from phrasemill.api.translations import MAX_SECONDS, Part, Translation, Translat
 from phrasemill.formats.markup.accelerators import with_accelerator
 from phrasemill.formats.markup.segment_pairs import plain_text
 from phrasemill.numeric.arrays import Doubles
-from phrasemill.settings import MAX_TOKENS, TranslationMethod
+from phrasemill.settings import TranslationMethod
 from phrasemill.text.sentences import as_written, excerpt, token_count, token_marks, tokens_of
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_translator.examples.example_base import ExampleBase
@@ -52,6 +52,7 @@ class SegmentTranslator(NamedTuple):
     termbase: Termbase
     weights: Mapping[TranslationMethod, Doubles]
     parse: Callable[[str], str]  # Gives a tokenized sentence's packed tree, or "".
+    limit: int  # The tokens of a sentence, beyond which it is translated in parts.
     deadline: float
 
     def translate(self, segment: str, options: TranslationOptions) -> Translation:
@@ -133,11 +134,11 @@ class SegmentTranslator(NamedTuple):
         if not (text := self.tokenize(passage.text)):
             return
         settings, tokens = self.base.settings, tokens_of(text)
-        limit, spans = min(settings.max_tokens, MAX_TOKENS), [(0, len(tokens))]
+        spans = [(0, len(tokens))]
         if not self._is_stored(text):
-            if not settings.tokenized and not self._is_near_match(text, limit):
+            if not settings.tokenized and not self._is_near_match(text):
                 spans = list(sentence_spans(text))
-            spans = [part for span in spans for part in part_spans(tokens, *span, limit)]
+            spans = [part for span in spans for part in part_spans(tokens, *span, self.limit)]
         for start, stop in spans:
             sentence = excerpt(text, start, stop - 1)
             if time.monotonic() > self.deadline:
@@ -146,9 +147,9 @@ class SegmentTranslator(NamedTuple):
                 result = self.sentence_translator(sentence, self.parse(sentence)).translate(count)
             yield _Translated(start, sentence, result)
 
-    def _is_near_match(self, text: str, limit: int) -> bool:
+    def _is_near_match(self, text: str) -> bool:
         """Return whether a passage of several sentences can be repaired as a whole."""
-        is_several = token_count(text) <= limit and len(list(sentence_spans(text))) > 1
+        is_several = token_count(text) <= self.limit and len(list(sentence_spans(text))) > 1
         return is_several and bool(self.sentence_translator(text, "").from_match()[1])
 
     def _write(

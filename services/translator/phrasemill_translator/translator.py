@@ -43,6 +43,8 @@ R = TypeVar("R")
 # The examples take this share of the memory budget at most, at so many bytes for one of their text.
 _MEMORY_SHARE, _BYTES_PER_BYTE = 0.4, 25
 _MAX_MEMORY = 50 << 30  # Beyond it, a position would not fit in 32 bits.
+# The search through lattices takes about a megabyte for each token.
+_MAX_TOKENS = {TranslationMethod.PHRASES: MAX_TOKENS, TranslationMethod.TREES: 100}
 _FALLS_BACK = "so `trees` falls back to `phrases`"
 
 
@@ -61,8 +63,11 @@ class Translator:
                 self._follow(request.snapshot, store)
             parse, warnings = self._parser(request.method)
             weights = {m: weight_vector(m, request.weights.get(m, {})) for m in TranslationMethod}
+            limit = min(self._base.settings.max_tokens, _MAX_TOKENS[request.method])
             deadline = time.monotonic() + MAX_SECONDS
-            segments = SegmentTranslator(self._base, self._termbase, weights, parse, deadline)
+            segments = SegmentTranslator(
+                self._base, self._termbase, weights, parse, limit, deadline
+            )
             if isinstance(request, ListNBest):
                 return self._list_n_best(request, segments, warnings)
             assert isinstance(request, Translate)
@@ -90,7 +95,7 @@ class Translator:
         def rows_of(pair: tuple[str, str]) -> Doubles:
             plain = pair if settings.tokenized else map(plain_text, pair)
             source, target = (segments.tokenize(text, side) for side, text in enumerate(plain))
-            if all(0 < token_count(text) <= MAX_TOKENS for text in (source, target)):
+            if all(0 < token_count(text) <= segments.limit for text in (source, target)):
                 tree = segments.parse(source)
                 if tree or request.method is TranslationMethod.PHRASES:
                     return segments.sentence_translator(source, tree).tuning_rows(target)

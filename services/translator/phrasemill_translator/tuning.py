@@ -20,7 +20,7 @@ from phrasemill_translator.weights import named_weights, weight_vector
 ITERATIONS = 6
 # On the squared distance of the weights: from the defaults, divided by the number of pairs, and
 # from the last iteration's, since the lists say little beyond those.
-PRIOR_PENALTY, STEP_PENALTY = 5.0, 0.02
+PRIOR_PENALTY, STEP_PENALTY = 20.0, 0.02
 # Of the distribution over a list, where the language model's weight is 0.5. It starts flat, since
 # under a sharp one nothing draws the weights towards translations that are far down the list.
 SHARPNESSES = 1, 8

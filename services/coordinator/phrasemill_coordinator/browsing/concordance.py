@@ -33,17 +33,22 @@ def concordance(
     The pairs with the whole phrase come first, and the shorter before the longer.
     """
     if not (whole := Phrase.of(text)).terms:
-        return Concordance(examples=[], complete=True, total=0, typos=typos)
+        return Concordance(examples=[], complete=True, total=0, phrase_total=0, typos=typos)
     words = [Phrase.of(word) for word in words_of(text, view.settings)]
     words = [word.with_typos() if typos else word for word in words if word.terms]
     tiers = [([whole], whole.query())]
     if words and words != [whole]:
         tiers.append((words, all_of(words).and_must_not_match(whole.query())))
-    total, examples = 0, list[Segment]()
+    counts, examples = list[int](), list[Segment]()
     for phrases, query in tiers:
-        skipped, room = max(offset - total, 0), limit - len(examples)
+        skipped, room = max(offset - sum(counts), 0), limit - len(examples)
         count, hits = search(view, of_corpora(query, corpora), BY_LENGTH, skipped, room)
-        total += count
+        counts.append(count)
         examples += [hit.shown(*(marks(side, phrases) for side in hit.sides)) for hit in hits]
-    is_last = offset + limit >= total
-    return Concordance(examples=examples, complete=is_last, total=total, typos=typos)
+    return Concordance(
+        examples=examples,
+        complete=offset + limit >= sum(counts),
+        total=sum(counts),
+        phrase_total=counts[0],
+        typos=typos,
+    )

@@ -31,6 +31,7 @@ class Concordance(BaseModel):
     examples: list[Segment]
     complete: bool = Field(description="Whether there are no more after these.")
     total: int
+    phrase_total: int = Field(description="Those that have the words together, which come first.")
     typos: bool = Field(description="Whether words that are spelt alike count too.")
     indexing: bool = Field(default=False, description="If so, some pairs are not searched yet.")
 

@@ -22,10 +22,11 @@ export function concordance(q, first, signal) {
   const turn = (offset, typos) =>
     load(pages, async () => page(await findSentences({ q, offset, typos, corpus: corpus.value }, signal), offset));
 
-  function page({ examples, total, typos, indexing }, offset) {
+  function page({ examples, total, phrase_total: together, typos, indexing }, offset) {
     const words = typos ? "words spelt like these" : "these words";
-    const shown = total > PAGE && `, ${number(offset + 1)} to ${number(offset + examples.length)}`;
-    show(summary, `${counted(total, "sentence pair")} with ${words}`, shown, indexing && ". More are being indexed.");
+    const shown = total > PAGE && ` Showing ${number(offset + 1)} to ${number(offset + examples.length)}.`;
+    const first = together > 0 && together < total && ` The first ${number(together)} have them together.`;
+    show(summary, `${counted(total, "sentence pair")} with ${words}.`, first, shown, indexing && " More are being indexed.");
     const step = (label, to) =>
       button(label, () => turn(to, typos).then(() => pages.focus()), { disabled: to < 0 || to >= total });
     const items = examples.map((pair) => h("li", null, example(pair), corpora.length > 1 && place(pair)));

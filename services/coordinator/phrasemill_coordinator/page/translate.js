@@ -39,7 +39,7 @@ export function translateView(values, signal) {
     });
   };
   refresh();
-  return [top, h("div", { class: "with-aside" }, h("div", null, translated, matched, explained), terms)];
+  return [top, h("div", { class: "with-aside" }, h("div", null, translated, matched), terms), explained];
 }
 
 function sourceForm(text) {

@@ -7,6 +7,7 @@ cache. The verdicts are applied to each answer.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from phrasemill.api.selection import Selection
 from phrasemill.api.translations import Term
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.files.output import write_output
-from phrasemill.matching.inflections import are_alike
+from phrasemill.matching.inflections import are_alike, words_of
 from phrasemill.matching.term_finder import Found, TermFinder
 from phrasemill.messages.export import ExportSpec, MakeOverview, OverviewKind
 from phrasemill.numeric.serialization import deserialize, serialize
@@ -27,6 +28,7 @@ from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import spelling
 from phrasemill.text.sentences import as_written, excerpt
 from phrasemill.text.tokenizer import tokenizer
+from phrasemill.text.word_frequency import COMMON_WORD, frequencies
 from phrasemill.verdicts import Verdict
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.exports.open_export import open_export
@@ -75,11 +77,12 @@ def terms_in(
 
     A term that nobody has judged is left out where it is part of a longer one.
     """
+    is_form = partial(_is_form, settings.pair.source)
     judged: dict[tuple[int, int], list[StoredVerdict]] = defaultdict(list)
-    for start, stop, verdict, _ in verdicts.find(sentence, are_alike):
+    for start, stop, verdict, _ in verdicts.find(sentence, is_form):
         judged[start, stop].append(verdict)
     found: dict[tuple[int, int], Found[GlossaryTerm]] = {}
-    for term in glossary.find(sentence, are_alike) if glossary else ():
+    for term in glossary.find(sentence, is_form) if glossary else ():
         found.setdefault((term.start, term.stop), term)
     terms: dict[tuple[str, str], Term] = {}
     reach = 0
@@ -90,6 +93,14 @@ def terms_in(
             terms.setdefault((shown.source, shown.target), shown)
             reach = max(reach, stop)
     return list(terms.values())
+
+
+def _is_form(language: str, phrase: str, term: str) -> bool:
+    """Return whether a phrase is a term in another form, as "not" is not of "note"."""
+    pairs = zip(words_of(phrase), words_of(term), strict=False)
+    changed = (word for pair in pairs if pair[0] != pair[1] for word in pair)
+    is_common = any(frequencies(language).get(word, 0) >= COMMON_WORD for word in changed)
+    return are_alike(phrase, term) and not is_common
 
 
 def _translations(

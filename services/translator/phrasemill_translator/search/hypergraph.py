@@ -38,14 +38,25 @@ def best_derivations(
 
     Item k has the words from `first[k]` up to the next.
     """
-    order = np.lexsort((-graph.score, graph.node))
-    nodes = graph.node[order]
-    is_best = np.append(True, nodes[1:] != nodes[:-1])
-    best, next_best = np.full(len(order), NONE), np.full(len(order), NONE)
-    best[nodes[is_best]] = order[is_best]
-    next_best[order[:-1]] = np.where(is_best[1:], NONE, order[1:])
+    best, next_best = _rank_edges(graph)
     bounds, items = _enumerate(graph, best, next_best, words, first, count)
     return np.array(bounds), np.array(items, np.int64)
+
+
+@kernel
+def _rank_edges(graph: Hypergraph) -> tuple[Ints, Ints]:
+    """Return each node's best edge, and the next best after each edge. A node has few."""
+    best, next_best = np.full(len(graph.node), NONE), np.full(len(graph.node), NONE)
+    for edge in range(len(graph.node)):
+        better, worse = NONE, best[graph.node[edge]]
+        while worse != NONE and graph.score[worse] >= graph.score[edge]:
+            better, worse = worse, next_best[worse]
+        next_best[edge] = worse
+        if better == NONE:
+            best[graph.node[edge]] = edge
+        else:
+            next_best[better] = edge
+    return best, next_best
 
 
 @kernel

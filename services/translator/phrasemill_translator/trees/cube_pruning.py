@@ -18,8 +18,8 @@ from phrasemill_translator.search.hypergraph import NONE, Hypergraph
 from phrasemill_translator.search.ngram_scores import NgramScorer, score_words
 from phrasemill_translator.trees.projection import INSERTED, KIND, OPTIONAL, VALUE, WORD
 
-LATTICES = 30  # That are searched, for each input word.
-BEAM = 12  # Hypotheses at a step of a lattice.
+LATTICES = 50  # That are searched, for each input word.
+BEAM = 40  # Hypotheses at a step of a lattice.
 TRANSLATIONS = 40  # Of each input word's subtree.
 _CONTEXT = ORDER - 1
 
@@ -65,7 +65,8 @@ class _Chart(NamedTuple):
 @kernel
 def search(lattices: ScoredLattices, length: int, scorer: NgramScorer) -> Hypergraph:
     """Translate a sentence. Every word must have a lattice that translates no other."""
-    room = TRANSLATIONS + ((lattices.stop - lattices.start + 2) * BEAM).sum()
+    longest = np.sort(lattices.stop - lattices.start)[-length * LATTICES :]
+    room = ((longest + 2) * BEAM).sum()
     chart = _Chart(
         np.empty(room, _EDGE),
         np.zeros(room * _CONTEXT, np.uint64),

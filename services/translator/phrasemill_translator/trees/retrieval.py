@@ -25,7 +25,7 @@ from phrasemill_translator.trees.projection import (
 )
 
 # Of so many occurrences of a word, those are matched that are most like the input.
-_SAMPLE, _MATCHED = 1000, 120
+_SAMPLE, _MATCHED = 1000, 60
 _SAME_HEAD_WEIGHT, _SAME_RELATION_WEIGHT = 1.0, 1.0
 
 # What is recorded of each treelet that is found. The keys tell apart the input words, those with
