@@ -162,3 +162,21 @@ def test_damaged_and_other_documents_are_refused():
         fill('<?xml version="1.0"?><tmx><body/></tmx>')
     Path("text").write_text("<b>Bold</b> text\n")
     assert bilingual_format(TextFile("text")) is None
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "a<br/>b",
+        "<p>a</p><p>b</p>",
+        'a<x id="1" ctype="x-html-br"/>b',
+        'a<bpt id="1">&lt;li&gt;</bpt>b<ept id="1">&lt;/li&gt;</ept>',
+    ],
+)
+def test_a_code_that_separates_words_reaches_the_translator_as_a_break(source):
+    def between_breaks(text):
+        assert re.fullmatch(r"(<br [^>]*>)*a(<br [^>]*>)+b(<br [^>]*>)*", text)
+        return text
+
+    filled = fill(version_1(f"<trans-unit><source>{source}</source></trans-unit>"), between_breaks)
+    assert f">{source}</target>" in filled

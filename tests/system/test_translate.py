@@ -149,6 +149,7 @@ def test_tmserver_gives_matches_to_a_client_with_the_token_in_its_url(service):
     assert get(f"{path}?min_similarity=70").json() == []
     best = get(f"{path}?max_candidates=2").json()[0]
     assert (best["target"].startswith("Kann die Datei"), best["quality"]) == (True, 62)
+    assert get("/tmserver/en/de/unit/Open%0Athe%20file").json()[0]["target"] == "Die Datei öffnen"
     statuses = [get(path, "wrong"), get(path.replace("/de/", "/fr/")), get("/v1/status")]
     assert [reply.status_code for reply in statuses] == [401, 409, 401]
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.api.translations import TranslationQuery
+from phrasemill.api.translations import MatchQuery, TranslationQuery
 from phrasemill.errors import ConflictError, UsageError
 from phrasemill_translator import translator
 from tests.translator.bases import software, translate, travel
@@ -50,6 +50,7 @@ def shared(tmp_path_factory):
             "stored",
             "<x1/> Die <a href='/x?a&amp;b'>Seite</a> öffnen",
         ),
+        ("Save the &page", "stored", "Die Seite s&peichern"),
         ("_Print the page", "stored", "_Die Seite drucken"),
         ("&Save the page", "stored", "Die &Seite speichern"),
         (
@@ -68,10 +69,25 @@ def test_a_segment_is_translated_with_its_form(shared, text, method, expected):
 
 
 @pytest.mark.parametrize(
-    "name", ["open.file", "/open/the/file", "`open the file`", "--open-file", "{{ the file }}"]
+    "name",
+    [
+        *(
+            "open.file",
+            "/open/the/file",
+            r"C:\Open\file",
+            r"\the",
+            "{{ the file }}",
+            "{the.file[0]}",
+        ),
+        *("`open the file`", "``the``", ":c:func:`Open`", "--open-file", "--Open=file"),
+    ],
 )
 def test_code_and_the_names_of_files_stay_as_they_are(shared, name):
     assert f" {name} " in translate(shared, f"Cannot save the file {name} now.").target
+
+
+def test_the_text_between_two_pieces_of_code_is_translated(shared):
+    assert "Datei" in translate(shared, "Cannot save ``a`` the file ``b`` now.").target
 
 
 def test_names_get_their_case_and_a_sentence_its_capital():
@@ -225,3 +241,61 @@ def test_with_little_memory_it_uses_the_newest_pairs_and_says_so(monkeypatch):
     reply = workspace.local.translate(TranslationQuery(sentences=["Hello", "file"]))
     assert [one.target for one in reply.translations] == ["Hallo", "file"]
     assert "the newest 1 of 169 pairs" in reply.warnings[0]
+
+
+@pytest.fixture(scope="module")
+def with_code(tmp_path_factory):
+    rows = [
+        ("Cannot open the file with --force", "Kann die Datei mit --force nicht öffnen"),
+        ("Cannot print the page with -x", "Kann die Seite mit -x nicht drucken"),
+        ("You can open <file> now.", "Sie können <Datei> jetzt öffnen."),
+        ("Cannot open %s%s", "Kann %s%s nicht öffnen"),
+        ("Click <b>Save</b> now please", "Bitte jetzt <b>Speichern</b> klicken"),
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("code"))
+        return software().add(rows, "code")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Cannot open the file with --all", "Kann die Datei mit --all nicht öffnen"),
+        ("Cannot print the page with -X", "Kann die Seite mit -X nicht drucken"),
+        ("You can open <file> now.", "Sie können <Datei> jetzt öffnen."),
+        ("Cannot open %s %s", "Kann %s %s nicht öffnen"),
+        ("Click <b>Save</b> now please", "Bitte jetzt <b>Speichern</b> klicken"),
+    ],
+)
+def test_a_match_gives_way_only_where_the_code_differs(with_code, text, expected):
+    assert translate(with_code, text).target == expected
+
+
+def test_a_pair_whose_tags_are_stored_as_text_is_matched(with_code):
+    best = with_code.local.match(MatchQuery(text="Click <b>Save</b> now please")).matches[0]
+    assert (best.similarity, best.corpus) == (1, "code")
+
+
+def test_pins_keep_their_capitals_and_the_spaces_between_them():
+    workspace = software()
+    workspace.judge(("file", "DATEI", "pin"), ("page", "Blatt", "pin"))
+    assert sorted(translate(workspace, "file page page").target.split()) == [
+        "Blatt",
+        "Blatt",
+        "DATEI",
+    ]
+    assert translate(workspace, "Open the file").target == "Die DATEI öffnen"
+
+
+def test_a_word_whose_only_translation_is_rejected_is_copied_and_not_left_out():
+    rows = [("open file", "öffne Datei", "0-0 1-1")] * 3 + [("open file", "öffne", "0-0")]
+    workspace = TempWorkspace("en-de").add([*rows, ("now", "jetzt", "0-0")])
+    workspace.judge(("file", "Datei", "reject"))
+    assert "file" in translate(workspace, "now open file").target
+
+
+@pytest.mark.parametrize(("usual", "rare"), [("( B", "C"), ('B "', "C"), ("A B", "C")])
+def test_a_lone_bracket_or_a_repeated_word_is_avoided(usual, rare):
+    rows = [("a", "A", "0-0"), ("b", rare, "0-0"), *[("b", usual, "0-0 0-1")] * 9]
+    target = translate(TempWorkspace().add(rows), "a b").target
+    assert target in ("A C", "C A", "A B A")

@@ -57,7 +57,7 @@ class FileTranslator:
             for translations in self._translate(sources):
                 for one in translations:
                     drafts[one.source] = Draft(one.target, one.method, percent(one.similarity))
-                reporter.show("Translating", len(drafts), len(sources), "segment")
+                reporter.show("Translating", len(drafts), len(sources), "distinct text")
         data, filled = document.filled(drafts, notify)
         notify(f"Filled {counted(filled, 'empty target')}, to be reviewed.")
         return data

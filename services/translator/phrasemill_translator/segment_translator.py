@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from phrasemill.api.translations import MAX_SECONDS, Part, Translation, TranslationOptions
 from phrasemill.formats.markup.accelerators import with_accelerator
-from phrasemill.formats.markup.segment_pairs import plain_text
+from phrasemill.formats.markup.segment_pairs import stored_forms
 from phrasemill.numeric.arrays import Doubles
 from phrasemill.settings import TranslationMethod
 from phrasemill.text.sentences import as_written, excerpt, token_count, token_marks, tokens_of
@@ -111,14 +111,20 @@ class SegmentTranslator(NamedTuple):
         columns = Columns.of([sentence], None, self.base.settings, 0)
         return bool(len(examples_with_source(self.base.source, columns)))
 
+    def _stored_pairs(self, source: str) -> Iterator[tuple[int, str]]:
+        """Yield the pairs that were given with this very source, and the tokens that they have."""
+        for text in filter(None, map(self.tokenize, stored_forms(source))):
+            if self._is_stored(text):
+                pairs = self.sentence_translator(text, "").stored
+                yield from ((k, text) for k in pairs if self.base.written(k, 0).strip() == source)
+
     def _as_stored(self, translation: Translation, *, with_parts: bool) -> Translation | None:
         """Return the newest translation that was given for this very text, with its own markup."""
-        source, is_raw = translation.source.strip(), not self.base.settings.tokenized
-        if not (is_raw and (text := self.tokenize(plain_text(source))) and self._is_stored(text)):
+        source = translation.source.strip()
+        if self.base.settings.tokenized or not (stored := list(self._stored_pairs(source))):
             return None
-        translator = self.sentence_translator(text, "")
-        same = (pair for pair in translator.stored if self.base.written(pair, 0).strip() == source)
-        if (pair := next(same, None)) is None or not (words := translator.stored_words(pair)):
+        pair, text = max(stored)
+        if not (words := self.sentence_translator(text, "").stored_words(pair)):
             return None
         target = self.base.written(pair, 1).strip()
         if "\n" not in source:

@@ -17,8 +17,9 @@ from phrasemill_translator.examples.sides import hash_words
 from phrasemill_translator.phrases import repair
 from phrasemill_translator.phrases.decoder import PhraseDecoder
 from phrasemill_translator.search.fragments import Given, NBest
+from phrasemill_translator.text.checks import is_well_formed, keeps_order
 from phrasemill_translator.text.constraints import Constraints, Termbase
-from phrasemill_translator.text.sentence import Sentence, Word, keeps_order
+from phrasemill_translator.text.sentence import Sentence, Word
 from phrasemill_translator.trees.decoder import TreeDecoder
 
 # A match is repaired from this share of its tokens up, or where it differs by one word of at least
@@ -26,7 +27,7 @@ from phrasemill_translator.trees.decoder import TreeDecoder
 REPAIR_SIMILARITY, REPAIR_LENGTH = 0.85, 4
 _MAX_STORED = 50  # The newest pairs with the same source that are looked at.
 _MAX_ROUNDS = 8  # Of decoding again, each time without some fragments that broke a constraint.
-_TRIED_FOR_ORDER, _TUNING_LIST = 50, 50  # The lengths of n-best lists.
+_TRIED_FOR_FORM, _TUNING_LIST = 50, 50  # The lengths of n-best lists.
 _COMPARED = 3  # The neighbours among which the most similar is found.
 
 Method = Literal["stored", "repaired", "phrases", "trees", "copied"]
@@ -60,8 +61,8 @@ class SentenceTranslator:
         if len(translations) < count:
             decoder, found = self._decoder, self.decode(count)
             decoded = [self._words(decoder, found, rank) for rank in range(len(found.features))]
-            if not (translations or keeps_order(decoded[0])):
-                decoded[0] = self._in_order()
+            if not (translations or self._is_well_formed(decoded[0])):
+                decoded[0] = self._best_formed()
             translations = translations or decoded[:1]
             spelling = [word.text.lower() for word in translations[0]]
             translations += [
@@ -106,15 +107,16 @@ class SentenceTranslator:
 
     def from_match(self) -> tuple[Method, list[Word] | None]:
         """Return the newest stored translation or a repaired one, or else the decoder's name."""
-        suspect = np.zeros(len(self._sentence), np.bool_)
         if (pair := self._near_match()) is not None:
+            columns, given = self._sentence.columns, self._constraints.given
+            suspect = self._constraints.not_verbatim_in(self._base.text(pair, 0))
             for _ in range(2):
-                frame = repair.make_frame(self._base, self._sentence.columns, pair, suspect)
+                frame = repair.make_frame(self._base, columns, pair, suspect, given)
                 if not frame:
                     break
                 is_stored = not suspect.any() and frame.is_unchanged(len(self._sentence))
                 words = self._whole_target(pair) if is_stored else self._repair(frame)
-                if not (is_stored or keeps_order(words)):
+                if not (is_stored or (words and self._is_well_formed(words))):
                     break
                 if not (broken := self._constraints.broken_by(words)):
                     return "stored" if is_stored else "repaired", words
@@ -178,12 +180,22 @@ class SentenceTranslator:
         fragments, indexes, kept = repair.fill(self._base, frame, decoder, allowed)
         return _settled(self._sentence.words_of(fragments, indexes), (indexes < kept).tolist())
 
-    def _in_order(self) -> list[Word]:
-        """Return the best translation with the placeholders in order, or else with all so."""
-        found = self.decode(_TRIED_FOR_ORDER)
+    def _is_well_formed(self, words: list[Word]) -> bool:
+        return is_well_formed(words, tokens_of(self._sentence.text))
+
+    def _best_formed(self) -> list[Word]:
+        """Return the best translation that is well formed, or at least has placeholders in order.
+
+        If the n-best list has none, the sentence is translated with no reordering.
+        """
+        found, in_order = self.decode(_TRIED_FOR_FORM), None
         for words in (self._words(self._decoder, found, k) for k in range(len(found.features))):
             if keeps_order(words) and not self._constraints.broken_by(words):
-                return words
+                if self._is_well_formed(words):
+                    return words
+                in_order = in_order or words
+        if in_order is not None:
+            return in_order
         decoder = self._phrase_decoder
         before = offsets(self._sentence.columns.literals < 0)
         has_several = before[decoder.options.stop] - before[decoder.options.start] > 1

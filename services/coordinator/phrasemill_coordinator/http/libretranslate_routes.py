@@ -29,7 +29,7 @@ _MAX_FIELDS = 2000
 
 
 class _Fields(BaseModel):
-    q: Sentence | list[Sentence]
+    q: list[Sentence]
     source: str = Field(default="auto", max_length=40)
     target: str = Field(max_length=40)
     format: Literal["text", "html"] = "text"
@@ -67,12 +67,14 @@ def routes(translating: Translating, pair: LanguagePair, access: Access | None) 
 
     @router.post("/translate")
     async def translate(request: Request) -> dict[str, Any]:
-        asked = validated(_Fields, **await read_fields(request))
-        is_detected, is_list = asked.source == "auto", isinstance(asked.q, list)
+        fields = await read_fields(request)
+        is_list = isinstance(fields.get("q", []), list)
+        asked = validated(_Fields, **fields | ({} if is_list else {"q": [fields["q"]]}))
+        is_detected = asked.source == "auto"
         check_languages(pair, None if is_detected else asked.source, asked.target, "The request")
         query = validated(
             TranslationQuery,
-            sentences=asked.q if is_list else [asked.q],
+            sentences=asked.q,
             nbest=asked.alternatives + 1,
             parts=False,
             html=asked.format == "html",

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
+from starlette.convertors import PathConvertor, register_url_convertor
 
 from phrasemill.api.translations import (
     DEFAULT_MATCHES,
@@ -19,6 +20,15 @@ from phrasemill_coordinator.http.access_control import TMSERVER
 from phrasemill_coordinator.http.translate_routes import Translating
 
 
+class _Lines(PathConvertor):
+    """Matches the rest of a path, even if it has line breaks."""
+
+    regex = "(?s:.*)"
+
+
+register_url_convertor("lines", _Lines())
+
+
 def routes(translating: Translating, pair: LanguagePair) -> APIRouter:
     router = APIRouter(prefix=TMSERVER.rstrip("/"), include_in_schema=False)
 
@@ -29,7 +39,7 @@ def routes(translating: Translating, pair: LanguagePair) -> APIRouter:
         )
         return {"sourceLanguages": sources, "targetLanguages": targets}
 
-    @router.get("/{source_language}/{target_language}/unit/{text:path}")
+    @router.get("/{source_language}/{target_language}/unit/{text:lines}")
     async def unit(
         source_language: str,
         target_language: str,

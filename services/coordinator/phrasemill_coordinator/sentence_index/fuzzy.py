@@ -26,7 +26,7 @@ from phrasemill_coordinator.sentence_index.parts import (
 )
 
 # In each part: the most postings that are read, and the pairs that are compared.
-_POSTINGS, _COMPARED = 3000, 100
+_POSTINGS, _COMPARED = 2000, 50
 _MAX_BIGRAMS = 64
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.translations import Match, Matches, MatchQuery
 from phrasemill.batch.columns import Links
-from phrasemill.formats.markup.segment_pairs import plain_text
+from phrasemill.formats.markup.segment_pairs import stored_forms
 from phrasemill.matching.similarity import differing_tokens
 from phrasemill.matching.term_finder import TermFinder
 from phrasemill.storage import verdicts
@@ -56,11 +56,16 @@ class Matcher:
             inputs_of(catalog, query.corpora)
             settings = stored_settings(catalog)
         tokenize = tokenizer(settings.pair.source, settings.tokenizer, tokenized=settings.tokenized)
-        if not (sentence := tokenize(query.text if settings.tokenized else plain_text(query.text))):
+        forms = [*map(tokenize, [query.text] if settings.tokenized else stored_forms(query.text))]
+        if not (sentence := forms[0]):
             return Matches(text="", matches=[], terms=[], complete=True)
         folding = Folding.by_side(settings)[0]
         with self.index.searching(self._wait_seconds) as (view, is_complete):
-            hits = fuzzy.nearest(view, sentence, query.top, query.min_similarity, query.corpora)
+            found = [
+                fuzzy.nearest(view, form, query.top, query.min_similarity, query.corpora)
+                for form in forms
+            ]
+            sentence, hits = max(zip(forms, found, strict=True), key=_best_similarity)
             matches = [self._describe(sentence, *hit, folding) for hit in hits]
         terms = []
         if query.terms:
@@ -96,6 +101,10 @@ class Matcher:
             linked = [j for i, j in pairs if i in other]
         shown = hit.shown(token_marks(hit.sides[0], other), token_marks(hit.sides[1], linked))
         return Match(**vars(shown), similarity=similarity, text_marks=token_marks(sentence, own))
+
+
+def _best_similarity(found: tuple[str, list[tuple[float, Hit]]]) -> float:
+    return max((similarity for similarity, _ in found[1]), default=0)
 
 
 class LiveMatcher(Matcher):

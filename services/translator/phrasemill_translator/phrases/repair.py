@@ -16,7 +16,7 @@ from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.sides import UNLINKED, Columns
 from phrasemill_translator.phrases.decoder import PhraseDecoder
 from phrasemill_translator.phrases.options import Options
-from phrasemill_translator.search.fragments import Fragments
+from phrasemill_translator.search.fragments import Fragments, Given
 
 # A word with no link may be taken out only if it has none in this share of its examples.
 _OFTEN_UNLINKED = 0.3
@@ -54,10 +54,13 @@ def linked_pair(base: ExampleBase, pair: int) -> tuple[Columns, Columns]:
     return source, target
 
 
-def make_frame(base: ExampleBase, sentence: Columns, pair: int, suspect: Bools) -> Frame | None:
+def make_frame(
+    base: ExampleBase, sentence: Columns, pair: int, suspect: Bools, given: Sequence[Given]
+) -> Frame | None:
     """Return a match's translation with gaps, or None if the links do not show where those go.
 
-    The `suspect` input words are translated anew, even if the match has them.
+    The `suspect` input words are translated anew, even if the match has them. A span with a `given`
+    translation is kept whole or not at all.
     """
     source, target = linked_pair(base, pair)
     old = list(zip(source.words.tolist(), source.literals.tolist(), strict=True))
@@ -75,7 +78,7 @@ def make_frame(base: ExampleBase, sentence: Columns, pair: int, suspect: Bools) 
     if (base.lexicon.unlinked_shares(unlinked) < _OFTEN_UNLINKED).any():
         return None
     while (differences := _differences(moved, len(new))) and (
-        more := _also_changed(differences, moved, target)
+        more := _also_changed(differences, moved, target) + _in_divided_spans(moved, given)
     ):
         moved[more] = UNLINKED
     if (moved == UNLINKED).all():
@@ -92,7 +95,8 @@ def make_frame(base: ExampleBase, sentence: Columns, pair: int, suspect: Bools) 
             runs = np.split(own := np.flatnonzero(owner == k), np.flatnonzero(np.diff(own) > 1) + 1)
             gaps[int(max(runs, key=len)[0])] = difference.new
     pieces = [gaps.get(j, j) for j in range(len(owner)) if owner[j] == _KEPT or j in gaps]
-    return Frame(pair, [piece for piece in pieces if piece != range(0)], moved)
+    pieces = [piece for piece in pieces if piece != range(0)]
+    return Frame(pair, pieces, moved) if pieces else None
 
 
 def fill(
@@ -164,3 +168,10 @@ def _also_changed(differences: Sequence[_Difference], moved: Ints, target: Colum
             is_last = difference.old.stop >= len(moved) - 1 and difference.old.start
             more.append(difference.old.start - 1 if is_last else difference.old.stop)
     return [word for word in more if word < len(moved) and moved[word] != UNLINKED]
+
+
+def _in_divided_spans(moved: Ints, spans: Sequence[Given]) -> list[int]:
+    """Return the kept words of the spans that have other words, which are not kept."""
+    kept = (np.flatnonzero((moved >= span.start) & (moved < span.stop)).tolist() for span in spans)
+    sizes = (span.stop - span.start for span in spans)
+    return [k for words, size in zip(kept, sizes, strict=True) if len(words) < size for k in words]

@@ -1,6 +1,6 @@
-"""What a sentence's translation must have and must not: its pinned and its rejected terms."""
+"""What a sentence's translation must have and must not: its terms, and what is copied verbatim."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,16 @@ from phrasemill.settings import Settings
 from phrasemill.storage.verdicts import StoredVerdict
 from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import spaced_key
-from phrasemill.text.sentences import excerpt, tokens_of
+from phrasemill.text.sentences import as_written, excerpt, tokens_of
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.word_frequency import is_function_word
 from phrasemill.verdicts import Verdict
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.sides import UNLINKED, hash_words
 from phrasemill_translator.examples.suffix_array import find_phrase
-from phrasemill_translator.search.fragments import Fragments, Given
+from phrasemill_translator.search.fragments import Fragments
 from phrasemill_translator.text.sentence import Sentence, Word
+from phrasemill_translator.text.verbatim import verbatim_spans
 
 _SAMPLE = 20  # Occurrences of a word whose translations are looked at.
 _EXTRA_TOKENS = 3  # A translation may have a term in so many more tokens than the term has alone.
@@ -55,39 +56,52 @@ class Constraint(NamedTuple):
     is_required: bool
     may_inflect: bool
 
+    @property
+    def names(self) -> list[str]:
+        """Return the target's words that have capitals inside, whose case is part of the term."""
+        return [word for word in tokens_of(self.target) if word[1:] != word[1:].lower()]
+
     def covers(self, word: Word) -> bool:
         return any(self.start <= position < self.stop for position in word.source)
 
 
 class Constraints:
-    """The constraints on one sentence. `given` has a translation that obeys each required one."""
+    """The constraints on one sentence. `given` translates each pinned and each verbatim span."""
 
     def __init__(self, sentence: Sentence, termbase: Termbase) -> None:
         self._sentence, self._folding = sentence, Folding.by_side(sentence.base.settings)[1]
         self.all: list[Constraint] = []
-        self.given: list[Given] = []
         pins = sorted(self._find(termbase.pinned), key=lambda term: term.start - term.stop)
-        for start, stop in sentence.verbatim_spans():
-            target = excerpt(sentence.text, start, stop - 1)
-            if self._is_free(start, stop) and not any((start, stop) == pin[:2] for pin in pins):
-                self.all.append(Constraint(start, stop, target, True, False))
-                self.given.append(sentence.copy(start, stop))
+        spans = () if sentence.base.settings.tokenized else verbatim_spans(sentence.text)
+        self._verbatim = [span for span in spans if not any(span == pin[:2] for pin in pins)]
+        self.given = [sentence.copy(*span) for span in self._verbatim]
         for start, stop, target, _ in pins:
             if self._is_free(start, stop):
                 self.all.append(Constraint(start, stop, target, True, True))
                 self.given.append(sentence.give(start, stop, target, "term"))
+                sentence.settled_words.update(self.all[-1].names)
         self.all += [
             Constraint(start, stop, target, False, bool(inflected))
             for start, stop, target, inflected in self._find(termbase.rejected)
-            if not any(c.start <= start and stop <= c.stop for c in self.all if c.is_required)
+            if not any(c.start <= start and stop <= c.stop for c in self.given)
         ]
 
     def broken_by(self, words: Sequence[Word]) -> list[Constraint]:
         return [constraint for constraint in self.all if not self._obeys(constraint, words)]
 
+    def not_verbatim_in(self, source: str) -> Bools:
+        """Return which words are in verbatim spans that a tokenized source has not, exactly so."""
+        differs = np.zeros(len(self._sentence), np.bool_)
+        for start, stop in self._verbatim:
+            text = as_written(excerpt(self._sentence.text, start, stop - 1))
+            differs[start:stop] = text not in as_written(source)
+        return differs
+
     def allowed(self, fragments: Fragments) -> Bools:
         """Return which fragments may be used. One may not have only part of a required span."""
         allowed = np.ones(fragments.size, np.bool_)
+        for span in self._verbatim:
+            allowed &= fragments.words_within(*span) == 0
         for constraint in self.all:
             inside = fragments.words_within(constraint.start, constraint.stop)
             is_whole = inside == constraint.stop - constraint.start
@@ -96,11 +110,11 @@ class Constraints:
                 words = self._sentence.words_of(
                     fragments, np.arange(*fragments.first[row : row + 2])
                 )
-                allowed[row] = self._obeys(constraint, words)
+                allowed[row] = self._obeys(constraint, words) and not self._drops(constraint, words)
         return allowed
 
     def _is_free(self, start: int, stop: int) -> bool:
-        return all(stop <= other.start or other.stop <= start for other in self.all)
+        return all(stop <= other.start or other.stop <= start for other in self.given)
 
     def _find(self, finder: TermFinder[str]) -> Iterator[Found[str]]:
         """Yield the terms in the sentence. A form counts if the examples translate it alike."""
@@ -119,8 +133,19 @@ class Constraints:
         if constraint.is_required:
             return bool(windows)
         linked = [j for j, w in enumerate(words) if constraint.start <= w.link < constraint.stop]
-        content = {j for j in linked if not self._is_function_word(words[j].text)}
+        content = {j for j in linked if _has_content_word([words[j].text], self._folding)}
         return all(content - set(window) for window in windows)
+
+    def _drops(self, constraint: Constraint, words: Sequence[Word]) -> bool:
+        """Return whether some words avoid a rejected term only by leaving its source out."""
+        source = tokens_of(self._sentence.text)[constraint.start : constraint.stop]
+        folding = Folding.by_side(self._sentence.base.settings)[0]
+        linked = (w.text for w in words if constraint.start <= w.link < constraint.stop)
+        return (
+            not constraint.is_required
+            and _has_content_word(source, folding)
+            and not _has_content_word(linked, self._folding)
+        )
 
     def _windows(self, constraint: Constraint, words: Sequence[Word]) -> Iterator[range]:
         """Yield the runs of words that spell a constraint's target, in fragments of its span."""
@@ -131,15 +156,19 @@ class Constraints:
                 if not constraint.covers(words[stop - 1]):
                     break
                 phrase = " ".join(word.text for word in words[start:stop])
+                if constraint.is_required and not all(name in phrase for name in constraint.names):
+                    continue
                 if spaced_key(phrase, folding) == key or (
                     constraint.may_inflect and extends(folding.fold(phrase), folding.fold(target))
                 ):
                     yield range(start, stop)
 
-    def _is_function_word(self, word: str) -> bool:
-        return not any(map(str.isalnum, word)) or is_function_word(
-            self._folding.fold(word), self._folding.language
-        )
+
+def _has_content_word(words: Iterable[str], folding: Folding) -> bool:
+    return any(
+        any(map(str.isalnum, word)) and not is_function_word(folding.fold(word), folding.language)
+        for word in words
+    )
 
 
 def _are_translated_alike(base: ExampleBase, word: str, other: str) -> bool:

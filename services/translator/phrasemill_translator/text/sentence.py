@@ -1,35 +1,19 @@
 """A sentence to translate, and the words of a translation with their origins."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from phrasemill.formats.markup.html_text import ENTITY, TAG
 from phrasemill.languages import base_language
 from phrasemill.numeric.arrays import Ints
-from phrasemill.text.sentences import TO_ASCII, as_written, token_marks, tokens_and_separators
+from phrasemill.text.sentences import TO_ASCII, tokens_and_separators
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.sides import UNLINKED, Columns, hash_words
 from phrasemill_translator.search.fragments import Fragments, Given
 
 Origin = Literal["example", "term", "copy"]
 
-# What has several tokens and must stay as it is: a tag that is only mentioned, an entity, code, a
-# placeholder with spaces or Weblate's, an address, a file's name or path, and a command's option.
-_VERBATIM = re.compile(
-    "|".join(
-        [
-            TAG.pattern,
-            ENTITY.pattern,
-            r"`[^`]{1,200}`|\{\{[^{}]{1,80}\}\}|\[X[0-9]+X\]",
-            r"(?a:(?<![\w.-])[\w-]++(?:[.@\\][a-z][\w-]++)+)",
-            r"(?a:(?<![\w<])~?(?:/[\w.-]*\w){2,}|(?<![\w-])--?[A-Za-z][\w-]*)",
-        ]
-    )
-)
-_IN_TURN = re.compile(r"%[-+#'0-9.*]*[A-Za-z@]{1,3}|\{(?:[:!][^{}]*)?\}")
 _FULL_WIDTH = {wide: plain for wide, plain in TO_ASCII.items() if wide >= ord("！")}
 
 
@@ -52,7 +36,8 @@ class Sentence:
         self.base, self.text = base, text
         self.columns = Columns.of([text], [tree] if tree else None, base.settings, 0)
         self.words, self.is_parsed = self.columns.words[:-1], bool(tree)
-        self._given: list[tuple[str, bool, Origin]] = []
+        self._given: list[tuple[str, bool | None, Origin]] = []
+        self.settled_words: set[str] = set()  # They keep their case, even in an example.
         is_wide = base_language(base.settings.pair.target) in ("zh", "ja")
         self._copy = self.give(0, 0, text if is_wide else text.translate(_FULL_WIDTH), "copy")
 
@@ -63,7 +48,7 @@ class Sentence:
         """Return a translation of a span as some tokenized text."""
         parts, first = ["", *tokens_and_separators(target)], len(self._given)
         spaced = zip(parts[1::2], parts[::2], strict=True)
-        self._given += [(token, gap == " ", origin) for token, gap in spaced]
+        self._given += [(token, gap == " " if gap else None, origin) for token, gap in spaced]
         words = hash_words([target], self.base.settings, 1)[0]
         return Given(start, stop, words, ~np.arange(first, len(self._given)))
 
@@ -73,17 +58,6 @@ class Sentence:
     def copied_words(self) -> list[Word]:
         copies = Fragments.of([self.copy(k, k + 1) for k in range(len(self))])
         return self.words_of(copies, np.arange(len(self)))
-
-    def verbatim_spans(self) -> Iterator[tuple[int, int]]:
-        """Yield the spans of several tokens that are no words of the language."""
-        if self.base.settings.tokenized:
-            return
-        found = [match.span() for match in _VERBATIM.finditer(as_written(self.text))]
-        if found:
-            bounds = [token_marks(self.text, [k])[0] for k in range(len(self))]
-            for start, stop in found:
-                tokens = [k for k, (a, b) in enumerate(bounds) if a < stop and b > start]
-                yield tokens[0], tokens[-1] + 1
 
     def words_of(self, fragments: Fragments, indexes: Ints) -> list[Word]:
         """Return the words at some indexes of fragments."""
@@ -100,19 +74,19 @@ class Sentence:
             source = fragments.source[fragments.source_first[row] : fragments.source_first[row + 1]]
             starts_code = origin == "copy" and len(source) > 1 and is_spaced
             spacing = is_spaced if follows or (starts_code and words) else None
-            words.append(
-                Word(
-                    text,
-                    spacing,
-                    place < 0 or bool(self.base.target.columns.literals[place] < 0),
-                    link,
-                    origin,
-                    (*source.tolist(),),
-                    place,
-                )
-            )
+            if words and self._is_placeholder(text, link):
+                last = words[-1]
+                if self._is_placeholder(last.text, last.link):
+                    spacing = link != last.link + 1 or self._given[link][1]
+            is_settled = place < 0 or bool(self.base.target.columns.literals[place] < 0)
+            is_settled |= text in self.settled_words
+            words.append(Word(text, spacing, is_settled, link, origin, (*source.tolist(),), place))
             previous = place
         return words
+
+    def _is_placeholder(self, text: str, link: int) -> bool:
+        """Return whether a word is the input's placeholder that it is linked to."""
+        return link != UNLINKED and self.columns.literals[link] < 0 and text == self._given[link][0]
 
     def _replaces_literal(self, place: int, link: int) -> bool:
         """Return whether an example's target word copies a literal where the input has another."""
@@ -121,14 +95,6 @@ class Sentence:
             return False
         original = source.first[target.sentence[place]] + target.columns.low[place]
         return bool(source.columns.literals[original] == own != self.columns.literals[link])
-
-
-def keeps_order(words: Sequence[Word]) -> bool:
-    """Return whether a translation has the placeholders that are filled in turn in their order."""
-    positions = [
-        w.link if w.link != UNLINKED else w.source[0] for w in words if _IN_TURN.fullmatch(w.text)
-    ]
-    return positions == sorted(positions)
 
 
 def nearest_links(words: Sequence[Word]) -> list[int]:

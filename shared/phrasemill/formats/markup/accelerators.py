@@ -59,7 +59,8 @@ def without_accelerators(source: str, target: str) -> tuple[str, str]:
 
 def split_accelerator(label: str) -> tuple[str, str]:
     """Return a label without its accelerator, and that mark with its key, or else ""."""
-    plain = without_accelerators(label, label)[0]
+    # A word that starts with `_` or `~` may be a name. One that starts with `&` hardly is.
+    plain = without_accelerators(label, "" if " &" in label else label)[0]
     found = re.search(rf"(?<![{_MARKS}])[{_MARKS}]\w", label) if plain != label else None
     return (plain, found[0]) if found else (label, "")
 

@@ -60,7 +60,7 @@ def _parts(element: Element, with_placeholders: bool) -> Iterator[tuple[str, boo
         if child.tag in CODE_TAGS:
             yield _code_text(child, with_placeholders), True
         elif not is_deleted(child):
-            margin = " " if child.tag in BREAKING_TAGS or _has_space_type(child) else ""
+            margin = " " if separates_words(child.tag, child.get) else ""
             yield from [(margin, True), *_parts(child, with_placeholders), (margin, True)]
         yield child.tail or "", False
 
@@ -104,6 +104,12 @@ def is_space_code(markup: str) -> bool:
     return _characters(markup[:_MAX_INSPECTED]).isspace()
 
 
+def separates_words(tag: str, attribute: Callable[[str], str | None]) -> bool:
+    """Return whether an element is a break or a block, by its name or by its type."""
+    types = (attribute(name) or "" for name in _TYPE_ATTRIBUTES)
+    return tag in BREAKING_TAGS or any(map(_SPACE_TYPE.search, types))
+
+
 def _code_text(code: Element, with_placeholders: bool) -> str:
     """Return the characters that a code stands for, which for most codes are none."""
     if code.get("type") == TEXT_CODE_TYPE:
@@ -114,17 +120,13 @@ def _code_text(code: Element, with_placeholders: bool) -> str:
     for markup in (code.text or "", plain):
         if markup and (characters := _characters(markup[:_MAX_INSPECTED])):
             return characters
-    if code.tag == "cp" or _has_space_type(code):
+    if code.tag == "cp" or separates_words(code.tag, code.get):
         return " "
     return "" if _is_markup(plain) else plain
 
 
 def _is_markup(text: str) -> bool:
     return bool(re.search(r"<.|\\.|&lt;", text))
-
-
-def _has_space_type(element: Element) -> bool:
-    return any(_SPACE_TYPE.search(element.get(name, "")) for name in _TYPE_ATTRIBUTES)
 
 
 @lru_cache(1024)

@@ -42,6 +42,11 @@ def plain_text(text: str) -> str:
     return _without_markup(*branch_pairs(text, text)[0])[0]
 
 
+def stored_forms(text: str) -> list[str]:
+    """Return the ways that a source may be stored: formats such as TSV keep its markup as text."""
+    return list(dict.fromkeys([plain_text(text), text]))
+
+
 def _without_markup(source: str, target: str) -> list[str]:
     plain = without_accelerators(*without_html(source, target))
     return [_SPACED_PLACEHOLDER.sub(r"{{\1}}", text) for text in plain]

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from itertools import product
 from string import ascii_lowercase
 
-from phrasemill.formats.markup.inline_codes import CODE_TAGS, is_space_code
+from phrasemill.formats.markup.inline_codes import CODE_TAGS, is_space_code, separates_words
 from phrasemill.formats.pretranslation.xml_spans import Element, plain_text
 from phrasemill.formats.stored_unit import escape_text
 
 _STARTS, _ENDS = ("bpt", "bx", "sc", "sm"), ("ept", "ex", "ec", "em")
-_SPACE_TYPES = ("lb", "pb", "xlf:lb", "xlf:pb", "x-tab")
 
 
 class CodedText:
@@ -30,11 +29,11 @@ class CodedText:
 
     def as_xml(self, translation: str) -> str:
         """Return a translation with its codes, or raise `ValueError` if those are not all sound."""
-        pieces, expected = self._split(translation), []
+        pieces, expected, end_tags = self._split(translation), [], set(self._ends.values())
         for tag in pieces[1::2]:
             if tag in self._ends:
                 expected.append(self._ends[tag])
-            elif tag.startswith("</") and (not expected or expected.pop() != tag):
+            elif tag in end_tags and (not expected or expected.pop() != tag):
                 raise ValueError("its inline codes would overlap")
         if sorted(pieces[1::2]) != sorted(self._xml):
             raise ValueError("its inline codes would be lost")
@@ -53,26 +52,29 @@ class CodedText:
             name = f"{self._prefix}{len(self._xml)}"
             if child in partners:
                 partner = partners[child]
-                end_tags[partner] = self._pair(name, whole, text[partner.start : partner.stop])
-                yield f"<{name}>"
+                end = text[partner.start : partner.stop]
+                start, end_tags[partner] = self._pair(name, child, whole, end)
+                yield start
             elif child in end_tags:
                 yield end_tags[child]
             elif _has_text(child):
-                end = self._pair(
-                    name, text[child.start : child.inside], text[child.end : child.stop]
-                )
-                yield from (f"<{name}>", *self._parts(child), end)
+                ends = text[child.start : child.inside], text[child.end : child.stop]
+                start, end = self._pair(name, child, *ends)
+                yield from (start, *self._parts(child), end)
             else:
                 tag = f'<br id="{name}"/>' if _is_space(child) else f"<{name}/>"
                 self._xml[tag] = whole
                 yield tag
         yield _line_feeds(plain_text(text[done : element.end]))
 
-    def _pair(self, name: str, start: str, end: str) -> str:
-        """Record the XML of a start tag and an end tag, and return the end tag."""
-        self._xml |= {f"<{name}>": start, f"</{name}>": end}
-        self._ends[f"<{name}>"] = f"</{name}>"
-        return f"</{name}>"
+    def _pair(self, name: str, code: Element, start: str, end: str) -> tuple[str, str]:
+        """Record the XML of a code's start and end, and return their tags. A block's are breaks."""
+        tags = f"<{name}>", f"</{name}>"
+        if _is_space(code):
+            tags = f'<br id="{name}"/>', f'<br id="{name}-end"/>'
+        self._xml |= {tags[0]: start, tags[1]: end}
+        self._ends[tags[0]] = tags[1]
+        return tags
 
 
 def _paired_codes(siblings: list[Element]) -> dict[Element, Element]:
@@ -96,8 +98,9 @@ def _has_text(element: Element) -> bool:
 
 
 def _is_space(code: Element) -> bool:
-    markup = plain_text(code.text[code.inside : code.end]) or code.get("equiv-text") or ""
-    return is_space_code(markup) or (code.get("ctype") or code.get("subType")) in _SPACE_TYPES
+    markup = "" if _has_text(code) else plain_text(code.text[code.inside : code.end])
+    is_space = is_space_code(markup or code.get("equiv-text") or "")
+    return is_space or separates_words(code.tag, code.get)
 
 
 def _line_feeds(text: str) -> str:
