@@ -55,6 +55,8 @@ def _write_corpora():
     write("corpus.tsv", ROWS)
     write("new.tsv", [("请重启路由器。", "Please restart the router.")])
     samples.save("memory.tmx", samples.tmx(ROWS[:20]))
+    write("dev.tsv", [(f"明天，{source}", f"Tomorrow: {target}") for source, target in ROWS[:60]])
+    samples.save("messages.po", 'msgid "我的护照在哪里？"\nmsgstr ""\n')
     write("reviewed.tsv", [("护照", "passport", "accept")])
     write("words.tsv", [("护照", "passport")])
     write("news.en", [["Where is my passport?"]])
