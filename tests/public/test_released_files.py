@@ -33,6 +33,11 @@ def test_a_workspace_has_all_that_it_had(kept):
     assert (entry["target"], entry["source_label"]) == ("red car", "NP")
 
 
+def test_a_workspace_matches_and_translates(kept):
+    assert as_json("match", "我的护照丢了。")["matches"][0]["similarity"] > 0.6
+    assert "credit card" in phrasemill("translate", write("text", [["信用卡"]])).stdout.lower()
+
+
 def test_a_workspace_goes_on_learning(kept):
     before = as_json("lookup", "信用卡")[0]
     phrasemill("run", write("new.tsv", [("我的信用卡丢了。", "My credit card is lost.")]))
