@@ -24,7 +24,7 @@ def test_sql_stays_in_the_catalog_and_the_few_readers_that_need_it():
         return any(isinstance(n, ast.Constant) and _SQL.search(str(n.value)) for n in nodes)
 
     owners = {"catalog", "maintenance", "storage", "format1", "index", "resources"}
-    readers = {"browsing", "exports", "glossary", "lookup", "phrasemill_reducer"}
+    readers = {"exports", "glossary", "lookup", "phrasemill_reducer"}
     parents = {path.parent for path in SOURCES if has_sql(path)}
     folders = {"catalog" if parent.match("catalog/inputs") else parent.name for parent in parents}
     assert folders == owners | readers

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from phrasemill.api.translations import TuningQuery
-from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.errors import ConflictError, UsageError
 from phrasemill.settings import TranslationMethod
 from tests.translator.bases import translate
 from tests.workspaces import TempWorkspace
@@ -45,5 +45,5 @@ def test_tuning_learns_what_the_references_prefer_and_can_be_undone(workspace):
 def test_pairs_that_are_stored_or_cannot_be_parsed_are_of_no_use(workspace):
     with pytest.raises(UsageError, match="Only 0 of the 60 pairs"):
         workspace.local.train_translator(query([("s1", "t1")] * 60))
-    with pytest.raises(PhrasemillError, match="`trees` cannot be tuned"):
+    with pytest.raises(ConflictError, match="`trees` cannot be tuned"):
         workspace.local.train_translator(query(reversed_pairs(60), method="trees"))

@@ -24,7 +24,7 @@ def match(
     location: groups.FolderOrUrl,
     json: flags.Json = False,
 ) -> None:
-    """Show a sentence's fuzzy matches, and the glossary's terms in it.
+    """Show a sentence's fuzzy matches and its terms.
 
     The words that differ are in [brackets], and so are their translations.
 

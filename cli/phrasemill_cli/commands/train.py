@@ -22,7 +22,7 @@ app = typer.Typer(
     name="train",
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Make a parser, a chunker or a filter from your data, or tune the translator.",
+    help="Train a parser, a chunker, the filter or the translator.",
 )
 
 
@@ -155,7 +155,7 @@ def translator(
     encoding: flags.Encoding = None,
     json: flags.Json = False,
 ) -> None:
-    """Tune the translator's weights on some hundreds of sentence pairs.
+    """Tune the translator on some hundreds of sentence pairs.
 
     The workspace keeps the new weights only if they do better on those pairs.
 

@@ -30,7 +30,7 @@ def translate(
     encoding: flags.Encoding = None,
     location: groups.FolderOrUrl,
 ) -> None:
-    """Translate from the workspace's own sentence pairs, obeying its pinned and rejected terms.
+    """Translate from the workspace's own pairs and terms.
 
     Every line in gives one line out. In an XLIFF or PO file, the empty targets are filled and
     marked for review, and nothing else changes.

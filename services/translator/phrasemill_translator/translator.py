@@ -89,7 +89,8 @@ class Translator:
         self, request: ListNBest, segments: SegmentTranslator, warnings: list[str]
     ) -> NBestListed:
         if warnings:
-            raise PhrasemillError(warnings[0].replace(_FALLS_BACK, "so `trees` cannot be tuned"))
+            refusal = warnings[0].replace(_FALLS_BACK, "so `trees` cannot be tuned")
+            return NBestListed(sizes=np.empty(0, np.int64), rows=np.empty(0), refusal=refusal)
         settings = self._base.settings
 
         def rows_of(pair: tuple[str, str]) -> Doubles:

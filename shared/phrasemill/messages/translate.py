@@ -53,6 +53,7 @@ class NBestListed(Message):
     attempt: Attempt = UNSENT
     sizes: Ints
     rows: Doubles  # Flattened: each translation's features, and then its statistics for BLEU.
+    refusal: str = ""  # Why there are no lists, if the method cannot be tuned on this workspace.
 
 
 class ListNBest(TranslatorRequest):

@@ -12,6 +12,7 @@ from phrasemill.api.translations import (
     check_size,
 )
 from phrasemill.batch.grouping import split_by_size
+from phrasemill.errors import ConflictError
 from phrasemill.messages.translate import ListNBest, NBestListed, Translate, Weights
 from phrasemill.storage.database import Database
 from phrasemill_coordinator.translation.translators import Translators
@@ -48,6 +49,8 @@ def tune(
         own: dict[str, Any] = {**fields, "method": query.method, "weights": {query.method: weights}}
         requests = [ListNBest(**own, pairs=job) for job in jobs]
         for reply in translators.map(requests, database.store):
+            if reply.refusal:
+                raise ConflictError(reply.refusal)
             reporter.advance(f"Translating, round {rounds}", len(pairs), len(reply.sizes))
             yield reply
 
