@@ -13,9 +13,13 @@ from phrasemill.settings import TranslationMethod
 from phrasemill.text.sentences import as_written, excerpt, token_count, token_marks, tokens_of
 from phrasemill.text.tokenizer import tokenizer
 from phrasemill_translator.examples.example_base import ExampleBase
-from phrasemill_translator.examples.retrieval import examples_with_source
 from phrasemill_translator.examples.sides import UNLINKED, Columns
-from phrasemill_translator.sentence_translator import Method, Result, SentenceTranslator
+from phrasemill_translator.sentence_translator import (
+    Method,
+    Result,
+    SentenceTranslator,
+    newest_stored,
+)
 from phrasemill_translator.text.constraints import Termbase
 from phrasemill_translator.text.markup import Passage, split_markup
 from phrasemill_translator.text.sentence import Sentence, Word, nearest_links
@@ -107,16 +111,14 @@ class SegmentTranslator(NamedTuple):
     def sentence_translator(self, sentence: str, tree: str) -> SentenceTranslator:
         return SentenceTranslator(Sentence(self.base, sentence, tree), self.termbase, self.weights)
 
-    def _is_stored(self, sentence: str) -> bool:
-        columns = Columns.of([sentence], None, self.base.settings, 0)
-        return bool(len(examples_with_source(self.base.source, columns)))
+    def _stored(self, sentence: str) -> list[int]:
+        return newest_stored(self.base, Columns.of([sentence], None, self.base.settings, 0))
 
     def _stored_pairs(self, source: str) -> Iterator[tuple[int, str]]:
         """Yield the pairs that were given with this very source, and the tokens that they have."""
         for text in filter(None, map(self.tokenize, stored_forms(source))):
-            if self._is_stored(text):
-                pairs = self.sentence_translator(text, "").stored
-                yield from ((k, text) for k in pairs if self.base.written(k, 0).strip() == source)
+            pairs = self._stored(text)
+            yield from ((k, text) for k in pairs if self.base.written(k, 0).strip() == source)
 
     def _as_stored(self, translation: Translation, *, with_parts: bool) -> Translation | None:
         """Return the newest translation that was given for this very text, with its own markup."""
@@ -141,7 +143,7 @@ class SegmentTranslator(NamedTuple):
             return
         settings, tokens = self.base.settings, tokens_of(text)
         spans = [(0, len(tokens))]
-        if not self._is_stored(text):
+        if not self._stored(text):
             if not settings.tokenized and not self._is_near_match(text):
                 spans = list(sentence_spans(text))
             spans = [part for span in spans for part in part_spans(tokens, *span, self.limit)]
@@ -186,7 +188,7 @@ class SegmentTranslator(NamedTuple):
         links, tokens, origins = [], [], []
         for sentence, words in zip(sentences, chosen, strict=True):
             (_, first), *rest = written_words(self.base, as_written(sentence.text), words)
-            forms += [(self._between(forms[-1][1], first) if forms else "", first), *rest]
+            forms += [(self._gap_after(forms[-1][1]) if forms else "", first), *rest]
             links += [sentence.start + link for link in nearest_links(words)]
             tokens += tokens_of(sentence.text)
             origins += [(word, sentence.text) for word in words]
@@ -206,8 +208,8 @@ class SegmentTranslator(NamedTuple):
             written = [w._replace(start=0, stop=len(text)) for w in written]
         return text, written
 
-    def _between(self, last: str, first: str) -> str:
-        """Return what stands between two sentences of a translation."""
+    def _gap_after(self, last: str) -> str:
+        """Return what stands between a sentence's last word and the next sentence."""
         return "" if not self.base.settings.tokenized and last in "。！？，、" else " "
 
     def _parts(self, text: str, written: list[_Written]) -> Iterator[Part]:

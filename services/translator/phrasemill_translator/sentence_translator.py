@@ -12,8 +12,9 @@ from phrasemill.settings import TranslationMethod
 from phrasemill.text.folding import Folding
 from phrasemill.text.sentences import tokens_of
 from phrasemill_translator.bleu import bleu_statistics
+from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.retrieval import examples_with_source, retrieve
-from phrasemill_translator.examples.sides import hash_words
+from phrasemill_translator.examples.sides import Columns, hash_words
 from phrasemill_translator.phrases import repair
 from phrasemill_translator.phrases.decoder import PhraseDecoder
 from phrasemill_translator.search.fragments import Given, NBest
@@ -50,9 +51,7 @@ class SentenceTranslator:
         self._sentence, self._base, self._weights = sentence, sentence.base, weights
         self._constraints = Constraints(sentence, termbase)
         self._retrieved = retrieve(self._base.source, sentence.words)
-        self.stored = examples_with_source(self._base.source, sentence.columns)[
-            :_MAX_STORED
-        ].tolist()
+        self._stored = newest_stored(self._base, sentence.columns)
 
     def translate(self, count: int) -> Result:
         """Return up to so many different translations."""
@@ -95,7 +94,7 @@ class SentenceTranslator:
 
     def tuning_rows(self, reference: str) -> Doubles:
         """Return the best translations' features and statistics, or none for a stored sentence."""
-        if self.stored:
+        if self._stored:
             return np.empty((0, 0))
         found, words = self.decode(_TUNING_LIST), hash_words([reference], self._base.settings, 1)[0]
         return np.hstack([found.features, bleu_statistics(found.words, found.bounds, words)])
@@ -154,9 +153,11 @@ class SentenceTranslator:
 
     def _near_match(self) -> int | None:
         """Return the most similar pair, if it is near enough. Of equals, it is the newest."""
-        if self.stored:
-            same = (pair for pair in self.stored if self._base.text(pair, 0) == self._sentence.text)
-            return int(next(same, self.stored[0]))
+        if self._stored:
+            same = (
+                pair for pair in self._stored if self._base.text(pair, 0) == self._sentence.text
+            )
+            return int(next(same, self._stored[0]))
         pairs, shares = self._retrieved.neighbours, self._retrieved.similarity
         if not len(pairs):
             return None
@@ -208,7 +209,7 @@ class SentenceTranslator:
 
     def _similarity(self) -> float:
         folding = Folding.by_side(self._base.settings)[0]
-        pairs = [*self.stored, *self._retrieved.neighbours[:_COMPARED].tolist()]
+        pairs = [*self._stored, *self._retrieved.neighbours[:_COMPARED].tolist()]
         texts = (self._base.text(pair, 0) for pair in pairs)
         return max((similarity(self._sentence.text, text, folding) for text in texts), default=0)
 
@@ -218,6 +219,12 @@ class SentenceTranslator:
         tokens = enumerate(tokens_of(self._sentence.text))
         is_literal = self._sentence.columns.literals != 0
         return [t for k, t in tokens if k not in known and t[0].isalpha() and not is_literal[k]]
+
+
+def newest_stored(base: ExampleBase, sentence: Columns) -> list[int]:
+    """Return the newest pairs whose source is a sentence, the newest first."""
+    pairs: list[int] = examples_with_source(base.source, sentence)[:_MAX_STORED].tolist()
+    return pairs
 
 
 def _settled(words: list[Word], is_kept: list[bool]) -> list[Word]:

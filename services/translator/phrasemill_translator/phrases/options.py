@@ -9,7 +9,7 @@ from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.retrieval import Retrieved
 from phrasemill_translator.examples.sides import UNLINKED, Columns
 from phrasemill_translator.phrases import extraction
-from phrasemill_translator.search.fragments import LEXICAL_FEATURES, Fragments
+from phrasemill_translator.search.fragments import DISCOUNT, LEXICAL_FEATURES, Fragments
 
 OPTION_FEATURES = (
     "p(t|s)",
@@ -29,8 +29,6 @@ OPTION_FEATURES = (
     "words",
 )
 
-# Taken from each count, so that what was seen once is trusted less. `moses-system` has the same.
-DISCOUNT = 0.85
 # As how many examples a prior counts: for a translation in some context, and for an orientation.
 _CONTEXT_PRIOR, _ORIENTATION_PRIOR = 2.0, 3.0
 _USUAL_ORIENTATIONS = np.array([0.55, 0.1, 0.2, 0.15] * 2)

@@ -12,6 +12,8 @@ from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.suffix_array import find_phrase
 
 LEXICAL_FEATURES = "lex(t|s)", "lex(s|t)", "lex(t|sentence)"
+# Taken from each count, so that what was seen once is trusted less. `moses-system` has the same.
+DISCOUNT = 0.85
 _FLOOR = 1e-4  # Added to a word's probability, which may be 0.
 
 

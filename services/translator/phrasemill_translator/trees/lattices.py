@@ -9,7 +9,7 @@ from phrasemill.numeric.arrays import Array, Doubles, Ints, expand_ranges, group
 from phrasemill.text.hashing import distinct_hashes
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.sides import UNLINKED, Columns
-from phrasemill_translator.search.fragments import LEXICAL_FEATURES, Fragments, Given
+from phrasemill_translator.search.fragments import DISCOUNT, LEXICAL_FEATURES, Fragments, Given
 from phrasemill_translator.trees import retrieval
 from phrasemill_translator.trees.projection import (
     DETAIL,
@@ -56,7 +56,6 @@ STEP_FEATURES = (
     "inserted on the source's side",
 )
 
-_DISCOUNT = 0.85
 _MAX_LATTICES = 150  # For each input word, by their weight.
 _SIDE_PRIOR = 1.0
 
@@ -117,8 +116,8 @@ def extracted_lattices(base: ExampleBase, sentence: Columns, found: Treelets) ->
     fixed = fragments._replace(first=offsets(is_fixed)[first], words=words[steps[is_fixed, VALUE]])
     lexical, in_sentence = fragments.lexical_features(base, sentence.words[:-1], is_fixed[is_word])
     probabilities = [
-        (count - _DISCOUNT) / of_source.size[chosen],
-        (count - _DISCOUNT) / np.maximum(fixed.target_counts(base), count),
+        (count - DISCOUNT) / of_source.size[chosen],
+        (count - DISCOUNT) / np.maximum(fixed.target_counts(base), count),
         (of_words.weight / of_source.weight)[chosen],
         (of_lattice.size / of_words.size)[chosen],
         (of_lattice.weight / of_words.weight)[chosen],
