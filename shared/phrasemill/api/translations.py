@@ -22,7 +22,7 @@ DEFAULT_SIMILARITY, LEAST_SIMILARITY = 0.6, 0.3
 MAX_MATCH_CHARACTERS = 10_000
 
 MAX_N_BEST = 100
-# The limits of one request to translate. After so many seconds, the rest is left as it is.
+# The limits of one request to translate. After so many seconds, the rest of a job is left as it is.
 MAX_SENTENCES, MAX_CHARACTERS, MAX_SECONDS = 1000, MAX_SENTENCE_CHARACTERS, 45
 _PART_SENTENCES, _PART_CHARACTERS = 250, 20_000  # What a client sends at once.
 MIN_TUNING_PAIRS, MAX_TUNING_PAIRS = 50, 3000
