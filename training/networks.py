@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from sklearn.neural_network import MLPClassifier
 
-from phrasemill.ml.network import Network
+from phrasemill.ml.network import Network, swapped_order
 from phrasemill.numeric.arrays import Array, Bools, Doubles, Floats
 from phrasemill.scoring.filter_models import NetworkFilter, built_in_model
 
@@ -29,10 +29,9 @@ def fit_network(
 
     Every example is also used with its sides swapped, so the model favours neither direction.
     """
-    opposite = {"source": "target", "target": "source"}
-    swapped = ["_".join(opposite.get(word, word) for word in name.split("_")) for name in features]
-    rows = np.vstack([rows, rows[:, list(map(features.index, swapped))]])
+    rows = np.vstack([rows, rows[:, swapped_order(features)]])
     mean, spread = rows.mean(axis=0, dtype=np.float64), rows.std(axis=0, dtype=np.float64)
+    spread[spread == 0] = 1
     scaled = ((rows - mean) / spread).astype(np.float32)
     hidden, output, hidden_bias, output_bias = _fit_weights(scaled, np.tile(right, 2), options)
     return Network(

@@ -11,12 +11,12 @@ from phrasemill.languages import SIDES
 from phrasemill.text.tokens import Tokens
 from phrasemill.word_model.layout import word_keys
 from phrasemill.word_model.passes import Layer, Pass
+from phrasemill.word_model.views import MAX_PART
 from phrasemill_aligner.batch_side import BatchSide
 from phrasemill_aligner.evidence.encoder import NULL_COSINE, TEMPERATURE, EncoderEvidence
 from phrasemill_aligner.grid import Grid
 from phrasemill_aligner.link_classifier.network import choose_links
 from phrasemill_aligner.passes import run_passes
-from phrasemill_aligner.word_views import MAX_PART
 from phrasemill_filter.pair_scores import pair_scores
 from tests.aligner.test_passes import NO_MODEL, links_by_pair
 from tests.corpora import synthetic_pairs

@@ -6,8 +6,8 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Bools, Hashes
 from phrasemill.text.normalization import normalized_tokens
+from phrasemill.word_model.views import WordParts, vocabularies, word_parts
 from phrasemill_aligner.evidence.spelling import Spellings, romanize
-from phrasemill_aligner.word_views import WordParts, vocabularies, word_parts
 
 
 class BatchSide:

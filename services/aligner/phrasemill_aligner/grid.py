@@ -14,7 +14,7 @@ from phrasemill.numeric.arrays import Array, Floats, Ints, group_ids, offsets
 from phrasemill.numeric.kernels import kernel
 from phrasemill.numeric.sparse_counts import Counts, positions
 from phrasemill.word_model.layout import UNIT
-from phrasemill_aligner.word_views import Vocabulary
+from phrasemill.word_model.views import Vocabulary
 
 # A count c is read as c * c / (c + DISCOUNT), which stops a rare word from learning its own
 # mistakes. On the gold sets, 0 costs up to 3 points of error rate, and 1 to 1.5 are level.

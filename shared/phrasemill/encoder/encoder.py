@@ -12,14 +12,14 @@ from phrasemill.encoder.fitted import layers_to_run
 from phrasemill.encoder.model_files import WORD_EMBEDDINGS, ModelFiles
 from phrasemill.encoder.similarity import SentenceVectors, word_similarities
 from phrasemill.encoder.subwords import Subwords, SubwordTokenizer
-from phrasemill.numeric.arrays import Floats
+from phrasemill.numeric.arrays import Floats, Ints
 from phrasemill.system.threads import ordered_map
 
 # The most subwords of a sentence in one run, with the one that marks its start. The models take
 # 512, but on paragraphs MiniLM's similarities then have 5 to 10 points more of error rate.
 MAX_WINDOW = 128
 # The vectors of about so many subwords are held at once: 40 MB at a width of 384.
-_GROUP_SUBWORDS = 25_000
+_GROUP_SUBWORDS, _GROUP_SENTENCES = 25_000, 800
 # A run takes windows of one length, which need no padding, up to so many subwords in all.
 _RUN_SUBWORDS = 256
 
@@ -50,7 +50,7 @@ class Encoder:
     A pair's similarities do not depend on the pairs that come with it.
     """
 
-    def __init__(self, files: ModelFiles) -> None:
+    def __init__(self, files: ModelFiles, layers: int | None = None) -> None:
         from phrasemill.encoder.onnx_graph import INPUT, inference_session
 
         self.name, self.fingerprint = files.name, files.fingerprint
@@ -59,7 +59,7 @@ class Encoder:
         positions = files.tensor("embeddings.position_embeddings.weight")
         self._positions = positions[files.architecture.first_position :][:MAX_WINDOW]
         self._positions += files.tensor("embeddings.token_type_embeddings.weight")[0]
-        session = inference_session(files, layers_to_run(files))
+        session = inference_session(files, layers or layers_to_run(files))
         self._run: Callable[[Floats], Floats] = lambda x: session.run(None, {INPUT: x})[0]
 
     def with_similarities(self, text: Text, threads: int = 1) -> Text:
@@ -69,6 +69,16 @@ class Encoder:
             vectors = dict(zip(subwords, self.encode([*subwords.values()], threads), strict=True))
             similarities += [word_similarities(vectors[a], vectors[b]) for a, b in pairs]
         return text._replace(similarities=similarities)
+
+    def sum_vectors(self, sentences: Sequence[str], threads: int = 1) -> tuple[Floats, Ints]:
+        """Return the sum of each tokenized sentence's subword vectors, and their number."""
+        sums = np.zeros((len(sentences), self._positions.shape[1]), np.float32)
+        sizes = np.zeros(len(sentences), np.int64)
+        for start in range(0, len(sentences), _GROUP_SENTENCES):
+            group = [*map(self._tokenizer.split, sentences[start : start + _GROUP_SENTENCES])]
+            for k, (vectors, _) in enumerate(self.encode(group, threads), start):
+                sums[k], sizes[k] = vectors.sum(axis=0), len(vectors)
+        return sums, sizes
 
     def encode(self, sentences: Sequence[Subwords], threads: int = 1) -> list[SentenceVectors]:
         """Return the vectors of each sentence's subwords."""

@@ -8,8 +8,8 @@ from phrasemill.batch.columns import WordStatistics
 from phrasemill.numeric.arrays import Array, Doubles, Floats
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.word_model.layout import Row, as_row, numbered_keys, read_row
+from phrasemill.word_model.views import Vocabulary
 from phrasemill_aligner.hmm.forward_backward import BAND, WINDOW, Jumps
-from phrasemill_aligner.word_views import Vocabulary
 
 # The values below were chosen on all the gold sets together; none is a sharp optimum.
 

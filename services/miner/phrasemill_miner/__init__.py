@@ -1,0 +1,1 @@
+"""The miner, which finds sentence pairs in translated documents and in comparable text."""

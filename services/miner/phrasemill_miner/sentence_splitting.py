@@ -1,0 +1,139 @@
+"""Splits a document's paragraphs into sentences, by the rules of its language."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import regex
+import sentencex
+
+from phrasemill.formats.documents.paragraphs import Paragraph, TextDocument, line_joint
+from phrasemill.languages import base_language
+from phrasemill.numeric.arrays import Doubles, Ints, offsets
+
+# sentencex keeps a quotation whole, however long, while a translation may not quote at all. So it
+# is given the text without quotation marks. Apostrophes stay.
+_QUOTE = regex.compile(r"[\p{Quotation_Mark}--['’]]|(?<!\p{L})['’]", regex.V1)
+# Of the quotation marks and spaces between two sentences, those that close the first.
+_CLOSING = regex.compile(r"\S*+(?: [»›](?= ))? |[”’」』]*+")
+# sentencex takes quadratic time, so it gets a long paragraph in pieces.
+_PIECE = regex.compile(r"(?s).{1,3000}$|.{0,3000}(?:[。！？]|[.!?] )|.{1,3000}")
+_LETTER = regex.compile(r"\p{L}{2}|\p{Lo}")
+_GOES_ON = regex.compile(r"\W{0,3}\p{Ll}|と(?:[言思聞書答尋]|い[ういっ]|、)|って|[)）]")
+_TITLE = regex.compile(r"(?:^|\s)(?:M|MM|Mme|Mlle)\.\s*$")
+# Thai and Lao have a space between sentences, and between some phrases too.
+_THAI_SENTENCE = regex.compile(r".{40,}?[\p{Thai}\p{Lao}] (?=[\p{Thai}\p{Lao}].{20})")
+_SENTENCE_END = regex.compile(r"[\p{Sentence_Terminal}…\p{Pe}♪][\p{Quotation_Mark}\p{Pe}]*$")
+_SPEAKER_DASH = regex.compile(r"^[-–] ?(?=\D)")
+# A sentence goes on over a pause between cues of up to so many seconds, and over so many cues.
+_MAX_PAUSE, _MAX_CUES = 2.5, 8
+
+
+class Break(IntEnum):
+    """What comes before a sentence."""
+
+    NONE = 0
+    PARAGRAPH = 1
+    HEADING = 2  # The start of one.
+
+
+class SplitDocument(NamedTuple):
+    """A document's sentences, with what comes before each and where it is."""
+
+    sentences: list[str]
+    breaks: Ints
+    lines: Ints
+    times: Doubles | None = None  # Of subtitles: about when each sentence starts, in seconds.
+
+    @classmethod
+    def of_sentences(cls, sentences: list[str]) -> "SplitDocument":
+        """Return a document that has a sentence on each line, and no other layout."""
+        return cls(sentences, np.zeros(len(sentences), np.int64), np.arange(len(sentences)) + 1)
+
+    @property
+    def size(self) -> int:
+        return len(self.sentences)
+
+
+def split_document(document: TextDocument, language: str, *, by_cue: bool = False) -> SplitDocument:
+    """Return a document's sentences. One runs on over several cues, unless `by_cue` is given."""
+    if document.is_split:
+        return SplitDocument.of_sentences([paragraph.text for paragraph in document.paragraphs])
+    sentences, breaks, lines, times = [], [], [], []
+    for group in _running_texts(document.paragraphs, by_cue=by_cue):
+        parts = _lines(group)
+        joints = [line_joint(a.text, b.text) for a, b in pairwise(parts)] + [""]
+        pieces = [part.text + joint for part, joint in zip(parts, joints, strict=True)]
+        text, starts = "".join(pieces), offsets(np.array(list(map(len, pieces))))
+        for start, end in pairwise([0, *sentence_ends(text, language)]):
+            part = parts[index := int(starts.searchsorted(start, "right")) - 1]
+            first = Break.HEADING if part.is_heading else Break.PARAGRAPH
+            sentences.append(text[start:end].strip())
+            breaks.append(Break.NONE if start or part.seconds else first)
+            lines.append(part.line if document.unit == "line" else group[0].line)
+            if part.seconds:
+                times.append(np.interp(start, starts[index : index + 2], part.seconds))
+    return SplitDocument(
+        sentences, np.array(breaks, np.int64), np.array(lines, np.int64), np.array(times) if times else None
+    )
+
+
+def sentence_ends(text: str, language: str) -> list[int]:
+    """Return where each sentence of a paragraph ends. The last is the paragraph's end."""
+    bare = _QUOTE.sub("", text)
+    kept = np.delete(np.arange(len(text)), [quote.start() for quote in _QUOTE.finditer(text)])
+    ends, start, position = [], 0, 0
+    for piece in _raw_sentences(bare, base_language(language)):
+        position = bare.index(piece, position)
+        before = bare[start:position]
+        if _LETTER.search(before) and not (_GOES_ON.match(piece) or _TITLE.search(before[-8:])):
+            last = kept[start + len(before.rstrip()) - 1] + 1
+            closing = _CLOSING.match(text[last : kept[position]])
+            ends.append(int(last) + (closing.end() if closing else 0))
+            start = position
+        position += len(piece)
+    return [*ends, len(text)]
+
+
+def ends_sentence(text: str) -> bool:
+    return bool(_SENTENCE_END.search(text[-10:]))
+
+
+def _raw_sentences(text: str, language: str) -> Iterator[str]:
+    """Yield the sentences that sentencex finds, without the spaces around them."""
+    for piece in _PIECE.findall(text):
+        for sentence in sentencex.segment(language, piece):
+            ends = [m.end() for m in _THAI_SENTENCE.finditer(sentence)] if language in ("th", "lo") else []
+            parts = (sentence[a:b].strip() for a, b in pairwise([0, *ends, len(sentence)]))
+            yield from filter(None, parts)
+
+
+def _running_texts(paragraphs: list[Paragraph], *, by_cue: bool) -> Iterator[list[Paragraph]]:
+    """Yield each paragraph alone, but cues in the groups over which a sentence may run."""
+    group: list[Paragraph] = []
+    for paragraph, following in zip(paragraphs, [*paragraphs[1:], None], strict=False):
+        group.append(paragraph)
+        if not by_cue and paragraph.seconds and following and following.seconds:
+            is_near = following.seconds[0] - paragraph.seconds[1] <= _MAX_PAUSE
+            is_open = not (ends_sentence(paragraph.text) or _SPEAKER_DASH.match(following.text))
+            if is_near and is_open and len(group) < _MAX_CUES:
+                continue
+        yield group
+        group = []
+
+
+def _lines(group: list[Paragraph]) -> list[Paragraph]:
+    """Return each line of some paragraphs as a paragraph. A cue's time is shared among its lines."""
+    lines = []
+    for paragraph in group:
+        texts = paragraph.text.split("\n")
+        if not paragraph.seconds:
+            lines += [paragraph._replace(text=t, line=paragraph.line + k) for k, t in enumerate(texts)]
+            continue
+        ends = offsets(np.array(list(map(len, texts))))
+        times = pairwise(np.interp(ends, [0, ends[-1]], paragraph.seconds).tolist())
+        for text, seconds in zip(texts, times, strict=True):
+            lines.append(paragraph._replace(text=_SPEAKER_DASH.sub("", text), seconds=seconds))
+    return lines

@@ -1,0 +1,1 @@
+"""Readers of documents in one language, as paragraphs: text, Markdown, HTML, DOCX and subtitles."""
