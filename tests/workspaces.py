@@ -24,7 +24,7 @@ from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.store.files import FileKind
 from phrasemill.verdicts import Judgement
-from phrasemill_cli.locations import load_reducer, load_translator, locate
+from phrasemill_cli.locations import load_reducer, load_translator, locate, new_miner
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.exports import open_export
 from phrasemill_coordinator.local_workspace import LocalWorkspace
@@ -123,6 +123,7 @@ class TempWorkspace:
             store,
             load_reducer,
             Translators(load_translator),
+            new_miner,
             Reporter(self.notes.append),
         )
         self.owner = exit_stack.enter_context(own(place, None))

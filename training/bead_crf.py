@@ -17,8 +17,9 @@ from training.networks import rounded
 
 # The result is the mean of several networks. One alone varies by half a point of F1.
 NETWORKS, UNITS, EPOCHS, LEARNING_RATE = 3, 16, 12, 0.01
-LINEAR_PENALTY, PENALTY = 0.15, 0.006  # For a step of 200 beads.
+LINEAR_PENALTY, PENALTY = 0.05, 0.006  # For a step of 200 beads.
 STEP_BEADS = 200
+MAX_BEADS = 1000  # A whole book would outweigh the rest, so only its variants are used.
 MARGIN = 0.5  # By which a gold bead must beat the others, as in softmax-margin training.
 GOLD_BONUS = 30.0
 ENCODER_SHARE = 0.4  # Of the steps that see the encoder's features.
@@ -27,7 +28,7 @@ MIN_SCALE = 0.3  # A rare feature is not scaled up further, so that it keeps a s
 
 def fit_potential(samples: Sequence[BeadSample]) -> Network:
     """Return a network whose mean output for both orders of the sides is a bead's potential."""
-    samples = [sample for sample in samples if sample.gold]
+    samples = [sample for sample in samples if 0 < len(sample.gold) <= MAX_BEADS]
     names = tuple(samples[0].features)
     swap = swapped_order(names)
     rows = [columns_of(sample.features).T for sample in samples]
@@ -49,7 +50,10 @@ def fit_potential(samples: Sequence[BeadSample]) -> Network:
 
 
 def _fit(
-    samples: Sequence[BeadSample], rows: list[Floats], names: Sequence[str], random: np.random.Generator
+    samples: Sequence[BeadSample],
+    rows: list[Floats],
+    names: Sequence[str],
+    random: np.random.Generator,
 ) -> list[Array]:
     """Train by Adam, and return the parameters averaged over the later half of the steps."""
     swap, is_kept = swapped_order(names), np.array(["encoder" not in name for name in names])
@@ -62,13 +66,17 @@ def _fit(
         for k, gradient in enumerate(_gradients(parameters, samples[index], x, x[:, swap])):
             means[k] += 0.1 * (gradient - means[k])
             squares[k] += 0.01 * (gradient**2 - squares[k])
-            parameters[k] -= LEARNING_RATE * means[k] / (np.sqrt(squares[k] / (1 - 0.99**step)) + 1e-8)
+            parameters[k] -= (
+                LEARNING_RATE * means[k] / (np.sqrt(squares[k] / (1 - 0.99**step)) + 1e-8)
+            )
             if step > len(order) // 2:
                 average[k] += (parameters[k] - average[k]) / (step - len(order) // 2)
     return average
 
 
-def _gradients(parameters: list[Array], sample: BeadSample, x: Floats, swapped: Floats) -> list[Array]:
+def _gradients(
+    parameters: list[Array], sample: BeadSample, x: Floats, swapped: Floats
+) -> list[Array]:
     """Return the gradient of one document's loss for each parameter."""
     linear, hidden, bias, output = parameters
     units = [np.maximum(rows @ hidden + bias, 0) for rows in (x, swapped)]

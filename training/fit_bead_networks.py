@@ -7,7 +7,6 @@ aligned by networks that were fitted without it. `--beads` gets those alignments
 scorer. `--cache` keeps the word model and the encoder's vectors. It needs the `encoder` extra.
 """
 
-import json
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,7 +22,7 @@ from phrasemill_miner.alignment.aligner import Alignment
 from phrasemill_miner.networks import Features, columns_of
 from training.bead_crf import fit_potential
 from training.bead_samples import BeadSample, bead_keys, bead_samples
-from training.networks import Hyperparameters, fit_network
+from training.networks import Hyperparameters, fit_network, write_network
 
 FOLDS = 5
 CALIBRATION = Hyperparameters(units=16, penalty=0.05, epochs=30, noise=0.15)
@@ -49,7 +48,7 @@ def fit_calibration(decoded: Sequence[Decoded]) -> Network:
 
 def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path | None) -> None:
     """Print the F1 of each set, and how often beads with each score are right."""
-    by_set, by_score = defaultdict(list), defaultdict(list)
+    by_set, by_score = defaultdict(list), defaultdict[str, list[tuple[float, bool]]](list)
     for sample, alignment, has_encoder in results:
         name = f"{sample.name}{'+encoder' * has_encoder}"
         keys, paired = bead_keys(alignment.beads), alignment.beads.is_paired
@@ -61,14 +60,21 @@ def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path |
                 lines = "".join(f"{source}\t{target}\n" for source, target in keys)
                 (folder / f"{name}.{sample.document}.beads").write_text(lines)
         if not has_encoder:
-            by_score[sample.variant] += zip(alignment.scores[paired], is_right(sample, alignment), strict=True)
+            by_score[sample.variant] += zip(
+                alignment.scores[paired], is_right(sample, alignment), strict=True
+            )
     for name, counts in sorted(by_set.items()):
         right, output, right_paired, wanted = np.sum(counts, axis=0)
         print(f"{name:36} F1 {200 / (output / right + wanted / right_paired):.1f}")
     for variant, scored in by_score.items():
         scores, are_right = np.array(scored).T
         bins = np.digitize(scores, [0.25, 0.5, 0.8, 0.95])
-        cells = (f"{(bins == k).mean():4.0%}: {are_right[bins == k].mean():4.0%}" if (bins == k).any() else " " * 10 for k in range(5))
+        cells = (
+            f"{(bins == k).mean():4.0%}: {are_right[bins == k].mean():4.0%}"
+            if (bins == k).any()
+            else " " * 10
+            for k in range(5)
+        )
         print(f"{variant:12} share and accuracy, cut at 0.25, 0.5, 0.8, 0.95  ", " | ".join(cells))
 
 
@@ -87,7 +93,8 @@ def main() -> None:
     runs = [(sample, has) for sample in samples for has in (False, True)]
     decoded = [decode(s, networks[s.group % FOLDS], has_encoder=has) for s, has in runs]
     calibrations = [
-        fit_calibration([one for one in decoded if one[0].group % FOLDS != fold]) for fold in range(FOLDS + 1)
+        fit_calibration([one for one in decoded if one[0].group % FOLDS != fold])
+        for fold in range(FOLDS + 1)
     ]
     results = [
         (sample, aligner.calibrated(alignment, evidence, calibrations[sample.group % FOLDS]), has)
@@ -95,8 +102,8 @@ def main() -> None:
     ]
     report(results, arguments.beads)
     if arguments.output:
-        for name, network in ((aligner.BEAD_NETWORK, final), (aligner.CALIBRATION_NETWORK, calibrations[-1])):
-            (arguments.output / name).write_text(json.dumps(network._asdict(), separators=(",", ":")) + "\n")
+        write_network(arguments.output / aligner.BEAD_NETWORK, final)
+        write_network(arguments.output / aligner.CALIBRATION_NETWORK, calibrations[-1])
 
 
 if __name__ == "__main__":

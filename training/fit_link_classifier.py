@@ -12,7 +12,6 @@ corpus may be `-`. A `--partial-set` is scored, and never fitted on.
 With `--encoder`, one network is fitted for all the encoders. `--cache` keeps their results.
 """
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ from phrasemill_aligner.link_classifier.features import FEATURES
 from phrasemill_aligner.link_classifier.word_features import WORD_FEATURES
 from training.encoded_texts import named_encoders
 from training.link_samples import Sample, add_set_arguments, named_samples
-from training.networks import Hyperparameters, fit_network
+from training.networks import Hyperparameters, fit_network, write_network
 
 FOLDS = 5
 # The words' own features differ most between languages, so they get noise. With less noise or a
@@ -65,9 +64,7 @@ def main() -> None:
     arguments = parser.parse_args()
     samples = named_samples(arguments, named_encoders(arguments))
     if arguments.output:
-        arguments.output.write_text(
-            json.dumps(fit(samples)._asdict(), separators=(",", ":")) + "\n"
-        )
+        write_network(arguments.output, fit(samples))
     report(samples)
 
 

@@ -1,5 +1,7 @@
 """Fits a network of one hidden layer, and turns it into plain numbers."""
 
+import json
+from pathlib import Path
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -60,6 +62,10 @@ def _fit_weights(rows: Floats, right: Bools, options: Hyperparameters) -> list[A
         history.append([array.copy() for array in (*network.coefs_, *network.intercepts_)])
     later = history[options.epochs // 2 :]
     return [np.mean(versions, axis=0) for versions in zip(*later, strict=True)]
+
+
+def write_network(path: Path, network: Network) -> None:
+    path.write_text(json.dumps(network._asdict(), separators=(",", ":")) + "\n")
 
 
 def rounded(values: Array) -> Doubles:

@@ -59,4 +59,6 @@ class Reference:
         return sentence_encoder(RECOMMENDED_ENCODER, print)
 
     def _path(self, content: object, extension: str) -> Path:
-        return self._cache / f"{hashlib.sha256(repr(content).encode()).hexdigest()[:16]}.{extension}"
+        return (
+            self._cache / f"{hashlib.sha256(repr(content).encode()).hexdigest()[:16]}.{extension}"
+        )

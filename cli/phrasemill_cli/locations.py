@@ -10,7 +10,7 @@ from phrasemill_coordinator.workspace import Location
 def locate(
     path: Path, url: str | None = None, reporter: Reporter | None = None, store: str | None = None
 ) -> Location:
-    return Location(path, load_reducer, load_translator, url, reporter, store)
+    return Location(path, load_reducer, load_translator, new_miner, url, reporter, store)
 
 
 def load_reducer() -> Any:
@@ -24,3 +24,9 @@ def load_translator() -> Any:
     from phrasemill_translator import jobs
 
     return jobs
+
+
+def new_miner() -> Any:
+    from phrasemill_miner.jobs import Miner
+
+    return Miner()

@@ -13,6 +13,7 @@ from phrasemill.version import __version__
 from phrasemill_cli import signals
 from phrasemill_cli.commands import (
     align,
+    align_documents,
     backup,
     check,
     detokenize,
@@ -23,6 +24,7 @@ from phrasemill_cli.commands import (
     ingest,
     lookup,
     match,
+    mine,
     read,
     rebuild,
     run,
@@ -49,6 +51,7 @@ app = typer.Typer(
 )
 _SECTIONS: dict[str, list[Any]] = {
     "Make a table, and use it": [run.run, lookup.lookup, export.export, status.status],
+    "Find sentence pairs": [align_documents.align_documents, mine.mine],
     "Translate with it": [match.match, translate.translate],
     "Keep it current": [serve.serve, ingest.ingest, serve.worker, serve.coordinator],
     "Improve it": [evaluate.evaluate, verdict.app, train.app],

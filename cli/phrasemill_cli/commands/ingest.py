@@ -63,7 +63,7 @@ def ingest(
             "Begin with `phrasemill run FILE` or `phrasemill serve`."
         )
     if follow:
-        if len(inputs.all_names) > 1 or not files:
+        if len(inputs.all_names) > 1 or not files or inputs.documents:
             raise UsageError(
                 "--follow reads one file of pairs, with no trees. Run it once for each."
             )
@@ -72,7 +72,9 @@ def ingest(
     elif remote := location.remote():
         with closing(remote):
             resolved = inputs.settings_for(remote.settings(), settings, notify)
-            ready = inputs.validate(resolved, notify)
+            ready = remote.with_documents_aligned(
+                inputs.validate(resolved, notify), inputs.encoding
+            )
             _print_result(remote.ingest(ready, wait=wait), "searchable" if wait else "accepted")
             add_monolingual(text, remote)
     else:

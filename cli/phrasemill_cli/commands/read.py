@@ -33,9 +33,16 @@ def read(
     if "pair" not in settings and not files:
         raise UsageError("Name the languages, as in --pair zh-en.")
     unlimited = inputs.settings_for(None, settings | {"max_tokens": sys.maxsize}, notify)
+    sources = [source for source, _ in inputs.open(unlimited, notify)]
+    if documents := inputs.open_documents(unlimited, notify):
+        from phrasemill_cli.mining.local_miner import LocalMiner
+        from phrasemill_miner.lexicon.prior_knowledge import PriorKnowledge
+
+        documents.align(LocalMiner(PriorKnowledge(unlimited.pair)).align_groups, notify)
+        sources.append(documents)
     # Nothing is printed of a file that turns out to be damaged.
     with tempfile.SpooledTemporaryFile(_BUFFER_BYTES) as lines:
-        for source, _ in inputs.open(unlimited, notify):
+        for source in sources:
             for item in read_usable(source):
                 if isinstance(item, Pair):
                     lines.write(f"{item.source}\t{item.target}\n".encode())

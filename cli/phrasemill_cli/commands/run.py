@@ -22,7 +22,7 @@ def run(
         typer.Argument(
             metavar="FILE",
             help="A table, a translation memory or catalog, two files whose lines translate each "
-            "other, an archive or a folder. - is standard input.",
+            "other, two documents, an archive or a folder. - is standard input.",
         ),
     ] = None,
     location: groups.Folder,
@@ -45,6 +45,7 @@ def run(
       phrasemill run corpus.tsv --pair zh-en --format moses-system -o system
       phrasemill run corpus.zh corpus.en -o phrases.tsv
       phrasemill run memory.tmx --format glossary -o terms.xlsx
+      phrasemill run manual.zh.docx manual.en.docx --pair zh-en
       phrasemill run --source-trees zh.conllu --target-trees en.conllu --pair zh-en
     """
     if format and not output:

@@ -96,6 +96,14 @@ def _reading(
     unconfirmed: Annotated[
         bool, option("--unconfirmed", "Also take segments that are marked as fuzzy or unfinished.")
     ] = False,
+    documents: Annotated[
+        bool,
+        option(
+            "--documents",
+            "The files are texts and their translations, not line by line: align their sentences. "
+            "DOCX, HTML, Markdown and subtitles need no flag.",
+        ),
+    ] = False,
 ) -> "InputFiles":
     """Return how files are to be read. The command adds their names."""
     from phrasemill.api.ingest.input_files import InputFiles
@@ -107,6 +115,7 @@ def _reading(
         columns=parse_columns(columns),
         format=input_format,
         unconfirmed=unconfirmed,
+        documents=documents,
     )
 
 

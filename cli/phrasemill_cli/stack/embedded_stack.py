@@ -16,9 +16,10 @@ from urllib.parse import quote
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import PhrasemillError
 from phrasemill.runtime import deadline
-from phrasemill.runtime.worker_kinds import REDUCER, TRANSLATOR, WORKER_KINDS
+from phrasemill.runtime.worker_kinds import MINER, REDUCER, TRANSLATOR, WORKER_KINDS
 from phrasemill.settings import MODEL_CAP
 from phrasemill.system.cores import cores
+from phrasemill.system.memory import local_threads
 from phrasemill.system.socket_folder import make_private_folder
 from phrasemill_cli.display.terminal import COMPILING_NOTE
 from phrasemill_cli.signals import was_interrupted
@@ -54,6 +55,8 @@ class EmbeddedStack:
             for name, kind in WORKER_KINDS.items()
         }
         counts[TRANSLATOR] = min(counts[TRANSLATOR], 1)  # Each would hold all the examples.
+        if workers is None:  # Each holds the word model, and a book takes it half a gigabyte.
+            counts[MINER] = local_threads()
         plan = fit_to_budget(
             StackPlan(counts, model_cap, has_encoder), may_change_workers=workers is None
         )
@@ -65,10 +68,8 @@ class EmbeddedStack:
         self.capacity = self._workers["aligner"] + sum(
             self._workers[name] for name, kind in WORKER_KINDS.items() if kind.is_required
         )
-        self.reducers, self.has_translators = (
-            self._workers[REDUCER],
-            bool(self._workers[TRANSLATOR]),
-        )
+        self.reducers, self.translators = self._workers[REDUCER], self._workers[TRANSLATOR]
+        self.miners = self._workers[MINER]
         deadline.base_seconds()  # A bad value is for the command to report, and not for workers.
         self._url = url
         self._folder: Path | None = None

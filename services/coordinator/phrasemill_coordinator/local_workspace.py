@@ -19,6 +19,7 @@ from phrasemill.api.replies import RunSummary, Uploaded
 from phrasemill.api.reporter import Reporter
 from phrasemill.errors import PhrasemillError, StorageError
 from phrasemill.runtime.message import Message
+from phrasemill.runtime.worker_kinds import MINER
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata
 from phrasemill.storage.database import Transaction
@@ -110,6 +111,7 @@ class LocalWorkspace(BaseWorkspace):
             if wait and has_tasks:
                 self._notify(["Going on with the workspace's unfinished tasks."])
                 self.process()
+            chosen = self._align_documents(chosen, configuration)
             if is_changed := bool(chosen or has_new_resources):
                 if wait:
                     self._workers.start()  # They load while the pairs are stored.
@@ -266,6 +268,23 @@ class LocalWorkspace(BaseWorkspace):
                 else None
                 for _, content in inputs
             ]
+
+    def _align_documents(
+        self, inputs: list[ReadyInput], configuration: Configuration
+    ) -> list[ReadyInput]:
+        """Have miners find the pairs of any documents, with the model as it was before them."""
+        from phrasemill.api.ingest.input_files import has_documents, with_documents_aligned
+
+        if not has_documents(inputs):
+            return inputs
+        from phrasemill_coordinator.dispatch.optional_workers import OptionalWorkers
+        from phrasemill_coordinator.ingest.miners import Miners
+
+        with self._reporter.progress(), self._dispatching() as reducers:
+            workers = OptionalWorkers.for_command(MINER, reducers.loop, self._workers.miners)
+            miners = Miners(self.database, self._owner.new_miner, workers)
+            with miners.pinned(self._reporter, configuration) as align_groups:
+                return with_documents_aligned(inputs, align_groups, self._reporter.notify)
 
     def _store(
         self,

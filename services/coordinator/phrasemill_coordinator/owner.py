@@ -9,7 +9,7 @@ import socket
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 from phrasemill.api.reporter import Notify, Reporter
 from phrasemill.errors import StorageError
@@ -26,6 +26,9 @@ from phrasemill_coordinator.maintenance.store_move import remove_own_store, use_
 from phrasemill_coordinator.queries import Queries
 from phrasemill_coordinator.translation.translators import Translators
 
+if TYPE_CHECKING:
+    from phrasemill_coordinator.ingest.miners import NewMiner
+
 _SOCKET_NAME = "phrasemill-owner.sock"
 
 
@@ -36,6 +39,7 @@ class Place(NamedTuple):
     store: str | None  # What `--store` names, if it was given.
     load_reducer: LoadReducer
     translators: Translators
+    new_miner: "NewMiner"
     reporter: Reporter
 
 
@@ -46,7 +50,7 @@ class Owner:
         self.database, self._owner_file = database, owner_file
         self._notify: Notify = place.reporter.notify
         self.reducers = Reducers(database, place.load_reducer)  # Those that need no queue.
-        self.translators = place.translators
+        self.translators, self.new_miner = place.translators, place.new_miner
         self.is_discarded = False  # If set, the workspace is deleted as its owner ends.
         self._server: Server | None = None
 

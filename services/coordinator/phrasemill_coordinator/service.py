@@ -20,7 +20,7 @@ from phrasemill.runtime import worker_registry
 from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.message import Message
 from phrasemill.runtime.redis_requirements import server_warnings
-from phrasemill.runtime.worker_kinds import WORKER_KINDS
+from phrasemill.runtime.worker_kinds import MINER, TRANSLATOR, WORKER_KINDS
 from phrasemill.storage.database import Transaction
 from phrasemill.system.logs import log_event
 from phrasemill.table.lookup.search import LookupContext
@@ -31,8 +31,10 @@ from phrasemill_coordinator.catalog.status import status
 from phrasemill_coordinator.catalog.tokenizer_warning import tokenizer_warnings
 from phrasemill_coordinator.dispatch.dispatcher import RECONCILE_SECONDS, Dispatcher, RequestBuilder
 from phrasemill_coordinator.dispatch.loop import DispatchLoop
+from phrasemill_coordinator.dispatch.optional_workers import OptionalWorkers, Waiting
 from phrasemill_coordinator.dispatch.queued_reducers import QueuedReducers
 from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
+from phrasemill_coordinator.ingest.miners import Miners, NewMiner
 from phrasemill_coordinator.ingest.posts import Posts
 from phrasemill_coordinator.ingest.redis_list import RedisList
 from phrasemill_coordinator.ingest.uploads import Uploads
@@ -56,7 +58,9 @@ _COUNT_SECONDS = 2.0
 class Service(BaseWorkspace):
     """A workspace that takes input as it comes, while its threads keep the table current."""
 
-    def __init__(self, local: Queries, broker: Broker, workers: WorkerPool) -> None:
+    def __init__(
+        self, local: Queries, broker: Broker, workers: WorkerPool, new_miner: NewMiner
+    ) -> None:
         """Serve the workspace that `local` has open."""
         self.live = LiveWorkspace(local.database, workers.model_cap)
         self.stopping = Event()
@@ -65,13 +69,11 @@ class Service(BaseWorkspace):
         reducers = QueuedReducers(
             local.reducers, self._dispatcher, workers.reducers, wake, is_stopping
         )
-        translators = QueuedTranslators(
-            local.translators,
-            self.live,
-            self._dispatcher,
-            is_stopping,
-            is_embedded=workers.has_translators,
-        )
+        waiting = Waiting.for_threads(wake, is_stopping)
+        translating = OptionalWorkers(TRANSLATOR, self._dispatcher, workers.translators, waiting)
+        translators = QueuedTranslators(local.translators, self.live, translating)
+        mining = OptionalWorkers(MINER, self._dispatcher, workers.miners, waiting)
+        self.miners = Miners(local.database, new_miner, mining)
         super().__init__(reducers, translators, Reporter())
         self.matcher = LiveMatcher(self.reducers, self.live)
         self.posts, self.uploads = Posts(self.live), Uploads(self.live, self.reducers)

@@ -74,7 +74,7 @@ def running_service(
         broker = workers.broker()
         if not workers.is_embedded:
             _log_server_warnings(broker)
-        service = Service(local, broker, workers)
+        service = Service(local, broker, workers, place.new_miner)
         stack.callback(owner.collect_garbage)
         stack.enter_context(service.running())
         stack.callback(owner.stop_listening)

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from phrasemill.verdicts import Judgement
     from phrasemill_coordinator.dispatch.reducers import LoadReducer
     from phrasemill_coordinator.dispatch.worker_pool import WorkerPool
+    from phrasemill_coordinator.ingest.miners import NewMiner
     from phrasemill_coordinator.local_workspace import LocalWorkspace
     from phrasemill_coordinator.owner import Place
     from phrasemill_coordinator.translation.translators import LoadTranslator, Translators
@@ -155,6 +156,7 @@ class Location(WorkspaceFolder):
         path: Path,
         load_reducer: LoadReducer,
         load_translator: LoadTranslator,
+        new_miner: NewMiner,
         url: str | None = None,
         reporter: Reporter | None = None,
         store: str | None = None,
@@ -163,7 +165,7 @@ class Location(WorkspaceFolder):
         super().__init__(path)
         self.url, self.reporter = url, reporter or Reporter()
         self._load_reducer, self._store = load_reducer, store
-        self._load_translator = load_translator
+        self._load_translator, self._new_miner = load_translator, new_miner
 
     def remote(self) -> RemoteWorkspace | None:
         """Connect to the service at the URL, or to the folder's owner. Return None if neither."""
@@ -295,4 +297,6 @@ class Location(WorkspaceFolder):
         from phrasemill_coordinator.owner import Place
 
         store = None if self._store is None else parse_store_url(self._store)
-        return Place(self.path, store, self._load_reducer, self._translators, self.reporter)
+        return Place(
+            self.path, store, self._load_reducer, self._translators, self._new_miner, self.reporter
+        )

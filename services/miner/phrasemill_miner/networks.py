@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phrasemill.languages import SIDES
 from phrasemill.ml.network import Network, swapped_order
 from phrasemill.ml.prediction import Predictor
 from phrasemill.numeric.arrays import Array, Doubles, Floats
@@ -11,6 +12,12 @@ Features = dict[str, Array]
 
 def columns_of(features: Features) -> Floats:
     return np.array(list(features.values()), np.float32)
+
+
+def by_side(source: Features, target: Features) -> Features:
+    """Return each side's own features, with that side in their names."""
+    sides = zip(SIDES, (source, target), strict=True)
+    return {f"{side}_{name}": values for side, own in sides for name, values in own.items()}
 
 
 def log_odds(network: Network | str, features: Features) -> Doubles:

@@ -33,6 +33,7 @@ _COUNTED = {
 # A character's length in the letters of an alphabet, by the code point that starts each range: none
 # for spaces, and more for kana, Han and Hangul. It matters where a text mixes scripts.
 _RANGE_STARTS, _RANGE_LETTERS = [0x21, 0x3040, 0x3400, 0xD800], np.array([0, 1, 1.5, 2.5, 1])
+LENGTH_PADDING = 4.0  # Letters that are added to a length before its log is taken.
 
 
 class Punctuation(NamedTuple):
@@ -62,8 +63,15 @@ class Punctuation(NamedTuple):
             clause_ends=np.concatenate([[0], letters[found["clauses"]], letters[-1:]]),
         )
 
+    @property
+    def log_lengths(self) -> Doubles:
+        lengths: Doubles = np.log(np.diff(self.before) + LENGTH_PADDING)
+        return lengths
 
-def punctuation_features(source: Punctuation, target: Punctuation, pairs: Spans) -> dict[str, Array]:
+
+def punctuation_features(
+    source: Punctuation, target: Punctuation, pairs: Spans
+) -> dict[str, Array]:
     """Return how far the two sides of each pair agree in their first, last and other marks."""
     features = {}
     for ours, theirs, i, j in (

@@ -56,6 +56,12 @@ class SplitDocument(NamedTuple):
     def size(self) -> int:
         return len(self.sentences)
 
+    def places(self, unit: str) -> list[str]:
+        """Return where each sentence starts, in words for people."""
+        if self.times is None:
+            return [f"{unit} {line}" for line in self.lines.tolist()]
+        return [f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in map(int, self.times)]
+
 
 def split_document(document: TextDocument, language: str, *, by_cue: bool = False) -> SplitDocument:
     """Return a document's sentences. One runs on over several cues, unless `by_cue` is given."""
@@ -76,7 +82,10 @@ def split_document(document: TextDocument, language: str, *, by_cue: bool = Fals
             if part.seconds:
                 times.append(np.interp(start, starts[index : index + 2], part.seconds))
     return SplitDocument(
-        sentences, np.array(breaks, np.int64), np.array(lines, np.int64), np.array(times) if times else None
+        sentences,
+        np.array(breaks, np.int64),
+        np.array(lines, np.int64),
+        np.array(times) if times else None,
     )
 
 
@@ -105,7 +114,11 @@ def _raw_sentences(text: str, language: str) -> Iterator[str]:
     """Yield the sentences that sentencex finds, without the spaces around them."""
     for piece in _PIECE.findall(text):
         for sentence in sentencex.segment(language, piece):
-            ends = [m.end() for m in _THAI_SENTENCE.finditer(sentence)] if language in ("th", "lo") else []
+            ends = (
+                [m.end() for m in _THAI_SENTENCE.finditer(sentence)]
+                if language in ("th", "lo")
+                else []
+            )
             parts = (sentence[a:b].strip() for a, b in pairwise([0, *ends, len(sentence)]))
             yield from filter(None, parts)
 
@@ -130,7 +143,9 @@ def _lines(group: list[Paragraph]) -> list[Paragraph]:
     for paragraph in group:
         texts = paragraph.text.split("\n")
         if not paragraph.seconds:
-            lines += [paragraph._replace(text=t, line=paragraph.line + k) for k, t in enumerate(texts)]
+            lines += [
+                paragraph._replace(text=t, line=paragraph.line + k) for k, t in enumerate(texts)
+            ]
             continue
         ends = offsets(np.array(list(map(len, texts))))
         times = pairwise(np.interp(ends, [0, ends[-1]], paragraph.seconds).tolist())

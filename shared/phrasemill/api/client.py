@@ -10,6 +10,7 @@ from typing import Self
 from phrasemill.api.access import DEFAULT_HOST, DEFAULT_PORT
 from phrasemill.api.connection import RETRIES, TIMEOUT_SECONDS, Connection
 from phrasemill.api.decoder_options import DecoderOptions, TableKind, check_test_set, parse_share
+from phrasemill.api.documents.alignments import Alignments
 from phrasemill.api.export_formats import ExportFormat, parallel_format, resolve_format
 from phrasemill.api.output.export_files import save_export
 from phrasemill.api.remote_workspace import RemoteWorkspace
@@ -30,6 +31,7 @@ from phrasemill.api.translations import (
 from phrasemill.api.validation import validated
 from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import UsageError
+from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
 from phrasemill.verdicts import Judgement
 
@@ -183,6 +185,24 @@ class Client:
             for warning in reply.warnings:
                 warnings.warn(warning, RuntimeWarning, stacklevel=2)
         return translations
+
+    def align_documents(
+        self,
+        source: str | os.PathLike[str],
+        target: str | os.PathLike[str],
+        *,
+        sentences: bool = False,
+        encoding: str | None = None,
+    ) -> Alignments:
+        """Align two documents, or two zip archives of them, with the service's word model.
+
+        Nothing is stored: give the pairs that you want to `add`.
+        """
+        sides = [[StoredFile.at(Path(path))] for path in (source, target)]
+        found = self._remote.align_documents(sides, encoding, is_split=sentences)
+        for warning in filter(None, (one.warning for one in found.documents)):
+            warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        return found
 
     def train_translator(
         self, pairs: Iterable[tuple[str, str]], *, method: str = "phrases"

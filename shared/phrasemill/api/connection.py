@@ -3,7 +3,7 @@
 import os
 import ssl
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import count
 from typing import Any, TypeVar
@@ -89,6 +89,7 @@ class Connection:
         route: str,
         body: bytes | BaseModel | None = None,
         *,
+        files: Sequence[tuple[str, tuple[str, bytes]]] = (),
         key: str | None = None,
         preload: bool = False,
         untimed: bool = False,
@@ -97,7 +98,8 @@ class Connection:
     ) -> Iterator[httpx.Response]:
         """Send a request, and yield its response if that is a success.
 
-        With `preload`, the body is read at once, so that a break in it is retried too. An `untimed`
+        `files` go as a form, each with its field and name. With `preload`,
+        the body is read at once, so that a break in it is retried too. An `untimed`
         request waits for ever, for answers whose cost grows with the table. `once` stops retries.
         """
         request = self._http.build_request(
@@ -105,7 +107,8 @@ class Connection:
             route,
             content=body.model_dump_json() if isinstance(body, BaseModel) else body,
             params={name: value for name, value in query.items() if value is not None},
-            headers=_JSON_HEADERS | ({"Idempotency-Key": key} if key else {}),
+            files=files or None,
+            headers=({} if files else _JSON_HEADERS) | ({"Idempotency-Key": key} if key else {}),
             timeout=httpx.Timeout(TIMEOUT_SECONDS, read=None) if untimed else self._http.timeout,
         )
         response = self._send(request, 0 if once else self._retries, preload=preload)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from phrasemill.api.connection import Connection
+from phrasemill.api.documents.alignments import Alignments
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.ingest.input_specs import check_corpus_name
 from phrasemill.api.ingest.monolingual_parts import MonolingualPart, PartReceipt
@@ -26,12 +27,16 @@ from phrasemill.api.translations import (
     TuningReport,
 )
 from phrasemill.errors import LostUploadError
+from phrasemill.languages import SIDES
 from phrasemill.settings import FilterKind, Settings, TranslationMethod
+from phrasemill.system.threads import ordered_map
 from phrasemill.verdicts import Judged, Judgement, Judgements
 
 if TYPE_CHECKING:
     from phrasemill.api.explanation_input import ExplanationInput
     from phrasemill.api.ingest.input_files import ReadyInput
+    from phrasemill.formats.documents.collection import DocumentGroup
+    from phrasemill.formats.files.input_file import StoredFile
     from phrasemill.scoring.filter_models import FilterModel
     from phrasemill.scoring.training_report import TrainingOptions, TrainingReport
 
@@ -41,6 +46,7 @@ WAIT_SECONDS = 1.0
 _REPORTS_BEFORE_WARNING = 5
 _POST_VERDICTS = 20_000  # A post may have 32 MB.
 _MAX_UPLOAD_TRIES = 3
+_ALIGNED_AT_ONCE = 8  # Pairs of documents, which is as many as a service takes.
 
 
 class RemoteWorkspace:
@@ -144,6 +150,42 @@ class RemoteWorkspace:
 
     def reset_filter(self, kind: FilterKind | None) -> None:
         self.connection.call(type(None), "DELETE", "/internal/filter", kind=kind)
+
+    def align_documents(
+        self,
+        sides: Sequence[Sequence["StoredFile"]],
+        encoding: str | None,
+        *,
+        is_split: bool = False,
+    ) -> Alignments:
+        """Have the service align the source's and the target's files."""
+        files = [
+            (side, (file.name, file.read_all()))
+            for side, own in zip(SIDES, sides, strict=True)
+            for file in own
+        ]
+        query = {"encoding": encoding, "sentences": is_split}
+        return self.connection.call(
+            Alignments, "POST", "/v1/alignments", files=files, untimed=True, **query
+        )
+
+    def with_documents_aligned(
+        self, inputs: Sequence["ReadyInput"], encoding: str | None
+    ) -> list["ReadyInput"]:
+        """Return the inputs, with the pairs that the service finds in any documents."""
+        from phrasemill.api.documents.pairing import with_progress
+        from phrasemill.api.ingest.input_files import with_documents_aligned
+
+        def align(group: "DocumentGroup") -> Alignments:
+            return self.align_documents([[one.file for one in side] for side in group], encoding)
+
+        def align_groups(groups: Sequence["DocumentGroup"]) -> Iterator[Alignments]:
+            return with_progress(
+                ordered_map(align, groups, _ALIGNED_AT_ONCE), groups, self._reporter
+            )
+
+        with self._reporter.progress():
+            return with_documents_aligned(inputs, align_groups, self._reporter.notify)
 
     def ingest(self, inputs: Sequence["ReadyInput"], *, wait: bool) -> Uploaded:
         """Upload the inputs, from the start again if a restart of the service loses them."""

@@ -82,7 +82,8 @@ class ParallelFiles:
         return PhrasemillError(
             f"{source.name} has {source.line_count()} lines but {target.name} has "
             f"{target.line_count()}. Each line must translate the same line of the other file: "
-            "find where they drift apart."
+            "find where they drift apart. Or, to have their sentences aligned, give them to `run` "
+            "or `ingest` with --documents."
         )
 
 

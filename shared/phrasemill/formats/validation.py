@@ -93,5 +93,6 @@ def no_pairs_error(source: Input, first_reject: Reject | None) -> PhrasemillErro
     cause = f" Line {first_reject.line}: {first_reject.reason}." if first_reject else ""
     return NothingToReadError(
         f"{source.name} has no usable pair.{cause} Give a table with a column for each language, "
-        "a translation memory, or two files whose lines translate each other."
+        "a translation memory, two files whose lines translate each other, or two documents with "
+        "--documents."
     )

@@ -7,7 +7,7 @@ read it, so a new kind needs only an entry here, its messages and its handler.
 import math
 from typing import NamedTuple
 
-REDUCER, TRANSLATOR = "reducer", "translator"
+REDUCER, TRANSLATOR, MINER = "reducer", "translator", "miner"
 
 # Beyond this many aligners, the coordinator cannot keep them busy.
 _MAX_DEFAULT_CORES = 32
@@ -60,6 +60,16 @@ WORKER_KINDS = {
         "Translates",
         "Translating",
         _MAX_DEFAULT_CORES,
+        is_required=False,
+        megabytes=0,
+    ),
+    # It works before its documents' pairs reach the others, and so in the memory that they leave.
+    MINER: WorkerKind(
+        "mine",
+        "phrasemill_miner.jobs:handler",
+        "Aligns documents",
+        "Aligning documents",
+        1,
         is_required=False,
         megabytes=0,
     ),

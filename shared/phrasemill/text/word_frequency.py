@@ -25,5 +25,11 @@ def frequencies(language: str) -> dict[str, float]:
     return wordfreq.get_frequency_dict(code, "small") if is_listed else {}
 
 
+def listed_languages() -> list[str]:
+    import wordfreq
+
+    return sorted(wordfreq.available_languages("small"))
+
+
 def is_function_word(word: str, language: str) -> bool:
     return frequencies(language).get(word, 0) >= FUNCTION_WORD_SHARE

@@ -18,7 +18,8 @@ class WorkerPool(Protocol):
     has_lowered_cap: bool  # Whether that is less than was asked for, to fit the memory budget.
     capacity: int  # How many batches in flight keep every worker busy.
     reducers: int  # How many it starts once there is a job for them.
-    has_translators: bool  # Whether it starts any of those in the same way.
+    translators: int  # The same.
+    miners: int
     is_embedded: bool  # Whether the pool runs the server itself.
 
     @property

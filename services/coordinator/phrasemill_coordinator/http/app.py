@@ -47,6 +47,7 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
     """
     from phrasemill_coordinator.http import (
         browse_routes,
+        document_routes,
         health_routes,
         libretranslate_routes,
         page_routes,
@@ -59,6 +60,7 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
     app.include_router(write_routes.routes(service))
     app.include_router(write_routes.internal_routes(service))
     app.include_router(upload_routes.routes(service))
+    app.include_router(document_routes.routes(service))
     app.include_router(health_routes.routes(service))
     app.include_router(browse_routes.search_routes(service))
     app.include_router(browse_routes.overview_routes(service))

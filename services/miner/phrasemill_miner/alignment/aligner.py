@@ -44,11 +44,15 @@ def align_sentences(
 ) -> Alignment:
     """Return the alignment of two documents."""
     if not (source.size and target.size):
-        rows, columns = (np.arange(source.size + target.size + 1) * bool(d.size) for d in (source, target))
-        return Alignment(Spans(rows[:-1], rows[1:], columns[:-1], columns[1:]), np.ones(len(rows) - 1))
+        rows, columns = (
+            np.arange(source.size + target.size + 1) * bool(d.size) for d in (source, target)
+        )
+        return Alignment(
+            Spans(rows[:-1], rows[1:], columns[:-1], columns[1:]), np.ones(len(rows) - 1)
+        )
     (done,) = deque(run_passes(source, target, knowledge), maxlen=1)
     lexicon = done.lexicon
-    embeddings = encoder and Embeddings.of(lexicon, encoder, threads)
+    embeddings = Embeddings.of(lexicon, encoder, threads) if encoder else None
     features = bead_features(done.lattice.beads, lexicon, done.model, embeddings)
     alignment, evidence = best_beads(base_lattice(done), features, BEAD_NETWORK)
     return calibrated(alignment, evidence, CALIBRATION_NETWORK)

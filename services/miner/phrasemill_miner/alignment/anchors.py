@@ -7,8 +7,9 @@ import numpy as np
 from phrasemill.numeric.arrays import Ints
 from phrasemill_miner.lexicon.candidates import similar_sentences
 from phrasemill_miner.lexicon.lexicon import Lexicon
+from phrasemill_miner.lexicon.retrieval import Limits
 
-_POSTINGS = 400
+_LIMITS = Limits(documents=1, postings=400)
 # An anchor needs two others within so many sentences, and so few from its own diagonal.
 _NEAR, _DRIFT = 25, 4
 
@@ -16,8 +17,8 @@ _NEAR, _DRIFT = 25, 4
 def find_anchors(lexicon: Lexicon) -> tuple[Ints, Ints]:
     """Return the source and target sentences of the anchors, which rise on both sides."""
     source, target = lexicon.source, lexicon.target
-    forward = similar_sentences(lexicon.forward, source, target, 1, _POSTINGS)
-    backward = similar_sentences(lexicon.backward, target, source, 1, _POSTINGS)
+    forward = similar_sentences(lexicon.forward, source, target, _LIMITS)
+    backward = similar_sentences(lexicon.backward, target, source, _LIMITS)
     keys = forward.query * target.size + forward.document
     mutual = np.intersect1d(keys, backward.document * target.size + backward.query)
     rows, columns = np.divmod(mutual, max(target.size, 1))

@@ -54,7 +54,9 @@ class Band(NamedTuple):
 
     def transposed(self) -> "Band":
         columns = np.arange(self.high[-1])
-        return Band.of(self.high.searchsorted(columns, "right"), self.low.searchsorted(columns, "right"))
+        return Band.of(
+            self.high.searchsorted(columns, "right"), self.low.searchsorted(columns, "right")
+        )
 
 
 @inlined

@@ -5,10 +5,8 @@ One that is about one side has that side in its name, so that the sides can be s
 
 import numpy as np
 
-from phrasemill.languages import SIDES
 from phrasemill.numeric.arrays import Array, Doubles, Ints
 from phrasemill_miner.alignment.bead_model import (
-    LENGTH_PADDING,
     MAX_SENTENCES,
     BeadModel,
     length_score,
@@ -17,8 +15,8 @@ from phrasemill_miner.embeddings import Embeddings, cosines
 from phrasemill_miner.lexicon.lexicon import Lexicon
 from phrasemill_miner.lexicon.likelihood import Direction
 from phrasemill_miner.lexicon.span_features import word_features
-from phrasemill_miner.networks import Features
-from phrasemill_miner.punctuation import Punctuation, punctuation_features
+from phrasemill_miner.networks import Features, by_side
+from phrasemill_miner.punctuation import LENGTH_PADDING, Punctuation, punctuation_features
 from phrasemill_miner.spans import Spans
 
 
@@ -32,7 +30,9 @@ def bead_features(
         features[name] = np.zeros(len(is_paired), np.float32)
         features[name][is_paired] = values
     sides = model.source, model.target
-    sentence = np.where(beads.source_size, beads.source_start, lexicon.source.size + beads.target_start)
+    sentence = np.where(
+        beads.source_size, beads.source_start, lexicon.source.size + beads.target_start
+    )
     lengths = np.concatenate([_relative_lengths(side) for side in sides])
     unmarked = np.concatenate([side.endings["unmarked"] for side in sides])
     return features | {
@@ -70,9 +70,7 @@ def _pair_features(
         | _joint_features(model.source, model.target, pairs)
         | _encoder_features(embeddings, pairs, cosine)
     )
-    for side, own in zip(SIDES, (source, target), strict=True):
-        features |= {f"{side}_{name}": values for name, values in own.items()}
-    return features
+    return features | by_side(source, target)
 
 
 def _word_features(direction: Direction, pairs: Spans) -> Features:
@@ -135,5 +133,5 @@ def _encoder_features(embeddings: Embeddings | None, pairs: Spans, cosine: Array
 
 def _relative_lengths(text: Punctuation) -> Doubles:
     """Return the log of each sentence's length, less the text's mean."""
-    lengths: Doubles = np.log(np.diff(text.before) + LENGTH_PADDING)
-    return lengths - lengths.mean()
+    lengths: Doubles = text.log_lengths - text.log_lengths.mean()
+    return lengths

@@ -9,7 +9,7 @@ import numpy as np
 
 from phrasemill.numeric.arrays import Array, Doubles, Floats
 from phrasemill.numeric.kernels import inlined
-from phrasemill_miner.punctuation import Punctuation
+from phrasemill_miner.punctuation import LENGTH_PADDING, Punctuation
 from phrasemill_miner.spans import Spans
 
 MAX_SENTENCES = 4  # On a side of a bead.
@@ -18,13 +18,12 @@ _SHAPE_PRIORS = np.array(
     [
         [0, 0.01, 0, 0, 0],
         [0.01, 0.68, 0.1, 0.02, 0.007],
-        [0, 0.1, 0.02, 0.005, 0.001],
-        [0, 0.02, 0.005, 0.0015, 0],
-        [0, 0.007, 0.001, 0, 0],
+        [0, 0.1, 0.03, 0.007, 0.0015],
+        [0, 0.02, 0.007, 0.003, 0.0007],
+        [0, 0.007, 0.0015, 0.0007, 0],
     ]
 )
 _PRIOR_BEADS = 20.0  # The general values count as so many beads of the document.
-LENGTH_PADDING = 4.0  # Letters that are added to each side.
 # The log of the ratio of lengths has Student's t distribution. Its variance is a constant, and a
 # part that falls with the number of letters.
 _DEGREES, _VARIANCE, _VARIANCE_LETTERS = 5, 0.012, 1.6

@@ -50,7 +50,9 @@ def decode(lattice: Lattice, found: Posteriors) -> tuple[Ints, Doubles]:
     """Return the beads of the path with the greatest expected F1, and their probabilities."""
     probability = _bead_probabilities(lattice, found)
     # A sentence with no partner counts towards precision, and not towards recall.
-    gains = np.where(lattice.beads.is_paired, probability - _USUAL_F1 / 2, (probability - _USUAL_F1) / 2)
+    gains = np.where(
+        lattice.beads.is_paired, probability - _USUAL_F1 / 2, (probability - _USUAL_F1) / 2
+    )
     path = _best_path(lattice, gains)
     return path, probability[path]
 
@@ -58,7 +60,10 @@ def decode(lattice: Lattice, found: Posteriors) -> tuple[Ints, Doubles]:
 def _bead_probabilities(lattice: Lattice, found: Posteriors) -> Doubles:
     """Return each bead's probability. That of a sentence with no partner is over all its places."""
     probability = found.alone + found.in_gap
-    for gap, sentence in ((_SOURCE_GAP, lattice.beads.source_start), (_TARGET_GAP, lattice.beads.target_start)):
+    for gap, sentence in (
+        (_SOURCE_GAP, lattice.beads.source_start),
+        (_TARGET_GAP, lattice.beads.target_start),
+    ):
         chosen = lattice.gap == gap
         probability[chosen] = np.bincount(sentence[chosen], probability[chosen])[sentence[chosen]]
     return probability.clip(0, 1)

@@ -31,9 +31,10 @@ _WIDE_NODES, _NODES_PER_SENTENCE = 1_000_000, 50
 _WIDTHS = (2048, 1024, 512, 256, 128, 64, 32, 16)
 _ANCHOR_MARGIN, _PATH_MARGIN = 5, 4
 _MIN_ANCHORS = 10
+_TRANSLATED = 0.62  # See `Direction.of`. More would cut up the beads of a free translation.
 _SAME_LOG_RATIO = 0.15  # Guesses of the ratio of lengths that are nearer than this are one.
 # Each fold has runs of so many source sentences. A bead that touches one is left out of its table.
-_FOLD_SENTENCES = 12
+_FOLD_SENTENCES = 6
 _MIN_PROBABILITY = 0.1  # Of a bead that is learnt from.
 
 
@@ -50,7 +51,7 @@ def run_passes(
     source: SplitDocument, target: SplitDocument, knowledge: PriorKnowledge
 ) -> Iterator[Pass]:
     """Yield each pass over two documents, neither of which is empty."""
-    lexicon = Lexicon.of(source.sentences, target.sentences, knowledge)
+    lexicon = Lexicon.of(source.sentences, target.sentences, knowledge, _TRANSLATED)
     done = _first_pass(lexicon, LayoutModel.of(source, target))
     yield done
     for number in range(1, _WIDE_PASSES + 1):
@@ -63,7 +64,12 @@ def run_passes(
         if number < _WIDE_PASSES:
             band = _wide_band(lexicon, *find_anchors(lexicon))
         else:
-            band = Band.through(np.append(0, path.source_end), np.append(0, path.target_end), _PATH_MARGIN, _WIDTHS[-1])
+            band = Band.through(
+                np.append(0, path.source_end),
+                np.append(0, path.target_end),
+                _PATH_MARGIN,
+                _WIDTHS[-1],
+            )
         done = Pass(lexicon, model, layout, search(band, word_scores(lexicon, band), model, layout))
         yield done
 
@@ -106,7 +112,8 @@ def _learn(lexicon: Lexicon, lattice: Lattice, probability: Doubles, path: Spans
     """Return the lexicon that has learnt from a pass's likely beads."""
 
     def fold_of(sentences: Ints) -> Ints:
-        return sentences.clip(min=0) // _FOLD_SENTENCES % FOLDS
+        folds: Ints = sentences.clip(min=0) // _FOLD_SENTENCES % FOLDS
+        return folds
 
     chosen = lattice.beads.is_paired & (probability > _MIN_PROBABILITY)
     pairs, weights = lattice.beads.take(chosen), probability[chosen, None].repeat(FOLDS, axis=1)

@@ -108,13 +108,17 @@ def _sentence_scores(direction: Direction, band: Band) -> Floats:
                 sums[item] += added[item]
             tokens, fold = token_count(direction.given, row - size, row), direction.fold[row - size]
             for column in range(low, band.high[row]):
-                score = log_ratio(direction, fold, column - 1, sums[text.first[column - 1] :], tokens)
+                score = log_ratio(
+                    direction, fold, column - 1, sums[text.first[column - 1] :], tokens
+                )
                 out[band.first[row] + column - band.low[row], size] = _WORDS_WEIGHT * score
     return out
 
 
 @vector_kernel
-def _scores_into(band: Band, model: SimpleModel, row: int, column: int, starts: Ints, scores: Doubles) -> None:
+def _scores_into(
+    band: Band, model: SimpleModel, row: int, column: int, starts: Ints, scores: Doubles
+) -> None:
     """Write the first node and the score of each shape of bead that ends at a node, or else -1."""
     end = node_at(band, row, column)
     for shape in range(len(starts)):
@@ -178,12 +182,18 @@ def _best_after(band: Band, model: SimpleModel) -> Doubles:
 
 
 @kernel
-def _kept_beads(band: Band, model: SimpleModel, before: Doubles, after: Doubles, least: float) -> tuple[Ints, Ints, Doubles]:
+def _kept_beads(
+    band: Band, model: SimpleModel, before: Doubles, after: Doubles, least: float
+) -> tuple[Ints, Ints, Doubles]:
     """Return the first node, last node and score of each bead on a path that scores `least`."""
     starts, scores = np.empty(len(model.shapes), np.int64), np.empty(len(model.shapes))
     is_near = np.maximum(before[:, 0] + after[:, 0], before[:, 1] + after[:, 1]) >= least
     most, size = is_near.sum() * len(starts), 0
-    kept_starts, kept_ends, kept_scores = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    kept_starts, kept_ends, kept_scores = (
+        np.empty(most, np.int64),
+        np.empty(most, np.int64),
+        np.empty(most),
+    )
     for row in range(len(band.low)):
         for column in range(band.low[row], band.high[row]):
             end = node_at(band, row, column)
@@ -198,6 +208,10 @@ def _kept_beads(band: Band, model: SimpleModel, before: Doubles, after: Doubles,
                 if model.shapes[shape, 0] * model.shapes[shape, 1] == 0:
                     through = max(through, before[start, 1] + GAP_EXTEND + after[end, 1])
                 if through >= least:
-                    kept_starts[size], kept_ends[size], kept_scores[size] = start, end, scores[shape]
+                    kept_starts[size], kept_ends[size], kept_scores[size] = (
+                        start,
+                        end,
+                        scores[shape],
+                    )
                     size += 1
     return kept_starts[:size], kept_ends[:size], kept_scores[:size]

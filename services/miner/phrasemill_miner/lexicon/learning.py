@@ -26,9 +26,8 @@ MAX_ITEM_PAIRS = 4_000_000
 ITERATIONS = 4
 TENSION = 3.0  # The pull towards the diagonal.
 NULL = 0.3  # The weight of having no translation.
-SMOOTHING, FINAL_SMOOTHING = 0.7, 2.5  # Added to a term's count, in training and after it.
-WEIGHT = 0.8  # Of the result, beside the prior tables.
-MIN_COUNT, MIN_PROBABILITY = 0.05, 0.008
+SMOOTHING, FINAL_SMOOTHING = 0.7, 2.0  # Added to a term's count, in training and after it.
+MIN_COUNT, MIN_PROBABILITY = 0.05, 0.01
 
 _SPREAD = 0x2545F4914F6CDD1D  # An odd number whose product with a key has well-mixed high bits.
 
@@ -94,7 +93,7 @@ def _table(
     counts: Floats, totals: Floats, rows: Ints, columns: Ints, width: int
 ) -> sparse.csr_array:
     """Return one fold's probabilities in one direction, without the small ones."""
-    probability = WEIGHT * counts / (totals[rows] + FINAL_SMOOTHING)
+    probability = counts / (totals[rows] + FINAL_SMOOTHING)
     kept = (counts >= MIN_COUNT) & (probability >= MIN_PROBABILITY)
     return sparse.csr_array((probability[kept], (rows[kept], columns[kept])), (len(totals), width))
 
@@ -162,8 +161,12 @@ def _link_weights(
             nearness = np.float32((1 + TENSION) / (1 + TENSION * abs(x[i] - y[j])) ** 2)
             for k in range(FOLDS):
                 count = counts.cells[cell, k]
-                forward = (count + priors.target_shares[t[j]]) / (counts.source[s[i], k] + smoothing)
-                backward = (count + priors.source_shares[s[i]]) / (counts.target[t[j], k] + smoothing)
+                forward = (count + priors.target_shares[t[j]]) / (
+                    counts.source[s[i], k] + smoothing
+                )
+                backward = (count + priors.source_shares[s[i]]) / (
+                    counts.target[t[j], k] + smoothing
+                )
                 forward = (forward + priors.forward[cell]) * nearness * a[i]
                 backward = (backward + priors.backward[cell]) * nearness * b[j]
                 column_sums[j, k] += forward

@@ -6,7 +6,7 @@ one over unrelated sentences. So a term that nothing is known of counts neither 
 pair, and a well-known term that has no translation counts against it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,8 +16,6 @@ from phrasemill.numeric.kernels import kernel
 from phrasemill_miner.lexicon.matrices import SparseRows
 from phrasemill_miner.lexicon.terms import IndexedText, Terms
 
-# The values were chosen on all the gold documents together; none is a sharp optimum.
-TRANSLATED = 0.62  # The share of a well-known term's occurrences that the tables account for.
 PADDING = 2.0  # Tokens added to the given sentences, so that a very short one proves less.
 
 
@@ -40,12 +38,16 @@ class Direction(NamedTuple):
         known: sparse.csr_array,
         learnt: list[sparse.csr_array],
         fold: Ints,
+        translated: float,
     ) -> "Direction":
-        """Combine the prior table with that which each fold has learnt."""
+        """Combine the prior table with that which each fold has learnt.
+
+        `translated` is the share of a well-known term's occurrences that the tables account for.
+        """
         chance = np.array([given.shares @ table for table in learnt]) + given.shares @ known
         chance /= explained.shares  # The mean ratio that the tables give unrelated sentences.
-        floor = 1 - TRANSLATED * np.minimum(chance, 1)
-        scale = TRANSLATED / (np.maximum(chance, 1) * explained.shares)
+        floor = 1 - translated * np.minimum(chance, 1)
+        scale = translated / (np.maximum(chance, 1) * explained.shares)
         table = SparseRows.of(sparse.vstack([known, *learnt], format="csr"))
         return cls(
             given=given.terms,
@@ -81,14 +83,14 @@ def clear_translations(direction: Direction, sentence: int, sums: Floats) -> Non
 @kernel
 def table_rows(direction: Direction, sentence: int, item: int) -> tuple[int, int]:
     """Return the rows of a given item in the prior table, and in its fold's."""
-    term = np.int64(direction.given.term[item])
+    term: Any = np.int64(direction.given.term[item])
     return term, term + (direction.fold[sentence] + 1) * direction.given_terms
 
 
 @kernel
 def token_count(terms: Terms, start: int, end: int) -> float:
     """Return the number of tokens in the sentences from `start` up to `end`."""
-    return terms.offset[terms.first[end]] - terms.offset[terms.first[start]]
+    return float(terms.offset[terms.first[end]] - terms.offset[terms.first[start]])
 
 
 @kernel
@@ -98,8 +100,32 @@ def log_ratio(direction: Direction, fold: int, sentence: int, sums: Floats, toke
     `sums` has a probability for each of its items, summed over so many given `tokens`.
     """
     explained, floor, scale = direction.explained, direction.floor[fold], direction.scale[fold]
-    first, total, share = explained.first[sentence], np.float32(0), np.float32(1 / (tokens + PADDING))
+    first, total, share = (
+        explained.first[sentence],
+        np.float32(0),
+        np.float32(1 / (tokens + PADDING)),
+    )
     for item in range(first, explained.first[sentence + 1]):
         term = explained.term[item]
-        total += explained.weight[item] * np.log(floor[term] + scale[term] * share * sums[item - first])
-    return total
+        total += explained.weight[item] * np.log(
+            floor[term] + scale[term] * share * sums[item - first]
+        )
+    return float(total)
+
+
+@kernel
+def pair_log_ratios(direction: Direction, given: Ints, explained: Ints) -> Floats:
+    """Return `log_ratio` for pairs of sentences, of which those with one given one are together."""
+    text, out = direction.explained, np.empty(len(given), np.float32)
+    by_term = np.zeros(direction.floor.shape[1], np.float32)
+    sums = np.empty(len(text.term), np.float32)
+    for k in range(len(given)):
+        if k == 0 or given[k] != given[k - 1]:
+            clear_translations(direction, given[max(k - 1, 0)], by_term)
+            add_translations(direction, given[k], by_term)
+        first = text.first[explained[k]]
+        for item in range(first, text.first[explained[k] + 1]):
+            sums[item - first] = by_term[text.term[item]]
+        tokens = token_count(direction.given, given[k], given[k] + 1)
+        out[k] = log_ratio(direction, direction.fold[given[k]], explained[k], sums, tokens)
+    return out

@@ -21,8 +21,8 @@ from phrasemill_miner.lexicon.matrices import row_shares, same_names, scale_rows
 from phrasemill_miner.lexicon.probabilities import Probabilities
 from phrasemill_miner.lexicon.terms import IndexedText, index_tokens, term_matrix
 
-# The values were chosen on all the gold documents together; none is a sharp optimum.
-SAME_TERM, COGNATE, PINYIN, MODEL, DICTIONARY = 0.6, 0.5, 0.5, 0.7, 0.7  # Each table's weight.
+# The values were chosen on all the gold sets together; none is a sharp optimum.
+SAME_TERM, COGNATE, PINYIN, MODEL, DICTIONARY = 0.6, 0.5, 0.5, 1.0, 0.7  # Each table's weight.
 MODEL_SMOOTHING, DICTIONARY_SMOOTHING = 2.0, 0.5  # Added to a word's count of links, or entries.
 MIN_PROBABILITY = 0.002
 
@@ -45,14 +45,19 @@ class PriorKnowledge:
 
     def probabilities(self, source: IndexedText, target: IndexedText) -> Probabilities:
         """Return the sum of all the tables."""
-        result = from_spelling(source, target)
-        if self.model:
-            result = result.plus(self.from_model(self.model, source, target), MODEL)
-        if self.dictionary.terms:
-            result = result.plus(self.from_dictionary(source, target), DICTIONARY)
-        return result.pruned(MIN_PROBABILITY)
+        known = self.without_spelling(source, target)
+        return known.plus(_from_spelling(source, target), 1).pruned(MIN_PROBABILITY)
 
-    def from_model(
+    def without_spelling(self, source: IndexedText, target: IndexedText) -> Probabilities:
+        """Return the sum of the model's and the dictionary's tables."""
+        result = Probabilities.empty(source, target)
+        if self.model:
+            result = result.plus(self._from_model(self.model, source, target), MODEL)
+        if self.dictionary.terms:
+            result = result.plus(self._from_dictionary(source, target), DICTIONARY)
+        return result
+
+    def _from_model(
         self, model: SavedModel, source: IndexedText, target: IndexedText
     ) -> Probabilities:
         """Return the probabilities that a word model gives, in whichever order it has the pair."""
@@ -61,7 +66,7 @@ class PriorKnowledge:
             return _from_counts(model, target, source).swapped()
         return _from_counts(model, source, target)
 
-    def from_dictionary(self, source: IndexedText, target: IndexedText) -> Probabilities:
+    def _from_dictionary(self, source: IndexedText, target: IndexedText) -> Probabilities:
         """Return the dictionary's probabilities, whichever language its entries begin with."""
         result = Probabilities.empty(source, target)
         for (first_names, first), (second_names, second) in (self._entries, self._entries[::-1]):
@@ -89,7 +94,7 @@ class PriorKnowledge:
         return sides
 
 
-def from_spelling(source: IndexedText, target: IndexedText) -> Probabilities:
+def _from_spelling(source: IndexedText, target: IndexedText) -> Probabilities:
     """Return the probabilities that equal terms, cognates and names in pinyin give."""
     same = SAME_TERM * same_names(source.names, target.names)
     similar = similar_words(source, target)
@@ -123,7 +128,9 @@ def _from_counts(model: SavedModel, source: IndexedText, target: IndexedText) ->
             to_terms.append(row_shares(tokens @ text.word_terms))
             from_terms.append(row_shares((tokens @ text.word_terms).T))
             links.append(read_row(model.counts, Row.LINKED + side, view.words) + MODEL_SMOOTHING)
-        by_view = Probabilities(scale_rows(counts, 1 / links[0]), scale_rows(counts.T, 1 / links[1]))
+        by_view = Probabilities(
+            scale_rows(counts, 1 / links[0]), scale_rows(counts.T, 1 / links[1])
+        )
         forward, backward = by_view.pruned(MIN_PROBABILITY)
         by_term = from_terms[0] @ forward @ to_terms[1], from_terms[1] @ backward @ to_terms[0]
         result = result.plus(Probabilities(*by_term), 1 / len(views[0]))

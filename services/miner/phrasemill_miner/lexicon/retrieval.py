@@ -5,12 +5,13 @@ it has read so many postings. So the time follows the number of queries, and not
 the number of documents.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from phrasemill.numeric.arrays import Floats, Ints
+from phrasemill.numeric.arrays import Doubles, Floats, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill_miner.lexicon.matrices import SparseRows
 
@@ -19,29 +20,42 @@ from phrasemill_miner.lexicon.matrices import SparseRows
 _TIE_BREAK = 1e-3
 
 
+class Limits(NamedTuple):
+    """The most that a query returns, and reads."""
+
+    documents: int
+    postings: int
+
+
 class Hits(NamedTuple):
     """What was found, query by query and the best first."""
 
     query: Ints
     document: Ints
     rank: Ints
-    score: Floats
 
 
-def retrieve(queries: sparse.sparray, documents: sparse.sparray, count: int, postings: int) -> Hits:
-    """Return up to `count` documents for each query, reading so many `postings` for each."""
-    index = SparseRows.of(documents.T)
-    found, scores = _search(SparseRows.of(queries), index, documents.shape[0], count, postings)
-    query, rank = np.nonzero(scores > 0)
-    return Hits(query, found[query, rank], rank, scores[query, rank])
+def retrieve(
+    queries: Iterable[sparse.sparray], size: int, documents: sparse.sparray, limits: Limits
+) -> Hits:
+    """Return the best documents for `size` queries, which come in blocks of rows."""
+    index, done = SparseRows.of(documents.T), 0
+    parts = [Hits(*np.zeros((3, 0), np.int64))]
+    for block in queries:
+        places = np.arange(done, done + block.shape[0]) / size
+        found, scores = _search(SparseRows.of(block), places, index, documents.shape[0], limits)
+        query, rank = np.nonzero(scores > 0)
+        parts.append(Hits(done + query, found[query, rank], rank))
+        done += block.shape[0]
+    return Hits(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @kernel
 def _search(
-    queries: SparseRows, index: SparseRows, documents: int, count: int, postings: int
+    queries: SparseRows, places: Doubles, index: SparseRows, documents: int, limits: Limits
 ) -> tuple[Ints, Floats]:
     """Return the best documents and their scores, each with shape (queries, count)."""
-    size = len(queries.first) - 1
+    size, (count, postings) = len(places), limits
     found, best = np.zeros((size, count), np.int64), np.zeros((size, count), np.float32)
     scores, touched = np.zeros(documents, np.float32), np.empty(documents + 1, np.int32)
     lengths = index.first[1:] - index.first[:-1]
@@ -62,7 +76,7 @@ def _search(
         for document in touched[:seen]:
             score, scores[document] = scores[document], 0
             if score > top_scores[-1]:
-                score *= 1 - _TIE_BREAK * abs(query / size - document / documents)
+                score *= 1 - _TIE_BREAK * abs(places[query] - document / documents)
                 _insert(top, top_scores, document, score)
     return found, best
 

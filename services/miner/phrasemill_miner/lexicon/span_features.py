@@ -132,10 +132,14 @@ def _explain(
             ratio = np.log(floor + sums.diagonal)
             row[_Feature.UNORDERED] += weight * np.log(floor + sums.unordered)
             row[_Feature.DIAGONAL] += weight * ratio
-            row[_Feature.SEQUENTIAL] += weight * np.log(floor + (sums.sequential + sums.diagonal) / 2)
+            row[_Feature.SEQUENTIAL] += weight * np.log(
+                floor + (sums.sequential + sums.diagonal) / 2
+            )
             row[_Feature.AGAINST] += weight * min(ratio, 0)
             row[_Feature.WORST] += weight * np.log(floor)
-            row[_Feature.TRANSLATED] += weight * max(sums.diagonal - floor, 0) / (sums.diagonal + floor)
+            row[_Feature.TRANSLATED] += (
+                weight * max(sums.diagonal - floor, 0) / (sums.diagonal + floor)
+            )
             row[_Feature.FIRST_HALF] += weight * ratio * (2 * offset < length)
             if offset < _EDGE_WIDTH:
                 row[_Feature.HEAD] += weight * np.log(floor + sums.head)

@@ -25,6 +25,7 @@ from phrasemill.text.sentences import tokens_of
 from phrasemill.text.tokenizer import tokenizer
 
 STEM_LETTERS = 5
+_MAX_LETTERS = 40  # Of a token. Later ones are not read.
 # A term's share of a text is taken as if the text had this many more tokens, and the term this many
 # more occurrences. Otherwise no word of a very short document would be rare enough to tell much.
 _PRIOR_TOKENS, _PRIOR_OCCURRENCES = 200.0, 0.1
@@ -32,6 +33,7 @@ _PRIOR_TOKENS, _PRIOR_OCCURRENCES = 200.0, 0.1
 _HAN = regex.compile(r"\p{Han}")
 _NUMBER = regex.compile(r"\d[\d.,:]*")
 _WORD = regex.compile(r"[\p{L}\p{N}]")
+_WORD_JOINT = regex.compile("[-‐']")
 _QUOTE = regex.compile(r"\p{Quotation_Mark}|[《》〈〉]")
 _SAME_MARKS = {"、": ",", "・": "·", "؟": "?", "।": ".", "…": "...", "—": "-", "–": "-"}
 
@@ -80,7 +82,7 @@ def index_tokens(
     """Index the terms of sentences whose tokens are normalized already."""
     words, word = _numbered(list(chain.from_iterable(sentences)))
     terms_of = terms_of or (_japanese_terms if base_language(language) == "ja" else _terms)
-    by_word = list(map(terms_of, words))
+    by_word = [terms_of(word[:_MAX_LETTERS]) for word in words]
     names, term = _numbered(list(chain.from_iterable(by_word)))
     sizes = np.fromiter(map(len, by_word), np.int64)
     first, weight = offsets(sizes), (1 / sizes).repeat(sizes).astype(np.float32)
@@ -108,6 +110,11 @@ def term_matrix(text: IndexedText) -> sparse.csr_array:
     return matrix
 
 
+def in_chinese_forms(text: str) -> str:
+    """Return text with each kanji as the simplified Chinese character that it is a form of."""
+    return _HAN.sub(lambda kanji: _chinese_form(kanji[0]), text)
+
+
 def _numbered(items: list[str]) -> tuple[list[str], Ints]:
     """Return the distinct items in order of appearance, and each item's index among them."""
     number = {item: k for k, item in enumerate(dict.fromkeys(items))}
@@ -132,13 +139,14 @@ def _terms(word: str) -> list[str]:
     if _NUMBER.fullmatch(word):
         return ["".join(filter(str.isdigit, anyascii(word))) or word]
     if _WORD.search(word):
-        return [word[:STEM_LETTERS]]
+        parts = list(filter(None, _WORD_JOINT.split(word)))
+        return [word[:STEM_LETTERS]] if parts == [word] else [t for p in parts for t in _terms(p)]
     return ['"' if _QUOTE.match(word) else _SAME_MARKS.get(word[:1]) or anyascii(word) or word]
 
 
 def _japanese_terms(word: str) -> list[str]:
     """Return the terms of a Japanese word, with its kanji in their simplified Chinese forms."""
-    return _terms(_HAN.sub(lambda kanji: _chinese_form(kanji[0]), word))
+    return _terms(in_chinese_forms(word))
 
 
 @cache

@@ -7,11 +7,8 @@ from pkgutil import resolve_name
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
-from phrasemill.formats.file_types import FileType
-from phrasemill.formats.writers.delimited import csv_chunks, tsv_chunks
-from phrasemill.formats.writers.json_lines import json_chunks
 from phrasemill.formats.writers.rows import Rows
-from phrasemill.formats.writers.tmx import tmx_chunks
+from phrasemill.formats.writers.saving import row_chunks
 from phrasemill.storage.snapshot import Snapshot
 from phrasemill.table.annotated_entries import annotated_entries
 from phrasemill.table.entries import Entries
@@ -50,16 +47,4 @@ class Export:
 
     def _save(self, rows: Rows) -> Iterator[bytes]:
         """Return the bytes of the rows, in the selection's type of file or else tab-separated."""
-        match self.format.file_type(self.selection):
-            case None:
-                return tsv_chunks(rows)
-            case FileType.CSV:
-                return csv_chunks(rows)
-            case FileType.JSONL:
-                return json_chunks(rows)
-            case FileType.TMX:
-                return tmx_chunks(rows, self.snapshot.settings.pair)
-            case file_type:  # Their libraries are slow to import.
-                from phrasemill.formats.writers.xlsx_and_parquet import parquet_chunks, xlsx_chunks
-
-                return xlsx_chunks(rows) if file_type is FileType.XLSX else parquet_chunks(rows)
+        return row_chunks(rows, self.format.file_type(self.selection), self.snapshot.settings.pair)

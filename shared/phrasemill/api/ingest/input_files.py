@@ -1,15 +1,19 @@
 """The files of pairs that a command or a request names, and how they are to be read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from phrasemill.api.documents.document_input import DocumentsInput
+from phrasemill.api.documents.pairing import AlignGroups
 from phrasemill.api.ingest.input_specs import InputSpec, Mode, check_corpus_name
 from phrasemill.api.replies import Sides, Unusable, Uploaded
 from phrasemill.api.reporter import Notify
+from phrasemill.errors import UsageError
 from phrasemill.formats.detection.declared_languages import declared_pair
 from phrasemill.formats.detection.file_discovery import buffer_if_stream, discover_files
+from phrasemill.formats.documents.collection import DocumentReader, given_name, is_marked_up
 from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.inputs import OpenedInput, corpus_name, open_discovered
@@ -34,6 +38,7 @@ class InputFiles:
     columns: Columns | None = None
     format: InputFormat | None = None
     unconfirmed: bool = False
+    documents: bool = False  # Even plain text is a document, whose sentences are to be aligned.
     corpus: str | None = None
     mode: Mode = Mode.NEW
 
@@ -57,6 +62,8 @@ class InputFiles:
         if not stored and not self.names:
             given = {"tokenized": True} | given
         if not stored and self.names and "pair" not in given:
+            if not self._files:
+                raise UsageError("Name the documents' languages, as in --pair zh-en.")
             options = self.options(Settings(UNKNOWN_PAIR, given.get("tokenized", False)))
             given = given | {"pair": declared_pair(discover_files(self._files, options), options)}
             notify(f"The languages are taken from the input: --pair {given['pair']}.")
@@ -82,6 +89,7 @@ class InputFiles:
         """Read every file to its end, so that whatever is wrong shows before anything is stored.
 
         With `defers`, large files that reducers can read are left unread, and have no digest yet.
+        Documents have no pairs until `with_documents_aligned`.
         """
         inputs = []
         validator = Validator(defers=defers)
@@ -91,7 +99,32 @@ class InputFiles:
             content = validator.validate(source)
             spec = InputSpec(self.corpus_of(origin), source.name, content.digest, mode)
             inputs.append((spec, content))
+        if documents := self.open_documents(settings, notify):
+            content = ValidatedInput(documents, documents.digest)
+            spec = InputSpec(
+                self.corpus_of(documents.name), documents.name, content.digest, self.mode
+            )
+            inputs.append((spec, content))
         return inputs
+
+    def open_documents(self, settings: Settings, notify: Notify) -> DocumentsInput | None:
+        """Read any files that are documents in one language, as one input."""
+        if not (given := self._documents):
+            return None
+        if self.aligned or self.columns or any(self.trees):
+            raise UsageError(
+                "Documents have no links, columns or trees. Leave out the flag for those."
+            )
+        if settings.tokenized:
+            raise UsageError(
+                "Documents are raw text, and --tokenized is for text with spaces between all its "
+                "tokens. Make pairs with `phrasemill align-documents`, and tokenize those."
+            )
+        reader = DocumentReader(settings.pair, self.encoding)
+        group = reader.read_mixed(given)
+        for note in reader.notes:
+            notify(note)
+        return DocumentsInput(given_name(given[0]), group, self.options(settings))
 
     def open(self, settings: Settings, notify: Notify) -> list[OpenedInput]:
         """Detect each file's format and open it, with a note of what was decided."""
@@ -103,9 +136,42 @@ class InputFiles:
         return opened
 
     @cached_property
-    def _files(self) -> list[str | StoredFile]:
+    def _given(self) -> list[str | StoredFile]:
         """Return the files with any pipes buffered, since finding the languages reads them too."""
         return [*map(buffer_if_stream, self.names), *self.uploaded]
+
+    @cached_property
+    def _documents(self) -> list[str | StoredFile]:
+        """Return the documents. One file alone is none, since it may be pairs under such a name."""
+        if self.documents:
+            return self._given
+        found = [] if self.format else [given for given in self._given if is_marked_up(given)]
+        return found if len(found) > 1 or (found and isinstance(found[0], str)) else []
+
+    @property
+    def _files(self) -> list[str | StoredFile]:
+        """Return the files of pairs."""
+        return [given for given in self._given if given not in self._documents]
+
+
+def has_documents(inputs: Sequence[ReadyInput]) -> bool:
+    return any(isinstance(content.source, DocumentsInput) for _, content in inputs)
+
+
+def with_documents_aligned(
+    inputs: Sequence[ReadyInput], align_groups: AlignGroups, notify: Notify
+) -> list[ReadyInput]:
+    """Return the inputs, with the pairs of any documents found and validated."""
+    ready = []
+    for spec, content in inputs:
+        if isinstance(content.source, DocumentsInput):
+            content.source.align(align_groups, notify)
+            ready.append(
+                (spec, replace(Validator().validate(content.source), digest=content.digest))
+            )
+        else:
+            ready.append((spec, content))
+    return ready
 
 
 def preview(inputs: Sequence[ReadyInput]) -> Uploaded:

@@ -8,7 +8,7 @@ from functools import partial
 from phrasemill.errors import NothingToReadError, PhrasemillError
 from phrasemill.formats.detection.keyed_format import keyed_format
 from phrasemill.formats.file_types import InputFormat
-from phrasemill.formats.files.archives import is_zip
+from phrasemill.formats.files.archives import DOCUMENT_REMEDY, is_zip
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.files.text_file import Line, TextFile
 from phrasemill.formats.gettext import mo, po
@@ -130,7 +130,7 @@ def document_format(file: TextFile) -> InputFormat | None:
     if re.match(r"[^\r\n\t]*\t[^<\s]", file.start.lstrip()):  # A pair that starts with markup.
         return None
     if re.match(r"(?i)\s*<!DOCTYPE\s+html", file.start):  # It need not be well-formed.
-        raise NothingToReadError(f"{file.name} is a web page. Give pairs, as in a TMX file.")
+        raise NothingToReadError(f"{file.name} is a web page. {DOCUMENT_REMEDY}")
     with closing(iter_elements(file, ())) as stream:
         root = next(stream).element.tag
     if root == "root" and (file.stored.extension in ("resx", "resw") or "<resheader" in file.start):

@@ -7,7 +7,9 @@ from phrasemill.formats.files.archives import is_zip, open_zip
 from phrasemill.formats.files.input_file import StoredFile
 
 DOCX_PART = re.compile(r"word/document\d?\.xml")
-_HTML = re.compile(r"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.{0,2000}?-->\s*)?<(?:!DOCTYPE\s+html|html\b)")
+_HTML = re.compile(
+    r"(?is)\s*(?:<\?xml[^>]*>\s*)?(?:<!--.{0,2000}?-->\s*)?<(?:!DOCTYPE\s+html|html\b)"
+)
 _TIME = r"\d{1,2}:\d\d:\d\d[.,]\d{1,3}"
 _SUBTITLES = re.compile(rf"\s*(?:WEBVTT\b|(?:\d+\s*\n)?{_TIME}(?: *--> *|,){_TIME}[^\t\n]*\n)")
 _SNIFFED_BYTES = 4096

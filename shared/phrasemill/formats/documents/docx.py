@@ -30,7 +30,9 @@ _CHARACTERS = {"tab": " ", "noBreakHyphen": "-", "br": _BREAK, "cr": _BREAK, "p"
 def read_paragraphs(file: StoredFile) -> Iterator[Paragraph]:
     """Yield the paragraphs, with those of tables and text boxes. A line break ends one too."""
     if not is_zip(file):
-        raise PhrasemillError(f"{file.name} is not a DOCX file inside. Open it, and save it as one.")
+        raise PhrasemillError(
+            f"{file.name} is not a DOCX file inside. Open it, and save it as one."
+        )
     archive = open_zip(file)
 
     def elements(part: str, tag: str) -> Iterator[Element]:

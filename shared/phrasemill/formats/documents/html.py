@@ -14,7 +14,18 @@ _BLOCKS |= {"footer", "nav", "figure", "caption", "address", "summary", "details
 _BLOCKS |= {"legend", "label", "option", "button", "center"}
 _HEADINGS = frozenset({"title", "h1", "h2", "h3", "h4", "h5", "h6"})
 # These hold code, drawings or a phonetic guide.
-_WITHOUT_PROSE = {"script", "style", "template", "pre", "textarea", "svg", "math", "iframe", "rt", "rp"}
+_WITHOUT_PROSE = {
+    "script",
+    "style",
+    "template",
+    "pre",
+    "textarea",
+    "svg",
+    "math",
+    "iframe",
+    "rt",
+    "rp",
+}
 _ENDED_BY = {"rt": "ruby", "rp": "ruby"}  # They may have no end tag of their own.
 
 

@@ -22,7 +22,9 @@ def read_paragraphs(name: str, text: str) -> Iterator[Paragraph]:
         line = token.map[0] + 1 if token.map else line
         if token.type == "inline":
             plain = "".join(map(_plain_text, token.children or ()))
-            yield Paragraph(_HEADING_ANCHOR.sub("", plain) if is_heading else plain, line, is_heading)
+            yield Paragraph(
+                _HEADING_ANCHOR.sub("", plain) if is_heading else plain, line, is_heading
+            )
         elif token.type == "html_block":
             yield from html.read_paragraphs(name, [token.content], line)
         is_heading = token.type == "heading_open"

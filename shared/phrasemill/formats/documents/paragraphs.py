@@ -6,6 +6,7 @@ import regex
 
 # Of one document. A long novel has a tenth of it.
 MAX_CHARACTERS = 16_000_000
+_SAMPLE_PARAGRAPHS, _SAMPLE_CHARACTERS = 100, 40_000
 
 # Lines are joined with no space where both ends are in a script that has none.
 _UNSPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\u3000-\u303f\uff00-\uff65ー]")
@@ -31,6 +32,13 @@ class TextDocument(NamedTuple):
     @property
     def character_count(self) -> int:
         return sum(len(paragraph.text) for paragraph in self.paragraphs)
+
+    def sample(self) -> str:
+        """Return some text from all over the document, which is enough to tell its language."""
+        chosen = self.paragraphs[:: max(len(self.paragraphs) // _SAMPLE_PARAGRAPHS, 1)]
+        return "\n".join(
+            paragraph.text[: _SAMPLE_CHARACTERS // len(chosen)] for paragraph in chosen
+        )
 
 
 def line_joint(before: str, after: str) -> str:

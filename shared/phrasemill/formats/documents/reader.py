@@ -14,7 +14,9 @@ from phrasemill.text.tokenizer import tidy
 MAX_PARAGRAPHS = 1_000_000
 
 _SAVE_AS = "Save it as DOCX, HTML or plain text"
-_PDF = "is a PDF. Take out its text first, as with `pdftotext`, or open it in Word and save it as DOCX"
+_PDF = (
+    "is a PDF. Take out its text first, as with `pdftotext`, or open it in Word and save it as DOCX"
+)
 # By how a file starts, and then by its extension: what it is, and what to do.
 _OTHER_STARTS = {
     b"%PDF-": _PDF,
@@ -22,7 +24,9 @@ _OTHER_STARTS = {
     b"{\\rtf": f"is RTF. {_SAVE_AS}",
     b"[Script Info]": "has SubStation subtitles. Save them as SRT or WebVTT",
 }
-_BILINGUAL = "has its translations beside their sources already. Give it to `phrasemill run` or `read`"
+_BILINGUAL = (
+    "has its translations beside their sources already. Give it to `phrasemill run` or `read`"
+)
 _OTHER_EXTENSIONS = {
     **dict.fromkeys(("tmx", "xlf", "xliff", "sdlxliff", "tbx", "po", "mo", "xlsx"), _BILINGUAL),
     **dict.fromkeys(("xml", "json", "css", "js", "tex"), f"is not read as a document. {_SAVE_AS}"),
@@ -36,9 +40,11 @@ def read_document(
 ) -> tuple[TextDocument, list[str]]:
     """Return a file's text, and notes on how it was read. With `is_split`, a line is a sentence."""
     kind = document_type(file)
-    _refuse_other_types(file, kind)
+    refuse_other_types(file, kind)
     if is_split and kind is DocumentType.DOCX:
-        raise PhrasemillError(f"{file.name} is a Word document, and has no lines. Leave out --sentences.")
+        raise PhrasemillError(
+            f"{file.name} is a Word document, and has no lines. Leave out --sentences."
+        )
     if kind is DocumentType.DOCX:
         return _collect(file.name, docx.read_paragraphs(file))._replace(unit="paragraph"), []
     text = TextFile(file, encoding, languages)
@@ -104,7 +110,8 @@ def _check_size(name: str, characters: int, paragraphs: int) -> None:
         )
 
 
-def _refuse_other_types(file: StoredFile, kind: DocumentType) -> None:
+def refuse_other_types(file: StoredFile, kind: DocumentType = DocumentType.TEXT) -> None:
+    """Raise an error with the remedy, if a file is of a known type that is not read."""
     starts = (reason for start, reason in _OTHER_STARTS.items() if file.start.startswith(start))
     reason = next(starts, None)
     if kind is DocumentType.TEXT:

@@ -17,12 +17,14 @@ from phrasemill.formats.files.input_file import StoredFile, reading_errors
 
 MAX_MEMBERS = 100_000
 WORKBOOK_PART = "xl/workbook.xml"
+DOCUMENT_REMEDY = "Give it and its translation to `run` or `ingest`, with --documents."
 
 # Files that systems and editors leave behind, and files that only describe the data.
 _SYSTEM_FILE = re.compile(r"\..*|~\$.*|.*~|__MACOSX|(?i:thumbs\.db|desktop\.ini)", re.DOTALL)
 _DOCUMENTATION = re.compile(r"(?i:readme|licen[cs]e|copying|notice|changelog)(\.(?i:txt|md|rst))?")
 _OPUS_METADATA = (".ids", ".scores")
-_OTHER_OFFICE_FILES = ("word/document.xml", "ppt/presentation.xml", "xl/workbook.bin", "mimetype")
+_WORD_PART = "word/document.xml"
+_OTHER_OFFICE_FILES = ("ppt/presentation.xml", "xl/workbook.bin", "mimetype")
 _ENCRYPTED_FLAG = 1
 _ENTRY_SIGNATURE, _MAX_LIST_BYTES = b"PK\x01\x02", 500 * MAX_MEMBERS
 
@@ -66,6 +68,11 @@ def too_many_members(name: str) -> PhrasemillError:
 def zip_members(file: StoredFile) -> list[StoredFile]:
     """Return the files in an archive that may hold data, in the order of their names."""
     archive = open_zip(file)
+    if _WORD_PART in archive.namelist():
+        raise NothingToReadError(
+            f"{file.name} is a Word document. {DOCUMENT_REMEDY} If it has a table of pairs, save "
+            "that as xlsx or CSV."
+        )
     if set(_OTHER_OFFICE_FILES) & set(archive.namelist()):
         raise NothingToReadError(
             f"{file.name} is an office document, but not an xlsx workbook. "

@@ -74,6 +74,10 @@ class StoredFile:
         with reading_errors(self.name), self._opener() as stream:
             yield decompress(self.name, stream, partial(self.record_size, "decompressed"))
 
+    def read_all(self) -> bytes:
+        with self.open() as stream:
+            return stream.read()
+
     def record_size(self, part: str, size: int) -> None:
         """Count what a part of the file has unpacked to, towards the limit on the ratio."""
         self._expansion.record((self._key, part), size)

@@ -1,0 +1,1 @@
+"""The work of `align-documents` and `mine`, which need no workspace."""

@@ -1,0 +1,105 @@
+"""Takes a document and its translation from paragraphs to beads, and says if they are none."""
+
+import numpy as np
+import regex
+
+from phrasemill.api.documents.alignments import AlignedDocuments, Bead, DocumentSentences
+from phrasemill.encoder.encoder import Encoder
+from phrasemill.formats.documents.paragraphs import TextDocument
+from phrasemill.formats.languages.identification import wrong_language
+from phrasemill.languages import LanguagePair
+from phrasemill_miner.alignment.aligner import Alignment, align_sentences
+from phrasemill_miner.lexicon.prior_knowledge import PriorKnowledge
+from phrasemill_miner.sentence_splitting import SplitDocument, split_document
+from phrasemill_miner.subtitles import lacks_punctuation, without_other_language
+
+_CONFIDENT = 0.5
+# Documents are no translations if this share of their pairs is not confident, or if the confident
+# are under this share of the shorter one's sentences, and fewer than so many.
+_MIN_SHARE_OF_PAIRS, _MIN_SHARE_OF_SENTENCES, _ENOUGH_PAIRS = 0.3, 0.1, 50
+UNTRUSTED = 0.1  # The factor on the scores of those.
+# Sides that are the same, and have this many words, were copied and not translated.
+_COPIED_WORDS = 4
+_LOWER_CASE_WORD = regex.compile(r"\b\p{Ll}{2,}|\p{Lo}{2}")
+_DIGITS = 4
+
+
+def align_pair(
+    source: TextDocument,
+    target: TextDocument,
+    knowledge: PriorKnowledge,
+    encoder: Encoder | None = None,
+    threads: int = 1,
+) -> AlignedDocuments:
+    """Split two documents into sentences, and align those."""
+    sources, targets = split_pair(source, target, knowledge.pair)
+    beads, scores = align_sentences(sources, targets, knowledge, encoder, threads)
+    ranges = [(range(a, b), range(c, d)) for a, b, c, d in np.transpose(beads).tolist()]
+    for k, (i, j) in enumerate(ranges):
+        if is_copy(sources.sentences[i.start : i.stop], targets.sentences[j.start : j.stop]):
+            scores[k] = 0
+    warning = _language_warning(source, target, knowledge.pair)
+    if not warning and not _is_translation(
+        Alignment(beads, scores), min(sources.size, targets.size)
+    ):
+        warning = (
+            f"{source.name} and {target.name} do not look like translations of each other, so none "
+            "of their pairs is trusted. If they are only on one subject, try `phrasemill mine`."
+        )
+    if warning:
+        scores[beads.is_paired] *= UNTRUSTED
+    return AlignedDocuments(
+        source=_sentences(source, sources),
+        target=_sentences(target, targets),
+        beads=[
+            Bead(source=list(i), target=list(j), score=round(score, _DIGITS))
+            for (i, j), score in zip(ranges, scores.tolist(), strict=True)
+        ],
+        warning=warning,
+    )
+
+
+def split_pair(
+    source: TextDocument, target: TextDocument, pair: LanguagePair
+) -> tuple[SplitDocument, SplitDocument]:
+    """Split both documents alike: by cue, if either is subtitles that do not mark sentences."""
+    source, target = (
+        without_other_language(source, target, pair.source),
+        without_other_language(target, source, pair.target),
+    )
+    by_cue = lacks_punctuation(source) or lacks_punctuation(target)
+    return (
+        split_document(source, pair.source, by_cue=by_cue),
+        split_document(target, pair.target, by_cue=by_cue),
+    )
+
+
+def is_copy(sources: list[str], targets: list[str]) -> bool:
+    """Return whether some words were copied, and not translated. A name or a number may be."""
+    return sources == targets and len(_LOWER_CASE_WORD.findall(" ".join(sources))) >= _COPIED_WORDS
+
+
+def _is_translation(alignment: Alignment, sentences: int) -> bool:
+    scores = alignment.scores[alignment.beads.is_paired]
+    enough = min(_MIN_SHARE_OF_SENTENCES * sentences, _ENOUGH_PAIRS)
+    return bool((scores >= _CONFIDENT).sum() >= max(_MIN_SHARE_OF_PAIRS * len(scores), enough))
+
+
+def _language_warning(source: TextDocument, target: TextDocument, pair: LanguagePair) -> str:
+    """Return a warning if either document is not in its language, or else nothing."""
+    sides = list(zip((source, target), pair, strict=True))
+    wrong = [
+        f"{d.name} {reason}" for d, code in sides if (reason := wrong_language(d.sample(), code))
+    ]
+    if not wrong:
+        return ""
+    is_swapped = not any(map(wrong_language, (target.sample(), source.sample()), pair))
+    remedy = (
+        "Name the source first, or reverse --pair" if is_swapped else "Check the files and --pair"
+    )
+    return f"{' and '.join(wrong)}, so no pair is trusted. {remedy}."
+
+
+def _sentences(document: TextDocument, split: SplitDocument) -> DocumentSentences:
+    places = split.places(document.unit)
+    return DocumentSentences(file=document.name, sentences=split.sentences, places=places)

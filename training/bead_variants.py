@@ -1,0 +1,84 @@
+"""Variants of a gold alignment, with the omissions and the changed sentences that it has few of."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import regex
+
+from phrasemill.numeric.arrays import Floats
+from phrasemill_miner.alignment.bead_model import MAX_SENTENCES
+
+EDITED_BEADS, SHORT_BEADS, UNRELATED_BEADS = 350, (3, 8, 20, 50), (4, 15, 60, 150)
+# The most beads of an edited variant that lose a side, have a sentence split, and so on.
+DROPPED, SPLIT, JOINED, MOVED = 0.03, 0.1, 0.1, 0.12
+
+_COMMA = regex.compile(r"(?<=.{6})(?: ?, |[，、])(?=.{6})")
+
+
+class Sentence(NamedTuple):
+    text: str
+    vector: Floats
+
+
+Bead = list[list[Sentence]]  # By side.
+
+
+def variants(beads: list[Bead], random: np.random.Generator) -> Iterator[tuple[str, list[Bead]]]:
+    """Yield an *edited* excerpt, some *short* ones, and two *unrelated* ones as if a pair."""
+
+    def excerpt(size: int, among: list[Bead] = beads) -> list[Bead]:
+        start = random.integers(max(len(among) - size, 0) + 1)
+        return among[start : start + size]
+
+    yield "edited", _edited(excerpt(EDITED_BEADS), random)
+    yield from (("short", excerpt(size)) for size in random.choice(SHORT_BEADS, 3))
+    size, half = random.choice(UNRELATED_BEADS), len(beads) // 2
+    sources, targets = excerpt(size, beads[:half]), excerpt(size, beads[half:])
+    yield "unrelated", [[bead[0], []] for bead in sources] + [[[], bead[1]] for bead in targets]
+
+
+def _edited(beads: list[Bead], random: np.random.Generator) -> list[Bead]:
+    """Change one side of some beads, as a translator might."""
+    shares = np.array([DROPPED, SPLIT, JOINED, MOVED]) * random.uniform(0.1, 1)
+    edited: list[Bead] = []
+    for given in beads:
+        bead, side = list(given), random.integers(2)
+        edit = random.choice(["drop", "split", "join", "move", ""], p=[*shares, 1 - shares.sum()])
+        last = edited[-1] if edited else [[], []]
+        both = [a + b for a, b in zip(last, bead, strict=True)]
+        if edit == "drop":
+            bead[side] = []
+        elif edit == "split" and all(bead) and len(bead[side]) < MAX_SENTENCES:
+            bead[side] = _split(bead[side][0], random) + bead[side][1:]
+        elif edit in ("join", "move") and all(last + bead) and max(map(len, both)) <= MAX_SENTENCES:
+            # To move a boundary is to give a clause of one sentence to its neighbour.
+            parts, is_back = [last[side][-1], bead[side][0]], random.integers(2)
+            if edit == "move":
+                parts[is_back : is_back + 1] = _split(parts[is_back], random)
+            at = 0 if is_back or len(parts) == 2 else 1
+            parts[at : at + 2] = [_joined(parts[at], parts[at + 1])]
+            both[side] = last[side][:-1] + parts + bead[side][1:]
+            bead = both
+            edited.pop()
+        edited.append(bead)
+    return edited
+
+
+def _split(sentence: Sentence, random: np.random.Generator) -> list[Sentence]:
+    """Split a sentence at one of its commas, if it has any."""
+    if not (commas := list(_COMMA.finditer(sentence.text))):
+        return [sentence]
+    comma = commas[random.integers(len(commas))]
+    first, second = sentence.text[: comma.start()], sentence.text[comma.end() :]
+    stop = str(random.choice([".", ".", ";"])) if "," in comma[0] else "。"
+    second = second if stop == ";" else second[0].upper() + second[1:]
+    share = np.float32(len(first) / len(sentence.text))
+    return [
+        Sentence(first + stop, share * sentence.vector),
+        Sentence(second, (1 - share) * sentence.vector),
+    ]
+
+
+def _joined(first: Sentence, second: Sentence) -> Sentence:
+    return Sentence(f"{first.text.rstrip('.。; ')}, {second.text}", first.vector + second.vector)
