@@ -17,3 +17,4 @@ services:
   filter: {environment: *s3}
   reducer: {environment: *s3}
   translator: {environment: *s3}
+  miner: {environment: *s3}

@@ -138,6 +138,12 @@ services:
     deploy:
       replicas: ${PHRASEMILL_TRANSLATOR_REPLICAS:-1}
 
+  miner:
+    <<: *worker
+    command: [phrasemill, worker, miner]
+    deploy:
+      replicas: ${PHRASEMILL_MINER_REPLICAS:-1}
+
 volumes:
   data: # The catalog and the token, which only the coordinator has.
   store: # The pairs, and all that is made from them.

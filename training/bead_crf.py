@@ -23,6 +23,7 @@ MAX_BEADS = 1000  # A whole book would outweigh the rest, so only its variants a
 MARGIN = 0.5  # By which a gold bead must beat the others, as in softmax-margin training.
 GOLD_BONUS = 30.0
 ENCODER_SHARE = 0.4  # Of the steps that see the encoder's features.
+ENCODER_GAIN = 4  # Its cosines differ little between beads, so the penalty would hold them back.
 MIN_SCALE = 0.3  # A rare feature is not scaled up further, so that it keeps a small weight.
 
 
@@ -34,6 +35,7 @@ def fit_potential(samples: Sequence[BeadSample]) -> Network:
     rows = [columns_of(sample.features).T for sample in samples]
     scale = np.sqrt((np.vstack(rows) ** 2).mean(axis=0))
     scale = np.maximum((scale + scale[swap]) / 2, MIN_SCALE)
+    scale /= np.array([ENCODER_GAIN if "encoder_" in name else 1 for name in names], np.float32)
     rows = [np.ascontiguousarray(own / scale) for own in rows]
     fits = [_fit(samples, rows, names, np.random.default_rng(seed)) for seed in range(NETWORKS)]
     linear = np.mean([fit[0] for fit in fits], axis=0)

@@ -103,12 +103,12 @@ def _gold_documents(reference: Reference) -> Iterator[Gold]:
         "mac+news+dictionary": PriorKnowledge(pair, news, reference.cedict),
     }.items():
         yield from (read(name, f"mac.zh-en/00{k + 1}", k, 1, knowledge) for k in range(6))
-    for group, (path, variants) in enumerate((DOCUMENTS | CORPORA).items(), 1):
+    for group, (path, count) in enumerate((DOCUMENTS | CORPORA).items(), 1):
         name, languages = path.replace("/", ".").split(".")[:2]
         knowledge = PriorKnowledge(LanguagePair.parse(languages))
         if path in DOCUMENTS:
             # Both are Hungarian, and are left out together.
-            yield read(name, path, min(group, 2), variants, knowledge)
+            yield read(name, path, min(group, 2), count, knowledge)
         else:
             pairs = reference.pairs(f"corpora/{path}")[:CORPUS_LINES]
             keys = [(str(k), str(k)) for k in range(len(pairs))]
@@ -116,7 +116,7 @@ def _gold_documents(reference: Reference) -> Iterator[Gold]:
                 name,
                 "",
                 group,
-                variants,
+                count,
                 tuple(map(list, zip(*pairs, strict=True))),
                 keys,
                 knowledge,

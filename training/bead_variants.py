@@ -11,7 +11,7 @@ from phrasemill_miner.alignment.bead_model import MAX_SENTENCES
 
 EDITED_BEADS, SHORT_BEADS, UNRELATED_BEADS = 350, (3, 8, 20, 50), (4, 15, 60, 150)
 # The most beads of an edited variant that lose a side, have a sentence split, and so on.
-DROPPED, SPLIT, JOINED, MOVED = 0.03, 0.1, 0.1, 0.12
+EDITS = {"drop": 0.025, "replace": 0.012, "split": 0.1, "join": 0.1, "move": 0.12}
 
 _COMMA = regex.compile(r"(?<=.{6})(?: ?, |[，、])(?=.{6})")
 
@@ -40,15 +40,19 @@ def variants(beads: list[Bead], random: np.random.Generator) -> Iterator[tuple[s
 
 def _edited(beads: list[Bead], random: np.random.Generator) -> list[Bead]:
     """Change one side of some beads, as a translator might."""
-    shares = np.array([DROPPED, SPLIT, JOINED, MOVED]) * random.uniform(0.1, 1)
+    shares = np.array(list(EDITS.values())) * random.uniform(0.1, 1)
     edited: list[Bead] = []
     for given in beads:
         bead, side = list(given), random.integers(2)
-        edit = random.choice(["drop", "split", "join", "move", ""], p=[*shares, 1 - shares.sum()])
+        edit = random.choice([*EDITS, ""], p=[*shares, 1 - shares.sum()])
         last = edited[-1] if edited else [[], []]
         both = [a + b for a, b in zip(last, bead, strict=True)]
         if edit == "drop":
             bead[side] = []
+        elif edit == "replace":  # By a sentence from elsewhere, so that neither has a partner.
+            other: Bead = [[], []]
+            other[side], bead[side] = beads[random.integers(len(beads))][side][:1], []
+            edited.append(other)
         elif edit == "split" and all(bead) and len(bead[side]) < MAX_SENTENCES:
             bead[side] = _split(bead[side][0], random) + bead[side][1:]
         elif edit in ("join", "move") and all(last + bead) and max(map(len, both)) <= MAX_SENTENCES:

@@ -5,7 +5,8 @@
 DATA is the folder of the reference data. As in Chu, Nakazawa and Kurohashi (2013), the examples are
 the candidates that the real search finds. A run of a corpus's lines is dealt out: a share to both
 texts, and each other line to one, so that a sentence's neighbours are among the wrong candidates.
-No set that mining is scored on is used. Each corpus is also scored by a network that has not seen it.
+Of the sets that mining is scored on, only belopsem.chv-ru is used. Each corpus is also scored by a
+network that has not seen it.
 """
 
 from collections import defaultdict
@@ -28,7 +29,7 @@ from phrasemill_miner.networks import Features, columns_of, log_odds
 from training.networks import Hyperparameters, fit_network, write_network
 from training.reference_texts import Pairs, Reference
 
-# Each corpus, and the lines of it that are used. The first part is searched, and the rest is a seed.
+# Each corpus, and the lines of it that are used. The first are searched, and the rest are a seed.
 CORPORA = {
     "seed.zh-ja.tsv": slice(0, 12_000),
     "wmt.ja-en.tsv": slice(0, 11_000),
@@ -149,7 +150,7 @@ def first_and_last_rounds(
 
 
 def report(rounds: list[tuple[Search, Round]]) -> None:
-    """Print the precision and recall of the last round, by networks that lack the search's corpus."""
+    """Print the precision and recall of the last round, with each corpus left out."""
     corpora = list(dict.fromkeys(search.corpus for search, _ in rounds))
     counts = defaultdict(list)
     for fold in range(FOLDS):
@@ -173,7 +174,8 @@ def report(rounds: list[tuple[Search, Round]]) -> None:
     for (corpus, kind), rows in sorted(counts.items()):
         right, found, wanted = np.sum(rows, axis=0)
         print(
-            f"{corpus:24}{kind:10}{found:6} found, precision {right / max(found, 1):4.0%}, recall {right / max(wanted, 1):4.0%}"
+            f"{corpus:24}{kind:10}{found:6} found, precision {right / max(found, 1):4.0%}, "
+            f"recall {right / max(wanted, 1):4.0%}"
         )
 
 

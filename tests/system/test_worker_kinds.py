@@ -48,7 +48,7 @@ def test_the_embedded_stack_starts_an_optional_kind_at_its_first_job(echo, redis
         assert workers()["echo"] == 0
         first, second = call("one"), call("two")
         assert (first.text, second.text, first.process) == ("one", "two", second.process)
-        assert workers() == REQUIRED | {"reducer": 0, "translator": 0, "echo": 1}
+        assert workers() == REQUIRED | {"reducer": 0, "translator": 0, "miner": 0, "echo": 1}
 
 
 def test_an_optional_kind_is_no_fault_when_absent_and_is_shown_when_it_has_work(

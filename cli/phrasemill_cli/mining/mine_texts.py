@@ -16,7 +16,8 @@ from phrasemill_cli.mining.local_miner import load_knowledge, prepare_process
 from phrasemill_cli.mining.pair_output import write_beads, write_lines, write_pairs
 from phrasemill_cli.mining.sentence_lists import read_sentences
 from phrasemill_cli.options.mining_flags import KnowledgeSpec, PairFormat, PairOutput
-from phrasemill_miner.documents import UNTRUSTED, is_copy
+from phrasemill_miner.bilingual_documents import is_untranslated
+from phrasemill_miner.documents import UNTRUSTED
 from phrasemill_miner.lexicon.prior_knowledge import PriorKnowledge
 from phrasemill_miner.mining.margin_miner import ROUNDS, run_rounds
 from phrasemill_miner.mining.pairs import ScoredPairs
@@ -45,7 +46,8 @@ class TextMiner:
             )
             if reason := wrong_language(sample, language):
                 notify(
-                    f"Warning: {name} {reason}, so no pair is trusted. Check the files' order and --pair."
+                    f"Warning: {name} {reason}, so no pair is trusted. Check the order of the "
+                    "files, and --pair."
                 )
                 self._trust = UNTRUSTED
 
@@ -72,7 +74,7 @@ class TextMiner:
             (sources[i], targets[j], round(score * self._trust, 4))
             for i, j, score in zip(*(column.tolist() for column in found), strict=True)
             if score * self._trust >= min_score
-            and not is_copy([sources[i].text], [targets[j].text])
+            and not is_untranslated(sources[i].text, targets[j].text, self._knowledge.pair)
         ]
         if output.format is PairFormat.BEADS:
             write_beads(
@@ -87,7 +89,8 @@ class TextMiner:
             )
             write_pairs(pairs, output, self._knowledge.pair)
         notify(
-            f"Found {counted(len(rows), 'pair')} among {len(sources):,} and {len(targets):,} distinct sentences."
+            f"Found {counted(len(rows), 'pair')} among {len(sources):,} and {len(targets):,} "
+            "distinct sentences."
         )
 
     def _read_seed(self, names: Sequence[str]) -> list[tuple[str, str]]:

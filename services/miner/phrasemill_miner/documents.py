@@ -1,7 +1,6 @@
 """Takes a document and its translation from paragraphs to beads, and says if they are none."""
 
 import numpy as np
-import regex
 
 from phrasemill.api.documents.alignments import AlignedDocuments, Bead, DocumentSentences
 from phrasemill.encoder.encoder import Encoder
@@ -9,18 +8,15 @@ from phrasemill.formats.documents.paragraphs import TextDocument
 from phrasemill.formats.languages.identification import wrong_language
 from phrasemill.languages import LanguagePair
 from phrasemill_miner.alignment.aligner import Alignment, align_sentences
+from phrasemill_miner.bilingual_documents import is_untranslated, without_other_language
 from phrasemill_miner.lexicon.prior_knowledge import PriorKnowledge
-from phrasemill_miner.sentence_splitting import SplitDocument, split_document
-from phrasemill_miner.subtitles import lacks_punctuation, without_other_language
+from phrasemill_miner.sentence_splitting import SplitDocument, lacks_punctuation, split_document
 
 _CONFIDENT = 0.5
 # Documents are no translations if this share of their pairs is not confident, or if the confident
 # are under this share of the shorter one's sentences, and fewer than so many.
 _MIN_SHARE_OF_PAIRS, _MIN_SHARE_OF_SENTENCES, _ENOUGH_PAIRS = 0.3, 0.1, 50
 UNTRUSTED = 0.1  # The factor on the scores of those.
-# Sides that are the same, and have this many words, were copied and not translated.
-_COPIED_WORDS = 4
-_LOWER_CASE_WORD = regex.compile(r"\b\p{Ll}{2,}|\p{Lo}{2}")
 _DIGITS = 4
 
 
@@ -32,11 +28,13 @@ def align_pair(
     threads: int = 1,
 ) -> AlignedDocuments:
     """Split two documents into sentences, and align those."""
-    sources, targets = split_pair(source, target, knowledge.pair)
+    sources, targets = _split_pair(source, target, knowledge.pair)
     beads, scores = align_sentences(sources, targets, knowledge, encoder, threads)
     ranges = [(range(a, b), range(c, d)) for a, b, c, d in np.transpose(beads).tolist()]
-    for k, (i, j) in enumerate(ranges):
-        if is_copy(sources.sentences[i.start : i.stop], targets.sentences[j.start : j.stop]):
+    for k in np.flatnonzero(beads.is_paired):
+        ours = " ".join(sources.sentences[i] for i in ranges[k][0])
+        theirs = " ".join(targets.sentences[j] for j in ranges[k][1])
+        if is_untranslated(ours, theirs, knowledge.pair):
             scores[k] = 0
     warning = _language_warning(source, target, knowledge.pair)
     if not warning and not _is_translation(
@@ -59,7 +57,7 @@ def align_pair(
     )
 
 
-def split_pair(
+def _split_pair(
     source: TextDocument, target: TextDocument, pair: LanguagePair
 ) -> tuple[SplitDocument, SplitDocument]:
     """Split both documents alike: by cue, if either is subtitles that do not mark sentences."""
@@ -72,11 +70,6 @@ def split_pair(
         split_document(source, pair.source, by_cue=by_cue),
         split_document(target, pair.target, by_cue=by_cue),
     )
-
-
-def is_copy(sources: list[str], targets: list[str]) -> bool:
-    """Return whether some words were copied, and not translated. A name or a number may be."""
-    return sources == targets and len(_LOWER_CASE_WORD.findall(" ".join(sources))) >= _COPIED_WORDS
 
 
 def _is_translation(alignment: Alignment, sentences: int) -> bool:

@@ -22,13 +22,15 @@ _CLOSING = regex.compile(r"\S*+(?: [»›](?= ))? |[”’」』]*+")
 _PIECE = regex.compile(r"(?s).{1,3000}$|.{0,3000}(?:[。！？]|[.!?] )|.{1,3000}")
 _LETTER = regex.compile(r"\p{L}{2}|\p{Lo}")
 _GOES_ON = regex.compile(r"\W{0,3}\p{Ll}|と(?:[言思聞書答尋]|い[ういっ]|、)|って|[)）]")
-_TITLE = regex.compile(r"(?:^|\s)(?:M|MM|Mme|Mlle)\.\s*$")
+# A full stop with no space after it, as in X.Y.Z, and the French titles that sentencex lacks.
+_NO_END = regex.compile(r"\.$|(?:^|\s)(?:M|MM|Mme|Mlle)\.\s*$")
 # Thai and Lao have a space between sentences, and between some phrases too.
 _THAI_SENTENCE = regex.compile(r".{40,}?[\p{Thai}\p{Lao}] (?=[\p{Thai}\p{Lao}].{20})")
 _SENTENCE_END = regex.compile(r"[\p{Sentence_Terminal}…\p{Pe}♪][\p{Quotation_Mark}\p{Pe}]*$")
 _SPEAKER_DASH = regex.compile(r"^[-–] ?(?=\D)")
 # A sentence goes on over a pause between cues of up to so many seconds, and over so many cues.
 _MAX_PAUSE, _MAX_CUES = 2.5, 8
+_MIN_ENDING_SHARE = 0.15  # Of the cues.
 
 
 class Break(IntEnum):
@@ -70,7 +72,7 @@ def split_document(document: TextDocument, language: str, *, by_cue: bool = Fals
     sentences, breaks, lines, times = [], [], [], []
     for group in _running_texts(document.paragraphs, by_cue=by_cue):
         parts = _lines(group)
-        joints = [line_joint(a.text, b.text) for a, b in pairwise(parts)] + [""]
+        joints = [_joint(a, b) for a, b in pairwise(parts)] + [""]
         pieces = [part.text + joint for part, joint in zip(parts, joints, strict=True)]
         text, starts = "".join(pieces), offsets(np.array(list(map(len, pieces))))
         for start, end in pairwise([0, *sentence_ends(text, language)]):
@@ -97,7 +99,7 @@ def sentence_ends(text: str, language: str) -> list[int]:
     for piece in _raw_sentences(bare, base_language(language)):
         position = bare.index(piece, position)
         before = bare[start:position]
-        if _LETTER.search(before) and not (_GOES_ON.match(piece) or _TITLE.search(before[-8:])):
+        if _LETTER.search(before) and not (_GOES_ON.match(piece) or _NO_END.search(before[-8:])):
             last = kept[start + len(before.rstrip()) - 1] + 1
             closing = _CLOSING.match(text[last : kept[position]])
             ends.append(int(last) + (closing.end() if closing else 0))
@@ -106,7 +108,13 @@ def sentence_ends(text: str, language: str) -> list[int]:
     return [*ends, len(text)]
 
 
-def ends_sentence(text: str) -> bool:
+def lacks_punctuation(document: TextDocument) -> bool:
+    """Return whether a document is subtitles that seldom mark the end of a sentence."""
+    endings = (_ends_sentence(cue.text) for cue in document.paragraphs)
+    return document.is_subtitles and sum(endings) < _MIN_ENDING_SHARE * len(document.paragraphs)
+
+
+def _ends_sentence(text: str) -> bool:
     return bool(_SENTENCE_END.search(text[-10:]))
 
 
@@ -130,15 +138,21 @@ def _running_texts(paragraphs: list[Paragraph], *, by_cue: bool) -> Iterator[lis
         group.append(paragraph)
         if not by_cue and paragraph.seconds and following and following.seconds:
             is_near = following.seconds[0] - paragraph.seconds[1] <= _MAX_PAUSE
-            is_open = not (ends_sentence(paragraph.text) or _SPEAKER_DASH.match(following.text))
+            is_open = not (_ends_sentence(paragraph.text) or _SPEAKER_DASH.match(following.text))
             if is_near and is_open and len(group) < _MAX_CUES:
                 continue
         yield group
         group = []
 
 
+def _joint(line: Paragraph, following: Paragraph) -> str:
+    """Return what joins two lines. In Chinese subtitles, a cue's end often stands for a comma."""
+    is_cue_end = line.seconds and line.line != following.line and line.text[-1:].isalnum()
+    return " " if is_cue_end else line_joint(line.text, following.text)
+
+
 def _lines(group: list[Paragraph]) -> list[Paragraph]:
-    """Return each line of some paragraphs as a paragraph. A cue's time is shared among its lines."""
+    """Return each line of some paragraphs as a paragraph. A cue's lines share its time."""
     lines = []
     for paragraph in group:
         texts = paragraph.text.split("\n")

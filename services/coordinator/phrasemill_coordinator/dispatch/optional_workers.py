@@ -92,8 +92,8 @@ class OptionalWorkers(NamedTuple):
         while reply and not reply.done():
             if time.monotonic() > deadline:
                 raise ConflictError(
-                    f"No {self.kind} answered within {self.reply_seconds:g} s. They may be busy, or "
-                    "still be reading the workspace. Try again, or start more of them."
+                    f"No {self.kind} answered within {self.reply_seconds:g} s. They may be busy, "
+                    "or still be reading the workspace. Try again, or start more of them."
                 )
             self.waiting.pause(reply)
             if not self.available and reply.cancel():

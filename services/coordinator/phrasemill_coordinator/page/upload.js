@@ -1,8 +1,9 @@
 // Takes files, shows their pairs as the service understands them, and then sends them.
 
 import { Refusal, corpusRoute, newKey, request } from "./api.js";
+import { areDocuments, beginReview, memoryOf, review, reviewOf } from "./documents.js";
 import { button, choice, field, h, show, table, waiting } from "./dom.js";
-import { load } from "./notices.js";
+import { ask, load } from "./notices.js";
 import { SIDES, counted, inLanguage, languageName, number } from "./text.js";
 import { refresh, watch, workspace } from "./workspace.js";
 
@@ -20,14 +21,18 @@ export function rejectTable(rejects) {
 
 export function uploader(signal) {
   const container = h("div", { id: "upload", tabindex: -1 });
-  const take = (files) => files.length && show(container, uploadForm([...files], container, signal));
+  const take = async ([...files]) => {
+    if (!files.length || !(await mayEndReview())) return;
+    show(container, (areDocuments(files) ? alignment : uploadForm)(files, container, signal));
+  };
+  if (review.state) show(container, heading(review.state.files), reviewForm(container, signal));
   const picker = h("input", { type: "file", multiple: true, class: "unseen", onchange: () => (take(picker.files), (picker.value = "")) });
   const zone = h(
     "label",
     { class: "drop" },
     picker,
     h("b", null, "Drop a file here, or choose one"),
-    h("span", { class: "muted" }, "TMX, XLIFF, PO, TBX, Excel, CSV, JSON Lines, Parquet, text, a program's messages or zip. You will see its pairs before anything is stored."),
+    h("span", { class: "muted" }, "TMX, XLIFF, PO, TBX, Excel, CSV, JSON Lines, Parquet, text, a program's messages or zip. Or a document and its translation, as DOCX, HTML, Markdown, subtitles or text. You will see its pairs before anything is stored."),
   );
   // Listen on the whole page, or the browser would open a file that missed the zone.
   for (const type of ["dragover", "dragleave", "drop"]) {
@@ -51,12 +56,40 @@ async function checkReadable(files) {
   }
 }
 
-function send(files, corpus, options, container) {
+async function mayEndReview() {
+  const content = h("p", null, "The changes that you have made to these documents' pairs will be lost.");
+  const question = { title: "Leave these documents?", content, confirm: "Leave", cancel: "Stay", isDestructive: true };
+  if (review.state?.history.length && !(await ask(question))) return false;
+  review.state = null;
+  return true;
+}
+
+const heading = (files) => h("h3", null, h("bdi", null, files.map((file) => file.name).join(", ")));
+
+function send(files, route, doing, options, container) {
   const [body, bar] = [new FormData(), h("progress", { "aria-label": "Sending" })];
   for (const file of files) body.append("file", file);
-  show(container, h("div", { class: "line" }, bar, waiting(options.query.preview ? "Reading…" : "Storing…")));
+  show(container, h("div", { class: "line" }, bar, waiting(doing)));
   const progress = ({ loaded, total }) => (loaded < total ? (bar.value = loaded / total) : bar.removeAttribute("value"));
-  return request("POST", corpusRoute(corpus, "/files"), { ...options, body, progress, check: () => checkReadable(files) });
+  return request("POST", route, { ...options, body, progress, check: () => checkReadable(files) });
+}
+
+function alignment(files, container, signal, encoding) {
+  const found = h("div");
+  load(found, async () => {
+    const doing = "Aligning the sentences… A service's first documents can take a minute.";
+    const reply = await send(files, "alignments", doing, { query: { encoding }, signal }, found);
+    if (!found.isConnected) return null;
+    beginReview(files, reply);
+    return reviewForm(container, signal);
+  });
+  return [heading(files), found];
+}
+
+function reviewForm(container, signal) {
+  const { state } = review;
+  const { parts, count } = confirmation(state.files, () => [memoryOf(state)], { input_format: "tmx" }, container, signal);
+  return [reviewOf(state, count), parts];
 }
 
 function uploadForm(files, container, signal) {
@@ -73,18 +106,23 @@ function uploadForm(files, container, signal) {
     event?.preventDefault();
     const query = options();
     load(found, async () => {
-      const reply = await send(files, "preview", { query: { ...query, preview: true }, signal }, found);
-      return [pairPreview(reply), confirmation(files, reply, query, container, signal)];
+      const reply = await send(files, corpusRoute("preview", "/files"), "Reading…", { query: { ...query, preview: true }, signal }, found);
+      const { parts, count } = confirmation(files, () => files, query, container, signal);
+      count(reply.accepted);
+      return [pairPreview(reply), parts];
     });
   }
 
   const fields = [field("Format", controls.input_format), field("Encoding", controls.encoding), field("Columns", controls.columns)];
   fields.push(field("Unconfirmed segments", controls.unconfirmed));
   const again = h("form", { class: "fields", onsubmit: preview }, fields, h("button", null, "Read again"));
+  const align = () => show(container, alignment(files, container, signal, options().encoding));
+  const mayBeDocuments = files.length > 1 || /\.zip$/i.test(files[0].name);
   preview();
   return [
-    h("h3", null, h("bdi", null, files.map((file) => file.name).join(", "))),
+    heading(files),
     found,
+    mayBeDocuments && h("div", { class: "line" }, note("Texts that do not translate each other line by line?"), button("Align their sentences", align, { class: "quiet" })),
     h("details", null, h("summary", null, "Not read as you expected?"), again),
   ];
 }
@@ -103,7 +141,8 @@ function pairPreview({ accepted, rejected, notes, first_pairs: pairs, first_reje
   ];
 }
 
-function confirmation(files, { accepted }, options, container, signal) {
+/** Returns the form that stores what `stored` gives, and a function that sets its number of pairs. */
+function confirmation(files, stored, options, container, signal) {
   const stem = files[0].name.replace(/\.(gz|bz2|xz)$/i, "").replace(/(.)\.[^.]*$/, "$1");
   const mode = choice([["append", "Add to it"], ["replace", "Replace it"]]);
   const [whenUsed, outcome] = [field("That name is in use", mode), h("div")];
@@ -116,7 +155,8 @@ function confirmation(files, { accepted }, options, container, signal) {
     const [corpus, query] = [name.value.trim(), { ...options, mode: whenUsed.hidden ? "new" : mode.value }];
     form.inert = true;
     container.focus();
-    const reply = await send(files, corpus, { query, headers }, outcome).finally(() => (form.inert = false));
+    const reply = await send(stored(), corpusRoute(corpus, "/files"), "Storing…", { query, headers }, outcome).finally(() => (form.inert = false));
+    if (review.state?.files === files) review.state = null;
     await refresh();
     if (!form.isConnected) return;
     show(container, ingestProgress(corpus, reply, signal));
@@ -126,10 +166,12 @@ function confirmation(files, { accepted }, options, container, signal) {
     event.preventDefault();
     load(outcome, store);
   };
-  const add = h("button", { class: "primary" }, `Add ${counted(accepted, "pair")}`);
-  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", () => (show(container), container.focus())));
+  const add = h("button", { class: "primary" });
+  const cancel = async () => (await mayEndReview()) && (show(container), container.focus());
+  const form = h("form", { class: "fields", onsubmit }, field("Corpus name", name), whenUsed, add, button("Cancel", cancel));
   compare();
-  return [form, outcome];
+  const count = (pairs) => Object.assign(add, { textContent: `Add ${counted(pairs, "pair")}`, disabled: !pairs });
+  return { parts: [form, outcome], count };
 }
 
 function ingestProgress(name, { accepted, notes }, signal) {

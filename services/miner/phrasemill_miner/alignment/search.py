@@ -34,8 +34,8 @@ _ROUNDING = 1e-3
 class WordScores(NamedTuple):
     """The log-likelihood ratios of single sentences, each with shape (nodes, sentences).
 
-    `forward` is that of the target sentence that ends at a node, given so many source sentences that
-    end there. A bead's ratio is the sum over its sentences.
+    `forward` is that of the target sentence that ends at a node, given so many source sentences
+    that end there. A bead's ratio is the sum over its sentences.
     """
 
     forward: Floats

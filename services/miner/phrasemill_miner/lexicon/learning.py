@@ -145,7 +145,7 @@ def _expected_counts(corpus: _Corpus, last: _Counts, priors: _Priors) -> _Counts
 def _link_weights(
     corpus: _Corpus, pair: int, counts: _Counts, priors: _Priors
 ) -> tuple[Floats, Floats, Floats]:
-    """Return the product of each link's weights in both directions, and the sums that scale them."""
+    """Return the product of each link's two weights, and the sums that scale those."""
     items, smoothing = corpus.items, np.float32(SMOOTHING)
     s, a, x, n = _side(corpus.source, items.source_start[pair], items.source_end[pair])
     t, b, y, m = _side(corpus.target, items.target_start[pair], items.target_end[pair])

@@ -1,4 +1,4 @@
-"""The default method of mining: retrieve, classify by margins, learn from the result, and repeat."""
+"""The default method of mining: retrieve, classify by margins, learn from that, and repeat."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple

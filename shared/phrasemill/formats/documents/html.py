@@ -26,6 +26,7 @@ _WITHOUT_PROSE = {
     "rt",
     "rp",
 }
+_LINE_BREAK = "\u2028"  # It is later tidied to a space.
 _ENDED_BY = {"rt": "ruby", "rp": "ruby"}  # They may have no end tag of their own.
 
 
@@ -77,9 +78,11 @@ class _Parser(HTMLParser):
         if self._skipped:
             self._skipped_depth += tag == self._skipped and tag not in _ENDED_BY
             return
-        if tag in _BLOCKS:
+        if tag == "br" and self._pieces and self._pieces[-1] != _LINE_BREAK:
+            self._pieces.append(_LINE_BREAK)  # One only wraps a line, and two end a paragraph.
+        elif tag in _BLOCKS:
             self.end_paragraph()
-            self._is_heading = tag in _HEADINGS or (self._is_heading and tag == "br")
+            self._is_heading = tag in _HEADINGS
         if tag in _WITHOUT_PROSE:
             self._skipped, self._skipped_depth = tag, 1
 
@@ -87,12 +90,13 @@ class _Parser(HTMLParser):
         if self._skipped:
             self._skipped_depth -= tag in (self._skipped, _ENDED_BY.get(self._skipped))
             self._skipped = self._skipped if self._skipped_depth else ""
-        elif tag in _BLOCKS:
+        elif tag in _BLOCKS and tag != "br":
             self.end_paragraph()
             self._is_heading = False
 
     def handle_data(self, data: str) -> None:
-        if self._skipped or not (self._pieces or data.strip()):
+        is_at_start = not self._pieces or self._pieces[-1] == _LINE_BREAK
+        if self._skipped or (is_at_start and not data.strip()):
             return
         if not self._pieces:
             self._line = self._current_line

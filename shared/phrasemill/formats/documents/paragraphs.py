@@ -33,6 +33,10 @@ class TextDocument(NamedTuple):
     def character_count(self) -> int:
         return sum(len(paragraph.text) for paragraph in self.paragraphs)
 
+    @property
+    def is_subtitles(self) -> bool:
+        return self.paragraphs[0].seconds is not None
+
     def sample(self) -> str:
         """Return some text from all over the document, which is enough to tell its language."""
         chosen = self.paragraphs[:: max(len(self.paragraphs) // _SAMPLE_PARAGRAPHS, 1)]

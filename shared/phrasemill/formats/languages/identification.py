@@ -93,7 +93,7 @@ def language_fit(text: str, language: str) -> float:
 def wrong_language(text: str, language: str) -> str | None:
     """Return a clause that says a text is not in a language, if that is sure enough."""
     if _script_share(text, language) < _MIN_SCRIPT_SHARE:
-        return f"is not in the usual script of {language}"
+        return f"is not in the script of {language} ({script_of(language)})"
     fit = _word_fit(text, language)
     if fit is None or fit >= _DOUBTFUL_FIT:
         return None
@@ -124,7 +124,7 @@ def _script_share(text: str, language: str) -> float:
 
 
 def _word_fit(text: str, language: str) -> float | None:
-    """Return how much a text has of the occurrences that the language's commonest words should have.
+    """Return the share that a text has of the expected uses of a language's commonest words.
 
     It is None for a short text, a script with no spaces, or a language that has no list.
     """
