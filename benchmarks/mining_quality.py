@@ -86,7 +86,9 @@ class Scorer:
 
     def all_paired(self) -> MiningSet:
         """Return the 3,009 pairs of NTREX and FLORES, with the targets shuffled."""
-        pairs = [p for n in ("ntrex", "flores") for p in read_rows(self.data / f"corpora/{n}.zh-ja.tsv")]
+        pairs = [
+            p for n in ("ntrex", "flores") for p in read_rows(self.data / f"corpora/{n}.zh-ja.tsv")
+        ]
         numbers = list(range(len(pairs)))
         shuffled = random.Random(0).sample(numbers, len(numbers))
         return MiningSet(
@@ -106,8 +108,13 @@ class Scorer:
                 sources, targets = read_rows(texts.source), read_rows(texts.target)
                 found = miner.mine([text for _, text in sources], [text for _, text in targets])
                 kept = zip(*found.take(found.score >= 0.5)[:2], strict=True)
-                output = write_rows(self._folder / "svm", ([sources[i][0], targets[j][0]] for i, j in kept))
-                print(f"svm, {features.name:6}{texts.gold.stem:16}", self.score("pairs", [texts.gold, output]))
+                output = write_rows(
+                    self._folder / "svm", ([sources[i][0], targets[j][0]] for i, j in kept)
+                )
+                print(
+                    f"svm, {features.name:6}{texts.gold.stem:16}",
+                    self.score("pairs", [texts.gold, output]),
+                )
 
 
 def main() -> None:
@@ -117,7 +124,10 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scorer = Scorer(arguments.data, Path(name))
-        known, seed = scorer.news_and_dictionary(), ("--seed", scorer.data / "corpora/seed.zh-ja.tsv")
+        known, seed = (
+            scorer.news_and_dictionary(),
+            ("--seed", scorer.data / "corpora/seed.zh-ja.tsv"),
+        )
         encoder = ("--encoder", arguments.encoder) if arguments.encoder else ()
         print("mac.zh-en, news and CC-CEDICT", scorer.documents("mac.zh-en", *known, *encoder))
         for documents in ("mac.zh-en", "textberg.de-fr", "orwell.hu-en", "dtm.hu-en"):
@@ -126,7 +136,10 @@ def main() -> None:
         for texts in sets:
             print(texts.gold.stem, "with the seed", scorer.mine(texts, *seed))
             print(texts.gold.stem, "with nothing", scorer.mine(texts), flush=True)
-        print("hidden.zh-en, news and CC-CEDICT", scorer.mine(scorer.mining_set("hidden.zh-en"), *known))
+        print(
+            "hidden.zh-en, news and CC-CEDICT",
+            scorer.mine(scorer.mining_set("hidden.zh-en"), *known),
+        )
         for mined in ("hidden.zh-en", "belopsem.oci-es", "belopsem.chv-ru"):
             print(mined, "with nothing", scorer.mine(scorer.mining_set(mined)), flush=True)
         scorer.papers_table(sets)

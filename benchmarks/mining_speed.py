@@ -29,7 +29,8 @@ def median_costs(commands: Sequence[Sequence[object]], rounds: int, folder: Path
         whole = [[*PHRASEMILL, *words, *place * (words[-1] == "-w")] for words in commands]
         costs.append([measure(words, quiet=True) for words in (whole if number else whole[:-1])])
     return [
-        Cost(*map(statistics.median, zip(*own, strict=True))) for own in zip(*costs[1:], strict=True)
+        Cost(*map(statistics.median, zip(*own, strict=True)))
+        for own in zip(*costs[1:], strict=True)
     ]
 
 
@@ -42,7 +43,9 @@ def time_documents(data: Path, folder: Path, rounds: int) -> None:
     news = "run", data / "corpora/news.zh-en.tsv", "--pair", "zh-en", "-w"
     commands = news, ("align-documents", *book, *flags), ("align-documents", *long, *flags)
     run, once, many = median_costs(commands, rounds, folder)
-    print(f"run on the news  {run}\nthe book         {once}  {once.cpu / run.cpu:.2f} of the run's CPU")
+    print(
+        f"run on the news  {run}\nthe book         {once}  {once.cpu / run.cpu:.2f} of the run's CPU"
+    )
     print(f"{COPIES} books         {many}  {many.wall / once.wall:.1f} times as long", flush=True)
 
 
@@ -65,7 +68,9 @@ def time_mining(data: Path, folder: Path, rounds: int) -> None:
     for size, cost in zip(SIZES, costs, strict=True):
         found = [line.split("\t") for line in (folder / f"{size}.out").read_text().splitlines()]
         f1 = 200 * sum(s == t for s, t, _ in found) / (len(found) + PAIRED_SHARE * size)
-        print(f"mine {size:7,}     {cost}  {cost.wall / costs[0].wall:.1f} times as long, F1 {f1:.1f}")
+        print(
+            f"mine {size:7,}     {cost}  {cost.wall / costs[0].wall:.1f} times as long, F1 {f1:.1f}"
+        )
 
 
 def main() -> None:

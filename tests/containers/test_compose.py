@@ -24,7 +24,16 @@ from tests.services import Part, exported_pairs
 
 pytestmark = pytest.mark.containers
 
-SERVICES = ("redis", "coordinator", "aligner", "extractor", "filter", "reducer", "translator", "miner")
+SERVICES = (
+    "redis",
+    "coordinator",
+    "aligner",
+    "extractor",
+    "filter",
+    "reducer",
+    "translator",
+    "miner",
+)
 
 
 def send(deployment, client, size):

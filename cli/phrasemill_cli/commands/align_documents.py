@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from phrasemill.api.documents.alignments import MIN_BEAD_SCORE
+from phrasemill.api.documents.alignments import MIN_BEAD_SCORE, report
 from phrasemill.errors import UsageError
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.display.terminal import notify
@@ -67,4 +67,4 @@ def align_documents(
     else:
         pairs = (pair for one in found.documents for pair in one.pairs(min_score))
         write_pairs(pairs, output, known.pair)
-    notify(*found.messages(0 if output.format is PairFormat.BEADS else min_score))
+    notify(*report(found, 0 if output.format is PairFormat.BEADS else min_score))

@@ -166,7 +166,7 @@ class RemoteWorkspace:
         ]
         query = {"encoding": encoding, "sentences": is_split}
         return self.connection.call(
-            Alignments, "POST", "/v1/alignments", files=files, untimed=True, **query
+            Alignments, "POST", "/v1/document-alignments", files=files, untimed=True, **query
         )
 
     def with_documents_aligned(

@@ -19,7 +19,7 @@ HEALTH_ROUTE = "/healthz"
 LIBRETRANSLATE, TMSERVER = "/libretranslate/", "/tmserver/"  # The prefixes of other servers' APIs.
 
 _MAX_LIBRETRANSLATE_BYTES = 2 << 20  # Its body is read before its token is known.
-_UPLOAD_ROUTE = re.compile(r"/v1/corpora/[^/]+/files|/v1/alignments")
+_UPLOAD_ROUTE = re.compile(r"/v1/corpora/[^/]+/files|/v1/document-alignments")
 
 
 class AccessControl:

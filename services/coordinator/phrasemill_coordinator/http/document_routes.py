@@ -22,7 +22,7 @@ _AT_ONCE = 8  # Each holds a thread while it waits for a miner.
 def routes(service: Service) -> APIRouter:
     router, receiver = APIRouter(prefix="/v1"), FileReceiver(_AT_ONCE)
 
-    @router.post("/alignments", openapi_extra={"requestBody": _BODY})
+    @router.post("/document-alignments", openapi_extra={"requestBody": _BODY})
     async def align_documents(
         request: Request, encoding: str | None = None, sentences: bool = False
     ) -> Alignments:

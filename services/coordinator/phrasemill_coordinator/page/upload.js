@@ -78,7 +78,7 @@ function alignment(files, container, signal, encoding) {
   const found = h("div");
   load(found, async () => {
     const doing = "Aligning the sentences… A service's first documents can take a minute.";
-    const reply = await send(files, "alignments", doing, { query: { encoding }, signal }, found);
+    const reply = await send(files, "document-alignments", doing, { query: { encoding }, signal }, found);
     if (!found.isConnected) return null;
     beginReview(files, reply);
     return reviewForm(container, signal);

@@ -21,9 +21,6 @@ class DocumentSentences(BaseModel):
     sentences: list[str]
     places: list[str] = Field(description="Such as `line 12`, `paragraph 5` or `0:01:02`.")
 
-    def text_of(self, indexes: list[int]) -> str:
-        return join_sentences([self.sentences[index] for index in indexes])
-
 
 class Bead(BaseModel):
     """Some sentences of each document that translate each other, or one with no partner."""
@@ -57,7 +54,10 @@ class AlignedDocuments(BaseModel):
         """Yield each bead that has text on both sides, and at least this score."""
         source, target = self.source, self.target
         for bead in self.beads:
-            texts = source.text_of(bead.source), target.text_of(bead.target)
+            texts = (
+                join_sentences([source.sentences[k] for k in bead.source]),
+                join_sentences([target.sentences[k] for k in bead.target]),
+            )
             if bead.score >= min_score and all(map(str.strip, texts)):
                 places = source.places[bead.source[0]], target.places[bead.target[0]]
                 yield DocumentPair(
@@ -71,17 +71,18 @@ class Alignments(BaseModel):
     documents: list[AlignedDocuments]
     notes: list[str] = Field(description="What was decided, and which files were passed over.")
 
-    def messages(self, min_score: float = MIN_BEAD_SCORE) -> list[str]:
-        """Return the notes and the warnings, and a line that says what was found."""
-        warnings = [f"Warning: {one.warning}" for one in self.documents if one.warning]
-        beads = [bead for one in self.documents for bead in one.beads]
-        scores = [bead.score for bead in beads if bead.source and bead.target]
-        kept = [score for score in scores if score >= min_score]
-        doubtful = sum(score < DOUBTFUL_SCORE for score in kept)
-        summary = (
-            f"Found {counted(len(kept), 'pair')} in {counted(len(self.documents), 'document')}, "
-            f"of which {doubtful:,} scored under {DOUBTFUL_SCORE}. Left out "
-            f"{counted(len(beads) - len(scores), 'sentence')} with no partner, and "
-            f"{counted(len(scores) - len(kept), 'pair')} that scored under {min_score:g}."
-        )
-        return [*self.notes, *warnings, summary]
+
+def report(found: Alignments, min_score: float = MIN_BEAD_SCORE) -> list[str]:
+    """Return the notes and the warnings, and a line that says what was found."""
+    warnings = [f"Warning: {one.warning}" for one in found.documents if one.warning]
+    beads = [bead for one in found.documents for bead in one.beads]
+    scores = [bead.score for bead in beads if bead.source and bead.target]
+    kept = [score for score in scores if score >= min_score]
+    doubtful = sum(score < DOUBTFUL_SCORE for score in kept)
+    summary = (
+        f"Found {counted(len(kept), 'pair')} in {counted(len(found.documents), 'document')}, "
+        f"of which {doubtful:,} scored under {DOUBTFUL_SCORE}. Left out "
+        f"{counted(len(beads) - len(scores), 'sentence')} with no partner, and "
+        f"{counted(len(scores) - len(kept), 'pair')} that scored under {min_score:g}."
+    )
+    return [*found.notes, *warnings, summary]

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Generator
 
-from phrasemill.api.documents.alignments import DocumentPair
+from phrasemill.api.documents.alignments import DocumentPair, report
 from phrasemill.api.documents.pairing import AlignGroups, align_collection
 from phrasemill.api.reporter import Notify
 from phrasemill.errors import UsageError
@@ -34,7 +34,7 @@ class DocumentsInput:
         """Find the pairs, or raise if there is none."""
         found = align_collection(self._group, self._options.pair, align_groups)
         self._pairs = [pair for one in found.documents for pair in one.pairs()]
-        *problems, summary = found.messages()
+        *problems, summary = report(found)
         if not self._pairs:
             raise UsageError("\n".join([f"{self.name} has no usable pair.", *problems]))
         for message in [*problems, summary]:

@@ -20,7 +20,8 @@ from phrasemill.system.surrogates import without_surrogates
 
 Given = str | StoredFile  # A string is the name of a folder.
 
-_BYTES_PER_CHARACTER = 40  # For its text, sentences and pairs, which are all held at once.
+# What aligning takes. The second counts where sentences are very short.
+_BYTES_PER_CHARACTER, _BYTES_PER_SENTENCE = 80, 6000
 _MAX_SKIPPED_SHOWN = 20  # The rest are only counted.
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
 _SEPARATORS = re.compile(r"[\W_]+")
@@ -64,7 +65,7 @@ class DocumentReader:
         self, pair: LanguagePair, encoding: str | None = None, *, is_split: bool = False
     ) -> None:
         self._pair, self._encoding, self._is_split = pair, encoding, is_split
-        self._characters, self._notes, self._skipped = 0, list[str](), list[str]()
+        self._bytes, self._notes, self._skipped = 0, list[str](), list[str]()
 
     @property
     def notes(self) -> list[str]:
@@ -136,8 +137,8 @@ class DocumentReader:
         document, notes = read_document(file, self._encoding, languages, is_split=self._is_split)
         file.forget_start()
         self._notes += [f"{file.name}: {note}." for note in notes]
-        self._characters += document.character_count
-        if self._characters * _BYTES_PER_CHARACTER > budget():
+        self._bytes += _memory_needed(document)
+        if self._bytes > budget():
             raise UsageError(
                 f"With {file.name}, the documents have more text than {format_size(budget())} of "
                 "memory can hold. Give fewer at a time."
@@ -171,6 +172,11 @@ def without(group: DocumentGroup, taken: Sequence[DocumentGroup]) -> DocumentGro
     """Return the documents of a group that are in none of some others."""
     files = {one.file for other in taken for side in other for one in side}
     return DocumentGroup(*([one for one in side if one.file not in files] for side in group))
+
+
+def _memory_needed(document: TextDocument) -> int:
+    ends = sum(max(sum(map(p.text.count, ".!?。！？")), 1) for p in document.paragraphs)
+    return max(document.character_count * _BYTES_PER_CHARACTER, ends * _BYTES_PER_SENTENCE)
 
 
 def _name_key(one: DocumentFile, pair: LanguagePair, *, keeps_type: bool) -> str:
