@@ -44,7 +44,7 @@ def time_documents(data: Path, folder: Path, rounds: int) -> None:
     commands = news, ("align-documents", *book, *flags), ("align-documents", *long, *flags)
     run, once, many = median_costs(commands, rounds, folder)
     print(
-        f"run on the news  {run}\nthe book         {once}  {once.cpu / run.cpu:.2f} of the run's CPU"
+        f"run on the news  {run}\nthe book         {once}  {once.cpu / run.cpu:.2f} of its CPU"
     )
     print(f"{COPIES} books         {many}  {many.wall / once.wall:.1f} times as long", flush=True)
 

@@ -16,13 +16,13 @@ _TAB_OR_NEWLINE = re.compile(r"[\t\r\n]")
 def write_pairs(pairs: Iterable[DocumentPair], output: PairOutput, languages: LanguagePair) -> None:
     """Write pairs in any format but beads."""
     if output.format is PairFormat.PAIRS:
-        write_lines((pair[:3] for pair in pairs), output)
+        write_lines(((pair.source, pair.target, pair.score) for pair in pairs), output)
         return
     from phrasemill.formats.writers.rows import Rows  # Loads Arrow.
     from phrasemill.formats.writers.saving import row_chunks
 
     columns = {name.replace("_", " "): kind for name, kind in DocumentPair.__annotations__.items()}
-    remaining = iter(pairs)
+    remaining = (tuple(vars(pair).values()) for pair in pairs)
     rows = Rows.of(columns, iter(lambda: list(islice(remaining, _BLOCK_ROWS)), []))
     write_output(
         output.path,

@@ -1,7 +1,7 @@
 """The result of aligning documents: their sentences, and the beads that join those."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from pydantic import BaseModel, Field
 
@@ -30,7 +30,8 @@ class Bead(BaseModel):
     score: float = Field(description="The probability that it is exactly right.")
 
 
-class DocumentPair(NamedTuple):
+@dataclass(frozen=True)
+class DocumentPair:
     """A bead as text, with where it starts in each document."""
 
     source: str
