@@ -43,9 +43,7 @@ def time_documents(data: Path, folder: Path, rounds: int) -> None:
     news = "run", data / "corpora/news.zh-en.tsv", "--pair", "zh-en", "-w"
     commands = news, ("align-documents", *book, *flags), ("align-documents", *long, *flags)
     run, once, many = median_costs(commands, rounds, folder)
-    print(
-        f"run on the news  {run}\nthe book         {once}  {once.cpu / run.cpu:.2f} of its CPU"
-    )
+    print(f"run on the news  {run}\nthe book         {once}  {once.cpu / run.cpu:.2f} of its CPU")
     print(f"{COPIES} books         {many}  {many.wall / once.wall:.1f} times as long", flush=True)
 
 

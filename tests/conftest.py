@@ -13,6 +13,7 @@ from benchmarks.processes import RedisServer
 from phrasemill.runtime.broker import Broker
 from phrasemill_cli import startup
 from tests.corpora import write
+from tests.documents import ROWS, write_pair
 from tests.processes import EXAMPLE, phrasemill
 
 startup.tune()
@@ -44,6 +45,8 @@ def pytest_sessionstart(session):
             flags = [EXAMPLE, "--pair", "zh-en", "--dictionary", words]
             phrasemill("run", *flags, "-w", Path(folder, "workspace"), "-o", "-", env={})
             phrasemill("translate", "-w", Path(folder, "workspace"), stdin="我想买票。", env={})
+            documents = write_pair(f"{folder}/{{}}.txt", ROWS[:9])
+            phrasemill("align-documents", *documents, "--pair", "zh-en", env={})
 
 
 def pytest_collection_modifyitems(items):

@@ -16,7 +16,7 @@ from training.bead_samples import BeadSample
 from training.networks import rounded
 
 # The result is the mean of several networks. One alone varies by half a point of F1.
-NETWORKS, UNITS, EPOCHS, LEARNING_RATE = 3, 16, 12, 0.01
+NETWORKS, UNITS, EPOCHS, LEARNING_RATE = 4, 16, 12, 0.01
 LINEAR_PENALTY, PENALTY = 0.05, 0.006  # For a step of 200 beads.
 STEP_BEADS = 200
 MAX_BEADS = 1000  # A whole book would outweigh the rest, so only its variants are used.

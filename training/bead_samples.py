@@ -30,6 +30,7 @@ from training.reference_texts import Reference
 # The gold documents other than MAC, and the corpora, each with its number of variants.
 DOCUMENTS = {"textberg.de-fr/dev": 4, "dtm.hu-en/all": 3, "orwell.hu-en/book": 6}
 CORPORA = {"ntrex.zh-ja.tsv": 2, "wmt.ja-en.tsv": 2, "pydocs.en-zh.tsv": 2, "postgres.en-ru.tsv": 1}
+CORPORA |= {"tatoeba.zh-en.tsv": 4, "hansards.en-fr.tsv.gz": 2}
 CORPUS_LINES = 2000
 
 Key = tuple[str, str]  # A bead, as a gold file has it.

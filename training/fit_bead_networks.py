@@ -19,12 +19,15 @@ from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
 from phrasemill_miner.alignment import aligner
 from phrasemill_miner.alignment.aligner import Alignment
+from phrasemill_miner.documents import is_translation
 from phrasemill_miner.networks import Features, columns_of
 from training.bead_crf import fit_potential
 from training.bead_samples import BeadSample, bead_keys, bead_samples
 from training.networks import Hyperparameters, fit_network, write_network
 
 FOLDS = 5
+# Their short and regular lines look alike by chance, and teach little about beads.
+FOR_CALIBRATION_ALONE = ("tatoeba", "hansards")
 CALIBRATION = Hyperparameters(units=16, penalty=0.05, epochs=30, noise=0.15)
 
 Decoded = tuple[BeadSample, Alignment, Features]
@@ -49,6 +52,7 @@ def fit_calibration(decoded: Sequence[Decoded]) -> Network:
 def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path | None) -> None:
     """Print the F1 of each set, and how often beads with each score are right."""
     by_set, by_score = defaultdict(list), defaultdict[str, list[tuple[float, bool]]](list)
+    refused = defaultdict(list)
     for sample, alignment, has_encoder in results:
         name = f"{sample.name}{'+encoder' * has_encoder}"
         keys, paired = bead_keys(alignment.beads), alignment.beads.is_paired
@@ -60,12 +64,17 @@ def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path |
                 lines = "".join(f"{source}\t{target}\n" for source, target in keys)
                 (folder / f"{name}.{sample.document}.beads").write_text(lines)
         if not has_encoder:
+            refused[sample.variant].append(not is_translation(alignment))
             by_score[sample.variant] += zip(
                 alignment.scores[paired], is_right(sample, alignment), strict=True
             )
     for name, counts in sorted(by_set.items()):
         right, output, right_paired, wanted = np.sum(counts, axis=0)
         print(f"{name:36} F1 {200 / (output / right + wanted / right_paired):.1f}")
+    for variant, are_refused in refused.items():
+        print(
+            f"{variant:12} {sum(are_refused)} of {len(are_refused)} are taken for no translations"
+        )
     for variant, scored in by_score.items():
         scores, are_right = np.array(scored).T
         bins = np.digitize(scores, [0.25, 0.5, 0.8, 0.95])
@@ -86,8 +95,10 @@ def main() -> None:
     arguments = parser.parse_args()
     samples = bead_samples(arguments.data, arguments.cache)
 
+    fitted = [sample for sample in samples if sample.name not in FOR_CALIBRATION_ALONE]
+
     def fit_without(fold: int) -> Network:
-        return fit_potential([sample for sample in samples if sample.group % FOLDS != fold])
+        return fit_potential([sample for sample in fitted if sample.group % FOLDS != fold])
 
     *networks, final = ordered_map(fit_without, range(FOLDS + 1), cores())
     runs = [(sample, has) for sample in samples for has in (False, True)]

@@ -220,6 +220,9 @@ def test_the_store_moves_to_s3_and_back(deployment):
         assert events(deployment.containers("reducer")[0], "job done")
         assert client.translate("s1 s2 s3")[0].target.count("t") == 3
         wait_until(lambda: events(deployment.containers("translator")[0], "job done"))
+        texts = [write(side, [["s1 s2."]]) for side in ("source.txt", "target.txt")]
+        assert client.align_documents(*texts).documents[0].source.sentences == ["s1 s2."]
+        wait_until(lambda: events(deployment.containers("miner")[0], "job done"))
         secret = server.variables["AWS_SECRET_ACCESS_KEY"].encode()
         assert not any(secret in container.logs() for container in deployment.containers())
         deployment.compose(*up, PHRASEMILL_STORE="/store", **server.variables)

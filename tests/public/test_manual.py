@@ -15,6 +15,7 @@ import pytest
 
 from tests import chunks, grammar
 from tests.corpora import write
+from tests.documents import write_pair
 from tests.formats import samples
 from tests.processes import EXAMPLE, PATIENCE, ROOT, free_port, phrasemill
 from tests.services import Part
@@ -43,6 +44,7 @@ def files(tmp_path_factory):
         patch.chdir(folder)
         _write_corpora()
         _write_treebanks()
+        _write_documents()
         phrasemill("run", EXAMPLE, "--pair", "zh-en", "-w", "DIR", "-o", "phrase-table.gz")
         shutil.copytree("DIR", "demo")
         links = phrasemill("export", "--format", "links", "-w", "DIR").stdout
@@ -73,6 +75,13 @@ def _write_corpora():
     entry = "護照 护照 [hu4 zhao4] /passport/\n"
     for name, text in (("rule-table.gz", rule), ("cedict_ts.u8.gz", entry)):
         Path(name).write_bytes(gzip.compress(text.encode()))
+
+
+def _write_documents():
+    for pattern in ("manual.{}.docx", "site/{}/index.html"):
+        write_pair(pattern, ROWS[:30])
+    write_pair("book.{}.txt", ROWS[30:60])
+    write("news.zh", [["我的护照在哪里？"]])
 
 
 def _write_treebanks():

@@ -14,6 +14,7 @@ import pytest
 
 from benchmarks.expanding_bodies import PAIRS_ROUTE
 from tests.corpora import write
+from tests.documents import write_document
 from tests.processes import EXAMPLE, ROOT, unexpected_messages
 from tests.services import Served
 from tests.system.test_verdicts_and_training import ROWS, write_gold
@@ -99,6 +100,10 @@ def test_the_main_commands_work_with_a_clean_standard_error(source, install):
         run(f"export --format glossary -o {name}")
         assert "train station" in run(f"read {name} --pair zh-en --columns 1,2", notes=name)
     assert "No differences" in run("check")
+    source, target = write_document("a.md", ["你好。"]), write_document("a.srt", ["Hello."])
+    assert "0\t0\t" in run(
+        f"align-documents {source} {target} --pair zh-en --format beads", notes="Found"
+    )
     run(f"run {write('pairs', ROWS)} --pair en-fr --tokenized -w trained")
     assert "cross-validated" in run(f"train filter --gold {write_gold()} -w trained")
 

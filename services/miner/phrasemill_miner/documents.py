@@ -12,10 +12,11 @@ from phrasemill_miner.bilingual_documents import is_untranslated, without_other_
 from phrasemill_miner.lexicon.prior_knowledge import PriorKnowledge
 from phrasemill_miner.sentence_splitting import SplitDocument, lacks_punctuation, split_document
 
-_CONFIDENT = 0.5
-# Documents are no translations if this share of their pairs is not confident, or if the confident
-# are under this share of the shorter one's sentences, and fewer than so many.
-_MIN_SHARE_OF_PAIRS, _MIN_SHARE_OF_SENTENCES, _ENOUGH_PAIRS = 0.3, 0.1, 50
+# Documents are no translations if the mean score of their pairs is under this, by the number of
+# those. Nor are they if the scores' sum is under a share of the shorter one's sentences, and small.
+_PAIRS, _MIN_MEAN_SCORES = (4, 25), (0.25, 0.6)
+_MIN_SHARE_OF_SENTENCES, _ENOUGH_PAIRS = 0.1, 50
+_MAX_COPIED_SHARE = 0.8  # Of the pairs. A table of figures has many that are the same.
 UNTRUSTED = 0.1  # The factor on the scores of those.
 _DIGITS = 4
 
@@ -29,17 +30,23 @@ def align_pair(
 ) -> AlignedDocuments:
     """Split two documents into sentences, and align those."""
     sources, targets = _split_pair(source, target, knowledge.pair)
-    beads, scores = align_sentences(sources, targets, knowledge, encoder, threads)
+    alignment = align_sentences(sources, targets, knowledge, encoder, threads)
+    beads, scores = alignment.beads, alignment.scores.copy()
     ranges = [(range(a, b), range(c, d)) for a, b, c, d in np.transpose(beads).tolist()]
+    copies = 0
     for k in np.flatnonzero(beads.is_paired):
         ours = " ".join(sources.sentences[i] for i in ranges[k][0])
         theirs = " ".join(targets.sentences[j] for j in ranges[k][1])
+        copies += ours == theirs
         if is_untranslated(ours, theirs, knowledge.pair):
             scores[k] = 0
     warning = _language_warning(source, target, knowledge.pair)
-    if not warning and not _is_translation(
-        Alignment(beads, scores), min(sources.size, targets.size)
-    ):
+    if not warning and copies > _MAX_COPIED_SHARE * beads.is_paired.sum():
+        warning = (
+            f"{source.name} and {target.name} have mostly the same text, so none of their pairs is "
+            "trusted. Check that one is the other's translation."
+        )
+    if not warning and not is_translation(alignment):
         warning = (
             f"{source.name} and {target.name} do not look like translations of each other, so none "
             "of their pairs is trusted. If they are only on one subject, try `phrasemill mine`."
@@ -57,6 +64,14 @@ def align_pair(
     )
 
 
+def is_translation(alignment: Alignment) -> bool:
+    """Return whether an alignment is good enough for its documents to be translations."""
+    beads, scores = alignment.beads, alignment.scores[alignment.beads.is_paired]
+    sentences = min(beads.source_end[-1], beads.target_end[-1])
+    least = len(scores) * np.interp(len(scores), _PAIRS, _MIN_MEAN_SCORES)
+    return bool(scores.sum() > max(least, min(_MIN_SHARE_OF_SENTENCES * sentences, _ENOUGH_PAIRS)))
+
+
 def _split_pair(
     source: TextDocument, target: TextDocument, pair: LanguagePair
 ) -> tuple[SplitDocument, SplitDocument]:
@@ -70,12 +85,6 @@ def _split_pair(
         split_document(source, pair.source, by_cue=by_cue),
         split_document(target, pair.target, by_cue=by_cue),
     )
-
-
-def _is_translation(alignment: Alignment, sentences: int) -> bool:
-    scores = alignment.scores[alignment.beads.is_paired]
-    enough = min(_MIN_SHARE_OF_SENTENCES * sentences, _ENOUGH_PAIRS)
-    return bool((scores >= _CONFIDENT).sum() >= max(_MIN_SHARE_OF_PAIRS * len(scores), enough))
 
 
 def _language_warning(source: TextDocument, target: TextDocument, pair: LanguagePair) -> str:

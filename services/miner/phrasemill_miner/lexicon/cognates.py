@@ -24,7 +24,7 @@ from phrasemill_miner.lexicon.terms import IndexedText
 _SAME_LETTERS = str.maketrans("kqyjzxw", "cciissv")
 # A name in one of these scripts keeps little but its consonants, and not all of their features.
 _CONSONANTAL = regex.compile(r"[\p{Han}\p{Katakana}\p{Hangul}\p{Arabic}\p{Hebrew}]")
-_SAME_CONSONANTS = str.maketrans("pgdrf", "bctlv", "aeiouh")
+_SAME_CONSONANTS = str.maketrans("pgdrfm", "bctlvn", "aeiouh")
 _REPEATED = re.compile(r"(.)\1+|[^a-z]")
 _LETTERS = regex.compile(r"[\p{L}\p{M}'-]{2,}")
 _HAN = regex.compile(r"\p{Han}+")
