@@ -4,7 +4,6 @@ They are those of the gold documents and of variants of them. Parallel corpora w
 their documents' order give variants too, for more languages and subjects.
 """
 
-from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -28,10 +27,13 @@ from training.bead_variants import Bead, Sentence, variants
 from training.reference_texts import Reference
 
 # The gold documents other than MAC, and the corpora, each with its number of variants.
-DOCUMENTS = {"textberg.de-fr/dev": 4, "dtm.hu-en/all": 3, "orwell.hu-en/book": 6}
-CORPORA = {"ntrex.zh-ja.tsv": 2, "wmt.ja-en.tsv": 2, "pydocs.en-zh.tsv": 2, "postgres.en-ru.tsv": 1}
-CORPORA |= {"tatoeba.zh-en.tsv": 4, "hansards.en-fr.tsv.gz": 2}
-CORPUS_LINES = 2000
+DOCUMENTS = {"textberg.de-fr/dev": 8, "dtm.hu-en/all": 6, "orwell.hu-en/book": 14}
+CORPORA = {"ntrex.zh-ja.tsv": 1, "wmt.ja-en.tsv": 1, "pydocs.en-zh.tsv": 1, "postgres.en-ru.tsv": 1}
+CORPORA |= {"tatoeba.zh-en.tsv": 3, "hansards.en-fr.tsv.gz": 2}
+CORPUS_LINES, SEED_LINES = (
+    2000,
+    6000,
+)  # A corpus is used with a model of its later lines, and without.
 
 Key = tuple[str, str]  # A bead, as a gold file has it.
 
@@ -57,6 +59,7 @@ class BeadSample(NamedTuple):
     variant: str
     lattice: Lattice
     features: Features
+    coverage: float
     gold: set[Key]
     is_gold: Bools
 
@@ -111,17 +114,13 @@ def _gold_documents(reference: Reference) -> Iterator[Gold]:
             # Both are Hungarian, and are left out together.
             yield read(name, path, min(group, 2), count, knowledge)
         else:
-            pairs = reference.pairs(f"corpora/{path}")[:CORPUS_LINES]
-            keys = [(str(k), str(k)) for k in range(len(pairs))]
-            yield Gold(
-                name,
-                "",
-                group,
-                count,
-                tuple(map(list, zip(*pairs, strict=True))),
-                keys,
-                knowledge,
-            )
+            pairs = reference.pairs(f"corpora/{path}")[: CORPUS_LINES + SEED_LINES]
+            size = min(CORPUS_LINES, len(pairs) // 2)
+            keys = [(str(k), str(k)) for k in range(size)]
+            sides = tuple(map(list, zip(*pairs[:size], strict=True)))
+            seeded = PriorKnowledge(knowledge.pair, reference.model(pairs[size:], knowledge.pair))
+            for own in (knowledge, seeded):
+                yield Gold(name, "", group, count, sides, keys, own)
 
 
 def _sample(gold: Gold, variant: str, beads: list[Bead]) -> BeadSample:
@@ -132,7 +131,7 @@ def _sample(gold: Gold, variant: str, beads: list[Bead]) -> BeadSample:
     sides = [[sentence for bead in beads for sentence in bead[side]] for side in (0, 1)]
     source, target = (SplitDocument.of_sentences([s.text for s in side]) for side in sides)
     embeddings = Embeddings(*(np.array([s.vector for s in side]) for side in sides))
-    (done,) = deque(run_passes(source, target, gold.knowledge), maxlen=1)
+    done = run_passes(source, target, gold.knowledge)
     return BeadSample(
         name=gold.name,
         document=gold.document,
@@ -140,6 +139,7 @@ def _sample(gold: Gold, variant: str, beads: list[Bead]) -> BeadSample:
         variant=variant,
         lattice=base_lattice(done),
         features=bead_features(done.lattice.beads, done.lexicon, done.model, embeddings),
+        coverage=gold.knowledge.coverage(done.lexicon.source, done.lexicon.target),
         gold=keys,
         is_gold=np.array([key in keys for key in bead_keys(done.lattice.beads)]),
     )

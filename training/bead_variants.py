@@ -9,7 +9,7 @@ import regex
 from phrasemill.numeric.arrays import Floats
 from phrasemill_miner.alignment.bead_model import MAX_SENTENCES
 
-EDITED_BEADS, SHORT_BEADS, UNRELATED_BEADS = 350, (2, 4, 8, 20, 50), (8, 15, 30, 60, 150)
+EDITED_BEADS, SHORT_BEADS, UNRELATED_BEADS = 350, (2, 4, 6, 10, 20, 50), (3, 5, 8, 15, 30, 60, 150)
 # The most beads of an edited variant that lose a side, have a sentence split, and so on.
 EDITS = {"drop": 0.025, "replace": 0.012, "split": 0.1, "join": 0.1, "move": 0.12}
 
@@ -25,18 +25,30 @@ Bead = list[list[Sentence]]  # By side.
 
 
 def variants(beads: list[Bead], random: np.random.Generator) -> Iterator[tuple[str, list[Bead]]]:
-    """Yield an *edited* excerpt, some *short* ones, and some pairs of *unrelated* ones."""
+    """Yield an *edited* excerpt, some *short* ones, and some pairs of *unrelated* ones.
+
+    In *sections*, a translated excerpt has unrelated text in its middle, on one side or on both.
+    """
+    half = len(beads) // 2
 
     def excerpt(size: int, among: list[Bead] = beads) -> list[Bead]:
         start = random.integers(max(len(among) - size, 0) + 1)
         return among[start : start + size]
 
+    def unrelated(sources: list[Bead], targets: list[Bead]) -> list[Bead]:
+        return [[bead[0], []] for bead in sources] + [[[], bead[1]] for bead in targets]
+
     yield "edited", _edited(excerpt(EDITED_BEADS), random)
-    yield from (("short", excerpt(size)) for size in random.choice(SHORT_BEADS, 4))
-    for size in random.choice(UNRELATED_BEADS, 3):
-        half = len(beads) // 2
-        sources, targets = excerpt(size, beads[:half]), excerpt(size, beads[half:])
-        yield "unrelated", [[b[0], []] for b in sources] + [[[], b[1]] for b in targets]
+    yield from (("short", excerpt(size)) for size in random.choice(SHORT_BEADS, 6))
+    for size in random.choice(UNRELATED_BEADS, 4):
+        yield "unrelated", unrelated(excerpt(size, beads[:half]), excerpt(size, beads[half:]))
+    translated, rest = (
+        excerpt(EDITED_BEADS // 2, beads[:half]),
+        excerpt(EDITED_BEADS // 2, beads[half:]),
+    )
+    at, middle = random.integers(len(translated) + 1), len(rest) // 2
+    other = unrelated(rest[:middle], rest[middle:] if random.integers(3) else [])
+    yield "sections", translated[:at] + other + translated[at:]
 
 
 def _edited(beads: list[Bead], random: np.random.Generator) -> list[Bead]:

@@ -26,8 +26,8 @@ from training.bead_samples import BeadSample, bead_keys, bead_samples
 from training.networks import Hyperparameters, fit_network, write_network
 
 FOLDS = 5
-# Their short and regular lines look alike by chance, and teach little about beads.
-FOR_CALIBRATION_ALONE = ("tatoeba", "hansards")
+# The two corpora's lines look alike by chance. They, and that variant, teach little about beads.
+FOR_CALIBRATION_ALONE = ("tatoeba", "hansards", "sections")
 CALIBRATION = Hyperparameters(units=16, penalty=0.05, epochs=30, noise=0.15)
 
 Decoded = tuple[BeadSample, Alignment, Features]
@@ -35,7 +35,7 @@ Decoded = tuple[BeadSample, Alignment, Features]
 
 def decode(sample: BeadSample, network: Network, *, has_encoder: bool) -> Decoded:
     features = sample.features if has_encoder else sample.without_encoder()
-    return sample, *aligner.best_beads(sample.lattice, features, network)
+    return sample, *aligner.best_beads(sample.lattice, features, sample.coverage, network)
 
 
 def is_right(sample: BeadSample, alignment: Alignment) -> list[bool]:
@@ -95,7 +95,7 @@ def main() -> None:
     arguments = parser.parse_args()
     samples = bead_samples(arguments.data, arguments.cache)
 
-    fitted = [sample for sample in samples if sample.name not in FOR_CALIBRATION_ALONE]
+    fitted = [s for s in samples if {s.name, s.variant}.isdisjoint(FOR_CALIBRATION_ALONE)]
 
     def fit_without(fold: int) -> Network:
         return fit_potential([sample for sample in fitted if sample.group % FOLDS != fold])

@@ -31,6 +31,7 @@ def texts(name, content):
 def test_wrapped_lines_are_one_paragraph_and_others_are_not():
     wrapped = f"A title\n\n{textwrap.fill(ENGLISH, 70)}\n- an item\n\nThe end."
     assert texts("a.txt", wrapped) == ["A title", ENGLISH, "- an item", "The end."]
+    assert len(texts("a.txt", textwrap.fill(ENGLISH[:105], 60) + ".")) == 1
     for lines in ([en for _, en in ROWS[:60]], [en.rstrip(".?") * 2 for _, en in ROWS[:60]]):
         assert texts("a.txt", "\r\n".join(lines)) == lines
 
@@ -105,6 +106,7 @@ REFUSED = {
     "d.odt": (lambda: zipped({"mimetype": "x"}), "but not DOCX"),
     "e.tmx": (lambda: "<tmx/>", "`phrasemill run`"),
     "empty.html": (lambda: "<html><script>x</script>", "has no text"),
+    "prose.srt": (lambda: "Just text.", "has no cues"),
     "cut.docx": (lambda: docx(run("x") * 99)[:-30], "damaged or cut short"),
     "bytes.md": (lambda: ("你好。\n" * 30_000).encode() + b"\xff", "line 30001"),
     "deep.docx": (lambda: docx("<w:p>" * 300), "nested over 200 deep"),

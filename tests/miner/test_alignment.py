@@ -8,9 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from phrasemill.api.documents.alignments import (
+    AlignedDocuments,
+    Alignments,
+    Bead,
+    DocumentSentences,
+    report,
+)
 from phrasemill.formats.documents.paragraphs import Paragraph, TextDocument
 from phrasemill.languages import LanguagePair
 from phrasemill.text.dictionary import Dictionary
+from phrasemill_aligner.standalone.training import train_on_pairs
 from phrasemill_miner.alignment import passes
 from phrasemill_miner.alignment.band import Band
 from phrasemill_miner.alignment.lattice import GAP_EXTEND, GAP_OPEN, Lattice, posteriors
@@ -140,7 +148,7 @@ def test_paragraphs_decide_what_words_cannot():
     sizes = [[generator.randint(4, 9) for _ in range(generator.randint(1, 2))] for _ in range(60)]
     sources = [["走" * size + "。" for size in own] for own in sizes]
     targets = [
-        ["Go" + " on" * (size + generator.randint(-3, 3)) + "." for size in own] for own in sizes
+        ["Go" + " on" * (size + generator.randint(-4, 8)) + "." for size in own] for own in sizes
     ]
     targets[::3] = [[" ".join(own).replace(". Go", " go")] for own in targets[::3]]
 
@@ -178,6 +186,8 @@ def test_text_in_the_originals_language_takes_no_partner():
         )
 
     assert pairs_of(cues([f"{zh}\n{en}" for zh, en in ROWS[:30]]), cues(EN[:30])) == ROWS[:30]
+    both = cues([f"{zh[:-1]} OK{zh[-1]}\n{en}" for zh, en in ROWS[:30]])
+    assert [target for _, target in pairs_of(both, both)] == EN[:30]
     bilingual = lines([*ZH[:10], EN[10], *ZH[10:30]])._replace(is_split=False)
     assert pairs_of(bilingual, lines(EN[:30])._replace(is_split=False)) == ROWS[:30]
     assert pairs_of([*ZH[:10], EN[10], *ZH[11:30]], EN[:30]) == ROWS[:10] + ROWS[11:30]
@@ -187,7 +197,7 @@ def test_text_in_the_originals_language_takes_no_partner():
     ("sources", "targets", "pair", "warning"),
     [
         (ZH[:120], EN[200:320], "zh-en", "do not look like translations"),
-        (EN[:60], ZH[:60], "zh-en", "Name the source first"),
+        (EN[:60], ZH[:60], "zh-en", "name the source first"),
         (ZH[:60], EN[:60], "zh-de", "looks like en and not de"),
         (EN[:60], EN[:60], "en-oc", "mostly the same text"),
     ],
@@ -196,6 +206,22 @@ def test_documents_that_do_not_fit_get_a_warning_and_no_pair(sources, targets, p
     aligned = align_pair(lines(sources), lines(targets), PriorKnowledge(LanguagePair.parse(pair)))
     assert warning in aligned.warning
     assert list(aligned.pairs(min_score=0.11)) == []
+
+
+def test_short_documents_that_cannot_be_judged_are_called_doubtful():
+    sides = DocumentSentences(file="a", sentences=[], places=[])
+    for score, is_warned in ((0.7, True), (0.9, False)):
+        beads = [Bead(source=[0], target=[0], score=score)]
+        found = Alignments(
+            documents=[AlignedDocuments(source=sides, target=sides, beads=beads)], notes=[]
+        )
+        assert ("Warning: most pairs of a and a" in report(found)[0]) == is_warned
+
+
+def test_a_model_tells_that_a_few_sentences_are_no_translation():
+    knowledge = PriorKnowledge(ZH_EN.pair, train_on_pairs(ROWS[100:], ZH_EN.pair))
+    assert pairs_of(ZH[:6], EN[:6], knowledge) == ROWS[:6]
+    assert pairs_of(ZH[:6], EN[20:26], knowledge) == []
 
 
 def test_documents_are_paired_by_their_content():

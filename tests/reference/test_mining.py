@@ -24,14 +24,19 @@ def test_documents_are_aligned(scorer):
         assert scorer.documents(name)["f1"] >= least
 
 
-def test_a_chapter_is_left_out_with_nothing_known():
-    sides = [sorted((DATA / "documents/mac.zh-en").glob(f"*.{side}")) for side in ("src", "tgt")]
-    missing = set(sides[0][2].read_text().splitlines())
+@pytest.mark.parametrize("chapter", range(3))
+def test_a_chapter_is_left_out_with_nothing_known(chapter):
+    sides = [
+        sorted((DATA / "documents/mac.zh-en").glob(f"00[123].{side}")) for side in ("src", "tgt")
+    ]
+    missing = set(sides[0][chapter].read_text().splitlines())
     Path("zh").write_text("".join(path.read_text() for path in sides[0]))
-    Path("en").write_text("".join(path.read_text() for path in sides[1] if path.stem != "003"))
+    Path("en").write_text(
+        "".join(path.read_text() for path in sides[1] if path != sides[1][chapter])
+    )
     found = phrasemill("align-documents", "zh", "en", "--pair", "zh-en", "--sentences").stdout
     sources = [line.split("\t")[0] for line in found.splitlines()]
-    assert len(sources) > 1000
+    assert len(sources) > 440
     assert sum(source in missing for source in sources) <= 5
 
 

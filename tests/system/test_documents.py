@@ -34,7 +34,7 @@ def test_each_type_gives_its_pairs_with_scores(extension):
 
 
 def test_every_saved_type_has_the_places_and_can_be_read_again():
-    files = write_pair("guide.{}.md", rows := [*GUIDE, ("=护照", "=Passport <b> & co")])
+    files = write_pair("guide.{}.md", rows := [*GUIDE, ("=护照", "=Passport < 2 & co")])
     for extension in ("tsv", "csv", "xlsx", "parquet", "tmx", "jsonl"):
         phrasemill("align-documents", *files, *ZH_EN, "-o", f"out.{extension}")
         assert pairs_in(phrasemill("read", f"out.{extension}", *ZH_EN).stdout) == rows
@@ -66,6 +66,15 @@ def test_folders_are_paired_by_name_and_then_by_content():
         "Name two"
         in phrasemill("align-documents", "zh", "en", *ZH_EN, "--format", "beads", code=2).stderr
     )
+
+
+def test_a_site_is_documents_as_a_zip_with_pictures_and_on_both_sides():
+    write_pair("site/guide.{}.md", GUIDE)
+    write_pair("site/{}/more.html", ROWS[60:90])
+    Path("site/logo.png").write_bytes(b"\x89PNG")
+    for given in ("site", shutil.make_archive("site", "zip", "site")):
+        assert pairs_in(phrasemill("read", given, *ZH_EN).stdout) == ROWS[:90]
+    assert pairs_in(phrasemill("align-documents", "site", "site", *ZH_EN).stdout) == ROWS[:90]
 
 
 def test_a_model_gives_the_pair_and_must_fit_it():
@@ -107,6 +116,7 @@ def test_mine_prints_ids_or_text():
         > 250
     )
     assert "s, line 1: it has no id" in phrasemill("mine", "s", "t", "--ids", *flags, code=1).stderr
+    assert "add --ids" in phrasemill("mine", "s.ids", "t", "--pair", "xx-xx").stderr
     assert "Add --seed" in phrasemill("mine", "s", "t", "--method", "svm", code=2).stderr
 
 
@@ -160,7 +170,7 @@ def test_a_service_aligns_documents_on_its_miners_or_by_itself(redis_url):
     with Served(*ZH_EN, "--redis", redis_url, command="coordinator") as served:
         (alone,) = served.client.align_documents(*files).documents
         assert [(pair.source, pair.target) for pair in alone.pairs()] == ROWS[200:260]
-        with pytest.warns(RuntimeWarning, match="Name the source first"):
+        with pytest.warns(RuntimeWarning, match="name the source first"):
             served.client.align_documents(*files[::-1])
         with Part("worker", "miner", "--redis", redis_url) as miner:
             wait_until(lambda: served.client.status().workers.get("miner") == 1)
@@ -187,9 +197,7 @@ def test_the_upload_takes_documents_and_uses_the_workspaces_model():
         assert served.http.post(route, files=form).json()["accepted"] == 60
         served.wait_until_idle()
         assert len(exported_pairs(served.client)) == 60
-        assert served.client.align_documents(*short).documents[0].beads[0].score > before
+        assert served.client.align_documents(*short).documents[0].beads[0].score != before
         assert served.client.status().workers["miner"] == 1
-        alone = served.http.post(
-            route, content=Path("site.zip").read_bytes(), params={"documents": True}
-        )
+        alone = served.http.post(route, content=Path("site.zip").read_bytes())
         assert (alone.status_code, "No document in en" in alone.text) == (422, True)

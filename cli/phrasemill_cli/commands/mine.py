@@ -8,6 +8,7 @@ import typer
 from phrasemill.errors import UsageError
 from phrasemill_cli.options import mining_flags
 from phrasemill_cli.options.flags import option
+from phrasemill_cli.options.mining_flags import PairFormat
 
 _MIN_SCORE = 0.5
 
@@ -66,6 +67,8 @@ def mine(
         raise UsageError("--seed trains a word model, and --model names one. Give only one.")
     if method is MiningMethod.SVM and not seed:
         raise UsageError("--method svm trains its classifier on sentence pairs. Add --seed FILE.")
+    if output.format is PairFormat.BEADS:
+        raise UsageError("--format beads is for `align-documents`. For lines' numbers, choose tsv.")
     output.check([source, target, *(seed or ())], knowledge)
     from phrasemill_cli.mining.mine_texts import TextMiner
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from phrasemill.api.documents.alignments import Bead, DocumentPair
+from phrasemill.api.documents.alignments import DocumentPair
 from phrasemill.formats.inputs import open_inputs
 from phrasemill.formats.languages.identification import wrong_language
 from phrasemill.formats.pairs import Pair, ReadOptions
@@ -13,7 +13,7 @@ from phrasemill_aligner.standalone.training import train_on_pairs
 from phrasemill_cli.display.progress import Display
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.mining.local_miner import load_knowledge, prepare_process
-from phrasemill_cli.mining.pair_output import write_beads, write_lines, write_pairs
+from phrasemill_cli.mining.pair_output import write_lines, write_pairs
 from phrasemill_cli.mining.sentence_lists import read_sentences
 from phrasemill_cli.options.mining_flags import KnowledgeSpec, PairFormat, PairOutput
 from phrasemill_miner.bilingual_documents import is_untranslated
@@ -53,6 +53,8 @@ class TextMiner:
 
     def by_margin(self, seed_files: Sequence[str]) -> ScoredPairs:
         knowledge = self._trained_on(self._read_seed(seed_files)) if seed_files else self._knowledge
+        if not (knowledge.model or knowledge.dictionary.terms):
+            notify("With no --seed, --model or --dictionary, it goes by like spellings.")
         with self._display.progress():
             self._display.wait("Mining")
             for number, done in enumerate(run_rounds(self._sources, self._targets, knowledge), 1):
@@ -76,11 +78,7 @@ class TextMiner:
             if score * self._trust >= min_score
             and not is_untranslated(sources[i].text, targets[j].text, self._knowledge.pair)
         ]
-        if output.format is PairFormat.BEADS:
-            write_beads(
-                (Bead(source=[s.number], target=[t.number], score=x) for s, t, x in rows), output
-            )
-        elif self._has_ids and output.format in (PairFormat.PAIRS, PairFormat.TSV):
+        if self._has_ids and output.format in (PairFormat.PAIRS, PairFormat.TSV):
             write_lines(((s.place, t.place, score) for s, t, score in rows), output)
         else:
             pairs = (

@@ -1,5 +1,6 @@
 """Reads one side of `mine`: lines of sentences, with or without ids, or documents."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from phrasemill_cli.display.terminal import notify
 from phrasemill_miner.sentence_splitting import split_document
 
 _BYTES_PER_SENTENCE = 20_000  # What mining takes at its peak, for a sentence of each side.
+_ID = re.compile(r"\S+\t")
 
 
 class ListedSentence(NamedTuple):
@@ -24,7 +26,6 @@ class ListedSentence(NamedTuple):
     text: str
     file: str
     place: str  # Its id, if it has one.
-    number: int  # From 0, among all of its side's lines or sentences.
 
 
 def read_sentences(
@@ -40,9 +41,9 @@ def read_sentences(
         found = _documents(given, DocumentReader(pair, encoding), pair[side])
     distinct: dict[str, ListedSentence] = {}
     most = budget() // _BYTES_PER_SENTENCE
-    for index, (text, file, place) in enumerate(found):
+    for text, file, place in found:
         if key := text.strip():
-            distinct.setdefault(key, ListedSentence(text, file, place, index))
+            distinct.setdefault(key, ListedSentence(text, file, place))
         if len(distinct) > most:
             raise PhrasemillError(
                 f"{name} has over {most:,} sentences, which is all that {format_size(budget())} of "
@@ -59,6 +60,8 @@ def _lines(
     refuse_other_types(file)
     text = TextFile(file, encoding, [language])
     notify(*(f"{text.name}: {note}." for note in text.notes))
+    if not has_ids and all(_ID.match(line.text) for line in text.sample()):
+        notify(f"Warning: each line of {text.name} seems to begin with an id. If so, add --ids.")
     for line in text.lines():
         place, tab, sentence = (
             line.text.partition("\t") if has_ids else (f"line {line.number}", "\t", line.text)

@@ -3,7 +3,7 @@
 import regex
 
 from phrasemill.formats.documents.paragraphs import TextDocument
-from phrasemill.formats.languages.identification import letter_pattern
+from phrasemill.formats.languages.identification import letter_pattern, script_of
 from phrasemill.languages import LanguagePair
 
 _BILINGUAL_SHARE = 0.5  # Of the cues, that have a line in another language.
@@ -13,17 +13,18 @@ _LOWER_CASE_WORD = regex.compile(r"\b\p{Ll}{2,}|\p{Lo}{2}")
 
 
 def without_other_language(
-    document: TextDocument, other: TextDocument, language: str
+    document: TextDocument, other: TextDocument, pair: LanguagePair
 ) -> TextDocument:
     """Return a document without its paragraphs in another script, or its cues' second language.
 
-    Those would take the partners of their translations. Split lines are all kept.
+    Those would take the partners of their translations. Split lines are all kept. `pair` has the
+    document's own language first.
     """
     if document.is_split:
         return document
     if document.is_subtitles:
-        return _without_second_lines(document, other, language)
-    letter = letter_pattern(language)
+        return _without_second_lines(document, other, pair)
+    letter = letter_pattern(pair.source)
     kept = [p for p in document.paragraphs if letter.search(p.text) or not _is_prose(p.text)]
     is_enough = len(kept) >= _MIN_KEPT_SHARE * len(document.paragraphs)
     return document._replace(paragraphs=kept) if is_enough else document
@@ -42,12 +43,12 @@ def _is_prose(text: str) -> bool:
 
 
 def _without_second_lines(
-    document: TextDocument, other: TextDocument, language: str
+    document: TextDocument, other: TextDocument, pair: LanguagePair
 ) -> TextDocument:
     """Drop the lines that lack the script, or that the other file has, if most cues have such."""
-    letter, cues = letter_pattern(language), [p.text.split("\n") for p in document.paragraphs]
+    cues = [paragraph.text.split("\n") for paragraph in document.paragraphs]
     theirs = {line for cue in other.paragraphs for line in cue.text.split("\n")}
-    by_script = [[line for line in lines if letter.search(line)] for lines in cues]
+    by_script = [[line for line in lines if _is_in_script(line, pair)] for lines in cues]
     by_content = [[line for line in lines if line not in theirs] for lines in cues]
     for kept in (by_script, by_content):
         mixed = sum(0 < len(own) < len(lines) for own, lines in zip(kept, cues, strict=True))
@@ -57,3 +58,9 @@ def _without_second_lines(
                 paragraphs=[p._replace(text="\n".join(own)) for p, own in both if own]
             )
     return document
+
+
+def _is_in_script(line: str, pair: LanguagePair) -> bool:
+    """Return whether a line is in the first language's script. Any may have some Latin letters."""
+    own, other = (bool(letter_pattern(language).search(line)) for language in pair)
+    return own and not (other and script_of(pair.source) == "Latn" != script_of(pair.target))

@@ -46,7 +46,7 @@ def _pair_by_content(
     }
     pairs, taken = [], (set[int](), set[int]())
     for i, j in sorted(trials, key=trials.__getitem__, reverse=True):
-        if trials[i, j] and i not in taken[0] and j not in taken[1]:
+        if i not in taken[0] and j not in taken[1]:
             pairs.append((i, j))
             taken[0].add(i)
             taken[1].add(j)
@@ -95,8 +95,6 @@ def _head(document: TextDocument) -> TextDocument:
 
 
 def _confident_share(aligned: AlignedDocuments) -> float:
-    """Return the expected share of the sentences that are in right beads, or 0 with a warning."""
+    """Return the expected share of the sentences that are in right beads."""
     right = sum(b.score * len(b.source + b.target) for b in aligned.beads if b.source and b.target)
-    return (
-        0 if aligned.warning else right / len(aligned.source.sentences + aligned.target.sentences)
-    )
+    return right / len(aligned.source.sentences + aligned.target.sentences)

@@ -49,7 +49,8 @@ def align_pair(
     if not warning and not is_translation(alignment):
         warning = (
             f"{source.name} and {target.name} do not look like translations of each other, so none "
-            "of their pairs is trusted. If they are only on one subject, try `phrasemill mine`."
+            "of their pairs is trusted. If they are, a dictionary or a word model may show it. If "
+            "they are only on one subject, try `phrasemill mine`."
         )
     if warning:
         scores[beads.is_paired] *= UNTRUSTED
@@ -77,8 +78,8 @@ def _split_pair(
 ) -> tuple[SplitDocument, SplitDocument]:
     """Split both documents alike: by cue, if either is subtitles that do not mark sentences."""
     source, target = (
-        without_other_language(source, target, pair.source),
-        without_other_language(target, source, pair.target),
+        without_other_language(source, target, pair),
+        without_other_language(target, source, LanguagePair(pair.target, pair.source)),
     )
     by_cue = lacks_punctuation(source) or lacks_punctuation(target)
     return (
@@ -97,7 +98,9 @@ def _language_warning(source: TextDocument, target: TextDocument, pair: Language
         return ""
     is_swapped = not any(map(wrong_language, (target.sample(), source.sample()), pair))
     remedy = (
-        "Name the source first, or reverse --pair" if is_swapped else "Check the files and --pair"
+        "They are the wrong way round: name the source first"
+        if is_swapped
+        else f"Check that the files are in {pair.source} and {pair.target}"
     )
     return f"{' and '.join(wrong)}, so no pair is trusted. {remedy}."
 

@@ -65,7 +65,7 @@ export function beadEditor(state, onChange) {
     return h("div", null, own.map(sentence));
   }
 
-  function item(index) {
+  function item(index, k, shown) {
     const [row, below] = [state.rows[index], neighbour(index, 1)];
     const mark = (fields) => () => change(index, 1, [{ ...row, isChecked: true, isDropped: false, ...fields }]);
     const action = (text, isOffered, onclick) => isOffered && button(text, onclick, { class: "quiet" });
@@ -80,8 +80,8 @@ export function beadEditor(state, onChange) {
       action("Split", row.source.length + row.target.length > 1, () => change(index, 1, split(row))),
       action("Drop", isKept(row), mark({ isDropped: true })),
     );
-    const names = !neighbour(index, -1) && SIDES.map((side) => h("b", null, h("bdi", null, row.files[side].file)));
-    const classes = [isDoubtful(row) && "doubtful", !isKept(row) && "left-out"].filter(Boolean).join(" ");
+    const names = state.rows[shown[k - 1]]?.files !== row.files && SIDES.map((side) => h("b", null, h("bdi", null, row.files[side].file)));
+    const classes = [isDoubtful(row) && "doubtful", !isKept(row) && "left-out", index > shown[k - 1] + 1 && "after-others"].filter(Boolean).join(" ");
     return h("li", { class: classes, tabindex: -1, "data-index": index }, names, SIDES.map((side) => cell(row, index, side)), actions);
   }
 

@@ -2,7 +2,7 @@
 
 import { Refusal, corpusRoute, newKey, request } from "./api.js";
 import { areDocuments, beginReview, memoryOf, review, reviewOf } from "./documents.js";
-import { button, choice, field, h, show, table, waiting } from "./dom.js";
+import { button, choice, field, h, note, show, table, waiting } from "./dom.js";
 import { ask, load } from "./notices.js";
 import { SIDES, counted, inLanguage, languageName, number } from "./text.js";
 import { refresh, watch, workspace } from "./workspace.js";

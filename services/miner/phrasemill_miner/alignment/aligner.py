@@ -4,7 +4,6 @@ The first network is the potential of a semi-Markov CRF, whose posterior says ho
 the documents are translations. The second also weighs whether they are, there and as a whole.
 """
 
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -50,11 +49,12 @@ def align_sentences(
         return Alignment(
             Spans(rows[:-1], rows[1:], columns[:-1], columns[1:]), np.ones(len(rows) - 1)
         )
-    (done,) = deque(run_passes(source, target, knowledge), maxlen=1)
+    done = run_passes(source, target, knowledge)
     lexicon = done.lexicon
     embeddings = Embeddings.of(lexicon, encoder, threads) if encoder else None
     features = bead_features(done.lattice.beads, lexicon, done.model, embeddings)
-    alignment, evidence = best_beads(base_lattice(done), features, BEAD_NETWORK)
+    coverage = knowledge.coverage(lexicon.source, lexicon.target)
+    alignment, evidence = best_beads(base_lattice(done), features, coverage, BEAD_NETWORK)
     return calibrated(alignment, evidence, CALIBRATION_NETWORK)
 
 
@@ -68,15 +68,19 @@ def base_lattice(done: Pass) -> Lattice:
 
 
 def best_beads(
-    lattice: Lattice, features: Features, network: Network | str
+    lattice: Lattice, features: Features, coverage: float, network: Network | str
 ) -> tuple[Alignment, Features]:
     """Return the best beads with their posteriors, and the features that calibrate the paired."""
     lattice = lattice._replace(scores=lattice.scores + log_odds(network, features))
     path, posterior = decode(lattice, posteriors(lattice))
     is_paired = lattice.beads.is_paired[path]
-    words = features["source_diagonal"] + features["target_diagonal"]
+    words, translated, tokens = (
+        features[f"source_{name}"] + features[f"target_{name}"]
+        for name in ("diagonal", "translated", "tokens")
+    )
     own = {
         "words": np.arcsinh(words[path] / 4),
+        "translated": np.sqrt(translated[path] / (tokens[path] + 2)),
         "length": features["length_score"][path],
         "score": np.arcsinh(lattice.scores[path]),
         "doubt": 1 - posterior,
@@ -91,6 +95,7 @@ def best_beads(
     near_paired = uniform_filter1d(is_paired.astype(np.float64), _NEIGHBOURS, mode="reflect")
     evidence["near_paired"] = near_paired[is_paired]
     evidence["shortness"] = _PRIOR_BEADS / (pairs + _PRIOR_BEADS)
+    evidence["coverage"] = np.full(len(pairs), coverage)
     evidence["encoder"] = features["encoder"][path][is_paired]
     return Alignment(lattice.beads.take(path), posterior), evidence
 

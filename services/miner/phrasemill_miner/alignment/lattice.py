@@ -12,9 +12,9 @@ from phrasemill.numeric.arrays import Doubles, Ints
 from phrasemill.numeric.kernels import kernel
 from phrasemill_miner.spans import Spans
 
-# A gap is then the likelier from about three sentences on. If extending it were free, lengths
-# alone would be too little evidence for the first pass to pair anything.
-GAP_OPEN, GAP_EXTEND = -7.0, -0.7
+# If a gap cost more to extend, a missing chapter would be spread over its neighbour's beads. If it
+# cost nothing, lengths alone would be too little evidence for the first pass to pair anything.
+GAP_OPEN, GAP_EXTEND = -8.0, -0.25
 _USUAL_F1 = 0.9
 IMPOSSIBLE = -1e30
 # The states of a path at a node. A gap passes its source sentences first, so it has only one path.

@@ -3,7 +3,6 @@
 Each pass scores the beads of a band by a simple model, and the next learns from its result.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +21,9 @@ from phrasemill_miner.punctuation import Punctuation
 from phrasemill_miner.sentence_splitting import SplitDocument
 from phrasemill_miner.spans import Spans
 
-# The first passes search widely, since what they learn may show that a long part is missing. The
-# last stays near the path of the one before. More passes gain nothing on the gold documents.
-_WIDE_PASSES = 2
+# The passes search widely until the gaps have settled, since what they learn may show where a long
+# part is missing. The last stays near the path of the one before.
+_MAX_WIDE_PASSES, _SETTLED_SENTENCES = 8, 5
 _WHOLE_NODES = 200_000  # A lattice of up to so many nodes is searched whole.
 # A wide band is as wide as it can be with at most so many nodes, or so many for each sentence.
 _WIDE_NODES, _NODES_PER_SENTENCE = 1_000_000, 50
@@ -47,31 +46,40 @@ class Pass(NamedTuple):
     lattice: Lattice
 
 
-def run_passes(
-    source: SplitDocument, target: SplitDocument, knowledge: PriorKnowledge
-) -> Iterator[Pass]:
-    """Yield each pass over two documents, neither of which is empty."""
+def run_passes(source: SplitDocument, target: SplitDocument, knowledge: PriorKnowledge) -> Pass:
+    """Return the last pass over two documents, neither of which is empty."""
     lexicon = Lexicon.of(source.sentences, target.sentences, knowledge, _TRANSLATED)
-    done = _first_pass(lexicon, LayoutModel.of(source, target))
-    yield done
-    for number in range(1, _WIDE_PASSES + 1):
-        lattice = done.lattice
-        found = posteriors(lattice)
-        path = lattice.beads.take(decode(lattice, found)[0])
-        lexicon = _learn(done.lexicon, lattice, found.alone, path)
-        model = done.model.estimated(lattice.beads, found.alone)
-        layout = done.layout.estimated(path.take(path.is_paired))
-        if number < _WIDE_PASSES:
-            band = _wide_band(lexicon, *find_anchors(lexicon))
-        else:
-            band = Band.through(
-                np.append(0, path.source_end),
-                np.append(0, path.target_end),
-                _PATH_MARGIN,
-                _WIDTHS[-1],
-            )
-        done = Pass(lexicon, model, layout, search(band, word_scores(lexicon, band), model, layout))
-        yield done
+    done, gaps = _first_pass(lexicon, LayoutModel.of(source, target)), None
+    for _ in range(_MAX_WIDE_PASSES - 1):
+        earlier, gaps = gaps, _in_gaps(done.lattice)
+        if earlier is not None and abs(gaps - earlier).sum() <= _SETTLED_SENTENCES:
+            break
+        done = _next_pass(done, is_wide=True)
+    return _next_pass(done, is_wide=False)
+
+
+def _next_pass(done: Pass, *, is_wide: bool) -> Pass:
+    """Estimate every model from a pass, and search again."""
+    lattice, found = done.lattice, posteriors(done.lattice)
+    path = lattice.beads.take(decode(lattice, found)[0])
+    lexicon = _learn(done.lexicon, lattice, found.alone, path)
+    model = done.model.estimated(lattice.beads, found.alone)
+    layout = done.layout.estimated(path.take(path.is_paired))
+    if is_wide:
+        band = _wide_band(lexicon, *find_anchors(lexicon))
+    else:
+        rows, columns = np.append(0, path.source_end), np.append(0, path.target_end)
+        band = Band.through(rows, columns, _PATH_MARGIN, _WIDTHS[-1])
+    return Pass(lexicon, model, layout, search(band, word_scores(lexicon, band), model, layout))
+
+
+def _in_gaps(lattice: Lattice) -> Doubles:
+    """Return the probability that each source sentence, and then each target one, is in a gap."""
+    beads, sources = lattice.beads, lattice.beads.source_end[-1]
+    sentence = np.where(beads.source_size, beads.source_start, sources + beads.target_start)
+    return np.bincount(sentence, posteriors(lattice).in_gap, sources + beads.target_end[-1]).astype(
+        np.float64
+    )
 
 
 def _first_pass(lexicon: Lexicon, layout: LayoutModel) -> Pass:

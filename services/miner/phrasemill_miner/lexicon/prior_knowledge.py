@@ -13,7 +13,7 @@ from phrasemill.numeric.arrays import Hashes
 from phrasemill.numeric.sparse_counts import Counts, positions
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.text.normalization import normalized_text, normalized_tokens
-from phrasemill.word_model.layout import UNIT, Row, read_row
+from phrasemill.word_model.layout import UNIT, Row, read_row, word_keys
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill.word_model.views import vocabularies
 from phrasemill_miner.lexicon.cognates import names_in_pinyin, similar_words
@@ -57,6 +57,23 @@ class PriorKnowledge:
             result = result.plus(self._from_dictionary(source, target), DICTIONARY)
         return result
 
+    def coverage(self, source: IndexedText, target: IndexedText) -> float:
+        """Return the share of two texts' tokens that the model or the dictionary knows.
+
+        Where it is high, a translation must have many words that are known to be translated.
+        """
+        known = 0
+        for text in (source, target):
+            is_known = (
+                text.word_terms @ np.array([name not in self._listed for name in text.names]) == 0
+            )
+            if self.model and text.words:
+                keys = word_keys(text.words, self.model.settings.tokenizer)
+                links = sum(read_row(self.model.counts, Row.LINKED + side, keys) for side in (0, 1))
+                is_known |= links >= MODEL_SMOOTHING
+            known += text.word_counts[is_known].sum()
+        return float(known / max(source.word_counts.sum() + target.word_counts.sum(), 1))
+
     def _from_model(
         self, model: SavedModel, source: IndexedText, target: IndexedText
     ) -> Probabilities:
@@ -78,6 +95,15 @@ class PriorKnowledge:
             )
             result = result.plus(Probabilities(forward, backward), 1)
         return result
+
+    @cached_property
+    def _listed(self) -> set[str]:
+        """Return the terms of both sides of the dictionary."""
+        return (
+            {name for names, _ in self._entries for name in names}
+            if self.dictionary.terms
+            else set()
+        )
 
     @cached_property
     def _entries(self) -> list[tuple[list[str], sparse.csr_array]]:

@@ -75,15 +75,30 @@ class Alignments(BaseModel):
 
 def report(found: Alignments, min_score: float = MIN_BEAD_SCORE) -> list[str]:
     """Return the notes and the warnings, and a line that says what was found."""
-    warnings = [f"Warning: {one.warning}" for one in found.documents if one.warning]
+    warnings = [
+        f"Warning: {text}" for one in found.documents if (text := one.warning or _doubt(one))
+    ]
     beads = [bead for one in found.documents for bead in one.beads]
     scores = [bead.score for bead in beads if bead.source and bead.target]
     kept = [score for score in scores if score >= min_score]
     doubtful = sum(score < DOUBTFUL_SCORE for score in kept)
     summary = (
-        f"Found {counted(len(kept), 'pair')} in {counted(len(found.documents), 'document')}, "
-        f"of which {doubtful:,} scored under {DOUBTFUL_SCORE}. Left out "
-        f"{counted(len(beads) - len(scores), 'sentence')} with no partner, and "
-        f"{counted(len(scores) - len(kept), 'pair')} that scored under {min_score:g}."
+        f"Found {counted(len(kept), 'pair')} in {counted(len(found.documents), 'document')}, of "
+        f"which {doubtful:,} scored under {DOUBTFUL_SCORE}."
     )
+    if alone := len(beads) - len(scores):
+        summary += f" {counted(alone, 'sentence')} had no partner."
+    if dropped := len(scores) - len(kept):
+        summary += f" Left out {counted(dropped, 'pair')} that scored under {min_score:g}."
     return [*found.notes, *warnings, summary]
+
+
+def _doubt(aligned: AlignedDocuments) -> str:
+    """Return a warning if most pairs are doubtful, as they are in documents too short to judge."""
+    scores = [bead.score for bead in aligned.beads if bead.source and bead.target]
+    if 2 * sum(score < DOUBTFUL_SCORE for score in scores) <= len(scores):
+        return ""
+    return (
+        f"most pairs of {aligned.source.file} and {aligned.target.file} are doubtful. Check that "
+        "they are translations. A dictionary or a word model would help."
+    )

@@ -36,7 +36,14 @@ class DocumentsInput:
         self._pairs = [pair for one in found.documents for pair in one.pairs()]
         *problems, summary = report(found)
         if not self._pairs:
-            raise UsageError("\n".join([f"{self.name} has no usable pair.", *problems]))
+            raise UsageError(
+                "\n".join(
+                    [
+                        f"{self.name} has no usable pair.",
+                        *(line.removeprefix("Warning: ") for line in problems),
+                    ]
+                )
+            )
         for message in [*problems, summary]:
             notify(message)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from phrasemill.api.documents.alignments import Alignments
+from phrasemill.api.documents.alignments import DOUBTFUL_SCORE, AlignedDocuments, Alignments
 from phrasemill.api.reporter import Reporter
 from phrasemill.formats.documents.collection import DocumentGroup, pair_by_name, without
 from phrasemill.languages import LanguagePair
@@ -17,24 +17,22 @@ _TITLE = "Aligning documents"
 def align_collection(group: DocumentGroup, pair: LanguagePair, align: AlignGroups) -> Alignments:
     """Return the alignments in the order of the source documents.
 
-    Documents that are named alike, and prove not to be translations, are paired again by content.
+    Documents that are named alike, but may not be translations, are paired again by content.
     """
     named = pair_by_name(group, pair)
     results = [one for reply in align(named) for one in reply.documents]
     for (sources, targets), one in zip(named, results, strict=True):  # A service may shorten names.
         one.source.file, one.target.file = sources[0].file.name, targets[0].file.name
-    rest = without(group, [g for g, one in zip(named, results, strict=True) if not one.warning])
+    rest = without(group, [g for g, one in zip(named, results, strict=True) if _is_sure(one)])
     notes = []
     if all(rest) and rest not in named:
+        by_name = set(map(_files, results))
         (by_content,) = align([rest])
-        taken = {side.file for one in by_content.documents for side in (one.source, one.target)}
-        results = [one for one in results if taken.isdisjoint((one.source.file, one.target.file))]
-        results += by_content.documents
-        notes = [
-            f"Paired {one.source.file} with {one.target.file} by content."
-            for one in by_content.documents
-        ]
-    paired = {side.file for one in results for side in (one.source, one.target)}
+        taken = {file for one in by_content.documents for file in _files(one)}
+        results = [one for one in results if taken.isdisjoint(_files(one))] + by_content.documents
+        changed = (files for files in map(_files, by_content.documents) if files not in by_name)
+        notes = [f"Paired {source} with {target} by content." for source, target in changed]
+    paired = {file for one in results for file in _files(one)}
     if alone := [one.file.name for side in group for one in side if one.file.name not in paired]:
         more = len(alone) - _MAX_UNPAIRED_SHOWN
         names = ", ".join(alone[:_MAX_UNPAIRED_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
@@ -54,3 +52,12 @@ def with_progress(
         if len(groups) > 1:
             reporter.show(_TITLE, done, len(groups), "document")
         yield reply
+
+
+def _is_sure(aligned: AlignedDocuments) -> bool:
+    scores = [bead.score for bead in aligned.beads if bead.source and bead.target]
+    return sum(scores) > DOUBTFUL_SCORE * len(scores)
+
+
+def _files(aligned: AlignedDocuments) -> tuple[str, str]:
+    return aligned.source.file, aligned.target.file

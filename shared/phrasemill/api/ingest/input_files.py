@@ -13,7 +13,12 @@ from phrasemill.api.reporter import Notify
 from phrasemill.errors import UsageError
 from phrasemill.formats.detection.declared_languages import declared_pair
 from phrasemill.formats.detection.file_discovery import buffer_if_stream, discover_files
-from phrasemill.formats.documents.collection import DocumentReader, given_name, is_marked_up
+from phrasemill.formats.documents.collection import (
+    DocumentReader,
+    given_name,
+    is_collection,
+    is_marked_up,
+)
 from phrasemill.formats.file_types import Columns, InputFormat
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.inputs import OpenedInput, corpus_name, open_discovered
@@ -146,7 +151,7 @@ class InputFiles:
         if self.documents:
             return self._given
         found = [] if self.format else [given for given in self._given if is_marked_up(given)]
-        return found if len(found) > 1 or (found and isinstance(found[0], str)) else []
+        return found if len(found) > 1 or any(map(is_collection, found)) else []
 
     @property
     def _files(self) -> list[str | StoredFile]:

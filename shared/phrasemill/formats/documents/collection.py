@@ -9,7 +9,7 @@ from typing import NamedTuple
 from phrasemill.errors import NothingToReadError, UsageError
 from phrasemill.formats.documents.document_types import BY_EXTENSION, DocumentType, document_type
 from phrasemill.formats.documents.paragraphs import TextDocument
-from phrasemill.formats.documents.reader import read_document
+from phrasemill.formats.documents.reader import PICTURES, read_document
 from phrasemill.formats.files import archives
 from phrasemill.formats.files.input_file import StoredFile, uncompressed_name
 from phrasemill.formats.languages.identification import language_fit, wrong_language
@@ -24,6 +24,20 @@ Given = str | StoredFile  # A string is the name of a folder.
 _BYTES_PER_CHARACTER, _BYTES_PER_SENTENCE = 80, 6000
 _MAX_SKIPPED_SHOWN = 20  # The rest are only counted.
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
+_ASSETS = {
+    *PICTURES,
+    "css",
+    "js",
+    "map",
+    "pdf",
+    "ttf",
+    "woff",
+    "woff2",
+    "toml",
+    "yaml",
+    "yml",
+    "mp4",
+}
 _SEPARATORS = re.compile(r"[\W_]+")
 
 
@@ -51,11 +65,19 @@ class DocumentGroup(NamedTuple):
 
 
 def is_marked_up(given: Given) -> bool:
-    """Return whether it is a document other than plain text, or a folder that has only those."""
-    if isinstance(given, StoredFile):
+    """Return whether it is a document other than plain text, or a collection of such.
+
+    That may also have a site's pictures and styles, but nothing that could hold pairs.
+    """
+    if isinstance(given, StoredFile) and not _is_archive(given):
         return document_type(given) is not DocumentType.TEXT
-    extensions = {file.extension for file in archives.folder_files(given)}
+    extensions = {file.extension for file in _members(given)} - _ASSETS
     return bool(extensions) and extensions <= set(BY_EXTENSION)
+
+
+def is_collection(given: Given) -> bool:
+    """Return whether it is a folder or an archive."""
+    return isinstance(given, str) or _is_archive(given)
 
 
 class DocumentReader:
@@ -75,8 +97,13 @@ class DocumentReader:
 
     def read_sides(self, sources: Sequence[Given], targets: Sequence[Given]) -> DocumentGroup:
         """Read the files, folders and archives of each side."""
-        sides = zip((sources, targets), self._pair, strict=True)
-        return DocumentGroup(*(self.read(given, [language]) for given, language in sides))
+        sides = []
+        for side, given in enumerate((sources, targets)):
+            found = self.read(given, [self._pair[side]])
+            # A folder may have both languages, and be given for both sides.
+            own = [one for one in found if side_from_path(one.path, self._pair)[0] != 1 - side]
+            sides.append(own or found)
+        return DocumentGroup(*sides)
 
     def read_mixed(self, given: Sequence[Given]) -> DocumentGroup:
         """Read documents whose sides are to be found, by their names or else by their text.
@@ -111,9 +138,7 @@ class DocumentReader:
             if isinstance(one, StoredFile) and not _is_archive(one):
                 found.append(self._read(one, one.name, languages))
                 continue
-            members = (
-                archives.folder_files(one) if isinstance(one, str) else archives.zip_members(one)
-            )
+            members = _members(one)
             if not (own := self._read_members(members, given_name(one), languages)):
                 problem = f"{given_name(one)} has no text, Markdown, HTML, DOCX or subtitles."
                 raise NothingToReadError("\n".join([problem, *self._skipped[:_MAX_SKIPPED_SHOWN]]))
@@ -172,6 +197,10 @@ def without(group: DocumentGroup, taken: Sequence[DocumentGroup]) -> DocumentGro
     """Return the documents of a group that are in none of some others."""
     files = {one.file for other in taken for side in other for one in side}
     return DocumentGroup(*([one for one in side if one.file not in files] for side in group))
+
+
+def _members(given: Given) -> Iterable[StoredFile]:
+    return archives.folder_files(given) if isinstance(given, str) else archives.zip_members(given)
 
 
 def _memory_needed(document: TextDocument) -> int:

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterator
+from itertools import pairwise
 
 import regex
 
@@ -17,7 +18,7 @@ _SAMPLE_LINES = 2000
 def read_paragraphs(text: str) -> Iterator[Paragraph]:
     """Yield the paragraphs. A blank line always ends one."""
     lines = text.split("\n")
-    full = _FULL_SHARE * _wrap_width([line for line in lines[:_SAMPLE_LINES] if line.strip()])
+    full = _FULL_SHARE * _wrap_width(lines[:_SAMPLE_LINES])
     start = 0
     for index, (line, following) in enumerate(zip(lines, [*lines[1:], ""], strict=True)):
         if not full or not following.strip() or _LIST_ITEM.match(following) or _width(line) < full:
@@ -28,13 +29,15 @@ def read_paragraphs(text: str) -> Iterator[Paragraph]:
 def _wrap_width(lines: list[str]) -> int:
     """Return the width at which lines were wrapped, or 0 if each is a paragraph.
 
-    In wrapped text, many lines are about equally long, and most of those end inside a sentence.
+    In wrapped text, many of the lines that another follows are about equally long, and most of
+    those end inside a sentence.
     """
-    widths = list(map(_width, lines))
+    inner = [line for line, following in pairwise(lines) if line.strip() and following.strip()]
+    widths = list(map(_width, inner))
     width = sorted(widths)[len(widths) * 9 // 10] if widths else 0
-    full = [line for line, own in zip(lines, widths, strict=True) if own >= _FULL_SHARE * width]
+    full = [line for line, own in zip(inner, widths, strict=True) if own >= _FULL_SHARE * width]
     unfinished = sum(not _SENTENCE_END.search(line[-10:]) for line in full)
-    is_wrapped = 3 * len(full) >= len(lines) and 2 * unfinished > len(full)
+    is_wrapped = 3 * len(full) >= len(inner) and 2 * unfinished > len(full)
     has_sentences = any(_SENTENCE_END.search(line[-10:]) for line in lines)
     return width if is_wrapped and has_sentences and _MIN_WIDTH <= width <= _MAX_WIDTH else 0
 

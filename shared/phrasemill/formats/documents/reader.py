@@ -12,6 +12,7 @@ from phrasemill.formats.files.text_file import TextFile, undecodable_reason
 from phrasemill.text.tokenizer import tidy
 
 MAX_PARAGRAPHS = 1_000_000
+PICTURES = ("png", "jpg", "jpeg", "gif", "svg", "webp", "ico")
 
 _SAVE_AS = "Save it as DOCX, HTML or plain text"
 _PDF = (
@@ -30,7 +31,7 @@ _BILINGUAL = (
 _OTHER_EXTENSIONS = {
     **dict.fromkeys(("tmx", "xlf", "xliff", "sdlxliff", "tbx", "po", "mo", "xlsx"), _BILINGUAL),
     **dict.fromkeys(("xml", "json", "css", "js", "tex"), f"is not read as a document. {_SAVE_AS}"),
-    **dict.fromkeys(("png", "jpg", "jpeg", "gif", "svg", "webp"), "is a picture. Give its text"),
+    **dict.fromkeys(PICTURES, "is a picture. Give its text"),
     "pdf": _PDF,
 }
 
@@ -69,7 +70,9 @@ def _text_paragraphs(file: TextFile, kind: DocumentType) -> Iterator[Paragraph]:
     if kind is DocumentType.SUBTITLES:
         from phrasemill.formats.documents import subtitles
 
-        return subtitles.read_paragraphs(text)
+        if not (cues := list(subtitles.read_paragraphs(text))) and text.strip():
+            raise NothingToReadError(f"{file.name} has no cues. If it is no subtitles, rename it.")
+        return iter(cues)
     return plain_text.read_paragraphs(text)
 
 

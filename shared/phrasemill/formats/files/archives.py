@@ -17,7 +17,7 @@ from phrasemill.formats.files.input_file import StoredFile, reading_errors
 
 MAX_MEMBERS = 100_000
 WORKBOOK_PART = "xl/workbook.xml"
-DOCUMENT_REMEDY = "Give it and its translation to `run` or `ingest`, with --documents."
+DOCUMENT_REMEDY = "Give it together with its translation, to have their sentences aligned."
 
 # Files that systems and editors leave behind, and files that only describe the data.
 _SYSTEM_FILE = re.compile(r"\..*|~\$.*|.*~|__MACOSX|(?i:thumbs\.db|desktop\.ini)", re.DOTALL)

@@ -53,8 +53,8 @@ class SvmMiner:
         )
         if min(len(positives), len(negatives)) < _MIN_EXAMPLES:
             raise PhrasemillError(
-                f"The seed's {len(seed):,} pairs give too few examples to train the SVM on. Give a "
-                "larger seed, or leave out --method svm."
+                "The seed gives too few examples to train the SVM on. Give one of some thousands "
+                "of pairs, or leave out --method svm."
             )
         chosen = np.append(positives, negatives[: _NEGATIVES_PER_POSITIVE * len(positives)])
         classifier = CalibratedClassifierCV(SVC(kernel="rbf"), cv=_FOLDS, ensemble=False)
