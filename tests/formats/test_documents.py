@@ -38,7 +38,7 @@ def test_wrapped_lines_are_one_paragraph_and_others_are_not():
 
 def test_markdown_gives_its_prose_with_headings_and_lines():
     markdown = (
-        "---\ntitle: x\n---\n# Title {#top}\n\nUse **`git`** [here](http://x)\nnow.\n\n"
+        "---\ntitle: x\n---\n# Title {#top}\n\nUse **`git`** [here](http://x)\nnow.\0\n\n"
         "```\ncode\n```\n\n| a | b |\n|---|---|\n| c | d<br>e |\n\n<p>Raw &amp; ready</p>\n"
     )
     found = [(p.text, p.line, p.is_heading) for p in read("a.md", markdown).paragraphs]

@@ -133,14 +133,9 @@ def test_a_dictionary_decides_what_lengths_cannot():
     sources = [f"我们看见了一只{word}，又看见了一只{word}。" for word in words.terms]
     targets = [f"We saw a {word}, and then another {word}." for word in words.translations]
     for missing in range(4):
-        found = pairs_of(
-            sources,
-            targets[:missing] + targets[missing + 1 :],
-            PriorKnowledge(ZH_EN.pair, None, words),
-        )
-        assert found == [
-            pair for k, pair in enumerate(zip(sources, targets, strict=True)) if k != missing
-        ]
+        rows = [pair for k, pair in enumerate(zip(sources, targets, strict=True)) if k != missing]
+        documents = [*ZH[:20], *sources, *ZH[20:40]], [*EN[:20], *(t for _, t in rows), *EN[20:40]]
+        assert pairs_of(*documents, PriorKnowledge(ZH_EN.pair, None, words))[20:23] == rows
 
 
 def test_paragraphs_decide_what_words_cannot():

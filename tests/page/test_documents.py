@@ -20,7 +20,9 @@ def service(tmp_path_factory):
 
 def stored(service, corpus):
     service.wait_until_idle()
-    return [tuple(line.split("\t")[:2]) for line in service.export("corpus", corpus=corpus)[1:]]
+    return [
+        tuple(line.split("\t")[:2]) for line in service.export("pair-scores", corpus=corpus)[1:]
+    ]
 
 
 def test_two_documents_are_mended_and_then_added(page, service):

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
-from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -293,33 +292,14 @@ class LocalWorkspace(BaseWorkspace):
         configuration: Configuration,
         specs: list[InputSpec],
     ) -> None:
-        """Store inputs, of which some may be `written` already, and resources, and plan the tasks.
-
-        `specs` are all that the run was given, skipped or not. They are recorded so that the same
-        command can resume it.
-        """
-        from phrasemill_coordinator.catalog.inputs import new_batches
+        """Store inputs and resources, and warn of any input that looks wrong."""
         from phrasemill_coordinator.ingest import input_warnings
+        from phrasemill_coordinator.ingest.command_inputs import store_inputs
 
-        sizes = [content.pairs for _, content in inputs]
-        total = sum(size for size, batches in zip(sizes, written, strict=True) if not batches)
-        advance, stored = partial(self._reporter.advance, "Reading", total), []
-        claim_store(self.database)
-        with self._reporter.progress(), self.database.transaction() as catalog:
-            writer = new_batches.InputWriter(catalog, configuration.settings, sizes)
-            for (spec, content), ready in zip(inputs, written, strict=True):
-                stored.append((spec, number := corpora.open_input(catalog, spec)))
-                if ready:
-                    writer.add_written(number, ready.batches)
-                    new_batches.add_rejects(catalog, number, ready.rejects())
-                else:
-                    writer.add(number, content.read_again(), advance)
-            admission.admit(catalog, stored)
-            notes = configure.store_resources(catalog, configuration)
-            ledger.plan_passes(catalog)
-            catalog.set_metadata(metadata.UNFINISHED, specs)
+        stored, notes = store_inputs(
+            self.database, inputs, written, configuration, specs, self._reporter
+        )
         if stored:
-            new_batches.seal_all(self.database)
             with self._reducing() as reducers:
                 self._notify(input_warnings.warnings(reducers, stored))
         self._notify(notes)

@@ -14,7 +14,7 @@ from phrasemill_miner.sentence_splitting import SplitDocument, lacks_punctuation
 
 # Documents are no translations if the mean score of their pairs is under this, by the number of
 # those. Nor are they if the scores' sum is under a share of the shorter one's sentences, and small.
-_PAIRS, _MIN_MEAN_SCORES = (4, 25), (0.25, 0.6)
+_PAIRS, _MIN_MEAN_SCORES = (4, 25), (0.2, 0.5)
 _MIN_SHARE_OF_SENTENCES, _ENOUGH_PAIRS = 0.1, 50
 _MAX_COPIED_SHARE = 0.8  # Of the pairs. A table of figures has many that are the same.
 UNTRUSTED = 0.1  # The factor on the scores of those.

@@ -16,9 +16,9 @@ from phrasemill.errors import ConflictError, PhrasemillError, describe_errors
 from phrasemill.system.logs import log_event
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.version import __version__
-from phrasemill_coordinator.http import read_routes, translate_routes
 from phrasemill_coordinator.http.access_control import LIBRETRANSLATE, AccessControl, error_reply
 from phrasemill_coordinator.http.request_bodies import BodyReader
+from phrasemill_coordinator.http.routes import read_routes, translate_routes
 from phrasemill_coordinator.queries import Queries
 
 if TYPE_CHECKING:
@@ -45,12 +45,12 @@ def service_app(service: "Service", access: Access | None) -> FastAPI:
 
     `access` is None for the private socket, which only its owner can reach.
     """
-    from phrasemill_coordinator.http import (
+    from phrasemill_coordinator.http import page_routes
+    from phrasemill_coordinator.http.routes import (
         browse_routes,
         document_routes,
         health_routes,
         libretranslate_routes,
-        page_routes,
         tmserver_routes,
         upload_routes,
         write_routes,

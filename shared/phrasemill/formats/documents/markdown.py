@@ -17,6 +17,7 @@ _TEXT_TOKENS = ("text", "code_inline")
 def read_paragraphs(name: str, text: str) -> Iterator[Paragraph]:
     """Yield each paragraph, heading, item and cell, by CommonMark with GitHub's tables."""
     text = _FRONT_MATTER.sub(lambda matter: "\n" * matter[0].count("\n"), text)
+    text = text.replace("\0", " ")  # CommonMark would make it a replacement character.
     is_heading, line = False, 1
     for token in MarkdownIt("commonmark").enable(["table", "strikethrough"]).parse(text):
         line = token.map[0] + 1 if token.map else line

@@ -17,7 +17,7 @@ from phrasemill.api.translations import (
 from phrasemill.api.validation import validated
 from phrasemill.languages import LanguagePair, with_base_language
 from phrasemill_coordinator.http.access_control import TMSERVER
-from phrasemill_coordinator.http.translate_routes import Translating
+from phrasemill_coordinator.http.routes.translate_routes import Translating
 
 
 class _Lines(PathConvertor):

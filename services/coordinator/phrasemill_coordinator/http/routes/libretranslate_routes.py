@@ -23,7 +23,7 @@ from phrasemill.errors import UsageError
 from phrasemill.formats.languages.language_names import english_name
 from phrasemill.languages import LanguagePair, with_base_language
 from phrasemill_coordinator.http.access_control import LIBRETRANSLATE, header_token, is_token
-from phrasemill_coordinator.http.translate_routes import Translating
+from phrasemill_coordinator.http.routes.translate_routes import Translating
 
 _MAX_FIELDS = 2000
 

@@ -15,8 +15,8 @@ from phrasemill_coordinator.browsing import concordance, overviews, replies, sug
 from phrasemill_coordinator.browsing.pair_inspection import stored_pair, typed_pair
 from phrasemill_coordinator.browsing.replies import Digested, Page
 from phrasemill_coordinator.catalog.inputs import corpora
-from phrasemill_coordinator.http.read_routes import Phrase
 from phrasemill_coordinator.http.request_bodies import BoundedRoute
+from phrasemill_coordinator.http.routes.read_routes import Phrase
 from phrasemill_coordinator.live.background_cache import BackgroundCache
 from phrasemill_coordinator.service import Service
 

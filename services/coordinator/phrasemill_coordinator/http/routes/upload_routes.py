@@ -12,8 +12,8 @@ from phrasemill.api.ingest.input_specs import MAX_NAME_LENGTH, Mode, check_corpu
 from phrasemill.api.replies import Uploaded
 from phrasemill.api.reporter import Reporter
 from phrasemill.formats.file_types import InputFormat, parse_columns
+from phrasemill_coordinator.http.routes.write_routes import Key
 from phrasemill_coordinator.http.uploaded_files import FILE_SCHEMA, FileReceiver, senders_fault
-from phrasemill_coordinator.http.write_routes import Key
 from phrasemill_coordinator.service import Service
 
 # Each upload has a thread while it is read, and look-ups need some too.
