@@ -38,6 +38,7 @@ def test_no_text_is_lost(text, language):
 
 def test_a_long_paragraph_is_split_in_pieces():
     assert len(sentence_ends("很好。" * 5000, "zh")) == 5000
+    assert len(sentence_ends("1. " * 200_000, "en")) == 1
 
 
 def test_each_sentence_has_its_line_and_its_break():

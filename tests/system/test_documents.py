@@ -198,6 +198,6 @@ def test_the_upload_takes_documents_and_uses_the_workspaces_model():
         served.wait_until_idle()
         assert len(exported_pairs(served.client)) == 60
         assert served.client.align_documents(*short).documents[0].beads[0].score != before
-        assert served.client.status().workers["miner"] == 1
+        wait_until(lambda: served.client.status().workers.get("miner") == 1)
         alone = served.http.post(route, content=Path("site.zip").read_bytes())
         assert (alone.status_code, "No document in en" in alone.text) == (422, True)

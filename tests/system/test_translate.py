@@ -98,7 +98,7 @@ def test_a_service_follows_a_correction_and_forgets_it(service):
         return service.client.translate(NEAR)[0].target
 
     assert translation() == REPAIRED
-    assert service.client.status().workers["translator"] == 1
+    wait_until(lambda: service.client.status().workers.get("translator") == 1)  # It may trail.
     correction = "Cannot print the page.", "Die Seite lässt sich nicht drucken."
     service.client.add("fix", [correction], wait=True)
     assert translation() == "Die Mappe lässt sich nicht drucken."

@@ -10,10 +10,9 @@ from phrasemill.encoder.fitted import layers_for_sentences
 from phrasemill.encoder.model_files import ModelFiles
 from phrasemill.numeric.arrays import Floats
 from phrasemill.numeric.kernels import vector_kernel
-from phrasemill.settings import TOKEN_LIMIT
 from phrasemill.text.sentences import excerpt
 from phrasemill_miner.lexicon.lexicon import Lexicon
-from phrasemill_miner.lexicon.terms import tokenizer_for
+from phrasemill_miner.lexicon.terms import MAX_TOKENS_READ, tokenizer_for
 from phrasemill_miner.spans import Spans
 
 # A text's mean vector says more of its language and subject than of any sentence, so it is
@@ -46,7 +45,9 @@ def sentence_vectors(
     sentences: Sequence[str], language: str, encoder: Encoder, threads: int
 ) -> Floats:
     """Return the sum of each sentence's subword vectors, less the text's mean for each."""
-    tokenized = [excerpt(s, 0, TOKEN_LIMIT - 1) for s in map(tokenizer_for(language), sentences)]
+    tokenized = [
+        excerpt(s, 0, MAX_TOKENS_READ - 1) for s in map(tokenizer_for(language), sentences)
+    ]
     sums, sizes = encoder.sum_vectors(tokenized, threads)
     mean = sums.sum(axis=0) / (sizes.sum() + _MEAN_PRIOR)
     centred: Floats = (sums - sizes[:, None] * mean).astype(np.float32)

@@ -95,16 +95,17 @@ def sentence_ends(text: str, language: str) -> list[int]:
     """Return where each sentence of a paragraph ends. The last is the paragraph's end."""
     bare = _QUOTE.sub("", text)
     kept = np.delete(np.arange(len(text)), [quote.start() for quote in _QUOTE.finditer(text)])
-    ends, start, position = [], 0, 0
+    ends, end, has_word = [], 0, False  # `end` is that of the last piece.
     for piece in _raw_sentences(bare, base_language(language)):
-        position = bare.index(piece, position)
-        before = bare[start:position]
-        if _LETTER.search(before) and not (_GOES_ON.match(piece) or _NO_END.search(before[-8:])):
-            last = kept[start + len(before.rstrip()) - 1] + 1
-            closing = _CLOSING.match(text[last : kept[position]])
-            ends.append(int(last) + (closing.end() if closing else 0))
-            start = position
-        position += len(piece)
+        start = bare.index(piece, end)
+        if has_word and not (
+            _GOES_ON.match(piece) or _NO_END.search(bare[max(end - 8, 0) : start])
+        ):
+            last = int(kept[end - 1]) + 1
+            closing = _CLOSING.match(text[last : kept[start]])
+            ends.append(last + (closing.end() if closing else 0))
+            has_word = False
+        end, has_word = start + len(piece), has_word or bool(_LETTER.search(piece))
     return [*ends, len(text)]
 
 

@@ -19,12 +19,12 @@ from scipy import sparse
 from phrasemill.errors import PhrasemillError
 from phrasemill.languages import base_language
 from phrasemill.numeric.arrays import Array, Doubles, Floats, Ints, expand_ranges, offsets
-from phrasemill.settings import TOKEN_LIMIT
 from phrasemill.text.normalization import normalized_text
 from phrasemill.text.sentences import tokens_of
 from phrasemill.text.tokenizer import tokenizer
 
 STEM_LETTERS = 5
+MAX_TOKENS_READ = 400  # Of a sentence. A pair takes time by the product of its sides' tokens.
 _MAX_LETTERS = 40  # Of a token. Later ones are not read.
 # A term's share of a text is taken as if the text had this many more tokens, and the term this many
 # more occurrences. Otherwise no word of a very short document would be rare enough to tell much.
@@ -69,10 +69,10 @@ class IndexedText(NamedTuple):
 def index_text(
     sentences: Sequence[str], language: str, terms_of: TermsOf | None = None
 ) -> IndexedText:
-    """Tokenize sentences, and index their terms. Tokens past `TOKEN_LIMIT` are not read."""
+    """Tokenize sentences, and index their terms."""
     tokenize = tokenizer_for(language)
     text = normalized_text("\n".join([*map(tokenize, sentences), ""]))
-    tokens = [tokens_of(line)[:TOKEN_LIMIT] if line else [] for line in text.split("\n")[:-1]]
+    tokens = [tokens_of(line)[:MAX_TOKENS_READ] if line else [] for line in text.split("\n")[:-1]]
     return index_tokens(tokens, language, terms_of)._replace(sentences=sentences)
 
 
