@@ -25,7 +25,7 @@ from training.bead_crf import fit_potential
 from training.bead_samples import BeadSample, bead_keys, bead_samples
 from training.networks import Hyperparameters, fit_network, write_network
 
-FOLDS = 5
+FOLDS, SHORT_SENTENCES = 5, 15
 # The two corpora's lines look alike by chance. They, and that variant, teach little about beads.
 FOR_CALIBRATION_ALONE = ("tatoeba", "hansards", "sections")
 CALIBRATION = Hyperparameters(units=16, penalty=0.05, epochs=30, noise=0.15)
@@ -64,7 +64,9 @@ def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path |
                 lines = "".join(f"{source}\t{target}\n" for source, target in keys)
                 (folder / f"{name}.{sample.document}.beads").write_text(lines)
         if not has_encoder:
-            refused[sample.variant].append(not is_translation(alignment))
+            length = "under" if alignment.beads.source_end[-1] < SHORT_SENTENCES else "from"
+            kind = f"{sample.variant}, {length} {SHORT_SENTENCES} sentences"
+            refused[kind].append(not is_translation(alignment))
             by_score[sample.variant] += zip(
                 alignment.scores[paired], is_right(sample, alignment), strict=True
             )

@@ -23,7 +23,8 @@ from phrasemill_miner.spans import Spans
 
 # The passes search widely until the gaps have settled, since what they learn may show where a long
 # part is missing. The last stays near the path of the one before.
-_MAX_WIDE_PASSES, _SETTLED_SENTENCES = 8, 5
+_MAX_WIDE_PASSES = 8
+_SETTLED_SENTENCES, _SETTLED_SHARE = 5, 0.004  # These may still change, since short gaps always do.
 _WHOLE_NODES = 200_000  # A lattice of up to so many nodes is searched whole.
 # A wide band is as wide as it can be with at most so many nodes, or so many for each sentence.
 _WIDE_NODES, _NODES_PER_SENTENCE = 1_000_000, 50
@@ -50,9 +51,10 @@ def run_passes(source: SplitDocument, target: SplitDocument, knowledge: PriorKno
     """Return the last pass over two documents, neither of which is empty."""
     lexicon = Lexicon.of(source.sentences, target.sentences, knowledge, _TRANSLATED)
     done, gaps = _first_pass(lexicon, LayoutModel.of(source, target)), None
+    settled = max(_SETTLED_SENTENCES, _SETTLED_SHARE * (source.size + target.size))
     for _ in range(_MAX_WIDE_PASSES - 1):
         earlier, gaps = gaps, _in_gaps(done.lattice)
-        if earlier is not None and abs(gaps - earlier).sum() <= _SETTLED_SENTENCES:
+        if earlier is not None and abs(gaps - earlier).sum() <= settled:
             break
         done = _next_pass(done, is_wide=True)
     return _next_pass(done, is_wide=False)

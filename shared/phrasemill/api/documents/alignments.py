@@ -10,7 +10,7 @@ from phrasemill.plurals import counted
 
 # A bead that scores less is mostly wrong, and gives no pair.
 MIN_BEAD_SCORE = 0.25
-# About a third of those that score less than this are wrong, so they are worth a look.
+# A third or more of those that score less than this are wrong, so they are worth a look.
 DOUBTFUL_SCORE = 0.8
 
 
