@@ -75,7 +75,7 @@ def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path |
         print(f"{name:36} F1 {200 / (output / right + wanted / right_paired):.1f}")
     for variant, are_refused in refused.items():
         print(
-            f"{variant:12} {sum(are_refused)} of {len(are_refused)} are taken for no translations"
+            f"{variant:16} {sum(are_refused)} of {len(are_refused)} are taken for no translations"
         )
     for variant, scored in by_score.items():
         scores, are_right = np.array(scored).T
@@ -86,7 +86,7 @@ def report(results: Sequence[tuple[BeadSample, Alignment, bool]], folder: Path |
             else " " * 10
             for k in range(5)
         )
-        print(f"{variant:12} share and accuracy, cut at 0.25, 0.5, 0.8, 0.95  ", " | ".join(cells))
+        print(f"{variant:16} share and accuracy, cut at 0.25, 0.5, 0.8, 0.95  ", " | ".join(cells))
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.expanding_inputs import MB, zipped
 from phrasemill.errors import PhrasemillError
-from phrasemill.formats.documents.collection import DocumentReader, pair_by_name
+from phrasemill.formats.documents.collection import DocumentReader, is_marked_up, pair_by_name
 from phrasemill.formats.documents.reader import read_document
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.languages.identification import wrong_language
@@ -157,6 +157,15 @@ def test_files_are_paired_by_their_paths_without_the_language():
     found = {(group.sources[0].path, group.targets[0].path) for group in groups}
     assert found == {("a.md", "a.md"), ("x/b.zh.md", "x/b.en.html"), ("c_zh.md", "c-en.md")}
     assert reader.notes == ["Passed over: en/logo.png is a picture. Give its text."]
+
+
+def test_a_readme_is_a_document_but_does_not_make_a_folder_one_of_documents():
+    write_document("folder/README.md", ["Hello."])
+    save("all.zip", zipped({"README.md": "Hello.", "LICENSE": "Free.", "a.md": "Goodbye."}))
+    archive = StoredFile.named("all.zip")
+    found = DocumentReader(PAIR).read(["folder", archive], PAIR)
+    assert [one.path for one in found] == ["README.md", "LICENSE", "README.md", "a.md"]
+    assert (is_marked_up("folder"), is_marked_up(archive)) == (False, True)
 
 
 def test_sides_are_found_by_name_or_else_by_text():

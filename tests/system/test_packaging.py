@@ -101,9 +101,8 @@ def test_the_main_commands_work_with_a_clean_standard_error(source, install):
         assert "train station" in run(f"read {name} --pair zh-en --columns 1,2", notes=name)
     assert "No differences" in run("check")
     source, target = write_document("a.md", ["你好。"]), write_document("a.srt", ["Hello."])
-    assert "0\t0\t" in run(
-        f"align-documents {source} {target} --pair zh-en --format beads", notes="Found"
-    )
+    command = f"align-documents {source} {target} --pair zh-en --format beads"
+    assert "0\t0\t" in run(command, notes=("Found", "Warning: most pairs"))
     run(f"run {write('pairs', ROWS)} --pair en-fr --tokenized -w trained")
     assert "cross-validated" in run(f"train filter --gold {write_gold()} -w trained")
 

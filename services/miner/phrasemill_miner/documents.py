@@ -17,7 +17,7 @@ from phrasemill_miner.sentence_splitting import SplitDocument, lacks_punctuation
 _PAIRS, _MIN_MEAN_SCORES = (4, 25), (0.2, 0.5)
 _MIN_SHARE_OF_SENTENCES, _ENOUGH_PAIRS = 0.1, 50
 _MAX_COPIED_SHARE = 0.8  # Of the pairs. A table of figures has many that are the same.
-UNTRUSTED = 0.1  # The factor on the scores of those.
+UNTRUSTED = 0.1  # The factor on the scores of documents that get a warning.
 _DIGITS = 4
 
 

@@ -24,6 +24,7 @@ Given = str | StoredFile  # A string is the name of a folder.
 _BYTES_PER_CHARACTER, _BYTES_PER_SENTENCE = 80, 6000
 _MAX_SKIPPED_SHOWN = 20  # The rest are only counted.
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
+# What a site has beside its pages.
 _ASSETS = {
     *PICTURES,
     "css",
@@ -71,7 +72,8 @@ def is_marked_up(given: Given) -> bool:
     """
     if isinstance(given, StoredFile) and not _is_archive(given):
         return document_type(given) is not DocumentType.TEXT
-    extensions = {file.extension for file in _members(given)} - _ASSETS
+    members = _members(given, with_documentation=False)
+    extensions = {file.extension for file in members} - _ASSETS
     return bool(extensions) and extensions <= set(BY_EXTENSION)
 
 
@@ -138,7 +140,7 @@ class DocumentReader:
             if isinstance(one, StoredFile) and not _is_archive(one):
                 found.append(self._read(one, one.name, languages))
                 continue
-            members = _members(one)
+            members = _members(one, with_documentation=True)
             if not (own := self._read_members(members, given_name(one), languages)):
                 problem = f"{given_name(one)} has no text, Markdown, HTML, DOCX or subtitles."
                 raise NothingToReadError("\n".join([problem, *self._skipped[:_MAX_SKIPPED_SHOWN]]))
@@ -199,8 +201,10 @@ def without(group: DocumentGroup, taken: Sequence[DocumentGroup]) -> DocumentGro
     return DocumentGroup(*([one for one in side if one.file not in files] for side in group))
 
 
-def _members(given: Given) -> Iterable[StoredFile]:
-    return archives.folder_files(given) if isinstance(given, str) else archives.zip_members(given)
+def _members(given: Given, *, with_documentation: bool) -> Iterable[StoredFile]:
+    if isinstance(given, str):
+        return archives.folder_files(given, with_documentation=with_documentation)
+    return archives.zip_members(given, with_documentation=with_documentation)
 
 
 def _memory_needed(document: TextDocument) -> int:

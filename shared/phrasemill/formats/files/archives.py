@@ -65,7 +65,7 @@ def too_many_members(name: str) -> PhrasemillError:
     return PhrasemillError(f"{name} holds over {MAX_MEMBERS:,} files. Unpack it first.")
 
 
-def zip_members(file: StoredFile) -> list[StoredFile]:
+def zip_members(file: StoredFile, *, with_documentation: bool = False) -> list[StoredFile]:
     """Return the files in an archive that may hold data, in the order of their names."""
     archive = open_zip(file)
     if _WORD_PART in archive.namelist():
@@ -78,32 +78,35 @@ def zip_members(file: StoredFile) -> list[StoredFile]:
             f"{file.name} is an office document, but not an xlsx workbook. "
             "Save its table as xlsx or CSV."
         )
+    is_wanted = partial(_is_wanted, with_documentation=with_documentation)
     members = (entry for entry in archive.infolist() if entry.filename and not entry.is_dir())
     return [
         zip_member(file, archive, entry)
         for entry in sorted(members, key=lambda entry: entry.filename)
-        if all(map(_is_wanted, PurePosixPath(entry.filename).parts))
+        if all(map(is_wanted, PurePosixPath(entry.filename).parts))
     ]
 
 
-def folder_files(folder: str) -> Iterator[StoredFile]:
+def folder_files(folder: str, *, with_documentation: bool = False) -> Iterator[StoredFile]:
     """Yield the files in a folder and below it, by name. Links to folders are not followed."""
 
     def refuse(error: OSError) -> None:
         with reading_errors(error.filename):
             raise error
 
+    is_wanted = partial(_is_wanted, with_documentation=with_documentation)
     for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(filter(_is_wanted, folders))
+        folders[:] = sorted(filter(is_wanted, folders))
         if "phrasemill.format" in names:  # A workspace.
             continue
-        paths = (Path(parent, name) for name in sorted(names) if _is_wanted(name))
+        paths = (Path(parent, name) for name in sorted(names) if is_wanted(name))
         yield from (StoredFile.at(path) for path in paths if path.is_file())
 
 
-def _is_wanted(name: str) -> bool:
-    is_ignored = _SYSTEM_FILE.fullmatch(name) or _DOCUMENTATION.fullmatch(name)
-    return name == ".." or not (is_ignored or name.endswith(_OPUS_METADATA))
+def _is_wanted(name: str, *, with_documentation: bool) -> bool:
+    if _DOCUMENTATION.fullmatch(name):
+        return with_documentation
+    return name == ".." or not (_SYSTEM_FILE.fullmatch(name) or name.endswith(_OPUS_METADATA))
 
 
 def _open_member(file: StoredFile, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
