@@ -25,6 +25,7 @@ from phrasemill_cli.commands import (
     lookup,
     match,
     mine,
+    names,
     read,
     rebuild,
     run,
@@ -61,6 +62,7 @@ _SECTIONS: dict[str, list[Any]] = {
         read.read,
         tokenize.tokenize,
         detokenize.detokenize,
+        names.names,
     ],
     "Look after a workspace": [forget.forget, rebuild.rebuild, check.check, backup.backup],
 }

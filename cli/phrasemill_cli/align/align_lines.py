@@ -24,6 +24,7 @@ from phrasemill.plurals import counted
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
+from phrasemill.text.custom.models import NO_MODELS
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
 from phrasemill.text.tokenizer import check_segmenters
 from phrasemill.word_model.passes import PASS_TITLES, Pass
@@ -69,7 +70,9 @@ class LineAligner:
         self._model_cap = model_cap
         saved = load_model(model_path) if model_path else None
         self._settings = aligner_settings(saved.settings if saved else None, spec.settings)
-        notify(*check_segmenters(self._settings))
+        given = spec.read_models(self._settings, notify)
+        self._models = (saved.models if saved else NO_MODELS)._replace(**given)
+        notify(*check_segmenters(self._settings, self._models.trained_sides))
         self._settings, self._encoder = load_encoder(self._settings, notify)
         self._dictionaries = spec.read_dictionaries(self._settings.pair, notify)
         stored = [saved.dictionary] if saved else []
@@ -102,7 +105,8 @@ class LineAligner:
                 if isinstance(item, Reject):
                     notify(f"Left empty {item}.")
                     self._output.add_reject(item)
-            batches = tokenized_batches((i for i in items if isinstance(i, Pair)), self._settings)
+            pairs = (item for item in items if isinstance(item, Pair))
+            batches = tokenized_batches(pairs, self._settings, self._models)
             batches = encoded_batches(batches, self._encoder, self._threads)
             lines = [line for batch in batches for line in self._align_batch(batch)]
             write_output(None, [self._output.lines_up_to(last, lines)])
@@ -128,7 +132,8 @@ class LineAligner:
     @contextmanager
     def _spooled(self, sources: list[Input]) -> Iterator[Spool]:
         """Yield the input's batches, with the similarities of any encoder."""
-        with closing(Spool(tokenized_batches(self._read_pairs(sources), self._settings))) as spool:
+        batches = tokenized_batches(self._read_pairs(sources), self._settings, self._models)
+        with closing(Spool(batches)) as spool:
             if not self._encoder:
                 yield spool
                 return
@@ -175,7 +180,7 @@ class LineAligner:
 
     def _save_model(self) -> None:
         if self._save_path:
-            model = SavedModel(self._settings, self._counts, self._merged)
+            model = SavedModel(self._settings, self._counts, self._merged, self._models)
             write_output(self._save_path, [model.to_bytes()])
 
 

@@ -23,7 +23,7 @@ class LinkFormat(NamedTuple):
     def lines(self, batch: AlignedBatch) -> list[str]:
         """Return a line for each pair of a batch."""
         if self.json:
-            return list(map(_as_json, batch.pairs()))
+            return list(map(json_line, batch.pairs()))
         if self.score:
             return list(map(f"{{}}{BARS}{{:.4f}}".format, batch.pharaoh_lines(), batch.score))
         return batch.pharaoh_lines()
@@ -31,7 +31,7 @@ class LinkFormat(NamedTuple):
     def empty_line(self, error: str | None) -> str:
         """Return the line that stands for a blank or rejected line of input."""
         if self.json:
-            return _as_json(AlignedPair(error=error))
+            return json_line(AlignedPair(error=error))
         return f"{BARS}{0:.4f}" if self.score else ""
 
 
@@ -60,9 +60,12 @@ class LineSequencer:
         return "".join(f"{line}\n" for line in lines).encode()
 
 
-def _as_json(pair: AlignedPair) -> str:
-    return json.dumps(pair, ensure_ascii=False, default=_slots_as_dict).translate(_LINE_ENDS)
+def json_line(value: object) -> str:
+    """Return a value as JSON that every program takes for one line."""
+    return json.dumps(value, ensure_ascii=False, default=_slots_as_dict).translate(_LINE_ENDS)
 
 
 def _slots_as_dict(record: Any) -> dict[str, object]:
-    return {name: getattr(record, name) for name in record.__slots__}
+    """Return a record's fields, but for `names` where there is no tagger of names."""
+    fields = {name: getattr(record, name) for name in record.__slots__}
+    return {name: v for name, v in fields.items() if name != "names" or v is not None}

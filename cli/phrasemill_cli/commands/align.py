@@ -14,6 +14,7 @@ from phrasemill_cli.locations import locate
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.flags import option, setting
+from phrasemill_cli.options.model_flags import Models
 from phrasemill_cli.options.output_check import check_output
 
 _FAST_ALIGN_FLAGS = ("--favor_diagonal", "--optimize_tension", "--variational_bayes")
@@ -55,6 +56,7 @@ def align(
     ] = False,
     dictionary: flags.Dictionaries = None,
     thesaurus: flags.Thesauri = None,
+    models: Models,
     input_format: flags.ReadAs = None,
     encoding: flags.Encoding = None,
     columns: flags.Columns = None,
@@ -92,7 +94,7 @@ def align(
         )
     implied = {"tokenized": True} if input else {}
     given = implied | settings | {"max_tokens": max_tokens}
-    spec = ConfigSpec(given, dictionary or (), thesaurus or (), encoding=encoding)
+    spec = ConfigSpec(given, dictionary or (), thesaurus or (), encoding=encoding, models=models)
     if save_model:
         if is_standard_output(save_model):
             raise UsageError("Standard output is for the links. Give --save-model a file's name.")

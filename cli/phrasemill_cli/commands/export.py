@@ -38,6 +38,9 @@ def export(
         list[str] | None,
         option("--exclude FILE", "Leave these terms out of it. It may be repeated."),
     ] = None,
+    names: Annotated[
+        bool, option("--names", "Make it of people, places and organizations. See --source-ner.")
+    ] = False,
     parallel: Annotated[
         bool, option("--parallel", "Write the corpus as two files: -o STEM gives STEM.zh, STEM.en.")
     ] = False,
@@ -66,7 +69,9 @@ def export(
             raise PhrasemillError(f"{terms} has no term. Write one on each line.")
         excluded = (term for name in exclude or () for term in read_terms(name, encoding, pair))
         selection = replace(selection, terms=listed, exclude=tuple(excluded))
-    selection = replace(selection, file_type=file_type, origins=origins, decoder=decoder.options)
+    selection = replace(
+        selection, file_type=file_type, origins=origins, decoder=decoder.options, names=names
+    )
     if parallel:
         kind = parallel_format(format, selection)
         paths = parallel_paths(output, location.language_pair())

@@ -61,6 +61,7 @@ def filter(
     from phrasemill.pruning.input_phrases import InputPhrases
     from phrasemill.pruning.ranks import PRUNING_NOTE, SAFE_SHARE
     from phrasemill.scoring.filter_models import FilterModel, built_in_model
+    from phrasemill.text.custom.models import NO_MODELS
     from phrasemill.text.dictionary import Dictionary
     from phrasemill.text.folding import Folding
     from phrasemill.verdicts import Judgement
@@ -86,20 +87,20 @@ def filter(
         model_file = b"".join(workspace.export(ExportFormat.MODEL, Selection()))
         return workspace.filter(filter), workspace.verdicts(), model_file
 
-    settings = Settings(UNKNOWN_PAIR)
+    settings, models = Settings(UNKNOWN_PAIR), NO_MODELS
     stored, counts = [], []  # The workspace's dictionary and word counts.
     model = built_in_model(filter or FilterKind.DEFAULT)
     verdicts: list[Judgement] = []
     if groups.is_location_given(context):
         model, verdicts, model_file = location.read(query)
         saved = SavedModel.from_bytes(model_file, "The workspace's model")
-        settings = saved.settings
+        settings, models = saved.settings, saved.models
         stored, counts = [saved.dictionary], [saved.counts]
     merged = Dictionary.merge([*spec.read_dictionaries(settings.pair, notify).values(), *stored])
     resources = WordResources(counts, DictionaryTrie.of(merged), settings.tokenizer)
     phrases = None
     if options.test_set:
-        phrases = InputPhrases(options.test_set, settings if counts else None)
+        phrases = InputPhrases(options.test_set, settings if counts else None, models)
     foldings, name = Folding.by_side(settings), without_surrogates(table)
     table_filter = TableFilter(model, resources, verdicts, min_score, foldings, phrases)
     if is_for_decoder:

@@ -25,6 +25,7 @@ _MAX_REJECTS_SHOWN = 3
 # A new workspace is made with these, and `ingest` has no flag for them.
 _OTHER_SETTINGS = [name for name in FLAGGED_SETTINGS if name not in ("pair", "tokenized")]
 _RESOURCES = ["dictionary", "thesaurus", "source_chunker", "target_chunker", "filter", "store"]
+_RESOURCES += ["source_segmenter", "target_segmenter", "source_ner", "target_ner"]
 
 
 def ingest(

@@ -1,17 +1,24 @@
 """The `tokenize` command."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from phrasemill.api.configuration import ConfigSpec
+from phrasemill.errors import UsageError
 from phrasemill.formats.files.output import write_output
 from phrasemill.formats.moses_escaping import escape as moses_escape
-from phrasemill.languages import base_language, language_code
-from phrasemill.settings import TOKENIZER_VERSION
+from phrasemill.grouping import split_by_size
+from phrasemill.languages import LanguagePair, base_language, language_code
+from phrasemill.settings import TOKENIZER_VERSION, Settings
 from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.flags import option
+from phrasemill_cli.options.model_flags import SEGMENTER_HELP
+
+_GROUP_CHARACTERS, _GROUP_LINES = 100_000, 2000  # A model tokenizes many lines at once.
 
 
 def tokenize(
@@ -32,6 +39,10 @@ def tokenize(
             max=TOKENIZER_VERSION,
         ),
     ] = TOKENIZER_VERSION,
+    segmenter: Annotated[list[Path] | None, option("--segmenter FILE", SEGMENTER_HELP)] = None,
+    ner: Annotated[
+        Path | None, option("--ner FILE", "A tagger of names: a person or a place is one token.")
+    ] = None,
     encoding: flags.Encoding = None,
 ) -> None:
     """Print text of one language as the table has it.
@@ -42,19 +53,28 @@ def tokenize(
       phrasemill tokenize input.txt --language zh > input.tok
     """
     from phrasemill.formats.files.text_file import TextFile
+    from phrasemill.text.custom.models import TokenizerModels
+    from phrasemill.text.custom.side_tokenizer import SideTokenizer
     from phrasemill.text.folding import Folding
-    from phrasemill.text.tokenizer import tokenizer
+    from phrasemill_cli.words.lines import usable_lines
 
+    if escape_only and (segmenter or ner):
+        raise UsageError(
+            "--escape-only keeps the text's own tokens. Leave out --segmenter and --ner."
+        )
     code = language_code(language)
-    tokenize_line = tokenizer(code, version, tokenized=escape_only)
+    settings = Settings(LanguagePair(code, code), tokenized=escape_only, tokenizer=version)
+    named = {"source_segmenter": segmenter, "source_ner": ner and [ner]}
+    spec = ConfigSpec(encoding=encoding, models={k: paths for k, paths in named.items() if paths})
+    tokenizer = SideTokenizer(settings, TokenizerModels(**spec.read_models(settings, notify)), 0)
+    tokenizer("")  # So that a segmenter which is not installed shows at once.
     folding = Folding(base_language(code), version)
-    text = TextFile(file, encoding, [code])
 
     def lines() -> Iterator[bytes]:
-        for number, line, fault in text.lines():
-            if fault:
-                notify(f"Left empty {text.name}, line {number}: {fault}.")
-            tokens = "" if fault else folding.table_form(tokenize_line(line), tokenized=escape_only)
-            yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
+        text = usable_lines(TextFile(file, encoding, [code]))
+        for group in split_by_size(text, len, _GROUP_CHARACTERS, _GROUP_LINES):
+            for sentence in tokenizer.tokenize_all(group):
+                tokens = folding.table_form(sentence, tokenized=escape_only)
+                yield f"{moses_escape(tokens) if escape else tokens}\n".encode()
 
     write_output(None, lines())

@@ -1,6 +1,5 @@
-"""The `train` commands, which make a parser, a chunker or a filter, or tune the translator."""
+"""The `train` commands that make a parser, a chunker or a filter, or tune the translator."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -8,21 +7,21 @@ import typer
 
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.files.output import write_output
-from phrasemill.plurals import counted
-from phrasemill.settings import DEFAULT_WORKSPACE, TranslationMethod
+from phrasemill.settings import TranslationMethod
 from phrasemill_cli import signals
-from phrasemill_cli.display.terminal import format_table, notify
-from phrasemill_cli.locations import locate
+from phrasemill_cli.commands.train_words import katakana, ner, segmenter
+from phrasemill_cli.display.model_report import report_model
+from phrasemill_cli.display.terminal import notify
 from phrasemill_cli.options import flags, groups
 from phrasemill_cli.options.expansion import add_command
 from phrasemill_cli.options.flags import option
-from phrasemill_cli.options.output_check import check_output
+from phrasemill_cli.options.output_check import model_path
 
 app = typer.Typer(
     name="train",
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Train a parser, a chunker, the filter or the translator.",
+    help="Train a segmenter, a tagger, a parser, the filter and more.",
 )
 
 
@@ -53,14 +52,14 @@ def parser(
     from phrasemill.trees import parser_training, parsers
 
     parsers.import_extra("udpipe", "Training a parser")
-    output = _output_path(output, treebanks, "udpipe")
+    output = model_path(output, treebanks, "udpipe")
     sentences = read_trees([TextFile(name, encoding) for name in treebanks], notify)
     train_set, held_out = split_held_out(sentences, treebanks[0])
     with signals.default_handlers():
         model, *scores = parser_training.train(train_set, held_out, iterations)
     write_output(output, [model])
     names = "Tags", "Heads", "Heads and relations"
-    _report(output, len(train_set), len(held_out), zip(names, scores, strict=True))
+    report_model(output, len(train_set), len(held_out), zip(names, scores, strict=True))
 
 
 def chunker(
@@ -86,7 +85,7 @@ def chunker(
     from phrasemill_cli.display.progress import Display
     from phrasemill_extractor.chunking import training
 
-    output = _output_path(output, [*treebanks, test] if test else treebanks, "chunker")
+    output = model_path(output, [*treebanks, test] if test else treebanks, "chunker")
     sentences = read_chunks([TextFile(name, encoding) for name in treebanks], notify)
     train_set, held_out = split_held_out(sentences, treebanks[0])
     if test:
@@ -103,7 +102,7 @@ def chunker(
     write_output(output, [model])
     scores = training.score(Chunker.from_bytes(model), held_out)
     names = "Tags", "Chunks: precision", "Chunks: recall", "Chunks: F1"
-    _report(output, len(train_set), len(held_out), zip(names, scores, strict=True))
+    report_model(output, len(train_set), len(held_out), zip(names, scores, strict=True))
 
 
 def filter(
@@ -176,22 +175,5 @@ def translator(
     print(report.model_dump_json(indent=2) if json else "\n".join(report_lines(report)))
 
 
-def _output_path(output: Path | None, inputs: list[str], extension: str) -> Path:
-    """Return where the model goes, by default named after the first input, and check it."""
-    from phrasemill.formats.inputs import corpus_name
-
-    output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
-    check_output(output, locate(DEFAULT_WORKSPACE), inputs)
-    return output
-
-
-def _report(output: Path, trained: int, held_out: int, scores: Iterable[tuple[str, float]]) -> None:
-    """Report the numbers of training and held-out sentences, and the percentages right."""
-    notify(f"Wrote {output}, from {counted(trained, 'sentence')}.")
-    notify(f"Right, in {counted(held_out, 'sentence')} that it has not seen:")
-    rows = [(name, f"{share}%") for name, share in scores]
-    notify(*(f"  {line}" for line in format_table(rows, "<>")))
-
-
-for _command in (parser, chunker, filter, translator):
+for _command in (segmenter, ner, katakana, parser, chunker, filter, translator):
     add_command(app, _command)

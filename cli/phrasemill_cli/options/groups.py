@@ -24,6 +24,7 @@ from phrasemill_cli.locations import locate
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import Group, settings_group
 from phrasemill_cli.options.flags import option, setting
+from phrasemill_cli.options.model_flags import Models
 from phrasemill_cli.stack.embedded_stack import EmbeddedStack
 from phrasemill_coordinator.workspace import Location
 
@@ -141,6 +142,7 @@ def _storing(
 
 def _configuration(
     settings: AllSettings,
+    models: Models,
     dictionary: flags.Dictionaries = None,
     thesaurus: flags.Thesauri = None,
     no_dictionary: Annotated[
@@ -162,7 +164,14 @@ def _configuration(
     """Return the settings and resources that the workspace is to use."""
     chunkers = source_chunker, target_chunker
     return ConfigSpec(
-        settings, dictionary or (), thesaurus or (), no_dictionary, encoding, chunkers, filter
+        settings,
+        dictionary or (),
+        thesaurus or (),
+        no_dictionary,
+        encoding,
+        chunkers,
+        filter,
+        models,
     )
 
 

@@ -12,7 +12,8 @@ from phrasemill_cli.options import mistyped
 _OPTIONS = "Options"
 _FLAG_SECTIONS = {
     "Reading files": "input_format encoding columns aligned source_trees target_trees",
-    "Words": "max_tokens dictionary thesaurus no_dictionary",
+    "Words": "max_tokens dictionary thesaurus no_dictionary source_segmenter target_segmenter "
+    "source_ner target_ner",
     "Phrases": "filter",
     "Syntax": "source_chunker target_chunker",
     "Which entries": "all min_score min_count top label head",

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from phrasemill.errors import UsageError
 from phrasemill.formats.files.output import check_writable
+from phrasemill.settings import DEFAULT_WORKSPACE
+from phrasemill_cli.locations import locate
 from phrasemill_coordinator.workspace import Location
 
 _UNSUPPORTED_COMPRESSION = (".xz", ".bz2", ".zip")
@@ -39,3 +41,12 @@ def check_output(
         check_folder(output, is_in_new_folder=not can_check)
     elif can_check:
         check_writable(output)
+
+
+def model_path(output: Path | None, inputs: list[str], extension: str) -> Path:
+    """Return where the model goes, by default named after the first input, and check it."""
+    from phrasemill.formats.inputs import corpus_name
+
+    output = output or Path(f"{corpus_name(inputs[0])}.{extension}")
+    check_output(output, locate(DEFAULT_WORKSPACE), inputs)
+    return output

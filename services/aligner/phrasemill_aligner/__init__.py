@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from phrasemill_aligner.standalone.aligner import Aligner
-    from phrasemill_aligner.standalone.results import AlignedPair, Link
+    from phrasemill_aligner.standalone.results import AlignedName, AlignedPair, Link
 
-__all__ = ["AlignedPair", "Aligner", "Link"]
+__all__ = ["AlignedName", "AlignedPair", "Aligner", "Link"]
 
 
 def __getattr__(name: str) -> object:

@@ -10,6 +10,7 @@ from phrasemill.runtime.broker import Broker
 from phrasemill.runtime.message import Message
 from phrasemill.runtime.worker import Handler
 from phrasemill.settings import Settings
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
 from phrasemill_aligner.passes import run_passes
 from phrasemill_aligner.prepared_batch import AlignerResources
 from phrasemill_aligner.worker_encoder import WorkerEncoder
@@ -26,11 +27,15 @@ def handler(broker: Broker, encoder: str = "") -> Handler:
     def resources(owner: str, settings: Settings) -> AlignerResources:
         return AlignerResources.of(models.dictionary(owner), settings)
 
+    tokenizer_models = lru_cache(MAX_CACHED_OWNERS)(models.tokenizer_models)
+
     def handle(request: AlignRequest) -> Message:
         owner = request.attempt.owner
         own_encoder = encoders.for_workspace(request.settings)
         model = models.word_model(owner)
-        return align(request, model, resources(owner, request.settings), own_encoder)
+        return align(
+            request, model, resources(owner, request.settings), own_encoder, tokenizer_models(owner)
+        )
 
     return handle
 
@@ -40,9 +45,10 @@ def align(
     model: WordModel,
     resources: AlignerResources,
     encoder: Encoder | None = None,
+    models: TokenizerModels = NO_MODELS,
 ) -> Message:
     """Run a pass. Return the extractor's request if it made links, and otherwise the counts."""
-    tokenized = None if request.is_tokenized else request.text.tokenize(request.settings)
+    tokenized = None if request.is_tokenized else request.text.tokenize(request.settings, models)
     if tokenized and encoder and tokenized.links is None:
         tokenized = encoder.with_similarities(tokenized)
     text = tokenized or request.text
@@ -54,7 +60,7 @@ def align(
     return ExtractRequest(
         attempt=request.attempt,
         settings=request.settings,
-        text=text._replace(similarities=None),
+        text=text._replace(similarities=None, source_names=None, target_names=None),
         expected_counts=expected,
         alignment=alignment,
     )

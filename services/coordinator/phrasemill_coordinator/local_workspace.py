@@ -22,8 +22,10 @@ from phrasemill.runtime.worker_kinds import MINER
 from phrasemill.settings import FilterKind, Settings
 from phrasemill.storage import metadata
 from phrasemill.storage.database import Transaction
+from phrasemill.storage.resources import tokenizer_models
 from phrasemill.system.allocator import keep_freed_memory
 from phrasemill.system.scratch_files import scratch_file
+from phrasemill.text.custom.models import TokenizerModels
 from phrasemill_coordinator.base_workspace import BaseWorkspace
 from phrasemill_coordinator.catalog import configure, ledger
 from phrasemill_coordinator.catalog.inputs import corpora
@@ -175,7 +177,7 @@ class LocalWorkspace(BaseWorkspace):
 
         keep_freed_memory()
         settings, is_swapped = rebuilt_settings(self.settings(), spec.settings)
-        configuration = spec.load(settings, self._reporter.notify)
+        configuration = spec.load(settings, self._reporter.notify, self.tokenizer_models())
         has_source = self.has_chunk_source(configuration, is_swapped=is_swapped)
         configuration.require_chunk_source(is_available=has_source)
         self._notify(["Copying the pairs..."])
@@ -194,6 +196,10 @@ class LocalWorkspace(BaseWorkspace):
         self._workers.close()
         with self.database.write_transaction() as catalog:
             return end_run(catalog, output, tally)
+
+    def tokenizer_models(self) -> TokenizerModels:
+        with self.database.transaction() as catalog:
+            return tokenizer_models.read(catalog)
 
     def has_chunk_source(self, configuration: Configuration, *, is_swapped: bool = False) -> bool:
         """Return whether the method chunks, and has stored trees or a chunker that it keeps.

@@ -69,7 +69,8 @@ def running_service(
         owner = stack.enter_context(own(place._replace(reporter=Reporter(_log_note)), new_settings))
         local = LocalWorkspace(owner, Reporter(_log_note), workers)
         if not configuration:
-            configuration = spec.load(resolve_settings(local.settings(), spec.settings), _log_note)
+            settings = resolve_settings(local.settings(), spec.settings)
+            configuration = spec.load(settings, _log_note, local.tokenizer_models())
         local.configure(configuration)
         broker = workers.broker()
         if not workers.is_embedded:

@@ -228,7 +228,9 @@ class Location(WorkspaceFolder):
         def prepare(existing: LocalWorkspace | None) -> tuple[Configuration, list[ReadyInput]]:
             """Load the configuration and validate the files, or raise if the run is refused."""
             stored = existing.settings() if existing else None
-            configuration = spec.load(files.settings_for(stored, spec.settings, notify), notify)
+            settings = files.settings_for(stored, spec.settings, notify)
+            models = existing.tokenizer_models() if existing else None
+            configuration = spec.load(settings, notify, models)
             has_source = existing is not None and existing.has_chunk_source(configuration)
             configuration.require_chunk_source(is_available=has_source or any(files.trees))
             return configuration, files.validate(configuration.settings, notify, defers=True)

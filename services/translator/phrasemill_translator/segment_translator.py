@@ -10,8 +10,8 @@ from phrasemill.formats.markup.accelerators import with_accelerator
 from phrasemill.formats.markup.segment_pairs import stored_forms
 from phrasemill.numeric.arrays import Doubles
 from phrasemill.settings import TranslationMethod
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.sentences import as_written, excerpt, token_count, token_marks, tokens_of
-from phrasemill.text.tokenizer import tokenizer
 from phrasemill_translator.examples.example_base import ExampleBase
 from phrasemill_translator.examples.sides import UNLINKED, Columns
 from phrasemill_translator.sentence_translator import (
@@ -103,10 +103,7 @@ class SegmentTranslator(NamedTuple):
         self.sentence_translator(sentence, self.parse(sentence)).decode(1)
 
     def tokenize(self, text: str, side: int = 0) -> str:
-        settings = self.base.settings
-        return tokenizer(settings.pair[side], settings.tokenizer, tokenized=settings.tokenized)(
-            text
-        )
+        return SideTokenizer(self.base.settings, self.base.models, side)(text)
 
     def sentence_translator(self, sentence: str, tree: str) -> SentenceTranslator:
         return SentenceTranslator(Sentence(self.base, sentence, tree), self.termbase, self.weights)

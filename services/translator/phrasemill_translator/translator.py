@@ -30,6 +30,7 @@ from phrasemill.storage.snapshot import Snapshot, SnapshotSpec
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind
 from phrasemill.system.memory import budget_share
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
 from phrasemill.text.sentences import token_count
 from phrasemill.trees.parsers import load_parser, parse_all
 from phrasemill_translator.examples.example_base import ExampleBase
@@ -57,10 +58,12 @@ class Translator:
         self._compiled: set[TranslationMethod] = set()
         self._spec: SnapshotSpec | None = None
 
-    def handle(self, request: TranslatorRequest, store: Store) -> Translated | NBestListed:
+    def handle(
+        self, request: TranslatorRequest, store: Store, models: TokenizerModels = NO_MODELS
+    ) -> Translated | NBestListed:
         with self._lock:
-            if request.snapshot != self._packed:
-                self._follow(request.snapshot, store)
+            if not self._spec or (request.snapshot, models) != (self._packed, self._spec.models):
+                self._follow(request.snapshot, store, models)
             parse, warnings = self._parser(request.method)
             weights = {m: weight_vector(m, request.weights.get(m, {})) for m in TranslationMethod}
             limit = min(self._base.settings.max_tokens, _MAX_TOKENS[request.method])
@@ -112,14 +115,14 @@ class Translator:
         with ThreadPoolExecutor(self._threads) as threads:
             return list(threads.map(function, items))
 
-    def _follow(self, packed: bytes, store: Store) -> None:
+    def _follow(self, packed: bytes, store: Store, models: TokenizerModels) -> None:
         """Bring the examples and the termbase up to a snapshot."""
-        whole = _SPEC.validate_python(deserialize(packed))
+        whole = _SPEC.validate_python(deserialize(packed))._replace(models=models)
         spec, last, self._packed = _within_budget(whole), self._spec, b""
-        if not last or last.settings != spec.settings:
-            self._base, last = ExampleBase(spec.settings), None
+        if not last or (last.settings, last.models) != (spec.settings, models):
+            self._base, last = ExampleBase(spec.settings, models), None
         if not last or last.verdicts != spec.verdicts:
-            self._termbase = Termbase.of(spec.verdicts, spec.settings)
+            self._termbase = Termbase.of(spec.verdicts, spec.settings, models)
         self._spec = spec
         self._base.update(Snapshot(spec, store, Path()))
         self._packed, self._warnings = packed, []

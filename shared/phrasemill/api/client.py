@@ -29,10 +29,10 @@ from phrasemill.api.translations import (
     in_requests,
 )
 from phrasemill.api.validation import validated
-from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import UsageError
 from phrasemill.formats.files.input_file import StoredFile
 from phrasemill.formats.writers.parallel_files import parallel_paths, write_parallel
+from phrasemill.grouping import split_by_size
 from phrasemill.verdicts import Judgement
 
 POST_PAIRS = 2000
@@ -129,6 +129,7 @@ class Client:
         keep: float | str | None = None,
         test_set: Iterable[str] | None = None,
         order: int | None = None,
+        names: bool = False,
     ) -> None:
         """Write a file, whole or not at all, as `phrasemill export -o` does.
 
@@ -145,6 +146,7 @@ class Client:
             terms=None if terms is None else as_tuple(terms),
             exclude=as_tuple(exclude),
             origins=origins,
+            names=names,
             decoder=DecoderOptions(TableKind(table) if table else None, share, sentences, order),
         )
         named = ExportFormat(format) if format else None

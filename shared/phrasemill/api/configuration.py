@@ -1,4 +1,4 @@
-"""The settings, dictionaries, chunkers and filter that a command asks a workspace to use.
+"""The settings, dictionaries, models and filter that a command asks a workspace to use.
 
 A `ConfigSpec` holds what the user typed. `load` reads the files that it names, and gives the
 `Configuration` that a workspace stores.
@@ -15,6 +15,7 @@ from phrasemill.languages import SIDES, LanguagePair
 from phrasemill.settings import NO_MODEL, FilterKind, Settings
 
 if TYPE_CHECKING:
+    from phrasemill.text.custom.models import TokenizerModels
     from phrasemill.text.dictionary import Dictionary
 
 
@@ -27,6 +28,7 @@ class Configuration:
     drops_dictionaries: bool = False  # All the stored ones that it does not name.
     chunkers: Mapping[int, bytes] = field(default_factory=dict)  # By side. An empty one is dropped.
     filter: FilterKind | None = None
+    models: Mapping[str, bytes] = field(default_factory=dict)  # By field of `TokenizerModels`.
 
     def require_chunk_source(self, *, is_available: bool) -> None:
         """Raise if the extraction method chunks, and has no chunker, parser or trees to do it with.
@@ -55,19 +57,29 @@ class ConfigSpec:
     encoding: str | None = None
     chunkers: tuple[str | None, str | None] = (None, None)
     filter: FilterKind | None = None
+    models: Mapping[str, Sequence[Path]] = field(default_factory=dict)  # As in `Configuration`.
 
     @property
     def files(self) -> list[str]:
         """Return the names of all the files that `load` reads."""
-        return [*map(str, (*self.dictionaries, *self.thesauri)), *self._chunker_files]
+        models = (path for paths in self.models.values() for path in paths)
+        return [*map(str, (*self.dictionaries, *self.thesauri, *models)), *self._chunker_files]
 
     @property
     def _chunker_files(self) -> list[str]:
         return [name for name in self.chunkers if name and name != NO_MODEL]
 
-    def load(self, settings: Settings, notify: Notify) -> Configuration:
-        """Read the files, and raise now if an extra or a model that is needed is missing."""
-        _check_models(settings, notify)
+    def load(
+        self, settings: Settings, notify: Notify, stored: "TokenizerModels | None" = None
+    ) -> Configuration:
+        """Read the files, and raise now if an extra or a model that is needed is missing.
+
+        `stored` are the models of a workspace that exists.
+        """
+        from phrasemill.text.custom.models import NO_MODELS
+
+        models = self.read_models(settings, notify)
+        _check_models(settings, (stored or NO_MODELS)._replace(**models).trained_sides, notify)
         settings = _with_checked_encoder(settings, notify)
         if self._chunker_files and not settings.extract.is_chunking:
             raise UsageError(f"--extract {settings.extract} uses no chunker. Give --extract chunk.")
@@ -77,7 +89,17 @@ class ConfigSpec:
             if name
         }
         dictionaries = self.read_dictionaries(settings.pair, notify)
-        return Configuration(settings, dictionaries, self.drops_dictionaries, chunkers, self.filter)
+        return Configuration(
+            settings, dictionaries, self.drops_dictionaries, chunkers, self.filter, models
+        )
+
+    def read_models(self, settings: Settings, notify: Notify) -> dict[str, bytes]:
+        """Return the segmenters and the taggers of names, by their fields of `TokenizerModels`."""
+        if not self.models:
+            return {}
+        from phrasemill.formats.words.model_files import read_models
+
+        return read_models(self.models, settings, self.encoding, notify)
 
     def read_dictionaries(self, pair: LanguagePair, notify: Notify) -> dict[str, "Dictionary"]:
         """Return the dictionaries and thesauri, by the names of their files."""
@@ -88,7 +110,7 @@ class ConfigSpec:
         return read_dictionaries(self.dictionaries, self.thesauri, self.encoding, notify, pair)
 
 
-def _check_models(settings: Settings, notify: Notify) -> None:
+def _check_models(settings: Settings, trained_sides: list[int], notify: Notify) -> None:
     """Load the parsers and check the segmenters, so that a worker does not fail on them later."""
     from phrasemill.text.tokenizer import check_segmenters
     from phrasemill.trees.parsers import load_parser
@@ -99,7 +121,7 @@ def _check_models(settings: Settings, notify: Notify) -> None:
                 load_parser(name)
         except PhrasemillError as error:
             raise PhrasemillError(f"{error} (Or do without, by --{side}-parser none.)") from error
-    for note in check_segmenters(settings):
+    for note in check_segmenters(settings, trained_sides):
         notify(note)
 
 

@@ -99,6 +99,10 @@ class ExportFormat(StrEnum):
         if selection.lists_terms and self not in _TERM_FORMATS:
             formats = ", ".join(_TERM_FORMATS)
             raise UsageError(f"--terms and --exclude need one of the formats {formats}.")
+        if selection.names and self not in _TERM_FORMATS:
+            raise UsageError(f"--names needs one of the formats {', '.join(_TERM_FORMATS)}.")
+        if selection.names and (selection.is_syntactic or selection.all):
+            raise UsageError("--names come from the links. Leave out --all, --label and --head.")
         if selection.origins and self not in (ExportFormat.LINKS, ExportFormat.SPANS):
             raise UsageError("--origins adds columns to links or spans. Add --format links.")
         if (wanted := selection.file_type) and wanted not in self.file_types:
@@ -169,6 +173,8 @@ def resolve_format(
     """
     if kind is ExportFormat.MOSES_SYSTEM:  # Its path is a folder's, which has no extension.
         path = None
+    if selection.names and kind is None:
+        kind = ExportFormat.GLOSSARY
     extension = PurePath(path.name.lower().removesuffix(".gz")).suffix[1:] if path else ""
     if extension in _FOREIGN_EXTENSIONS and not (kind and extension in ("json", "xml")):
         raise UsageError(

@@ -76,6 +76,8 @@ class RemoteWorkspace:
         query = _export_query(kind, selection)
         if selection.origins:
             query["origins"] = True
+        if selection.names:
+            query["names"] = True
         method, body = "GET", None
         if selection.lists_terms or selection.decoder.test_set:
             terms = {"terms": selection.terms, "exclude": selection.exclude}
@@ -288,7 +290,7 @@ def _export_query(kind: ExportFormat, selection: Selection) -> dict[str, Any]:
 def _query(selection: Selection) -> dict[str, Any]:
     """Return a selection as query parameters, but for its lists of terms, which go in a body."""
     query = vars(selection).copy()
-    del query["terms"], query["exclude"], query["decoder"]
+    del query["terms"], query["exclude"], query["decoder"], query["names"]
     for plural, name in {"corpora": "corpus", "labels": "label", "heads": "head"}.items():
         query[name] = query.pop(plural)
     return query

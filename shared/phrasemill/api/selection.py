@@ -25,6 +25,7 @@ class Selection:
     file_type: FileType | None = None  # In place of tab-separated text.
     origins: bool = False  # Links and spans are followed by each pair's file and line.
     decoder: DecoderOptions = DecoderOptions()  # noqa: RUF009 (it is frozen)
+    names: bool = False  # A glossary of people, places and organizations.
 
     def __post_init__(self) -> None:
         if self.all and self.min_score is not None:

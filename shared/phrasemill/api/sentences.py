@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.grouping import split_by_size
 from phrasemill.system.surrogates import without_surrogates
 from phrasemill.verdicts import Phrase
 

@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 
 from phrasemill.api.replies import Example, Sides
 from phrasemill.api.sentences import MAX_SENTENCE_CHARACTERS, Sentence
-from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import ConflictError, UsageError
+from phrasemill.grouping import split_by_size
 from phrasemill.languages import LanguagePair
 from phrasemill.settings import TranslationMethod
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from phrasemill.formats.pairs import Pair
 from phrasemill.numeric.arrays import Ints, offsets
 from phrasemill.settings import BATCH_CHARACTERS, BATCH_PAIRS, Extraction, Settings
-from phrasemill.text.tokenizer import tokenizer
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.trees.leaves import tokenize_as
 from phrasemill.trees.parsers import parse_all
 from phrasemill.trees.tree import words_of
@@ -30,17 +31,20 @@ class Text(NamedTuple):
     source_trees: list[str] | None = None  # Packed; empty for a sentence that has none.
     target_trees: list[str] | None = None
     similarities: list[bytes] | None = None  # An encoder's, for each two tokens of a pair.
+    source_names: list[str] | None = None  # Packed, by tokens, if the side has a tagger.
+    target_names: list[str] | None = None
 
-    def tokenize(self, settings: Settings) -> "Text":
-        """Return the text tokenized, and also parsed on each side that has a parser."""
-        source = _tokenize(self.source, self.source_trees, settings.pair.source, settings)
-        target = _tokenize(self.target, self.target_trees, settings.pair.target, settings)
+    def tokenize(self, settings: Settings, models: TokenizerModels = NO_MODELS) -> "Text":
+        """Return the text tokenized, with the trees of any parsers and the names of any taggers."""
+        source, source_names = _tokenize(self.source, self.source_trees, settings, models, 0)
+        target, target_names = _tokenize(self.target, self.target_trees, settings, models, 1)
         source_trees, target_trees = self.source_trees, self.target_trees
         if settings.source_parser:
             source_trees = parse_all(settings.source_parser, source, source_trees)
         if settings.target_parser:
             target_trees = parse_all(settings.target_parser, target, target_trees)
-        return Text(source, target, self.links, source_trees, target_trees)
+        trees, names = (source_trees, target_trees), (source_names, target_names)
+        return Text(source, target, self.links, *trees, None, *names)
 
     def select(self, pairs: slice) -> "Text":
         """Return the text of a slice of the pairs."""
@@ -48,14 +52,20 @@ class Text(NamedTuple):
 
 
 def _tokenize(
-    sentences: list[str], trees: list[str] | None, language: str, settings: Settings
-) -> list[str]:
-    """Tokenize one side. A raw sentence that has a tree is split into that tree's words."""
-    tokenize = tokenizer(language, settings.tokenizer, tokenized=settings.tokenized)
+    sentences: list[str],
+    trees: list[str] | None,
+    settings: Settings,
+    models: TokenizerModels,
+    side: int,
+) -> tuple[list[str], list[str] | None]:
+    """Return one side's tokens and names. A raw sentence with a tree gets that tree's words."""
+    tokenizer = SideTokenizer(settings, models, side)
     if settings.tokenized or not trees:
-        return list(map(tokenize, sentences))
-    parsed = zip(sentences, trees, strict=True)
-    return [tokenize_as(words_of(tree), text) if tree else tokenize(text) for text, tree in parsed]
+        return tokenizer.for_storing(sentences)
+    parsed = list(zip(sentences, trees, strict=True))
+    others = iter(tokenizer.for_storing([text for text, tree in parsed if not tree])[0])
+    tokens = [tokenize_as(words_of(tree), text) if tree else next(others) for text, tree in parsed]
+    return tokens, tokenizer.names_in(tokens)
 
 
 def batches(

@@ -60,7 +60,7 @@ def read_dictionaries(
         for path in (fspath(path) for path in paths):
             file, options = StoredFile.named(path), ReadOptions(pair, encoding=encoding)
             if is_plain_text(file, options):
-                dictionary = read(_open_text(file, options), notify)
+                dictionary = read(open_text(file, options), notify)
             else:
                 dictionary = _read_termbase(file, options, notify)
             name = Path(file.name).name
@@ -68,7 +68,7 @@ def read_dictionaries(
     return by_name
 
 
-def _open_text(file: StoredFile, options: ReadOptions) -> TextFile:
+def open_text(file: StoredFile, options: ReadOptions) -> TextFile:
     """Open a text file, trying Unicode first, since --encoding may be meant for the corpus."""
     with suppress(PhrasemillError):
         text = TextFile(file, None, options.languages)
@@ -110,7 +110,7 @@ def read_dictionary(file: TextFile, notify: Notify) -> Dictionary:
         is_numbered = all(len(c) > 2 and (c[0].isdigit() or c is rows[0]) for c in rows)
         layouts[_column_parser(separator, int(is_numbered and len(rows) > 1))] = len(rows)
     expected = "CC-CEDICT, or lines of `term<TAB>translation`"
-    lines = _parse_lines(file, max(layouts, key=layouts.__getitem__), expected, notify)
+    lines = parse_lines(file, max(layouts, key=layouts.__getitem__), expected, notify)
     entries = dict.fromkeys(entry for line in lines for entry in line)
     return Dictionary(*zip(*entries, strict=True))
 
@@ -118,10 +118,10 @@ def read_dictionary(file: TextFile, notify: Notify) -> Dictionary:
 def read_thesaurus(file: TextFile, notify: Notify) -> Dictionary:
     """Read the word classes of a Cilin thesaurus."""
     expected = "Cilin, with lines such as `Aa01A02= 人类 生人`"
-    return Dictionary(classes=tuple(_parse_lines(file, _parse_cilin, expected, notify)))
+    return Dictionary(classes=tuple(parse_lines(file, _parse_cilin, expected, notify)))
 
 
-def _parse_lines(file: TextFile, parse: Callable[[str], T], layout: str, notify: Notify) -> list[T]:
+def parse_lines(file: TextFile, parse: Callable[[str], T], layout: str, notify: Notify) -> list[T]:
     """Parse each line that is not blank or a comment, and report those that are malformed.
 
     `layout` describes the expected lines, for the error that a file with no entry gets.

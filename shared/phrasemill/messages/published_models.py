@@ -18,6 +18,7 @@ from phrasemill.storage.segments.word_counts import read_counts
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileRef
 from phrasemill.storage.store.locations import StoreAddress, reachable_store
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
 from phrasemill.text.dictionary import Dictionary
 from phrasemill.word_model.layout import prune_to_cap
 from phrasemill.word_model.passes import Layer
@@ -29,13 +30,15 @@ ModelFiles = Mapping[Layer, Sequence[tuple[FileRef, int]]]  # Each with its sign
 MAX_CACHED_OWNERS = 4
 # The names in the Redis keys. The word model's own key holds its list of files.
 _WORDS, _FILTER, _DICTIONARY, _CHUNKERS = "words", "filter", "dictionary", "chunkers"
+_TOKENIZER_MODELS = "tokenizer-models"
 
 
 class Resources(NamedTuple):
-    """The dictionary and the chunkers, which stay the same for as long as an owner has its name."""
+    """What the user has given, which stays the same for as long as an owner has its name."""
 
     dictionary: Dictionary = Dictionary()
     chunkers: Sequence[bytes] = (b"", b"")  # Each side's file, if it has one.
+    tokenizer_models: TokenizerModels = NO_MODELS
 
 
 class ModelPublisher:
@@ -61,6 +64,7 @@ class ModelPublisher:
         self._resources = {
             key(_DICTIONARY, owner): resources.dictionary.to_bytes(),
             key(_CHUNKERS, owner): serialize(resources.chunkers),
+            key(_TOKENIZER_MODELS, owner): serialize(resources.tokenizer_models),
         }
         self._published_filter: FilterModel | None = None
         self._published_words: tuple[ModelFiles, bool] | None = None
@@ -109,6 +113,9 @@ class ModelReader:
 
     def chunkers(self, owner: str) -> list[bytes]:
         return list(deserialize(self._broker.read(key(_CHUNKERS, owner))))
+
+    def tokenizer_models(self, owner: str) -> TokenizerModels:
+        return TokenizerModels(*deserialize(self._broker.read(key(_TOKENIZER_MODELS, owner))))
 
     def word_model(self, owner: str) -> WordModel:
         """Return the newest word model that this coordinator has published."""

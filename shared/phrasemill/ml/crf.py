@@ -69,6 +69,33 @@ def log_partitions(emissions: Floats, transitions: Floats, first: Ints) -> Doubl
     return logs
 
 
+@vector_kernel
+def best_states(emissions: Floats, transitions: Floats, first: Ints) -> Ints:
+    """Return each token's state on its sentence's best path, by Viterbi's algorithm."""
+    size = len(transitions)
+    states, origins = np.zeros(len(emissions), np.int64), np.zeros(emissions.shape, np.uint8)
+    scores, last = np.empty(size, np.float64), np.empty(size, np.float64)
+    for s in np.flatnonzero(first[1:] > first[:-1]):
+        for state in range(size):
+            scores[state] = emissions[first[s], state]
+        for t in range(first[s] + 1, first[s + 1]):
+            scores, last = last, scores
+            for state in range(size):
+                best = 0
+                for prev in range(1, size):
+                    if (
+                        last[prev] + transitions[prev, state]
+                        > last[best] + transitions[best, state]
+                    ):
+                        best = prev
+                scores[state] = last[best] + transitions[best, state] + emissions[t, state]
+                origins[t, state] = best
+        states[first[s + 1] - 1] = scores.argmax()
+        for t in range(first[s + 1] - 1, first[s], -1):
+            states[t - 1] = origins[t, states[t]]
+    return states
+
+
 def _row_table(buckets: Array) -> Array:
     """Return a table from every bucket to its index in `buckets`, or NO_ROW."""
     rows = np.full(BUCKETS, NO_ROW, np.int32)

@@ -8,22 +8,28 @@ from phrasemill.formats.moses_escaping import RULE_ENDING, RULE_GAP, escape, une
 from phrasemill.numeric.arrays import Bools, Hashes, Ints, expand_ranges
 from phrasemill.numeric.sparse_counts import positions
 from phrasemill.settings import MAX_LENGTH, Settings
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.folding import table_forms
 from phrasemill.text.hashing import phrase_hashes, word_hashes
-from phrasemill.text.tokenizer import split_at_spaces, tokenizer
+from phrasemill.text.tokenizer import split_at_spaces
 from phrasemill.text.tokens import Tokens
 
 
 class InputPhrases:
     """The hashes of a test set's phrases, of up to `MAX_LENGTH` words."""
 
-    def __init__(self, sentences: Sequence[str], settings: Settings | None = None) -> None:
+    def __init__(
+        self,
+        sentences: Sequence[str],
+        settings: Settings | None = None,
+        models: TokenizerModels = NO_MODELS,
+    ) -> None:
         """Index sentences of tokens, escaped or not, or of the raw text that `settings` are for."""
         readings = {split_at_spaces(read(line)) for line in sentences for read in (str, unescape)}
         if settings:
-            language, version = settings.pair.source, settings.tokenizer
-            tokenize = tokenizer(language, version, tokenized=settings.tokenized)
-            readings |= {table_forms(settings)[0](tokenize(line)) for line in sentences}
+            tokenized = SideTokenizer(settings, models, 0).tokenize_all(sentences)
+            readings.update(map(table_forms(settings)[0], tokenized))
         tokens = Tokens.of(list(readings - {""}), escape)
         words, starts = word_hashes(tokens), np.arange(tokens.first[-1])
         stops = tokens.first[1:].repeat(np.diff(tokens.first))

@@ -8,7 +8,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.numeric.serialization import deserialize, serialize
 
 # Raise this whenever a message, or the meaning of anything in one, changes.
-PROTOCOL = 15
+PROTOCOL = 16
 
 
 _CLASSES: dict[str, type["Message"]] = {}

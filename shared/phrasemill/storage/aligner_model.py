@@ -14,7 +14,7 @@ from phrasemill.storage.connect import read_workspace
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.resources import dictionaries
+from phrasemill.storage.resources import dictionaries, tokenizer_models
 from phrasemill.storage.segments import reading
 from phrasemill.storage.segments.stored_batch import StoredBatch
 from phrasemill.storage.segments.word_counts import read_counts, sum_counts
@@ -53,7 +53,9 @@ def stored_model(catalog: Transaction, corpora: Sequence[str] = ()) -> SavedMode
     else:
         counts = read_layer(catalog, Layer.HMM)
     settings = stored_settings(catalog).with_changes(dict.fromkeys(PARSERS, ""))  # May be paths.
-    return SavedModel(settings, counts, dictionaries.read_merged(catalog))
+    return SavedModel(
+        settings, counts, dictionaries.read_merged(catalog), tokenizer_models.read(catalog)
+    )
 
 
 def read_layer(catalog: Transaction, layer: Layer) -> Counts:

@@ -55,7 +55,7 @@ CREATE TABLE monolingual (
     PRIMARY KEY (input, part)
 ) WITHOUT ROWID;
 
--- Dictionaries and chunkers, each with the SHA-256 of its data.
+-- Dictionaries, chunkers, segmenters and taggers of names, each with the SHA-256 of its data.
 CREATE TABLE resources (kind TEXT, name TEXT, digest TEXT, data BLOB, PRIMARY KEY (kind, name));
 
 -- The verdicts in force, by text. `verdicts.py` makes the two keys from that.

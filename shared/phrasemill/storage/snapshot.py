@@ -14,14 +14,15 @@ from phrasemill.storage import manifest, verdicts
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.monolingual import COLUMN, MonolingualFile, monolingual_files
-from phrasemill.storage.resources import filters
+from phrasemill.storage.resources import filters, tokenizer_models
 from phrasemill.storage.segments import reading, text_files
 from phrasemill.storage.segments.parquet import read_parquet
 from phrasemill.storage.segments.stored_batch import PAIR_BITS, StoredBatch
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind, FileRef
 from phrasemill.storage.verdicts import StoredVerdict, Verdicts
-from phrasemill.text.tokenizer import tokenizer
+from phrasemill.text.custom.models import TokenizerModels
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 
 
 class SnapshotSpec(NamedTuple):
@@ -34,6 +35,7 @@ class SnapshotSpec(NamedTuple):
     has_both_trees: bool
     batches: list[StoredBatch]
     monolingual: list[MonolingualFile]  # In the target language.
+    models: TokenizerModels
 
     @classmethod
     def of(cls, catalog: Transaction, corpora: Sequence[str] = ()) -> "SnapshotSpec":
@@ -46,6 +48,7 @@ class SnapshotSpec(NamedTuple):
             manifest.has_both_trees(catalog),
             manifest.searchable(catalog, corpora),
             monolingual_files(catalog, 1, corpora),
+            tokenizer_models.read(catalog),
         )
 
 
@@ -68,6 +71,9 @@ class Snapshot:
     def verdicts(self) -> Verdicts:
         return Verdicts.of(self.spec.verdicts, self.settings)
 
+    def tokenizer(self, side: int) -> SideTokenizer:
+        return SideTokenizer(self.settings, self.spec.models, side)
+
     def occurrence_counts(self) -> dict[int, int]:
         """Return the most occurrences that each batch can have, for those that have any."""
         return {batch.batch: batch.occurrences for batch in self.spec.batches if batch.occurrences}
@@ -81,17 +87,16 @@ class Snapshot:
         """Return one side's tokenized sentences in some batches and files of monolingual text."""
         texts = map(self.sentences, batches)
         sentences = [sentence for text in texts for sentence in (text.source, text.target)[side]]
-        settings = self.settings
         for file in monolingual:
             given = read_parquet(self.store, file, [COLUMN])[0].to_pylist()
-            tokenize = tokenizer(
-                settings.pair[side], settings.tokenizer, tokenized=settings.tokenized
-            )
-            sentences += map(tokenize, given)
+            sentences += self.tokenizer(side).tokenize_all(given)
         return sentences
 
     def aligned_text(self, batch: int) -> reading.AlignedText:
         return reading.aligned_text(self.store, self.batches[batch])
+
+    def named_text(self, batch: int) -> reading.AlignedText:
+        return reading.named_text(self.store, self.batches[batch])
 
     def occurrences(self, batch: int) -> tuple[Candidates, Shorts]:
         """Return a batch's occurrences and scores, with the workspace's numbers for labels."""

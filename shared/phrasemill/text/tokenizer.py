@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cache
 from itertools import groupby
 
@@ -10,9 +10,16 @@ import regex
 
 from phrasemill.languages import base_language
 from phrasemill.settings import TOKENIZER_VERSION, Settings
-from phrasemill.text.segmentation.segmenters import SEGMENTERS, load_segmenter, segmenter_for
+from phrasemill.text.segmentation.segmenters import (
+    SEGMENTERS,
+    Segment,
+    load_segmenter,
+    segmenter_for,
+)
 from phrasemill.text.sentences import JOINER
 from phrasemill.text.token_patterns import token_pattern
+
+Tokenize = Callable[[str], str]
 
 # Written without spaces, and with no segmenter here: split into characters or syllables.
 UNSEGMENTED = frozenset({"my"})
@@ -58,32 +65,41 @@ def split_at_spaces(text: str) -> str:
 @cache
 def tokenizer(
     language: str, version: int = TOKENIZER_VERSION, *, tokenized: bool = False
-) -> Callable[[str], str]:
+) -> Tokenize:
     """Return a function that tokenizes a sentence of this language."""
     if tokenized:
         return split_at_spaces
     base = base_language(language)
-    find_tokens = token_pattern(base, version).findall
-
-    def tokenize(text: str) -> str:
-        # Spaces are matched as tokens, and then replace the joiners on both sides.
-        return JOINER.join(find_tokens(tidy(text))).replace(f"{JOINER} {JOINER}", " ")
-
-    if not (segmenter := segmenter_for(base, version)):
+    tokenize = pattern_tokenizer(base, version)
+    if not segmenter_for(base, version):
         return tokenize
-    segment = load_segmenter(base)
-    unspaced = regex.compile(f"{segmenter.letters}{{2,}}", regex.V1)
+    return with_segmenter(tokenize, base, load_segmenter(base))
+
+
+def pattern_tokenizer(language: str, version: int) -> Tokenize:
+    """Return the tokenizer's first step, which leaves whole what a segmenter is to split."""
+    find_tokens = token_pattern(language, version).findall
+    # Spaces are matched as tokens, and then replace the joiners on both sides.
+    return lambda text: JOINER.join(find_tokens(tidy(text))).replace(f"{JOINER} {JOINER}", " ")
+
+
+def with_segmenter(tokenize: Tokenize, language: str, segment: Segment) -> Tokenize:
+    """Return a function that tokenizes, and then segments each run of the language's letters."""
+    unspaced = regex.compile(f"{SEGMENTERS[language].letters}{{2,}}", regex.V1)
     return lambda text: unspaced.sub(lambda match: JOINER.join(segment(match[0])), tokenize(text))
 
 
-def check_segmenters(settings: Settings) -> list[str]:
-    """Fail now if a segmenter is not installed. Return warnings for languages that have none."""
+def check_segmenters(settings: Settings, trained_sides: Container[int] = ()) -> list[str]:
+    """Fail now if a segmenter is not installed. Return warnings for languages that have none.
+
+    The `trained_sides` have segmenters of the user's own.
+    """
     languages = [] if settings.tokenized else list(map(base_language, settings.pair))
     for language in (set(languages) & set(SEGMENTERS)) - {"zh"}:
         tokenizer(language)
     return [
         f"There is no word segmenter for {language}, so it is split into characters. "
-        "For better phrases, segment it yourself and add --tokenized."
-        for language in languages
-        if language in UNSEGMENTED
+        "For better phrases, give it one from `phrasemill train segmenter`."
+        for side, language in enumerate(languages)
+        if language in UNSEGMENTED and side not in trained_sides
     ]

@@ -6,6 +6,7 @@ from phrasemill.errors import PhrasemillError
 from phrasemill.ml.model_file import ModelFile
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import TOKENIZER_VERSION, Settings
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
 from phrasemill.text.dictionary import Dictionary
 
 # Raise this, and keep reading the old one, whenever a released model would be read differently.
@@ -19,15 +20,17 @@ _FILE = ModelFile(
 
 
 class SavedModel(NamedTuple):
-    """A trained word model, with the settings and the dictionary that it was trained with."""
+    """A trained word model, with the settings and the resources that it was trained with."""
 
     settings: Settings
     counts: Counts  # The HMM layer.
     dictionary: Dictionary
+    models: TokenizerModels = NO_MODELS
 
     def to_bytes(self) -> bytes:
         parts = {"settings": self.settings._asdict(), "counts": self.counts.to_bytes()}
-        return _FILE.encode(parts | {"wordbook": self.dictionary.to_bytes()})
+        models = {name: data for name, data in self.models._asdict().items() if data}
+        return _FILE.encode(parts | {"wordbook": self.dictionary.to_bytes()} | models)
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> "SavedModel":
@@ -47,4 +50,5 @@ class SavedModel(NamedTuple):
         dictionary = Dictionary.from_bytes(parts["wordbook"])
         if not counts.is_well_formed() or len(dictionary.terms) != len(dictionary.translations):
             raise ValueError("the parts do not fit together")
-        return cls(settings, counts, dictionary)
+        models = TokenizerModels._make(parts.get(name, b"") for name in TokenizerModels._fields)
+        return cls(settings, counts, dictionary, models)

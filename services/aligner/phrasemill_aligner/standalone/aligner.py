@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
+from phrasemill.api.configuration import ConfigSpec
 from phrasemill.encoder.encoder import Encoder
 from phrasemill.errors import PhrasemillError, UsageError
 from phrasemill.formats.dictionaries import read_dictionaries
@@ -17,12 +18,14 @@ from phrasemill.languages import LanguagePair
 from phrasemill.settings import (
     BATCH_PAIRS,
     AlignMethod,
+    Settings,
     Symmetrization,
     model_name,
     parse_strategies,
 )
 from phrasemill.system.cores import cores
 from phrasemill.system.threads import ordered_map
+from phrasemill.text.custom.models import TokenizerModels
 from phrasemill.text.dictionary import Dictionary, unused_strategy_warnings
 from phrasemill.word_model.saved_model import SavedModel
 from phrasemill_aligner.dictionary_coverage import coverage_warnings, missing_tree_warnings
@@ -61,11 +64,16 @@ class Aligner:
         aligner: str = "hmm",
         strategies: Iterable[str] | None = None,
         encoder: File | None = None,
+        source_segmenter: File | Iterable[File] = (),
+        target_segmenter: File | Iterable[File] = (),
+        source_ner: File | None = None,
+        target_ner: File | None = None,
     ) -> "Aligner":
         """Train an aligner on (source, target) strings.
 
         `pairs` is read once. Those that cannot be used are left out, with a warning.
-        `encoder` is a pretrained multilingual encoder's name on Hugging Face, or its folder.
+        `encoder` is a pretrained multilingual encoder's name on Hugging Face, or its folder. A
+        segmenter is a trained one, a katakana lexicon or a list of words, or several of those.
         """
         options = {
             "pair": None if pair is None else LanguagePair.parse(pair),
@@ -77,9 +85,11 @@ class Aligner:
         settings, own_encoder = load_encoder(aligner_settings(None, options), _warn_if_warning)
         files = read_dictionaries(_many(dictionaries), _many(thesauri), None, _warn, settings.pair)
         merged = Dictionary.merge(files.values())
+        given = source_segmenter, target_segmenter, source_ner or (), target_ner or ()
+        models = _read_models(given, settings)
         resources = AlignerResources.of(merged, settings)
         usable = _usable_pairs(pairs, ReadOptions.from_settings(settings))
-        batches = encoded_batches(tokenized_batches(usable, settings), own_encoder, cores())
+        batches = encoded_batches(tokenized_batches(usable, settings, models), own_encoder, cores())
         with closing(Spool(batches)) as spool:
             counts = train_model(lambda _: spool.texts(), resources, cores())
             if not spool.pair_count:
@@ -88,7 +98,7 @@ class Aligner:
             unused = unused_strategy_warnings(settings.cascade, merged)
             for message in (*unmatched, *unused, *missing_tree_warnings(settings.aligner)):
                 _warn(message.removeprefix("Warning: "))
-        return cls(SavedModel(settings, counts, merged), resources, own_encoder)
+        return cls(SavedModel(settings, counts, merged, models), resources, own_encoder)
 
     @classmethod
     def load(
@@ -109,7 +119,7 @@ class Aligner:
         return cls(model._replace(settings=settings), resources, own_encoder)
 
     def save(self, path: File) -> None:
-        """Write the model and its dictionaries to a file, whole or not at all."""
+        """Write the model and its resources to a file, whole or not at all."""
         write_output(Path(path), [self._model.to_bytes()])
 
     def align(self, source: str, target: str, *, symmetrize: str | None = None) -> AlignedPair:
@@ -136,7 +146,7 @@ class Aligner:
         items = list(_check_pairs(pairs, self._options))
         results = {i.line: AlignedPair(error=i.reason) for i in items if isinstance(i, Reject)}
         usable = (item for item in items if isinstance(item, Pair))
-        batches = tokenized_batches(usable, self._model.settings)
+        batches = tokenized_batches(usable, self._model.settings, self._model.models)
         for lines, text in encoded_batches(batches, self._encoder):
             batch = AlignedBatch.of(text, self._model.counts, self._resources, heuristic)
             results.update(zip(lines, batch.pairs(), strict=True))
@@ -163,6 +173,15 @@ def _usable_pairs(pairs: Iterable[tuple[str, str]], options: ReadOptions) -> Ite
             rejected += 1
     if first:
         _warn(f"Left out {rejected:,} of the pairs. The first is at {first.line}: {first.reason}.")
+
+
+def _read_models(given: Iterable[File | Iterable[File]], settings: Settings) -> TokenizerModels:
+    """Read the files for each field of `TokenizerModels`, in order."""
+    paths = ([Path(file) for file in _many(files)] for files in given)  # type: ignore[arg-type]
+    named = {
+        name: files for name, files in zip(TokenizerModels._fields, paths, strict=True) if files
+    }
+    return TokenizerModels(**ConfigSpec(models=named).read_models(settings, _warn))
 
 
 def _parse_heuristic(name: str | None) -> Symmetrization | None:

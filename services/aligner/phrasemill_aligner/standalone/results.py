@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.batch.columns import Links
+from phrasemill.batch.name_pairs import name_pairs
 from phrasemill.batch.text import Text
 from phrasemill.numeric.arrays import Doubles, Floats, group_ids
 from phrasemill.numeric.sparse_counts import Counts
 from phrasemill.settings import Symmetrization
-from phrasemill.text.sentences import tokens_of
+from phrasemill.text.sentences import as_written, excerpt, tokens_of
 from phrasemill_aligner.batch_alignment import BatchAlignment
 from phrasemill_aligner.prepared_batch import AlignerResources, PreparedBatch
 from phrasemill_aligner.symmetrization import symmetrize
@@ -34,6 +35,18 @@ class Link:
 
 
 @dataclass(frozen=True, slots=True)
+class AlignedName:
+    """A name, with its words on each side. A side has none if the links show no translation."""
+
+    type: str
+    source: tuple[int, ...]
+    """The positions of its words among the source's tokens."""
+    target: tuple[int, ...]
+    source_text: str
+    target_text: str
+
+
+@dataclass(frozen=True, slots=True)
 class AlignedPair:
     """A sentence pair with its word links. `str` gives the links as `0-0 1-2`."""
 
@@ -45,6 +58,8 @@ class AlignedPair:
     """The share of each side that the other accounts for, from 0 to 1."""
     error: str | None = None
     """The reason why the pair could not be aligned, if it could not."""
+    names: tuple[AlignedName, ...] | None = None
+    """The names on either side, if the aligner has a tagger of names."""
 
     def __str__(self) -> str:
         return " ".join(f"{link.source}-{link.target}" for link in self.links)
@@ -95,8 +110,27 @@ class AlignedBatch(NamedTuple):
         first, sources, targets = self.links
         probability = self.probability.astype(np.float64).round(DIGITS)
         rows = list(zip(sources.tolist(), targets.tolist(), probability.tolist(), strict=True))
+        names = self._names()
         for k, sides in enumerate(zip(self.text.source, self.text.target, strict=True)):
             source, target = (tuple(tokens_of(side)) for side in sides)
             pair_rows = rows[first[k] : first[k + 1]]
             links = tuple(Link(i, j, source[i], target[j], p) for i, j, p in pair_rows)
-            yield AlignedPair(source, target, links, float(self.score[k]))
+            yield AlignedPair(
+                source,
+                target,
+                links,
+                float(self.score[k]),
+                names=None if names is None else tuple(names[k]),
+            )
+
+    def _names(self) -> list[list[AlignedName]] | None:
+        """Return each pair's names, if a side has a tagger."""
+        if self.text.source_names is None:
+            return None
+        names: list[list[AlignedName]] = [[] for _ in self.text.source]
+        for k, label, *spans in name_pairs(self.text, self.links):
+            source, target = (tuple(range(*span)) if span else () for span in spans)
+            sides = (self.text.source[k], source), (self.text.target[k], target)
+            texts = (as_written(excerpt(text, at[0], at[-1])) if at else "" for text, at in sides)
+            names[k].append(AlignedName(label, source, target, *texts))
+        return names

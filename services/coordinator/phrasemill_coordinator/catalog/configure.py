@@ -1,4 +1,4 @@
-"""Stores a configuration: its parsers, dictionaries, filter and chunkers."""
+"""Stores a configuration: its parsers, dictionaries, filter and other models."""
 
 from collections.abc import Container
 
@@ -7,7 +7,7 @@ from phrasemill.settings import Settings
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.resources import chunkers, dictionaries, filters
+from phrasemill.storage.resources import chunkers, dictionaries, filters, tokenizer_models
 from phrasemill.text.dictionary import Dictionary
 
 
@@ -24,7 +24,8 @@ def store_settings(catalog: Transaction, settings: Settings) -> list[str]:
 def has_new_resources(catalog: Transaction, configuration: Configuration) -> bool:
     """Return whether `store_resources` would change anything."""
     return bool(
-        changed_dictionaries(catalog, configuration)
+        tokenizer_models.find_changes(catalog, configuration.models)
+        or changed_dictionaries(catalog, configuration)
         or chunkers.find_changes(catalog, configuration.chunkers)
         or configuration.filter not in (None, filters.in_use(catalog).kind)
     )
@@ -32,6 +33,8 @@ def has_new_resources(catalog: Transaction, configuration: Configuration) -> boo
 
 def store_resources(catalog: Transaction, configuration: Configuration) -> list[str]:
     """Store the new resources, which makes the batches due, and return any notes for the user."""
+    models = tokenizer_models.find_changes(catalog, configuration.models)
+    tokenizer_models.apply_changes(catalog, models)
     return [
         *dictionaries.apply_changes(catalog, changed_dictionaries(catalog, configuration)),
         *filters.choose_kind(catalog, configuration.filter),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from phrasemill.batch.grouping import split_by_size
+from phrasemill.grouping import split_by_size
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.resources import filters
 from phrasemill.word_model.passes import Pass

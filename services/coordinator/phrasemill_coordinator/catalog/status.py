@@ -10,7 +10,7 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.folder_and_lock import WorkspaceFolder
 from phrasemill.storage.manifest import SEARCHABLE
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.resources import dictionaries, filters
+from phrasemill.storage.resources import dictionaries, filters, tokenizer_models
 from phrasemill_coordinator.catalog import entry_count
 from phrasemill_coordinator.catalog.inputs.corpora import REJECT_COLUMNS, as_reject
 from phrasemill_coordinator.catalog.inputs.monolingual_inputs import sentences_by_corpus
@@ -62,6 +62,7 @@ def status(catalog: Transaction) -> Status:
         unparsed=min(catalog.counter("unparsed_pairs"), catalog.counter("searchable_pairs")),
         corpora=corpora,
         dictionaries=dictionaries.names(catalog),
+        models=tokenizer_models.flags(catalog),
         encoder=stored_settings(catalog).encoder,
         filter=model.kind,
         threshold=model.threshold,

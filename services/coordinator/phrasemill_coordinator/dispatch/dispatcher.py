@@ -31,7 +31,7 @@ from phrasemill.runtime.message import (
 from phrasemill.runtime.worker_registry import Member
 from phrasemill.storage import metadata
 from phrasemill.storage.database import Database, Transaction
-from phrasemill.storage.resources import chunkers, dictionaries, filters
+from phrasemill.storage.resources import chunkers, dictionaries, filters, tokenizer_models
 from phrasemill.storage.store.files import writer_of
 from phrasemill_coordinator.catalog.store_claim import claim_store
 from phrasemill_coordinator.dispatch.requests import batch_plan, first_job
@@ -77,7 +77,11 @@ class Dispatcher:
         self._failing_since = math.inf  # When Redis first failed, if it has not answered since.
         self._next_clean_up = 0.0
         with database.write_transaction() as catalog:
-            resources = Resources(dictionaries.read_merged(catalog), chunkers.read(catalog))
+            resources = Resources(
+                dictionaries.read_merged(catalog),
+                chunkers.read(catalog),
+                tokenizer_models.read(catalog),
+            )
             store, model = (database.store, self.store_address), filters.in_use(catalog)
             self.models = ModelPublisher(
                 broker, self._member.name, store, model, resources, model_cap

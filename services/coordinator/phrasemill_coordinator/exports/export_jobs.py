@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 
 from phrasemill.api.export_formats import ExportFormat
 from phrasemill.api.selection import Selection
+from phrasemill.errors import ConflictError
 from phrasemill.formats.files.output import gzip_chunks
 from phrasemill.messages import export as jobs
 from phrasemill.messages.reduce import BYTES_PER_OCCURRENCE
@@ -42,6 +43,11 @@ def export_chunks(
         yield from encode(records.WRITERS[kind](catalog, selection))
         return
     stored, tally = SnapshotSpec.of(catalog, selection.corpora), tally or EntryTally()
+    if selection.names and not stored.models.finds_names:
+        raise ConflictError(
+            "The workspace has no tagger of names. Make one with `phrasemill train ner`, and give "
+            "it to `phrasemill rebuild` as --source-ner or --target-ner."
+        )
     spec = jobs.ExportSpec(
         snapshot=stored, format=kind, selection=with_table(stored, kind, selection)
     )

@@ -16,7 +16,7 @@ from phrasemill.settings import TOKENIZER_VERSION, Settings
 from phrasemill.storage import manifest, metadata, verdicts
 from phrasemill.storage.database import Database, Transaction
 from phrasemill.storage.metadata import stored_settings
-from phrasemill.storage.resources import chunkers, dictionaries, filters
+from phrasemill.storage.resources import chunkers, dictionaries, filters, tokenizer_models
 from phrasemill.storage.segments import reading
 from phrasemill_coordinator.catalog import entry_count, ledger
 from phrasemill_coordinator.catalog.configure import changed_dictionaries
@@ -62,6 +62,8 @@ def start_again(database: Database, configuration: Configuration) -> None:
         dictionaries.apply_changes(new, changed_dictionaries(old, configuration))
         by_side = reversed(chunkers.read(old)) if is_swapped else chunkers.read(old)
         chunkers.apply_changes(new, {**dict(enumerate(by_side)), **configuration.chunkers})
+        models = tokenizer_models.read(old).swapped() if is_swapped else tokenizer_models.read(old)
+        tokenizer_models.apply_changes(new, {**models._asdict(), **configuration.models})
         ledger.plan_passes(new)
 
 

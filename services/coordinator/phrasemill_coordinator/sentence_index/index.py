@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.translations import Segment
-from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import StorageError
+from phrasemill.grouping import split_by_size
 from phrasemill.settings import Settings
 from phrasemill.storage import manifest, metadata
 from phrasemill.storage.database import Database

@@ -24,10 +24,10 @@ from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
 from phrasemill.storage.snapshot import SnapshotSpec
 from phrasemill.storage.verdicts import VERDICT_RANKS, StoredVerdict
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import spelling
 from phrasemill.text.sentences import as_written, excerpt
-from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.word_frequency import COMMON_WORD, frequencies
 from phrasemill.verdicts import Verdict
 from phrasemill_coordinator.dispatch.reducers import Reducers
@@ -61,10 +61,10 @@ def load_glossary(
 
 
 def verdict_finder(
-    verdicts: Sequence[StoredVerdict], settings: Settings
+    verdicts: Sequence[StoredVerdict], settings: Settings, tokenizer: SideTokenizer
 ) -> TermFinder[StoredVerdict]:
-    tokenize = tokenizer(settings.pair.source, settings.tokenizer, tokenized=settings.tokenized)
-    return TermFinder(((tokenize(v.source), v) for v in verdicts), Folding.by_side(settings)[0])
+    sources = tokenizer.tokenize_all([verdict.source for verdict in verdicts])
+    return TermFinder(zip(sources, verdicts, strict=True), Folding.by_side(settings)[0])
 
 
 def terms_in(

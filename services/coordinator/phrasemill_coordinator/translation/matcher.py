@@ -1,6 +1,6 @@
 """Answers `match`: a sentence's fuzzy matches, and the glossary's terms in it."""
 
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 from phrasemill.api.reporter import Reporter
 from phrasemill.api.translations import Match, Matches, MatchQuery
@@ -12,14 +12,15 @@ from phrasemill.storage import verdicts
 from phrasemill.storage.corpus_names import inputs_of
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.metadata import stored_settings
+from phrasemill.storage.resources import tokenizer_models
 from phrasemill.storage.segments import reading
 from phrasemill.storage.store.files import FileKind
 from phrasemill.storage.verdicts import StoredVerdict
 from phrasemill.system.lru_cache import SizedCache
 from phrasemill.system.memory import budget_share
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.folding import Folding
 from phrasemill.text.sentences import as_written, token_marks
-from phrasemill.text.tokenizer import tokenizer
 from phrasemill_coordinator.dispatch.reducers import Reducers
 from phrasemill_coordinator.live.background_cache import BackgroundCache
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
@@ -55,8 +56,8 @@ class Matcher:
             require_pairs(catalog)
             inputs_of(catalog, query.corpora)
             settings = stored_settings(catalog)
-        tokenize = tokenizer(settings.pair.source, settings.tokenizer, tokenized=settings.tokenized)
-        forms = [*map(tokenize, [query.text] if settings.tokenized else stored_forms(query.text))]
+        texts = [query.text] if settings.tokenized else list(stored_forms(query.text))
+        forms = self._tokenizer.tokenize_all(texts)
         if not (sentence := forms[0]):
             return Matches(text="", matches=[], terms=[], complete=True)
         folding = Folding.by_side(settings)[0]
@@ -76,6 +77,12 @@ class Matcher:
             text=as_written(sentence), matches=matches, terms=terms, complete=is_complete
         )
 
+    @cached_property
+    def _tokenizer(self) -> SideTokenizer:
+        """Return the source's tokenizer, which only `rebuild` changes."""
+        with self._database.transaction() as catalog:
+            return SideTokenizer(stored_settings(catalog), tokenizer_models.read(catalog), 0)
+
     def _glossary(self) -> TermFinder[GlossaryTerm] | None:
         with self._database.transaction() as catalog, self._reporter.progress():
             if not (self.index.folder / glossary_name(catalog)).exists():
@@ -87,7 +94,9 @@ class Matcher:
 
     def _verdicts(self) -> TermFinder[StoredVerdict]:
         with self._database.transaction() as catalog:
-            return verdict_finder(verdicts.stored_verdicts(catalog), stored_settings(catalog))
+            return verdict_finder(
+                verdicts.stored_verdicts(catalog), stored_settings(catalog), self._tokenizer
+            )
 
     def _describe(self, sentence: str, similarity: float, hit: Hit, folding: Folding) -> Match:
         """Return a match with marks on the words that differ, and on those that they link to."""

@@ -6,7 +6,6 @@ from typing import Any
 
 from phrasemill.messages.translate import TranslatorRequest
 from phrasemill.storage.database import Database
-from phrasemill.storage.store.base import Store
 from phrasemill_coordinator.dispatch.optional_workers import OptionalWorkers
 from phrasemill_coordinator.live.live_workspace import LiveWorkspace
 from phrasemill_coordinator.translation.translators import Translators
@@ -28,5 +27,5 @@ class QueuedTranslators(Translators):
             version = self._live.version
         return self._snapshot_at(version)
 
-    def map(self, requests: Sequence[TranslatorRequest], store: Store) -> Iterator[Any]:
-        return self._workers.map(requests, lambda request: self._here.handle(request, store))
+    def map(self, requests: Sequence[TranslatorRequest], database: Database) -> Iterator[Any]:
+        return self._workers.map(requests, lambda request: self._do_here(request, database))

@@ -11,8 +11,8 @@ from phrasemill.api.translations import (
     TuningReport,
     check_size,
 )
-from phrasemill.batch.grouping import split_by_size
 from phrasemill.errors import ConflictError
+from phrasemill.grouping import split_by_size
 from phrasemill.messages.translate import ListNBest, NBestListed, Translate, Weights
 from phrasemill.storage.database import Database
 from phrasemill_coordinator.translation.translators import Translators
@@ -29,7 +29,7 @@ def translate(
         fields = translators.snapshot(database) | query.model_dump(exclude={"sentences"})
         jobs = split_by_size(query.sentences, len, _JOB_CHARACTERS, _JOB_SENTENCES)
         requests = [Translate(**fields, sentences=sentences) for sentences in jobs]
-        replies = [reply.translations for reply in translators.map(requests, database.store)]
+        replies = [reply.translations for reply in translators.map(requests, database)]
     return Translations(
         translations=[one for reply in replies for one in reply["translations"]],
         warnings=list(dict.fromkeys(text for reply in replies for text in reply["warnings"])),
@@ -48,7 +48,7 @@ def tune(
         rounds += 1
         own: dict[str, Any] = {**fields, "method": query.method, "weights": {query.method: weights}}
         requests = [ListNBest(**own, pairs=job) for job in jobs]
-        for reply in translators.map(requests, database.store):
+        for reply in translators.map(requests, database):
             if reply.refusal:
                 raise ConflictError(reply.refusal)
             reporter.advance(f"Translating, round {rounds}", len(pairs), len(reply.sizes))

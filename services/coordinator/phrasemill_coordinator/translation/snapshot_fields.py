@@ -9,6 +9,7 @@ from phrasemill.storage import metadata
 from phrasemill.storage.database import Transaction
 from phrasemill.storage.snapshot import SnapshotSpec
 from phrasemill.storage.store.files import FileKind
+from phrasemill.text.custom.models import NO_MODELS
 
 _READ = FileKind.PAIRS, FileKind.TOKENS, FileKind.TEXT, FileKind.LINKS, FileKind.ALIGNMENT
 
@@ -18,8 +19,10 @@ def snapshot_fields(catalog: Transaction) -> dict[str, Any]:
     require_pairs(catalog)
     spec = SnapshotSpec.of(catalog)
     batches = [batch.with_files(*_READ) for batch in spec.batches]
+    # The models are large, and a translator gets them as an aligner does.
+    spec = spec._replace(filter=b"", label_names=[], batches=batches, models=NO_MODELS)
     return {
-        "snapshot": serialize(spec._replace(filter=b"", label_names=[], batches=batches)),
+        "snapshot": serialize(spec),
         "text_bytes": sum(batch.files[FileKind.TEXT].size for batch in batches),
         "weights": {m: catalog.get_metadata(metadata.weights(m)) or {} for m in TranslationMethod},
     }

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
 from phrasemill.storage.database import Database
+from phrasemill.storage.resources import tokenizer_models
 from phrasemill.storage.store.base import Store
 from phrasemill.system.cores import cores
+from phrasemill.text.custom.models import TokenizerModels
 
 if TYPE_CHECKING:  # These are slow to import, and a look-up needs none.
     from phrasemill.api.translations import TuningReport
@@ -17,7 +19,9 @@ _MAX_THREADS = 4  # Beyond these, they mostly wait for each other to run Python.
 
 
 class LocalTranslator(Protocol):
-    def handle(self, request: "TranslatorRequest", store: Store) -> Any: ...
+    def handle(
+        self, request: "TranslatorRequest", store: Store, models: TokenizerModels
+    ) -> Any: ...
 
 
 class TranslatorCode(Protocol):
@@ -50,9 +54,14 @@ class Translators:
         with database.transaction() as catalog:
             return snapshot_fields(catalog)
 
-    def map(self, requests: Sequence["TranslatorRequest"], store: Store) -> Iterator[Any]:
+    def map(self, requests: Sequence["TranslatorRequest"], database: Database) -> Iterator[Any]:
         """Yield the requests' replies, in order."""
-        return (self._here.handle(request, store) for request in requests)
+        return (self._do_here(request, database) for request in requests)
+
+    def _do_here(self, request: "TranslatorRequest", database: Database) -> Any:
+        with database.transaction() as catalog:
+            models = tokenizer_models.read(catalog)
+        return self._here.handle(request, database.store, models)
 
     @cached_property
     def _here(self) -> LocalTranslator:

@@ -8,10 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from phrasemill.ml.crf_weights import BUCKETS
-from phrasemill.numeric.arrays import Array, Hashes, Ints, group_ids, offsets
-from phrasemill.numeric.kernels import kernel
-from phrasemill.text.phrase_ids import MIX
+from phrasemill.ml.feature_templates import AttributeTable, Template, ngrams
+from phrasemill.numeric.arrays import Array, Ints, group_ids, offsets
 from phrasemill.text.sentences import fold_text, tokens_of
 
 
@@ -31,36 +29,25 @@ class Attribute(IntEnum):
     TAG = 10
 
 
-# A feature template joins some attributes, each of the word at some distance from the token.
-Template = tuple[tuple[Attribute, int], ...]
-
-
-def _ngrams(attribute: Attribute, size: int, *starts: int) -> list[Template]:
-    """Return templates for one attribute of `size` adjacent words, one from each start."""
-    return [tuple((attribute, start + k) for k in range(size)) for start in starts]
-
-
-_WORDS = (*_ngrams(Attribute.WORD, 1, -2, -1, 0, 1, 2), *_ngrams(Attribute.WORD, 2, -1, 0))
+_WORDS = (*ngrams(Attribute.WORD, 1, -2, -1, 0, 1, 2), *ngrams(Attribute.WORD, 2, -1, 0))
 _SPELLING = (Attribute.SHAPE, Attribute.SUFFIX_1, Attribute.SUFFIX_3)
 TAGGER_TEMPLATES = (
     (),
     *_WORDS,
     *(((attribute, 0),) for attribute in Attribute if Attribute.WORD < attribute < Attribute.TAG),
     *(((a, k),) for a in _SPELLING for k in (-1, 1)),
-    *_ngrams(Attribute.SHAPE, 3, -1),
+    *ngrams(Attribute.SHAPE, 3, -1),
     ((Attribute.WORD, 0), (Attribute.SHAPE, 0)),
 )
 CHUNK_WORD_TEMPLATES = ((), *_WORDS, *(((a, k),) for a in _SPELLING for k in (-1, 0)))
 CHUNK_TAG_TEMPLATES = (
-    *_ngrams(Attribute.TAG, 1, -2, -1, 0, 1, 2),
-    *_ngrams(Attribute.TAG, 2, -2, -1, 0, 1),
-    *_ngrams(Attribute.TAG, 3, -2, -1, 0),
+    *ngrams(Attribute.TAG, 1, -2, -1, 0, 1, 2),
+    *ngrams(Attribute.TAG, 2, -2, -1, 0, 1),
+    *ngrams(Attribute.TAG, 3, -2, -1, 0),
     *(((Attribute.WORD, 0), (Attribute.TAG, k)) for k in (-1, 0, 1)),
     *(((Attribute.WORD, k), (Attribute.TAG, 0)) for k in (-1, 1)),
 )
 
-_WINDOW = 2  # The greatest distance in any template. This much padding separates sentences.
-_MIX, _HALF = np.uint64(MIX), np.uint64(32)
 # Treebanks and texts write the same marks in different ways.
 _MARKS = {
     **dict.fromkeys(("``", "''", "“", "”", "「", "」", "«", "»"), '"'),
@@ -75,39 +62,20 @@ class WordAttributes:
     def __init__(self, sentences: Sequence[str]) -> None:
         words = [tokens_of(sentence) for sentence in sentences]
         self.first = offsets(np.array(list(map(len, words))))
-        sentence = group_ids(self.first)
-        self._positions = np.arange(len(sentence)) + _WINDOW * (sentence + 1)
-        self._values = np.zeros((len(Attribute), self._positions[-1] + _WINDOW + 1), np.uint64)
         packed = b"".join(_hash_attributes(word) for tokens in words for word in tokens)
-        hashes = np.frombuffer(packed, "<u4").reshape(len(sentence), -1)
-        self._values[:-1, self._positions] = hashes.T
+        hashes = np.frombuffer(packed, "<u4").reshape(self.first[-1], -1).T.astype(np.uint64)
         # In text that was put in lower case, a small first letter says nothing.
         is_cased = np.array([text != text.lower() for text in sentences])
-        self._values[Attribute.SHAPE, self._positions] += is_cased[sentence]
+        hashes[Attribute.SHAPE] += is_cased[group_ids(self.first)]
+        self._table = AttributeTable(len(Attribute), self.first)
+        for attribute, values in enumerate(hashes):
+            self._table[attribute] = values
 
     def buckets(self, templates: Sequence[Template], tags: Ints | None = None) -> Array:
         """Return each feature's bucket, (token, template). Templates with tags need `tags`."""
         if tags is not None:
-            self._values[Attribute.TAG, self._positions] = tags + 1
-        parts = np.array([part for template in templates for part in template], np.int64)
-        first = offsets(np.array(list(map(len, templates))))
-        return _buckets(self._values, self._positions, parts, first)
-
-
-@kernel
-def _buckets(values: Hashes, positions: Ints, parts: Ints, first: Ints) -> Array:
-    """Hash each template at each token. Template t has `parts[first[t] : first[t + 1]]`."""
-    buckets = np.empty((len(positions), len(first) - 1), np.int32)
-    for token in range(len(positions)):
-        for template in range(len(first) - 1):
-            state = np.uint64(0)
-            for k in range(first[template], first[template + 1]):
-                attribute, distance = parts[k, 0], parts[k, 1]
-                name = np.uint64(attribute * (2 * _WINDOW + 1) + distance + _WINDOW + 1) << _HALF
-                state = (state ^ name ^ values[attribute, positions[token] + distance]) * _MIX
-                state ^= state >> _HALF
-            buckets[token, template] = state % np.uint64(BUCKETS)
-    return buckets
+            self._table[Attribute.TAG] = tags + 1
+        return self._table.buckets(templates)
 
 
 @lru_cache(1 << 16)

@@ -78,7 +78,8 @@ class MosesTables:
     @cached_property
     def _input_phrases(self) -> InputPhrases | None:
         sentences = self._selection.decoder.test_set
-        return InputPhrases(sentences, self._snapshot.settings) if sentences else None
+        spec = self._snapshot.spec
+        return InputPhrases(sentences, spec.settings, spec.models) if sentences else None
 
     def _columns(self, batch: int, candidates: Candidates) -> dict[str, Any]:
         """Return the occurrences' source lengths and, if they are needed, their orientations."""

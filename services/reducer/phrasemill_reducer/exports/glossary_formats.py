@@ -48,11 +48,14 @@ def _best_translations(export: Export) -> list[list[GlossaryRow]]:
 
 
 def _as_rows(export: Export, terms: list[list[GlossaryRow]]) -> Rows:
-    rows = [row for term in terms for row in term]
+    header = HEADER if export.snapshot.spec.models.finds_names else HEADER[:-1]
+    rows = [row[: len(header)] for term in terms for row in term]
     if export.selection.file_type:
-        return Rows.of(dict(zip(HEADER, GlossaryRow.__annotations__.values(), strict=True)), [rows])
+        return Rows.of(
+            dict(zip(header, GlossaryRow.__annotations__.values(), strict=False)), [rows]
+        )
     # As text, a score that is certain is a bare 1 or 0, which a column of floats would not keep.
-    return Rows.of(dict.fromkeys(HEADER, str), [[list(map(str, row)) for row in rows]])
+    return Rows.of(dict.fromkeys(header, str), [[list(map(str, row)) for row in rows]])
 
 
 def glossary_rows(snapshot: Snapshot, terms: list[list[Translation]]) -> list[list[GlossaryRow]]:
@@ -75,6 +78,7 @@ def glossary_rows(snapshot: Snapshot, terms: list[list[Translation]]) -> list[li
             target_example=as_written(example[1]),
             variants="; ".join(others),
             verdict=VERDICT_NAMES[translation.verdict_rank] or "",
+            type=first.name_type,
         )
 
     return [[row(translation, term[0]) for translation in term] for term in terms]

@@ -39,6 +39,7 @@ def document(terms: Sequence[Sequence[GlossaryRow]], pair: LanguagePair, *, is_o
     body = SubElement(SubElement(root, "text"), "body")
     for number, rows in enumerate(terms, 1):
         concept = SubElement(body, tags.concept, id=f"c{number}")
+        _add(concept, "note", rows[0].type and f"name: {rows[0].type}")
         source, target = (SubElement(concept, tags.language, {"xml:lang": code}) for code in pair)
         _add(section := SubElement(source, tags.term), "term", rows[0].source)
         _add(section, "descrip", rows[0].source_example, type="context")

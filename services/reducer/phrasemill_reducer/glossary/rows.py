@@ -14,6 +14,7 @@ class GlossaryRow(NamedTuple):
     target_example: str
     variants: str  # Other forms of either side.
     verdict: str
+    type: str = ""  # Of a name. The column is there only if the workspace has a tagger of names.
 
 
 HEADER = [{"occurrences": "count"}.get(f, f.replace("_", " ")) for f in GlossaryRow._fields]

@@ -17,6 +17,7 @@ from phrasemill.text.folding import Folding
 from phrasemill.text.hashing import spelling_hashes
 from phrasemill.text.phrase_ids import EXACT_BITS
 from phrasemill.text.tokens import Tokens
+from phrasemill_reducer.glossary.name_spans import name_spans
 from phrasemill_reducer.glossary.word_classes import Role, TaggedTokens, WordUsage
 
 MAX_TERM_TOKENS = 5  # On a side. "基于 路径 的 查找 器" has as many.
@@ -106,7 +107,7 @@ class TermDetector:
         texts = [snapshot.sentences(batch) for batch in sample]
         settings = snapshot.settings
         sides = [text.source for text in texts], [text.target for text in texts]
-        self.usages = [WordUsage(settings, k, sides[k]) for k in (0, 1)]
+        self.usages = [WordUsage(settings, k, sides[k], snapshot.spec.models) for k in (0, 1)]
         # The share of the corpus's pairs that are in the sample.
         self.sample_share = sum(len(text.source) for text in texts) / max(pairs, 1)
         self._articles = self._find_articles(sample[:: max(len(sample) // 5, 1)])
@@ -118,10 +119,15 @@ class TermDetector:
             side = phrases.side
             side.role[np.isin(side.word, articles) & (side.role == Role.CONNECTOR)] = Role.FUNCTION
         is_listed = np.isin(candidates.source_id & ~np.uint64(EXACT_BITS), self._listed)
-        source = self._drop_articles(source, 0, ~is_listed)
+        firsts = [phrases.side.tokens.first for phrases in (source, target)]
+        source_names, target_names = name_spans(self._snapshot, batch, firsts)
+        source = self._drop_articles(
+            source, 0, ~is_listed & ~source_names.goes_on[source.start + 1]
+        )
         is_term = source.is_clean()
-        target = self._drop_articles(target, 1, is_term)
-        is_wanted = is_listed | is_term & ~target.has(Role.MARKUP)
+        target = self._drop_articles(target, 1, is_term & ~target_names.goes_on[target.start + 1])
+        cuts_name = source_names.cuts(*source[1:]) | target_names.cuts(*target[1:])
+        is_wanted = is_listed | is_term & ~target.has(Role.MARKUP) & ~cuts_name
         is_wanted &= candidates.is_gapless()
         is_prefixed_word = target.has_prefix() & (source.start == source.end)
         columns = {
@@ -131,6 +137,7 @@ class TermDetector:
             "pair_position": batch << PAIR_BITS | candidates.spans.pair.astype(np.int64),
             "start": source.start.astype(np.int32),
             "length": np.diff(source.side.tokens.first)[candidates.spans.pair].astype(np.int16),
+            "name_type": source_names.types_of(source.start, source.end),
         }
         foldings = Folding.by_side(self._snapshot.settings)
         for name, phrases, folding in zip(SIDES, (source, target), foldings, strict=True):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from phrasemill.storage.verdicts import as_judgements
 from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import id_range
 from phrasemill.text.tokenizer import tidy
+from phrasemill_reducer.glossary.names import count_names, rank_names
 from phrasemill_reducer.glossary.ranking import rank_terms
 from phrasemill_reducer.glossary.term_candidates import TermDetector
 from phrasemill_reducer.glossary.terms import Term, group_terms
@@ -35,15 +37,21 @@ def glossary(snapshot: Snapshot, selection: Selection) -> list[Term]:
     for text in map(tidy, selection.terms or ()):
         first_forms.setdefault(match_key(foldings[0].fold(text)), text)
     ids = np.array([id_range(term, foldings[0])[0] for term in first_forms.values()], np.uint64)
-    detector = TermDetector(snapshot, ids)
     min_count = selection.min_count or DEFAULT_MIN_COUNT
-    translations = count_translations(snapshot, selection, detector, min_count)
+    translations: Iterable[Translation]
+    if selection.names:
+        translations = count_names(snapshot, min_count, selection.min_score or 0)
+        rank = rank_names
+    else:
+        detector = TermDetector(snapshot, ids)
+        translations = count_translations(snapshot, selection, detector, min_count)
+        rank = partial(rank_terms, detector=detector, min_count=min_count)
     terms = group_terms(translations, as_judgements(snapshot.spec.verdicts), foldings)
     index = _TermIndex(terms)
     excluded = [foldings[0].fold(tidy(text)) for text in selection.exclude]
     unwanted = {id(term) for folded in excluded for term in index.find(folded)}
     if selection.terms is None:
-        return rank_terms([term for term in terms if id(term) not in unwanted], detector, min_count)
+        return rank([term for term in terms if id(term) not in unwanted])
     for folded in excluded:
         first_forms.pop(match_key(folded), None)
     listed = (Translation(text, "", 0, 0, foldings) for text in first_forms.values())

@@ -32,6 +32,11 @@ class Term:
         """Return the first translation or, if there is none, the first of the others."""
         return (self.translations or self.others)[0]
 
+    @property
+    def name_type(self) -> str:
+        """Return the type of name that its most frequent translation is, if that is a name."""
+        return max((*self.translations, *self.others), key=lambda t: t.count).name_type
+
     def source_keys(self) -> set[str]:
         """Return the key of every form of the source."""
         bases = (*self.translations, *self.others)
@@ -114,8 +119,10 @@ def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
     term = Term([], [], sum(totals.values()))
     for form in merged:
         is_partial = form.is_bound[1] or any(_is_fragment(form, long, by_target) for long in merged)
-        is_usable = form.is_clean and not form.is_copy and not is_partial
+        is_usable = form.is_clean and (form.name_type or not form.is_copy) and not is_partial
         (term.translations if is_usable or form.verdict_rank else term.others).append(form)
+    for form in merged:  # A person's correction is a name if the term is.
+        form.name_type = term.name_type
     return term
 
 

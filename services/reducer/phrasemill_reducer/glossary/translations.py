@@ -30,7 +30,7 @@ _EXAMPLE_TOKENS = 10
 
 _NEIGHBOURS = [f"{side}_{direction}" for side in SIDES for direction in ("before", "after")]
 _COLUMNS = ["source", "target", "source_key", "target_key", "is_listed", "is_clean"]
-_COLUMNS += ["pair_position", "start", "length"]
+_COLUMNS += ["pair_position", "start", "length", "name_type"]
 _SORT_QUERY = """
     SELECT * EXCLUDE (source_key, target_key), source_key AS source_id, target_key AS target_id
     FROM stream ORDER BY source_id, target_id, hash(pair_position, start),
@@ -54,6 +54,7 @@ class Translation:
     is_bound: tuple[bool, bool] = (False, False)
     verdict_rank: int = 0
     variants: list["Translation"] = field(default_factory=list)  # Other forms, counted in `count`.
+    name_type: str = ""  # If it is mostly a name.
 
     @cached_property
     def folded_source(self) -> str:
@@ -103,7 +104,7 @@ def _sum_occurrences(
     rows = rows.take(run_offsets(*(rows[name].to_numpy() for name in distinct))[:-1])
     if not len(rows := rows.filter(_is_counted(rows, min_count))):
         return
-    names = [name for name in rows.schema.names if name not in SIDES]
+    names = [name for name in rows.schema.names if name not in (*SIDES, "name_type")]
     columns = {name: rows[name].to_numpy(zero_copy_only=False) for name in names}
     first = run_offsets(columns["source_id"], columns["target_id"])
     sources = run_offsets(columns["source_id"])
@@ -136,6 +137,7 @@ def _sum_occurrences(
             is_clean=bool(is_clean[k]),
             example=int(examples[start]),
             is_bound=(any(bound[:2]), any(bound[2:])),
+            name_type=Counter(rows["name_type"][sample].to_pylist()).most_common(1)[0][0],
         )
 
 

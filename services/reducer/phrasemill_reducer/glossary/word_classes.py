@@ -11,10 +11,11 @@ import regex
 
 from phrasemill.numeric.arrays import Array, Bools, Ints
 from phrasemill.settings import Settings
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.folding import Folding
 from phrasemill.text.normalization import simplified_words
 from phrasemill.text.sentences import as_written, fold_text, tokens_of
-from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.tokens import Tokens
 from phrasemill.text.vocabulary import vocabulary
 from phrasemill.text.word_frequency import COMMON_WORD, FUNCTION_WORD_SHARE, frequencies
@@ -67,8 +68,14 @@ class TaggedTokens(NamedTuple):
 class WordUsage:
     """Statistics of one language's words, from a sample of the corpus's tokenized sentences."""
 
-    def __init__(self, settings: Settings, side: int, samples: Iterable[list[str]]) -> None:
-        self._settings, self._language = settings, settings.pair[side]
+    def __init__(
+        self,
+        settings: Settings,
+        side: int,
+        samples: Iterable[list[str]],
+        models: TokenizerModels = NO_MODELS,
+    ) -> None:
+        self._tokenize, self._language = SideTokenizer(settings, models, side), settings.pair[side]
         self._folding = Folding.by_side(settings)[side]
         self._counts: Counter[str] = Counter()
         self._last: Counter[str] = Counter()  # Before punctuation, or at a sentence's end.
@@ -120,9 +127,7 @@ class WordUsage:
 
     def is_term(self, text: str) -> bool:
         """Return whether raw or tokenized text has only content words, with connectors between."""
-        settings = self._settings
-        tokenize = tokenizer(self._language, settings.tokenizer, tokenized=settings.tokenized)
-        role = self.tag([tokenize(as_written(text))]).role
+        role = self.tag([self._tokenize(as_written(text))]).role
         return bool(role[0] == role[-1] == Role.CONTENT and role.max() < Role.FUNCTION)
 
     def _fold(self, text: str) -> str:

@@ -21,6 +21,7 @@ from phrasemill.storage.snapshot import Snapshot
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileRef
 from phrasemill.table.lookup.examples import segment
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
 from phrasemill.text.sentences import as_written, token_marks, tokens_and_separators
 from phrasemill_translator.examples.language_model import LanguageModel
 from phrasemill_translator.examples.lexicon import Lexicon
@@ -37,8 +38,8 @@ class _Batch(NamedTuple):
 class ExampleBase:
     """A snapshot's pairs, numbered from the oldest, with a language model and a lexicon."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+    def __init__(self, settings: Settings, models: TokenizerModels = NO_MODELS) -> None:
+        self.settings, self.models = settings, models
         self.source = self.target = Side.empty()
         self.lexicon, self._ngrams = Lexicon(), LanguageModel()
         self.language_model = self._ngrams.model()

@@ -10,10 +10,11 @@ from phrasemill.matching.term_finder import Found, TermFinder
 from phrasemill.numeric.arrays import Bools
 from phrasemill.settings import Settings
 from phrasemill.storage.verdicts import StoredVerdict
+from phrasemill.text.custom.models import NO_MODELS, TokenizerModels
+from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.folding import Folding
 from phrasemill.text.phrase_ids import spaced_key
 from phrasemill.text.sentences import as_written, excerpt, tokens_of
-from phrasemill.text.tokenizer import tokenizer
 from phrasemill.text.word_frequency import is_function_word
 from phrasemill.verdicts import Verdict
 from phrasemill_translator.examples.example_base import ExampleBase
@@ -34,13 +35,18 @@ class Termbase(NamedTuple):
     rejected: TermFinder[str]
 
     @classmethod
-    def of(cls, verdicts: Sequence[StoredVerdict], settings: Settings) -> "Termbase":
-        source, target = (
-            tokenizer(code, settings.tokenizer, tokenized=settings.tokenized)
-            for code in settings.pair
-        )
+    def of(
+        cls,
+        verdicts: Sequence[StoredVerdict],
+        settings: Settings,
+        models: TokenizerModels = NO_MODELS,
+    ) -> "Termbase":
+        binding = [v for v in verdicts if v.verdict in (Verdict.PIN, Verdict.REJECT)]
+        sources = SideTokenizer(settings, models, 0).tokenize_all([v.source for v in binding])
+        targets = SideTokenizer(settings, models, 1).tokenize_all([v.target for v in binding])
+        rows = list(zip(sources, targets, binding, strict=True))
         pinned, rejected = (
-            [(source(v.source), target(v.target)) for v in verdicts if v.verdict == kind]
+            [(source, target) for source, target, v in rows if v.verdict == kind]
             for kind in (Verdict.PIN, Verdict.REJECT)
         )
         folding = Folding.by_side(settings)[0]

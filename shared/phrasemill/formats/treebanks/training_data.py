@@ -22,6 +22,7 @@ MIN_SENTENCES = 2 * HELD_OUT_EVERY
 
 _MAX_REPORTS, _SAMPLE_LINES = 20, 200
 _STATE = re.compile(r"O|[BIES]-\S+")
+_GIVE_TREEBANK = "Give a treebank, such as one of Universal Dependencies."
 _COLUMNS = "a word, its tag and its chunk (B-NP, I-NP or O)"
 
 
@@ -35,36 +36,39 @@ class ChunkedSentence(NamedTuple):
 
 def read_trees(files: Sequence[TextFile], notify: Notify) -> list[list[Word]]:
     """Read dependency trees. Bracketed trees are converted by the head rules."""
-    return _drop_rejects((item for file in files for item in _parse_trees(TreeFile(file))), notify)
+    return list(
+        without_rejects((item for file in files for item in _parse_trees(TreeFile(file))), notify)
+    )
 
 
 def read_chunks(files: Sequence[TextFile], notify: Notify) -> list[ChunkedSentence]:
     """Read chunked sentences, from CoNLL-2000 columns or derived from trees."""
-    return _drop_rejects((item for file in files for item in _parse_chunks(file)), notify)
+    return list(without_rejects((item for file in files for item in _parse_chunks(file)), notify))
 
 
-def split_held_out(sentences: list[T], name: str) -> tuple[list[T], list[T]]:
+def split_held_out(
+    sentences: list[T], name: str, remedy: str = _GIVE_TREEBANK
+) -> tuple[list[T], list[T]]:
     """Split sentences into those to train on and those held out for scoring."""
     if len(sentences) < MIN_SENTENCES:
         raise PhrasemillError(
             f"{name} has {len(sentences)} usable sentences, and training needs at least "
-            f"{MIN_SENTENCES}. Give a treebank, such as one of Universal Dependencies."
+            f"{MIN_SENTENCES}. {remedy}"
         )
     training = [sentence for k, sentence in enumerate(sentences, 1) if k % HELD_OUT_EVERY]
     return training, sentences[HELD_OUT_EVERY - 1 :: HELD_OUT_EVERY]
 
 
-def _drop_rejects(items: Iterable[T | Reject], notify: Notify) -> list[T]:
-    """Return the usable sentences, and report the others."""
-    sentences, skipped = [], 0
+def without_rejects(items: Iterable[T | Reject], notify: Notify) -> Iterator[T]:
+    """Yield the usable sentences, and report the others."""
+    skipped = 0
     for item in items:
         if not isinstance(item, Reject):
-            sentences.append(item)
+            yield item
         elif (skipped := skipped + 1) <= _MAX_REPORTS:
             notify(f"Skipped {item}.")
     if skipped > _MAX_REPORTS:
         notify(f"Skipped {skipped - _MAX_REPORTS:,} more broken sentences.")
-    return sentences
 
 
 def _parse_trees(file: TreeFile) -> Iterator[list[Word] | Reject]:

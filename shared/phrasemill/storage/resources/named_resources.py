@@ -18,10 +18,15 @@ class Product(Enum):
 class ResourceKind(StrEnum):
     DICTIONARY = "dictionary"
     CHUNKER = "chunker"
+    TOKENIZER_MODEL = "tokenizer model"
 
 
 # The first product that a change to a resource puts out of date.
-INVALIDATES = {ResourceKind.DICTIONARY: Product.LINKS, ResourceKind.CHUNKER: Product.PHRASES}
+INVALIDATES = {
+    ResourceKind.DICTIONARY: Product.LINKS,
+    ResourceKind.CHUNKER: Product.PHRASES,
+    ResourceKind.TOKENIZER_MODEL: Product.TOKENS,  # Only `rebuild` makes those again.
+}
 
 
 def names(catalog: Transaction, kind: ResourceKind) -> list[str]:

@@ -17,14 +17,14 @@ from phrasemill.languages import SIDES
 from phrasemill.numeric.arrays import Array, Ints, Shorts, group_ids
 from phrasemill.storage.segments.parquet import as_numpy, decoding, read_parquet
 from phrasemill.storage.segments.stored_batch import StoredBatch
-from phrasemill.storage.segments.writing import ID_COLUMNS, SIMILARITIES
+from phrasemill.storage.segments.writing import ID_COLUMNS, OPTIONAL_TEXTS, SIMILARITIES
 from phrasemill.storage.store.base import Store
 from phrasemill.storage.store.files import FileKind
 
 # A doubtful link forbids more good pairs than it adds. The gain in BLEU is level from 0.55 to 0.7.
 CONFIDENT_LINK = 0.55
 
-_TREES = ("source_tree", "target_tree")
+_TREES, _NAMES = ("source_tree", "target_tree"), ("source_names", "target_names")
 _LABELS, _HEADS = ("source_label", "target_label"), ("source_head", "target_head")
 
 
@@ -55,14 +55,15 @@ def origins(store: Store, batch: StoredBatch) -> pa.Table:
 def text_to_align(store: Store, batch: StoredBatch, *, with_links: bool, has_encoder: bool) -> Text:
     """Return the text with its trees, and with any given links.
 
-    If it has been tokenized, it comes so, and with the similarities that an encoder then found.
+    If it has been tokenized, it comes so, with the names and the similarities that were then found.
     """
     kind = FileKind.TOKENS if FileKind.TOKENS in batch.files else FileKind.PAIRS
+    columns = SIDES + _TREES + (_NAMES if kind is FileKind.TOKENS else ())
     if has_encoder and kind is FileKind.TOKENS and not with_links:
-        table = _read_rows(store, batch, kind, [*SIDES, *_TREES, SIMILARITIES])
+        table = _read_rows(store, batch, kind, [*columns, SIMILARITIES])
         text = _as_text(table.drop_columns(SIMILARITIES))
         return text._replace(similarities=table[SIMILARITIES].to_pylist())
-    text = _as_text(_read_rows(store, batch, kind, SIDES + _TREES))
+    text = _as_text(_read_rows(store, batch, kind, columns))
     if not with_links:
         return text
     return text._replace(links=_read_rows(store, batch, FileKind.PAIRS, ["links"])[0].to_pylist())
@@ -76,6 +77,12 @@ def sentences(store: Store, batch: StoredBatch, *, with_trees: bool = False) -> 
 
 def aligned_text(store: Store, batch: StoredBatch) -> AlignedText:
     return AlignedText(sentences(store, batch), links(store, batch))
+
+
+def named_text(store: Store, batch: StoredBatch) -> AlignedText:
+    """Return the tokenized text with its names, and its links."""
+    text = _as_text(_read_rows(store, batch, FileKind.TOKENS, SIDES + _NAMES))
+    return AlignedText(text, links(store, batch))
 
 
 def links(store: Store, batch: StoredBatch) -> Links:
@@ -160,10 +167,12 @@ def _read_occurrences(store: Store, batch: StoredBatch, names: Sequence[str]) ->
 
 
 def _as_text(table: pa.Table) -> Text:
-    source, target, *tree_columns = table.columns
-    trees = [[tree or "" for tree in column.to_pylist()] for column in tree_columns]
-    source_trees, target_trees = [t if any(t) else None for t in trees] or (None, None)
-    return Text(source.to_pylist(), target.to_pylist(), None, source_trees, target_trees)
+    optional: dict[str, Any] = {
+        field: [text or "" for text in table[name].to_pylist()]
+        for name, field in OPTIONAL_TEXTS.items()
+        if name in table.column_names and table[name].null_count < len(table)
+    }
+    return Text(table["source"].to_pylist(), table["target"].to_pylist(), **optional)
 
 
 def _syntax(table: pa.Table, names: Sequence[str] | None) -> Syntax:

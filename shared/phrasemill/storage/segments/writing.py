@@ -20,6 +20,9 @@ from phrasemill.storage.store.files import FileKind, FileRef
 
 ID_COLUMNS = ("source_id", "target_id", "source_form", "target_form")
 SIMILARITIES = "similarities"
+# The columns that are null for a sentence that has none, each with its field of `Text`.
+OPTIONAL_TEXTS = {f"{side}_tree": f"{side}_trees" for side in SIDES}
+OPTIONAL_TEXTS |= {f"{side}_names": f"{side}_names" for side in SIDES}
 OFFSET_TYPE = np.dtype("<u4")  # Of a text file.
 
 _KEY_ENCODINGS = {"batch": DELTA, "pair": DELTA}
@@ -69,13 +72,13 @@ def pairs_file(pairs: Sequence[Pair]) -> bytes:
 
 
 def tokens_file(batch: int, tokenized: Text) -> bytes:
-    """Return the file of a batch's tokenized text, with its trees and any similarities."""
+    """Return the file of a batch's tokenized text, with any trees, names and similarities."""
     columns = _keys(batch, np.arange(len(tokenized.source), dtype=np.uint16))
     for side in SIDES:
         columns[side] = _strings(getattr(tokenized, side))
-    for side in SIDES:
-        trees = getattr(tokenized, f"{side}_trees") or [""] * len(tokenized.source)
-        columns[f"{side}_tree"] = _strings([tree or None for tree in trees])
+    for name, field in OPTIONAL_TEXTS.items():
+        texts = getattr(tokenized, field) or [""] * len(tokenized.source)
+        columns[name] = _strings([text or None for text in texts])
     if tokenized.similarities:
         columns[SIMILARITIES] = pa.array(tokenized.similarities, pa.binary())
     return to_parquet(columns, _KEY_ENCODINGS)

@@ -27,6 +27,7 @@ from phrasemill_coordinator.http.downloads import Downloads
 from phrasemill_coordinator.http.request_bodies import BoundedRoute
 from phrasemill_coordinator.queries import Queries
 
+_Names = Annotated[bool, Query(description="A glossary of people, places and organizations.")]
 _BINARY = "application/octet-stream"
 
 
@@ -84,9 +85,10 @@ def routes(queries: Queries) -> APIRouter:
         format: ExportFormat = ExportFormat.MOSES,
         file_type: FileType | None = None,
         origins: Annotated[bool, Query(description="Give links their file and line.")] = False,
+        names: _Names = False,
     ) -> StreamingResponse:
         """The table, or the work behind it, as it was when the request came."""
-        selection = replace(selection, file_type=file_type, origins=origins)
+        selection = replace(selection, file_type=file_type, origins=origins, names=names)
         return exports.start(queries.export(format, selection), format.media_type(selection))
 
     @router.post("/v1/export", response_class=StreamingResponse)
@@ -95,6 +97,7 @@ def routes(queries: Queries) -> APIRouter:
         selection: Exported,
         format: ExportFormat,
         file_type: FileType | None = None,
+        names: _Names = False,
     ) -> StreamingResponse:
         """A glossary with or without the terms that you list, or the table for a test set."""
         terms = None if body.terms is None else tuple(body.terms)
@@ -102,7 +105,7 @@ def routes(queries: Queries) -> APIRouter:
         if body.test_set is not None:
             decoder = replace(selection.decoder, test_set=check_test_set(body.test_set))
             lists = replace(lists, decoder=decoder)
-        return export(lists, format, file_type)
+        return export(lists, format, file_type, names=names)
 
     @router.post("/v1/detokenize")
     async def detokenize(

@@ -1,0 +1,1 @@
+"""The work of the commands that train and use segmenters and taggers of names."""

@@ -1,0 +1,1 @@
+"""Named entity recognition: the names of people, places and organizations."""

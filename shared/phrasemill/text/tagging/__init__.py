@@ -1,0 +1,1 @@
+"""Character tagging (Yu, Kurohashi, Liu and Nakazawa 2006), which finds words and names."""
