@@ -93,7 +93,10 @@ def katakana(
     ] = None,
     dictionary: Annotated[
         list[Path] | None,
-        option("--dictionary FILE", "Japanese and English, in two columns. It may be repeated."),
+        option(
+            "--dictionary FILE",
+            "EDICT, or Japanese and English in two columns. It may be repeated.",
+        ),
     ] = None,
     english: Annotated[
         list[str] | None,

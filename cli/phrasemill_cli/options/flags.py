@@ -77,7 +77,7 @@ Dictionaries = Annotated[
     list[Path] | None,
     setting(
         "--dictionary FILE",
-        "CC-CEDICT, TBX, or two columns in either order. It may be repeated.",
+        "CC-CEDICT, EDICT, TBX, or two columns in either order. It may be repeated.",
         is_list=True,
     ),
 ]

@@ -11,6 +11,7 @@ from phrasemill.text.sentences import tokens_of
 
 # A name's translation may have so many words in a row that are not linked to it: "of the".
 _MAX_GAP = 3
+_MAX_CONNECTOR = 3  # Letters in a word that may only join the parts of a name.
 # These often open a sentence before a name, and then have a capital.
 _ARTICLES = frozenset({"the", "le", "la", "les", "l'", "l’", "der", "die", "das"})
 
@@ -63,14 +64,11 @@ def _translation(name: Name, own: _Side, other: _Side) -> Span | None:
     for known in other.names:
         if _overlap((start, end), known[:2]):
             start, end = min(start, known.start), max(end, known.end)
-    # A word that is linked only to others, and is no mere "of", shows that the span has more.
-    is_foreign = (
-        linked and not any(name.start <= i < name.end for i in linked) and len(other.tokens[j]) > 3
-        for j in range(start, end)
-        for linked in [other.linked.get(j, [])]
-    )
+    # A word that also translates others says more than the name does, as "Brexit" does for 脱 欧.
+    words = (j for j in range(start, end) if len(other.tokens[j]) > _MAX_CONNECTOR)
+    says_more = any(not name.start <= i < name.end for j in words for i in other.linked.get(j, ()))
     has_letter = any(map(str.isalpha, "".join(other.tokens[start:end])))
-    return (start, end) if has_letter and not any(is_foreign) else None
+    return (start, end) if has_letter and not says_more else None
 
 
 def _groups(positions: Sequence[int]) -> Iterator[list[int]]:
@@ -89,16 +87,24 @@ def _fit_to_capitals(start: int, end: int, side: _Side) -> Span:
 
     So "the Xi" becomes "Xi Jinping". A sentence's first word has a capital in any case.
     """
-    has_capital = [token != token.lower() for token in side.tokens]
-    if not (inside := [j for j in range(start, end) if has_capital[j]]):
+    if not (inside := [j for j in range(start, end) if side.tokens[j] != side.tokens[j].lower()]):
         return start, end
     has_article = len(inside) > 1 and inside[0] == 0 and side.tokens[0].lower() in _ARTICLES
     start, end = inside[has_article], inside[-1] + 1
-    while start > 1 and has_capital[start - 1] and start - 1 not in side.linked:
-        start -= 1
-    while end < len(has_capital) and has_capital[end] and end not in side.linked:
-        end += 1
-    return start, end
+    before, after = range(start - 1, 0, -1), range(end, len(side.tokens))
+    return start - _unlinked_capitals(before, side), end + _unlinked_capitals(after, side)
+
+
+def _unlinked_capitals(positions: range, side: _Side) -> int:
+    """Return how many of some tokens are unlinked words with capitals, and connectors between."""
+    count = 0
+    for k, j in enumerate(positions):
+        token = side.tokens[j]
+        is_connector = k == count and len(token) <= _MAX_CONNECTOR and token[-1].isalpha()
+        if j in side.linked or (token == token.lower() and not is_connector):
+            break
+        count = k + 1 if token != token.lower() else count
+    return count
 
 
 def _overlap(one: Span, other: Span) -> bool:

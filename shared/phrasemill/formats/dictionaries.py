@@ -1,4 +1,4 @@
-"""A reader for CC-CEDICT, termbases, two-column dictionaries and the Cilin thesaurus."""
+"""A reader for CC-CEDICT, EDICT, termbases, two-column dictionaries and the Cilin thesaurus."""
 
 import csv
 import re
@@ -33,6 +33,7 @@ MAX_REPORTS = 20  # Malformed lines reported for one file. The rest are only cou
 _SEPARATORS = {TAB: "a tab", BARS: BARS, ",": "a comma", ";": "a semicolon", " ": "a space"}
 _COMMENT = re.compile(r"#(?!\S*\t)")
 _CEDICT = re.compile(r"(\S+) (\S+) \[[^\]]*\]+ /(.+)/")
+_EDICT = re.compile(r"(\S+) (?:\[[^\]]*\] )?/(.+)/")
 _MAX_CEDICT_LENGTH = 5000  # Of a line. The time for its glosses grows with the square of this.
 _PARENTHETICAL = re.compile(r"\([^()]*\)|\[[^\]]*\]")
 # Senses that describe the word and do not translate it.
@@ -104,6 +105,7 @@ def read_dictionary(file: TextFile, notify: Notify) -> Dictionary:
     sample = [line for line in sample if line.strip() and not _COMMENT.match(line)]
     layouts: dict[Callable[[str], Iterable[Entry]], int] = {}
     layouts[_parse_cedict] = sum(bool(_CEDICT.fullmatch(line.strip())) for line in sample)
+    layouts[_parse_edict] = sum(bool(_EDICT.fullmatch(line.strip())) for line in sample)
     for separator in _SEPARATORS:
         rows = [cells for line in sample if len(cells := _split_cells(line, separator)) > 1]
         rows = [cells for cells in rows if separator != " " or len(cells) == 2]
@@ -171,11 +173,25 @@ def _split_cells(line: str, separator: str) -> list[str]:
 
 def _parse_cedict(line: str) -> Iterable[Entry]:
     """Return an entry for the simplified headword with each of its glosses."""
-    if len(line) > _MAX_CEDICT_LENGTH:
-        raise ValueError(f"it has over {_MAX_CEDICT_LENGTH:,} characters; split the entry")
+    _check_length(line)
     if not (entry := _CEDICT.fullmatch(line.strip())):
         raise ValueError("write it as CC-CEDICT does: `傳統 传统 [chuan2 tong3] /tradition/`")
     return [(entry[2], gloss) for gloss in _glosses(entry[3])]
+
+
+def _parse_edict(line: str) -> Iterable[Entry]:
+    """Return an entry for each of the headwords with each of their glosses."""
+    _check_length(line)
+    if not (entry := _EDICT.fullmatch(line.strip())):
+        raise ValueError("write it as EDICT does: `伝統 [でんとう] /(n) tradition/`")
+    senses = re.sub(r"\{[^{}]*\}|EntL[0-9]+X?", "", entry[2])  # Fields of use, and its number.
+    headwords = filter(None, _PARENTHETICAL.sub("", entry[1]).split(";"))
+    return list(product(headwords, _glosses(senses)))
+
+
+def _check_length(line: str) -> None:
+    if len(line) > _MAX_CEDICT_LENGTH:
+        raise ValueError(f"it has over {_MAX_CEDICT_LENGTH:,} characters; split the entry")
 
 
 def _glosses(senses: str) -> Iterator[str]:

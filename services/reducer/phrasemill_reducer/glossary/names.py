@@ -22,10 +22,14 @@ from phrasemill_reducer.glossary.translations import Translation
 
 _LISTED_TYPES = PEOPLE | PLACES | ORGANIZATIONS
 _TEXTS = ["source_key", "target_key", "source", "target", "type"]
-_SCHEMA = pa.schema({**dict.fromkeys(_TEXTS, pa.string()), "size": pa.int64(), "at": pa.int64()})
+_NUMBERS = ["weight", "size", "at"]
+_SCHEMA = pa.schema(dict.fromkeys(_TEXTS, pa.string()) | dict.fromkeys(_NUMBERS, pa.int64()))
+# Before punctuation a name is a noun, so it counts so many times: "Germany" then beats "German".
+_NOUN_WEIGHT = 5
 # The shortest sentence that has a pair of names is its example.
 _COUNT_QUERY = f"""
-    SELECT {", ".join(_TEXTS)}, count(*) AS count, min([size, "at"]) AS example
+    SELECT {", ".join(_TEXTS)}, count(*) AS count, sum(weight)::BIGINT AS weight,
+    min([size, "at"]) AS example
     FROM stream GROUP BY ALL ORDER BY source_key, target_key, count DESC, source, target, type
 """
 
@@ -44,14 +48,15 @@ def count_names(snapshot: Snapshot, min_count: int, min_score: float) -> Iterato
         for row in of_source:
             by_target[row["target_key"]].append(row)
             types[row["type"]] += row["count"]
+        total = sum(form["weight"] for forms in by_target.values() for form in forms)
         for forms in by_target.values():
-            count = sum(form["count"] for form in forms)
-            if count >= max(min_count, min_score * types.total()):
+            count, weight = (sum(form[name] for form in forms) for name in ("count", "weight"))
+            if count >= min_count and weight / total >= min_score:
                 yield Translation(
                     forms[0]["source"],
                     forms[0]["target"],
                     count,
-                    score=count / types.total(),
+                    score=weight / total,
                     foldings=foldings,
                     source_total=types.total(),
                     example=min(form["example"] for form in forms)[1],
@@ -74,9 +79,11 @@ def _occurrences(snapshot: Snapshot, batch: int, foldings: Foldings) -> pa.Recor
         if not all(spans) or label.upper() not in _LISTED_TYPES:
             continue
         sentences = text.source[pair], text.target[pair]
-        sides = zip(sentences, filter(None, spans), strict=True)
+        sides = list(zip(sentences, filter(None, spans), strict=True))
+        following = excerpt(sentences[1], end := sides[1][1][1], end)
+        weight = 1 if any(map(str.isalnum, following)) else _NOUN_WEIGHT
         forms = [excerpt(sentence, start, end - 1) for sentence, (start, end) in sides]
         keys = [match_key(f.fold(form)) for f, form in zip(foldings, forms, strict=True)]
-        values = *keys, *forms, label, len(sentences[0]), batch << PAIR_BITS | pair
+        values = *keys, *forms, label, weight, len(sentences[0]), batch << PAIR_BITS | pair
         rows.append(dict(zip(_SCHEMA.names, values, strict=True)))
     return pa.RecordBatch.from_pylist(rows, _SCHEMA)

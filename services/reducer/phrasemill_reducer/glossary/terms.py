@@ -98,6 +98,13 @@ def _are_one_term(first: Translation, second: Translation) -> bool:
     )
 
 
+def _are_one_translation(first: Translation, second: Translation) -> bool:
+    """Return whether two targets are forms of one phrase. "German" is no form of "Germany"."""
+    if first.name_type and first.foldings[1].language == "en":  # Its names do not inflect.
+        return first.target_key == second.target_key
+    return are_alike(first.folded_target, second.folded_target)
+
+
 def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
     """Build a term from its translations, merging those whose targets are forms of one phrase.
 
@@ -107,9 +114,7 @@ def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
     alike: list[list[Translation]] = []
     for form in sorted(group, key=lambda form: -form.count):
         totals[form.source_key] = max(totals[form.source_key], form.source_total)
-        matches = (
-            forms for forms in alike if are_alike(forms[0].folded_target, form.folded_target)
-        )
+        matches = (forms for forms in alike if _are_one_translation(forms[0], form))
         if same := next(matches, None):
             same.append(form)
         else:
