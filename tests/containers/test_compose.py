@@ -192,6 +192,22 @@ def test_a_parser_in_the_clones_folder_reaches_the_workers(deployment, parser):
     assert_consistent(deployment, deployment.client())
 
 
+def test_a_tagger_of_names_that_a_variable_gives_reaches_the_workers(deployment):
+    Path("names").write_text("Alice B-PER\nsleeps O\n\nBob B-PER\neats O\nfish O\n\n" * 30)
+    phrasemill("train", "ner", "names", "--language", "en", "-o", "ner")
+    Path("ner").chmod(0o644)
+    run = "run", "-T", "--rm", "--no-deps", "-v", f"{Path('ner').absolute()}:/ner:ro", "coordinator"
+    deployment.compose("stop", "coordinator")
+    deployment.compose(*run, "phrasemill", "rebuild", PHRASEMILL_SOURCE_NER="/ner")
+    deployment.compose("up", "--detach")
+    client = deployment.client()
+    client.add("people", [("Alice sleeps", "Alicia dort")] * 2, wait=True)
+    client.export("names.tsv", names=True, corpora=["people"])
+    assert Path("names.tsv").read_text().splitlines()[1].startswith("Alice\tAlicia\t2\t")
+    client.forget("people")
+    assert_consistent(deployment, client)
+
+
 def test_a_backup_brings_back_a_volume_that_was_lost(deployment):
     deployment.execute("phrasemill", "backup", "/tmp/copy")
     chunks, _ = deployment.containers("coordinator")[0].get_archive("/tmp/copy")

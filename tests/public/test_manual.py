@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from tests import chunks, grammar
+from tests import chunks, grammar, words
 from tests.corpora import write
 from tests.documents import write_pair
 from tests.formats import samples
@@ -45,6 +45,7 @@ def files(tmp_path_factory):
         _write_corpora()
         _write_treebanks()
         _write_documents()
+        _write_words()
         phrasemill("run", EXAMPLE, "--pair", "zh-en", "-w", "DIR", "-o", "phrase-table.gz")
         shutil.copytree("DIR", "demo")
         links = phrasemill("export", "--format", "links", "-w", "DIR").stdout
@@ -82,6 +83,14 @@ def _write_documents():
         write_pair(pattern, ROWS[:30])
     write_pair("book.{}.txt", ROWS[30:60])
     write("news.zh", [["我的护照在哪里？"]])
+
+
+def _write_words():
+    write("my-words.txt", [["火车站"]])
+    words.write_names("names.conll", words.named_sentences(100))
+    phrasemill("train", "ner", "names.conll", "-o", "zh.ner", "--iterations", 1)
+    write("corpus.ja-en.tsv", words.KATAKANA_PAIRS)
+    Path("edict.gz").write_bytes(gzip.compress("バー /(n) bar/(P)/\n".encode()))
 
 
 def _write_treebanks():

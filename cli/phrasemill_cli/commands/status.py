@@ -61,8 +61,7 @@ def _status_lines(state: "Status") -> list[str]:
     lines.append(f"\nFilter: {state.filter}{trained}")
     if state.dictionaries:
         lines.append(printable(f"Dictionaries: {', '.join(state.dictionaries)}"))
-    if state.models:
-        lines.append(f"Models: {', '.join(state.models)}")
+    lines += [f"{flag}: {description}" for flag, description in state.models.items()]
     if state.encoder:
         lines.append(printable(f"Encoder: {state.encoder}"))
     for name, value in state.memory_limits.items():

@@ -41,7 +41,8 @@ def tokenize(
     ] = TOKENIZER_VERSION,
     segmenter: Annotated[list[Path] | None, option("--segmenter FILE", SEGMENTER_HELP)] = None,
     ner: Annotated[
-        Path | None, option("--ner FILE", "A tagger of names: a person or a place is one token.")
+        Path | None,
+        option("--ner FILE", "A tagger of names, to join those that a segmenter splits."),
     ] = None,
     encoding: flags.Encoding = None,
 ) -> None:

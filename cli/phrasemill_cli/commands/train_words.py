@@ -1,14 +1,15 @@
 """The `train` commands that make a segmenter, a tagger of names or a katakana lexicon."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from phrasemill.formats.file_types import parse_columns
-from phrasemill.languages import LanguagePair, language_code
+from phrasemill.languages import language_code
 from phrasemill.settings import TaggerFeatures
 from phrasemill_cli.options import flags
+from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.flags import option
 from phrasemill_cli.options.output_check import model_path
 
@@ -86,18 +87,11 @@ def ner(
 
 
 def katakana(
+    *,
     files: _Files,
     output: _Model = None,
-    pair: Annotated[
-        str | None, option("--pair PAIR", "The files have sentence pairs, such as ja-en.")
-    ] = None,
-    dictionary: Annotated[
-        list[Path] | None,
-        option(
-            "--dictionary FILE",
-            "EDICT, or Japanese and English in two columns. It may be repeated.",
-        ),
-    ] = None,
+    settings: Annotated[dict[str, Any], settings_group("pair")],
+    dictionary: flags.Dictionaries = None,
     english: Annotated[
         list[str] | None,
         option("--english FILE", "English text on the same subject. It may be repeated."),
@@ -119,6 +113,6 @@ def katakana(
 
     dictionaries, texts = dictionary or [], english or []
     output = model_path(output, [*files, *map(str, dictionaries), *texts], "katakana")
-    languages = LanguagePair.parse(pair) if pair else None
+    languages = settings.get("pair")
     layout = parse_columns(columns)
     KatakanaTraining(files, languages, dictionaries, texts, sudachi, encoding, layout).write(output)

@@ -69,7 +69,7 @@ def load(
     location: groups.FolderOrUrl,
     encoding: flags.Encoding = None,
 ) -> None:
-    """Read verdicts from a file, such as a glossary whose last column has been filled in."""
+    """Read verdicts from a file, such as a glossary with its `verdict` column filled in."""
     from phrasemill.formats.review_lists import read_verdicts
 
     verdicts = read_verdicts(file, encoding, location.language_pair(), notify)

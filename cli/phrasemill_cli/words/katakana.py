@@ -57,7 +57,8 @@ class KatakanaTraining(NamedTuple):
             counts.update(RUN.findall(line))
         if not counts:
             raise PhrasemillError(
-                f"{self.files[0]} has no katakana. Give Japanese text, or pairs with --pair."
+                f"{self.files[0]} has no katakana. Give Japanese text with no --pair, or sentence "
+                "pairs with one such as --pair ja-en."
             )
         if len(counts) < FEW_RUNS:
             runs = counted(len(counts), "run")

@@ -177,7 +177,9 @@ class LocalWorkspace(BaseWorkspace):
 
         keep_freed_memory()
         settings, is_swapped = rebuilt_settings(self.settings(), spec.settings)
-        configuration = spec.load(settings, self._reporter.notify, self.tokenizer_models())
+        stored = self.tokenizer_models().swapped() if is_swapped else self.tokenizer_models()
+        configuration = spec.load(settings, self._reporter.notify, stored)
+        self._notify(stored.describe_changes(configuration.models))
         has_source = self.has_chunk_source(configuration, is_swapped=is_swapped)
         configuration.require_chunk_source(is_available=has_source)
         self._notify(["Copying the pairs..."])

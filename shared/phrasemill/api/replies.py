@@ -66,7 +66,7 @@ class Status(BaseModel):
     unparsed: int = Field(default=0, description="Pairs that fell back on their links' own tree.")
     corpora: list[Corpus]
     dictionaries: list[str] = Field(default=[], description="The names of those, and of thesauri.")
-    models: list[str] = Field(default=[], description="The segmenter and NER flags in use.")
+    models: dict[str, str] = Field(default={}, description="Segmenters and taggers, by flag.")
     encoder: str = Field(default="", description="The name or folder of any encoder in use.")
     filter: str = Field(default="default", description="The classifier in use.")
     threshold: float = Field(default=0, description="Under which that hides an entry.")

@@ -62,7 +62,7 @@ def status(catalog: Transaction) -> Status:
         unparsed=min(catalog.counter("unparsed_pairs"), catalog.counter("searchable_pairs")),
         corpora=corpora,
         dictionaries=dictionaries.names(catalog),
-        models=tokenizer_models.flags(catalog),
+        models=tokenizer_models.read(catalog).descriptions(),
         encoder=stored_settings(catalog).encoder,
         filter=model.kind,
         threshold=model.threshold,

@@ -23,9 +23,14 @@ class NameSpans(NamedTuple):
         cuts: Bools = self.goes_on[start] | self.goes_on[end + 1]
         return cuts
 
+    def is_name(self, start: Ints, end: Ints) -> Bools:
+        """Return which phrases are a whole name."""
+        is_name: Bools = (self.type[start] > 0) & (self.end[start] == end)
+        return is_name
+
     def types_of(self, start: Ints, end: Ints) -> pa.Array:
         """Return the type of each phrase that is a whole name, and "" for the others."""
-        return pa.array(self.types).take(self.type[start] * (self.end[start] == end))
+        return pa.array(self.types).take(self.type[start] * self.is_name(start, end))
 
 
 def name_spans(snapshot: Snapshot, batch: int, firsts: list[Ints]) -> list[NameSpans]:

@@ -1,7 +1,7 @@
 """The bilingual list of people, places and organizations, from the names and the word links."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -12,10 +12,12 @@ from phrasemill.batch.name_pairs import name_pairs
 from phrasemill.matching.inflections import match_key
 from phrasemill.storage.segments.stored_batch import PAIR_BITS
 from phrasemill.storage.snapshot import Snapshot
+from phrasemill.storage.verdicts import as_judgements
 from phrasemill.table import scratch_sql
 from phrasemill.text.folding import Folding, Foldings
 from phrasemill.text.names.spans import ORGANIZATIONS, PEOPLE, PLACES
 from phrasemill.text.sentences import excerpt
+from phrasemill.verdicts import Verdict
 from phrasemill_reducer.glossary.ranking import MIN_SHARE
 from phrasemill_reducer.glossary.terms import Term
 from phrasemill_reducer.glossary.translations import Translation
@@ -26,6 +28,7 @@ _NUMBERS = ["weight", "size", "at"]
 _SCHEMA = pa.schema(dict.fromkeys(_TEXTS, pa.string()) | dict.fromkeys(_NUMBERS, pa.int64()))
 # Before punctuation a name is a noun, so it counts so many times: "Germany" then beats "German".
 _NOUN_WEIGHT = 5
+_CAPITALS = 0.2  # The weight of a form that is all in capitals, among those of one translation.
 # The shortest sentence that has a pair of names is its example.
 _COUNT_QUERY = f"""
     SELECT {", ".join(_TEXTS)}, count(*) AS count, sum(weight)::BIGINT AS weight,
@@ -35,33 +38,62 @@ _COUNT_QUERY = f"""
 
 
 def count_names(snapshot: Snapshot, min_count: int, min_score: float) -> Iterator[Translation]:
-    """Yield each translation that a name has at least `min_count` times.
+    """Yield each translation that a name has at least `min_count` times, and nobody has rejected.
 
-    Its score is its share of all the name's translations.
+    Its score is its share of those. A name that a person has translated comes in any case.
     """
     foldings = Folding.by_side(snapshot.settings)
+    rejected, approved = set(), set()
+    for verdict in as_judgements(snapshot.spec.verdicts):
+        keys = _keys((verdict.source, verdict.target), foldings)
+        if verdict.verdict is Verdict.REJECT:
+            rejected.add(keys)
+        else:
+            approved.add(keys[0])
     occurrences = (_occurrences(snapshot, batch, foldings) for batch in snapshot.batches)
     chunks = scratch_sql.query(snapshot.scratch_folder, _COUNT_QUERY, occurrences)
     rows = (row for chunk in chunks for row in chunk.to_pylist())
-    for _, of_source in groupby(rows, itemgetter("source_key")):
-        by_target, types = defaultdict(list), Counter[str]()
-        for row in of_source:
-            by_target[row["target_key"]].append(row)
-            types[row["type"]] += row["count"]
-        total = sum(form["weight"] for forms in by_target.values() for form in forms)
-        for forms in by_target.values():
-            count, weight = (sum(form[name] for form in forms) for name in ("count", "weight"))
-            if count >= min_count and weight / total >= min_score:
-                yield Translation(
-                    forms[0]["source"],
-                    forms[0]["target"],
-                    count,
-                    score=weight / total,
-                    foldings=foldings,
-                    source_total=types.total(),
-                    example=min(form["example"] for form in forms)[1],
-                    name_type=types.most_common(1)[0][0],
-                )
+    for source_key, of_source in groupby(rows, itemgetter("source_key")):
+        translations = _translations(list(of_source), rejected, foldings)
+        for one in translations:
+            one.is_clean &= one.count >= min_count and one.score >= min_score
+            if one.is_clean or source_key in approved:
+                yield one
+
+
+def _translations(
+    rows: list[dict[str, Any]], rejected: Container[tuple[str, ...]], foldings: Foldings
+) -> Iterator[Translation]:
+    """Sum one name's rows by their targets. One that is rejected or empty is not clean."""
+    by_target, types = defaultdict(list), Counter[str]()
+    for row in rows:
+        by_target[row["source_key"], row["target_key"]].append(row)
+        types[row["type"]] += row["count"]
+    usable = [
+        row for keys in by_target if keys[1] and keys not in rejected for row in by_target[keys]
+    ]
+    for keys, forms in by_target.items():
+        # Datelines write PARIS. An acronym is seldom written in any other way.
+        usual = max(forms, key=lambda f: f["count"] * (_CAPITALS if f["target"].isupper() else 1))
+        yield Translation(
+            usual["source"],
+            usual["target"],
+            _total(forms, "count"),
+            score=min(_total(forms, "weight") / max(_total(usable, "weight"), 1), 1),
+            foldings=foldings,
+            source_total=_total(usable, "count"),
+            is_clean=bool(keys[1]) and keys not in rejected,
+            example=min(form["example"] for form in forms)[1],
+            name_type=types.most_common(1)[0][0],
+        )
+
+
+def _total(rows: list[dict[str, Any]], column: str) -> int:
+    return sum(row[column] for row in rows)
+
+
+def _keys(sides: Iterable[str], foldings: Foldings) -> tuple[str, ...]:
+    return tuple(match_key(f.fold(text)) for f, text in zip(foldings, sides, strict=True))
 
 
 def rank_names(terms: Sequence[Term]) -> list[Term]:
@@ -72,18 +104,18 @@ def rank_names(terms: Sequence[Term]) -> list[Term]:
 
 
 def _occurrences(snapshot: Snapshot, batch: int, foldings: Foldings) -> pa.RecordBatch:
-    """Return a row for each of a batch's names that has a translation."""
+    """Return a row for each name that the source has. Its target may be empty."""
     text, links = snapshot.named_text(batch)
     rows: list[dict[str, Any]] = []
-    for pair, label, *spans in name_pairs(text, links):
-        if not all(spans) or label.upper() not in _LISTED_TYPES:
+    for pair, label, source, target in name_pairs(text, links):
+        if not source or label.upper() not in _LISTED_TYPES:
             continue
-        sentences = text.source[pair], text.target[pair]
-        sides = list(zip(sentences, filter(None, spans), strict=True))
-        following = excerpt(sentences[1], end := sides[1][1][1], end)
-        weight = 1 if any(map(str.isalnum, following)) else _NOUN_WEIGHT
-        forms = [excerpt(sentence, start, end - 1) for sentence, (start, end) in sides]
-        keys = [match_key(f.fold(form)) for f, form in zip(foldings, forms, strict=True)]
-        values = *keys, *forms, label, weight, len(sentences[0]), batch << PAIR_BITS | pair
+        forms, weight = [excerpt(text.source[pair], source[0], source[1] - 1), ""], 1
+        if target:
+            forms[1] = excerpt(text.target[pair], target[0], target[1] - 1)
+            following = excerpt(text.target[pair], target[1], target[1])
+            weight = 1 if any(map(str.isalnum, following)) else _NOUN_WEIGHT
+        place = len(text.source[pair]), batch << PAIR_BITS | pair
+        values = *_keys(forms, foldings), *forms, label, weight, *place
         rows.append(dict(zip(_SCHEMA.names, values, strict=True)))
     return pa.RecordBatch.from_pylist(rows, _SCHEMA)

@@ -124,16 +124,17 @@ class TermDetector:
         source = self._drop_articles(
             source, 0, ~is_listed & ~source_names.goes_on[source.start + 1]
         )
-        is_term = source.is_clean()
+        is_term = source.is_clean() | source_names.is_name(*source[1:])
         target = self._drop_articles(target, 1, is_term & ~target_names.goes_on[target.start + 1])
         cuts_name = source_names.cuts(*source[1:]) | target_names.cuts(*target[1:])
         is_wanted = is_listed | is_term & ~target.has(Role.MARKUP) & ~cuts_name
         is_wanted &= candidates.is_gapless()
         is_prefixed_word = target.has_prefix() & (source.start == source.end)
+        is_name = target_names.is_name(*target[1:])
         columns = {
             "is_wanted": is_wanted,
             "is_listed": is_listed,
-            "is_clean": target.is_clean() | ~is_term | is_prefixed_word,
+            "is_clean": target.is_clean() | ~is_term | is_prefixed_word | is_name,
             "pair_position": batch << PAIR_BITS | candidates.spans.pair.astype(np.int64),
             "start": source.start.astype(np.int32),
             "length": np.diff(source.side.tokens.first)[candidates.spans.pair].astype(np.int16),

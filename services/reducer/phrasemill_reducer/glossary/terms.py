@@ -88,7 +88,11 @@ def _apply_verdicts(
     unmatched = {(form.source_key, form.target_key): form for form in judged}
     for form in translations:
         match = unmatched.pop((form.source_key, form.target_key), None)
-        yield replace(form, verdict_rank=match.verdict_rank) if match else form
+        if not match:
+            yield form
+            continue
+        target = match.target if form.name_type else form.target  # A name has a person's capitals.
+        yield replace(form, target=target, verdict_rank=match.verdict_rank)
     yield from unmatched.values()
 
 

@@ -25,6 +25,8 @@ _SAMPLE_SIZE = 24
 BOUND_SHARE = 0.8
 # A form in lower case with this share is the term's own. The others open a sentence or a title.
 LOWER_CASE_SHARE = 0.2
+# A tagger misses many names, so a phrase is one if it was tagged in this share of them.
+NAME_SHARE = 0.25
 # An example of about this many tokens shows a term in use, and is quick to read.
 _EXAMPLE_TOKENS = 10
 
@@ -54,7 +56,7 @@ class Translation:
     is_bound: tuple[bool, bool] = (False, False)
     verdict_rank: int = 0
     variants: list["Translation"] = field(default_factory=list)  # Other forms, counted in `count`.
-    name_type: str = ""  # If it is mostly a name.
+    name_type: str = ""
 
     @cached_property
     def folded_source(self) -> str:
@@ -137,7 +139,7 @@ def _sum_occurrences(
             is_clean=bool(is_clean[k]),
             example=int(examples[start]),
             is_bound=(any(bound[:2]), any(bound[2:])),
-            name_type=Counter(rows["name_type"][sample].to_pylist()).most_common(1)[0][0],
+            name_type=_usual_type(rows["name_type"][sample].to_pylist()),
         )
 
 
@@ -181,6 +183,12 @@ def _always_has_neighbour(*sides: list[int]) -> bool:
     "acute respiratory" is such a phrase, with one word or another after it.
     """
     return all(words.count(0) <= (1 - BOUND_SHARE) * len(words) / 2 for words in sides)
+
+
+def _usual_type(types: list[str]) -> str:
+    """Return a phrase's usual type of name, or "" if it is seldom a name."""
+    named = list(filter(None, types))
+    return max(named, key=named.count) if len(named) >= NAME_SHARE * len(types) else ""
 
 
 def _usual_form(forms: list[str], folding: Folding) -> str:

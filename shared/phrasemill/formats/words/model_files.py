@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from phrasemill.errors import PhrasemillError, UsageError
+from phrasemill.errors import NothingToReadError, PhrasemillError, UsageError
 from phrasemill.formats.dictionaries import Notify, open_text
 from phrasemill.formats.files.input_file import StoredFile
+from phrasemill.formats.files.text_file import TextFile
 from phrasemill.formats.languages.identification import is_in_script, wrong_language
 from phrasemill.formats.pairs import ReadOptions
 from phrasemill.formats.words.word_lists import read_word_list
@@ -53,8 +54,7 @@ def read_segmentation(
                 raise UsageError(f"{path} is a second trained segmenter. Give only one.")
             trained = _read_tagger(SEGMENTER_FILE, file, language)
             continue
-        options = ReadOptions(LanguagePair(language, language), encoding=encoding)
-        listed = read_word_list(open_text(file, options), notify)
+        listed = read_word_list(_open_list(file, language, encoding), notify)
         if listed.katakana and base_language(language) != "ja":
             raise PhrasemillError(
                 f"{path} is a katakana lexicon, and this text is {language}. Give it to the "
@@ -71,6 +71,16 @@ def read_ner(path: Path, language: str) -> bytes:
     return _read_tagger(NER_FILE, StoredFile.named(str(path)), language)
 
 
+def _open_list(file: StoredFile, language: str, encoding: str | None) -> TextFile:
+    try:
+        return open_text(file, ReadOptions(LanguagePair(language, language), encoding=encoding))
+    except NothingToReadError as error:
+        raise PhrasemillError(
+            f"{file.name} is damaged, or is neither a segmenter nor a plain list. Give a word "
+            "on each line, or a file that `phrasemill train segmenter` or `train katakana` wrote."
+        ) from error
+
+
 def _read_tagger(kind: ModelFile, file: StoredFile, language: str) -> bytes:
     """Return a model's file, or raise if it is damaged or for another language."""
     with file.open() as stream:
@@ -78,8 +88,8 @@ def _read_tagger(kind: ModelFile, file: StoredFile, language: str) -> bytes:
     options = TaggerModel.from_bytes(kind, data, file.name).options
     if language not in UNKNOWN_PAIR and (mismatch := _mismatch(options, language)):
         raise PhrasemillError(
-            f"{file.name} {mismatch}. Give a model for {language}, or if this is one, train it "
-            f"again with --language {language}."
+            f"{file.name} {mismatch}. Give a model for {language}. If its text was {language} "
+            f"after all, train it with --language {language}."
         )
     return data
 

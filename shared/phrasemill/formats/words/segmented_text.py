@@ -13,6 +13,7 @@ from phrasemill.trees.tree import TreeError
 
 # Text whose words have more characters than this, on average, has not been segmented.
 _MAX_MEAN_LENGTH = 12
+_GIVE = "Give a sentence on each line with spaces between its words, or CoNLL-U."
 _CONLLU_ROW = re.compile(r"[0-9.-]+\t.*\t.*\t")
 _TAGGED_WORD = re.compile(r".+[/_][A-Za-z]+[0-9]?")
 
@@ -26,6 +27,8 @@ def _sentences(file: TextFile) -> Iterator[list[str] | Reject]:
     sample = [line.text for line in file.sample() if not line.text.startswith("#")]
     if 2 * sum(bool(_CONLLU_ROW.match(text)) for text in sample) > len(sample):
         return _from_conllu(TreeFile(file))
+    if 2 * sum(text.strip().count("\t") == 1 for text in sample) > len(sample):
+        raise PhrasemillError(f"{file.name} has two columns. {_GIVE}")
     _check_spaced_text(file.name, [tidy(text).split() for text in sample])
     return (_from_line(file.name, line) for line in file.lines() if tidy(line.text))
 
@@ -34,10 +37,7 @@ def _check_spaced_text(name: str, sample: list[list[str]]) -> None:
     """Raise if a file's first lines are not sentences of plain words."""
     words = [word for line in sample for word in line]
     if sum(map(len, words)) > _MAX_MEAN_LENGTH * len(words) or 0 < len(words) <= 2 * len(sample):
-        raise PhrasemillError(
-            f"{name} is not segmented. Give a sentence on each line with spaces between its words, "
-            "or CoNLL-U."
-        )
+        raise PhrasemillError(f"{name} is not segmented. {_GIVE}")
     if 2 * len(tagged := list(filter(_TAGGED_WORD.fullmatch, words))) > len(words):
         raise PhrasemillError(f"{name} has tags on its words, as in {tagged[0]}. Remove them.")
 

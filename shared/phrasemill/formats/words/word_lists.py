@@ -4,15 +4,19 @@ A line has a word. If its second column has the same characters with spaces betw
 is split there. Other columns are ignored, so a glossary or a jieba dictionary is a list too.
 """
 
+import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from operator import eq
 from typing import TYPE_CHECKING
 
 from phrasemill.errors import PhrasemillError
 from phrasemill.formats.dictionaries import Notify, parse_lines
 from phrasemill.formats.files.text_file import TextFile
 from phrasemill.text.custom.models import Segmentation
-from phrasemill.text.katakana.runs import RUN, Parts
+from phrasemill.text.katakana.runs import RUN, Parts, split_positions
+from phrasemill.text.tagging.characters import fold
 from phrasemill.text.tagging.lexicon import MAX_UNITS
 from phrasemill.text.tokenizer import tidy
 
@@ -24,7 +28,7 @@ LEXICON_FORMAT = 1
 
 _HEADER = re.compile(r"# phrasemill katakana lexicon ([0-9]{1,9})\b")
 _JIEBA_LINE = re.compile(r"(\S*[^\x00-\u024f]\S*)(?: [0-9]+)?(?: [a-z]{1,4})?")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_WRONG_PARTS = "the parts do not join to give the word; only add or remove spaces"
 
 
 def lexicon_lines(entries: Iterable["Entry"]) -> Iterator[bytes]:
@@ -37,13 +41,9 @@ def lexicon_lines(entries: Iterable["Entry"]) -> Iterator[bytes]:
 
 def read_word_list(file: TextFile, notify: Notify) -> Segmentation:
     """Read a katakana lexicon or a list of words, and report the lines that cannot be used."""
-    if _CONTROL.search(file.start):
-        raise PhrasemillError(
-            f"{file.name} is no list of words, and no segmenter or a damaged one. Give a word on "
-            "each line, or a file that `phrasemill train segmenter` or `train katakana` wrote."
-        )
     if not (header := _HEADER.match(file.start)):
-        return Segmentation(words=tuple(parse_lines(file, _word, "a word on each line", notify)))
+        parse = _first_cell if file.name.lower().removesuffix(".gz").endswith(".csv") else _word
+        return Segmentation(words=tuple(parse_lines(file, parse, "a word on each line", notify)))
     if not 1 <= int(header[1]) <= LEXICON_FORMAT:
         raise PhrasemillError(
             f"{file.name} has lexicon format {int(header[1])}, and this phrasemill reads "
@@ -61,7 +61,20 @@ def _word(line: str) -> Parts:
         word = entry[1]
     if len(word) > MAX_UNITS:
         raise ValueError(f"the word has over {MAX_UNITS} characters; give one word on each line")
-    return split if "".join(split) == word else (word,)
+    if len(split) < 2 or len(joined := "".join(split)) != len(word):
+        return (word,)
+    if fold(joined) == fold(word):
+        return tuple(word[a:b] for a, b in pairwise([0, *split_positions(split), len(word)]))
+    if any(map(eq, joined, word)) and not word.isascii():  # So it is no translation.
+        raise ValueError(_WRONG_PARTS)
+    return (word,)
+
+
+def _first_cell(line: str) -> Parts:
+    try:
+        return _word(next(csv.reader([line]))[0])
+    except csv.Error as error:
+        raise ValueError("it is not CSV; give one word on each line") from error
 
 
 def _lexicon_entry(line: str) -> Parts:
@@ -69,7 +82,7 @@ def _lexicon_entry(line: str) -> Parts:
     if not RUN.fullmatch(run := word.replace(" ", "")):
         raise ValueError("the word is not all katakana; put it in a plain list of words")
     if split and "".join(split) != run:
-        raise ValueError("the parts do not join to give the word; only add or remove spaces")
+        raise ValueError(_WRONG_PARTS)
     return split or tuple(word.split())
 
 

@@ -17,11 +17,6 @@ def read(catalog: Transaction) -> TokenizerModels:
     return TokenizerModels._make(named_resources.read(catalog, _KIND, name) for name in fields)
 
 
-def flags(catalog: Transaction) -> list[str]:
-    """Return the flags whose models the workspace has."""
-    return list(map(flag_of, named_resources.names(catalog, _KIND)))
-
-
 def find_changes(catalog: Transaction, wanted: Mapping[str, bytes]) -> dict[str, bytes]:
     """Return the models that differ from the stored ones. Raise if those have tokenized a pair."""
     changed = {
@@ -29,10 +24,11 @@ def find_changes(catalog: Transaction, wanted: Mapping[str, bytes]) -> dict[str,
     }
     if changed and manifest.has_tokens(catalog):
         flag = flag_of(next(iter(changed)))
-        made = f"another {flag}" if flag in flags(catalog) else f"no {flag}"
+        stored = read(catalog).descriptions().get(flag)
+        made = f"another {flag} ({stored})" if stored else f"no {flag}"
         raise UsageError(
             f"The workspace's text was split into words with {made}. Leave that flag out to keep "
-            f"its words, or give it to `phrasemill rebuild`, which splits all the text again."
+            "its words, or give it to `phrasemill rebuild`, once for each file that is to be used."
         )
     return changed
 

@@ -1,11 +1,13 @@
 """The segmenters and taggers of names that a user gives, as they are stored and sent."""
 
 import zlib
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import msgpack
 
 from phrasemill.languages import SIDES
+from phrasemill.plurals import counted
 from phrasemill.text.katakana.runs import Parts
 
 
@@ -15,6 +17,11 @@ class Segmentation(NamedTuple):
     trained: bytes = b""  # A trained segmenter's file.
     katakana: tuple[Parts, ...] = ()
     words: tuple[Parts, ...] = ()
+
+    def __str__(self) -> str:
+        sizes = {"katakana run": len(self.katakana), "listed word": len(self.words)}
+        lists = [counted(size, name) for name, size in sizes.items() if size]
+        return " and ".join(["a trained segmenter", *lists] if self.trained else lists)
 
     def to_bytes(self) -> bytes:
         return zlib.compress(msgpack.packb(self), 1) if any(self) else b""
@@ -40,6 +47,24 @@ class TokenizerModels(NamedTuple):
         return TokenizerModels(
             self.target_segmenter, self.source_segmenter, self.target_ner, self.source_ner
         )
+
+    def descriptions(self) -> dict[str, str]:
+        """Return, for each flag that has been given, what it was given."""
+        return {
+            flag_of(name): "a tagger" if "_ner" in name else str(Segmentation.from_bytes(data))
+            for name, data in self._asdict().items()
+            if data
+        }
+
+    def describe_changes(self, new: Mapping[str, bytes]) -> list[str]:
+        """Return a note for each model that some new ones would replace or drop."""
+        after = self._replace(**new).descriptions()
+        replaced = [flag_of(name) for name, data in new.items() if getattr(self, name) != data]
+        return [
+            f"{flag} had {before}, and now has {after.get(flag, 'nothing')}."
+            for flag, before in self.descriptions().items()
+            if flag in replaced
+        ]
 
     @property
     def finds_names(self) -> bool:

@@ -28,6 +28,8 @@ _RARE_SPELLING = 0.1  # The factor for each rare spelling in a match by sound.
 _MIN_ENGLISH_SHARE = 5e-8  # Rarer words in the frequency list are mostly names and misspellings.
 # A part's share of the corpus counts so many times. A whole run's counts little: compounds recur.
 _PART_SHARE, _WHOLE_SHARE = 3, 3e-4
+# A smaller corpus counts as this large. Or else any two of its words would outweigh all evidence.
+_MIN_TOTAL = 100_000
 _WHOLE_SOUND = 3  # The same for the share of the English words that a whole run sounds like.
 # A part sounds like some English word by chance, by this factor for each letter under this length.
 _SHORT_PART, _FULL_LENGTH = 0.3, 5
@@ -80,7 +82,7 @@ class _Splitter:
     def __init__(self, evidence: Evidence) -> None:
         import wordfreq  # Slow to import.
 
-        self._evidence, self._total = evidence, evidence.counts.total()
+        self._evidence, self._total = evidence, max(evidence.counts.total(), _MIN_TOTAL)
         self._shares = {
             word: share
             for word, share in wordfreq.get_frequency_dict("en", "large").items()

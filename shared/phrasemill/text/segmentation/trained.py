@@ -115,5 +115,15 @@ class TrainedSegmenter:
         is_free = (is_own[here] | is_own[before]) & (category[here] != Category.MARK)
         is_new_symbol = (category == Category.SYMBOL) & ~np.isin(units.folded, self._symbols)
         is_code = (units.points < _ASCII) & (category != Category.DIGIT)
-        is_sure = is_new_symbol[here] | is_new_symbol[before] | is_code[here] & is_code[before]
+        stands_alone = is_new_symbol | _in_mixed_token(units, boundaries)
+        is_sure = stands_alone[here] | stands_alone[before] | is_code[here] & is_code[before]
         return boundaries.is_at_space[here] | is_boundary & is_sure, ~is_boundary & ~is_free
+
+
+def _in_mixed_token(units: Units, boundaries: Boundaries) -> Bools:
+    """Return the characters of tokens that have both symbols and spaced letters, as `%s` does."""
+    starts = np.flatnonzero(boundaries.is_boundary)
+    kinds = units.category == Category.SYMBOL, units.category >= Category.LOWER
+    has_symbol, has_letter = (np.logical_or.reduceat(kind, starts) for kind in kinds)
+    is_mixed: Bools = (has_symbol & has_letter).repeat(np.diff(starts, append=len(units.points)))
+    return is_mixed

@@ -63,9 +63,10 @@ def fold(text: str) -> str:
 
 
 def script_shares(text: str) -> dict[int, float]:
-    """Return each script's share of a text's letters and digits, by the script's hash."""
+    """Return each script's share of a text's letters, by the script's hash."""
     _, category, script = describe(code_points(text))
-    scripts, counts = np.unique(script[category > Category.SYMBOL], return_counts=True)
+    is_letter = (category > Category.SYMBOL) & (category != Category.DIGIT)
+    scripts, counts = np.unique(script[is_letter], return_counts=True)
     return dict(zip(scripts.tolist(), (counts / max(counts.sum(), 1)).tolist(), strict=True))
 
 

@@ -10,7 +10,7 @@ from phrasemill.text.tagging.states import state_names, types_of
 # Raise these, and keep reading the old ones, whenever a released model would be read differently.
 # That includes the folding of characters, the attributes and the templates.
 SEGMENTER_FILE = ModelFile("segmenter", 1, "Give a file that `phrasemill train segmenter` wrote.")
-NER_FILE = ModelFile("ner", 1, "Give a file that `phrasemill train ner` wrote.")
+NER_FILE = ModelFile("tagger", 1, "Give a file that `phrasemill train ner` wrote.")
 
 _MAX_VALUE = 1 << 16
 
