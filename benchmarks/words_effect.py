@@ -77,7 +77,7 @@ class Effects:
     def katakana(self) -> None:
         """Print how many of the Japanese glossary's terms in katakana EDICT agrees with."""
         corpus = self._data / "corpora" / "pydocs.ja-en.tsv.gz"
-        glosses = defaultdict(set)
+        glosses: dict[str, set[str]] = defaultdict(set)
         for term, gloss in read_pairs(self._data / "words" / "edict.ja-en.tsv.gz"):
             glosses[term] |= {_key(gloss), _key(f"{gloss}s")}
         lexicon = "--source-segmenter", self._models / "pydocs-edict-sudachi.katakana"

@@ -57,7 +57,7 @@ def test_each_kind_of_evidence_decides_some_runs():
         "フレームワーク": Basis.FREQUENCY,
     }
     counts = Counter({"ズポゾ": 9, "ヌゲグ": 9, "ピン": 9, "セット": 9, "ヌポポ": 1, "ゲババ": 1})
-    counts.update({"メール": 20, "ボックス": 20, "チェック": 20, "ポイント": 20, "アプリ": 9000})
+    counts.update({"メール": 20, "ボックス": 20, "チェック": 99, "ポイント": 99, "アプリ": 9000})
     counts.update(text.replace(" ", "") for text in expected)
     evidence = Evidence(
         counts,

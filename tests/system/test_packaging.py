@@ -18,6 +18,7 @@ from tests.documents import write_document
 from tests.processes import EXAMPLE, ROOT, unexpected_messages
 from tests.services import Served
 from tests.system.test_verdicts_and_training import ROWS, write_gold
+from tests.words import KATAKANA_PAIRS, tagger
 
 pytestmark = pytest.mark.packaging
 
@@ -103,6 +104,12 @@ def test_the_main_commands_work_with_a_clean_standard_error(source, install):
     source, target = write_document("a.md", ["你好。"]), write_document("a.srt", ["Hello."])
     command = f"align-documents {source} {target} --pair zh-en --format beads"
     assert "0\t0\t" in run(command, notes=("Found", "Warning: most pairs"))
+    write("loans", KATAKANA_PAIRS)  # This install has no Sudachi.
+    run("train katakana loans --pair ja-en -o lexicon", notes=("Warning: loans", "Sudachi is not"))
+    write("runs", [["タイトルバー"]])
+    assert run("tokenize runs --language ja --segmenter lexicon") == "タイトル バー\n"
+    Path("ner").write_bytes(tagger())
+    assert "PER" in run(f"names {write('text', [['山水李娜拉。']])} --ner ner")
     run(f"run {write('pairs', ROWS)} --pair en-fr --tokenized -w trained")
     assert "cross-validated" in run(f"train filter --gold {write_gold()} -w trained")
 

@@ -11,8 +11,8 @@ from phrasemill.text.names.spans import Name
 from phrasemill.text.tagging.lexicon import Lexicon
 from phrasemill.text.tagging.units import Units, in_groups
 
-# The paper gives no thresholds. These did best on news.
-DELETE_BELOW, DELETE_COUNT, CREATE_ABOVE = 0.03, 2, 0.4
+# The paper gives no thresholds. On news no values gained over 0.1 in F1, and laxer ones lost more.
+DELETE_BELOW, DELETE_COUNT, CREATE_ABOVE = 0.03, 2, 0.6
 
 
 def revise(sentences: Sequence[str], names: Sequence[list[Name]]) -> list[list[Name]]:
