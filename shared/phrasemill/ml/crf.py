@@ -31,7 +31,7 @@ class Crf:
 
     def emissions(self, buckets: Array) -> Floats:
         """Return the scores, (token, state), of tokens whose features have these buckets."""
-        return _emissions(self._weights, self._rows[buckets])
+        return _emissions(self._weights, self._rows.take(buckets))
 
 
 def fit(
@@ -108,9 +108,10 @@ def _emissions(weights: Floats, rows: Array) -> Floats:
     """Sum the weights of each token's features."""
     scores = np.zeros((len(rows), weights.shape[1]), np.float32)
     for token in range(len(rows)):
-        for row in rows[token]:
-            if row != NO_ROW:
-                _add(scores[token], weights[row], np.float32(1))
+        for template in range(rows.shape[1]):
+            row = rows[token, template]
+            for state in range(weights.shape[1] if row != NO_ROW else 0):
+                scores[token, state] += weights[row, state]
     return scores
 
 
