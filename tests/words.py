@@ -4,10 +4,10 @@ import random
 from functools import cache
 from pathlib import Path
 
-from phrasemill.settings import TaggerFeatures
 from phrasemill.text.names import training as names_training
 from phrasemill.text.names.spans import Name, NamedSentence
 from phrasemill.text.segmentation import training as segmenter_training
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.model import TaggerOptions
 
 HAN = "山水火木金土日月风云雨雪花草鱼鸟牛马羊车船书笔纸茶米酒灯门窗桥路田林河海石沙星光"

@@ -120,13 +120,6 @@ class Symmetrization(StrEnum):
     GROW_DIAG_FINAL_AND = "grow-diag-final-and"
 
 
-class TaggerFeatures(StrEnum):
-    """The sets of features that a segmenter or a tagger of names can be trained with."""
-
-    DEFAULT = "default"
-    PAPER = "paper"
-
-
 class Flag(NamedTuple):
     """The description of a setting's flag. The flag, variable and key are named after the field."""
 

@@ -7,13 +7,14 @@ from phrasemill.batch.columns import Links
 from phrasemill.batch.name_pairs import name_pairs
 from phrasemill.batch.text import Text
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import Settings, TaggerFeatures
+from phrasemill.settings import Settings
 from phrasemill.text.custom.models import Segmentation, TokenizerModels
 from phrasemill.text.names import training
 from phrasemill.text.names.in_ne import revise
 from phrasemill.text.names.recognizer import NameRecognizer
 from phrasemill.text.names.spans import Name, NamedSentence
 from phrasemill.text.sentences import tokens_of
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.model import NER_FILE, TaggerModel, TaggerOptions
 from tests import words
 

@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.languages import LanguagePair
-from phrasemill.settings import Settings, TaggerFeatures
+from phrasemill.settings import Settings
 from phrasemill.text.custom.models import Segmentation, TokenizerModels
 from phrasemill.text.custom.side_tokenizer import SideTokenizer
 from phrasemill.text.segmentation.factoids import join_factoids
 from phrasemill.text.sentences import as_written, tokens_of
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.lexicon import Lexicon
 from phrasemill.text.tagging.states import BEGIN, END, INSIDE, SINGLE, decode
 from phrasemill.text.tagging.units import GROUP_CHARACTERS, Units

@@ -7,7 +7,7 @@ import typer
 
 from phrasemill.formats.file_types import parse_columns
 from phrasemill.languages import language_code
-from phrasemill.settings import TaggerFeatures
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill_cli.options import flags
 from phrasemill_cli.options.expansion import settings_group
 from phrasemill_cli.options.flags import option

@@ -16,7 +16,7 @@ from phrasemill.languages import UNKNOWN_PAIR, base_language
 from phrasemill.ml.crf import Progress
 from phrasemill.ml.crf_weights import MAX_STATES
 from phrasemill.plurals import counted
-from phrasemill.settings import TOKENIZER_VERSION, TaggerFeatures
+from phrasemill.settings import TOKENIZER_VERSION
 from phrasemill.text.custom.custom_tokenizer import CustomTokenizer
 from phrasemill.text.custom.models import Segmentation
 from phrasemill.text.names import training as names_training
@@ -24,6 +24,7 @@ from phrasemill.text.names.recognizer import NameRecognizer
 from phrasemill.text.names.spans import NamedSentence
 from phrasemill.text.segmentation import training as segmenter_training
 from phrasemill.text.sentences import tokens_of
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.model import NER_FILE, TaggerModel, TaggerOptions
 from phrasemill_cli.display.model_report import report_model
 from phrasemill_cli.display.progress import Display

@@ -6,9 +6,9 @@ import numpy as np
 
 from phrasemill.ml.feature_templates import AttributeTable, Template, ngrams
 from phrasemill.numeric.arrays import Array
-from phrasemill.settings import TaggerFeatures
 from phrasemill.text.tagging import attributes
 from phrasemill.text.tagging.attributes import PAPER_TEMPLATES, Attribute, joined
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.lexicon import Lexicon
 from phrasemill.text.tagging.model import TaggerOptions
 from phrasemill.text.tagging.states import span_tags

@@ -8,10 +8,10 @@ import numpy as np
 
 from phrasemill.ml.crf import Progress
 from phrasemill.numeric.arrays import Array, Ints
-from phrasemill.settings import TaggerFeatures
 from phrasemill.text.names.features import NAMES, SUFFIXES, SURNAMES, WORDS, NameFeatures
 from phrasemill.text.names.spans import ORGANIZATIONS, PEOPLE, NamedSentence
 from phrasemill.text.tagging.characters import fold
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.lexicon import Lexicon
 from phrasemill.text.tagging.model import TaggerModel, TaggerOptions
 from phrasemill.text.tagging.states import span_tags, state_names

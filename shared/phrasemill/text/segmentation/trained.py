@@ -11,13 +11,13 @@ import numpy as np
 from phrasemill.ml.crf import Crf
 from phrasemill.ml.feature_templates import Template, ngrams
 from phrasemill.numeric.arrays import Array, Bools
-from phrasemill.settings import TaggerFeatures
 from phrasemill.text.segmentation.boundaries import Boundaries
 from phrasemill.text.segmentation.factoids import join_factoids
 from phrasemill.text.sentences import JOINER
 from phrasemill.text.tagging import attributes
 from phrasemill.text.tagging.attributes import PAPER_TEMPLATES, Attribute, joined
 from phrasemill.text.tagging.characters import Category, code_points, script_shares
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.lexicon import Lexicon
 from phrasemill.text.tagging.model import TaggerModel, TaggerOptions
 from phrasemill.text.tagging.states import decode, starts_span

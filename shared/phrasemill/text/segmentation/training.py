@@ -8,9 +8,9 @@ import numpy as np
 
 from phrasemill.ml.crf import Progress
 from phrasemill.numeric.arrays import Array, Ints
-from phrasemill.settings import TaggerFeatures
 from phrasemill.text.segmentation.trained import SYMBOLS, WORDS, SegmenterFeatures
 from phrasemill.text.tagging.characters import fold
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.model import TaggerModel, TaggerOptions
 from phrasemill.text.tagging.states import span_tags, state_names
 from phrasemill.text.tagging.training import fit_by_folds

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from phrasemill.ml.crf_weights import CrfWeights
 from phrasemill.ml.model_file import ModelFile
-from phrasemill.settings import TaggerFeatures
+from phrasemill.text.tagging.feature_sets import TaggerFeatures
 from phrasemill.text.tagging.states import state_names, types_of
 
 # Raise these, and keep reading the old ones, whenever a released model would be read differently.
