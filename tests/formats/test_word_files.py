@@ -88,6 +88,8 @@ def test_a_malformed_line_is_reported_with_its_number(line, message):
         ("a", "云计算 5 n\n卡拉OK 3\nNew York\n", ["云计算", "卡拉OK"], ["line 3"]),
         ("a", "火车站\t火車 站\n护照\ta passport\n", ["火车 站", "护照"], []),
         ("a", "护照\n买了\t买 啦\n" + "长" * 33, ["护照"], ["line 2", "line 3"]),
+        ("a", '"云计算"\t"a, b"\n"\t\n', ["云计算", '"'], []),
+        ("a", "云计算;a, b\n火车站;火车 站\n", ["云计算", "火车 站"], []),
         ("a.csv", '机器翻译,machine translation\n"1,000",x\n', ["机器翻译", "1,000"], []),
     ],
 )

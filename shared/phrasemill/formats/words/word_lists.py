@@ -7,6 +7,8 @@ is split there. Other columns are ignored, so a glossary or a jieba dictionary i
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from operator import eq
 from typing import TYPE_CHECKING
@@ -42,7 +44,7 @@ def lexicon_lines(entries: Iterable["Entry"]) -> Iterator[bytes]:
 def read_word_list(file: TextFile, notify: Notify) -> Segmentation:
     """Read a katakana lexicon or a list of words, and report the lines that cannot be used."""
     if not (header := _HEADER.match(file.start)):
-        parse = _first_cell if file.name.lower().removesuffix(".gz").endswith(".csv") else _word
+        parse = partial(_word, _separator(file))
         return Segmentation(words=tuple(parse_lines(file, parse, "a word on each line", notify)))
     if not 1 <= int(header[1]) <= LEXICON_FORMAT:
         raise PhrasemillError(
@@ -53,8 +55,8 @@ def read_word_list(file: TextFile, notify: Notify) -> Segmentation:
     return Segmentation(katakana=tuple(parse_lines(file, _lexicon_entry, layout, notify)))
 
 
-def _word(line: str) -> Parts:
-    word, split = _columns(line)
+def _word(separator: str, line: str) -> Parts:
+    word, split = _columns(line, separator)
     if " " in word:
         if not (entry := _JIEBA_LINE.fullmatch(word)):
             raise ValueError("a token cannot have a space; give one word on each line")
@@ -70,11 +72,10 @@ def _word(line: str) -> Parts:
     return (word,)
 
 
-def _first_cell(line: str) -> Parts:
-    try:
-        return _word(next(csv.reader([line]))[0])
-    except csv.Error as error:
-        raise ValueError("it is not CSV; give one word on each line") from error
+def _separator(file: TextFile) -> str:
+    """Return the character between a list's columns: one that most lines have, or else a tab."""
+    sample = [line.text for line in file.sample()]
+    return next((mark for mark in "\t;," if 2 * sum(mark in t for t in sample) > len(sample)), "\t")
 
 
 def _lexicon_entry(line: str) -> Parts:
@@ -86,8 +87,11 @@ def _lexicon_entry(line: str) -> Parts:
     return split or tuple(word.split())
 
 
-def _columns(line: str) -> tuple[str, Parts]:
-    word, split, *_ = map(tidy, f"{line.strip()}\t".split("\t"))
+def _columns(line: str, separator: str = "\t") -> tuple[str, Parts]:
+    cells = line.strip().split(separator)
+    with suppress(csv.Error):  # The quotation mark is then part of the word.
+        cells = next(csv.reader([line.strip()], delimiter=separator, strict=True))
+    word, split, *_ = map(tidy, [*cells, ""])
     if not word:
         raise ValueError("the word is empty; remove the line")
     return word, tuple(split.split())
