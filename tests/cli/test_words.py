@@ -91,8 +91,8 @@ def test_a_katakana_lexicon_is_made_from_pairs_edited_and_used():
 def test_sudachi_segments_the_text_around_a_lexicons_runs():
     write("lexicon", [["# phrasemill katakana lexicon 1"], ["フレーム ワーク"]])
     tokenize = "tokenize", "--language", "ja", "--segmenter", "lexicon"
-    output = phrasemill(*tokenize, stdin="フレームワークと消しゴム\n").stdout
-    assert output == "フレーム ワーク と 消しゴム\n"
+    output = phrasemill(*tokenize, stdin="フレームワークとサボる\n").stdout
+    assert output == "フレーム ワーク と サボる\n"
 
 
 def test_align_gives_names_on_both_sides_and_its_model_keeps_the_files():

@@ -13,7 +13,7 @@ from phrasemill.text.tokenizer import Tokenize, tokenizer
 if TYPE_CHECKING:
     from phrasemill.text.custom.custom_tokenizer import CustomTokenizer
 
-_CACHED = 4  # Both sides of two workspaces. Each takes up to 60 MB.
+_CACHED = 4  # Both sides of two workspaces. Each takes some 60 MB.
 
 
 class SideTokenizer:

@@ -27,7 +27,7 @@ class KatakanaLexicon:
         return best[1] if best else (run,)
 
     def apply(self, boundaries: Boundaries) -> None:
-        """Move the boundaries inside each run. Its edges stay, since 消しゴム is one word."""
+        """Move the boundaries inside each run. Its edges stay, since サボる is one word."""
         for run in RUN.finditer(boundaries.text):
             start, stop = run.span()
             boundaries.is_boundary[start + 1 : stop] = False
