@@ -25,7 +25,7 @@ _MIN_SCRIPT_OVERLAP = 0.1
 def print_names(name: str, ner: Path, language: str, encoding: str | None, *, in_ne: bool) -> None:
     """Print the names in a file. Their positions count the characters of the line as it is."""
     model = TaggerModel.from_bytes(NER_FILE, read_ner(ner, language))
-    likely = model.options.language or ("zh" if model.options.is_chinese else language)
+    likely = model.options.known_language or language
     file, recognizer = TextFile(name, encoding, [likely]), NameRecognizer(model)
     sample = " ".join(line.text[:200] for line in file.sample())
     if language in UNKNOWN_PAIR and _is_other_language(sample, model.options):
@@ -39,7 +39,7 @@ def print_names(name: str, ner: Path, language: str, encoding: str | None, *, in
 
 
 def _is_other_language(text: str, options: TaggerOptions) -> bool:
-    if language := options.language or ("zh" if options.is_chinese else ""):
+    if language := options.known_language:
         return bool(wrong_language(text, language))
     own, trained = script_shares(text), script_shares(options.sample)
     overlap = sum(min(share, trained.get(script, 0)) for script, share in own.items())

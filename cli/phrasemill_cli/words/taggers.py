@@ -57,7 +57,7 @@ class TaggerTraining(NamedTuple):
             notify(f"Warning: {counted(len(words), 'word')} are few to learn from. {remedy}")
         options = self._options(words)._replace(has_rules=has_rules)
         model = self._write(segmenter_training.train, sentences, options)
-        language = self.language or ("zh" if options.is_chinese else UNKNOWN_PAIR.source)
+        language = options.known_language or UNKNOWN_PAIR.source
         tokenizer = CustomTokenizer(
             language, TOKENIZER_VERSION, Segmentation(model).to_bytes(), b""
         )

@@ -72,6 +72,7 @@ def _translations(
     usable = [
         row for keys in by_target if keys[1] and keys not in rejected for row in by_target[keys]
     ]
+    total_count, total_weight = _total(usable, "count"), _total(usable, "weight")
     for keys, forms in by_target.items():
         # Datelines write PARIS. An acronym is seldom written in any other way.
         usual = max(forms, key=lambda f: f["count"] * (_CAPITALS if f["target"].isupper() else 1))
@@ -79,9 +80,9 @@ def _translations(
             usual["source"],
             usual["target"],
             _total(forms, "count"),
-            score=min(_total(forms, "weight") / max(_total(usable, "weight"), 1), 1),
+            score=min(_total(forms, "weight") / max(total_weight, 1), 1),
             foldings=foldings,
-            source_total=_total(usable, "count"),
+            source_total=total_count,
             is_clean=bool(keys[1]) and keys not in rejected,
             example=min(form["example"] for form in forms)[1],
             name_type=types.most_common(1)[0][0],

@@ -130,8 +130,9 @@ def _build_term(group: list[Translation], by_target: dict[str, int]) -> Term:
         is_partial = form.is_bound[1] or any(_is_fragment(form, long, by_target) for long in merged)
         is_usable = form.is_clean and (form.name_type or not form.is_copy) and not is_partial
         (term.translations if is_usable or form.verdict_rank else term.others).append(form)
+    name_type = term.name_type if merged else ""
     for form in merged:  # A person's correction is a name if the term is.
-        form.name_type = term.name_type
+        form.name_type = name_type
     return term
 
 

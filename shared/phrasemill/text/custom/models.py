@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import msgpack
@@ -12,7 +13,10 @@ from phrasemill.text.katakana.runs import Parts
 
 
 class Segmentation(NamedTuple):
-    """All that one segmenter flag names. A word is listed as its parts, of which most have one."""
+    """Holds one side's trained segmenter, katakana lexicon and list of words.
+
+    A word is listed as its parts, of which most have one.
+    """
 
     trained: bytes = b""  # A trained segmenter's file.
     katakana: tuple[Parts, ...] = ()
@@ -32,7 +36,7 @@ class Segmentation(NamedTuple):
 
 
 class TokenizerModels(NamedTuple):
-    """Each side's packed `Segmentation`, and its tagger's file. The fields are named as flags."""
+    """Holds each side's packed `Segmentation` and tagger of names, in fields named as flags."""
 
     source_segmenter: bytes = b""
     target_segmenter: bytes = b""
@@ -51,7 +55,7 @@ class TokenizerModels(NamedTuple):
     def descriptions(self) -> dict[str, str]:
         """Return, for each flag that has been given, what it was given."""
         return {
-            flag_of(name): "a tagger" if "_ner" in name else str(Segmentation.from_bytes(data))
+            flag_of(name): "a tagger" if "_ner" in name else _describe_segmentation(data)
             for name, data in self._asdict().items()
             if data
         }
@@ -77,6 +81,11 @@ class TokenizerModels(NamedTuple):
 
 
 NO_MODELS = TokenizerModels()
+
+
+@lru_cache(2)  # A service is often asked for its status, and its models do not change.
+def _describe_segmentation(data: bytes) -> str:
+    return str(Segmentation.from_bytes(data))
 
 
 def flag_of(field: str) -> str:

@@ -53,7 +53,7 @@ _GAINS = {Basis.LINKS: 1.5, Basis.ENGLISH: 1.0, Basis.SUDACHI: 1.5}
 
 
 class Evidence(NamedTuple):
-    """All that is known of a corpus's runs."""
+    """Holds the counts, dictionary, links and English text by which runs of katakana are split."""
 
     counts: Counter[str]
     dictionary: Dictionary

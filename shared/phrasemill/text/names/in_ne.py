@@ -6,7 +6,6 @@ That is the share of a string's occurrences in the whole text that were tagged a
 from collections import Counter
 from collections.abc import Sequence
 
-from phrasemill.numeric.arrays import group_ids
 from phrasemill.text.names.spans import Name
 from phrasemill.text.tagging.lexicon import Lexicon
 from phrasemill.text.tagging.units import Units, in_groups
@@ -49,15 +48,9 @@ def _occurrences(sentences: Sequence[str], texts: list[str]) -> list[list[tuple[
     lexicon, spans = Lexicon(dict.fromkeys(texts, 1), has_words=True), []
     for group in in_groups(sentences):
         units = Units.of(group, has_words=True)
-        found, sentence = [list[tuple[int, int]]() for _ in group], group_ids(units.first)
+        found: list[list[tuple[int, int]]] = [[] for _ in group]
         for length, first, _, _ in lexicon.find(units):
-            offset = units.first_character[sentence[first]]
-            columns = (
-                sentence[first],
-                units.start[first] - offset,
-                units.stop[first + length - 1] - offset,
-            )
-            for k, start, end in zip(*(column.tolist() for column in columns), strict=True):
+            for k, start, end in units.character_spans(first, first + length - 1):
                 found[k].append((start, end))
         spans += found
     return spans

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from phrasemill.ml.crf import Crf
-from phrasemill.numeric.arrays import group_ids
 from phrasemill.text.names.features import NameFeatures
 from phrasemill.text.names.spans import Name
 from phrasemill.text.tagging.model import TaggerModel
@@ -31,10 +30,8 @@ class NameRecognizer:
         bounds = np.append(np.flatnonzero(starts_span(states)), units.size)
         is_name = states[bounds[:-1]] < 4 * len(self._types)
         first, last = bounds[:-1][is_name], bounds[1:][is_name] - 1
-        sentence = group_ids(units.first)[first]
-        offset = units.first_character[sentence]
-        columns = sentence, units.start[first] - offset, units.stop[last] - offset, states[first]
+        spans = zip(units.character_spans(first, last), states[first].tolist(), strict=True)
         names: list[list[Name]] = [[] for _ in sentences]
-        for k, start, end, state in zip(*(column.tolist() for column in columns), strict=True):
+        for (k, start, end), state in spans:
             names[k].append(Name(start, end, self._types[state // 4]))
         return names

@@ -25,6 +25,11 @@ class TaggerOptions(NamedTuple):
     has_rules: bool = False  # For a segmenter: those for numbers, dates and foreign words.
 
     @property
+    def known_language(self) -> str:
+        """Return the language that was named or recognized in training, which may be empty."""
+        return self.language or ("zh" if self.is_chinese else "")
+
+    @property
     def uses_jieba(self) -> bool:
         return self.is_chinese and self.features is TaggerFeatures.DEFAULT
 

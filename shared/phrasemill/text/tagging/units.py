@@ -61,6 +61,13 @@ class Units(NamedTuple):
     def size(self) -> int:
         return len(self.start)
 
+    def character_spans(self, first: Ints, last: Ints) -> Iterator[tuple[int, int, int]]:
+        """Return the sentence of each span of units, and the slice of characters that it has."""
+        sentence = self.first.searchsorted(first, "right") - 1
+        offset = self.first_character[sentence]
+        starts, stops = self.start[first] - offset, self.stop[last] - offset
+        return zip(sentence.tolist(), starts.tolist(), stops.tolist(), strict=True)
+
     def sentence_stops(self) -> Ints:
         """Return, for each unit, the index that follows its sentence's last unit."""
         return self.first[1:][group_ids(self.first)]
